@@ -1,0 +1,1 @@
+"""CP-SAT models: picking, floor layout, box layout, routing, and the choice among routes."""

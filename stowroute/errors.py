@@ -1,0 +1,35 @@
+"""The errors that Stowroute raises."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+MOST_FAULTS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Bad input. Each of `faults` names a place and a cause; `source` is the file, if there is one."""
+
+    def __init__(self, *faults: str, source: str | None = None) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+        self.source = source
+
+    def __str__(self) -> str:
+        lines = list(self.faults[:MOST_FAULTS_SHOWN])
+        if len(self.faults) > len(lines):
+            lines.append(f"and {len(self.faults) - len(lines)} more faults")
+        return "\n".join(f"{self.source}: {line}" if self.source else line for line in lines)
+
+
+class InvalidPlanError(RuntimeError):
+    """The solver made a plan that the validator rejected. This is a fault in Stowroute, never in the input."""
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Names the file in any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        error.source = error.source or str(source)
+        raise

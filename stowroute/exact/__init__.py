@@ -1,0 +1,1 @@
+"""The exact method: a master that chooses routes, and loading subproblems that correct it."""

@@ -1,0 +1,1 @@
+"""The large-neighbourhood search and the loaders that it asks."""

@@ -1,0 +1,1 @@
+"""One loader per kind of cargo: weight only, pallets, boxes."""

@@ -1,0 +1,1 @@
+"""The compiled ruin and recreate. It knows cargo only through `loaders.interface`."""

@@ -1,0 +1,86 @@
+"""Faults between an instance's records: repeated ids, unknown names, missing places, misshapen matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from stowroute.instances.records import suggestion
+from stowroute.instances.travel import EARTH_RADIUS
+
+if TYPE_CHECKING:
+    from stowroute.instances.instance import Instance
+
+
+def contradictions(instance: Instance) -> list[str]:
+    checks = (_repeated_ids, _fleet, _cargo, _orders, _matrices if instance.travel else _coordinates)
+    return [fault for check in checks for fault in check(instance)]
+
+
+def _repeated_ids(instance: Instance) -> Iterator[str]:
+    for table, key in (("customers", "id"), ("vehicle_types", "id"), ("pallet_types", "product"), ("box_types", "id")):
+        first_seen: dict[str, int] = {}
+        for row, record in enumerate(getattr(instance, table)):
+            name = getattr(record, key)
+            if first_seen.setdefault(name, row) != row:
+                yield f"{table}.{row}.{key}: duplicate {key} {name!r}, already used by {table}.{first_seen[name]}"
+
+
+def _fleet(instance: Instance) -> Iterator[str]:
+    if not instance.vehicle_types:
+        yield "vehicle_types: is empty; give at least one vehicle type"
+    sides = {"weight": (), "pallets": ("length", "width"), "boxes": ("length", "width", "height")}[instance.cargo]
+    for row, vehicle in enumerate(instance.vehicle_types):
+        for side in sides:
+            if getattr(vehicle, side) is None:
+                yield f"vehicle_types.{row}.{side} (id {vehicle.id!r}): is missing; loading {instance.cargo} needs it"
+
+
+def _cargo(instance: Instance) -> Iterator[str]:
+    if instance.pallet_types and instance.box_types:
+        yield "box_types: an instance has pallet_types or box_types, not both"
+    if instance.cargo == "boxes" and instance.unloading == "adapted":
+        yield "rules.unloading: 'adapted' is a rule for pallets; boxes take 'straight' or 'none'"
+
+
+def _orders(instance: Instance) -> Iterator[str]:
+    products = {kind.product for kind in instance.pallet_types}
+    box_types = {kind.id for kind in instance.box_types}
+    for row, customer in enumerate(instance.customers):
+        place, label = f"customers.{row}", f"(id {customer.id!r})"
+        for line, goods in enumerate(customer.goods):
+            if goods.product not in products:
+                hint = suggestion(goods.product, products) or "; pallet_types does not list it"
+                yield f"{place}.goods.{line}.product {label}: unknown product {goods.product!r}{hint}"
+        for line, boxes in enumerate(customer.boxes):
+            if boxes.type not in box_types:
+                hint = suggestion(boxes.type, box_types) or "; box_types does not list it"
+                yield f"{place}.boxes.{line}.type {label}: unknown box type {boxes.type!r}{hint}"
+        if customer.weight is not None and instance.cargo == "pallets":
+            yield f"{place}.weight {label}: with pallet_types, a customer's weight is that of its goods lines"
+
+
+def _matrices(instance: Instance) -> Iterator[str]:
+    size = len(instance.places)
+    for name in ("distance", "time"):
+        matrix = getattr(instance.travel, name)
+        if matrix is None:
+            continue
+        if len(matrix) != size:
+            yield f"travel.{name}: has {len(matrix)} rows; the depot and {size - 1} customers need {size}"
+            continue
+        for row, cells in enumerate(matrix):
+            if len(cells) != size:
+                yield f"travel.{name}.{row}: has {len(cells)} entries; the depot and {size - 1} customers need {size}"
+
+
+def _coordinates(instance: Instance) -> Iterator[str]:
+    if instance.depot.x is None and instance.depot.lat is None:
+        yield "depot: has no place; give x and y, lat and lon, or travel matrices"
+        return
+    on_globe = instance.depot.lat is not None
+    for row, customer in enumerate(instance.customers):
+        if (customer.lat if on_globe else customer.x) is None:
+            yield f"customers.{row} (id {customer.id!r}): needs {'lat and lon' if on_globe else 'x and y'}, like the depot"
+    if on_globe and (instance.units.distance or "km").lower() not in EARTH_RADIUS:
+        yield f"units.distance: lat/lon places need one of {', '.join(EARTH_RADIUS)}, not {instance.units.distance!r}"

@@ -1,0 +1,168 @@
+"""The problem: places, orders, vehicles, prices and rules. `docs/formats.md` describes each field."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from stowroute.instances.consistency import contradictions
+from stowroute.instances.records import Amount, Count, Document, Flag, Id, Number, Record, Size, figure
+
+
+def _in_order(window: tuple[float, float]) -> tuple[float, float]:
+    if window[1] < window[0]:
+        raise ValueError(f"ends at {figure(window[1])}, before it starts at {figure(window[0])}")
+    return window
+
+
+Window = Annotated[tuple[Amount, Amount], AfterValidator(_in_order)]
+Matrix = tuple[tuple[Amount | None, ...], ...]
+
+
+class Units(Record):
+    """Labels for display. Only lat/lon places read one: `distance` sets the unit of the great circle."""
+
+    length: str | None = None
+    weight: str | None = None
+    volume: str | None = None
+    distance: str | None = None
+    time: str | None = None
+    cost: str | None = None
+
+
+class Place(Record):
+    x: Number | None = None
+    y: Number | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    window: Window | None = None
+
+    @model_validator(mode="after")
+    def _whole_pairs(self) -> Self:
+        for first, second in (("x", "y"), ("lat", "lon")):
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise ValueError(f"has only one of {first} and {second}")
+        if self.x is not None and self.lat is not None:
+            raise ValueError("has both x/y and lat/lon; give one pair")
+        return self
+
+
+class Depot(Place):
+    id: Id = "depot"
+
+
+class Goods(Record):
+    """`count` equal items; `volume` and `weight` are the line's totals."""
+
+    product: Id
+    count: Count
+    volume: Amount | None = None
+    weight: Amount
+    ready: Flag = False
+
+    @model_validator(mode="after")
+    def _measurable(self) -> Self:
+        if self.volume is None and not self.ready:
+            raise ValueError("volume is missing; only a line of ready pallets may leave it out")
+        if self.count == 0 and (self.volume or self.weight):
+            raise ValueError("has a weight or a volume, but a count of 0")
+        return self
+
+
+class BoxLine(Record):
+    type: Id
+    count: Count
+
+
+class Customer(Place):
+    id: Id
+    service: Amount = 0
+    goods: tuple[Goods, ...] = ()
+    boxes: tuple[BoxLine, ...] = ()
+    weight: Amount | None = None
+
+
+class PalletType(Record):
+    product: Id
+    length: Size
+    width: Size
+    max_volume: Size | None = None
+    max_weight: Size | None = None
+    tare: Amount = 0
+    rotate: Flag = False
+    compartment: Literal["main", "front"] = "main"
+
+
+class BoxType(Record):
+    id: Id
+    length: Size
+    width: Size
+    height: Size
+    weight: Amount
+    fragile: Flag = False
+    bearing: Amount | None = None
+    rotate: Literal["upright", "fixed", "any"] = "upright"
+
+
+class VehicleType(Record):
+    id: Id
+    count: Count | None = None
+    length: Size | None = None
+    width: Size | None = None
+    height: Size | None = None
+    max_weight: Amount | None = None
+    max_volume: Amount | None = None
+    fixed_cost: Amount = 0
+    distance_cost: Amount = 1
+    bulkhead: Amount = 0
+    handling_area: Amount = 0
+
+
+class Travel(Record):
+    distance: Matrix
+    time: Matrix | None = None
+
+
+class Costs(Record):
+    mixed_order: Amount = 0
+    fewest_vehicles: Flag = False
+
+
+class Rules(Record):
+    unloading: Literal["adapted", "straight", "none"] | None = None
+    support: Annotated[Amount, Field(le=1)] = 0.75
+    stacking: Literal["fragility", "none"] = "fragility"
+    split: Literal["never"] = "never"
+
+
+class Instance(Document):
+    """One day's problem. Immutable; invalid data raises `InputError` at construction."""
+
+    name: str | None = None
+    units: Units = Units()
+    depot: Depot
+    customers: tuple[Customer, ...]
+    vehicle_types: tuple[VehicleType, ...]
+    pallet_types: tuple[PalletType, ...] = ()
+    box_types: tuple[BoxType, ...] = ()
+    travel: Travel | None = None
+    speed: Size = 1
+    rounding: Literal["none", "nearest", "dimacs"] = "none"
+    costs: Costs = Costs()
+    rules: Rules = Rules()
+
+    @property
+    def cargo(self) -> Literal["pallets", "boxes", "weight"]:
+        return "pallets" if self.pallet_types else "boxes" if self.box_types else "weight"
+
+    @property
+    def unloading(self) -> str:
+        """The unloading rule in force: the default depends on the cargo."""
+        return self.rules.unloading or ("straight" if self.box_types else "adapted")
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """The depot, then the customers: the order of the rows of a travel matrix."""
+        return (self.depot, *self.customers)
+
+    def contradictions(self) -> list[str]:
+        return contradictions(self)

@@ -1,0 +1,45 @@
+"""What-ifs: replacing single fields of an instance by their dotted path."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from stowroute.errors import InputError
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "P1": {"rules.unloading": "straight", "rules.support": 0.75, "rules.stacking": "fragility"},
+}
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """`PATH=VALUE` from the command line. The value is JSON, or else text."""
+    path, equals, value = setting.partition("=")
+    if not equals or not path.strip():
+        raise InputError(f"--set {setting}: should be PATH=VALUE, such as costs.mixed_order=5")
+    try:
+        return path.strip(), json.loads(value)
+    except (ValueError, RecursionError):
+        return path.strip(), value.strip()
+
+
+def override(fields: dict[str, Any], settings: Mapping[str, Any]) -> None:
+    """Changes an instance's raw fields in place. Unknown names are left for the model, which suggests the nearest."""
+    for path, value in settings.items():
+        *parents, last = path.split(".")
+        holder: Any = fields
+        for step in parents:
+            key = _key(holder, step, path)
+            if isinstance(holder, dict) and holder.get(key) is None:
+                holder[key] = {}
+            holder = holder[key]
+        holder[_key(holder, last, path)] = value
+
+
+def _key(holder: Any, step: str, path: str) -> Any:
+    if isinstance(holder, dict):
+        return step
+    if not isinstance(holder, list):
+        raise InputError(f"cannot set {path}: {step!r} lies inside a single value")
+    if not (step.isdecimal() and len(step) < 10 and int(step) < len(holder)):
+        raise InputError(f"cannot set {path}: {step!r} is not a position in a list of {len(holder)}, counted from 0")
+    return int(step)

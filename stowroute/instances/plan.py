@@ -1,0 +1,88 @@
+"""The answer: routes with their loads. The models check form only; `validators` judges the content."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, Strict
+
+from stowroute.instances.records import Count, Document, Id, Number, Record
+
+# A sum of the instance's numbers may be larger than any one of them.
+Total = Annotated[float, Strict(), Field(allow_inf_nan=False)]
+
+
+class Move(Record):
+    """A pallet slides sideways to `lane`, and is pulled straight out."""
+
+    pallet: Count
+    lane: Number
+
+
+class Stop(Record):
+    customer: Id
+    arrival: Total | None = None
+    start: Total | None = None
+    departure: Total | None = None
+    unload: tuple[Move, ...] | None = None
+
+
+class Pick(Record):
+    """`count` items of the customer's goods line number `line`."""
+
+    customer: Id
+    line: Count
+    count: Count
+
+
+class Pallet(Record):
+    id: Count
+    product: Id
+    x: Number
+    y: Number
+    length: Number
+    width: Number
+    goods: tuple[Pick, ...]
+
+
+class Box(Record):
+    customer: Id
+    type: Id
+    x: Number
+    y: Number
+    z: Number
+    length: Number
+    width: Number
+    height: Number
+
+
+class Route(Record):
+    vehicle_type: Id
+    distance: Total | None = None
+    departure: Total | None = None
+    arrival: Total | None = None
+    weight: Total | None = None
+    fill: Total | None = None
+    stops: tuple[Stop, ...]
+    pallets: tuple[Pallet, ...] | None = None
+    boxes: tuple[Box, ...] | None = None
+
+    @property
+    def mixed_orders(self) -> int:
+        return sum(max(len({pick.customer for pick in pallet.goods}) - 1, 0) for pallet in self.pallets or ())
+
+
+class Unserved(Record):
+    customer: Id
+    reason: str
+
+
+class Plan(Document):
+    """Routes, loads and totals for one instance. Immutable."""
+
+    status: Literal["optimal", "feasible", "incomplete"]
+    cost: Total
+    distance: Total
+    vehicles: Count
+    mixed_orders: Count = 0
+    bound: Total | None = None
+    routes: tuple[Route, ...]
+    unserved: tuple[Unserved, ...] = ()

@@ -1,0 +1,77 @@
+"""Distances and driving times between places. Row 0 is the depot; no road is infinity."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from stowroute.instances.instance import Instance, Matrix
+
+EARTH_RADIUS = {"km": 6371.0088, "m": 6371008.8, "mi": 3958.7613, "miles": 3958.7613}
+
+
+def coordinates(instance: Instance) -> np.ndarray | None:
+    """(x, y) or (lon, lat) of each place, or None if some place has neither."""
+    on_globe = instance.depot.lat is not None
+    points = np.array([(p.lon, p.lat) if on_globe else (p.x, p.y) for p in instance.places], dtype=float)
+    return None if np.isnan(points).any() else points
+
+
+def legs(instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Distance and time of each leg, without building a matrix."""
+    if instance.travel is None:
+        distance = _direct(instance, coordinates(instance), origins, destinations)
+        return distance, distance / instance.speed
+
+    def look_up(matrix: Matrix) -> np.ndarray:
+        cells = [0 if a == b else matrix[a][b] for a, b in zip(origins.tolist(), destinations.tolist(), strict=True)]
+        return np.array(cells, dtype=float)
+
+    distance = _rounded(instance, look_up(instance.travel.distance))
+    time = look_up(instance.travel.time) if instance.travel.time else distance / instance.speed
+    return _close_roads(distance, time)
+
+
+def matrices(instance: Instance) -> tuple[np.ndarray, np.ndarray, float]:
+    """Distance, time, and the factor on time. Without a time matrix the first two are one array, to save memory."""
+    if instance.travel is None:
+        points, rows = coordinates(instance), np.arange(len(instance.places))
+        distance = np.empty((len(rows), len(rows)))
+        for block in np.array_split(rows, len(rows) // 256 + 1):
+            distance[block] = _direct(instance, points, block[:, None], rows[None, :])
+        return distance, distance, 1 / instance.speed
+    distance = _rounded(instance, np.array(instance.travel.distance, dtype=float))
+    time = np.array(instance.travel.time, dtype=float) if instance.travel.time else distance
+    for matrix in (distance, time):
+        np.fill_diagonal(matrix, 0)
+    return *_close_roads(distance, time), 1.0 if instance.travel.time else 1 / instance.speed
+
+
+def _close_roads(distance: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    closed = np.isnan(distance) | np.isnan(time)
+    distance[closed] = time[closed] = np.inf
+    return distance, time
+
+
+def _direct(instance: Instance, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+    assert points is not None, "an instance without matrices has coordinates"
+    if instance.depot.lat is None:
+        x, y = points.T
+        return _rounded(instance, np.hypot(x[origins] - x[destinations], y[origins] - y[destinations]))
+    lon, lat = np.radians(points).T
+    haversine = (
+        np.sin((lat[origins] - lat[destinations]) / 2) ** 2
+        + np.cos(lat[origins]) * np.cos(lat[destinations]) * np.sin((lon[origins] - lon[destinations]) / 2) ** 2
+    )
+    radius = EARTH_RADIUS[(instance.units.distance or "km").lower()]
+    return _rounded(instance, 2 * radius * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def _rounded(instance: Instance, distance: np.ndarray) -> np.ndarray:
+    if instance.rounding == "nearest":
+        return np.floor(distance + 0.5)
+    if instance.rounding == "dimacs":
+        return np.floor(distance * 10 + 1e-9) / 10
+    return distance

@@ -1,0 +1,39 @@
+"""Rules on how much a vehicle carries."""
+
+from collections.abc import Iterator
+
+from stowroute.instances.records import TOLERANCE, figure
+from stowroute.validators.trip import Trip
+from stowroute.validators.violation import Violation
+
+
+def weight_aboard(trip: Trip) -> float:
+    total = sum(trip.pallet_types[p.product].tare for p in trip.route.pallets or () if p.product in trip.pallet_types)
+    for customer in trip.customers:
+        if customer.weight is not None:
+            total += customer.weight
+        else:
+            total += sum(line.weight for line in customer.goods)
+            total += sum(line.count * trip.box_types[line.type].weight for line in customer.boxes)
+    return total
+
+
+def volume_aboard(trip: Trip) -> float:
+    boxes = [(line.count, trip.box_types[line.type]) for customer in trip.customers for line in customer.boxes]
+    goods = sum(line.volume or 0 for customer in trip.customers for line in customer.goods)
+    return goods + sum(count * box.length * box.width * box.height for count, box in boxes)
+
+
+def weight(trip: Trip) -> Iterator[Violation]:
+    return _within(trip, "weight", weight_aboard(trip), trip.vehicle.max_weight)
+
+
+def volume(trip: Trip) -> Iterator[Violation]:
+    return _within(trip, "volume", volume_aboard(trip), trip.vehicle.max_volume)
+
+
+def _within(trip: Trip, rule: str, aboard: float, most: float | None) -> Iterator[Violation]:
+    if most is not None and aboard > most + TOLERANCE:
+        yield trip.broken(
+            rule, f"the load's {rule} is {figure(aboard)}, over the limit of {figure(most)}", aboard - most
+        )

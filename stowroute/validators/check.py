@@ -1,0 +1,35 @@
+"""Runs every rule over a plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.validators import boxes, capacity, floor, picking, routing, totals
+from stowroute.validators.trip import Trip, trips_of
+from stowroute.validators.violation import Violation
+
+ROUTE_RULES = (routing.roads, routing.windows, capacity.weight, capacity.volume)
+CARGO_RULES = {
+    "weight": (),
+    "pallets": (picking.picking, floor.geometry, floor.compartments, floor.unloading),
+    "boxes": (boxes.contents, boxes.stacking_rules),
+}
+
+
+def check(instance: Instance, plan: Plan) -> list[Violation]:
+    """Every rule that the plan breaks; empty if it is valid."""
+    with np.errstate(all="ignore"):  # a malformed plan may hold sizes of zero
+        trips = trips_of(instance, plan)
+        found = [*routing.visits(instance, plan), *routing.fleet(instance, plan)]
+        for trip in trips:
+            for rule in (*ROUTE_RULES, _foreign_cargo, *CARGO_RULES[instance.cargo]):
+                found.extend(rule(trip))
+        return [*found, *totals.totals(instance, plan, trips)]
+
+
+def _foreign_cargo(trip: Trip) -> Iterator[Violation]:
+    for cargo, rule in (("pallets", "picking"), ("boxes", "boxes")):
+        if getattr(trip.route, cargo) and trip.instance.cargo != cargo:
+            yield trip.broken(rule, f"carries {cargo}, but the instance has none")
