@@ -1,0 +1,183 @@
+"""Standing one compartment's pallets on its floor, so that each can come out at its stops."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, permutations
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from stowroute.cpsat_model.positions import domain, multiples, sums
+from stowroute.cpsat_model.solving import Budget
+
+MOST_LANES = 48
+MOST_PALLETS = 120  # the model grows with the square of this
+
+
+class Shape(NamedTuple):
+    length: int
+    width: int
+    rotate: bool
+
+    def turns(self, width: int) -> list[tuple[int, int]]:
+        """The (along, across) ways to stand on a floor of this width."""
+        ways = {(self.length, self.width), (self.width, self.length) if self.rotate else (self.length, self.width)}
+        return sorted(way for way in ways if way[1] <= width)
+
+
+class Piece(NamedTuple):
+    shape: Shape
+    stops: tuple[int, ...]  # the positions in the route at which it comes out
+
+
+class Spot(NamedTuple):
+    x: int
+    y: int
+    length: int
+    width: int
+
+
+class Layout(NamedTuple):
+    """`spots` is None if no layout was found. `least` is a proven bound on the length needed."""
+
+    spots: list[Spot] | None
+    least: int
+
+
+def least_length(shapes: Counter[Shape], width: int, budget: Budget) -> int:
+    """A bound with no unloading rule: each line along the floor must hold the pallets that it crosses."""
+    area = sum(shape.length * shape.width * count for shape, count in shapes.items())
+    by_area = max([-(-area // width), *(min(shape.turns(width))[0] for shape in shapes)])
+    lanes = multiples((across for shape in shapes for _, across in shape.turns(width)), width - 1)
+    longest = sum(max(shape.length, shape.width) * count for shape, count in shapes.items())
+    if not shapes or lanes is None or len(lanes) > MOST_LANES or longest > 2**50:
+        return by_area
+    model = cp_model.CpModel()
+    length = model.new_int_var(by_area, longest, "")
+    crossing: dict[int, list[Any]] = {lane: [] for lane in lanes}
+    for shape, count in shapes.items():
+        standing = []
+        for along, across in shape.turns(width):
+            for y in (y for y in lanes if y + across <= width):
+                standing.append(model.new_int_var(0, count, ""))
+                for lane in (lane for lane in lanes if y <= lane < y + across):
+                    crossing[lane].append(along * standing[-1])
+        model.add(sum(standing) == count)
+    for terms in crossing.values():
+        model.add(sum(terms) <= length)
+    model.minimize(length)
+    answer = budget.within(0.5, workers=1).solve(model)
+    return max(by_area, round(answer.solver.best_objective_bound)) if answer.found else by_area
+
+
+def lay_out(pieces: Sequence[Piece], length: int, width: int, rule: str, budget: Budget, shortest: bool = False) -> Layout:
+    """Any layout within `length`; or the shortest, for the front compartment."""
+    if not pieces:
+        return Layout([], 0)
+    if any(min(piece.shape.turns(width), default=(length + 1, 0))[0] > length for piece in pieces):
+        return Layout(None, length + 1)
+    if len(pieces) > MOST_PALLETS:
+        return Layout(None, 0)
+    floor = _Floor(pieces, length, width)
+    floor.keep_apart()
+    floor.order_equals()
+    if rule == "straight":
+        floor.pull_straight()
+    elif rule == "adapted":
+        floor.slide_and_pull()
+    if shortest:
+        floor.model.minimize(floor.used)
+    answer = budget.solve(floor.model, linearization_level=0, cp_model_probing_level=0, symmetry_level=0)
+    if not answer.found:
+        return Layout(None, length + 1 if answer.proven else 0)
+    columns = (floor.x, floor.y, floor.along, floor.across)
+    spots = [Spot(*(answer.solver.value(column[p]) for column in columns)) for p in range(len(pieces))]
+    return Layout(spots, round(answer.solver.best_objective_bound) if shortest else 0)
+
+
+class _Floor:
+    def __init__(self, pieces: Sequence[Piece], length: int, width: int) -> None:
+        self.model = model = cp_model.CpModel()
+        self.pieces, self.width = pieces, width
+        self.turns = [[way for way in piece.shape.turns(width) if way[0] <= length] for piece in pieces]
+        xs = sums(([along for along, _ in ways] for ways in self.turns), length)
+        # A pallet's own lane can push another aside, so a width may count more than once.
+        self.ys = multiples((across for ways in self.turns for _, across in ways), width)
+        self.used = model.new_int_var_from_domain(domain(xs, length), "")
+        self.x, self.y, self.along, self.across, self.turned = [], [], [], [], []
+        for p, ways in enumerate(self.turns):
+            turned: Any = model.new_bool_var("") if len(ways) > 1 else 0
+            self.turned.append(turned)
+            self.along.append(ways[0][0] + (ways[-1][0] - ways[0][0]) * turned)
+            self.across.append(ways[0][1] + (ways[-1][1] - ways[0][1]) * turned)
+            self.x.append(model.new_int_var_from_domain(domain(xs, length - ways[0][0]), ""))
+            self.y.append(self._lane(p))
+            model.add(self.x[p] + self.along[p] <= self.used)
+        pairs = list(permutations(range(len(pieces)), 2))
+        self.behind = {(p, q): self._implies(self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
+        self.left = {(p, q): self._implies(self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
+
+    def _lane(self, p: int) -> cp_model.IntVar:
+        lane = self.model.new_int_var_from_domain(domain(self.ys, self.width - self.turns[p][-1][1]), "")
+        self.model.add(lane + self.across[p] <= self.width)
+        return lane
+
+    def _implies(self, relation: Any) -> cp_model.IntVar:
+        literal = self.model.new_bool_var("")
+        self.model.add(relation).only_enforce_if(literal)
+        return literal
+
+    def keep_apart(self) -> None:
+        for p, q in combinations(range(len(self.pieces)), 2):
+            self.model.add_bool_or(self.behind[p, q], self.behind[q, p], self.left[p, q], self.left[q, p])
+        if self.ys is not None and len(self.ys) <= MOST_LANES:
+            self._fill_lanes(self.ys)
+
+    def _fill_lanes(self, lanes: list[int]) -> None:
+        """Redundant, and what makes a tight floor quick to refute: the bound of `least_length`."""
+        crossing: dict[int, list[Any]] = {lane: [] for lane in lanes}
+        for p, ways in enumerate(self.turns):
+            options = {
+                (turn, y): self.model.new_bool_var("")
+                for turn, (_, across) in enumerate(ways)
+                for y in lanes
+                if y + across <= self.width
+            }
+            self.model.add_exactly_one(options.values())
+            for (turn, y), chosen in options.items():
+                self.model.add(self.y[p] == y).only_enforce_if(chosen)
+                self.model.add(self.turned[p] == turn).only_enforce_if(chosen)
+                for lane in (lane for lane in lanes if y <= lane < y + ways[turn][1]):
+                    crossing[lane].append(ways[turn][0] * chosen)
+        for terms in crossing.values():
+            self.model.add(sum(terms) <= self.used)
+
+    def order_equals(self) -> None:
+        for p, q in combinations(range(len(self.pieces)), 2):
+            if self.pieces[p] == self.pieces[q]:
+                self.model.add(self.x[p] <= self.x[q])
+
+    def _stays_aboard(self, q: int, stop: int) -> bool:
+        return stop < self.pieces[q].stops[-1] and stop not in self.pieces[q].stops
+
+    def pull_straight(self) -> None:
+        """Pallets of one stop never block each other: the one nearer the door goes first."""
+        for p, q in self.behind:
+            if any(self._stays_aboard(q, stop) for stop in self.pieces[p].stops):
+                self.model.add_bool_or(self.behind[q, p], self.left[p, q], self.left[q, p])
+
+    def slide_and_pull(self) -> None:
+        for stop in sorted({stop for piece in self.pieces for stop in piece.stops}):
+            due = [p for p, piece in enumerate(self.pieces) if stop in piece.stops]
+            staying = [q for q in range(len(self.pieces)) if self._stays_aboard(q, stop)]
+            rank = {p: self.model.new_int_var(0, len(due) - 1, "") for p in due}
+            for p in due if staying else ():
+                lane = self._lane(p)
+                for q in (q for q in staying + due if q != p):
+                    passes_left = self._implies(lane + self.across[p] <= self.y[q])
+                    passes_right = self._implies(self.y[q] + self.across[q] <= lane)
+                    # To reach its lane it must not slide through the other: that stands nearer the door, or aside.
+                    self.model.add_bool_or(~passes_left, self.behind[p, q], self.left[p, q])
+                    self.model.add_bool_or(~passes_right, self.behind[p, q], self.left[q, p])
+                    gone = [self._implies(rank[q] < rank[p])] if q in rank else []
+                    self.model.add_bool_or(self.behind[q, p], passes_left, passes_right, *gone)

@@ -1,0 +1,166 @@
+"""Picking and layout together: the load of one route with the fewest mixed orders, or a proof that there is none."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import product as combinations_of
+from typing import NamedTuple
+
+from stowroute.cpsat_model.floor import MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
+from stowroute.cpsat_model.picking import PickingModel, Run
+from stowroute.cpsat_model.solving import Budget
+from stowroute.instances.grid import Grid
+from stowroute.instances.orders import Order, Picked, least_fill, orders_by_customer, pallet_count
+from stowroute.instances.problem import SLACK, Problem, Stops
+
+MOST_COUNTS = 4000  # combinations of pallet counts that the bound for a set of customers tries
+MOST_REMEMBERED = 50_000
+
+
+class Hold(NamedTuple):
+    length: int
+    width: int
+    partition: int  # the handling area and the bulkhead
+
+
+class Standing(NamedTuple):
+    """A pallet with its place. `x` counts from the front of its own compartment."""
+
+    pallet: Picked
+    spot: Spot
+
+
+class PalletLoads:
+    """An instance's pallets and floors in whole steps, and what has been proven about them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, instance = problem, problem.instance
+        self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
+        sides = [side for kind in self.kinds for side in (kind.length, kind.width)]
+        sides += [side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)]
+        self.grid = grid = Grid(sides)
+        self.shapes = [Shape(grid.cargo(kind.length), grid.cargo(kind.width), kind.rotate) for kind in self.kinds]
+        self.front = [kind.compartment == "front" for kind in self.kinds]
+        self.holds = [
+            Hold(grid.room(v.length), grid.room(v.width), grid.cargo(v.bulkhead + v.handling_area))
+            for v in instance.vehicle_types
+        ]
+        self._lengths: dict[tuple[int, frozenset[tuple[Shape, int]]], int] = {}
+        self._layouts: dict[tuple[tuple[Piece, ...], int, int, bool], Layout] = {}
+
+    def orders_of(self, stops: Stops) -> dict[int, list[Order]]:
+        orders: dict[int, list[Order]] = {}
+        for stop in stops:
+            for product, order in self.orders[stop].items():
+                orders.setdefault(product, []).append(order)
+        return orders
+
+    def room(self, vehicle: int, products: Iterable[int]) -> int:
+        hold = self.holds[vehicle]
+        return hold.length - (hold.partition if any(self.front[product] for product in products) else 0)
+
+    def fewest_pallets(self, product: int, orders: Sequence[Order]) -> int:
+        """In any visiting order. Topping up saves at most one pallet for each order."""
+        fills = [least_fill(self.kinds[product], order) for order in orders]
+        by_fill = math.ceil(max(map(sum, zip(*fills, strict=True))) - 1e-9)
+        return max(by_fill, self._unmixed(product, orders) - len(orders) + 1)
+
+    def _unmixed(self, product: int, orders: Sequence[Order]) -> int:
+        return sum(pallet_count(self.kinds[product], [order]) for order in orders)
+
+    def _spare_weight(self, vehicle: int, stops: Stops) -> float:
+        problem = self.problem
+        return float(problem.vehicles[vehicle]["max_weight"] - problem.visits["weight"][list(stops)].sum() + SLACK)
+
+    def _by_shape(self, counts: Iterable[tuple[int, int]], front: bool) -> Counter[Shape]:
+        shapes: Counter[Shape] = Counter()
+        for product, count in counts:
+            if self.front[product] == front:
+                shapes[self.shapes[product]] += count
+        return shapes
+
+    def _least_length(self, shapes: Counter[Shape], width: int, budget: Budget) -> int:
+        key = width, frozenset(shapes.items())
+        if (length := self._lengths.get(key)) is None:
+            length = least_length(shapes, width, budget)
+            if not budget.spent and len(self._lengths) < MOST_REMEMBERED:
+                self._lengths[key] = length
+        return length
+
+    def least_mixed(self, vehicle: int, customers: Stops, budget: Budget) -> int | None:
+        """A bound for every visiting order, from pallet counts alone; None if no count fits."""
+        orders, width = self.orders_of(customers), self.holds[vehicle].width
+        room, spare_weight = self.room(vehicle, orders), self._spare_weight(vehicle, customers)
+        ranges = [range(self.fewest_pallets(p, orders[p]), self._unmixed(p, orders[p]) + 1) for p in orders]
+        if math.prod(map(len, ranges)) > MOST_COUNTS:
+            return 0
+        for numbers in sorted(combinations_of(*ranges), key=sum, reverse=True):
+            counts = list(zip(orders, numbers, strict=True))
+            area = sum(count * self.shapes[p].length * self.shapes[p].width for p, count in counts)
+            if area > room * width or sum(count * self.kinds[p].tare for p, count in counts) > spare_weight:
+                continue
+            if sum(self._least_length(self._by_shape(counts, front), width, budget) for front in (True, False)) <= room:
+                return sum(span[-1] for span in ranges) - sum(numbers)
+        return None
+
+    def best_load(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> tuple[list[Standing] | None, int]:
+        """The best load found of at most `cap` mixed orders, and the number that is proven to be needed."""
+        orders, width = self.orders_of(stops), self.holds[vehicle].width
+        if sum(self._unmixed(p, orders[p]) for p in orders) > 2 * MOST_PALLETS:
+            return None, 0
+        room, spare_weight = self.room(vehicle, orders), self._spare_weight(vehicle, stops)
+        picking = PickingModel(self.kinds, self.shapes, orders, (room, width), spare_weight, cap)
+        mixed, undecided = 0, cap + 1
+        while True:
+            runs, proven = picking.solve(budget)
+            if runs is None:
+                return None, undecided if proven else min(undecided, mixed)
+            mixed = sum(run.orders - 1 for run in runs)
+            if sum(self.kinds[run.product].tare * len(run.pallets) for run in runs) > spare_weight:
+                picking.forbid(runs)
+            elif self._counts_fit(picking, runs, width, budget):
+                load, decided = self._stand(picking, runs, stops, width, budget)
+                if load is not None:
+                    return load, min(undecided, mixed)
+                undecided = undecided if decided else min(undecided, mixed)
+
+    def _counts_fit(self, picking: PickingModel, runs: list[Run], width: int, budget: Budget) -> bool:
+        needed = 0
+        for front in (True, False):
+            shapes = self._by_shape(((run.product, len(run.pallets)) for run in runs), front)
+            length = self._least_length(shapes, width, budget)
+            picking.shapes_need(front, shapes, length)
+            needed += length
+        return needed <= picking.room
+
+    def _stand(
+        self, picking: PickingModel, runs: list[Run], stops: Stops, width: int, budget: Budget
+    ) -> tuple[list[Standing] | None, bool]:
+        """The load, or else a cut; and whether the cut is proven."""
+        load, length, decided = [], picking.room, True
+        for front in (True, False):
+            own = [run for run in runs if self.front[run.product] == front]
+            pallets = [pallet for run in own for pallet in run.pallets]
+            visited = [stop for stop in stops if any(stop in pallet.customers for pallet in pallets)]
+            pieces = [Piece(self.shapes[p.product], tuple(map(visited.index, p.customers))) for p in pallets]
+            order = sorted(range(len(pieces)), key=pieces.__getitem__)
+            layout = self._layout(tuple(pieces[i] for i in order), length, width, front, budget)
+            if layout.spots is None:
+                picking.runs_need(front, own, length + 1)
+                return None, decided and layout.least > length
+            load += [Standing(pallets[i], spot) for i, spot in zip(order, layout.spots, strict=True)]
+            if front:
+                used = max((spot.x + spot.length for spot in layout.spots), default=0)
+                picking.runs_need(front, own, used)
+                length, decided = length - used, layout.least >= used
+        return load, True
+
+    def _layout(self, pieces: tuple[Piece, ...], length: int, width: int, front: bool, budget: Budget) -> Layout:
+        key = pieces, length, width, front
+        if (layout := self._layouts.get(key)) is None:
+            # One hard floor must not use up the time of the pickings after it.
+            share = budget.within(max(min(budget.seconds, budget.effort[0]) / 2, 0.1))
+            layout = lay_out(pieces, length, width, self.problem.instance.unloading, share, shortest=front)
+            if not share.spent and len(self._layouts) < MOST_REMEMBERED:
+                self._layouts[key] = layout
+        return layout

@@ -1,0 +1,152 @@
+"""Routing with time windows and vehicle types. Cargo is a few sums here; the loader's verdicts come back as cuts."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from stowroute.cpsat_model.solving import Budget
+from stowroute.instances.problem import NEVER, SLACK, Problem, Stops
+
+STEPS = 10**7  # each measure is scaled to this and rounded in a plan's favour, so the model cuts off no valid plan
+COST_STEPS = 10**10
+
+
+class Capacity(NamedTuple):
+    taken: np.ndarray  # by each place
+    limits: np.ndarray  # of each vehicle type
+
+
+class Routing(NamedTuple):
+    routes: list[tuple[int, Stops]] | None
+    bound: float
+    proven: bool
+
+
+class RoutingModel:
+    """Serves all of `customers` for at most `ceiling`. If `roads` is given, only those pairs may follow each other."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        customers: Sequence[int],
+        counts: Sequence[int],
+        floor: Capacity,
+        ceiling: float,
+        roads: set[tuple[int, int]] | None = None,
+    ) -> None:
+        self.model, self.problem, self.customers = cp_model.CpModel(), problem, list(customers)
+        self.scale = COST_STEPS / max(ceiling, 1e-9)
+        visits, places = problem.visits, [0, *customers]
+        earliest = np.maximum(visits["opens"], 0) + visits["service"] * (np.arange(len(visits)) > 0)
+        self.arcs = {
+            (a, b): self.model.new_bool_var("")
+            for a in places
+            for b in places
+            if a != b
+            and (roads is None or (a, b) in roads or not a or not b)
+            and earliest[a] + problem.driving_time(a, b) <= visits["closes"][b] + SLACK
+        }
+        self.uses = {c: [self.model.new_bool_var("") for _ in counts] for c in customers}
+        self.charges: list[Any] = []
+        node = {place: number for number, place in enumerate(places)}
+        self.model.add_multiple_circuit([(node[a], node[b], arc) for (a, b), arc in self.arcs.items()])
+        self._keep_windows()
+        self.driving = self._assign_vehicles(counts)
+        for capacity in (*(Capacity(visits[m], problem.vehicles[f"max_{m}"]) for m in ("weight", "volume")), floor):
+            self._keep_within(capacity)
+
+    def _keep_windows(self) -> None:
+        visits = self.problem.visits
+        closes = visits["closes"][[0, *self.customers]]
+        if (closes >= NEVER / 2).all():
+            return
+        horizon = max(closes[closes < NEVER / 2].max(), 0) + 1
+        scale = STEPS / horizon
+        step = {a: visits["service"][a] * (a > 0) for a in (0, *self.customers)}
+
+        def steps(time: float) -> int:
+            return int(np.clip(time * scale, 0, STEPS * (len(closes) + 1)))
+
+        def latest(place: int) -> int:
+            return steps(visits["closes"][place] + SLACK) + 1
+
+        starts = {c: self.model.new_int_var(min(steps(visits["opens"][c]), STEPS), latest(c), "") for c in self.customers}
+        for (a, b), arc in self.arcs.items():
+            arrival = starts.get(a, 0) + min(steps(step[a] + self.problem.driving_time(a, b)), STEPS)
+            self.model.add(arrival <= starts.get(b, latest(0))).only_enforce_if(arc)
+
+    def _assign_vehicles(self, counts: Sequence[int]) -> Any:
+        """Returns the cost of driving."""
+        model, costs = self.model, []
+        starting: list[list[Any]] = [[] for _ in counts]
+        for uses in self.uses.values():
+            model.add_exactly_one(uses)
+        for (a, b), arc in self.arcs.items():
+            by_type = [model.new_bool_var("") for _ in counts] if len(counts) > 1 else [arc]
+            if len(counts) > 1:
+                model.add(sum(by_type) == arc)
+            for vehicle, driven in enumerate(by_type):
+                for end in filter(None, (a, b)):
+                    model.add_implication(driven, self.uses[end][vehicle])
+                prices = self.problem.vehicles[vehicle]
+                cost = prices["distance_cost"] * self.problem.distance[a, b] + (0 if a else prices["fixed_cost"])
+                costs.append(self._steps(cost) * driven)
+                if not a:
+                    starting[vehicle].append(driven)
+        for routes, count in zip(starting, counts, strict=True):
+            model.add(sum(routes) <= int(count))
+        return cp_model.LinearExpr.sum(costs)
+
+    def _steps(self, cost: float) -> int:
+        return int(min(cost * self.scale, COST_STEPS + 1))
+
+    def _keep_within(self, capacity: Capacity) -> None:
+        total = capacity.taken[self.customers].sum()
+        if total <= capacity.limits.min():
+            return
+        taken = {c: int(capacity.taken[c] * STEPS / total) for c in self.customers}
+        limits = [int(min(limit + SLACK, total) * STEPS / total) + 1 for limit in capacity.limits]
+        aboard = {c: self.model.new_int_var(taken[c], max(*limits, taken[c]), "") for c in self.customers}
+        for c in self.customers:
+            self.model.add(aboard[c] <= cp_model.LinearExpr.weighted_sum(self.uses[c], limits))
+        for (a, b), arc in self.arcs.items():
+            if a and b:
+                self.model.add(aboard[a] + taken[b] <= aboard[b]).only_enforce_if(arc)
+        self.model.add(sum(arc for (a, _), arc in self.arcs.items() if not a) >= -(-sum(taken.values()) // max(limits)))
+
+    def _driven(self, vehicle: int, stops: Stops) -> list[Any]:
+        return [self.uses[stops[0]][vehicle], *(self.arcs[leg] for leg in pairwise((0, *stops, 0)))]
+
+    def forbid(self, vehicle: int, stops: Stops) -> None:
+        self.model.add_bool_or([~literal for literal in self._driven(vehicle, stops)])
+
+    def forbid_together(self, vehicle: int, customers: Stops) -> None:
+        """A lifted cut: these customers follow each other in no order, whatever else is on the route."""
+        inside = [arc for (a, b), arc in self.arcs.items() if a in customers and b in customers]
+        self.model.add(sum(inside) <= len(customers) - 2).only_enforce_if(self.uses[customers[0]][vehicle])
+
+    def charge(self, vehicle: int, stops: Stops, cost: float) -> None:
+        paid = self.model.new_bool_var("")
+        self.model.add_bool_or(paid, *(~literal for literal in self._driven(vehicle, stops)))
+        self.charges.append(self._steps(cost) * paid)
+
+    def solve(self, budget: Budget) -> Routing:
+        self.model.minimize(self.driving + sum(self.charges))
+        self.model.proto.objective.domain.extend([0, COST_STEPS])
+        answer = budget.solve(self.model, linearization_level=2)
+        if not answer.found and answer.proven:
+            return Routing(None, COST_STEPS / self.scale, True)
+        bound = answer.solver.best_objective_bound / self.scale if answer.started else 0.0
+        if not answer.found:
+            return Routing(None, bound, False)
+        driven = [leg for leg, arc in self.arcs.items() if answer.solver.value(arc)]
+        following, routes = dict(driven), []
+        for first in (b for a, b in driven if not a):
+            stops = [first]
+            while following[stops[-1]]:
+                stops.append(following[stops[-1]])
+            routes.append(([answer.solver.value(use) for use in self.uses[first]].index(1), tuple(stops)))
+        return Routing(routes, bound, answer.proven)
