@@ -7,6 +7,7 @@ import numpy as np
 
 from stowroute.instances import travel
 from stowroute.instances.instance import Instance
+from stowroute.instances.records import figure
 
 # Just inside the rules' tolerance, so that rounding never takes a solver's plan past the validator's limit.
 SLACK = 9e-7
@@ -86,10 +87,13 @@ class Problem:
     def driving_cost(self, vehicle: int, distance: float) -> float:
         return float(self.vehicles[vehicle]["fixed_cost"] + self.vehicles[vehicle]["distance_cost"] * distance)
 
-    def carries(self, vehicle: int, stops: Sequence[int]) -> bool:
-        """Whether the goods are within the vehicle's weight and volume limits."""
+    def overload(self, vehicle: int, stops: Sequence[int], tare: float = 0) -> str | None:
+        """A sentence if the goods are over the vehicle's weight or volume limit."""
         visits, limits = self.visits[list(stops)], self.vehicles[vehicle]
-        return all(visits[measure].sum() <= limits[f"max_{measure}"] + SLACK for measure in ("weight", "volume"))
+        for measure, total in (("weight", visits["weight"].sum() + tare), ("volume", visits["volume"].sum())):
+            if total > (most := limits[f"max_{measure}"]) + SLACK:
+                return f"the load's {measure} is {figure(total)}, over the vehicle's limit of {figure(most)}"
+        return None
 
     def timetable(self, stops: Sequence[int]) -> Timetable:
         arrivals, starts, first_late = [], [], None

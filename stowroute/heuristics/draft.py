@@ -1,0 +1,47 @@
+"""A plan as the solvers hold it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.instances.problem import Problem
+
+
+class Draft(NamedTuple):
+    routes: tuple[Loaded, ...]
+    absent: tuple[int, ...]
+    cost: float
+
+    @classmethod
+    def of(cls, loader: Loader, routes: Iterable[Loaded], absent: Iterable[int] = ()) -> "Draft":
+        routes = tuple(routes)
+        return cls(routes, tuple(absent), sum(map(loader.cost, routes)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Draft"]) -> "Draft":
+        routes, absent = (tuple(entry for part in parts for entry in part[column]) for column in (0, 1))  # type: ignore[attr-defined]
+        return cls(routes, absent, sum(part.cost for part in parts))
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Serving more customers comes before a lower cost."""
+        return len(self.absent), self.cost
+
+    def beats(self, other: "Draft") -> bool:
+        return self.rank < (len(other.absent), other.cost * (1 - 1e-12))
+
+    def spare(self, problem: Problem) -> np.ndarray:
+        """The unused vehicles of each type."""
+        used = np.bincount(np.array([route.vehicle for route in self.routes], int), minlength=len(problem.vehicles))
+        return problem.vehicles["count"] - used
+
+    def replacing(self, loader: Loader, old: Sequence[Loaded], new: Sequence[Loaded]) -> "Draft":
+        served = {stop for route in new for stop in route.stops}
+        freed = [stop for route in old for stop in route.stops]
+        return Draft(
+            (*(route for route in self.routes if route not in old), *new),
+            tuple(customer for customer in (*self.absent, *freed) if customer not in served),
+            self.cost + sum(map(loader.cost, new)) - sum(map(loader.cost, old)),
+        )

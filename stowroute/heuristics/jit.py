@@ -1,0 +1,59 @@
+"""How kernels are compiled.
+
+Kernels allocate nothing: they work in arrays that Python hands them. That lets Numba's reference counting be
+switched off (`_nrt`), which makes them several times faster to compile and to run.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Row = Any  # one record of a structured array, whose fields are attributes inside a kernel
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _fingerprint() -> str:
+    package = Path(__file__).parents[1]
+    sources = [*sorted(package.glob("heuristics/**/*.py")), package / "instances/problem.py"]
+    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    for source in sources:
+        text = source.read_bytes()
+        if b"heuristics.jit import" in text or b"np.dtype" in text or source.name == "jit.py":
+            digest.update(text)
+    return digest.hexdigest()[:12]
+
+
+FINGERPRINT = _fingerprint()
+_KERNELS: list[Any] = []
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls. It releases the GIL, and is cached on disk where a folder is writable."""
+    # Numba notices edits to a function's own file only, so the cache's name carries a hash of every kernel source.
+    function.__qualname__ += f"_{FINGERPRINT}"
+    try:
+        _KERNELS.append(numba.njit(nogil=True, cache=True, **OPTIONS)(function))
+    except RuntimeError:
+        _KERNELS.append(numba.njit(nogil=True, **OPTIONS)(function))
+    return cast(Function, _KERNELS[-1])
+
+
+def compilations() -> int:
+    """How many kernels this process has begun to compile, for want of a cached copy."""
+    return sum(sum(list(dispatcher.stats.cache_misses.values())) for dispatcher in list(_KERNELS))
+
+
+def compiled(function: Function) -> Function:
+    """A function that kernels call."""
+    return cast(Function, register_jitable(**OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """As `compiled`, where passing the arguments would cost more than the work."""
+    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))

@@ -1,0 +1,156 @@
+"""The large-neighbourhood search: rounds of compiled annealing on every worker, with CP-SAT subproblems between."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.districts import divide
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.loaders.interface import Loader
+from stowroute.heuristics.schedule import Schedule
+from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
+from stowroute.heuristics.search.state import OPERATORS, Pool, new_network
+from stowroute.heuristics.search.worker import Outcome, Task, Worker
+from stowroute.heuristics.start import with_singles
+from stowroute.heuristics.subproblems.context import Context
+from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
+from stowroute.heuristics.tuning import Tuning
+
+POLL = 0.02
+GRACE = 0.7  # seconds past the deadline that the first plan may take
+CUSTOMERS_PER_WORKER = 3
+
+
+class Search:
+    """`best` and `iterations` may be read from another thread at any time."""
+
+    def __init__(self, loader: Loader, alone: np.ndarray, seed: int, budget: Budget, tuning: Tuning) -> None:
+        self.loader, self.problem, self.tuning = loader, loader.problem, tuning
+        self.random = np.random.default_rng(seed)
+        self.network = new_network(loader, alone)
+        slots = min(CACHE_SLOTS, 2 ** min(2 * self.problem.size + 4, 30)) if loader.habits.tries else 1
+        shared = new_cache(slots)
+        operators = [getattr(tuning, name) for name in OPERATORS]
+        self.workers = [
+            # What one worker finds in a shared cache depends on how fast the others run.
+            Worker(self.network, loader.fork(), new_cache(max(slots // 4, 1)) if budget.repeatable else shared, operators, int(dice))
+            for dice in self.random.integers(2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1))
+        ]
+        self.subproblems = [subproblem for subproblem in new_subproblems() if getattr(tuning, subproblem.name)]
+        self.asked: set[tuple[int, tuple[int, ...]]] = set()
+        self.best = Draft((), tuple(range(1, self.problem.size + 1)), 0.0)
+        self.chains: list[Draft] = []
+        self.penalties = np.zeros(self.problem.size + 1)
+
+    @property
+    def iterations(self) -> int:
+        return sum(worker.iterations for worker in self.workers)
+
+    def begin(self, start: Draft, budget: Budget) -> None:
+        """Makes the first plan, by inserting the absent customers, the farthest first."""
+        self.best = start
+        newcomers = sorted(start.absent, key=lambda customer: -self.problem.distance[0, customer])
+        settings = Schedule.plain_settings(self.loader, self.tuning)
+        task = Task(start, start.spare(self.problem), self.penalties, settings, 0, newcomers)
+        with ThreadPoolExecutor(1) as threads:
+            (outcome,) = self._run(threads, [task], lambda: budget.halt.requested or budget.seconds < -GRACE)
+        self.best = with_singles(self.loader, outcome.best)
+
+    def improve(self, budget: Budget, iterations: int | None) -> None:
+        schedule = Schedule(self.network, self.loader, self.tuning, self.best, budget, iterations, self.iterations)
+        self.penalties = schedule.penalties.copy()
+        self._restart(self.best)
+        with ThreadPoolExecutor(len(self.workers) + 1) as threads:
+            while not budget.spent and schedule.progress < 1 and (self.best.routes or self.best.absent):
+                self._round(threads, schedule, budget)
+                restart = schedule.advance(self.iterations, self.best, shared=len(self.chains))
+                if restart is not None:
+                    self._restart(restart)
+                self.penalties = schedule.penalties + (self.penalties - schedule.penalties) * 0.7
+
+    def _restart(self, draft: Draft) -> None:
+        divisible = len(draft.routes) >= self.tuning.routes_per_worker * len(self.workers)
+        self.chains = [draft] * (1 if divisible else len(self.workers))
+
+    def _round(self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget) -> None:
+        due = [s for s in self.subproblems if s.due <= schedule.progress and self.best.routes and not schedule.squeezing]
+        subproblem = min(due, key=lambda s: s.due, default=None)
+        side: Future[Draft] | None = None
+        if subproblem:
+            context = self._context(budget.within(schedule.seconds_for(subproblem.share), workers=1))
+            side = threads.submit(subproblem.solve, context)
+        count, ends = len(self.workers) - bool(side), time.monotonic() + schedule.round_seconds
+        if count:
+            divided = len(self.chains) == 1
+            tasks = self._tasks(schedule, count, unbounded=bool(side))
+
+            def is_over() -> bool:
+                return budget.spent or (not budget.repeatable and (side.done() if side else time.monotonic() > ends))
+
+            outcomes = self._run(threads, tasks, is_over, None if side or budget.repeatable else ends)
+            if divided:
+                outcomes = [Outcome(*(Draft.joined(parts) for parts in zip(*outcomes, strict=True)))]
+            for chain, outcome in enumerate(outcomes):
+                self.chains[chain] = outcome.current
+                self._offer(outcome.best)
+        if subproblem and side:
+            self._conclude(subproblem, side.result(), context, schedule)
+
+    def _tasks(self, schedule: Schedule, count: int, unbounded: bool) -> list[Task]:
+        settings = schedule.settings()
+        if len(self.chains) > 1:
+            iterations = schedule.round_iterations(count, 1, unbounded)
+            return [Task(draft, schedule.spare(draft), self.penalties.copy() if chain else self.penalties, settings, iterations) for chain, draft in enumerate(self.chains[:count])]
+        draft = self.chains[0]
+        parts = divide(self.problem, draft, max(min(count, len(draft.routes)), 1), self.random)
+        spare, turns = schedule.spare(draft), self.random.permutation(len(parts))
+        iterations = schedule.round_iterations(len(parts), len(parts), unbounded)
+        return [
+            Task(part, (spare + turn) // len(parts), self.penalties, settings, iterations)
+            for part, turn in zip(parts, turns, strict=True)
+        ]
+
+    def _run(
+        self, threads: ThreadPoolExecutor, tasks: Sequence[Task], is_over: Callable[[], bool], ends: float | None = None
+    ) -> list[Outcome]:
+        halt = np.zeros(1, np.int64)
+        futures = [threads.submit(worker.run, task, halt) for worker, task in zip(self.workers, tasks, strict=False)]
+        while wait(futures, min(max((ends or math.inf) - time.monotonic(), 0.001), POLL)).not_done:
+            halt[0] |= is_over()
+        return [future.result() for future in futures]
+
+    def _offer(self, draft: Draft) -> None:
+        if draft.beats(self.best):
+            self.best = draft
+
+    def _context(self, budget: Budget) -> Context:
+        memories = [worker.memory for worker in self.workers]
+        pool, wishes = _merged([memory.pool for memory in memories]), _merged([memory.wishes for memory in memories])
+        random = np.random.default_rng(self.random.integers(2**62))
+        return Context(self.loader, self.best, pool, wishes, self.asked, [], random, budget)
+
+    def _conclude(self, subproblem: Subproblem, result: Draft, context: Context, schedule: Schedule) -> None:
+        for worker in self.workers:
+            for route in context.learnt:
+                worker.learn(route)
+            if subproblem.name == "reload":
+                worker.memory.wishes.entries.view(np.uint8).fill(0)
+        gained = result.beats(context.best)
+        subproblem.report(schedule.progress, gained or (subproblem.name == "reload" and bool(context.learnt)))
+        if result.beats(self.best):
+            self.best = result
+            self.chains[max(range(len(self.chains)), key=lambda chain: self.chains[chain].rank)] = result
+
+
+def _merged(pools: Sequence[Pool]) -> Pool:
+    """One copy of the pools' entries, with the cheapest for each key."""
+    filled = [pool.entries["length"] > 0 for pool in pools]
+    entries = np.concatenate([pool.entries[rows] for pool, rows in zip(pools, filled, strict=True)])
+    stops = np.concatenate([pool.stops[rows] for pool, rows in zip(pools, filled, strict=True)])
+    order = np.argsort(entries["cost"], kind="stable")
+    rows = order[np.unique(entries["key"][order], return_index=True)[1]]
+    return Pool(entries[rows], stops[rows, : entries["length"].max(initial=1)])

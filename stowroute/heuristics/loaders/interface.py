@@ -1,0 +1,184 @@
+"""All that routing knows about cargo.
+
+A loader has two halves. Its kernels (`estimate`, `attempt`) answer the compiled search, and are chosen by the type
+of the `cargo` tuple, so an instance compiles only the loader that it needs. Its `Loader` object serves Python.
+What a load costs beyond driving is counted in whole units, `extra`: for pallets, mixed orders.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import overload
+
+from stowroute.cpsat_model.routing import Capacity
+from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.jit import OPTIONS, kernel
+from stowroute.instances.plan import Box, Move, Pallet
+from stowroute.instances.problem import Problem, Stops
+
+Cargo = Any
+NO_LOAD = 2**23 - 1  # an `extra` that means no load; it fills the cache's field
+KEPT = 255  # the recipe of a load that CP-SAT found, and that the `Loader` keeps
+ALONE = 254  # the recipe of a one-customer route: `Loader.alone` has the real one
+
+_KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
+
+
+def register(cargo_type: type, estimate: Callable[..., Any], attempt: Callable[..., Any]) -> None:
+    _KERNELS[cargo_type] = (estimate, attempt)
+
+
+def estimate(cargo: Cargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
+    """A quick guess at the `extra` of two summed rows of `Loader.demand`; infinite if they seem not to fit."""
+    raise TypeError("only kernels call this")
+
+
+def attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+    """One try at loading for at most `cap` extra. Returns the extra or NO_LOAD, and the least that any try can give.
+
+    The same arguments give the same load, so `recipe`, the try's number, is enough to make the load again.
+    """
+    raise TypeError("only kernels call this")
+
+
+@overload(estimate, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+def _estimate_for(cargo: Any, vehicle: Any, aboard: Any, added: Any, optimism: Any) -> Callable[..., Any]:
+    return _KERNELS[cargo.instance_class][0]
+
+
+@overload(attempt, jit_options=OPTIONS, strict=False)
+def _attempt_for(cargo: Any, vehicle: Any, stops: Any, recipe: Any, cap: Any) -> Callable[..., Any]:
+    return _KERNELS[cargo.instance_class][1]
+
+
+@kernel
+def run_attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+    return attempt(cargo, vehicle, stops, recipe, cap)
+
+
+class Load(NamedTuple):
+    """A placement in the plan's terms. `moves` has one entry for each stop."""
+
+    pallets: tuple[Pallet, ...] | None = None
+    moves: tuple[tuple[Move, ...], ...] | None = None
+    boxes: tuple[Box, ...] | None = None
+    tare: float = 0.0
+    fill: float = 0.0
+
+
+class Loaded(NamedTuple):
+    """A route that is known to load."""
+
+    vehicle: int
+    stops: Stops
+    extra: int = 0
+    recipe: int = 0
+
+
+class Verdict(NamedTuple):
+    """The best load found, if any, and the `extra` that is proven to be needed: NO_LOAD if none can exist."""
+
+    route: Loaded | None
+    least: int
+
+
+class Habits(NamedTuple):
+    """How the search should use a loader."""
+
+    tries: int = 0  # the most attempts at one route; 0 if routes always load
+    recall: bool = False  # whether insertion avoids the sequences that have failed
+    removed: float = 10.0  # customers removed by an average ruin
+    noise: float = 0.0  # on insertion costs, in units of `extra`
+
+
+class Loader(ABC):
+    """Not safe between threads: `fork` gives another thread its own."""
+
+    habits = Habits()
+    price = 0.0  # of one unit of `extra`
+    demand: np.ndarray  # for each place, what `estimate` adds up
+    bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
+    space: Capacity  # the least that each place takes of a hold, however it is loaded
+    cargo: Cargo
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._entry: Any = None
+        self.kept: dict[tuple[int, Stops, int], Load] = {}
+        self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
+
+    @abstractmethod
+    def new_cargo(self) -> Cargo:
+        """The kernels' data, with fresh working space."""
+
+    @abstractmethod
+    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        """A quick proof, as a sentence with its numbers, that these customers fit in no order, alone or with more."""
+
+    @abstractmethod
+    def _placement(self, route: Loaded) -> Load:
+        """The load that the last attempt left in `cargo`."""
+
+    @abstractmethod
+    def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
+        """CP-SAT's answer for loads of at most `cap` extra. A load that it finds goes into `kept`."""
+
+    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+        """A proven bound that holds in every visiting order, and for every larger set of customers."""
+        return NO_LOAD if self.obstacle(vehicle, customers) else 0
+
+    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+        """A quicker and weaker bound, for many summed rows of `demand` at once."""
+        return np.zeros(len(demand))
+
+    def fork(self) -> "Loader":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, cargo=self.new_cargo())
+        return twin
+
+    def cost(self, route: Loaded) -> float:
+        driving = self.problem.driving_cost(route.vehicle, self.problem.route_distance(route.stops))
+        return driving + self.price * route.extra
+
+    def attempt(self, vehicle: int, stops: Stops, recipe: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
+        arguments = self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap)
+        if self._entry is None:  # their types never change, and Numba takes longer to look them up than to load
+            self._entry = run_attempt.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+        return self._entry(*arguments)
+
+    def find(self, vehicle: int, stops: Stops, cap: int = NO_LOAD - 1, tries: int | None = None) -> Loaded | None:
+        """The fast loader's best."""
+        best = None
+        for recipe in range(tries or max(self.habits.tries, 1)):
+            extra, least = self.attempt(vehicle, stops, recipe, cap)
+            if extra != NO_LOAD:
+                best, cap = Loaded(vehicle, stops, extra, recipe), extra - 1
+            if least > cap:
+                break
+        return best
+
+    def decide(self, vehicle: int, stops: Stops, budget: Budget, cap: int = NO_LOAD - 1) -> Verdict:
+        """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
+        if self.obstacle(vehicle, stops):
+            return Verdict(None, NO_LOAD)
+        found = self.find(vehicle, stops, cap)
+        if found and found.extra == 0:
+            return Verdict(found, 0)
+        verdict = self._decide(vehicle, stops, found.extra - 1 if found else cap, budget)
+        return Verdict(verdict.route or found, verdict.least)
+
+    def load(self, route: Loaded) -> Load:
+        if route.recipe == ALONE:
+            route = self.alone[route.vehicle, route.stops[0]]
+        if route.recipe == KEPT:
+            return self.kept[route.vehicle, route.stops, route.extra]
+        extra, _ = self.attempt(route.vehicle, route.stops, route.recipe, route.extra)
+        assert extra == route.extra, "a recipe must give the same load again"
+        return self._placement(route)
+
+    def _keep(self, vehicle: int, stops: Stops, extra: int, load: Load) -> Loaded:
+        self.kept[vehicle, stops, extra] = load
+        return Loaded(vehicle, stops, extra, KEPT)

@@ -1,0 +1,1 @@
+"""The pallet loader: picking, then a floor that can be unloaded."""

@@ -1,0 +1,106 @@
+"""The pallet loader as Python sees it."""
+
+import numpy as np
+
+from stowroute.cpsat_model.floor import Spot
+from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
+from stowroute.cpsat_model.routing import Capacity
+from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict
+from stowroute.heuristics.loaders.pallets import kernels  # noqa: F401 (registers them)
+from stowroute.heuristics.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
+from stowroute.heuristics.loaders.pallets.placement import as_load
+from stowroute.heuristics.loaders.pallets.tables import Tables
+from stowroute.instances.orders import Order, Picked, items_that_fit, pick
+from stowroute.instances.problem import Problem, Stops, limit
+from stowroute.instances.records import TOLERANCE, figure
+
+
+class PalletLoader(Loader):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.loads = PalletLoads(problem)
+        self.tables = tables = Tables(self.loads)
+        self.price = problem.instance.costs.mixed_order
+        self.habits = Habits(tries=4, noise=0.3) if len(tables.loose) else Habits(tries=10, recall=True, removed=6)
+        self.demand = tables.demand
+        floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
+        self.space = Capacity(tables.least_area / floors.max(), floors / floors.max())
+        self.bulk = (tables.least_area + self.demand[:, FRONT_AREA] + self.demand[:, MAIN_AREA]) / 2 / floors.max()
+        self.cargo = self.new_cargo()
+
+    def new_cargo(self) -> PalletCargo:
+        return self.tables.new_cargo()
+
+    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        loads, hold = self.loads, self.loads.holds[vehicle]
+        orders = loads.orders_of(stops)
+        room, size = loads.room(vehicle, orders), loads.grid.length
+        partition = " beside the bulkhead and the handling area" if room < hold.length else ""
+        floor = f"the floor of {figure(size(max(room, 0)))} x {figure(size(hold.width))}{partition}"
+        for product, listed in orders.items():
+            kind = loads.kinds[product]
+            if cause := next(filter(None, map(self._oversized_item, listed)), None):
+                return cause
+            if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
+                return f"a {kind.product} pallet of {figure(kind.length)} x {figure(kind.width)} does not fit {floor}"
+        counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
+        area = sum(count * loads.shapes[p].length * loads.shapes[p].width for p, count in counts.items())
+        if area > room * hold.width:
+            return f"the goods need at least {sum(counts.values())} pallets, {area / (room * hold.width):.0%} of {floor}"
+        return self.problem.overload(vehicle, stops, sum(count * loads.kinds[p].tare for p, count in counts.items()))
+
+    def _oversized_item(self, order: Order) -> str | None:
+        kind = self.loads.kinds[order.product]
+        for line in (line for line in order.lines if not items_that_fit(kind, line)):
+            too_big = line.volume > limit(kind.max_volume) + TOLERANCE
+            measure, each, most = ("volume", line.volume, kind.max_volume) if too_big else ("weight", line.weight, kind.max_weight)
+            return (
+                f"an item of {kind.product} for customer {self.problem.name(order.customer)} (goods line {line.number}) "
+                f"has a {measure} of {figure(each)}, over the pallet's limit of {figure(limit(most))}"
+            )
+        return None
+
+    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+        mixed = None if self.obstacle(vehicle, customers) else self.loads.least_mixed(vehicle, customers, budget)
+        return NO_LOAD if mixed is None else mixed
+
+    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+        """By area. A mixed order saves at most one pallet, so the largest pallets go first."""
+        hold, front = self.loads.holds[vehicle], demand[:, FRONT_AREA]
+        floor = (hold.length - hold.partition * (front > 0)) * float(hold.width)
+        excess, mixed = front + demand[:, MAIN_AREA] - floor * (1 + 1e-9), np.zeros(len(demand))
+        for position, product in enumerate(self.tables.loose):
+            unmixed, fill = demand[:, LOOSE + 2 * position], demand[:, LOOSE + 2 * position + 1]
+            area = self.tables.orders.products[product]["area"]
+            # `fill` takes each order's fuller measure, which a pallet shared by light and dense goods can beat.
+            fewest = np.ceil(np.minimum(fill, demand[:, LOOSE + 2 * len(self.tables.loose) + position]) - 1e-9)
+            saved = np.clip(np.ceil(excess / area), 0, np.maximum(unmixed - fewest, 0))
+            mixed, excess = mixed + saved, excess - saved * area
+        return np.where(excess > 0, NO_LOAD, mixed)
+
+    def _placement(self, route: Loaded) -> Load:
+        loads, result = self.loads, self.cargo.result
+        rows = result[: np.argmax(result["product"] < 0)]
+        front = np.array(loads.front, bool)[rows["product"]]
+        orders, standing = loads.orders_of(route.stops), []
+        for is_front, picking in ((True, self.cargo.front), (False, self.cargo.main)):
+            calls = [order for product in sorted(orders) if loads.front[product] == is_front for order in orders[product]]
+            picked: list[Picked] = []
+            start = 0
+            while start < len(calls):
+                end = int(picking.chosen[start])
+                picked += pick(loads.kinds[calls[start].product], calls[start:end])
+                start = end
+            own = rows[front == is_front]
+            depth = int(own["far"].max(initial=0))
+            for pallet, (near, far, left, right) in zip(picked, own[["near", "far", "left", "right"]].tolist(), strict=True):
+                standing.append(Standing(pallet, Spot(depth - far, left, far - near, right - left)))
+        return as_load(loads, route.vehicle, route.stops, standing)
+
+    def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
+        standing, least = self.loads.best_load(vehicle, stops, cap, budget)
+        if standing is None:
+            return Verdict(None, least)
+        mixed = sum(len(s.pallet.customers) - 1 for s in standing)
+        return Verdict(self._keep(vehicle, stops, mixed, as_load(self.loads, vehicle, stops, standing)), least)

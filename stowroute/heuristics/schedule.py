@@ -1,0 +1,112 @@
+"""How the search changes as it goes: cooling, reheating, and trying for fewer vehicles."""
+
+import math
+import time
+
+import numpy as np
+
+from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.loaders.interface import Loader
+from stowroute.heuristics.search.state import Network
+from stowroute.heuristics.tuning import Tuning
+
+ROUNDS = 60  # at least, in one cooling
+LONGEST_ROUND = 0.15
+ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
+LONGEST_SUBPROBLEM = 3.0
+
+
+class Schedule:
+    """`progress` runs from 0 to 1, by iterations if a number was asked for and else by the clock."""
+
+    def __init__(
+        self, network: Network, loader: Loader, tuning: Tuning, first: Draft, budget: Budget, iterations: int | None, done: int
+    ) -> None:
+        self.loader, self.tuning, self.bulk, problem = loader, tuning, network.bulk, loader.problem
+        self.started, self.seconds, self.total, self.before = time.monotonic(), budget.seconds, iterations, done
+        self.progress = 1.0 if iterations == 0 else 0.0
+        self.done = self.cooled = 0  # iterations in all, and of one chain in this cooling
+        self.heated_at = 0.0
+        self.cycle = tuning.cooling_iterations * problem.size * min(problem.size / 50, 1)
+        self.fleet: int | None = None  # while squeezing, the most vehicles that a plan may use
+        self._measure(first)
+        round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)
+        rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
+        self.penalties = rate * round_trips + fixed + 10 * self.unit
+
+    def _measure(self, draft: Draft) -> None:
+        problem = self.loader.problem
+        fixed = problem.vehicles["fixed_cost"][[route.vehicle for route in draft.routes]].sum()
+        served = sum(len(route.stops) for route in draft.routes)
+        self.unit = max((draft.cost - fixed) / max(served, 1), 1e-9 * draft.cost, 1e-12)
+        self.full_bulk = max((self.bulk[list(route.stops)].sum() for route in draft.routes), default=1.0)
+
+    @staticmethod
+    def plain_settings(loader: Loader, tuning: Tuning) -> dict[str, float]:
+        habits = {name: own if getattr(tuning, name) is None else getattr(tuning, name) for name, own in loader.habits._asdict().items()}
+        return habits | {"noise": 0, "price": loader.price, "draining": 0, "full_bulk": 1, "most_penalty": 10 * loader.problem.ceiling}
+
+    @property
+    def squeezing(self) -> bool:
+        return self.fleet is not None
+
+    @property
+    def _coolness(self) -> float:
+        return min(max((self.progress - self.heated_at) / max(1 - self.heated_at, 1e-9), self.cooled / self.cycle), 1.0)
+
+    @property
+    def round_seconds(self) -> float:
+        return min(self.seconds / ROUNDS, LONGEST_ROUND)
+
+    def round_iterations(self, workers: int, sharing: int, unbounded: bool) -> int:
+        """For each worker, of which `sharing` work on one plan."""
+        most = self.cycle / ROUNDS / sharing
+        if self.total is not None:
+            most = min(most, self.total / ROUNDS / workers, (self.total - self.done) / workers, 5000)
+        elif unbounded:
+            most = self.cycle / 10
+        return math.ceil(most)
+
+    def seconds_for(self, share: float) -> float:
+        seconds = self.seconds if self.total is None else self.total / ITERATIONS_PER_SECOND
+        return min(share * seconds, LONGEST_SUBPROBLEM)
+
+    def settings(self) -> dict[str, float]:
+        tuning, coolness, problem = self.tuning, self._coolness, self.loader.problem
+        noise = self.loader.habits.noise if tuning.noise is None else tuning.noise
+        settings = self.plain_settings(self.loader, tuning) | {
+            "temperature": self.unit * tuning.hot * (tuning.cold / tuning.hot) ** coolness,
+            "noise": noise * self.loader.price,
+            "full_bulk": self.full_bulk,
+        }
+        # A surcharge is so large that its discount would drown the distance.
+        fixed = problem.vehicles["fixed_cost"].max()
+        scale = min(1.0, 60 * self.unit / fixed) if fixed else 0.0
+        return settings | {"draining": scale * tuning.draining * max(1 - coolness / 0.8, 0)}
+
+    def spare(self, draft: Draft) -> np.ndarray:
+        spare = draft.spare(self.loader.problem)
+        return spare if self.fleet is None else np.minimum(spare, max(self.fleet - len(draft.routes), 0))
+
+    def advance(self, iterations: int, best: Draft, shared: int) -> Draft | None:
+        """Moves on after a round of `shared` chains. Returns the plan to go on from, if that is not the current one."""
+        self.cooled += (iterations - self.before - self.done) // shared
+        self.done = iterations - self.before
+        earlier = self.progress
+        self.progress = (time.monotonic() - self.started) / self.seconds if self.total is None else self.done / self.total
+        self._measure(best)
+        if self.loader.problem.surcharge and self.progress < self.tuning.squeezing:
+            return self._squeeze(best)
+        if self.squeezing or (self.cooled >= self.cycle and self.progress < 0.97):
+            self.fleet, self.cooled, self.heated_at = None, 0, self.progress
+            return best
+        return best if earlier < 0.97 <= self.progress else None
+
+    def _squeeze(self, best: Draft) -> Draft | None:
+        """Takes the lightest route away, once the last one that was taken has been made up for."""
+        self.cooled, self.heated_at = 0, self.progress
+        if len(best.routes) < 2 or best.absent or (self.fleet is not None and self.fleet < len(best.routes)):
+            return None
+        self.fleet = len(best.routes) - 1
+        return best.replacing(self.loader, [min(best.routes, key=lambda route: self.bulk[list(route.stops)].sum())], ())

@@ -1,0 +1,215 @@
+"""One round of ruin and recreate at a fixed temperature."""
+
+import math
+
+import numpy as np
+
+from stowroute.heuristics.dice import below, uniform
+from stowroute.heuristics.jit import compiled, inlined, kernel
+from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Cargo
+from stowroute.heuristics.search.insertion import choose_vehicle, insert, sort_waiting
+from stowroute.heuristics.search.memory import consult, pool_route, sequence_key, set_key
+from stowroute.heuristics.search.routes import close_journal, drain_discount, driving_cost, list_stops, refresh, undo
+from stowroute.heuristics.search.ruin import remove_related, remove_route, remove_strings, swap_tails
+from stowroute.heuristics.search.state import ABSENT, Best, Lists, Memory, Network, State
+
+ABSENT_TRIED = 5  # in one iteration
+PENALTY_GROWTH = 1.002
+
+
+@kernel
+def anneal(
+    network: Network,
+    state: State,
+    lists: Lists,
+    best: Best,
+    memory: Memory,
+    cargo: Cargo,
+    newcomers: np.ndarray,
+    iterations: int,
+    halt: np.ndarray,
+) -> None:
+    """First inserts the absent `newcomers` one by one. Returns early when another thread sets `halt`."""
+    tally, settings = state.tally[0], state.settings[0]
+    for step in range(len(newcomers) + iterations):
+        if halt[0]:
+            break
+        building = step < len(newcomers)
+        if building:
+            lists.waiting[0], tally.waiting, tally.optimism, allowance = newcomers[step], 1, 0.5, np.inf
+        else:
+            tally.iterations += 1
+            tally.optimism = uniform(state.dice)
+            allowance = _ruin(network, state, lists) - settings.temperature * math.log(1 - uniform(state.dice))
+        allowance = _recreate(network, state, lists, memory.cache, cargo, allowance, building)
+        if allowance >= 0 and _loads(network, state, lists.sequence, memory, cargo, allowance):
+            _accept(network, state, lists, best, memory)
+        else:
+            undo(network, state, lists)
+
+
+@compiled
+def _ruin(network: Network, state: State, lists: Lists) -> float:
+    """Fills the waiting list. Returns the penalties of the absent customers on it, which placing them would save."""
+    tally, dice = state.tally[0], state.dice
+    seed, penalties = lists.members[below(dice, tally.members)], 0.0
+    first = below(dice, tally.absent)
+    if tally.absent and uniform(dice) < 0.5:
+        seed = lists.absent[first]
+    for position in range(min(tally.absent, ABSENT_TRIED)):
+        customer = lists.absent[(first + position) % tally.absent]
+        node = state.nodes[customer]
+        # A customer who stays out grows dearer, until an easier one is left out in its place.
+        node.penalty = min(node.penalty * PENALTY_GROWTH, state.settings[0].most_penalty)
+        lists.waiting[position], tally.waiting, penalties = customer, position + 1, penalties + node.penalty
+    operator, luck = 0, uniform(dice)
+    while operator < len(lists.operators) - 1 and luck >= lists.operators[operator]:
+        operator, luck = operator + 1, luck - lists.operators[operator]
+    if operator == 0:
+        remove_strings(network, state, lists, seed)
+    elif operator == 1:
+        remove_related(network, state, lists, seed)
+    elif operator == 2:
+        remove_route(network, state, lists, seed)
+    else:
+        swap_tails(network, state, lists, seed)
+    sort_waiting(network, state, lists)
+    return penalties
+
+
+@inlined
+def _recreate(
+    network: Network, state: State, lists: Lists, cache: np.ndarray, cargo: Cargo, allowance: float, eager: bool
+) -> float:
+    """What is left of the allowance for the extra cost of the touched routes' loads; negative if nothing is."""
+    tally, settings = state.tally[0], state.settings[0]
+    feasible = True
+    for entry in range(tally.touched):
+        slot = state.journal[entry].slot
+        refresh(network, state, slot)
+        feasible &= choose_vehicle(network, state, cargo, slot)
+    if not feasible:
+        return -1.0
+    for position in range(tally.waiting):
+        customer = lists.waiting[position]
+        if not insert(network, state, lists.sequence, cache, cargo, customer, eager):
+            allowance -= state.nodes[customer].penalty
+    for entry in range(tally.touched):
+        was = state.journal[entry]
+        route = state.routes[was.slot]
+        if not route.on_time:  # where roads break the triangle inequality, removing a stop can make a route late
+            return -1.0
+        allowance += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.extra
+        allowance -= drain_discount(settings, network.vehicles[was.vehicle].fixed_cost, was.bulk)
+        allowance += drain_discount(settings, network.vehicles[route.vehicle].fixed_cost, route.bulk)
+    return allowance
+
+
+@inlined
+def _loads(network: Network, state: State, sequence: np.ndarray, memory: Memory, cargo: Cargo, allowance: float) -> bool:
+    """Whether every touched route loads within the allowance: first by its quick bound, then for real, fullest first."""
+    tally, settings = state.tally[0], state.settings[0]
+    if not settings.tries:
+        return True
+    pending = 0
+    for entry in range(tally.touched):
+        was = state.journal[entry]
+        route = state.routes[was.slot]
+        stops = sequence[: list_stops(state.nodes, route.first, sequence, 0)]
+        unchanged = route.length == was.length and route.vehicle == was.vehicle
+        for position in range(route.length if unchanged else 0):
+            unchanged &= stops[position] == state.journal_stops[was.offset + position]
+        route.pending = route.length > 1 and not unchanged
+        if route.pending:
+            route.extra = consult(memory.cache, cargo, route.vehicle, stops, -1, settings.tries)[1]
+        elif unchanged or not route.length:
+            route.extra, route.recipe = was.extra if unchanged else 0, was.recipe
+        else:
+            route.extra, route.recipe = network.alone[route.first, route.vehicle], ALONE
+        pending += route.pending
+        allowance -= settings.price * route.extra
+        if allowance < 0 or route.extra == NO_LOAD:
+            return False
+    tally.candidates += pending > 0
+    for left in range(pending, 0, -1):
+        slot = -1
+        for entry in range(tally.touched):
+            other = state.journal[entry].slot
+            if state.routes[other].pending and (slot < 0 or state.routes[other].bulk > state.routes[slot].bulk):
+                slot = other
+        route = state.routes[slot]
+        route.pending = 0
+        stops = sequence[: list_stops(state.nodes, route.first, sequence, 0)]
+        cap = int(min(route.extra + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
+        extra, _, route.recipe = consult(memory.cache, cargo, route.vehicle, stops, cap, settings.tries)
+        if extra > cap:
+            gain = tally.best_cost - tally.cost - _cost_change(network, state)
+            if left <= 2 and gain > 0:
+                pool_route(memory.wishes, sequence_key(route.vehicle, stops), route.vehicle, stops, -gain, route.extra, 0)
+            return False
+        allowance -= settings.price * (extra - route.extra)
+        route.extra = extra
+        cost = driving_cost(network, route) + settings.price * extra
+        pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.recipe)
+    tally.accepted += pending > 0
+    return True
+
+
+@inlined
+def _cost_change(network: Network, state: State) -> float:
+    change = 0.0
+    for entry in range(state.tally[0].touched):
+        was = state.journal[entry]
+        route = state.routes[was.slot]
+        change += driving_cost(network, route) - driving_cost(network, was)
+        change += state.settings[0].price * (route.extra - was.extra)
+    return change
+
+
+@inlined
+def _accept(network: Network, state: State, lists: Lists, best: Best, memory: Memory) -> None:
+    tally = state.tally[0]
+    tally.cost += _cost_change(network, state)
+    _update_absent(state, lists)
+    for entry in range(tally.touched):
+        slot = state.journal[entry].slot
+        route = state.routes[slot]
+        if not route.unsaved:
+            best.unsaved[tally.unsaved], route.unsaved = slot, 1
+            tally.unsaved += 1
+        if route.length and not state.settings[0].tries:
+            stops = lists.sequence[: list_stops(state.nodes, route.first, lists.sequence, 0)]
+            pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, driving_cost(network, route), 0, 0)
+    close_journal(state)
+    if tally.absent < tally.best_absent or (tally.absent == tally.best_absent and tally.cost < tally.best_cost):
+        save_best(state, best)
+
+
+@inlined
+def _update_absent(state: State, lists: Lists) -> None:
+    tally = state.tally[0]
+    for position in range(tally.waiting):
+        customer = lists.waiting[position]
+        node = state.nodes[customer]
+        if node.route == ABSENT and node.listed < 0:
+            lists.absent[tally.absent], node.listed = customer, tally.absent
+            tally.absent += 1
+        elif node.route != ABSENT and node.listed >= 0:
+            tally.absent -= 1
+            moved = lists.absent[tally.absent]
+            lists.absent[node.listed], state.nodes[moved].listed = moved, node.listed
+            node.listed = -1
+
+
+@compiled
+def save_best(state: State, best: Best) -> None:
+    tally = state.tally[0]
+    for entry in range(tally.unsaved):
+        slot = best.unsaved[entry]
+        state.routes[slot].unsaved = 0
+        best.routes[slot] = state.routes[slot]
+        stop = state.routes[slot].first
+        while stop:
+            best.next[stop] = state.nodes[stop].next
+            stop = state.nodes[stop].next
+    tally.unsaved, tally.best_cost, tally.best_absent = 0, tally.cost, tally.absent

@@ -1,0 +1,198 @@
+"""Putting the waiting customers back, each at its cheapest place by the loader's estimate."""
+
+import numpy as np
+
+from stowroute.heuristics.dice import uniform
+from stowroute.heuristics.jit import Row, compiled, inlined
+from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, estimate
+from stowroute.heuristics.search.memory import consult, recall, sequence_key
+from stowroute.heuristics.search.routes import change_vehicle, drain_discount, link, open_route, refresh, touch
+from stowroute.heuristics.search.state import Lists, Network, State
+from stowroute.instances.problem import SLACK
+
+NEW_ROUTE, NOWHERE = -1, -2
+NEAR = 40  # only the routes of so many neighbours are tried, so that an insertion's cost does not grow with the day
+BLINK = 0.02
+REFUSALS_PER_ROUTE = 4
+MOST_REFUSALS = 12
+
+
+@inlined
+def sort_waiting(network: Network, state: State, lists: Lists) -> None:
+    """Into one of several orders, chosen at random."""
+    rule = uniform(state.dice)
+    for position in range(state.tally[0].waiting):
+        customer = lists.waiting[position]
+        if rule < 0.35:
+            priority = uniform(state.dice)
+        elif rule < 0.65:
+            priority = -network.bulk[customer]
+        elif rule < 0.8:
+            priority = -network.distance[0, customer]
+        elif rule < 0.88:
+            priority = network.distance[0, customer]
+        else:
+            priority = network.visits[customer].closes - network.visits[customer].opens + uniform(state.dice) * SLACK
+        while position and lists.priority[position - 1] > priority:
+            lists.priority[position], lists.waiting[position] = lists.priority[position - 1], lists.waiting[position - 1]
+            position -= 1
+        lists.priority[position], lists.waiting[position] = priority, customer
+
+
+@inlined
+def carries(vehicle: Row, weight: float, volume: float) -> bool:
+    return weight <= vehicle.max_weight + SLACK and volume <= vehicle.max_volume + SLACK
+
+
+@inlined
+def _best_position(network: Network, state: State, route: Row, customer: int, noise: float) -> tuple[float, int]:
+    """The least detour that keeps every window, and the stop that the customer then follows."""
+    nodes, visit, stamp = state.nodes, network.visits[customer], state.tally[0].insertions
+    best, best_before = np.inf, 0
+    before, after, leaves, barred = 0, route.first, 0.0, route.barred
+    while leaves <= visit.closes + SLACK:
+        latest = nodes[after].latest if after else network.visits[0].closes + SLACK
+        if latest >= visit.opens + visit.service and barred != stamp:
+            leg = nodes[after].leg if after else route.last_leg
+            detour = network.distance[before, customer] + network.distance[customer, after] - leg
+            if detour < best:
+                start = max(leaves + network.time[before, customer] * network.time_factor, visit.opens)
+                arrival = start + visit.service + network.time[customer, after] * network.time_factor
+                if start <= visit.closes + SLACK and arrival <= latest:
+                    luck = uniform(state.dice)
+                    if luck > BLINK and detour + noise * luck < best:
+                        best, best_before = detour + noise * luck, before
+        if not after:
+            break
+        before, leaves, barred, after = after, nodes[after].leaves, nodes[after].barred, nodes[after].next
+    return best, best_before
+
+
+@inlined
+def _cheapest_place(network: Network, state: State, cargo: Cargo, customer: int, scan: int, shared: bool) -> tuple[int, int, int, float]:
+    """The route, the stop to follow, the vehicle type and the loader's estimate. Unless `shared`, a new route."""
+    tally, settings, visit, demand = state.tally[0], state.settings[0], network.visits[customer], network.demand[customer]
+    best, place = np.inf, (NOWHERE, 0, 0, 0.0)
+    near = min(network.neighbours.shape[1], NEAR)
+    for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
+        if rank < tally.touched:
+            slot = state.journal[rank].slot
+        elif rank - tally.touched < near or best == np.inf:
+            slot = state.nodes[network.neighbours[customer, rank - tally.touched]].route
+        else:
+            break
+        if slot < 0 or state.routes[slot].scanned == scan:
+            continue
+        route = state.routes[slot]
+        route.scanned = scan
+        if not route.length or route.refusals >= tally.insertions * MOST_REFUSALS + REFUSALS_PER_ROUTE:
+            continue
+        if not route.touched:  # the estimate changes with each iteration's optimism
+            route.guess = np.nan
+        current = network.vehicles[route.vehicle]
+        detour, before = np.nan, 0
+        for kind in range(len(network.vehicles)):
+            vehicle = network.vehicles[kind]
+            if (kind != route.vehicle and state.spare[kind] <= 0) or not carries(
+                vehicle, route.weight + visit.weight, route.volume + visit.volume
+            ):
+                continue
+            if np.isnan(detour):
+                noise = settings.noise / current.distance_cost if current.distance_cost else 0.0
+                detour, before = _best_position(network, state, route, customer, noise)
+            if detour == np.inf:
+                break
+            cost = (
+                vehicle.fixed_cost - current.fixed_cost
+                + vehicle.distance_cost * (route.distance + detour) - current.distance_cost * route.distance
+                + drain_discount(settings, current.fixed_cost, route.bulk)
+                - drain_discount(settings, vehicle.fixed_cost, route.bulk + network.bulk[customer])
+            )  # fmt: skip
+            if cost < best or kind != route.vehicle:
+                guess = estimate(cargo, kind, state.aboard[slot], demand, tally.optimism)
+                if guess == np.inf:
+                    continue
+                if np.isnan(route.guess):
+                    route.guess = estimate(cargo, route.vehicle, state.aboard[slot], network.demand[0], tally.optimism)
+                cost += settings.price * (guess - min(route.guess, guess if kind == route.vehicle else route.extra))
+                if cost < best:
+                    best, place = cost, (slot, before, kind, guess)
+
+    start = max(network.time[0, customer] * network.time_factor, visit.opens)
+    back = start + visit.service + network.time[customer, 0] * network.time_factor
+    if start <= visit.closes + SLACK and back <= network.visits[0].closes + SLACK:
+        for kind in range(len(network.vehicles)):
+            vehicle = network.vehicles[kind]
+            cost = vehicle.fixed_cost + vehicle.distance_cost * (network.distance[0, customer] + network.distance[customer, 0])
+            if cost < best and state.spare[kind] > 0 and network.alone[customer, kind] != NO_LOAD:
+                guess = float(network.alone[customer, kind])
+                if cost + settings.price * guess < best:
+                    best, place = cost + settings.price * guess, (NEW_ROUTE, 0, kind, guess)
+    return place
+
+
+@inlined
+def _with_customer(state: State, stops: np.ndarray, slot: int, before: int, customer: int) -> int:
+    length, stop = 0, 0
+    while True:
+        if stop == before:
+            stops[length], length = customer, length + 1
+        stop = state.nodes[stop].next if stop else state.routes[slot].first
+        if not stop:
+            return length
+        stops[length], length = stop, length + 1
+
+
+@compiled
+def insert(network: Network, state: State, stops: np.ndarray, cache: np.ndarray, cargo: Cargo, customer: int, eager: bool) -> bool:
+    """Whether the customer found a place. With `eager`, only a place that the loader confirms will do."""
+    tally, settings = state.tally[0], state.settings[0]
+    tally.insertions += 1
+    for refusal in range(MOST_REFUSALS + 1):
+        slot, before, kind, guess = _cheapest_place(
+            network, state, cargo, customer, tally.insertions * (MOST_REFUSALS + 1) + refusal, refusal < MOST_REFUSALS
+        )
+        if slot == NOWHERE:
+            return False
+        if slot == NEW_ROUTE:
+            slot = open_route(state, kind)
+        elif settings.tries and (eager or settings.recall):
+            route, longer = state.routes[slot], stops[: _with_customer(state, stops, slot, before, customer)]
+            if eager:
+                refused = consult(cache, cargo, kind, longer, NO_LOAD - 1, settings.tries)[0] == NO_LOAD
+            else:
+                extra, least, _, tries = recall(cache, sequence_key(kind, longer))
+                # The more often a sequence has failed, the less often it gets another chance.
+                refused = least == NO_LOAD or (extra == NO_LOAD and uniform(state.dice) * settings.tries < tries)
+            if refused:
+                route.refusals = max(route.refusals, tally.insertions * MOST_REFUSALS) + 1
+                if before:
+                    state.nodes[before].barred = tally.insertions
+                else:
+                    route.barred = tally.insertions
+                continue
+        touch(state, slot)
+        change_vehicle(state, state.routes[slot], kind)
+        link(state, slot, before, customer)
+        refresh(network, state, slot)
+        state.routes[slot].guess = guess
+        return True
+    return False
+
+
+@inlined
+def choose_vehicle(network: Network, state: State, cargo: Cargo, slot: int) -> bool:
+    """Moves a route to the type that seems cheapest. False if no type can carry it."""
+    route, best, chosen = state.routes[slot], np.inf, -1
+    for kind in range(len(network.vehicles)):
+        vehicle = network.vehicles[kind]
+        if (kind == route.vehicle or state.spare[kind] > 0) and carries(vehicle, route.weight, route.volume):
+            guess = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.tally[0].optimism)
+            cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance + state.settings[0].price * guess
+            if guess < np.inf and cost < best:
+                best, chosen, route.guess = cost, kind, guess
+    if chosen >= 0:
+        change_vehicle(state, route, chosen)
+    else:
+        route.guess = route.extra  # the estimate may be too careful: the loader has the last word
+    return carries(network.vehicles[route.vehicle], route.weight, route.volume)

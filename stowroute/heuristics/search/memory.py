@@ -1,0 +1,90 @@
+"""What the search remembers: the loader's answers, and the routes that it has met."""
+
+import numpy as np
+
+from stowroute.heuristics.dice import mix
+from stowroute.heuristics.jit import compiled, inlined, kernel
+from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, attempt
+from stowroute.heuristics.search.state import Pool
+
+CACHE_SLOTS = 2**22
+# Workers share the cache without locks. `check` is the key XOR the answer, so a half-written slot matches no key.
+ANSWER = np.dtype([("check", "u8"), ("packed", "u8")], align=True)
+
+
+def new_cache(slots: int = CACHE_SLOTS) -> np.ndarray:
+    return np.zeros(slots, ANSWER)
+
+
+@inlined
+def sequence_key(vehicle: int, stops: np.ndarray) -> np.uint64:
+    key = mix(np.uint64(0), vehicle)
+    for position in range(len(stops)):
+        key = mix(key, stops[position])
+    return key
+
+
+@inlined
+def set_key(vehicle: int, stops: np.ndarray) -> np.uint64:
+    key = mix(np.uint64(1), vehicle)
+    for position in range(len(stops)):
+        key += mix(np.uint64(0), stops[position])
+    return key
+
+
+@inlined
+def recall(cache: np.ndarray, key: np.uint64) -> tuple[int, int, int, int]:
+    """The best extra so far, the least possible, the best's recipe, and the tries made (-1 if never seen)."""
+    slot = cache[key & np.uint64(len(cache) - 1)]
+    word = slot.packed
+    if slot.check ^ word != key:
+        return NO_LOAD, 0, 0, -1
+    packed = np.int64(word)
+    return packed & NO_LOAD, packed >> 23 & NO_LOAD, packed >> 46 & 255, packed >> 54  # type: ignore[return-value]
+
+
+@inlined
+def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, recipe: int, tries: int) -> None:
+    slot = cache[key & np.uint64(len(cache) - 1)]
+    word = np.uint64(extra | least << 23 | recipe << 46 | tries << 54)
+    slot.packed, slot.check = word, key ^ word
+
+
+@compiled
+def consult(cache: np.ndarray, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int) -> tuple[int, int, int]:
+    """The best extra, the least possible, and the recipe. Each call makes one more try, while that could help.
+
+    A negative `cap` asks only for the least.
+    """
+    key = sequence_key(vehicle, stops)
+    extra, least, recipe, tries = recall(cache, key)
+    cap = min(cap, extra - 1)
+    if tries < 0 or (least <= cap and tries < most_tries):
+        tries = max(tries, 0)
+        found, least = attempt(cargo, vehicle, stops, tries, cap)
+        if found < extra:
+            extra, recipe = found, tries
+        _store(cache, key, extra, min(least, extra), recipe, tries + (least <= cap))
+    return extra, min(least, extra), recipe
+
+
+@inlined
+def pool_route(pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
+    """Keeps the route unless a cheaper one has its key. A route too long for the pool is not kept."""
+    slot = key & np.uint64(len(pool.entries) - 1)
+    entry = pool.entries[slot]
+    if len(stops) <= pool.stops.shape[1] and (entry.key != np.int64(key) or cost < entry.cost):
+        entry.key, entry.cost, entry.vehicle, entry.length = np.int64(key), cost, vehicle, len(stops)
+        entry.extra, entry.recipe = extra, recipe
+        for position in range(pool.stops.shape[1]):
+            pool.stops[slot, position] = stops[position] if position < len(stops) else 0
+
+
+@kernel
+def teach(cache: np.ndarray, pool: Pool, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
+    """Tells the search of a load that was found outside it."""
+    key = sequence_key(vehicle, stops)
+    known, least, _, tries = recall(cache, key)
+    if extra < known:
+        _store(cache, key, extra, min(least, extra), recipe, max(tries, 0))
+    pool_route(pool, set_key(vehicle, stops), vehicle, stops, cost, extra, recipe)

@@ -1,0 +1,155 @@
+"""Editing routes, and taking the edits back."""
+
+import numpy as np
+
+from stowroute.heuristics.jit import Row, compiled, inlined
+from stowroute.heuristics.search.state import ABSENT, Lists, Network, State
+from stowroute.instances.problem import SLACK
+
+
+@inlined
+def join(nodes: np.ndarray, route: Row, before: int, after: int) -> None:
+    """Makes `after` follow `before`; 0 stands for the depot."""
+    if before:
+        nodes[before].next = after
+    else:
+        route.first = after
+    if after:
+        nodes[after].previous = before
+    else:
+        route.last = before
+
+
+@inlined
+def link(state: State, slot: int, before: int, customer: int) -> None:
+    route = state.routes[slot]
+    after = state.nodes[before].next if before else route.first
+    join(state.nodes, route, before, customer)
+    join(state.nodes, route, customer, after)
+    state.nodes[customer].route = slot
+
+
+@inlined
+def unlink(state: State, customer: int) -> None:
+    node = state.nodes[customer]
+    join(state.nodes, state.routes[node.route], node.previous, node.next)
+    node.route = ABSENT
+
+
+@inlined
+def take_out(state: State, lists: Lists, customer: int) -> None:
+    """Moves a customer from its route, which has been touched, to the waiting list."""
+    unlink(state, customer)
+    lists.waiting[state.tally[0].waiting] = customer
+    state.tally[0].waiting += 1
+
+
+@inlined
+def list_stops(nodes: np.ndarray, first: int, stops: np.ndarray, offset: int) -> int:
+    while first:
+        stops[offset] = first
+        first, offset = nodes[first].next, offset + 1
+    return offset
+
+
+@inlined
+def touch(state: State, slot: int) -> None:
+    """Journals a route before its first edit in this iteration."""
+    route, tally = state.routes[slot], state.tally[0]
+    if not route.touched:
+        route.slot, route.offset = slot, tally.journalled
+        state.journal[tally.touched] = route
+        tally.journalled = list_stops(state.nodes, route.first, state.journal_stops, tally.journalled)
+        tally.touched += 1
+        route.touched = 1
+
+
+@inlined
+def open_route(state: State, vehicle: int) -> int:
+    tally = state.tally[0]
+    tally.vacant -= 1
+    slot = state.vacant[tally.vacant]
+    touch(state, slot)
+    state.routes[slot].vehicle = vehicle
+    return slot
+
+
+@compiled
+def refresh(network: Network, state: State, slot: int) -> None:
+    """Recomputes a route's sums and times from its links, and takes or returns its vehicle."""
+    route, nodes, visits = state.routes[slot], state.nodes, network.visits
+    for column in range(state.aboard.shape[1]):
+        state.aboard[slot, column] = 0.0
+    distance = weight = volume = bulk = now = 0.0
+    length, here, stop, on_time = 0, 0, route.first, True
+    while stop:
+        node, visit = nodes[stop], visits[stop]
+        now = max(now + network.time[here, stop] * network.time_factor, visit.opens)
+        on_time &= now <= visit.closes + SLACK
+        now += visit.service
+        node.leaves, node.leg, node.route = now, network.distance[here, stop], slot
+        distance, weight, volume = distance + node.leg, weight + visit.weight, volume + visit.volume
+        bulk += network.bulk[stop]
+        for column in range(state.aboard.shape[1]):
+            state.aboard[slot, column] += network.demand[stop, column]
+        length, here, stop = length + 1, stop, node.next
+    state.spare[route.vehicle] += (route.length > 0) - (length > 0)
+    route.last_leg = network.distance[here, 0]
+    route.length, route.distance, route.weight, route.volume, route.bulk = length, distance + route.last_leg, weight, volume, bulk
+    latest = visits[0].closes + SLACK
+    route.on_time = on_time and now + network.time[here, 0] * network.time_factor <= latest
+    after = 0
+    while here:
+        visit = visits[here]
+        latest = min(latest - network.time[here, after] * network.time_factor - visit.service, visit.closes + SLACK)
+        nodes[here].latest = latest
+        after, here = here, nodes[here].previous
+
+
+@inlined
+def change_vehicle(state: State, route: Row, vehicle: int) -> None:
+    if route.length:
+        state.spare[route.vehicle] += 1
+        state.spare[vehicle] -= 1
+    route.vehicle = vehicle
+
+
+@inlined
+def driving_cost(network: Network, route: Row) -> float:
+    vehicle = network.vehicles[route.vehicle]
+    return vehicle.fixed_cost + vehicle.distance_cost * route.distance if route.length else 0.0
+
+
+@inlined
+def drain_discount(settings: Row, fixed_cost: float, bulk: float) -> float:
+    return settings.draining * fixed_cost * max(1 - bulk / settings.full_bulk, 0.0) ** 2 if bulk else 0.0
+
+
+@inlined
+def close_journal(state: State) -> None:
+    tally = state.tally[0]
+    for entry in range(tally.touched):
+        slot = state.journal[entry].slot
+        state.routes[slot].touched = 0
+        if not state.routes[slot].length:
+            state.vacant[tally.vacant] = slot
+            tally.vacant += 1
+    tally.touched = tally.journalled = tally.waiting = 0
+
+
+@compiled
+def undo(network: Network, state: State, lists: Lists) -> None:
+    tally = state.tally[0]
+    for position in range(tally.waiting):
+        state.nodes[lists.waiting[position]].route = ABSENT
+    for entry in range(tally.touched):
+        was = state.journal[entry]
+        route, before = state.routes[was.slot], 0
+        for position in range(was.offset, was.offset + was.length):
+            join(state.nodes, route, before, state.journal_stops[position])
+            before = state.journal_stops[position]
+        join(state.nodes, route, before, 0)
+        change_vehicle(state, route, was.vehicle)
+        route.extra, route.recipe = was.extra, was.recipe
+        refresh(network, state, was.slot)
+    close_journal(state)

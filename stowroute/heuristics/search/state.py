@@ -1,0 +1,153 @@
+"""The arrays that the compiled search works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.heuristics.dice import new_dice
+from stowroute.heuristics.loaders.interface import Loader
+
+ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer
+NEIGHBOURS = 100
+
+
+def _record(floats: str, ints: str) -> np.dtype:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
+    return np.dtype(fields, align=True)
+
+
+# Routes are linked lists that end in 0. `leaves` is the earliest departure, `latest` the last start that keeps the
+# rest of the route on time, `leg` the distance from the previous stop, and `listed` the place among the absent.
+NODE = _record("leaves latest leg penalty", "next previous route barred listed")
+# `guess` is the loader's estimate of `extra`. `scanned` and `barred` hold the number of the insertion that last did so.
+ROUTE = _record(
+    "distance last_leg weight volume bulk guess",
+    "first last length vehicle extra recipe on_time pending touched scanned barred refusals unsaved slot offset",
+)
+TALLY = _record(
+    "cost best_cost optimism",
+    "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates accepted",
+)
+# What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
+# search empty it step by step; a route of `full_bulk` has none.
+SETTINGS = _record("temperature removed noise price draining full_bulk most_penalty", "tries recall")
+POOLED = _record("cost", "key vehicle length extra recipe")
+
+OPERATORS = ("strings", "related", "route", "tails")
+
+
+class Network(NamedTuple):
+    """What never changes, shared by all workers."""
+
+    distance: np.ndarray
+    time: np.ndarray
+    time_factor: float
+    visits: np.ndarray
+    vehicles: np.ndarray
+    neighbours: np.ndarray
+    demand: np.ndarray
+    bulk: np.ndarray
+    alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone
+
+
+class State(NamedTuple):
+    """The current plan of one worker's customers."""
+
+    nodes: np.ndarray
+    routes: np.ndarray
+    aboard: np.ndarray  # for each route, the sum of its customers' demand
+    spare: np.ndarray  # for each vehicle type, how many are unused
+    tally: np.ndarray
+    settings: np.ndarray
+    dice: np.ndarray
+    vacant: np.ndarray  # unused slots of `routes`
+    journal: np.ndarray  # the routes that this iteration touched, as they were
+    journal_stops: np.ndarray
+
+
+class Lists(NamedTuple):
+    members: np.ndarray
+    absent: np.ndarray
+    waiting: np.ndarray  # to be inserted in this iteration
+    priority: np.ndarray
+    sequence: np.ndarray  # working space for one route's stops
+    operators: np.ndarray  # the chance of each of OPERATORS
+
+
+class Best(NamedTuple):
+    """The best plan of this round. Only the routes in `unsaved` can differ from the current plan's."""
+
+    next: np.ndarray
+    routes: np.ndarray
+    unsaved: np.ndarray
+
+
+class Pool(NamedTuple):
+    """A fixed-size hash table of routes; a newcomer replaces what is in its slot."""
+
+    entries: np.ndarray
+    stops: np.ndarray
+
+
+class Memory(NamedTuple):
+    cache: np.ndarray  # the loader's answers by sequence
+    pool: Pool  # the cheapest loaded route of each set of customers
+    wishes: Pool  # routes that did not load, and would have given a new best plan
+
+
+def new_network(loader: Loader, alone: np.ndarray) -> Network:
+    problem = loader.problem
+    visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
+    bulk = np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3
+    return Network(
+        problem.distance,
+        problem.time,
+        problem.time_factor,
+        visits,
+        problem.vehicles,
+        _nearest(problem.distance),
+        loader.demand,
+        bulk,
+        alone,
+    )
+
+
+def _nearest(distance: np.ndarray) -> np.ndarray:
+    """For each customer: itself, then the nearest others."""
+    size = len(distance)
+    count = min(size - 1, NEIGHBOURS)
+    nearest = np.zeros((size, count), np.int64)
+    for rows in np.array_split(np.arange(1, size), size // 256 + 1):
+        gaps = np.minimum(distance[rows, 1:], distance[1:, rows].T)
+        gaps[np.arange(len(rows)), rows - 1] = -1
+        chosen = np.argpartition(gaps, count - 1, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(gaps, chosen, axis=1), axis=1, kind="stable")
+        nearest[rows] = np.take_along_axis(chosen, order, axis=1) + 1
+    return nearest
+
+
+def new_arrays(network: Network, seed: int) -> tuple[State, Lists, Best]:
+    size = len(network.visits)
+    slots = 2 * size  # an iteration frees the slots of the routes that it empties only when it ends
+
+    def whole(length: int) -> np.ndarray:
+        return np.zeros(length, np.int64)
+
+    state = State(
+        np.zeros(size, NODE),
+        np.zeros(slots, ROUTE),
+        np.zeros((slots, network.demand.shape[1])),
+        whole(len(network.vehicles)),
+        np.zeros(1, TALLY),
+        np.zeros(1, SETTINGS),
+        new_dice(seed),
+        whole(slots),
+        np.zeros(slots, ROUTE),
+        whole(size),
+    )
+    lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), np.zeros(len(OPERATORS)))
+    return state, lists, Best(whole(size), np.zeros(slots, ROUTE), whole(slots))
+
+
+def new_pool(slots: int, longest: int) -> Pool:
+    return Pool(np.zeros(slots, POOLED), np.zeros((slots, longest), np.int32))

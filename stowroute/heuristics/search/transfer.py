@@ -1,0 +1,32 @@
+"""Handing routes to the compiled search, and taking them back."""
+
+import numpy as np
+
+from stowroute.heuristics.jit import kernel
+from stowroute.heuristics.search.anneal import save_best
+from stowroute.heuristics.search.routes import driving_cost, link, refresh
+from stowroute.heuristics.search.state import Best, Network, State
+
+
+@kernel
+def install(network: Network, state: State, best: Best, lengths: np.ndarray, stops: np.ndarray) -> None:
+    """Links the first routes, whose vehicles and loads are set, and makes them the best so far."""
+    tally, position = state.tally[0], 0
+    tally.cost, tally.unsaved = 0.0, len(lengths)
+    for slot in range(len(lengths)):
+        for _ in range(lengths[slot]):
+            link(state, slot, state.routes[slot].last, stops[position])
+            position += 1
+        refresh(network, state, slot)
+        tally.cost += driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].extra
+        best.unsaved[slot] = slot
+    save_best(state, best)
+
+
+@kernel
+def list_routes(firsts: np.ndarray, following: np.ndarray, stops: np.ndarray) -> None:
+    position = 0
+    for route in range(len(firsts)):
+        stop = firsts[route]
+        while stop:
+            stops[position], stop, position = stop, following[stop], position + 1

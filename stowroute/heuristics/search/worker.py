@@ -1,0 +1,94 @@
+"""One thread's share of the search."""
+
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.heuristics.search.anneal import anneal
+from stowroute.heuristics.search.memory import teach
+from stowroute.heuristics.search.state import ABSENT, FOREIGN, Memory, Network, new_arrays, new_pool
+from stowroute.heuristics.search.transfer import install, list_routes
+
+POOL_SLOTS, WISH_SLOTS = 2**16, 2**8
+LONGEST_POOLED = 48
+
+
+class Task(NamedTuple):
+    """A round's work. `penalties` is what leaving each customer out costs; the round raises them in place."""
+
+    draft: Draft
+    spare: np.ndarray
+    penalties: np.ndarray
+    settings: dict[str, float]
+    iterations: int
+    newcomers: Sequence[int] = ()
+
+
+class Outcome(NamedTuple):
+    current: Draft
+    best: Draft
+
+
+class Worker:
+    def __init__(self, network: Network, loader: Loader, cache: np.ndarray, operators: Sequence[float], seed: int) -> None:
+        self.network, self.loader = network, loader
+        self.state, self.lists, self.best = new_arrays(network, seed)
+        self.lists.operators[:] = np.divide(operators, sum(operators))
+        longest = min(loader.problem.size, LONGEST_POOLED)
+        slots = min(POOL_SLOTS, 2 ** min(loader.problem.size + 4, 20))
+        self.memory = Memory(cache, new_pool(slots, longest), new_pool(WISH_SLOTS, longest))
+
+    @property
+    def iterations(self) -> int:
+        return int(self.state.tally["iterations"][0])
+
+    def run(self, task: Task, halt: np.ndarray) -> Outcome:
+        members = self._install(task)
+        state, iterations = self.state, task.iterations if len(members) else 0
+        newcomers = np.array(task.newcomers, np.int64)
+        anneal(self.network, state, self.lists, self.best, self.memory, self.loader.cargo, newcomers, iterations, halt)
+        task.penalties[members] = state.nodes["penalty"][members]
+        return Outcome(
+            self._draft(members, state.routes, state.nodes["next"].copy(), state.tally["cost"][0]),
+            self._draft(members, self.best.routes, self.best.next, state.tally["best_cost"][0]),
+        )
+
+    def learn(self, route: Loaded) -> None:
+        stops, cost = np.array(route.stops, np.int64), self.loader.cost(route)
+        teach(self.memory.cache, self.memory.pool, route.vehicle, stops, cost, route.extra, route.recipe)
+
+    def _install(self, task: Task) -> np.ndarray:
+        state, lists, routes = self.state, self.lists, task.draft.routes
+        stops = np.fromiter(chain.from_iterable(route.stops for route in routes), np.int64)
+        absent = np.array(task.draft.absent, np.int64)
+        members, vacant = np.concatenate([stops, absent]), np.arange(len(routes), len(state.routes))[::-1]
+        for table in (state.routes, self.best.routes):
+            table.view(np.uint8).fill(0)
+        for name in ("vehicle", "extra", "recipe"):
+            state.routes[name][: len(routes)] = [getattr(route, name) for route in routes]
+        state.nodes["route"], state.nodes["listed"], state.nodes["penalty"] = FOREIGN, -1, task.penalties
+        state.nodes["route"][absent], state.nodes["listed"][absent] = ABSENT, np.arange(len(absent))
+        for column, name, values in ((lists.members, "members", members), (lists.absent, "absent", absent), (state.vacant, "vacant", vacant)):
+            column[: len(values)], state.tally[name] = values, len(values)
+        for name, value in task.settings.items():
+            state.settings[name] = value
+        install(self.network, state, self.best, np.array([len(route.stops) for route in routes], np.int64), stops)
+        state.spare[:] = task.spare
+        return members
+
+    def _draft(self, members: np.ndarray, table: np.ndarray, following: np.ndarray, cost: float) -> Draft:
+        rows = table[table["length"] > 0]
+        stops = np.zeros(rows["length"].sum(), np.int64)
+        list_routes(rows["first"].copy(), following, stops)
+        listed, ends = stops.tolist(), accumulate(rows["length"].tolist())
+        fields = rows[["length", "vehicle", "extra", "recipe"]].tolist()
+        routes = tuple(
+            Loaded(vehicle, tuple(listed[end - length : end]), extra, recipe)
+            for end, (length, vehicle, extra, recipe) in zip(ends, fields, strict=True)
+        )
+        absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else ()
+        return Draft(routes, tuple(absent), float(cost))

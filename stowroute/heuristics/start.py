@@ -1,0 +1,92 @@
+"""What the search needs before its first iteration: who loads alone, and routes to begin from."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Loaded, Loader
+from stowroute.instances.problem import SLACK, Stops
+
+SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
+
+
+def load_alone(loader: Loader, budget: Budget) -> tuple[np.ndarray, list[int]]:
+    """The extra of each customer alone on each vehicle type, and the customers who might be served at all."""
+    problem = loader.problem
+    alone, hopeful = np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD), []
+    for customer in range(1, problem.size + 1):
+        types = [int(v) for v in np.flatnonzero(problem.vehicles["count"]) if not loader.obstacle(v, (customer,))]
+        routes = [route for v in types if (route := loader.find(v, (customer,), tries=ALONE // 8))]
+        for vehicle in types:
+            if not routes and (route := loader.decide(vehicle, (customer,), budget.within(SECONDS_ALONE)).route):
+                routes.append(route)
+        for route in routes:
+            loader.alone[route.vehicle, customer], alone[customer, route.vehicle] = route, route.extra
+        if types:
+            hopeful.append(customer)
+    return alone, hopeful
+
+
+def repaired(loader: Loader, given: Iterable[tuple[int | None, Stops]], hopeful: list[int], known: Iterable[Loaded] = ()) -> Draft:
+    """The given routes, less the stops that keep them from loading or from being on time."""
+    problem, waiting, routes = loader.problem, set(hopeful), []
+    spare, loaded = problem.vehicles["count"].copy(), {route[:2]: route for route in known}
+    for wanted, listed in given:
+        stops = [stop for stop in dict.fromkeys(listed) if stop in waiting]
+        types = [wanted] if wanted is not None and spare[wanted] else np.flatnonzero(spare).tolist()
+        while stops and types:
+            late = problem.timetable(stops).first_late
+            fitting = [v for v in types if late is None and not loader.obstacle(v, tuple(stops))]
+            options = [r for v in fitting if (r := loaded.get((v, tuple(stops))) or loader.find(v, tuple(stops)))]
+            if options:
+                routes.append(min(options, key=loader.cost))
+                spare[routes[-1].vehicle] -= 1
+                waiting -= set(stops)
+                break
+            stops.pop(-1 if late is None else min(late, len(stops) - 1))
+    return Draft.of(loader, routes, sorted(waiting))
+
+
+def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterator[tuple[None, Stops]]:
+    """Routes for the customers that can be reached in time, or left, only by way of others."""
+    problem, free = loader.problem, set(customers)
+    for customer in sorted(free) if problem.instance.travel else ():
+        if customer in free and problem.timetable([customer]).first_late is not None and not budget.spent:
+            there, leaves = _quickest(loader, 0, customer, 0.0, free)
+            back, _ = _quickest(loader, customer, 0, leaves, free - set(there)) if there else ([], 0.0)
+            if back:
+                free -= {*there, *back}
+                yield None, (*there, *back[:-1])
+
+
+def _quickest(loader: Loader, origin: int, goal: int, leaves: float, free: set[int]) -> tuple[list[int], float]:
+    """The stops after `origin` on the earliest way to `goal` that keeps the windows, and the time of leaving it."""
+    problem, places = loader.problem, np.array(sorted(free | {goal}))
+    visits, earliest = problem.visits[places], np.full(len(places), np.inf)
+    queue: list[tuple[float, int, list[int]]] = [(leaves, origin, [])]
+    done = set()
+    while queue:
+        now, here, path = heapq.heappop(queue)
+        if here == goal:
+            return path, now
+        if here not in done:
+            done.add(here)
+            starts = np.maximum(now + problem.time[here, places] * problem.time_factor, visits["opens"])
+            for row in np.flatnonzero((starts <= visits["closes"] + SLACK) & (starts < earliest)):
+                earliest[row], place = starts[row], int(places[row])
+                heapq.heappush(queue, (starts[row] + visits["service"][row], place, [*path, place]))
+    return [], 0.0
+
+
+def with_singles(loader: Loader, draft: Draft) -> Draft:
+    """Gives each absent customer a vehicle of its own, while there are any: the quickest way to a whole plan."""
+    problem, spare, singles = loader.problem, draft.spare(loader.problem), []
+    for customer in draft.absent:
+        options = [loader.alone[v, customer] for v in np.flatnonzero(spare).tolist() if (v, customer) in loader.alone]
+        if options and problem.timetable([customer]).first_late is None:
+            singles.append(min(options, key=loader.cost))
+            spare[singles[-1].vehicle] -= 1
+    return draft.replacing(loader, (), singles)

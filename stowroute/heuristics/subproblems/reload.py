@@ -1,0 +1,41 @@
+"""A second opinion on routes that the fast loader rejected, or mixed more than seems needed."""
+
+import numpy as np
+
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Loaded
+from stowroute.heuristics.subproblems.context import Context, pooled_route
+
+SECONDS_EACH = 0.25
+MOST_TRIES = ALONE // 8  # of the fast loader, before CP-SAT is asked
+
+
+def reload(context: Context) -> Draft:
+    loader, best = context.loader, context.best
+    mixed = [route for route in best.routes if route.extra and loader.price and route[:2] not in context.asked]
+    for route in mixed:
+        if better := _second_opinion(context, route, route.extra - 1):
+            best = best.replacing(loader, [route], [better])
+    for row in np.argsort(context.wishes.entries["cost"], kind="stable"):
+        wish, gain = pooled_route(context.wishes, row), -context.wishes.entries["cost"][row]
+        if wish[:2] not in context.asked:
+            _second_opinion(context, wish, int(min(wish.extra + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1)
+    return best
+
+
+def _second_opinion(context: Context, route: Loaded, cap: int) -> Loaded | None:
+    if context.budget.spent:
+        return None
+    loader, (vehicle, stops) = context.loader, route[:2]
+    context.asked.add((vehicle, stops))
+    context.budget.effort[0] -= 0.01  # for the fast loader
+    found = loader.find(vehicle, stops, cap, MOST_TRIES)
+    if not found:
+        budget = context.budget.within(SECONDS_EACH)
+        allowed = budget.effort[0]
+        found = loader.decide(vehicle, stops, budget, cap).route
+        if budget.repeatable:
+            context.budget.effort[0] -= allowed - budget.effort[0]
+    if found:
+        context.learnt.append(found)
+    return found
