@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+
+from stowroute.heuristics.linking import link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Row = Any  # one record of a structured array, whose fields are attributes inside a kernel
@@ -24,7 +25,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
     for source in sources:
         text = source.read_bytes()
-        if b"heuristics.jit import" in text or b"np.dtype" in text or source.name == "jit.py":
+        if b"heuristics.jit import" in text or b"np.dtype" in text or source.name in ("jit.py", "linking.py", "reference.py"):
             digest.update(text)
     return digest.hexdigest()[:12]
 
@@ -51,9 +52,11 @@ def compilations() -> int:
 
 def compiled(function: Function) -> Function:
     """A function that kernels call."""
-    return cast(Function, register_jitable(**OPTIONS)(function))
+    link(function, lambda _: function, inline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """As `compiled`, where passing the arguments would cost more than the work."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    link(function, lambda _: function, inline=True)
+    return function

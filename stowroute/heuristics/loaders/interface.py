@@ -7,15 +7,16 @@ What a load costs beyond driving is counted in whole units, `extra`: for pallets
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba.extending import overload
 
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
-from stowroute.heuristics.jit import OPTIONS, kernel
+from stowroute.heuristics.jit import kernel
+from stowroute.heuristics.linking import link
+from stowroute.heuristics.reference import by_reference
 from stowroute.instances.plan import Box, Move, Pallet
 from stowroute.instances.problem import Problem, Stops
 
@@ -44,14 +45,8 @@ def attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int
     raise TypeError("only kernels call this")
 
 
-@overload(estimate, jit_options={**OPTIONS, "forceinline": True}, strict=False)
-def _estimate_for(cargo: Any, vehicle: Any, aboard: Any, added: Any, optimism: Any) -> Callable[..., Any]:
-    return _KERNELS[cargo.instance_class][0]
-
-
-@overload(attempt, jit_options=OPTIONS, strict=False)
-def _attempt_for(cargo: Any, vehicle: Any, stops: Any, recipe: Any, cap: Any) -> Callable[..., Any]:
-    return _KERNELS[cargo.instance_class][1]
+link(estimate, lambda arguments: _KERNELS[arguments[0].instance_class][0], inline=True)
+link(attempt, lambda arguments: _KERNELS[arguments[0].instance_class][1], inline=False)
 
 
 @kernel
@@ -102,13 +97,15 @@ class Loader(ABC):
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
     space: Capacity  # the least that each place takes of a hold, however it is loaded
-    cargo: Cargo
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._entry: Any = None
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
+
+    @cached_property
+    def cargo(self) -> Cargo:
+        return by_reference(self.new_cargo())
 
     @abstractmethod
     def new_cargo(self) -> Cargo:
@@ -136,7 +133,7 @@ class Loader(ABC):
 
     def fork(self) -> "Loader":
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, cargo=self.new_cargo())
+        twin.__dict__.update(self.__dict__, cargo=by_reference(self.new_cargo()))
         return twin
 
     def cost(self, route: Loaded) -> float:
@@ -144,10 +141,7 @@ class Loader(ABC):
         return driving + self.price * route.extra
 
     def attempt(self, vehicle: int, stops: Stops, recipe: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
-        arguments = self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap)
-        if self._entry is None:  # their types never change, and Numba takes longer to look them up than to load
-            self._entry = run_attempt.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
-        return self._entry(*arguments)
+        return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap))
 
     def find(self, vehicle: int, stops: Stops, cap: int = NO_LOAD - 1, tries: int | None = None) -> Loaded | None:
         """The fast loader's best."""

@@ -31,7 +31,6 @@ class WeightLoader(Loader):
         self.demand = np.zeros((problem.size + 1, 0))
         self.bulk = np.zeros(problem.size + 1)
         self.space = Capacity(self.bulk, np.ones(len(problem.vehicles)))
-        self.cargo = self.new_cargo()
 
     def new_cargo(self) -> WeightCargo:
         return WeightCargo()

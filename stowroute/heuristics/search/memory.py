@@ -5,7 +5,7 @@ import numpy as np
 from stowroute.heuristics.dice import mix
 from stowroute.heuristics.jit import compiled, inlined, kernel
 from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, attempt
-from stowroute.heuristics.search.state import Pool
+from stowroute.heuristics.search.state import Memory, Pool
 
 CACHE_SLOTS = 2**22
 # Workers share the cache without locks. `check` is the key XOR the answer, so a half-written slot matches no key.
@@ -81,10 +81,10 @@ def pool_route(pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost
 
 
 @kernel
-def teach(cache: np.ndarray, pool: Pool, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
+def teach(memory: Memory, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
     """Tells the search of a load that was found outside it."""
-    key = sequence_key(vehicle, stops)
+    cache, key = memory.cache, sequence_key(vehicle, stops)
     known, least, _, tries = recall(cache, key)
     if extra < known:
         _store(cache, key, extra, min(least, extra), recipe, max(tries, 0))
-    pool_route(pool, set_key(vehicle, stops), vehicle, stops, cost, extra, recipe)
+    pool_route(memory.pool, set_key(vehicle, stops), vehicle, stops, cost, extra, recipe)

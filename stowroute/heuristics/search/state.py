@@ -6,6 +6,7 @@ import numpy as np
 
 from stowroute.heuristics.dice import new_dice
 from stowroute.heuristics.loaders.interface import Loader
+from stowroute.heuristics.reference import by_reference
 
 ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer
 NEIGHBOURS = 100
@@ -99,10 +100,10 @@ def new_network(loader: Loader, alone: np.ndarray) -> Network:
     problem = loader.problem
     visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
     bulk = np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3
-    return Network(
+    network = Network(
         problem.distance,
         problem.time,
-        problem.time_factor,
+        float(problem.time_factor),
         visits,
         problem.vehicles,
         _nearest(problem.distance),
@@ -110,6 +111,7 @@ def new_network(loader: Loader, alone: np.ndarray) -> Network:
         bulk,
         alone,
     )
+    return by_reference(network)
 
 
 def _nearest(distance: np.ndarray) -> np.ndarray:
@@ -146,7 +148,8 @@ def new_arrays(network: Network, seed: int) -> tuple[State, Lists, Best]:
         whole(size),
     )
     lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), np.zeros(len(OPERATORS)))
-    return state, lists, Best(whole(size), np.zeros(slots, ROUTE), whole(slots))
+    best = Best(whole(size), np.zeros(slots, ROUTE), whole(slots))
+    return by_reference(state), by_reference(lists), by_reference(best)
 
 
 def new_pool(slots: int, longest: int) -> Pool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.heuristics.reference import by_reference
 from stowroute.heuristics.search.anneal import anneal
 from stowroute.heuristics.search.memory import teach
 from stowroute.heuristics.search.state import ABSENT, FOREIGN, Memory, Network, new_arrays, new_pool
@@ -40,7 +41,7 @@ class Worker:
         self.lists.operators[:] = np.divide(operators, sum(operators))
         longest = min(loader.problem.size, LONGEST_POOLED)
         slots = min(POOL_SLOTS, 2 ** min(loader.problem.size + 4, 20))
-        self.memory = Memory(cache, new_pool(slots, longest), new_pool(WISH_SLOTS, longest))
+        self.memory = by_reference(Memory(cache, new_pool(slots, longest), new_pool(WISH_SLOTS, longest)))
 
     @property
     def iterations(self) -> int:
@@ -59,7 +60,7 @@ class Worker:
 
     def learn(self, route: Loaded) -> None:
         stops, cost = np.array(route.stops, np.int64), self.loader.cost(route)
-        teach(self.memory.cache, self.memory.pool, route.vehicle, stops, cost, route.extra, route.recipe)
+        teach(self.memory, route.vehicle, stops, cost, route.extra, route.recipe)
 
     def _install(self, task: Task) -> np.ndarray:
         state, lists, routes = self.state, self.lists, task.draft.routes

@@ -27,7 +27,6 @@ class PalletLoader(Loader):
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors / floors.max())
         self.bulk = (tables.least_area + self.demand[:, FRONT_AREA] + self.demand[:, MAIN_AREA]) / 2 / floors.max()
-        self.cargo = self.new_cargo()
 
     def new_cargo(self) -> PalletCargo:
         return self.tables.new_cargo()
