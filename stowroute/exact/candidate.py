@@ -1,0 +1,76 @@
+"""One set of customers on one vehicle type, whose true cost is worked out only as far as the proof needs."""
+
+import heapq
+import math
+
+from stowroute.cpsat_model.solving import Budget
+from stowroute.exact.paths import Paths
+from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
+from stowroute.instances.problem import Stops
+
+FIRST_SECONDS = 1.0  # of CP-SAT for one visiting order; each retry has four times as long
+MOST_RETRIES = 5
+
+
+class Candidate:
+    """No loaded route of the set costs less than `least`; `route` is the cheapest found, at `cost`."""
+
+    def __init__(self, paths: Paths, vehicle: int, customers: Stops, least: float) -> None:
+        self.loader, self.vehicle, self.customers, self.least = paths.loader, vehicle, customers, least
+        self.route: Loaded | None = None
+        self.cost = math.inf
+        self.abandoned = False  # whether an order was dropped undecided
+        self._orders = paths.sequences(customers)
+        self._least_extra: int | None = None
+        self._open: list[tuple[float, int, float, Stops]] = []  # bound, retries, cost of driving, order
+        self._effort = 1
+
+    @property
+    def settled(self) -> bool:
+        return self.least >= self.cost
+
+    def refine(self, useless_from: float, budget: Budget) -> None:
+        """Raises `least` or lowers `cost`, with twice the work of the last call. It stops at `useless_from`."""
+        before = self.least
+        if self._least_extra is None:
+            self._least_extra = self.loader.least_extra(self.vehicle, self.customers, budget)
+            if self._least_extra < NO_LOAD:
+                self._open_next()
+            self._update()
+            if self.least > before * (1 + 1e-9):
+                return
+        for _ in range(self._effort):
+            if self.settled or self.least >= useless_from or budget.spent:
+                break
+            self._decide_cheapest(min(useless_from, self.cost), budget)
+            self._update()
+        self._effort = min(2 * self._effort, 64)
+
+    def _open_next(self) -> None:
+        if following := next(self._orders, None):
+            driving = self.loader.problem.driving_cost(self.vehicle, following[0])
+            heapq.heappush(
+                self._open, (driving + self.loader.price * (self._least_extra or 0), 0, driving, following[1])
+            )
+
+    def _update(self) -> None:
+        self.least = max(self.least, min(self._open[0][0] if self._open else math.inf, self.cost))
+
+    def _decide_cheapest(self, useless_from: float, budget: Budget) -> None:
+        loader, (bound, retries, driving, stops) = self.loader, heapq.heappop(self._open)
+        if not retries:
+            self._open_next()
+        cap = int(min((useless_from - driving) / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
+        route, least = loader.find(self.vehicle, stops, cap), self._least_extra or 0
+        if not route or (loader.price and route.extra > least):
+            route, proven = loader.decide(self.vehicle, stops, budget.within(FIRST_SECONDS * 4**retries), cap)
+            least = max(least, proven)
+        if route and driving + loader.price * route.extra < self.cost:
+            self.route, self.cost = route, driving + loader.price * route.extra
+        bound = max(bound, driving + loader.price * least)
+        if least < NO_LOAD and bound < self.cost:
+            undecided = least <= cap and not budget.spent
+            if undecided and retries == MOST_RETRIES:
+                self.abandoned = True
+            else:
+                heapq.heappush(self._open, (bound, min(retries + 1, MOST_RETRIES), driving, stops))
