@@ -95,9 +95,9 @@ class Problem:
                 return f"the load's {measure} is {figure(total)}, over the vehicle's limit of {figure(most)}"
         return None
 
-    def timetable(self, stops: Sequence[int]) -> Timetable:
+    def timetable(self, stops: Sequence[int], departure: float = 0.0) -> Timetable:
         arrivals, starts, first_late = [], [], None
-        now, here = 0.0, 0
+        now, here = departure, 0
         for position, place in enumerate([*stops, 0]):
             opens, closes, service, *_ = self.visits[place].item()
             arrivals.append(now + self.driving_time(here, place))

@@ -1,0 +1,142 @@
+"""The plan text format of Krebs, Ehmke and Koch (2021). It names box types by number, so it needs the instance."""
+
+import re
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from stowroute.errors import InputError
+from stowroute.instances.formats.rows import Keys, Row, rows_of
+from stowroute.instances.instance import BoxType, Instance
+from stowroute.instances.overrides import PRESETS
+from stowroute.instances.plan import Box, Plan
+from stowroute.instances.records import TOLERANCE, figure
+
+COLUMNS = (
+    *("CustId", "Id", "TypeId", "Rotated", "x", "y", "z"),
+    *("Length", "Width", "Height", "mass", "Fragility", "LoadBearingStrength"),
+)
+RULE = "-" * 115
+
+
+def recognises(text: str) -> bool:
+    return "number_of_used_vehicles" in text[:2000].lower()
+
+
+def parse(text: str, instance: Instance) -> dict[str, Any]:
+    ensure_suitable(instance)
+    parts: list[list[Row]] = [[]]
+    for row in rows_of(text):
+        if row.words[0].lower().startswith("tour_id"):
+            parts.append([])
+        if row.words[0].strip("-"):
+            parts[-1].append(row)
+    head, vehicle = Keys(parts[0], "the file's head"), instance.vehicle_types[0]
+    head.expect_count("Number_of_used_Vehicles", len(parts) - 1, "tours")
+    routes, distance = [_route(rows, instance) for rows in parts[1:]], head.number("Total_Travel_Distance")
+    cost = vehicle.fixed_cost * len(routes) + vehicle.distance_cost * distance
+    return {"status": "feasible", "cost": cost, "distance": distance, "vehicles": len(routes), "routes": routes}
+
+
+def ensure_suitable(instance: Instance) -> None:
+    """The format numbers customers and box types by their position, and has one kind of vehicle."""
+    if instance.cargo != "boxes" or len(instance.vehicle_types) > 1:
+        raise InputError("the plan format of Krebs et al. holds only boxes, on one vehicle type")
+
+
+def _route(rows: list[Row], instance: Instance) -> dict[str, Any]:
+    tour = Keys([row for row in rows if row.words[0].endswith(":")], f"the tour at line {rows[0].line}")
+    sequence = tour.row("Customer_Sequence")
+    stops = [_numbered(sequence, at, "a customer", instance.customers).id for at in range(1, len(sequence.words))]
+    tour.expect_count("No_of_Customers", len(stops), "customers on this tour")
+    boxes = [_box(row, instance) for row in rows if not re.fullmatch(r"(?i).*:|CustId", row.words[0])]
+    if boxes or len(stops) > 1:  # some published plans list none for a single customer; the validator reports that
+        tour.expect_count("No_of_Items", len(boxes), "items on this tour")
+    return {
+        "vehicle_type": instance.vehicle_types[0].id,
+        "stops": [{"customer": stop} for stop in stops],
+        "boxes": _in_loading_order(boxes),
+    }
+
+
+def _numbered(row: Row, position: int, name: str, records: Any) -> Any:
+    if not 1 <= (number := row.whole(position, name)) <= len(records):
+        raise row.fault(f"{name} is {number}, but the instance numbers them from 1 to {len(records)}")
+    return records[number - 1]
+
+
+def _box(row: Row, instance: Instance) -> Box:
+    _, _, _, rotated, x, y, z, *_ = row.numbers(COLUMNS)
+    if rotated not in (0, 1):
+        raise row.fault(f"Rotated should be 0 or 1, not {row.words[3]}")
+    if max(map(abs, (x, y, z))) > 1e15:
+        raise row.fault("a coordinate is too large")
+    # The file's own size columns are sometimes already turned.
+    kind, customer = _numbered(row, 2, "TypeId", instance.box_types), _numbered(row, 0, "CustId", instance.customers)
+    length, width = (kind.width, kind.length) if rotated else (kind.length, kind.width)
+    return Box(customer=customer.id, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=kind.height)
+
+
+def _in_loading_order(boxes: list[Box]) -> list[Box]:
+    """The format promises no order. Each box comes after those under it and, if possible, those behind it."""
+
+    def across(a: Box, b: Box) -> bool:
+        return min(a.y + a.width, b.y + b.width) - max(a.y, b.y) > TOLERANCE
+
+    def precedes(a: Box, b: Box) -> bool:
+        behind, under = a.x + a.length <= b.x + TOLERANCE, a.z + a.height <= b.z + TOLERANCE
+        in_front, over = b.x + b.length <= a.x + TOLERANCE, b.z + b.height <= a.z + TOLERANCE
+        return across(a, b) and behind != under and not (in_front or over)
+
+    before = {j: [i for i, a in enumerate(boxes) if precedes(a, b)] for j, b in enumerate(boxes)}
+    if all(i < j for j in before for i in before[j]):
+        return boxes
+    try:
+        return [boxes[j] for j in TopologicalSorter(before).static_order()]
+    except CycleError:
+        return sorted(boxes, key=lambda box: (box.z, box.x, box.y))
+
+
+def render(plan: Plan, instance: Instance) -> str:
+    ensure_suitable(instance)
+    customers = {customer.id: number for number, customer in enumerate(instance.customers, 1)}
+    kinds = {kind.id: (number, kind) for number, kind in enumerate(instance.box_types, 1)}
+    ids, last = dict[tuple[str, str], list[int]](), 0
+    for customer in instance.customers:
+        for line in customer.boxes:
+            ids.setdefault((customer.id, line.type), []).extend(range(last + 1, last + line.count + 1))
+            last += line.count
+    lines = [
+        f"Name:\t\t\t\t{instance.name or 'unnamed'}",
+        f"Problem:\t\t\t{'3L-VRPTW' if any(place.window for place in instance.places) else '3L-CVRP'}",
+        f"Number_of_used_Vehicles:\t{plan.vehicles}",
+        f"Total_Travel_Distance:\t\t{figure(plan.distance)}",
+        "Calculation_Time:\t\t0",  # a plan records neither, and their reader needs a number
+        "Total_Iterations:\t\t0",
+        f"ConstraintSet:\t\t\t{_preset(instance)}",
+    ]
+    for number, route in enumerate(plan.routes, 1):
+        lines += ["", RULE, f"Tour_Id:\t\t\t{number}", f"No_of_Customers:\t\t{len(route.stops)}"]
+        lines += [f"No_of_Items:\t\t\t{len(route.boxes or ())}"]
+        try:
+            lines += ["Customer_Sequence:\t\t" + " ".join(str(customers[stop.customer]) for stop in route.stops)]
+            lines += ["", "\t".join(COLUMNS)]
+            for box in route.boxes or ():
+                lines.append(_line(box, customers[box.customer], ids[box.customer, box.type].pop(0), *kinds[box.type]))
+        except LookupError:
+            raise InputError(f"route {number} has a customer or a box that the instance does not") from None
+        lines.append("")
+    return "\n".join(lines) + "\n"
+
+
+def _line(box: Box, customer: int, item: int, type_number: int, kind: BoxType) -> str:
+    if abs(box.height - kind.height) > TOLERANCE:
+        raise InputError(f"a box of type {kind.id} lies on its side, which the plan format of Krebs et al. cannot say")
+    place = (customer, item, type_number, abs(box.length - kind.length) > TOLERANCE, box.x, box.y, box.z)
+    return "\t".join(
+        map(figure, (*place, kind.length, kind.width, kind.height, kind.weight, kind.fragile, kind.bearing or 0))
+    )
+
+
+def _preset(instance: Instance) -> str:
+    rules = {f"rules.{name}": value for name, value in instance.rules} | {"rules.unloading": instance.unloading}
+    return next((name for name, preset in PRESETS.items() if preset.items() <= rules.items()), "custom")

@@ -1,0 +1,60 @@
+"""Routes that were made elsewhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+
+from stowroute.errors import InputError
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan, Route
+from stowroute.instances.records import suggestion
+
+
+@dataclass(frozen=True)
+class GivenRoute:
+    """Customer ids in visiting order. With no `vehicle_type`, the cheapest that takes the load is chosen."""
+
+    stops: tuple[str, ...]
+    vehicle_type: str | None = None
+    planned: Route | None = field(default=None, repr=False)  # with its load, if it comes from a plan
+
+
+Routes = Plan | Sequence[GivenRoute | Sequence[str | int]]
+
+
+def as_given(routes: Routes) -> list[GivenRoute]:
+    if isinstance(routes, Plan):
+        return [GivenRoute(tuple(s.customer for s in r.stops), r.vehicle_type, r) for r in routes.routes if r.stops]
+    given = []
+    for number, route in enumerate(routes, 1):
+        stops = route.stops if isinstance(route, GivenRoute) else route
+        if not isinstance(stops, list | tuple) or not all(_is_id(stop) for stop in stops):
+            raise InputError(f"route {number}: should be a list of customer ids, not {route!r:.60}")
+        details = (route.vehicle_type, route.planned) if isinstance(route, GivenRoute) else ()
+        given += [GivenRoute(tuple(map(str, stops)), *details)] if stops else []
+    return given
+
+
+def _is_id(stop: object) -> bool:
+    return isinstance(stop, str | Integral) and not isinstance(stop, bool)
+
+
+def as_places(instance: Instance, routes: Sequence[GivenRoute]) -> list[tuple[int | None, tuple[int, ...]]]:
+    """Each route's vehicle type and stops, by number."""
+    places = {customer.id: place for place, customer in enumerate(instance.customers, 1)}
+    kinds = {vehicle.id: number for number, vehicle in enumerate(instance.vehicle_types)}
+    faults, seen = [], dict[str, int]()
+    for number, route in enumerate(routes, 1):
+        if route.vehicle_type is not None and route.vehicle_type not in kinds:
+            faults.append(
+                f"route {number}: unknown vehicle type {route.vehicle_type!r}{suggestion(route.vehicle_type, kinds)}"
+            )
+        for stop in route.stops:
+            if stop not in places:
+                faults.append(f"route {number}: the instance has no customer {stop!r:.60}")
+            elif stop in seen:
+                faults.append(f"route {number}: customer {stop!r} is already on route {seen[stop]}")
+            seen.setdefault(stop, number)
+    if faults:
+        raise InputError(*faults)
+    return [(kinds.get(route.vehicle_type or ""), tuple(places[stop] for stop in route.stops)) for route in routes]
