@@ -1,3 +1,59 @@
 """Stowroute plans delivery routes and how each vehicle is loaded, together."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from stowroute.api import load, solve, tradeoff
+    from stowroute.errors import InputError, Interrupted
+    from stowroute.instances.files import read, read_plan, read_routes, write
+    from stowroute.instances.instance import Instance
+    from stowroute.instances.plan import Plan
+    from stowroute.planning.progress import Progress
+    from stowroute.reports.figures import report
+    from stowroute.validators.check import check
+    from stowroute.validators.violation import Violation
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Plan",
+    "Progress",
+    "Violation",
+    "check",
+    "load",
+    "read",
+    "read_plan",
+    "read_routes",
+    "report",
+    "solve",
+    "tradeoff",
+    "write",
+]
+
+# Imported on first use, so that `stowroute --help` is quick.
+_MODULES = {
+    "api": ("load", "solve", "tradeoff"),
+    "errors": ("InputError", "Interrupted"),
+    "instances.files": ("read", "read_plan", "read_routes", "write"),
+    "instances.instance": ("Instance",),
+    "instances.plan": ("Plan",),
+    "planning.progress": ("Progress",),
+    "reports.figures": ("report",),
+    "validators.check": ("check",),
+    "validators.violation": ("Violation",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"stowroute.{module}"), name)
+    raise AttributeError(f"module 'stowroute' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

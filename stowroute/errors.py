@@ -1,7 +1,13 @@
 """The errors that Stowroute raises."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stowroute.instances.plan import Plan
 
 MOST_FAULTS_SHOWN = 20
 
@@ -23,6 +29,14 @@ class InputError(ValueError):
 
 class InvalidPlanError(RuntimeError):
     """The solver made a plan that the validator rejected. This is a fault in Stowroute, never in the input."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped the solver. `plan` is the best so far, validated; `points` is what a trade-off had found."""
+
+    def __init__(self, plan: Plan, points: Sequence[Any] = ()) -> None:
+        super().__init__()
+        self.plan, self.points = plan, points
 
 
 @contextmanager

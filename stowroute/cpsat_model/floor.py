@@ -70,7 +70,9 @@ def least_length(shapes: Counter[Shape], width: int, budget: Budget) -> int:
     return max(by_area, round(answer.solver.best_objective_bound)) if answer.found else by_area
 
 
-def lay_out(pieces: Sequence[Piece], length: int, width: int, rule: str, budget: Budget, shortest: bool = False) -> Layout:
+def lay_out(
+    pieces: Sequence[Piece], length: int, width: int, rule: str, budget: Budget, shortest: bool = False
+) -> Layout:
     """Any layout within `length`; or the shortest, for the front compartment."""
     if not pieces:
         return Layout([], 0)

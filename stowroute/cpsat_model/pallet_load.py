@@ -37,7 +37,9 @@ class PalletLoads:
         self.problem, instance = problem, problem.instance
         self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
         sides = [side for kind in self.kinds for side in (kind.length, kind.width)]
-        sides += [side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)]
+        sides += [
+            side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)
+        ]
         self.grid = grid = Grid(sides)
         self.shapes = [Shape(grid.cargo(kind.length), grid.cargo(kind.width), kind.rotate) for kind in self.kinds]
         self.front = [kind.compartment == "front" for kind in self.kinds]
@@ -159,7 +161,7 @@ class PalletLoads:
         key = pieces, length, width, front
         if (layout := self._layouts.get(key)) is None:
             # One hard floor must not use up the time of the pickings after it.
-            share = budget.within(max(min(budget.seconds, budget.effort[0]) / 2, 0.1))
+            share = budget.share(0.6)
             layout = lay_out(pieces, length, width, self.problem.instance.unloading, share, shortest=front)
             if not share.spent and len(self._layouts) < MOST_REMEMBERED:
                 self._layouts[key] = layout

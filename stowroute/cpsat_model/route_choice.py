@@ -80,7 +80,9 @@ def relax(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget)
         most_routes = min(len(visits), demands.counts.sum())
         bound = prices.sum() + rents @ demands.counts + reward * demands.fewest + most_routes * reduced.min(initial=0)
         used = np.array([column for column, share in shares.items() if share.solution_value() > 1e-6], int)
-        best = Relaxation(float(bound), np.maximum(reduced, 0), used) if bound > best.bound else best._replace(used=used)
+        best = (
+            Relaxation(float(bound), np.maximum(reduced, 0), used) if bound > best.bound else best._replace(used=used)
+        )
         reduced[list(shares)] = 0
         entering = np.flatnonzero(reduced < -1e-7 * unit)
         entering = entering[np.argsort(reduced[entering], kind="stable")[:COLUMNS_ADDED]]
@@ -92,7 +94,9 @@ def relax(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget)
 def fewest_routes(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget) -> int:
     """A bound for plans that serve everyone. Where vehicles are dear, it closes most of the relaxation's gap."""
     counting = columns._replace(costs=np.ones(len(columns.costs)))
-    return math.ceil(relax(counting, demands._replace(skip_cost=len(demands.customers) + 1.0), start, budget).bound - 1e-4)
+    return math.ceil(
+        relax(counting, demands._replace(skip_cost=len(demands.customers) + 1.0), start, budget).bound - 1e-4
+    )
 
 
 def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget) -> Choice:
@@ -107,15 +111,22 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget) -
     for literals in covering.values():
         model.add_exactly_one(literals)
     for vehicle, count in enumerate(demands.counts.tolist()):
-        model.add(cp_model.LinearExpr.sum([chosen[row] for row in np.flatnonzero(columns.vehicles == vehicle)]) <= count)
+        model.add(
+            cp_model.LinearExpr.sum([chosen[row] for row in np.flatnonzero(columns.vehicles == vehicle)]) <= count
+        )
     model.add(cp_model.LinearExpr.sum(chosen) >= demands.fewest)
     costs = np.minimum(np.append(columns.costs, [demands.skip_cost] * len(skipped)) * scale, 2 * COST_STEPS)
     cost = cp_model.LinearExpr.weighted_sum(chosen + skipped, costs.astype(np.int64).tolist())
     model.minimize(cost)
     model.proto.objective.domain.extend([0, COST_STEPS])
     answer = budget.within(math.inf, workers=1).solve(
-        model, linearization_level=2, cp_model_presolve=False, cp_model_probing_level=0, symmetry_level=0,
-        add_lp_constraints_lazily=False, cut_level=0,
+        model,
+        linearization_level=2,
+        cp_model_presolve=False,
+        cp_model_probing_level=0,
+        symmetry_level=0,
+        add_lp_constraints_lazily=False,
+        cut_level=0,
     )
     if not answer.found:
         return Choice(None, ceiling if answer.proven else 0.0)

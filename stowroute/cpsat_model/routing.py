@@ -73,7 +73,9 @@ class RoutingModel:
         def latest(place: int) -> int:
             return steps(visits["closes"][place] + SLACK) + 1
 
-        starts = {c: self.model.new_int_var(min(steps(visits["opens"][c]), STEPS), latest(c), "") for c in self.customers}
+        starts = {
+            c: self.model.new_int_var(min(steps(visits["opens"][c]), STEPS), latest(c), "") for c in self.customers
+        }
         for (a, b), arc in self.arcs.items():
             arrival = starts.get(a, 0) + min(steps(step[a] + self.problem.driving_time(a, b)), STEPS)
             self.model.add(arrival <= starts.get(b, latest(0))).only_enforce_if(arc)
@@ -122,6 +124,9 @@ class RoutingModel:
 
     def forbid(self, vehicle: int, stops: Stops) -> None:
         self.model.add_bool_or([~literal for literal in self._driven(vehicle, stops)])
+
+    def forbid_plan(self, routes: Sequence[tuple[int, Stops]]) -> None:
+        self.model.add_bool_or([~literal for route in routes for literal in self._driven(*route)])
 
     def forbid_together(self, vehicle: int, customers: Stops) -> None:
         """A lifted cut: these customers follow each other in no order, whatever else is on the route."""

@@ -42,12 +42,12 @@ class Budget:
     deadline: float = math.inf
     repeatable: bool = False
     workers: int = 1
-    effort: list[float] = field(default_factory=lambda: [math.inf])  # what is left; a list, so that it can run down
+    efforts: tuple[list[float], ...] = ()  # what is left of this budget and of those that it is part of
 
     def within(self, seconds: float, workers: int | None = None) -> "Budget":
         part = replace(self, workers=workers or self.workers)
         if self.repeatable:
-            return replace(part, effort=[min(seconds, self.effort[0])])
+            return replace(part, efforts=(*self.efforts, [seconds]))
         return replace(part, deadline=min(self.deadline, time.monotonic() + seconds))
 
     @property
@@ -55,8 +55,19 @@ class Budget:
         return self.deadline - time.monotonic()
 
     @property
+    def effort(self) -> float:
+        return min((left[0] for left in self.efforts), default=math.inf)
+
+    def share(self, fraction: float) -> "Budget":
+        return self.within(fraction * (self.effort if self.repeatable else self.seconds))
+
+    def charge(self, effort: float) -> None:
+        for left in self.efforts:
+            left[0] -= effort
+
+    @property
     def spent(self) -> bool:
-        return self.halt.requested or self.seconds <= 0 or self.effort[0] <= 0
+        return self.halt.requested or self.seconds <= 0 or self.effort <= 0
 
     def solve(self, model: cp_model.CpModel, **parameters: Any) -> Answer:
         solver = cp_model.CpSolver()
@@ -66,7 +77,7 @@ class Budget:
             "catch_sigint_signal": False,
             "num_workers": 1 if self.repeatable else self.workers,
             "max_time_in_seconds": max(self.seconds, 0),
-            "max_deterministic_time": self.effort[0],
+            "max_deterministic_time": self.effort,
         }
         for name, value in (settings | parameters).items():
             setattr(solver.parameters, name, value)
@@ -77,7 +88,7 @@ class Budget:
         finally:
             with self.halt.lock:
                 self.halt.running.discard(solver)
-        self.effort[0] -= solver.response_proto.deterministic_time + 0.005  # building a model takes time too
+        self.charge(solver.response_proto.deterministic_time + 0.005)  # building a model takes time too
         return Answer(
             solver, status in (cp_model.OPTIMAL, cp_model.FEASIBLE), status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
         )

@@ -25,7 +25,11 @@ def _fingerprint() -> str:
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
     for source in sources:
         text = source.read_bytes()
-        if b"heuristics.jit import" in text or b"np.dtype" in text or source.name in ("jit.py", "linking.py", "reference.py"):
+        if (
+            b"heuristics.jit import" in text
+            or b"np.dtype" in text
+            or source.name in ("jit.py", "linking.py", "reference.py")
+        ):
             digest.update(text)
     return digest.hexdigest()[:12]
 

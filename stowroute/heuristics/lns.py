@@ -10,7 +10,7 @@ import numpy as np
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.districts import divide
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loader
+from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
 from stowroute.heuristics.search.state import OPERATORS, Pool, new_network
@@ -28,17 +28,25 @@ CUSTOMERS_PER_WORKER = 3
 class Search:
     """`best` and `iterations` may be read from another thread at any time."""
 
-    def __init__(self, loader: Loader, alone: np.ndarray, seed: int, budget: Budget, tuning: Tuning) -> None:
+    def __init__(self, loader: Loader, seed: int, budget: Budget, tuning: Tuning) -> None:
         self.loader, self.problem, self.tuning = loader, loader.problem, tuning
         self.random = np.random.default_rng(seed)
-        self.network = new_network(loader, alone)
+        self.network = new_network(loader)
         slots = min(CACHE_SLOTS, 2 ** min(2 * self.problem.size + 4, 30)) if loader.habits.tries else 1
         shared = new_cache(slots)
         operators = [getattr(tuning, name) for name in OPERATORS]
         self.workers = [
             # What one worker finds in a shared cache depends on how fast the others run.
-            Worker(self.network, loader.fork(), new_cache(max(slots // 4, 1)) if budget.repeatable else shared, operators, int(dice))
-            for dice in self.random.integers(2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1))
+            Worker(
+                self.network,
+                loader.fork(),
+                new_cache(max(slots // 4, 1)) if budget.repeatable else shared,
+                operators,
+                int(dice),
+            )
+            for dice in self.random.integers(
+                2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1)
+            )
         ]
         self.subproblems = [subproblem for subproblem in new_subproblems() if getattr(tuning, subproblem.name)]
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
@@ -50,8 +58,17 @@ class Search:
     def iterations(self) -> int:
         return sum(worker.iterations for worker in self.workers)
 
+    def warm_up(self) -> None:
+        """Calls every kernel once, so that compiling is over before the clock starts."""
+        worker, nothing = self.workers[0], Draft((), (), 0.0)
+        self.loader.attempt(0, (), 0)
+        worker.run(Task(nothing, nothing.spare(self.problem), self.penalties, {}, 0), np.ones(1, np.int64))
+        worker.learn(Loaded(0, ()))
+
     def begin(self, start: Draft, budget: Budget) -> None:
         """Makes the first plan, by inserting the absent customers, the farthest first."""
+        for (vehicle, customer), route in self.loader.alone.items():
+            self.network.alone[customer, vehicle] = route.extra
         self.best = start
         newcomers = sorted(start.absent, key=lambda customer: -self.problem.distance[0, customer])
         settings = Schedule.plain_settings(self.loader, self.tuning)
@@ -61,6 +78,8 @@ class Search:
         self.best = with_singles(self.loader, outcome.best)
 
     def improve(self, budget: Budget, iterations: int | None) -> None:
+        if budget.spent:
+            return
         schedule = Schedule(self.network, self.loader, self.tuning, self.best, budget, iterations, self.iterations)
         self.penalties = schedule.penalties.copy()
         self._restart(self.best)
@@ -77,7 +96,9 @@ class Search:
         self.chains = [draft] * (1 if divisible else len(self.workers))
 
     def _round(self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget) -> None:
-        due = [s for s in self.subproblems if s.due <= schedule.progress and self.best.routes and not schedule.squeezing]
+        due = [
+            s for s in self.subproblems if s.due <= schedule.progress and self.best.routes and not schedule.squeezing
+        ]
         subproblem = min(due, key=lambda s: s.due, default=None)
         side: Future[Draft] | None = None
         if subproblem:
@@ -104,7 +125,16 @@ class Search:
         settings = schedule.settings()
         if len(self.chains) > 1:
             iterations = schedule.round_iterations(count, 1, unbounded)
-            return [Task(draft, schedule.spare(draft), self.penalties.copy() if chain else self.penalties, settings, iterations) for chain, draft in enumerate(self.chains[:count])]
+            return [
+                Task(
+                    draft,
+                    schedule.spare(draft),
+                    self.penalties.copy() if chain else self.penalties,
+                    settings,
+                    iterations,
+                )
+                for chain, draft in enumerate(self.chains[:count])
+            ]
         draft = self.chains[0]
         parts = divide(self.problem, draft, max(min(count, len(draft.routes)), 1), self.random)
         spare, turns = schedule.spare(draft), self.random.permutation(len(parts))

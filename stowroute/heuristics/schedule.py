@@ -18,16 +18,23 @@ LONGEST_SUBPROBLEM = 3.0
 
 
 class Schedule:
-    """`progress` runs from 0 to 1, by iterations if a number was asked for and else by the clock."""
+    """`progress` runs from 0 to 1, by iterations or by the clock, whichever is further. A repeatable run has no clock."""
 
     def __init__(
-        self, network: Network, loader: Loader, tuning: Tuning, first: Draft, budget: Budget, iterations: int | None, done: int
+        self,
+        network: Network,
+        loader: Loader,
+        tuning: Tuning,
+        first: Draft,
+        budget: Budget,
+        iterations: int | None,
+        done: int,
     ) -> None:
         self.loader, self.tuning, self.bulk, problem = loader, tuning, network.bulk, loader.problem
         self.started, self.seconds, self.total, self.before = time.monotonic(), budget.seconds, iterations, done
         self.progress = 1.0 if iterations == 0 else 0.0
         self.done = self.cooled = 0  # iterations in all, and of one chain in this cooling
-        self.heated_at = 0.0
+        self.heated_at, self.repeatable = 0.0, budget.repeatable
         self.cycle = tuning.cooling_iterations * problem.size * min(problem.size / 50, 1)
         self.fleet: int | None = None  # while squeezing, the most vehicles that a plan may use
         self._measure(first)
@@ -44,8 +51,17 @@ class Schedule:
 
     @staticmethod
     def plain_settings(loader: Loader, tuning: Tuning) -> dict[str, float]:
-        habits = {name: own if getattr(tuning, name) is None else getattr(tuning, name) for name, own in loader.habits._asdict().items()}
-        return habits | {"noise": 0, "price": loader.price, "draining": 0, "full_bulk": 1, "most_penalty": 10 * loader.problem.ceiling}
+        habits = {
+            name: own if getattr(tuning, name) is None else getattr(tuning, name)
+            for name, own in loader.habits._asdict().items()
+        }
+        return habits | {
+            "noise": 0,
+            "price": loader.price,
+            "draining": 0,
+            "full_bulk": 1,
+            "most_penalty": 10 * loader.problem.ceiling,
+        }
 
     @property
     def squeezing(self) -> bool:
@@ -94,7 +110,8 @@ class Schedule:
         self.cooled += (iterations - self.before - self.done) // shared
         self.done = iterations - self.before
         earlier = self.progress
-        self.progress = (time.monotonic() - self.started) / self.seconds if self.total is None else self.done / self.total
+        by_clock = 0.0 if self.repeatable else (time.monotonic() - self.started) / self.seconds
+        self.progress = max(by_clock, self.done / self.total if self.total else 0.0)
         self._measure(best)
         if self.loader.problem.surcharge and self.progress < self.tuning.squeezing:
             return self._squeeze(best)

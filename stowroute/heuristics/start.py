@@ -7,30 +7,34 @@ import numpy as np
 
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Loaded, Loader
+from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.instances.problem import SLACK, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
 
 
-def load_alone(loader: Loader, budget: Budget) -> tuple[np.ndarray, list[int]]:
-    """The extra of each customer alone on each vehicle type, and the customers who might be served at all."""
-    problem = loader.problem
-    alone, hopeful = np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD), []
+def load_alone(loader: Loader, budget: Budget) -> list[int]:
+    """Fills `loader.alone` and `loader.refuted`. Returns the customers who might be served at all."""
+    problem, hopeful = loader.problem, []
     for customer in range(1, problem.size + 1):
         types = [int(v) for v in np.flatnonzero(problem.vehicles["count"]) if not loader.obstacle(v, (customer,))]
-        routes = [route for v in types if (route := loader.find(v, (customer,), tries=ALONE // 8))]
+        routes = [route for v in types if (route := loader.find(v, (customer,), tries=MOST_TRIES))]
         for vehicle in types:
-            if not routes and (route := loader.decide(vehicle, (customer,), budget.within(SECONDS_ALONE)).route):
-                routes.append(route)
+            if not routes:
+                verdict = loader.decide(vehicle, (customer,), budget.within(SECONDS_ALONE))
+                routes += filter(None, [verdict.route])
+                if verdict.least == NO_LOAD:
+                    loader.refuted.add((vehicle, customer))
         for route in routes:
-            loader.alone[route.vehicle, customer], alone[customer, route.vehicle] = route, route.extra
+            loader.alone[route.vehicle, customer] = route
         if types:
             hopeful.append(customer)
-    return alone, hopeful
+    return hopeful
 
 
-def repaired(loader: Loader, given: Iterable[tuple[int | None, Stops]], hopeful: list[int], known: Iterable[Loaded] = ()) -> Draft:
+def repaired(
+    loader: Loader, given: Iterable[tuple[int | None, Stops]], hopeful: list[int], known: Iterable[Loaded] = ()
+) -> Draft:
     """The given routes, less the stops that keep them from loading or from being on time."""
     problem, waiting, routes = loader.problem, set(hopeful), []
     spare, loaded = problem.vehicles["count"].copy(), {route[:2]: route for route in known}

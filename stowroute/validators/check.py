@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances.instance import Instance
-from stowroute.instances.plan import Plan
+from stowroute.instances.plan import Plan, Route
 from stowroute.validators import boxes, capacity, floor, picking, routing, totals
 from stowroute.validators.trip import Trip, trips_of
 from stowroute.validators.violation import Violation
@@ -24,9 +24,20 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
         trips = trips_of(instance, plan)
         found = [*routing.visits(instance, plan), *routing.fleet(instance, plan)]
         for trip in trips:
-            for rule in (*ROUTE_RULES, _foreign_cargo, *CARGO_RULES[instance.cargo]):
-                found.extend(rule(trip))
+            found += _on_trip(trip)
         return [*found, *totals.totals(instance, plan, trips)]
+
+
+def check_route(instance: Instance, route: Route) -> list[Violation]:
+    """The rules that one route breaks by itself. Its vehicle type and customers must be the instance's."""
+    alone = Plan(status="feasible", cost=0.0, distance=0.0, vehicles=1, routes=(route,))
+    with np.errstate(all="ignore"):
+        return _on_trip(trips_of(instance, alone)[0])
+
+
+def _on_trip(trip: Trip) -> list[Violation]:
+    rules = (*ROUTE_RULES, _foreign_cargo, *CARGO_RULES[trip.instance.cargo])
+    return [violation for rule in rules for violation in rule(trip)]
 
 
 def _foreign_cargo(trip: Trip) -> Iterator[Violation]:

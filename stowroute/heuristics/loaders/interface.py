@@ -24,6 +24,7 @@ Cargo = Any
 NO_LOAD = 2**23 - 1  # an `extra` that means no load; it fills the cache's field
 KEPT = 255  # the recipe of a load that CP-SAT found, and that the `Loader` keeps
 ALONE = 254  # the recipe of a one-customer route: `Loader.alone` has the real one
+MOST_TRIES = 32  # of the fast loader, outside the search
 
 _KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
 
@@ -102,6 +103,7 @@ class Loader(ABC):
         self.problem = problem
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
+        self.refuted: set[tuple[int, int]] = set()  # those that CP-SAT proved not to load alone
 
     @cached_property
     def cargo(self) -> Cargo:
@@ -114,6 +116,10 @@ class Loader(ABC):
     @abstractmethod
     def obstacle(self, vehicle: int, stops: Stops) -> str | None:
         """A quick proof, as a sentence with its numbers, that these customers fit in no order, alone or with more."""
+
+    @abstractmethod
+    def describe(self, vehicle: int, stops: Stops) -> str:
+        """How much there is to load, for a message."""
 
     @abstractmethod
     def _placement(self, route: Loaded) -> Load:
@@ -154,11 +160,13 @@ class Loader(ABC):
                 break
         return best
 
-    def decide(self, vehicle: int, stops: Stops, budget: Budget, cap: int = NO_LOAD - 1) -> Verdict:
+    def decide(
+        self, vehicle: int, stops: Stops, budget: Budget, cap: int = NO_LOAD - 1, tries: int | None = None
+    ) -> Verdict:
         """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
         if self.obstacle(vehicle, stops):
             return Verdict(None, NO_LOAD)
-        found = self.find(vehicle, stops, cap)
+        found = self.find(vehicle, stops, cap, tries)
         if found and found.extra == 0:
             return Verdict(found, 0)
         verdict = self._decide(vehicle, stops, found.extra - 1 if found else cap, budget)
@@ -173,6 +181,6 @@ class Loader(ABC):
         assert extra == route.extra, "a recipe must give the same load again"
         return self._placement(route)
 
-    def _keep(self, vehicle: int, stops: Stops, extra: int, load: Load) -> Loaded:
+    def keep(self, vehicle: int, stops: Stops, extra: int, load: Load) -> Loaded:
         self.kept[vehicle, stops, extra] = load
         return Loaded(vehicle, stops, extra, KEPT)

@@ -8,6 +8,7 @@ from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.interface import Load, Loaded, Loader, Verdict, register
 from stowroute.instances.problem import Problem, Stops
+from stowroute.instances.records import figure
 
 
 class WeightCargo(NamedTuple):
@@ -37,6 +38,9 @@ class WeightLoader(Loader):
 
     def obstacle(self, vehicle: int, stops: Stops) -> str | None:
         return self.problem.overload(vehicle, stops)
+
+    def describe(self, vehicle: int, stops: Stops) -> str:
+        return f"a weight of {figure(self.problem.visits['weight'][list(stops)].sum())}"
 
     def _placement(self, route: Loaded) -> Load:
         most = self.problem.vehicles[route.vehicle]["max_weight"]

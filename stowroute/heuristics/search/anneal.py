@@ -106,7 +106,9 @@ def _recreate(
 
 
 @inlined
-def _loads(network: Network, state: State, sequence: np.ndarray, memory: Memory, cargo: Cargo, allowance: float) -> bool:
+def _loads(
+    network: Network, state: State, sequence: np.ndarray, memory: Memory, cargo: Cargo, allowance: float
+) -> bool:
     """Whether every touched route loads within the allowance: first by its quick bound, then for real, fullest first."""
     tally, settings = state.tally[0], state.settings[0]
     if not settings.tries:
@@ -145,7 +147,9 @@ def _loads(network: Network, state: State, sequence: np.ndarray, memory: Memory,
         if extra > cap:
             gain = tally.best_cost - tally.cost - _cost_change(network, state)
             if left <= 2 and gain > 0:
-                pool_route(memory.wishes, sequence_key(route.vehicle, stops), route.vehicle, stops, -gain, route.extra, 0)
+                pool_route(
+                    memory.wishes, sequence_key(route.vehicle, stops), route.vehicle, stops, -gain, route.extra, 0
+                )
             return False
         allowance -= settings.price * (extra - route.extra)
         route.extra = extra
@@ -179,7 +183,9 @@ def _accept(network: Network, state: State, lists: Lists, best: Best, memory: Me
             tally.unsaved += 1
         if route.length and not state.settings[0].tries:
             stops = lists.sequence[: list_stops(state.nodes, route.first, lists.sequence, 0)]
-            pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, driving_cost(network, route), 0, 0)
+            pool_route(
+                memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, driving_cost(network, route), 0, 0
+            )
     close_journal(state)
     if tally.absent < tally.best_absent or (tally.absent == tally.best_absent and tally.cost < tally.best_cost):
         save_best(state, best)

@@ -34,7 +34,10 @@ def sort_waiting(network: Network, state: State, lists: Lists) -> None:
         else:
             priority = network.visits[customer].closes - network.visits[customer].opens + uniform(state.dice) * SLACK
         while position and lists.priority[position - 1] > priority:
-            lists.priority[position], lists.waiting[position] = lists.priority[position - 1], lists.waiting[position - 1]
+            lists.priority[position], lists.waiting[position] = (
+                lists.priority[position - 1],
+                lists.waiting[position - 1],
+            )
             position -= 1
         lists.priority[position], lists.waiting[position] = priority, customer
 
@@ -69,9 +72,16 @@ def _best_position(network: Network, state: State, route: Row, customer: int, no
 
 
 @inlined
-def _cheapest_place(network: Network, state: State, cargo: Cargo, customer: int, scan: int, shared: bool) -> tuple[int, int, int, float]:
+def _cheapest_place(
+    network: Network, state: State, cargo: Cargo, customer: int, scan: int, shared: bool
+) -> tuple[int, int, int, float]:
     """The route, the stop to follow, the vehicle type and the loader's estimate. Unless `shared`, a new route."""
-    tally, settings, visit, demand = state.tally[0], state.settings[0], network.visits[customer], network.demand[customer]
+    tally, settings, visit, demand = (
+        state.tally[0],
+        state.settings[0],
+        network.visits[customer],
+        network.demand[customer],
+    )
     best, place = np.inf, (NOWHERE, 0, 0, 0.0)
     near = min(network.neighbours.shape[1], NEAR)
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
@@ -123,7 +133,9 @@ def _cheapest_place(network: Network, state: State, cargo: Cargo, customer: int,
     if start <= visit.closes + SLACK and back <= network.visits[0].closes + SLACK:
         for kind in range(len(network.vehicles)):
             vehicle = network.vehicles[kind]
-            cost = vehicle.fixed_cost + vehicle.distance_cost * (network.distance[0, customer] + network.distance[customer, 0])
+            cost = vehicle.fixed_cost + vehicle.distance_cost * (
+                network.distance[0, customer] + network.distance[customer, 0]
+            )
             if cost < best and state.spare[kind] > 0 and network.alone[customer, kind] != NO_LOAD:
                 guess = float(network.alone[customer, kind])
                 if cost + settings.price * guess < best:
@@ -144,7 +156,9 @@ def _with_customer(state: State, stops: np.ndarray, slot: int, before: int, cust
 
 
 @compiled
-def insert(network: Network, state: State, stops: np.ndarray, cache: np.ndarray, cargo: Cargo, customer: int, eager: bool) -> bool:
+def insert(
+    network: Network, state: State, stops: np.ndarray, cache: np.ndarray, cargo: Cargo, customer: int, eager: bool
+) -> bool:
     """Whether the customer found a place. With `eager`, only a place that the loader confirms will do."""
     tally, settings = state.tally[0], state.settings[0]
     tally.insertions += 1

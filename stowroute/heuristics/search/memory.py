@@ -51,7 +51,9 @@ def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, recipe: in
 
 
 @compiled
-def consult(cache: np.ndarray, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int) -> tuple[int, int, int]:
+def consult(
+    cache: np.ndarray, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int
+) -> tuple[int, int, int]:
     """The best extra, the least possible, and the recipe. Each call makes one more try, while that could help.
 
     A negative `cap` asks only for the least.
@@ -69,7 +71,9 @@ def consult(cache: np.ndarray, cargo: Cargo, vehicle: int, stops: np.ndarray, ca
 
 
 @inlined
-def pool_route(pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
+def pool_route(
+    pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int
+) -> None:
     """Keeps the route unless a cheaper one has its key. A route too long for the pool is not kept."""
     slot = key & np.uint64(len(pool.entries) - 1)
     entry = pool.entries[slot]

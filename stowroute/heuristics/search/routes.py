@@ -95,7 +95,13 @@ def refresh(network: Network, state: State, slot: int) -> None:
         length, here, stop = length + 1, stop, node.next
     state.spare[route.vehicle] += (route.length > 0) - (length > 0)
     route.last_leg = network.distance[here, 0]
-    route.length, route.distance, route.weight, route.volume, route.bulk = length, distance + route.last_leg, weight, volume, bulk
+    route.length, route.distance, route.weight, route.volume, route.bulk = (
+        length,
+        distance + route.last_leg,
+        weight,
+        volume,
+        bulk,
+    )
     latest = visits[0].closes + SLACK
     route.on_time = on_time and now + network.time[here, 0] * network.time_factor <= latest
     after = 0

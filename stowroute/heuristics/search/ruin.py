@@ -87,7 +87,12 @@ def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
         touch(state, mine)
         touch(state, theirs)
         my_route, their_route = state.routes[mine], state.routes[theirs]
-        my_tail, their_head, my_last, their_last = nodes[seed].next, nodes[other].previous, my_route.last, their_route.last
+        my_tail, their_head, my_last, their_last = (
+            nodes[seed].next,
+            nodes[other].previous,
+            my_route.last,
+            their_route.last,
+        )
         join(nodes, my_route, seed, other)
         join(nodes, their_route, their_head, my_tail)
         my_route.last, their_route.last = their_last, my_last if my_tail else their_head

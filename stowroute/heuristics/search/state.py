@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.dice import new_dice
-from stowroute.heuristics.loaders.interface import Loader
+from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
 from stowroute.heuristics.reference import by_reference
 
 ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer
@@ -96,7 +96,7 @@ class Memory(NamedTuple):
     wishes: Pool  # routes that did not load, and would have given a new best plan
 
 
-def new_network(loader: Loader, alone: np.ndarray) -> Network:
+def new_network(loader: Loader) -> Network:
     problem = loader.problem
     visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
     bulk = np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3
@@ -109,7 +109,7 @@ def new_network(loader: Loader, alone: np.ndarray) -> Network:
         _nearest(problem.distance),
         loader.demand,
         bulk,
-        alone,
+        np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
     )
     return by_reference(network)
 

@@ -35,7 +35,9 @@ class Outcome(NamedTuple):
 
 
 class Worker:
-    def __init__(self, network: Network, loader: Loader, cache: np.ndarray, operators: Sequence[float], seed: int) -> None:
+    def __init__(
+        self, network: Network, loader: Loader, cache: np.ndarray, operators: Sequence[float], seed: int
+    ) -> None:
         self.network, self.loader = network, loader
         self.state, self.lists, self.best = new_arrays(network, seed)
         self.lists.operators[:] = np.divide(operators, sum(operators))
@@ -73,7 +75,11 @@ class Worker:
             state.routes[name][: len(routes)] = [getattr(route, name) for route in routes]
         state.nodes["route"], state.nodes["listed"], state.nodes["penalty"] = FOREIGN, -1, task.penalties
         state.nodes["route"][absent], state.nodes["listed"][absent] = ABSENT, np.arange(len(absent))
-        for column, name, values in ((lists.members, "members", members), (lists.absent, "absent", absent), (state.vacant, "vacant", vacant)):
+        for column, name, values in (
+            (lists.members, "members", members),
+            (lists.absent, "absent", absent),
+            (state.vacant, "vacant", vacant),
+        ):
             column[: len(values)], state.tally[name] = values, len(values)
         for name, value in task.settings.items():
             state.settings[name] = value

@@ -23,7 +23,9 @@ def resolve_neighbours(context: Context) -> Draft:
         return best
     roads = {leg for route in freed for leg in pairwise(route.stops)}
     for customer in customers.tolist():
-        for other in customers[np.argsort(problem.distance[customer, customers], kind="stable")[: NEAREST + 1]].tolist():
+        for other in customers[
+            np.argsort(problem.distance[customer, customers], kind="stable")[: NEAREST + 1]
+        ].tolist():
             roads |= {(customer, other), (other, customer)}
     # No fuller than a load that is known to fit, or the model would propose little that does.
     fullest = max(loader.bulk[list(route.stops)].sum() / loader.space.limits[route.vehicle] for route in freed)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Loaded
+from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded
 from stowroute.heuristics.subproblems.context import Context, pooled_route
 
 SECONDS_EACH = 0.25
-MOST_TRIES = ALONE // 8  # of the fast loader, before CP-SAT is asked
 
 
 def reload(context: Context) -> Draft:
@@ -19,7 +18,9 @@ def reload(context: Context) -> Draft:
     for row in np.argsort(context.wishes.entries["cost"], kind="stable"):
         wish, gain = pooled_route(context.wishes, row), -context.wishes.entries["cost"][row]
         if wish[:2] not in context.asked:
-            _second_opinion(context, wish, int(min(wish.extra + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1)
+            _second_opinion(
+                context, wish, int(min(wish.extra + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
+            )
     return best
 
 
@@ -28,14 +29,9 @@ def _second_opinion(context: Context, route: Loaded, cap: int) -> Loaded | None:
         return None
     loader, (vehicle, stops) = context.loader, route[:2]
     context.asked.add((vehicle, stops))
-    context.budget.effort[0] -= 0.01  # for the fast loader
+    context.budget.charge(0.01)  # for the fast loader
     found = loader.find(vehicle, stops, cap, MOST_TRIES)
-    if not found:
-        budget = context.budget.within(SECONDS_EACH)
-        allowed = budget.effort[0]
-        found = loader.decide(vehicle, stops, budget, cap).route
-        if budget.repeatable:
-            context.budget.effort[0] -= allowed - budget.effort[0]
+    found = found or loader.decide(vehicle, stops, context.budget.within(SECONDS_EACH), cap).route
     if found:
         context.learnt.append(found)
     return found

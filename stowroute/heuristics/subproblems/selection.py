@@ -26,7 +26,9 @@ class Subproblem:
         self.calls, self.gains = self.calls + 1, self.gains + gained
         self.interval = max(self.interval * (0.7 if gained else 1.5), 2 * self.share)
         last_call = 1 - 1.5 * self.share
-        self.due = progress + self.interval if progress >= last_call - self.share else min(progress + self.interval, last_call)
+        self.due = (
+            progress + self.interval if progress >= last_call - self.share else min(progress + self.interval, last_call)
+        )
 
 
 def new_subproblems() -> list[Subproblem]:

@@ -7,7 +7,15 @@ import numpy as np
 from stowroute.heuristics.dice import mix, reseed, uniform
 from stowroute.heuristics.jit import compiled, inlined
 from stowroute.heuristics.loaders.interface import NO_LOAD, register
-from stowroute.heuristics.loaders.pallets.cargo import FREE, FRONT_AREA, LOOSE, MAIN_AREA, MASK_BITS, PalletCargo, Picking
+from stowroute.heuristics.loaders.pallets.cargo import (
+    FREE,
+    FRONT_AREA,
+    LOOSE,
+    MAIN_AREA,
+    MASK_BITS,
+    PalletCargo,
+    Picking,
+)
 from stowroute.heuristics.loaders.pallets.layout import IN_ORDER, lay_out
 from stowroute.heuristics.loaders.pallets.picking import build_pallets, choose, gather, list_runs, rank_pickings
 from stowroute.instances.problem import SLACK
@@ -22,7 +30,9 @@ def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.nd
     hold = cargo.holds[vehicle]
     front = aboard[FRONT_AREA] + added[FRONT_AREA]
     floor = float(hold.length - (hold.partition if front > 0 else 0)) * hold.width
-    excess = front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * (LEAST_FLOOR + (MOST_FLOOR - LEAST_FLOOR) * optimism)
+    excess = (
+        front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * (LEAST_FLOOR + (MOST_FLOOR - LEAST_FLOOR) * optimism)
+    )
     mixed = 0.0
     for position in range(len(cargo.loose)):
         if excess <= 0:
@@ -52,8 +62,18 @@ def _shortest(cargo: PalletCargo, count: int, vehicle: int) -> int:
             for other in range(index + 1, count):
                 first, second = pallets[index], pallets[other]
                 if second.shape < first.shape:
-                    first.shape, second.shape, first.area, second.area = second.shape, first.shape, second.area, first.area
-                    first.length, second.length, first.width, second.width = second.length, first.length, second.width, first.width
+                    first.shape, second.shape, first.area, second.area = (
+                        second.shape,
+                        first.shape,
+                        second.area,
+                        first.area,
+                    )
+                    first.length, second.length, first.width, second.width = (
+                        second.length,
+                        first.length,
+                        second.width,
+                        first.width,
+                    )
                     first.rotate, second.rotate = second.rotate, first.rotate
         reseed(cargo.layout.dice, 0, 0)
         known.key, known.length, used = np.int64(key), hold.length + 1, 0
@@ -64,7 +84,9 @@ def _shortest(cargo: PalletCargo, count: int, vehicle: int) -> int:
 
 
 @compiled
-def _measure(cargo: PalletCargo, picking: Picking, vehicle: int, calls: int, mixed: int, room: int) -> tuple[int, float]:
+def _measure(
+    cargo: PalletCargo, picking: Picking, vehicle: int, calls: int, mixed: int, room: int
+) -> tuple[int, float]:
     """The least length and the tare of the best picking with so many mixed orders; over `room` if there is none."""
     hold = cargo.holds[vehicle]
     if mixed > calls or picking.steps[calls, mixed].value == -np.inf:
@@ -83,7 +105,9 @@ def _measure(cargo: PalletCargo, picking: Picking, vehicle: int, calls: int, mix
 
 
 @compiled
-def _place(cargo: PalletCargo, picking: Picking, vehicle: int, calls: int, stops: int, mixed: int, room: int, recipe: int) -> int:
+def _place(
+    cargo: PalletCargo, picking: Picking, vehicle: int, calls: int, stops: int, mixed: int, room: int, recipe: int
+) -> int:
     """Lays out the best picking with so many mixed orders. Returns the length used, or -1."""
     choose(picking, calls, mixed)
     count = build_pallets(cargo.orders, picking, calls, stops, cargo.layout.pallets)
@@ -125,7 +149,9 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
     fronts = 0  # each is shorter or lighter than the one before, for more mixed orders
     for mixed in range(front_calls + 1):
         length, tare = _measure(cargo, cargo.front, vehicle, front_calls, mixed, room)
-        if length <= room and (not fronts or length < cargo.fronts[fronts - 1].length or tare < cargo.fronts[fronts - 1].tare):
+        if length <= room and (
+            not fronts or length < cargo.fronts[fronts - 1].length or tare < cargo.fronts[fronts - 1].tare
+        ):
             cargo.fronts[fronts].mixed, cargo.fronts[fronts].length, cargo.fronts[fronts].tare = mixed, length, tare
             fronts += 1
 
@@ -161,7 +187,10 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
                         left, kept, limit = room - used, _keep(cargo, 0), used - 1
                         if used <= front.length:
                             break
-                if limit < room - length and _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe) >= 0:
+                if (
+                    limit < room - length
+                    and _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe) >= 0
+                ):
                     _keep(cargo, kept)
                     return total, least
             if fitted and not laying:

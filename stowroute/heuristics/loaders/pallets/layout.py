@@ -51,7 +51,12 @@ def lay_out(layout: Layout, count: int, length: int, width: int, rule: int, budg
             _raise(layout, level, move, 0)
         else:
             pallet = pallets[move.pallet]
-            pallet.near, pallet.far, pallet.left, pallet.right = node.depth, node.depth + move.length, move.left, move.left + move.width
+            pallet.near, pallet.far, pallet.left, pallet.right = (
+                node.depth,
+                node.depth + move.length,
+                move.left,
+                move.left + move.width,
+            )
             pallet.placed, node.pallet, layout.standing[placed] = 1, move.pallet, move.pallet
             placed += 1
             in_the_way = _raise(layout, level, move, pallet.blocks)
@@ -83,7 +88,12 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
             pallet.due = pallet.blocks = pallet.first = pallet.last = 0
         for earlier in range(index):
             other = layout.pallets[earlier]
-            if other.shape == pallet.shape and other.due == pallet.due and other.first == pallet.first and other.last == pallet.last:
+            if (
+                other.shape == pallet.shape
+                and other.due == pallet.due
+                and other.first == pallet.first
+                and other.last == pallet.last
+            ):
                 pallet.twin = earlier
     return area
 
@@ -146,10 +156,29 @@ def _list_moves(layout: Layout, count: int, level: int, length: int, width: int,
                 _add_move(layout.moves, node, score, index, along, across, at)
     rise = min(left_wall, right_wall) - depth
     if right - left < width:
-        _add_move(layout.moves, node, W_SKIP + W_WASTE * rise * (right - left) / (area / waiting), SKIP, rise, right - left, left)
+        _add_move(
+            layout.moves,
+            node,
+            W_SKIP + W_WASTE * rise * (right - left) / (area / waiting),
+            SKIP,
+            rise,
+            right - left,
+            left,
+        )
 
 
-W_HINDER, W_MUTUAL, W_NOISE, W_AREA, W_WASTE, W_FIT, W_SLIDE, W_LEVEL, W_WALL, W_SKIP = 1.0, 0.3, 2.0, 0.7, 3.0, 0.5, 0.0, 0.5, 0.3, 2.0
+W_HINDER, W_MUTUAL, W_NOISE, W_AREA, W_WASTE, W_FIT, W_SLIDE, W_LEVEL, W_WALL, W_SKIP = (
+    1.0,
+    0.3,
+    2.0,
+    0.7,
+    3.0,
+    0.5,
+    0.0,
+    0.5,
+    0.3,
+    2.0,
+)
 
 
 @inlined

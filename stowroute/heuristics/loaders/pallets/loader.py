@@ -46,14 +46,25 @@ class PalletLoader(Loader):
         counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
         area = sum(count * loads.shapes[p].length * loads.shapes[p].width for p, count in counts.items())
         if area > room * hold.width:
-            return f"the goods need at least {sum(counts.values())} pallets, {area / (room * hold.width):.0%} of {floor}"
+            return (
+                f"the goods need at least {sum(counts.values())} pallets, {area / (room * hold.width):.0%} of {floor}"
+            )
         return self.problem.overload(vehicle, stops, sum(count * loads.kinds[p].tare for p, count in counts.items()))
+
+    def describe(self, vehicle: int, stops: Stops) -> str:
+        loads, orders = self.loads, self.loads.orders_of(stops)
+        counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
+        area = sum(count * self.tables.areas[product] for product, count in counts.items())
+        floor = max(loads.room(vehicle, orders), 1) * loads.holds[vehicle].width
+        return f"at least {sum(counts.values())} pallets, {area / floor:.0%} of the usable floor"
 
     def _oversized_item(self, order: Order) -> str | None:
         kind = self.loads.kinds[order.product]
         for line in (line for line in order.lines if not items_that_fit(kind, line)):
             too_big = line.volume > limit(kind.max_volume) + TOLERANCE
-            measure, each, most = ("volume", line.volume, kind.max_volume) if too_big else ("weight", line.weight, kind.max_weight)
+            measure, each, most = (
+                ("volume", line.volume, kind.max_volume) if too_big else ("weight", line.weight, kind.max_weight)
+            )
             return (
                 f"an item of {kind.product} for customer {self.problem.name(order.customer)} (goods line {line.number}) "
                 f"has a {measure} of {figure(each)}, over the pallet's limit of {figure(limit(most))}"
@@ -84,7 +95,9 @@ class PalletLoader(Loader):
         front = np.array(loads.front, bool)[rows["product"]]
         orders, standing = loads.orders_of(route.stops), []
         for is_front, picking in ((True, self.cargo.front), (False, self.cargo.main)):
-            calls = [order for product in sorted(orders) if loads.front[product] == is_front for order in orders[product]]
+            calls = [
+                order for product in sorted(orders) if loads.front[product] == is_front for order in orders[product]
+            ]
             picked: list[Picked] = []
             start = 0
             while start < len(calls):
@@ -93,7 +106,9 @@ class PalletLoader(Loader):
                 start = end
             own = rows[front == is_front]
             depth = int(own["far"].max(initial=0))
-            for pallet, (near, far, left, right) in zip(picked, own[["near", "far", "left", "right"]].tolist(), strict=True):
+            for pallet, (near, far, left, right) in zip(
+                picked, own[["near", "far", "left", "right"]].tolist(), strict=True
+            ):
                 standing.append(Standing(pallet, Spot(depth - far, left, far - near, right - left)))
         return as_load(loads, route.vehicle, route.stops, standing)
 
@@ -102,4 +117,4 @@ class PalletLoader(Loader):
         if standing is None:
             return Verdict(None, least)
         mixed = sum(len(s.pallet.customers) - 1 for s in standing)
-        return Verdict(self._keep(vehicle, stops, mixed, as_load(self.loads, vehicle, stops, standing)), least)
+        return Verdict(self.keep(vehicle, stops, mixed, as_load(self.loads, vehicle, stops, standing)), least)

@@ -63,7 +63,9 @@ def list_runs(orders: Orders, picking: Picking, count: int) -> None:
             other = picking.calls[end]
             order = orders.orders[other.order]
             if end > start:
-                if other.product != call.product or not _topping(product, orders.lines[order.first_line], volume, weight):
+                if other.product != call.product or not _topping(
+                    product, orders.lines[order.first_line], volume, weight
+                ):
                     break
                 skipped += other.stop - picking.calls[end - 1].stop - 1
             saved += order.pallets
@@ -79,7 +81,9 @@ def list_runs(orders: Orders, picking: Picking, count: int) -> None:
 
 
 @compiled
-def rank_pickings(orders: Orders, picking: Picking, count: int, wariness: float, noise: float, dice: np.ndarray) -> None:
+def rank_pickings(
+    orders: Orders, picking: Picking, count: int, wariness: float, noise: float, dice: np.ndarray
+) -> None:
     """Fills `steps` by dynamic programming.
 
     A run is worth the floor that it saves, less `wariness` for each stop that must get past its mixed pallets, and
@@ -140,7 +144,12 @@ def build_pallets(orders: Orders, picking: Picking, count: int, stops: int, pall
                 return -1
             for _ in range(opened):
                 pallet = pallets[made]
-                pallet.product, pallet.shape, pallet.area, pallet.rotate = call.product, product.shape, product.area, product.rotate
+                pallet.product, pallet.shape, pallet.area, pallet.rotate = (
+                    call.product,
+                    product.shape,
+                    product.area,
+                    product.rotate,
+                )
                 pallet.length, pallet.width = product.length, product.width
                 pallet.first, pallet.last, pallet.due = call.stop, call.stop, bit
                 pallet.blocks = bit - 1 if per_bit == 1 else 0

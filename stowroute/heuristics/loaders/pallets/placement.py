@@ -35,7 +35,9 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
                     y=size(spot.y),
                     length=kind.width if turned else kind.length,
                     width=kind.length if turned else kind.width,
-                    goods=tuple(Pick(customer=problem.name(c), line=line, count=count) for c, line, count in picked.goods),
+                    goods=tuple(
+                        Pick(customer=problem.name(c), line=line, count=count) for c, line, count in picked.goods
+                    ),
                 )
             )
         if own:
@@ -65,7 +67,9 @@ def _moves(spots: list[Spot], due: list[int], aboard: set[int], width: int, rule
         return [(i, spots[i].y) for i in waiting]
     moves = []
     while waiting:
-        ways = ((i, lane) for slide in (False, True) for i in waiting for lane in _lanes(spots, i, present, width, slide))
+        ways = (
+            (i, lane) for slide in (False, True) for i in waiting for lane in _lanes(spots, i, present, width, slide)
+        )
         moves.append(next(ways, (waiting[0], spots[waiting[0]].y)))  # with no way out, the validator objects
         waiting.remove(moves[-1][0])
         present.remove(moves[-1][0])

@@ -38,7 +38,9 @@ class Tables:
                 weight = sum(line.items * line.weight for line in order.lines)
                 orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
                 fills = least_fill(kind, order)
-                self.demand[place, cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA] += max(pallets, 0) * self.areas[product]
+                self.demand[place, cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA] += (
+                    max(pallets, 0) * self.areas[product]
+                )
                 self.least_area[place] += max(fills[0], pallets - 1) * self.areas[product]
                 if product in position:
                     column = cargo.LOOSE + 2 * position[product]
@@ -51,14 +53,19 @@ class Tables:
             for area, kind, shape, front in zip(self.areas, loads.kinds, loads.shapes, loads.front, strict=True)
         ]
         return cargo.Orders(
-            np.array(products, cargo.PRODUCT), np.array(lines, cargo.LINE), np.array(orders, cargo.ORDER), np.array(first_order)
+            np.array(products, cargo.PRODUCT),
+            np.array(lines, cargo.LINE),
+            np.array(orders, cargo.ORDER),
+            np.array(first_order),
         )
 
     def _most_pallets(self) -> int:
         """The most that can stand on any floor: the smallest of the day's pallets, by area."""
         floor, count = max(float(hold.length) * hold.width for hold in self.loads.holds), 0
         orders = self.orders.orders
-        for area, pallets in sorted(zip(np.array(self.areas)[orders["product"]], orders["pallets"].tolist(), strict=True)):
+        for area, pallets in sorted(
+            zip(np.array(self.areas)[orders["product"]], orders["pallets"].tolist(), strict=True)
+        ):
             taken = min(max(pallets, 0), int(floor / area + 1e-6))
             floor, count = floor - taken * area, count + taken
         if count > MOST_PALLETS:

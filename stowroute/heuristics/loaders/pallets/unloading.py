@@ -52,7 +52,11 @@ def stop_unloads(pallets: np.ndarray, standing: np.ndarray, bit: int, width: int
         before = left
         for position in range(len(standing)):
             pallet = pallets[standing[position]]
-            if pallet.due & bit and not pallet.gone and free_lane(pallets, standing, standing[position], bit, width) >= 0:
+            if (
+                pallet.due & bit
+                and not pallet.gone
+                and free_lane(pallets, standing, standing[position], bit, width) >= 0
+            ):
                 pallet.gone, left = 1, left - 1
         if left == before:
             return False

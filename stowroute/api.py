@@ -1,0 +1,90 @@
+"""The functions that programs call. The solver is imported only when one of them needs it."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from stowroute.errors import InputError
+from stowroute.instances.given import Routes, as_given
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.planning.options import Options
+from stowroute.planning.progress import Progress
+from stowroute.planning.results import LoadResult, TradeoffPoint
+from stowroute.planning.tradeoff import explore
+
+
+def solve(
+    instance: Instance,
+    time_limit: float | None = None,
+    *,
+    method: str = "auto",
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    start: Routes | None = None,
+) -> Plan:
+    """Plans routes and loads. The plan has passed the validator.
+
+    With neither `time_limit` (seconds) nor `iterations`, it stops after 60 s. The same `seed`, `iterations` and
+    `workers` give the same plan. `on_progress` is called in the caller's thread, about ten times a second.
+    Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    """
+    started = time.monotonic()
+    options = Options(time_limit, method, iterations, seed, workers)
+    from stowroute.planning.engine import Engine
+    from stowroute.planning.supervision import supervise
+
+    return supervise(Engine(_checked(instance), options, as_given(start or ()), started), on_progress)
+
+
+def load(
+    instance: Instance, routes: Routes, time_limit: float | None = None, *, workers: int | None = None
+) -> LoadResult:
+    """Loads the routes as they are: a plan, what `read_routes` returns, or lists of customer ids."""
+    options = Options(time_limit, workers=workers)
+    from stowroute.planning.loading import Loading
+    from stowroute.planning.supervision import supervise
+
+    loading = Loading(_checked(instance), as_given(routes), options)
+    supervise(loading)
+    return loading.result
+
+
+def tradeoff(
+    instance: Instance,
+    prices: Sequence[float] | None = None,
+    time_limit: float | None = None,
+    *,
+    method: str = "auto",
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> list[TradeoffPoint]:
+    """Solves at each price of a mixed order, with the limits applying to each.
+
+    Returns the plans that no other beats in distance, vehicles and mixed orders at once.
+    """
+
+    def solve_at(priced: Instance, start: Plan | None) -> Plan:
+        return solve(
+            priced,
+            time_limit,
+            method=method,
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            on_progress=on_progress,
+            start=start,
+        )
+
+    return explore(_checked(instance), prices, solve_at)
+
+
+def _checked(instance: Instance) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: should be an Instance, such as stowroute.read gives, not a {type(instance).__name__}"
+        )
+    return instance

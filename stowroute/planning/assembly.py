@@ -1,0 +1,85 @@
+"""Turning loaded routes into a `Plan`. Every plan passes the validator here, before anyone sees it."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from stowroute.errors import InvalidPlanError
+from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.instances.plan import Plan, Route, Stop, Unserved
+from stowroute.instances.problem import Problem, Stops
+from stowroute.validators.check import check
+
+DECIMALS = 9  # drops the noise of floating point, far inside the rules' tolerance
+
+
+def assemble(
+    loader: Loader,
+    loaded: Sequence[Loaded],
+    reasons: Mapping[int, str],
+    bound: float | None = None,
+    optimal: bool = False,
+) -> Plan:
+    """`bound` is in the search's terms, with its surcharge on vehicles."""
+    problem, instance = loader.problem, loader.problem.instance
+    routes = [_route(loader, route) for route in loaded]
+    mixed = sum(route.mixed_orders for route in routes)
+    cost = instance.costs.mixed_order * mixed
+    for route in loaded:
+        vehicle = instance.vehicle_types[route.vehicle]
+        cost += vehicle.fixed_cost + vehicle.distance_cost * problem.route_distance(route.stops)
+    cost = round(cost, DECIMALS)
+    if bound is not None:
+        bound = cost if optimal else min(max(bound - problem.surcharge * len(routes), 0.0), cost)
+    plan = Plan(
+        status="incomplete" if reasons else "optimal" if optimal else "feasible",
+        cost=cost,
+        distance=round(sum(route.distance or 0.0 for route in routes), DECIMALS),
+        vehicles=len(routes),
+        mixed_orders=mixed,
+        bound=None if reasons else bound,
+        routes=routes,
+        unserved=[Unserved(customer=problem.name(customer), reason=reasons[customer]) for customer in sorted(reasons)],
+    )
+    if violations := check(instance, plan):
+        raise InvalidPlanError("the validator rejected the solver's plan: " + "; ".join(map(str, violations[:5])))
+    return plan
+
+
+def _route(loader: Loader, route: Loaded) -> Route:
+    problem, load = loader.problem, loader.load(route)
+    departure = _departure(problem, route.stops)
+    arrivals, starts, _ = problem.timetable(route.stops, departure)
+
+    def clock(time: float) -> float:
+        return round(float(time + problem.clock), DECIMALS)
+
+    return Route(
+        vehicle_type=problem.instance.vehicle_types[route.vehicle].id,
+        distance=round(problem.route_distance(route.stops), DECIMALS),
+        departure=clock(departure),
+        arrival=clock(arrivals[-1]),
+        weight=round(float(problem.visits["weight"][list(route.stops)].sum()) + load.tare, DECIMALS),
+        fill=round(load.fill, 4),
+        stops=tuple(
+            Stop(
+                customer=problem.name(stop),
+                arrival=clock(arrivals[position]),
+                start=clock(starts[position]),
+                departure=clock(starts[position] + problem.visits["service"][stop]),
+                unload=None if load.moves is None else load.moves[position],
+            )
+            for position, stop in enumerate(route.stops)
+        ),
+        pallets=load.pallets,
+        boxes=load.boxes,
+    )
+
+
+def _departure(problem: Problem, stops: Stops) -> float:
+    """The latest that brings the vehicle back no later, so that the driver waits as little as the windows allow."""
+    latest = problem.timetable(stops).arrivals[-1]
+    for after, stop in pairwise((0, *stops[::-1])):
+        _, closes, service, *_ = problem.visits[stop].item()
+        latest = min(latest - problem.driving_time(stop, after) - service, closes)
+    latest -= problem.driving_time(0, stops[0])
+    return latest if latest > 1e-6 else 0.0

@@ -1,0 +1,128 @@
+"""Loading routes that were made elsewhere, without changing them."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from stowroute.cpsat_model.solving import Budget, Halt
+from stowroute.heuristics.jit import compilations
+from stowroute.heuristics.loaders.choice import loader_for
+from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader, Verdict
+from stowroute.instances.given import GivenRoute, as_places
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.instances.problem import Problem, Stops
+from stowroute.planning.assembly import assemble
+from stowroute.planning.options import Options, available_cores
+from stowroute.planning.progress import Progress
+from stowroute.planning.reasons import by_vehicle, lateness
+from stowroute.planning.results import LoadResult, RouteVerdict
+from stowroute.planning.reuse import own_load
+
+Verdicts = dict[int, Verdict]  # by vehicle type
+
+
+class Loading:
+    """A job for `supervise`. After `run`, `result` has each route's verdict beside the plan."""
+
+    result: LoadResult
+
+    def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options) -> None:
+        self.instance, self.given, self.options, self.places = instance, given, options, as_places(instance, given)
+        self.halt, self.phase, self.started, self._compiled = Halt(), "preparing", time.monotonic(), compilations()
+
+    def run(self) -> Plan:
+        loader = loader_for(problem := Problem(self.instance))
+        loader.attempt(0, (), 0)  # compiles, before the clock starts
+        self.phase, self.started = "loading", time.monotonic()
+        budget = Budget(
+            self.halt, self.started + self.options.seconds, workers=self.options.workers or available_cores()
+        )
+        owned, routes = np.flatnonzero(problem.vehicles["count"]).tolist(), [stops for _, stops in self.places]
+        verdicts: list[Verdicts] = [
+            {kind: _quick(loader, kind, stops, given) for kind in (owned if vehicle is None else [vehicle])}
+            for given, (vehicle, stops) in zip(self.given, self.places, strict=True)
+        ]
+        _settle(loader, routes, verdicts, budget)
+        chosen, results = _assign(loader, verdicts), []
+        reasons = dict.fromkeys(set(range(1, problem.size + 1)).difference(*routes), "is on none of the given routes")
+        for number, stops in enumerate(routes):
+            status, reason = ("loaded", None) if chosen[number] else _failure(loader, stops, verdicts[number])
+            results.append(RouteVerdict(self.given[number].stops, status, reason))
+            reasons |= dict.fromkeys(stops if reason else (), f"given route {number + 1} was not loaded: {reason}")
+        self.result = LoadResult(assemble(loader, list(filter(None, chosen)), reasons), tuple(results))
+        return self.result.plan
+
+    def progress(self) -> Progress:
+        if self.phase == "preparing":
+            return Progress("compiling" if compilations() > self._compiled else self.phase)
+        seconds = time.monotonic() - self.started
+        return Progress(self.phase, seconds, min(seconds / self.options.seconds, 1))
+
+
+def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute) -> Verdict:
+    if lateness(loader.problem, stops) or loader.obstacle(vehicle, stops):
+        return Verdict(None, NO_LOAD)
+    routes = filter(None, (own_load(loader, vehicle, stops, given.planned), loader.find(vehicle, stops)))
+    return Verdict(min(routes, key=lambda route: route.extra, default=None), 0)
+
+
+def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budget: Budget) -> None:
+    """Shares the time among the routes with no load, and what is left among those that might mix less."""
+    for loaded in (False, False, True):
+        pending = [
+            (stops, own, vehicle)
+            for stops, own in zip(routes, verdicts, strict=True)
+            for vehicle, (route, least) in own.items()
+            if bool(route) == loaded and least < (route.extra if route else NO_LOAD)
+        ]
+        for done, (stops, own, vehicle) in enumerate(pending):
+            if budget.spent:
+                return
+            share, known = budget.share(1 / (len(pending) - done)), own[vehicle].route
+            if known:
+                share = share.within(1.0)
+            elif loader.least_extra(vehicle, stops, share.share(0.3)) == NO_LOAD:
+                own[vehicle] = Verdict(None, NO_LOAD)
+                continue
+            cap = known.extra - 1 if known else NO_LOAD - 1
+            route, least = loader.decide(vehicle, stops, share, cap, MOST_TRIES)
+            own[vehicle] = Verdict(route or known, least)
+
+
+def _assign(loader: Loader, verdicts: list[Verdicts]) -> list[Loaded | None]:
+    """The cheapest type for each route, moving earlier routes to other types where that makes room."""
+    counts, chosen = loader.problem.vehicles["count"], dict[int, Loaded]()
+
+    def place(number: int, tried: set[int]) -> bool:
+        options = sorted(filter(None, (verdict.route for verdict in verdicts[number].values())), key=loader.cost)
+        for may_move in (False, True):
+            for route in (route for route in options if route.vehicle not in tried):
+                users = [other for other, taken in chosen.items() if taken.vehicle == route.vehicle]
+                if may_move:
+                    tried.add(route.vehicle)
+                if len(users) < counts[route.vehicle] or (may_move and any(place(other, tried) for other in users)):
+                    chosen[number] = route
+                    return True
+        return False
+
+    for number in range(len(verdicts)):
+        place(number, set())
+    return [chosen.get(number) for number in range(len(verdicts))]
+
+
+def _failure(loader: Loader, stops: Stops, verdicts: Verdicts) -> tuple[str, str]:
+    problem = loader.problem
+    if late := lateness(problem, stops):
+        return "impossible", late
+    if not verdicts or any(verdict.route for verdict in verdicts.values()):
+        return "no_vehicle", f"the fleet of {problem.vehicles['count'].sum()} has no vehicle left that takes it"
+    causes = {}
+    for vehicle, verdict in verdicts.items():
+        cause = (
+            "no arrangement obeys the loading rules" if verdict.least == NO_LOAD else "no load was found in the time"
+        )
+        causes[vehicle] = loader.obstacle(vehicle, stops) or f"{cause} ({loader.describe(vehicle, stops)})"
+    proven = all(verdict.least == NO_LOAD for verdict in verdicts.values())
+    return "impossible" if proven else "not_found", by_vehicle(problem, causes)

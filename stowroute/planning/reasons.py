@@ -1,0 +1,59 @@
+"""Why a customer is left out, or a route cannot be driven, in sentences with the numbers."""
+
+import math
+
+import numpy as np
+
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.loaders.interface import Loader
+from stowroute.instances.problem import Problem, Stops
+from stowroute.instances.records import figure
+
+
+def unserved_reasons(loader: Loader, draft: Draft) -> dict[int, str]:
+    served = {stop for route in draft.routes for stop in route.stops}
+    spare = draft.spare(loader.problem)
+    return {c: _reason(loader, c, spare) for c in range(1, loader.problem.size + 1) if c not in served}
+
+
+def lateness(problem: Problem, stops: Stops) -> str | None:
+    arrivals, starts, late = problem.timetable(stops)
+    if late is None:
+        return None
+    names = ["the depot", *(f"customer {problem.name(stop)}" for stop in stops), "the depot"]
+    if math.isinf(arrivals[late]):
+        return f"there is no road from {names[late]} to {names[late + 1]}"
+    closes = problem.visits["closes"][(*stops, 0)[late]] + problem.clock
+    arrival = figure(starts[late] + problem.clock)
+    return f"the vehicle reaches {names[late + 1]} at {arrival} at the earliest, after it closes at {figure(closes)}"
+
+
+def by_vehicle(problem: Problem, causes: dict[int, str]) -> str:
+    kinds = problem.instance.vehicle_types
+    if len(set(causes.values())) == 1 and len(causes) == len(kinds):
+        return next(iter(causes.values()))
+    return "; ".join(f"on {kinds[vehicle].id}, {cause}" for vehicle, cause in causes.items())
+
+
+def _reason(loader: Loader, customer: int, spare: np.ndarray) -> str:
+    problem, kinds = loader.problem, loader.problem.instance.vehicle_types
+    owned = np.flatnonzero(problem.vehicles["count"]).tolist()
+    if not owned:
+        return "cannot be served even alone: every vehicle type has a count of 0"
+    causes = {v: cause for v in owned if (cause := _refusal(loader, v, customer))}
+    if len(causes) == len(owned):
+        return f"cannot be served even alone: {by_vehicle(problem, causes)}"
+    if late := lateness(problem, (customer,)):
+        return f"cannot be served even alone: {late}"
+    able = [vehicle for vehicle in owned if (vehicle, customer) in loader.alone]
+    weight = figure(problem.visits["weight"][customer])
+    if not able:
+        return f"no load was found even alone, though none is ruled out: {loader.describe(owned[0], (customer,))}"
+    fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
+    return f"no room in this plan for its weight of {weight}: it can be served alone, but {fleet} are in use"
+
+
+def _refusal(loader: Loader, vehicle: int, customer: int) -> str | None:
+    if (vehicle, customer) in loader.refuted:
+        return f"no arrangement obeys the loading rules ({loader.describe(vehicle, (customer,))})"
+    return loader.obstacle(vehicle, (customer,))

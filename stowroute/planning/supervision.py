@@ -1,0 +1,50 @@
+"""Running a job in a thread of its own, so that the caller's thread stays free for progress and Ctrl-C."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Protocol
+
+from stowroute.cpsat_model.solving import Halt
+from stowroute.errors import Interrupted
+from stowroute.instances.plan import Plan
+from stowroute.planning.progress import Progress
+
+POLL = 0.1
+
+
+class Job(Protocol):
+    halt: Halt
+    phase: str
+
+    def run(self) -> Plan: ...
+
+    def progress(self) -> Progress: ...
+
+
+def supervise(job: Job, on_progress: Callable[[Progress], object] | None = None) -> Plan:
+    result: Future[Plan] = Future()
+
+    def work() -> None:
+        try:
+            result.set_result(job.run())
+        except BaseException as error:
+            result.set_exception(error)
+
+    try:
+        threading.Thread(target=work, name="stowroute", daemon=True).start()
+        while wait([result], POLL).not_done:
+            if on_progress:
+                on_progress(job.progress())
+        if on_progress and not result.exception():
+            on_progress(job.progress())
+    except BaseException as error:
+        job.halt.request()
+        if job.phase == "preparing":  # compiling cannot be stopped, and there is no plan to wait for
+            raise
+        while wait([result], POLL / 5).not_done:
+            job.halt.request()
+        if isinstance(error, KeyboardInterrupt):
+            raise Interrupted(result.result()) from None
+        raise
+    return result.result()

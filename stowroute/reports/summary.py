@@ -1,0 +1,112 @@
+"""Plans and verdicts as text for a planner."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan, Route
+
+VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 'es' if thing == 'box' else 's'}"
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def headline(instance: Instance, plan: Plan) -> str:
+    parts = [
+        with_unit(f"cost {plan.cost:,.2f}", instance.units.cost),
+        with_unit(f"distance {plan.distance:,.2f}", instance.units.distance),
+        counted(plan.vehicles, "vehicle"),
+    ]
+    return ", ".join(parts + [counted(plan.mixed_orders, "mixed order")] * (instance.cargo == "pallets"))
+
+
+def of_plan(instance: Instance, plan: Plan) -> str:
+    served = len(instance.customers) - len(plan.unserved)
+    lines = [
+        f"{instance.name or 'Plan'}: {plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served"
+    ]
+    lines.append(headline(instance, plan))
+    if plan.bound and plan.status != "optimal":
+        lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
+    if plan.routes:
+        lines += ["", *_routes(instance, plan)]
+    if plan.unserved:
+        lines += ["", "Unserved:", *(f"  {entry.customer}: {entry.reason}" for entry in plan.unserved)]
+    return "\n".join(lines)
+
+
+def of_check(instance: Instance, plan: Plan, violations: Sequence[object]) -> str:
+    if violations:
+        return "\n".join(
+            [f"The plan is invalid: {counted(len(violations), 'violation')}", *(f"  {v}" for v in violations)]
+        )
+    unserved = f"; {counted(len(plan.unserved), 'customer')} unserved" if plan.unserved else ""
+    return f"The plan is valid: {headline(instance, plan)}{unserved}"
+
+
+def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
+    lines = [f"{len(plan.routes)} of {counted(len(verdicts), 'route')} loaded: {headline(instance, plan)}", ""]
+    loaded = iter(plan.routes)
+    for number, verdict in enumerate(verdicts, 1):
+        if verdict.status == "loaded":
+            route = next(loaded)
+            lines.append(f"route {number}: loaded on {route.vehicle_type}, {route.fill or 0:.0%} full")
+        else:
+            lines.append(f"route {number}: {VERDICTS[verdict.status]}: {verdict.reason}")
+    visited = {stop for verdict in verdicts for stop in verdict.stops}
+    if missed := [customer.id for customer in instance.customers if customer.id not in visited]:
+        lines += ["", f"On no route: {', '.join(missed)}"]
+    return "\n".join(lines)
+
+
+def of_tradeoff(instance: Instance, priced: Sequence[tuple[float, Plan]]) -> str:
+    header = ["price", "mixed orders", "vehicles", with_unit("distance", instance.units.distance), "cost at that price"]
+    rows = [
+        [
+            f"{price:g}",
+            str(plan.mixed_orders),
+            str(plan.vehicles),
+            f"{plan.distance:,.2f}",
+            f"{plan.cost:,.2f}",
+            plan.status,
+        ]
+        for price, plan in priced
+    ]
+    return "\n".join(_table([*header, "status"], rows))
+
+
+def _routes(instance: Instance, plan: Plan) -> list[str]:
+    timed, units = any(place.window for place in instance.places), instance.units
+
+    def clock(time: float | None) -> str:
+        if units.time == "min" and time is not None and time < 2880:
+            return "{:02}:{:02}".format(*divmod(int(time + 1e-6), 60))
+        return f"{time or 0:.1f}"
+
+    def cells(number: int, route: Route) -> list[str]:
+        row = [str(number), route.vehicle_type, *([clock(route.departure), clock(route.arrival)] if timed else [])]
+        row += [f"{route.distance or 0:,.1f}", f"{route.weight or 0:,.7g}"]
+        if instance.cargo != "weight":
+            row.append(str(len(route.pallets or route.boxes or ())))
+        return [*row, f"{route.fill or 0:.0%}", " > ".join(stop.customer for stop in route.stops)]
+
+    header = [
+        "route",
+        "vehicle",
+        *(["leaves", "back"] if timed else []),
+        units.distance or "distance",
+        units.weight or "weight",
+    ]
+    header += [instance.cargo] * (instance.cargo != "weight")
+    return _table([*header, "fill", "stops"], [cells(*numbered) for numbered in enumerate(plan.routes, 1)])
+
+
+def _table(header: list[str], rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    return ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in (header, *rows)]
