@@ -15,6 +15,7 @@ from stowroute.heuristics.search.state import ABSENT, Best, Lists, Memory, Netwo
 
 ABSENT_TRIED = 5  # in one iteration
 PENALTY_GROWTH = 1.002
+SAMPLE_EVERY = 16
 
 
 @kernel
@@ -144,6 +145,8 @@ def _loads(
         stops = sequence[: list_stops(state.nodes, route.first, sequence, 0)]
         cap = int(min(route.extra + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
         extra, _, route.recipe = consult(memory.cache, cargo, route.vehicle, stops, cap, settings.tries)
+        if tally.candidates % SAMPLE_EVERY == 0:
+            pool_route(memory.asked, sequence_key(route.vehicle, stops), route.vehicle, stops, 0.0, 0, 0)
         if extra > cap:
             gain = tally.best_cost - tally.cost - _cost_change(network, state)
             if left <= 2 and gain > 0:

@@ -94,6 +94,7 @@ class Memory(NamedTuple):
     cache: np.ndarray  # the loader's answers by sequence
     pool: Pool  # the cheapest loaded route of each set of customers
     wishes: Pool  # routes that did not load, and would have given a new best plan
+    asked: Pool  # a sample of the routes that went to the loader, by which benchmarks judge it
 
 
 def new_network(loader: Loader) -> Network:

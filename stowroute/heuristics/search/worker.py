@@ -14,7 +14,7 @@ from stowroute.heuristics.search.memory import teach
 from stowroute.heuristics.search.state import ABSENT, FOREIGN, Memory, Network, new_arrays, new_pool
 from stowroute.heuristics.search.transfer import install, list_routes
 
-POOL_SLOTS, WISH_SLOTS = 2**16, 2**8
+POOL_SLOTS, WISH_SLOTS, ASKED_SLOTS = 2**16, 2**8, 2**10
 LONGEST_POOLED = 48
 
 
@@ -43,7 +43,7 @@ class Worker:
         self.lists.operators[:] = np.divide(operators, sum(operators))
         longest = min(loader.problem.size, LONGEST_POOLED)
         slots = min(POOL_SLOTS, 2 ** min(loader.problem.size + 4, 20))
-        self.memory = by_reference(Memory(cache, new_pool(slots, longest), new_pool(WISH_SLOTS, longest)))
+        self.memory = by_reference(Memory(cache, new_pool(slots, longest), new_pool(WISH_SLOTS, longest), new_pool(ASKED_SLOTS, longest)))
 
     @property
     def iterations(self) -> int:

@@ -1,0 +1,104 @@
+"""Runs a benchmark set, validates each plan, and prints its gap, speed and memory. See docs/benchmarks.md."""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import fmean
+
+from benchmarks.loader_quality import compare
+from benchmarks.runs import Result, Run, measure
+from benchmarks.sets import SETS
+
+from stowroute.errors import InputError
+from stowroute.heuristics.tuning import Tuning
+from stowroute.instances.overrides import parse_setting
+from stowroute.planning.options import METHODS, Options
+
+FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f"}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the data folder")
+    parser.add_argument("name", choices=SETS, help="the set")
+    parser.add_argument("--only", default="", metavar="REGEX", help="of the files to run")
+    parser.add_argument("--time", type=float, default=60, metavar="S", help="seconds a run (default 60)")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
+    parser.add_argument("--method", choices=METHODS, default="lns")
+    parser.add_argument("--workers", type=int, help="threads a run (default: every core)")
+    parser.add_argument("--jobs", type=int, default=1, help="runs side by side (default 1)")
+    parser.add_argument("--first", type=int, metavar="N", help="keep only the first N customers")
+    parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
+    parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a field of Tuning")
+    parser.add_argument("--peer", action="store_true", help="run PyVRP too")
+    parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
+    parser.add_argument("--plans", type=Path, metavar="FOLDER", help="save the plans here")
+    return parser.parse_args()
+
+
+def list_runs(arguments: argparse.Namespace) -> list[Run]:
+    chosen, tuning = SETS[arguments.name], Tuning(**dict(map(parse_setting, arguments.tune)))
+    return [
+        Run(
+            path,
+            chosen.overrides | dict(map(parse_setting, arguments.set)),
+            Options(arguments.time, arguments.method, None, seed, arguments.workers, tuning),
+            arguments.first,
+            peer,
+            arguments.plans and arguments.plans / f"{path.stem}.{'pyvrp' if peer else 'stowroute'}.{seed}.json",
+        )
+        for path in chosen.paths(arguments.data, arguments.only)
+        for seed in arguments.seeds
+        for peer in ((False, True) if arguments.peer else (False,))
+    ]
+
+
+def describe(run: Run, result: Result, gap: float | None) -> str:
+    plan = result.plan
+    status = f"{len(plan.unserved)} unserved" if plan.unserved else plan.status
+    cells = [f"{run.path.stem:20}{'PyVRP' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:12.4f}"]
+    cells += [f"{'' if gap is None else format(gap, '+.2%'):>8}{plan.vehicles:5}{plan.mixed_orders:6}"]
+    cells += [f"{format(result.figures[name], form) if name in result.figures else '':>8}" for name, form in FIGURES.items()]
+    bound = f"bound {plan.bound:.4f} ({1 - plan.bound / plan.cost:.2%}) " if plan.bound and status != "optimal" else ""
+    return f"{''.join(cells)}  {bound}{result.note}"
+
+
+def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
+    means = {}
+    for peer in sorted({run.peer for run, _, _ in rows}):
+        plans = [result.plan for run, result, _ in rows if run.peer == peer]
+        gaps = [gap for run, _, gap in rows if run.peer == peer and gap is not None]
+        means[peer] = fmean(plan.cost for plan in plans)
+        print(
+            f"{'PyVRP' if peer else 'Stowroute'}: {len(plans)} runs, {sum(bool(p.unserved) for p in plans)} incomplete, "
+            f"mean cost {means[peer]:.2f}, total {means[peer] * len(plans):.2f}, {sum(p.vehicles for p in plans)} vehicles"
+            + (f", mean gap {fmean(gaps):+.2%}" if gaps else "")
+        )
+    if True in means:
+        print(f"Stowroute's mean cost against PyVRP's: {means[False] / means[True] - 1:+.2%}")
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    if not (runs := list_runs(arguments)):
+        raise SystemExit(f"{arguments.data}: no file matches {SETS[arguments.name].files}")
+    if arguments.plans:
+        arguments.plans.mkdir(parents=True, exist_ok=True)
+    with ProcessPoolExecutor(arguments.jobs, max_tasks_per_child=1) as processes:
+        if arguments.loader:
+            print(*processes.map(compare, runs, [arguments.loader] * len(runs)), sep="\n")
+            return
+        print(f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>12}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES))
+        rows = []
+        for run, result in zip(runs, processes.map(measure, runs), strict=True):
+            reference = None if run.first else SETS[arguments.name].reference(arguments.data, run.path)
+            rows.append((run, result, result.plan.cost / reference - 1 if reference else None))
+            print(describe(*rows[-1]), flush=True)
+    conclude(rows)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except InputError as error:
+        raise SystemExit(str(error)) from None

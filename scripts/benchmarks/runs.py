@@ -1,0 +1,68 @@
+"""One measured run. Each has a process of its own, so that its peak memory is its own."""
+
+import resource
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import stowroute
+from stowroute.planning.engine import Engine
+from stowroute.planning.options import Options
+from stowroute.planning.supervision import supervise
+
+
+@dataclass(frozen=True)
+class Run:
+    path: Path
+    overrides: dict[str, Any]
+    options: Options
+    first: int | None = None  # keep only so many customers
+    peer: bool = False
+    save_to: Path | None = None
+
+    def instance(self) -> stowroute.Instance:
+        instance = stowroute.read(self.path, overrides=self.overrides)
+        if self.first is None:
+            return instance
+        return stowroute.Instance(**dict(instance) | {"customers": instance.customers[: self.first]})
+
+
+@dataclass
+class Result:
+    plan: stowroute.Plan
+    figures: dict[str, float] = field(default_factory=dict)
+    note: str = ""
+
+
+def measure(run: Run) -> Result:
+    instance = run.instance()
+    if run.peer:
+        from benchmarks.peer import solve_with_pyvrp
+
+        result = Result(*solve_with_pyvrp(instance, run.options))
+    else:
+        result = _solve(instance, run.options)
+    began = time.monotonic()
+    if violations := stowroute.check(instance, result.plan):
+        raise SystemExit(f"{run.path}: the plan is invalid: {violations[0]}")
+    result.figures["check s"] = time.monotonic() - began
+    result.figures["MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    if run.save_to:
+        stowroute.write(result.plan, run.save_to)
+    return result
+
+
+def _solve(instance: stowroute.Instance, options: Options) -> Result:
+    engine, figures = Engine(instance, options, (), time.monotonic()), {}
+
+    def watch(progress: stowroute.Progress) -> None:
+        if progress.unserved == 0:
+            figures.setdefault("first s", progress.seconds)
+
+    plan = supervise(engine, watch)
+    figures["seconds"] = time.monotonic() - engine.started
+    figures["it/s"] = engine.progress().iterations / figures["seconds"]
+    gains = [f"{s.name} {s.gains}/{s.calls}" for s in (engine.search.subproblems if engine.search else ()) if s.calls]
+    return Result(plan, figures, ", ".join(gains))

@@ -1,0 +1,50 @@
+"""The benchmark sets: their files inside the data folder, their reference values, and how they are posed."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class BenchmarkSet:
+    files: str
+    table: str | None = None  # in reference/; its first column, or `instance`, names the file
+    column: str = ""
+    overrides: dict[str, Any] = field(default_factory=dict)
+
+    def paths(self, data: Path, only: str) -> list[Path]:
+        found = [path for path in data.glob(self.files) if re.search(only, path.stem) and ".plan" not in path.name]
+        return sorted(found, key=lambda path: [part.zfill(6) for part in re.split(r"(\d+)", path.stem)])
+
+    def reference(self, data: Path, path: Path) -> float | None:
+        if (solution := path.with_suffix(".sol")).exists():
+            return float(solution.read_text().split()[-1])
+        if self.table is None or not (data / "reference" / self.table).exists():
+            return None
+        with (data / "reference" / self.table).open(newline="") as table:
+            for row in csv.DictReader(table):
+                if Path(row.get("instance") or row["file"]).stem == path.stem and row[self.column]:
+                    return float(row[self.column])
+        return None
+
+
+def _gendreau(column: str, **rules: Any) -> BenchmarkSet:
+    return BenchmarkSet("boxes/gendreau/*.txt", "gendreau.csv", column, {f"rules.{k}": v for k, v in rules.items()})
+
+
+SETS = {
+    "five-customers": BenchmarkSet("food-service/five-customers.json"),
+    "small": BenchmarkSet("food-service/small-*.json", "small-optima.csv", "cost"),
+    "days": BenchmarkSet("food-service/day-*.json", "food-service.csv", "trial"),
+    "floor-2l": BenchmarkSet("floor-2l/*.txt", "floor-2l.csv", "best_known"),
+    "vrptw": BenchmarkSet("vrptw/*.vrp", overrides={"rounding": "dimacs"}),
+    "gendreau": _gendreau("best_stored"),
+    "gendreau-no-fragility": _gendreau("best_no_fragility", stacking="none"),
+    "gendreau-no-lifo": _gendreau("best_no_lifo", unloading="none"),
+    "gendreau-no-support": _gendreau("best_no_support", support=0),
+    "gendreau-loading-only": _gendreau("best_loading_only", stacking="none", unloading="none", support=0),
+    "zhang": BenchmarkSet("boxes/zhang/*.txt", "published-plans.csv", "distance"),
+    "krebs": BenchmarkSet("boxes/krebs/*.txt", "published-plans.csv", "distance"),
+}
