@@ -29,7 +29,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side (default 1)")
     parser.add_argument("--first", type=int, metavar="N", help="keep only the first N customers")
     parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
-    parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a field of Tuning")
+    parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a field of Tuning or Habits")
     parser.add_argument("--peer", action="store_true", help="run PyVRP too")
     parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
     parser.add_argument("--plans", type=Path, metavar="FOLDER", help="save the plans here")
@@ -37,7 +37,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def list_runs(arguments: argparse.Namespace) -> list[Run]:
-    chosen, tuning = SETS[arguments.name], Tuning(**dict(map(parse_setting, arguments.tune)))
+    chosen, tuning = SETS[arguments.name], Tuning.of(**dict(map(parse_setting, arguments.tune)))
     return [
         Run(
             path,
@@ -58,7 +58,9 @@ def describe(run: Run, result: Result, gap: float | None) -> str:
     status = f"{len(plan.unserved)} unserved" if plan.unserved else plan.status
     cells = [f"{run.path.stem:20}{'PyVRP' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:12.4f}"]
     cells += [f"{'' if gap is None else format(gap, '+.2%'):>8}{plan.vehicles:5}{plan.mixed_orders:6}"]
-    cells += [f"{format(result.figures[name], form) if name in result.figures else '':>8}" for name, form in FIGURES.items()]
+    cells += [
+        f"{format(result.figures[name], form) if name in result.figures else '':>8}" for name, form in FIGURES.items()
+    ]
     bound = f"bound {plan.bound:.4f} ({1 - plan.bound / plan.cost:.2%}) " if plan.bound and status != "optimal" else ""
     return f"{''.join(cells)}  {bound}{result.note}"
 
@@ -88,7 +90,9 @@ def main() -> None:
         if arguments.loader:
             print(*processes.map(compare, runs, [arguments.loader] * len(runs)), sep="\n")
             return
-        print(f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>12}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES))
+        print(
+            f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>12}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES)
+        )
         rows = []
         for run, result in zip(runs, processes.map(measure, runs), strict=True):
             reference = None if run.first else SETS[arguments.name].reference(arguments.data, run.path)

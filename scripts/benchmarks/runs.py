@@ -48,7 +48,9 @@ def measure(run: Run) -> Result:
     if violations := stowroute.check(instance, result.plan):
         raise SystemExit(f"{run.path}: the plan is invalid: {violations[0]}")
     result.figures["check s"] = time.monotonic() - began
-    result.figures["MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    result.figures["MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
+        20 if sys.platform == "darwin" else 10
+    )
     if run.save_to:
         stowroute.write(result.plan, run.save_to)
     return result

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from stowroute.heuristics.linking import link
 
@@ -17,6 +18,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Row = Any  # one record of a structured array, whose fields are attributes inside a kernel
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def record(floats: str, ints: str) -> np.dtype:
+    """The type of a `Row` with these fields."""
+    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()], align=True)
 
 
 def _fingerprint() -> str:

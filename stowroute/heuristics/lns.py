@@ -13,7 +13,7 @@ from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
-from stowroute.heuristics.search.state import OPERATORS, Pool, new_network
+from stowroute.heuristics.search.state import Pool, new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.start import with_singles
 from stowroute.heuristics.subproblems.context import Context
@@ -34,14 +34,13 @@ class Search:
         self.network = new_network(loader)
         slots = min(CACHE_SLOTS, 2 ** min(2 * self.problem.size + 4, 30)) if loader.habits.tries else 1
         shared = new_cache(slots)
-        operators = [getattr(tuning, name) for name in OPERATORS]
         self.workers = [
             # What one worker finds in a shared cache depends on how fast the others run.
             Worker(
                 self.network,
                 loader.fork(),
                 new_cache(max(slots // 4, 1)) if budget.repeatable else shared,
-                operators,
+                tuning,
                 int(dice),
             )
             for dice in self.random.integers(

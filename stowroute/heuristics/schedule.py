@@ -51,10 +51,7 @@ class Schedule:
 
     @staticmethod
     def plain_settings(loader: Loader, tuning: Tuning) -> dict[str, float]:
-        habits = {
-            name: own if getattr(tuning, name) is None else getattr(tuning, name)
-            for name, own in loader.habits._asdict().items()
-        }
+        habits = {name: getattr(tuning.habits(loader), name) for name in ("tries", "recall", "removed")}
         return habits | {
             "noise": 0,
             "price": loader.price,
@@ -90,16 +87,22 @@ class Schedule:
 
     def settings(self) -> dict[str, float]:
         tuning, coolness, problem = self.tuning, self._coolness, self.loader.problem
-        noise = self.loader.habits.noise if tuning.noise is None else tuning.noise
+        habits = tuning.habits(self.loader)
         settings = self.plain_settings(self.loader, tuning) | {
-            "temperature": self.unit * tuning.hot * (tuning.cold / tuning.hot) ** coolness,
-            "noise": noise * self.loader.price,
+            "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
+            "noise": habits.noise * self.loader.price,
             "full_bulk": self.full_bulk,
+            "most_penalty": self._most_penalty(),
         }
         # A surcharge is so large that its discount would drown the distance.
         fixed = problem.vehicles["fixed_cost"].max()
         scale = min(1.0, 60 * self.unit / fixed) if fixed else 0.0
         return settings | {"draining": scale * tuning.draining * max(1 - coolness / 0.8, 0)}
+
+    def _most_penalty(self) -> float:
+        """Low at first, so that the routes take shape; from half way, more than any detour."""
+        low = float(self.penalties.max())
+        return low * max(10 * self.loader.problem.ceiling / low, 1) ** min(2 * self.progress, 1) ** 3
 
     def spare(self, draft: Draft) -> np.ndarray:
         spare = draft.spare(self.loader.problem)

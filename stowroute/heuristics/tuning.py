@@ -1,6 +1,12 @@
 """The search's parameters. The benchmark script varies them; users need not."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stowroute.heuristics.loaders.interface import Habits, Loader
 
 
 @dataclass(frozen=True)
@@ -10,9 +16,6 @@ class Tuning:
     related: float = 0.1
     route: float = 0.02
     tails: float = 0.13
-    # Temperatures, in units of what driving to a customer costs on average.
-    hot: float = 1.0
-    cold: float = 0.03
     cooling_iterations: int = 10_000  # per customer; with time for more, the search heats up again
     draining: float = 0.8
     squeezing: float = 0.35  # the share of the search that tries for fewer vehicles, where those come first
@@ -20,8 +23,13 @@ class Tuning:
     recombine: bool = True
     reload: bool = True
     neighbours: bool = True
-    # Overrides of the loader's habits.
-    tries: int | None = None
-    removed: float | None = None
-    noise: float | None = None
-    recall: bool | None = None
+    overrides: dict[str, Any] = field(default_factory=dict)  # of the loader's habits
+
+    @classmethod
+    def of(cls, **values: Any) -> Tuning:
+        """From values for its own fields and for those of `Habits`."""
+        own = {name: values.pop(name) for name in list(values) if hasattr(cls, name)}
+        return cls(**own, overrides=values)
+
+    def habits(self, loader: Loader) -> Habits:
+        return loader.habits._replace(**self.overrides)

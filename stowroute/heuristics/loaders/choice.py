@@ -1,11 +1,12 @@
 """The loader for an instance's cargo."""
 
+from stowroute.heuristics.loaders.boxes.loader import BoxLoader
 from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.loaders.pallets.loader import PalletLoader
 from stowroute.heuristics.loaders.weight import WeightLoader
 from stowroute.instances.problem import Problem
 
-LOADERS: dict[str, type[Loader]] = {"weight": WeightLoader, "pallets": PalletLoader}
+LOADERS: dict[str, type[Loader]] = {"weight": WeightLoader, "pallets": PalletLoader, "boxes": BoxLoader}
 
 
 def loader_for(problem: Problem) -> Loader:

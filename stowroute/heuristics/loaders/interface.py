@@ -88,12 +88,18 @@ class Habits(NamedTuple):
     recall: bool = False  # whether insertion avoids the sequences that have failed
     removed: float = 10.0  # customers removed by an average ruin
     noise: float = 0.0  # on insertion costs, in units of `extra`
+    learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to `estimate`
+    fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
+    # Temperatures, in units of what a customer costs on average beside the vehicles' fixed cost.
+    hot: float = 1.0
+    cold: float = 0.03
 
 
 class Loader(ABC):
     """Not safe between threads: `fork` gives another thread its own."""
 
     habits = Habits()
+    orderless = False  # whether a load, and the recipe that makes it, holds for every visiting order
     price = 0.0  # of one unit of `extra`
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
@@ -176,11 +182,14 @@ class Loader(ABC):
         if route.recipe == ALONE:
             route = self.alone[route.vehicle, route.stops[0]]
         if route.recipe == KEPT:
-            return self.kept[route.vehicle, route.stops, route.extra]
+            return self.kept[self._key(route.vehicle, route.stops, route.extra)]
         extra, _ = self.attempt(route.vehicle, route.stops, route.recipe, route.extra)
         assert extra == route.extra, "a recipe must give the same load again"
         return self._placement(route)
 
+    def _key(self, vehicle: int, stops: Stops, extra: int) -> tuple[int, Stops, int]:
+        return vehicle, tuple(sorted(stops)) if self.orderless else stops, extra
+
     def keep(self, vehicle: int, stops: Stops, extra: int, load: Load) -> Loaded:
-        self.kept[vehicle, stops, extra] = load
+        self.kept[self._key(vehicle, stops, extra)] = load
         return Loaded(vehicle, stops, extra, KEPT)

@@ -8,12 +8,20 @@ from stowroute.heuristics.dice import below, uniform
 from stowroute.heuristics.jit import compiled, inlined, kernel
 from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Cargo
 from stowroute.heuristics.search.insertion import choose_vehicle, insert, sort_waiting
-from stowroute.heuristics.search.memory import consult, pool_route, sequence_key, set_key
-from stowroute.heuristics.search.routes import close_journal, drain_discount, driving_cost, list_stops, refresh, undo
+from stowroute.heuristics.search.memory import backward_key, consult, pool_route, recall, sequence_key, set_key
+from stowroute.heuristics.search.routes import (
+    close_journal,
+    drain_discount,
+    driving_cost,
+    list_stops,
+    refresh,
+    reverse,
+    undo,
+)
 from stowroute.heuristics.search.ruin import remove_related, remove_route, remove_strings, swap_tails
 from stowroute.heuristics.search.state import ABSENT, Best, Lists, Memory, Network, State
 
-ABSENT_TRIED = 5  # in one iteration
+ABSENT_TRIED = 3  # at most, in one iteration
 PENALTY_GROWTH = 1.002
 SAMPLE_EVERY = 16
 
@@ -37,12 +45,12 @@ def anneal(
             break
         building = step < len(newcomers)
         if building:
-            lists.waiting[0], tally.waiting, tally.optimism, allowance = newcomers[step], 1, 0.5, np.inf
+            lists.waiting[0], tally.waiting, tally.optimism, allowance = newcomers[step], 1, 0.8, np.inf
         else:
             tally.iterations += 1
             tally.optimism = uniform(state.dice)
             allowance = _ruin(network, state, lists) - settings.temperature * math.log(1 - uniform(state.dice))
-        allowance = _recreate(network, state, lists, memory.cache, cargo, allowance, building)
+        allowance = _recreate(network, state, lists, memory, cargo, allowance, building)
         if allowance >= 0 and _loads(network, state, lists.sequence, memory, cargo, allowance):
             _accept(network, state, lists, best, memory)
         else:
@@ -55,9 +63,11 @@ def _ruin(network: Network, state: State, lists: Lists) -> float:
     tally, dice = state.tally[0], state.dice
     seed, penalties = lists.members[below(dice, tally.members)], 0.0
     first = below(dice, tally.absent)
-    if tally.absent and uniform(dice) < 0.5:
-        seed = lists.absent[first]
-    for position in range(min(tally.absent, ABSENT_TRIED)):
+    tried = 0  # most iterations leave the absent alone: they seldom load, and would spoil the rest
+    if tally.absent and uniform(dice) < 0.4:
+        seed = lists.absent[first] if uniform(dice) < 0.7 else seed
+        tried = min(tally.absent, 1 + int(ABSENT_TRIED * uniform(dice) ** 3))
+    for position in range(tried):
         customer = lists.absent[(first + position) % tally.absent]
         node = state.nodes[customer]
         # A customer who stays out grows dearer, until an easier one is left out in its place.
@@ -80,7 +90,7 @@ def _ruin(network: Network, state: State, lists: Lists) -> float:
 
 @inlined
 def _recreate(
-    network: Network, state: State, lists: Lists, cache: np.ndarray, cargo: Cargo, allowance: float, eager: bool
+    network: Network, state: State, lists: Lists, memory: Memory, cargo: Cargo, allowance: float, eager: bool
 ) -> float:
     """What is left of the allowance for the extra cost of the touched routes' loads; negative if nothing is."""
     tally, settings = state.tally[0], state.settings[0]
@@ -93,7 +103,7 @@ def _recreate(
         return -1.0
     for position in range(tally.waiting):
         customer = lists.waiting[position]
-        if not insert(network, state, lists.sequence, cache, cargo, customer, eager):
+        if not insert(network, state, lists.sequence, memory, cargo, customer, eager):
             allowance -= state.nodes[customer].penalty
     for entry in range(tally.touched):
         was = state.journal[entry]
@@ -124,7 +134,7 @@ def _loads(
             unchanged &= stops[position] == state.journal_stops[was.offset + position]
         route.pending = route.length > 1 and not unchanged
         if route.pending:
-            route.extra = consult(memory.cache, cargo, route.vehicle, stops, -1, settings.tries)[1]
+            route.extra = consult(memory, cargo, route.vehicle, stops, -1, settings.tries)[1]
         elif unchanged or not route.length:
             route.extra, route.recipe = was.extra if unchanged else 0, was.recipe
         else:
@@ -143,8 +153,11 @@ def _loads(
         route = state.routes[slot]
         route.pending = 0
         stops = sequence[: list_stops(state.nodes, route.first, sequence, 0)]
+        if network.reversible and _is_better_backwards(memory, route.vehicle, stops):
+            reverse(network, state, slot)
+            list_stops(state.nodes, route.first, sequence, 0)
         cap = int(min(route.extra + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
-        extra, _, route.recipe = consult(memory.cache, cargo, route.vehicle, stops, cap, settings.tries)
+        extra, _, route.recipe = consult(memory, cargo, route.vehicle, stops, cap, settings.tries)
         if tally.candidates % SAMPLE_EVERY == 0:
             pool_route(memory.asked, sequence_key(route.vehicle, stops), route.vehicle, stops, 0.0, 0, 0)
         if extra > cap:
@@ -160,6 +173,14 @@ def _loads(
         pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.recipe)
     tally.accepted += pending > 0
     return True
+
+
+@inlined
+def _is_better_backwards(memory: Memory, vehicle: int, stops: np.ndarray) -> bool:
+    """If it is known to load that way, or has had fewer tries."""
+    extra, _, _, tries = recall(memory.cache, sequence_key(vehicle, stops))
+    back_extra, _, _, back_tries = recall(memory.cache, backward_key(vehicle, stops))
+    return extra == NO_LOAD and (back_extra < NO_LOAD or max(back_tries, 0) < tries)
 
 
 @inlined

@@ -5,9 +5,10 @@ import numpy as np
 from stowroute.heuristics.dice import uniform
 from stowroute.heuristics.jit import Row, compiled, inlined
 from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, estimate
-from stowroute.heuristics.search.memory import consult, recall, sequence_key
+from stowroute.heuristics.search.memory import backward_key, cache_key, consult, recall
 from stowroute.heuristics.search.routes import change_vehicle, drain_discount, link, open_route, refresh, touch
-from stowroute.heuristics.search.state import Lists, Network, State
+from stowroute.heuristics.search.sizing import leeway
+from stowroute.heuristics.search.state import Lists, Memory, Network, Sizing, State
 from stowroute.instances.problem import SLACK
 
 NEW_ROUTE, NOWHERE = -1, -2
@@ -73,7 +74,7 @@ def _best_position(network: Network, state: State, route: Row, customer: int, no
 
 @inlined
 def _cheapest_place(
-    network: Network, state: State, cargo: Cargo, customer: int, scan: int, shared: bool
+    network: Network, state: State, sizing: Sizing, cargo: Cargo, customer: int, scan: int, shared: bool
 ) -> tuple[int, int, int, float]:
     """The route, the stop to follow, the vehicle type and the loader's estimate. Unless `shared`, a new route."""
     tally, settings, visit, demand = (
@@ -83,7 +84,7 @@ def _cheapest_place(
         network.demand[customer],
     )
     best, place = np.inf, (NOWHERE, 0, 0, 0.0)
-    near = min(network.neighbours.shape[1], NEAR)
+    near, stretch = min(network.neighbours.shape[1], NEAR), leeway(sizing, tally.optimism)
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
         if rank < tally.touched:
             slot = state.journal[rank].slot
@@ -106,6 +107,8 @@ def _cheapest_place(
             if (kind != route.vehicle and state.spare[kind] <= 0) or not carries(
                 vehicle, route.weight + visit.weight, route.volume + visit.volume
             ):
+                continue
+            if route.size + sizing.sizes[customer] > stretch * sizing.rooms[kind]:
                 continue
             if np.isnan(detour):
                 noise = settings.noise / current.distance_cost if current.distance_cost else 0.0
@@ -157,14 +160,20 @@ def _with_customer(state: State, stops: np.ndarray, slot: int, before: int, cust
 
 @compiled
 def insert(
-    network: Network, state: State, stops: np.ndarray, cache: np.ndarray, cargo: Cargo, customer: int, eager: bool
+    network: Network, state: State, stops: np.ndarray, memory: Memory, cargo: Cargo, customer: int, eager: bool
 ) -> bool:
     """Whether the customer found a place. With `eager`, only a place that the loader confirms will do."""
     tally, settings = state.tally[0], state.settings[0]
     tally.insertions += 1
     for refusal in range(MOST_REFUSALS + 1):
         slot, before, kind, guess = _cheapest_place(
-            network, state, cargo, customer, tally.insertions * (MOST_REFUSALS + 1) + refusal, refusal < MOST_REFUSALS
+            network,
+            state,
+            memory.sizing,
+            cargo,
+            customer,
+            tally.insertions * (MOST_REFUSALS + 1) + refusal,
+            refusal < MOST_REFUSALS,
         )
         if slot == NOWHERE:
             return False
@@ -173,11 +182,13 @@ def insert(
         elif settings.tries and (eager or settings.recall):
             route, longer = state.routes[slot], stops[: _with_customer(state, stops, slot, before, customer)]
             if eager:
-                refused = consult(cache, cargo, kind, longer, NO_LOAD - 1, settings.tries)[0] == NO_LOAD
+                refused = consult(memory, cargo, kind, longer, NO_LOAD - 1, settings.tries)[0] == NO_LOAD
             else:
-                extra, least, _, tries = recall(cache, sequence_key(kind, longer))
+                extra, least, _, tries = recall(memory.cache, cache_key(memory, kind, longer))
                 # The more often a sequence has failed, the less often it gets another chance.
                 refused = least == NO_LOAD or (extra == NO_LOAD and uniform(state.dice) * settings.tries < tries)
+                if refused and network.reversible:
+                    refused = recall(memory.cache, backward_key(kind, longer))[0] == NO_LOAD
             if refused:
                 route.refusals = max(route.refusals, tally.insertions * MOST_REFUSALS) + 1
                 if before:

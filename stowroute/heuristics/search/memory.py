@@ -5,6 +5,7 @@ import numpy as np
 from stowroute.heuristics.dice import mix
 from stowroute.heuristics.jit import compiled, inlined, kernel
 from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, attempt
+from stowroute.heuristics.search.sizing import learn
 from stowroute.heuristics.search.state import Memory, Pool
 
 CACHE_SLOTS = 2**22
@@ -33,6 +34,19 @@ def set_key(vehicle: int, stops: np.ndarray) -> np.uint64:
 
 
 @inlined
+def cache_key(memory: Memory, vehicle: int, stops: np.ndarray) -> np.uint64:
+    return set_key(vehicle, stops) if memory.orderless else sequence_key(vehicle, stops)
+
+
+@inlined
+def backward_key(vehicle: int, stops: np.ndarray) -> np.uint64:
+    key = mix(np.uint64(0), vehicle)
+    for position in range(len(stops)):
+        key = mix(key, stops[len(stops) - 1 - position])
+    return key
+
+
+@inlined
 def recall(cache: np.ndarray, key: np.uint64) -> tuple[int, int, int, int]:
     """The best extra so far, the least possible, the best's recipe, and the tries made (-1 if never seen)."""
     slot = cache[key & np.uint64(len(cache) - 1)]
@@ -52,18 +66,20 @@ def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, recipe: in
 
 @compiled
 def consult(
-    cache: np.ndarray, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int
+    memory: Memory, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int
 ) -> tuple[int, int, int]:
     """The best extra, the least possible, and the recipe. Each call makes one more try, while that could help.
 
     A negative `cap` asks only for the least.
     """
-    key = sequence_key(vehicle, stops)
+    cache, key = memory.cache, cache_key(memory, vehicle, stops)
     extra, least, recipe, tries = recall(cache, key)
     cap = min(cap, extra - 1)
     if tries < 0 or (least <= cap and tries < most_tries):
         tries = max(tries, 0)
         found, least = attempt(cargo, vehicle, stops, tries, cap)
+        if memory.sizing.rate and cap >= 0:
+            learn(memory.sizing, vehicle, stops, found < NO_LOAD)
         if found < extra:
             extra, recipe = found, tries
         _store(cache, key, extra, min(least, extra), recipe, tries + (least <= cap))
@@ -87,7 +103,7 @@ def pool_route(
 @kernel
 def teach(memory: Memory, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
     """Tells the search of a load that was found outside it."""
-    cache, key = memory.cache, sequence_key(vehicle, stops)
+    cache, key = memory.cache, cache_key(memory, vehicle, stops)
     known, least, _, tries = recall(cache, key)
     if extra < known:
         _store(cache, key, extra, min(least, extra), recipe, max(tries, 0))

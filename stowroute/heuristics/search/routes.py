@@ -80,7 +80,7 @@ def refresh(network: Network, state: State, slot: int) -> None:
     route, nodes, visits = state.routes[slot], state.nodes, network.visits
     for column in range(state.aboard.shape[1]):
         state.aboard[slot, column] = 0.0
-    distance = weight = volume = bulk = now = 0.0
+    distance = weight = volume = bulk = size = now = 0.0
     length, here, stop, on_time = 0, 0, route.first, True
     while stop:
         node, visit = nodes[stop], visits[stop]
@@ -89,12 +89,12 @@ def refresh(network: Network, state: State, slot: int) -> None:
         now += visit.service
         node.leaves, node.leg, node.route = now, network.distance[here, stop], slot
         distance, weight, volume = distance + node.leg, weight + visit.weight, volume + visit.volume
-        bulk += network.bulk[stop]
+        bulk, size = bulk + network.bulk[stop], size + state.sizes[stop]
         for column in range(state.aboard.shape[1]):
             state.aboard[slot, column] += network.demand[stop, column]
         length, here, stop = length + 1, stop, node.next
     state.spare[route.vehicle] += (route.length > 0) - (length > 0)
-    route.last_leg = network.distance[here, 0]
+    route.last_leg, route.size = network.distance[here, 0], size
     route.length, route.distance, route.weight, route.volume, route.bulk = (
         length,
         distance + route.last_leg,
@@ -110,6 +110,16 @@ def refresh(network: Network, state: State, slot: int) -> None:
         latest = min(latest - network.time[here, after] * network.time_factor - visit.service, visit.closes + SLACK)
         nodes[here].latest = latest
         after, here = here, nodes[here].previous
+
+
+@inlined
+def reverse(network: Network, state: State, slot: int) -> None:
+    route = state.routes[slot]
+    stop, route.first, route.last = route.first, route.last, route.first
+    while stop:
+        node = state.nodes[stop]
+        stop, node.next, node.previous = node.next, node.previous, node.next
+    refresh(network, state, slot)
 
 
 @inlined

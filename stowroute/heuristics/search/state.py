@@ -5,34 +5,31 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.dice import new_dice
-from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
+from stowroute.heuristics.jit import record
+from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Loader
 from stowroute.heuristics.reference import by_reference
+from stowroute.instances.problem import Problem
 
 ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer
 NEIGHBOURS = 100
 
 
-def _record(floats: str, ints: str) -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
-    return np.dtype(fields, align=True)
-
-
 # Routes are linked lists that end in 0. `leaves` is the earliest departure, `latest` the last start that keeps the
 # rest of the route on time, `leg` the distance from the previous stop, and `listed` the place among the absent.
-NODE = _record("leaves latest leg penalty", "next previous route barred listed")
+NODE = record("leaves latest leg penalty", "next previous route barred listed")
 # `guess` is the loader's estimate of `extra`. `scanned` and `barred` hold the number of the insertion that last did so.
-ROUTE = _record(
-    "distance last_leg weight volume bulk guess",
+ROUTE = record(
+    "distance last_leg weight volume bulk size guess",
     "first last length vehicle extra recipe on_time pending touched scanned barred refusals unsaved slot offset",
 )
-TALLY = _record(
+TALLY = record(
     "cost best_cost optimism",
     "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates accepted",
 )
 # What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
 # search empty it step by step; a route of `full_bulk` has none.
-SETTINGS = _record("temperature removed noise price draining full_bulk most_penalty", "tries recall")
-POOLED = _record("cost", "key vehicle length extra recipe")
+SETTINGS = record("temperature removed noise price draining full_bulk most_penalty", "tries recall")
+POOLED = record("cost", "key vehicle length extra recipe")
 
 OPERATORS = ("strings", "related", "route", "tails")
 
@@ -43,12 +40,24 @@ class Network(NamedTuple):
     distance: np.ndarray
     time: np.ndarray
     time_factor: float
+    reversible: int  # whether a route that does not load is worth trying backwards
     visits: np.ndarray
     vehicles: np.ndarray
     neighbours: np.ndarray
     demand: np.ndarray
     bulk: np.ndarray
     alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone
+
+
+class Sizing(NamedTuple):
+    """See `sizing.py`. A `rate` of 0 switches it off."""
+
+    sizes: np.ndarray
+    true: np.ndarray
+    rooms: np.ndarray
+    rate: float
+    low: float
+    high: float
 
 
 class State(NamedTuple):
@@ -64,6 +73,7 @@ class State(NamedTuple):
     vacant: np.ndarray  # unused slots of `routes`
     journal: np.ndarray  # the routes that this iteration touched, as they were
     journal_stops: np.ndarray
+    sizes: np.ndarray  # those of `Memory.sizing`
 
 
 class Lists(NamedTuple):
@@ -91,7 +101,9 @@ class Pool(NamedTuple):
 
 
 class Memory(NamedTuple):
-    cache: np.ndarray  # the loader's answers by sequence
+    cache: np.ndarray  # the loader's answers by sequence, or by set if it is `orderless`
+    orderless: int
+    sizing: Sizing
     pool: Pool  # the cheapest loaded route of each set of customers
     wishes: Pool  # routes that did not load, and would have given a new best plan
     asked: Pool  # a sample of the routes that went to the loader, by which benchmarks judge it
@@ -105,6 +117,7 @@ def new_network(loader: Loader) -> Network:
         problem.distance,
         problem.time,
         float(problem.time_factor),
+        loader.habits.recall and not loader.orderless and _is_symmetric(problem),
         visits,
         problem.vehicles,
         _nearest(problem.distance),
@@ -113,6 +126,11 @@ def new_network(loader: Loader) -> Network:
         np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
     )
     return by_reference(network)
+
+
+def _is_symmetric(problem: Problem) -> bool:
+    untimed = not any(place.window for place in problem.instance.places)
+    return untimed and np.array_equal(problem.distance, problem.distance.T)
 
 
 def _nearest(distance: np.ndarray) -> np.ndarray:
@@ -129,7 +147,17 @@ def _nearest(distance: np.ndarray) -> np.ndarray:
     return nearest
 
 
-def new_arrays(network: Network, seed: int) -> tuple[State, Lists, Best]:
+def new_sizing(loader: Loader, habits: Habits) -> Sizing:
+    return Sizing(
+        loader.bulk / habits.fill,
+        loader.bulk,
+        loader.space.limits,
+        float(habits.learning),
+        *map(float, eval(__import__("os").environ.get("LH", "-1,5"))),
+    )
+
+
+def new_arrays(network: Network, sizing: Sizing, seed: int) -> tuple[State, Lists, Best]:
     size = len(network.visits)
     slots = 2 * size  # an iteration frees the slots of the routes that it empties only when it ends
 
@@ -147,6 +175,7 @@ def new_arrays(network: Network, seed: int) -> tuple[State, Lists, Best]:
         whole(slots),
         np.zeros(slots, ROUTE),
         whole(size),
+        sizing.sizes,
     )
     lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), np.zeros(len(OPERATORS)))
     best = Best(whole(size), np.zeros(slots, ROUTE), whole(slots))

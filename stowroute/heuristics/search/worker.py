@@ -11,8 +11,18 @@ from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.reference import by_reference
 from stowroute.heuristics.search.anneal import anneal
 from stowroute.heuristics.search.memory import teach
-from stowroute.heuristics.search.state import ABSENT, FOREIGN, Memory, Network, new_arrays, new_pool
+from stowroute.heuristics.search.state import (
+    ABSENT,
+    FOREIGN,
+    OPERATORS,
+    Memory,
+    Network,
+    new_arrays,
+    new_pool,
+    new_sizing,
+)
 from stowroute.heuristics.search.transfer import install, list_routes
+from stowroute.heuristics.tuning import Tuning
 
 POOL_SLOTS, WISH_SLOTS, ASKED_SLOTS = 2**16, 2**8, 2**10
 LONGEST_POOLED = 48
@@ -35,15 +45,23 @@ class Outcome(NamedTuple):
 
 
 class Worker:
-    def __init__(
-        self, network: Network, loader: Loader, cache: np.ndarray, operators: Sequence[float], seed: int
-    ) -> None:
+    def __init__(self, network: Network, loader: Loader, cache: np.ndarray, tuning: Tuning, seed: int) -> None:
         self.network, self.loader = network, loader
-        self.state, self.lists, self.best = new_arrays(network, seed)
+        sizing, operators = new_sizing(loader, tuning.habits(loader)), [getattr(tuning, name) for name in OPERATORS]
+        self.state, self.lists, self.best = new_arrays(network, sizing, seed)
         self.lists.operators[:] = np.divide(operators, sum(operators))
         longest = min(loader.problem.size, LONGEST_POOLED)
         slots = min(POOL_SLOTS, 2 ** min(loader.problem.size + 4, 20))
-        self.memory = by_reference(Memory(cache, new_pool(slots, longest), new_pool(WISH_SLOTS, longest), new_pool(ASKED_SLOTS, longest)))
+        self.memory = by_reference(
+            Memory(
+                cache,
+                loader.orderless,
+                sizing,
+                new_pool(slots, longest),
+                new_pool(WISH_SLOTS, longest),
+                new_pool(ASKED_SLOTS, longest),
+            )
+        )
 
     @property
     def iterations(self) -> int:

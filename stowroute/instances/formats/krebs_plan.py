@@ -1,12 +1,12 @@
 """The plan text format of Krebs, Ehmke and Koch (2021). It names box types by number, so it needs the instance."""
 
 import re
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from stowroute.errors import InputError
 from stowroute.instances.formats.rows import Keys, Row, rows_of
 from stowroute.instances.instance import BoxType, Instance
+from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.overrides import PRESETS
 from stowroute.instances.plan import Box, Plan
 from stowroute.instances.records import TOLERANCE, figure
@@ -54,7 +54,7 @@ def _route(rows: list[Row], instance: Instance) -> dict[str, Any]:
     return {
         "vehicle_type": instance.vehicle_types[0].id,
         "stops": [{"customer": stop} for stop in stops],
-        "boxes": _in_loading_order(boxes),
+        "boxes": in_loading_order(boxes),  # the format promises no order
     }
 
 
@@ -74,26 +74,6 @@ def _box(row: Row, instance: Instance) -> Box:
     kind, customer = _numbered(row, 2, "TypeId", instance.box_types), _numbered(row, 0, "CustId", instance.customers)
     length, width = (kind.width, kind.length) if rotated else (kind.length, kind.width)
     return Box(customer=customer.id, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=kind.height)
-
-
-def _in_loading_order(boxes: list[Box]) -> list[Box]:
-    """The format promises no order. Each box comes after those under it and, if possible, those behind it."""
-
-    def across(a: Box, b: Box) -> bool:
-        return min(a.y + a.width, b.y + b.width) - max(a.y, b.y) > TOLERANCE
-
-    def precedes(a: Box, b: Box) -> bool:
-        behind, under = a.x + a.length <= b.x + TOLERANCE, a.z + a.height <= b.z + TOLERANCE
-        in_front, over = b.x + b.length <= a.x + TOLERANCE, b.z + b.height <= a.z + TOLERANCE
-        return across(a, b) and behind != under and not (in_front or over)
-
-    before = {j: [i for i, a in enumerate(boxes) if precedes(a, b)] for j, b in enumerate(boxes)}
-    if all(i < j for j in before for i in before[j]):
-        return boxes
-    try:
-        return [boxes[j] for j in TopologicalSorter(before).static_order()]
-    except CycleError:
-        return sorted(boxes, key=lambda box: (box.z, box.x, box.y))
 
 
 def render(plan: Plan, instance: Instance) -> str:

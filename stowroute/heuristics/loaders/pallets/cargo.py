@@ -4,36 +4,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.heuristics.jit import record
+
 FREE, STRAIGHT, ADAPTED = 0, 1, 2
+IN_ORDER = 3  # for very long routes: straight, with pallets placed by first stop
 RULES = {"none": FREE, "straight": STRAIGHT, "adapted": ADAPTED}
 MASK_BITS = 63  # a set of stops is the bits of one word
 
 
-def _record(floats: str, ints: str) -> np.dtype:
-    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()], align=True)
-
-
 # Products of one size share a `shape`.
-PRODUCT = _record("area max_volume max_weight tare", "length width rotate front shape")
-HOLD = _record("max_weight", "length width partition")  # the partition is the handling area and the bulkhead
-LINE = _record("volume weight", "items ready per_pallet")
-ORDER = _record("weight", "product first_line end_line pallets")
+PRODUCT = record("area max_volume max_weight tare", "length width rotate front shape")
+HOLD = record("max_weight", "length width partition")  # the partition is the handling area and the bulkhead
+LINE = record("volume weight", "items ready per_pallet")
+ORDER = record("weight", "product first_line end_line pallets")
 # One order of the route in hand. The runs that start with it are `first_run` to `end_run`.
-CALL = _record("", "order stop product first_run end_run")
+CALL = record("", "order stop product first_run end_run")
 # A chain of orders that each top up the one before. `saved` counts pallets; `skipped`, stops that a mixed one passes.
-RUN = _record("value", "end mixed saved skipped")
-STEP = _record("value", "run start")
+RUN = record("value", "end mixed saved skipped")
+STEP = record("value", "run start")
 # `due`: the stops at which it comes out. `blocks`: those at which it stays aboard. Depth counts from the door.
-PALLET = _record(
-    "area",
+# `hinders` weighs the unplaced pallets that it would stand in the way of.
+PALLET = record(
+    "area hinders",
     "product shape length width rotate first last due blocks twin placed gone near far left right",
 )
 # A stretch of the skyline, from the previous stretch's `right`. `blocks` is that of all pallets in line with it.
-STRETCH = _record("", "right depth blocks")
-NODE = _record("waste", "stretches depth first_move next_move end_move pallet sliding")
-MOVE = _record("score", "pallet length width left")
-FRONT = _record("tare", "mixed length")
-SHORTEST = _record("", "key length")
+STRETCH = record("", "right depth blocks")
+NODE = record("waste", "stretches depth first_move next_move end_move pallet sliding")
+MOVE = record("score", "pallet length width left")
+FRONT = record("tare", "mixed length")
+SHORTEST = record("", "key length")
 
 # Columns of the demand table. Each loose product follows with two: its pallets unmixed, and its fill.
 # Last comes each loose product's fill by volume alone.
@@ -47,6 +47,34 @@ class Picking(NamedTuple):
     chosen: np.ndarray  # for each call that starts a run, where the run ends
 
 
+class Style(NamedTuple):
+    """How the layout search ranks its moves, lowest score first, and how long it goes on.
+
+    The values come from a random search over routes sampled from real runs, for loads found against time taken.
+    """
+
+    hinder: float  # for each unplaced pallet that this one would stand in the way of
+    mutual: float  # the share of that, if the two hinder each other either way
+    lateness: float  # for each stop by which the pallet's first is later than the earliest unplaced
+    span: float  # for each stop that a mixed pallet stays aboard
+    area: float
+    across: float
+    waste: float
+    fit: float  # for filling the gap exactly
+    slide: float
+    level: float  # for ending level with its neighbour
+    wall: float  # for standing against the deeper side of the gap
+    skip: float
+    noise: float
+    widest: int  # moves kept at a node
+    dive: int  # steps for each pallet, before a restart
+    steps: int  # for each pallet, in a first try
+
+
+LOOSE_STYLE = Style(0.45, 0.17, 0.65, -0.5, -2.8, -0.45, 5.8, -2.7, 1.55, -3.2, -0.9, -0.8, 4.4, 4, 6, 14)
+READY_STYLE = Style(1.1, 1.0, 0.0, 0.0, -2.25, -3.0, 2.25, -2.2, 0.0, -2.45, -0.75, 1.25, 4.0, 8, 4, 20)
+
+
 class Layout(NamedTuple):
     pallets: np.ndarray
     skylines: np.ndarray  # one for each node on the path of the tree search
@@ -54,6 +82,7 @@ class Layout(NamedTuple):
     moves: np.ndarray
     standing: np.ndarray  # the pallets placed so far
     dice: np.ndarray
+    style: Style
 
 
 class Orders(NamedTuple):

@@ -10,19 +10,20 @@ from stowroute.heuristics.loaders.interface import NO_LOAD, register
 from stowroute.heuristics.loaders.pallets.cargo import (
     FREE,
     FRONT_AREA,
+    IN_ORDER,
     LOOSE,
     MAIN_AREA,
     MASK_BITS,
     PalletCargo,
     Picking,
 )
-from stowroute.heuristics.loaders.pallets.layout import IN_ORDER, lay_out
+from stowroute.heuristics.loaders.pallets.layout import lay_out
 from stowroute.heuristics.loaders.pallets.picking import build_pallets, choose, gather, list_runs, rank_pickings
 from stowroute.instances.problem import SLACK
 
 LEAST_FLOOR, MOST_FLOOR = 0.88, 0.98  # the share of the floor that the estimate counts on, by optimism
-STEPS_PER_PALLET = 10
-LEVELS_TRIED = 3  # layouts that may fail before the loader mixes all that it can
+WARINESS = 0.06
+LEVELS_TRIED = 8  # layouts that may fail before the loader mixes in longer strides
 
 
 def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
@@ -30,9 +31,9 @@ def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.nd
     hold = cargo.holds[vehicle]
     front = aboard[FRONT_AREA] + added[FRONT_AREA]
     floor = float(hold.length - (hold.partition if front > 0 else 0)) * hold.width
-    excess = (
-        front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * (LEAST_FLOOR + (MOST_FLOOR - LEAST_FLOOR) * optimism)
-    )
+    # With no picking to choose, the search learns what fits.
+    share = LEAST_FLOOR + (MOST_FLOOR - LEAST_FLOOR) * optimism if len(cargo.loose) else 1.0
+    excess = front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * share
     mixed = 0.0
     for position in range(len(cargo.loose)):
         if excess <= 0:
@@ -113,7 +114,7 @@ def _place(
     count = build_pallets(cargo.orders, picking, calls, stops, cargo.layout.pallets)
     rule = IN_ORDER if stops > MASK_BITS and cargo.rule != FREE else cargo.rule
     reseed(cargo.layout.dice, recipe, mixed)
-    budget = STEPS_PER_PALLET * count * (1 + recipe)
+    budget = cargo.layout.style.steps * count * (1 + recipe)
     used = lay_out(cargo.layout, count, room, cargo.holds[vehicle].width, rule, budget)
     cargo.layout.pallets[count].product = -1
     return used
@@ -162,7 +163,7 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
             if least > min(cap, most):
                 break
             reseed(dice, recipe, -1)
-            wariness, noise = (0.08, 0.0) if not recipe else (0.25 * uniform(dice) ** 2, 0.7 * uniform(dice))
+            wariness, noise = (WARINESS, 0.0) if not recipe else (0.15 * uniform(dice) ** 2, 0.25 * uniform(dice))
             rank_pickings(orders, cargo.main, main_calls, wariness, noise, dice)
         total = least
         while total <= (min(cap, most) if laying else most):

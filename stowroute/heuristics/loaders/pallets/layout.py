@@ -6,13 +6,10 @@ floor than there is to spare, or when some pallet still to be placed has no room
 
 import numpy as np
 
-from stowroute.heuristics.dice import uniform
 from stowroute.heuristics.jit import Row, compiled, inlined
 from stowroute.heuristics.loaders.pallets.cargo import ADAPTED, FREE, Layout
+from stowroute.heuristics.loaders.pallets.moves import SKIP, is_next, list_moves
 from stowroute.heuristics.loaders.pallets.unloading import stop_unloads
-
-SKIP = -1  # the move that gives a gap up
-IN_ORDER = 3  # a rule for very long routes: straight, with pallets placed by first stop
 
 
 @compiled
@@ -24,19 +21,23 @@ def lay_out(layout: Layout, count: int, length: int, width: int, rule: int, budg
         return 0 if not count and length >= 0 else -1
     dive, level, placed, steps = 0, -1, 0, 0
     while budget > 0:
-        if level < 0 or steps > DIVE * count:  # restarts escape a bad start, which backtracking would never reach
+        if (
+            level < 0 or steps > layout.style.dive * count
+        ):  # restarts escape a bad start, which backtracking would never reach
             if level < 0 and dive:
                 return -1
             for index in range(count):
-                pallets[index].placed = 0
+                if pallets[index].placed:
+                    _set_placed(layout, count, index, 0)
             root, stretch = nodes[0], layout.skylines[0, 0]
             root.stretches, root.waste, root.sliding, root.first_move, root.pallet = 1, 0.0, 0, 0, SKIP
             stretch.right, stretch.depth, stretch.blocks = width, 0, 0
             dive, level, placed, steps = dive + 1, 0, 0, 0
-            _list_moves(layout, count, 0, length, width, rule)
+            list_moves(layout, count, 0, length, width, rule)
         node = nodes[level]
         if node.pallet != SKIP:
-            pallets[node.pallet].placed, node.pallet, placed = 0, SKIP, placed - 1
+            _set_placed(layout, count, node.pallet, 0)
+            node.pallet, placed = SKIP, placed - 1
         if node.next_move == node.end_move:
             level -= 1
             continue
@@ -57,7 +58,8 @@ def lay_out(layout: Layout, count: int, length: int, width: int, rule: int, budg
                 move.left,
                 move.left + move.width,
             )
-            pallet.placed, node.pallet, layout.standing[placed] = 1, move.pallet, move.pallet
+            _set_placed(layout, count, move.pallet, 1)
+            node.pallet, layout.standing[placed] = move.pallet, move.pallet
             placed += 1
             in_the_way = _raise(layout, level, move, pallet.blocks)
             child.sliding |= in_the_way & pallet.due
@@ -70,11 +72,8 @@ def lay_out(layout: Layout, count: int, length: int, width: int, rule: int, budg
                 return used
         if _rest_can_follow(pallets, layout.skylines[level + 1, : child.stretches], length, rule, spare - child.waste):
             level += 1
-            _list_moves(layout, count, level, length, width, rule)
+            list_moves(layout, count, level, length, width, rule)
     return -1
-
-
-DIVE = 4
 
 
 @inlined
@@ -83,7 +82,7 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
     area = 0.0
     for index in range(count):
         pallet = layout.pallets[index]
-        area, pallet.twin = area + pallet.area, -1
+        area, pallet.twin, pallet.placed, pallet.hinders = area + pallet.area, -1, 1, 0.0
         if rule == FREE:
             pallet.due = pallet.blocks = pallet.first = pallet.last = 0
         for earlier in range(index):
@@ -99,102 +98,13 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
 
 
 @inlined
-def _is_next(pallets: np.ndarray, pallet: Row) -> bool:
-    return not pallet.placed and (pallet.twin < 0 or bool(pallets[pallet.twin].placed))
-
-
-@compiled
-def _list_moves(layout: Layout, count: int, level: int, length: int, width: int, rule: int) -> None:
-    """Finds the shallowest gap, and lists what could go into it, the most promising first."""
-    node, skyline, pallets = layout.nodes[level], layout.skylines[level], layout.pallets
-    start = 0
-    for index in range(node.stretches):
-        if skyline[index].depth < skyline[start].depth:
-            start = index
-    end, depth = start + 1, skyline[start].depth
-    while end < node.stretches and skyline[end].depth == depth:
-        end += 1
-    left, right = skyline[start - 1].right if start else 0, skyline[end - 1].right
-    left_wall = skyline[start - 1].depth if start else length
-    right_wall = skyline[end].depth if end < node.stretches else length
-    node.depth, node.next_move, node.end_move = depth, node.first_move, node.first_move
-
-    earliest, narrowest, area, waiting = 2**62, width, 0.0, 0
-    for index in range(count):
-        pallet = pallets[index]
-        if not pallet.placed:
-            earliest, area, waiting = min(earliest, pallet.first), area + pallet.area, waiting + 1
-            narrowest = min(narrowest, min(pallet.width, pallet.length) if pallet.rotate else pallet.width)
-    for index in range(count):
-        pallet = pallets[index]
-        if not _is_next(pallets, pallet) or (rule == IN_ORDER and pallet.first > earliest):
-            continue
-        hindered = 0.0
-        for other in range(count):
-            if not pallets[other].placed and pallets[other].due & pallet.blocks:
-                hindered += 1.0 if not pallets[other].blocks & pallet.due else W_MUTUAL
-        for turn in range(2 if pallet.rotate and pallet.length != pallet.width else 1):
-            along, across = (pallet.width, pallet.length) if turn else (pallet.length, pallet.width)
-            rest = right - left - across
-            if rest < 0 or depth + along > length:
-                continue
-            for side in range(2 if rest and level else 1):
-                at = left + rest * side
-                in_the_way = 0
-                for stretch in range(start, end):
-                    if skyline[stretch].right > at and (not stretch or skyline[stretch - 1].right < at + across):
-                        in_the_way |= skyline[stretch].blocks
-                if in_the_way & pallet.due and rule != ADAPTED:
-                    continue
-                score = W_HINDER * hindered + W_NOISE * uniform(layout.dice) - W_AREA * pallet.area * waiting / area
-                if rest < narrowest:
-                    score += W_WASTE * rest * along / (area / waiting) - W_FIT * (rest == 0)
-                if in_the_way & pallet.due:
-                    score += W_SLIDE
-                wall = right_wall if side else left_wall
-                score -= W_LEVEL * (wall == depth + along) + W_WALL * (wall >= (left_wall if side else right_wall))
-                _add_move(layout.moves, node, score, index, along, across, at)
-    rise = min(left_wall, right_wall) - depth
-    if right - left < width:
-        _add_move(
-            layout.moves,
-            node,
-            W_SKIP + W_WASTE * rise * (right - left) / (area / waiting),
-            SKIP,
-            rise,
-            right - left,
-            left,
-        )
-
-
-W_HINDER, W_MUTUAL, W_NOISE, W_AREA, W_WASTE, W_FIT, W_SLIDE, W_LEVEL, W_WALL, W_SKIP = (
-    1.0,
-    0.3,
-    2.0,
-    0.7,
-    3.0,
-    0.5,
-    0.0,
-    0.5,
-    0.3,
-    2.0,
-)
-
-
-@inlined
-def _add_move(moves: np.ndarray, node: Row, score: float, pallet: int, length: int, width: int, left: int) -> None:
-    """Keeps the best WIDEST moves of a node, in order."""
-    place = node.end_move
-    if place - node.first_move < WIDEST:
-        node.end_move += 1
-    while place > node.first_move and moves[place - 1].score > score:
-        moves[place] = moves[place - 1]
-        place -= 1
-    move = moves[place]
-    move.score, move.pallet, move.length, move.width, move.left = score, pallet, length, width, left
-
-
-WIDEST = 6
+def _set_placed(layout: Layout, count: int, index: int, placed: int) -> None:
+    pallet, change = layout.pallets[index], -1.0 if placed else 1.0
+    pallet.placed = placed
+    for number in range(count):
+        other = layout.pallets[number]
+        if other.blocks & pallet.due:
+            other.hinders += change * (layout.style.mutual if pallet.blocks & other.due else 1.0)
 
 
 @inlined
@@ -241,7 +151,7 @@ def _rest_can_follow(pallets: np.ndarray, skyline: np.ndarray, length: int, rule
     shortest = length
     for index in range(len(pallets)):
         pallet = pallets[index]
-        if not _is_next(pallets, pallet):
+        if not is_next(pallets, pallet):
             continue
         fits, stuck = False, pallet.due
         for turn in range(2 if pallet.rotate else 1):

@@ -15,6 +15,9 @@ from stowroute.instances.orders import Order, Picked, items_that_fit, pick
 from stowroute.instances.problem import Problem, Stops, limit
 from stowroute.instances.records import TOLERANCE, figure
 
+LOOSE_HABITS = Habits(tries=4, noise=0.1, hot=0.35, cold=0.05)
+READY_HABITS = Habits(tries=6, recall=True, removed=6, learning=0.01, fill=0.85, hot=0.5)
+
 
 class PalletLoader(Loader):
     def __init__(self, problem: Problem) -> None:
@@ -22,7 +25,7 @@ class PalletLoader(Loader):
         self.loads = PalletLoads(problem)
         self.tables = tables = Tables(self.loads)
         self.price = problem.instance.costs.mixed_order
-        self.habits = Habits(tries=4, noise=0.3) if len(tables.loose) else Habits(tries=10, recall=True, removed=6)
+        self.habits = LOOSE_HABITS if len(tables.loose) else READY_HABITS
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors / floors.max())

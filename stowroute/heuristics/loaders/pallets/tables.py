@@ -6,7 +6,6 @@ from stowroute.cpsat_model.pallet_load import PalletLoads
 from stowroute.errors import InputError
 from stowroute.heuristics.dice import new_dice
 from stowroute.heuristics.loaders.pallets import cargo
-from stowroute.heuristics.loaders.pallets.layout import WIDEST
 from stowroute.instances.orders import items_that_fit, least_fill, pallet_count
 from stowroute.instances.problem import limit
 
@@ -80,6 +79,9 @@ class Tables:
         calls = min(len(self.orders.orders), MOST_ORDERS) + 1
         levels = 2 * pallets + 2  # a gap can be given up once for each pallet
 
+        style = cargo.LOOSE_STYLE if len(self.loose) else cargo.READY_STYLE
+        style = style._replace(**eval(__import__("os").environ.get("STYLE", "{}")))
+
         def picking() -> cargo.Picking:
             return cargo.Picking(
                 np.zeros(calls, cargo.CALL),
@@ -92,9 +94,10 @@ class Tables:
             np.zeros(pallets, cargo.PALLET),
             np.zeros((levels + 1, 2 * pallets + 1), cargo.STRETCH),
             np.zeros(levels + 1, cargo.NODE),
-            np.zeros((levels + 1) * (WIDEST + 1), cargo.MOVE),
+            np.zeros((levels + 1) * (style.widest + 1), cargo.MOVE),
             np.zeros(pallets, np.int64),
             new_dice(),
+            style,
         )
         holds = [(v["max_weight"], *hold) for v, hold in zip(loads.problem.vehicles, loads.holds, strict=True)]
         return cargo.PalletCargo(

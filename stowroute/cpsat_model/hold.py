@@ -1,0 +1,159 @@
+"""Boxes in a hold: geometry, LIFO, fragility and support."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations, permutations
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from stowroute.cpsat_model.positions import domain, sums
+from stowroute.cpsat_model.solving import Answer, Budget
+from stowroute.instances.records import TOLERANCE
+
+Size = tuple[int, ...]  # length, width, height
+X, Y, Z = AXES = range(3)
+
+
+class Rules(NamedTuple):
+    support: float = 0.0
+    lifo: bool = False
+    fragility: bool = False
+    touch: int = 0  # a gap of at most this counts as contact
+
+
+class Piece(NamedTuple):
+    turns: tuple[Size, ...]
+    stop: int
+    fragile: bool
+
+
+class HoldModel:
+    """Coordinates count in `parts` of a grid step.
+
+    Rounding a real load's coordinates down keeps every box clear of the others, and shortens each overlap by less than
+    one part. A `lenient` model gives that part back, so it has a solution whenever a real load exists.
+    """
+
+    def __init__(
+        self, pieces: Sequence[Piece], hold: Size, rules: Rules, parts: int = 1, lenient: bool = False
+    ) -> None:
+        self.model, self.rules, self.parts, self.lenient = cp_model.CpModel(), rules, parts, lenient
+        self.pieces = [
+            Piece(
+                tuple(tuple(side * parts for side in way) for way in turns),
+                stop * rules.lifo,
+                fragile and rules.fragility,
+            )
+            for turns, stop, fragile in pieces
+        ]
+        self.hold = [side * parts for side in hold]
+        self.turned = [[self.model.new_bool_var("") for _ in piece.turns] for piece in self.pieces]
+        self.size = [[self._side(p, axis) for axis in AXES] for p in range(len(pieces))]
+        self.low = [[self._coordinate(p, axis) for axis in AXES] for p in range(len(pieces))]
+        self.before = {
+            (p, q, axis): self._implies(self._high(p, axis) <= self.low[q][axis])
+            for p, q in permutations(range(len(pieces)), 2)
+            for axis in AXES
+        }
+        for options in self.turned:
+            self.model.add_exactly_one(options)
+        self._keep_apart()
+        self._break_symmetry()
+        self._spare_the_fragile()
+        for p in range(len(pieces)) if rules.support else ():
+            self._support(p)
+
+    def _side(self, p: int, axis: int) -> Any:
+        sides = [way[axis] for way in self.pieces[p].turns]
+        return sides[0] if len(set(sides)) == 1 else cp_model.LinearExpr.weighted_sum(self.turned[p], sides)
+
+    def _high(self, p: int, axis: int) -> Any:
+        return self.low[p][axis] + self.size[p][axis]
+
+    def _coordinate(self, p: int, axis: int) -> cp_model.IntVar:
+        most = self.hold[axis] - min(way[axis] for way in self.pieces[p].turns)
+        # Boxes can be pushed together along an axis, unless support, or a gap over a fragile box, depends on it.
+        pushed = axis == Z if self.rules.support else not (axis == Z and self.rules.fragility)
+        others = ({way[axis] for way in piece.turns} for q, piece in enumerate(self.pieces) if q != p)
+        low = self.model.new_int_var_from_domain(domain(sums(others, most) if pushed else None, most), "")
+        self.model.add(low + self.size[p][axis] <= self.hold[axis])
+        return low
+
+    def _implies(self, relation: Any) -> cp_model.IntVar:
+        literal = self.model.new_bool_var("")
+        self.model.add(relation).only_enforce_if(literal)
+        return literal
+
+    def _beside(self, p: int, q: int) -> list[Any]:
+        return [self.before[p, q, Y], self.before[q, p, Y]]
+
+    def _keep_apart(self) -> None:
+        for pair in combinations(range(len(self.pieces)), 2):
+            early, late = sorted(pair, key=lambda p: self.pieces[p].stop)
+            harmless = [*self._beside(early, late), self.before[late, early, X], self.before[late, early, Z]]
+            nearer_door, higher = self.before[early, late, X], self.before[early, late, Z]
+            if self.pieces[early].stop == self.pieces[late].stop:
+                self.model.add_bool_or(*harmless, nearer_door, higher)
+            else:  # a later stop's box blocks nothing if it is both
+                self.model.add_bool_or(*harmless, nearer_door)
+                self.model.add_bool_or(*harmless, higher)
+
+    def _break_symmetry(self) -> None:
+        for p, q in combinations(range(len(self.pieces)), 2):
+            if self.pieces[p] == self.pieces[q]:
+                self.model.add(self.low[p][X] <= self.low[q][X])
+
+    def _spare_the_fragile(self) -> None:
+        for p, q in permutations(range(len(self.pieces)), 2):
+            if self.pieces[q].fragile and not self.pieces[p].fragile:
+                clear = self._implies(self.low[p][Z] > self._high(q, Z) + self.rules.touch)
+                self.model.add_bool_or(
+                    clear, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self._beside(p, q)
+                )
+
+    def _support(self, p: int) -> None:
+        piece = self.pieces[p]
+        bearers = [
+            q
+            for q, other in enumerate(self.pieces)
+            if q != p and other.stop >= piece.stop and other.fragile <= piece.fragile
+        ]
+        share = self.rules.support - (TOLERANCE if self.lenient else 1e-12)
+        needed = cp_model.LinearExpr.weighted_sum(
+            self.turned[p], [max(math.ceil(share * way[X] * way[Y]), 1) for way in piece.turns]
+        )
+        carried = self._implies(cp_model.LinearExpr.sum([self._contact(p, q) for q in bearers]) >= needed)
+        self.model.add(self.low[p][Z] == 0).only_enforce_if(~carried)
+
+    def _contact(self, p: int, q: int) -> cp_model.IntVar:
+        """At most the area with which `p` rests on `q`."""
+        model, rests, spans = self.model, self._implies(self.low[p][Z] == self._high(q, Z)), []
+        model.add_implication(rests, self.before[q, p, Z])
+        longest = [min(max(way[axis] for way in self.pieces[box].turns) for box in (p, q)) for axis in (X, Y)]
+        for axis in (X, Y):
+            spans.append(span := model.new_int_var(0, longest[axis], ""))
+            model.add(span == 0).only_enforce_if(~rests)
+            model.add(span > 0).only_enforce_if(rests)
+            for one, other in ((p, q), (q, p)):
+                model.add(span <= self.size[one][axis])
+                model.add(span <= self._high(one, axis) - self.low[other][axis] + int(self.lenient)).only_enforce_if(
+                    rests
+                )
+        area = model.new_int_var(0, math.prod(longest), "")
+        model.add_multiplication_equality(area, spans)
+        return area
+
+    def solve(self, budget: Budget) -> Answer:
+        return budget.within(math.inf, workers=1).solve(
+            self.model, linearization_level=0, cp_model_probing_level=0, symmetry_level=0
+        )
+
+    def places(self, answer: Answer) -> list[tuple[tuple[Fraction, ...], Size]]:
+        """Each box's corner and size, in whole steps."""
+        value = answer.solver.value
+        return [
+            (tuple(Fraction(value(x), self.parts) for x in low), tuple(value(side) // self.parts for side in size))
+            for low, size in zip(self.low, self.size, strict=True)
+        ]

@@ -1,0 +1,1 @@
+"""The box loader: a local search over the order in which boxes are pushed in from the door."""

@@ -1,0 +1,32 @@
+"""Learning how much of a hold each customer takes in practice, from which routes load and which do not.
+
+It is an online logistic regression: a route whose sizes add up to its vehicle's room loads at every second try.
+Awkward goods grow, and the search stops proposing routes that would only cost the loader time.
+"""
+
+import math
+
+import numpy as np
+
+from stowroute.heuristics.jit import inlined
+from stowroute.heuristics.search.state import Sizing
+
+SPREAD = 0.03  # the share of the room over which the odds of loading change by a factor of e
+UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit is found too
+
+
+@inlined
+def leeway(sizing: Sizing, optimism: float) -> float:
+    """How many times its room a route may take and still be worth a try."""
+    return 1 + SPREAD * (sizing.low + sizing.high * optimism) if sizing.rate and optimism < UNLIMITED_FROM else np.inf
+
+
+@inlined
+def learn(sizing: Sizing, vehicle: int, stops: np.ndarray, loaded: bool) -> None:
+    total = 0.0
+    for position in range(len(stops)):
+        total += sizing.sizes[stops[position]]
+    surprise = 1 / (1 + math.exp(min((total / sizing.rooms[vehicle] - 1) / SPREAD, 50.0))) - loaded
+    for position in range(len(stops)):
+        stop = stops[position]
+        sizing.sizes[stop] = max(sizing.sizes[stop] + sizing.rate * surprise * sizing.true[stop], sizing.true[stop] / 2)
