@@ -61,7 +61,7 @@ class Candidate:
         if not retries:
             self._open_next()
         cap = int(min((useless_from - driving) / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
-        route, least = loader.find(self.vehicle, stops, cap), self._least_extra or 0
+        route, least = loader.find(self.vehicle, stops, cap, budget=budget), self._least_extra or 0
         if not route or (loader.price and route.extra > least):
             route, proven = loader.decide(self.vehicle, stops, budget.within(FIRST_SECONDS * 4**retries), cap)
             least = max(least, proven)

@@ -65,7 +65,7 @@ class Partition:
         return self.candidates[number]
 
     def _refine(self, rows: Iterable[int], relaxation: Relaxation) -> bool:
-        """Whether any of these columns was open. It ends at the first that rises, as the others may no longer matter."""
+        """Whether any of these was open. It ends at the first that rises, as the others may then not matter."""
         unsettled = [row for row in rows if not self._candidate(row).settled]
         for row in sorted(unsettled, key=lambda row: -len(self._candidate(row).customers)):
             candidate, cost, ceiling = self._candidate(row), self.columns.costs[row], self.proof.ceiling

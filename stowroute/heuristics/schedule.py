@@ -18,7 +18,7 @@ LONGEST_SUBPROBLEM = 3.0
 
 
 class Schedule:
-    """`progress` runs from 0 to 1, by iterations or by the clock, whichever is further. A repeatable run has no clock."""
+    """`progress` runs from 0 to 1, by iterations or the clock, whichever is further. A repeatable run has no clock."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class Schedule:
 
     @staticmethod
     def plain_settings(loader: Loader, tuning: Tuning) -> dict[str, float]:
-        habits = {name: getattr(tuning.habits(loader), name) for name in ("tries", "recall", "removed")}
+        habits = {name: getattr(tuning.habits(loader), name) for name in ("tries", "recall", "removed", "daring")}
         return habits | {
             "noise": 0,
             "price": loader.price,
@@ -88,10 +88,13 @@ class Schedule:
     def settings(self) -> dict[str, float]:
         tuning, coolness, problem = self.tuning, self._coolness, self.loader.problem
         habits = tuning.habits(self.loader)
+        effort = 1.0 if self.squeezing else min(habits.early + (1 - habits.early) * self.progress / 0.7, 1.0)
         settings = self.plain_settings(self.loader, tuning) | {
             "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
             "noise": habits.noise * self.loader.price,
             "full_bulk": self.full_bulk,
+            "tries": math.ceil(effort * habits.tries),
+            "daring": effort * habits.daring,
             "most_penalty": self._most_penalty(),
         }
         # A surcharge is so large that its discount would drown the distance.

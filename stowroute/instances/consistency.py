@@ -81,6 +81,7 @@ def _coordinates(instance: Instance) -> Iterator[str]:
     on_globe = instance.depot.lat is not None
     for row, customer in enumerate(instance.customers):
         if (customer.lat if on_globe else customer.x) is None:
-            yield f"customers.{row} (id {customer.id!r}): needs {'lat and lon' if on_globe else 'x and y'}, like the depot"
+            pair = "lat and lon" if on_globe else "x and y"
+            yield f"customers.{row} (id {customer.id!r}): needs {pair}, like the depot"
     if on_globe and (instance.units.distance or "km").lower() not in EARTH_RADIUS:
         yield f"units.distance: lat/lon places need one of {', '.join(EARTH_RADIUS)}, not {instance.units.distance!r}"

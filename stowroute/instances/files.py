@@ -85,7 +85,7 @@ def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
 
 
 def write(document: Plan | Instance, path: PathLike, *, format: str = "json", instance: Instance | None = None) -> None:
-    """Saves a plan or an instance as JSON. `format="krebs"` saves a box plan as Krebs et al. do, and needs `instance`."""
+    """Saves a plan or an instance as JSON. `format="krebs"` is for a box plan, and needs `instance`."""
     with blaming(path):
         if format == "json" and isinstance(document, Plan | Instance):
             text = json_text.render(document)

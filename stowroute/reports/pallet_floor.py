@@ -10,7 +10,7 @@ from stowroute.instances.instance import Instance, VehicleType
 from stowroute.instances.plan import Route
 from stowroute.reports.images import stop_colour
 
-KEY = "Each pallet shows its number, its product and its stops. A mixed pallet has a stripe for each stop and a heavy outline."
+KEY = "A pallet shows its number, product and stops. A mixed one has a stripe for each stop and a heavy outline."
 DOOR = {"color": "tab:green", "linewidth": 4, "solid_capstyle": "butt", "clip_on": False}
 
 

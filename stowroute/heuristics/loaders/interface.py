@@ -62,6 +62,8 @@ class Load(NamedTuple):
     moves: tuple[tuple[Move, ...], ...] | None = None
     boxes: tuple[Box, ...] | None = None
     tare: float = 0.0
+    daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
+    early: float = 1.0  # the share of `tries` and `daring` that a hot search has
     fill: float = 0.0
 
 
@@ -89,6 +91,8 @@ class Habits(NamedTuple):
     removed: float = 10.0  # customers removed by an average ruin
     noise: float = 0.0  # on insertion costs, in units of `extra`
     learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to `estimate`
+    daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
+    early: float = 1.0  # the share of `tries` and `daring` that a hot search has
     fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
     # Temperatures, in units of what a customer costs on average beside the vehicles' fixed cost.
     hot: float = 1.0
@@ -155,14 +159,16 @@ class Loader(ABC):
     def attempt(self, vehicle: int, stops: Stops, recipe: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
         return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap))
 
-    def find(self, vehicle: int, stops: Stops, cap: int = NO_LOAD - 1, tries: int | None = None) -> Loaded | None:
+    def find(
+        self, vehicle: int, stops: Stops, cap: int = NO_LOAD - 1, tries: int | None = None, budget: Budget | None = None
+    ) -> Loaded | None:
         """The fast loader's best."""
         best = None
         for recipe in range(tries or max(self.habits.tries, 1)):
             extra, least = self.attempt(vehicle, stops, recipe, cap)
             if extra != NO_LOAD:
                 best, cap = Loaded(vehicle, stops, extra, recipe), extra - 1
-            if least > cap:
+            if least > cap or (budget and budget.spent):
                 break
         return best
 
@@ -172,7 +178,7 @@ class Loader(ABC):
         """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
         if self.obstacle(vehicle, stops):
             return Verdict(None, NO_LOAD)
-        found = self.find(vehicle, stops, cap, tries)
+        found = self.find(vehicle, stops, cap, tries, budget.share(0.5))
         if found and found.extra == 0:
             return Verdict(found, 0)
         verdict = self._decide(vehicle, stops, found.extra - 1 if found else cap, budget)

@@ -8,7 +8,15 @@ from stowroute.heuristics.dice import below, uniform
 from stowroute.heuristics.jit import compiled, inlined, kernel
 from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Cargo
 from stowroute.heuristics.search.insertion import choose_vehicle, insert, sort_waiting
-from stowroute.heuristics.search.memory import backward_key, consult, pool_route, recall, sequence_key, set_key
+from stowroute.heuristics.search.memory import (
+    backward_key,
+    cache_key,
+    consult,
+    pool_route,
+    recall,
+    sequence_key,
+    set_key,
+)
 from stowroute.heuristics.search.routes import (
     close_journal,
     drain_discount,
@@ -120,7 +128,7 @@ def _recreate(
 def _loads(
     network: Network, state: State, sequence: np.ndarray, memory: Memory, cargo: Cargo, allowance: float
 ) -> bool:
-    """Whether every touched route loads within the allowance: first by its quick bound, then for real, fullest first."""
+    """Whether every touched route loads within the allowance: by its quick bound, then for real, riskiest first."""
     tally, settings = state.tally[0], state.settings[0]
     if not settings.tries:
         return True
@@ -134,12 +142,15 @@ def _loads(
             unchanged &= stops[position] == state.journal_stops[was.offset + position]
         route.pending = route.length > 1 and not unchanged
         if route.pending:
-            route.extra = consult(memory, cargo, route.vehicle, stops, -1, settings.tries)[1]
+            known, route.extra, _ = consult(memory, cargo, route.vehicle, stops, -1, settings.tries)
+            route.pending += (known == NO_LOAD) + (
+                known == NO_LOAD and recall(memory.cache, cache_key(memory, route.vehicle, stops))[3] > 0
+            )
         elif unchanged or not route.length:
             route.extra, route.recipe = was.extra if unchanged else 0, was.recipe
         else:
             route.extra, route.recipe = network.alone[route.first, route.vehicle], ALONE
-        pending += route.pending
+        pending += route.pending > 0
         allowance -= settings.price * route.extra
         if allowance < 0 or route.extra == NO_LOAD:
             return False
@@ -148,7 +159,7 @@ def _loads(
         slot = -1
         for entry in range(tally.touched):
             other = state.journal[entry].slot
-            if state.routes[other].pending and (slot < 0 or state.routes[other].bulk > state.routes[slot].bulk):
+            if state.routes[other].pending and (slot < 0 or _risk(state, other) > _risk(state, slot)):
                 slot = other
         route = state.routes[slot]
         route.pending = 0
@@ -173,6 +184,12 @@ def _loads(
         pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.recipe)
     tally.accepted += pending > 0
     return True
+
+
+@inlined
+def _risk(state: State, slot: int) -> float:
+    """A route that has failed before comes first, and one that has loaded last."""
+    return state.routes[slot].size + 10 * state.routes[slot].pending
 
 
 @inlined

@@ -84,7 +84,7 @@ def _cheapest_place(
         network.demand[customer],
     )
     best, place = np.inf, (NOWHERE, 0, 0, 0.0)
-    near, stretch = min(network.neighbours.shape[1], NEAR), leeway(sizing, tally.optimism)
+    near, stretch = min(network.neighbours.shape[1], NEAR), leeway(sizing, tally.optimism, settings.daring)
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
         if rank < tally.touched:
             slot = state.journal[rank].slot

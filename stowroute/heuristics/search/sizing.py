@@ -16,9 +16,9 @@ UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit i
 
 
 @inlined
-def leeway(sizing: Sizing, optimism: float) -> float:
+def leeway(sizing: Sizing, optimism: float, daring: float) -> float:
     """How many times its room a route may take and still be worth a try."""
-    return 1 + SPREAD * (sizing.low + sizing.high * optimism) if sizing.rate and optimism < UNLIMITED_FROM else np.inf
+    return 1 + SPREAD * daring * optimism if sizing.rate and optimism < UNLIMITED_FROM else np.inf
 
 
 @inlined

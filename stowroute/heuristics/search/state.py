@@ -28,7 +28,7 @@ TALLY = record(
 )
 # What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
 # search empty it step by step; a route of `full_bulk` has none.
-SETTINGS = record("temperature removed noise price draining full_bulk most_penalty", "tries recall")
+SETTINGS = record("temperature removed noise daring price draining full_bulk most_penalty", "tries recall")
 POOLED = record("cost", "key vehicle length extra recipe")
 
 OPERATORS = ("strings", "related", "route", "tails")
@@ -56,8 +56,6 @@ class Sizing(NamedTuple):
     true: np.ndarray
     rooms: np.ndarray
     rate: float
-    low: float
-    high: float
 
 
 class State(NamedTuple):
@@ -148,13 +146,7 @@ def _nearest(distance: np.ndarray) -> np.ndarray:
 
 
 def new_sizing(loader: Loader, habits: Habits) -> Sizing:
-    return Sizing(
-        loader.bulk / habits.fill,
-        loader.bulk,
-        loader.space.limits,
-        float(habits.learning),
-        *map(float, eval(__import__("os").environ.get("LH", "-1,5"))),
-    )
+    return Sizing(loader.bulk / habits.fill, loader.bulk, loader.space.limits, float(habits.learning))
 
 
 def new_arrays(network: Network, sizing: Sizing, seed: int) -> tuple[State, Lists, Best]:

@@ -38,7 +38,7 @@ def resolve_neighbours(context: Context) -> Draft:
         found: list[Loaded] = []
         for vehicle, stops in proposed:
             fits = problem.timetable(stops).first_late is None and not loader.obstacle(vehicle, stops)
-            if fits and (route := loader.find(vehicle, stops)):
+            if fits and (route := loader.find(vehicle, stops, budget=context.budget)):
                 found.append(route)
         context.learnt.extend(found)
         if len(found) == len(proposed) and sum(map(loader.cost, found)) < cost:

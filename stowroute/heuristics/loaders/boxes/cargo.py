@@ -44,4 +44,4 @@ class BoxCargo(NamedTuple):
     lines: np.ndarray  # [line, (kind, count)]
     first_line: np.ndarray  # for each place
     stowage: Stowage
-    knobs: np.ndarray
+    patience: float

@@ -11,6 +11,14 @@ from stowroute.heuristics.loaders.boxes.placing import place
 from stowroute.heuristics.loaders.boxes.spaces import split
 from stowroute.heuristics.loaders.interface import NO_LOAD, register
 
+# These come from a random search over routes sampled from real runs, for loads found against time taken.
+BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each taste, against 1 for depth
+FIRST_SPREAD, FRAGILE_LATER = 0.3, 1.2  # in the order that a try begins with
+MOVE, SWAP, NEW_TASTE, FIXED_TURN = 0.92, 0.3, 0.9, 0.05  # chances
+REACH = 8.0  # places that a box may move in the order
+NEAR = 0.09  # with this share of the hold sticking out, a try has just its patience
+TEMPERATURE = 0.07  # as a share of what sticks out
+
 
 def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
     hold = cargo.holds[vehicle]
@@ -19,12 +27,12 @@ def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarr
 
 @inlined
 def _new_taste(cargo: BoxCargo, box: Row, spread: float) -> None:
-    dice, knobs = cargo.stowage.dice, cargo.knobs
-    box.by_length = uniform(dice) * knobs[0]
-    box.by_height = knobs[1] + spread * knobs[2] * (uniform(dice) - 0.5)
-    box.by_side = 0.001 + spread * knobs[3] * (uniform(dice) - 0.5)
-    box.by_fit = knobs[4] * uniform(dice)
-    box.turn = below(dice, cargo.kinds[box.kind].turns) if uniform(dice) < spread * knobs[5] else -1
+    dice = cargo.stowage.dice
+    box.by_length = uniform(dice) * BY_LENGTH
+    box.by_height = spread * BY_HEIGHT * (uniform(dice) - 0.5)
+    box.by_side = 0.001 + spread * BY_SIDE * (uniform(dice) - 0.5)
+    box.by_fit = BY_FIT * uniform(dice)
+    box.turn = below(dice, cargo.kinds[box.kind].turns) if uniform(dice) < spread * FIXED_TURN else -1
 
 
 @inlined
@@ -44,10 +52,10 @@ def _gather(cargo: BoxCargo, stops: np.ndarray) -> tuple[int, float]:
             box.priority = (
                 math.log(cargo.kinds[kind].volume)
                 + uniform(stowage.dice)
-                - cargo.knobs[6] * box.fragile
+                - FRAGILE_LATER * box.fragile
                 - 1e3 * box.stop
             )
-            _new_taste(cargo, box, cargo.knobs[7])
+            _new_taste(cargo, box, FIRST_SPREAD)
             slot = count
             while slot and items[slot - 1].priority < box.priority:
                 items[slot - 1 + copies], slot = items[slot - 1], slot - 1
@@ -63,21 +71,21 @@ def _gather(cargo: BoxCargo, stops: np.ndarray) -> tuple[int, float]:
 @inlined
 def _mutate(cargo: BoxCargo, count: int) -> tuple[int, int]:
     """Changes the trial: moves a box a little way, or gives it a new taste. Returns the first and last box changed."""
-    trial, dice, knobs = cargo.stowage.trial, cargo.stowage.dice, cargo.knobs
+    trial, dice = cargo.stowage.trial, cargo.stowage.dice
     first = last = below(dice, count)
     luck = uniform(dice)
-    if luck < knobs[8] and count > 1:
-        reach = 1 + int(uniform(dice) ** 2 * max(knobs[9], count * (0.2 if cargo.rules.lifo else 0.8)))
+    if luck < MOVE and count > 1:
+        reach = 1 + int(uniform(dice) ** 2 * max(REACH, count * (0.2 if cargo.rules.lifo else 0.8)))
         first = below(dice, count - min(reach, count - 1))
         last = min(first + reach, count - 1)
         spare = cargo.stowage.items
-        if uniform(dice) < knobs[18]:
+        if uniform(dice) < SWAP:
             trial[first], trial[last] = spare[last], spare[first]
         else:
             shift = 1 if uniform(dice) < 0.5 else last - first
             for slot in range(first, last + 1):
                 trial[slot] = spare[first + (slot - first + shift) % (last - first + 1)]
-        if uniform(dice) < knobs[10]:
+        if uniform(dice) < NEW_TASTE:
             _new_taste(cargo, trial[first], 1.0)
         return first, last
     _new_taste(cargo, trial[first], 1.0)
@@ -124,9 +132,9 @@ def _try_order(cargo: BoxCargo, count: int, first: int, last: int, allowed: floa
         volume = cargo.kinds[box.kind].volume
         if not place(cargo, end, spaces):
             box.x = box.y = box.z = box.far = box.right = box.top = 0
-            excess += volume * (1 + cargo.knobs[11])
+            excess += volume
         elif box.far > hold[0]:
-            excess += volume * (min((box.far - hold[0]) / (box.far - box.x), 1.0) + cargo.knobs[11])
+            excess += volume * min((box.far - hold[0]) / (box.far - box.x), 1.0)
         box.excess, unchanged, end = excess, unchanged and _same_place(box, items[end]), end + 1
         if excess <= allowed and end < count:
             after.trial_spaces = split(spaces, stowage.spaces[end, 1 - after.side], box, hold[3], hold[4])
@@ -139,7 +147,7 @@ def _try_order(cargo: BoxCargo, count: int, first: int, last: int, allowed: floa
 
 
 def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
-    stowage, hold, knobs = cargo.stowage, cargo.stowage.hold, cargo.knobs
+    stowage, hold = cargo.stowage, cargo.stowage.hold
     if cap < 0:
         return NO_LOAD, 0
     for side in range(3):
@@ -157,17 +165,17 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
     empty.x, empty.y, empty.right, empty.z, empty.top = 0, 0, hold[1], 0, hold[2]
     _try_order(cargo, count, 0, count - 1, np.inf)
     # Later tries search longer, long routes less, and the nearer a load is to fitting, the longer it is pursued.
-    patience = knobs[12] * min(1.0 + recipe, 12.0) ** knobs[19] * min(count / 12, (20 / count) ** 1.5)
+    patience = cargo.patience * min(1.0 + recipe, 12.0) ** 1.3 * min(count / 12, (20 / count) ** 2)
     least, trials = np.inf, 0
     while True:
         excess = stowage.items[count - 1].excess
         least, trials = min(least, excess), trials + 1
         if not excess:
             return 0, 0
-        if trials > patience * min((knobs[13] * room / least) ** knobs[14], 8.0):
+        if trials > patience * min((NEAR * room / least) ** 0.9, 8.0):
             return NO_LOAD, 0
         first, last = _mutate(cargo, count)
-        _try_order(cargo, count, first, last, excess * (1 - knobs[15] * math.log(1 - uniform(stowage.dice))))
+        _try_order(cargo, count, first, last, excess * (1 - TEMPERATURE * math.log(1 - uniform(stowage.dice))))
 
 
 register(BoxCargo, _estimate, _attempt)

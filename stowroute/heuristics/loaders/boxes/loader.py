@@ -19,6 +19,7 @@ from stowroute.instances.records import figure
 
 MOST_BOXES = 5000  # in one vehicle
 MOST_SPACES = 160
+PATIENCE = 100.0  # box orders in a first try
 
 
 class BoxLoader(Loader):
@@ -26,7 +27,7 @@ class BoxLoader(Loader):
         super().__init__(problem)
         self.loads = loads = BoxLoads(problem)
         self.habits, self.orderless = (
-            Habits(tries=8, recall=True, removed=5, learning=0.01, fill=0.62, hot=0.5),
+            Habits(tries=8, recall=True, removed=4, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15),
             not loads.rules.lifo,
         )
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
@@ -77,41 +78,7 @@ class BoxLoader(Loader):
             np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
             np.cumsum([0, *map(len, loads.lines)]),
             stowage,
-            np.array(
-                list(
-                    (
-                        {
-                            i: v
-                            for i, v in enumerate(
-                                [
-                                    0.25,
-                                    0,
-                                    0.7,
-                                    0.9,
-                                    0.9,
-                                    0.05,
-                                    1.2,
-                                    0.3,
-                                    0.95,
-                                    8,
-                                    0.9,
-                                    0.01,
-                                    100,
-                                    0.09,
-                                    0.9,
-                                    0.06,
-                                    0,
-                                    0,
-                                    0.35,
-                                    1,
-                                ]
-                            )
-                        }
-                        | eval(__import__("os").environ.get("KN", "{}"))
-                    ).values()
-                ),
-                float,
-            ),
+            PATIENCE,
         )
 
     def obstacle(self, vehicle: int, stops: Stops) -> str | None:

@@ -16,7 +16,7 @@ from stowroute.instances.problem import Problem, Stops, limit
 from stowroute.instances.records import TOLERANCE, figure
 
 LOOSE_HABITS = Habits(tries=4, noise=0.1, hot=0.35, cold=0.05)
-READY_HABITS = Habits(tries=6, recall=True, removed=6, learning=0.01, fill=0.85, hot=0.5)
+READY_HABITS = Habits(tries=3, recall=True, removed=4.5, learning=0.003, fill=0.85, hot=0.35)
 
 
 class PalletLoader(Loader):
@@ -49,9 +49,7 @@ class PalletLoader(Loader):
         counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
         area = sum(count * loads.shapes[p].length * loads.shapes[p].width for p, count in counts.items())
         if area > room * hold.width:
-            return (
-                f"the goods need at least {sum(counts.values())} pallets, {area / (room * hold.width):.0%} of {floor}"
-            )
+            return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
         return self.problem.overload(vehicle, stops, sum(count * loads.kinds[p].tare for p, count in counts.items()))
 
     def describe(self, vehicle: int, stops: Stops) -> str:

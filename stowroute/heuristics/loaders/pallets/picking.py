@@ -34,7 +34,7 @@ def _add_line(line: Row, topping: int, volume: float, weight: float) -> tuple[in
 
 @compiled
 def gather(orders: Orders, picking: Picking, stops: np.ndarray, front: int) -> tuple[int, int, float]:
-    """Lists one compartment's orders by product. Returns their number, the stops that have any, and their floor area."""
+    """Lists a compartment's orders by product. Returns their number, the stops that have any, and their area."""
     calls, count, stop, area = picking.calls, 0, 0, 0.0
     for position in range(len(stops)):
         before = count

@@ -52,7 +52,7 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
 
 
 def _closed_up(spots: list[Spot]) -> list[Spot]:
-    """Pushed towards the cab. Each stays clear of all that it was clear of along the floor, so every move still works."""
+    """Pushed towards the cab. Each stays clear of all that it was clear of lengthwise, so every move still works."""
     moved: list[Spot] = []
     for spot in spots:
         ends = (new.x + new.length for old, new in zip(spots, moved, strict=False) if old.x + old.length <= spot.x)

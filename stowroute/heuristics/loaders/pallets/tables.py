@@ -80,7 +80,6 @@ class Tables:
         levels = 2 * pallets + 2  # a gap can be given up once for each pallet
 
         style = cargo.LOOSE_STYLE if len(self.loose) else cargo.READY_STYLE
-        style = style._replace(**eval(__import__("os").environ.get("STYLE", "{}")))
 
         def picking() -> cargo.Picking:
             return cargo.Picking(

@@ -1,0 +1,149 @@
+"""Small instances for tests, by construction or from a seed."""
+
+import json
+import random
+from pathlib import Path
+
+from stowroute import Instance
+from stowroute.heuristics.loaders.choice import loader_for
+from stowroute.instances.problem import Problem
+
+ROOT = Path(__file__).parents[1]
+DATA, SHARED = ROOT / "tests/data", ROOT.parent / "shared/data"
+FIVE, DAY = ROOT / "examples/five-customers.json", ROOT / "examples/day-100.json"
+
+
+def fields(document):
+    return json.loads(document.model_dump_json(exclude_none=True))
+
+
+def changed(instance, **changes):
+    return Instance(**dict(instance) | changes)
+
+
+def loader_of(instance):
+    return loader_for(Problem(instance))
+
+
+def by_weight(customers, vehicles=({},), **extra):
+    """Customers are (x, y, weight), with perhaps more fields."""
+    return Instance(
+        **{"depot": {"x": 0, "y": 0}} | extra,
+        customers=[
+            {"id": str(number), "x": x, "y": y, "weight": weight, **(more[0] if more else {})}
+            for number, (x, y, weight, *more) in enumerate(customers, 1)
+        ],
+        vehicle_types=[{"id": f"v{number}", "max_weight": 10} | kind for number, kind in enumerate(vehicles)],
+    )
+
+
+def with_boxes(hold, orders, **rules):
+    """Each order is a list of (length, width, height), with perhaps more fields. Windows fix the visiting order."""
+    kinds, customers = [], []
+    for number, order in enumerate(orders, 1):
+        lines = []
+        for length, width, height, *more in order:
+            sides = {"length": length, "width": width, "height": height}
+            kinds.append({"id": f"b{len(kinds)}", **sides, "weight": 1, **(more[0] if more else {})})
+            lines.append({"type": kinds[-1]["id"], "count": 1})
+        customers.append({"id": str(number), "x": number, "y": 0, "window": [number, number], "boxes": lines})
+    vehicle = {"id": "van", "fixed_cost": 100} | dict(zip(("length", "width", "height"), hold, strict=True))
+    return Instance(depot={"x": 0, "y": 0}, customers=customers, box_types=kinds, vehicle_types=[vehicle], rules=rules)
+
+
+def tiny_pallet_day(seed, unloading, size=3):
+    """Small enough to enumerate: a few pallets on a floor of a few cells."""
+    dice = random.Random(seed)
+    kinds = [
+        {"product": "a", "length": 1, "width": 1, "max_volume": 10, "tare": dice.choice([0, 1])},
+        {"product": "b", "length": dice.choice([1, 2]), "width": 1, "max_volume": 10, "rotate": dice.random() < 0.4},
+        {"product": "c", "length": 1, "width": dice.choice([1, 2]), "max_volume": 10, "compartment": "front"},
+    ]
+    customers = []
+    for number in range(size):
+        products = dice.sample("ab" if seed % 3 else "abc", dice.choice([1, 1, 2]))
+        goods = [(p, dice.randint(1, 3), dice.choice([2, 3, 4, 7])) for p in products]
+        opens = dice.choice([0, 0, 10, 20])
+        customers.append(
+            {"id": str(number), "x": dice.randint(-5, 5), "y": dice.randint(-5, 5)}
+            | {"window": [opens, opens + dice.choice([10, 100])]}
+            | {"goods": [{"product": p, "count": n, "volume": n * each, "weight": n} for p, n, each in goods]}
+        )
+    lorry = {"id": "lorry", "length": 3, "width": 2, "fixed_cost": 30, "bulkhead": seed % 2, "max_weight": 13}
+    van = {"id": "van", "length": 2, "width": 2, "fixed_cost": 12, "count": 1}
+    return Instance(
+        depot={"x": 0, "y": 0},
+        customers=customers,
+        pallet_types=kinds,
+        vehicle_types=[lorry, van] if seed % 4 else [lorry | {"count": 1}],
+        costs={"mixed_order": dice.choice([0, 1, 5])},
+        rules={"unloading": unloading},
+    )
+
+
+def _random_day(dice, size, cargo, hold, **extra):
+    customers = [
+        {"id": f"c{number}", "x": dice.uniform(-9, 9), "y": dice.uniform(-9, 9), **cargo()} for number in range(size)
+    ]
+    vehicles = [
+        {"id": "large", "fixed_cost": 20, **hold},
+        {"id": "small", "fixed_cost": 9, "count": 2, **hold, "length": hold["length"] / 2},
+    ]
+    return Instance(depot={"x": 0, "y": 0}, customers=customers, vehicle_types=vehicles, **extra)
+
+
+def random_pallet_day(seed, unloading, size=14):
+    dice = random.Random(seed)
+    kinds = [
+        {"product": name, "length": dice.choice([0.6, 0.76, 1.0, 1.2]), "width": dice.choice([0.6, 0.8, 1.2])}
+        | {"max_volume": 0.9, "max_weight": 50, "tare": dice.choice([0, 5]), "rotate": dice.random() < 0.4}
+        | {"compartment": "front" if dice.random() < 0.3 else "main"}
+        for name in "abcd"
+    ]
+
+    def goods():
+        lines = [(dice.choice("abcd"), dice.randint(1, 5)) for _ in range(dice.randint(0, 3))]
+        return {
+            "goods": [
+                {"product": p, "count": 1, "weight": 20, "ready": True}
+                if dice.random() < 0.15 or seed % 5 == 0
+                else {
+                    "product": p,
+                    "count": n,
+                    "volume": n * dice.choice([0.1, 0.3]),
+                    "weight": n * dice.randint(0, 20),
+                }
+                for p, n in lines
+            ]
+        }
+
+    hold = {"length": 4.8, "width": 2.4, "bulkhead": 0.1, "handling_area": 0.3, "max_weight": 600}
+    return _random_day(
+        dice, size, goods, hold, pallet_types=kinds, costs={"mixed_order": 1}, rules={"unloading": unloading}
+    )
+
+
+def random_box_day(seed, size=12):
+    dice = random.Random(seed)
+    unit = dice.choice([1, 0.1, 0.37])
+    kinds = [
+        {
+            "id": str(number),
+            "weight": 1,
+            "fragile": dice.random() < 0.3,
+            "rotate": dice.choice(["upright", "fixed", "any"]),
+        }
+        | {side: dice.randint(2, most) * unit for side, most in (("length", 9), ("width", 7), ("height", 6))}
+        for number in range(10)
+    ]
+
+    def boxes():
+        return {"boxes": [{"type": str(dice.randrange(10)), "count": dice.randint(0, 2)} for _ in range(2)]}
+
+    rules = {
+        "support": [0.75, 0, 1, 0.4][seed % 4],
+        "unloading": dice.choice(["straight", "straight", "none"]),
+        "stacking": dice.choice(["fragility", "fragility", "none"]),
+    }
+    hold = {"length": 18 * unit, "width": 10 * unit, "height": 10 * unit}
+    return _random_day(dice, size, boxes, hold, box_types=kinds, rules=rules)
