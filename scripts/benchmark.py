@@ -71,9 +71,10 @@ def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
         plans = [result.plan for run, result, _ in rows if run.peer == peer]
         gaps = [gap for run, _, gap in rows if run.peer == peer and gap is not None]
         means[peer] = fmean(plan.cost for plan in plans)
+        incomplete, vehicles = sum(bool(plan.unserved) for plan in plans), sum(plan.vehicles for plan in plans)
         print(
-            f"{'PyVRP' if peer else 'Stowroute'}: {len(plans)} runs, {sum(bool(p.unserved) for p in plans)} incomplete, "
-            f"mean cost {means[peer]:.2f}, total {means[peer] * len(plans):.2f}, {sum(p.vehicles for p in plans)} vehicles"
+            f"{'PyVRP' if peer else 'Stowroute'}: {len(plans)} runs, {incomplete} incomplete, "
+            f"mean cost {means[peer]:.2f}, total {means[peer] * len(plans):.2f}, {vehicles} vehicles"
             + (f", mean gap {fmean(gaps):+.2%}" if gaps else "")
         )
     if True in means:

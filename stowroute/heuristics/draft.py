@@ -21,7 +21,8 @@ class Draft(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Draft"]) -> "Draft":
-        routes, absent = (tuple(entry for part in parts for entry in part[column]) for column in (0, 1))  # type: ignore[attr-defined]
+        routes = tuple(route for part in parts for route in part.routes)
+        absent = tuple(customer for part in parts for customer in part.absent)
         return cls(routes, absent, sum(part.cost for part in parts))
 
     @property

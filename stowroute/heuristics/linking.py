@@ -12,6 +12,7 @@ from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Flags, compile_extra
 from numba.core.registry import cpu_target
+from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
@@ -41,7 +42,7 @@ def link(name: Callable[..., Any], choose: Callable[[tuple[Any, ...]], Callable[
         key = name
 
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
-            plain = tuple(map(types.unliteral, arguments))
+            plain = tuple(map(unliteral, arguments))
             return _compile(choose(plain), plain, inline).signature
 
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -50,4 +51,4 @@ def link(name: Callable[..., Any], choose: Callable[[tuple[Any, ...]], Callable[
         return context.call_internal(builder, result.fndesc, signature, values)
 
     infer_global(name, types.Function(Template))
-    lower_builtin(name, types.VarArg(types.Any))(call)
+    lower_builtin(name, VarArg(types.Any))(call)

@@ -46,6 +46,7 @@ def by_reference(fields: Fields) -> Fields:
 
 def _describe(fields: Any, words: list[int]) -> ReferenceType:
     start, members = len(words), []
+    kind: Any
     for name, value in zip(fields._fields, fields, strict=True):
         offset = len(words) - start
         if isinstance(value, tuple):

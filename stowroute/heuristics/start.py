@@ -17,7 +17,7 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
     """Fills `loader.alone` and `loader.refuted`. Returns the customers who might be served at all."""
     problem, hopeful = loader.problem, []
     for customer in range(1, problem.size + 1):
-        types = [int(v) for v in np.flatnonzero(problem.vehicles["count"]) if not loader.obstacle(v, (customer,))]
+        types = [v for v in np.flatnonzero(problem.vehicles["count"]).tolist() if not loader.obstacle(v, (customer,))]
         routes = [route for v in types if (route := loader.find(v, (customer,), tries=MOST_TRIES, budget=budget))]
         for vehicle in types:
             if not routes:

@@ -19,7 +19,7 @@ _MARKS = (
 
 
 def read_text(path: PathLike) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    """The file's text with plain line ends, from UTF-8, UTF-16 or UTF-32."""
     try:
         data = Path(path).read_bytes()
     except OSError as error:
@@ -36,12 +36,12 @@ def _decode(data: bytes) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and 0 in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError as error:
-            place = error.start
-    raise InputError(f"byte {place}: is not text in a known encoding; save the file as UTF-8")
+    encoding = encodings[0] if encodings else "utf-8"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:  # a code page cannot be told from the bytes, and a wrong guess changes ids
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line}: is not UTF-8 text; save the file as UTF-8") from None
 
 
 def ensure_writable(path: PathLike, *inputs: PathLike) -> None:

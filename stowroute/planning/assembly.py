@@ -37,8 +37,8 @@ def assemble(
         vehicles=len(routes),
         mixed_orders=mixed,
         bound=None if reasons else bound,
-        routes=routes,
-        unserved=[Unserved(customer=problem.name(customer), reason=reasons[customer]) for customer in sorted(reasons)],
+        routes=tuple(routes),
+        unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )
     if violations := check(instance, plan):
         raise InvalidPlanError("the validator rejected the solver's plan: " + "; ".join(map(str, violations[:5])))

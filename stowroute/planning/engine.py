@@ -24,6 +24,7 @@ from stowroute.planning.reuse import loads_of
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 OPENING_ITERATIONS = 40  # times the square of the customers: the search that gives the exact method its start
+LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
 SECONDS_PER_CUSTOMER = 2e-4  # to assemble and validate the plan
 
 
@@ -46,7 +47,9 @@ class Engine:
         repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
         search = Search(loader, int(options.seed), Budget(repeatable=repeatable, workers=workers), options.tuning)
         self._warm_up(search)
-        budget = Budget(self.halt, self.started + options.seconds - SECONDS_PER_CUSTOMER * size, repeatable, workers)
+        deadline = self.started + options.seconds - SECONDS_PER_CUSTOMER * size
+        deadline = max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS))
+        budget = Budget(self.halt, deadline, repeatable, workers)
 
         hopeful = load_alone(loader, budget.share(0.5))
         routes = [*self.given, *detours(loader, set(hopeful).difference(*(stops for _, stops in self.given)), budget)]
@@ -59,8 +62,8 @@ class Engine:
             search.improve(budget, options.iterations)
 
         best = self.proof.best if self.proof else search.best
-        optimal = bool(self.proof and self.proof.optimal)
-        return assemble(loader, best.routes, unserved_reasons(loader, best), self.proof and self.proof.bound, optimal)
+        bound, optimal = (self.proof.bound, self.proof.optimal) if self.proof else (None, False)
+        return assemble(loader, best.routes, unserved_reasons(loader, best), bound, optimal)
 
     def _warm_up(self, search: Search) -> None:
         began = time.monotonic()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from stowroute.errors import InputError, Interrupted
-from stowroute.instances.instance import Costs, Instance
+from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.planning.results import TradeoffPoint
 
@@ -21,7 +21,7 @@ def explore(
     waiting, points = sorted(set(map(float, prices or [0]))), list[TradeoffPoint]()
     while waiting:
         price = waiting.pop(0)
-        costs = Costs(**(dict(instance.costs) | {"mixed_order": price}))
+        costs = instance.costs.model_copy(update={"mixed_order": price})
         try:
             plan = solve(instance.model_copy(update={"costs": costs}), points[-1].plan if points else None)
         except KeyboardInterrupt as stop:

@@ -60,7 +60,7 @@ def _geometry(stack: Stack) -> Iterator[Violation]:
     vehicle = stack.trip.vehicle
     hold = np.array([vehicle.length, vehicle.width, vehicle.height], dtype=float)
     outside = np.maximum(-stack.low, stack.high - hold).max(axis=1)
-    for i in np.flatnonzero(~(outside <= TOLERANCE)):
+    for i in np.flatnonzero(~(outside <= TOLERANCE)).tolist():
         yield stack.broken("geometry", i, f"sticks out of the hold by {figure(outside[i])}", outside[i])
     depth = np.triu(np.min(stack.shared, axis=0), 1)
     for i, j in np.argwhere(depth > TOLERANCE):
@@ -79,7 +79,7 @@ def _rotation(stack: Stack) -> Iterator[Violation]:
         | (same(stack.size, size[:, [1, 0, 2]]) & (mode != "fixed"))
         | (same(np.sort(stack.size), np.sort(size)) & (mode == "any"))
     )
-    for i in np.flatnonzero(~allowed):
+    for i in np.flatnonzero(~allowed).tolist():
         placed, typed = (" x ".join(map(figure, sides[i])) for sides in (stack.size, size))
         yield stack.broken("rotation", i, f"lies as {placed}; its type is {typed}, with rotate {mode[i]}")
 
@@ -88,7 +88,7 @@ def _support(stack: Stack) -> Iterator[Violation]:
     wanted = stack.trip.instance.rules.support
     carried = (stack.shared[0] * stack.shared[1] * stack.rests_on).sum(axis=1)
     share = carried / (stack.size[:, 0] * stack.size[:, 1])
-    for i in np.flatnonzero((stack.low[:, 2] > TOLERANCE) & (share < wanted - TOLERANCE)):
+    for i in np.flatnonzero((stack.low[:, 2] > TOLERANCE) & (share < wanted - TOLERANCE)).tolist():
         yield stack.broken(
             "support", i, f"rests on {share[i]:.1%} of its base, short of {wanted:.1%}", wanted - share[i]
         )

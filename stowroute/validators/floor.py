@@ -37,14 +37,14 @@ def geometry(trip: Trip) -> Iterator[Violation]:
     length, width, may_turn = np.array([(k.length, k.width, k.rotate) for k in floor.kinds], float).reshape(-1, 3).T
     straight = np.maximum(abs(floor.length - length), abs(floor.width - width)) <= TOLERANCE
     turned = np.maximum(abs(floor.length - width), abs(floor.width - length)) <= TOLERANCE
-    for i in np.flatnonzero(~(straight | (turned & (may_turn > 0)))):
+    for i in np.flatnonzero(~(straight | (turned & (may_turn > 0)))).tolist():
         message = (
             f"pallet {floor.ids[i]} stands as {figure(floor.length[i])} x {figure(floor.width[i])}; "
             f"its type is {figure(length[i])} x {figure(width[i])}"
         )
         yield trip.broken("geometry", message, pallet=floor.ids[i])
     outside = np.max([-floor.x0, -floor.y0, floor.x1 - floor.hold_length, floor.y1 - floor.hold_width], axis=0)
-    for i in np.flatnonzero(~(outside <= TOLERANCE)):
+    for i in np.flatnonzero(~(outside <= TOLERANCE)).tolist():
         message = f"pallet {floor.ids[i]} sticks out of the vehicle by {figure(outside[i])}"
         yield trip.broken("geometry", message, outside[i], pallet=floor.ids[i])
     along, across = (shared_length(*span, *span) for span in ((floor.x0, floor.x1), (floor.y0, floor.y1)))
@@ -63,7 +63,7 @@ def compartments(trip: Trip) -> Iterator[Violation]:
     if main_from > floor.hold_length + TOLERANCE:
         message = f"the bulkhead ends at {figure(main_from)}, outside the vehicle"
         yield trip.broken("compartments", message, main_from - floor.hold_length)
-    for i in np.flatnonzero(~floor.front & (floor.x0 < main_from - TOLERANCE)):
+    for i in np.flatnonzero(~floor.front & (floor.x0 < main_from - TOLERANCE)).tolist():
         message = (
             f"pallet {floor.ids[i]} stands at {figure(floor.x0[i])}, before the bulkhead ends at {figure(main_from)}"
         )
@@ -109,10 +109,10 @@ def unloading(trip: Trip) -> Iterator[Violation]:
         return trip.broken("unloading", message, amount, customer=customer, pallet=name)
 
     outside = np.maximum(-lane, lane + width - floor.hold_width)
-    for move in np.flatnonzero(~(outside <= TOLERANCE)):
+    for move in np.flatnonzero(~(outside <= TOLERANCE)).tolist():
         yield fault(move, "takes a lane outside the vehicle", outside[move])
     if rule == "straight":
-        for move in np.flatnonzero(abs(lane - y0) > TOLERANCE):
+        for move in np.flatnonzero(abs(lane - y0) > TOLERANCE).tolist():
             yield fault(move, "slides, which straight unloading forbids", abs(lane - y0)[move])
     for move, obstacle in np.argwhere(blocked):
         yield fault(move, f"is blocked by pallet {floor.ids[obstacle]}")

@@ -45,7 +45,7 @@ def fleet(instance: Instance, plan: Plan) -> Iterator[Violation]:
 
 def roads(trip: Trip) -> Iterator[Violation]:
     names = ["the depot", *(f"customer {customer.id}" for customer in trip.customers), "the depot"]
-    for leg in np.flatnonzero(np.isinf(trip.leg_distances)):
+    for leg in np.flatnonzero(np.isinf(trip.leg_distances)).tolist():
         customer = trip.customers[min(leg, len(trip.customers) - 1)].id
         yield trip.broken("roads", f"there is no road from {names[leg]} to {names[leg + 1]}", customer=customer)
 

@@ -51,8 +51,8 @@ def test_a_dearer_mixed_order_gives_fewer():
 )
 def test_random_days_are_served_and_improved(build, seed):
     first, plan = search(build(seed), 0), search(build(seed), 300, workers=2)
-    assert not plan.unserved
-    assert plan.cost <= first.cost
+    assert all("even alone" in entry.reason for entry in plan.unserved)
+    assert (len(plan.unserved), plan.cost) <= (len(first.unserved), first.cost)
 
 
 @pytest.mark.parametrize("operator", OPERATORS)

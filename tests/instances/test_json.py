@@ -36,6 +36,7 @@ def test_bad_input_names_file_place_and_cause(overrides, message):
         (b"[1]", "one JSON object"),
         (b"  \n", "is empty"),
         (b"PK\3\4\0\0", "not a text file"),
+        ('{\n"name": "Вела"}'.encode("cp1251"), "line 2: .*save the file as UTF-8"),
         (b"Dear planner", "known format"),
     ],
 )
@@ -45,7 +46,7 @@ def test_broken_files(tmp_path, content, message):
         stowroute.read(path)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
 def test_encodings(tmp_path, encoding):
     (path := tmp_path / "day.json").write_bytes(FIVE.read_text().replace("five-customers", "café").encode(encoding))
     assert stowroute.read(path).name == "café"

@@ -30,7 +30,7 @@ def parse(text: str) -> dict[str, Any]:
             raise own.fault(f"{count} items need {2 * count} sizes, not {len(own.words) - 2}")
         if (node and demand and not count) or (not node and (demand or count)):
             raise own.fault("a demand needs at least one item" if node else "the depot has a demand or items")
-        goods = []
+        goods: list[dict[str, Any]] = []
         pairs = Counter((own.number(at, "h"), own.number(at + 1, "w")) for at in range(2, len(own.words), 2))
         for size, copies in pairs.items():
             sizes[product := "x".join(map(figure, size))] = size

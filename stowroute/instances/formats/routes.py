@@ -25,7 +25,7 @@ def from_lists(data: Any) -> list[GivenRoute]:
 
 def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
     """Jobs are matched to customers by description, else by id, else by position from 1: one way for the whole file."""
-    if data.get("code"):
+    if data.get("code", 0) not in (0, "0"):
         raise InputError(f"code: VROOM reports an error: {data.get('error', data['code'])}")
     jobs: list[list[dict[str, Any]]] = []
     for number, route in enumerate(_objects(data, "routes", "")):
@@ -38,7 +38,7 @@ def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
     ids = [customer.id for customer in instance.customers]
     stops = [[str(job.get("description")) for job in route] for route in jobs]
     if not {stop for route in stops for stop in route} <= set(ids):
-        stops = [[str(job.get("id", job.get("job"))) for job in route] for route in jobs]
+        stops = [[str(job.get("id", job.get("job"))).removesuffix(".0") for job in route] for route in jobs]
         stops = _by_position(stops, ids)
     kinds = {vehicle.id for vehicle in instance.vehicle_types}
     named = [str(route.get("description")) for route in data["routes"]]

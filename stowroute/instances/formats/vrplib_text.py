@@ -39,7 +39,7 @@ def parse(text: str) -> dict[str, Any]:
         return _fields(_solomon(rows) if _is_solomon(text) else _vrplib(rows))
     except InputError:
         raise
-    except (ValueError, RuntimeError, TypeError, LookupError) as error:
+    except (ValueError, RuntimeError, TypeError, LookupError, OverflowError) as error:
         raise InputError(f"is not a valid {'Solomon' if _is_solomon(text) else 'VRPLIB'} file: {error}") from None
 
 

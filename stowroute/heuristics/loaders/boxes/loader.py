@@ -19,7 +19,7 @@ from stowroute.instances.records import figure
 
 MOST_BOXES = 5000  # in one vehicle
 MOST_SPACES = 160
-PATIENCE = 100.0  # box orders in a first try
+PATIENCE = 140.0  # box orders in a first try
 
 
 class BoxLoader(Loader):
@@ -27,7 +27,7 @@ class BoxLoader(Loader):
         super().__init__(problem)
         self.loads = loads = BoxLoads(problem)
         self.habits, self.orderless = (
-            Habits(tries=8, recall=True, removed=4, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15),
+            Habits(tries=8, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15),
             not loads.rules.lifo,
         )
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
@@ -88,7 +88,7 @@ class BoxLoader(Loader):
                 box, held = (
                     " x ".join(figure(size(side)) for side in sides) for sides in (self.loads.turns[kind][0], hold)
                 )
-                return f"a box of type {self.loads.kinds[kind].id}, {box}, does not fit the hold of {held} in any allowed turn"
+                return f"box type {self.loads.kinds[kind].id}, {box}, fits the hold of {held} in no allowed turn"
         if self.demand[list(stops)].sum() > self.rooms[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
         return self.problem.overload(vehicle, stops)

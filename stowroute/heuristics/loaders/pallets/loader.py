@@ -60,14 +60,14 @@ class PalletLoader(Loader):
         return f"at least {sum(counts.values())} pallets, {area / floor:.0%} of the usable floor"
 
     def _oversized_item(self, order: Order) -> str | None:
-        kind = self.loads.kinds[order.product]
+        kind, name = self.loads.kinds[order.product], self.problem.name(order.customer)
         for line in (line for line in order.lines if not items_that_fit(kind, line)):
             too_big = line.volume > limit(kind.max_volume) + TOLERANCE
             measure, each, most = (
                 ("volume", line.volume, kind.max_volume) if too_big else ("weight", line.weight, kind.max_weight)
             )
             return (
-                f"an item of {kind.product} for customer {self.problem.name(order.customer)} (goods line {line.number}) "
+                f"an item of {kind.product} for customer {name} (goods line {line.number}) "
                 f"has a {measure} of {figure(each)}, over the pallet's limit of {figure(limit(most))}"
             )
         return None
