@@ -106,6 +106,8 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget) -
     skipped = [model.new_bool_var("") for _ in demands.customers] if demands.may_skip else []
     covering = {customer: skipped[row : row + 1] for row, customer in enumerate(demands.customers.tolist())}
     for stops, literal in zip(columns.stops.tolist(), chosen, strict=True):
+        if budget.spent:
+            return Choice(None, 0.0)
         for stop in filter(None, stops):
             covering[stop].append(literal)
     for literals in covering.values():

@@ -14,6 +14,7 @@ from stowroute.instances.problem import SLACK, Stops
 LAST_BITS = 6  # a path's key is its set of customers as bits, and then its last customer
 MOST_CUSTOMERS = 63 - LAST_BITS
 MOST_PATHS, MOST_SETS = 12_000_000, 1_500_000  # about 600 MB
+MOST_IN_A_LAYER = 2_500_000  # so that no step keeps the clock waiting for long
 
 
 class Layer(NamedTuple):
@@ -39,7 +40,7 @@ class Paths:
             for member in range(len(self.places)):
                 parts.append(self._extended(layer, member))
                 paths += len(parts[-1].keys)
-                if budget.spent or paths > MOST_PATHS:
+                if budget.spent or paths > MOST_PATHS or sum(len(part.keys) for part in parts) > MOST_IN_A_LAYER:
                     return None
             layer = Layer(*map(np.concatenate, zip(*parts, strict=True)))
             layer = Layer(*(column[np.argsort(layer.keys, kind="stable")] for column in layer))

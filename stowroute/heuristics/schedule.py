@@ -82,7 +82,7 @@ class Schedule:
         return math.ceil(most)
 
     def seconds_for(self, share: float) -> float:
-        seconds = self.seconds if self.total is None else self.total / ITERATIONS_PER_SECOND
+        seconds = self.total / ITERATIONS_PER_SECOND if self.repeatable and self.total else self.seconds
         return min(share * seconds, LONGEST_SUBPROBLEM)
 
     def settings(self) -> dict[str, float]:
@@ -116,8 +116,10 @@ class Schedule:
         self.cooled += (iterations - self.before - self.done) // shared
         self.done = iterations - self.before
         earlier = self.progress
-        by_clock = 0.0 if self.repeatable else (time.monotonic() - self.started) / self.seconds
-        self.progress = max(by_clock, self.done / self.total if self.total else 0.0)
+        by_clock, by_count = (time.monotonic() - self.started) / self.seconds, self.done / (self.total or math.inf)
+        # A run that the time limit is plainly going to end cannot be repeated anyway, and must cool in time.
+        self.repeatable &= by_clock < max(0.3, 3 * by_count)
+        self.progress = by_count if self.repeatable else max(by_clock, by_count)
         self._measure(best)
         if self.loader.problem.surcharge and self.progress < self.tuning.squeezing:
             return self._squeeze(best)

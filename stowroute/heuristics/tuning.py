@@ -11,11 +11,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Tuning:
-    # The chance of each way to ruin a plan.
-    strings: float = 0.75
-    related: float = 0.1
-    route: float = 0.02
-    tails: float = 0.13
     cooling_iterations: int = 10_000  # per customer; with time for more, the search heats up again
     draining: float = 0.8
     squeezing: float = 0.35  # the share of the search that tries for fewer vehicles, where those come first

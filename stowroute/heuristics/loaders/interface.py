@@ -94,6 +94,11 @@ class Habits(NamedTuple):
     daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
     early: float = 1.0  # the share of `tries` and `daring` that a hot search has
     fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
+    # The weight of each way to ruin a plan. Swapped tails seldom load, so that pays only without cargo.
+    strings: float = 0.75
+    related: float = 0.12
+    route: float = 0.025
+    tails: float = 0.0
     # Temperatures, in units of what a customer costs on average beside the vehicles' fixed cost.
     hot: float = 1.0
     cold: float = 0.03

@@ -6,7 +6,7 @@ import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
-from stowroute.heuristics.loaders.interface import Load, Loaded, Loader, Verdict, register
+from stowroute.heuristics.loaders.interface import Habits, Load, Loaded, Loader, Verdict, register
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
 
@@ -27,6 +27,8 @@ register(WeightCargo, _estimate, _attempt)
 
 
 class WeightLoader(Loader):
+    habits = Habits(tails=0.13)
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.demand = np.zeros((problem.size + 1, 0))

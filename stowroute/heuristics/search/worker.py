@@ -47,7 +47,8 @@ class Outcome(NamedTuple):
 class Worker:
     def __init__(self, network: Network, loader: Loader, cache: np.ndarray, tuning: Tuning, seed: int) -> None:
         self.network, self.loader = network, loader
-        sizing, operators = new_sizing(loader, tuning.habits(loader)), [getattr(tuning, name) for name in OPERATORS]
+        habits = tuning.habits(loader)
+        sizing, operators = new_sizing(loader, habits), [getattr(habits, name) for name in OPERATORS]
         self.state, self.lists, self.best = new_arrays(network, sizing, seed)
         self.lists.operators[:] = np.divide(operators, sum(operators))
         longest = min(loader.problem.size, LONGEST_POOLED)
