@@ -58,9 +58,9 @@ def _best_position(network: Network, state: State, route: Row, customer: int, no
         latest = nodes[after].latest if after else network.visits[0].closes + SLACK
         if latest >= visit.opens + visit.service and barred != stamp:
             leg = nodes[after].leg if after else route.last_leg
-            detour = network.distance[before, customer] + network.distance[customer, after] - leg
+            detour = network.distance_to[customer, before] + network.distance[customer, after] - leg
             if detour < best:
-                start = max(leaves + network.time[before, customer] * network.time_factor, visit.opens)
+                start = max(leaves + network.time_to[customer, before] * network.time_factor, visit.opens)
                 arrival = start + visit.service + network.time[customer, after] * network.time_factor
                 if start <= visit.closes + SLACK and arrival <= latest:
                     luck = uniform(state.dice)
@@ -137,7 +137,7 @@ def _cheapest_place(
         for kind in range(len(network.vehicles)):
             vehicle = network.vehicles[kind]
             cost = vehicle.fixed_cost + vehicle.distance_cost * (
-                network.distance[0, customer] + network.distance[customer, 0]
+                network.distance_to[customer, 0] + network.distance[customer, 0]
             )
             if cost < best and state.spare[kind] > 0 and network.alone[customer, kind] != NO_LOAD:
                 guess = float(network.alone[customer, kind])

@@ -39,6 +39,8 @@ class Network(NamedTuple):
 
     distance: np.ndarray
     time: np.ndarray
+    distance_to: np.ndarray  # the transposes, so that an insertion reads rows only and stays in the CPU's cache
+    time_to: np.ndarray
     time_factor: float
     reversible: int  # whether a route that does not load is worth trying backwards
     visits: np.ndarray
@@ -114,6 +116,7 @@ def new_network(loader: Loader) -> Network:
     network = Network(
         problem.distance,
         problem.time,
+        *(matrix.T.copy() if problem.instance.travel else matrix for matrix in (problem.distance, problem.time)),
         float(problem.time_factor),
         loader.habits.recall and not loader.orderless and _is_symmetric(problem),
         visits,
