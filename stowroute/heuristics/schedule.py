@@ -15,6 +15,7 @@ ROUNDS = 60  # at least, in one cooling
 LONGEST_ROUND = 0.15
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
 LONGEST_SUBPROBLEM = 3.0
+DEEPEST_TRIES = 200  # below the recipes that have a meaning of their own
 
 
 class Schedule:
@@ -34,6 +35,7 @@ class Schedule:
         self.started, self.seconds, self.total, self.before = time.monotonic(), budget.seconds, iterations, done
         self.progress = 1.0 if iterations == 0 else 0.0
         self.done = self.cooled = 0  # iterations in all, and of one chain in this cooling
+        self.reheats = 0  # each shows time to spare, which goes into loading harder
         self.heated_at, self.repeatable = 0.0, budget.repeatable
         self.cycle = tuning.cooling_iterations * problem.size * min(problem.size / 50, 1)
         self.fleet: int | None = None  # while squeezing, the most vehicles that a plan may use
@@ -93,7 +95,7 @@ class Schedule:
             "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
             "noise": habits.noise * self.loader.price,
             "full_bulk": self.full_bulk,
-            "tries": math.ceil(effort * habits.tries),
+            "tries": min(math.ceil((effort + self.reheats / 8) * habits.tries), DEEPEST_TRIES),
             "daring": effort * habits.daring,
             "most_penalty": self._most_penalty(),
         }
@@ -124,7 +126,7 @@ class Schedule:
         if self.loader.problem.surcharge and self.progress < self.tuning.squeezing:
             return self._squeeze(best)
         if self.squeezing or (self.cooled >= self.cycle and self.progress < 0.97):
-            self.fleet, self.cooled, self.heated_at = None, 0, self.progress
+            self.fleet, self.cooled, self.heated_at, self.reheats = None, 0, self.progress, self.reheats + 1
             return best
         return best if earlier < 0.97 <= self.progress else None
 
