@@ -33,7 +33,11 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
 
 
 def repaired(
-    loader: Loader, given: Iterable[tuple[int | None, Stops]], hopeful: list[int], known: Iterable[Loaded] = ()
+    loader: Loader,
+    given: Iterable[tuple[int | None, Stops]],
+    hopeful: list[int],
+    known: Iterable[Loaded],
+    budget: Budget,
 ) -> Draft:
     """The given routes, less the stops that keep them from loading or from being on time."""
     problem, waiting, routes = loader.problem, set(hopeful), []
@@ -44,7 +48,11 @@ def repaired(
         while stops and types:
             late = problem.timetable(stops).first_late
             fitting = [v for v in types if late is None and not loader.obstacle(v, tuple(stops))]
-            options = [r for v in fitting if (r := loaded.get((v, tuple(stops))) or loader.find(v, tuple(stops)))]
+            options = [
+                r
+                for v in fitting
+                if (r := loaded.get((v, tuple(stops))) or loader.find(v, tuple(stops), budget=budget))
+            ]
             if options:
                 routes.append(min(options, key=loader.cost))
                 spare[routes[-1].vehicle] -= 1

@@ -53,7 +53,9 @@ class Engine:
 
         hopeful = load_alone(loader, budget.share(0.5))
         routes = [*self.given, *detours(loader, set(hopeful).difference(*(stops for _, stops in self.given)), budget)]
-        search.begin(repaired(loader, routes, hopeful, loads_of(loader, self.start, self.given, budget)), budget)
+        search.begin(
+            repaired(loader, routes, hopeful, loads_of(loader, self.start, self.given, budget), budget), budget
+        )
         self.search, self.phase = search, "searching"
         small = size <= EXACT_UP_TO[self.instance.cargo]
         if hopeful and (options.method == "exact" or (options.method == "auto" and small)):

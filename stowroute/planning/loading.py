@@ -41,7 +41,7 @@ class Loading:
         )
         owned, routes = np.flatnonzero(problem.vehicles["count"]).tolist(), [stops for _, stops in self.places]
         verdicts: list[Verdicts] = [
-            {kind: _quick(loader, kind, stops, given) for kind in (owned if vehicle is None else [vehicle])}
+            {kind: _quick(loader, kind, stops, given, budget) for kind in (owned if vehicle is None else [vehicle])}
             for given, (vehicle, stops) in zip(self.given, self.places, strict=True)
         ]
         _settle(loader, routes, verdicts, budget)
@@ -61,10 +61,10 @@ class Loading:
         return Progress(self.phase, seconds, min(seconds / self.options.seconds, 1))
 
 
-def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute) -> Verdict:
+def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute, budget: Budget) -> Verdict:
     if lateness(loader.problem, stops) or loader.obstacle(vehicle, stops):
         return Verdict(None, NO_LOAD)
-    routes = filter(None, (own_load(loader, vehicle, stops, given.planned), loader.find(vehicle, stops)))
+    routes = filter(None, (own_load(loader, vehicle, stops, given.planned), loader.find(vehicle, stops, budget=budget)))
     return Verdict(min(routes, key=lambda route: route.extra, default=None), 0)
 
 
