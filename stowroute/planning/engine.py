@@ -25,7 +25,7 @@ from stowroute.planning.reuse import loads_of
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 OPENING_ITERATIONS = 40  # times the square of the customers: the search that gives the exact method its start
 LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
-SECONDS_PER_CUSTOMER = 2e-4  # to assemble and validate the plan
+SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
 
 
 class Engine:
