@@ -69,6 +69,18 @@ def test_it_chooses_among_vehicle_types():
     assert {route.vehicle_type: len(route.stops) for route in plan.routes} == {"v0": 2, "v1": 1}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_loose_goods_can_fill_a_floor_exactly(seed):
+    goods = [{"product": "cage", "count": 2, "volume": 20, "weight": 1}]
+    instance = stowroute.Instance(
+        depot={"x": 0, "y": 0},
+        customers=[{"id": str(number), "x": number, "y": 5, "goods": goods} for number in range(14)],
+        pallet_types=[{"product": "cage", "length": 1, "width": 1, "max_volume": 10}],
+        vehicle_types=[{"id": "lorry", "length": 2, "width": 2, "fixed_cost": 100}],
+    )
+    assert [route.fill for route in search(instance, seed=seed).routes] == [1] * 7
+
+
 def test_a_tight_fleet_is_filled_exactly():
     weights = [7, 3, 6, 4, 5, 5, 2, 8, 1, 4, 5, 3, 3, 4]
     plan = search(by_weight([(n * 7 % 11, n * 5 % 13, w) for n, w in enumerate(weights)], [{"count": 6}]), 20_000)

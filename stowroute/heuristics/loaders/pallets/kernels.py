@@ -22,6 +22,7 @@ from stowroute.heuristics.loaders.pallets.picking import build_pallets, choose, 
 from stowroute.instances.problem import SLACK
 
 LEAST_FLOOR, MOST_FLOOR = 0.88, 0.98  # the share of the floor that the estimate counts on, by optimism
+WHOLE_FLOOR_FROM = 0.95  # at this optimism it counts on all of it, or an exact fit would never be tried
 WARINESS = 0.06
 LEVELS_TRIED = 8  # layouts that may fail before the loader mixes in longer strides
 
@@ -32,7 +33,8 @@ def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.nd
     front = aboard[FRONT_AREA] + added[FRONT_AREA]
     floor = float(hold.length - (hold.partition if front > 0 else 0)) * hold.width
     # With no picking to choose, the search learns what fits.
-    share = LEAST_FLOOR + (MOST_FLOOR - LEAST_FLOOR) * optimism if len(cargo.loose) else 1.0
+    careful = len(cargo.loose) > 0 and optimism < WHOLE_FLOOR_FROM
+    share = LEAST_FLOOR + (MOST_FLOOR - LEAST_FLOOR) * optimism if careful else 1.0
     excess = front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * share
     mixed = 0.0
     for position in range(len(cargo.loose)):

@@ -15,7 +15,6 @@ from stowroute.instances.orders import Order, Picked, items_that_fit, pick
 from stowroute.instances.problem import Problem, Stops, limit
 from stowroute.instances.records import TOLERANCE, figure
 
-FEW_CUSTOMERS = 5  # so few can stick in one order of insertion, and swapping tails gets them out
 LOOSE_HABITS = Habits(tries=4, noise=0.1, hot=0.35, cold=0.05)
 READY_HABITS = Habits(tries=3, recall=True, removed=4.5, learning=0.003, fill=0.85, hot=0.35)
 
@@ -27,8 +26,6 @@ class PalletLoader(Loader):
         self.tables = tables = Tables(self.loads)
         self.price = problem.instance.costs.mixed_order
         self.habits = LOOSE_HABITS if len(tables.loose) else READY_HABITS
-        if problem.size <= FEW_CUSTOMERS:
-            self.habits = self.habits._replace(related=0.1, route=0.02, tails=0.13)
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors / floors.max())
