@@ -48,7 +48,7 @@ def _halved(loader: Loader, stops: Stops) -> list[Loaded]:
 
 def _routes(problem: Problem, options: Options, quota: float | None) -> tuple[list[Stops], float]:
     instance, visits, vehicle = problem.instance, problem.visits, problem.instance.vehicle_types[0]
-    # Whole tenths are exact under DIMACS rounding, and are the scale that PyVRP is tuned for on these sets.
+    # Whole tenths are exact under DIMACS rounding.
     scale = 10 if instance.rounding == "dimacs" else SCALE
     loads, limits = [visits["weight"] * scale], [(vehicle.max_weight or visits["weight"].sum()) * scale]
     if quota:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import stowroute
+from stowroute.cli.main import INTERRUPTED
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.errors import InputError, Interrupted, blaming
 from stowroute.instances.formats import krebs_plan
-from stowroute.instances.given import as_given
 from stowroute.instances.instance import Instance
 from stowroute.instances.overrides import parse_setting
 from stowroute.instances.plan import Plan
@@ -18,12 +18,10 @@ from stowroute.instances.text import ensure_writable
 from stowroute.planning.options import Options
 from stowroute.reports import summary
 
-INTERRUPTED = 130
-
 
 def solve(arguments: Namespace) -> int:
     options, instance = Options(**_search(arguments)), _instance(arguments)
-    start = as_given(stowroute.read_routes(arguments.start, instance) if arguments.start else ())
+    start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
     _ensure_plan_output(arguments, instance)
     from stowroute.planning.engine import Engine
     from stowroute.planning.supervision import supervise

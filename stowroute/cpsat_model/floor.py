@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
+from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.positions import domain, multiples, sums
 from stowroute.cpsat_model.solving import Budget
 
@@ -116,18 +117,13 @@ class _Floor:
             self.y.append(self._lane(p))
             model.add(self.x[p] + self.along[p] <= self.used)
         pairs = list(permutations(range(len(pieces)), 2))
-        self.behind = {(p, q): self._implies(self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
-        self.left = {(p, q): self._implies(self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
+        self.behind = {(p, q): implies(self.model, self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
+        self.left = {(p, q): implies(self.model, self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
 
     def _lane(self, p: int) -> cp_model.IntVar:
         lane = self.model.new_int_var_from_domain(domain(self.ys, self.width - self.turns[p][-1][1]), "")
         self.model.add(lane + self.across[p] <= self.width)
         return lane
-
-    def _implies(self, relation: Any) -> cp_model.IntVar:
-        literal = self.model.new_bool_var("")
-        self.model.add(relation).only_enforce_if(literal)
-        return literal
 
     def keep_apart(self) -> None:
         for p, q in combinations(range(len(self.pieces)), 2):
@@ -176,10 +172,10 @@ class _Floor:
             for p in due if staying else ():
                 lane = self._lane(p)
                 for q in (q for q in staying + due if q != p):
-                    passes_left = self._implies(lane + self.across[p] <= self.y[q])
-                    passes_right = self._implies(self.y[q] + self.across[q] <= lane)
+                    passes_left = implies(self.model, lane + self.across[p] <= self.y[q])
+                    passes_right = implies(self.model, self.y[q] + self.across[q] <= lane)
                     # To reach its lane it must not slide through the other: that stands nearer the door, or aside.
                     self.model.add_bool_or(~passes_left, self.behind[p, q], self.left[p, q])
                     self.model.add_bool_or(~passes_right, self.behind[p, q], self.left[q, p])
-                    gone = [self._implies(rank[q] < rank[p])] if q in rank else []
+                    gone = [implies(self.model, rank[q] < rank[p])] if q in rank else []
                     self.model.add_bool_or(self.behind[q, p], passes_left, passes_right, *gone)

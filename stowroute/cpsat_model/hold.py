@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
+from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.positions import domain, sums
 from stowroute.cpsat_model.solving import Answer, Budget
 from stowroute.instances.records import TOLERANCE
@@ -53,7 +54,7 @@ class HoldModel:
         self.size = [[self._side(p, axis) for axis in AXES] for p in range(len(pieces))]
         self.low = [[self._coordinate(p, axis) for axis in AXES] for p in range(len(pieces))]
         self.before = {
-            (p, q, axis): self._implies(self._high(p, axis) <= self.low[q][axis])
+            (p, q, axis): implies(self.model, self._high(p, axis) <= self.low[q][axis])
             for p, q in permutations(range(len(pieces)), 2)
             for axis in AXES
         }
@@ -81,11 +82,6 @@ class HoldModel:
         self.model.add(low + self.size[p][axis] <= self.hold[axis])
         return low
 
-    def _implies(self, relation: Any) -> cp_model.IntVar:
-        literal = self.model.new_bool_var("")
-        self.model.add(relation).only_enforce_if(literal)
-        return literal
-
     def _beside(self, p: int, q: int) -> list[Any]:
         return [self.before[p, q, Y], self.before[q, p, Y]]
 
@@ -108,7 +104,7 @@ class HoldModel:
     def _spare_the_fragile(self) -> None:
         for p, q in permutations(range(len(self.pieces)), 2):
             if self.pieces[q].fragile and not self.pieces[p].fragile:
-                clear = self._implies(self.low[p][Z] > self._high(q, Z) + self.rules.touch)
+                clear = implies(self.model, self.low[p][Z] > self._high(q, Z) + self.rules.touch)
                 self.model.add_bool_or(
                     clear, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self._beside(p, q)
                 )
@@ -124,12 +120,12 @@ class HoldModel:
         needed = cp_model.LinearExpr.weighted_sum(
             self.turned[p], [max(math.ceil(share * way[X] * way[Y]), 1) for way in piece.turns]
         )
-        carried = self._implies(cp_model.LinearExpr.sum([self._contact(p, q) for q in bearers]) >= needed)
+        carried = implies(self.model, cp_model.LinearExpr.sum([self._contact(p, q) for q in bearers]) >= needed)
         self.model.add(self.low[p][Z] == 0).only_enforce_if(~carried)
 
     def _contact(self, p: int, q: int) -> cp_model.IntVar:
         """At most the area with which `p` rests on `q`."""
-        model, rests, spans = self.model, self._implies(self.low[p][Z] == self._high(q, Z)), []
+        model, rests, spans = self.model, implies(self.model, self.low[p][Z] == self._high(q, Z)), []
         model.add_implication(rests, self.before[q, p, Z])
         longest = [min(max(way[axis] for way in self.pieces[box].turns) for box in (p, q)) for axis in (X, Y)]
         for axis in (X, Y):

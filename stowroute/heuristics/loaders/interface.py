@@ -62,8 +62,6 @@ class Load(NamedTuple):
     moves: tuple[tuple[Move, ...], ...] | None = None
     boxes: tuple[Box, ...] | None = None
     tare: float = 0.0
-    daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
-    early: float = 1.0  # the share of `tries` and `daring` that a hot search has
     fill: float = 0.0
 
 

@@ -182,7 +182,6 @@ def _loads(
         route.extra = extra
         cost = driving_cost(network, route) + settings.price * extra
         pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.recipe)
-    tally.accepted += pending > 0
     return True
 
 

@@ -24,7 +24,7 @@ ROUTE = record(
 )
 TALLY = record(
     "cost best_cost optimism",
-    "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates accepted",
+    "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates",
 )
 # What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
 # search empty it step by step; a route of `full_bulk` has none.
@@ -113,10 +113,13 @@ def new_network(loader: Loader) -> Network:
     problem = loader.problem
     visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
     bulk = np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3
+    distance_to = problem.distance.T.copy() if problem.instance.travel else problem.distance
+    time_to = distance_to if problem.time is problem.distance else problem.time.T.copy()
     network = Network(
         problem.distance,
         problem.time,
-        *(matrix.T.copy() if problem.instance.travel else matrix for matrix in (problem.distance, problem.time)),
+        distance_to,
+        time_to,
         float(problem.time_factor),
         loader.habits.recall and not loader.orderless and _is_symmetric(problem),
         visits,

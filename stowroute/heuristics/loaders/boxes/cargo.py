@@ -44,4 +44,3 @@ class BoxCargo(NamedTuple):
     lines: np.ndarray  # [line, (kind, count)]
     first_line: np.ndarray  # for each place
     stowage: Stowage
-    patience: float

@@ -16,6 +16,7 @@ BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each 
 FIRST_SPREAD, FRAGILE_LATER = 0.3, 1.2  # in the order that a try begins with
 MOVE, SWAP, NEW_TASTE, FIXED_TURN = 0.92, 0.3, 0.9, 0.05  # chances
 REACH = 8.0  # places that a box may move in the order
+PATIENCE = 140.0  # box orders in a first try
 NEAR = 0.09  # with this share of the hold sticking out, a try has just its patience
 TEMPERATURE = 0.07  # as a share of what sticks out
 
@@ -165,7 +166,7 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
     empty.x, empty.y, empty.right, empty.z, empty.top = 0, 0, hold[1], 0, hold[2]
     _try_order(cargo, count, 0, count - 1, np.inf)
     # Later tries search longer, long routes less, and the nearer a load is to fitting, the longer it is pursued.
-    patience = cargo.patience * min(1.0 + recipe, 12.0) ** 1.3 * min(count / 12, (20 / count) ** 2)
+    patience = PATIENCE * min(1.0 + recipe, 12.0) ** 1.3 * min(count / 12, (20 / count) ** 2)
     least, trials = np.inf, 0
     while True:
         excess = stowage.items[count - 1].excess

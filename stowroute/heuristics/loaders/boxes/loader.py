@@ -19,7 +19,6 @@ from stowroute.instances.records import figure
 
 MOST_BOXES = 5000  # in one vehicle
 MOST_SPACES = 160
-PATIENCE = 140.0  # box orders in a first try
 
 
 class BoxLoader(Loader):
@@ -78,7 +77,6 @@ class BoxLoader(Loader):
             np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
             np.cumsum([0, *map(len, loads.lines)]),
             stowage,
-            PATIENCE,
         )
 
     def obstacle(self, vehicle: int, stops: Stops) -> str | None:

@@ -20,7 +20,7 @@ ORDER = record("weight", "product first_line end_line pallets")
 # One order of the route in hand. The runs that start with it are `first_run` to `end_run`.
 CALL = record("", "order stop product first_run end_run")
 # A chain of orders that each top up the one before. `saved` counts pallets; `skipped`, stops that a mixed one passes.
-RUN = record("value", "end mixed saved skipped")
+RUN = record("", "end mixed saved skipped")
 STEP = record("value", "run start")
 # `due`: the stops at which it comes out. `blocks`: those at which it stays aboard. Depth counts from the door.
 # `hinders` weighs the unplaced pallets that it would stand in the way of.
