@@ -29,6 +29,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side (default 1)")
     parser.add_argument("--first", type=int, metavar="N", help="keep only the first N customers")
     parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
+    parser.add_argument("--rules", metavar="NAME", help="a preset of box rules, P1 to P10")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a field of Tuning or Habits")
     parser.add_argument("--peer", action="store_true", help="run PyVRP too")
     parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
@@ -46,6 +47,7 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
             arguments.first,
             peer,
             arguments.plans and arguments.plans / f"{path.stem}.{'pyvrp' if peer else 'stowroute'}.{seed}.json",
+            arguments.rules,
         )
         for path in chosen.paths(arguments.data, arguments.only)
         for seed in arguments.seeds

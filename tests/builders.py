@@ -147,3 +147,38 @@ def random_box_day(seed, size=12):
     }
     hold = {"length": 18 * unit, "width": 10 * unit, "height": 10 * unit}
     return _random_day(dice, size, boxes, hold, box_types=kinds, rules=rules)
+
+
+def with_weight_rules(instance, dice, most):
+    """Random axle and side limits, which bind for loads of about this weight."""
+    vehicles = []
+    for vehicle in fields(instance)["vehicle_types"]:
+        length = vehicle["length"]
+        rigid = {"wheelbase": length * 0.9, "front_axle_to_hold": length * 0.15, "max_front_axle": most * 0.4}
+        semi = {"wheelbase": length * 0.3, "kingpin_to_rear_axle": length * 0.05, "max_front_axle": most * 0.1}
+        semi |= {"kingpin_to_trailer_axle": length * 0.7, "kingpin_to_hold": -length * 0.1, "max_trailer_axle": most}
+        empty = {"empty_front_axle": dice.choice([0, most * 0.03]), "empty_rear_axle": dice.choice([0, most * 0.1])}
+        vehicles.append(
+            vehicle | dice.choice([rigid, semi]) | empty | {"max_rear_axle": most * 0.6, "max_weight": most}
+        )
+    rules = {"axles": dice.random() < 0.6, "side_share": dice.choice([None, 0.5, 0.6])}
+    return changed(instance, vehicle_types=vehicles, rules=dict(instance.rules) | rules)
+
+
+def ruled_box_day(seed, many=False):
+    """Any combination of rules. With `many`, the boxes are smaller and come by the dozen."""
+    dice, day = random.Random(-seed), fields(random_box_day(seed))
+    unit = day["vehicle_types"][0]["height"] / 10
+    for kind in day["box_types"]:
+        kind |= {"weight": dice.randint(0, 9), "bearing": dice.choice([0, 0.5, 2, 9]) / unit**2}
+        kind |= {"stacks_on": dice.sample("0123456789", 6)} if dice.random() < 0.15 else {}
+        kind |= {side: kind[side] / 4 for side in ("length", "width", "height") if many}
+    for line in (line for customer in day["customers"] for line in customer["boxes"]):
+        line["count"] *= 15 if many else 1
+    day["rules"] |= {
+        "unloading": dice.choice(["straight", "manual", "none"]),
+        "stability": dice.choice(["base", "every_level", "top_only"]),
+        "stacking": dice.choice(["fragility", "bearing_simple", "bearing", "none"]),
+        "reach": dice.choice([None, None, 0, 3 * unit]),
+    }
+    return with_weight_rules(Instance(**day), dice, 1200 if many else 70)

@@ -21,9 +21,10 @@ class Run:
     first: int | None = None  # keep only so many customers
     peer: bool = False
     save_to: Path | None = None
+    rules: str | None = None
 
     def instance(self) -> stowroute.Instance:
-        instance = stowroute.read(self.path, overrides=self.overrides)
+        instance = stowroute.read(self.path, rules=self.rules, overrides=self.overrides)
         if self.first is None:
             return instance
         return stowroute.Instance(**dict(instance) | {"customers": instance.customers[: self.first]})

@@ -26,7 +26,7 @@ def parser() -> ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         own.add_argument("instance", metavar="INSTANCE", help="JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al.")
         changes = own.add_argument_group("changing the instance")
-        changes.add_argument("--rules", metavar="PRESET", help="a preset of box rules: P1")
+        changes.add_argument("--rules", metavar="PRESET", help="a preset of box rules: P1 to P10")
         changes.add_argument(
             "--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5"
         )

@@ -81,31 +81,33 @@ def lay_out(
         return Layout(None, length + 1)
     if len(pieces) > MOST_PALLETS:
         return Layout(None, 0)
-    floor = _Floor(pieces, length, width)
-    floor.keep_apart()
+    floor = Floor(cp_model.CpModel(), pieces, length, width, rule)
     floor.order_equals()
-    if rule == "straight":
-        floor.pull_straight()
-    elif rule == "adapted":
-        floor.slide_and_pull()
     if shortest:
         floor.model.minimize(floor.used)
     answer = budget.solve(floor.model, linearization_level=0, cp_model_probing_level=0, symmetry_level=0)
     if not answer.found:
         return Layout(None, length + 1 if answer.proven else 0)
-    columns = (floor.x, floor.y, floor.along, floor.across)
-    spots = [Spot(*(answer.solver.value(column[p]) for column in columns)) for p in range(len(pieces))]
-    return Layout(spots, round(answer.solver.best_objective_bound) if shortest else 0)
+    return Layout(floor.spots(answer.solver), round(answer.solver.best_objective_bound) if shortest else 0)
 
 
-class _Floor:
-    def __init__(self, pieces: Sequence[Piece], length: int, width: int) -> None:
-        self.model = model = cp_model.CpModel()
-        self.pieces, self.width = pieces, width
+class Floor:
+    """Pallets stand pushed against one another, which loses no layout unless their weights matter: then `anywhere`."""
+
+    def __init__(
+        self,
+        model: cp_model.CpModel,
+        pieces: Sequence[Piece],
+        length: int,
+        width: int,
+        rule: str,
+        anywhere: bool = False,
+    ) -> None:
+        self.model, self.pieces, self.width = model, pieces, width
         self.turns = [[way for way in piece.shape.turns(width) if way[0] <= length] for piece in pieces]
-        xs = sums(([along for along, _ in ways] for ways in self.turns), length)
+        xs = None if anywhere else sums(([along for along, _ in ways] for ways in self.turns), length)
         # A pallet's own lane can push another aside, so a width may count more than once.
-        self.ys = multiples((across for ways in self.turns for _, across in ways), width)
+        self.ys = None if anywhere else multiples((across for ways in self.turns for _, across in ways), width)
         self.used = model.new_int_var_from_domain(domain(xs, length), "")
         self.x, self.y, self.along, self.across, self.turned = [], [], [], [], []
         for p, ways in enumerate(self.turns):
@@ -119,13 +121,21 @@ class _Floor:
         pairs = list(permutations(range(len(pieces)), 2))
         self.behind = {(p, q): implies(self.model, self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
         self.left = {(p, q): implies(self.model, self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
+        self._keep_apart()
+        if rule == "straight":
+            self._pull_straight()
+        elif rule == "adapted":
+            self._slide_and_pull()
+
+    def spots(self, solver: cp_model.CpSolver) -> list[Spot]:
+        return [Spot(*map(solver.value, row)) for row in zip(self.x, self.y, self.along, self.across, strict=True)]
 
     def _lane(self, p: int) -> cp_model.IntVar:
         lane = self.model.new_int_var_from_domain(domain(self.ys, self.width - self.turns[p][-1][1]), "")
         self.model.add(lane + self.across[p] <= self.width)
         return lane
 
-    def keep_apart(self) -> None:
+    def _keep_apart(self) -> None:
         for p, q in combinations(range(len(self.pieces)), 2):
             self.model.add_bool_or(self.behind[p, q], self.behind[q, p], self.left[p, q], self.left[q, p])
         if self.ys is not None and len(self.ys) <= MOST_LANES:
@@ -158,13 +168,13 @@ class _Floor:
     def _stays_aboard(self, q: int, stop: int) -> bool:
         return stop < self.pieces[q].stops[-1] and stop not in self.pieces[q].stops
 
-    def pull_straight(self) -> None:
+    def _pull_straight(self) -> None:
         """Pallets of one stop never block each other: the one nearer the door goes first."""
         for p, q in self.behind:
             if any(self._stays_aboard(q, stop) for stop in self.pieces[p].stops):
                 self.model.add_bool_or(self.behind[q, p], self.left[p, q], self.left[q, p])
 
-    def slide_and_pull(self) -> None:
+    def _slide_and_pull(self) -> None:
         for stop in sorted({stop for piece in self.pieces for stop in piece.stops}):
             due = [p for p, piece in enumerate(self.pieces) if stop in piece.stops]
             staying = [q for q in range(len(self.pieces)) if self._stays_aboard(q, stop)]

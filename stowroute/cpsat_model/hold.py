@@ -1,7 +1,7 @@
-"""Boxes in a hold: geometry, LIFO, fragility and support."""
+"""Boxes in a hold: geometry, unloading, reach, what rests on what, and support."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations, permutations
 from typing import Any, NamedTuple
@@ -20,14 +20,19 @@ X, Y, Z = AXES = range(3)
 class Rules(NamedTuple):
     support: float = 0.0
     lifo: bool = False
-    fragility: bool = False
+    hanging: bool = False  # whether a later stop's box may be above an earlier one's
     touch: int = 0  # a gap of at most this counts as contact
+    may_rest: Callable[["Piece", "Piece"], bool] | None = None  # the upper on the lower
+    top_only: bool = False
+    reach: int | None = None
+    weighed: bool = False  # whether limits on where the weight lies will be added
 
 
 class Piece(NamedTuple):
     turns: tuple[Size, ...]
     stop: int
-    fragile: bool
+    kind: int = 0
+    weight: float = 0.0
 
 
 class HoldModel:
@@ -42,12 +47,7 @@ class HoldModel:
     ) -> None:
         self.model, self.rules, self.parts, self.lenient = cp_model.CpModel(), rules, parts, lenient
         self.pieces = [
-            Piece(
-                tuple(tuple(side * parts for side in way) for way in turns),
-                stop * rules.lifo,
-                fragile and rules.fragility,
-            )
-            for turns, stop, fragile in pieces
+            piece._replace(turns=tuple(tuple(side * parts for side in way) for way in piece.turns)) for piece in pieces
         ]
         self.hold = [side * parts for side in hold]
         self.turned = [[self.model.new_bool_var("") for _ in piece.turns] for piece in self.pieces]
@@ -62,8 +62,9 @@ class HoldModel:
             self.model.add_exactly_one(options)
         self._keep_apart()
         self._break_symmetry()
-        self._spare_the_fragile()
-        for p in range(len(pieces)) if rules.support else ():
+        self._keep_off()
+        self._keep_in_reach()
+        for p in range(len(pieces)) if rules.support or rules.top_only else ():
             self._support(p)
 
     def _side(self, p: int, axis: int) -> Any:
@@ -75,8 +76,12 @@ class HoldModel:
 
     def _coordinate(self, p: int, axis: int) -> cp_model.IntVar:
         most = self.hold[axis] - min(way[axis] for way in self.pieces[p].turns)
-        # Boxes can be pushed together along an axis, unless support, or a gap over a fragile box, depends on it.
-        pushed = axis == Z if self.rules.support else not (axis == Z and self.rules.fragility)
+        # Boxes can be pushed together along an axis, unless some rule depends on the gaps there.
+        rules = self.rules
+        if axis == Z:
+            pushed = bool(rules.support) or not (rules.may_rest or rules.top_only)
+        else:
+            pushed = not (rules.support or rules.top_only or rules.weighed or rules.reach is not None)
         others = ({way[axis] for way in piece.turns} for q, piece in enumerate(self.pieces) if q != p)
         low = self.model.new_int_var_from_domain(domain(sums(others, most) if pushed else None, most), "")
         self.model.add(low + self.size[p][axis] <= self.hold[axis])
@@ -90,8 +95,10 @@ class HoldModel:
             early, late = sorted(pair, key=lambda p: self.pieces[p].stop)
             harmless = [*self._beside(early, late), self.before[late, early, X], self.before[late, early, Z]]
             nearer_door, higher = self.before[early, late, X], self.before[early, late, Z]
-            if self.pieces[early].stop == self.pieces[late].stop:
+            if self.pieces[early].stop == self.pieces[late].stop or not self.rules.lifo:
                 self.model.add_bool_or(*harmless, nearer_door, higher)
+            elif self.rules.hanging:
+                self.model.add_bool_or(*harmless, higher)
             else:  # a later stop's box blocks nothing if it is both
                 self.model.add_bool_or(*harmless, nearer_door)
                 self.model.add_bool_or(*harmless, higher)
@@ -101,27 +108,45 @@ class HoldModel:
             if self.pieces[p] == self.pieces[q]:
                 self.model.add(self.low[p][X] <= self.low[q][X])
 
-    def _spare_the_fragile(self) -> None:
+    def clear_of(self, p: int, q: int) -> list[Any]:
+        """Literals of which one is true if `p` does not rest on `q`."""
+        above = implies(self.model, self.low[p][Z] > self._high(q, Z) + self.rules.touch)
+        return [above, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self._beside(p, q)]
+
+    def _may_rest(self, p: int, q: int) -> bool:
+        return p != q and (not self.rules.may_rest or self.rules.may_rest(self.pieces[p], self.pieces[q]))
+
+    def _keep_off(self) -> None:
         for p, q in permutations(range(len(self.pieces)), 2):
-            if self.pieces[q].fragile and not self.pieces[p].fragile:
-                clear = implies(self.model, self.low[p][Z] > self._high(q, Z) + self.rules.touch)
-                self.model.add_bool_or(
-                    clear, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self._beside(p, q)
-                )
+            if not self._may_rest(p, q):
+                self.model.add_bool_or(self.clear_of(p, q))
+
+    def _keep_in_reach(self) -> None:
+        for p, q in permutations(range(len(self.pieces)), 2):
+            if self.rules.reach is not None and self.pieces[p].stop < self.pieces[q].stop:
+                near = self._high(q, X) - self._high(p, X) <= self.rules.reach * self.parts + self.lenient
+                self.model.add_bool_or(implies(self.model, near), *self._beside(p, q))
 
     def _support(self, p: int) -> None:
-        piece = self.pieces[p]
+        others = [q for q in range(len(self.pieces)) if q != p]
+        blocked = self.rules.lifo and not self.rules.hanging
         bearers = [
-            q
-            for q, other in enumerate(self.pieces)
-            if q != p and other.stop >= piece.stop and other.fragile <= piece.fragile
+            q for q in others if self._may_rest(p, q) and not (blocked and self.pieces[q].stop < self.pieces[p].stop)
         ]
-        share = self.rules.support - (TOLERANCE if self.lenient else 1e-12)
-        needed = cp_model.LinearExpr.weighted_sum(
-            self.turned[p], [max(math.ceil(share * way[X] * way[Y]), 1) for way in piece.turns]
-        )
-        carried = implies(self.model, cp_model.LinearExpr.sum([self._contact(p, q) for q in bearers]) >= needed)
-        self.model.add(self.low[p][Z] == 0).only_enforce_if(~carried)
+        area = cp_model.LinearExpr.sum([self._contact(p, q) for q in bearers])
+
+        def carried(share: float) -> list[Any]:
+            share -= TOLERANCE if self.lenient else 1e-12
+            least = [max(math.ceil(share * way[X] * way[Y]), 1) for way in self.pieces[p].turns]
+            enough = area >= cp_model.LinearExpr.weighted_sum(self.turned[p], least)
+            return [implies(self.model, enough), implies(self.model, self.low[p][Z] == 0)]
+
+        if self.rules.support:
+            self.model.add_bool_or(carried(self.rules.support))
+        if self.rules.top_only:
+            firm = carried(1)
+            for q in (q for q in others if self._may_rest(q, p)):
+                self.model.add_bool_or(*firm, *self.clear_of(q, p))
 
     def _contact(self, p: int, q: int) -> cp_model.IntVar:
         """At most the area with which `p` rests on `q`."""

@@ -143,8 +143,7 @@ class PalletLoads:
         for front in (True, False):
             own = [run for run in runs if self.front[run.product] == front]
             pallets = [pallet for run in own for pallet in run.pallets]
-            visited = [stop for stop in stops if any(stop in pallet.customers for pallet in pallets)]
-            pieces = [Piece(self.shapes[p.product], tuple(map(visited.index, p.customers))) for p in pallets]
+            pieces = self.pieces(pallets, stops)
             order = sorted(range(len(pieces)), key=pieces.__getitem__)
             layout = self._layout(tuple(pieces[i] for i in order), length, width, front, budget)
             if layout.spots is None:
@@ -156,6 +155,11 @@ class PalletLoads:
                 picking.runs_need(front, own, used)
                 length, decided = length - used, layout.least >= used
         return load, True
+
+    def pieces(self, pallets: Sequence[Picked], stops: Stops) -> list[Piece]:
+        """Of one compartment."""
+        visited = [stop for stop in stops if any(stop in pallet.customers for pallet in pallets)]
+        return [Piece(self.shapes[p.product], tuple(map(visited.index, p.customers))) for p in pallets]
 
     def _layout(self, pieces: tuple[Piece, ...], length: int, width: int, front: bool, budget: Budget) -> Layout:
         key = pieces, length, width, front

@@ -26,16 +26,11 @@ def record(floats: str, ints: str) -> np.dtype:
 
 
 def _fingerprint() -> str:
-    package = Path(__file__).parents[1]
-    sources = [*sorted(package.glob("heuristics/**/*.py")), package / "instances/problem.py"]
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for source in sources:
-        text = source.read_bytes()
-        if (
-            b"heuristics.jit import" in text
-            or b"np.dtype" in text
-            or source.name in ("jit.py", "linking.py", "reference.py")
-        ):
+    """Of every file that holds a kernel, or a constant that kernels read."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    named = ("jit.py", "linking.py", "reference.py", "weight.py", "problem.py", "records.py")
+    for source in sorted([*package.glob("heuristics/**/*.py"), *package.glob("instances/*.py")]):
+        if b"heuristics.jit import" in (text := source.read_bytes()) or source.name in named:
             digest.update(text)
     return digest.hexdigest()[:12]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from stowroute.instances.records import suggestion
+from stowroute.instances.rule_needs import unmet_needs
 from stowroute.instances.travel import EARTH_RADIUS
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def contradictions(instance: Instance) -> list[str]:
-    checks = (_repeated_ids, _fleet, _cargo, _orders, _matrices if instance.travel else _coordinates)
+    checks = (_repeated_ids, _fleet, _cargo, unmet_needs, _orders, _matrices if instance.travel else _coordinates)
     return [fault for check in checks for fault in check(instance)]
 
 
@@ -39,8 +40,12 @@ def _fleet(instance: Instance) -> Iterator[str]:
 def _cargo(instance: Instance) -> Iterator[str]:
     if instance.pallet_types and instance.box_types:
         yield "box_types: an instance has pallet_types or box_types, not both"
-    if instance.cargo == "boxes" and instance.unloading == "adapted":
-        yield "rules.unloading: 'adapted' is a rule for pallets; boxes take 'straight' or 'none'"
+    known = {kind.id for kind in instance.box_types}
+    for row, kind in enumerate(instance.box_types):
+        for at, name in enumerate(kind.stacks_on or ()):
+            if name not in known:
+                hint = suggestion(name, known)
+                yield f"box_types.{row}.stacks_on.{at} (id {kind.id!r}): unknown box type {name!r}{hint}"
 
 
 def _orders(instance: Instance) -> Iterator[str]:

@@ -8,8 +8,9 @@ from stowroute.errors import InputError, blaming
 from stowroute.instances.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vrplib_text
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
-from stowroute.instances.overrides import PRESETS, override
+from stowroute.instances.overrides import override
 from stowroute.instances.plan import Plan
+from stowroute.instances.presets import preset_rules
 from stowroute.instances.text import PathLike, read_text, write_bytes
 
 INSTANCE_FORMATS: tuple[Any, ...] = (json_text, krebs_instance, floor_2l, vrplib_text)
@@ -24,12 +25,12 @@ def read(path: PathLike, *, rules: str | None = None, overrides: Mapping[str, An
         fields = _fields(read_text(path))
         if _is_plan(fields):
             return Plan(**fields)
-        if rules is not None and rules.upper() not in PRESETS:
-            raise InputError(f"rules: the preset should be one of {', '.join(PRESETS)}, not {rules!r}")
-        if rules is not None and not fields.get("box_types"):
-            raise InputError(f"rules: {rules} is a preset for boxes, and the instance has none")
-        override(fields, PRESETS[rules.upper()] if rules else {})
         override(fields, overrides or {})
+        if rules is not None:  # after the overrides, which may give the unit of length; they still have the last word
+            unruled: dict[str, Any] = fields | {"rules": {}}
+            preset = preset_rules(rules, Instance(**unruled))
+            override(fields, {f"rules.{name}": value for name, value in preset.items()})
+            override(fields, {path: value for path, value in (overrides or {}).items() if path.startswith("rules")})
         return Instance(**fields)
 
 

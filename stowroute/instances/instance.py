@@ -101,6 +101,7 @@ class BoxType(Record):
     fragile: Flag = False
     bearing: Amount | None = None
     rotate: Literal["upright", "fixed", "any"] = "upright"
+    stacks_on: tuple[Id, ...] | None = None
 
 
 class VehicleType(Record):
@@ -115,6 +116,22 @@ class VehicleType(Record):
     distance_cost: Amount = 1
     bulkhead: Amount = 0
     handling_area: Amount = 0
+    wheelbase: Size | None = None
+    front_axle_to_hold: Number | None = None
+    kingpin_to_rear_axle: Number | None = None
+    kingpin_to_trailer_axle: Size | None = None
+    kingpin_to_hold: Number | None = None
+    max_front_axle: Amount | None = None
+    max_rear_axle: Amount | None = None
+    max_trailer_axle: Amount | None = None
+    empty_front_axle: Amount = 0
+    empty_rear_axle: Amount = 0
+    empty_trailer_axle: Amount = 0
+
+    @property
+    def is_semi_trailer(self) -> bool:
+        own = (self.kingpin_to_rear_axle, self.kingpin_to_trailer_axle, self.kingpin_to_hold, self.max_trailer_axle)
+        return any(value is not None for value in own) or self.empty_trailer_axle > 0
 
 
 class Travel(Record):
@@ -128,9 +145,13 @@ class Costs(Record):
 
 
 class Rules(Record):
-    unloading: Literal["adapted", "straight", "none"] | None = None
+    unloading: Literal["adapted", "straight", "manual", "none"] | None = None
     support: Annotated[Amount, Field(le=1)] = 0.75
-    stacking: Literal["fragility", "none"] = "fragility"
+    stability: Literal["base", "every_level", "top_only"] = "base"
+    stacking: Literal["fragility", "bearing_simple", "bearing", "none"] = "fragility"
+    reach: Amount | None = None
+    axles: Flag = False
+    side_share: Annotated[Amount, Field(ge=0.5, le=1)] | None = None
     split: Literal["never"] = "never"
 
 

@@ -6,10 +6,6 @@ from typing import Any
 
 from stowroute.errors import InputError
 
-PRESETS: dict[str, dict[str, Any]] = {
-    "P1": {"rules.unloading": "straight", "rules.support": 0.75, "rules.stacking": "fragility"},
-}
-
 
 def parse_setting(setting: str) -> tuple[str, Any]:
     """`PATH=VALUE` from the command line. The value is JSON, or else text."""

@@ -17,11 +17,18 @@ class Move(Record):
     lane: Number
 
 
+class AxleLoads(Record):
+    front: Total
+    rear: Total
+    trailer: Total | None = None
+
+
 class Stop(Record):
     customer: Id
     arrival: Total | None = None
     start: Total | None = None
     departure: Total | None = None
+    axle_loads: AxleLoads | None = None  # on leaving
     unload: tuple[Move, ...] | None = None
 
 
@@ -61,6 +68,7 @@ class Route(Record):
     arrival: Total | None = None
     weight: Total | None = None
     fill: Total | None = None
+    axle_loads: AxleLoads | None = None  # on leaving the depot
     stops: tuple[Stop, ...]
     pallets: tuple[Pallet, ...] | None = None
     boxes: tuple[Box, ...] | None = None

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from stowroute.errors import InvalidPlanError
-from stowroute.heuristics.loaders.interface import Loaded, Loader
-from stowroute.instances.plan import Plan, Route, Stop, Unserved
+from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
+from stowroute.instances.axles import axle_loads, masses_of
+from stowroute.instances.instance import VehicleType
+from stowroute.instances.plan import AxleLoads, Plan, Route, Stop, Unserved
 from stowroute.instances.problem import Problem, Stops
 from stowroute.validators.check import check
 
@@ -53,19 +55,30 @@ def _route(loader: Loader, route: Loaded) -> Route:
     def clock(time: float) -> float:
         return round(float(time + problem.clock), DECIMALS)
 
+    instance, vehicle = problem.instance, problem.instance.vehicle_types[route.vehicle]
+    tares = {kind.product: kind.tare for kind in instance.pallet_types}
+    weight = float(problem.visits["weight"][list(route.stops)].sum()) + sum(
+        tares[p.product] for p in load.pallets or ()
+    )
+    axles: Sequence[AxleLoads | None] = [None] * (len(route.stops) + 1)
+    if instance.rules.axles:
+        customers = [instance.customers[stop - 1] for stop in route.stops]
+        axles = axle_loads(vehicle, masses_of(instance, customers, load.pallets, load.boxes), len(customers))
     return Route(
-        vehicle_type=problem.instance.vehicle_types[route.vehicle].id,
+        vehicle_type=vehicle.id,
         distance=round(problem.route_distance(route.stops), DECIMALS),
         departure=clock(departure),
         arrival=clock(arrivals[-1]),
-        weight=round(float(problem.visits["weight"][list(route.stops)].sum()) + load.tare, DECIMALS),
-        fill=round(load.fill, 4),
+        weight=round(weight, DECIMALS),
+        fill=round(_fill(vehicle, load, weight), 4),
+        axle_loads=axles[0],
         stops=tuple(
             Stop(
                 customer=problem.name(stop),
                 arrival=clock(arrivals[position]),
                 start=clock(starts[position]),
                 departure=clock(starts[position] + problem.visits["service"][stop]),
+                axle_loads=axles[position + 1],
                 unload=None if load.moves is None else load.moves[position],
             )
             for position, stop in enumerate(route.stops)
@@ -73,6 +86,15 @@ def _route(loader: Loader, route: Loaded) -> Route:
         pallets=load.pallets,
         boxes=load.boxes,
     )
+
+
+def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
+    floor = (vehicle.length or 1) * (vehicle.width or 1)
+    if load.pallets is not None:
+        return sum(pallet.length * pallet.width for pallet in load.pallets) / floor
+    if load.boxes is not None:
+        return sum(box.length * box.width * box.height for box in load.boxes) / floor / (vehicle.height or 1)
+    return weight / vehicle.max_weight if vehicle.max_weight else 0.0
 
 
 def _departure(problem: Problem, stops: Stops) -> float:

@@ -8,12 +8,13 @@ from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loader
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
+from stowroute.planning.blame import Blame
 
 
 def unserved_reasons(loader: Loader, draft: Draft) -> dict[int, str]:
     served = {stop for route in draft.routes for stop in route.stops}
-    spare = draft.spare(loader.problem)
-    return {c: _reason(loader, c, spare) for c in range(1, loader.problem.size + 1) if c not in served}
+    spare, blame = draft.spare(loader.problem), Blame(loader.problem)
+    return {c: _reason(loader, c, spare, blame) for c in range(1, loader.problem.size + 1) if c not in served}
 
 
 def lateness(problem: Problem, stops: Stops) -> str | None:
@@ -35,12 +36,12 @@ def by_vehicle(problem: Problem, causes: dict[int, str]) -> str:
     return "; ".join(f"on {kinds[vehicle].id}, {cause}" for vehicle, cause in causes.items())
 
 
-def _reason(loader: Loader, customer: int, spare: np.ndarray) -> str:
+def _reason(loader: Loader, customer: int, spare: np.ndarray, blame: Blame) -> str:
     problem, kinds = loader.problem, loader.problem.instance.vehicle_types
     owned = np.flatnonzero(problem.vehicles["count"]).tolist()
     if not owned:
         return "cannot be served even alone: every vehicle type has a count of 0"
-    causes = {v: cause for v in owned if (cause := _refusal(loader, v, customer))}
+    causes = {v: cause for v in owned if (cause := _refusal(loader, v, customer, blame))}
     if len(causes) == len(owned):
         return f"cannot be served even alone: {by_vehicle(problem, causes)}"
     if late := lateness(problem, (customer,)):
@@ -48,12 +49,14 @@ def _reason(loader: Loader, customer: int, spare: np.ndarray) -> str:
     able = [vehicle for vehicle in owned if (vehicle, customer) in loader.alone]
     weight = figure(problem.visits["weight"][customer])
     if not able:
-        return f"no load was found even alone, though none is ruled out: {loader.describe(owned[0], (customer,))}"
+        vehicle = next(vehicle for vehicle in owned if vehicle not in causes)
+        rules, goods = blame.rules(vehicle, (customer,)), loader.describe(vehicle, (customer,))
+        return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}"
     fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
     return f"no room in this plan for its weight of {weight}: it can be served alone, but {fleet} are in use"
 
 
-def _refusal(loader: Loader, vehicle: int, customer: int) -> str | None:
+def _refusal(loader: Loader, vehicle: int, customer: int, blame: Blame) -> str | None:
     if (vehicle, customer) in loader.refuted:
-        return f"no arrangement obeys the loading rules ({loader.describe(vehicle, (customer,))})"
+        return f"no arrangement obeys {blame.rules(vehicle, (customer,))} ({loader.describe(vehicle, (customer,))})"
     return loader.obstacle(vehicle, (customer,))

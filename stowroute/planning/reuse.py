@@ -15,18 +15,9 @@ def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) ->
     instance = loader.problem.instance
     if route is None or instance.cargo == "weight" or check_route(instance, route):
         return None
-    kind, pallets, boxes = instance.vehicle_types[vehicle], route.pallets or (), route.boxes or ()
-    floor = (kind.length or 1) * (kind.width or 1)
     if instance.cargo == "boxes":
-        fill = sum(box.length * box.width * box.height for box in boxes) / floor / (kind.height or 1)
-        return loader.keep(vehicle, stops, 0, Load(boxes=boxes, fill=fill))
-    tares = {pallet_type.product: pallet_type.tare for pallet_type in instance.pallet_types}
-    load = Load(
-        pallets=pallets,
-        moves=tuple(stop.unload or () for stop in route.stops),
-        tare=sum(tares[pallet.product] for pallet in pallets),
-        fill=sum(pallet.length * pallet.width for pallet in pallets) / floor,
-    )
+        return loader.keep(vehicle, stops, 0, Load(boxes=route.boxes or ()))
+    load = Load(pallets=route.pallets or (), moves=tuple(stop.unload or () for stop in route.stops))
     return loader.keep(vehicle, stops, route.mixed_orders, load)
 
 

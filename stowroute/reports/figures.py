@@ -10,11 +10,11 @@ from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.text import PathLike
-from stowroute.reports import box_hold, images, pallet_floor
+from stowroute.reports import axle_plot, box_hold, images, pallet_floor
 from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline
 
-PANEL_WIDTH, MAP_HEIGHT, HEAD = 6.0, 6.5, 0.8  # inches
+PANEL_WIDTH, MAP_HEIGHT, HEAD, AXLES_HEIGHT = 6.0, 6.5, 0.8, 1.9  # inches
 PANEL_HEIGHT = {"pallets": 3.0, "boxes": 4.0, "weight": 0.0}
 
 
@@ -23,7 +23,8 @@ def report(instance: Instance, plan: Plan, path: PathLike) -> None:
     images.format_of(path)
     _ensure_drawable(instance, plan)
     routes = plan.routes if instance.cargo != "weight" else ()
-    columns, panel = max(2, math.ceil(math.sqrt(len(routes) / 4))), PANEL_HEIGHT[instance.cargo]
+    columns, load_height = max(2, math.ceil(math.sqrt(len(routes) / 4))), PANEL_HEIGHT[instance.cargo]
+    panel = load_height + AXLES_HEIGHT * any(route.axle_loads for route in routes)
     map_height = MAP_HEIGHT * columns / 2
     width, height = columns * PANEL_WIDTH, HEAD + map_height + math.ceil(len(routes) / columns) * panel
 
@@ -44,11 +45,14 @@ def report(instance: Instance, plan: Plan, path: PathLike) -> None:
             stops = "  ".join(f"{at}:\u00a0{stop.customer}" for at, stop in enumerate(route.stops, 1))
             lines = [f"Route {number + 1}, {route.vehicle_type}", *textwrap.wrap(stops, 90, max_lines=3)]
             figure.text(left / width, 1 - top / height, "\n".join(lines), va="top")
-            place, vehicle = area(left, top + 0.6, PANEL_WIDTH - 0.6, panel - 0.8), vehicles[route.vehicle_type]
+            place, vehicle = area(left, top + 0.6, PANEL_WIDTH - 0.6, load_height - 0.8), vehicles[route.vehicle_type]
             if instance.cargo == "pallets":
                 pallet_floor.draw(figure.add_axes(place), instance, vehicle, route)
             else:
                 box_hold.draw(figure.add_axes(place, projection="3d"), instance, vehicle, route)
+            if route.axle_loads:
+                place = area(left + 0.6, top + load_height + 0.1, PANEL_WIDTH - 2, AXLES_HEIGHT - 0.7)
+                axle_plot.draw(figure.add_axes(place), instance, vehicle, route)
         images.save(figure, path)
 
 

@@ -6,40 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE, figure
-from stowroute.validators.trip import Trip, shared_length
+from stowroute.validators import bearing, stability
+from stowroute.validators.stack import Stack
+from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
-
-
-class Stack:
-    """A route's boxes of known types, as arrays. In a pair matrix, [i, j] says how box i lies towards box j."""
-
-    def __init__(self, trip: Trip) -> None:
-        self.trip = trip
-        listed = trip.route.boxes or ()
-        self.numbers = [number for number, box in enumerate(listed) if box.type in trip.box_types]
-        self.boxes = [listed[number] for number in self.numbers]
-        self.kinds = [trip.box_types[box.type] for box in self.boxes]
-        table = np.array([(b.x, b.y, b.z, b.length, b.width, b.height) for b in self.boxes], float).reshape(-1, 6)
-        self.low, self.size = table[:, :3], table[:, 3:]
-        self.high = self.low + self.size
-        self.shared = [shared_length(low, high, low, high) for low, high in zip(self.low.T, self.high.T, strict=True)]
-        along, across, up = (length > TOLERANCE for length in self.shared)
-        rise = self.low[:, 2, None] - self.high[None, :, 2]
-        self.above = along & across & (rise >= -TOLERANCE)
-        self.rests_on = self.above & (rise <= TOLERANCE)
-        self.before = across & up & (self.low[:, 0, None] >= self.high[None, :, 0] - TOLERANCE)
-
-    def name(self, i: int) -> str:
-        return f"box {self.numbers[i] + 1} ({self.boxes[i].type} for customer {self.boxes[i].customer})"
-
-    def broken(self, rule: str, i: int, cause: str, amount: float | None = None) -> Violation:
-        message = f"{self.name(i)} {cause}"
-        return self.trip.broken(rule, message, amount, customer=self.boxes[i].customer, box=self.numbers[i])
 
 
 def stacking_rules(trip: Trip) -> Iterator[Violation]:
     stack = Stack(trip)
-    for rule in (_geometry, _rotation, _support, _fragility, _unloading):
+    standing = (stability.support, stability.top_only, stability.every_level)
+    carrying = (_fragility, _stacks_on, bearing.complete, bearing.simple)
+    for rule in (_geometry, _rotation, *standing, *carrying, _unloading, _reach):
         yield from rule(stack)
 
 
@@ -84,19 +61,6 @@ def _rotation(stack: Stack) -> Iterator[Violation]:
         yield stack.broken("rotation", i, f"lies as {placed}; its type is {typed}, with rotate {mode[i]}")
 
 
-def _support(stack: Stack) -> Iterator[Violation]:
-    wanted = stack.trip.instance.rules.support
-    carried = (stack.shared[0] * stack.shared[1] * stack.rests_on).sum(axis=1)
-    share = carried / (stack.size[:, 0] * stack.size[:, 1])
-    for i in np.flatnonzero((stack.low[:, 2] > TOLERANCE) & (share < wanted - TOLERANCE)).tolist():
-        yield stack.broken(
-            "support", i, f"rests on {share[i]:.1%} of its base, short of {wanted:.1%}", wanted - share[i]
-        )
-    if wanted > 0:
-        for i, j in np.argwhere(np.triu(stack.rests_on, 1)):
-            yield stack.broken("loading_order", i, f"is listed before {stack.name(j)}, on which it rests")
-
-
 def _fragility(stack: Stack) -> Iterator[Violation]:
     if stack.trip.instance.rules.stacking == "fragility":
         fragile = np.array([kind.fragile for kind in stack.kinds], dtype=bool)
@@ -104,9 +68,27 @@ def _fragility(stack: Stack) -> Iterator[Violation]:
             yield stack.broken("fragility", i, f"is not fragile, and rests on the fragile {stack.name(j)}")
 
 
+def _stacks_on(stack: Stack) -> Iterator[Violation]:
+    for i, j in np.argwhere(stack.rests_on):
+        if (allowed := stack.kinds[i].stacks_on) is not None and stack.kinds[j].id not in allowed:
+            yield stack.broken("stacks_on", i, f"rests on {stack.name(j)}, a type that its stacks_on does not list")
+
+
 def _unloading(stack: Stack) -> Iterator[Violation]:
-    if stack.trip.instance.unloading == "none":
+    if (rule := stack.trip.instance.unloading) == "none":
         return
-    stop = np.array([stack.trip.position.get(box.customer, np.nan) for box in stack.boxes], dtype=float)
-    for i, j in np.argwhere((stop[:, None] > stop[None, :]) & (stack.above | stack.before)):
+    in_the_way = stack.before | (stack.rests_on if rule == "manual" else stack.above)
+    for i, j in np.argwhere((stack.stop[:, None] > stack.stop[None, :]) & in_the_way):
         yield stack.broken("unloading", j, f"is blocked by {stack.name(i)} of a later stop")
+
+
+def _reach(stack: Stack) -> Iterator[Violation]:
+    """The driver stands at the door's end of the later stops' boxes in the same lane."""
+    if (most := stack.trip.instance.rules.reach) is None:
+        return
+    keeps_off = (stack.stop[:, None] < stack.stop[None, :]) & (stack.shared[1] > TOLERANCE)
+    behind = np.where(keeps_off, stack.high[None, :, 0] - stack.high[:, 0, None], 0)
+    for i in np.flatnonzero((behind > most + TOLERANCE).any(axis=1)).tolist():
+        j = int(behind[i].argmax())
+        cause = f"lies {figure(behind[i, j])} behind the end of {stack.name(j)}, past the reach of {figure(most)}"
+        yield stack.broken("reach", i, cause, behind[i, j] - most)

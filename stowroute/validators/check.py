@@ -6,15 +6,15 @@ import numpy as np
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.validators import boxes, capacity, floor, picking, routing, totals
+from stowroute.validators import balance, boxes, capacity, floor, picking, routing, totals
 from stowroute.validators.trip import Trip, trips_of
 from stowroute.validators.violation import Violation
 
 ROUTE_RULES = (routing.roads, routing.windows, capacity.weight, capacity.volume)
 CARGO_RULES = {
     "weight": (),
-    "pallets": (picking.picking, floor.geometry, floor.compartments, floor.unloading),
-    "boxes": (boxes.contents, boxes.stacking_rules),
+    "pallets": (picking.picking, floor.geometry, floor.compartments, floor.unloading, balance.of_pallets),
+    "boxes": (boxes.contents, boxes.stacking_rules, balance.of_boxes),
 }
 
 

@@ -7,7 +7,15 @@ import stowroute
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.jit import compiled, kernel
 from stowroute.planning.assembly import assemble
-from tests.builders import changed, loader_of, random_box_day, random_pallet_day, with_boxes
+from tests.builders import (
+    changed,
+    loader_of,
+    random_box_day,
+    random_pallet_day,
+    ruled_box_day,
+    with_boxes,
+    with_weight_rules,
+)
 
 
 def validate(loader, route):
@@ -38,6 +46,18 @@ def test_every_pallet_placement_is_valid(seed, unloading):
 @pytest.mark.parametrize("seed", range(24))
 def test_every_box_placement_is_valid(seed):
     validate_random_routes(random_box_day(seed), seed, by_model=8)
+
+
+@pytest.mark.parametrize("many", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_boxes_keep_any_combination_of_rules(seed, many):
+    validate_random_routes(ruled_box_day(seed, many), seed, by_model=4 * (not many))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_pallets_keep_the_axle_and_side_limits(seed):
+    day = random_pallet_day(seed, ["adapted", "straight", "none"][seed % 3])
+    validate_random_routes(with_weight_rules(day, random.Random(seed), 500), seed, by_model=8)
 
 
 def test_without_lifo_a_recipe_holds_in_any_visiting_order():

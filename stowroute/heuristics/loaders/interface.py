@@ -6,7 +6,7 @@ What a load costs beyond driving is counted in whole units, `extra`: for pallets
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
+from stowroute.errors import InputError
 from stowroute.heuristics.jit import kernel
 from stowroute.heuristics.linking import link
 from stowroute.heuristics.reference import by_reference
@@ -55,14 +56,26 @@ def run_attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
     return attempt(cargo, vehicle, stops, recipe, cap)
 
 
+def most_pieces(room: float, pieces: Iterable[tuple[float, int]], limit: int, table: str, what: str) -> int:
+    """The most that fit the room: the smallest of these (size, count). It sizes a loader's arrays."""
+    count = 0
+    for size, copies in sorted(pieces):
+        taken = min(max(copies, 0), int(room / size + 1e-6))
+        room, count = room - taken * size, count + taken
+    if count > limit:
+        raise InputError(
+            f"{table}: up to {count} {what}, and the limit is {limit}; "
+            "check that they and the vehicles are measured in the same unit"
+        )
+    return count
+
+
 class Load(NamedTuple):
     """A placement in the plan's terms. `moves` has one entry for each stop."""
 
     pallets: tuple[Pallet, ...] | None = None
     moves: tuple[tuple[Move, ...], ...] | None = None
     boxes: tuple[Box, ...] | None = None
-    tare: float = 0.0
-    fill: float = 0.0
 
 
 class Loaded(NamedTuple):

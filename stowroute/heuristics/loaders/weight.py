@@ -45,8 +45,7 @@ class WeightLoader(Loader):
         return f"a weight of {figure(self.problem.visits['weight'][list(stops)].sum())}"
 
     def _placement(self, route: Loaded) -> Load:
-        most = self.problem.vehicles[route.vehicle]["max_weight"]
-        return Load(fill=float(self.problem.visits["weight"][list(route.stops)].sum() / most) if most else 0.0)
+        return Load()
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
         return Verdict(Loaded(vehicle, stops), 0)

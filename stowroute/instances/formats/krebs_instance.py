@@ -38,8 +38,37 @@ def parse(text: str) -> dict[str, Any]:
                 "count": head.whole("Number_of_Vehicles"),
                 **sides,
                 "max_weight": vehicle.number("Mass_Capacity"),
+                **_axles(vehicle),
             }
         ],
+    }
+
+
+def _axles(vehicle: Keys) -> dict[str, float]:
+    if "wheelbase" not in vehicle.rows or not vehicle.number("Wheelbase"):
+        return {}
+    wheelbase = vehicle.number("Wheelbase")
+    limits = {
+        "max_front_axle": vehicle.number("Max_Mass_FrontAxle"),
+        "max_rear_axle": vehicle.number("Max_Mass_RearAxle"),
+    }
+    if "max_mass_traileraxle" not in vehicle.rows:
+        return {"wheelbase": wheelbase, "front_axle_to_hold": vehicle.number("Distance_FrontAxle_CargoSpace"), **limits}
+    ahead, span = vehicle.number("Distance_Kingpin_RearAxle"), vehicle.number("Distance_Kingpin_TrailerAxle")
+    if span <= 0:
+        raise vehicle.row("Distance_Kingpin_TrailerAxle").fault("Distance_Kingpin_TrailerAxle should be above 0")
+    tractor, trailer = vehicle.number("Mass_Tractor"), vehicle.number("Mass_Trailer")
+    on_kingpin = trailer * vehicle.number("Distance_Mass_Trailer_TrailerAxle") / span
+    on_front = (on_kingpin * ahead + tractor * vehicle.number("Distance_Mass_Tractor_RearAxle")) / wheelbase
+    return limits | {
+        "wheelbase": wheelbase,
+        "kingpin_to_rear_axle": ahead,
+        "kingpin_to_trailer_axle": span,
+        "kingpin_to_hold": span - vehicle.number("Distance_CargoSpace_TrailerAxle"),
+        "max_trailer_axle": vehicle.number("Max_Mass_TrailerAxle"),
+        "empty_front_axle": on_front,
+        "empty_rear_axle": tractor + on_kingpin - on_front,
+        "empty_trailer_axle": trailer - on_kingpin,
     }
 
 

@@ -7,8 +7,8 @@ from stowroute.errors import InputError
 from stowroute.instances.formats.rows import Keys, Row, rows_of
 from stowroute.instances.instance import BoxType, Instance
 from stowroute.instances.loading_order import in_loading_order
-from stowroute.instances.overrides import PRESETS
 from stowroute.instances.plan import Box, Plan
+from stowroute.instances.presets import preset_of
 from stowroute.instances.records import TOLERANCE, figure
 
 COLUMNS = (
@@ -54,7 +54,8 @@ def _route(rows: list[Row], instance: Instance) -> dict[str, Any]:
     return {
         "vehicle_type": instance.vehicle_types[0].id,
         "stops": [{"customer": stop} for stop in stops],
-        "boxes": in_loading_order(boxes),  # the format promises no order
+        # The format promises no order, but axle loads depend on the one that it has.
+        "boxes": in_loading_order(boxes, least=instance.rules.axles),
     }
 
 
@@ -92,7 +93,7 @@ def render(plan: Plan, instance: Instance) -> str:
         f"Total_Travel_Distance:\t\t{figure(plan.distance)}",
         "Calculation_Time:\t\t0",  # a plan records neither, and their reader needs a number
         "Total_Iterations:\t\t0",
-        f"ConstraintSet:\t\t\t{_preset(instance)}",
+        f"ConstraintSet:\t\t\t{preset_of(instance) or 'custom'}",
     ]
     for number, route in enumerate(plan.routes, 1):
         lines += ["", RULE, f"Tour_Id:\t\t\t{number}", f"No_of_Customers:\t\t{len(route.stops)}"]
@@ -115,8 +116,3 @@ def _line(box: Box, customer: int, item: int, type_number: int, kind: BoxType) -
     return "\t".join(
         map(figure, (*place, kind.length, kind.width, kind.height, kind.weight, kind.fragile, kind.bearing or 0))
     )
-
-
-def _preset(instance: Instance) -> str:
-    rules = {f"rules.{name}": value for name, value in instance.rules} | {"rules.unloading": instance.unloading}
-    return next((name for name, preset in PRESETS.items() if preset.items() <= rules.items()), "custom")

@@ -5,42 +5,65 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.jit import record
+from stowroute.heuristics.loaders.balance import Balance
 
-KIND = record("volume", "fragile turns")
-# A box in the loading order. Its taste (`turn`, -1 for any, and the `by_` weights) says which place it prefers.
-# `excess` is what sticks out of the door, up to and with this box.
+BASE, EVERY_LEVEL, TOP_ONLY = range(3)
+UNLIMITED, SIMPLE, COMPLETE = range(3)
+
+# `bearing` is a weight per square step. `group` is the kind's row of `BoxCargo.may_rest`.
+KIND = record("volume weight bearing", "fragile turns group")
+# A place in the loading order: one box or, on a big load, a block of equal boxes, each `along` x `across` x `up`.
+# An order line has several items, and each takes `boxes` of those that are left, which may be none.
+# Its taste (`turn`, -1 for any; the `by_` weights; `growth` and `trim`) says which place and shape it prefers.
+# `excess` is what sticks out of the door, `front` the furthest end, and `earliest` the first stop, up to and with it.
 ITEM = record(
-    "by_length by_height by_side by_fit priority excess",
-    "kind customer stop fragile turn x y z far right top",
+    "by_length by_height by_side by_fit trim priority excess",
+    "x y z far right top kind stop front earliest along across up boxes left later line customer turn growth",
 )
-SPACE = record("", "x y right z top")  # empty from `x` to the door and beyond
+# How an item stands: the area that it rests on, how much more it can bear, and what it bears.
+FOOTING = record("contact spare", "firm")
+SPACE = record("", "x y right z top ends")  # empty from `x` to the door and beyond; its floor `ends` there
 LEVEL = record("", "side spaces trial_spaces")
+# The load in hand. `narrowest` and `lowest` are of its boxes. `door` is where excess is measured from.
+HOLD = record("room door", "vehicle length width height narrowest lowest items blocks")
 
 
 class Rules(NamedTuple):
     support: float
     lifo: int
-    fragility: int
+    hanging: int  # whether a later stop's box may hang over an earlier one's
     touch: int  # a gap of at most this counts as contact
+    picky: int  # whether some kind may not rest on some other
+    stability: int
+    bearing: int
+    reach: int  # -1 for any
+    by_stop: int  # whether the visiting order matters
+    bottom_up: int  # whether a box must come after all that it lies under
 
 
 class Stowage(NamedTuple):
-    """The order in hand, and a trial order that differs from it only from some box onwards."""
+    """The order in hand, and a trial order that differs from it only from some item onwards."""
 
     items: np.ndarray
     trial: np.ndarray
-    spaces: np.ndarray  # [boxes placed, side, space]: one side belongs to `items`, the other to `trial`
+    spaces: np.ndarray  # [items placed, side, space]: one side belongs to `items`, the other to `trial`
     levels: np.ndarray
     bearers: np.ndarray
-    hold: np.ndarray  # its length, width and height; then the least width and height of the route's boxes
+    footings: np.ndarray  # [(trial, items), item]
+    burdens: np.ndarray  # the weight on each item of the trial
+    passing: np.ndarray  # working space, a number for each item
+    hold: np.ndarray
     dice: np.ndarray
 
 
 class BoxCargo(NamedTuple):
     rules: Rules
+    balance: Balance
     holds: np.ndarray  # [vehicle type, side]
     kinds: np.ndarray
     sizes: np.ndarray  # [kind, turn, side]
+    may_rest: np.ndarray  # [group of the upper kind, lower kind]
     lines: np.ndarray  # [line, (kind, count)]
     first_line: np.ndarray  # for each place
     stowage: Stowage
+    tune: np.ndarray

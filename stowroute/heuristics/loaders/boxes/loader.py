@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
-from stowroute.errors import InputError
-from stowroute.heuristics.dice import new_dice
-from stowroute.heuristics.loaders.boxes import cargo, kernels  # noqa: F401 (registers them)
-from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict
+from stowroute.heuristics.loaders.balance import overweight, set_back
+from stowroute.heuristics.loaders.boxes import kernels  # noqa: F401 (registers them)
+from stowroute.heuristics.loaders.boxes.cargo import BoxCargo
+from stowroute.heuristics.loaders.boxes.inspection import unsound_contacts
+from stowroute.heuristics.loaders.boxes.tables import new_cargo
+from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
 
 MOST_BOXES = 5000  # in one vehicle
-MOST_SPACES = 160
 
 
 class BoxLoader(Loader):
@@ -27,57 +29,18 @@ class BoxLoader(Loader):
         self.loads = loads = BoxLoads(problem)
         self.habits, self.orderless = (
             Habits(tries=8, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15),
-            not loads.rules.lifo,
+            not loads.by_stop,
         )
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
         self.demand = np.array([[sum(self.volumes[kind] * count for kind, count in own)] for own in loads.lines], float)
         self.bulk = self.demand[:, 0] / self.rooms.max()
         self.space = Capacity(self.bulk, self.rooms / self.rooms.max())
-        self.most_boxes = self._most_boxes()
+        lines = ((self.volumes[kind], count) for own in loads.lines for kind, count in own)
+        self.most_boxes = max(most_pieces(self.rooms.max(), lines, MOST_BOXES, "box_types", "boxes fit one hold"), 1)
 
-    def _most_boxes(self) -> int:
-        """The most that any hold can take: the smallest of the day's boxes, by volume."""
-        room, count = self.rooms.max(), 0
-        for volume, copies in sorted((self.volumes[kind], copies) for own in self.loads.lines for kind, copies in own):
-            taken = min(copies, int(room / volume + 1e-6))
-            room, count = room - taken * volume, count + taken
-        if count > MOST_BOXES:
-            raise InputError(
-                f"box_types: up to {count} boxes fit one hold, and the limit is {MOST_BOXES}; "
-                "check that boxes and vehicles are measured in the same unit"
-            )
-        return max(count, 1)
-
-    def new_cargo(self) -> cargo.BoxCargo:
-        loads, boxes = self.loads, self.most_boxes
-        turns = [
-            [way for way in ways if any(all(map(int.__le__, way, hold)) for hold in loads.holds)]
-            for ways in loads.turns
-        ]
-        sizes = np.zeros((len(turns), 6, 3), np.int64)
-        for kind, ways in enumerate(turns):
-            sizes[kind, : len(ways)] = np.reshape(ways, (-1, 3))
-        stowage = cargo.Stowage(
-            np.zeros(boxes, cargo.ITEM),
-            np.zeros(boxes, cargo.ITEM),
-            np.zeros((boxes + 1, 2, min(8 * boxes, MOST_SPACES)), cargo.SPACE),
-            np.zeros(boxes + 1, cargo.LEVEL),
-            np.zeros(boxes, np.int64),
-            np.zeros(5, np.int64),
-            new_dice(),
-        )
-        return cargo.BoxCargo(
-            cargo.Rules(float(loads.rules.support), loads.rules.lifo, loads.rules.fragility, loads.rules.touch),
-            np.array(loads.holds, np.int64),
-            np.array(
-                [(v, k.fragile, len(t)) for v, k, t in zip(self.volumes, loads.kinds, turns, strict=True)], cargo.KIND
-            ),
-            sizes,
-            np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
-            np.cumsum([0, *map(len, loads.lines)]),
-            stowage,
-        )
+    def new_cargo(self) -> BoxCargo:
+        return new_cargo(self.loads, self.volumes, self.most_boxes)
 
     def obstacle(self, vehicle: int, stops: Stops) -> str | None:
         hold, size = self.loads.holds[vehicle], self.loads.grid.length
@@ -89,7 +52,8 @@ class BoxLoader(Loader):
                 return f"box type {self.loads.kinds[kind].id}, {box}, fits the hold of {held} in no allowed turn"
         if self.demand[list(stops)].sum() > self.rooms[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
-        return self.problem.overload(vehicle, stops)
+        weight = sum(self.loads.kinds[kind].weight * count for stop in stops for kind, count in self.loads.lines[stop])
+        return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
         count = sum(count for stop in stops for _, count in self.loads.lines[stop])
@@ -106,20 +70,32 @@ class BoxLoader(Loader):
         return np.where(demand[:, 0] > self.rooms[vehicle] * (1 + 1e-9), NO_LOAD, 0)
 
     def _placement(self, route: Loaded) -> Load:
-        count = sum(count for stop in route.stops for _, count in self.loads.lines[stop])
-        rows = self.cargo.stowage.items[:count][["customer", "kind", "x", "y", "z", "far", "right", "top"]].tolist()
-        stowed = (
-            Stowed(c, kind, (x, y, z), (far - x, right - y, top - z)) for c, kind, x, y, z, far, right, top in rows
-        )
-        return self._as_load(route.vehicle, route.stops, stowed)
+        stowage, stowed = self.cargo.stowage, []
+        for item in stowage.items[: stowage.hold["items"][0]].view(np.recarray):
+            size = (int(item.along), int(item.across), int(item.up))
+            if item.boxes:
+                xs, ys = range(item.x, item.far, size[0]), range(item.y, item.right, size[1])
+                corners = product(xs, range(item.z, item.top, size[2]), ys)
+                stowed += [Stowed(int(item.customer), int(item.kind), (x, y, z), size) for x, z, y in corners]
+        # With axles on, the order is the one that was weighed. Each box could be pushed in from the door in it.
+        return self._as_load(route.vehicle, route.stops, stowed, reorder=not self.problem.instance.rules.axles)[0]
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
-        stowed, proven = self.loads.stow(vehicle, stops, budget)
+        def finished(stowed: list[Stowed]) -> tuple[Load, bool]:
+            ordered = sorted(stowed, key=lambda box: (-stops.index(box.customer) * self.loads.by_stop, box.corner))
+            return self._as_load(vehicle, stops, ordered, reorder=True)
+
+        def inspect(stowed: list[Stowed]) -> list[tuple[int, int]] | None:
+            unsound = unsound_contacts(self.cargo, stowed)
+            return unsound if unsound is not None or finished(stowed)[1] else []
+
+        stowed, proven = self.loads.stow(vehicle, stops, budget, inspect)
         if stowed is None:
             return Verdict(None, NO_LOAD if proven else 0)
-        return Verdict(self.keep(vehicle, stops, 0, self._as_load(vehicle, stops, stowed)), 0)
+        return Verdict(self.keep(vehicle, stops, 0, finished(stowed)[0]), 0)
 
-    def _as_load(self, vehicle: int, stops: Stops, stowed: Iterable[Stowed]) -> Load:
+    def _as_load(self, vehicle: int, stops: Stops, stowed: Iterable[Stowed], reorder: bool) -> tuple[Load, bool]:
+        """The load, and whether it keeps the axle and side limits."""
         loads, boxes = self.loads, []
         for customer, number, corner, size in stowed:
             kind = loads.kinds[number]
@@ -128,6 +104,5 @@ class BoxLoader(Loader):
             length, width, height = (given[side] for side in size)
             name = self.problem.name(customer)
             boxes.append(Box(customer=name, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=height))
-        return Load(
-            boxes=tuple(in_loading_order(boxes)), fill=float(self.demand[list(stops)].sum() / self.rooms[vehicle])
-        )
+        load = Load(boxes=tuple(in_loading_order(boxes) if reorder else boxes))
+        return set_back(self.problem, vehicle, stops, load, float(loads.grid.step))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.jit import record
+from stowroute.heuristics.loaders.balance import Balance
 
 FREE, STRAIGHT, ADAPTED = 0, 1, 2
 IN_ORDER = 3  # for very long routes: straight, with pallets placed by first stop
@@ -17,8 +18,9 @@ PRODUCT = record("area max_volume max_weight tare", "length width rotate front s
 HOLD = record("max_weight", "length width partition")  # the partition is the handling area and the bulkhead
 LINE = record("volume weight", "items ready per_pallet")
 ORDER = record("weight", "product first_line end_line pallets")
-# One order of the route in hand. The runs that start with it are `first_run` to `end_run`.
-CALL = record("", "order stop product first_run end_run")
+# One order of the route in hand. `stop` counts only the stops of its compartment, `position` all.
+# The runs that start with it are `first_run` to `end_run`.
+CALL = record("", "order stop position product first_run end_run")
 # A chain of orders that each top up the one before. `saved` counts pallets; `skipped`, stops that a mixed one passes.
 RUN = record("", "end mixed saved skipped")
 STEP = record("value", "run start")
@@ -33,6 +35,7 @@ STRETCH = record("", "right depth blocks")
 NODE = record("waste", "stretches depth first_move next_move end_move pallet sliding")
 MOVE = record("score", "pallet length width left")
 FRONT = record("tare", "mixed length")
+DROP = record("weight moment near", "position")  # what leaves with one order: `near` is its weight in the near half
 SHORTEST = record("", "key length")
 
 # Columns of the demand table. Each loose product follows with two: its pallets unmixed, and its fill.
@@ -103,3 +106,5 @@ class PalletCargo(NamedTuple):
     layout: Layout
     shortest: np.ndarray  # a hash table: the length that a set of shapes needs with no unloading rule
     result: np.ndarray  # the pallets of the last load found, front compartment first, up to one whose product is -1
+    balance: Balance
+    drops: np.ndarray

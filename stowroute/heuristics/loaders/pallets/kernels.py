@@ -19,11 +19,13 @@ from stowroute.heuristics.loaders.pallets.cargo import (
 )
 from stowroute.heuristics.loaders.pallets.layout import lay_out
 from stowroute.heuristics.loaders.pallets.picking import build_pallets, choose, gather, list_runs, rank_pickings
+from stowroute.heuristics.loaders.pallets.weighing import is_balanced
 from stowroute.instances.problem import SLACK
 
 LEAST_FLOOR, MOST_FLOOR = 0.88, 0.98  # the share of the floor that the estimate counts on, by optimism
 WHOLE_FLOOR_FROM = 0.95  # at this optimism it counts on all of it, or an exact fit would never be tried
 WARINESS = 0.06
+SHUFFLES = 3  # layouts of one picking that may fail the axle or side limits
 LEVELS_TRIED = 8  # layouts that may fail before the loader mixes in longer strides
 
 
@@ -109,13 +111,21 @@ def _measure(
 
 @compiled
 def _place(
-    cargo: PalletCargo, picking: Picking, vehicle: int, calls: int, stops: int, mixed: int, room: int, recipe: int
+    cargo: PalletCargo,
+    picking: Picking,
+    vehicle: int,
+    calls: int,
+    stops: int,
+    mixed: int,
+    room: int,
+    recipe: int,
+    shuffle: int,
 ) -> int:
     """Lays out the best picking with so many mixed orders. Returns the length used, or -1."""
     choose(picking, calls, mixed)
     count = build_pallets(cargo.orders, picking, calls, stops, cargo.layout.pallets)
     rule = IN_ORDER if stops > MASK_BITS and cargo.rule != FREE else cargo.rule
-    reseed(cargo.layout.dice, recipe, mixed)
+    reseed(cargo.layout.dice, recipe + (shuffle << 8), mixed)
     budget = cargo.layout.style.steps * count * (1 + recipe)
     used = lay_out(cargo.layout, count, room, cargo.holds[vehicle].width, rule, budget)
     cargo.layout.pallets[count].product = -1
@@ -185,17 +195,17 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
                     break
                 limit, used, kept = room - length, 0, 0
                 while used >= 0:  # the bulkhead goes as far forward as it can
-                    used = _place(cargo, cargo.front, vehicle, front_calls, front_stops, front.mixed, limit, recipe)
+                    used = _place(cargo, cargo.front, vehicle, front_calls, front_stops, front.mixed, limit, recipe, 0)
                     if used >= 0:
                         left, kept, limit = room - used, _keep(cargo, 0), used - 1
                         if used <= front.length:
                             break
-                if (
-                    limit < room - length
-                    and _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe) >= 0
-                ):
+                for shuffle in range(SHUFFLES if limit < room - length else 0):
+                    if _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe, shuffle) < 0:
+                        break
                     _keep(cargo, kept)
-                    return total, least
+                    if not cargo.balance.active or is_balanced(cargo, vehicle, len(stops), front_calls, main_calls):
+                        return total, least
             if fitted and not laying:
                 break
             failures += fitted

@@ -3,9 +3,11 @@
 import numpy as np
 
 from stowroute.cpsat_model.floor import Spot
+from stowroute.cpsat_model.pallet_balance import balanced
 from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.loaders.balance import overweight, set_back
 from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict
 from stowroute.heuristics.loaders.pallets import kernels  # noqa: F401 (registers them)
 from stowroute.heuristics.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
@@ -26,6 +28,8 @@ class PalletLoader(Loader):
         self.tables = tables = Tables(self.loads)
         self.price = problem.instance.costs.mixed_order
         self.habits = LOOSE_HABITS if len(tables.loose) else READY_HABITS
+        if problem.instance.rules.axles or problem.instance.rules.side_share:  # the estimate cannot foresee these
+            self.habits = self.habits._replace(recall=True)
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors / floors.max())
@@ -50,7 +54,8 @@ class PalletLoader(Loader):
         area = sum(count * loads.shapes[p].length * loads.shapes[p].width for p, count in counts.items())
         if area > room * hold.width:
             return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
-        return self.problem.overload(vehicle, stops, sum(count * loads.kinds[p].tare for p, count in counts.items()))
+        tare, goods = sum(count * loads.kinds[p].tare for p, count in counts.items()), self.tables.weights[list(stops)]
+        return self.problem.overload(vehicle, stops, tare) or overweight(self.problem, vehicle, tare + goods.sum())
 
     def describe(self, vehicle: int, stops: Stops) -> str:
         loads, orders = self.loads, self.loads.orders_of(stops)
@@ -111,11 +116,18 @@ class PalletLoader(Loader):
                 picked, own[["near", "far", "left", "right"]].tolist(), strict=True
             ):
                 standing.append(Standing(pallet, Spot(depth - far, left, far - near, right - left)))
-        return as_load(loads, route.vehicle, route.stops, standing)
+        return self._weighed(route.vehicle, route.stops, standing)[0]
+
+    def _weighed(self, vehicle: int, stops: Stops, standing: list[Standing]) -> tuple[Load, bool]:
+        load = as_load(self.loads, vehicle, stops, standing)
+        return set_back(self.problem, vehicle, stops, load, float(self.loads.grid.step))
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
         standing, least = self.loads.best_load(vehicle, stops, cap, budget)
         if standing is None:
             return Verdict(None, least)
         mixed = sum(len(s.pallet.customers) - 1 for s in standing)
-        return Verdict(self.keep(vehicle, stops, mixed, as_load(self.loads, vehicle, stops, standing)), least)
+        load, kept = self._weighed(vehicle, stops, standing)
+        if not kept and (standing := balanced(self.loads, vehicle, stops, [s.pallet for s in standing], budget)):
+            load, kept = self._weighed(vehicle, stops, standing)
+        return Verdict(self.keep(vehicle, stops, mixed, load) if kept else None, least)

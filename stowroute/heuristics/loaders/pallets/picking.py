@@ -9,7 +9,7 @@ from stowroute.instances.records import TOLERANCE
 
 
 @inlined
-def _topping(product: Row, line: Row, volume: float, weight: float) -> int:
+def topping_of(product: Row, line: Row, volume: float, weight: float) -> int:
     """How many of the line's items go on the open pallet."""
     if line.ready or volume < 0:
         return 0
@@ -22,7 +22,7 @@ def _topping(product: Row, line: Row, volume: float, weight: float) -> int:
 
 
 @inlined
-def _add_line(line: Row, topping: int, volume: float, weight: float) -> tuple[int, float, float]:
+def add_line(line: Row, topping: int, volume: float, weight: float) -> tuple[int, float, float]:
     """The pallets opened, and what is on the open one afterwards. A negative volume means that none is open."""
     rest = line.items - topping
     if not rest:
@@ -47,6 +47,7 @@ def gather(orders: Orders, picking: Picking, stops: np.ndarray, front: int) -> t
                     calls[place] = calls[place - 1]
                     place -= 1
                 calls[place].order, calls[place].stop, calls[place].product = number, stop, order.product
+                calls[place].position = position
         stop += count > before
     return count, stop, area
 
@@ -63,7 +64,7 @@ def list_runs(orders: Orders, picking: Picking, count: int) -> None:
             other = picking.calls[end]
             order = orders.orders[other.order]
             if end > start:
-                if other.product != call.product or not _topping(
+                if other.product != call.product or not topping_of(
                     product, orders.lines[order.first_line], volume, weight
                 ):
                     break
@@ -71,7 +72,7 @@ def list_runs(orders: Orders, picking: Picking, count: int) -> None:
             saved += order.pallets
             for number in range(order.first_line, order.end_line):
                 line = orders.lines[number]
-                opened, volume, weight = _add_line(line, _topping(product, line, volume, weight), volume, weight)
+                opened, volume, weight = add_line(line, topping_of(product, line, volume, weight), volume, weight)
                 saved -= opened
             if saved > most_saved:
                 run, most_saved = picking.runs[runs], saved
@@ -133,13 +134,13 @@ def build_pallets(orders: Orders, picking: Picking, count: int, stops: int, pall
             run_end, volume = picking.chosen[number], -1.0
         for line_number in range(order.first_line, order.end_line):
             line = orders.lines[line_number]
-            topping = _topping(product, line, volume, weight)
+            topping = topping_of(product, line, volume, weight)
             if topping:
                 pallet = pallets[made - 1]
                 for skipped in range(pallet.last + 1, call.stop):
                     pallet.blocks |= 1 << skipped // per_bit
                 pallet.last, pallet.due = call.stop, pallet.due | bit
-            opened, volume, weight = _add_line(line, topping, volume, weight)
+            opened, volume, weight = add_line(line, topping, volume, weight)
             if made + opened >= len(pallets):
                 return -1
             for _ in range(opened):

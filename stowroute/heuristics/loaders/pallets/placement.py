@@ -17,7 +17,8 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
     start = 0
     for front in (True, False):
         own = sorted((s for s in standing if loads.front[s.pallet.product] == front), key=lambda s: s.spot)
-        spots, first_id = _closed_up([s.spot for s in own]), len(pallets) + 1
+        spots, first_id = [s.spot for s in own], len(pallets) + 1
+        spots = spots if problem.instance.rules.axles else _closed_up(spots)
         aboard = set(range(len(own)))
         for at, stop in enumerate(stops):
             due = [i for i in aboard if stop in own[i].pallet.customers]
@@ -42,13 +43,7 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
             )
         if own:
             start = max(spot.x + spot.length for spot in spots) + hold.partition
-    floor = problem.instance.vehicle_types[vehicle]
-    return Load(
-        pallets=tuple(pallets),
-        moves=tuple(map(tuple, moves)),
-        tare=sum(loads.kinds[s.pallet.product].tare for s in standing),
-        fill=sum(pallet.length * pallet.width for pallet in pallets) / (floor.length or 1) / (floor.width or 1),
-    )
+    return Load(pallets=tuple(pallets), moves=tuple(map(tuple, moves)))
 
 
 def _closed_up(spots: list[Spot]) -> list[Spot]:

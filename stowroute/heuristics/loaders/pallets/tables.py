@@ -3,8 +3,9 @@
 import numpy as np
 
 from stowroute.cpsat_model.pallet_load import PalletLoads
-from stowroute.errors import InputError
 from stowroute.heuristics.dice import new_dice
+from stowroute.heuristics.loaders.balance import new_balance
+from stowroute.heuristics.loaders.interface import most_pieces
 from stowroute.heuristics.loaders.pallets import cargo
 from stowroute.instances.orders import items_that_fit, least_fill, pallet_count
 from stowroute.instances.problem import limit
@@ -23,8 +24,11 @@ class Tables:
         self.loose = np.array(sorted(loose, key=lambda product: (-self.areas[product], product)), np.int64)
         self.demand = np.zeros((len(loads.orders), cargo.LOOSE + 3 * len(loose)))
         self.least_area = np.zeros(len(loads.orders))
+        self.weights = np.zeros(len(loads.orders))
         self.orders = self._orders()
-        self.most_pallets = self._most_pallets()
+        floor, orders = max(float(hold.length) * hold.width for hold in loads.holds), self.orders.orders
+        pallets = ((self.areas[product], count) for product, count in orders[["product", "pallets"]].tolist())
+        self.most_pallets = most_pieces(floor, pallets, MOST_PALLETS, "pallet_types", "pallets fit one floor")
 
     def _orders(self) -> cargo.Orders:
         loads, lines, orders, first_order = self.loads, [], [], [0]  # type: ignore[var-annotated]
@@ -36,6 +40,7 @@ class Tables:
                 pallets = pallet_count(kind, [order]) if all(row[-1] for row in lines[first_line:]) else -1
                 weight = sum(line.items * line.weight for line in order.lines)
                 orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
+                self.weights[place] += weight
                 fills = least_fill(kind, order)
                 self.demand[place, cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA] += (
                     max(pallets, 0) * self.areas[product]
@@ -57,22 +62,6 @@ class Tables:
             np.array(orders, cargo.ORDER),
             np.array(first_order),
         )
-
-    def _most_pallets(self) -> int:
-        """The most that can stand on any floor: the smallest of the day's pallets, by area."""
-        floor, count = max(float(hold.length) * hold.width for hold in self.loads.holds), 0
-        orders = self.orders.orders
-        for area, pallets in sorted(
-            zip(np.array(self.areas)[orders["product"]], orders["pallets"].tolist(), strict=True)
-        ):
-            taken = min(max(pallets, 0), int(floor / area + 1e-6))
-            floor, count = floor - taken * area, count + taken
-        if count > MOST_PALLETS:
-            raise InputError(
-                f"pallet_types: up to {count} pallets fit one floor, and the limit is {MOST_PALLETS}; "
-                "check that pallets and vehicles are measured in the same unit"
-            )
-        return count
 
     def new_cargo(self) -> cargo.PalletCargo:
         loads, pallets = self.loads, self.most_pallets + 1  # the last marks the end
@@ -110,4 +99,6 @@ class Tables:
             layout,
             np.zeros(SHORTEST_SLOTS, cargo.SHORTEST),
             np.zeros(2 * pallets, cargo.PALLET),
+            new_balance(loads.problem.instance, float(loads.grid.step)),
+            np.zeros(calls, cargo.DROP),
         )

@@ -1,0 +1,45 @@
+"""Standing picked pallets again, both compartments at once, so that the axle and side limits hold."""
+
+from collections.abc import Sequence
+
+from ortools.sat.python import cp_model
+
+from stowroute.cpsat_model.floor import Floor
+from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
+from stowroute.cpsat_model.solving import Budget
+from stowroute.cpsat_model.weights import Body, Weighing
+from stowroute.instances.orders import Picked
+from stowroute.instances.problem import Stops
+
+
+def balanced(
+    loads: PalletLoads, vehicle: int, stops: Stops, pallets: Sequence[Picked], budget: Budget
+) -> list[Standing] | None:
+    """None proves nothing: another picking, or a place between the grid's lines, might do."""
+    hold, instance, model = loads.holds[vehicle], loads.problem.instance, cp_model.CpModel()
+    start, floors, bodies = model.new_constant(0), [], []
+    for front in (True, False):
+        if not (own := [pallet for pallet in pallets if loads.front[pallet.product] == front]):
+            continue
+        floor = Floor(model, loads.pieces(own, stops), hold.length, hold.width, instance.unloading, anywhere=True)
+        floors.append((own, floor))
+        for p, (ways, turned) in enumerate(zip(floor.turns, floor.turned, strict=True)):
+            turns = [(ways[0][1], 1 - turned), (ways[-1][1], turned)]
+            bodies.append(Body(start + floor.x[p], floor.along[p], floor.y[p], turns, _weights(loads, own[p], stops)))
+        model.add(start + floor.used + hold.partition * front <= hold.length)
+        if front:
+            start = model.new_int_var(0, hold.length, "")
+            model.add_max_equality(start - hold.partition, [x + a for x, a in zip(floor.x, floor.along, strict=True)])
+    Weighing(model, hold.length, hold.width, float(loads.grid.step)).limit(bodies, instance, vehicle)
+    if not (answer := budget.solve(model)).found:
+        return None
+    return [Standing(*pair) for own, floor in floors for pair in zip(own, floor.spots(answer.solver), strict=True)]
+
+
+def _weights(loads: PalletLoads, pallet: Picked, stops: Stops) -> dict[int, float]:
+    weights = dict.fromkeys(map(stops.index, pallet.customers), 0.0)
+    weights[max(weights)] = loads.kinds[pallet.product].tare
+    for customer, number, count in pallet.goods:
+        line = loads.problem.instance.customers[customer - 1].goods[number]
+        weights[stops.index(customer)] += line.weight * count / line.count
+    return weights

@@ -1,0 +1,105 @@
+"""The order in which items are pushed in, and their tastes: making one, and changing it a little."""
+
+import math
+
+import numpy as np
+
+from stowroute.heuristics.dice import below, mix, uniform
+from stowroute.heuristics.jit import Row, inlined
+from stowroute.heuristics.loaders.boxes.blocks import GROWTHS, in_columns
+from stowroute.heuristics.loaders.boxes.cargo import BoxCargo
+
+# These come from a random search over routes sampled from real runs, for loads found against time taken.
+BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each taste, against 1 for depth
+FIRST_SPREAD, FRAGILE_LATER = 0.3, 1.2  # in the order that a try begins with
+MOVE, SWAP, NEW_TASTE, FIXED_TURN = 0.92, 0.3, 0.9, 0.05  # chances
+REACH = 8.0  # places that an item may move in the order
+
+
+@inlined
+def _new_taste(cargo: BoxCargo, box: Row, spread: float) -> None:
+    dice, t = cargo.stowage.dice, cargo.tune
+    box.by_length = uniform(dice) * BY_LENGTH
+    box.by_height = spread * BY_HEIGHT * (uniform(dice) - 0.5)
+    box.by_side = 0.001 + spread * BY_SIDE * (uniform(dice) - 0.5)
+    box.by_fit = BY_FIT * uniform(dice)
+    box.turn = below(dice, cargo.kinds[box.kind].turns) if uniform(dice) < spread * FIXED_TURN else -1
+    box.trim = 0.0
+    if cargo.stowage.hold[0].blocks:
+        box.by_length *= t[2]
+        box.by_height = box.by_height * t[3] + t[4]
+        box.by_side *= t[5]
+        box.by_fit *= t[6]
+        box.turn = below(dice, cargo.kinds[box.kind].turns) if uniform(dice) < spread * t[7] else -1
+        box.growth = below(dice, len(GROWTHS)) if uniform(dice) < spread * t[8] else 0
+    if (cargo.stowage.hold[0].blocks or cargo.balance.active) and uniform(dice) < spread * t[9]:
+        box.trim = uniform(dice)
+
+
+@inlined
+def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
+    """Lists the route's items: last stop first, then the sturdy and large. Returns their volume."""
+    stowage, count, volume, t = cargo.stowage, 0, 0.0, cargo.tune
+    items, hold, salt = stowage.items, stowage.hold[0], stowage.dice[0]
+    hold.narrowest, hold.lowest = hold.width, hold.height
+    for position in range(len(stops)):
+        stop = stops[len(stops) - 1 - position]
+        for line in range(cargo.first_line[stop], cargo.first_line[stop + 1]):
+            number, boxes, box = cargo.lines[line, 0], cargo.lines[line, 1], stowage.trial[0]
+            kind = cargo.kinds[number]
+            copies = min(boxes, int(t[10]) + min(boxes // 16, 8)) if hold.blocks and not in_columns(cargo) else boxes
+            if count + copies > len(items) or not kind.turns:
+                return math.inf
+            stowage.dice[0] = mix(salt, line)  # so that, where no rule minds the order of the stops, it changes nothing
+            box.kind, box.line, box.customer = number, line, stop
+            box.stop = (len(stops) - 1 - position) * cargo.rules.by_stop
+            box.priority = math.log(kind.volume) + uniform(stowage.dice) - FRAGILE_LATER * kind.fragile
+            if hold.blocks:
+                box.priority = math.log(kind.volume) + t[11] * uniform(stowage.dice) - t[12] * kind.fragile
+                box.priority += t[13] * math.log(boxes) - t[14] * math.log(cargo.sizes[number, 0, 2])
+            if cargo.rules.bearing:
+                box.priority += t[15] * math.log(kind.bearing + 1e-30)
+            box.priority += 1e4 * box.stop
+            _new_taste(cargo, box, t[16] if hold.blocks else FIRST_SPREAD)
+            slot = count
+            while slot and items[slot - 1].priority < box.priority:
+                items[slot - 1 + copies], slot = items[slot - 1], slot - 1
+            for copy in range(copies):
+                items[slot + copy] = box
+            count, volume = count + copies, volume + boxes * kind.volume
+            for turn in range(kind.turns):
+                size = cargo.sizes[number, turn]
+                hold.narrowest, hold.lowest = min(hold.narrowest, size[1]), min(hold.lowest, size[2])
+    stowage.dice[0], hold.items = salt, count
+    return volume
+
+
+@inlined
+def mutate(cargo: BoxCargo, start: int, end: int) -> tuple[int, int]:
+    """Moves one of these items of the trial a little way, or gives it a new taste. Returns the span that changed."""
+    trial, spare, dice, count = cargo.stowage.trial, cargo.stowage.items, cargo.stowage.dice, end - start
+    first = last = start + below(dice, count)
+    if uniform(dice) < (cargo.tune[17] if cargo.stowage.hold[0].blocks else MOVE) and count > 1:
+        reach = 1 + int(uniform(dice) ** 2 * max(REACH, count * (0.2 if cargo.rules.lifo else 0.8)))
+        first = start + below(dice, count - min(reach, count - 1))
+        last = min(first + reach, end - 1)
+        while cargo.balance.axles.shape[1] and trial[last].stop != trial[first].stop:
+            last -= 1
+        if uniform(dice) < SWAP:
+            trial[first], trial[last] = spare[last], spare[first]
+        else:
+            shift = 1 if uniform(dice) < 0.5 else last - first
+            for slot in range(first, last + 1):
+                trial[slot] = spare[first + (slot - first + shift) % (last - first + 1)]
+        if uniform(dice) < NEW_TASTE:
+            _new_taste(cargo, trial[first], 1.0)
+        return first, last
+    while first > start and cargo.stowage.hold[0].blocks and not trial[first].boxes:
+        first = last = first - 1
+    _new_taste(cargo, trial[first], 1.0)
+    if uniform(dice) < (cargo.tune[18] if cargo.stowage.hold[0].blocks else 0.7):  # equal boxes pack best alike
+        while uniform(dice) < 0.9 and first > start and trial[first - 1].line == trial[last].line:
+            trial[first - 1], first = trial[last], first - 1
+        while last + 1 < end and trial[last + 1].line == trial[first].line:
+            trial[last + 1], last = trial[first], last + 1
+    return first, last

@@ -1,0 +1,77 @@
+"""Axle loads as the solvers see them: each is linear in the cargo's weight, and in its moment about the cab wall."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from stowroute.instances.instance import Customer, Instance, VehicleType
+from stowroute.instances.plan import AxleLoads, Box, Pallet
+
+
+class Mass(NamedTuple):
+    """A box, a pallet's tare, or one customer's goods on a pallet. It leaves the vehicle at `stop`."""
+
+    weight: float
+    centre: float  # from the cab wall
+    low: float  # where it starts and ends across the vehicle
+    high: float
+    stop: int
+
+
+class Axle(NamedTuple):
+    empty: float
+    per_weight: float
+    per_moment: float
+    most: float
+
+    def load(self, weight: float, moment: float) -> float:
+        return self.empty + self.per_weight * weight + self.per_moment * moment
+
+
+def axles_of(vehicle: VehicleType, step: float = 1.0) -> list[Axle]:
+    """Front, rear and, on a semi-trailer, trailer. Moments count lengths in units of `step`."""
+    wheelbase = vehicle.wheelbase or 1.0
+    if vehicle.is_semi_trailer:
+        span, to_front = vehicle.kingpin_to_trailer_axle or 1.0, (vehicle.kingpin_to_rear_axle or 0) / wheelbase
+        trailer, per_moment = (vehicle.kingpin_to_hold or 0) / span, step / span
+        shares = [(part * (1 - trailer), -part * per_moment) for part in (to_front, 1 - to_front)]
+        shares.append((trailer, per_moment))
+    else:
+        rear = (vehicle.front_axle_to_hold or 0) / wheelbase
+        shares = [(1 - rear, -step / wheelbase), (rear, step / wheelbase)]
+    return [
+        Axle(getattr(vehicle, f"empty_{name}_axle"), *share, getattr(vehicle, f"max_{name}_axle"))
+        for name, share in zip(("front", "rear", "trailer"), shares, strict=False)
+    ]
+
+
+def masses_of(
+    instance: Instance, customers: Sequence[Customer], pallets: Sequence[Pallet] | None, boxes: Sequence[Box] | None
+) -> list[Mass]:
+    """In loading order."""
+    position = {customer.id: at for at, customer in enumerate(customers)}
+    weights = {kind.id: kind.weight for kind in instance.box_types} | {k.product: k.tare for k in instance.pallet_types}
+    masses = [
+        Mass(weights[box.type], box.x + box.length / 2, box.y, box.y + box.width, position[box.customer])
+        for box in boxes or ()
+    ]
+    for pallet in pallets or ():
+        place = (pallet.x + pallet.length / 2, pallet.y, pallet.y + pallet.width)
+        for pick in pallet.goods:
+            line = customers[position[pick.customer]].goods[pick.line]
+            masses.append(Mass(line.weight * pick.count / line.count, *place, position[pick.customer]))
+        masses.append(Mass(weights[pallet.product], *place, max(position[pick.customer] for pick in pallet.goods)))
+    return masses
+
+
+def aboard_by_stop(masses: Sequence[Mass], stops: int) -> list[tuple[float, float]]:
+    """The weight and moment on leaving the depot, and then each stop."""
+    parts = [[mass for mass in masses if mass.stop >= stop] for stop in range(stops + 1)]
+    return [(sum(m.weight for m in part), sum(m.weight * m.centre for m in part)) for part in parts]
+
+
+def axle_loads(vehicle: VehicleType, masses: Sequence[Mass], stops: int) -> list[AxleLoads]:
+    axles = dict(zip(AxleLoads.model_fields, axles_of(vehicle), strict=False))
+    return [
+        AxleLoads(**{name: round(axle.load(*state), 3) + 0.0 for name, axle in axles.items()})
+        for state in aboard_by_stop(masses, stops)
+    ]

@@ -1,0 +1,24 @@
+"""Which box types may rest on which."""
+
+import numpy as np
+
+from stowroute.instances.instance import Instance
+from stowroute.instances.records import TOLERANCE
+
+
+def resting_table(instance: Instance) -> tuple[list[int], np.ndarray]:
+    """Each type's group, and [group of the upper type, lower type]."""
+    kinds, stacking = instance.box_types, instance.rules.stacking
+    fragile = np.array([kind.fragile and stacking == "fragility" for kind in kinds])
+    bearing = np.array([kind.bearing if stacking.startswith("bearing") else np.inf for kind in kinds], float)
+    numbers, groups, rows = {kind.id: number for number, kind in enumerate(kinds)}, [], dict[bytes, int]()
+    for kind in kinds:
+        sides = (
+            sorted((kind.length, kind.width, kind.height))[1:] if kind.rotate == "any" else (kind.length, kind.width)
+        )
+        # Under either bearing rule, a box presses at least with its weight over its whole base.
+        allowed = (kind.fragile | ~fragile) & (kind.weight / sides[0] / sides[1] <= bearing * (1 + TOLERANCE))
+        if kind.stacks_on is not None:
+            allowed &= np.isin(np.arange(len(kinds)), [numbers[name] for name in kind.stacks_on])
+        groups.append(rows.setdefault(allowed.tobytes(), len(rows)))
+    return groups, np.array([np.frombuffer(row, bool) for row in rows])

@@ -1,0 +1,60 @@
+"""What each rule needs: the right cargo, and its data. A rule is never ignored for want of either."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from stowroute.instances.records import figure
+
+if TYPE_CHECKING:
+    from stowroute.instances.instance import Instance, VehicleType
+
+EVERY_LORRY = ("wheelbase", "max_front_axle", "max_rear_axle")
+RIGID = ("front_axle_to_hold",)
+SEMI_TRAILER = ("kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold", "max_trailer_axle")
+
+
+def unmet_needs(instance: Instance) -> Iterator[str]:
+    if misplaced := list(_wrong_cargo(instance)):
+        yield from misplaced
+        return
+    rules = instance.rules
+    for row, kind in enumerate(instance.box_types if rules.stacking.startswith("bearing") else ()):
+        if kind.bearing is None:
+            yield f"box_types.{row}.bearing (id {kind.id!r}): is missing; rules.stacking {rules.stacking!r} needs it"
+    for row, vehicle in enumerate(instance.vehicle_types):
+        faults = list(_axle_faults(vehicle)) if rules.axles else []
+        if rules.side_share is not None and vehicle.max_weight is None:
+            faults.append(("max_weight", "is missing; rules.side_share needs it"))
+        yield from (f"vehicle_types.{row}.{name} (id {vehicle.id!r}): {cause}" for name, cause in faults)
+
+
+def _wrong_cargo(instance: Instance) -> Iterator[str]:
+    rules, cargo = instance.rules, instance.cargo
+    if cargo == "boxes" and instance.unloading == "adapted":
+        yield "rules.unloading: 'adapted' is a rule for pallets; boxes take 'straight', 'manual' or 'none'"
+    for_boxes = {
+        "unloading": rules.unloading == "manual",
+        "stability": rules.stability != "base",
+        "stacking": rules.stacking.startswith("bearing"),
+        "reach": rules.reach is not None,
+    }
+    for name in (name for name, on in for_boxes.items() if on and cargo != "boxes"):
+        yield f"rules.{name}: {getattr(rules, name)!r} is a rule for boxes, and box_types is missing"
+    for name in ("axles", "side_share"):
+        if getattr(rules, name) and cargo == "weight":
+            yield f"rules.{name}: needs to know where the goods stand, and pallet_types or box_types is missing"
+
+
+def _axle_faults(vehicle: VehicleType) -> Iterator[tuple[str, str]]:
+    semi = vehicle.is_semi_trailer
+    for name in (*EVERY_LORRY, *(SEMI_TRAILER if semi else RIGID)):
+        if getattr(vehicle, name) is None:
+            yield name, f"is missing; rules.axles needs it{' for a semi-trailer' * semi}"
+    if semi and vehicle.front_axle_to_hold is not None:
+        yield "front_axle_to_hold", "is for a rigid lorry, but the vehicle has a semi-trailer's fields too"
+    for axle in ("front", "rear", "trailer"):
+        empty, most = getattr(vehicle, f"empty_{axle}_axle"), getattr(vehicle, f"max_{axle}_axle")
+        if most is not None and empty > most:
+            yield f"empty_{axle}_axle", f"is {figure(empty)}, over max_{axle}_axle of {figure(most)}"

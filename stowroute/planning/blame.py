@@ -1,0 +1,61 @@
+"""Which rule keeps a customer from loading: the one without which the goods load."""
+
+import copy
+import time
+from functools import cached_property
+from typing import Any
+
+from stowroute.heuristics.loaders.choice import loader_for
+from stowroute.heuristics.loaders.interface import Loader
+from stowroute.instances.problem import Problem, Stops
+
+OFF: dict[str, Any] = {
+    "axles": False,
+    "side_share": None,
+    "reach": None,
+    "stability": "base",
+    "stacking": "none",
+    "stacks_on": None,
+    "support": 0,
+    "unloading": "none",
+}
+FOR_PALLETS = ("axles", "side_share", "unloading")
+SECONDS = 0.5  # for all the questions about one plan
+
+
+class Blame:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.spent = problem, 0.0
+        self._loaders: dict[tuple[str, ...], Loader] = {}
+
+    @cached_property
+    def _active(self) -> list[str]:
+        instance = self.problem.instance
+        given = dict(instance.rules) | {"unloading": instance.unloading}
+        given["stacks_on"] = any(kind.stacks_on is not None for kind in instance.box_types) or None
+        return [name for name in (OFF if instance.cargo == "boxes" else FOR_PALLETS) if given[name] != OFF[name]]
+
+    def rules(self, vehicle: int, stops: Stops) -> str:
+        """The rules to name in a sentence about goods that did not load."""
+        active = [name for name in self._active if name != "unloading" or len(stops) > 1]
+        singly, together = [(name,) for name in active], [tuple(active[:end]) for end in range(2, len(active) + 1)]
+        for names in (*singly, *together):
+            if self._loads_without(names, vehicle, stops):
+                return " and ".join(name if name == "stacks_on" else f"rules.{name}" for name in names)
+        return "the loading rules"
+
+    def _loads_without(self, names: tuple[str, ...], vehicle: int, stops: Stops) -> bool:
+        if self.spent > SECONDS:
+            return False
+        began = time.monotonic()
+        if names not in self._loaders:
+            relaxed, instance = copy.copy(self.problem), self.problem.instance
+            rules = instance.rules.model_copy(update={name: OFF[name] for name in names if name != "stacks_on"})
+            kinds = instance.box_types
+            if "stacks_on" in names:
+                kinds = tuple(kind.model_copy(update={"stacks_on": None}) for kind in kinds)
+            relaxed.instance = instance.model_copy(update={"rules": rules, "box_types": kinds})
+            self._loaders[names] = loader_for(relaxed)
+        found = self._loaders[names].find(vehicle, stops, tries=3)
+        self.spent += time.monotonic() - began
+        return found is not None
