@@ -14,6 +14,7 @@ from stowroute.heuristics.tuning import Tuning
 ROUNDS = 60  # at least, in one cooling
 LONGEST_ROUND = 0.15
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
+SCARCE = 30  # iterations for each customer; a hundred times as many are plenty
 LONGEST_SUBPROBLEM = 3.0
 DEEPEST_TRIES = 200  # below the recipes that have a meaning of their own
 
@@ -71,6 +72,14 @@ class Schedule:
         return min(max((self.progress - self.heated_at) / max(1 - self.heated_at, 1e-9), self.cooled / self.cycle), 1.0)
 
     @property
+    def _leisure(self) -> float:
+        """Less than 1 if loading is so slow that the run has too few iterations: it then tries only likely loads."""
+        if not (self.loader.habits.learning and self.done):
+            return 1.0
+        for_each = self.done / max(self.progress, 1e-9) / self.loader.problem.size
+        return min(max(math.log10(for_each / SCARCE) / 2, 0.2), 1.0)
+
+    @property
     def round_seconds(self) -> float:
         return min(self.seconds / ROUNDS, LONGEST_ROUND)
 
@@ -91,6 +100,7 @@ class Schedule:
         tuning, coolness, problem = self.tuning, self._coolness, self.loader.problem
         habits = tuning.habits(self.loader)
         effort = 1.0 if self.squeezing else min(habits.early + (1 - habits.early) * self.progress / 0.7, 1.0)
+        effort *= self._leisure
         settings = self.plain_settings(self.loader, tuning) | {
             "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
             "noise": habits.noise * self.loader.price,

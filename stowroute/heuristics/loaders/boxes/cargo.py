@@ -15,9 +15,10 @@ KIND = record("volume weight bearing", "fragile turns group")
 # A place in the loading order: one box or, on a big load, a block of equal boxes, each `along` x `across` x `up`.
 # An order line has several items, and each takes `boxes` of those that are left, which may be none.
 # Its taste (`turn`, -1 for any; the `by_` weights; `growth` and `trim`) says which place and shape it prefers.
+# `stature` is 1, or less for an item so small that it hardly matters.
 # `excess` is what sticks out of the door, `front` the furthest end, and `earliest` the first stop, up to and with it.
 ITEM = record(
-    "by_length by_height by_side by_fit trim priority excess",
+    "by_length by_height by_side by_fit trim priority stature excess",
     "x y z far right top kind stop front earliest along across up boxes left later line customer turn growth",
 )
 # How an item stands: the area that it rests on, how much more it can bear, and what it bears.
@@ -25,7 +26,8 @@ FOOTING = record("contact spare", "firm")
 SPACE = record("", "x y right z top ends")  # empty from `x` to the door and beyond; its floor `ends` there
 LEVEL = record("", "side spaces trial_spaces")
 # The load in hand. `narrowest` and `lowest` are of its boxes. `door` is where excess is measured from.
-HOLD = record("room door", "vehicle length width height narrowest lowest items blocks")
+# `typical` is the volume of a box, averaged by volume.
+HOLD = record("room door typical", "vehicle length width height narrowest lowest items blocks")
 
 
 class Rules(NamedTuple):

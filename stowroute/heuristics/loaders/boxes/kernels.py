@@ -52,9 +52,9 @@ def _build_walls(cargo: BoxCargo, volume: float, effort: float) -> bool:
         return not excess
     start = 0
     while True:
-        end, taken = start, 0
+        end, taken = start, 0.0
         while end < hold.items and taken < t[22]:
-            end, taken = end + 1, taken + (stowage.items[end].boxes > 0)
+            end, taken = end + 1, taken + (stowage.items[end].boxes > 0) * max(stowage.items[end].stature, t[35])
         if hold.items - end < t[23] or (cargo.balance.active and not start and excess and hold.items < 40):
             break
         behind = 0.0

@@ -27,7 +27,7 @@ def _new_taste(cargo: BoxCargo, box: Row, spread: float) -> None:
     box.trim = 0.0
     if cargo.stowage.hold[0].blocks:
         box.by_length *= t[2]
-        box.by_height = box.by_height * t[3] + t[4]
+        box.by_height = box.by_height * t[3] + t[4] - t[34] * (1 - box.stature)
         box.by_side *= t[5]
         box.by_fit *= t[6]
         box.turn = below(dice, cargo.kinds[box.kind].turns) if uniform(dice) < spread * t[7] else -1
@@ -37,11 +37,31 @@ def _new_taste(cargo: BoxCargo, box: Row, spread: float) -> None:
 
 
 @inlined
+def _measure(cargo: BoxCargo, stops: np.ndarray) -> None:
+    """The route's typical box, and the least space worth keeping: crumbs can go into larger spaces too."""
+    hold, volume, typical, across, up = cargo.stowage.hold[0], 1e-30, 0.0, 0.0, 0.0
+    hold.narrowest, hold.lowest = hold.width, hold.height
+    for position in range(len(stops)):
+        for line in range(cargo.first_line[stops[position]], cargo.first_line[stops[position] + 1]):
+            number, narrowest, lowest = cargo.lines[line, 0], hold.width, hold.height
+            for turn in range(cargo.kinds[number].turns):
+                narrowest, lowest = min(narrowest, cargo.sizes[number, turn, 1]), min(lowest, cargo.sizes[number, turn, 2])
+            hold.narrowest, hold.lowest = min(hold.narrowest, narrowest), min(hold.lowest, lowest)
+            own = cargo.lines[line, 1] * cargo.kinds[number].volume
+            volume, typical = volume + own, typical + own * cargo.kinds[number].volume
+            across, up = across + own * narrowest, up + own * lowest
+    hold.typical = typical / volume
+    if hold.blocks:
+        hold.narrowest = max(hold.narrowest, int(cargo.tune[31] * across / volume))
+        hold.lowest = max(hold.lowest, int(cargo.tune[31] * up / volume * cargo.tune[33]))
+
+
+@inlined
 def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
     """Lists the route's items: last stop first, then the sturdy and large. Returns their volume."""
     stowage, count, volume, t = cargo.stowage, 0, 0.0, cargo.tune
     items, hold, salt = stowage.items, stowage.hold[0], stowage.dice[0]
-    hold.narrowest, hold.lowest = hold.width, hold.height
+    _measure(cargo, stops)
     for position in range(len(stops)):
         stop = stops[len(stops) - 1 - position]
         for line in range(cargo.first_line[stop], cargo.first_line[stop + 1]):
@@ -52,6 +72,7 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
                 return math.inf
             stowage.dice[0] = mix(salt, line)  # so that, where no rule minds the order of the stops, it changes nothing
             box.kind, box.line, box.customer = number, line, stop
+            box.stature = min(boxes * kind.volume / (t[32] * hold.typical), 1.0) if hold.blocks else 1.0
             box.stop = (len(stops) - 1 - position) * cargo.rules.by_stop
             box.priority = math.log(kind.volume) + uniform(stowage.dice) - FRAGILE_LATER * kind.fragile
             if hold.blocks:
@@ -67,9 +88,6 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
             for copy in range(copies):
                 items[slot + copy] = box
             count, volume = count + copies, volume + boxes * kind.volume
-            for turn in range(kind.turns):
-                size = cargo.sizes[number, turn]
-                hold.narrowest, hold.lowest = min(hold.narrowest, size[1]), min(hold.lowest, size[2])
     stowage.dice[0], hold.items = salt, count
     return volume
 
@@ -78,10 +96,18 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
 def mutate(cargo: BoxCargo, start: int, end: int) -> tuple[int, int]:
     """Moves one of these items of the trial a little way, or gives it a new taste. Returns the span that changed."""
     trial, spare, dice, count = cargo.stowage.trial, cargo.stowage.items, cargo.stowage.dice, end - start
-    first = last = start + below(dice, count)
+    first = start + below(dice, count)
+    for _ in range(8 if cargo.stowage.hold[0].blocks else 0):
+        if trial[first].boxes and uniform(dice) < trial[first].stature:
+            break
+        first = start + below(dice, count)
+    last = first
     if uniform(dice) < (cargo.tune[17] if cargo.stowage.hold[0].blocks else MOVE) and count > 1:
         reach = 1 + int(uniform(dice) ** 2 * max(REACH, count * (0.2 if cargo.rules.lifo else 0.8)))
-        first = start + below(dice, count - min(reach, count - 1))
+        if cargo.stowage.hold[0].blocks:
+            first = max(first - reach * below(dice, 2), start)
+        else:
+            first = start + below(dice, count - min(reach, count - 1))
         last = min(first + reach, end - 1)
         while cargo.balance.axles.shape[1] and trial[last].stop != trial[first].stop:
             last -= 1
@@ -94,8 +120,6 @@ def mutate(cargo: BoxCargo, start: int, end: int) -> tuple[int, int]:
         if uniform(dice) < NEW_TASTE:
             _new_taste(cargo, trial[first], 1.0)
         return first, last
-    while first > start and cargo.stowage.hold[0].blocks and not trial[first].boxes:
-        first = last = first - 1
     _new_taste(cargo, trial[first], 1.0)
     if uniform(dice) < (cargo.tune[18] if cargo.stowage.hold[0].blocks else 0.7):  # equal boxes pack best alike
         while uniform(dice) < 0.9 and first > start and trial[first - 1].line == trial[last].line:

@@ -12,39 +12,7 @@ from stowroute.heuristics.loaders.boxes import cargo
 MOST_SPACES = 160
 STABILITY = {"base": cargo.BASE, "every_level": cargo.EVERY_LEVEL, "top_only": cargo.TOP_ONLY}
 BEARING = {"bearing_simple": cargo.SIMPLE, "bearing": cargo.COMPLETE}
-TUNE = [
-    2.4,
-    0.3,
-    1,
-    1,
-    0,
-    1,
-    1,
-    0.2,
-    0.3,
-    0.15,
-    5,
-    1,
-    1.2,
-    0.5,
-    0,
-    0.5,
-    0.3,
-    0.6,
-    0.5,
-    2,
-    0.03,
-    0.3,
-    12,
-    5,
-    0.9,
-    0.1,
-    40,
-    0.7,
-    60,
-    0.03,
-    30,
-]
+TUNE = [1.3, 0.279, 1.39, 1.03, -0.0849, 2.17, 1.12, 0.0814, 0.337, 0.14, 4.86, 0.407, 1.64, 0.776, -0.0319, 0.599, 0.117, 0.595, 0.634, 1.56, 0.0223, 0.366, 18, 5.38, 1.0, 0.165, 88.3, 0.725, 88.2, 0.0347, 30.0, 0.25, 0.15, 0.6, 0.4, 0.2]
 if os.environ.get("TUNE"):
     TUNE = eval(os.environ["TUNE"])
 
