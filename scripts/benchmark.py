@@ -14,7 +14,7 @@ from stowroute.heuristics.tuning import Tuning
 from stowroute.instances.overrides import parse_setting
 from stowroute.planning.options import METHODS, Options
 
-FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f"}
+FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f", "fill": ".1%"}
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from stowroute.api import load, solve, tradeoff
+    from stowroute.api import load, replan, solve, tradeoff
     from stowroute.errors import InputError, Interrupted
     from stowroute.instances.files import read, read_plan, read_routes, write
     from stowroute.instances.instance import Instance
     from stowroute.instances.plan import Plan
     from stowroute.planning.progress import Progress
     from stowroute.reports.figures import report
+    from stowroute.simulation.days import generate
     from stowroute.validators.check import check
     from stowroute.validators.violation import Violation
 
@@ -24,10 +25,12 @@ __all__ = [
     "Progress",
     "Violation",
     "check",
+    "generate",
     "load",
     "read",
     "read_plan",
     "read_routes",
+    "replan",
     "report",
     "solve",
     "tradeoff",
@@ -36,13 +39,14 @@ __all__ = [
 
 # Imported on first use, so that `stowroute --help` is quick.
 _MODULES = {
-    "api": ("load", "solve", "tradeoff"),
+    "api": ("load", "replan", "solve", "tradeoff"),
     "errors": ("InputError", "Interrupted"),
     "instances.files": ("read", "read_plan", "read_routes", "write"),
     "instances.instance": ("Instance",),
     "instances.plan": ("Plan",),
     "planning.progress": ("Progress",),
     "reports.figures": ("report",),
+    "simulation.days": ("generate",),
     "validators.check": ("check",),
     "validators.violation": ("Violation",),
 }

@@ -1,7 +1,7 @@
 """The functions that programs call. The solver is imported only when one of them needs it."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from stowroute.errors import InputError
 from stowroute.instances.given import Routes, as_given
@@ -9,7 +9,7 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.planning.options import Options
 from stowroute.planning.progress import Progress
-from stowroute.planning.results import LoadResult, TradeoffPoint
+from stowroute.planning.results import LoadResult, ReplanResult, TradeoffPoint
 from stowroute.planning.tradeoff import explore
 
 
@@ -51,6 +51,34 @@ def load(
     return loading.result
 
 
+def replan(
+    instance: Instance,
+    plan: Plan,
+    time_limit: float | None = None,
+    *,
+    loaded: Collection[int] = (),
+    method: str = "auto",
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> ReplanResult:
+    """Plans the changed `instance`, starting from the old `plan`.
+
+    Its routes that are marked as loaded, or numbered (from 1) in `loaded`, stay exactly as they are.
+    """
+    started = time.monotonic()
+    options = Options(time_limit, method, iterations, seed, workers)
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan: should be a Plan, such as stowroute.read_plan gives, not a {type(plan).__name__}")
+    from stowroute.planning.replanning import Replanning
+    from stowroute.planning.supervision import supervise
+
+    replanning = Replanning(_checked(instance), plan, list(loaded), options, started)
+    supervise(replanning, on_progress)
+    return replanning.result
+
+
 def tradeoff(
     instance: Instance,
     prices: Sequence[float] | None = None,
@@ -61,10 +89,11 @@ def tradeoff(
     seed: int = 0,
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    vary: str = "mixed_order",
 ) -> list[TradeoffPoint]:
-    """Solves at each price of a mixed order, with the limits applying to each.
+    """Solves at each price of `vary`: mixed_order, lateness, weight_gap or side_offset. The limits apply to each.
 
-    Returns the plans that no other beats in distance, vehicles and mixed orders at once.
+    Returns the plans that no other beats in distance, vehicles and the priced amount at once.
     """
 
     def solve_at(priced: Instance, start: Plan | None) -> Plan:
@@ -79,7 +108,7 @@ def tradeoff(
             start=start,
         )
 
-    return explore(_checked(instance), prices, solve_at)
+    return explore(_checked(instance), vary, prices, solve_at)
 
 
 def _checked(instance: Instance) -> Instance:

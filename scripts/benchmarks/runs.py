@@ -52,6 +52,10 @@ def measure(run: Run) -> Result:
     result.figures["MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
         20 if sys.platform == "darwin" else 10
     )
+    if instance.cargo == "boxes":
+        holds = {v.id: (v.length or 0) * (v.width or 0) * (v.height or 0) for v in instance.vehicle_types}
+        used = [(holds[route.vehicle_type], route.fill or 0) for route in result.plan.routes]
+        result.figures["fill"] = sum(hold * fill for hold, fill in used) / (sum(hold for hold, _ in used) or 1)
     if run.save_to:
         stowroute.write(result.plan, run.save_to)
     return result

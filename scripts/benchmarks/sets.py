@@ -34,8 +34,9 @@ def _gendreau(column: str, **rules: Any) -> BenchmarkSet:
     return BenchmarkSet("boxes/gendreau/*.txt", "gendreau.csv", column, {f"rules.{k}": v for k, v in rules.items()})
 
 
-FEWEST = {"costs.fewest_vehicles": True, "vehicle_types.0.count": None}
-MOURA = FEWEST | {"rules.support": 1, "rules.stacking": "none", "vehicle_types.0.max_weight": None}
+UNLIMITED = {"vehicle_types.0.count": None}
+MOURA = UNLIMITED | {"costs.fewest_vehicles": True, "vehicle_types.0.max_weight": None}
+MOURA |= {"rules.support": 1, "rules.stacking": "none"}
 
 SETS = {
     "five-customers": BenchmarkSet("food-service/five-customers.json"),
@@ -50,7 +51,7 @@ SETS = {
     "gendreau-loading-only": _gendreau("best_loading_only", stacking="none", unloading="none", support=0),
     "zhang": BenchmarkSet("boxes/zhang/*.txt", "published-plans.csv", "distance"),
     "krebs": BenchmarkSet("boxes/krebs/*.txt", "published-plans.csv", "distance"),
-    "ceschia": BenchmarkSet("boxes/ceschia/*.txt", overrides=FEWEST),
+    "ceschia": BenchmarkSet("boxes/ceschia/*.txt", overrides=UNLIMITED | {"costs.fewest_vehicles": False}),
     "moura": BenchmarkSet("boxes/moura/*.txt", overrides=MOURA),
     "semi-trailer": BenchmarkSet("boxes/semi-trailer/*.txt", overrides={"rules.axles": True}),
     "pollaris": BenchmarkSet("boxes/pollaris/*.txt", overrides={"rules.axles": True}),

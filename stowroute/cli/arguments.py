@@ -1,5 +1,6 @@
 """The commands and their flags. It imports nothing heavy, so that `--help` is quick."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
 
 from stowroute import __version__
@@ -10,6 +11,17 @@ def _prices(text: str) -> list[float]:
         return [float(price) for price in text.split(",")]
     except ValueError:
         raise ArgumentTypeError(f"should be numbers separated by commas, such as 0,1,5, not {text!r}") from None
+
+
+def _route_numbers(text: str) -> list[int]:
+    numbers: list[int] = []
+    for span in text.split(","):
+        if not (match := re.fullmatch(r"\s*(\d{1,5})\s*(?:-\s*(\d{1,5})\s*)?", span)) or int(
+            match[2] or match[1]
+        ) < int(match[1]):
+            raise ArgumentTypeError(f"should be route numbers such as 1,3,5-9, not {text!r}")
+        numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return numbers
 
 
 def parser() -> ArgumentParser:
@@ -56,13 +68,35 @@ def parser() -> ArgumentParser:
     load.add_argument("--time-limit", type=float, metavar="S", help="seconds for all routes together (default 60)")
     load.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each core)")
 
-    tradeoff = command("tradeoff", "show what fewer mixed orders cost in distance and vehicles")
-    tradeoff.add_argument(
-        "--prices", type=_prices, metavar="A,B,...", help="of a mixed order (default: six, to suit the day)"
+    replan = command("replan", "plan changed orders, keeping the routes that are loaded")
+    replan.add_argument("plan", metavar="PLAN", help="the old plan")
+    replan.add_argument(
+        "--loaded",
+        type=_route_numbers,
+        action="extend",
+        default=[],
+        metavar="1,3,5-9",
+        help="routes that stay as they are",
     )
+    _add_plan_output(replan)
+    _add_search(replan, "")
+
+    tradeoff = command("tradeoff", "show what fewer mixed orders, less lateness or better balance cost")
+    prices = ("mixed_order", "lateness", "weight_gap", "side_offset")
+    tradeoff.add_argument("--vary", choices=prices, default=prices[0], help="the price (default mixed_order)")
+    tradeoff.add_argument("--prices", type=_prices, metavar="A,B,...", help="default: six, to suit the day")
     tradeoff.add_argument("-o", "--output", metavar="FILE", help="the plot: .png or .svg")
     tradeoff.add_argument("--plans", metavar="FOLDER", help="save each plan of the table here")
     _add_search(tradeoff, " for each price")
+
+    summary = "write a simulated day"
+    generate = commands.add_parser("generate", help=summary, description=summary, allow_abbrev=False)
+    generate.add_argument("kind", choices=("food", "appliances"), help="pallets with time windows, or boxes")
+    generate.add_argument("--customers", type=int, default=100, metavar="N", help="default 100")
+    generate.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="the same seed gives the same day (default 0)"
+    )
+    generate.add_argument("-o", "--output", required=True, metavar="FILE", help="the instance")
     return top
 
 

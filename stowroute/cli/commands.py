@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import stowroute
 from stowroute.cli.main import INTERRUPTED
@@ -16,7 +16,10 @@ from stowroute.instances.overrides import parse_setting
 from stowroute.instances.plan import Plan
 from stowroute.instances.text import ensure_writable
 from stowroute.planning.options import Options
-from stowroute.reports import summary
+from stowroute.reports import changes, summary
+
+if TYPE_CHECKING:
+    from stowroute.planning.supervision import Job
 
 
 def solve(arguments: Namespace) -> int:
@@ -24,19 +27,47 @@ def solve(arguments: Namespace) -> int:
     start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
     _ensure_plan_output(arguments, instance)
     from stowroute.planning.engine import Engine
+
+    with blaming(arguments.instance):
+        plan, status = _planned(arguments, Engine(instance, options, start, arguments.started))
+    _deliver(arguments, instance, plan, summary.of_plan(instance, plan))
+    return status
+
+
+def replan(arguments: Namespace) -> int:
+    options, instance = Options(**_search(arguments)), _instance(arguments)
+    old = stowroute.read_plan(arguments.plan, instance)
+    _ensure_plan_output(arguments, instance, arguments.plan)
+    from stowroute.planning.replanning import Replanning
+
+    with blaming(arguments.plan):
+        replanning = Replanning(instance, old, arguments.loaded, options, arguments.started)
+    with blaming(arguments.instance):
+        plan, status = _planned(arguments, replanning)
+    moved = changes.of_replan(instance, old, replanning.result)
+    _deliver(arguments, instance, plan, f"{summary.of_plan(instance, plan)}\n\n{moved}")
+    return status
+
+
+def generate(arguments: Namespace) -> int:
+    ensure_writable(arguments.output)
+    stowroute.write(stowroute.generate(arguments.kind, arguments.customers, arguments.seed), arguments.output)
+    print(f"A simulated day of {summary.counted(arguments.customers, 'customer')} was written to {arguments.output}")
+    return 0
+
+
+def _planned(arguments: Namespace, job: "Job") -> tuple[Plan, int]:
     from stowroute.planning.supervision import supervise
 
     try:
-        with blaming(arguments.instance), ProgressDisplay() as display:
-            plan = supervise(Engine(instance, options, start, arguments.started), display.show)
-        status = int(bool(plan.unserved))
+        with ProgressDisplay() as display:
+            plan = supervise(job, display.show)
+        return plan, int(bool(plan.unserved))
     except Interrupted as stop:
-        plan, status = stop.plan, INTERRUPTED
         if not arguments.output:  # the work must not be lost for want of a name
             arguments.output = f"{Path(arguments.instance).stem}.{time.strftime('%Y%m%d-%H%M%S')}.plan.json"
         print("Interrupted: this is the best plan so far.", file=sys.stderr)
-    _deliver(arguments, instance, plan, summary.of_plan(instance, plan))
-    return status
+        return stop.plan, INTERRUPTED
 
 
 def check(arguments: Namespace) -> int:
@@ -66,7 +97,8 @@ def load(arguments: Namespace) -> int:
     from stowroute.planning.loading import Loading
     from stowroute.planning.supervision import supervise
 
-    loading, status = Loading(instance, routes, options), 0
+    with blaming(arguments.routes):
+        loading, status = Loading(instance, routes, options), 0
     try:
         with blaming(arguments.instance), ProgressDisplay() as display:
             supervise(loading, display.show)
@@ -96,15 +128,17 @@ def tradeoff(arguments: Namespace) -> int:
             raise InputError(f"cannot be made a folder: {error.strerror}", source=arguments.plans) from None
     try:
         with blaming(arguments.instance), ProgressDisplay() as display:
-            points = stowroute.tradeoff(instance, arguments.prices, **_search(arguments), on_progress=display.show)
+            points = stowroute.tradeoff(
+                instance, arguments.prices, **_search(arguments), on_progress=display.show, vary=arguments.vary
+            )
     except Interrupted as stop:
         points, status = list(stop.points), INTERRUPTED
     priced = [(point.price, point.plan) for point in points]
     for price, plan in priced if arguments.plans else ():
         stowroute.write(plan, Path(arguments.plans) / f"price-{price:.15g}.plan.json")
     if arguments.output:
-        tradeoff_plot.draw(instance, priced, arguments.output)
-    print(summary.of_tradeoff(instance, priced))
+        tradeoff_plot.draw(instance, arguments.vary, priced, arguments.output)
+    print(summary.of_tradeoff(instance, arguments.vary, priced))
     return status or int(any(plan.unserved for _, plan in priced))
 
 

@@ -9,6 +9,10 @@ from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.instances.problem import Problem
 
 
+def gap_cost(loader: Loader, routes: Iterable[Loaded]) -> float:
+    return loader.problem.gap_cost(route.stops for route in routes)
+
+
 class Draft(NamedTuple):
     routes: tuple[Loaded, ...]
     absent: tuple[int, ...]
@@ -17,7 +21,7 @@ class Draft(NamedTuple):
     @classmethod
     def of(cls, loader: Loader, routes: Iterable[Loaded], absent: Iterable[int] = ()) -> "Draft":
         routes = tuple(routes)
-        return cls(routes, tuple(absent), sum(map(loader.cost, routes)))
+        return cls(routes, tuple(absent), sum(map(loader.cost, routes)) + gap_cost(loader, routes))
 
     @classmethod
     def joined(cls, parts: Sequence["Draft"]) -> "Draft":
@@ -41,8 +45,10 @@ class Draft(NamedTuple):
     def replacing(self, loader: Loader, old: Sequence[Loaded], new: Sequence[Loaded]) -> "Draft":
         served = {stop for route in new for stop in route.stops}
         freed = [stop for route in old for stop in route.stops]
+        routes = (*(route for route in self.routes if route not in old), *new)
+        widening = gap_cost(loader, routes) - gap_cost(loader, self.routes)
         return Draft(
-            (*(route for route in self.routes if route not in old), *new),
+            routes,
             tuple(customer for customer in (*self.absent, *freed) if customer not in served),
-            self.cost + sum(map(loader.cost, new)) - sum(map(loader.cost, old)),
+            self.cost + sum(map(loader.cost, new)) - sum(map(loader.cost, old)) + widening,
         )

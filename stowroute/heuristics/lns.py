@@ -92,6 +92,7 @@ class Search:
 
     def _restart(self, draft: Draft) -> None:
         divisible = len(draft.routes) >= self.tuning.routes_per_worker * len(self.workers)
+        divisible &= not self.problem.instance.costs.weight_gap  # the gap is of the whole plan
         self.chains = [draft] * (1 if divisible else len(self.workers))
 
     def _round(self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget) -> None:

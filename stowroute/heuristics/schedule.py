@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from stowroute.cpsat_model.solving import Budget
-from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.draft import Draft, gap_cost
 from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.search.state import Network
 from stowroute.heuristics.tuning import Tuning
@@ -48,6 +48,7 @@ class Schedule:
     def _measure(self, draft: Draft) -> None:
         problem = self.loader.problem
         fixed = problem.vehicles["fixed_cost"][[route.vehicle for route in draft.routes]].sum()
+        fixed += gap_cost(self.loader, draft.routes)
         served = sum(len(route.stops) for route in draft.routes)
         self.unit = max((draft.cost - fixed) / max(served, 1), 1e-9 * draft.cost, 1e-12)
         self.full_bulk = max((self.bulk[list(route.stops)].sum() for route in draft.routes), default=1.0)
@@ -103,7 +104,7 @@ class Schedule:
         effort *= self._leisure
         settings = self.plain_settings(self.loader, tuning) | {
             "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
-            "noise": habits.noise * self.loader.price,
+            "noise": habits.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
             "tries": min(math.ceil((effort + self.reheats / 8) * habits.tries), DEEPEST_TRIES),
             "daring": effort * habits.daring,

@@ -14,22 +14,25 @@ SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot loa
 
 
 def load_alone(loader: Loader, budget: Budget) -> list[int]:
-    """Fills `loader.alone` and `loader.refuted`. Returns the customers who might be served at all."""
-    problem, hopeful = loader.problem, []
-    for customer in range(1, problem.size + 1):
-        types = [v for v in np.flatnonzero(problem.vehicles["count"]).tolist() if not loader.obstacle(v, (customer,))]
-        routes = [route for v in types if (route := loader.find(v, (customer,), tries=MOST_TRIES, budget=budget))]
-        for vehicle in types:
-            if not routes:
-                verdict = loader.decide(vehicle, (customer,), budget.within(SECONDS_ALONE))
-                routes += filter(None, [verdict.route])
-                if verdict.least == NO_LOAD:
-                    loader.refuted.add((vehicle, customer))
-        for route in routes:
-            loader.alone[route.vehicle, customer] = route
-        if types:
-            hopeful.append(customer)
-    return hopeful
+    """Adds to `loader.alone` and `loader.refuted`. Returns the customers who might be served at all."""
+    owned, hopeful = np.flatnonzero(loader.problem.vehicles["count"]).tolist(), dict[int, list[int]]()
+    for customer in range(1, loader.problem.size + 1):
+        if types := [vehicle for vehicle in owned if not loader.obstacle(vehicle, (customer,))]:
+            hopeful[customer] = types
+        for vehicle in (vehicle for vehicle in types if (vehicle, customer) not in loader.alone):
+            if route := loader.find(vehicle, (customer,), tries=loader.habits.tries_alone, budget=budget):
+                loader.alone[vehicle, customer] = route
+    hard = [customer for customer, types in hopeful.items() if not any((v, customer) in loader.alone for v in types)]
+    for done, customer in enumerate(hard):
+        share = budget.share(1 / (len(hard) - done))
+        for vehicle in sorted(hopeful[customer], key=lambda vehicle: -loader.space.limits[vehicle]):
+            route, least = loader.decide(vehicle, (customer,), share.within(SECONDS_ALONE), tries=MOST_TRIES)
+            if route:
+                loader.alone[vehicle, customer] = route
+                break
+            if least == NO_LOAD:
+                loader.refuted.add((vehicle, customer))
+    return list(hopeful)
 
 
 def repaired(

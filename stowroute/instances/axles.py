@@ -75,3 +75,9 @@ def axle_loads(vehicle: VehicleType, masses: Sequence[Mass], stops: int) -> list
         AxleLoads(**{name: round(axle.load(*state), 3) + 0.0 for name, axle in axles.items()})
         for state in aboard_by_stop(masses, stops)
     ]
+
+
+def side_offset(vehicle: VehicleType, masses: Sequence[Mass]) -> float:
+    """From the vehicle's middle to the load's centre of gravity."""
+    weight = sum(mass.weight for mass in masses)
+    return abs(sum(m.weight * (m.low + m.high) for m in masses) / weight - (vehicle.width or 0)) / 2 if weight else 0.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from stowroute.instances.records import suggestion
+from stowroute.instances.records import figure, suggestion
 from stowroute.instances.rule_needs import unmet_needs
 from stowroute.instances.travel import EARTH_RADIUS
 
@@ -13,8 +13,12 @@ if TYPE_CHECKING:
     from stowroute.instances.instance import Instance
 
 
+MOST_TYPES_WITH_BANS = 63  # the search keeps a set of vehicle types in one word
+
+
 def contradictions(instance: Instance) -> list[str]:
-    checks = (_repeated_ids, _fleet, _cargo, unmet_needs, _orders, _matrices if instance.travel else _coordinates)
+    places = _matrices if instance.travel else _coordinates
+    checks = (_repeated_ids, _fleet, _cargo, unmet_needs, _orders, _kits, _bans, _soft_windows, places)
     return [fault for check in checks for fault in check(instance)]
 
 
@@ -63,6 +67,45 @@ def _orders(instance: Instance) -> Iterator[str]:
                 yield f"{place}.boxes.{line}.type {label}: unknown box type {boxes.type!r}{hint}"
         if customer.weight is not None and instance.cargo == "pallets":
             yield f"{place}.weight {label}: with pallet_types, a customer's weight is that of its goods lines"
+
+
+def _kits(instance: Instance) -> Iterator[str]:
+    for row, customer in enumerate(instance.customers):
+        counts: dict[str, int] = {}
+        for number, line in enumerate(customer.boxes):
+            if line.kit is not None and counts.setdefault(line.kit, line.count) != line.count:
+                cause = f"is {line.count}, but another part of kit {line.kit!r} has {counts[line.kit]}"
+                yield f"customers.{row}.boxes.{number}.count (id {customer.id!r}): {cause}"
+
+
+def _bans(instance: Instance) -> Iterator[str]:
+    tables = {
+        "vehicle_types": ("vehicle type", {vehicle.id for vehicle in instance.vehicle_types}),
+        "apart_from": ("customer", {customer.id for customer in instance.customers}),
+    }
+    for row, customer in enumerate(instance.customers):
+        label = f"(id {customer.id!r})"
+        for field, (what, known) in tables.items():
+            for at, name in enumerate(getattr(customer, field) or ()):
+                if name not in known:
+                    yield f"customers.{row}.{field}.{at} {label}: unknown {what} {name!r}{suggestion(name, known)}"
+        if customer.id in customer.apart_from:
+            yield f"customers.{row}.apart_from {label}: names the customer itself"
+        if customer.vehicle_types == ():
+            yield f"customers.{row}.vehicle_types {label}: is empty; leave it out to allow every type"
+    if len(instance.vehicle_types) > MOST_TYPES_WITH_BANS and any(c.vehicle_types for c in instance.customers):
+        yield f"vehicle_types: where customers list their vehicle_types, the limit is {MOST_TYPES_WITH_BANS} types"
+
+
+def _soft_windows(instance: Instance) -> Iterator[str]:
+    for row, customer in enumerate(instance.customers):
+        label = f"(id {customer.id!r})"
+        if customer.window is None:
+            for field in (field for field in ("lateness_cost", "latest") if getattr(customer, field) is not None):
+                yield f"customers.{row}.window {label}: is missing; {field} needs it"
+        elif customer.latest is not None and customer.latest < customer.window[1]:
+            cause = f"is {figure(customer.latest)}, before the window ends at {figure(customer.window[1])}"
+            yield f"customers.{row}.latest {label}: {cause}"
 
 
 def _matrices(instance: Instance) -> Iterator[str]:

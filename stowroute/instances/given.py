@@ -52,9 +52,9 @@ def as_places(instance: Instance, routes: Sequence[GivenRoute]) -> list[tuple[in
         for stop in route.stops:
             if stop not in places:
                 faults.append(f"route {number}: the instance has no customer {stop!r:.60}")
-            elif stop in seen:
+            elif stop in seen and (instance.rules.split == "never" or seen[stop] == number):
                 faults.append(f"route {number}: customer {stop!r} is already on route {seen[stop]}")
-            seen.setdefault(stop, number)
+            seen[stop] = number
     if faults:
         raise InputError(*faults)
     return [(kinds.get(route.vehicle_type or ""), tuple(places[stop] for stop in route.stops)) for route in routes]

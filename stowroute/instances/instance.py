@@ -71,6 +71,7 @@ class Goods(Record):
 class BoxLine(Record):
     type: Id
     count: Count
+    kit: Id | None = None
 
 
 class Customer(Place):
@@ -79,6 +80,10 @@ class Customer(Place):
     goods: tuple[Goods, ...] = ()
     boxes: tuple[BoxLine, ...] = ()
     weight: Amount | None = None
+    vehicle_types: tuple[Id, ...] | None = None
+    apart_from: tuple[Id, ...] = ()
+    lateness_cost: Amount | None = None
+    latest: Amount | None = None
 
 
 class PalletType(Record):
@@ -142,6 +147,9 @@ class Travel(Record):
 class Costs(Record):
     mixed_order: Amount = 0
     fewest_vehicles: Flag = False
+    lateness: Amount | None = None
+    weight_gap: Amount = 0
+    side_offset: Amount = 0
 
 
 class Rules(Record):
@@ -152,7 +160,8 @@ class Rules(Record):
     reach: Amount | None = None
     axles: Flag = False
     side_share: Annotated[Amount, Field(ge=0.5, le=1)] | None = None
-    split: Literal["never"] = "never"
+    pattern: Literal["free", "walls"] = "free"
+    split: Literal["never", "forced"] = "never"
 
 
 class Instance(Document):
@@ -184,6 +193,16 @@ class Instance(Document):
     def places(self) -> tuple[Place, ...]:
         """The depot, then the customers: the order of the rows of a travel matrix."""
         return (self.depot, *self.customers)
+
+    def lateness_cost(self, customer: Customer) -> float | None:
+        """The price of each unit of time past the customer's window; None if the window is hard, or there is none."""
+        if customer.window is None:
+            return None
+        return self.costs.lateness if customer.lateness_cost is None else customer.lateness_cost
+
+    @property
+    def has_soft_windows(self) -> bool:
+        return any(self.lateness_cost(customer) is not None for customer in self.customers)
 
     def contradictions(self) -> list[str]:
         return contradictions(self)

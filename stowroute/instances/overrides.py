@@ -21,14 +21,18 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def override(fields: dict[str, Any], settings: Mapping[str, Any]) -> None:
     """Changes an instance's raw fields in place. Unknown names are left for the model, which suggests the nearest."""
     for path, value in settings.items():
-        *parents, last = path.split(".")
-        holder: Any = fields
-        for step in parents:
-            key = _key(holder, step, path)
-            if isinstance(holder, dict) and holder.get(key) is None:
-                holder[key] = {}
-            holder = holder[key]
-        holder[_key(holder, last, path)] = value
+        _set(fields, path.split("."), value, path)
+
+
+def _set(holder: Any, steps: list[str], value: Any, path: str) -> None:
+    every = steps[0] == "*" and isinstance(holder, list)
+    for key in range(len(holder)) if every else [_key(holder, steps[0], path)]:
+        if len(steps) == 1:
+            holder[key] = value
+            continue
+        if isinstance(holder, dict) and holder.get(key) is None:
+            holder[key] = {}
+        _set(holder[key], steps[1:], value, path)
 
 
 def _key(holder: Any, step: str, path: str) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
-from stowroute.instances.records import Count, Document, Id, Number, Record
+from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
 
 # A sum of the instance's numbers may be larger than any one of them.
 Total = Annotated[float, Strict(), Field(allow_inf_nan=False)]
@@ -28,6 +28,8 @@ class Stop(Record):
     arrival: Total | None = None
     start: Total | None = None
     departure: Total | None = None
+    lateness: Total | None = None
+    weight: Total | None = None  # what a split customer gets, where loads are weights alone
     axle_loads: AxleLoads | None = None  # on leaving
     unload: tuple[Move, ...] | None = None
 
@@ -50,6 +52,10 @@ class Pallet(Record):
     goods: tuple[Pick, ...]
 
 
+def mixed_orders(pallets: tuple[Pallet, ...] | None) -> int:
+    return sum(max(len({pick.customer for pick in pallet.goods}) - 1, 0) for pallet in pallets or ())
+
+
 class Box(Record):
     customer: Id
     type: Id
@@ -63,11 +69,13 @@ class Box(Record):
 
 class Route(Record):
     vehicle_type: Id
+    loaded: Flag | None = None  # true keeps the route as it is in a replan
     distance: Total | None = None
     departure: Total | None = None
     arrival: Total | None = None
     weight: Total | None = None
     fill: Total | None = None
+    side_offset: Total | None = None
     axle_loads: AxleLoads | None = None  # on leaving the depot
     stops: tuple[Stop, ...]
     pallets: tuple[Pallet, ...] | None = None
@@ -75,7 +83,7 @@ class Route(Record):
 
     @property
     def mixed_orders(self) -> int:
-        return sum(max(len({pick.customer for pick in pallet.goods}) - 1, 0) for pallet in self.pallets or ())
+        return mixed_orders(self.pallets)
 
 
 class Unserved(Record):
@@ -91,6 +99,8 @@ class Plan(Document):
     distance: Total
     vehicles: Count
     mixed_orders: Count = 0
+    lateness: Total | None = None
+    weight_gap: Total | None = None
     bound: Total | None = None
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...] = ()

@@ -1,11 +1,12 @@
 """An instance as arrays, built once for the solvers. Place 0 is the depot; customer `c` is place `c`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stowroute.instances import travel
+from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
 from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
 
@@ -13,9 +14,14 @@ from stowroute.instances.records import figure
 SLACK = 9e-7
 NEVER = 1e30  # a closing time that no real time reaches, yet a missing road (infinity) exceeds
 
-VISIT = np.dtype([("opens", "f8"), ("closes", "f8"), ("service", "f8"), ("weight", "f8"), ("volume", "f8")])
+# Service must start by `closes`; each unit after `due` costs `late_cost`. `banned` has the `bit` of each barred type.
+VISIT = np.dtype(
+    [(name, "f8") for name in ("opens", "closes", "service", "weight", "volume", "due", "late_cost")]
+    + [("banned", "i8")]
+)
 VEHICLE = np.dtype(
-    [("fixed_cost", "f8"), ("distance_cost", "f8"), ("max_weight", "f8"), ("max_volume", "f8"), ("count", "i8")]
+    [(name, "f8") for name in ("fixed_cost", "distance_cost", "max_weight", "max_volume")]
+    + [("count", "i8"), ("bit", "i8")]
 )
 
 Stops = tuple[int, ...]
@@ -34,8 +40,9 @@ class Timetable(NamedTuple):
 
 
 class Problem:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, beside: Sequence[float] = ()) -> None:
+        """`beside` has the weights of loads that are planned already, which count in the weight gap."""
+        self.instance, self.beside = instance, tuple(beside)
         self.size = len(instance.customers)
         self.distance, self.time, self.time_factor = travel.matrices(instance)
         # Times count from the depot's opening, so that a far clock costs no precision.
@@ -43,10 +50,15 @@ class Problem:
         self.visits = self._visits()
         longest_legs = np.max(self.distance, axis=1, where=np.isfinite(self.distance), initial=0)
         self.vehicles = self._vehicles()
+        self.rivals = self._rivals()
+        self.soft = bool(self.visits["late_cost"].any())
         dearest = float(
             self.vehicles["distance_cost"].max() * (longest_legs[1:].sum() + self.size * longest_legs[0])
             + self.size * self.vehicles["fixed_cost"].max()
             + instance.costs.mixed_order * sum(len(customer.goods) for customer in instance.customers)
+            + instance.costs.weight_gap * (self.visits["weight"].sum() + max(beside, default=0))
+            + instance.costs.side_offset * self.size * max(v.width or 0 for v in instance.vehicle_types)
+            + (self.visits["late_cost"].sum() * self._horizon() if self.soft else 0)
         )
         # Fewest vehicles first is a fixed cost above the cost of any plan.
         self.surcharge = dearest + 1 if instance.costs.fewest_vehicles else 0.0
@@ -57,6 +69,7 @@ class Problem:
         visits = np.zeros(self.size + 1, VISIT)
         windows = np.array([place.window or (self.clock, NEVER) for place in self.instance.places], dtype=float)
         visits["opens"], visits["closes"] = (windows - self.clock).T
+        visits["due"] = visits["closes"]
         box_types = {kind.id: kind for kind in self.instance.box_types}
         for visit, customer in zip(visits[1:], self.instance.customers, strict=True):
             boxes = [(line.count, box_types[line.type]) for line in customer.boxes]
@@ -66,12 +79,37 @@ class Problem:
             visit["volume"] = sum(line.volume or 0 for line in customer.goods) + sum(
                 count * box.length * box.width * box.height for count, box in boxes
             )
+            if (price := self.instance.lateness_cost(customer)) is not None:
+                visit["late_cost"] = price
+                visit["closes"] = NEVER if customer.latest is None else customer.latest - self.clock
+            if customer.vehicle_types is not None:
+                kinds = enumerate(self.instance.vehicle_types)
+                visit["banned"] = sum(1 << row for row, kind in kinds if kind.id not in customer.vehicle_types)
         return visits
+
+    def _horizon(self) -> float:
+        """No service starts later than this."""
+        legs = np.max(self.time, axis=1, where=np.isfinite(self.time), initial=0).sum() * self.time_factor
+        latest = min(self.visits["opens"].max() + self.visits["service"].sum() + legs, self.visits["closes"][0])
+        return float(latest + self.clock)
+
+    def _rivals(self) -> list[set[int]]:
+        """For each place, the customers that it may not share a vehicle with, whichever of the two said so."""
+        places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
+        rivals: list[set[int]] = [set() for _ in range(self.size + 1)]
+        for place, customer in enumerate(self.instance.customers, 1):
+            for other in map(places.__getitem__, customer.apart_from):
+                rivals[place].add(other)
+                rivals[other].add(place)
+        return rivals
 
     def _vehicles(self) -> np.ndarray:
         rows = [
-            (v.fixed_cost, v.distance_cost, limit(v.max_weight), limit(v.max_volume), min(limit(v.count), self.size))
-            for v in self.instance.vehicle_types
+            (
+                *(v.fixed_cost, v.distance_cost, limit(v.max_weight), limit(v.max_volume)),
+                *(min(limit(v.count), self.size), 1 << row if row < MOST_TYPES_WITH_BANS else 0),
+            )
+            for row, v in enumerate(self.instance.vehicle_types)
         ]
         return np.array(rows, VEHICLE)
 
@@ -86,6 +124,27 @@ class Problem:
 
     def driving_cost(self, vehicle: int, distance: float) -> float:
         return float(self.vehicles[vehicle]["fixed_cost"] + self.vehicles[vehicle]["distance_cost"] * distance)
+
+    def lateness_cost(self, stops: Sequence[int]) -> float:
+        if not self.soft:
+            return 0.0
+        visits = self.visits[list(stops)]
+        return float(np.maximum(self.timetable(stops).starts[:-1] - visits["due"], 0) @ visits["late_cost"])
+
+    def gap_cost(self, routes: Iterable[Sequence[int]]) -> float:
+        if not (price := self.instance.costs.weight_gap):
+            return 0.0
+        weights = [*self.beside, *(self.visits["weight"][list(stops)].sum() for stops in routes)]
+        return price * float(max(weights, default=0) - min(weights, default=0))
+
+    def ban(self, vehicle: int, stops: Sequence[int]) -> str | None:
+        """A sentence if a customer may not go on this vehicle, or with another of these."""
+        for stop in stops:
+            if self.visits["banned"][stop] & self.vehicles["bit"][vehicle]:
+                return f"the vehicle_types of customer {self.name(stop)} do not list this type"
+            if self.rivals[stop] and (met := self.rivals[stop].intersection(stops)):
+                return f"customers {self.name(stop)} and {self.name(min(met))} must travel apart"
+        return None
 
     def overload(self, vehicle: int, stops: Sequence[int], tare: float = 0) -> str | None:
         """A sentence if the goods are over the vehicle's weight or volume limit."""

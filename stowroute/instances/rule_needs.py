@@ -39,12 +39,14 @@ def _wrong_cargo(instance: Instance) -> Iterator[str]:
         "stability": rules.stability != "base",
         "stacking": rules.stacking.startswith("bearing"),
         "reach": rules.reach is not None,
+        "pattern": rules.pattern != "free",
     }
     for name in (name for name, on in for_boxes.items() if on and cargo != "boxes"):
         yield f"rules.{name}: {getattr(rules, name)!r} is a rule for boxes, and box_types is missing"
-    for name in ("axles", "side_share"):
-        if getattr(rules, name) and cargo == "weight":
-            yield f"rules.{name}: needs to know where the goods stand, and pallet_types or box_types is missing"
+    placed = {"rules.axles": rules.axles, "rules.side_share": rules.side_share}
+    for name, on in (placed | {"costs.side_offset": instance.costs.side_offset}).items():
+        if on and cargo == "weight":
+            yield f"{name}: needs to know where the goods stand, and pallet_types or box_types is missing"
 
 
 def _axle_faults(vehicle: VehicleType) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from stowroute.errors import InvalidPlanError
 from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
 from stowroute.instances.axles import axle_loads, masses_of
-from stowroute.instances.instance import VehicleType
+from stowroute.instances.instance import Instance, VehicleType
 from stowroute.instances.plan import AxleLoads, Plan, Route, Stop, Unserved
 from stowroute.instances.problem import Problem, Stops
 from stowroute.validators.check import check
@@ -25,10 +25,15 @@ def assemble(
     problem, instance = loader.problem, loader.problem.instance
     routes = [_route(loader, route) for route in loaded]
     mixed = sum(route.mixed_orders for route in routes)
-    cost = instance.costs.mixed_order * mixed
-    for route in loaded:
-        vehicle = instance.vehicle_types[route.vehicle]
-        cost += vehicle.fixed_cost + vehicle.distance_cost * problem.route_distance(route.stops)
+    goods = [float(problem.visits["weight"][list(route.stops)].sum()) for route in loaded]
+    gap = round(max(goods, default=0.0) - min(goods, default=0.0), DECIMALS)
+    cost = instance.costs.mixed_order * mixed + instance.costs.weight_gap * gap
+    for (kind, stops, *_), route in zip(loaded, routes, strict=True):
+        vehicle, prices = instance.vehicle_types[kind], problem.visits["late_cost"][list(stops)]
+        cost += vehicle.fixed_cost + vehicle.distance_cost * problem.route_distance(stops)
+        cost += instance.costs.side_offset * (route.side_offset or 0)
+        cost += float(prices @ [stop.lateness or 0 for stop in route.stops])
+    late = round(sum(stop.lateness or 0.0 for route in routes for stop in route.stops), DECIMALS)
     cost = round(cost, DECIMALS)
     if bound is not None:
         bound = cost if optimal else min(max(bound - problem.surcharge * len(routes), 0.0), cost)
@@ -38,10 +43,16 @@ def assemble(
         distance=round(sum(route.distance or 0.0 for route in routes), DECIMALS),
         vehicles=len(routes),
         mixed_orders=mixed,
+        lateness=late if instance.has_soft_windows else None,
+        weight_gap=gap,
         bound=None if reasons else bound,
         routes=tuple(routes),
         unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )
+    return validated(instance, plan)
+
+
+def validated(instance: Instance, plan: Plan) -> Plan:
     if violations := check(instance, plan):
         raise InvalidPlanError("the validator rejected the solver's plan: " + "; ".join(map(str, violations[:5])))
     return plan
@@ -71,6 +82,7 @@ def _route(loader: Loader, route: Loaded) -> Route:
         arrival=clock(arrivals[-1]),
         weight=round(weight, DECIMALS),
         fill=round(_fill(vehicle, load, weight), 4),
+        side_offset=None if instance.cargo == "weight" else round(loader.side_offset(*route[:2], load), DECIMALS),
         axle_loads=axles[0],
         stops=tuple(
             Stop(
@@ -78,6 +90,7 @@ def _route(loader: Loader, route: Loaded) -> Route:
                 arrival=clock(arrivals[position]),
                 start=clock(starts[position]),
                 departure=clock(starts[position] + problem.visits["service"][stop]),
+                lateness=_lateness(problem, stop, starts[position]),
                 axle_loads=axles[position + 1],
                 unload=None if load.moves is None else load.moves[position],
             )
@@ -86,6 +99,12 @@ def _route(loader: Loader, route: Loaded) -> Route:
         pallets=load.pallets,
         boxes=load.boxes,
     )
+
+
+def _lateness(problem: Problem, stop: int, start: float) -> float | None:
+    if problem.instance.lateness_cost(problem.instance.customers[stop - 1]) is None:
+        return None
+    return round(max(float(start - problem.visits["due"][stop]), 0.0), DECIMALS)
 
 
 def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
@@ -98,10 +117,11 @@ def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
 
 
 def _departure(problem: Problem, stops: Stops) -> float:
-    """The latest that brings the vehicle back no later, so that the driver waits as little as the windows allow."""
-    latest = problem.timetable(stops).arrivals[-1]
-    for after, stop in pairwise((0, *stops[::-1])):
-        _, closes, service, *_ = problem.visits[stop].item()
-        latest = min(latest - problem.driving_time(stop, after) - service, closes)
+    """The latest that makes neither the return nor a stop later, so that the driver waits as little as can be."""
+    arrivals, starts, _ = problem.timetable(stops)
+    latest = arrivals[-1]
+    for (after, stop), start in zip(pairwise((0, *stops[::-1])), starts[-2::-1], strict=True):
+        visit = problem.visits[stop]
+        latest = min(latest - problem.driving_time(stop, after) - visit["service"], max(visit["due"], start))
     latest -= problem.driving_time(0, stops[0])
-    return latest if latest > 1e-6 else 0.0
+    return float(latest) if latest > 1e-6 else 0.0

@@ -12,6 +12,7 @@ from stowroute.instances.problem import Problem, Stops
 OFF: dict[str, Any] = {
     "axles": False,
     "side_share": None,
+    "pattern": "free",
     "reach": None,
     "stability": "base",
     "stacking": "none",

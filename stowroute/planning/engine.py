@@ -4,19 +4,24 @@ import time
 from collections.abc import Sequence
 
 from stowroute.cpsat_model.solving import Budget, Halt
+from stowroute.errors import InputError
 from stowroute.exact import arcs
 from stowroute.exact.partition import Partition
 from stowroute.exact.paths import Paths
 from stowroute.exact.proof import Proof
+from stowroute.exact.scope import beyond_proof
+from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.jit import compilations
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.loaders.choice import loader_for
+from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.start import detours, load_alone, repaired
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.problem import Problem
-from stowroute.planning.assembly import assemble
+from stowroute.planning.assembly import assemble, validated
+from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import unserved_reasons
@@ -24,6 +29,7 @@ from stowroute.planning.reuse import loads_of
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 OPENING_ITERATIONS = 40  # times the square of the customers: the search that gives the exact method its start
+SMALL_DAY_ITERATIONS = 1000  # likewise: all of the search, for a small day that the exact method does not take
 LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
 SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
 
@@ -31,9 +37,18 @@ SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
 class Engine:
     """`run` works in one thread; `progress` and `halt` are for another."""
 
-    def __init__(self, instance: Instance, options: Options, start: Sequence[GivenRoute], started: float) -> None:
-        self.instance, self.options, self.started = instance, options, started
-        self.start, self.given = start, as_places(instance, start)
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        start: Sequence[GivenRoute],
+        started: float,
+        beside: Sequence[float] = (),
+    ) -> None:
+        """`beside` is as for `Problem`."""
+        as_places(instance, start)
+        self.instance, self.options, self.started, self.start, self.beside = instance, options, started, start, beside
+        self._ensure_method(Division(instance, {}))
         self.halt, self.phase = Halt(), "preparing"
         self.search: Search | None = None
         self.proof: Proof | None = None
@@ -41,7 +56,7 @@ class Engine:
 
     def run(self) -> Plan:
         options, size = self.options, len(self.instance.customers)
-        loader = loader_for(Problem(self.instance))
+        loader = loader_for(Problem(self.instance, self.beside))
         if not size:
             return assemble(loader, [], {}, bound=0.0, optimal=True)
         repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
@@ -51,21 +66,49 @@ class Engine:
         deadline = max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS))
         budget = Budget(self.halt, deadline, repeatable, workers)
 
-        hopeful = load_alone(loader, budget.share(0.5))
-        routes = [*self.given, *detours(loader, set(hopeful).difference(*(stops for _, stops in self.given)), budget)]
-        search.begin(
-            repaired(loader, routes, hopeful, loads_of(loader, self.start, self.given, budget), budget), budget
-        )
+        splitting = self.instance.rules.split == "forced"
+        hopeful = load_alone(loader, budget.share(0.05 if splitting else 0.5))
+        division = self._divide(loader, budget.share(0.1)) if splitting else Division(self.instance, {})
+        if division.parts:
+            loader = loader_for(Problem(division.instance, self.beside))
+            search = Search(loader, int(options.seed), budget, options.tuning)
+            for part, vehicle, load in division.witnesses:
+                loader.alone[vehicle, division.places[part.id]] = loader.keep(
+                    vehicle, (division.places[part.id],), load
+                )
+            hopeful = load_alone(loader, budget.share(0.05))
+        search.begin(self._first_draft(loader, division, hopeful, budget), budget)
         self.search, self.phase = search, "searching"
-        small = size <= EXACT_UP_TO[self.instance.cargo]
-        if hopeful and (options.method == "exact" or (options.method == "auto" and small)):
+        small = options.method == "auto" and loader.problem.size <= EXACT_UP_TO[self.instance.cargo]
+        if hopeful and (options.method == "exact" or (small and not beyond_proof(self.instance, bool(division.parts)))):
             self._prove(search, hopeful, budget)
+        elif small and options.iterations is None:
+            search.improve(budget, SMALL_DAY_ITERATIONS * loader.problem.size**2)
         else:
             search.improve(budget, options.iterations)
 
-        best = self.proof.best if self.proof else search.best
+        best = self.proof.best if self.proof else _whole_orders(search, division, hopeful, budget)
         bound, optimal = (self.proof.bound, self.proof.optimal) if self.proof else (None, False)
-        return assemble(loader, best.routes, unserved_reasons(loader, best), bound, optimal)
+        plan = assemble(loader, best.routes, unserved_reasons(loader, best), bound, optimal)
+        return validated(self.instance, division.merged(plan)) if splitting else plan
+
+    def _ensure_method(self, division: Division) -> None:
+        if self.options.method == "exact" and (cause := beyond_proof(self.instance, bool(division.parts))):
+            raise InputError(f"method: the exact method does not handle {cause}; use auto or lns")
+
+    def _divide(self, loader: Loader, budget: Budget) -> Division:
+        oversized = set(range(1, loader.problem.size + 1)) - {customer for _, customer in loader.alone}
+        self._ensure_method(division := divide(loader, sorted(oversized), self.start, budget))
+        return division
+
+    def _first_draft(self, loader: Loader, division: Division, hopeful: list[int], budget: Budget) -> Draft:
+        start = division.routes(self.start)
+        given = as_places(division.instance, start)
+        known = list(loads_of(loader, start, given, budget))
+        for route in (route for route in known if len(route.stops) == 1):
+            loader.alone.setdefault((route.vehicle, route.stops[0]), route)
+        routes = [*given, *detours(loader, set(hopeful).difference(*(stops for _, stops in given)), budget)]
+        return repaired(loader, routes, hopeful, known, budget)
 
     def _warm_up(self, search: Search) -> None:
         began = time.monotonic()
@@ -107,3 +150,16 @@ class Engine:
         cost = best.cost - surcharge * len(best.routes)
         bound = min(max(proof.bound - surcharge * len(best.routes), 0), cost) if proof and not unserved else None
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
+
+
+def _whole_orders(search: Search, division: Division, hopeful: list[int], budget: Budget) -> Draft:
+    """The best plan, less the split orders that it delivers only in part."""
+    dropped: set[int] = set()
+    while True:
+        routes = search.best.routes
+        served = {stop for route in routes for stop in route.stops}
+        if not (partial := division.siblings(served)) & served:
+            return search.best
+        dropped |= partial
+        others = [customer for customer in hopeful if customer not in dropped]
+        search.begin(repaired(search.loader, [route[:2] for route in routes], others, routes, budget), budget)

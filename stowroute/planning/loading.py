@@ -1,11 +1,13 @@
 """Loading routes that were made elsewhere, without changing them."""
 
 import time
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from stowroute.cpsat_model.solving import Budget, Halt
+from stowroute.errors import InputError
 from stowroute.heuristics.jit import compilations
 from stowroute.heuristics.loaders.choice import loader_for
 from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader, Verdict
@@ -13,12 +15,14 @@ from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.problem import Problem, Stops
-from stowroute.planning.assembly import assemble
+from stowroute.planning.assembly import assemble, validated
+from stowroute.planning.division import Division, given_parts
 from stowroute.planning.options import Options, available_cores
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import by_vehicle, lateness
 from stowroute.planning.results import LoadResult, RouteVerdict
 from stowroute.planning.reuse import own_load
+from stowroute.validators.splits import needless
 
 Verdicts = dict[int, Verdict]  # by vehicle type
 
@@ -29,7 +33,10 @@ class Loading:
     result: LoadResult
 
     def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options) -> None:
-        self.instance, self.given, self.options, self.places = instance, given, options, as_places(instance, given)
+        as_places(instance, given)
+        self.division, self.stops = _as_divided(instance, given), [route.stops for route in given]
+        self.instance, self.given, self.options = self.division.instance, self.division.routes(given), options
+        self.places = as_places(self.instance, self.given)
         self.halt, self.phase, self.started, self._compiled = Halt(), "preparing", time.monotonic(), compilations()
 
     def run(self) -> Plan:
@@ -45,20 +52,42 @@ class Loading:
             for given, (vehicle, stops) in zip(self.given, self.places, strict=True)
         ]
         _settle(loader, routes, verdicts, budget)
-        chosen, results = _assign(loader, verdicts), []
+        assigned, results = _assign(loader, verdicts), []
+        chosen = assigned
+        while partial := self._partial_orders(chosen):
+            chosen = [None if route and partial & set(route.stops) else route for route in chosen]
         reasons = dict.fromkeys(set(range(1, problem.size + 1)).difference(*routes), "is on none of the given routes")
         for number, stops in enumerate(routes):
             status, reason = ("loaded", None) if chosen[number] else _failure(loader, stops, verdicts[number])
-            results.append(RouteVerdict(self.given[number].stops, status, reason))
+            if assigned[number] and not chosen[number]:
+                status, reason = "no_vehicle", "it loads, but has part of an order whose other parts do not"
+            results.append(RouteVerdict(self.stops[number], status, reason))
             reasons |= dict.fromkeys(stops if reason else (), f"given route {number + 1} was not loaded: {reason}")
-        self.result = LoadResult(assemble(loader, list(filter(None, chosen)), reasons), tuple(results))
-        return self.result.plan
+        plan = assemble(loader, list(filter(None, chosen)), reasons)
+        plan = validated(self.division.original, self.division.merged(plan)) if self.division.parts else plan
+        self.result = LoadResult(plan, tuple(results))
+        return plan
+
+    def _partial_orders(self, chosen: list[Loaded | None]) -> set[int]:
+        served = {stop for route in chosen if route for stop in route.stops}
+        return self.division.siblings(served) & served
 
     def progress(self) -> Progress:
         if self.phase == "preparing":
             return Progress("compiling" if compilations() > self._compiled else self.phase)
         seconds = time.monotonic() - self.started
         return Progress(self.phase, seconds, min(seconds / self.options.seconds, 1))
+
+
+def _as_divided(instance: Instance, given: Sequence[GivenRoute]) -> Division:
+    visits = Counter(stop for route in given for stop in route.stops)
+    split = [customer for customer in instance.customers if visits[customer.id] > 1]
+    parts = {customer.id: given_parts(instance, customer, given) for customer in split}
+    faults = [violation.message for customer in split for violation in needless(instance, customer)]
+    cause = "is on several routes, which do not say how its order is shared: give a plan that delivers all of it"
+    if faults := faults + [f"customer {name!r} {cause}" for name, own in parts.items() if not own]:
+        raise InputError(*faults)
+    return Division(instance, parts)
 
 
 def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute, budget: Budget) -> Verdict:

@@ -1,4 +1,4 @@
-"""What `load` and `tradeoff` return."""
+"""What `load`, `tradeoff` and `replan` return."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,29 @@ class LoadResult:
 
 @dataclass(frozen=True)
 class TradeoffPoint:
-    """A plan found at this price of a mixed order. The plan's `cost` is at that price."""
+    """A plan found at this price. The plan's `cost` is at that price."""
 
     price: float
     plan: Plan
+
+
+@dataclass(frozen=True)
+class Change:
+    """A customer who changed vehicles: its route numbers, from 1, in the old plan and in the new. Empty for none."""
+
+    customer: str
+    before: tuple[int, ...]
+    after: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ReplanResult:
+    """`loaded` has the old numbers of the routes that were kept as they were.
+
+    `origins` has, for each route of `plan`, the number of the old route that it continues, or None.
+    """
+
+    plan: Plan
+    loaded: tuple[int, ...]
+    origins: tuple[int | None, ...]
+    changes: tuple[Change, ...]

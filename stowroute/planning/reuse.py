@@ -16,9 +16,9 @@ def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) ->
     if route is None or instance.cargo == "weight" or check_route(instance, route):
         return None
     if instance.cargo == "boxes":
-        return loader.keep(vehicle, stops, 0, Load(boxes=route.boxes or ()))
+        return loader.keep(vehicle, stops, Load(boxes=route.boxes or ()))
     load = Load(pallets=route.pallets or (), moves=tuple(stop.unload or () for stop in route.stops))
-    return loader.keep(vehicle, stops, route.mixed_orders, load)
+    return loader.keep(vehicle, stops, load)
 
 
 def loads_of(

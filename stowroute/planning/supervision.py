@@ -15,7 +15,9 @@ POLL = 0.1
 
 class Job(Protocol):
     halt: Halt
-    phase: str
+
+    @property
+    def phase(self) -> str: ...
 
     def run(self) -> Plan: ...
 

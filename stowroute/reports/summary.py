@@ -5,12 +5,18 @@ from typing import Any
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
+from stowroute.instances.prices import PRICES
+from stowroute.instances.shares import split_in
 
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
 
 
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 'es' if thing == 'box' else 's'}"
+
+
+def route_numbers(numbers: Sequence[int]) -> str:
+    return f"route{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
 def with_unit(text: str, unit: str | None) -> str:
@@ -23,7 +29,16 @@ def headline(instance: Instance, plan: Plan) -> str:
         with_unit(f"distance {plan.distance:,.2f}", instance.units.distance),
         counted(plan.vehicles, "vehicle"),
     ]
-    return ", ".join(parts + [counted(plan.mixed_orders, "mixed order")] * (instance.cargo == "pallets"))
+    parts += [counted(plan.mixed_orders, "mixed order")] * (instance.cargo == "pallets")
+    for name, (label, unit, amount) in PRICES.items():
+        if unit and (instance.has_soft_windows if name == "lateness" else getattr(instance.costs, name)):
+            parts.append(with_unit(f"{label} {amount(plan):,.2f}", getattr(instance.units, unit)))
+    return ", ".join(parts)
+
+
+def priced_label(instance: Instance, price: str) -> str:
+    label, unit, _ = PRICES[price]
+    return with_unit(label, unit and getattr(instance.units, unit))
 
 
 def of_plan(instance: Instance, plan: Plan) -> str:
@@ -36,6 +51,14 @@ def of_plan(instance: Instance, plan: Plan) -> str:
         lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
     if plan.routes:
         lines += ["", *_routes(instance, plan)]
+    visits = [(number, stop) for number, route in enumerate(plan.routes, 1) for stop in route.stops]
+    if split := split_in(instance, plan.routes):
+        lines += ["", "Split:"]
+        for name in (customer.id for customer in instance.customers if customer.id in split):
+            lines.append(f"  {name}: {route_numbers([number for number, stop in visits if stop.customer == name])}")
+    if late := [(number, stop) for number, stop in visits if round(stop.lateness or 0, 6)]:
+        lines += ["", "Late:"]
+        lines += [with_unit(f"  {s.customer} on route {n}: by {s.lateness:,.2f}", instance.units.time) for n, s in late]
     if plan.unserved:
         lines += ["", "Unserved:", *(f"  {entry.customer}: {entry.reason}" for entry in plan.unserved)]
     return "\n".join(lines)
@@ -65,12 +88,12 @@ def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
     return "\n".join(lines)
 
 
-def of_tradeoff(instance: Instance, priced: Sequence[tuple[float, Plan]]) -> str:
-    header = ["price", "mixed orders", "vehicles", with_unit("distance", instance.units.distance), "cost at that price"]
+def of_tradeoff(instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]]) -> str:
+    header = ["price", priced_label(instance, vary), "vehicles", with_unit("distance", instance.units.distance)]
     rows = [
         [
             f"{price:g}",
-            str(plan.mixed_orders),
+            format(PRICES[vary].amount(plan), "d" if vary == "mixed_order" else ",.2f"),
             str(plan.vehicles),
             f"{plan.distance:,.2f}",
             f"{plan.cost:,.2f}",
@@ -78,7 +101,7 @@ def of_tradeoff(instance: Instance, priced: Sequence[tuple[float, Plan]]) -> str
         ]
         for price, plan in priced
     ]
-    return "\n".join(_table([*header, "status"], rows))
+    return "\n".join(_table([*header, "cost at that price", "status"], rows))
 
 
 def _routes(instance: Instance, plan: Plan) -> list[str]:

@@ -1,4 +1,4 @@
-"""The plot of distance against mixed orders."""
+"""The plot of distance against a priced amount."""
 
 from collections.abc import Sequence
 
@@ -8,24 +8,28 @@ from matplotlib.ticker import MaxNLocator
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
+from stowroute.instances.prices import PRICES
 from stowroute.instances.text import PathLike
 from stowroute.reports import images
-from stowroute.reports.summary import counted, with_unit
+from stowroute.reports.summary import counted, priced_label, with_unit
 
 
-def draw(instance: Instance, priced: Sequence[tuple[float, Plan]], path: PathLike) -> None:
+def draw(instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]], path: PathLike) -> None:
+    amount = PRICES[vary].amount
     with rc_context(images.STYLE):
         figure = Figure(figsize=(7, 4.5), layout="constrained")
         axes = figure.add_subplot()
         for vehicles in sorted({plan.vehicles for _, plan in priced}):
-            points = [(plan.mixed_orders, plan.distance) for _, plan in priced if plan.vehicles == vehicles]
+            points = [(amount(plan), plan.distance) for _, plan in priced if plan.vehicles == vehicles]
             axes.plot(*zip(*points, strict=True), "o-", label=counted(vehicles, "vehicle"))
         for price, plan in priced:
-            axes.annotate(f"price {price:g}", (plan.mixed_orders, plan.distance), (5, 5), textcoords="offset points")
+            axes.annotate(f"price {price:g}", (amount(plan), plan.distance), (5, 5), textcoords="offset points")
         axes.set(
-            xlabel="mixed orders", ylabel=with_unit("distance", instance.units.distance), title=instance.name or ""
+            xlabel=priced_label(instance, vary),
+            ylabel=with_unit("distance", instance.units.distance),
+            title=instance.name or "",
         )
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=vary == "mixed_order"))
         axes.margins(0.12)
         axes.legend()
         images.save(figure, path)

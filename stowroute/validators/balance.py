@@ -15,15 +15,10 @@ PIECE = np.dtype([("weight", "f8"), ("centre", "f8"), ("y", "f8"), ("width", "f8
 
 
 def of_boxes(trip: Trip) -> Iterator[Violation]:
-    rules, listed = trip.instance.rules, trip.route.boxes or ()
+    rules = trip.instance.rules
     if not (rules.axles or rules.side_share):
         return
-    weights = [trip.box_types[box.type].weight if box.type in trip.box_types else 0 for box in listed]
-    rows = [
-        (weight, box.x + box.length / 2, box.y, box.width, trip.position.get(box.customer, np.inf))
-        for box, weight in zip(listed, weights, strict=True)
-    ]
-    pieces = np.array(rows, PIECE)
+    pieces = _pieces(trip)
     found = [*_on_the_road(trip, pieces), *_sides(trip, pieces)]
     if rules.axles and not any(violation.rule == "axles" for violation in found):
         loads = _empty(trip.vehicle) + np.cumsum(_shares(trip.vehicle, pieces), axis=0)
@@ -32,10 +27,26 @@ def of_boxes(trip: Trip) -> Iterator[Violation]:
 
 
 def of_pallets(trip: Trip) -> Iterator[Violation]:
-    """Goods leave at their customer's stop; the pallet's own weight leaves with the last of them."""
-    if not (trip.instance.rules.axles or trip.instance.rules.side_share):
-        return
+    if trip.instance.rules.axles or trip.instance.rules.side_share:
+        pieces = _pieces(trip)
+        yield from _on_the_road(trip, pieces)
+        yield from _sides(trip, pieces)
+
+
+def side_offset(trip: Trip) -> float:
+    """How far the whole load's centre of gravity lies from the vehicle's middle."""
+    pieces = _pieces(trip)
+    if not (weight := pieces["weight"].sum()):
+        return 0.0
+    return abs(pieces["weight"] @ (pieces["y"] + pieces["width"] / 2) / weight - (trip.vehicle.width or 0) / 2)
+
+
+def _pieces(trip: Trip) -> np.ndarray:
+    """Goods leave at their customer's stop; a pallet's own weight leaves with the last of them."""
     rows = []
+    for box in trip.route.boxes or ():
+        weight = trip.box_types[box.type].weight if box.type in trip.box_types else 0
+        rows.append((weight, box.x + box.length / 2, box.y, box.width, trip.position.get(box.customer, np.inf)))
     for pallet in (pallet for pallet in trip.route.pallets or () if pallet.product in trip.pallet_types):
         place, last = (pallet.x + pallet.length / 2, pallet.y, pallet.width), 0
         for pick in pallet.goods:
@@ -44,9 +55,7 @@ def of_pallets(trip: Trip) -> Iterator[Violation]:
                 line, last = lines[pick.line], max(last, stop)
                 rows.append((line.weight * pick.count / max(line.count, 1), *place, stop))
         rows.append((trip.pallet_types[pallet.product].tare, *place, last))
-    pieces = np.array(rows, PIECE)
-    yield from _on_the_road(trip, pieces)
-    yield from _sides(trip, pieces)
+    return np.array(rows, PIECE)
 
 
 def _shares(vehicle: VehicleType, pieces: np.ndarray) -> np.ndarray:

@@ -10,13 +10,14 @@ from stowroute.validators import bearing, stability
 from stowroute.validators.stack import Stack
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
+from stowroute.validators.walls import walls
 
 
 def stacking_rules(trip: Trip) -> Iterator[Violation]:
     stack = Stack(trip)
     standing = (stability.support, stability.top_only, stability.every_level)
     carrying = (_fragility, _stacks_on, bearing.complete, bearing.simple)
-    for rule in (_geometry, _rotation, *standing, *carrying, _unloading, _reach):
+    for rule in (_geometry, _rotation, *standing, *carrying, _unloading, _reach, walls):
         yield from rule(stack)
 
 

@@ -8,7 +8,12 @@ from stowroute.validators.violation import Violation
 
 
 def weight_aboard(trip: Trip) -> float:
-    total = sum(trip.pallet_types[p.product].tare for p in trip.route.pallets or () if p.product in trip.pallet_types)
+    pallets = (pallet for pallet in trip.route.pallets or () if pallet.product in trip.pallet_types)
+    return goods_aboard(trip) + sum(trip.pallet_types[pallet.product].tare for pallet in pallets)
+
+
+def goods_aboard(trip: Trip) -> float:
+    total = 0.0
     for customer in trip.customers:
         if customer.weight is not None:
             total += customer.weight

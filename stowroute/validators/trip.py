@@ -1,5 +1,6 @@
 """A plan's route beside the instance's records that it names: what every check starts from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,12 +10,16 @@ import numpy as np
 from stowroute.instances import travel
 from stowroute.instances.instance import BoxType, Customer, Instance, PalletType, VehicleType
 from stowroute.instances.plan import Plan, Route
+from stowroute.instances.shares import share_on
 from stowroute.validators.violation import Violation
 
 
 @dataclass
 class Trip:
-    """Stops at unknown customers are left out here; the `visits` rule reports them."""
+    """Stops at unknown customers are left out here; the `visits` rule reports them.
+
+    A split customer stands in `customers` with just the part of its order that this route carries.
+    """
 
     instance: Instance
     number: int
@@ -38,7 +43,7 @@ class Trip:
         return Violation(rule, message, self.number, amount=None if amount is None else float(amount), **culprit)
 
 
-def trips_of(instance: Instance, plan: Plan) -> list[Trip]:
+def trips_of(instance: Instance, plan: Plan, split: Collection[str]) -> list[Trip]:
     """One for each route whose vehicle type is known; the `fleet` rule reports the others."""
     row = {customer.id: row for row, customer in enumerate(instance.customers, 1)}
     fleet = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
@@ -48,13 +53,17 @@ def trips_of(instance: Instance, plan: Plan) -> list[Trip]:
     tour = np.array([0, *(place for places in rows for place in (*places, 0))])
     cuts = np.cumsum([len(places) + 1 for places in rows], dtype=int)
     distances, times = (np.split(values, cuts) for values in travel.legs(instance, tour[:-1], tour[1:]))
+
+    def part(customer: Customer, route: Route) -> Customer:
+        return share_on(instance, customer, route) if customer.id in split else customer
+
     return [
         Trip(
             instance,
             number,
             route,
             fleet[route.vehicle_type],
-            [instance.customers[place - 1] for place in rows[number]],
+            [part(instance.customers[place - 1], route) for place in rows[number]],
             distances[number],
             times[number],
             pallet_types,

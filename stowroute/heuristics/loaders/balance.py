@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stowroute.heuristics.jit import inlined, record
+from stowroute.heuristics.loaders.extras import extras_of
 from stowroute.heuristics.loaders.interface import Load
 from stowroute.instances.axles import Axle, aboard_by_stop, axles_of, masses_of
 from stowroute.instances.instance import Instance
@@ -26,6 +27,8 @@ class Balance(NamedTuple):
     axles: np.ndarray  # [vehicle type, axle]; no columns if the rule is off
     side_limits: np.ndarray  # for each vehicle type
     active: int
+    quantum: float  # in steps, and `per_mixed`: see `Extras`
+    per_mixed: int
 
 
 def new_balance(instance: Instance, step: float) -> Balance:
@@ -34,7 +37,9 @@ def new_balance(instance: Instance, step: float) -> Balance:
     for row, vehicle in enumerate(vehicles if rules.axles else ()):
         axles[row] = [*axles_of(vehicle, step), NO_AXLE][:3]
     sides = [(rules.side_share or 1) * limit(v.max_weight if rules.side_share else None) + SLACK for v in vehicles]
-    return Balance(axles.view(np.recarray), np.array(sides), rules.axles or rules.side_share is not None)
+    _, per_mixed, quantum = extras_of(instance)
+    active = bool(rules.axles or rules.side_share or quantum)
+    return Balance(axles.view(np.recarray), np.array(sides), active, quantum / step, per_mixed)
 
 
 @inlined
@@ -55,6 +60,11 @@ def narrowed(axles: np.ndarray, weight: float, moment: float, least: float, most
 def near_share(low: float, high: float, width: float) -> float:
     """How much of a piece lies in the half of the vehicle that starts at y = 0."""
     return min(max((width / 2 - low) / (high - low), 0.0), 1.0)
+
+
+@inlined
+def quanta(balance: Balance, offset: float) -> int:
+    return int(abs(offset) / balance.quantum + 0.5) if balance.quantum else 0
 
 
 def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: float) -> tuple[Load, bool]:

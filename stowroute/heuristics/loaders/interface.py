@@ -2,7 +2,7 @@
 
 A loader has two halves. Its kernels (`estimate`, `attempt`) answer the compiled search, and are chosen by the type
 of the `cargo` tuple, so an instance compiles only the loader that it needs. Its `Loader` object serves Python.
-What a load costs beyond driving is counted in whole units, `extra`: for pallets, mixed orders.
+What a load costs beyond driving is counted in whole units, `extra`: see `extras.py`.
 """
 
 from abc import ABC, abstractmethod
@@ -17,8 +17,10 @@ from stowroute.cpsat_model.solving import Budget
 from stowroute.errors import InputError
 from stowroute.heuristics.jit import kernel
 from stowroute.heuristics.linking import link
+from stowroute.heuristics.loaders.extras import extras_of
 from stowroute.heuristics.reference import by_reference
-from stowroute.instances.plan import Box, Move, Pallet
+from stowroute.instances.axles import masses_of, side_offset
+from stowroute.instances.plan import Box, Move, Pallet, mixed_orders
 from stowroute.instances.problem import Problem, Stops
 
 Cargo = Any
@@ -98,9 +100,10 @@ class Habits(NamedTuple):
     """How the search should use a loader."""
 
     tries: int = 0  # the most attempts at one route; 0 if routes always load
+    tries_alone: int = MOST_TRIES  # at one customer, before the search
     recall: bool = False  # whether insertion avoids the sequences that have failed
     removed: float = 10.0  # customers removed by an average ruin
-    noise: float = 0.0  # on insertion costs, in units of `extra`
+    noise: float = 0.0  # on insertion costs, in mixed orders
     learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to `estimate`
     daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
     early: float = 1.0  # the share of `tries` and `daring` that a hot search has
@@ -109,6 +112,7 @@ class Habits(NamedTuple):
     strings: float = 0.75
     related: float = 0.12
     route: float = 0.025
+    fleet: float = 0.04  # with several vehicle types
     tails: float = 0.0
     # Temperatures, in units of what a customer costs on average beside the vehicles' fixed cost.
     hot: float = 1.0
@@ -120,13 +124,13 @@ class Loader(ABC):
 
     habits = Habits()
     orderless = False  # whether a load, and the recipe that makes it, holds for every visiting order
-    price = 0.0  # of one unit of `extra`
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
     space: Capacity  # the least that each place takes of a hold, however it is loaded
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.price, self.per_mixed, self.quantum = extras_of(problem.instance)
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
         self.refuted: set[tuple[int, int]] = set()  # those that CP-SAT proved not to load alone
@@ -140,8 +144,8 @@ class Loader(ABC):
         """The kernels' data, with fresh working space."""
 
     @abstractmethod
-    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
-        """A quick proof, as a sentence with its numbers, that these customers fit in no order, alone or with more."""
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        """The part of `obstacle` that lies in the cargo."""
 
     @abstractmethod
     def describe(self, vehicle: int, stops: Stops) -> str:
@@ -153,7 +157,11 @@ class Loader(ABC):
 
     @abstractmethod
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
-        """CP-SAT's answer for loads of at most `cap` extra. A load that it finds goes into `kept`."""
+        """CP-SAT's answer for loads of at most `cap` mixed orders. A load that it finds goes into `kept`."""
+
+    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        """A quick proof, as a sentence with its numbers, that these customers fit in no order, alone or with more."""
+        return self.problem.ban(vehicle, stops) or self._obstacle(vehicle, stops)
 
     def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
         """A proven bound that holds in every visiting order, and for every larger set of customers."""
@@ -170,7 +178,7 @@ class Loader(ABC):
 
     def cost(self, route: Loaded) -> float:
         driving = self.problem.driving_cost(route.vehicle, self.problem.route_distance(route.stops))
-        return driving + self.price * route.extra
+        return driving + self.problem.lateness_cost(route.stops) + self.price * route.extra
 
     def attempt(self, vehicle: int, stops: Stops, recipe: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
         return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap))
@@ -182,7 +190,7 @@ class Loader(ABC):
         best = None
         for recipe in range(tries or max(self.habits.tries, 1)):
             extra, least = self.attempt(vehicle, stops, recipe, cap)
-            if extra != NO_LOAD:
+            if extra <= cap:
                 best, cap = Loaded(vehicle, stops, extra, recipe), extra - 1
             if least > cap or (budget and budget.spent):
                 break
@@ -195,8 +203,11 @@ class Loader(ABC):
         if self.obstacle(vehicle, stops):
             return Verdict(None, NO_LOAD)
         found = self.find(vehicle, stops, cap, tries, budget.share(0.5))
-        if found and found.extra == 0:
+        if found and (found.extra == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset
             return Verdict(found, 0)
+        if self.quantum:
+            route, least = self._decide(vehicle, stops, NO_LOAD - 1, budget)
+            return Verdict(route if route and route.extra <= cap else None, NO_LOAD if least == NO_LOAD else 0)
         verdict = self._decide(vehicle, stops, found.extra - 1 if found else cap, budget)
         return Verdict(verdict.route or found, verdict.least)
 
@@ -209,9 +220,16 @@ class Loader(ABC):
         assert extra == route.extra, "a recipe must give the same load again"
         return self._placement(route)
 
+    def side_offset(self, vehicle: int, stops: Stops, load: Load) -> float:
+        instance = self.problem.instance
+        masses = masses_of(instance, [instance.customers[stop - 1] for stop in stops], load.pallets, load.boxes)
+        return side_offset(instance.vehicle_types[vehicle], masses)
+
     def _key(self, vehicle: int, stops: Stops, extra: int) -> tuple[int, Stops, int]:
         return vehicle, tuple(sorted(stops)) if self.orderless else stops, extra
 
-    def keep(self, vehicle: int, stops: Stops, extra: int, load: Load) -> Loaded:
+    def keep(self, vehicle: int, stops: Stops, load: Load) -> Loaded:
+        extra = self.per_mixed * mixed_orders(load.pallets)
+        extra += round(self.side_offset(vehicle, stops, load) / self.quantum) if self.quantum else 0
         self.kept[self._key(vehicle, stops, extra)] = load
         return Loaded(vehicle, stops, extra, KEPT)

@@ -38,7 +38,7 @@ class WeightLoader(Loader):
     def new_cargo(self) -> WeightCargo:
         return WeightCargo()
 
-    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         return self.problem.overload(vehicle, stops)
 
     def describe(self, vehicle: int, stops: Stops) -> str:

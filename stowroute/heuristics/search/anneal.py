@@ -7,7 +7,8 @@ import numpy as np
 from stowroute.heuristics.dice import below, uniform
 from stowroute.heuristics.jit import compiled, inlined, kernel
 from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Cargo
-from stowroute.heuristics.search.insertion import choose_vehicle, insert, sort_waiting
+from stowroute.heuristics.search.fleet import choose_vehicle, has_rivals
+from stowroute.heuristics.search.insertion import insert, sort_waiting
 from stowroute.heuristics.search.memory import (
     backward_key,
     cache_key,
@@ -17,6 +18,7 @@ from stowroute.heuristics.search.memory import (
     sequence_key,
     set_key,
 )
+from stowroute.heuristics.search.prices import aim_for_narrower, gap_cost
 from stowroute.heuristics.search.routes import (
     close_journal,
     drain_discount,
@@ -26,7 +28,7 @@ from stowroute.heuristics.search.routes import (
     reverse,
     undo,
 )
-from stowroute.heuristics.search.ruin import remove_related, remove_route, remove_strings, swap_tails
+from stowroute.heuristics.search.ruin import change_fleet, remove_related, remove_route, remove_strings, swap_tails
 from stowroute.heuristics.search.state import ABSENT, Best, Lists, Memory, Network, State
 
 ABSENT_TRIED = 3  # at most, in one iteration
@@ -51,12 +53,13 @@ def anneal(
     for step in range(len(newcomers) + iterations):
         if halt[0]:
             break
-        building = step < len(newcomers)
+        building, tally.favourite = step < len(newcomers), -1
+        tally.optimism = 0.8 if building else uniform(state.dice)
+        aim_for_narrower(network, state, building)
         if building:
-            lists.waiting[0], tally.waiting, tally.optimism, allowance = newcomers[step], 1, 0.8, np.inf
+            lists.waiting[0], tally.waiting, allowance = newcomers[step], 1, np.inf
         else:
             tally.iterations += 1
-            tally.optimism = uniform(state.dice)
             allowance = _ruin(network, state, lists) - settings.temperature * math.log(1 - uniform(state.dice))
         allowance = _recreate(network, state, lists, memory, cargo, allowance, building)
         if allowance >= 0 and _loads(network, state, lists.sequence, memory, cargo, allowance):
@@ -90,6 +93,8 @@ def _ruin(network: Network, state: State, lists: Lists) -> float:
         remove_related(network, state, lists, seed)
     elif operator == 2:
         remove_route(network, state, lists, seed)
+    elif operator == 3:
+        change_fleet(network, state, lists, seed)
     else:
         swap_tails(network, state, lists, seed)
     sort_waiting(network, state, lists)
@@ -104,9 +109,10 @@ def _recreate(
     tally, settings = state.tally[0], state.settings[0]
     feasible = True
     for entry in range(tally.touched):
+        refresh(network, state, state.journal[entry].slot)
+    for entry in range(tally.touched):
         slot = state.journal[entry].slot
-        refresh(network, state, slot)
-        feasible &= choose_vehicle(network, state, cargo, slot)
+        feasible &= choose_vehicle(network, state, memory.sizing, cargo, slot) and not has_rivals(network, state, slot)
     if not feasible:
         return -1.0
     for position in range(tally.waiting):
@@ -118,10 +124,13 @@ def _recreate(
         route = state.routes[was.slot]
         if not route.on_time:  # where roads break the triangle inequality, removing a stop can make a route late
             return -1.0
+        if tally.favourite >= 0:
+            choose_vehicle(network, state, memory.sizing, cargo, was.slot)
         allowance += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.extra
         allowance -= drain_discount(settings, network.vehicles[was.vehicle].fixed_cost, was.bulk)
         allowance += drain_discount(settings, network.vehicles[route.vehicle].fixed_cost, route.bulk)
-    return allowance
+    tally.trial_gap = gap_cost(network, state)
+    return allowance + tally.gap - tally.trial_gap
 
 
 @inlined
@@ -201,7 +210,7 @@ def _is_better_backwards(memory: Memory, vehicle: int, stops: np.ndarray) -> boo
 
 @inlined
 def _cost_change(network: Network, state: State) -> float:
-    change = 0.0
+    change = state.tally[0].trial_gap - state.tally[0].gap
     for entry in range(state.tally[0].touched):
         was = state.journal[entry]
         route = state.routes[was.slot]
@@ -213,7 +222,7 @@ def _cost_change(network: Network, state: State) -> float:
 @inlined
 def _accept(network: Network, state: State, lists: Lists, best: Best, memory: Memory) -> None:
     tally = state.tally[0]
-    tally.cost += _cost_change(network, state)
+    tally.cost, tally.gap = tally.cost + _cost_change(network, state), tally.trial_gap
     _update_absent(state, lists)
     for entry in range(tally.touched):
         slot = state.journal[entry].slot

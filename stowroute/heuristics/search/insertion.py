@@ -5,7 +5,9 @@ import numpy as np
 from stowroute.heuristics.dice import uniform
 from stowroute.heuristics.jit import Row, compiled, inlined
 from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, estimate
+from stowroute.heuristics.search.fleet import carries, is_pinned
 from stowroute.heuristics.search.memory import backward_key, cache_key, consult, recall
+from stowroute.heuristics.search.prices import added_lateness, out_of_band
 from stowroute.heuristics.search.routes import change_vehicle, drain_discount, link, open_route, refresh, touch
 from stowroute.heuristics.search.sizing import leeway
 from stowroute.heuristics.search.state import Lists, Memory, Network, Sizing, State
@@ -33,7 +35,7 @@ def sort_waiting(network: Network, state: State, lists: Lists) -> None:
         elif rule < 0.88:
             priority = network.distance[0, customer]
         else:
-            priority = network.visits[customer].closes - network.visits[customer].opens + uniform(state.dice) * SLACK
+            priority = network.visits[customer].due - network.visits[customer].opens + uniform(state.dice) * SLACK
         while position and lists.priority[position - 1] > priority:
             lists.priority[position], lists.waiting[position] = (
                 lists.priority[position - 1],
@@ -44,15 +46,12 @@ def sort_waiting(network: Network, state: State, lists: Lists) -> None:
 
 
 @inlined
-def carries(vehicle: Row, weight: float, volume: float) -> bool:
-    return weight <= vehicle.max_weight + SLACK and volume <= vehicle.max_volume + SLACK
-
-
-@inlined
-def _best_position(network: Network, state: State, route: Row, customer: int, noise: float) -> tuple[float, int]:
-    """The least detour that keeps every window, and the stop that the customer then follows."""
+def _best_position(network: Network, state: State, route: Row, customer: int) -> tuple[float, float, int]:
+    """The cheapest detour that keeps every window, the lateness that it costs, and the stop that it follows."""
+    rate = network.vehicles[route.vehicle].distance_cost
+    noise, per_cost = (state.settings[0].noise / rate, 1 / rate) if rate else (0.0, 1e6)
     nodes, visit, stamp = state.nodes, network.visits[customer], state.tally[0].insertions
-    best, best_before = np.inf, 0
+    best, place = np.inf, (np.inf, 0.0, 0)
     before, after, leaves, barred = 0, route.first, 0.0, route.barred
     while leaves <= visit.closes + SLACK:
         latest = nodes[after].latest if after else network.visits[0].closes + SLACK
@@ -63,13 +62,15 @@ def _best_position(network: Network, state: State, route: Row, customer: int, no
                 start = max(leaves + network.time_to[customer, before] * network.time_factor, visit.opens)
                 arrival = start + visit.service + network.time[customer, after] * network.time_factor
                 if start <= visit.closes + SLACK and arrival <= latest:
-                    luck = uniform(state.dice)
-                    if luck > BLINK and detour + noise * luck < best:
-                        best, best_before = detour + noise * luck, before
+                    luck, late = uniform(state.dice), 0.0
+                    if network.soft:
+                        late = added_lateness(network, state, customer, start, after, (best - detour) / per_cost)
+                    if luck > BLINK and detour + noise * luck + late * per_cost < best:
+                        best, place = detour + noise * luck + late * per_cost, (detour + noise * luck, late, before)
         if not after:
             break
         before, leaves, barred, after = after, nodes[after].leaves, nodes[after].barred, nodes[after].next
-    return best, best_before
+    return place
 
 
 @inlined
@@ -84,7 +85,10 @@ def _cheapest_place(
         network.demand[customer],
     )
     best, place = np.inf, (NOWHERE, 0, 0, 0.0)
-    near, stretch = min(network.neighbours.shape[1], NEAR), leeway(sizing, tally.optimism, settings.daring)
+    near, stretch = min(network.neighbours.shape[1], NEAR), leeway(sizing, tally.optimism, settings)
+    for index in range(network.first_rival[customer], network.first_rival[customer + 1]):
+        if state.nodes[network.rivals[index]].route >= 0:
+            state.routes[state.nodes[network.rivals[index]].route].scanned = scan
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
         if rank < tally.touched:
             slot = state.journal[rank].slot
@@ -101,26 +105,30 @@ def _cheapest_place(
         if not route.touched:  # the estimate changes with each iteration's optimism
             route.guess = np.nan
         current = network.vehicles[route.vehicle]
-        detour, before = np.nan, 0
+        detour, late, before = np.nan, 0.0, 0
         for kind in range(len(network.vehicles)):
             vehicle = network.vehicles[kind]
-            if (kind != route.vehicle and state.spare[kind] <= 0) or not carries(
-                vehicle, route.weight + visit.weight, route.volume + visit.volume
+            if kind != route.vehicle and (state.spare[kind] <= 0 or is_pinned(state, route)):
+                continue
+            if not carries(
+                vehicle, route.weight + visit.weight, route.volume + visit.volume, route.banned | visit.banned
             ):
                 continue
             if route.size + sizing.sizes[customer] > stretch * sizing.rooms[kind]:
                 continue
             if np.isnan(detour):
-                noise = settings.noise / current.distance_cost if current.distance_cost else 0.0
-                detour, before = _best_position(network, state, route, customer, noise)
+                detour, late, before = _best_position(network, state, route, customer)
             if detour == np.inf:
                 break
             cost = (
-                vehicle.fixed_cost - current.fixed_cost
+                vehicle.fixed_cost - current.fixed_cost + late
                 + vehicle.distance_cost * (route.distance + detour) - current.distance_cost * route.distance
                 + drain_discount(settings, current.fixed_cost, route.bulk)
                 - drain_discount(settings, vehicle.fixed_cost, route.bulk + network.bulk[customer])
             )  # fmt: skip
+            if network.gap_price:
+                further = out_of_band(state, route.weight + visit.weight) - out_of_band(state, route.weight)
+                cost += network.gap_price * further
             if cost < best or kind != route.vehicle:
                 guess = estimate(cargo, kind, state.aboard[slot], demand, tally.optimism)
                 if guess == np.inf:
@@ -134,11 +142,13 @@ def _cheapest_place(
     start = max(network.time[0, customer] * network.time_factor, visit.opens)
     back = start + visit.service + network.time[customer, 0] * network.time_factor
     if start <= visit.closes + SLACK and back <= network.visits[0].closes + SLACK:
-        for kind in range(len(network.vehicles)):
+        first, end, favourite = 0, len(network.vehicles), tally.favourite
+        if favourite >= 0 and state.spare[favourite] > 0 and network.alone[customer, favourite] != NO_LOAD:
+            first, end = favourite, favourite + 1
+        for kind in range(first, end):
             vehicle = network.vehicles[kind]
-            cost = vehicle.fixed_cost + vehicle.distance_cost * (
-                network.distance_to[customer, 0] + network.distance[customer, 0]
-            )
+            cost = vehicle.fixed_cost + visit.late_cost * max(start - visit.due, 0.0)
+            cost += vehicle.distance_cost * (network.distance_to[customer, 0] + network.distance[customer, 0])
             if cost < best and state.spare[kind] > 0 and network.alone[customer, kind] != NO_LOAD:
                 guess = float(network.alone[customer, kind])
                 if cost + settings.price * guess < best:
@@ -179,6 +189,7 @@ def insert(
             return False
         if slot == NEW_ROUTE:
             slot = open_route(state, kind)
+            state.routes[slot].pinned = (tally.iterations + 1) * (kind == tally.favourite)
         elif settings.tries and (eager or settings.recall):
             route, longer = state.routes[slot], stops[: _with_customer(state, stops, slot, before, customer)]
             if eager:
@@ -203,21 +214,3 @@ def insert(
         state.routes[slot].guess = guess
         return True
     return False
-
-
-@inlined
-def choose_vehicle(network: Network, state: State, cargo: Cargo, slot: int) -> bool:
-    """Moves a route to the type that seems cheapest. False if no type can carry it."""
-    route, best, chosen = state.routes[slot], np.inf, -1
-    for kind in range(len(network.vehicles)):
-        vehicle = network.vehicles[kind]
-        if (kind == route.vehicle or state.spare[kind] > 0) and carries(vehicle, route.weight, route.volume):
-            guess = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.tally[0].optimism)
-            cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance + state.settings[0].price * guess
-            if guess < np.inf and cost < best:
-                best, chosen, route.guess = cost, kind, guess
-    if chosen >= 0:
-        change_vehicle(state, route, chosen)
-    else:
-        route.guess = route.extra  # the estimate may be too careful: the loader has the last word
-    return carries(network.vehicles[route.vehicle], route.weight, route.volume)

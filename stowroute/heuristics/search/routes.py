@@ -70,7 +70,7 @@ def open_route(state: State, vehicle: int) -> int:
     tally.vacant -= 1
     slot = state.vacant[tally.vacant]
     touch(state, slot)
-    state.routes[slot].vehicle = vehicle
+    state.routes[slot].vehicle, tally.slots = vehicle, max(tally.slots, slot + 1)
     return slot
 
 
@@ -80,13 +80,15 @@ def refresh(network: Network, state: State, slot: int) -> None:
     route, nodes, visits = state.routes[slot], state.nodes, network.visits
     for column in range(state.aboard.shape[1]):
         state.aboard[slot, column] = 0.0
-    distance = weight = volume = bulk = size = now = 0.0
-    length, here, stop, on_time = 0, 0, route.first, True
+    distance = weight = volume = bulk = size = now = late = 0.0
+    length, here, stop, on_time, banned = 0, 0, route.first, True, 0
     while stop:
         node, visit = nodes[stop], visits[stop]
         now = max(now + network.time[here, stop] * network.time_factor, visit.opens)
         on_time &= now <= visit.closes + SLACK
-        now += visit.service
+        if network.soft and visit.due < now < np.inf:
+            late += visit.late_cost * (now - visit.due)
+        now, banned = now + visit.service, banned | visit.banned
         node.leaves, node.leg, node.route = now, network.distance[here, stop], slot
         distance, weight, volume = distance + node.leg, weight + visit.weight, volume + visit.volume
         bulk, size = bulk + network.bulk[stop], size + state.sizes[stop]
@@ -94,7 +96,7 @@ def refresh(network: Network, state: State, slot: int) -> None:
             state.aboard[slot, column] += network.demand[stop, column]
         length, here, stop = length + 1, stop, node.next
     state.spare[route.vehicle] += (route.length > 0) - (length > 0)
-    route.last_leg, route.size = network.distance[here, 0], size
+    route.last_leg, route.size, route.late, route.banned = network.distance[here, 0], size, late, banned
     route.length, route.distance, route.weight, route.volume, route.bulk = (
         length,
         distance + route.last_leg,
@@ -133,7 +135,7 @@ def change_vehicle(state: State, route: Row, vehicle: int) -> None:
 @inlined
 def driving_cost(network: Network, route: Row) -> float:
     vehicle = network.vehicles[route.vehicle]
-    return vehicle.fixed_cost + vehicle.distance_cost * route.distance if route.length else 0.0
+    return vehicle.fixed_cost + vehicle.distance_cost * route.distance + route.late if route.length else 0.0
 
 
 @inlined

@@ -68,9 +68,25 @@ def remove_route(network: Network, state: State, lists: Lists, seed: int) -> Non
         if slot >= 0 and (lightest < 0 or state.routes[slot].bulk < state.routes[lightest].bulk):
             lightest = slot
     if lightest >= 0:
-        touch(state, lightest)
-        while state.routes[lightest].first:
-            take_out(state, lists, state.routes[lightest].first)
+        _empty(state, lists, lightest)
+
+
+@inlined
+def change_fleet(network: Network, state: State, lists: Lists, seed: int) -> None:
+    """Up to three near routes, to be made again on one type. Insertion alone never pays for a larger vehicle."""
+    left, state.tally[0].favourite = 1 + int(3 * uniform(state.dice) ** 1.5), below(state.dice, len(network.vehicles))
+    for rank in range(network.neighbours.shape[1]):
+        slot = state.nodes[network.neighbours[seed, rank]].route
+        if slot >= 0 and left:
+            left -= 1
+            _empty(state, lists, slot)
+
+
+@inlined
+def _empty(state: State, lists: Lists, slot: int) -> None:
+    touch(state, slot)
+    while state.routes[slot].first:
+        take_out(state, lists, state.routes[slot].first)
 
 
 @inlined

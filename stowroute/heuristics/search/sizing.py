@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from stowroute.heuristics.jit import inlined
+from stowroute.heuristics.jit import Row, inlined
 from stowroute.heuristics.search.state import Sizing
 
 SPREAD = 0.03  # the share of the room over which the odds of loading change by a factor of e
@@ -16,9 +16,10 @@ UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit i
 
 
 @inlined
-def leeway(sizing: Sizing, optimism: float, daring: float) -> float:
+def leeway(sizing: Sizing, optimism: float, settings: Row) -> float:
     """How many times its room a route may take and still be worth a try."""
-    return 1 + SPREAD * daring * optimism if sizing.rate and optimism < UNLIMITED_FROM else np.inf
+    limited = sizing.rate and (optimism < UNLIMITED_FROM or not settings.tries)
+    return 1 + SPREAD * settings.daring * optimism if limited else np.inf
 
 
 @inlined

@@ -18,20 +18,25 @@ NEIGHBOURS = 100
 # rest of the route on time, `leg` the distance from the previous stop, and `listed` the place among the absent.
 NODE = record("leaves latest leg penalty", "next previous route barred listed")
 # `guess` is the loader's estimate of `extra`. `scanned` and `barred` hold the number of the insertion that last did so.
+# `late` is the cost of its lateness. `pinned` holds the iteration in which its vehicle type may not change.
 ROUTE = record(
-    "distance last_leg weight volume bulk size guess",
-    "first last length vehicle extra recipe on_time pending touched scanned barred refusals unsaved slot offset",
+    "distance last_leg weight volume bulk size guess late",
+    "first last length vehicle extra recipe on_time pending touched scanned barred refusals unsaved slot offset "
+    "banned pinned",
 )
+# `gap` is the cost of the weight gap, and insertion steers loads to between `lightest` and `heaviest`.
+# New routes of this iteration are opened on the `favourite` type, unless that is -1. No slot from `slots` on is used.
 TALLY = record(
-    "cost best_cost optimism",
-    "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates",
+    "cost best_cost optimism gap trial_gap lightest heaviest",
+    "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates "
+    "favourite slots",
 )
 # What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
 # search empty it step by step; a route of `full_bulk` has none.
 SETTINGS = record("temperature removed noise daring price draining full_bulk most_penalty", "tries recall")
 POOLED = record("cost", "key vehicle length extra recipe")
 
-OPERATORS = ("strings", "related", "route", "tails")
+OPERATORS = ("strings", "related", "route", "fleet", "tails")
 
 
 class Network(NamedTuple):
@@ -49,6 +54,11 @@ class Network(NamedTuple):
     demand: np.ndarray
     bulk: np.ndarray
     alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone
+    rivals: np.ndarray  # those whom a customer must travel apart from; its own begin at `first_rival`
+    first_rival: np.ndarray
+    soft: int  # whether lateness has a price
+    gap_price: float
+    beside: np.ndarray  # the weights of loads outside the search
 
 
 class Sizing(NamedTuple):
@@ -128,6 +138,11 @@ def new_network(loader: Loader) -> Network:
         loader.demand,
         bulk,
         np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
+        np.array([rival for own in problem.rivals for rival in sorted(own)], np.int64),
+        np.cumsum([0, *map(len, problem.rivals)]),
+        problem.soft,
+        float(problem.instance.costs.weight_gap),
+        np.array(problem.beside, float),
     )
     return by_reference(network)
 

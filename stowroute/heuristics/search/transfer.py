@@ -4,6 +4,7 @@ import numpy as np
 
 from stowroute.heuristics.jit import kernel
 from stowroute.heuristics.search.anneal import save_best
+from stowroute.heuristics.search.prices import gap_cost
 from stowroute.heuristics.search.routes import driving_cost, link, refresh
 from stowroute.heuristics.search.state import Best, Network, State
 
@@ -12,7 +13,7 @@ from stowroute.heuristics.search.state import Best, Network, State
 def install(network: Network, state: State, best: Best, lengths: np.ndarray, stops: np.ndarray) -> None:
     """Links the first routes, whose vehicles and loads are set, and makes them the best so far."""
     tally, position = state.tally[0], 0
-    tally.cost, tally.unsaved = 0.0, len(lengths)
+    tally.cost, tally.unsaved, tally.slots = 0.0, len(lengths), len(lengths)
     for slot in range(len(lengths)):
         for _ in range(lengths[slot]):
             link(state, slot, state.routes[slot].last, stops[position])
@@ -20,6 +21,8 @@ def install(network: Network, state: State, best: Best, lengths: np.ndarray, sto
         refresh(network, state, slot)
         tally.cost += driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].extra
         best.unsaved[slot] = slot
+    tally.gap = gap_cost(network, state)
+    tally.cost += tally.gap
     save_best(state, best)
 
 

@@ -48,6 +48,7 @@ class Worker:
     def __init__(self, network: Network, loader: Loader, cache: np.ndarray, tuning: Tuning, seed: int) -> None:
         self.network, self.loader = network, loader
         habits = tuning.habits(loader)
+        habits = habits._replace(fleet=habits.fleet * (np.count_nonzero(network.vehicles["count"]) > 1))
         sizing, operators = new_sizing(loader, habits), [getattr(habits, name) for name in OPERATORS]
         self.state, self.lists, self.best = new_arrays(network, sizing, seed)
         self.lists.operators[:] = np.divide(operators, sum(operators))

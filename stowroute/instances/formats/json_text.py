@@ -39,7 +39,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def render(document: Document) -> str:
     """Indented, with each short record on one line."""
     if isinstance(document, Plan):  # readers expect `bound`, null if there is none
-        fields = dict.fromkeys(Plan.model_fields) | document.model_dump(mode="json", exclude_none=True)
+        given = {"bound": None} | document.model_dump(mode="json", exclude_none=True)
+        fields = {name: given[name] for name in Plan.model_fields if name in given}
     else:
         fields = {"format": document.format} | document.model_dump(mode="json", exclude_defaults=True)
     return _indented(fields, "") + "\n"

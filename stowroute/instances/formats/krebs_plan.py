@@ -41,6 +41,8 @@ def ensure_suitable(instance: Instance) -> None:
     """The format numbers customers and box types by their position, and has one kind of vehicle."""
     if instance.cargo != "boxes" or len(instance.vehicle_types) > 1:
         raise InputError("the plan format of Krebs et al. holds only boxes, on one vehicle type")
+    if instance.rules.split != "never":
+        raise InputError("rules.split: the plan format of Krebs et al. cannot hold a split order")
 
 
 def _route(rows: list[Row], instance: Instance) -> dict[str, Any]:

@@ -12,7 +12,7 @@ GROWTHS = ((UP, ACROSS, ALONG), (ACROSS, UP, ALONG), (UP, ALONG, ACROSS), (ACROS
 @inlined
 def in_columns(cargo: BoxCargo) -> bool:
     """Whether blocks grow upwards only."""
-    return bool(cargo.rules.bearing) or cargo.rules.stability == EVERY_LEVEL
+    return bool(cargo.rules.bearing or cargo.rules.walls) or cargo.rules.stability == EVERY_LEVEL
 
 
 @inlined

@@ -17,17 +17,20 @@ KIND = record("volume weight bearing", "fragile turns group")
 # Its taste (`turn`, -1 for any; the `by_` weights; `growth` and `trim`) says which place and shape it prefers.
 # `stature` is 1, or less for an item so small that it hardly matters.
 # `excess` is what sticks out of the door, `front` the furthest end, and `earliest` the first stop, up to and with it.
+# Under the walls pattern, it stands in wall number `wall`, which ran from `wall_x` to `wall_far` once it was placed;
+# its customer then had the walls from `first_wall` to `last_wall`.
 ITEM = record(
     "by_length by_height by_side by_fit trim priority stature excess",
-    "x y z far right top kind stop front earliest along across up boxes left later line customer turn growth",
+    "x y z far right top kind stop front earliest along across up boxes left later line customer turn growth "
+    "wall wall_x wall_far first_wall last_wall",
 )
 # How an item stands: the area that it rests on, how much more it can bear, and what it bears.
 FOOTING = record("contact spare", "firm")
 SPACE = record("", "x y right z top ends")  # empty from `x` to the door and beyond; its floor `ends` there
 LEVEL = record("", "side spaces trial_spaces")
 # The load in hand. `narrowest` and `lowest` are of its boxes. `door` is where excess is measured from.
-# `typical` is the volume of a box, averaged by volume.
-HOLD = record("room door typical", "vehicle length width height narrowest lowest items blocks")
+# `typical` is the volume of a box, averaged by volume. While `evening`, a load that fits is judged by its offset.
+HOLD = record("room door typical", "vehicle length width height narrowest lowest items blocks evening")
 
 
 class Rules(NamedTuple):
@@ -41,6 +44,7 @@ class Rules(NamedTuple):
     reach: int  # -1 for any
     by_stop: int  # whether the visiting order matters
     bottom_up: int  # whether a box must come after all that it lies under
+    walls: int
 
 
 class Stowage(NamedTuple):
@@ -68,4 +72,3 @@ class BoxCargo(NamedTuple):
     lines: np.ndarray  # [line, (kind, count)]
     first_line: np.ndarray  # for each place
     stowage: Stowage
-    tune: np.ndarray

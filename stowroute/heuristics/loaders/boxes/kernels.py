@@ -10,6 +10,7 @@ import numpy as np
 
 from stowroute.heuristics.dice import reseed, uniform
 from stowroute.heuristics.jit import compiled, inlined
+from stowroute.heuristics.loaders.balance import quanta
 from stowroute.heuristics.loaders.boxes.cargo import BoxCargo
 from stowroute.heuristics.loaders.boxes.ordering import gather, mutate
 from stowroute.heuristics.loaders.boxes.spaces import ENDLESS
@@ -19,6 +20,15 @@ from stowroute.heuristics.loaders.interface import NO_LOAD, register
 PATIENCE = 140.0  # orders in a first try
 NEAR = 0.09  # with this share of the hold sticking out, a try has just its patience
 TEMPERATURE = 0.07  # as a share of what sticks out
+EVENING_TRIALS = 60
+
+# For a big load.
+MOST_SINGLE_BOXES = 30  # more make a big load
+HOPELESS = 0.28  # the share of the hold sticking out, in the first order, at which a first try gives up
+WINDOW, ADVANCE, LEAST_STATURE = 20, 0.35, 0.11  # items packed together, the share then left alone, what one counts for
+LAST_ITEMS = 10  # fewer join the window before them
+DOOR_STRETCH, DOOR_NEARER = 1.1, 0.3  # a window's door: its share of the hold stretched, less so many widths
+BLOCK_PATIENCE, BLOCK_NEAR, BLOCK_TEMPERATURE = 100.0, 0.037, 0.03
 
 
 def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
@@ -33,7 +43,7 @@ def _improve(cargo: BoxCargo, start: int, end: int, patience: float, near: float
     if start:
         stowage.trial[start - 1].excess = stowage.items[start - 1].excess = 0.0
     excess = least = try_order(cargo, start, end - 1, end, np.inf)
-    trials, heat = 1, cargo.tune[20] if stowage.hold[0].blocks else TEMPERATURE
+    trials, heat = 1, BLOCK_TEMPERATURE if stowage.hold[0].blocks else TEMPERATURE
     while excess and trials <= (patience * min((near / least) ** 0.9, 8.0) if near else patience):
         first, last = mutate(cargo, start, end)
         cooling = 1.0 if near else 1 - trials / patience
@@ -45,31 +55,48 @@ def _improve(cargo: BoxCargo, start: int, end: int, patience: float, near: float
 
 @inlined
 def _build_walls(cargo: BoxCargo, volume: float, effort: float) -> bool:
-    stowage, hold, t = cargo.stowage, cargo.stowage.hold[0], cargo.tune
+    stowage, hold = cargo.stowage, cargo.stowage.hold[0]
     hold.door = hold.length
     excess = _improve(cargo, 0, hold.items, 0.0, 0.0)
-    if not excess or excess > t[21] * hold.room * effort**0.5:
+    if not excess or excess > HOPELESS * hold.room * effort**0.5:
         return not excess
     start = 0
     while True:
         end, taken = start, 0.0
-        while end < hold.items and taken < t[22]:
-            end, taken = end + 1, taken + (stowage.items[end].boxes > 0) * max(stowage.items[end].stature, t[35])
-        if hold.items - end < t[23] or (cargo.balance.active and not start and excess and hold.items < 40):
+        while end < hold.items and taken < WINDOW:
+            end, taken = (
+                end + 1,
+                taken + (stowage.items[end].boxes > 0) * max(stowage.items[end].stature, LEAST_STATURE),
+            )
+        if hold.items - end < LAST_ITEMS or (cargo.balance.active and not start and excess and hold.items < 40):
             break
         behind = 0.0
         for index in range(end):
             behind += stowage.items[index].boxes * cargo.kinds[stowage.items[index].kind].volume
-        hold.door = hold.length * behind / volume * t[24] - t[25] * hold.width
-        _improve(cargo, start, end, t[26] * effort, 0.0)
-        following = start + max(int((end - start) * t[27]), 1)
+        hold.door = hold.length * behind / volume * DOOR_STRETCH - DOOR_NEARER * hold.width
+        _improve(cargo, start, end, BLOCK_PATIENCE * effort, 0.0)
+        following = start + max(int((end - start) * ADVANCE), 1)
         for index in range(start, following):
             box = stowage.items[index]
             if box.far > hold.length or (box.left > box.boxes and not box.later):
                 return False
         start = following
     hold.door = hold.length
-    return not _improve(cargo, start, hold.items, t[28] * effort, t[29] * hold.room)
+    return not _improve(cargo, start, hold.items, BLOCK_PATIENCE * effort, BLOCK_NEAR * hold.room)
+
+
+@inlined
+def _even_out(cargo: BoxCargo, effort: float) -> int:
+    """Moves the centre of gravity of a load that fits towards the middle. Returns the extra for what offset is left."""
+    hold = cargo.stowage.hold[0]
+    hold.evening = 1
+    offset = try_order(cargo, 0, hold.items - 1, hold.items, np.inf)
+    for _ in range(int(EVENING_TRIALS * effort**0.5)):
+        if not quanta(cargo.balance, offset * hold.width):
+            break
+        first, last = mutate(cargo, 0, hold.items)
+        offset = min(offset, try_order(cargo, first, last, hold.items, offset))
+    return quanta(cargo.balance, offset * hold.width)
 
 
 def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
@@ -79,7 +106,7 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
     for position in range(len(stops)):
         for line in range(cargo.first_line[stops[position]], cargo.first_line[stops[position] + 1]):
             boxes += cargo.lines[line, 1]
-    hold.vehicle, hold.blocks = vehicle, boxes > cargo.tune[30]
+    hold.vehicle, hold.blocks, hold.evening = vehicle, boxes > MOST_SINGLE_BOXES, 0
     hold.length, hold.width, hold.height = cargo.holds[vehicle, 0], cargo.holds[vehicle, 1], cargo.holds[vehicle, 2]
     hold.room, hold.door = float(hold.length) * hold.width * hold.height, hold.length
     reseed(stowage.dice, recipe, 0)
@@ -93,10 +120,12 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
     empty, stowage.levels[0].side, stowage.levels[0].spaces = stowage.spaces[0, 0, 0], 0, 1
     empty.x, empty.y, empty.right, empty.z, empty.top, empty.ends = 0, 0, hold.width, 0, hold.height, ENDLESS
     effort = min(1.0 + recipe, 12.0) ** 1.3  # later tries search longer
-    if hold.blocks:
-        return 0 if _build_walls(cargo, volume, effort) else NO_LOAD, 0
     patience = PATIENCE * effort * min(boxes / 12, (20 / boxes) ** 2)
-    return NO_LOAD if _improve(cargo, 0, hold.items, patience, NEAR * hold.room) else 0, 0
+    if hold.blocks:
+        fits = _build_walls(cargo, volume, effort)
+    else:
+        fits = not _improve(cargo, 0, hold.items, patience, NEAR * hold.room)
+    return NO_LOAD if not fits else _even_out(cargo, effort) if cargo.balance.quantum else 0, 0
 
 
 register(BoxCargo, _estimate, _attempt)

@@ -21,16 +21,16 @@ from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
 
 MOST_BOXES = 5000  # in one vehicle
+HABITS = Habits(
+    tries=8, tries_alone=4, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15
+)
 
 
 class BoxLoader(Loader):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.loads = loads = BoxLoads(problem)
-        self.habits, self.orderless = (
-            Habits(tries=8, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15),
-            not loads.by_stop,
-        )
+        self.habits, self.orderless = HABITS, not loads.by_stop
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
         self.demand = np.array([[sum(self.volumes[kind] * count for kind, count in own)] for own in loads.lines], float)
@@ -42,7 +42,7 @@ class BoxLoader(Loader):
     def new_cargo(self) -> BoxCargo:
         return new_cargo(self.loads, self.volumes, self.most_boxes)
 
-    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         hold, size = self.loads.holds[vehicle], self.loads.grid.length
         for kind in sorted({kind for stop in stops for kind, _ in self.loads.lines[stop]}):
             if not self.loads.turns_in(kind, vehicle):
@@ -89,10 +89,12 @@ class BoxLoader(Loader):
             unsound = unsound_contacts(self.cargo, stowed)
             return unsound if unsound is not None or finished(stowed)[1] else []
 
+        if self.problem.instance.rules.pattern == "walls":  # CP-SAT has no model of it, and can only refute
+            return Verdict(None, NO_LOAD if self.loads.never_together(vehicle, stops, budget) else 0)
         stowed, proven = self.loads.stow(vehicle, stops, budget, inspect)
         if stowed is None:
             return Verdict(None, NO_LOAD if proven else 0)
-        return Verdict(self.keep(vehicle, stops, 0, finished(stowed)[0]), 0)
+        return Verdict(self.keep(vehicle, stops, finished(stowed)[0]), 0)
 
     def _as_load(self, vehicle: int, stops: Stops, stowed: Iterable[Stowed], reorder: bool) -> tuple[Load, bool]:
         """The load, and whether it keeps the axle and side limits."""

@@ -9,8 +9,11 @@ from stowroute.heuristics.loaders.boxes.blocks import carried_area, grow
 from stowroute.heuristics.loaders.boxes.cargo import COMPLETE, TOP_ONLY, BoxCargo
 from stowroute.heuristics.loaders.boxes.clearance import NOWHERE, clear_from, may_rest, overlap
 from stowroute.heuristics.loaders.boxes.stacking import WHOLE, pass_down, stands
+from stowroute.heuristics.loaders.boxes.walls import walled_from
 
 STICKING_OUT = 8.0  # outweighs any taste
+WALL_DEPTH = 1.2  # on a big load, depth is measured in so many widths of the hold, whatever its length
+DEAD_SPACE = 0.33  # the dislike of headroom that can no longer be used
 
 
 @inlined
@@ -49,14 +52,10 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
     """Places the trial's item number `level`. It may stick out of the door. False if it has no place even so."""
     rules, hold, trial = cargo.rules, cargo.stowage.hold[0], cargo.stowage.trial
     box, best, chosen = trial[level], np.inf, (0, 0, 0, 0, 0)
-    per_x, per_y, per_z = (
-        1 / (hold.width * cargo.tune[0] if hold.blocks else hold.length),
-        1 / hold.width,
-        1 / hold.height,
-    )
+    per_x, per_y, per_z = 1 / (hold.width * WALL_DEPTH if hold.blocks else hold.length), 1 / hold.width, 1 / hold.height
     first, end = (0, cargo.kinds[box.kind].turns) if box.turn < 0 else (box.turn, box.turn + 1)
     growing, deep, box.boxes = hold.blocks and box.left > 1, rules.stability or rules.bearing, 1
-    centred = cargo.balance.side_limits[hold.vehicle] < np.inf
+    centred = cargo.balance.side_limits[hold.vehicle] < np.inf or cargo.balance.quantum > 0
     for number in range(len(spaces)):
         space, bearers, area = spaces[number], -1, 0.0
         resting = space.z > 0 and rules.support > 0
@@ -104,9 +103,11 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
                     if score >= best or (resting and x > space.x and carried_area(cargo, level, bearers) < needed):
                         break
                     clear = clear_from(cargo, level)
+                    if clear == x and rules.walls:
+                        clear = walled_from(cargo, level)
                     if clear == x and (not deep or stands(cargo, level)):
                         if rules.stability == TOP_ONLY and not cargo.stowage.footings[0, level].firm:
-                            score += cargo.tune[1] * headroom * per_z  # nothing can go on it
+                            score += DEAD_SPACE * headroom * per_z  # nothing can go on it
                         if score < best:
                             best, chosen = score, (number, turn, x, y, z)
                         break
@@ -121,6 +122,8 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
     space, size = spaces[chosen[0]], cargo.sizes[box.kind, chosen[1]]
     _put(box, chosen[2], chosen[3], chosen[4], size)
     box.across = size[1]
+    if rules.walls:
+        walled_from(cargo, level)
     if growing:
         grow(cargo, level, space, _list_bearers(cargo, level, space)[0] if space.z else 0)
     if deep:

@@ -1,7 +1,5 @@
 """Filling the box kernels' arrays from an instance."""
 
-import os
-
 import numpy as np
 
 from stowroute.cpsat_model.box_load import BoxLoads
@@ -12,9 +10,6 @@ from stowroute.heuristics.loaders.boxes import cargo
 MOST_SPACES = 160
 STABILITY = {"base": cargo.BASE, "every_level": cargo.EVERY_LEVEL, "top_only": cargo.TOP_ONLY}
 BEARING = {"bearing_simple": cargo.SIMPLE, "bearing": cargo.COMPLETE}
-TUNE = [1.3, 0.279, 1.39, 1.03, -0.0849, 2.17, 1.12, 0.0814, 0.337, 0.14, 4.86, 0.407, 1.64, 0.776, -0.0319, 0.599, 0.117, 0.595, 0.634, 1.56, 0.0223, 0.366, 18, 5.38, 1.0, 0.165, 88.3, 0.725, 88.2, 0.0347, 30.0, 0.25, 0.15, 0.6, 0.4, 0.2]
-if os.environ.get("TUNE"):
-    TUNE = eval(os.environ["TUNE"])
 
 
 def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCargo:
@@ -53,7 +48,6 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCar
         np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
         np.cumsum([0, *map(len, loads.lines)]),
         stowage,
-        np.array(TUNE, float),
     )
 
 
@@ -61,7 +55,7 @@ def _rules(loads: BoxLoads) -> cargo.Rules:
     given, modelled = loads.instance.rules, loads.rules
     stability, bearing = STABILITY[given.stability], BEARING.get(given.stacking, cargo.UNLIMITED)
     return cargo.Rules(
-        support=float(modelled.support),
+        support=1.0 if given.pattern == "walls" else float(modelled.support),
         lifo=modelled.lifo,
         hanging=modelled.hanging,
         touch=modelled.touch,
@@ -71,4 +65,5 @@ def _rules(loads: BoxLoads) -> cargo.Rules:
         reach=-1 if modelled.reach is None else modelled.reach,
         by_stop=loads.by_stop,
         bottom_up=bool(stability or bearing or given.axles),
+        walls=given.pattern == "walls",
     )

@@ -9,6 +9,8 @@ from stowroute.heuristics.loaders.boxes.spaces import split
 from stowroute.heuristics.loaders.boxes.stacking import pass_down
 from stowroute.heuristics.loaders.boxes.weighing import imbalance
 
+FURTHER_OUT = 1.2  # how much more a volume counts for each width of the hold that it lies beyond the door
+
 
 @inlined
 def _same_place(box: Row, other: Row) -> bool:
@@ -40,7 +42,7 @@ def excess_of(cargo: BoxCargo, box: Row) -> float:
     if box.far > hold.door:
         share = min((box.far - hold.door) / (box.far - box.x), 1.0)
         depth = (box.far + max(box.x, hold.door)) / 2 - hold.door
-        excess += volume * box.boxes * share * (1 + hold.blocks * cargo.tune[19] * depth / hold.width)
+        excess += volume * box.boxes * share * (1 + hold.blocks * FURTHER_OUT * depth / hold.width)
     return excess
 
 

@@ -35,7 +35,9 @@ STRETCH = record("", "right depth blocks")
 NODE = record("waste", "stretches depth first_move next_move end_move pallet sliding")
 MOVE = record("score", "pallet length width left")
 FRONT = record("tare", "mixed length")
-DROP = record("weight moment near", "position")  # what leaves with one order: `near` is its weight in the near half
+DROP = record(
+    "weight moment near lean", "position"
+)  # what leaves with one order: `near` is its weight in the near half
 SHORTEST = record("", "key length")
 
 # Columns of the demand table. Each loose product follows with two: its pallets unmixed, and its fill.

@@ -19,13 +19,14 @@ from stowroute.heuristics.loaders.pallets.cargo import (
 )
 from stowroute.heuristics.loaders.pallets.layout import lay_out
 from stowroute.heuristics.loaders.pallets.picking import build_pallets, choose, gather, list_runs, rank_pickings
-from stowroute.heuristics.loaders.pallets.weighing import is_balanced
+from stowroute.heuristics.loaders.pallets.weighing import weigh
 from stowroute.instances.problem import SLACK
 
 LEAST_FLOOR, MOST_FLOOR = 0.88, 0.98  # the share of the floor that the estimate counts on, by optimism
 WHOLE_FLOOR_FROM = 0.95  # at this optimism it counts on all of it, or an exact fit would never be tried
 WARINESS = 0.06
 SHUFFLES = 3  # layouts of one picking that may fail the axle or side limits
+EVENING_SHUFFLES = 8  # of which the most even is kept, where that has a price
 LEVELS_TRIED = 8  # layouts that may fail before the loader mixes in longer strides
 
 
@@ -50,7 +51,7 @@ def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.nd
             excess += max(fewest - aboard[column] - added[column], 0.0) * product.area
         saved = min(max(aboard[column] + added[column] - fewest, 0.0), excess / product.area)
         mixed, excess = mixed + saved, excess - saved * product.area
-    return mixed if excess <= 1e-9 * floor else np.inf
+    return mixed * cargo.balance.per_mixed if excess <= 1e-9 * floor else np.inf
 
 
 @compiled
@@ -144,7 +145,9 @@ def _keep(cargo: PalletCargo, offset: int) -> int:
 def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
     orders, hold, dice = cargo.orders, cargo.holds[vehicle], cargo.layout.dice
     spare_weight = hold.max_weight + SLACK
-    calls = 0
+    calls, per_mixed = 0, cargo.balance.per_mixed
+    if cap >= 0:  # from here on, in mixed orders
+        cap = cap // per_mixed if per_mixed else NO_LOAD - 1
     for position in range(len(stops)):
         for number in range(orders.first_order[stops[position]], orders.first_order[stops[position] + 1]):
             calls += 1
@@ -200,19 +203,29 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
                         left, kept, limit = room - used, _keep(cargo, 0), used - 1
                         if used <= front.length:
                             break
-                for shuffle in range(SHUFFLES if limit < room - length else 0):
-                    if _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe, shuffle) < 0:
+                shuffles = (EVENING_SHUFFLES if cargo.balance.quantum else SHUFFLES) * (limit < room - length)
+                evenest, chosen = NO_LOAD, 0
+                for turn in range(shuffles + 1):  # the last turn lays out the most even again
+                    shuffle = chosen if turn == shuffles else turn
+                    if turn == shuffles and evenest == NO_LOAD:
                         break
+                    if _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe, shuffle) < 0:
+                        if evenest == NO_LOAD:
+                            break
+                        continue
                     _keep(cargo, kept)
-                    if not cargo.balance.active or is_balanced(cargo, vehicle, len(stops), front_calls, main_calls):
-                        return total, least
+                    lean = weigh(cargo, vehicle, len(stops), front_calls, main_calls) if cargo.balance.active else 0
+                    if not lean or turn == shuffles:
+                        return total * per_mixed + lean, least * per_mixed
+                    if lean < evenest:
+                        evenest, chosen = lean, shuffle
             if fitted and not laying:
                 break
             failures += fitted
             total += 1 if failures < LEVELS_TRIED else 2
         if not laying:
             least = total
-    return NO_LOAD, least if least <= most else NO_LOAD
+    return NO_LOAD, least * per_mixed if least <= most else NO_LOAD
 
 
 register(PalletCargo, _estimate, _attempt)

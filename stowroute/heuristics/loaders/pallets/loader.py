@@ -26,7 +26,6 @@ class PalletLoader(Loader):
         super().__init__(problem)
         self.loads = PalletLoads(problem)
         self.tables = tables = Tables(self.loads)
-        self.price = problem.instance.costs.mixed_order
         self.habits = LOOSE_HABITS if len(tables.loose) else READY_HABITS
         if problem.instance.rules.axles or problem.instance.rules.side_share:  # the estimate cannot foresee these
             self.habits = self.habits._replace(recall=True)
@@ -38,7 +37,7 @@ class PalletLoader(Loader):
     def new_cargo(self) -> PalletCargo:
         return self.tables.new_cargo()
 
-    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         loads, hold = self.loads, self.loads.holds[vehicle]
         orders = loads.orders_of(stops)
         room, size = loads.room(vehicle, orders), loads.grid.length
@@ -126,8 +125,7 @@ class PalletLoader(Loader):
         standing, least = self.loads.best_load(vehicle, stops, cap, budget)
         if standing is None:
             return Verdict(None, least)
-        mixed = sum(len(s.pallet.customers) - 1 for s in standing)
         load, kept = self._weighed(vehicle, stops, standing)
         if not kept and (standing := balanced(self.loads, vehicle, stops, [s.pallet for s in standing], budget)):
             load, kept = self._weighed(vehicle, stops, standing)
-        return Verdict(self.keep(vehicle, stops, mixed, load) if kept else None, least)
+        return Verdict(self.keep(vehicle, stops, load) if kept else None, least)

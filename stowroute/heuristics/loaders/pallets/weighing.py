@@ -1,35 +1,40 @@
-"""Whether the pallets last laid out keep the axle and side limits, once the load is set back or centred."""
+"""Weighing the pallets last laid out: axles and sides, once the load is set back or centred."""
 
 import numpy as np
 
 from stowroute.heuristics.jit import Row, compiled, inlined
-from stowroute.heuristics.loaders.balance import narrowed, near_share
+from stowroute.heuristics.loaders.balance import narrowed, near_share, quanta
+from stowroute.heuristics.loaders.interface import NO_LOAD
 from stowroute.heuristics.loaders.pallets.cargo import ADAPTED, PalletCargo, Picking
 from stowroute.heuristics.loaders.pallets.picking import add_line, topping_of
 
 
 @compiled
-def is_balanced(cargo: PalletCargo, vehicle: int, stops: int, front_calls: int, main_calls: int) -> bool:
+def weigh(cargo: PalletCargo, vehicle: int, stops: int, front_calls: int, main_calls: int) -> int:
+    """The extra for the sideways offset; NO_LOAD if a limit is broken."""
     hold, end, first = cargo.holds[vehicle], 0, 0
     for front in (1, 0):
         last, depth = first, 0
         while cargo.result[last].product >= 0 and cargo.orders.products[cargo.result[last].product].front == front:
             last, depth = last + 1, max(depth, cargo.result[last].far)
-        if cargo.balance.side_limits[vehicle] < np.inf:
+        if cargo.balance.side_limits[vehicle] < np.inf or cargo.balance.quantum:
             _centre(cargo.result[first:last], hold.width, cargo.rule == ADAPTED)
         drops = cargo.drops[:front_calls] if front else cargo.drops[front_calls : front_calls + main_calls]
         _list_drops(
             cargo, cargo.front if front else cargo.main, cargo.result[first:last], drops, end + depth, hold.width
         )
         end, first = end + depth + (hold.partition if front and last else 0), last
-    weight, moment, near, least, most = 0.0, 0.0, 0.0, 0.0, float(hold.length - end)
+    weight, moment, near, lean, least, most = 0.0, 0.0, 0.0, 0.0, 0.0, float(hold.length - end)
     for position in range(stops - 1, -1, -1):
         for index in range(front_calls + main_calls):
             drop = cargo.drops[index]
             if drop.position == position:
                 weight, moment, near = weight + drop.weight, moment + drop.moment, near + drop.near
+                lean += drop.lean
         least, most = narrowed(cargo.balance.axles[vehicle], weight, moment, least, most)
-    return least <= most and max(near, weight - near) <= cargo.balance.side_limits[vehicle]
+    if least > most or max(near, weight - near) > cargo.balance.side_limits[vehicle]:
+        return NO_LOAD
+    return quanta(cargo.balance, lean / weight) if weight else 0
 
 
 @inlined
@@ -55,6 +60,7 @@ def _add(drop: Row, pallet: Row, weight: float, end: int, width: int) -> None:
     drop.weight += weight
     drop.moment += weight * (end - (pallet.near + pallet.far) / 2)
     drop.near += weight * near_share(pallet.left, pallet.right, width)
+    drop.lean += weight * (pallet.left + pallet.right - width) / 2
 
 
 @inlined
@@ -66,7 +72,7 @@ def _list_drops(
     for number in range(len(drops)):
         call, drop, first = picking.calls[number], drops[number], max(made - 1, 0)
         order, product = orders.orders[call.order], orders.products[call.product]
-        drop.position, drop.weight, drop.moment, drop.near = call.position, 0.0, 0.0, 0.0
+        drop.position, drop.weight, drop.moment, drop.near, drop.lean = call.position, 0.0, 0.0, 0.0, 0.0
         if number == run_end:
             run_end, volume = picking.chosen[number], -1.0
         for line_number in range(order.first_line, order.end_line):

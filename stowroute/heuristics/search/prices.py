@@ -1,0 +1,61 @@
+"""What lateness and an uneven fleet add to the cost."""
+
+import numpy as np
+
+from stowroute.heuristics.jit import compiled, inlined
+from stowroute.heuristics.search.state import Network, State
+
+NARROWING = 0.3  # at most, of the gap, from each side
+
+
+@compiled
+def added_lateness(network: Network, state: State, customer: int, start: float, after: int, most: float) -> float:
+    """The cost of serving the customer at `start`, to it and to the stops from `after` on. It gives up past `most`."""
+    visit, here = network.visits[customer], customer
+    cost = visit.late_cost * max(start - visit.due, 0.0)
+    while after and cost < most:
+        arrival = start + visit.service + network.time[here, after] * network.time_factor
+        visit = network.visits[after]
+        start, before = max(arrival, visit.opens), state.nodes[after].leaves - visit.service
+        if start <= before:
+            break
+        cost += visit.late_cost * (max(start - visit.due, 0.0) - max(before - visit.due, 0.0))
+        here, after = after, state.nodes[after].next
+    return cost
+
+
+@compiled
+def weight_range(network: Network, state: State) -> tuple[float, float]:
+    """Of the lightest and the heaviest load."""
+    lightest, heaviest = np.inf, 0.0
+    for index in range(len(network.beside)):
+        lightest, heaviest = min(lightest, network.beside[index]), max(heaviest, network.beside[index])
+    for slot in range(state.tally[0].slots):
+        route = state.routes[slot]
+        if route.length:
+            lightest, heaviest = min(lightest, route.weight), max(heaviest, route.weight)
+    return min(lightest, heaviest), heaviest
+
+
+@inlined
+def gap_cost(network: Network, state: State) -> float:
+    if not network.gap_price:
+        return 0.0
+    lightest, heaviest = weight_range(network, state)
+    return network.gap_price * (heaviest - lightest)
+
+
+@inlined
+def aim_for_narrower(network: Network, state: State, building: bool) -> None:
+    """The gap changes only with the two extreme loads, so insertion aims every load at a band inside it."""
+    tally = state.tally[0]
+    tally.lightest, tally.heaviest = 0.0, np.inf
+    if network.gap_price and not building:
+        lightest, heaviest = weight_range(network, state)
+        inwards = NARROWING * tally.optimism * (heaviest - lightest)
+        tally.lightest, tally.heaviest = lightest + inwards, heaviest - inwards
+
+
+@inlined
+def out_of_band(state: State, weight: float) -> float:
+    return max(state.tally[0].lightest - weight, 0.0) + max(weight - state.tally[0].heaviest, 0.0)

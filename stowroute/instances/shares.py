@@ -1,0 +1,106 @@
+"""Parts of a split customer's order, each in the form of a customer."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from stowroute.instances.instance import Customer, Instance, Travel
+from stowroute.instances.plan import Route
+from stowroute.instances.records import TOLERANCE
+
+
+def counts_of(customer: Customer) -> list[int]:
+    return [line.count for line in customer.goods] + [line.count for line in customer.boxes]
+
+
+def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -> Customer:
+    """The customer with so many items of each line. Lines keep their numbers, and weights go in proportion."""
+    if customer.goods:
+        goods = []
+        for line, count in zip(customer.goods, counts, strict=True):
+            share = count / max(line.count, 1)
+            measures = {"weight": line.weight * share, "volume": line.volume and line.volume * share}
+            goods.append(line.model_copy(update=measures | {"count": count}))
+        return customer.model_copy(update={"goods": tuple(goods)})
+    boxes = tuple(line.model_copy(update={"count": count}) for line, count in zip(customer.boxes, counts, strict=True))
+    weight = customer.weight
+    if weight:
+        listed = {kind.id: kind.weight for kind in instance.box_types}
+        each = listed if any(listed[line.type] * line.count for line in customer.boxes) else dict.fromkeys(listed, 1)
+        part, whole = (sum(each[line.type] * line.count for line in lines) for lines in (boxes, customer.boxes))
+        weight = weight * part / whole if whole else weight
+    return customer.model_copy(update={"boxes": boxes, "weight": weight})
+
+
+def share_on(instance: Instance, customer: Customer, route: Route) -> Customer:
+    """What the route carries for the customer, as far as that is in its order."""
+    if instance.cargo == "weight":
+        weight = sum(stop.weight or 0 for stop in route.stops if stop.customer == customer.id)
+        return customer.model_copy(update={"weight": weight})
+    picked: Counter[int] = Counter()
+    for pick in (pick for pallet in route.pallets or () for pick in pallet.goods if pick.customer == customer.id):
+        picked[pick.line] += pick.count
+    counts = [min(picked[number], line.count) for number, line in enumerate(customer.goods)]
+    aboard = Counter(box.type for box in route.boxes or () if box.customer == customer.id)
+    for line in customer.boxes:
+        counts.append(min(aboard[line.type], line.count))
+        aboard[line.type] -= counts[-1]
+    return with_counts(instance, customer, counts)
+
+
+def split_in(instance: Instance, routes: Sequence[Route]) -> set[str]:
+    """The customers that several routes serve, where the rules allow that."""
+    if instance.rules.split == "never":
+        return set()
+    visits = Counter(name for route in routes for name in {stop.customer for stop in route.stops})
+    return {name for name, count in visits.items() if count > 1}
+
+
+def weight_of(instance: Instance, customer: Customer) -> float:
+    if customer.weight is not None:
+        return customer.weight
+    each = {kind.id: kind.weight for kind in instance.box_types}
+    return sum(line.weight for line in customer.goods) + sum(each[line.type] * line.count for line in customer.boxes)
+
+
+def without(instance: Instance, customer: Customer, shares: Sequence[Customer]) -> Customer | None:
+    """What is left of the order; None if the shares are more than it."""
+    if instance.cargo == "weight":
+        left = (customer.weight or 0) - sum(share.weight or 0 for share in shares)
+        noise = TOLERANCE + 1e-12 * (customer.weight or 0)
+        return None if left < -noise else customer.model_copy(update={"weight": left if left > noise else 0.0})
+    counts = [wanted - sum(taken) for wanted, *taken in zip(*map(counts_of, (customer, *shares)), strict=True)]
+    return None if min(counts, default=0) < 0 else with_counts(instance, customer, counts)
+
+
+def is_empty(instance: Instance, customer: Customer) -> bool:
+    return not (customer.weight if instance.cargo == "weight" else any(counts_of(customer)))
+
+
+def with_customers(instance: Instance, customers: Sequence[tuple[int, Customer]]) -> Instance:
+    """The instance with other customers, each at the place of the given number."""
+    places, travel = [0, *(place for place, _ in customers)], instance.travel
+    if travel:
+        distance, time = (
+            matrix and tuple(tuple(map(matrix[row].__getitem__, places)) for row in places)
+            for matrix in (travel.distance, travel.time)
+        )
+        travel = Travel.model_construct(distance=distance, time=time)
+    return instance.model_copy(update={"customers": tuple(customer for _, customer in customers), "travel": travel})
+
+
+def renamed(route: Route, names: Mapping[str, str]) -> Route:
+    def each(records: Any) -> Any:
+        return records and tuple(
+            record.model_copy(update={"customer": names[record.customer]}) if record.customer in names else record
+            for record in records
+        )
+
+    pallets = route.pallets and tuple(p.model_copy(update={"goods": each(p.goods)}) for p in route.pallets)
+    return route.model_copy(update={"stops": each(route.stops), "boxes": each(route.boxes), "pallets": pallets})
+
+
+def with_weights(route: Route, weights: Mapping[str, float | None]) -> Route:
+    """Says at these customers' stops what each gets."""
+    stops = (s.model_copy(update={"weight": weights[s.customer]}) if s.customer in weights else s for s in route.stops)
+    return route.model_copy(update={"stops": tuple(stops)})

@@ -1,0 +1,1 @@
+"""Simulated days, for trying Stowroute without data."""
