@@ -15,6 +15,7 @@ from stowroute.instances.overrides import parse_setting
 from stowroute.planning.options import METHODS, Options
 
 FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f", "fill": ".1%"}
+TOTALS = ("distance", "lateness", "weight_gap")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -31,7 +32,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
     parser.add_argument("--rules", metavar="NAME", help="a preset of box rules, P1 to P10")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a field of Tuning or Habits")
-    parser.add_argument("--peer", action="store_true", help="run PyVRP too")
+    parser.add_argument("--peer", action="store_true", help="run PyVRP too or, for boxes, routing by a quota")
+    parser.add_argument("--replan", action="store_true", help="then change some orders, and replan")
     parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
     parser.add_argument("--plans", type=Path, metavar="FOLDER", help="save the plans here")
     return parser.parse_args()
@@ -46,8 +48,9 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
             Options(arguments.time, arguments.method, None, seed, arguments.workers, tuning),
             arguments.first,
             peer,
-            arguments.plans and arguments.plans / f"{path.stem}.{'pyvrp' if peer else 'stowroute'}.{seed}.json",
+            arguments.plans and arguments.plans / f"{path.stem}.{'peer' if peer else 'stowroute'}.{seed}.json",
             arguments.rules,
+            arguments.replan,
         )
         for path in chosen.paths(arguments.data, arguments.only)
         for seed in arguments.seeds
@@ -58,7 +61,7 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
 def describe(run: Run, result: Result, gap: float | None) -> str:
     plan = result.plan
     status = f"{len(plan.unserved)} unserved" if plan.unserved else plan.status
-    cells = [f"{run.path.stem:20}{'PyVRP' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:12.4f}"]
+    cells = [f"{run.path.stem:20}{'peer' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:12.4f}"]
     cells += [f"{'' if gap is None else format(gap, '+.2%'):>8}{plan.vehicles:5}{plan.mixed_orders:6}"]
     cells += [
         f"{format(result.figures[name], form) if name in result.figures else '':>8}" for name, form in FIGURES.items()
@@ -75,12 +78,13 @@ def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
         means[peer] = fmean(plan.cost for plan in plans)
         incomplete, vehicles = sum(bool(plan.unserved) for plan in plans), sum(plan.vehicles for plan in plans)
         print(
-            f"{'PyVRP' if peer else 'Stowroute'}: {len(plans)} runs, {incomplete} incomplete, "
-            f"mean cost {means[peer]:.2f}, total {means[peer] * len(plans):.2f}, {vehicles} vehicles"
+            f"{'The peer' if peer else 'Stowroute'}: {len(plans)} runs, {incomplete} incomplete, "
+            f"mean cost {means[peer]:.2f}, total {means[peer] * len(plans):.2f}, {vehicles} vehicles, "
+            + ", ".join(f"{name} {sum(getattr(plan, name) or 0 for plan in plans):.2f}" for name in TOTALS)
             + (f", mean gap {fmean(gaps):+.2%}" if gaps else "")
         )
     if True in means:
-        print(f"Stowroute's mean cost against PyVRP's: {means[False] / means[True] - 1:+.2%}")
+        print(f"Stowroute's mean cost against the peer's: {means[False] / means[True] - 1:+.2%}")
 
 
 def main() -> None:

@@ -182,3 +182,37 @@ def ruled_box_day(seed, many=False):
         "reach": dice.choice([None, None, 0, 3 * unit]),
     }
     return with_weight_rules(Instance(**day), dice, 1200 if many else 70)
+
+
+def with_every_feature(instance, seed):
+    """Some of: bans, soft windows, balance prices, walls, kits and an order too big for any vehicle."""
+    dice, day = random.Random(seed), fields(instance)
+    customers, cargo = day["customers"], instance.cargo
+    for customer in customers:
+        opens = dice.randint(0, 30)
+        customer |= {"window": [opens, opens + dice.choice([5, 50])]} if dice.random() < 0.5 else {}
+        customer |= {"latest": 90} if "window" in customer and dice.random() < 0.3 else {}
+        customer |= {"vehicle_types": [dice.choice(day["vehicle_types"])["id"]]} if dice.random() < 0.2 else {}
+        rivals = [other["id"] for other in dice.sample(customers, 2) if other is not customer]
+        customer |= {"apart_from": rivals} if dice.random() < 0.3 else {}
+    for big in dice.sample(customers, 2):
+        big |= {"weight": big["weight"] * 7} if cargo == "weight" else {}
+        for line in big["goods"]:
+            line |= {name: line[name] * 9 for name in ("count", "volume", "weight") if name in line}
+        for line in big["boxes"]:
+            line |= {"count": 12, "kit": "set"} if seed % 2 else {"count": line["count"] * 8}
+    day["costs"] |= {"lateness": dice.choice([None, 0, 0.5, 50]), "weight_gap": dice.choice([0, 0, 0.3])}
+    day["costs"] |= {"side_offset": dice.choice([0, 0, 0.01, 20])} if cargo != "weight" else {}
+    day["rules"] |= {"split": "forced", "pattern": "walls" if cargo == "boxes" and dice.random() < 0.4 else "free"}
+    return Instance(**day)
+
+
+def featured_day(seed, size=9):
+    dice = random.Random(seed)
+    weights = [(dice.uniform(-9, 9), dice.uniform(-9, 9), dice.randint(1, 6)) for _ in range(size)]
+    plain = (
+        by_weight(weights, [{"fixed_cost": 9}, {"max_weight": 6, "count": 2}]),
+        random_pallet_day(seed, dice.choice(["adapted", "straight", "none"]), size),
+        random_box_day(seed, size),
+    )
+    return with_every_feature(plain[seed % 3], seed)

@@ -23,8 +23,8 @@ SECONDS_A_ROUTE = 0.25  # of CP-SAT, after the fast loader
 
 def solve_with_pyvrp(instance: stowroute.Instance, options: Options) -> tuple[stowroute.Plan, dict[str, float], str]:
     loader = loader_for(Problem(instance))
-    if len(instance.vehicle_types) > 1 or instance.cargo == "boxes":
-        raise SystemExit("the peer takes pallets or weight alone, on one vehicle type")
+    if len(instance.vehicle_types) > 1:
+        raise SystemExit("for pallets or weight alone, the peer takes one vehicle type")
     if instance.cargo == "weight":
         routes, speed = _routes(loader.problem, options, None)
         return assemble(loader, [Loaded(0, stops) for stops in routes], {}), {"it/s": speed}, ""

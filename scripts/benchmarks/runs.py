@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import stowroute
+from benchmarks.quota import QuotaThenLoad
+from benchmarks.replanning import compare_replanning
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.planning.supervision import supervise
@@ -22,6 +24,7 @@ class Run:
     peer: bool = False
     save_to: Path | None = None
     rules: str | None = None
+    replan: bool = False
 
     def instance(self) -> stowroute.Instance:
         instance = stowroute.read(self.path, rules=self.rules, overrides=self.overrides)
@@ -39,7 +42,10 @@ class Result:
 
 def measure(run: Run) -> Result:
     instance = run.instance()
-    if run.peer:
+    if run.peer and instance.cargo == "boxes":
+        peer = QuotaThenLoad(instance, run.options)
+        result = Result(peer.run(), note="; ".join(peer.notes))
+    elif run.peer:
         from benchmarks.peer import solve_with_pyvrp
 
         result = Result(*solve_with_pyvrp(instance, run.options))
@@ -58,6 +64,8 @@ def measure(run: Run) -> Result:
         result.figures["fill"] = sum(hold * fill for hold, fill in used) / (sum(hold for hold, _ in used) or 1)
     if run.save_to:
         stowroute.write(result.plan, run.save_to)
+    if run.replan and not run.peer:
+        result.note = compare_replanning(instance, result.plan, run.options)
     return result
 
 

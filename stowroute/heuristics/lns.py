@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
 from stowroute.heuristics.search.state import Pool, new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
+from stowroute.heuristics.sketch import Sketcher, is_starved
 from stowroute.heuristics.start import with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
@@ -23,6 +25,8 @@ from stowroute.heuristics.tuning import Tuning
 POLL = 0.02
 GRACE = 0.7  # seconds past the deadline that the first plan may take
 CUSTOMERS_PER_WORKER = 3
+SKETCHING = 0.75  # of the time, where loading is too slow for annealing
+AFTER_SKETCHING = {"hot": 0.003, "cold": 0.001}  # the loader is then kept for changes that gain
 
 
 class Search:
@@ -79,7 +83,13 @@ class Search:
     def improve(self, budget: Budget, iterations: int | None) -> None:
         if budget.spent:
             return
-        schedule = Schedule(self.network, self.loader, self.tuning, self.best, budget, iterations, self.iterations)
+        tuning = self.tuning
+        if tuning.sketch and is_starved(self.loader, self.best, budget, iterations):
+            sketcher = Sketcher(self.workers, tuning, self.random)
+            for draft in sketcher.improving(self.best, budget.share(SKETCHING), iterations):
+                self._offer(draft)
+            tuning = replace(tuning, overrides=AFTER_SKETCHING | tuning.overrides)
+        schedule = Schedule(self.network, self.loader, tuning, self.best, budget, iterations, self.iterations)
         self.penalties = schedule.penalties.copy()
         self._restart(self.best)
         with ThreadPoolExecutor(len(self.workers) + 1) as threads:

@@ -41,6 +41,7 @@ def repaired(
     hopeful: list[int],
     known: Iterable[Loaded],
     budget: Budget,
+    tries: int | None = None,
 ) -> Draft:
     """The given routes, less the stops that keep them from loading or from being on time."""
     problem, waiting, routes = loader.problem, set(hopeful), []
@@ -54,7 +55,7 @@ def repaired(
             options = [
                 r
                 for v in fitting
-                if (r := loaded.get((v, tuple(stops))) or loader.find(v, tuple(stops), budget=budget))
+                if (r := loaded.get((v, tuple(stops))) or loader.find(v, tuple(stops), tries=tries, budget=budget))
             ]
             if options:
                 routes.append(min(options, key=loader.cost))

@@ -15,6 +15,7 @@ class Tuning:
     draining: float = 0.8
     squeezing: float = 0.35  # the share of the search that tries for fewer vehicles, where those come first
     routes_per_worker: int = 7  # with fewer, each worker searches the whole plan on its own
+    sketch: bool = True
     recombine: bool = True
     reload: bool = True
     neighbours: bool = True

@@ -79,18 +79,21 @@ class Engine:
             hopeful = load_alone(loader, budget.share(0.05))
         search.begin(self._first_draft(loader, division, hopeful, budget), budget)
         self.search, self.phase = search, "searching"
-        small = options.method == "auto" and loader.problem.size <= EXACT_UP_TO[self.instance.cargo]
-        if hopeful and (options.method == "exact" or (small and not beyond_proof(self.instance, bool(division.parts)))):
-            self._prove(search, hopeful, budget)
-        elif small and options.iterations is None:
-            search.improve(budget, SMALL_DAY_ITERATIONS * loader.problem.size**2)
-        else:
-            search.improve(budget, options.iterations)
-
+        self._improve(search, hopeful, bool(division.parts), budget)
         best = self.proof.best if self.proof else _whole_orders(search, division, hopeful, budget)
         bound, optimal = (self.proof.bound, self.proof.optimal) if self.proof else (None, False)
         plan = assemble(loader, best.routes, unserved_reasons(loader, best), bound, optimal)
         return validated(self.instance, division.merged(plan)) if splitting else plan
+
+    def _improve(self, search: Search, hopeful: list[int], split: bool, budget: Budget) -> None:
+        options = self.options
+        small = options.method == "auto" and search.problem.size <= EXACT_UP_TO[self.instance.cargo]
+        if hopeful and (options.method == "exact" or (small and not beyond_proof(self.instance, split))):
+            self._prove(search, hopeful, budget)
+        elif small and options.iterations is None:
+            search.improve(budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
+        else:
+            search.improve(budget, options.iterations)
 
     def _ensure_method(self, division: Division) -> None:
         if self.options.method == "exact" and (cause := beyond_proof(self.instance, bool(division.parts))):

@@ -99,3 +99,10 @@ def _beyond(values):
 def test_the_tests_check_bounds_inside_linked_functions():
     with pytest.raises(IndexError):
         kernel(lambda values: _beyond(values))(np.zeros(2))
+
+
+@pytest.mark.parametrize("many", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_walls_keep_the_pattern_beside_any_rules(seed, many):
+    day = ruled_box_day(seed, many)
+    validate_random_routes(changed(day, rules=dict(day.rules) | {"pattern": "walls"}), seed)

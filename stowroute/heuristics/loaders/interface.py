@@ -171,6 +171,10 @@ class Loader(ABC):
         """A quicker and weaker bound, for many summed rows of `demand` at once."""
         return np.zeros(len(demand))
 
+    def is_slow(self, stops: Stops) -> bool:
+        """Whether a try at so much takes many times as long as an iteration of the search."""
+        return False
+
     def fork(self) -> "Loader":
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, cargo=by_reference(self.new_cargo()))

@@ -39,7 +39,7 @@ def choose_vehicle(network: Network, state: State, sizing: Sizing, cargo: Cargo,
     for kind in range(len(network.vehicles)):
         vehicle = network.vehicles[kind]
         if kind != route.vehicle:
-            too_small = route.size > leeway(sizing, optimism, settings) * sizing.rooms[kind]
+            too_small = route.size > leeway(sizing, optimism, settings, route.length) * sizing.rooms[kind]
             if state.spare[kind] <= 0 or (
                 network.alone[route.first, kind] == NO_LOAD if route.length == 1 else too_small
             ):

@@ -85,7 +85,7 @@ def _cheapest_place(
         network.demand[customer],
     )
     best, place = np.inf, (NOWHERE, 0, 0, 0.0)
-    near, stretch = min(network.neighbours.shape[1], NEAR), leeway(sizing, tally.optimism, settings)
+    near = min(network.neighbours.shape[1], NEAR)
     for index in range(network.first_rival[customer], network.first_rival[customer + 1]):
         if state.nodes[network.rivals[index]].route >= 0:
             state.routes[state.nodes[network.rivals[index]].route].scanned = scan
@@ -104,7 +104,7 @@ def _cheapest_place(
             continue
         if not route.touched:  # the estimate changes with each iteration's optimism
             route.guess = np.nan
-        current = network.vehicles[route.vehicle]
+        current, stretch = network.vehicles[route.vehicle], leeway(sizing, tally.optimism, settings, route.length + 1)
         detour, late, before = np.nan, 0.0, 0
         for kind in range(len(network.vehicles)):
             vehicle = network.vehicles[kind]

@@ -12,14 +12,15 @@ from stowroute.heuristics.jit import Row, inlined
 from stowroute.heuristics.search.state import Sizing
 
 SPREAD = 0.03  # the share of the room over which the odds of loading change by a factor of e
+FEW_STOPS = 4.5  # with fewer, luck in how the goods fit together counts for more, and the route is worth more risk
 UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit is found too
 
 
 @inlined
-def leeway(sizing: Sizing, optimism: float, settings: Row) -> float:
+def leeway(sizing: Sizing, optimism: float, settings: Row, stops: int) -> float:
     """How many times its room a route may take and still be worth a try."""
     limited = sizing.rate and (optimism < UNLIMITED_FROM or not settings.tries)
-    return 1 + SPREAD * settings.daring * optimism if limited else np.inf
+    return 1 + SPREAD * settings.daring * optimism * max(FEW_STOPS / max(stops, 2), 1.0) if limited else np.inf
 
 
 @inlined

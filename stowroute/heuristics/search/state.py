@@ -167,7 +167,7 @@ def _nearest(distance: np.ndarray) -> np.ndarray:
 
 
 def new_sizing(loader: Loader, habits: Habits) -> Sizing:
-    return Sizing(loader.bulk / habits.fill, loader.bulk, loader.space.limits, float(habits.learning))
+    return Sizing(loader.bulk / habits.fill, loader.bulk, loader.space.limits.copy(), float(habits.learning))
 
 
 def new_arrays(network: Network, sizing: Sizing, seed: int) -> tuple[State, Lists, Best]:

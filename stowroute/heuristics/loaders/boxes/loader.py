@@ -10,7 +10,7 @@ from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.balance import overweight, set_back
-from stowroute.heuristics.loaders.boxes import kernels  # noqa: F401 (registers them)
+from stowroute.heuristics.loaders.boxes import kernels
 from stowroute.heuristics.loaders.boxes.cargo import BoxCargo
 from stowroute.heuristics.loaders.boxes.inspection import unsound_contacts
 from stowroute.heuristics.loaders.boxes.tables import new_cargo
@@ -65,6 +65,9 @@ class BoxLoader(Loader):
         if self.find(vehicle, customers, tries=3):
             return 0
         return NO_LOAD if self.loads.never_together(vehicle, customers, budget.within(2)) else 0
+
+    def is_slow(self, stops: Stops) -> bool:
+        return sum(count for stop in stops for _, count in self.loads.lines[stop]) > kernels.MOST_SINGLE_BOXES
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         return np.where(demand[:, 0] > self.rooms[vehicle] * (1 + 1e-9), NO_LOAD, 0)
