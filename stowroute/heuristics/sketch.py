@@ -120,7 +120,7 @@ class Sketcher:
         return float(self.loader.bulk[list(route.stops)].sum() / self.loader.space.limits[route.vehicle])
 
     def _districts(self, best: Draft) -> list[tuple[Loaded, ...]]:
-        districts, free = [], best
+        districts, free = list[tuple[Loaded, ...]](), best
         while free.routes and len(districts) < len(self.workers):
             near = nearby_routes(self.loader.problem, free, self.loader.problem.size, self.random)
             districts.append(tuple(near[: self.random.integers(*DISTRICT_ROUTES)]))
