@@ -7,23 +7,27 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from stowroute.api import load, replan, solve, tradeoff
-    from stowroute.errors import InputError, Interrupted
+    from stowroute.batches.batch import batch
+    from stowroute.errors import InputError, InputWarning, Interrupted
     from stowroute.instances.files import read, read_plan, read_routes, write
     from stowroute.instances.instance import Instance
     from stowroute.instances.plan import Plan
     from stowroute.planning.progress import Progress
-    from stowroute.reports.figures import report
+    from stowroute.reports.files import report
+    from stowroute.roads.network import with_roads
     from stowroute.simulation.days import generate
     from stowroute.validators.check import check
     from stowroute.validators.violation import Violation
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Instance",
     "Interrupted",
     "Plan",
     "Progress",
     "Violation",
+    "batch",
     "check",
     "generate",
     "load",
@@ -34,18 +38,21 @@ __all__ = [
     "report",
     "solve",
     "tradeoff",
+    "with_roads",
     "write",
 ]
 
 # Imported on first use, so that `stowroute --help` is quick.
 _MODULES = {
     "api": ("load", "replan", "solve", "tradeoff"),
-    "errors": ("InputError", "Interrupted"),
+    "batches.batch": ("batch",),
+    "errors": ("InputError", "InputWarning", "Interrupted"),
     "instances.files": ("read", "read_plan", "read_routes", "write"),
     "instances.instance": ("Instance",),
     "instances.plan": ("Plan",),
     "planning.progress": ("Progress",),
-    "reports.figures": ("report",),
+    "reports.files": ("report",),
+    "roads.network": ("with_roads",),
     "simulation.days": ("generate",),
     "validators.check": ("check",),
     "validators.violation": ("Violation",),

@@ -22,12 +22,14 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    on_plan: Callable[[Plan], object] | None = None,
     start: Routes | None = None,
 ) -> Plan:
     """Plans routes and loads. The plan has passed the validator.
 
     With neither `time_limit` (seconds) nor `iterations`, it stops after 60 s. The same `seed`, `iterations` and
     `workers` give the same plan. `on_progress` is called in the caller's thread, about ten times a second.
+    `on_plan` is called there with the first plan, and every few seconds with a better one: it can save them.
     Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
     started = time.monotonic()
@@ -35,7 +37,7 @@ def solve(
     from stowroute.planning.engine import Engine
     from stowroute.planning.supervision import supervise
 
-    return supervise(Engine(_checked(instance), options, as_given(start or ()), started), on_progress)
+    return supervise(Engine(_checked(instance), options, as_given(start or ()), started), on_progress, on_plan)
 
 
 def load(
@@ -62,6 +64,7 @@ def replan(
     seed: int = 0,
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    on_plan: Callable[[Plan], object] | None = None,
 ) -> ReplanResult:
     """Plans the changed `instance`, starting from the old `plan`.
 
@@ -75,7 +78,7 @@ def replan(
     from stowroute.planning.supervision import supervise
 
     replanning = Replanning(_checked(instance), plan, list(loaded), options, started)
-    supervise(replanning, on_progress)
+    supervise(replanning, on_progress, on_plan)
     return replanning.result
 
 

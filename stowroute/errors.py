@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from stowroute.instances.plan import Plan
 
-MOST_FAULTS_SHOWN = 20
+MOST_FAULTS_SHOWN = 200
 
 
 class InputError(ValueError):
@@ -25,6 +26,14 @@ class InputError(ValueError):
         if len(self.faults) > len(lines):
             lines.append(f"and {len(self.faults) - len(lines)} more faults")
         return "\n".join(f"{self.source}: {line}" if self.source else line for line in lines)
+
+
+class InputWarning(UserWarning):
+    """Input that was accepted, but that its author should look at: an ignored column, or an assumed encoding."""
+
+
+def warn(message: str, source: object = None) -> None:
+    warnings.warn(f"{source}: {message}" if source else message, InputWarning, stacklevel=2)
 
 
 class InvalidPlanError(RuntimeError):

@@ -5,6 +5,11 @@ from argparse import ArgumentParser, ArgumentTypeError
 
 from stowroute import __version__
 
+MOST_NUMBERS = 100_000
+INSTANCE = "a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
+SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"
+REPORT = ".html, .pdf, .xlsx, .geojson, .png or .svg; repeat it for several"
+
 
 def _prices(text: str) -> list[float]:
     try:
@@ -13,13 +18,12 @@ def _prices(text: str) -> list[float]:
         raise ArgumentTypeError(f"should be numbers separated by commas, such as 0,1,5, not {text!r}") from None
 
 
-def _route_numbers(text: str) -> list[int]:
+def _numbers(text: str) -> list[int]:
     numbers: list[int] = []
     for span in text.split(","):
-        if not (match := re.fullmatch(r"\s*(\d{1,5})\s*(?:-\s*(\d{1,5})\s*)?", span)) or int(
-            match[2] or match[1]
-        ) < int(match[1]):
-            raise ArgumentTypeError(f"should be route numbers such as 1,3,5-9, not {text!r}")
+        match = re.fullmatch(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", span)
+        if not match or not 0 <= int(match[2] or match[1]) - int(match[1]) < MOST_NUMBERS - len(numbers):
+            raise ArgumentTypeError(f"should be numbers such as 1,3,5-9, not {text!r}")
         numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
     return numbers
 
@@ -34,20 +38,13 @@ def parser() -> ArgumentParser:
     top.add_argument("--version", action="version", version=f"stowroute {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
+    def bare(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
     def command(name: str, summary: str) -> ArgumentParser:
-        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        own.add_argument("instance", metavar="INSTANCE", help="JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al.")
-        changes = own.add_argument_group("changing the instance")
-        changes.add_argument("--rules", metavar="PRESET", help="a preset of box rules: P1 to P10")
-        changes.add_argument(
-            "--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5"
-        )
-        changes.add_argument("--fewest-vehicles", action="store_true", help="fewest vehicles first, then lowest cost")
-        changes.add_argument(
-            "--rounding",
-            choices=("none", "nearest", "dimacs"),
-            help="of each distance: none (default), to a whole number, or down to one decimal",
-        )
+        own = bare(name, summary)
+        own.add_argument("instance", metavar="INSTANCE", help=INSTANCE)
+        _add_changes(own)
         return own
 
     solve = command("solve", "plan routes and loads")
@@ -58,9 +55,9 @@ def parser() -> ArgumentParser:
     check = command("check", "check a plan against every rule")
     check.add_argument("plan", metavar="PLAN", help="JSON or Krebs et al.")
 
-    report = command("report", "draw the route map and each vehicle's load")
+    report = command("report", "write a plan as a web page, on paper, as a workbook or as a picture")
     report.add_argument("plan", metavar="PLAN", help="JSON or Krebs et al.")
-    report.add_argument("-o", "--output", required=True, metavar="FILE", help=".png or .svg")
+    report.add_argument("-o", "--output", required=True, action="append", metavar="FILE", help=REPORT)
 
     load = command("load", "load routes that were made elsewhere")
     load.add_argument("routes", metavar="ROUTES", help="a plan, a list of stops, a VRPLIB solution or VROOM's output")
@@ -72,7 +69,7 @@ def parser() -> ArgumentParser:
     replan.add_argument("plan", metavar="PLAN", help="the old plan")
     replan.add_argument(
         "--loaded",
-        type=_route_numbers,
+        type=_numbers,
         action="extend",
         default=[],
         metavar="1,3,5-9",
@@ -89,23 +86,64 @@ def parser() -> ArgumentParser:
     tradeoff.add_argument("--plans", metavar="FOLDER", help="save each plan of the table here")
     _add_search(tradeoff, " for each price")
 
-    summary = "write a simulated day"
-    generate = commands.add_parser("generate", help=summary, description=summary, allow_abbrev=False)
+    _add_batch(bare("batch", "solve many instances, scenarios and seeds, and compare them"))
+
+    convert = command("convert", "save an instance as JSON, a workbook or CSV files")
+    convert.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
+
+    bare("schema", "print the JSON Schema of a file").add_argument("document", choices=("instance", "plan"))
+
+    generate = bare("generate", "write a simulated day")
     generate.add_argument("kind", choices=("food", "appliances"), help="pallets with time windows, or boxes")
     generate.add_argument("--customers", type=int, default=100, metavar="N", help="default 100")
     generate.add_argument(
         "--seed", type=int, default=0, metavar="N", help="the same seed gives the same day (default 0)"
     )
-    generate.add_argument("-o", "--output", required=True, metavar="FILE", help="the instance")
+    generate.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
     return top
 
 
+def _add_changes(command: ArgumentParser) -> None:
+    changes = command.add_argument_group("changing the instance")
+    changes.add_argument("--rules", metavar="PRESET", help="a preset of box rules: P1 to P10")
+    changes.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5")
+    changes.add_argument("--fewest-vehicles", action="store_true", help="fewest vehicles first, then lowest cost")
+    changes.add_argument(
+        "--rounding",
+        choices=("none", "nearest", "dimacs"),
+        help="of each distance: none (default), to a whole number, or down to one decimal",
+    )
+    changes.add_argument("--osrm", metavar="URL", help="take distances and times from this OSRM server")
+
+
+def _add_batch(batch: ArgumentParser) -> None:
+    batch.add_argument("instances", nargs="+", metavar="INSTANCE", help=INSTANCE)
+    batch.add_argument("-o", "--output", required=True, metavar="FOLDER", help="for the plans and results.csv")
+    batch.add_argument("--seeds", type=_numbers, default=[0], metavar="0,1,5-9", help="default 0")
+    batch.add_argument(
+        "--scenario",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "PATH=VALUE"),
+        help="a what-if: its name, and its changes as for --set; repeat it for more",
+    )
+    _add_changes(batch)
+    _add_limits(batch, " for each run")
+    batch.add_argument("--workers", type=int, default=1, metavar="N", help="threads for each run (default 1)")
+    batch.add_argument(
+        "--jobs", type=int, metavar="N", help="runs at once on this machine (default: to fill its cores)"
+    )
+    batch.add_argument("--scheduler", metavar="ADDRESS", help="join this Dask cluster, such as tcp://10.0.0.5:8786")
+
+
 def _add_plan_output(command: ArgumentParser) -> None:
-    command.add_argument("-o", "--output", metavar="PLAN", help="save the plan here")
+    command.add_argument("-o", "--output", metavar="PLAN", help="save the plan here, as it improves")
+    command.add_argument("--report", action="append", default=[], metavar="FILE", help=REPORT)
     command.add_argument("--format", choices=("json", "krebs"), default="json", help="of the saved plan (default json)")
 
 
-def _add_search(command: ArgumentParser, each: str) -> None:
+def _add_limits(command: ArgumentParser, each: str) -> None:
     command.add_argument(
         "--method", choices=("auto", "exact", "lns"), default="auto", help="auto: exact for a small day"
     )
@@ -115,5 +153,9 @@ def _add_search(command: ArgumentParser, each: str) -> None:
     command.add_argument(
         "--iterations", type=int, metavar="N", help="with the same seed and workers, gives the same plan"
     )
+
+
+def _add_search(command: ArgumentParser, each: str) -> None:
+    _add_limits(command, each)
     command.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices (default 0)")
     command.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each core)")

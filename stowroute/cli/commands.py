@@ -1,72 +1,81 @@
 """What each command does. Each returns its exit status."""
 
-import sys
+import json
+import os
 import time
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import stowroute
-from stowroute.cli.main import INTERRUPTED
+from stowroute.cli.main import BAD_INPUT, INTERRUPTED
+from stowroute.cli.outputs import Outputs, ensure_reports, write_reports
 from stowroute.cli.progress import ProgressDisplay
+from stowroute.cli.terminal import remark, say
 from stowroute.errors import InputError, Interrupted, blaming
-from stowroute.instances.formats import krebs_plan
+from stowroute.instances.files import format_for, read_instance
 from stowroute.instances.instance import Instance
 from stowroute.instances.overrides import parse_setting
 from stowroute.instances.plan import Plan
-from stowroute.instances.text import ensure_writable
+from stowroute.instances.saving import ensure_writable, make_folder
 from stowroute.planning.options import Options
 from stowroute.reports import changes, summary
+from stowroute.reports.wording import counted
 
 if TYPE_CHECKING:
+    from stowroute.batches.results import BatchResult
     from stowroute.planning.supervision import Job
 
 
 def solve(arguments: Namespace) -> int:
     options, instance = Options(**_search(arguments)), _instance(arguments)
     start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
-    _ensure_plan_output(arguments, instance)
+    resumes = all(route.planned for route in start)  # a plan may be improved in place; a list of stops would be lost
+    outputs = Outputs(arguments, instance, *([] if resumes else [arguments.start]))
     from stowroute.planning.engine import Engine
 
     with blaming(arguments.instance):
-        plan, status = _planned(arguments, Engine(instance, options, start, arguments.started))
-    _deliver(arguments, instance, plan, summary.of_plan(instance, plan))
+        plan, status = _planned(Engine(instance, options, start, arguments.started), outputs)
+    outputs.deliver(plan, summary.of_plan(instance, plan), status == INTERRUPTED)
     return status
 
 
 def replan(arguments: Namespace) -> int:
     options, instance = Options(**_search(arguments)), _instance(arguments)
-    old = stowroute.read_plan(arguments.plan, instance)
-    _ensure_plan_output(arguments, instance, arguments.plan)
+    old, outputs = stowroute.read_plan(arguments.plan, instance), Outputs(arguments, instance, arguments.plan)
     from stowroute.planning.replanning import Replanning
 
     with blaming(arguments.plan):
         replanning = Replanning(instance, old, arguments.loaded, options, arguments.started)
     with blaming(arguments.instance):
-        plan, status = _planned(arguments, replanning)
+        plan, status = _planned(replanning, outputs)
     moved = changes.of_replan(instance, old, replanning.result)
-    _deliver(arguments, instance, plan, f"{summary.of_plan(instance, plan)}\n\n{moved}")
+    outputs.deliver(plan, f"{summary.of_plan(instance, plan)}\n\n{moved}", status == INTERRUPTED)
     return status
 
 
-def generate(arguments: Namespace) -> int:
-    ensure_writable(arguments.output)
-    stowroute.write(stowroute.generate(arguments.kind, arguments.customers, arguments.seed), arguments.output)
-    print(f"A simulated day of {summary.counted(arguments.customers, 'customer')} was written to {arguments.output}")
-    return 0
+def load(arguments: Namespace) -> int:
+    options, instance = Options(arguments.time_limit, workers=arguments.workers), _instance(arguments)
+    routes, outputs = stowroute.read_routes(arguments.routes, instance), Outputs(arguments, instance, arguments.routes)
+    from stowroute.planning.loading import Loading
+
+    with blaming(arguments.routes):
+        loading = Loading(instance, routes, options)
+    with blaming(arguments.instance):
+        plan, status = _planned(loading, outputs)
+    outputs.deliver(plan, summary.of_loading(instance, plan, loading.result.routes), status == INTERRUPTED)
+    return status
 
 
-def _planned(arguments: Namespace, job: "Job") -> tuple[Plan, int]:
+def _planned(job: "Job", outputs: Outputs) -> tuple[Plan, int]:
     from stowroute.planning.supervision import supervise
 
     try:
         with ProgressDisplay() as display:
-            plan = supervise(job, display.show)
+            plan = supervise(job, display.show, outputs.checkpoint if outputs.path else None)
+            outputs.arguments.signals.hold()
         return plan, int(bool(plan.unserved))
     except Interrupted as stop:
-        if not arguments.output:  # the work must not be lost for want of a name
-            arguments.output = f"{Path(arguments.instance).stem}.{time.strftime('%Y%m%d-%H%M%S')}.plan.json"
-        print("Interrupted: this is the best plan so far.", file=sys.stderr)
         return stop.plan, INTERRUPTED
 
 
@@ -74,43 +83,19 @@ def check(arguments: Namespace) -> int:
     instance = _instance(arguments)
     plan = stowroute.read_plan(arguments.plan, instance)
     violations = stowroute.check(instance, plan)
-    print(summary.of_check(instance, plan, violations))
+    say(summary.of_check(instance, plan, violations))
     return int(bool(violations))
 
 
 def report(arguments: Namespace) -> int:
-    ensure_writable(arguments.output, arguments.instance, arguments.plan)
     instance = _instance(arguments)
+    ensure_reports(arguments.output, instance, arguments.instance, arguments.plan)
     plan = stowroute.read_plan(arguments.plan, instance)
     with blaming(arguments.plan):
-        stowroute.report(instance, plan, arguments.output)
-    print(f"Report written to {arguments.output}")
+        write_reports(arguments.output, instance, plan)
     if violations := stowroute.check(instance, plan):
-        print(summary.of_check(instance, plan, violations))
+        say(summary.of_check(instance, plan, violations))
     return int(bool(violations or plan.unserved))
-
-
-def load(arguments: Namespace) -> int:
-    options, instance = Options(arguments.time_limit, workers=arguments.workers), _instance(arguments)
-    routes = stowroute.read_routes(arguments.routes, instance)
-    _ensure_plan_output(arguments, instance, arguments.routes)
-    from stowroute.planning.loading import Loading
-    from stowroute.planning.supervision import supervise
-
-    with blaming(arguments.routes):
-        loading, status = Loading(instance, routes, options), 0
-    try:
-        with blaming(arguments.instance), ProgressDisplay() as display:
-            supervise(loading, display.show)
-    except Interrupted:
-        status = INTERRUPTED
-    _deliver(
-        arguments,
-        instance,
-        loading.result.plan,
-        summary.of_loading(instance, loading.result.plan, loading.result.routes),
-    )
-    return status or int(bool(loading.result.plan.unserved))
 
 
 def tradeoff(arguments: Namespace) -> int:
@@ -122,10 +107,7 @@ def tradeoff(arguments: Namespace) -> int:
         images.format_of(arguments.output)
         ensure_writable(arguments.output, arguments.instance)
     if arguments.plans:
-        try:
-            Path(arguments.plans).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot be made a folder: {error.strerror}", source=arguments.plans) from None
+        ensure_writable(make_folder(arguments.plans) / "price-0.plan.json", arguments.instance)
     try:
         with blaming(arguments.instance), ProgressDisplay() as display:
             points = stowroute.tradeoff(
@@ -133,47 +115,85 @@ def tradeoff(arguments: Namespace) -> int:
             )
     except Interrupted as stop:
         points, status = list(stop.points), INTERRUPTED
+    arguments.signals.hold()
     priced = [(point.price, point.plan) for point in points]
     for price, plan in priced if arguments.plans else ():
         stowroute.write(plan, Path(arguments.plans) / f"price-{price:.15g}.plan.json")
     if arguments.output:
         tradeoff_plot.draw(instance, arguments.vary, priced, arguments.output)
-    print(summary.of_tradeoff(instance, arguments.vary, priced))
+    say(summary.of_tradeoff(instance, arguments.vary, priced))
     return status or int(any(plan.unserved for _, plan in priced))
 
 
-def _instance(arguments: Namespace) -> Instance:
+def batch(arguments: Namespace) -> int:
+    from stowroute.batches.results import COLUMNS, comparison
+
+    scenarios: dict[str, dict[str, Any]] = {}
+    for words in arguments.scenario:
+        name, settings = (" ".join(words), words) if "=" in words[0] else (words[0], words[1:])
+        if name in scenarios:
+            raise InputError(f"--scenario {name}: is given twice")
+        scenarios[name] = dict(map(parse_setting, settings))
+
+    def tell(result: "BatchResult") -> None:
+        outcome = f"{result.path}: {'unchanged' if result.skipped else result.status}, cost {result.cost or 0:,.2f}"
+        remark(result.error or outcome, "stowroute: " if result.error else "")
+
+    flags = ("seeds", "rules", "osrm", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
+    options: dict[str, Any] = {name: getattr(arguments, name) for name in flags} | {"overrides": _overrides(arguments)}
+    results = stowroute.batch(arguments.instances, arguments.output, scenarios=scenarios, on_result=tell, **options)
+    say(summary.of_batch(COLUMNS, comparison(results)))
+    say(f"\nPlans and results.csv are in {arguments.output}")
+    return BAD_INPUT if any(r.error for r in results) else int(any(r.unserved for r in results))
+
+
+def convert(arguments: Namespace) -> int:
+    kind = _instance_output(arguments.output, arguments.instance)
+    stowroute.write(_instance(arguments), arguments.output, format=kind)
+    say(f"Instance written to {arguments.output}")
+    return 0
+
+
+def generate(arguments: Namespace) -> int:
+    kind = _instance_output(arguments.output)
+    day = stowroute.generate(arguments.kind, arguments.customers, arguments.seed)
+    stowroute.write(day, arguments.output, format=kind)
+    say(f"A simulated day of {counted(arguments.customers, 'customer')} was written to {arguments.output}")
+    return 0
+
+
+def schema(arguments: Namespace) -> int:
+    model = Instance if arguments.document == "instance" else Plan
+    say(json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema"} | model.model_json_schema(), indent=2))
+    return 0
+
+
+def _instance_output(path: str, *inputs: str) -> str:
+    """A new name without an ending is a folder."""
+    kind = format_for(Instance, path) if Path(path).suffix or os.path.exists(path) else "csv"
+    if kind != "csv":
+        ensure_writable(path, *inputs)
+    elif os.path.isdir(path):
+        ensure_writable(Path(path, "customers.csv"), *inputs)
+    return kind
+
+
+def _overrides(arguments: Namespace) -> dict[str, Any]:
     overrides: dict[str, Any] = {"costs.fewest_vehicles": True} if arguments.fewest_vehicles else {}
     overrides |= {"rounding": arguments.rounding} if arguments.rounding else {}
-    overrides |= map(parse_setting, arguments.set)
-    instance = stowroute.read(arguments.instance, rules=arguments.rules, overrides=overrides)
-    if not isinstance(instance, Instance):
-        raise InputError("is a plan, where an instance is expected", source=arguments.instance)
+    return overrides | dict(map(parse_setting, arguments.set))
+
+
+def _instance(arguments: Namespace) -> Instance:
+    instance = read_instance(arguments.instance, arguments.rules, _overrides(arguments))
+    if arguments.osrm is None:
+        return instance
+    began = time.monotonic()
+    with blaming(arguments.instance):
+        instance = stowroute.with_roads(instance, arguments.osrm)
+    arguments.started += time.monotonic() - began  # a slow server must not use up the search's time
     return instance
 
 
 def _search(arguments: Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in ("time_limit", "method", "iterations", "seed", "workers")}
-
-
-def _ensure_plan_output(arguments: Namespace, instance: Instance, *inputs: str) -> None:
-    if arguments.output:
-        ensure_writable(arguments.output, arguments.instance, *inputs)
-    if arguments.format == "krebs":
-        with blaming(arguments.instance):
-            krebs_plan.ensure_suitable(instance)
-            if any(kind.rotate == "any" for kind in instance.box_types):
-                raise InputError("box_types: the plan format of Krebs et al. cannot hold boxes with rotate 'any'")
-
-
-def _deliver(arguments: Namespace, instance: Instance, plan: Plan, text: str) -> None:
-    try:
-        if arguments.output:
-            stowroute.write(plan, arguments.output, format=arguments.format, instance=instance)
-    finally:
-        print(text)
-    print(
-        f"\nPlan written to {arguments.output}"
-        if arguments.output
-        else "\nAdd -o FILE to save the plan with its loads."
-    )

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
+from math import inf
 from typing import TYPE_CHECKING
 
-from stowroute.instances.records import figure, suggestion
+from stowroute.instances import limits
+from stowroute.instances.faults import suggestion
+from stowroute.instances.records import figure
 from stowroute.instances.rule_needs import unmet_needs
 from stowroute.instances.travel import EARTH_RADIUS
 
@@ -14,12 +18,13 @@ if TYPE_CHECKING:
 
 
 MOST_TYPES_WITH_BANS = 63  # the search keeps a set of vehicle types in one word
+MOST_FAULTS = 300
 
 
 def contradictions(instance: Instance) -> list[str]:
     places = _matrices if instance.travel else _coordinates
-    checks = (_repeated_ids, _fleet, _cargo, unmet_needs, _orders, _kits, _bans, _soft_windows, places)
-    return [fault for check in checks for fault in check(instance)]
+    checks = (_repeated_ids, _fleet, _cargo, unmet_needs, _orders, _pieces, _kits, _bans, _soft_windows, places)
+    return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
 
 def _repeated_ids(instance: Instance) -> Iterator[str]:
@@ -67,6 +72,24 @@ def _orders(instance: Instance) -> Iterator[str]:
                 yield f"{place}.boxes.{line}.type {label}: unknown box type {boxes.type!r}{hint}"
         if customer.weight is not None and instance.cargo == "pallets":
             yield f"{place}.weight {label}: with pallet_types, a customer's weight is that of its goods lines"
+
+
+def _pieces(instance: Instance) -> Iterator[str]:
+    """Each box and pallet gets a row in the plan, so their number is limited. Loose items are only counted."""
+    kinds, pieces = {kind.product: kind for kind in instance.pallet_types}, []
+    for row, customer in enumerate(instance.customers):
+        pieces.append(float(sum(line.count for line in customer.boxes)))
+        for number, line in enumerate(customer.goods):
+            if line.count > limits.MOST_ITEMS:
+                cause = limits.past(line.count, limits.MOST_ITEMS, "items")
+                yield f"customers.{row}.goods.{number}.count (id {customer.id!r}): {cause}"
+            if kind := kinds.get(line.product):
+                filled = max((line.volume or 0) / (kind.max_volume or inf), line.weight / (kind.max_weight or inf))
+                pieces[-1] += line.count if line.ready else min(filled, line.count)
+    if sum(pieces) > limits.MOST_PIECES:
+        row = pieces.index(max(pieces))
+        total = limits.past(sum(pieces), limits.MOST_PIECES, "boxes" if instance.box_types else "pallets")
+        yield f"customers.{row} (id {instance.customers[row].id!r}): orders {pieces[row]:,.0f}, and the day {total}"
 
 
 def _kits(instance: Instance) -> Iterator[str]:

@@ -1,48 +1,99 @@
 """Reading and writing files. A file's format is recognised from its content."""
 
 import csv
+import os
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import Any
 
 from stowroute.errors import InputError, blaming
+from stowroute.instances.decoding import as_text, read_bytes, read_text
 from stowroute.instances.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vrplib_text
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
+from stowroute.instances.limits import MOST_ROWS, MOST_TABLE_BYTES, ensure_size, ensure_within
 from stowroute.instances.overrides import override
 from stowroute.instances.plan import Plan
 from stowroute.instances.presets import preset_rules
-from stowroute.instances.text import PathLike, read_text, write_bytes
+from stowroute.instances.saving import PathLike, write_bytes
+from stowroute.instances.tables import csv_folder, layout
+from stowroute.instances.tables.reading import Reading
+from stowroute.instances.tables.writing import tables_of
 
-INSTANCE_FORMATS: tuple[Any, ...] = (json_text, krebs_instance, floor_2l, vrplib_text)
+TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
+REPORT_SUFFIXES = (".xlsx", ".xls", ".ods", ".csv", ".pdf", ".html", ".htm", ".png", ".svg", ".geojson")
 
 
 def read(path: PathLike, *, rules: str | None = None, overrides: Mapping[str, Any] | None = None) -> Any:
     """The `Instance` in a file of any supported format, or the `Plan` in one of Stowroute's plan files.
 
-    `rules` names a preset of box rules. `overrides` replaces fields by their path: `{"costs.mixed_order": 5}`.
+    `path` may be a folder of CSV files. `rules` names a preset of box rules.
+    `overrides` replaces fields by their path: `{"costs.mixed_order": 5}`.
     """
     with blaming(path):
-        fields = _fields(read_text(path))
+        fields, explained = _fields(path)
         if _is_plan(fields):
             return Plan(**fields)
-        override(fields, overrides or {})
-        if rules is not None:  # after the overrides, which may give the unit of length; they still have the last word
-            unruled: dict[str, Any] = fields | {"rules": {}}
-            preset = preset_rules(rules, Instance(**unruled))
-            override(fields, {f"rules.{name}": value for name, value in preset.items()})
-            override(fields, {path: value for path, value in (overrides or {}).items() if path.startswith("rules")})
-        return Instance(**fields)
+        with explained:
+            instance = changed(fields, rules, overrides or {})
+        return instance
 
 
-def _fields(text: str) -> dict[str, Any]:
-    for reader in INSTANCE_FORMATS:
+def read_instance(path: PathLike, rules: str | None = None, overrides: Mapping[str, Any] | None = None) -> Instance:
+    if not isinstance(instance := read(path, rules=rules, overrides=overrides), Instance):
+        raise InputError("is a plan, where an instance is expected", source=str(path))
+    return instance
+
+
+def changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:
+    override(fields, overrides)
+    if rules is not None:  # after the overrides, which may give the unit of length; they still have the last word
+        unruled: dict[str, Any] = fields | {"rules": {}}
+        preset = preset_rules(rules, Instance(**unruled))
+        override(fields, {f"rules.{name}": value for name, value in preset.items()})
+        override(fields, {path: value for path, value in overrides.items() if path.startswith("rules")})
+    return Instance(**fields)
+
+
+def _fields(path: PathLike) -> tuple[dict[str, Any], AbstractContextManager[None]]:
+    if os.path.isdir(path):
+        sheets = csv_folder.read(path)
+    elif (data := read_bytes(path)).startswith(b"PK\x03\x04"):
+        from stowroute.instances.tables import workbook  # slow to import
+
+        sheets = workbook.read(data, path)
+    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old .xls workbook, or has a password; save it as a plain .xlsx")
+    else:
+        text = as_text(data, path)
+        del data
+        return _text_fields(text, Path(path)), nullcontext()
+    reading = Reading(sheets, path)
+    return reading.fields, reading.explained()
+
+
+def _text_fields(text: str, path: Path) -> dict[str, Any]:
+    if json_text.recognises(text):
+        if isinstance(fields := json_text.parse(text), dict):
+            return fields
+        raise InputError("should hold one JSON object with named fields, not a list")
+    _ensure_short(text)
+    for reader in TEXT_FORMATS:
         if reader.recognises(text):
-            if isinstance(fields := reader.parse(text), dict):
-                return fields
-            raise InputError("should hold one JSON object with named fields, not a list")
+            return dict(reader.parse(text))
     if krebs_plan.recognises(text):
         raise InputError("is a plan in the format of Krebs et al., where an instance is expected")
-    raise InputError("line 1: is not an instance in a known format: JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al.")
+    if path.suffix.lower() == ".csv" or layout.table_named(path.stem):
+        raise InputError("is one table, and a day has several: give the folder that holds its CSV files")
+    raise InputError(
+        "line 1: is not an instance in a known format: JSON, .xlsx, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
+    )
+
+
+def _ensure_short(text: str) -> None:
+    ensure_size(len(text), MOST_TABLE_BYTES)
+    ensure_within(text.count("\n"), MOST_ROWS, "lines")
 
 
 def _is_plan(fields: Any) -> bool:
@@ -57,6 +108,7 @@ def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
             if _is_plan(fields := json_text.parse(text)):
                 return Plan(**fields)
             raise InputError("is not a plan: it has no routes")
+        _ensure_short(text)
         if not krebs_plan.recognises(text):
             raise InputError("line 1: is not a plan in a known format: JSON or Krebs et al.")
         if instance is None:
@@ -68,6 +120,8 @@ def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
     """Routes for `load` or `start`: from a plan, VROOM's output, a VRPLIB solution or a plain list of stops."""
     with blaming(path):
         text = read_text(path)
+        if not json_text.recognises(text):
+            _ensure_short(text)
         if json_text.recognises(text):
             data = json_text.parse(text)
             if routes.is_vroom(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:
@@ -85,13 +139,42 @@ def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
         return given
 
 
-def write(document: Plan | Instance, path: PathLike, *, format: str = "json", instance: Instance | None = None) -> None:
-    """Saves a plan or an instance as JSON. `format="krebs"` is for a box plan, and needs `instance`."""
+def format_for(document_type: type, path: PathLike) -> str:
+    """The format that a name asks for: json, xlsx, or csv for a folder."""
+    suffix = Path(path).suffix.lower()
+    if document_type is Instance and (os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))):
+        return "csv"
+    if document_type is Instance and suffix == ".xlsx":
+        return "xlsx"
+    if suffix not in REPORT_SUFFIXES:
+        return "json"
+    if document_type is Instance:
+        cause = "an instance is saved as .json, as .xlsx, or as a folder of CSV files"
+    else:
+        cause = "a plan is saved as JSON; a report gives it in other forms"
+    raise InputError(f"cannot be written: {cause}", source=str(path))
+
+
+def write(
+    document: Plan | Instance, path: PathLike, *, format: str | None = None, instance: Instance | None = None
+) -> None:
+    """Saves a plan as JSON, or an instance as JSON, a workbook or a folder of CSV files, by the name in `path`.
+
+    `format` overrules the name: json, xlsx, csv or, for a box plan with its `instance`, krebs.
+    """
     with blaming(path):
+        format = format or format_for(Instance if isinstance(document, Instance) else Plan, path)
         if format == "json" and isinstance(document, Plan | Instance):
-            text = json_text.render(document)
+            write_bytes(path, json_text.render(document).encode(errors="backslashreplace"))
         elif format == "krebs" and isinstance(document, Plan) and instance is not None:
-            text = krebs_plan.render(document, instance)
+            write_bytes(path, krebs_plan.render(document, instance).encode(errors="backslashreplace"))
+        elif format == "csv" and isinstance(document, Instance):
+            csv_folder.write(tables_of(document), path)
+        elif format == "xlsx" and isinstance(document, Instance):
+            from stowroute.instances.tables import workbook
+
+            write_bytes(path, workbook.render(tables_of(document)))
         else:
-            raise InputError("write takes a plan or an instance as 'json', or a plan with its instance as 'krebs'")
-        write_bytes(path, text.encode(errors="backslashreplace"))
+            raise InputError(
+                "write takes an instance as json, xlsx or csv; a plan as json or, with its instance, krebs"
+            )

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from numbers import Integral
 
 from stowroute.errors import InputError
+from stowroute.instances.faults import suggestion
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.instances.records import suggestion
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """The problem: places, orders, vehicles, prices and rules. `docs/formats.md` describes each field."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from stowroute.instances.consistency import contradictions
+from stowroute.instances.limits import oversized
 from stowroute.instances.records import Amount, Count, Document, Flag, Id, Number, Record, Size, figure
 
 
@@ -179,6 +180,13 @@ class Instance(Document):
     rounding: Literal["none", "nearest", "dimacs"] = "none"
     costs: Costs = Costs()
     rules: Rules = Rules()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, fields: Any) -> Any:
+        if isinstance(fields, dict) and (fault := oversized(fields)):
+            raise ValueError(fault)
+        return fields
 
     @property
     def cargo(self) -> Literal["pallets", "boxes", "weight"]:

@@ -1,10 +1,12 @@
 """What-ifs: replacing single fields of an instance by their dotted path."""
 
+import copy
 import json
 from collections.abc import Mapping
 from typing import Any
 
 from stowroute.errors import InputError
+from stowroute.instances.limits import MOST_NESTING
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -12,15 +14,19 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     path, equals, value = setting.partition("=")
     if not equals or not path.strip():
         raise InputError(f"--set {setting}: should be PATH=VALUE, such as costs.mixed_order=5")
+    if value.count("[") + value.count("{") > 200:
+        raise InputError(f"--set {path:.60}: the value has too many brackets; put it in the file")
     try:
         return path.strip(), json.loads(value)
-    except (ValueError, RecursionError):
+    except ValueError:
         return path.strip(), value.strip()
 
 
 def override(fields: dict[str, Any], settings: Mapping[str, Any]) -> None:
     """Changes an instance's raw fields in place. Unknown names are left for the model, which suggests the nearest."""
     for path, value in settings.items():
+        if not isinstance(path, str) or path.count(".") > MOST_NESTING:
+            raise InputError(f"cannot set {path!r:.60}: it is not the path of a field")
         _set(fields, path.split("."), value, path)
 
 
@@ -28,7 +34,7 @@ def _set(holder: Any, steps: list[str], value: Any, path: str) -> None:
     every = steps[0] == "*" and isinstance(holder, list)
     for key in range(len(holder)) if every else [_key(holder, steps[0], path)]:
         if len(steps) == 1:
-            holder[key] = value
+            holder[key] = copy.deepcopy(value)  # a later setting may change what is inside it
             continue
         if isinstance(holder, dict) and holder.get(key) is None:
             holder[key] = {}

@@ -9,6 +9,7 @@ import numpy as np
 if TYPE_CHECKING:
     from stowroute.instances.instance import Instance, Matrix
 
+METRES = {"km": 1000.0, "m": 1.0, "mi": 1609.344, "miles": 1609.344}
 EARTH_RADIUS = {"km": 6371.0088, "m": 6371008.8, "mi": 3958.7613, "miles": 3958.7613}
 
 

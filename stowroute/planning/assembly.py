@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from stowroute.errors import InvalidPlanError
 from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
 from stowroute.instances.axles import axle_loads, masses_of
-from stowroute.instances.instance import Instance, VehicleType
+from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import AxleLoads, Plan, Route, Stop, Unserved
 from stowroute.instances.problem import Problem, Stops
-from stowroute.validators.check import check
+from stowroute.validators.check import validated
 
 DECIMALS = 9  # drops the noise of floating point, far inside the rules' tolerance
 
@@ -50,12 +49,6 @@ def assemble(
         unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )
     return validated(instance, plan)
-
-
-def validated(instance: Instance, plan: Plan) -> Plan:
-    if violations := check(instance, plan):
-        raise InvalidPlanError("the validator rejected the solver's plan: " + "; ".join(map(str, violations[:5])))
-    return plan
 
 
 def _route(loader: Loader, route: Loaded) -> Route:

@@ -20,12 +20,13 @@ from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.problem import Problem
-from stowroute.planning.assembly import assemble, validated
+from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import unserved_reasons
 from stowroute.planning.reuse import loads_of
+from stowroute.validators.check import validated
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 OPENING_ITERATIONS = 40  # times the square of the customers: the search that gives the exact method its start
@@ -35,7 +36,7 @@ SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
 
 
 class Engine:
-    """`run` works in one thread; `progress` and `halt` are for another."""
+    """`run` works in one thread; `progress`, `snapshot` and `halt` are for another."""
 
     def __init__(
         self,
@@ -48,11 +49,13 @@ class Engine:
         """`beside` is as for `Problem`."""
         as_places(instance, start)
         self.instance, self.options, self.started, self.start, self.beside = instance, options, started, start, beside
-        self._ensure_method(Division(instance, {}))
+        self.division = Division(instance, {})
+        self._ensure_method(self.division)
         self.halt, self.phase = Halt(), "preparing"
         self.search: Search | None = None
         self.proof: Proof | None = None
         self._compiled = compilations()
+        self._latest: Draft | None = None  # the last that `snapshot` gave
 
     def run(self) -> Plan:
         options, size = self.options, len(self.instance.customers)
@@ -78,12 +81,25 @@ class Engine:
                 )
             hopeful = load_alone(loader, budget.share(0.05))
         search.begin(self._first_draft(loader, division, hopeful, budget), budget)
-        self.search, self.phase = search, "searching"
+        self.division, self.search, self.phase = division, search, "searching"
         self._improve(search, hopeful, bool(division.parts), budget)
         best = self.proof.best if self.proof else _whole_orders(search, division, hopeful, budget)
         bound, optimal = (self.proof.bound, self.proof.optimal) if self.proof else (None, False)
-        plan = assemble(loader, best.routes, unserved_reasons(loader, best), bound, optimal)
-        return validated(self.instance, division.merged(plan)) if splitting else plan
+        return self._as_plan(loader, best, bound, optimal)
+
+    def snapshot(self) -> Plan | None:
+        """The best plan so far, if it has changed since the last call."""
+        best = self.proof.best if self.proof else self.search and self.search.best
+        if not (self.search and best) or best is self._latest:
+            return None
+        self._latest, loader = best, self.search.loader.fork()
+        while partial := self.division.siblings(served := {s for route in best.routes for s in route.stops}) & served:
+            best = best.replacing(loader, [route for route in best.routes if partial.intersection(route.stops)], ())
+        return self._as_plan(loader, best, None, False)
+
+    def _as_plan(self, loader: Loader, draft: Draft, bound: float | None, optimal: bool) -> Plan:
+        plan = assemble(loader, draft.routes, unserved_reasons(loader, draft), bound, optimal)
+        return plan if self.instance.rules.split == "never" else validated(self.instance, self.division.merged(plan))
 
     def _improve(self, search: Search, hopeful: list[int], split: bool, budget: Budget) -> None:
         options = self.options

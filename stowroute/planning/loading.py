@@ -15,13 +15,14 @@ from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.problem import Problem, Stops
-from stowroute.planning.assembly import assemble, validated
+from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, given_parts
 from stowroute.planning.options import Options, available_cores
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import by_vehicle, lateness
 from stowroute.planning.results import LoadResult, RouteVerdict
 from stowroute.planning.reuse import own_load
+from stowroute.validators.check import validated
 from stowroute.validators.splits import needless
 
 Verdicts = dict[int, Verdict]  # by vehicle type
@@ -71,6 +72,9 @@ class Loading:
     def _partial_orders(self, chosen: list[Loaded | None]) -> set[int]:
         served = {stop for route in chosen if route for stop in route.stops}
         return self.division.siblings(served) & served
+
+    def snapshot(self) -> None:
+        """Vehicles are given out only at the end."""
 
     def progress(self) -> Progress:
         if self.phase == "preparing":

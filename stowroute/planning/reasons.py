@@ -6,6 +6,7 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loader
+from stowroute.instances.clock import to_the_second
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
 from stowroute.planning.blame import Blame
@@ -24,9 +25,9 @@ def lateness(problem: Problem, stops: Stops) -> str | None:
     names = ["the depot", *(f"customer {problem.name(stop)}" for stop in stops), "the depot"]
     if math.isinf(arrivals[late]):
         return f"there is no road from {names[late]} to {names[late + 1]}"
-    closes = problem.visits["closes"][(*stops, 0)[late]] + problem.clock
-    arrival = figure(starts[late] + problem.clock)
-    return f"the vehicle reaches {names[late + 1]} at {arrival} at the earliest, after it closes at {figure(closes)}"
+    times = starts[late], problem.visits["closes"][(*stops, 0)[late]]
+    arrival, closes = (to_the_second(problem.instance, time + problem.clock) for time in times)
+    return f"the vehicle reaches {names[late + 1]} at {arrival} at the earliest, after it closes at {closes}"
 
 
 def by_vehicle(problem: Problem, causes: dict[int, str]) -> str:

@@ -10,13 +10,14 @@ from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import split_in, with_weights
-from stowroute.planning.assembly import DECIMALS, validated
+from stowroute.planning.assembly import DECIMALS
 from stowroute.planning.engine import Engine
 from stowroute.planning.loaded_routes import rest_of, routes_are
 from stowroute.planning.options import Options
 from stowroute.planning.progress import Progress
 from stowroute.planning.results import Change, ReplanResult
 from stowroute.validators.capacity import goods_aboard
+from stowroute.validators.check import validated
 from stowroute.validators.totals import true_totals
 from stowroute.validators.trip import trips_of
 
@@ -49,7 +50,17 @@ class Replanning:
         return replace(self.engine.progress(), bound=None)
 
     def run(self) -> Plan:
-        instance, rest = self.instance, self.engine.run()
+        self.result = self._joined(self.engine.run())
+        return self.result.plan
+
+    def snapshot(self) -> Plan | None:
+        try:
+            return (rest := self.engine.snapshot()) and self._joined(rest).plan
+        except InputError:  # the rest of a loaded order has no vehicle yet
+            return None
+
+    def _joined(self, rest: Plan) -> ReplanResult:
+        instance = self.instance
         begun = {stop.customer for route in self.loaded.values() for stop in route.stops}
         for entry in (entry for entry in rest.unserved if entry.customer in begun):
             carriers = routes_are(list(_routes_by_customer(self.loaded)[entry.customer]))
@@ -66,10 +77,7 @@ class Replanning:
             figures |= {"status": "incomplete" if rest.unserved else "feasible", "bound": None}
             plan = plan.model_copy(update=figures | {"mixed_orders": sum(route.mixed_orders for route in routes)})
         origins = tuple(number for number, _ in ordered)
-        self.result = ReplanResult(
-            validated(instance, plan), tuple(self.loaded), origins, _changes(self.old, plan, origins)
-        )
-        return plan
+        return ReplanResult(validated(instance, plan), tuple(self.loaded), origins, _changes(self.old, plan, origins))
 
 
 def _still_possible(rest: Instance, routes: Sequence[Route]) -> list[GivenRoute]:

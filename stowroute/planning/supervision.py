@@ -1,6 +1,7 @@
 """Running a job in a thread of its own, so that the caller's thread stays free for progress and Ctrl-C."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Protocol
@@ -11,6 +12,8 @@ from stowroute.instances.plan import Plan
 from stowroute.planning.progress import Progress
 
 POLL = 0.1
+SNAPSHOT_SECONDS = 5.0  # at least, between two
+SNAPSHOT_SHARE = 0.02  # at most, of the time
 
 
 class Job(Protocol):
@@ -23,9 +26,14 @@ class Job(Protocol):
 
     def progress(self) -> Progress: ...
 
+    def snapshot(self) -> Plan | None: ...
 
-def supervise(job: Job, on_progress: Callable[[Progress], object] | None = None) -> Plan:
+
+def supervise(
+    job: Job, on_progress: Callable[[Progress], object] | None = None, on_plan: Callable[[Plan], object] | None = None
+) -> Plan:
     result: Future[Plan] = Future()
+    due = 0.0
 
     def work() -> None:
         try:
@@ -36,6 +44,9 @@ def supervise(job: Job, on_progress: Callable[[Progress], object] | None = None)
     try:
         threading.Thread(target=work, name="stowroute", daemon=True).start()
         while wait([result], POLL).not_done:
+            if on_plan and (began := time.monotonic()) > due and (plan := job.snapshot()):
+                on_plan(plan)
+                due = began + max(SNAPSHOT_SECONDS, (time.monotonic() - began) / SNAPSHOT_SHARE)
             if on_progress:
                 on_progress(job.progress())
         if on_progress and not result.exception():

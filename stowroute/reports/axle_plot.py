@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from stowroute.instances.instance import Instance, VehicleType
 from stowroute.instances.plan import Route
-from stowroute.reports.summary import with_unit
+from stowroute.reports.wording import with_unit
 
 AXLES = {"front": ("#0072b2", "o"), "rear": ("#d55e00", "s"), "trailer": ("#009e73", "^")}
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.reports.summary import route_numbers
+from stowroute.reports.wording import route_numbers
 
 
 def _work(route: Route) -> object:

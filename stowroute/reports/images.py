@@ -1,18 +1,22 @@
-"""Saving figures, and the colours that they share."""
+"""Saving figures."""
 
 import io
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from matplotlib import colormaps
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from stowroute.errors import InputError
-from stowroute.instances.text import PathLike, write_bytes
+from stowroute.instances.saving import PathLike
 
 DPI, MOST_PIXELS = 110, 40e6
 STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "stowroute", "font.size": 8}
+_STYLING = threading.RLock()  # Matplotlib's settings are global
 
 
 def format_of(path: PathLike) -> str:
@@ -21,16 +25,15 @@ def format_of(path: PathLike) -> str:
     return suffix[1:]
 
 
-def save(figure: Figure, path: PathLike) -> None:
+@contextmanager
+def styled() -> Iterator[None]:
+    with _STYLING, rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def rendered(figure: Figure, kind: str, dpi: float = DPI) -> bytes:
     width, height = figure.get_size_inches()
-    image, kind = io.BytesIO(), format_of(path)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        dpi = min(DPI, (MOST_PIXELS / width / height) ** 0.5)
-        figure.savefig(image, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
-    write_bytes(path, image.getvalue())
-
-
-def stop_colour(position: int, stops: int) -> Any:
-    """From red at the first stop to blue at the last, light enough to write on."""
-    return tuple(0.3 + 0.7 * part for part in colormaps["turbo"](0.9 - 0.8 * position / max(stops - 1, 1))[:3])
+    dpi = min(dpi, (MOST_PIXELS / width / height) ** 0.5)
+    figure.savefig(image := io.BytesIO(), format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
+    return image.getvalue()

@@ -1,44 +1,59 @@
-"""The map of a plan's routes."""
+"""The map of a plan's routes, as a figure."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
 
-from stowroute.instances import travel
-from stowroute.instances.instance import Instance
-from stowroute.instances.plan import Plan
+from stowroute.reports.colours import ROUTES
+from stowroute.reports.positions import SKETCH, flat_positions
+from stowroute.reports.tours import Day
+from stowroute.reports.wording import visible
 
-MOST_LABELS = 60
+MOST_NAMES = 60
+SIDES = ((1, -1), (1, 1), (-1, 1), (-1, -1))
 
 
-def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
-    points = travel.coordinates(instance)
-    if points is None:
-        points = _from_distances(instance)
-        axes.set(xticks=[], yticks=[], xlabel="A sketch from the distance matrix: the instance has no coordinates")
-    on_globe = instance.depot.lat is not None
-    axes.set_aspect(1 / max(np.cos(np.radians(instance.depot.lat or 0)), 0.1) if on_globe else 1, adjustable="datalim")
-    row = {customer.id: row for row, customer in enumerate(instance.customers, 1)}
-    for number, route in enumerate(plan.routes):
-        path, colour = points[[0, *(row[stop.customer] for stop in route.stops), 0]], colormaps["tab10"](number % 10)
+def draw_map(axes: Axes, day: Day, names: bool = True) -> None:
+    points, sketch = flat_positions(day.instance)
+    key = "A route's number marks its first stop, and its way back is dotted. The square is the depot"
+    key += "; crosses are unserved." if day.plan.unserved else "."
+    axes.set(xticks=[], yticks=[], xlabel=key + f"\n{SKETCH}." * sketch)
+    axes.set_aspect(1, adjustable="datalim")
+    labels: list[tuple[str, np.ndarray, dict[str, Any]]] = []
+    for tour in day.tours:
+        path, colour = (
+            points[[0, *(day.rows[c.id] for c in tour.customers), 0]],
+            ROUTES[(tour.number - 1) % len(ROUTES)],
+        )
         axes.plot(*path[1:-1].T, "o-", color=colour, markersize=3, linewidth=1.2)
         for leg, style in ((path[:2], "-"), (path[-2:], ":")):
-            axes.plot(*leg.T, style, color=colour, linewidth=0.8, alpha=0.6)
+            axes.plot(*leg.T, style, color=colour, linewidth=0.8, alpha=0.6 if len(day.tours) < 20 else 0.2)
         badge = {"boxstyle": "round,pad=0.15", "facecolor": colour, "linewidth": 0}
-        axes.annotate(str(number + 1), path[1], (-10, 4), textcoords="offset points", color="white", bbox=badge)
-    if unserved := [row[entry.customer] for entry in plan.unserved if entry.customer in row]:
-        axes.plot(*points[unserved].T, "x", color="red", label="unserved")
-    axes.plot(*points[0], "ks", markersize=8, label="depot")
-    for name in row if len(row) <= MOST_LABELS else ():
-        axes.annotate(name, points[row[name]], (4, -9), textcoords="offset points")
-    axes.legend(loc="upper right", title="a route's number marks its first stop")
+        labels.append((str(tour.number), path[1], {"color": "white", "bbox": badge}))
+    axes.plot(*points[[day.rows[e.customer] for e in day.plan.unserved if e.customer in day.rows]].T, "kx")
+    axes.plot(*points[0], "ks", markersize=8)
+    if names and len(day.rows) <= MOST_NAMES:
+        labels += [(visible(name[:30]), points[row], {}) for name, row in day.rows.items()]
+    axes.margins(0.07)
+    _place(axes, labels)
 
 
-def _from_distances(instance: Instance) -> np.ndarray:
-    """Classical multidimensional scaling."""
-    distance = travel.matrices(instance)[0]
-    distance = np.minimum(distance, distance.T)
-    squares = np.minimum(distance, distance[np.isfinite(distance)].max()) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    return (vectors * np.sqrt(np.maximum(values, 0)))[:, [-1, max(-2, -len(values))]]
+def _place(axes: Axes, labels: Iterable[tuple[str, np.ndarray, dict[str, Any]]]) -> None:
+    """Each goes on the first free side of its point, or is left out."""
+    axes.get_xlim()  # settles the automatic limits
+    axes.apply_aspect()
+    taken: list[Bbox] = []
+    for text, point, style in labels:
+        for across, up in SIDES:
+            sides: Any = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
+            label = axes.annotate(
+                text, tuple(point), (3 * across, 3 * up), textcoords="offset points", **sides, **style
+            )
+            room = label.get_window_extent().padded(2)
+            if not room.count_overlaps(taken) and axes.bbox.count_contains(room.corners()) == 4:
+                taken.append(room)
+                break
+            label.remove()

@@ -3,24 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+from stowroute.instances.clock import to_the_minute
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.prices import PRICES
 from stowroute.instances.shares import split_in
+from stowroute.reports.wording import counted, route_numbers, with_unit
 
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
-
-
-def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 'es' if thing == 'box' else 's'}"
-
-
-def route_numbers(numbers: Sequence[int]) -> str:
-    return f"route{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-
-
-def with_unit(text: str, unit: str | None) -> str:
-    return f"{text} {unit}" if unit else text
 
 
 def headline(instance: Instance, plan: Plan) -> str:
@@ -41,12 +31,13 @@ def priced_label(instance: Instance, price: str) -> str:
     return with_unit(label, unit and getattr(instance.units, unit))
 
 
-def of_plan(instance: Instance, plan: Plan) -> str:
+def outcome(instance: Instance, plan: Plan) -> str:
     served = len(instance.customers) - len(plan.unserved)
-    lines = [
-        f"{instance.name or 'Plan'}: {plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served"
-    ]
-    lines.append(headline(instance, plan))
+    return f"{plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served"
+
+
+def of_plan(instance: Instance, plan: Plan) -> str:
+    lines = [f"{instance.name or 'Plan'}: {outcome(instance, plan)}", headline(instance, plan)]
     if plan.bound and plan.status != "optimal":
         lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
     if plan.routes:
@@ -104,13 +95,18 @@ def of_tradeoff(instance: Instance, vary: str, priced: Sequence[tuple[float, Pla
     return "\n".join(_table([*header, "cost at that price", "status"], rows))
 
 
+def of_batch(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    def shown(value: Any) -> str:
+        return "" if value is None else f"{value:,.2f}" if isinstance(value, float) else str(value)
+
+    return "\n".join(_table([*header, ""], [[*map(shown, row), ""] for row in rows]))
+
+
 def _routes(instance: Instance, plan: Plan) -> list[str]:
     timed, units = any(place.window for place in instance.places), instance.units
 
     def clock(time: float | None) -> str:
-        if units.time == "min" and time is not None and time < 2880:
-            return "{:02}:{:02}".format(*divmod(int(time + 1e-6), 60))
-        return f"{time or 0:.1f}"
+        return to_the_minute(instance, time or 0)
 
     def cells(number: int, route: Route) -> list[str]:
         row = [str(number), route.vehicle_type, *([clock(route.departure), clock(route.arrival)] if timed else [])]
@@ -132,4 +128,4 @@ def _routes(instance: Instance, plan: Plan) -> list[str]:
 
 def _table(header: list[str], rows: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    return ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in (header, *rows)]
+    return ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]).rstrip() for row in (header, *rows)]

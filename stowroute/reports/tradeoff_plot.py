@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
-from stowroute.instances.text import PathLike
+from stowroute.instances.saving import PathLike, write_bytes
 from stowroute.reports import images
-from stowroute.reports.summary import counted, priced_label, with_unit
+from stowroute.reports.summary import priced_label
+from stowroute.reports.wording import counted, visible, with_unit
 
 
 def draw(instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]], path: PathLike) -> None:
     amount = PRICES[vary].amount
-    with rc_context(images.STYLE):
+    with images.styled():
         figure = Figure(figsize=(7, 4.5), layout="constrained")
         axes = figure.add_subplot()
         for vehicles in sorted({plan.vehicles for _, plan in priced}):
@@ -27,9 +27,9 @@ def draw(instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]], pa
         axes.set(
             xlabel=priced_label(instance, vary),
             ylabel=with_unit("distance", instance.units.distance),
-            title=instance.name or "",
+            title=visible(instance.name or ""),
         )
         axes.xaxis.set_major_locator(MaxNLocator(integer=vary == "mixed_order"))
         axes.margins(0.12)
         axes.legend()
-        images.save(figure, path)
+        write_bytes(path, images.rendered(figure, images.format_of(path)))

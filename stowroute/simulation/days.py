@@ -5,10 +5,10 @@ from numbers import Integral
 
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
+from stowroute.instances.limits import MOST_CUSTOMERS
 from stowroute.simulation import appliances, food
 
 KINDS = {"food": food.day, "appliances": appliances.day}
-MOST_CUSTOMERS = 20_000
 
 
 def generate(kind: str, customers: int, seed: int = 0) -> Instance:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from stowroute.errors import InvalidPlanError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import split_in
@@ -32,6 +33,13 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
         for trip in trips:
             found += _on_trip(trip)
         return [*found, *totals.totals(instance, plan, trips)]
+
+
+def validated(instance: Instance, plan: Plan) -> Plan:
+    """For a plan that Stowroute made."""
+    if violations := check(instance, plan):
+        raise InvalidPlanError("the validator rejected the solver's plan: " + "; ".join(map(str, violations[:5])))
+    return plan
 
 
 def check_route(

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stowroute.instances.clock import to_the_second
 from stowroute.instances.instance import Customer
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
@@ -51,9 +52,8 @@ def windows(trip: Trip) -> Iterator[Violation]:
     for stop in late:
         name = trip.customers[stop].id if stop < len(trip.customers) else None
         event = f"customer {name} is served" if name else "the vehicle is back"
-        message = (
-            f"{event} at {figure(starts[stop] + clock)}, after the window closes at {figure(closes[stop] + clock)}"
-        )
+        start, end = (to_the_second(trip.instance, times[stop] + clock) for times in (starts, closes))
+        message = f"{event} at {start}, after the window closes at {end}"
         yield trip.broken("windows", message, starts[stop] - closes[stop], customer=name)
     if not len(late) and len(trip.customers) == len(trip.route.stops):
         yield from _printed_times(trip, clock, opens, closes, service)

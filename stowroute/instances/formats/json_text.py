@@ -1,10 +1,14 @@
 """Stowroute's own format: instances and plans as JSON."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from stowroute.errors import InputError
+from stowroute.instances.limits import MOST_NESTING, MOST_RECORDS, MOST_VALUES, ensure_within
 from stowroute.instances.plan import Plan
 from stowroute.instances.records import Document
 
@@ -12,20 +16,34 @@ LINE_WIDTH = 160
 
 
 def recognises(text: str) -> bool:
-    return text.lstrip()[0] in "{["
+    return bool(re.match(r"\s*[{\[]", text))
 
 
 def parse(text: str) -> Any:
+    _ensure_within_limits(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}") from None
-    except RecursionError:
-        raise InputError("broken JSON: it is nested too deeply") from None
     except InputError:
         raise
     except ValueError:
         raise InputError("broken JSON: a number has too many digits") from None
+
+
+def _ensure_within_limits(text: str) -> None:
+    """By counting marks, since parsing a file that is past them would take minutes and gigabytes."""
+    ensure_within(text.count(","), MOST_VALUES, "values")
+    ensure_within(text.count('"') // 2, 16 * MOST_RECORDS, "names and texts")
+    marks = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = marks.translate(None, bytes(set(range(256)) - set(b'"[]{}'))).replace(b'""', b"")
+    ensure_within(len(marks) // 8, 4 * MOST_RECORDS, "objects and lists")
+    codes = np.frombuffer(marks, np.uint8)
+    codes = codes[~np.logical_xor.accumulate(codes == ord('"')) & (codes != ord('"'))]
+    opening = (codes == ord("[")) | (codes == ord("{"))
+    ensure_within(int(opening.sum()), MOST_RECORDS, "objects and lists")
+    depths = np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32)
+    ensure_within(depths.max(initial=0), MOST_NESTING, "levels of nesting")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

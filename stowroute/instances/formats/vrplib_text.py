@@ -11,6 +11,7 @@ from vrplib.parse import parse_solomon, parse_vrplib
 
 from stowroute.errors import InputError
 from stowroute.instances.formats.rows import Row, rows_of
+from stowroute.instances.limits import MOST_CELLS, MOST_CUSTOMERS, ensure_within
 
 SOLOMON_COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 NODE_SECTIONS = {
@@ -26,7 +27,9 @@ TYPES = ("CVRP", "ACVRP", "VRPTW", "CVRPTW", "TSP", "ATSP")
 
 
 def recognises(text: str) -> bool:
-    return _is_solomon(text) or bool(re.search(r"(?mi)^\s*(DIMENSION\s*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", text))
+    return _is_solomon(text) or bool(
+        re.search(r"(?mi)^[ \t]*(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", text)
+    )
 
 
 def _is_solomon(text: str) -> bool:
@@ -46,6 +49,7 @@ def parse(text: str) -> dict[str, Any]:
 def _solomon(rows: list[Row]) -> dict[str, Any]:
     if len(rows) < 8:
         raise rows[-1].fault("the file ends before its first customer")
+    ensure_within(len(rows) - 7, MOST_CUSTOMERS, "customers")
     lines = [" ".join(row.words) for row in rows]
     for position, row in enumerate(rows):
         names = ("vehicles", "capacity") if position == 3 else SOLOMON_COLUMNS if position > 5 else ()
@@ -97,6 +101,9 @@ def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]])
     if missing := missing + [key for key in wanted if key not in specifications]:
         raise InputError(*(f"{name} is missing" for name in missing))
     size, name = int(float(specifications["DIMENSION"])), specifications.pop("NAME", None)
+    ensure_within(size - 1, MOST_CUSTOMERS, "customers")
+    if kind != "EUC_2D":  # the others are read into a matrix of Python's numbers
+        ensure_within(size * size, MOST_CELLS, "pairs of nodes")
     for section, (heading, *rows) in parts.items():
         if section in NODE_SECTIONS and len(rows) != size:
             raise heading.fault(f"{section}_SECTION has {len(rows)} rows, where DIMENSION is {size}")

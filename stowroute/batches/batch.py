@@ -1,0 +1,129 @@
+"""Every instance, under every scenario, with every seed."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+from itertools import chain, product
+from pathlib import Path
+from typing import Any
+
+from stowroute.batches.cluster import completed, connected
+from stowroute.batches.folder import Folder, file_labels
+from stowroute.batches.results import BatchResult
+from stowroute.batches.runs import Run, packed, perform
+from stowroute.errors import InputError, blaming
+from stowroute.instances.files import read_instance
+from stowroute.instances.plan import Plan
+from stowroute.instances.saving import PathLike
+from stowroute.planning.options import MOST_WORKERS, Options, available_cores
+from stowroute.validators.check import validated
+
+Key = tuple[str, str, int]  # instance, scenario, seed
+
+
+def batch(
+    instances: Iterable[PathLike],
+    folder: PathLike,
+    time_limit: float | None = None,
+    *,
+    seeds: Iterable[int] = (0,),
+    scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+    rules: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    osrm: str | None = None,
+    method: str = "auto",
+    iterations: int | None = None,
+    workers: int = 1,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    on_result: Callable[[BatchResult], object] | None = None,
+) -> list[BatchResult]:
+    """Solves each instance file under each of `scenarios` (overrides, by name) with each seed, into `folder`.
+
+    It runs on the Dask `scheduler`, or else on `jobs` local processes; `workers` is the threads of one run. A run that
+    an earlier batch did with the same data and options is skipped. A run that fails has the status `error`.
+    """
+    if isinstance(instances, str | os.PathLike):
+        instances = [instances]
+    seeds, files = list(dict.fromkeys(seeds)), list({os.path.realpath(f): os.fspath(f) for f in instances}.values())
+    if not files or not seeds:
+        raise InputError("a batch needs at least one instance and one seed")
+    for seed in seeds:
+        Options(time_limit, method, iterations, seed, workers)
+    if jobs is not None and (scheduler or not isinstance(jobs, int) or not 1 <= jobs <= MOST_WORKERS):
+        raise InputError(f"jobs: should be from 1 to {MOST_WORKERS}, and is only for a batch without a scheduler")
+    changes = {name: {**(overrides or {}), **own} for name, own in (scenarios or {"": {}}).items()}
+    work = _Batch(Folder(folder, files), list(product(files, changes, seeds)), on_result)
+    options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers}
+    try:
+        runs = work.runs(files, changes, seeds, options, rules, osrm)
+        if first := next(runs, None):
+            processes = min(jobs or max(available_cores() // (workers or 1), 1), len(work.keys) - len(work.results))
+            with connected(scheduler, processes) as client:
+                work.collect(client, chain([first], runs))
+    finally:
+        results = [work.results[key] for key in work.keys if key in work.results]
+        if results:
+            work.folder.compare(results)
+    return results
+
+
+class _Batch:
+    def __init__(self, folder: Folder, keys: list[Key], on_result: Callable[[BatchResult], object] | None) -> None:
+        self.folder, self.keys, self.on_result = folder, keys, on_result
+        self.results: dict[Key, BatchResult] = {}
+        self._sent: dict[str, Key] = {}
+
+    def runs(
+        self,
+        files: list[str],
+        scenarios: dict[str, dict[str, Any]],
+        seeds: list[int],
+        options: dict[str, Any],
+        rules: str | None,
+        osrm: str | None,
+    ) -> Iterator[Run]:
+        """Those that are still to do. A file is read only when its turn comes."""
+        days = zip(files, file_labels([Path(os.path.abspath(file)).stem for file in files], files), strict=True)
+        cases = zip(scenarios, file_labels(list(scenarios), list(scenarios)), strict=True)
+        for (file, day), (scenario, case) in product(days, cases):
+            try:
+                data = _packed_instance(file, rules, scenarios[scenario], osrm)
+            except InputError as error:
+                for seed in seeds:
+                    self._record((file, scenario, seed), status="error", error=str(error))
+                continue
+            for seed in seeds:
+                name = ".".join(filter(None, (day or "day", case, f"seed{seed}", "plan.json")))
+                if figures := self.folder.done(run := Run(name, data, options | {"seed": seed})):
+                    self._record((file, scenario, seed), **figures)
+                else:
+                    self._sent[name] = file, scenario, seed
+                    yield run
+
+    def collect(self, client: Any, runs: Iterable[Run]) -> None:
+        with closing(completed(client, perform, runs)) as finishing:
+            for run, outcome in finishing:
+                key = self._sent.pop(run.name)
+                if isinstance(outcome, Exception):
+                    kind = "" if isinstance(outcome, InputError) else f"{type(outcome).__name__}: "
+                    self._record(key, status="error", error=f"{key[0]}: {kind}{outcome}")
+                else:
+                    plan = validated(run.instance(), Plan(**json.loads(outcome[0])))
+                    self._record(key, **self.folder.add(run, plan, outcome[1]))
+
+    def _record(self, key: Key, **figures: Any) -> None:
+        self.results[key] = BatchResult(*key, **figures)
+        if self.on_result:
+            self.on_result(self.results[key])
+
+
+def _packed_instance(file: str, rules: str | None, overrides: dict[str, Any], osrm: str | None) -> bytes:
+    instance = read_instance(file, rules, overrides)
+    if osrm:
+        from stowroute.roads.network import with_roads
+
+        with blaming(file):
+            instance = with_roads(instance, osrm)
+    return packed(instance)

@@ -1,0 +1,59 @@
+"""A batch's output folder: the plans, a receipt for each so that a rerun can skip it, and the table."""
+
+import hashlib
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from stowroute.batches.results import COLUMNS, BatchResult, comparison
+from stowroute.batches.runs import Run
+from stowroute.instances.files import write
+from stowroute.instances.plan import Plan
+from stowroute.instances.saving import PathLike, ensure_writable, make_folder, write_bytes
+from stowroute.instances.tables import csv_folder
+from stowroute.instances.tables.sheet import Table
+
+FIGURES = ("status", "cost", "distance", "vehicles", "unserved", "seconds")
+
+
+def file_labels(names: Sequence[str], identities: Sequence[str]) -> list[str]:
+    """Each name as part of a file's name. Those that would be alike get a mark of their identity."""
+    safe = [re.sub(r"[^\w=+-]+", "-", name).strip("-")[:40] for name in names]
+    counts = Counter(name.casefold() for name in safe)
+    marks = (hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:6] for identity in identities)
+    return [name if counts[name.casefold()] == 1 else f"{name}-{mark}" for name, mark in zip(safe, marks, strict=True)]
+
+
+class Folder:
+    def __init__(self, path: PathLike, inputs: Sequence[PathLike]) -> None:
+        self.path = make_folder(path)
+        self.table, self._receipts = self.path / "results.csv", make_folder(self.path / ".receipts")
+        ensure_writable(self.table, *inputs)
+
+    def done(self, run: Run) -> dict[str, Any] | None:
+        """The run's figures, if its plan is here as it was written."""
+        try:
+            receipt = json.loads((self._receipts / run.name).read_bytes())
+            if (receipt["run"], receipt["plan"]) == (run.fingerprint, self._digest(run)):
+                return {name: receipt[name] for name in FIGURES} | {"path": self.path / run.name, "skipped": True}
+        except (OSError, ValueError, LookupError, TypeError):
+            pass
+        return None
+
+    def add(self, run: Run, plan: Plan, seconds: float) -> dict[str, Any]:
+        write(plan, self.path / run.name)
+        values = (plan.status, plan.cost, plan.distance, plan.vehicles, len(plan.unserved), round(seconds, 1))
+        figures = dict(zip(FIGURES, values, strict=True))
+        receipt = figures | {"run": run.fingerprint, "plan": self._digest(run)}
+        write_bytes(self._receipts / run.name, json.dumps(receipt).encode())
+        return figures | {"path": self.path / run.name}
+
+    def _digest(self, run: Run) -> str:
+        return hashlib.sha256(Path(self.path, run.name).read_bytes()).hexdigest()
+
+    def compare(self, results: Sequence[BatchResult]) -> None:
+        rows = [[*row, r.path and r.path.name, r.error] for row, r in zip(comparison(results), results, strict=True)]
+        write_bytes(self.table, csv_folder.render(Table([*COLUMNS, "plan", "error"], rows)))

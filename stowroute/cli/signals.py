@@ -1,0 +1,38 @@
+"""Ctrl-C and SIGTERM. Only the command line handles them: the library leaves signals to the program that calls it."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+PATIENCE = 5.0  # seconds in which a repeated signal is ignored, so that it cannot cost the plan
+
+
+class Signals:
+    def __init__(self) -> None:
+        self.received, self._deaf_until = False, 0.0
+
+    def hold(self) -> None:
+        """The plan is about to be saved, which is all that a signal would ask for."""
+        self._deaf_until = float("inf")
+
+    def release(self) -> None:
+        self._deaf_until = 0.0
+
+    def _interrupt(self, *_: object) -> None:
+        if time.monotonic() > self._deaf_until:
+            self.received, self._deaf_until = True, time.monotonic() + PATIENCE
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def handled(self) -> Iterator[None]:
+        """A signal that the shell has set to be ignored stays so."""
+        in_charge = threading.current_thread() is threading.main_thread()
+        numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if in_charge and signal.getsignal(n) != signal.SIG_IGN]
+        before = {number: signal.signal(number, self._interrupt) for number in numbers}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler or signal.SIG_DFL)

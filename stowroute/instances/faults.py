@@ -1,0 +1,123 @@
+"""Pydantic's errors in the user's words, and what can still be checked in a document that has some."""
+
+import re
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cache
+from itertools import islice
+from typing import Annotated, Any, get_args
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+
+MOST_DESCRIBED = 1000
+MOST_COMPARED = 300  # names, for a suggestion
+FAULT = re.compile(r"(?P<path>[\w.]+)(?P<label> \(id .*?\))?: (?P<cause>.*)", re.DOTALL)
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
+    names = {name[:60].lower(): name for name in islice(known, MOST_COMPARED)}
+    nearest = get_close_matches(word[:60].lower(), names, n=1, cutoff=cutoff)
+    return f"; did you mean {names[nearest[0]]!r}?" if nearest else ""
+
+
+def faults_of(model: Any, fields: dict[str, Any], error: ValidationError) -> list[str]:
+    """Those of single fields and then, where the document has the right shape, those between its sound fields."""
+    errors = error.errors(include_url=False)
+    faults = [_describe(model, fields, fault) for fault in errors[:MOST_DESCRIBED]]
+    if len(errors) > MOST_DESCRIBED:
+        faults.append(f"and {len(errors) - MOST_DESCRIBED:,} more faults")
+    elif all(map(_is_local, errors)):
+        spoilt = [tuple(map(str, fault["loc"])) for fault in errors]
+        faults += [fault for fault in _salvaged(model, fields).contradictions() if not _follows(fault, spoilt)]
+    return list(dict.fromkeys(faults))
+
+
+def _is_local(fault: Any) -> bool:
+    return len(fault["loc"]) > 1 and fault["type"] not in ("model_type", "tuple_type")
+
+
+def _follows(fault: str, spoilt: Sequence[tuple[str, ...]]) -> bool:
+    """Whether it may be only an echo of a field that was refused."""
+    path = re.split(r"[ :]", fault, maxsplit=1)[0].split(".")
+    return any(all(map(str.__eq__, path, other)) for other in spoilt)
+
+
+def _salvaged(model: type[BaseModel], fields: Any) -> Any:
+    """The record with a stand-in for each value that was refused."""
+    if isinstance(fields, model):
+        return fields
+    values = {}
+    for name, field in model.model_fields.items():
+        if name not in fields and not field.is_required():
+            continue
+        given = fields.get(name)
+        try:
+            values[name] = _adapter(model, name).validate_python(given)
+        except ValidationError:
+            if not (inner := _record_in(field.annotation)):
+                values[name] = field.default if not field.is_required() else _STAND_INS.get(field.annotation, ())
+            elif isinstance(given, list | tuple):
+                values[name] = tuple(_salvaged(inner, entry) for entry in given)
+            else:
+                values[name] = _salvaged(inner, given if isinstance(given, dict) else {})
+    return model.model_construct(**values)
+
+
+@cache
+def _adapter(model: Any, name: str) -> TypeAdapter[Any]:
+    constrained: Any = Annotated[model.model_fields[name].annotation, model.model_fields[name]]
+    return TypeAdapter(constrained)
+
+
+def _record_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_record_in, get_args(annotation))), None)
+
+
+_STAND_INS: dict[Any, Any] = {str: "", int: 0, float: 0.0}
+_CAUSES = {
+    "missing": "is missing",
+    "model_type": "should be an object with named fields",
+    "tuple_type": "should be a list",
+    "float_type": "should be a number",
+    "int_type": "should be a whole number",
+    "string_type": "should be text",
+    "bool_type": "should be true or false",
+    "string_too_short": "should not be empty",
+}
+
+
+def _describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str:
+    path, kind, value = fault["loc"], fault["type"], fault["input"]
+    if kind == "extra_forbidden":
+        cause = "unknown field" + suggestion(str(path[-1]), _record_at(model, path[:-1]).model_fields)
+    elif kind == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif kind == "too_long":
+        cause = f"should have {fault['ctx']['max_length']} entries, not {fault['ctx']['actual_length']}"
+    else:
+        cause = _CAUSES.get(kind, fault["msg"].removeprefix("Input "))
+        if not isinstance(value, dict | list | tuple):
+            cause += f", not {value!r:.40}"
+    return f"{_place(fields, path)}: {cause}" if path else cause
+
+
+def _record_at(model: type[BaseModel], path: tuple[str | int, ...]) -> type[BaseModel]:
+    for step in path:
+        if isinstance(step, str):
+            model = _record_in(model.model_fields[step].annotation) or model
+    return model
+
+
+def _place(fields: Any, path: tuple[str | int, ...]) -> str:
+    """The path as `--set` spells it, with the id of the record that it lies in."""
+    label = ""
+    for step in path:
+        try:
+            fields = fields[step]
+        except (LookupError, TypeError):
+            break
+        if not label and isinstance(step, int) and isinstance(fields, dict) and "id" in fields:
+            label = f" (id {fields['id']!r:.40})"
+    return ".".join(map(str, path)) + label

@@ -1,0 +1,50 @@
+"""The stated limits on input. Each is checked before the work that would grow with it."""
+
+from typing import Any
+
+from stowroute.errors import InputError
+
+MEGABYTE = 2**20
+LARGEST_NUMBER = 1e15
+
+MOST_FILE_BYTES = 400 * MEGABYTE  # JSON, which may hold two matrices for 5,000 customers
+MOST_TABLE_BYTES = 200 * MEGABYTE  # a workbook unpacked, a CSV file, or a file in a text format
+MOST_NESTING = 16
+MOST_RECORDS = 1_500_000  # objects and lists in a JSON file
+MOST_VALUES = 60_000_000  # in a JSON file
+MOST_ROWS = 250_000  # of a table; lines of a text format
+MOST_CELLS = 30_000_000  # of a table
+
+MOST_CUSTOMERS = 15_000
+MOST_LINES = 200_000  # of all orders together
+MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_000}
+MOST_ITEMS = 10**12  # on one line of goods
+MOST_PIECES = 500_000  # boxes, or pallets, in a day
+
+
+def past(amount: float, most: float, things: str) -> str:
+    return f"has {amount:,.0f} {things}; the limit is {most:,.0f}"
+
+
+def oversized(fields: dict[str, Any]) -> str | None:
+    """The first list of an instance's raw fields that is too long to be worth validating."""
+
+    def listed(value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else ()
+
+    for name, most in {"customers": MOST_CUSTOMERS, **MOST_TYPES}.items():
+        if (length := len(listed(fields.get(name)))) > most:
+            return f"{name}: {past(length, most, name.replace('_', ' '))}"
+    customers = [getattr(customer, "__dict__", customer) for customer in listed(fields.get("customers"))]
+    lines = sum(len(listed(c.get(name))) for c in customers if isinstance(c, dict) for name in ("goods", "boxes"))
+    return f"customers: {past(lines, MOST_LINES, 'order lines')}" if lines > MOST_LINES else None
+
+
+def ensure_within(amount: float, most: float, things: str) -> None:
+    if amount > most:
+        raise InputError(past(amount, most, things))
+
+
+def ensure_size(size: int, most: int, state: str = "") -> None:
+    if size > most:
+        raise InputError(f"is larger than the limit of {most // MEGABYTE} MB{state}")

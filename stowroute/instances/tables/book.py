@@ -1,0 +1,176 @@
+"""A day's sheets while they are read: the header of each, the meaning of each cell, and every fault met."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from stowroute.errors import warn
+from stowroute.instances.clock import seconds_in
+from stowroute.instances.faults import suggestion
+from stowroute.instances.tables import cells, numbers
+from stowroute.instances.tables.headers import columns_in, header_index, spellings
+from stowroute.instances.tables.layout import Column
+from stowroute.instances.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
+
+MARKS = {"point": ".", "comma": ","}
+_WORDS = {"text": cells.text, "list": cells.names, "choice": cells.choice, "flag": cells.flag}
+
+
+class Unread:
+    """Stands for a cell whose fault has been noted. No model accepts it."""
+
+    def __repr__(self) -> str:
+        return "<unread>"
+
+
+UNREAD = Unread()
+
+
+class Spot(NamedTuple):
+    """One cell, with the name of its column or setting."""
+
+    table: str
+    row: int
+    column: int | None = None
+    name: str | None = None
+
+
+class Book:
+    def __init__(self, sheets: Mapping[str, Sheet], source: object) -> None:
+        self.sheets, self.source = sheets, source
+        self.faults: list[str] = []
+        self.decimal_mark: str | None = None
+        self.time_unit: str | None = None
+        self.has_clock = False
+        self._moments: dict[str, dict[bool, list[Spot]]] = {}  # by table, and by whether they are clock times
+        self._grouped: set[str] = set()  # the tables whose thousands separators have been pointed out
+        self._marks = cache(self._marks_in)
+
+    def place(self, spot: Spot) -> str:
+        return self.sheets[spot.table].place(*spot[1:])
+
+    def refuse(self, spot: Spot, cause: str) -> Unread:
+        self.faults.append(f"{self.place(spot)}: {cause}")
+        return UNREAD
+
+    def rows(self, table: str, columns: Mapping[str, Column]) -> Iterator[dict[str, tuple[Spot, Any]]]:
+        """Each row's cells by column. A column that the table lacks has a spot without a column."""
+        sheet = self.sheets[table]
+        if (start := header_index(sheet.rows, spellings(columns))) is None:
+            if sheet.rows:
+                self.faults.append(f"{sheet.label}: has no header row; its columns are {', '.join(columns)}")
+            return
+        body = sheet.rows[start + 1 :]
+        found = self._columns(table, sheet.rows[start], body, columns)
+        for number, row in body:
+            yield {
+                name: (Spot(table, number, found[name], name), row[found[name]] if found[name] < len(row) else None)
+                if name in found
+                else (Spot(table, number, None, name), UNREAD if column.required else None)
+                for name, column in columns.items()
+            }
+
+    def _columns(self, table: str, head: Row, body: list[Row], columns: Mapping[str, Column]) -> dict[str, int]:
+        (number, header), sheet = head, self.sheets[table]
+        found = columns_in(header, columns)
+        for name, (first, *others) in found.items():
+            for other in others:
+                self.refuse(Spot(table, number, other, name), f"repeats column {column_letters(first)}")
+        used, absent = {at for ats in found.values() for at in ats}, [name for name in columns if name not in found]
+        filled = {at for _, row in body for at, cell in enumerate(row) if at not in used and not is_blank(cell)}
+        titles = {at: str(cell).strip()[:60] for at, cell in enumerate(header) if at not in used and not is_blank(cell)}
+        for name in (name for name in absent if columns[name].required):
+            self.refuse(Spot(table, number), f"has no column {name!r}{_rename(name, list(titles.values()))}")
+        if sheet.delimiter:
+            self._refuse_overlong(table, len(header), body)
+            filled = {at for at in filled if at < len(header)}
+        ignored = [f"{title!r}{_hint(title, absent)}" for title in titles.values()]
+        ignored += [f"{column_letters(at)} (no header)" for at in sorted(filled - titles.keys())]
+        if ignored:
+            warn(f"{sheet.label}: ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:50])}", self.source)
+        return {name: ats[0] for name, ats in found.items()}
+
+    def _refuse_overlong(self, table: str, width: int, body: list[Row]) -> None:
+        """A delimiter inside a value has pushed the rest of the row into the wrong columns."""
+        usual = Counter(len(row) for _, row in body).most_common(1)
+        for number, row in body:
+            if len(row) > width and (usual[0][0] == width or not all(map(is_blank, row[width:]))):
+                cure = f"put a value that holds {self.sheets[table].delimiter!r} between quotation marks"
+                self.refuse(Spot(table, number), f"has {len(row)} cells, and the header {width}; {cure}")
+
+    def value(self, spot: Spot, cell: Any, kind: str) -> Any:
+        """None for an empty cell, and `UNREAD` for a faulty one."""
+        if cell is UNREAD or is_blank(cell):
+            return UNREAD if cell is UNREAD else None
+        if isinstance(cell, Unreadable):
+            return self.refuse(spot, cell.cause)
+        try:
+            if kind in _WORDS:
+                return _WORDS[kind](cell)
+            seconds = cells.clock_seconds(cell) if kind in ("moment", "duration") else None
+            value = cells.number(cell, partial(self._settle, spot)) if seconds is None else self._in_units(seconds)
+        except ValueError as error:
+            return self.refuse(spot, str(error))
+        if kind == "moment" and value:
+            self._moments.setdefault(spot.table, {True: [], False: []})[seconds is not None].append(spot)
+        return value
+
+    def refuse_mixed_times(self) -> None:
+        """Beside 7:30, a bare 8 is more likely meant as eight o'clock than as eight minutes past midnight."""
+        for spots in self._moments.values():
+            for spot in spots[False] if spots[True] else ():
+                self.refuse(spot, "is a bare number among clock times; write it as one, such as 8:00")
+
+    def _in_units(self, seconds: float) -> float:
+        if not (scale := seconds_in(self.time_unit or "min")):
+            raise ValueError(f"is a clock time, which needs a units.time of min, h or s, not {self.time_unit!r}")
+        self.has_clock = True
+        return seconds / scale
+
+    def _settle(self, spot: Spot, text: str) -> float:
+        """The decimal mark is that of the column, or else of the settings, the sheet, or the whole day."""
+        sheet, in_column = self.sheets[spot.table], self._marks(spot.table, spot.column)
+        if self.decimal_mark and self.decimal_mark in (in_column or MARKS.values()):
+            marks = {self.decimal_mark}
+        else:
+            marks = (
+                in_column or self._marks(spot.table, None) or set().union(*(self._marks(t, None) for t in self.sheets))
+            )
+            marks = marks or ({"."} if sheet.delimiter == "," and "." in text else set())
+        if len(marks) != 1:
+            small, large = text.replace(",", ".").rstrip("0").rstrip("."), text.replace(",", "").replace(".", "")
+            cure = (
+                "write it without a thousands separator or with a fourth decimal, or set decimal_mark in the settings"
+            )
+            raise ValueError(f"{text!r} is ambiguous: {small} or {large}? To settle it, {cure}")
+        value = numbers.with_mark(text, mark := next(iter(marks))) or 0.0
+        if mark not in text and not self.decimal_mark and spot.table not in self._grouped:
+            self._grouped.add(spot.table)
+            reason = f"since other numbers have {mark!r} as their decimal mark"
+            warn(f"{self.place(spot)}: read {text!r} as {value:.0f}, and others like it, {reason}", self.source)
+        return value
+
+    def _marks_in(self, table: str, column: int | None) -> set[str]:
+        rows = [row for _, row in self.sheets[table].rows]
+        if column is not None:
+            return numbers.marks_shown(row[column] for row in rows if column < len(row))
+        # An id such as 3.1, or a list such as 4,5, says nothing of how numbers are written.
+        wordy = (
+            {at for row in rows[:30] for at, cell in enumerate(row) if is_wordy(cell)} if table != "settings" else ()
+        )
+        return numbers.marks_shown(cell for row in rows for at, cell in enumerate(row) if at not in wordy)
+
+
+def is_wordy(header: Any) -> bool:
+    names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
+    return isinstance(header, str) and cells.choice(header) in names
+
+
+def _hint(title: str, absent: list[str]) -> str:
+    hint = suggestion(title.split("(")[0].strip(), absent, cutoff=0.8)
+    return hint and f" ({hint.removeprefix('; ')})"
+
+
+def _rename(name: str, titles: list[str]) -> str:
+    return next((f"; if that is {title!r}, rename it" for title in titles if _hint(title, [name])), "")

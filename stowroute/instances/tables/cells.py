@@ -1,0 +1,96 @@
+"""What one cell means, by the kind of its column. A cell that means nothing raises `ValueError` with the cause."""
+
+import json
+import re
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from stowroute.instances.tables import numbers
+from stowroute.instances.tables.layout import plain
+from stowroute.instances.tables.sheet import Padded, quoted, unquoted
+
+# The words that spreadsheets in western Europe save, beside English ones.
+FLAGS = dict.fromkeys("yes y true 1 x ja wahr waar oui vrai si sí verdadero vero sim".split(), True)  # noqa: SIM905
+FLAGS |= dict.fromkeys("no n false 0 nein falsch nee onwaar non faux falso não".split(), False)  # noqa: SIM905
+SPEEDS = {"km/h": "km", "kmh": "km", "kph": "km", "mph": "mi"}
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
+_HOUR = re.compile(r"(\d{1,2})()()\s*([ap])\.?\s?m\.?", re.IGNORECASE)
+_DAY_ZERO = datetime(1899, 12, 31)  # a spreadsheet stores 26:00 as two o'clock on the day after this
+
+
+def text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return unquoted(cell.strip())
+    if isinstance(cell, Padded):
+        return cell.shown
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, int | float) and abs(cell) < 1e15:
+        return f"{cell:.15g}"
+    what = "a number too long for a spreadsheet to keep" if isinstance(cell, int | float) else "a date or a time"
+    raise ValueError(f"is {what}, {cell}; format the cell as text, and type it again")
+
+
+def names(cell: Any) -> list[str]:
+    if not (isinstance(cell, str) and cell.strip().startswith("[")):
+        parts = re.split(r"[,;\n]", cell) if isinstance(cell, str) else [text(cell)]
+        return [name.strip() for name in parts if name.strip()]
+    try:
+        return list(json.loads(cell))
+    except (ValueError, RecursionError):
+        raise ValueError('should be names between commas, or a list such as ["Smith, J", "Jones"]') from None
+
+
+def written_names(listed: tuple[str, ...]) -> str:
+    simple = listed and all(quoted(name) == name and not re.search(r"[,;]|^\[", name) for name in listed)
+    return ", ".join(listed) if simple else json.dumps(listed).replace("_x", "_\\u0078").replace("x005F", "\\u0078005F")
+
+
+def choice(cell: Any) -> str:
+    return plain(text(cell))
+
+
+def flag(cell: Any) -> bool:
+    if (word := text(cell).casefold()) not in FLAGS:
+        raise ValueError(f"should be yes or no, not {cell!r:.40}")
+    return FLAGS[word]
+
+
+def number(cell: Any, settle: Callable[[str], float]) -> float:
+    """`settle` reads the text that has two readings."""
+    if isinstance(cell, Padded):
+        return cell.value
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return cell
+    if not isinstance(cell, str):
+        raise ValueError(f"should be a number, not {'a date or a time, ' * (not isinstance(cell, bool))}{cell}")
+    typed = cell.strip().replace("\u2212", "-")
+    digits = typed.removesuffix("%").strip()
+    value = settle(digits) if numbers.is_ambiguous(digits) else numbers.unambiguous(digits[:400])
+    if value is None or len(digits) > 400:
+        raise ValueError(f"should be a number, not {typed!r:.40}")
+    value = value / 100 if typed.endswith("%") else value
+    return int(value) if value.is_integer() and abs(value) < 1e16 else value
+
+
+def clock_seconds(cell: Any) -> float | None:
+    """From midnight; None if the cell is not a clock time."""
+    if isinstance(cell, time):
+        cell = datetime.combine(_DAY_ZERO, cell.replace(tzinfo=None))
+    if isinstance(cell, datetime) and cell.year <= 1900:
+        cell = max(cell - _DAY_ZERO, cell - cell.replace(hour=0, minute=0, second=0, microsecond=0))
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, date):
+        raise ValueError(f"has a date, {cell}; give the time of day alone, and 26:00 for 2:00 on the next day")
+    if not isinstance(cell, str):
+        return None
+    if match := _CLOCK.fullmatch(cell.strip()) or _HOUR.fullmatch(cell.strip()):
+        hours, half = int(match[1]), (match[4] or "").lower()
+        if not half or 1 <= hours <= 12:
+            hours = hours % 12 + 12 * (half == "p") if half else hours
+            return hours * 3600 + int(match[2] or 0) * 60 + float((match[3] or "0").replace(",", "."))
+    if match or ":" in cell:
+        raise ValueError(f"should be a time such as 7:30, 07:30:00 or 7:30 AM, not {cell.strip()!r:.40}")
+    return None

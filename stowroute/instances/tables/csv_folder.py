@@ -1,0 +1,127 @@
+"""Tables as CSV files in one folder."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from stowroute.errors import InputError, warn
+from stowroute.instances.clock import clock_text
+from stowroute.instances.decoding import as_text, read_bytes
+from stowroute.instances.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, ensure_within
+from stowroute.instances.saving import PathLike, make_folder, write_bytes
+from stowroute.instances.tables import layout, numbers
+from stowroute.instances.tables.headers import TITLE_ROWS, spellings, squeezed
+from stowroute.instances.tables.sheet import Row, Sheet, Table, filled_rows
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+DELIMITERS = "\t;,|"
+_FORMULA_START = r"[=+\-@\t\r']"  # a spreadsheet would run such text, unless an apostrophe goes before it
+_LAYOUTS = (
+    layout.CUSTOMERS,
+    layout.GOODS,
+    layout.BOXES,
+    layout.SETTINGS_HEADER,
+    *dict(layout.RECORDS.values()).values(),
+)
+_HEADERS = {spelling for columns in _LAYOUTS for spelling in spellings(columns)}
+
+
+def table_files(folder: PathLike) -> list[Path]:
+    try:
+        files = sorted(Path(folder).iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    return [file for file in files if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~"))]
+
+
+def read(folder: PathLike) -> dict[str, Sheet]:
+    sheets, faults, ignored = dict[str, Sheet](), [], []
+    for file in table_files(folder):
+        if not (table := layout.table_named(file.stem)):
+            ignored += [file.name] * (file.suffix.lower() != ".txt")
+        elif table in sheets:
+            faults.append(f"{file.name}: is a second {table} table, beside {sheets[table].label}")
+        else:
+            try:
+                sheets[table] = _sheet(file, table in layout.MATRICES)
+            except InputError as error:
+                faults += [f"{file.name}: {fault.removeprefix(f'{file.name}: ')}" for fault in error.faults]
+    if faults:
+        raise InputError(*faults)
+    if ignored and sheets:
+        warn(f"ignored {', '.join(ignored)}; the tables are {', '.join(layout.TABLES)}", folder)
+    return sheets
+
+
+def _sheet(file: Path, is_matrix: bool) -> Sheet:
+    if not (data := read_bytes(file, MOST_TABLE_BYTES)).strip(b"\xef\xbb\xbf\xff\xfe \r\n"):
+        return Sheet(file.name, [], ",")
+    text = as_text(data, file)
+    ensure_within(text.count("\n"), 5 * MOST_ROWS, "lines")
+    if declared := re.match(r'"?sep=([\t;,|])"?[\t;,|]*\n', text, re.IGNORECASE):
+        text, delimiter = text[declared.end() :], declared[1]
+    else:
+        delimiter = max(DELIMITERS, key=lambda delimiter: _fit(text[: 2**20], delimiter, is_matrix))
+    ensure_within(text.count(delimiter), MOST_CELLS, "cells")
+    return Sheet(file.name, filled_rows(file.name, _rows(text, delimiter)), delimiter)
+
+
+def _fit(text: str, delimiter: str, is_matrix: bool) -> float:
+    """How well the delimiter explains the first lines: by the headers that appear, or by rows of one width."""
+    try:
+        lines = (line for line in io.StringIO(text) if line.strip(DELIMITERS + " \n"))
+        rows = list(islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), TITLE_ROWS))
+    except csv.Error:
+        return -1
+    if is_matrix:  # a decimal comma makes many cells too, but then the other delimiter is in every row
+        return sum(len(row) > 1 for row in rows[-2:])
+    found = max((len(_HEADERS.intersection(map(squeezed, row[:200]))) for row in rows), default=0)
+    return found + 0.5 * (delimiter == ",")
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    # Only a strict reader notices a quote that never closes, which would swallow the rows after it.
+    text = re.sub(rf'(?<=[^"{delimiter}\n]") +(?=[{delimiter}\n]|$)', "", text) if '" ' in text else text
+    number, guarded = 0, "'" in text or '="' in text
+    try:
+        for cells in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True):
+            number += 1
+            yield number, list(map(_unguarded, cells)) if guarded else cells
+    except csv.Error as error:
+        raise InputError(f"row {number + 1}: has a stray quotation mark, or too long a cell ({error})") from None
+
+
+def _unguarded(cell: str) -> str:
+    if typed := re.fullmatch(r'="([^"]*)"', cell):  # how exports keep leading zeros
+        return typed[1]
+    return cell[1:] if re.match(f"'{_FORMULA_START}", cell) else cell
+
+
+def write(tables: Mapping[str, Table], path: PathLike) -> None:
+    folder = make_folder(path)
+    names = {f"{name}.csv" for name in tables}
+    stale = [file.name for file in table_files(folder) if layout.table_named(file.stem) and file.name not in names]
+    if stale:
+        raise InputError(f"cannot be written: it holds {', '.join(stale)}, which would be read as part of this day")
+    for name, table in tables.items():
+        write_bytes(folder / f"{name}.csv", render(table))
+
+
+def render(table: Table) -> bytes:
+    """With a byte-order mark, without which Excel misreads accents."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_stored, row) for row in (table.header, *table.rows))
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")
+
+
+def _stored(value: Any) -> str:
+    if isinstance(value, str):
+        return "'" * bool(re.match(_FORMULA_START, value)) + value
+    if isinstance(value, timedelta):
+        return clock_text(round(value.total_seconds()))
+    return "" if value is None else numbers.written(value)

@@ -1,0 +1,193 @@
+"""From sheets to an instance's fields, and from the instance's faults back to the cells that they lie in."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from stowroute.errors import InputError, warn
+from stowroute.instances import limits
+from stowroute.instances.clock import clock_text, seconds_in
+from stowroute.instances.faults import FAULT, suggestion
+from stowroute.instances.tables import cells, layout
+from stowroute.instances.tables.book import MARKS, UNREAD, Book, Spot
+from stowroute.instances.tables.headers import spellings, squeezed
+from stowroute.instances.tables.matrices import read_matrix
+from stowroute.instances.tables.sheet import Sheet
+from stowroute.instances.travel import METRES
+
+FASTEST = 200  # km/h; a bare speed above it was probably meant per hour
+
+
+class Reading:
+    """`fields` are the instance's. Build the instance inside `explained`, which reports every fault at once."""
+
+    def __init__(self, sheets: Mapping[str, Sheet], source: object) -> None:
+        _ensure_tables(sheets)
+        self.book = Book(sheets, source)
+        self.spots: dict[str, Spot] = {}  # by the path of a setting
+        self.rows: dict[str, dict[str, Spot]] = {}  # by the path of a record: the cells of its row
+        self.fields: dict[str, Any] = {"depot": {}}
+        self._settings()
+        self.fields["customers"] = self._records("customers", "customers", layout.CUSTOMERS)
+        for table, (field, columns) in layout.RECORDS.items():
+            self.fields[field] = self._records(table, field, columns) if table in sheets else []
+        self._orders()
+        names = [
+            self.fields["depot"].get("id", "depot"),
+            *(customer.get("id") for customer in self.fields["customers"]),
+        ]
+        for table in (table for table in layout.MATRICES if table in sheets):
+            places = [name if isinstance(name, str) else "" for name in names]
+            self.fields.setdefault("travel", {})[table] = read_matrix(self.book, table, places)
+        if self.book.has_clock:
+            self.fields.setdefault("units", {}).setdefault("time", "min")
+        self.book.refuse_mixed_times()
+        self._doubt_speed()
+
+    def _settings(self) -> None:
+        book, known, given = self.book, spellings(layout.SETTINGS), dict[str, Any]()
+        for row in book.rows("settings", layout.SETTINGS_HEADER):
+            (spot, cell), typed = row["value"], book.value(*row["setting"], "text")
+            if typed is UNREAD or (typed is None and book.value(spot, cell, "text") is None):
+                continue
+            if not (name := known.get(squeezed(typed))):
+                hint = suggestion(typed or "", layout.SETTINGS)
+                book.refuse(row["setting"][0], f"unknown setting {typed or ''!r:.60}{hint}")
+            elif name in given:
+                book.refuse(row["setting"][0], f"{name} is already set in row {self.spots[name].row}")
+            else:
+                self.spots[name], given[name] = spot._replace(name=name), cell
+        # These say how to read the others.
+        first = ("decimal_mark", "units.time", "units.distance")
+        for name in sorted(given, key=lambda name: name not in first):
+            if (value := self._setting(name, given[name])) is not None:
+                group, _, field = name.rpartition(".")
+                (self.fields.setdefault(group, {}) if group else self.fields)[field] = value
+        self._window(self.fields["depot"], self.spots.get("depot.to"))
+
+    def _setting(self, name: str, cell: Any) -> Any:
+        book, spot = self.book, self.spots[name]
+        if name == "speed":
+            return self._speed(spot, cell)
+        value = book.value(spot, cell, "text" if name == "decimal_mark" else layout.SETTINGS[name].kind)
+        if name == "decimal_mark" and isinstance(value, str):
+            book.decimal_mark = value if value in MARKS.values() else MARKS.get(value.lower())
+            if not book.decimal_mark:
+                book.refuse(spot, f"should be point or comma, not {value!r:.40}")
+        if name == "units.time" and isinstance(value, str):
+            book.time_unit = value
+        return None if name == "decimal_mark" or (name == "format" and value is UNREAD) else value
+
+    def _speed(self, spot: Spot, cell: Any) -> Any:
+        typed = cell.strip().lower() if isinstance(cell, str) else ""
+        suffix = next((suffix for suffix in cells.SPEEDS if typed.endswith(suffix)), "")
+        speed = self.book.value(spot, typed.removesuffix(suffix) or typed if suffix else cell, "number")
+        if speed is UNREAD or not suffix:
+            return None if speed is UNREAD else speed
+        units = self.fields.setdefault("units", {})
+        metres = METRES.get(str(units.setdefault("distance", cells.SPEEDS[suffix])).lower())
+        if not metres or not (seconds := seconds_in(str(units.setdefault("time", "min")))):
+            self.book.refuse(spot, f"{suffix} needs a units.distance of km, m or mi, and a units.time of min, h or s")
+            return None
+        return speed * (METRES[cells.SPEEDS[suffix]] / metres) / (3600 // seconds)
+
+    def _doubt_speed(self) -> None:
+        units, speed = self.fields.get("units", {}), self.fields.get("speed", 0)
+        unit = str(units.get("distance", "km" if "lat" in self.fields["depot"] else ""))
+        metres, seconds = METRES.get(unit.lower()), seconds_in(str(units.get("time")))
+        if metres and seconds and "time" not in self.book.sheets and speed * metres * 3.6 / seconds > FASTEST:
+            cause = (
+                f"{speed:g} means {unit} per {units['time']}; for a speed per hour, write it as {speed:g} km/h or mph"
+            )
+            warn(f"{self.book.place(self.spots['speed'])}: {cause}", self.book.source)
+
+    def _read_rows(self, table: str, columns: Mapping[str, layout.Column]) -> Iterator[tuple[dict[str, Any], Any]]:
+        for row in self.book.rows(table, columns):
+            values = {name: self.book.value(*cell, columns[name].kind) for name, cell in row.items()}
+            record = {name: value for name, value in values.items() if value is not None}
+            yield record, {name: spot for name, (spot, _) in row.items()}
+
+    def _records(self, table: str, field: str, columns: Mapping[str, layout.Column]) -> list[dict[str, Any]]:
+        records: list[dict[str, Any]] = []
+        for record, spots in self._read_rows(table, columns):
+            self.rows[f"{field}.{len(records)}"] = spots
+            records.append(record)
+            self._window(record, spots.get("to"))
+        return records
+
+    def _window(self, place: dict[str, Any], end: Spot | None) -> None:
+        if "from" not in place and "to" not in place:
+            return
+        opens, closes = place.pop("from", 0), place.pop("to", limits.LARGEST_NUMBER)
+        if end and UNREAD not in (opens, closes) and 0 <= closes < opens <= limits.LARGEST_NUMBER:
+            scale = seconds_in(self.book.time_unit or "min") if self.book.has_clock else None
+            if scale:
+                times = (clock_text(round(time * scale)) for time in (closes, opens, closes + 86_400 / scale))
+                closes = self.book.refuse(
+                    end, "{} is before the start at {}; for the next day, write {}".format(*times)
+                )
+        place["window"] = [opens, closes]
+
+    def _orders(self) -> None:
+        if "orders" not in self.book.sheets:
+            return
+        boxes = "box_types" in self.book.sheets and not self.fields["pallet_types"]
+        field, columns = ("boxes", layout.BOXES) if boxes else ("goods", layout.GOODS)
+        customers = self.fields["customers"]
+        rows = {customer["id"]: at for at, customer in enumerate(customers) if isinstance(customer.get("id"), str)}
+        for line, spots in self._read_rows("orders", columns):
+            if (name := line.pop("customer", None)) in rows:
+                lines = customers[rows[name]].setdefault(field, [])
+                self.rows[f"customers.{rows[name]}.{field}.{len(lines)}"] = spots
+                lines.append(line)
+            elif name is None:
+                self.book.refuse(spots["customer"], "is missing")
+            elif name is not UNREAD and (rows or not self.book.faults):
+                hint = suggestion(name, rows) if len(self.book.faults) < 200 else ""
+                self.book.refuse(spots["customer"], f"unknown customer {name!r:.60}{hint}")
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        faults = list(self.book.faults)
+        try:
+            yield
+        except InputError as error:
+            faults += [self._located(fault) for fault in error.faults if repr(UNREAD) not in fault]
+        if faults:
+            raise InputError(*dict.fromkeys(faults))
+
+    def _located(self, fault: str) -> str:
+        if not (match := FAULT.fullmatch(fault)):
+            return fault
+        steps = match["path"].split(".")
+        if "window" in steps:
+            at = steps.index("window")
+            steps[at:] = ["from" if steps[at + 1 :] == ["0"] else "to"]
+        cause = re.sub(r"(?<=already used by )[\w.]+", self._row_of, match["cause"])
+        if spot := self.spots.get(".".join(steps)):
+            return f"{self.book.place(spot)}: {cause}"
+        for length in (4, 2):
+            if spots := self.rows.get(".".join(steps[:length])):
+                name = steps[length] if len(steps) > length else None
+                spot = spots.get(name or "") or next(iter(spots.values()))._replace(column=None)
+                return f"{self.book.place(spot)}{f', {name}' if name and spot.column is None else ''}: {cause}"
+        table = {"vehicle_types": "vehicles", "travel": "distance"}.get(steps[0], steps[0])
+        if table in layout.TABLES:
+            return f"{self.book.sheets[table].label if table in self.book.sheets else table}: {cause}"
+        return f"{self.book.sheets['settings'].label}, {'.'.join(steps)}: {cause}"
+
+    def _row_of(self, path: re.Match[str]) -> str:
+        return f"row {next(iter(self.rows[path[0]].values())).row}" if path[0] in self.rows else path[0]
+
+
+def _ensure_tables(sheets: Mapping[str, Sheet]) -> None:
+    needed = ["settings", "customers", "vehicles"]
+    needed += ["orders"] * any(
+        len(sheets[table].rows) > 1 for table in ("pallet_types", "box_types") if table in sheets
+    )
+    needed += ["distance"] * ("time" in sheets)
+    if missing := [table for table in needed if table not in sheets]:
+        raise InputError(*(f"has no sheet or CSV file named {table!r}" for table in missing))
+    if (rows := len(sheets["customers"].rows)) > limits.MOST_CUSTOMERS + 30:
+        raise InputError(f"{sheets['customers'].label}: {limits.past(rows - 1, limits.MOST_CUSTOMERS, 'customers')}")

@@ -1,0 +1,162 @@
+"""Tables as the sheets of an .xlsx workbook."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from typing import Any
+
+from openpyxl import Workbook, load_workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.comments import Comment
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import range_boundaries
+
+from stowroute.errors import InputError, warn
+from stowroute.instances.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, ensure_size, ensure_within
+from stowroute.instances.tables import layout
+from stowroute.instances.tables.sheet import Padded, Row, Sheet, Table, Unreadable, column_letters, filled_rows
+
+LONGEST_CELL, LAST_ROW = 32_767, 2**20
+NO_VALUE = Unreadable("is a formula with no stored value; open the workbook in a spreadsheet program and save it")
+MERGED = Unreadable("is merged with a number above it; unmerge the cells and give each row its own value")
+
+
+def read(data: bytes, source: object) -> dict[str, Sheet]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            ensure_size(sum(part.file_size for part in archive.infolist()), MOST_TABLE_BYTES, " when unpacked")
+            if "xl/workbook.xml" not in archive.namelist():
+                raise InputError("is not an .xlsx workbook; save it as one")
+            _ensure_small(archive)
+            uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+        return _sheets(data, source, uncalculated)
+    except (InputError, MemoryError, Warning):
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise InputError(f"is a damaged workbook ({type(error).__name__}: {str(error)[:80]})") from None
+
+
+def _ensure_small(archive: zipfile.ZipFile) -> None:
+    """Counting in the raw XML takes a second, where parsing to find the same would take minutes."""
+    for name in (name for name in archive.namelist() if name.endswith(".xml")):
+        xml = archive.read(name)
+        if not name.startswith("xl/worksheets/"):
+            ensure_within(xml.count(b"<"), 20 * MOST_ROWS, f"entries in {name}")
+        elif xml.count(b"</v>") + xml.count(b"</is>") > MOST_ROWS:
+            ensure_within(xml.count(b"</row>"), MOST_ROWS, "rows in one sheet")
+
+
+def _sheets(data: bytes, source: object, uncalculated: bool) -> dict[str, Sheet]:
+    def opened(values: bool) -> Any:
+        return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+
+    sheets, ignored, formulas = dict[str, Sheet](), [], None
+    for stored in opened(values=True).worksheets:
+        label = f"sheet {stored.title.strip()}"
+        if not (table := layout.table_named(stored.title)):
+            ignored.append(repr(stored.title))
+            continue
+        if table in sheets:
+            raise InputError(f"{label}: is a second {table} table, beside {sheets[table].label}")
+        with stored._get_source() as part:  # the streaming reader tells neither of formulas nor of merged cells
+            xml = part.read()
+        computed = set()
+        if re.search(rb"<(\w+:)?f[ >/]", xml):
+            formulas = formulas or opened(values=False)
+            computed = {
+                (c.row, c.column) for _, row in _cells(formulas[stored.title]) for c in row if c.data_type == "f"
+            }
+        rows = ((n, [_value(cell, computed, uncalculated) for cell in row]) for n, row in _cells(stored))
+        sheets[table] = Sheet(label, filled_rows(label, rows))
+        _fill_merged(sheets[table].rows, re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml))
+    if ignored and sheets:
+        warn(f"ignored sheet {', '.join(ignored)}; the tables are {', '.join(layout.TABLES)}", source)
+    return sheets
+
+
+def _cells(stored: Any) -> Iterator[Row]:
+    stored.reset_dimensions()  # some programs state too small a size, which would hide cells
+    cells = 0
+    for number, row in enumerate(stored.iter_rows(), 1):
+        cells += len(row)
+        if number > LAST_ROW or cells > MOST_CELLS:
+            raise InputError(f"sheet {stored.title}: is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
+        if row:
+            yield number, row
+
+
+def _value(cell: Any, computed: set[tuple[int, int]], uncalculated: bool) -> Any:
+    value = cell.value
+    if computed and (getattr(cell, "row", 0), getattr(cell, "column", 0)) in computed:  # noqa: SIM102
+        # A program that cannot calculate stores nothing, or a 0 with a request to calculate on opening.
+        if (value is None and cell.data_type != "str") or (uncalculated and value == 0):
+            return NO_VALUE
+    if cell.data_type == "e":
+        return Unreadable(f"holds the error {value}")
+    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return Padded(value, str(value).zfill(len(cell.number_format)))
+    return value
+
+
+def _fill_merged(rows: list[Row], ranges: list[bytes]) -> None:
+    """A name or a time merged down several rows holds for each. A number might be their total, so it is refused."""
+    by_number: dict[int, Any] = dict(rows)
+    work = 0
+    for left, top, _, bottom in map(range_boundaries, map(bytes.decode, ranges)):
+        assert left and top and bottom
+        ensure_within(work := work + bottom - top, MOST_CELLS // 4, "merged cells")
+        if len(first := by_number.get(top, ())) < left or (value := first[left - 1]) is None:
+            continue
+        for cells in filter(None, map(by_number.get, range(top + 1, bottom + 1))):
+            cells += [None] * (left - len(cells))
+            cells[left - 1] = MERGED if isinstance(value, int | float) else value
+
+
+def render(tables: Mapping[str, Table]) -> bytes:
+    for name, table in tables.items():
+        if any(isinstance(value, str) and len(value) > LONGEST_CELL for row in table.rows for value in row):
+            raise InputError(f"cannot be written: a cell of {name} is past Excel's {LONGEST_CELL:,} characters")
+    book = Workbook(write_only=True)
+    book.properties.creator = "Stowroute"
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "B2"
+        for at, title in enumerate(table.header):
+            texts = [title, *(row[at] for row in table.rows[:200] if isinstance(row[at], str))]
+            column = sheet.column_dimensions[column_letters(at)]
+            column.width = min(max(9, *map(len, texts)) + 3, 100)
+            if title in table.texts:
+                column.number_format = "@"
+        sheet.append([_heading(sheet, title, table.notes.get(title)) for title in table.header])
+        for row in table.rows:
+            sheet.append([_cell(sheet, value) for value in row])
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def _heading(sheet: Any, title: str, note: str | None) -> Any:
+    cell = _cell(sheet, title)
+    cell.font, cell.fill = Font(name="Calibri", bold=True), PatternFill("solid", fgColor="DDE7F0")
+    if note:
+        cell.comment = Comment(note, "Stowroute", height=90, width=300)
+    return cell
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(
+            sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).replace("\uffff", "").replace("\ufffe", "")
+        )
+        cell.data_type, cell.number_format = "s", "@"  # never a formula or an error, even after editing
+    elif isinstance(value, timedelta):
+        cell = WriteOnlyCell(sheet, value)  # type: ignore[arg-type]
+        cell.number_format = "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
+    elif isinstance(value, float) and float(f"{value:.16g}") != value:  # openpyxl would drop the last digit
+        cell = WriteOnlyCell(sheet, repr(value))
+        cell.data_type = "n"
+    else:
+        return value
+    return cell

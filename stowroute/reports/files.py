@@ -1,0 +1,47 @@
+"""Writing a report in the form that its name asks for."""
+
+from pathlib import Path
+
+from stowroute.errors import InputError, blaming
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.instances.saving import PathLike, write_bytes
+from stowroute.reports import geojson
+from stowroute.reports.tours import Day
+from stowroute.validators.check import check
+
+KINDS = ("html", "pdf", "xlsx", "geojson", "png", "svg")
+
+
+def kind_of(path: PathLike, instance: Instance) -> str:
+    with blaming(path):
+        if (kind := Path(path).suffix.lower()[1:]) not in KINDS:
+            raise InputError(f"cannot be written: a report's name ends in one of .{', .'.join(KINDS)}")
+        if kind == "geojson":
+            geojson.ensure_suitable(instance)
+    return kind
+
+
+def report(instance: Instance, plan: Plan, path: PathLike) -> None:
+    """Writes the plan as .html, .pdf, .xlsx, .geojson, .png or .svg. A plan that breaks a rule is marked as invalid."""
+    kind = kind_of(path, instance)
+    day = Day(instance, plan, check(instance, plan))
+    with blaming(path):
+        write_bytes(path, _rendered(day, kind))
+
+
+def _rendered(day: Day, kind: str) -> bytes:
+    """Each form's libraries are slow to import, so only the one that is needed is."""
+    if kind == "html":
+        from stowroute.reports.web.page import render
+    elif kind == "pdf":
+        from stowroute.reports.paper.document import render
+    elif kind == "xlsx":
+        from stowroute.reports.spreadsheet import render
+    elif kind == "geojson":
+        from stowroute.reports.geojson import render
+    else:
+        from stowroute.reports import figures
+
+        return figures.render(day, kind)
+    return render(day)

@@ -1,0 +1,1 @@
+"""The PDF for the warehouse and the drivers."""

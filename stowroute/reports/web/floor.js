@@ -1,0 +1,54 @@
+// A floor of pallets from above. On a narrow screen it stands upright, with the cab at the top.
+
+function drawFloor(svg, route, state, lit) {
+  svg.replaceChildren();
+  const [length, width] = route.hold, upright = svg.clientWidth < 520, MARGIN = 22;
+  const room = svg.clientWidth - 2 * MARGIN;
+  const scale = upright ? Math.min(room / width, 440 / length) : Math.min(room / length, 300 / width);
+  const left = (svg.clientWidth - (upright ? width : length) * scale) / 2;
+  svg.style.height = `${(upright ? length : width) * scale + 2 * MARGIN}px`;
+  const point = (x, y) => upright ? [left + y * scale, MARGIN + x * scale] : [left + x * scale, MARGIN + (width - y) * scale];
+  const area = (x, y, along, across) => {
+    const [a, b] = [point(x, y), point(x + along, y + across)];
+    return { x: Math.min(a[0], b[0]), y: Math.min(a[1], b[1]), width: Math.abs(a[0] - b[0]), height: Math.abs(a[1] - b[1]) };
+  };
+  const note = (x, y, text, turned) => {
+    const [across, down] = point(x, y);
+    add(svg, "text", { "font-size": 12, transform: `translate(${across} ${down}) rotate(${turned ? -90 : 0})` }, text);
+  };
+  add(svg, "rect", { ...area(0, 0, length, width), fill: "#f6f8fa", stroke: INK });
+  note(-11 / scale, width / 2, "cab", !upright);
+  note(length + 12 / scale, width / 2, "rear door", !upright);
+  if (route.partition) {
+    const [start, handling, bulkhead] = route.partition;
+    add(svg, "rect", { ...area(start + handling, 0, bulkhead || 1 / scale, width), fill: "#57606a" });
+    note(start + handling / 2, -11 / scale, "side door", upright);
+  }
+  const { step } = state;
+  if (step && step.action === "out") {
+    const { at, size } = route.pieces[step.pieces[0]], end = step.front ? route.partition[0] + route.partition[1] : length;
+    const dashed = { class: "way-out", fill: "none", stroke: INK, "stroke-width": 1.5, "stroke-dasharray": "5 4" };
+    add(svg, "rect", { ...area(at[0], step.lane, Math.max(end - at[0], 0), size[1]), ...dashed });
+  }
+  for (const [index, lane] of state.aboard) {
+    const piece = route.pieces[index], [x, y] = [piece.at[0], lane ?? piece.at[1]];
+    const stops = piece.stops.filter((stop) => stop >= state.served);
+    const group = pieceGroup(svg, piece, stops, lit, `#${piece.id} ${piece.kind}`);
+    const stripe = piece.size[0] / stops.length, box = area(x, y, ...piece.size);
+    stops.forEach((stop, at) => add(group, "rect", { ...area(x + at * stripe, y, stripe, piece.size[1]), fill: stopColour(stop) }));
+    const bold = stops.includes(lit) || (step && step.pieces.includes(index));
+    add(group, "rect", { ...box, class: "outline", fill: "none", stroke: INK, "stroke-width": bold ? 3 : 0.8 });
+    const listed = stops.length > 3 ? `${stops.length} stops` : stops.map((stop) => stop + 1).join("+");
+    labelPallet(group, box, [`#${piece.id}`, listed, piece.kind]);
+  }
+}
+
+// As many of the lines as can be read in the box.
+function labelPallet(group, box, lines) {
+  const sizeFor = (text) => Math.min(13, (box.width - 4) / (0.66 * text.length));
+  const shown = lines.filter((text) => sizeFor(text) >= 7).slice(0, Math.floor(box.height / 14));
+  shown.forEach((text, at) => {
+    const place = { x: box.x + box.width / 2, y: box.y + box.height / 2 + (at - (shown.length - 1) / 2) * 14 };
+    add(group, "text", { ...place, "font-size": sizeFor(text), "font-weight": text === lines[0] ? "bold" : "normal" }, text);
+  });
+}

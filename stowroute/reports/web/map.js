@@ -1,0 +1,50 @@
+// The map. Only the chosen route has numbers, and each takes the nearest free spot.
+
+function drawMap(svg, chosen, lit, zoomed) {
+  svg.replaceChildren();
+  const pathOf = (route) => [0, ...route.stops.map((stop) => stop.place), 0].map((place) => day.places[place]);
+  const route = day.routes[chosen];
+  const place = fitting(svg, zoomed && route ? pathOf(route).slice(route.stops.length > 2 ? 1 : 0, -1) : day.places, 30);
+  day.routes.forEach((other, number) => {
+    const points = pathOf(other).map(place), colour = day.colours.routes[number % day.colours.routes.length];
+    const group = add(svg, "g", { class: "route", "data-route": number, fill: "none", stroke: colour, opacity: 0.6 });
+    add(group, "title", {}, other.title);
+    add(group, "polyline", { points: pointList(points), "stroke-width": 0.6, opacity: day.routes.length > 20 ? 0.25 : 1 });
+    add(group, "polyline", { points: pointList(points.slice(1, -1)), "stroke-width": 1.5 });
+    const dots = points.slice(1, -1).map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}h0`).join("");
+    add(group, "path", { d: dots, "stroke-width": 5, "stroke-linecap": "round" });
+    add(group, "polyline", { points: pointList(points.slice(1, -1)), "stroke-width": 10, stroke: "transparent" });
+  });
+  for (const [row, name] of day.unserved) {
+    const [x, y] = place(day.places[row]);
+    const cross = add(svg, "path", { d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10`, stroke: "#b34700", "stroke-width": 3 });
+    add(cross, "title", {}, name);
+  }
+  const [x, y] = place(day.places[0]);
+  if (route) add(svg, "polyline", { points: pointList(pathOf(route).map(place)), fill: "none", stroke: INK, "stroke-width": 2.2 });
+  add(svg, "rect", { x: x - 6, y: y - 6, width: 12, height: 12, fill: INK, stroke: "#fff" });
+  if (route) drawStops(svg, route, place, lit, [[x, y]]);
+}
+
+function drawStops(svg, route, place, lit, taken) {
+  const RADIUS = 10, leaders = add(svg, "g", { stroke: INK, "stroke-width": 0.8 });
+  const isFree = ([x, y]) =>
+    Math.min(x, y, svg.clientWidth - x, svg.clientHeight - y) > RADIUS &&
+    taken.every((other) => Math.hypot(other[0] - x, other[1] - y) > 2 * RADIUS + 1);
+  route.stops.forEach((stop, number) => {
+    const point = place(day.places[stop.place]);
+    const spiral = Array.from({ length: 90 }, (_, turn) => {
+      const reach = turn && 12 + 6 * Math.sqrt(turn);
+      return [point[0] + reach * Math.cos(2.4 * turn), point[1] + reach * Math.sin(2.4 * turn)];
+    });
+    const spot = spiral.find(isFree);
+    add(leaders, "circle", { cx: point[0], cy: point[1], r: 2 });
+    if (!spot) return;
+    taken.push(spot);
+    add(leaders, "line", { x1: point[0], y1: point[1], x2: spot[0], y2: spot[1] });
+    const group = add(svg, "g", { class: "stop", "data-stop": number });
+    add(group, "title", {}, `${stop.name}, ${stop.when}`);
+    add(group, "circle", { cx: spot[0], cy: spot[1], r: RADIUS, fill: number === lit ? INK : stopColour(number), stroke: INK });
+    add(group, "text", { x: spot[0], y: spot[1], "font-size": number < 99 ? 11 : 9, fill: number === lit ? "#fff" : INK }, number + 1);
+  });
+}

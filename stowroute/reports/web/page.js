@@ -1,0 +1,108 @@
+// The controls, and the state that they change.
+
+const view = { route: 0, stop: null, zoomed: false, yaw: -0.9, pitch: 0.45 };
+const slider = byId("slider"), routeButtons = [...byId("routes").querySelectorAll("button")];
+
+function stepsOf(route) {
+  const loading = route.pieces.map((piece, index) => {
+    const what = piece.id === undefined ? piece.kind : `#${piece.id} ${piece.kind}`;
+    const text = `Load ${index + 1} of ${route.pieces.length}: ${what}, for stop ${piece.stops.map((stop) => stop + 1).join(", ")}.`;
+    return { text, action: "in", pieces: [index] };
+  });
+  const ready = { text: `Loaded, and ready to leave.${route.axles}`, action: "in", pieces: [] };
+  return [...loading, ready, ...route.unloading];
+}
+
+// What is aboard after so many steps: each piece with the lane that it has slid to, if any.
+function stateAfter(route, count) {
+  const steps = stepsOf(route).slice(0, count), aboard = new Map(), step = steps.at(-1);
+  for (const { action, pieces, lane } of steps) {
+    for (const index of pieces) action === "out" ? aboard.delete(index) : aboard.set(index, lane);
+  }
+  return { aboard, step, served: (step?.stop ?? 0) + (step?.action === "back") };
+}
+
+function showLoad() {
+  const route = day.routes[view.route];
+  if (!route?.pieces) return;
+  const state = stateAfter(route, Number(slider.value));
+  byId("caption").textContent = state.step?.text ?? "Empty.";
+  slider.setAttribute("aria-valuetext", byId("caption").textContent);
+  (day.cargo === "pallets" ? drawFloor : drawHold)(byId("load"), route, state, view.stop, view);
+}
+
+function listStops(route) {
+  const list = byId("stops"), [first, last] = route.span;
+  const percent = (time) => Math.min(Math.max(100 * (time - first) / (last - first || 1), 0), 100);
+  list.replaceChildren();
+  const axis = add(add(list, "div", { class: "row axis" }), "span", { class: "track" });
+  for (const [at, text] of route.ticks) add(axis, "i", { style: `left:${at}%` }, text);
+  route.stops.forEach((stop, number) => {
+    const row = add(list, "button", { class: "row", "data-stop": number }), head = add(row, "span");
+    add(head, "span", { class: "badge", style: `background:${stopColour(number)}` }, number + 1);
+    add(head, "bdi", {}, stop.name);
+    add(head, "small", {}, ` ${stop.when}`);
+    const track = add(row, "span", { class: "track" });
+    const bar = (kind, start, end) => add(track, "i", { class: kind, style: `left:${percent(start)}%;width:${percent(end) - percent(start)}%` });
+    bar("window", ...(stop.window ?? route.span));
+    bar("waiting", stop.times[0], stop.times[1]);
+    bar("service", stop.times[1], stop.times[2]);
+    add(row, "span", { class: "goods" }, stop.goods.join("\n"));
+  });
+}
+
+function show() {
+  const press = (buttons, chosen) => buttons.forEach((button, at) => button.setAttribute("aria-pressed", at === chosen));
+  press(routeButtons, view.route);
+  press(byId("stops").querySelectorAll("button"), view.stop);
+  byId("zoom").setAttribute("aria-pressed", view.zoomed);
+  drawMap(byId("map"), view.route, view.stop, view.zoomed);
+  showLoad();
+}
+
+function chooseRoute(number) {
+  if (!day.routes.length) return show();
+  Object.assign(view, { route: (number + day.routes.length) % day.routes.length, stop: null });
+  const route = day.routes[view.route];
+  byId("chooser").selectedIndex = view.route;
+  byId("facts").textContent = route.facts;
+  if (route.pieces) {
+    slider.max = stepsOf(route).length;
+    slider.value = route.pieces.length + 1;
+  }
+  listStops(route);
+  show();
+}
+
+let drag = null;
+document.addEventListener("click", (event) => {
+  const { stop, route } = event.target.closest("[data-stop], [data-route]")?.dataset ?? {};
+  if (route !== undefined) chooseRoute(Number(route));
+  if (stop === undefined || (drag?.moved && byId("load").contains(event.target))) return;
+  view.stop = view.stop === Number(stop) ? null : Number(stop);
+  show();
+});
+routeButtons.forEach((button, number) => button.addEventListener("click", () => chooseRoute(number)));
+const onClick = (id, act) => byId(id)?.addEventListener("click", act);
+onClick("previous", () => chooseRoute(view.route - 1));
+onClick("next", () => chooseRoute(view.route + 1));
+onClick("zoom", () => { view.zoomed = !view.zoomed; show(); });
+onClick("back", () => { slider.stepDown(); showLoad(); });
+onClick("forward", () => { slider.stepUp(); showLoad(); });
+onClick("turn", () => { view.yaw += Math.PI / 4; showLoad(); });
+byId("chooser").addEventListener("change", (event) => chooseRoute(event.target.selectedIndex));
+slider.addEventListener("input", showLoad);
+byId("load").addEventListener("pointerdown", (event) => { drag = { x: event.clientX, y: event.clientY, held: true }; });
+for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => { if (drag) drag.held = false; });
+addEventListener("pointermove", (event) => {
+  if (!drag?.held || day.cargo !== "boxes") return;
+  const [across, down] = [event.clientX - drag.x, event.clientY - drag.y];
+  if (!drag.moved && Math.hypot(across, down) < 4) return;
+  if (!drag.moved) byId("load").setPointerCapture(event.pointerId);  // the box under the finger is about to be redrawn
+  view.yaw -= across / 120;
+  view.pitch = Math.min(Math.max(view.pitch + down / 160, 0.02), 1.5);
+  Object.assign(drag, { x: event.clientX, y: event.clientY, moved: true });
+  showLoad();
+});
+addEventListener("resize", show);
+chooseRoute(0);

@@ -1,0 +1,27 @@
+"""Small phrases that every report uses."""
+
+import re
+from collections.abc import Sequence
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 'es' if thing == 'box' else 's'}"
+
+
+def route_numbers(numbers: Sequence[int]) -> str:
+    return f"route{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def visible(text: str) -> str:
+    """With each character that would steer a terminal, or turn the text after it round, spelt out. Line ends stay."""
+    steering = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]"
+    return re.sub(steering, lambda match: ascii(match[0])[1:-1], text)
+
+
+def short(value: float) -> str:
+    """A size or a weight, without needless decimals."""
+    return f"{value:,.{1 if abs(value) >= 100 else 3}f}".rstrip("0").rstrip(".") if value else "0"

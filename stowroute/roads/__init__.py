@@ -1,0 +1,1 @@
+"""Distances and times on real roads, from the user's own OSRM server."""
