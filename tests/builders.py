@@ -216,3 +216,25 @@ def featured_day(seed, size=9):
         random_box_day(seed, size),
     )
     return with_every_feature(plain[seed % 3], seed)
+
+
+AWKWARD = [
+    "<script>alert(1)</script>",
+    "=SUM(A1)",
+    "[red]x[/red]",
+    "$x_{$",
+    "Zoë Łódź Ωμέγα Жук",
+    "\x1b[31m{nb}",
+    "'@quoted\", comma; </script><!--",
+    " spaced_x0041_ \n",
+]
+
+
+def awkwardly_named(instance, names=AWKWARD):
+    """With names that a page, a sheet, a terminal or a figure might take for an instruction."""
+    text = instance.model_dump_json(exclude_none=True)
+    old = [c.id for c in instance.customers] + [kind.id for kind in (*instance.vehicle_types, *instance.box_types)]
+    for number, name in enumerate([*old, *(kind.product for kind in instance.pallet_types), instance.name]):
+        new = names[number % len(names)] + str(number // len(names) or "")
+        text = text.replace(json.dumps(name, ensure_ascii=False), json.dumps(new))
+    return Instance(**json.loads(text))

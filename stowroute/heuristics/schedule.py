@@ -134,8 +134,7 @@ class Schedule:
         self.repeatable &= by_clock < max(0.3, 3 * by_count)
         self.progress = by_count if self.repeatable else max(by_clock, by_count)
         self._measure(best)
-        problem = self.loader.problem  # on fewer vehicles, the lightest load is heavier too
-        if (problem.surcharge or problem.instance.costs.weight_gap) and self.progress < self.tuning.squeezing:
+        if self.loader.problem.surcharge and self.progress < self.tuning.squeezing:
             return self._squeeze(best)
         if self.squeezing or (self.cooled >= self.cycle and self.progress < 0.97):
             self.fleet, self.cooled, self.heated_at, self.reheats = None, 0, self.progress, self.reheats + 1

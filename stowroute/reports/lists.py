@@ -26,9 +26,25 @@ def routes(day: Day) -> Listing:
     rows = []
     for tour in day.tours:
         route = tour.route
-        row = [tour.number, route.vehicle_type, Time(tour.leaves), Time(tour.returns), len(route.stops), route.distance]
+        row = [tour.number, route.vehicle_type, Time(tour.leaves), Time(tour.returns), len(route.stops)]
         pieces = [len(route.pallets or route.boxes or ())] * (cargo != "weight")
-        rows.append([*row, route.weight, *pieces, route.fill and round(100 * route.fill)])
+        rows.append(
+            [
+                *row,
+                route.distance and round(route.distance, 1),
+                route.weight,
+                *pieces,
+                route.fill and round(100 * route.fill),
+            ]
+        )
+    return _timed(day, Listing(header, rows))
+
+
+def _timed(day: Day, listing: Listing) -> Listing:
+    """Without its times, where the day has neither windows nor a unit for them."""
+    times = () if day.timed else ("leaves", "back", "window", "arrive", "start", "leave")
+    kept = [at for at, title in enumerate(listing.header) if title not in times]
+    header, *rows = ([row[at] for at in kept] for row in (listing.header, *listing.rows))
     return Listing(header, rows)
 
 
@@ -92,7 +108,8 @@ def manifest(tour: Tour) -> Listing:
         work = "\n".join([*late, *comes_off(tour, at)])
         rows.append([at + 1, customer.id, day.window(customer.window), *map(Time, tour.times[at]), work])
     rows.append([None, depot.id, "", Time(tour.returns), None, None, ""])
-    return Listing(["stop", "customer", "window", "arrive", "start", "leave", "comes off, in this order"], rows)
+    header = ["stop", "customer", "window", "arrive", "start", "leave", "comes off, in this order"]
+    return _timed(day, Listing(header, rows))
 
 
 def comes_off(tour: Tour, at: int) -> list[str]:

@@ -23,6 +23,7 @@ class Day:
     def __init__(self, instance: Instance, plan: Plan, faults: Sequence[object] = ()) -> None:
         self.instance, self.plan, self.faults = instance, plan, list(map(str, faults))
         self.title = instance.name or "Plan"
+        self.timed = bool(instance.units.time) or any(place.window for place in instance.places)
         self.rows = {customer.id: row for row, customer in enumerate(instance.customers, 1)}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
         self.box_types = {kind.id: kind for kind in instance.box_types}
@@ -107,8 +108,10 @@ class Tour:
     @property
     def facts(self) -> str:
         day, route = self.day, self.route
-        parts = [f"leaves {day.clock(self.leaves)}", f"back {day.clock(self.returns)}"]
-        parts += [day.amount(route.distance, "distance")] if route.distance and day.instance.units.distance else []
+        parts = [f"leaves {day.clock(self.leaves)}", f"back {day.clock(self.returns)}"] * day.timed
+        parts += (
+            [day.amount(round(route.distance, 1), "distance")] if route.distance and day.instance.units.distance else []
+        )
         parts += [f"load {day.amount(route.weight, 'weight')}"] if route.weight else []
         return ", ".join(parts + [f"{route.fill or 0:.0%} full"] * bool(route.fill))
 

@@ -24,4 +24,4 @@ def visible(text: str) -> str:
 
 def short(value: float) -> str:
     """A size or a weight, without needless decimals."""
-    return f"{value:,.{1 if abs(value) >= 100 else 3}f}".rstrip("0").rstrip(".") if value else "0"
+    return f"{value:,.{1 + (abs(value) < 100) + (abs(value) < 10)}f}".rstrip("0").rstrip(".") if value else "0"

@@ -80,10 +80,12 @@ class _Roads:
             self.unknown[origin, known] = False
 
     def fetch(self, server: Server, cache: Cache) -> None:
-        """New places first and together, so that the old ones need few requests."""
-        waiting = np.argsort(-self.unknown.sum(axis=1), kind="stable")[: self.unknown.any(axis=1).sum()]
+        """New places go first and apart from the old ones, which then need few requests."""
+        lacking = self.unknown.sum(axis=1)
+        waiting = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
         while len(waiting):
             origins = waiting[: self.block]
+            origins = origins[2 * lacking[origins] > lacking[origins[0]]]
             destinations = np.flatnonzero(self.unknown[origins].any(axis=0))
             try:
                 for start in range(0, len(destinations), self.block):

@@ -26,5 +26,5 @@ def test_odd_plans_are_drawn(tmp_path, customers):
 
 
 def test_the_plan_of_another_instance_is_refused(tmp_path, five_plan):
-    with pytest.raises(stowroute.InputError, match=r"routes\.0\.vehicle_type"):
+    with pytest.raises(stowroute.InputError, match=r"routes\.0: the instance has no vehicle type"):
         stowroute.report(by_weight([]), five_plan, tmp_path / "plan.png")

@@ -38,7 +38,7 @@ def _overview(pages: Pages, day: Day) -> None:
         _table(pages, day, lists.unserved(day))
     with images.styled():
         figure = Figure(figsize=(WIDTH / 25.4, MAP_HEIGHT / 25.4))
-        draw_map(figure.add_axes((0.005, 0.08, 0.99, 0.915)), day, names=all(name.isascii() for name in day.rows))
+        draw_map(figure.add_axes((0.005, 0.08, 0.99, 0.915)), day, names=all(map(pages.is_simple, day.rows)))
         picture = images.rendered(figure, "png", dpi=200)
     pages.need(MAP_HEIGHT)
     pages.pdf.image(io.BytesIO(picture), LEFT, pages.y, WIDTH, MAP_HEIGHT)

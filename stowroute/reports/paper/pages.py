@@ -48,12 +48,12 @@ class Pages:
     def _shown(self, text: str) -> str:
         return visible(text).replace("\n", " ").translate(self._codes)
 
-    def _is_simple(self, text: str) -> bool:
+    def is_simple(self, text: str) -> bool:
         return not _NEEDS_SHAPING.search(text) and self._foreign.isdisjoint(text)
 
     def _measure(self, text: str, bold: bool) -> float:
         """At a size of one point."""
-        if self._is_simple(text := self._shown(text)):
+        if self.is_simple(text := self._shown(text)):
             widths: Any = self.pdf.fonts["sansB" if bold else "sans"].cw
             return sum(widths[ord(letter)] for letter in text) / 1000 * POINT
         self.pdf.set_font("sans", "B" * bold, 10)
@@ -66,7 +66,7 @@ class Pages:
         """`y` is the middle of the line. `align` is 0 for left, 0.5 for centred and 1 for right."""
         x -= align * size * self._width(text, bold)
         self.pdf.set_font("sans", "B" * bold, size)
-        if self._is_simple(text := self._shown(text)):
+        if self.is_simple(text := self._shown(text)):
             self.pdf.text(x, y + 0.35 * size * POINT, text)
             return
         self.pdf.set_text_shaping(True)

@@ -63,6 +63,8 @@ def _bars(tour: Tour, first: float, last: float) -> dict[str, Any]:
 
 def _ticks(day: Day, first: float, last: float) -> list[tuple[float, str]]:
     """Round times, each with its place along the axis in percent."""
+    if not day.timed:
+        return []
     least, scale = max(last - first, 1e-9) / MOST_TICKS, seconds_in(day.instance.units.time)
     steps = [minutes * 60 / scale for minutes in (1, 5, 15, 30, 60, 120, 180, 360, 720)] if scale else []
     steps += [factor * 10.0 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10)]

@@ -15,7 +15,7 @@ def scene(tour: Tour) -> dict[str, Any]:
             "place": day.rows[customer.id],
             "times": times,
             "window": customer.window,
-            "when": f"{day.clock(times[1])}\u2013{day.clock(times[2])}"
+            "when": f"{day.clock(times[1])}\u2013{day.clock(times[2])}" * day.timed
             + (f", window {day.window(customer.window)}" if customer.window else "")
             + (f", late by {day.amount(stop.lateness or 0, 'time')}" if round(stop.lateness or 0, 3) else ""),
             "goods": lists.comes_off(tour, at),

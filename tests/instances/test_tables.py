@@ -1,0 +1,313 @@
+"""Workbooks and CSV folders: nothing lost, nothing misread, and every fault with its cell."""
+
+import csv
+import io
+import random
+import re
+import subprocess
+import zipfile
+from datetime import datetime, time
+
+import openpyxl
+import pytest
+
+import stowroute
+from stowroute import InputError, InputWarning, Instance
+from stowroute.instances import instance as models
+from stowroute.instances.tables import layout
+from tests.builders import DATA, FIVE, ROOT, awkwardly_named, changed, featured_day, fields, ruled_box_day
+
+pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning")
+PALLETS, BOXES = (stowroute.read(ROOT / f"examples/template-{kind}.json") for kind in ("pallets", "boxes"))
+EXAMPLES = [*(ROOT / "examples").glob("*.json"), *(DATA / "cases").glob("[!n]*.json"), *DATA.glob("tiny*")]
+
+
+def survives(instance, folder):
+    stowroute.write(instance, folder / "day.xlsx")
+    stowroute.write(instance, folder / "day", format="csv")
+    return stowroute.read(folder / "day.xlsx") == instance == stowroute.read(folder / "day")
+
+
+@pytest.mark.parametrize("path", [*EXAMPLES, DATA / "cases/no-road.json"], ids=lambda path: path.name)
+def test_every_example_converts_without_loss(path, tmp_path):
+    assert survives(stowroute.read(path), tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_feature_converts_without_loss(seed, tmp_path):
+    assert survives(featured_day(seed) if seed % 4 else ruled_box_day(seed), tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_text_converts_without_loss(seed, tmp_path):
+    dice, pieces = (
+        random.Random(seed),
+        [*" \t\r\n\"'=+-@,;|[]\\é\x00\ufeff", "007", "1,250", "_x000D_", "TRUE", "#N/A", "id"],
+    )
+    names = list({"".join(dice.choices(pieces, k=dice.randint(1, 4))): 0 for _ in range(60)})
+    day = fields(awkwardly_named(BOXES, names))
+    day["customers"][0]["apart_from"] = names[1:3]
+    day["travel"] = {"distance": [[dice.choice([None, 1.125, dice.random()]) for _ in range(5)] for _ in range(5)]}
+    day["depot"]["id"] = names[seed % 2 * 20]  # perhaps a customer's too
+    assert survives(Instance(**day), tmp_path)
+
+
+def test_every_field_has_a_column():
+    for model, columns in (
+        (models.Customer, {*layout.CUSTOMERS, "window", "goods", "boxes"} - {"from", "to"}),
+        (models.Goods, set(layout.GOODS) - {"customer"}),
+        (models.BoxLine, set(layout.BOXES) - {"customer"}),
+        (models.PalletType, set(layout.PALLET_TYPES)),
+        (models.BoxType, set(layout.BOX_TYPES)),
+        (models.VehicleType, set(layout.VEHICLES)),
+    ):
+        assert set(model.model_fields) == columns
+    groups = {"units": models.Units, "costs": models.Costs, "rules": models.Rules}
+    assert {f"{group}.{name}" for group, model in groups.items() for name in model.model_fields} < set(layout.SETTINGS)
+
+
+@pytest.mark.parametrize(("kind", "day"), [("pallets", PALLETS), ("boxes", BOXES)])
+def test_a_template_is_its_json_with_a_note_on_each_column(kind, day):
+    assert stowroute.read(path := ROOT / f"examples/template-{kind}.xlsx") == day
+    assert all(cell.comment for sheet in openpyxl.load_workbook(path) for cell in sheet[1])
+
+
+def saved(folder, change=lambda name, rows: rows, day=PALLETS, encoding="utf-8", **dialect):
+    stowroute.write(day, folder, format="csv")
+    for file in folder.iterdir():
+        rows, text = list(csv.reader(io.StringIO(file.read_text("utf-8-sig")))), io.StringIO()
+        csv.writer(text, **dialect).writerows(change(file.stem, rows))
+        file.write_bytes(text.getvalue().encode(encoding))
+    return folder
+
+
+def cells(pattern, replacement):
+    return lambda _, rows: [[re.sub(f"^{pattern}$", replacement, cell) for cell in row] for row in rows]
+
+
+def put(table, values):
+    def change(name, rows):
+        for (row, column), value in values.items() if name == table else ():
+            rows[row - 1][rows[0].index(column)] = value
+        return rows
+
+    return change
+
+
+def twelve_hour(match):
+    return f"{(int(match[1]) - 1) % 12 + 1}:{match[2]} {'PM' if int(match[1]) > 11 else 'AM'}"
+
+
+FORMS = {
+    "utf-16 with tabs": {"encoding": "utf-16", "delimiter": "\t"},
+    "byte-order mark": {"encoding": "utf-8-sig", "lineterminator": "\r"},
+    "all quoted": {"quoting": csv.QUOTE_ALL},
+    "decimal commas": {"change": cells(r"(-?\d+)\.(\d+)", r"\1,\2"), "delimiter": ";"},
+    "quoted decimal commas": {"change": cells(r"(-?\d+)\.(\d+)", r"\1,\2")},
+    "thousands and decimals": {"change": cells(r"(\d)(\d{3})", r"\1,\2.00")},
+    "continental thousands": {"change": cells(r"(\d)(\d{3})", r"\1.\2,00"), "delimiter": ";"},
+    "spaced thousands": {"change": cells(r"(\d)(\d{3})", "\\1\u202f\\2")},
+    "loud headers": {"change": lambda _, rows: [[f" {h.upper().replace('_', ' ')} " for h in rows[0]], *rows[1:]]},
+    "columns reversed": {"change": lambda _, rows: [row[::-1] for row in rows]},
+    "a title and gaps": {
+        "change": lambda name, rows: [[f"Monday, {name}"], [], *(r for row in rows for r in (row, [" ", ""]))]
+    },
+    "stray spaces": {"change": cells("(.+)", " \\1\u00a0")},
+    "short times": {"change": cells(r"0(\d:\d\d)", r"\1")},
+    "seconds": {"change": cells(r"(\d\d:\d\d)", r"\1:00")},
+    "am and pm": {"change": cells(r"(\d\d):(\d\d)", twelve_hour)},
+    "service as a clock": {"change": put("customers", {(2, "service"): "0:15"})},
+    "guarded zeros": {"change": cells("007", '="007"')},
+    "true": {"change": cells("yes", "TRUE")},
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_csv_as_people_save_it(form, tmp_path):
+    assert stowroute.read(saved(tmp_path, **FORMS[form])) == PALLETS
+
+
+def test_matrices_in_any_order_and_with_decimal_commas(five, tmp_path):
+    def shuffled(name, rows):
+        rows = cells(r"(\d+)\.(\d+)", r"\1,\2")(name, rows)
+        return [["Distances"], *([r[0], *r[:0:-1]] for r in (rows[0], *rows[:0:-1]))] if name == "distance" else rows
+
+    assert stowroute.read(saved(tmp_path, shuffled, five, delimiter=";")) == five
+
+
+def test_windows_1252_is_read_and_pointed_out(tmp_path):
+    with pytest.warns(InputWarning, match="read as Windows-1252: .*Harbour Café"):
+        assert stowroute.read(saved(tmp_path, encoding="cp1252")) == PALLETS
+    (path := tmp_path / "day.json").write_bytes(
+        (ROOT / "examples/template-pallets.json").read_text("utf-8").encode("cp1252")
+    )
+    with pytest.warns(InputWarning):
+        assert stowroute.read(path) == PALLETS
+    path.write_bytes(FIVE.read_text().replace("five-customers", "Москва").encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 3: .* save the file as UTF-8"):
+        stowroute.read(path)
+
+
+def test_extra_columns_are_named_once(tmp_path):
+    def extend(name, rows):
+        return (
+            [[*rows[0], "Phone", "max wieght"], *([*row, "1", "2"] for row in rows[1:])] if name == "orders" else rows
+        )
+
+    with pytest.warns(InputWarning, match="orders.csv: ignored columns 'Phone', 'max wieght'") as caught:
+        assert stowroute.read(saved(tmp_path, extend)) == PALLETS
+    assert len(caught) == 1
+
+
+def faults(path):
+    with pytest.raises(InputError) as caught:
+        stowroute.read(path)
+    return "\n".join(caught.value.faults)
+
+
+def test_an_ambiguous_number_is_settled_only_by_evidence(tmp_path):
+    whole = stowroute.read(DATA / "tiny.vrp")
+    assert "customers.csv, row 2, column G (weight): '1,250' is ambiguous: 1.25 or 1250?" in faults(
+        saved(tmp_path, put("customers", {(2, "weight"): "1,250"}), whole, delimiter=";")
+    )
+    saved(tmp_path, put("customers", {(2, "weight"): "1,250", (3, "weight"): "0,5"}), whole, delimiter=";")
+    assert stowroute.read(tmp_path).customers[0].weight == 1.25
+    saved(tmp_path, put("customers", {(2, "weight"): "1,250", (3, "weight"): "0.5"}), whole, delimiter=";")
+    with pytest.warns(InputWarning, match=r"row 2, column G \(weight\): read '1,250' as 1250"):
+        assert stowroute.read(tmp_path).customers[0].weight == 1250
+    saved(tmp_path, put("customers", {(2, "weight"): "1,250"}), whole, delimiter=";")
+    settings = tmp_path / "settings.csv"
+    settings.write_text(settings.read_text().replace("decimal_mark;", "decimal_mark;point"))
+    assert stowroute.read(tmp_path).customers[0].weight == 1250
+
+
+def test_all_faults_come_at_once_each_with_its_cell(tmp_path):
+    changes = [
+        put(
+            "customers", {(2, "to"): "7:75", (3, "from"): "8", (4, "service"): "-1", (6, "to"): "2:00", (7, "lon"): ""}
+        ),
+        put(
+            "orders",
+            {(2, "weight"): "heavy", (3, "product"): "chiled", (4, "customer"): "Harbor Café", (5, "count"): "1.5"},
+        ),
+        put("vehicles", {(3, "id"): "rigid", (2, "width"): ""}),
+        cells("costs.mixed_order", "costs.mixed_ordr"),
+    ]
+
+    def spoil(name, rows):
+        for change in changes:
+            rows = change(name, rows)
+        return rows
+
+    found = faults(saved(tmp_path, spoil))
+    expected = [
+        "customers.csv, row 2, column E (to): should be a time",
+        "customers.csv, row 3, column D (from): is a bare number among clock times",
+        "customers.csv, row 4, column F (service): should be greater than or equal to 0",
+        "customers.csv, row 6, column E (to): 02:00 is before the start at 07:00; for the next day, write 26:00",
+        "customers.csv, row 7: has only one of lat and lon",
+        "orders.csv, row 2, column E (weight): should be a number, not 'heavy'",
+        "orders.csv, row 3, column B (product): unknown product 'chiled'; did you mean 'chilled'?",
+        "orders.csv, row 4, column A (customer): unknown customer 'Harbor Café'; did you mean 'Harbour Café'?",
+        "orders.csv, row 5, column C (count): should be a whole number",
+        "vehicles.csv, row 3, column A (id): duplicate id 'rigid', already used by row 2",
+        "vehicles.csv, row 2, column D (width): is missing",
+        "column A (setting): unknown setting 'costs.mixed_ordr'; did you mean 'costs.mixed_order'?",
+    ]
+    assert [fault for fault in expected if fault not in found] == [] and found.count("\n") == len(expected) - 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("24,620,180,", "24,620,5,180,", "row 2: has 7 cells, and the header 6"),
+        ("Hill School,ambient", '"Hill School,ambient', "row 5: has a stray quotation mark"),
+        (",count,", ",weight,", "column E (weight): repeats column C"),
+        (",count,", ",weight,", "row 1: has no column 'count'"),
+    ],
+)
+def test_a_broken_row_is_not_read_into_the_wrong_columns(tmp_path, old, new, message):
+    orders = saved(tmp_path) / "orders.csv"
+    orders.write_text(orders.read_text("utf-8").replace(old, new), "utf-8")
+    assert message in faults(tmp_path)
+
+
+def test_an_open_window_and_a_speed_per_hour(tmp_path):
+    day = stowroute.read(saved(tmp_path, put("customers", {(2, "to"): "", (3, "from"): ""})))
+    assert [customer.window for customer in day.customers[:2]] == [(390, 1e15), (0, 600)]
+    assert stowroute.solve(day).status == "optimal"
+    with pytest.warns(InputWarning, match="36 means km per min"):
+        stowroute.read(saved(tmp_path, cells("36 km/h", "36")))
+
+
+def edited(path, **values):
+    stowroute.write(PALLETS, path)
+    book = openpyxl.load_workbook(path)
+    for place, (value, form) in values.items():
+        cell = book["customers"][place]
+        cell.value, cell.number_format = value, form
+    book.save(path)
+    return path
+
+
+def test_cells_as_a_spreadsheet_stores_them(tmp_path):
+    path = edited(
+        tmp_path / "day.xlsx", D2=(time(6, 30), "h:mm AM/PM"), E2=(0.375, "hh:mm"), A5=(7, "000"), F2=("15", "@")
+    )
+    assert stowroute.read(path) == PALLETS
+    assert stowroute.read(edited(path, E2=(26 / 24, "h:mm"))).customers[0].window == (390, 26 * 60)
+    found = faults(edited(path, F2=("=5*3", "0"), F3=("#N/A", "0"), D4=(datetime(2026, 1, 5, 6), "d/m/y h:mm")))
+    assert "sheet customers, row 2, column F (service): is a formula with no stored value" in found
+    assert "row 3, column F (service): holds the error #N/A" in found and "row 4, column D (from): has a date" in found
+
+
+def test_a_placeholder_zero_is_not_a_stored_value(tmp_path):
+    path = edited(tmp_path / "day.xlsx", F2=("=5*3", "0"))
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "zero.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", old.read(name)))
+    assert "no stored value" in faults(tmp_path / "zero.xlsx")
+
+
+def test_merged_names_hold_for_each_row_and_merged_numbers_are_refused(tmp_path):
+    stowroute.write(PALLETS, path := tmp_path / "day.xlsx")
+    (book := openpyxl.load_workbook(path))["orders"].merge_cells("A2:A4")
+    book.save(path)
+    assert stowroute.read(path) == PALLETS
+    book["orders"].merge_cells("E2:E3")
+    book.save(path)
+    assert "row 3, column E (weight): is merged" in faults(path)
+
+
+def test_workbooks_saved_again_by_libreoffice(program, five, tmp_path):
+    days = {"boxes": BOXES, "five": five, "awkward": awkwardly_named(PALLETS)}
+    for name, day in days.items():
+        stowroute.write(day, tmp_path / f"{name}.xlsx")
+    edited(
+        tmp_path / "formulas.xlsx", F2=("=5*3", "0"), G2=('=IF(1>2,"van","")', "General"), E2=("=TIME(9,0,0)", "h:mm")
+    )
+    office = [program("soffice", "libreoffice"), f"-env:UserInstallation={(tmp_path / 'user').as_uri()}", "--headless"]
+    subprocess.run(
+        [*office, "--convert-to", "xlsx", "--outdir", tmp_path / "again", *tmp_path.glob("*.xlsx")], check=True
+    )
+    for name, day in (days | {"formulas": PALLETS}).items():
+        assert stowroute.read(tmp_path / f"again/{name}.xlsx") == day
+
+
+def test_text_never_becomes_a_formula(tmp_path):
+    assert survives(day := awkwardly_named(PALLETS), tmp_path) and day.customers[1].id == "=SUM(A1)"
+    assert "\n'=SUM(A1)," in (tmp_path / "day/customers.csv").read_text("utf-8")
+    assert openpyxl.load_workbook(tmp_path / "day.xlsx")["customers"]["A3"].data_type == "s"
+
+
+def test_convert_keeps_changes_and_refuses_to_mix_two_days(command, five, tmp_path):
+    assert command("convert", FIVE, "-o", tmp_path / "day", "--set", "name=other")[0] == 0
+    assert stowroute.read(tmp_path / "day") == changed(five, name="other")
+    for source, target, cause in (
+        (ROOT / "examples/furniture.json", "day", "it holds distance.csv, pallet_types.csv, time.csv"),
+        (tmp_path / "day", "day", "it is an input"),
+        (tmp_path / "day/orders.csv", "new", "give the folder"),
+        (FIVE, "day.csv", "a folder of CSV files"),
+    ):
+        status, _, errors = command("convert", source, "-o", tmp_path / target)
+        assert (status, cause in errors) == (2, True), errors

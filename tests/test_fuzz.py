@@ -1,0 +1,213 @@
+"""Any input gives a result or our own input error. `--trials 0:300` is the long run."""
+
+import copy
+import io
+import json
+import random
+import re
+import zipfile
+from contextlib import suppress
+
+import pytest
+
+import stowroute
+from stowroute import InputError
+from tests.builders import DATA, FIVE, ROOT, featured_day, fields, ruled_box_day
+
+TRIALS = 3
+pytestmark = pytest.mark.filterwarnings("ignore")
+NUMBERS = [0, 1, -1, 0.5, 3, 1e-300, 1e-7, 1e-3, 1e4, 1e9, 10**12, 1e15]
+VALUES = [
+    *NUMBERS,
+    10**400,
+    float("nan"),
+    float("inf"),
+    None,
+    True,
+    "",
+    "1",
+    "x",
+    "\ud800",
+    "\x00",
+    [],
+    {},
+    [[]],
+    [0, 0],
+    [{}],
+]
+WORDS = [
+    "",
+    " ",
+    "x",
+    "-1",
+    "0",
+    "0.5",
+    "1e99",
+    "1e999",
+    "9" * 30,
+    "nan",
+    "1,250",
+    "7:30",
+    "99:99",
+    "٣",
+    "²",
+    "%",
+    "mph",
+]
+WORDS += [
+    '"',
+    ",",
+    ";",
+    "\t",
+    "\n",
+    ":",
+    "[",
+    "[1]",
+    "[[]]",
+    "{",
+    "=A1",
+    "<",
+    "id",
+    "to",
+    "no road",
+    "1000000000",
+    "EOF",
+]
+
+
+def mutated_data(data, dice, values=VALUES):
+    data, slots = copy.deepcopy(data), []
+
+    def walk(holder):
+        for key in holder if isinstance(holder, dict) else range(len(holder)) if isinstance(holder, list) else ():
+            slots.append((holder, key))
+            walk(holder[key])
+
+    walk(data)
+    if values is NUMBERS:
+        slots = [(holder, key) for holder, key in slots if type(holder[key]) in (int, float)]
+    for holder, key in dice.sample(slots, dice.choice([1, 1, 2, 4])):
+        with suppress(LookupError):
+            luck, (other, other_key) = dice.random(), dice.choice(slots)
+            if luck < 0.15 and values is VALUES:
+                del holder[key]
+            else:
+                holder[key] = copy.deepcopy(other[other_key] if luck < 0.35 else dice.choice(values))
+    return json.dumps(data).encode()
+
+
+def mutated_text(data, dice):
+    parts = re.split(rb"([\s,<>\"]+)", data)
+    for _ in range(dice.choice([1, 1, 2, 5])):
+        at, luck = dice.randrange(len(parts)), dice.random()
+        if luck < 0.6:
+            parts[at] = dice.choice(WORDS).encode()
+        elif luck < 0.75:
+            parts[at] = dice.choice(parts)
+        elif luck < 0.95:
+            parts[at : at + dice.randint(1, 30)] = [b""] if luck < 0.85 else parts[at : at + 30] * 2
+        else:
+            parts[at:] = [dice.randbytes(dice.randint(0, 3))]
+    return b"".join(parts)
+
+
+def survives(path, data, use):
+    path.write_bytes(data)
+    try:
+        use(path)
+    except InputError as error:
+        assert error.faults and all(error.faults) and "<unread>" not in str(error)
+
+
+def days(trial):
+    return [
+        stowroute.read(FIVE),
+        featured_day(trial, 4),
+        ruled_box_day(trial),
+        stowroute.read(ROOT / "examples/template-boxes.json"),
+    ]
+
+
+def test_json_instances(trial, tmp_path):
+    dice = random.Random(trial)
+    for day in map(fields, days(trial)):
+        for _ in range(40):
+            survives(tmp_path / "day", mutated_data(day, dice), stowroute.read)
+            survives(tmp_path / "day", mutated_text(json.dumps(day).encode(), dice), stowroute.read)
+
+
+def test_whatever_is_read_can_be_solved(trial, tmp_path):
+    def solve(path):
+        day = stowroute.read(path)
+        plan = stowroute.solve(day, 0.3, method=dice.choice(["auto", "lns"]), iterations=30, workers=1)
+        stowroute.write(plan, tmp_path / "plan.json")
+        assert stowroute.check(day, stowroute.read_plan(tmp_path / "plan.json")) == []
+        stowroute.report(day, plan, tmp_path / "plan.html")
+
+    dice = random.Random(trial)
+    for day in map(fields, days(trial)):
+        for _ in range(3):
+            survives(tmp_path / "day", mutated_data(day, dice, NUMBERS), solve)
+
+
+def test_text_formats(trial, tmp_path):
+    dice = random.Random(trial)
+    for source in sorted(DATA.glob("tiny*")):
+        for _ in range(60):
+            survives(tmp_path / "day", mutated_text(source.read_bytes(), dice), stowroute.read)
+
+
+def test_csv_folders(trial, tmp_path):
+    dice = random.Random(trial)
+    for number, day in enumerate(days(trial)):
+        stowroute.write(day, folder := tmp_path / str(number), format="csv")
+        for file in dice.choices(sorted(folder.iterdir()), k=20):
+            clean = file.read_bytes()
+            survives(file, mutated_text(clean, dice), lambda path: stowroute.read(path.parent))
+            file.write_bytes(clean)
+
+
+def test_workbooks(trial, tmp_path):
+    dice = random.Random(trial)
+    stowroute.write(days(trial)[trial % 4], clean := tmp_path / "clean.xlsx")
+    with zipfile.ZipFile(clean) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    sheets = [name for name in parts if "worksheets/sheet" in name]
+    for _ in range(15):
+        name, cell = dice.choice(sheets), dice.choice([*map(str, NUMBERS), "1e999", "45000.5", "9" * 400]).encode()
+        spoilt = re.sub(
+            rb"<v>[^<]*", lambda old, cell=cell: old[0] if dice.random() > 0.05 else b"<v>" + cell, parts[name]
+        )
+        if dice.random() < 0.5:
+            spoilt = mutated_text(parts[name := dice.choice(list(parts))], dice)
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as book:
+            for part, data in (parts | {name: spoilt}).items():
+                book.writestr(part, data)
+        survives(tmp_path / "day", packed.getvalue(), stowroute.read)
+    survives(tmp_path / "day", mutated_text(clean.read_bytes(), dice), stowroute.read)
+
+
+def test_plans_and_routes(trial, planned, tmp_path):
+    def judge(path):
+        stowroute.read_routes(path, day)
+
+    def show(path):
+        plan = stowroute.read_plan(path, day)
+        stowroute.check(day, plan)
+        stowroute.report(day, plan, tmp_path / f"plan.{dice.choices(['html', 'xlsx', 'pdf', 'svg'], [30, 8, 1, 1])[0]}")
+        if dice.random() < 0.2:
+            stowroute.replan(day, plan, 0.2, loaded=[1], iterations=5, method="lns")
+
+    dice, krebs = random.Random(trial), stowroute.read(DATA / "tiny-krebs.txt")
+    for day, plan in planned.values():  # noqa: B007 (the two functions above read it)
+        for _ in range(12):
+            for use in (judge, show):
+                survives(tmp_path / "plan", mutated_data(fields(plan), dice, dice.choice([VALUES, NUMBERS])), use)
+    day, vroom = krebs, {"code": 0, "routes": [{"vehicle": 1, "steps": [{"type": "start"}, {"type": "job", "id": 1}]}]}
+    stowroute.write(
+        stowroute.solve(day, method="lns", iterations=5), clean := tmp_path / "clean", format="krebs", instance=day
+    )
+    for _ in range(20):
+        survives(tmp_path / "plan", mutated_text(clean.read_bytes(), dice), show)
+        survives(tmp_path / "plan", mutated_data(dice.choice([vroom, [["1", 2], ["3"], ["4"]]]), dice), judge)
+        survives(tmp_path / "plan", mutated_text(dice.choice([b"Route #1: 1 2\nCost 5\n", b"1, 2\n3\n"]), dice), judge)

@@ -1,0 +1,136 @@
+"""The solver against itself, on random days that mix every feature. `--trials 0:2000` is the long run."""
+
+import math
+import random
+
+import pytest
+
+import stowroute
+from stowroute import Instance
+from stowroute.exact.scope import beyond_proof
+from tests import builders
+
+TRIALS = 24
+SECONDS = 0.6
+LENGTHS = {"length", "width", "height", "bulkhead", "handling_area", "reach", "wheelbase", "front_axle_to_hold"}
+LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"}
+
+
+def random_day(seed):
+    dice = random.Random(f"day {seed}")
+    if seed % 3 == 0:
+        places = [(dice.randint(-9, 9), dice.randint(-9, 9), dice.randint(0, 7)) for _ in range(dice.randint(2, 7))]
+        day = builders.by_weight(places, [{"fixed_cost": 9}, {"max_weight": 6, "count": 2, "distance_cost": 0.7}])
+    elif seed % 3 == 1:
+        day = builders.random_pallet_day(seed, dice.choice(["adapted", "straight", "none"]), dice.randint(2, 5))
+        day = builders.with_weight_rules(day, dice, 400) if dice.random() < 0.4 else day
+    else:
+        day = builders.ruled_box_day(seed) if dice.random() < 0.7 else builders.random_box_day(seed)
+        day = builders.changed(day, customers=day.customers[: dice.randint(2, 4)])
+    if dice.random() < 0.3:
+        day = builders.with_every_feature(day, seed)
+    day = builders.fields(day)
+    customers = day["customers"]
+    for customer in customers:
+        opens = dice.randint(0, 25)
+        customer |= {"window": [opens, opens + dice.choice([12, 60])]} if dice.random() < 0.4 else {}
+        customer |= {"service": dice.choice([0, 2])}
+        customer |= {"vehicle_types": [dice.choice(day["vehicle_types"])["id"]]} if dice.random() < 0.1 else {}
+    customers[0] |= {"apart_from": [customers[-1]["id"]]} if dice.random() < 0.2 else {}
+    day["depot"]["window"] = [0, dice.choice([90, 1000])]
+    day["costs"]["fewest_vehicles"] = dice.random() < 0.2
+    if dice.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
+        size = range(len(customers) + 1)
+        day["travel"] = {
+            "distance": [[None if dice.random() < 0.08 else dice.randint(0, 15) for _ in size] for _ in size]
+        }
+    return day
+
+
+def reordered(day, dice):
+    order = dice.sample(range(len(day["customers"])), len(day["customers"]))
+    day |= {"customers": [day["customers"][at] for at in order], "vehicle_types": day["vehicle_types"][::-1]}
+    if "travel" in day:
+        places = [0, *(at + 1 for at in order)]
+        day["travel"] = {"distance": [[day["travel"]["distance"][a][b] for b in places] for a in places]}
+
+
+def in_other_units(day, dice):
+    length, weight, time = dice.choice([100, 10, 0.1]), dice.choice([1000, 0.5]), dice.choice([60, 0.25])
+    lines = [line for customer in day["customers"] for line in customer["goods"]]
+    for record in (
+        day["rules"],
+        *day["customers"],
+        *lines,
+        *day["vehicle_types"],
+        *day["pallet_types"],
+        *day["box_types"],
+    ):
+        for name in record:
+            heavy = name in ("weight", "max_weight", "tare") or (name.endswith("_axle") and name not in LENGTHS)
+            factor = length if name in LENGTHS else weight if heavy else weight / length**2 if name == "bearing" else 0
+            record |= {name: record[name] * factor} if factor else {}
+    _retime(day, lambda moment: moment * time)
+    day["speed"] /= time
+    for customer in day["customers"]:
+        customer["service"] *= time
+
+
+def on_another_clock(day, dice):
+    shift = dice.choice([480, 1_700_000_000])
+    _retime(day, lambda moment: moment + shift)
+
+
+def _retime(day, change):
+    for place in (day["depot"], *day["customers"]):
+        place |= {"window": list(map(change, place["window"]))} if "window" in place else {}
+        place |= {"latest": change(place["latest"])} if "latest" in place else {}
+
+
+def loosened(day, dice):
+    lifted = {"unloading": "none", "axles": False, "side_share": None, "reach": None, "support": 0}
+    lifted |= {"stability": "base", "stacking": "none"}
+    day["rules"] |= dict(dice.sample(list(lifted.items()), 3))
+    for record in (*day["customers"], *day["box_types"]):
+        for name in dice.sample(["window", "vehicle_types", "apart_from", "stacks_on"], 1):
+            record.pop(name, None)
+            record.pop("latest", None)
+    dice.choice(day["vehicle_types"]).pop("count", None)
+
+
+def solved(day, **options):
+    plan = stowroute.solve(instance := Instance(**day), workers=1, **options)
+    assert stowroute.check(instance, plan) == []
+    return plan
+
+
+def assert_respects(day, plan, proof):
+    """The plan does not beat what was proven."""
+    if proof.bound is None or plan.unserved:
+        return
+    fewest = day["costs"]["fewest_vehicles"]
+    if fewest and proof.status == "optimal":
+        assert plan.vehicles >= proof.vehicles
+    if not fewest or plan.vehicles <= proof.vehicles:
+        assert plan.cost >= proof.bound - 1e-6
+
+
+def test_the_solver_agrees_with_itself(trial, record_property):
+    day, dice = random_day(trial), random.Random(trial)
+    searched = solved(day, method="lns", iterations=150, time_limit=2, seed=trial)
+    if beyond_proof(Instance(**day), day["rules"]["split"] == "forced"):
+        return
+    exact = solved(day, method="exact", time_limit=SECONDS)
+    assert_respects(day, searched, exact)
+    record_property("status", exact.status)
+    if exact.status != "optimal":
+        return
+    dice.choice([reordered, in_other_units, on_another_clock])(twin := random_day(trial), dice)
+    again = solved(twin, method="exact", time_limit=SECONDS)
+    assert_respects(day, again, exact)
+    assert_respects(day, exact, again)
+    assert again.status != "optimal" or math.isclose(again.cost, exact.cost, abs_tol=1e-6)
+    if again.unserved:  # which only a lack of time may excuse
+        assert solved(twin, method="exact", time_limit=10).cost == pytest.approx(exact.cost)
+    loosened(looser := random_day(trial), dice)
+    assert_respects(day, exact, solved(looser, method="exact", time_limit=SECONDS))
