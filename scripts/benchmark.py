@@ -1,14 +1,15 @@
 """Runs a benchmark set, validates each plan, and prints its gap, speed and memory. See docs/benchmarks.md."""
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
 from benchmarks.loader_quality import compare
-from benchmarks.runs import Result, Run, measure
+from benchmarks.runs import Result, Run, in_order, measure
 from benchmarks.sets import SETS
 
+from stowroute.batches.cluster import connected
 from stowroute.errors import InputError
 from stowroute.heuristics.tuning import Tuning
 from stowroute.instances.overrides import parse_setting
@@ -93,15 +94,15 @@ def main() -> None:
         raise SystemExit(f"{arguments.data}: no file matches {SETS[arguments.name].files}")
     if arguments.plans:
         arguments.plans.mkdir(parents=True, exist_ok=True)
-    with ProcessPoolExecutor(arguments.jobs, max_tasks_per_child=1) as processes:
+    with connected(None, arguments.jobs) as client:
         if arguments.loader:
-            print(*processes.map(compare, runs, [arguments.loader] * len(runs)), sep="\n")
+            print(*in_order(client, partial(compare, count=arguments.loader), runs), sep="\n")
             return
         print(
             f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>12}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES)
         )
         rows = []
-        for run, result in zip(runs, processes.map(measure, runs), strict=True):
+        for run, result in zip(runs, in_order(client, measure, runs), strict=True):
             reference = None if run.first else SETS[arguments.name].reference(arguments.data, run.path)
             rows.append((run, result, result.plan.cost / reference - 1 if reference else None))
             print(describe(*rows[-1]), flush=True)

@@ -48,6 +48,6 @@ def _halved(loader: Loader, stops: Stops, types: list[int]) -> list[Loaded]:
         if route := loader.alone.get((vehicle, stops[0])) if len(stops) == 1 else loader.find(vehicle, stops):
             return [route]
     if len(stops) == 1:
-        raise SystemExit(f"customer {loader.problem.name(stops[0])} does not load alone")
+        raise RuntimeError(f"customer {loader.problem.name(stops[0])} does not load alone")
     cheapest, half = np.argsort(loader.problem.vehicles["fixed_cost"]).tolist(), len(stops) // 2
     return _halved(loader, stops[:half], cheapest) + _halved(loader, stops[half:], cheapest)

@@ -3,13 +3,17 @@
 import resource
 import sys
 import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import stowroute
 from benchmarks.quota import QuotaThenLoad
 from benchmarks.replanning import compare_replanning
+from stowroute.batches.cluster import completed
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.planning.supervision import supervise
@@ -40,6 +44,23 @@ class Result:
     note: str = ""
 
 
+def in_order(client: Any, function: Callable[[Run], Any], runs: list[Run]) -> Iterator[Any]:
+    """Each run's result from the batch's cluster, as soon as those before it are in."""
+    early, due = {}, 0
+    for (number, _), result in completed(client, partial(_apart, function), enumerate(runs)):
+        if isinstance(result, Exception):
+            raise result
+        early[number] = result
+        while due in early:
+            yield early.pop(due)
+            due += 1
+
+
+def _apart(function: Callable[[Run], Any], numbered: tuple[int, Run]) -> Any:
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as process:
+        return process.submit(function, numbered[1]).result()
+
+
 def measure(run: Run) -> Result:
     instance = run.instance()
     if run.peer and instance.cargo == "boxes":
@@ -53,11 +74,9 @@ def measure(run: Run) -> Result:
         result = _solve(instance, run.options)
     began = time.monotonic()
     if violations := stowroute.check(instance, result.plan):
-        raise SystemExit(f"{run.path}: the plan is invalid: {violations[0]}")
+        raise RuntimeError(f"{run.path}: the plan is invalid: {violations[0]}")
     result.figures["check s"] = time.monotonic() - began
-    result.figures["MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
-        20 if sys.platform == "darwin" else 10
-    )
+    result.figures["MB"] = peak_megabytes()
     if instance.cargo == "boxes":
         holds = {v.id: (v.length or 0) * (v.width or 0) * (v.height or 0) for v in instance.vehicle_types}
         used = [(holds[route.vehicle_type], route.fill or 0) for route in result.plan.routes]
@@ -67,6 +86,10 @@ def measure(run: Run) -> Result:
     if run.replan and not run.peer:
         result.note = compare_replanning(instance, result.plan, run.options)
     return result
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
 
 
 def _solve(instance: stowroute.Instance, options: Options) -> Result:

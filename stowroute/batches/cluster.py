@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,6 +16,7 @@ Argument = TypeVar("Argument")
 CONNECT_SECONDS = 15
 WORKERLESS_SECONDS = 120  # after which a cluster is given up
 POLL = 0.25
+_WORKER_VARIABLES = re.compile(r"DASK_\w+|MALLOC_TRIM_THRESHOLD_|\w+_NUM_THREADS|PYTHONHASHSEED")
 
 
 @contextmanager
@@ -63,14 +65,8 @@ def _environment_kept() -> Iterator[None]:
     try:
         yield
     finally:
-        for name in (
-            "MALLOC_TRIM_THRESHOLD_",
-            "OMP_NUM_THREADS",
-            "MKL_NUM_THREADS",
-            "OPENBLAS_NUM_THREADS",
-            "PYTHONHASHSEED",
-        ):
-            os.environ.pop(name, None)
+        for name in filter(_WORKER_VARIABLES.fullmatch, list(os.environ)):
+            del os.environ[name]
             os.environ.update({name: before[name]} if name in before else {})
 
 

@@ -19,7 +19,8 @@ def _as_whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-Id = Annotated[str, Strict(), Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | int)]
+_Text = Annotated[str, Strict(), Field(min_length=1)]
+Id = Annotated[_Text, BeforeValidator(_as_text, json_schema_input_type=_Text | int)]
 Flag = Annotated[bool, Strict()]
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 Amount = Annotated[float, Strict(), Field(allow_inf_nan=False, ge=0, le=LARGEST_NUMBER)]

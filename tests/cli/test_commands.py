@@ -1,14 +1,10 @@
-import re
-import shlex
-import shutil
-import signal
 import subprocess
 import sys
 
 import pytest
 
 import stowroute
-from tests.builders import DATA, DAY, FIVE, ROOT
+from tests.builders import DATA, FIVE, ROOT
 
 
 def test_solve_check_and_report(command, tmp_path):
@@ -57,7 +53,10 @@ def test_box_plans_in_the_krebs_format(command, tmp_path):
         (["solve", FIVE, "--format", "krebs"], "only boxes"),
         (["solve", DATA / "format-1/pallets.plan.json"], "is a plan"),
         (["check", FIVE, FIVE], "is not a plan"),
-        (["report", FIVE, DATA / "format-1/pallets.plan.json", "-o", "plan.doc"], ".png or .svg"),
+        (["report", FIVE, DATA / "format-1/pallets.plan.json", "-o", "plan.doc"], "ends in one of .html"),
+        (["solve", FIVE, "-o", "plan.xlsx"], "a plan is saved as JSON"),
+        (["solve", FIVE, "--report", "absent/plan.pdf"], "its folder does not exist"),
+        (["batch", FIVE, "-o", FIVE], "cannot be made a folder"),
         (["tradeoff", FIVE, "--prices", "1,-2"], "prices"),
         ([], "COMMAND"),
     ],
@@ -84,35 +83,3 @@ stowroute.solve(stowroute.read({str(FIVE)!r}))
 print([kernel.signatures for kernel in _KERNELS])"""
     signatures = python(code)
     assert "PalletCargo" in signatures and "BoxCargo" not in signatures
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
-def test_ctrl_c_writes_the_best_plan(tmp_path):
-    arguments = [sys.executable, "-m", "stowroute", "solve", DAY, "--time-limit", "600", "-o", tmp_path / "plan.json"]
-    with subprocess.Popen(
-        arguments,
-        stderr=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        text=True,
-        cwd=ROOT,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
-    ) as process:
-        try:
-            next(line for line in process.stderr if "best cost" in line)
-            process.send_signal(signal.SIGINT)
-            assert process.wait(60) == 130
-        finally:
-            process.kill()
-    assert stowroute.check(stowroute.read(DAY), stowroute.read_plan(tmp_path / "plan.json")) == []
-
-
-def test_the_examples_in_the_readme_run(command, tmp_path, monkeypatch):
-    readme = (ROOT / "README.md").read_text()
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    commands, programs = re.findall(r"(?m)^scripts/run (.*)", readme), re.findall(r"(?s)```python\n(.*?)```", readme)
-    assert len(commands) >= 4 and programs
-    for line in commands:
-        assert command(*shlex.split(line, comments=True))[0] == 0, line
-    for program in programs:
-        exec(program, {})

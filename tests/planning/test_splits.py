@@ -61,7 +61,7 @@ def test_goods_are_split_by_the_item():
 
 @pytest.mark.parametrize(
     ("change", "reason"),
-    [({"count": 10**12}, "more than 200 vehicles"), ({"length": 25}, "fits the hold .* in no allowed turn")],
+    [({"count": 10**5}, "more than 200 vehicles"), ({"length": 25}, "fits the hold .* in no allowed turn")],
 )
 def test_what_cannot_be_split_says_why(change, reason):
     day = fields(FIVE_BOXES)
