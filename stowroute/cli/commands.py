@@ -72,7 +72,7 @@ def _planned(job: "Job", outputs: Outputs) -> tuple[Plan, int]:
 
     try:
         with ProgressDisplay() as display:
-            plan = supervise(job, display.show, outputs.checkpoint if outputs.path else None)
+            plan = supervise(job, display.show, outputs.checkpoint)
             outputs.arguments.signals.hold()
         return plan, int(bool(plan.unserved))
     except Interrupted as stop:

@@ -1,5 +1,6 @@
 """Ctrl-C and SIGTERM. Only the command line handles them: the library leaves signals to the program that calls it."""
 
+import gc
 import signal
 import threading
 import time
@@ -23,6 +24,7 @@ class Signals:
     def _interrupt(self, *_: object) -> None:
         if time.monotonic() > self._deaf_until:
             self.received, self._deaf_until = True, time.monotonic() + PATIENCE
+            gc.disable()  # collecting would take a third of the time that is left
             raise KeyboardInterrupt
 
     @contextmanager
@@ -34,5 +36,7 @@ class Signals:
         try:
             yield
         finally:
+            if self.received:
+                gc.enable()
             for number, handler in before.items():
                 signal.signal(number, handler or signal.SIG_DFL)

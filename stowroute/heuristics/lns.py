@@ -17,13 +17,13 @@ from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
 from stowroute.heuristics.search.state import Pool, new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
-from stowroute.heuristics.start import with_singles
+from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
 from stowroute.heuristics.tuning import Tuning
 
 POLL = 0.02
-GRACE = 0.7  # seconds past the deadline that the first plan may take
+MOST_SINGLES = 100  # routes of one stop that an interrupted first plan has time for
 CUSTOMERS_PER_WORKER = 3
 SKETCHING = 0.75  # of the time, where loading is too slow for annealing
 AFTER_SKETCHING = {"hot": 0.003, "cold": 0.001}  # the loader is then kept for changes that gain
@@ -78,7 +78,8 @@ class Search:
         task = Task(start, start.spare(self.problem), self.penalties, settings, 0, newcomers)
         with ThreadPoolExecutor(1) as threads:
             (outcome,) = self._run(threads, [task], lambda: budget.halt.requested or budget.seconds < -GRACE)
-        self.best = with_singles(self.loader, outcome.best)
+        hurried = budget.halt.requested and len(outcome.best.absent) > MOST_SINGLES
+        self.best = outcome.best if hurried else with_singles(self.loader, outcome.best)
 
     def improve(self, budget: Budget, iterations: int | None) -> None:
         if budget.spent:

@@ -11,6 +11,8 @@ from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, 
 from stowroute.instances.problem import SLACK, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
+GRACE = 0.7  # seconds past the deadline that the first plan may take
+SLOW_TRIES, LIGHTENING = 3, 0.015  # for a given route of very many boxes
 
 
 def load_alone(loader: Loader, budget: Budget) -> list[int]:
@@ -20,10 +22,14 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
         if types := [vehicle for vehicle in owned if not loader.obstacle(vehicle, (customer,))]:
             hopeful[customer] = types
         for vehicle in (vehicle for vehicle in types if (vehicle, customer) not in loader.alone):
+            if budget.halt.requested and (
+                loader.is_slow((customer,)) or any((v, customer) in loader.alone for v in types)
+            ):
+                break
             if route := loader.find(vehicle, (customer,), tries=loader.habits.tries_alone, budget=budget):
                 loader.alone[vehicle, customer] = route
     hard = [customer for customer, types in hopeful.items() if not any((v, customer) in loader.alone for v in types)]
-    for done, customer in enumerate(hard):
+    for done, customer in enumerate(() if budget.halt.requested else hard):
         share = budget.share(1 / (len(hard) - done))
         for vehicle in sorted(hopeful[customer], key=lambda vehicle: -loader.space.limits[vehicle]):
             route, least = loader.decide(vehicle, (customer,), share.within(SECONDS_ALONE), tries=MOST_TRIES)
@@ -49,21 +55,35 @@ def repaired(
     for wanted, listed in given:
         stops = [stop for stop in dict.fromkeys(listed) if stop in waiting]
         types = [wanted] if wanted is not None and spare[wanted] else np.flatnonzero(spare).tolist()
+        failures = 0
         while stops and types:
-            late = problem.timetable(stops).first_late
+            late, slow = problem.timetable(stops).first_late, loader.is_slow(tuple(stops))
             fitting = [v for v in types if late is None and not loader.obstacle(v, tuple(stops))]
-            options = [
-                r
-                for v in fitting
-                if (r := loaded.get((v, tuple(stops))) or loader.find(v, tuple(stops), tries=tries, budget=budget))
-            ]
+            options = [loaded[v, tuple(stops)] for v in fitting if (v, tuple(stops)) in loaded]
+            if not options and (budget.halt.requested or budget.seconds < -GRACE):
+                break
+            for vehicle in (v for v in fitting if (v, tuple(stops)) not in loaded):
+                route = loader.find(vehicle, tuple(stops), tries=tries or (SLOW_TRIES if slow else None), budget=budget)
+                options += [route] if route else []
             if options:
                 routes.append(min(options, key=loader.cost))
                 spare[routes[-1].vehicle] -= 1
                 waiting -= set(stops)
                 break
-            stops.pop(-1 if late is None else min(late, len(stops) - 1))
+            if slow and fitting and tries is None:
+                failures += 1
+                stops = _lightened(loader, stops, LIGHTENING * failures)
+            else:
+                stops.pop(-1 if late is None else min(late, len(stops) - 1))
     return Draft.of(loader, routes, sorted(waiting))
+
+
+def _lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
+    """Less this share of the bulk, so that few tries are needed. Small orders go, as they are easy to place again."""
+    ranked = sorted(stops, key=loader.bulk.__getitem__)
+    gone = np.cumsum(loader.bulk[ranked])
+    kept = set(ranked[np.searchsorted(gone, share * gone[-1]) + 1 :])
+    return [stop for stop in stops if stop in kept]
 
 
 def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterator[tuple[None, Stops]]:

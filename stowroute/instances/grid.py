@@ -23,6 +23,7 @@ class Grid:
             self.step = Fraction(math.gcd(*(int(ratio * per_unit) for ratio in ratios)), per_unit)
         else:
             self.step = Fraction(1, FINEST)
+        self._numerator, self._denominator = self.step.as_integer_ratio()
         if values[0] < 1e-5 or values[-1] / self.step > MOST_STEPS:
             raise InputError(f"sizes from {values[0]:g} to {figure(values[-1])} cannot be laid out; use another unit")
 
@@ -34,4 +35,4 @@ class Grid:
         return math.ceil(Fraction(length or 0) / self.step - Fraction(1, 1000))
 
     def length(self, steps: int) -> float:
-        return float(int(steps) * self.step)
+        return int(steps) * self._numerator / self._denominator

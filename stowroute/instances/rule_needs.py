@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 EVERY_LORRY = ("wheelbase", "max_front_axle", "max_rear_axle")
 RIGID = ("front_axle_to_hold",)
 SEMI_TRAILER = ("kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold", "max_trailer_axle")
+LEVERS = ("length", "wheelbase", *RIGID, *SEMI_TRAILER[:3])
+LONGEST_LEVER = 50  # times the distance between two supports
 
 
 def unmet_needs(instance: Instance) -> Iterator[str]:
@@ -56,6 +58,11 @@ def _axle_faults(vehicle: VehicleType) -> Iterator[tuple[str, str]]:
             yield name, f"is missing; rules.axles needs it{' for a semi-trailer' * semi}"
     if semi and vehicle.front_axle_to_hold is not None:
         yield "front_axle_to_hold", "is for a rigid lorry, but the vehicle has a semi-trailer's fields too"
+    lengths = {name: abs(getattr(vehicle, name) or 0) for name in LEVERS}
+    longest = max(lengths, key=lengths.__getitem__)
+    for name in ("wheelbase", "kingpin_to_trailer_axle"):
+        if 0 < lengths[name] * LONGEST_LEVER < lengths[longest]:
+            yield name, f"is under 1/{LONGEST_LEVER} of {longest}, {lengths[longest]:g}; are they in the same unit?"
     for axle in ("front", "rear", "trailer"):
         empty, most = getattr(vehicle, f"empty_{axle}_axle"), getattr(vehicle, f"max_{axle}_axle")
         if most is not None and empty > most:

@@ -1,4 +1,4 @@
-"""Turning loaded routes into a `Plan`. Every plan passes the validator here, before anyone sees it."""
+"""Turning loaded routes into a `Plan`. It must pass the validator before anyone sees it."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -8,7 +8,7 @@ from stowroute.instances.axles import axle_loads, masses_of
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import AxleLoads, Plan, Route, Stop, Unserved
 from stowroute.instances.problem import Problem, Stops
-from stowroute.validators.check import validated
+from stowroute.planning.placements import Placements
 
 DECIMALS = 9  # drops the noise of floating point, far inside the rules' tolerance
 
@@ -19,10 +19,12 @@ def assemble(
     reasons: Mapping[int, str],
     bound: float | None = None,
     optimal: bool = False,
+    placements: Placements | None = None,
 ) -> Plan:
     """`bound` is in the search's terms, with its surcharge on vehicles."""
     problem, instance = loader.problem, loader.problem.instance
-    routes = [_route(loader, route) for route in loaded]
+    loads = (placements or Placements()).of(loader, loaded)
+    routes = [_route(loader, route, load) for route, load in zip(loaded, loads, strict=True)]
     mixed = sum(route.mixed_orders for route in routes)
     goods = [float(problem.visits["weight"][list(route.stops)].sum()) for route in loaded]
     gap = round(max(goods, default=0.0) - min(goods, default=0.0), DECIMALS)
@@ -36,7 +38,7 @@ def assemble(
     cost = round(cost, DECIMALS)
     if bound is not None:
         bound = cost if optimal else min(max(bound - problem.surcharge * len(routes), 0.0), cost)
-    plan = Plan(
+    return Plan(
         status="incomplete" if reasons else "optimal" if optimal else "feasible",
         cost=cost,
         distance=round(sum(route.distance or 0.0 for route in routes), DECIMALS),
@@ -48,11 +50,10 @@ def assemble(
         routes=tuple(routes),
         unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )
-    return validated(instance, plan)
 
 
-def _route(loader: Loader, route: Loaded) -> Route:
-    problem, load = loader.problem, loader.load(route)
+def _route(loader: Loader, route: Loaded, load: Load) -> Route:
+    problem = loader.problem
     departure = _departure(problem, route.stops)
     arrivals, starts, _ = problem.timetable(route.stops, departure)
 

@@ -23,6 +23,7 @@ from stowroute.instances.problem import Problem
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
+from stowroute.planning.placements import Placements
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import unserved_reasons
 from stowroute.planning.reuse import loads_of
@@ -55,13 +56,15 @@ class Engine:
         self.search: Search | None = None
         self.proof: Proof | None = None
         self._compiled = compilations()
+        self._placements = Placements()
+        self._unfinished = False  # whether the first plan was interrupted
         self._latest: Draft | None = None  # the last that `snapshot` gave
 
     def run(self) -> Plan:
         options, size = self.options, len(self.instance.customers)
         loader = loader_for(Problem(self.instance, self.beside))
         if not size:
-            return assemble(loader, [], {}, bound=0.0, optimal=True)
+            return self._as_plan(loader, Draft((), (), 0.0), 0.0, True)
         repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
         search = Search(loader, int(options.seed), Budget(repeatable=repeatable, workers=workers), options.tuning)
         self._warm_up(search)
@@ -81,6 +84,7 @@ class Engine:
                 )
             hopeful = load_alone(loader, budget.share(0.05))
         search.begin(self._first_draft(loader, division, hopeful, budget), budget)
+        self._unfinished = self.halt.requested
         self.division, self.search, self.phase = division, search, "searching"
         self._improve(search, hopeful, bool(division.parts), budget)
         best = self.proof.best if self.proof else _whole_orders(search, division, hopeful, budget)
@@ -98,8 +102,10 @@ class Engine:
         return self._as_plan(loader, best, None, False)
 
     def _as_plan(self, loader: Loader, draft: Draft, bound: float | None, optimal: bool) -> Plan:
-        plan = assemble(loader, draft.routes, unserved_reasons(loader, draft), bound, optimal)
-        return plan if self.instance.rules.split == "never" else validated(self.instance, self.division.merged(plan))
+        plan = assemble(
+            loader, draft.routes, unserved_reasons(loader, draft, self._unfinished), bound, optimal, self._placements
+        )
+        return validated(self.instance, plan if self.instance.rules.split == "never" else self.division.merged(plan))
 
     def _improve(self, search: Search, hopeful: list[int], split: bool, budget: Budget) -> None:
         options = self.options

@@ -65,7 +65,7 @@ class Loading:
             results.append(RouteVerdict(self.stops[number], status, reason))
             reasons |= dict.fromkeys(stops if reason else (), f"given route {number + 1} was not loaded: {reason}")
         plan = assemble(loader, list(filter(None, chosen)), reasons)
-        plan = validated(self.division.original, self.division.merged(plan)) if self.division.parts else plan
+        plan = validated(self.division.original, self.division.merged(plan) if self.division.parts else plan)
         self.result = LoadResult(plan, tuple(results))
         return plan
 

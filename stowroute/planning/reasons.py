@@ -12,8 +12,10 @@ from stowroute.instances.records import figure
 from stowroute.planning.blame import Blame
 
 
-def unserved_reasons(loader: Loader, draft: Draft) -> dict[int, str]:
+def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> dict[int, str]:
     served = {stop for route in draft.routes for stop in route.stops}
+    if unfinished:
+        return dict.fromkeys(set(range(1, loader.problem.size + 1)) - served, "the run was interrupted before its turn")
     spare, blame = draft.spare(loader.problem), Blame(loader.problem)
     return {c: _reason(loader, c, spare, blame) for c in range(1, loader.problem.size + 1) if c not in served}
 

@@ -13,7 +13,7 @@ from stowroute.planning.progress import Progress
 
 POLL = 0.1
 SNAPSHOT_SECONDS = 5.0  # at least, between two
-SNAPSHOT_SHARE = 0.02  # at most, of the time
+SNAPSHOT_SHARE = 0.05  # at most, of the time
 
 
 class Job(Protocol):

@@ -8,6 +8,7 @@ from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.interface import NO_LOAD
 from stowroute.instances.instance import PalletType
 from stowroute.planning.assembly import assemble
+from stowroute.validators.check import validated
 from tests.builders import loader_of, tiny_pallet_day, with_boxes
 from tests.enumeration import fewest_mixed, floor_exists, stack_exists
 
@@ -19,7 +20,7 @@ def decide_boxes(instance):
     loader = loader_of(instance)
     verdict = loader._decide(0, tuple(range(1, len(instance.customers) + 1)), 0, Budget())
     if verdict.route:
-        assemble(loader, [verdict.route], {})
+        validated(loader.problem.instance, assemble(loader, [verdict.route], {}))
     return verdict
 
 

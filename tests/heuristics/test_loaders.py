@@ -7,6 +7,7 @@ import stowroute
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.jit import compiled, kernel
 from stowroute.planning.assembly import assemble
+from stowroute.validators.check import validated
 from tests.builders import (
     changed,
     loader_of,
@@ -20,7 +21,7 @@ from tests.builders import (
 
 def validate(loader, route):
     others = dict.fromkeys(set(range(1, loader.problem.size + 1)) - set(route.stops), "left out")
-    return assemble(loader, [route], others)  # raises if the validator objects
+    return validated(loader.problem.instance, assemble(loader, [route], others))
 
 
 def validate_random_routes(instance, seed, by_model=0):

@@ -91,3 +91,9 @@ def test_the_manual_states_each_limit():
                 value.values() if isinstance(value, dict) else [value // limits.MEGABYTE if "BYTES" in name else value]
             )
             assert set(values) <= stated, name
+
+
+def test_a_wheelbase_in_metres_beside_a_hold_in_centimetres():
+    axles = {"wheelbase": 4.2, "front_axle_to_hold": 1, "max_front_axle": 4000, "max_rear_axle": 8000}
+    with pytest.raises(InputError, match=r"wheelbase .*same unit"):
+        stowroute.read(BOXES, overrides={f"vehicle_types.*.{k}": v for k, v in axles.items()} | {"rules.axles": True})

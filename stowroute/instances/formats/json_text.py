@@ -13,6 +13,7 @@ from stowroute.instances.plan import Plan
 from stowroute.instances.records import Document
 
 LINE_WIDTH = 160
+_one_line = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 def recognises(text: str) -> bool:
@@ -65,13 +66,18 @@ def render(document: Document) -> str:
 
 
 def _indented(value: Any, indent: str) -> str:
-    line = json.dumps(value, ensure_ascii=False)
-    nested = isinstance(value, dict) or (isinstance(value, list) and value and isinstance(value[0], dict | list))
-    if not nested or (indent and len(line) <= LINE_WIDTH):
+    if not (isinstance(value, dict) or _is_table(value)):
+        return repr(value) if type(value) in (int, float) else _one_line(value)
+    # Trying one line first would encode a long list again at every level.
+    lists = [entry for entry in value.values() if type(entry) is list] if isinstance(value, dict) else [value]
+    if indent and all(len(entries) < 9 for entries in lists) and len(line := _one_line(value)) <= LINE_WIDTH:
         return line
     inner = indent + "  "
     if isinstance(value, dict):
-        rows = [f"{inner}{json.dumps(name)}: {_indented(entry, inner)}" for name, entry in value.items()]
-    else:
-        rows = [inner + _indented(entry, inner) for entry in value]
-    return f"{line[0]}\n" + ",\n".join(rows) + f"\n{indent}{line[-1]}"
+        rows = [f'{inner}"{name}": {_indented(entry, inner)}' for name, entry in value.items()]
+        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+    return "[\n" + ",\n".join(inner + _indented(entry, inner) for entry in value) + f"\n{indent}]"
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)

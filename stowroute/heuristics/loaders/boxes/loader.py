@@ -74,12 +74,13 @@ class BoxLoader(Loader):
 
     def _placement(self, route: Loaded) -> Load:
         stowage, stowed = self.cargo.stowage, []
-        for item in stowage.items[: stowage.hold["items"][0]].view(np.recarray):
-            size = (int(item.along), int(item.across), int(item.up))
-            if item.boxes:
-                xs, ys = range(item.x, item.far, size[0]), range(item.y, item.right, size[1])
-                corners = product(xs, range(item.z, item.top, size[2]), ys)
-                stowed += [Stowed(int(item.customer), int(item.kind), (x, y, z), size) for x, z, y in corners]
+        items = stowage.items[: stowage.hold["items"][0]]
+        for row in items[items["boxes"] > 0].tolist():
+            item = dict(zip(items.dtype.names, row, strict=True))
+            size = (item["along"], item["across"], item["up"])
+            xs, ys = range(item["x"], item["far"], size[0]), range(item["y"], item["right"], size[1])
+            corners = product(xs, range(item["z"], item["top"], size[2]), ys)
+            stowed += [Stowed(item["customer"], item["kind"], (x, y, z), size) for x, z, y in corners]
         # With axles on, the order is the one that was weighed. Each box could be pushed in from the door in it.
         return self._as_load(route.vehicle, route.stops, stowed, reorder=not self.problem.instance.rules.axles)[0]
 
