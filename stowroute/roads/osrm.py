@@ -60,7 +60,8 @@ class Server:
         index = {place: at for at, place in enumerate(dict.fromkeys([depot, *origins, *destinations]))}
         sources, targets = (";".join(str(index[place]) for place in side) for side in (origins, destinations))
         query = f"sources={sources}&destinations={targets}&annotations=distance,duration&generate_hints=false"
-        answer, shape = self._get(f"{self._service}/{';'.join(index)}?{query}"), (len(origins), len(destinations))
+        places = ";".join([*index, depot][: max(len(index), 2)])  # it wants two at least
+        answer, shape = self._get(f"{self._service}/{places}?{query}"), (len(origins), len(destinations))
         if answer["code"] == "NoTable":
             return Block(np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(len(origins)))
         try:

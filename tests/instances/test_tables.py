@@ -311,3 +311,24 @@ def test_convert_keeps_changes_and_refuses_to_mix_two_days(command, five, tmp_pa
     ):
         status, _, errors = command("convert", source, "-o", tmp_path / target)
         assert (status, cause in errors) == (2, True), errors
+
+
+def test_a_row_of_totals_is_no_vehicle(tmp_path):
+    def total(name, rows):
+        return [*rows, ["Total", "3", "1020", "420"]] if name == "vehicles" else rows
+
+    assert faults(saved(tmp_path, total)) == "vehicles.csv, row 4: is a row of totals; delete it"
+
+
+def test_points_in_another_table_do_not_silently_make_a_thousand_small(tmp_path):
+    with pytest.warns(InputWarning, match=r"orders.csv, row 5, column D \(volume\): read '1.350' as 1.35"):
+        stowroute.read(saved(tmp_path, cells("1350", "1.350"), delimiter=";"))
+
+
+def test_an_order_finds_its_customer_however_an_accent_is_encoded(tmp_path):
+    assert stowroute.read(saved(tmp_path, put("orders", {(2, "customer"): "Harbour\u00a0Cafe\u0301"}))) == PALLETS
+
+
+def test_an_export_that_left_no_orders_is_not_an_empty_day(tmp_path):
+    (saved(tmp_path) / "orders.csv").write_text("")
+    assert "orders.csv: has no header row" in faults(tmp_path)

@@ -44,7 +44,7 @@ class Book:
         self.time_unit: str | None = None
         self.has_clock = False
         self._moments: dict[str, dict[bool, list[Spot]]] = {}  # by table, and by whether they are clock times
-        self._grouped: set[str] = set()  # the tables whose thousands separators have been pointed out
+        self._doubted: set[str] = set()  # the tables in which a number with two readings has been pointed out
         self._marks = cache(self._marks_in)
 
     def place(self, spot: Spot) -> str:
@@ -58,10 +58,12 @@ class Book:
         """Each row's cells by column. A column that the table lacks has a spot without a column."""
         sheet = self.sheets[table]
         if (start := header_index(sheet.rows, spellings(columns))) is None:
-            if sheet.rows:
+            if sheet.rows or table not in ("pallet_types", "box_types"):
                 self.faults.append(f"{sheet.label}: has no header row; its columns are {', '.join(columns)}")
             return
         body = sheet.rows[start + 1 :]
+        if not body and table in ("customers", "orders"):
+            warn(f"{sheet.label}: has no rows", self.source)
         found = self._columns(table, sheet.rows[start], body, columns)
         for number, row in body:
             yield {
@@ -129,14 +131,13 @@ class Book:
         return seconds / scale
 
     def _settle(self, spot: Spot, text: str) -> float:
-        """The decimal mark is that of the column, or else of the settings, the sheet, or the whole day."""
+        """The decimal mark is that of the column, or else of the settings, the sheet, or the sheets saved like it."""
         sheet, in_column = self.sheets[spot.table], self._marks(spot.table, spot.column)
+        alike = [table for table, other in self.sheets.items() if other.delimiter == sheet.delimiter]
         if self.decimal_mark and self.decimal_mark in (in_column or MARKS.values()):
             marks = {self.decimal_mark}
         else:
-            marks = (
-                in_column or self._marks(spot.table, None) or set().union(*(self._marks(t, None) for t in self.sheets))
-            )
+            marks = in_column or self._marks(spot.table, None) or set().union(*(self._marks(t, None) for t in alike))
             marks = marks or ({"."} if sheet.delimiter == "," and "." in text else set())
         if len(marks) != 1:
             small, large = text.replace(",", ".").rstrip("0").rstrip("."), text.replace(",", "").replace(".", "")
@@ -145,10 +146,11 @@ class Book:
             )
             raise ValueError(f"{text!r} is ambiguous: {small} or {large}? To settle it, {cure}")
         value = numbers.with_mark(text, mark := next(iter(marks))) or 0.0
-        if mark not in text and not self.decimal_mark and spot.table not in self._grouped:
-            self._grouped.add(spot.table)
+        evident = mark in text and (in_column or (sheet.delimiter, mark) == (",", "."))
+        if not evident and self.decimal_mark != mark and spot.table not in self._doubted:
+            self._doubted.add(spot.table)
             reason = f"since other numbers have {mark!r} as their decimal mark"
-            warn(f"{self.place(spot)}: read {text!r} as {value:.0f}, and others like it, {reason}", self.source)
+            warn(f"{self.place(spot)}: read {text!r} as {value:g}, and others like it, {reason}", self.source)
         return value
 
     def _marks_in(self, table: str, column: int | None) -> set[str]:
@@ -157,12 +159,12 @@ class Book:
             return numbers.marks_shown(row[column] for row in rows if column < len(row))
         # An id such as 3.1, or a list such as 4,5, says nothing of how numbers are written.
         wordy = (
-            {at for row in rows[:30] for at, cell in enumerate(row) if is_wordy(cell)} if table != "settings" else ()
+            {at for row in rows[:30] for at, cell in enumerate(row) if _is_wordy(cell)} if table != "settings" else ()
         )
         return numbers.marks_shown(cell for row in rows for at, cell in enumerate(row) if at not in wordy)
 
 
-def is_wordy(header: Any) -> bool:
+def _is_wordy(header: Any) -> bool:
     names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
     return isinstance(header, str) and cells.choice(header) in names
 

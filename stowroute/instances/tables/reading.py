@@ -1,6 +1,9 @@
 """From sheets to an instance's fields, and from the instance's faults back to the cells that they lie in."""
 
+import math
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -114,6 +117,8 @@ class Reading:
             self.rows[f"{field}.{len(records)}"] = spots
             records.append(record)
             self._window(record, spots.get("to"))
+        if len(records) > 1 and _is_total(records):
+            self.book.refuse(next(iter(spots.values()))._replace(column=None), "is a row of totals; delete it")
         return records
 
     def _window(self, place: dict[str, Any], end: Spot | None) -> None:
@@ -136,8 +141,12 @@ class Reading:
         field, columns = ("boxes", layout.BOXES) if boxes else ("goods", layout.GOODS)
         customers = self.fields["customers"]
         rows = {customer["id"]: at for at, customer in enumerate(customers) if isinstance(customer.get("id"), str)}
+        looks = Counter(map(_look, rows))
+        alike = {_look(name): name for name in rows if looks[_look(name)] == 1}
         for line, spots in self._read_rows("orders", columns):
-            if (name := line.pop("customer", None)) in rows:
+            name = line.pop("customer", None)
+            name = alike.get(_look(name), name) if isinstance(name, str) and name not in rows else name
+            if name in rows:
                 lines = customers[rows[name]].setdefault(field, [])
                 self.rows[f"customers.{rows[name]}.{field}.{len(lines)}"] = spots
                 lines.append(line)
@@ -179,6 +188,19 @@ class Reading:
 
     def _row_of(self, path: re.Match[str]) -> str:
         return f"row {next(iter(self.rows[path[0]].values())).row}" if path[0] in self.rows else path[0]
+
+
+def _look(name: str) -> str:
+    """The same for names that differ only in how an accent or a space is encoded."""
+    return unicodedata.normalize("NFC", name).replace("\u00a0", " ")
+
+
+def _is_total(records: list[dict[str, Any]]) -> bool:
+    *others, last = records
+    if not re.fullmatch(r"(grand )?totals?:?|sum|summe|gesamt", str(next(iter(last.values()), "")), re.IGNORECASE):
+        return False
+    amounts = {name: [r[name] for r in others if type(r.get(name)) in (int, float)] for name in last}
+    return any(own and type(last[n]) in (int, float) and math.isclose(sum(own), last[n]) for n, own in amounts.items())
 
 
 def _ensure_tables(sheets: Mapping[str, Sheet]) -> None:
