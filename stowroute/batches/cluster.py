@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import signal
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -50,7 +51,14 @@ def connected(scheduler: str | None, processes: int) -> Iterator[Any]:
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"no Dask scheduler answers there: {error}", source=scheduler) from None
         stack.callback(_close, client)
+        if scheduler is None:
+            client.run(_ignore_ctrl_c)
         yield client
+
+
+def _ignore_ctrl_c() -> None:
+    """A terminal sends it to every process of the job. The one that started the workers then stops them in order."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _close(part: Any) -> None:
@@ -95,9 +103,11 @@ def completed(
                 wait(list(running), POLL, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
                 try:
-                    result = future.result()
+                    result = future.result(timeout=2 * CONNECT_SECONDS)
                 except Exception as error:
                     _threads(client)
+                    if isinstance(error, TimeoutError) and future.status != "error":
+                        break  # the worker has died with the result, and the call is waiting to be repeated
                     result = error
                 yield running.pop(future), result
     finally:

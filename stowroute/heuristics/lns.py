@@ -23,6 +23,7 @@ from stowroute.heuristics.subproblems.selection import Subproblem, new_subproble
 from stowroute.heuristics.tuning import Tuning
 
 POLL = 0.02
+SETTLED_SECONDS = 300  # a longer run, too, has tried each subproblem by then, and taken the memory that it needs
 MOST_SINGLES = 100  # routes of one stop that an interrupted first plan has time for
 CUSTOMERS_PER_WORKER = 3
 SKETCHING = 0.75  # of the time, where loading is too slow for annealing
@@ -91,6 +92,8 @@ class Search:
                 self._offer(draft)
             tuning = replace(tuning, overrides=AFTER_SKETCHING | tuning.overrides)
         schedule = Schedule(self.network, self.loader, tuning, self.best, budget, iterations, self.iterations)
+        for subproblem in self.subproblems if not budget.repeatable else ():
+            subproblem.due *= min(SETTLED_SECONDS / max(budget.seconds, 1), 1)
         self.penalties = schedule.penalties.copy()
         self._restart(self.best)
         with ThreadPoolExecutor(len(self.workers) + 1) as threads:

@@ -12,7 +12,7 @@ from stowroute.instances.decoding import as_text, read_bytes, read_text
 from stowroute.instances.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vrplib_text
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
-from stowroute.instances.limits import MOST_ROWS, MOST_TABLE_BYTES, ensure_size, ensure_within
+from stowroute.instances.limits import MOST_ROWS, MOST_TEXT_BYTES, ensure_size, ensure_within
 from stowroute.instances.overrides import override
 from stowroute.instances.plan import Plan
 from stowroute.instances.presets import preset_rules
@@ -92,7 +92,7 @@ def _text_fields(text: str, path: Path) -> dict[str, Any]:
 
 
 def _ensure_short(text: str) -> None:
-    ensure_size(len(text), MOST_TABLE_BYTES)
+    ensure_size(len(text), MOST_TEXT_BYTES)
     ensure_within(text.count("\n"), MOST_ROWS, "lines")
 
 
@@ -173,7 +173,9 @@ def write(
         elif format == "xlsx" and isinstance(document, Instance):
             from stowroute.instances.tables import workbook
 
-            write_bytes(path, workbook.render(tables_of(document)))
+            data = workbook.render(tables_of(document))
+            workbook.ensure_size(data)  # or it could not be read again
+            write_bytes(path, data)
         else:
             raise InputError(
                 "write takes an instance as json, xlsx or csv; a plan as json or, with its instance, krebs"

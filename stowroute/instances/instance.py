@@ -16,7 +16,9 @@ def _in_order(window: tuple[float, float]) -> tuple[float, float]:
 
 
 Window = Annotated[tuple[Amount, Amount], AfterValidator(_in_order)]
-Matrix = tuple[tuple[Amount | None, ...], ...]
+# A long list reports only its first fault: a million of them would take minutes to describe.
+Matrix = tuple[Annotated[tuple[Amount | None, ...], Field(fail_fast=True)], ...]
+Ids = Annotated[tuple[Id, ...], Field(fail_fast=True)]
 
 
 class Units(Record):
@@ -81,8 +83,8 @@ class Customer(Place):
     goods: tuple[Goods, ...] = ()
     boxes: tuple[BoxLine, ...] = ()
     weight: Amount | None = None
-    vehicle_types: tuple[Id, ...] | None = None
-    apart_from: tuple[Id, ...] = ()
+    vehicle_types: Ids | None = None
+    apart_from: Ids = ()
     lateness_cost: Amount | None = None
     latest: Amount | None = None
 
@@ -107,7 +109,7 @@ class BoxType(Record):
     fragile: Flag = False
     bearing: Amount | None = None
     rotate: Literal["upright", "fixed", "any"] = "upright"
-    stacks_on: tuple[Id, ...] | None = None
+    stacks_on: Ids | None = None
 
 
 class VehicleType(Record):

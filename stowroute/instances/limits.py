@@ -8,18 +8,20 @@ MEGABYTE = 2**20
 LARGEST_NUMBER = 1e15
 
 MOST_FILE_BYTES = 400 * MEGABYTE  # JSON, which may hold two matrices for 5,000 customers
-MOST_TABLE_BYTES = 200 * MEGABYTE  # a workbook unpacked, a CSV file, or a file in a text format
+MOST_TABLE_BYTES = 200 * MEGABYTE  # a workbook unpacked, or a CSV file
+MOST_TEXT_BYTES = 50 * MEGABYTE  # a file in a text format
 MOST_NESTING = 16
-MOST_RECORDS = 1_500_000  # objects and lists in a JSON file
+MOST_RECORDS = 1_200_000  # objects and lists in a JSON file
 MOST_VALUES = 60_000_000  # in a JSON file
 MOST_ROWS = 250_000  # of a table; lines of a text format
-MOST_CELLS = 30_000_000  # of a table
+MOST_CELLS = 30_000_000  # of a CSV file
+MOST_SHEET_CELLS = 5_000_000
 
 MOST_CUSTOMERS = 15_000
 MOST_LINES = 200_000  # of all orders together
 MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_000}
 MOST_ITEMS = 10**12  # on one line of goods
-MOST_PIECES = 500_000  # boxes, or pallets, in a day
+MOST_PIECES = 250_000  # boxes, or pallets, in a day
 
 
 def past(amount: float, most: float, things: str) -> str:
@@ -43,6 +45,21 @@ def oversized(fields: dict[str, Any]) -> str | None:
 def ensure_within(amount: float, most: float, things: str) -> None:
     if amount > most:
         raise InputError(past(amount, most, things))
+
+
+def ensure_not_past(estimate: float, most: float, things: str) -> None:
+    """Where the amount is known only roughly."""
+    if estimate > most:
+        raise InputError(f"is past the limit of {most:,.0f} {things}")
+
+
+def ensure_rows(table: str, label: str, rows: int) -> None:
+    """`rows` may include a header and a title."""
+    most, things = {"customers": (MOST_CUSTOMERS, table), "orders": (MOST_LINES, "order lines")}.get(
+        table, (MOST_ROWS, "rows")
+    )
+    if rows > most + 30:
+        raise InputError(f"{label}: is past the limit of {most:,} {things}")
 
 
 def ensure_size(size: int, most: int, state: str = "") -> None:

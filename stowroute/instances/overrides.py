@@ -46,6 +46,11 @@ def _key(holder: Any, step: str, path: str) -> Any:
         return step
     if not isinstance(holder, list):
         raise InputError(f"cannot set {path}: {step!r} lies inside a single value")
+    names = [record.get("id", record.get("product")) if isinstance(record, dict) else None for record in holder]
+    if not step.isdecimal() and names.count(step) == 1:
+        return names.index(step)
     if not (step.isdecimal() and len(step) < 10 and int(step) < len(holder)):
-        raise InputError(f"cannot set {path}: {step!r} is not a position in a list of {len(holder)}, counted from 0")
+        raise InputError(
+            f"cannot set {path}: {step!r} is not an id, or a position in a list of {len(holder)}, counted from 0"
+        )
     return int(step)

@@ -36,7 +36,7 @@ def rest_of(instance: Instance, old: Plan, loaded: Mapping[int, Route]) -> Insta
             faults.append(f"{routes_are(numbers)} loaded on {kind.id}, but its count is now {kind.count}")
         fleet.append(kind if kind.count is None else kind.model_copy(update={"count": kind.count - used[kind.id]}))
     if faults:
-        raise InputError(*faults)
+        raise InputError(*faults, "to go on, unload such a route, or list what is extra under a new customer id")
     names = {customer.id for _, customer in rest}
     rest = [
         (place, c.model_copy(update={"apart_from": tuple(n for n in c.apart_from if n in names)})) for place, c in rest

@@ -56,7 +56,8 @@ def _reason(loader: Loader, customer: int, spare: np.ndarray, blame: Blame) -> s
         rules, goods = blame.rules(vehicle, (customer,)), loader.describe(vehicle, (customer,))
         return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}"
     fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
-    return f"no room in this plan for its weight of {weight}: it can be served alone, but {fleet} are in use"
+    others = f"; {by_vehicle(problem, dict(list(causes.items())[:3]))}" if causes else ""
+    return f"no room in this plan for its weight of {weight}: it can be served alone, but in use are {fleet}{others}"
 
 
 def _refusal(loader: Loader, vehicle: int, customer: int, blame: Blame) -> str | None:

@@ -89,7 +89,7 @@ def loading_sheet(tour: Tour) -> Listing:
             notes = ["fragile"] * kind.fragile + ["on its side"] * (abs(box.height - kind.height) > TOLERANCE)
             row = [order, box.type, tour.position[box.customer] + 1, box.customer, box.x, box.y, box.z]
             rows.append([*row, " \u00d7 ".join(map(short, sides)), ", ".join(notes)])
-        header = ["order", "box type", "stop", "customer", *place, with_unit("from floor", units.length)]
+        header = ["load no.", "box type", "stop", "customer", *place, with_unit("from floor", units.length)]
         return Listing([*header, "along \u00d7 across \u00d7 up", "note"], rows)
     rows = []
     for order, pallet in enumerate(tour.pallets, 1):
@@ -97,7 +97,9 @@ def loading_sheet(tour: Tour) -> Listing:
         notes = ["front"] * tour.is_front(pallet) + ["turned"] * (abs(pallet.length - kind_of.length) > TOLERANCE)
         weight = kind_of.tare + sum(_measures(tour, pick)[1] for pick in pallet.goods)
         rows.append([order, pallet.id, pallet.product, stops, pallet.x, pallet.y, weight, ", ".join(notes)])
-    return Listing(["order", "pallet", "product", "for stops", *place, with_unit("weight", units.weight), "note"], rows)
+    return Listing(
+        ["load no.", "pallet", "product", "for stops", *place, with_unit("weight", units.weight), "note"], rows
+    )
 
 
 def manifest(tour: Tour) -> Listing:

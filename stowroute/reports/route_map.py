@@ -1,6 +1,6 @@
 """The map of a plan's routes, as a figure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ MOST_NAMES = 60
 SIDES = ((1, -1), (1, 1), (-1, 1), (-1, -1))
 
 
-def draw_map(axes: Axes, day: Day, names: bool = True) -> None:
+def draw_map(axes: Axes, day: Day, printable: Callable[[str], bool] = bool) -> None:
     points, sketch = flat_positions(day.instance)
     key = "A route's number marks its first stop, and its way back is dotted. The square is the depot"
     key += "; crosses are unserved." if day.plan.unserved else "."
@@ -35,8 +35,8 @@ def draw_map(axes: Axes, day: Day, names: bool = True) -> None:
         labels.append((str(tour.number), path[1], {"color": "white", "bbox": badge}))
     axes.plot(*points[[day.rows[e.customer] for e in day.plan.unserved if e.customer in day.rows]].T, "kx")
     axes.plot(*points[0], "ks", markersize=8)
-    if names and len(day.rows) <= MOST_NAMES:
-        labels += [(visible(name[:30]), points[row], {}) for name, row in day.rows.items()]
+    if len(day.rows) <= MOST_NAMES:
+        labels += [(visible(name[:30]), points[row], {}) for name, row in day.rows.items() if printable(name)]
     axes.margins(0.07)
     _place(axes, labels)
 

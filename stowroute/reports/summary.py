@@ -31,7 +31,9 @@ def priced_label(instance: Instance, price: str) -> str:
     return with_unit(label, unit and getattr(instance.units, unit))
 
 
-def outcome(instance: Instance, plan: Plan) -> str:
+def outcome(instance: Instance, plan: Plan, valid: bool = True) -> str:
+    if not valid:
+        return "invalid"
     served = len(instance.customers) - len(plan.unserved)
     return f"{plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from stowroute.instances.clock import to_the_minute
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plan import Pallet, Plan, Route
+from stowroute.instances.records import TOLERANCE
 from stowroute.reports.wording import short, with_unit
 
 Times = tuple[float, float, float]  # arrival, start of service, departure
@@ -91,8 +92,13 @@ class Tour:
 
     @cached_property
     def pallets(self) -> list[Pallet]:
-        """In loading order: from the cab to the door, so that none is in another's way."""
-        return sorted(self.route.pallets or (), key=lambda pallet: (pallet.x, pallet.y))
+        """In loading order: as listed or, if one would then be in another's way, from the cab to the door."""
+        listed = list(self.route.pallets or ())
+        blocked = any(
+            first.x > then.x and min(first.y + first.width - then.y, then.y + then.width - first.y) > TOLERANCE
+            for first, then in combinations(listed, 2)
+        )
+        return sorted(listed, key=lambda pallet: (pallet.x, pallet.y)) if blocked else listed
 
     @property
     def front_end(self) -> float | None:

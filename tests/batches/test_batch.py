@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -111,3 +112,18 @@ def test_a_batch_does_not_wait_for_ever(running, tmp_path, monkeypatch):
 def test_names_that_would_collide_are_told_apart():
     labels = file_labels(["day", "Day", "../x y", "night"], ["a/day.json", "b/Day.xlsx", "c", "d"])
     assert len({label.lower() for label in labels}) == 4 and labels[2:] == ["x-y", "night"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
+def test_ctrl_c_in_a_terminal_keeps_what_is_finished(five_plan, tmp_path):
+    with subprocess.Popen(
+        [sys.executable, "-m", "stowroute", "batch", FIVE, DAY, "-o", tmp_path, "--time-limit", "600", "--jobs", "2"],
+        stderr=subprocess.PIPE,
+        text=True,
+        process_group=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+    ) as process:
+        next(line for line in process.stderr if "optimal" in line)
+        os.killpg(process.pid, signal.SIGINT)
+        assert (process.wait(60), process.stderr.read()) == (130, "stowroute: interrupted\n")
+    assert "optimal" in (tmp_path / "results.csv").read_text()

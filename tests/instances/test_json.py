@@ -20,7 +20,7 @@ from tests.builders import DATA, FIVE, by_weight
         ({"travel.distance.2": [1, 2]}, r"travel\.distance\.2: has 2 entries"),
         ({"travel": None}, "depot: has no place"),
         ({"format": 2}, "later release"),
-        ({"customers.9.id": "x"}, "not a position in a list of 5"),
+        ({"customers.9.id": "x"}, "or a position in a list of 5"),
     ],
 )
 def test_bad_input_names_file_place_and_cause(overrides, message):

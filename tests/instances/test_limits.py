@@ -54,7 +54,7 @@ def test_sizes_are_checked_before_reading_or_unpacking(five, tmp_path):
         (
             FIVE,
             {"customers.0.goods.0.count": 10**9, "customers.0.goods.0.ready": True},
-            "pallets; the limit is 500,000",
+            "pallets; the limit is 250,000",
         ),
         (FIVE, {"customers.0.goods.0.count": 10**13}, "items; the limit is 1,000,000,000,000"),
         (FIVE, {"customers.0.service": 1e16}, "customers.0.service.*less than or equal"),
@@ -97,3 +97,22 @@ def test_a_wheelbase_in_metres_beside_a_hold_in_centimetres():
     axles = {"wheelbase": 4.2, "front_axle_to_hold": 1, "max_front_axle": 4000, "max_rear_axle": 8000}
     with pytest.raises(InputError, match=r"wheelbase .*same unit"):
         stowroute.read(BOXES, overrides={f"vehicle_types.*.{k}": v for k, v in axles.items()} | {"rules.axles": True})
+
+
+def test_countless_faults_are_cut_short(five, tmp_path):
+    with pytest.raises(InputError) as caught:
+        Instance(**fields(five) | {"travel": {"distance": [["x"] * 500] * 6}})
+    assert len(caught.value.faults) == 6
+    stowroute.write(five, tmp_path, format="csv")
+    with (tmp_path / "orders.csv").open("a") as orders:
+        orders.write("1,ambient,x,x,x\n" * 5000)
+    with pytest.raises(InputError, match="and 800 more faults"):
+        stowroute.read(tmp_path)
+
+
+def test_too_many_customers_in_a_table(five, tmp_path):
+    stowroute.write(five, tmp_path, format="csv")
+    with (tmp_path / "customers.csv").open("a") as customers:
+        customers.write("x\n" * 15_100)
+    with pytest.raises(InputError, match=r"customers\.csv: is past the limit of 15,000 customers"):
+        stowroute.read(tmp_path)

@@ -5,6 +5,7 @@ import io
 import random
 import re
 import subprocess
+import warnings
 import zipfile
 from datetime import datetime, time
 
@@ -23,6 +24,7 @@ EXAMPLES = [*(ROOT / "examples").glob("*.json"), *(DATA / "cases").glob("[!n]*.j
 
 
 def survives(instance, folder):
+    warnings.filterwarnings("ignore", ".*(no orders for|has no rows)")
     stowroute.write(instance, folder / "day.xlsx")
     stowroute.write(instance, folder / "day", format="csv")
     return stowroute.read(folder / "day.xlsx") == instance == stowroute.read(folder / "day")
@@ -204,7 +206,7 @@ def test_all_faults_come_at_once_each_with_its_cell(tmp_path):
         "customers.csv, row 2, column E (to): should be a time",
         "customers.csv, row 3, column D (from): is a bare number among clock times",
         "customers.csv, row 4, column F (service): should be greater than or equal to 0",
-        "customers.csv, row 6, column E (to): 02:00 is before the start at 07:00; for the next day, write 26:00",
+        "customers.csv, row 6, column E (to): is before 'from'",
         "customers.csv, row 7: has only one of lat and lon",
         "orders.csv, row 2, column E (weight): should be a number, not 'heavy'",
         "orders.csv, row 3, column B (product): unknown product 'chiled'; did you mean 'chilled'?",
@@ -332,3 +334,31 @@ def test_an_order_finds_its_customer_however_an_accent_is_encoded(tmp_path):
 def test_an_export_that_left_no_orders_is_not_an_empty_day(tmp_path):
     (saved(tmp_path) / "orders.csv").write_text("")
     assert "orders.csv: has no header row" in faults(tmp_path)
+
+
+def test_times_without_a_colon_are_not_silently_taken(tmp_path):
+    assert "E (to): is a time cell that holds 630 days" in faults(edited(tmp_path / "day.xlsx", E4=(630, "[h]:mm")))
+    for typed in ("0900", "9h30", "noon"):
+        assert "should be a time such as 7:30" in faults(saved(tmp_path / "day", put("customers", {(2, "to"): typed})))
+
+    def military(name, rows):
+        return cells(r"0?(\d+):(\d\d)", r"\1\2")(name, rows) if name == "customers" else rows
+
+    with pytest.warns(InputWarning, match="row 2, column D .*read as min from midnight"):
+        stowroute.read(saved(tmp_path / "day", military))
+
+
+@pytest.mark.parametrize(("right", "wrong"), [("max_weight", "max_wieght"), ("service", "Service (min)")])
+def test_a_misspelt_column_does_not_lift_its_limit(right, wrong, tmp_path):
+    with pytest.warns(InputWarning):
+        assert f"unknown column {wrong!r} (did you mean {right!r}?)" in faults(saved(tmp_path, cells(right, wrong)))
+
+
+def test_a_customer_without_orders_is_pointed_out(tmp_path):
+    with pytest.warns(InputWarning, match="no orders for '007'"):
+        stowroute.read(saved(tmp_path, lambda name, rows: [r for r in rows if (name, r[0]) != ("orders", "007")]))
+
+
+def test_a_record_can_be_set_by_its_id():
+    day = stowroute.read(ROOT / "examples/template-boxes.xlsx", overrides={"vehicle_types.van.count": 7})
+    assert [kind.count for kind in day.vehicle_types] == [1, 7]

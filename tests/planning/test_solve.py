@@ -82,7 +82,7 @@ def test_an_interruption_carries_the_best_plan():
 
 
 def test_a_plan_that_fails_validation_is_never_returned(five, monkeypatch):
-    monkeypatch.setattr("stowroute.planning.assembly.check", lambda *_: [stowroute.Violation("weight", "too heavy")])
+    monkeypatch.setattr("stowroute.validators.check.check", lambda *_: [stowroute.Violation("weight", "too heavy")])
     with pytest.raises(RuntimeError, match="too heavy"):
         stowroute.solve(five)
 

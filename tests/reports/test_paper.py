@@ -50,7 +50,10 @@ def test_the_tables_add_up_to_the_orders(planned, tmp_path):
     assert picked == {(c.id, line.product): line.count for c in day.customers for line in c.goods}
     first = [row for row in tables["loading sheet"] if row["route"] == 1]
     assert sum(row["weight kg"] for row in first) == pytest.approx(plan.routes[0].weight, abs=0.01)
-    assert [row["from cab cm"] for row in first] == sorted(pallet.x for pallet in plan.routes[0].pallets)
+    assert [row["from cab cm"] for row in first] == [pallet.x for pallet in plan.routes[0].pallets]
+    backwards = plan.routes[0].model_copy(update={"pallets": plan.routes[0].pallets[::-1]})
+    loading = sheets(day, plan.model_copy(update={"routes": (backwards,)}), tmp_path)["loading sheet"]
+    assert [row["from cab cm"] for row in loading] == sorted(pallet.x for pallet in backwards.pallets)
     assert tables["manifest"][1]["start"] == timedelta(minutes=int(plan.routes[0].stops[0].start))
 
 

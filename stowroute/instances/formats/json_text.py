@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from stowroute.errors import InputError
-from stowroute.instances.limits import MOST_NESTING, MOST_RECORDS, MOST_VALUES, ensure_within
+from stowroute.instances.limits import MOST_NESTING, MOST_RECORDS, MOST_VALUES, ensure_not_past, ensure_within
 from stowroute.instances.plan import Plan
 from stowroute.instances.records import Document
 
-LINE_WIDTH = 160
+LINE_WIDTH, MOST_FIELDS = 160, 1000
 _one_line = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
@@ -35,10 +35,11 @@ def parse(text: str) -> Any:
 def _ensure_within_limits(text: str) -> None:
     """By counting marks, since parsing a file that is past them would take minutes and gigabytes."""
     ensure_within(text.count(","), MOST_VALUES, "values")
-    ensure_within(text.count('"') // 2, 16 * MOST_RECORDS, "names and texts")
+    ensure_not_past(text.count('"') // 24, MOST_RECORDS, "objects and lists")  # each has a few names and texts
+    ensure_not_past((text.count("[") + text.count("{")) // 2, MOST_RECORDS, "objects and lists")  # some may be in texts
     marks = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = marks.translate(None, bytes(set(range(256)) - set(b'"[]{}'))).replace(b'""', b"")
-    ensure_within(len(marks) // 8, 4 * MOST_RECORDS, "objects and lists")
+    ensure_not_past(len(marks) // 32, MOST_RECORDS, "objects and lists")
     codes = np.frombuffer(marks, np.uint8)
     codes = codes[~np.logical_xor.accumulate(codes == ord('"')) & (codes != ord('"'))]
     opening = (codes == ord("[")) | (codes == ord("{"))
@@ -48,6 +49,7 @@ def _ensure_within_limits(text: str) -> None:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    ensure_within(len(pairs), MOST_FIELDS, "fields in one object")
     record = dict(pairs)
     if len(record) < len(pairs):
         name = Counter(name for name, _ in pairs).most_common(1)[0][0]

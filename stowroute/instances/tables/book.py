@@ -5,14 +5,16 @@ from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from stowroute.errors import warn
+from stowroute.errors import InputError, warn
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.faults import suggestion
 from stowroute.instances.tables import cells, numbers
 from stowroute.instances.tables.headers import columns_in, header_index, spellings
-from stowroute.instances.tables.layout import Column
+from stowroute.instances.tables.layout import Column, plain
 from stowroute.instances.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
 
+MOST_FAULTS = 1000  # after which reading on would tell nothing new
+SURELY_MEANT = 0.88  # the likeness of a header to a missing column
 MARKS = {"point": ".", "comma": ","}
 _WORDS = {"text": cells.text, "list": cells.names, "choice": cells.choice, "flag": cells.flag}
 
@@ -52,6 +54,8 @@ class Book:
 
     def refuse(self, spot: Spot, cause: str) -> Unread:
         self.faults.append(f"{self.place(spot)}: {cause}")
+        if len(self.faults) >= MOST_FAULTS:
+            raise InputError(*self.faults)
         return UNREAD
 
     def rows(self, table: str, columns: Mapping[str, Column]) -> Iterator[dict[str, tuple[Spot, Any]]]:
@@ -84,6 +88,9 @@ class Book:
         titles = {at: str(cell).strip()[:60] for at, cell in enumerate(header) if at not in used and not is_blank(cell)}
         for name in (name for name in absent if columns[name].required):
             self.refuse(Spot(table, number), f"has no column {name!r}{_rename(name, list(titles.values()))}")
+        for at, title in list(titles.items()):  # ignoring a misspelt limit would lift it
+            if hint := _hint(title, [name for name in absent if not columns[name].required], SURELY_MEANT):
+                self.refuse(Spot(table, number, at), f"unknown column {title!r}{hint}; rename it, or delete it")
         if sheet.delimiter:
             self._refuse_overlong(table, len(header), body)
             filled = {at for at in filled if at < len(header)}
@@ -123,6 +130,12 @@ class Book:
         for spots in self._moments.values():
             for spot in spots[False] if spots[True] else ():
                 self.refuse(spot, "is a bare number among clock times; write it as one, such as 8:00")
+        bare = [spots[False][0] for spots in self._moments.values() if not spots[True]]
+        for spot in bare if len(bare) < len(self._moments) else ():
+            unit = self.time_unit or "min"
+            warn(
+                f"{self.place(spot)}: a bare number is read as {unit} from midnight; half past six is 6:30", self.source
+            )
 
     def _in_units(self, seconds: float) -> float:
         if not (scale := seconds_in(self.time_unit or "min")):
@@ -169,8 +182,8 @@ def _is_wordy(header: Any) -> bool:
     return isinstance(header, str) and cells.choice(header) in names
 
 
-def _hint(title: str, absent: list[str]) -> str:
-    hint = suggestion(title.split("(")[0].strip(), absent, cutoff=0.8)
+def _hint(title: str, absent: list[str], likeness: float = 0.8) -> str:
+    hint = suggestion(plain(title.split("(")[0].split("[")[0]), absent, likeness)
     return hint and f" ({hint.removeprefix('; ')})"
 
 

@@ -13,7 +13,8 @@ from stowroute.instances.tables.sheet import Padded, quoted, unquoted
 # The words that spreadsheets in western Europe save, beside English ones.
 FLAGS = dict.fromkeys("yes y true 1 x ja wahr waar oui vrai si sí verdadero vero sim".split(), True)  # noqa: SIM905
 FLAGS |= dict.fromkeys("no n false 0 nein falsch nee onwaar non faux falso não".split(), False)  # noqa: SIM905
-SPEEDS = {"km/h": "km", "kmh": "km", "kph": "km", "mph": "mi"}
+LAST_CELL_SECOND = 48 * 3600
+SPEEDS = {"km/h": "km", "km/hr": "km", "kmh": "km", "kph": "km", "mph": "mi"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _HOUR = re.compile(r"(\d{1,2})()()\s*([ap])\.?\s?m\.?", re.IGNORECASE)
 _DAY_ZERO = datetime(1899, 12, 31)  # a spreadsheet stores 26:00 as two o'clock on the day after this
@@ -81,6 +82,10 @@ def clock_seconds(cell: Any) -> float | None:
     if isinstance(cell, datetime) and cell.year <= 1900:
         cell = max(cell - _DAY_ZERO, cell - cell.replace(hour=0, minute=0, second=0, microsecond=0))
     if isinstance(cell, timedelta):
+        if cell.total_seconds() > LAST_CELL_SECOND:  # a spreadsheet takes a bare number in a time cell for days
+            raise ValueError(
+                f"is a time cell that holds {cell / timedelta(1):g} days; type a time with a colon, as 6:30"
+            )
         return cell.total_seconds()
     if isinstance(cell, date):
         raise ValueError(f"has a date, {cell}; give the time of day alone, and 26:00 for 2:00 on the next day")
@@ -91,6 +96,10 @@ def clock_seconds(cell: Any) -> float | None:
         if not half or 1 <= hours <= 12:
             hours = hours % 12 + 12 * (half == "p") if half else hours
             return hours * 3600 + int(match[2] or 0) * 60 + float((match[3] or "0").replace(",", "."))
-    if match or ":" in cell:
+    if (
+        match
+        or ":" in cell
+        or not re.fullmatch(r"(?!0\d{3}$)[+\-\u2212]?[\d.,][\d.,'\u2019\s]*(e[+-]?\d+)?", cell.strip().lower())
+    ):
         raise ValueError(f"should be a time such as 7:30, 07:30:00 or 7:30 AM, not {cell.strip()!r:.40}")
     return None

@@ -32,7 +32,9 @@ CUSTOMERS = {
     "id": Column("text", "The customer's name or number. Each is listed once.", ("customer", "customer_id"), True),
     **PLACE,
     "from": Column("moment", "Earliest start of service, such as 7:30. Empty: any time.", ("window_start", "opens")),
-    "to": Column("moment", "Latest start of service. 2:00 on the next day is 26:00.", ("window_end", "closes")),
+    "to": Column(
+        "moment", "Latest start of service. 2:00 on the next day is 26:00.", ("window_end", "closes", "until")
+    ),
     "service": Column("duration", "Time spent at the stop, such as 15 or 0:15. Empty: 0.", ("service_time",)),
     "weight": _number("Weight of the whole order. With boxes, leave it empty to add up their weights."),
     "vehicle_types": Column("list", "The only vehicle types that may come, between commas. Empty: any."),
@@ -82,7 +84,7 @@ VEHICLES = {
     "length": _number("Inside the hold, from the cab to the door."),
     "width": _number("Inside the hold."),
     "height": _number("Inside the hold. Only boxes need it."),
-    "max_weight": _number("Payload, with the pallets' tare. Empty: no limit."),
+    "max_weight": _number("Payload, with the pallets' tare. Empty: no limit.", "payload"),
     "max_volume": _number("Most volume of goods. Empty: no limit but the hold."),
     "fixed_cost": _number("Cost of using one for the day. Empty: 0."),
     "distance_cost": _number("Cost of each unit of distance. Empty: 1."),

@@ -11,8 +11,6 @@ from stowroute.instances.tables.headers import TITLE_ROWS
 from stowroute.instances.tables.layout import NO_ROAD, plain
 from stowroute.instances.tables.sheet import Unreadable, is_blank
 
-MOST_FAULTS = 1000
-
 
 def read_matrix(book: Book, table: str, places: Sequence[str]) -> list[list[Any]]:
     """In the order of `places`. A faulty cell is noted, and left as no road."""
@@ -37,7 +35,7 @@ def read_matrix(book: Book, table: str, places: Sequence[str]) -> list[list[Any]
         row = by_number[start.row] if start else ()
         if start and sheet.delimiter and not all(map(is_blank, row[len(header) :])):
             book.refuse(Spot(table, start.row), f"has {len(row)} cells, and the header {len(header)}")
-        for destination, end in enumerate(columns if len(book.faults) < MOST_FAULTS else ()):
+        for destination, end in enumerate(columns):
             if start and end and end.column is not None:
                 cell = row[end.column] if end.column < len(row) else None
                 spot = Spot(table, start.row, end.column)

@@ -10,7 +10,7 @@ from typing import Any
 
 from stowroute.errors import InputError, warn
 from stowroute.instances import limits
-from stowroute.instances.clock import clock_text, seconds_in
+from stowroute.instances.clock import seconds_in
 from stowroute.instances.faults import FAULT, suggestion
 from stowroute.instances.tables import cells, layout
 from stowroute.instances.tables.book import MARKS, UNREAD, Book, Spot
@@ -125,13 +125,8 @@ class Reading:
         if "from" not in place and "to" not in place:
             return
         opens, closes = place.pop("from", 0), place.pop("to", limits.LARGEST_NUMBER)
-        if end and UNREAD not in (opens, closes) and 0 <= closes < opens <= limits.LARGEST_NUMBER:
-            scale = seconds_in(self.book.time_unit or "min") if self.book.has_clock else None
-            if scale:
-                times = (clock_text(round(time * scale)) for time in (closes, opens, closes + 86_400 / scale))
-                closes = self.book.refuse(
-                    end, "{} is before the start at {}; for the next day, write {}".format(*times)
-                )
+        if end and UNREAD not in (opens, closes) and 0 <= closes < opens and self.book.has_clock:
+            closes = self.book.refuse(end, "is before 'from'; five in the afternoon is 17:00, and two at night 26:00")
         place["window"] = [opens, closes]
 
     def _orders(self) -> None:
@@ -155,6 +150,9 @@ class Reading:
             elif name is not UNREAD and (rows or not self.book.faults):
                 hint = suggestion(name, rows) if len(self.book.faults) < 200 else ""
                 self.book.refuse(spots["customer"], f"unknown customer {name!r:.60}{hint}")
+        if (idle := [repr(name) for name, at in rows.items() if field not in customers[at]]) and not self.book.faults:
+            listed = ", ".join(idle[:10]) + f" and {len(idle) - 10} more" * (len(idle) > 10)
+            warn(f"no orders for {listed}, who will be visited all the same", self.book.source)
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -211,5 +209,5 @@ def _ensure_tables(sheets: Mapping[str, Sheet]) -> None:
     needed += ["distance"] * ("time" in sheets)
     if missing := [table for table in needed if table not in sheets]:
         raise InputError(*(f"has no sheet or CSV file named {table!r}" for table in missing))
-    if (rows := len(sheets["customers"].rows)) > limits.MOST_CUSTOMERS + 30:
-        raise InputError(f"{sheets['customers'].label}: {limits.past(rows - 1, limits.MOST_CUSTOMERS, 'customers')}")
+    for table, sheet in sheets.items():
+        limits.ensure_rows(table, sheet.label, len(sheet.rows))

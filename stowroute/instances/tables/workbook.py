@@ -11,11 +11,12 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
+from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import range_boundaries
 
 from stowroute.errors import InputError, warn
-from stowroute.instances.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, ensure_size, ensure_within
+from stowroute.instances import limits
 from stowroute.instances.tables import layout
 from stowroute.instances.tables.sheet import Padded, Row, Sheet, Table, Unreadable, column_letters, filled_rows
 
@@ -26,30 +27,51 @@ MERGED = Unreadable("is merged with a number above it; unmerge the cells and giv
 
 def read(data: bytes, source: object) -> dict[str, Sheet]:
     try:
+        ensure_size(data)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            ensure_size(sum(part.file_size for part in archive.infolist()), MOST_TABLE_BYTES, " when unpacked")
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError("is not an .xlsx workbook; save it as one")
-            _ensure_small(archive)
+            for name in (name for name in archive.namelist() if not name.startswith(("xl/worksheets/", "xl/media/"))):
+                limits.ensure_not_past(archive.read(name).count(b"<") // 4, limits.MOST_RECORDS, f"entries in {name}")
             uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
-        return _sheets(data, source, uncalculated)
+            return _sheets(data, _sheet_sources(archive), source, uncalculated)
     except (InputError, MemoryError, Warning):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         raise InputError(f"is a damaged workbook ({type(error).__name__}: {str(error)[:80]})") from None
 
 
-def _ensure_small(archive: zipfile.ZipFile) -> None:
+def ensure_size(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(part.file_size for part in archive.infolist())
+    limits.ensure_size(unpacked, limits.MOST_TABLE_BYTES, " when unpacked")
+
+
+def _sheet_sources(archive: zipfile.ZipFile) -> dict[str, bytes]:
+    """Each sheet's XML by its name. The streaming reader tells neither of formulas nor of merged cells."""
+    (index := WorkbookParser(archive, "xl/workbook.xml", keep_links=False)).parse()
+    sheets = [(sheet.name, link.target) for sheet, link in index.find_sheets()]
+    parts = {target: archive.read(target) for target in {target for _, target in sheets}}
+    limits.ensure_size(sum(len(parts[target]) for _, target in sheets), limits.MOST_TABLE_BYTES, " when unpacked")
+    for name, target in sheets:
+        _ensure_small(layout.table_named(name), f"sheet {name}", parts[target])
+    return {name: parts[target] for name, target in sheets}
+
+
+def _ensure_small(table: str | None, label: str, xml: bytes) -> None:
     """Counting in the raw XML takes a second, where parsing to find the same would take minutes."""
-    for name in (name for name in archive.namelist() if name.endswith(".xml")):
-        xml = archive.read(name)
-        if not name.startswith("xl/worksheets/"):
-            ensure_within(xml.count(b"<"), 20 * MOST_ROWS, f"entries in {name}")
-        elif xml.count(b"</v>") + xml.count(b"</is>") > MOST_ROWS:
-            ensure_within(xml.count(b"</row>"), MOST_ROWS, "rows in one sheet")
+    filled = xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>") - xml.count(b"<v></v></c></row>")
+    if table:
+        limits.ensure_rows(table, label, filled)
+    if xml.count(b"<row") > LAST_ROW + 1 or xml.count(b"<c") > limits.MOST_SHEET_CELLS:
+        raise _too_many(label)
 
 
-def _sheets(data: bytes, source: object, uncalculated: bool) -> dict[str, Sheet]:
+def _too_many(label: str) -> InputError:
+    return InputError(f"{label}: is past the limit of {limits.MOST_ROWS:,} rows or {limits.MOST_SHEET_CELLS:,} cells")
+
+
+def _sheets(data: bytes, sources: dict[str, bytes], source: object, uncalculated: bool) -> dict[str, Sheet]:
     def opened(values: bool) -> Any:
         return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
 
@@ -61,9 +83,7 @@ def _sheets(data: bytes, source: object, uncalculated: bool) -> dict[str, Sheet]
             continue
         if table in sheets:
             raise InputError(f"{label}: is a second {table} table, beside {sheets[table].label}")
-        with stored._get_source() as part:  # the streaming reader tells neither of formulas nor of merged cells
-            xml = part.read()
-        computed = set()
+        xml, computed = sources[stored.title], set()
         if re.search(rb"<(\w+:)?f[ >/]", xml):
             formulas = formulas or opened(values=False)
             computed = {
@@ -82,8 +102,8 @@ def _cells(stored: Any) -> Iterator[Row]:
     cells = 0
     for number, row in enumerate(stored.iter_rows(), 1):
         cells += len(row)
-        if number > LAST_ROW or cells > MOST_CELLS:
-            raise InputError(f"sheet {stored.title}: is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
+        if number > LAST_ROW or cells > limits.MOST_SHEET_CELLS:
+            raise _too_many(f"sheet {stored.title}")
         if row:
             yield number, row
 
@@ -107,7 +127,7 @@ def _fill_merged(rows: list[Row], ranges: list[bytes]) -> None:
     work = 0
     for left, top, _, bottom in map(range_boundaries, map(bytes.decode, ranges)):
         assert left and top and bottom
-        ensure_within(work := work + bottom - top, MOST_CELLS // 4, "merged cells")
+        limits.ensure_not_past(work := work + bottom - top, limits.MOST_SHEET_CELLS, "merged cells")
         if len(first := by_number.get(top, ())) < left or (value := first[left - 1]) is None:
             continue
         for cells in filter(None, map(by_number.get, range(top + 1, bottom + 1))):
@@ -117,6 +137,8 @@ def _fill_merged(rows: list[Row], ranges: list[bytes]) -> None:
 
 def render(tables: Mapping[str, Table]) -> bytes:
     for name, table in tables.items():
+        if len(table.rows) * len(table.header) > limits.MOST_SHEET_CELLS:
+            raise InputError(f"cannot be written: {name} is past a sheet's limit of {limits.MOST_SHEET_CELLS:,} cells")
         if any(isinstance(value, str) and len(value) > LONGEST_CELL for row in table.rows for value in row):
             raise InputError(f"cannot be written: a cell of {name} is past Excel's {LONGEST_CELL:,} characters")
     book = Workbook(write_only=True)

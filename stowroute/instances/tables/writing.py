@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
-from stowroute.instances.clock import LAST_SECOND, seconds_in
+from stowroute.instances.clock import seconds_in
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.tables import cells, layout
@@ -69,18 +69,14 @@ def _storing(instance: Instance, places: list[dict[str, Any]]) -> Callable[[Any,
     scale = seconds_in(instance.units.time) or 0
 
     def is_clock(time: float) -> bool:
-        return bool(scale) and time * scale < LAST_SECOND and round(time * scale) / scale == time
+        return bool(scale) and time * scale <= cells.LAST_CELL_SECOND and round(time * scale) / scale == time
 
-    def times(group: list[dict[str, Any]]) -> list[float]:
-        return [place[name] for place in group for name in ("from", "to", "latest") if name in place]
-
-    by_clock = {True: all(map(is_clock, times(places[:1]))), False: all(map(is_clock, times(places[1:])))}
-    of_depot = (layout.SETTINGS["depot.from"], layout.SETTINGS["depot.to"])
+    by_clock = all(is_clock(place[name]) for place in places for name in ("from", "to", "latest") if name in place)
 
     def store(value: Any, column: Column) -> Any:
         if value is None:
             return None
-        if column.kind == "moment" and by_clock[column in of_depot]:
+        if column.kind == "moment" and by_clock:
             return timedelta(seconds=round(value * scale))
         if column.kind == "flag":
             return "yes" if value else "no"

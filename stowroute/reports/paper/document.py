@@ -29,7 +29,9 @@ def render(day: Day) -> bytes:
 
 
 def _overview(pages: Pages, day: Day) -> None:
-    pages.start(day.title, f"{outcome(day.instance, day.plan)}; {headline(day.instance, day.plan)}", "The day")
+    pages.start(
+        day.title, f"{outcome(day.instance, day.plan, not day.faults)}; {headline(day.instance, day.plan)}", "The day"
+    )
     if day.faults:
         pages.paragraph("This plan is invalid. Do not load it.", 11, bold=True)
         pages.paragraph("\n".join(day.faults[:50]))
@@ -38,7 +40,7 @@ def _overview(pages: Pages, day: Day) -> None:
         _table(pages, day, lists.unserved(day))
     with images.styled():
         figure = Figure(figsize=(WIDTH / 25.4, MAP_HEIGHT / 25.4))
-        draw_map(figure.add_axes((0.005, 0.08, 0.99, 0.915)), day, names=all(map(pages.is_simple, day.rows)))
+        draw_map(figure.add_axes((0.005, 0.08, 0.99, 0.915)), day, pages.is_simple)
         picture = images.rendered(figure, "png", dpi=200)
     pages.need(MAP_HEIGHT)
     pages.pdf.image(io.BytesIO(picture), LEFT, pages.y, WIDTH, MAP_HEIGHT)

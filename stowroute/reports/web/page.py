@@ -37,7 +37,7 @@ def render(day: Day) -> bytes:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
         day=day,
-        outcome=outcome(day.instance, day.plan),
+        outcome=outcome(day.instance, day.plan, not day.faults),
         headline=headline(day.instance, day.plan),
         sketch=SKETCH * sketch,
         ticks=_ticks(day, *span),
