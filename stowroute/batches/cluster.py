@@ -17,7 +17,7 @@ Argument = TypeVar("Argument")
 CONNECT_SECONDS = 15
 WORKERLESS_SECONDS = 120  # after which a cluster is given up
 POLL = 0.25
-_WORKER_VARIABLES = re.compile(r"DASK_\w+|MALLOC_TRIM_THRESHOLD_|\w+_NUM_THREADS|PYTHONHASHSEED")
+_WORKER_VARIABLES = re.compile(r"_*DASK_\w+|MALLOC_TRIM_THRESHOLD_|\w+_NUM_THREADS|PYTHONHASHSEED")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import Any
 
 from stowroute.batches.results import COLUMNS, BatchResult, comparison
 from stowroute.batches.runs import Run
-from stowroute.instances.files import write
+from stowroute.instances.export import write
 from stowroute.instances.plan import Plan
 from stowroute.instances.saving import PathLike, ensure_writable, make_folder, write_bytes
 from stowroute.instances.tables import csv_folder

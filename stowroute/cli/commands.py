@@ -13,7 +13,8 @@ from stowroute.cli.outputs import Outputs, ensure_reports, write_reports
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.cli.terminal import remark, say
 from stowroute.errors import InputError, Interrupted, blaming
-from stowroute.instances.files import format_for, read_instance
+from stowroute.instances.export import format_for
+from stowroute.instances.files import read_instance
 from stowroute.instances.instance import Instance
 from stowroute.instances.overrides import parse_setting
 from stowroute.instances.plan import Plan

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stowroute.cli.terminal import remark, say
 from stowroute.errors import InputError, blaming
-from stowroute.instances.files import format_for, write
+from stowroute.instances.export import format_for, write
 from stowroute.instances.formats import krebs_plan
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan

@@ -95,7 +95,7 @@ def _describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str
     elif kind == "value_error":
         cause = str(fault["ctx"]["error"])
     elif kind == "too_long":
-        cause = f"should have {fault['ctx']['max_length']} entries, not {fault['ctx']['actual_length']}"
+        cause = f"should have no more than {fault['ctx']['max_length']} entries, not {len(value)}"
     else:
         cause = _CAUSES.get(kind, fault["msg"].removeprefix("Input "))
         if not isinstance(value, dict | list | tuple):

@@ -1,4 +1,4 @@
-"""Reading and writing files. A file's format is recognised from its content."""
+"""Reading files. A file's format is recognised from its content."""
 
 import csv
 import os
@@ -16,13 +16,11 @@ from stowroute.instances.limits import MOST_ROWS, MOST_TEXT_BYTES, ensure_size, 
 from stowroute.instances.overrides import override
 from stowroute.instances.plan import Plan
 from stowroute.instances.presets import preset_rules
-from stowroute.instances.saving import PathLike, write_bytes
+from stowroute.instances.saving import PathLike
 from stowroute.instances.tables import csv_folder, layout
 from stowroute.instances.tables.reading import Reading
-from stowroute.instances.tables.writing import tables_of
 
 TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
-REPORT_SUFFIXES = (".xlsx", ".xls", ".ods", ".csv", ".pdf", ".html", ".htm", ".png", ".svg", ".geojson")
 
 
 def read(path: PathLike, *, rules: str | None = None, overrides: Mapping[str, Any] | None = None) -> Any:
@@ -36,7 +34,7 @@ def read(path: PathLike, *, rules: str | None = None, overrides: Mapping[str, An
         if _is_plan(fields):
             return Plan(**fields)
         with explained:
-            instance = changed(fields, rules, overrides or {})
+            instance = _changed(fields, rules, overrides or {})
         return instance
 
 
@@ -46,7 +44,7 @@ def read_instance(path: PathLike, rules: str | None = None, overrides: Mapping[s
     return instance
 
 
-def changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:
+def _changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:
     override(fields, overrides)
     if rules is not None:  # after the overrides, which may give the unit of length; they still have the last word
         unruled: dict[str, Any] = fields | {"rules": {}}
@@ -66,7 +64,7 @@ def _fields(path: PathLike) -> tuple[dict[str, Any], AbstractContextManager[None
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old .xls workbook, or has a password; save it as a plain .xlsx")
     else:
-        text = as_text(data, path)
+        text = _bounded(as_text(data, path))
         del data
         return _text_fields(text, Path(path)), nullcontext()
     reading = Reading(sheets, path)
@@ -78,7 +76,6 @@ def _text_fields(text: str, path: Path) -> dict[str, Any]:
         if isinstance(fields := json_text.parse(text), dict):
             return fields
         raise InputError("should hold one JSON object with named fields, not a list")
-    _ensure_short(text)
     for reader in TEXT_FORMATS:
         if reader.recognises(text):
             return dict(reader.parse(text))
@@ -91,9 +88,11 @@ def _text_fields(text: str, path: Path) -> dict[str, Any]:
     )
 
 
-def _ensure_short(text: str) -> None:
-    ensure_size(len(text), MOST_TEXT_BYTES)
-    ensure_within(text.count("\n"), MOST_ROWS, "lines")
+def _bounded(text: str) -> str:
+    if not json_text.recognises(text):  # which has limits of its own
+        ensure_size(len(text), MOST_TEXT_BYTES)
+        ensure_within(text.count("\n"), MOST_ROWS, "lines")
+    return text
 
 
 def _is_plan(fields: Any) -> bool:
@@ -103,12 +102,11 @@ def _is_plan(fields: Any) -> bool:
 def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
     """A plan in Stowroute's JSON or, given its instance, in the format of Krebs et al."""
     with blaming(path):
-        text = read_text(path)
+        text = _bounded(read_text(path))
         if json_text.recognises(text):
             if _is_plan(fields := json_text.parse(text)):
                 return Plan(**fields)
             raise InputError("is not a plan: it has no routes")
-        _ensure_short(text)
         if not krebs_plan.recognises(text):
             raise InputError("line 1: is not a plan in a known format: JSON or Krebs et al.")
         if instance is None:
@@ -119,9 +117,7 @@ def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
 def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
     """Routes for `load` or `start`: from a plan, VROOM's output, a VRPLIB solution or a plain list of stops."""
     with blaming(path):
-        text = read_text(path)
-        if not json_text.recognises(text):
-            _ensure_short(text)
+        text = _bounded(read_text(path))
         if json_text.recognises(text):
             data = json_text.parse(text)
             if routes.is_vroom(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:
@@ -137,46 +133,3 @@ def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
                 raise InputError(f"is not a list of stops: {error}") from None
         as_places(instance, given)
         return given
-
-
-def format_for(document_type: type, path: PathLike) -> str:
-    """The format that a name asks for: json, xlsx, or csv for a folder."""
-    suffix = Path(path).suffix.lower()
-    if document_type is Instance and (os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))):
-        return "csv"
-    if document_type is Instance and suffix == ".xlsx":
-        return "xlsx"
-    if suffix not in REPORT_SUFFIXES:
-        return "json"
-    if document_type is Instance:
-        cause = "an instance is saved as .json, as .xlsx, or as a folder of CSV files"
-    else:
-        cause = "a plan is saved as JSON; a report gives it in other forms"
-    raise InputError(f"cannot be written: {cause}", source=str(path))
-
-
-def write(
-    document: Plan | Instance, path: PathLike, *, format: str | None = None, instance: Instance | None = None
-) -> None:
-    """Saves a plan as JSON, or an instance as JSON, a workbook or a folder of CSV files, by the name in `path`.
-
-    `format` overrules the name: json, xlsx, csv or, for a box plan with its `instance`, krebs.
-    """
-    with blaming(path):
-        format = format or format_for(Instance if isinstance(document, Instance) else Plan, path)
-        if format == "json" and isinstance(document, Plan | Instance):
-            write_bytes(path, json_text.render(document).encode(errors="backslashreplace"))
-        elif format == "krebs" and isinstance(document, Plan) and instance is not None:
-            write_bytes(path, krebs_plan.render(document, instance).encode(errors="backslashreplace"))
-        elif format == "csv" and isinstance(document, Instance):
-            csv_folder.write(tables_of(document), path)
-        elif format == "xlsx" and isinstance(document, Instance):
-            from stowroute.instances.tables import workbook
-
-            data = workbook.render(tables_of(document))
-            workbook.ensure_size(data)  # or it could not be read again
-            write_bytes(path, data)
-        else:
-            raise InputError(
-                "write takes an instance as json, xlsx or csv; a plan as json or, with its instance, krebs"
-            )

@@ -22,6 +22,7 @@ MOST_LINES = 200_000  # of all orders together
 MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_000}
 MOST_ITEMS = 10**12  # on one line of goods
 MOST_PIECES = 250_000  # boxes, or pallets, in a day
+MOST_BOXES, MOST_PALLETS = 5000, 1000  # in one vehicle
 
 
 def past(amount: float, most: float, things: str) -> str:

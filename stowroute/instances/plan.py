@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
+from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS
 from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
 
 # A sum of the instance's numbers may be larger than any one of them.
@@ -78,8 +79,8 @@ class Route(Record):
     side_offset: Total | None = None
     axle_loads: AxleLoads | None = None  # on leaving the depot
     stops: tuple[Stop, ...]
-    pallets: tuple[Pallet, ...] | None = None
-    boxes: tuple[Box, ...] | None = None
+    pallets: Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)] | None = None
+    boxes: Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)] | None = None
 
     @property
     def mixed_orders(self) -> int:

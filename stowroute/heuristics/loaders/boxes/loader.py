@@ -15,12 +15,12 @@ from stowroute.heuristics.loaders.boxes.cargo import BoxCargo
 from stowroute.heuristics.loaders.boxes.inspection import unsound_contacts
 from stowroute.heuristics.loaders.boxes.tables import new_cargo
 from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict, most_pieces
+from stowroute.instances.limits import MOST_BOXES
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
 
-MOST_BOXES = 5000  # in one vehicle
 HABITS = Habits(
     tries=8, tries_alone=4, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15
 )

@@ -1,0 +1,57 @@
+"""Saving a plan or an instance in the format that its name asks for."""
+
+import os
+from pathlib import Path
+
+from stowroute.errors import InputError, blaming
+from stowroute.instances.formats import json_text, krebs_plan
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.instances.saving import PathLike, write_bytes
+from stowroute.instances.tables import csv_folder
+from stowroute.instances.tables.writing import tables_of
+
+REPORT_SUFFIXES = (".xlsx", ".xls", ".ods", ".csv", ".pdf", ".html", ".htm", ".png", ".svg", ".geojson")
+
+
+def format_for(document_type: type, path: PathLike) -> str:
+    """The format that a name asks for: json, xlsx, or csv for a folder."""
+    suffix = Path(path).suffix.lower()
+    if document_type is Instance and (os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))):
+        return "csv"
+    if document_type is Instance and suffix == ".xlsx":
+        return "xlsx"
+    if suffix not in REPORT_SUFFIXES:
+        return "json"
+    if document_type is Instance:
+        cause = "an instance is saved as .json, as .xlsx, or as a folder of CSV files"
+    else:
+        cause = "a plan is saved as JSON; a report gives it in other forms"
+    raise InputError(f"cannot be written: {cause}", source=str(path))
+
+
+def write(
+    document: Plan | Instance, path: PathLike, *, format: str | None = None, instance: Instance | None = None
+) -> None:
+    """Saves a plan as JSON, or an instance as JSON, a workbook or a folder of CSV files, by the name in `path`.
+
+    `format` overrules the name: json, xlsx, csv or, for a box plan with its `instance`, krebs.
+    """
+    with blaming(path):
+        format = format or format_for(Instance if isinstance(document, Instance) else Plan, path)
+        if format == "json" and isinstance(document, Plan | Instance):
+            write_bytes(path, json_text.render(document).encode(errors="backslashreplace"))
+        elif format == "krebs" and isinstance(document, Plan) and instance is not None:
+            write_bytes(path, krebs_plan.render(document, instance).encode(errors="backslashreplace"))
+        elif format == "csv" and isinstance(document, Instance):
+            csv_folder.write(tables_of(document), path)
+        elif format == "xlsx" and isinstance(document, Instance):
+            from stowroute.instances.tables import workbook
+
+            data = workbook.render(tables_of(document))
+            workbook.ensure_size(data)  # or it could not be read again
+            write_bytes(path, data)
+        else:
+            raise InputError(
+                "write takes an instance as json, xlsx or csv; a plan as json or, with its instance, krebs"
+            )
