@@ -42,15 +42,16 @@ def state_of(day: Path, plan: Path) -> str:
 
 def kills(day: Path, scratch: Path, options: argparse.Namespace) -> None:
     dice, states = random.Random(0), Counter[str]()
-    for _ in range(20):
+    for step in range(20):
         with solving(day, scratch / "plan.json", *options.flags) as process:
-            time.sleep(dice.uniform(0, options.seconds))
+            time.sleep((step + dice.random()) / 20 * options.seconds)
             process.kill()
         states[state_of(day, scratch / "plan.json")] += 1
     print(f"20 runs killed within {options.seconds:g} s; the plan file: {dict(states)}")
 
 
 def signals(day: Path, scratch: Path, options: argparse.Namespace) -> None:
+    solving(day, scratch / "plan.json", "--time-limit", "1").wait()  # compiles
     for step in range(1, 7):
         number, after = (signal.SIGINT, signal.SIGTERM)[step % 2], options.seconds * (step / 6) ** 2
         with solving(day, scratch / "plan.json", *options.flags) as process:

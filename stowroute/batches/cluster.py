@@ -16,7 +16,7 @@ Argument = TypeVar("Argument")
 
 CONNECT_SECONDS = 15
 WORKERLESS_SECONDS = 120  # after which a cluster is given up
-POLL = 0.25
+POLL = 0.1
 _WORKER_VARIABLES = re.compile(r"_*DASK_\w+|MALLOC_TRIM_THRESHOLD_|\w+_NUM_THREADS|PYTHONHASHSEED")
 
 
@@ -86,8 +86,6 @@ def completed(
     Only a few more are sent than the workers can take, so memory does not grow with their number. Dask repeats a call
     whose worker has died.
     """
-    from distributed import wait
-
     waiting, running, manned = iter(arguments), dict[Any, Argument](), time.monotonic()
     try:
         while True:
@@ -99,8 +97,7 @@ def completed(
                 return
             if time.monotonic() - manned > WORKERLESS_SECONDS:
                 raise InputError(f"the cluster has had no worker for {WORKERLESS_SECONDS} s; finished plans are kept")
-            with suppress(Exception):  # the time is up, or a call has failed, which is told below
-                wait(list(running), POLL, return_when="FIRST_COMPLETED")
+            time.sleep(POLL)  # Dask's `wait` needs a default client, which would be the whole program's
             for future in [future for future in running if future.done()]:
                 try:
                     result = future.result(timeout=2 * CONNECT_SECONDS)

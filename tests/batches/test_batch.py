@@ -109,6 +109,15 @@ def test_a_batch_does_not_wait_for_ever(running, tmp_path, monkeypatch):
         stowroute.batch(FIVE, tmp_path / "other", scheduler=address)
 
 
+def test_waiting_leaves_the_processor_to_the_workers(running, monkeypatch):
+    asked = []
+    monkeypatch.setattr(cluster, "_threads", lambda client: asked.append(client) or 2)
+    with cluster.connected(running[0], 0) as client:
+        began = time.monotonic()
+        assert list(cluster.completed(client, time.sleep, [1])) == [(1, None)]
+    assert len(asked) <= (time.monotonic() - began) / cluster.POLL + 2
+
+
 def test_names_that_would_collide_are_told_apart():
     labels = file_labels(["day", "Day", "../x y", "night"], ["a/day.json", "b/Day.xlsx", "c", "d"])
     assert len({label.lower() for label in labels}) == 4 and labels[2:] == ["x-y", "night"]

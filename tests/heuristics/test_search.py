@@ -57,7 +57,8 @@ def test_random_days_are_served_and_improved(build, seed):
 
 @pytest.mark.parametrize("operator", OPERATORS)
 def test_each_operator_alone_improves_the_first_plan(operator):
-    instance = by_weight([(number * 7 % 31, number * 11 % 37, 1) for number in range(60)])
+    fleet = [{}, {"max_weight": 15, "fixed_cost": 10}] if operator == "fleet" else [{}]
+    instance = by_weight([(number * 7 % 31, number * 11 % 37, 1) for number in range(60)], fleet)
     tuning = Tuning.of(**dict.fromkeys(OPERATORS, 0) | {operator: 1}, recombine=False, neighbours=False)
     plan = Engine(instance, Options(iterations=3000, workers=1, tuning=tuning), (), time.monotonic()).run()
     assert plan.cost < search(instance, 0).cost

@@ -68,18 +68,10 @@ def _shortest(cargo: PalletCargo, count: int, vehicle: int) -> int:
             for other in range(index + 1, count):
                 first, second = pallets[index], pallets[other]
                 if second.shape < first.shape:
-                    first.shape, second.shape, first.area, second.area = (
-                        second.shape,
-                        first.shape,
-                        second.area,
-                        first.area,
-                    )
-                    first.length, second.length, first.width, second.width = (
-                        second.length,
-                        first.length,
-                        second.width,
-                        first.width,
-                    )
+                    first.shape, second.shape = second.shape, first.shape
+                    first.area, second.area = second.area, first.area
+                    first.length, second.length = second.length, first.length
+                    first.width, second.width = second.width, first.width
                     first.rotate, second.rotate = second.rotate, first.rotate
         reseed(cargo.layout.dice, 0, 0)
         known.key, known.length, used = np.int64(key), hold.length + 1, 0
