@@ -36,9 +36,9 @@ def compare_replanning(instance: stowroute.Instance, plan: stowroute.Plan, optio
         kinds[r.vehicle_type].fixed_cost + kinds[r.vehicle_type].distance_cost * r.distance for r in loaded.values()
     )
     rest = new.cost - sunk - instance.costs.mixed_order * sum(route.mixed_orders for route in loaded.values())
-    fresh = stowroute.solve(rest_of(changed, plan, loaded), FRESH_SECONDS, **search).cost
+    fresh = stowroute.solve(rest_of(changed, plan, loaded), FRESH_SECONDS, **search)
     return (
         f"replanned {len(factors)} changed orders in {seconds:.1f} s, {new.status}, "
         f"{len(loaded)} loaded routes {'identical' if kept else 'CHANGED'}, "
-        f"the rest {rest:.0f} against {fresh:.0f} afresh ({rest / fresh - 1:+.2%})"
+        f"the rest {rest:.0f} against {fresh.cost:.0f} afresh, {fresh.status} ({rest / fresh.cost - 1:+.2%})"
     )

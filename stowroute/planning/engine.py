@@ -26,7 +26,7 @@ from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.placements import Placements
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import unserved_reasons
-from stowroute.planning.reuse import loads_of
+from stowroute.planning.reuse import adopt_singles, loader_for_parts, loads_of
 from stowroute.validators.check import validated
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
@@ -73,15 +73,13 @@ class Engine:
         budget = Budget(self.halt, deadline, repeatable, workers)
 
         splitting = self.instance.rules.split == "forced"
+        adopt_singles(loader, self.start, budget)
         hopeful = load_alone(loader, budget.share(0.05 if splitting else 0.5))
         division = self._divide(loader, budget.share(0.1)) if splitting else Division(self.instance, {})
         if division.parts:
-            loader = loader_for(Problem(division.instance, self.beside))
+            loader = loader_for_parts(loader, division, self.beside, budget)
             search = Search(loader, int(options.seed), budget, options.tuning)
-            for part, vehicle, load in division.witnesses:
-                loader.alone[vehicle, division.places[part.id]] = loader.keep(
-                    vehicle, (division.places[part.id],), load
-                )
+            adopt_singles(loader, division.routes(self.start), budget)
             hopeful = load_alone(loader, budget.share(0.05))
         search.begin(self._first_draft(loader, division, hopeful, budget), budget)
         self._unfinished = self.halt.requested
@@ -130,8 +128,6 @@ class Engine:
         start = division.routes(self.start)
         given = as_places(division.instance, start)
         known = list(loads_of(loader, start, given, budget))
-        for route in (route for route in known if len(route.stops) == 1):
-            loader.alone.setdefault((route.vehicle, route.stops[0]), route)
         routes = [*given, *detours(loader, set(hopeful).difference(*(stops for _, stops in given)), budget)]
         return repaired(loader, routes, hopeful, known, budget)
 

@@ -1,12 +1,14 @@
-"""Keeping the loads of a warm start, so that a run never ends worse than the valid plan that it began from."""
+"""Keeping loads that might not be found again. A run never ends worse than the valid plan that it began from."""
 
 from collections.abc import Iterator, Sequence
 
 from stowroute.cpsat_model.solving import Budget
+from stowroute.heuristics.loaders.choice import loader_for
 from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
-from stowroute.instances.given import GivenRoute
+from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.plan import Route
-from stowroute.instances.problem import Stops
+from stowroute.instances.problem import Problem, Stops
+from stowroute.planning.division import Division
 from stowroute.validators.check import check_route
 
 
@@ -31,3 +33,24 @@ def loads_of(
             and (route := own_load(loader, vehicle, stops, given.planned))
         ):
             yield route
+
+
+def adopt_singles(loader: Loader, start: Sequence[GivenRoute], budget: Budget) -> None:
+    """A customer who has a vehicle to itself in the start is known to load alone, and so is never split."""
+    singles = [route for route in start if len(route.stops) == 1]
+    for route in loads_of(loader, singles, as_places(loader.problem.instance, singles), budget):
+        loader.alone.setdefault((route.vehicle, route.stops[0]), route)
+
+
+def loader_for_parts(whole: Loader, division: Division, beside: Sequence[float], budget: Budget) -> Loader:
+    """Whatever has loaded alone still does, though a new loader makes other tries and has other luck."""
+    loader = loader_for(Problem(division.instance, beside))
+    for part, vehicle, load in division.witnesses:
+        loader.alone[vehicle, division.places[part.id]] = loader.keep(vehicle, (division.places[part.id],), load)
+    for (vehicle, customer), route in whole.alone.items():
+        if budget.halt.requested:
+            break
+        place = division.places[whole.problem.name(customer)]
+        found = loader.find(vehicle, (place,), route.extra, loader.habits.tries_alone, budget)
+        loader.alone[vehicle, place] = found or loader.keep(vehicle, (place,), whole.load(route))
+    return loader

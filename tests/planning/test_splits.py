@@ -4,7 +4,9 @@ import pytest
 
 import stowroute
 from stowroute import Instance
-from tests.builders import DATA, by_weight, changed, fields
+from stowroute.heuristics.loaders.boxes.loader import BoxLoader
+from stowroute.heuristics.loaders.interface import NO_LOAD, Verdict
+from tests.builders import DATA, by_weight, changed, fields, with_boxes
 
 FORCED = {"split": "forced"}
 FIVE_BOXES = stowroute.read(DATA / "cases/boxes-forced-split.json")
@@ -81,3 +83,35 @@ def test_a_split_plan_loads_again_but_a_bare_list_does_not_say_how():
 def test_parts_share_their_row_of_the_matrix():
     day = by_weight([(0, 0, 15), (0, 0, 5)], rules=FORCED)
     assert solve(changed(day, travel={"distance": [[0, 10, 50], [10, 0, 1], [2, 50, 0]]})).cost == 20 + 13
+
+
+def cubes(*counts):
+    """Eight fill the van."""
+    day = with_boxes((2, 2, 2), [[(1, 1, 1)]] * len(counts), **FORCED)
+    orders = zip(day.customers, counts, strict=True)
+    return changed(day, customers=[dict(c) | {"boxes": [{"type": "b0", "count": n}]} for c, n in orders])
+
+
+def fail_to_load(monkeypatch, when):
+    attempt = BoxLoader.attempt
+    monkeypatch.setattr(BoxLoader, "_decide", lambda *_: Verdict(None, 0))
+    monkeypatch.setattr(
+        BoxLoader,
+        "attempt",
+        lambda loader, vehicle, stops, *rest: (
+            (NO_LOAD, 0) if when(loader, stops) else attempt(loader, vehicle, stops, *rest)
+        ),
+    )
+
+
+def test_an_order_that_has_loaded_alone_is_not_lost_when_another_is_split(monkeypatch):
+    fail_to_load(monkeypatch, lambda loader, stops: loader.problem.size == 3 and stops == (3,))
+    plan = stowroute.solve(cubes(12, 8), iterations=0, workers=1)
+    assert (plan.unserved, sorted(len(route.boxes) for route in plan.routes)) == ((), [4, 8, 8])
+
+
+def test_an_order_that_the_start_has_on_one_vehicle_is_not_split(monkeypatch):
+    day = cubes(8)
+    start = solve(day)
+    fail_to_load(monkeypatch, lambda loader, stops: loader.demand[list(stops), 0].sum() > 0.9 * loader.rooms[0])
+    assert [stowroute.solve(day, iterations=0, start=given).vehicles for given in (None, start)] == [2, 1]
