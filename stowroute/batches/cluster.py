@@ -17,6 +17,12 @@ Argument = TypeVar("Argument")
 CONNECT_SECONDS = 15
 WORKERLESS_SECONDS = 120  # after which a cluster is given up
 POLL = 0.1
+_LOCAL_SETTINGS = {
+    "distributed.worker.daemon": False,  # so that a call may spawn
+    # These two would slow every run.
+    "distributed.worker.profile.enabled": False,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
 _WORKER_VARIABLES = re.compile(r"_*DASK_\w+|MALLOC_TRIM_THRESHOLD_|\w+_NUM_THREADS|PYTHONHASHSEED")
 
 
@@ -31,7 +37,7 @@ def connected(scheduler: str | None, processes: int) -> Iterator[Any]:
     with ExitStack() as stack:
         if scheduler is None:
             stack.enter_context(_environment_kept())
-            stack.enter_context(dask.config.set({"distributed.worker.daemon": False}))  # so that a call may spawn
+            stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             try:
                 cluster = LocalCluster(
                     n_workers=processes,

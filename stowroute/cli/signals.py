@@ -37,6 +37,7 @@ class Signals:
             yield
         finally:
             if self.received:
+                gc.freeze()  # or Python would sweep everything on its way out
                 gc.enable()
             for number, handler in before.items():
                 signal.signal(number, handler or signal.SIG_DFL)

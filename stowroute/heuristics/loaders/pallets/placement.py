@@ -19,12 +19,12 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
         own = sorted((s for s in standing if loads.front[s.pallet.product] == front), key=lambda s: s.spot)
         spots, first_id = [s.spot for s in own], len(pallets) + 1
         spots = spots if problem.instance.rules.axles else _closed_up(spots)
-        aboard = set(range(len(own)))
+        aboard, customers = set(range(len(own))), [s.pallet.customers for s in own]
         for at, stop in enumerate(stops):
-            due = [i for i in aboard if stop in own[i].pallet.customers]
+            due = [i for i in aboard if stop in customers[i]]
             for i, lane in _moves(spots, due, aboard, hold.width, problem.instance.unloading):
                 moves[at].append(Move(pallet=first_id + i, lane=size(lane)))
-            aboard -= {i for i in due if own[i].pallet.customers[-1] == stop}
+            aboard -= {i for i in due if customers[i][-1] == stop}
         for (picked, _), spot in zip(own, spots, strict=True):
             kind = loads.kinds[picked.product]
             turned = spot.length != loads.shapes[picked.product].length
