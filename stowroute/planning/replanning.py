@@ -37,7 +37,10 @@ class Replanning:
         self.loaded = {n: route for n, route in enumerate(old.routes, 1) if route.loaded or n in loaded}
         self.rest = rest_of(instance, old, self.loaded)
         fixed = old.model_copy(update={"routes": tuple(self.loaded.values())})
-        beside = list(map(goods_aboard, trips_of(instance, fixed, split_in(instance, old.routes))))
+        trips = trips_of(instance, fixed, split_in(instance, old.routes))
+        beside, totals = list(map(goods_aboard, trips)), true_totals(instance, trips)
+        # The engine prices the weight gap itself, over the loaded routes too.
+        self.loaded_cost = totals["cost"] - instance.costs.weight_gap * totals["weight_gap"]
         others = [route for number, route in enumerate(old.routes, 1) if number not in self.loaded]
         self.engine = Engine(self.rest, options, _still_possible(self.rest, others), started, beside)
         self.halt = self.engine.halt
@@ -47,7 +50,8 @@ class Replanning:
         return self.engine.phase
 
     def progress(self) -> Progress:
-        return replace(self.engine.progress(), bound=None)
+        rest = self.engine.progress()
+        return replace(rest, cost=None if rest.cost is None else rest.cost + self.loaded_cost, bound=None)
 
     def run(self) -> Plan:
         self.result = self._joined(self.engine.run())

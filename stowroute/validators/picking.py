@@ -41,7 +41,8 @@ def picking(trip: Trip) -> Iterator[Violation]:
     for (at, number), line in lines.items():
         if (count := picked[at, number]) != line.count:
             name = trip.customers[at].id
-            message = f"{count} of the {line.count} items of {line.product} for customer {name} are on pallets"
+            order = f"line {number} (counting from 0) of customer {name}"
+            message = f"{count} of the {line.count} items of {line.product} in {order} are on pallets"
             faults.append(trip.broken("picking", message, abs(count - line.count), customer=name))
     yield from faults
     for product, pallets in by_product.items():

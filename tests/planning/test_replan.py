@@ -60,6 +60,21 @@ def test_changed_goods_contradict_a_pallet_load(five_plan):
     assert stowroute.replan(Instance(**day), five_plan, loaded=[2]).plan.routes[1] == five_plan.routes[1]
 
 
+def test_an_added_line_is_named(five_plan):
+    day = fields(stowroute.read(FIVE))
+    first = next(c for c in day["customers"] if c["id"] == five_plan.routes[0].stops[0].customer)
+    first["goods"].append(first["goods"][0])
+    with pytest.raises(InputError, match=f"0 of the .* in line {len(first['goods']) - 1} .* customer {first['id']}"):
+        stowroute.replan(Instance(**day), five_plan, loaded=[1])
+
+
+@pytest.mark.parametrize("gap_price", [0, 2])
+def test_progress_counts_the_loaded_routes(old, gap_price):
+    heard, day = [], changed(DAY, costs={"weight_gap": gap_price})
+    result = stowroute.replan(day, old, 1, loaded=[1, 3], method="lns", on_progress=heard.append)
+    assert heard[-1].cost == pytest.approx(result.plan.cost, abs=1e-3)
+
+
 def test_a_route_number_must_exist(old):
     with pytest.raises(InputError, match="routes 1 to 3, and no route 0"):
         stowroute.replan(DAY, old, loaded=[0])
