@@ -31,9 +31,9 @@ PER_METRE = {"m": 1, "dm": 10, "cm": 100, "mm": 1000, "in": 1 / 0.0254, "ft": 1 
 
 def preset_rules(name: str, instance: Instance) -> dict[str, Any]:
     if not isinstance(name, str) or name.upper() not in PRESETS:
-        raise InputError(f"rules: the preset should be one of {', '.join(PRESETS)}, not {name!r}")
+        raise InputError(f"the preset of rules should be one of {', '.join(PRESETS)}, not {name!r}")
     if instance.cargo != "boxes":
-        raise InputError(f"rules: {name} is a preset for boxes, and the instance has none")
+        raise InputError(f"{name} is a preset for boxes, and the instance has none")
     rules = BASIC | PRESETS[name.upper()]
     if rules["reach"]:
         if (scale := _per_metre(instance)) is None:

@@ -16,6 +16,7 @@ import stowroute
 from stowroute import InputError, InputWarning, Instance
 from stowroute.instances import instance as models
 from stowroute.instances.tables import layout
+from stowroute.instances.tables.slips import column_meant
 from tests.builders import DATA, FIVE, ROOT, awkwardly_named, changed, featured_day, fields, ruled_box_day
 
 pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning")
@@ -165,6 +166,39 @@ def faults(path):
     with pytest.raises(InputError) as caught:
         stowroute.read(path)
     return "\n".join(caught.value.faults)
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [("from", "form"), ("from", "Fron (h)"), ("from", "frm"), ("from", "windw start"), ("to", "too"), ("to", "ot")],
+)
+def test_a_mistyped_window_is_refused_and_not_also_called_ignored(name, typed, tmp_path):
+    found = faults(saved(tmp_path, cells(name, typed)))
+    assert f"unknown column {typed!r} (did you mean {name!r}?)" in found
+
+
+@pytest.mark.parametrize("extra", ["No", "PO", "Lot", "Ton", "Lang", "Closed", "Height", "Town", "Zone", "Floor"])
+def test_an_ordinary_extra_column_is_no_slip(extra):
+    assert column_meant(extra, layout.CUSTOMERS) is None
+
+
+def test_a_mistyped_table_is_refused(tmp_path):
+    day = changed(PALLETS, travel={"distance": [[1] * (len(PALLETS.customers) + 1)] * (len(PALLETS.customers) + 1)})
+    folder = saved(tmp_path / "day", day=day)
+    (folder / "distance.csv").rename(folder / "distnace.csv")
+    assert "distnace.csv: unknown table (did you mean 'distance'?)" in faults(folder)
+    stowroute.write(day, path := tmp_path / "day.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["distance"].title = "Distanse"
+    book.save(path)
+    assert "sheet Distanse: unknown table (did you mean 'distance'?)" in faults(path)
+
+
+@pytest.mark.parametrize(("preset", "cause"), [("P11", "should be one of P1"), ("P10", "is a preset for boxes")])
+def test_a_wrong_preset_is_not_blamed_on_a_sheet(preset, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        stowroute.read(ROOT / "examples/template-pallets.xlsx", rules=preset)
+    assert "sheet" not in str(caught.value)
 
 
 def test_an_ambiguous_number_is_settled_only_by_evidence(tmp_path):
@@ -350,8 +384,7 @@ def test_times_without_a_colon_are_not_silently_taken(tmp_path):
 
 @pytest.mark.parametrize(("right", "wrong"), [("max_weight", "max_wieght"), ("service", "Service (min)")])
 def test_a_misspelt_column_does_not_lift_its_limit(right, wrong, tmp_path):
-    with pytest.warns(InputWarning):
-        assert f"unknown column {wrong!r} (did you mean {right!r}?)" in faults(saved(tmp_path, cells(right, wrong)))
+    assert f"unknown column {wrong!r} (did you mean {right!r}?)" in faults(saved(tmp_path, cells(right, wrong)))
 
 
 def test_a_customer_without_orders_is_pointed_out(tmp_path):

@@ -12,6 +12,7 @@ from stowroute.instances.tables import cells, numbers
 from stowroute.instances.tables.headers import columns_in, header_index, spellings
 from stowroute.instances.tables.layout import Column, plain
 from stowroute.instances.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
+from stowroute.instances.tables.slips import column_meant
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
 SURELY_MEANT = 0.88  # the likeness of a header to a missing column
@@ -88,9 +89,12 @@ class Book:
         titles = {at: str(cell).strip()[:60] for at, cell in enumerate(header) if at not in used and not is_blank(cell)}
         for name in (name for name in absent if columns[name].required):
             self.refuse(Spot(table, number), f"has no column {name!r}{_rename(name, list(titles.values()))}")
+        optional = {name: columns[name] for name in absent if not columns[name].required}
         for at, title in list(titles.items()):  # ignoring a misspelt limit would lift it
-            if hint := _hint(title, [name for name in absent if not columns[name].required], SURELY_MEANT):
+            if hint := _hint(column_meant(_without_unit(title), optional) or title, list(optional), SURELY_MEANT):
                 self.refuse(Spot(table, number, at), f"unknown column {title!r}{hint}; rename it, or delete it")
+                del titles[at]
+                filled.discard(at)
         if sheet.delimiter:
             self._refuse_overlong(table, len(header), body)
             filled = {at for at in filled if at < len(header)}
@@ -182,8 +186,12 @@ def _is_wordy(header: Any) -> bool:
     return isinstance(header, str) and cells.choice(header) in names
 
 
+def _without_unit(title: str) -> str:
+    return title.split("(")[0].split("[")[0]
+
+
 def _hint(title: str, absent: list[str], likeness: float = 0.8) -> str:
-    hint = suggestion(plain(title.split("(")[0].split("[")[0]), absent, likeness)
+    hint = suggestion(plain(_without_unit(title)), absent, likeness)
     return hint and f" ({hint.removeprefix('; ')})"
 
 

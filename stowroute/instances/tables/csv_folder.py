@@ -17,6 +17,7 @@ from stowroute.instances.saving import PathLike, make_folder, write_bytes
 from stowroute.instances.tables import layout, numbers
 from stowroute.instances.tables.headers import TITLE_ROWS, spellings, squeezed
 from stowroute.instances.tables.sheet import Row, Sheet, Table, filled_rows
+from stowroute.instances.tables.slips import mistyped_tables
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 DELIMITERS = "\t;,|"
@@ -40,10 +41,10 @@ def table_files(folder: PathLike) -> list[Path]:
 
 
 def read(folder: PathLike) -> dict[str, Sheet]:
-    sheets, faults, ignored = dict[str, Sheet](), [], []
+    sheets, faults, ignored = dict[str, Sheet](), [], dict[str, str]()
     for file in table_files(folder):
         if not (table := layout.table_named(file.stem)):
-            ignored += [file.name] * (file.suffix.lower() != ".txt")
+            ignored |= {file.name: file.stem} if file.suffix.lower() != ".txt" else {}
         elif table in sheets:
             faults.append(f"{file.name}: is a second {table} table, beside {sheets[table].label}")
         else:
@@ -51,7 +52,7 @@ def read(folder: PathLike) -> dict[str, Sheet]:
                 sheets[table] = _sheet(file, table in layout.MATRICES)
             except InputError as error:
                 faults += [f"{file.name}: {fault.removeprefix(f'{file.name}: ')}" for fault in error.faults]
-    if faults:
+    if faults := faults + mistyped_tables(ignored, sheets):
         raise InputError(*faults)
     if ignored and sheets:
         warn(f"ignored {', '.join(ignored)}; the tables are {', '.join(layout.TABLES)}", folder)

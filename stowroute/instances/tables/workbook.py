@@ -19,6 +19,7 @@ from stowroute.errors import InputError, warn
 from stowroute.instances import limits
 from stowroute.instances.tables import layout
 from stowroute.instances.tables.sheet import Padded, Row, Sheet, Table, Unreadable, column_letters, filled_rows
+from stowroute.instances.tables.slips import mistyped_tables
 
 LONGEST_CELL, LAST_ROW = 32_767, 2**20
 NO_VALUE = Unreadable("is a formula with no stored value; open the workbook in a spreadsheet program and save it")
@@ -75,11 +76,11 @@ def _sheets(data: bytes, sources: dict[str, bytes], source: object, uncalculated
     def opened(values: bool) -> Any:
         return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
 
-    sheets, ignored, formulas = dict[str, Sheet](), [], None
+    sheets, ignored, formulas = dict[str, Sheet](), dict[str, str](), None
     for stored in opened(values=True).worksheets:
         label = f"sheet {stored.title.strip()}"
         if not (table := layout.table_named(stored.title)):
-            ignored.append(repr(stored.title))
+            ignored[label] = stored.title
             continue
         if table in sheets:
             raise InputError(f"{label}: is a second {table} table, beside {sheets[table].label}")
@@ -92,8 +93,12 @@ def _sheets(data: bytes, sources: dict[str, bytes], source: object, uncalculated
         rows = ((n, [_value(cell, computed, uncalculated) for cell in row]) for n, row in _cells(stored))
         sheets[table] = Sheet(label, filled_rows(label, rows))
         _fill_merged(sheets[table].rows, re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml))
+    if faults := mistyped_tables(ignored, sheets):
+        raise InputError(*faults)
     if ignored and sheets:
-        warn(f"ignored sheet {', '.join(ignored)}; the tables are {', '.join(layout.TABLES)}", source)
+        warn(
+            f"ignored sheet {', '.join(map(repr, ignored.values()))}; the tables are {', '.join(layout.TABLES)}", source
+        )
     return sheets
 
 
