@@ -14,10 +14,15 @@ MOST_COMPARED = 300  # names, for a suggestion
 FAULT = re.compile(r"(?P<path>[\w.]+)(?P<label> \(id .*?\))?: (?P<cause>.*)", re.DOTALL)
 
 
-def suggestion(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
+def nearest(word: str, known: Iterable[str], cutoff: float) -> str | None:
     names = {name[:60].lower(): name for name in islice(known, MOST_COMPARED)}
-    nearest = get_close_matches(word[:60].lower(), names, n=1, cutoff=cutoff)
-    return f"; did you mean {names[nearest[0]]!r}?" if nearest else ""
+    matches = get_close_matches(word[:60].lower(), names, n=1, cutoff=cutoff)
+    return names[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    name = nearest(word, known, 0.5)
+    return "" if name is None else f"; did you mean {name!r}?"
 
 
 def faults_of(model: Any, fields: dict[str, Any], error: ValidationError) -> list[str]:

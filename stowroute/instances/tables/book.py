@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 
 from stowroute.errors import InputError, warn
 from stowroute.instances.clock import seconds_in
-from stowroute.instances.faults import suggestion
 from stowroute.instances.tables import cells, numbers
 from stowroute.instances.tables.headers import columns_in, header_index, spellings
-from stowroute.instances.tables.layout import Column, plain
+from stowroute.instances.tables.layout import Column
 from stowroute.instances.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
-from stowroute.instances.tables.slips import column_meant
+from stowroute.instances.tables.slips import column_like, column_meant
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
-SURELY_MEANT = 0.88  # the likeness of a header to a missing column
 MARKS = {"point": ".", "comma": ","}
 _WORDS = {"text": cells.text, "list": cells.names, "choice": cells.choice, "flag": cells.flag}
 
@@ -91,14 +89,14 @@ class Book:
             self.refuse(Spot(table, number), f"has no column {name!r}{_rename(name, list(titles.values()))}")
         optional = {name: columns[name] for name in absent if not columns[name].required}
         for at, title in list(titles.items()):  # ignoring a misspelt limit would lift it
-            if hint := _hint(column_meant(_without_unit(title), optional) or title, list(optional), SURELY_MEANT):
+            if hint := _hint(column_meant(title, optional)):
                 self.refuse(Spot(table, number, at), f"unknown column {title!r}{hint}; rename it, or delete it")
                 del titles[at]
                 filled.discard(at)
         if sheet.delimiter:
             self._refuse_overlong(table, len(header), body)
             filled = {at for at in filled if at < len(header)}
-        ignored = [f"{title!r}{_hint(title, absent)}" for title in titles.values()]
+        ignored = [f"{title!r}{_hint(column_like(title, absent))}" for title in titles.values()]
         ignored += [f"{column_letters(at)} (no header)" for at in sorted(filled - titles.keys())]
         if ignored:
             warn(f"{sheet.label}: ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:50])}", self.source)
@@ -186,14 +184,9 @@ def _is_wordy(header: Any) -> bool:
     return isinstance(header, str) and cells.choice(header) in names
 
 
-def _without_unit(title: str) -> str:
-    return title.split("(")[0].split("[")[0]
-
-
-def _hint(title: str, absent: list[str], likeness: float = 0.8) -> str:
-    hint = suggestion(plain(_without_unit(title)), absent, likeness)
-    return hint and f" ({hint.removeprefix('; ')})"
+def _hint(name: str | None) -> str:
+    return f" (did you mean {name!r}?)" if name else ""
 
 
 def _rename(name: str, titles: list[str]) -> str:
-    return next((f"; if that is {title!r}, rename it" for title in titles if _hint(title, [name])), "")
+    return next((f"; if that is {title!r}, rename it" for title in titles if column_like(title, [name])), "")

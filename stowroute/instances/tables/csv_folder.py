@@ -44,7 +44,8 @@ def read(folder: PathLike) -> dict[str, Sheet]:
     sheets, faults, ignored = dict[str, Sheet](), [], dict[str, str]()
     for file in table_files(folder):
         if not (table := layout.table_named(file.stem)):
-            ignored |= {file.name: file.stem} if file.suffix.lower() != ".txt" else {}
+            if file.suffix.lower() != ".txt":
+                ignored[file.name] = file.stem
         elif table in sheets:
             faults.append(f"{file.name}: is a second {table} table, beside {sheets[table].label}")
         else:

@@ -1,10 +1,12 @@
 """Telling a mistyped header or table name from an extra one. Ignoring the first would drop a window or a limit."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
+from stowroute.instances.faults import nearest
 from stowroute.instances.tables.headers import squeezed
-from stowroute.instances.tables.layout import TABLES, Column
+from stowroute.instances.tables.layout import TABLES, Column, plain
 
+PERHAPS_MEANT, SURELY_MEANT = 0.8, 0.88  # the likeness of a header to a missing column
 SHORT_NAME = 3  # letters; `No` and `Lot` are not slips for `to` and `lat`
 SHORT_ALIAS = 6  # nor are `Lang` and `Closed` for `long` and `closes`
 
@@ -24,10 +26,19 @@ def is_slip(typed: str, name: str) -> bool:
 
 
 def column_meant(title: str, absent: Mapping[str, Column]) -> str | None:
+    typed = _without_unit(title)
     for name, column in absent.items():
-        if is_slip(title, name) or any(is_slip(title, alias) for alias in column.aliases if len(alias) > SHORT_ALIAS):
+        if is_slip(typed, name) or any(is_slip(typed, alias) for alias in column.aliases if len(alias) > SHORT_ALIAS):
             return name
-    return None
+    return column_like(title, absent, SURELY_MEANT)
+
+
+def column_like(title: str, names: Iterable[str], likeness: float = PERHAPS_MEANT) -> str | None:
+    return nearest(plain(_without_unit(title)), names, likeness)
+
+
+def _without_unit(title: str) -> str:
+    return title.split("(")[0].split("[")[0]
 
 
 def mistyped_tables(titles: Mapping[str, str], present: Collection[str]) -> list[str]:

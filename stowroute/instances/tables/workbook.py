@@ -96,9 +96,8 @@ def _sheets(data: bytes, sources: dict[str, bytes], source: object, uncalculated
     if faults := mistyped_tables(ignored, sheets):
         raise InputError(*faults)
     if ignored and sheets:
-        warn(
-            f"ignored sheet {', '.join(map(repr, ignored.values()))}; the tables are {', '.join(layout.TABLES)}", source
-        )
+        titles = ", ".join(map(repr, ignored.values()))
+        warn(f"ignored sheet {titles}; the tables are {', '.join(layout.TABLES)}", source)
     return sheets
 
 
