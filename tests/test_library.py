@@ -125,6 +125,7 @@ def state():
     process = dict(os.environ), os.getcwd(), logging.root.handlers[:], sys.getrecursionlimit()
     return handlers, caught, dice, numpy.geterr(), *process
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 day = stowroute.read({str(FIVE)!r})
 before, during = state(), []
 stowroute.solve(day, on_progress=lambda _: during.append(signal.getsignal(signal.SIGINT)))
