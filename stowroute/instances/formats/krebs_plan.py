@@ -89,16 +89,17 @@ def render(plan: Plan, instance: Instance) -> str:
             ids.setdefault((customer.id, line.type), []).extend(range(last + 1, last + line.count + 1))
             last += line.count
     lines = [
-        f"Name:\t\t\t\t{instance.name or 'unnamed'}",
+        f"Name:\t\t\t\t{'_'.join((instance.name or '').split()) or 'unnamed'}",  # their reader takes one word
         f"Problem:\t\t\t{'3L-VRPTW' if any(place.window for place in instance.places) else '3L-CVRP'}",
         f"Number_of_used_Vehicles:\t{plan.vehicles}",
         f"Total_Travel_Distance:\t\t{figure(plan.distance)}",
         "Calculation_Time:\t\t0",  # a plan records neither, and their reader needs a number
         "Total_Iterations:\t\t0",
         f"ConstraintSet:\t\t\t{preset_of(instance) or 'custom'}",
+        "",
     ]
     for number, route in enumerate(plan.routes, 1):
-        lines += ["", RULE, f"Tour_Id:\t\t\t{number}", f"No_of_Customers:\t\t{len(route.stops)}"]
+        lines += [RULE, f"Tour_Id:\t\t\t{number}", f"No_of_Customers:\t\t{len(route.stops)}"]
         lines += [f"No_of_Items:\t\t\t{len(route.boxes or ())}"]
         try:
             lines += ["Customer_Sequence:\t\t" + " ".join(str(customers[stop.customer]) for stop in route.stops)]
@@ -107,7 +108,7 @@ def render(plan: Plan, instance: Instance) -> str:
                 lines.append(_line(box, customers[box.customer], ids[box.customer, box.type].pop(0), *kinds[box.type]))
         except LookupError:
             raise InputError(f"route {number} has a customer or a box that the instance does not") from None
-        lines.append("")
+        lines += ["", ""]  # after the last tour too, or their reader runs off the end of the file
     return "\n".join(lines) + "\n"
 
 
