@@ -9,7 +9,7 @@ from typing import Any
 
 from stowroute.errors import InputError, blaming
 from stowroute.instances.decoding import as_text, read_bytes, read_text
-from stowroute.instances.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vrplib_text
+from stowroute.instances.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vroom, vrplib_text
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import MOST_ROWS, MOST_TEXT_BYTES, ensure_size, ensure_within
@@ -120,7 +120,7 @@ def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
         text = _bounded(read_text(path))
         if json_text.recognises(text):
             data = json_text.parse(text)
-            if routes.is_vroom(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:
+            if vroom.recognises(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:
                 given = routes.from_vroom(data, instance)
             else:
                 given = as_given(Plan(**data)) if _is_plan(data) else routes.from_lists(data)

@@ -7,14 +7,11 @@ from typing import Any
 from vrplib.parse import parse_solution
 
 from stowroute.errors import InputError
+from stowroute.instances.formats import vroom
 from stowroute.instances.given import GivenRoute, as_given
 from stowroute.instances.instance import Instance
 
 ROUTE_LINE = re.compile(r"(?i)\s*route\s*#?\s*\d+\s*:(.*)")
-
-
-def is_vroom(data: Any) -> bool:
-    return isinstance(data, dict) and "status" not in data and ("code" in data or "routes" in data)
 
 
 def from_lists(data: Any) -> list[GivenRoute]:
@@ -25,16 +22,7 @@ def from_lists(data: Any) -> list[GivenRoute]:
 
 def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
     """Jobs are matched to customers by description, else by id, else by position from 1: one way for the whole file."""
-    if data.get("code", 0) not in (0, "0"):
-        raise InputError(f"code: VROOM reports an error: {data.get('error', data['code'])}")
-    jobs: list[list[dict[str, Any]]] = []
-    for number, route in enumerate(_objects(data, "routes", "")):
-        jobs.append([])
-        for at, step in enumerate(_objects(route, "steps", f"routes.{number}.")):
-            if step.get("type") in ("job", "delivery"):
-                jobs[-1].append(step)
-            elif step.get("type") not in ("start", "end", "break"):
-                raise InputError(f"routes.{number}.steps.{at}.type: {step.get('type')!r:.40} is not a delivery")
+    jobs = vroom.deliveries(data)
     ids = [customer.id for customer in instance.customers]
     stops = [[str(job.get("description")) for job in route] for route in jobs]
     if not {stop for route in stops for stop in route} <= set(ids):
@@ -45,13 +33,6 @@ def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
     return [
         GivenRoute(tuple(own), name if name in kinds else None) for own, name in zip(stops, named, strict=True) if own
     ]
-
-
-def _objects(record: dict[str, Any], key: str, place: str) -> list[dict[str, Any]]:
-    entries = record.get(key)
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f"{place}{key}: should be a list of objects, as in VROOM's output")
-    return entries
 
 
 def _by_position(routes: list[list[str]], ids: list[str]) -> list[list[str]]:
