@@ -152,7 +152,7 @@ def test_whatever_is_read_can_be_solved(trial, tmp_path):
 
 def test_text_formats(trial, tmp_path):
     dice = random.Random(trial)
-    for source in sorted(DATA.glob("tiny*")):
+    for source in sorted({*DATA.glob("tiny*"), *DATA.glob("*.vrp")}):
         for _ in range(60):
             survives(tmp_path / "day", mutated_text(source.read_bytes(), dice), stowroute.read)
 
@@ -203,7 +203,8 @@ def test_plans_and_routes(trial, planned, tmp_path):
         for _ in range(12):
             for use in (judge, show):
                 survives(tmp_path / "plan", mutated_data(fields(plan), dice, dice.choice([VALUES, NUMBERS])), use)
-    day, vroom = krebs, {"code": 0, "routes": [{"vehicle": 1, "steps": [{"type": "start"}, {"type": "job", "id": 1}]}]}
+    steps = [{"type": "start", "load": [2]}, {"type": "job", "id": 1, "load": [0]}]
+    day, vroom = krebs, {"code": 0, "summary": {"pickup": [0]}, "routes": [{"pickup": [0], "steps": steps}]}
     stowroute.write(
         stowroute.solve(day, method="lns", iterations=5), clean := tmp_path / "clean", format="krebs", instance=day
     )

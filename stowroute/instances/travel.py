@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from stowroute.instances.rounding import rounded, straight_lines
+
 if TYPE_CHECKING:
     from stowroute.instances.instance import Instance, Matrix
 
@@ -30,7 +32,7 @@ def legs(instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> t
         cells = [0 if a == b else matrix[a][b] for a, b in zip(origins.tolist(), destinations.tolist(), strict=True)]
         return np.array(cells, dtype=float)
 
-    distance = _rounded(instance, look_up(instance.travel.distance))
+    distance = rounded(look_up(instance.travel.distance), instance.rounding)
     time = look_up(instance.travel.time) if instance.travel.time else distance / instance.speed
     return _close_roads(distance, time)
 
@@ -43,7 +45,7 @@ def matrices(instance: Instance) -> tuple[np.ndarray, np.ndarray, float]:
         for block in np.array_split(rows, len(rows) // 256 + 1):
             distance[block] = _direct(instance, points, block[:, None], rows[None, :])
         return distance, distance, 1 / instance.speed
-    distance = _rounded(instance, np.array(instance.travel.distance, dtype=float))
+    distance = rounded(np.array(instance.travel.distance, dtype=float), instance.rounding)
     time = np.array(instance.travel.time, dtype=float) if instance.travel.time else distance
     for matrix in (distance, time):
         np.fill_diagonal(matrix, 0)
@@ -59,20 +61,11 @@ def _close_roads(distance: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np
 def _direct(instance: Instance, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
     assert points is not None, "an instance without matrices has coordinates"
     if instance.depot.lat is None:
-        x, y = points.T
-        return _rounded(instance, np.hypot(x[origins] - x[destinations], y[origins] - y[destinations]))
+        return straight_lines(points, origins, destinations, instance.rounding)
     lon, lat = np.radians(points).T
     haversine = (
         np.sin((lat[origins] - lat[destinations]) / 2) ** 2
         + np.cos(lat[origins]) * np.cos(lat[destinations]) * np.sin((lon[origins] - lon[destinations]) / 2) ** 2
     )
     radius = EARTH_RADIUS[(instance.units.distance or "km").lower()]
-    return _rounded(instance, 2 * radius * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
-
-
-def _rounded(instance: Instance, distance: np.ndarray) -> np.ndarray:
-    if instance.rounding == "nearest":
-        return np.floor(distance + 0.5)
-    if instance.rounding == "dimacs":
-        return np.floor(distance * 10 + 1e-9) / 10
-    return distance
+    return rounded(2 * radius * np.arcsin(np.sqrt(np.minimum(haversine, 1))), instance.rounding)

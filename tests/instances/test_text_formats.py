@@ -59,6 +59,20 @@ def test_a_plan_in_the_krebs_format_reads_back(tmp_path):
     assert sorted(int(line.split()[1]) for line in path.read_text().split("\n") if line[:1].isdigit()) == [1, 2, 3, 4]
 
 
+def test_a_krebs_plan_is_laid_out_as_the_published_ones(tmp_path):
+    day = stowroute.read(DATA / "tiny-krebs.txt", overrides={"vehicle_types.0.count": 2, "name": "two\nword day"})
+    plan = stowroute.load(day, [["1"], ["2"]]).plan
+    stowroute.write(plan, path := tmp_path / "plan.txt", format="krebs", instance=day)
+    head, *tours = path.read_text().split("-" * 115 + "\n")
+    assert head.split()[:3] == ["Name:", "two_word_day", "Problem:"]
+    assert [len(part) - len(part.rstrip("\n")) - 1 for part in (head, *tours)] == [1, 2, 2]  # blank lines after each
+
+
+def test_a_lower_row_matrix():
+    distance = stowroute.read(DATA / "lower-row.vrp").travel.distance
+    assert distance == ((0, 1, 2, 4), (1, 0, 3, 5), (2, 3, 0, 6), (4, 5, 6, 0))
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
@@ -67,6 +81,7 @@ def test_a_plan_in_the_krebs_format_reads_back(tmp_path):
         ("tiny.vrp", "3 0 50\n", "", "line 16: .* 2 rows, where DIMENSION is 3"),
         ("tiny.vrp", "VEHICLES", "DISTANCE", "line 4: DISTANCE 2 is not supported"),
         ("tiny.vrp", "EUC_2D", "GEO", "GEO is not supported"),
+        ("lower-row.vrp", "EXPLICIT", "EUC_2D\nNODE_COORD_SECTION", "line 8: .*EXPLICIT, not EUC_2D"),
         ("tiny.vrp", "1\n-1", "1\n2\n-1", "DEPOT_SECTION"),
         ("tiny-solomon.txt", "3          4", "3.5        4", "line 11: .*whole numbers"),
         ("tiny-2l.txt", "24    3   30    3", "24    3", "line 15: 3 items need 6 sizes"),
@@ -115,6 +130,37 @@ def vroom(*routes):
 def test_routes_from_other_tools(tmp_path, text):
     (path := tmp_path / "routes").write_text(text)
     assert [route.stops for route in stowroute.read_routes(path, stowroute.read(DAY))] == [("C5", "C3"), ("C2",)]
+
+
+def vroom_with_loads(start, *loads, kind="job", **totals):
+    jobs = [{"type": kind, "id": number, "load": load} for number, load in enumerate(loads, 1)]
+    steps = [{"type": "start", "load": start}, *jobs, {"type": "end", "load": loads[-1]}]
+    return {"code": 0, "routes": [{"vehicle": 1, "steps": steps, **totals}]}
+
+
+@pytest.mark.parametrize(
+    ("output", "message"),
+    [
+        (vroom_with_loads([4], [0], [3]), r"routes.0.steps.2: job 2 is a pickup \(the load rises from \[0\] to \[3\]"),
+        (vroom_with_loads([4, 0], [2, 1], [0, 1]), "routes.0.steps.1: job 1 is a pickup"),
+        (vroom_with_loads(0, 2), "routes.0.steps.1: job 1 is a pickup"),
+        (vroom_with_loads(None, None, kind="pickup"), "routes.0.steps.1: job 1 is a pickup"),
+        (vroom_with_loads([4], [3], [1]), r"routes.0.steps: the route ends with a load of \[1\]"),
+        (vroom_with_loads(None, None, pickup=[2]), r"routes.0.pickup: the route picks up \[2\]"),
+        (vroom_with_loads(None, None) | {"summary": {"pickup": [2]}}, "summary.pickup: some job picks goods up"),
+        (vroom_with_loads([4], ["0"]), "routes.0.steps.1.load: should be a list of numbers"),
+    ],
+)
+def test_a_vroom_pickup_is_never_a_delivery(tmp_path, five, output, message):
+    (path := tmp_path / "routes").write_text(json.dumps(output))
+    with pytest.raises(stowroute.InputError, match=message):
+        stowroute.read_routes(path, five)
+
+
+def test_vroom_loads_that_never_rise_are_deliveries(tmp_path, five):
+    output = vroom_with_loads([4, 2], [1, 2], [1, 2], [0, 0], pickup=[0, 0]) | {"summary": {"pickup": [0, 0]}}
+    (path := tmp_path / "routes").write_text(json.dumps(output))
+    assert stowroute.read_routes(path, five)[0].stops == ("1", "2", "3")
 
 
 def test_numbers_that_are_ids_are_not_taken_for_positions(tmp_path, five):

@@ -1,6 +1,7 @@
 """VRPLIB and Solomon instances, through the `vrplib` package.
 
-That package ignores node numbers and takes any word for a value, so the rows are checked here first.
+That package ignores node numbers and takes any word for a value, so the rows are checked here first. Its distances
+lose digits far from the origin, so they are worked out here.
 """
 
 import re
@@ -12,6 +13,7 @@ from vrplib.parse import parse_solomon, parse_vrplib
 from stowroute.errors import InputError
 from stowroute.instances.formats.rows import Row, rows_of
 from stowroute.instances.limits import MOST_CELLS, MOST_CUSTOMERS, ensure_within
+from stowroute.instances.rounding import straight_lines
 
 SOLOMON_COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 NODE_SECTIONS = {
@@ -24,6 +26,7 @@ NODE_SECTIONS = {
 NUMBERS = {"DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"}
 WORDS = {"NAME", "COMMENT", "TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 TYPES = ("CVRP", "ACVRP", "VRPTW", "CVRPTW", "TSP", "ATSP")
+ROUNDINGS = {"CEIL_2D": "ceil", "FLOOR_2D": "floor"}
 
 
 def recognises(text: str) -> bool:
@@ -104,6 +107,8 @@ def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]])
     ensure_within(size - 1, MOST_CUSTOMERS, "customers")
     if kind != "EUC_2D":  # the others are read into a matrix of Python's numbers
         ensure_within(size * size, MOST_CELLS, "pairs of nodes")
+    if kind != "EXPLICIT" and "EDGE_WEIGHT" in parts:
+        raise parts["EDGE_WEIGHT"][0].fault(f"EDGE_WEIGHT_SECTION needs an EDGE_WEIGHT_TYPE of EXPLICIT, not {kind}")
     for section, (heading, *rows) in parts.items():
         if section in NODE_SECTIONS and len(rows) != size:
             raise heading.fault(f"{section}_SECTION has {len(rows)} rows, where DIMENSION is {size}")
@@ -120,7 +125,11 @@ def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]])
     for section, (_, *rows) in parts.items():
         body = [" ".join(row.words) for row in rows]
         lines += [f"{section}_SECTION", *([" ".join(body)] if section == "DEPOT" else body)]
-    return parse_vrplib("\n".join(lines), compute_edge_weights=kind != "EUC_2D") | {"name": name}
+    data = parse_vrplib("\n".join(lines), compute_edge_weights=False) | {"name": name}
+    if kind in ROUNDINGS:
+        points, nodes = np.array(data["node_coord"], dtype=float), np.arange(size)
+        data["edge_weight"] = straight_lines(points, nodes[:, None], nodes[None, :], ROUNDINGS[kind])
+    return data
 
 
 def _fields(data: dict[str, Any]) -> dict[str, Any]:
