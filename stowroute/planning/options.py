@@ -7,6 +7,7 @@ from numbers import Integral, Real
 
 from stowroute.errors import InputError
 from stowroute.heuristics.tuning import Tuning
+from stowroute.planning.cpu_quota import cpu_quota
 
 METHODS = ("auto", "exact", "lns")
 DEFAULT_SECONDS = 60.0
@@ -14,8 +15,9 @@ MOST_WORKERS = 256
 
 
 def available_cores() -> int:
+    """Those that this process may use. A container sees all of its host's, but is throttled past its quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, MOST_WORKERS)
+    return min(cores, math.ceil(cpu_quota() or cores), MOST_WORKERS)
 
 
 @dataclass(frozen=True)
