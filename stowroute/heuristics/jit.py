@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from stowroute.heuristics.kernel_cache import KernelCache
 from stowroute.heuristics.linking import link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -43,16 +44,20 @@ def kernel(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk where a folder is writable."""
     # Numba notices edits to a function's own file only, so the cache's name carries a hash of every kernel source.
     function.__qualname__ += f"_{FINGERPRINT}"
-    try:
-        _KERNELS.append(numba.njit(nogil=True, cache=True, **OPTIONS)(function))
-    except RuntimeError:
-        _KERNELS.append(numba.njit(nogil=True, **OPTIONS)(function))
-    return cast(Function, _KERNELS[-1])
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    _KERNELS.append(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def compilations() -> int:
     """How many kernels this process has begun to compile, for want of a cached copy."""
     return sum(sum(list(dispatcher.stats.cache_misses.values())) for dispatcher in list(_KERNELS))
+
+
+def cache_failure() -> str | None:
+    """Why a kernel that this process compiled was not kept for the next, if one was not."""
+    return next(filter(None, (dispatcher._cache.failure for dispatcher in _KERNELS)), None)
 
 
 def compiled(function: Function) -> Function:
