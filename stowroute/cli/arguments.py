@@ -6,6 +6,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from stowroute import __version__
 
 MOST_NUMBERS = 100_000
+CARGOES = ("weight", "pallets", "boxes")
 INSTANCE = "a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
 SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"
 REPORT = ".html, .pdf, .xlsx, .geojson, .png or .svg; repeat it for several"
@@ -100,6 +101,10 @@ def parser() -> ArgumentParser:
         "--seed", type=int, default=0, metavar="N", help="the same seed gives the same day (default 0)"
     )
     generate.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
+
+    bare("compile", "compile the solver now, so that no later run has to").add_argument(
+        "--cargo", choices=CARGOES, action="append", help="only for this kind; repeat it for several (default: all)"
+    )
     return top
 
 

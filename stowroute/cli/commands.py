@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import stowroute
+from stowroute.cli.arguments import CARGOES
 from stowroute.cli.main import BAD_INPUT, INTERRUPTED
 from stowroute.cli.outputs import Outputs, ensure_reports, write_reports
 from stowroute.cli.progress import ProgressDisplay
@@ -160,6 +161,21 @@ def generate(arguments: Namespace) -> int:
     day = stowroute.generate(arguments.kind, arguments.customers, arguments.seed)
     stowroute.write(day, arguments.output, format=kind)
     say(f"A simulated day of {counted(arguments.customers, 'customer')} was written to {arguments.output}")
+    return 0
+
+
+def compile(arguments: Namespace) -> int:
+    from stowroute.cli.rehearsal import rehearse
+    from stowroute.heuristics.jit import cache_failure, compilations
+
+    for cargo in dict.fromkeys(arguments.cargo or CARGOES):
+        remark(f"preparing the solver for {cargo}", "")
+        began, before = time.monotonic(), compilations()
+        rehearse(cargo)
+        if cause := cache_failure():
+            raise InputError(f"the compiled solver cannot be kept ({cause}); set NUMBA_CACHE_DIR to a writable folder")
+        outcome = f"compiled in {time.monotonic() - began:.0f} s" if compilations() > before else "already compiled"
+        say(f"{cargo}: {outcome}")
     return 0
 
 

@@ -1,0 +1,32 @@
+"""Compiling ahead of time, by planning tiny days in every way. It names no kernel, so it compiles whichever exist."""
+
+from collections.abc import Iterator
+
+import stowroute
+from stowroute.instances.instance import Instance, Travel
+
+CUSTOMERS = 4
+ITERATIONS = 50
+SECONDS = 2.0  # for each call, beside compiling: how good the plans are does not matter
+
+
+def rehearse(cargo: str) -> None:
+    for day in _days(cargo):
+        plan = stowroute.solve(day, SECONDS, method="lns", iterations=ITERATIONS, workers=2)
+        stowroute.solve(day, SECONDS, method="exact", iterations=ITERATIONS, workers=1, start=plan)
+        stowroute.load(day, [[stop.customer for stop in route.stops] for route in plan.routes], SECONDS, workers=1)
+        stowroute.replan(day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1)
+
+
+def _days(cargo: str) -> Iterator[Instance]:
+    """An ordinary day, and the same on a one-way ring road, where no customer can be served alone."""
+    if cargo == "weight":
+        customers = [{"id": str(number), "x": number, "y": 1, "weight": 1} for number in range(CUSTOMERS)]
+        vehicles = [{"id": "van", "max_weight": CUSTOMERS}, {"id": "bicycle", "max_weight": 1}]
+        day = Instance.model_validate({"depot": {"x": 0, "y": 0}, "customers": customers, "vehicle_types": vehicles})
+    else:
+        day = stowroute.generate({"pallets": "food", "boxes": "appliances"}[cargo], CUSTOMERS)
+    yield day
+    places = range(len(day.places))
+    legs = tuple(tuple({0: 0, 1: 1}.get((end - start) % len(places)) for end in places) for start in places)
+    yield Instance.model_validate(dict(day) | {"travel": Travel(distance=legs, time=legs)})
