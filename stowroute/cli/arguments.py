@@ -33,7 +33,8 @@ def parser() -> ArgumentParser:
     top = ArgumentParser(
         prog="stowroute",
         description="Plans delivery routes and how each vehicle is loaded, together.",
-        epilog="Exit status: 0 done; 1 the plan is incomplete, or breaks a rule; 2 bad input; 130 interrupted.",
+        epilog="Exit status: 0 done; 1 the plan is incomplete, or breaks a rule; 2 bad input, or an output that "
+        "cannot be written; 3 an unexpected failure; 130 interrupted.",
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"stowroute {__version__}")

@@ -6,13 +6,15 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from stowroute.cli.arguments import parser
 from stowroute.cli.signals import Signals
 from stowroute.cli.terminal import plain_warnings, remark
 from stowroute.errors import InputError
 
-BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
+LAST_WAIT = 0.1  # seconds for a solver's thread that is already ending
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,12 +39,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return BROKEN_PIPE
-        except (KeyboardInterrupt, ImportError, RuntimeError) as error:
+        except (KeyboardInterrupt, Exception) as error:
             # A signal during an import can come out wrapped in another error.
-            if not isinstance(error, KeyboardInterrupt) and not arguments.signals.received:
-                raise
-            remark("interrupted")
-            if any(thread.name == "stowroute" for thread in threading.enumerate()):
-                sys.stdout.flush()
-                os._exit(INTERRUPTED)  # the compiler is still at work, and would crash an orderly exit
-            return INTERRUPTED
+            wrapped = arguments.signals.received and isinstance(error, ImportError | RuntimeError)
+            if wrapped or isinstance(error, KeyboardInterrupt):
+                return _abandon("interrupted", INTERRUPTED)
+            from stowroute.cli.failure import described
+
+            return _abandon(described(error), FAILED)
+
+
+def _abandon(message: str, status: int) -> int:
+    with suppress(OSError):  # a full disk under the log must not change the status
+        remark(message)
+    for thread in threading.enumerate():
+        if thread.name == "stowroute":
+            thread.join(LAST_WAIT)
+            if thread.is_alive():
+                os._exit(status)  # the compiler is still at work, and would crash an orderly exit
+    return status
