@@ -28,8 +28,16 @@ class InputError(ValueError):
         return "\n".join(f"{self.source}: {line}" if self.source else line for line in lines)
 
 
+class LockedError(InputError):
+    """An output could not be replaced, as on Windows while Excel or a PDF viewer has it open."""
+
+
 class InputWarning(UserWarning):
     """Input that was accepted, but that its author should look at: an ignored column, or an assumed encoding."""
+
+
+class DivertedWarning(InputWarning):
+    """An output was locked, and was saved under another name."""
 
 
 def warn(message: str, source: object = None) -> None:

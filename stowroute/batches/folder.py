@@ -5,14 +5,17 @@ import json
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from stowroute.batches.results import COLUMNS, BatchResult, comparison
 from stowroute.batches.runs import Run
+from stowroute.errors import LockedError
 from stowroute.instances.export import write
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import PathLike, ensure_writable, make_folder, write_bytes
+from stowroute.instances.saving import PathLike, ensure_writable, make_folder, save_or_divert, write_bytes
 from stowroute.instances.tables import csv_folder
 from stowroute.instances.tables.sheet import Table
 
@@ -44,16 +47,19 @@ class Folder:
         return None
 
     def add(self, run: Run, plan: Plan, seconds: float) -> dict[str, Any]:
-        write(plan, self.path / run.name)
+        path = save_or_divert(self.path / run.name, partial(write, plan))
         values = (plan.status, plan.cost, plan.distance, plan.vehicles, len(plan.unserved), round(seconds, 1))
         figures = dict(zip(FIGURES, values, strict=True))
-        receipt = figures | {"run": run.fingerprint, "plan": self._digest(run)}
-        write_bytes(self._receipts / run.name, json.dumps(receipt).encode())
-        return figures | {"path": self.path / run.name}
+        if path == self.path / run.name:  # without a receipt, the next batch makes a diverted plan again
+            receipt = figures | {"run": run.fingerprint, "plan": self._digest(run)}
+            with suppress(LockedError):
+                write_bytes(self._receipts / run.name, json.dumps(receipt).encode())
+        return figures | {"path": path}
 
     def _digest(self, run: Run) -> str:
         return hashlib.sha256(Path(self.path, run.name).read_bytes()).hexdigest()
 
     def compare(self, results: Sequence[BatchResult]) -> None:
         rows = [[*row, r.path and r.path.name, r.error] for row, r in zip(comparison(results), results, strict=True)]
-        write_bytes(self.table, csv_folder.render(Table([*COLUMNS, "plan", "error"], rows)))
+        table = csv_folder.render(Table([*COLUMNS, "plan", "error"], rows))
+        save_or_divert(self.table, partial(write_bytes, data=table))

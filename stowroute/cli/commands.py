@@ -4,22 +4,23 @@ import json
 import os
 import time
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import stowroute
 from stowroute.cli.arguments import CARGOES
 from stowroute.cli.main import BAD_INPUT, INTERRUPTED
-from stowroute.cli.outputs import Outputs, ensure_reports, write_reports
+from stowroute.cli.outputs import Outputs, ensure_reports, warn_of_locks, write_reports
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.cli.terminal import remark, say
-from stowroute.errors import InputError, Interrupted, blaming
+from stowroute.errors import InputError, Interrupted, LockedError, blaming
 from stowroute.instances.export import format_for
 from stowroute.instances.files import read_instance
 from stowroute.instances.instance import Instance
 from stowroute.instances.overrides import parse_setting
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import ensure_writable, make_folder
+from stowroute.instances.saving import LOCKED, ensure_writable, is_locked, make_folder, save_or_divert
 from stowroute.planning.options import Options
 from stowroute.reports import changes, summary
 from stowroute.reports.wording import counted
@@ -93,8 +94,7 @@ def report(arguments: Namespace) -> int:
     instance = _instance(arguments)
     ensure_reports(arguments.output, instance, arguments.instance, arguments.plan)
     plan = stowroute.read_plan(arguments.plan, instance)
-    with blaming(arguments.plan):
-        write_reports(arguments.output, instance, plan)
+    write_reports(arguments.output, instance, plan, arguments.plan)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
     return int(bool(violations or plan.unserved))
@@ -108,6 +108,7 @@ def tradeoff(arguments: Namespace) -> int:
     if arguments.output:
         images.format_of(arguments.output)
         ensure_writable(arguments.output, arguments.instance)
+        warn_of_locks(arguments.output)
     if arguments.plans:
         ensure_writable(make_folder(arguments.plans) / "price-0.plan.json", arguments.instance)
     try:
@@ -120,9 +121,9 @@ def tradeoff(arguments: Namespace) -> int:
     arguments.signals.hold()
     priced = [(point.price, point.plan) for point in points]
     for price, plan in priced if arguments.plans else ():
-        stowroute.write(plan, Path(arguments.plans) / f"price-{price:.15g}.plan.json")
+        save_or_divert(Path(arguments.plans) / f"price-{price:.15g}.plan.json", partial(stowroute.write, plan))
     if arguments.output:
-        tradeoff_plot.draw(instance, arguments.vary, priced, arguments.output)
+        save_or_divert(arguments.output, partial(tradeoff_plot.draw, instance, arguments.vary, priced))
     say(summary.of_tradeoff(instance, arguments.vary, priced))
     return status or int(any(plan.unserved for _, plan in priced))
 
@@ -143,6 +144,7 @@ def batch(arguments: Namespace) -> int:
 
     flags = ("seeds", "rules", "osrm", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
     options: dict[str, Any] = {name: getattr(arguments, name) for name in flags} | {"overrides": _overrides(arguments)}
+    warn_of_locks(Path(arguments.output, "results.csv"))
     results = stowroute.batch(arguments.instances, arguments.output, scenarios=scenarios, on_result=tell, **options)
     say(summary.of_batch(COLUMNS, comparison(results)))
     say(f"\nPlans and results.csv are in {arguments.output}")
@@ -192,6 +194,8 @@ def _instance_output(path: str, *inputs: str) -> str:
         ensure_writable(path, *inputs)
     elif os.path.isdir(path):
         ensure_writable(Path(path, "customers.csv"), *inputs)
+        for table in filter(is_locked, Path(path).glob("*.csv")):  # or the folder would hold half of each day
+            raise LockedError(f"cannot be written: {LOCKED}", source=str(table))
     return kind
 
 

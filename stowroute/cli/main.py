@@ -11,7 +11,7 @@ from contextlib import suppress
 from stowroute.cli.arguments import parser
 from stowroute.cli.signals import Signals
 from stowroute.cli.terminal import plain_warnings, remark
-from stowroute.errors import InputError
+from stowroute.errors import DivertedWarning, InputError
 
 BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 LAST_WAIT = 0.1  # seconds for a solver's thread that is already ending
@@ -23,13 +23,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.started, arguments.signals = started, Signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may hold a letter that the terminal lacks
-    with arguments.signals.handled(), plain_warnings():
+    with arguments.signals.handled(), plain_warnings() as warned:
         try:
             from stowroute.cli import commands
 
             status: int = getattr(commands, arguments.command)(arguments)
-            sys.stdout.flush()
-            return status
+            # A script must not take yesterday's file, still under the name that it asked for, to be today's.
+            return max(status, BAD_INPUT) if DivertedWarning in warned.values() else status
         except InputError as error:
             remark(error)
             return BAD_INPUT

@@ -2,16 +2,24 @@
 
 import time
 from argparse import Namespace
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from stowroute.cli.terminal import remark, say
-from stowroute.errors import InputError, blaming
+from stowroute.cli.terminal import caution, remark, say
+from stowroute.errors import InputError, LockedError, blaming
 from stowroute.instances.export import format_for, write
 from stowroute.instances.formats import krebs_plan
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import ensure_writable
+from stowroute.instances.saving import LOCKED, PathLike, ensure_writable, is_locked, save_or_divert, spare_name
 from stowroute.reports.files import kind_of, report
+
+
+def warn_of_locks(*paths: PathLike | None) -> None:
+    """Before a long run, while there is time to close them."""
+    for path in filter(is_locked, filter(None, paths)):
+        caution(f"{path}: {LOCKED}; close it before the run ends, or the new one gets a dated name")
 
 
 def ensure_reports(paths: list[str], instance: Instance, *inputs: str) -> None:
@@ -20,10 +28,17 @@ def ensure_reports(paths: list[str], instance: Instance, *inputs: str) -> None:
         ensure_writable(path, *inputs)
 
 
-def write_reports(paths: list[str], instance: Instance, plan: Plan) -> None:
+def write_reports(paths: list[str], instance: Instance, plan: Plan, blamed: str | None = None) -> None:
+    """One that cannot be written does not cost the others. `blamed` is the plan's file, if it was read from one."""
+    faults = []
     for path in paths:
-        report(instance, plan, path)
-        say(f"Report written to {path}")
+        try:
+            with blaming(blamed or path):
+                say(f"Report written to {save_or_divert(path, partial(report, instance, plan))}")
+        except InputError as error:
+            faults.append(error)
+    if faults:
+        raise InputError(*dict.fromkeys(line for fault in faults for line in str(fault).split("\n")))
 
 
 class Outputs:
@@ -39,22 +54,31 @@ class Outputs:
                 if any(kind.rotate == "any" for kind in instance.box_types):
                     raise InputError("box_types: the plan format of Krebs et al. cannot hold boxes with rotate 'any'")
         self._saving = bool(self.path) and (Path(self.path).is_file() or not Path(self.path).exists())
+        self._spare: Path | None = None  # where the plan goes while `path` is locked
+        self._warned = False
+        warn_of_locks(self.path, *arguments.report)
 
     def checkpoint(self, plan: Plan) -> None:
-        """A failure is not worth the run: the disk may have room again at the end."""
+        """A failure is not worth the run, nor the later checkpoints: a lock is lifted, and a disk gets room again."""
+        if not self._saving:
+            return
         try:
-            if self._saving:
-                write(plan, self.path, format=self.arguments.format, instance=self.instance)
+            try:
+                self._write(plan, self.path)
+                self._drop_spare()
+            except LockedError:
+                self._spare = self._spare or spare_name(self.path)
+                self._write(plan, self._spare)
+                self._warn_once(f"{self.path}: {LOCKED}; until it is closed, the plan is kept in {self._spare}")
         except InputError as error:
-            self._saving = False
-            remark(f"{error}; it will be tried again at the end", "stowroute: warning: ")
+            self._warn_once(f"{error}; it will be tried again")
 
     def deliver(self, plan: Plan, text: str, interrupted: bool) -> None:
         self.arguments.signals.hold()
         path = self.path or (self._dated_name() if interrupted else None)  # work must not be lost for want of a name
         try:
             if path:
-                self._save(plan, path)
+                path = self._save(plan, path)
         finally:
             say(text)
         say(f"\nPlan written to {path}" if path else "\nAdd -o FILE to save the plan with its loads.")
@@ -66,15 +90,32 @@ class Outputs:
         else:
             write_reports(self.arguments.report, self.instance, plan)
 
-    def _save(self, plan: Plan, path: str) -> None:
+    def _save(self, plan: Plan, path: str) -> PathLike:
         try:
-            write(plan, path, format=self.arguments.format, instance=self.instance)
+            spare = None if self._spare and is_locked(self._spare) else self._spare
+            if (saved := save_or_divert(path, partial(self._write, plan), spare)) != self._spare:
+                self._drop_spare()
+            return saved
         except InputError as error:
             try:
                 write(plan, rescue := self._dated_name())
             except InputError:
                 raise error from None
             raise InputError(*error.faults, f"the plan is in {rescue} instead", source=error.source) from None
+
+    def _write(self, plan: Plan, path: PathLike) -> None:
+        write(plan, path, format=self.arguments.format, instance=self.instance)
+
+    def _drop_spare(self) -> None:
+        """It holds an older plan than the one just saved."""
+        if self._spare:
+            with suppress(OSError):
+                self._spare.unlink()
+
+    def _warn_once(self, message: str) -> None:
+        if not self._warned:
+            caution(message)
+        self._warned = True
 
     def _dated_name(self) -> str:
         return f"{Path(self.arguments.instance).stem}.{time.strftime('%Y%m%d-%H%M%S')}.plan.json"
