@@ -33,7 +33,7 @@ def connected(scheduler: str | None, processes: int) -> Iterator[Any]:
         import dask
         from distributed import Client, LocalCluster
     except ImportError:
-        raise InputError("a batch needs Dask: install Stowroute with its extra, as in pip install '.[batch]'") from None
+        raise InputError('a batch needs Dask: install Stowroute with its extra, as in pip install ".[batch]"') from None
     with ExitStack() as stack:
         if scheduler is None:
             stack.enter_context(_environment_kept())
@@ -65,6 +65,8 @@ def connected(scheduler: str | None, processes: int) -> Iterator[Any]:
 def _ignore_ctrl_c() -> None:
     """A terminal sends it to every process of the job. The one that started the workers then stops them in order."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(signal, "SIGBREAK"):  # Ctrl-Break, on Windows
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
 
 
 def _close(part: Any) -> None:

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM. Only the command line handles them: the library leaves signals to the program that calls it."""
+"""Ctrl-C, SIGTERM and Ctrl-Break. Only the command line handles them: the library leaves signals to its caller."""
 
 import gc
 import signal
@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 PATIENCE = 5.0  # seconds in which a repeated signal is ignored, so that it cannot cost the plan
+# Windows cannot send SIGTERM: there, a program asks another to stop with Ctrl-Break.
+STOPPING = ("SIGINT", "SIGTERM", "SIGBREAK")
 
 
 class Signals:
@@ -31,7 +33,8 @@ class Signals:
     def handled(self) -> Iterator[None]:
         """A signal that the shell has set to be ignored stays so."""
         in_charge = threading.current_thread() is threading.main_thread()
-        numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if in_charge and signal.getsignal(n) != signal.SIG_IGN]
+        known = [getattr(signal, name) for name in STOPPING if hasattr(signal, name)]
+        numbers = [n for n in known if in_charge and signal.getsignal(n) != signal.SIG_IGN]
         before = {number: signal.signal(number, self._interrupt) for number in numbers}
         try:
             yield
