@@ -10,6 +10,7 @@ from typing import Any
 
 from stowroute.batches.cluster import completed, connected
 from stowroute.batches.folder import Folder, file_labels
+from stowroute.batches.patterns import instance_files, is_pattern
 from stowroute.batches.results import BatchResult
 from stowroute.batches.runs import Run, packed, perform
 from stowroute.errors import InputError, blaming
@@ -43,10 +44,11 @@ def batch(
 
     It runs on the Dask `scheduler`, or else on `jobs` local processes; `workers` is the threads of one run. A run that
     an earlier batch did with the same data and options is skipped. A run that fails has the status `error`.
+    A name with `*` or `?` stands for the files that match it.
     """
     if isinstance(instances, str | os.PathLike):
         instances = [instances]
-    seeds, files = list(dict.fromkeys(seeds)), list({os.path.realpath(f): os.fspath(f) for f in instances}.values())
+    seeds, files = list(dict.fromkeys(seeds)), instance_files(instances, folder)
     if not files or not seeds:
         raise InputError("a batch needs at least one instance and one seed")
     for seed in seeds:
@@ -107,8 +109,7 @@ class _Batch:
             for run, outcome in finishing:
                 key = self._sent.pop(run.name)
                 if isinstance(outcome, Exception):
-                    kind = "" if isinstance(outcome, InputError) else f"{type(outcome).__name__}: "
-                    self._record(key, status="error", error=f"{key[0]}: {kind}{outcome}")
+                    self._record(key, status="error", error=f"{key[0]}: {_cause(outcome)}")
                 else:
                     plan = validated(run.instance(), Plan(**json.loads(outcome[0])))
                     self._record(key, **self.folder.add(run, plan, outcome[1]))
@@ -119,7 +120,15 @@ class _Batch:
             self.on_result(self.results[key])
 
 
+def _cause(error: Exception) -> str:
+    if type(error).__name__ == "KilledWorker":
+        return "each worker that took this run died, perhaps for memory; start `dask worker` with --memory-limit 0"
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
 def _packed_instance(file: str, rules: str | None, overrides: dict[str, Any], osrm: str | None) -> bytes:
+    if is_pattern(file):
+        raise InputError("no file matches this pattern", source=file)
     instance = read_instance(file, rules, overrides)
     if osrm:
         from stowroute.roads.network import with_roads

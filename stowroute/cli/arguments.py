@@ -123,7 +123,7 @@ def _add_changes(command: ArgumentParser) -> None:
 
 
 def _add_batch(batch: ArgumentParser) -> None:
-    batch.add_argument("instances", nargs="+", metavar="INSTANCE", help=INSTANCE)
+    batch.add_argument("instances", nargs="+", metavar="INSTANCE", help=f"{INSTANCE}; * and ? match names")
     batch.add_argument("-o", "--output", required=True, metavar="FOLDER", help="for the plans and results.csv")
     batch.add_argument("--seeds", type=_numbers, default=[0], metavar="0,1,5-9", help="default 0")
     batch.add_argument(
