@@ -1,5 +1,6 @@
 """Rules on how much a vehicle carries."""
 
+import math
 from collections.abc import Iterator
 
 from stowroute.instances.records import TOLERANCE, figure
@@ -38,7 +39,8 @@ def volume(trip: Trip) -> Iterator[Violation]:
 
 
 def _within(trip: Trip, rule: str, aboard: float, most: float | None) -> Iterator[Violation]:
-    if most is not None and aboard > most + TOLERANCE:
+    # The last digit of a huge sum depends on the order of its terms.
+    if most is not None and aboard > most + TOLERANCE + (len(trip.customers) - 1) * math.ulp(most):
         yield trip.broken(
             rule, f"the load's {rule} is {figure(aboard)}, over the limit of {figure(most)}", aboard - most
         )

@@ -18,14 +18,11 @@ def _timing(trip: Trip) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.n
     hard = [*(_hard_window(trip, customer) for customer in trip.customers), depot.window or (0, np.inf)]
     opens, closes = np.array(hard, float).T - clock
     service = np.array([*(customer.service for customer in trip.customers), 0.0])
-    without_waiting = np.cumsum(trip.leg_times + service) - service
-    return (
-        clock,
-        opens,
-        closes,
-        service,
-        without_waiting + np.maximum.accumulate(np.maximum(opens - without_waiting, 0)),
-    )
+    starts, now = np.zeros(len(service)), 0.0
+    for stop, drive in enumerate(trip.leg_times.tolist()):
+        starts[stop] = max(now + drive, opens[stop])
+        now = starts[stop] + service[stop]
+    return clock, opens, closes, service, starts
 
 
 def _hard_window(trip: Trip, customer: Customer) -> tuple[float, float]:
@@ -48,7 +45,8 @@ def windows(trip: Trip) -> Iterator[Violation]:
     if np.isinf(trip.distance):
         return
     clock, opens, closes, service, starts = _timing(trip)
-    late = np.flatnonzero(starts > closes + TOLERANCE)
+    # Far from the depot's opening, a time's last digit is worth more than the tolerance.
+    late = np.flatnonzero(starts > closes + TOLERANCE + 2 * np.spacing(starts))
     for stop in late:
         name = trip.customers[stop].id if stop < len(trip.customers) else None
         event = f"customer {name} is served" if name else "the vehicle is back"
