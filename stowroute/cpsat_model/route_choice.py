@@ -7,9 +7,12 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
+from stowroute.cpsat_model.objective import Limit, Steps
 from stowroute.cpsat_model.solving import Budget
+from stowroute.instances.leeway import EPSILON
 
-COST_STEPS = 10**11
+COST_STEPS = 10**11  # at least
+PENALTY_UNITS = 1000  # what the penalty is in the linear program, whose tolerances are absolute
 COLUMNS_ADDED = 300  # in each round of the relaxation
 
 
@@ -25,13 +28,26 @@ class Columns(NamedTuple):
 
 
 class Demands(NamedTuple):
-    """`skip_cost` is the price of leaving a customer out; it must exceed the cost of any plan that matters."""
-
     customers: np.ndarray
     counts: np.ndarray  # of each vehicle type
-    skip_cost: float
-    may_skip: bool = False
+    penalty: float  # what the relaxation pays to break a constraint: more than any plan that matters costs
+    skip_costs: np.ndarray  # by place; infinite for a customer who must be served
+    limits: tuple[Limit, ...] = ()
     fewest: int = 0  # routes
+
+    @property
+    def skippable(self) -> np.ndarray:
+        return self.customers[np.isfinite(self.skip_costs[self.customers])]
+
+    @property
+    def all_limits(self) -> list[Limit]:
+        """With the fleet and the fewest routes, and without those that count nothing."""
+        no_skips, types = np.zeros(len(self.skip_costs)), np.arange(len(self.counts))
+        return [
+            *(Limit(no_skips, types == kind, 0, count) for kind, count in enumerate(self.counts.tolist())),
+            Limit(no_skips, np.ones(len(types)), self.fewest, max(self.fewest, len(self.customers))),
+            *(limit for limit in self.limits if limit.per_route.any() or limit.per_skip[self.skippable].any()),
+        ]
 
 
 class Relaxation(NamedTuple):
@@ -47,44 +63,70 @@ class Choice(NamedTuple):
     bound: float
 
 
+class _Program:
+    """The linear program over the columns added so far."""
+
+    def __init__(self, demands: Demands) -> None:
+        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
+        solver.SetSolverSpecificParametersAsString("use_preprocessing:false")
+        self.demands, self.unit, self.limits = demands, demands.penalty / PENALTY_UNITS, demands.all_limits
+        self.visits = {customer: solver.Constraint(1, 1) for customer in demands.customers.tolist()}
+        self.tallies = [solver.Constraint(limit.least or -math.inf, limit.most) for limit in self.limits]
+        self.shares: dict[int, pywraplp.Variable] = {}
+        self.per_route = np.array([limit.per_route for limit in self.limits], float)
+        self.per_skip = np.array([limit.per_skip[demands.skippable] for limit in self.limits], float)
+        for row in (*self.visits.values(), *(row for row in self.tallies if row.lb() > 0)):
+            row.SetCoefficient(self._variable(demands.penalty, [], np.zeros(0)), 1)
+        for customer, counts in zip(demands.skippable.tolist(), self.per_skip.T, strict=True):
+            self._variable(demands.skip_costs[customer], [customer], counts)
+
+    def _variable(self, cost: float, stops: list[int], counts: np.ndarray) -> pywraplp.Variable:
+        share = self.solver.NumVar(0, math.inf, "")
+        self.solver.Objective().SetCoefficient(share, min(cost / self.unit, PENALTY_UNITS**2))
+        for stop in filter(None, stops):
+            self.visits[stop].SetCoefficient(share, 1)
+        for row in counts.nonzero()[0].tolist():
+            self.tallies[row].SetCoefficient(share, counts[row])
+        return share
+
+    def add(self, columns: Columns, row: int) -> None:
+        counts = self.per_route[:, columns.vehicles[row]]
+        self.shares[row] = self._variable(columns.costs[row], columns.stops[row].tolist(), counts)
+
+    def priced(self, columns: Columns) -> tuple[float, np.ndarray]:
+        """A bound and the reduced costs. They hold for any dual values, so the solver's tolerances cannot harm them."""
+        demands, prices = self.demands, np.zeros(len(self.demands.skip_costs))
+        prices[demands.customers] = [row.dual_value() * self.unit for row in self.visits.values()]
+        rents = np.array([row.dual_value() * self.unit for row in self.tallies])
+        least, most = np.array([(limit.least, limit.most) for limit in self.limits]).T
+        dues = rents * np.where(rents > 0, least, most)
+        # Large dual values may cancel, and leave their rounding behind.
+        largest = np.maximum(self.per_route.max(axis=1), self.per_skip.max(axis=1, initial=0))
+        magnitude = np.abs(prices).sum() + np.abs(dues).sum() + np.abs(rents) @ largest
+        rounding = (len(self.visits) + len(rents) + 4) * EPSILON * magnitude
+        reduced = columns.costs - prices[columns.stops].sum(axis=1) - (rents @ self.per_route)[columns.vehicles]
+        reduced -= rounding
+        skips = demands.skip_costs[demands.skippable] - prices[demands.skippable] - rents @ self.per_skip - rounding
+        most_routes = min(len(self.visits), demands.counts.sum())
+        shortfall = most_routes * reduced.min(initial=0) + np.minimum(skips, 0).sum()
+        return float(prices.sum() + dues.sum() + shortfall - rounding), reduced
+
+
 def relax(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget) -> Relaxation:
     """Adds columns to a small linear program for as long as some would lower it. The bound holds at any round."""
-    solver = pywraplp.Solver.CreateSolver("GLOP")
-    solver.SetSolverSpecificParametersAsString("use_preprocessing:false")
-    objective, scale = solver.Objective(), 1 / demands.skip_cost
-    visits = {customer: solver.Constraint(1, 1) for customer in demands.customers.tolist()}
-    fleet = [solver.Constraint(-math.inf, count) for count in demands.counts.tolist()]
-    enough = solver.Constraint(demands.fewest, math.inf)
-    for row in (*visits.values(), enough):
-        skipped = solver.NumVar(0, math.inf, "")
-        row.SetCoefficient(skipped, 1)
-        objective.SetCoefficient(skipped, 1000)
-    shares: dict[int, pywraplp.Variable] = {}
-    best = Relaxation(0.0, columns.costs, start[:0])
-    entering, prices = start, np.zeros(demands.customers.max() + 1)
+    program, entering = _Program(demands), start
+    best = Relaxation(0.0, columns.costs.copy(), start[:0])
     while not budget.spent:
-        for column in entering.tolist():
-            shares[column] = share = solver.NumVar(0, math.inf, "")
-            objective.SetCoefficient(share, 1000 * scale * columns.costs[column])
-            stops = filter(None, columns.stops[column].tolist())
-            for row in (*(visits[stop] for stop in stops), fleet[columns.vehicles[column]], enough):
-                row.SetCoefficient(share, 1)
-        solver.SetTimeLimit(int(1000 * min(budget.seconds, 3600)) + 1)
-        if solver.Solve() != solver.OPTIMAL:
+        for row in entering.tolist():
+            program.add(columns, row)
+        program.solver.SetTimeLimit(int(1000 * min(budget.seconds, 3600)) + 1)
+        if program.solver.Solve() != program.solver.OPTIMAL:
             break
-        unit = demands.skip_cost / 1000
-        prices[demands.customers] = [min(row.dual_value() * unit, demands.skip_cost) for row in visits.values()]
-        rents = np.array([min(row.dual_value() * unit, 0) for row in fleet])
-        reward = max(enough.dual_value() * unit, 0)
-        reduced = columns.costs - prices[columns.stops].sum(axis=1) - rents[columns.vehicles] - reward
-        most_routes = min(len(visits), demands.counts.sum())
-        bound = prices.sum() + rents @ demands.counts + reward * demands.fewest + most_routes * reduced.min(initial=0)
-        used = np.array([column for column, share in shares.items() if share.solution_value() > 1e-6], int)
-        best = (
-            Relaxation(float(bound), np.maximum(reduced, 0), used) if bound > best.bound else best._replace(used=used)
-        )
-        reduced[list(shares)] = 0
-        entering = np.flatnonzero(reduced < -1e-7 * unit)
+        bound, reduced = program.priced(columns)
+        used = np.array([row for row, share in program.shares.items() if share.solution_value() > 1e-6], int)
+        best = Relaxation(bound, np.maximum(reduced, 0), used) if bound > best.bound else best._replace(used=used)
+        reduced[list(program.shares)] = 0
+        entering = np.flatnonzero(reduced < -1e-7 * program.unit)
         entering = entering[np.argsort(reduced[entering], kind="stable")[:COLUMNS_ADDED]]
         if not len(entering):
             break
@@ -92,19 +134,19 @@ def relax(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget)
 
 
 def fewest_routes(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget) -> int:
-    """A bound for plans that serve everyone. Where vehicles are dear, it closes most of the relaxation's gap."""
+    """A bound on their number. Where vehicles are dear, it closes most of the relaxation's gap."""
     counting = columns._replace(costs=np.ones(len(columns.costs)))
-    return math.ceil(
-        relax(counting, demands._replace(skip_cost=len(demands.customers) + 1.0), start, budget).bound - 1e-4
-    )
+    free_skips = np.where(np.isfinite(demands.skip_costs), 0, np.inf)
+    demands = demands._replace(penalty=len(demands.customers) + 1.0, skip_costs=free_skips)
+    return math.ceil(relax(counting, demands, start, budget).bound - 1e-4)
 
 
-def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget) -> Choice:
-    """The cheapest choice that costs at most `ceiling`. Costs are rounded down, so the bound is safe."""
-    model, scale = cp_model.CpModel(), COST_STEPS / max(ceiling, 1e-9)
+def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget, steps: float = COST_STEPS) -> Choice:
+    """The cheapest choice that costs at most `ceiling`, to one part in `steps` for each route. The bound is safe."""
+    model, skippable = cp_model.CpModel(), demands.skippable
     chosen = [model.new_bool_var("") for _ in columns.costs]
-    skipped = [model.new_bool_var("") for _ in demands.customers] if demands.may_skip else []
-    covering = {customer: skipped[row : row + 1] for row, customer in enumerate(demands.customers.tolist())}
+    skipped = {customer: model.new_bool_var("") for customer in skippable.tolist()}
+    covering = {c: [skipped[c]] if c in skipped else [] for c in demands.customers.tolist()}
     for stops, literal in zip(columns.stops.tolist(), chosen, strict=True):
         if budget.spent:
             return Choice(None, 0.0)
@@ -112,15 +154,15 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget) -
             covering[stop].append(literal)
     for literals in covering.values():
         model.add_exactly_one(literals)
-    for vehicle, count in enumerate(demands.counts.tolist()):
-        model.add(
-            cp_model.LinearExpr.sum([chosen[row] for row in np.flatnonzero(columns.vehicles == vehicle)]) <= count
-        )
-    model.add(cp_model.LinearExpr.sum(chosen) >= demands.fewest)
-    costs = np.minimum(np.append(columns.costs, [demands.skip_cost] * len(skipped)) * scale, 2 * COST_STEPS)
-    cost = cp_model.LinearExpr.weighted_sum(chosen + skipped, costs.astype(np.int64).tolist())
-    model.minimize(cost)
-    model.proto.objective.domain.extend([0, COST_STEPS])
+    literals = [*chosen, *skipped.values()]
+    for limit in demands.all_limits:
+        counts = np.append(limit.per_route[columns.vehicles], limit.per_skip[skippable]).astype(int)
+        counted = np.flatnonzero(counts)
+        count = cp_model.LinearExpr.weighted_sum([literals[row] for row in counted], counts[counted].tolist())
+        model.add_linear_constraint(count, limit.least, limit.most)
+    costs = np.append(columns.costs, demands.skip_costs[skippable])
+    scale = Steps(ceiling, max(steps, COST_STEPS), costs, whole=bool((np.floor(costs) == costs).all()))
+    scale.minimize(model, literals, scale.costs)
     answer = budget.within(math.inf, workers=1).solve(
         model,
         linearization_level=2,
@@ -133,4 +175,4 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget) -
     if not answer.found:
         return Choice(None, ceiling if answer.proven else 0.0)
     rows = [row for row, literal in enumerate(chosen) if answer.solver.value(literal)]
-    return Choice(rows, answer.solver.best_objective_bound / scale)
+    return Choice(rows, scale.bound(answer.solver))

@@ -7,16 +7,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from stowroute.cpsat_model.objective import Limit, Steps
 from stowroute.cpsat_model.solving import Budget
-from stowroute.instances.problem import NEVER, SLACK, Problem, Stops
+from stowroute.instances.leeway import utmost
+from stowroute.instances.problem import NEVER, Problem, Stops
 
 STEPS = 10**7  # each measure is scaled to this and rounded in a plan's favour, so the model cuts off no valid plan
-COST_STEPS = 10**10
+COST_STEPS = 10**10  # at least
+CHARGES = 2000  # that the objective has room for, however fine its steps
 
 
 class Capacity(NamedTuple):
     taken: np.ndarray  # by each place
     limits: np.ndarray  # of each vehicle type
+
+
+class Prices(NamedTuple):
+    per_route: np.ndarray  # by vehicle type
+    per_distance: np.ndarray  # likewise
+    per_extra: float = 0.0  # of a load
 
 
 class Routing(NamedTuple):
@@ -36,9 +45,12 @@ class RoutingModel:
         floor: Capacity,
         ceiling: float,
         roads: set[tuple[int, int]] | None = None,
+        prices: Prices | None = None,
+        steps: float = COST_STEPS,
     ) -> None:
         self.model, self.problem, self.customers = cp_model.CpModel(), problem, list(customers)
-        self.scale = COST_STEPS / max(ceiling, 1e-9)
+        self.prices = prices or Prices(problem.vehicles["fixed_cost"], problem.vehicles["distance_cost"])
+        self.closes = utmost(problem, problem.visits["closes"])
         visits, places = problem.visits, [0, *customers]
         earliest = np.maximum(visits["opens"], 0) + visits["service"] * (np.arange(len(visits)) > 0)
         self.arcs = {
@@ -47,14 +59,17 @@ class RoutingModel:
             for b in places
             if a != b
             and (roads is None or (a, b) in roads or not a or not b)
-            and earliest[a] + problem.driving_time(a, b) <= visits["closes"][b] + SLACK
+            and earliest[a] + problem.driving_time(a, b) <= self.closes[b]
         }
         self.uses = {c: [self.model.new_bool_var("") for _ in counts] for c in customers}
-        self.charges: list[Any] = []
+        self.starting: list[list[Any]] = [[] for _ in counts]  # for each vehicle type, its legs from the depot
         node = {place: number for number, place in enumerate(places)}
         self.model.add_multiple_circuit([(node[a], node[b], arc) for (a, b), arc in self.arcs.items()])
         self._keep_windows()
-        self.driving = self._assign_vehicles(counts)
+        self.paid, costs = self._assign_vehicles(counts)
+        whole = bool((costs % 1 == 0).all()) and self.prices.per_extra % 1 == 0
+        self.steps = Steps(ceiling, max(steps, COST_STEPS), costs, whole, CHARGES)
+        self.costs = self.steps.costs
         for capacity in (*(Capacity(visits[m], problem.vehicles[f"max_{m}"]) for m in ("weight", "volume")), floor):
             self._keep_within(capacity)
 
@@ -71,7 +86,7 @@ class RoutingModel:
             return int(np.clip(time * scale, 0, STEPS * (len(closes) + 1)))
 
         def latest(place: int) -> int:
-            return steps(visits["closes"][place] + SLACK) + 1
+            return steps(self.closes[place]) + 1
 
         starts = {
             c: self.model.new_int_var(min(steps(visits["opens"][c]), STEPS), latest(c), "") for c in self.customers
@@ -80,10 +95,9 @@ class RoutingModel:
             arrival = starts.get(a, 0) + min(steps(step[a] + self.problem.driving_time(a, b)), STEPS)
             self.model.add(arrival <= starts.get(b, latest(0))).only_enforce_if(arc)
 
-    def _assign_vehicles(self, counts: Sequence[int]) -> Any:
-        """Returns the cost of driving."""
-        model, costs = self.model, []
-        starting: list[list[Any]] = [[] for _ in counts]
+    def _assign_vehicles(self, counts: Sequence[int]) -> tuple[list[Any], np.ndarray]:
+        """Returns a literal for each leg on each vehicle type, and their costs."""
+        model, prices, legs, costs = self.model, self.prices, [], []
         for uses in self.uses.values():
             model.add_exactly_one(uses)
         for (a, b), arc in self.arcs.items():
@@ -93,24 +107,26 @@ class RoutingModel:
             for vehicle, driven in enumerate(by_type):
                 for end in filter(None, (a, b)):
                     model.add_implication(driven, self.uses[end][vehicle])
-                prices = self.problem.vehicles[vehicle]
-                cost = prices["distance_cost"] * self.problem.distance[a, b] + (0 if a else prices["fixed_cost"])
-                costs.append(self._steps(cost) * driven)
+                legs.append(driven)
+                costs.append(prices.per_distance[vehicle] * self.problem.distance[a, b])
                 if not a:
-                    starting[vehicle].append(driven)
-        for routes, count in zip(starting, counts, strict=True):
+                    costs[-1] += prices.per_route[vehicle]
+                    self.starting[vehicle].append(driven)
+        for routes, count in zip(self.starting, counts, strict=True):
             model.add(sum(routes) <= int(count))
-        return cp_model.LinearExpr.sum(costs)
+        return legs, np.array(costs)
 
-    def _steps(self, cost: float) -> int:
-        return int(min(cost * self.scale, COST_STEPS + 1))
+    def keep(self, limit: Limit) -> None:
+        if limit.per_route.any():
+            count = sum(int(each) * sum(routes) for each, routes in zip(limit.per_route, self.starting, strict=True))
+            self.model.add_linear_constraint(count, limit.least, limit.most)
 
     def _keep_within(self, capacity: Capacity) -> None:
         total = capacity.taken[self.customers].sum()
         if total <= capacity.limits.min():
             return
         taken = {c: int(capacity.taken[c] * STEPS / total) for c in self.customers}
-        limits = [int(min(limit + SLACK, total) * STEPS / total) + 1 for limit in capacity.limits]
+        limits = [int(min(utmost(self.problem, limit), total) * STEPS / total) + 1 for limit in capacity.limits]
         aboard = {c: self.model.new_int_var(taken[c], max(*limits, taken[c]), "") for c in self.customers}
         for c in self.customers:
             self.model.add(aboard[c] <= cp_model.LinearExpr.weighted_sum(self.uses[c], limits))
@@ -133,18 +149,18 @@ class RoutingModel:
         inside = [arc for (a, b), arc in self.arcs.items() if a in customers and b in customers]
         self.model.add(sum(inside) <= len(customers) - 2).only_enforce_if(self.uses[customers[0]][vehicle])
 
-    def charge(self, vehicle: int, stops: Stops, cost: float) -> None:
+    def charge(self, vehicle: int, stops: Stops, extra: int) -> None:
         paid = self.model.new_bool_var("")
         self.model.add_bool_or(paid, *(~literal for literal in self._driven(vehicle, stops)))
-        self.charges.append(self._steps(cost) * paid)
+        self.paid.append(paid)
+        self.costs.append(self.steps.of(self.prices.per_extra * extra))
 
     def solve(self, budget: Budget) -> Routing:
-        self.model.minimize(self.driving + sum(self.charges))
-        self.model.proto.objective.domain.extend([0, COST_STEPS])
+        self.steps.minimize(self.model, self.paid, self.costs)
         answer = budget.solve(self.model, linearization_level=2)
         if not answer.found and answer.proven:
-            return Routing(None, COST_STEPS / self.scale, True)
-        bound = answer.solver.best_objective_bound / self.scale if answer.started else 0.0
+            return Routing(None, self.steps.ceiling, True)
+        bound = self.steps.bound(answer.solver) if answer.started else 0.0
         if not answer.found:
             return Routing(None, bound, False)
         driven = [leg for leg, arc in self.arcs.items() if answer.solver.value(arc)]

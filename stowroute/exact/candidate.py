@@ -6,6 +6,7 @@ import math
 from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.paths import Paths
 from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
+from stowroute.instances.leeway import barely_overloaded
 from stowroute.instances.problem import Stops
 
 FIRST_SECONDS = 1.0  # of CP-SAT for one visiting order; each retry has four times as long
@@ -17,6 +18,7 @@ class Candidate:
 
     def __init__(self, paths: Paths, vehicle: int, customers: Stops, least: float) -> None:
         self.loader, self.vehicle, self.customers, self.least = paths.loader, vehicle, customers, least
+        self.prices = paths.prices
         self.route: Loaded | None = None
         self.cost = math.inf
         self.abandoned = False  # whether an order was dropped undecided
@@ -29,18 +31,23 @@ class Candidate:
     def settled(self) -> bool:
         return self.least >= self.cost
 
-    def refine(self, useless_from: float, budget: Budget) -> None:
-        """Raises `least` or lowers `cost`, with twice the work of the last call. It stops at `useless_from`."""
+    def refine(self, useless_from: float, budget: Budget, any_load: bool = False) -> None:
+        """Raises `least` or lowers `cost`, with twice the work of the last call.
+
+        It stops at `useless_from` or, with `any_load`, at the first route.
+        """
         before = self.least
         if self._least_extra is None:
             self._least_extra = self.loader.least_extra(self.vehicle, self.customers, budget)
             if self._least_extra < NO_LOAD:
                 self._open_next()
+            elif barely_overloaded(self.loader.problem, self.vehicle, self.customers):
+                self.abandoned = True
             self._update()
             if self.least > before * (1 + 1e-9):
                 return
         for _ in range(self._effort):
-            if self.settled or self.least >= useless_from or budget.spent:
+            if self.settled or self.least >= useless_from or budget.spent or (any_load and self.route):
                 break
             self._decide_cheapest(min(useless_from, self.cost), budget)
             self._update()
@@ -48,7 +55,7 @@ class Candidate:
 
     def _open_next(self) -> None:
         if following := next(self._orders, None):
-            driving = self.loader.problem.driving_cost(self.vehicle, following[0])
+            driving = float(self.prices.driving(self.vehicle, following[0]))
             heapq.heappush(
                 self._open, (driving + self.loader.price * (self._least_extra or 0), 0, driving, following[1])
             )
@@ -60,6 +67,9 @@ class Candidate:
         loader, (bound, retries, driving, stops) = self.loader, heapq.heappop(self._open)
         if not retries:
             self._open_next()
+        if loader.problem.timetable(stops).first_late is not None:  # by so little that the validator might pass it
+            self.abandoned = True
+            return
         cap = int(min((useless_from - driving) / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
         route, least = loader.find(self.vehicle, stops, cap, budget=budget), self._least_extra or 0
         if not route or (loader.price and route.extra > least):

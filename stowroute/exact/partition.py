@@ -8,77 +8,117 @@ from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, cho
 from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.candidate import Candidate
 from stowroute.exact.paths import Paths
-from stowroute.exact.proof import Proof
+from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
 
 FIRST_COLUMNS = 300  # that CP-SAT gets: those of least reduced cost
+PENALTY = 10  # times the best plan's value: what the relaxation pays to break a constraint
 
 
 class Partition:
-    """Every column's cost is a bound, so every choice's is. A choice whose bounds are all met is optimal."""
+    """Works through a proof's goals. What it learns of a set's loads serves them all."""
 
     def __init__(self, proof: Proof, paths: Paths, columns: Columns, budget: Budget) -> None:
         self.proof, self.paths, self.columns, self.budget = proof, paths, columns, budget
-        self.numbers = np.arange(len(columns.costs))  # of the columns that are left
         self.candidates: dict[int, Candidate] = {}
-        counts = proof.loader.problem.vehicles["count"]
-        self.demands = Demands(np.array(proof.customers), counts, proof.skip_cost, may_skip=bool(proof.best.absent))
 
     def solve(self) -> None:
-        proof, budget = self.proof, self.budget
+        for goal in self.proof.open_goals():
+            if not self.budget.spent:
+                _Stage(self, goal).solve()
+
+    def candidate(self, number: int) -> Candidate:
+        if number not in self.candidates:
+            stops, vehicle, cost = (column[number].tolist() for column in self.columns)
+            self.candidates[number] = Candidate(self.paths, vehicle, tuple(filter(None, stops)), cost)
+        return self.candidates[number]
+
+
+class _Stage:
+    """Every column's cost is a bound, so every choice's is. A choice whose bounds are all met is the best."""
+
+    def __init__(self, partition: Partition, goal: Goal) -> None:
+        self.partition, self.goal, self.proof, self.budget = partition, goal, partition.proof, partition.budget
+        proof, columns = self.proof, partition.columns
+        self.counting = goal is not proof.goals[-1]  # a route then counts the same, whichever way it loads
+        costs = goal.objective.per_route[columns.vehicles] if self.counting else columns.costs.copy()
+        for number, candidate in partition.candidates.items():
+            if candidate.least == np.inf or not self.counting:
+                costs[number] = candidate.least
+        self.columns = columns._replace(costs=costs)
+        self.numbers = np.arange(len(costs))  # of the columns that are left
+        self.demands = Demands(
+            np.array(proof.customers),
+            proof.loader.problem.vehicles["count"],
+            PENALTY * goal.value,
+            proof.skip_costs(goal),
+            proof.limits(goal),
+        )
+
+    def solve(self) -> None:
+        proof, goal, budget = self.proof, self.goal, self.budget
         basis, width, counted = np.zeros(0, int), FIRST_COLUMNS, np.inf
-        while not (proof.optimal or budget.spent):
+        while not (goal.closed or budget.spent):
             budget.charge(0.005)
-            if not proof.best.absent and len(self.numbers) < 0.7 * counted:
+            # Columns above the ceiling go first, so that no huge cost sets the relaxation's scale.
+            basis = self._sift(Relaxation(0.0, self.columns.costs, basis)).used
+            self.demands = self.demands._replace(penalty=PENALTY * goal.value)
+            if not (self.counting or proof.best.absent) and len(self.numbers) < 0.7 * counted:
                 counted, fewest = len(self.numbers), fewest_routes(self.columns, self.demands, basis, budget)
-                self.demands = self.demands._replace(may_skip=False, fewest=max(fewest, self.demands.fewest))
+                self.demands = self.demands._replace(fewest=max(fewest, self.demands.fewest))
             relaxation = self._sift(relax(self.columns, self.demands, basis, budget))
             basis = relaxation.used
-            if proof.optimal or self._refine(basis, relaxation):
+            if goal.closed or self._refine(basis, relaxation):
                 continue
-            order = np.argsort(relaxation.reduced, kind="stable")
-            choice = choose(self.columns.take(order[:width]), self.demands, proof.ceiling, budget)
+            order, value = np.argsort(relaxation.reduced, kind="stable"), goal.value
+            choice = choose(self.columns.take(order[:width]), self.demands, goal.ceiling, budget, goal.steps)
             beyond = relaxation.bound + relaxation.reduced[order[width]] if width < len(order) else np.inf
-            proof.raise_bound(min(choice.bound, beyond))
+            proof.raise_goal(goal, min(choice.bound, beyond))
             if choice.rows is not None:
-                self._refine(order[choice.rows], relaxation)
+                learnt = self._refine(order[choice.rows], relaxation)
                 self._offer(order[choice.rows])
-            elif width >= len(order):
+                if learnt or goal.value < value:
+                    continue
+            if width >= len(order):
                 return
-            else:
-                width *= 3
+            width *= 3
 
     def _sift(self, relaxation: Relaxation) -> Relaxation:
         """Drops the columns that are in no better plan than the best."""
-        ceiling = self.proof.ceiling
-        self.proof.raise_bound(min(relaxation.bound, ceiling))
+        ceiling = self.goal.ceiling
+        self.proof.raise_goal(self.goal, relaxation.bound)
         kept = (relaxation.bound + relaxation.reduced < ceiling) & (self.columns.costs < ceiling)
+        if kept.all():
+            return relaxation
         rows = np.flatnonzero(kept)
         self.columns, self.numbers = self.columns.take(rows), self.numbers[rows]
         used = np.searchsorted(rows, relaxation.used[kept[relaxation.used]])
         return Relaxation(relaxation.bound, relaxation.reduced[rows], used)
 
     def _candidate(self, row: int) -> Candidate:
-        if (number := int(self.numbers[row])) not in self.candidates:
-            stops, vehicle, cost = (column[row].tolist() for column in self.columns)
-            self.candidates[number] = Candidate(self.paths, vehicle, tuple(filter(None, stops)), cost)
-        return self.candidates[number]
+        return self.partition.candidate(int(self.numbers[row]))
+
+    def _is_open(self, row: int) -> bool:
+        candidate = self._candidate(row)
+        return not (candidate.route if self.counting else candidate.settled)
 
     def _refine(self, rows: Iterable[int], relaxation: Relaxation) -> bool:
         """Whether any of these was open. It ends at the first that rises, as the others may then not matter."""
-        unsettled = [row for row in rows if not self._candidate(row).settled]
+        unsettled = list(filter(self._is_open, rows))
         for row in sorted(unsettled, key=lambda row: -len(self._candidate(row).customers)):
-            candidate, cost, ceiling = self._candidate(row), self.columns.costs[row], self.proof.ceiling
-            useless_from = cost + ceiling - relaxation.bound - relaxation.reduced[row]
-            candidate.refine(useless_from, self.budget)
+            candidate, cost = self._candidate(row), self.columns.costs[row]
+            room = self.goal.ceiling - relaxation.bound - relaxation.reduced[row]
+            useless_from = np.inf if self.counting else cost + room
+            candidate.refine(useless_from, self.budget, any_load=self.counting)
             if candidate.abandoned:
                 self.proof.give_up_a_route()
-            self.columns.costs[row] = candidate.least if candidate.least < useless_from else 2 * ceiling + 1
+            if candidate.least >= useless_from:
+                self.columns.costs[row] = np.inf
+            elif not self.counting:
+                self.columns.costs[row] = candidate.least
             if self.columns.costs[row] > cost * (1 + 1e-9) and len(self.numbers) < 20_000:
                 break
         return bool(unsettled)
 
     def _offer(self, rows: Iterable[int]) -> None:
-        routes = [route for row in rows if (route := self._candidate(row).route)]
-        served = {stop for route in routes for stop in route.stops}
-        self.proof.offer(Draft.of(self.proof.loader, routes, (c for c in self.proof.customers if c not in served)))
+        self.proof.offer(Draft.of(self.proof.loader, (route for row in rows if (route := self._candidate(row).route))))

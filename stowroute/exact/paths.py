@@ -8,8 +8,10 @@ import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns
 from stowroute.cpsat_model.solving import Budget
+from stowroute.exact.ranking import ranking
 from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
-from stowroute.instances.problem import SLACK, Stops
+from stowroute.instances.leeway import EPSILON, surely_late, utmost
+from stowroute.instances.problem import Stops
 
 LAST_BITS = 6  # a path's key is its set of customers as bits, and then its last customer
 MOST_CUSTOMERS = 63 - LAST_BITS
@@ -28,6 +30,8 @@ class Layer(NamedTuple):
 class Paths:
     def __init__(self, loader: Loader, customers: list[int]) -> None:
         self.loader, self.problem, self.places = loader, loader.problem, np.array(customers)
+        self.prices = ranking(loader)[-1]
+        self.closes = utmost(self.problem, self.problem.visits["closes"])
         self.layers: list[Layer] = []  # by length: for each key, the least distance and the earliest time
 
     def columns(self, budget: Budget) -> Columns | None:
@@ -66,7 +70,7 @@ class Paths:
         problem, place = self.problem, self.places[member]
         visit, sets, last = problem.visits[place], layer.keys >> LAST_BITS, self._last(layer.keys)
         start = np.maximum(layer.leaves + problem.time[last, place] * problem.time_factor, visit["opens"])
-        rows = np.flatnonzero((sets >> member & 1 == 0) & (start <= visit["closes"] + SLACK))
+        rows = np.flatnonzero((sets >> member & 1 == 0) & (start <= self.closes[place]))
         sets, start, distance = sets[rows], start[rows], layer.distance[rows] + problem.distance[last[rows], place]
         order = np.lexsort((start, distance, sets))
         sets, start, distance = sets[order], start[order], distance[order]
@@ -79,7 +83,7 @@ class Paths:
         """The paths whose goods might fit some vehicle, and their sets as columns."""
         problem, loader, last = self.problem, self.loader, self._last(layer.keys)
         sets, firsts, rows = np.unique(layer.keys >> LAST_BITS, return_index=True, return_inverse=True)
-        in_time = layer.leaves + problem.time[last, 0] * problem.time_factor <= problem.visits["closes"][0] + SLACK
+        in_time = layer.leaves + problem.time[last, 0] * problem.time_factor <= self.closes[0]
         distance = np.minimum.reduceat(np.where(in_time, layer.distance + problem.distance[last, 0], np.inf), firsts)
         members = np.stack([(sets >> member & 1).astype(bool) for member in range(len(self.places))], axis=1)
         stops = self.places.astype(np.int32)[np.nonzero(members)[1]].reshape(len(sets), len(self.layers) + 1)
@@ -88,30 +92,33 @@ class Paths:
         hopeful, columns = np.zeros(len(sets), bool), []
         for kind, vehicle in enumerate(problem.vehicles):
             extras = loader.least_extras(kind, demand)
-            fits = (weight <= vehicle["max_weight"] + SLACK) & (volume <= vehicle["max_volume"] + SLACK)
+            fits = (weight <= utmost(problem, vehicle["max_weight"])) & (
+                volume <= utmost(problem, vehicle["max_volume"])
+            )
             fits &= (extras < NO_LOAD) & (vehicle["count"] > 0)
             hopeful |= fits
             fits &= distance < np.inf
-            costs = vehicle["fixed_cost"] + vehicle["distance_cost"] * distance[fits] + loader.price * extras[fits]
+            costs = self.prices.driving(kind, distance[fits]) + loader.price * extras[fits]
             columns.append(Columns(stops[fits], np.full(len(costs), kind), costs))
         return Layer(*(column[hopeful[rows]] for column in layer)), columns
 
     def sequences(self, customers: Stops) -> Iterator[tuple[float, Stops]]:
-        """The set's visiting orders that keep the windows, shortest first: a best-first search from the route's end."""
+        """The set's visiting orders that may be in time, shortest first: a best-first search from the route's end."""
         problem, member = self.problem, {int(place): row for row, place in enumerate(self.places)}
-        queue: list[tuple[float, int, Stops, float, float]] = [(0.0, 0, (), 0.0, problem.visits["closes"][0] + SLACK)]
+        queue: list[tuple[float, int, Stops, float, float]] = [(0.0, 0, (), 0.0, self.closes[0])]
         while queue:
             least, _, tail, driven, latest = heapq.heappop(queue)
             left, after = [stop for stop in customers if stop not in tail], (*tail, 0)[0]
             if not left:
-                if problem.timetable(tail).first_late is None:
+                if not surely_late(problem, tail):
                     yield least, tail
                 continue
             layer, bits = self.layers[len(left) - 1], sum(1 << member[stop] for stop in left) << LAST_BITS
             keys = [bits | member[stop] for stop in left]
             for stop, key, row in zip(left, keys, np.searchsorted(layer.keys, keys).tolist(), strict=True):
-                leave_by = latest - problem.driving_time(stop, after)
-                if row < len(layer.keys) and layer.keys[row] == key and layer.leaves[row] <= leave_by + SLACK:
-                    _, closes, service, *_ = problem.visits[stop].item()
-                    further, start_by = driven + problem.distance[stop, after], min(leave_by - service, closes + SLACK)
+                # Counting back rounds otherwise than counting forward, which shows on a far clock.
+                leave_by = latest + 4 * EPSILON * abs(latest) - problem.driving_time(stop, after)
+                if row < len(layer.keys) and layer.keys[row] == key and layer.leaves[row] <= leave_by:
+                    further = driven + problem.distance[stop, after]
+                    start_by = min(leave_by - problem.visits["service"][stop], self.closes[stop])
                     heapq.heappush(queue, (further + layer.distance[row], len(left), (stop, *tail), further, start_by))

@@ -32,8 +32,9 @@ def recombine(context: Context) -> Draft:
     )
     own, cost = np.arange(len(freed)), float(columns.costs[: len(freed)].sum())
     counts = best.replacing(loader, freed, ()).spare(problem)
-    demands = Demands(customers, counts, 3 * cost + 1, may_skip=bool(best.absent))
-    ceiling = (cost + demands.skip_cost * len(best.absent[:MOST_CUSTOMERS])) * (1 - 1e-7)
+    penalty = 3 * cost + 1
+    demands = Demands(customers, counts, penalty, np.full(problem.size + 1, penalty if best.absent else np.inf))
+    ceiling = (cost + penalty * len(best.absent[:MOST_CUSTOMERS])) * (1 - 1e-7)
     if not best.absent and problem.vehicles["fixed_cost"].any():
         demands = demands._replace(fewest=fewest_routes(columns, demands, own, context.budget))
     relaxation = relax(columns, demands, own, context.budget)

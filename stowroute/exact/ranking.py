@@ -1,0 +1,96 @@
+"""The objectives that make one plan better than another, from the first in rank to the last.
+
+They are proven in turn. Weighing them into one sum would leave too few digits for the last.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.instances.problem import Problem
+
+SHORTEST_LEG = 1e-9  # a shorter one is the rounding of two equal places, and a plan prints it as 0
+MOST_DECIMALS = 6
+MOST_PLACES_FOR_GRAIN = 200
+DWARFING = 1000  # fixed costs this many times all other costs are ranked before them
+MOST_UNITS = 1000  # in one vehicle's fixed cost, if it is to be ranked so
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A sum over a plan's skipped customers and its routes. Every objective but the last is a count."""
+
+    per_skip: np.ndarray  # by place
+    per_route: np.ndarray  # by vehicle type
+    per_distance: np.ndarray  # likewise
+    per_extra: float = 0.0  # of a load
+    worth: float = 0.0  # what each unit adds to the plan's cost
+    grain: float = 1.0  # every plan's value is a multiple of this; 0 if none is known
+    finest: float = 1.0  # the smallest term that is not 0
+
+    def driving(self, vehicle: Any, distance: Any) -> Any:
+        return self.per_route[vehicle] + self.per_distance[vehicle] * distance
+
+    def value(self, problem: Problem, routes: Iterable[Loaded], skipped: Sequence[int]) -> float:
+        costs = (self.driving(r.vehicle, problem.route_distance(r.stops)) + self.per_extra * r.extra for r in routes)
+        return math.fsum([*costs, *self.per_skip[list(skipped)]])
+
+
+def ranking(loader: Loader) -> list[Objective]:
+    """The unserved, then the vehicles if asked, then the cost. Weighted by their `worth`, they add up to the cost."""
+    problem = loader.problem
+    kinds, owned = problem.instance.vehicle_types, problem.vehicles["count"] > 0
+    no_places, no_types = np.zeros(problem.size + 1), np.zeros(len(kinds))
+    # From the instance, since the search's own fixed costs carry a surcharge that has rounded them.
+    fixed = np.array([kind.fixed_cost for kind in kinds], float) * owned
+    rates = np.array([kind.distance_cost for kind in kinds], float) * owned
+    unserved, skip_costs = _skipping(problem)
+
+    ranks = [Objective(per_skip, no_types, no_types) for per_skip in unserved]
+    if problem.instance.costs.fewest_vehicles:
+        # What every vehicle costs is settled with their number.
+        shared = float(min(fixed[owned], default=0))
+        ranks.append(Objective(no_places, np.ones(len(kinds)), no_types, worth=shared))
+        fixed = (fixed - shared) * owned
+    if unit := _dwarfing_unit(fixed, _most_running_cost(loader, rates) + skip_costs.sum()):
+        ranks.append(Objective(no_places, np.round(fixed / unit), no_types, worth=unit))
+        fixed = no_types
+
+    prices = np.array([*skip_costs, loader.price])
+    legs = _decimals(problem.distance) if problem.size < MOST_PLACES_FOR_GRAIN else math.inf
+    decimals = max(_decimals(fixed), _decimals(prices), _decimals(rates) + legs if rates.any() else 0)
+    shortest = np.min(problem.distance, where=problem.distance >= SHORTEST_LEG, initial=np.inf)
+    terms = np.array([*fixed, *prices, *(rates[rates > 0] * shortest)])
+    finest = float(np.min(terms, where=terms > 0, initial=np.inf))
+    return [*ranks, Objective(skip_costs, fixed, rates, loader.price, 1.0, 10.0**-decimals, finest)]
+
+
+def _skipping(problem: Problem) -> tuple[list[np.ndarray], np.ndarray]:
+    """By place: who counts in each rank of unserved customers, the highest first; and the cost of skipping each."""
+    return [np.ones(problem.size + 1)], np.zeros(problem.size + 1)
+
+
+def _decimals(values: np.ndarray) -> float:
+    """How many it takes to write them all; infinite if it is more than a few."""
+    return next((d for d in range(MOST_DECIMALS + 1) if (np.round(values, d) == values).all()), math.inf)
+
+
+def _most_running_cost(loader: Loader, rates: np.ndarray) -> float:
+    """No plan's distance and mixed orders cost more."""
+    problem = loader.problem
+    longest = np.max(problem.distance, axis=1, where=np.isfinite(problem.distance), initial=0)
+    lines = sum(len(customer.goods) for customer in problem.instance.customers)
+    return float(rates.max() * (longest[1:].sum() + problem.size * longest[0]) + loader.price * lines)
+
+
+def _dwarfing_unit(fixed: np.ndarray, other_costs: float) -> float | None:
+    """The fixed costs' common divisor, if saving it once outweighs all other costs. Ranking it first is then exact."""
+    costs = [Fraction(repr(cost)) for cost in fixed.tolist()]
+    denominator = math.lcm(*(cost.denominator for cost in costs))
+    unit = math.gcd(*(int(cost * denominator) for cost in costs)) / denominator
+    return unit if unit > DWARFING * other_costs > 0 and fixed.max() <= MOST_UNITS * unit else None
