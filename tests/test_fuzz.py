@@ -187,6 +187,28 @@ def test_workbooks(trial, tmp_path):
     survives(tmp_path / "day", mutated_text(clean.read_bytes(), dice), stowroute.read)
 
 
+@pytest.mark.parametrize("name", ["strict-ooxml.xlsx", "pallets.ods"])
+def test_other_zipped_workbooks(trial, name, tmp_path):
+    dice = random.Random(trial)
+    with zipfile.ZipFile(DATA / name) as book:
+        parts = {part: book.read(part) for part in book.namelist()}
+    for _ in range(10):
+        spoilt = dice.choice([part for part in parts if re.search("content.xml|workbook.xml|sheets/sheet", part)])
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as book:
+            for part, data in (parts | {spoilt: mutated_text(parts[spoilt], dice)}).items():
+                book.writestr(part, data)
+        survives(tmp_path / "day", packed.getvalue(), stowroute.read)
+
+
+def test_xls_workbooks(trial, tmp_path):
+    dice = random.Random(trial)
+    for _ in range(30):
+        data = bytearray((DATA / "pallets.xls").read_bytes())
+        for _ in range(dice.choice([1, 5, 30])):
+            data[dice.randrange(len(data))] = dice.choice([0, 1, 127, 255, dice.randrange(256)])
+        survives(tmp_path / "day", data, stowroute.read)
+
+
 def test_plans_and_routes(trial, planned, tmp_path):
     def judge(path):
         stowroute.read_routes(path, day)

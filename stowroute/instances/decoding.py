@@ -36,7 +36,7 @@ def read_text(path: PathLike) -> str:
 
 def as_text(data: bytes, source: object) -> str:
     """With plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook or an archive, not a text file")
     text = _decode(data, source).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:

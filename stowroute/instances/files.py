@@ -17,7 +17,7 @@ from stowroute.instances.overrides import override
 from stowroute.instances.plan import Plan
 from stowroute.instances.presets import preset_rules
 from stowroute.instances.saving import PathLike
-from stowroute.instances.tables import csv_folder, layout
+from stowroute.instances.tables import csv_folder, layout, spreadsheets
 from stowroute.instances.tables.reading import Reading
 
 TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
@@ -57,12 +57,8 @@ def _changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, 
 def _fields(path: PathLike) -> tuple[dict[str, Any], AbstractContextManager[None]]:
     if os.path.isdir(path):
         sheets = csv_folder.read(path)
-    elif (data := read_bytes(path)).startswith(b"PK\x03\x04"):
-        from stowroute.instances.tables import workbook  # slow to import
-
-        sheets = workbook.read(data, path)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old .xls workbook, or has a password; save it as a plain .xlsx")
+    elif spreadsheets.recognises(data := read_bytes(path)):
+        sheets = spreadsheets.read(data, path)
     else:
         text = _bounded(as_text(data, path))
         del data
@@ -81,10 +77,14 @@ def _text_fields(text: str, path: Path) -> dict[str, Any]:
             return dict(reader.parse(text))
     if krebs_plan.recognises(text):
         raise InputError("is a plan in the format of Krebs et al., where an instance is expected")
+    if text.lstrip().startswith("<"):  # many systems export such a page under the name .xls
+        raise InputError(
+            "is XML or HTML; if it holds the tables, open it in a spreadsheet program and save it as .xlsx"
+        )
     if path.suffix.lower() == ".csv" or layout.table_named(path.stem):
         raise InputError("is one table, and a day has several: give the folder that holds its CSV files")
     raise InputError(
-        "line 1: is not an instance in a known format: JSON, .xlsx, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
+        "line 1: is not an instance in a known format: JSON, a workbook, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
     )
 
 

@@ -86,7 +86,10 @@ def clock_seconds(cell: Any) -> float | None:
             raise ValueError(
                 f"is a time cell that holds {cell / timedelta(1):g} days; type a time with a colon, as 6:30"
             )
-        return cell.total_seconds()
+        if cell < timedelta(0):
+            raise ValueError(f"is a time cell that holds a negative time, -{-cell}")
+        seconds = cell.total_seconds()  # a fraction of a day may fall a millisecond short of what was typed
+        return round(seconds) if abs(seconds - round(seconds)) < 0.0015 else seconds
     if isinstance(cell, date):
         raise ValueError(f"has a date, {cell}; give the time of day alone, and 26:00 for 2:00 on the next day")
     if not isinstance(cell, str):

@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
+from functools import cache, partial
 from typing import Any
 
 from openpyxl import Workbook, load_workbook
@@ -15,31 +16,20 @@ from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import range_boundaries
 
-from stowroute.errors import InputError, warn
+from stowroute.errors import InputError
 from stowroute.instances import limits
-from stowroute.instances.tables import layout
-from stowroute.instances.tables.sheet import Padded, Row, Sheet, Table, Unreadable, column_letters, filled_rows
-from stowroute.instances.tables.slips import mistyped_tables
+from stowroute.instances.tables import layout, tabs
+from stowroute.instances.tables.sheet import Row, Sheet, Table, column_letters, filled_rows
 
 LONGEST_CELL, LAST_ROW = 32_767, 2**20
-NO_VALUE = Unreadable("is a formula with no stored value; open the workbook in a spreadsheet program and save it")
-MERGED = Unreadable("is merged with a number above it; unmerge the cells and give each row its own value")
 
 
 def read(data: bytes, source: object) -> dict[str, Sheet]:
-    try:
-        ensure_size(data)
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
-                raise InputError("is not an .xlsx workbook; save it as one")
-            for name in (name for name in archive.namelist() if not name.startswith(("xl/worksheets/", "xl/media/"))):
-                limits.ensure_not_past(archive.read(name).count(b"<") // 4, limits.MOST_RECORDS, f"entries in {name}")
-            uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
-            return _sheets(data, _sheet_sources(archive), source, uncalculated)
-    except (InputError, MemoryError, Warning):
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(f"is a damaged workbook ({type(error).__name__}: {str(error)[:80]})") from None
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name in (name for name in archive.namelist() if not name.startswith(("xl/worksheets/", "xl/media/"))):
+            limits.ensure_not_past(archive.read(name).count(b"<") // 4, limits.MOST_RECORDS, f"entries in {name}")
+        uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+        return _sheets(data, _sheet_sources(archive), source, uncalculated)
 
 
 def ensure_size(data: bytes) -> None:
@@ -65,40 +55,23 @@ def _ensure_small(table: str | None, label: str, xml: bytes) -> None:
     if table:
         limits.ensure_rows(table, label, filled)
     if xml.count(b"<row") > LAST_ROW + 1 or xml.count(b"<c") > limits.MOST_SHEET_CELLS:
-        raise _too_many(label)
-
-
-def _too_many(label: str) -> InputError:
-    return InputError(f"{label}: is past the limit of {limits.MOST_ROWS:,} rows or {limits.MOST_SHEET_CELLS:,} cells")
+        raise tabs.too_many(label)
 
 
 def _sheets(data: bytes, sources: dict[str, bytes], source: object, uncalculated: bool) -> dict[str, Sheet]:
+    @cache
     def opened(values: bool) -> Any:
         return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
 
-    sheets, ignored, formulas = dict[str, Sheet](), dict[str, str](), None
-    for stored in opened(values=True).worksheets:
-        label = f"sheet {stored.title.strip()}"
-        if not (table := layout.table_named(stored.title)):
-            ignored[label] = stored.title
-            continue
-        if table in sheets:
-            raise InputError(f"{label}: is a second {table} table, beside {sheets[table].label}")
+    def rows_of(stored: Any, label: str) -> list[Row]:
         xml, computed = sources[stored.title], set()
         if re.search(rb"<(\w+:)?f[ >/]", xml):
-            formulas = formulas or opened(values=False)
-            computed = {
-                (c.row, c.column) for _, row in _cells(formulas[stored.title]) for c in row if c.data_type == "f"
-            }
+            formulas = opened(values=False)[stored.title]
+            computed = {(c.row, c.column) for _, row in _cells(formulas) for c in row if c.data_type == "f"}
         rows = ((n, [_value(cell, computed, uncalculated) for cell in row]) for n, row in _cells(stored))
-        sheets[table] = Sheet(label, filled_rows(label, rows))
-        _fill_merged(sheets[table].rows, re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml))
-    if faults := mistyped_tables(ignored, sheets):
-        raise InputError(*faults)
-    if ignored and sheets:
-        titles = ", ".join(map(repr, ignored.values()))
-        warn(f"ignored sheet {titles}; the tables are {', '.join(layout.TABLES)}", source)
-    return sheets
+        return tabs.fill_merged(filled_rows(label, rows), _merges(xml))
+
+    return tabs.tables_among(((tab.title, partial(rows_of, tab)) for tab in opened(values=True).worksheets), source)
 
 
 def _cells(stored: Any) -> Iterator[Row]:
@@ -107,7 +80,7 @@ def _cells(stored: Any) -> Iterator[Row]:
     for number, row in enumerate(stored.iter_rows(), 1):
         cells += len(row)
         if number > LAST_ROW or cells > limits.MOST_SHEET_CELLS:
-            raise _too_many(f"sheet {stored.title}")
+            raise tabs.too_many(f"sheet {stored.title}")
         if row:
             yield number, row
 
@@ -117,26 +90,24 @@ def _value(cell: Any, computed: set[tuple[int, int]], uncalculated: bool) -> Any
     if computed and (getattr(cell, "row", 0), getattr(cell, "column", 0)) in computed:  # noqa: SIM102
         # A program that cannot calculate stores nothing, or a 0 with a request to calculate on opening.
         if (value is None and cell.data_type != "str") or (uncalculated and value == 0):
-            return NO_VALUE
+            return tabs.NO_VALUE
     if cell.data_type == "e":
-        return Unreadable(f"holds the error {value}")
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return Padded(value, str(value).zfill(len(cell.number_format)))
+        return tabs.error_cell(value)
+    if type(value) is int:
+        return tabs.number_cell(value, cell.number_format)
+    if isinstance(value, date):
+        day_zero = cell.parent.parent.epoch
+        # Just after the day zero of 1900, openpyxl follows Excel's calendar, which `cells.clock_seconds` allows for.
+        if day_zero == tabs.DAY_ZERO_1904 or value.toordinal() < day_zero.toordinal():
+            return tabs.dated_cell(value, day_zero)
     return value
 
 
-def _fill_merged(rows: list[Row], ranges: list[bytes]) -> None:
-    """A name or a time merged down several rows holds for each. A number might be their total, so it is refused."""
-    by_number: dict[int, Any] = dict(rows)
-    work = 0
-    for left, top, _, bottom in map(range_boundaries, map(bytes.decode, ranges)):
+def _merges(xml: bytes) -> Iterator[tabs.Merge]:
+    for cells in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
+        left, top, _, bottom = range_boundaries(cells.decode())
         assert left and top and bottom
-        limits.ensure_not_past(work := work + bottom - top, limits.MOST_SHEET_CELLS, "merged cells")
-        if len(first := by_number.get(top, ())) < left or (value := first[left - 1]) is None:
-            continue
-        for cells in filter(None, map(by_number.get, range(top + 1, bottom + 1))):
-            cells += [None] * (left - len(cells))
-            cells[left - 1] = MERGED if isinstance(value, int | float) else value
+        yield tabs.Merge(left, top, bottom)
 
 
 def render(tables: Mapping[str, Table]) -> bytes:
