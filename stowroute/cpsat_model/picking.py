@@ -81,9 +81,9 @@ class PickingModel:
         tares = {run: self.kinds[run.product].tare * len(run.pallets) for run in self.runs}
         if sum(tares.values()) > spare_weight:
             scale = TARE_STEPS / max(sum(tares.values()), 1e-9)
-            self.model.add(
-                sum(int(tare * scale) * self.runs[run] for run, tare in tares.items()) <= int(spare_weight * scale)
-            )
+            # One step more for each run makes up for any product that rounding has carried over a whole number.
+            most = int(max(spare_weight * scale, -TARE_STEPS)) + len(tares)
+            self.model.add(sum(int(tare * scale) * self.runs[run] for run, tare in tares.items()) <= most)
 
     def solve(self, budget: Budget) -> tuple[list[Run] | None, bool]:
         """The runs of a picking with the fewest mixed orders, and whether that, or that there is none, is proven."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from stowroute.instances.instance import Instance, PalletType
@@ -38,6 +39,13 @@ class Picked(NamedTuple):
         return tuple(dict.fromkeys(customer for customer, _, _ in self.goods))
 
 
+def _per_item(total: float, count: int) -> float:
+    """Rounded down where the tolerance is lost in a float's rounding, if only division would say the line overfills."""
+    each = total / count
+    rounded_up = math.ulp(total) > TOLERANCE / 8 and each * count <= total < Fraction(each) * count
+    return math.nextafter(each, 0) if rounded_up else each
+
+
 def orders_by_customer(instance: Instance) -> list[dict[int, Order]]:
     """For each place, its orders by product number."""
     products = {kind.product: number for number, kind in enumerate(instance.pallet_types)}
@@ -46,9 +54,8 @@ def orders_by_customer(instance: Instance) -> list[dict[int, Order]]:
         lines: dict[int, list[Line]] = {}
         for number, goods in enumerate(customer.goods):
             if goods.count:
-                line = Line(
-                    number, goods.count, (goods.volume or 0) / goods.count, goods.weight / goods.count, goods.ready
-                )
+                volume, weight = (_per_item(total, goods.count) for total in (goods.volume or 0, goods.weight))
+                line = Line(number, goods.count, volume, weight, goods.ready)
                 lines.setdefault(products[goods.product], []).append(line)
         orders.append({product: Order(place, product, tuple(lines[product])) for product in sorted(lines)})
     return orders

@@ -17,7 +17,8 @@ def resting_table(instance: Instance) -> tuple[list[int], np.ndarray]:
             sorted((kind.length, kind.width, kind.height))[1:] if kind.rotate == "any" else (kind.length, kind.width)
         )
         # Under either bearing rule, a box presses at least with its weight over its whole base.
-        allowed = (kind.fragile | ~fragile) & (kind.weight / sides[0] / sides[1] <= bearing * (1 + TOLERANCE))
+        pressure = kind.weight / (sides[0] + TOLERANCE) / (sides[1] + TOLERANCE)
+        allowed = (kind.fragile | ~fragile) & (pressure <= bearing * (1 + TOLERANCE))
         if kind.stacks_on is not None:
             allowed &= np.isin(np.arange(len(kinds)), [numbers[name] for name in kind.stacks_on])
         groups.append(rows.setdefault(allowed.tobytes(), len(rows)))
