@@ -1,16 +1,16 @@
 """One route's boxes: a load, or a proof that there is none."""
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import permutations
 from typing import NamedTuple
 
+from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.hold import HoldModel, Piece, Rules, Size
 from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.solving import Budget
 from stowroute.cpsat_model.weights import Body, Weighing
-from stowroute.instances.grid import Grid
+from stowroute.instances.grid import Grid, OuterGrid, grid_for
 from stowroute.instances.instance import BoxType
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.resting import resting_table
@@ -19,6 +19,7 @@ MOST_BOXES = 40  # the model grows with the square of this
 MOST_AREA = 2**50
 MOST_CUTS = 30
 FINER = 64  # parts of a grid step, in the last stage of a proof
+BRACKETS = (100, 10_000)  # steps in a load's shortest side, in the first and the last try at a proof by bracketing
 
 
 class Stowed(NamedTuple):
@@ -28,8 +29,17 @@ class Stowed(NamedTuple):
     size: Size
 
 
+class Stowing(NamedTuple):
+    """A load; or a proof that there is none; or why there is neither, unless the time ran out."""
+
+    load: list[Stowed] | None = None
+    refuted: bool = False
+    doubt: str | None = None
+
+
 # None for a layout that keeps the rules which the model lacks; else the (upper, lower) contacts to blame, if any.
 Inspector = Callable[[list[Stowed]], list[tuple[int, int]] | None]
+Seeker = Callable[[HoldModel, Budget], Stowing]
 
 
 class BoxLoads:
@@ -40,9 +50,13 @@ class BoxLoads:
         self.kinds = instance.box_types
         holds = [(v.length or 0, v.width or 0, v.height or 0) for v in instance.vehicle_types]
         sides = [side for kind in self.kinds for side in (kind.length, kind.width, kind.height)]
-        self.grid = grid = Grid([*(side for hold in holds for side in hold), *sides, instance.rules.reach or 0])
+        self.grid = grid = grid_for([*(side for hold in holds for side in hold), *sides, instance.rules.reach or 0])
+        self.proof_grid = grid if grid.decisive else OuterGrid()
+        self.hold_sizes = holds
         self.holds: list[Size] = [tuple(map(grid.room, hold)) for hold in holds]
-        self.turns = [self._turns(kind) for kind in self.kinds]
+        self.turns = [_turns(kind, grid) for kind in self.kinds]
+        self._proof_turns = [_turns(kind, self.proof_grid) for kind in self.kinds]
+        self._proof_holds = [tuple(map(self.proof_grid.room, hold)) for hold in holds]
         numbers = {kind.id: number for number, kind in enumerate(self.kinds)}
         self.lines = [[], *([(numbers[b.type], b.count) for b in c.boxes if b.count] for c in instance.customers)]
         self.instance, rules = instance, instance.rules
@@ -52,10 +66,11 @@ class BoxLoads:
             rules.support,
             lifo=instance.unloading != "none",
             hanging=instance.unloading == "manual",
-            touch=math.floor(1.5e-6 / grid.step),  # the rules' tolerance, and some for rounding
+            touch=grid.touch,
+            level=grid.level,
             may_rest=self._may_rest if instance.unloading == "manual" or not self.may_rest.all() else None,
             top_only=rules.stability == "top_only",
-            reach=None if rules.reach is None else grid.cargo(rules.reach),
+            reach=None if rules.reach is None else grid.room(rules.reach),
             weighed=rules.axles or rules.side_share is not None,
         )
 
@@ -63,60 +78,149 @@ class BoxLoads:
         in_order = upper.stop <= lower.stop or not self.rules.lifo
         return in_order and bool(self.may_rest[self.groups[upper.kind], lower.kind])
 
-    def _turns(self, kind: BoxType) -> list[Size]:
-        """The first is the box as given."""
-        length, width, height = size = tuple(map(self.grid.cargo, (kind.length, kind.width, kind.height)))
-        ways = {"fixed": [size], "upright": [size, (width, length, height)], "any": list(permutations(size))}
-        return list(dict.fromkeys(ways[kind.rotate]))
-
     def turns_in(self, kind: int, vehicle: int) -> tuple[Size, ...]:
-        return tuple(way for way in self.turns[kind] if all(map(int.__le__, way, self.holds[vehicle])))
+        return _within(self.turns[kind], self.holds[vehicle])
 
-    def _boxes(self, stops: Stops) -> list[tuple[int, int]] | None:
-        """Each box's customer and kind; None if they are too many to model."""
-        if sum(count for stop in stops for _, count in self.lines[stop]) > MOST_BOXES:
-            return None
+    def may_fit(self, kind: int, vehicle: int) -> bool:
+        """False is a proof."""
+        return bool(_within(self._proof_turns[kind], self._proof_holds[vehicle]))
+
+    def count(self, stops: Stops) -> int:
+        return sum(count for stop in stops for _, count in self.lines[stop])
+
+    def _boxes(self, stops: Stops) -> list[tuple[int, int]]:
+        """Each box's customer and kind."""
         return [(stop, kind) for stop in stops for kind, count in self.lines[stop] for _ in range(count)]
+
+    def _pieces(self, grid: Grid, vehicle: int, stops: Stops) -> tuple[list[Piece], Size]:
+        """The boxes and the hold, on this grid."""
+        hold, pieces = tuple(map(grid.room, self.hold_sizes[vehicle])), []
+        for stop, number in self._boxes(stops):
+            kind = self.kinds[number]
+            pieces.append(
+                Piece(_within(_turns(kind, grid), hold), stops.index(stop) * self.by_stop, number, kind.weight)
+            )
+        return pieces, hold
 
     def never_together(self, vehicle: int, customers: Stops, budget: Budget) -> bool:
         """A proof by geometry alone. Only that holds for longer routes too: with support, more boxes can fit better."""
-        if not (boxes := self._boxes(customers)):
+        if not 0 < self.count(customers) <= MOST_BOXES:
             return False
-        pieces = [Piece(self.turns_in(kind, vehicle), 0) for _, kind in boxes]
-        answer = HoldModel(pieces, self.holds[vehicle], Rules()).solve(budget)
-        return answer.proven and not answer.found
+        pieces, hold = self._pieces(self.proof_grid, vehicle, customers)
+        return _refutes(HoldModel([Piece(piece.turns, 0) for piece in pieces], hold, Rules()), budget)
 
-    def stow(self, vehicle: int, stops: Stops, budget: Budget, inspect: Inspector) -> tuple[list[Stowed] | None, bool]:
-        """A load if one is found; and if not, whether it is proven that there is none."""
-        if (boxes := self._boxes(stops)) is None:
-            return None, False
-        hold, rules = self.holds[vehicle], self.rules
-        pieces = [
-            Piece(self.turns_in(kind, vehicle), stops.index(stop) * self.by_stop, kind, self.kinds[kind].weight)
-            for stop, kind in boxes
-        ]
-        loose = Rules(lifo=rules.lifo, hanging=rules.hanging, touch=rules.touch)
-        model = HoldModel([Piece(piece.turns, piece.stop * rules.lifo) for piece in pieces], hold, loose)
-        if rules == loose:
-            return _inspected(model, boxes, budget, inspect)
-        answer = model.solve(budget.share(0.4))
-        if answer.proven and not answer.found:
-            return None, True
-        # Boxes need not stand on the grid, so failing there proves nothing. The lenient model cuts off no real load.
-        stages = [(1, False), (FINER, True), (FINER, False)] if self.grid.step / FINER > 1e-5 else [(1, False)]
-        for parts, lenient in stages:
-            if budget.spent or hold[0] * hold[1] * parts**2 > MOST_AREA:
-                break
-            model = HoldModel(pieces, hold, rules, parts, lenient)
-            weighing = Weighing(model.model, model.hold[0], model.hold[1], float(self.grid.step) / parts, lenient)
-            weighing.limit(_bodies(model), self.instance, vehicle)
-            if lenient and not (answer := model.solve(budget)).found:
-                return None, answer.proven
-            if not lenient:
-                load, proven = _inspected(model, boxes, budget, inspect)
-                if load is not None or not proven:
-                    return load, False
-        return None, False
+    def _loose(self, grid: Grid, vehicle: int, stops: Stops) -> HoldModel:
+        """Geometry and unloading, which hold on any grid."""
+        pieces, hold = self._pieces(grid, vehicle, stops)
+        pieces = [Piece(piece.turns, piece.stop * self.rules.lifo) for piece in pieces]
+        return HoldModel(pieces, hold, self._loose_rules)
+
+    @property
+    def _loose_rules(self) -> Rules:
+        rules = self.rules
+        return Rules(lifo=rules.lifo, hanging=rules.hanging, touch=rules.touch, level=rules.level)
+
+    def _full(self, vehicle: int, stops: Stops, parts: int = 1, lenient: bool = False, wary: bool = False) -> HoldModel:
+        model = HoldModel(*self._pieces(self.grid, vehicle, stops), self.rules, parts, lenient)
+        step = float(self.grid.step) / parts
+        blur = lenient + 2 * self.grid.error / step
+        Weighing(model.model, model.hold[0], model.hold[1], step, blur, wary).limit(
+            _bodies(model), self.instance, vehicle
+        )
+        return model
+
+    def _outer(self, vehicle: int, stops: Stops, steps: int) -> HoldModel:
+        """A coarse model that has a solution whenever a real load exists."""
+        kinds = (self.kinds[kind] for _, kind in self._boxes(stops))
+        grid = OuterGrid(min((min(k.length, k.width, k.height) for k in kinds), default=1) / steps)
+        reach = self.instance.rules.reach
+        rules = self.rules._replace(blur=grid.blur, reach=None if reach is None else grid.room(reach) + 1)
+        model = HoldModel(*self._pieces(grid, vehicle, stops), rules, lenient=True)
+        weighing = Weighing(model.model, model.hold[0], model.hold[1], float(grid.step), 2 * grid.blur)
+        weighing.limit(_bodies(model), self.instance, vehicle)
+        return model
+
+    def stow(self, vehicle: int, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
+        """For at most `MOST_BOXES`, each of which may fit the hold."""
+        hold, only_geometry = self.holds[vehicle], self.rules == self._loose_rules
+
+        def sought(model: HoldModel, share: Budget) -> Stowing:
+            return self._inspected(model, stops, share, inspect)
+
+        if only_geometry and self.grid.decisive:
+            return sought(self._loose(self.grid, vehicle, stops), budget)
+        if _refutes(self._loose(self.proof_grid, vehicle, stops), budget.share(0.4)):
+            return Stowing(refuted=True)
+        if not all(self.turns_in(kind, vehicle) for _, kind in self._boxes(stops)):
+            return Stowing(doubt=doubts.TOO_CLOSE)
+        if only_geometry:
+            if not (stowing := sought(self._loose(self.grid, vehicle, stops), budget)).refuted:
+                return stowing
+            refuted = _refutes(self._loose(self.proof_grid, vehicle, stops), budget)
+            return Stowing(refuted=refuted, doubt=None if refuted or budget.spent else doubts.TOO_CLOSE)
+        if self.grid.decisive and self.grid.step / FINER > 1e-5 and hold[0] * hold[1] * FINER**2 <= MOST_AREA:
+            return self._refined(vehicle, stops, budget, sought)
+        return self._bracketed(vehicle, stops, budget, sought)
+
+    def _refined(self, vehicle: int, stops: Stops, budget: Budget, sought: Seeker) -> Stowing:
+        """Boxes need not stand on the grid, so failing there proves nothing. The lenient model loses no real load."""
+        if not (stowing := sought(self._full(vehicle, stops), budget)).refuted:
+            return stowing
+        if not (answer := self._full(vehicle, stops, FINER, lenient=True).solve(budget)).found:
+            return Stowing(refuted=answer.proven)
+        stowing = sought(self._full(vehicle, stops, FINER), budget)
+        return Stowing(doubt=doubts.OFF_THE_GRID) if stowing.refuted else stowing
+
+    def _bracketed(self, vehicle: int, stops: Stops, budget: Budget, sought: Seeker) -> Stowing:
+        """On a grid too fine to divide, loads are sought as they are, and proofs on coarser grids."""
+        if _refutes(self._outer(vehicle, stops, BRACKETS[0]), budget.share(0.4)):
+            return Stowing(refuted=True)
+        # A solver goes to the very limit of a weight, and there the weighing afterwards may disagree.
+        if self.rules.weighed and (stowing := sought(self._full(vehicle, stops, wary=True), budget.share(0.5))).load:
+            return stowing
+        if (stowing := sought(self._full(vehicle, stops), budget.share(0.7))).load is not None:
+            return stowing
+        if not (answer := self._outer(vehicle, stops, BRACKETS[1]).solve(budget)).found:
+            return Stowing(refuted=answer.proven)
+        if not (stowing.refuted or stowing.doubt):
+            stowing = sought(self._full(vehicle, stops), budget)
+        return Stowing(doubt=doubts.TOO_CLOSE) if stowing.refuted else stowing
+
+    def _inspected(self, model: HoldModel, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
+        """Solves, and cuts off each layout that fails inspection. A cut may take good ones too, so it ends a proof."""
+        doubt, given = None, self.instance.rules
+        unmodelled = ["stability"] * (given.stability == "every_level") + ["stacking"] * ("bearing" in given.stacking)
+        for _ in range(MOST_CUTS):
+            if not (answer := model.solve(budget)).found:
+                return Stowing(refuted=answer.proven and not doubt, doubt=doubt if answer.proven else None)
+            load = [Stowed(*box, *place) for box, place in zip(self._boxes(stops), model.places(answer), strict=True)]
+            if (resting := inspect(load)) is None:
+                return Stowing(load)
+            if resting:
+                doubt = doubts.not_modelled(*unmodelled or ["stability"])
+                model.model.add_bool_or([literal for pair in resting for literal in model.clear_of(*pair)])
+            else:  # the model has the axles after each stop, but not while the boxes go in
+                doubt = doubts.not_modelled("axles" if given.axles else "side_share")
+                model.model.add_bool_or(
+                    [implies(model.model, x != answer.solver.value(x)) for corner in model.low for x in corner[:2]]
+                )
+        return Stowing(doubt=doubt)
+
+
+def _turns(kind: BoxType, grid: Grid) -> list[Size]:
+    """The first is the box as given."""
+    length, width, height = size = tuple(map(grid.cargo, (kind.length, kind.width, kind.height)))
+    ways = {"fixed": [size], "upright": [size, (width, length, height)], "any": list(permutations(size))}
+    return list(dict.fromkeys(ways[kind.rotate]))
+
+
+def _within(turns: list[Size], hold: Size) -> tuple[Size, ...]:
+    return tuple(way for way in turns if all(map(int.__le__, way, hold)))
+
+
+def _refutes(model: HoldModel, budget: Budget) -> bool:
+    answer = model.solve(budget)
+    return answer.proven and not answer.found
 
 
 def _bodies(model: HoldModel) -> list[Body]:
@@ -124,22 +228,3 @@ def _bodies(model: HoldModel) -> list[Body]:
         Body(low[0], size[0], low[1], [(w[1], t) for w, t in zip(p.turns, turned, strict=True)], {p.stop: p.weight})
         for p, low, size, turned in zip(model.pieces, model.low, model.size, model.turned, strict=True)
     ]
-
-
-def _inspected(
-    model: HoldModel, boxes: list[tuple[int, int]], budget: Budget, inspect: Inspector
-) -> tuple[list[Stowed] | None, bool]:
-    """Solves, and cuts off each layout that fails inspection. A cut may take good layouts too, so it ends the proof."""
-    for cuts in range(MOST_CUTS):
-        if not (answer := model.solve(budget)).found:
-            return None, answer.proven and not cuts
-        load = [Stowed(*box, *place) for box, place in zip(boxes, model.places(answer), strict=True)]
-        if (resting := inspect(load)) is None:
-            return load, True
-        if resting:
-            model.model.add_bool_or([literal for pair in resting for literal in model.clear_of(*pair)])
-        else:
-            model.model.add_bool_or(
-                [implies(model.model, x != answer.solver.value(x)) for corner in model.low for x in corner[:2]]
-            )
-    return None, False

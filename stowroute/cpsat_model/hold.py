@@ -15,6 +15,7 @@ from stowroute.instances.records import TOLERANCE
 
 Size = tuple[int, ...]  # length, width, height
 X, Y, Z = AXES = range(3)
+MOST_SPAN = 2**25  # a longer side counts in larger units within an area, which would otherwise overflow
 
 
 class Rules(NamedTuple):
@@ -26,6 +27,8 @@ class Rules(NamedTuple):
     top_only: bool = False
     reach: int | None = None
     weighed: bool = False  # whether limits on where the weight lies will be added
+    level: int = 0  # a gap of at most this still gives support
+    blur: int = 0  # on an `OuterGrid`, how far a box may really reach beyond its size
 
 
 class Piece(NamedTuple):
@@ -39,13 +42,16 @@ class HoldModel:
     """Coordinates count in `parts` of a grid step.
 
     Rounding a real load's coordinates down keeps every box clear of the others, and shortens each overlap by less than
-    one part. A `lenient` model gives that part back, so it has a solution whenever a real load exists.
+    one part. A `lenient` model gives that part back, so it has a solution whenever a real load exists. With
+    `rules.blur` it gives that much back, and cannot tell resting from hovering: a box rests only where it needs to.
     """
 
     def __init__(
         self, pieces: Sequence[Piece], hold: Size, rules: Rules, parts: int = 1, lenient: bool = False
     ) -> None:
         self.model, self.rules, self.parts, self.lenient = cp_model.CpModel(), rules, parts, lenient
+        self.slack = rules.blur or int(lenient)
+        self.rests: dict[tuple[int, int], Any] = {}
         self.pieces = [
             piece._replace(turns=tuple(tuple(side * parts for side in way) for way in piece.turns)) for piece in pieces
         ]
@@ -64,8 +70,10 @@ class HoldModel:
         self._break_symmetry()
         self._keep_off()
         self._keep_in_reach()
-        for p in range(len(pieces)) if rules.support or rules.top_only else ():
-            self._support(p)
+        if rules.support or rules.top_only:
+            firm = [self._support(p) for p in range(len(pieces))]
+            for (_, lower), rests in self.rests.items() if rules.top_only and rules.blur else ():
+                self.model.add_bool_or(*firm[lower], ~rests)
 
     def _side(self, p: int, axis: int) -> Any:
         sides = [way[axis] for way in self.pieces[p].turns]
@@ -79,7 +87,7 @@ class HoldModel:
         # Boxes can be pushed together along an axis, unless some rule depends on the gaps there.
         rules = self.rules
         if axis == Z:
-            pushed = bool(rules.support) or not (rules.may_rest or rules.top_only)
+            pushed = not rules.blur and (bool(rules.support) or not (rules.may_rest or rules.top_only))
         else:
             pushed = not (rules.support or rules.top_only or rules.weighed or rules.reach is not None)
         others = ({way[axis] for way in piece.turns} for q, piece in enumerate(self.pieces) if q != p)
@@ -118,16 +126,21 @@ class HoldModel:
 
     def _keep_off(self) -> None:
         for p, q in permutations(range(len(self.pieces)), 2):
-            if not self._may_rest(p, q):
+            if not (self._may_rest(p, q) or self.rules.blur):
                 self.model.add_bool_or(self.clear_of(p, q))
 
     def _keep_in_reach(self) -> None:
         for p, q in permutations(range(len(self.pieces)), 2):
             if self.rules.reach is not None and self.pieces[p].stop < self.pieces[q].stop:
-                near = self._high(q, X) - self._high(p, X) <= self.rules.reach * self.parts + self.lenient
+                near = self._high(q, X) - self._high(p, X) <= self.rules.reach * self.parts + self.slack
                 self.model.add_bool_or(implies(self.model, near), *self._beside(p, q))
 
-    def _support(self, p: int) -> None:
+    def _unit(self, p: int) -> int:
+        """The length in which the areas under `p` are counted."""
+        return -(-max(side for way in self.pieces[p].turns for side in way[:Z]) // MOST_SPAN) or 1
+
+    def _support(self, p: int) -> list[Any]:
+        """Under `top_only`, returns literals of which one is true if `p` may carry others."""
         others = [q for q in range(len(self.pieces)) if q != p]
         blocked = self.rules.lifo and not self.rules.hanging
         bearers = [
@@ -135,33 +148,43 @@ class HoldModel:
         ]
         area = cp_model.LinearExpr.sum([self._contact(p, q) for q in bearers])
 
+        unit, firm = self._unit(p), []
+        # Where spans are rounded, part of the tolerance makes up for it, so that full support stays possible.
+        allowance = TOLERANCE if self.lenient else TOLERANCE / 2 if unit > 1 or self.rules.level else 1e-12
+
         def carried(share: float) -> list[Any]:
-            share -= TOLERANCE if self.lenient else 1e-12
-            least = [max(math.ceil(share * way[X] * way[Y]), 1) for way in self.pieces[p].turns]
+            areas = ((share - allowance) * way[X] * way[Y] / unit**2 for way in self.pieces[p].turns)
+            least = [max(math.ceil(needed), 1) for needed in areas]
             enough = area >= cp_model.LinearExpr.weighted_sum(self.turned[p], least)
-            return [implies(self.model, enough), implies(self.model, self.low[p][Z] == 0)]
+            grounded = self.low[p][Z] <= self.rules.blur if self.rules.blur else self.low[p][Z] == 0
+            return [implies(self.model, enough), implies(self.model, grounded)]
 
         if self.rules.support:
             self.model.add_bool_or(carried(self.rules.support))
         if self.rules.top_only:
             firm = carried(1)
-            for q in (q for q in others if self._may_rest(q, p)):
+            for q in (q for q in others if self._may_rest(q, p) and not self.rules.blur):
                 self.model.add_bool_or(*firm, *self.clear_of(q, p))
+        return firm
 
     def _contact(self, p: int, q: int) -> cp_model.IntVar:
         """At most the area with which `p` rests on `q`."""
-        model, rests, spans = self.model, implies(self.model, self.low[p][Z] == self._high(q, Z)), []
+        model, unit, spans = self.model, self._unit(p), []
+        gap, rise = self.rules.blur or self.rules.level, self.low[p][Z] - self._high(q, Z)
+        rests = self.rests[p, q] = implies(model, rise <= gap if gap else self.low[p][Z] == self._high(q, Z))
         model.add_implication(rests, self.before[q, p, Z])
-        longest = [min(max(way[axis] for way in self.pieces[box].turns) for box in (p, q)) for axis in (X, Y)]
+        rounding = (unit - 1) * self.lenient
+        beyond = self.rules.blur + rounding
+        sides = [min(max(way[axis] for way in self.pieces[box].turns) for box in (p, q)) for axis in (X, Y)]
+        longest = [(side + beyond) // unit for side in sides]
         for axis in (X, Y):
             spans.append(span := model.new_int_var(0, longest[axis], ""))
             model.add(span == 0).only_enforce_if(~rests)
             model.add(span > 0).only_enforce_if(rests)
             for one, other in ((p, q), (q, p)):
-                model.add(span <= self.size[one][axis])
-                model.add(span <= self._high(one, axis) - self.low[other][axis] + int(self.lenient)).only_enforce_if(
-                    rests
-                )
+                model.add(unit * span <= self.size[one][axis] + beyond)
+                overlap = self._high(one, axis) - self.low[other][axis]
+                model.add(unit * span <= overlap + self.slack + rounding).only_enforce_if(rests)
         area = model.new_int_var(0, math.prod(longest), "")
         model.add_multiplication_equality(area, spans)
         return area

@@ -13,7 +13,7 @@ from stowroute.instances.problem import Stops
 
 
 def balanced(
-    loads: PalletLoads, vehicle: int, stops: Stops, pallets: Sequence[Picked], budget: Budget
+    loads: PalletLoads, vehicle: int, stops: Stops, pallets: Sequence[Picked], budget: Budget, wary: bool = False
 ) -> list[Standing] | None:
     """None proves nothing: another picking, or a place between the grid's lines, might do."""
     hold, instance, model = loads.holds[vehicle], loads.problem.instance, cp_model.CpModel()
@@ -30,7 +30,8 @@ def balanced(
         if front:
             start = model.new_int_var(0, hold.length, "")
             model.add_max_equality(start - hold.partition, [x + a for x, a in zip(floor.x, floor.along, strict=True)])
-    Weighing(model, hold.length, hold.width, float(loads.grid.step)).limit(bodies, instance, vehicle)
+    step = float(loads.grid.step)
+    Weighing(model, hold.length, hold.width, step, 2 * loads.grid.error / step, wary).limit(bodies, instance, vehicle)
     if not (answer := budget.solve(model)).found:
         return None
     return [Standing(*pair) for own, floor in floors for pair in zip(own, floor.spots(answer.solver), strict=True)]

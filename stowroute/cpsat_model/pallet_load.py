@@ -2,16 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import product as combinations_of
 from typing import NamedTuple
 
+from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.floor import MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
 from stowroute.cpsat_model.picking import PickingModel, Run
 from stowroute.cpsat_model.solving import Budget
-from stowroute.instances.grid import Grid
+from stowroute.cpsat_model.weights import ROUNDING
+from stowroute.instances.grid import Grid, OuterGrid, grid_for
 from stowroute.instances.orders import Order, Picked, least_fill, orders_by_customer, pallet_count
 from stowroute.instances.problem import SLACK, Problem, Stops
+from stowroute.instances.records import TOLERANCE
 
 MOST_COUNTS = 4000  # combinations of pallet counts that the bound for a set of customers tries
 MOST_REMEMBERED = 50_000
@@ -30,25 +33,35 @@ class Standing(NamedTuple):
     spot: Spot
 
 
+class Flooring(NamedTuple):
+    """The best load found, and the mixed orders that are proven to be needed. `doubt` is what time will not settle."""
+
+    load: list[Standing] | None
+    least: int
+    doubt: str | None = None
+
+
 class PalletLoads:
     """An instance's pallets and floors in whole steps, and what has been proven about them."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, grid: Grid | None = None) -> None:
         self.problem, instance = problem, problem.instance
         self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
         sides = [side for kind in self.kinds for side in (kind.length, kind.width)]
         sides += [
             side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)
         ]
-        self.grid = grid = Grid(sides)
+        rooms = ((v.length or 0) - v.bulkhead - v.handling_area for v in instance.vehicle_types)
+        self.grid = grid = grid or grid_for(sides, rooms)
         self.shapes = [Shape(grid.cargo(kind.length), grid.cargo(kind.width), kind.rotate) for kind in self.kinds]
         self.front = [kind.compartment == "front" for kind in self.kinds]
         self.holds = [
-            Hold(grid.room(v.length), grid.room(v.width), grid.cargo(v.bulkhead + v.handling_area))
+            Hold(grid.room(v.length), grid.room(v.width), grid.partition(v.bulkhead + v.handling_area))
             for v in instance.vehicle_types
         ]
         self._lengths: dict[tuple[int, frozenset[tuple[Shape, int]]], int] = {}
         self._layouts: dict[tuple[tuple[Piece, ...], int, int, bool], Layout] = {}
+        self.proofs: PalletLoads = self if grid.decisive else PalletLoads(problem, OuterGrid())
 
     def orders_of(self, stops: Stops) -> dict[int, list[Order]]:
         orders: dict[int, list[Order]] = {}
@@ -64,15 +77,17 @@ class PalletLoads:
     def fewest_pallets(self, product: int, orders: Sequence[Order]) -> int:
         """In any visiting order. Topping up saves at most one pallet for each order."""
         fills = [least_fill(self.kinds[product], order) for order in orders]
-        by_fill = math.ceil(max(map(sum, zip(*fills, strict=True))) - 1e-9)
+        by_fill = math.ceil(max(map(sum, zip(*fills, strict=True))) * (1 - ROUNDING) - 1e-9)
         return max(by_fill, self._unmixed(product, orders) - len(orders) + 1)
 
     def _unmixed(self, product: int, orders: Sequence[Order]) -> int:
         return sum(pallet_count(self.kinds[product], [order]) for order in orders)
 
-    def _spare_weight(self, vehicle: int, stops: Stops) -> float:
-        problem = self.problem
-        return float(problem.vehicles[vehicle]["max_weight"] - problem.visits["weight"][list(stops)].sum() + SLACK)
+    def _spare_weight(self, vehicle: int, stops: Stops) -> tuple[float, float]:
+        """The tare that surely passes the weight rule, and the most that might."""
+        most = float(self.problem.vehicles[vehicle]["max_weight"])
+        spare = most - float(self.problem.visits["weight"][list(stops)].sum())
+        return spare + SLACK, spare + TOLERANCE + most * ROUNDING
 
     def _by_shape(self, counts: Iterable[tuple[int, int]], front: bool) -> Counter[Shape]:
         shapes: Counter[Shape] = Counter()
@@ -92,7 +107,7 @@ class PalletLoads:
     def least_mixed(self, vehicle: int, customers: Stops, budget: Budget) -> int | None:
         """A bound for every visiting order, from pallet counts alone; None if no count fits."""
         orders, width = self.orders_of(customers), self.holds[vehicle].width
-        room, spare_weight = self.room(vehicle, orders), self._spare_weight(vehicle, customers)
+        room, spare_weight = self.room(vehicle, orders), self._spare_weight(vehicle, customers)[1]
         ranges = [range(self.fewest_pallets(p, orders[p]), self._unmixed(p, orders[p]) + 1) for p in orders]
         if math.prod(map(len, ranges)) > MOST_COUNTS:
             return 0
@@ -105,26 +120,55 @@ class PalletLoads:
                 return sum(span[-1] for span in ranges) - sum(numbers)
         return None
 
-    def best_load(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> tuple[list[Standing] | None, int]:
-        """The best load found of at most `cap` mixed orders, and the number that is proven to be needed."""
+    def best_load(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Flooring:
+        """Of at most `cap` mixed orders."""
+        if self.proofs is self:
+            return self._best_on_grid(vehicle, stops, cap, budget)
+        load, least, doubt = self._best_on_grid(vehicle, stops, cap, budget.share(0.6))
+        mixed = sum(len(standing.pallet.customers) - 1 for standing in load) if load is not None else cap + 1
+        if not mixed:
+            return Flooring(load, 0)
+        outer = self.proofs._best_on_grid(vehicle, stops, mixed - 1, budget)
+        too_close = outer.load is not None and least >= mixed
+        return Flooring(load, outer.least, doubts.TOO_CLOSE if too_close else doubt or outer.doubt)
+
+    def beyond_the_model(self, stops: Stops) -> str | None:
+        orders = self.orders_of(stops)
+        if (count := sum(self._unmixed(p, orders[p]) for p in orders)) > 2 * MOST_PALLETS:
+            return doubts.too_many(count, "pallets", 2 * MOST_PALLETS)
+        return None
+
+    def _best_on_grid(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Flooring:
         orders, width = self.orders_of(stops), self.holds[vehicle].width
-        if sum(self._unmixed(p, orders[p]) for p in orders) > 2 * MOST_PALLETS:
-            return None, 0
-        room, spare_weight = self.room(vehicle, orders), self._spare_weight(vehicle, stops)
-        picking = PickingModel(self.kinds, self.shapes, orders, (room, width), spare_weight, cap)
+        if doubt := self.beyond_the_model(stops):
+            return Flooring(None, 0, doubt)
+        room, (sure_spare, most_spare) = self.room(vehicle, orders), self._spare_weight(vehicle, stops)
+        if not self.all_stand(vehicle, orders):
+            return Flooring(None, cap + 1)
+        picking = PickingModel(self.kinds, self.shapes, orders, (room, width), most_spare, cap)
         mixed, undecided = 0, cap + 1
         while True:
             runs, proven = picking.solve(budget)
             if runs is None:
-                return None, undecided if proven else min(undecided, mixed)
+                return Flooring(None, undecided, doubt) if proven else Flooring(None, min(undecided, mixed))
             mixed = sum(run.orders - 1 for run in runs)
-            if sum(self.kinds[run.product].tare * len(run.pallets) for run in runs) > spare_weight:
+            if (tare := sum(self.kinds[run.product].tare * len(run.pallets) for run in runs)) > sure_spare:
                 picking.forbid(runs)
+                if tare <= most_spare:
+                    undecided, doubt = min(undecided, mixed), doubts.WEIGHT_TOO_CLOSE
             elif self._counts_fit(picking, runs, width, budget):
                 load, decided = self._stand(picking, runs, stops, width, budget)
                 if load is not None:
-                    return load, min(undecided, mixed)
+                    return Flooring(load, min(undecided, mixed))
                 undecided = undecided if decided else min(undecided, mixed)
+                fronts = Counter(self.front[run.product] for run in runs for _ in run.pallets)
+                if not decided and (count := max(fronts.values())) > MOST_PALLETS:
+                    doubt = doubts.too_many(count, "pallets in a compartment", MOST_PALLETS)
+
+    def all_stand(self, vehicle: int, products: Collection[int]) -> bool:
+        """Whether each kind of pallet fits the floor on its own."""
+        room, width = self.room(vehicle, products), self.holds[vehicle].width
+        return all(any(along <= room for along, _ in self.shapes[p].turns(width)) for p in products)
 
     def _counts_fit(self, picking: PickingModel, runs: list[Run], width: int, budget: Budget) -> bool:
         needed = 0

@@ -11,6 +11,8 @@ from stowroute.instances.records import TOLERANCE
 
 Term = tuple[float, Any]  # a factor, and an expression from 0 to twice the hold's side
 
+ROUNDING = 1e-13  # the share of a sum of floats that its rounding may come to
+
 
 class Body(NamedTuple):
     """A box or a pallet, in the model's variables."""
@@ -23,13 +25,17 @@ class Body(NamedTuple):
 
 
 class Weighing(NamedTuple):
-    """`step` is the length of one unit of the model's coordinates. If `lenient`, each may be out by one."""
+    """`step` is the length of one unit of the model's coordinates, and each coordinate may be out by `blur` units.
+
+    The limits give way by what that can come to. With `wary`, they close in by as much instead.
+    """
 
     model: cp_model.CpModel
     length: int
     width: int
     step: float
-    lenient: bool = False
+    blur: float = 0
+    wary: bool = False
 
     def limit(self, bodies: Sequence[Body], instance: Instance, vehicle: int) -> None:
         kind = instance.vehicle_types[vehicle]
@@ -38,14 +44,16 @@ class Weighing(NamedTuple):
             for axle in axles_of(kind, self.step):
                 terms = [(axle.per_moment * w / 2, 2 * b.x + b.along) for w, b in zip(aboard, bodies, strict=True)]
                 at_the_wall = axle.load(sum(aboard), 0)
-                self._between(self.length, terms, -at_the_wall, axle.most - at_the_wall)
+                size = axle.most + axle.empty + abs(axle.per_weight) * sum(aboard)
+                self._between(self.length, terms, -at_the_wall, axle.most - at_the_wall, size)
         if instance.rules.side_share is not None:
             most, total = (
                 instance.rules.side_share * (kind.max_weight or 0),
                 sum(sum(b.weights.values()) for b in bodies),
             )
             if total > most:
-                self._between(self.width, [term for body in bodies for term in self._near(body)], total - most, most)
+                terms = [term for body in bodies for term in self._near(body)]
+                self._between(self.width, terms, total - most, most, total)
 
     def _near(self, body: Body) -> list[Term]:
         """Its weight in the near half. Lengths are doubled, as the middle may lie between two coordinates."""
@@ -57,15 +65,19 @@ class Weighing(NamedTuple):
             terms.append((sum(body.weights.values()) / (2 * across), near))
         return terms
 
-    def _between(self, side: int, terms: Sequence[Term], least: float, most: float) -> None:
-        """Rounding errs on the lenient side; each layout is weighed again before it is used."""
+    def _between(self, side: int, terms: Sequence[Term], least: float, most: float, size: float) -> None:
+        """`size` is that of the numbers behind the bounds. Each layout is weighed again before it is used."""
         total, longest = sum(abs(factor) for factor, _ in terms), 2 * side
-        if not total:
-            if least > TOLERANCE or most < -TOLERANCE:
+        tolerance = TOLERANCE + ROUNDING * (size + total * longest)
+        if total * longest < ROUNDING * tolerance:  # too light to matter, or to scale
+            if least > tolerance or most < -tolerance:
                 self.model.add_bool_or([])
             return
-        scale = 2**52 / (total * longest)
-        slack = (TOLERANCE + 2 * total * self.lenient) * scale + len(terms) * longest
-        low, high = (int(min(max(bound, -(2**53)), 2**53)) for bound in (least * scale - slack, most * scale + slack))
+        whole = 2**52 if longest < 2**26 else 2**58  # long sides leave too few digits for the factors
+        scale = whole / (total * longest)
+        doubt = 2 * total * self.blur * scale + len(terms) * longest
+        slack = -doubt if self.wary else tolerance * scale + doubt
+        bounds = (least * scale - slack, most * scale + slack)
+        low, high = (int(min(max(bound, -2 * whole), 2 * whole)) for bound in bounds)
         weighted = cp_model.LinearExpr.weighted_sum([term for _, term in terms], [round(f * scale) for f, _ in terms])
         self.model.add_linear_constraint(weighted, low, high)

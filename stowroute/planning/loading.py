@@ -26,6 +26,8 @@ from stowroute.validators.check import validated
 from stowroute.validators.splits import needless
 
 Verdicts = dict[int, Verdict]  # by vehicle type
+Doubts = dict[tuple[int, Stops], str]  # by vehicle type and route: what left it open, if not the time
+MOST_ROUNDS = 6  # of sharing out the time that is left
 
 
 class Loading:
@@ -52,14 +54,17 @@ class Loading:
             {kind: _quick(loader, kind, stops, given, budget) for kind in (owned if vehicle is None else [vehicle])}
             for given, (vehicle, stops) in zip(self.given, self.places, strict=True)
         ]
-        _settle(loader, routes, verdicts, budget)
+        doubts = _settle(loader, routes, verdicts, budget)
+        gave_up = self._gave_up(budget)
         assigned, results = _assign(loader, verdicts), []
         chosen = assigned
         while partial := self._partial_orders(chosen):
             chosen = [None if route and partial & set(route.stops) else route for route in chosen]
         reasons = dict.fromkeys(set(range(1, problem.size + 1)).difference(*routes), "is on none of the given routes")
         for number, stops in enumerate(routes):
-            status, reason = ("loaded", None) if chosen[number] else _failure(loader, stops, verdicts[number])
+            status, reason = (
+                ("loaded", None) if chosen[number] else _failure(loader, stops, verdicts[number], doubts, gave_up)
+            )
             if assigned[number] and not chosen[number]:
                 status, reason = "no_vehicle", "it loads, but has part of an order whose other parts do not"
             results.append(RouteVerdict(self.stops[number], status, reason))
@@ -68,6 +73,14 @@ class Loading:
         plan = validated(self.division.original, self.division.merged(plan) if self.division.parts else plan)
         self.result = LoadResult(plan, tuple(results))
         return plan
+
+    def _gave_up(self, budget: Budget) -> str:
+        """What to say of an open route for which the loader names no cause."""
+        if self.halt.requested:
+            return "no load was found before the run was interrupted"
+        if budget.seconds < 0.05 * self.options.seconds:
+            return "no load was found in the time"
+        return "no load was found, and the exact model gave no answer"
 
     def _partial_orders(self, chosen: list[Loaded | None]) -> set[int]:
         served = {stop for route in chosen if route for stop in route.stops}
@@ -101,18 +114,19 @@ def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute, budget
     return Verdict(min(routes, key=lambda route: route.extra, default=None), 0)
 
 
-def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budget: Budget) -> None:
+def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budget: Budget) -> Doubts:
     """Shares the time among the routes with no load, and what is left among those that might mix less."""
-    for loaded in (False, False, True):
+    doubts: Doubts = {}
+    for loaded in (*[False] * MOST_ROUNDS, True):
         pending = [
             (stops, own, vehicle)
             for stops, own in zip(routes, verdicts, strict=True)
             for vehicle, (route, least) in own.items()
-            if bool(route) == loaded and least < (route.extra if route else NO_LOAD)
+            if bool(route) == loaded and least < (route.extra if route else NO_LOAD) and (vehicle, stops) not in doubts
         ]
         for done, (stops, own, vehicle) in enumerate(pending):
             if budget.spent:
-                return
+                return doubts
             share, known = budget.share(1 / (len(pending) - done)), own[vehicle].route
             if known:
                 share = share.within(1.0)
@@ -122,6 +136,9 @@ def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budge
             cap = known.extra - 1 if known else NO_LOAD - 1
             route, least = loader.decide(vehicle, stops, share, cap, MOST_TRIES)
             own[vehicle] = Verdict(route or known, least)
+            if loader.doubt and not (route or known):
+                doubts[vehicle, stops] = loader.doubt
+    return doubts
 
 
 def _assign(loader: Loader, verdicts: list[Verdicts]) -> list[Loaded | None]:
@@ -145,7 +162,7 @@ def _assign(loader: Loader, verdicts: list[Verdicts]) -> list[Loaded | None]:
     return [chosen.get(number) for number in range(len(verdicts))]
 
 
-def _failure(loader: Loader, stops: Stops, verdicts: Verdicts) -> tuple[str, str]:
+def _failure(loader: Loader, stops: Stops, verdicts: Verdicts, doubts: Doubts, gave_up: str) -> tuple[str, str]:
     problem = loader.problem
     if late := lateness(problem, stops):
         return "impossible", late
@@ -153,9 +170,12 @@ def _failure(loader: Loader, stops: Stops, verdicts: Verdicts) -> tuple[str, str
         return "no_vehicle", f"the fleet of {problem.vehicles['count'].sum()} has no vehicle left that takes it"
     causes = {}
     for vehicle, verdict in verdicts.items():
-        cause = (
-            "no arrangement obeys the loading rules" if verdict.least == NO_LOAD else "no load was found in the time"
-        )
+        if verdict.least == NO_LOAD:
+            cause = "no arrangement obeys the loading rules"
+        elif doubt := doubts.get((vehicle, stops)) or loader.beyond_the_model(stops):
+            cause = f"no load was found, and {doubt}"
+        else:
+            cause = gave_up
         causes[vehicle] = loader.obstacle(vehicle, stops) or f"{cause} ({loader.describe(vehicle, stops)})"
     proven = all(verdict.least == NO_LOAD for verdict in verdicts.values())
     return "impossible" if proven else "not_found", by_vehicle(problem, causes)

@@ -7,7 +7,10 @@ from stowroute.instances.plan import Plan
 
 @dataclass(frozen=True)
 class RouteVerdict:
-    """`status` is loaded, impossible (proven), not_found (undecided) or no_vehicle (it loads; the fleet is used up)."""
+    """`status` is loaded, impossible (proven), not_found (undecided) or no_vehicle (it loads; the fleet is used up).
+
+    The `reason` of an undecided route says whether the time ran out, or what else left it open.
+    """
 
     stops: tuple[str, ...]
     status: str

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stowroute.cpsat_model.weights import ROUNDING
 from stowroute.heuristics.jit import inlined, record
 from stowroute.heuristics.loaders.extras import extras_of
 from stowroute.heuristics.loaders.interface import Load
@@ -31,15 +32,27 @@ class Balance(NamedTuple):
     per_mixed: int
 
 
-def new_balance(instance: Instance, step: float) -> Balance:
+def new_balance(instance: Instance, step: float, error: float = 0.0) -> Balance:
+    """Where sizes are out by `error`, the limits close in so far that a load within them is within the true ones."""
     rules, vehicles = instance.rules, instance.vehicle_types
     axles = np.zeros((len(vehicles), 3 * rules.axles), AXLE)
     for row, vehicle in enumerate(vehicles if rules.axles else ()):
-        axles[row] = [*axles_of(vehicle, step), NO_AXLE][:3]
+        axles[row] = [*_wary(axles_of(vehicle, step), error / step), NO_AXLE][:3]
     sides = [(rules.side_share or 1) * limit(v.max_weight if rules.side_share else None) + SLACK for v in vehicles]
+    if error and rules.side_share:
+        widths = [min(kind.length, kind.width, kind.height) for kind in instance.box_types]
+        widths += [min(kind.length, kind.width) for kind in instance.pallet_types]
+        sides = [side * (1 - 4 * error / min(widths, default=1)) for side in sides]
     _, per_mixed, quantum = extras_of(instance)
     active = bool(rules.axles or rules.side_share or quantum)
     return Balance(axles.view(np.recarray), np.array(sides), active, quantum / step, per_mixed)
+
+
+def _wary(axles: list[Axle], steps: float) -> list[Axle]:
+    """Less what the heaviest load would change if it stood so many steps off."""
+    weight = max(sum(axle.most - axle.empty for axle in axles), 0)
+    margins = [2 * steps * weight * abs(axle.per_moment) for axle in axles]
+    return [a._replace(empty=a.empty - m, most=a.most - 2 * m) for a, m in zip(axles, margins, strict=True)]
 
 
 @inlined
@@ -99,6 +112,7 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
 def overweight(problem: Problem, vehicle: int, weight: float) -> str | None:
     """A sentence if the axles cannot carry this much, wherever it stands."""
     axles = axles_of(problem.instance.vehicle_types[vehicle]) if problem.instance.rules.axles else ()
-    if axles and weight > (most := sum(axle.most - axle.empty for axle in axles)) + 4 * SLACK:
+    most, rounding = sum(axle.most - axle.empty for axle in axles), ROUNDING * sum(axle.most for axle in axles)
+    if axles and weight > most + 4 * SLACK + rounding:
         return f"the load's weight is {figure(weight)}, over the {figure(most)} that rules.axles leaves on all axles"
     return None

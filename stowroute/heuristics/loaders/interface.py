@@ -134,6 +134,7 @@ class Loader(ABC):
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
         self.refuted: set[tuple[int, int]] = set()  # those that CP-SAT proved not to load alone
+        self.doubt: str | None = None  # why the last `decide` was left open, if more time would not settle it
 
     @cached_property
     def cargo(self) -> Cargo:
@@ -171,6 +172,14 @@ class Loader(ABC):
         """A quicker and weaker bound, for many summed rows of `demand` at once."""
         return np.zeros(len(demand))
 
+    def beyond_the_model(self, stops: Stops) -> str | None:
+        """A sentence if CP-SAT cannot be asked for this load."""
+        return None
+
+    def can_attempt(self, vehicle: int, stops: Stops) -> bool:
+        """Whether each piece on its own fits the hold on the kernels' grid. No `obstacle` does not quite mean that."""
+        return True
+
     def is_slow(self, stops: Stops) -> bool:
         """Whether a try at so much takes many times as long as an iteration of the search."""
         return False
@@ -192,6 +201,8 @@ class Loader(ABC):
     ) -> Loaded | None:
         """The fast loader's best."""
         best = None
+        if not self.can_attempt(vehicle, stops):
+            return None
         for recipe in range(tries or max(self.habits.tries, 1)):
             extra, least = self.attempt(vehicle, stops, recipe, cap)
             if extra <= cap:
@@ -204,9 +215,10 @@ class Loader(ABC):
         self, vehicle: int, stops: Stops, budget: Budget, cap: int = NO_LOAD - 1, tries: int | None = None
     ) -> Verdict:
         """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
+        self.doubt = None
         if self.obstacle(vehicle, stops):
             return Verdict(None, NO_LOAD)
-        found = self.find(vehicle, stops, cap, tries, budget.share(0.5))
+        found = self.find(vehicle, stops, cap, tries, budget.share(0.9 if self.beyond_the_model(stops) else 0.5))
         if found and (found.extra == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset
             return Verdict(found, 0)
         if self.quantum:

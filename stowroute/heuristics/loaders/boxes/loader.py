@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from stowroute.cpsat_model import box_load, doubts
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.cpsat_model.solving import Budget
@@ -35,7 +36,8 @@ class BoxLoader(Loader):
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
         self.demand = np.array([[sum(self.volumes[kind] * count for kind, count in own)] for own in loads.lines], float)
         self.bulk = self.demand[:, 0] / self.rooms.max()
-        self.space = Capacity(self.bulk, self.rooms / self.rooms.max())
+        self.most_volumes = self.rooms * loads.grid.stretch**3  # that the rules could let in
+        self.space = Capacity(self.bulk, self.most_volumes / self.rooms.max())
         lines = ((self.volumes[kind], count) for own in loads.lines for kind, count in own)
         self.most_boxes = max(most_pieces(self.rooms.max(), lines, MOST_BOXES, "box_types", "boxes fit one hold"), 1)
 
@@ -43,20 +45,19 @@ class BoxLoader(Loader):
         return new_cargo(self.loads, self.volumes, self.most_boxes)
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
-        hold, size = self.loads.holds[vehicle], self.loads.grid.length
-        for kind in sorted({kind for stop in stops for kind, _ in self.loads.lines[stop]}):
-            if not self.loads.turns_in(kind, vehicle):
-                box, held = (
-                    " x ".join(figure(size(side)) for side in sides) for sides in (self.loads.turns[kind][0], hold)
-                )
-                return f"box type {self.loads.kinds[kind].id}, {box}, fits the hold of {held} in no allowed turn"
-        if self.demand[list(stops)].sum() > self.rooms[vehicle] * (1 + 1e-9):
+        for number in sorted({kind for stop in stops for kind, _ in self.loads.lines[stop]}):
+            if not self.loads.may_fit(number, vehicle):
+                kind = self.loads.kinds[number]
+                sizes = (kind.length, kind.width, kind.height), self.loads.hold_sizes[vehicle]
+                box, held = (" x ".join(map(figure, sides)) for sides in sizes)
+                return f"box type {kind.id}, {box}, fits the hold of {held} in no allowed turn"
+        if self.demand[list(stops)].sum() > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
         weight = sum(self.loads.kinds[kind].weight * count for stop in stops for kind, count in self.loads.lines[stop])
         return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
-        count = sum(count for stop in stops for _, count in self.loads.lines[stop])
+        count = self.loads.count(stops)
         return f"{count} boxes, {self.demand[list(stops)].sum() / self.rooms[vehicle]:.1%} of the hold's volume"
 
     def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
@@ -66,11 +67,20 @@ class BoxLoader(Loader):
             return 0
         return NO_LOAD if self.loads.never_together(vehicle, customers, budget.within(2)) else 0
 
+    def beyond_the_model(self, stops: Stops) -> str | None:
+        if (count := self.loads.count(stops)) > box_load.MOST_BOXES:
+            return doubts.too_many(count, "boxes", box_load.MOST_BOXES)
+        return doubts.not_modelled("pattern") if self.problem.instance.rules.pattern == "walls" else None
+
+    def can_attempt(self, vehicle: int, stops: Stops) -> bool:
+        loads = self.loads
+        return loads.grid.decisive or all(loads.turns_in(k, vehicle) for stop in stops for k, _ in loads.lines[stop])
+
     def is_slow(self, stops: Stops) -> bool:
-        return sum(count for stop in stops for _, count in self.loads.lines[stop]) > kernels.MOST_SINGLE_BOXES
+        return self.loads.count(stops) > kernels.MOST_SINGLE_BOXES
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
-        return np.where(demand[:, 0] > self.rooms[vehicle] * (1 + 1e-9), NO_LOAD, 0)
+        return np.where(demand[:, 0] > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
 
     def _placement(self, route: Loaded) -> Load:
         stowage, stowed = self.cargo.stowage, []
@@ -93,11 +103,12 @@ class BoxLoader(Loader):
             unsound = unsound_contacts(self.cargo, stowed)
             return unsound if unsound is not None or finished(stowed)[1] else []
 
-        if self.problem.instance.rules.pattern == "walls":  # CP-SAT has no model of it, and can only refute
+        if doubt := self.beyond_the_model(stops):  # geometry alone may still refute walls
+            self.doubt = doubt
             return Verdict(None, NO_LOAD if self.loads.never_together(vehicle, stops, budget) else 0)
-        stowed, proven = self.loads.stow(vehicle, stops, budget, inspect)
+        stowed, refuted, self.doubt = self.loads.stow(vehicle, stops, budget, inspect)
         if stowed is None:
-            return Verdict(None, NO_LOAD if proven else 0)
+            return Verdict(None, NO_LOAD if refuted else 0)
         return Verdict(self.keep(vehicle, stops, finished(stowed)[0]), 0)
 
     def _as_load(self, vehicle: int, stops: Stops, stowed: Iterable[Stowed], reorder: bool) -> tuple[Load, bool]:
@@ -107,7 +118,7 @@ class BoxLoader(Loader):
             kind = loads.kinds[number]
             given = dict(zip(loads.turns[number][0], (kind.length, kind.width, kind.height), strict=True))
             x, y, z = (float(steps * loads.grid.step) for steps in corner)
-            length, width, height = (given[side] for side in size)
+            length, width, height = (loads.grid.placed(given[side]) for side in size)
             name = self.problem.name(customer)
             boxes.append(Box(customer=name, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=height))
         load = Load(boxes=tuple(in_loading_order(boxes) if reorder else boxes))

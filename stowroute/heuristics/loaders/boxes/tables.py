@@ -40,7 +40,7 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCar
     )
     return cargo.BoxCargo(
         _rules(loads),
-        new_balance(loads.instance, step),
+        new_balance(loads.instance, step, loads.grid.error),
         np.array(loads.holds, np.int64),
         np.array(kinds, cargo.KIND),
         sizes,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.floor import Spot
 from stowroute.cpsat_model.pallet_balance import balanced
 from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
@@ -31,18 +32,22 @@ class PalletLoader(Loader):
             self.habits = self.habits._replace(recall=True)
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
-        self.space = Capacity(tables.least_area / floors.max(), floors / floors.max())
+        self.space = Capacity(tables.least_area / floors.max(), floors * self.loads.grid.stretch**2 / floors.max())
         self.bulk = (tables.least_area + self.demand[:, FRONT_AREA] + self.demand[:, MAIN_AREA]) / 2 / floors.max()
 
     def new_cargo(self) -> PalletCargo:
         return self.tables.new_cargo()
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
-        loads, hold = self.loads, self.loads.holds[vehicle]
-        orders = loads.orders_of(stops)
-        room, size = loads.room(vehicle, orders), loads.grid.length
-        partition = " beside the bulkhead and the handling area" if room < hold.length else ""
-        floor = f"the floor of {figure(size(max(room, 0)))} x {figure(size(hold.width))}{partition}"
+        loads, given = self.loads.proofs, self.problem.instance.vehicle_types[vehicle]
+        hold, orders = loads.holds[vehicle], loads.orders_of(stops)
+        room, length, partition = loads.room(vehicle, orders), given.length or 0, ""
+        if room < hold.length:
+            length, partition = (
+                length - given.bulkhead - given.handling_area,
+                " beside the bulkhead and the handling area",
+            )
+        floor = f"the floor of {figure(max(length, 0))} x {figure(given.width or 0)}{partition}"
         for product, listed in orders.items():
             kind = loads.kinds[product]
             if cause := next(filter(None, map(self._oversized_item, listed)), None):
@@ -77,13 +82,21 @@ class PalletLoader(Loader):
         return None
 
     def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
-        mixed = None if self.obstacle(vehicle, customers) else self.loads.least_mixed(vehicle, customers, budget)
+        if self.obstacle(vehicle, customers):
+            return NO_LOAD
+        mixed = self.loads.proofs.least_mixed(vehicle, customers, budget)
         return NO_LOAD if mixed is None else mixed
+
+    def beyond_the_model(self, stops: Stops) -> str | None:
+        return self.loads.beyond_the_model(stops)
+
+    def can_attempt(self, vehicle: int, stops: Stops) -> bool:
+        return self.loads.grid.decisive or self.loads.all_stand(vehicle, self.loads.orders_of(stops))
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         """By area. A mixed order saves at most one pallet, so the largest pallets go first."""
         hold, front = self.loads.holds[vehicle], demand[:, FRONT_AREA]
-        floor = (hold.length - hold.partition * (front > 0)) * float(hold.width)
+        floor = (hold.length - hold.partition * (front > 0)) * float(hold.width) * self.loads.grid.stretch**2
         excess, mixed = front + demand[:, MAIN_AREA] - floor * (1 + 1e-9), np.zeros(len(demand))
         for position, product in enumerate(self.tables.loose):
             unmixed, fill = demand[:, LOOSE + 2 * position], demand[:, LOOSE + 2 * position + 1]
@@ -122,10 +135,15 @@ class PalletLoader(Loader):
         return set_back(self.problem, vehicle, stops, load, float(self.loads.grid.step))
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
-        standing, least = self.loads.best_load(vehicle, stops, cap, budget)
+        standing, least, self.doubt = self.loads.best_load(vehicle, stops, cap, budget)
         if standing is None:
             return Verdict(None, least)
         load, kept = self._weighed(vehicle, stops, standing)
-        if not kept and (standing := balanced(self.loads, vehicle, stops, [s.pallet for s in standing], budget)):
-            load, kept = self._weighed(vehicle, stops, standing)
+        pallets, rules = [s.pallet for s in standing], self.problem.instance.rules
+        # A solver goes to the very limit of a weight, and with inexact sizes the weighing afterwards may disagree.
+        for wary in (True, False) if self.loads.grid.error else (False,):
+            if not kept and (standing := balanced(self.loads, vehicle, stops, pallets, budget, wary)):
+                load, kept = self._weighed(vehicle, stops, standing)
+        if not (kept or budget.spent):
+            self.doubt = doubts.not_modelled(*(rule for rule in ("axles", "side_share") if getattr(rules, rule)))
         return Verdict(self.keep(vehicle, stops, load) if kept else None, least)

@@ -34,8 +34,8 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
                     product=kind.product,
                     x=size(start + spot.x),
                     y=size(spot.y),
-                    length=kind.width if turned else kind.length,
-                    width=kind.length if turned else kind.width,
+                    length=loads.grid.placed(kind.width if turned else kind.length),
+                    width=loads.grid.placed(kind.length if turned else kind.width),
                     goods=tuple(
                         Pick(customer=problem.name(c), line=line, count=count) for c, line, count in picked.goods
                     ),

@@ -99,6 +99,6 @@ class Tables:
             layout,
             np.zeros(SHORTEST_SLOTS, cargo.SHORTEST),
             np.zeros(2 * pallets, cargo.PALLET),
-            new_balance(loads.problem.instance, float(loads.grid.step)),
+            new_balance(loads.problem.instance, float(loads.grid.step), loads.grid.error),
             np.zeros(calls, cargo.DROP),
         )
