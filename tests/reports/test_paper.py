@@ -17,7 +17,8 @@ from tests.builders import AWKWARD, DATA, FIVE, awkwardly_named, featured_day
 
 def pages(instance, plan, folder):
     stowroute.report(instance, plan, folder / "plan.pdf")
-    return [page.extract_text() for page in pypdf.PdfReader(folder / "plan.pdf").pages]
+    # pypdf puts a null before each letter of a CFF font, such as Noto CJK.
+    return [page.extract_text().replace("\0", "") for page in pypdf.PdfReader(folder / "plan.pdf").pages]
 
 
 def sheets(instance, plan, folder):

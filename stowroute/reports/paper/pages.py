@@ -69,6 +69,9 @@ class Pages:
         if self.is_simple(text := self._shown(text)):
             self.pdf.text(x, y + 0.35 * size * POINT, text)
             return
+        # Puts the font on the page. A cell that starts in a fallback font would do so only inside a saved graphics
+        # state, which fpdf2 2.9 forgets, and the text after it would be drawn in whichever font came before.
+        self.pdf.text(x, y, "")
         self.pdf.set_text_shaping(True)
         self.pdf.set_xy(x, y - 0.45 * size * POINT)
         self.pdf.cell(h=size * POINT, text=text)
