@@ -1,6 +1,7 @@
 """Routes and stops as GeoJSON (RFC 7946). A route is straight lines from stop to stop."""
 
 import json
+import math
 from typing import Any
 
 from stowroute.errors import InputError
@@ -34,7 +35,30 @@ def render(day: Day) -> bytes:
 
 def _feature(places: list[Place] | list[Any], **properties: Any) -> dict[str, Any]:
     points = [[place.lon, place.lat] for place in places]
-    geometry = (
-        {"type": "LineString", "coordinates": points} if points[1:] else {"type": "Point", "coordinates": points[0]}
-    )
+    geometry: dict[str, Any]
+    if len(points) == 1:
+        geometry = {"type": "Point", "coordinates": points[0]}
+    elif len(lines := cut_at_antimeridian(points)) == 1:
+        geometry = {"type": "LineString", "coordinates": lines[0]}
+    else:
+        geometry = {"type": "MultiLineString", "coordinates": lines}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def cut_at_antimeridian(points: list[Any]) -> list[list[list[float]]]:
+    """Each leg goes the short way round, and no line crosses longitude 180: a map would draw it across the world."""
+    lines = [[points[0]]]
+    for lon, lat in points[1:]:
+        last_lon, last_lat = lines[-1][-1]
+        edge = math.copysign(180, last_lon)
+        if abs(lon - last_lon) <= 180:
+            lines[-1].append([lon, lat])
+        elif abs(lon) == 180:  # on the line itself, so it can stay on this side
+            lines[-1].append([edge, lat])
+        else:
+            share = (edge - last_lon) / (lon + 2 * edge - last_lon)
+            crossing = last_lat + share * (lat - last_lat)
+            if last_lon != edge:
+                lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing], [lon, lat]])
+    return [line for line in lines if len(line) > 1]
