@@ -1,10 +1,13 @@
 """The problem: places, orders, vehicles, prices and rules. `docs/formats.md` describes each field."""
 
+from collections.abc import Collection, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from stowroute.errors import warn
 from stowroute.instances.consistency import contradictions
+from stowroute.instances.doubts import Doubt, Doubts, listed
 from stowroute.instances.limits import oversized
 from stowroute.instances.records import Amount, Count, Document, Flag, Id, Number, Record, Size, figure
 
@@ -182,6 +185,7 @@ class Instance(Document):
     rounding: Literal["none", "nearest", "dimacs"] = "none"
     costs: Costs = Costs()
     rules: Rules = Rules()
+    doubts: Doubts = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -213,6 +217,13 @@ class Instance(Document):
     @property
     def has_soft_windows(self) -> bool:
         return any(self.lateness_cost(customer) is not None for customer in self.customers)
+
+    def with_doubts(self, kinds: Collection[str], found: Sequence[Doubt], source: object = None) -> Self:
+        """After a look for these `kinds` of doubt: what it found is warned of, and replaces any earlier look's."""
+        for line in listed(found):
+            warn(line, source)
+        kept = (doubt for doubt in self.doubts if doubt.kind not in kinds)
+        return self.model_copy(update={"doubts": (*kept, *found)})
 
     def contradictions(self) -> list[str]:
         return contradictions(self)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
+from stowroute.instances.doubts import Doubts
 from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS
 from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
 
@@ -103,5 +104,6 @@ class Plan(Document):
     lateness: Total | None = None
     weight_gap: Total | None = None
     bound: Total | None = None
+    doubts: Doubts | None = None  # those of its instance
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...] = ()

@@ -47,6 +47,7 @@ def assemble(
         lateness=late if instance.has_soft_windows else None,
         weight_gap=gap,
         bound=None if reasons else bound,
+        doubts=instance.doubts or None,
         routes=tuple(routes),
         unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )

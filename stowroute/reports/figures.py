@@ -5,13 +5,14 @@ import textwrap
 
 from matplotlib.figure import Figure
 
-from stowroute.reports import axle_plot, box_hold, images, pallet_floor
+from stowroute.reports import axle_plot, box_hold, doubts, images, pallet_floor
 from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline
 from stowroute.reports.tours import Day
 from stowroute.reports.wording import visible
 
 PANEL_WIDTH, MAP_HEIGHT, HEAD, AXLES_HEIGHT = 6.0, 6.5, 0.8, 1.9  # inches
+LINE_HEIGHT, LETTERS_PER_INCH = 0.16, 12  # of the doubts
 PANEL_HEIGHT = {"pallets": 3.0, "boxes": 4.0, "weight": 0.0}
 
 
@@ -21,7 +22,9 @@ def render(day: Day, kind: str) -> bytes:
     columns, load_height = max(2, math.ceil(math.sqrt(len(routes) / 4))), PANEL_HEIGHT[instance.cargo]
     panel = load_height + AXLES_HEIGHT * any(route.axle_loads for route in routes)
     map_height = MAP_HEIGHT * columns / 2
-    width, height = columns * PANEL_WIDTH, HEAD + map_height + math.ceil(len(routes) / columns) * panel
+    doubted = doubts.for_picture(day.doubts, int(columns * PANEL_WIDTH * LETTERS_PER_INCH))
+    head = HEAD + LINE_HEIGHT * len(doubted)
+    width, height = columns * PANEL_WIDTH, head + map_height + math.ceil(len(routes) / columns) * panel
 
     def area(left: float, top: float, across: float, down: float) -> tuple[float, float, float, float]:
         return left / width, 1 - (top + down) / height, across / width, down / height
@@ -30,13 +33,15 @@ def render(day: Day, kind: str) -> bytes:
         figure = Figure(figsize=(width, height))
         title = visible(f"{day.title:.50}: {'INVALID' if day.faults else plan.status}, {headline(instance, plan)}")
         figure.text(0.5, 1 - 0.35 / height, title, ha="center", fontsize=min(13, 115 * width / len(title)))
-        draw_map(figure.add_axes(area(0.7, HEAD, width - 1.2, map_height - 1.1)), day)
+        if doubted:
+            figure.text(0.7 / width, 1 - 0.6 / height, "\n".join(doubted), va="top", fontsize=9, color=doubts.COLOUR)
+        draw_map(figure.add_axes(area(0.7, head, width - 1.2, map_height - 1.1)), day)
         if routes:
             key = pallet_floor.KEY if instance.cargo == "pallets" else box_hold.KEY
-            figure.text(0.5, 1 - (HEAD + map_height - 0.25) / height, key, ha="center", fontsize=9)
+            figure.text(0.5, 1 - (head + map_height - 0.25) / height, key, ha="center", fontsize=9)
         for number, tour in enumerate(day.tours if routes else ()):
             route = tour.route
-            left, top = number % columns * PANEL_WIDTH + 0.3, HEAD + map_height + number // columns * panel
+            left, top = number % columns * PANEL_WIDTH + 0.3, head + map_height + number // columns * panel
             stops = "  ".join(f"{at}:\u00a0{stop.customer}" for at, stop in enumerate(route.stops, 1))
             lines = [visible(tour.title[:80]), *textwrap.wrap(visible(stops), 85, max_lines=3)]
             figure.text(left / width, 1 - top / height, "\n".join(lines), va="top")

@@ -29,8 +29,22 @@ def render(day: Day) -> bytes:
     for entry in (entry for entry in day.plan.unserved if entry.customer in day.rows):
         place = day.instance.customers[day.rows[entry.customer] - 1]
         features.append(_feature([place], kind="unserved", name=entry.customer, reason=entry.reason))
+    _add_doubts(day, features)
+    # Beside the features for programs, and on them for maps, which show nothing else.
+    doubts = [doubt.model_dump(exclude_none=True) for doubt in day.doubts]
+    head = f'"doubts": {json.dumps(doubts, ensure_ascii=False)}, ' if doubts else ""
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
-    return f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n'.encode()
+    return f'{{"type": "FeatureCollection", {head}"features": [\n{rows}\n]}}\n'.encode()
+
+
+def _add_doubts(day: Day, features: list[dict[str, Any]]) -> None:
+    """Each goes on its customer's points, or else on the depot."""
+    messages: dict[str | None, list[str]] = {}
+    for doubt in day.doubts:
+        messages.setdefault(doubt.customer, []).append(doubt.message)
+    for properties in (feature["properties"] for feature in features if feature["properties"]["kind"] != "route"):
+        if own := messages.get(None if properties["kind"] == "depot" else properties["name"]):
+            properties["doubts"] = "\n".join(own)
 
 
 def _feature(places: list[Place] | list[Any], **properties: Any) -> dict[str, Any]:

@@ -54,6 +54,10 @@ def unserved(day: Day) -> Listing:
     )
 
 
+def doubts(day: Day) -> Listing:
+    return Listing(["customer", "check first"], [[doubt.customer, doubt.message] for doubt in day.doubts])
+
+
 def _measures(tour: Tour, pick: Pick) -> tuple[float | None, float]:
     line = tour.customers[tour.position[pick.customer]].goods[pick.line]
     share = pick.count / (line.count or 1)

@@ -12,6 +12,7 @@ from stowroute.reports.tours import Day
 
 def render(day: Day) -> bytes:
     sheets = {"broken rules": lists.Listing(["this plan is invalid"], [[f] for f in day.faults])} if day.faults else {}
+    sheets |= {"doubts": lists.doubts(day)} if day.doubts else {}
     sheets |= {"unserved": lists.unserved(day)} if day.plan.unserved else {}
     sheets["routes"] = lists.routes(day)
     for tour in day.tours:

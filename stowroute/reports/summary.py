@@ -8,6 +8,7 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.prices import PRICES
 from stowroute.instances.shares import split_in
+from stowroute.reports.doubts import doubts_of, for_summary
 from stowroute.reports.wording import counted, route_numbers, with_unit
 
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
@@ -39,7 +40,8 @@ def outcome(instance: Instance, plan: Plan, valid: bool = True) -> str:
 
 
 def of_plan(instance: Instance, plan: Plan) -> str:
-    lines = [f"{instance.name or 'Plan'}: {outcome(instance, plan)}", headline(instance, plan)]
+    lines = for_summary(doubts_of(instance, plan))
+    lines += [f"{instance.name or 'Plan'}: {outcome(instance, plan)}", headline(instance, plan)]
     if plan.bound and plan.status != "optimal":
         lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
     if plan.routes:
@@ -58,16 +60,17 @@ def of_plan(instance: Instance, plan: Plan) -> str:
 
 
 def of_check(instance: Instance, plan: Plan, violations: Sequence[object]) -> str:
+    lines = for_summary(doubts_of(instance, plan))
     if violations:
-        return "\n".join(
-            [f"The plan is invalid: {counted(len(violations), 'violation')}", *(f"  {v}" for v in violations)]
-        )
+        lines.append(f"The plan is invalid: {counted(len(violations), 'violation')}")
+        return "\n".join([*lines, *(f"  {violation}" for violation in violations)])
     unserved = f"; {counted(len(plan.unserved), 'customer')} unserved" if plan.unserved else ""
-    return f"The plan is valid: {headline(instance, plan)}{unserved}"
+    return "\n".join([*lines, f"The plan is valid: {headline(instance, plan)}{unserved}"])
 
 
 def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
-    lines = [f"{len(plan.routes)} of {counted(len(verdicts), 'route')} loaded: {headline(instance, plan)}", ""]
+    lines = for_summary(doubts_of(instance, plan))
+    lines += [f"{len(plan.routes)} of {counted(len(verdicts), 'route')} loaded: {headline(instance, plan)}", ""]
     loaded = iter(plan.routes)
     for number, verdict in enumerate(verdicts, 1):
         if verdict.status == "loaded":
@@ -94,7 +97,7 @@ def of_tradeoff(instance: Instance, vary: str, priced: Sequence[tuple[float, Pla
         ]
         for price, plan in priced
     ]
-    return "\n".join(_table([*header, "cost at that price", "status"], rows))
+    return "\n".join(for_summary(doubts_of(instance)) + _table([*header, "cost at that price", "status"], rows))
 
 
 def of_batch(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

@@ -13,16 +13,18 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plan import Pallet, Plan, Route
 from stowroute.instances.records import TOLERANCE
+from stowroute.reports.doubts import doubts_of
 from stowroute.reports.wording import short, with_unit
 
 Times = tuple[float, float, float]  # arrival, start of service, departure
 
 
 class Day:
-    """`faults` are the rules that the plan breaks, which each report shows first."""
+    """`faults` are the rules that the plan breaks, which each report shows first, and then its `doubts`."""
 
     def __init__(self, instance: Instance, plan: Plan, faults: Sequence[object] = ()) -> None:
         self.instance, self.plan, self.faults = instance, plan, list(map(str, faults))
+        self.doubts = doubts_of(instance, plan)
         self.title = instance.name or "Plan"
         self.timed = bool(instance.units.time) or any(place.window for place in instance.places)
         self.rows = {customer.id: row for row, customer in enumerate(instance.customers, 1)}

@@ -9,7 +9,7 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
 from stowroute.instances.saving import PathLike, write_bytes
-from stowroute.reports import images
+from stowroute.reports import doubts, images
 from stowroute.reports.summary import priced_label
 from stowroute.reports.wording import counted, visible, with_unit
 
@@ -17,7 +17,10 @@ from stowroute.reports.wording import counted, visible, with_unit
 def draw(instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]], path: PathLike) -> None:
     amount = PRICES[vary].amount
     with images.styled():
-        figure = Figure(figsize=(7, 4.5), layout="constrained")
+        doubted = doubts.for_picture(doubts.doubts_of(instance), 100)
+        figure = Figure(figsize=(7, 4.5 + 0.14 * len(doubted)), layout="constrained")
+        if doubted:
+            figure.suptitle("\n".join(doubted), x=0.02, ha="left", fontsize=8, color=doubts.COLOUR)
         axes = figure.add_subplot()
         for vehicles in sorted({plan.vehicles for _, plan in priced}):
             points = [(amount(plan), plan.distance) for _, plan in priced if plan.vehicles == vehicles]

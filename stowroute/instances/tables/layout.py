@@ -104,6 +104,11 @@ VEHICLES = {
         for axle in ("front", "rear", "trailer")
     },
 }
+DOUBTS = {
+    "kind": Column("text", "What sort of doubt it is, such as far_from_road.", (), True),
+    "customer": Column("text", "The customer that it is about. Empty: the depot, or the whole day."),
+    "message": Column("text", "It heads every report. Delete the row once you have checked it.", (), True),
+}
 SETTINGS = {
     "name": Column("text", "A title for the reports."),
     "depot.id": Column("text", "The depot's name. Empty: depot."),
@@ -151,6 +156,7 @@ RECORDS = {
     "pallet_types": ("pallet_types", PALLET_TYPES),
     "box_types": ("box_types", BOX_TYPES),
     "vehicles": ("vehicle_types", VEHICLES),
+    "doubts": ("doubts", DOUBTS),
 }
 TABLES = ("settings", "customers", "orders", *RECORDS, *MATRICES)
 _OTHER_NAMES = {"vehicle_types": "vehicles", "fleet": "vehicles", "distance_matrix": "distance", "time_matrix": "time"}

@@ -5,7 +5,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from stowroute.reports import images, lists
+from stowroute.instances.doubts import listed
+from stowroute.reports import doubts, images, lists
 from stowroute.reports.paper import diagrams
 from stowroute.reports.paper.pages import LEFT, WIDTH, Pages
 from stowroute.reports.route_map import draw_map
@@ -14,6 +15,7 @@ from stowroute.reports.tours import Day, Tour
 from stowroute.reports.wording import short
 
 MAP_HEIGHT = 125
+MOST_DOUBTS_PRINTED = 200
 SIDES = "Left and right are as seen from the rear door."
 
 
@@ -21,6 +23,7 @@ def render(day: Day) -> bytes:
     instance = day.instance
     names = [day.title, instance.depot.id, *day.rows, *day.vehicles, *day.box_types, *day.pallet_types, *day.faults]
     names += [unit or "" for _, unit in instance.units] + [e.customer + e.reason for e in day.plan.unserved]
+    names += listed(day.doubts, MOST_DOUBTS_PRINTED)
     pages = Pages(day.title + ": INVALID PLAN" * bool(day.faults), names)
     _overview(pages, day)
     for tour in day.tours:
@@ -35,6 +38,9 @@ def _overview(pages: Pages, day: Day) -> None:
     if day.faults:
         pages.paragraph("This plan is invalid. Do not load it.", 11, bold=True)
         pages.paragraph("\n".join(day.faults[:50]))
+    if day.doubts:
+        pages.paragraph(doubts.heading(day.doubts), 11, bold=True)
+        pages.paragraph("\n".join(listed(day.doubts, MOST_DOUBTS_PRINTED)))
     if day.plan.unserved:
         pages.paragraph("Not served", 11, bold=True)
         _table(pages, day, lists.unserved(day))

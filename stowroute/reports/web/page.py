@@ -10,7 +10,7 @@ import jinja2
 import numpy as np
 
 from stowroute.instances.clock import seconds_in
-from stowroute.reports import colours
+from stowroute.reports import colours, doubts
 from stowroute.reports.positions import SKETCH, flat_positions
 from stowroute.reports.summary import headline, outcome
 from stowroute.reports.tours import Day, Tour
@@ -37,6 +37,7 @@ def render(day: Day) -> bytes:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
         day=day,
+        doubts_heading=doubts.heading(day.doubts),
         outcome=outcome(day.instance, day.plan, not day.faults),
         headline=headline(day.instance, day.plan),
         sketch=SKETCH * sketch,

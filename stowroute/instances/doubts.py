@@ -1,0 +1,35 @@
+"""Doubts: input that is planned with, but that may well be wrong.
+
+Each is a warning when it is found. It then stays with the instance, is copied into its plans, and heads every summary
+and report. To add a kind, make its `Doubt`s and give them to `Instance.with_doubts`.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from stowroute.instances.records import Id, Record
+
+MOST_DOUBTS = 100_000
+MOST_LISTED = 30  # where room is short
+
+
+class Doubt(Record):
+    """`kind` is for programs, and any is accepted, so that a file of a later release opens. `message` is for people."""
+
+    kind: Id
+    customer: Id | None = None
+    message: Id
+
+    def __str__(self) -> str:
+        return self.message if self.customer is None else f"customer {self.customer}: {self.message}"
+
+
+Doubts = Annotated[tuple[Doubt, ...], Field(max_length=MOST_DOUBTS)]
+
+
+def listed(doubts: Sequence[Doubt], most: int = MOST_LISTED) -> list[str]:
+    """A line for each of the first few, and one for the rest."""
+    rest = [f"and {len(doubts) - most:,} more doubts, which an .html or .xlsx report lists"] * (len(doubts) > most)
+    return [*map(str, doubts[:most]), *rest]
