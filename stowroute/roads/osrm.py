@@ -15,22 +15,50 @@ Point = str  # "lon,lat", in OSRM's order
 CONNECT_SECONDS, READ_SECONDS = 5.0, 60.0
 RETRIES, BACKOFF_SECONDS = 3, 0.5
 BUSY = (429, 500, 502, 503, 504)
+REFUSES_ALL = "it refuses even the smallest table"
 
 
 class TooBig(Exception):
     """The server takes fewer places at once."""
 
 
+class NoSegment(Exception):
+    """A place has no road within the server's --default-radius."""
+
+
+class Snap(NamedTuple):
+    """The spot on a road that stands for a place, and how far from the place it is."""
+
+    location: str
+    metres: float
+
+
 class Block(NamedTuple):
-    """Metres and seconds from each origin to each destination, NaN for no road; and each origin's metres to a road."""
+    """Metres and seconds from each origin to each destination, NaN for no road; and where each of those was snapped."""
 
     distances: np.ndarray
     durations: np.ndarray
-    snaps: np.ndarray
+    origins: list[Snap]
+    destinations: list[Snap]
+
+
+class Visit(NamedTuple):
+    """Where the first and last places of a request were snapped, and whether roads lead from each to the other."""
+
+    first: Snap
+    last: Snap
+    is_joined: bool
 
 
 def point(lon: float, lat: float) -> Point:
     return f"{lon:.6f},{lat:.6f}"
+
+
+def _snaps(waypoints: Any) -> list[Snap]:
+    return [
+        Snap(point(*waypoint["location"]) if "location" in waypoint else "", float(waypoint.get("distance", 0)))
+        for waypoint in waypoints
+    ]
 
 
 class Server:
@@ -55,23 +83,39 @@ class Server:
     def close(self) -> None:
         self._pool.clear()
 
-    def table(self, depot: Point, origins: Sequence[Point], destinations: Sequence[Point]) -> Block:
-        """The depot is in every request, because OSRM snaps places to the road network that they share."""
-        index = {place: at for at, place in enumerate(dict.fromkeys([depot, *origins, *destinations]))}
+    def visit(self, places: Sequence[Point]) -> Visit:
+        ends = [places[0], places[-1]]
+        try:
+            block = self.table(places, ends, ends)
+        except TooBig:
+            raise self._fault(REFUSES_ALL) from None
+        return Visit(block.origins[0], block.origins[1], bool(np.isfinite(block.distances[[0, 1], [1, 0]]).all()))
+
+    def table(self, anchors: Sequence[Point], origins: Sequence[Point], destinations: Sequence[Point]) -> Block:
+        """The `anchors` are in the request only for their effect on where the others are snapped."""
+        # With --algorithm MLD, a single row or column is searched in another way, and differs by a rounding.
+        rows, columns = len(origins), len(destinations)
+        whole = self._table(anchors, *(side if len(side) > 1 else [*side, *side] for side in (origins, destinations)))
+        distances, durations = whole.distances[:rows, :columns], whole.durations[:rows, :columns]
+        return Block(distances, durations, whole.origins[:rows], whole.destinations[:columns])
+
+    def _table(self, anchors: Sequence[Point], origins: Sequence[Point], destinations: Sequence[Point]) -> Block:
+        index = {place: at for at, place in enumerate(dict.fromkeys([*anchors, *origins, *destinations]))}
         sources, targets = (";".join(str(index[place]) for place in side) for side in (origins, destinations))
         query = f"sources={sources}&destinations={targets}&annotations=distance,duration&generate_hints=false"
-        places = ";".join([*index, depot][: max(len(index), 2)])  # it wants two at least
+        places = ";".join([*index, anchors[0]][: max(len(index), 2)])  # it wants two at least
         answer, shape = self._get(f"{self._service}/{places}?{query}"), (len(origins), len(destinations))
         if answer["code"] == "NoTable":
-            return Block(np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(len(origins)))
+            nowhere = Snap("", 0)
+            return Block(np.full(shape, np.nan), np.full(shape, np.nan), [nowhere] * shape[0], [nowhere] * shape[1])
         try:
             distances, durations = (np.array(answer[name], float) for name in ("distances", "durations"))
-            snaps = np.array([source.get("distance", 0) for source in answer["sources"]], float)
+            starts, ends = _snaps(answer["sources"]), _snaps(answer.get("destinations", [{}] * shape[1]))
         except (KeyError, TypeError, ValueError, AttributeError):
             raise self._fault("its answer lacks distances or durations; OSRM 5.19 or later is needed") from None
-        if not (distances.shape == durations.shape == shape and snaps.shape == shape[:1]):
+        if not distances.shape == durations.shape == (len(starts), len(ends)) == shape:
             raise self._fault(f"its answer is not the table of {shape[0]} by {shape[1]} places that was asked for")
-        return Block(np.maximum(distances, 0), np.maximum(durations, 0), snaps)  # rounding can give -0.1
+        return Block(np.maximum(distances, 0), np.maximum(durations, 0), starts, ends)  # rounding can give -0.1
 
     def _get(self, url: str) -> Any:
         try:
@@ -87,6 +131,8 @@ class Server:
             answer, code = {}, None
         if code == "TooBig" or response.status == 414:
             raise TooBig
+        if code == "NoSegment":
+            raise NoSegment
         if code is None:
             moved = f", to {response.headers['location']:.80}" if "location" in response.headers else ""
             raise self._fault(f"its answer is not OSRM's (HTTP status {response.status}{moved})")

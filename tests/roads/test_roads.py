@@ -40,8 +40,9 @@ def test_one_way_streets_in_blocks_and_then_from_the_cache(osrm):
 def test_an_island_has_no_road_and_a_far_place_a_warning(osrm, command, tmp_path):
     stowroute.write(day([*CORNERS, (0.2, 0.005), (-0.02, 0.005)]), path := tmp_path / "day.json")
     status, summary, errors = command("solve", path, "--osrm", osrm[0], "-o", tmp_path / "plan.json")
-    assert (status, "4: cannot be served even alone: there is no road" in summary) == (1, True)
-    assert "warning" in errors and "customer 5 (2,2" in errors and "customer 4" not in errors
+    assert (status, [entry.customer for entry in stowroute.read_plan(tmp_path / "plan.json").unserved]) == (1, ["4"])
+    for printed in (summary, errors):
+        assert "customer 5: the nearest road is 2,2" in printed and "customer 4: no road leads from" in printed
     assert command("convert", path, "--osrm", osrm[0], "-o", tmp_path / "day.xlsx")[0] == 0
     assert command("check", tmp_path / "day.xlsx", tmp_path / "plan.json")[0] == 0
 
@@ -94,6 +95,7 @@ def test_a_busy_or_silent_server_is_tried_again(monkeypatch):
         ([(503, "")] * 4, "no answer in 4 tries"),
         ([(302, "")], "not OSRM's .HTTP status 302"),
         ([(400, {"code": "InvalidQuery", "message": "odd"})], "InvalidQuery: odd"),
+        ([(400, {"code": "TooBig"})], "even the smallest table"),
         ([(200, {"code": "Ok", "durations": [[0]]})], "lacks distances"),
         ([(200, {"code": "Ok", "durations": [[0]], "distances": [[0]], "sources": [{}]})], "not the table"),
     ],
@@ -108,10 +110,11 @@ def test_a_changed_day_asks_only_for_its_new_place_until_the_cache_is_old(monkey
     places = [(n / 1000, 0) for n in range(1, 120)]
     with mock() as (url, asked):
         stowroute.with_roads(day(places), url)
-        assert sum(rows * columns for rows, columns, _ in asked) == 120**2 and max(n for *_, n in asked) <= 100
+        assert sum(rows * columns for rows, columns, _ in asked) == 120**2 + 120 * 4  # and 2 by 2 to snap each
+        assert max(n for *_, n in asked) <= 100
         asked.clear()
         stowroute.with_roads(day([*places, (0.05, 0.5)]), url)
-        assert sum(rows * columns for rows, columns, _ in asked) == 121 + 120
+        assert sum(rows * columns for rows, columns, _ in asked) == 2 * (121 + 120) + 4  # a lone row is doubled
         asked.clear()
         monkeypatch.setattr(cache, "DAYS_KEPT", -1)
         stowroute.with_roads(day(places[:3]), url)
