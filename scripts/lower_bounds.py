@@ -28,6 +28,7 @@ FOCUSED_TESTS = (
     "tests/reports/test_figures.py::test_fragile_boxes_are_hatched",  # matplotlib
     "tests/reports/test_paper.py::test_names_stay_text_everywhere",  # fpdf2, jinja2
     "tests/reports/test_paper.py::test_other_scripts_are_printed_or_else_given_by_their_codes",  # uharfbuzz
+    "tests/reports/test_fonts.py",
     "tests/roads",  # urllib3, platformdirs
     "tests/batches/test_batch.py::test_scenarios_seeds_a_bad_file_and_a_rerun",  # dask
 )
