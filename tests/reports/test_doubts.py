@@ -1,6 +1,7 @@
 """Doubts stay with a day and its plans, and head all that is made of them."""
 
 import json
+import random
 from xml.etree import ElementTree
 
 import openpyxl
@@ -10,7 +11,8 @@ import pytest
 import stowroute
 from stowroute.instances.doubts import MOST_DOUBTS, Doubt
 from stowroute.reports import summary
-from tests.builders import changed
+from tests.builders import changed, fields
+from tests.test_fuzz import mutated_data
 
 ABOUT_ANN, ABOUT_ALL = "=1+1 <b>is odd</b>", "the $x_{$ depot is odd"
 HEADING = "Check first: 2 doubts about the input"
@@ -92,6 +94,23 @@ def test_a_new_look_replaces_its_own_kinds_and_warns(day):
 def test_one_about_a_customer_who_has_gone_is_not_shown(day):
     day = changed(day, customers=day.customers[1:])
     assert summary.of_plan(day, stowroute.solve(day)).startswith(f"Check first: 1 doubt about the input\n  {ABOUT_ALL}")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_damaged_ones_are_refused_or_else_reported(day, plan, tmp_path):
+    dice, refused = random.Random(0), 0
+    for _ in range(200):
+        (path := tmp_path / "day.json").write_text(
+            json.dumps(fields(day) | json.loads(mutated_data({"doubts": fields(day)["doubts"]}, dice)))
+        )
+        try:
+            damaged = stowroute.read(path)
+        except stowroute.InputError:
+            refused += 1
+            continue
+        for kind in ("html", "xlsx", "geojson"):
+            stowroute.report(damaged, plan, tmp_path / f"report.{kind}")
+    assert 0 < refused < 200
 
 
 def test_many_are_counted_and_too_many_refused(day, plan):
