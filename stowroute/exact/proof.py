@@ -90,7 +90,8 @@ class Proof:
     @property
     def bound(self) -> float:
         """On the cost of the plans that are as good as the best in all that ranks above cost."""
-        return sum(goal.objective.worth * goal.safe_bound for goal in self.goals)
+        bound = sum(goal.objective.worth * goal.safe_bound for goal in self.goals)
+        return bound * (1 - ROUNDING_PER_TERM)  # for this sum's own rounding
 
     def open_goals(self) -> Iterator[Goal]:
         """In turn. After one that stays unproven, the others are worked on only for a better plan."""
