@@ -39,7 +39,8 @@ def _solve(proof: Proof, goal: Goal, budget: Budget) -> None:
     for limit in proof.limits(goal):
         model.keep(limit)
     known: dict[tuple[int, Stops], Loaded | None] = {}
-    while not (goal.closed or budget.spent):
+    bound = 0.0  # the model's own, which goes on rising after a route has been given up
+    while not (goal.closed or bound >= goal.ceiling or budget.spent):
         routes, bound, proven = model.solve(budget.share(0.5))
         proof.raise_goal(goal, bound)
         if routes is None:
