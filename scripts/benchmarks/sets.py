@@ -51,7 +51,7 @@ SETS = {
     "gendreau-loading-only": _gendreau("best_loading_only", stacking="none", unloading="none", support=0),
     "zhang": BenchmarkSet("boxes/zhang/*.txt", "published-plans.csv", "distance"),
     "krebs": BenchmarkSet("boxes/krebs/*.txt", "published-plans.csv", "distance"),
-    "ceschia": BenchmarkSet("boxes/ceschia/*.txt", overrides=UNLIMITED | {"costs.fewest_vehicles": False}),
+    "ceschia": BenchmarkSet("boxes/ceschia/*.txt", overrides={"costs.fewest_vehicles": False}),
     "moura": BenchmarkSet("boxes/moura/*.txt", overrides=MOURA),
     "semi-trailer": BenchmarkSet("boxes/semi-trailer/*.txt", overrides={"rules.axles": True}),
     "pollaris": BenchmarkSet("boxes/pollaris/*.txt", overrides={"rules.axles": True}),
