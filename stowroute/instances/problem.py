@@ -12,6 +12,7 @@ from stowroute.instances.records import figure
 
 # Just inside the rules' tolerance, so that rounding never takes a solver's plan past the validator's limit.
 SLACK = 9e-7
+HUGE = 1e6  # times the usual way to the nearest place
 NEVER = 1e30  # a closing time that no real time reaches, yet a missing road (infinity) exceeds
 
 # Service must start by `closes`; each unit after `due` costs `late_cost`. `banned` has the `bit` of each barred type.
@@ -52,18 +53,35 @@ class Problem:
         self.vehicles = self._vehicles()
         self.rivals = self._rivals()
         self.soft = bool(self.visits["late_cost"].any())
-        dearest = float(
+        ordinary = self._longest_ordinary_leg()
+        self.has_huge_legs = bool(longest_legs.max() > ordinary)
+        # The search puts fewest vehicles first by a fixed cost above the cost of any plan that drives no huge leg.
+        # One that allowed for huge legs would leave a float no digits for the distance.
+        ordinary_legs = longest_legs
+        if self.has_huge_legs:
+            ordinary_legs = np.max(self.distance, axis=1, where=self.distance <= ordinary, initial=0)
+        self.surcharge = self._dearest_plan(ordinary_legs) + 1 if instance.costs.fewest_vehicles else 0.0
+        self.ceiling = self._dearest_plan(longest_legs) + self.size * self.surcharge + 1
+        self.vehicles["fixed_cost"] += self.surcharge
+
+    def _longest_ordinary_leg(self) -> float:
+        """A longer one is a large number that marks a closed road."""
+        if self.instance.travel is None:
+            return np.inf
+        nearest = np.min(self.distance, axis=1, where=self.distance > 0, initial=np.inf)
+        return float(HUGE * np.sort(nearest)[len(nearest) // 2])
+
+    def _dearest_plan(self, longest_legs: np.ndarray) -> float:
+        """What no plan costs more than, given the longest leg from each place."""
+        instance = self.instance
+        return float(
             self.vehicles["distance_cost"].max() * (longest_legs[1:].sum() + self.size * longest_legs[0])
             + self.size * self.vehicles["fixed_cost"].max()
             + instance.costs.mixed_order * sum(len(customer.goods) for customer in instance.customers)
-            + instance.costs.weight_gap * (self.visits["weight"].sum() + max(beside, default=0))
+            + instance.costs.weight_gap * (self.visits["weight"].sum() + max(self.beside, default=0))
             + instance.costs.side_offset * self.size * max(v.width or 0 for v in instance.vehicle_types)
             + (self.visits["late_cost"].sum() * self._horizon() if self.soft else 0)
         )
-        # Fewest vehicles first is a fixed cost above the cost of any plan.
-        self.surcharge = dearest + 1 if instance.costs.fewest_vehicles else 0.0
-        self.vehicles["fixed_cost"] += self.surcharge
-        self.ceiling = dearest + self.size * self.surcharge + 1
 
     def _visits(self) -> np.ndarray:
         visits = np.zeros(self.size + 1, VISIT)

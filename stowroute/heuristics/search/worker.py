@@ -118,4 +118,6 @@ class Worker:
             for end, (length, vehicle, extra, recipe) in zip(ends, fields, strict=True)
         )
         absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else ()
+        if self.loader.problem.has_huge_legs:  # adding one and taking it off again costs the running total its digits
+            return Draft.of(self.loader, routes, absent)
         return Draft(routes, tuple(absent), float(cost))
