@@ -163,11 +163,20 @@ class RoutingModel:
         bound = self.steps.bound(answer.solver) if answer.started else 0.0
         if not answer.found:
             return Routing(None, bound, False)
-        driven = [leg for leg, arc in self.arcs.items() if answer.solver.value(arc)]
+        return Routing(self._routes(answer.solver), bound, answer.proven)
+
+    def find(self, budget: Budget, roads: set[tuple[int, int]]) -> list[tuple[int, Stops]] | None:
+        """Any plan that drives only these roads, to and from the depot too, at whatever cost."""
+        self.model.add_bool_and([~arc for leg, arc in self.arcs.items() if leg not in roads])
+        answer = budget.solve(self.model, linearization_level=0)
+        return self._routes(answer.solver) if answer.found else None
+
+    def _routes(self, solver: cp_model.CpSolver) -> list[tuple[int, Stops]]:
+        driven = [leg for leg, arc in self.arcs.items() if solver.value(arc)]
         following, routes = dict(driven), []
         for first in (b for a, b in driven if not a):
             stops = [first]
             while following[stops[-1]]:
                 stops.append(following[stops[-1]])
-            routes.append(([answer.solver.value(use) for use in self.uses[first]].index(1), tuple(stops)))
-        return Routing(routes, bound, answer.proven)
+            routes.append(([solver.value(use) for use in self.uses[first]].index(1), tuple(stops)))
+        return routes

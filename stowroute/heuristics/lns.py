@@ -89,7 +89,7 @@ class Search:
         if tuning.sketch and is_starved(self.loader, self.best, budget, iterations):
             sketcher = Sketcher(self.workers, tuning, self.random)
             for draft in sketcher.improving(self.best, budget.share(SKETCHING), iterations):
-                self._offer(draft)
+                self.offer(draft)
             tuning = replace(tuning, overrides=AFTER_SKETCHING | tuning.overrides)
         schedule = Schedule(self.network, self.loader, tuning, self.best, budget, iterations, self.iterations)
         for subproblem in self.subproblems if not budget.repeatable else ():
@@ -131,7 +131,7 @@ class Search:
                 outcomes = [Outcome(*(Draft.joined(parts) for parts in zip(*outcomes, strict=True)))]
             for chain, outcome in enumerate(outcomes):
                 self.chains[chain] = outcome.current
-                self._offer(outcome.best)
+                self.offer(outcome.best)
         if subproblem and side:
             self._conclude(subproblem, side.result(), context, schedule)
 
@@ -167,7 +167,7 @@ class Search:
             halt[0] |= is_over()
         return [future.result() for future in futures]
 
-    def _offer(self, draft: Draft) -> None:
+    def offer(self, draft: Draft) -> None:
         if draft.beats(self.best):
             self.best = draft
 

@@ -8,6 +8,7 @@ import numpy as np
 from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
+from stowroute.heuristics.reach import Reach
 from stowroute.instances.problem import SLACK, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
@@ -38,7 +39,8 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
                 break
             if least == NO_LOAD:
                 loader.refuted.add((vehicle, customer))
-    return list(hopeful)
+    reach = Reach(loader.problem)
+    return [customer for customer in hopeful if not reach.excludes(customer)]
 
 
 def repaired(

@@ -10,6 +10,7 @@ from stowroute.exact.partition import Partition
 from stowroute.exact.paths import Paths
 from stowroute.exact.proof import Proof
 from stowroute.exact.scope import beyond_proof
+from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.jit import compilations
 from stowroute.heuristics.lns import Search
@@ -32,6 +33,7 @@ from stowroute.validators.check import validated
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 OPENING_ITERATIONS = 40  # times the square of the customers: the search that gives the exact method its start
 SMALL_DAY_ITERATIONS = 1000  # likewise: all of the search, for a small day that the exact method does not take
+BRIDGING_SHARE = 0.75  # of the time, on a sparse road network
 LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
 SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
 
@@ -108,12 +110,22 @@ class Engine:
     def _improve(self, search: Search, hopeful: list[int], split: bool, budget: Budget) -> None:
         options = self.options
         small = options.method == "auto" and search.problem.size <= EXACT_UP_TO[self.instance.cargo]
+        if hopeful and not budget.spent and needs_bridges(search.loader, search.best):
+            self._bridge(search, small or options.method == "exact", budget)
         if hopeful and (options.method == "exact" or (small and not beyond_proof(self.instance, split))):
             self._prove(search, hopeful, budget)
         elif small and options.iterations is None:
             search.improve(budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
         else:
             search.improve(budget, options.iterations)
+
+    def _bridge(self, search: Search, briefly: bool, budget: Budget) -> None:
+        iterations, share = self.options.iterations, BRIDGING_SHARE / 3 if briefly else BRIDGING_SHARE
+        if briefly and iterations is None:
+            iterations = OPENING_ITERATIONS * search.problem.size**2
+        part = budget.share(share)
+        for draft in bridging(search.loader, search.best, self.options.tuning, search.random, part, iterations):
+            search.offer(draft)
 
     def _ensure_method(self, division: Division) -> None:
         if self.options.method == "exact" and (cause := beyond_proof(self.instance, bool(division.parts))):

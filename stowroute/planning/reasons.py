@@ -6,6 +6,7 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loader
+from stowroute.heuristics.reach import Reach
 from stowroute.instances.clock import to_the_second
 from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
@@ -16,8 +17,8 @@ def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> 
     served = {stop for route in draft.routes for stop in route.stops}
     if unfinished:
         return dict.fromkeys(set(range(1, loader.problem.size + 1)) - served, "the run was interrupted before its turn")
-    spare, blame = draft.spare(loader.problem), Blame(loader.problem)
-    return {c: _reason(loader, c, spare, blame) for c in range(1, loader.problem.size + 1) if c not in served}
+    spare, blame, reach = draft.spare(loader.problem), Blame(loader.problem), Reach(loader.problem)
+    return {c: _reason(loader, c, spare, blame, reach) for c in range(1, loader.problem.size + 1) if c not in served}
 
 
 def lateness(problem: Problem, stops: Stops) -> str | None:
@@ -39,7 +40,7 @@ def by_vehicle(problem: Problem, causes: dict[int, str]) -> str:
     return "; ".join(f"on {kinds[vehicle].id}, {cause}" for vehicle, cause in causes.items())
 
 
-def _reason(loader: Loader, customer: int, spare: np.ndarray, blame: Blame) -> str:
+def _reason(loader: Loader, customer: int, spare: np.ndarray, blame: Blame, reach: Reach) -> str:
     problem, kinds = loader.problem, loader.problem.instance.vehicle_types
     owned = np.flatnonzero(problem.vehicles["count"]).tolist()
     if not owned:
@@ -48,7 +49,10 @@ def _reason(loader: Loader, customer: int, spare: np.ndarray, blame: Blame) -> s
     if len(causes) == len(owned):
         return f"cannot be served even alone: {by_vehicle(problem, causes)}"
     if late := lateness(problem, (customer,)):
-        return f"cannot be served even alone: {late}"
+        if not reach.excludes(customer):
+            return f"no route through it was found, though none is ruled out; it needs other stops, since alone {late}"
+        by_others = ", and no way by other customers will do" if problem.instance.travel and problem.size > 1 else ""
+        return f"cannot be served even alone: {late}{by_others}"
     able = [vehicle for vehicle in owned if (vehicle, customer) in loader.alone]
     weight = figure(problem.visits["weight"][customer])
     if not able:
