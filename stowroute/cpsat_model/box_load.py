@@ -173,7 +173,14 @@ class BoxLoads:
 
     def _bracketed(self, vehicle: int, stops: Stops, budget: Budget, sought: Seeker) -> Stowing:
         """On a grid too fine to divide, loads are sought as they are, and proofs on coarser grids."""
-        if _refutes(self._outer(vehicle, stops, BRACKETS[0]), budget.share(0.4)):
+        sketch = self._outer(vehicle, stops, BRACKETS[0])
+        if (answer := sketch.solve(budget.share(0.4))).found:
+            # The coarse model is much the quicker, and its arrangement often holds for the true sizes too.
+            model = self._full(vehicle, stops, wary=self.rules.weighed)
+            model.follow(sketch, answer)
+            if (stowing := sought(model, budget.share(0.25))).load is not None:
+                return stowing
+        elif answer.proven:
             return Stowing(refuted=True)
         # A solver goes to the very limit of a weight, and there the weighing afterwards may disagree.
         if self.rules.weighed and (stowing := sought(self._full(vehicle, stops, wary=True), budget.share(0.5))).load:

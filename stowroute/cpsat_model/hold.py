@@ -189,6 +189,12 @@ class HoldModel:
         model.add_multiplication_equality(area, spans)
         return area
 
+    def follow(self, sketch: "HoldModel", answer: Answer) -> None:
+        """Keeps to a solution for the same boxes on another grid, in which box lies before, beside or over which."""
+        for key, literal in sketch.before.items():
+            if answer.solver.boolean_value(literal):
+                self.model.add_bool_or([self.before[key]])
+
     def solve(self, budget: Budget) -> Answer:
         return budget.within(math.inf, workers=1).solve(
             self.model, linearization_level=0, cp_model_probing_level=0, symmetry_level=0
