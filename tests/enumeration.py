@@ -1,6 +1,7 @@
 """Answers by brute force, for whole-number sizes. It shares no code with the solvers or the validator."""
 
 import math
+from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise, permutations, product
 
@@ -140,3 +141,80 @@ def stack_exists(instance, vehicle, customers):
         return False
 
     return extend([])
+
+
+class ExactDay:
+    """A day with matrices, in fractions, so that no magnitude loses a digit. Limits have the rules' tolerance."""
+
+    def __init__(self, instance, mixed_orders=None, tolerance=1e-6):
+        """Without `mixed_orders`, a function like `fewest_mixed`, only weight counts."""
+        self.instance, self.mixed_orders, self.tolerance = instance, mixed_orders, Fraction(tolerance)
+        self.distance, self.time = (
+            [[None if leg is None else Fraction(leg) for leg in row] for row in matrix]
+            for matrix in (instance.travel.distance, instance.travel.time or instance.travel.distance)
+        )
+
+    def finest_term(self):
+        kinds = self.instance.vehicle_types
+        legs = [leg for row in self.distance for leg in row if leg]
+        terms = [Fraction(kind.distance_cost) * min(legs, default=0) for kind in kinds]
+        terms += map(Fraction, [self.instance.costs.mixed_order, *(kind.fixed_cost for kind in kinds)])
+        return min(filter(None, terms), default=1)
+
+    def cost(self, plan):
+        places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
+        kinds = {kind.id: kind for kind in self.instance.vehicle_types}
+        return Fraction(self.instance.costs.mixed_order) * plan.mixed_orders + sum(
+            self._driving(kinds[route.vehicle_type], [places[stop.customer] for stop in route.stops])
+            for route in plan.routes
+        )
+
+    def _driving(self, vehicle, order):
+        distance = sum(self.distance[a][b] for a, b in pairwise((0, *order, 0)))
+        return Fraction(vehicle.fixed_cost) + Fraction(vehicle.distance_cost) * distance
+
+    def _in_time(self, order):
+        places = (self.instance.depot, *self.instance.customers)
+        now = Fraction(places[0].window[0] if places[0].window else 0)
+        for a, b in pairwise((0, *order, 0)):
+            if self.distance[a][b] is None or self.time[a][b] is None:
+                return False
+            now += self.time[a][b]
+            if places[b].window:
+                now = max(now, Fraction(places[b].window[0]))
+                if now > Fraction(places[b].window[1]) + self.tolerance:
+                    return False
+            now += Fraction(places[b].service if b else 0)
+        return True
+
+    def _route_costs(self, vehicle, members):
+        customers = self.instance.customers
+        weight = sum(Fraction(customers[member].weight or 0) for member in members)
+        if vehicle.max_weight is not None and weight > Fraction(vehicle.max_weight) + self.tolerance:
+            return
+        for order in filter(self._in_time, permutations(member + 1 for member in members)):
+            stops = [customers[place - 1] for place in order]
+            if (mixed := self.mixed_orders(self.instance, vehicle, stops) if self.mixed_orders else 0) < math.inf:
+                yield self._driving(vehicle, order) + Fraction(self.instance.costs.mixed_order) * mixed
+
+    def cheapest(self):
+        """The least cost for each (customers skipped, number of vehicles) that some plan has."""
+        kinds, found = self.instance.vehicle_types, {}
+
+        @cache
+        def route_cost(kind, members):
+            return min(self._route_costs(kinds[kind], members), default=None)
+
+        def extend(left, skipped, used, cost):
+            if not left:
+                found[skipped, len(used)] = min(cost, found.get((skipped, len(used)), cost))
+                return
+            extend(left[1:], (*skipped, left[0]), used, cost)
+            for kind, vehicle in enumerate(kinds):
+                for size in range(len(left) if used.count(kind) != vehicle.count else 0):
+                    for others in combinations(left[1:], size):
+                        if (own := route_cost(kind, (left[0], *others))) is not None:
+                            extend([c for c in left[1:] if c not in others], skipped, (*used, kind), cost + own)
+
+        extend(range(len(self.instance.customers)), (), (), Fraction(0))
+        return found

@@ -6,15 +6,11 @@ from stowroute.cpsat_model.routing import Prices, RoutingModel
 from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded, Loader
+from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
 from stowroute.instances.leeway import barely_overloaded, surely_late
 from stowroute.instances.problem import Stops
 
 MOST_CUSTOMERS = 100
-
-
-def counting_bound(loader: Loader, customers: list[int]) -> float:
-    return 0.0
 
 
 def solve_by_arcs(proof: Proof, budget: Budget) -> None:

@@ -127,9 +127,6 @@ class Proof:
         if not self._frozen:
             goal.bound = max(goal.bound, min(bound, goal.ceiling))
 
-    def raise_bound(self, bound: float) -> None:
-        """The counting bound is in place from the start."""
-
     def give_up_a_route(self) -> None:
         """An undecided route is being dropped, so later bounds do not hold for the whole problem."""
         self._frozen = True

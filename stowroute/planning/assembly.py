@@ -21,7 +21,6 @@ def assemble(
     optimal: bool = False,
     placements: Placements | None = None,
 ) -> Plan:
-    """`bound` is in the search's terms, with its surcharge on vehicles."""
     problem, instance = loader.problem, loader.problem.instance
     loads = (placements or Placements()).of(loader, loaded)
     routes = [_route(loader, route, load) for route, load in zip(loaded, loads, strict=True)]
@@ -35,9 +34,9 @@ def assemble(
         cost += instance.costs.side_offset * (route.side_offset or 0)
         cost += float(prices @ [stop.lateness or 0 for stop in route.stops])
     late = round(sum(stop.lateness or 0.0 for route in routes for stop in route.stops), DECIMALS)
-    cost = round(cost, DECIMALS)
+    cost = round(cost, DECIMALS) if cost >= 1 else float(f"{cost:.{DECIMALS}e}")  # tiny prices keep their digits
     if bound is not None:
-        bound = cost if optimal else min(max(bound - problem.surcharge * len(routes), 0.0), cost)
+        bound = cost if optimal else min(bound, cost)
     return Plan(
         status="incomplete" if reasons else "optimal" if optimal else "feasible",
         cost=cost,

@@ -163,8 +163,6 @@ class Engine:
         if columns is None and (iterations is None or len(customers) > arcs.MOST_CUSTOMERS):
             search.improve(budget.share(0.4 if by_arcs else 1), iterations)
         self.proof, self.phase = Proof(loader, customers, search.best), "proving"
-        if not search.best.absent:
-            self.proof.raise_bound(arcs.counting_bound(loader, customers))
         if columns is not None:
             Partition(self.proof, paths, columns, budget).solve()
         elif by_arcs:
@@ -180,8 +178,8 @@ class Engine:
         best, surcharge = proof.best if proof else search.best, search.problem.surcharge
         share = max(seconds / options.seconds, search.iterations / options.iterations if options.iterations else 0)
         unserved = search.problem.size - sum(len(route.stops) for route in best.routes)
-        cost = best.cost - surcharge * len(best.routes)
-        bound = min(max(proof.bound - surcharge * len(best.routes), 0), cost) if proof and not unserved else None
+        cost = proof.cost if proof else best.cost - surcharge * len(best.routes)
+        bound = min(proof.bound, cost) if proof and not unserved else None
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
 
 
