@@ -58,7 +58,8 @@ def _reason(loader: Loader, customer: int, spare: np.ndarray, blame: Blame, reac
     if not able:
         vehicle = next(vehicle for vehicle in owned if vehicle not in causes)
         rules, goods = blame.rules(vehicle, (customer,)), loader.describe(vehicle, (customer,))
-        return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}"
+        unasked = f"; {cause}" if (cause := loader.beyond_the_model((customer,))) else ""
+        return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}{unasked}"
     fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
     others = f"; {by_vehicle(problem, dict(list(causes.items())[:3]))}" if causes else ""
     return f"no room in this plan for its weight of {weight}: it can be served alone, but in use are {fleet}{others}"
