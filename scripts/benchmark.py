@@ -11,8 +11,8 @@ from benchmarks.sets import SETS
 
 from stowroute.batches.cluster import connected
 from stowroute.errors import InputError
+from stowroute.formats.overrides import parse_setting
 from stowroute.heuristics.tuning import Tuning
-from stowroute.instances.overrides import parse_setting
 from stowroute.planning.options import METHODS, Options
 
 FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f", "fill": ".1%"}

@@ -18,12 +18,12 @@ ROOT = Path(__file__).resolve().parent.parent
 USERS_EXTRAS = ("batch",)
 TEST_TOOLS = ("jsonschema", "pypdf", "pytest", "pytest-timeout")
 FOCUSED_TESTS = (
-    "tests/instances/test_json.py",  # pydantic
-    "tests/instances/test_text_formats.py::test_a_lower_row_matrix",  # vrplib
-    "tests/instances/test_text_formats.py::test_vrplib_and_solomon_say_the_same",
-    "tests/instances/test_text_formats.py::test_routes_from_other_tools",
-    "tests/instances/test_workbook_formats.py",  # openpyxl, xlrd, defusedxml
-    "tests/instances/test_tables.py::test_any_text_converts_without_loss",
+    "tests/formats/test_json.py",  # pydantic
+    "tests/formats/test_text_formats.py::test_a_lower_row_matrix",  # vrplib
+    "tests/formats/test_text_formats.py::test_vrplib_and_solomon_say_the_same",
+    "tests/formats/test_text_formats.py::test_routes_from_other_tools",
+    "tests/formats/test_workbook_formats.py",  # openpyxl, xlrd, defusedxml
+    "tests/formats/test_tables.py::test_any_text_converts_without_loss",
     "tests/cli/test_commands.py::test_solve_check_and_report",  # numba, numpy, ortools, rich
     "tests/reports/test_figures.py::test_fragile_boxes_are_hatched",  # matplotlib
     "tests/reports/test_paper.py::test_names_stay_text_everywhere",  # fpdf2, jinja2

@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from stowroute.api import load, replan, solve, tradeoff
     from stowroute.batches.batch import batch
     from stowroute.errors import InputError, InputWarning, Interrupted
-    from stowroute.instances.export import write
-    from stowroute.instances.files import read, read_plan, read_routes
+    from stowroute.formats.export import write
+    from stowroute.formats.files import read, read_plan, read_routes
     from stowroute.instances.instance import Instance
     from stowroute.instances.plan import Plan
     from stowroute.planning.progress import Progress
@@ -48,8 +48,8 @@ _MODULES = {
     "api": ("load", "replan", "solve", "tradeoff"),
     "batches.batch": ("batch",),
     "errors": ("InputError", "InputWarning", "Interrupted"),
-    "instances.files": ("read", "read_plan", "read_routes"),
-    "instances.export": ("write",),
+    "formats.files": ("read", "read_plan", "read_routes"),
+    "formats.export": ("write",),
     "instances.instance": ("Instance",),
     "instances.plan": ("Plan",),
     "planning.progress": ("Progress",),

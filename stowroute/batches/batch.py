@@ -14,9 +14,9 @@ from stowroute.batches.patterns import instance_files, is_pattern
 from stowroute.batches.results import BatchResult
 from stowroute.batches.runs import Run, packed, perform
 from stowroute.errors import InputError, blaming
-from stowroute.instances.files import read_instance
+from stowroute.formats.files import read_instance
+from stowroute.formats.saving import PathLike
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import PathLike
 from stowroute.planning.options import MOST_WORKERS, Options, available_cores
 from stowroute.validators.check import validated
 

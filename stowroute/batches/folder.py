@@ -13,11 +13,11 @@ from typing import Any
 from stowroute.batches.results import COLUMNS, BatchResult, comparison
 from stowroute.batches.runs import Run
 from stowroute.errors import LockedError
-from stowroute.instances.export import write
+from stowroute.formats.export import write
+from stowroute.formats.saving import PathLike, ensure_writable, make_folder, save_or_divert, write_bytes
+from stowroute.formats.tables import csv_folder
+from stowroute.formats.tables.sheet import Table
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import PathLike, ensure_writable, make_folder, save_or_divert, write_bytes
-from stowroute.instances.tables import csv_folder
-from stowroute.instances.tables.sheet import Table
 
 FIGURES = ("status", "cost", "distance", "vehicles", "unserved", "seconds")
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from stowroute.instances.saving import PathLike
+from stowroute.formats.saving import PathLike
 
 OWNER_FILE = "~$"  # how the name starts of the file that Excel keeps beside each open workbook
 

@@ -15,12 +15,12 @@ from stowroute.cli.outputs import Outputs, ensure_reports, warn_of_locks, write_
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.cli.terminal import remark, say
 from stowroute.errors import InputError, Interrupted, LockedError, blaming
-from stowroute.instances.export import format_for
-from stowroute.instances.files import read_instance
+from stowroute.formats.export import format_for
+from stowroute.formats.files import read_instance
+from stowroute.formats.overrides import parse_setting
+from stowroute.formats.saving import LOCKED, ensure_writable, is_locked, make_folder, save_or_divert
 from stowroute.instances.instance import Instance
-from stowroute.instances.overrides import parse_setting
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import LOCKED, ensure_writable, is_locked, make_folder, save_or_divert
 from stowroute.planning.options import Options
 from stowroute.reports import changes, summary
 from stowroute.reports.wording import counted

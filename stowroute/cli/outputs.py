@@ -8,11 +8,11 @@ from pathlib import Path
 
 from stowroute.cli.terminal import caution, remark, say
 from stowroute.errors import InputError, LockedError, blaming
-from stowroute.instances.export import format_for, write
-from stowroute.instances.formats import krebs_plan
+from stowroute.formats import krebs_plan
+from stowroute.formats.export import format_for, write
+from stowroute.formats.saving import LOCKED, PathLike, ensure_writable, is_locked, save_or_divert, spare_name
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import LOCKED, PathLike, ensure_writable, is_locked, save_or_divert, spare_name
 from stowroute.reports.files import kind_of, report
 
 

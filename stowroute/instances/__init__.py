@@ -1,1 +1,1 @@
-"""The problem and the plan as data, and the files that hold them."""
+"""The instance and the plan as data, and what makes them consistent."""

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from stowroute.errors import InputError, blaming
+from stowroute.formats.saving import PathLike, write_bytes
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import PathLike, write_bytes
 from stowroute.reports import geojson
 from stowroute.reports.tours import Day
 from stowroute.validators.check import check

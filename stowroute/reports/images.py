@@ -12,7 +12,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from stowroute.errors import InputError
-from stowroute.instances.saving import PathLike
+from stowroute.formats.saving import PathLike
 
 DPI, MOST_PIXELS = 110, 40e6
 STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "stowroute", "font.size": 8}

@@ -3,9 +3,9 @@
 from datetime import timedelta
 from typing import Any
 
+from stowroute.formats.tables import workbook
+from stowroute.formats.tables.sheet import Table
 from stowroute.instances.clock import LAST_SECOND, seconds_in
-from stowroute.instances.tables import workbook
-from stowroute.instances.tables.sheet import Table
 from stowroute.reports import lists
 from stowroute.reports.tours import Day
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from stowroute.formats.saving import PathLike, write_bytes
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
-from stowroute.instances.saving import PathLike, write_bytes
 from stowroute.reports import doubts, images
 from stowroute.reports.summary import priced_label
 from stowroute.reports.wording import counted, visible, with_unit

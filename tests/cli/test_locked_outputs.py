@@ -11,7 +11,7 @@ from stowroute.cli.arguments import parser
 from stowroute.cli.outputs import Outputs
 from stowroute.cli.signals import Signals
 from stowroute.cli.terminal import say
-from stowroute.instances import saving
+from stowroute.formats import saving
 from tests.builders import DATA
 
 TINY = DATA / "tiny.vrp"

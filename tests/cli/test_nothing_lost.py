@@ -9,7 +9,7 @@ import pytest
 import stowroute
 from stowroute import InputError
 from stowroute.cli import outputs
-from stowroute.instances import saving
+from stowroute.formats import saving
 from tests.builders import DAY, FIVE, ROOT, changed
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="signals differ")

@@ -4,7 +4,7 @@ import random
 import pytest
 
 import stowroute
-from stowroute.instances.overrides import override
+from stowroute.formats.overrides import override
 from tests.builders import DATA, fields, with_boxes
 
 

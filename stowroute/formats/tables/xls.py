@@ -11,9 +11,9 @@ import xlrd
 from xlrd.compdoc import CompDoc
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.tables import tabs
+from stowroute.formats.tables.sheet import Row, Sheet, column_letters, filled_rows
 from stowroute.instances import limits
-from stowroute.instances.tables import tabs
-from stowroute.instances.tables.sheet import Row, Sheet, column_letters, filled_rows
 
 FORMULA, END_OF_SHEET = 0x06, 0x0A  # kinds of record
 

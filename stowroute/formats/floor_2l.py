@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from stowroute.errors import InputError
-from stowroute.instances.formats.rows import Row, rows_of, sections
+from stowroute.formats.rows import Row, rows_of, sections
 from stowroute.instances.records import figure
 
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.tables import layout
+from stowroute.formats.tables.sheet import Padded, Row, Sheet, Unreadable
+from stowroute.formats.tables.slips import mistyped_tables
 from stowroute.instances import limits
-from stowroute.instances.tables import layout
-from stowroute.instances.tables.sheet import Padded, Row, Sheet, Unreadable
-from stowroute.instances.tables.slips import mistyped_tables
 
 NO_VALUE = Unreadable("is a formula with no stored value; open the workbook in a spreadsheet program and save it")
 MERGED = Unreadable("is merged with a number above it; unmerge the cells and give each row its own value")

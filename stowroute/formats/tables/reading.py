@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.tables import cells, layout
+from stowroute.formats.tables.book import MARKS, UNREAD, Book, Spot
+from stowroute.formats.tables.headers import spellings, squeezed
+from stowroute.formats.tables.matrices import read_matrix
+from stowroute.formats.tables.sheet import Sheet
 from stowroute.instances import limits
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.faults import FAULT, suggestion
-from stowroute.instances.tables import cells, layout
-from stowroute.instances.tables.book import MARKS, UNREAD, Book, Spot
-from stowroute.instances.tables.headers import spellings, squeezed
-from stowroute.instances.tables.matrices import read_matrix
-from stowroute.instances.tables.sheet import Sheet
 from stowroute.instances.travel import METRES
 
 FASTEST = 200  # km/h; a bare speed above it was probably meant per hour

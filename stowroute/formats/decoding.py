@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.saving import PathLike
 from stowroute.instances.limits import MOST_FILE_BYTES, ensure_size
-from stowroute.instances.saving import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from stowroute.errors import InputError, blaming
-from stowroute.instances.decoding import as_text, read_bytes, read_text
-from stowroute.instances.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vroom, vrplib_text
+from stowroute.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vroom, vrplib_text
+from stowroute.formats.decoding import as_text, read_bytes, read_text
+from stowroute.formats.overrides import override
+from stowroute.formats.presets import preset_rules
+from stowroute.formats.saving import PathLike
+from stowroute.formats.tables import csv_folder, layout, spreadsheets
+from stowroute.formats.tables.reading import Reading
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import MOST_ROWS, MOST_TEXT_BYTES, ensure_size, ensure_within
-from stowroute.instances.overrides import override
 from stowroute.instances.plan import Plan
-from stowroute.instances.presets import preset_rules
-from stowroute.instances.saving import PathLike
-from stowroute.instances.tables import csv_folder, layout, spreadsheets
-from stowroute.instances.tables.reading import Reading
 
 TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
+from stowroute.formats.tables.headers import squeezed
+from stowroute.formats.tables.layout import TABLES, Column, plain
 from stowroute.instances.faults import nearest
-from stowroute.instances.tables.headers import squeezed
-from stowroute.instances.tables.layout import TABLES, Column, plain
 
 PERHAPS_MEANT, SURELY_MEANT = 0.8, 0.88  # the likeness of a header to a missing column
 SHORT_NAME = 3  # letters; `No` and `Lot` are not slips for `to` and `lat`

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from stowroute.instances.tables import numbers
-from stowroute.instances.tables.layout import plain
-from stowroute.instances.tables.sheet import Padded, quoted, unquoted
+from stowroute.formats.tables import numbers
+from stowroute.formats.tables.layout import plain
+from stowroute.formats.tables.sheet import Padded, quoted, unquoted
 
 # The words that spreadsheets in western Europe save, beside English ones.
 FLAGS = dict.fromkeys("yes y true 1 x ja wahr waar oui vrai si sí verdadero vero sim".split(), True)  # noqa: SIM905

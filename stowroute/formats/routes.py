@@ -7,7 +7,7 @@ from typing import Any
 from vrplib.parse import parse_solution
 
 from stowroute.errors import InputError
-from stowroute.instances.formats import vroom
+from stowroute.formats import vroom
 from stowroute.instances.given import GivenRoute, as_given
 from stowroute.instances.instance import Instance
 

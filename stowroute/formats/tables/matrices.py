@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from stowroute.errors import warn
+from stowroute.formats.tables import cells
+from stowroute.formats.tables.book import Book, Spot
+from stowroute.formats.tables.headers import TITLE_ROWS
+from stowroute.formats.tables.layout import NO_ROAD, plain
+from stowroute.formats.tables.sheet import Unreadable, is_blank
 from stowroute.instances.limits import LARGEST_NUMBER
-from stowroute.instances.tables import cells
-from stowroute.instances.tables.book import Book, Spot
-from stowroute.instances.tables.headers import TITLE_ROWS
-from stowroute.instances.tables.layout import NO_ROAD, plain
-from stowroute.instances.tables.sheet import Unreadable, is_blank
 
 
 def read_matrix(book: Book, table: str, places: Sequence[str]) -> list[list[Any]]:

@@ -8,7 +8,7 @@ import re
 import zipfile
 from datetime import datetime
 
-from stowroute.instances.tables.tabs import DAY_ZERO, iso_duration
+from stowroute.formats.tables.tabs import DAY_ZERO, iso_duration
 
 STRICT, TRANSITIONAL = b"http://purl.oclc.org/ooxml/", b"http://schemas.openxmlformats.org/"
 # Only as an attribute's value, so that a cell which holds such an address keeps it.

@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from stowroute.errors import InputError
-from stowroute.instances.formats.rows import Keys, Row, rows_of
+from stowroute.formats.presets import preset_of
+from stowroute.formats.rows import Keys, Row, rows_of
 from stowroute.instances.instance import BoxType, Instance
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box, Plan
-from stowroute.instances.presets import preset_of
 from stowroute.instances.records import TOLERANCE, figure
 
 COLUMNS = (

@@ -4,7 +4,7 @@ import io
 import zipfile
 
 from stowroute.errors import InputError
-from stowroute.instances.tables.sheet import Sheet
+from stowroute.formats.tables.sheet import Sheet
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -14,7 +14,7 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, source: object) -> dict[str, Sheet]:
-    from stowroute.instances.tables import ods, strict_xlsx, workbook, xls  # slow to import
+    from stowroute.formats.tables import ods, strict_xlsx, workbook, xls  # slow to import
 
     try:
         if data.startswith(COMPOUND_FILE):

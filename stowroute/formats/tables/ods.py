@@ -15,9 +15,9 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from stowroute.errors import InputError
+from stowroute.formats.tables import tabs
+from stowroute.formats.tables.sheet import Row, Sheet, is_blank
 from stowroute.instances import limits
-from stowroute.instances.tables import tabs
-from stowroute.instances.tables.sheet import Row, Sheet, is_blank
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
 LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"

@@ -6,12 +6,12 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.tables import cells, numbers
+from stowroute.formats.tables.headers import columns_in, header_index, spellings
+from stowroute.formats.tables.layout import Column
+from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
+from stowroute.formats.tables.slips import column_like, column_meant
 from stowroute.instances.clock import seconds_in
-from stowroute.instances.tables import cells, numbers
-from stowroute.instances.tables.headers import columns_in, header_index, spellings
-from stowroute.instances.tables.layout import Column
-from stowroute.instances.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
-from stowroute.instances.tables.slips import column_like, column_meant
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
 MARKS = {"point": ".", "comma": ","}

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from stowroute.instances.formats.rows import Keys, Row, rows_of, sections
+from stowroute.formats.rows import Keys, Row, rows_of, sections
 
 CUSTOMER_COLUMNS = ("i", "x", "y", "Demand", "ReadyTime", "DueDate", "ServiceTime", "DemandedMass", "DemandedVolume")
 ITEM_COLUMNS = ("Type", "Length", "Width", "Height", "Mass", "Fragility", "LoadBearingStrength")

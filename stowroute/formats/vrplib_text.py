@@ -11,7 +11,7 @@ import numpy as np
 from vrplib.parse import parse_solomon, parse_vrplib
 
 from stowroute.errors import InputError
-from stowroute.instances.formats.rows import Row, rows_of
+from stowroute.formats.rows import Row, rows_of
 from stowroute.instances.limits import MOST_CELLS, MOST_CUSTOMERS, ensure_within
 from stowroute.instances.rounding import straight_lines
 

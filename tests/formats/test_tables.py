@@ -14,9 +14,9 @@ import pytest
 
 import stowroute
 from stowroute import InputError, InputWarning, Instance
+from stowroute.formats.tables import layout
+from stowroute.formats.tables.slips import column_meant
 from stowroute.instances import instance as models
-from stowroute.instances.tables import layout
-from stowroute.instances.tables.slips import column_meant
 from tests.builders import DATA, FIVE, ROOT, awkwardly_named, changed, featured_day, fields, ruled_box_day
 
 pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning")

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
+from stowroute.formats.tables import cells, layout
+from stowroute.formats.tables.layout import Column
+from stowroute.formats.tables.sheet import Table, quoted
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
-from stowroute.instances.tables import cells, layout
-from stowroute.instances.tables.layout import Column
-from stowroute.instances.tables.sheet import Table, quoted
 
 _AXLES = [name for name in layout.VEHICLES if "axle" in name or name in ("wheelbase", "kingpin_to_hold")]
 _BOX_RULES = [f"rules.{name}" for name in ("support", "stability", "stacking", "reach", "pattern")]

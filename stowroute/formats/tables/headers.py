@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from stowroute.instances.tables.layout import Column, plain
-from stowroute.instances.tables.sheet import Row
+from stowroute.formats.tables.layout import Column, plain
+from stowroute.formats.tables.sheet import Row
 
 TITLE_ROWS = 30  # at most, above the header
 

@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 from stowroute.errors import InputError, blaming
-from stowroute.instances.formats import json_text, krebs_plan
+from stowroute.formats import json_text, krebs_plan
+from stowroute.formats.saving import PathLike, write_bytes
+from stowroute.formats.tables import csv_folder
+from stowroute.formats.tables.writing import tables_of
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.saving import PathLike, write_bytes
-from stowroute.instances.tables import csv_folder
-from stowroute.instances.tables.writing import tables_of
 
 REPORT_SUFFIXES = (".xlsx", ".xls", ".ods", ".csv", ".pdf", ".html", ".htm", ".png", ".svg", ".geojson")
 
@@ -46,7 +46,7 @@ def write(
         elif format == "csv" and isinstance(document, Instance):
             csv_folder.write(tables_of(document), path)
         elif format == "xlsx" and isinstance(document, Instance):
-            from stowroute.instances.tables import workbook
+            from stowroute.formats.tables import workbook
 
             data = workbook.render(tables_of(document))
             workbook.ensure_size(data)  # or it could not be read again

@@ -17,9 +17,9 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import range_boundaries
 
 from stowroute.errors import InputError
+from stowroute.formats.tables import layout, tabs
+from stowroute.formats.tables.sheet import Row, Sheet, Table, column_letters, filled_rows
 from stowroute.instances import limits
-from stowroute.instances.tables import layout, tabs
-from stowroute.instances.tables.sheet import Row, Sheet, Table, column_letters, filled_rows
 
 LONGEST_CELL, LAST_ROW = 32_767, 2**20
 

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.decoding import as_text, read_bytes
+from stowroute.formats.saving import PathLike, make_folder, write_bytes
+from stowroute.formats.tables import layout, numbers
+from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
+from stowroute.formats.tables.sheet import Row, Sheet, Table, filled_rows
+from stowroute.formats.tables.slips import mistyped_tables
 from stowroute.instances.clock import clock_text
-from stowroute.instances.decoding import as_text, read_bytes
 from stowroute.instances.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, ensure_within
-from stowroute.instances.saving import PathLike, make_folder, write_bytes
-from stowroute.instances.tables import layout, numbers
-from stowroute.instances.tables.headers import TITLE_ROWS, spellings, squeezed
-from stowroute.instances.tables.sheet import Row, Sheet, Table, filled_rows
-from stowroute.instances.tables.slips import mistyped_tables
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 DELIMITERS = "\t;,|"
