@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stowroute import Instance
 from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 
 ROOT = Path(__file__).parents[1]
 DATA, SHARED = ROOT / "tests/data", ROOT.parent / "shared/data"

@@ -5,13 +5,13 @@ import time
 import numpy as np
 
 from benchmarks.runs import Run
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
 from stowroute.heuristics.search.state import Pool
 from stowroute.heuristics.subproblems.context import pooled_route
-from stowroute.instances.problem import Stops
 from stowroute.planning.engine import Engine
 from stowroute.planning.supervision import supervise
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Stops
 
 SECONDS_A_ROUTE = 3.0
 

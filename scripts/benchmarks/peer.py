@@ -8,13 +8,13 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 import stowroute
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.choice import loader_for
 from stowroute.heuristics.loaders.interface import MOST_TRIES, Loaded, Loader
-from stowroute.instances.orders import least_fill, orders_by_customer
-from stowroute.instances.problem import Problem, Stops
 from stowroute.planning.assembly import assemble
 from stowroute.planning.options import Options
+from stowroute.problem.budget import Budget
+from stowroute.problem.orders import least_fill, orders_by_customer
+from stowroute.problem.problem import Problem, Stops
 
 QUOTAS = (0.92, 0.87, 0.82)  # of the floor, as in Song et al. (2019)
 SCALE = 1000  # PyVRP takes whole numbers

@@ -5,7 +5,6 @@ import time
 import numpy as np
 
 import stowroute
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.loaders.interface import Loaded, Loader
@@ -13,9 +12,10 @@ from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Worker
 from stowroute.heuristics.sketch import ROUTER_SPEED, quota_tuning, sketched
 from stowroute.heuristics.start import with_singles
-from stowroute.instances.problem import Stops
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Stops
 
 QUOTAS = (0.55, 0.6, 0.65)
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.hold import HoldModel, Piece, Rules, Size
 from stowroute.cpsat_model.literals import implies
-from stowroute.cpsat_model.solving import Budget
 from stowroute.cpsat_model.weights import Body, Weighing
-from stowroute.instances.grid import Grid, OuterGrid, grid_for
 from stowroute.instances.instance import BoxType
-from stowroute.instances.problem import Problem, Stops
-from stowroute.instances.resting import resting_table
+from stowroute.problem.budget import Budget
+from stowroute.problem.grid import Grid, OuterGrid, grid_for
+from stowroute.problem.problem import Problem, Stops
+from stowroute.problem.resting import resting_table
 
 MOST_BOXES = 40  # the model grows with the square of this
 MOST_AREA = 2**50

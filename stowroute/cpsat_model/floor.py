@@ -9,7 +9,8 @@ from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.positions import domain, multiples, sums
-from stowroute.cpsat_model.solving import Budget
+from stowroute.cpsat_model.solving import solved
+from stowroute.problem.budget import Budget
 
 MOST_LANES = 48
 MOST_PALLETS = 120  # the model grows with the square of this
@@ -67,7 +68,7 @@ def least_length(shapes: Counter[Shape], width: int, budget: Budget) -> int:
     for terms in crossing.values():
         model.add(sum(terms) <= length)
     model.minimize(length)
-    answer = budget.within(0.5, workers=1).solve(model)
+    answer = solved(model, budget.within(0.5, workers=1))
     return max(by_area, round(answer.solver.best_objective_bound)) if answer.found else by_area
 
 
@@ -85,7 +86,7 @@ def lay_out(
     floor.order_equals()
     if shortest:
         floor.model.minimize(floor.used)
-    answer = budget.solve(floor.model, linearization_level=0, cp_model_probing_level=0, symmetry_level=0)
+    answer = solved(floor.model, budget, linearization_level=0, cp_model_probing_level=0, symmetry_level=0)
     if not answer.found:
         return Layout(None, length + 1 if answer.proven else 0)
     return Layout(floor.spots(answer.solver), round(answer.solver.best_objective_bound) if shortest else 0)

@@ -10,8 +10,9 @@ from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.positions import domain, sums
-from stowroute.cpsat_model.solving import Answer, Budget
+from stowroute.cpsat_model.solving import Answer, solved
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.budget import Budget
 
 Size = tuple[int, ...]  # length, width, height
 X, Y, Z = AXES = range(3)
@@ -196,8 +197,12 @@ class HoldModel:
                 self.model.add_bool_or([self.before[key]])
 
     def solve(self, budget: Budget) -> Answer:
-        return budget.within(math.inf, workers=1).solve(
-            self.model, linearization_level=0, cp_model_probing_level=0, symmetry_level=0
+        return solved(
+            self.model,
+            budget.within(math.inf, workers=1),
+            linearization_level=0,
+            cp_model_probing_level=0,
+            symmetry_level=0,
         )
 
     def places(self, answer: Answer) -> list[tuple[tuple[Fraction, ...], Size]]:

@@ -6,10 +6,11 @@ from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.floor import Floor
 from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
-from stowroute.cpsat_model.solving import Budget
+from stowroute.cpsat_model.solving import solved
 from stowroute.cpsat_model.weights import Body, Weighing
-from stowroute.instances.orders import Picked
-from stowroute.instances.problem import Stops
+from stowroute.problem.budget import Budget
+from stowroute.problem.orders import Picked
+from stowroute.problem.problem import Stops
 
 
 def balanced(
@@ -32,7 +33,7 @@ def balanced(
             model.add_max_equality(start - hold.partition, [x + a for x, a in zip(floor.x, floor.along, strict=True)])
     step = float(loads.grid.step)
     Weighing(model, hold.length, hold.width, step, 2 * loads.grid.error / step, wary).limit(bodies, instance, vehicle)
-    if not (answer := budget.solve(model)).found:
+    if not (answer := solved(model, budget)).found:
         return None
     return [Standing(*pair) for own, floor in floors for pair in zip(own, floor.spots(answer.solver), strict=True)]
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.floor import MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
 from stowroute.cpsat_model.picking import PickingModel, Run
-from stowroute.cpsat_model.solving import Budget
 from stowroute.cpsat_model.weights import ROUNDING
-from stowroute.instances.grid import Grid, OuterGrid, grid_for
-from stowroute.instances.orders import Order, Picked, least_fill, orders_by_customer, pallet_count
-from stowroute.instances.problem import SLACK, Problem, Stops
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.budget import Budget
+from stowroute.problem.grid import Grid, OuterGrid, grid_for
+from stowroute.problem.orders import Order, Picked, least_fill, orders_by_customer, pallet_count
+from stowroute.problem.problem import SLACK, Problem, Stops
 
 MOST_COUNTS = 4000  # combinations of pallet counts that the bound for a set of customers tries
 MOST_REMEMBERED = 50_000

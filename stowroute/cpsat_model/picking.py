@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.floor import Shape
-from stowroute.cpsat_model.solving import Budget
+from stowroute.cpsat_model.solving import solved
 from stowroute.instances.instance import PalletType
-from stowroute.instances.orders import Order, Picked, pallet_count, pick
+from stowroute.problem.budget import Budget
+from stowroute.problem.orders import Order, Picked, pallet_count, pick
 
 TARE_STEPS = 10**12
 
@@ -87,7 +88,7 @@ class PickingModel:
 
     def solve(self, budget: Budget) -> tuple[list[Run] | None, bool]:
         """The runs of a picking with the fewest mixed orders, and whether that, or that there is none, is proven."""
-        answer = budget.within(5, workers=1).solve(self.model)
+        answer = solved(self.model, budget.within(5, workers=1))
         if not (answer.found and answer.proven):
             return None, answer.proven
         return [run for run, chosen in self.runs.items() if answer.solver.value(chosen)], True

@@ -8,8 +8,9 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.objective import Limit, Steps
-from stowroute.cpsat_model.solving import Budget
-from stowroute.instances.leeway import EPSILON
+from stowroute.cpsat_model.solving import solved
+from stowroute.problem.budget import Budget
+from stowroute.problem.leeway import EPSILON
 
 COST_STEPS = 10**11  # at least
 PENALTY_UNITS = 1000  # what the penalty is in the linear program, whose tolerances are absolute
@@ -163,8 +164,9 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget, s
     costs = np.append(columns.costs, demands.skip_costs[skippable])
     scale = Steps(ceiling, max(steps, COST_STEPS), costs, whole=bool((np.floor(costs) == costs).all()))
     scale.minimize(model, literals, scale.costs)
-    answer = budget.within(math.inf, workers=1).solve(
+    answer = solved(
         model,
+        budget.within(math.inf, workers=1),
         linearization_level=2,
         cp_model_presolve=False,
         cp_model_probing_level=0,

@@ -8,9 +8,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.objective import Limit, Steps
-from stowroute.cpsat_model.solving import Budget
-from stowroute.instances.leeway import utmost
-from stowroute.instances.problem import NEVER, Problem, Stops
+from stowroute.cpsat_model.solving import solved
+from stowroute.problem.budget import Budget
+from stowroute.problem.leeway import utmost
+from stowroute.problem.problem import NEVER, Problem, Stops
 
 STEPS = 10**7  # each measure is scaled to this and rounded in a plan's favour, so the model cuts off no valid plan
 COST_STEPS = 10**10  # at least
@@ -157,7 +158,7 @@ class RoutingModel:
 
     def solve(self, budget: Budget) -> Routing:
         self.steps.minimize(self.model, self.paid, self.costs)
-        answer = budget.solve(self.model, linearization_level=2)
+        answer = solved(self.model, budget, linearization_level=2)
         if not answer.found and answer.proven:
             return Routing(None, self.steps.ceiling, True)
         bound = self.steps.bound(answer.solver) if answer.started else 0.0
@@ -168,7 +169,7 @@ class RoutingModel:
     def find(self, budget: Budget, roads: set[tuple[int, int]]) -> list[tuple[int, Stops]] | None:
         """Any plan that drives only these roads, to and from the depot too, at whatever cost."""
         self.model.add_bool_and([~arc for leg, arc in self.arcs.items() if leg not in roads])
-        answer = budget.solve(self.model, linearization_level=0)
+        answer = solved(self.model, budget, linearization_level=0)
         return self._routes(answer.solver) if answer.found else None
 
     def _routes(self, solver: cp_model.CpSolver) -> list[tuple[int, Stops]]:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from stowroute.instances.axles import axles_of
 from stowroute.instances.instance import Instance
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.axles import axles_of
 
 Term = tuple[float, Any]  # a factor, and an expression from 0 to twice the hold's side
 

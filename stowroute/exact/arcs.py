@@ -3,12 +3,12 @@
 import numpy as np
 
 from stowroute.cpsat_model.routing import Prices, RoutingModel
-from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
-from stowroute.instances.leeway import barely_overloaded, surely_late
-from stowroute.instances.problem import Stops
+from stowroute.problem.budget import Budget
+from stowroute.problem.leeway import barely_overloaded, surely_late
+from stowroute.problem.problem import Stops
 
 MOST_CUSTOMERS = 100
 

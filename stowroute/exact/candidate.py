@@ -3,11 +3,11 @@
 import heapq
 import math
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.paths import Paths
 from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
-from stowroute.instances.leeway import barely_overloaded
-from stowroute.instances.problem import Stops
+from stowroute.problem.budget import Budget
+from stowroute.problem.leeway import barely_overloaded
+from stowroute.problem.problem import Stops
 
 FIRST_SECONDS = 1.0  # of CP-SAT for one visiting order; each retry has four times as long
 MOST_RETRIES = 5

@@ -6,7 +6,7 @@ import numpy as np
 
 from stowroute.exact.ranking import Objective
 from stowroute.heuristics.loaders.interface import Loader
-from stowroute.instances.leeway import utmost
+from stowroute.problem.leeway import utmost
 
 
 def counted(loader: Loader, customers: list[int], objectives: list[Objective]) -> list[float]:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, choose, fewest_routes, relax
-from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.candidate import Candidate
 from stowroute.exact.paths import Paths
 from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
+from stowroute.problem.budget import Budget
 
 FIRST_COLUMNS = 300  # that CP-SAT gets: those of least reduced cost
 PENALTY = 10  # times the best plan's value: what the relaxation pays to break a constraint

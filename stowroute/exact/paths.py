@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns
-from stowroute.cpsat_model.solving import Budget
 from stowroute.exact.ranking import ranking
 from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
-from stowroute.instances.leeway import EPSILON, surely_late, utmost
-from stowroute.instances.problem import Stops
+from stowroute.problem.budget import Budget
+from stowroute.problem.leeway import EPSILON, surely_late, utmost
+from stowroute.problem.problem import Stops
 
 LAST_BITS = 6  # a path's key is its set of customers as bits, and then its last customer
 MOST_CUSTOMERS = 63 - LAST_BITS

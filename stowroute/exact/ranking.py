@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stowroute.heuristics.loaders.interface import Loaded, Loader
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 
 SHORTEST_LEG = 1e-9  # a shorter one is the rounding of two equal places, and a plan prints it as 0
 MOST_DECIMALS = 6

@@ -11,14 +11,14 @@ from itertools import count, pairwise
 import numpy as np
 
 from stowroute.cpsat_model.routing import RoutingModel
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.gaps import Gaps, sparseness
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.start import repaired
 from stowroute.heuristics.tuning import Tuning
-from stowroute.instances.problem import SLACK
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import SLACK
 
 SPARSE = 0.25  # the share of gaps from which bridges pay even though everyone is served
 FIRST_TOLL = 3.0  # in usual legs: low enough for a hot search to cross

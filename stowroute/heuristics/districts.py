@@ -6,7 +6,7 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 
 
 def _closeness(problem: Problem, customer: int) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.loaders.interface import Loaded, Loader
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 
 
 def gap_cost(loader: Loader, routes: Iterable[Loaded]) -> float:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stowroute.instances.problem import SLACK, Problem
+from stowroute.problem.problem import SLACK, Problem
 
 SUCCESSORS = 8  # a way round leaves each place for one of so many nearest
 LONGEST_WAY_ROUND = 12  # legs; what lies further away counts as equally far

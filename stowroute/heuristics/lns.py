@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.districts import divide
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded, Loader
@@ -21,6 +20,7 @@ from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
 from stowroute.heuristics.tuning import Tuning
+from stowroute.problem.budget import Budget
 
 POLL = 0.02
 SETTLED_SECONDS = 300  # a longer run, too, has tried each subproblem by then, and taken the memory that it needs

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stowroute.instances.problem import SLACK, Problem
+from stowroute.problem.problem import SLACK, Problem
 
 
 class Reach:

@@ -5,11 +5,11 @@ import time
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft, gap_cost
 from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.search.state import Network
 from stowroute.heuristics.tuning import Tuning
+from stowroute.problem.budget import Budget
 
 ROUNDS = 60  # at least, in one cooling
 LONGEST_ROUND = 0.15

@@ -11,7 +11,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.districts import nearby_routes
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded, Loader
@@ -20,6 +19,7 @@ from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
 from stowroute.heuristics.start import repaired
 from stowroute.heuristics.tuning import Tuning
+from stowroute.problem.budget import Budget
 
 LONG_ROUTE = 5  # stops; shorter routes recur so often that the cache answers for the loader
 ENOUGH_TRIES = 150  # for each customer and each stop of its route

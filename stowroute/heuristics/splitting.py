@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.choice import loader_for
 from stowroute.heuristics.loaders.interface import Load, Loader
 from stowroute.instances.instance import Customer
-from stowroute.instances.problem import Problem
 from stowroute.instances.shares import counts_of, with_counts, with_customers
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem
 
 MOST_PARTS = 200
 STEPS = 64  # of the share of every line that a load begins with

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.heuristics.reach import Reach
-from stowroute.instances.problem import SLACK, Stops
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import SLACK, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
 GRACE = 0.7  # seconds past the deadline that the first plan may take

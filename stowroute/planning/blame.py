@@ -7,7 +7,7 @@ from typing import Any
 
 from stowroute.heuristics.loaders.choice import loader_for
 from stowroute.heuristics.loaders.interface import Loader
-from stowroute.instances.problem import Problem, Stops
+from stowroute.problem.problem import Problem, Stops
 
 OFF: dict[str, Any] = {
     "axles": False,

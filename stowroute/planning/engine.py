@@ -3,7 +3,6 @@
 import time
 from collections.abc import Sequence
 
-from stowroute.cpsat_model.solving import Budget, Halt
 from stowroute.errors import InputError
 from stowroute.exact import arcs
 from stowroute.exact.partition import Partition
@@ -20,7 +19,6 @@ from stowroute.heuristics.start import detours, load_alone, repaired
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.problem import Problem
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
@@ -28,6 +26,8 @@ from stowroute.planning.placements import Placements
 from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import unserved_reasons
 from stowroute.planning.reuse import adopt_singles, loader_for_parts, loads_of
+from stowroute.problem.budget import Budget, Halt
+from stowroute.problem.problem import Problem
 from stowroute.validators.check import validated
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`

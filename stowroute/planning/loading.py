@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget, Halt
 from stowroute.errors import InputError
 from stowroute.heuristics.jit import compilations
 from stowroute.heuristics.loaders.choice import loader_for
@@ -14,7 +13,6 @@ from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, 
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.problem import Problem, Stops
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, given_parts
 from stowroute.planning.options import Options, available_cores
@@ -22,6 +20,8 @@ from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import by_vehicle, lateness
 from stowroute.planning.results import LoadResult, RouteVerdict
 from stowroute.planning.reuse import own_load
+from stowroute.problem.budget import Budget, Halt
+from stowroute.problem.problem import Problem, Stops
 from stowroute.validators.check import validated
 from stowroute.validators.splits import needless
 

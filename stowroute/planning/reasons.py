@@ -8,9 +8,9 @@ from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.reach import Reach
 from stowroute.instances.clock import to_the_second
-from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
 from stowroute.planning.blame import Blame
+from stowroute.problem.problem import Problem, Stops
 
 
 def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> dict[int, str]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.choice import loader_for
 from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.plan import Route
-from stowroute.instances.problem import Problem, Stops
 from stowroute.planning.division import Division
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
 from stowroute.validators.check import check_route
 
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Protocol
 
-from stowroute.cpsat_model.solving import Halt
 from stowroute.errors import Interrupted
 from stowroute.instances.plan import Plan
 from stowroute.planning.progress import Progress
+from stowroute.problem.budget import Halt
 
 POLL = 0.1
 SNAPSHOT_SECONDS = 5.0  # at least, between two

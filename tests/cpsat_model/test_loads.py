@@ -4,10 +4,10 @@ import random
 import pytest
 
 from stowroute.cpsat_model.floor import Piece, Shape, lay_out
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.interface import NO_LOAD
 from stowroute.instances.instance import PalletType
 from stowroute.planning.assembly import assemble
+from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated
 from tests.builders import loader_of, tiny_pallet_day, with_boxes
 from tests.enumeration import fewest_mixed, floor_exists, stack_exists

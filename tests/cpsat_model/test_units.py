@@ -8,11 +8,11 @@ import pytest
 
 import stowroute
 from stowroute.cpsat_model.box_load import BRACKETS
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.interface import NO_LOAD
-from stowroute.instances.grid import grid_for
 from stowroute.instances.instance import Instance
 from stowroute.planning.assembly import assemble
+from stowroute.problem.budget import Budget
+from stowroute.problem.grid import grid_for
 from stowroute.validators.check import validated
 from tests.builders import loader_of, tiny_pallet_day, with_boxes
 

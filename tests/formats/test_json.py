@@ -3,7 +3,7 @@ import json
 import pytest
 
 import stowroute
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 from tests.builders import DATA, FIVE, by_weight
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import stowroute
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.jit import compiled, kernel
 from stowroute.planning.assembly import assemble
+from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated
 from tests.builders import (
     changed,

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import stowroute
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded
 from stowroute.heuristics.search.state import OPERATORS, new_pool
@@ -15,6 +14,7 @@ from stowroute.heuristics.subproblems.reload import reload
 from stowroute.heuristics.tuning import Tuning
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
+from stowroute.problem.budget import Budget
 from tests.builders import DATA, DAY, FIVE, by_weight, changed, loader_of, random_box_day, random_pallet_day
 
 

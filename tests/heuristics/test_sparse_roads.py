@@ -6,7 +6,7 @@ import pytest
 import stowroute
 from stowroute.heuristics.gaps import sparseness
 from stowroute.heuristics.reach import Reach
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 from stowroute.simulation.networks import sparse_day
 from tests.builders import DATA, changed, fields, random_pallet_day
 

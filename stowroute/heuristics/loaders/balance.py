@@ -14,10 +14,10 @@ from stowroute.cpsat_model.weights import ROUNDING
 from stowroute.heuristics.jit import inlined, record
 from stowroute.heuristics.loaders.extras import extras_of
 from stowroute.heuristics.loaders.interface import Load
-from stowroute.instances.axles import Axle, aboard_by_stop, axles_of, masses_of
 from stowroute.instances.instance import Instance
-from stowroute.instances.problem import SLACK, Problem, Stops, limit
 from stowroute.instances.records import figure
+from stowroute.problem.axles import Axle, aboard_by_stop, axles_of, masses_of
+from stowroute.problem.problem import SLACK, Problem, Stops, limit
 
 AXLE = record(" ".join(Axle._fields), "")
 NO_AXLE = Axle(0.0, 0.0, 0.0, np.inf)

@@ -4,7 +4,7 @@ from stowroute.heuristics.loaders.boxes.loader import BoxLoader
 from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.loaders.pallets.loader import PalletLoader
 from stowroute.heuristics.loaders.weight import WeightLoader
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 
 LOADERS: dict[str, type[Loader]] = {"weight": WeightLoader, "pallets": PalletLoader, "boxes": BoxLoader}
 

@@ -13,15 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
-from stowroute.cpsat_model.solving import Budget
 from stowroute.errors import InputError
 from stowroute.heuristics.jit import kernel
 from stowroute.heuristics.linking import link
 from stowroute.heuristics.loaders.extras import extras_of
 from stowroute.heuristics.reference import by_reference
-from stowroute.instances.axles import masses_of, side_offset
 from stowroute.instances.plan import Box, Move, Pallet, mixed_orders
-from stowroute.instances.problem import Problem, Stops
+from stowroute.problem.axles import masses_of, side_offset
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
 
 Cargo = Any
 NO_LOAD = 2**23 - 1  # an `extra` that means no load; it fills the cache's field

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.interface import Habits, Load, Loaded, Loader, Verdict, register
-from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
 
 
 class WeightCargo(NamedTuple):

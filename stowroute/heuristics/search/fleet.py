@@ -7,7 +7,7 @@ from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, estimate
 from stowroute.heuristics.search.routes import change_vehicle
 from stowroute.heuristics.search.sizing import leeway
 from stowroute.heuristics.search.state import Network, Sizing, State
-from stowroute.instances.problem import SLACK
+from stowroute.problem.problem import SLACK
 
 
 @inlined

@@ -11,7 +11,7 @@ from stowroute.heuristics.search.prices import added_lateness, out_of_band
 from stowroute.heuristics.search.routes import change_vehicle, drain_discount, link, open_route, refresh, touch
 from stowroute.heuristics.search.sizing import leeway
 from stowroute.heuristics.search.state import Lists, Memory, Network, Sizing, State
-from stowroute.instances.problem import SLACK
+from stowroute.problem.problem import SLACK
 
 NEW_ROUTE, NOWHERE = -1, -2
 NEAR = 40  # only the routes of so many neighbours are tried, so that an insertion's cost does not grow with the day

@@ -4,7 +4,7 @@ import numpy as np
 
 from stowroute.heuristics.jit import Row, compiled, inlined
 from stowroute.heuristics.search.state import ABSENT, Lists, Network, State
-from stowroute.instances.problem import SLACK
+from stowroute.problem.problem import SLACK
 
 
 @inlined

@@ -4,7 +4,7 @@ from stowroute.heuristics.dice import below, uniform
 from stowroute.heuristics.jit import compiled, inlined
 from stowroute.heuristics.search.routes import join, take_out, touch
 from stowroute.heuristics.search.state import Lists, Network, State
-from stowroute.instances.problem import SLACK
+from stowroute.problem.problem import SLACK
 
 LONGEST_STRING = 10
 SPLIT_CHANCE = 0.5

@@ -8,7 +8,7 @@ from stowroute.heuristics.dice import new_dice
 from stowroute.heuristics.jit import record
 from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Loader
 from stowroute.heuristics.reference import by_reference
-from stowroute.instances.problem import Problem
+from stowroute.problem.problem import Problem
 
 ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer
 NEIGHBOURS = 100

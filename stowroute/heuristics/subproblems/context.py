@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.search.state import Pool
+from stowroute.problem.budget import Budget
 
 
 class Context(NamedTuple):

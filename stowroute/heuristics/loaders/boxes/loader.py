@@ -9,7 +9,6 @@ import numpy as np
 from stowroute.cpsat_model import box_load, doubts
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.routing import Capacity
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.balance import overweight, set_back
 from stowroute.heuristics.loaders.boxes import kernels
 from stowroute.heuristics.loaders.boxes.cargo import BoxCargo
@@ -19,8 +18,9 @@ from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded
 from stowroute.instances.limits import MOST_BOXES
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box
-from stowroute.instances.problem import Problem, Stops
 from stowroute.instances.records import figure
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
 
 HABITS = Habits(
     tries=8, tries_alone=4, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15

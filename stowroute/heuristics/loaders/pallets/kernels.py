@@ -20,7 +20,7 @@ from stowroute.heuristics.loaders.pallets.cargo import (
 from stowroute.heuristics.loaders.pallets.layout import lay_out
 from stowroute.heuristics.loaders.pallets.picking import build_pallets, choose, gather, list_runs, rank_pickings
 from stowroute.heuristics.loaders.pallets.weighing import weigh
-from stowroute.instances.problem import SLACK
+from stowroute.problem.problem import SLACK
 
 LEAST_FLOOR, MOST_FLOOR = 0.88, 0.98  # the share of the floor that the estimate counts on, by optimism
 WHOLE_FLOOR_FROM = 0.95  # at this optimism it counts on all of it, or an exact fit would never be tried

@@ -7,16 +7,16 @@ from stowroute.cpsat_model.floor import Spot
 from stowroute.cpsat_model.pallet_balance import balanced
 from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
 from stowroute.cpsat_model.routing import Capacity
-from stowroute.cpsat_model.solving import Budget
 from stowroute.heuristics.loaders.balance import overweight, set_back
 from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict
 from stowroute.heuristics.loaders.pallets import kernels  # noqa: F401 (registers them)
 from stowroute.heuristics.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
 from stowroute.heuristics.loaders.pallets.placement import as_load
 from stowroute.heuristics.loaders.pallets.tables import Tables
-from stowroute.instances.orders import Order, Picked, items_that_fit, pick
-from stowroute.instances.problem import Problem, Stops, limit
 from stowroute.instances.records import TOLERANCE, figure
+from stowroute.problem.budget import Budget
+from stowroute.problem.orders import Order, Picked, items_that_fit, pick
+from stowroute.problem.problem import Problem, Stops, limit
 
 LOOSE_HABITS = Habits(tries=4, noise=0.1, hot=0.35, cold=0.05)
 READY_HABITS = Habits(tries=3, recall=True, removed=4.5, learning=0.003, fill=0.85, hot=0.35)

@@ -6,7 +6,7 @@ from stowroute.cpsat_model.floor import Spot
 from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
 from stowroute.heuristics.loaders.interface import Load
 from stowroute.instances.plan import Move, Pallet, Pick
-from stowroute.instances.problem import Stops
+from stowroute.problem.problem import Stops
 
 
 def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[Standing]) -> Load:

@@ -8,8 +8,8 @@ from stowroute.heuristics.loaders.balance import new_balance
 from stowroute.heuristics.loaders.interface import most_pieces
 from stowroute.heuristics.loaders.pallets import cargo
 from stowroute.instances.limits import MOST_PALLETS
-from stowroute.instances.orders import items_that_fit, least_fill, pallet_count
-from stowroute.instances.problem import limit
+from stowroute.problem.orders import items_that_fit, least_fill, pallet_count
+from stowroute.problem.problem import limit
 
 MOST_ORDERS = 1000  # on one vehicle; the fast loader refuses a longer route
 SHORTEST_SLOTS = 2**14

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from stowroute.instances.problem import Problem
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.problem import Problem
 
 EPSILON = float(np.finfo(float).eps)
 

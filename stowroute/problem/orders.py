@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from stowroute.instances.instance import Instance, PalletType
-from stowroute.instances.problem import limit
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.problem import limit
 
 
 class Line(NamedTuple):
