@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 from stowroute import Instance
-from stowroute.heuristics.loaders.choice import loader_for
+from stowroute.loaders.choice import loader_for
 from stowroute.problem.problem import Problem
 
 ROOT = Path(__file__).parents[1]

@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 from benchmarks.runs import Run
-from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
 from stowroute.heuristics.search.state import Pool
 from stowroute.heuristics.subproblems.context import pooled_route
+from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.planning.engine import Engine
 from stowroute.planning.supervision import supervise
 from stowroute.problem.budget import Budget

@@ -8,8 +8,8 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 import stowroute
-from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.heuristics.loaders.interface import MOST_TRIES, Loaded, Loader
+from stowroute.loaders.choice import loader_for
+from stowroute.loaders.interface import MOST_TRIES, Loaded, Loader
 from stowroute.planning.assembly import assemble
 from stowroute.planning.options import Options
 from stowroute.problem.budget import Budget

@@ -7,11 +7,11 @@ import numpy as np
 import stowroute
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Worker
 from stowroute.heuristics.sketch import ROUTER_SPEED, quota_tuning, sketched
 from stowroute.heuristics.start import with_singles
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.problem.budget import Budget

@@ -168,7 +168,7 @@ def generate(arguments: Namespace) -> int:
 
 def compile(arguments: Namespace) -> int:
     from stowroute.cli.rehearsal import rehearse
-    from stowroute.heuristics.jit import cache_failure, compilations
+    from stowroute.jit.compiling import cache_failure, compilations
 
     for cargo in dict.fromkeys(arguments.cargo or CARGOES):
         remark(f"preparing the solver for {cargo}", "")

@@ -5,7 +5,7 @@ import numpy as np
 from stowroute.cpsat_model.routing import Prices, RoutingModel
 from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
+from stowroute.loaders.interface import NO_LOAD, Loaded
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import barely_overloaded, surely_late
 from stowroute.problem.problem import Stops

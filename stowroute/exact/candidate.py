@@ -4,7 +4,7 @@ import heapq
 import math
 
 from stowroute.exact.paths import Paths
-from stowroute.heuristics.loaders.interface import NO_LOAD, Loaded
+from stowroute.loaders.interface import NO_LOAD, Loaded
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import barely_overloaded
 from stowroute.problem.problem import Stops

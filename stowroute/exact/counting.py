@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stowroute.exact.ranking import Objective
-from stowroute.heuristics.loaders.interface import Loader
+from stowroute.loaders.interface import Loader
 from stowroute.problem.leeway import utmost
 
 

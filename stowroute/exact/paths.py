@@ -8,7 +8,7 @@ import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns
 from stowroute.exact.ranking import ranking
-from stowroute.heuristics.loaders.interface import NO_LOAD, Loader
+from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import EPSILON, surely_late, utmost
 from stowroute.problem.problem import Stops

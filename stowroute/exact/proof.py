@@ -9,7 +9,7 @@ from stowroute.cpsat_model.objective import Limit
 from stowroute.exact.counting import counted
 from stowroute.exact.ranking import Objective, ranking
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loader
+from stowroute.loaders.interface import Loader
 
 # Two costs count as equal only if they differ by less than both of these shares.
 OF_THE_COST = 1e-9

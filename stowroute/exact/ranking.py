@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.problem import Problem
 
 SHORTEST_LEG = 1e-9  # a shorter one is the rounding of two equal places, and a plan prints it as 0

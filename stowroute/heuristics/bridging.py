@@ -14,9 +14,9 @@ from stowroute.cpsat_model.routing import RoutingModel
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.gaps import Gaps, sparseness
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.start import repaired
 from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import SLACK
 

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded
+from stowroute.loaders.interface import Loaded
 from stowroute.problem.problem import Problem
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.heuristics.loaders.interface import Loaded, Loader
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.problem import Problem
 
 

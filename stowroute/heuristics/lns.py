@@ -10,7 +10,6 @@ import numpy as np
 
 from stowroute.heuristics.districts import divide
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
 from stowroute.heuristics.search.state import Pool, new_network
@@ -20,6 +19,7 @@ from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
 from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
 POLL = 0.02

@@ -6,9 +6,9 @@ import time
 import numpy as np
 
 from stowroute.heuristics.draft import Draft, gap_cost
-from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.search.state import Network
 from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.interface import Loader
 from stowroute.problem.budget import Budget
 
 ROUNDS = 60  # at least, in one cooling

@@ -13,12 +13,12 @@ import numpy as np
 
 from stowroute.heuristics.districts import nearby_routes
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
 from stowroute.heuristics.start import repaired
 from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
 LONG_ROUTE = 5  # stops; shorter routes recur so often that the cache answers for the loader

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.heuristics.loaders.interface import Load, Loader
 from stowroute.instances.instance import Customer
 from stowroute.instances.shares import counts_of, with_counts, with_customers
+from stowroute.loaders.choice import loader_for
+from stowroute.loaders.interface import Load, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.heuristics.reach import Reach
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import SLACK, Stops
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from stowroute.heuristics.loaders.interface import Habits, Loader
+    from stowroute.loaders.interface import Habits, Loader
 
 
 @dataclass(frozen=True)

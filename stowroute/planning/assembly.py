@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import AxleLoads, Plan, Route, Stop, Unserved
+from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.placements import Placements
 from stowroute.problem.axles import axle_loads, masses_of
 from stowroute.problem.problem import Problem, Stops

@@ -5,8 +5,8 @@ import time
 from functools import cached_property
 from typing import Any
 
-from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.heuristics.loaders.interface import Loader
+from stowroute.loaders.choice import loader_for
+from stowroute.loaders.interface import Loader
 from stowroute.problem.problem import Problem, Stops
 
 OFF: dict[str, Any] = {

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.splitting import Part, Splitter, free_vehicles
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Unserved
 from stowroute.instances.shares import is_empty, renamed, share_on, with_customers, with_weights, without
+from stowroute.loaders.interface import Loader
 from stowroute.problem.budget import Budget
 from stowroute.validators.splits import broken_kits
 

@@ -11,14 +11,14 @@ from stowroute.exact.proof import Proof
 from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.jit import compilations
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.start import detours, load_alone, repaired
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
+from stowroute.jit.compiling import compilations
+from stowroute.loaders.choice import loader_for
+from stowroute.loaders.interface import Loader
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores

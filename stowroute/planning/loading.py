@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from stowroute.errors import InputError
-from stowroute.heuristics.jit import compilations
-from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader, Verdict
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
+from stowroute.jit.compiling import compilations
+from stowroute.loaders.choice import loader_for
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader, Verdict
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, given_parts
 from stowroute.planning.options import Options, available_cores

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from stowroute.heuristics.loaders.interface import ALONE, KEPT, Load, Loaded, Loader
+from stowroute.loaders.interface import ALONE, KEPT, Load, Loaded, Loader
 from stowroute.planning.options import available_cores
 
 MOST_THREADS = 8

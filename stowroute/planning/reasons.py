@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loader
 from stowroute.heuristics.reach import Reach
 from stowroute.instances.clock import to_the_second
 from stowroute.instances.records import figure
+from stowroute.loaders.interface import Loader
 from stowroute.planning.blame import Blame
 from stowroute.problem.problem import Problem, Stops
 

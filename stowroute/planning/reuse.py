@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from stowroute.heuristics.loaders.choice import loader_for
-from stowroute.heuristics.loaders.interface import Load, Loaded, Loader
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.plan import Route
+from stowroute.loaders.choice import loader_for
+from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.division import Division
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops

@@ -78,7 +78,7 @@ def test_help_imports_nothing_heavy():
 def test_a_pallet_run_leaves_the_box_loader_uncompiled():
     code = f"""
 import stowroute
-from stowroute.heuristics.jit import _KERNELS
+from stowroute.jit.compiling import _KERNELS
 stowroute.solve(stowroute.read({str(FIVE)!r}))
 print([kernel.signatures for kernel in _KERNELS])"""
     signatures = python(code)

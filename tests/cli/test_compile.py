@@ -8,8 +8,8 @@ import pytest
 
 from stowroute.cli import rehearsal
 from stowroute.cli.arguments import CARGOES
-from stowroute.heuristics import jit
-from stowroute.heuristics.loaders.choice import LOADERS
+from stowroute.jit import compiling as jit
+from stowroute.loaders.choice import LOADERS
 from stowroute.planning.engine import Engine
 from tests.builders import DATA, ROOT
 
@@ -18,7 +18,7 @@ from tests.builders import DATA, ROOT
 AFTER_COMPILING = """
 import stowroute
 from stowroute.cli.main import main
-from stowroute.heuristics import jit
+from stowroute.jit import compiling as jit
 from tests import builders
 
 def in_use():

@@ -4,8 +4,8 @@ import random
 import pytest
 
 from stowroute.cpsat_model.floor import Piece, Shape, lay_out
-from stowroute.heuristics.loaders.interface import NO_LOAD
 from stowroute.instances.instance import PalletType
+from stowroute.loaders.interface import NO_LOAD
 from stowroute.planning.assembly import assemble
 from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated

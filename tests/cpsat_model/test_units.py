@@ -8,8 +8,8 @@ import pytest
 
 import stowroute
 from stowroute.cpsat_model.box_load import BRACKETS
-from stowroute.heuristics.loaders.interface import NO_LOAD
 from stowroute.instances.instance import Instance
+from stowroute.loaders.interface import NO_LOAD
 from stowroute.planning.assembly import assemble
 from stowroute.problem.budget import Budget
 from stowroute.problem.grid import grid_for

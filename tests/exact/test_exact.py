@@ -5,8 +5,8 @@ import pytest
 
 import stowroute
 from stowroute.exact import paths
-from stowroute.heuristics.loaders.interface import Loader, Verdict
-from stowroute.heuristics.loaders.pallets.loader import PalletLoader
+from stowroute.loaders.interface import Loader, Verdict
+from stowroute.loaders.pallets.loader import PalletLoader
 from tests.builders import DATA, DAY, FIVE, by_weight, changed, tiny_pallet_day, with_boxes
 from tests.enumeration import best_plan, fewest_mixed, stack_exists
 

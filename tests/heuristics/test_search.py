@@ -5,13 +5,13 @@ import pytest
 
 import stowroute
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded
 from stowroute.heuristics.search.state import OPERATORS, new_pool
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
 from stowroute.heuristics.subproblems.recombine import recombine
 from stowroute.heuristics.subproblems.reload import reload
 from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.interface import Loaded
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.problem.budget import Budget

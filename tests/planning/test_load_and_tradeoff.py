@@ -1,8 +1,8 @@
 import pytest
 
 import stowroute
-from stowroute.heuristics.loaders.interface import Verdict
-from stowroute.heuristics.loaders.pallets.loader import PalletLoader
+from stowroute.loaders.interface import Verdict
+from stowroute.loaders.pallets.loader import PalletLoader
 from tests.builders import DATA, by_weight, with_boxes
 
 STRAIGHT = stowroute.read(DATA / "cases/pass-a-mixed-pallet-straight.json")

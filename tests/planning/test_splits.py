@@ -4,8 +4,8 @@ import pytest
 
 import stowroute
 from stowroute import Instance
-from stowroute.heuristics.loaders.boxes.loader import BoxLoader
-from stowroute.heuristics.loaders.interface import NO_LOAD, Verdict
+from stowroute.loaders.boxes.loader import BoxLoader
+from stowroute.loaders.interface import NO_LOAD, Verdict
 from tests.builders import DATA, by_weight, changed, fields, with_boxes
 
 FORCED = {"split": "forced"}

@@ -4,9 +4,6 @@ import math
 
 import numpy as np
 
-from stowroute.heuristics.dice import below, uniform
-from stowroute.heuristics.jit import compiled, inlined, kernel
-from stowroute.heuristics.loaders.interface import ALONE, NO_LOAD, Cargo
 from stowroute.heuristics.search.fleet import choose_vehicle, has_rivals
 from stowroute.heuristics.search.insertion import insert, sort_waiting
 from stowroute.heuristics.search.memory import (
@@ -30,6 +27,9 @@ from stowroute.heuristics.search.routes import (
 )
 from stowroute.heuristics.search.ruin import change_fleet, remove_related, remove_route, remove_strings, swap_tails
 from stowroute.heuristics.search.state import ABSENT, Best, Lists, Memory, Network, State
+from stowroute.jit.compiling import compiled, inlined, kernel
+from stowroute.jit.rng import below, uniform
+from stowroute.loaders.interface import ALONE, NO_LOAD, Cargo
 
 ABSENT_TRIED = 3  # at most, in one iteration
 PENALTY_GROWTH = 1.002

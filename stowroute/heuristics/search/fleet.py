@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stowroute.heuristics.jit import Row, compiled, inlined
-from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, estimate
 from stowroute.heuristics.search.routes import change_vehicle
 from stowroute.heuristics.search.sizing import leeway
 from stowroute.heuristics.search.state import Network, Sizing, State
+from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.loaders.interface import NO_LOAD, Cargo, estimate
 from stowroute.problem.problem import SLACK
 
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from stowroute.heuristics.dice import uniform
-from stowroute.heuristics.jit import Row, compiled, inlined
-from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, estimate
 from stowroute.heuristics.search.fleet import carries, is_pinned
 from stowroute.heuristics.search.memory import backward_key, cache_key, consult, recall
 from stowroute.heuristics.search.prices import added_lateness, out_of_band
 from stowroute.heuristics.search.routes import change_vehicle, drain_discount, link, open_route, refresh, touch
 from stowroute.heuristics.search.sizing import leeway
 from stowroute.heuristics.search.state import Lists, Memory, Network, Sizing, State
+from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.jit.rng import uniform
+from stowroute.loaders.interface import NO_LOAD, Cargo, estimate
 from stowroute.problem.problem import SLACK
 
 NEW_ROUTE, NOWHERE = -1, -2

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stowroute.heuristics.dice import mix
-from stowroute.heuristics.jit import compiled, inlined, kernel
-from stowroute.heuristics.loaders.interface import NO_LOAD, Cargo, attempt
 from stowroute.heuristics.search.sizing import learn
 from stowroute.heuristics.search.state import Memory, Pool
+from stowroute.jit.compiling import compiled, inlined, kernel
+from stowroute.jit.rng import mix
+from stowroute.loaders.interface import NO_LOAD, Cargo, attempt
 
 CACHE_SLOTS = 2**22
 # Workers share the cache without locks. `check` is the key XOR the answer, so a half-written slot matches no key.

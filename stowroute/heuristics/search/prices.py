@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stowroute.heuristics.jit import compiled, inlined
 from stowroute.heuristics.search.state import Network, State
+from stowroute.jit.compiling import compiled, inlined
 
 NARROWING = 0.3  # at most, of the gap, from each side
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stowroute.heuristics.jit import Row, compiled, inlined
 from stowroute.heuristics.search.state import ABSENT, Lists, Network, State
+from stowroute.jit.compiling import Row, compiled, inlined
 from stowroute.problem.problem import SLACK
 
 

@@ -1,9 +1,9 @@
 """The ways of breaking up part of a plan. Each starts from a seed customer and touches only routes near it."""
 
-from stowroute.heuristics.dice import below, uniform
-from stowroute.heuristics.jit import compiled, inlined
 from stowroute.heuristics.search.routes import join, take_out, touch
 from stowroute.heuristics.search.state import Lists, Network, State
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.rng import below, uniform
 from stowroute.problem.problem import SLACK
 
 LONGEST_STRING = 10

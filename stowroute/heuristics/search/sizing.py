@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from stowroute.heuristics.jit import Row, inlined
 from stowroute.heuristics.search.state import Sizing
+from stowroute.jit.compiling import Row, inlined
 
 SPREAD = 0.03  # the share of the room over which the odds of loading change by a factor of e
 FEW_STOPS = 4.5  # with fewer, luck in how the goods fit together counts for more, and the route is worth more risk

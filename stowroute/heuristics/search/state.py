@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.heuristics.dice import new_dice
-from stowroute.heuristics.jit import record
-from stowroute.heuristics.loaders.interface import NO_LOAD, Habits, Loader
-from stowroute.heuristics.reference import by_reference
+from stowroute.jit.compiling import record
+from stowroute.jit.reference import by_reference
+from stowroute.jit.rng import new_dice
+from stowroute.loaders.interface import NO_LOAD, Habits, Loader
 from stowroute.problem.problem import Problem
 
 ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stowroute.heuristics.jit import kernel
 from stowroute.heuristics.search.anneal import save_best
 from stowroute.heuristics.search.prices import gap_cost
 from stowroute.heuristics.search.routes import driving_cost, link, refresh
 from stowroute.heuristics.search.state import Best, Network, State
+from stowroute.jit.compiling import kernel
 
 
 @kernel

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded, Loader
-from stowroute.heuristics.reference import by_reference
 from stowroute.heuristics.search.anneal import anneal
 from stowroute.heuristics.search.memory import teach
 from stowroute.heuristics.search.state import (
@@ -23,6 +21,8 @@ from stowroute.heuristics.search.state import (
 )
 from stowroute.heuristics.search.transfer import install, list_routes
 from stowroute.heuristics.tuning import Tuning
+from stowroute.jit.reference import by_reference
+from stowroute.loaders.interface import Loaded, Loader
 
 POOL_SLOTS, WISH_SLOTS, ASKED_SLOTS = 2**16, 2**8, 2**10
 LONGEST_POOLED = 48

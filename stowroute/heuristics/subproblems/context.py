@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded, Loader
 from stowroute.heuristics.search.state import Pool
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from stowroute.cpsat_model.routing import Capacity, RoutingModel
 from stowroute.heuristics.districts import nearby_routes
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import Loaded
 from stowroute.heuristics.subproblems.context import Context
+from stowroute.loaders.interface import Loaded
 
 CUSTOMERS, MOST_CUSTOMERS = 20, 60
 NEAREST = 4  # a customer may be joined to so many others, beside those that it follows now

@@ -3,8 +3,8 @@
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.loaders.interface import MOST_TRIES, NO_LOAD, Loaded
 from stowroute.heuristics.subproblems.context import Context, pooled_route
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded
 
 SECONDS_EACH = 0.25
 

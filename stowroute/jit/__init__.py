@@ -1,0 +1,1 @@
+"""All that touches Numba's internals, and what every kernel is written with."""

@@ -1,0 +1,82 @@
+"""How kernels are compiled.
+
+Kernels allocate nothing: they work in arrays that Python hands them. That lets Numba's reference counting be
+switched off (`_nrt`), which makes them several times faster to compile and to run.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from stowroute.jit.kernel_cache import KernelCache
+from stowroute.jit.linking import link
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Row = Any  # one record of a structured array, whose fields are attributes inside a kernel
+
+KERNEL_PACKAGES = ("instances", "jit", "problem", "loaders", "heuristics")
+KERNELS_ALSO_READ = (
+    "instances/records.py",
+    "jit/linking.py",
+    "jit/records.py",
+    "jit/reference.py",
+    "loaders/weight.py",
+    "problem/problem.py",
+    "heuristics/parameters.py",
+)
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def record(floats: str, ints: str) -> np.dtype:
+    """The type of a `Row` with these fields."""
+    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()], align=True)
+
+
+def _fingerprint() -> str:
+    """Of every file that holds a kernel, or a constant that kernels read."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    for source in sorted(source for folder in KERNEL_PACKAGES for source in package.glob(f"{folder}/**/*.py")):
+        text = source.read_bytes()
+        if b"stowroute.jit." in text or source.relative_to(package).as_posix() in KERNELS_ALSO_READ:
+            digest.update(text)
+    return digest.hexdigest()[:12]
+
+
+FINGERPRINT = _fingerprint()
+_KERNELS: list[Any] = []
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls. It releases the GIL, and is cached on disk where a folder is writable."""
+    # Numba notices edits to a function's own file only, so the cache's name carries a hash of every kernel source.
+    function.__qualname__ += f"_{FINGERPRINT}"
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    _KERNELS.append(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def compilations() -> int:
+    """How many kernels this process has begun to compile, for want of a cached copy."""
+    return sum(sum(list(dispatcher.stats.cache_misses.values())) for dispatcher in list(_KERNELS))
+
+
+def cache_failure() -> str | None:
+    """Why a kernel that this process compiled was not kept for the next, if one was not."""
+    return next(filter(None, (dispatcher._cache.failure for dispatcher in _KERNELS)), None)
+
+
+def compiled(function: Function) -> Function:
+    """A function that kernels call."""
+    link(function, lambda _: function, inline=False)
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """As `compiled`, where passing the arguments would cost more than the work."""
+    link(function, lambda _: function, inline=True)
+    return function

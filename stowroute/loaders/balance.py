@@ -1,0 +1,118 @@
+"""Axle loads and side balance, for both kinds of cargo.
+
+Moving a whole load towards the door changes no other rule. So the loaders pack against the cab wall, and then ask how
+far back the load may and must stand: each state of the load, whole or in part, narrows that range.
+"""
+
+import math
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stowroute.cpsat_model.weights import ROUNDING
+from stowroute.instances.instance import Instance
+from stowroute.instances.records import figure
+from stowroute.jit.compiling import inlined, record
+from stowroute.loaders.extras import extras_of
+from stowroute.loaders.interface import Load
+from stowroute.problem.axles import Axle, aboard_by_stop, axles_of, masses_of
+from stowroute.problem.problem import SLACK, Problem, Stops, limit
+
+AXLE = record(" ".join(Axle._fields), "")
+NO_AXLE = Axle(0.0, 0.0, 0.0, np.inf)
+MARGIN = SLACK / 2
+
+
+class Balance(NamedTuple):
+    axles: np.ndarray  # [vehicle type, axle]; no columns if the rule is off
+    side_limits: np.ndarray  # for each vehicle type
+    active: int
+    quantum: float  # in steps, and `per_mixed`: see `Extras`
+    per_mixed: int
+
+
+def new_balance(instance: Instance, step: float, error: float = 0.0) -> Balance:
+    """Where sizes are out by `error`, the limits close in so far that a load within them is within the true ones."""
+    rules, vehicles = instance.rules, instance.vehicle_types
+    axles = np.zeros((len(vehicles), 3 * rules.axles), AXLE)
+    for row, vehicle in enumerate(vehicles if rules.axles else ()):
+        axles[row] = [*_wary(axles_of(vehicle, step), error / step), NO_AXLE][:3]
+    sides = [(rules.side_share or 1) * limit(v.max_weight if rules.side_share else None) + SLACK for v in vehicles]
+    if error and rules.side_share:
+        widths = [min(kind.length, kind.width, kind.height) for kind in instance.box_types]
+        widths += [min(kind.length, kind.width) for kind in instance.pallet_types]
+        sides = [side * (1 - 4 * error / min(widths, default=1)) for side in sides]
+    _, per_mixed, quantum = extras_of(instance)
+    active = bool(rules.axles or rules.side_share or quantum)
+    return Balance(axles.view(np.recarray), np.array(sides), active, quantum / step, per_mixed)
+
+
+def _wary(axles: list[Axle], steps: float) -> list[Axle]:
+    """Less what the heaviest load would change if it stood so many steps off."""
+    weight = max(sum(axle.most - axle.empty for axle in axles), 0)
+    margins = [2 * steps * weight * abs(axle.per_moment) for axle in axles]
+    return [a._replace(empty=a.empty - m, most=a.most - 2 * m) for a, m in zip(axles, margins, strict=True)]
+
+
+@inlined
+def narrowed(axles: np.ndarray, weight: float, moment: float, least: float, most: float) -> tuple[float, float]:
+    """The part of a range of setbacks in which the axles can carry this weight. It is empty if `least > most`."""
+    for number in range(len(axles) if weight > 0 else 0):
+        axle = axles[number]
+        load, per_step = axle.empty + axle.per_weight * weight + axle.per_moment * moment, axle.per_moment * weight
+        if per_step:
+            lifts, breaks = (-MARGIN - load) / per_step, (axle.most + MARGIN - load) / per_step
+            least, most = max(least, min(lifts, breaks)), min(most, max(lifts, breaks))
+        elif not -MARGIN <= load <= axle.most + MARGIN:
+            least = 1e18
+    return least, most
+
+
+@inlined
+def near_share(low: float, high: float, width: float) -> float:
+    """How much of a piece lies in the half of the vehicle that starts at y = 0."""
+    return min(max((width / 2 - low) / (high - low), 0.0), 1.0)
+
+
+@inlined
+def quanta(balance: Balance, offset: float) -> int:
+    return int(abs(offset) / balance.quantum + 0.5) if balance.quantum else 0
+
+
+def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: float) -> tuple[Load, bool]:
+    """The load as near the cab as its axles allow, by whole steps if it can be; and whether the limits are kept."""
+    instance, kind = problem.instance, problem.instance.vehicle_types[vehicle]
+    if not (instance.rules.axles or instance.rules.side_share):
+        return load, True
+    balance, customers = new_balance(instance, 1.0), [instance.customers[stop - 1] for stop in stops]
+    masses = masses_of(instance, customers, load.pallets, load.boxes)
+    states = aboard_by_stop(masses, len(stops))
+    if load.boxes:
+        states += zip(
+            accumulate(m.weight for m in masses), accumulate(m.weight * m.centre for m in masses), strict=True
+        )
+    ends = [box.x + box.length for box in load.boxes or ()] + [p.x + p.length for p in load.pallets or ()]
+    frozen = {pallet.product for pallet in instance.pallet_types if pallet.compartment == "front"}
+    ends += [p.x + p.length + kind.handling_area + kind.bulkhead for p in load.pallets or () if p.product in frozen]
+    least, most = 0.0, max((kind.length or 0) - max(ends, default=0), 0)
+    for weight, moment in states:
+        least, most = narrowed(balance.axles[vehicle], weight, moment, least, most)
+    whole = math.ceil(least / step) * step
+    shift = round(whole, 12) if whole <= most else float(least + most) / 2
+    near = sum(mass.weight * near_share(mass.low, mass.high, kind.width or 0) for mass in masses)
+    kept = least <= most and max(near, states[0][0] - near) <= balance.side_limits[vehicle]
+
+    def moved(pieces: Any) -> Any:
+        return pieces and tuple(piece.model_copy(update={"x": round(piece.x + shift, 12)}) for piece in pieces)
+
+    return load._replace(boxes=moved(load.boxes), pallets=moved(load.pallets)) if shift else load, bool(kept)
+
+
+def overweight(problem: Problem, vehicle: int, weight: float) -> str | None:
+    """A sentence if the axles cannot carry this much, wherever it stands."""
+    axles = axles_of(problem.instance.vehicle_types[vehicle]) if problem.instance.rules.axles else ()
+    most, rounding = sum(axle.most - axle.empty for axle in axles), ROUNDING * sum(axle.most for axle in axles)
+    if axles and weight > most + 4 * SLACK + rounding:
+        return f"the load's weight is {figure(weight)}, over the {figure(most)} that rules.axles leaves on all axles"
+    return None

@@ -1,0 +1,251 @@
+"""All that routing knows about cargo.
+
+A loader has two halves. Its kernels (`estimate`, `attempt`) answer the compiled search, and are chosen by the type
+of the `cargo` tuple, so an instance compiles only the loader that it needs. Its `Loader` object serves Python.
+What a load costs beyond driving is counted in whole units, `extra`: see `extras.py`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stowroute.cpsat_model.routing import Capacity
+from stowroute.errors import InputError
+from stowroute.instances.plan import Box, Move, Pallet, mixed_orders
+from stowroute.jit.compiling import kernel
+from stowroute.jit.linking import link
+from stowroute.jit.reference import by_reference
+from stowroute.loaders.extras import extras_of
+from stowroute.problem.axles import masses_of, side_offset
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
+
+Cargo = Any
+NO_LOAD = 2**23 - 1  # an `extra` that means no load; it fills the cache's field
+KEPT = 255  # the recipe of a load that CP-SAT found, and that the `Loader` keeps
+ALONE = 254  # the recipe of a one-customer route: `Loader.alone` has the real one
+MOST_TRIES = 32  # of the fast loader, outside the search
+
+_KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
+
+
+def register(cargo_type: type, estimate: Callable[..., Any], attempt: Callable[..., Any]) -> None:
+    _KERNELS[cargo_type] = (estimate, attempt)
+
+
+def estimate(cargo: Cargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
+    """A quick guess at the `extra` of two summed rows of `Loader.demand`; infinite if they seem not to fit."""
+    raise TypeError("only kernels call this")
+
+
+def attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+    """One try at loading for at most `cap` extra. Returns the extra or NO_LOAD, and the least that any try can give.
+
+    The same arguments give the same load, so `recipe`, the try's number, is enough to make the load again.
+    """
+    raise TypeError("only kernels call this")
+
+
+link(estimate, lambda arguments: _KERNELS[arguments[0].instance_class][0], inline=True)
+link(attempt, lambda arguments: _KERNELS[arguments[0].instance_class][1], inline=False)
+
+
+@kernel
+def run_attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+    return attempt(cargo, vehicle, stops, recipe, cap)
+
+
+def most_pieces(room: float, pieces: Iterable[tuple[float, int]], limit: int, table: str, what: str) -> int:
+    """The most that fit the room: the smallest of these (size, count). It sizes a loader's arrays."""
+    count = 0
+    for size, copies in sorted(pieces):
+        taken = min(max(copies, 0), int(room / size + 1e-6))
+        room, count = room - taken * size, count + taken
+    if count > limit:
+        raise InputError(
+            f"{table}: up to {count} {what}, and the limit is {limit}; "
+            "check that they and the vehicles are measured in the same unit"
+        )
+    return count
+
+
+class Load(NamedTuple):
+    """A placement in the plan's terms. `moves` has one entry for each stop."""
+
+    pallets: tuple[Pallet, ...] | None = None
+    moves: tuple[tuple[Move, ...], ...] | None = None
+    boxes: tuple[Box, ...] | None = None
+
+
+class Loaded(NamedTuple):
+    """A route that is known to load."""
+
+    vehicle: int
+    stops: Stops
+    extra: int = 0
+    recipe: int = 0
+
+
+class Verdict(NamedTuple):
+    """The best load found, if any, and the `extra` that is proven to be needed: NO_LOAD if none can exist."""
+
+    route: Loaded | None
+    least: int
+
+
+class Habits(NamedTuple):
+    """How the search should use a loader."""
+
+    tries: int = 0  # the most attempts at one route; 0 if routes always load
+    tries_alone: int = MOST_TRIES  # at one customer, before the search
+    recall: bool = False  # whether insertion avoids the sequences that have failed
+    removed: float = 10.0  # customers removed by an average ruin
+    noise: float = 0.0  # on insertion costs, in mixed orders
+    learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to `estimate`
+    daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
+    early: float = 1.0  # the share of `tries` and `daring` that a hot search has
+    fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
+    # The weight of each way to ruin a plan. Swapped tails seldom load, so that pays only without cargo.
+    strings: float = 0.75
+    related: float = 0.12
+    route: float = 0.025
+    fleet: float = 0.04  # with several vehicle types
+    tails: float = 0.0
+    # Temperatures, in units of what a customer costs on average beside the vehicles' fixed cost.
+    hot: float = 1.0
+    cold: float = 0.03
+
+
+class Loader(ABC):
+    """Not safe between threads: `fork` gives another thread its own."""
+
+    habits = Habits()
+    orderless = False  # whether a load, and the recipe that makes it, holds for every visiting order
+    demand: np.ndarray  # for each place, what `estimate` adds up
+    bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
+    space: Capacity  # the least that each place takes of a hold, however it is loaded
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.price, self.per_mixed, self.quantum = extras_of(problem.instance)
+        self.kept: dict[tuple[int, Stops, int], Load] = {}
+        self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
+        self.refuted: set[tuple[int, int]] = set()  # those that CP-SAT proved not to load alone
+        self.doubt: str | None = None  # why the last `decide` was left open, if more time would not settle it
+
+    @cached_property
+    def cargo(self) -> Cargo:
+        return by_reference(self.new_cargo())
+
+    @abstractmethod
+    def new_cargo(self) -> Cargo:
+        """The kernels' data, with fresh working space."""
+
+    @abstractmethod
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        """The part of `obstacle` that lies in the cargo."""
+
+    @abstractmethod
+    def describe(self, vehicle: int, stops: Stops) -> str:
+        """How much there is to load, for a message."""
+
+    @abstractmethod
+    def _placement(self, route: Loaded) -> Load:
+        """The load that the last attempt left in `cargo`."""
+
+    @abstractmethod
+    def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
+        """CP-SAT's answer for loads of at most `cap` mixed orders. A load that it finds goes into `kept`."""
+
+    def obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        """A quick proof, as a sentence with its numbers, that these customers fit in no order, alone or with more."""
+        return self.problem.ban(vehicle, stops) or self._obstacle(vehicle, stops)
+
+    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+        """A proven bound that holds in every visiting order, and for every larger set of customers."""
+        return NO_LOAD if self.obstacle(vehicle, customers) else 0
+
+    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+        """A quicker and weaker bound, for many summed rows of `demand` at once."""
+        return np.zeros(len(demand))
+
+    def beyond_the_model(self, stops: Stops) -> str | None:
+        """A sentence if CP-SAT cannot be asked for this load."""
+        return None
+
+    def can_attempt(self, vehicle: int, stops: Stops) -> bool:
+        """Whether each piece on its own fits the hold on the kernels' grid. No `obstacle` does not quite mean that."""
+        return True
+
+    def is_slow(self, stops: Stops) -> bool:
+        """Whether a try at so much takes many times as long as an iteration of the search."""
+        return False
+
+    def fork(self) -> "Loader":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, cargo=by_reference(self.new_cargo()))
+        return twin
+
+    def cost(self, route: Loaded) -> float:
+        driving = self.problem.driving_cost(route.vehicle, self.problem.route_distance(route.stops))
+        return driving + self.problem.lateness_cost(route.stops) + self.price * route.extra
+
+    def attempt(self, vehicle: int, stops: Stops, recipe: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
+        return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap))
+
+    def find(
+        self, vehicle: int, stops: Stops, cap: int = NO_LOAD - 1, tries: int | None = None, budget: Budget | None = None
+    ) -> Loaded | None:
+        """The fast loader's best."""
+        best = None
+        if not self.can_attempt(vehicle, stops):
+            return None
+        for recipe in range(tries or max(self.habits.tries, 1)):
+            extra, least = self.attempt(vehicle, stops, recipe, cap)
+            if extra <= cap:
+                best, cap = Loaded(vehicle, stops, extra, recipe), extra - 1
+            if least > cap or (budget and budget.spent):
+                break
+        return best
+
+    def decide(
+        self, vehicle: int, stops: Stops, budget: Budget, cap: int = NO_LOAD - 1, tries: int | None = None
+    ) -> Verdict:
+        """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
+        self.doubt = None
+        if self.obstacle(vehicle, stops):
+            return Verdict(None, NO_LOAD)
+        found = self.find(vehicle, stops, cap, tries, budget.share(0.9 if self.beyond_the_model(stops) else 0.5))
+        if found and (found.extra == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset
+            return Verdict(found, 0)
+        if self.quantum:
+            route, least = self._decide(vehicle, stops, NO_LOAD - 1, budget)
+            return Verdict(route if route and route.extra <= cap else None, NO_LOAD if least == NO_LOAD else 0)
+        verdict = self._decide(vehicle, stops, found.extra - 1 if found else cap, budget)
+        return Verdict(verdict.route or found, verdict.least)
+
+    def load(self, route: Loaded) -> Load:
+        if route.recipe == ALONE:
+            route = self.alone[route.vehicle, route.stops[0]]
+        if route.recipe == KEPT:
+            return self.kept[self._key(route.vehicle, route.stops, route.extra)]
+        extra, _ = self.attempt(route.vehicle, route.stops, route.recipe, route.extra)
+        assert extra == route.extra, "a recipe must give the same load again"
+        return self._placement(route)
+
+    def side_offset(self, vehicle: int, stops: Stops, load: Load) -> float:
+        instance = self.problem.instance
+        masses = masses_of(instance, [instance.customers[stop - 1] for stop in stops], load.pallets, load.boxes)
+        return side_offset(instance.vehicle_types[vehicle], masses)
+
+    def _key(self, vehicle: int, stops: Stops, extra: int) -> tuple[int, Stops, int]:
+        return vehicle, tuple(sorted(stops)) if self.orderless else stops, extra
+
+    def keep(self, vehicle: int, stops: Stops, load: Load) -> Loaded:
+        extra = self.per_mixed * mixed_orders(load.pallets)
+        extra += round(self.side_offset(vehicle, stops, load) / self.quantum) if self.quantum else 0
+        self.kept[self._key(vehicle, stops, extra)] = load
+        return Loaded(vehicle, stops, extra, KEPT)

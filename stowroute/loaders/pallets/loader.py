@@ -1,0 +1,149 @@
+"""The pallet loader as Python sees it."""
+
+import numpy as np
+
+from stowroute.cpsat_model import doubts
+from stowroute.cpsat_model.floor import Spot
+from stowroute.cpsat_model.pallet_balance import balanced
+from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
+from stowroute.cpsat_model.routing import Capacity
+from stowroute.instances.records import TOLERANCE, figure
+from stowroute.loaders.balance import overweight, set_back
+from stowroute.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict
+from stowroute.loaders.pallets import kernels  # noqa: F401 (registers them)
+from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
+from stowroute.loaders.pallets.placement import as_load
+from stowroute.loaders.pallets.tables import Tables
+from stowroute.problem.budget import Budget
+from stowroute.problem.orders import Order, Picked, items_that_fit, pick
+from stowroute.problem.problem import Problem, Stops, limit
+
+LOOSE_HABITS = Habits(tries=4, noise=0.1, hot=0.35, cold=0.05)
+READY_HABITS = Habits(tries=3, recall=True, removed=4.5, learning=0.003, fill=0.85, hot=0.35)
+
+
+class PalletLoader(Loader):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.loads = PalletLoads(problem)
+        self.tables = tables = Tables(self.loads)
+        self.habits = LOOSE_HABITS if len(tables.loose) else READY_HABITS
+        if problem.instance.rules.axles or problem.instance.rules.side_share:  # the estimate cannot foresee these
+            self.habits = self.habits._replace(recall=True)
+        self.demand = tables.demand
+        floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
+        self.space = Capacity(tables.least_area / floors.max(), floors * self.loads.grid.stretch**2 / floors.max())
+        self.bulk = (tables.least_area + self.demand[:, FRONT_AREA] + self.demand[:, MAIN_AREA]) / 2 / floors.max()
+
+    def new_cargo(self) -> PalletCargo:
+        return self.tables.new_cargo()
+
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        loads, given = self.loads.proofs, self.problem.instance.vehicle_types[vehicle]
+        hold, orders = loads.holds[vehicle], loads.orders_of(stops)
+        room, length, partition = loads.room(vehicle, orders), given.length or 0, ""
+        if room < hold.length:
+            length, partition = (
+                length - given.bulkhead - given.handling_area,
+                " beside the bulkhead and the handling area",
+            )
+        floor = f"the floor of {figure(max(length, 0))} x {figure(given.width or 0)}{partition}"
+        for product, listed in orders.items():
+            kind = loads.kinds[product]
+            if cause := next(filter(None, map(self._oversized_item, listed)), None):
+                return cause
+            if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
+                return f"a {kind.product} pallet of {figure(kind.length)} x {figure(kind.width)} does not fit {floor}"
+        counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
+        area = sum(count * loads.shapes[p].length * loads.shapes[p].width for p, count in counts.items())
+        if area > room * hold.width:
+            return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
+        tare, goods = sum(count * loads.kinds[p].tare for p, count in counts.items()), self.tables.weights[list(stops)]
+        return self.problem.overload(vehicle, stops, tare) or overweight(self.problem, vehicle, tare + goods.sum())
+
+    def describe(self, vehicle: int, stops: Stops) -> str:
+        loads, orders = self.loads, self.loads.orders_of(stops)
+        counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
+        area = sum(count * self.tables.areas[product] for product, count in counts.items())
+        floor = max(loads.room(vehicle, orders), 1) * loads.holds[vehicle].width
+        return f"at least {sum(counts.values())} pallets, {area / floor:.0%} of the usable floor"
+
+    def _oversized_item(self, order: Order) -> str | None:
+        kind, name = self.loads.kinds[order.product], self.problem.name(order.customer)
+        for line in (line for line in order.lines if not items_that_fit(kind, line)):
+            too_big = line.volume > limit(kind.max_volume) + TOLERANCE
+            measure, each, most = (
+                ("volume", line.volume, kind.max_volume) if too_big else ("weight", line.weight, kind.max_weight)
+            )
+            return (
+                f"an item of {kind.product} for customer {name} (goods line {line.number}) "
+                f"has a {measure} of {figure(each)}, over the pallet's limit of {figure(limit(most))}"
+            )
+        return None
+
+    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+        if self.obstacle(vehicle, customers):
+            return NO_LOAD
+        mixed = self.loads.proofs.least_mixed(vehicle, customers, budget)
+        return NO_LOAD if mixed is None else mixed
+
+    def beyond_the_model(self, stops: Stops) -> str | None:
+        return self.loads.beyond_the_model(stops)
+
+    def can_attempt(self, vehicle: int, stops: Stops) -> bool:
+        return self.loads.grid.decisive or self.loads.all_stand(vehicle, self.loads.orders_of(stops))
+
+    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+        """By area. A mixed order saves at most one pallet, so the largest pallets go first."""
+        hold, front = self.loads.holds[vehicle], demand[:, FRONT_AREA]
+        floor = (hold.length - hold.partition * (front > 0)) * float(hold.width) * self.loads.grid.stretch**2
+        excess, mixed = front + demand[:, MAIN_AREA] - floor * (1 + 1e-9), np.zeros(len(demand))
+        for position, product in enumerate(self.tables.loose):
+            unmixed, fill = demand[:, LOOSE + 2 * position], demand[:, LOOSE + 2 * position + 1]
+            area = self.tables.orders.products[product]["area"]
+            # `fill` takes each order's fuller measure, which a pallet shared by light and dense goods can beat.
+            fewest = np.ceil(np.minimum(fill, demand[:, LOOSE + 2 * len(self.tables.loose) + position]) - 1e-9)
+            saved = np.clip(np.ceil(excess / area), 0, np.maximum(unmixed - fewest, 0))
+            mixed, excess = mixed + saved, excess - saved * area
+        return np.where(excess > 0, NO_LOAD, mixed)
+
+    def _placement(self, route: Loaded) -> Load:
+        loads, result = self.loads, self.cargo.result
+        rows = result[: np.argmax(result["product"] < 0)]
+        front = np.array(loads.front, bool)[rows["product"]]
+        orders, standing = loads.orders_of(route.stops), []
+        for is_front, picking in ((True, self.cargo.front), (False, self.cargo.main)):
+            calls = [
+                order for product in sorted(orders) if loads.front[product] == is_front for order in orders[product]
+            ]
+            picked: list[Picked] = []
+            start = 0
+            while start < len(calls):
+                end = int(picking.chosen[start])
+                picked += pick(loads.kinds[calls[start].product], calls[start:end])
+                start = end
+            own = rows[front == is_front]
+            depth = int(own["far"].max(initial=0))
+            for pallet, (near, far, left, right) in zip(
+                picked, own[["near", "far", "left", "right"]].tolist(), strict=True
+            ):
+                standing.append(Standing(pallet, Spot(depth - far, left, far - near, right - left)))
+        return self._weighed(route.vehicle, route.stops, standing)[0]
+
+    def _weighed(self, vehicle: int, stops: Stops, standing: list[Standing]) -> tuple[Load, bool]:
+        load = as_load(self.loads, vehicle, stops, standing)
+        return set_back(self.problem, vehicle, stops, load, float(self.loads.grid.step))
+
+    def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
+        standing, least, self.doubt = self.loads.best_load(vehicle, stops, cap, budget)
+        if standing is None:
+            return Verdict(None, least)
+        load, kept = self._weighed(vehicle, stops, standing)
+        pallets, rules = [s.pallet for s in standing], self.problem.instance.rules
+        # A solver goes to the very limit of a weight, and with inexact sizes the weighing afterwards may disagree.
+        for wary in (True, False) if self.loads.grid.error else (False,):
+            if not kept and (standing := balanced(self.loads, vehicle, stops, pallets, budget, wary)):
+                load, kept = self._weighed(vehicle, stops, standing)
+        if not (kept or budget.spent):
+            self.doubt = doubts.not_modelled(*(rule for rule in ("axles", "side_share") if getattr(rules, rule)))
+        return Verdict(self.keep(vehicle, stops, load) if kept else None, least)

@@ -1,0 +1,51 @@
+"""Routing by weight alone: whatever is within the weight limit loads."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.cpsat_model.routing import Capacity
+from stowroute.instances.records import figure
+from stowroute.loaders.interface import Habits, Load, Loaded, Loader, Verdict, register
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
+
+
+class WeightCargo(NamedTuple):
+    nothing: int = 0
+
+
+def _estimate(cargo: WeightCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
+    return 0.0
+
+
+def _attempt(cargo: WeightCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+    return 0, 0
+
+
+register(WeightCargo, _estimate, _attempt)
+
+
+class WeightLoader(Loader):
+    habits = Habits(tails=0.13)
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.demand = np.zeros((problem.size + 1, 0))
+        self.bulk = np.zeros(problem.size + 1)
+        self.space = Capacity(self.bulk, np.ones(len(problem.vehicles)))
+
+    def new_cargo(self) -> WeightCargo:
+        return WeightCargo()
+
+    def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        return self.problem.overload(vehicle, stops)
+
+    def describe(self, vehicle: int, stops: Stops) -> str:
+        return f"a weight of {figure(self.problem.visits['weight'][list(stops)].sum())}"
+
+    def _placement(self, route: Loaded) -> Load:
+        return Load()
+
+    def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
+        return Verdict(Loaded(vehicle, stops), 0)
