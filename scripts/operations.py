@@ -41,10 +41,10 @@ def state_of(day: Path, plan: Path) -> str:
 
 
 def kills(day: Path, scratch: Path, options: argparse.Namespace) -> None:
-    dice, states = random.Random(0), Counter[str]()
+    rng, states = random.Random(0), Counter[str]()
     for step in range(20):
         with solving(day, scratch / "plan.json", *options.flags) as process:
-            time.sleep((step + dice.random()) / 20 * options.seconds)
+            time.sleep((step + rng.random()) / 20 * options.seconds)
             process.kill()
         states[state_of(day, scratch / "plan.json")] += 1
     print(f"20 runs killed within {options.seconds:g} s; the plan file: {dict(states)}")

@@ -53,20 +53,20 @@ def with_boxes(hold, orders, **rules):
 
 def tiny_pallet_day(seed, unloading, size=3):
     """Small enough to enumerate: a few pallets on a floor of a few cells."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     kinds = [
-        {"product": "a", "length": 1, "width": 1, "max_volume": 10, "tare": dice.choice([0, 1])},
-        {"product": "b", "length": dice.choice([1, 2]), "width": 1, "max_volume": 10, "rotate": dice.random() < 0.4},
-        {"product": "c", "length": 1, "width": dice.choice([1, 2]), "max_volume": 10, "compartment": "front"},
+        {"product": "a", "length": 1, "width": 1, "max_volume": 10, "tare": rng.choice([0, 1])},
+        {"product": "b", "length": rng.choice([1, 2]), "width": 1, "max_volume": 10, "rotate": rng.random() < 0.4},
+        {"product": "c", "length": 1, "width": rng.choice([1, 2]), "max_volume": 10, "compartment": "front"},
     ]
     customers = []
     for number in range(size):
-        products = dice.sample("ab" if seed % 3 else "abc", dice.choice([1, 1, 2]))
-        goods = [(p, dice.randint(1, 3), dice.choice([2, 3, 4, 7])) for p in products]
-        opens = dice.choice([0, 0, 10, 20])
+        products = rng.sample("ab" if seed % 3 else "abc", rng.choice([1, 1, 2]))
+        goods = [(p, rng.randint(1, 3), rng.choice([2, 3, 4, 7])) for p in products]
+        opens = rng.choice([0, 0, 10, 20])
         customers.append(
-            {"id": str(number), "x": dice.randint(-5, 5), "y": dice.randint(-5, 5)}
-            | {"window": [opens, opens + dice.choice([10, 100])]}
+            {"id": str(number), "x": rng.randint(-5, 5), "y": rng.randint(-5, 5)}
+            | {"window": [opens, opens + rng.choice([10, 100])]}
             | {"goods": [{"product": p, "count": n, "volume": n * each, "weight": n} for p, n, each in goods]}
         )
     lorry = {"id": "lorry", "length": 3, "width": 2, "fixed_cost": 30, "bulkhead": seed % 2, "max_weight": 13}
@@ -76,14 +76,14 @@ def tiny_pallet_day(seed, unloading, size=3):
         customers=customers,
         pallet_types=kinds,
         vehicle_types=[lorry, van] if seed % 4 else [lorry | {"count": 1}],
-        costs={"mixed_order": dice.choice([0, 1, 5])},
+        costs={"mixed_order": rng.choice([0, 1, 5])},
         rules={"unloading": unloading},
     )
 
 
-def _random_day(dice, size, cargo, hold, **extra):
+def _random_day(rng, size, cargo, hold, **extra):
     customers = [
-        {"id": f"c{number}", "x": dice.uniform(-9, 9), "y": dice.uniform(-9, 9), **cargo()} for number in range(size)
+        {"id": f"c{number}", "x": rng.uniform(-9, 9), "y": rng.uniform(-9, 9), **cargo()} for number in range(size)
     ]
     vehicles = [
         {"id": "large", "fixed_cost": 20, **hold},
@@ -93,25 +93,25 @@ def _random_day(dice, size, cargo, hold, **extra):
 
 
 def random_pallet_day(seed, unloading, size=14):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     kinds = [
-        {"product": name, "length": dice.choice([0.6, 0.76, 1.0, 1.2]), "width": dice.choice([0.6, 0.8, 1.2])}
-        | {"max_volume": 0.9, "max_weight": 50, "tare": dice.choice([0, 5]), "rotate": dice.random() < 0.4}
-        | {"compartment": "front" if dice.random() < 0.3 else "main"}
+        {"product": name, "length": rng.choice([0.6, 0.76, 1.0, 1.2]), "width": rng.choice([0.6, 0.8, 1.2])}
+        | {"max_volume": 0.9, "max_weight": 50, "tare": rng.choice([0, 5]), "rotate": rng.random() < 0.4}
+        | {"compartment": "front" if rng.random() < 0.3 else "main"}
         for name in "abcd"
     ]
 
     def goods():
-        lines = [(dice.choice("abcd"), dice.randint(1, 5)) for _ in range(dice.randint(0, 3))]
+        lines = [(rng.choice("abcd"), rng.randint(1, 5)) for _ in range(rng.randint(0, 3))]
         return {
             "goods": [
                 {"product": p, "count": 1, "weight": 20, "ready": True}
-                if dice.random() < 0.15 or seed % 5 == 0
+                if rng.random() < 0.15 or seed % 5 == 0
                 else {
                     "product": p,
                     "count": n,
-                    "volume": n * dice.choice([0.1, 0.3]),
-                    "weight": n * dice.randint(0, 20),
+                    "volume": n * rng.choice([0.1, 0.3]),
+                    "weight": n * rng.randint(0, 20),
                 }
                 for p, n in lines
             ]
@@ -119,37 +119,37 @@ def random_pallet_day(seed, unloading, size=14):
 
     hold = {"length": 4.8, "width": 2.4, "bulkhead": 0.1, "handling_area": 0.3, "max_weight": 600}
     return _random_day(
-        dice, size, goods, hold, pallet_types=kinds, costs={"mixed_order": 1}, rules={"unloading": unloading}
+        rng, size, goods, hold, pallet_types=kinds, costs={"mixed_order": 1}, rules={"unloading": unloading}
     )
 
 
 def random_box_day(seed, size=12):
-    dice = random.Random(seed)
-    unit = dice.choice([1, 0.1, 0.37])
+    rng = random.Random(seed)
+    unit = rng.choice([1, 0.1, 0.37])
     kinds = [
         {
             "id": str(number),
             "weight": 1,
-            "fragile": dice.random() < 0.3,
-            "rotate": dice.choice(["upright", "fixed", "any"]),
+            "fragile": rng.random() < 0.3,
+            "rotate": rng.choice(["upright", "fixed", "any"]),
         }
-        | {side: dice.randint(2, most) * unit for side, most in (("length", 9), ("width", 7), ("height", 6))}
+        | {side: rng.randint(2, most) * unit for side, most in (("length", 9), ("width", 7), ("height", 6))}
         for number in range(10)
     ]
 
     def boxes():
-        return {"boxes": [{"type": str(dice.randrange(10)), "count": dice.randint(0, 2)} for _ in range(2)]}
+        return {"boxes": [{"type": str(rng.randrange(10)), "count": rng.randint(0, 2)} for _ in range(2)]}
 
     rules = {
         "support": [0.75, 0, 1, 0.4][seed % 4],
-        "unloading": dice.choice(["straight", "straight", "none"]),
-        "stacking": dice.choice(["fragility", "fragility", "none"]),
+        "unloading": rng.choice(["straight", "straight", "none"]),
+        "stacking": rng.choice(["fragility", "fragility", "none"]),
     }
     hold = {"length": 18 * unit, "width": 10 * unit, "height": 10 * unit}
-    return _random_day(dice, size, boxes, hold, box_types=kinds, rules=rules)
+    return _random_day(rng, size, boxes, hold, box_types=kinds, rules=rules)
 
 
-def with_weight_rules(instance, dice, most):
+def with_weight_rules(instance, rng, most):
     """Random axle and side limits, which bind for loads of about this weight."""
     vehicles = []
     for vehicle in fields(instance)["vehicle_types"]:
@@ -157,62 +157,60 @@ def with_weight_rules(instance, dice, most):
         rigid = {"wheelbase": length * 0.9, "front_axle_to_hold": length * 0.15, "max_front_axle": most * 0.4}
         semi = {"wheelbase": length * 0.3, "kingpin_to_rear_axle": length * 0.05, "max_front_axle": most * 0.1}
         semi |= {"kingpin_to_trailer_axle": length * 0.7, "kingpin_to_hold": -length * 0.1, "max_trailer_axle": most}
-        empty = {"empty_front_axle": dice.choice([0, most * 0.03]), "empty_rear_axle": dice.choice([0, most * 0.1])}
-        vehicles.append(
-            vehicle | dice.choice([rigid, semi]) | empty | {"max_rear_axle": most * 0.6, "max_weight": most}
-        )
-    rules = {"axles": dice.random() < 0.6, "side_share": dice.choice([None, 0.5, 0.6])}
+        empty = {"empty_front_axle": rng.choice([0, most * 0.03]), "empty_rear_axle": rng.choice([0, most * 0.1])}
+        vehicles.append(vehicle | rng.choice([rigid, semi]) | empty | {"max_rear_axle": most * 0.6, "max_weight": most})
+    rules = {"axles": rng.random() < 0.6, "side_share": rng.choice([None, 0.5, 0.6])}
     return changed(instance, vehicle_types=vehicles, rules=dict(instance.rules) | rules)
 
 
 def ruled_box_day(seed, many=False):
     """Any combination of rules. With `many`, the boxes are smaller and come by the dozen."""
-    dice, day = random.Random(-seed), fields(random_box_day(seed))
+    rng, day = random.Random(-seed), fields(random_box_day(seed))
     unit = day["vehicle_types"][0]["height"] / 10
     for kind in day["box_types"]:
-        kind |= {"weight": dice.randint(0, 9), "bearing": dice.choice([0, 0.5, 2, 9]) / unit**2}
-        kind |= {"stacks_on": dice.sample("0123456789", 6)} if dice.random() < 0.15 else {}
+        kind |= {"weight": rng.randint(0, 9), "bearing": rng.choice([0, 0.5, 2, 9]) / unit**2}
+        kind |= {"stacks_on": rng.sample("0123456789", 6)} if rng.random() < 0.15 else {}
         kind |= {side: kind[side] / 4 for side in ("length", "width", "height") if many}
     for line in (line for customer in day["customers"] for line in customer["boxes"]):
         line["count"] *= 15 if many else 1
     day["rules"] |= {
-        "unloading": dice.choice(["straight", "manual", "none"]),
-        "stability": dice.choice(["base", "every_level", "top_only"]),
-        "stacking": dice.choice(["fragility", "bearing_simple", "bearing", "none"]),
-        "reach": dice.choice([None, None, 0, 3 * unit]),
+        "unloading": rng.choice(["straight", "manual", "none"]),
+        "stability": rng.choice(["base", "every_level", "top_only"]),
+        "stacking": rng.choice(["fragility", "bearing_simple", "bearing", "none"]),
+        "reach": rng.choice([None, None, 0, 3 * unit]),
     }
-    return with_weight_rules(Instance(**day), dice, 1200 if many else 70)
+    return with_weight_rules(Instance(**day), rng, 1200 if many else 70)
 
 
 def with_every_feature(instance, seed):
     """Some of: bans, soft windows, balance prices, walls, kits and an order too big for any vehicle."""
-    dice, day = random.Random(seed), fields(instance)
+    rng, day = random.Random(seed), fields(instance)
     customers, cargo = day["customers"], instance.cargo
     for customer in customers:
-        opens = dice.randint(0, 30)
-        customer |= {"window": [opens, opens + dice.choice([5, 50])]} if dice.random() < 0.5 else {}
-        customer |= {"latest": 90} if "window" in customer and dice.random() < 0.3 else {}
-        customer |= {"vehicle_types": [dice.choice(day["vehicle_types"])["id"]]} if dice.random() < 0.2 else {}
-        rivals = [other["id"] for other in dice.sample(customers, 2) if other is not customer]
-        customer |= {"apart_from": rivals} if dice.random() < 0.3 else {}
-    for big in dice.sample(customers, 2):
+        opens = rng.randint(0, 30)
+        customer |= {"window": [opens, opens + rng.choice([5, 50])]} if rng.random() < 0.5 else {}
+        customer |= {"latest": 90} if "window" in customer and rng.random() < 0.3 else {}
+        customer |= {"vehicle_types": [rng.choice(day["vehicle_types"])["id"]]} if rng.random() < 0.2 else {}
+        conflicts = [other["id"] for other in rng.sample(customers, 2) if other is not customer]
+        customer |= {"apart_from": conflicts} if rng.random() < 0.3 else {}
+    for big in rng.sample(customers, 2):
         big |= {"weight": big["weight"] * 7} if cargo == "weight" else {}
         for line in big["goods"]:
             line |= {name: line[name] * 9 for name in ("count", "volume", "weight") if name in line}
         for line in big["boxes"]:
             line |= {"count": 12, "kit": "set"} if seed % 2 else {"count": line["count"] * 8}
-    day["costs"] |= {"lateness": dice.choice([None, 0, 0.5, 50]), "weight_gap": dice.choice([0, 0, 0.3])}
-    day["costs"] |= {"side_offset": dice.choice([0, 0, 0.01, 20])} if cargo != "weight" else {}
-    day["rules"] |= {"split": "forced", "pattern": "walls" if cargo == "boxes" and dice.random() < 0.4 else "free"}
+    day["costs"] |= {"lateness": rng.choice([None, 0, 0.5, 50]), "weight_gap": rng.choice([0, 0, 0.3])}
+    day["costs"] |= {"side_offset": rng.choice([0, 0, 0.01, 20])} if cargo != "weight" else {}
+    day["rules"] |= {"split": "forced", "pattern": "walls" if cargo == "boxes" and rng.random() < 0.4 else "free"}
     return Instance(**day)
 
 
 def featured_day(seed, size=9):
-    dice = random.Random(seed)
-    weights = [(dice.uniform(-9, 9), dice.uniform(-9, 9), dice.randint(1, 6)) for _ in range(size)]
+    rng = random.Random(seed)
+    weights = [(rng.uniform(-9, 9), rng.uniform(-9, 9), rng.randint(1, 6)) for _ in range(size)]
     plain = (
         by_weight(weights, [{"fixed_cost": 9}, {"max_weight": 6, "count": 2}]),
-        random_pallet_day(seed, dice.choice(["adapted", "straight", "none"]), size),
+        random_pallet_day(seed, rng.choice(["adapted", "straight", "none"]), size),
         random_box_day(seed, size),
     )
     return with_every_feature(plain[seed % 3], seed)

@@ -75,7 +75,7 @@ WORDS += [
 ]
 
 
-def mutated_data(data, dice, values=VALUES):
+def mutated_data(data, rng, values=VALUES):
     data, slots = copy.deepcopy(data), []
 
     def walk(holder):
@@ -86,28 +86,28 @@ def mutated_data(data, dice, values=VALUES):
     walk(data)
     if values is NUMBERS:
         slots = [(holder, key) for holder, key in slots if type(holder[key]) in (int, float)]
-    for holder, key in dice.sample(slots, dice.choice([1, 1, 2, 4])):
+    for holder, key in rng.sample(slots, rng.choice([1, 1, 2, 4])):
         with suppress(LookupError):
-            luck, (other, other_key) = dice.random(), dice.choice(slots)
+            luck, (other, other_key) = rng.random(), rng.choice(slots)
             if luck < 0.15 and values is VALUES:
                 del holder[key]
             else:
-                holder[key] = copy.deepcopy(other[other_key] if luck < 0.35 else dice.choice(values))
+                holder[key] = copy.deepcopy(other[other_key] if luck < 0.35 else rng.choice(values))
     return json.dumps(data).encode()
 
 
-def mutated_text(data, dice):
+def mutated_text(data, rng):
     parts = re.split(rb"([\s,<>\"]+)", data)
-    for _ in range(dice.choice([1, 1, 2, 5])):
-        at, luck = dice.randrange(len(parts)), dice.random()
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at, luck = rng.randrange(len(parts)), rng.random()
         if luck < 0.6:
-            parts[at] = dice.choice(WORDS).encode()
+            parts[at] = rng.choice(WORDS).encode()
         elif luck < 0.75:
-            parts[at] = dice.choice(parts)
+            parts[at] = rng.choice(parts)
         elif luck < 0.95:
-            parts[at : at + dice.randint(1, 30)] = [b""] if luck < 0.85 else parts[at : at + 30] * 2
+            parts[at : at + rng.randint(1, 30)] = [b""] if luck < 0.85 else parts[at : at + 30] * 2
         else:
-            parts[at:] = [dice.randbytes(dice.randint(0, 3))]
+            parts[at:] = [rng.randbytes(rng.randint(0, 3))]
     return b"".join(parts)
 
 
@@ -129,83 +129,83 @@ def days(trial):
 
 
 def test_json_instances(trial, tmp_path):
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     for day in map(fields, days(trial)):
         for _ in range(40):
-            survives(tmp_path / "day", mutated_data(day, dice), stowroute.read)
-            survives(tmp_path / "day", mutated_text(json.dumps(day).encode(), dice), stowroute.read)
+            survives(tmp_path / "day", mutated_data(day, rng), stowroute.read)
+            survives(tmp_path / "day", mutated_text(json.dumps(day).encode(), rng), stowroute.read)
 
 
 def test_whatever_is_read_can_be_solved(trial, tmp_path):
     def solve(path):
         day = stowroute.read(path)
-        plan = stowroute.solve(day, 0.3, method=dice.choice(["auto", "lns"]), iterations=30, workers=1)
+        plan = stowroute.solve(day, 0.3, method=rng.choice(["auto", "lns"]), iterations=30, workers=1)
         stowroute.write(plan, tmp_path / "plan.json")
         assert stowroute.check(day, stowroute.read_plan(tmp_path / "plan.json")) == []
         stowroute.report(day, plan, tmp_path / "plan.html")
 
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     for day in map(fields, days(trial)):
         for _ in range(3):
-            survives(tmp_path / "day", mutated_data(day, dice, NUMBERS), solve)
+            survives(tmp_path / "day", mutated_data(day, rng, NUMBERS), solve)
 
 
 def test_text_formats(trial, tmp_path):
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     for source in sorted({*DATA.glob("tiny*"), *DATA.glob("*.vrp")}):
         for _ in range(60):
-            survives(tmp_path / "day", mutated_text(source.read_bytes(), dice), stowroute.read)
+            survives(tmp_path / "day", mutated_text(source.read_bytes(), rng), stowroute.read)
 
 
 def test_csv_folders(trial, tmp_path):
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     for number, day in enumerate(days(trial)):
         stowroute.write(day, folder := tmp_path / str(number), format="csv")
-        for file in dice.choices(sorted(folder.iterdir()), k=20):
+        for file in rng.choices(sorted(folder.iterdir()), k=20):
             clean = file.read_bytes()
-            survives(file, mutated_text(clean, dice), lambda path: stowroute.read(path.parent))
+            survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
             file.write_bytes(clean)
 
 
 def test_workbooks(trial, tmp_path):
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     stowroute.write(days(trial)[trial % 4], clean := tmp_path / "clean.xlsx")
     with zipfile.ZipFile(clean) as book:
         parts = {name: book.read(name) for name in book.namelist()}
     sheets = [name for name in parts if "worksheets/sheet" in name]
     for _ in range(15):
-        name, cell = dice.choice(sheets), dice.choice([*map(str, NUMBERS), "1e999", "45000.5", "9" * 400]).encode()
+        name, cell = rng.choice(sheets), rng.choice([*map(str, NUMBERS), "1e999", "45000.5", "9" * 400]).encode()
         spoilt = re.sub(
-            rb"<v>[^<]*", lambda old, cell=cell: old[0] if dice.random() > 0.05 else b"<v>" + cell, parts[name]
+            rb"<v>[^<]*", lambda old, cell=cell: old[0] if rng.random() > 0.05 else b"<v>" + cell, parts[name]
         )
-        if dice.random() < 0.5:
-            spoilt = mutated_text(parts[name := dice.choice(list(parts))], dice)
+        if rng.random() < 0.5:
+            spoilt = mutated_text(parts[name := rng.choice(list(parts))], rng)
         with zipfile.ZipFile(packed := io.BytesIO(), "w") as book:
             for part, data in (parts | {name: spoilt}).items():
                 book.writestr(part, data)
         survives(tmp_path / "day", packed.getvalue(), stowroute.read)
-    survives(tmp_path / "day", mutated_text(clean.read_bytes(), dice), stowroute.read)
+    survives(tmp_path / "day", mutated_text(clean.read_bytes(), rng), stowroute.read)
 
 
 @pytest.mark.parametrize("name", ["strict-ooxml.xlsx", "pallets.ods"])
 def test_other_zipped_workbooks(trial, name, tmp_path):
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     with zipfile.ZipFile(DATA / name) as book:
         parts = {part: book.read(part) for part in book.namelist()}
     for _ in range(10):
-        spoilt = dice.choice([part for part in parts if re.search("content.xml|workbook.xml|sheets/sheet", part)])
+        spoilt = rng.choice([part for part in parts if re.search("content.xml|workbook.xml|sheets/sheet", part)])
         with zipfile.ZipFile(packed := io.BytesIO(), "w") as book:
-            for part, data in (parts | {spoilt: mutated_text(parts[spoilt], dice)}).items():
+            for part, data in (parts | {spoilt: mutated_text(parts[spoilt], rng)}).items():
                 book.writestr(part, data)
         survives(tmp_path / "day", packed.getvalue(), stowroute.read)
 
 
 def test_xls_workbooks(trial, tmp_path):
-    dice = random.Random(trial)
+    rng = random.Random(trial)
     for _ in range(30):
         data = bytearray((DATA / "pallets.xls").read_bytes())
-        for _ in range(dice.choice([1, 5, 30])):
-            data[dice.randrange(len(data))] = dice.choice([0, 1, 127, 255, dice.randrange(256)])
+        for _ in range(rng.choice([1, 5, 30])):
+            data[rng.randrange(len(data))] = rng.choice([0, 1, 127, 255, rng.randrange(256)])
         survives(tmp_path / "day", data, stowroute.read)
 
 
@@ -216,21 +216,21 @@ def test_plans_and_routes(trial, planned, tmp_path):
     def show(path):
         plan = stowroute.read_plan(path, day)
         stowroute.check(day, plan)
-        stowroute.report(day, plan, tmp_path / f"plan.{dice.choices(['html', 'xlsx', 'pdf', 'svg'], [30, 8, 1, 1])[0]}")
-        if dice.random() < 0.2:
+        stowroute.report(day, plan, tmp_path / f"plan.{rng.choices(['html', 'xlsx', 'pdf', 'svg'], [30, 8, 1, 1])[0]}")
+        if rng.random() < 0.2:
             stowroute.replan(day, plan, 0.2, loaded=[1], iterations=5, method="lns")
 
-    dice, krebs = random.Random(trial), stowroute.read(DATA / "tiny-krebs.txt")
+    rng, krebs = random.Random(trial), stowroute.read(DATA / "tiny-krebs.txt")
     for day, plan in planned.values():  # noqa: B007 (the two functions above read it)
         for _ in range(12):
             for use in (judge, show):
-                survives(tmp_path / "plan", mutated_data(fields(plan), dice, dice.choice([VALUES, NUMBERS])), use)
+                survives(tmp_path / "plan", mutated_data(fields(plan), rng, rng.choice([VALUES, NUMBERS])), use)
     steps = [{"type": "start", "load": [2]}, {"type": "job", "id": 1, "load": [0]}]
     day, vroom = krebs, {"code": 0, "summary": {"pickup": [0]}, "routes": [{"pickup": [0], "steps": steps}]}
     stowroute.write(
         stowroute.solve(day, method="lns", iterations=5), clean := tmp_path / "clean", format="krebs", instance=day
     )
     for _ in range(20):
-        survives(tmp_path / "plan", mutated_text(clean.read_bytes(), dice), show)
-        survives(tmp_path / "plan", mutated_data(dice.choice([vroom, [["1", 2], ["3"], ["4"]]]), dice), judge)
-        survives(tmp_path / "plan", mutated_text(dice.choice([b"Route #1: 1 2\nCost 5\n", b"1, 2\n3\n"]), dice), judge)
+        survives(tmp_path / "plan", mutated_text(clean.read_bytes(), rng), show)
+        survives(tmp_path / "plan", mutated_data(rng.choice([vroom, [["1", 2], ["3"], ["4"]]]), rng), judge)
+        survives(tmp_path / "plan", mutated_text(rng.choice([b"Route #1: 1 2\nCost 5\n", b"1, 2\n3\n"]), rng), judge)

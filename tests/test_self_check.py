@@ -17,46 +17,46 @@ LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"
 
 
 def random_day(seed):
-    dice = random.Random(f"day {seed}")
+    rng = random.Random(f"day {seed}")
     if seed % 3 == 0:
-        places = [(dice.randint(-9, 9), dice.randint(-9, 9), dice.randint(0, 7)) for _ in range(dice.randint(2, 7))]
+        places = [(rng.randint(-9, 9), rng.randint(-9, 9), rng.randint(0, 7)) for _ in range(rng.randint(2, 7))]
         day = builders.by_weight(places, [{"fixed_cost": 9}, {"max_weight": 6, "count": 2, "distance_cost": 0.7}])
     elif seed % 3 == 1:
-        day = builders.random_pallet_day(seed, dice.choice(["adapted", "straight", "none"]), dice.randint(2, 5))
-        day = builders.with_weight_rules(day, dice, 400) if dice.random() < 0.4 else day
+        day = builders.random_pallet_day(seed, rng.choice(["adapted", "straight", "none"]), rng.randint(2, 5))
+        day = builders.with_weight_rules(day, rng, 400) if rng.random() < 0.4 else day
     else:
-        day = builders.ruled_box_day(seed) if dice.random() < 0.7 else builders.random_box_day(seed)
-        day = builders.changed(day, customers=day.customers[: dice.randint(2, 4)])
-    if dice.random() < 0.3:
+        day = builders.ruled_box_day(seed) if rng.random() < 0.7 else builders.random_box_day(seed)
+        day = builders.changed(day, customers=day.customers[: rng.randint(2, 4)])
+    if rng.random() < 0.3:
         day = builders.with_every_feature(day, seed)
     day = builders.fields(day)
     customers = day["customers"]
     for customer in customers:
-        opens = dice.randint(0, 25)
-        customer |= {"window": [opens, opens + dice.choice([12, 60])]} if dice.random() < 0.4 else {}
-        customer |= {"service": dice.choice([0, 2])}
-        customer |= {"vehicle_types": [dice.choice(day["vehicle_types"])["id"]]} if dice.random() < 0.1 else {}
-    customers[0] |= {"apart_from": [customers[-1]["id"]]} if dice.random() < 0.2 else {}
-    day["depot"]["window"] = [0, dice.choice([90, 1000])]
-    day["costs"]["fewest_vehicles"] = dice.random() < 0.2
-    if dice.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
+        opens = rng.randint(0, 25)
+        customer |= {"window": [opens, opens + rng.choice([12, 60])]} if rng.random() < 0.4 else {}
+        customer |= {"service": rng.choice([0, 2])}
+        customer |= {"vehicle_types": [rng.choice(day["vehicle_types"])["id"]]} if rng.random() < 0.1 else {}
+    customers[0] |= {"apart_from": [customers[-1]["id"]]} if rng.random() < 0.2 else {}
+    day["depot"]["window"] = [0, rng.choice([90, 1000])]
+    day["costs"]["fewest_vehicles"] = rng.random() < 0.2
+    if rng.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
         size = range(len(customers) + 1)
         day["travel"] = {
-            "distance": [[None if dice.random() < 0.08 else dice.randint(0, 15) for _ in size] for _ in size]
+            "distance": [[None if rng.random() < 0.08 else rng.randint(0, 15) for _ in size] for _ in size]
         }
     return day
 
 
-def reordered(day, dice):
-    order = dice.sample(range(len(day["customers"])), len(day["customers"]))
+def reordered(day, rng):
+    order = rng.sample(range(len(day["customers"])), len(day["customers"]))
     day |= {"customers": [day["customers"][at] for at in order], "vehicle_types": day["vehicle_types"][::-1]}
     if "travel" in day:
         places = [0, *(at + 1 for at in order)]
         day["travel"] = {"distance": [[day["travel"]["distance"][a][b] for b in places] for a in places]}
 
 
-def in_other_units(day, dice):
-    length, weight, time = dice.choice([100, 10, 0.1]), dice.choice([1000, 0.5]), dice.choice([60, 0.25])
+def in_other_units(day, rng):
+    length, weight, time = rng.choice([100, 10, 0.1]), rng.choice([1000, 0.5]), rng.choice([60, 0.25])
     lines = [line for customer in day["customers"] for line in customer["goods"]]
     for record in (
         day["rules"],
@@ -76,8 +76,8 @@ def in_other_units(day, dice):
         customer["service"] *= time
 
 
-def on_another_clock(day, dice):
-    shift = dice.choice([480, 1_700_000_000])
+def on_another_clock(day, rng):
+    shift = rng.choice([480, 1_700_000_000])
     _retime(day, lambda moment: moment + shift)
 
 
@@ -87,15 +87,15 @@ def _retime(day, change):
         place |= {"latest": change(place["latest"])} if "latest" in place else {}
 
 
-def loosened(day, dice):
+def loosened(day, rng):
     lifted = {"unloading": "none", "axles": False, "side_share": None, "reach": None, "support": 0}
     lifted |= {"stability": "base", "stacking": "none"}
-    day["rules"] |= dict(dice.sample(list(lifted.items()), 3))
+    day["rules"] |= dict(rng.sample(list(lifted.items()), 3))
     for record in (*day["customers"], *day["box_types"]):
-        for name in dice.sample(["window", "vehicle_types", "apart_from", "stacks_on"], 1):
+        for name in rng.sample(["window", "vehicle_types", "apart_from", "stacks_on"], 1):
             record.pop(name, None)
             record.pop("latest", None)
-    dice.choice(day["vehicle_types"]).pop("count", None)
+    rng.choice(day["vehicle_types"]).pop("count", None)
 
 
 def solved(day, **options):
@@ -116,7 +116,7 @@ def assert_respects(day, plan, proof):
 
 
 def test_the_solver_agrees_with_itself(trial, record_property):
-    day, dice = random_day(trial), random.Random(trial)
+    day, rng = random_day(trial), random.Random(trial)
     searched = solved(day, method="lns", iterations=150, time_limit=2, seed=trial)
     if beyond_proof(Instance(**day), day["rules"]["split"] == "forced"):
         return
@@ -125,12 +125,12 @@ def test_the_solver_agrees_with_itself(trial, record_property):
     record_property("status", exact.status)
     if exact.status != "optimal":
         return
-    dice.choice([reordered, in_other_units, on_another_clock])(twin := random_day(trial), dice)
+    rng.choice([reordered, in_other_units, on_another_clock])(twin := random_day(trial), rng)
     again = solved(twin, method="exact", time_limit=SECONDS)
     assert_respects(day, again, exact)
     assert_respects(day, exact, again)
     assert again.status != "optimal" or math.isclose(again.cost, exact.cost, abs_tol=1e-6)
     if again.unserved:  # which only a lack of time may excuse
         assert solved(twin, method="exact", time_limit=10).cost == pytest.approx(exact.cost)
-    loosened(looser := random_day(trial), dice)
+    loosened(looser := random_day(trial), rng)
     assert_respects(day, exact, solved(looser, method="exact", time_limit=SECONDS))

@@ -15,13 +15,13 @@ REPLAN_SECONDS, FRESH_SECONDS = 15, 120
 
 def compare_replanning(instance: stowroute.Instance, plan: stowroute.Plan, options: Options) -> str:
     """A third of the changed orders are cancelled, a third doubled and a third halved."""
-    dice = random.Random(options.seed)
+    rng = random.Random(options.seed)
     loaded = {
-        n: plan.routes[n - 1] for n in sorted(dice.sample(range(1, plan.vehicles + 1), round(LOADED * plan.vehicles)))
+        n: plan.routes[n - 1] for n in sorted(rng.sample(range(1, plan.vehicles + 1), round(LOADED * plan.vehicles)))
     }
     fixed = {stop.customer for route in loaded.values() for stop in route.stops}
     free = [customer.id for customer in instance.customers if customer.id not in fixed]
-    factors = {name: (0, 2, 0.5)[n % 3] for n, name in enumerate(dice.sample(free, round(CHANGED * len(free))))}
+    factors = {name: (0, 2, 0.5)[n % 3] for n, name in enumerate(rng.sample(free, round(CHANGED * len(free))))}
     customers = [
         with_counts(instance, c, [round(n * factors[c.id] + 0.1) for n in counts_of(c)]) if c.id in factors else c
         for c in instance.customers

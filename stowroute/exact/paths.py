@@ -89,18 +89,18 @@ class Paths:
         stops = self.places.astype(np.int32)[np.nonzero(members)[1]].reshape(len(sets), len(self.layers) + 1)
         weight, volume = (problem.visits[measure][stops].sum(axis=1) for measure in ("weight", "volume"))
         demand = members @ loader.demand[self.places]
-        hopeful, columns = np.zeros(len(sets), bool), []
+        servable, columns = np.zeros(len(sets), bool), []
         for kind, vehicle in enumerate(problem.vehicles):
             extras = loader.least_extras(kind, demand)
             fits = (weight <= utmost(problem, vehicle["max_weight"])) & (
                 volume <= utmost(problem, vehicle["max_volume"])
             )
             fits &= (extras < NO_LOAD) & (vehicle["count"] > 0)
-            hopeful |= fits
+            servable |= fits
             fits &= distance < np.inf
             costs = self.prices.driving(kind, distance[fits]) + loader.price * extras[fits]
             columns.append(Columns(stops[fits], np.full(len(costs), kind), costs))
-        return Layer(*(column[hopeful[rows]] for column in layer)), columns
+        return Layer(*(column[servable[rows]] for column in layer)), columns
 
     def sequences(self, customers: Stops) -> Iterator[tuple[float, Stops]]:
         """The set's visiting orders that may be in time, shortest first: a best-first search from the route's end."""

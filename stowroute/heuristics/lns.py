@@ -46,9 +46,9 @@ class Search:
                 loader.fork(),
                 new_cache(max(slots // 4, 1)) if budget.repeatable else shared,
                 tuning,
-                int(dice),
+                int(rng),
             )
-            for dice in self.random.integers(
+            for rng in self.random.integers(
                 2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1)
             )
         ]
@@ -173,16 +173,19 @@ class Search:
 
     def _context(self, budget: Budget) -> Context:
         memories = [worker.memory for worker in self.workers]
-        pool, wishes = _merged([memory.pool for memory in memories]), _merged([memory.wishes for memory in memories])
+        pool, near_misses = (
+            _merged([memory.pool for memory in memories]),
+            _merged([memory.near_misses for memory in memories]),
+        )
         random = np.random.default_rng(self.random.integers(2**62))
-        return Context(self.loader, self.best, pool, wishes, self.asked, [], random, budget)
+        return Context(self.loader, self.best, pool, near_misses, self.asked, [], random, budget)
 
     def _conclude(self, subproblem: Subproblem, result: Draft, context: Context, schedule: Schedule) -> None:
         for worker in self.workers:
             for route in context.learnt:
                 worker.learn(route)
             if subproblem.name == "reload":
-                worker.memory.wishes.entries.view(np.uint8).fill(0)
+                worker.memory.near_misses.entries.view(np.uint8).fill(0)
         gained = result.beats(context.best)
         subproblem.report(schedule.progress, gained or (subproblem.name == "reload" and bool(context.learnt)))
         if result.beats(self.best):

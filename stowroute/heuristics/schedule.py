@@ -16,7 +16,7 @@ LONGEST_ROUND = 0.15
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
 SCARCE = 30  # iterations for each customer; a hundred times as many are plenty
 LONGEST_SUBPROBLEM = 3.0
-DEEPEST_TRIES = 200  # below the recipes that have a meaning of their own
+DEEPEST_TRIES = 200  # below the try numbers that have a meaning of their own
 
 
 class Schedule:
@@ -55,7 +55,7 @@ class Schedule:
 
     @staticmethod
     def plain_settings(loader: Loader, tuning: Tuning) -> dict[str, float]:
-        habits = {name: getattr(tuning.habits(loader), name) for name in ("tries", "recall", "removed", "daring")}
+        habits = {name: getattr(tuning.habits(loader), name) for name in ("tries", "recall", "removed", "overfill")}
         return habits | {
             "noise": 0,
             "price": loader.price,
@@ -73,7 +73,7 @@ class Schedule:
         return min(max((self.progress - self.heated_at) / max(1 - self.heated_at, 1e-9), self.cooled / self.cycle), 1.0)
 
     @property
-    def _leisure(self) -> float:
+    def _time_to_spare(self) -> float:
         """Less than 1 if loading is so slow that the run has too few iterations: it then tries only likely loads."""
         if not (self.loader.habits.learning and self.done):
             return 1.0
@@ -101,13 +101,13 @@ class Schedule:
         tuning, coolness, problem = self.tuning, self._coolness, self.loader.problem
         habits = tuning.habits(self.loader)
         effort = 1.0 if self.squeezing else min(habits.early + (1 - habits.early) * self.progress / 0.7, 1.0)
-        effort *= self._leisure
+        effort *= self._time_to_spare
         settings = self.plain_settings(self.loader, tuning) | {
             "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
             "noise": habits.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
             "tries": min(math.ceil((effort + self.reheats / 8) * habits.tries), DEEPEST_TRIES),
-            "daring": effort * habits.daring,
+            "overfill": effort * habits.overfill,
             "most_penalty": self._most_penalty(),
         }
         # A surcharge is so large that its discount would drown the distance.

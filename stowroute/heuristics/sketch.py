@@ -23,7 +23,7 @@ from stowroute.problem.budget import Budget
 
 LONG_ROUTE = 5  # stops; shorter routes recur so often that the cache answers for the loader
 ENOUGH_TRIES = 150  # for each customer and each stop of its route
-ROUTING = {"tries": 0, "daring": 0, "fill": 1.0, "removed": 10, "hot": 1.0, "cold": 0.03}
+ROUTING = {"tries": 0, "overfill": 0, "fill": 1.0, "removed": 10, "hot": 1.0, "cold": 0.03}
 WHOLE_ROUNDS, WHOLE_SHARE = 2, 0.1  # sketches of the whole plan come first, each with this share of the time
 WHOLE_ITERATIONS, DISTRICT_ITERATIONS = 3000, 300  # for each customer, at most
 ROUTER_SPEED = 40_000  # iterations a second, roughly

@@ -18,10 +18,10 @@ SLOW_TRIES, LIGHTENING = 3, 0.015  # for a given route of very many boxes
 
 def load_alone(loader: Loader, budget: Budget) -> list[int]:
     """Adds to `loader.alone` and `loader.refuted`. Returns the customers who might be served at all."""
-    owned, hopeful = np.flatnonzero(loader.problem.vehicles["count"]).tolist(), dict[int, list[int]]()
+    owned, servable = np.flatnonzero(loader.problem.vehicles["count"]).tolist(), dict[int, list[int]]()
     for customer in range(1, loader.problem.size + 1):
         if types := [vehicle for vehicle in owned if not loader.obstacle(vehicle, (customer,))]:
-            hopeful[customer] = types
+            servable[customer] = types
         for vehicle in (vehicle for vehicle in types if (vehicle, customer) not in loader.alone):
             if budget.halt.requested and (
                 loader.is_slow((customer,)) or any((v, customer) in loader.alone for v in types)
@@ -29,10 +29,10 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
                 break
             if route := loader.find(vehicle, (customer,), tries=loader.habits.tries_alone, budget=budget):
                 loader.alone[vehicle, customer] = route
-    hard = [customer for customer, types in hopeful.items() if not any((v, customer) in loader.alone for v in types)]
+    hard = [customer for customer, types in servable.items() if not any((v, customer) in loader.alone for v in types)]
     for done, customer in enumerate(() if budget.halt.requested else hard):
         share = budget.share(1 / (len(hard) - done))
-        for vehicle in sorted(hopeful[customer], key=lambda vehicle: -loader.space.limits[vehicle]):
+        for vehicle in sorted(servable[customer], key=lambda vehicle: -loader.space.limits[vehicle]):
             route, least = loader.decide(vehicle, (customer,), share.within(SECONDS_ALONE), tries=MOST_TRIES)
             if route:
                 loader.alone[vehicle, customer] = route
@@ -40,19 +40,19 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
             if least == NO_LOAD:
                 loader.refuted.add((vehicle, customer))
     reach = Reach(loader.problem)
-    return [customer for customer in hopeful if not reach.excludes(customer)]
+    return [customer for customer in servable if not reach.excludes(customer)]
 
 
 def repaired(
     loader: Loader,
     given: Iterable[tuple[int | None, Stops]],
-    hopeful: list[int],
+    servable: list[int],
     known: Iterable[Loaded],
     budget: Budget,
     tries: int | None = None,
 ) -> Draft:
     """The given routes, less the stops that keep them from loading or from being on time."""
-    problem, waiting, routes = loader.problem, set(hopeful), []
+    problem, waiting, routes = loader.problem, set(servable), []
     spare, loaded = problem.vehicles["count"].copy(), {route[:2]: route for route in known}
     for wanted, listed in given:
         stops = [stop for stop in dict.fromkeys(listed) if stop in waiting]

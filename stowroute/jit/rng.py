@@ -8,7 +8,7 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-def new_dice(seed: int = 0) -> np.ndarray:
+def new_rng(seed: int = 0) -> np.ndarray:
     return np.array([seed % 2**64], np.uint64)
 
 
@@ -21,16 +21,16 @@ def mix(digest: np.uint64, value: int) -> np.uint64:
 
 
 @inlined
-def reseed(dice: np.ndarray, seed: int, stream: int) -> None:
-    dice[0] = mix(mix(np.uint64(0), seed), stream)
+def reseed(rng: np.ndarray, seed: int, stream: int) -> None:
+    rng[0] = mix(mix(np.uint64(0), seed), stream)
 
 
 @inlined
-def uniform(dice: np.ndarray) -> float:
-    dice[0] += _STEP
-    return np.int64(mix(dice[0], 0) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+def uniform(rng: np.ndarray) -> float:
+    rng[0] += _STEP
+    return np.int64(mix(rng[0], 0) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
 
 
 @inlined
-def below(dice: np.ndarray, bound: int) -> int:
-    return int(uniform(dice) * bound)
+def below(rng: np.ndarray, bound: int) -> int:
+    return int(uniform(rng) * bound)

@@ -25,8 +25,8 @@ from stowroute.problem.problem import Problem, Stops
 
 Cargo = Any
 NO_LOAD = 2**23 - 1  # an `extra` that means no load; it fills the cache's field
-KEPT = 255  # the recipe of a load that CP-SAT found, and that the `Loader` keeps
-ALONE = 254  # the recipe of a one-customer route: `Loader.alone` has the real one
+KEPT = 255  # the try number of a load that CP-SAT found, and that the `Loader` keeps
+ALONE = 254  # the try number of a one-customer route: `Loader.alone` has the real one
 MOST_TRIES = 32  # of the fast loader, outside the search
 
 _KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
@@ -41,10 +41,10 @@ def estimate(cargo: Cargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, 
     raise TypeError("only kernels call this")
 
 
-def attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+def attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
     """One try at loading for at most `cap` extra. Returns the extra or NO_LOAD, and the least that any try can give.
 
-    The same arguments give the same load, so `recipe`, the try's number, is enough to make the load again.
+    The same arguments give the same load, so `try_number`, the try's number, is enough to make the load again.
     """
     raise TypeError("only kernels call this")
 
@@ -54,8 +54,8 @@ link(attempt, lambda arguments: _KERNELS[arguments[0].instance_class][1], inline
 
 
 @kernel
-def run_attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
-    return attempt(cargo, vehicle, stops, recipe, cap)
+def run_attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
+    return attempt(cargo, vehicle, stops, try_number, cap)
 
 
 def most_pieces(room: float, pieces: Iterable[tuple[float, int]], limit: int, table: str, what: str) -> int:
@@ -86,7 +86,7 @@ class Loaded(NamedTuple):
     vehicle: int
     stops: Stops
     extra: int = 0
-    recipe: int = 0
+    try_number: int = 0
 
 
 class Verdict(NamedTuple):
@@ -105,8 +105,8 @@ class Habits(NamedTuple):
     removed: float = 10.0  # customers removed by an average ruin
     noise: float = 0.0  # on insertion costs, in mixed orders
     learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to `estimate`
-    daring: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
-    early: float = 1.0  # the share of `tries` and `daring` that a hot search has
+    overfill: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
+    early: float = 1.0  # the share of `tries` and `overfill` that a hot search has
     fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
     # The weight of each way to ruin a plan. Swapped tails seldom load, so that pays only without cargo.
     strings: float = 0.75
@@ -123,7 +123,7 @@ class Loader(ABC):
     """Not safe between threads: `fork` gives another thread its own."""
 
     habits = Habits()
-    orderless = False  # whether a load, and the recipe that makes it, holds for every visiting order
+    orderless = False  # whether a load, and the try number that makes it, holds for every visiting order
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
     space: Capacity  # the least that each place takes of a hold, however it is loaded
@@ -193,8 +193,8 @@ class Loader(ABC):
         driving = self.problem.driving_cost(route.vehicle, self.problem.route_distance(route.stops))
         return driving + self.problem.lateness_cost(route.stops) + self.price * route.extra
 
-    def attempt(self, vehicle: int, stops: Stops, recipe: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
-        return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(recipe), int(cap))
+    def attempt(self, vehicle: int, stops: Stops, try_number: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
+        return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(try_number), int(cap))
 
     def find(
         self, vehicle: int, stops: Stops, cap: int = NO_LOAD - 1, tries: int | None = None, budget: Budget | None = None
@@ -203,10 +203,10 @@ class Loader(ABC):
         best = None
         if not self.can_attempt(vehicle, stops):
             return None
-        for recipe in range(tries or max(self.habits.tries, 1)):
-            extra, least = self.attempt(vehicle, stops, recipe, cap)
+        for try_number in range(tries or max(self.habits.tries, 1)):
+            extra, least = self.attempt(vehicle, stops, try_number, cap)
             if extra <= cap:
-                best, cap = Loaded(vehicle, stops, extra, recipe), extra - 1
+                best, cap = Loaded(vehicle, stops, extra, try_number), extra - 1
             if least > cap or (budget and budget.spent):
                 break
         return best
@@ -228,12 +228,12 @@ class Loader(ABC):
         return Verdict(verdict.route or found, verdict.least)
 
     def load(self, route: Loaded) -> Load:
-        if route.recipe == ALONE:
+        if route.try_number == ALONE:
             route = self.alone[route.vehicle, route.stops[0]]
-        if route.recipe == KEPT:
+        if route.try_number == KEPT:
             return self.kept[self._key(route.vehicle, route.stops, route.extra)]
-        extra, _ = self.attempt(route.vehicle, route.stops, route.recipe, route.extra)
-        assert extra == route.extra, "a recipe must give the same load again"
+        extra, _ = self.attempt(route.vehicle, route.stops, route.try_number, route.extra)
+        assert extra == route.extra, "a try number must give the same load again"
         return self._placement(route)
 
     def side_offset(self, vehicle: int, stops: Stops, load: Load) -> float:

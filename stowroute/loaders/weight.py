@@ -19,7 +19,7 @@ def _estimate(cargo: WeightCargo, vehicle: int, aboard: np.ndarray, added: np.nd
     return 0.0
 
 
-def _attempt(cargo: WeightCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+def _attempt(cargo: WeightCargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
     return 0, 0
 
 

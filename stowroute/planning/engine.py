@@ -76,18 +76,18 @@ class Engine:
 
         splitting = self.instance.rules.split == "forced"
         adopt_singles(loader, self.start, budget)
-        hopeful = load_alone(loader, budget.share(0.05 if splitting else 0.5))
+        servable = load_alone(loader, budget.share(0.05 if splitting else 0.5))
         division = self._divide(loader, budget.share(0.1)) if splitting else Division(self.instance, {})
         if division.parts:
             loader = loader_for_parts(loader, division, self.beside, budget)
             search = Search(loader, int(options.seed), budget, options.tuning)
             adopt_singles(loader, division.routes(self.start), budget)
-            hopeful = load_alone(loader, budget.share(0.05))
-        search.begin(self._first_draft(loader, division, hopeful, budget), budget)
+            servable = load_alone(loader, budget.share(0.05))
+        search.begin(self._first_draft(loader, division, servable, budget), budget)
         self._unfinished = self.halt.requested
         self.division, self.search, self.phase = division, search, "searching"
-        self._improve(search, hopeful, bool(division.parts), budget)
-        best = self.proof.best if self.proof else _whole_orders(search, division, hopeful, budget)
+        self._improve(search, servable, bool(division.parts), budget)
+        best = self.proof.best if self.proof else _whole_orders(search, division, servable, budget)
         bound, optimal = (self.proof.bound, self.proof.optimal) if self.proof else (None, False)
         return self._as_plan(loader, best, bound, optimal)
 
@@ -107,13 +107,13 @@ class Engine:
         )
         return validated(self.instance, plan if self.instance.rules.split == "never" else self.division.merged(plan))
 
-    def _improve(self, search: Search, hopeful: list[int], split: bool, budget: Budget) -> None:
+    def _improve(self, search: Search, servable: list[int], split: bool, budget: Budget) -> None:
         options = self.options
         small = options.method == "auto" and search.problem.size <= EXACT_UP_TO[self.instance.cargo]
-        if hopeful and not budget.spent and needs_bridges(search.loader, search.best):
+        if servable and not budget.spent and needs_bridges(search.loader, search.best):
             self._bridge(search, small or options.method == "exact", budget)
-        if hopeful and (options.method == "exact" or (small and not beyond_proof(self.instance, split))):
-            self._prove(search, hopeful, budget)
+        if servable and (options.method == "exact" or (small and not beyond_proof(self.instance, split))):
+            self._prove(search, servable, budget)
         elif small and options.iterations is None:
             search.improve(budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
         else:
@@ -136,12 +136,12 @@ class Engine:
         self._ensure_method(division := divide(loader, sorted(oversized), self.start, budget))
         return division
 
-    def _first_draft(self, loader: Loader, division: Division, hopeful: list[int], budget: Budget) -> Draft:
+    def _first_draft(self, loader: Loader, division: Division, servable: list[int], budget: Budget) -> Draft:
         start = division.routes(self.start)
         given = as_places(division.instance, start)
         known = list(loads_of(loader, start, given, budget))
-        routes = [*given, *detours(loader, set(hopeful).difference(*(stops for _, stops in given)), budget)]
-        return repaired(loader, routes, hopeful, known, budget)
+        routes = [*given, *detours(loader, set(servable).difference(*(stops for _, stops in given)), budget)]
+        return repaired(loader, routes, servable, known, budget)
 
     def _warm_up(self, search: Search) -> None:
         began = time.monotonic()
@@ -183,7 +183,7 @@ class Engine:
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
 
 
-def _whole_orders(search: Search, division: Division, hopeful: list[int], budget: Budget) -> Draft:
+def _whole_orders(search: Search, division: Division, servable: list[int], budget: Budget) -> Draft:
     """The best plan, less the split orders that it delivers only in part."""
     dropped: set[int] = set()
     while True:
@@ -192,5 +192,5 @@ def _whole_orders(search: Search, division: Division, hopeful: list[int], budget
         if not (partial := division.siblings(served)) & served:
             return search.best
         dropped |= partial
-        others = [customer for customer in hopeful if customer not in dropped]
+        others = [customer for customer in servable if customer not in dropped]
         search.begin(repaired(search.loader, [route[:2] for route in routes], others, routes, budget), budget)

@@ -16,8 +16,8 @@ class Placements:
         self._known: dict[Loaded, Load] = {}
 
     def of(self, loader: Loader, routes: Sequence[Loaded]) -> list[Load]:
-        routes = [loader.alone[r.vehicle, r.stops[0]] if r.recipe == ALONE else r for r in routes]
-        known = self._known = {r: load for r in routes if r.recipe != KEPT and (load := self._known.get(r))}
+        routes = [loader.alone[r.vehicle, r.stops[0]] if r.try_number == ALONE else r for r in routes]
+        known = self._known = {r: load for r in routes if r.try_number != KEPT and (load := self._known.get(r))}
         slow = [route for route in routes if route not in known and loader.is_slow(route.stops)]
 
         def place(share: Sequence[Loaded], own: Loader) -> None:

@@ -51,7 +51,7 @@ class Problem:
         self.visits = self._visits()
         longest_legs = np.max(self.distance, axis=1, where=np.isfinite(self.distance), initial=0)
         self.vehicles = self._vehicles()
-        self.rivals = self._rivals()
+        self.conflicts = self._conflicts()
         self.soft = bool(self.visits["late_cost"].any())
         ordinary = self._longest_ordinary_leg()
         self.has_huge_legs = bool(longest_legs.max() > ordinary)
@@ -111,15 +111,15 @@ class Problem:
         latest = min(self.visits["opens"].max() + self.visits["service"].sum() + legs, self.visits["closes"][0])
         return float(latest + self.clock)
 
-    def _rivals(self) -> list[set[int]]:
+    def _conflicts(self) -> list[set[int]]:
         """For each place, the customers that it may not share a vehicle with, whichever of the two said so."""
         places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
-        rivals: list[set[int]] = [set() for _ in range(self.size + 1)]
+        conflicts: list[set[int]] = [set() for _ in range(self.size + 1)]
         for place, customer in enumerate(self.instance.customers, 1):
             for other in map(places.__getitem__, customer.apart_from):
-                rivals[place].add(other)
-                rivals[other].add(place)
-        return rivals
+                conflicts[place].add(other)
+                conflicts[other].add(place)
+        return conflicts
 
     def _vehicles(self) -> np.ndarray:
         rows = [
@@ -160,7 +160,7 @@ class Problem:
         for stop in stops:
             if self.visits["banned"][stop] & self.vehicles["bit"][vehicle]:
                 return f"the vehicle_types of customer {self.name(stop)} do not list this type"
-            if self.rivals[stop] and (met := self.rivals[stop].intersection(stops)):
+            if self.conflicts[stop] and (met := self.conflicts[stop].intersection(stops)):
                 return f"customers {self.name(stop)} and {self.name(min(met))} must travel apart"
         return None
 

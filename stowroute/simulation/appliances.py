@@ -27,15 +27,15 @@ VEHICLES = (
 WHOLESALER, NARROW_STREET, COMPETITOR = 0.008, 0.12, 0.04  # chances
 
 
-def day(customers: int, dice: Random) -> dict[str, Any]:
-    kinds = [_box_type(family, model, dice) for family in FAMILIES for model in range(1, MODELS + 1)]
-    listed = places(customers, 300, 8, dice)
+def day(customers: int, rng: Random) -> dict[str, Any]:
+    kinds = [_box_type(family, model, rng) for family in FAMILIES for model in range(1, MODELS + 1)]
+    listed = places(customers, 300, 8, rng)
     for row, customer in enumerate(listed):
-        customer["boxes"] = _order(dice)
-        if dice.random() < NARROW_STREET:
-            customer["vehicle_types"] = [vehicle[0] for vehicle in VEHICLES[: dice.randint(2, 4)]]
-        if row and dice.random() < COMPETITOR:
-            customer["apart_from"] = [listed[dice.randrange(row)]["id"]]
+        customer["boxes"] = _order(rng)
+        if rng.random() < NARROW_STREET:
+            customer["vehicle_types"] = [vehicle[0] for vehicle in VEHICLES[: rng.randint(2, 4)]]
+        if row and rng.random() < COMPETITOR:
+            customer["apart_from"] = [listed[rng.randrange(row)]["id"]]
     return {
         "units": {"length": "cm", "weight": "kg", "distance": "km"},
         "depot": {"x": 0, "y": 0},
@@ -46,19 +46,19 @@ def day(customers: int, dice: Random) -> dict[str, Any]:
     }
 
 
-def _box_type(family: str, model: int, dice: Random) -> dict[str, Any]:
+def _box_type(family: str, model: int, rng: Random) -> dict[str, Any]:
     *figures, bearers = FAMILIES[family]
-    varied = [round(figure * dice.uniform(0.9, 1.1)) for figure in figures]
+    varied = [round(figure * rng.uniform(0.9, 1.1)) for figure in figures]
     stacks_on = [f"{name}-{number}" for name in bearers for number in range(1, MODELS + 1)]
     sides = dict(zip(("length", "width", "height", "weight"), varied, strict=True))
     return {"id": f"{family}-{model}", **sides, "stacks_on": stacks_on}
 
 
-def _order(dice: Random) -> list[dict[str, Any]]:
-    lines, wholesale = list[dict[str, Any]](), dice.random() < WHOLESALER
+def _order(rng: Random) -> list[dict[str, Any]]:
+    lines, wholesale = list[dict[str, Any]](), rng.random() < WHOLESALER
     products = [(family, model) for family in FAMILIES if family != "aircon-in" for model in range(1, MODELS + 1)]
-    for family, model in dice.sample(products, 8 if wholesale else dice.randint(1, 4)):
-        count = dice.randint(10, 45) if wholesale else min(1 + int(dice.expovariate(0.7)), 8)
+    for family, model in rng.sample(products, 8 if wholesale else rng.randint(1, 4)):
+        count = rng.randint(10, 45) if wholesale else min(1 + int(rng.expovariate(0.7)), 8)
         if family == "aircon-out":
             lines += [
                 {"type": f"aircon-{unit}-{model}", "count": count, "kit": f"aircon-{model}"} for unit in ("out", "in")

@@ -17,12 +17,12 @@ WINDOWS = ((360, 600), (360, 720), (420, 660), (480, 780), (600, 900))
 LORRY = {"id": "rigid", "length": 720, "width": 240, "max_weight": 4000, "bulkhead": 45, "handling_area": 60}
 
 
-def day(customers: int, dice: Random) -> dict[str, Any]:
+def day(customers: int, rng: Random) -> dict[str, Any]:
     return {
         "units": {"length": "cm", "weight": "kg", "volume": "l", "distance": "km", "time": "min"},
         "speed": 0.75,
         "depot": {"x": 0, "y": 0, "window": (300, 1080)},
-        "customers": [place | _order(dice) for place in places(customers, 60, 4, dice)],
+        "customers": [place | _order(rng) for place in places(customers, 60, 4, rng)],
         "pallet_types": [
             dict(zip(("length", "width", "max_volume", "max_weight"), figures, strict=False))
             | {"product": product, "compartment": "front" if product == "frozen" else "main"}
@@ -33,13 +33,13 @@ def day(customers: int, dice: Random) -> dict[str, Any]:
     }
 
 
-def _order(dice: Random) -> dict[str, Any]:
-    appetite, goods = min(dice.lognormvariate(0, 0.55), 3.0), list[dict[str, Any]]()
-    for product in [name for name, figures in PRODUCTS.items() if dice.random() < figures[4]] or ["ambient"]:
+def _order(rng: Random) -> dict[str, Any]:
+    appetite, goods = min(rng.lognormvariate(0, 0.55), 3.0), list[dict[str, Any]]()
+    for product in [name for name, figures in PRODUCTS.items() if rng.random() < figures[4]] or ["ambient"]:
         *_, items, density = PRODUCTS[product]
-        count = max(round(items * appetite * dice.uniform(0.5, 1.5)), 1)
-        volume = round(count * dice.uniform(18, 42))
-        weight = round(volume * density * dice.uniform(0.7, 1.3))
+        count = max(round(items * appetite * rng.uniform(0.5, 1.5)), 1)
+        volume = round(count * rng.uniform(18, 42))
+        weight = round(volume * density * rng.uniform(0.7, 1.3))
         goods.append({"product": product, "count": count, "volume": volume, "weight": weight})
     service = 10 + sum(line["count"] for line in goods) // 9
-    return {"window": dice.choice(WINDOWS), "service": service, "goods": goods}
+    return {"window": rng.choice(WINDOWS), "service": service, "goods": goods}

@@ -26,10 +26,10 @@ def decide_boxes(instance):
 
 @pytest.mark.parametrize("rule", ["adapted", "straight", "none"])
 def test_floor_model_agrees_with_enumeration(rule):
-    dice, answers = random.Random(1), set()
+    rng, answers = random.Random(1), set()
     for _ in range(80):
-        shapes = [Shape(dice.randint(1, 2), dice.randint(1, 2), dice.random() < 0.3) for _ in range(4)]
-        pieces = [Piece(shape, tuple(sorted(dice.sample(range(3), dice.randint(1, 2))))) for shape in shapes]
+        shapes = [Shape(rng.randint(1, 2), rng.randint(1, 2), rng.random() < 0.3) for _ in range(4)]
+        pieces = [Piece(shape, tuple(sorted(rng.sample(range(3), rng.randint(1, 2))))) for shape in shapes]
         pallets = tuple((PalletType(product="p", **piece.shape._asdict()), piece.stops) for piece in pieces)
         answers.add(expected := floor_exists(pallets, 3, 3, rule))
         assert (lay_out(pieces, 3, 3, rule, Budget()).spots is not None) == expected, pieces
@@ -50,11 +50,10 @@ def test_picking_model_mixes_as_few_as_enumeration(rule):
 
 @pytest.mark.parametrize("rules", [{}, {"support": 1}, {"support": 0}, {"unloading": "none"}, {"stacking": "none"}])
 def test_box_model_agrees_with_enumeration(rules):
-    dice, answers = random.Random(2), set()
+    rng, answers = random.Random(2), set()
     for _ in range(30):
         boxes = [
-            (dice.randint(1, 3), dice.randint(1, 2), dice.randint(1, 2), {"fragile": dice.random() < 0.4})
-            for _ in range(4)
+            (rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 2), {"fragile": rng.random() < 0.4}) for _ in range(4)
         ]
         instance = with_boxes((3, 2, 3), [boxes[:1], boxes[1:3], boxes[3:]], **rules)
         answers.add(on_grid := stack_exists(instance, instance.vehicle_types[0], instance.customers))

@@ -60,9 +60,9 @@ def verdict(instance):
 
 
 def small_loads(count, **rules):
-    dice = random.Random(5)
+    rng = random.Random(5)
     for _ in range(count):
-        boxes = [(dice.randint(1, 3), dice.randint(1, 2), dice.randint(1, 2)) for _ in range(4)]
+        boxes = [(rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 2)) for _ in range(4)]
         yield with_boxes((3, 2, 3), [boxes[:1], boxes[1:3], boxes[3:]], **rules)
 
 
@@ -170,9 +170,9 @@ def test_axles_at_their_very_limit_are_not_refuted_at_any_magnitude(weight, stra
 
 @pytest.mark.parametrize("power", [-9, 0, 9, 12, 13])
 def test_a_tare_that_just_fits_is_not_refuted_at_any_magnitude(power):
-    dice = random.Random(power)
+    rng = random.Random(power)
     for _ in range(20):
-        tare, goods = dice.random() * 10**power, dice.random() * 10**power
+        tare, goods = rng.random() * 10**power, rng.random() * 10**power
         instance = Instance(
             depot={"x": 0, "y": 0},
             customers=[

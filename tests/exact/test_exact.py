@@ -48,10 +48,10 @@ def test_routing_model_reaches_the_same_optimum(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_weight_optimum_with_windows_and_a_mixed_fleet(seed):
-    dice = random.Random(seed)
-    windows = [[opens, opens + dice.choice([5, 50])] for opens in dice.choices([10, 20, 30], k=6)]
+    rng = random.Random(seed)
+    windows = [[opens, opens + rng.choice([5, 50])] for opens in rng.choices([10, 20, 30], k=6)]
     customers = [
-        (dice.uniform(-7, 7), dice.uniform(-7, 7), dice.randint(1, 6), {"window": w, "service": 2}) for w in windows
+        (rng.uniform(-7, 7), rng.uniform(-7, 7), rng.randint(1, 6), {"window": w, "service": 2}) for w in windows
     ]
     instance = by_weight(
         customers, [{"count": 1, "fixed_cost": 3}, {"count": seed % 3, "max_weight": 7, "distance_cost": 0.7}]
@@ -64,10 +64,9 @@ def test_weight_optimum_with_windows_and_a_mixed_fleet(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_box_optimum_is_that_of_enumeration(seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     orders = [
-        [(dice.randint(1, 3), dice.randint(1, 2), dice.randint(1, 2), {"fragile": dice.random() < 0.4})]
-        for _ in range(4)
+        [(rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 2), {"fragile": rng.random() < 0.4})] for _ in range(4)
     ]
     instance = with_boxes((3, 2, 2), orders, support=1)
     assert_matches(

@@ -17,63 +17,63 @@ TRIALS = 60
 LARGEST = 1e15
 
 
-def magnitude(dice, usual=1.0):
-    return usual if dice.random() < 0.55 else 10.0 ** dice.randint(-6, 15)
+def magnitude(rng, usual=1.0):
+    return usual if rng.random() < 0.55 else 10.0 ** rng.randint(-6, 15)
 
 
 def scaled(number, unit):
     return min(float(f"{number * unit:.15g}"), LARGEST)
 
 
-def random_matrix(dice, size, unit):
+def random_matrix(rng, size, unit):
     """One-way, against the triangle inequality, and perhaps with roads that are missing or closed by a marker."""
-    marker = dice.choice([None, 9999999999, 1e12, LARGEST, magnitude(dice)])
-    marked, decimals, base = dice.choice([0, 0.1, 0.4]), dice.choice([0, 1, 12]), dice.choice([0, 0, 0, 0, 1e9])
+    marker = rng.choice([None, 9999999999, 1e12, LARGEST, magnitude(rng)])
+    marked, decimals, base = rng.choice([0, 0.1, 0.4]), rng.choice([0, 1, 12]), rng.choice([0, 0, 0, 0, 1e9])
 
     def leg():
-        return marker if dice.random() < marked else scaled(base + round(dice.uniform(0, 20), decimals), unit)
+        return marker if rng.random() < marked else scaled(base + round(rng.uniform(0, 20), decimals), unit)
 
     return [[0 if a == b else leg() for b in range(size + 1)] for a in range(size + 1)]
 
 
-def weight_day(dice):
-    size, length = dice.randint(2, 6), magnitude(dice)
-    weight = 1e-6 if dice.random() < 0.05 else min(magnitude(dice), 1e13)  # one unit is then the whole tolerance
-    day = {"depot": {}, "travel": {"distance": random_matrix(dice, size, length)}}
-    day["customers"] = [{"id": str(c), "weight": scaled(dice.randint(1, 7), weight)} for c in range(size)]
-    fixed, rate = magnitude(dice, dice.choice([0, 10])), magnitude(dice)
+def weight_day(rng):
+    size, length = rng.randint(2, 6), magnitude(rng)
+    weight = 1e-6 if rng.random() < 0.05 else min(magnitude(rng), 1e13)  # one unit is then the whole tolerance
+    day = {"depot": {}, "travel": {"distance": random_matrix(rng, size, length)}}
+    day["customers"] = [{"id": str(c), "weight": scaled(rng.randint(1, 7), weight)} for c in range(size)]
+    fixed, rate = magnitude(rng, rng.choice([0, 10])), magnitude(rng)
     day["vehicle_types"] = [
-        {"id": f"v{kind}", "max_weight": scaled(dice.randint(6, 20), weight), "count": dice.choice([None, None, 1, 2])}
-        | {"fixed_cost": scaled(dice.choice([1, 0.5, 0.3]), fixed if dice.random() < 0.8 else magnitude(dice))}
-        | {"distance_cost": scaled(dice.choice([1, 1, 0.7, 0]), rate if dice.random() < 0.8 else magnitude(dice))}
-        for kind in range(dice.randint(1, 2))
+        {"id": f"v{kind}", "max_weight": scaled(rng.randint(6, 20), weight), "count": rng.choice([None, None, 1, 2])}
+        | {"fixed_cost": scaled(rng.choice([1, 0.5, 0.3]), fixed if rng.random() < 0.8 else magnitude(rng))}
+        | {"distance_cost": scaled(rng.choice([1, 1, 0.7, 0]), rate if rng.random() < 0.8 else magnitude(rng))}
+        for kind in range(rng.randint(1, 2))
     ]
-    if dice.random() < 0.5:
-        time, clock = min(magnitude(dice), 1e12), dice.choice([0, 0, 1.7e9, 1.7e12, 8e14])
-        day["travel"]["time"] = random_matrix(dice, size, time)
-        day["depot"] = {"window": [clock, clock + 150 * time]} if dice.random() < 0.6 else {}
+    if rng.random() < 0.5:
+        time, clock = min(magnitude(rng), 1e12), rng.choice([0, 0, 1.7e9, 1.7e12, 8e14])
+        day["travel"]["time"] = random_matrix(rng, size, time)
+        day["depot"] = {"window": [clock, clock + 150 * time]} if rng.random() < 0.6 else {}
         for customer in day["customers"]:
-            opens = clock + dice.randint(0, 30) * time
-            customer["service"] = dice.choice([0, 2]) * time
-            customer |= {"window": [opens, opens + dice.choice([10, 60]) * time]} if dice.random() < 0.6 else {}
+            opens = clock + rng.randint(0, 30) * time
+            customer["service"] = rng.choice([0, 2]) * time
+            customer |= {"window": [opens, opens + rng.choice([10, 60]) * time]} if rng.random() < 0.6 else {}
     return day
 
 
-def pallet_day(dice):
-    day = fields(tiny_pallet_day(dice.randrange(1000), "straight"))
-    day["costs"]["mixed_order"], fixed, rate = magnitude(dice), magnitude(dice), magnitude(dice)
+def pallet_day(rng):
+    day = fields(tiny_pallet_day(rng.randrange(1000), "straight"))
+    day["costs"]["mixed_order"], fixed, rate = magnitude(rng), magnitude(rng), magnitude(rng)
     size = range(len(day["customers"]) + 1)
-    day["travel"] = {"distance": random_matrix(dice, size[-1], magnitude(dice))}
-    day["travel"]["time"] = [[dice.randint(1, 7) for _ in size] for _ in size]
+    day["travel"] = {"distance": random_matrix(rng, size[-1], magnitude(rng))}
+    day["travel"]["time"] = [[rng.randint(1, 7) for _ in size] for _ in size]
     for vehicle in day["vehicle_types"]:
         vehicle |= {"fixed_cost": scaled(vehicle["fixed_cost"], fixed), "distance_cost": rate}
     return day
 
 
 def extreme_day(seed):
-    dice = random.Random(f"magnitudes {seed}")
-    day = pallet_day(dice) if seed % 20 == 19 else weight_day(dice)
-    return Instance(**day | {"costs": day.get("costs", {}) | {"fewest_vehicles": dice.random() < 0.4}})
+    rng = random.Random(f"magnitudes {seed}")
+    day = pallet_day(rng) if seed % 20 == 19 else weight_day(rng)
+    return Instance(**day | {"costs": day.get("costs", {}) | {"fewest_vehicles": rng.random() < 0.4}})
 
 
 def prove(instance, iterations=0):
@@ -171,12 +171,12 @@ def test_customers_who_cannot_be_served_alone_are_served_by_way_of_others():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_ranks_of_unserved_customers_and_any_skip_costs(seed, monkeypatch):
-    dice = random.Random(seed)
-    tiers, fees = [dice.randrange(3) for _ in range(5)], [dice.choice([0, 4, 25]) for _ in range(5)]
+    rng = random.Random(seed)
+    tiers, fees = [rng.randrange(3) for _ in range(5)], [rng.choice([0, 4, 25]) for _ in range(5)]
     ranks = [np.array([0, *(tier == rank for tier in tiers)], float) for rank in (0, 1)]  # tier 2 is optional
     monkeypatch.setattr(ranking, "_skipping", lambda _: (ranks, np.array([0, *fees], float)))
-    day = by_weight([(0, 0, dice.randint(3, 9)) for _ in range(5)], [{"count": 2, "fixed_cost": 3}])
-    day = changed(day, travel={"distance": [[dice.randint(1, 9) for _ in range(6)] for _ in range(6)]})
+    day = by_weight([(0, 0, rng.randint(3, 9)) for _ in range(5)], [{"count": 2, "fixed_cost": 3}])
+    day = changed(day, travel={"distance": [[rng.randint(1, 9) for _ in range(6)] for _ in range(6)]})
 
     def standing(skipped, cost):
         return *(sum(tiers[c] == rank for c in skipped) for rank in (0, 1)), cost + sum(fees[c] for c in skipped)

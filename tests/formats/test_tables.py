@@ -43,14 +43,14 @@ def test_every_feature_converts_without_loss(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_text_converts_without_loss(seed, tmp_path):
-    dice, pieces = (
+    rng, pieces = (
         random.Random(seed),
         [*" \t\r\n\"'=+-@,;|[]\\é\x00\ufeff", "007", "1,250", "_x000D_", "TRUE", "#N/A", "id"],
     )
-    names = list({"".join(dice.choices(pieces, k=dice.randint(1, 4))): 0 for _ in range(60)})
+    names = list({"".join(rng.choices(pieces, k=rng.randint(1, 4))): 0 for _ in range(60)})
     day = fields(awkwardly_named(BOXES, names))
     day["customers"][0]["apart_from"] = names[1:3]
-    day["travel"] = {"distance": [[dice.choice([None, 1.125, dice.random()]) for _ in range(5)] for _ in range(5)]}
+    day["travel"] = {"distance": [[rng.choice([None, 1.125, rng.random()]) for _ in range(5)] for _ in range(5)]}
     day["depot"]["id"] = names[seed % 2 * 20]  # perhaps a customer's too
     assert survives(Instance(**day), tmp_path)
 

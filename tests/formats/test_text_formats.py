@@ -98,12 +98,12 @@ def test_faults_name_their_line(tmp_path, name, old, new, message):
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 def test_a_damaged_file_never_gives_a_traceback(tmp_path, sample):
-    dice, refused = random.Random(0), 0
+    rng, refused = random.Random(0), 0
     for _ in range(400):
         lines = [line.split() for line in sample.read_text().split("\n")]
-        words = dice.choice([words for words in lines if words])
-        words[dice.randrange(len(words))] = dice.choice(["", "x", "-1", "0", "1e99", "0.5", "nan", "9 9", ":"])
-        (path := tmp_path / "damaged").write_text("\n".join(map(" ".join, lines[: dice.choice([None, None, 9, 12])])))
+        words = rng.choice([words for words in lines if words])
+        words[rng.randrange(len(words))] = rng.choice(["", "x", "-1", "0", "1e99", "0.5", "nan", "9 9", ":"])
+        (path := tmp_path / "damaged").write_text("\n".join(map(" ".join, lines[: rng.choice([None, None, 9, 12])])))
         try:
             stowroute.read(path)
         except stowroute.InputError:

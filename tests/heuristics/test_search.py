@@ -99,9 +99,9 @@ def test_fewest_vehicles_first(method):
     assert plans[1].cost == plans[1].distance > plans[0].cost
 
 
-def context_of(loader, best, pool=(), wishes=()):
-    pools = [new_pool(len(routes), loader.problem.size) for routes in (pool, wishes)]
-    for table, routes in zip(pools, (pool, wishes), strict=True):
+def context_of(loader, best, pool=(), near_misses=()):
+    pools = [new_pool(len(routes), loader.problem.size) for routes in (pool, near_misses)]
+    for table, routes in zip(pools, (pool, near_misses), strict=True):
         for entry, stops, route in zip(table.entries, table.stops, routes, strict=True):
             entry["length"], stops[: len(route.stops)] = len(route.stops), route.stops
             entry["cost"] = loader.cost(route) if routes is pool else -10
@@ -118,6 +118,6 @@ def test_subproblems_uncross_two_routes(subproblem):
 def test_reloading_finds_what_the_fast_loader_missed(monkeypatch):
     loader = loader_of(stowroute.read(FIVE))
     monkeypatch.setattr(loader, "find", lambda *_: None)
-    context = context_of(loader, [Loaded(0, (5, 3, 4), extra=4)], wishes=[Loaded(0, (2, 1))])
+    context = context_of(loader, [Loaded(0, (5, 3, 4), extra=4)], near_misses=[Loaded(0, (2, 1))])
     assert reload(context).routes[0].extra == 1
     assert (2, 1) in [route.stops for route in context.learnt]

@@ -32,11 +32,11 @@ def test_legs_of_five_are_five():
 @pytest.mark.parametrize("rounding", ["FLOOR_2D", "CEIL_2D", "nearest", "dimacs"])
 @pytest.mark.parametrize("magnitude", range(2, 12))
 def test_straight_lines_are_rounded_as_their_decimals_ask(rounding, magnitude, tmp_path):
-    dice = random.Random(magnitude)
-    x, y = (dice.randint(-(10**magnitude), 10**magnitude) for _ in "xy")
+    rng = random.Random(magnitude)
+    x, y = (rng.randint(-(10**magnitude), 10**magnitude) for _ in "xy")
     # On one 3-4-5 line, many legs fall exactly on a step. Some places coincide, and some are just off the line.
-    along = [dice.randint(0, 40) * dice.choice([2, 10, 20]) for _ in range(40)]
-    points = [(x + 3 * step + dice.choice([0, 0, 0, 1]), y + 4 * step) for step in along]
+    along = [rng.randint(0, 40) * rng.choice([2, 10, 20]) for _ in range(40)]
+    points = [(x + 3 * step + rng.choice([0, 0, 0, 1]), y + 4 * step) for step in along]
     kind, overrides = (rounding, {}) if rounding.endswith("2D") else ("EUC_2D", {"rounding": rounding})
     rows = [f"{node} {x / 100:.2f} {y / 100:.2f}" for node, (x, y) in enumerate(points, 1)]
     (path := tmp_path / "day.vrp").write_text(

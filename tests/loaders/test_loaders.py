@@ -25,9 +25,9 @@ def validate(loader, route):
 
 
 def validate_random_routes(instance, seed, by_model=0):
-    loader, dice, loaded = loader_of(instance), random.Random(seed), 0
+    loader, rng, loaded = loader_of(instance), random.Random(seed), 0
     for number in range(40):
-        vehicle, stops = dice.randrange(2), tuple(dice.sample(range(1, loader.problem.size + 1), dice.randint(1, 8)))
+        vehicle, stops = rng.randrange(2), tuple(rng.sample(range(1, loader.problem.size + 1), rng.randint(1, 8)))
         if not loader.obstacle(vehicle, stops):
             routes = [loader.find(vehicle, stops, tries=2)]
             if loaded < by_model and number % 2:

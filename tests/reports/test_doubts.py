@@ -98,10 +98,10 @@ def test_one_about_a_customer_who_has_gone_is_not_shown(day):
 
 @pytest.mark.filterwarnings("ignore")
 def test_damaged_ones_are_refused_or_else_reported(day, plan, tmp_path):
-    dice, refused = random.Random(0), 0
+    rng, refused = random.Random(0), 0
     for _ in range(200):
         (path := tmp_path / "day.json").write_text(
-            json.dumps(fields(day) | json.loads(mutated_data({"doubts": fields(day)["doubts"]}, dice)))
+            json.dumps(fields(day) | json.loads(mutated_data({"doubts": fields(day)["doubts"]}, rng)))
         )
         try:
             damaged = stowroute.read(path)

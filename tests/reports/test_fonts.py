@@ -41,11 +41,11 @@ def test_a_day_with_japanese_and_chinese_names(cjk_font, tmp_path):
 
 
 def test_any_run_of_fonts_sizes_and_pages(cjk_font):
-    dice, words = random.Random(0), ["東京", "cannot be served", "大阪 shop", "van 横浜", "京都 4 北京", "Ωmega"]
+    rng, words = random.Random(0), ["東京", "cannot be served", "大阪 shop", "van 横浜", "京都 4 北京", "Ωmega"]
     pages, written = Pages("", words), ""
     for _ in range(10):
         pages.pdf.add_page()
         for line in range(30):
-            pages.text(LEFT, 20 + 8 * line, text := dice.choice(words), dice.choice([8, 8, 11]), dice.random() < 0.3)
+            pages.text(LEFT, 20 + 8 * line, text := rng.choice(words), rng.choice([8, 8, 11]), rng.random() < 0.3)
             written += text
     assert text_of(io.BytesIO(pages.pdf.output())) == unspaced(written)

@@ -26,10 +26,10 @@ def test_a_route_over_the_antimeridian_is_cut_there(tmp_path):
 
 
 def test_cut_lines_are_as_long_as_the_short_way_round():
-    dice = random.Random(0)
+    rng = random.Random(0)
     for _ in range(500):
-        lons = [dice.choice([180, -180, 0, 179, -179, dice.uniform(-180, 180)]) for _ in range(dice.randint(2, 6))]
-        points = [[lon, dice.uniform(-80, 80)] for lon in lons]
+        lons = [rng.choice([180, -180, 0, 179, -179, rng.uniform(-180, 180)]) for _ in range(rng.randint(2, 6))]
+        points = [[lon, rng.uniform(-80, 80)] for lon in lons]
         lines = cut_at_antimeridian(points)
         legs = [leg for line in lines for leg in pairwise(line)]
         short_way = sum(abs((b - a + 180) % 360 - 180) for a, b in pairwise(lons))

@@ -104,12 +104,12 @@ def test_no_segment_names_the_place(serve):
 
 @pytest.mark.parametrize("options", [(), ("--default-radius", "300")])
 def test_neither_the_cache_nor_the_size_of_requests_changes_a_result(serve, options, tmp_path, monkeypatch):
-    (url, _), dice = serve("coast", *options), random.Random(0)
+    (url, _), rng = serve("coast", *options), random.Random(0)
     near = ["pier", "inn", "church", "yard", "shed", "shop"]
     for trial in range(40):
-        instance = day(dice.choice([*near, "light"]), *dice.sample(dice.choice([near, [*PLACES]]), dice.randint(1, 4)))
+        instance = day(rng.choice([*near, "light"]), *rng.sample(rng.choice([near, [*PLACES]]), rng.randint(1, 4)))
         results = []
-        for cache, block in (("shared", dice.choice([1, 2, 49])), (f"fresh-{trial}", 49)):
+        for cache, block in (("shared", rng.choice([1, 2, 49])), (f"fresh-{trial}", 49)):
             monkeypatch.setenv("STOWROUTE_CACHE", str(tmp_path / cache))
             monkeypatch.setattr(legs, "BLOCK", block)
             monkeypatch.setattr("stowroute.roads.network.MapChanged", ())  # starting afresh would hide a fault
@@ -118,8 +118,8 @@ def test_neither_the_cache_nor_the_size_of_requests_changes_a_result(serve, opti
 
 
 def test_a_day_that_grew_place_by_place_has_the_legs_of_a_fresh_one(url, tmp_path, monkeypatch):
-    dice = random.Random(0)
-    places = [{"id": n, "lat": 1 + dice.uniform(0, 0.018), "lon": 2 + dice.uniform(0, 0.018)} for n in range(20)]
+    rng = random.Random(0)
+    places = [{"id": n, "lat": 1 + rng.uniform(0, 0.018), "lon": 2 + rng.uniform(0, 0.018)} for n in range(20)]
     for count in range(1, len(places) + 1):
         instance = changed(day("town"), customers=[place | {"weight": 1} for place in places[:count]])
         grown = stowroute.with_roads(instance, url)

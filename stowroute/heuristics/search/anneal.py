@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stowroute.heuristics.search.fleet import choose_vehicle, has_rivals
+from stowroute.heuristics.search.fleet import choose_vehicle, has_conflict
 from stowroute.heuristics.search.insertion import insert, sort_waiting
 from stowroute.heuristics.search.memory import (
     backward_key,
@@ -54,13 +54,13 @@ def anneal(
         if halt[0]:
             break
         building, tally.favourite = step < len(newcomers), -1
-        tally.optimism = 0.8 if building else uniform(state.dice)
+        tally.optimism = 0.8 if building else uniform(state.rng)
         aim_for_narrower(network, state, building)
         if building:
             lists.waiting[0], tally.waiting, allowance = newcomers[step], 1, np.inf
         else:
             tally.iterations += 1
-            allowance = _ruin(network, state, lists) - settings.temperature * math.log(1 - uniform(state.dice))
+            allowance = _ruin(network, state, lists) - settings.temperature * math.log(1 - uniform(state.rng))
         allowance = _recreate(network, state, lists, memory, cargo, allowance, building)
         if allowance >= 0 and _loads(network, state, lists.sequence, memory, cargo, allowance):
             _accept(network, state, lists, best, memory)
@@ -71,20 +71,20 @@ def anneal(
 @compiled
 def _ruin(network: Network, state: State, lists: Lists) -> float:
     """Fills the waiting list. Returns the penalties of the absent customers on it, which placing them would save."""
-    tally, dice = state.tally[0], state.dice
-    seed, penalties = lists.members[below(dice, tally.members)], 0.0
-    first = below(dice, tally.absent)
+    tally, rng = state.tally[0], state.rng
+    seed, penalties = lists.members[below(rng, tally.members)], 0.0
+    first = below(rng, tally.absent)
     tried = 0  # most iterations leave the absent alone: they seldom load, and would spoil the rest
-    if tally.absent and uniform(dice) < 0.4:
-        seed = lists.absent[first] if uniform(dice) < 0.7 else seed
-        tried = min(tally.absent, 1 + int(ABSENT_TRIED * uniform(dice) ** 3))
+    if tally.absent and uniform(rng) < 0.4:
+        seed = lists.absent[first] if uniform(rng) < 0.7 else seed
+        tried = min(tally.absent, 1 + int(ABSENT_TRIED * uniform(rng) ** 3))
     for position in range(tried):
         customer = lists.absent[(first + position) % tally.absent]
         node = state.nodes[customer]
         # A customer who stays out grows dearer, until an easier one is left out in its place.
         node.penalty = min(node.penalty * PENALTY_GROWTH, state.settings[0].most_penalty)
         lists.waiting[position], tally.waiting, penalties = customer, position + 1, penalties + node.penalty
-    operator, luck = 0, uniform(dice)
+    operator, luck = 0, uniform(rng)
     while operator < len(lists.operators) - 1 and luck >= lists.operators[operator]:
         operator, luck = operator + 1, luck - lists.operators[operator]
     if operator == 0:
@@ -112,7 +112,9 @@ def _recreate(
         refresh(network, state, state.journal[entry].slot)
     for entry in range(tally.touched):
         slot = state.journal[entry].slot
-        feasible &= choose_vehicle(network, state, memory.sizing, cargo, slot) and not has_rivals(network, state, slot)
+        feasible &= choose_vehicle(network, state, memory.sizing, cargo, slot) and not has_conflict(
+            network, state, slot
+        )
     if not feasible:
         return -1.0
     for position in range(tally.waiting):
@@ -156,9 +158,9 @@ def _loads(
                 known == NO_LOAD and recall(memory.cache, cache_key(memory, route.vehicle, stops))[3] > 0
             )
         elif unchanged or not route.length:
-            route.extra, route.recipe = was.extra if unchanged else 0, was.recipe
+            route.extra, route.try_number = was.extra if unchanged else 0, was.try_number
         else:
-            route.extra, route.recipe = network.alone[route.first, route.vehicle], ALONE
+            route.extra, route.try_number = network.alone[route.first, route.vehicle], ALONE
         pending += route.pending > 0
         allowance -= settings.price * route.extra
         if allowance < 0 or route.extra == NO_LOAD:
@@ -177,20 +179,20 @@ def _loads(
             reverse(network, state, slot)
             list_stops(state.nodes, route.first, sequence, 0)
         cap = int(min(route.extra + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
-        extra, _, route.recipe = consult(memory, cargo, route.vehicle, stops, cap, settings.tries)
+        extra, _, route.try_number = consult(memory, cargo, route.vehicle, stops, cap, settings.tries)
         if tally.candidates % SAMPLE_EVERY == 0:
             pool_route(memory.asked, sequence_key(route.vehicle, stops), route.vehicle, stops, 0.0, 0, 0)
         if extra > cap:
             gain = tally.best_cost - tally.cost - _cost_change(network, state)
             if left <= 2 and gain > 0:
                 pool_route(
-                    memory.wishes, sequence_key(route.vehicle, stops), route.vehicle, stops, -gain, route.extra, 0
+                    memory.near_misses, sequence_key(route.vehicle, stops), route.vehicle, stops, -gain, route.extra, 0
                 )
             return False
         allowance -= settings.price * (extra - route.extra)
         route.extra = extra
         cost = driving_cost(network, route) + settings.price * extra
-        pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.recipe)
+        pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.try_number)
     return True
 
 

@@ -21,12 +21,12 @@ def is_pinned(state: State, route: Row) -> bool:
 
 
 @inlined
-def has_rivals(network: Network, state: State, slot: int) -> bool:
+def has_conflict(network: Network, state: State, slot: int) -> bool:
     """Whether two of the route's customers must travel apart."""
-    stop = state.routes[slot].first if len(network.rivals) else 0
+    stop = state.routes[slot].first if len(network.conflicts) else 0
     while stop:
-        for index in range(network.first_rival[stop], network.first_rival[stop + 1]):
-            if state.nodes[network.rivals[index]].route == slot:
+        for index in range(network.first_conflict[stop], network.first_conflict[stop + 1]):
+            if state.nodes[network.conflicts[index]].route == slot:
                 return True
         stop = state.nodes[stop].next
     return False

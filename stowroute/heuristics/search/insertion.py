@@ -23,11 +23,11 @@ MOST_REFUSALS = 12
 @inlined
 def sort_waiting(network: Network, state: State, lists: Lists) -> None:
     """Into one of several orders, chosen at random."""
-    rule = uniform(state.dice)
+    rule = uniform(state.rng)
     for position in range(state.tally[0].waiting):
         customer = lists.waiting[position]
         if rule < 0.35:
-            priority = uniform(state.dice)
+            priority = uniform(state.rng)
         elif rule < 0.65:
             priority = -network.bulk[customer]
         elif rule < 0.8:
@@ -35,7 +35,7 @@ def sort_waiting(network: Network, state: State, lists: Lists) -> None:
         elif rule < 0.88:
             priority = network.distance[0, customer]
         else:
-            priority = network.visits[customer].due - network.visits[customer].opens + uniform(state.dice) * SLACK
+            priority = network.visits[customer].due - network.visits[customer].opens + uniform(state.rng) * SLACK
         while position and lists.priority[position - 1] > priority:
             lists.priority[position], lists.waiting[position] = (
                 lists.priority[position - 1],
@@ -62,7 +62,7 @@ def _best_position(network: Network, state: State, route: Row, customer: int) ->
                 start = max(leaves + network.time_to[customer, before] * network.time_factor, visit.opens)
                 arrival = start + visit.service + network.time[customer, after] * network.time_factor
                 if start <= visit.closes + SLACK and arrival <= latest:
-                    luck, late = uniform(state.dice), 0.0
+                    luck, late = uniform(state.rng), 0.0
                     if network.soft:
                         late = added_lateness(network, state, customer, start, after, (best - detour) / per_cost)
                     if luck > BLINK and detour + noise * luck + late * per_cost < best:
@@ -86,9 +86,9 @@ def _cheapest_place(
     )
     best, place = np.inf, (NOWHERE, 0, 0, 0.0)
     near = min(network.neighbours.shape[1], NEAR)
-    for index in range(network.first_rival[customer], network.first_rival[customer + 1]):
-        if state.nodes[network.rivals[index]].route >= 0:
-            state.routes[state.nodes[network.rivals[index]].route].scanned = scan
+    for index in range(network.first_conflict[customer], network.first_conflict[customer + 1]):
+        if state.nodes[network.conflicts[index]].route >= 0:
+            state.routes[state.nodes[network.conflicts[index]].route].scanned = scan
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
         if rank < tally.touched:
             slot = state.journal[rank].slot
@@ -197,7 +197,7 @@ def insert(
             else:
                 extra, least, _, tries = recall(memory.cache, cache_key(memory, kind, longer))
                 # The more often a sequence has failed, the less often it gets another chance.
-                refused = least == NO_LOAD or (extra == NO_LOAD and uniform(state.dice) * settings.tries < tries)
+                refused = least == NO_LOAD or (extra == NO_LOAD and uniform(state.rng) * settings.tries < tries)
                 if refused and network.reversible:
                     refused = recall(memory.cache, backward_key(kind, longer))[0] == NO_LOAD
             if refused:

@@ -48,7 +48,7 @@ def backward_key(vehicle: int, stops: np.ndarray) -> np.uint64:
 
 @inlined
 def recall(cache: np.ndarray, key: np.uint64) -> tuple[int, int, int, int]:
-    """The best extra so far, the least possible, the best's recipe, and the tries made (-1 if never seen)."""
+    """The best extra so far, the least possible, the best's try number, and the tries made (-1 if never seen)."""
     slot = cache[key & np.uint64(len(cache) - 1)]
     word = slot.packed
     if slot.check ^ word != key:
@@ -58,9 +58,9 @@ def recall(cache: np.ndarray, key: np.uint64) -> tuple[int, int, int, int]:
 
 
 @inlined
-def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, recipe: int, tries: int) -> None:
+def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, try_number: int, tries: int) -> None:
     slot = cache[key & np.uint64(len(cache) - 1)]
-    word = np.uint64(extra | least << 23 | recipe << 46 | tries << 54)
+    word = np.uint64(extra | least << 23 | try_number << 46 | tries << 54)
     slot.packed, slot.check = word, key ^ word
 
 
@@ -68,12 +68,12 @@ def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, recipe: in
 def consult(
     memory: Memory, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int
 ) -> tuple[int, int, int]:
-    """The best extra, the least possible, and the recipe. Each call makes one more try, while that could help.
+    """The best extra, the least possible, and the try number. Each call makes one more try, while that could help.
 
     A negative `cap` asks only for the least.
     """
     cache, key = memory.cache, cache_key(memory, vehicle, stops)
-    extra, least, recipe, tries = recall(cache, key)
+    extra, least, try_number, tries = recall(cache, key)
     cap = min(cap, extra - 1)
     if tries < 0 or (least <= cap and tries < most_tries):
         tries = max(tries, 0)
@@ -81,30 +81,30 @@ def consult(
         if memory.sizing.rate and cap >= 0:
             learn(memory.sizing, vehicle, stops, found < NO_LOAD)
         if found < extra:
-            extra, recipe = found, tries
-        _store(cache, key, extra, min(least, extra), recipe, tries + (least <= cap))
-    return extra, min(least, extra), recipe
+            extra, try_number = found, tries
+        _store(cache, key, extra, min(least, extra), try_number, tries + (least <= cap))
+    return extra, min(least, extra), try_number
 
 
 @inlined
 def pool_route(
-    pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int
+    pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, extra: int, try_number: int
 ) -> None:
     """Keeps the route unless a cheaper one has its key. A route too long for the pool is not kept."""
     slot = key & np.uint64(len(pool.entries) - 1)
     entry = pool.entries[slot]
     if len(stops) <= pool.stops.shape[1] and (entry.key != np.int64(key) or cost < entry.cost):
         entry.key, entry.cost, entry.vehicle, entry.length = np.int64(key), cost, vehicle, len(stops)
-        entry.extra, entry.recipe = extra, recipe
+        entry.extra, entry.try_number = extra, try_number
         for position in range(pool.stops.shape[1]):
             pool.stops[slot, position] = stops[position] if position < len(stops) else 0
 
 
 @kernel
-def teach(memory: Memory, vehicle: int, stops: np.ndarray, cost: float, extra: int, recipe: int) -> None:
+def teach(memory: Memory, vehicle: int, stops: np.ndarray, cost: float, extra: int, try_number: int) -> None:
     """Tells the search of a load that was found outside it."""
     cache, key = memory.cache, cache_key(memory, vehicle, stops)
     known, least, _, tries = recall(cache, key)
     if extra < known:
-        _store(cache, key, extra, min(least, extra), recipe, max(tries, 0))
-    pool_route(memory.pool, set_key(vehicle, stops), vehicle, stops, cost, extra, recipe)
+        _store(cache, key, extra, min(least, extra), try_number, max(tries, 0))
+    pool_route(memory.pool, set_key(vehicle, stops), vehicle, stops, cost, extra, try_number)

@@ -168,6 +168,6 @@ def undo(network: Network, state: State, lists: Lists) -> None:
             before = state.journal_stops[position]
         join(state.nodes, route, before, 0)
         change_vehicle(state, route, was.vehicle)
-        route.extra, route.recipe = was.extra, was.recipe
+        route.extra, route.try_number = was.extra, was.try_number
         refresh(network, state, was.slot)
     close_journal(state)

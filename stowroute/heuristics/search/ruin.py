@@ -13,10 +13,10 @@ SPLIT_CHANCE = 0.5
 @compiled
 def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> None:
     """A string of consecutive stops from each of a few routes (Christiaens and Vanden Berghe, 2020)."""
-    tally, dice, nodes = state.tally[0], state.dice, state.nodes
+    tally, rng, nodes = state.tally[0], state.rng, state.nodes
     mean_length = (tally.members - tally.absent) / max(len(state.vacant) - tally.vacant, 1)
     longest = max(min(LONGEST_STRING, mean_length), 1.0)
-    strings = int(1 + uniform(dice) * max(4 * state.settings[0].removed / (1 + longest) - 1, 1.0))
+    strings = int(1 + uniform(rng) * max(4 * state.settings[0].removed / (1 + longest) - 1, 1.0))
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         slot = nodes[customer].route
@@ -24,16 +24,16 @@ def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> N
             continue
         touch(state, slot)
         length = state.routes[slot].length
-        taken = min(int(1 + uniform(dice) * min(length, longest)), length)
-        spared = 1 + below(dice, length - taken) if 1 < taken < length and uniform(dice) < SPLIT_CHANCE else 0
+        taken = min(int(1 + uniform(rng) * min(length, longest)), length)
+        spared = 1 + below(rng, length - taken) if 1 < taken < length and uniform(rng) < SPLIT_CHANCE else 0
         first = last = customer
-        behind = below(dice, taken + spared)
+        behind = below(rng, taken + spared)
         for step in range(taken + spared - 1):
             if nodes[first].previous and (step < behind or not nodes[last].next):
                 first = nodes[first].previous
             else:
                 last = nodes[last].next
-        spare_from = 1 + below(dice, taken - 1)
+        spare_from = 1 + below(rng, taken - 1)
         for step in range(taken + spared):
             following = nodes[first].next
             if not spare_from <= step < spare_from + spared:
@@ -47,11 +47,11 @@ def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> N
 @inlined
 def remove_related(network: Network, state: State, lists: Lists, seed: int) -> None:
     """A few single stops near the seed."""
-    left = 1 + below(state.dice, int(state.settings[0].removed))
+    left = 1 + below(state.rng, int(state.settings[0].removed))
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         slot = state.nodes[customer].route
-        if slot >= 0 and (rank == 0 or uniform(state.dice) < 0.4):
+        if slot >= 0 and (rank == 0 or uniform(state.rng) < 0.4):
             touch(state, slot)
             take_out(state, lists, customer)
             left -= 1
@@ -74,7 +74,7 @@ def remove_route(network: Network, state: State, lists: Lists, seed: int) -> Non
 @inlined
 def change_fleet(network: Network, state: State, lists: Lists, seed: int) -> None:
     """Up to three near routes, to be made again on one type. Insertion alone never pays for a larger vehicle."""
-    left, state.tally[0].favourite = 1 + int(3 * uniform(state.dice) ** 1.5), below(state.dice, len(network.vehicles))
+    left, state.tally[0].favourite = 1 + int(3 * uniform(state.rng) ** 1.5), below(state.rng, len(network.vehicles))
     for rank in range(network.neighbours.shape[1]):
         slot = state.nodes[network.neighbours[seed, rank]].route
         if slot >= 0 and left:
@@ -93,7 +93,7 @@ def _empty(state: State, lists: Lists, slot: int) -> None:
 def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
     """Joins the seed to a near stop of another route, swaps the two routes' ends, and frees the stops at the seams."""
     nodes, mine = state.nodes, state.nodes[seed].route
-    for rank in range(1 + below(state.dice, 4), min(network.neighbours.shape[1], 30)):
+    for rank in range(1 + below(state.rng, 4), min(network.neighbours.shape[1], 30)):
         other = network.neighbours[seed, rank]
         theirs = nodes[other].route
         if mine < 0 or theirs < 0 or mine == theirs:
@@ -113,7 +113,7 @@ def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
         join(nodes, their_route, their_head, my_tail)
         my_route.last, their_route.last = their_last, my_last if my_tail else their_head
         for customer, slot in ((their_head, theirs), (my_tail, theirs), (other, mine)):
-            if customer and uniform(state.dice) < 0.5:
+            if customer and uniform(state.rng) < 0.5:
                 nodes[customer].route = slot
                 take_out(state, lists, customer)
         return

@@ -20,7 +20,7 @@ UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit i
 def leeway(sizing: Sizing, optimism: float, settings: Row, stops: int) -> float:
     """How many times its room a route may take and still be worth a try."""
     limited = sizing.rate and (optimism < UNLIMITED_FROM or not settings.tries)
-    return 1 + SPREAD * settings.daring * optimism * max(FEW_STOPS / max(stops, 2), 1.0) if limited else np.inf
+    return 1 + SPREAD * settings.overfill * optimism * max(FEW_STOPS / max(stops, 2), 1.0) if limited else np.inf
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from stowroute.jit.compiling import record
 from stowroute.jit.reference import by_reference
-from stowroute.jit.rng import new_dice
+from stowroute.jit.rng import new_rng
 from stowroute.loaders.interface import NO_LOAD, Habits, Loader
 from stowroute.problem.problem import Problem
 
@@ -21,7 +21,7 @@ NODE = record("leaves latest leg penalty", "next previous route barred listed")
 # `late` is the cost of its lateness. `pinned` holds the iteration in which its vehicle type may not change.
 ROUTE = record(
     "distance last_leg weight volume bulk size guess late",
-    "first last length vehicle extra recipe on_time pending touched scanned barred refusals unsaved slot offset "
+    "first last length vehicle extra try_number on_time pending touched scanned barred refusals unsaved slot offset "
     "banned pinned",
 )
 # `gap` is the cost of the weight gap, and insertion steers loads to between `lightest` and `heaviest`.
@@ -33,8 +33,8 @@ TALLY = record(
 )
 # What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
 # search empty it step by step; a route of `full_bulk` has none.
-SETTINGS = record("temperature removed noise daring price draining full_bulk most_penalty", "tries recall")
-POOLED = record("cost", "key vehicle length extra recipe")
+SETTINGS = record("temperature removed noise overfill price draining full_bulk most_penalty", "tries recall")
+POOLED = record("cost", "key vehicle length extra try_number")
 
 OPERATORS = ("strings", "related", "route", "fleet", "tails")
 
@@ -54,8 +54,8 @@ class Network(NamedTuple):
     demand: np.ndarray
     bulk: np.ndarray
     alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone
-    rivals: np.ndarray  # those whom a customer must travel apart from; its own begin at `first_rival`
-    first_rival: np.ndarray
+    conflicts: np.ndarray  # those whom a customer must travel apart from; its own begin at `first_conflict`
+    first_conflict: np.ndarray
     soft: int  # whether lateness has a price
     gap_price: float
     beside: np.ndarray  # the weights of loads outside the search
@@ -79,7 +79,7 @@ class State(NamedTuple):
     spare: np.ndarray  # for each vehicle type, how many are unused
     tally: np.ndarray
     settings: np.ndarray
-    dice: np.ndarray
+    rng: np.ndarray
     vacant: np.ndarray  # unused slots of `routes`
     journal: np.ndarray  # the routes that this iteration touched, as they were
     journal_stops: np.ndarray
@@ -115,7 +115,7 @@ class Memory(NamedTuple):
     orderless: int
     sizing: Sizing
     pool: Pool  # the cheapest loaded route of each set of customers
-    wishes: Pool  # routes that did not load, and would have given a new best plan
+    near_misses: Pool  # routes that did not load, and would have given a new best plan
     asked: Pool  # a sample of the routes that went to the loader, by which benchmarks judge it
 
 
@@ -138,8 +138,8 @@ def new_network(loader: Loader) -> Network:
         loader.demand,
         bulk,
         np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
-        np.array([rival for own in problem.rivals for rival in sorted(own)], np.int64),
-        np.cumsum([0, *map(len, problem.rivals)]),
+        np.array([rival for own in problem.conflicts for rival in sorted(own)], np.int64),
+        np.cumsum([0, *map(len, problem.conflicts)]),
         problem.soft,
         float(problem.instance.costs.weight_gap),
         np.array(problem.beside, float),
@@ -184,7 +184,7 @@ def new_arrays(network: Network, sizing: Sizing, seed: int) -> tuple[State, List
         whole(len(network.vehicles)),
         np.zeros(1, TALLY),
         np.zeros(1, SETTINGS),
-        new_dice(seed),
+        new_rng(seed),
         whole(slots),
         np.zeros(slots, ROUTE),
         whole(size),

@@ -24,7 +24,7 @@ from stowroute.heuristics.tuning import Tuning
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.interface import Loaded, Loader
 
-POOL_SLOTS, WISH_SLOTS, ASKED_SLOTS = 2**16, 2**8, 2**10
+POOL_SLOTS, NEAR_MISS_SLOTS, ASKED_SLOTS = 2**16, 2**8, 2**10
 LONGEST_POOLED = 48
 
 
@@ -60,7 +60,7 @@ class Worker:
                 loader.orderless,
                 sizing,
                 new_pool(slots, longest),
-                new_pool(WISH_SLOTS, longest),
+                new_pool(NEAR_MISS_SLOTS, longest),
                 new_pool(ASKED_SLOTS, longest),
             )
         )
@@ -82,7 +82,7 @@ class Worker:
 
     def learn(self, route: Loaded) -> None:
         stops, cost = np.array(route.stops, np.int64), self.loader.cost(route)
-        teach(self.memory, route.vehicle, stops, cost, route.extra, route.recipe)
+        teach(self.memory, route.vehicle, stops, cost, route.extra, route.try_number)
 
     def _install(self, task: Task) -> np.ndarray:
         state, lists, routes = self.state, self.lists, task.draft.routes
@@ -91,7 +91,7 @@ class Worker:
         members, vacant = np.concatenate([stops, absent]), np.arange(len(routes), len(state.routes))[::-1]
         for table in (state.routes, self.best.routes):
             table.view(np.uint8).fill(0)
-        for name in ("vehicle", "extra", "recipe"):
+        for name in ("vehicle", "extra", "try_number"):
             state.routes[name][: len(routes)] = [getattr(route, name) for route in routes]
         state.nodes["route"], state.nodes["listed"], state.nodes["penalty"] = FOREIGN, -1, task.penalties
         state.nodes["route"][absent], state.nodes["listed"][absent] = ABSENT, np.arange(len(absent))
@@ -112,10 +112,10 @@ class Worker:
         stops = np.zeros(rows["length"].sum(), np.int64)
         list_routes(rows["first"].copy(), following, stops)
         listed, ends = stops.tolist(), accumulate(rows["length"].tolist())
-        fields = rows[["length", "vehicle", "extra", "recipe"]].tolist()
+        fields = rows[["length", "vehicle", "extra", "try_number"]].tolist()
         routes = tuple(
-            Loaded(vehicle, tuple(listed[end - length : end]), extra, recipe)
-            for end, (length, vehicle, extra, recipe) in zip(ends, fields, strict=True)
+            Loaded(vehicle, tuple(listed[end - length : end]), extra, try_number)
+            for end, (length, vehicle, extra, try_number) in zip(ends, fields, strict=True)
         )
         absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else ()
         if self.loader.problem.has_huge_legs:  # adding one and taking it off again costs the running total its digits

@@ -16,7 +16,7 @@ class Context(NamedTuple):
     loader: Loader
     best: Draft
     pool: Pool
-    wishes: Pool
+    near_misses: Pool
     asked: set[tuple[int, tuple[int, ...]]]  # routes that CP-SAT has already had
     learnt: list[Loaded]
     random: np.random.Generator
@@ -26,4 +26,4 @@ class Context(NamedTuple):
 def pooled_route(pool: Pool, row: int) -> Loaded:
     entry = pool.entries[row]
     stops = tuple(pool.stops[row, : entry["length"]].tolist())
-    return Loaded(int(entry["vehicle"]), stops, int(entry["extra"]), int(entry["recipe"]))
+    return Loaded(int(entry["vehicle"]), stops, int(entry["extra"]), int(entry["try_number"]))

@@ -15,11 +15,13 @@ def reload(context: Context) -> Draft:
     for route in mixed:
         if better := _second_opinion(context, route, route.extra - 1):
             best = best.replacing(loader, [route], [better])
-    for row in np.argsort(context.wishes.entries["cost"], kind="stable"):
-        wish, gain = pooled_route(context.wishes, row), -context.wishes.entries["cost"][row]
-        if wish[:2] not in context.asked:
+    for row in np.argsort(context.near_misses.entries["cost"], kind="stable"):
+        near_miss, gain = pooled_route(context.near_misses, row), -context.near_misses.entries["cost"][row]
+        if near_miss[:2] not in context.asked:
             _second_opinion(
-                context, wish, int(min(wish.extra + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
+                context,
+                near_miss,
+                int(min(near_miss.extra + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1,
             )
     return best
 

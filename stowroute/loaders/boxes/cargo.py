@@ -14,13 +14,13 @@ UNLIMITED, SIMPLE, COMPLETE = range(3)
 KIND = record("volume weight bearing", "fragile turns group")
 # A place in the loading order: one box or, on a big load, a block of equal boxes, each `along` x `across` x `up`.
 # An order line has several items, and each takes `boxes` of those that are left, which may be none.
-# Its taste (`turn`, -1 for any; the `by_` weights; `growth` and `trim`) says which place and shape it prefers.
-# `stature` is 1, or less for an item so small that it hardly matters.
+# Its preference (`turn`, -1 for any; the `by_` weights; `growth` and `trim`) says which place and shape it prefers.
+# `relative_size` is 1, or less for an item so small that it hardly matters.
 # `excess` is what sticks out of the door, `front` the furthest end, and `earliest` the first stop, up to and with it.
 # Under the walls pattern, it stands in wall number `wall`, which ran from `wall_x` to `wall_far` once it was placed;
 # its customer then had the walls from `first_wall` to `last_wall`.
 ITEM = record(
-    "by_length by_height by_side by_fit trim priority stature excess",
+    "by_length by_height by_side by_fit trim priority relative_size excess",
     "x y z far right top kind stop front earliest along across up boxes left later line customer turn growth "
     "wall wall_x wall_far first_wall last_wall",
 )
@@ -59,7 +59,7 @@ class Stowage(NamedTuple):
     burdens: np.ndarray  # the weight on each item of the trial
     passing: np.ndarray  # working space, a number for each item
     hold: np.ndarray
-    dice: np.ndarray
+    rng: np.ndarray
 
 
 class BoxCargo(NamedTuple):

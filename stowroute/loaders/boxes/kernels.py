@@ -1,4 +1,4 @@
-"""The box loader's answers to the search: an estimate by volume, and a search over the items' order and tastes.
+"""The box loader's answers to the search: an estimate by volume, and a search over the items' order and preferences.
 
 A small load is searched as a whole. A big one is built wall by wall from the cab: a few items at a time are packed
 against a door that stands where they should end, and then left alone, so the work grows only with the number of boxes.
@@ -25,7 +25,11 @@ EVENING_TRIALS = 60
 # For a big load.
 MOST_SINGLE_BOXES = 30  # more make a big load
 HOPELESS = 0.28  # the share of the hold sticking out, in the first order, at which a first try gives up
-WINDOW, ADVANCE, LEAST_STATURE = 20, 0.35, 0.11  # items packed together, the share then left alone, what one counts for
+WINDOW, ADVANCE, LEAST_RELATIVE_SIZE = (
+    20,
+    0.35,
+    0.11,
+)  # items packed together, the share then left alone, what one counts for
 LAST_ITEMS = 10  # fewer join the window before them
 DOOR_STRETCH, DOOR_NEARER = 1.1, 0.3  # a window's door: its share of the hold stretched, less so many widths
 BLOCK_PATIENCE, BLOCK_NEAR, BLOCK_TEMPERATURE = 100.0, 0.037, 0.03
@@ -47,7 +51,7 @@ def _improve(cargo: BoxCargo, start: int, end: int, patience: float, near: float
     while excess and trials <= (patience * min((near / least) ** 0.9, 8.0) if near else patience):
         first, last = mutate(cargo, start, end)
         cooling = 1.0 if near else 1 - trials / patience
-        allowed = excess * (1 - heat * cooling * math.log(1 - uniform(stowage.dice)))
+        allowed = excess * (1 - heat * cooling * math.log(1 - uniform(stowage.rng)))
         found = try_order(cargo, first, last, end, allowed)
         excess, least, trials = found if found <= allowed else excess, min(least, found), trials + 1
     return excess
@@ -66,7 +70,7 @@ def _build_walls(cargo: BoxCargo, volume: float, effort: float) -> bool:
         while end < hold.items and taken < WINDOW:
             end, taken = (
                 end + 1,
-                taken + (stowage.items[end].boxes > 0) * max(stowage.items[end].stature, LEAST_STATURE),
+                taken + (stowage.items[end].boxes > 0) * max(stowage.items[end].relative_size, LEAST_RELATIVE_SIZE),
             )
         if hold.items - end < LAST_ITEMS or (cargo.balance.active and not start and excess and hold.items < 40):
             break
@@ -99,7 +103,7 @@ def _even_out(cargo: BoxCargo, effort: float) -> int:
     return quanta(cargo.balance, offset * hold.width)
 
 
-def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
+def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
     stowage, hold, boxes = cargo.stowage, cargo.stowage.hold[0], 0
     if cap < 0:
         return NO_LOAD, 0
@@ -109,7 +113,7 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
     hold.vehicle, hold.blocks, hold.evening = vehicle, boxes > MOST_SINGLE_BOXES, 0
     hold.length, hold.width, hold.height = cargo.holds[vehicle, 0], cargo.holds[vehicle, 1], cargo.holds[vehicle, 2]
     hold.room, hold.door = float(hold.length) * hold.width * hold.height, hold.length
-    reseed(stowage.dice, recipe, 0)
+    reseed(stowage.rng, try_number, 0)
     volume = gather(cargo, stops)
     if volume > hold.room * (1 + 1e-9):
         return NO_LOAD, NO_LOAD
@@ -119,7 +123,7 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, recipe: int, cap:
         stowage.trial[slot] = stowage.items[slot]
     empty, stowage.levels[0].side, stowage.levels[0].spaces = stowage.spaces[0, 0, 0], 0, 1
     empty.x, empty.y, empty.right, empty.z, empty.top, empty.ends = 0, 0, hold.width, 0, hold.height, ENDLESS
-    effort = min(1.0 + recipe, 12.0) ** 1.3  # later tries search longer
+    effort = min(1.0 + try_number, 12.0) ** 1.3  # later tries search longer
     patience = PATIENCE * effort * min(boxes / 12, (20 / boxes) ** 2)
     if hold.blocks:
         fits = _build_walls(cargo, volume, effort)

@@ -23,7 +23,7 @@ from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
 
 HABITS = Habits(
-    tries=8, tries_alone=4, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, daring=8, early=0.15
+    tries=8, tries_alone=4, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, overfill=8, early=0.15
 )
 
 

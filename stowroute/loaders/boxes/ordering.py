@@ -1,4 +1,4 @@
-"""The order in which items are pushed in, and their tastes: making one, and changing it a little."""
+"""The order in which items are pushed in, and their preferences: making one, and changing it a little."""
 
 import math
 
@@ -10,11 +10,11 @@ from stowroute.loaders.boxes.blocks import GROWTHS, in_columns
 from stowroute.loaders.boxes.cargo import BoxCargo
 
 # These come from a random search over routes sampled from real runs, for loads found against time taken.
-BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each taste, against 1 for depth
+BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each preference, against 1 for depth
 FIRST_SPREAD, FRAGILE_LATER = 0.3, 1.2  # in the order that a try begins with
 MOVE, SWAP, NEW_TASTE, FIXED_TURN = 0.92, 0.3, 0.9, 0.05  # chances
 REACH = 8.0  # places that an item may move in the order
-ALIKE = 0.7  # the chance that a new taste goes to the line's neighbouring items too: equal boxes pack best alike
+ALIKE = 0.7  # the chance that a new preference goes to the line's neighbouring items too: equal boxes pack best alike
 
 # The same for a big load, whose items are blocks.
 BLOCK_BY_LENGTH, BLOCK_BY_HEIGHT, BLOCK_BY_SIDE, BLOCK_BY_FIT, BLOCK_LOW = 0.39, 1.08, 1.8, 0.585, 0.05
@@ -28,20 +28,20 @@ STRONG_FIRST = 0.75  # where bearing counts
 
 @inlined
 def _new_taste(cargo: BoxCargo, box: Row, spread: float) -> None:
-    dice, blocks = cargo.stowage.dice, cargo.stowage.hold[0].blocks
-    box.by_length = uniform(dice) * (BLOCK_BY_LENGTH if blocks else BY_LENGTH)
-    box.by_height = spread * (BLOCK_BY_HEIGHT if blocks else BY_HEIGHT) * (uniform(dice) - 0.5) + blocks * BLOCK_LOW
-    box.by_side = 0.001 + spread * (BLOCK_BY_SIDE if blocks else BY_SIDE) * (uniform(dice) - 0.5)
-    box.by_fit = (BLOCK_BY_FIT if blocks else BY_FIT) * uniform(dice)
-    fixed = uniform(dice) < spread * (BLOCK_FIXED_TURN if blocks else FIXED_TURN)
-    box.turn = below(dice, cargo.kinds[box.kind].turns) if fixed else -1
-    box.growth = below(dice, len(GROWTHS)) if blocks and uniform(dice) < spread * OTHER_GROWTH else 0
-    box.trim = uniform(dice) if (blocks or cargo.balance.active) and uniform(dice) < spread * TRIMMED else 0.0
+    rng, blocks = cargo.stowage.rng, cargo.stowage.hold[0].blocks
+    box.by_length = uniform(rng) * (BLOCK_BY_LENGTH if blocks else BY_LENGTH)
+    box.by_height = spread * (BLOCK_BY_HEIGHT if blocks else BY_HEIGHT) * (uniform(rng) - 0.5) + blocks * BLOCK_LOW
+    box.by_side = 0.001 + spread * (BLOCK_BY_SIDE if blocks else BY_SIDE) * (uniform(rng) - 0.5)
+    box.by_fit = (BLOCK_BY_FIT if blocks else BY_FIT) * uniform(rng)
+    fixed = uniform(rng) < spread * (BLOCK_FIXED_TURN if blocks else FIXED_TURN)
+    box.turn = below(rng, cargo.kinds[box.kind].turns) if fixed else -1
+    box.growth = below(rng, len(GROWTHS)) if blocks and uniform(rng) < spread * OTHER_GROWTH else 0
+    box.trim = uniform(rng) if (blocks or cargo.balance.active) and uniform(rng) < spread * TRIMMED else 0.0
 
 
 @inlined
 def _measure(cargo: BoxCargo, stops: np.ndarray) -> None:
-    """The route's typical box, and the least space worth keeping: crumbs can go into larger spaces too."""
+    """The route's typical box, and the least space worth keeping: very small boxes can go into larger spaces too."""
     hold, volume, typical, across, up = cargo.stowage.hold[0], 1e-30, 0.0, 0.0, 0.0
     hold.narrowest, hold.lowest = hold.width, hold.height
     for position in range(len(stops)):
@@ -66,7 +66,7 @@ def _measure(cargo: BoxCargo, stops: np.ndarray) -> None:
 def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
     """Lists the route's items: last stop first, then the sturdy and large. Returns their volume."""
     stowage, count, volume = cargo.stowage, 0, 0.0
-    items, hold, salt = stowage.items, stowage.hold[0], stowage.dice[0]
+    items, hold, salt = stowage.items, stowage.hold[0], stowage.rng[0]
     _measure(cargo, stops)
     for position in range(len(stops)):
         stop = stops[len(stops) - 1 - position]
@@ -76,14 +76,14 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
             copies = min(boxes, BLOCKS_A_LINE + min(boxes // 16, 8)) if hold.blocks and not in_columns(cargo) else boxes
             if count + copies > len(items) or not kind.turns:
                 return math.inf
-            stowage.dice[0] = mix(salt, line)  # so that, where no rule minds the order of the stops, it changes nothing
+            stowage.rng[0] = mix(salt, line)  # so that, where no rule minds the order of the stops, it changes nothing
             box.kind, box.line, box.customer = number, line, stop
-            box.stature = min(boxes * kind.volume / (FULL_STATURE * hold.typical), 1.0) if hold.blocks else 1.0
+            box.relative_size = min(boxes * kind.volume / (FULL_STATURE * hold.typical), 1.0) if hold.blocks else 1.0
             box.stop = (len(stops) - 1 - position) * cargo.rules.by_stop
-            box.priority = math.log(kind.volume) + uniform(stowage.dice) - FRAGILE_LATER * kind.fragile
+            box.priority = math.log(kind.volume) + uniform(stowage.rng) - FRAGILE_LATER * kind.fragile
             if hold.blocks:
                 box.priority = (
-                    math.log(kind.volume) + BLOCK_SHUFFLE * uniform(stowage.dice) - BLOCK_FRAGILE_LATER * kind.fragile
+                    math.log(kind.volume) + BLOCK_SHUFFLE * uniform(stowage.rng) - BLOCK_FRAGILE_LATER * kind.fragile
                 )
                 box.priority -= MANY_LATER * math.log(boxes) + TALL_LATER * math.log(cargo.sizes[number, 0, 2])
             if cargo.rules.bearing:
@@ -96,41 +96,41 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
             for copy in range(copies):
                 items[slot + copy] = box
             count, volume = count + copies, volume + boxes * kind.volume
-    stowage.dice[0], hold.items = salt, count
+    stowage.rng[0], hold.items = salt, count
     return volume
 
 
 @inlined
 def mutate(cargo: BoxCargo, start: int, end: int) -> tuple[int, int]:
-    """Moves one of these items of the trial a little way, or gives it a new taste. Returns the span that changed."""
-    trial, spare, dice, count = cargo.stowage.trial, cargo.stowage.items, cargo.stowage.dice, end - start
-    first = start + below(dice, count)
+    """Moves one of these items of the trial a little, or gives it a new preference. Returns the span that changed."""
+    trial, spare, rng, count = cargo.stowage.trial, cargo.stowage.items, cargo.stowage.rng, end - start
+    first = start + below(rng, count)
     for _ in range(8 if cargo.stowage.hold[0].blocks else 0):
-        if trial[first].boxes and uniform(dice) < trial[first].stature:
+        if trial[first].boxes and uniform(rng) < trial[first].relative_size:
             break
-        first = start + below(dice, count)
+        first = start + below(rng, count)
     last = first
-    if uniform(dice) < (BLOCK_MOVE if cargo.stowage.hold[0].blocks else MOVE) and count > 1:
-        reach = 1 + int(uniform(dice) ** 2 * max(REACH, count * (0.2 if cargo.rules.lifo else 0.8)))
+    if uniform(rng) < (BLOCK_MOVE if cargo.stowage.hold[0].blocks else MOVE) and count > 1:
+        reach = 1 + int(uniform(rng) ** 2 * max(REACH, count * (0.2 if cargo.rules.lifo else 0.8)))
         if cargo.stowage.hold[0].blocks:
-            first = max(first - reach * below(dice, 2), start)
+            first = max(first - reach * below(rng, 2), start)
         else:
-            first = start + below(dice, count - min(reach, count - 1))
+            first = start + below(rng, count - min(reach, count - 1))
         last = min(first + reach, end - 1)
         while cargo.balance.axles.shape[1] and trial[last].stop != trial[first].stop:
             last -= 1
-        if uniform(dice) < SWAP:
+        if uniform(rng) < SWAP:
             trial[first], trial[last] = spare[last], spare[first]
         else:
-            shift = 1 if uniform(dice) < 0.5 else last - first
+            shift = 1 if uniform(rng) < 0.5 else last - first
             for slot in range(first, last + 1):
                 trial[slot] = spare[first + (slot - first + shift) % (last - first + 1)]
-        if uniform(dice) < NEW_TASTE:
+        if uniform(rng) < NEW_TASTE:
             _new_taste(cargo, trial[first], 1.0)
         return first, last
     _new_taste(cargo, trial[first], 1.0)
-    if uniform(dice) < (BLOCK_ALIKE if cargo.stowage.hold[0].blocks else ALIKE):
-        while uniform(dice) < 0.9 and first > start and trial[first - 1].line == trial[last].line:
+    if uniform(rng) < (BLOCK_ALIKE if cargo.stowage.hold[0].blocks else ALIKE):
+        while uniform(rng) < 0.9 and first > start and trial[first - 1].line == trial[last].line:
             trial[first - 1], first = trial[last], first - 1
         while last + 1 < end and trial[last + 1].line == trial[first].line:
             trial[last + 1], last = trial[first], last + 1

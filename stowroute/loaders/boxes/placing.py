@@ -11,7 +11,7 @@ from stowroute.loaders.boxes.clearance import NOWHERE, clear_from, may_rest, ove
 from stowroute.loaders.boxes.stacking import WHOLE, pass_down, stands
 from stowroute.loaders.boxes.walls import walled_from
 
-STICKING_OUT = 8.0  # outweighs any taste
+STICKING_OUT = 8.0  # outweighs any preference
 WALL_DEPTH = 1.2  # on a big load, depth is measured in so many widths of the hold, whatever its length
 DEAD_SPACE = 0.33  # the dislike of headroom that can no longer be used
 
@@ -85,10 +85,10 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
                 if not space.y <= y <= space.y + slack or (option & 3 and not slack):
                     continue
                 x, z = space.x, space.z
-                taste = liking + box.by_side * (2 * y + size[1] - hold.width) * per_y
+                preference = liking + box.by_side * (2 * y + size[1] - hold.width) * per_y
                 if option == 2 and not resting and box.trim:
-                    taste = liking - abs(box.by_side)
-                if taste + x * per_x >= best:
+                    preference = liking - abs(box.by_side)
+                if preference + x * per_x >= best:
                     continue
                 _put(box, x, y, z, size)
                 if resting and carried_area(cargo, level, bearers) < needed:
@@ -98,7 +98,7 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
                         continue
                     x = bearer.x - hanging
                 while x < NOWHERE:
-                    score = taste + x * per_x + STICKING_OUT * (x + size[0] > hold.length)
+                    score = preference + x * per_x + STICKING_OUT * (x + size[0] > hold.length)
                     _put(box, x, y, z, size)
                     if score >= best or (resting and x > space.x and carried_area(cargo, level, bearers) < needed):
                         break

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stowroute.cpsat_model.box_load import BoxLoads
-from stowroute.jit.rng import new_dice
+from stowroute.jit.rng import new_rng
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.boxes import cargo
 
@@ -36,7 +36,7 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCar
         burdens=np.zeros(boxes),
         passing=np.zeros(boxes),
         hold=np.zeros(1, cargo.HOLD),
-        dice=new_dice(),
+        rng=new_rng(),
     )
     return cargo.BoxCargo(
         _rules(loads),

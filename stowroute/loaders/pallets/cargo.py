@@ -86,7 +86,7 @@ class Layout(NamedTuple):
     nodes: np.ndarray
     moves: np.ndarray
     standing: np.ndarray  # the pallets placed so far
-    dice: np.ndarray
+    rng: np.ndarray
     style: Style
 
 

@@ -73,7 +73,7 @@ def _shortest(cargo: PalletCargo, count: int, vehicle: int) -> int:
                     first.length, second.length = second.length, first.length
                     first.width, second.width = second.width, first.width
                     first.rotate, second.rotate = second.rotate, first.rotate
-        reseed(cargo.layout.dice, 0, 0)
+        reseed(cargo.layout.rng, 0, 0)
         known.key, known.length, used = np.int64(key), hold.length + 1, 0
         while used >= 0:
             used = lay_out(cargo.layout, count, known.length - 1, hold.width, FREE, 300 * count)
@@ -111,15 +111,15 @@ def _place(
     stops: int,
     mixed: int,
     room: int,
-    recipe: int,
+    try_number: int,
     shuffle: int,
 ) -> int:
     """Lays out the best picking with so many mixed orders. Returns the length used, or -1."""
     choose(picking, calls, mixed)
     count = build_pallets(cargo.orders, picking, calls, stops, cargo.layout.pallets)
     rule = IN_ORDER if stops > MASK_BITS and cargo.rule != FREE else cargo.rule
-    reseed(cargo.layout.dice, recipe + (shuffle << 8), mixed)
-    budget = cargo.layout.style.steps * count * (1 + recipe)
+    reseed(cargo.layout.rng, try_number + (shuffle << 8), mixed)
+    budget = cargo.layout.style.steps * count * (1 + try_number)
     used = lay_out(cargo.layout, count, room, cargo.holds[vehicle].width, rule, budget)
     cargo.layout.pallets[count].product = -1
     return used
@@ -134,8 +134,8 @@ def _keep(cargo: PalletCargo, offset: int) -> int:
     return offset
 
 
-def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, cap: int) -> tuple[int, int]:
-    orders, hold, dice = cargo.orders, cargo.holds[vehicle], cargo.layout.dice
+def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
+    orders, hold, rng = cargo.orders, cargo.holds[vehicle], cargo.layout.rng
     spare_weight = hold.max_weight + SLACK
     calls, per_mixed = 0, cargo.balance.per_mixed
     if cap >= 0:  # from here on, in mixed orders
@@ -151,8 +151,8 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
     room = hold.length - (hold.partition if front_calls else 0)
     list_runs(orders, cargo.front, front_calls)
     list_runs(orders, cargo.main, main_calls)
-    rank_pickings(orders, cargo.front, front_calls, 0.001, 0.0, dice)
-    rank_pickings(orders, cargo.main, main_calls, 0.0, 0.0, dice)
+    rank_pickings(orders, cargo.front, front_calls, 0.001, 0.0, rng)
+    rank_pickings(orders, cargo.main, main_calls, 0.0, 0.0, rng)
 
     fronts = 0  # each is shorter or lighter than the one before, for more mixed orders
     for mixed in range(front_calls + 1):
@@ -169,9 +169,9 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
         if laying:
             if least > min(cap, most):
                 break
-            reseed(dice, recipe, -1)
-            wariness, noise = (WARINESS, 0.0) if not recipe else (0.15 * uniform(dice) ** 2, 0.25 * uniform(dice))
-            rank_pickings(orders, cargo.main, main_calls, wariness, noise, dice)
+            reseed(rng, try_number, -1)
+            wariness, noise = (WARINESS, 0.0) if not try_number else (0.15 * uniform(rng) ** 2, 0.25 * uniform(rng))
+            rank_pickings(orders, cargo.main, main_calls, wariness, noise, rng)
         total = least
         while total <= (min(cap, most) if laying else most):
             fitted = False
@@ -190,7 +190,9 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
                     break
                 limit, used, kept = room - length, 0, 0
                 while used >= 0:  # the bulkhead goes as far forward as it can
-                    used = _place(cargo, cargo.front, vehicle, front_calls, front_stops, front.mixed, limit, recipe, 0)
+                    used = _place(
+                        cargo, cargo.front, vehicle, front_calls, front_stops, front.mixed, limit, try_number, 0
+                    )
                     if used >= 0:
                         left, kept, limit = room - used, _keep(cargo, 0), used - 1
                         if used <= front.length:
@@ -201,7 +203,7 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, recipe: int, c
                     shuffle = chosen if turn == shuffles else turn
                     if turn == shuffles and evenest == NO_LOAD:
                         break
-                    if _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, recipe, shuffle) < 0:
+                    if _place(cargo, cargo.main, vehicle, main_calls, main_stops, mixed, left, try_number, shuffle) < 0:
                         if evenest == NO_LOAD:
                             break
                         continue

@@ -56,7 +56,7 @@ def list_moves(layout: Layout, count: int, level: int, length: int, width: int, 
                 if in_the_way & pallet.due and rule != ADAPTED:
                     continue
                 wall, other_wall = (right_wall, left_wall) if side else (left_wall, right_wall)
-                score = merit + style.noise * uniform(layout.dice) + style.across * across * per_width
+                score = merit + style.noise * uniform(layout.rng) + style.across * across * per_width
                 score += style.level * (wall == depth + along) + style.wall * (wall >= other_wall)
                 score += style.slide * (in_the_way & pallet.due != 0)
                 if rest < narrowest:

@@ -82,9 +82,7 @@ def list_runs(orders: Orders, picking: Picking, count: int) -> None:
 
 
 @compiled
-def rank_pickings(
-    orders: Orders, picking: Picking, count: int, wariness: float, noise: float, dice: np.ndarray
-) -> None:
+def rank_pickings(orders: Orders, picking: Picking, count: int, wariness: float, noise: float, rng: np.ndarray) -> None:
     """Fills `steps` by dynamic programming.
 
     A run is worth the floor that it saves, less `wariness` for each stop that must get past its mixed pallets, and
@@ -102,7 +100,7 @@ def rank_pickings(
             run = picking.runs[number]
             value = area * (run.saved - wariness * run.skipped)
             if noise and run.mixed:
-                value += area * noise * (uniform(dice) - 0.5)
+                value += area * noise * (uniform(rng) - 0.5)
             for mixed in range(start + 1):
                 step, total = steps[run.end, mixed + run.mixed], steps[start, mixed].value + value
                 if total > step.value:

@@ -4,7 +4,7 @@ import numpy as np
 
 from stowroute.cpsat_model.pallet_load import PalletLoads
 from stowroute.instances.limits import MOST_PALLETS
-from stowroute.jit.rng import new_dice
+from stowroute.jit.rng import new_rng
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.interface import most_pieces
 from stowroute.loaders.pallets import cargo
@@ -84,7 +84,7 @@ class Tables:
             np.zeros(levels + 1, cargo.NODE),
             np.zeros((levels + 1) * (style.widest + 1), cargo.MOVE),
             np.zeros(pallets, np.int64),
-            new_dice(),
+            new_rng(),
             style,
         )
         holds = [(v["max_weight"], *hold) for v, hold in zip(loads.problem.vehicles, loads.holds, strict=True)]
