@@ -90,6 +90,18 @@ class Customer(Place):
     apart_from: Ids = ()
     lateness_cost: Amount | None = None
     latest: Amount | None = None
+    windows: Annotated[tuple[Window, ...], Field(fail_fast=True, min_length=1)] | None = None
+    release: Amount | None = None
+    depots: Ids | None = None
+    needs: Ids = ()
+    priority: Count = 0
+    skip_cost: Amount | None = None
+    volume: Amount | None = None
+
+    @property
+    def all_windows(self) -> tuple[tuple[float, float], ...]:
+        """`window` or `windows`, the earliest first; none if service may start at any time."""
+        return (self.window,) if self.window else tuple(sorted(self.windows or ()))
 
 
 class PalletType(Record):
@@ -115,6 +127,22 @@ class BoxType(Record):
     stacks_on: Ids | None = None
 
 
+class Break(Record):
+    window: Window
+    duration: Size
+
+
+class Rest(Record):
+    duration: Size
+    after_driving: Size | None = None
+    after_work: Size | None = None
+
+
+class Traffic(Record):
+    window: Window
+    speed_factor: Size
+
+
 class VehicleType(Record):
     id: Id
     count: Count | None = None
@@ -138,6 +166,22 @@ class VehicleType(Record):
     empty_front_axle: Amount = 0
     empty_rear_axle: Amount = 0
     empty_trailer_axle: Amount = 0
+    start: Id | None = None
+    end: Id | None = None
+    returns: Flag = True
+    shift: Window | None = None
+    max_duration: Amount | None = None
+    max_distance: Amount | None = None
+    max_stops: Annotated[Count, Field(ge=1)] | None = None
+    time_cost: Amount = 0
+    overtime_after: Amount | None = None
+    overtime_cost: Amount = 0
+    max_trips: Annotated[Count, Field(ge=1)] = 1
+    reload_time: Amount = 0
+    breaks: tuple[Break, ...] = ()
+    rest: Rest | None = None
+    speed_factor: Size = 1
+    features: Ids = ()
 
     @property
     def is_semi_trailer(self) -> bool:
@@ -175,13 +219,15 @@ class Instance(Document):
 
     name: str | None = None
     units: Units = Units()
-    depot: Depot
+    depot: Depot | None = None
+    depots: tuple[Depot, ...] = ()
     customers: tuple[Customer, ...]
     vehicle_types: tuple[VehicleType, ...]
     pallet_types: tuple[PalletType, ...] = ()
     box_types: tuple[BoxType, ...] = ()
     travel: Travel | None = None
     speed: Size = 1
+    traffic: tuple[Traffic, ...] = ()
     rounding: Literal["none", "nearest", "dimacs"] = "none"
     costs: Costs = Costs()
     rules: Rules = Rules()
@@ -205,12 +251,32 @@ class Instance(Document):
 
     @property
     def places(self) -> tuple[Place, ...]:
-        """The depot, then the customers: the order of the rows of a travel matrix."""
-        return (self.depot, *self.customers)
+        """The depots, then the customers: the order of the rows of a travel matrix."""
+        return (*self.all_depots, *self.customers)
+
+    @property
+    def all_depots(self) -> tuple[Depot, ...]:
+        """`depot` or `depots`, whichever is given."""
+        return (self.depot,) if self.depot else self.depots
+
+    def start_of(self, vehicle: VehicleType) -> int:
+        """The position in `all_depots`, and in `places`, of the depot where this type loads."""
+        return 0 if vehicle.start is None else [depot.id for depot in self.all_depots].index(vehicle.start)
+
+    def end_of(self, vehicle: VehicleType) -> int | None:
+        """Likewise of the depot where its duty ends; None if it ends at the last stop."""
+        if not vehicle.returns:
+            return None
+        return self.start_of(vehicle) if vehicle.end is None else [d.id for d in self.all_depots].index(vehicle.end)
+
+    @property
+    def has_trips(self) -> bool:
+        """Whether some vehicle may drive several routes. A plan then numbers its vehicles."""
+        return any(vehicle.max_trips > 1 for vehicle in self.vehicle_types)
 
     def lateness_cost(self, customer: Customer) -> float | None:
         """The price of each unit of time past the customer's window; None if the window is hard, or there is none."""
-        if customer.window is None:
+        if not customer.all_windows:
             return None
         return self.costs.lateness if customer.lateness_cost is None else customer.lateness_cost
 

@@ -69,8 +69,14 @@ class Box(Record):
     height: Number
 
 
+class Pause(Record):
+    start: Total
+    end: Total
+
+
 class Route(Record):
     vehicle_type: Id
+    vehicle: Annotated[Count, Field(ge=1)] | None = None
     loaded: Flag | None = None  # true keeps the route as it is in a replan
     distance: Total | None = None
     departure: Total | None = None
@@ -80,6 +86,7 @@ class Route(Record):
     side_offset: Total | None = None
     axle_loads: AxleLoads | None = None  # on leaving the depot
     stops: tuple[Stop, ...]
+    breaks: tuple[Pause, ...] | None = None
     pallets: Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)] | None = None
     boxes: Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)] | None = None
 
@@ -107,3 +114,4 @@ class Plan(Document):
     doubts: Doubts | None = None  # those of its instance
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...] = ()
+    skipped: tuple[Id, ...] | None = None

@@ -17,7 +17,7 @@ EARTH_RADIUS = {"km": 6371.0088, "m": 6371008.8, "mi": 3958.7613, "miles": 3958.
 
 def coordinates(instance: Instance) -> np.ndarray | None:
     """(x, y) or (lon, lat) of each place, or None if some place has neither."""
-    on_globe = instance.depot.lat is not None
+    on_globe = instance.all_depots[0].lat is not None
     points = np.array([(p.lon, p.lat) if on_globe else (p.x, p.y) for p in instance.places], dtype=float)
     return None if np.isnan(points).any() else points
 
@@ -60,7 +60,7 @@ def _close_roads(distance: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np
 
 def _direct(instance: Instance, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
     assert points is not None, "an instance without matrices has coordinates"
-    if instance.depot.lat is None:
+    if instance.all_depots[0].lat is None:
         return straight_lines(points, origins, destinations, instance.rounding)
     lon, lat = np.radians(points).T
     haversine = (
