@@ -32,7 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--first", type=int, metavar="N", help="keep only the first N customers")
     parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
     parser.add_argument("--rules", metavar="NAME", help="a preset of box rules, P1 to P10")
-    parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a field of Tuning or Habits")
+    parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a tuned constant")
     parser.add_argument("--peer", action="store_true", help="run PyVRP too or, for boxes, routing by a quota")
     parser.add_argument("--replan", action="store_true", help="then change some orders, and replan")
     parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
@@ -41,7 +41,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def list_runs(arguments: argparse.Namespace) -> list[Run]:
-    chosen, tuning = SETS[arguments.name], Tuning.of(**dict(map(parse_setting, arguments.tune)))
+    chosen, tuning = SETS[arguments.name], Tuning(dict(map(parse_setting, arguments.tune)))
     return [
         Run(
             path,

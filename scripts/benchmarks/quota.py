@@ -9,7 +9,7 @@ from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Worker
-from stowroute.heuristics.sketch import ROUTER_SPEED, quota_tuning, sketched
+from stowroute.heuristics.sketch import ROUTER_SPEED, quota_params, sketched
 from stowroute.heuristics.start import with_singles
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.planning.engine import Engine
@@ -29,7 +29,7 @@ class QuotaThenLoad(Engine):
 
     def _improve(self, search: Search, servable: list[int], split: bool, budget: Budget) -> None:
         loader, drafts = search.loader, []
-        router = Worker(search.network, loader, new_cache(1), quota_tuning(search.tuning), self.options.seed)
+        router = Worker(search.network, loader, new_cache(1), quota_params(search.params), self.options.seed)
         singles = with_singles(loader, Draft((), tuple(servable), 0.0))
         iterations = int(self.options.seconds * ROUTER_SPEED / len(QUOTAS))
         for quota in QUOTAS:

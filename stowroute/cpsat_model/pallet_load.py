@@ -85,7 +85,7 @@ class PalletLoads:
 
     def _spare_weight(self, vehicle: int, stops: Stops) -> tuple[float, float]:
         """The tare that surely passes the weight rule, and the most that might."""
-        most = float(self.problem.vehicles[vehicle]["max_weight"])
+        most = float(self.problem.vehicles["max_weight"][vehicle])
         spare = most - float(self.problem.visits["weight"][list(stops)].sum())
         return spare + SLACK, spare + TOLERANCE + most * ROUNDING
 

@@ -5,7 +5,6 @@ Where that leaves someone out, CP-SAT joins the routes around them by real roads
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count, pairwise
 
 import numpy as np
@@ -44,7 +43,7 @@ def bridging(
     gaps, sparse = Gaps(loader.problem), sparseness(loader.problem) > SPARSE
     customers = [*start.absent, *(stop for route in start.routes for stop in route.stops)]
     tolls = np.full(gaps.legs.shape, FIRST_TOLL * gaps.usual_leg)
-    annealing_only = replace(tuning, recombine=False, reload=False, neighbours=False, sketch=False)
+    annealing_only = tuning.but(recombine=0, reload=0, neighbours=0, sketch=0)
     current, whole, done = start, start if _is_whole(gaps, start) else None, 0
     for cooling in count(1):
         search = Search(_bridged(loader, gaps, tolls), int(random.integers(2**62)), budget, annealing_only)
@@ -106,8 +105,8 @@ def _rejoined(loader: Loader, real: Draft, gaps: Gaps, budget: Budget) -> Draft:
         found = []
         for vehicle, stops in proposed:
             fits = problem.timetable(stops).first_late is None and not loader.obstacle(vehicle, stops)
-            if fits and (route := loader.find(vehicle, stops, budget=budget)):
-                found.append(route)
+            if fits and (loaded := loader.find(vehicle, stops, budget=budget)):
+                found.append(loaded)
             else:
                 model.forbid(vehicle, stops)
         if len(found) == len(proposed):

@@ -4,21 +4,22 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from stowroute.heuristics.districts import divide
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.schedule import Schedule
-from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache
-from stowroute.heuristics.search.state import Pool, new_network
+from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_cache
+from stowroute.heuristics.search.network import new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
 from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
 from stowroute.heuristics.tuning import Tuning
+from stowroute.jit.records import Table
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -26,8 +27,6 @@ POLL = 0.02
 SETTLED_SECONDS = 300  # a longer run, too, has tried each subproblem by then, and taken the memory that it needs
 MOST_SINGLES = 100  # routes of one stop that an interrupted first plan has time for
 CUSTOMERS_PER_WORKER = 3
-SKETCHING = 0.75  # of the time, where loading is too slow for annealing
-AFTER_SKETCHING = {"hot": 0.003, "cold": 0.001}  # the loader is then kept for changes that gain
 
 
 class Search:
@@ -36,8 +35,9 @@ class Search:
     def __init__(self, loader: Loader, seed: int, budget: Budget, tuning: Tuning) -> None:
         self.loader, self.problem, self.tuning = loader, loader.problem, tuning
         self.random = np.random.default_rng(seed)
-        self.network = new_network(loader)
-        slots = min(CACHE_SLOTS, 2 ** min(2 * self.problem.size + 4, 30)) if loader.habits.tries else 1
+        self.params = tuning.search(loader)
+        self.network = new_network(loader, bool(self.params.avoid_failed))
+        slots = min(CACHE_SLOTS, 2 ** min(2 * self.problem.size + 4, 30)) if loader.tries else 1
         shared = new_cache(slots)
         self.workers = [
             # What one worker finds in a shared cache depends on how fast the others run.
@@ -45,14 +45,14 @@ class Search:
                 self.network,
                 loader.fork(),
                 new_cache(max(slots // 4, 1)) if budget.repeatable else shared,
-                tuning,
-                int(rng),
+                self.params,
+                int(worker_seed),
             )
-            for rng in self.random.integers(
+            for worker_seed in self.random.integers(
                 2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1)
             )
         ]
-        self.subproblems = [subproblem for subproblem in new_subproblems() if getattr(tuning, subproblem.name)]
+        self.subproblems = [subproblem for subproblem in new_subproblems() if getattr(self.params, subproblem.name)]
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
         self.best = Draft((), tuple(range(1, self.problem.size + 1)), 0.0)
         self.chains: list[Draft] = []
@@ -75,7 +75,7 @@ class Search:
             self.network.alone[customer, vehicle] = route.extra
         self.best = start
         newcomers = sorted(start.absent, key=lambda customer: -self.problem.distance[0, customer])
-        settings = Schedule.plain_settings(self.loader, self.tuning)
+        settings = Schedule.plain_settings(self.loader, self.params)
         task = Task(start, start.spare(self.problem), self.penalties, settings, 0, newcomers)
         with ThreadPoolExecutor(1) as threads:
             (outcome,) = self._run(threads, [task], lambda: budget.halt.requested or budget.seconds < -GRACE)
@@ -85,13 +85,13 @@ class Search:
     def improve(self, budget: Budget, iterations: int | None) -> None:
         if budget.spent:
             return
-        tuning = self.tuning
-        if tuning.sketch and is_starved(self.loader, self.best, budget, iterations):
-            sketcher = Sketcher(self.workers, tuning, self.random)
-            for draft in sketcher.improving(self.best, budget.share(SKETCHING), iterations):
+        params, sketching = self.params, self.tuning.sketch()
+        if params.sketch and is_starved(self.loader, sketching, self.best, budget, iterations):
+            sketcher = Sketcher(self.workers, sketching, self.random)
+            for draft in sketcher.improving(self.best, budget.share(sketching.share), iterations):
                 self.offer(draft)
-            tuning = replace(tuning, overrides=AFTER_SKETCHING | tuning.overrides)
-        schedule = Schedule(self.network, self.loader, tuning, self.best, budget, iterations, self.iterations)
+            params = params._replace(hot=sketching.hot, cold=sketching.cold)
+        schedule = Schedule(self.network, self.loader, params, self.best, budget, iterations, self.iterations)
         for subproblem in self.subproblems if not budget.repeatable else ():
             subproblem.due *= min(SETTLED_SECONDS / max(budget.seconds, 1), 1)
         self.penalties = schedule.penalties.copy()
@@ -105,13 +105,15 @@ class Search:
                 self.penalties = schedule.penalties + (self.penalties - schedule.penalties) * 0.7
 
     def _restart(self, draft: Draft) -> None:
-        divisible = len(draft.routes) >= self.tuning.routes_per_worker * len(self.workers)
+        divisible = len(draft.routes) >= self.params.routes_per_worker * len(self.workers)
         divisible &= not self.problem.instance.costs.weight_gap  # the gap is of the whole plan
         self.chains = [draft] * (1 if divisible else len(self.workers))
 
     def _round(self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget) -> None:
         due = [
-            s for s in self.subproblems if s.due <= schedule.progress and self.best.routes and not schedule.squeezing
+            s
+            for s in self.subproblems
+            if s.due <= schedule.progress and self.best.routes and not schedule.minimising_fleet
         ]
         subproblem = min(due, key=lambda s: s.due, default=None)
         side: Future[Draft] | None = None
@@ -199,5 +201,5 @@ def _merged(pools: Sequence[Pool]) -> Pool:
     entries = np.concatenate([pool.entries[rows] for pool, rows in zip(pools, filled, strict=True)])
     stops = np.concatenate([pool.stops[rows] for pool, rows in zip(pools, filled, strict=True)])
     order = np.argsort(entries["cost"], kind="stable")
-    rows = order[np.unique(entries["key"][order], return_index=True)[1]]
-    return Pool(entries[rows], stops[rows, : entries["length"].max(initial=1)])
+    rows = order[np.unique(entries["key"][order].view(np.int64), return_index=True)[1]]
+    return Pool(cast("Table[Pooled]", entries[rows]), stops[rows, : entries["length"].max(initial=1)])

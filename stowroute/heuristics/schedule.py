@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from stowroute.heuristics.draft import Draft, gap_cost
-from stowroute.heuristics.search.state import Network
-from stowroute.heuristics.tuning import Tuning
+from stowroute.heuristics.parameters import SearchParams
+from stowroute.heuristics.search.network import Network
 from stowroute.loaders.interface import Loader
 from stowroute.problem.budget import Budget
 
@@ -26,20 +26,20 @@ class Schedule:
         self,
         network: Network,
         loader: Loader,
-        tuning: Tuning,
+        params: SearchParams,
         first: Draft,
         budget: Budget,
         iterations: int | None,
         done: int,
     ) -> None:
-        self.loader, self.tuning, self.bulk, problem = loader, tuning, network.bulk, loader.problem
+        self.loader, self.params, self.bulk, problem = loader, params, network.bulk, loader.problem
         self.started, self.seconds, self.total, self.before = time.monotonic(), budget.seconds, iterations, done
         self.progress = 1.0 if iterations == 0 else 0.0
         self.done = self.cooled = 0  # iterations in all, and of one chain in this cooling
         self.reheats = 0  # each shows time to spare, which goes into loading harder
         self.heated_at, self.repeatable = 0.0, budget.repeatable
-        self.cycle = tuning.cooling_iterations * problem.size * min(problem.size / 50, 1)
-        self.fleet: int | None = None  # while squeezing, the most vehicles that a plan may use
+        self.cycle = params.cooling_iterations * problem.size * min(problem.size / 50, 1)
+        self.fleet: int | None = None  # while minimising the fleet, the most vehicles that a plan may use
         self._measure(first)
         round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)
         rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
@@ -54,9 +54,11 @@ class Schedule:
         self.full_bulk = max((self.bulk[list(route.stops)].sum() for route in draft.routes), default=1.0)
 
     @staticmethod
-    def plain_settings(loader: Loader, tuning: Tuning) -> dict[str, float]:
-        habits = {name: getattr(tuning.habits(loader), name) for name in ("tries", "recall", "removed", "overfill")}
-        return habits | {
+    def plain_settings(loader: Loader, params: SearchParams) -> dict[str, float]:
+        """The fields of `Settings`, for making a plan without annealing."""
+        return {
+            "tries": params.tries,
+            "overfill": params.overfill,
             "noise": 0,
             "price": loader.price,
             "draining": 0,
@@ -65,7 +67,7 @@ class Schedule:
         }
 
     @property
-    def squeezing(self) -> bool:
+    def minimising_fleet(self) -> bool:
         return self.fleet is not None
 
     @property
@@ -75,7 +77,7 @@ class Schedule:
     @property
     def _time_to_spare(self) -> float:
         """Less than 1 if loading is so slow that the run has too few iterations: it then tries only likely loads."""
-        if not (self.loader.habits.learning and self.done):
+        if not (self.params.learning and self.done):
             return 1.0
         for_each = self.done / max(self.progress, 1e-9) / self.loader.problem.size
         return min(max(math.log10(for_each / SCARCE) / 2, 0.2), 1.0)
@@ -98,22 +100,25 @@ class Schedule:
         return min(share * seconds, LONGEST_SUBPROBLEM)
 
     def settings(self) -> dict[str, float]:
-        tuning, coolness, problem = self.tuning, self._coolness, self.loader.problem
-        habits = tuning.habits(self.loader)
-        effort = 1.0 if self.squeezing else min(habits.early + (1 - habits.early) * self.progress / 0.7, 1.0)
+        params, coolness, problem = self.params, self._coolness, self.loader.problem
+        effort = (
+            1.0
+            if self.minimising_fleet
+            else min(params.early_effort + (1 - params.early_effort) * self.progress / 0.7, 1.0)
+        )
         effort *= self._time_to_spare
-        settings = self.plain_settings(self.loader, tuning) | {
-            "temperature": self.unit * habits.hot * (habits.cold / habits.hot) ** coolness,
-            "noise": habits.noise * problem.instance.costs.mixed_order,
+        settings = self.plain_settings(self.loader, params) | {
+            "temperature": self.unit * params.hot * (params.cold / params.hot) ** coolness,
+            "noise": params.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
-            "tries": min(math.ceil((effort + self.reheats / 8) * habits.tries), DEEPEST_TRIES),
-            "overfill": effort * habits.overfill,
+            "tries": min(math.ceil((effort + self.reheats / 8) * params.tries), DEEPEST_TRIES),
+            "overfill": effort * params.overfill,
             "most_penalty": self._most_penalty(),
         }
         # A surcharge is so large that its discount would drown the distance.
         fixed = problem.vehicles["fixed_cost"].max()
         scale = min(1.0, 60 * self.unit / fixed) if fixed else 0.0
-        return settings | {"draining": scale * tuning.draining * max(1 - coolness / 0.8, 0)}
+        return settings | {"draining": scale * params.draining * max(1 - coolness / 0.8, 0)}
 
     def _most_penalty(self) -> float:
         """Low at first, so that the routes take shape; from half way, more than any detour."""
@@ -134,14 +139,14 @@ class Schedule:
         self.repeatable &= by_clock < max(0.3, 3 * by_count)
         self.progress = by_count if self.repeatable else max(by_clock, by_count)
         self._measure(best)
-        if self.loader.problem.surcharge and self.progress < self.tuning.squeezing:
-            return self._squeeze(best)
-        if self.squeezing or (self.cooled >= self.cycle and self.progress < 0.97):
+        if self.loader.problem.surcharge and self.progress < self.params.fleet_minimisation:
+            return self._remove_a_vehicle(best)
+        if self.minimising_fleet or (self.cooled >= self.cycle and self.progress < 0.97):
             self.fleet, self.cooled, self.heated_at, self.reheats = None, 0, self.progress, self.reheats + 1
             return best
         return best if earlier < 0.97 <= self.progress else None
 
-    def _squeeze(self, best: Draft) -> Draft | None:
+    def _remove_a_vehicle(self, best: Draft) -> Draft | None:
         """Takes the lightest route away, once the last one that was taken has been made up for."""
         self.cooled, self.heated_at = 0, self.progress
         if len(best.routes) < 2 or best.absent or (self.fleet is not None and self.fleet < len(best.routes)):

@@ -7,42 +7,33 @@ loaded and repaired. Each type's quota follows what has loaded, and routes that 
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
 
 import numpy as np
 
 from stowroute.heuristics.districts import nearby_routes
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.parameters import SearchParams, SketchParams
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
 from stowroute.heuristics.start import repaired
-from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
-LONG_ROUTE = 5  # stops; shorter routes recur so often that the cache answers for the loader
-ENOUGH_TRIES = 150  # for each customer and each stop of its route
-ROUTING = {"tries": 0, "overfill": 0, "fill": 1.0, "removed": 10, "hot": 1.0, "cold": 0.03}
-WHOLE_ROUNDS, WHOLE_SHARE = 2, 0.1  # sketches of the whole plan come first, each with this share of the time
-WHOLE_ITERATIONS, DISTRICT_ITERATIONS = 3000, 300  # for each customer, at most
 ROUTER_SPEED = 40_000  # iterations a second, roughly
-DISTRICT_ROUTES = (3, 9)
 STEPS = 12  # of a sketch's cooling
-TRIES = 3
-NEARLY_FULL, RAISED, LOWERED, SCATTER = 0.95, 1.004, 0.988, 0.012  # of a quota
 POLL = 0.02
 
 
-def is_starved(loader: Loader, draft: Draft, budget: Budget, iterations: int | None) -> bool:
+def is_starved(loader: Loader, params: SketchParams, draft: Draft, budget: Budget, iterations: int | None) -> bool:
     """Whether the loader cannot be asked often enough for annealing to work."""
     if not draft.routes:
         return False
     served = [route for route in draft.routes for _ in route.stops]
     typical = sorted(served, key=lambda route: len(route.stops))[len(served) // 2 :: len(served) // 8 + 1]
-    if len(typical[0].stops) < LONG_ROUTE or not loader.is_slow(typical[0].stops):
+    if len(typical[0].stops) < params.long_route or not loader.is_slow(typical[0].stops):
         return False
-    needed = ENOUGH_TRIES * len(served) * len(typical[0].stops)
+    needed = params.enough_tries * len(served) * len(typical[0].stops)
     if budget.repeatable:
         return 0 < (iterations or 0) < needed
     began = time.monotonic()
@@ -51,8 +42,10 @@ def is_starved(loader: Loader, draft: Draft, budget: Budget, iterations: int | N
     return needed * (time.monotonic() - began) / len(typical) > budget.seconds * budget.workers
 
 
-def quota_tuning(tuning: Tuning) -> Tuning:
-    return replace(tuning, overrides=ROUTING)
+def quota_params(params: SearchParams) -> SearchParams:
+    """For routing with no loader, and with the quota as a hard limit."""
+    plain = SearchParams()
+    return params._replace(tries=0, overfill=0.0, fill=1.0, removed=plain.removed, hot=plain.hot, cold=plain.cold)
 
 
 def sketched(
@@ -61,7 +54,7 @@ def sketched(
     """Routes for the draft's customers, within the quota of each type's hold. Nothing says that they load."""
     loader = router.loader
     router.memory.sizing.rooms[:] = loader.space.limits * quotas
-    schedule = Schedule(router.network, loader, quota_tuning(Tuning()), draft, Budget(), None, 0)
+    schedule = Schedule(router.network, loader, router.params, draft, Budget(), None, 0)
     fleet, best = spare - draft.spare(loader.problem), draft
     for step in range(STEPS):
         schedule.progress = (step + 0.5) / STEPS
@@ -74,10 +67,12 @@ def sketched(
 
 
 class Sketcher:
-    def __init__(self, workers: Sequence[Worker], tuning: Tuning, random: np.random.Generator) -> None:
-        self.workers, self.tuning, self.random, self.loader = workers, tuning, random, workers[0].loader
+    def __init__(self, workers: Sequence[Worker], params: SketchParams, random: np.random.Generator) -> None:
+        self.workers, self.params, self.random, self.loader = workers, params, random, workers[0].loader
         self.routers = [
-            Worker(worker.network, worker.loader, new_cache(1), quota_tuning(tuning), int(random.integers(2**62)))
+            Worker(
+                worker.network, worker.loader, new_cache(1), quota_params(worker.params), int(random.integers(2**62))
+            )
             for worker in workers
         ]
         self.halt, self.quotas = np.zeros(1, np.int64), np.ones(len(self.loader.problem.vehicles))
@@ -88,18 +83,20 @@ class Sketcher:
         left = np.inf if iterations is None else 20 * iterations
         self.quotas[:] = np.median([self._fill(route) for route in best.routes for _ in route.stops])
         whole = min(
-            WHOLE_ITERATIONS * size, WHOLE_SHARE * (left if budget.repeatable else budget.seconds * ROUTER_SPEED)
+            self.params.whole_iterations * size,
+            self.params.whole_share * (left if budget.repeatable else budget.seconds * ROUTER_SPEED),
         )
         with ThreadPoolExecutor(len(self.workers)) as threads:
             for number in range(2**62):
                 if budget.spent or left <= 0:
                     return
-                districts = [best.routes] * len(self.workers) if number < WHOLE_ROUNDS else self._districts(best)
+                is_whole = number < self.params.whole_rounds
+                districts = [best.routes] * len(self.workers) if is_whole else self._districts(best)
                 jobs = []
                 for lane, routes in enumerate(districts):
-                    part = Draft.of(self.loader, routes, best.absent if number < WHOLE_ROUNDS or not lane else ())
-                    effort = whole if number < WHOLE_ROUNDS else DISTRICT_ITERATIONS * sum(len(r.stops) for r in routes)
-                    quotas = self.quotas * self.random.normal(1, SCATTER)
+                    part = Draft.of(self.loader, routes, best.absent if is_whole or not lane else ())
+                    effort = whole if is_whole else self.params.district_iterations * sum(len(r.stops) for r in routes)
+                    quotas = self.quotas * self.random.normal(1, self.params.scatter)
                     spare, left = best.spare(self.loader.problem), left - max(effort, 1)
                     jobs.append(
                         (part, quotas, threads.submit(self._redone, lane, part, spare, quotas, int(effort), budget))
@@ -110,9 +107,7 @@ class Sketcher:
                 for part, quotas, job in jobs:
                     sketch, found = job.result()
                     self._learn(sketch, part, found, quotas)
-                    changed = (start if number < WHOLE_ROUNDS else best).replacing(
-                        self.loader, part.routes, found.routes
-                    )
+                    changed = (start if is_whole else best).replacing(self.loader, part.routes, found.routes)
                     if changed.beats(best) and changed.spare(self.loader.problem).min() >= 0:
                         yield (best := changed)
 
@@ -123,7 +118,9 @@ class Sketcher:
         districts, free = list[tuple[Loaded, ...]](), best
         while free.routes and len(districts) < len(self.workers):
             near = nearby_routes(self.loader.problem, free, self.loader.problem.size, self.random)
-            districts.append(tuple(near[: self.random.integers(*DISTRICT_ROUTES)]))
+            districts.append(
+                tuple(near[: self.random.integers(self.params.fewest_routes, self.params.most_routes + 1)])
+            )
             free = free._replace(routes=tuple(near[len(districts[-1]) :]))
         return districts
 
@@ -141,8 +138,8 @@ class Sketcher:
             *part.routes,
             *(worker.loader.alone[v, stops[0]] for v, stops in given if (v, *stops) in self.loader.alone),
         ]
-        draft = repaired(worker.loader, given, customers, known, budget, TRIES)
-        settings = Schedule.plain_settings(worker.loader, self.tuning)
+        draft = repaired(worker.loader, given, customers, known, budget, self.params.tries)
+        settings = Schedule.plain_settings(worker.loader, worker.params)
         spare = spare - part.spare(problem) + draft.spare(problem)
         newcomers = sorted(draft.absent, key=lambda customer: -self.loader.bulk[customer])
         return sketch, worker.run(
@@ -156,11 +153,11 @@ class Sketcher:
             if (
                 route[:2] not in old
                 and len(route.stops) > 1
-                and self._fill(route) > NEARLY_FULL * quotas[route.vehicle]
+                and self._fill(route) > self.params.nearly_full * quotas[route.vehicle]
             ):
                 fits = any(stops.issuperset(route.stops) for stops in loaded)
-                changes.setdefault(route.vehicle, []).append(RAISED if fits else LOWERED)
+                changes.setdefault(route.vehicle, []).append(self.params.raised if fits else self.params.lowered)
         for vehicle, factors in changes.items():
             self.quotas[vehicle] *= np.prod(factors) ** min(6 / len(factors), 1)
         if sketch is before:  # nothing better lies within these quotas
-            self.quotas[[route.vehicle for route in before.routes]] *= RAISED**0.5
+            self.quotas[[route.vehicle for route in before.routes]] *= self.params.raised**0.5

@@ -30,9 +30,9 @@ class Part(NamedTuple):
 
 def shares_of_vehicles(loader: Loader, place: int) -> np.ndarray:
     """The least share of each vehicle type that the customer takes."""
-    visit, vehicles = loader.problem.visits[place], loader.problem.vehicles
+    visits, vehicles = loader.problem.visits, loader.problem.vehicles
     with np.errstate(all="ignore"):
-        by_measure = [visit[measure] / vehicles[f"max_{measure}"] for measure in ("weight", "volume")]
+        by_measure = [visits[measure][place] / vehicles[f"max_{measure}"] for measure in ("weight", "volume")]
         return np.fmax.reduce([loader.space.taken[place] / loader.space.limits, *by_measure])
 
 

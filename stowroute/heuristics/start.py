@@ -27,7 +27,7 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
                 loader.is_slow((customer,)) or any((v, customer) in loader.alone for v in types)
             ):
                 break
-            if route := loader.find(vehicle, (customer,), tries=loader.habits.tries_alone, budget=budget):
+            if route := loader.find(vehicle, (customer,), tries=loader.tries_alone, budget=budget):
                 loader.alone[vehicle, customer] = route
     hard = [customer for customer, types in servable.items() if not any((v, customer) in loader.alone for v in types)]
     for done, customer in enumerate(() if budget.halt.requested else hard):

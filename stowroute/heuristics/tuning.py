@@ -1,31 +1,39 @@
-"""The search's parameters. The benchmark script varies them; users need not."""
+"""Changes to the tuned constants, for the benchmark and tuning scripts."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from stowroute.heuristics.parameters import BY_CARGO, SearchParams, SketchParams
+
 if TYPE_CHECKING:
-    from stowroute.loaders.interface import Habits, Loader
+    from stowroute.loaders.interface import Loader
 
 
 @dataclass(frozen=True)
 class Tuning:
-    cooling_iterations: int = 10_000  # per customer; with time for more, the search heats up again
-    draining: float = 0.8
-    squeezing: float = 0.35  # the share of the search that tries for fewer vehicles, where those come first
-    routes_per_worker: int = 7  # with fewer, each worker searches the whole plan on its own
-    sketch: bool = True
-    recombine: bool = True
-    reload: bool = True
-    neighbours: bool = True
-    overrides: dict[str, Any] = field(default_factory=dict)  # of the loader's habits
+    """`values` names a field of `SearchParams` plainly, and another record's as `sketch.NAME` or `pallets.NAME`."""
 
-    @classmethod
-    def of(cls, **values: Any) -> Tuning:
-        """From values for its own fields and for those of `Habits`."""
-        own = {name: values.pop(name) for name in list(values) if hasattr(cls, name)}
-        return cls(**own, overrides=values)
+    values: Mapping[str, float] = field(default_factory=dict)
 
-    def habits(self, loader: Loader) -> Habits:
-        return loader.habits._replace(**self.overrides)
+    def but(self, **values: float) -> Tuning:
+        return Tuning({**self.values, **values})
+
+    def under(self, prefix: str) -> dict[str, float]:
+        named = {name.rpartition("."): value for name, value in self.values.items()}
+        return {name: value for (record, _, name), value in named.items() if record == prefix}
+
+    def search(self, loader: Loader) -> SearchParams:
+        params = BY_CARGO[loader.kind]._replace(tries=loader.tries)
+        params = params._replace(avoid_failed=1) if loader.fails_unforeseen else params
+        return _changed(params, self.under(""))
+
+    def sketch(self) -> SketchParams:
+        return _changed(SketchParams(), self.under("sketch"))
+
+
+def _changed(params: Any, values: Mapping[str, float]) -> Any:
+    """Each field keeps its type, or the kernels would be compiled again."""
+    return params._replace(**{name: type(getattr(params, name))(value) for name, value in values.items()})

@@ -8,7 +8,7 @@ What a load costs beyond driving is counted in whole units, `extra`: see `extras
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -96,33 +96,13 @@ class Verdict(NamedTuple):
     least: int
 
 
-class Habits(NamedTuple):
-    """How the search should use a loader."""
-
-    tries: int = 0  # the most attempts at one route; 0 if routes always load
-    tries_alone: int = MOST_TRIES  # at one customer, before the search
-    recall: bool = False  # whether insertion avoids the sequences that have failed
-    removed: float = 10.0  # customers removed by an average ruin
-    noise: float = 0.0  # on insertion costs, in mixed orders
-    learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to `estimate`
-    overfill: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
-    early: float = 1.0  # the share of `tries` and `overfill` that a hot search has
-    fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
-    # The weight of each way to ruin a plan. Swapped tails seldom load, so that pays only without cargo.
-    strings: float = 0.75
-    related: float = 0.12
-    route: float = 0.025
-    fleet: float = 0.04  # with several vehicle types
-    tails: float = 0.0
-    # Temperatures, in units of what a customer costs on average beside the vehicles' fixed cost.
-    hot: float = 1.0
-    cold: float = 0.03
-
-
 class Loader(ABC):
     """Not safe between threads: `fork` gives another thread its own."""
 
-    habits = Habits()
+    kind: Literal["weight", "loose goods", "ready pallets", "boxes"]  # the search has its own constants for each
+    tries = 0  # the most that are worth making at one route in the search; 0 if routes always load
+    tries_alone = MOST_TRIES  # the same at one customer, before the search
+    fails_unforeseen = False  # whether a rule is on that `estimate` knows nothing of
     orderless = False  # whether a load, and the try number that makes it, holds for every visiting order
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
@@ -203,7 +183,7 @@ class Loader(ABC):
         best = None
         if not self.can_attempt(vehicle, stops):
             return None
-        for try_number in range(tries or max(self.habits.tries, 1)):
+        for try_number in range(tries or max(self.tries, 1)):
             extra, least = self.attempt(vehicle, stops, try_number, cap)
             if extra <= cap:
                 best, cap = Loaded(vehicle, stops, extra, try_number), extra - 1

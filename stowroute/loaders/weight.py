@@ -6,7 +6,7 @@ import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.instances.records import figure
-from stowroute.loaders.interface import Habits, Load, Loaded, Loader, Verdict, register
+from stowroute.loaders.interface import Load, Loaded, Loader, Verdict, register
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
 
@@ -27,7 +27,7 @@ register(WeightCargo, _estimate, _attempt)
 
 
 class WeightLoader(Loader):
-    habits = Habits(tails=0.13)
+    kind = "weight"
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)

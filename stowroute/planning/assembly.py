@@ -115,7 +115,7 @@ def _departure(problem: Problem, stops: Stops) -> float:
     arrivals, starts, _ = problem.timetable(stops)
     latest = arrivals[-1]
     for (after, stop), start in zip(pairwise((0, *stops[::-1])), starts[-2::-1], strict=True):
-        visit = problem.visits[stop]
-        latest = min(latest - problem.driving_time(stop, after) - visit["service"], max(visit["due"], start))
+        service, due = problem.visits["service"][stop], problem.visits["due"][stop]
+        latest = min(latest - problem.driving_time(stop, after) - service, max(due, start))
     latest -= problem.driving_time(0, stops[0])
     return float(latest) if latest > 1e-6 else 0.0

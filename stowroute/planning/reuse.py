@@ -51,6 +51,6 @@ def loader_for_parts(whole: Loader, division: Division, beside: Sequence[float],
         if budget.halt.requested:
             break
         place = division.places[whole.problem.name(customer)]
-        found = loader.find(vehicle, (place,), route.extra, loader.habits.tries_alone, budget)
+        found = loader.find(vehicle, (place,), route.extra, loader.tries_alone, budget)
         loader.alone[vehicle, place] = found or loader.keep(vehicle, (place,), whole.load(route))
     return loader

@@ -23,6 +23,6 @@ def surely_late(problem: Problem, stops: Sequence[int]) -> bool:
 def barely_overloaded(problem: Problem, vehicle: int, stops: Sequence[int]) -> bool:
     """Whether the solvers refuse this load's weight or volume, although the validator might pass it."""
     return bool(problem.overload(vehicle, stops)) and all(
-        problem.visits[measure][list(stops)].sum() <= utmost(problem, problem.vehicles[vehicle][f"max_{measure}"])
+        problem.visits[measure][list(stops)].sum() <= utmost(problem, problem.vehicles[f"max_{measure}"][vehicle])
         for measure in ("weight", "volume")
     )

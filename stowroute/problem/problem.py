@@ -9,21 +9,37 @@ from stowroute.instances import travel
 from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
 from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
+from stowroute.jit.records import Row, Table, new_table, table_of
 
 # Just inside the rules' tolerance, so that rounding never takes a solver's plan past the validator's limit.
 SLACK = 9e-7
 HUGE = 1e6  # times the usual way to the nearest place
 NEVER = 1e30  # a closing time that no real time reaches, yet a missing road (infinity) exceeds
 
-# Service must start by `closes`; each unit after `due` costs `late_cost`. `banned` has the `bit` of each barred type.
-VISIT = np.dtype(
-    [(name, "f8") for name in ("opens", "closes", "service", "weight", "volume", "due", "late_cost")]
-    + [("banned", "i8")]
-)
-VEHICLE = np.dtype(
-    [(name, "f8") for name in ("fixed_cost", "distance_cost", "max_weight", "max_volume")]
-    + [("count", "i8"), ("bit", "i8")]
-)
+
+class Visit(Row):
+    """What one place asks for. Times count from the depot's opening."""
+
+    opens: float  # service starts no earlier
+    closes: float  # and no later
+    service: float  # how long it takes
+    weight: float  # of its goods
+    volume: float  # of its goods
+    due: float  # a later start is late
+    late_cost: float  # for each unit of time that it is late
+    banned: int  # the `bit` of each vehicle type that may not serve it
+
+
+class Vehicle(Row):
+    """One vehicle type."""
+
+    fixed_cost: float  # with the problem's `surcharge`
+    distance_cost: float  # for each unit
+    max_weight: float  # infinite if there is no limit
+    max_volume: float  # likewise
+    count: int  # never more than there are customers
+    bit: int  # its own in a set of types; 0 where the types are too many for customers to bar any
+
 
 Stops = tuple[int, ...]
 
@@ -47,7 +63,7 @@ class Problem:
         self.size = len(instance.customers)
         self.distance, self.time, self.time_factor = travel.matrices(instance)
         # Times count from the depot's opening, so that a far clock costs no precision.
-        self.clock = instance.depot.window[0] if instance.depot.window else 0.0
+        self.clock = (instance.all_depots[0].window or (0.0,))[0]
         self.visits = self._visits()
         longest_legs = np.max(self.distance, axis=1, where=np.isfinite(self.distance), initial=0)
         self.vehicles = self._vehicles()
@@ -83,9 +99,10 @@ class Problem:
             + (self.visits["late_cost"].sum() * self._horizon() if self.soft else 0)
         )
 
-    def _visits(self) -> np.ndarray:
-        visits = np.zeros(self.size + 1, VISIT)
-        windows = np.array([place.window or (self.clock, NEVER) for place in self.instance.places], dtype=float)
+    def _visits(self) -> Table[Visit]:
+        visits = new_table(Visit, self.size + 1)
+        places = (self.instance.all_depots[0], *self.instance.customers)
+        windows = np.array([place.window or (self.clock, NEVER) for place in places], dtype=float)
         visits["opens"], visits["closes"] = (windows - self.clock).T
         visits["due"] = visits["closes"]
         box_types = {kind.id: kind for kind in self.instance.box_types}
@@ -121,7 +138,7 @@ class Problem:
                 conflicts[other].add(place)
         return conflicts
 
-    def _vehicles(self) -> np.ndarray:
+    def _vehicles(self) -> Table[Vehicle]:
         rows = [
             (
                 *(v.fixed_cost, v.distance_cost, limit(v.max_weight), limit(v.max_volume)),
@@ -129,7 +146,7 @@ class Problem:
             )
             for row, v in enumerate(self.instance.vehicle_types)
         ]
-        return np.array(rows, VEHICLE)
+        return table_of(Vehicle, rows)
 
     def name(self, customer: int) -> str:
         return self.instance.customers[customer - 1].id
@@ -141,7 +158,7 @@ class Problem:
         return float(self.distance[[0, *stops], [*stops, 0]].sum())
 
     def driving_cost(self, vehicle: int, distance: float) -> float:
-        return float(self.vehicles[vehicle]["fixed_cost"] + self.vehicles[vehicle]["distance_cost"] * distance)
+        return float(self.vehicles["fixed_cost"][vehicle] + self.vehicles["distance_cost"][vehicle] * distance)
 
     def lateness_cost(self, stops: Sequence[int]) -> float:
         if not self.soft:
@@ -166,9 +183,9 @@ class Problem:
 
     def overload(self, vehicle: int, stops: Sequence[int], tare: float = 0) -> str | None:
         """A sentence if the goods are over the vehicle's weight or volume limit."""
-        visits, limits = self.visits[list(stops)], self.vehicles[vehicle]
+        visits = self.visits[list(stops)]
         for measure, total in (("weight", visits["weight"].sum() + tare), ("volume", visits["volume"].sum())):
-            if total > (most := limits[f"max_{measure}"]) + SLACK:
+            if total > (most := self.vehicles[f"max_{measure}"][vehicle]) + SLACK:
                 return f"the load's {measure} is {figure(total)}, over the vehicle's limit of {figure(most)}"
         return None
 
@@ -176,7 +193,7 @@ class Problem:
         arrivals, starts, first_late = [], [], None
         now, here = departure, 0
         for position, place in enumerate([*stops, 0]):
-            opens, closes, service, *_ = self.visits[place].item()
+            opens, closes, service, *_ = self.visits.item(place)
             arrivals.append(now + self.driving_time(here, place))
             starts.append(max(arrivals[-1], opens))
             if first_late is None and starts[-1] > closes + SLACK:

@@ -5,7 +5,8 @@ import pytest
 
 import stowroute
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.search.state import OPERATORS, new_pool
+from stowroute.heuristics.search.memory import new_pool
+from stowroute.heuristics.search.state import OPERATORS
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
 from stowroute.heuristics.subproblems.recombine import recombine
@@ -59,7 +60,7 @@ def test_random_days_are_served_and_improved(build, seed):
 def test_each_operator_alone_improves_the_first_plan(operator):
     fleet = [{}, {"max_weight": 15, "fixed_cost": 10}] if operator == "fleet" else [{}]
     instance = by_weight([(number * 7 % 31, number * 11 % 37, 1) for number in range(60)], fleet)
-    tuning = Tuning.of(**dict.fromkeys(OPERATORS, 0) | {operator: 1}, recombine=False, neighbours=False)
+    tuning = Tuning(dict.fromkeys(OPERATORS, 0) | {operator: 1, "recombine": 0, "neighbours": 0})
     plan = Engine(instance, Options(iterations=3000, workers=1, tuning=tuning), (), time.monotonic()).run()
     assert plan.cost < search(instance, 0).cost
 

@@ -2,21 +2,22 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import change_vehicle
-from stowroute.heuristics.search.sizing import leeway
-from stowroute.heuristics.search.state import Network, Sizing, State
-from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.heuristics.search.sizing import Sizing, leeway
+from stowroute.heuristics.search.state import Route, State
+from stowroute.jit.compiling import compiled, inlined
 from stowroute.loaders.interface import NO_LOAD, Cargo, estimate
-from stowroute.problem.problem import SLACK
+from stowroute.problem.problem import SLACK, Vehicle
 
 
 @inlined
-def carries(vehicle: Row, weight: float, volume: float, banned: int) -> bool:
+def carries(vehicle: Vehicle, weight: float, volume: float, banned: int) -> bool:
     return weight <= vehicle.max_weight + SLACK and volume <= vehicle.max_volume + SLACK and not banned & vehicle.bit
 
 
 @inlined
-def is_pinned(state: State, route: Row) -> bool:
+def is_pinned(state: State, route: Route) -> bool:
     return route.pinned == state.tally[0].iterations + 1
 
 
@@ -35,22 +36,31 @@ def has_conflict(network: Network, state: State, slot: int) -> bool:
 @compiled
 def choose_vehicle(network: Network, state: State, sizing: Sizing, cargo: Cargo, slot: int) -> bool:
     """Moves a route to the type that seems cheapest. False if no type can carry it."""
-    route, settings, optimism, best, chosen = state.routes[slot], state.settings[0], state.tally[0].optimism, np.inf, -1
+    route, best, chosen = state.routes[slot], np.inf, -1
     for kind in range(len(network.vehicles)):
         vehicle = network.vehicles[kind]
-        if kind != route.vehicle:
-            too_small = route.size > leeway(sizing, optimism, settings, route.length) * sizing.rooms[kind]
-            if state.spare[kind] <= 0 or (
-                network.alone[route.first, kind] == NO_LOAD if route.length == 1 else too_small
-            ):
-                continue
+        if kind != route.vehicle and not _is_worth_a_move(network, state, sizing, route, kind):
+            continue
         if carries(vehicle, route.weight, route.volume, route.banned):
-            guess = estimate(cargo, kind, state.aboard[slot], network.demand[0], optimism)
-            cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance + settings.price * guess
-            if guess < np.inf and cost < best:
-                best, chosen, route.guess = cost, kind, guess
+            extra = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.tally[0].optimism)
+            cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance + state.settings[0].price * extra
+            if extra < np.inf and cost < best:
+                best, chosen, route.estimate = cost, kind, extra
     if chosen >= 0:
         change_vehicle(state, route, chosen)
     else:
-        route.guess = route.extra  # the estimate may be too careful: the loader has the last word
+        route.estimate = route.extra  # the estimate may be too careful: the loader has the last word
     return carries(network.vehicles[route.vehicle], route.weight, route.volume, route.banned)
+
+
+@inlined
+def _is_worth_a_move(network: Network, state: State, sizing: Sizing, route: Route, kind: int) -> bool:
+    """Whether one of this type is spare, and the route might load on it."""
+    if state.spare[kind] <= 0:
+        return False
+    if route.length == 1:
+        return network.alone[route.first, kind] != NO_LOAD
+    too_full = (
+        route.size > leeway(sizing, state.tally[0].optimism, state.settings[0], route.length) * sizing.rooms[kind]
+    )
+    return not too_full

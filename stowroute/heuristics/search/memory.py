@@ -1,20 +1,58 @@
 """What the search remembers: the loader's answers, and the routes that it has met."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from stowroute.heuristics.search.sizing import learn
-from stowroute.heuristics.search.state import Memory, Pool
+from stowroute.heuristics.search.sizing import Sizing, learn
 from stowroute.jit.compiling import compiled, inlined, kernel
+from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.rng import mix
 from stowroute.loaders.interface import NO_LOAD, Cargo, attempt
 
 CACHE_SLOTS = 2**22
-# Workers share the cache without locks. `check` is the key XOR the answer, so a half-written slot matches no key.
-ANSWER = np.dtype([("check", "u8"), ("packed", "u8")], align=True)
 
 
-def new_cache(slots: int = CACHE_SLOTS) -> np.ndarray:
-    return np.zeros(slots, ANSWER)
+class Answer(Row):
+    """One slot of the cache, which workers share without locks."""
+
+    check: np.uint64  # the key XOR `packed`, so that a half-written slot matches no key
+    packed: np.uint64  # the four numbers that `recall` returns
+
+
+class Pooled(Row):
+    """One route of a pool."""
+
+    cost: float  # lower is better
+    key: np.uint64  # the hash of its vehicle type and its stops
+    vehicle: int  # its vehicle type
+    length: int  # the number of its stops; 0 for an empty slot
+    extra: int  # what its load costs, in the loader's units
+    try_number: int  # of the loader's try that gave this load
+
+
+class Pool(NamedTuple):
+    """A fixed-size hash table of routes; a newcomer replaces what is in its slot."""
+
+    entries: Table[Pooled]
+    stops: np.ndarray  # by slot, padded with 0
+
+
+class Memory(NamedTuple):
+    cache: Table[Answer]  # the loader's answers by sequence, or by set if it is `orderless`
+    orderless: int  # whether a load holds for every visiting order
+    sizing: Sizing  # what has been learnt from those answers
+    pool: Pool  # the cheapest loaded route of each set of customers
+    near_misses: Pool  # routes that did not load, and would have given a new best plan
+    asked: Pool  # a sample of the routes that went to the loader, by which benchmarks judge it
+
+
+def new_cache(slots: int = CACHE_SLOTS) -> Table[Answer]:
+    return new_table(Answer, slots)
+
+
+def new_pool(slots: int, longest: int) -> Pool:
+    return Pool(new_table(Pooled, slots), np.zeros((slots, longest), np.int32))
 
 
 @inlined
@@ -47,7 +85,7 @@ def backward_key(vehicle: int, stops: np.ndarray) -> np.uint64:
 
 
 @inlined
-def recall(cache: np.ndarray, key: np.uint64) -> tuple[int, int, int, int]:
+def recall(cache: Table[Answer], key: np.uint64) -> tuple[int, int, int, int]:
     """The best extra so far, the least possible, the best's try number, and the tries made (-1 if never seen)."""
     slot = cache[key & np.uint64(len(cache) - 1)]
     word = slot.packed
@@ -58,7 +96,7 @@ def recall(cache: np.ndarray, key: np.uint64) -> tuple[int, int, int, int]:
 
 
 @inlined
-def _store(cache: np.ndarray, key: np.uint64, extra: int, least: int, try_number: int, tries: int) -> None:
+def _store(cache: Table[Answer], key: np.uint64, extra: int, least: int, try_number: int, tries: int) -> None:
     slot = cache[key & np.uint64(len(cache) - 1)]
     word = np.uint64(extra | least << 23 | try_number << 46 | tries << 54)
     slot.packed, slot.check = word, key ^ word
@@ -93,8 +131,8 @@ def pool_route(
     """Keeps the route unless a cheaper one has its key. A route too long for the pool is not kept."""
     slot = key & np.uint64(len(pool.entries) - 1)
     entry = pool.entries[slot]
-    if len(stops) <= pool.stops.shape[1] and (entry.key != np.int64(key) or cost < entry.cost):
-        entry.key, entry.cost, entry.vehicle, entry.length = np.int64(key), cost, vehicle, len(stops)
+    if len(stops) <= pool.stops.shape[1] and (entry.key != key or cost < entry.cost):
+        entry.key, entry.cost, entry.vehicle, entry.length = key, cost, vehicle, len(stops)
         entry.extra, entry.try_number = extra, try_number
         for position in range(pool.stops.shape[1]):
             pool.stops[slot, position] = stops[position] if position < len(stops) else 0

@@ -1,11 +1,35 @@
-"""What lateness and an uneven fleet add to the cost."""
+"""What a route costs, and what lateness and an uneven fleet add."""
 
 import numpy as np
 
-from stowroute.heuristics.search.state import Network, State
+from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.state import Route, Settings, State
 from stowroute.jit.compiling import compiled, inlined
 
-NARROWING = 0.3  # at most, of the gap, from each side
+
+@inlined
+def driving_cost(network: Network, route: Route) -> float:
+    """All of a route's cost but its load's."""
+    vehicle = network.vehicles[route.vehicle]
+    return vehicle.fixed_cost + vehicle.distance_cost * route.distance + route.late if route.length else 0.0
+
+
+@inlined
+def cost_change(network: Network, state: State) -> float:
+    """By how much this iteration has raised the plan's cost."""
+    change = state.tally[0].trial_gap - state.tally[0].gap
+    for entry in range(state.tally[0].touched):
+        was = state.journal[entry]
+        route = state.routes[was.slot]
+        change += driving_cost(network, route) - driving_cost(network, was)
+        change += state.settings[0].price * (route.extra - was.extra)
+    return change
+
+
+@inlined
+def drain_discount(settings: Settings, fixed_cost: float, bulk: float) -> float:
+    """It guides the search only, and is no part of a plan's cost."""
+    return settings.draining * fixed_cost * max(1 - bulk / settings.full_bulk, 0.0) ** 2 if bulk else 0.0
 
 
 @compiled
@@ -52,7 +76,7 @@ def aim_for_narrower(network: Network, state: State, building: bool) -> None:
     tally.lightest, tally.heaviest = 0.0, np.inf
     if network.gap_price and not building:
         lightest, heaviest = weight_range(network, state)
-        inwards = NARROWING * tally.optimism * (heaviest - lightest)
+        inwards = state.params.narrowing * tally.optimism * (heaviest - lightest)
         tally.lightest, tally.heaviest = lightest + inwards, heaviest - inwards
 
 

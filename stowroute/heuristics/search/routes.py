@@ -1,14 +1,16 @@
-"""Editing routes, and taking the edits back."""
+"""Editing routes, and taking the edits back from the journal."""
 
 import numpy as np
 
-from stowroute.heuristics.search.state import ABSENT, Lists, Network, State
-from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.state import ABSENT, Lists, Node, Route, State
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
 from stowroute.problem.problem import SLACK
 
 
 @inlined
-def join(nodes: np.ndarray, route: Row, before: int, after: int) -> None:
+def join(nodes: Table[Node], route: Route, before: int, after: int) -> None:
     """Makes `after` follow `before`; 0 stands for the depot."""
     if before:
         nodes[before].next = after
@@ -30,22 +32,18 @@ def link(state: State, slot: int, before: int, customer: int) -> None:
 
 
 @inlined
-def unlink(state: State, customer: int) -> None:
+def take_out(state: State, lists: Lists, customer: int) -> None:
+    """Moves a customer from its route, which has been touched, to the waiting list."""
     node = state.nodes[customer]
     join(state.nodes, state.routes[node.route], node.previous, node.next)
     node.route = ABSENT
-
-
-@inlined
-def take_out(state: State, lists: Lists, customer: int) -> None:
-    """Moves a customer from its route, which has been touched, to the waiting list."""
-    unlink(state, customer)
     lists.waiting[state.tally[0].waiting] = customer
     state.tally[0].waiting += 1
 
 
 @inlined
-def list_stops(nodes: np.ndarray, first: int, stops: np.ndarray, offset: int) -> int:
+def list_stops(nodes: Table[Node], first: int, stops: np.ndarray, offset: int) -> int:
+    """Writes a route's stops from `offset` on, and returns where they end."""
     while first:
         stops[offset] = first
         first, offset = nodes[first].next, offset + 1
@@ -77,38 +75,57 @@ def open_route(state: State, vehicle: int) -> int:
 @compiled
 def refresh(network: Network, state: State, slot: int) -> None:
     """Recomputes a route's sums and times from its links, and takes or returns its vehicle."""
-    route, nodes, visits = state.routes[slot], state.nodes, network.visits
+    route = state.routes[slot]
+    was_in_use = route.length > 0
+    _add_up_goods(network, state, slot)
+    state.spare[route.vehicle] += int(was_in_use) - int(route.length > 0)
+    _drive_forwards(network, state.nodes, route)
+    _drive_backwards(network, state.nodes, route)
+
+
+@inlined
+def _add_up_goods(network: Network, state: State, slot: int) -> None:
+    route = state.routes[slot]
     for column in range(state.aboard.shape[1]):
         state.aboard[slot, column] = 0.0
-    distance = weight = volume = bulk = size = now = late = 0.0
-    length, here, stop, on_time, banned = 0, 0, route.first, True, 0
+    weight = volume = bulk = size = 0.0
+    length, banned, stop = 0, 0, route.first
     while stop:
-        node, visit = nodes[stop], visits[stop]
+        node, visit = state.nodes[stop], network.visits[stop]
+        weight, volume, banned = weight + visit.weight, volume + visit.volume, banned | visit.banned
+        bulk, size = bulk + network.bulk[stop], size + state.sizes[stop]
+        for column in range(state.aboard.shape[1]):
+            state.aboard[slot, column] += network.demand[stop, column]
+        node.route, length, stop = slot, length + 1, node.next
+    route.weight, route.volume, route.bulk, route.size = weight, volume, bulk, size
+    route.length, route.banned = length, banned
+
+
+@inlined
+def _drive_forwards(network: Network, nodes: Table[Node], route: Route) -> None:
+    """Each leg, the earliest time of leaving each stop, and what lateness that costs."""
+    distance = now = late = 0.0
+    here, stop, on_time = 0, route.first, True
+    while stop:
+        node, visit = nodes[stop], network.visits[stop]
         now = max(now + network.time[here, stop] * network.time_factor, visit.opens)
         on_time &= now <= visit.closes + SLACK
         if network.soft and visit.due < now < np.inf:
             late += visit.late_cost * (now - visit.due)
-        now, banned = now + visit.service, banned | visit.banned
-        node.leaves, node.leg, node.route = now, network.distance[here, stop], slot
-        distance, weight, volume = distance + node.leg, weight + visit.weight, volume + visit.volume
-        bulk, size = bulk + network.bulk[stop], size + state.sizes[stop]
-        for column in range(state.aboard.shape[1]):
-            state.aboard[slot, column] += network.demand[stop, column]
-        length, here, stop = length + 1, stop, node.next
-    state.spare[route.vehicle] += (route.length > 0) - (length > 0)
-    route.last_leg, route.size, route.late, route.banned = network.distance[here, 0], size, late, banned
-    route.length, route.distance, route.weight, route.volume, route.bulk = (
-        length,
-        distance + route.last_leg,
-        weight,
-        volume,
-        bulk,
-    )
-    latest = visits[0].closes + SLACK
-    route.on_time = on_time and now + network.time[here, 0] * network.time_factor <= latest
-    after = 0
+        now += visit.service
+        node.leaves, node.leg = now, network.distance[here, stop]
+        distance, here, stop = distance + node.leg, stop, node.next
+    route.last_leg, route.late = network.distance[here, 0], late
+    route.distance = distance + route.last_leg
+    route.on_time = on_time and now + network.time[here, 0] * network.time_factor <= network.visits[0].closes + SLACK
+
+
+@inlined
+def _drive_backwards(network: Network, nodes: Table[Node], route: Route) -> None:
+    """The latest start at each stop."""
+    latest, after, here = network.visits[0].closes + SLACK, 0, route.last
     while here:
-        visit = visits[here]
+        visit = network.visits[here]
         latest = min(latest - network.time[here, after] * network.time_factor - visit.service, visit.closes + SLACK)
         nodes[here].latest = latest
         after, here = here, nodes[here].previous
@@ -125,22 +142,11 @@ def reverse(network: Network, state: State, slot: int) -> None:
 
 
 @inlined
-def change_vehicle(state: State, route: Row, vehicle: int) -> None:
+def change_vehicle(state: State, route: Route, vehicle: int) -> None:
     if route.length:
         state.spare[route.vehicle] += 1
         state.spare[vehicle] -= 1
     route.vehicle = vehicle
-
-
-@inlined
-def driving_cost(network: Network, route: Row) -> float:
-    vehicle = network.vehicles[route.vehicle]
-    return vehicle.fixed_cost + vehicle.distance_cost * route.distance + route.late if route.length else 0.0
-
-
-@inlined
-def drain_discount(settings: Row, fixed_cost: float, bulk: float) -> float:
-    return settings.draining * fixed_cost * max(1 - bulk / settings.full_bulk, 0.0) ** 2 if bulk else 0.0
 
 
 @inlined

@@ -5,19 +5,33 @@ Awkward goods grow, and the search stops proposing routes that would only cost t
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.heuristics.search.state import Sizing
-from stowroute.jit.compiling import Row, inlined
+from stowroute.heuristics.parameters import SearchParams
+from stowroute.heuristics.search.state import Settings
+from stowroute.jit.compiling import inlined
+from stowroute.loaders.interface import Loader
 
 SPREAD = 0.03  # the share of the room over which the odds of loading change by a factor of e
 FEW_STOPS = 4.5  # with fewer, luck in how the goods fit together counts for more, and the route is worth more risk
 UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit is found too
 
 
+class Sizing(NamedTuple):
+    sizes: np.ndarray  # by place: what it has been learnt to take
+    true: np.ndarray  # by place: the loader's own measure
+    rooms: np.ndarray  # by vehicle type
+    rate: float  # of learning; 0 switches all this off
+
+
+def new_sizing(loader: Loader, params: SearchParams) -> Sizing:
+    return Sizing(loader.bulk / params.fill, loader.bulk, loader.space.limits.copy(), params.learning)
+
+
 @inlined
-def leeway(sizing: Sizing, optimism: float, settings: Row, stops: int) -> float:
+def leeway(sizing: Sizing, optimism: float, settings: Settings, stops: int) -> float:
     """How many times its room a route may take and still be worth a try."""
     limited = sizing.rate and (optimism < UNLIMITED_FROM or not settings.tries)
     return 1 + SPREAD * settings.overfill * optimism * max(FEW_STOPS / max(stops, 2), 1.0) if limited else np.inf

@@ -1,176 +1,139 @@
-"""The arrays that the compiled search works in."""
+"""The records and arrays that the compiled search works in. Customers are numbered from 1, and 0 is the depot."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.jit.compiling import record
+from stowroute.heuristics.parameters import SearchParams
+from stowroute.heuristics.search.network import Network
+from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.reference import by_reference
 from stowroute.jit.rng import new_rng
-from stowroute.loaders.interface import NO_LOAD, Habits, Loader
-from stowroute.problem.problem import Problem
 
-ABSENT, FOREIGN = -1, -2  # a customer's route when it has none, and when another worker has the customer
-NEIGHBOURS = 100
-
-
-# Routes are linked lists that end in 0. `leaves` is the earliest departure, `latest` the last start that keeps the
-# rest of the route on time, `leg` the distance from the previous stop, and `listed` the place among the absent.
-NODE = record("leaves latest leg penalty", "next previous route barred listed")
-# `guess` is the loader's estimate of `extra`. `scanned` and `barred` hold the number of the insertion that last did so.
-# `late` is the cost of its lateness. `pinned` holds the iteration in which its vehicle type may not change.
-ROUTE = record(
-    "distance last_leg weight volume bulk size guess late",
-    "first last length vehicle extra try_number on_time pending touched scanned barred refusals unsaved slot offset "
-    "banned pinned",
-)
-# `gap` is the cost of the weight gap, and insertion steers loads to between `lightest` and `heaviest`.
-# New routes of this iteration are opened on the `favourite` type, unless that is -1. No slot from `slots` on is used.
-TALLY = record(
-    "cost best_cost optimism gap trial_gap lightest heaviest",
-    "members absent vacant touched journalled waiting unsaved best_absent insertions iterations candidates "
-    "favourite slots",
-)
-# What changes from one round to the next. `draining` is the discount on a light route's fixed cost, which lets the
-# search empty it step by step; a route of `full_bulk` has none.
-SETTINGS = record("temperature removed noise overfill price draining full_bulk most_penalty", "tries recall")
-POOLED = record("cost", "key vehicle length extra try_number")
-
-OPERATORS = ("strings", "related", "route", "fleet", "tails")
+ABSENT = -1  # the route of a customer who has none
+FOREIGN = -2  # that of a customer whom another worker has
+OPERATORS = ("strings", "related", "route", "fleet", "tails")  # fields of `SearchParams`
 
 
-class Network(NamedTuple):
-    """What never changes, shared by all workers."""
+class Node(Row):
+    """One customer. A route is a doubly linked list of these."""
 
-    distance: np.ndarray
-    time: np.ndarray
-    distance_to: np.ndarray  # the transposes, so that an insertion reads rows only and stays in the CPU's cache
-    time_to: np.ndarray
-    time_factor: float
-    reversible: int  # whether a route that does not load is worth trying backwards
-    visits: np.ndarray
-    vehicles: np.ndarray
-    neighbours: np.ndarray
-    demand: np.ndarray
-    bulk: np.ndarray
-    alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone
-    conflicts: np.ndarray  # those whom a customer must travel apart from; its own begin at `first_conflict`
-    first_conflict: np.ndarray
-    soft: int  # whether lateness has a price
-    gap_price: float
-    beside: np.ndarray  # the weights of loads outside the search
+    leaves: float  # the earliest departure from it
+    latest: float  # the latest start of its service that keeps the rest of the route on time
+    leg: float  # the distance from the previous stop
+    penalty: float  # for leaving it out
+    next: int  # the following stop, or 0
+    previous: int  # the stop before, or 0
+    route: int  # its route's slot, ABSENT or FOREIGN
+    barred: int  # the number of the insertion that the loader refused to put after it
+    listed: int  # its position in `Lists.absent`, or -1
 
 
-class Sizing(NamedTuple):
-    """See `sizing.py`. A `rate` of 0 switches it off."""
+class Route(Row):
+    """One vehicle's load and stops. A slot with a `length` of 0 is vacant."""
 
-    sizes: np.ndarray
-    true: np.ndarray
-    rooms: np.ndarray
-    rate: float
+    distance: float  # from depot to depot
+    last_leg: float  # the distance from the last stop to the depot
+    weight: float  # of its goods
+    volume: float  # of its goods
+    bulk: float  # the sum of its customers' `Network.bulk`
+    size: float  # the sum of their learnt sizes
+    estimate: float  # the loader's estimate of `extra`; NaN until it is needed
+    late: float  # the cost of its lateness
+    first: int  # its first stop, or 0
+    last: int  # its last stop, or 0
+    length: int  # the number of stops
+    vehicle: int  # its vehicle type
+    extra: int  # what its load costs, in the loader's units
+    try_number: int  # of the loader's try that gave this load
+    on_time: int  # whether it keeps every window
+    pending: int  # 0 if it needs no loading; else the higher, the likelier it is to fail
+    touched: int  # whether it is in this iteration's journal
+    scanned: int  # the number of the last scan for a place that looked at it
+    barred: int  # the number of the insertion that the loader refused to put first
+    refusals: int  # by the loader in this insertion, counted on from a multiple of the insertion's number
+    unsaved: int  # whether it has changed since the best plan was saved
+    slot: int  # in the journal: where it came from
+    offset: int  # in the journal: where its stops begin in `State.journal_stops`
+    banned: int  # the bits of the vehicle types that its customers bar
+    pinned: int  # 1 + the iteration in which its vehicle type may not change
+
+
+class Tally(Row):
+    """The totals of the plan, and the counters of the iteration."""
+
+    cost: float  # of the current plan
+    best_cost: float  # of the best plan of this round
+    optimism: float  # from 0 to 1, drawn in each iteration: how full a load the estimates will allow
+    gap: float  # the cost of the weight gap
+    trial_gap: float  # the same, after this iteration's changes
+    lightest: float  # insertion steers each load to at least this weight
+    heaviest: float  # and to at most this
+    members: int  # the entries in `Lists.members`
+    absent: int  # those in `Lists.absent`
+    vacant: int  # those in `State.vacant`
+    touched: int  # those in `State.journal`
+    journalled: int  # those in `State.journal_stops`
+    waiting: int  # those in `Lists.waiting`
+    unsaved: int  # those in `Best.unsaved`
+    best_absent: int  # the absent customers of the best plan
+    insertions: int  # so far; it stamps what holds for one insertion only
+    iterations: int  # so far
+    candidates: int  # the iterations that went to the loader
+    favourite: int  # the vehicle type on which this iteration opens routes, or -1 for the cheapest
+    slots: int  # no slot from this one on has been used
+
+
+class Settings(Row):
+    """What the schedule changes from one round to the next."""
+
+    temperature: float  # in units of cost
+    noise: float  # on insertion costs, in units of cost
+    overfill: float  # as in `SearchParams`, for this round
+    price: float  # of one unit of `extra`
+    draining: float  # the discount on an empty route's fixed cost, which lets the search empty one stop by stop
+    full_bulk: float  # a route with so much has no discount
+    most_penalty: float  # for one absent customer
+    tries: int  # as in `SearchParams`, for this round
 
 
 class State(NamedTuple):
     """The current plan of one worker's customers."""
 
-    nodes: np.ndarray
-    routes: np.ndarray
-    aboard: np.ndarray  # for each route, the sum of its customers' demand
-    spare: np.ndarray  # for each vehicle type, how many are unused
-    tally: np.ndarray
-    settings: np.ndarray
+    nodes: Table[Node]  # by customer
+    routes: Table[Route]  # by slot
+    aboard: np.ndarray  # by slot: the sum of its customers' `Network.demand`
+    spare: np.ndarray  # by vehicle type: how many are unused
+    tally: Table[Tally]  # one row
+    settings: Table[Settings]  # one row
+    params: SearchParams
     rng: np.ndarray
-    vacant: np.ndarray  # unused slots of `routes`
-    journal: np.ndarray  # the routes that this iteration touched, as they were
-    journal_stops: np.ndarray
+    vacant: np.ndarray  # the unused slots
+    journal: Table[Route]  # the routes that this iteration touched, as they were
+    journal_stops: np.ndarray  # their stops, one route after another
     sizes: np.ndarray  # those of `Memory.sizing`
 
 
 class Lists(NamedTuple):
-    members: np.ndarray
-    absent: np.ndarray
-    waiting: np.ndarray  # to be inserted in this iteration
-    priority: np.ndarray
+    """Lists of customers. `Tally` has their lengths."""
+
+    members: np.ndarray  # all of this worker's
+    absent: np.ndarray  # those on no route
+    waiting: np.ndarray  # those to be inserted in this iteration
+    sort_keys: np.ndarray  # of the waiting
     sequence: np.ndarray  # working space for one route's stops
     operators: np.ndarray  # the chance of each of OPERATORS
 
 
 class Best(NamedTuple):
-    """The best plan of this round. Only the routes in `unsaved` can differ from the current plan's."""
+    """The best plan of this round."""
 
-    next: np.ndarray
-    routes: np.ndarray
-    unsaved: np.ndarray
-
-
-class Pool(NamedTuple):
-    """A fixed-size hash table of routes; a newcomer replaces what is in its slot."""
-
-    entries: np.ndarray
-    stops: np.ndarray
+    next: np.ndarray  # by customer: the following stop
+    routes: Table[Route]  # by slot
+    unsaved: np.ndarray  # the only slots that can differ from the current plan's
 
 
-class Memory(NamedTuple):
-    cache: np.ndarray  # the loader's answers by sequence, or by set if it is `orderless`
-    orderless: int
-    sizing: Sizing
-    pool: Pool  # the cheapest loaded route of each set of customers
-    near_misses: Pool  # routes that did not load, and would have given a new best plan
-    asked: Pool  # a sample of the routes that went to the loader, by which benchmarks judge it
-
-
-def new_network(loader: Loader) -> Network:
-    problem = loader.problem
-    visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
-    bulk = np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3
-    distance_to = problem.distance.T.copy() if problem.instance.travel else problem.distance
-    time_to = distance_to if problem.time is problem.distance else problem.time.T.copy()
-    network = Network(
-        problem.distance,
-        problem.time,
-        distance_to,
-        time_to,
-        float(problem.time_factor),
-        loader.habits.recall and not loader.orderless and _is_symmetric(problem),
-        visits,
-        problem.vehicles,
-        _nearest(problem.distance),
-        loader.demand,
-        bulk,
-        np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
-        np.array([rival for own in problem.conflicts for rival in sorted(own)], np.int64),
-        np.cumsum([0, *map(len, problem.conflicts)]),
-        problem.soft,
-        float(problem.instance.costs.weight_gap),
-        np.array(problem.beside, float),
-    )
-    return by_reference(network)
-
-
-def _is_symmetric(problem: Problem) -> bool:
-    untimed = not any(place.window for place in problem.instance.places)
-    return untimed and np.array_equal(problem.distance, problem.distance.T)
-
-
-def _nearest(distance: np.ndarray) -> np.ndarray:
-    """For each customer: itself, then the nearest others."""
-    size = len(distance)
-    count = min(size - 1, NEIGHBOURS)
-    nearest = np.zeros((size, count), np.int64)
-    for rows in np.array_split(np.arange(1, size), size // 256 + 1):
-        gaps = np.minimum(distance[rows, 1:], distance[1:, rows].T)
-        gaps[np.arange(len(rows)), rows - 1] = -1
-        chosen = np.argpartition(gaps, count - 1, axis=1)[:, :count]
-        order = np.argsort(np.take_along_axis(gaps, chosen, axis=1), axis=1, kind="stable")
-        nearest[rows] = np.take_along_axis(chosen, order, axis=1) + 1
-    return nearest
-
-
-def new_sizing(loader: Loader, habits: Habits) -> Sizing:
-    return Sizing(loader.bulk / habits.fill, loader.bulk, loader.space.limits.copy(), float(habits.learning))
-
-
-def new_arrays(network: Network, sizing: Sizing, seed: int) -> tuple[State, Lists, Best]:
+def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: int) -> tuple[State, Lists, Best]:
     size = len(network.visits)
     slots = 2 * size  # an iteration frees the slots of the routes that it empties only when it ends
 
@@ -178,22 +141,26 @@ def new_arrays(network: Network, sizing: Sizing, seed: int) -> tuple[State, List
         return np.zeros(length, np.int64)
 
     state = State(
-        np.zeros(size, NODE),
-        np.zeros(slots, ROUTE),
-        np.zeros((slots, network.demand.shape[1])),
-        whole(len(network.vehicles)),
-        np.zeros(1, TALLY),
-        np.zeros(1, SETTINGS),
-        new_rng(seed),
-        whole(slots),
-        np.zeros(slots, ROUTE),
-        whole(size),
-        sizing.sizes,
+        nodes=new_table(Node, size),
+        routes=new_table(Route, slots),
+        aboard=np.zeros((slots, network.demand.shape[1])),
+        spare=whole(len(network.vehicles)),
+        tally=new_table(Tally, 1),
+        settings=new_table(Settings, 1),
+        params=params,
+        rng=new_rng(seed),
+        vacant=whole(slots),
+        journal=new_table(Route, slots),
+        journal_stops=whole(size),
+        sizes=sizes,
     )
-    lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), np.zeros(len(OPERATORS)))
-    best = Best(whole(size), np.zeros(slots, ROUTE), whole(slots))
+    lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), _chances(network, params))
+    best = Best(whole(size), new_table(Route, slots), whole(slots))
     return by_reference(state), by_reference(lists), by_reference(best)
 
 
-def new_pool(slots: int, longest: int) -> Pool:
-    return Pool(np.zeros(slots, POOLED), np.zeros((slots, longest), np.int32))
+def _chances(network: Network, params: SearchParams) -> np.ndarray:
+    if np.count_nonzero(network.vehicles["count"]) < 2:
+        params = params._replace(fleet=0.0)
+    weights = [getattr(params, name) for name in OPERATORS]
+    return np.divide(weights, sum(weights))

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from stowroute.heuristics.search.anneal import save_best
-from stowroute.heuristics.search.prices import gap_cost
-from stowroute.heuristics.search.routes import driving_cost, link, refresh
-from stowroute.heuristics.search.state import Best, Network, State
+from stowroute.heuristics.search.acceptance import save_best
+from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.prices import driving_cost, gap_cost
+from stowroute.heuristics.search.routes import link, refresh
+from stowroute.heuristics.search.state import Best, State
 from stowroute.jit.compiling import kernel
 
 

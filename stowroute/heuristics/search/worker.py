@@ -7,20 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.search.anneal import anneal
-from stowroute.heuristics.search.memory import teach
-from stowroute.heuristics.search.state import (
-    ABSENT,
-    FOREIGN,
-    OPERATORS,
-    Memory,
-    Network,
-    new_arrays,
-    new_pool,
-    new_sizing,
-)
+from stowroute.heuristics.search.memory import Answer, Memory, new_pool, teach
+from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.sizing import new_sizing
+from stowroute.heuristics.search.state import ABSENT, FOREIGN, Route, new_arrays
 from stowroute.heuristics.search.transfer import install, list_routes
-from stowroute.heuristics.tuning import Tuning
+from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.interface import Loaded, Loader
 
@@ -45,13 +39,10 @@ class Outcome(NamedTuple):
 
 
 class Worker:
-    def __init__(self, network: Network, loader: Loader, cache: np.ndarray, tuning: Tuning, seed: int) -> None:
-        self.network, self.loader = network, loader
-        habits = tuning.habits(loader)
-        habits = habits._replace(fleet=habits.fleet * (np.count_nonzero(network.vehicles["count"]) > 1))
-        sizing, operators = new_sizing(loader, habits), [getattr(habits, name) for name in OPERATORS]
-        self.state, self.lists, self.best = new_arrays(network, sizing, seed)
-        self.lists.operators[:] = np.divide(operators, sum(operators))
+    def __init__(self, network: Network, loader: Loader, cache: Table[Answer], params: SearchParams, seed: int) -> None:
+        self.network, self.loader, self.params = network, loader, params
+        sizing = new_sizing(loader, params)
+        self.state, self.lists, self.best = new_arrays(network, params, sizing.sizes, seed)
         longest = min(loader.problem.size, LONGEST_POOLED)
         slots = min(POOL_SLOTS, 2 ** min(loader.problem.size + 4, 20))
         self.memory = by_reference(
@@ -107,7 +98,7 @@ class Worker:
         state.spare[:] = task.spare
         return members
 
-    def _draft(self, members: np.ndarray, table: np.ndarray, following: np.ndarray, cost: float) -> Draft:
+    def _draft(self, members: np.ndarray, table: Table[Route], following: np.ndarray, cost: float) -> Draft:
         rows = table[table["length"] > 0]
         stops = np.zeros(rows["length"].sum(), np.int64)
         list_routes(rows["first"].copy(), following, stops)

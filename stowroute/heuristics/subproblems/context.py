@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.search.state import Pool
+from stowroute.heuristics.search.memory import Pool
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -24,6 +24,5 @@ class Context(NamedTuple):
 
 
 def pooled_route(pool: Pool, row: int) -> Loaded:
-    entry = pool.entries[row]
-    stops = tuple(pool.stops[row, : entry["length"]].tolist())
-    return Loaded(int(entry["vehicle"]), stops, int(entry["extra"]), int(entry["try_number"]))
+    length, vehicle, extra, try_number = pool.entries[["length", "vehicle", "extra", "try_number"]][row].item()
+    return Loaded(vehicle, tuple(pool.stops[row, :length].tolist()), extra, try_number)

@@ -32,7 +32,7 @@ def _second_opinion(context: Context, route: Loaded, cap: int) -> Loaded | None:
     loader, (vehicle, stops) = context.loader, route[:2]
     context.asked.add((vehicle, stops))
     context.budget.charge(0.01)  # for the fast loader
-    found = loader.find(vehicle, stops, cap, MOST_TRIES if loader.price else loader.habits.tries + 2, context.budget)
+    found = loader.find(vehicle, stops, cap, MOST_TRIES if loader.price else loader.tries + 2, context.budget)
     found = found or loader.decide(vehicle, stops, context.budget.within(SECONDS_EACH), cap).route
     if found:
         context.learnt.append(found)

@@ -18,20 +18,19 @@ from stowroute.loaders.boxes import kernels
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
 from stowroute.loaders.boxes.tables import new_cargo
-from stowroute.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict, most_pieces
+from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
 
-HABITS = Habits(
-    tries=8, tries_alone=4, recall=True, removed=5, learning=0.003, fill=0.55, hot=0.15, overfill=8, early=0.15
-)
-
 
 class BoxLoader(Loader):
+    kind = "boxes"
+    tries, tries_alone = 8, 4
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.loads = loads = BoxLoads(problem)
-        self.habits, self.orderless = HABITS, not loads.by_stop
+        self.orderless = not loads.by_stop
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
         self.demand = np.array([[sum(self.volumes[kind] * count for kind, count in own)] for own in loads.lines], float)

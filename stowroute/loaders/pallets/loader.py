@@ -9,7 +9,7 @@ from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.loaders.balance import overweight, set_back
-from stowroute.loaders.interface import NO_LOAD, Habits, Load, Loaded, Loader, Verdict
+from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict
 from stowroute.loaders.pallets import kernels  # noqa: F401 (registers them)
 from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
 from stowroute.loaders.pallets.placement import as_load
@@ -18,18 +18,14 @@ from stowroute.problem.budget import Budget
 from stowroute.problem.orders import Order, Picked, items_that_fit, pick
 from stowroute.problem.problem import Problem, Stops, limit
 
-LOOSE_HABITS = Habits(tries=4, noise=0.1, hot=0.35, cold=0.05)
-READY_HABITS = Habits(tries=3, recall=True, removed=4.5, learning=0.003, fill=0.85, hot=0.35)
-
 
 class PalletLoader(Loader):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.loads = PalletLoads(problem)
         self.tables = tables = Tables(self.loads)
-        self.habits = LOOSE_HABITS if len(tables.loose) else READY_HABITS
-        if problem.instance.rules.axles or problem.instance.rules.side_share:  # the estimate cannot foresee these
-            self.habits = self.habits._replace(recall=True)
+        self.kind, self.tries = ("loose goods", 4) if len(tables.loose) else ("ready pallets", 3)
+        self.fails_unforeseen = bool(problem.instance.rules.axles or problem.instance.rules.side_share)
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors * self.loads.grid.stretch**2 / floors.max())

@@ -1,0 +1,89 @@
+"""The tuned constants of the search and of sketching. `scripts/tune.py` tunes them again; users need not."""
+
+from typing import NamedTuple
+
+
+class SearchParams(NamedTuple):
+    """The defaults are for routing by weight alone. `BY_CARGO` has what differs where there is a load to plan."""
+
+    # Annealing. Temperatures are in units of what a customer costs on average, beside the vehicles' fixed cost.
+    hot: float = 1.0  # the first temperature of a cooling
+    cold: float = 0.03  # its last
+    cooling_iterations: int = 10_000  # for each customer; with time for more, the search heats up again
+    routes_per_worker: int = 7  # with fewer, each worker searches the whole plan on its own
+
+    # Ruin. Each operator is chosen in proportion to its weight.
+    strings: float = 0.75  # strings of consecutive stops from neighbouring routes
+    related: float = 0.12  # single stops that are near each other
+    route: float = 0.025  # one light route
+    fleet: float = 0.04  # a few routes, to be made again on one type; only with several vehicle types
+    tails: float = 0.13  # the ends of two routes change places; they seldom load, so this pays only without cargo
+    removed: float = 10.0  # customers that an average ruin removes
+    longest_string: int = 10  # stops
+    split_chance: float = 0.5  # that a string spares some stops in its middle
+    related_chance: float = 0.4  # that `related` takes each neighbour that it comes to
+
+    # Absent customers. Most iterations leave them alone: they seldom load, and would spoil the rest.
+    absent_chance: float = 0.4  # that an iteration tries to place some
+    absent_seed_chance: float = 0.7  # that it then ruins the routes around one of them
+    most_absent_tried: int = 3  # in one iteration
+    penalty_growth: float = 1.002  # of an absent customer's penalty, at each try
+
+    # Recreate. The order of insertion is chosen by one random number, against these rising thresholds.
+    random_order_below: float = 0.35  # at random
+    largest_first_below: float = 0.65  # by bulk
+    farthest_first_below: float = 0.8  # by distance from the depot
+    nearest_first_below: float = 0.88  # likewise; above it, the narrowest window goes first
+    blink: float = 0.02  # the chance that a position is passed over
+    near: int = 40  # only the routes of so many neighbours are tried, so an insertion does not grow with the day
+    noise: float = 0.0  # on insertion costs, in mixed orders
+    narrowing: float = 0.3  # the most by which insertion aims inside the weight gap, from each side
+
+    # Saving vehicles.
+    draining: float = 0.8  # the discount on the fixed cost of a nearly empty route, while the search is hot
+    fleet_minimisation: float = 0.35  # the share of the search that tries for fewer vehicles, where those come first
+
+    # Using the loader.
+    tries: int = 0  # the most tries at loading one route; 0 if routes always load
+    avoid_failed: int = 0  # whether insertion avoids the sequences that have failed to load
+    learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to the loader's estimate
+    fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
+    overfill: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
+    early_effort: float = 1.0  # the share of `tries` and `overfill` that a hot search has
+
+    # Parts that can be switched off, to measure what each earns.
+    sketch: int = 1  # routing against a quota, where loading is slow
+    recombine: int = 1  # the CP-SAT subproblem that chooses among pooled routes
+    reload: int = 1  # the one that loads what the fast loader refused
+    neighbours: int = 1  # the one that solves a few routes afresh
+
+
+BY_CARGO = {
+    "weight": SearchParams(),
+    "loose goods": SearchParams(tails=0.0, noise=0.1, hot=0.35, cold=0.05),
+    "ready pallets": SearchParams(tails=0.0, avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35),
+    "boxes": SearchParams(
+        tails=0.0, avoid_failed=1, removed=5.0, learning=0.003, fill=0.55, hot=0.15, overfill=8.0, early_effort=0.15
+    ),
+}
+
+
+class SketchParams(NamedTuple):
+    """See `sketch.py`."""
+
+    share: float = 0.75  # of the time
+    long_route: int = 5  # stops; shorter routes recur so often that the cache answers for the loader
+    enough_tries: int = 150  # for each customer and each stop of its route; with time for these, nothing is sketched
+    whole_rounds: int = 2  # sketches of the whole plan, which come first
+    whole_share: float = 0.1  # of the time, for each of those
+    whole_iterations: int = 3000  # at most, for each customer in one of those
+    district_iterations: int = 300  # for each customer, in a later sketch of a few routes
+    fewest_routes: int = 3  # in such a district
+    most_routes: int = 8  # likewise
+    tries: int = 3  # at loading a sketched route
+    nearly_full: float = 0.95  # the share of its quota from which a route tells something about the quota
+    raised: float = 1.004  # the factor on a quota when such a route loads
+    lowered: float = 0.988  # and when it does not
+    scatter: float = 0.012  # the standard deviation of one sketch's quota, as a share
+    hot: float = 0.003  # of the annealing that follows, which keeps the loader for changes that gain
+    cold: float = 0.001  # likewise

@@ -1,0 +1,59 @@
+"""Making an iteration's changes the current plan, and keeping the best plan of the round."""
+
+from stowroute.heuristics.search.memory import Memory, pool_route, set_key
+from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.prices import cost_change, driving_cost
+from stowroute.heuristics.search.routes import close_journal, list_stops
+from stowroute.heuristics.search.state import ABSENT, Best, Lists, State
+from stowroute.jit.compiling import compiled, inlined
+
+
+@inlined
+def accept(network: Network, state: State, lists: Lists, best: Best, memory: Memory) -> None:
+    tally = state.tally[0]
+    tally.cost, tally.gap = tally.cost + cost_change(network, state), tally.trial_gap
+    _update_absent(state, lists)
+    for entry in range(tally.touched):
+        slot = state.journal[entry].slot
+        route = state.routes[slot]
+        if not route.unsaved:
+            best.unsaved[tally.unsaved], route.unsaved = slot, 1
+            tally.unsaved += 1
+        if route.length and not state.settings[0].tries:  # with a loader, a route is pooled when it loads
+            stops = lists.sequence[: list_stops(state.nodes, route.first, lists.sequence, 0)]
+            cost = driving_cost(network, route)
+            pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, 0, 0)
+    close_journal(state)
+    if tally.absent < tally.best_absent or (tally.absent == tally.best_absent and tally.cost < tally.best_cost):
+        save_best(state, best)
+
+
+@inlined
+def _update_absent(state: State, lists: Lists) -> None:
+    tally = state.tally[0]
+    for position in range(tally.waiting):
+        customer = lists.waiting[position]
+        node = state.nodes[customer]
+        if node.route == ABSENT and node.listed < 0:
+            lists.absent[tally.absent], node.listed = customer, tally.absent
+            tally.absent += 1
+        elif node.route != ABSENT and node.listed >= 0:
+            tally.absent -= 1
+            moved = lists.absent[tally.absent]
+            lists.absent[node.listed], state.nodes[moved].listed = moved, node.listed
+            node.listed = -1
+
+
+@compiled
+def save_best(state: State, best: Best) -> None:
+    """Copies only the routes that have changed since the last time."""
+    tally = state.tally[0]
+    for entry in range(tally.unsaved):
+        slot = best.unsaved[entry]
+        state.routes[slot].unsaved = 0
+        best.routes[slot] = state.routes[slot]
+        stop = state.routes[slot].first
+        while stop:
+            best.next[stop] = state.nodes[stop].next
+            stop = state.nodes[stop].next
+    tally.unsaved, tally.best_cost, tally.best_absent = 0, tally.cost, tally.absent

@@ -1,0 +1,76 @@
+"""The part of a problem that the compiled search reads and never changes. All workers share it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.jit.records import Table
+from stowroute.jit.reference import by_reference
+from stowroute.loaders.interface import NO_LOAD, Loader
+from stowroute.problem.problem import Problem, Vehicle, Visit
+
+NEIGHBOURS = 100
+
+
+class Network(NamedTuple):
+    distance: np.ndarray  # [from, to]
+    time: np.ndarray  # [from, to], before `time_factor`
+    distance_to: np.ndarray  # [to, from], so that an insertion reads rows only and stays in the processor's cache
+    time_to: np.ndarray  # likewise
+    time_factor: float  # on every entry of `time`
+    reversible: int  # whether a route that does not load is worth trying backwards
+    visits: Table[Visit]  # by place
+    vehicles: Table[Vehicle]  # by vehicle type
+    neighbours: np.ndarray  # by customer: itself, then the nearest others
+    demand: np.ndarray  # by place: what the loader's estimate adds up
+    bulk: np.ndarray  # by place: roughly the share of the largest vehicle that it takes, by room or by weight
+    alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone, or NO_LOAD
+    conflicts: np.ndarray  # the customers whom each must travel apart from, one list after another
+    first_conflict: np.ndarray  # by place: where its list begins
+    soft: int  # whether lateness has a price
+    gap_price: float  # of the weight gap
+    beside: np.ndarray  # the weights of loads outside the search, which count in the gap
+
+
+def new_network(loader: Loader, avoid_failed: bool) -> Network:
+    problem = loader.problem
+    visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
+    distance_to = problem.distance.T.copy() if problem.instance.travel else problem.distance
+    network = Network(
+        distance=problem.distance,
+        time=problem.time,
+        distance_to=distance_to,
+        time_to=distance_to if problem.time is problem.distance else problem.time.T.copy(),
+        time_factor=float(problem.time_factor),
+        reversible=avoid_failed and not loader.orderless and _is_symmetric(problem),
+        visits=visits,
+        vehicles=problem.vehicles,
+        neighbours=_nearest(problem.distance),
+        demand=loader.demand,
+        bulk=np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3,
+        alone=np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
+        conflicts=np.array([other for own in problem.conflicts for other in sorted(own)], np.int64),
+        first_conflict=np.cumsum([0, *map(len, problem.conflicts)]),
+        soft=problem.soft,
+        gap_price=float(problem.instance.costs.weight_gap),
+        beside=np.array(problem.beside, float),
+    )
+    return by_reference(network)
+
+
+def _is_symmetric(problem: Problem) -> bool:
+    untimed = not any(place.window for place in problem.instance.places)
+    return untimed and np.array_equal(problem.distance, problem.distance.T)
+
+
+def _nearest(distance: np.ndarray) -> np.ndarray:
+    size = len(distance)
+    count = min(size - 1, NEIGHBOURS)
+    nearest = np.zeros((size, count), np.int64)
+    for rows in np.array_split(np.arange(1, size), size // 256 + 1):
+        gaps = np.minimum(distance[rows, 1:], distance[1:, rows].T)
+        gaps[np.arange(len(rows)), rows - 1] = -1
+        chosen = np.argpartition(gaps, count - 1, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(gaps, chosen, axis=1), axis=1, kind="stable")
+        nearest[rows] = np.take_along_axis(chosen, order, axis=1) + 1
+    return nearest

@@ -1,0 +1,132 @@
+"""The ways of breaking up part of a plan. Each starts from a seed customer and touches only routes near it."""
+
+from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.routes import join, take_out, touch
+from stowroute.heuristics.search.state import Lists, State
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.rng import below, uniform
+from stowroute.problem.problem import SLACK
+
+
+@compiled
+def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> None:
+    """A string of consecutive stops from each of a few routes (Christiaens and Vanden Berghe, 2020)."""
+    tally = state.tally[0]
+    mean_length = (tally.members - tally.absent) / max(len(state.vacant) - tally.vacant, 1)
+    longest = max(min(state.params.longest_string, mean_length), 1.0)
+    strings = int(1 + uniform(state.rng) * max(4 * state.params.removed / (1 + longest) - 1, 1.0))
+    for rank in range(network.neighbours.shape[1]):
+        customer = network.neighbours[seed, rank]
+        slot = state.nodes[customer].route
+        if slot >= 0 and not state.routes[slot].touched:
+            touch(state, slot)
+            _remove_string(state, lists, customer, state.routes[slot].length, longest)
+            strings -= 1
+            if not strings:
+                break
+
+
+@inlined
+def _remove_string(state: State, lists: Lists, customer: int, length: int, longest: float) -> None:
+    """One that passes through the customer, on a route of this length. It may spare some stops in its middle."""
+    rng = state.rng
+    taken = min(int(1 + uniform(rng) * min(length, longest)), length)
+    spared = 1 + below(rng, length - taken) if 1 < taken < length and uniform(rng) < state.params.split_chance else 0
+    stop = _start_of_string(state, customer, taken + spared)
+    spare_from = 1 + below(rng, taken - 1)
+    for step in range(taken + spared):
+        following = state.nodes[stop].next
+        if not spare_from <= step < spare_from + spared:
+            take_out(state, lists, stop)
+        stop = following
+
+
+@inlined
+def _start_of_string(state: State, customer: int, stops: int) -> int:
+    """Grows a string from the customer: backwards by a random number of stops, and further where the route ends."""
+    nodes, behind = state.nodes, below(state.rng, stops)
+    first = last = customer
+    for step in range(stops - 1):
+        if nodes[first].previous and (step < behind or not nodes[last].next):
+            first = nodes[first].previous
+        else:
+            last = nodes[last].next
+    return first
+
+
+@inlined
+def remove_related(network: Network, state: State, lists: Lists, seed: int) -> None:
+    """A few single stops near the seed."""
+    left = 1 + below(state.rng, int(state.params.removed))
+    for rank in range(network.neighbours.shape[1]):
+        customer = network.neighbours[seed, rank]
+        slot = state.nodes[customer].route
+        if slot >= 0 and (rank == 0 or uniform(state.rng) < state.params.related_chance):
+            touch(state, slot)
+            take_out(state, lists, customer)
+            left -= 1
+            if not left:
+                break
+
+
+@inlined
+def remove_route(network: Network, state: State, lists: Lists, seed: int) -> None:
+    """The whole of the lightest route among the seed's nearest."""
+    lightest = -1
+    for rank in range(min(network.neighbours.shape[1], 4)):
+        slot = state.nodes[network.neighbours[seed, rank]].route
+        if slot >= 0 and (lightest < 0 or state.routes[slot].bulk < state.routes[lightest].bulk):
+            lightest = slot
+    if lightest >= 0:
+        _empty(state, lists, lightest)
+
+
+@inlined
+def change_fleet(network: Network, state: State, lists: Lists, seed: int) -> None:
+    """Up to three near routes, to be made again on one type. Insertion alone never pays for a larger vehicle."""
+    left = 1 + int(3 * uniform(state.rng) ** 1.5)
+    state.tally[0].favourite = below(state.rng, len(network.vehicles))
+    for rank in range(network.neighbours.shape[1]):
+        slot = state.nodes[network.neighbours[seed, rank]].route
+        if slot >= 0 and left:
+            left -= 1
+            _empty(state, lists, slot)
+
+
+@inlined
+def _empty(state: State, lists: Lists, slot: int) -> None:
+    touch(state, slot)
+    while state.routes[slot].first:
+        take_out(state, lists, state.routes[slot].first)
+
+
+@inlined
+def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
+    """2-opt*: joins the seed to a near stop of another route that it can reach in time."""
+    nodes, mine = state.nodes, state.nodes[seed].route
+    for rank in range(1 + below(state.rng, 4), min(network.neighbours.shape[1], 30)):
+        other = network.neighbours[seed, rank]
+        if mine < 0 or nodes[other].route < 0 or nodes[other].route == mine:
+            continue
+        if nodes[seed].leaves + network.time[seed, other] * network.time_factor <= nodes[other].latest + SLACK:
+            _cross(state, lists, seed, other)
+            return
+
+
+@inlined
+def _cross(state: State, lists: Lists, seed: int, other: int) -> None:
+    """Makes `other` follow `seed`, gives the seed's tail to the other route, and frees some stops at the seams."""
+    nodes = state.nodes
+    mine, theirs = nodes[seed].route, nodes[other].route
+    touch(state, mine)
+    touch(state, theirs)
+    my_route, their_route = state.routes[mine], state.routes[theirs]
+    my_tail, my_last = nodes[seed].next, my_route.last
+    their_head, their_last = nodes[other].previous, their_route.last
+    join(nodes, my_route, seed, other)
+    join(nodes, their_route, their_head, my_tail)
+    my_route.last, their_route.last = their_last, my_last if my_tail else their_head
+    for customer, slot in ((their_head, theirs), (my_tail, theirs), (other, mine)):
+        if customer and uniform(state.rng) < 0.5:
+            nodes[customer].route = slot
+            take_out(state, lists, customer)
