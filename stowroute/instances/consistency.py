@@ -12,6 +12,7 @@ from stowroute.instances.faults import suggestion
 from stowroute.instances.records import figure
 from stowroute.instances.rule_needs import unmet_needs
 from stowroute.instances.travel import EARTH_RADIUS
+from stowroute.instances.working_day import working_day_faults
 
 if TYPE_CHECKING:
     from stowroute.instances.instance import Instance
@@ -23,12 +24,14 @@ MOST_FAULTS = 300
 
 def contradictions(instance: Instance) -> list[str]:
     places = _matrices if instance.travel else _coordinates
-    checks = (_repeated_ids, _fleet, _cargo, unmet_needs, _orders, _pieces, _kits, _bans, _soft_windows, places)
+    goods = (_cargo, unmet_needs, _orders, _pieces, _kits)
+    checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, places)
     return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
 
 def _repeated_ids(instance: Instance) -> Iterator[str]:
-    for table, key in (("customers", "id"), ("vehicle_types", "id"), ("pallet_types", "product"), ("box_types", "id")):
+    for table in ("depots", "customers", "vehicle_types", "pallet_types", "box_types"):
+        key = "product" if table == "pallet_types" else "id"
         first_seen: dict[str, int] = {}
         for row, record in enumerate(getattr(instance, table)):
             name = getattr(record, key)
@@ -116,43 +119,50 @@ def _bans(instance: Instance) -> Iterator[str]:
             yield f"customers.{row}.apart_from {label}: names the customer itself"
         if customer.vehicle_types == ():
             yield f"customers.{row}.vehicle_types {label}: is empty; leave it out to allow every type"
-    if len(instance.vehicle_types) > MOST_TYPES_WITH_BANS and any(c.vehicle_types for c in instance.customers):
-        yield f"vehicle_types: where customers list their vehicle_types, the limit is {MOST_TYPES_WITH_BANS} types"
+    if len(instance.vehicle_types) > MOST_TYPES_WITH_BANS:
+        for field in ("vehicle_types", "needs", "depots"):
+            if any(getattr(customer, field) for customer in instance.customers):
+                yield f"vehicle_types: where customers list their {field}, the limit is {MOST_TYPES_WITH_BANS} types"
 
 
 def _soft_windows(instance: Instance) -> Iterator[str]:
     for row, customer in enumerate(instance.customers):
         label = f"(id {customer.id!r})"
-        if customer.window is None:
+        if not (windows := customer.all_windows):
             for field in (field for field in ("lateness_cost", "latest") if getattr(customer, field) is not None):
                 yield f"customers.{row}.window {label}: is missing; {field} needs it"
-        elif customer.latest is not None and customer.latest < customer.window[1]:
-            cause = f"is {figure(customer.latest)}, before the window ends at {figure(customer.window[1])}"
+        elif customer.latest is not None and customer.latest < windows[-1][1]:
+            which = "the last window" if len(windows) > 1 else "the window"
+            cause = f"is {figure(customer.latest)}, before {which} ends at {figure(windows[-1][1])}"
             yield f"customers.{row}.latest {label}: {cause}"
 
 
 def _matrices(instance: Instance) -> Iterator[str]:
-    size = len(instance.places)
+    size, depots = len(instance.places), len(instance.all_depots)
+    need = f"{'the depot' if depots == 1 else f'{depots} depots'} and {size - depots} customers need {size}"
     for name in ("distance", "time"):
         matrix = getattr(instance.travel, name)
         if matrix is None:
             continue
         if len(matrix) != size:
-            yield f"travel.{name}: has {len(matrix)} rows; the depot and {size - 1} customers need {size}"
+            yield f"travel.{name}: has {len(matrix)} rows; {need}"
             continue
         for row, cells in enumerate(matrix):
             if len(cells) != size:
-                yield f"travel.{name}.{row}: has {len(cells)} entries; the depot and {size - 1} customers need {size}"
+                yield f"travel.{name}.{row}: has {len(cells)} entries; {need}"
 
 
 def _coordinates(instance: Instance) -> Iterator[str]:
-    if instance.depot.x is None and instance.depot.lat is None:
-        yield "depot: has no place; give x and y, lat and lon, or travel matrices"
+    first = instance.all_depots[0]
+    if first.x is None and first.lat is None:
+        where = "depot" if instance.depot else f"depots.0 (id {first.id!r})"
+        yield f"{where}: has no place; give x and y, lat and lon, or travel matrices"
         return
-    on_globe = instance.depot.lat is not None
-    for row, customer in enumerate(instance.customers):
-        if (customer.lat if on_globe else customer.x) is None:
-            pair = "lat and lon" if on_globe else "x and y"
-            yield f"customers.{row} (id {customer.id!r}): needs {pair}, like the depot"
+    on_globe = first.lat is not None
+    pair, model = "lat and lon" if on_globe else "x and y", "the depot" if instance.depot else "the first depot"
+    for table in ("depots", "customers"):
+        for row, place in enumerate(getattr(instance, table)):
+            if (place.lat if on_globe else place.x) is None:
+                yield f"{table}.{row} (id {place.id!r}): needs {pair}, like {model}"
     if on_globe and (instance.units.distance or "km").lower() not in EARTH_RADIUS:
         yield f"units.distance: lat/lon places need one of {', '.join(EARTH_RADIUS)}, not {instance.units.distance!r}"

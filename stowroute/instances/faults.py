@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice
 from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 MOST_DESCRIBED = 1000
 MOST_COMPARED = 300  # names, for a suggestion
@@ -27,7 +27,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def faults_of(model: Any, fields: dict[str, Any], error: ValidationError) -> list[str]:
     """Those of single fields and then, where the document has the right shape, those between its sound fields."""
-    errors = error.errors(include_url=False)
+    # A list whose only entry was refused is also reported as too short.
+    errors = [fault for fault in error.errors(include_url=False) if fault["type"] != "too_short" or not fault["input"]]
     faults = [_describe(model, fields, fault) for fault in errors[:MOST_DESCRIBED]]
     if len(errors) > MOST_DESCRIBED:
         faults.append(f"and {len(errors) - MOST_DESCRIBED:,} more faults")
@@ -70,7 +71,8 @@ def _salvaged(model: type[BaseModel], fields: Any) -> Any:
 
 @cache
 def _adapter(model: Any, name: str) -> TypeAdapter[Any]:
-    constrained: Any = Annotated[model.model_fields[name].annotation, model.model_fields[name]]
+    field = model.model_fields[name]
+    constrained: Any = Annotated[field.annotation, Field(), *field.metadata]
     return TypeAdapter(constrained)
 
 
@@ -101,6 +103,8 @@ def _describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str
         cause = str(fault["ctx"]["error"])
     elif kind == "too_long":
         cause = f"should have no more than {fault['ctx']['max_length']} entries, not {len(value)}"
+    elif kind == "too_short":
+        cause = "is empty; leave it out if there are none"
     else:
         cause = _CAUSES.get(kind, fault["msg"].removeprefix("Input "))
         if not isinstance(value, dict | list | tuple):

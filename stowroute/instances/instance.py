@@ -3,12 +3,12 @@
 from collections.abc import Collection, Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from stowroute.errors import warn
 from stowroute.instances.consistency import contradictions
 from stowroute.instances.doubts import Doubt, Doubts, listed
-from stowroute.instances.limits import oversized
+from stowroute.instances.limits import FASTEST, MOST_BREAKS, MOST_TRAFFIC, MOST_WINDOWS, SLOWEST, oversized
 from stowroute.instances.records import Amount, Count, Document, Flag, Id, Number, Record, Size, figure
 
 
@@ -22,6 +22,7 @@ Window = Annotated[tuple[Amount, Amount], AfterValidator(_in_order)]
 # A long list reports only its first fault: a million of them would take minutes to describe.
 Matrix = tuple[Annotated[tuple[Amount | None, ...], Field(fail_fast=True)], ...]
 Ids = Annotated[tuple[Id, ...], Field(fail_fast=True)]
+SpeedFactor = Annotated[Number, Field(ge=SLOWEST, le=FASTEST)]
 
 
 class Units(Record):
@@ -90,7 +91,7 @@ class Customer(Place):
     apart_from: Ids = ()
     lateness_cost: Amount | None = None
     latest: Amount | None = None
-    windows: Annotated[tuple[Window, ...], Field(fail_fast=True, min_length=1)] | None = None
+    windows: Annotated[tuple[Window, ...], Field(fail_fast=True, min_length=1, max_length=MOST_WINDOWS)] | None = None
     release: Amount | None = None
     depots: Ids | None = None
     needs: Ids = ()
@@ -140,7 +141,7 @@ class Rest(Record):
 
 class Traffic(Record):
     window: Window
-    speed_factor: Size
+    speed_factor: SpeedFactor
 
 
 class VehicleType(Record):
@@ -178,9 +179,9 @@ class VehicleType(Record):
     overtime_cost: Amount = 0
     max_trips: Annotated[Count, Field(ge=1)] = 1
     reload_time: Amount = 0
-    breaks: tuple[Break, ...] = ()
+    breaks: Annotated[tuple[Break, ...], Field(max_length=MOST_BREAKS)] = ()
     rest: Rest | None = None
-    speed_factor: Size = 1
+    speed_factor: SpeedFactor = 1
     features: Ids = ()
 
     @property
@@ -219,15 +220,15 @@ class Instance(Document):
 
     name: str | None = None
     units: Units = Units()
-    depot: Depot | None = None
     depots: tuple[Depot, ...] = ()
+    depot: Annotated[Depot | None, Field(validate_default=True)] = None
     customers: tuple[Customer, ...]
     vehicle_types: tuple[VehicleType, ...]
     pallet_types: tuple[PalletType, ...] = ()
     box_types: tuple[BoxType, ...] = ()
     travel: Travel | None = None
     speed: Size = 1
-    traffic: tuple[Traffic, ...] = ()
+    traffic: Annotated[tuple[Traffic, ...], Field(max_length=MOST_TRAFFIC)] = ()
     rounding: Literal["none", "nearest", "dimacs"] = "none"
     costs: Costs = Costs()
     rules: Rules = Rules()
@@ -239,6 +240,13 @@ class Instance(Document):
         if isinstance(fields, dict) and (fault := oversized(fields)):
             raise ValueError(fault)
         return fields
+
+    @field_validator("depot")
+    @classmethod
+    def _some_depot(cls, depot: Depot | None, earlier: ValidationInfo) -> Depot | None:
+        if depot is None and earlier.data.get("depots") == ():
+            raise ValueError("is missing")
+        return depot
 
     @property
     def cargo(self) -> Literal["pallets", "boxes", "weight"]:

@@ -22,6 +22,11 @@ MOST_SHEET_CELLS = 5_000_000
 MOST_CUSTOMERS = 15_000
 MOST_LINES = 200_000  # of all orders together
 MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_000}
+MOST_DEPOTS = 200
+MOST_TRAFFIC = 100  # bands in a day
+MOST_WINDOWS = 32  # of one customer
+MOST_BREAKS = 8  # of one vehicle type
+SLOWEST, FASTEST = 0.001, 1000  # a speed_factor
 MOST_ITEMS = 10**12  # on one line of goods
 MOST_PIECES = 250_000  # boxes, or pallets, in a day
 MOST_BOXES, MOST_PALLETS = 5000, 1000  # in one vehicle
@@ -37,7 +42,7 @@ def oversized(fields: dict[str, Any]) -> str | None:
     def listed(value: Any) -> Any:
         return value if isinstance(value, list | tuple) else ()
 
-    for name, most in {"customers": MOST_CUSTOMERS, **MOST_TYPES}.items():
+    for name, most in {"customers": MOST_CUSTOMERS, "depots": MOST_DEPOTS, **MOST_TYPES}.items():
         if (length := len(listed(fields.get(name)))) > most:
             return f"{name}: {past(length, most, name.replace('_', ' '))}"
     customers = [getattr(customer, "__dict__", customer) for customer in listed(fields.get("customers"))]

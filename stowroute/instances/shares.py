@@ -32,11 +32,17 @@ def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -
     return customer.model_copy(update={"boxes": boxes, "weight": weight})
 
 
+def with_weight(customer: Customer, weight: float) -> Customer:
+    """So much of an order without pallets or boxes. Its volume goes in proportion; with no weight, it stays whole."""
+    volume = customer.volume * (weight / customer.weight) if customer.volume and customer.weight else customer.volume
+    return customer.model_copy(update={"weight": weight, "volume": volume})
+
+
 def share_on(instance: Instance, customer: Customer, route: Route) -> Customer:
     """What the route carries for the customer, as far as that is in its order."""
     if instance.cargo == "weight":
         weight = sum(stop.weight or 0 for stop in route.stops if stop.customer == customer.id)
-        return customer.model_copy(update={"weight": weight})
+        return with_weight(customer, weight)
     picked: Counter[int] = Counter()
     for pick in (pick for pallet in route.pallets or () for pick in pallet.goods if pick.customer == customer.id):
         picked[pick.line] += pick.count
@@ -68,18 +74,21 @@ def without(instance: Instance, customer: Customer, shares: Sequence[Customer]) 
     if instance.cargo == "weight":
         left = (customer.weight or 0) - sum(share.weight or 0 for share in shares)
         noise = TOLERANCE + 1e-12 * (customer.weight or 0)
-        return None if left < -noise else customer.model_copy(update={"weight": left if left > noise else 0.0})
+        if shares and not customer.weight:  # an order without weight is never split, so a share is all of it
+            customer = customer.model_copy(update={"volume": None})
+        return None if left < -noise else with_weight(customer, left if left > noise else 0.0)
     counts = [wanted - sum(taken) for wanted, *taken in zip(*map(counts_of, (customer, *shares)), strict=True)]
     return None if min(counts, default=0) < 0 else with_counts(instance, customer, counts)
 
 
 def is_empty(instance: Instance, customer: Customer) -> bool:
-    return not (customer.weight if instance.cargo == "weight" else any(counts_of(customer)))
+    return not (customer.weight or customer.volume if instance.cargo == "weight" else any(counts_of(customer)))
 
 
 def with_customers(instance: Instance, customers: Sequence[tuple[int, Customer]]) -> Instance:
-    """The instance with other customers, each at the place of the given number."""
-    places, travel = [0, *(place for place, _ in customers)], instance.travel
+    """The instance with other customers, each at the place of the customer with the given number, counted from 1."""
+    depots, travel = len(instance.all_depots), instance.travel
+    places = [*range(depots), *(depots + number - 1 for number, _ in customers)]
     if travel:
         distance, time = (
             matrix and tuple(tuple(map(matrix[row].__getitem__, places)) for row in places)

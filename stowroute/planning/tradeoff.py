@@ -45,7 +45,7 @@ def _ensure_tradable(instance: Instance, vary: str) -> None:
         raise InputError(
             "vary: side_offset needs to know where the goods stand, and pallet_types or box_types is missing"
         )
-    if vary == "lateness" and not any(c.window and c.lateness_cost is None for c in instance.customers):
+    if vary == "lateness" and not any(c.all_windows and c.lateness_cost is None for c in instance.customers):
         raise InputError("vary: costs.lateness applies to no one: no customer has a window without a lateness_cost")
 
 
