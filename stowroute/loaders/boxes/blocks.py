@@ -1,7 +1,7 @@
 """Growing a placed box into a block of equal boxes."""
 
-from stowroute.jit.compiling import Row, compiled, inlined
-from stowroute.loaders.boxes.cargo import EVERY_LEVEL, BoxCargo
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.loaders.boxes.cargo import EVERY_LEVEL, BoxCargo, Space
 from stowroute.loaders.boxes.clearance import clear_from, may_rest, shared_area
 from stowroute.loaders.boxes.stacking import WHOLE, stands
 
@@ -24,7 +24,7 @@ def carried_area(cargo: BoxCargo, level: int, bearers: int) -> float:
 
 
 @compiled
-def grow(cargo: BoxCargo, level: int, space: Row, bearers: int) -> None:
+def grow(cargo: BoxCargo, level: int, space: Space, bearers: int) -> None:
     """Along one axis after another, as far as the space, the rules and the item's boxes go."""
     rules, hold, box = cargo.rules, cargo.stowage.hold[0], cargo.stowage.trial[level]
     inwards, y, right = box.y - space.y > space.right - box.right, box.y, box.right

@@ -1,7 +1,7 @@
 """The rules between two boxes: unloading, reach, and what may rest on what."""
 
-from stowroute.jit.compiling import Row, inlined
-from stowroute.loaders.boxes.cargo import SIMPLE, BoxCargo
+from stowroute.jit.compiling import inlined
+from stowroute.loaders.boxes.cargo import SIMPLE, BoxCargo, Item
 
 NOWHERE = 2**61
 
@@ -12,12 +12,12 @@ def overlap(low: int, high: int, other_low: int, other_high: int) -> int:
 
 
 @inlined
-def shared_area(box: Row, other: Row) -> float:
+def shared_area(box: Item, other: Item) -> float:
     return float(overlap(box.x, box.far, other.x, other.far)) * overlap(box.y, box.right, other.y, other.right)
 
 
 @inlined
-def may_rest(cargo: BoxCargo, upper: Row, lower: Row) -> bool:
+def may_rest(cargo: BoxCargo, upper: Item, lower: Item) -> bool:
     in_order = upper.stop <= lower.stop or not cargo.rules.lifo
     return in_order and cargo.may_rest[cargo.kinds[upper.kind].group, lower.kind]
 

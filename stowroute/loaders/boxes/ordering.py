@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from stowroute.jit.compiling import Row, inlined
+from stowroute.jit.compiling import inlined
 from stowroute.jit.rng import below, mix, uniform
 from stowroute.loaders.boxes.blocks import GROWTHS, in_columns
-from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo, Item
 
 # These come from a random search over routes sampled from real runs, for loads found against time taken.
 BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each preference, against 1 for depth
 FIRST_SPREAD, FRAGILE_LATER = 0.3, 1.2  # in the order that a try begins with
-MOVE, SWAP, NEW_TASTE, FIXED_TURN = 0.92, 0.3, 0.9, 0.05  # chances
+MOVE, SWAP, NEW_PREFERENCE, FIXED_TURN = 0.92, 0.3, 0.9, 0.05  # the chance of each, in a mutation
 REACH = 8.0  # places that an item may move in the order
 ALIKE = 0.7  # the chance that a new preference goes to the line's neighbouring items too: equal boxes pack best alike
 
@@ -21,13 +21,13 @@ BLOCK_BY_LENGTH, BLOCK_BY_HEIGHT, BLOCK_BY_SIDE, BLOCK_BY_FIT, BLOCK_LOW = 0.39,
 BLOCK_FIRST_SPREAD, BLOCK_SHUFFLE, BLOCK_FRAGILE_LATER, MANY_LATER, TALL_LATER = 0.04, 0.55, 1.0, 0.3, 0.55
 BLOCK_MOVE, BLOCK_FIXED_TURN, BLOCK_ALIKE, OTHER_GROWTH, TRIMMED = 0.38, 0.07, 0.35, 0.24, 0.08
 BLOCKS_A_LINE = 5  # and more for a long line
-FULL_STATURE = 0.1  # of the route's typical box
-CRUMB_ACROSS, CRUMB_UP = 0.2, 0.09  # of the route's mean box: a smaller space is dropped
+FULL_SIZE = 0.1  # of the route's typical box: a line with less volume has a `relative_size` below 1
+LEAST_SPACE_WIDTH, LEAST_SPACE_HEIGHT = 0.2, 0.09  # of the route's mean box: a smaller space is dropped
 STRONG_FIRST = 0.75  # where bearing counts
 
 
 @inlined
-def _new_taste(cargo: BoxCargo, box: Row, spread: float) -> None:
+def _new_preference(cargo: BoxCargo, box: Item, spread: float) -> None:
     rng, blocks = cargo.stowage.rng, cargo.stowage.hold[0].blocks
     box.by_length = uniform(rng) * (BLOCK_BY_LENGTH if blocks else BY_LENGTH)
     box.by_height = spread * (BLOCK_BY_HEIGHT if blocks else BY_HEIGHT) * (uniform(rng) - 0.5) + blocks * BLOCK_LOW
@@ -58,15 +58,15 @@ def _measure(cargo: BoxCargo, stops: np.ndarray) -> None:
             across, up = across + own * narrowest, up + own * lowest
     hold.typical = typical / volume
     if hold.blocks:
-        hold.narrowest = max(hold.narrowest, int(CRUMB_ACROSS * across / volume))
-        hold.lowest = max(hold.lowest, int(CRUMB_UP * up / volume))
+        hold.narrowest = max(hold.narrowest, int(LEAST_SPACE_WIDTH * across / volume))
+        hold.lowest = max(hold.lowest, int(LEAST_SPACE_HEIGHT * up / volume))
 
 
 @inlined
 def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
     """Lists the route's items: last stop first, then the sturdy and large. Returns their volume."""
     stowage, count, volume = cargo.stowage, 0, 0.0
-    items, hold, salt = stowage.items, stowage.hold[0], stowage.rng[0]
+    items, hold, seed = stowage.items, stowage.hold[0], stowage.rng[0]
     _measure(cargo, stops)
     for position in range(len(stops)):
         stop = stops[len(stops) - 1 - position]
@@ -76,9 +76,9 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
             copies = min(boxes, BLOCKS_A_LINE + min(boxes // 16, 8)) if hold.blocks and not in_columns(cargo) else boxes
             if count + copies > len(items) or not kind.turns:
                 return math.inf
-            stowage.rng[0] = mix(salt, line)  # so that, where no rule minds the order of the stops, it changes nothing
+            stowage.rng[0] = mix(seed, line)  # so that, where no rule minds the order of the stops, it changes nothing
             box.kind, box.line, box.customer = number, line, stop
-            box.relative_size = min(boxes * kind.volume / (FULL_STATURE * hold.typical), 1.0) if hold.blocks else 1.0
+            box.relative_size = min(boxes * kind.volume / (FULL_SIZE * hold.typical), 1.0) if hold.blocks else 1.0
             box.stop = (len(stops) - 1 - position) * cargo.rules.by_stop
             box.priority = math.log(kind.volume) + uniform(stowage.rng) - FRAGILE_LATER * kind.fragile
             if hold.blocks:
@@ -89,14 +89,14 @@ def gather(cargo: BoxCargo, stops: np.ndarray) -> float:
             if cargo.rules.bearing:
                 box.priority += STRONG_FIRST * math.log(kind.bearing + 1e-30)
             box.priority += 1e4 * box.stop
-            _new_taste(cargo, box, BLOCK_FIRST_SPREAD if hold.blocks else FIRST_SPREAD)
+            _new_preference(cargo, box, BLOCK_FIRST_SPREAD if hold.blocks else FIRST_SPREAD)
             slot = count
             while slot and items[slot - 1].priority < box.priority:
                 items[slot - 1 + copies], slot = items[slot - 1], slot - 1
             for copy in range(copies):
                 items[slot + copy] = box
             count, volume = count + copies, volume + boxes * kind.volume
-    stowage.rng[0], hold.items = salt, count
+    stowage.rng[0], hold.items = seed, count
     return volume
 
 
@@ -125,10 +125,10 @@ def mutate(cargo: BoxCargo, start: int, end: int) -> tuple[int, int]:
             shift = 1 if uniform(rng) < 0.5 else last - first
             for slot in range(first, last + 1):
                 trial[slot] = spare[first + (slot - first + shift) % (last - first + 1)]
-        if uniform(rng) < NEW_TASTE:
-            _new_taste(cargo, trial[first], 1.0)
+        if uniform(rng) < NEW_PREFERENCE:
+            _new_preference(cargo, trial[first], 1.0)
         return first, last
-    _new_taste(cargo, trial[first], 1.0)
+    _new_preference(cargo, trial[first], 1.0)
     if uniform(rng) < (BLOCK_ALIKE if cargo.stowage.hold[0].blocks else ALIKE):
         while uniform(rng) < 0.9 and first > start and trial[first - 1].line == trial[last].line:
             trial[first - 1], first = trial[last], first - 1

@@ -1,23 +1,24 @@
-"""Finding the next item its place: the one that it likes best of those that obey the rules."""
+"""Finding the next item its place: the one with the lowest score, of those that obey the rules."""
 
 import math
 
 import numpy as np
 
-from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
 from stowroute.loaders.boxes.blocks import carried_area, grow
-from stowroute.loaders.boxes.cargo import COMPLETE, TOP_ONLY, BoxCargo
+from stowroute.loaders.boxes.cargo import COMPLETE, TOP_ONLY, BoxCargo, Item, Space
 from stowroute.loaders.boxes.clearance import NOWHERE, clear_from, may_rest, overlap
 from stowroute.loaders.boxes.stacking import WHOLE, pass_down, stands
 from stowroute.loaders.boxes.walls import walled_from
 
 STICKING_OUT = 8.0  # outweighs any preference
 WALL_DEPTH = 1.2  # on a big load, depth is measured in so many widths of the hold, whatever its length
-DEAD_SPACE = 0.33  # the dislike of headroom that can no longer be used
+DEAD_SPACE = 0.33  # the penalty on headroom that can no longer be used
 
 
 @inlined
-def _list_bearers(cargo: BoxCargo, level: int, space: Row) -> tuple[int, float]:
+def _list_bearers(cargo: BoxCargo, level: int, space: Space) -> tuple[int, float]:
     """The items that this one may rest on in the space, and their area there."""
     trial, count, area = cargo.stowage.trial, 0, 0.0
     for index in range(level - 1, -1, -1):
@@ -33,14 +34,14 @@ def _list_bearers(cargo: BoxCargo, level: int, space: Row) -> tuple[int, float]:
 
 
 @inlined
-def _put(box: Row, x: int, y: int, z: int, size: np.ndarray) -> None:
+def _put(box: Item, x: int, y: int, z: int, size: np.ndarray) -> None:
     box.x, box.y, box.z, box.far, box.right, box.top = x, y, z, x + size[0], y + size[1], z + size[2]
     box.along = size[0]
     box.up = size[2]
 
 
 @inlined
-def _gaps(box: Row, slack: int, headroom: int, size: np.ndarray) -> tuple[int, int]:
+def _gaps(box: Item, slack: int, headroom: int, size: np.ndarray) -> tuple[int, int]:
     """What a wall of the item's boxes would leave of the space's width and height."""
     above = min(headroom // size[2], box.left - 1)
     beside = min(slack // size[1], box.left // (above + 1) - 1)
@@ -48,13 +49,14 @@ def _gaps(box: Row, slack: int, headroom: int, size: np.ndarray) -> tuple[int, i
 
 
 @compiled
-def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
+def place(cargo: BoxCargo, level: int, spaces: Table[Space]) -> bool:
     """Places the trial's item number `level`. It may stick out of the door. False if it has no place even so."""
     rules, hold, trial = cargo.rules, cargo.stowage.hold[0], cargo.stowage.trial
     box, best, chosen = trial[level], np.inf, (0, 0, 0, 0, 0)
     per_x, per_y, per_z = 1 / (hold.width * WALL_DEPTH if hold.blocks else hold.length), 1 / hold.width, 1 / hold.height
     first, end = (0, cargo.kinds[box.kind].turns) if box.turn < 0 else (box.turn, box.turn + 1)
-    growing, deep, box.boxes = hold.blocks and box.left > 1, rules.stability or rules.bearing, 1
+    growing, box.boxes = hold.blocks and box.left > 1, 1
+    whole_stack = rules.stability or rules.bearing  # whether a rule looks further down than the boxes just beneath
     centred = cargo.balance.side_limits[hold.vehicle] < np.inf or cargo.balance.quantum > 0
     for number in range(len(spaces)):
         space, bearers, area = spaces[number], -1, 0.0
@@ -65,9 +67,9 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
             if slack < 0 or headroom < 0 or space.ends - space.x < rules.support * size[0] * WHOLE:
                 continue
             beside, above = _gaps(box, slack, headroom, size) if growing else (slack, headroom)
-            liking = box.by_length * size[0] * per_x + box.by_height * space.z * per_z
-            liking += box.by_fit * (beside * per_y + above * per_z)
-            if liking + space.x * per_x + STICKING_OUT * (space.x + size[0] > hold.length) - abs(box.by_side) >= best:
+            base = box.by_length * size[0] * per_x + box.by_height * space.z * per_z
+            base += box.by_fit * (beside * per_y + above * per_z)
+            if base + space.x * per_x + STICKING_OUT * (space.x + size[0] > hold.length) - abs(box.by_side) >= best:
                 continue
             if resting and bearers < 0:
                 bearers, area = _list_bearers(cargo, level, space)
@@ -85,15 +87,15 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
                 if not space.y <= y <= space.y + slack or (option & 3 and not slack):
                     continue
                 x, z = space.x, space.z
-                preference = liking + box.by_side * (2 * y + size[1] - hold.width) * per_y
+                preference = base + box.by_side * (2 * y + size[1] - hold.width) * per_y
                 if option == 2 and not resting and box.trim:
-                    preference = liking - abs(box.by_side)
+                    preference = base - abs(box.by_side)
                 if preference + x * per_x >= best:
                     continue
                 _put(box, x, y, z, size)
                 if resting and carried_area(cargo, level, bearers) < needed:
                     across = overlap(y, y + size[1], bearer.y, bearer.right)
-                    hanging = max(size[0] - math.ceil(needed / across), 0) if across and not deep else 0
+                    hanging = max(size[0] - math.ceil(needed / across), 0) if across and not whole_stack else 0
                     if not across or bearer.x - hanging <= x:
                         continue
                     x = bearer.x - hanging
@@ -105,13 +107,13 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
                     clear = clear_from(cargo, level)
                     if clear == x and rules.walls:
                         clear = walled_from(cargo, level)
-                    if clear == x and (not deep or stands(cargo, level)):
+                    if clear == x and (not whole_stack or stands(cargo, level)):
                         if rules.stability == TOP_ONLY and not cargo.stowage.footings[0, level].firm:
                             score += DEAD_SPACE * headroom * per_z  # nothing can go on it
                         if score < best:
                             best, chosen = score, (number, turn, x, y, z)
                         break
-                    if not rules.support and rules.picky and z == space.z > 0 and headroom > rules.touch:
+                    if not rules.support and rules.restricted and z == space.z > 0 and headroom > rules.touch:
                         z += rules.touch + 1  # with no support rule, a box may float clear of one that cannot take it
                     elif clear == x:
                         break
@@ -126,7 +128,7 @@ def place(cargo: BoxCargo, level: int, spaces: np.ndarray) -> bool:
         walled_from(cargo, level)
     if growing:
         grow(cargo, level, space, _list_bearers(cargo, level, space)[0] if space.z else 0)
-    if deep:
+    if whole_stack:
         stands(cargo, level)
     if rules.bearing == COMPLETE:
         pass_down(cargo, level, level, True)

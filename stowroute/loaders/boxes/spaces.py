@@ -1,27 +1,27 @@
 """The largest empty spaces that reach the door. Any box put into one can be pushed in from there."""
 
-import numpy as np
-
-from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
+from stowroute.loaders.boxes.cargo import Hold, Item, Space
 
 ENDLESS = 2**61
 ROOM_KEPT = 40  # for new spaces: a crowded list gives up its oldest that are off the floor
 
 
 @inlined
-def _contains(outer: Row, inner: Row) -> bool:
+def _contains(outer: Space, inner: Space) -> bool:
     across = (outer.y <= inner.y) & (outer.right >= inner.right)
     return across & (outer.x <= inner.x) & (outer.z <= inner.z) & (outer.top >= inner.top)
 
 
 @inlined
-def _meets(space: Row, box: Row) -> bool:
+def _meets(space: Space, box: Item) -> bool:
     across = (space.y < box.right) & (box.y < space.right)
     return across & (space.x < box.far) & (space.z < box.top) & (box.z < space.top)
 
 
 @inlined
-def _floor_end(placed: np.ndarray, space: Row) -> int:
+def _floor_end(placed: Table[Item], space: Space) -> int:
     """How far towards the door there are tops to rest on in the space."""
     ends = 0
     for index in range(len(placed) - 1, -1, -1):
@@ -34,7 +34,7 @@ def _floor_end(placed: np.ndarray, space: Row) -> int:
 
 
 @compiled
-def split(old: np.ndarray, new: np.ndarray, placed: np.ndarray, hold: Row, floating: bool) -> int:
+def split(old: Table[Space], new: Table[Space], placed: Table[Item], hold: Hold, floating: bool) -> int:
     """Writes the spaces that are left around the last box placed. If `new` is full, the rest are given up."""
     box, count, surplus = placed[len(placed) - 1], 0, len(old) - max(len(new) - ROOM_KEPT, ROOM_KEPT)
     for index in range(len(old)):

@@ -26,7 +26,7 @@ def stands(cargo: BoxCargo, level: int) -> bool:
     rules, trial, footings = cargo.rules, cargo.stowage.trial, cargo.stowage.footings[0]
     box, own = trial[level], footings[level]
     kind, base = cargo.kinds[box.kind], float(box.far - box.x) * (box.right - box.y)
-    contact, endured = 0.0, np.inf  # the load per area that all beneath it can take
+    contact, bearable = 0.0, np.inf  # the load per area that all beneath it can take
     for index in range(level - 1 if box.z else -1, -1, -1):
         other = trial[index]
         if other.front <= box.x:
@@ -35,21 +35,21 @@ def stands(cargo: BoxCargo, level: int) -> bool:
         if area and rules.stability == TOP_ONLY and not footings[index].firm:
             return False
         if area and rules.bearing == COMPLETE:
-            endured = min(endured, cargo.kinds[other.kind].bearing * ALLOWANCE)
+            bearable = min(bearable, cargo.kinds[other.kind].bearing * ALLOWANCE)
         elif rules.bearing == SIMPLE and other.top <= box.z and shared_area(box, other):
-            endured = min(endured, footings[index].spare)
+            bearable = min(bearable, footings[index].spare)
         contact += area
     own.contact, own.firm, column = contact, not box.z or contact >= base * WHOLE, box.top - box.z > box.up
     if rules.stability == TOP_ONLY and column and not own.firm:
         return False
     on_lowest = kind.weight * (box.boxes - 1)
     if rules.bearing == SIMPLE:  # `spare` is a load per area, taken to hold over the whole top
-        endured -= kind.weight / contact if contact else 0.0
-        own.spare = min(endured, kind.bearing * ALLOWANCE) - on_lowest / base
+        bearable -= kind.weight / contact if contact else 0.0
+        own.spare = min(bearable, kind.bearing * ALLOWANCE) - on_lowest / base
         if own.spare < 0:
             return False
     elif rules.bearing == COMPLETE:
-        own.spare = endured * contact - kind.weight - on_lowest if contact else np.inf
+        own.spare = bearable * contact - kind.weight - on_lowest if contact else np.inf
         own.spare = min(own.spare, kind.bearing * ALLOWANCE * base - on_lowest) if column else own.spare
         if own.spare < 0 or not pass_down(cargo, level, level, False):
             return False

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stowroute.cpsat_model.box_load import BoxLoads
+from stowroute.jit.records import new_table, new_table_2d, table_of
 from stowroute.jit.rng import new_rng
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.boxes import cargo
@@ -27,22 +28,22 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCar
         for volume, kind, ways, group in zip(volumes, loads.kinds, turns, loads.groups, strict=True)
     ]
     stowage = cargo.Stowage(
-        items=np.zeros(boxes, cargo.ITEM),
-        trial=np.zeros(boxes, cargo.ITEM),
-        spaces=np.zeros((boxes + 1, 2, min(8 * boxes, MOST_SPACES)), cargo.SPACE),
-        levels=np.zeros(boxes + 1, cargo.LEVEL),
+        items=new_table(cargo.Item, boxes),
+        trial=new_table(cargo.Item, boxes),
+        spaces=np.zeros((boxes + 1, 2, min(8 * boxes, MOST_SPACES)), cargo.Space.dtype),
+        levels=new_table(cargo.Level, boxes + 1),
         bearers=np.zeros(boxes, np.int64),
-        footings=np.zeros((2, boxes), cargo.FOOTING),
+        footings=new_table_2d(cargo.Footing, 2, boxes),
         burdens=np.zeros(boxes),
         passing=np.zeros(boxes),
-        hold=np.zeros(1, cargo.HOLD),
+        hold=new_table(cargo.Hold, 1),
         rng=new_rng(),
     )
     return cargo.BoxCargo(
         _rules(loads),
         new_balance(loads.instance, step, loads.grid.error),
         np.array(loads.holds, np.int64),
-        np.array(kinds, cargo.KIND),
+        table_of(cargo.Kind, kinds),
         sizes,
         loads.may_rest,
         np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
@@ -59,7 +60,7 @@ def _rules(loads: BoxLoads) -> cargo.Rules:
         lifo=modelled.lifo,
         hanging=modelled.hanging,
         touch=modelled.touch,
-        picky=modelled.may_rest is not None,
+        restricted=modelled.may_rest is not None,
         stability=stability,
         bearing=bearing,
         reach=-1 if modelled.reach is None else modelled.reach,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stowroute.jit.compiling import Row, compiled, inlined
-from stowroute.loaders.boxes.cargo import COMPLETE, BoxCargo
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.loaders.boxes.cargo import COMPLETE, BoxCargo, Item
 from stowroute.loaders.boxes.placing import place
 from stowroute.loaders.boxes.spaces import split
 from stowroute.loaders.boxes.stacking import pass_down
@@ -13,7 +13,7 @@ FURTHER_OUT = 1.2  # how much more a volume counts for each width of the hold th
 
 
 @inlined
-def _same_place(box: Row, other: Row) -> bool:
+def _same_place(box: Item, other: Item) -> bool:
     corner = box.x == other.x and box.y == other.y and box.z == other.z
     ends = box.far == other.far and box.right == other.right and box.top == other.top
     return corner and ends and box.line == other.line and box.along == other.along and box.up == other.up
@@ -35,7 +35,7 @@ def _count_left(cargo: BoxCargo, level: int) -> None:
 
 
 @inlined
-def excess_of(cargo: BoxCargo, box: Row) -> float:
+def excess_of(cargo: BoxCargo, box: Item) -> float:
     """The volume that sticks out of the door, or is left over. On a big load, the further out, the more it counts."""
     hold, volume = cargo.stowage.hold[0], cargo.kinds[box.kind].volume
     excess = volume * (box.left - box.boxes) * (1 + hold.blocks) if not box.later else 0.0
@@ -61,9 +61,8 @@ def try_order(cargo: BoxCargo, first: int, last: int, count: int, allowed: float
         pass_down(cargo, 0, first - 1, True)
     while end < count and excess <= allowed and not (unchanged and end > last):
         box, level, after = trial[end], levels[end], levels[end + 1]
-        spaces = stowage.spaces[
-            end, level.side if end == first else 1 - level.side, : level.spaces if end == first else level.trial_spaces
-        ]
+        side, listed = (level.side, level.spaces) if end == first else (1 - level.side, level.trial_spaces)
+        spaces = stowage.spaces[end, side, :listed]
         _count_left(cargo, end)
         if not box.left or not place(cargo, end, spaces):
             box.x = box.y = box.z = box.far = box.right = box.top = box.boxes = 0

@@ -28,16 +28,16 @@ def setbacks(cargo: BoxCargo) -> tuple[float, float]:
 def imbalance(cargo: BoxCargo) -> float:
     """As a volume, so that it adds to what sticks out of the door. 0 if the limits are kept."""
     hold, trial = cargo.stowage.hold[0], cargo.stowage.trial
-    near = weight = lean = 0.0
+    near = weight = side_moment = 0.0
     for index in range(hold.items):
         box = trial[index]
         if box.boxes:
             added = cargo.kinds[box.kind].weight * box.boxes
             near, weight = near + added * near_share(box.y, box.right, hold.width), weight + added
-            lean += added * (box.y + box.right - hold.width) / 2
+            side_moment += added * (box.y + box.right - hold.width) / 2
     over = max(near, weight - near) - cargo.balance.side_limits[hold.vehicle]
     least, most = setbacks(cargo)
     excess = hold.room * (0.3 * min(max(least - most, 0.0) / hold.length, 1.0) + (over / weight if over > 0 else 0.0))
-    if hold.evening:  # less than 1, which is the least that can stick out
-        return excess + 1 if excess else abs(lean) / weight / hold.width if weight else 0.0
+    if hold.centring:  # less than 1, which is the least that can stick out
+        return excess + 1 if excess else abs(side_moment) / weight / hold.width if weight else 0.0
     return excess
