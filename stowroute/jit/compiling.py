@@ -10,13 +10,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 
 from stowroute.jit.kernel_cache import KernelCache
 from stowroute.jit.linking import link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Row = Any  # one record of a structured array, whose fields are attributes inside a kernel
 
 KERNEL_PACKAGES = ("instances", "jit", "problem", "loaders", "heuristics")
 KERNELS_ALSO_READ = (
@@ -29,11 +27,6 @@ KERNELS_ALSO_READ = (
     "heuristics/parameters.py",
 )
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def record(floats: str, ints: str) -> np.dtype:
-    """The type of a `Row` with these fields."""
-    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()], align=True)
 
 
 def _fingerprint() -> str:

@@ -6,38 +6,49 @@ far back the load may and must stand: each state of the load, whole or in part, 
 
 import math
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from stowroute.cpsat_model.weights import ROUNDING
 from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
-from stowroute.jit.compiling import inlined, record
+from stowroute.jit.compiling import inlined
+from stowroute.jit.records import Row, Table, Table2D, new_table_2d
 from stowroute.loaders.extras import extras_of
 from stowroute.loaders.interface import Load
 from stowroute.problem.axles import Axle, aboard_by_stop, axles_of, masses_of
 from stowroute.problem.problem import SLACK, Problem, Stops, limit
 
-AXLE = record(" ".join(Axle._fields), "")
 NO_AXLE = Axle(0.0, 0.0, 0.0, np.inf)
 MARGIN = SLACK / 2
 
 
+class AxleRow(Row):
+    """An `Axle` as kernels see it. Its load is linear in the cargo's weight, and in its moment about the cab wall."""
+
+    empty: float  # its load with no cargo
+    per_weight: float  # what each unit of weight adds
+    per_moment: float  # what each unit of moment adds
+    most: float  # its limit
+
+
 class Balance(NamedTuple):
-    axles: np.ndarray  # [vehicle type, axle]; no columns if the rule is off
-    side_limits: np.ndarray  # for each vehicle type
-    active: int
-    quantum: float  # in steps, and `per_mixed`: see `Extras`
-    per_mixed: int
+    """The limits and prices on where a load's weight lies."""
+
+    axles: Table2D[AxleRow]  # by vehicle type and axle; no columns if the rule is off
+    side_limits: np.ndarray  # by vehicle type: the most weight in either half
+    active: int  # whether any limit or price is on
+    quantum: float  # as in `Extras`, but in steps of the grid
+    per_mixed: int  # as in `Extras`
 
 
 def new_balance(instance: Instance, step: float, error: float = 0.0) -> Balance:
     """Where sizes are out by `error`, the limits close in so far that a load within them is within the true ones."""
     rules, vehicles = instance.rules, instance.vehicle_types
-    axles = np.zeros((len(vehicles), 3 * rules.axles), AXLE)
+    axles = new_table_2d(AxleRow, len(vehicles), 3 * rules.axles)
     for row, vehicle in enumerate(vehicles if rules.axles else ()):
-        axles[row] = [*_wary(axles_of(vehicle, step), error / step), NO_AXLE][:3]
+        axles[row] = [*_with_margin(axles_of(vehicle, step), error / step), NO_AXLE][:3]
     sides = [(rules.side_share or 1) * limit(v.max_weight if rules.side_share else None) + SLACK for v in vehicles]
     if error and rules.side_share:
         widths = [min(kind.length, kind.width, kind.height) for kind in instance.box_types]
@@ -45,18 +56,19 @@ def new_balance(instance: Instance, step: float, error: float = 0.0) -> Balance:
         sides = [side * (1 - 4 * error / min(widths, default=1)) for side in sides]
     _, per_mixed, quantum = extras_of(instance)
     active = bool(rules.axles or rules.side_share or quantum)
-    return Balance(axles.view(np.recarray), np.array(sides), active, quantum / step, per_mixed)
+    rows = cast(Table2D[AxleRow], axles.view(np.recarray))  # so that `narrowed` also runs as plain Python
+    return Balance(rows, np.array(sides), active, quantum / step, per_mixed)
 
 
-def _wary(axles: list[Axle], steps: float) -> list[Axle]:
-    """Less what the heaviest load would change if it stood so many steps off."""
+def _with_margin(axles: list[Axle], steps: float) -> list[Axle]:
+    """The limits, closed in by what the heaviest load would change if it stood so many steps off."""
     weight = max(sum(axle.most - axle.empty for axle in axles), 0)
     margins = [2 * steps * weight * abs(axle.per_moment) for axle in axles]
     return [a._replace(empty=a.empty - m, most=a.most - 2 * m) for a, m in zip(axles, margins, strict=True)]
 
 
 @inlined
-def narrowed(axles: np.ndarray, weight: float, moment: float, least: float, most: float) -> tuple[float, float]:
+def narrowed(axles: Table[AxleRow], weight: float, moment: float, least: float, most: float) -> tuple[float, float]:
     """The part of a range of setbacks in which the axles can carry this weight. It is empty if `least > most`."""
     for number in range(len(axles) if weight > 0 else 0):
         axle = axles[number]
@@ -77,6 +89,7 @@ def near_share(low: float, high: float, width: float) -> float:
 
 @inlined
 def quanta(balance: Balance, offset: float) -> int:
+    """The units of `extra` that a sideways offset counts for."""
     return int(abs(offset) / balance.quantum + 0.5) if balance.quantum else 0
 
 

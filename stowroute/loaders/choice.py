@@ -1,13 +1,16 @@
 """The loader for an instance's cargo."""
 
+from collections.abc import Mapping
+
 from stowroute.loaders.boxes.loader import BoxLoader
 from stowroute.loaders.interface import Loader
 from stowroute.loaders.pallets.loader import PalletLoader
 from stowroute.loaders.weight import WeightLoader
 from stowroute.problem.problem import Problem
 
-LOADERS: dict[str, type[Loader]] = {"weight": WeightLoader, "pallets": PalletLoader, "boxes": BoxLoader}
 
-
-def loader_for(problem: Problem) -> Loader:
-    return LOADERS[problem.instance.cargo](problem)
+def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
+    """`tuned` changes fields of `PalletParams`, by name. The other loaders have nothing to tune."""
+    if problem.instance.cargo == "pallets":
+        return PalletLoader(problem, tuned)
+    return BoxLoader(problem) if problem.instance.cargo == "boxes" else WeightLoader(problem)

@@ -9,6 +9,8 @@ MOST_PER_MIXED = 4096
 
 
 class Extras(NamedTuple):
+    """The units of an instance's `extra`."""
+
     price: float  # of one unit
     per_mixed: int  # the units that a mixed order counts for
     quantum: float  # the offset that counts for one unit; 0 if offsets have no price

@@ -12,7 +12,7 @@ from stowroute.problem.problem import Problem, Stops
 
 
 class WeightCargo(NamedTuple):
-    nothing: int = 0
+    nothing: int = 0  # only the type of this tuple matters: it chooses the kernels
 
 
 def _estimate(cargo: WeightCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:

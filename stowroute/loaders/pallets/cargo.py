@@ -1,112 +1,243 @@
-"""The arrays that the pallet kernels work in. Lengths are whole steps of the instance's `Grid`."""
+"""The records and arrays that the pallet kernels work in.
+
+Lengths are whole steps of the instance's `Grid`. Depth counts from the door of a compartment towards the cab, and
+`left` and `right` from the wall at y = 0. A set of stops is the bits of one word.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.jit.compiling import record
+from stowroute.jit.records import Row, Table, Table2D
 from stowroute.loaders.balance import Balance
+from stowroute.loaders.pallets.parameters import PalletParams
 
 FREE, STRAIGHT, ADAPTED = 0, 1, 2
 IN_ORDER = 3  # for very long routes: straight, with pallets placed by first stop
 RULES = {"none": FREE, "straight": STRAIGHT, "adapted": ADAPTED}
-MASK_BITS = 63  # a set of stops is the bits of one word
-
-
-# Products of one size share a `shape`.
-PRODUCT = record("area max_volume max_weight tare", "length width rotate front shape")
-HOLD = record("max_weight", "length width partition")  # the partition is the handling area and the bulkhead
-LINE = record("volume weight", "items ready per_pallet")
-ORDER = record("weight", "product first_line end_line pallets")
-# One order of the route in hand. `stop` counts only the stops of its compartment, `position` all.
-# The runs that start with it are `first_run` to `end_run`.
-CALL = record("", "order stop position product first_run end_run")
-# A chain of orders that each top up the one before. `saved` counts pallets; `skipped`, stops that a mixed one passes.
-RUN = record("", "end mixed saved skipped")
-STEP = record("value", "run start")
-# `due`: the stops at which it comes out. `blocks`: those at which it stays aboard. Depth counts from the door.
-# `hinders` weighs the unplaced pallets that it would stand in the way of.
-PALLET = record(
-    "area hinders",
-    "product shape length width rotate first last due blocks twin placed gone near far left right",
-)
-# A stretch of the skyline, from the previous stretch's `right`. `blocks` is that of all pallets in line with it.
-STRETCH = record("", "right depth blocks")
-NODE = record("waste", "stretches depth first_move next_move end_move pallet sliding")
-MOVE = record("score", "pallet length width left")
-FRONT = record("tare", "mixed length")
-DROP = record(
-    "weight moment near lean", "position"
-)  # what leaves with one order: `near` is its weight in the near half
-SHORTEST = record("", "key length")
+MASK_BITS = 63  # the stops that one word can tell apart
+SKIP = -1  # in place of a pallet: the move that gives a gap up
 
 # Columns of the demand table. Each loose product follows with two: its pallets unmixed, and its fill.
 # Last comes each loose product's fill by volume alone.
 FRONT_AREA, MAIN_AREA, LOOSE = 0, 1, 2
 
 
-class Picking(NamedTuple):
-    calls: np.ndarray
-    runs: np.ndarray
-    steps: np.ndarray  # [calls picked, mixed orders]: the best way there
-    chosen: np.ndarray  # for each call that starts a run, where the run ends
+class Product(Row):
+    """A product, and its type of pallet."""
+
+    area: float  # of one pallet
+    max_volume: float  # of the goods on one pallet
+    max_weight: float  # likewise
+    tare: float  # the weight of an empty pallet
+    length: int  # along the vehicle, unless it is turned
+    width: int  # across it
+    rotate: int  # whether it may be turned
+    front: int  # whether it stands in the front compartment
+    shape: int  # a number shared by the products with the same `length`, `width` and `rotate`
 
 
-class Style(NamedTuple):
-    """How the layout search ranks its moves, lowest score first, and how long it goes on.
+class Hold(Row):
+    """The floor of one vehicle type."""
 
-    The values come from a random search over routes sampled from real runs, for loads found against time taken.
-    """
-
-    hinder: float  # for each unplaced pallet that this one would stand in the way of
-    mutual: float  # the share of that, if the two hinder each other either way
-    lateness: float  # for each stop by which the pallet's first is later than the earliest unplaced
-    span: float  # for each stop that a mixed pallet stays aboard
-    area: float
-    across: float
-    waste: float
-    fit: float  # for filling the gap exactly
-    slide: float
-    level: float  # for ending level with its neighbour
-    wall: float  # for standing against the deeper side of the gap
-    skip: float
-    noise: float
-    widest: int  # moves kept at a node
-    dive: int  # steps for each pallet, before a restart
-    steps: int  # for each pallet, in a first try
+    max_weight: float  # of goods and tare together
+    length: int  # from the cab to the door
+    width: int  # from wall to wall
+    partition: int  # the length of the handling area and the bulkhead
 
 
-LOOSE_STYLE = Style(0.45, 0.17, 0.65, -0.5, -2.8, -0.45, 5.8, -2.7, 1.55, -3.2, -0.9, -0.8, 4.4, 4, 6, 14)
-READY_STYLE = Style(1.1, 1.0, 0.0, 0.0, -2.25, -3.0, 2.25, -2.2, 0.0, -2.45, -0.75, 1.25, 4.0, 8, 4, 20)
+class Line(Row):
+    """So many equal items of one order."""
+
+    volume: float  # of one item
+    weight: float  # of one item
+    items: int  # how many there are
+    ready: int  # whether each is a built pallet
+    per_pallet: int  # the items that fit an empty pallet
 
 
-class Layout(NamedTuple):
-    pallets: np.ndarray
-    skylines: np.ndarray  # one for each node on the path of the tree search
-    nodes: np.ndarray
-    moves: np.ndarray
-    standing: np.ndarray  # the pallets placed so far
-    rng: np.ndarray
-    style: Style
+class Order(Row):
+    """All the lines of one product for one customer."""
+
+    weight: float  # of its goods
+    product: int  # its row of `Orders.products`
+    first_line: int  # its first row of `Orders.lines`
+    end_line: int  # one past its last
+    pallets: int  # that it takes unmixed; -1 if an item fits no pallet
 
 
 class Orders(NamedTuple):
-    products: np.ndarray
-    lines: np.ndarray
-    orders: np.ndarray
-    first_order: np.ndarray  # for each place
+    """What the customers have ordered. Kernels never change it."""
+
+    products: Table[Product]  # by pallet type
+    lines: Table[Line]  # one order's after another's
+    orders: Table[Order]  # one customer's after another's
+    first_order: np.ndarray  # by place: where its orders begin
+
+
+class Request(Row):
+    """The route that the loader has been asked about."""
+
+    spare_weight: float  # what the goods leave of the weight limit, for tare
+    vehicle: int  # its vehicle type
+    stops: int  # how many it has
+    try_number: int  # which seeds the try, and sets its effort
+    room: int  # the length that the two compartments share
+    front_options: int  # the entries in `PalletCargo.front_options`
+
+
+class Compartment(Row):
+    """The totals of the route's front or main compartment."""
+
+    area: float  # of its pallets, with no order mixed
+    deliveries: int  # the entries in `Picking.deliveries`
+    stops: int  # those at which it has a delivery
+    pallets: int  # in its last layout that succeeded
+
+
+class Delivery(Row):
+    """One order on the route."""
+
+    order: int  # its row of `Orders.orders`
+    stop: int  # counting only the stops of its compartment
+    position: int  # counting all stops of the route
+    product: int  # that of the order
+    first_run: int  # the first of the runs that start with it
+    end_run: int  # one past the last of those
+
+
+class Run(Row):
+    """Consecutive deliveries of one product. The first starts a fresh pallet, and each other one tops up."""
+
+    end: int  # one past its last delivery
+    mixed: int  # the orders that top up
+    saved: int  # pallets, against picking each order apart
+    skipped: int  # the stops that must get past a mixed pallet with nothing on it for them
+
+
+class Step(Row):
+    """The best way to pick the first so many deliveries with so many mixed orders."""
+
+    value: float  # the floor that it saves, less penalties; minus infinity if there is no way
+    run: int  # its last run
+    start: int  # the delivery with which that run starts
+
+
+class Picking(NamedTuple):
+    """Which orders of one compartment top up."""
+
+    compartment: Table[Compartment]  # one row
+    deliveries: Table[Delivery]  # by product, and then in visiting order
+    runs: Table[Run]  # by first delivery
+    steps: Table2D[Step]  # by deliveries picked and mixed orders
+    chosen: np.ndarray  # by delivery, if it starts a run of the chosen picking: where that run ends
+
+
+class FrontOption(Row):
+    """One way to pick the front compartment."""
+
+    tare: float  # of its pallets
+    mixed: int  # its mixed orders
+    length: int  # that it needs with no unloading rule
+
+
+class Pallet(Row):
+    """One built pallet. Its stops are counted as in `Delivery.stop`."""
+
+    area: float  # that it covers
+    obstruction: float  # the unplaced pallets that it would stand in the way of; a mutual one counts for less
+    product: int  # its row of `Orders.products`
+    shape: int  # as in `Product`
+    length: int  # likewise
+    width: int  # likewise
+    rotate: int  # likewise
+    first: int  # the first stop that it has goods for
+    last: int  # the last
+    due: int  # the set of stops at which it comes out
+    blocks: int  # the set of stops at which it stays aboard
+    twin: int  # the nearest pallet before it with the same shape and stops, or -1
+    placed: int  # whether it stands on the floor
+    gone: int  # whether it has come out, at the stop that is being checked
+    near: int  # the depth of its end towards the door
+    far: int  # that of its end towards the cab
+    left: int  # where it begins across the floor
+    right: int  # where it ends
+
+
+class Segment(Row):
+    """A level part of the skyline. It begins at the previous segment's `right`."""
+
+    right: int  # where it ends
+    depth: int  # to which the floor is taken here
+    blocks: int  # the union of `Pallet.blocks` over the pallets in line with it
+
+
+class Node(Row):
+    """A partial layout, on the path of the tree search."""
+
+    waste: float  # the floor given up so far
+    segments: int  # in its skyline
+    depth: int  # of the gap that its moves fill
+    first_move: int  # its first row of `Layout.moves`
+    next_move: int  # the next to try
+    end_move: int  # one past its last
+    pallet: int  # that its move in progress has placed, or SKIP
+    sliding: int  # the set of stops at which some pallet must slide
+
+
+class Move(Row):
+    """A rectangle to put into a node's gap."""
+
+    score: float  # the lowest is tried first
+    pallet: int  # that stands there, or SKIP
+    length: int  # along the vehicle
+    width: int  # across it
+    left: int  # where it begins across the floor
+
+
+class Layout(NamedTuple):
+    """The tree search for one compartment's layout."""
+
+    pallets: Table[Pallet]  # those to be placed, and at least one spare row
+    skylines: Table2D[Segment]  # by level of the tree, from left to right
+    nodes: Table[Node]  # by level
+    moves: Table[Move]  # one node's after another's
+    standing: np.ndarray  # the pallets placed so far, in order
+    rng: np.ndarray  # the state of its random numbers
+    params: PalletParams  # the same as the cargo's
+
+
+class KnownLength(Row):
+    """The least length found for a set of shapes with no unloading rule."""
+
+    key: int  # a hash of the shapes and the vehicle type
+    length: int  # more than the hold's if no layout was found
+
+
+class Drop(Row):
+    """What leaves the vehicle with one delivery: its goods, and the pallets that it empties."""
+
+    weight: float  # in all
+    moment: float  # about the cab wall
+    near_weight: float  # the part in the half of the vehicle that starts at y = 0
+    side_moment: float  # about the vehicle's centre line
+    position: int  # of its stop on the route
 
 
 class PalletCargo(NamedTuple):
-    rule: int
-    holds: np.ndarray
+    """All that the pallet kernels read and write."""
+
+    rule: int  # of unloading: one of RULES
+    params: PalletParams  # the tuned constants
+    holds: Table[Hold]  # by vehicle type
     loose: np.ndarray  # the products with loose goods, largest pallet first
-    orders: Orders
-    front: Picking
-    main: Picking
-    fronts: np.ndarray
-    layout: Layout
-    shortest: np.ndarray  # a hash table: the length that a set of shapes needs with no unloading rule
-    result: np.ndarray  # the pallets of the last load found, front compartment first, up to one whose product is -1
-    balance: Balance
-    drops: np.ndarray
+    orders: Orders  # of all customers
+    request: Table[Request]  # one row
+    front: Picking  # of the front compartment
+    main: Picking  # of the main one
+    front_options: Table[FrontOption]  # each is shorter or lighter than the one before, for more mixed orders
+    layout: Layout  # of one compartment at a time
+    known_lengths: Table[KnownLength]  # a hash table
+    result: Table[Pallet]  # the last load found: the front compartment's pallets, then the main one's
+    balance: Balance  # the axle and side limits
+    drops: Table[Drop]  # by delivery: the front compartment's, then the main one's

@@ -6,74 +6,89 @@ floor than there is to spare, or when some pallet still to be placed has no room
 
 import numpy as np
 
-from stowroute.jit.compiling import Row, compiled, inlined
-from stowroute.loaders.pallets.cargo import ADAPTED, FREE, Layout
-from stowroute.loaders.pallets.moves import SKIP, is_next, list_moves
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
+from stowroute.loaders.pallets.cargo import ADAPTED, FREE, SKIP, Layout, Move, Pallet
+from stowroute.loaders.pallets.moves import is_next, list_moves
 from stowroute.loaders.pallets.unloading import stop_unloads
+
+FOUND, EXHAUSTED, OUT_OF_STEPS = range(3)  # how a dive ends
 
 
 @compiled
 def lay_out(layout: Layout, count: int, length: int, width: int, rule: int, budget: int) -> int:
-    """The length used, or -1 if no layout was found in `budget` steps."""
-    pallets, nodes = layout.pallets[:count], layout.nodes
+    """Places the first `count` pallets. Returns the length used, or -1 if no layout was found in `budget` steps."""
     spare = float(length) * width - _prepare(layout, count, rule)
     if spare < 0 or not count:
         return 0 if not count and length >= 0 else -1
-    dive, level, placed, steps = 0, -1, 0, 0
-    while budget > 0:
-        if (
-            level < 0 or steps > layout.style.dive * count
-        ):  # restarts escape a bad start, which backtracking would never reach
-            if level < 0 and dive:
-                return -1
-            for index in range(count):
-                if pallets[index].placed:
-                    _set_placed(layout, count, index, 0)
-            root, stretch = nodes[0], layout.skylines[0, 0]
-            root.stretches, root.waste, root.sliding, root.first_move, root.pallet = 1, 0.0, 0, 0, SKIP
-            stretch.right, stretch.depth, stretch.blocks = width, 0, 0
-            dive, level, placed, steps = dive + 1, 0, 0, 0
-            list_moves(layout, count, 0, length, width, rule)
-        node = nodes[level]
-        if node.pallet != SKIP:
+    # Restarts escape a bad first move, which backtracking would never reach.
+    outcome, steps = OUT_OF_STEPS, layout.params.dive_steps * count + 1
+    while outcome == OUT_OF_STEPS and budget > 0:
+        _clear_floor(layout, count, width)
+        outcome = _dive(layout, count, length, width, rule, spare, min(steps, budget))
+        budget -= steps
+    if outcome != FOUND:
+        return -1
+    used = 0
+    for index in range(count):
+        used = max(used, layout.pallets[index].far)
+    return used
+
+
+@inlined
+def _clear_floor(layout: Layout, count: int, width: int) -> None:
+    for index in range(count):
+        if layout.pallets[index].placed:
+            _set_placed(layout, count, index, 0)
+    root, segment = layout.nodes[0], layout.skylines[0, 0]
+    root.segments, root.waste, root.sliding, root.first_move, root.pallet = 1, 0.0, 0, 0, SKIP
+    segment.right, segment.depth, segment.blocks = width, 0, 0
+
+
+@inlined
+def _dive(layout: Layout, count: int, length: int, width: int, rule: int, spare: float, steps: int) -> int:
+    """A depth-first search from the empty floor, of at most so many moves. It may waste the `spare` area."""
+    level, placed = 0, 0
+    list_moves(layout, count, level, length, width, rule)
+    while steps and level >= 0:
+        node, child = layout.nodes[level], layout.nodes[level + 1]
+        if node.pallet != SKIP:  # take back the node's previous move
             _set_placed(layout, count, node.pallet, 0)
             node.pallet, placed = SKIP, placed - 1
         if node.next_move == node.end_move:
             level -= 1
             continue
-        move, child = layout.moves[node.next_move], nodes[level + 1]
-        node.next_move += 1
-        budget, steps = budget - 1, steps + 1
+        move = layout.moves[node.next_move]
+        node.next_move, steps = node.next_move + 1, steps - 1
         child.waste, child.sliding, child.first_move, child.pallet = node.waste, node.sliding, node.end_move, SKIP
         if move.pallet == SKIP:
             child.waste += float(move.length) * move.width
             if child.waste > spare:
                 continue
-            _raise(layout, level, move, 0)
+            _raise_skyline(layout, level, move, 0)
         else:
-            pallet = pallets[move.pallet]
-            pallet.near, pallet.far, pallet.left, pallet.right = (
-                node.depth,
-                node.depth + move.length,
-                move.left,
-                move.left + move.width,
-            )
-            _set_placed(layout, count, move.pallet, 1)
-            node.pallet, layout.standing[placed] = move.pallet, move.pallet
             placed += 1
-            in_the_way = _raise(layout, level, move, pallet.blocks)
-            child.sliding |= in_the_way & pallet.due
-            if not _slides_work(pallets, layout.standing[:placed], child.sliding & (pallet.due | pallet.blocks), width):
+            if not _stand_pallet(layout, count, level, move, placed, width):
                 continue
             if placed == count:
-                used = 0
-                for index in range(count):
-                    used = max(used, pallets[index].far)
-                return used
-        if _rest_can_follow(pallets, layout.skylines[level + 1, : child.stretches], length, rule, spare - child.waste):
+                return FOUND
+        if _rest_can_follow(layout, count, level + 1, length, rule, spare - child.waste):
             level += 1
             list_moves(layout, count, level, length, width, rule)
-    return -1
+    return EXHAUSTED if level < 0 else OUT_OF_STEPS
+
+
+@inlined
+def _stand_pallet(layout: Layout, count: int, level: int, move: Move, placed: int, width: int) -> bool:
+    """Makes the move, after which `placed` pallets stand. Returns whether they can all still come out."""
+    node, child, pallet = layout.nodes[level], layout.nodes[level + 1], layout.pallets[move.pallet]
+    pallet.near, pallet.far = node.depth, node.depth + move.length
+    pallet.left, pallet.right = move.left, move.left + move.width
+    _set_placed(layout, count, move.pallet, 1)
+    node.pallet = layout.standing[placed - 1] = move.pallet
+    in_the_way = _raise_skyline(layout, level, move, pallet.blocks)
+    child.sliding |= in_the_way & pallet.due
+    return _slides_work(layout.pallets, layout.standing[:placed], child.sliding & (pallet.due | pallet.blocks), width)
 
 
 @inlined
@@ -82,7 +97,7 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
     area = 0.0
     for index in range(count):
         pallet = layout.pallets[index]
-        area, pallet.twin, pallet.placed, pallet.hinders = area + pallet.area, -1, 1, 0.0
+        area, pallet.twin, pallet.placed, pallet.obstruction = area + pallet.area, -1, 1, 0.0
         if rule == FREE:
             pallet.due = pallet.blocks = pallet.first = pallet.last = 0
         for earlier in range(index):
@@ -99,23 +114,24 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
 
 @inlined
 def _set_placed(layout: Layout, count: int, index: int, placed: int) -> None:
+    """Keeps the other pallets' `obstruction` up to date."""
     pallet, change = layout.pallets[index], -1.0 if placed else 1.0
     pallet.placed = placed
     for number in range(count):
         other = layout.pallets[number]
         if other.blocks & pallet.due:
-            other.hinders += change * (layout.style.mutual if pallet.blocks & other.due else 1.0)
+            other.obstruction += change * (layout.params.mutual_obstruction if pallet.blocks & other.due else 1.0)
 
 
 @inlined
-def _raise(layout: Layout, level: int, move: Row, blocks: int) -> int:
+def _raise_skyline(layout: Layout, level: int, move: Move, blocks: int) -> int:
     """Writes the child's skyline. Returns the stops at which something stands between the move and the door."""
     old, new = layout.skylines[level], layout.skylines[level + 1]
     count, left, in_the_way = 0, 0, 0
-    for index in range(layout.nodes[level].stretches):
-        stretch = old[index]
-        while left < stretch.right:
-            depth, mask, right = stretch.depth, stretch.blocks, stretch.right
+    for index in range(layout.nodes[level].segments):
+        segment = old[index]
+        while left < segment.right:
+            depth, mask, right = segment.depth, segment.blocks, segment.right
             if left < move.left:
                 right = min(right, move.left)
             elif left < move.left + move.width:
@@ -125,12 +141,13 @@ def _raise(layout: Layout, level: int, move: Row, blocks: int) -> int:
                 count += 1
             new[count - 1].right, new[count - 1].depth, new[count - 1].blocks = right, depth, mask
             left = right
-    layout.nodes[level + 1].stretches = count
+    layout.nodes[level + 1].segments = count
     return in_the_way
 
 
 @inlined
-def _slides_work(pallets: np.ndarray, standing: np.ndarray, stops: int, width: int) -> bool:
+def _slides_work(pallets: Table[Pallet], standing: np.ndarray, stops: int, width: int) -> bool:
+    """Whether this set of stops unloads. Only those that the newest pallet can affect are checked."""
     newest = pallets[standing[len(standing) - 1]]
     affected = newest.due
     for position in range(len(standing) if stops else 0):
@@ -146,10 +163,11 @@ def _slides_work(pallets: np.ndarray, standing: np.ndarray, stops: int, width: i
 
 
 @compiled
-def _rest_can_follow(pallets: np.ndarray, skyline: np.ndarray, length: int, rule: int, spare: float) -> bool:
+def _rest_can_follow(layout: Layout, count: int, level: int, length: int, rule: int, spare: float) -> bool:
     """Whether each unplaced pallet has room and a way out, and the floor too shallow for any is within the spare."""
+    pallets, skyline, segments = layout.pallets, layout.skylines[level], layout.nodes[level].segments
     shortest = length
-    for index in range(len(pallets)):
+    for index in range(count):
         pallet = pallets[index]
         if not is_next(pallets, pallet):
             continue
@@ -157,8 +175,8 @@ def _rest_can_follow(pallets: np.ndarray, skyline: np.ndarray, length: int, rule
         for turn in range(2 if pallet.rotate else 1):
             along, across = (pallet.width, pallet.length) if turn else (pallet.length, pallet.width)
             shortest, left = min(shortest, along), 0
-            for start in range(len(skyline)):
-                if left + across > skyline[len(skyline) - 1].right or (fits and not stuck):
+            for start in range(segments):
+                if left + across > skyline[segments - 1].right or (fits and not stuck):
                     break
                 end, depth, blocks = start, skyline[start].depth, skyline[start].blocks
                 while skyline[end].right < left + across:
@@ -170,7 +188,7 @@ def _rest_can_follow(pallets: np.ndarray, skyline: np.ndarray, length: int, rule
         if stuck or not fits:
             return False
     left = 0
-    for index in range(len(skyline)):
+    for index in range(segments):
         if length - skyline[index].depth < shortest:
             spare -= float(length - skyline[index].depth) * (skyline[index].right - left)
         left = skyline[index].right

@@ -1,5 +1,7 @@
 """The pallet loader as Python sees it."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from stowroute.cpsat_model import doubts
@@ -20,11 +22,12 @@ from stowroute.problem.problem import Problem, Stops, limit
 
 
 class PalletLoader(Loader):
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         super().__init__(problem)
         self.loads = PalletLoads(problem)
-        self.tables = tables = Tables(self.loads)
-        self.kind, self.tries = ("loose goods", 4) if len(tables.loose) else ("ready pallets", 3)
+        self.tables = tables = Tables(self.loads, tuned)
+        self.kind = "loose goods" if len(tables.loose) else "ready pallets"
+        self.tries = tables.params.tries
         self.fails_unforeseen = bool(problem.instance.rules.axles or problem.instance.rules.side_share)
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
@@ -96,7 +99,7 @@ class PalletLoader(Loader):
         excess, mixed = front + demand[:, MAIN_AREA] - floor * (1 + 1e-9), np.zeros(len(demand))
         for position, product in enumerate(self.tables.loose):
             unmixed, fill = demand[:, LOOSE + 2 * position], demand[:, LOOSE + 2 * position + 1]
-            area = self.tables.orders.products[product]["area"]
+            area = self.tables.orders.products["area"][product]
             # `fill` takes each order's fuller measure, which a pallet shared by light and dense goods can beat.
             fewest = np.ceil(np.minimum(fill, demand[:, LOOSE + 2 * len(self.tables.loose) + position]) - 1e-9)
             saved = np.clip(np.ceil(excess / area), 0, np.maximum(unmixed - fewest, 0))
@@ -104,21 +107,19 @@ class PalletLoader(Loader):
         return np.where(excess > 0, NO_LOAD, mixed)
 
     def _placement(self, route: Loaded) -> Load:
-        loads, result = self.loads, self.cargo.result
-        rows = result[: np.argmax(result["product"] < 0)]
-        front = np.array(loads.front, bool)[rows["product"]]
-        orders, standing = loads.orders_of(route.stops), []
+        loads, orders, standing, first = self.loads, self.loads.orders_of(route.stops), [], 0
         for is_front, picking in ((True, self.cargo.front), (False, self.cargo.main)):
-            calls = [
+            deliveries = [
                 order for product in sorted(orders) if loads.front[product] == is_front for order in orders[product]
             ]
             picked: list[Picked] = []
             start = 0
-            while start < len(calls):
+            while start < len(deliveries):
                 end = int(picking.chosen[start])
-                picked += pick(loads.kinds[calls[start].product], calls[start:end])
+                picked += pick(loads.kinds[deliveries[start].product], deliveries[start:end])
                 start = end
-            own = rows[front == is_front]
+            own = self.cargo.result[first : first + picking.compartment["pallets"][0]]
+            first += len(own)
             depth = int(own["far"].max(initial=0))
             for pallet, (near, far, left, right) in zip(
                 picked, own[["near", "far", "left", "right"]].tolist(), strict=True

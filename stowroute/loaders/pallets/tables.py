@@ -1,27 +1,32 @@
 """Filling the pallet kernels' arrays from an instance."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from stowroute.cpsat_model.pallet_load import PalletLoads
 from stowroute.instances.limits import MOST_PALLETS
+from stowroute.jit.records import new_table, new_table_2d, table_of
 from stowroute.jit.rng import new_rng
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.interface import most_pieces
 from stowroute.loaders.pallets import cargo
+from stowroute.loaders.pallets.parameters import LOOSE_GOODS, READY
 from stowroute.problem.orders import items_that_fit, least_fill, pallet_count
 from stowroute.problem.problem import limit
 
 MOST_ORDERS = 1000  # on one vehicle; the fast loader refuses a longer route
-SHORTEST_SLOTS = 2**14
+KNOWN_LENGTHS = 2**14  # a power of two
 
 
 class Tables:
-    def __init__(self, loads: PalletLoads) -> None:
+    def __init__(self, loads: PalletLoads, tuned: Mapping[str, float]) -> None:
         self.loads = loads
         self.areas = [float(shape.length) * shape.width for shape in loads.shapes]
         every = [order for orders in loads.orders for order in orders.values()]
         loose = {order.product for order in every if not all(line.ready for line in order.lines)}
         self.loose = np.array(sorted(loose, key=lambda product: (-self.areas[product], product)), np.int64)
+        self.params = (LOOSE_GOODS if loose else READY).but(tuned)
         self.demand = np.zeros((len(loads.orders), cargo.LOOSE + 3 * len(loose)))
         self.least_area = np.zeros(len(loads.orders))
         self.weights = np.zeros(len(loads.orders))
@@ -57,48 +62,49 @@ class Tables:
             for area, kind, shape, front in zip(self.areas, loads.kinds, loads.shapes, loads.front, strict=True)
         ]
         return cargo.Orders(
-            np.array(products, cargo.PRODUCT),
-            np.array(lines, cargo.LINE),
-            np.array(orders, cargo.ORDER),
+            table_of(cargo.Product, products),
+            table_of(cargo.Line, lines),
+            table_of(cargo.Order, orders),
             np.array(first_order),
         )
 
     def new_cargo(self) -> cargo.PalletCargo:
-        loads, pallets = self.loads, self.most_pallets + 1  # the last marks the end
-        calls = min(len(self.orders.orders), MOST_ORDERS) + 1
-        levels = 2 * pallets + 2  # a gap can be given up once for each pallet
-
-        style = cargo.LOOSE_STYLE if len(self.loose) else cargo.READY_STYLE
+        loads, params, pallets = self.loads, self.params, self.most_pallets + 1  # sorting needs a spare row
+        deliveries = min(len(self.orders.orders), MOST_ORDERS) + 1
+        levels = 2 * pallets + 3  # a gap can be given up once for each pallet
 
         def picking() -> cargo.Picking:
             return cargo.Picking(
-                np.zeros(calls, cargo.CALL),
-                np.zeros(calls * (calls + 1) // 2, cargo.RUN),
-                np.zeros((calls, calls), cargo.STEP),
-                np.zeros(calls, np.int64),
+                compartment=new_table(cargo.Compartment, 1),
+                deliveries=new_table(cargo.Delivery, deliveries),
+                runs=new_table(cargo.Run, deliveries * (deliveries + 1) // 2),
+                steps=new_table_2d(cargo.Step, deliveries, deliveries),
+                chosen=np.zeros(deliveries, np.int64),
             )
 
         layout = cargo.Layout(
-            np.zeros(pallets, cargo.PALLET),
-            np.zeros((levels + 1, 2 * pallets + 1), cargo.STRETCH),
-            np.zeros(levels + 1, cargo.NODE),
-            np.zeros((levels + 1) * (style.widest + 1), cargo.MOVE),
-            np.zeros(pallets, np.int64),
-            new_rng(),
-            style,
+            pallets=new_table(cargo.Pallet, pallets),
+            skylines=new_table_2d(cargo.Segment, levels, 2 * pallets + 1),
+            nodes=new_table(cargo.Node, levels),
+            moves=new_table(cargo.Move, levels * (params.moves_kept + 1)),
+            standing=np.zeros(pallets, np.int64),
+            rng=new_rng(),
+            params=params,
         )
         holds = [(v["max_weight"], *hold) for v, hold in zip(loads.problem.vehicles, loads.holds, strict=True)]
         return cargo.PalletCargo(
-            cargo.RULES[loads.problem.instance.unloading],
-            np.array(holds, cargo.HOLD),
-            self.loose,
-            self.orders,
-            picking(),
-            picking(),
-            np.zeros(calls, cargo.FRONT),
-            layout,
-            np.zeros(SHORTEST_SLOTS, cargo.SHORTEST),
-            np.zeros(2 * pallets, cargo.PALLET),
-            new_balance(loads.problem.instance, float(loads.grid.step), loads.grid.error),
-            np.zeros(calls, cargo.DROP),
+            rule=cargo.RULES[loads.problem.instance.unloading],
+            params=params,
+            holds=table_of(cargo.Hold, holds),
+            loose=self.loose,
+            orders=self.orders,
+            request=new_table(cargo.Request, 1),
+            front=picking(),
+            main=picking(),
+            front_options=new_table(cargo.FrontOption, deliveries),
+            layout=layout,
+            known_lengths=new_table(cargo.KnownLength, KNOWN_LENGTHS),
+            result=new_table(cargo.Pallet, 2 * pallets),
+            balance=new_balance(loads.problem.instance, float(loads.grid.step), loads.grid.error),
+            drops=new_table(cargo.Drop, deliveries),
         )

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
+from stowroute.loaders.pallets.cargo import Pallet
 
 
 @inlined
-def _in_the_way(other: Row, pallet: Row, bit: int) -> bool:
+def _in_the_way(other: Pallet, pallet: Pallet, bit: int) -> bool:
     return other.near < pallet.far and bool(other.blocks & bit or (other.due & bit and not other.gone))
 
 
 @inlined
-def free_lane(pallets: np.ndarray, standing: np.ndarray, index: int, bit: int, width: int) -> int:
+def free_lane(pallets: Table[Pallet], standing: np.ndarray, index: int, bit: int, width: int) -> int:
     """A lane through which the pallet can leave at the stop with this bit, its own if that is free; or -1."""
     pallet = pallets[index]
     for direction in (1, -1):
@@ -41,8 +43,8 @@ def free_lane(pallets: np.ndarray, standing: np.ndarray, index: int, bit: int, w
 
 
 @compiled
-def stop_unloads(pallets: np.ndarray, standing: np.ndarray, bit: int, width: int) -> bool:
-    """Taking a pallet out never hinders another, so any that can leave may leave first."""
+def stop_unloads(pallets: Table[Pallet], standing: np.ndarray, bit: int, width: int) -> bool:
+    """Taking a pallet out never obstructs another, so any that can leave may leave first."""
     left = 0
     for position in range(len(standing)):
         pallet = pallets[standing[position]]

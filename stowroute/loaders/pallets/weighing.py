@@ -2,43 +2,59 @@
 
 import numpy as np
 
-from stowroute.jit.compiling import Row, compiled, inlined
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
 from stowroute.loaders.balance import narrowed, near_share, quanta
 from stowroute.loaders.interface import NO_LOAD
-from stowroute.loaders.pallets.cargo import ADAPTED, PalletCargo, Picking
-from stowroute.loaders.pallets.picking import add_line, topping_of
+from stowroute.loaders.pallets.cargo import ADAPTED, Drop, Pallet, PalletCargo, Picking
+from stowroute.loaders.pallets.picking import add_line, items_topped_up
 
 
 @compiled
-def weigh(cargo: PalletCargo, vehicle: int, stops: int, front_calls: int, main_calls: int) -> int:
-    """The extra for the sideways offset; NO_LOAD if a limit is broken."""
-    hold, end, first = cargo.holds[vehicle], 0, 0
-    for front in (1, 0):
-        last, depth = first, 0
-        while cargo.result[last].product >= 0 and cargo.orders.products[cargo.result[last].product].front == front:
-            last, depth = last + 1, max(depth, cargo.result[last].far)
-        if cargo.balance.side_limits[vehicle] < np.inf or cargo.balance.quantum:
-            _centre(cargo.result[first:last], hold.width, cargo.rule == ADAPTED)
-        drops = cargo.drops[:front_calls] if front else cargo.drops[front_calls : front_calls + main_calls]
-        _list_drops(
-            cargo, cargo.front if front else cargo.main, cargo.result[first:last], drops, end + depth, hold.width
-        )
-        end, first = end + depth + (hold.partition if front and last else 0), last
-    weight, moment, near, lean, least, most = 0.0, 0.0, 0.0, 0.0, 0.0, float(hold.length - end)
-    for position in range(stops - 1, -1, -1):
-        for index in range(front_calls + main_calls):
-            drop = cargo.drops[index]
-            if drop.position == position:
-                weight, moment, near = weight + drop.weight, moment + drop.moment, near + drop.near
-                lean += drop.lean
-        least, most = narrowed(cargo.balance.axles[vehicle], weight, moment, least, most)
-    if least > most or max(near, weight - near) > cargo.balance.side_limits[vehicle]:
-        return NO_LOAD
-    return quanta(cargo.balance, lean / weight) if weight else 0
+def weigh(cargo: PalletCargo) -> int:
+    """The extra for the sideways offset of `cargo.result`, which it may centre; NO_LOAD if a limit is broken."""
+    if not cargo.balance.active:
+        return 0
+    hold, front = cargo.holds[cargo.request[0].vehicle], cargo.front.compartment[0]
+    bulkhead = _settle(cargo, cargo.front, 0, 0, 0) + (hold.partition if front.pallets else 0)
+    end = _settle(cargo, cargo.main, front.pallets, front.deliveries, bulkhead)
+    return _check_limits(cargo, float(hold.length - end))
+
+
+@compiled
+def _settle(cargo: PalletCargo, picking: Picking, first_pallet: int, first_drop: int, start: int) -> int:
+    """Centres a compartment that begins at `start` from the cab, and lists its drops. Returns where it ends."""
+    vehicle, depth = cargo.request[0].vehicle, 0
+    pallets = cargo.result[first_pallet : first_pallet + picking.compartment[0].pallets]
+    for index in range(len(pallets)):
+        depth = max(depth, pallets[index].far)
+    if cargo.balance.side_limits[vehicle] < np.inf or cargo.balance.quantum:
+        _centre(pallets, cargo.holds[vehicle].width, cargo.rule == ADAPTED)
+    _list_drops(cargo, picking, pallets, first_drop, start + depth, cargo.holds[vehicle].width)
+    return start + depth
 
 
 @inlined
-def _centre(pallets: np.ndarray, width: int, sliding: bool) -> None:
+def _check_limits(cargo: PalletCargo, spare_length: float) -> int:
+    """Adds up the drops from the last stop backwards, which gives what is aboard on each leg. Returns as `weigh`."""
+    request, balance = cargo.request[0], cargo.balance
+    drops = cargo.front.compartment[0].deliveries + cargo.main.compartment[0].deliveries
+    weight = moment = near_weight = side_moment = 0.0
+    least, most = 0.0, spare_length  # the range in which the load may be set back from the cab
+    for position in range(request.stops - 1, -1, -1):
+        for index in range(drops):
+            drop = cargo.drops[index]
+            if drop.position == position:
+                weight, moment = weight + drop.weight, moment + drop.moment
+                near_weight, side_moment = near_weight + drop.near_weight, side_moment + drop.side_moment
+        least, most = narrowed(balance.axles[request.vehicle], weight, moment, least, most)
+    if least > most or max(near_weight, weight - near_weight) > balance.side_limits[request.vehicle]:
+        return NO_LOAD
+    return quanta(balance, side_moment / weight) if weight else 0
+
+
+@inlined
+def _centre(pallets: Table[Pallet], width: int, sliding: bool) -> None:
     """Shares the spare width between the two sides, unless a pallet may need it to slide."""
     left, right = width, 0
     for index in range(len(pallets)):
@@ -56,35 +72,36 @@ def _centre(pallets: np.ndarray, width: int, sliding: bool) -> None:
 
 
 @inlined
-def _add(drop: Row, pallet: Row, weight: float, end: int, width: int) -> None:
+def _add(drop: Drop, pallet: Pallet, weight: float, end: int, width: int) -> None:
     drop.weight += weight
     drop.moment += weight * (end - (pallet.near + pallet.far) / 2)
-    drop.near += weight * near_share(pallet.left, pallet.right, width)
-    drop.lean += weight * (pallet.left + pallet.right - width) / 2
+    drop.near_weight += weight * near_share(pallet.left, pallet.right, width)
+    drop.side_moment += weight * (pallet.left + pallet.right - width) / 2
 
 
 @inlined
 def _list_drops(
-    cargo: PalletCargo, picking: Picking, pallets: np.ndarray, drops: np.ndarray, end: int, width: int
+    cargo: PalletCargo, picking: Picking, pallets: Table[Pallet], first_drop: int, end: int, width: int
 ) -> None:
     """Follows the picking as `build_pallets` does. The compartment ends at `end` from the cab."""
     orders, made, run_end, volume, weight = cargo.orders, 0, 0, -1.0, 0.0
-    for number in range(len(drops)):
-        call, drop, first = picking.calls[number], drops[number], max(made - 1, 0)
-        order, product = orders.orders[call.order], orders.products[call.product]
-        drop.position, drop.weight, drop.moment, drop.near, drop.lean = call.position, 0.0, 0.0, 0.0, 0.0
+    for number in range(picking.compartment[0].deliveries):
+        delivery, drop, first = picking.deliveries[number], cargo.drops[first_drop + number], max(made - 1, 0)
+        order, product = orders.orders[delivery.order], orders.products[delivery.product]
+        drop.position = delivery.position
+        drop.weight = drop.moment = drop.near_weight = drop.side_moment = 0.0
         if number == run_end:
             run_end, volume = picking.chosen[number], -1.0
         for line_number in range(order.first_line, order.end_line):
             line = orders.lines[line_number]
-            topping = topping_of(product, line, volume, weight)
-            if topping:
-                _add(drop, pallets[made - 1], topping * line.weight, end, width)
-            opened, volume, weight = add_line(line, topping, volume, weight)
+            topped_up = items_topped_up(product, line, volume, weight)
+            if topped_up:
+                _add(drop, pallets[made - 1], topped_up * line.weight, end, width)
+            opened, volume, weight = add_line(line, topped_up, volume, weight)
             for index in range(opened):
-                items = min(line.per_pallet, line.items - topping - index * line.per_pallet)
+                items = min(line.per_pallet, line.items - topped_up - index * line.per_pallet)
                 _add(drop, pallets[made + index], items * line.weight, end, width)
             made += opened
         for index in range(first, made):
-            if pallets[index].product == call.product and pallets[index].last == call.stop:
+            if pallets[index].product == delivery.product and pallets[index].last == delivery.stop:
                 _add(drop, pallets[index], product.tare, end, width)

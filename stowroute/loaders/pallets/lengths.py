@@ -1,0 +1,98 @@
+"""The length that a picking needs with no unloading rule, which tells the loader what is worth laying out."""
+
+import math
+
+import numpy as np
+
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Table
+from stowroute.jit.rng import mix, reseed
+from stowroute.loaders.pallets.cargo import FREE, FrontOption, Pallet, PalletCargo, Picking
+from stowroute.loaders.pallets.layout import lay_out
+from stowroute.loaders.pallets.picking import build_pallets, choose
+
+
+@inlined
+def list_front_options(cargo: PalletCargo) -> None:
+    """The pickings of the front compartment that fit, and that are shorter or lighter than one that mixes less."""
+    request, count = cargo.request[0], 0
+    last_length, last_tare = request.room + 1, 0.0
+    for mixed in range(cargo.front.compartment[0].deliveries + 1):
+        length, tare = _measure(cargo, cargo.front, mixed, request.room)
+        if length <= request.room and (length < last_length or tare < last_tare):
+            option = cargo.front_options[count]
+            option.mixed, option.length, option.tare = mixed, length, tare
+            count, last_length, last_tare = count + 1, length, tare
+    request.front_options = count
+
+
+@inlined
+def fewest_mixed(cargo: PalletCargo, most: int) -> int:
+    """The fewest mixed orders with which both compartments fit; more than `most` if they never do."""
+    request, main = cargo.request[0], cargo.main.compartment[0]
+    for total in range(most + 1):
+        for option in range(request.front_options):
+            front = cargo.front_options[option]
+            mixed, floor = total - front.mixed, float(request.room - front.length) * cargo.holds[request.vehicle].width
+            if not 0 <= mixed <= main.deliveries or main.area - cargo.main.steps[main.deliveries, mixed].value > floor:
+                continue  # ruled out by area, without building the pallets
+            if main_length(cargo, front, mixed) >= 0:
+                return total
+    return most + 1
+
+
+@compiled
+def main_length(cargo: PalletCargo, front: FrontOption, mixed: int) -> int:
+    """What the main compartment needs with so many mixed orders; -1 if it is too long or heavy beside this front."""
+    request = cargo.request[0]
+    length, tare = _measure(cargo, cargo.main, mixed, request.room - front.length)
+    return -1 if length > request.room - front.length or tare + front.tare > request.spare_weight else length
+
+
+@compiled
+def _measure(cargo: PalletCargo, picking: Picking, mixed: int, room: int) -> tuple[int, float]:
+    """The least length and the tare of the best picking with so many mixed orders; over `room` if there is none."""
+    width, deliveries = cargo.holds[cargo.request[0].vehicle].width, picking.compartment[0].deliveries
+    if not 0 <= mixed <= deliveries or picking.steps[deliveries, mixed].value == -np.inf:
+        return room + 1, 0.0
+    choose(picking, mixed)
+    count = build_pallets(cargo.orders, picking, 1, cargo.layout.pallets)
+    area = tare = 0.0
+    for index in range(count):
+        pallet = cargo.layout.pallets[index]
+        area, tare = area + pallet.area, tare + cargo.orders.products[pallet.product].tare
+    if count < 0 or area > float(room) * width:
+        return room + 1, 0.0
+    if not len(cargo.loose):  # no choice of picking to guide, and seldom the same shapes twice
+        return math.ceil(area / width), tare
+    return _shortest(cargo, count), tare
+
+
+@inlined
+def _shortest(cargo: PalletCargo, count: int) -> int:
+    """The least length found for the pallets in hand. Unless it is known, this spoils their order and their stops."""
+    layout, vehicle = cargo.layout, cargo.request[0].vehicle
+    hold, key = cargo.holds[vehicle], mix(np.uint64(1), vehicle)
+    for index in range(count):  # a sum, so that their order does not matter
+        key += mix(np.uint64(0), layout.pallets[index].shape)
+    known = cargo.known_lengths[key & np.uint64(len(cargo.known_lengths) - 1)]
+    if known.key != np.int64(key):
+        # The answer must depend on the key alone, or a try could not be made again.
+        _sort_by_shape(layout.pallets, count)
+        reseed(layout.rng, 0, 0)
+        known.key, used = np.int64(key), hold.length + 1  # type: ignore[assignment]
+        while used >= 0:
+            known.length = used
+            used = lay_out(layout, count, used - 1, hold.width, FREE, cargo.params.shortest_steps * count)
+    return known.length
+
+
+@inlined
+def _sort_by_shape(pallets: Table[Pallet], count: int) -> None:
+    """An insertion sort. The row after the last holds the pallet that is being moved."""
+    for index in range(count):
+        pallets[count], place = pallets[index], index
+        while place and pallets[place - 1].shape > pallets[count].shape:
+            pallets[place] = pallets[place - 1]
+            place -= 1
+        pallets[place] = pallets[count]
