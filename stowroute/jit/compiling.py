@@ -7,12 +7,12 @@ switched off (`_nrt`), which makes them several times faster to compile and to r
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 
 from stowroute.jit.kernel_cache import KernelCache
-from stowroute.jit.linking import link
+from stowroute.jit.linking import Constant, link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,7 +23,6 @@ KERNELS_ALSO_READ = (
     "jit/records.py",
     "jit/reference.py",
     "loaders/weight.py",
-    "problem/problem.py",
     "heuristics/parameters.py",
 )
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -73,3 +72,30 @@ def inlined(function: Function) -> Function:
     """As `compiled`, where passing the arguments would cost more than the work."""
     link(function, lambda _: function, inline=True)
     return function
+
+
+class Off(NamedTuple):
+    """The value of a switch: a field by whose type a kernel leaves out the code of a feature."""
+
+
+class On(NamedTuple):
+    """Likewise."""
+
+
+def only_with(switch: str, otherwise: Any = None, inline: bool = True) -> Callable[[Function], Function]:
+    """For a function whose first argument is a `Reference` with this switch among its fields.
+
+    Where the switch is `Off`, the function is not compiled. A call then runs `otherwise` if that is a function, and
+    else stands for it as a constant.
+    """
+
+    def decorate(function: Function) -> Function:
+        def choose(arguments: tuple[Any, ...]) -> Any:
+            if arguments[0].member(switch).instance_class is On:
+                return function
+            return otherwise if callable(otherwise) else Constant(otherwise)
+
+        link(function, choose, inline)
+        return function
+
+    return decorate

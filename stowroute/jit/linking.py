@@ -6,8 +6,9 @@ several times as long. This leans on Numba's internals, so `pyproject.toml` pins
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from numba import typeof
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Flags, compile_extra
@@ -17,7 +18,21 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 
+class Constant(NamedTuple):
+    """In place of a function: a call gives this value, and nothing is compiled."""
+
+    value: bool | int | float | None
+
+
+Choice = Callable[[tuple[Any, ...]], Callable[..., Any] | Constant]
+
+
 class _Unfinished(JITCodeLibrary):
+    """Code that is only ever linked into a kernel, and optimised there."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -30,23 +45,28 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], inline: b
     flags = Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+    flags.no_rewrites = True  # they serve array expressions, which would allocate
     target = cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__name__)
     return compile_extra(cpu_target.typing_context, target, function, arguments, None, flags, {}, library=library)
 
 
-def link(name: Callable[..., Any], choose: Callable[[tuple[Any, ...]], Callable[..., Any]], inline: bool) -> None:
-    """Inside kernels, a call of `name` runs the function that `choose` picks for the arguments' types."""
+def link(name: Callable[..., Any], choose: Choice, inline: bool) -> None:
+    """Inside kernels, a call of `name` runs what `choose` picks for the arguments' types."""
 
     class Template(AbstractTemplate):
         key = name
 
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
             plain = tuple(map(unliteral, arguments))
-            return _compile(choose(plain), plain, inline).signature
+            if isinstance(chosen := choose(plain), Constant):
+                return typeof(chosen.value)(*plain)
+            return _compile(chosen, plain, inline).signature
 
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = _compile(choose(signature.args), signature.args, inline)
+        if isinstance(chosen := choose(signature.args), Constant):
+            return context.get_constant_generic(builder, signature.return_type, chosen.value)
+        result = _compile(chosen, signature.args, inline)
         context.add_linking_libs([result.library])
         return context.call_internal(builder, result.fndesc, signature, values)
 

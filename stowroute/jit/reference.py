@@ -27,6 +27,10 @@ class ReferenceType(types.Type):
     def key(self) -> Any:
         return self.instance_class, self.members
 
+    def member(self, wanted: str) -> Any:
+        """Its type, or None."""
+        return next((kind for name, kind, _ in self.members if name == wanted), None)
+
 
 class Reference:
     def __init__(self, fields: tuple) -> None:
@@ -49,6 +53,7 @@ def _describe(fields: Any, words: list[int]) -> ReferenceType:
     kind: Any
     for name, value in zip(fields._fields, fields, strict=True):
         offset = len(words) - start
+        value = value._fields if isinstance(value, Reference) else value
         if isinstance(value, tuple):
             kind = _describe(value, words)
         elif isinstance(value, np.ndarray):
@@ -78,7 +83,7 @@ class _Members(AttributeTemplate):
     key = ReferenceType
 
     def generic_resolve(self, reference: ReferenceType, wanted: str) -> Any:
-        return next((kind for name, kind, _ in reference.members if name == wanted), None)
+        return reference.member(wanted)
 
 
 @lower_getattr_generic(ReferenceType)

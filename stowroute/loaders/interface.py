@@ -87,6 +87,7 @@ class Loaded(NamedTuple):
     stops: Stops
     extra: int = 0
     try_number: int = 0
+    duty: int = 0  # routes with the same number above 0 are one vehicle's trips, in the order listed
 
 
 class Verdict(NamedTuple):
@@ -170,8 +171,8 @@ class Loader(ABC):
         return twin
 
     def cost(self, route: Loaded) -> float:
-        driving = self.problem.driving_cost(route.vehicle, self.problem.route_distance(route.stops))
-        return driving + self.problem.lateness_cost(route.stops) + self.price * route.extra
+        """On a vehicle of its own."""
+        return self.problem.duty_cost(route.vehicle, [route.stops]) + self.price * route.extra
 
     def attempt(self, vehicle: int, stops: Stops, try_number: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
         return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(try_number), int(cap))

@@ -1,51 +1,28 @@
-"""An instance as arrays, built once for the solvers. Place 0 is the depot; customer `c` is place `c`."""
+"""An instance as arrays, built once for the solvers.
 
-from collections.abc import Iterable, Sequence
+Place 0 is the first depot, and customer `c` is place `c`. Any other depots follow the customers. Where a vehicle does
+not return, its duty ends at one more place, which is no distance from anywhere.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from stowroute.instances import travel
 from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
-from stowroute.instances.instance import Instance
+from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.records import figure
-from stowroute.jit.records import Row, Table, new_table, table_of
+from stowroute.jit.records import Table, new_table, table_of
+from stowroute.problem.duties.rules import Places, UnderWay, horizon, is_working_day, new_working_day
+from stowroute.problem.duties.timetabler import Timetabler
+from stowroute.problem.rows import NEVER, SLACK, Vehicle, Visit
+from stowroute.problem.rows import Stops as Stops
+from stowroute.problem.rows import limit as limit
 
-# Just inside the rules' tolerance, so that rounding never takes a solver's plan past the validator's limit.
-SLACK = 9e-7
 HUGE = 1e6  # times the usual way to the nearest place
-NEVER = 1e30  # a closing time that no real time reaches, yet a missing road (infinity) exceeds
-
-
-class Visit(Row):
-    """What one place asks for. Times count from the depot's opening."""
-
-    opens: float  # service starts no earlier
-    closes: float  # and no later
-    service: float  # how long it takes
-    weight: float  # of its goods
-    volume: float  # of its goods
-    due: float  # a later start is late
-    late_cost: float  # for each unit of time that it is late
-    banned: int  # the `bit` of each vehicle type that may not serve it
-
-
-class Vehicle(Row):
-    """One vehicle type."""
-
-    fixed_cost: float  # with the problem's `surcharge`
-    distance_cost: float  # for each unit
-    max_weight: float  # infinite if there is no limit
-    max_volume: float  # likewise
-    count: int  # never more than there are customers
-    bit: int  # its own in a set of types; 0 where the types are too many for customers to bar any
-
-
-Stops = tuple[int, ...]
-
-
-def limit(value: float | None) -> float:
-    return np.inf if value is None else value
 
 
 class Timetable(NamedTuple):
@@ -57,14 +34,28 @@ class Timetable(NamedTuple):
 
 
 class Problem:
-    def __init__(self, instance: Instance, beside: Sequence[float] = ()) -> None:
-        """`beside` has the weights of loads that are planned already, which count in the weight gap."""
-        self.instance, self.beside = instance, tuple(beside)
+    def __init__(
+        self, instance: Instance, beside: Sequence[float] = (), under_way: Mapping[int, UnderWay] | None = None
+    ) -> None:
+        """`beside` has the weights of loads that are planned already, which count in the weight gap.
+
+        `under_way` has the vehicle types, by position, that each stand for one vehicle whose duty has begun.
+        """
+        self.instance, self.beside, self.under_way = instance, tuple(beside), dict(under_way or {})
         self.size = len(instance.customers)
-        self.distance, self.time, self.time_factor = travel.matrices(instance)
-        # Times count from the depot's opening, so that a far clock costs no precision.
-        self.clock = (instance.all_depots[0].window or (0.0,))[0]
+        # Whether a route's times and cost depend on its vehicle's duty, or customers are not all equally due.
+        self.working = is_working_day(instance) or bool(under_way)
+        self.has_trips = instance.has_trips
+        self.distance, self.time, self.time_factor = self._matrices()
+        # Times count from the first opening of a depot, so that a far clock costs no precision.
+        self.clock = min((depot.window or (0.0,))[0] for depot in instance.all_depots)
+        self.starts, self.ends = self._depots()
         self.visits = self._visits()
+        self.skip_costs = np.array([np.inf, *(limit(customer.skip_cost) for customer in instance.customers)])
+        # By place: the rank of its priority among those of the customers who must be served, from 0 for the lowest.
+        priorities = [customer.priority for customer in instance.customers]
+        ranked = np.unique([p for p, skip in zip(priorities, self.skip_costs[1:], strict=True) if skip == np.inf])
+        self.levels = np.searchsorted(ranked, [0, *priorities]) * (self.skip_costs == np.inf)
         longest_legs = np.max(self.distance, axis=1, where=np.isfinite(self.distance), initial=0)
         self.vehicles = self._vehicles()
         self.conflicts = self._conflicts()
@@ -80,6 +71,38 @@ class Problem:
         self.ceiling = self._dearest_plan(longest_legs) + self.size * self.surcharge + 1
         self.vehicles["fixed_cost"] += self.surcharge
 
+    def _matrices(self) -> tuple[np.ndarray, np.ndarray, float]:
+        distance, time, factor = travel.matrices(self.instance)
+        depots = len(self.instance.all_depots)
+        open_ends = int(not all(vehicle.returns for vehicle in self.instance.vehicle_types))
+        if depots == 1 and not open_ends:
+            return distance, time, factor
+        order = np.array([0, *range(depots, len(distance)), *range(1, depots)])
+
+        def arranged(matrix: np.ndarray) -> np.ndarray:
+            matrix = np.pad(matrix[np.ix_(order, order)], (0, open_ends))
+            matrix[len(order) :, : len(order)] = np.inf  # no shortcut leads through the open end
+            return matrix
+
+        by_distance = arranged(distance)
+        return by_distance, by_distance if time is distance else arranged(time), factor
+
+    def _depots(self) -> tuple[np.ndarray, np.ndarray]:
+        """By vehicle type: the place where it loads, and the place where its duty ends."""
+        instance = self.instance
+
+        def place(depot: int | None) -> int:
+            return len(self.distance) - 1 if depot is None else depot and self.size + depot
+
+        starts = [place(instance.start_of(vehicle)) for vehicle in instance.vehicle_types]
+        return np.array(starts), np.array([place(instance.end_of(vehicle)) for vehicle in instance.vehicle_types])
+
+    @cached_property
+    def duties(self) -> Timetabler:
+        """The times and costs of whole duties. A day that is not `working` needs none of it."""
+        places = Places(self.distance, self.time, self.time_factor, self.clock, self.starts, self.ends)
+        return Timetabler(new_working_day(self.instance, places, self.visits, self.under_way))
+
     def _longest_ordinary_leg(self) -> float:
         """A longer one is a large number that marks a closed road."""
         if self.instance.travel is None:
@@ -89,20 +112,26 @@ class Problem:
 
     def _dearest_plan(self, longest_legs: np.ndarray) -> float:
         """What no plan costs more than, given the longest leg from each place."""
-        instance = self.instance
+        instance, from_depots = self.instance, longest_legs[self.starts].max()
+        per_time = max(vehicle.time_cost + vehicle.overtime_cost for vehicle in instance.vehicle_types)
         return float(
-            self.vehicles["distance_cost"].max() * (longest_legs[1:].sum() + self.size * longest_legs[0])
+            self.vehicles["distance_cost"].max() * (longest_legs[1 : self.size + 1].sum() + self.size * from_depots)
             + self.size * self.vehicles["fixed_cost"].max()
             + instance.costs.mixed_order * sum(len(customer.goods) for customer in instance.customers)
             + instance.costs.weight_gap * (self.visits["weight"].sum() + max(self.beside, default=0))
             + instance.costs.side_offset * self.size * max(v.width or 0 for v in instance.vehicle_types)
             + (self.visits["late_cost"].sum() * self._horizon() if self.soft else 0)
+            + (per_time * self.size * (self._horizon() - self.clock) if per_time else 0)
+            + self.skip_costs[np.isfinite(self.skip_costs)].sum()
         )
 
     def _visits(self) -> Table[Visit]:
         visits = new_table(Visit, self.size + 1)
-        places = (self.instance.all_depots[0], *self.instance.customers)
-        windows = np.array([place.window or (self.clock, NEVER) for place in places], dtype=float)
+        # The depots count as one, which is open whenever any is. A customer's windows count as one likewise.
+        depots = [depot.window or (self.clock, NEVER) for depot in self.instance.all_depots]
+        depots += [(self.clock, NEVER)] * (not all(vehicle.returns for vehicle in self.instance.vehicle_types))
+        hours = [depots, *(customer.all_windows or [(self.clock, NEVER)] for customer in self.instance.customers)]
+        windows = np.array([(min(own)[0], max(closes for _, closes in own)) for own in hours], dtype=float)
         visits["opens"], visits["closes"] = (windows - self.clock).T
         visits["due"] = visits["closes"]
         box_types = {kind.id: kind for kind in self.instance.box_types}
@@ -111,19 +140,35 @@ class Problem:
             weight = sum(line.weight for line in customer.goods) + sum(count * box.weight for count, box in boxes)
             visit["service"] = customer.service
             visit["weight"] = weight if customer.weight is None else customer.weight
-            visit["volume"] = sum(line.volume or 0 for line in customer.goods) + sum(
-                count * box.length * box.width * box.height for count, box in boxes
+            visit["volume"] = (
+                (customer.volume or 0)
+                + sum(line.volume or 0 for line in customer.goods)
+                + sum(count * box.length * box.width * box.height for count, box in boxes)
             )
             if (price := self.instance.lateness_cost(customer)) is not None:
                 visit["late_cost"] = price
                 visit["closes"] = NEVER if customer.latest is None else customer.latest - self.clock
-            if customer.vehicle_types is not None:
-                kinds = enumerate(self.instance.vehicle_types)
-                visit["banned"] = sum(1 << row for row, kind in kinds if kind.id not in customer.vehicle_types)
+            if customer.vehicle_types is not None or customer.needs or customer.depots is not None:
+                kinds = range(len(self.instance.vehicle_types))
+                visit["banned"] = sum(1 << kind for kind in kinds if self._barred(customer, kind))
         return visits
+
+    def _barred(self, customer: Customer, kind: int) -> str | None:
+        """A sentence if this vehicle type may not serve the customer."""
+        instance, vehicle = self.instance, self.instance.vehicle_types[kind]
+        if customer.vehicle_types is not None and vehicle.id not in customer.vehicle_types:
+            return f"the vehicle_types of customer {customer.id} do not list this type"
+        if lacking := [need for need in customer.needs if need not in vehicle.features]:
+            return f"customer {customer.id} needs {', '.join(lacking)}, which is not among this type's features"
+        depot = instance.all_depots[instance.start_of(vehicle)].id
+        if customer.depots is not None and depot not in customer.depots:
+            return f"the goods of customer {customer.id} are not held at {depot}, where this type starts"
+        return None
 
     def _horizon(self) -> float:
         """No service starts later than this."""
+        if self.working:
+            return horizon(self.duties.day) + self.clock
         legs = np.max(self.time, axis=1, where=np.isfinite(self.time), initial=0).sum() * self.time_factor
         latest = min(self.visits["opens"].max() + self.visits["service"].sum() + legs, self.visits["closes"][0])
         return float(latest + self.clock)
@@ -155,10 +200,43 @@ class Problem:
         return float(self.time[origin, destination]) * self.time_factor
 
     def route_distance(self, stops: Sequence[int]) -> float:
+        """From the first depot and back."""
         return float(self.distance[[0, *stops], [*stops, 0]].sum())
 
     def driving_cost(self, vehicle: int, distance: float) -> float:
         return float(self.vehicles["fixed_cost"][vehicle] + self.vehicles["distance_cost"][vehicle] * distance)
+
+    def duty_cost(self, vehicle: int, trips: Sequence[Stops]) -> float:
+        """Of one vehicle that drives these routes in turn, apart from its loads. It must be `in_time`."""
+        if self.working:
+            return float(self.vehicles["fixed_cost"][vehicle]) + self.duties.cost(vehicle, trips)
+        (stops,) = trips
+        return self.driving_cost(vehicle, self.route_distance(stops)) + self.lateness_cost(stops)
+
+    def in_time(self, vehicle: int, trips: Sequence[Stops]) -> bool:
+        """Whether one vehicle can drive these routes in turn, within every window and every limit on its duty."""
+        if self.working:
+            return self.duties.cost(vehicle, trips) < np.inf
+        return len(trips) == 1 and self.timetable(trips[0]).first_late is None
+
+    def in_time_alone(self, customer: int) -> bool:
+        """On some vehicle type."""
+        kinds = range(len(self.vehicles)) if self.working else (0,)
+        return any(self.in_time(kind, [(customer,)]) for kind in kinds)
+
+    def legs(self, vehicle: int, trips: Sequence[Stops]) -> list[list[tuple[int, int]]]:
+        """For each trip, the pairs of places that it drives between."""
+        start, end = int(self.starts[vehicle]), int(self.ends[vehicle])
+        return [list(pairwise((start, *stops, start if n < len(trips) else end))) for n, stops in enumerate(trips, 1)]
+
+    def shortfall(self, absent: Sequence[int]) -> tuple[int, ...]:
+        """How many of these customers ought to be served, for each priority from the highest."""
+        due = [customer for customer in absent if self.skip_costs[customer] == np.inf]
+        return tuple(np.bincount(self.levels[due], minlength=self.levels.max() + 1)[::-1].tolist())
+
+    def skipping_cost(self, absent: Sequence[int]) -> float:
+        costs = self.skip_costs[list(absent)]
+        return float(costs[costs < np.inf].sum())
 
     def lateness_cost(self, stops: Sequence[int]) -> float:
         if not self.soft:
@@ -176,7 +254,7 @@ class Problem:
         """A sentence if a customer may not go on this vehicle, or with another of these."""
         for stop in stops:
             if self.visits["banned"][stop] & self.vehicles["bit"][vehicle]:
-                return f"the vehicle_types of customer {self.name(stop)} do not list this type"
+                return self._barred(self.instance.customers[stop - 1], vehicle)
             if self.conflicts[stop] and (met := self.conflicts[stop].intersection(stops)):
                 return f"customers {self.name(stop)} and {self.name(min(met))} must travel apart"
         return None
@@ -190,6 +268,7 @@ class Problem:
         return None
 
     def timetable(self, stops: Sequence[int], departure: float = 0.0) -> Timetable:
+        """From the first depot and back, by the windows alone. On a `working` day, ask `duties`."""
         arrivals, starts, first_late = [], [], None
         now, here = departure, 0
         for position, place in enumerate([*stops, 0]):

@@ -1,0 +1,169 @@
+"""Choosing when a duty begins.
+
+Each label says how much waiting a later departure would save, and how much later it can be. Following that advice
+is exact where there are only windows. Breaks and traffic bend the duration in other ways, so other times are tried too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.problem.duties.bound import Bound, bound, time_cost
+from stowroute.problem.duties.labels import FINISHED, Labels, label_duty
+from stowroute.problem.duties.rules import Shift, WorkingDay
+from stowroute.problem.duties.traffic import latest_departure
+from stowroute.problem.rows import SLACK
+
+MOST_DELAYS = 4  # that are followed from one departure
+GRID = 96  # departures that a thorough search spreads over the day
+HALVINGS = 36  # of the grid's step at most, around the best of them
+FINEST_STEP = 40 * SLACK  # a finer one would only find what the tolerance of a window gives away
+NEGLIGIBLE = 1e-9  # a share of a cost or a duration
+OVERRUN = 1.05 * SLACK  # of `max_duration`: a little more than the bound allows, which adds up in another order
+
+
+class Timing(NamedTuple):
+    """One way of driving the duty. The less it overruns the better, then the cheaper, then the shorter."""
+
+    overrun: float  # of `max_duration`; infinite if it misses a window
+    cost: float  # of time, overtime and lateness
+    duration: float
+    departure: float
+    label: int  # its last, once `label_duty` has been run for this departure
+
+
+class Advice(NamedTuple):
+    timing: Timing  # the best at this very departure
+    delay: float  # that promises the best
+    slack: float  # the most by which it could leave later
+
+
+@compiled
+def timing_cost(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, insist: bool) -> float:
+    """Of time, overtime and lateness; infinite if no way within the limits was found. `insist` looks harder."""
+    least, shift = bound(day, kind, stops), day.shifts[kind]
+    if least.timing == np.inf or not shift.labelled:
+        return least.timing
+    labels.frontier[0].may_delay = not shift.under_way and (_is_priced(shift) or shift.max_duration < np.inf)
+    best = best_timing(day, labels, kind, stops, least, False)
+    if best.overrun and insist:
+        labels.frontier[0].may_delay = not shift.under_way
+        best = best_timing(day, labels, kind, stops, least, True)
+    return np.inf if best.overrun else best.cost
+
+
+@inlined
+def _is_priced(shift: Shift) -> bool:
+    return shift.time_cost + shift.overtime_cost > 0
+
+
+@compiled
+def best_timing(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, least: Bound, thorough: bool) -> Timing:
+    """The search is `thorough` only once for each duty of a plan. That tries all that the quick one does, and more."""
+    shift = day.shifts[kind]
+    first = _follow(day, labels, kind, stops, least.earliest, Timing(np.inf, np.inf, np.inf, least.earliest, -1))
+    best, last = first.timing, min(least.depart_by, day.last_change)
+    if shift.under_way or not shift.labelled:
+        return best
+    if len(day.traffic):
+        last = min(last, latest_departure(day, kind, stops))
+    for number in range(2 + len(day.traffic) + shift.end_break - shift.first_break):
+        if _is_enough(shift, best, least):
+            return best
+        departure = _landmark(day, shift, number, min(least.earliest + first.slack, last), last)
+        if least.earliest < departure <= last:
+            best = _follow(day, labels, kind, stops, departure, best).timing
+    if thorough and last > least.earliest and not _is_enough(shift, best, least):
+        best = _comb(day, labels, kind, stops, least.earliest, last, best)
+    return best
+
+
+@inlined
+def _is_enough(shift: Shift, best: Timing, least: Bound) -> bool:
+    """Where time has no price, leaving later could not make it less late."""
+    return not best.overrun and (not _is_priced(shift) or best.cost <= least.timing * (1 + NEGLIGIBLE))
+
+
+@inlined
+def _landmark(day: WorkingDay, shift: Shift, number: int, advised: float, last: float) -> float:
+    """A departure that is worth a try: a late one, one as the traffic changes, or one that makes a break not due."""
+    if number < 2:
+        return advised if not number else last if last > advised else -np.inf
+    if number < 2 + len(day.traffic):
+        band = day.traffic[number - 2]
+        return band.closes if band.speed < 1 else band.opens
+    return day.breaks[shift.first_break + number - 2 - len(day.traffic)].opens
+
+
+@inlined
+def _comb(
+    day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, first: float, last: float, best: Timing
+) -> Timing:
+    """A grid over all departures, and then ever smaller steps to either side of the best."""
+    step = (last - first) / GRID
+    for number in range(GRID + 2 * HALVINGS):
+        if number < GRID:
+            departure = first + (number + 1) * step
+        elif number % 2:
+            departure = min(best.departure + step, last)
+        elif step < FINEST_STEP:
+            break
+        else:
+            step /= 2
+            departure = max(best.departure - step, first)
+        best = _follow(day, labels, kind, stops, departure, best).timing
+    return best
+
+
+@compiled
+def _follow(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, departure: float, best: Timing) -> Advice:
+    """Tries a departure, and the later ones that its labels advise. Returns the best timing, and the first's slack."""
+    delay = slack = 0.0
+    for turn in range(MOST_DELAYS):
+        label_duty(day, labels, kind, stops, departure)
+        advice = _advice(labels, day.shifts[kind], departure)
+        best, slack = advice.timing if _is_better(advice.timing, best) else best, slack if turn else advice.slack
+        if advice.timing.label < 0 and turn:  # traffic or a break made the delay too long
+            delay /= 2
+            departure -= delay
+        elif advice.delay > 0:
+            delay = advice.delay
+            departure += delay
+        else:
+            break
+    return Advice(best, 0.0, slack)
+
+
+@inlined
+def _advice(labels: Labels, shift: Shift, departure: float) -> Advice:
+    frontier, slack = labels.frontier[0], 0.0
+    best = promised = Timing(np.inf, np.inf, np.inf, departure, -1)
+    for index in range(frontier.first, frontier.end):
+        label = labels.pool[index]
+        if label.standing != FINISHED:
+            continue
+        duration = label.time - departure
+        timing = _timing(shift, label.late, duration, departure, index)
+        # It is made later still only if the duty would else be too long.
+        delay = min(label.waiting, max(label.punctual, min(label.slack, duration - shift.max_duration)))
+        delayed = _timing(shift, label.late, duration - delay, departure + delay, index)
+        best = timing if _is_better(timing, best) else best
+        promised = delayed if _is_better(delayed, promised) else promised
+        slack = max(slack, label.punctual)
+    return Advice(best, promised.departure - departure if _is_better(promised, best) else 0.0, slack)
+
+
+@inlined
+def _timing(shift: Shift, late: float, duration: float, departure: float, label: int) -> Timing:
+    overrun = duration - shift.max_duration
+    return Timing(overrun if overrun > OVERRUN else 0.0, late + time_cost(shift, duration), duration, departure, label)
+
+
+@inlined
+def _is_better(one: Timing, other: Timing) -> bool:
+    if one.overrun != other.overrun:
+        return one.overrun < other.overrun
+    if abs(one.cost - other.cost) > NEGLIGIBLE / 1000 * one.cost:
+        return one.cost < other.cost
+    return one.duration < other.duration * (1 - NEGLIGIBLE)

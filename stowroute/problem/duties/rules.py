@@ -1,0 +1,206 @@
+"""The rules of the working day, as arrays. Times count from the problem's `clock`."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.instances.instance import Instance, VehicleType
+from stowroute.jit.records import Row, Table, new_table, table_of
+from stowroute.problem.rows import NEVER, Visit, limit
+
+ON_VEHICLE_TYPES = (
+    *("returns", "shift", "max_duration", "max_distance", "max_stops", "time_cost", "overtime_cost"),
+    *("max_trips", "breaks", "rest", "speed_factor"),
+)
+
+
+class Shift(Row):
+    """What one vehicle type's duty must keep to. A limit that is not given is infinite."""
+
+    earliest: float  # the first departure is no earlier; if `under_way`, when it is back at the depot
+    depot_closes: float  # no trip leaves `start`, or comes back to it, later
+    end_opens: float  # the duty ends no earlier
+    latest: float  # and no later
+    max_duration: float  # of the duty
+    max_distance: float  # of the duty
+    distance_cost: float  # for each unit
+    time_cost: float  # for each unit of the duty's time
+    overtime_after: float  # the duration from which `overtime_cost` is paid too
+    overtime_cost: float  # for each unit
+    reload_time: float  # between two trips
+    pace: float  # the factor on the time matrix, outside traffic
+    quickest: float  # the same in the fastest traffic
+    rest_duration: float  # a break of this length counts as a rest
+    rest_driving: float  # the most driving between two rests
+    rest_work: float  # the most driving, service and reloading between two
+    driven: float  # since the last rest, if `under_way`
+    worked: float  # likewise
+    start: int  # the place where it loads
+    end: int  # the place where its duty ends
+    max_stops: int  # of each trip
+    max_trips: int  # of the duty
+    first_break: int  # where its own begin in `WorkingDay.breaks`
+    end_break: int  # and where they end
+    under_way: int  # whether the duty has begun, so that it starts with reloading and cannot be put off
+    labelled: int  # whether only the labels give its true cost, and not the bound
+    twin: int  # the first type that differs from it in none of this but `distance_cost`
+
+
+class Terms(Row):
+    """One customer's times, beyond its `Visit`."""
+
+    release: float  # its trip leaves no earlier
+    first_window: int  # where its own begin in `WorkingDay.windows`
+    end_window: int  # and where they end
+
+
+class Window(Row):
+    opens: float  # service starts no earlier
+    closes: float  # and no later
+
+
+class MealBreak(Row):
+    opens: float  # it starts no earlier
+    closes: float  # and no later
+    duration: float  # at least
+
+
+class Band(Row):
+    """A stretch of time with its own speed."""
+
+    opens: float  # from when
+    closes: float  # until when
+    speed: float  # as a multiple of the usual
+
+
+class WorkingDay(NamedTuple):
+    distance: np.ndarray  # [from, to]
+    time: np.ndarray  # [from, to], before a shift's `pace`
+    visits: Table[Visit]  # by customer
+    terms: Table[Terms]  # by customer
+    windows: Table[Window]  # each customer's, the earliest first
+    shifts: Table[Shift]  # by vehicle type
+    breaks: Table[MealBreak]  # each type's, the first to close first
+    traffic: Table[Band]  # the earliest first
+    speed_ratio: float  # of the fastest traffic to the slowest
+    last_change: float  # after this time nothing opens and no speed changes, so leaving later gains nothing
+
+
+class Places(NamedTuple):
+    """As in `Problem`."""
+
+    distance: np.ndarray
+    time: np.ndarray
+    time_factor: float
+    clock: float
+    starts: np.ndarray
+    ends: np.ndarray
+
+
+class UnderWay(NamedTuple):
+    """A vehicle that has driven some trips. Its type has what is left of its limits, and the breaks still to come."""
+
+    back: float  # at its depot, on the instance's clock
+    driven: float  # since its last rest
+    worked: float  # likewise
+
+
+def is_working_day(instance: Instance) -> bool:
+    """Features and volume are not among these rules: they are bans and capacity, as on any day."""
+    plain = VehicleType.model_fields
+    return (
+        len(instance.all_depots) > 1
+        or bool(instance.traffic)
+        or any(getattr(v, name) != plain[name].default for v in instance.vehicle_types for name in ON_VEHICLE_TYPES)
+        or any(c.windows or c.release or c.priority or c.skip_cost is not None for c in instance.customers)
+    )
+
+
+def new_working_day(
+    instance: Instance, places: Places, visits: Table[Visit], under_way: Mapping[int, UnderWay]
+) -> WorkingDay:
+    clock = places.clock
+    terms, windows = _windows(instance, visits, clock)
+    bands = sorted((band.window[0] - clock, band.window[1] - clock, band.speed_factor) for band in instance.traffic)
+    speeds = [1.0, *(speed for *_, speed in bands)]
+    shifts, breaks = new_table(Shift, len(instance.vehicle_types)), list[tuple[float, float, float]]()
+    twins: dict[tuple[object, ...], int] = {}
+    for kind, vehicle in enumerate(instance.vehicle_types):
+        fields = _shift(instance, vehicle, places, under_way.get(kind))
+        fields |= {"start": places.starts[kind], "end": places.ends[kind], "quickest": fields["pace"] / max(speeds)}
+        is_timed = vehicle.time_cost or vehicle.overtime_cost or vehicle.max_duration is not None
+        is_uneven = vehicle.breaks or vehicle.rest or bands or len(windows) > len(terms)
+        fields["labelled"] = bool(is_uneven or (is_timed and instance.has_soft_windows))
+        fields["twin"] = twins.setdefault((*fields.values(), vehicle.breaks), kind)
+        fields |= {"distance_cost": vehicle.distance_cost, "first_break": len(breaks)}
+        meals = sorted(vehicle.breaks, key=lambda meal: meal.window[::-1])
+        breaks += [(meal.window[0] - clock, meal.window[1] - clock, meal.duration) for meal in meals]
+        for name, value in (fields | {"end_break": len(breaks)}).items():
+            shifts[name][kind] = value
+    changes = [windows["opens"].max(), terms["release"].max(), shifts["earliest"].max(), shifts["end_opens"].max()]
+    changes += [closes for _, closes, _ in (*breaks, *bands)]
+    return WorkingDay(
+        distance=places.distance,
+        time=places.time,
+        visits=visits,
+        terms=terms,
+        windows=windows,
+        shifts=shifts,
+        breaks=table_of(MealBreak, breaks),
+        traffic=table_of(Band, bands),
+        speed_ratio=float(max(speeds) / min(speeds)),
+        last_change=float(max(changes)),
+    )
+
+
+def _windows(instance: Instance, visits: Table[Visit], clock: float) -> tuple[Table[Terms], Table[Window]]:
+    terms, windows = [(0.0, 0, 1)], [(0.0, NEVER)]
+    for place, customer in enumerate(instance.customers, 1):
+        own = [(opens - clock, closes - clock) for opens, closes in customer.all_windows] or [(0.0, NEVER)]
+        own[-1] = own[-1][0], visits["closes"][place]  # a soft one may be overrun
+        terms.append((max((customer.release or 0) - clock, 0), len(windows), len(windows) + len(own)))
+        windows += own
+    return table_of(Terms, terms), table_of(Window, windows)
+
+
+def _shift(instance: Instance, vehicle: VehicleType, places: Places, begun: UnderWay | None) -> dict[str, float]:
+    def hours(window: tuple[float, float] | None) -> tuple[float, float]:
+        return (max(window[0] - places.clock, 0), window[1] - places.clock) if window else (0.0, NEVER)
+
+    end, rest = instance.end_of(vehicle), vehicle.rest
+    at_start, shift = hours(instance.all_depots[instance.start_of(vehicle)].window), hours(vehicle.shift)
+    at_end = hours(None if end is None else instance.all_depots[end].window)
+    return {
+        "earliest": begun.back - places.clock if begun else max(at_start[0], shift[0]),
+        "depot_closes": at_start[1],
+        "end_opens": at_end[0],
+        "latest": min(at_end[1], shift[1]),
+        "max_duration": limit(vehicle.max_duration),
+        "max_distance": limit(vehicle.max_distance),
+        "time_cost": vehicle.time_cost,
+        "overtime_after": limit(vehicle.overtime_after),
+        "overtime_cost": vehicle.overtime_cost,
+        "reload_time": vehicle.reload_time,
+        "pace": places.time_factor / vehicle.speed_factor,
+        "rest_duration": rest.duration if rest else np.inf,
+        "rest_driving": limit(rest.after_driving if rest else None),
+        "rest_work": limit(rest.after_work if rest else None),
+        "driven": begun.driven if begun else 0.0,
+        "worked": begun.worked if begun else 0.0,
+        "max_stops": min(limit(vehicle.max_stops), len(instance.customers) + 1),
+        "max_trips": min(vehicle.max_trips, len(instance.customers) + 1),
+        "under_way": bool(begun),
+    }
+
+
+def horizon(day: WorkingDay) -> float:
+    """No duty that drives on as soon as it can ends later."""
+    shifts, size = day.shifts, len(day.visits)
+    longest = np.max(day.time, axis=1, where=np.isfinite(day.time), initial=0) * shifts["pace"].max() * day.speed_ratio
+    work = longest[1:size].sum() + size * (longest[shifts["start"]].max() + shifts["reload_time"].max())
+    work += day.visits["service"].sum()
+    resting = shifts[shifts["rest_duration"] < np.inf]
+    between = np.minimum(resting["rest_driving"], resting["rest_work"])
+    rests = (resting["rest_duration"] * (work / between + 2 * size)).max(initial=0)
+    return float(min(day.last_change + work + rests + day.breaks["duration"].sum(), shifts["latest"].max()))

@@ -1,0 +1,58 @@
+"""Driving at speeds that change with the time of day. Leaving later never arrives earlier (Ichoua et al., 2003)."""
+
+import numpy as np
+
+from stowroute.jit.compiling import compiled
+from stowroute.problem.duties.rules import WorkingDay
+
+
+@compiled
+def drive(day: WorkingDay, now: float, left: float, until: float) -> tuple[float, float]:
+    """Until `left` of usual driving is done, or until a time. Returns the time then, and what is left."""
+    for number in range(len(day.traffic)):
+        band = day.traffic[number]
+        if band.closes <= now:
+            continue
+        if now + left <= band.opens or until <= band.opens:
+            break
+        if now < band.opens:
+            now, left = band.opens, left - (band.opens - now)
+        end = min(band.closes, until)
+        if now + left / band.speed <= end:
+            return now + left / band.speed, 0.0
+        now, left = end, left - (end - now) * band.speed
+    return (now + left, 0.0) if now + left <= until else (until, left - (until - now))
+
+
+@compiled
+def drive_back(day: WorkingDay, now: float, left: float) -> float:
+    """When to set out on `left` of usual driving, so as to arrive now."""
+    for number in range(len(day.traffic) - 1, -1, -1):
+        band = day.traffic[number]
+        if band.opens >= now:
+            continue
+        if now - left >= band.closes:
+            break
+        if now > band.closes:
+            now, left = band.closes, left - (now - band.closes)
+        if now - left / band.speed >= band.opens:
+            return now - left / band.speed
+        now, left = band.opens, left - (now - band.opens) * band.speed
+    return now - left
+
+
+@compiled
+def latest_departure(day: WorkingDay, kind: int, stops: np.ndarray) -> float:
+    """That keeps each last window in the true traffic, if no break is taken."""
+    shift = day.shifts[kind]
+    after, now = shift.end, shift.latest
+    for position in range(len(stops) - 2, -1, -1):
+        stop = stops[position]
+        place = stop if stop else shift.start
+        now = drive_back(day, now, day.time[place, after] * shift.pace)
+        if stop:
+            now = min(now - day.visits[stop].service, day.visits[stop].closes)
+        else:
+            now = min(now, shift.depot_closes) - shift.reload_time
+        after = place
+    return min(drive_back(day, now, day.time[shift.start, after] * shift.pace), shift.depot_closes)
