@@ -1,13 +1,18 @@
 """Turning loaded routes into a `Plan`. It must pass the validator before anyone sees it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+import numpy as np
+
+from stowroute.errors import InvalidPlanError
+from stowroute.heuristics.draft import Duty, duties_of
 from stowroute.instances.instance import VehicleType
-from stowroute.instances.plan import AxleLoads, Plan, Route, Stop, Unserved
+from stowroute.instances.plan import AxleLoads, Pause, Plan, Route, Stop, Unserved
 from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.placements import Placements
 from stowroute.problem.axles import axle_loads, masses_of
+from stowroute.problem.duties.timetabler import TripTimes
 from stowroute.problem.problem import Problem, Stops
 
 DECIMALS = 9  # drops the noise of floating point, far inside the rules' tolerance
@@ -21,18 +26,23 @@ def assemble(
     optimal: bool = False,
     placements: Placements | None = None,
 ) -> Plan:
-    problem, instance = loader.problem, loader.problem.instance
-    loads = (placements or Placements()).of(loader, loaded)
-    routes = [_route(loader, route, load) for route, load in zip(loaded, loads, strict=True)]
+    """`reasons` has every customer who is on no route. Those with a skip cost are listed as skipped instead."""
+    problem, instance, duties = loader.problem, loader.problem.instance, duties_of(loaded)
+    loaded = [route for duty in duties for route in duty]
+    loads = iter((placements or Placements()).of(loader, [route._replace(duty=0) for route in loaded]))
+    driven = [list(_duty(loader, duty, number, loads)) for number, duty in enumerate(duties, 1)]
+    routes = [route for own in driven for route in own]
+    skipped = sorted(customer for customer in reasons if problem.skip_costs[customer] < np.inf)
+    reasons = {customer: reason for customer, reason in reasons.items() if problem.skip_costs[customer] == np.inf}
     mixed = sum(route.mixed_orders for route in routes)
     goods = [float(problem.visits["weight"][list(route.stops)].sum()) for route in loaded]
     gap = round(max(goods, default=0.0) - min(goods, default=0.0), DECIMALS)
-    cost = instance.costs.mixed_order * mixed + instance.costs.weight_gap * gap
-    for (kind, stops, *_), route in zip(loaded, routes, strict=True):
-        vehicle, prices = instance.vehicle_types[kind], problem.visits["late_cost"][list(stops)]
-        cost += vehicle.fixed_cost + vehicle.distance_cost * problem.route_distance(stops)
-        cost += instance.costs.side_offset * (route.side_offset or 0)
-        cost += float(prices @ [stop.lateness or 0 for stop in route.stops])
+    cost = instance.costs.mixed_order * mixed + instance.costs.weight_gap * gap + problem.skipping_cost(skipped)
+    for duty, own in zip(duties, driven, strict=True):
+        cost += _driving_cost(problem, duty, own)
+        for (_, stops, *_), route in zip(duty, own, strict=True):
+            cost += instance.costs.side_offset * (route.side_offset or 0)
+            cost += float(problem.visits["late_cost"][list(stops)] @ [stop.lateness or 0 for stop in route.stops])
     late = round(sum(stop.lateness or 0.0 for route in routes for stop in route.stops), DECIMALS)
     cost = round(cost, DECIMALS) if cost >= 1 else float(f"{cost:.{DECIMALS}e}")  # tiny prices keep their digits
     if bound is not None:
@@ -41,21 +51,46 @@ def assemble(
         status="incomplete" if reasons else "optimal" if optimal else "feasible",
         cost=cost,
         distance=round(sum(route.distance or 0.0 for route in routes), DECIMALS),
-        vehicles=len(routes),
+        vehicles=len(duties),
         mixed_orders=mixed,
         lateness=late if instance.has_soft_windows else None,
         weight_gap=gap,
         bound=None if reasons else bound,
         doubts=instance.doubts or None,
         routes=tuple(routes),
+        skipped=tuple(map(problem.name, skipped)) or None,
         unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )
 
 
-def _route(loader: Loader, route: Loaded, load: Load) -> Route:
+def _distances(problem: Problem, duty: Duty) -> list[float]:
+    trips = problem.legs(duty[0].vehicle, [route.stops for route in duty])
+    return [float(problem.distance[tuple(np.transpose(legs))].sum()) for legs in trips]
+
+
+def _driving_cost(problem: Problem, duty: Duty, routes: Sequence[Route]) -> float:
+    kind = duty[0].vehicle
+    vehicle, began = problem.instance.vehicle_types[kind], routes[0].departure
+    began = problem.under_way[kind].back if kind in problem.under_way else began
+    duration = (routes[-1].arrival or 0.0) - (began or 0.0)
+    overtime = max(duration - vehicle.overtime_after, 0.0) if vehicle.overtime_after is not None else 0.0
+    cost = vehicle.fixed_cost + vehicle.distance_cost * sum(_distances(problem, duty))
+    return cost + vehicle.time_cost * duration + vehicle.overtime_cost * overtime
+
+
+def _duty(loader: Loader, duty: Duty, number: int, loads: Iterator[Load]) -> Iterator[Route]:
     problem = loader.problem
-    departure = _departure(problem, route.stops)
-    arrivals, starts, _ = problem.timetable(route.stops, departure)
+    if not problem.working:
+        departure = _departure(problem, duty[0].stops)
+        timetable = [TripTimes(departure, *problem.timetable(duty[0].stops, departure)[:2])]
+    elif not (timetable := problem.duties.timetable(duty[0].vehicle, [route.stops for route in duty]) or []):
+        raise InvalidPlanError(f"vehicle {number} has no timetable")
+    for route, times, distance in zip(duty, timetable, _distances(problem, duty), strict=True):
+        yield _route(loader, route, next(loads), times, distance, number if problem.has_trips else None)
+
+
+def _route(loader: Loader, route: Loaded, load: Load, times: TripTimes, distance: float, number: int | None) -> Route:
+    problem, arrivals, starts = loader.problem, times.arrivals, times.starts
 
     def clock(time: float) -> float:
         return round(float(time + problem.clock), DECIMALS)
@@ -71,11 +106,12 @@ def _route(loader: Loader, route: Loaded, load: Load) -> Route:
         axles = axle_loads(vehicle, masses_of(instance, customers, load.pallets, load.boxes), len(customers))
     return Route(
         vehicle_type=vehicle.id,
-        distance=round(problem.route_distance(route.stops), DECIMALS),
-        departure=clock(departure),
+        vehicle=number,
+        distance=round(distance, DECIMALS),
+        departure=clock(times.departure),
         arrival=clock(arrivals[-1]),
         weight=round(weight, DECIMALS),
-        fill=round(_fill(vehicle, load, weight), 4),
+        fill=round(_fill(vehicle, load, weight, problem.visits["volume"][list(route.stops)].sum()), 4),
         side_offset=None if instance.cargo == "weight" else round(loader.side_offset(*route[:2], load), DECIMALS),
         axle_loads=axles[0],
         stops=tuple(
@@ -90,6 +126,7 @@ def _route(loader: Loader, route: Loaded, load: Load) -> Route:
             )
             for position, stop in enumerate(route.stops)
         ),
+        breaks=tuple(Pause(start=clock(start), end=clock(end)) for start, end in times.breaks) or None,
         pallets=load.pallets,
         boxes=load.boxes,
     )
@@ -101,13 +138,14 @@ def _lateness(problem: Problem, stop: int, start: float) -> float | None:
     return round(max(float(start - problem.visits["due"][stop]), 0.0), DECIMALS)
 
 
-def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
+def _fill(vehicle: VehicleType, load: Load, weight: float, volume: float) -> float:
     floor = (vehicle.length or 1) * (vehicle.width or 1)
     if load.pallets is not None:
         return sum(pallet.length * pallet.width for pallet in load.pallets) / floor
     if load.boxes is not None:
         return sum(box.length * box.width * box.height for box in load.boxes) / floor / (vehicle.height or 1)
-    return weight / vehicle.max_weight if vehicle.max_weight else 0.0
+    by_weight = weight / vehicle.max_weight if vehicle.max_weight else 0.0
+    return max(by_weight, float(volume / vehicle.max_volume) if vehicle.max_volume else 0.0)
 
 
 def _departure(problem: Problem, stops: Stops) -> float:
