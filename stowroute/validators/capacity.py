@@ -27,6 +27,7 @@ def goods_aboard(trip: Trip) -> float:
 def volume_aboard(trip: Trip) -> float:
     boxes = [(line.count, trip.box_types[line.type]) for customer in trip.customers for line in customer.boxes]
     goods = sum(line.volume or 0 for customer in trip.customers for line in customer.goods)
+    goods += sum(customer.volume or 0 for customer in trip.customers)
     return goods + sum(count * box.length * box.width * box.height for count, box in boxes)
 
 

@@ -8,11 +8,13 @@ from stowroute.errors import InvalidPlanError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import split_in
-from stowroute.validators import balance, boxes, capacity, floor, picking, routing, splits, totals, windows
+from stowroute.validators import balance, boxes, capacity, duties, floor, picking, routing, splits, totals, windows
+from stowroute.validators.duties import Duty, duties_of
 from stowroute.validators.trip import Trip, trips_of
 from stowroute.validators.violation import Violation
 
-ROUTE_RULES = (routing.roads, routing.bans, windows.windows, capacity.weight, capacity.volume)
+ROUTE_RULES = (routing.roads, routing.bans, routing.suitability, routing.stops)
+LOAD_RULES = (capacity.weight, capacity.volume)
 CARGO_RULES = {
     "weight": (),
     "pallets": (picking.picking, floor.geometry, floor.compartments, floor.unloading, balance.of_pallets),
@@ -27,12 +29,14 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
         trips = trips_of(instance, plan, split)
         found = [
             *routing.visits(instance, plan),
+            *routing.skips(instance, plan),
             *routing.fleet(instance, plan),
             *splits.splits(instance, trips, split),
         ]
-        for trip in trips:
-            found += _on_trip(trip)
-        return [*found, *totals.totals(instance, plan, trips)]
+        all_duties = duties_of(trips)
+        for duty in all_duties:
+            found += _on_duty(duty)
+        return [*found, *totals.totals(instance, plan, all_duties)]
 
 
 def validated(instance: Instance, plan: Plan) -> Plan:
@@ -47,17 +51,31 @@ def check_route(
 ) -> list[Violation]:
     """The rules that one route breaks by itself. Its vehicle type and customers must be the instance's.
 
-    With `figures`, its distance, weight and so on must be true as well.
+    It may be any trip of its vehicle's duty, and is held to the limits of a duty as far as it alone exceeds them. A
+    route with no times yet owes no breaks. With `figures`, its distance, weight and so on must be true as well.
     """
-    alone = Plan(status="feasible", cost=0.0, distance=0.0, vehicles=1, routes=(route,))
+    alone = Plan(
+        status="feasible", cost=0.0, distance=0.0, vehicles=1, routes=(route.model_copy(update={"vehicle": 1}),)
+    )
+    excused = ("breaks", "rest") if route.departure is None and not route.breaks else ()
+
+    def judged(duty: Duty) -> list[Violation]:
+        found = [violation for violation in _on_duty(duty) if violation.rule not in excused]
+        return [*found, *(totals.route_totals(duty, duty.trips[0]) if figures else ())]
+
     with np.errstate(all="ignore"):
         (trip,) = trips_of(instance, alone, split)
-        return [*_on_trip(trip), *(totals.route_totals(trip) if figures else ())]
+        several = trip.vehicle.max_trips > 1
+        as_last = judged(Duty([trip], midway=several))
+        if as_last and several and trip.destination != trip.origin:
+            return min(as_last, judged(Duty(trips_of(instance, alone, split, going_on=[1]), midway=True)), key=len)
+        return as_last
 
 
-def _on_trip(trip: Trip) -> list[Violation]:
-    rules = (*ROUTE_RULES, _foreign_cargo, *CARGO_RULES[trip.instance.cargo])
-    return [violation for rule in rules for violation in rule(trip)]
+def _on_duty(duty: Duty) -> list[Violation]:
+    times = (windows.windows,) if duty.is_plain else ()
+    rules = (*ROUTE_RULES, *times, *LOAD_RULES, _foreign_cargo, *CARGO_RULES[duty.trips[0].instance.cargo])
+    return [*(violation for trip in duty.trips for rule in rules for violation in rule(trip)), *duties.limits(duty)]
 
 
 def _foreign_cargo(trip: Trip) -> Iterator[Violation]:

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from stowroute.instances.instance import Customer, Instance
+from stowroute.instances.instance import Customer, Instance, VehicleType
+from stowroute.instances.plan import Plan, Route, Stop
 from stowroute.instances.records import TOLERANCE, figure
-from stowroute.validators.trip import Trip
+from stowroute.validators import capacity, duties, routing
+from stowroute.validators.trip import Trip, trips_of
 from stowroute.validators.violation import Violation
 
 
@@ -60,7 +62,19 @@ def needless(instance: Instance, customer: Customer) -> Iterator[Violation]:
     for vehicle in instance.vehicle_types if instance.cargo == "weight" else ():
         allowed = vehicle.count != 0 and vehicle.id in (customer.vehicle_types or [vehicle.id])
         if allowed and (vehicle.max_weight is None or (customer.weight or 0) <= vehicle.max_weight):
+            if not _serves_whole(instance, vehicle, customer):
+                continue
             yield Violation(
                 "split", f"customer {customer.id} is split, but fits one {vehicle.id}", customer=customer.id
             )
             return
+
+
+def _serves_whole(instance: Instance, vehicle: VehicleType, customer: Customer) -> bool:
+    """Whether it surely can under the rules of the working day. If it would need a break, that is not sure."""
+    route = Route(vehicle_type=vehicle.id, stops=(Stop(customer=customer.id),))
+    alone = Plan(status="feasible", cost=0.0, distance=0.0, vehicles=1, routes=(route,))
+    (trip,) = trips_of(instance, alone, ())
+    duty = duties.Duty([trip])
+    no_road = not duty.is_plain and any(routing.roads(trip))
+    return not (no_road or any(capacity.volume(trip)) or any(routing.suitability(trip)) or any(duties.limits(duty)))

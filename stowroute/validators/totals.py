@@ -1,6 +1,6 @@
 """The plan's own figures and status must be true."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -9,26 +9,41 @@ from stowroute.instances.plan import Plan, Stop
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators.balance import side_offset
 from stowroute.validators.capacity import goods_aboard, weight_aboard
-from stowroute.validators.trip import Trip
+from stowroute.validators.duties import Duty, duties_of
+from stowroute.validators.trip import Trip, last_routes
 from stowroute.validators.violation import Violation
-from stowroute.validators.windows import lateness
 
 ROUNDING = 0.011  # other tools print two decimals
 
 
-def true_totals(instance: Instance, trips: list[Trip]) -> dict[str, float]:
-    """By the plan's names for them."""
+def true_totals(instance: Instance, trips: list[Trip], skipped: Collection[str] | None = None) -> dict[str, float]:
+    """By the plan's names for them. `trips` are whole duties, or the leading routes of duties."""
+    return _totals_of(instance, duties_of(trips), skipped)
+
+
+def _totals_of(instance: Instance, duties: list[Duty], skipped: Collection[str] | None) -> dict[str, float]:
+    trips = [trip for duty in duties for trip in duty.trips]
     costs, goods = instance.costs, [goods_aboard(trip) for trip in trips]
     gap, mixed = max(goods, default=0) - min(goods, default=0), sum(trip.route.mixed_orders for trip in trips)
     cost, late = costs.mixed_order * mixed + costs.weight_gap * gap, 0.0
     soft = instance.has_soft_windows
-    for trip in trips:
-        cost += trip.vehicle.fixed_cost + trip.vehicle.distance_cost * trip.distance
-        cost += costs.side_offset * _as_stated(trip.route.side_offset, side_offset(trip)) if costs.side_offset else 0
-        for stop, customer, by in _late_stops(trip) if soft else ():
-            by = _as_stated(stop.lateness, by)
-            cost, late = cost + (instance.lateness_cost(customer) or 0) * by, late + by
+    for duty in duties:
+        cost += duty.vehicle.fixed_cost + duty.vehicle.distance_cost * duty.distance + duty.time_costs
+        for trip in duty.trips:
+            if costs.side_offset:
+                cost += costs.side_offset * _as_stated(trip.route.side_offset, side_offset(trip))
+            for stop, customer, by in _late_stops(duty, trip) if soft else ():
+                by = _as_stated(stop.lateness, by)
+                cost, late = cost + (instance.lateness_cost(customer) or 0) * by, late + by
+    if left_out := set(skipped or ()):
+        cost += sum(customer.skip_cost or 0 for customer in instance.customers if customer.id in left_out)
     return {"distance": sum(trip.distance for trip in trips), "lateness": late, "weight_gap": gap, "cost": cost}
+
+
+def _doubt_in_time_costs(duties: list[Duty]) -> float:
+    """Each end of a duty is known only as well as the plan prints it."""
+    prices = ((duty, duty.vehicle.time_cost + duty.vehicle.overtime_cost) for duty in duties)
+    return sum(price * times.slack(times.end) for duty, price in prices if price and (times := duty.timetable))
 
 
 def _as_stated(stated: float | None, true: float) -> float:
@@ -36,16 +51,15 @@ def _as_stated(stated: float | None, true: float) -> float:
     return stated if stated is not None and abs(stated - true) <= 2 * TOLERANCE else true
 
 
-def _late_stops(trip: Trip) -> Iterator[tuple[Stop, Customer, float]]:
-    stops = (stop for stop in trip.route.stops if stop.customer in trip.position)
-    return zip(stops, trip.customers, lateness(trip).tolist(), strict=True)
+def _late_stops(duty: Duty, trip: Trip) -> Iterator[tuple[Stop, Customer, float]]:
+    return zip(trip.stops, trip.customers, duty.lateness(trip), strict=True)
 
 
-def route_totals(trip: Trip) -> Iterator[Violation]:
+def route_totals(duty: Duty, trip: Trip) -> Iterator[Violation]:
     route = trip.route
     if np.isfinite(trip.distance):
         yield from _compare("distance", route.distance, trip.distance, trip.number)
-        for stop, customer, by in _late_stops(trip) if any(s.lateness is not None for s in route.stops) else ():
+        for stop, customer, by in _late_stops(duty, trip) if any(s.lateness is not None for s in route.stops) else ():
             yield from _compare(f"the lateness of customer {customer.id}", stop.lateness, by, trip.number)
     yield from _compare("weight", route.weight, weight_aboard(trip), trip.number)
     yield from _compare("fill", route.fill, _fill(trip), trip.number)
@@ -53,14 +67,16 @@ def route_totals(trip: Trip) -> Iterator[Violation]:
         yield from _compare("side_offset", route.side_offset, side_offset(trip), trip.number)
 
 
-def totals(instance: Instance, plan: Plan, trips: list[Trip]) -> Iterator[Violation]:
-    yield from _compare("vehicles", plan.vehicles, len(plan.routes))
+def totals(instance: Instance, plan: Plan, duties: list[Duty]) -> Iterator[Violation]:
+    trips = sorted(((duty, trip) for duty in duties for trip in duty.trips), key=lambda pair: pair[1].number)
+    yield from _compare("vehicles", plan.vehicles, len(last_routes(plan.routes)))
     yield from _compare("mixed_orders", plan.mixed_orders, sum(route.mixed_orders for route in plan.routes))
-    if len(trips) == len(plan.routes) and np.isfinite(sum(trip.distance for trip in trips)):
-        for name, true in true_totals(instance, trips).items():
-            yield from _compare(name, getattr(plan, name), true)
-        for trip in trips:
-            yield from route_totals(trip)
+    if len(trips) == len(plan.routes) and np.isfinite(sum(duty.distance for duty in duties)):
+        for name, true in _totals_of(instance, duties, plan.skipped).items():
+            doubt = _doubt_in_time_costs(duties) if name == "cost" else 0.0
+            yield from _compare(name, getattr(plan, name), true, doubt=doubt)
+        for duty, trip in trips:
+            yield from route_totals(duty, trip)
     if (plan.status == "incomplete") != bool(plan.unserved):
         yield Violation("totals", f"the status is {plan.status}, with {len(plan.unserved)} customers unserved")
     if plan.bound is not None and (plan.status == "optimal" or plan.bound > plan.cost):
@@ -79,7 +95,9 @@ def _fill(trip: Trip) -> float:
     return weight_aboard(trip) / vehicle.max_weight if vehicle.max_weight else 0.0
 
 
-def _compare(name: str, stated: float | None, true: float, route: int | None = None) -> Iterator[Violation]:
-    if stated is not None and not abs(stated - true) <= ROUNDING + 1e-9 * abs(true):
+def _compare(
+    name: str, stated: float | None, true: float, route: int | None = None, doubt: float = 0.0
+) -> Iterator[Violation]:
+    if stated is not None and not abs(stated - true) <= ROUNDING + doubt + 1e-9 * abs(true):
         message = f"the plan gives {name} as {figure(stated)}, against {figure(true)}"
         yield Violation("totals", message, route, amount=abs(stated - true))

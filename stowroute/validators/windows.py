@@ -1,4 +1,4 @@
-"""Rules on when each customer is served."""
+"""Rules on when each customer is served, on a plain round trip. `timetable` follows any other duty."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from stowroute.validators.violation import Violation
 
 def _timing(trip: Trip) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The depot's opening; and from then, for each stop and the return: opens, closes, service, earliest start."""
-    depot = trip.instance.depot
+    depot = trip.origin
     clock = depot.window[0] if depot.window else 0.0
     hard = [*(_hard_window(trip, customer) for customer in trip.customers), depot.window or (0, np.inf)]
     opens, closes = np.array(hard, float).T - clock
