@@ -54,7 +54,12 @@ def picking(trip: Trip) -> Iterator[Violation]:
 
 
 def _measure(lines: dict[Key, Goods], contents: Contents, name: str) -> float:
-    return sum((getattr(lines[key], name) or 0) / max(lines[key].count, 1) * count for key, count in contents)
+    return sum(_part_of(getattr(lines[key], name) or 0, lines[key].count, count) for key, count in contents)
+
+
+def _part_of(total: float, items: int, count: int) -> float:
+    """A whole line is its total exactly: dividing and multiplying back could overfill a full pallet."""
+    return total if count == items else total / max(items, 1) * count
 
 
 def _excesses(kind: PalletType, lines: dict[Key, Goods], contents: Contents) -> dict[str, float]:

@@ -126,3 +126,20 @@ def test_a_partly_unloaded_pallet_weighs_what_is_left_on_it():
 def test_a_rule_without_its_data_names_the_field(case, missing):
     with pytest.raises(stowroute.InputError, match=missing.removeprefix("instance.") + ".*is missing"):
         rules_broken(case, {missing: None})
+
+
+def test_a_whole_line_exactly_fills_a_huge_pallet():
+    total, count = next((t, n) for t in (1e11, 3e11, 7e11) for n in range(2, 99) if t / n * n > t)
+    pallet = {"id": 1, "product": "a", "x": 0, "y": 0, "length": 1, "width": 1}
+    pallet["goods"] = [{"customer": "1", "line": 0, "count": count}]
+    day = stowroute.Instance(
+        depot={"x": 0, "y": 0},
+        customers=[
+            {"id": "1", "x": 0, "y": 0, "goods": [{"product": "a", "count": count, "volume": total, "weight": 1}]}
+        ],
+        pallet_types=[{"product": "a", "length": 1, "width": 1, "max_volume": total}],
+        vehicle_types=[{"id": "van", "length": 1, "width": 1}],
+        rules={"unloading": "none"},
+    )
+    route = {"vehicle_type": "van", "stops": [{"customer": "1"}], "pallets": [pallet]}
+    assert stowroute.check(day, stowroute.Plan(status="feasible", cost=0, distance=0, vehicles=1, routes=[route])) == []
