@@ -1,12 +1,13 @@
 """The plan text format of Krebs, Ehmke and Koch (2021). It names box types by number, so it needs the instance."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from stowroute.errors import InputError
 from stowroute.formats.presets import preset_of
 from stowroute.formats.rows import Keys, Row, rows_of
-from stowroute.instances.instance import BoxType, Instance
+from stowroute.instances.instance import BoxType, Instance, VehicleType
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box, Plan
 from stowroute.instances.records import TOLERANCE, figure
@@ -16,6 +17,8 @@ COLUMNS = (
     *("Length", "Width", "Height", "mass", "Fragility", "LoadBearingStrength"),
 )
 RULE = "-" * 115
+# A plan with these has more to say than the order of each tour's stops.
+TIMETABLED = ("shift", "max_duration", "time_cost", "overtime_cost", "max_trips", "breaks", "rest")
 
 
 def recognises(text: str) -> bool:
@@ -43,6 +46,28 @@ def ensure_suitable(instance: Instance) -> None:
         raise InputError("the plan format of Krebs et al. holds only boxes, on one vehicle type")
     if instance.rules.split != "never":
         raise InputError("rules.split: the plan format of Krebs et al. cannot hold a split order")
+    if beyond := next(_beyond_the_format(instance), None):
+        raise InputError(f"{beyond[0]}: the plan format of Krebs et al. cannot hold {beyond[1]}")
+
+
+def _beyond_the_format(instance: Instance) -> Iterator[tuple[str, str]]:
+    """Each field whose plans the format cannot hold, and what it lacks."""
+    timetable = "a timetable, with its departures, trips and breaks"
+    if len(instance.all_depots) > 1:
+        yield "depots", "several depots"
+    if instance.traffic:
+        yield "traffic", timetable
+    for vehicle in instance.vehicle_types:
+        if not vehicle.returns:
+            yield "vehicle_types.0.returns", "a route that does not return"
+        for name in TIMETABLED:
+            if getattr(vehicle, name) != VehicleType.model_fields[name].default:
+                yield f"vehicle_types.0.{name}", timetable
+    for row, customer in enumerate(instance.customers):
+        if customer.release:
+            yield f"customers.{row}.release", timetable
+        if customer.skip_cost is not None:
+            yield f"customers.{row}.skip_cost", "a customer that is left out at a price"
 
 
 def _route(rows: list[Row], instance: Instance) -> dict[str, Any]:
@@ -88,9 +113,10 @@ def render(plan: Plan, instance: Instance) -> str:
         for line in customer.boxes:
             ids.setdefault((customer.id, line.type), []).extend(range(last + 1, last + line.count + 1))
             last += line.count
+    timed = any(place.window for place in instance.places) or any(c.windows for c in instance.customers)
     lines = [
         f"Name:\t\t\t\t{'_'.join((instance.name or '').split()) or 'unnamed'}",  # their reader takes one word
-        f"Problem:\t\t\t{'3L-VRPTW' if any(place.window for place in instance.places) else '3L-CVRP'}",
+        f"Problem:\t\t\t{'3L-VRPTW' if timed else '3L-CVRP'}",
         f"Number_of_used_Vehicles:\t{plan.vehicles}",
         f"Total_Travel_Distance:\t\t{figure(plan.distance)}",
         "Calculation_Time:\t\t0",  # a plan records neither, and their reader needs a number
