@@ -8,10 +8,12 @@ from vrplib.parse import parse_solution
 
 from stowroute.errors import InputError
 from stowroute.formats import vroom
+from stowroute.formats.duties import trips_in, type_between
+from stowroute.formats.vrplib_fleet import numbered_types
 from stowroute.instances.given import GivenRoute, as_given
 from stowroute.instances.instance import Instance
 
-ROUTE_LINE = re.compile(r"(?i)\s*route\s*#?\s*\d+\s*:(.*)")
+ROUTE_LINE = re.compile(r"(?i)\s*route\s*#?\s*(\d{1,30})\s*:(.*)")
 
 
 def from_lists(data: Any) -> list[GivenRoute]:
@@ -29,35 +31,41 @@ def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
         stops = [[str(job.get("id", job.get("job"))).removesuffix(".0") for job in route] for route in jobs]
         stops = _by_position(stops, ids)
     kinds = {vehicle.id for vehicle in instance.vehicle_types}
-    named = [str(route.get("description")) for route in data["routes"]]
-    return [
-        GivenRoute(tuple(own), name if name in kinds else None) for own, name in zip(stops, named, strict=True) if own
-    ]
+    given, cure = [], "give VROOM's vehicle the id of its type as its description"
+    for number, (own, route) in enumerate(zip(stops, data["routes"], strict=True)):
+        if own:
+            name = str(route.get("description"))
+            start, end = vroom.depots_of(route, own, instance)
+            kind = type_between(instance, start, end, name if name in kinds else None, f"routes.{number}", cure)
+            given.append(GivenRoute(tuple(own), kind))
+    return given
 
 
-def _by_position(routes: list[list[str]], ids: list[str]) -> list[list[str]]:
+def _by_position(routes: list[list[str]], ids: list[str], first: int = 1) -> list[list[str]]:
     """Numbers are positions in the list of customers only where none of them is an id."""
     if {stop for route in routes for stop in route} & set(ids):
         return routes
-    positions = {str(position): name for position, name in enumerate(ids, 1)}
+    positions = {str(position): name for position, name in enumerate(ids, first)}
     return [[positions.get(stop, stop) for stop in route] for route in routes]
 
 
 def from_text(text: str, instance: Instance) -> list[GivenRoute]:
-    ids = [customer.id for customer in instance.customers]
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line and not line.startswith("#")]
+    known = {customer.id for customer in instance.customers}
+    depots = {depot.id: at for at, depot in enumerate(instance.all_depots) if depot.id not in known}
     if any(ROUTE_LINE.match(line) for _, line in lines):
-        return _solution(lines, ids)
-    routes, known = [], set(ids)
-    for number, line in lines:
-        stops = _words(line, known)
-        stops = stops[stops[:1] == [instance.depot.id] and instance.depot.id not in known :]
-        stops = stops[:-1] if stops[-1:] == [instance.depot.id] and instance.depot.id not in known else stops
-        if unknown := [stop for stop in stops if stop not in known]:
+        return _solution(lines, depots, instance)
+    places = known | depots.keys()
+    kinds = {vehicle.id for vehicle in instance.vehicle_types} - places
+    routes, names = [], places | kinds
+    for vehicle, (number, line) in enumerate(lines, 1):
+        visits = _words(line, names)
+        kind = visits.pop(0) if visits and visits[0] in kinds else None
+        if unknown := [visit for visit in visits if visit not in places]:
             raise InputError(f"line {number}: the instance has no customer {unknown[0]!r:.60}")
-        routes.append(stops)
-    return as_given(routes)
+        routes += trips_in(visits, depots, instance, kind, vehicle, f"line {number}")
+    return routes
 
 
 def _words(line: str, known: set[str]) -> list[str]:
@@ -68,18 +76,39 @@ def _words(line: str, known: set[str]) -> list[str]:
     return [word for cell in cells for word in ([cell] if cell in known else cell.split())]
 
 
-def _solution(lines: list[tuple[int, str]], ids: list[str]) -> list[GivenRoute]:
-    routes = []
+def _solution(lines: list[tuple[int, str]], depots: dict[str, int], instance: Instance) -> list[GivenRoute]:
+    """A line is one vehicle's duty. Places are counted from 0, the depots first."""
+    ids = [customer.id for customer in instance.customers]
+    known = set(ids)
+    depots = {str(at): at for at in range(len(instance.all_depots)) if str(at) not in known} | depots
+    found = _route_lines(lines, known | depots.keys())
+    duties = _by_position([visits for _, _, visits in found], ids, first=len(instance.all_depots))
+    runs = numbered_types([vehicle.id for vehicle in instance.vehicle_types])
+    from_zero = any(label == 0 for _, label, _ in found)
+    routes, seen = [], dict[int, int]()
+    for (number, label, _), visits in zip(found, duties, strict=True):
+        vehicle = label + from_zero
+        if (runs or instance.has_trips) and seen.setdefault(vehicle, number) != number:
+            raise InputError(f"line {number}: route {label} is already on line {seen[vehicle]}")
+        kind = next((name for run, name in runs.items() if vehicle in run), None)
+        if runs and visits and kind is None:
+            raise InputError(f"line {number}: a route's number names its vehicle, and there is no vehicle {vehicle}")
+        routes += trips_in(visits, depots, instance, kind, vehicle, f"line {number}")
+    return routes
+
+
+def _route_lines(lines: list[tuple[int, str]], known: set[str]) -> list[tuple[int, int, list[str]]]:
+    """The line, the number and the visits of each route."""
+    found = []
     for number, line in lines:
         if match := ROUTE_LINE.match(line):
-            words = match[1].split()
-            if set(words) <= set(ids):
-                routes.append(words)
-                continue
-            try:
-                routes += [list(map(str, route)) for route in parse_solution(f"Route: {' '.join(words)}")["routes"]]
-            except ValueError:
-                raise InputError(f"line {number}: the stops should be customer ids or numbers") from None
+            visits = match[2].split()
+            if not known.issuperset(visits):
+                try:
+                    visits = list(map(str, parse_solution(f"Route: {' '.join(visits)}")["routes"][0]))
+                except ValueError:
+                    raise InputError(f"line {number}: the stops should be customer ids or numbers") from None
+            found.append((number, int(match[1]), visits))
         elif line.lower().startswith("route") or line[0].isdigit():
             raise InputError(f"line {number}: should be like 'Route #1: 4 2 7'")
-    return as_given(_by_position(routes, ids))
+    return found

@@ -3,8 +3,10 @@
 from typing import Any
 
 from stowroute.errors import InputError
+from stowroute.instances.instance import Depot, Instance
 
 NO_COLLECTIONS = "Stowroute cannot plan collections"
+SAME_SPOT = 1e-5  # about a metre, in degrees
 
 
 def recognises(data: Any) -> bool:
@@ -12,7 +14,7 @@ def recognises(data: Any) -> bool:
 
 
 def deliveries(data: dict[str, Any]) -> list[list[dict[str, Any]]]:
-    """The steps of each route at which goods are delivered."""
+    """The steps of each route at which goods are delivered. Breaks are passed over: Stowroute places its own."""
     if data.get("code", 0) not in (0, "0"):
         raise InputError(f"code: VROOM reports an error: {data.get('error', data['code'])}")
     jobs, faults = [], []
@@ -28,6 +30,36 @@ def deliveries(data: dict[str, Any]) -> list[list[dict[str, Any]]]:
     if faults:
         raise InputError(*faults)
     return jobs
+
+
+def depots_of(route: dict[str, Any], stops: list[str], instance: Instance) -> tuple[int | None, int | None]:
+    """The positions of the depots where a route with these stops starts and ends; None where it does not show."""
+    depots, steps = instance.all_depots, route["steps"]
+    if len(depots) == 1:
+        return None, None
+    # VROOM's matrix may list the places in any order. It is taken for the instance's if the jobs agree with that.
+    rows = {customer.id: row for row, customer in enumerate(instance.customers, len(depots))}
+    indices = [step.get("location_index") for step in steps if step["type"] in ("job", "delivery")]
+    same_rows = indices == [rows.get(stop, -1) for stop in stops]
+
+    def depot_at(kind: str) -> int | None:
+        step: dict[str, Any] = next((step for step in steps if step["type"] == kind), {})
+        here = [at for at, depot in enumerate(depots) if _is_at(depot, step.get("location"))]
+        if len(here) != 1 and same_rows:
+            here = [at for at in range(len(depots)) if at == step.get("location_index")]
+        return here[0] if len(here) == 1 else None
+
+    return depot_at("start"), depot_at("end")
+
+
+def _is_at(depot: Depot, location: Any) -> bool:
+    own = (depot.x, depot.y) if depot.lat is None else (depot.lon, depot.lat)
+    if not isinstance(location, list) or len(location) != len(own):
+        return False
+    return all(
+        mine is not None and type(given) in (int, float) and mine - SAME_SPOT <= given <= mine + SAME_SPOT
+        for mine, given in zip(own, location, strict=True)
+    )
 
 
 def _collections(route: dict[str, Any], steps: list[dict[str, Any]], place: str) -> list[str]:

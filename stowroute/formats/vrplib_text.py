@@ -1,4 +1,4 @@
-"""VRPLIB and Solomon instances, through the `vrplib` package.
+"""VRPLIB, with PyVRP's dialect of it, and Solomon instances, through the `vrplib` package.
 
 That package ignores node numbers and takes any word for a value, so the rows are checked here first. Its distances
 lose digits far from the origin, so they are worked out here.
@@ -11,6 +11,7 @@ import numpy as np
 from vrplib.parse import parse_solomon, parse_vrplib
 
 from stowroute.errors import InputError
+from stowroute.formats import vrplib_fleet
 from stowroute.formats.rows import Row, rows_of
 from stowroute.instances.limits import MOST_CELLS, MOST_CUSTOMERS, ensure_within
 from stowroute.instances.rounding import straight_lines
@@ -22,10 +23,25 @@ NODE_SECTIONS = {
     "DEMAND": ("demand",),
     "TIME_WINDOW": ("earliest", "latest"),
     "SERVICE_TIME": ("service time",),
+    "RELEASE_TIME": ("release time",),
+    "PRIZE": ("prize",),
 }
-NUMBERS = {"DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"}
+NUMBERS = {"DIMENSION", "VEHICLES", "SERVICE_TIME", "RELEASE_TIME", *vrplib_fleet.FIGURES}
 WORDS = {"NAME", "COMMENT", "TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
-TYPES = ("CVRP", "ACVRP", "VRPTW", "CVRPTW", "TSP", "ATSP")
+SECTIONS = (*NODE_SECTIONS, "EDGE_WEIGHT", "DEPOT", *vrplib_fleet.SECTIONS)
+# The sections that a file of each type must have. Without its bans, an SDVRPTW would be one of split deliveries.
+TYPES = {
+    **dict.fromkeys(("CVRP", "ACVRP", "TSP", "ATSP", "HFVRP", "HVRP"), ()),
+    **dict.fromkeys(("VRPTW", "CVRPTW", "HFVRPTW"), ("TIME_WINDOW",)),
+    "MDVRP": ("DEPOT", "VEHICLES_DEPOT"),
+    "MDVRPTW": ("DEPOT", "VEHICLES_DEPOT", "TIME_WINDOW"),
+    "SDVRPTW": ("VEHICLES_ALLOWED_CLIENTS", "TIME_WINDOW"),
+    "MTVRP": ("VEHICLES_RELOAD_DEPOT",),
+    "MTVRPTW": ("VEHICLES_RELOAD_DEPOT", "TIME_WINDOW"),
+    "MTVRPTWR": ("VEHICLES_RELOAD_DEPOT", "TIME_WINDOW"),
+    "PCVRP": ("PRIZE",),
+    "PCVRPTW": ("PRIZE", "TIME_WINDOW"),
+}
 ROUNDINGS = {"CEIL_2D": "ceil", "FLOOR_2D": "floor"}
 
 
@@ -42,7 +58,7 @@ def _is_solomon(text: str) -> bool:
 def parse(text: str) -> dict[str, Any]:
     rows = rows_of(text)
     try:
-        return _fields(_solomon(rows) if _is_solomon(text) else _vrplib(rows))
+        return _solomon(rows) if _is_solomon(text) else _vrplib(rows)
     except InputError:
         raise
     except (ValueError, RuntimeError, TypeError, LookupError, OverflowError) as error:
@@ -63,11 +79,14 @@ def _solomon(rows: list[Row]) -> dict[str, Any]:
             lines[position] = " ".join(str(int(value)) for value in values)
         if position > 5:
             row.expect_node(position - 6)
-    return parse_solomon("\n".join(lines), compute_edge_weights=False)
+    data = parse_solomon("\n".join(lines), compute_edge_weights=False)
+    vehicle = {"id": "vehicle", "count": data["vehicles"], "max_weight": data["capacity"]}
+    return _fields(data, [0], vrplib_fleet.Fleet([vehicle], {}))
 
 
 def _vrplib(rows: list[Row]) -> dict[str, Any]:
     specifications, parts, section = dict[str, str](), dict[str, list[Row]](), None
+    numbers: dict[str, Row] = {}
     for row in rows:
         key, colon, value = (part.strip() for part in " ".join(row.words).partition(":"))
         key = key.upper()
@@ -76,31 +95,38 @@ def _vrplib(rows: list[Row]) -> dict[str, Any]:
                 raise row.fault("more text follows EOF")
         elif key.endswith("_SECTION"):
             section = key.removesuffix("_SECTION")
-            if section in parts or section not in (*NODE_SECTIONS, "EDGE_WEIGHT", "DEPOT"):
+            if section in parts or section not in SECTIONS:
                 raise row.fault(f"{key} is {'given twice' if section in parts else 'not supported'}")
             parts[section] = [row]
         elif colon:
             if key not in NUMBERS | WORDS or (key == "TYPE" and value.upper() not in TYPES):
                 raise row.fault(f"{key} {value:.40} is not supported")
             if key in NUMBERS:
-                Row(row.line, [value]).number(0, key)
+                numbers[key] = Row(row.line, [value])
+                numbers[key].number(0, key)
             if key != "COMMENT" and specifications.setdefault(key, value) != value:
                 raise row.fault(f"{key} is given twice")
         elif section:
             parts[section].append(row)
         else:
             raise row.fault("should be KEY : VALUE, or the name of a section")
-    return _checked_vrplib(specifications, parts)
+    data = _checked_vrplib(specifications, parts)
+    depots = _depots(data)
+    fleet = vrplib_fleet.read_fleet(numbers, parts, depots, int(data["dimension"]))
+    if specifications.get("TYPE", "").upper().endswith("TSP") and len(fleet.types) == 1:
+        fleet.types[0]["count"] = 1
+    return _fields(data, depots, fleet)
 
 
 def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]]) -> dict[str, Any]:
     kind = specifications.get("EDGE_WEIGHT_TYPE", "EUC_2D")
     if kind not in ("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXPLICIT"):
         raise InputError(f"EDGE_WEIGHT_TYPE: {kind} is not supported; use EUC_2D, CEIL_2D, FLOOR_2D or EXPLICIT")
-    needed = ["EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD", *["DEMAND"] * ("CAPACITY" in specifications)]
-    needed += ["TIME_WINDOW"] * specifications.get("TYPE", "").upper().endswith("TW")
+    has_capacity = "CAPACITY" in specifications or "CAPACITY" in parts
+    needed = ["EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD", *["DEMAND"] * has_capacity]
+    needed += TYPES.get(specifications.get("TYPE", "").upper(), ())
     missing = [f"{name}_SECTION" for name in needed if name not in parts]
-    wanted = ["DIMENSION", *["CAPACITY"] * ("DEMAND" in parts)]
+    wanted = ["DIMENSION", *["CAPACITY"] * ("DEMAND" in parts and not has_capacity)]
     if missing := missing + [key for key in wanted if key not in specifications]:
         raise InputError(*(f"{name} is missing" for name in missing))
     size, name = int(float(specifications["DIMENSION"])), specifications.pop("NAME", None)
@@ -109,6 +135,7 @@ def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]])
         ensure_within(size * size, MOST_CELLS, "pairs of nodes")
     if kind != "EXPLICIT" and "EDGE_WEIGHT" in parts:
         raise parts["EDGE_WEIGHT"][0].fault(f"EDGE_WEIGHT_SECTION needs an EDGE_WEIGHT_TYPE of EXPLICIT, not {kind}")
+    parts = {section: rows for section, rows in parts.items() if section not in vrplib_fleet.SECTIONS}
     for section, (heading, *rows) in parts.items():
         if section in NODE_SECTIONS and len(rows) != size:
             raise heading.fault(f"{section}_SECTION has {len(rows)} rows, where DIMENSION is {size}")
@@ -132,12 +159,17 @@ def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]])
     return data
 
 
-def _fields(data: dict[str, Any]) -> dict[str, Any]:
+def _depots(data: dict[str, Any]) -> list[int]:
+    size, depots = int(data["dimension"]), np.ravel(data.get("depot", [0])).tolist()
+    if not depots or len(set(depots)) < len(depots) or not all(depot in range(size) for depot in depots):
+        named = [depot + 1 for depot in depots]
+        raise InputError(f"DEPOT_SECTION: should name some of the {size} nodes, each once, not {named!s:.60}")
+    return [int(depot) for depot in depots]
+
+
+def _fields(data: dict[str, Any], depots: list[int], fleet: vrplib_fleet.Fleet) -> dict[str, Any]:
     """Places are numbered from 0 in the file's order, as in VRPLIB's solutions."""
     size = int(data.get("dimension") or len(data["node_coord"]))
-    depots = np.ravel(data.get("depot", [0])).tolist()
-    if len(depots) != 1 or depots[0] not in range(size):
-        raise InputError(f"DEPOT_SECTION: should name one of the {size} nodes, not {[depot + 1 for depot in depots]}")
     places: list[dict[str, Any]] = [{"id": str(node)} for node in range(size)]
     for place, (x, y) in zip(
         places, np.array(data.get("node_coord", data.get("display_data", []))).tolist(), strict=False
@@ -145,17 +177,32 @@ def _fields(data: dict[str, Any]) -> dict[str, Any]:
         place |= {"x": x, "y": y}
     for place, window in zip(places, np.array(data.get("time_window", [])).tolist(), strict=False):
         place["window"] = window
-    order = [int(depots[0]), *(node for node in range(size) if node != depots[0])]
-    services, demands = (np.broadcast_to(data.get(key, 0), size).tolist() for key in ("service_time", "demand"))
-    if demands[order[0]]:
-        raise InputError(f"the depot has a demand of {demands[order[0]]}")
-    count = 1 if str(data.get("type")).upper().endswith("TSP") else data.get("vehicles")
+    _ensure_plain_depots(data, depots, reloads=any("max_trips" in vehicle for vehicle in fleet.types))
+    customers = sorted(set(range(size)).difference(depots))
+    services, demands, releases, prizes = (
+        np.broadcast_to(data.get(key, 0), size).tolist() for key in ("service_time", "demand", "release_time", "prize")
+    )
+    for node in customers:
+        places[node] |= {"service": services[node], "weight": demands[node]}
+        # A prize of 0 marks a customer that must be served.
+        extras = {"release": releases[node] or None, "skip_cost": prizes[node] or None}
+        extras["vehicle_types"] = fleet.types_for(node)
+        places[node] |= {name: value for name, value in extras.items() if value is not None}
     fields = {
         "name": data["name"],
-        "depot": places[order[0]],
-        "customers": [places[node] | {"service": services[node], "weight": demands[node]} for node in order[1:]],
-        "vehicle_types": [{"id": "vehicle", "count": count, "max_weight": data.get("capacity")}],
+        **({"depot": places[depots[0]]} if len(depots) == 1 else {"depots": [places[node] for node in depots]}),
+        "customers": [places[node] for node in customers],
+        "vehicle_types": fleet.types,
     }
     if "edge_weight" in data:
+        order = [*depots, *customers]
         fields["travel"] = {"distance": np.reshape(data["edge_weight"], (size, size))[np.ix_(order, order)].tolist()}
     return fields
+
+
+def _ensure_plain_depots(data: dict[str, Any], depots: list[int], reloads: bool) -> None:
+    """A figure that is given once for all nodes is meant for the customers."""
+    for key in ("demand", "release_time", "prize", *["service_time"] * reloads):
+        for depot in depots if np.ndim(data.get(key, 0)) else ():
+            if value := data[key][depot]:
+                raise InputError(f"the depot has a {key.replace('_', ' ')} of {value}, at node {depot + 1}")

@@ -12,11 +12,15 @@ from stowroute.instances.plan import Plan, Route
 
 @dataclass(frozen=True)
 class GivenRoute:
-    """Customer ids in visiting order. With no `vehicle_type`, the cheapest that takes the load is chosen."""
+    """Customer ids in visiting order. With no `vehicle_type`, the cheapest that takes the load is chosen.
+
+    Routes with the same `vehicle`, a number from 1, are the trips of one vehicle, in the order that they are listed.
+    """
 
     stops: tuple[str, ...]
     vehicle_type: str | None = None
     planned: Route | None = field(default=None, repr=False)  # with its load, if it comes from a plan
+    vehicle: int | None = None
 
 
 Routes = Plan | Sequence[GivenRoute | Sequence[str | int]]
@@ -24,13 +28,17 @@ Routes = Plan | Sequence[GivenRoute | Sequence[str | int]]
 
 def as_given(routes: Routes) -> list[GivenRoute]:
     if isinstance(routes, Plan):
-        return [GivenRoute(tuple(s.customer for s in r.stops), r.vehicle_type, r) for r in routes.routes if r.stops]
+        return [
+            GivenRoute(tuple(stop.customer for stop in route.stops), route.vehicle_type, route, route.vehicle)
+            for route in routes.routes
+            if route.stops
+        ]
     given = []
     for number, route in enumerate(routes, 1):
         stops = route.stops if isinstance(route, GivenRoute) else route
         if not isinstance(stops, list | tuple) or not all(_is_id(stop) for stop in stops):
             raise InputError(f"route {number}: should be a list of customer ids, not {route!r:.60}")
-        details = (route.vehicle_type, route.planned) if isinstance(route, GivenRoute) else ()
+        details = (route.vehicle_type, route.planned, route.vehicle) if isinstance(route, GivenRoute) else ()
         given += [GivenRoute(tuple(map(str, stops)), *details)] if stops else []
     return given
 
@@ -55,6 +63,19 @@ def as_places(instance: Instance, routes: Sequence[GivenRoute]) -> list[tuple[in
             elif stop in seen and (instance.rules.split == "never" or seen[stop] == number):
                 faults.append(f"route {number}: customer {stop!r} is already on route {seen[stop]}")
             seen[stop] = number
-    if faults:
+    if faults := faults + _vehicle_faults(routes):
         raise InputError(*faults)
     return [(kinds.get(route.vehicle_type or ""), tuple(places[stop] for stop in route.stops)) for route in routes]
+
+
+def _vehicle_faults(routes: Sequence[GivenRoute]) -> list[str]:
+    faults, kinds = [], dict[int, str]()
+    for number, route in enumerate(routes, 1):
+        vehicle, kind = route.vehicle, route.vehicle_type
+        if vehicle is None:
+            continue
+        if isinstance(vehicle, bool) or not isinstance(vehicle, Integral) or vehicle < 1:
+            faults.append(f"route {number}: vehicle should be a whole number from 1, not {vehicle!r:.60}")
+        elif kind is not None and kinds.setdefault(vehicle, kind) != kind:
+            faults.append(f"route {number}: vehicle {vehicle} is of type {kind!r} here, but {kinds[vehicle]!r} before")
+    return faults
