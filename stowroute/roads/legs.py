@@ -6,8 +6,7 @@ import numpy as np
 
 from stowroute.errors import InputError
 from stowroute.roads.cache import Cache, key_of
-from stowroute.roads.osrm import REFUSES_ALL, NoSegment, Point, Server, TooBig
-from stowroute.roads.snapping import Snapping
+from stowroute.roads.osrm import REFUSES_ALL, NoSegment, Point, Server, Snap, TooBig
 
 BLOCK = 49  # origins, and destinations: with two anchors, the 100 places of OSRM's default --max-table-size
 
@@ -17,9 +16,10 @@ class MapChanged(Exception):
 
 
 class Legs:
-    def __init__(self, snapping: Snapping) -> None:
-        self.snaps = {place: stand.snap for place, stand in snapping.stands.items() if stand.snap}
-        self.points, self.anchors, self.block = list(self.snaps), snapping.anchors, BLOCK
+    """Within one network: a request that also holds its `anchors` puts each place on its snap."""
+
+    def __init__(self, snaps: dict[Point, Snap], anchors: Sequence[Point]) -> None:
+        self.snaps, self.points, self.anchors, self.block = snaps, list(snaps), anchors, BLOCK
         self.keys = np.array([key_of(*entry) for entry in self.snaps.items()], np.int64)
         size = len(self.points)
         # The last row and column stand for every place that has no road.

@@ -12,9 +12,10 @@ from stowroute.instances.instance import Instance, Matrix, Travel, Units
 from stowroute.instances.limits import MOST_VALUES, past
 from stowroute.instances.travel import METRES
 from stowroute.roads.cache import Cache
+from stowroute.roads.depots import networks_of
 from stowroute.roads.legs import Legs, MapChanged
 from stowroute.roads.osrm import Point, Server, point
-from stowroute.roads.snapping import KINDS, NO_ROAD, Snapping, Stand
+from stowroute.roads.snapping import KINDS, NO_ROAD, Stand
 
 
 def with_roads(instance: Instance, url: str) -> Instance:
@@ -24,47 +25,74 @@ def with_roads(instance: Instance, url: str) -> Instance:
     """
     units = _units(instance)
     places = [point(place.lon or 0, place.lat or 0) for place in instance.places]
+    depots = dict(zip(places, _depot_labels(instance), strict=False))
     with closing(Server(url)) as server, closing(Cache(server.name)) as cache:
         try:
-            snapping, legs = _survey(server, cache, places)
+            stands, metres, seconds = _survey(server, cache, depots, places)
         except MapChanged:
             cache.forget(before=math.inf)
             cache.usable = False  # nothing is kept from a server that contradicts itself
-            snapping, legs = _survey(server, cache, places)
-    metres, seconds = legs.between(places)
+            stands, metres, seconds = _survey(server, cache, depots, places)
     travel = Travel.model_construct(
         distance=_matrix(metres / METRES[str(units.distance).lower()]),
         time=_matrix(seconds / (seconds_in(units.time) or 1)),
     )
-    doubts = _doubts(instance, [snapping.stands[place] for place in places])
+    doubts = _doubts(instance, [stands[place] for place in places])
     return instance.model_copy(update={"travel": travel, "units": units}).with_doubts(KINDS, doubts, server.name)
 
 
-def _survey(server: Server, cache: Cache, places: list[Point]) -> tuple[Snapping, Legs]:
-    snapping = Snapping(server, cache, places[0], places[1:])
-    legs = Legs(snapping)
-    legs.recall(cache)
-    legs.fetch(server, cache)
-    return snapping, legs
+def _survey(
+    server: Server, cache: Cache, depots: dict[Point, str], places: list[Point]
+) -> tuple[dict[Point, Stand], np.ndarray, np.ndarray]:
+    """Where the places stand, and the metres and seconds between them. No road joins two networks."""
+    networks, stands = networks_of(server, cache, depots, places)
+    tables: list[np.ndarray] = []
+    for network in networks:
+        legs = Legs(network.snaps, network.snapping.anchors)
+        legs.recall(cache)
+        legs.fetch(server, cache)
+        own = legs.between(places)
+        tables = [np.fmin(*pair) for pair in zip(tables, own, strict=True)] if tables else list(own)
+    return stands, tables[0], tables[1]
+
+
+def _depot_labels(instance: Instance) -> list[str]:
+    return [f"depots.{row} (id {depot.id!r})" for row, depot in enumerate(instance.depots)] or ["depot"]
 
 
 def _doubts(instance: Instance, stands: list[Stand]) -> list[Doubt]:
     """Places that are served come first: the others are also listed as unserved."""
-    doubts = []
-    for name, stand in zip([None, *(customer.id for customer in instance.customers)], stands, strict=True):
+    depots, doubts = instance.all_depots, []
+    for depot, stand in zip(depots, stands, strict=False):
         if stand.doubt:
             kind, message = stand.doubt
-            doubts.append(Doubt(kind=kind, customer=name, message=message if name else f"the depot: {message}"))
+            name = "the depot" if len(depots) == 1 else f"depot {depot.id}"
+            doubts.append(Doubt(kind=kind, message=f"{name}: {message}"))
+    for customer, stand in zip(instance.customers, stands[len(depots) :], strict=True):
+        if stand.doubt:
+            doubts.append(Doubt(kind=stand.doubt[0], customer=customer.id, message=stand.doubt[1]))
     return sorted(doubts, key=lambda doubt: doubt.kind == NO_ROAD)
 
 
+def _has_times(instance: Instance) -> bool:
+    """Whether any of its figures is a time, or a price of time."""
+    vehicle_fields = ("shift", "max_duration", "time_cost", "overtime_after", "reload_time", "breaks", "rest")
+    return (
+        bool(instance.traffic)
+        or any(place.window for place in instance.places)
+        or any(customer.service or customer.windows or customer.release for customer in instance.customers)
+        or any(getattr(vehicle, name) for vehicle in instance.vehicle_types for name in vehicle_fields)
+    )
+
+
 def _units(instance: Instance) -> Units:
-    faults = ["depot: has no lat and lon; roads need them"] * (instance.depot.lat is None)
+    labelled = zip(_depot_labels(instance), instance.all_depots, strict=True)
+    faults = [f"{label}: has no lat and lon; roads need them" for label, depot in labelled if depot.lat is None]
     for row, customer in enumerate(instance.customers if not faults else ()):
         faults += [f"customers.{row} (id {customer.id!r}): has no lat and lon; roads need them"] * (
             customer.lat is None
         )
-    timed = any(place.window for place in instance.places) or any(c.service for c in instance.customers)
+    timed = _has_times(instance)
     distance, time = instance.units.distance or "km", instance.units.time or (None if timed else "min")
     if distance.lower() not in METRES:
         faults.append(f"units.distance: roads need one of {', '.join(METRES)}, not {distance!r}")

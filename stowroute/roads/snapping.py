@@ -33,12 +33,15 @@ UNREACHED = Stand(None, (NO_ROAD, "no road leads from the depot to it and back, 
 
 
 class Snapping:
-    """`stands` are by place. A request that also holds the `anchors` snaps any of those that have a road just so."""
+    """The network of one depot. `stands` are by place, and a request that also holds the `anchors` snaps them just so.
 
-    def __init__(self, server: Server, cache: Cache, depot: Point, customers: Sequence[Point]) -> None:
+    `label` names the depot in an error.
+    """
+
+    def __init__(self, server: Server, cache: Cache, depot: Point, customers: Sequence[Point], label: str) -> None:
         self._server, self._cache = server, cache
-        self.anchors = [depot]
-        home = self._home(depot)
+        self.depot, self.anchors = depot, [depot]
+        home = self._home(depot, label)
         visits = {place: self._visit(depot, place) for place in dict.fromkeys(customers) if place != depot}
         # A customer in whose company the depot is moved shows that the depot's own road is cut off.
         outside = {place: visit for place, visit in visits.items() if visit and visit.first != home}
@@ -54,13 +57,24 @@ class Snapping:
                 start, self.anchors = moved, [depot, witness]
                 visits |= {place: self._visit(depot, witness, place) for place in inside}
         self.stands = {place: self._stand(place, visit) for place, visit in visits.items()}
-        self.stands[depot] = _served_from(start, home)
+        self.stands[depot], self.start = _served_from(start, home), start
 
-    def _home(self, depot: Point) -> Snap:
+    def stand_of(self, place: Point) -> Stand:
+        """Also of a place that had no say in the choice of the network."""
+        if place not in self.stands:
+            visit = self._visit(*self.anchors, place)
+            joined = visit._replace(is_joined=False) if visit and visit.first != self.start else visit
+            self.stands[place] = self._stand(place, joined)
+        return self.stands[place]
+
+    def shares_network(self, other: "Snapping") -> bool:
+        return self._visit(*self.anchors, other.depot) == Visit(self.start, other.start, True)
+
+    def _home(self, depot: Point, label: str) -> Snap:
         if (visit := self._visit(depot, depot)) is None:
-            raise InputError(f"depot: {NO_SEGMENT}")
+            raise InputError(f"{label}: {NO_SEGMENT}")
         if visit.first.metres > TOO_FAR:
-            raise InputError(f"depot: {_too_far(visit.first)}; {CHECK}")
+            raise InputError(f"{label}: {_too_far(visit.first)}; {CHECK}")
         return visit.first
 
     def _stand(self, place: Point, visit: Visit | None) -> Stand:
