@@ -1,4 +1,4 @@
-"""A simulated day of either trade."""
+"""A simulated day of any kind."""
 
 import random
 from numbers import Integral
@@ -6,13 +6,16 @@ from numbers import Integral
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import MOST_CUSTOMERS
-from stowroute.simulation import appliances, food
+from stowroute.simulation import appliances, food, working_day
 
-KINDS = {"food": food.day, "appliances": appliances.day}
+KINDS = {"food": food.day, "appliances": appliances.day, "working-day": working_day.day}
 
 
 def generate(kind: str, customers: int, seed: int = 0) -> Instance:
-    """A simulated day of `food` on pallets or of `appliances` in boxes. The same arguments give the same day."""
+    """A simulated day of `food` on pallets or of `appliances` in boxes, or a wholesaler's `working-day`.
+
+    The same arguments give the same day.
+    """
     if kind not in KINDS:
         raise InputError(f"kind: should be one of {', '.join(KINDS)}, not {kind!r}")
     for name, value, least, most in (("customers", customers, 1, MOST_CUSTOMERS), ("seed", seed, 0, 2**64 - 1)):

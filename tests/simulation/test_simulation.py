@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import stowroute
@@ -17,3 +19,29 @@ def test_a_simulated_day_repeats_and_can_be_served(kind, cargo, command, tmp_pat
 def test_bad_arguments(arguments):
     with pytest.raises(stowroute.InputError, match="should be"):
         stowroute.generate(*arguments)
+
+
+def test_a_working_day_repeats_and_uses_its_rules():
+    day = stowroute.generate("working-day", 200, 4)
+    assert day == stowroute.generate("working-day", 200, 4) != stowroute.generate("working-day", 200, 5)
+    assert (day.cargo, len(day.depots), len(day.traffic), day.has_trips) == ("pallets", 2, 2, True)
+    for name in ("windows", "needs", "depots", "release", "priority", "skip_cost"):
+        assert 0 < sum(bool(getattr(customer, name)) for customer in day.customers) < 50, name
+    assert all(vehicle.shift and (vehicle.breaks or vehicle.rest) for vehicle in day.vehicle_types)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lorry_from_either_depot_can_serve_anyone_on_a_working_day(seed):
+    day = stowroute.generate("working-day", 1000, seed)
+    slowest = day.speed * min(band.speed_factor for band in day.traffic)
+    for lorry, depot in zip(day.vehicle_types, day.depots, strict=False):
+        assert (lorry.count, lorry.start) == (None, depot.id)
+        for customer in day.customers:
+            drive = math.dist((depot.x, depot.y), (customer.x, customer.y)) / slowest
+            opens, closes = customer.all_windows[-1]
+            start = max(max(lorry.shift[0], customer.release or 0) + drive, opens)
+            rest_of_duty = customer.service + lorry.rest.duration + drive
+            assert start <= closes and start + rest_of_duty <= lorry.shift[1]
+            assert drive <= lorry.rest.after_driving and drive + rest_of_duty <= lorry.max_duration
+            assert set(customer.needs) <= set(lorry.features)
+            assert sum(line.weight for line in customer.goods) <= lorry.max_weight
