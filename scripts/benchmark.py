@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
+from benchmarks.comparison import Pair, by_set
 from benchmarks.loader_quality import compare
 from benchmarks.runs import Result, Run, in_order, measure
-from benchmarks.sets import SETS
+from benchmarks.sets import ROUTING, SETS
 
 from stowroute.batches.cluster import connected
 from stowroute.errors import InputError
@@ -33,10 +34,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
     parser.add_argument("--rules", metavar="NAME", help="a preset of box rules, P1 to P10")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a tuned constant")
-    parser.add_argument("--peer", action="store_true", help="run PyVRP too or, for boxes, routing by a quota")
+    parser.add_argument("--peer", action="store_true", help="run PyVRP or VROOM too; for boxes, routing by a quota")
     parser.add_argument("--replan", action="store_true", help="then change some orders, and replan")
     parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
-    parser.add_argument("--plans", type=Path, metavar="FOLDER", help="save the plans here")
+    parser.add_argument("--plans", type=Path, metavar="FOLDER", help="save the plans here, and the days as run")
     return parser.parse_args()
 
 
@@ -45,15 +46,18 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
     return [
         Run(
             path,
-            chosen.overrides | dict(map(parse_setting, arguments.set)),
+            SETS[name].overrides | dict(map(parse_setting, arguments.set)),
             Options(arguments.time, arguments.method, None, seed, arguments.workers, tuning),
             arguments.first,
             peer,
             arguments.plans and arguments.plans / f"{path.stem}.{'peer' if peer else 'stowroute'}.{seed}.json",
             arguments.rules,
             arguments.replan,
+            name,
+            SETS[name].for_vroom,
         )
-        for path in chosen.paths(arguments.data, arguments.only)
+        for name in chosen.parts or (arguments.name,)
+        for path in SETS[name].paths(arguments.data, arguments.only)
         for seed in arguments.seeds
         for peer in ((False, True) if arguments.peer else (False,))
     ]
@@ -62,7 +66,8 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
 def describe(run: Run, result: Result, gap: float | None) -> str:
     plan = result.plan
     status = f"{len(plan.unserved)} unserved" if plan.unserved else plan.status
-    cells = [f"{run.path.stem:20}{'peer' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:12.4f}"]
+    label = run.path.stem.removeprefix("ORTEC-VRPTW-ASYM-")
+    cells = [f"{label:20}{'peer' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:14.4f}"]
     cells += [f"{'' if gap is None else format(gap, '+.2%'):>8}{plan.vehicles:5}{plan.mixed_orders:6}"]
     cells += [
         f"{format(result.figures[name], form) if name in result.figures else '':>8}" for name, form in FIGURES.items()
@@ -88,6 +93,19 @@ def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
         print(f"Stowroute's mean cost against the peer's: {means[False] / means[True] - 1:+.2%}")
 
 
+def pair_up(rows: list[tuple[Run, Result, float | None]], data: Path) -> list[Pair]:
+    peers = {(run.path, run.options.seed): result.plan for run, result, _ in rows if run.peer}
+    return [
+        Pair(run.set_name, result.plan, peers.get((run.path, run.options.seed)), reference_for(run, data))
+        for run, result, _ in rows
+        if not run.peer
+    ]
+
+
+def reference_for(run: Run, data: Path) -> float | None:
+    return None if run.first else SETS[run.set_name].reference(data, run.path)
+
+
 def main() -> None:
     arguments = parse_arguments()
     if not (runs := list_runs(arguments)):
@@ -99,14 +117,19 @@ def main() -> None:
             print(*in_order(client, partial(compare, count=arguments.loader), runs), sep="\n")
             return
         print(
-            f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>12}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES)
+            f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>14}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES)
         )
         rows = []
         for run, result in zip(runs, in_order(client, measure, runs), strict=True):
-            reference = None if run.first else SETS[arguments.name].reference(arguments.data, run.path)
+            reference = reference_for(run, arguments.data)
             rows.append((run, result, result.plan.cost / reference - 1 if reference else None))
             print(describe(*rows[-1]), flush=True)
-    conclude(rows)
+    if SETS[arguments.name].parts:
+        print(*by_set(pair_up(rows, arguments.data)), sep="\n")
+    else:
+        conclude(rows)
+        if arguments.peer and arguments.name in ROUTING:
+            print(*by_set(pair_up(rows, arguments.data)), sep="\n")
 
 
 if __name__ == "__main__":

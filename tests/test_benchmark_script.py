@@ -1,7 +1,12 @@
+import importlib
 import shutil
 import subprocess
 import sys
 
+import pytest
+
+import stowroute
+from stowroute.planning.options import Options
 from tests.builders import DATA, ROOT
 
 
@@ -12,3 +17,47 @@ def test_it_reports_the_gap_to_the_reference(tmp_path):
     (tmp_path / "reference/small-optima.csv").write_text("instance,cost\nsmall-8-2,100\n")
     arguments = [sys.executable, ROOT / "scripts/benchmark.py", tmp_path, "small", "--method", "exact"]
     assert "mean gap +51.58%" in subprocess.run(arguments, capture_output=True, text=True, check=True).stdout
+
+
+@pytest.fixture
+def benchmarks(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    return lambda name: importlib.import_module(f"benchmarks.{name}")
+
+
+def test_a_best_known_cost_is_worked_out_from_its_routes(benchmarks, tmp_path):
+    shutil.copy(DATA / "dialect.vrp", tmp_path)
+    (tmp_path / "dialect.sol").write_text("Route #1: 2 0 3\nRoute #3: 4\nCost: 66000\n")
+    # A van for 5 and 20 driven, the lorry for 8 and 12 at a price of 2, and a prize of 9.
+    assert benchmarks("sets").SETS["mdvrptw"].reference(tmp_path, tmp_path / "dialect.vrp") == 66
+
+
+def test_pyvrp_plans_depots_trips_bans_and_prizes(benchmarks):
+    pytest.importorskip("pyvrp")
+    day = stowroute.read(DATA / "dialect.vrp")
+    plan = benchmarks("peer").solve_with_pyvrp(day, Options(0.2))[0]
+    assert (plan.cost, plan.vehicles, len(plan.routes), plan.skipped) == (66, 2, 3, ("5",))
+    assert stowroute.check(day, plan) == []
+
+
+def test_vroom_plans_the_day_that_is_cut_down_for_it(benchmarks):
+    pytest.importorskip("vroom")
+    day = benchmarks("vroom_day").cut_down_for_vroom(stowroute.generate("working-day", 25))
+    plan, _, note = benchmarks("vroom_peer").solve_with_vroom(day, Options(1, workers=1))
+    assert (plan.status, plan.cost) == ("feasible", pytest.approx(float(note.split()[-1]), abs=0.05))
+    assert stowroute.check(day, plan) == []
+
+
+def test_sets_are_compared_by_ratios_of_complete_plans(benchmarks):
+    def plan(cost, *unserved):
+        left = [{"customer": name, "reason": "none"} for name in unserved]
+        return stowroute.Plan(status="feasible", cost=cost, distance=0, vehicles=0, routes=(), unserved=left)
+
+    comparison = benchmarks("comparison")
+    runs = [("a", plan(102), plan(100), 100), ("b", plan(9), plan(10), 9), ("b", plan(1, "C1"), plan(10), 9)]
+    lines = [line.split()[:5] for line in comparison.by_set([comparison.Pair(*run) for run in runs])]
+    assert lines[1:] == [
+        ["a", "1", "+2.00%", "+0.00%", "+2.00%"],
+        ["b", "1", "+0.00%", "+11.11%", "-10.00%"],
+        ["all", "2", "+1.00%", "+5.56%", "-4.00%"],
+    ]

@@ -13,6 +13,7 @@ from typing import Any
 import stowroute
 from benchmarks.quota import QuotaThenLoad
 from benchmarks.replanning import compare_replanning
+from benchmarks.vroom_day import cut_down_for_vroom
 from stowroute.batches.cluster import completed
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
@@ -29,9 +30,13 @@ class Run:
     save_to: Path | None = None
     rules: str | None = None
     replan: bool = False
+    set_name: str = ""
+    for_vroom: bool = False
 
     def instance(self) -> stowroute.Instance:
         instance = stowroute.read(self.path, rules=self.rules, overrides=self.overrides)
+        if self.for_vroom:
+            instance = cut_down_for_vroom(instance)
         if self.first is None:
             return instance
         return stowroute.Instance(**dict(instance) | {"customers": instance.customers[: self.first]})
@@ -63,7 +68,11 @@ def _apart(function: Callable[[Run], Any], numbered: tuple[int, Run]) -> Any:
 
 def measure(run: Run) -> Result:
     instance = run.instance()
-    if run.peer and instance.cargo == "boxes":
+    if run.peer and run.for_vroom:
+        from benchmarks.vroom_peer import solve_with_vroom
+
+        result = Result(*solve_with_vroom(instance, run.options))
+    elif run.peer and instance.cargo == "boxes":
         peer = QuotaThenLoad(instance, run.options)
         result = Result(peer.run(), note="; ".join(peer.notes))
     elif run.peer:
@@ -83,6 +92,7 @@ def measure(run: Run) -> Result:
         result.figures["fill"] = sum(hold * fill for hold, fill in used) / (sum(hold for hold, _ in used) or 1)
     if run.save_to:
         stowroute.write(result.plan, run.save_to)
+        stowroute.write(instance, run.save_to.with_name(f"{run.path.stem}.instance.json"))
     if run.replan and not run.peer:
         result.note = compare_replanning(instance, result.plan, run.options)
     return result

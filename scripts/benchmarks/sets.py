@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import stowroute
+from benchmarks.foreign import cost_of_solution
+
 
 @dataclass(frozen=True)
 class BenchmarkSet:
@@ -13,6 +16,8 @@ class BenchmarkSet:
     table: str | None = None  # in reference/; its first column, or `instance`, names the file
     column: str = ""
     overrides: dict[str, Any] = field(default_factory=dict)
+    for_vroom: bool = False  # the days are cut down to what VROOM can express, and it is the peer
+    parts: tuple[str, ...] = ()  # the sets that this one gathers
 
     def paths(self, data: Path, only: str) -> list[Path]:
         found = [path for path in data.glob(self.files) if re.search(only, path.stem) and ".plan" not in path.name]
@@ -20,7 +25,9 @@ class BenchmarkSet:
 
     def reference(self, data: Path, path: Path) -> float | None:
         if (solution := path.with_suffix(".sol")).exists():
-            return float(solution.read_text().split()[-1])
+            # The costs that these files state are in several scales.
+            instance = stowroute.read(path, overrides=self.overrides)
+            return cost_of_solution(instance, stowroute.read_routes(solution, instance))
         if self.table is None or not (data / "reference" / self.table).exists():
             return None
         with (data / "reference" / self.table).open(newline="") as table:
@@ -37,13 +44,23 @@ def _gendreau(column: str, **rules: Any) -> BenchmarkSet:
 UNLIMITED = {"vehicle_types.0.count": None}
 MOURA = UNLIMITED | {"costs.fewest_vehicles": True, "vehicle_types.0.max_weight": None}
 MOURA |= {"rules.support": 1, "rules.stacking": "none"}
+DIMACS = {"rounding": "dimacs"}
+ONE_TRIP = {f"vehicle_types.{number}.max_trips": 1 for number in range(3)}
 
+ROUTING = {
+    "mdvrptw": BenchmarkSet("routing/MDVRPTW/*.vrp"),
+    "sdvrptw": BenchmarkSet("routing/SDVRPTW/*.vrp"),
+    "mtvrptwr": BenchmarkSet("routing/MTVRPTWR/*.vrp", overrides=DIMACS),
+    "pcvrptw": BenchmarkSet("routing/PCVRPTW/*.vrp", overrides=DIMACS),
+    "hfvrp": BenchmarkSet("routing/HFVRP/*.vrp"),
+    "ortec": BenchmarkSet("routing/ORTEC/*.txt"),
+}
 SETS = {
     "five-customers": BenchmarkSet("food-service/five-customers.json"),
     "small": BenchmarkSet("food-service/small-*.json", "small-optima.csv", "cost"),
     "days": BenchmarkSet("food-service/day-*.json", "food-service.csv", "trial"),
     "floor-2l": BenchmarkSet("floor-2l/*.txt", "floor-2l.csv", "best_known"),
-    "vrptw": BenchmarkSet("vrptw/*.vrp", overrides={"rounding": "dimacs"}),
+    "vrptw": BenchmarkSet("vrptw/*.vrp", overrides=DIMACS),
     "gendreau": _gendreau("best_stored"),
     "gendreau-no-fragility": _gendreau("best_no_fragility", stacking="none"),
     "gendreau-no-lifo": _gendreau("best_no_lifo", unloading="none"),
@@ -56,4 +73,10 @@ SETS = {
     "semi-trailer": BenchmarkSet("boxes/semi-trailer/*.txt", overrides={"rules.axles": True}),
     "pollaris": BenchmarkSet("boxes/pollaris/*.txt", overrides={"rules.axles": True}),
     "appliances": BenchmarkSet("appliances/*.json"),
+    **ROUTING,
+    "routing": BenchmarkSet("routing/*", parts=tuple(ROUTING)),
+    "working": BenchmarkSet("working-days/working-*.json"),
+    "working-one-trip": BenchmarkSet("working-days/working-*.json", overrides=ONE_TRIP),
+    "working-vroom": BenchmarkSet("working-days/working-200-*.json", for_vroom=True),
+    "floor": BenchmarkSet("working-days/floor-*.json", "released.csv", "cost"),
 }
