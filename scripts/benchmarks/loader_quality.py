@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from benchmarks.runs import Run
-from stowroute.heuristics.search.state import Pool
+from stowroute.heuristics.search.memory import Pool
 from stowroute.heuristics.subproblems.context import pooled_route
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.planning.engine import Engine
