@@ -25,9 +25,12 @@ def of_replan(instance: Instance, old: Plan, result: Any) -> str:
     lines += [f"  route {was} is now route {n}" for n, was in enumerate(result.origins, 1) if was not in (n, None)]
     lines += ["", "Moved:" if result.changes else "No customer changed vehicles."]
     known, left_out = {customer.id for customer in instance.customers}, {entry.customer for entry in old.unserved}
+    was_out, is_out = dict.fromkeys(left_out, "unserved"), dict.fromkeys(known, "unserved")
+    was_out |= dict.fromkeys(old.skipped or (), "skipped")
+    is_out |= dict.fromkeys(plan.skipped or (), "skipped")
     for change in result.changes:
         name = change.customer
-        before = f"old {route_numbers(change.before)}" if change.before else "unserved" if name in left_out else "new"
-        after = route_numbers(change.after) if change.after else "unserved" if name in known else "cancelled"
+        before = f"old {route_numbers(change.before)}" if change.before else was_out.get(name, "new")
+        after = route_numbers(change.after) if change.after else is_out.get(name, "cancelled")
         lines.append(f"  {name}: {before} > {after}")
     return "\n".join(lines)

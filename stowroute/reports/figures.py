@@ -1,11 +1,11 @@
-"""The picture of a plan: the route map, and below it each vehicle's load."""
+"""The picture of a plan: the route map, any timelines, and below it each vehicle's load."""
 
 import math
 import textwrap
 
 from matplotlib.figure import Figure
 
-from stowroute.reports import axle_plot, box_hold, doubts, images, pallet_floor
+from stowroute.reports import axle_plot, box_hold, doubts, images, pallet_floor, timeline_plot
 from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline
 from stowroute.reports.tours import Day
@@ -13,6 +13,7 @@ from stowroute.reports.wording import visible
 
 PANEL_WIDTH, MAP_HEIGHT, HEAD, AXLES_HEIGHT = 6.0, 6.5, 0.8, 1.9  # inches
 LINE_HEIGHT, LETTERS_PER_INCH = 0.16, 12  # of the doubts
+TIMELINE_ROW, TIMELINE_FOOT = 0.26, 0.9
 PANEL_HEIGHT = {"pallets": 3.0, "boxes": 4.0, "weight": 0.0}
 
 
@@ -24,7 +25,9 @@ def render(day: Day, kind: str) -> bytes:
     map_height = MAP_HEIGHT * columns / 2
     doubted = doubts.for_picture(day.doubts, int(columns * PANEL_WIDTH * LETTERS_PER_INCH))
     head = HEAD + LINE_HEIGHT * len(doubted)
-    width, height = columns * PANEL_WIDTH, head + map_height + math.ceil(len(routes) / columns) * panel
+    timelines = TIMELINE_ROW * len(day.fleet)
+    above_loads = head + map_height + (timelines + TIMELINE_FOOT if day.fleet else 0)
+    width, height = columns * PANEL_WIDTH, above_loads + math.ceil(len(routes) / columns) * panel
 
     def area(left: float, top: float, across: float, down: float) -> tuple[float, float, float, float]:
         return left / width, 1 - (top + down) / height, across / width, down / height
@@ -36,12 +39,14 @@ def render(day: Day, kind: str) -> bytes:
         if doubted:
             figure.text(0.7 / width, 1 - 0.6 / height, "\n".join(doubted), va="top", fontsize=9, color=doubts.COLOUR)
         draw_map(figure.add_axes(area(0.7, head, width - 1.2, map_height - 1.1)), day)
+        if day.fleet:
+            timeline_plot.draw(figure.add_axes(area(1.4, head + map_height - 0.4, width - 1.9, timelines)), day)
         if routes:
             key = pallet_floor.KEY if instance.cargo == "pallets" else box_hold.KEY
-            figure.text(0.5, 1 - (head + map_height - 0.25) / height, key, ha="center", fontsize=9)
+            figure.text(0.5, 1 - (above_loads - 0.25) / height, key, ha="center", fontsize=9)
         for number, tour in enumerate(day.tours if routes else ()):
             route = tour.route
-            left, top = number % columns * PANEL_WIDTH + 0.3, head + map_height + number // columns * panel
+            left, top = number % columns * PANEL_WIDTH + 0.3, above_loads + number // columns * panel
             stops = "  ".join(f"{at}:\u00a0{stop.customer}" for at, stop in enumerate(route.stops, 1))
             lines = [visible(tour.title[:80]), *textwrap.wrap(visible(stops), 85, max_lines=3)]
             figure.text(left / width, 1 - top / height, "\n".join(lines), va="top")

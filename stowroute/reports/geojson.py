@@ -6,8 +6,9 @@ from typing import Any
 
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance, Place
+from stowroute.reports import timeline
 from stowroute.reports.colours import ROUTES
-from stowroute.reports.tours import Day
+from stowroute.reports.tours import Day, Tour
 
 
 def ensure_suitable(instance: Instance) -> None:
@@ -16,25 +17,35 @@ def ensure_suitable(instance: Instance) -> None:
 
 
 def render(day: Day) -> bytes:
-    depot = day.instance.depot
-    features = [_feature([depot], kind="depot", name=depot.id)]
+    places = day.instance.places
+    features = [_feature([depot], kind="depot", name=depot.id) for depot in day.instance.all_depots]
     for tour in day.tours:
         facts = {"vehicle_type": tour.vehicle.id, "distance": tour.route.distance, "weight": tour.route.weight}
-        facts |= {"leaves": day.clock(tour.leaves), "back": day.clock(tour.returns)}
-        stroke, path = ROUTES[(tour.number - 1) % len(ROUTES)], [depot, *tour.customers, depot]
+        facts |= {"leaves": day.clock(tour.leaves), "back": day.clock(tour.returns)} | _working_day(day, tour)
+        stroke, path = ROUTES[(tour.number - 1) % len(ROUTES)], [places[row] for row in tour.path]
         features.append(_feature(path, kind="route", name=tour.title, route=tour.number, stroke=stroke, **facts))
         for at, (customer, times) in enumerate(zip(tour.customers, tour.times, strict=True), 1):
             clock = dict(zip(("arrive", "start", "leave"), map(day.clock, times), strict=True))
             features.append(_feature([customer], kind="stop", name=customer.id, route=tour.number, stop=at, **clock))
     for entry in (entry for entry in day.plan.unserved if entry.customer in day.rows):
-        place = day.instance.customers[day.rows[entry.customer] - 1]
+        place = day.customer(entry.customer)
         features.append(_feature([place], kind="unserved", name=entry.customer, reason=entry.reason))
+    features += [_feature([c], kind="skipped", name=c.id, skip_cost=c.skip_cost) for c in day.skipped]
     _add_doubts(day, features)
     # Beside the features for programs, and on them for maps, which show nothing else.
     doubts = [doubt.model_dump(exclude_none=True) for doubt in day.doubts]
     head = f'"doubts": {json.dumps(doubts, ensure_ascii=False)}, ' if doubts else ""
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", {head}"features": [\n{rows}\n]}}\n'.encode()
+
+
+def _working_day(day: Day, tour: Tour) -> dict[str, Any]:
+    facts: dict[str, Any] = {"volume": tour.volume} if day.has_volumes else {}
+    if duty := tour.duty:
+        facts |= {"vehicle": duty.number, "trip": tour.turn + 1}
+        facts |= {"from": tour.origin.id, "to": tour.destination and tour.destination.id}
+        facts |= {"duty": duty.duration, "overtime": duty.overtime, "day": timeline.in_words(day, duty)}
+    return facts
 
 
 def _add_doubts(day: Day, features: list[dict[str, Any]]) -> None:

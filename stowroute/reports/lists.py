@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 from stowroute.instances.plan import Move, Pallet, Pick
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import weight_of
+from stowroute.reports import timeline
 from stowroute.reports.tours import Day, Tour
 from stowroute.reports.wording import counted, short, with_unit
+from stowroute.validators.timetable import Span
 
 
 class Time(float):
@@ -21,23 +23,60 @@ class Listing(NamedTuple):
 
 def routes(day: Day) -> Listing:
     units, cargo = day.instance.units, day.instance.cargo
-    header = ["route", "vehicle", "leaves", "back", "stops", with_unit("distance", units.distance)]
-    header += [with_unit("weight", units.weight), *[cargo] * (cargo != "weight"), "fill %"]
+    header = ["route", "vehicle", *whereabouts(day), "leaves", "ends" if day.ends_elsewhere else "back", "stops"]
+    header += [with_unit("distance", units.distance), with_unit("weight", units.weight)]
+    header += [*[with_unit("volume", units.volume)] * day.has_volumes, *[cargo] * (cargo != "weight"), "fill %"]
     rows = []
     for tour in day.tours:
         route = tour.route
-        row = [tour.number, route.vehicle_type, Time(tour.leaves), Time(tour.returns), len(route.stops)]
-        pieces = [len(route.pallets or route.boxes or ())] * (cargo != "weight")
-        rows.append(
-            [
-                *row,
-                route.distance and round(route.distance, 1),
-                route.weight,
-                *pieces,
-                route.fill and round(100 * route.fill),
-            ]
-        )
+        row = [tour.number, vehicle_of(tour), *whereabouts_of(tour), Time(tour.leaves), Time(tour.returns)]
+        row += [len(route.stops), route.distance and round(route.distance, 1), route.weight]
+        row += [tour.volume] * day.has_volumes + [len(route.pallets or route.boxes or ())] * (cargo != "weight")
+        rows.append([*row, route.fill and round(100 * route.fill)])
     return _timed(day, Listing(header, rows))
+
+
+def vehicle_of(tour: Tour) -> str:
+    return tour.duty.label if tour.duty and tour.route.vehicle else tour.vehicle.id
+
+
+def whereabouts(day: Day) -> list[str]:
+    """The columns that say where routes begin and end, if that is not plain."""
+    return ["from"] * (len(day.instance.all_depots) > 1) + ["to"] * day.ends_elsewhere
+
+
+def whereabouts_of(tour: Tour) -> list[str]:
+    return [tour.origin.id if column == "from" else tour.ending for column in whereabouts(tour.day)]
+
+
+def vehicles(day: Day) -> Listing:
+    units = day.instance.units
+    header = ["vehicle", "routes", "begins", "ends"]
+    header += [with_unit(name, units.time) for name in ("duty", "driving", "breaks", "overtime")]
+    rows = [
+        [
+            *(vehicle.label, ", ".join(str(tour.number) for tour in vehicle.tours)),
+            *(Time(vehicle.start), Time(vehicle.end), vehicle.duration),
+            *(vehicle.time_for("drive"), vehicle.time_for("break"), vehicle.overtime, vehicle.distance),
+        ]
+        for vehicle in day.fleet
+    ]
+    return Listing([*header, with_unit("distance", units.distance)], rows)
+
+
+def timelines(day: Day) -> Listing:
+    rows = [
+        [vehicle.label, bar.kind, bar.route, Time(bar.start), Time(bar.end)]
+        for vehicle in day.fleet
+        for bar in sorted(timeline.bars(vehicle), key=lambda bar: bar.start)
+        if bar.kind != "service"
+    ]
+    return Listing(["vehicle", "what", "route", "begins", "ends"], rows)
+
+
+def skipped(day: Day) -> Listing:
+    header = ["customer", with_unit("skip cost", day.instance.units.cost)]
+    return Listing(header, [[customer.id, customer.skip_cost] for customer in day.skipped])
 
 
 def _timed(day: Day, listing: Listing) -> Listing:
@@ -107,22 +146,43 @@ def loading_sheet(tour: Tour) -> Listing:
 
 
 def manifest(tour: Tour) -> Listing:
-    day, depot = tour.day, tour.day.instance.depot
-    rows: list[list[Any]] = [[None, depot.id, "", None, None, Time(tour.leaves), ""]]
+    day = tour.day
+
+    def halts(at: int) -> list[list[Any]]:
+        spans = (span for span in tour.halts if span.stop == at)
+        return [[None, s.activity, "", None, Time(s.start), Time(s.end), halt_in_words(tour, s)] for s in spans]
+
+    rows: list[list[Any]] = [*halts(-1), [None, tour.origin.id, "", None, None, Time(tour.leaves), ""]]
     for at, (stop, customer) in enumerate(zip(tour.route.stops, tour.customers, strict=True)):
         late = [f"Late by {day.amount(stop.lateness or 0, 'time')}"] if round(stop.lateness or 0, 3) else []
         work = "\n".join([*late, *comes_off(tour, at)])
-        rows.append([at + 1, customer.id, day.window(customer.window), *map(Time, tour.times[at]), work])
-    rows.append([None, depot.id, "", Time(tour.returns), None, None, ""])
+        rows += halts(at)
+        rows.append([at + 1, customer.id, day.windows(customer, "\n"), *map(Time, tour.times[at]), work])
+    rows += halts(len(tour.customers))
+    if tour.destination:
+        rows.append([None, tour.destination.id, "", Time(tour.returns), None, None, ""])
     header = ["stop", "customer", "window", "arrive", "start", "leave", "comes off, in this order"]
     return _timed(day, Listing(header, rows))
+
+
+def halt_in_words(tour: Tour, halt: Span) -> str:
+    if halt.stop < 0:
+        where = f"at {tour.origin.id}"
+    elif halt.stop < len(tour.times) and halt.start >= tour.times[halt.stop][0]:
+        where = f"at stop {halt.stop + 1}, before serving it"
+    elif halt.stop and halt.start <= tour.times[halt.stop - 1][2] + TOLERANCE:
+        where = f"at stop {halt.stop}, after serving it"
+    else:
+        where = "on the way"
+    return f"{tour.day.amount(halt.end - halt.start, 'time')} {where}"
 
 
 def comes_off(tour: Tour, at: int) -> list[str]:
     day, stop = tour.day, tour.route.stops[at]
     if day.instance.cargo == "weight":
         weight = weight_of(day.instance, tour.customers[at]) if stop.weight is None else stop.weight
-        return [f"weight {day.amount(weight, 'weight')}"]
+        volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
+        return [f"weight {day.amount(weight, 'weight')}{volume}"]
     if day.instance.cargo == "pallets":
         return [_pallet_off(tour, at, pallet, move) for pallet, move in moves_at(tour, at)] or ["nothing"]
     own = [(order, box.type) for order, box in enumerate(tour.route.boxes or (), 1) if box.customer == stop.customer]

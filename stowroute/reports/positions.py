@@ -13,9 +13,9 @@ def flat_positions(instance: Instance) -> tuple[np.ndarray, bool]:
     """East and north to one scale, and whether that is only a sketch."""
     if (points := travel.coordinates(instance)) is None:
         return _from_distances(instance), True
-    if instance.depot.lat is not None:
+    if (latitude := instance.all_depots[0].lat) is not None:
         east = (points[:, 0] - points[0, 0] + 180) % 360 - 180
-        points[:, 0] = east * max(np.cos(np.radians(instance.depot.lat)), 0.1)
+        points[:, 0] = east * max(np.cos(np.radians(latitude)), 0.1)
     return points, False
 
 

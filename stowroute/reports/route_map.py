@@ -18,23 +18,29 @@ SIDES = ((1, -1), (1, 1), (-1, 1), (-1, -1))
 
 def draw_map(axes: Axes, day: Day, printable: Callable[[str], bool] = bool) -> None:
     points, sketch = flat_positions(day.instance)
-    key = "A route's number marks its first stop, and its way back is dotted. The square is the depot"
-    key += "; crosses are unserved." if day.plan.unserved else "."
+    depots = day.instance.all_depots
+    key = "A route's number marks its first stop, and its way back is dotted. "
+    key += "The square is the depot" if len(depots) == 1 else "Squares are depots"
+    key += "; crosses are unserved" * bool(day.plan.unserved) + "; rings are skipped" * bool(day.skipped) + "."
     axes.set(xticks=[], yticks=[], xlabel=key + f"\n{SKETCH}." * sketch)
     axes.set_aspect(1, adjustable="datalim")
     labels: list[tuple[str, np.ndarray, dict[str, Any]]] = []
     for tour in day.tours:
-        path, colour = (
-            points[[0, *(day.rows[c.id] for c in tour.customers), 0]],
-            ROUTES[(tour.number - 1) % len(ROUTES)],
-        )
-        axes.plot(*path[1:-1].T, "o-", color=colour, markersize=3, linewidth=1.2)
-        for leg, style in ((path[:2], "-"), (path[-2:], ":")):
+        path, colour = points[tour.path], ROUTES[(tour.number - 1) % len(ROUTES)]
+        last_stop = len(tour.customers)
+        axes.plot(*path[1 : last_stop + 1].T, "o-", color=colour, markersize=3, linewidth=1.2)
+        for leg, style in ((path[:2], "-"), (path[last_stop:], ":")):
             axes.plot(*leg.T, style, color=colour, linewidth=0.8, alpha=0.6 if len(day.tours) < 20 else 0.2)
         badge = {"boxstyle": "round,pad=0.15", "facecolor": colour, "linewidth": 0}
         labels.append((str(tour.number), path[1], {"color": "white", "bbox": badge}))
     axes.plot(*points[[day.rows[e.customer] for e in day.plan.unserved if e.customer in day.rows]].T, "kx")
-    axes.plot(*points[0], "ks", markersize=8)
+    if day.skipped:
+        axes.plot(*points[[day.rows[customer.id] for customer in day.skipped]].T, "ko", fillstyle="none")
+    axes.plot(*points[: len(depots)].T, "ks", markersize=8)
+    if len(depots) > 1:
+        named = [(depot.id, point) for depot, point in zip(depots, points, strict=False) if printable(depot.id)]
+        plate = {"weight": "bold", "bbox": {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}}
+        labels[:0] = [(visible(name[:30]), point, plate) for name, point in named]
     if len(day.rows) <= MOST_NAMES:
         labels += [(visible(name[:30]), points[row], {}) for name, row in day.rows.items() if printable(name)]
     axes.margins(0.07)

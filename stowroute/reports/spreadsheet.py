@@ -14,7 +14,9 @@ def render(day: Day) -> bytes:
     sheets = {"broken rules": lists.Listing(["this plan is invalid"], [[f] for f in day.faults])} if day.faults else {}
     sheets |= {"doubts": lists.doubts(day)} if day.doubts else {}
     sheets |= {"unserved": lists.unserved(day)} if day.plan.unserved else {}
+    sheets |= {"skipped": lists.skipped(day)} if day.skipped else {}
     sheets["routes"] = lists.routes(day)
+    sheets |= {"vehicles": lists.vehicles(day), "timeline": lists.timelines(day)} if day.fleet else {}
     for tour in day.tours:
         for name, (header, rows) in lists.listings(tour).items():
             sheets.setdefault(name, lists.Listing(["route", *header], [])).rows.extend([tour.number, *r] for r in rows)

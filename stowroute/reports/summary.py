@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from stowroute.instances.clock import to_the_minute
 from stowroute.instances.instance import Instance
-from stowroute.instances.plan import Plan, Route
+from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
 from stowroute.instances.shares import split_in
+from stowroute.reports import lists, timeline
 from stowroute.reports.doubts import doubts_of, for_summary
+from stowroute.reports.tours import Day, Tour
 from stowroute.reports.wording import counted, route_numbers, with_unit
 
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
@@ -20,6 +21,7 @@ def headline(instance: Instance, plan: Plan) -> str:
         with_unit(f"distance {plan.distance:,.2f}", instance.units.distance),
         counted(plan.vehicles, "vehicle"),
     ]
+    parts += [counted(len(plan.routes), "route")] * (instance.has_trips and len(plan.routes) > plan.vehicles)
     parts += [counted(plan.mixed_orders, "mixed order")] * (instance.cargo == "pallets")
     for name, (label, unit, amount) in PRICES.items():
         if unit and (instance.has_soft_windows if name == "lateness" else getattr(instance.costs, name)):
@@ -35,8 +37,9 @@ def priced_label(instance: Instance, price: str) -> str:
 def outcome(instance: Instance, plan: Plan, valid: bool = True) -> str:
     if not valid:
         return "invalid"
-    served = len(instance.customers) - len(plan.unserved)
-    return f"{plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served"
+    served = len(instance.customers) - len(plan.unserved) - len(plan.skipped or ())
+    skipped = f", {len(plan.skipped):,} skipped" if plan.skipped else ""
+    return f"{plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served{skipped}"
 
 
 def of_plan(instance: Instance, plan: Plan) -> str:
@@ -44,8 +47,11 @@ def of_plan(instance: Instance, plan: Plan) -> str:
     lines += [f"{instance.name or 'Plan'}: {outcome(instance, plan)}", headline(instance, plan)]
     if plan.bound and plan.status != "optimal":
         lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
+    day = Day(instance, plan)
     if plan.routes:
-        lines += ["", *_routes(instance, plan)]
+        lines += ["", *_routes(day)]
+    if day.fleet:
+        lines += ["", *_vehicles(day)]
     visits = [(number, stop) for number, route in enumerate(plan.routes, 1) for stop in route.stops]
     if split := split_in(instance, plan.routes):
         lines += ["", "Split:"]
@@ -54,6 +60,9 @@ def of_plan(instance: Instance, plan: Plan) -> str:
     if late := [(number, stop) for number, stop in visits if round(stop.lateness or 0, 6)]:
         lines += ["", "Late:"]
         lines += [with_unit(f"  {s.customer} on route {n}: by {s.lateness:,.2f}", instance.units.time) for n, s in late]
+    if day.skipped:
+        lines += ["", "Skipped, at their price:"]
+        lines += [with_unit(f"  {c.id}: {c.skip_cost or 0:,.2f}", instance.units.cost) for c in day.skipped]
     if plan.unserved:
         lines += ["", "Unserved:", *(f"  {entry.customer}: {entry.reason}" for entry in plan.unserved)]
     return "\n".join(lines)
@@ -65,6 +74,7 @@ def of_check(instance: Instance, plan: Plan, violations: Sequence[object]) -> st
         lines.append(f"The plan is invalid: {counted(len(violations), 'violation')}")
         return "\n".join([*lines, *(f"  {violation}" for violation in violations)])
     unserved = f"; {counted(len(plan.unserved), 'customer')} unserved" if plan.unserved else ""
+    unserved += f"; {counted(len(plan.skipped), 'customer')} skipped" if plan.skipped else ""
     return "\n".join([*lines, f"The plan is valid: {headline(instance, plan)}{unserved}"])
 
 
@@ -107,15 +117,16 @@ def of_batch(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     return "\n".join(_table([*header, ""], [[*map(shown, row), ""] for row in rows]))
 
 
-def _routes(instance: Instance, plan: Plan) -> list[str]:
-    timed, units = any(place.window for place in instance.places), instance.units
+def _routes(day: Day) -> list[str]:
+    instance, units = day.instance, day.instance.units
+    timed = bool(day.fleet) or any(place.window for place in instance.places)
 
-    def clock(time: float | None) -> str:
-        return to_the_minute(instance, time or 0)
-
-    def cells(number: int, route: Route) -> list[str]:
-        row = [str(number), route.vehicle_type, *([clock(route.departure), clock(route.arrival)] if timed else [])]
+    def cells(tour: Tour) -> list[str]:
+        route = tour.route
+        row = [str(tour.number), lists.vehicle_of(tour), *lists.whereabouts_of(tour)]
+        row += [day.clock(tour.leaves), day.clock(tour.returns)] * timed
         row += [f"{route.distance or 0:,.1f}", f"{route.weight or 0:,.7g}"]
+        row += [f"{tour.volume:,.7g}"] * day.has_volumes
         if instance.cargo != "weight":
             row.append(str(len(route.pallets or route.boxes or ())))
         return [*row, f"{route.fill or 0:.0%}", " > ".join(stop.customer for stop in route.stops)]
@@ -123,12 +134,22 @@ def _routes(instance: Instance, plan: Plan) -> list[str]:
     header = [
         "route",
         "vehicle",
-        *(["leaves", "back"] if timed else []),
-        units.distance or "distance",
-        units.weight or "weight",
+        *lists.whereabouts(day),
+        *["leaves", "ends" if day.ends_elsewhere else "back"] * timed,
     ]
+    header += [units.distance or "distance", units.weight or "weight", *[units.volume or "volume"] * day.has_volumes]
     header += [instance.cargo] * (instance.cargo != "weight")
-    return _table([*header, "fill", "stops"], [cells(*numbered) for numbered in enumerate(plan.routes, 1)])
+    return _table([*header, "fill", "stops"], list(map(cells, day.tours)))
+
+
+def _vehicles(day: Day) -> list[str]:
+    overtime = any(vehicle.kind.overtime_after is not None for vehicle in day.fleet)
+    spans = [with_unit(name, day.instance.units.time) for name in ["duty", *["overtime"] * overtime]]
+    rows = [
+        [v.label, f"{v.duration:,.1f}", *[f"{v.overtime:,.1f}"] * overtime, timeline.in_words(day, v)]
+        for v in day.fleet
+    ]
+    return _table(["vehicle", *spans, "its day"], rows)
 
 
 def _table(header: list[str], rows: list[list[str]]) -> list[str]:

@@ -78,6 +78,7 @@ class Timetable:
         self.stints: list[Stint] = []
         self.lateness: dict[int, list[float]] = {}  # by route, for each stop
         self.routes = [trip.number for trip in trips]
+        self.visits: dict[int, list[tuple[float, float, float]]] = {}  # likewise: arrival, start, departure
         self.departures: list[float] = []
         self.arrivals: list[float] = []
         self._speeds = Speeds(self.instance.traffic)
@@ -190,7 +191,7 @@ class Timetable:
     def _follow_route(self) -> None:
         trip = self._trip
         self.departures.append(self._now)
-        self.lateness[trip.number], self._served = [], 0
+        self.lateness[trip.number], self.visits[trip.number], self._served = [], [], 0
         self._within_hours(trip.origin, "leaves")
         for customer in trip.customers:
             if customer.release is not None and self._now < customer.release - margin_at(self._now):
@@ -244,7 +245,7 @@ class Timetable:
             )
 
     def _serve(self, stop: Stop, customer: Customer) -> None:
-        windows = customer.all_windows
+        windows, arrival = customer.all_windows, self._now
         while True:
             earliest = _earliest_start(windows, self._now)
             if not self._break_before(earliest + customer.service if stop.start is None else stop.start):
@@ -256,12 +257,13 @@ class Timetable:
             cause = f"before the driver is there and free, at {self.clock(self._now)}"
             message = f"customer {customer.id} is served at {self.clock(start)}, {cause}"
             self._fault(rule, message, self._now - start, customer.id)
-        self._now = max(self._now, start)
+        self._now = start = max(self._now, start)
         self._check_window(customer, windows)
         self._do("service", self._now + customer.service)
         self._served += 1
         if stop.departure is not None:
             self._leave(stop.departure, customer.id)
+        self.visits[self._trip.number].append((arrival, start, self._now))
 
     def _leave(self, printed: float, customer: str) -> None:
         if printed < self._now - self.slack(printed):

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from stowroute.instances.doubts import listed
 from stowroute.reports import doubts, images, lists
-from stowroute.reports.paper import diagrams
+from stowroute.reports.paper import diagrams, timelines
 from stowroute.reports.paper.pages import LEFT, WIDTH, Pages
 from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline, outcome
@@ -21,8 +21,9 @@ SIDES = "Left and right are as seen from the rear door."
 
 def render(day: Day) -> bytes:
     instance = day.instance
-    names = [day.title, instance.depot.id, *day.rows, *day.vehicles, *day.box_types, *day.pallet_types, *day.faults]
+    names = [day.title, *day.rows, *day.vehicles, *day.box_types, *day.pallet_types, *day.faults]
     names += [unit or "" for _, unit in instance.units] + [e.customer + e.reason for e in day.plan.unserved]
+    names += [depot.id for depot in instance.all_depots]
     names += listed(day.doubts, MOST_DOUBTS_PRINTED)
     pages = Pages(day.title + ": INVALID PLAN" * bool(day.faults), names)
     _overview(pages, day)
@@ -44,6 +45,9 @@ def _overview(pages: Pages, day: Day) -> None:
     if day.plan.unserved:
         pages.paragraph("Not served", 11, bold=True)
         _table(pages, day, lists.unserved(day))
+    if day.skipped:
+        pages.paragraph("Skipped, at their price", 11, bold=True)
+        _table(pages, day, lists.skipped(day))
     with images.styled():
         figure = Figure(figsize=(WIDTH / 25.4, MAP_HEIGHT / 25.4))
         draw_map(figure.add_axes((0.005, 0.08, 0.99, 0.915)), day, pages.is_simple)
@@ -52,6 +56,11 @@ def _overview(pages: Pages, day: Day) -> None:
     pages.pdf.image(io.BytesIO(picture), LEFT, pages.y, WIDTH, MAP_HEIGHT)
     pages.y += MAP_HEIGHT + 3
     _table(pages, day, lists.routes(day))
+    if day.fleet:
+        pages.need(45)
+        pages.paragraph("Vehicles", 11, bold=True)
+        timelines.draw(pages, day, day.fleet)
+        _table(pages, day, lists.vehicles(day))
 
 
 def _vehicle(pages: Pages, tour: Tour) -> None:
@@ -62,6 +71,8 @@ def _vehicle(pages: Pages, tour: Tour) -> None:
             if loads := tour.route.axle_loads:
                 axles = (f"{axle} {tour.day.amount(load, 'weight')}" for axle, load in loads if load is not None)
                 pages.paragraph(f"Axle loads on leaving: {', '.join(axles)}.", 7.5)
+        if name == "manifest" and tour.duty:
+            timelines.draw(pages, tour.day, [tour.duty])
         _table(pages, tour.day, listing)
         if name != "pick list" and tour.day.instance.cargo != "weight":
             pages.y -= 2

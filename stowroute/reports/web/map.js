@@ -2,28 +2,42 @@
 
 function drawMap(svg, chosen, lit, zoomed) {
   svg.replaceChildren();
-  const pathOf = (route) => [0, ...route.stops.map((stop) => stop.place), 0].map((place) => day.places[place]);
+  const pathOf = (route) => route.path.map((place) => day.places[place]);
   const route = day.routes[chosen];
-  const place = fitting(svg, zoomed && route ? pathOf(route).slice(route.stops.length > 2 ? 1 : 0, -1) : day.places, 30);
+  const place = fitting(svg, zoomed && route ? pathOf(route).slice(route.stops.length > 2 ? 1 : 0, route.stops.length + 1) : day.places, 30);
   day.routes.forEach((other, number) => {
     const points = pathOf(other).map(place), colour = day.colours.routes[number % day.colours.routes.length];
+    const stops = points.slice(1, other.stops.length + 1);
     const group = add(svg, "g", { class: "route", "data-route": number, fill: "none", stroke: colour, opacity: 0.6 });
     add(group, "title", {}, other.title);
     add(group, "polyline", { points: pointList(points), "stroke-width": 0.6, opacity: day.routes.length > 20 ? 0.25 : 1 });
-    add(group, "polyline", { points: pointList(points.slice(1, -1)), "stroke-width": 1.5 });
-    const dots = points.slice(1, -1).map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}h0`).join("");
+    add(group, "polyline", { points: pointList(stops), "stroke-width": 1.5 });
+    const dots = stops.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}h0`).join("");
     add(group, "path", { d: dots, "stroke-width": 5, "stroke-linecap": "round" });
-    add(group, "polyline", { points: pointList(points.slice(1, -1)), "stroke-width": 10, stroke: "transparent" });
+    add(group, "polyline", { points: pointList(stops), "stroke-width": 10, stroke: "transparent" });
   });
   for (const [row, name] of day.unserved) {
     const [x, y] = place(day.places[row]);
     const cross = add(svg, "path", { d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10`, stroke: "#b34700", "stroke-width": 3 });
     add(cross, "title", {}, name);
   }
-  const [x, y] = place(day.places[0]);
+  for (const [row, name] of day.skipped) {
+    const [cx, cy] = place(day.places[row]);
+    add(add(svg, "circle", { class: "skipped", cx, cy, r: 5, fill: "#fff", stroke: INK, "stroke-width": 1.5 }), "title", {}, name);
+  }
   if (route) add(svg, "polyline", { points: pointList(pathOf(route).map(place)), fill: "none", stroke: INK, "stroke-width": 2.2 });
-  add(svg, "rect", { x: x - 6, y: y - 6, width: 12, height: 12, fill: INK, stroke: "#fff" });
-  if (route) drawStops(svg, route, place, lit, [[x, y]]);
+  const taken = [];
+  day.depots.forEach((name, row) => {
+    const [x, y] = place(day.places[row]);
+    add(add(svg, "rect", { x: x - 6, y: y - 6, width: 12, height: 12, fill: INK, stroke: "#fff" }), "title", {}, name);
+    taken.push([x, y]);
+    if (day.depots.length === 1) return;
+    const label = add(svg, "text", { y: y + 16, "font-size": 12, "font-weight": "bold", stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" }, name.slice(0, 30));
+    const half = label.getComputedTextLength() / 2 + 2;
+    label.setAttribute("x", Math.min(Math.max(x, half), svg.clientWidth - half));
+    taken.push([x, y + 16]);
+  });
+  if (route) drawStops(svg, route, place, lit, taken);
 }
 
 function drawStops(svg, route, place, lit, taken) {

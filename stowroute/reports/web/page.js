@@ -37,23 +37,34 @@ function listStops(route) {
   list.replaceChildren();
   const axis = add(add(list, "div", { class: "row axis" }), "span", { class: "track" });
   for (const [at, text] of route.ticks) add(axis, "i", { style: `left:${at}%` }, text);
+  const drawBar = (track, kind, start, end) => add(track, "i", { class: kind, style: `left:${percent(start)}%;width:${percent(end) - percent(start)}%` });
+  const listHalts = (before) => route.halts.filter((halt) => halt.before === before).forEach((halt) => {
+    const row = add(list, "div", { class: "row halt" }), head = add(row, "span");
+    add(head, "b", {}, halt.kind);
+    add(head, "small", {}, ` ${halt.text}`);
+    if (before >= 0) drawBar(add(row, "span", { class: "track" }), "break", ...halt.times);
+  });
+  listHalts(-1);
   route.stops.forEach((stop, number) => {
+    listHalts(number);
     const row = add(list, "button", { class: "row", "data-stop": number }), head = add(row, "span");
     add(head, "span", { class: "badge", style: `background:${stopColour(number)}` }, number + 1);
     add(head, "bdi", {}, stop.name);
     add(head, "small", {}, ` ${stop.when}`);
     const track = add(row, "span", { class: "track" });
-    const bar = (kind, start, end) => add(track, "i", { class: kind, style: `left:${percent(start)}%;width:${percent(end) - percent(start)}%` });
-    bar("window", ...(stop.window ?? route.span));
+    const bar = (kind, start, end) => drawBar(track, kind, start, end);
+    for (const window of stop.windows.length ? stop.windows : [route.span]) bar("window", ...window);
     bar("waiting", stop.times[0], stop.times[1]);
     bar("service", stop.times[1], stop.times[2]);
     add(row, "span", { class: "goods" }, stop.goods.join("\n"));
   });
+  listHalts(route.stops.length);
 }
 
 function show() {
   const press = (buttons, chosen) => buttons.forEach((button, at) => button.setAttribute("aria-pressed", at === chosen));
   press(routeButtons, view.route);
+  for (const trip of document.querySelectorAll("#fleet button")) trip.setAttribute("aria-pressed", Number(trip.dataset.route) === view.route);
   press(byId("stops").querySelectorAll("button"), view.stop);
   byId("zoom").setAttribute("aria-pressed", view.zoomed);
   drawMap(byId("map"), view.route, view.stop, view.zoomed);

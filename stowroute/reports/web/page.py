@@ -2,22 +2,19 @@
 
 import base64
 import hashlib
-import math
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 import numpy as np
 
-from stowroute.instances.clock import seconds_in
-from stowroute.reports import colours, doubts
+from stowroute.reports import colours, doubts, timeline
 from stowroute.reports.positions import SKETCH, flat_positions
 from stowroute.reports.summary import headline, outcome
-from stowroute.reports.tours import Day, Tour
+from stowroute.reports.tours import Day, Tour, VehicleDay
 from stowroute.reports.web.scenes import scene
 
 SCRIPTS = ("drawing.js", "map.js", "floor.js", "hold.js", "page.js")
-MOST_TICKS = 5
 
 
 def render(day: Day) -> bytes:
@@ -25,13 +22,15 @@ def render(day: Day) -> bytes:
     script = "".join((assets / name).read_text("utf-8") for name in SCRIPTS)
     points, sketch = flat_positions(day.instance)
     points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * (1, -1)
-    span = min((t.leaves for t in day.tours), default=0), max((t.returns for t in day.tours), default=1)
+    span = timeline.extent(day)
     data = {
         "cargo": day.instance.cargo,
         "places": points.round(5).tolist(),
         "unserved": [(day.rows[e.customer], e.customer) for e in day.plan.unserved if e.customer in day.rows],
+        "skipped": [(day.rows[customer.id], customer.id) for customer in day.skipped],
+        "depots": [depot.id for depot in day.instance.all_depots],
         "colours": {"stops": colours.STOPS, "routes": colours.ROUTES},
-        "routes": [scene(tour) | {"ticks": _ticks(day, tour.leaves, tour.returns)} for tour in day.tours],
+        "routes": [scene(tour) | {"ticks": timeline.ticks(day, tour.leaves, tour.returns)} for tour in day.tours],
     }
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
@@ -41,7 +40,10 @@ def render(day: Day) -> bytes:
         outcome=outcome(day.instance, day.plan, not day.faults),
         headline=headline(day.instance, day.plan),
         sketch=SKETCH * sketch,
-        ticks=_ticks(day, *span),
+        ticks=timeline.ticks(day, *span),
+        hours=timeline.ticks(day, *span, most=7),
+        timelines=[_timeline(day, vehicle, *span) for vehicle in day.fleet],
+        timeline_key=timeline.KEY,
         bars=[_bars(tour, *span) for tour in day.tours],
         data=data,
         style=(assets / "page.css").read_text("utf-8"),
@@ -51,24 +53,22 @@ def render(day: Day) -> bytes:
     return page.encode()
 
 
-def _percent(time: float, first: float, last: float) -> float:
-    return round(100 * (time - first) / ((last - first) or 1), 2)
+def _placed(start: float, end: float, first: float, last: float) -> str:
+    return f"left:{timeline.percent(start, first, last)}%;width:{timeline.percent(end - start + first, first, last)}%"
 
 
 def _bars(tour: Tour, first: float, last: float) -> dict[str, Any]:
-    def bar(start: float, end: float) -> str:
-        return f"left:{_percent(start, first, last)}%;width:{_percent(end - start + first, first, last)}%"
-
-    return {"away": bar(tour.leaves, tour.returns), "stops": [bar(*times[1:]) for times in tour.times]}
+    stops = [_placed(start, end, first, last) for _, start, end in tour.times]
+    return {"away": _placed(tour.leaves, tour.returns, first, last), "stops": stops}
 
 
-def _ticks(day: Day, first: float, last: float) -> list[tuple[float, str]]:
-    """Round times, each with its place along the axis in percent."""
-    if not day.timed:
-        return []
-    least, scale = max(last - first, 1e-9) / MOST_TICKS, seconds_in(day.instance.units.time)
-    steps = [minutes * 60 / scale for minutes in (1, 5, 15, 30, 60, 120, 180, 360, 720)] if scale else []
-    steps += [factor * 10.0 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10)]
-    step = next((step for step in steps if step >= least), least)
-    times = (step * count for count in range(math.ceil(first / step), math.floor(last / step) + 1))
-    return [(at, day.clock(time)) for time in times if 4 < (at := _percent(time, first, last)) < 96]
+def _timeline(day: Day, vehicle: VehicleDay, first: float, last: float) -> dict[str, Any]:
+    bars = []
+    for bar in timeline.bars(vehicle):
+        top, height = timeline.BANDS[bar.kind]
+        look = f"top:{top:.0%};height:{height:.0%};background:{timeline.COLOURS[bar.kind]}"
+        style = f"{_placed(bar.start, bar.end, first, last)};{look}"
+        bars.append({"kind": bar.kind, "route": bar.route, "style": style, "text": timeline.described(day, bar)})
+    facts = f"duty {day.amount(vehicle.duration, 'time')}"
+    facts += f", overtime {day.amount(vehicle.overtime, 'time')}" if round(vehicle.overtime, 3) else ""
+    return {"label": vehicle.label, "bars": bars, "facts": facts, "words": timeline.in_words(day, vehicle)}

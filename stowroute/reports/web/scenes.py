@@ -14,9 +14,13 @@ def scene(tour: Tour) -> dict[str, Any]:
             "name": customer.id,
             "place": day.rows[customer.id],
             "times": times,
-            "window": customer.window,
+            "windows": customer.all_windows,
             "when": f"{day.clock(times[1])}\u2013{day.clock(times[2])}" * day.timed
-            + (f", window {day.window(customer.window)}" if customer.window else "")
+            + (
+                f", window{'s' * (len(customer.all_windows) > 1)} {day.windows(customer)}"
+                if customer.all_windows
+                else ""
+            )
             + (f", late by {day.amount(stop.lateness or 0, 'time')}" if round(stop.lateness or 0, 3) else ""),
             "goods": lists.comes_off(tour, at),
         }
@@ -27,6 +31,16 @@ def scene(tour: Tour) -> dict[str, Any]:
         "facts": tour.facts,
         "span": (tour.leaves, tour.returns),
         "stops": stops,
+        "path": tour.path,
+        "halts": [
+            {
+                "kind": halt.activity,
+                "before": halt.stop,
+                "times": (halt.start, halt.end),
+                "text": f"{day.clock(halt.start)}\u2013{day.clock(halt.end)}, {lists.halt_in_words(tour, halt)}",
+            }
+            for halt in tour.halts
+        ],
     }
     data |= {"hold": (vehicle.length, vehicle.width, vehicle.height)}
     if day.instance.cargo == "pallets":
