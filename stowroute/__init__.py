@@ -3,17 +3,47 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from stowroute.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from stowroute.api import load, replan, solve, tradeoff
     from stowroute.batches.batch import batch
-    from stowroute.errors import InputError, InputWarning, Interrupted
+    from stowroute.batches.results import BatchResult
+    from stowroute.errors import InputError, InputWarning
     from stowroute.formats.export import write
-    from stowroute.formats.files import read, read_plan, read_routes
-    from stowroute.instances.instance import Instance
-    from stowroute.instances.plan import Plan
-    from stowroute.planning.progress import Progress
+    from stowroute.formats.files import read, read_instance, read_plan, read_routes
+    from stowroute.instances.doubts import Doubt
+    from stowroute.instances.given import GivenRoute
+    from stowroute.instances.instance import (
+        BoxLine,
+        BoxType,
+        Break,
+        Costs,
+        Customer,
+        Depot,
+        Goods,
+        Instance,
+        PalletType,
+        Rest,
+        Rules,
+        Traffic,
+        Travel,
+        Units,
+        VehicleType,
+    )
+    from stowroute.instances.plan import AxleLoads, Box, Move, Pallet, Pause, Pick, Plan, Route, Status, Stop, Unserved
+    from stowroute.instances.prices import Price
+    from stowroute.planning.options import Method
+    from stowroute.planning.progress import Phase, Progress
+    from stowroute.planning.results import (
+        Change,
+        Interrupted,
+        LoadResult,
+        LoadStatus,
+        ReplanResult,
+        RouteVerdict,
+        TradeoffPoint,
+    )
     from stowroute.reports.files import report
     from stowroute.roads.network import with_roads
     from stowroute.simulation.days import generate
@@ -21,18 +51,55 @@ if TYPE_CHECKING:
     from stowroute.validators.violation import Violation
 
 __all__ = [
+    "AxleLoads",
+    "BatchResult",
+    "Box",
+    "BoxLine",
+    "BoxType",
+    "Break",
+    "Change",
+    "Costs",
+    "Customer",
+    "Depot",
+    "Doubt",
+    "GivenRoute",
+    "Goods",
     "InputError",
     "InputWarning",
     "Instance",
     "Interrupted",
+    "LoadResult",
+    "LoadStatus",
+    "Method",
+    "Move",
+    "Pallet",
+    "PalletType",
+    "Pause",
+    "Phase",
+    "Pick",
     "Plan",
+    "Price",
     "Progress",
+    "ReplanResult",
+    "Rest",
+    "Route",
+    "RouteVerdict",
+    "Rules",
+    "Status",
+    "Stop",
+    "TradeoffPoint",
+    "Traffic",
+    "Travel",
+    "Units",
+    "Unserved",
+    "VehicleType",
     "Violation",
     "batch",
     "check",
     "generate",
     "load",
     "read",
+    "read_instance",
     "read_plan",
     "read_routes",
     "replan",
@@ -47,12 +114,54 @@ __all__ = [
 _MODULES = {
     "api": ("load", "replan", "solve", "tradeoff"),
     "batches.batch": ("batch",),
-    "errors": ("InputError", "InputWarning", "Interrupted"),
-    "formats.files": ("read", "read_plan", "read_routes"),
+    "batches.results": ("BatchResult",),
+    "errors": ("InputError", "InputWarning"),
     "formats.export": ("write",),
-    "instances.instance": ("Instance",),
-    "instances.plan": ("Plan",),
-    "planning.progress": ("Progress",),
+    "formats.files": ("read", "read_instance", "read_plan", "read_routes"),
+    "instances.doubts": ("Doubt",),
+    "instances.given": ("GivenRoute",),
+    "instances.instance": (
+        "BoxLine",
+        "BoxType",
+        "Break",
+        "Costs",
+        "Customer",
+        "Depot",
+        "Goods",
+        "Instance",
+        "PalletType",
+        "Rest",
+        "Rules",
+        "Traffic",
+        "Travel",
+        "Units",
+        "VehicleType",
+    ),
+    "instances.plan": (
+        "AxleLoads",
+        "Box",
+        "Move",
+        "Pallet",
+        "Pause",
+        "Pick",
+        "Plan",
+        "Route",
+        "Status",
+        "Stop",
+        "Unserved",
+    ),
+    "instances.prices": ("Price",),
+    "planning.options": ("Method",),
+    "planning.progress": ("Phase", "Progress"),
+    "planning.results": (
+        "Change",
+        "Interrupted",
+        "LoadResult",
+        "LoadStatus",
+        "ReplanResult",
+        "RouteVerdict",
+        "TradeoffPoint",
+    ),
     "reports.files": ("report",),
     "roads.network": ("with_roads",),
     "simulation.days": ("generate",),
@@ -60,12 +169,13 @@ _MODULES = {
     "validators.violation": ("Violation",),
 }
 
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"stowroute.{module}"), name)
-    raise AttributeError(f"module 'stowroute' has no attribute {name!r}")
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"stowroute.{module}"), name)
+        raise AttributeError(f"module 'stowroute' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,8 @@ from stowroute.errors import InputError
 from stowroute.instances.given import Routes, as_given
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.planning.options import Options
+from stowroute.instances.prices import Price
+from stowroute.planning.options import Method, Options
 from stowroute.planning.progress import Progress
 from stowroute.planning.results import LoadResult, ReplanResult, TradeoffPoint
 from stowroute.planning.tradeoff import explore
@@ -17,7 +18,7 @@ def solve(
     instance: Instance,
     time_limit: float | None = None,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -59,7 +60,7 @@ def replan(
     time_limit: float | None = None,
     *,
     loaded: Collection[int] = (),
-    method: str = "auto",
+    method: Method = "auto",
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -87,12 +88,12 @@ def tradeoff(
     prices: Sequence[float] | None = None,
     time_limit: float | None = None,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
-    vary: str = "mixed_order",
+    vary: Price = "mixed_order",
 ) -> list[TradeoffPoint]:
     """Solves at each price of `vary`: mixed_order, lateness, weight_gap or side_offset. The limits apply to each.
 

@@ -1,14 +1,8 @@
 """The errors that Stowroute raises."""
 
-from __future__ import annotations
-
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from stowroute.instances.plan import Plan
 
 MOST_FAULTS_SHOWN = 200
 
@@ -46,14 +40,6 @@ def warn(message: str, source: object = None) -> None:
 
 class InvalidPlanError(RuntimeError):
     """The solver made a plan that the validator rejected. This is a fault in Stowroute, never in the input."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped the solver. `plan` is the best so far, validated; `points` is what a trade-off had found."""
-
-    def __init__(self, plan: Plan, points: Sequence[Any] = ()) -> None:
-        super().__init__()
-        self.plan, self.points = plan, points
 
 
 @contextmanager

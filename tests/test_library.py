@@ -1,5 +1,6 @@
 """What a program that calls Stowroute may rely on, in this release and every later one."""
 
+import dataclasses
 import inspect
 import json
 import os
@@ -25,6 +26,7 @@ FUNCTIONS = {
     "generate": "kind, customers, seed=0",
     "load": "instance, routes, time_limit=None, *, workers=None",
     "read": "path, *, rules=None, overrides=None",
+    "read_instance": "path, rules=None, overrides=None",
     "read_plan": "path, instance=None",
     "read_routes": "path, instance",
     "replan": f"instance, plan, time_limit=None, *, loaded=(), {SEARCH}, on_plan=None",
@@ -35,25 +37,100 @@ FUNCTIONS = {
     "write": "document, path, *, format=None, instance=None",
 }
 ERRORS = {"InputError": ValueError, "InputWarning": UserWarning, "Interrupted": KeyboardInterrupt}
+# A field with ! is required. A later release may add only optional ones.
 RECORDS = {
-    "Progress": "phase seconds fraction iterations cost unserved bound",
-    "Violation": "rule message route customer pallet box amount",
-    "Plan": "format status cost distance vehicles mixed_orders lateness weight_gap bound routes unserved",
-    "Instance": "format name units depot customers vehicle_types pallet_types box_types travel "
-    "speed rounding costs rules",
+    "AxleLoads": "front! rear! trailer",
+    "BatchResult": "instance! scenario! seed! status! path cost distance vehicles unserved seconds skipped error",
+    "Box": "customer! type! x! y! z! length! width! height!",
+    "BoxLine": "type! count! kit",
+    "BoxType": "id! length! width! height! weight! fragile bearing rotate stacks_on",
+    "Break": "window! duration!",
+    "Change": "customer! before! after!",
+    "Costs": "mixed_order fewest_vehicles lateness weight_gap side_offset",
+    "Customer": "x y lat lon window id! service goods boxes weight vehicle_types apart_from lateness_cost latest "
+    "windows release depots needs priority skip_cost volume",
+    "Depot": "x y lat lon window id",
+    "Doubt": "kind! customer message!",
+    "GivenRoute": "stops! vehicle_type planned",
+    "Goods": "product! count! volume weight! ready",
+    "Instance": "format name units depots depot customers! vehicle_types! pallet_types box_types travel speed "
+    "traffic rounding costs rules doubts",
+    "LoadResult": "plan! routes!",
+    "Move": "pallet! lane!",
+    "Pallet": "id! product! x! y! length! width! goods!",
+    "PalletType": "product! length! width! max_volume max_weight tare rotate compartment",
+    "Pause": "start! end!",
+    "Pick": "customer! line! count!",
+    "Plan": "format status! cost! distance! vehicles! mixed_orders lateness weight_gap bound doubts routes! "
+    "unserved skipped",
+    "Progress": "phase! seconds fraction iterations cost unserved bound",
+    "ReplanResult": "plan! loaded! origins! changes!",
+    "Rest": "duration! after_driving after_work",
+    "Route": "vehicle_type! vehicle loaded distance departure arrival weight fill side_offset axle_loads "
+    "stops! breaks pallets boxes",
+    "RouteVerdict": "stops! status! reason!",
+    "Rules": "unloading support stability stacking reach axles side_share pattern split",
+    "Stop": "customer! arrival start departure lateness weight axle_loads unload",
+    "TradeoffPoint": "price! plan!",
+    "Traffic": "window! speed_factor!",
+    "Travel": "distance! time",
+    "Units": "length weight volume distance time cost",
+    "Unserved": "customer! reason!",
+    "VehicleType": "id! count length width height max_weight max_volume fixed_cost distance_cost bulkhead "
+    "handling_area wheelbase front_axle_to_hold kingpin_to_rear_axle kingpin_to_trailer_axle "
+    "kingpin_to_hold max_front_axle max_rear_axle max_trailer_axle empty_front_axle empty_rear_axle "
+    "empty_trailer_axle start end returns shift max_duration max_distance max_stops time_cost "
+    "overtime_after overtime_cost max_trips reload_time breaks rest speed_factor features",
+    "Violation": "rule! message! route customer pallet box amount",
 }
 
 
+def only_adds_to(released, function):
+    """Whether every call that was valid still means the same."""
+    old = inspect.signature(eval(f"lambda {released}: None")).parameters
+    new = {name: p.replace(annotation=p.empty) for name, p in inspect.signature(function).parameters.items()}
+    by_position = [name for name, p in old.items() if p.kind is p.POSITIONAL_OR_KEYWORD]
+    return (
+        all(new.get(name) == parameter for name, parameter in old.items())
+        and list(new)[: len(by_position)] == by_position
+        and all(p.default is not p.empty for name, p in new.items() if name not in old)
+    )
+
+
+def test_only_additions_pass_for_the_same_function():
+    for function in (lambda a, b=1, *, c=2: 0, lambda a, b=1, d=0, *, c=2: 0, lambda a, b=1, *, d=0, c=2: 0):
+        assert only_adds_to("a, b=1, *, c=2", function)
+    for function in (
+        lambda a, b=1: 0,
+        lambda a, b=2, *, c=2: 0,
+        lambda a, d=0, b=1, *, c=2: 0,
+        lambda a, *, b=1, c=2: 0,
+        lambda a, b=1, *, c=2, d: 0,
+    ):
+        assert not only_adds_to("a, b=1, *, c=2", function)
+
+
+def fields_of(record):
+    """Whether each field is required."""
+    if dataclasses.is_dataclass(record):
+        return {field.name: field.default is dataclasses.MISSING for field in dataclasses.fields(record)}
+    return {name: field.is_required() for name, field in record.model_fields.items()}
+
+
 def test_the_public_api():
-    assert set(stowroute.__all__) == {*FUNCTIONS, *ERRORS, *RECORDS}
-    for name, expected in FUNCTIONS.items():
-        parameters = inspect.signature(getattr(stowroute, name)).parameters.values()
-        assert str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters])) == f"({expected})"
+    assert set(stowroute.__all__) >= {*FUNCTIONS, *ERRORS, *RECORDS}
+    assert all(hasattr(stowroute, name) for name in stowroute.__all__)
+    for name, released in FUNCTIONS.items():
+        assert only_adds_to(released, getattr(stowroute, name)), name
     for name, base in ERRORS.items():
         assert issubclass(getattr(stowroute, name), base)
-    for name, expected in RECORDS.items():
-        record = getattr(stowroute, name)
-        assert set(expected.split()) <= set(getattr(record, "model_fields", None) or record.__dataclass_fields__)
+    for name, released in RECORDS.items():
+        record, names = getattr(stowroute, name), released.replace("!", "").split()
+        present = fields_of(record)
+        assert set(names) <= set(present), name
+        assert all(f"{field}!" in released.split() for field, required in present.items() if required), name
+        if dataclasses.is_dataclass(record):  # which may be built by position
+            assert list(present)[: len(names)] == names, name
 
 
 @pytest.mark.parametrize("name", ["weight", "pallets", "boxes"])

@@ -17,7 +17,7 @@ from stowroute.errors import InputError, blaming
 from stowroute.formats.files import read_instance
 from stowroute.formats.saving import PathLike
 from stowroute.instances.plan import Plan
-from stowroute.planning.options import MOST_WORKERS, Options, available_cores
+from stowroute.planning.options import MOST_WORKERS, Method, Options, available_cores
 from stowroute.validators.check import validated
 
 Key = tuple[str, str, int]  # instance, scenario, seed
@@ -33,7 +33,7 @@ def batch(
     rules: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     osrm: str | None = None,
-    method: str = "auto",
+    method: Method = "auto",
     iterations: int | None = None,
     workers: int = 1,
     jobs: int | None = None,

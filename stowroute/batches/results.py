@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
+
+from stowroute.instances.plan import Status
 
 COLUMNS = (
     "instance",
@@ -21,20 +23,32 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class BatchResult:
-    """`status` is the plan's, or `error`. `skipped` says that an earlier batch made the plan at `path`."""
+    """One run of a batch. The plan's figures are None if the run failed."""
 
     instance: str
+    """The instance's file."""
     scenario: str
+    """The scenario's name; empty in a batch without scenarios."""
     seed: int
-    status: str
+    """The run's seed."""
+    status: Status | Literal["error"]
+    """The plan's status, or `error`."""
     path: Path | None = None
+    """Where the plan is saved."""
     cost: float | None = None
+    """The plan's cost."""
     distance: float | None = None
+    """The plan's distance."""
     vehicles: int | None = None
+    """How many vehicles it uses."""
     unserved: int | None = None
+    """How many customers it leaves unserved."""
     seconds: float | None = None
+    """How long the run took."""
     skipped: bool = False
+    """Whether an earlier batch had already made the plan at `path`."""
     error: str | None = None
+    """Why the run failed."""
 
 
 def comparison(results: Sequence[BatchResult]) -> list[list[Any]]:

@@ -7,11 +7,11 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
-from stowroute import __version__
 from stowroute.api import solve
 from stowroute.batches.cluster import stop_if_abandoned
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
+from stowroute.version import __version__
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from argparse import ArgumentParser, ArgumentTypeError
 
-from stowroute import __version__
+from stowroute.version import __version__
 
 MOST_NUMBERS = 100_000
 CARGOES = ("weight", "pallets", "boxes")

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import stowroute
 from stowroute.cli.arguments import CARGOES
-from stowroute.cli.main import BAD_INPUT, INTERRUPTED
 from stowroute.cli.outputs import Outputs, ensure_reports, warn_of_locks, write_reports
 from stowroute.cli.progress import ProgressDisplay
+from stowroute.cli.statuses import BAD_INPUT, INTERRUPTED
 from stowroute.cli.terminal import remark, say
-from stowroute.errors import InputError, Interrupted, LockedError, blaming
+from stowroute.errors import InputError, LockedError, blaming
 from stowroute.formats.export import format_for
 from stowroute.formats.files import read_instance
 from stowroute.formats.overrides import parse_setting
@@ -22,6 +22,7 @@ from stowroute.formats.saving import LOCKED, ensure_writable, is_locked, make_fo
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.planning.options import Options
+from stowroute.planning.results import Interrupted
 from stowroute.reports import changes, summary
 from stowroute.reports.wording import counted
 

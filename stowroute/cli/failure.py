@@ -4,7 +4,7 @@ import platform
 import tempfile
 import traceback
 
-from stowroute import __version__
+from stowroute.version import __version__
 
 
 def described(error: BaseException) -> str:

@@ -10,10 +10,10 @@ from contextlib import suppress
 
 from stowroute.cli.arguments import parser
 from stowroute.cli.signals import Signals
+from stowroute.cli.statuses import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED
 from stowroute.cli.terminal import plain_warnings, remark
 from stowroute.errors import DivertedWarning, InputError
 
-BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 LAST_WAIT = 0.1  # seconds for a solver's thread that is already ending
 
 

@@ -43,7 +43,7 @@ class ProgressDisplay:
 
 
 def _describe(progress: Progress) -> str:
-    parts = [progress.phase]
+    parts: list[str] = [progress.phase]
     if progress.cost is not None:
         parts += [f"{progress.seconds:.0f} s", f"best cost {progress.cost:,.2f}"]
     parts += [f"bound {progress.bound:,.2f}"] if progress.bound else []

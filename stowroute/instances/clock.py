@@ -1,13 +1,7 @@
 """Clock times. An instance counts time in its own unit from midnight; `units.time` says which."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from stowroute.instances.day import Day
 from stowroute.instances.records import figure
-
-if TYPE_CHECKING:
-    from stowroute.instances.instance import Instance
 
 SECONDS = (
     dict.fromkeys(("s", "sec", "second", "seconds"), 1)
@@ -26,18 +20,18 @@ def clock_text(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
 
 
-def _seconds(instance: Instance, time: float) -> float | None:
+def _seconds(instance: Day, time: float) -> float | None:
     scale = seconds_in(instance.units.time)
     return time * scale if scale and 0 <= time * scale < LAST_SECOND else None
 
 
-def to_the_second(instance: Instance, time: float) -> str:
+def to_the_second(instance: Day, time: float) -> str:
     """For a message, where a near miss must show."""
     seconds = _seconds(instance, time)
     return figure(time) if seconds is None else clock_text(round(seconds))
 
 
-def to_the_minute(instance: Instance, time: float) -> str:
+def to_the_minute(instance: Day, time: float) -> str:
     """For a timetable. It is rounded down, so that a driver who keeps to it is not late."""
     seconds = _seconds(instance, time)
     return f"{time:.1f}" if seconds is None else clock_text(int(seconds + 1e-4) // 60 * 60)

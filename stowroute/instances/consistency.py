@@ -1,35 +1,29 @@
 """Faults between an instance's records: repeated ids, unknown names, missing places, misshapen matrices."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice
 from math import inf
-from typing import TYPE_CHECKING
 
 from stowroute.instances import limits
+from stowroute.instances.day import Day
 from stowroute.instances.faults import suggestion
 from stowroute.instances.records import figure
 from stowroute.instances.rule_needs import unmet_needs
 from stowroute.instances.travel import EARTH_RADIUS
 from stowroute.instances.working_day import working_day_faults
 
-if TYPE_CHECKING:
-    from stowroute.instances.instance import Instance
-
-
 MOST_TYPES_WITH_BANS = 63  # the search keeps a set of vehicle types in one word
 MOST_FAULTS = 300
 
 
-def contradictions(instance: Instance) -> list[str]:
+def contradictions(instance: Day) -> list[str]:
     places = _matrices if instance.travel else _coordinates
     goods = (_cargo, unmet_needs, _orders, _pieces, _kits)
     checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, places)
     return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
 
-def _repeated_ids(instance: Instance) -> Iterator[str]:
+def _repeated_ids(instance: Day) -> Iterator[str]:
     for table in ("depots", "customers", "vehicle_types", "pallet_types", "box_types"):
         key = "product" if table == "pallet_types" else "id"
         first_seen: dict[str, int] = {}
@@ -39,7 +33,7 @@ def _repeated_ids(instance: Instance) -> Iterator[str]:
                 yield f"{table}.{row}.{key}: duplicate {key} {name!r}, already used by {table}.{first_seen[name]}"
 
 
-def _fleet(instance: Instance) -> Iterator[str]:
+def _fleet(instance: Day) -> Iterator[str]:
     if not instance.vehicle_types:
         yield "vehicle_types: is empty; give at least one vehicle type"
     sides = {"weight": (), "pallets": ("length", "width"), "boxes": ("length", "width", "height")}[instance.cargo]
@@ -49,7 +43,7 @@ def _fleet(instance: Instance) -> Iterator[str]:
                 yield f"vehicle_types.{row}.{side} (id {vehicle.id!r}): is missing; loading {instance.cargo} needs it"
 
 
-def _cargo(instance: Instance) -> Iterator[str]:
+def _cargo(instance: Day) -> Iterator[str]:
     if instance.pallet_types and instance.box_types:
         yield "box_types: an instance has pallet_types or box_types, not both"
     known = {kind.id for kind in instance.box_types}
@@ -60,7 +54,7 @@ def _cargo(instance: Instance) -> Iterator[str]:
                 yield f"box_types.{row}.stacks_on.{at} (id {kind.id!r}): unknown box type {name!r}{hint}"
 
 
-def _orders(instance: Instance) -> Iterator[str]:
+def _orders(instance: Day) -> Iterator[str]:
     products = {kind.product for kind in instance.pallet_types}
     box_types = {kind.id for kind in instance.box_types}
     for row, customer in enumerate(instance.customers):
@@ -77,7 +71,7 @@ def _orders(instance: Instance) -> Iterator[str]:
             yield f"{place}.weight {label}: with pallet_types, a customer's weight is that of its goods lines"
 
 
-def _pieces(instance: Instance) -> Iterator[str]:
+def _pieces(instance: Day) -> Iterator[str]:
     """Each box and pallet gets a row in the plan, so their number is limited. Loose items are only counted."""
     kinds, pieces = {kind.product: kind for kind in instance.pallet_types}, []
     for row, customer in enumerate(instance.customers):
@@ -95,7 +89,7 @@ def _pieces(instance: Instance) -> Iterator[str]:
         yield f"customers.{row} (id {instance.customers[row].id!r}): orders {pieces[row]:,.0f}, and the day {total}"
 
 
-def _kits(instance: Instance) -> Iterator[str]:
+def _kits(instance: Day) -> Iterator[str]:
     for row, customer in enumerate(instance.customers):
         counts: dict[str, int] = {}
         for number, line in enumerate(customer.boxes):
@@ -104,7 +98,7 @@ def _kits(instance: Instance) -> Iterator[str]:
                 yield f"customers.{row}.boxes.{number}.count (id {customer.id!r}): {cause}"
 
 
-def _bans(instance: Instance) -> Iterator[str]:
+def _bans(instance: Day) -> Iterator[str]:
     tables = {
         "vehicle_types": ("vehicle type", {vehicle.id for vehicle in instance.vehicle_types}),
         "apart_from": ("customer", {customer.id for customer in instance.customers}),
@@ -125,7 +119,7 @@ def _bans(instance: Instance) -> Iterator[str]:
                 yield f"vehicle_types: where customers list their {field}, the limit is {MOST_TYPES_WITH_BANS} types"
 
 
-def _soft_windows(instance: Instance) -> Iterator[str]:
+def _soft_windows(instance: Day) -> Iterator[str]:
     for row, customer in enumerate(instance.customers):
         label = f"(id {customer.id!r})"
         if not (windows := customer.all_windows):
@@ -137,7 +131,7 @@ def _soft_windows(instance: Instance) -> Iterator[str]:
             yield f"customers.{row}.latest {label}: {cause}"
 
 
-def _matrices(instance: Instance) -> Iterator[str]:
+def _matrices(instance: Day) -> Iterator[str]:
     size, depots = len(instance.places), len(instance.all_depots)
     need = f"{'the depot' if depots == 1 else f'{depots} depots'} and {size - depots} customers need {size}"
     for name in ("distance", "time"):
@@ -152,7 +146,7 @@ def _matrices(instance: Instance) -> Iterator[str]:
                 yield f"travel.{name}.{row}: has {len(cells)} entries; {need}"
 
 
-def _coordinates(instance: Instance) -> Iterator[str]:
+def _coordinates(instance: Day) -> Iterator[str]:
     first = instance.all_depots[0]
     if first.x is None and first.lat is None:
         where = "depot" if instance.depot else f"depots.0 (id {first.id!r})"

@@ -16,11 +16,14 @@ MOST_LISTED = 30  # where room is short
 
 
 class Doubt(Record):
-    """`kind` is for programs, and any is accepted, so that a file of a later release opens. `message` is for people."""
+    """Input that is planned with, but that may well be wrong."""
 
     kind: Id
+    """What sort of doubt it is, such as `far_from_road`. Any is accepted, so that a later release's file opens."""
     customer: Id | None = None
+    """The customer that it is about. Default: a depot, or the whole day."""
     message: Id
+    """The doubt in words. It heads every report until the doubt is deleted."""
 
     def __str__(self) -> str:
         return self.message if self.customer is None else f"customer {self.customer}: {self.message}"

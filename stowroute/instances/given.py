@@ -12,15 +12,16 @@ from stowroute.instances.plan import Plan, Route
 
 @dataclass(frozen=True)
 class GivenRoute:
-    """Customer ids in visiting order. With no `vehicle_type`, the cheapest that takes the load is chosen.
-
-    Routes with the same `vehicle`, a number from 1, are the trips of one vehicle, in the order that they are listed.
-    """
+    """A route for `load`, or for `solve` to start from."""
 
     stops: tuple[str, ...]
+    """The customers' ids, in visiting order."""
     vehicle_type: str | None = None
-    planned: Route | None = field(default=None, repr=False)  # with its load, if it comes from a plan
+    """The id of its vehicle type. Without one, the cheapest that takes the load is chosen."""
+    planned: Route | None = field(default=None, repr=False)
+    """The route with its load, if it comes from a plan."""
     vehicle: int | None = None
+    """A number from 1. Routes with the same one are the trips of one vehicle, in the order that they are listed."""
 
 
 Routes = Plan | Sequence[GivenRoute | Sequence[str | int]]

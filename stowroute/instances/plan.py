@@ -10,48 +10,78 @@ from stowroute.instances.records import Count, Document, Flag, Id, Number, Recor
 
 # A sum of the instance's numbers may be larger than any one of them.
 Total = Annotated[float, Strict(), Field(allow_inf_nan=False)]
+Status = Literal["optimal", "feasible", "incomplete"]
 
 
 class Move(Record):
     """A pallet slides sideways to `lane`, and is pulled straight out."""
 
     pallet: Count
+    """The pallet's `id`."""
     lane: Number
+    """The `y` at which it is pulled out."""
 
 
 class AxleLoads(Record):
+    """The weight on each axle, with that of the empty vehicle."""
+
     front: Total
+    """On the front axle."""
     rear: Total
+    """On the rear axle."""
     trailer: Total | None = None
+    """On the trailer's axle, for a semi-trailer."""
 
 
 class Stop(Record):
+    """A visit to a customer. The solver gives every time; a plan from elsewhere may leave them out."""
+
     customer: Id
+    """The customer's id."""
     arrival: Total | None = None
+    """When the vehicle gets there."""
     start: Total | None = None
+    """When service starts, after any waiting or break."""
     departure: Total | None = None
+    """When service ends."""
     lateness: Total | None = None
-    weight: Total | None = None  # what a split customer gets, where loads are weights alone
-    axle_loads: AxleLoads | None = None  # on leaving
+    """How long after a soft window service starts."""
+    weight: Total | None = None
+    """What a split customer gets here, where loads are weights alone."""
+    axle_loads: AxleLoads | None = None
+    """The axle loads on leaving."""
     unload: tuple[Move, ...] | None = None
+    """The pallets that come off, in unloading order."""
 
 
 class Pick(Record):
-    """`count` items of the customer's goods line number `line`."""
+    """Items of one order line that lie on a pallet."""
 
     customer: Id
+    """The customer's id."""
     line: Count
+    """The line's position in that customer's `goods`, from 0."""
     count: Count
+    """How many of its items."""
 
 
 class Pallet(Record):
+    """A pallet as it stands on the floor."""
+
     id: Count
+    """Its number within the route."""
     product: Id
+    """The product that it carries."""
     x: Number
+    """From the hold's front wall to its nearest face."""
     y: Number
+    """Across the hold, from the side where `y` is 0 to its nearest face."""
     length: Number
+    """Along the vehicle, as placed."""
     width: Number
+    """Across the vehicle, as placed."""
     goods: tuple[Pick, ...]
+    """What lies on it."""
 
 
 def mixed_orders(pallets: tuple[Pallet, ...] | None) -> int:
@@ -59,36 +89,66 @@ def mixed_orders(pallets: tuple[Pallet, ...] | None) -> int:
 
 
 class Box(Record):
+    """A box as it stands in the hold."""
+
     customer: Id
+    """The id of the customer that it goes to."""
     type: Id
+    """The id of its box type."""
     x: Number
+    """From the hold's front wall to its nearest face."""
     y: Number
+    """Across the hold, from the side where `y` is 0 to its nearest face."""
     z: Number
+    """From the floor to its base."""
     length: Number
+    """Along the vehicle, as placed."""
     width: Number
+    """Across the vehicle, as placed."""
     height: Number
+    """Upwards, as placed."""
 
 
 class Pause(Record):
+    """A break or a rest that the driver takes."""
+
     start: Total
+    """When it starts."""
     end: Total
+    """When it ends."""
 
 
 class Route(Record):
+    """One load, from a depot through its stops."""
+
     vehicle_type: Id
+    """The id of the vehicle's type."""
     vehicle: Annotated[Count, Field(ge=1)] | None = None
-    loaded: Flag | None = None  # true keeps the route as it is in a replan
+    """The vehicle's number, from 1, where any type has `max_trips` above 1. Its routes are listed in order."""
+    loaded: Flag | None = None
+    """True keeps the route as it is in a replan."""
     distance: Total | None = None
+    """The distance driven."""
     departure: Total | None = None
+    """When it leaves the depot."""
     arrival: Total | None = None
+    """When it reaches its last depot or, if it does not return, leaves its last stop."""
     weight: Total | None = None
+    """Weight of the load, with the pallets' tare."""
     fill: Total | None = None
+    """The share that is used of the floor (pallets), of the hold's volume (boxes) or of the weight limit."""
     side_offset: Total | None = None
-    axle_loads: AxleLoads | None = None  # on leaving the depot
+    """How far the load's centre lies off the middle."""
+    axle_loads: AxleLoads | None = None
+    """The axle loads on leaving the depot."""
     stops: tuple[Stop, ...]
+    """The visits, in order."""
     breaks: tuple[Pause, ...] | None = None
+    """The driver's breaks. One at the depot belongs to the route that follows it."""
     pallets: Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)] | None = None
+    """The load, on a day of pallets."""
     boxes: Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)] | None = None
+    """The load in loading order, on a day of boxes."""
 
     @property
     def mixed_orders(self) -> int:
@@ -96,22 +156,38 @@ class Route(Record):
 
 
 class Unserved(Record):
+    """A customer that the plan should serve and does not."""
+
     customer: Id
+    """The customer's id."""
     reason: str
+    """Why not, in words."""
 
 
 class Plan(Document):
     """Routes, loads and totals for one instance. Immutable."""
 
-    status: Literal["optimal", "feasible", "incomplete"]
+    status: Status
+    """`optimal` (proven), `feasible` (nobody is unserved) or `incomplete`."""
     cost: Total
+    """The sum of the vehicles' costs, the skip costs and the prices in `costs`."""
     distance: Total
+    """The distance of all routes together."""
     vehicles: Count
+    """How many vehicles are used. One vehicle may drive several routes."""
     mixed_orders: Count = 0
+    """How many orders top up another customer's pallet."""
     lateness: Total | None = None
+    """The lateness of all stops together, where windows are soft."""
     weight_gap: Total | None = None
+    """The heaviest load's weight less the lightest's, where that has a price."""
     bound: Total | None = None
-    doubts: Doubts | None = None  # those of its instance
+    """A proven lower bound on the cost, if the exact method gave one."""
+    doubts: Doubts | None = None
+    """The doubts of its instance."""
     routes: tuple[Route, ...]
+    """Each load with its stops."""
     unserved: tuple[Unserved, ...] = ()
+    """The customers that could not be served."""
     skipped: tuple[Id, ...] | None = None
+    """Ids of the customers left out at their `skip_cost`."""

@@ -1,9 +1,11 @@
 """The prices in `costs`, and what each is paid on."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from stowroute.instances.plan import Plan
+
+Price = Literal["mixed_order", "lateness", "weight_gap", "side_offset"]
 
 
 class Priced(NamedTuple):

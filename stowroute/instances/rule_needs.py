@@ -1,14 +1,10 @@
 """What each rule needs: the right cargo, and its data. A rule is never ignored for want of either."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from stowroute.instances.day import Day
+from stowroute.instances.fleet import VehicleType
 from stowroute.instances.records import figure
-
-if TYPE_CHECKING:
-    from stowroute.instances.instance import Instance, VehicleType
 
 EVERY_LORRY = ("wheelbase", "max_front_axle", "max_rear_axle")
 RIGID = ("front_axle_to_hold",)
@@ -17,7 +13,7 @@ LEVERS = ("length", "wheelbase", *RIGID, *SEMI_TRAILER[:3])
 LONGEST_LEVER = 50  # times the distance between two supports
 
 
-def unmet_needs(instance: Instance) -> Iterator[str]:
+def unmet_needs(instance: Day) -> Iterator[str]:
     if misplaced := list(_wrong_cargo(instance)):
         yield from misplaced
         return
@@ -32,7 +28,7 @@ def unmet_needs(instance: Instance) -> Iterator[str]:
         yield from (f"vehicle_types.{row}.{name} (id {vehicle.id!r}): {cause}" for name, cause in faults)
 
 
-def _wrong_cargo(instance: Instance) -> Iterator[str]:
+def _wrong_cargo(instance: Day) -> Iterator[str]:
     rules, cargo = instance.rules, instance.cargo
     if cargo == "boxes" and instance.unloading == "adapted":
         yield "rules.unloading: 'adapted' is a rule for pallets; boxes take 'straight', 'manual' or 'none'"

@@ -1,28 +1,23 @@
-"""Distances and driving times between places. Row 0 is the depot; no road is infinity."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""Distances and driving times between places. The depots come first; no road is infinity."""
 
 import numpy as np
 
+from stowroute.instances.day import Day
 from stowroute.instances.rounding import rounded, straight_lines
-
-if TYPE_CHECKING:
-    from stowroute.instances.instance import Instance, Matrix
+from stowroute.instances.settings import Matrix
 
 METRES = {"km": 1000.0, "m": 1.0, "mi": 1609.344, "miles": 1609.344}
 EARTH_RADIUS = {"km": 6371.0088, "m": 6371008.8, "mi": 3958.7613, "miles": 3958.7613}
 
 
-def coordinates(instance: Instance) -> np.ndarray | None:
+def coordinates(instance: Day) -> np.ndarray | None:
     """(x, y) or (lon, lat) of each place, or None if some place has neither."""
     on_globe = instance.all_depots[0].lat is not None
     points = np.array([(p.lon, p.lat) if on_globe else (p.x, p.y) for p in instance.places], dtype=float)
     return None if np.isnan(points).any() else points
 
 
-def legs(instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def legs(instance: Day, origins: np.ndarray, destinations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distance and time of each leg, without building a matrix."""
     if instance.travel is None:
         distance = _direct(instance, coordinates(instance), origins, destinations)
@@ -37,7 +32,7 @@ def legs(instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> t
     return _close_roads(distance, time)
 
 
-def matrices(instance: Instance) -> tuple[np.ndarray, np.ndarray, float]:
+def matrices(instance: Day) -> tuple[np.ndarray, np.ndarray, float]:
     """Distance, time, and the factor on time. Without a time matrix the first two are one array, to save memory."""
     if instance.travel is None:
         points, rows = coordinates(instance), np.arange(len(instance.places))
@@ -58,7 +53,7 @@ def _close_roads(distance: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np
     return distance, time
 
 
-def _direct(instance: Instance, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+def _direct(instance: Day, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
     assert points is not None, "an instance without matrices has coordinates"
     if instance.all_depots[0].lat is None:
         return straight_lines(points, origins, destinations, instance.rounding)

@@ -1,21 +1,18 @@
 """Faults among the fields of the working day: depots, shifts, breaks, several windows, traffic and bare volumes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from stowroute.instances.clock import to_the_second
+from stowroute.instances.day import Day
 from stowroute.instances.faults import suggestion
+from stowroute.instances.fleet import VehicleType
+from stowroute.instances.places import Customer
 from stowroute.instances.records import TOLERANCE, figure
-
-if TYPE_CHECKING:
-    from stowroute.instances.instance import Customer, Instance, VehicleType
 
 Faults = Iterator[tuple[str, str]]  # a path within one record, and the cause
 
 
-def working_day_faults(instance: Instance) -> Iterator[str]:
+def working_day_faults(instance: Day) -> Iterator[str]:
     if instance.depot and instance.depots:
         yield "depots: an instance has depot or depots, not both"
     depots = dict.fromkeys(depot.id for depot in (*instance.all_depots, *instance.depots))
@@ -41,7 +38,7 @@ def _ends(vehicle: VehicleType, depots: dict[str, None]) -> Faults:
         yield "end", f"is {vehicle.end!r}, but returns is false, so the duty ends at the last stop"
 
 
-def _hours(instance: Instance, vehicle: VehicleType) -> Faults:
+def _hours(instance: Day, vehicle: VehicleType) -> Faults:
     if vehicle.overtime_cost and vehicle.overtime_after is None:
         yield "overtime_after", "is missing; overtime_cost needs it"
     durations = {f"breaks.{row}.duration": pause.duration for row, pause in enumerate(vehicle.breaks)}
@@ -68,7 +65,7 @@ def _stock(customer: Customer, depots: dict[str, None]) -> Faults:
             yield f"depots.{at}", _unknown(name, depots)
 
 
-def _visit(instance: Instance, customer: Customer) -> Faults:
+def _visit(instance: Day, customer: Customer) -> Faults:
     if customer.window and customer.windows:
         yield "windows", "a customer has window or windows, not both"
     for at, cause in _overlaps(instance, customer.windows or ()):
@@ -78,7 +75,7 @@ def _visit(instance: Instance, customer: Customer) -> Faults:
         yield "volume", f"with {types}, a customer's volume is that of its {lines}"
 
 
-def _overlaps(instance: Instance, windows: Sequence[tuple[float, float]]) -> Iterator[tuple[int, str]]:
+def _overlaps(instance: Day, windows: Sequence[tuple[float, float]]) -> Iterator[tuple[int, str]]:
     """Each window that starts before an earlier one has ended. Two may touch."""
     last_to_end = None
     for window, at in sorted((window, at) for at, window in enumerate(windows) if window):
@@ -88,5 +85,5 @@ def _overlaps(instance: Instance, windows: Sequence[tuple[float, float]]) -> Ite
             last_to_end = window
 
 
-def _span(instance: Instance, window: tuple[float, float]) -> str:
+def _span(instance: Day, window: tuple[float, float]) -> str:
     return " to ".join(to_the_second(instance, time) for time in window)

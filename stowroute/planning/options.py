@@ -4,12 +4,14 @@ import math
 import os
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Literal, get_args
 
 from stowroute.errors import InputError
 from stowroute.heuristics.tuning import Tuning
 from stowroute.planning.cpu_quota import cpu_quota
 
-METHODS = ("auto", "exact", "lns")
+Method = Literal["auto", "exact", "lns"]
+METHODS = get_args(Method)
 DEFAULT_SECONDS = 60.0
 MOST_WORKERS = 256
 
@@ -23,7 +25,7 @@ def available_cores() -> int:
 @dataclass(frozen=True)
 class Options:
     time_limit: float | None = None
-    method: str = "auto"
+    method: Method = "auto"
     iterations: int | None = None
     seed: int = 0
     workers: int | None = None

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Protocol
 
-from stowroute.errors import Interrupted
 from stowroute.instances.plan import Plan
 from stowroute.planning.progress import Progress
+from stowroute.planning.results import Interrupted
 from stowroute.problem.budget import Halt
 
 POLL = 0.1

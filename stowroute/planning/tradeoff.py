@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from stowroute.errors import InputError, Interrupted
+from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
-from stowroute.planning.results import TradeoffPoint
+from stowroute.planning.results import Interrupted, TradeoffPoint
 
 PRICE_STEPS = (0.01, 0.05, 0.2, 1, 5)  # times what a customer costs in the plan at price 0
 OTHER_STEPS = (0.02, 0.1, 0.5, 3, 100)  # times the price at which the amount in that plan would double its cost

@@ -1,0 +1,107 @@
+"""The fields of an instance, and what follows from them. The checks between fields are written against this."""
+# mypy: disable-error-code="assignment"
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from stowroute.instances.cargo import BoxType, PalletType
+from stowroute.instances.doubts import Doubts
+from stowroute.instances.fleet import VehicleType
+from stowroute.instances.limits import MOST_TRAFFIC, oversized
+from stowroute.instances.places import Customer, Depot, Place
+from stowroute.instances.records import Document, Many, Size
+from stowroute.instances.settings import Costs, Rules, Traffic, Travel, Units
+
+
+class Day(Document):
+    """An instance whose fields are each valid, but may still contradict each other. Only `Instance` is ever built."""
+
+    name: str | None = None
+    """A title for the reports."""
+    units: Units = Units()
+    """Labels for the units that the numbers are in."""
+    depots: Many[Depot] = ()
+    """Several depots, in place of `depot`."""
+    depot: Annotated[Depot | None, Field(validate_default=True)] = None
+    """Where the vehicles load. Give either this or `depots`."""
+    customers: Many[Customer]
+    """The places to deliver to, with their orders."""
+    vehicle_types: Many[VehicleType]
+    """The fleet."""
+    pallet_types: Many[PalletType] = ()
+    """The pallet of each product, on a day of pallets."""
+    box_types: Many[BoxType] = ()
+    """The kinds of box, on a day of boxes. With neither these nor pallets, orders are weights and volumes alone."""
+    travel: Travel | None = None
+    """Distances and times by road. Default: straight lines, or great circles, between the places."""
+    speed: Size = 1
+    """Distance driven in each unit of time. A time matrix replaces it."""
+    traffic: Annotated[Many[Traffic], Field(max_length=MOST_TRAFFIC)] = ()
+    """The times of day in which speeds differ from the usual."""
+    rounding: Literal["none", "nearest", "dimacs"] = "none"
+    """How each distance is rounded: `none`, to the `nearest` whole number, or `dimacs` (down to one decimal)."""
+    costs: Costs = Costs()
+    """What mixed orders, lateness and uneven loads cost."""
+    rules: Rules = Rules()
+    """The loading rules, and whether an order may be split."""
+    doubts: Doubts = ()
+    """Input that is planned with, but that may well be wrong. Every summary and report shows these first."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, fields: Any) -> Any:
+        if isinstance(fields, dict) and (fault := oversized(fields)):
+            raise ValueError(fault)
+        return fields
+
+    @field_validator("depot")
+    @classmethod
+    def _some_depot(cls, depot: Depot | None, earlier: ValidationInfo) -> Depot | None:
+        if depot is None and earlier.data.get("depots") == ():
+            raise ValueError("is missing")
+        return depot
+
+    @property
+    def cargo(self) -> Literal["pallets", "boxes", "weight"]:
+        return "pallets" if self.pallet_types else "boxes" if self.box_types else "weight"
+
+    @property
+    def unloading(self) -> str:
+        """The unloading rule in force: the default depends on the cargo."""
+        return self.rules.unloading or ("straight" if self.box_types else "adapted")
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """The depots, then the customers: the order of the rows of a travel matrix."""
+        return (*self.all_depots, *self.customers)
+
+    @property
+    def all_depots(self) -> tuple[Depot, ...]:
+        """`depot` or `depots`, whichever is given."""
+        return (self.depot,) if self.depot else self.depots
+
+    def start_of(self, vehicle: VehicleType) -> int:
+        """The position in `all_depots`, and in `places`, of the depot where this type loads."""
+        return 0 if vehicle.start is None else [depot.id for depot in self.all_depots].index(vehicle.start)
+
+    def end_of(self, vehicle: VehicleType) -> int | None:
+        """Likewise of the depot where its duty ends; None if it ends at the last stop."""
+        if not vehicle.returns:
+            return None
+        return self.start_of(vehicle) if vehicle.end is None else [d.id for d in self.all_depots].index(vehicle.end)
+
+    @property
+    def has_trips(self) -> bool:
+        """Whether some vehicle may drive several routes. A plan then numbers its vehicles."""
+        return any(vehicle.max_trips > 1 for vehicle in self.vehicle_types)
+
+    def lateness_cost(self, customer: Customer) -> float | None:
+        """The price of each unit of time past the customer's window; None if the window is hard, or there is none."""
+        if not customer.all_windows:
+            return None
+        return self.costs.lateness if customer.lateness_cost is None else customer.lateness_cost
+
+    @property
+    def has_soft_windows(self) -> bool:
+        return any(self.lateness_cost(customer) is not None for customer in self.customers)
