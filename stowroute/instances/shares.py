@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from stowroute.instances.instance import Customer, Instance, Travel
+from stowroute.instances.instance import BoxLine, Customer, Instance, Travel
 from stowroute.instances.plan import Route
 from stowroute.instances.records import TOLERANCE
 
@@ -39,7 +39,10 @@ def with_weight(customer: Customer, weight: float) -> Customer:
 
 
 def share_on(instance: Instance, customer: Customer, route: Route) -> Customer:
-    """What the route carries for the customer, as far as that is in its order."""
+    """What the route carries for the customer, as far as that is in its order.
+
+    Boxes count towards the first lines of their type. Only `without` can tell what several routes leave of each line.
+    """
     if instance.cargo == "weight":
         weight = sum(stop.weight or 0 for stop in route.stops if stop.customer == customer.id)
         return with_weight(customer, weight)
@@ -77,8 +80,37 @@ def without(instance: Instance, customer: Customer, shares: Sequence[Customer]) 
         if shares and not customer.weight:  # an order without weight is never split, so a share is all of it
             customer = customer.model_copy(update={"volume": None})
         return None if left < -noise else with_weight(customer, left if left > noise else 0.0)
-    counts = [wanted - sum(taken) for wanted, *taken in zip(*map(counts_of, (customer, *shares)), strict=True)]
+    if customer.boxes:
+        counts = counts_of(customer)
+        for share in shares:
+            if not _take_boxes(customer.boxes, counts, share.boxes):
+                return None
+    else:
+        counts = [wanted - sum(taken) for wanted, *taken in zip(*map(counts_of, (customer, *shares)), strict=True)]
     return None if min(counts, default=0) < 0 else with_counts(instance, customer, counts)
+
+
+def _take_boxes(lines: Sequence[BoxLine], left: list[int], share: Sequence[BoxLine]) -> bool:
+    """Takes a share's boxes off the counts `left` of the order's lines, and says whether there were enough.
+
+    A plan gives a box's type but not its line, so any line of that type will do. Whole sets of a kit go first and then
+    loose boxes, so that the kits that are left stay whole.
+    """
+    aboard: Counter[str] = Counter()
+    for line in share:
+        aboard[line.type] += line.count
+    for kit in dict.fromkeys(line.kit for line in lines if line.kit is not None):
+        parts = [number for number, line in enumerate(lines) if line.kit == kit]
+        one_set = Counter(lines[number].type for number in parts)
+        sets = min(*(left[number] for number in parts), *(aboard[kind] // each for kind, each in one_set.items()))
+        for number in parts:
+            left[number] -= sets
+            aboard[lines[number].type] -= sets
+    for number, line in sorted(enumerate(lines), key=lambda numbered: numbered[1].kit is not None):
+        taken = min(left[number], aboard[line.type])
+        left[number] -= taken
+        aboard[line.type] -= taken
+    return not aboard.total()
 
 
 def is_empty(instance: Instance, customer: Customer) -> bool:
