@@ -13,6 +13,7 @@ import pytest
 import stowroute
 from stowroute import InputError
 from tests.builders import DATA, FIVE, ROOT, featured_day, fields, ruled_box_day
+from tests.formats.working_days import with_working_day
 
 TRIALS = 3
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -72,6 +73,9 @@ WORDS += [
     "no road",
     "1000000000",
     "EOF",
+    "8:00-",
+    "9-8; 1-2",
+    "-",
 ]
 
 
@@ -125,6 +129,7 @@ def days(trial):
         featured_day(trial, 4),
         ruled_box_day(trial),
         stowroute.read(ROOT / "examples/template-boxes.json"),
+        with_working_day(featured_day(trial, 4), trial),
     ]
 
 
@@ -167,9 +172,20 @@ def test_csv_folders(trial, tmp_path):
             file.write_bytes(clean)
 
 
+def test_csv_folders_that_do_not_say_that_they_use_the_working_day(trial, tmp_path):
+    rng = random.Random(trial)
+    stowroute.write(days(trial)[-1], tmp_path, format="csv")
+    settings = tmp_path / "settings.csv"
+    settings.write_bytes(settings.read_bytes().replace(b"working_day,yes", b"working_day,"))
+    for file in rng.choices(sorted(tmp_path.iterdir()), k=30):
+        clean = file.read_bytes()
+        survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
+        file.write_bytes(clean)
+
+
 def test_workbooks(trial, tmp_path):
     rng = random.Random(trial)
-    stowroute.write(days(trial)[trial % 4], clean := tmp_path / "clean.xlsx")
+    stowroute.write(days(trial)[-trial % 5 - 1], clean := tmp_path / "clean.xlsx")
     with zipfile.ZipFile(clean) as book:
         parts = {name: book.read(name) for name in book.namelist()}
     sheets = [name for name in parts if "worksheets/sheet" in name]

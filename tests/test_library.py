@@ -51,7 +51,7 @@ RECORDS = {
     "windows release depots needs priority skip_cost volume",
     "Depot": "x y lat lon window id",
     "Doubt": "kind! customer message!",
-    "GivenRoute": "stops! vehicle_type planned",
+    "GivenRoute": "stops! vehicle_type planned vehicle",
     "Goods": "product! count! volume weight! ready",
     "Instance": "format name units depots depot customers! vehicle_types! pallet_types box_types travel speed "
     "traffic rounding costs rules doubts",

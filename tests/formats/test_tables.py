@@ -62,7 +62,10 @@ def test_every_field_has_a_column():
         (models.BoxLine, set(layout.BOXES) - {"customer"}),
         (models.PalletType, set(layout.PALLET_TYPES)),
         (models.BoxType, set(layout.BOX_TYPES)),
-        (models.VehicleType, set(layout.VEHICLES)),
+        (models.VehicleType, {name.split(".")[0] for name in layout.VEHICLES} | {"breaks"}),
+        (models.Depot, {*layout.DEPOTS, "window"} - {"from", "to"}),
+        (models.Break, {*layout.BREAKS, "window"} - {"from", "to", "vehicle_type"}),
+        (models.Traffic, {*layout.TRAFFIC, "window"} - {"from", "to"}),
     ):
         assert set(model.model_fields) == columns
     groups = {"units": models.Units, "costs": models.Costs, "rules": models.Rules}

@@ -1,17 +1,18 @@
 """A day's sheets while they are read: the header of each, the meaning of each cell, and every fault met."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from stowroute.errors import InputError, warn
+from stowroute.errors import InputError
 from stowroute.formats.tables import cells, numbers
 from stowroute.formats.tables.headers import columns_in, header_index, spellings
-from stowroute.formats.tables.layout import Column
+from stowroute.formats.tables.layout import WORKING_DAY_COLUMNS, WORKING_DAY_TABLES, Column
 from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
 from stowroute.formats.tables.slips import column_like, column_meant
 from stowroute.instances.clock import seconds_in
+from stowroute.instances.limits import LARGEST_NUMBER
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
 MARKS = {"point": ".", "comma": ","}
@@ -29,7 +30,7 @@ UNREAD = Unread()
 
 
 class Spot(NamedTuple):
-    """One cell, with the name of its column or setting."""
+    """One cell, with the name of its column or setting. Row 0 stands for the whole table."""
 
     table: str
     row: int
@@ -37,9 +38,24 @@ class Spot(NamedTuple):
     name: str | None = None
 
 
+Part = tuple[str, str | None]  # a table with the name of one of its columns, or with None for all of it
+
+
+def working_day_part(spot: Spot) -> Part | None:
+    """The table or column of the working day that the spot lies in, if it does."""
+    if spot.table in WORKING_DAY_TABLES:
+        return spot.table, None
+    return (spot.table, spot.name) if spot.name in WORKING_DAY_COLUMNS.get(spot.table, ()) else None
+
+
 class Book:
-    def __init__(self, sheets: Mapping[str, Sheet], source: object) -> None:
-        self.sheets, self.source = sheets, source
+    """The `ignored` parts are not read. Unless `strict`, a header near that of a working-day column is no error."""
+
+    def __init__(self, sheets: Mapping[str, Sheet], ignored: Collection[Part] = (), strict: bool = False) -> None:
+        self.sheets = {table: sheet for table, sheet in sheets.items() if (table, None) not in ignored}
+        self.ignored, self.strict = ignored, strict
+        self.warnings: list[str] = []
+        self.misfits: dict[Part, str] = {}  # the first fault in each part of the working day
         self.faults: list[str] = []
         self.decimal_mark: str | None = None
         self.time_unit: str | None = None
@@ -49,38 +65,51 @@ class Book:
         self._marks = cache(self._marks_in)
 
     def place(self, spot: Spot) -> str:
-        return self.sheets[spot.table].place(*spot[1:])
+        return self.sheets[spot.table].place(*spot[1:]) if spot.row else self.sheets[spot.table].label
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def blame(self, spot: Spot, fault: str) -> str:
+        if part := working_day_part(spot):
+            self.misfits.setdefault(part, fault)
+        return fault
 
     def refuse(self, spot: Spot, cause: str) -> Unread:
-        self.faults.append(f"{self.place(spot)}: {cause}")
+        self.faults.append(self.blame(spot, f"{self.place(spot)}: {cause}"))
         if len(self.faults) >= MOST_FAULTS:
             raise InputError(*self.faults)
         return UNREAD
 
     def rows(self, table: str, columns: Mapping[str, Column]) -> Iterator[dict[str, tuple[Spot, Any]]]:
-        """Each row's cells by column. A column that the table lacks has a spot without a column."""
+        """Each row's cells by column. A basic column that the table lacks has a spot without a column."""
         sheet = self.sheets[table]
-        if (start := header_index(sheet.rows, spellings(columns))) is None:
-            if sheet.rows or table not in ("pallet_types", "box_types"):
-                self.faults.append(f"{sheet.label}: has no header row; its columns are {', '.join(columns)}")
+        if sheet.fault:
+            self.refuse(Spot(table, 0), sheet.fault)
+            return
+        basic = {name: column for name, column in columns.items() if not column.working_day}
+        if (start := header_index(sheet.rows, spellings(basic))) is None:
+            if sheet.rows or table not in ("pallet_types", "box_types", *WORKING_DAY_TABLES):
+                self.refuse(Spot(table, 0), f"has no header row; its columns are {', '.join(basic)}")
             return
         body = sheet.rows[start + 1 :]
         if not body and table in ("customers", "orders"):
-            warn(f"{sheet.label}: has no rows", self.source)
+            self.warn(f"{sheet.label}: has no rows")
         found = self._columns(table, sheet.rows[start], body, columns)
+        read = basic | {name: columns[name] for name in found if (table, name) not in self.ignored}
         for number, row in body:
             yield {
                 name: (Spot(table, number, found[name], name), row[found[name]] if found[name] < len(row) else None)
                 if name in found
                 else (Spot(table, number, None, name), UNREAD if column.required else None)
-                for name, column in columns.items()
+                for name, column in read.items()
             }
 
     def _columns(self, table: str, head: Row, body: list[Row], columns: Mapping[str, Column]) -> dict[str, int]:
         (number, header), sheet = head, self.sheets[table]
         found = columns_in(header, columns)
         for name, (first, *others) in found.items():
-            for other in others:
+            for other in others if (table, name) not in self.ignored else ():
                 self.refuse(Spot(table, number, other, name), f"repeats column {column_letters(first)}")
         used, absent = {at for ats in found.values() for at in ats}, [name for name in columns if name not in found]
         filled = {at for _, row in body for at, cell in enumerate(row) if at not in used and not is_blank(cell)}
@@ -88,6 +117,7 @@ class Book:
         for name in (name for name in absent if columns[name].required):
             self.refuse(Spot(table, number), f"has no column {name!r}{_rename(name, list(titles.values()))}")
         optional = {name: columns[name] for name in absent if not columns[name].required}
+        optional = {name: column for name, column in optional.items() if self.strict or not column.working_day}
         for at, title in list(titles.items()):  # ignoring a misspelt limit would lift it
             if hint := _hint(column_meant(title, optional)):
                 self.refuse(Spot(table, number, at), f"unknown column {title!r}{hint}; rename it, or delete it")
@@ -99,7 +129,7 @@ class Book:
         ignored = [f"{title!r}{_hint(column_like(title, absent))}" for title in titles.values()]
         ignored += [f"{column_letters(at)} (no header)" for at in sorted(filled - titles.keys())]
         if ignored:
-            warn(f"{sheet.label}: ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:50])}", self.source)
+            self.warn(f"{sheet.label}: ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:50])}")
         return {name: ats[0] for name, ats in found.items()}
 
     def _refuse_overlong(self, table: str, width: int, body: list[Row]) -> None:
@@ -119,6 +149,8 @@ class Book:
         try:
             if kind in _WORDS:
                 return _WORDS[kind](cell)
+            if kind in ("span", "spans"):
+                return self._spans(spot, cell, several=kind == "spans")
             seconds = cells.clock_seconds(cell) if kind in ("moment", "duration") else None
             value = cells.number(cell, partial(self._settle, spot)) if seconds is None else self._in_units(seconds)
         except ValueError as error:
@@ -127,17 +159,34 @@ class Book:
             self._moments.setdefault(spot.table, {True: [], False: []})[seconds is not None].append(spot)
         return value
 
+    def _spans(self, spot: Spot, cell: Any, several: bool) -> Any:
+        typed = cells.spans(cell)
+        if len(typed) > 1 and not several:
+            raise ValueError(f"should be one window, not {len(typed)}")
+        windows = [self.window(spot, *(self.value(spot, end, "moment") for end in ends)) for ends in typed]
+        return windows if several else windows[0]
+
+    def window(self, end: Spot | None, opens: Any, closes: Any) -> list[Any]:
+        """From the values of its two ends, either of which may be None."""
+        opens, closes = opens or 0, LARGEST_NUMBER if closes is None else closes
+        if end and UNREAD not in (opens, closes) and 0 <= closes < opens and self.has_clock:
+            fault = "is before 'from'" if (end.name or "").endswith("to") else "ends before it starts"
+            closes = self.refuse(end, f"{fault}; five in the afternoon is 17:00, and two at night 26:00")
+        return [opens, closes]
+
     def refuse_mixed_times(self) -> None:
         """Beside 7:30, a bare 8 is more likely meant as eight o'clock than as eight minutes past midnight."""
         for spots in self._moments.values():
-            for spot in spots[False] if spots[True] else ():
-                self.refuse(spot, "is a bare number among clock times; write it as one, such as 8:00")
+            if all(map(working_day_part, spots[True])) and not all(map(working_day_part, spots[False])):
+                for spot in spots[True]:
+                    self.refuse(spot, "is a clock time, but the sheet's windows are bare numbers; write all alike")
+            elif spots[True]:
+                for spot in spots[False]:
+                    self.refuse(spot, "is a bare number among clock times; write it as one, such as 8:00")
         bare = [spots[False][0] for spots in self._moments.values() if not spots[True]]
         for spot in bare if len(bare) < len(self._moments) else ():
             unit = self.time_unit or "min"
-            warn(
-                f"{self.place(spot)}: a bare number is read as {unit} from midnight; half past six is 6:30", self.source
-            )
+            self.warn(f"{self.place(spot)}: a bare number is read as {unit} from midnight; half past six is 6:30")
 
     def _in_units(self, seconds: float) -> float:
         if not (scale := seconds_in(self.time_unit or "min")):
@@ -165,7 +214,7 @@ class Book:
         if not evident and self.decimal_mark != mark and spot.table not in self._doubted:
             self._doubted.add(spot.table)
             reason = f"since other numbers have {mark!r} as their decimal mark"
-            warn(f"{self.place(spot)}: read {text!r} as {value:g}, and others like it, {reason}", self.source)
+            self.warn(f"{self.place(spot)}: read {text!r} as {value:g}, and others like it, {reason}")
         return value
 
     def _marks_in(self, table: str, column: int | None) -> set[str]:
@@ -181,7 +230,8 @@ class Book:
 
 def _is_wordy(header: Any) -> bool:
     names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
-    return isinstance(header, str) and cells.choice(header) in names
+    of_working_day = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features")
+    return isinstance(header, str) and cells.choice(header) in (*names, *of_working_day)
 
 
 def _hint(name: str | None) -> str:

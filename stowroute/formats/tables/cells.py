@@ -9,6 +9,7 @@ from typing import Any
 from stowroute.formats.tables import numbers
 from stowroute.formats.tables.layout import plain
 from stowroute.formats.tables.sheet import Padded, quoted, unquoted
+from stowroute.instances.limits import MOST_WINDOWS, past
 
 # The words that spreadsheets in western Europe save, beside English ones.
 FLAGS = dict.fromkeys("yes y true 1 x ja wahr waar oui vrai si sí verdadero vero sim".split(), True)  # noqa: SIM905
@@ -17,6 +18,7 @@ LAST_CELL_SECOND = 48 * 3600
 SPEEDS = {"km/h": "km", "km/hr": "km", "kmh": "km", "kph": "km", "mph": "mi"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _HOUR = re.compile(r"(\d{1,2})()()\s*([ap])\.?\s?m\.?", re.IGNORECASE)
+_DASH = re.compile(r"(?<!e)[-\u2013\u2014]|\bto\b", re.IGNORECASE)  # but not that of 1e-05
 _DAY_ZERO = datetime(1899, 12, 31)  # a spreadsheet stores 26:00 as two o'clock on the day after this
 
 
@@ -46,6 +48,20 @@ def names(cell: Any) -> list[str]:
 def written_names(listed: tuple[str, ...]) -> str:
     simple = listed and all(quoted(name) == name and not re.search(r"[,;]|^\[", name) for name in listed)
     return ", ".join(listed) if simple else json.dumps(listed).replace("_x", "_\\u0078").replace("x005F", "\\u0078005F")
+
+
+def spans(cell: Any) -> list[list[str]]:
+    """The two ends of each window in `8:00-12:00; 13:30-17:00`, as they are typed. An end may be empty."""
+    windows = []
+    for part in re.split(r"[;\n]", cell) if isinstance(cell, str) else ():
+        # A comma parts windows only where there are several: within one, it is a decimal mark.
+        for window in re.split(", " if ", " in part else ",", part) if len(_DASH.findall(part)) > 1 else [part]:
+            windows += [_DASH.split(window)] if window.strip() else []
+    if not windows or any(len(ends) != 2 for ends in windows):
+        raise ValueError(f"should be from one time to another, such as 8:00-12:00, not {str(cell).strip()!r:.40}")
+    if len(windows) > MOST_WINDOWS:
+        raise ValueError(past(len(windows), MOST_WINDOWS, "windows"))
+    return windows
 
 
 def choice(cell: Any) -> str:

@@ -26,6 +26,7 @@ _LAYOUTS = (
     layout.CUSTOMERS,
     layout.GOODS,
     layout.BOXES,
+    layout.BREAKS,
     layout.SETTINGS_HEADER,
     *dict(layout.RECORDS.values()).values(),
 )
@@ -46,13 +47,19 @@ def read(folder: PathLike) -> dict[str, Sheet]:
         if not (table := layout.table_named(file.stem)):
             if file.suffix.lower() != ".txt":
                 ignored[file.name] = file.stem
+        elif table in sheets and table in layout.WORKING_DAY_TABLES:
+            sheets[table].fault = f"has a second {table} table beside it, {file.name}"
         elif table in sheets:
             faults.append(f"{file.name}: is a second {table} table, beside {sheets[table].label}")
         else:
             try:
                 sheets[table] = _sheet(file, table in layout.MATRICES)
             except InputError as error:
-                faults += [f"{file.name}: {fault.removeprefix(f'{file.name}: ')}" for fault in error.faults]
+                causes = [fault.removeprefix(f"{file.name}: ") for fault in error.faults]
+                if table in layout.WORKING_DAY_TABLES:
+                    sheets[table] = Sheet(file.name, [], ",", causes[0])
+                else:
+                    faults += [f"{file.name}: {cause}" for cause in causes]
     if faults := faults + mistyped_tables(ignored, sheets):
         raise InputError(*faults)
     if ignored and sheets:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from stowroute.errors import warn
 from stowroute.formats.tables import cells
 from stowroute.formats.tables.book import Book, Spot
 from stowroute.formats.tables.headers import TITLE_ROWS
@@ -65,7 +64,7 @@ def _match(
     for name in (name for name in spots if name in known and spots[name]):
         book.refuse(spots[name][0], f"is a second {what} for {name!r}")
     if (unused := [name for name in spots if name not in known]) and what == "row":
-        warn(f"{label}: ignored {len(unused)} places that are not in this day, such as {unused[0]!r}", book.source)
+        book.warn(f"{label}: ignored {len(unused)} places that are not in this day, such as {unused[0]!r}")
     return found
 
 

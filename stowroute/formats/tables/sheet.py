@@ -27,11 +27,12 @@ class Padded(NamedTuple):
 
 @dataclass
 class Sheet:
-    """`label` names it in messages. `delimiter` is None in a workbook."""
+    """`label` names it in messages. `delimiter` is None in a workbook. `fault` is an error only if it is read."""
 
     label: str
     rows: list[Row]
     delimiter: str | None = None
+    fault: str | None = None
 
     def place(self, row: int, column: int | None = None, name: str | None = None) -> str:
         cell = "" if column is None else f", column {column_letters(column)}" + (f" ({name})" if name else "")

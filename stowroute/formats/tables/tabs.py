@@ -35,6 +35,8 @@ def tables_among(tabs: Iterable[tuple[str, Callable[[str], list[Row]]]], source:
         label = f"sheet {title.strip()}"
         if not (table := layout.table_named(title)):
             ignored[label] = title
+        elif table in sheets and table in layout.WORKING_DAY_TABLES:
+            sheets[table].fault = f"has a second {table} table beside it, {label}"
         elif table in sheets:
             raise InputError(f"{label}: is a second {table} table, beside {sheets[table].label}")
         else:

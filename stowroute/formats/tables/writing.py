@@ -1,39 +1,57 @@
-"""From an instance to tables. Every column that its cargo can use is there, so the result serves as a template."""
+"""From an instance to tables. Every column that its cargo can use is there, so the result serves as a template.
+
+The columns of the working day are there only if the day uses one of its fields.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
-from stowroute.formats.tables import cells, layout
+from stowroute.formats.tables import cells, layout, numbers
 from stowroute.formats.tables.layout import Column
 from stowroute.formats.tables.sheet import Table, quoted
-from stowroute.instances.clock import seconds_in
+from stowroute.instances.clock import clock_text, seconds_in
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 
-_AXLES = [name for name in layout.VEHICLES if "axle" in name or name in ("wheelbase", "kingpin_to_hold")]
 _BOX_RULES = [f"rules.{name}" for name in ("support", "stability", "stacking", "reach", "pattern")]
 # Left out while they are empty.
 _UNUSED = {
-    "pallets": {"weight", "height", *_BOX_RULES},
-    "boxes": {"bulkhead", "handling_area", "costs.mixed_order"},
-    "weight": {"length", "width", "height", "bulkhead", "handling_area", "costs.mixed_order", *_AXLES, *_BOX_RULES}
+    "pallets": {"weight", "volume", "height", *_BOX_RULES},
+    "boxes": {"volume", "bulkhead", "handling_area", "costs.mixed_order"},
+    "weight": {
+        "length",
+        "width",
+        "height",
+        "bulkhead",
+        "handling_area",
+        "costs.mixed_order",
+        *layout.AXLES,
+        *_BOX_RULES,
+    }
     | {"costs.side_offset", "rules.unloading", "rules.axles", "rules.side_share"},
 }
 
 
 def tables_of(instance: Instance) -> dict[str, Table]:
     fields = instance.model_copy(update={"travel": None}).model_dump(exclude_defaults=True)
-    depot, customers = _with_times(fields["depot"]), list(map(_with_times, fields["customers"]))
-    store = _storing(instance, [depot, *customers])
-    other_pair = ("x", "y") if instance.depot.lat is not None else ("lat", "lon")
-    unused = _UNUSED[instance.cargo] | {*other_pair, *(f"depot.{name}" for name in other_pair)}
+    depot, records = _with_times(fields.get("depot", {})), _rows(instance, fields)
+    customers = records["customers"]
+    store = _storing(instance, [depot, *(record for rows in records.values() for record in rows)])
+    other_pair = ("x", "y") if instance.all_depots[0].lat is not None else ("lat", "lon")
+    unused = _UNUSED[instance.cargo] | {*other_pair, *(f"depot.{name}" for name in other_pair), "shift"}
+    if _uses_working_day(records):
+        fields["working_day"] = True
+    else:
+        unused |= {"working_day", *(name for names in layout.WORKING_DAY_COLUMNS.values() for name in names)}
+    if instance.depots:
+        unused |= {f"depot.{name}" for name in layout.DEPOTS}
 
     def table(records: Sequence[Mapping[str, Any]], columns: Mapping[str, Column], spare: Iterable[str] = ()) -> Table:
         left_out = {name for name in spare if not any(name in record for record in records)}
         kept = {name: column for name, column in columns.items() if name not in left_out}
         rows = [[store(record.get(name), column) for name, column in kept.items()] for record in records]
-        texts = [name for name, column in kept.items() if column.kind in ("text", "list")]
+        texts = [name for name, column in kept.items() if column.kind in ("text", "list", "spans")]
         return Table(list(kept), rows, {name: column.note for name, column in kept.items()}, texts)
 
     tables = {"settings": _settings(fields | {"depot": depot}, unused, store)}
@@ -43,10 +61,12 @@ def tables_of(instance: Instance) -> dict[str, Table]:
         tables["orders"] = table(
             [{"customer": c["id"], **line} for c in customers for line in c.get(field, ())], columns
         )
-    for name, (field, columns) in layout.RECORDS.items():
-        if fields.get(field):
-            tables[name] = table(fields[field], columns, unused if name == "vehicles" else ())
-    places = [quoted(instance.depot.id), *(quoted(customer.id) for customer in instance.customers)]
+    for name, (_, columns) in layout.RECORDS.items():
+        if records[name]:
+            tables[name] = table(records[name], columns, unused if name in ("vehicles", "depots") else ())
+    if records["breaks"]:
+        tables["breaks"] = table(records["breaks"], layout.BREAKS)
+    places = [quoted(place.id) for kind in (instance.all_depots, instance.customers) for place in kind]
     for name, note in layout.MATRICES.items():
         if matrix := getattr(instance.travel, name, None):
             rows = [
@@ -57,27 +77,62 @@ def tables_of(instance: Instance) -> dict[str, Table]:
     return tables
 
 
-def _with_times(place: dict[str, Any]) -> dict[str, Any]:
-    if "window" not in place:
-        return place
-    opens, closes = place["window"]
-    return place | {"from": opens} | ({"to": closes} if closes < LARGEST_NUMBER else {})
+def _rows(instance: Instance, fields: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
+    """The records of each table but the orders, by the names of its columns."""
+    rows = {table: fields.get(field, ()) for table, (field, _) in layout.RECORDS.items()}
+    rows["customers"] = fields["customers"]
+    rows["depots"] = [{"id": depot.id} | row for depot, row in zip(instance.depots, rows["depots"], strict=True)]
+    rows["breaks"] = [{"vehicle_type": v["id"]} | pause for v in rows["vehicles"] for pause in v.get("breaks", ())]
+    rows["vehicles"] = list(map(_with_shift_and_rest, rows["vehicles"]))
+    return {table: list(map(_with_times, records)) for table, records in rows.items()}
 
 
-def _storing(instance: Instance, places: list[dict[str, Any]]) -> Callable[[Any, Column], Any]:
+def _uses_working_day(rows: Mapping[str, list[dict[str, Any]]]) -> bool:
+    return any(rows[table] for table in layout.WORKING_DAY_TABLES) or any(
+        row.keys() & names for table, names in layout.WORKING_DAY_COLUMNS.items() for row in rows[table]
+    )
+
+
+def _ends(window: tuple[float, float]) -> dict[str, float]:
+    opens, closes = window
+    return {"from": opens} | ({"to": closes} if closes < LARGEST_NUMBER else {})
+
+
+def _with_times(record: dict[str, Any]) -> dict[str, Any]:
+    return record | _ends(record["window"]) if "window" in record else record
+
+
+def _with_shift_and_rest(vehicle: dict[str, Any]) -> dict[str, Any]:
+    inner = {"shift": _ends(vehicle["shift"]) if "shift" in vehicle else {}, "rest": vehicle.get("rest", {})}
+    own = {name: value for name, value in vehicle.items() if name not in inner}
+    return own | {f"{group}.{name}": value for group, values in inner.items() for name, value in values.items()}
+
+
+def _moments(record: Mapping[str, Any]) -> list[float]:
+    single = [record[name] for name in ("from", "to", "latest", "release", "shift.from", "shift.to") if name in record]
+    return single + [time for window in record.get("windows", ()) for time in _ends(window).values()]
+
+
+def _storing(instance: Instance, records: list[dict[str, Any]]) -> Callable[[Any, Column], Any]:
     """Times of day become clock times, if each of them is one exactly."""
     scale = seconds_in(instance.units.time) or 0
 
     def is_clock(time: float) -> bool:
         return bool(scale) and time * scale <= cells.LAST_CELL_SECOND and round(time * scale) / scale == time
 
-    by_clock = all(is_clock(place[name]) for place in places for name in ("from", "to", "latest") if name in place)
+    by_clock = all(is_clock(time) for record in records for time in _moments(record))
+
+    def span(window: tuple[float, float]) -> str:
+        ends = [clock_text(round(t * scale)) if by_clock else numbers.written(t) for t in _ends(window).values()]
+        return f"{ends[0]}-{''.join(ends[1:])}"
 
     def store(value: Any, column: Column) -> Any:
         if value is None:
             return None
         if column.kind == "moment" and by_clock:
             return timedelta(seconds=round(value * scale))
+        if column.kind == "spans":
+            return "; ".join(map(span, value))
         if column.kind == "flag":
             return "yes" if value else "no"
         if column.kind == "speed" and (instance.units.distance, instance.units.time) == ("km", "min"):
