@@ -19,6 +19,7 @@ from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
 TWO_DECIMALS = 0.0099  # two times, each rounded by just under 0.005
+MOST_MAGNIFIED = 4.0
 
 Activity = Literal["drive", "service", "reload", "break"]
 
@@ -61,7 +62,11 @@ def rounding_of(trips: Sequence[Trip]) -> float:
         printed += [time for stop in route.stops for time in (stop.arrival, stop.start, stop.departure)]
         printed += [time for pause in route.breaks or () for time in (pause.start, pause.end)]
     fractional = [time for time in printed if time is not None and time % 1]
-    return TWO_DECIMALS if fractional and all(round(time, 2) == time for time in fractional) else 0.0
+    if not fractional or any(round(time, 2) != time for time in fractional):
+        return 0.0
+    # A moment lost in fast traffic takes longer to make up in slow traffic.
+    speeds = [1.0, *(band.speed_factor for band in trips[0].instance.traffic)]
+    return TWO_DECIMALS * min(max(speeds) / min(speeds), MOST_MAGNIFIED)
 
 
 class Timetable:

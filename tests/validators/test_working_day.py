@@ -1,10 +1,13 @@
 """The rules of the working day: for each, a plan that just passes and its twin that just fails."""
 
+import random
+
 import pytest
 
 import stowroute
 from stowroute import Instance, Plan
 from stowroute.validators.check import check_route
+from stowroute.validators.duties import duties_of
 from stowroute.validators.totals import true_totals
 from stowroute.validators.trip import trips_of
 from tests.builders import DATA, by_weight
@@ -161,6 +164,31 @@ def test_two_decimals_excuse_a_printed_time_but_not_a_limit():
     assert broken(day({"speed_factor": 3, "time_cost": 9}), thirds, distance=40, cost=40 + 9 * 23.33) == []
     assert broken(day({"speed_factor": 3}), route(0, ("1", 3.32), "2")) == [("timetable", 0.01333)]
     assert broken(day({"speed_factor": 3, "max_duration": 23.33}), thirds) == [("max_duration", 0.00333)]
+
+
+@pytest.mark.parametrize("decimals", [2, 9])
+def test_a_valid_duty_stays_valid_when_its_times_are_rounded(decimals):
+    for seed in range(150):
+        rng = random.Random(seed)
+        customers = [(rng.uniform(-9, 9), rng.uniform(-9, 9), 1, {"service": rng.uniform(0, 5)}) for _ in range(4)]
+        vehicle = TWICE | {"time_cost": 3, "returns": seed % 2 == 0}
+        instance = by_weight(customers, [vehicle], traffic=SLOW if seed % 3 else [])
+        routes = [route(rng.uniform(0, 9), "1", "2", vehicle=1), route(None, "3", "4", vehicle=1)]
+        (duty,) = duties_of(trips_of(instance, plan_of(*routes), ()))
+        halt = rng.choice([span for span in duty.timetable.spans if span.activity == "drive"])
+        begins = rng.choice([halt.start, rng.uniform(halt.start, halt.end)])
+        routes[halt.route]["breaks"] = [{"start": begins, "end": begins + 7}]
+        (duty,) = duties_of(trips := trips_of(instance, plan_of(*routes), ()))
+        times = duty.timetable
+        for number, each in enumerate(routes):
+            each |= {"departure": round(times.departures[number], decimals)}
+            each |= {"arrival": round(times.arrivals[number], decimals)}
+            for stop, visit in zip(each["stops"], times.visits[number], strict=True):
+                stop |= zip(("arrival", "start", "departure"), (round(time, decimals) for time in visit), strict=True)
+            for pause in each["breaks"] or ():
+                pause |= {name: round(time, decimals) for name, time in pause.items()}
+        totals = true_totals(instance, trips)
+        assert broken(instance, *routes, cost=totals["cost"], distance=totals["distance"]) == [], seed
 
 
 def test_counts():
