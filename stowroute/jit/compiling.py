@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 
 from stowroute.jit.kernel_cache import KernelCache
-from stowroute.jit.linking import Constant, link
+from stowroute.jit.linking import Constant, KernelCompiler, link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,7 +46,7 @@ def kernel(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk where a folder is writable."""
     # Numba notices edits to a function's own file only, so the cache's name carries a hash of every kernel source.
     function.__qualname__ += f"_{FINGERPRINT}"
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=KernelCompiler, **OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     _KERNELS.append(dispatcher)
     return cast(Function, dispatcher)

@@ -5,6 +5,7 @@ state that takes minutes to compile. A `Reference` is a table of addresses and s
 the fields that it uses.
 """
 
+from functools import reduce
 from typing import Any, TypeVar, cast
 
 import numba
@@ -99,11 +100,18 @@ def _read_member(context: Any, builder: Any, reference: ReferenceType, table: An
         return cgutils.pointer_add(builder, table, 8 * offset)
     if not isinstance(kind, types.Array):
         return read(0, context.get_value_type(kind))
-    array = context.make_array(kind)(context, builder)
+    # Numba's own way to make an array takes three times the instructions, and every use of a field makes one.
+    model, layout = context.data_model_manager[kind], context.get_value_type(kind)
     shape = [read(1 + axis, WORD) for axis in range(kind.ndim)]
     strides = [WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
-    data = read(0, array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    parts = {"nitems": reduce(builder.mul, shape), "itemsize": strides[-1]}
+    parts["data"] = read(0, layout.elements[model.get_field_position("data")])
+    array = layout(None)
+    for name, part in parts.items():
+        array = builder.insert_value(array, part, model.get_field_position(name))
+    for name, sizes in (("shape", shape), ("strides", strides)):
+        for axis, size in enumerate(sizes):
+            array = builder.insert_value(array, size, [model.get_field_position(name), axis])
+    return array
