@@ -1,11 +1,11 @@
 """Searching a sparse road network, where a stop can seldom be inserted because it needs two legs that exist.
 
 The search runs on a day whose gaps are bridged at a toll, and the tolls rise on the bridges that it goes on using.
-Where that leaves someone out, CP-SAT joins the routes around them by real roads.
+Where that leaves someone out, CP-SAT joins the routes around them by real roads; its model knows no working day.
 """
 
 from collections.abc import Iterator
-from itertools import count, pairwise
+from itertools import count
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from stowroute.cpsat_model.routing import RoutingModel
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.gaps import Gaps, sparseness
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.start import repaired
+from stowroute.heuristics.start import as_given, repaired
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
@@ -32,7 +32,7 @@ def needs_bridges(loader: Loader, draft: Draft) -> bool:
     problem = loader.problem
     if problem.instance.travel is None:
         return False
-    cut_off = any(problem.timetable([customer]).first_late is not None for customer in draft.absent)
+    cut_off = not all(map(problem.in_time_alone, draft.absent))
     return cut_off or sparseness(problem) > SPARSE
 
 
@@ -50,20 +50,20 @@ def bridging(
         search.begin(Draft.of(search.loader, current.routes, current.absent), budget)
         search.improve(budget.share(0.5), effort := ITERATIONS * len(customers) * cooling)
         current, done = search.best, done + effort
-        real = repaired(loader, [route[:2] for route in current.routes], customers, current.routes, budget)
+        real = repaired(loader, as_given(current), customers, current.routes, budget)
         yield real
-        if not (whole or _is_whole(gaps, real)):
+        if not (whole or loader.problem.working or _is_whole(gaps, real)):
             yield (real := _rejoined(loader, real, gaps, budget.within(REJOINING_SECONDS * cooling)))
         if _is_whole(gaps, real) and (whole is None or real.beats(whole)):
             whole = real
-        if budget.spent or (iterations is not None and done >= iterations) or not (real.absent or sparse):
+        if budget.spent or (iterations is not None and done >= iterations) or not (real.unserved or sparse):
             return
         _raise_tolls(tolls, gaps, current)
         current = whole or current
 
 
 def _is_whole(gaps: Gaps, draft: Draft) -> bool:
-    return not draft.absent and not any(_bridges(gaps, route) for route in draft.routes)
+    return not draft.unserved and not _bridges(gaps, draft)
 
 
 def _bridged(loader: Loader, gaps: Gaps, tolls: np.ndarray) -> Loader:
@@ -73,12 +73,13 @@ def _bridged(loader: Loader, gaps: Gaps, tolls: np.ndarray) -> Loader:
     return twin
 
 
-def _bridges(gaps: Gaps, route: Loaded) -> list[tuple[int, int]]:
-    return [leg for leg in pairwise((0, *route.stops, 0)) if gaps.legs[leg]]
+def _bridges(gaps: Gaps, draft: Draft) -> list[tuple[int, int]]:
+    trips = (trip for vehicle, routes in as_given(draft) for trip in gaps.problem.legs(vehicle or 0, routes))
+    return [leg for trip in trips for leg in trip if gaps.legs[leg]]
 
 
 def _raise_tolls(tolls: np.ndarray, gaps: Gaps, draft: Draft) -> None:
-    used = [leg for route in draft.routes for leg in _bridges(gaps, route)]
+    used = _bridges(gaps, draft)
     for leg in used:
         tolls[leg] *= USED_TOLL_GROWTH
     np.minimum(tolls * (TOLL_GROWTH if used else 1), MOST_TOLL * gaps.usual_leg, out=tolls)
@@ -87,7 +88,7 @@ def _raise_tolls(tolls: np.ndarray, gaps: Gaps, draft: Draft) -> None:
 def _rejoined(loader: Loader, real: Draft, gaps: Gaps, budget: Budget) -> Draft:
     """`real`, with the customers that it leaves out, its gaps and the routes nearest to them solved afresh."""
     problem = loader.problem
-    torn = [stop for route in real.routes for leg in _bridges(gaps, route) for stop in leg if stop]
+    torn = [stop for leg in _bridges(gaps, real) for stop in leg if stop]
     nearness = gaps.distance[[*real.absent, *torn]].min(axis=0)
     freed, customers = list[Loaded](), list(real.absent)
     for route in sorted(real.routes, key=lambda route: nearness[list(route.stops)].min()):

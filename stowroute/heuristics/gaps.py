@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stowroute.problem.duties.timetabler import Timetabler
 from stowroute.problem.problem import SLACK, Problem
 
 SUCCESSORS = 8  # a way round leaves each place for one of so many nearest
@@ -63,7 +64,10 @@ class Gaps:
     @cached_property
     def legs(self) -> np.ndarray:
         """For each two places, whether there is a gap between them."""
-        problem, visits = self.problem, self.problem.visits
+        problem = self.problem
+        visits = problem.visits[
+            np.where(np.arange(len(self.time)) > problem.size, 0, np.arange(len(self.time)))
+        ]  # all depots
         leaves = np.maximum(visits["opens"], 0) + visits["service"]
         time_left = (visits["closes"] + SLACK - leaves[:, None]) / problem.time_factor
         late = (problem.time > time_left) & ((self.time <= time_left) | (problem.time > visits["closes"][0]))
@@ -88,6 +92,12 @@ class Gaps:
         problem.vehicles = problem.vehicles.copy()
         rates = problem.vehicles["distance_cost"]
         rates[rates == 0] = rates.max() or 1.0  # or a toll would cost nothing
+        if problem.working:
+            shifts = problem.duties.day.shifts.copy()
+            shifts["distance_cost"] = rates
+            shifts["max_distance"] = np.inf  # a toll would count against it
+            day = problem.duties.day._replace(distance=problem.distance, time=problem.time, shifts=shifts)
+            problem.duties = Timetabler(day)
         return problem
 
     def _capped(self, way_round: np.ndarray, legs: np.ndarray) -> np.ndarray:

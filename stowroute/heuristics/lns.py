@@ -11,7 +11,7 @@ import numpy as np
 from stowroute.heuristics.districts import divide
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.schedule import Schedule
-from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_cache
+from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_cache, teach
 from stowroute.heuristics.search.network import new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
@@ -20,7 +20,7 @@ from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
 from stowroute.heuristics.tuning import Tuning
 from stowroute.jit.records import Table
-from stowroute.loaders.interface import Loaded, Loader
+from stowroute.loaders.interface import Loader
 from stowroute.problem.budget import Budget
 
 POLL = 0.02
@@ -52,9 +52,11 @@ class Search:
                 2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1)
             )
         ]
-        self.subproblems = [subproblem for subproblem in new_subproblems() if getattr(self.params, subproblem.name)]
+        self.subproblems = [
+            subproblem for subproblem in new_subproblems(self.problem) if getattr(self.params, subproblem.name)
+        ]
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
-        self.best = Draft((), tuple(range(1, self.problem.size + 1)), 0.0)
+        self.best = Draft.of(loader, (), range(1, self.problem.size + 1))
         self.chains: list[Draft] = []
         self.penalties = np.zeros(self.problem.size + 1)
 
@@ -67,14 +69,16 @@ class Search:
         worker, nothing = self.workers[0], Draft((), (), 0.0)
         self.loader.attempt(0, (), 0)
         worker.run(Task(nothing, nothing.spare(self.problem), self.penalties, {}, 0), np.ones(1, np.int64))
-        worker.learn(Loaded(0, ()))
+        teach(worker.memory, 0, np.zeros(0, np.int64), 0.0, 0, 0)
+        self.problem.in_time(0, [(1,)])
 
     def begin(self, start: Draft, budget: Budget) -> None:
-        """Makes the first plan, by inserting the absent customers, the farthest first."""
+        """Makes the first plan, by inserting the absent customers, the most urgent and farthest first."""
         for (vehicle, customer), route in self.loader.alone.items():
             self.network.alone[customer, vehicle] = route.extra
         self.best = start
-        newcomers = sorted(start.absent, key=lambda customer: -self.problem.distance[0, customer])
+        urgency = np.where(self.problem.skip_costs < np.inf, -1, self.problem.levels)
+        newcomers = sorted(start.absent, key=lambda customer: (-urgency[customer], -self.network.remoteness[customer]))
         settings = Schedule.plain_settings(self.loader, self.params)
         task = Task(start, start.spare(self.problem), self.penalties, settings, 0, newcomers)
         with ThreadPoolExecutor(1) as threads:
@@ -86,7 +90,11 @@ class Search:
         if budget.spent:
             return
         params, sketching = self.params, self.tuning.sketch()
-        if params.sketch and is_starved(self.loader, sketching, self.best, budget, iterations):
+        if (
+            params.sketch
+            and not self.problem.has_trips
+            and is_starved(self.loader, sketching, self.best, budget, iterations)
+        ):
             sketcher = Sketcher(self.workers, sketching, self.random)
             for draft in sketcher.improving(self.best, budget.share(sketching.share), iterations):
                 self.offer(draft)
@@ -105,7 +113,7 @@ class Search:
                 self.penalties = schedule.penalties + (self.penalties - schedule.penalties) * 0.7
 
     def _restart(self, draft: Draft) -> None:
-        divisible = len(draft.routes) >= self.params.routes_per_worker * len(self.workers)
+        divisible = len(draft.duties) >= self.params.routes_per_worker * len(self.workers)
         divisible &= not self.problem.instance.costs.weight_gap  # the gap is of the whole plan
         self.chains = [draft] * (1 if divisible else len(self.workers))
 
@@ -152,7 +160,7 @@ class Search:
                 for chain, draft in enumerate(self.chains[:count])
             ]
         draft = self.chains[0]
-        parts = divide(self.problem, draft, max(min(count, len(draft.routes)), 1), self.random)
+        parts = divide(self.problem, draft, max(min(count, len(draft.duties)), 1), self.random)
         spare, turns = schedule.spare(draft), self.random.permutation(len(parts))
         iterations = schedule.round_iterations(len(parts), len(parts), unbounded)
         return [

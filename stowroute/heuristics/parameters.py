@@ -17,6 +17,7 @@ class SearchParams(NamedTuple):
     related: float = 0.12  # single stops that are near each other
     route: float = 0.025  # one light route
     fleet: float = 0.04  # a few routes, to be made again on one type; only with several vehicle types
+    trips: float = 0.06  # whole trips change vehicles; only where a vehicle may make several
     tails: float = 0.13  # the ends of two routes change places; they seldom load, so this pays only without cargo
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
@@ -38,6 +39,11 @@ class SearchParams(NamedTuple):
     near: int = 40  # only the routes of so many neighbours are tried, so an insertion does not grow with the day
     noise: float = 0.0  # on insertion costs, in mixed orders
     narrowing: float = 0.3  # the most by which insertion aims inside the weight gap, from each side
+
+    # The working day.
+    trip_tries: int = 6  # the places in other duties that are worked out, for a new trip or for one that moves
+    skipped_tried: float = 5.0  # skipped customers near the ruin that an average iteration tries to serve
+    overbid_chance: float = 0.3  # that an iteration serves them at a loss, in case neighbours then share the way
 
     # Saving vehicles.
     draining: float = 0.8  # the discount on the fixed cost of a nearly empty route, while the search is hot

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stowroute.problem.duty_limits import proven_limit
 from stowroute.problem.problem import SLACK, Problem
 
 
@@ -12,14 +13,42 @@ class Reach:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self._ways: dict[tuple[int, bool], np.ndarray] = {}
 
     def excludes(self, customer: int) -> bool:
         problem = self.problem
+        if problem.working:
+            return all(self.obstacle(vehicle, customer) for vehicle in range(len(problem.vehicles)))
         if problem.timetable([customer]).first_late is None:
             return False
-        if problem.instance.travel is None and problem.instance.rounding == "none":
-            return True  # no way is quicker than the straight line
-        return not self.earliest_start[customer] <= self.latest_start[customer]
+        return self._is_direct_quickest or not self.earliest_start[customer] <= self.latest_start[customer]
+
+    def obstacle(self, vehicle: int, customer: int) -> str | None:
+        """On a working day, a sentence if no duty of this vehicle type can have the customer in it."""
+        problem = self.problem
+        if (
+            problem.duties.least_cost(vehicle, [(customer,)]) < np.inf
+            and not problem.instance.vehicle_types[vehicle].rest
+        ):
+            return None
+        if not (cause := proven_limit(problem, vehicle, [(customer,)])) or self._is_direct_quickest:
+            return cause
+        start, end = int(problem.starts[vehicle]), int(problem.ends[vehicle])
+        there, back = self._shortest(start, False)[:, customer], self._shortest(end, True)[:, customer]
+        return proven_limit(
+            problem, vehicle, [(customer,)], {(start, customer): tuple(there), (customer, end): tuple(back)}
+        )
+
+    @property
+    def _is_direct_quickest(self) -> bool:
+        return self.problem.instance.travel is None and self.problem.instance.rounding == "none"
+
+    def _shortest(self, depot: int, inwards: bool) -> np.ndarray:
+        """[distance or time, place]: the least from the depot or to it, by any places."""
+        if (depot, inwards) not in self._ways:
+            matrices = (legs.T if inwards else legs for legs in (self.problem.distance, self.problem.time))
+            self._ways[depot, inwards] = np.array([_dijkstra(legs, depot) for legs in matrices])
+        return self._ways[depot, inwards]
 
     @cached_property
     def earliest_start(self) -> np.ndarray:
@@ -50,3 +79,11 @@ class Reach:
             if not len(waiting):
                 return start
             here = waiting[np.argmax(start[waiting])]
+
+
+def _dijkstra(legs: np.ndarray, origin: int) -> np.ndarray:
+    shortest, waiting = legs[origin].copy(), np.ones(len(legs), bool)
+    while waiting.any():
+        here = np.flatnonzero(waiting)[np.argmin(shortest[waiting])]
+        shortest, waiting[here] = np.minimum(shortest, shortest[here] + legs[here]), False
+    return shortest

@@ -41,16 +41,22 @@ class Schedule:
         self.cycle = params.cooling_iterations * problem.size * min(problem.size / 50, 1)
         self.fleet: int | None = None  # while minimising the fleet, the most vehicles that a plan may use
         self._measure(first)
-        round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)
+        round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)[: problem.size + 1]
         rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
         self.penalties = rate * round_trips + fixed + 10 * self.unit
 
     def _measure(self, draft: Draft) -> None:
         problem = self.loader.problem
-        fixed = problem.vehicles["fixed_cost"][[route.vehicle for route in draft.routes]].sum()
+        fixed = problem.vehicles["fixed_cost"][[duty[0].vehicle for duty in draft.duties]].sum()
         fixed += gap_cost(self.loader, draft.routes)
+        if problem.working:  # what no change of the routes would save
+            fixed += problem.skipping_cost(draft.absent)
+            prices = problem.duties.day.shifts["time_cost"]
+            fixed += sum(prices[r.vehicle] * problem.visits["service"][list(r.stops)].sum() for r in draft.routes)
         served = sum(len(route.stops) for route in draft.routes)
         self.unit = max((draft.cost - fixed) / max(served, 1), 1e-9 * draft.cost, 1e-12)
+        if not served and problem.working:
+            self.unit = max(draft.cost / max(len(draft.absent), 1), 1e-12)
         self.full_bulk = max((self.bulk[list(route.stops)].sum() for route in draft.routes), default=1.0)
 
     @staticmethod
@@ -117,7 +123,7 @@ class Schedule:
         }
         # A surcharge is so large that its discount would drown the distance.
         fixed = problem.vehicles["fixed_cost"].max()
-        scale = min(1.0, 60 * self.unit / fixed) if fixed else 0.0
+        scale = min(1.0, 60 * self.unit / fixed) if fixed and not problem.has_trips else 0.0
         return settings | {"draining": scale * params.draining * max(1 - coolness / 0.8, 0)}
 
     def _most_penalty(self) -> float:
@@ -127,7 +133,7 @@ class Schedule:
 
     def spare(self, draft: Draft) -> np.ndarray:
         spare = draft.spare(self.loader.problem)
-        return spare if self.fleet is None else np.minimum(spare, max(self.fleet - len(draft.routes), 0))
+        return spare if self.fleet is None else np.minimum(spare, max(self.fleet - len(draft.duties), 0))
 
     def advance(self, iterations: int, best: Draft, shared: int) -> Draft | None:
         """Moves on after a round of `shared` chains. Returns the plan to go on from, if that is not the current one."""
@@ -147,9 +153,10 @@ class Schedule:
         return best if earlier < 0.97 <= self.progress else None
 
     def _remove_a_vehicle(self, best: Draft) -> Draft | None:
-        """Takes the lightest route away, once the last one that was taken has been made up for."""
-        self.cooled, self.heated_at = 0, self.progress
-        if len(best.routes) < 2 or best.absent or (self.fleet is not None and self.fleet < len(best.routes)):
+        """Takes the lightest duty away, once the last one that was taken has been made up for."""
+        self.cooled, self.heated_at, duties = 0, self.progress, best.duties
+        if len(duties) < 2 or best.unserved or (self.fleet is not None and self.fleet < len(duties)):
             return None
-        self.fleet = len(best.routes) - 1
-        return best.replacing(self.loader, [min(best.routes, key=lambda route: self.bulk[list(route.stops)].sum())], ())
+        self.fleet = len(duties) - 1
+        lightest = min(duties, key=lambda duty: sum(self.bulk[list(route.stops)].sum() for route in duty))
+        return best.replacing(self.loader, lightest, ())

@@ -16,7 +16,7 @@ from stowroute.heuristics.parameters import SearchParams, SketchParams
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
-from stowroute.heuristics.start import repaired
+from stowroute.heuristics.start import as_given, repaired
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -138,7 +138,7 @@ class Sketcher:
             *part.routes,
             *(worker.loader.alone[v, stops[0]] for v, stops in given if (v, *stops) in self.loader.alone),
         ]
-        draft = repaired(worker.loader, given, customers, known, budget, self.params.tries)
+        draft = repaired(worker.loader, as_given(sketch), customers, known, budget, self.params.tries)
         settings = Schedule.plain_settings(worker.loader, worker.params)
         spare = spare - part.spare(problem) + draft.spare(problem)
         newcomers = sorted(draft.absent, key=lambda customer: -self.loader.bulk[customer])

@@ -1,19 +1,27 @@
 """What the search needs before its first iteration: who loads alone, and routes to begin from."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.draft import Draft, as_duty
 from stowroute.heuristics.reach import Reach
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import SLACK, Stops
+from stowroute.problem.problem import SLACK, Problem, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
 GRACE = 0.7  # seconds past the deadline that the first plan may take
 SLOW_TRIES, LIGHTENING = 3, 0.015  # for a given route of very many boxes
+
+
+Known = Mapping[tuple[int, Stops], Loaded]  # by vehicle type and stops
+Given = tuple[int | None, Sequence[Stops]]  # a duty: the vehicle type that it should have if it can, and its trips
+
+
+def as_given(draft: Draft) -> list[Given]:
+    return [(duty[0].vehicle, [route.stops for route in duty]) for duty in draft.duties]
 
 
 def load_alone(loader: Loader, budget: Budget) -> list[int]:
@@ -45,39 +53,84 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
 
 def repaired(
     loader: Loader,
-    given: Iterable[tuple[int | None, Stops]],
+    given: Iterable[Given],
     servable: list[int],
     known: Iterable[Loaded],
     budget: Budget,
     tries: int | None = None,
 ) -> Draft:
-    """The given routes, less the stops that keep them from loading or from being on time."""
-    problem, waiting, routes = loader.problem, set(servable), []
-    spare, loaded = problem.vehicles["count"].copy(), {route[:2]: route for route in known}
+    """The given duties, less the stops that keep them from loading or from being on time."""
+    waiting, routes = set(servable), list[Loaded]()
+    spare, loaded = loader.problem.vehicles["count"].copy(), {route[:2]: route._replace(duty=0) for route in known}
     for wanted, listed in given:
-        stops = [stop for stop in dict.fromkeys(listed) if stop in waiting]
-        types = [wanted] if wanted is not None and spare[wanted] else np.flatnonzero(spare).tolist()
-        failures = 0
-        while stops and types:
-            late, slow = problem.timetable(stops).first_late, loader.is_slow(tuple(stops))
-            fitting = [v for v in types if late is None and not loader.obstacle(v, tuple(stops))]
-            options = [loaded[v, tuple(stops)] for v in fitting if (v, tuple(stops)) in loaded]
-            if not options and (budget.halt.requested or budget.seconds < -GRACE):
-                break
-            for vehicle in (v for v in fitting if (v, tuple(stops)) not in loaded):
-                route = loader.find(vehicle, tuple(stops), tries=tries or (SLOW_TRIES if slow else None), budget=budget)
-                options += [route] if route else []
-            if options:
-                routes.append(min(options, key=loader.cost))
-                spare[routes[-1].vehicle] -= 1
-                waiting -= set(stops)
-                break
-            if slow and fitting and tries is None:
-                failures += 1
-                stops = _lightened(loader, stops, LIGHTENING * failures)
-            else:
-                stops.pop(-1 if late is None else min(late, len(stops) - 1))
+        trips = [stops for trip in listed if (stops := tuple(s for s in dict.fromkeys(trip) if s in waiting))]
+        while trips:  # those that one vehicle cannot drive go to the next
+            types = [wanted] if wanted is not None and spare[wanted] else np.flatnonzero(spare).tolist()
+            duty, trips = _one_duty(loader, types, trips, loaded, budget, tries)
+            if duty:
+                routes += as_duty(duty)
+                spare[duty[0].vehicle] -= 1
+                waiting -= {stop for route in duty for stop in route.stops}
     return Draft.of(loader, routes, sorted(waiting))
+
+
+def _one_duty(
+    loader: Loader, types: list[int], trips: list[Stops], known: Known, budget: Budget, tries: int | None
+) -> tuple[list[Loaded], list[Stops]]:
+    """What one vehicle drives of these trips, and the trips that are left for others."""
+    problem = loader.problem
+    for vehicle in types if len(trips) > 1 else ():
+        # With an open end, or a break that is due, a whole duty can be in time although its first trips alone are not.
+        if problem.in_time(vehicle, trips) and not any(loader.obstacle(vehicle, stops) for stops in trips):
+            routes = [known.get((vehicle, s)) or loader.find(vehicle, s, tries=tries, budget=budget) for s in trips]
+            if all(routes):
+                return list(filter(None, routes)), []
+    duty: list[Loaded] = []
+    for number, stops in enumerate(trips):
+        if duty and len(duty) == problem.instance.vehicle_types[duty[0].vehicle].max_trips:
+            return duty, trips[number:]
+        if route := _mended(loader, [duty[0].vehicle] if duty else types, duty, list(stops), known, budget, tries):
+            duty.append(route)
+    return duty, []
+
+
+def _mended(
+    loader: Loader,
+    types: list[int],
+    earlier: list[Loaded],
+    stops: list[int],
+    known: Known,
+    budget: Budget,
+    tries: int | None,
+) -> Loaded | None:
+    """As much of a route as loads and is on time, after the earlier trips of its vehicle."""
+    problem, before, failures = loader.problem, [route.stops for route in earlier], 0
+    while stops and types:
+        trip, slow = tuple(stops), loader.is_slow(tuple(stops))
+        fitting = [v for v in types if problem.in_time(v, [*before, trip]) and not loader.obstacle(v, trip)]
+        options = [known[v, trip] for v in fitting if (v, trip) in known]
+        if not options and (budget.halt.requested or budget.seconds < -GRACE):
+            break
+        for vehicle in (v for v in fitting if (v, trip) not in known):
+            route = loader.find(vehicle, trip, tries=tries or (SLOW_TRIES if slow else None), budget=budget)
+            options += [route] if route else []
+        if options:
+            return min(options, key=loader.cost)
+        if slow and fitting and tries is None:
+            failures += 1
+            stops = _lightened(loader, stops, LIGHTENING * failures)
+        else:
+            stops.pop(_first_to_go(problem, types[0], before, trip))
+    return None
+
+
+def _first_to_go(problem: Problem, vehicle: int, before: list[Stops], stops: Stops) -> int:
+    """The position of the first stop that makes the route late, or else of the last."""
+    if problem.working:
+        lengths = range(1, len(stops))
+        return next((n for n in lengths if not problem.in_time(vehicle, [*before, stops[:n]])), len(stops)) - 1
+    late = problem.timetable(stops).first_late
+    return -1 if late is None else min(late, len(stops) - 1)
 
 
 def _lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
@@ -88,16 +141,16 @@ def _lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
     return [stop for stop in stops if stop in kept]
 
 
-def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterator[tuple[None, Stops]]:
+def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterator[Given]:
     """Routes for the customers that can be reached in time, or left, only by way of others."""
     problem, free = loader.problem, set(customers)
-    for customer in sorted(free) if problem.instance.travel else ():
+    for customer in sorted(free) if problem.instance.travel and not problem.working else ():
         if customer in free and problem.timetable([customer]).first_late is not None and not budget.spent:
             there, leaves = _quickest(loader, 0, customer, 0.0, free)
             back, _ = _quickest(loader, customer, 0, leaves, free - set(there)) if there else ([], 0.0)
             if back:
                 free -= {*there, *back}
-                yield None, (*there, *back[:-1])
+                yield None, [(*there, *back[:-1])]
 
 
 def _quickest(loader: Loader, origin: int, goal: int, leaves: float, free: set[int]) -> tuple[list[int], float]:
@@ -122,9 +175,10 @@ def _quickest(loader: Loader, origin: int, goal: int, leaves: float, free: set[i
 def with_singles(loader: Loader, draft: Draft) -> Draft:
     """Gives each absent customer a vehicle of its own, while there are any: the quickest way to a whole plan."""
     problem, spare, singles = loader.problem, draft.spare(loader.problem), []
-    for customer in draft.absent:
+    for customer in sorted(draft.absent, key=lambda customer: -problem.levels[customer]):
         options = [loader.alone[v, customer] for v in np.flatnonzero(spare).tolist() if (v, customer) in loader.alone]
-        if options and problem.timetable([customer]).first_late is None:
+        options = [route for route in options if problem.in_time(route.vehicle, [(customer,)])]
+        if options and problem.skip_costs[customer] == np.inf:
             singles.append(min(options, key=loader.cost))
             spare[singles[-1].vehicle] -= 1
     return draft.replacing(loader, (), singles)

@@ -111,7 +111,7 @@ def _route(loader: Loader, route: Loaded, load: Load, times: TripTimes, distance
         departure=clock(times.departure),
         arrival=clock(arrivals[-1]),
         weight=round(weight, DECIMALS),
-        fill=round(_fill(vehicle, load, weight, problem.visits["volume"][list(route.stops)].sum()), 4),
+        fill=round(_fill(vehicle, load, weight), 4),
         side_offset=None if instance.cargo == "weight" else round(loader.side_offset(*route[:2], load), DECIMALS),
         axle_loads=axles[0],
         stops=tuple(
@@ -138,14 +138,13 @@ def _lateness(problem: Problem, stop: int, start: float) -> float | None:
     return round(max(float(start - problem.visits["due"][stop]), 0.0), DECIMALS)
 
 
-def _fill(vehicle: VehicleType, load: Load, weight: float, volume: float) -> float:
+def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
     floor = (vehicle.length or 1) * (vehicle.width or 1)
     if load.pallets is not None:
         return sum(pallet.length * pallet.width for pallet in load.pallets) / floor
     if load.boxes is not None:
         return sum(box.length * box.width * box.height for box in load.boxes) / floor / (vehicle.height or 1)
-    by_weight = weight / vehicle.max_weight if vehicle.max_weight else 0.0
-    return max(by_weight, float(volume / vehicle.max_volume) if vehicle.max_volume else 0.0)
+    return weight / vehicle.max_weight if vehicle.max_weight else 0.0
 
 
 def _departure(problem: Problem, stops: Stops) -> float:

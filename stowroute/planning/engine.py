@@ -1,7 +1,7 @@
 """One run of the solver, from arrays to a validated plan."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from stowroute.errors import InputError
 from stowroute.exact import arcs
@@ -12,13 +12,13 @@ from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.start import detours, load_alone, repaired
+from stowroute.heuristics.start import Given, as_given, detours, load_alone, repaired
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.jit.compiling import compilations
 from stowroute.loaders.choice import loader_for
-from stowroute.loaders.interface import Loader
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
@@ -27,6 +27,7 @@ from stowroute.planning.progress import Progress
 from stowroute.planning.reasons import unserved_reasons
 from stowroute.planning.reuse import adopt_singles, loader_for_parts, loads_of
 from stowroute.problem.budget import Budget, Halt
+from stowroute.problem.duties.rules import UnderWay
 from stowroute.problem.problem import Problem
 from stowroute.validators.check import validated
 
@@ -48,11 +49,12 @@ class Engine:
         start: Sequence[GivenRoute],
         started: float,
         beside: Sequence[float] = (),
+        under_way: Mapping[int, UnderWay] | None = None,
     ) -> None:
-        """`beside` is as for `Problem`."""
+        """`beside` and `under_way` are as for `Problem`. With a duty under way, the caller must validate the plans."""
         as_places(instance, start)
         self.instance, self.options, self.started, self.start, self.beside = instance, options, started, start, beside
-        self.division = Division(instance, {})
+        self.under_way, self.division = under_way, Division(instance, {})
         self._ensure_method(self.division)
         self.halt, self.phase = Halt(), "preparing"
         self.search: Search | None = None
@@ -64,7 +66,7 @@ class Engine:
 
     def run(self) -> Plan:
         options, size = self.options, len(self.instance.customers)
-        loader = loader_for(Problem(self.instance, self.beside))
+        loader = loader_for(Problem(self.instance, self.beside, self.under_way), options.tuning.under("pallets"))
         if not size:
             return self._as_plan(loader, Draft((), (), 0.0), 0.0, True)
         repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
@@ -98,21 +100,24 @@ class Engine:
             return None
         self._latest, loader = best, self.search.loader.fork()
         while partial := self.division.siblings(served := {s for route in best.routes for s in route.stops}) & served:
-            best = best.replacing(loader, [route for route in best.routes if partial.intersection(route.stops)], ())
+            best = best.replacing(loader, _duties_with(best, partial), ())
         return self._as_plan(loader, best, None, False)
 
     def _as_plan(self, loader: Loader, draft: Draft, bound: float | None, optimal: bool) -> Plan:
         plan = assemble(
             loader, draft.routes, unserved_reasons(loader, draft, self._unfinished), bound, optimal, self._placements
         )
-        return validated(self.instance, plan if self.instance.rules.split == "never" else self.division.merged(plan))
+        plan = plan if self.instance.rules.split == "never" else self.division.merged(plan)
+        return plan if self.under_way else validated(self.instance, plan)
 
     def _improve(self, search: Search, servable: list[int], split: bool, budget: Budget) -> None:
         options = self.options
         small = options.method == "auto" and search.problem.size <= EXACT_UP_TO[self.instance.cargo]
         if servable and not budget.spent and needs_bridges(search.loader, search.best):
             self._bridge(search, small or options.method == "exact", budget)
-        if servable and (options.method == "exact" or (small and not beyond_proof(self.instance, split))):
+        if servable and (
+            options.method == "exact" or (small and not (self.under_way or beyond_proof(self.instance, split)))
+        ):
             self._prove(search, servable, budget)
         elif small and options.iterations is None:
             search.improve(budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
@@ -140,8 +145,12 @@ class Engine:
         start = division.routes(self.start)
         given = as_places(division.instance, start)
         known = list(loads_of(loader, start, given, budget))
-        routes = [*given, *detours(loader, set(servable).difference(*(stops for _, stops in given)), budget)]
-        return repaired(loader, routes, servable, known, budget)
+        duties: dict[int, Given] = {}
+        for number, (route, (vehicle, stops)) in enumerate(zip(start, given, strict=True), 1):
+            wanted, trips = duties.get(route.vehicle or -number, (None, ()))
+            duties[route.vehicle or -number] = (vehicle if wanted is None else wanted, [*trips, stops])
+        others = detours(loader, set(servable).difference(*(stops for _, stops in given)), budget)
+        return repaired(loader, [*duties.values(), *others], servable, known, budget)
 
     def _warm_up(self, search: Search) -> None:
         began = time.monotonic()
@@ -177,10 +186,17 @@ class Engine:
             return Progress(self.phase, seconds, min(seconds / options.seconds, 1))
         best, surcharge = proof.best if proof else search.best, search.problem.surcharge
         share = max(seconds / options.seconds, search.iterations / options.iterations if options.iterations else 0)
-        unserved = search.problem.size - sum(len(route.stops) for route in best.routes)
-        cost = proof.cost if proof else best.cost - surcharge * len(best.routes)
+        served = {stop for route in best.routes for stop in route.stops}
+        left_out = [customer for customer in range(1, search.problem.size + 1) if customer not in served]
+        unserved = sum(search.problem.shortfall(left_out))
+        cost = proof.cost if proof else best.cost - surcharge * len(best.duties)
         bound = min(proof.bound, cost) if proof and not unserved else None
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
+
+
+def _duties_with(draft: Draft, customers: set[int]) -> list[Loaded]:
+    """All the routes of the vehicles that serve any of these."""
+    return [route for duty in draft.duties if any(customers.intersection(r.stops) for r in duty) for route in duty]
 
 
 def _whole_orders(search: Search, division: Division, servable: list[int], budget: Budget) -> Draft:
@@ -193,4 +209,4 @@ def _whole_orders(search: Search, division: Division, servable: list[int], budge
             return search.best
         dropped |= partial
         others = [customer for customer in servable if customer not in dropped]
-        search.begin(repaired(search.loader, [route[:2] for route in routes], others, routes, budget), budget)
+        search.begin(repaired(search.loader, as_given(search.best), others, routes, budget), budget)

@@ -97,6 +97,11 @@ class Problem:
         starts = [place(instance.start_of(vehicle)) for vehicle in instance.vehicle_types]
         return np.array(starts), np.array([place(instance.end_of(vehicle)) for vehicle in instance.vehicle_types])
 
+    @property
+    def remoteness(self) -> np.ndarray:
+        """By customer: the distance from the nearest depot where a vehicle starts."""
+        return self.distance[np.unique(self.starts), : self.size + 1].min(axis=0)
+
     @cached_property
     def duties(self) -> Timetabler:
         """The times and costs of whole duties. A day that is not `working` needs none of it."""

@@ -1,9 +1,12 @@
 """Making an iteration's changes the current plan, and keeping the best plan of the round."""
 
+from stowroute.heuristics.search.links import list_stops
 from stowroute.heuristics.search.memory import Memory, pool_route, set_key
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import cost_change, driving_cost
-from stowroute.heuristics.search.routes import close_journal, list_stops
+from stowroute.heuristics.search.priorities import count_shortfall, shortfall_against_best
+from stowroute.heuristics.search.routes import close_journal
+from stowroute.heuristics.search.skipping import book_skipped
 from stowroute.heuristics.search.state import ABSENT, Best, Lists, State
 from stowroute.jit.compiling import compiled, inlined
 
@@ -12,7 +15,8 @@ from stowroute.jit.compiling import compiled, inlined
 def accept(network: Network, state: State, lists: Lists, best: Best, memory: Memory) -> None:
     tally = state.tally[0]
     tally.cost, tally.gap = tally.cost + cost_change(network, state), tally.trial_gap
-    _update_absent(state, lists)
+    count_shortfall(network, state, lists)
+    _update_absent(network, state, lists)
     for entry in range(tally.touched):
         slot = state.journal[entry].slot
         route = state.routes[slot]
@@ -24,16 +28,19 @@ def accept(network: Network, state: State, lists: Lists, best: Best, memory: Mem
             cost = driving_cost(network, route)
             pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, 0, 0)
     close_journal(state)
-    if tally.absent < tally.best_absent or (tally.absent == tally.best_absent and tally.cost < tally.best_cost):
+    shortfall = shortfall_against_best(state)
+    if shortfall < 0 or (shortfall == 0 and tally.cost < tally.best_cost):
         save_best(state, best)
 
 
 @inlined
-def _update_absent(state: State, lists: Lists) -> None:
+def _update_absent(network: Network, state: State, lists: Lists) -> None:
     tally = state.tally[0]
     for position in range(tally.waiting):
         customer = lists.waiting[position]
         node = state.nodes[customer]
+        if book_skipped(network, state, customer):
+            continue
         if node.route == ABSENT and node.listed < 0:
             lists.absent[tally.absent], node.listed = customer, tally.absent
             tally.absent += 1
@@ -57,3 +64,5 @@ def save_best(state: State, best: Best) -> None:
             best.next[stop] = state.nodes[stop].next
             stop = state.nodes[stop].next
     tally.unsaved, tally.best_cost, tally.best_absent = 0, tally.cost, tally.absent
+    for level in range(state.shortfall.shape[1]):
+        state.shortfall[0, level] = 0

@@ -9,14 +9,17 @@ import math
 import numpy as np
 
 from stowroute.heuristics.search.acceptance import accept
+from stowroute.heuristics.search.duties import settle_touched
 from stowroute.heuristics.search.fleet import choose_vehicle, has_conflict
 from stowroute.heuristics.search.insertion import insert
 from stowroute.heuristics.search.loading import all_load
 from stowroute.heuristics.search.memory import Memory
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import aim_for_narrower, drain_discount, driving_cost, gap_cost
-from stowroute.heuristics.search.routes import refresh, undo
+from stowroute.heuristics.search.priorities import priority_gain
+from stowroute.heuristics.search.routes import refresh_touched, undo
 from stowroute.heuristics.search.ruin import ruin
+from stowroute.heuristics.search.skipping import drop_unprofitable
 from stowroute.heuristics.search.state import Best, Lists, State
 from stowroute.jit.compiling import inlined, kernel
 from stowroute.jit.rng import uniform
@@ -48,13 +51,19 @@ def anneal(
         aim_for_narrower(network, state, building)
         if building:
             lists.waiting[0], tally.waiting, allowance = newcomers[step], 1, np.inf
+            tally.bid = np.inf
         else:
             tally.iterations += 1
             penalties = ruin(network, state, lists)
             allowance = penalties - settings.temperature * math.log(1 - uniform(state.rng))
         if _refit_ruined(network, state, memory, cargo):
             allowance = _recreate(network, state, lists, memory, cargo, allowance, building)
-            allowance = _after_driving(network, state, memory, cargo, allowance)
+            allowance -= drop_unprofitable(network, state, lists)
+            allowance += priority_gain(network, state, lists)
+            _release_pinned(network, state, memory, cargo)
+            allowance = _after_driving(network, state, allowance)
+            if allowance >= 0:
+                allowance -= settle_touched(network, state, allowance)
             if allowance >= 0 and all_load(network, state, lists.sequence, memory, cargo, allowance):
                 accept(network, state, lists, best, memory)
                 continue
@@ -65,8 +74,7 @@ def anneal(
 def _refit_ruined(network: Network, state: State, memory: Memory, cargo: Cargo) -> bool:
     """Gives each ruined route the vehicle that now suits it. False if swapped tails made one that none can take."""
     feasible = True
-    for entry in range(state.tally[0].touched):
-        refresh(network, state, state.journal[entry].slot)
+    refresh_touched(network, state)
     for entry in range(state.tally[0].touched):
         slot = state.journal[entry].slot
         carried = choose_vehicle(network, state, memory.sizing, cargo, slot)
@@ -87,7 +95,14 @@ def _recreate(
 
 
 @inlined
-def _after_driving(network: Network, state: State, memory: Memory, cargo: Cargo, allowance: float) -> float:
+def _release_pinned(network: Network, state: State, memory: Memory, cargo: Cargo) -> None:
+    """Routes that were pinned to the favourite type while they grew may do with a cheaper one."""
+    for entry in range(state.tally[0].touched if state.tally[0].favourite >= 0 else 0):
+        choose_vehicle(network, state, memory.sizing, cargo, state.journal[entry].slot)
+
+
+@inlined
+def _after_driving(network: Network, state: State, allowance: float) -> float:
     """What is left of the allowance for the extras of the touched routes' loads; negative if nothing is."""
     tally, settings = state.tally[0], state.settings[0]
     for entry in range(tally.touched):
@@ -95,8 +110,6 @@ def _after_driving(network: Network, state: State, memory: Memory, cargo: Cargo,
         route = state.routes[was.slot]
         if not route.on_time:  # where roads break the triangle inequality, removing a stop can make a route late
             return REJECTED
-        if tally.favourite >= 0:  # the routes were pinned to one type while they grew, and a cheaper one may do
-            choose_vehicle(network, state, memory.sizing, cargo, was.slot)
         allowance += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.extra
         allowance -= drain_discount(settings, network.vehicles[was.vehicle].fixed_cost, was.bulk)
         allowance += drain_discount(settings, network.vehicles[route.vehicle].fixed_cost, route.bulk)

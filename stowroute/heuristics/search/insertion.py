@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.duty_places import fits_the_duty, join_duty
+from stowroute.heuristics.search.links import link
 from stowroute.heuristics.search.memory import Memory, backward_key, cache_key, consult, recall
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.places import MOST_REFUSALS, NEW_ROUTE, NOWHERE, Place, cheapest_place
-from stowroute.heuristics.search.routes import change_vehicle, link, open_route, refresh, touch
+from stowroute.heuristics.search.place import NOWHERE, Place
+from stowroute.heuristics.search.places import MOST_REFUSALS, cheapest_place
+from stowroute.heuristics.search.routes import change_vehicle, open_route, refresh, touch
+from stowroute.heuristics.search.skipping import is_better_skipped
 from stowroute.heuristics.search.state import State
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import uniform
@@ -22,9 +26,9 @@ def insert(
     for refusals in range(MOST_REFUSALS + 1):
         scan = tally.insertions * (MOST_REFUSALS + 1) + refusals
         place = cheapest_place(network, state, memory.sizing, cargo, customer, scan, refusals < MOST_REFUSALS)
-        if place.slot == NOWHERE:
+        if place.slot == NOWHERE or is_better_skipped(network, state, customer, place.cost):
             return False
-        if place.slot == NEW_ROUTE or not _is_refused(network, state, space, memory, cargo, customer, place, eager):
+        if place.slot < 0 or not _is_refused(network, state, space, memory, cargo, customer, place, eager):
             _put(network, state, customer, place)
             return True
         _bar(state, place)
@@ -42,7 +46,9 @@ def _is_refused(
     place: Place,
     eager: bool,
 ) -> bool:
-    """By the loader itself if `eager`, and else by what it has said before."""
+    """By the timetable; or by the loader itself if `eager`, and else by what it has said before."""
+    if not fits_the_duty(network, state, customer, place):
+        return True
     most_tries = state.settings[0].tries
     if not most_tries or not (eager or state.params.avoid_failed):
         return False
@@ -84,11 +90,12 @@ def _bar(state: State, place: Place) -> None:
 @inlined
 def _put(network: Network, state: State, customer: int, place: Place) -> None:
     tally, slot = state.tally[0], place.slot
-    if slot == NEW_ROUTE:
+    if slot < 0:
         slot = open_route(state, place.vehicle)
         state.routes[slot].pinned = (tally.iterations + 1) * (place.vehicle == tally.favourite)
+        join_duty(state, slot, place)
     touch(state, slot)
     change_vehicle(state, state.routes[slot], place.vehicle)
-    link(state, slot, place.before, customer)
+    link(state, slot, place.before if place.slot >= 0 else 0, customer)
     refresh(network, state, slot)
     state.routes[slot].estimate = place.estimate

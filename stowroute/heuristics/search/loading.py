@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.links import list_stops
 from stowroute.heuristics.search.memory import (
     Memory,
     backward_key,
@@ -14,7 +15,7 @@ from stowroute.heuristics.search.memory import (
 )
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import cost_change, driving_cost
-from stowroute.heuristics.search.routes import list_stops, reverse
+from stowroute.heuristics.search.routes import reverse
 from stowroute.heuristics.search.state import Route, State
 from stowroute.jit.compiling import inlined
 from stowroute.loaders.interface import ALONE, NO_LOAD, Cargo

@@ -1,12 +1,14 @@
 """The part of a problem that the compiled search reads and never changes. All workers share it."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from stowroute.jit.compiling import Off, On
 from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.interface import NO_LOAD, Loader
+from stowroute.problem.duties.rules import WorkingDay
 from stowroute.problem.problem import Problem, Vehicle, Visit
 
 NEIGHBOURS = 100
@@ -30,12 +32,19 @@ class Network(NamedTuple):
     soft: int  # whether lateness has a price
     gap_price: float  # of the weight gap
     beside: np.ndarray  # the weights of loads outside the search, which count in the gap
+    remoteness: np.ndarray  # by place: the distance from the nearest depot
+    working: On | Off  # whether the day has duties, skip costs or priorities; if not, none of that is compiled
+    day: WorkingDay  # its rules, if so
+    has_trips: int  # whether a vehicle may drive several routes
+    lone_cost: np.ndarray  # [customer, vehicle type]: of distance and time on a duty of its own; NaN until needed
+    skip_costs: np.ndarray  # by place; infinite for one who must be served
+    levels: np.ndarray  # by place: the rank of its priority
 
 
 def new_network(loader: Loader, avoid_failed: bool) -> Network:
     problem = loader.problem
     visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
-    distance_to = problem.distance.T.copy() if problem.instance.travel else problem.distance
+    distance_to = problem.distance.T.copy() if problem.instance.travel or problem.working else problem.distance
     network = Network(
         distance=problem.distance,
         time=problem.time,
@@ -45,7 +54,7 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         reversible=avoid_failed and not loader.orderless and _is_symmetric(problem),
         visits=visits,
         vehicles=problem.vehicles,
-        neighbours=_nearest(problem.distance),
+        neighbours=_nearest(problem.distance[: problem.size + 1, : problem.size + 1]),
         demand=loader.demand,
         bulk=np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3,
         alone=np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
@@ -54,12 +63,19 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         soft=problem.soft,
         gap_price=float(problem.instance.costs.weight_gap),
         beside=np.array(problem.beside, float),
+        remoteness=problem.remoteness,
+        working=On() if problem.working else Off(),
+        day=problem.duties.day if problem.working else cast(WorkingDay, Off()),
+        has_trips=problem.has_trips,
+        lone_cost=np.full((problem.working * (problem.size + 1), len(problem.vehicles)), np.nan),
+        skip_costs=problem.skip_costs,
+        levels=problem.levels,
     )
     return by_reference(network)
 
 
 def _is_symmetric(problem: Problem) -> bool:
-    untimed = not any(place.window for place in problem.instance.places)
+    untimed = not problem.working and not any(place.window for place in problem.instance.places)
     return untimed and np.array_equal(problem.distance, problem.distance.T)
 
 

@@ -1,7 +1,8 @@
 """The ways of breaking up part of a plan. Each starts from a seed customer and touches only routes near it."""
 
+from stowroute.heuristics.search.links import join, take_out
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.routes import join, take_out, touch
+from stowroute.heuristics.search.routes import touch
 from stowroute.heuristics.search.state import Lists, State
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
@@ -12,14 +13,15 @@ from stowroute.problem.problem import SLACK
 def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> None:
     """A string of consecutive stops from each of a few routes (Christiaens and Vanden Berghe, 2020)."""
     tally = state.tally[0]
-    mean_length = (tally.members - tally.absent) / max(len(state.vacant) - tally.vacant, 1)
+    mean_length = (tally.members - tally.absent - tally.skipped) / max(len(state.vacant) - tally.vacant, 1)
     longest = max(min(state.params.longest_string, mean_length), 1.0)
     strings = int(1 + uniform(state.rng) * max(4 * state.params.removed / (1 + longest) - 1, 1.0))
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         slot = state.nodes[customer].route
-        if slot >= 0 and not state.routes[slot].touched:
+        if slot >= 0 and state.routes[slot].ruined != tally.iterations:
             touch(state, slot)
+            state.routes[slot].ruined = tally.iterations
             _remove_string(state, lists, customer, state.routes[slot].length, longest)
             strings -= 1
             if not strings:

@@ -1,30 +1,27 @@
 """The cheapest place for one customer, by the loader's estimate: on a route nearby, or on a new one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from stowroute.heuristics.search.duty_places import (
+    as_further_trip,
+    best_position_in_duty,
+    cost_on_other_shift,
+    may_change_type,
+    on_new_duty,
+)
 from stowroute.heuristics.search.fleet import carries, is_pinned
 from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.place import NEW_ROUTE, NOWHERE, Place
 from stowroute.heuristics.search.prices import added_lateness, drain_discount, out_of_band
 from stowroute.heuristics.search.sizing import Sizing, leeway
 from stowroute.heuristics.search.state import Route, State
-from stowroute.jit.compiling import inlined
+from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import NO_LOAD, Cargo, estimate
 from stowroute.problem.problem import SLACK
 
-NEW_ROUTE, NOWHERE = -1, -2  # in place of a slot
 REFUSALS_PER_ROUTE = 4  # by the loader, after which one insertion gives a route up
 MOST_REFUSALS = 12  # after which it tries only a new route
-
-
-class Place(NamedTuple):
-    cost: float  # that it adds to the plan
-    slot: int  # of the route, NEW_ROUTE or NOWHERE
-    before: int  # the stop to follow, or 0
-    vehicle: int  # the type that the route then has
-    estimate: float  # of the route's extra then
 
 
 @inlined
@@ -48,7 +45,7 @@ def cheapest_place(
         route.scanned = scan
         if route.length and route.refusals < tally.insertions * MOST_REFUSALS + REFUSALS_PER_ROUTE:
             best = _on_route(network, state, sizing, cargo, customer, slot, best)
-    return _on_new_route(network, state, customer, best)
+    return _alone(network, state, customer, best)
 
 
 @inlined
@@ -73,12 +70,14 @@ def _on_route(
     for kind in range(len(network.vehicles)):
         if kind != route.vehicle and (state.spare[kind] <= 0 or is_pinned(state, route)):
             continue
+        if kind != route.vehicle and not may_change_type(network, route, kind):
+            continue
         if not carries(network.vehicles[kind], weight, volume, banned):
             continue
         if route.size + sizing.sizes[customer] > stretch * sizing.rooms[kind]:
             continue
         if np.isnan(detour):  # the position is the same on every type, and is sought only if some type will do
-            detour, late, before = _best_position(network, state, route, customer)
+            detour, late, before = _position(network, state, slot, customer)
         if detour == np.inf:
             break
         cost = _added_driving(network, state, route, customer, kind, detour, late)
@@ -86,14 +85,16 @@ def _on_route(
             extra = estimate(cargo, kind, state.aboard[slot], network.demand[customer], tally.optimism)
             if extra < np.inf:
                 cost += settings.price * _added_extra(network, state, cargo, slot, kind, extra)
+                if cost < best.cost and kind != route.vehicle:
+                    cost += cost_on_other_shift(network, state, customer, Place(cost, slot, before, kind, extra))
                 if cost < best.cost:
                     best = Place(cost, slot, before, kind, extra)
     return best
 
 
-@inlined
-def _best_position(network: Network, state: State, route: Route, customer: int) -> tuple[float, float, int]:
+def _best_position(network: Network, state: State, slot: int, customer: int) -> tuple[float, float, int]:
     """The cheapest detour that keeps every window, the lateness that it costs, and the stop that it follows."""
+    route = state.routes[slot]
     rate = network.vehicles[route.vehicle].distance_cost
     noise, per_cost = (state.settings[0].noise / rate, 1 / rate) if rate else (0.0, 1e6)  # as distances
     nodes, visit, insertion = state.nodes, network.visits[customer], state.tally[0].insertions
@@ -115,6 +116,11 @@ def _best_position(network: Network, state: State, route: Route, customer: int) 
             break
         before, leaves, barred, after = after, nodes[after].leaves, nodes[after].barred, nodes[after].next
     return position
+
+
+@only_with("working", otherwise=_best_position)
+def _position(network: Network, state: State, slot: int, customer: int) -> tuple[float, float, int]:
+    return best_position_in_duty(network, state, slot, customer)
 
 
 @inlined
@@ -151,7 +157,6 @@ def _added_extra(network: Network, state: State, cargo: Cargo, slot: int, kind: 
     return extra - min(route.estimate, extra if kind == route.vehicle else route.extra)
 
 
-@inlined
 def _on_new_route(network: Network, state: State, customer: int, best: Place) -> Place:
     """The customer alone on the cheapest spare vehicle, or on the iteration's favourite type, if that beats `best`."""
     visit = network.visits[customer]
@@ -169,3 +174,9 @@ def _on_new_route(network: Network, state: State, customer: int, best: Place) ->
         if cost < best.cost and state.spare[kind] > 0 and extra != NO_LOAD:
             best = Place(cost, NEW_ROUTE, 0, kind, float(extra))
     return best
+
+
+@only_with("working", otherwise=_on_new_route)
+def _alone(network: Network, state: State, customer: int, best: Place) -> Place:
+    best = on_new_duty(network, state, customer, best)
+    return as_further_trip(network, state, customer, best) if network.has_trips else best

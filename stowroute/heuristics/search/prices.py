@@ -3,7 +3,7 @@
 import numpy as np
 
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import Route, Settings, State
+from stowroute.heuristics.search.state import NO_TRIP, Route, Settings, State
 from stowroute.jit.compiling import compiled, inlined
 
 
@@ -11,7 +11,8 @@ from stowroute.jit.compiling import compiled, inlined
 def driving_cost(network: Network, route: Route) -> float:
     """All of a route's cost but its load's."""
     vehicle = network.vehicles[route.vehicle]
-    return vehicle.fixed_cost + vehicle.distance_cost * route.distance + route.late if route.length else 0.0
+    fixed_cost = vehicle.fixed_cost if route.previous_trip == NO_TRIP else 0.0
+    return fixed_cost + vehicle.distance_cost * route.distance + route.timing if route.length else 0.0
 
 
 @inlined

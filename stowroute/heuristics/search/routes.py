@@ -2,57 +2,17 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.duties import drop_if_empty, retime
+from stowroute.heuristics.search.links import add_up_goods, join, list_stops
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import ABSENT, Lists, Node, Route, State
-from stowroute.jit.compiling import compiled, inlined
+from stowroute.heuristics.search.state import ABSENT, NO_TRIP, Lists, Node, Route, State
+from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.records import Table
 from stowroute.problem.problem import SLACK
 
 
 @inlined
-def join(nodes: Table[Node], route: Route, before: int, after: int) -> None:
-    """Makes `after` follow `before`; 0 stands for the depot."""
-    if before:
-        nodes[before].next = after
-    else:
-        route.first = after
-    if after:
-        nodes[after].previous = before
-    else:
-        route.last = before
-
-
-@inlined
-def link(state: State, slot: int, before: int, customer: int) -> None:
-    route = state.routes[slot]
-    after = state.nodes[before].next if before else route.first
-    join(state.nodes, route, before, customer)
-    join(state.nodes, route, customer, after)
-    state.nodes[customer].route = slot
-
-
-@inlined
-def take_out(state: State, lists: Lists, customer: int) -> None:
-    """Moves a customer from its route, which has been touched, to the waiting list."""
-    node = state.nodes[customer]
-    join(state.nodes, state.routes[node.route], node.previous, node.next)
-    node.route = ABSENT
-    lists.waiting[state.tally[0].waiting] = customer
-    state.tally[0].waiting += 1
-
-
-@inlined
-def list_stops(nodes: Table[Node], first: int, stops: np.ndarray, offset: int) -> int:
-    """Writes a route's stops from `offset` on, and returns where they end."""
-    while first:
-        stops[offset] = first
-        first, offset = nodes[first].next, offset + 1
-    return offset
-
-
-@inlined
-def touch(state: State, slot: int) -> None:
-    """Journals a route before its first edit in this iteration."""
+def _journal(state: State, slot: int) -> None:
     route, tally = state.routes[slot], state.tally[0]
     if not route.touched:
         route.slot, route.offset = slot, tally.journalled
@@ -60,6 +20,17 @@ def touch(state: State, slot: int) -> None:
         tally.journalled = list_stops(state.nodes, route.first, state.journal_stops, tally.journalled)
         tally.touched += 1
         route.touched = 1
+
+
+@only_with("working", otherwise=_journal, inline=False)
+def touch(state: State, slot: int) -> None:
+    """Journals a route before its first edit in this iteration, and with it the other trips of its vehicle."""
+    if not state.routes[slot].touched:
+        while state.routes[slot].previous_trip != NO_TRIP:
+            slot = state.routes[slot].previous_trip
+        while slot != NO_TRIP:
+            _journal(state, slot)
+            slot = state.routes[slot].next_trip
 
 
 @inlined
@@ -72,33 +43,39 @@ def open_route(state: State, vehicle: int) -> int:
     return slot
 
 
-@compiled
-def refresh(network: Network, state: State, slot: int) -> None:
-    """Recomputes a route's sums and times from its links, and takes or returns its vehicle."""
+def _refresh_route(network: Network, state: State, slot: int) -> None:
     route = state.routes[slot]
     was_in_use = route.length > 0
-    _add_up_goods(network, state, slot)
+    add_up_goods(network, state, slot)
     state.spare[route.vehicle] += int(was_in_use) - int(route.length > 0)
     _drive_forwards(network, state.nodes, route)
     _drive_backwards(network, state.nodes, route)
 
 
-@inlined
-def _add_up_goods(network: Network, state: State, slot: int) -> None:
-    route = state.routes[slot]
-    for column in range(state.aboard.shape[1]):
-        state.aboard[slot, column] = 0.0
-    weight = volume = bulk = size = 0.0
-    length, banned, stop = 0, 0, route.first
-    while stop:
-        node, visit = state.nodes[stop], network.visits[stop]
-        weight, volume, banned = weight + visit.weight, volume + visit.volume, banned | visit.banned
-        bulk, size = bulk + network.bulk[stop], size + state.sizes[stop]
-        for column in range(state.aboard.shape[1]):
-            state.aboard[slot, column] += network.demand[stop, column]
-        node.route, length, stop = slot, length + 1, node.next
-    route.weight, route.volume, route.bulk, route.size = weight, volume, bulk, size
-    route.length, route.banned = length, banned
+@only_with("working", otherwise=_refresh_route, inline=False)
+def refresh(network: Network, state: State, slot: int) -> None:
+    """Recomputes a route's sums and its duty's times from their links, and takes or returns its vehicle."""
+    add_up_goods(network, state, slot)
+    slot = drop_if_empty(state, slot)
+    if slot != NO_TRIP:
+        retime(network, state, slot)
+
+
+def _refresh_each(network: Network, state: State) -> None:
+    for entry in range(state.tally[0].touched):
+        refresh(network, state, state.journal[entry].slot)
+
+
+@only_with("working", otherwise=_refresh_each, inline=False)
+def refresh_touched(network: Network, state: State) -> None:
+    """Each duty is timed once, however many trips it has."""
+    for entry in range(state.tally[0].touched):
+        add_up_goods(network, state, state.journal[entry].slot)
+        drop_if_empty(state, state.journal[entry].slot)
+    for entry in range(state.tally[0].touched):
+        route = state.routes[state.journal[entry].slot]
+        if route.length and route.previous_trip == NO_TRIP:
+            retime(network, state, state.journal[entry].slot)
 
 
 @inlined
@@ -115,7 +92,7 @@ def _drive_forwards(network: Network, nodes: Table[Node], route: Route) -> None:
         now += visit.service
         node.leaves, node.leg = now, network.distance[here, stop]
         distance, here, stop = distance + node.leg, stop, node.next
-    route.last_leg, route.late = network.distance[here, 0], late
+    route.last_leg, route.timing = network.distance[here, 0], late
     route.distance = distance + route.last_leg
     route.on_time = on_time and now + network.time[here, 0] * network.time_factor <= network.visits[0].closes + SLACK
 
@@ -141,11 +118,16 @@ def reverse(network: Network, state: State, slot: int) -> None:
     refresh(network, state, slot)
 
 
-@inlined
-def change_vehicle(state: State, route: Route, vehicle: int) -> None:
+def _exchange_vehicle(state: State, route: Route, vehicle: int) -> None:
     if route.length:
         state.spare[route.vehicle] += 1
         state.spare[vehicle] -= 1
+    route.vehicle = vehicle
+
+
+@only_with("working", otherwise=_exchange_vehicle)
+def change_vehicle(state: State, route: Route, vehicle: int) -> None:
+    """On a working day, the next `retime` exchanges the vehicle."""
     route.vehicle = vehicle
 
 
@@ -175,5 +157,8 @@ def undo(network: Network, state: State, lists: Lists) -> None:
         join(state.nodes, route, before, 0)
         change_vehicle(state, route, was.vehicle)
         route.extra, route.try_number = was.extra, was.try_number
-        refresh(network, state, was.slot)
+        route.next_trip, route.previous_trip = was.next_trip, was.previous_trip
+    refresh_touched(network, state)
+    for entry in range(tally.touched):  # a refresh knows only the least that a duty's time can cost
+        state.routes[state.journal[entry].slot].timing = state.journal[entry].timing
     close_journal(state)

@@ -2,12 +2,15 @@
 
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.operators import change_fleet, remove_related, remove_route, remove_strings, swap_tails
+from stowroute.heuristics.search.priorities import put_urgent_first
+from stowroute.heuristics.search.skipping import call_up_skipped
 from stowroute.heuristics.search.state import Lists, State
+from stowroute.heuristics.search.trip_moves import move_trips
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
 from stowroute.problem.problem import SLACK
 
-STRINGS, RELATED, ROUTE, FLEET, TAILS = range(5)  # in the order of OPERATORS
+STRINGS, RELATED, ROUTE, FLEET, TRIPS, TAILS = range(6)  # in the order of OPERATORS
 
 
 @compiled
@@ -24,9 +27,13 @@ def ruin(network: Network, state: State, lists: Lists) -> float:
         remove_route(network, state, lists, seed)
     elif operator == FLEET:
         change_fleet(network, state, lists, seed)
+    elif operator == TRIPS:
+        move_trips(network, state, seed)
     else:
         swap_tails(network, state, lists, seed)
+    penalties += call_up_skipped(network, state, lists, seed)
     _sort_waiting(network, state, lists)
+    put_urgent_first(network, state, lists)
     return penalties
 
 
@@ -76,7 +83,7 @@ def _sort_key(network: Network, state: State, customer: int, order: float) -> fl
     if order < params.largest_first_below:
         return -network.bulk[customer]
     if order < params.farthest_first_below:
-        return -network.distance[0, customer]
+        return -network.remoteness[customer]
     if order < params.nearest_first_below:
-        return network.distance[0, customer]
+        return network.remoteness[customer]
     return visit.due - visit.opens + uniform(state.rng) * SLACK

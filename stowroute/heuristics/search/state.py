@@ -6,13 +6,17 @@ import numpy as np
 
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.search.network import Network
+from stowroute.jit.compiling import Off, On
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.reference import by_reference
 from stowroute.jit.rng import new_rng
+from stowroute.problem.duties.labels import Labels, new_labels
 
 ABSENT = -1  # the route of a customer who has none
 FOREIGN = -2  # that of a customer whom another worker has
-OPERATORS = ("strings", "related", "route", "fleet", "tails")  # fields of `SearchParams`
+NO_TRIP = -1
+SKIPPED = -2  # the `listed` of a customer who is left out at its skip cost
+OPERATORS = ("strings", "related", "route", "fleet", "trips", "tails")  # fields of `SearchParams`
 
 
 class Node(Row):
@@ -26,7 +30,7 @@ class Node(Row):
     previous: int  # the stop before, or 0
     route: int  # its route's slot, ABSENT or FOREIGN
     barred: int  # the number of the insertion that the loader refused to put after it
-    listed: int  # its position in `Lists.absent`, or -1
+    listed: int  # its position in `Lists.absent`, SKIPPED, or -1 if it is served
 
 
 class Route(Row):
@@ -39,7 +43,7 @@ class Route(Row):
     bulk: float  # the sum of its customers' `Network.bulk`
     size: float  # the sum of their learnt sizes
     estimate: float  # the loader's estimate of `extra`; NaN until it is needed
-    late: float  # the cost of its lateness
+    timing: float  # the cost of lateness, time and overtime; a duty's first trip has that of the whole duty
     first: int  # its first stop, or 0
     last: int  # its last stop, or 0
     length: int  # the number of stops
@@ -57,6 +61,34 @@ class Route(Row):
     offset: int  # in the journal: where its stops begin in `State.journal_stops`
     banned: int  # the bits of the vehicle types that its customers bar
     pinned: int  # 1 + the iteration in which its vehicle type may not change
+    ruined: int  # the last iteration that took a string from it
+    next_trip: int  # the slot of its vehicle's following route, or NO_TRIP
+    previous_trip: int  # likewise
+
+
+class Trip(Row):
+    """On a working day, what follows from a route's place in its duty."""
+
+    distance: float  # of the whole duty; only its first trip has this
+    duration: float  # likewise, with no breaks and in the fastest traffic
+    trips: int  # likewise
+    head: int  # the slot of the duty's first trip
+    holds: int  # 1 + the type of the vehicle that it has taken from `State.spare`, or 0
+
+
+class Clock(Row):
+    """On a working day, a duty's times up to and from one point: a customer, or a trip's departure or arrival.
+
+    With these, the duration after an insertion takes constant time (Vidal, Crainic, Gendreau and Prins, 2013).
+    """
+
+    leaves: float  # the earliest time of leaving it
+    busy: float  # the time until then that is not waiting
+    depart_by: float  # the latest first departure that keeps the windows up to it
+    latest: float  # the latest start here that keeps the rest of the duty on time
+    busy_left: float  # the time from that start to the duty's end that is not waiting
+    end_from: float  # the duty ends no earlier, however early that start is
+    place: int  # where it is
 
 
 class Tally(Row):
@@ -67,10 +99,12 @@ class Tally(Row):
     optimism: float  # from 0 to 1, drawn in each iteration: how full a load the estimates will allow
     gap: float  # the cost of the weight gap
     trial_gap: float  # the same, after this iteration's changes
+    bid: float  # on a working day: the multiple of its skip cost that this iteration will pay to serve a customer
     lightest: float  # insertion steers each load to at least this weight
     heaviest: float  # and to at most this
     members: int  # the entries in `Lists.members`
     absent: int  # those in `Lists.absent`
+    skipped: int  # the members that are SKIPPED
     vacant: int  # those in `State.vacant`
     touched: int  # those in `State.journal`
     journalled: int  # those in `State.journal_stops`
@@ -112,6 +146,13 @@ class State(NamedTuple):
     journal: Table[Route]  # the routes that this iteration touched, as they were
     journal_stops: np.ndarray  # their stops, one route after another
     sizes: np.ndarray  # those of `Memory.sizing`
+    working: On | Off  # as in `Network`; if it is off, what follows is empty
+    trips: Table[Trip]  # by slot
+    clocks: Table[Clock]  # by customer, and then two for each slot
+    labels: Labels  # working space for timetables
+    duty: np.ndarray  # working space for one duty's stops, with a 0 after each trip
+    slots: np.ndarray  # working space for the slots of four duties
+    shortfall: np.ndarray  # [0 or 1, priority]: how many more are absent than in the best plan; and working space
 
 
 class Lists(NamedTuple):
@@ -137,6 +178,8 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
     size = len(network.visits)
     slots = 2 * size  # an iteration frees the slots of the routes that it empties only when it ends
 
+    if_working = int(isinstance(network.working, On))
+
     def whole(length: int) -> np.ndarray:
         return np.zeros(length, np.int64)
 
@@ -153,6 +196,13 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
         journal=new_table(Route, slots),
         journal_stops=whole(size),
         sizes=sizes,
+        working=network.working,
+        trips=new_table(Trip, if_working * slots),
+        clocks=new_table(Clock, if_working * (size + 2 * slots)),
+        labels=new_labels(if_working * size),
+        duty=whole(if_working * (2 * size + 2)),
+        slots=np.zeros((4, if_working * size), np.int64),
+        shortfall=np.zeros((2, network.levels.max() + 1), np.int64),
     )
     lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), _chances(network, params))
     best = Best(whole(size), new_table(Route, slots), whole(slots))
@@ -162,5 +212,7 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
 def _chances(network: Network, params: SearchParams) -> np.ndarray:
     if np.count_nonzero(network.vehicles["count"]) < 2:
         params = params._replace(fleet=0.0)
+    if not network.has_trips:
+        params = params._replace(trips=0.0)
     weights = [getattr(params, name) for name in OPERATORS]
     return np.divide(weights, sum(weights))

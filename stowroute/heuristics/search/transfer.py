@@ -3,23 +3,28 @@
 import numpy as np
 
 from stowroute.heuristics.search.acceptance import save_best
+from stowroute.heuristics.search.duties import settle
+from stowroute.heuristics.search.links import link
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import driving_cost, gap_cost
-from stowroute.heuristics.search.routes import link, refresh
+from stowroute.heuristics.search.routes import refresh
 from stowroute.heuristics.search.state import Best, State
 from stowroute.jit.compiling import kernel
 
 
 @kernel
 def install(network: Network, state: State, best: Best, lengths: np.ndarray, stops: np.ndarray) -> None:
-    """Links the first routes, whose vehicles and loads are set, and makes them the best so far."""
+    """Links the first routes, whose vehicles, duties and loads are set, and makes them the best so far."""
     tally, position = state.tally[0], 0
-    tally.cost, tally.unsaved, tally.slots = 0.0, len(lengths), len(lengths)
+    tally.unsaved, tally.slots = len(lengths), len(lengths)
     for slot in range(len(lengths)):
         for _ in range(lengths[slot]):
             link(state, slot, state.routes[slot].last, stops[position])
             position += 1
+    for slot in range(len(lengths)):
         refresh(network, state, slot)
+    for slot in range(len(lengths)):
+        settle(network, state, slot, True)
         tally.cost += driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].extra
         best.unsaved[slot] = slot
     tally.gap = gap_cost(network, state)

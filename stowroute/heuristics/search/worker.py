@@ -1,18 +1,18 @@
 """One thread's share of the search."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.draft import Draft, as_duty
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.search.anneal import anneal
 from stowroute.heuristics.search.memory import Answer, Memory, new_pool, teach
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.sizing import new_sizing
-from stowroute.heuristics.search.state import ABSENT, FOREIGN, Route, new_arrays
+from stowroute.heuristics.search.state import ABSENT, FOREIGN, NO_TRIP, SKIPPED, Route, new_arrays
 from stowroute.heuristics.search.transfer import install, list_routes
 from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
@@ -76,16 +76,20 @@ class Worker:
         teach(self.memory, route.vehicle, stops, cost, route.extra, route.try_number)
 
     def _install(self, task: Task) -> np.ndarray:
-        state, lists, routes = self.state, self.lists, task.draft.routes
+        """Hands the task's plan to the kernels, and returns its customers."""
+        state, lists, problem = self.state, self.lists, self.loader.problem
+        routes = task.draft.routes
         stops = np.fromiter(chain.from_iterable(route.stops for route in routes), np.int64)
-        absent = np.array(task.draft.absent, np.int64)
-        members, vacant = np.concatenate([stops, absent]), np.arange(len(routes), len(state.routes))[::-1]
-        for table in (state.routes, self.best.routes):
-            table.view(np.uint8).fill(0)
-        for name in ("vehicle", "extra", "try_number"):
-            state.routes[name][: len(routes)] = [getattr(route, name) for route in routes]
-        state.nodes["route"], state.nodes["listed"], state.nodes["penalty"] = FOREIGN, -1, task.penalties
-        state.nodes["route"][absent], state.nodes["listed"][absent] = ABSENT, np.arange(len(absent))
+        left_out = np.array(task.draft.absent, np.int64)
+        may_skip = problem.skip_costs < np.inf
+        absent, skipped = left_out[~may_skip[left_out]], left_out[may_skip[left_out]]
+        members, vacant = np.concatenate([stops, left_out]), np.arange(len(routes), len(state.routes))[::-1]
+        self._set_routes(routes)
+        state.nodes["route"], state.nodes["listed"] = FOREIGN, -1
+        state.nodes["penalty"] = np.where(may_skip, problem.skip_costs, task.penalties)
+        state.nodes["route"][left_out] = ABSENT
+        state.nodes["listed"][absent], state.nodes["listed"][skipped] = np.arange(len(absent)), SKIPPED
+        state.tally["skipped"], state.tally["cost"] = len(skipped), problem.skip_costs[skipped].sum()
         for column, name, values in (
             (lists.members, "members", members),
             (lists.absent, "absent", absent),
@@ -98,8 +102,23 @@ class Worker:
         state.spare[:] = task.spare
         return members
 
+    def _set_routes(self, routes: Sequence[Loaded]) -> None:
+        table = self.state.routes
+        for cleared in (table, self.best.routes, self.state.trips):
+            cleared.view(np.uint8).fill(0)
+        for name in ("vehicle", "extra", "try_number"):
+            table[name][: len(routes)] = [getattr(route, name) for route in routes]
+        table["next_trip"] = table["previous_trip"] = NO_TRIP
+        latest: dict[int, int] = {}  # by duty: the slot of its last trip so far
+        for slot, route in enumerate(routes if self.loader.problem.has_trips else ()):
+            if route.duty in latest:
+                table["next_trip"][latest[route.duty]], table["previous_trip"][slot] = slot, latest[route.duty]
+            if route.duty:
+                latest[route.duty] = slot
+
     def _draft(self, members: np.ndarray, table: Table[Route], following: np.ndarray, cost: float) -> Draft:
-        rows = table[table["length"] > 0]
+        problem, slots = self.loader.problem, np.flatnonzero(table["length"])
+        rows = table[slots]
         stops = np.zeros(rows["length"].sum(), np.int64)
         list_routes(rows["first"].copy(), following, stops)
         listed, ends = stops.tolist(), accumulate(rows["length"].tolist())
@@ -108,7 +127,19 @@ class Worker:
             Loaded(vehicle, tuple(listed[end - length : end]), extra, try_number)
             for end, (length, vehicle, extra, try_number) in zip(ends, fields, strict=True)
         )
+        if problem.has_trips:
+            routes = tuple(_by_duty(dict(zip(slots.tolist(), routes, strict=True)), table))
         absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else ()
-        if self.loader.problem.has_huge_legs:  # adding one and taking it off again costs the running total its digits
+        if problem.has_huge_legs:  # adding one and taking it off again costs the running total its digits
             return Draft.of(self.loader, routes, absent)
-        return Draft(routes, tuple(absent), float(cost))
+        return Draft(routes, tuple(absent), float(cost), problem.shortfall(absent) if problem.working else None)
+
+
+def _by_duty(routes: Mapping[int, Loaded], table: Table[Route]) -> Iterator[Loaded]:
+    """`routes` is by slot."""
+    following = table["next_trip"]
+    for head in (each for each in routes if table["previous_trip"][each] == NO_TRIP):
+        slot, trips = head, [routes[head]]
+        while (slot := following[slot]) != NO_TRIP:
+            trips.append(routes[slot])
+        yield from as_duty(trips)

@@ -14,7 +14,9 @@ def reload(context: Context) -> Draft:
     mixed = [route for route in best.routes if route.extra and loader.price and route[:2] not in context.asked]
     for route in mixed:
         if better := _second_opinion(context, route, route.extra - 1):
-            best = best.replacing(loader, [route], [better])
+            duty = next(duty for duty in best.duties if route in duty)
+            reloaded = [better._replace(duty=route.duty) if each == route else each for each in duty]
+            best = best.replacing(loader, duty, reloaded)
     for row in np.argsort(context.near_misses.entries["cost"], kind="stable"):
         near_miss, gain = pooled_route(context.near_misses, row), -context.near_misses.entries["cost"][row]
         if near_miss[:2] not in context.asked:

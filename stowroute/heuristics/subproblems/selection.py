@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
 from stowroute.heuristics.subproblems.recombine import recombine
 from stowroute.heuristics.subproblems.reload import reload
+from stowroute.problem.problem import Problem
 
 
 @dataclass
@@ -31,9 +34,13 @@ class Subproblem:
         )
 
 
-def new_subproblems() -> list[Subproblem]:
-    return [
+def new_subproblems(problem: Problem) -> list[Subproblem]:
+    """Those that can model this day."""
+    are_routes_apart = not problem.has_trips and not problem.levels.any() and np.isinf(problem.skip_costs).all()
+    applies = {"recombine": are_routes_apart, "reload": True, "neighbours": not problem.working}
+    subproblems = [
         Subproblem("recombine", recombine, due=0.5, interval=0.08, share=0.025),
         Subproblem("reload", reload, due=0.75, interval=0.1, share=0.015),
         Subproblem("neighbours", resolve_neighbours, due=0.9, interval=0.1, share=0.01),
     ]
+    return [subproblem for subproblem in subproblems if applies[subproblem.name]]
