@@ -23,7 +23,7 @@ from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.placements import Placements
-from stowroute.planning.progress import Progress
+from stowroute.planning.progress import Phase, Progress
 from stowroute.planning.reasons import unserved_reasons
 from stowroute.planning.reuse import adopt_singles, loader_for_parts, loads_of
 from stowroute.problem.budget import Budget, Halt
@@ -41,6 +41,8 @@ SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
 
 class Engine:
     """`run` works in one thread; `progress`, `snapshot` and `halt` are for another."""
+
+    phase: Phase
 
     def __init__(
         self,
