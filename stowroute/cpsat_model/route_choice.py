@@ -1,6 +1,7 @@
 """Choosing routes so that each customer is on exactly one: set partitioning, with a linear relaxation to sift them."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,13 @@ class Columns(NamedTuple):
     stops: np.ndarray
     vehicles: np.ndarray
     costs: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence["Columns"]) -> "Columns":
+        longest = max((part.stops.shape[1] for part in parts), default=0)
+        padded = [p._replace(stops=np.pad(p.stops, ((0, 0), (0, longest - p.stops.shape[1])))) for p in parts]
+        nothing = cls(np.zeros((0, longest), np.int32), np.zeros(0, int), np.zeros(0))
+        return cls(*map(np.concatenate, zip(nothing, *padded, strict=True)))
 
     def take(self, rows: np.ndarray) -> "Columns":
         return Columns(self.stops[rows], self.vehicles[rows], self.costs[rows])

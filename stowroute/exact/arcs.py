@@ -14,9 +14,12 @@ MOST_CUSTOMERS = 100
 
 
 def solve_by_arcs(proof: Proof, budget: Budget) -> None:
-    """The model serves everyone, so it stops at a goal for which a plan might skip a customer."""
+    """The model serves everyone, so it stops at a goal for which a plan might skip a customer.
+
+    It knows one depot and none of the limits on a duty, so it proves nothing of a working day.
+    """
     for goal in proof.open_goals():
-        if budget.spent or np.isfinite(proof.skip_costs(goal)[proof.customers]).any():
+        if budget.spent or proof.loader.problem.working or np.isfinite(proof.skip_costs(goal)[proof.customers]).any():
             return
         _solve(proof, goal, budget)
 

@@ -16,6 +16,8 @@ MOST_RETRIES = 5
 class Candidate:
     """No loaded route of the set costs less than `least`; `route` is the cheapest found, at `cost`."""
 
+    is_stuck = is_timing_open = False  # as for a `DutyCandidate`
+
     def __init__(self, paths: Paths, vehicle: int, customers: Stops, least: float) -> None:
         self.loader, self.vehicle, self.customers, self.least = paths.loader, vehicle, customers, least
         self.prices = paths.prices
@@ -30,6 +32,14 @@ class Candidate:
     @property
     def settled(self) -> bool:
         return self.least >= self.cost
+
+    @property
+    def routes(self) -> tuple[Loaded, ...]:
+        return (self.route,) if self.route else ()
+
+    def is_open(self, any_load: bool) -> bool:
+        """Whether `refine` has work to do."""
+        return not (self.route if any_load else self.settled)
 
     def refine(self, useless_from: float, budget: Budget, any_load: bool = False) -> None:
         """Raises `least` or lowers `cost`, with twice the work of the last call.

@@ -6,6 +6,7 @@ import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, choose, fewest_routes, relax
 from stowroute.exact.candidate import Candidate
+from stowroute.exact.duty_candidate import DutyCandidate, DutyListing
 from stowroute.exact.paths import Paths
 from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
@@ -14,23 +15,32 @@ from stowroute.problem.budget import Budget
 FIRST_COLUMNS = 300  # that CP-SAT gets: those of least reduced cost
 PENALTY = 10  # times the best plan's value: what the relaxation pays to break a constraint
 
+AnyCandidate = Candidate | DutyCandidate
+
 
 class Partition:
     """Works through a proof's goals. What it learns of a set's loads serves them all."""
 
-    def __init__(self, proof: Proof, paths: Paths, columns: Columns, budget: Budget) -> None:
-        self.proof, self.paths, self.columns, self.budget = proof, paths, columns, budget
-        self.candidates: dict[int, Candidate] = {}
+    def __init__(self, proof: Proof, listing: Paths | DutyListing, columns: Columns, budget: Budget) -> None:
+        self.proof, self.listing, self.columns, self.budget = proof, listing, columns, budget
+        self.candidates: dict[int, AnyCandidate] = {}
+
+    @property
+    def is_timing_open(self) -> bool:
+        return any(candidate.is_stuck and candidate.is_timing_open for candidate in self.candidates.values())
 
     def solve(self) -> None:
         for goal in self.proof.open_goals():
             if not self.budget.spent:
                 _Stage(self, goal).solve()
 
-    def candidate(self, number: int) -> Candidate:
+    def candidate(self, number: int) -> AnyCandidate:
         if number not in self.candidates:
             stops, vehicle, cost = (column[number].tolist() for column in self.columns)
-            self.candidates[number] = Candidate(self.paths, vehicle, tuple(filter(None, stops)), cost)
+            listing, column = self.listing, (vehicle, tuple(filter(None, stops)), cost)
+            self.candidates[number] = (
+                Candidate(listing, *column) if isinstance(listing, Paths) else listing.candidate(*column)
+            )
         return self.candidates[number]
 
 
@@ -79,6 +89,8 @@ class _Stage:
                 self._offer(order[choice.rows])
                 if learnt or goal.value < value:
                     continue
+                if choice.bound <= beyond and any(self._candidate(row).is_stuck for row in order[choice.rows]):
+                    return  # the best choice can be neither met nor ruled out
             if width >= len(order):
                 return
             width *= 3
@@ -95,12 +107,11 @@ class _Stage:
         used = np.searchsorted(rows, relaxation.used[kept[relaxation.used]])
         return Relaxation(relaxation.bound, relaxation.reduced[rows], used)
 
-    def _candidate(self, row: int) -> Candidate:
+    def _candidate(self, row: int) -> AnyCandidate:
         return self.partition.candidate(int(self.numbers[row]))
 
     def _is_open(self, row: int) -> bool:
-        candidate = self._candidate(row)
-        return not (candidate.route if self.counting else candidate.settled)
+        return self._candidate(row).is_open(any_load=self.counting)
 
     def _refine(self, rows: Iterable[int], relaxation: Relaxation) -> bool:
         """Whether any of these was open. It ends at the first that rises, as the others may then not matter."""
@@ -121,4 +132,4 @@ class _Stage:
         return bool(unsettled)
 
     def _offer(self, rows: Iterable[int]) -> None:
-        self.proof.offer(Draft.of(self.proof.loader, (route for row in rows if (route := self._candidate(row).route))))
+        self.proof.offer(Draft.of(self.proof.loader, (route for row in rows for route in self._candidate(row).routes)))

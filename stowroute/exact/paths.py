@@ -11,7 +11,7 @@ from stowroute.exact.ranking import ranking
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import EPSILON, surely_late, utmost
-from stowroute.problem.problem import Stops
+from stowroute.problem.problem import Problem, Stops
 
 LAST_BITS = 6  # a path's key is its set of customers as bits, and then its last customer
 MOST_CUSTOMERS = 63 - LAST_BITS
@@ -27,7 +27,22 @@ class Layer(NamedTuple):
     leaves: np.ndarray  # the earliest departure from the last customer
 
 
+def undominated(sets: np.ndarray, distance: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """The rows that no other of the same set beats in both distance and time, by set and then by distance."""
+    order = np.lexsort((time, distance, sets))
+    # Each set's ranks lie below all before it, so one running minimum serves them all.
+    rank = np.unique(time[order], return_inverse=True)[1] - np.cumsum(np.diff(sets[order], prepend=-1) > 0) * len(sets)
+    return order[np.diff(np.minimum.accumulate(rank), prepend=len(sets)) < 0]
+
+
+def may_fit(problem: Problem, vehicle: int, weight: np.ndarray, volume: np.ndarray) -> np.ndarray:
+    most_weight, most_volume = (utmost(problem, problem.vehicles[f"max_{m}"][vehicle]) for m in ("weight", "volume"))
+    return (weight <= most_weight) & (volume <= most_volume)
+
+
 class Paths:
+    """For a day that is not `working`."""
+
     def __init__(self, loader: Loader, customers: list[int]) -> None:
         self.loader, self.problem, self.places = loader, loader.problem, np.array(customers)
         self.prices = ranking(loader)[-1]
@@ -36,7 +51,7 @@ class Paths:
 
     def columns(self, budget: Budget) -> Columns | None:
         """Each set on each vehicle type, at a cost that no loaded route of it beats. None if they are too many."""
-        if len(self.places) > MOST_CUSTOMERS:
+        if len(self.places) > MOST_CUSTOMERS or self.problem.working:
             return None
         layer, found, paths = Layer(np.zeros(1, np.int64), np.zeros(1), np.zeros(1)), [], 0
         while len(layer.keys) and len(self.layers) < len(self.places):
@@ -56,11 +71,7 @@ class Paths:
             self.layers.append(
                 Layer(layer.keys[firsts], layer.distance[firsts], np.minimum.reduceat(layer.leaves, firsts))
             )
-        longest = len(self.layers)
-        padded = [
-            part._replace(stops=np.pad(part.stops, ((0, 0), (0, longest - part.stops.shape[1])))) for part in found
-        ]
-        return Columns(*map(np.concatenate, zip(*padded, strict=True)))
+        return Columns.joined(found)
 
     def _last(self, keys: np.ndarray) -> np.ndarray:
         return np.where(keys > 0, self.places[keys % 2**LAST_BITS], 0)
@@ -72,11 +83,7 @@ class Paths:
         start = np.maximum(layer.leaves + problem.time[last, place] * problem.time_factor, visit["opens"])
         rows = np.flatnonzero((sets >> member & 1 == 0) & (start <= self.closes[place]))
         sets, start, distance = sets[rows], start[rows], layer.distance[rows] + problem.distance[last[rows], place]
-        order = np.lexsort((start, distance, sets))
-        sets, start, distance = sets[order], start[order], distance[order]
-        # Each set's ranks lie below all before it, so one running minimum serves them all.
-        rank = np.unique(start, return_inverse=True)[1] - np.cumsum(np.diff(sets, prepend=-1) > 0) * len(sets)
-        kept = np.diff(np.minimum.accumulate(rank), prepend=len(sets)) < 0
+        kept = undominated(sets, distance, start)
         return Layer((sets[kept] | 1 << member) << LAST_BITS | member, distance[kept], start[kept] + visit["service"])
 
     def _closed(self, layer: Layer) -> tuple[Layer, list[Columns]]:
@@ -92,9 +99,7 @@ class Paths:
         servable, columns = np.zeros(len(sets), bool), []
         for kind, vehicle in enumerate(problem.vehicles):
             extras = loader.least_extras(kind, demand)
-            fits = (weight <= utmost(problem, vehicle["max_weight"])) & (
-                volume <= utmost(problem, vehicle["max_volume"])
-            )
+            fits = may_fit(problem, kind, weight, volume)
             fits &= (extras < NO_LOAD) & (vehicle["count"] > 0)
             servable |= fits
             fits &= distance < np.inf

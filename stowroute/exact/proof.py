@@ -6,15 +6,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.cpsat_model.objective import Limit
-from stowroute.exact.counting import counted
+from stowroute.exact.counting import counted, counted_on_a_working_day
 from stowroute.exact.ranking import Objective, ranking
 from stowroute.heuristics.draft import Draft
 from stowroute.loaders.interface import Loader
+from stowroute.problem.problem import Problem
 
 # Two costs count as equal only if they differ by less than both of these shares.
 OF_THE_COST = 1e-9
 OF_THE_FINEST_TERM = 1e-3  # or of 1, if that is smaller
 ROUNDING_PER_TERM = 2e-15  # as a share of a sum: nine times what floating point can lose in comparing two
+
+
+def at_stake(problem: Problem, servable: list[int]) -> list[int]:
+    """With all who may be skipped: a plan without them can be optimal, so the proof must show that none is better."""
+    return sorted({*servable, *np.flatnonzero(np.isfinite(problem.skip_costs)).tolist()})
 
 
 class Goal:
@@ -74,10 +80,14 @@ class Proof:
         self._frozen = False
         self.best = best
         self.offer(best)
-        # Counting holds if no plan that skips a customer can be as good.
-        if not self._skipped(best) and np.isinf(self.skip_costs(self.goals[-1])[customers]).all():
-            for goal, bound in zip(self.goals, counted(loader, customers, objectives), strict=True):
-                goal.bound = bound
+        # Counting holds for the customers whom no plan that is as good can skip.
+        is_due, bounds = np.isinf(self.skip_costs(self.goals[-1])), [0.0] * len(objectives)
+        if loader.problem.working:
+            bounds = counted_on_a_working_day(loader, customers, is_due, objectives)
+        elif not self._skipped(best) and is_due[customers].all():
+            bounds = counted(loader, customers, objectives)
+        for goal, bound in zip(self.goals, bounds, strict=True):
+            goal.bound = bound
 
     @property
     def optimal(self) -> bool:

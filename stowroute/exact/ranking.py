@@ -4,13 +4,14 @@ They are proven in turn. Weighing them into one sum would leave too few digits f
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from stowroute.heuristics.draft import duties_of
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.problem import Problem
 
@@ -23,7 +24,7 @@ MOST_UNITS = 1000  # in one vehicle's fixed cost, if it is to be ranked so
 
 @dataclass(frozen=True)
 class Objective:
-    """A sum over a plan's skipped customers and its routes. Every objective but the last is a count."""
+    """A sum over a plan's skipped customers and its vehicles. Every objective but the last is a count."""
 
     per_skip: np.ndarray  # by place
     per_route: np.ndarray  # by vehicle type
@@ -32,13 +33,22 @@ class Objective:
     worth: float = 0.0  # what each unit adds to the plan's cost
     grain: float = 1.0  # every plan's value is a multiple of this; 0 if none is known
     finest: float = 1.0  # the smallest term that is not 0
+    is_cost: bool = False  # rather than a count; on a working day it then has the cost of time too
 
     def driving(self, vehicle: Any, distance: Any) -> Any:
         return self.per_route[vehicle] + self.per_distance[vehicle] * distance
 
     def value(self, problem: Problem, routes: Iterable[Loaded], skipped: Sequence[int]) -> float:
+        if problem.working:
+            return math.fsum([*self._duty_costs(problem, routes), *self.per_skip[list(skipped)]])
         costs = (self.driving(r.vehicle, problem.route_distance(r.stops)) + self.per_extra * r.extra for r in routes)
         return math.fsum([*costs, *self.per_skip[list(skipped)]])
+
+    def _duty_costs(self, problem: Problem, routes: Iterable[Loaded]) -> Iterator[float]:
+        for duty in duties_of(routes):
+            yield self.per_route[duty[0].vehicle] + self.per_extra * sum(route.extra for route in duty)
+            if self.is_cost:
+                yield problem.duties.final_cost(duty[0].vehicle, [route.stops for route in duty])
 
 
 def ranking(loader: Loader) -> list[Objective]:
@@ -50,6 +60,7 @@ def ranking(loader: Loader) -> list[Objective]:
     fixed = np.array([kind.fixed_cost for kind in kinds], float) * owned
     rates = np.array([kind.distance_cost for kind in kinds], float) * owned
     unserved, skip_costs = _skipping(problem)
+    time_rates = np.array([(kind.time_cost, kind.overtime_cost) for kind in kinds], float)[owned]
 
     ranks = [Objective(per_skip, no_types, no_types) for per_skip in unserved]
     if problem.instance.costs.fewest_vehicles:
@@ -57,22 +68,26 @@ def ranking(loader: Loader) -> list[Objective]:
         shared = float(min(fixed[owned], default=0))
         ranks.append(Objective(no_places, np.ones(len(kinds)), no_types, worth=shared))
         fixed = (fixed - shared) * owned
-    if unit := _dwarfing_unit(fixed, _most_running_cost(loader, rates) + skip_costs.sum()):
+    other_costs = math.inf if time_rates.any() else _most_running_cost(loader, rates) + skip_costs.sum()
+    if unit := _dwarfing_unit(fixed, other_costs):
         ranks.append(Objective(no_places, np.round(fixed / unit), no_types, worth=unit))
         fixed = no_types
 
     prices = np.array([*skip_costs, loader.price])
     legs = _decimals(problem.distance) if problem.size < MOST_PLACES_FOR_GRAIN else math.inf
     decimals = max(_decimals(fixed), _decimals(prices), _decimals(rates) + legs if rates.any() else 0)
+    grain = 0.0 if time_rates.any() else 10.0**-decimals
     shortest = np.min(problem.distance, where=problem.distance >= SHORTEST_LEG, initial=np.inf)
-    terms = np.array([*fixed, *prices, *(rates[rates > 0] * shortest)])
+    terms = np.array([*fixed, *prices, *time_rates.ravel(), *(rates[rates > 0] * shortest)])
     finest = float(np.min(terms, where=terms > 0, initial=np.inf))
-    return [*ranks, Objective(skip_costs, fixed, rates, loader.price, 1.0, 10.0**-decimals, finest)]
+    return [*ranks, Objective(skip_costs, fixed, rates, loader.price, 1.0, grain, finest, is_cost=True)]
 
 
 def _skipping(problem: Problem) -> tuple[list[np.ndarray], np.ndarray]:
     """By place: who counts in each rank of unserved customers, the highest first; and the cost of skipping each."""
-    return [np.ones(problem.size + 1)], np.zeros(problem.size + 1)
+    is_due = np.isinf(problem.skip_costs)
+    ranks = [(is_due & (problem.levels == level)).astype(float) for level in range(problem.levels.max(), -1, -1)]
+    return ranks, np.where(is_due, 0.0, problem.skip_costs)
 
 
 def _decimals(values: np.ndarray) -> float:
@@ -85,7 +100,9 @@ def _most_running_cost(loader: Loader, rates: np.ndarray) -> float:
     problem = loader.problem
     longest = np.max(problem.distance, axis=1, where=np.isfinite(problem.distance), initial=0)
     lines = sum(len(customer.goods) for customer in problem.instance.customers)
-    return float(rates.max() * (longest[1:].sum() + problem.size * longest[0]) + loader.price * lines)
+    return float(
+        rates.max() * (longest[1:].sum() + problem.size * longest[problem.starts].max()) + loader.price * lines
+    )
 
 
 def _dwarfing_unit(fixed: np.ndarray, other_costs: float) -> float | None:

@@ -12,3 +12,15 @@ def beyond_proof(instance: Instance, split: bool) -> str | None:
         "an order that must be split": split,
     }
     return ", or ".join(name for name, used in features.items() if used) or None
+
+
+def hard_to_prove(instance: Instance) -> str | None:
+    """The rules that it takes, but with which a proof may stay open however long it runs, or be slow to come."""
+    kinds = instance.vehicle_types
+    features = {
+        "several trips": instance.has_trips,
+        "breaks": any(kind.breaks for kind in kinds),
+        "rests": any(kind.rest for kind in kinds),
+        "traffic": instance.traffic,
+    }
+    return " and ".join(name for name, used in features.items() if used) or None

@@ -57,6 +57,13 @@ class Timetabler:
         or lateness is weighed against time."""
         return self._ask(vehicle, trips, COST)[0]
 
+    def final_cost(self, vehicle: int, trips: Sequence[Stops]) -> float:
+        """Of the `timetable`, which is what a plan states."""
+        cost = self.cost(vehicle, trips)
+        if cost == np.inf or cost <= self.least_cost(vehicle, trips):
+            return cost
+        return self._ask(vehicle, trips, TIMETABLE)[0]
+
     def timetable(self, vehicle: int, trips: Sequence[Stops]) -> list[TripTimes] | None:
         """For a duty that has a `cost`: one at that cost or, by a longer search, for less."""
         _, events = self._ask(vehicle, trips, TIMETABLE)
