@@ -216,6 +216,93 @@ def featured_day(seed, size=9):
     return with_every_feature(plain[seed % 3], seed)
 
 
+DUTY_RULES = ("depots", "open", "shift", "limits", "prices", "windows", "release")
+CUSTOMER_RULES = ("features", "priorities", "skips", "volume")
+HARD_RULES = ("trips", "breaks", "rest", "traffic")
+
+
+def with_working_day(day, rng, rules, hour=1):
+    """Adds these rules to a day's fields, each to some of its records. Times are whole hours, up to about 40."""
+
+    def some(records, rule, share=0.6):
+        return [record for record in records if rule in rules and rng.random() < share]
+
+    def hours(least, most):
+        return rng.randint(least, most) * hour
+
+    def window(latest_opening, shortest, longest):
+        return [opens := hours(0, latest_opening), opens + hours(shortest, longest)]
+
+    customers, vehicles = day["customers"], day["vehicle_types"]
+    if "depots" in rules:
+        day["depots"] = [day.pop("depot") | {"id": "near"}, {"id": "far", "x": 4, "y": 3, "window": window(22, 8, 30)}]
+    for vehicle in some(vehicles, "depots", 0.8):
+        vehicle |= {"start": rng.choice(["near", "near", "far"]), "end": rng.choice(["near", "far"])}
+    for vehicle in some(vehicles, "open"):
+        vehicle.pop("end", None)
+        vehicle["returns"] = False
+    for vehicle in some(vehicles, "shift"):
+        vehicle |= {"shift": window(4, 16, 36), "speed_factor": rng.choice([1, 1, 0.5])}
+    for vehicle in some(vehicles, "limits", 0.8):
+        limits = {"max_duration": hours(8, 24), "max_distance": hours(7, 20), "max_stops": rng.randint(1, 3)}
+        vehicle |= rng.sample(list(limits.items()), rng.randint(1, 2))
+    for vehicle in some(vehicles, "prices", 0.9):
+        vehicle |= {"time_cost": rng.choice([0, 1, 2]), "overtime_after": hours(4, 14), "overtime_cost": hours(0, 2)}
+    for vehicle in some(vehicles, "trips", 0.8):
+        vehicle |= {"max_trips": rng.randint(2, 3), "reload_time": hours(0, 3)}
+    for vehicle in some(vehicles, "breaks", 0.9):
+        vehicle["breaks"] = [{"window": window(12, 4, 6), "duration": hours(1, 3)} for _ in range(rng.randint(1, 2))]
+    for vehicle in some(vehicles, "rest", 0.9):
+        limits = {"after_driving": hours(3, 8), "after_work": hours(4, 10)}
+        vehicle["rest"] = {"duration": hours(1, 3), **dict(rng.sample(list(limits.items()), rng.randint(1, 2)))}
+    if "traffic" in rules:
+        edges = [edge * hour for edge in sorted(rng.sample(range(25), 4))]
+        day["traffic"] = [{"window": edges[at : at + 2], "speed_factor": rng.choice([0.5, 0.5, 2])} for at in (0, 2)]
+    for customer in some(customers, "windows"):
+        edges = [edge * hour for edge in sorted(rng.sample(range(32), rng.choice([2, 4, 4, 6])))]
+        customer["windows"] = [edges[at : at + 2] for at in range(0, len(edges), 2)]
+        customer.pop("window", None)
+        customer.pop("latest", None)
+    for customer in some(customers, "release", 0.4):
+        customer["release"] = hours(1, 12)
+    for customer in some(customers, "depots", 0.2):
+        customer["depots"] = [rng.choice(["near", "far"])]
+    for vehicle in some(vehicles, "features"):
+        vehicle["features"] = ["tail lift"]
+    for customer in some(customers, "features", 0.3):
+        customer["needs"] = ["tail lift"]
+    for customer in some(customers, "priorities"):
+        customer["priority"] = rng.randint(1, 3)
+    for customer in some(customers, "skips"):
+        customer["skip_cost"] = rng.choice([0, 5, 15, 60]) * hour
+    if not (day.get("pallet_types") or day.get("box_types")):
+        for customer in some(customers, "volume", 0.9):
+            customer["volume"] = rng.randint(1, 5)
+        for vehicle in some(vehicles, "volume", 0.8):
+            vehicle["max_volume"] = rng.randint(5, 9)
+    return day
+
+
+def whole_number_roads(day, rng):
+    """One-way and against the triangle inequality; now and then one is missing."""
+    size = range(len(day["customers"]) + len(day.get("depots") or [0]))
+
+    def matrix():
+        return [[0 if a == b else None if rng.random() < 0.02 else rng.randint(1, 5) for b in size] for a in size]
+
+    return day | {"travel": {"distance": matrix()} | ({"time": matrix()} if rng.random() < 0.5 else {})}
+
+
+def tiny_working_day(rng, rules, size, base=None):
+    """In whole numbers, so that every hour can be tried. `base` has the cargo; by default it is weight alone."""
+    fleet = [{"fixed_cost": 9, "count": rng.choice([1, 1, 2])}, {"max_weight": 6, "count": 1, "distance_cost": 0.5}]
+    day = fields(base or by_weight([(0, 0, rng.randint(1, 6)) for _ in range(size)], fleet))
+    day["depot"]["window"] = [rng.choice([0, 0, 2]), rng.choice([30, 44])]
+    for customer in day["customers"]:
+        customer["service"] = rng.randint(0, 3)
+    return whole_number_roads(with_working_day(day, rng, rules), rng)
+
+
 AWKWARD = [
     "<script>alert(1)</script>",
     "=SUM(A1)",
