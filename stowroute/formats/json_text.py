@@ -76,7 +76,7 @@ def _indented(value: Any, indent: str) -> str:
         return line
     inner = indent + "  "
     if isinstance(value, dict):
-        rows = [f'{inner}"{name}": {_indented(entry, inner)}' for name, entry in value.items()]
+        rows = [f"{inner}{_one_line(name)}: {_indented(entry, inner)}" for name, entry in value.items()]
         return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
     return "[\n" + ",\n".join(inner + _indented(entry, inner) for entry in value) + f"\n{indent}]"
 

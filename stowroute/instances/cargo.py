@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from stowroute.instances.details import NO_DETAILS, Details
 from stowroute.instances.records import Amount, Count, Flag, Id, OptionalIds, Record, Size
 
 
@@ -21,6 +22,8 @@ class Goods(Record):
     """Weight of all the line's items together."""
     ready: Flag = False
     """Whether each item is a built pallet that nothing is added to."""
+    details: Details = NO_DETAILS
+    """Texts for the reports, such as `order`, `sku` and `description`. No solver reads them."""
 
     @model_validator(mode="after")
     def _measurable(self) -> Self:
@@ -40,6 +43,8 @@ class BoxLine(Record):
     """How many boxes."""
     kit: Id | None = None
     """A label. A customer's lines with the same label travel in whole sets. Default: none."""
+    details: Details = NO_DETAILS
+    """Texts for the reports, such as `order`, `sku` and `description`. No solver reads them."""
 
 
 class PalletType(Record):
@@ -84,3 +89,5 @@ class BoxType(Record):
     """How it may be turned: `upright` (on the spot), `fixed` (not at all), or `any` (onto any side)."""
     stacks_on: OptionalIds = None
     """The only box types that it may rest on; `[]` keeps it on the floor. Default: any."""
+    details: Details = NO_DETAILS
+    """Texts for the reports, such as `sku` and `description`. No solver reads them."""

@@ -87,6 +87,7 @@ _CAUSES = {
     "missing": "is missing",
     "model_type": "should be an object with named fields",
     "tuple_type": "should be a list",
+    "dict_type": "should be an object of named texts",
     "float_type": "should be a number",
     "int_type": "should be a whole number",
     "string_type": "should be text",

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from stowroute.instances.details import NO_DETAILS, Details
 from stowroute.instances.limits import MOST_BREAKS
 from stowroute.instances.records import (
     Amount,
@@ -121,6 +122,8 @@ class VehicleType(Record):
     """Its speed, as a multiple of the instance's."""
     features: Ids = ()
     """Labels, such as `tail lift`, that a customer's `needs` may ask for."""
+    details: Details = NO_DETAILS
+    """Texts for the reports, such as `driver`. No solver reads them."""
 
     @property
     def is_semi_trailer(self) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from stowroute.instances.cargo import BoxLine, Goods
+from stowroute.instances.details import NO_DETAILS, Details
 from stowroute.instances.limits import MOST_WINDOWS
 from stowroute.instances.records import (
     Amount,
@@ -95,6 +96,8 @@ class Customer(Place):
     """It may be left out at this price, say for a carrier. Default: it must be served."""
     volume: Amount | None = None
     """Volume of the whole order, on a day without pallets or boxes."""
+    details: Details = NO_DETAILS
+    """Texts for the reports, such as `name`, `address`, `postcode`, `phone` and `notes`. No solver reads them."""
 
     @property
     def all_windows(self) -> tuple[tuple[float, float], ...]:
