@@ -3,21 +3,25 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from stowroute.errors import InputError
+from stowroute.heuristics.draft import as_duty
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
-from stowroute.instances.plan import Plan
+from stowroute.instances.plan import Plan, Route
 from stowroute.jit.compiling import compilations
 from stowroute.loaders.choice import loader_for
-from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader, Verdict
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loader, Verdict
 from stowroute.planning.assembly import assemble
+from stowroute.planning.dispatch import Dispatch, Trips, given_duties
 from stowroute.planning.division import Division, given_parts
+from stowroute.planning.load_failures import Doubts, Explainer, Failure, Verdicts
+from stowroute.planning.numbering import with_free_numbers
 from stowroute.planning.options import Options, available_cores
-from stowroute.planning.progress import Progress
-from stowroute.planning.reasons import by_vehicle, lateness
+from stowroute.planning.progress import Phase, Progress
 from stowroute.planning.results import LoadResult, RouteVerdict
 from stowroute.planning.reuse import own_load
 from stowroute.problem.budget import Budget, Halt
@@ -25,8 +29,7 @@ from stowroute.problem.problem import Problem, Stops
 from stowroute.validators.check import validated
 from stowroute.validators.splits import needless
 
-Verdicts = dict[int, Verdict]  # by vehicle type
-Doubts = dict[tuple[int, Stops], str]  # by vehicle type and route: what left it open, if not the time
+PART_OF_AN_ORDER = Failure("no_vehicle", "it loads, but has part of an order whose other parts do not")
 MOST_ROUNDS = 6  # of sharing out the time that is left
 
 
@@ -34,6 +37,7 @@ class Loading:
     """A job for `supervise`. After `run`, `result` has each route's verdict beside the plan."""
 
     result: LoadResult
+    phase: Phase
 
     def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options) -> None:
         as_places(instance, given)
@@ -45,34 +49,66 @@ class Loading:
     def run(self) -> Plan:
         loader = loader_for(problem := Problem(self.instance))
         loader.attempt(0, (), 0)  # compiles, before the clock starts
+        if problem.working and problem.size:
+            problem.in_time(0, [(1,)])  # likewise
         self.phase, self.started = "loading", time.monotonic()
         budget = Budget(
             self.halt, self.started + self.options.seconds, workers=self.options.workers or available_cores()
         )
-        owned, routes = np.flatnonzero(problem.vehicles["count"]).tolist(), [stops for _, stops in self.places]
-        verdicts: list[Verdicts] = [
-            {kind: _quick(loader, kind, stops, given, budget) for kind in (owned if vehicle is None else [vehicle])}
-            for given, (vehicle, stops) in zip(self.given, self.places, strict=True)
-        ]
+        routes, verdicts = [stops for _, stops in self.places], self._first_verdicts(loader, budget)
         doubts = _settle(loader, routes, verdicts, budget)
-        gave_up = self._gave_up(budget)
-        assigned, results = _assign(loader, verdicts), []
-        chosen = assigned
-        while partial := self._partial_orders(chosen):
-            chosen = [None if route and partial & set(route.stops) else route for route in chosen]
+        loads = [{kind: route for kind, (route, _) in own.items() if route} for own in verdicts]
+        explainer = Explainer(loader, self.given, routes, verdicts, doubts, self._gave_up(budget))
+        fleet, failures = self._whole_orders(Dispatch(loader, self.given, loads), explainer)
+
         reasons = dict.fromkeys(set(range(1, problem.size + 1)).difference(*routes), "is on none of the given routes")
-        for number, stops in enumerate(routes):
-            status, reason = (
-                ("loaded", None) if chosen[number] else _failure(loader, stops, verdicts[number], doubts, gave_up)
-            )
-            if assigned[number] and not chosen[number]:
-                status, reason = "no_vehicle", "it loads, but has part of an order whose other parts do not"
-            results.append(RouteVerdict(self.stops[number], status, reason))
-            reasons |= dict.fromkeys(stops if reason else (), f"given route {number + 1} was not loaded: {reason}")
-        plan = assemble(loader, list(filter(None, chosen)), reasons)
+        for number, (_, reason) in failures.items():
+            reasons |= dict.fromkeys(routes[number], f"given route {number + 1} was not loaded: {reason}")
+        duties = sorted(fleet, key=min)
+        loaded = [route for trips in duties for route in as_duty([loads[n][fleet[trips]] for n in trips])]
+        plan = self._as_given(assemble(loader, loaded, reasons), duties)
         plan = validated(self.division.original, self.division.merged(plan) if self.division.parts else plan)
+        results = (RouteVerdict(stops, *failures.get(n, ("loaded", None))) for n, stops in enumerate(self.stops))
         self.result = LoadResult(plan, tuple(results))
         return plan
+
+    def _first_verdicts(self, loader: Loader, budget: Budget) -> list[Verdicts]:
+        """The fast loader's, on the type that is given for a route or its vehicle, or else on every type."""
+        problem, verdicts = loader.problem, [Verdicts() for _ in self.given]
+        owned = np.flatnonzero(problem.vehicles["count"]).tolist()
+        for trips in given_duties(self.given):
+            named = [kind for number in trips if (kind := self.places[number][0]) is not None]
+            for number, kind in product(trips, named[:1] or owned):
+                stops = self.places[number][1]
+                # One of several trips cannot be timed by itself: where it ends depends on the others.
+                if loader.obstacle(kind, stops) or (len(trips) == 1 and not problem.in_time(kind, [stops])):
+                    verdicts[number][kind] = Verdict(None, NO_LOAD)
+                else:
+                    verdicts[number][kind] = _quick(loader, kind, stops, self.given[number], budget)
+        return verdicts
+
+    def _whole_orders(self, dispatch: Dispatch, explainer: Explainer) -> tuple[dict[Trips, int], dict[int, Failure]]:
+        """The vehicles, and why each other route has none. A split order goes in full or not at all."""
+        routes, barred = explainer.routes, dict[int, Failure]()
+        while True:
+            fleet = dispatch.assign(barred)
+            driven = {number for trips in fleet for number in trips}
+            left = (number for number in range(len(routes)) if number not in driven)
+            failures = {number: barred.get(number) or explainer.failure(number, fleet) for number in left}
+            served = {stop for number in driven for stop in routes[number]}
+            if not (incomplete := self.division.siblings(served)) & served:
+                return fleet, failures
+            barred |= {n: failures.get(n, PART_OF_AN_ORDER) for n, own in enumerate(routes) if incomplete & set(own)}
+
+    def _as_given(self, plan: Plan, duties: Sequence[Trips]) -> Plan:
+        """With the given vehicle numbers, and in the given order as far as each vehicle's own order allows."""
+        if not self.instance.has_trips:
+            return plan
+        given = [next(filter(None, (self.given[n].vehicle for n in trips)), None) for trips in duties]
+        routes, placed = iter(plan.routes), dict[int, Route]()
+        for trips, vehicle in zip(duties, with_free_numbers(given), strict=True):
+            placed |= {number: next(routes).model_copy(update={"vehicle": vehicle}) for number in sorted(trips)}
+        return plan.model_copy(update={"routes": tuple(placed[number] for number in sorted(placed))})
 
     def _gave_up(self, budget: Budget) -> str:
         """What to say of an open route for which the loader names no cause."""
@@ -81,10 +117,6 @@ class Loading:
         if budget.seconds < 0.05 * self.options.seconds:
             return "no load was found in the time"
         return "no load was found, and the exact model gave no answer"
-
-    def _partial_orders(self, chosen: list[Loaded | None]) -> set[int]:
-        served = {stop for route in chosen if route for stop in route.stops}
-        return self.division.siblings(served) & served
 
     def snapshot(self) -> None:
         """Vehicles are given out only at the end."""
@@ -108,8 +140,6 @@ def _as_divided(instance: Instance, given: Sequence[GivenRoute]) -> Division:
 
 
 def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute, budget: Budget) -> Verdict:
-    if lateness(loader.problem, stops) or loader.obstacle(vehicle, stops):
-        return Verdict(None, NO_LOAD)
     routes = filter(None, (own_load(loader, vehicle, stops, given.planned), loader.find(vehicle, stops, budget=budget)))
     return Verdict(min(routes, key=lambda route: route.extra, default=None), 0)
 
@@ -139,43 +169,3 @@ def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budge
             if loader.doubt and not (route or known):
                 doubts[vehicle, stops] = loader.doubt
     return doubts
-
-
-def _assign(loader: Loader, verdicts: list[Verdicts]) -> list[Loaded | None]:
-    """The cheapest type for each route, moving earlier routes to other types where that makes room."""
-    counts, chosen = loader.problem.vehicles["count"], dict[int, Loaded]()
-
-    def place(number: int, tried: set[int]) -> bool:
-        options = sorted(filter(None, (verdict.route for verdict in verdicts[number].values())), key=loader.cost)
-        for may_move in (False, True):
-            for route in (route for route in options if route.vehicle not in tried):
-                users = [other for other, taken in chosen.items() if taken.vehicle == route.vehicle]
-                if may_move:
-                    tried.add(route.vehicle)
-                if len(users) < counts[route.vehicle] or (may_move and any(place(other, tried) for other in users)):
-                    chosen[number] = route
-                    return True
-        return False
-
-    for number in range(len(verdicts)):
-        place(number, set())
-    return [chosen.get(number) for number in range(len(verdicts))]
-
-
-def _failure(loader: Loader, stops: Stops, verdicts: Verdicts, doubts: Doubts, gave_up: str) -> tuple[str, str]:
-    problem = loader.problem
-    if late := lateness(problem, stops):
-        return "impossible", late
-    if not verdicts or any(verdict.route for verdict in verdicts.values()):
-        return "no_vehicle", f"the fleet of {problem.vehicles['count'].sum()} has no vehicle left that takes it"
-    causes = {}
-    for vehicle, verdict in verdicts.items():
-        if verdict.least == NO_LOAD:
-            cause = "no arrangement obeys the loading rules"
-        elif doubt := doubts.get((vehicle, stops)) or loader.beyond_the_model(stops):
-            cause = f"no load was found, and {doubt}"
-        else:
-            cause = gave_up
-        causes[vehicle] = loader.obstacle(vehicle, stops) or f"{cause} ({loader.describe(vehicle, stops)})"
-    proven = all(verdict.least == NO_LOAD for verdict in verdicts.values())
-    return "impossible" if proven else "not_found", by_vehicle(problem, causes)

@@ -11,11 +11,19 @@ from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
 from stowroute.validators.check import check_route
 
+# A load is as good as it was when only these are broken: its route is timed anew, with the vehicle's other trips.
+TIMING_RULES = frozenset(
+    ("windows", "timetable", "release", "shift", "max_duration", "max_distance", "breaks", "break_times", "rest")
+)
+
 
 def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) -> Loaded | None:
     """The load that came with the route, if it is valid for this instance."""
     instance = loader.problem.instance
-    if route is None or instance.cargo == "weight" or check_route(instance, route):
+    if route is None or instance.cargo == "weight":
+        return None
+    excused = TIMING_RULES if loader.problem.working else ()
+    if any(violation.rule not in excused for violation in check_route(instance, route)):
         return None
     if instance.cargo == "boxes":
         return loader.keep(vehicle, stops, Load(boxes=route.boxes or ()))
@@ -44,13 +52,14 @@ def adopt_singles(loader: Loader, start: Sequence[GivenRoute], budget: Budget) -
 
 def loader_for_parts(whole: Loader, division: Division, beside: Sequence[float], budget: Budget) -> Loader:
     """Whatever has loaded alone still does, though a new loader makes other tries and has other luck."""
-    loader = loader_for(Problem(division.instance, beside))
+    loader = loader_for(Problem(division.instance, beside, whole.problem.under_way))
     for part, vehicle, load in division.witnesses:
         loader.alone[vehicle, division.places[part.id]] = loader.keep(vehicle, (division.places[part.id],), load)
     for (vehicle, customer), route in whole.alone.items():
         if budget.halt.requested:
             break
-        place = division.places[whole.problem.name(customer)]
+        if (place := division.places.get(whole.problem.name(customer))) is None:
+            continue  # it is split all the same: the types that take it whole cannot drive there
         found = loader.find(vehicle, (place,), route.extra, loader.tries_alone, budget)
         loader.alone[vehicle, place] = found or loader.keep(vehicle, (place,), whole.load(route))
     return loader
