@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.instances.instance import Customer
-from stowroute.instances.shares import counts_of, with_counts, with_customers
+from stowroute.instances.records import figure
+from stowroute.instances.shares import counts_of, with_counts, with_customers, with_weight
 from stowroute.loaders.choice import loader_for
 from stowroute.loaders.interface import Load, Loader
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import Problem
+from stowroute.problem.problem import Problem, limit
+from stowroute.problem.rows import SLACK
 
 MOST_PARTS = 200
 STEPS = 64  # of the share of every line that a load begins with
@@ -37,13 +39,19 @@ def shares_of_vehicles(loader: Loader, place: int) -> np.ndarray:
 
 
 def free_vehicles(loader: Loader) -> np.ndarray:
-    """Of each type, less the room that is needed by customers who load on no other."""
+    """The trips that each type can make, less the room that is needed by customers who load on no other."""
     problem = loader.problem
-    free = np.array([math.inf if kind.count is None else kind.count for kind in problem.instance.vehicle_types], float)
+    free = np.array([limit(kind.count) * kind.max_trips for kind in problem.instance.vehicle_types], float)
     for place in range(1, problem.size + 1):
         if len(able := [vehicle for vehicle in range(len(free)) if (vehicle, place) in loader.alone]) == 1:
             free[able[0]] -= shares_of_vehicles(loader, place)[able[0]]
     return free
+
+
+def _allowed_types(problem: Problem, place: int) -> list[int]:
+    """A full load goes straight to its customer, so a type that cannot drive that is of use only if none can."""
+    allowed = [kind for kind in np.flatnonzero(problem.vehicles["count"]).tolist() if not problem.ban(kind, (place,))]
+    return [kind for kind in allowed if problem.in_time(kind, [(place,)])] or allowed
 
 
 class Splitter:
@@ -52,13 +60,17 @@ class Splitter:
     def __init__(self, loader: Loader, place: int, name: Callable[[int], str], budget: Budget) -> None:
         self.instance, self.place, self.name, self.budget = loader.problem.instance, place, name, budget
         self.customer, self.shares = self.instance.customers[place - 1], shares_of_vehicles(loader, place)
-        owned = np.flatnonzero(loader.problem.vehicles["count"]).tolist()
-        self.allowed = [vehicle for vehicle in owned if not loader.problem.ban(vehicle, (place,))]
+        self.allowed = _allowed_types(loader.problem, place)
         self.refusal = ""  # why there is no split
 
     def split(self, free: np.ndarray) -> list[Part]:
         """Empty if it cannot be done. The vehicles that the parts take come off `free`."""
         least, best, spare = min(self.shares[self.allowed], default=math.inf), list[Part](), free
+        if self.allowed and self.customer.volume and not self.customer.weight:
+            self.refusal = (
+                f"its volume of {figure(self.customer.volume)} fits no vehicle, and it has no weight to split by"
+            )
+            return []
         if least > MOST_PARTS:
             self.refusal = f"it would take more than {MOST_PARTS} vehicles" if self.allowed else ""
             return []
@@ -105,9 +117,9 @@ class Splitter:
         if whole := self._loaded(left, vehicle):
             return whole(), None
         if self.instance.cargo == "weight":
-            most, weight = self.instance.vehicle_types[vehicle].max_weight or 0.0, left.weight or 0.0
-            full, rest = (left.model_copy(update={"weight": each}) for each in (most, weight - most))
-            return (Part(full, vehicle, Load()), rest) if most else None
+            if not (most := self._most_weight(left, vehicle)):
+                return None
+            return Part(with_weight(left, most), vehicle, Load()), with_weight(left, (left.weight or 0.0) - most)
         wanted = counts_of(left)
         taken, found = [0] * len(wanted), None
         # A share of every line mixes shapes that fill each other's gaps; then each line adds what it can.
@@ -126,6 +138,16 @@ class Splitter:
         if not found:
             return None
         return found(), with_counts(self.instance, left, [n - gone for n, gone in zip(wanted, taken, strict=True)])
+
+    def _most_weight(self, left: Customer, vehicle: int) -> float:
+        """Of an order without pallets or boxes, whose volume goes in proportion to its weight."""
+        kind = self.instance.vehicle_types[vehicle]
+        most, room = min(limit(kind.max_weight), left.weight or 0.0), limit(kind.max_volume)
+        if left.volume and left.weight:
+            most = min(most, left.weight * room / left.volume)
+            while (with_weight(left, most).volume or 0.0) > room + SLACK / 2:  # the last digit of a huge volume
+                most = math.nextafter(most, 0.0)
+        return most
 
     def _units(self, customer: Customer) -> list[list[int]]:
         """The lines that go together, a kit's or a single one, with the largest items first."""

@@ -1,7 +1,8 @@
 """Split orders. The solvers see each part as a customer who must travel apart from the other parts."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from stowroute.heuristics.splitting import Part, Splitter, free_vehicles
@@ -26,12 +27,16 @@ class Division:
             self.instance = with_customers(
                 original,
                 [
-                    (place, part.model_copy(update={"apart_from": self._apart_from(customer, part)}))
+                    (place, self._as_customer(customer, part))
                     for place, customer in enumerate(original.customers, 1)
                     for part in parts.get(customer.id, [customer])
                 ],
             )
         self.places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
+
+    def _as_customer(self, customer: Customer, part: Customer) -> Customer:
+        skip_cost = customer.skip_cost and customer.skip_cost / len(self.parts.get(customer.id, [customer]))
+        return part.model_copy(update={"apart_from": self._apart_from(customer, part), "skip_cost": skip_cost})
 
     def _apart_from(self, customer: Customer, part: Customer) -> tuple[str, ...]:
         names = [[p.id for p in self.parts.get(name, ())] or [name] for name in (customer.id, *customer.apart_from)]
@@ -46,7 +51,7 @@ class Division:
             visits.update(stops)
             planned = route.planned if len(stops) == len(route.stops) else None
             planned = planned and (renamed(planned, names) if names else planned)
-            routes.append(GivenRoute(tuple(names.get(stop, stop) for stop in stops), route.vehicle_type, planned))
+            routes.append(replace(route, stops=tuple(names.get(stop, stop) for stop in stops), planned=planned))
         return routes
 
     def siblings(self, served: set[int]) -> set[int]:
@@ -58,17 +63,18 @@ class Division:
         """In the original's terms. It still has to pass the validator."""
         by_weight = self.original.cargo == "weight"
         weights = {part.id: part.weight for own in self.parts.values() if by_weight and len(own) > 1 for part in own}
-        unserved: dict[str, str] = {}
+        unserved, loads = dict[str, str](), "trips" if self.original.has_trips else "vehicles"
         for entry in plan.unserved:
             name, reason = self.owners.get(entry.customer, entry.customer), entry.reason
             if name in self.parts:
-                reason = f"its order takes {len(self.parts[name])} vehicles, and for a part of it: {reason}"
+                reason = f"its order takes {len(self.parts[name])} {loads}, and for a part of it: {reason}"
             elif self.refusals.get(name):
                 reason = f"cannot be served even alone, or split: {self.refusals[name]}"
             unserved.setdefault(name, reason)
         routes = (renamed(with_weights(route, weights), self.owners) if self.parts else route for route in plan.routes)
         left_out = tuple(Unserved(customer=name, reason=reason) for name, reason in unserved.items())
-        return plan.model_copy(update={"routes": tuple(routes), "unserved": left_out})
+        skipped = tuple(dict.fromkeys(self.owners.get(name, name) for name in plan.skipped or ())) or None
+        return plan.model_copy(update={"routes": tuple(routes), "unserved": left_out, "skipped": skipped})
 
 
 def part_id(instance: Instance, name: str, number: int) -> str:
@@ -93,6 +99,7 @@ def given_parts(instance: Instance, customer: Customer, given: Sequence[GivenRou
 def divide(loader: Loader, oversized: Sequence[int], given: Sequence[GivenRoute], budget: Budget) -> Division:
     """`loader.alone` must be filled."""
     instance, free = loader.problem.instance, free_vehicles(loader)
+    oversized = sorted({*oversized, *_whole_only_out_of_reach(loader)})
     parts, witnesses, refusals = dict[str, list[Customer]](), list[Part](), dict[str, str]()
     for done, place in enumerate(oversized):
         customer = instance.customers[place - 1]
@@ -105,3 +112,13 @@ def divide(loader: Loader, oversized: Sequence[int], given: Sequence[GivenRoute]
     division = Division(instance, parts)
     division.witnesses, division.refusals = witnesses, refusals
     return division
+
+
+def _whole_only_out_of_reach(loader: Loader) -> Iterator[int]:
+    """The customers whom some type can drive to and back from, but none that takes the whole order."""
+    problem = loader.problem
+    owned = [kind for kind, count in enumerate(problem.vehicles["count"]) if count]
+    for place in range(1, problem.size + 1) if problem.working else ():
+        able = [kind for kind in owned if not problem.ban(kind, (place,)) and problem.in_time(kind, [(place,)])]
+        if able and not any((kind, place) in loader.alone for kind in able):
+            yield place

@@ -115,3 +115,47 @@ def test_an_order_that_the_start_has_on_one_vehicle_is_not_split(monkeypatch):
     start = solve(day)
     fail_to_load(monkeypatch, lambda loader, stops: loader.demand[list(stops), 0].sum() > 0.9 * loader.rooms[0])
     assert [stowroute.solve(day, iterations=0, start=given).vehicles for given in (None, start)] == [2, 1]
+
+
+def _solved(customers, vehicles, **extra):
+    day = by_weight(customers, vehicles, rules=FORCED, **extra)
+    return stowroute.solve(day, iterations=30, workers=1)
+
+
+@pytest.mark.parametrize(("volume", "weights"), [(25, [1.6, 3.2, 3.2]), (20, [4, 4]), (10, [8])])
+def test_a_bare_volume_is_split_in_proportion_to_the_weight(volume, weights):
+    plan = _solved([(1, 0, 8, {"volume": volume})], [{"max_volume": 10}])
+    assert sorted(route.weight for route in plan.routes) == pytest.approx(weights)
+
+
+def test_a_volume_without_a_weight_is_not_split():
+    (entry,) = _solved([(1, 0, None, {"volume": 25})], [{"max_volume": 10}]).unserved
+    assert "its volume of 25 fits no vehicle, and it has no weight to split by" in entry.reason
+
+
+@pytest.mark.parametrize("far_limit", [20, 30])
+def test_an_order_is_split_for_the_depot_that_can_serve_it(far_limit):
+    depots = [{"id": "far", "x": 100, "y": 0}, {"id": "near", "x": 0, "y": 0}]
+    fleet = [{"max_weight": far_limit}, {"start": "near"}]
+    plan = _solved([(1, 0, 25, {"window": [0, 9]})], fleet, depot=None, depots=depots)
+    assert sorted((route.vehicle_type, route.weight) for route in plan.routes) == [("v1", 5), ("v1", 10), ("v1", 10)]
+
+
+def test_one_vehicle_may_bring_the_parts_in_turn():
+    plan = _solved([(1, 0, 25)], [{"count": 1, "max_trips": 3}])
+    assert (plan.status, plan.vehicles, len(plan.routes)) == ("feasible", 1, 3)
+
+
+@pytest.mark.parametrize(
+    ("skip_cost", "count", "skipped", "cost"), [(59, 3, ("1",), 59), (61, 3, None, 60), (900, 2, ("1",), 900)]
+)
+def test_a_split_order_is_skipped_whole_and_at_its_price(skip_cost, count, skipped, cost):
+    plan = _solved([(10, 0, 25, {"skip_cost": skip_cost})], [{"count": count}])
+    assert (plan.status, plan.skipped, plan.cost) == ("feasible", skipped, pytest.approx(cost))
+
+
+def test_a_split_order_that_does_not_load_is_skipped_under_its_own_id():
+    plan = _solved([(10, 0, 25)], [{}])
+    day = by_weight([(10, 0, 25, {"skip_cost": 10})], [{"count": 2}], rules={"split": "forced"})
+    result = stowroute.load(day, plan)
+    assert (result.plan.skipped, result.plan.routes, result.plan.cost) == (("1",), (), pytest.approx(10))
