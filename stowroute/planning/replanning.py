@@ -1,7 +1,7 @@
 """Planning again after the orders have changed, around the routes that are already loaded."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+import time
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from numbers import Integral
 
@@ -10,16 +10,20 @@ from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import split_in, with_weights
+from stowroute.jit.compiling import compilations
 from stowroute.planning.assembly import DECIMALS
+from stowroute.planning.begun_duties import BegunDuty
 from stowroute.planning.engine import Engine
-from stowroute.planning.loaded_routes import rest_of, routes_are
+from stowroute.planning.later_trips import LaterTrips
+from stowroute.planning.loaded_routes import begun_duties, rest_of, routes_are, split_by_future
+from stowroute.planning.numbering import by_vehicle_number, changes, in_old_order, routes_by_customer, vehicle_numbers
 from stowroute.planning.options import Options
 from stowroute.planning.progress import Progress
-from stowroute.planning.results import Change, ReplanResult
+from stowroute.planning.results import ReplanResult
 from stowroute.validators.capacity import goods_aboard
 from stowroute.validators.check import validated
 from stowroute.validators.totals import true_totals
-from stowroute.validators.trip import trips_of
+from stowroute.validators.trip import last_routes, trips_of
 
 
 class Replanning:
@@ -34,15 +38,21 @@ class Replanning:
             if not isinstance(number, Integral) or isinstance(number, bool) or not 1 <= number <= len(old.routes):
                 raise InputError(f"loaded: the plan has routes 1 to {len(old.routes)}, and no route {number!r:.40}")
         self.instance, self.old = instance, old
-        self.loaded = {n: route for n, route in enumerate(old.routes, 1) if route.loaded or n in loaded}
-        self.rest = rest_of(instance, old, self.loaded)
-        fixed = old.model_copy(update={"routes": tuple(self.loaded.values())})
-        trips = trips_of(instance, fixed, split_in(instance, old.routes))
-        beside, totals = list(map(goods_aboard, trips)), true_totals(instance, trips)
-        # The engine prices the weight gap itself, over the loaded routes too.
-        self.loaded_cost = totals["cost"] - instance.costs.weight_gap * totals["weight_gap"]
-        others = [route for number, route in enumerate(old.routes, 1) if number not in self.loaded]
-        self.engine = Engine(self.rest, options, _still_possible(self.rest, others), started, beside)
+        self.loaded = tuple(n for n, route in enumerate(old.routes, 1) if route.loaded or n in loaded)
+        self.begun = begun_duties(instance, old, self.loaded)
+        self.rest = rest_of(instance, old, self.begun, self.loaded)
+        going_on, others = split_by_future(instance, self.begun)
+        if any(duty.last not in self.loaded for duty in others):  # they keep later trips too
+            self.begun = [*going_on, *others]
+            self.rest = rest_of(instance, old, self.begun, self.loaded)
+        self.kept = dict(sorted(pair for duty in self.begun for pair in duty.routes.items()))
+
+        began, compiled = time.monotonic(), compilations()
+        self.later = LaterTrips(self.rest, going_on, old.cost)
+        started += time.monotonic() - began if compilations() > compiled else 0.0
+        beside = [goods_aboard(trip) for duty in self.begun for trip in duty.duty.trips]
+        self.loaded_cost = sum(_cost_of(duty) for duty in self.begun)
+        self.engine = Engine(self.later.instance, options, self._start(), started, beside, self.later.under_way)
         self.halt = self.engine.halt
 
     @property
@@ -60,71 +70,78 @@ class Replanning:
     def snapshot(self) -> Plan | None:
         try:
             return (rest := self.engine.snapshot()) and self._joined(rest).plan
-        except InputError:  # the rest of a loaded order has no vehicle yet
+        except InputError:  # the rest of a loaded order has no vehicle yet, or a vehicle no way home
             return None
 
+    def _start(self) -> list[GivenRoute]:
+        """The other old routes, less the customers and vehicle types that have gone."""
+        rest, given = self.later.instance, list[GivenRoute]()
+        names = {customer.id for customer in rest.customers}
+        kinds = {kind.id: kind.id for kind in self.rest.vehicle_types}
+        going_on = {number: name for name, duty in self.later.duties.items() for number in duty.later}
+        vehicles = by_vehicle_number(dict(enumerate(self.old.routes, 1)))
+        vehicle_of = {number: vehicle for vehicle, own in enumerate(vehicles, 1) for number in own}
+        for number, route in enumerate(self.old.routes, 1):
+            stops = tuple(dict.fromkeys(stop.customer for stop in route.stops if stop.customer in names))
+            if stops and number not in self.kept:
+                names -= set(stops) if rest.rules.split == "never" else set()
+                kind = going_on.get(number) or kinds.get(route.vehicle_type)
+                planned = route if kind and len(stops) == len(route.stops) else None
+                given.append(GivenRoute(stops, kind, planned, vehicle_of[number] if rest.has_trips else None))
+        return given
+
     def _joined(self, rest: Plan) -> ReplanResult:
-        instance = self.instance
-        begun = {stop.customer for route in self.loaded.values() for stop in route.stops}
-        for entry in (entry for entry in rest.unserved if entry.customer in begun):
-            carriers = routes_are(list(_routes_by_customer(self.loaded)[entry.customer]))
-            raise InputError(f"{carriers} loaded with part of customer {entry.customer}, but the rest: {entry.reason}")
-        whole = begun - split_in(self.rest, rest.routes) if instance.cargo == "weight" else set()
+        instance, carriers = self.instance, routes_by_customer(self.kept)
+        for entry in (entry for entry in rest.unserved if entry.customer in carriers):
+            are = routes_are(carriers[entry.customer])
+            raise InputError(f"{are} loaded with part of customer {entry.customer}, but the rest: {entry.reason}")
+        whole = set(carriers) - split_in(self.rest, rest.routes) if instance.cargo == "weight" else set()
         remainders = {customer.id: customer.weight for customer in self.rest.customers if customer.id in whole}
-        ordered = _in_old_order(self.old, self.loaded, [with_weights(route, remainders) for route in rest.routes])
-        routes = tuple(route for _, route in ordered)
-        plan = rest.model_copy(update={"routes": routes, "vehicles": len(routes)})
-        if self.loaded:
-            totals = true_totals(instance, trips_of(instance, plan, split_in(instance, routes)))
-            figures: dict[str, object] = {name: round(float(total), DECIMALS) for name, total in totals.items()}
-            figures |= {} if instance.has_soft_windows else {"lateness": None}
-            figures |= {"status": "incomplete" if rest.unserved else "feasible", "bound": None}
-            plan = plan.model_copy(update=figures | {"mixed_orders": sum(route.mixed_orders for route in routes)})
-        origins = tuple(number for number, _ in ordered)
-        return ReplanResult(validated(instance, plan), tuple(self.loaded), origins, _changes(self.old, plan, origins))
+        new = self._on_real_vehicles([with_weights(route, remainders) for route in rest.routes])
+        ordered = in_old_order(self.old, self.kept | self._ended_early(new), new)
+        routes, origins = tuple(route for _, route in ordered), tuple(number for number, _ in ordered)
+        plan = rest.model_copy(update={"routes": routes, "vehicles": len(last_routes(routes))})
+        plan = _with_totals(instance, plan) if self.loaded else plan
+        return ReplanResult(validated(instance, plan), self.loaded, origins, changes(self.old, plan, origins))
+
+    def _on_real_vehicles(self, routes: Sequence[Route]) -> list[Route]:
+        """With the instance's own vehicle types, and the old plan's vehicle numbers where they can stay."""
+        if not self.instance.has_trips:
+            return list(routes)
+        fresh = {row: route for row, route in enumerate(routes) if route.vehicle_type not in self.later.duties}
+        duties, taken = by_vehicle_number(fresh), {duty.vehicle for duty in self.begun}
+        numbers = vehicle_numbers(self.old, [[routes[row] for row in rows] for rows in duties], taken)
+        vehicle_of = {row: number for rows, number in zip(duties, numbers, strict=True) for row in rows}
+
+        def real(row: int, route: Route) -> Route:
+            if duty := self.later.duties.get(route.vehicle_type):
+                return route.model_copy(update={"vehicle_type": duty.kind.id, "vehicle": duty.vehicle})
+            return route.model_copy(update={"vehicle": vehicle_of[row]})
+
+        return [real(row, route) for row, route in enumerate(routes)]
+
+    def _ended_early(self, new: Sequence[Route]) -> dict[int, Route]:
+        """The kept routes that came back to reload and now have no trip after them, with their new last legs."""
+        busy, ended = {route.vehicle for route in new}, dict[int, Route]()
+        for duty in (duty for duty in self.begun if duty.awaits_a_trip and duty.vehicle not in busy):
+            if not (route := duty.as_the_last_trip()):
+                cause = (
+                    f"with no later trip, no way was found for vehicle {duty.vehicle} to end at depot {duty.kind.end}"
+                )
+                raise InputError(f"route {duty.last} is loaded, but {cause} within its limits")
+            ended[duty.last] = route
+        return ended
 
 
-def _still_possible(rest: Instance, routes: Sequence[Route]) -> list[GivenRoute]:
-    """The old routes, less the customers and vehicle types that have gone."""
-    names, kinds, given = {c.id for c in rest.customers}, {kind.id for kind in rest.vehicle_types}, []
-    for route in routes:
-        stops = tuple(dict.fromkeys(stop.customer for stop in route.stops if stop.customer in names))
-        names -= set(stops) if rest.rules.split == "never" else set()
-        kind = route.vehicle_type if route.vehicle_type in kinds else None
-        given += [GivenRoute(stops, kind, route if kind and len(stops) == len(route.stops) else None)] if stops else []
-    return given
+def _cost_of(duty: BegunDuty) -> float:
+    """Without the weight gap: the engine prices that itself, over the loaded routes too."""
+    totals = true_totals(duty.instance, duty.duty.trips)
+    return totals["cost"] - duty.instance.costs.weight_gap * totals["weight_gap"]
 
 
-def _routes_by_customer(routes: Mapping[int, Route]) -> dict[str, tuple[int, ...]]:
-    numbers: dict[str, tuple[int, ...]] = {}
-    for number, route in routes.items():
-        numbers |= {stop.customer: (*numbers.get(stop.customer, ()), number) for stop in route.stops}
-    return numbers
-
-
-def _in_old_order(old: Plan, loaded: Mapping[int, Route], new: Sequence[Route]) -> list[tuple[int | None, Route]]:
-    """Each route with the old one that it continues: the one with which it shares most customers.
-
-    It takes that route's position. Wholly new routes fill the positions left over, so that few numbers change.
-    """
-    before = _routes_by_customer({n: route for n, route in enumerate(old.routes, 1) if n not in loaded})
-    shared = Counter((row, n) for row, route in enumerate(new) for s in route.stops for n in before.get(s.customer, ()))
-    placed: dict[int, tuple[int | None, Route]] = {number: (number, route) for number, route in loaded.items()}
-    waiting = dict(enumerate(new))
-    for (row, number), _ in shared.most_common():
-        if row in waiting and number not in placed:
-            placed[number] = (number, waiting.pop(row))
-    total = len(loaded) + len(new)
-    overhanging = [placed.pop(number) for number in sorted(placed) if number > total and number not in loaded]
-    vacant = (number for number in range(1, total + len(old.routes) + 1) if number not in placed)
-    placed |= dict(zip(vacant, [*overhanging, *((None, route) for route in waiting.values())], strict=False))
-    return [placed[number] for number in sorted(placed)]
-
-
-def _changes(old: Plan, new: Plan, origins: Sequence[int | None]) -> tuple[Change, ...]:
-    before, after = (_routes_by_customer(dict(enumerate(plan.routes, 1))) for plan in (old, new))
-    return tuple(
-        Change(name, before.get(name, ()), after.get(name, ()))
-        for name in after | before
-        if {origins[number - 1] for number in after.get(name, ())} != set(before.get(name, ()))
-    )
+def _with_totals(instance: Instance, plan: Plan) -> Plan:
+    totals = true_totals(instance, trips_of(instance, plan, split_in(instance, plan.routes)), plan.skipped)
+    figures: dict[str, object] = {name: round(float(total), DECIMALS) for name, total in totals.items()}
+    figures |= {} if instance.has_soft_windows else {"lateness": None}
+    figures |= {"status": "incomplete" if plan.unserved else "feasible", "bound": None}
+    return plan.model_copy(update=figures | {"mixed_orders": sum(route.mixed_orders for route in plan.routes)})
