@@ -11,7 +11,7 @@ from stowroute.exact.duty_bounds import DutyBounds
 from stowroute.heuristics.draft import as_duty
 from stowroute.loaders.interface import Loaded
 from stowroute.planning.assembly import assemble
-from tests.builders import DUTY_RULES, loader_of, tiny_working_day
+from tests.builders import DUTY_RULES, by_weight, changed, loader_of, tiny_working_day
 from tests.duty_enumeration import cheapest_timetable, duties
 
 TRIALS = 16
@@ -56,6 +56,32 @@ def test_windows_shifts_and_trips_cost_what_brute_force_finds(trial):
         cost, _, best = judged(instance, trips)
         if not (instance.has_soft_windows and (vehicle.time_cost or vehicle.overtime_cost or vehicle.max_duration)):
             assert cost == pytest.approx(best, abs=CLOSE)
+
+
+def test_in_traffic_a_plan_leaves_at_the_best_time(trial):
+    rng = random.Random(f"in traffic {trial}")
+    for _ in range(3):
+        _, final, best = judged(*random_duty(rng, ["traffic"]))
+        assert final <= best + 1e-9
+
+
+def test_a_rest_is_taken_early_to_sit_out_slow_traffic():
+    vehicle = {"time_cost": 1, "shift": [0, 99], "rest": {"duration": 4, "after_driving": 12}}
+    day = by_weight([(0, 0, 1, {"window": [1, 1]})], [vehicle], traffic=[{"window": [5, 9], "speed_factor": 0.5}])
+    _, final, best = judged(changed(day, travel={"distance": [[0, 1], [15, 0]]}), [(0,)])
+    assert final == best == 16 + 20
+
+
+def test_two_meals_on_one_leg_leave_time_for_each_other():
+    meals = [{"window": [9, 14], "duration": 2}, {"window": [10, 15], "duration": 3}]
+    day = by_weight([(0, 0, 1, {"window": [1, 1]})], [{"breaks": meals}])
+    assert judged(changed(day, travel={"distance": [[0, 1], [30, 0]]}), [(0,)]) == (31, 31, 31)
+
+
+def test_a_meal_in_slow_traffic_makes_a_window():
+    vehicle = {"shift": [0, 21], "breaks": [{"window": [2, 12], "duration": 4}]}
+    day = by_weight([(0, 0, 1, {"window": [1, 1]})], [vehicle], traffic=[{"window": [5, 9], "speed_factor": 0.5}])
+    assert judged(changed(day, travel={"distance": [[0, 1], [16, 0]]}), [(0,)]) == (17, 17, 17)
 
 
 @pytest.mark.parametrize("rule", ["breaks", "rest", "traffic", "soft"])

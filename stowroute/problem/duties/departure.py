@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
-from stowroute.problem.duties.bound import Bound, bound, time_cost
+from stowroute.problem.duties.bound import Bound, bound, release_of, time_cost
 from stowroute.problem.duties.labels import FINISHED, Labels, label_duty
 from stowroute.problem.duties.rules import Shift, WorkingDay
-from stowroute.problem.duties.traffic import latest_departure
+from stowroute.problem.duties.traffic import departure_for, latest_departure
 from stowroute.problem.rows import SLACK
 
 MOST_DELAYS = 4  # that are followed from one departure
 GRID = 96  # departures that a thorough search spreads over the day
 HALVINGS = 36  # of the grid's step at most, around the best of them
+MOST_EDGES = 128  # departures that are tried for the sake of a change in the traffic or a window
 FINEST_STEP = 40 * SLACK  # a finer one would only find what the tolerance of a window gives away
 NEGLIGIBLE = 1e-9  # a share of a cost or a duration
 OVERRUN = 1.05 * SLACK  # of `max_duration`: a little more than the bound allows, which adds up in another order
@@ -50,7 +51,16 @@ def timing_cost(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, i
     if best.overrun and insist:
         labels.frontier[0].may_delay = not shift.under_way
         best = best_timing(day, labels, kind, stops, least, True)
+        if best.overrun and _may_time_breaks(day, shift):
+            labels.frontier[0].times_breaks = True
+            best = best_timing(day, labels, kind, stops, least, False)
+            labels.frontier[0].times_breaks = False
     return np.inf if best.overrun else best.cost
+
+
+@inlined
+def _may_time_breaks(day: WorkingDay, shift: Shift) -> bool:
+    return len(day.traffic) > 0 and (shift.rest_duration < np.inf or shift.end_break > shift.first_break)
 
 
 @inlined
@@ -60,7 +70,7 @@ def _is_priced(shift: Shift) -> bool:
 
 @compiled
 def best_timing(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, least: Bound, thorough: bool) -> Timing:
-    """The search is `thorough` only once for each duty of a plan. That tries all that the quick one does, and more."""
+    """The search that is `thorough` tries all that the quick one does, and more."""
     shift = day.shifts[kind]
     first = _follow(day, labels, kind, stops, least.earliest, Timing(np.inf, np.inf, np.inf, least.earliest, -1))
     best, last = first.timing, min(least.depart_by, day.last_change)
@@ -77,6 +87,61 @@ def best_timing(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, l
     if thorough and last > least.earliest and not _is_enough(shift, best, least):
         best = _comb(day, labels, kind, stops, least.earliest, last, best)
     return best
+
+
+@compiled
+def final_timing(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, least: Bound) -> Timing:
+    """For a plan: the thorough search, and more where there is traffic. It leaves the labels of what it returns."""
+    shift, frontier = day.shifts[kind], labels.frontier[0]
+    frontier.may_delay = not shift.under_way
+    best = best_timing(day, labels, kind, stops, least, True)
+    if len(day.traffic) and not _is_enough(shift, best, least):
+        if not shift.under_way:
+            best = _meet_edges(day, labels, kind, stops, least, best)
+        if _may_time_breaks(day, shift):
+            frontier.times_breaks = True
+            timed = best_timing(day, labels, kind, stops, least, False)
+            timed = _follow(day, labels, kind, stops, best.departure, timed).timing
+            frontier.times_breaks = _is_better(timed, best)
+            best = timed if frontier.times_breaks else best
+    label_duty(day, labels, kind, stops, best.departure)
+    frontier.times_breaks = False
+    return best
+
+
+@inlined
+def _meet_edges(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, least: Bound, best: Timing) -> Timing:
+    """Without breaks, the best departure has it reach or leave some place just as a speed or a window changes."""
+    shift, tried = day.shifts[kind], 0
+    last = min(latest_departure(day, kind, stops), day.last_change)
+    for position in range(len(stops)):
+        for number in range(4 * len(day.traffic) + 2 * _windows_of(day, stops[position])):
+            departure = departure_for(day, kind, stops, position, _edge(day, shift, stops, position, number))
+            if least.earliest < departure < last and tried < MOST_EDGES:
+                best, tried = _follow(day, labels, kind, stops, departure, best).timing, tried + 1
+    for number in range(2 * len(day.traffic)):
+        band = day.traffic[number // 2]
+        if least.earliest < (departure := band.closes if number % 2 else band.opens) < last:
+            best = _follow(day, labels, kind, stops, departure, best).timing
+    return best
+
+
+@inlined
+def _windows_of(day: WorkingDay, stop: int) -> int:
+    return day.terms[stop].end_window - day.terms[stop].first_window
+
+
+@inlined
+def _edge(day: WorkingDay, shift: Shift, stops: np.ndarray, position: int, number: int) -> float:
+    """A time of arrival at this position: first four for each band of traffic, and then two for each window."""
+    stop, of_window = stops[position], number - 4 * len(day.traffic)
+    if of_window < 0:
+        band, work = day.traffic[number // 4], day.visits[stop].service if stop else shift.reload_time
+        return (band.closes if number % 2 else band.opens) - (work if number % 4 > 1 else 0.0)
+    if stop:
+        window = day.windows[day.terms[stop].first_window + of_window // 2]
+        return min(window.closes, day.visits[stop].due) if number % 2 else window.opens
+    return shift.end_opens if position == len(stops) - 1 else release_of(day, stops, position + 1) - shift.reload_time
 
 
 @inlined

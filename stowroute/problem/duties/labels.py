@@ -47,6 +47,7 @@ class Frontier(Row):
     end: int  # the number of labels in all
     finished: int  # how many have finished this step and are not beaten
     may_delay: int  # whether a later departure is of any interest
+    times_breaks: int  # whether breaks are also tried early, so as to fall in slow traffic
 
 
 class Labels(NamedTuple):
@@ -145,8 +146,8 @@ def _extend(day: WorkingDay, labels: Labels, shift: Shift, step: Step, index: in
     # A rest that is neither needed now nor hidden in waiting is as well taken later.
     may_wait = step.event != ARRIVAL and _last_opening(day, step) > arrival
     is_tiring = label.driven + label.worked > 0 or halts > label.time
-    if shift.rest_duration < np.inf and is_tiring and (must_rest or may_wait):
-        _pause(day, labels, shift, index, left, halts, NO_MEAL, shift.rest_duration)
+    if shift.rest_duration < np.inf and is_tiring and (must_rest or may_wait or labels.frontier[0].times_breaks):
+        _pause_by(day, labels, shift, index, left, halts, NO_MEAL, shift.rest_duration)
 
 
 @inlined
@@ -176,10 +177,23 @@ def _try_meals(
         # A meal on arriving at a depot belongs to the reloading that follows, if any does.
         is_early = step.event != ARRIVAL or min(halts, due.closes) < ends - SLACK
         if due.opens < ends and label.time <= due.closes + SLACK and is_early:
-            when = min(halts, max(due.closes, label.time))
-            _pause(day, labels, shift, index, left, when, meal, due.duration)
+            when, ends_by = min(halts, due.closes), _next_meal_by(day, shift, label.meals | 1 << meal)
+            latest = max(min(when, ends_by - due.duration), label.time)
+            _pause_by(day, labels, shift, index, left, latest, meal, due.duration)
             if due.duration < shift.rest_duration < np.inf:  # or it is drawn out, to count as a rest too
-                _pause(day, labels, shift, index, left, when, meal, shift.rest_duration)
+                latest = max(min(when, ends_by - shift.rest_duration), label.time)
+                _pause_by(day, labels, shift, index, left, latest, meal, shift.rest_duration)
+
+
+@inlined
+def _next_meal_by(day: WorkingDay, shift: Shift, taken: int) -> float:
+    """When the first of the other meals must begin, if all are to be taken in the order of their closing."""
+    latest = np.inf
+    for meal in range(shift.end_break - shift.first_break - 1, -1, -1):
+        if not taken >> meal & 1:
+            due = day.breaks[shift.first_break + meal]
+            latest = min(due.closes, latest - due.duration)
+    return latest
 
 
 @inlined
@@ -199,6 +213,23 @@ def _keep_before(label: Label, time: float, due: float, closes: float) -> None:
     """Limits the delay of the departure, so that what happens at this time stays within its window."""
     label.slack = min(label.slack, label.waiting + max(closes - time, 0.0))
     label.punctual = min(label.punctual, label.slack, label.waiting + max(due - time, 0.0))
+
+
+@compiled
+def _pause_by(
+    day: WorkingDay, labels: Labels, shift: Shift, index: int, left: float, latest: float, meal: int, duration: float
+) -> None:
+    """At the latest time and, if breaks are timed, so as to begin as the traffic slows or to end as it quickens."""
+    _pause(day, labels, shift, index, left, latest, meal, duration)
+    label = labels.pool[index]
+    earliest = label.time if meal == NO_MEAL else max(label.time, day.breaks[shift.first_break + meal].opens)
+    for number in range(2 * len(day.traffic) * labels.frontier[0].times_breaks):
+        band, is_end = day.traffic[number // 2], number % 2 == 1
+        edge, slows = band.closes if is_end else band.opens, (band.speed < 1) != is_end
+        when = max(edge if slows else edge - duration, earliest)
+        is_idle = meal == NO_MEAL and when == label.time and not label.driven + label.worked
+        if edge > earliest and when < latest and not is_idle:
+            _pause(day, labels, shift, index, left, when, meal, duration)
 
 
 @compiled

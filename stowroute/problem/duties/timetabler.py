@@ -8,8 +8,8 @@ import numpy as np
 from stowroute.jit.compiling import kernel
 from stowroute.jit.reference import by_reference
 from stowroute.problem.duties.bound import bound
-from stowroute.problem.duties.departure import best_timing, timing_cost
-from stowroute.problem.duties.labels import ARRIVAL, BREAK, DEPARTURE, SERVICE, Labels, label_duty, new_labels
+from stowroute.problem.duties.departure import final_timing, timing_cost
+from stowroute.problem.duties.labels import ARRIVAL, BREAK, DEPARTURE, SERVICE, Labels, new_labels
 from stowroute.problem.duties.rules import WorkingDay
 from stowroute.problem.rows import Stops
 
@@ -35,9 +35,7 @@ def _answer(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, quest
     driving = shift.distance_cost * least.distance
     if question != TIMETABLE:
         return driving + (least.timing if question == LEAST else timing_cost(day, labels, kind, stops, True)), -1
-    labels.frontier[0].may_delay = not shift.under_way
-    best = best_timing(day, labels, kind, stops, least, True)
-    label_duty(day, labels, kind, stops, best.departure)
+    best = final_timing(day, labels, kind, stops, least)
     return driving + best.cost, best.label
 
 

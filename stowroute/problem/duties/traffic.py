@@ -44,9 +44,15 @@ def drive_back(day: WorkingDay, now: float, left: float) -> float:
 @compiled
 def latest_departure(day: WorkingDay, kind: int, stops: np.ndarray) -> float:
     """That keeps each last window in the true traffic, if no break is taken."""
+    return departure_for(day, kind, stops, len(stops) - 1, day.shifts[kind].latest)
+
+
+@compiled
+def departure_for(day: WorkingDay, kind: int, stops: np.ndarray, goal: int, arrival: float) -> float:
+    """Likewise, to arrive at this position of the duty by that time."""
     shift = day.shifts[kind]
-    after, now = shift.end, shift.latest
-    for position in range(len(stops) - 2, -1, -1):
+    after, now = shift.end if goal == len(stops) - 1 else stops[goal] if stops[goal] else shift.start, arrival
+    for position in range(goal - 1, -1, -1):
         stop = stops[position]
         place = stop if stop else shift.start
         now = drive_back(day, now, day.time[place, after] * shift.pace)
