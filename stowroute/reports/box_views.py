@@ -17,14 +17,14 @@ FACES = (
 MOST_IN_A_STEP = 40
 
 
-def _corners(boxes: Sequence[Box]) -> tuple[np.ndarray, np.ndarray]:
+def corners(boxes: Sequence[Box]) -> tuple[np.ndarray, np.ndarray]:
     table = np.array([(b.x, b.y, b.z, b.length, b.width, b.height) for b in boxes], float).reshape(-1, 6)
     return table[:, :3], table[:, :3] + table[:, 3:]
 
 
 def far_to_near(boxes: Sequence[Box]) -> list[int]:
     """The order to paint `FACES` in. Sorting by centres fails for boxes of unlike sizes."""
-    low, high = _corners(boxes)
+    low, high = corners(boxes)
     low[:, 1], high[:, 1] = -high[:, 1], -low[:, 1].copy()
     hidden = {}
     for at in range(len(boxes)):
@@ -38,7 +38,7 @@ def far_to_near(boxes: Sequence[Box]) -> list[int]:
 
 def loading_steps(boxes: Sequence[Box]) -> list[tuple[list[int], range]]:
     """For each step: the earlier boxes that may show from the door, far to near, and its own, which all show."""
-    low, high = _corners(boxes)
+    low, high = corners(boxes)
     steps, first = [], 0
     shown = np.zeros(0, np.int64)
     for at in range(1, len(boxes) + 1):

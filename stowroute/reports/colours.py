@@ -1,9 +1,67 @@
 """The reports' colours. None is the only carrier of a meaning: stops and routes have numbers too."""
 
+import colorsys
+import itertools
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
 # Paul Tol's "light" and "muted" schemes, which stay apart for colour-blind readers.
 STOPS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00")
 ROUTES = ("#332288", "#cc6677", "#117733", "#882255", "#44aa99", "#999933", "#aa4499", "#0077bb")
+# For loads of many stops, and tried after those.
+MORE_STOPS = ("#bb99ee", "#ffbb44", "#c49a7a", "#b8f0c0")
+
+
+def rgb(colour: str) -> tuple[float, ...]:
+    return tuple(part / 255 for part in bytes.fromhex(colour[1:]))
+
+
+def touching(stops: Sequence[Sequence[int]], low: np.ndarray, high: np.ndarray, gap: float) -> set[tuple[int, int]]:
+    """Pairs of stops with goods within `gap` of each other. Each piece has its `stops`, and two opposite corners."""
+    pairs: set[tuple[int, int]] = set()
+    groups = list(dict.fromkeys(map(tuple, stops)))
+    numbers = {group: number for number, group in enumerate(groups)}
+    group_of = np.array([numbers[tuple(own)] for own in stops])
+    for at, own in enumerate(stops):
+        near = ((low <= high[at] + gap) & (low[at] - gap <= high)).all(axis=1)
+        pairs.update((a, b) for group in set(group_of[near].tolist()) for b in groups[group] for a in own if a != b)
+    return pairs
+
+
+def stop_colours(count: int, pairs: set[tuple[int, int]]) -> list[str]:
+    """A colour for each stop, unlike that of the stop before it and of any that it touches.
+
+    None is used twice while another is unused. Of those, it is the one that is least like its neighbours'.
+    """
+    earlier = [{stop - 1} if stop else set() for stop in range(count)]
+    for pair in pairs:
+        earlier[max(pair)].add(min(pair))
+    palette = [*STOPS, *MORE_STOPS] if count > len(STOPS) else list(STOPS)
+    shades, chosen, uses = {colour: rgb(colour) for colour in palette}, list[str](), Counter[str]()
+    spares = map(_spare, itertools.count())
+    for stop in range(count):
+        beside = {chosen[other] for other in earlier[stop]}
+        while beside.issuperset(shades):
+            spare = next(spares)
+            shades[spare] = rgb(spare)
+        ranks = {
+            colour: (uses[colour], -min((math.dist(shade, shades[other]) for other in beside), default=0))
+            for colour, shade in shades.items()
+            if colour not in beside
+        }
+        chosen.append(min(ranks, key=ranks.__getitem__))
+        uses[chosen[-1]] += 1
+    return chosen
+
+
+def _spare(number: int) -> str:
+    """Pale colours without end: irrational steps spread them evenly."""
+    shade = colorsys.hls_to_rgb(number * 0.618034 % 1, 0.6 + number * 0.414214 % 1 / 4, 0.5 + number * 0.732051 % 1 / 2)
+    return "#" + bytes(round(255 * part) for part in shade).hex()
 
 
 def stop_colour(position: int) -> tuple[float, ...]:
-    return tuple(part / 255 for part in bytes.fromhex(STOPS[position % len(STOPS)][1:]))
+    return rgb(STOPS[position % len(STOPS)])

@@ -1,6 +1,7 @@
 """A plan joined to its instance: what every report looks up about a route."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -10,15 +11,30 @@ from stowroute.errors import InputError
 from stowroute.instances.clock import to_the_minute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.limits import LARGEST_NUMBER
-from stowroute.instances.plan import Pallet, Plan, Route
+from stowroute.instances.plan import Box, Pallet, Plan, Route
 from stowroute.instances.records import TOLERANCE
+from stowroute.instances.shares import share_on, split_in
+from stowroute.reports import colours, goods
+from stowroute.reports.box_steps import Step, grouped, pose_of
+from stowroute.reports.box_views import corners
+from stowroute.reports.details import details_of
 from stowroute.reports.doubts import doubts_of
-from stowroute.reports.wording import short, with_unit
+from stowroute.reports.goods import Item
+from stowroute.reports.wording import percent, short, with_unit
 from stowroute.validators.duties import Duty, duties_of
 from stowroute.validators.timetable import Span, Timetable
 from stowroute.validators.trip import Trip, trips_of
 
 Times = tuple[float, float, float]  # arrival, start of service, departure
+LonLat = tuple[float, float]
+Shapes = Mapping[tuple[LonLat, LonLat], Sequence[LonLat]]  # the road from one place to another
+
+NEAR = 0.1  # of the hold's width: goods so close together seem to touch in a drawing
+
+
+def window_in_words(instance: Instance, window: tuple[float, float]) -> str:
+    opens, closes = (to_the_minute(instance, time) for time in window)
+    return f"from {opens}" if window[1] >= LARGEST_NUMBER else f"{opens}\u2013{closes}"
 
 
 class Day:
@@ -28,9 +44,12 @@ class Day:
     is empty where every vehicle makes one plain round trip.
     """
 
-    def __init__(self, instance: Instance, plan: Plan, faults: Sequence[object] = ()) -> None:
+    def __init__(
+        self, instance: Instance, plan: Plan, faults: Sequence[object] = (), shapes: Shapes | None = None
+    ) -> None:
         self.instance, self.plan, self.faults = instance, plan, list(map(str, faults))
-        self.doubts = doubts_of(instance, plan)
+        self.doubts, self.shapes = doubts_of(instance, plan), shapes or {}
+        self.split = split_in(instance, plan.routes)
         self.title = instance.name or "Plan"
         self.rows = {customer.id: row for row, customer in enumerate(instance.customers, len(instance.all_depots))}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
@@ -48,6 +67,18 @@ class Day:
         self.ends_elsewhere = any(tour.destination != tour.origin for tour in self.tours)
         self.has_volumes = any(customer.volume is not None for customer in instance.customers)
         self.skipped = [self.customer(name) for name in plan.skipped or () if name in self.rows]
+
+    @cached_property
+    def box_lines(self) -> list[list[int | None]]:
+        return goods.lines_of_boxes(self.instance, self.plan.routes)
+
+    @cached_property
+    def doubts_about(self) -> dict[str | None, list[str]]:
+        """By customer; under None are those about a depot or the whole day."""
+        messages: dict[str | None, list[str]] = {}
+        for doubt in self.doubts:
+            messages.setdefault(doubt.customer, []).append(doubt.message)
+        return messages
 
     def customer(self, name: str) -> Customer:
         return self.instance.customers[self.rows[name] - len(self.instance.all_depots)]
@@ -77,13 +108,8 @@ class Day:
     def clock(self, time: float) -> str:
         return to_the_minute(self.instance, time)
 
-    def window(self, window: tuple[float, float] | None) -> str:
-        if window and window[1] >= LARGEST_NUMBER:
-            return f"from {self.clock(window[0])}"
-        return "\u2013".join(map(self.clock, window or ()))
-
     def windows(self, customer: Customer, between: str = ", ") -> str:
-        return between.join(map(self.window, customer.all_windows))
+        return between.join(window_in_words(self.instance, window) for window in customer.all_windows)
 
     def amount(self, value: float, measure: str) -> str:
         return with_unit(short(value), getattr(self.instance.units, measure))
@@ -118,6 +144,9 @@ class Tour:
         self.day, self.number, self.route, self.vehicle = day, trip.number + 1, route, trip.vehicle
         self.duty, self.turn, self.origin, self.destination = duty, turn, trip.origin, trip.destination
         self.position, self.customers = trip.position, trip.customers
+        self.boxes: Sequence[Box] = route.boxes or ()
+        self.vehicle_number = duty.number if duty else route.vehicle or self.number
+        self.driver = details_of(self.vehicle).get("driver")
         depots = day.instance.all_depots
         self.path = [depots.index(trip.origin), *(day.rows[customer.id] for customer in self.customers)]
         self.path += [depots.index(trip.destination)] if trip.destination else []
@@ -159,6 +188,109 @@ class Tour:
     def volume(self) -> float:
         return sum(self.volume_at(at) or 0.0 for at in range(len(self.customers)))
 
+    def weight_at(self, at: int) -> float:
+        customer = self.customers[at]
+        if customer.id in self.day.split:
+            customer = share_on(self.day.instance, customer, self.route)
+        if customer.weight is not None:
+            return customer.weight
+        boxes = sum(self.day.box_types[line.type].weight * line.count for line in customer.boxes)
+        return float(boxes + sum(line.weight for line in customer.goods))
+
+    @cached_property
+    def weight(self) -> float:
+        if self.route.weight is not None:
+            return self.route.weight
+        tare = sum(self.day.pallet_types[pallet.product].tare for pallet in self.pallets)
+        return tare + sum(map(self.weight_at, range(len(self.customers))))
+
+    @property
+    def weight_used(self) -> float | None:
+        """The share of the payload, if that has a limit."""
+        return self.weight / self.vehicle.max_weight if self.vehicle.max_weight else None
+
+    @cached_property
+    def room(self) -> tuple[str, float | None]:
+        """Which room is the fullest, and what share of it is used: the floor, the hold or the limit on volume."""
+        vehicle, cargo = self.vehicle, self.day.instance.cargo
+        floor, bulk = (vehicle.length or 1) * (vehicle.width or 1), self.volume
+        shares = {}
+        if cargo == "pallets":
+            shares["floor"] = sum(pallet.length * pallet.width for pallet in self.pallets) / floor
+            bulk = sum(item.volume or 0 for item in self.items)
+        elif cargo == "boxes":
+            bulk = sum(box.length * box.width * box.height for box in self.boxes)
+            shares["hold"] = bulk / floor / (vehicle.height or 1)
+        if vehicle.max_volume:
+            shares["volume"] = bulk / vehicle.max_volume
+        return max(shares.items(), key=lambda entry: entry[1]) if shares else ("volume", None)
+
+    @property
+    def room_used(self) -> float | None:
+        return self.room[1]
+
+    @property
+    def usage(self) -> str:
+        """Weight and room side by side: either can be what fills a vehicle."""
+        weight = f"load {self.day.amount(self.weight, 'weight')}"
+        parts = [weight if self.weight_used is None else f"{weight} ({percent(self.weight_used)} of payload)"]
+        parts += [f"volume {self.day.amount(self.volume, 'volume')}"] * self.day.has_volumes
+        return ", ".join(
+            parts + [f"{percent(self.room_used)} of the {self.room[0]} used"] * (self.room_used is not None)
+        )
+
+    def items_on(self, pallet: Pallet) -> list[Item]:
+        """From the bottom up."""
+        picks = ((self.position[pick.customer], pick) for pick in pallet.goods)
+        return goods.in_stacking_order(goods.picked(at, self.customers[at], pick) for at, pick in picks)
+
+    def _boxed(self, box: Box, line: int | None, number: int) -> Item:
+        at = self.position[box.customer]
+        return goods.boxed(at, self.customers[at], self.day.box_types[box.type], line, number)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """All that is aboard, in the order of loading."""
+        if not self.boxes:
+            return [item for pallet in self.pallets for item in self.items_on(pallet)]
+        keys = [(box.customer, box.type, line) for box, line in zip(self.boxes, self._lines, strict=True)]
+        sample = dict(zip(keys, self.boxes, strict=True))
+        return [self._boxed(sample[key], key[2], number) for key, number in Counter(keys).items()]
+
+    @property
+    def _lines(self) -> list[int | None]:
+        return self.day.box_lines[self.number - 1]
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        if not self.boxes:
+            return []
+        lines, steps = self._lines, []
+        keys = [(box.type, line, round(box.height, 6)) for box, line in zip(self.boxes, lines, strict=True)]
+        for group in grouped(self.boxes, keys):
+            box = self.boxes[group[0]]
+            item = self._boxed(box, lines[group[0]], len(group))
+            steps.append(Step(group, item, pose_of(box, self.day.box_types[box.type])))
+        return steps
+
+    def orders_at(self, at: int) -> list[str | None]:
+        """The order numbers that come off at a stop."""
+        aboard = dict.fromkeys(item.order for item in self.items if item.stop == at)
+        every = goods.orders_of(self.customers[at])
+        return [order for order in every if order in aboard] or every
+
+    @cached_property
+    def colours(self) -> list[str]:
+        """Of each stop. Those whose goods touch differ."""
+        if self.boxes:
+            stops, (low, high) = [[self.position[box.customer]] for box in self.boxes], corners(self.boxes)
+        else:
+            stops = [self.stops_of(pallet) for pallet in self.pallets]
+            low = np.array([(pallet.x, pallet.y) for pallet in self.pallets])
+            high = np.array([(pallet.x + pallet.length, pallet.y + pallet.width) for pallet in self.pallets])
+        pairs = colours.touching(stops, low, high, NEAR * (self.vehicle.width or 0))
+        return colours.stop_colours(len(self.customers), pairs)
+
     @cached_property
     def pallets(self) -> list[Pallet]:
         """In loading order: as listed or, if one would then be in another's way, from the cab to the door."""
@@ -189,9 +321,7 @@ class Tour:
         parts += (
             [day.amount(round(route.distance, 1), "distance")] if route.distance and day.instance.units.distance else []
         )
-        parts += [f"load {day.amount(route.weight, 'weight')}"] if route.weight else []
-        parts += [f"volume {day.amount(self.volume, 'volume')}"] * day.has_volumes
-        return ", ".join(parts + [f"{route.fill or 0:.0%} full"] * bool(route.fill))
+        return ", ".join([f"driver {self.driver}"] * bool(self.driver) + parts + [self.usage])
 
 
 def _given(value: float | None, otherwise: float) -> float:

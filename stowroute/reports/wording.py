@@ -3,6 +3,16 @@
 import re
 from collections.abc import Sequence
 
+MEANINGS = {
+    "optimal": "The plan keeps every rule, and it is proven that none is cheaper.",
+    "feasible": "The plan keeps every rule; a cheaper one may exist.",
+    "incomplete": "The routes keep every rule, but some customers are not served.",
+}
+
+
+def percent(share: float | None) -> str:
+    return "" if share is None else f"{share:.0%}"
+
 
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 'es' if thing == 'box' else 's'}"

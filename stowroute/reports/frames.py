@@ -1,0 +1,129 @@
+"""A plan as pandas tables. Numbers are in the instance's units, and routes, trips, stops and lines count from 1."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns, details_of
+from stowroute.reports.tours import Day, Tour
+
+if TYPE_CHECKING:
+    from pandas import DataFrame  # type: ignore[import]
+
+Row = tuple[dict[str, Any], Mapping[str, str]]  # our own columns, and the details
+
+WHOLE, REAL, TEXT = "Int64", "float64", "string"
+_TRIP = dict.fromkeys(("route", "vehicle", "trip"), WHOLE)
+STOPS = (
+    {"customer": TEXT, "status": TEXT, **_TRIP, "stop": WHOLE}
+    | dict.fromkeys(("arrival", "start", "departure", "lateness", "weight", "lat", "lon", "x", "y"), REAL)
+    | {"reason": TEXT}
+)
+ROUTES = (
+    _TRIP
+    | dict.fromkeys(("vehicle_type", "origin", "destination"), TEXT)
+    | dict.fromkeys(("stops", "pallets", "boxes"), WHOLE)
+    | dict.fromkeys(("departure", "arrival", "break_time", "distance", "weight", "weight_used", "room_used"), REAL)
+)
+_LOAD = {"route": WHOLE, "stop": WHOLE, "customer": TEXT}
+_LINE = {"line": WHOLE, "count": WHOLE, "weight": REAL}
+_ON_THE_FLOOR = dict.fromkeys(("x", "y", "length", "width"), REAL)
+LOADS = {
+    "weight": _LOAD | {"weight": REAL, "volume": REAL},
+    "pallets": _LOAD | {"pallet": WHOLE, "product": TEXT} | _LINE | {"volume": REAL} | _ON_THE_FLOOR,
+    "boxes": _LOAD | {"step": WHOLE, "type": TEXT, "pose": TEXT} | _LINE | _ON_THE_FLOOR | {"z": REAL, "height": REAL},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """A plan as DataFrames. Each has the details of its rows as further columns."""
+
+    stops: "DataFrame"
+    """A row for each visit, and then for each customer whose `status` is `unserved` or `skipped`."""
+    routes: "DataFrame"
+    """A row for each route."""
+    loads: "DataFrame"
+    """A row for each box, for each order line on each pallet or, on a day with neither, for each stop."""
+
+
+def to_frames(instance: Instance, plan: Plan) -> Frames:
+    """The plan's stops, routes and loads as pandas DataFrames. Times are numbers, in the instance's unit."""
+    try:
+        import pandas  # type: ignore[import]
+    except ImportError:
+        raise ImportError("DataFrames need pandas, which is not installed: pip install pandas") from None
+
+    def frame(types: dict[str, str], rows: list[Row], first: tuple[str, ...]) -> "DataFrame":
+        headers, texts = as_columns((details for _, details in rows), first, types)
+        cells = [[*map(own.get, types), *more] for (own, _), more in zip(rows, texts, strict=True)]
+        return pandas.DataFrame(cells, columns=[*types, *headers]).astype(types | dict.fromkeys(headers, TEXT))
+
+    day = Day(instance, plan)
+    return Frames(
+        stops=frame(STOPS, list(_stops(day)), OF_A_PLACE),
+        routes=frame(ROUTES, list(map(_route, day.tours)), ("driver",)),
+        loads=frame(LOADS[instance.cargo], [row for tour in day.tours for row in _load(tour)], OF_A_LINE),
+    )
+
+
+def _trip(tour: Tour) -> dict[str, Any]:
+    return {"route": tour.number, "vehicle": tour.vehicle_number, "trip": tour.turn + 1}
+
+
+def _stops(day: Day) -> Iterator[Row]:
+    def row(name: str, **own: Any) -> Row:
+        customer = day.customer(name)
+        position = {axis: getattr(customer, axis) for axis in ("lat", "lon", "x", "y")}
+        return {"customer": name} | position | own, details_of(customer)
+
+    for tour in day.tours:
+        for at, stop in enumerate(tour.route.stops):
+            times = dict(zip(("arrival", "start", "departure"), tour.times[at], strict=True))
+            facts = {"stop": at + 1, "lateness": stop.lateness or 0, "weight": tour.weight_at(at)}
+            yield row(stop.customer, status="planned", **_trip(tour), **times, **facts)
+    for entry in day.plan.unserved:
+        if entry.customer in day.rows:
+            yield row(entry.customer, status="unserved", reason=entry.reason)
+    for customer in day.skipped:
+        yield row(customer.id, status="skipped")
+
+
+def _route(tour: Tour) -> Row:
+    route = tour.route
+    own = _trip(tour) | {
+        "vehicle_type": route.vehicle_type,
+        "origin": tour.origin.id,
+        "destination": tour.destination and tour.destination.id,
+        "stops": len(route.stops),
+        "pallets": len(route.pallets or ()),
+        "boxes": len(route.boxes or ()),
+        "departure": tour.leaves,
+        "arrival": tour.returns,
+        "break_time": sum(halt.end - halt.start for halt in tour.halts if halt.activity == "break"),
+        "distance": route.distance,
+        "weight": tour.weight,
+        "weight_used": tour.weight_used,
+        "room_used": tour.room_used,
+    }
+    return own, details_of(tour.vehicle)
+
+
+def _load(tour: Tour) -> Iterator[Row]:
+    def row(at: int, line: int | None, **own: Any) -> dict[str, Any]:
+        whose = {"route": tour.number, "stop": at + 1, "customer": tour.customers[at].id}
+        return own | whose | {"line": None if line is None else line + 1}
+
+    if tour.day.instance.cargo == "weight":
+        for at in range(len(tour.customers)):
+            yield row(at, None, weight=tour.weight_at(at), volume=tour.volume_at(at)), {}
+    for pallet in tour.pallets:
+        for item in tour.items_on(pallet):
+            measures = {"count": item.number, "weight": item.weight, "volume": item.volume}
+            yield row(item.stop, item.line, **dict(pallet), pallet=pallet.id, **measures), item.details
+    for number, (positions, item, pose) in enumerate(tour.steps, 1):
+        facts = {"step": number, "pose": pose, "count": 1, "weight": item.weight / item.number}
+        for position in positions:
+            yield row(item.stop, item.line, **dict(tour.boxes[position]), **facts), item.details
