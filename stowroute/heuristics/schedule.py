@@ -69,6 +69,7 @@ class Schedule:
             "price": loader.price,
             "draining": 0,
             "full_bulk": 1,
+            "skip_factor": 1,
             "most_penalty": 10 * loader.problem.ceiling,
         }
 
@@ -119,6 +120,7 @@ class Schedule:
             "full_bulk": self.full_bulk,
             "tries": min(math.ceil((effort + self.reheats / 8) * params.tries), DEEPEST_TRIES),
             "overfill": effort * params.overfill,
+            "skip_factor": params.hot_skip_factor ** max(1 - coolness / 0.4, 0),
             "most_penalty": self._most_penalty(),
         }
         # A surcharge is so large that its discount would drown the distance.

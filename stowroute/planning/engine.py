@@ -83,7 +83,7 @@ class Engine:
         servable = load_alone(loader, budget.share(0.05 if splitting else 0.5))
         division = self._divide(loader, budget.share(0.1)) if splitting else Division(self.instance, {})
         if division.parts:
-            loader = loader_for_parts(loader, division, self.beside, budget)
+            loader = loader_for_parts(loader, division, self.beside, options.tuning.under("pallets"), budget)
             search = Search(loader, int(options.seed), budget, options.tuning)
             adopt_singles(loader, division.routes(self.start), budget)
             servable = load_alone(loader, budget.share(0.05))
@@ -191,7 +191,8 @@ class Engine:
         served = {stop for route in best.routes for stop in route.stops}
         left_out = [customer for customer in range(1, search.problem.size + 1) if customer not in served]
         unserved = sum(search.problem.shortfall(left_out))
-        cost = proof.cost if proof else best.cost - surcharge * len(best.duties)
+        fresh = sum(duty[0].vehicle not in search.problem.under_way for duty in best.duties)
+        cost = proof.cost if proof else best.cost - surcharge * fresh
         bound = min(proof.bound, cost) if proof and not unserved else None
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
 

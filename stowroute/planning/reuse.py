@@ -1,6 +1,6 @@
 """Keeping loads that might not be found again. A run never ends worse than the valid plan that it began from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.plan import Route
@@ -50,9 +50,11 @@ def adopt_singles(loader: Loader, start: Sequence[GivenRoute], budget: Budget) -
         loader.alone.setdefault((route.vehicle, route.stops[0]), route)
 
 
-def loader_for_parts(whole: Loader, division: Division, beside: Sequence[float], budget: Budget) -> Loader:
+def loader_for_parts(
+    whole: Loader, division: Division, beside: Sequence[float], tuned: Mapping[str, float], budget: Budget
+) -> Loader:
     """Whatever has loaded alone still does, though a new loader makes other tries and has other luck."""
-    loader = loader_for(Problem(division.instance, beside, whole.problem.under_way))
+    loader = loader_for(Problem(division.instance, beside, whole.problem.under_way), tuned)
     for part, vehicle, load in division.witnesses:
         loader.alone[vehicle, division.places[part.id]] = loader.keep(vehicle, (division.places[part.id],), load)
     for (vehicle, customer), route in whole.alone.items():

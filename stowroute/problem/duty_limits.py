@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from stowroute.instances.clock import to_the_second
 from stowroute.instances.records import figure
+from stowroute.problem.leeway import utmost
 from stowroute.problem.problem import Problem
-from stowroute.problem.rows import SLACK, Stops
+from stowroute.problem.rows import Stops
 
 Leg = tuple[int, int]
 
@@ -35,7 +36,7 @@ def proven_limit(
         if math.isinf(time):
             return f"there is no road from {_name(problem, origin)} to {_name(problem, destination)}"
     distance = sum(roads[leg][0] for trip in legs for leg in trip)
-    if kind.max_distance is not None and distance > kind.max_distance + SLACK:
+    if kind.max_distance is not None and distance > utmost(problem, kind.max_distance):
         return f"it would drive {figure(distance)}, over its max_distance of {figure(kind.max_distance)}"
     return _broken_time(problem, vehicle, [[(leg[1], roads[leg][1]) for leg in trip] for trip in legs])
 
@@ -56,7 +57,7 @@ def _broken_time(problem: Problem, vehicle: int, trips: list[list[tuple[int, flo
         release, latest = max((day.terms["release"][stop], stop) for stop, _ in stops)
         if release > now:
             now, cause = release, f", as the goods of {_name(problem, latest)} are released at {clock(release)}"
-        if now > shift["depot_closes"] + SLACK:
+        if now > utmost(problem, shift["depot_closes"]):
             closed = f"after it closes at {clock(shift['depot_closes'])}{cause}"
             return f"the vehicle leaves {_name(problem, shift['start'])} at {clock(now)} at the earliest, {closed}"
         depart_by = min(depart_by, shift["depot_closes"] - busy)
@@ -70,17 +71,17 @@ def _broken_time(problem: Problem, vehicle: int, trips: list[list[tuple[int, flo
                 windows = day.windows[day.terms["first_window"][place] : day.terms["end_window"][place]].tolist()
                 service = day.visits["service"][place]
             closes = windows[-1][1]
-            if now > closes + SLACK and is_end and kind.shift and kind.shift[1] - problem.clock <= closes:
+            if now > utmost(problem, closes) and is_end and kind.shift and kind.shift[1] - problem.clock <= closes:
                 return f"the duty ends at {clock(now)} at the earliest, after its shift ends at {clock(closes)}{cause}"
-            if now > closes + SLACK:
+            if now > utmost(problem, closes):
                 closed = f"after it closes at {clock(closes)}{cause}"
                 return f"the vehicle reaches {_name(problem, place)} at {clock(now)} at the earliest, {closed}"
-            now = next(max(now, opens) for opens, end in windows if now <= end + SLACK) + service
+            now = next(max(now, opens) for opens, end in windows if now <= utmost(problem, end)) + service
             depart_by, busy = min(depart_by, closes - busy), busy + service
-            if kind.rest and kind.rest.after_work is not None and service > kind.rest.after_work + SLACK:
+            if kind.rest and kind.rest.after_work is not None and service > utmost(problem, kind.rest.after_work):
                 most = f"over the {figure(kind.rest.after_work)} of work that rest allows without a break"
                 return f"the service of {_name(problem, place)} takes {figure(service)}, {most}"
-    if kind.max_duration is not None and (duration := max(busy, now - depart_by)) > kind.max_duration + SLACK:
+    if kind.max_duration is not None and (duration := max(busy, now - depart_by)) > utmost(problem, kind.max_duration):
         return f"the duty lasts at least {figure(duration)}, over its max_duration of {figure(kind.max_duration)}"
     return None
 

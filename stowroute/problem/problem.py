@@ -69,7 +69,7 @@ class Problem:
             ordinary_legs = np.max(self.distance, axis=1, where=self.distance <= ordinary, initial=0)
         self.surcharge = self._dearest_plan(ordinary_legs) + 1 if instance.costs.fewest_vehicles else 0.0
         self.ceiling = self._dearest_plan(longest_legs) + self.size * self.surcharge + 1
-        self.vehicles["fixed_cost"] += self.surcharge
+        self.vehicles["fixed_cost"] += [self.surcharge * (k not in self.under_way) for k in range(len(self.vehicles))]
 
     def _matrices(self) -> tuple[np.ndarray, np.ndarray, float]:
         distance, time, factor = travel.matrices(self.instance)

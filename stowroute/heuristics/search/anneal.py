@@ -51,7 +51,7 @@ def anneal(
         aim_for_narrower(network, state, building)
         if building:
             lists.waiting[0], tally.waiting, allowance = newcomers[step], 1, np.inf
-            tally.bid = np.inf
+            tally.bid, tally.may_open = np.inf, 0
         else:
             tally.iterations += 1
             penalties = ruin(network, state, lists)

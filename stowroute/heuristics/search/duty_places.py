@@ -17,13 +17,21 @@ from stowroute.problem.duties.rules import Shift
 from stowroute.problem.rows import SLACK
 
 
+@only_with("working", otherwise=np.inf)
+def most_to_pay(network: Network, state: State, customer: int) -> float:
+    """For serving a customer, in this iteration."""
+    if network.skip_costs[customer] == np.inf:
+        return np.inf
+    return state.tally[0].bid * state.nodes[customer].penalty if network.skip_costs[customer] else 0.0
+
+
 @inlined
 def best_position_in_duty(network: Network, state: State, slot: int, customer: int) -> tuple[float, float, int]:
     """The cheapest detour that passes the quick tests, what it costs in time and lateness, and the stop it follows."""
     route, nodes, visit = state.routes[slot], state.nodes, network.visits[customer]
     shift, duty = network.day.shifts[route.vehicle], state.trips[state.trips[slot].head]
     departure, release = departure_of(state, slot), network.day.terms[customer].release
-    best, position = np.inf, (np.inf, 0.0, 0)
+    best, position = most_to_pay(network, state, customer) + SLACK, (np.inf, 0.0, 0)
     if route.length >= shift.max_stops or release > state.clocks[departure].latest + SLACK:
         return position
     noise = state.settings[0].noise / shift.distance_cost if shift.distance_cost else 0.0

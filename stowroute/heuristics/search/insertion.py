@@ -9,7 +9,7 @@ from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.place import NOWHERE, Place
 from stowroute.heuristics.search.places import MOST_REFUSALS, cheapest_place
 from stowroute.heuristics.search.routes import change_vehicle, open_route, refresh, touch
-from stowroute.heuristics.search.skipping import is_better_skipped
+from stowroute.heuristics.search.skipping import unless_skipped
 from stowroute.heuristics.search.state import State
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import uniform
@@ -26,7 +26,8 @@ def insert(
     for refusals in range(MOST_REFUSALS + 1):
         scan = tally.insertions * (MOST_REFUSALS + 1) + refusals
         place = cheapest_place(network, state, memory.sizing, cargo, customer, scan, refusals < MOST_REFUSALS)
-        if place.slot == NOWHERE or is_better_skipped(network, state, customer, place.cost):
+        place = unless_skipped(network, state, customer, place)
+        if place.slot == NOWHERE:
             return False
         if place.slot < 0 or not _is_refused(network, state, space, memory, cargo, customer, place, eager):
             _put(network, state, customer, place)

@@ -7,6 +7,7 @@ from stowroute.heuristics.search.duty_places import (
     best_position_in_duty,
     cost_on_other_shift,
     may_change_type,
+    most_to_pay,
     on_new_duty,
 )
 from stowroute.heuristics.search.fleet import carries, is_pinned
@@ -35,7 +36,7 @@ def cheapest_place(
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
         if rank < tally.touched:
             slot = state.journal[rank].slot
-        elif rank - tally.touched < state.params.near or best.cost == np.inf:
+        elif rank - tally.touched < state.params.near or best.cost == most_to_pay(network, state, customer) == np.inf:
             slot = state.nodes[network.neighbours[customer, rank - tally.touched]].route
         else:
             break

@@ -1,10 +1,15 @@
-"""Customers with a skip cost, whom the search serves only where that is cheaper."""
+"""Customers with a skip cost, whom the search serves only where that is cheaper.
+
+Their `penalty` is the skip cost, times the round's `skip_factor`.
+"""
 
 import numpy as np
 
 from stowroute.heuristics.search.duties import departure_of
+from stowroute.heuristics.search.duty_places import most_to_pay, on_new_duty
 from stowroute.heuristics.search.links import join
 from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.place import NOWHERE, Place
 from stowroute.heuristics.search.routes import refresh
 from stowroute.heuristics.search.state import ABSENT, NO_TRIP, SKIPPED, Lists, State
 from stowroute.jit.compiling import inlined, only_with
@@ -15,26 +20,41 @@ from stowroute.jit.rng import below, uniform
 def call_up_skipped(network: Network, state: State, lists: Lists, seed: int) -> float:
     """Puts some skipped customers near the seed on the waiting list. Returns what serving them all would save."""
     tally, params, saving = state.tally[0], state.params, 0.0
-    tally.bid = 1.0
-    if not tally.skipped:
-        return 0.0
-    if uniform(state.rng) < params.overbid_chance:
+    tally.bid, luck = 1.0, uniform(state.rng)
+    if luck < params.underbid_chance:
+        tally.bid = uniform(state.rng)
+    elif luck > 1 - params.overbid_chance:
         tally.bid = 1 / (1 - uniform(state.rng)) ** 2
-    left = below(state.rng, int(2 * params.skipped_tried) + 1)
+    left = below(state.rng, int(2 * params.skipped_tried) + 1) if tally.skipped else 0
+    tally.may_open = 0
+    for entry in range(tally.touched):  # a route that was emptied could else never be made again
+        tally.may_open |= not state.routes[state.journal[entry].slot].first and uniform(state.rng) < 0.5
+    if tally.skipped and uniform(state.rng) < params.opening_chance:
+        tally.may_open, left = 1, network.neighbours.shape[1] // 2
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         if not left:
             break
         if state.nodes[customer].listed == SKIPPED and (rank == 0 or uniform(state.rng) < 0.7):
             lists.waiting[tally.waiting], tally.waiting = customer, tally.waiting + 1
-            saving, left = saving + network.skip_costs[customer], left - 1
+            saving, left = saving + state.nodes[customer].penalty, left - 1
     return saving
 
 
-@only_with("working", otherwise=False)
-def is_better_skipped(network: Network, state: State, customer: int, cost: float) -> bool:
-    skip_cost = network.skip_costs[customer]
-    return skip_cost < np.inf and cost > (state.tally[0].bid * skip_cost if skip_cost else 0.0)
+def _as_it_is(network: Network, state: State, customer: int, place: Place) -> Place:
+    return place
+
+
+@only_with("working", otherwise=_as_it_is)
+def unless_skipped(network: Network, state: State, customer: int, place: Place) -> Place:
+    """The place, if serving the customer there is worth this iteration's bid."""
+    tally, nowhere = state.tally[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
+    if place.cost <= most_to_pay(network, state, customer):
+        return place
+    if not tally.may_open:
+        return nowhere
+    tally.may_open = 0
+    return on_new_duty(network, state, customer, nowhere)
 
 
 @only_with("working", otherwise=0.0)
@@ -44,11 +64,15 @@ def drop_unprofitable(network: Network, state: State, lists: Lists) -> float:
     for position in range(tally.waiting - 1 if 1 < tally.bid < np.inf else -1, -1, -1):
         customer = lists.waiting[position]
         node = state.nodes[customer]
-        if node.route >= 0 and _saving_without(network, state, customer) > network.skip_costs[customer]:
+        if (
+            node.route >= 0
+            and network.skip_costs[customer] < np.inf
+            and _saving_without(network, state, customer) > node.penalty
+        ):
             slot, node.route = node.route, ABSENT
             join(state.nodes, state.routes[slot], node.previous, node.next)
             refresh(network, state, slot)
-            costs += network.skip_costs[customer]
+            costs += node.penalty
     return costs
 
 

@@ -115,6 +115,7 @@ class Tally(Row):
     iterations: int  # so far
     candidates: int  # the iterations that went to the loader
     favourite: int  # the vehicle type on which this iteration opens routes, or -1 for the cheapest
+    may_open: int  # whether this iteration will open a route for a customer who is cheaper to skip
     slots: int  # no slot from this one on has been used
 
 
@@ -128,6 +129,7 @@ class Settings(Row):
     draining: float  # the discount on an empty route's fixed cost, which lets the search empty one stop by stop
     full_bulk: float  # a route with so much has no discount
     most_penalty: float  # for one absent customer
+    skip_factor: float  # on skip costs; like the discount, it only guides the search
     tries: int  # as in `SearchParams`, for this round
 
 

@@ -86,7 +86,9 @@ class Worker:
         members, vacant = np.concatenate([stops, left_out]), np.arange(len(routes), len(state.routes))[::-1]
         self._set_routes(routes)
         state.nodes["route"], state.nodes["listed"] = FOREIGN, -1
-        state.nodes["penalty"] = np.where(may_skip, problem.skip_costs, task.penalties)
+        state.nodes["penalty"] = np.where(
+            may_skip, problem.skip_costs * task.settings.get("skip_factor", 1), task.penalties
+        )
         state.nodes["route"][left_out] = ABSENT
         state.nodes["listed"][absent], state.nodes["listed"][skipped] = np.arange(len(absent)), SKIPPED
         state.tally["skipped"], state.tally["cost"] = len(skipped), problem.skip_costs[skipped].sum()
