@@ -2,18 +2,24 @@
 
 import math
 import random
+import warnings
 
 import pytest
 
 import stowroute
 from stowroute import Instance
+from stowroute.errors import InputWarning
 from stowroute.exact.scope import beyond_proof
 from tests import builders
 
-TRIALS = 24
+TRIALS = 32
 SECONDS = 0.6
 LENGTHS = {"length", "width", "height", "bulkhead", "handling_area", "reach", "wheelbase", "front_axle_to_hold"}
 LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"}
+DURATIONS = {"max_duration", "overtime_after", "reload_time", "duration", "after_driving", "after_work"}
+TIME_PRICES = {"time_cost", "overtime_cost"}
+DUTY_LIMITS = ["shift", "max_duration", "max_distance", "max_stops", "reload_time", "breaks", "rest", "max_volume"]
+CLOSE = 1e-3  # what the tolerance on times can be worth, where time has a price
 
 
 def random_day(seed):
@@ -39,19 +45,26 @@ def random_day(seed):
     customers[0] |= {"apart_from": [customers[-1]["id"]]} if rng.random() < 0.2 else {}
     day["depot"]["window"] = [0, rng.choice([90, 1000])]
     day["costs"]["fewest_vehicles"] = rng.random() < 0.2
+    if seed % 2:
+        rules = [*builders.DUTY_RULES, *builders.CUSTOMER_RULES, *builders.HARD_RULES]
+        builders.with_working_day(day, rng, rng.sample(rules, rng.randint(1, 8)), hour=3)
     if rng.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
-        size = range(len(customers) + 1)
+        size = range(len(customers) + len(depots(day)))
         day["travel"] = {
             "distance": [[None if rng.random() < 0.08 else rng.randint(0, 15) for _ in size] for _ in size]
         }
     return day
 
 
+def depots(day):
+    return day.get("depots") or [day["depot"]]
+
+
 def reordered(day, rng):
     order = rng.sample(range(len(day["customers"])), len(day["customers"]))
     day |= {"customers": [day["customers"][at] for at in order], "vehicle_types": day["vehicle_types"][::-1]}
     if "travel" in day:
-        places = [0, *(at + 1 for at in order)]
+        places = [*range(first := len(depots(day))), *(at + first for at in order)]
         day["travel"] = {"distance": [[day["travel"]["distance"][a][b] for b in places] for a in places]}
 
 
@@ -74,6 +87,10 @@ def in_other_units(day, rng):
     day["speed"] /= time
     for customer in day["customers"]:
         customer["service"] *= time
+    for vehicle in day["vehicle_types"]:
+        for record in (vehicle, *vehicle.get("breaks", ()), vehicle.get("rest", {})):
+            record |= {name: record[name] * time for name in DURATIONS & set(record)}
+            record |= {name: record[name] / time for name in TIME_PRICES & set(record)}
 
 
 def on_another_clock(day, rng):
@@ -82,9 +99,11 @@ def on_another_clock(day, rng):
 
 
 def _retime(day, change):
-    for place in (day["depot"], *day["customers"]):
-        place |= {"window": list(map(change, place["window"]))} if "window" in place else {}
-        place |= {"latest": change(place["latest"])} if "latest" in place else {}
+    breaks = [pause for vehicle in day["vehicle_types"] for pause in vehicle.get("breaks", ())]
+    for record in (*depots(day), *day["customers"], *day["vehicle_types"], *breaks, *day.get("traffic", ())):
+        record |= {name: list(map(change, record[name])) for name in ("window", "shift") if name in record}
+        record |= {name: change(record[name]) for name in ("latest", "release") if name in record}
+        record |= {"windows": [list(map(change, w)) for w in record["windows"]]} if "windows" in record else {}
 
 
 def loosened(day, rng):
@@ -96,12 +115,25 @@ def loosened(day, rng):
             record.pop(name, None)
             record.pop("latest", None)
     rng.choice(day["vehicle_types"]).pop("count", None)
+    for customer in day["customers"]:
+        for name in rng.sample(["windows", "release", "depots", "needs", "volume"], 2):
+            customer.pop(name, None)
+    for vehicle in day["vehicle_types"]:
+        for name in rng.sample(DUTY_LIMITS, 3):
+            vehicle.pop(name, None)
+        vehicle["max_trips"] += vehicle["max_trips"] > 1
 
 
 def solved(day, **options):
-    plan = stowroute.solve(instance := Instance(**day), workers=1, **options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the exact method cannot prove", InputWarning)
+        plan = stowroute.solve(instance := Instance(**day), workers=1, **options)
     assert stowroute.check(instance, plan) == []
     return plan
+
+
+def tolerance(day):
+    return CLOSE if any(vehicle["time_cost"] or vehicle["overtime_cost"] for vehicle in day["vehicle_types"]) else 1e-6
 
 
 def assert_respects(day, plan, proof):
@@ -112,7 +144,7 @@ def assert_respects(day, plan, proof):
     if fewest and proof.status == "optimal":
         assert plan.vehicles >= proof.vehicles
     if not fewest or plan.vehicles <= proof.vehicles:
-        assert plan.cost >= proof.bound - 1e-6
+        assert plan.cost >= proof.bound - tolerance(day)
 
 
 def test_the_solver_agrees_with_itself(trial, record_property):
@@ -129,7 +161,7 @@ def test_the_solver_agrees_with_itself(trial, record_property):
     again = solved(twin, method="exact", time_limit=SECONDS)
     assert_respects(day, again, exact)
     assert_respects(day, exact, again)
-    assert again.status != "optimal" or math.isclose(again.cost, exact.cost, abs_tol=1e-6)
+    assert again.status != "optimal" or math.isclose(again.cost, exact.cost, abs_tol=tolerance(day))
     if again.unserved:  # which only a lack of time may excuse
         assert solved(twin, method="exact", time_limit=10).cost == pytest.approx(exact.cost)
     loosened(looser := random_day(trial), rng)
