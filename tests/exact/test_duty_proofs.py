@@ -2,12 +2,16 @@
 
 import math
 import random
+from types import SimpleNamespace
 
 import pytest
 
 import stowroute
 from stowroute import Instance
+from stowroute.errors import InputWarning
+from stowroute.exact import paths
 from stowroute.exact.duty_candidate import DutyListing
+from stowroute.exact.method import prove
 from stowroute.exact.partition import Partition
 from stowroute.exact.proof import Proof
 from stowroute.heuristics.draft import Draft
@@ -28,8 +32,7 @@ def proven(instance):
     proof, listing = Proof(loader, customers, Draft.of(loader, (), customers)), DutyListing(loader, customers, budget)
     Partition(proof, listing, listing.columns(budget), budget).solve()
     plan = assemble(loader, proof.best.routes, dict.fromkeys(proof.best.absent, "left"), proof.bound, proof.optimal)
-    routes = tuple(route.model_copy(update={"fill": None}) for route in plan.routes)  # which is no part of a proof
-    assert stowroute.check(instance, plan.model_copy(update={"routes": routes})) == []
+    assert stowroute.check(instance, plan) == []
     return proof, plan
 
 
@@ -108,3 +111,25 @@ def test_a_timetable_that_was_not_found_is_not_proven_away(monkeypatch):
     monkeypatch.setattr("stowroute.problem.duties.timetabler.Timetabler.cost", lambda *_: math.inf)
     _, plan = proven(by_weight([(2, 0, 1, {"skip_cost": 50})], [{"breaks": [{"window": [1, 2], "duration": 1}]}]))
     assert (plan.status, plan.cost, plan.bound) == ("feasible", 50, pytest.approx(4))
+
+
+def asked_to_prove(instance):
+    """After a search that has found nothing."""
+    loader, proofs = loader_of(instance), []
+    search = SimpleNamespace(loader=loader, best=Draft.of(loader, (), [1]), improve=lambda *_: None)
+    prove(search, [1], Budget(), 0, True, proofs.append)
+    return proofs[0]
+
+
+def test_it_says_so_when_rests_in_traffic_keep_the_proof_open():
+    vehicle = {"time_cost": 1, "shift": [0, 99], "rest": {"duration": 4, "after_driving": 12}}
+    day = by_weight([(5, 0, 1)], [vehicle], traffic=[{"window": [0, 200], "speed_factor": 0.5}])
+    with pytest.warns(InputWarning, match="cannot prove this plan the best: with rests and traffic"):
+        proof = asked_to_prove(day)
+    assert (proof.optimal, proof.cost, proof.bound) == (False, pytest.approx(34), pytest.approx(30))
+
+
+def test_it_says_so_when_the_sets_are_too_many(monkeypatch):
+    monkeypatch.setattr(paths, "MOST_SETS", 0)
+    with pytest.warns(InputWarning, match="too many sets"):
+        assert not asked_to_prove(by_weight([(5, 0, 1)], [{"time_cost": 1}])).optimal
