@@ -4,9 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 
 from stowroute.errors import InputError
-from stowroute.exact import arcs
-from stowroute.exact.partition import Partition
-from stowroute.exact.paths import Paths
+from stowroute.exact.method import OPENING_ITERATIONS, prove
 from stowroute.exact.proof import Proof
 from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
@@ -32,8 +30,7 @@ from stowroute.problem.problem import Problem
 from stowroute.validators.check import validated
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
-OPENING_ITERATIONS = 40  # times the square of the customers: the search that gives the exact method its start
-SMALL_DAY_ITERATIONS = 1000  # likewise: all of the search, for a small day that the exact method does not take
+SMALL_DAY_ITERATIONS = 1000  # times the square of the customers: all of the search, where no proof is tried
 BRIDGING_SHARE = 0.75  # of the time, on a sparse road network
 LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
 SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
@@ -162,22 +159,12 @@ class Engine:
         self.phase = "building"
 
     def _prove(self, search: Search, customers: list[int], budget: Budget) -> None:
-        loader, iterations = search.loader, self.options.iterations
+        def begun(proof: Proof) -> None:
+            self.proof, self.phase = proof, "proving"
+
         if self.options.time_limit is None:
             budget = budget.within(DEFAULT_SECONDS)
-        paths, columns = Paths(loader, customers), None
-        if len(customers) <= arcs.MOST_CUSTOMERS:
-            opening = OPENING_ITERATIONS * len(customers) ** 2 if iterations is None else iterations
-            search.improve(budget.share(0.2), opening)
-            columns = paths.columns(budget.share(0.5))
-        by_arcs = columns is None and len(customers) <= arcs.MOST_CUSTOMERS and not search.best.absent
-        if columns is None and (iterations is None or len(customers) > arcs.MOST_CUSTOMERS):
-            search.improve(budget.share(0.4 if by_arcs else 1), iterations)
-        self.proof, self.phase = Proof(loader, customers, search.best), "proving"
-        if columns is not None:
-            Partition(self.proof, paths, columns, budget).solve()
-        elif by_arcs:
-            arcs.solve_by_arcs(self.proof, budget)
+        prove(search, customers, budget, self.options.iterations, self.options.method == "exact", begun)
 
     def progress(self) -> Progress:
         options, search, proof = self.options, self.search, self.proof
