@@ -32,11 +32,13 @@ def cheapest_place(
     """`scan` is a new number, which marks the routes that have been looked at. Unless `shared`, a new route."""
     tally, best = state.tally[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
     _rule_out_conflicts(network, state, customer, scan)
+    must_serve = most_to_pay(network, state, customer) == np.inf
+    near = state.params.near if must_serve else state.params.near_skipped
     # The ruined routes come first, then those of the neighbours: of far ones only while nothing has been found.
     for rank in range(network.neighbours.shape[1] + tally.touched if shared else 0):
         if rank < tally.touched:
             slot = state.journal[rank].slot
-        elif rank - tally.touched < state.params.near or best.cost == most_to_pay(network, state, customer) == np.inf:
+        elif rank - tally.touched < near or (must_serve and best.cost == np.inf):
             slot = state.nodes[network.neighbours[customer, rank - tally.touched]].route
         else:
             break
