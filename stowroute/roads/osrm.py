@@ -1,7 +1,8 @@
-"""OSRM's table service, as its HTTP API documents it."""
+"""OSRM's table and route services, as its HTTP API documents them."""
 
 import json
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
@@ -11,6 +12,7 @@ import urllib3
 from stowroute.errors import InputError
 
 Point = str  # "lon,lat", in OSRM's order
+LonLat = tuple[float, float]
 
 CONNECT_SECONDS, READ_SECONDS = 5.0, 60.0
 RETRIES, BACKOFF_SECONDS = 3, 0.5
@@ -117,7 +119,27 @@ class Server:
             raise self._fault(f"its answer is not the table of {shape[0]} by {shape[1]} places that was asked for")
         return Block(np.maximum(distances, 0), np.maximum(durations, 0), starts, ends)  # rounding can give -0.1
 
-    def _get(self, url: str) -> Any:
+    def route(self, places: Sequence[Point]) -> list[list[LonLat]] | None:
+        """The line of each leg, or None if one has no road. A vehicle may turn round at a stop, as in the table."""
+        service = "/route/v1/".join(self._service.rsplit("/table/v1/", 1))
+        query = "steps=true&overview=false&geometries=geojson&continue_straight=false&generate_hints=false"
+        answer = self._get(f"{service}/{';'.join(places)}?{query}", or_else="NoRoute")
+        if answer["code"] == "NoRoute":
+            return None
+        try:
+            legs = [
+                [(float(lon), float(lat)) for step in leg["steps"] for lon, lat in step["geometry"]["coordinates"]]
+                for leg in answer["routes"][0]["legs"]
+            ]
+        except (LookupError, TypeError, ValueError, OverflowError):
+            legs = []
+        on_earth = all(abs(lon) <= 180 and abs(lat) <= 90 for leg in legs for lon, lat in leg)
+        if len(legs) != len(places) - 1 or not on_earth:
+            raise self._fault(f"its answer is not the route through {len(places)} places that was asked for")
+        return [[spot for spot, _ in groupby(leg)] for leg in legs]  # each step starts where the last one ended
+
+    def _get(self, url: str, or_else: str = "NoTable") -> Any:
+        """`or_else` is the one code, beside Ok, that is an answer and not a refusal."""
         try:
             response = self._pool.request("GET", url, redirect=False)
         except urllib3.exceptions.HTTPError as error:
@@ -136,7 +158,7 @@ class Server:
         if code is None:
             moved = f", to {response.headers['location']:.80}" if "location" in response.headers else ""
             raise self._fault(f"its answer is not OSRM's (HTTP status {response.status}{moved})")
-        if code not in ("Ok", "NoTable"):
+        if code not in ("Ok", or_else):
             raise self._fault(f"it refused the request: {code}: {answer.get('message')!s:.200}")
         return answer
 
