@@ -107,7 +107,7 @@ def reports(day: Path, scratch: Path, options: argparse.Namespace) -> None:
     stowroute.write(instance := stowroute.read(day), scratch / "day.xlsx")
     print(f"reading it as a workbook: {timed(stowroute.read, scratch / 'day.xlsx')[1]:.1f} s")
     plan = stowroute.solve(instance, options.seconds)
-    for path in (scratch / f"plan.{kind}" for kind in ("html", "pdf", "xlsx")):
+    for path in (scratch / f"plan.{kind}" for kind in ("html", "pdf", "xlsx", "csv")):
         seconds = timed(stowroute.report, instance, plan, path)[1]
         print(f"{path.name}: {seconds:.1f} s, {path.stat().st_size / 2**20:.1f} MB")
     with sync_playwright() as playwright:

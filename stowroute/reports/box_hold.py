@@ -6,11 +6,12 @@ import numpy as np
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from stowroute.reports.box_views import FACES, far_to_near
-from stowroute.reports.colours import stop_colour
+from stowroute.reports.colours import rgb
 from stowroute.reports.tours import Tour
 
 KEY = "Boxes are coloured and numbered by stop. Fragile boxes are hatched. The green frame is the door."
 MOST_LABELS = 60
+LETTER = 0.05  # the room that a figure takes, as a share of the hold's longest side
 
 
 def draw(axes: Any, tour: Tour) -> None:
@@ -26,14 +27,14 @@ def draw(axes: Any, tour: Tour) -> None:
             np.array([box.length, box.width, box.height]),
             position.get(box.customer, 0),
         )
-        colour = np.array(stop_colour(stop))
+        colour = np.array(rgb(tour.colours[stop]))
         faces, shades = [low + size * corners for corners, _ in FACES], [colour * shade for _, shade in FACES]
         hatch = "xx" if tour.day.box_types[box.type].fragile else None
         solid = Poly3DCollection(
             faces, facecolors=shades, edgecolors="black", linewidths=0.4, hatch=hatch, zorder=layer, clip_on=False
         )
         axes.add_collection3d(solid)
-        if len(boxes) <= MOST_LABELS:
+        if len(boxes) <= MOST_LABELS and min(box.length / len(str(stop + 1)), box.height) >= LETTER * hold.max():
             plate = {"facecolor": colour, "linewidth": 0, "pad": 1}
             axes.text(
                 *(low + size * (0.5, 0, 0.5)), str(stop + 1), ha="center", va="center", zorder=layer + 0.5, bbox=plate

@@ -1,4 +1,4 @@
-"""The geometry of drawing boxes: which hides which, and the steps of a loading diagram."""
+"""The geometry of drawing boxes: which hides which."""
 
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -14,7 +14,6 @@ FACES = (
     ([(1, 0, 0), (1, 1, 0), (1, 1, 1), (1, 0, 1)], 0.75),
     ([(0, 0, 0), (1, 0, 0), (1, 0, 1), (0, 0, 1)], 0.88),
 )
-MOST_IN_A_STEP = 40
 
 
 def corners(boxes: Sequence[Box]) -> tuple[np.ndarray, np.ndarray]:
@@ -34,19 +33,3 @@ def far_to_near(boxes: Sequence[Box]) -> list[int]:
         return list(TopologicalSorter(hidden).static_order())
     except CycleError:
         return np.argsort(low.sum(axis=1)).tolist()
-
-
-def loading_steps(boxes: Sequence[Box]) -> list[tuple[list[int], range]]:
-    """For each step: the earlier boxes that may show from the door, far to near, and its own, which all show."""
-    low, high = corners(boxes)
-    steps, first = [], 0
-    shown = np.zeros(0, np.int64)
-    for at in range(1, len(boxes) + 1):
-        if at < len(boxes) and at - first < MOST_IN_A_STEP:
-            apart = (high[first:at, 1:] <= low[at, 1:] + TOLERANCE) | (high[at, 1:] <= low[first:at, 1:] + TOLERANCE)
-            if apart.any(axis=1).all():
-                continue
-        steps.append((shown.tolist(), range(first, at)))
-        shown = np.concatenate([shown, np.arange(first, at)])
-        shown, first = shown[np.argsort(high[shown, 0], kind="stable")][-4 * MOST_IN_A_STEP :], at
-    return steps

@@ -13,10 +13,15 @@ STOPS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbc
 ROUTES = ("#332288", "#cc6677", "#117733", "#882255", "#44aa99", "#999933", "#aa4499", "#0077bb")
 # For loads of many stops, and tried after those.
 MORE_STOPS = ("#bb99ee", "#ffbb44", "#c49a7a", "#b8f0c0")
+ALIKE = 0.28  # as a distance between red, green and blue from 0 to 1
 
 
 def rgb(colour: str) -> tuple[float, ...]:
     return tuple(part / 255 for part in bytes.fromhex(colour[1:]))
+
+
+def shaded(colour: str, light: float) -> str:
+    return "#" + bytes(round(part * light) for part in bytes.fromhex(colour[1:])).hex()
 
 
 def touching(stops: Sequence[Sequence[int]], low: np.ndarray, high: np.ndarray, gap: float) -> set[tuple[int, int]]:
@@ -34,7 +39,7 @@ def touching(stops: Sequence[Sequence[int]], low: np.ndarray, high: np.ndarray, 
 def stop_colours(count: int, pairs: set[tuple[int, int]]) -> list[str]:
     """A colour for each stop, unlike that of the stop before it and of any that it touches.
 
-    None is used twice while another is unused. Of those, it is the one that is least like its neighbours'.
+    Of the colours that are plainly unlike its neighbours', it is the least used, and then the least like them.
     """
     earlier = [{stop - 1} if stop else set() for stop in range(count)]
     for pair in pairs:
@@ -47,11 +52,10 @@ def stop_colours(count: int, pairs: set[tuple[int, int]]) -> list[str]:
         while beside.issuperset(shades):
             spare = next(spares)
             shades[spare] = rgb(spare)
-        ranks = {
-            colour: (uses[colour], -min((math.dist(shade, shades[other]) for other in beside), default=0))
-            for colour, shade in shades.items()
-            if colour not in beside
-        }
+        ranks = {}
+        for colour in (colour for colour in shades if colour not in beside):
+            apart = min((math.dist(shades[colour], shades[other]) for other in beside), default=1)
+            ranks[colour] = apart < ALIKE, uses[colour], -apart
         chosen.append(min(ranks, key=ranks.__getitem__))
         uses[chosen[-1]] += 1
     return chosen
@@ -61,7 +65,3 @@ def _spare(number: int) -> str:
     """Pale colours without end: irrational steps spread them evenly."""
     shade = colorsys.hls_to_rgb(number * 0.618034 % 1, 0.6 + number * 0.414214 % 1 / 4, 0.5 + number * 0.732051 % 1 / 2)
     return "#" + bytes(round(255 * part) for part in shade).hex()
-
-
-def stop_colour(position: int) -> tuple[float, ...]:
-    return rgb(STOPS[position % len(STOPS)])

@@ -28,10 +28,10 @@ def name_and_id(customer: Customer) -> str:
     return customer.id if (name := name_of(customer)) == customer.id else f"{name} ({customer.id})"
 
 
-def address_of(customer: Customer) -> str:
+def address_of(customer: Customer, between: str = ", ") -> str:
     details = details_of(customer)
     address, postcode = details.get("address", ""), details.get("postcode", "")
-    return address if address.endswith(postcode) else ", ".join(filter(None, (address, postcode)))
+    return address if address.endswith(postcode) else between.join(filter(None, (address, postcode)))
 
 
 def under_headers(details: Mapping[str, str], but: Collection[str] = ()) -> list[str]:

@@ -6,6 +6,7 @@ import textwrap
 from matplotlib.figure import Figure
 
 from stowroute.reports import axle_plot, box_hold, doubts, images, pallet_floor, timeline_plot
+from stowroute.reports.details import name_of
 from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline
 from stowroute.reports.tours import Day
@@ -34,7 +35,7 @@ def render(day: Day, kind: str) -> bytes:
 
     with images.styled():
         figure = Figure(figsize=(width, height))
-        title = visible(f"{day.title:.50}: {'INVALID' if day.faults else plan.status}, {headline(instance, plan)}")
+        title = visible(f"{day.title:.50}: {'INVALID, ' * bool(day.faults)}{headline(instance, plan, plain=True)}")
         figure.text(0.5, 1 - 0.35 / height, title, ha="center", fontsize=min(13, 115 * width / len(title)))
         if doubted:
             figure.text(0.7 / width, 1 - 0.6 / height, "\n".join(doubted), va="top", fontsize=9, color=doubts.COLOUR)
@@ -47,8 +48,12 @@ def render(day: Day, kind: str) -> bytes:
         for number, tour in enumerate(day.tours if routes else ()):
             route = tour.route
             left, top = number % columns * PANEL_WIDTH + 0.3, above_loads + number // columns * panel
-            stops = "  ".join(f"{at}:\u00a0{stop.customer}" for at, stop in enumerate(route.stops, 1))
-            lines = [visible(tour.title[:80]), *textwrap.wrap(visible(stops), 85, max_lines=3)]
+            stops = "  ".join(f"{at}:\u00a0{name_of(customer)}" for at, customer in enumerate(tour.customers, 1))
+            lines = [
+                visible(tour.title[:80]),
+                visible(tour.usage[:85]),
+                *textwrap.wrap(visible(stops), 85, max_lines=2),
+            ]
             figure.text(left / width, 1 - top / height, "\n".join(lines), va="top")
             place = area(left, top + 0.6, PANEL_WIDTH - 0.6, load_height - 0.8)
             if instance.cargo == "pallets":

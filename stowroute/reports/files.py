@@ -7,10 +7,11 @@ from stowroute.formats.saving import PathLike, write_bytes
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.reports import geojson
-from stowroute.reports.tours import Day
+from stowroute.reports.tours import Day, Shapes
 from stowroute.validators.check import check
 
-KINDS = ("html", "pdf", "xlsx", "geojson", "png", "svg")
+KINDS = ("html", "pdf", "xlsx", "csv", "geojson", "png", "svg")
+WITHOUT_MAPS = ("xlsx", "csv")
 
 
 def kind_of(path: PathLike, instance: Instance) -> str:
@@ -22,10 +23,13 @@ def kind_of(path: PathLike, instance: Instance) -> str:
     return kind
 
 
-def report(instance: Instance, plan: Plan, path: PathLike) -> None:
-    """Writes the plan as .html, .pdf, .xlsx, .geojson, .png or .svg. A plan that breaks a rule is marked as invalid."""
+def report(instance: Instance, plan: Plan, path: PathLike, *, shapes: Shapes | None = None) -> None:
+    """Writes the plan as .html, .pdf, .xlsx, .csv, .geojson, .png or .svg. One that breaks a rule is marked as invalid.
+
+    With `shapes`, from `road_shapes`, its map follows the roads.
+    """
     kind = kind_of(path, instance)
-    day = Day(instance, plan, check(instance, plan))
+    day = Day(instance, plan, check(instance, plan), shapes)
     with blaming(path):
         write_bytes(path, _rendered(day, kind))
 
@@ -38,6 +42,8 @@ def _rendered(day: Day, kind: str) -> bytes:
         from stowroute.reports.paper.document import render
     elif kind == "xlsx":
         from stowroute.reports.spreadsheet import render
+    elif kind == "csv":
+        from stowroute.reports.orders_csv import render
     elif kind == "geojson":
         from stowroute.reports.geojson import render
     else:

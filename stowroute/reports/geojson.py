@@ -1,13 +1,15 @@
-"""Routes and stops as GeoJSON (RFC 7946). A route is straight lines from stop to stop."""
+"""Routes and stops as GeoJSON (RFC 7946). A route follows the roads where their shapes are given."""
 
 import json
 import math
 from typing import Any
 
 from stowroute.errors import InputError
-from stowroute.instances.instance import Instance, Place
+from stowroute.instances.instance import Customer, Instance, Place, VehicleType
 from stowroute.reports import timeline
+from stowroute.reports.chart import lon_lat_legs
 from stowroute.reports.colours import ROUTES
+from stowroute.reports.details import details_of
 from stowroute.reports.tours import Day, Tour
 
 
@@ -17,20 +19,21 @@ def ensure_suitable(instance: Instance) -> None:
 
 
 def render(day: Day) -> bytes:
-    places = day.instance.places
-    features = [_feature([depot], kind="depot", name=depot.id) for depot in day.instance.all_depots]
+    features = [_point(depot, kind="depot", name=depot.id) for depot in day.instance.all_depots]
     for tour in day.tours:
         facts = {"vehicle_type": tour.vehicle.id, "distance": tour.route.distance, "weight": tour.route.weight}
         facts |= {"leaves": day.clock(tour.leaves), "back": day.clock(tour.returns)} | _working_day(day, tour)
-        stroke, path = ROUTES[(tour.number - 1) % len(ROUTES)], [places[row] for row in tour.path]
-        features.append(_feature(path, kind="route", name=tour.title, route=tour.number, stroke=stroke, **facts))
+        facts |= {"weight_used": tour.weight_used, "room_used": tour.room_used} | _details(tour.vehicle)
+        stroke = ROUTES[(tour.number - 1) % len(ROUTES)]
+        properties = {"kind": "route", "name": tour.title, "route": tour.number, "stroke": stroke} | facts
+        features.append({"type": "Feature", "geometry": _line(tour), "properties": properties})
         for at, (customer, times) in enumerate(zip(tour.customers, tour.times, strict=True), 1):
             clock = dict(zip(("arrive", "start", "leave"), map(day.clock, times), strict=True))
-            features.append(_feature([customer], kind="stop", name=customer.id, route=tour.number, stop=at, **clock))
+            features.append(_point(customer, kind="stop", name=customer.id, route=tour.number, stop=at, **clock))
     for entry in (entry for entry in day.plan.unserved if entry.customer in day.rows):
         place = day.customer(entry.customer)
-        features.append(_feature([place], kind="unserved", name=entry.customer, reason=entry.reason))
-    features += [_feature([c], kind="skipped", name=c.id, skip_cost=c.skip_cost) for c in day.skipped]
+        features.append(_point(place, kind="unserved", name=entry.customer, reason=entry.reason))
+    features += [_point(c, kind="skipped", name=c.id, skip_cost=c.skip_cost) for c in day.skipped]
     _add_doubts(day, features)
     # Beside the features for programs, and on them for maps, which show nothing else.
     doubts = [doubt.model_dump(exclude_none=True) for doubt in day.doubts]
@@ -50,24 +53,28 @@ def _working_day(day: Day, tour: Tour) -> dict[str, Any]:
 
 def _add_doubts(day: Day, features: list[dict[str, Any]]) -> None:
     """Each goes on its customer's points, or else on the depot."""
-    messages: dict[str | None, list[str]] = {}
-    for doubt in day.doubts:
-        messages.setdefault(doubt.customer, []).append(doubt.message)
     for properties in (feature["properties"] for feature in features if feature["properties"]["kind"] != "route"):
-        if own := messages.get(None if properties["kind"] == "depot" else properties["name"]):
+        if own := day.doubts_about.get(None if properties["kind"] == "depot" else properties["name"]):
             properties["doubts"] = "\n".join(own)
 
 
-def _feature(places: list[Place] | list[Any], **properties: Any) -> dict[str, Any]:
-    points = [[place.lon, place.lat] for place in places]
-    geometry: dict[str, Any]
-    if len(points) == 1:
-        geometry = {"type": "Point", "coordinates": points[0]}
-    elif len(lines := cut_at_antimeridian(points)) == 1:
-        geometry = {"type": "LineString", "coordinates": lines[0]}
-    else:
-        geometry = {"type": "MultiLineString", "coordinates": lines}
+def _details(record: Customer | VehicleType) -> dict[str, Any]:
+    """Apart from our own properties, whose names they might share."""
+    return {"details": details} if (details := details_of(record)) else {}
+
+
+def _point(place: Place, **properties: Any) -> dict[str, Any]:
+    properties |= _details(place) if isinstance(place, Customer) else {}
+    geometry = {"type": "Point", "coordinates": [place.lon, place.lat]}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _line(tour: Tour) -> dict[str, Any]:
+    legs = lon_lat_legs(tour)
+    lines = cut_at_antimeridian([list(spot) for spot in (legs[0][0], *(spot for leg in legs for spot in leg[1:]))])
+    if len(lines) == 1:
+        return {"type": "LineString", "coordinates": lines[0]}
+    return {"type": "MultiLineString", "coordinates": lines}
 
 
 def cut_at_antimeridian(points: list[Any]) -> list[list[list[float]]]:

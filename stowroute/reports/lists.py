@@ -1,19 +1,26 @@
-"""The tables that go on paper and into the workbook. Stops and order lines count from 1."""
+"""The tables of the workbook, some of which the paper and the page show too. Stops and order lines count from 1."""
 
-from collections import Counter
+from itertools import compress
 from typing import Any, NamedTuple
 
-from stowroute.instances.plan import Move, Pallet, Pick
 from stowroute.instances.records import TOLERANCE
-from stowroute.instances.shares import weight_of
 from stowroute.reports import timeline
-from stowroute.reports.tours import Day, Tour
-from stowroute.reports.wording import counted, short, with_unit
-from stowroute.validators.timetable import Span
+from stowroute.reports.box_steps import UPRIGHT
+from stowroute.reports.details import details_of, geo_link, name_and_id
+from stowroute.reports.goods import Item
+from stowroute.reports.tours import Day, Tour, VehicleDay
+from stowroute.reports.unloading import INDENT, comes_off, halt_in_words, lateness
+from stowroute.reports.wording import short, with_unit
+
+DETAILS = "details"  # a column of mappings, which the workbook spreads over columns of their own
 
 
 class Time(float):
     """A time of day, which each format shows in its own way."""
+
+
+class Duration(float):
+    """A length of time: a number in the workbook, and hours and minutes for people."""
 
 
 class Listing(NamedTuple):
@@ -23,17 +30,37 @@ class Listing(NamedTuple):
 
 def routes(day: Day) -> Listing:
     units, cargo = day.instance.units, day.instance.cargo
-    header = ["route", "vehicle", *whereabouts(day), "leaves", "ends" if day.ends_elsewhere else "back", "stops"]
-    header += [with_unit("distance", units.distance), with_unit("weight", units.weight)]
-    header += [*[with_unit("volume", units.volume)] * day.has_volumes, *[cargo] * (cargo != "weight"), "fill %"]
+    header = ["route", "vehicle", "driver", *whereabouts(day), "leaves", "ends" if day.ends_elsewhere else "back"]
+    header += [with_unit("duty", units.time), "stops", with_unit("distance", units.distance)]
+    header += [with_unit("weight", units.weight), *[with_unit("volume", units.volume)] * day.has_volumes]
+    header += [*[cargo] * (cargo != "weight"), "payload used %", "room used %"]
     rows = []
     for tour in day.tours:
         route = tour.route
-        row = [tour.number, vehicle_of(tour), *whereabouts_of(tour), Time(tour.leaves), Time(tour.returns)]
-        row += [len(route.stops), route.distance and round(route.distance, 1), route.weight]
-        row += [tour.volume] * day.has_volumes + [len(route.pallets or route.boxes or ())] * (cargo != "weight")
-        rows.append([*row, route.fill and round(100 * route.fill)])
-    return _timed(day, Listing(header, rows))
+        row: list[Any] = [tour.number, vehicle_of(tour), tour.driver, *whereabouts_of(tour)]
+        row += [Time(tour.leaves), Time(tour.returns)]
+        row += [Duration(tour.returns - tour.leaves) if day.timed and not day.fleet else None, len(route.stops)]
+        row += [route.distance and round(route.distance, 1), tour.weight, *[tour.volume] * day.has_volumes]
+        row += [len(route.pallets or route.boxes or ())] * (cargo != "weight")
+        rows.append([*row, _percent(tour.weight_used), _percent(tour.room_used)])
+    return _without_empty(_timed(day, Listing(header, rows)))
+
+
+def _percent(*shares: float | None) -> int | None:
+    """Of the largest."""
+    return max((round(100 * share) for share in shares if share is not None), default=None)
+
+
+def _without_empty(listing: Listing) -> Listing:
+    rows = listing.rows
+    return _columns(
+        listing, [not rows or any(row[at] is not None for row in rows) for at in range(len(listing.header))]
+    )
+
+
+def _columns(listing: Listing, kept: list[bool]) -> Listing:
+    header, *rows = (list(compress(row, kept)) for row in (listing.header, *listing.rows))
+    return Listing(header, rows)
 
 
 def vehicle_of(tour: Tour) -> str:
@@ -50,18 +77,23 @@ def whereabouts_of(tour: Tour) -> list[str]:
 
 
 def vehicles(day: Day) -> Listing:
+    """Weight and room are those of each vehicle's fullest trip."""
     units = day.instance.units
-    header = ["vehicle", "routes", "begins", "ends"]
+    header = ["vehicle", "driver", "trips", "routes", "begins", "ends"]
     header += [with_unit(name, units.time) for name in ("duty", "driving", "breaks", "overtime")]
-    rows = [
-        [
-            *(vehicle.label, ", ".join(str(tour.number) for tour in vehicle.tours)),
-            *(Time(vehicle.start), Time(vehicle.end), vehicle.duration),
-            *(vehicle.time_for("drive"), vehicle.time_for("break"), vehicle.overtime, vehicle.distance),
+    header += [with_unit("distance", units.distance), "payload used %", "room used %"]
+
+    def row(vehicle: VehicleDay) -> list[Any]:
+        tours = vehicle.tours
+        spans = vehicle.duration, vehicle.time_for("drive"), vehicle.time_for("break"), vehicle.overtime
+        return [
+            *(vehicle.label, tours[0].driver, len(tours), ", ".join(str(tour.number) for tour in tours)),
+            *(Time(vehicle.start), Time(vehicle.end), *map(Duration, spans)),
+            vehicle.distance and round(vehicle.distance, 1),
+            *(_percent(*(tour.weight_used for tour in tours)), _percent(*(tour.room_used for tour in tours))),
         ]
-        for vehicle in day.fleet
-    ]
-    return Listing([*header, with_unit("distance", units.distance)], rows)
+
+    return _without_empty(Listing(header, list(map(row, day.fleet))))
 
 
 def timelines(day: Day) -> Listing:
@@ -76,73 +108,65 @@ def timelines(day: Day) -> Listing:
 
 def skipped(day: Day) -> Listing:
     header = ["customer", with_unit("skip cost", day.instance.units.cost)]
-    return Listing(header, [[customer.id, customer.skip_cost] for customer in day.skipped])
+    return Listing(header, [[name_and_id(customer), customer.skip_cost] for customer in day.skipped])
 
 
 def _timed(day: Day, listing: Listing) -> Listing:
     """Without its times, where the day has neither windows nor a unit for them."""
     times = () if day.timed else ("leaves", "back", "window", "arrive", "start", "leave")
-    kept = [at for at, title in enumerate(listing.header) if title not in times]
-    header, *rows = ([row[at] for at in kept] for row in (listing.header, *listing.rows))
-    return Listing(header, rows)
+    return _columns(listing, [title not in times for title in listing.header])
 
 
 def unserved(day: Day) -> Listing:
-    return Listing(
-        ["customer", "why it is not served"], [[entry.customer, entry.reason] for entry in day.plan.unserved]
-    )
+    rows = [[day.named(entry.customer), entry.reason] for entry in day.plan.unserved]
+    return Listing(["customer", "why it is not served"], rows)
 
 
 def doubts(day: Day) -> Listing:
     return Listing(["customer", "check first"], [[doubt.customer, doubt.message] for doubt in day.doubts])
 
 
-def _measures(tour: Tour, pick: Pick) -> tuple[float | None, float]:
-    line = tour.customers[tour.position[pick.customer]].goods[pick.line]
-    share = pick.count / (line.count or 1)
-    return line.volume and line.volume * share, line.weight * share
-
-
 def pick_list(tour: Tour) -> Listing:
+    """Pallet by pallet from the bottom up; or boxes, the last stop first."""
     units = tour.day.instance.units
     weight = with_unit("weight", units.weight)
+
+    def whose(item: Item) -> list[Any]:
+        return [item.stop + 1, tour.customers[item.stop].id]
+
     if tour.day.instance.cargo == "boxes":
-        counts = Counter((tour.position[box.customer], box.type) for box in tour.route.boxes or ())
-        rows: list[list[Any]] = [
-            [stop + 1, tour.customers[stop].id, kind, count, count * tour.day.box_types[kind].weight]
-            for (stop, kind), count in sorted(counts.items(), key=lambda entry: -entry[0][0])
-        ]
-        return Listing(["stop", "customer", "box type", "boxes", weight], rows)
+        items = sorted(tour.items, key=lambda item: -item.stop)
+        rows = [[*whose(item), item.kind, item.details, item.number, item.weight] for item in items]
+        return Listing(["stop", "customer", "box type", DETAILS, "boxes", weight], rows)
     rows = [
-        [pallet.id, pallet.product, tour.position[p.customer] + 1, p.customer, p.line + 1, p.count, *_measures(tour, p)]
+        [pallet.id, pallet.product, *whose(it), (it.line or 0) + 1, it.details, it.number, it.volume, it.weight]
         for pallet in sorted(tour.pallets, key=lambda pallet: pallet.id)
-        for p in pallet.goods
+        for it in tour.items_on(pallet)
     ]
-    header = ["pallet", "product", "stop", "customer", "order line", "items", with_unit("volume", units.volume), weight]
-    return Listing(header, rows)
+    header = ["pallet", "product", "stop", "customer", "order line", DETAILS, "items"]
+    return Listing([*header, with_unit("volume", units.volume), weight], rows)
 
 
 def loading_sheet(tour: Tour) -> Listing:
     units = tour.day.instance.units
     place = [with_unit(name, units.length) for name in ("from cab", "from left")]
+    rows: list[list[Any]] = []
     if tour.day.instance.cargo == "boxes":
-        rows: list[list[Any]] = []
-        for order, box in enumerate(tour.route.boxes or (), 1):
-            kind, sides = tour.day.box_types[box.type], (box.length, box.width, box.height)
-            notes = ["fragile"] * kind.fragile + ["on its side"] * (abs(box.height - kind.height) > TOLERANCE)
-            row = [order, box.type, tour.position[box.customer] + 1, box.customer, box.x, box.y, box.z]
-            rows.append([*row, " \u00d7 ".join(map(short, sides)), ", ".join(notes)])
-        header = ["load no.", "box type", "stop", "customer", *place, with_unit("from floor", units.length)]
-        return Listing([*header, "along \u00d7 across \u00d7 up", "note"], rows)
-    rows = []
+        for number, (positions, item, pose) in enumerate(tour.steps, 1):
+            notes = ", ".join(["fragile"] * tour.day.box_types[item.kind].fragile + [pose] * (pose != UPRIGHT))
+            for box in map(tour.boxes.__getitem__, positions):
+                sides = " \u00d7 ".join(map(short, (box.length, box.width, box.height)))
+                row = [number, len(rows) + 1, box.type, item.details, item.stop + 1, box.customer]
+                rows.append([*row, box.x, box.y, box.z, sides, notes])
+        header = ["step", "load no.", "box type", DETAILS, "stop", "customer", *place]
+        return Listing([*header, with_unit("from floor", units.length), "along \u00d7 across \u00d7 up", "note"], rows)
     for order, pallet in enumerate(tour.pallets, 1):
-        kind_of, stops = tour.day.pallet_types[pallet.product], ", ".join(str(s + 1) for s in tour.stops_of(pallet))
-        notes = ["front"] * tour.is_front(pallet) + ["turned"] * (abs(pallet.length - kind_of.length) > TOLERANCE)
-        weight = kind_of.tare + sum(_measures(tour, pick)[1] for pick in pallet.goods)
-        rows.append([order, pallet.id, pallet.product, stops, pallet.x, pallet.y, weight, ", ".join(notes)])
-    return Listing(
-        ["load no.", "pallet", "product", "for stops", *place, with_unit("weight", units.weight), "note"], rows
-    )
+        turned = abs(pallet.length - tour.day.pallet_types[pallet.product].length) > TOLERANCE
+        stops = ", ".join(str(stop + 1) for stop in tour.stops_of(pallet))
+        notes = ", ".join(["front"] * tour.is_front(pallet) + ["turned"] * turned)
+        rows.append([order, pallet.id, pallet.product, stops, pallet.x, pallet.y, tour.weight_of(pallet), notes])
+    header = ["load no.", "pallet", "product", "for stops", *place, with_unit("weight", units.weight), "note"]
+    return Listing(header, rows)
 
 
 def manifest(tour: Tour) -> Listing:
@@ -150,76 +174,38 @@ def manifest(tour: Tour) -> Listing:
 
     def halts(at: int) -> list[list[Any]]:
         spans = (span for span in tour.halts if span.stop == at)
-        return [[None, s.activity, "", None, Time(s.start), Time(s.end), halt_in_words(tour, s)] for s in spans]
+        return [[None, s.activity, {}, "", None, Time(s.start), Time(s.end), halt_in_words(tour, s)] for s in spans]
 
-    rows: list[list[Any]] = [*halts(-1), [None, tour.origin.id, "", None, None, Time(tour.leaves), ""]]
-    for at, (stop, customer) in enumerate(zip(tour.route.stops, tour.customers, strict=True)):
-        late = [f"Late by {day.amount(stop.lateness or 0, 'time')}"] if round(stop.lateness or 0, 3) else []
-        work = "\n".join([*late, *comes_off(tour, at)])
+    rows: list[list[Any]] = [*halts(-1), [None, tour.origin.id, {}, "", None, None, Time(tour.leaves), ""]]
+    for at, customer in enumerate(tour.customers):
+        work = "\n".join([*lateness(tour, at), *comes_off(tour, at)]).replace(INDENT, "")
+        own = {"order": ", ".join(filter(None, tour.orders_at(at))), "map link": geo_link(customer)}
+        details = details_of(customer) | {header: text for header, text in own.items() if text}
         rows += halts(at)
-        rows.append([at + 1, customer.id, day.windows(customer, "\n"), *map(Time, tour.times[at]), work])
+        rows.append([at + 1, customer.id, details, day.windows(customer, "\n"), *map(Time, tour.times[at]), work])
     rows += halts(len(tour.customers))
     if tour.destination:
-        rows.append([None, tour.destination.id, "", Time(tour.returns), None, None, ""])
-    header = ["stop", "customer", "window", "arrive", "start", "leave", "comes off, in this order"]
+        rows.append([None, tour.destination.id, {}, "", Time(tour.returns), None, None, ""])
+    header = ["stop", "customer", DETAILS, "window", "arrive", "start", "leave", "comes off, in this order"]
     return _timed(day, Listing(header, rows))
 
 
-def halt_in_words(tour: Tour, halt: Span) -> str:
-    if halt.stop < 0:
-        where = f"at {tour.origin.id}"
-    elif halt.stop < len(tour.times) and halt.start >= tour.times[halt.stop][0]:
-        where = f"at stop {halt.stop + 1}, before serving it"
-    elif halt.stop and halt.start <= tour.times[halt.stop - 1][2] + TOLERANCE:
-        where = f"at stop {halt.stop}, after serving it"
-    else:
-        where = "on the way"
-    return f"{tour.day.amount(halt.end - halt.start, 'time')} {where}"
+def as_text(day: Day, listing: Listing) -> tuple[list[str], list[list[str]], list[bool]]:
+    """Its header and its cells in words, and for each column whether it holds figures."""
 
+    def shown(value: Any) -> str:
+        if isinstance(value, Time):
+            return day.clock(value)
+        if isinstance(value, Duration):
+            return day.duration(value)
+        return short(value) if isinstance(value, float) else "" if value is None else str(value)
 
-def comes_off(tour: Tour, at: int) -> list[str]:
-    day, stop = tour.day, tour.route.stops[at]
-    if day.instance.cargo == "weight":
-        weight = weight_of(day.instance, tour.customers[at]) if stop.weight is None else stop.weight
-        volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
-        return [f"weight {day.amount(weight, 'weight')}{volume}"]
-    if day.instance.cargo == "pallets":
-        return [_pallet_off(tour, at, pallet, move) for pallet, move in moves_at(tour, at)] or ["nothing"]
-    own = [(order, box.type) for order, box in enumerate(tour.route.boxes or (), 1) if box.customer == stop.customer]
-    kinds = ", ".join(f"{count} \u00d7 {kind}" for kind, count in Counter(kind for _, kind in own[::-1]).items())
-    return [
-        f"{counted(len(own), 'box')} (no. {_spans([order for order, _ in own[::-1]])}): {kinds}" if own else "nothing"
+    figures = [any(isinstance(row[at], int | float) for row in listing.rows) for at in range(len(listing.header))]
+    header = [
+        title.split()[0] if any(isinstance(row[at], Duration) for row in listing.rows) else title  # cells have the unit
+        for at, title in enumerate(listing.header)
     ]
-
-
-def moves_at(tour: Tour, at: int) -> list[tuple[Pallet, Move]]:
-    """A plan without an unloading rule may list no moves; its pallets then come straight out."""
-    pallets, moves = {pallet.id: pallet for pallet in tour.pallets}, tour.route.stops[at].unload
-    own = [Move(pallet=pallet.id, lane=pallet.y) for pallet in tour.pallets[::-1] if at in tour.stops_of(pallet)]
-    return [(pallets[move.pallet], move) for move in moves or own]
-
-
-def slide(day: Day, pallet: Pallet, move: Move) -> str | None:
-    """Left and right are as seen from the rear door."""
-    shift = move.lane - pallet.y
-    return f"{day.amount(abs(shift), 'length')} {'right' if shift > 0 else 'left'}" if abs(shift) > TOLERANCE else None
-
-
-def _pallet_off(tour: Tour, at: int, pallet: Pallet, move: Move) -> str:
-    items = sum(pick.count for pick in pallet.goods if tour.position[pick.customer] == at)
-    steps = ["side door"] * tour.is_front(pallet) + [f"slide {way}" for way in [slide(tour.day, pallet, move)] if way]
-    steps += [counted(items, "item")] + ["put it back"] * (at < max(tour.stops_of(pallet), default=0))
-    return f"#{pallet.id} {pallet.product}: {', '.join(steps)}"
-
-
-def _spans(descending: list[int]) -> str:
-    spans: list[list[int]] = []
-    for number in descending:
-        if spans and spans[-1][-1] == number + 1:
-            spans[-1][1:] = [number]
-        else:
-            spans.append([number])
-    return ", ".join("\u2013".join(map(str, span)) for span in spans)
+    return header, [list(map(shown, row)) for row in listing.rows], figures
 
 
 def listings(tour: Tour) -> dict[str, Listing]:

@@ -1,6 +1,7 @@
 """Plans and verdicts as text for a planner."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 from stowroute.instances.instance import Instance
@@ -10,19 +11,24 @@ from stowroute.instances.shares import split_in
 from stowroute.reports import lists, timeline
 from stowroute.reports.doubts import doubts_of, for_summary
 from stowroute.reports.tours import Day, Tour
-from stowroute.reports.wording import counted, route_numbers, with_unit
+from stowroute.reports.wording import MEANINGS, counted, percent, route_numbers, with_unit
 
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
 
 
-def headline(instance: Instance, plan: Plan) -> str:
+def headline(instance: Instance, plan: Plan, plain: bool = False) -> str:
+    """`plain` counts the pallets that are shared, in place of the mixed orders that have a price."""
     parts = [
         with_unit(f"cost {plan.cost:,.2f}", instance.units.cost),
         with_unit(f"distance {plan.distance:,.2f}", instance.units.distance),
         counted(plan.vehicles, "vehicle"),
     ]
     parts += [counted(len(plan.routes), "route")] * (instance.has_trips and len(plan.routes) > plan.vehicles)
-    parts += [counted(plan.mixed_orders, "mixed order")] * (instance.cargo == "pallets")
+    if instance.cargo == "pallets":
+        pallets = (pallet for route in plan.routes for pallet in route.pallets or ())
+        shared = sum(len({pick.customer for pick in pallet.goods}) > 1 for pallet in pallets)
+        in_words = f"{counted(shared, 'pallet')} shared between customers"
+        parts.append(in_words if plain else counted(plan.mixed_orders, "mixed order"))
     for name, (label, unit, amount) in PRICES.items():
         if unit and (instance.has_soft_windows if name == "lateness" else getattr(instance.costs, name)):
             parts.append(with_unit(f"{label} {amount(plan):,.2f}", getattr(instance.units, unit)))
@@ -34,19 +40,23 @@ def priced_label(instance: Instance, price: str) -> str:
     return with_unit(label, unit and getattr(instance.units, unit))
 
 
-def outcome(instance: Instance, plan: Plan, valid: bool = True) -> str:
-    if not valid:
-        return "invalid"
+def outcome(instance: Instance, plan: Plan) -> str:
     served = len(instance.customers) - len(plan.unserved) - len(plan.skipped or ())
     skipped = f", {len(plan.skipped):,} skipped" if plan.skipped else ""
-    return f"{plan.status}, {served:,} of {counted(len(instance.customers), 'customer')} served{skipped}"
+    return f"{served:,} of {counted(len(instance.customers), 'customer')} served{skipped}"
+
+
+def in_plain_words(day: Day) -> str:
+    """The plan's status, in a planner's words."""
+    return "The plan is invalid." if day.faults else f"{outcome(day.instance, day.plan)}. {MEANINGS[day.plan.status]}"
 
 
 def of_plan(instance: Instance, plan: Plan) -> str:
     lines = for_summary(doubts_of(instance, plan))
-    lines += [f"{instance.name or 'Plan'}: {outcome(instance, plan)}", headline(instance, plan)]
+    lines += [f"{instance.name or 'Plan'}: {plan.status}, {outcome(instance, plan)}", headline(instance, plan)]
     if plan.bound and plan.status != "optimal":
         lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
+    lines.append(MEANINGS[plan.status] + " A mixed order tops up another customer's pallet." * bool(plan.mixed_orders))
     day = Day(instance, plan)
     if plan.routes:
         lines += ["", *_routes(day)]
@@ -62,9 +72,9 @@ def of_plan(instance: Instance, plan: Plan) -> str:
         lines += [with_unit(f"  {s.customer} on route {n}: by {s.lateness:,.2f}", instance.units.time) for n, s in late]
     if day.skipped:
         lines += ["", "Skipped, at their price:"]
-        lines += [with_unit(f"  {c.id}: {c.skip_cost or 0:,.2f}", instance.units.cost) for c in day.skipped]
+        lines += [with_unit(f"  {day.named(c.id)}: {c.skip_cost or 0:,.2f}", instance.units.cost) for c in day.skipped]
     if plan.unserved:
-        lines += ["", "Unserved:", *(f"  {entry.customer}: {entry.reason}" for entry in plan.unserved)]
+        lines += ["", "Unserved:", *(f"  {day.named(entry.customer)}: {entry.reason}" for entry in plan.unserved)]
     return "\n".join(lines)
 
 
@@ -81,11 +91,11 @@ def of_check(instance: Instance, plan: Plan, violations: Sequence[object]) -> st
 def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
     lines = for_summary(doubts_of(instance, plan))
     lines += [f"{len(plan.routes)} of {counted(len(verdicts), 'route')} loaded: {headline(instance, plan)}", ""]
-    loaded = iter(plan.routes)
+    loaded = iter(Day(instance, plan).tours)
     for number, verdict in enumerate(verdicts, 1):
         if verdict.status == "loaded":
-            route = next(loaded)
-            lines.append(f"route {number}: loaded on {route.vehicle_type}, {route.fill or 0:.0%} full")
+            tour = next(loaded)
+            lines.append(f"route {number}: loaded on {tour.vehicle.id}, {tour.usage}")
         else:
             lines.append(f"route {number}: {VERDICTS[verdict.status]}: {verdict.reason}")
     visited = {stop for verdict in verdicts for stop in verdict.stops}
@@ -121,25 +131,33 @@ def _routes(day: Day) -> list[str]:
     instance, units = day.instance, day.instance.units
     timed = bool(day.fleet) or any(place.window for place in instance.places)
 
+    limited = [any(t.weight_used is not None for t in day.tours), any(t.room_used is not None for t in day.tours)]
+    drivers = any(tour.driver for tour in day.tours)
+
     def cells(tour: Tour) -> list[str]:
         route = tour.route
-        row = [str(tour.number), lists.vehicle_of(tour), *lists.whereabouts_of(tour)]
+        row = [str(tour.number), lists.vehicle_of(tour), *[tour.driver or ""] * drivers, *lists.whereabouts_of(tour)]
         row += [day.clock(tour.leaves), day.clock(tour.returns)] * timed
-        row += [f"{route.distance or 0:,.1f}", f"{route.weight or 0:,.7g}"]
+        row += [f"{route.distance or 0:,.1f}", f"{tour.weight:,.7g}"]
         row += [f"{tour.volume:,.7g}"] * day.has_volumes
         if instance.cargo != "weight":
             row.append(str(len(route.pallets or route.boxes or ())))
-        return [*row, f"{route.fill or 0:.0%}", " > ".join(stop.customer for stop in route.stops)]
+        return [
+            *row,
+            *compress(map(percent, (tour.weight_used, tour.room_used)), limited),
+            " > ".join(stop.customer for stop in route.stops),
+        ]
 
     header = [
         "route",
         "vehicle",
+        *["driver"] * drivers,
         *lists.whereabouts(day),
         *["leaves", "ends" if day.ends_elsewhere else "back"] * timed,
     ]
     header += [units.distance or "distance", units.weight or "weight", *[units.volume or "volume"] * day.has_volumes]
     header += [instance.cargo] * (instance.cargo != "weight")
-    return _table([*header, "fill", "stops"], list(map(cells, day.tours)))
+    return _table([*header, *compress(("payload", "room"), limited), "stops"], list(map(cells, day.tours)))
 
 
 def _vehicles(day: Day) -> list[str]:

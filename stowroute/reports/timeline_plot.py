@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from stowroute.reports import timeline
 from stowroute.reports.tours import Day
-from stowroute.reports.wording import visible
+from stowroute.reports.wording import cut, visible
 
 THICKNESS = 0.8  # of a line, as a share of its row
 
@@ -23,6 +23,6 @@ def draw(axes: Axes, day: Day) -> None:
             )
     ticks = timeline.ticks(day, first, last, most=14)
     axes.set_xticks([at for at, _ in ticks], [text for _, text in ticks])
-    axes.set_yticks(range(len(day.fleet)), [visible(vehicle.label[:18]) for vehicle in day.fleet])
+    axes.set_yticks(range(len(day.fleet)), [visible(cut(vehicle.label, 18)) for vehicle in day.fleet])
     axes.set(xlim=(0, 100), ylim=(len(day.fleet) - 0.4, -0.6), xlabel=timeline.KEY, axisbelow=True)
     axes.grid(axis="x", color="0.9")

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from stowroute.errors import InputError
-from stowroute.instances.clock import to_the_minute
+from stowroute.instances.clock import LAST_SECOND, seconds_in, to_the_minute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plan import Box, Pallet, Plan, Route
@@ -17,7 +17,7 @@ from stowroute.instances.shares import share_on, split_in
 from stowroute.reports import colours, goods
 from stowroute.reports.box_steps import Step, grouped, pose_of
 from stowroute.reports.box_views import corners
-from stowroute.reports.details import details_of
+from stowroute.reports.details import details_of, name_and_id
 from stowroute.reports.doubts import doubts_of
 from stowroute.reports.goods import Item
 from stowroute.reports.wording import percent, short, with_unit
@@ -50,6 +50,7 @@ class Day:
         self.instance, self.plan, self.faults = instance, plan, list(map(str, faults))
         self.doubts, self.shapes = doubts_of(instance, plan), shapes or {}
         self.split = split_in(instance, plan.routes)
+        self.places = instance.places
         self.title = instance.name or "Plan"
         self.rows = {customer.id: row for row, customer in enumerate(instance.customers, len(instance.all_depots))}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
@@ -83,6 +84,10 @@ class Day:
     def customer(self, name: str) -> Customer:
         return self.instance.customers[self.rows[name] - len(self.instance.all_depots)]
 
+    def named(self, customer: str) -> str:
+        """With its name, if it has one. An invalid plan may list an id that the day lacks."""
+        return name_and_id(self.customer(customer)) if customer in self.rows else customer
+
     def _unknown_in(self, route: Route) -> str | None:
         stops, pallets = {stop.customer for stop in route.stops}, route.pallets or ()
         picks, boxes = [pick for pallet in pallets for pick in pallet.goods], route.boxes or ()
@@ -110,6 +115,13 @@ class Day:
 
     def windows(self, customer: Customer, between: str = ", ") -> str:
         return between.join(window_in_words(self.instance, window) for window in customer.all_windows)
+
+    def duration(self, time: float) -> str:
+        """In hours and minutes, where the unit of time is known."""
+        if not (scale := seconds_in(self.instance.units.time)) or not 0 <= time * scale < LAST_SECOND:
+            return self.amount(time, "time")
+        hours, minutes = divmod(round(time * scale / 60), 60)
+        return f"{hours}h{minutes:02}" if hours else f"{minutes}\u00a0min"
 
     def amount(self, value: float, measure: str) -> str:
         return with_unit(short(value), getattr(self.instance.units, measure))
@@ -244,6 +256,9 @@ class Tour:
         picks = ((self.position[pick.customer], pick) for pick in pallet.goods)
         return goods.in_stacking_order(goods.picked(at, self.customers[at], pick) for at, pick in picks)
 
+    def weight_of(self, pallet: Pallet) -> float:
+        return self.day.pallet_types[pallet.product].tare + sum(item.weight for item in self.items_on(pallet))
+
     def _boxed(self, box: Box, line: int | None, number: int) -> Item:
         at = self.position[box.customer]
         return goods.boxed(at, self.customers[at], self.day.box_types[box.type], line, number)
@@ -275,8 +290,8 @@ class Tour:
 
     def orders_at(self, at: int) -> list[str | None]:
         """The order numbers that come off at a stop."""
-        aboard = dict.fromkeys(item.order for item in self.items if item.stop == at)
         every = goods.orders_of(self.customers[at])
+        aboard = {item.order for item in self.items if item.stop == at} if len(every) > 1 else set()
         return [order for order in every if order in aboard] or every
 
     @cached_property

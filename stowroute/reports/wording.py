@@ -22,6 +22,17 @@ def route_numbers(numbers: Sequence[int]) -> str:
     return f"route{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
+def stops_in_short(stops: Sequence[int]) -> str:
+    """For a pallet's label, from positions that count from 0."""
+    if len(stops) > 3:
+        return f"{len(stops)} stops"
+    return "stop " * (len(stops) == 1) + "+".join(str(stop + 1) for stop in stops)
+
+
+def cut(text: str, letters: int) -> str:
+    return text if len(text) <= letters else text[: letters - 1].rstrip() + "\u2026"
+
+
 def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit}" if unit else text
 

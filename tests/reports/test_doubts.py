@@ -43,12 +43,30 @@ def text_of(path):
     return path.read_text("utf-8")
 
 
-@pytest.mark.parametrize("kind", ["pdf", "xlsx", "svg", "geojson", "html"])
+@pytest.mark.parametrize("kind", ["pdf", "xlsx", "svg", "geojson", "html", "csv"])
 def test_every_report_has_those_of_the_day_or_of_the_plan_once(day, plan, kind, tmp_path):
     about_ann = ABOUT_ANN.replace("<", "&lt;").replace(">", "&gt;") if kind == "html" else ABOUT_ANN
     for pair in ((day, plan), (changed(day, doubts=()), plan), (day, plan.model_copy(update={"doubts": None}))):
         stowroute.report(*pair, path := tmp_path / f"report.{kind}")
         assert [text_of(path).count(text) for text in (about_ann, ABOUT_ALL)] == [1 + (kind == "geojson")] * 2
+
+
+@pytest.mark.parametrize("kind", ["pdf", "xlsx", "svg", "geojson", "html", "csv"])
+def test_they_come_before_the_plan(day, plan, kind, tmp_path):
+    stowroute.report(day, plan, path := tmp_path / f"report.{kind}")
+    if kind == "svg":  # drawn last, but at the top
+        tops = {text.text: _top(text) for text in ElementTree.parse(path).iterfind(".//{*}text")}
+        assert tops[ABOUT_ALL] < min(tops["Ann"], tops["007"])
+    elif kind == "csv":
+        assert ABOUT_ALL in text_of(path).splitlines()[1]
+    elif kind == "xlsx":
+        assert openpyxl.load_workbook(path).sheetnames[:2] == ["doubts", "routes"]
+    else:
+        assert text_of(path).index(ABOUT_ALL) < text_of(path).index("features" if kind == "geojson" else "served")
+
+
+def _top(text):
+    return float(text.get("y") or text.get("transform").split()[1].rstrip(")"))
 
 
 def test_a_map_shows_each_at_its_place(day, plan, tmp_path):

@@ -37,7 +37,7 @@ def test_a_day_with_japanese_and_chinese_names(cjk_font, tmp_path):
     printed, (unserved,) = text_of(tmp_path / "plan.pdf"), plan.unserved
     assert unspaced(unserved.customer + unserved.reason) in printed
     assert all(customer.id in printed for customer in day.customers)
-    assert printed.count("comesoff,inthisorder") == plan.vehicles
+    assert printed.count(":manifest") == plan.vehicles
 
 
 def test_any_run_of_fonts_sizes_and_pages(cjk_font):

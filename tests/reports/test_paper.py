@@ -10,7 +10,6 @@ import pypdf
 import pytest
 
 import stowroute
-from stowroute.reports.box_views import loading_steps
 from stowroute.reports.paper import fonts
 from tests.builders import AWKWARD, DATA, FIVE, awkwardly_named, featured_day
 
@@ -60,16 +59,8 @@ def test_the_tables_add_up_to_the_orders(planned, tmp_path):
 
 def test_the_manifest_says_what_slides_and_what_goes_back(tmp_path):
     day = stowroute.read(DATA / "cases/pass-a-mixed-pallet-adapted.json")
-    manifest = pages(day, stowroute.solve(day), tmp_path)[-1]
+    manifest = " ".join(pages(day, stowroute.solve(day), tmp_path)[-1].split())
     assert "slide" in manifest and "put it back" in manifest
-
-
-def test_each_box_shows_in_exactly_one_step(planned):
-    for route in planned["boxes"][1].routes:
-        steps = loading_steps(route.boxes)
-        assert [at for _, own in steps for at in own] == list(range(len(route.boxes)))
-        for a, b in ((route.boxes[i], route.boxes[j]) for _, own in steps for i in own for j in own if i < j):
-            assert a.y + a.width <= b.y or b.y + b.width <= a.y or a.z + a.height <= b.z or b.z + b.height <= a.z
 
 
 def test_names_stay_text_everywhere(planned, command, tmp_path):

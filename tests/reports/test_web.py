@@ -14,8 +14,8 @@ def show(program, tmp_path):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
 
-        def opened(instance, plan, width=1200):
-            stowroute.report(instance, plan, path)
+        def opened(instance, plan, width=1200, shapes=None):
+            stowroute.report(instance, plan, path, shapes=shapes)
             page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
             for event in ("console", "pageerror", "dialog"):
                 page.on(event, lambda message: trouble.append(message))

@@ -1,18 +1,17 @@
-"""The day on one page, and then for each vehicle its pick list, loading sheet and manifest, each on its own sheet."""
+"""The day, and then for each route its pick list, labels, loading sheet and manifest, each on its own sheet."""
 
 import io
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from stowroute.instances.doubts import listed
 from stowroute.reports import doubts, images, lists
-from stowroute.reports.paper import diagrams, timelines
-from stowroute.reports.paper.pages import LEFT, WIDTH, Pages
+from stowroute.reports.details import details_of
+from stowroute.reports.paper import diagrams, loading, manifest, picking, timelines
+from stowroute.reports.paper.pages import LEFT, TICK_BOX, WIDTH, Pages
 from stowroute.reports.route_map import draw_map
-from stowroute.reports.summary import headline, outcome
+from stowroute.reports.summary import headline, in_plain_words
 from stowroute.reports.tours import Day, Tour
-from stowroute.reports.wording import short
 
 MAP_HEIGHT = 125
 MOST_DOUBTS_PRINTED = 200
@@ -24,7 +23,10 @@ def render(day: Day) -> bytes:
     names = [day.title, *day.rows, *day.vehicles, *day.box_types, *day.pallet_types, *day.faults]
     names += [unit or "" for _, unit in instance.units] + [e.customer + e.reason for e in day.plan.unserved]
     names += [depot.id for depot in instance.all_depots]
-    names += listed(day.doubts, MOST_DOUBTS_PRINTED)
+    names += [*map(str, day.doubts), *listed(day.doubts, MOST_DOUBTS_PRINTED)]
+    lines = [line for customer in instance.customers for own in (customer.goods, customer.boxes) for line in own]
+    for records in (instance.customers, instance.vehicle_types, instance.box_types, lines):
+        names += [header + text for record in records for header, text in details_of(record).items()]
     pages = Pages(day.title + ": INVALID PLAN" * bool(day.faults), names)
     _overview(pages, day)
     for tour in day.tours:
@@ -33,15 +35,15 @@ def render(day: Day) -> bytes:
 
 
 def _overview(pages: Pages, day: Day) -> None:
-    pages.start(
-        day.title, f"{outcome(day.instance, day.plan, not day.faults)}; {headline(day.instance, day.plan)}", "The day"
-    )
+    pages.start(day.title, "", "The day")
     if day.faults:
         pages.paragraph("This plan is invalid. Do not load it.", 11, bold=True)
         pages.paragraph("\n".join(day.faults[:50]))
     if day.doubts:
         pages.paragraph(doubts.heading(day.doubts), 11, bold=True)
         pages.paragraph("\n".join(listed(day.doubts, MOST_DOUBTS_PRINTED)))
+    pages.paragraph(in_plain_words(day), 9.5, bold=True)
+    pages.paragraph(headline(day.instance, day.plan, plain=True), 9)
     if day.plan.unserved:
         pages.paragraph("Not served", 11, bold=True)
         _table(pages, day, lists.unserved(day))
@@ -64,26 +66,46 @@ def _overview(pages: Pages, day: Day) -> None:
 
 
 def _vehicle(pages: Pages, tour: Tour) -> None:
-    for number, (name, listing) in enumerate(lists.listings(tour).items()):
+    cargo = tour.day.instance.cargo
+    sheets = {
+        "pallets": {"pick list": picking.pick_list, "labels": picking.labels, "loading sheet": _floor},
+        "boxes": {"pick list": picking.pick_list, "loading sheet": _hold},
+    }
+    for number, (name, draw) in enumerate((sheets.get(cargo, {}) | {"manifest": _manifest}).items()):
         pages.start(f"{tour.title}: {name}", tour.facts, None if number else tour.title)
-        if name == "loading sheet":
-            (diagrams.floor if tour.day.instance.cargo == "pallets" else diagrams.hold)(pages, tour)
-            if loads := tour.route.axle_loads:
-                axles = (f"{axle} {tour.day.amount(load, 'weight')}" for axle, load in loads if load is not None)
-                pages.paragraph(f"Axle loads on leaving: {', '.join(axles)}.", 7.5)
-        if name == "manifest" and tour.duty:
-            timelines.draw(pages, tour.day, [tour.duty])
-        _table(pages, tour.day, listing)
-        if name != "pick list" and tour.day.instance.cargo != "weight":
-            pages.y -= 2
-            pages.paragraph(SIDES, 7.5)
+        draw(pages, tour)
+
+
+def _floor(pages: Pages, tour: Tour) -> None:
+    diagrams.floor(pages, tour)
+    _axles(pages, tour)
+    header, rows = lists.loading_sheet(tour)
+    _table(pages, tour.day, lists.Listing([" ", *header], [[TICK_BOX, *row] for row in rows]))
+    pages.paragraph(SIDES, 7.5)
+
+
+def _hold(pages: Pages, tour: Tour) -> None:
+    diagrams.hold(pages, tour)
+    _axles(pages, tour)
+    if tour.boxes:
+        loading.steps(pages, tour)
+
+
+def _axles(pages: Pages, tour: Tour) -> None:
+    if loads := tour.route.axle_loads:
+        axles = (f"{axle} {tour.day.amount(load, 'weight')}" for axle, load in loads if load is not None)
+        pages.paragraph(f"Axle loads on leaving: {', '.join(axles)}.", 7.5)
+
+
+def _manifest(pages: Pages, tour: Tour) -> None:
+    if tour.duty:
+        timelines.draw(pages, tour.day, [tour.duty])
+    key = "Goods are listed in the order in which they come off." * bool(tour.items) + f" {SIDES}" * bool(tour.pallets)
+    key += " A code opens its stop in a phone's map." * (tour.customers[0].lat is not None)
+    if key:
+        pages.paragraph(key.strip(), 7.5)
+    manifest.draw(pages, tour)
 
 
 def _table(pages: Pages, day: Day, listing: lists.Listing) -> None:
-    def shown(value: Any) -> str:
-        if isinstance(value, lists.Time):
-            return day.clock(value)
-        return short(value) if isinstance(value, float) else "" if value is None else str(value)
-
-    right = [any(isinstance(row[at], int | float) for row in listing.rows) for at in range(len(listing.header))]
-    pages.table(listing.header, [list(map(shown, row)) for row in listing.rows], right)
+    pages.table(*lists.as_text(day, listing))

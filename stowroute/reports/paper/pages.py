@@ -1,8 +1,10 @@
 """A4 pages with text and tables. Lengths are millimetres."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 from fpdf import FPDF
@@ -15,8 +17,10 @@ LEFT, TOP, WIDTH, BOTTOM = 14.0, 14.0, 182.0, 280.0
 POINT = 25.4 / 72
 SIZE, LINE, PADDING = 8.5, 4.3, 1.3  # of a table: its type in points, the height of a line, the room beside a cell
 SMALLEST = 4.0  # points
+TABLE_SIZES = (SIZE, 7.5, 6.5)  # the first in which no word is broken
+TICK_BOX = "\u2610"
 # Latin, Greek and Cyrillic need no shaping, which is slow.
-_NEEDS_SHAPING = re.compile("[^\x20-\u02ff\u0370-\u052f\u1e00-\u1fff\u2010-\u2027\u20a0-\u20bf]")
+_NEEDS_SHAPING = re.compile("[^\x20-\u02ff\u0370-\u052f\u1e00-\u1fff\u2010-\u2027\u20a0-\u20bf\u2610]")
 
 
 class Pages:
@@ -77,6 +81,43 @@ class Pages:
         self.pdf.cell(h=size * POINT, text=text)
         self.pdf.set_text_shaping(False)
 
+    def width(self, text: str, size: float = SIZE, bold: bool = False) -> float:
+        return size * self._width(text, bold)
+
+    def line(
+        self, x: float, y: float, text: str, room: float, size: float, bold: bool = False, align: float = 0
+    ) -> None:
+        """One line within `room`: in smaller type if need be, and then cut short."""
+        size = min(size, max(room / (self._width(text, bold) or 1), 0.72 * size))
+        if self.width(text, size, bold) > room + 1e-6:
+            fits = bisect(range(min(len(text), 300)), room, key=lambda n: self.width(text[:n] + "\u2026", size, bold))
+            text = text[: max(fits - 1, 0)] + "\u2026"
+        if text:
+            self.text(x, y, text, size, bold, align)
+
+    def paint(self, fill: str, outline: float, grey: int = 0) -> None:
+        """For the shapes that follow."""
+        self.pdf.set_fill_color(*bytes.fromhex(fill[1:]))
+        self.pdf.set_draw_color(grey)
+        self.pdf.set_line_width(outline)
+
+    def badge(self, box: tuple[float, float, float, float], text: str, colour: str, size: float) -> None:
+        self.paint(colour, 0.1)
+        self.pdf.rect(*box, "F")
+        self.label(box, [text], size)
+
+    def rule(self, grey: int, thickness: float = 0.15) -> None:
+        self.pdf.set_draw_color(grey)
+        self.pdf.set_line_width(thickness)
+        self.pdf.line(LEFT, self.y, LEFT + WIDTH, self.y)
+
+    def band(self, text: str) -> None:
+        """A heading on a grey strip across the page."""
+        self.paint("#e8e8e8", 0.1)
+        self.pdf.rect(LEFT, self.y + 0.3, WIDTH, 5.4, "F")
+        self.line(LEFT + PADDING, self.y + 3, text, WIDTH - 2 * PADDING, 9, bold=True)
+        self.y += 6
+
     def label(self, box: Sequence[float], lines: Sequence[str], size: float = 7) -> None:
         """Centred in (x, y, width, height): as many of the lines as can be read there, the first in bold."""
         x, y, width, height = box
@@ -115,7 +156,7 @@ class Pages:
         self.text(LEFT + WIDTH, BOTTOM + 7, f"page {self.pdf.page}", 7, align=1)
         self.y = TOP
         for text, size, bold in ((self._heading[0] + suffix, 13, True), (self._heading[1], 9, False)):
-            for line in self.wrapped(text[:300], WIDTH, size, bold):
+            for line in self.wrapped(text[:300], WIDTH, size, bold) if text else ():
                 self.text(LEFT, self.y + size * POINT * 0.7, line, size, bold)
                 self.y += size * POINT * 1.4
         self.y += 3
@@ -133,47 +174,65 @@ class Pages:
             self.y += size * POINT * 1.4
         self.y += 2
 
-    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool]) -> None:
-        """Cells wrap, and the header is repeated on each page."""
-        widths = self._column_widths(header, rows)
+    def table(
+        self, header: Sequence[str], rows: Sequence[Sequence[str] | str], right: Sequence[bool], roomy: bool = False
+    ) -> None:
+        """Cells wrap. A row that is one text heads those after it, and is repeated on each page, as the header is."""
+        size, widths = self._column_widths(header, [row for row in rows if not isinstance(row, str)])
+        heading, room = "", 0.7 * roomy
 
         def lines_of(cells: Sequence[str], bold: bool) -> list[list[str]]:
-            return [self.wrapped(c, w - 2 * PADDING, SIZE, bold) for c, w in zip(cells, widths, strict=True)]
+            return [self.wrapped(c, w - 2 * PADDING, size, bold) for c, w in zip(cells, widths, strict=True)]
+
+        def make_room(height: float) -> None:
+            if self.need(height):
+                draw(head, True)
+                if heading:
+                    self.band(f"{heading} (continued)")
 
         def draw(cells: list[list[str]], bold: bool) -> None:
+            self.y += room
             for at in range(max(map(len, cells))):
-                if not bold and self.need(LINE):
-                    draw(head, True)
+                if not bold:
+                    make_room(LINE)
                 x = LEFT
                 for lines, width, is_right in zip(cells, widths, right, strict=True):
                     if at < len(lines) and lines[at]:
                         edge = x + (width - PADDING if is_right else PADDING)
-                        self.text(edge, self.y + LINE / 2 + 0.3, lines[at], SIZE, bold, is_right)
+                        own = 12 if lines[at] == TICK_BOX else size
+                        self.text(edge, self.y + LINE / 2 + 0.3, lines[at], own, bold, is_right)
                     x += width
                 self.y += LINE
-            self.y += 0.6
-            self.pdf.set_draw_color(0 if bold else 190)
-            self.pdf.set_line_width(0.3 if bold else 0.1)
-            self.pdf.line(LEFT, self.y, LEFT + sum(widths), self.y)
+            self.y += 0.6 + room
+            self.rule(*((0, 0.3) if bold else (190, 0.1)))
 
         head = lines_of([title[:60] for title in header], True)
         self.need((max(map(len, head)) + 3) * LINE)
         draw(head, True)
-        for cells in (lines_of(row, False) for row in rows):
-            if self.need(min(max(map(len, cells)), 20) * LINE):
-                draw(head, True)
-            draw(cells, False)
+        for at, row in enumerate(rows):
+            if isinstance(row, str):
+                heading, own = "", takewhile(lambda later: not isinstance(later, str), rows[at + 1 : at + 9])
+                make_room(6 + sum(1 for _ in own) * (LINE + 0.6 + 2 * room))  # a short group stays on one page
+                self.band(heading := row)
+            else:
+                cells = lines_of(row, False)
+                make_room(min(max(map(len, cells)), 20) * LINE + room)
+                draw(cells, False)
         self.y += 4
 
-    def _column_widths(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
-        """What each column needs; the widest give way if that is too much, and all share what is spare."""
-        wanted = []
+    def _column_widths(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[float, list[float]]:
+        """The type's size, and each column's width. The widest give way if need be, and all share what is spare."""
+        lines, words = [], []
         for title, *cells in zip(header, *rows, strict=True):
-            widths = [self._width(word, True) for word in title.split()]
-            widths += [self._width(line, False) for cell in set(cells) for line in cell.split("\n")]
-            wanted.append(SIZE * max(widths) + 2 * PADDING)
+            titles = [0, *(self._width(word, True) for word in title.split())]
+            texts = {line for cell in cells for line in cell.split("\n")}
+            lines.append(max([*titles, *(self._width(line, False) for line in texts)]))
+            words.append(max([*titles, *(self._width(word[:14], False) for line in texts for word in line.split())]))
+        room = WIDTH - 2 * PADDING * len(header)
+        size = next((size for size in TABLE_SIZES if size * sum(words) <= 0.92 * room), TABLE_SIZES[-1])
+        wanted = [size * width + 2 * PADDING for width in lines]
         spare, cap = WIDTH, WIDTH
         for done, width in enumerate(sorted(wanted)):
             cap = min(cap, spare / (len(wanted) - done)) if width > spare / (len(wanted) - done) else cap
             spare -= min(width, cap)
-        return [min(width, cap) + spare / len(wanted) for width in wanted]
+        return size, [min(width, cap) + spare / len(wanted) for width in wanted]

@@ -26,7 +26,7 @@ def draw(pages: Pages, day: Day, vehicles: Sequence[VehicleDay]) -> None:
         pages.pdf.set_line_width(0.1)
         for at, _ in ticks:
             pages.pdf.line(across(at), pages.y - 0.6, across(at), pages.y + ROW - 0.6)
-        pages.text(LEFT, pages.y + THICKNESS / 2, pages.wrapped(vehicle.label, NAMES - 1, 7.5)[0], 7.5)
+        pages.line(LEFT, pages.y + THICKNESS / 2, vehicle.label, NAMES - 1, 7.5)
         for bar in timeline.bars(vehicle):
             left, right = (across(timeline.percent(time, first, last)) for time in (bar.start, bar.end))
             top, height = (THICKNESS * share for share in timeline.BANDS[bar.kind])

@@ -4,7 +4,6 @@
 const day = JSON.parse(document.getElementById("data").textContent);
 const INK = "#1b1f24";
 const byId = (id) => document.getElementById(id);
-const stopColour = (stop) => day.colours.stops[stop % day.colours.stops.length];
 
 function add(parent, tag, attributes = {}, text = "") {
   const node = document.createElementNS(parent.namespaceURI, tag);
@@ -20,7 +19,7 @@ function pointList(points) {
 // A function that puts the points into the middle of the picture, as large as the margin allows.
 function fitting(svg, points, margin) {
   const size = [svg.clientWidth, svg.clientHeight];
-  const [low, high] = [Math.min, Math.max].map((pick) => [0, 1].map((axis) => pick(...points.map((p) => p[axis]))));
+  const [low, high] = [Math.min, Math.max].map((pick) => [0, 1].map((axis) => points.reduce((most, p) => pick(most, p[axis]), points[0][axis])));
   const scale = Math.min(...[0, 1].map((axis) => (size[axis] - 2 * margin) / (high[axis] - low[axis] || 1e-9)));
   const place = (point) => [0, 1].map((axis) => size[axis] / 2 + (point[axis] - (low[axis] + high[axis]) / 2) * scale);
   return Object.assign(place, { scale });

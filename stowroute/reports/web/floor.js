@@ -35,7 +35,7 @@ function drawFloor(svg, route, state, lit) {
     const stops = piece.stops.filter((stop) => stop >= state.served);
     const group = pieceGroup(svg, piece, stops, lit, `#${piece.id} ${piece.kind}`);
     const stripe = piece.size[0] / stops.length, box = area(x, y, ...piece.size);
-    stops.forEach((stop, at) => add(group, "rect", { ...area(x + at * stripe, y, stripe, piece.size[1]), fill: stopColour(stop) }));
+    stops.forEach((stop, at) => add(group, "rect", { ...area(x + at * stripe, y, stripe, piece.size[1]), fill: route.colours[stop] }));
     const bold = stops.includes(lit) || (step && step.pieces.includes(index));
     add(group, "rect", { ...box, class: "outline", fill: "none", stroke: INK, "stroke-width": bold ? 3 : 0.8 });
     const listed = stops.length > 3 ? `${stops.length} stops` : stops.map((stop) => stop + 1).join("+");
@@ -45,10 +45,13 @@ function drawFloor(svg, route, state, lit) {
 
 // As many of the lines as can be read in the box.
 function labelPallet(group, box, lines) {
-  const sizeFor = (text) => Math.min(13, (box.width - 4) / (0.66 * text.length));
-  const shown = lines.filter((text) => sizeFor(text) >= 7).slice(0, Math.floor(box.height / 14));
-  shown.forEach((text, at) => {
-    const place = { x: box.x + box.width / 2, y: box.y + box.height / 2 + (at - (shown.length - 1) / 2) * 14 };
-    add(group, "text", { ...place, "font-size": sizeFor(text), "font-weight": text === lines[0] ? "bold" : "normal" }, text);
+  const shown = lines.map((text, at) => add(group, "text", { "font-size": 13, "font-weight": at ? "normal" : "bold" }, text)).filter((line, at) => {
+    const size = 13 * Math.min(1, (box.width - 5) / (line.getComputedTextLength() || 1)), fits = size >= 7 && (at + 1) * 14 <= box.height;
+    fits ? line.setAttribute("font-size", size) : line.remove();
+    return fits;
+  });
+  shown.forEach((line, at) => {
+    line.setAttribute("x", box.x + box.width / 2);
+    line.setAttribute("y", box.y + box.height / 2 + (at - (shown.length - 1) / 2) * 14);
   });
 }

@@ -20,16 +20,16 @@ function drawHold(svg, route, state, lit, { yaw, pitch }) {
   if (!near[0]) door();
   for (const index of farToNear(route.pieces, [...state.aboard.keys()], eye)) {
     const box = route.pieces[index], [stop] = box.stops;
-    const group = pieceGroup(svg, box, box.stops, lit, `Box ${index + 1}, ${box.kind}, for ${route.stops[stop].name}`);
+    const group = pieceGroup(svg, box, box.stops, lit, `${box.kind}, for ${route.stops[stop].name}`);
     const bold = stop === lit || (state.step && state.step.pieces.includes(index));
     for (const axis of AXES) {
-      const fill = shaded(stopColour(stop), [0.78, 0.9, 1][axis]);
+      const fill = shaded(route.colours[stop], [0.78, 0.9, 1][axis]);
       add(group, "polygon", { points: pointList(outline(box, axis, near[axis])), fill, stroke: INK, "stroke-width": bold ? 1.8 : 0.5, "stroke-linejoin": "round" });
     }
     const [a, b, c, d] = outline(box, 2, 1);
     if (box.fragile) add(group, "path", { d: `M${a}L${c}M${b}L${d}`, stroke: INK, "stroke-width": 0.6 });
     const facing = Math.abs(eye[0]) > Math.abs(eye[1]) ? 0 : 1, side = outline(box, facing, near[facing]);
-    if (Math.min(box.size[1 - facing] * Math.abs(eye[facing]), box.size[2] * Math.cos(pitch)) * place.scale > 15) {
+    if (Math.min(box.size[1 - facing] * Math.abs(eye[facing]), box.size[2] * Math.cos(pitch)) * place.scale > (stop < 9 ? 14 : stop < 99 ? 17 : 24)) {
       add(group, "text", { x: (side[0][0] + side[2][0]) / 2, y: (side[0][1] + side[2][1]) / 2, "font-size": 11 }, stop + 1);
     }
   }

@@ -4,11 +4,7 @@ const view = { route: 0, stop: null, zoomed: false, yaw: -0.9, pitch: 0.45 };
 const slider = byId("slider"), routeButtons = [...byId("routes").querySelectorAll("button")];
 
 function stepsOf(route) {
-  const loading = route.pieces.map((piece, index) => {
-    const what = piece.id === undefined ? piece.kind : `#${piece.id} ${piece.kind}`;
-    const text = `Load ${index + 1} of ${route.pieces.length}: ${what}, for stop ${piece.stops.map((stop) => stop + 1).join(", ")}.`;
-    return { text, action: "in", pieces: [index] };
-  });
+  const loading = route.loading.map((step, at) => ({ ...step, text: `Step ${at + 1} of ${route.loading.length}: ${step.text}` }));
   const ready = { text: `Loaded, and ready to leave.${route.axles}`, action: "in", pieces: [] };
   return [...loading, ready, ...route.unloading];
 }
@@ -48,15 +44,20 @@ function listStops(route) {
   route.stops.forEach((stop, number) => {
     listHalts(number);
     const row = add(list, "button", { class: "row", "data-stop": number }), head = add(row, "span");
-    add(head, "span", { class: "badge", style: `background:${stopColour(number)}` }, number + 1);
+    add(head, "span", { class: "badge", style: `background:${route.colours[number]}` }, number + 1);
     add(head, "bdi", {}, stop.name);
     add(head, "small", {}, ` ${stop.when}`);
+    if (stop.address) add(row, "bdi", { class: "address" }, stop.address);
+    if (stop.notes) add(row, "bdi", { class: "notes" }, stop.notes);
     const track = add(row, "span", { class: "track" });
     const bar = (kind, start, end) => drawBar(track, kind, start, end);
     for (const window of stop.windows.length ? stop.windows : [route.span]) bar("window", ...window);
     bar("waiting", stop.times[0], stop.times[1]);
     bar("service", stop.times[1], stop.times[2]);
-    add(row, "span", { class: "goods" }, stop.goods.join("\n"));
+    const goods = add(list, "div", { class: "goods" }), links = add(goods, "p");
+    if (stop.geo) add(links, "a", { href: stop.geo }, "Open in a map");
+    if (stop.phone) add(links, stop.dial ? "a" : "bdi", stop.dial ? { href: stop.dial } : {}, stop.phone);
+    add(goods, "div", {}, [stop.more, ...stop.goods].filter(Boolean).join("\n"));
   });
   listHalts(route.stops.length);
 }
@@ -79,7 +80,7 @@ function chooseRoute(number) {
   byId("facts").textContent = route.facts;
   if (route.pieces) {
     slider.max = stepsOf(route).length;
-    slider.value = route.pieces.length + 1;
+    slider.value = route.loading.length + 1;
   }
   listStops(route);
   show();
@@ -89,6 +90,7 @@ let drag = null;
 document.addEventListener("click", (event) => {
   const { stop, route } = event.target.closest("[data-stop], [data-route]")?.dataset ?? {};
   if (route !== undefined) chooseRoute(Number(route));
+  if (event.target.closest("#figures tbody")) byId("vehicle").scrollIntoView();
   if (stop === undefined || (drag?.moved && byId("load").contains(event.target))) return;
   view.stop = view.stop === Number(stop) ? null : Number(stop);
   show();

@@ -8,9 +8,9 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from stowroute.reports import colours, doubts, timeline
-from stowroute.reports.positions import SKETCH, flat_positions
-from stowroute.reports.summary import headline, outcome
+from stowroute.reports import colours, doubts, lists, timeline
+from stowroute.reports.chart import Chart
+from stowroute.reports.summary import headline, in_plain_words
 from stowroute.reports.tours import Day, Tour, VehicleDay
 from stowroute.reports.web.scenes import scene
 
@@ -20,26 +20,38 @@ SCRIPTS = ("drawing.js", "map.js", "floor.js", "hold.js", "page.js")
 def render(day: Day) -> bytes:
     assets = files("stowroute.reports.web")
     script = "".join((assets / name).read_text("utf-8") for name in SCRIPTS)
-    points, sketch = flat_positions(day.instance)
-    points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * (1, -1)
+    chart = Chart(day)
+    corner, extent = chart.points.min(axis=0), chart.extent or 1
+
+    def placed(points: np.ndarray) -> list[Any]:
+        return ((points - corner) / extent * (1, -1)).round(5).tolist()
+
+    def route(tour: Tour) -> dict[str, Any]:
+        bends = {"bends": [placed(leg[1:-1]) for leg in chart.legs(tour)]} if chart.has_roads else {}
+        return scene(tour) | bends | {"ticks": timeline.ticks(day, tour.leaves, tour.returns)}
+
     span = timeline.extent(day)
     data = {
         "cargo": day.instance.cargo,
-        "places": points.round(5).tolist(),
-        "unserved": [(day.rows[e.customer], e.customer) for e in day.plan.unserved if e.customer in day.rows],
-        "skipped": [(day.rows[customer.id], customer.id) for customer in day.skipped],
+        "places": placed(chart.points),
+        "scale": {"extent": chart.extent, "unit": chart.unit[:20], "about": chart.sketch},
+        "unserved": [
+            (day.rows[e.customer], day.named(e.customer)) for e in day.plan.unserved if e.customer in day.rows
+        ],
+        "skipped": [(day.rows[customer.id], day.named(customer.id)) for customer in day.skipped],
         "depots": [depot.id for depot in day.instance.all_depots],
-        "colours": {"stops": colours.STOPS, "routes": colours.ROUTES},
-        "routes": [scene(tour) | {"ticks": timeline.ticks(day, tour.leaves, tour.returns)} for tour in day.tours],
+        "colours": colours.ROUTES,
+        "routes": list(map(route, day.tours)),
     }
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
         day=day,
         doubts_heading=doubts.heading(day.doubts),
-        outcome=outcome(day.instance, day.plan, not day.faults),
-        headline=headline(day.instance, day.plan),
-        sketch=SKETCH * sketch,
+        outcome=in_plain_words(day),
+        headline=headline(day.instance, day.plan, plain=True),
+        map_note=chart.note,
+        table=_table(day),
         ticks=timeline.ticks(day, *span),
         hours=timeline.ticks(day, *span, most=7),
         timelines=[_timeline(day, vehicle, *span) for vehicle in day.fleet],
@@ -51,6 +63,14 @@ def render(day: Day) -> bytes:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     return page.encode()
+
+
+def _table(day: Day) -> dict[str, Any]:
+    """A row for each vehicle, which leads to its first route."""
+    listing = lists.vehicles(day) if day.fleet else lists.routes(day)
+    header, rows, figures = lists.as_text(day, listing)
+    firsts = [vehicle.tours[0] for vehicle in day.fleet] or day.tours
+    return {"header": header, "figures": figures, "rows": list(zip(firsts, rows, strict=True))}
 
 
 def _placed(start: float, end: float, first: float, last: float) -> str:
@@ -69,6 +89,6 @@ def _timeline(day: Day, vehicle: VehicleDay, first: float, last: float) -> dict[
         look = f"top:{top:.0%};height:{height:.0%};background:{timeline.COLOURS[bar.kind]}"
         style = f"{_placed(bar.start, bar.end, first, last)};{look}"
         bars.append({"kind": bar.kind, "route": bar.route, "style": style, "text": timeline.described(day, bar)})
-    facts = f"duty {day.amount(vehicle.duration, 'time')}"
-    facts += f", overtime {day.amount(vehicle.overtime, 'time')}" if round(vehicle.overtime, 3) else ""
+    facts = f"duty {day.duration(vehicle.duration)}"
+    facts += f", overtime {day.duration(vehicle.overtime)}" if round(vehicle.overtime, 3) else ""
     return {"label": vehicle.label, "bars": bars, "facts": facts, "words": timeline.in_words(day, vehicle)}

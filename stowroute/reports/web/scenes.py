@@ -1,43 +1,30 @@
 """What the page's script draws for one vehicle: its stops, its load, and each step of the slider."""
 
+import re
 from typing import Any
 
-from stowroute.reports import lists
+from stowroute.instances.plan import Pallet
+from stowroute.reports import details, unloading
+from stowroute.reports.box_steps import Step
 from stowroute.reports.tours import Tour
 from stowroute.reports.wording import counted
 
 
 def scene(tour: Tour) -> dict[str, Any]:
     day, vehicle, route = tour.day, tour.vehicle, tour.route
-    stops = [
-        {
-            "name": customer.id,
-            "place": day.rows[customer.id],
-            "times": times,
-            "windows": customer.all_windows,
-            "when": f"{day.clock(times[1])}\u2013{day.clock(times[2])}" * day.timed
-            + (
-                f", window{'s' * (len(customer.all_windows) > 1)} {day.windows(customer)}"
-                if customer.all_windows
-                else ""
-            )
-            + (f", late by {day.amount(stop.lateness or 0, 'time')}" if round(stop.lateness or 0, 3) else ""),
-            "goods": lists.comes_off(tour, at),
-        }
-        for at, (stop, customer, times) in enumerate(zip(route.stops, tour.customers, tour.times, strict=True))
-    ]
     data: dict[str, Any] = {
         "title": tour.title,
         "facts": tour.facts,
         "span": (tour.leaves, tour.returns),
-        "stops": stops,
+        "stops": [_stop(tour, at) for at in range(len(route.stops))],
+        "colours": tour.colours,
         "path": tour.path,
         "halts": [
             {
                 "kind": halt.activity,
                 "before": halt.stop,
                 "times": (halt.start, halt.end),
-                "text": f"{day.clock(halt.start)}\u2013{day.clock(halt.end)}, {lists.halt_in_words(tour, halt)}",
+                "text": f"{day.clock(halt.start)}\u2013{day.clock(halt.end)}, {unloading.halt_in_words(tour, halt)}",
             }
             for halt in tour.halts
         ],
@@ -48,6 +35,41 @@ def scene(tour: Tour) -> dict[str, Any]:
         data |= {"partition": None if start is None else (start, vehicle.handling_area, vehicle.bulkhead)}
         return data | _pallets(tour)
     return data | (_boxes(tour) if day.instance.cargo == "boxes" else {})
+
+
+def _stop(tour: Tour, at: int) -> dict[str, Any]:
+    day, customer, times = tour.day, tour.customers[at], tour.times[at]
+    own, windows = details.details_of(customer), customer.all_windows
+    when = [f"{day.clock(times[1])}\u2013{day.clock(times[2])}"] * day.timed
+    when += [f"window{'s' * (len(windows) > 1)} {day.windows(customer)}"] * bool(windows)
+    when += [late.lower() for late in unloading.lateness(tour, at)]
+    orders = ", ".join(filter(None, tour.orders_at(at)))
+    more = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id) + [f"order {orders}"] * bool(orders)
+    more += details.under_headers(own, (*details.OF_A_PLACE, "order"))
+    texts = {
+        "address": details.address_of(customer),
+        "notes": own.get("notes"),
+        "phone": own.get("phone"),
+        "dial": _dialled(own.get("phone", "")),
+        "geo": details.geo_link(customer),
+        "more": "; ".join(more),
+    }
+    return {key: text for key, text in texts.items() if text} | {
+        "name": details.name_of(customer),
+        "place": day.rows[customer.id],
+        "times": [round(time, 3) for time in times],
+        "windows": windows,
+        "when": ", ".join(when),
+        "goods": unloading.comes_off(tour, at),
+    }
+
+
+def _dialled(phone: str) -> str | None:
+    """A link only for what is plainly one number. The (0) of +44 (0)113 is not dialled."""
+    if not re.fullmatch(r"\+?[0-9 ().-]{5,24}", phone):
+        return None
+    digits = re.sub(r"[^+0-9]", "", phone.replace("(0)", "") if phone.startswith("+") else phone)
+    return f"tel:{digits}" if 5 <= len(digits) <= 16 else None
 
 
 def _axles(tour: Tour, at: int | None) -> str:
@@ -69,9 +91,9 @@ def _pallets(tour: Tour) -> dict[str, Any]:
     ]
     steps = []
     for at in range(len(tour.customers)):
-        prefix, moves = f"Stop {at + 1}, {tour.customers[at].id}:", lists.moves_at(tour, at)
+        prefix, moves = f"Stop {at + 1}, {details.name_of(tour.customers[at])}:", unloading.moves_at(tour, at)
         for pallet, move in moves:
-            if way := lists.slide(tour.day, pallet, move):
+            if way := unloading.slide(tour.day, pallet, move):
                 text = f"{prefix} slide #{pallet.id} {way}."
                 steps.append(_step(text, "slide", [index[pallet.id]], stop=at, lane=move.lane))
             text = f"{prefix} #{pallet.id} comes out by the {'side' if tour.is_front(pallet) else 'rear'} door."
@@ -81,7 +103,20 @@ def _pallets(tour: Tour) -> dict[str, Any]:
             steps.append(_step(text, "back", [index[number] for number in kept], stop=at))
         if moves:
             steps[-1]["text"] += _axles(tour, at)
-    return {"pieces": pieces, "unloading": steps, "axles": _axles(tour, None)}
+    loading = [_step(_pallet_in(tour, pallet), "in", [at]) for at, pallet in enumerate(tour.pallets)]
+    return {"pieces": pieces, "loading": loading, "unloading": steps, "axles": _axles(tour, None)}
+
+
+def _pallet_in(tour: Tour, pallet: Pallet) -> str:
+    text = f"#{pallet.id} {pallet.product}, for stop {', '.join(str(stop + 1) for stop in tour.stops_of(pallet))}."
+    stack = "; ".join(f"{item.number:,} \u00d7 {item.named}" for item in tour.items_on(pallet) if item.named)
+    return f"{text} From the bottom: {stack}." if stack else text
+
+
+def _boxes_in(tour: Tour, step: Step) -> str:
+    item = step.item
+    fragile = ", fragile" * tour.day.box_types[item.kind].fragile
+    return f"{item.number} \u00d7 {item.named}, {step.pose}{fragile}, for stop {item.stop + 1}."
 
 
 def _boxes(tour: Tour) -> dict[str, Any]:
@@ -94,6 +129,7 @@ def _boxes(tour: Tour) -> dict[str, Any]:
     ]
     for at, customer in enumerate(tour.customers):
         own = [index for index, box in enumerate(boxes) if box.customer == customer.id]
-        text = f"Stop {at + 1}, {customer.id}: {counted(len(own), 'box')} off.{_axles(tour, at)}"
+        text = f"Stop {at + 1}, {details.name_of(customer)}: {counted(len(own), 'box')} off.{_axles(tour, at)}"
         steps.append(_step(text, "out", own, stop=at))
-    return {"pieces": pieces, "unloading": steps, "axles": _axles(tour, None)}
+    loading = [_step(_boxes_in(tour, step), "in", step.boxes) for step in tour.steps]
+    return {"pieces": pieces, "loading": loading, "unloading": steps, "axles": _axles(tour, None)}

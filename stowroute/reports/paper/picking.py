@@ -1,0 +1,85 @@
+"""The picker's sheets: a list with a box to tick on each line, and a label for each pallet."""
+
+from collections.abc import Sequence
+
+from stowroute.instances.plan import Pallet
+from stowroute.reports.details import OF_A_LINE, name_of, under_headers
+from stowroute.reports.goods import Item
+from stowroute.reports.paper.pages import LEFT, TICK_BOX, WIDTH, Pages
+from stowroute.reports.tours import Tour
+from stowroute.reports.wording import counted, short, with_unit
+
+LABEL_WIDTH, LABEL_HEIGHT, MARGIN = WIDTH / 2, 48.0, 4.0
+STOPS_ON_A_LABEL = 5
+
+
+def pick_list(pages: Pages, tour: Tour) -> None:
+    groups: list[tuple[str | None, list[Item]]]
+    if tour.day.instance.cargo == "pallets":
+        pages.paragraph("Stack each pallet in the order of its lines, so that its first drop ends on top.", 7.5)
+        groups = [(_heading(tour, pallet), tour.items_on(pallet)) for pallet in _by_number(tour)]
+    else:
+        pages.paragraph("In the order of loading: the last stop comes first.", 7.5)
+        groups = [(None, sorted(tour.items, key=lambda item: -item.stop))]
+    items = [item for _, own in groups for item in own]
+    header = [" ", "count", "SKU", "description", "order", "stop", "customer"]
+    header.append(with_unit("weight", tour.day.instance.units.weight))
+    cells = [_cells(tour, item) for item in items]
+    kept = [at for at in range(len(header)) if any(row[at] for row in cells) or not cells]
+    rows, lines = list[Sequence[str] | str](), iter(cells)
+    for heading, own in groups:
+        rows += [heading] if heading else []
+        rows += [[row[at] for at in kept] for _, row in zip(own, lines, strict=False)]
+    pages.table([header[at] for at in kept], rows, [at in (1, 5, 7) for at in kept], roomy=True)
+
+
+def _by_number(tour: Tour) -> list[Pallet]:
+    return sorted(tour.pallets, key=lambda pallet: pallet.id)
+
+
+def _heading(tour: Tour, pallet: Pallet) -> str:
+    stops = [str(stop + 1) for stop in tour.stops_of(pallet)]
+    whose = f"stop{'s' * (len(stops) > 1)} {', '.join(stops)}"
+    return f"Pallet #{pallet.id}, {pallet.product}: {whose}; {tour.day.amount(tour.weight_of(pallet), 'weight')}"
+
+
+def _cells(tour: Tour, item: Item) -> list[str]:
+    details = item.details
+    fallback = "" if item.named else f"{item.kind}, order line {(item.line or 0) + 1}"
+    words = filter(None, [details.get("description", fallback), "; ".join(under_headers(details, OF_A_LINE))])
+    what = [TICK_BOX, f"{item.number:,}", details.get("sku", ""), "\n".join(words), item.order or ""]
+    return [*what, str(item.stop + 1), name_of(tour.customers[item.stop]), short(item.weight)]
+
+
+def labels(pages: Pages, tour: Tour) -> None:
+    """Two across, to be cut along their outlines."""
+    loading = {pallet.id: order for order, pallet in enumerate(tour.pallets, 1)}
+    for number, pallet in enumerate(_by_number(tour)):
+        if not number % 2:
+            pages.y += LABEL_HEIGHT * bool(number)
+            pages.need(LABEL_HEIGHT)
+        _label(pages, tour, pallet, loading[pallet.id], LEFT + number % 2 * LABEL_WIDTH, pages.y)
+
+
+def _label(pages: Pages, tour: Tour, pallet: Pallet, order: int, left: float, top: float) -> None:
+    day, room = tour.day, LABEL_WIDTH - 2 * MARGIN
+    pages.paint("#ffffff", 0.15, 120)
+    pages.pdf.rect(left, top, LABEL_WIDTH, LABEL_HEIGHT)
+    left += MARGIN
+    pages.line(left, top + 7, f"Route {tour.number}", room * 0.62, 20, bold=True)
+    pages.line(left + room, top + 7, f"#{pallet.id}", room * 0.36, 20, bold=True, align=1)
+    load = f"load {order} of {len(tour.pallets)}, {day.amount(tour.weight_of(pallet), 'weight')}"
+    pages.line(left, top + 14.5, pallet.product, room * 0.45, 11, bold=True)
+    pages.line(left + room, top + 14.5, load, room * 0.53, 8.5, align=1)
+    vehicle = [f"leaves {day.clock(tour.leaves)}" * day.timed, tour.vehicle.id, tour.driver]
+    pages.line(left, top + 19.3, ", ".join(filter(None, vehicle)), room, 8)
+    stops, items = tour.stops_of(pallet), tour.items_on(pallet)
+    shown = stops if len(stops) <= STOPS_ON_A_LABEL else stops[: STOPS_ON_A_LABEL - 1]
+    for row, stop in enumerate(shown):
+        y, count = top + 25 + 4.7 * row, sum(item.number for item in items if item.stop == stop)
+        pages.badge((left, y - 2.1, 14, 4.2), f"stop {stop + 1}", tour.colours[stop], 8)
+        pages.line(left + 16, y, name_of(tour.customers[stop]), room - 35, 9)
+        pages.line(left + room, y, counted(count, "item"), 18, 8, align=1)
+    if len(shown) < len(stops):
+        rest = f"and below these, {counted(len(stops) - len(shown), 'later stop')}: see the pick list"
+        pages.line(left, top + 25 + 4.7 * len(shown), rest, room, 8)

@@ -1,0 +1,67 @@
+"""What the driver does at each stop and between stops, in words."""
+
+from stowroute.instances.plan import Move, Pallet
+from stowroute.instances.records import TOLERANCE
+from stowroute.reports.goods import Item
+from stowroute.reports.tours import Day, Tour
+from stowroute.reports.wording import counted
+from stowroute.validators.timetable import Span
+
+INDENT = "\u00a0" * 3
+
+
+def comes_off(tour: Tour, at: int) -> list[str]:
+    """In the order of unloading. Under a pallet stand the lines that have an SKU or a description."""
+    day = tour.day
+    if day.instance.cargo == "weight":
+        volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
+        return [f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}"]
+    several = len(tour.orders_at(at)) > 1
+
+    def line(item: Item) -> str:
+        return f"{INDENT}{item.number:,} \u00d7 {item.named}" + f" ({item.order})" * (several and bool(item.order))
+
+    lines = []
+    for pallet, move in moves_at(tour, at):
+        own = [item for item in reversed(tour.items_on(pallet)) if item.stop == at]
+        lines += [_pallet_off(tour, at, pallet, move), *(line(item) for item in own if item.named)]
+    if tour.boxes and (own := [item for item in reversed(tour.items) if item.stop == at]):
+        lines += [counted(sum(item.number for item in own), "box"), *map(line, own)]
+    return lines or ["nothing"]
+
+
+def lateness(tour: Tour, at: int) -> list[str]:
+    late = tour.route.stops[at].lateness or 0
+    return [f"Late by {tour.day.amount(late, 'time')}"] if round(late, 3) else []
+
+
+def halt_in_words(tour: Tour, halt: Span) -> str:
+    if halt.stop < 0:
+        where = f"at {tour.origin.id}"
+    elif halt.stop < len(tour.times) and halt.start >= tour.times[halt.stop][0]:
+        where = f"at stop {halt.stop + 1}, before serving it"
+    elif halt.stop and halt.start <= tour.times[halt.stop - 1][2] + TOLERANCE:
+        where = f"at stop {halt.stop}, after serving it"
+    else:
+        where = "on the way"
+    return f"{tour.day.amount(halt.end - halt.start, 'time')} {where}"
+
+
+def moves_at(tour: Tour, at: int) -> list[tuple[Pallet, Move]]:
+    """A plan without an unloading rule may list no moves; its pallets then come straight out."""
+    pallets, moves = {pallet.id: pallet for pallet in tour.pallets}, tour.route.stops[at].unload
+    own = [Move(pallet=pallet.id, lane=pallet.y) for pallet in tour.pallets[::-1] if at in tour.stops_of(pallet)]
+    return [(pallets[move.pallet], move) for move in moves or own]
+
+
+def slide(day: Day, pallet: Pallet, move: Move) -> str | None:
+    """Left and right are as seen from the rear door."""
+    shift = move.lane - pallet.y
+    return f"{day.amount(abs(shift), 'length')} {'right' if shift > 0 else 'left'}" if abs(shift) > TOLERANCE else None
+
+
+def _pallet_off(tour: Tour, at: int, pallet: Pallet, move: Move) -> str:
+    items = sum(pick.count for pick in pallet.goods if tour.position[pick.customer] == at)
+    steps = ["side door"] * tour.is_front(pallet) + [f"slide {way}" for way in [slide(tour.day, pallet, move)] if way]
+    steps += [counted(items, "item")] + ["put it back"] * (at < max(tour.stops_of(pallet), default=0))
+    return f"#{pallet.id} {pallet.product}: {', '.join(steps)}"
