@@ -1,5 +1,6 @@
 """A load of boxes as the steps that a loader takes: in each, equal boxes for one stop, all the same way up."""
 
+from collections import deque
 from collections.abc import Hashable, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from stowroute.reports.box_views import corners
 from stowroute.reports.goods import Item
 
 UPRIGHT = "upright"
+MOST_OVERTAKEN = 40  # boxes. It keeps a step within one part of the hold, and a load of thousands quick
 
 
 class Step(NamedTuple):
@@ -39,14 +41,15 @@ def grouped(boxes: Sequence[Box], keys: Sequence[Hashable]) -> list[list[int]]:
     low, high = corners(boxes)
     groups: list[list[int]] = []
     for _, run in groupby(range(len(boxes)), key=lambda at: boxes[at].customer):
-        waiting = list(run)
+        waiting = deque(run)
         while waiting:
             key, group, overtaken = keys[waiting[0]], list[int](), list[int]()
-            for at in waiting:
+            while waiting and len(overtaken) < MOST_OVERTAKEN:
+                at = waiting.popleft()
                 joins = keys[at] == key and not (overtaken and _must_follow(low, high, at, overtaken))
                 (group if joins else overtaken).append(at)
             groups.append(group)
-            waiting = overtaken
+            waiting.extendleft(reversed(overtaken))
     return groups
 
 

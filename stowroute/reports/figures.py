@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from stowroute.reports import axle_plot, box_hold, doubts, images, pallet_floor, timeline_plot
 from stowroute.reports.details import name_of
 from stowroute.reports.route_map import draw_map
-from stowroute.reports.summary import headline
+from stowroute.reports.summary import headline, outcome
 from stowroute.reports.tours import Day
 from stowroute.reports.wording import visible
 
@@ -35,7 +35,8 @@ def render(day: Day, kind: str) -> bytes:
 
     with images.styled():
         figure = Figure(figsize=(width, height))
-        title = visible(f"{day.title:.50}: {'INVALID, ' * bool(day.faults)}{headline(instance, plan, plain=True)}")
+        state = "INVALID" if day.faults else outcome(instance, plan)
+        title = visible(f"{day.title:.50}: {state}, {headline(instance, plan, plain=True)}")
         figure.text(0.5, 1 - 0.35 / height, title, ha="center", fontsize=min(13, 115 * width / len(title)))
         if doubted:
             figure.text(0.7 / width, 1 - 0.6 / height, "\n".join(doubted), va="top", fontsize=9, color=doubts.COLOUR)

@@ -39,7 +39,7 @@ def render(day: Day) -> bytes:
     doubts = [doubt.model_dump(exclude_none=True) for doubt in day.doubts]
     head = f'"doubts": {json.dumps(doubts, ensure_ascii=False)}, ' if doubts else ""
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
-    return f'{{"type": "FeatureCollection", {head}"features": [\n{rows}\n]}}\n'.encode()
+    return f'{{"type": "FeatureCollection", {head}"features": [\n{rows}\n]}}\n'.encode(errors="backslashreplace")
 
 
 def _working_day(day: Day, tour: Tour) -> dict[str, Any]:

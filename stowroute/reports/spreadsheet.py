@@ -1,12 +1,12 @@
 """The paper's tables as a workbook, with all vehicles on each sheet. Each sheet filters, and prints one page wide."""
 
 import io
+import re
 from datetime import timedelta
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -19,6 +19,7 @@ from stowroute.reports.tours import Day
 
 NARROWEST, WIDEST, UPRIGHT_PAGE = 8, 50, 90  # letters
 A4 = 9
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
@@ -95,7 +96,7 @@ def _write(sheet: Any, header: list[str], rows: list[list[Any]]) -> None:
 
 def _cell(sheet: Any, value: Any) -> Any:
     if isinstance(value, str):
-        text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).replace("\uffff", "").replace("\ufffe", "")
+        text = NOT_IN_XML.sub("\ufffd", value)
         cell = WriteOnlyCell(sheet, text)
         cell.data_type, cell.number_format = "s", "@"  # never a formula or an error, even after editing
         if len(text) > WIDEST:

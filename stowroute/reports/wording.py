@@ -39,7 +39,7 @@ def with_unit(text: str, unit: str | None) -> str:
 
 def visible(text: str) -> str:
     """With each character that would steer a terminal, or turn the text after it round, spelt out. Line ends stay."""
-    steering = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]"
+    steering = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
     return re.sub(steering, lambda match: ascii(match[0])[1:-1], text)
 
 

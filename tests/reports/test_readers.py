@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+from contextlib import suppress
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -19,11 +20,12 @@ from stowroute.reports.chart import Chart, simplified
 from stowroute.reports.goods import lines_of_boxes
 from stowroute.reports.summary import of_plan
 from stowroute.reports.tours import Day
-from tests.builders import changed
+from tests.builders import changed, fields
 from tests.reports.days import boxed, caged, site
 from tests.reports.test_paper import pages, sheets
 from tests.reports.test_web import show  # noqa: F401
 from tests.reports.test_working_day import busy_day
+from tests.test_fuzz import mutated_data
 
 
 def sheet(pair, name, folder):
@@ -65,8 +67,12 @@ def test_a_cage_is_stacked_so_that_its_first_drop_ends_on_top(tmp_path):
 
 def test_equal_boxes_are_one_step_and_poses_are_told_apart(tmp_path):
     printed = sheet(boxed(), "loading sheet", tmp_path)
-    for step in ("1: 3 {} SO-1 upright, 20", "2: 1 {} SO-1 on its side, 40", "3: 1 {} SO-2 on end, 90"):
-        assert "Step " + step.format("\u00d7 SH-90 Oak shelf stop 1 Site 1,") in printed
+    for step in (
+        "1: 3 {} SO-1, Site 1 upright, 20",
+        "2: 1 {} SO-1, Site 1 on its side, 40",
+        "3: 1 {} SO-2, Site 1 on end, 90",
+    ):
+        assert "Step " + step.format("\u00d7 SH-90 Oak shelf stop 1") in printed
     assert "Aisle: K9" in sheet(boxed(), "pick list", tmp_path)
 
 
@@ -180,3 +186,18 @@ def test_a_detail_never_takes_the_place_of_our_own_column(tmp_path):
     stowroute.report(instance, plan, path := tmp_path / "plan.geojson")
     stop = json.loads(path.read_bytes())["features"][2]["properties"]
     assert (stop["kind"], stop["stop"], stop["details"]) == ("stop", 1, many)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("pair", [caged, boxed])
+def test_a_damaged_plan_is_refused_or_else_reported(pair, tmp_path):
+    (instance, plan), rng, reported = pair(), random.Random(0), 0
+    while reported < 8:
+        (path := tmp_path / "plan.json").write_text(mutated_data(fields(plan), rng))
+        with suppress(stowroute.InputError):
+            damaged = stowroute.read_plan(path)
+            for kind in ("html", "pdf", "xlsx", "csv", "geojson"):
+                stowroute.report(instance, damaged, tmp_path / f"report.{kind}")
+            reported += 1
+            is_marked = "invalid" in (tmp_path / "report.html").read_text("utf-8")
+            assert is_marked == bool(stowroute.check(instance, damaged))

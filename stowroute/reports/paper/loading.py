@@ -21,7 +21,7 @@ KEY = (
 ACROSS = 3
 PITCH, WORDS, GAP = WIDTH / ACROSS, 17.0, 2.0  # millimetres
 VIEW = (PITCH - 3 * GAP) / 2
-MOST_GREY = 120  # in one view: the nearest, which hide the others
+MOST_GREY = 200  # in one view: the nearest, which hide the others
 WHITE, GREY = "#ffffff", "#e3e3e3"
 
 
@@ -50,7 +50,7 @@ def _words(pages: Pages, tour: Tour, number: int, step: Step, left: float) -> No
     pages.line(left, top + 3.2, f"{TICK_BOX} Step {number}:  {item.number} \u00d7 {item.details['sku']}", room, 9, True)
     pages.line(left, top + 7, item.details.get("description", ""), room, 8)
     pages.badge((left, top + 8.9, 11, 3.4), f"stop {item.stop + 1}", tour.colours[item.stop], 6.5)
-    whose = filter(None, (name_of(tour.customers[item.stop]), item.order))
+    whose = filter(None, (item.order, name_of(tour.customers[item.stop])))
     pages.line(left + 12, top + 10.6, ", ".join(whose), room - 12, 7)
     pose = f"{step.pose}, {high} high" + ", fragile" * fragile
     pages.line(left, top + 14.4, pose, room, 7.5, bold=fragile or step.pose != UPRIGHT)
@@ -99,17 +99,17 @@ class _Views:
         """The step's boxes go over all the others, so that none of them is missed."""
         pages = self.pages
 
-        def far_to_near(boxes: np.ndarray) -> list[Face]:
-            return list(map(tuple, faces[boxes[np.argsort(nearness[boxes], kind="stable")]].round(2).tolist()))
+        def far_to_near(boxes: np.ndarray, most: int) -> list[Face]:
+            return list(map(tuple, faces[boxes[np.argsort(nearness[boxes], kind="stable")[-most:]]].round(2).tolist()))
 
         def once_each(drawn: list[Face]) -> list[Face]:
             return list(dict.fromkeys(drawn[::-1]))[::-1]
 
         pages.paint(GREY, 0.1, 160)
-        for face in once_each(far_to_near(earlier))[-MOST_GREY:]:
+        for face in once_each(far_to_near(earlier, MOST_GREY)):
             pages.pdf.rect(*face, "DF")
         pages.paint(colour, 0.25)
-        counts, shown = Counter(coloured := far_to_near(own)), once_each(coloured)
+        counts, shown = Counter(coloured := far_to_near(own, len(own))), once_each(coloured)
         for face in shown:
             pages.pdf.rect(*face, "DF")
         for at, face in enumerate(shown):

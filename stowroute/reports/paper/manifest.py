@@ -46,8 +46,9 @@ def _event(pages: Pages, time: str, words: str) -> None:
 
 def _card(pages: Pages, tour: Tour, at: int) -> None:
     texts = _who(tour, at), _when(tour, at), _what(tour, at)
-    columns = [_wrapped(pages, own, width) for own, (_, width) in zip(texts, (WHO, WHEN, WHAT), strict=True)]
     link = details.geo_link(tour.customers[at])
+    widths = WHO[1], WHEN[1], WHAT[1] + CODE * (not link)
+    columns = [_wrapped(pages, own, width) for own, width in zip(texts, widths, strict=True)]
     lines = max(*map(len, columns), 3 if link else 1)
     pages.need(2 + min(lines, MOST_KEPT_TOGETHER) * LINE + SIGNATURE)
     pages.y += 2

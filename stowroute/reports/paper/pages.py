@@ -16,7 +16,7 @@ from stowroute.reports.wording import visible
 LEFT, TOP, WIDTH, BOTTOM = 14.0, 14.0, 182.0, 280.0
 POINT = 25.4 / 72
 SIZE, LINE, PADDING = 8.5, 4.3, 1.3  # of a table: its type in points, the height of a line, the room beside a cell
-SMALLEST = 4.0  # points
+SMALLEST, SMALLEST_LINE = 4.0, 5.5  # points: of a label in a drawing, and of a line that would else be cut
 TABLE_SIZES = (SIZE, 7.5, 6.5)  # the first in which no word is broken
 TICK_BOX = "\u2610"
 # Latin, Greek and Cyrillic need no shaping, which is slow.
@@ -88,7 +88,7 @@ class Pages:
         self, x: float, y: float, text: str, room: float, size: float, bold: bool = False, align: float = 0
     ) -> None:
         """One line within `room`: in smaller type if need be, and then cut short."""
-        size = min(size, max(room / (self._width(text, bold) or 1), 0.72 * size))
+        size = min(size, max(room / (self._width(text, bold) or 1), min(size, SMALLEST_LINE)))
         if self.width(text, size, bold) > room + 1e-6:
             fits = bisect(range(min(len(text), 300)), room, key=lambda n: self.width(text[:n] + "\u2026", size, bold))
             text = text[: max(fits - 1, 0)] + "\u2026"
@@ -235,4 +235,5 @@ class Pages:
         for done, width in enumerate(sorted(wanted)):
             cap = min(cap, spare / (len(wanted) - done)) if width > spare / (len(wanted) - done) else cap
             spare -= min(width, cap)
-        return size, [min(width, cap) + spare / len(wanted) for width in wanted]
+        shares = [bool(title.strip()) for title in header]  # tick boxes have no title, and stay beside their lines
+        return size, [min(width, cap) + spare * own / sum(shares) for width, own in zip(wanted, shares, strict=True)]

@@ -62,7 +62,7 @@ def render(day: Day) -> bytes:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    return page.encode()
+    return page.encode(errors="backslashreplace")
 
 
 def _table(day: Day) -> dict[str, Any]:
