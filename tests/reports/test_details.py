@@ -10,7 +10,7 @@ import pytest
 import stowroute
 from stowroute.instances.details import KNOWN_DETAILS
 from stowroute.reports.paper.pages import BOTTOM, LEFT, POINT, WIDTH, Pages
-from tests.builders import fields
+from tests.builders import changed, fields
 from tests.reports.days import boxed, caged
 from tests.reports.test_paper import pages, sheets
 from tests.reports.test_readers import rows_of
@@ -82,3 +82,11 @@ def test_no_text_on_paper_leaves_the_page_or_runs_into_another(pair, text, tmp_p
             left >= LEFT - 0.01 and right <= LEFT + WIDTH + 0.01 and y < BOTTOM + 9 for left, right, _, y in boxes
         )
         assert not any(a[0] < b[1] and b[0] < a[1] and a[2] < b[3] and b[2] < a[3] for a, b in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("kind", ["html", "pdf", "xlsx", "csv", "geojson", "svg"])
+def test_half_a_character_costs_no_report(kind, tmp_path):
+    instance, plan = caged()
+    odd = changed(instance, name="day \ud800", units=dict(instance.units) | {"weight": "\ud800"})
+    stowroute.report(odd, plan, path := tmp_path / f"plan.{kind}")
+    assert path.stat().st_size > 200

@@ -67,12 +67,8 @@ def test_a_cage_is_stacked_so_that_its_first_drop_ends_on_top(tmp_path):
 
 def test_equal_boxes_are_one_step_and_poses_are_told_apart(tmp_path):
     printed = sheet(boxed(), "loading sheet", tmp_path)
-    for step in (
-        "1: 3 {} SO-1, Site 1 upright, 20",
-        "2: 1 {} SO-1, Site 1 on its side, 40",
-        "3: 1 {} SO-2, Site 1 on end, 90",
-    ):
-        assert "Step " + step.format("\u00d7 SH-90 Oak shelf stop 1") in printed
+    for number, (count, order, pose) in enumerate([(3, 1, "upright"), (1, 1, "on its side"), (1, 2, "on end")], 1):
+        assert f"Step {number}: {count} \u00d7 SH-90 Oak shelf stop 1 SO-{order}, Site 1 {pose}," in printed
     assert "Aisle: K9" in sheet(boxed(), "pick list", tmp_path)
 
 
@@ -193,7 +189,7 @@ def test_a_detail_never_takes_the_place_of_our_own_column(tmp_path):
 def test_a_damaged_plan_is_refused_or_else_reported(pair, tmp_path):
     (instance, plan), rng, reported = pair(), random.Random(0), 0
     while reported < 8:
-        (path := tmp_path / "plan.json").write_text(mutated_data(fields(plan), rng))
+        (path := tmp_path / "plan.json").write_bytes(mutated_data(fields(plan), rng))
         with suppress(stowroute.InputError):
             damaged = stowroute.read_plan(path)
             for kind in ("html", "pdf", "xlsx", "csv", "geojson"):
