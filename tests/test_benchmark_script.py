@@ -61,3 +61,17 @@ def test_sets_are_compared_by_ratios_of_complete_plans(benchmarks):
         ["b", "1", "+0.00%", "+11.11%", "-10.00%"],
         ["all", "2", "+1.00%", "+5.56%", "-4.00%"],
     ]
+
+
+@pytest.mark.long
+def test_the_tuning_script_lists_and_tunes_constants(tmp_path):
+    (tmp_path / "food-service").mkdir()
+    shutil.copy(DATA / "small-8-2.json", tmp_path / "food-service")
+
+    def tune(*words):
+        arguments = [sys.executable, ROOT / "scripts/tune.py", tmp_path, "small", *words]
+        return subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.splitlines()
+
+    assert {"--tune hot=0.35", "--tune sketch.tries=3", "--tune pallets.steps=14"} <= set(tune())
+    *rounds, hot, steps = tune("hot", "pallets.steps", "--rounds", "2", "--time", "0.2")
+    assert (len(rounds), hot[:11], steps[:21]) == (2, "--tune hot=", "--tune pallets.steps=")
