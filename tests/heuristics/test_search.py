@@ -56,7 +56,7 @@ def test_random_days_are_served_and_improved(build, seed):
     assert (len(plan.unserved), plan.cost) <= (len(first.unserved), first.cost)
 
 
-@pytest.mark.parametrize("operator", OPERATORS)
+@pytest.mark.parametrize("operator", [name for name in OPERATORS if name != "trips"])  # that needs a working day
 def test_each_operator_alone_improves_the_first_plan(operator):
     fleet = [{}, {"max_weight": 15, "fixed_cost": 10}] if operator == "fleet" else [{}]
     instance = by_weight([(number * 7 % 31, number * 11 % 37, 1) for number in range(60)], fleet)
