@@ -10,6 +10,7 @@ from stowroute.instances.clock import to_the_second
 from stowroute.instances.records import figure
 from stowroute.loaders.interface import Loader
 from stowroute.planning.blame import Blame
+from stowroute.planning.nearby_limits import NearbyLimits
 from stowroute.problem.duty_limits import broken_limit
 from stowroute.problem.problem import Problem, Stops
 
@@ -19,9 +20,10 @@ def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> 
     if unfinished:
         return dict.fromkeys(set(range(1, loader.problem.size + 1)) - served, "the run was interrupted before its turn")
     spare, blame, reach = draft.spare(loader.problem), Blame(loader.problem), Reach(loader.problem)
+    nearby = NearbyLimits(loader, draft)
     left_out = [customer for customer in range(1, loader.problem.size + 1) if customer not in served]
     skipped = {customer: "it is skipped" for customer in left_out if loader.problem.skip_costs[customer] < np.inf}
-    return {c: skipped.get(c) or _reason(loader, draft, c, spare, blame, reach) for c in left_out}
+    return {c: skipped.get(c) or _reason(loader, nearby, c, spare, blame, reach) for c in left_out}
 
 
 def lateness(problem: Problem, stops: Stops) -> str | None:
@@ -43,7 +45,7 @@ def by_vehicle(problem: Problem, causes: dict[int, str]) -> str:
     return "; ".join(f"on {kinds[vehicle].id}, {cause}" for vehicle, cause in causes.items())
 
 
-def _reason(loader: Loader, draft: Draft, customer: int, spare: np.ndarray, blame: Blame, reach: Reach) -> str:
+def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarray, blame: Blame, reach: Reach) -> str:
     problem, kinds = loader.problem, loader.problem.instance.vehicle_types
     owned = np.flatnonzero(problem.vehicles["count"]).tolist()
     if not owned:
@@ -72,41 +74,8 @@ def _reason(loader: Loader, draft: Draft, customer: int, spare: np.ndarray, blam
     fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
     others = f"; {by_vehicle(problem, dict(list(causes.items())[:3]))}" if causes else ""
     if problem.working:
-        others = f"{_limit_nearby(loader, draft, customer, able)}{others}"
+        others = f"{nearby.limit(customer, able)}{others}"
     return f"no room in this plan for its weight of {weight}: it can be served alone, but in use are {fleet}{others}"
-
-
-def _limit_nearby(loader: Loader, draft: Draft, customer: int, able: list[int]) -> str:
-    """What keeps the customer from the shortest detour of any vehicle that may serve it, and from a further trip."""
-    problem, detours = loader.problem, []
-    for duty in (duty for duty in draft.duties if duty[0].vehicle in able):
-        vehicle, trips = duty[0].vehicle, [route.stops for route in duty]
-        for number, legs in enumerate(problem.legs(vehicle, trips)):
-            starts, ends = np.transpose(legs)
-            added = (
-                problem.distance[starts, customer] + problem.distance[customer, ends] - problem.distance[starts, ends]
-            )
-            detours.append((added.min(), vehicle, trips, number))
-    if not detours:
-        return ""
-    _, vehicle, trips, number = min(detours)
-    stops, kind = trips[number], problem.instance.vehicle_types[vehicle]
-    longer = [(*stops[:position], customer, *stops[position:]) for position in range(len(stops) + 1)]
-    duties = [[*trips[:number], trip, *trips[number + 1 :]] for trip in longer]
-    cause = loader.obstacle(vehicle, longer[0]) or _telling_limit(problem, vehicle, duties)
-    text = f"; on the nearest route, of a {kind.id}, {cause or 'no load was found'}"
-    further = [[*trips[:position], (customer,), *trips[position:]] for position in range(len(trips), -1, -1)]
-    if kind.max_trips > 1 and (cause := _telling_limit(problem, vehicle, further)):
-        text += f"; as a further trip, {cause}"
-    return text
-
-
-def _telling_limit(problem: Problem, vehicle: int, duties: list[list[Stops]]) -> str | None:
-    """None if one of the duties can be driven. Else a limit of the vehicle's, if it alone stops any, or a window."""
-    causes = [broken_limit(problem, vehicle, trips) for trips in duties]
-    if not all(causes):
-        return None
-    return min(filter(None, causes), key=lambda cause: cause.startswith("the vehicle reaches"))
 
 
 def _refusal(loader: Loader, vehicle: int, customer: int, blame: Blame) -> str | None:

@@ -50,7 +50,9 @@ def _broken_time(problem: Problem, vehicle: int, trips: list[list[tuple[int, flo
         return to_the_second(problem.instance, time + problem.clock)
 
     now, busy, depart_by = shift["earliest"], 0.0, shift["earliest"] if shift["under_way"] else math.inf
-    cause = f", as its shift begins at {clock(now)}" if kind.shift and kind.shift[0] - problem.clock >= now > 0 else ""
+    is_alone = len(trips) == 1 and len(trips[0]) == 2  # with other stops, it is they that take the time
+    held_back = is_alone and kind.shift and kind.shift[0] - problem.clock >= now > 0
+    cause = f", as its shift begins at {clock(now)}" if held_back else ""
     for number, (*stops, (depot, way_back)) in enumerate(trips):
         if number or shift["under_way"]:
             now, busy = now + kind.reload_time, busy + kind.reload_time
