@@ -1,5 +1,6 @@
 import os
 import shutil
+from collections import Counter
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before Numba is imported; commands that the tests start inherit it
 
@@ -7,11 +8,42 @@ import pytest
 
 import stowroute
 from stowroute.cli.main import main
-from tests.builders import FIVE, ROOT, SHARED
+from tests.builders import FIVE, ROOT, SHARED, by_weight
 
 
 def pytest_addoption(parser):
     parser.addoption("--trials", metavar="FIRST:END", help="the seeds of the fuzzing and self-check tests")
+    parser.addoption("--long", action="store_true", help="also run the slow tests, and every seed of a property")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long(quick=0): without --long, only its first `quick` cases are run")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("long") or config.getoption("trials"):
+        return
+    cases, kept, left_out = Counter(), [], []
+    for item in items:
+        if marker := item.get_closest_marker("long"):
+            cases[item.path, item.originalname] += 1
+        is_quick = not marker or cases[item.path, item.originalname] <= marker.kwargs.get("quick", 0)
+        (kept if is_quick else left_out).append(item)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept
+
+
+def pytest_runtestloop(session):
+    """In a whole run, the workers share the compiling. Else each would compile all of it, on meeting it."""
+    if (worker := getattr(session.config, "workerinput", None)) and len(session.items) > 1000:
+        days = [
+            stowroute.read(ROOT / "examples/template-boxes.json"),
+            by_weight([(1, 0, 1)], [{"max_stops": 1}]),
+            by_weight([(1, 0, 1)]),
+            stowroute.read(FIVE),
+        ]
+        for day in days[int(worker["workerid"].removeprefix("gw")) :: worker["workercount"]]:
+            stowroute.solve(day, method="lns", iterations=1, workers=1)
 
 
 def pytest_generate_tests(metafunc):

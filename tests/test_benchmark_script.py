@@ -10,6 +10,7 @@ from stowroute.planning.options import Options
 from tests.builders import DATA, ROOT
 
 
+@pytest.mark.long
 def test_it_reports_the_gap_to_the_reference(tmp_path):
     for folder in ("food-service", "reference"):
         (tmp_path / folder).mkdir()

@@ -17,6 +17,7 @@ NEED_A_SERVER = ("--osrm", "--scheduler")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.long(quick=1)
 def test_commands_and_programs_run(page, command, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -85,12 +85,14 @@ def same_verdicts(instances, stray):
 
 @pytest.mark.parametrize("stray", [False, True])
 @pytest.mark.parametrize("support", [0, 0.7, 1])
+@pytest.mark.long(quick=2)
 def test_boxes_get_the_same_verdict_in_any_unit(support, stray):
     same_verdicts(small_loads(10, support=support), stray)
 
 
 @pytest.mark.parametrize("stray", [False, True])
 @pytest.mark.parametrize("rule", ["adapted", "straight"])
+@pytest.mark.long(quick=2)
 def test_pallets_get_the_same_verdict_in_any_unit(rule, stray):
     same_verdicts(small_floors(8, rule), stray)
 

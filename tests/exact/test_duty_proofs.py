@@ -61,6 +61,7 @@ def test_the_optimum_is_that_of_brute_force(trial):
     assert_is_the_optimum(random_day(random.Random(f"working {trial}"), 4, ["trips"] * (trial % 2)))
 
 
+@pytest.mark.long
 def test_the_optimum_with_pallets_or_boxes_is_that_of_brute_force(trial):
     rng = random.Random(f"loaded {trial}")
     if trial % 2:
@@ -80,6 +81,7 @@ def test_the_optimum_with_pallets_or_boxes_is_that_of_brute_force(trial):
     assert_is_the_optimum(instance, load_cost)
 
 
+@pytest.mark.long(quick=3)
 def test_brute_force_contradicts_no_bound_with_breaks_rests_or_traffic(trial, record_property):
     rng = random.Random(f"uneven {trial}")
     instance = random_day(rng, 3, rules := rng.sample(HARD_RULES, rng.randint(1, 3)))

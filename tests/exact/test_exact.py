@@ -31,6 +31,7 @@ def assert_matches(plan, unserved, cost):
 
 @pytest.mark.parametrize("unloading", ["adapted", "straight", "none"])
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.long(quick=9)
 def test_pallet_optimum_is_that_of_enumeration(seed, unloading):
     instance = tiny_pallet_day(seed, unloading, size=4)
     assert_matches(prove(instance), *enumerated(instance))

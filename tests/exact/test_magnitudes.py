@@ -101,6 +101,7 @@ def assert_uncontradicted(instance, plan):
     assert plan.bound == plan.cost == pytest.approx(float(day.cost(plan)), rel=1e-9, abs=0)
 
 
+@pytest.mark.long(quick=15)
 def test_brute_force_contradicts_no_proof_and_no_bound(trial, record_property, monkeypatch):
     if by_arcs := trial % 5 == 3:
         monkeypatch.setattr(paths, "MOST_CUSTOMERS", 0)

@@ -25,6 +25,7 @@ def search(instance, iterations=2000, **options):
 
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize("cargo", ["pallets", "boxes"])
+@pytest.mark.long(quick=1)
 def test_the_same_seed_iterations_and_workers_give_the_same_plan(cargo, workers):
     instance = stowroute.read(DAY) if cargo == "pallets" else random_box_day(0, size=70)
     first, again, other = (search(instance, 600, seed=seed, workers=workers) for seed in (7, 7, 8))
@@ -50,6 +51,7 @@ def test_a_dearer_mixed_order_gives_fewer():
 @pytest.mark.parametrize(
     "build", [lambda seed: random_pallet_day(seed, "adapted", 30), lambda seed: random_box_day(seed, 20)]
 )
+@pytest.mark.long(quick=4)
 def test_random_days_are_served_and_improved(build, seed):
     first, plan = search(build(seed), 0), search(build(seed), 300, workers=2)
     assert all("even alone" in entry.reason for entry in plan.unserved)

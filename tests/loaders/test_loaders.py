@@ -40,17 +40,20 @@ def validate_random_routes(instance, seed, by_model=0):
 
 @pytest.mark.parametrize("unloading", ["adapted", "straight", "none"])
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.long(quick=9)
 def test_every_pallet_placement_is_valid(seed, unloading):
     validate_random_routes(random_pallet_day(seed, unloading), seed, by_model=8)
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.long(quick=2)
 def test_every_box_placement_is_valid(seed):
     validate_random_routes(random_box_day(seed), seed, by_model=8)
 
 
 @pytest.mark.parametrize("many", [False, True])
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.long(quick=4)
 def test_boxes_keep_any_combination_of_rules(seed, many):
     validate_random_routes(ruled_box_day(seed, many), seed, by_model=4 * (not many))
 
@@ -104,6 +107,7 @@ def test_the_tests_check_bounds_inside_linked_functions():
 
 @pytest.mark.parametrize("many", [False, True])
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.long(quick=2)
 def test_walls_keep_the_pattern_beside_any_rules(seed, many):
     day = ruled_box_day(seed, many)
     validate_random_routes(changed(day, rules=dict(day.rules) | {"pattern": "walls"}), seed)

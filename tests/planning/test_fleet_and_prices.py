@@ -91,6 +91,7 @@ def test_the_tradeoff_varies_any_price(command, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(36))
+@pytest.mark.long(quick=6)
 def test_any_mix_of_features_gives_a_valid_plan_at_the_cost_that_the_search_saw(seed):
     day, seen = featured_day(seed), []
     plan = solve(day, iterations=150, workers=1 + seed % 2, on_progress=seen.append)

@@ -90,6 +90,7 @@ def test_the_rest_of_a_split_order_follows_its_change():
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.long(quick=3)
 def test_loaded_routes_stay_under_any_features(seed):
     day = featured_day(seed)
     plan = stowroute.solve(day, method="lns", iterations=50, workers=1)

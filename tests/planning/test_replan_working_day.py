@@ -163,6 +163,7 @@ def test_the_rest_of_a_loaded_order_is_not_skipped():
     assert (sorted(route.stops[0].weight for route in plan.routes), plan.skipped) == ([5, 10], None)
 
 
+@pytest.mark.long
 def test_pallets_on_a_later_trip_are_loaded_anew():
     day = fields(stowroute.read(FIVE))
     for place in (day["depot"], *day["customers"]):
