@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
+from stowroute.instances.display import as_html
 from stowroute.instances.doubts import Doubts
 from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS
 from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
@@ -191,3 +192,6 @@ class Plan(Document):
     """The customers that could not be served."""
     skipped: tuple[Id, ...] | None = None
     """Ids of the customers left out at their `skip_cost`."""
+
+    def _repr_html_(self) -> str:
+        return as_html("plan_html", self)
