@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from stowroute.batches.results import BatchResult
     from stowroute.errors import InputError, InputWarning
     from stowroute.formats.export import write
-    from stowroute.formats.files import read, read_instance, read_plan, read_routes
+    from stowroute.formats.files import from_frames, read, read_instance, read_plan, read_routes
     from stowroute.instances.doubts import Doubt
     from stowroute.instances.given import GivenRoute
     from stowroute.instances.instance import (
@@ -45,7 +45,9 @@ if TYPE_CHECKING:
         TradeoffPoint,
     )
     from stowroute.reports.files import report
+    from stowroute.reports.frames import to_frames
     from stowroute.roads.network import with_roads
+    from stowroute.roads.shapes import road_shapes
     from stowroute.simulation.days import generate
     from stowroute.validators.check import check
     from stowroute.validators.violation import Violation
@@ -96,6 +98,7 @@ __all__ = [
     "Violation",
     "batch",
     "check",
+    "from_frames",
     "generate",
     "load",
     "read",
@@ -104,7 +107,9 @@ __all__ = [
     "read_routes",
     "replan",
     "report",
+    "road_shapes",
     "solve",
+    "to_frames",
     "tradeoff",
     "with_roads",
     "write",
@@ -117,7 +122,7 @@ _MODULES = {
     "batches.results": ("BatchResult",),
     "errors": ("InputError", "InputWarning"),
     "formats.export": ("write",),
-    "formats.files": ("read", "read_instance", "read_plan", "read_routes"),
+    "formats.files": ("from_frames", "read", "read_instance", "read_plan", "read_routes"),
     "instances.doubts": ("Doubt",),
     "instances.given": ("GivenRoute",),
     "instances.instance": (
@@ -163,7 +168,9 @@ _MODULES = {
         "TradeoffPoint",
     ),
     "reports.files": ("report",),
+    "reports.frames": ("to_frames",),
     "roads.network": ("with_roads",),
+    "roads.shapes": ("road_shapes",),
     "simulation.days": ("generate",),
     "validators.check": ("check",),
     "validators.violation": ("Violation",),

@@ -12,7 +12,9 @@ import pytest
 
 import stowroute
 from stowroute import InputError
+from stowroute.formats.starter import Starter
 from tests.builders import DATA, FIVE, ROOT, featured_day, fields, ruled_box_day
+from tests.formats.exported import SYSTEMS, write_export, write_setup
 from tests.formats.working_days import with_working_day
 
 TRIALS = 3
@@ -181,6 +183,26 @@ def test_csv_folders_that_do_not_say_that_they_use_the_working_day(trial, tmp_pa
         clean = file.read_bytes()
         survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
         file.write_bytes(clean)
+
+
+def test_exports_and_their_setups(trial, tmp_path):
+    def use(_):
+        Starter(export, None)
+        stowroute.read(export, setup=setup)
+
+    rng = random.Random(trial)
+    for system in SYSTEMS.values():
+        export = write_export(tmp_path / "orders.csv", system.rows(), system.delimiter)
+        setup = write_setup(tmp_path / system.cargo, system.cargo, system.asked)
+        for file in rng.choices([export, *sorted(setup.iterdir())[:3]], [6, 1, 1, 1], k=5):
+            clean = file.read_bytes()
+            survives(file, mutated_text(clean, rng), use)
+            file.write_bytes(clean)
+        for _ in range(5):
+            rows = system.rows()
+            for row in rng.sample(rows, rng.choice([1, 2, 6])):
+                row[rng.randrange(len(row))] = rng.choice([*WORDS, *NUMBERS, "5 kg", "$1", "Total", "1e308"])
+            survives(export, write_export(export, rows, system.delimiter).read_bytes(), use)
 
 
 def test_workbooks(trial, tmp_path):

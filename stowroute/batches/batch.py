@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
+from functools import partial
 from itertools import chain, product
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from stowroute.batches.folder import Folder, file_labels
 from stowroute.batches.patterns import instance_files, is_pattern
 from stowroute.batches.results import BatchResult
 from stowroute.batches.runs import Run, packed, perform
-from stowroute.errors import InputError, blaming
-from stowroute.formats.files import read_instance
+from stowroute.errors import InputError
+from stowroute.formats.files import read_completed
 from stowroute.formats.saving import PathLike
+from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.planning.options import MOST_WORKERS, Method, Options, available_cores
 from stowroute.validators.check import validated
@@ -30,6 +32,7 @@ def batch(
     *,
     seeds: Iterable[int] = (0,),
     scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+    setup: PathLike | None = None,
     rules: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     osrm: str | None = None,
@@ -44,11 +47,11 @@ def batch(
 
     It runs on the Dask `scheduler`, or else on `jobs` local processes; `workers` is the threads of one run. A run that
     an earlier batch did with the same data and options is skipped. A run that fails has the status `error`.
-    A name with `*` or `?` stands for the files that match it.
+    A name with `*` or `?` stands for the files that match it. With a `setup`, each file may be an export.
     """
     if isinstance(instances, str | os.PathLike):
         instances = [instances]
-    seeds, files = list(dict.fromkeys(seeds)), instance_files(instances, folder)
+    seeds, files = list(dict.fromkeys(seeds)), instance_files(instances, folder, setup)
     if not files or not seeds:
         raise InputError("a batch needs at least one instance and one seed")
     for seed in seeds:
@@ -59,7 +62,7 @@ def batch(
     work = _Batch(Folder(folder, files), list(product(files, changes, seeds)), on_result)
     options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers}
     try:
-        runs = work.runs(files, changes, seeds, options, rules, osrm)
+        runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, osrm))
         if first := next(runs, None):
             processes = min(jobs or max(available_cores() // (workers or 1), 1), len(work.keys) - len(work.results))
             with connected(scheduler, processes) as client:
@@ -83,15 +86,14 @@ class _Batch:
         scenarios: dict[str, dict[str, Any]],
         seeds: list[int],
         options: dict[str, Any],
-        rules: str | None,
-        osrm: str | None,
+        pack: Callable[[str, dict[str, Any]], bytes],
     ) -> Iterator[Run]:
         """Those that are still to do. A file is read only when its turn comes."""
         days = zip(files, file_labels([Path(os.path.abspath(file)).stem for file in files], files), strict=True)
         cases = zip(scenarios, file_labels(list(scenarios), list(scenarios)), strict=True)
         for (file, day), (scenario, case) in product(days, cases):
             try:
-                data = _packed_instance(file, rules, scenarios[scenario], osrm)
+                data = pack(file, scenarios[scenario])
             except InputError as error:
                 for seed in seeds:
                     self._record((file, scenario, seed), status="error", error=str(error))
@@ -126,13 +128,14 @@ def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-def _packed_instance(file: str, rules: str | None, overrides: dict[str, Any], osrm: str | None) -> bytes:
-    if is_pattern(file):
-        raise InputError("no file matches this pattern", source=file)
-    instance = read_instance(file, rules, overrides)
-    if osrm:
+def _packed_instance(
+    setup: PathLike | None, rules: str | None, osrm: str | None, file: str, overrides: dict[str, Any]
+) -> bytes:
+    def add_roads(instance: Instance) -> Instance:
         from stowroute.roads.network import with_roads
 
-        with blaming(file):
-            instance = with_roads(instance, osrm)
-    return packed(instance)
+        return with_roads(instance, osrm) if osrm else instance
+
+    if is_pattern(file):
+        raise InputError("no file matches this pattern", source=file)
+    return packed(read_completed(file, rules, overrides, setup, add_roads if osrm else None))

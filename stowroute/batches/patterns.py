@@ -15,11 +15,12 @@ def is_pattern(name: str) -> bool:
     return bool({"*", "?"} & set(name)) and not os.path.exists(name)
 
 
-def instance_files(names: Iterable[PathLike], output: PathLike) -> list[str]:
+def instance_files(names: Iterable[PathLike], output: PathLike, setup: PathLike | None = None) -> list[str]:
     """Each file once, in the order given. A pattern that matches nothing stays, to be reported with the results."""
     files = []
     for name in (os.fspath(name) for name in names):
-        files += (is_pattern(name) and _matches(name, output)) or [name]
+        found = _matches(name, output) if is_pattern(name) else []
+        files += [file for file in found if setup is None or _identity(file) != _identity(setup)] or [name]
     return list({_identity(file): file for file in files}.values())
 
 

@@ -7,9 +7,9 @@ from stowroute.version import __version__
 
 MOST_NUMBERS = 100_000
 CARGOES = ("weight", "pallets", "boxes")
-INSTANCE = "a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
+INSTANCE = "an export (with --setup), a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
 SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"
-REPORT = ".html, .pdf, .xlsx, .geojson, .png or .svg; repeat it for several"
+REPORT = ".html, .pdf, .xlsx, .csv, .geojson, .png or .svg; repeat it for several"
 
 
 def _prices(text: str) -> list[float]:
@@ -48,6 +48,17 @@ def parser() -> ArgumentParser:
         own.add_argument("instance", metavar="INSTANCE", help=INSTANCE)
         _add_changes(own)
         return own
+
+    init = bare("init", "write a set-up to fill in: your depot, vehicles, and what your export's headers mean")
+    init.add_argument("export", nargs="?", metavar="EXPORT", help="a CSV file or workbook from your order system")
+    init.add_argument(
+        "-o",
+        "--output",
+        default="depot.xlsx",
+        metavar="FILE",
+        help=".xlsx, or a folder for CSV files (default depot.xlsx)",
+    )
+    init.add_argument("--cargo", choices=CARGOES, help="default: to suit the export, or else pallets")
 
     solve = command("solve", "plan routes and loads")
     _add_plan_output(solve)
@@ -96,7 +107,11 @@ def parser() -> ArgumentParser:
     bare("schema", "print the JSON Schema of a file").add_argument("document", choices=("instance", "plan"))
 
     generate = bare("generate", "write a simulated day")
-    generate.add_argument("kind", choices=("food", "appliances"), help="pallets with time windows, or boxes")
+    generate.add_argument(
+        "kind",
+        choices=("food", "appliances", "working-day"),
+        help="pallets with time windows, boxes, or a day of shifts and trips",
+    )
     generate.add_argument("--customers", type=int, default=100, metavar="N", help="default 100")
     generate.add_argument(
         "--seed", type=int, default=0, metavar="N", help="the same seed gives the same day (default 0)"
@@ -110,6 +125,7 @@ def parser() -> ArgumentParser:
 
 
 def _add_changes(command: ArgumentParser) -> None:
+    command.add_argument("--setup", metavar="SETUP", help="the depot, vehicles and rules for an export; see init")
     changes = command.add_argument_group("changing the instance")
     changes.add_argument("--rules", metavar="PRESET", help="a preset of box rules: P1 to P10")
     changes.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5")

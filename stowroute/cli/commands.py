@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import stowroute
 from stowroute.cli.arguments import CARGOES
-from stowroute.cli.outputs import Outputs, ensure_reports, warn_of_locks, write_reports
+from stowroute.cli.outputs import Outputs, ensure_reports, inputs_of, warn_of_locks, write_reports
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.cli.statuses import BAD_INPUT, INTERRUPTED
 from stowroute.cli.terminal import remark, say
 from stowroute.errors import InputError, LockedError, blaming
 from stowroute.formats.export import format_for
-from stowroute.formats.files import read_instance
+from stowroute.formats.files import read_completed
 from stowroute.formats.overrides import parse_setting
 from stowroute.formats.saving import LOCKED, ensure_writable, is_locked, make_folder, save_or_divert
 from stowroute.instances.instance import Instance
@@ -93,9 +93,9 @@ def check(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     instance = _instance(arguments)
-    ensure_reports(arguments.output, instance, arguments.instance, arguments.plan)
+    ensure_reports(arguments.output, instance, *inputs_of(arguments), arguments.plan)
     plan = stowroute.read_plan(arguments.plan, instance)
-    write_reports(arguments.output, instance, plan, arguments.plan)
+    write_reports(arguments.output, instance, plan, arguments.plan, arguments.osrm)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
     return int(bool(violations or plan.unserved))
@@ -108,10 +108,10 @@ def tradeoff(arguments: Namespace) -> int:
     instance, status = _instance(arguments), 0
     if arguments.output:
         images.format_of(arguments.output)
-        ensure_writable(arguments.output, arguments.instance)
+        ensure_writable(arguments.output, *inputs_of(arguments))
         warn_of_locks(arguments.output)
     if arguments.plans:
-        ensure_writable(make_folder(arguments.plans) / "price-0.plan.json", arguments.instance)
+        ensure_writable(make_folder(arguments.plans) / "price-0.plan.json", *inputs_of(arguments))
     try:
         with blaming(arguments.instance), ProgressDisplay() as display:
             points = stowroute.tradeoff(
@@ -143,7 +143,7 @@ def batch(arguments: Namespace) -> int:
         outcome = f"{result.path}: {'unchanged' if result.skipped else result.status}, cost {result.cost or 0:,.2f}"
         remark(result.error or outcome, "stowroute: " if result.error else "")
 
-    flags = ("seeds", "rules", "osrm", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
+    flags = ("seeds", "setup", "rules", "osrm", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
     options: dict[str, Any] = {name: getattr(arguments, name) for name in flags} | {"overrides": _overrides(arguments)}
     warn_of_locks(Path(arguments.output, "results.csv"))
     results = stowroute.batch(arguments.instances, arguments.output, scenarios=scenarios, on_result=tell, **options)
@@ -153,9 +153,27 @@ def batch(arguments: Namespace) -> int:
 
 
 def convert(arguments: Namespace) -> int:
-    kind = _instance_output(arguments.output, arguments.instance)
+    kind = _instance_output(arguments.output, *inputs_of(arguments))
     stowroute.write(_instance(arguments), arguments.output, format=kind)
     say(f"Instance written to {arguments.output}")
+    return 0
+
+
+def init(arguments: Namespace) -> int:
+    from stowroute.formats.export import write_tables
+    from stowroute.formats.starter import Starter
+
+    path = Path(arguments.output)
+    if path.is_file() or (path.is_dir() and any(path.glob("*.csv"))):
+        raise InputError("is there already, and may hold your set-up; choose another name with -o", source=str(path))
+    if (kind := _instance_output(arguments.output)) == "json":
+        raise InputError("cannot be written: init writes .xlsx, or a folder of CSV files", source=str(path))
+    starter = Starter(arguments.export, arguments.cargo)
+    write_tables(starter.tables, arguments.output, kind)
+    say(f"A set-up for {starter.cargo} was written to {arguments.output}")
+    for step, advice in enumerate(starter.steps, 1):
+        say(f"{step}. {advice}")
+    say(f"Then: stowroute solve {arguments.export or 'orders.csv'} --setup {arguments.output} --report plan.pdf")
     return 0
 
 
@@ -194,7 +212,8 @@ def _instance_output(path: str, *inputs: str) -> str:
     if kind != "csv":
         ensure_writable(path, *inputs)
     elif os.path.isdir(path):
-        ensure_writable(Path(path, "customers.csv"), *inputs)
+        for name in ("customers.csv", "orders.csv", "settings.csv"):
+            ensure_writable(Path(path, name), *inputs)
         for table in filter(is_locked, Path(path).glob("*.csv")):  # or the folder would hold half of each day
             raise LockedError(f"cannot be written: {LOCKED}", source=str(table))
     return kind
@@ -207,14 +226,14 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
 
 
 def _instance(arguments: Namespace) -> Instance:
-    instance = read_instance(arguments.instance, arguments.rules, _overrides(arguments))
-    if arguments.osrm is None:
-        return instance
-    began = time.monotonic()
-    with blaming(arguments.instance):
+    def with_roads(instance: Instance) -> Instance:
+        began = time.monotonic()
         instance = stowroute.with_roads(instance, arguments.osrm)
-    arguments.started += time.monotonic() - began  # a slow server must not use up the search's time
-    return instance
+        arguments.started += time.monotonic() - began  # a slow server must not use up the search's time
+        return instance
+
+    roads = None if arguments.osrm is None else with_roads
+    return read_completed(arguments.instance, arguments.rules, _overrides(arguments), arguments.setup, roads)
 
 
 def _search(arguments: Namespace) -> dict[str, Any]:

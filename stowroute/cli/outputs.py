@@ -22,19 +22,30 @@ def warn_of_locks(*paths: PathLike | None) -> None:
         caution(f"{path}: {LOCKED}; close it before the run ends, or the new one gets a dated name")
 
 
+def inputs_of(arguments: Namespace) -> list[str]:
+    """The files that the day is read from, which no output may replace."""
+    return [arguments.instance, *filter(None, [arguments.setup])]
+
+
 def ensure_reports(paths: list[str], instance: Instance, *inputs: str) -> None:
     for path in paths:
         kind_of(path, instance)
         ensure_writable(path, *inputs)
 
 
-def write_reports(paths: list[str], instance: Instance, plan: Plan, blamed: str | None = None) -> None:
+def write_reports(
+    paths: list[str], instance: Instance, plan: Plan, blamed: str | None = None, osrm: str | None = None
+) -> None:
     """One that cannot be written does not cost the others. `blamed` is the plan's file, if it was read from one."""
-    faults = []
+    faults, shapes = [], None
+    if osrm and any(kind_of(path, instance) not in ("xlsx", "csv") for path in paths):  # the others have maps
+        from stowroute.roads.shapes import road_shapes
+
+        shapes = road_shapes(instance, plan, osrm)
     for path in paths:
         try:
             with blaming(blamed or path):
-                say(f"Report written to {save_or_divert(path, partial(report, instance, plan))}")
+                say(f"Report written to {save_or_divert(path, partial(report, instance, plan, shapes=shapes))}")
         except InputError as error:
             faults.append(error)
     if faults:
@@ -45,9 +56,9 @@ class Outputs:
     def __init__(self, arguments: Namespace, instance: Instance, *inputs: str) -> None:
         self.arguments, self.instance, self.path = arguments, instance, arguments.output
         if self.path:
-            ensure_writable(self.path, arguments.instance, *inputs)
+            ensure_writable(self.path, *inputs_of(arguments), *inputs)
             format_for(Plan, self.path)
-        ensure_reports(arguments.report, instance, arguments.instance, *inputs)
+        ensure_reports(arguments.report, instance, *inputs_of(arguments), *inputs)
         if arguments.format == "krebs":
             with blaming(arguments.instance):
                 krebs_plan.ensure_suitable(instance)
@@ -88,7 +99,7 @@ class Outputs:
                 f"interrupted: this is the best plan so far{', and no report was made' * bool(self.arguments.report)}"
             )
         else:
-            write_reports(self.arguments.report, self.instance, plan)
+            write_reports(self.arguments.report, self.instance, plan, osrm=self.arguments.osrm)
 
     def _save(self, plan: Plan, path: str) -> PathLike:
         try:

@@ -1,12 +1,14 @@
 """Saving a plan or an instance in the format that its name asks for."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from stowroute.errors import InputError, blaming
 from stowroute.formats import json_text, krebs_plan
 from stowroute.formats.saving import PathLike, write_bytes
 from stowroute.formats.tables import csv_folder
+from stowroute.formats.tables.sheet import Table
 from stowroute.formats.tables.writing import tables_of
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
@@ -39,19 +41,26 @@ def write(
     """
     with blaming(path):
         format = format or format_for(Instance if isinstance(document, Instance) else Plan, path)
+        document = document.as_stored() if isinstance(document, Instance) else document
         if format == "json" and isinstance(document, Plan | Instance):
             write_bytes(path, json_text.render(document).encode(errors="backslashreplace"))
         elif format == "krebs" and isinstance(document, Plan) and instance is not None:
             write_bytes(path, krebs_plan.render(document, instance).encode(errors="backslashreplace"))
-        elif format == "csv" and isinstance(document, Instance):
-            csv_folder.write(tables_of(document), path)
-        elif format == "xlsx" and isinstance(document, Instance):
-            from stowroute.formats.tables import workbook
-
-            data = workbook.render(tables_of(document))
-            workbook.ensure_size(data)  # or it could not be read again
-            write_bytes(path, data)
+        elif format in ("csv", "xlsx") and isinstance(document, Instance):
+            write_tables(tables_of(document), path, format)
         else:
             raise InputError(
                 "write takes an instance as json, xlsx or csv; a plan as json or, with its instance, krebs"
             )
+
+
+def write_tables(tables: Mapping[str, Table], path: PathLike, format: str) -> None:
+    with blaming(path):
+        if format == "csv":
+            csv_folder.write(tables, path)
+            return
+        from stowroute.formats.tables import workbook
+
+        data = workbook.render(tables)
+        workbook.ensure_size(data)  # or it could not be read again
+        write_bytes(path, data)

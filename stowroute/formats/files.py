@@ -1,47 +1,96 @@
 """Reading files. A file's format is recognised from its content."""
 
 import csv
-import os
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from stowroute.errors import InputError, blaming
-from stowroute.formats import floor_2l, json_text, krebs_instance, krebs_plan, routes, vroom, vrplib_text
-from stowroute.formats.decoding import as_text, read_bytes, read_text
+from stowroute.formats import frames, json_text, krebs_plan, routes, sources, vroom
+from stowroute.formats.decoding import read_text
 from stowroute.formats.overrides import override
 from stowroute.formats.presets import preset_rules
 from stowroute.formats.saving import PathLike
-from stowroute.formats.tables import csv_folder, layout, spreadsheets
-from stowroute.formats.tables.reading import Reading
+from stowroute.formats.sources import Stored, bounded
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
-from stowroute.instances.limits import MOST_ROWS, MOST_TEXT_BYTES, ensure_size, ensure_within
 from stowroute.instances.plan import Plan
 
-TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
+Overrides = Mapping[str, Any] | None
 
 
-def read(path: PathLike, *, rules: str | None = None, overrides: Mapping[str, Any] | None = None) -> Any:
+def read(
+    path: PathLike, *, rules: str | None = None, overrides: Overrides = None, setup: PathLike | None = None
+) -> Any:
     """The `Instance` in a file of any supported format, or the `Plan` in one of Stowroute's plan files.
 
-    `path` may be a folder of CSV files. `rules` names a preset of box rules.
-    `overrides` replaces fields by their path: `{"costs.mixed_order": 5}`.
+    `path` may be a folder of CSV files or, with a `setup` that holds the depot and the vehicles, an order system's
+    export. `rules` names a preset of box rules. `overrides` replaces fields by their path: `{"costs.mixed_order": 5}`.
     """
+    if frames.is_frame(path):
+        return from_frames(path, setup=setup, rules=rules, overrides=overrides)
     with blaming(path):
-        fields, explained = _fields(path)
-        if _is_plan(fields):
-            return Plan(**fields)
-        with explained:
-            instance = _changed(fields, rules, overrides or {})
-        return instance
+        day = sources.stored(path, may_be_export=setup is not None)
+        if day.fields is not None and _is_plan(day.fields):
+            return Plan(**day.fields)
+        return _instance(day, path, setup, rules, overrides)
 
 
-def read_instance(path: PathLike, rules: str | None = None, overrides: Mapping[str, Any] | None = None) -> Instance:
-    if not isinstance(instance := read(path, rules=rules, overrides=overrides), Instance):
-        raise InputError("is a plan, where an instance is expected", source=str(path))
-    return instance
+def read_instance(
+    path: PathLike, rules: str | None = None, overrides: Overrides = None, *, setup: PathLike | None = None
+) -> Instance:
+    if frames.is_frame(path):
+        return from_frames(path, setup=setup, rules=rules, overrides=overrides)
+    return read_completed(path, rules, overrides, setup, None)
+
+
+def read_completed(
+    path: PathLike,
+    rules: str | None,
+    overrides: Overrides,
+    setup: PathLike | None,
+    complete: Callable[[Instance], Instance] | None,
+) -> Instance:
+    """`complete` adds to the instance, as with roads, before its data are doubted."""
+    with blaming(path):
+        day = sources.stored(path, may_be_export=setup is not None)
+        if _is_plan(day.fields):
+            raise InputError("is a plan, where an instance is expected")
+        return _instance(day, path, setup, rules, overrides, complete)
+
+
+def from_frames(
+    orders: Any = None,
+    *,
+    setup: PathLike | None = None,
+    rules: str | None = None,
+    overrides: Overrides = None,
+    **tables: Any,
+) -> Instance:
+    """A day from pandas DataFrames, each read as the workbook's sheet of its name is. `settings` may be a dict.
+
+    Without `customers`, `orders` is an export. What the frames leave out comes from the file `setup`.
+    """
+    sheets = frames.sheets_of(tables if orders is None else {"orders": orders, **tables})
+    if setup is None and (missing := [table for table in ("settings", "vehicles") if table not in sheets]):
+        raise InputError(f"a day needs {' and '.join(missing)}, or a setup that has them")
+    return _instance(Stored(sheets), "", setup, rules, overrides)
+
+
+def _instance(
+    day: Stored,
+    source: object,
+    setup: PathLike | None,
+    rules: str | None,
+    overrides: Overrides,
+    complete: Callable[[Instance], Instance] | None = None,
+) -> Instance:
+    raw = sources.alone(day, source) if setup is None else sources.with_setup(day, source, setup)
+    with raw.explained:
+        instance = _changed(raw.fields, rules, overrides or {})
+    if raw.doubts:
+        instance = instance.with_doubts((), raw.doubts, source)
+    instance = complete(instance) if complete else instance
+    return instance if day.is_benchmark else instance.looked_over(source)  # whose units are made up
 
 
 def _changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:
@@ -54,47 +103,6 @@ def _changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, 
     return Instance(**fields)
 
 
-def _fields(path: PathLike) -> tuple[dict[str, Any], AbstractContextManager[None]]:
-    if os.path.isdir(path):
-        sheets = csv_folder.read(path)
-    elif spreadsheets.recognises(data := read_bytes(path)):
-        sheets = spreadsheets.read(data, path)
-    else:
-        text = _bounded(as_text(data, path))
-        del data
-        return _text_fields(text, Path(path)), nullcontext()
-    reading = Reading(sheets, path)
-    return reading.fields, reading.explained()
-
-
-def _text_fields(text: str, path: Path) -> dict[str, Any]:
-    if json_text.recognises(text):
-        if isinstance(fields := json_text.parse(text), dict):
-            return fields
-        raise InputError("should hold one JSON object with named fields, not a list")
-    for reader in TEXT_FORMATS:
-        if reader.recognises(text):
-            return dict(reader.parse(text))
-    if krebs_plan.recognises(text):
-        raise InputError("is a plan in the format of Krebs et al., where an instance is expected")
-    if text.lstrip().startswith("<"):  # many systems export such a page under the name .xls
-        raise InputError(
-            "is XML or HTML; if it holds the tables, open it in a spreadsheet program and save it as .xlsx"
-        )
-    if path.suffix.lower() == ".csv" or layout.table_named(path.stem):
-        raise InputError("is one table, and a day has several: give the folder that holds its CSV files")
-    raise InputError(
-        "line 1: is not an instance in a known format: JSON, a workbook, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
-    )
-
-
-def _bounded(text: str) -> str:
-    if not json_text.recognises(text):  # which has limits of its own
-        ensure_size(len(text), MOST_TEXT_BYTES)
-        ensure_within(text.count("\n"), MOST_ROWS, "lines")
-    return text
-
-
 def _is_plan(fields: Any) -> bool:
     return isinstance(fields, dict) and "customers" not in fields and ("routes" in fields or "status" in fields)
 
@@ -102,7 +110,7 @@ def _is_plan(fields: Any) -> bool:
 def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
     """A plan in Stowroute's JSON or, given its instance, in the format of Krebs et al."""
     with blaming(path):
-        text = _bounded(read_text(path))
+        text = bounded(read_text(path))
         if json_text.recognises(text):
             if _is_plan(fields := json_text.parse(text)):
                 return Plan(**fields)
@@ -117,7 +125,7 @@ def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
 def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
     """Routes for `load` or `start`: from a plan, VROOM's output, a VRPLIB solution or a plain list of stops."""
     with blaming(path):
-        text = _bounded(read_text(path))
+        text = bounded(read_text(path))
         if json_text.recognises(text):
             data = json_text.parse(text)
             if vroom.recognises(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from stowroute.errors import InputError
+from stowroute.instances.day import Day
 from stowroute.instances.limits import MOST_NESTING, MOST_RECORDS, MOST_VALUES, ensure_not_past, ensure_within
 from stowroute.instances.plan import Plan
+from stowroute.instances.plausibility import stated_speed
 from stowroute.instances.records import Document
 
 LINE_WIDTH, MOST_FIELDS = 160, 1000
@@ -64,6 +66,7 @@ def render(document: Document) -> str:
         fields = {name: given[name] for name in Plan.model_fields if name in given}
     else:
         fields = {"format": document.format} | document.model_dump(mode="json", exclude_defaults=True)
+        fields |= stated_speed(document) if isinstance(document, Day) else {}
     return _indented(fields, "") + "\n"
 
 

@@ -14,6 +14,7 @@ from stowroute.instances.working_day import working_day_faults
 
 MOST_TYPES_WITH_BANS = 63  # the search keeps a set of vehicle types in one word
 MOST_FAULTS = 300
+MOST_SLIPS = 3  # unknown products that are each told
 
 
 def contradictions(instance: Day) -> list[str]:
@@ -55,20 +56,41 @@ def _cargo(instance: Day) -> Iterator[str]:
 
 
 def _orders(instance: Day) -> Iterator[str]:
-    products = {kind.product for kind in instance.pallet_types}
+    yield from _unknown_products(instance)
     box_types = {kind.id for kind in instance.box_types}
     for row, customer in enumerate(instance.customers):
         place, label = f"customers.{row}", f"(id {customer.id!r})"
-        for line, goods in enumerate(customer.goods):
-            if goods.product not in products:
-                hint = suggestion(goods.product, products) or "; pallet_types does not list it"
-                yield f"{place}.goods.{line}.product {label}: unknown product {goods.product!r}{hint}"
         for line, boxes in enumerate(customer.boxes):
             if boxes.type not in box_types:
                 hint = suggestion(boxes.type, box_types) or "; box_types does not list it"
                 yield f"{place}.boxes.{line}.type {label}: unknown box type {boxes.type!r}{hint}"
         if customer.weight is not None and instance.cargo == "pallets":
             yield f"{place}.weight {label}: with pallet_types, a customer's weight is that of its goods lines"
+
+
+def _unknown_products(instance: Day) -> Iterator[str]:
+    """Many of them have one cause, which is most often that they are SKUs."""
+    products = dict.fromkeys(kind.product for kind in instance.pallet_types)
+    unknown = [
+        (f"customers.{row}.goods.{line}.product (id {customer.id!r})", goods.product)
+        for row, customer in enumerate(instance.customers)
+        for line, goods in enumerate(customer.goods)
+        if goods.product not in products
+    ]
+    names = list(dict.fromkeys(name for _, name in unknown))
+    for place, name in unknown[:1] if len(unknown) > MOST_SLIPS else unknown:
+        hint = suggestion(name, products) if len(names) <= MOST_SLIPS else ""
+        others = ", ".join(f"{other!r:.30}" for other in names[1:4]) + ", ..." * (len(names) > 4)
+        more = f" ({len(unknown):,} lines have it{f' or another: {others}' if others else ''})"
+        yield f"{place}: unknown product {name!r}{more * (len(unknown) > MOST_SLIPS)}{hint or _about(list(products))}"
+
+
+def _about(products: list[str]) -> str:
+    listed = ", ".join(products[:8]) + ", ..." * (len(products) > 8) or "none"
+    return (
+        f"; pallet_types does not list it. A product is a kind of goods that share a pallet, such as chilled, and "
+        f"pallet_types has {listed}. An article's code goes in `sku`, a column or a detail of its own"
+    )
 
 
 def _pieces(instance: Day) -> Iterator[str]:

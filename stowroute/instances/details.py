@@ -23,6 +23,10 @@ class FrozenTexts(dict[str, str]):
     def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
         return FrozenTexts, (dict(self),)
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        return handler(dict[str, str])  # so that the JSON Schema can show an empty one as the default
+
     def _refuse(self, *arguments: Any, **named: Any) -> NoReturn:
         raise TypeError("details cannot be changed; build a new record")
 

@@ -7,9 +7,11 @@ from stowroute.errors import warn
 from stowroute.instances.cargo import BoxLine, BoxType, Goods, PalletType
 from stowroute.instances.consistency import contradictions
 from stowroute.instances.day import Day
-from stowroute.instances.doubts import Doubt, listed
+from stowroute.instances.display import as_html
+from stowroute.instances.doubts import MOST_DOUBTS, MOST_LISTED, NO_SPEED, OF_THE_DATA, Doubt, listed
 from stowroute.instances.fleet import Break, Rest, VehicleType
 from stowroute.instances.places import Customer, Depot, Place
+from stowroute.instances.plausibility import implausible
 from stowroute.instances.settings import Costs, Matrix, Rules, Traffic, Travel, Units
 
 __all__ = [
@@ -40,8 +42,27 @@ class Instance(Day):
         """After a look for these `kinds` of doubt: what it found is warned of, and replaces any earlier look's."""
         for line in listed(found):
             warn(line, source)
-        kept = (doubt for doubt in self.doubts if doubt.kind not in kinds)
-        return self.model_copy(update={"doubts": (*kept, *found)})
+        answered = {*kinds, *([NO_SPEED] if self.travel and self.travel.time else [])}
+        kept = (doubt for doubt in self.doubts if doubt.kind not in answered and doubt not in found[:MOST_LISTED])
+        return self.model_copy(update={"doubts": (*kept, *found)[:MOST_DOUBTS]})
+
+    def looked_over(self, source: object = None) -> Self:
+        """With the doubts that follow from its own data, such as a van that is 30 m long."""
+        return self.with_doubts(OF_THE_DATA, implausible(self), source)
+
+    def as_stored(self) -> Self:
+        """Without the doubts that `looked_over` would find again."""
+        return self.model_copy(update={"doubts": tuple(d for d in self.doubts if d.kind not in OF_THE_DATA)})
+
+    def __eq__(self, other: object) -> bool:
+        """A day is the same before and after it is looked over."""
+        return isinstance(other, Instance) and self.as_stored().__dict__ == other.as_stored().__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.as_stored().__dict__.values()))
+
+    def _repr_html_(self) -> str:
+        return as_html("instance_html", self)
 
     def contradictions(self) -> list[str]:
         return contradictions(self)

@@ -16,6 +16,7 @@ MOST_NESTING = 16
 MOST_RECORDS = 1_200_000  # objects and lists in a JSON file
 MOST_VALUES = 60_000_000  # in a JSON file
 MOST_ROWS = 250_000  # of a table; lines of a text format
+MOST_COLUMNS = 2_000  # with a header, in a table that is no matrix
 MOST_CELLS = 30_000_000  # of a CSV file
 MOST_SHEET_CELLS = 5_000_000
 
@@ -66,7 +67,7 @@ def ensure_not_past(estimate: float, most: float, things: str) -> None:
 def ensure_rows(table: str, label: str, rows: int) -> None:
     """`rows` may include a header and a title."""
     most, things = {"customers": (MOST_CUSTOMERS, table), "orders": (MOST_LINES, "order lines")}.get(
-        table, (MOST_ROWS, "rows")
+        "orders" if table == "export" else table, (MOST_ROWS, "rows")
     )
     if rows > most + 30:
         raise InputError(f"{label}: is past the limit of {most:,} {things}")

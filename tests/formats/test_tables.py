@@ -4,6 +4,7 @@ import csv
 import io
 import random
 import re
+import runpy
 import subprocess
 import warnings
 import zipfile
@@ -18,8 +19,9 @@ from stowroute.formats.tables import layout
 from stowroute.formats.tables.slips import column_meant
 from stowroute.instances import instance as models
 from tests.builders import DATA, FIVE, ROOT, awkwardly_named, changed, featured_day, fields, ruled_box_day
+from tests.formats.tidy import DOUBTS_OF_THE_DATA
 
-pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning", DOUBTS_OF_THE_DATA)
 PALLETS, BOXES = (stowroute.read(ROOT / f"examples/template-{kind}.json") for kind in ("pallets", "boxes"))
 EXAMPLES = [*(ROOT / "examples").glob("*.json"), *(DATA / "cases").glob("[!n]*.json"), *DATA.glob("tiny*")]
 
@@ -67,15 +69,20 @@ def test_every_field_has_a_column():
         (models.Break, {*layout.BREAKS, "window"} - {"from", "to", "vehicle_type"}),
         (models.Traffic, {*layout.TRAFFIC, "window"} - {"from", "to"}),
     ):
-        assert set(model.model_fields) == columns
+        assert set(model.model_fields) - {"details"} == columns
     groups = {"units": models.Units, "costs": models.Costs, "rules": models.Rules}
     assert {f"{group}.{name}" for group, model in groups.items() for name in model.model_fields} < set(layout.SETTINGS)
 
 
-@pytest.mark.parametrize(("kind", "day"), [("pallets", PALLETS), ("boxes", BOXES)])
-def test_a_template_is_its_json_with_a_note_on_each_column(kind, day):
-    assert stowroute.read(path := ROOT / f"examples/template-{kind}.xlsx") == day
+@pytest.mark.parametrize("kind", ["pallets", "boxes"])
+def test_a_template_is_as_its_script_makes_it_with_a_note_on_each_column(kind):
+    day = runpy.run_path(str(ROOT / "scripts/examples.py"))["template"](kind)
+    path = ROOT / f"examples/template-{kind}.xlsx"
+    assert stowroute.read(path) == day
     assert all(cell.comment for sheet in openpyxl.load_workbook(path) for cell in sheet[1])
+    vehicles = openpyxl.load_workbook(path)["vehicles"]
+    shown = {cell.value for cell in vehicles[1] if not vehicles.column_dimensions[cell.column_letter].hidden}
+    assert {"shift.from", "max_trips", "driver"} <= shown and "wheelbase" not in shown
 
 
 def saved(folder, change=lambda name, rows: rows, day=PALLETS, encoding="utf-8", **dialect):
@@ -154,14 +161,15 @@ def test_windows_1252_is_read_and_pointed_out(tmp_path):
         stowroute.read(path)
 
 
-def test_extra_columns_are_named_once(tmp_path):
-    def extend(name, rows):
-        return (
-            [[*rows[0], "Phone", "max wieght"], *([*row, "1", "2"] for row in rows[1:])] if name == "orders" else rows
+def test_extra_columns_are_details_or_else_are_named_once(tmp_path):
+    def extend(table):
+        return lambda name, rows: (
+            [[*rows[0], "Bay", "Aisle"], *([*r, "1", "2"] for r in rows[1:])] if name == table else rows
         )
 
-    with pytest.warns(InputWarning, match="orders.csv: ignored columns 'Phone', 'max wieght'") as caught:
-        assert stowroute.read(saved(tmp_path, extend)) == PALLETS
+    assert stowroute.read(saved(tmp_path, extend("orders"))).customers[0].goods[0].details == {"Bay": "1", "Aisle": "2"}
+    with pytest.warns(InputWarning, match="pallet_types.csv: ignored columns 'Bay', 'Aisle'") as caught:
+        assert stowroute.read(saved(tmp_path, extend("pallet_types"))) == PALLETS
     assert len(caught) == 1
 
 
@@ -356,7 +364,8 @@ def test_a_row_of_totals_is_no_vehicle(tmp_path):
     def total(name, rows):
         return [*rows, ["Total", "3", "1020", "420"]] if name == "vehicles" else rows
 
-    assert faults(saved(tmp_path, total)) == "vehicles.csv, row 4: is a row of totals; delete it"
+    with pytest.warns(InputWarning, match="vehicles.csv, row 4: skipped a row of totals"):
+        assert stowroute.read(saved(tmp_path, total)) == PALLETS
 
 
 def test_points_in_another_table_do_not_silently_make_a_thousand_small(tmp_path):
@@ -385,7 +394,7 @@ def test_times_without_a_colon_are_not_silently_taken(tmp_path):
         stowroute.read(saved(tmp_path / "day", military))
 
 
-@pytest.mark.parametrize(("right", "wrong"), [("max_weight", "max_wieght"), ("service", "Service (min)")])
+@pytest.mark.parametrize(("right", "wrong"), [("max_weight", "max_wieght"), ("service", "Servcie (min)")])
 def test_a_misspelt_column_does_not_lift_its_limit(right, wrong, tmp_path):
     assert f"unknown column {wrong!r} (did you mean {right!r}?)" in faults(saved(tmp_path, cells(right, wrong)))
 

@@ -184,7 +184,7 @@ def test_bad_route_files(tmp_path, five, text, message):
 
 def test_every_public_instance_reads(data):
     paths = [*data.glob("floor-2l/*"), *data.glob("vrptw/*.vrp"), *data.glob("boxes/*/*")]
-    assert all(stowroute.read(path).customers for path in paths if "published-plans" not in str(path))
+    assert all(stowroute.read(path).customers for path in paths if not path.parent.name.endswith("-plans"))
 
 
 def test_best_known_vrplib_solutions_cost_what_they_say(data):

@@ -12,10 +12,11 @@ from stowroute import InputError, InputWarning, Instance
 from stowroute.formats.tables import layout
 from stowroute.formats.tables.writing import tables_of
 from tests.builders import DATA, featured_day, fields
+from tests.formats.tidy import DOUBTS_OF_THE_DATA, as_planned
 from tests.formats.working_days import with_working_day
 
 pytestmark = pytest.mark.filterwarnings(
-    "error::stowroute.InputWarning", "ignore:.*(no orders for|a bare number is read)"
+    "error::stowroute.InputWarning", "ignore:.*(no orders for|a bare number is read)", DOUBTS_OF_THE_DATA
 )
 PLAIN = {
     "settings": "setting,value\ndepot.x,0\ndepot.y,0",
@@ -117,7 +118,7 @@ MISFITS = [
 def test_what_does_not_fit_is_ignored_unless_the_working_day_is_asked_for(tables, fault, tmp_path):
     plain = read(tmp_path)
     with pytest.warns(InputWarning) as warned:
-        assert read(tmp_path, **tables) == plain
+        assert as_planned(read(tmp_path, **tables)) == plain
     assert any(str(each.message).count("ignored") and fault in str(each.message) for each in warned)
     with pytest.raises(InputError, match=re.escape(fault)):
         read(tmp_path, **tables | SAID)
@@ -127,8 +128,6 @@ def test_what_does_not_fit_is_ignored_unless_the_working_day_is_asked_for(tables
     "tables",
     [
         beside("customers", "Needs", "ring the bell", ""),
-        beside("customers", "Window", "am", "pm"),
-        beside("vehicles", "Return", "late", ""),
         {"depots": "id,x,y\nLeeds,5,5"},
         {"depot": "phone\n555"},
         {"brakes": "checked\nyes", "trafic": "none"},
@@ -137,7 +136,7 @@ def test_what_does_not_fit_is_ignored_unless_the_working_day_is_asked_for(tables
 def test_other_lookalikes_are_ignored(tables, tmp_path):
     plain = read(tmp_path)
     with pytest.warns(InputWarning, match="ignored"):
-        assert read(tmp_path, **tables) == plain
+        assert as_planned(read(tmp_path, **tables)) == plain
 
 
 def test_a_list_of_depots_beside_a_matrix_for_the_one_depot_is_ignored(tmp_path):
@@ -151,4 +150,7 @@ def test_one_misfit_leaves_the_other_columns_in_force_and_no_leaves_none(tmp_pat
     columns = beside("customers", "Priority,Volume", "High,2", "Low,3")
     with pytest.warns(InputWarning, match="ignored column 'priority'"):
         assert [customer.volume for customer in read(tmp_path, **columns).customers] == [2, 3]
-    assert read(tmp_path, **columns, settings=PLAIN["settings"] + "\nworking day,no") == read(tmp_path)
+    with pytest.warns(InputWarning, match="'Volume' looks like volume"):
+        day = read(tmp_path, **columns, settings=PLAIN["settings"] + "\nworking day,no")
+    assert as_planned(day) == read(tmp_path)
+    assert day.customers[0].details == {"Priority": "High", "Volume": "2"}

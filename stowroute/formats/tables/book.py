@@ -1,18 +1,21 @@
 """A day's sheets while they are read: the header of each, the meaning of each cell, and every fault met."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError
-from stowroute.formats.tables import cells, numbers
-from stowroute.formats.tables.headers import columns_in, header_index, spellings
+from stowroute.formats.tables import cells, moments, numbers, units
+from stowroute.formats.tables.choices import DETAIL, Choices, advice, row_to_add
+from stowroute.formats.tables.heading import Context, Heading, Source
 from stowroute.formats.tables.layout import WORKING_DAY_COLUMNS, WORKING_DAY_TABLES, Column
-from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, column_letters, is_blank
-from stowroute.formats.tables.slips import column_like, column_meant
+from stowroute.formats.tables.readings import CHOSEN, USUAL, words_of
+from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, is_blank
 from stowroute.instances.clock import seconds_in
-from stowroute.instances.limits import LARGEST_NUMBER
+from stowroute.instances.doubts import Doubt
+from stowroute.instances.limits import LARGEST_NUMBER, LONGEST_DETAIL, MOST_DETAILS
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
 MARKS = {"point": ".", "comma": ","}
@@ -49,14 +52,22 @@ def working_day_part(spot: Spot) -> Part | None:
 
 
 class Book:
-    """The `ignored` parts are not read. Unless `strict`, a header near that of a working-day column is no error."""
+    """The `ignored` parts are read as details. `strict` and `firm` are as in a heading's `Context`."""
 
-    def __init__(self, sheets: Mapping[str, Sheet], ignored: Collection[Part] = (), strict: bool = False) -> None:
+    def __init__(
+        self, sheets: Mapping[str, Sheet], ignored: Collection[Part] = (), strict: bool = False, firm: bool = False
+    ) -> None:
         self.sheets = {table: sheet for table, sheet in sheets.items() if (table, None) not in ignored}
-        self.ignored, self.strict = ignored, strict
-        self.warnings: list[str] = []
-        self.misfits: dict[Part, str] = {}  # the first fault in each part of the working day
-        self.faults: list[str] = []
+        self.ignored, self.strict, self.firm = ignored, strict, firm
+        self.choices = Choices(sheets)
+        self.headings: dict[str, Heading] = {}
+        self.scales = units.Scales({})
+        self.doubts: list[Doubt] = []
+        self._explained: set[Part] = set()  # the columns for which a fault has said how they were understood
+        self._days: dict[str, str] = {}  # by table: the date that its times are given with
+        self.warnings = list(self.choices.warnings)
+        self.misfits: dict[Part, str] = {}  # the first fault in each part that may be left out
+        self.faults = list(self.choices.faults)
         self.decimal_mark: str | None = None
         self.time_unit: str | None = None
         self.has_clock = False
@@ -70,10 +81,32 @@ class Book:
     def warn(self, message: str) -> None:
         self.warnings.append(message)
 
+    def doubt(self, spot: Spot, cause: str, kind: str = "unread_column") -> None:
+        self.doubts.append(Doubt(kind=kind, message=f"{self.place(spot)}: {cause}".encode(errors="replace").decode()))
+
+    def source(self, spot: Spot) -> Source | None:
+        return self.headings[spot.table].sources.get(spot.name or "") if spot.table in self.headings else None
+
+    def part_of(self, spot: Spot) -> Part | None:
+        """The part that the spot lies in, if a file may have it for another purpose."""
+        if not (source := self.source(spot)) or not spot.name or spot.table in WORKING_DAY_TABLES:
+            return working_day_part(spot)
+        column = self.headings[spot.table].columns[spot.name]
+        if source.rank == CHOSEN:
+            return None
+        is_new = (source.rank >= USUAL or column.later) and not column.required and not self.firm
+        return (spot.table, spot.name) if is_new else working_day_part(spot)
+
     def blame(self, spot: Spot, fault: str) -> str:
-        if part := working_day_part(spot):
+        if part := self.part_of(spot):
             self.misfits.setdefault(part, fault)
-        return fault
+        source = self.source(spot)
+        if not source or source.rank < USUAL or (spot.table, spot.name) in self._explained or "columns table" in fault:
+            return fault
+        if spot.name in ("customer", "lat", "lon") or words_of(source.title) == spot.name:
+            return fault
+        self._explained.add((spot.table, spot.name))
+        return f"{fault}. If {source.title!r:.60} is not {spot.name}, {advice(row_to_add(source.title, DETAIL))}"
 
     def refuse(self, spot: Spot, cause: str) -> Unread:
         self.faults.append(self.blame(spot, f"{self.place(spot)}: {cause}"))
@@ -81,56 +114,100 @@ class Book:
             raise InputError(*self.faults)
         return UNREAD
 
+    def survey(self, table: str, columns: Mapping[str, Column], products: Collection[str] = ()) -> Heading:
+        """The table's heading, with nothing said of it yet."""
+        ignored = [name for other, name in self.ignored if other == table and name]
+        beside_export = "export" in self.sheets and table != "export"
+        context = Context(self.choices, self.firm, self.strict, ignored, beside_export, products)
+        self.headings[table] = Heading(table, self.sheets[table], columns, context)
+        return self.headings[table]
+
+    def open(self, heading: Heading) -> None:
+        """Notes all that is wrong or doubtful in the table's header."""
+        table, sheet = heading.table, heading.sheet
+        for text, at in heading.faults:
+            self.refuse(Spot(table, heading.number, at, heading.repeats.get(at)), text)
+        for name, column in heading.columns.items():
+            if column.required and name not in heading.sources and f"unit_{name}" not in heading.sources:
+                self.refuse(Spot(table, heading.number), heading.missing(name))
+        for text, at in (*heading.doubts, *heading.lookalikes()):
+            self.doubt(Spot(table, heading.number, at), text)
+        self.warnings += heading.warnings
+        if sheet.delimiter:
+            self._refuse_overlong(table, len(heading.header), heading.body)
+        self._check_units(heading)
+        self._check_moments(heading)
+
     def rows(self, table: str, columns: Mapping[str, Column]) -> Iterator[dict[str, tuple[Spot, Any]]]:
         """Each row's cells by column. A basic column that the table lacks has a spot without a column."""
         sheet = self.sheets[table]
         if sheet.fault:
             self.refuse(Spot(table, 0), sheet.fault)
             return
-        basic = {name: column for name, column in columns.items() if not column.working_day}
-        if (start := header_index(sheet.rows, spellings(basic))) is None:
+        basic = {name: column for name, column in columns.items() if not column.working_day and not column.later}
+        if (heading := self.survey(table, columns)).start is None:
             if sheet.rows or table not in ("pallet_types", "box_types", *WORKING_DAY_TABLES):
                 self.refuse(Spot(table, 0), f"has no header row; its columns are {', '.join(basic)}")
             return
-        body = sheet.rows[start + 1 :]
-        if not body and table in ("customers", "orders"):
+        if not heading.body and table in ("customers", "orders") and "export" not in self.sheets:
             self.warn(f"{sheet.label}: has no rows")
-        found = self._columns(table, sheet.rows[start], body, columns)
-        read = basic | {name: columns[name] for name in found if (table, name) not in self.ignored}
-        for number, row in body:
+        self.open(heading)
+        found = {name: source.at for name, source in heading.sources.items()}
+        lacking = {name for name, column in basic.items() if column.required and f"unit_{name}" not in found}
+        for number, row in heading.body:
             yield {
                 name: (Spot(table, number, found[name], name), row[found[name]] if found[name] < len(row) else None)
                 if name in found
-                else (Spot(table, number, None, name), UNREAD if column.required else None)
-                for name, column in read.items()
-            }
+                else (Spot(table, number, None, name), UNREAD if name in lacking else None)
+                for name in basic | found
+            } | ({"details": (Spot(table, number), row)} if heading.details else {})
 
-    def _columns(self, table: str, head: Row, body: list[Row], columns: Mapping[str, Column]) -> dict[str, int]:
-        (number, header), sheet = head, self.sheets[table]
-        found = columns_in(header, columns)
-        for name, (first, *others) in found.items():
-            for other in others if (table, name) not in self.ignored else ():
-                self.refuse(Spot(table, number, other, name), f"repeats column {column_letters(first)}")
-        used, absent = {at for ats in found.values() for at in ats}, [name for name in columns if name not in found]
-        filled = {at for _, row in body for at, cell in enumerate(row) if at not in used and not is_blank(cell)}
-        titles = {at: str(cell).strip()[:60] for at, cell in enumerate(header) if at not in used and not is_blank(cell)}
-        for name in (name for name in absent if columns[name].required):
-            self.refuse(Spot(table, number), f"has no column {name!r}{_rename(name, list(titles.values()))}")
-        optional = {name: columns[name] for name in absent if not columns[name].required}
-        optional = {name: column for name, column in optional.items() if self.strict or not column.working_day}
-        for at, title in list(titles.items()):  # ignoring a misspelt limit would lift it
-            if hint := _hint(column_meant(title, optional)):
-                self.refuse(Spot(table, number, at), f"unknown column {title!r}{hint}; rename it, or delete it")
-                del titles[at]
-                filled.discard(at)
-        if sheet.delimiter:
-            self._refuse_overlong(table, len(header), body)
-            filled = {at for at in filled if at < len(header)}
-        ignored = [f"{title!r}{_hint(column_like(title, absent))}" for title in titles.values()]
-        ignored += [f"{column_letters(at)} (no header)" for at in sorted(filled - titles.keys())]
-        if ignored:
-            self.warn(f"{sheet.label}: ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:50])}")
-        return {name: ats[0] for name, ats in found.items()}
+    def details(self, spot: Spot, row: Sequence[Any]) -> dict[str, str] | None:
+        texts = ((key, cells.detail(row[at])) for key, at in self.headings[spot.table].details.items() if at < len(row))
+        return self.within_limits(spot, {key: text for key, text in texts if text is not None}) or None
+
+    def within_limits(self, spot: Spot, details: dict[str, str]) -> dict[str, str]:
+        """A long note must not keep the day from being planned."""
+        if len(details) <= MOST_DETAILS and max(map(len, details.values()), default=0) <= LONGEST_DETAIL:
+            return details
+        if (spot.table, None) not in self._explained:
+            self._explained.add((spot.table, None))
+            self.warn(f"{self.place(spot)}: details were cut to {MOST_DETAILS}, of {LONGEST_DETAIL:,} characters each")
+        return {key: text[:LONGEST_DETAIL] for key, text in list(details.items())[:MOST_DETAILS]}
+
+    def _check_units(self, heading: Heading) -> None:
+        """A header's unit is refused once, and not in every row."""
+        for name, source in heading.sources.items():
+            kind = heading.columns[name].kind
+            measure = "time" if kind in ("span", "spans") else units.measure_of(name, kind)
+            if not source.unit or (source.unit == units.HHMM and measure == "time") or not heading.has(name):
+                continue
+            try:
+                if measure:
+                    self._converted(1, measure, source.unit)
+                elif name not in ("count", "pallets", "lat", "lon") or any(units.measures_with(source.unit)):
+                    raise ValueError(f"{name} takes no unit, such as {source.unit!r:.40}")
+            except ValueError as error:
+                row = row_to_add(source.title, name, "ITS UNIT" if measure else None)
+                self.refuse(Spot(heading.table, heading.number, source.at, name), f"{error}; {advice(row)}")
+                heading.sources[name] = source._replace(unit=None)
+
+    def _check_moments(self, heading: Heading) -> None:
+        """Under another system's headers, 800 may be eight o'clock, and 8 may be too."""
+        bare = {
+            name: source
+            for name, source in heading.sources.items()
+            if heading.columns[name].kind == "moment" and not source.unit and not heading.is_ours(name)
+        }
+        sample = [cell for source in bare.values() for cell in heading.sample(source.at)]
+        seconds = seconds_in(self.time_unit or ("min" if heading.has("lat", "position") or self.has_clock else None))
+        if moments.show_digits(sample):
+            heading.sources |= {name: source._replace(unit=units.HHMM) for name, source in bare.items()}
+        elif seconds and moments.are_doubtful(sample, seconds):
+            for name, source in (item for item in bare.items() if heading.has(item[0])):
+                rows = advice(*(row_to_add(source.title, name, unit) for unit in (units.HHMM, "h", "min", "s")))
+                cause = f"has bare numbers, such as {heading.sample(source.at)[0]}, for times of day; {rows}"
+                self.refuse(Spot(heading.table, heading.number, source.at, name), cause)
 
     def _refuse_overlong(self, table: str, width: int, body: list[Row]) -> None:
         """A delimiter inside a value has pushed the rest of the row into the wrong columns."""
@@ -151,13 +228,64 @@ class Book:
                 return _WORDS[kind](cell)
             if kind in ("span", "spans"):
                 return self._spans(spot, cell, several=kind == "spans")
-            seconds = cells.clock_seconds(cell) if kind in ("moment", "duration") else None
-            value = cells.number(cell, partial(self._settle, spot)) if seconds is None else self._in_units(seconds)
+            if kind in ("position", "size"):
+                return self._several(spot, cell, kind)
+            return self._time(spot, cell, kind) if kind in ("moment", "duration") else self._amount(spot, cell, kind)
         except ValueError as error:
             return self.refuse(spot, str(error))
+
+    def _amount(self, spot: Spot, cell: Any, kind: str) -> float:
+        if not (measure := units.measure_of(spot.name, kind)):
+            return cells.number(units.without_noun(cell) if spot.name == "count" else cell, partial(self._settle, spot))
+        if measure.startswith("cost") and isinstance(cell, str):
+            cell = self.scales.without_currency(cell) or cell
+        digits, unit = units.split(cell)
+        value, source = cells.number(digits, partial(self._settle, spot)), self.source(spot)
+        return self._converted(value, measure, unit or (source.unit if source else None))
+
+    def _converted(self, value: float, measure: str, unit: str | None) -> float:
+        if unit and measure.startswith("cost"):
+            unit = self.scales.without_currency(unit)
+        return self.scales.converted(value, measure, unit) if abs(value) <= 1e300 else value
+
+    def _time(self, spot: Spot, cell: Any, kind: str) -> float:
+        source = self.source(spot)
+        unit = source.unit if source else None
+        if kind == "moment" and source and not self.headings[spot.table].is_ours(spot.name or ""):
+            cell = self._without_day(spot, cell)
+        if unit == units.HHMM:
+            cell = moments.from_digits(cell)
+        seconds: float | None = moments.duration_seconds(cell) if kind == "duration" else None
+        with_unit = kind == "duration" and units.split(cell)[1]
+        if seconds is None and not with_unit:
+            seconds = cells.clock_seconds(cell)
+        value = self._amount(spot, cell, kind) if seconds is None else self._in_units(seconds)
         if kind == "moment" and value:
-            self._moments.setdefault(spot.table, {True: [], False: []})[seconds is not None].append(spot)
+            self._moments.setdefault(spot.table, {True: [], False: []})[seconds is not None or bool(unit)].append(spot)
         return value
+
+    def _without_day(self, spot: Spot, cell: Any) -> Any:
+        day, clock, zone = moments.parted(cell)
+        if day and self._days.setdefault(spot.table, day) != day:
+            cure = "plan one day at a time, and write 2:00 on the next day as 26:00"
+            raise ValueError(f"is on {day}, and other times are on {self._days[spot.table]}; {cure}")
+        if zone in ("Z", "UTC") and (spot.table, "zone") not in self._explained:
+            self._explained.add((spot.table, "zone"))
+            self.doubt(spot, "its times are in UTC, and are taken for local ones as they stand", "time_zone")
+        return clock
+
+    def _several(self, spot: Spot, cell: Any, kind: str) -> list[float]:
+        """`51.45, -2.59`, or `60 x 40 x 30 cm`."""
+        text = cell.strip(" ()") if isinstance(cell, str) else ""
+        between = r"[x\u00d7*]" if kind == "size" else ";" if ";" in text else r",\s+|\s+" if " " in text else ","
+        parts = re.split(between, text, flags=re.IGNORECASE)
+        if len(parts) != (3 if kind == "size" else 2):
+            like = "three sides, such as 60 x 40 x 30" if kind == "size" else "lat and lon, such as 51.45, -2.59"
+            raise ValueError(f"should be {like}, not {cell!r:.40}")
+        if kind == "position":
+            return [cells.number(part, lambda typed: float(typed.replace(",", "."))) for part in parts]
+        unit = units.split(parts[-1])[1] or ""
+        return [self._amount(spot, part if units.split(part)[1] else f"{part} {unit}", "number") for part in parts]
 
     def _spans(self, spot: Spot, cell: Any, several: bool) -> Any:
         typed = cells.spans(cell)
@@ -177,7 +305,7 @@ class Book:
     def refuse_mixed_times(self) -> None:
         """Beside 7:30, a bare 8 is more likely meant as eight o'clock than as eight minutes past midnight."""
         for spots in self._moments.values():
-            if all(map(working_day_part, spots[True])) and not all(map(working_day_part, spots[False])):
+            if all(map(self.part_of, spots[True])) and not all(map(self.part_of, spots[False])):
                 for spot in spots[True]:
                     self.refuse(spot, "is a clock time, but the sheet's windows are bare numbers; write all alike")
             elif spots[True]:
@@ -220,11 +348,14 @@ class Book:
     def _marks_in(self, table: str, column: int | None) -> set[str]:
         rows = [row for _, row in self.sheets[table].rows]
         if column is not None:
-            return numbers.marks_shown(row[column] for row in rows if column < len(row))
+            typed = {row[column] for row in rows if column < len(row) and isinstance(row[column], str)}
+            return numbers.marks_shown(units.split(units.CURRENCY.sub("", cell))[0] for cell in typed)
         # An id such as 3.1, or a list such as 4,5, says nothing of how numbers are written.
         wordy = (
             {at for row in rows[:30] for at, cell in enumerate(row) if _is_wordy(cell)} if table != "settings" else ()
         )
+        if table in self.headings:
+            wordy = {*wordy, *self.headings[table].details.values()}
         return numbers.marks_shown(cell for row in rows for at, cell in enumerate(row) if at not in wordy)
 
 
@@ -232,11 +363,3 @@ def _is_wordy(header: Any) -> bool:
     names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
     of_working_day = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features")
     return isinstance(header, str) and cells.choice(header) in (*names, *of_working_day)
-
-
-def _hint(name: str | None) -> str:
-    return f" (did you mean {name!r}?)" if name else ""
-
-
-def _rename(name: str, titles: list[str]) -> str:
-    return next((f"; if that is {title!r}, rename it" for title in titles if column_like(title, [name])), "")

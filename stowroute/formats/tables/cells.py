@@ -8,7 +8,7 @@ from typing import Any
 
 from stowroute.formats.tables import numbers
 from stowroute.formats.tables.layout import plain
-from stowroute.formats.tables.sheet import Padded, quoted, unquoted
+from stowroute.formats.tables.sheet import Padded, Unreadable, is_blank, quoted, unquoted
 from stowroute.instances.limits import MOST_WINDOWS, past
 
 # The words that spreadsheets in western Europe save, beside English ones.
@@ -33,6 +33,20 @@ def text(cell: Any) -> str:
         return f"{cell:.15g}"
     what = "a number too long for a spreadsheet to keep" if isinstance(cell, int | float) else "a date or a time"
     raise ValueError(f"is {what}, {cell}; format the cell as text, and type it again")
+
+
+def detail(cell: Any) -> str | None:
+    """Any cell as text; None if it has nothing to show."""
+    if is_blank(cell) or isinstance(cell, Unreadable):
+        return None
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "minutes").removesuffix(" 00:00")
+    if isinstance(cell, time | timedelta):
+        return re.sub(r"(:\d\d):00$", r"\1", str(cell))
+    try:
+        return text(cell)
+    except ValueError:
+        return str(cell)
 
 
 def names(cell: Any) -> list[str]:

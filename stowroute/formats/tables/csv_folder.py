@@ -22,12 +22,14 @@ from stowroute.instances.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, 
 SUFFIXES = (".csv", ".tsv", ".txt")
 DELIMITERS = "\t;,|"
 _FORMULA_START = r"[=+\-@\t\r']"  # a spreadsheet would run such text, unless an apostrophe goes before it
+_TITLE = re.compile(r"(?=.*[^\W\d])[^\t;,|]+", re.DOTALL)
 _LAYOUTS = (
     layout.CUSTOMERS,
     layout.GOODS,
     layout.BOXES,
     layout.BREAKS,
     layout.SETTINGS_HEADER,
+    layout.CHOICES,
     *dict(layout.RECORDS.values()).values(),
 )
 _HEADERS = {spelling for columns in _LAYOUTS for spelling in spellings(columns)}
@@ -47,7 +49,7 @@ def read(folder: PathLike) -> dict[str, Sheet]:
         if not (table := layout.table_named(file.stem)):
             if file.suffix.lower() != ".txt":
                 ignored[file.name] = file.stem
-        elif table in sheets and table in layout.WORKING_DAY_TABLES:
+        elif table in sheets and table in layout.LOOKALIKE_TABLES:
             sheets[table].fault = f"has a second {table} table beside it, {file.name}"
         elif table in sheets:
             faults.append(f"{file.name}: is a second {table} table, beside {sheets[table].label}")
@@ -56,7 +58,7 @@ def read(folder: PathLike) -> dict[str, Sheet]:
                 sheets[table] = _sheet(file, table in layout.MATRICES)
             except InputError as error:
                 causes = [fault.removeprefix(f"{file.name}: ") for fault in error.faults]
-                if table in layout.WORKING_DAY_TABLES:
+                if table in layout.LOOKALIKE_TABLES:
                     sheets[table] = Sheet(file.name, [], ",", causes[0])
                 else:
                     faults += [f"{file.name}: {cause}" for cause in causes]
@@ -70,14 +72,17 @@ def read(folder: PathLike) -> dict[str, Sheet]:
 def _sheet(file: Path, is_matrix: bool) -> Sheet:
     if not (data := read_bytes(file, MOST_TABLE_BYTES)).strip(b"\xef\xbb\xbf\xff\xfe \r\n"):
         return Sheet(file.name, [], ",")
-    text = as_text(data, file)
+    return parsed(as_text(data, file), file.name, is_matrix)
+
+
+def parsed(text: str, label: str, is_matrix: bool = False) -> Sheet:
     ensure_within(text.count("\n"), 5 * MOST_ROWS, "lines")
     if declared := re.match(r'"?sep=([\t;,|])"?[\t;,|]*\n', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = max(DELIMITERS, key=lambda delimiter: _fit(text[: 2**20], delimiter, is_matrix))
     ensure_within(text.count(delimiter), MOST_CELLS, "cells")
-    return Sheet(file.name, filled_rows(file.name, _rows(text, delimiter)), delimiter)
+    return Sheet(label, filled_rows(label, _rows(text, delimiter)), delimiter)
 
 
 def _fit(text: str, delimiter: str, is_matrix: bool) -> float:
@@ -90,7 +95,9 @@ def _fit(text: str, delimiter: str, is_matrix: bool) -> float:
     if is_matrix:  # a decimal comma makes many cells too, but then the other delimiter is in every row
         return sum(len(row) > 1 for row in rows[-2:])
     found = max((len(_HEADERS.intersection(map(squeezed, row[:200]))) for row in rows), default=0)
-    return found + 0.5 * (delimiter == ",")
+    # Headers in other words still show as many cells of text, with no other delimiter left in them.
+    titles = max((sum(bool(_TITLE.fullmatch(cell[:200])) for cell in row[:200]) for row in rows), default=0)
+    return found + 0.5 * (delimiter == ",") + (titles if titles > 2 else 0)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -114,7 +121,11 @@ def _unguarded(cell: str) -> str:
 def write(tables: Mapping[str, Table], path: PathLike) -> None:
     folder = make_folder(path)
     names = {f"{name}.csv" for name in tables}
-    stale = [file.name for file in table_files(folder) if layout.table_named(file.stem) and file.name not in names]
+    stale = [
+        file.name
+        for file in table_files(folder)
+        if layout.table_named(file.stem) not in (None, "columns") and file.name not in names
+    ]
     if stale:
         raise InputError(f"cannot be written: it holds {', '.join(stale)}, which would be read as part of this day")
     for name, table in tables.items():

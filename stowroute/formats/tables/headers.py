@@ -24,12 +24,3 @@ def header_index(rows: Sequence[Row], known: Collection[str]) -> int | None:
     """The row that names most columns; the first, among equals."""
     scores = [len({squeezed(cell) for cell in cells}.intersection(known)) for _, cells in rows[:TITLE_ROWS]]
     return scores.index(max(scores)) if any(scores) else None
-
-
-def columns_in(header: Sequence[Any], columns: Mapping[str, Column]) -> dict[str, list[int]]:
-    """Where each column stands. A header with the column's own name wins over one with another name for it."""
-    known, found = spellings(columns), dict[str, list[int]]()
-    for at, cell in enumerate(header):
-        if cell is not None and (name := known.get(squeezed(cell))):
-            found.setdefault(name, []).append(at)
-    return {name: [at for at in ats if squeezed(header[at]) == squeezed(name)] or ats for name, ats in found.items()}

@@ -16,7 +16,8 @@ from stowroute.instances.settings import Costs, Rules, Traffic, Travel, Units
 class Column(NamedTuple):
     """`kind` is text, list, number, flag, choice, moment (a time of day), span or spans (of those), duration or speed.
 
-    `working_day` marks a column whose name a table may use for something else: see `lookalikes`.
+    `working_day` marks a column whose name a table may use for something else: see `lookalikes`. So does `later`,
+    for one that is only read, and never written. Such a one may be a `position` or a `size`: several numbers.
     """
 
     kind: str
@@ -24,6 +25,7 @@ class Column(NamedTuple):
     aliases: tuple[str, ...] = ()
     required: bool = False
     working_day: bool = False
+    later: bool = False
 
 
 def plain(name: object) -> str:
@@ -181,8 +183,48 @@ RECORDS = {
     "traffic": ("traffic", TRAFFIC),
     "doubts": ("doubts", DOUBTS),
 }
-TABLES = ("settings", "customers", "orders", *RECORDS, "breaks", *MATRICES)
+TABLES = ("settings", "customers", "orders", *RECORDS, "breaks", *MATRICES, "columns")
 WORKING_DAY_TABLES = ("depots", "traffic", "breaks")
+LOOKALIKE_TABLES = (*WORKING_DAY_TABLES, "columns")  # a workbook's own sheet may have such a name
+WITH_DETAILS = ("customers", "orders", "export", "box_types", "vehicles")
+DETAIL_PREFIX = "details."  # before a header, it makes the column a detail whatever the rest says
+CHOICES = {
+    "column": Column("text", "A header, as your export or sheet has it."),
+    "field": Column(
+        "text", "What it holds, such as customer, lat, from, count, unit_weight or sku; or detail or ignore."
+    ),
+    "unit": Column("text", "The unit of its numbers, such as lb, m3 or min. Empty: as the header or the settings say."),
+    "note": Column("text", "For people only."),
+}
+
+
+def _later(**kinds: str) -> dict[str, Column]:
+    return {name: Column(kind, "", later=True) for name, kind in kinds.items()}
+
+
+def _optional(columns: Mapping[str, Column], *names: str) -> dict[str, Column]:
+    return {name: columns[name]._replace(required=False) for name in names}
+
+
+_PER_ITEM = _later(unit_weight="number", unit_volume="number")
+# The columns that are read in each table. An export has a row for each order line, with its customer's fields.
+READ = {
+    "customers": CUSTOMERS | _later(window="spans", position="position"),
+    "orders": GOODS | _PER_ITEM,
+    "breaks": BREAKS,
+    **{table: columns for table, (_, columns) in RECORDS.items()},
+}
+OF_CUSTOMER = {name: column for name, column in READ["customers"].items() if name not in ("id", "weight", "volume")}
+READ["export"] = {
+    "customer": Column("text", "", ("id", "customer_id")),
+    **OF_CUSTOMER,
+    **_optional(GOODS, "product", "count", "volume", "weight", "ready"),
+    **_optional(BOXES, "type", "kit"),
+    **_optional(BOX_TYPES, "length", "width", "height", "fragile", "bearing", "rotate", "stacks_on"),
+    **_PER_ITEM,
+    **_later(pallets="number", order_weight="number", order_volume="number", depth="number", size="size"),
+    **_later(weight_unit="text", volume_unit="text", length_unit="text"),
+}
 WORKING_DAY_COLUMNS = {
     table: [name for name, column in columns.items() if column.working_day]
     for table, columns in (("customers", CUSTOMERS), ("vehicles", VEHICLES))
@@ -191,7 +233,7 @@ _OTHER_NAMES = {"vehicle_types": "vehicles", "fleet": "vehicles", "distance_matr
 
 
 def table_named(name: str) -> str | None:
-    if (name := plain(name)) in ("depot", "break", "traffics"):  # such a sheet is more likely someone's notes
+    if (name := plain(name)) in ("depot", "break", "traffics", "column"):  # such a sheet is more likely someone's notes
         return None
     return next(
         (table for table in (name, name + "s", name[:-1] * name.endswith("s")) if table in TABLES),

@@ -1,21 +1,20 @@
-"""Telling the working day's columns and tables from a planner's own that have the same names.
+"""Telling Stowroute's columns and tables from a planner's own that have the same names.
 
-Other columns are ignored, so many workbooks carry a `Priority` of High, a `Shift` called Early or a sheet of `Traffic`
-notes. They must go on opening. So unless a workbook says that it uses the working day, a part of it whose cells do not
-fit is ignored, with a warning that gives the first fault.
+Many workbooks carry a `Priority` of High, a `Shift` called Early, a `Delivery from` that names a warehouse or a sheet
+of `Traffic` notes. They must go on opening. So a part that has a meaning only in the working day, or only by the usual
+words, is set aside if its cells do not fit, with a warning that gives the first fault. A column then stays a detail.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 from stowroute.errors import InputError
 from stowroute.formats.tables import layout
-from stowroute.formats.tables.book import Book, Part
-from stowroute.formats.tables.headers import TITLE_ROWS, columns_in, header_index, spellings, squeezed
+from stowroute.formats.tables.book import Book, Part, Spot, working_day_part
+from stowroute.formats.tables.headers import TITLE_ROWS, squeezed
 from stowroute.formats.tables.sheet import Sheet, is_blank
 
-_COLUMNS = {"customers": layout.CUSTOMERS, "vehicles": layout.VEHICLES}
 _TOGETHER = ("overtime_", "rest.", "shift.")  # columns that start alike mean nothing apart
 
 
@@ -28,45 +27,63 @@ def wanted(sheets: Mapping[str, Sheet]) -> bool | None:
 
 
 def ignored(
-    sheets: Mapping[str, Sheet], wanted: bool | None, misfits: Callable[[Book], Mapping[Part, str]]
+    sheets: Mapping[str, Sheet], wanted: bool | None, firm: bool, trial: Callable[[Book], bool]
 ) -> dict[Part, str]:
-    """The parts to leave out, each with the reason. `misfits` reads a book on trial."""
-    present = list(_parts(sheets))
-    if wanted is not None:
-        return {} if wanted else dict.fromkeys(present, "")
-    reasons: dict[Part, str] = {}
-    if "depots" in sheets and _has_one_depot(sheets):
+    """The parts to leave out, each with the reason. `trial` reads a book, and says whether all went well."""
+    present = list(_parts(Book(sheets, firm=firm)))
+    worded = [part for part in present if not working_day_part(Spot(part[0], 0, None, part[1]))]
+    reasons = {} if wanted else {part: "" for part in present if part not in worded and wanted is False}
+    if wanted is None and "depots" in sheets and _has_one_depot(sheets):
         reasons["depots", None] = f"{sheets['depots'].label}: the day has its one depot already"
-    if ("customers", "needs") in present and ("vehicles", "features") not in present:
-        reasons["customers", "needs"] = f"{sheets['vehicles'].label}: has no column 'features' to meet the needs"
+    if wanted is None and ("customers", "needs") in present and ("vehicles", "features") not in present:
+        reasons["customers", "needs"] = "the vehicles have no column 'features' to meet the needs"
+
+    def tried(without: Collection[Part]) -> tuple[bool, Mapping[Part, str]]:
+        book = Book(sheets, without, bool(wanted), firm)
+        return trial(book), book.misfits
+
     # Leaving out one part can show that another does not fit, as a `start` without its depots table.
-    while left := [part for part in present if part not in reasons]:
-        found = misfits(Book(sheets, reasons))
+    opens = False
+    while left := [part for part in (worded if wanted else present) if part not in reasons]:
+        opens, found = tried(reasons)
         blamed = {part: found[misfit] for part in left for misfit in found if _go_together(part, misfit)}
         if not blamed:
             break
         reasons |= blamed
-    return reasons
+    if opens or not worded:
+        return reasons
+    if not tried({*reasons, *worded})[0]:  # it never opened, so each of its faults is to be told
+        return {part: reason for part, reason in reasons.items() if part not in worded}
+    left = [part for part in worded if part not in reasons]
+    culprits = next(([part] for part in left if tried({*reasons, part})[0]), left)
+    return reasons | dict.fromkeys(culprits, "with it, the day contradicts itself")
 
 
 def warnings(reasons: Mapping[Part, str]) -> Iterator[str]:
     for (table, column), reason in reasons.items():
-        if reason:
-            part = f"column {column!r} of {table}" if column else f"the table {table!r}"
-            yield f"ignored {part}, which does not fit its meaning in a working day ({reason})"
+        if reason and column:
+            yield f"ignored column {column!r} of {table}, which does not fit that meaning and stays a detail ({reason})"
+        elif reason:
+            yield f"ignored the table {table!r}, which does not fit its meaning in a working day ({reason})"
 
 
-def _parts(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
-    yield from ((table, None) for table in layout.WORKING_DAY_TABLES if table in sheets)
-    for table, columns in _COLUMNS.items():
-        basic = {name: column for name, column in columns.items() if not column.working_day}
-        if (at := header_index(sheets[table].rows, spellings(basic))) is not None:
-            found = columns_in(sheets[table].rows[at][1], columns)
-            yield from ((table, name) for name in found if name not in basic)
+def _parts(book: Book) -> Iterator[Part]:
+    yield from ((table, None) for table in layout.WORKING_DAY_TABLES if table in book.sheets)
+    for table in ("customers", "orders", "vehicles", "pallet_types", "box_types"):
+        if table in book.sheets:
+            columns = layout.BOXES if table == "orders" and has_boxes(book.sheets) else layout.READ[table]
+            spots = (Spot(table, 0, None, name) for name in book.survey(table, columns).sources)
+            yield from filter(None, map(book.part_of, spots))
+
+
+def has_boxes(sheets: Mapping[str, Sheet]) -> bool:
+    return "box_types" in sheets and not ("pallet_types" in sheets and len(sheets["pallet_types"].rows) > 1)
 
 
 def _go_together(part: Part, other: Part) -> bool:
     names = (part[1] or "", other[1] or "")
+    if part[0] == other[0] and set(names) in ({"lat", "lon"}, {"x", "y"}):
+        return True
     return part == other or any(all(name.startswith(start) for name in names) for start in _TOGETHER)
 
 
@@ -74,7 +91,7 @@ def _settings(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
     """The filled settings by their squeezed names. Their faults are left for the real reading to report."""
     book, settings = Book(sheets), {}
     with suppress(InputError):
-        for row in book.rows("settings", layout.SETTINGS_HEADER):
+        for row in book.rows("settings", layout.SETTINGS_HEADER) if "settings" in sheets else ():
             name, (spot, cell) = squeezed(row["setting"][1]), row["value"]
             if not is_blank(cell):
                 settings[name] = book.value(spot, cell, "flag") if name == "workingday" else cell

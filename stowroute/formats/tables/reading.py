@@ -1,280 +1,210 @@
-"""From sheets to an instance's fields, and from the instance's faults back to the cells that they lie in."""
+"""From sheets to an instance's fields."""
 
-import math
-import re
-import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from copy import deepcopy
 from typing import Any
 
 from stowroute.errors import InputError, warn
-from stowroute.formats.tables import cells, layout, lookalikes
-from stowroute.formats.tables.book import MARKS, UNREAD, Book, Part, Spot
-from stowroute.formats.tables.headers import spellings, squeezed
+from stowroute.formats.tables import layout, lookalikes, per_item, records, repeats
+from stowroute.formats.tables.book import UNREAD, Book, Spot
+from stowroute.formats.tables.choices import DETAIL, advice, row_to_add
+from stowroute.formats.tables.exports.day import ExportedDay
+from stowroute.formats.tables.exports.table import ExportTable
 from stowroute.formats.tables.matrices import read_matrix
+from stowroute.formats.tables.names import Names, match_references
+from stowroute.formats.tables.origins import Origins
+from stowroute.formats.tables.readings import CHOSEN
+from stowroute.formats.tables.settings import Settings
 from stowroute.formats.tables.sheet import Sheet
 from stowroute.instances import limits
-from stowroute.instances.clock import seconds_in
-from stowroute.instances.faults import FAULT, suggestion
+from stowroute.instances.doubts import Doubt
+from stowroute.instances.faults import suggestion
 from stowroute.instances.instance import Instance
-from stowroute.instances.travel import METRES
-
-FASTEST = 200  # km/h; a bare speed above it was probably meant per hour
 
 
 class Reading:
-    """`fields` are the instance's. Build the instance inside `explained`, which reports every fault at once."""
+    """`fields` are the instance's. Build the instance inside `explained`, which reports every fault at once.
 
-    def __init__(self, sheets: Mapping[str, Sheet], source: object) -> None:
-        _ensure_tables(sheets)
-        wanted = lookalikes.wanted(sheets)
-        ignored = lookalikes.ignored(sheets, wanted, _misfits)
-        day = _Fields(Book(sheets, ignored, strict=bool(wanted)))
+    `given` has the fields that come from a file that is not tables, whose faults are told after `elsewhere`. `firm` is
+    for a day that is read with a set-up.
+    """
+
+    def __init__(
+        self,
+        sheets: Mapping[str, Sheet],
+        source: object,
+        given: dict[str, Any] | None = None,
+        elsewhere: str | None = None,
+        firm: bool = False,
+    ) -> None:
+        for table, sheet in sheets.items():
+            limits.ensure_rows(table, sheet.label, len(sheet.rows))
+        wanted, firm = lookalikes.wanted(sheets), firm or "export" in sheets
+        ignored = lookalikes.ignored(sheets, wanted, firm, lambda book: _opens(_Fields(book, given, elsewhere)))
+        day = _Fields(Book(sheets, ignored, bool(wanted), firm), given, elsewhere)
         try:
-            day.read()
+            day.read(working_day=wanted)
         finally:
             for message in (*lookalikes.warnings(ignored), *day.book.warnings):
                 warn(message, source)
-        self.fields, self.explained = day.fields, day.explained
+        self.fields, self.explained, self.doubts = day.fields, day.origins.explained, day.book.doubts
 
 
-def _misfits(book: Book) -> Mapping[Part, str]:
-    """The faults of the working day's parts, from a trial reading. It leaves out the matrices, which are slow."""
-    day = _Fields(book)
+def _opens(day: "_Fields") -> bool:
+    """A trial reading. It leaves out the matrices and the export, which are slow."""
     with suppress(InputError):
-        day.read(matrices=False)
-        with day.explained():
+        day.read(trial=True)
+        with day.origins.explained():
             Instance(**day.fields)
-    return book.misfits
+        return True
+    return False
 
 
 class _Fields:
     """One reading of a book."""
 
-    def __init__(self, book: Book) -> None:
-        self.book = book
-        self.spots: dict[str, Spot] = {}  # by the path of a setting
-        self.rows: dict[str, dict[str, Spot]] = {}  # by the path of a record: the cells of its row
-        self.fields: dict[str, Any] = {"depot": {}}
+    def __init__(self, book: Book, given: dict[str, Any] | None, elsewhere: str | None) -> None:
+        self.book, self.origins = book, Origins(book, elsewhere)
+        self.fields: dict[str, Any] = {"depot": {}, "units": {}} | deepcopy(given or {})
+        book.scales.labels, book.time_unit = self.fields["units"], self.fields["units"].get("time")
+        book.scales.bare |= {"length", "weight", "volume"} if given else set()
 
-    def read(self, matrices: bool = True) -> None:
-        sheets = self.book.sheets
-        self._settings()
-        self.fields["customers"] = self._records("customers", "customers", layout.CUSTOMERS)
-        for table, (field, columns) in layout.RECORDS.items():
-            self.fields[field] = self._records(table, field, columns) if table in sheets else []
-        if self.fields["depots"] and not self.fields["depot"]:
-            del self.fields["depot"]
+    def read(self, trial: bool = False, working_day: bool | None = None) -> None:
+        book, fields = self.book, self.fields
+        settings = Settings(book, fields, self.origins.spots)
+        if "settings" in book.sheets:
+            settings.read()
+        self._table("pallet_types")
+        self._table("box_types")
+        export = ExportTable(book, fields) if "export" in book.sheets else None
+        book.scales.boxes = not fields["pallet_types"] and bool(fields["box_types"] or (export and export.has_sizes))
+        for table in ("customers", "vehicles", "depots", "traffic", "doubts"):
+            self._table(table)
+        if fields["depots"] and not fields["depot"]:
+            del fields["depot"]
         self._orders()
-        self._breaks()
-        places = [*self._depots(), *self.fields["customers"]]
-        names = [name if isinstance(name := place.get("id"), str) else "" for place in places]
-        for table in (table for table in layout.MATRICES if table in sheets):
-            self.fields.setdefault("travel", {})[table] = read_matrix(self.book, table, names) if matrices else []
-        if self.book.has_clock:
-            self.fields.setdefault("units", {}).setdefault("time", "min")
-        self.book.refuse_mixed_times()
-        self._doubt_speed()
-
-    def _depots(self) -> list[dict[str, Any]]:
-        return [{"id": "depot"} | depot for depot in self.fields["depots"] or [self.fields["depot"]]]
-
-    def _settings(self) -> None:
-        book, known, given = self.book, spellings(layout.SETTINGS), dict[str, Any]()
-        for row in book.rows("settings", layout.SETTINGS_HEADER):
-            (spot, cell), typed = row["value"], book.value(*row["setting"], "text")
-            if typed is UNREAD or (typed is None and book.value(spot, cell, "text") is None):
-                continue
-            if not (name := known.get(squeezed(typed))):
-                hint = suggestion(typed or "", layout.SETTINGS)
-                book.refuse(row["setting"][0], f"unknown setting {typed or ''!r:.60}{hint}")
-            elif name in given:
-                book.refuse(row["setting"][0], f"{name} is already set in row {self.spots[name].row}")
-            else:
-                self.spots[name], given[name] = spot._replace(name=name), cell
-        # These say how to read the others.
-        first = ("decimal_mark", "units.time", "units.distance")
-        for name in sorted(given, key=lambda name: name not in first):
-            if (value := self._setting(name, given[name])) is not None:
-                group, _, field = name.rpartition(".")
-                (self.fields.setdefault(group, {}) if group else self.fields)[field] = value
-        self._window(self.fields["depot"], self.spots.get("depot.to"))
-
-    def _setting(self, name: str, cell: Any) -> Any:
-        book, spot = self.book, self.spots[name]
-        if name == "speed":
-            return self._speed(spot, cell)
-        value = book.value(spot, cell, "text" if name == "decimal_mark" else layout.SETTINGS[name].kind)
-        if name == "decimal_mark" and isinstance(value, str):
-            book.decimal_mark = value if value in MARKS.values() else MARKS.get(value.lower())
-            if not book.decimal_mark:
-                book.refuse(spot, f"should be point or comma, not {value!r:.40}")
-        if name == "units.time" and isinstance(value, str):
-            book.time_unit = value
-        return None if name in ("decimal_mark", "working_day") or (name == "format" and value is UNREAD) else value
-
-    def _speed(self, spot: Spot, cell: Any) -> Any:
-        typed = cell.strip().lower() if isinstance(cell, str) else ""
-        suffix = next((suffix for suffix in cells.SPEEDS if typed.endswith(suffix)), "")
-        speed = self.book.value(spot, typed.removesuffix(suffix) or typed if suffix else cell, "number")
-        if speed is UNREAD or not suffix:
-            return None if speed is UNREAD else speed
-        units = self.fields.setdefault("units", {})
-        metres = METRES.get(str(units.setdefault("distance", cells.SPEEDS[suffix])).lower())
-        if not metres or not (seconds := seconds_in(str(units.setdefault("time", "min")))):
-            self.book.refuse(spot, f"{suffix} needs a units.distance of km, m or mi, and a units.time of min, h or s")
-            return None
-        return speed * (METRES[cells.SPEEDS[suffix]] / metres) / (3600 // seconds)
-
-    def _doubt_speed(self) -> None:
-        units, speed = self.fields.get("units", {}), self.fields.get("speed", 0)
-        unit = str(units.get("distance", "km" if "lat" in self._depots()[0] else ""))
-        metres, seconds = METRES.get(unit.lower()), seconds_in(str(units.get("time")))
-        if metres and seconds and "time" not in self.book.sheets and speed * metres * 3.6 / seconds > FASTEST:
-            cause = (
-                f"{speed:g} means {unit} per {units['time']}; for a speed per hour, write it as {speed:g} km/h or mph"
-            )
-            self.book.warn(f"{self.book.place(self.spots['speed'])}: {cause}")
-
-    def _read_rows(self, table: str, columns: Mapping[str, layout.Column]) -> Iterator[tuple[dict[str, Any], Any]]:
-        for row in self.book.rows(table, columns):
-            values = {name: self.book.value(*cell, columns[name].kind) for name, cell in row.items()}
-            record = {name: value for name, value in values.items() if value is not None}
-            yield record, {name: spot for name, (spot, _) in row.items()}
-
-    def _records(self, table: str, field: str, columns: Mapping[str, layout.Column]) -> list[dict[str, Any]]:
-        records: list[dict[str, Any]] = []
-        for record, spots in self._read_rows(table, columns):
-            self.rows[f"{field}.{len(records)}"] = spots
-            records.append(record)
-            self._window(record, spots.get("to"))
-            if table == "vehicles":
-                self._shift_and_rest(record, spots)
-        if len(records) > 1 and _is_total(records):
-            self.book.refuse(next(iter(spots.values()))._replace(column=None), "is a row of totals; delete it")
-        return records
-
-    def _window(self, record: dict[str, Any], end: Spot | None) -> None:
-        if "from" in record or "to" in record:
-            record["window"] = self.book.window(end, record.pop("from", None), record.pop("to", None))
-
-    def _shift_and_rest(self, vehicle: dict[str, Any], spots: Mapping[str, Spot]) -> None:
-        if "shift.from" in vehicle or "shift.to" in vehicle:
-            if "shift" in vehicle:
-                self.book.refuse(spots["shift"], "is given in shift.from and shift.to as well")
-            ends = vehicle.pop("shift.from", None), vehicle.pop("shift.to", None)
-            vehicle["shift"] = self.book.window(spots.get("shift.to"), *ends)
-        for name in [name for name in vehicle if name.startswith("rest.")]:
-            vehicle.setdefault("rest", {})[name.removeprefix("rest.")] = vehicle.pop(name)
-
-    def _breaks(self) -> None:
-        if "breaks" in self.book.sheets:
+        if "breaks" in book.sheets:
             self._lines("breaks", layout.BREAKS, "vehicle_types", "breaks")
+        self._matrices(trial)
+        if export and not trial:
+            export.read(working_day)
+            ExportedDay(export, fields, self.origins).add()
+        match_references(fields)
+        if book.has_clock:
+            fields["units"].setdefault("time", "min")
+        book.refuse_mixed_times()
+        settings.doubt_speed()
+        self._doubt_units()
+
+    def _matrices(self, trial: bool) -> None:
+        depots = [{"id": "depot"} | depot for depot in self.fields["depots"] or [self.fields["depot"]]]
+        names = [name if isinstance(name := p.get("id"), str) else "" for p in (*depots, *self.fields["customers"])]
+        for table in (table for table in layout.MATRICES if table in self.book.sheets):
+            blank = [[0] * len(names)] * len(names) if len(names) < 300 else []
+            self.fields.setdefault("travel", {})[table] = blank if trial else read_matrix(self.book, table, names)
+
+    def _doubt_units(self) -> None:
+        scales = self.book.scales
+        for measure in (measure for measure in scales.adopted if measure in scales.bare):
+            message = f"units.{measure} is empty, so each {measure} without a unit is taken to be in"
+            self.book.doubts.append(Doubt(kind="no_unit", message=f"{message} {scales.adopted[measure]}, like others"))
+
+    def _read_rows(self, table: str, columns: Mapping[str, layout.Column]) -> Iterator[tuple[dict[str, Any], Any, Any]]:
+        """Each row's values, spots and cells."""
+        for row in self.book.rows(table, columns):
+            details = self.book.details(*row.pop("details")) if "details" in row else None
+            values = {name: self.book.value(*cell, columns[name].kind) for name, cell in row.items()}
+            record = {name: value for name, value in (values | {"details": details}).items() if value is not None}
+            yield record, {name: spot for name, (spot, _) in row.items()}, {name: c for name, (_, c) in row.items()}
+
+    def _table(self, table: str) -> None:
+        field = layout.RECORDS[table][0] if table in layout.RECORDS else table
+        listed = self.fields.setdefault(field, [])
+        if table not in self.book.sheets:
+            return
+        rows = self._read_rows(table, layout.READ[table])
+        for record, spots in self._merged(rows) if table == "customers" else (row[:2] for row in rows):
+            self.origins.rows[f"{field}.{len(listed)}"] = spots
+            listed.append(record)
+            (records.shape_vehicle if table == "vehicles" else records.shape_place)(self.book, record, spots)
+        self._doubt_ignored(table)
+
+    def _merged(self, rows: Iterator[tuple[dict[str, Any], Any, Any]]) -> list[tuple[dict[str, Any], Any]]:
+        """The customers, less the rows that repeat one."""
+        kept, merged = dict[Any, Any](), []
+        for record, spots, typed in rows:
+            name = record["id"] if isinstance(record.get("id"), str) else len(kept)
+            first, first_spots, first_typed = kept.setdefault(name, (record, spots, typed))
+            if first is record:
+                continue
+            if field := repeats.first_difference(first, record):
+                here, there = (
+                    t[field] if field in t else r["details"][field] for t, r in ((typed, record), (first_typed, first))
+                )
+                cause = repeats.disagreement(
+                    f"duplicate id: {name!r:.40}", field, here or None, there or None, first_spots["id"].row
+                )
+                self.book.refuse(spots["id"], cause)
+            else:
+                repeats.merge_details(first, record)
+                merged.append(spots["id"])
+        if merged:
+            others = f", as were {len(merged) - 1:,} more" * (len(merged) > 1)
+            self.book.warn(f"{self.book.place(merged[0])}: repeats a customer, and was counted once{others}")
+        return [(record, spots) for record, spots, _ in kept.values()]
+
+    def _doubt_ignored(self, table: str) -> None:
+        """A limit or a time that was set aside for a faulty cell must not be lost among the warnings."""
+        if not (heading := self.book.headings.get(table)):
+            return
+        for at, field in heading.set_aside.items():
+            if not heading.columns[field].working_day:
+                title = heading.titles[at]
+                rows = advice(row_to_add(title, field), row_to_add(title, DETAIL))
+                cause = f"{title!r:.60} looks like {field}, but does not fit it, and the plan does not use it; {rows}"
+                self.book.doubt(Spot(table, heading.number, at), cause)
 
     def _orders(self) -> None:
         if "orders" not in self.book.sheets:
             return
-        boxes = "box_types" in self.book.sheets and not self.fields["pallet_types"]
-        field, columns = ("boxes", layout.BOXES) if boxes else ("goods", layout.GOODS)
+        boxes = ("box_types" in self.book.sheets or self.fields["box_types"]) and not self.fields["pallet_types"]
+        field, columns = ("boxes", layout.BOXES) if boxes else ("goods", layout.READ["orders"])
         self._lines("orders", columns, "customers", field)
-        idle = [
-            repr(customer["id"]) for customer in self.fields["customers"] if "id" in customer and field not in customer
-        ]
+        self._doubt_ignored("orders")
+        customers = self.fields["customers"]
+        goods = [line for customer in customers for line in customer.get("goods", ())]
+        self._doubt_totals(goods)
+        for line in goods:
+            records.shape_goods(line)
+        idle = [repr(customer["id"]) for customer in customers if "id" in customer and field not in customer]
         if idle and not self.book.faults:
             listed = ", ".join(idle[:10]) + f" and {len(idle) - 10} more" * (len(idle) > 10)
             self.book.warn(f"no orders for {listed}, who will be visited all the same")
 
+    def _doubt_totals(self, goods: list[dict[str, Any]]) -> None:
+        heading = self.book.headings.get("orders")
+        skus, counts = [line.get("details", {}).get("sku") for line in goods], [line.get("count") for line in goods]
+        for field, source in heading.sources.items() if heading else ():
+            if heading and field in ("weight", "volume") and source.rank != CHOSEN:  # noqa: SIM102
+                if per_item.is_per_item(skus, counts, [line.get(field) for line in goods]):
+                    spot = Spot("orders", heading.number, source.at)
+                    self.book.doubt(spot, per_item.question(source, field, evident=True), "per_item")
+
     def _lines(self, table: str, columns: Mapping[str, layout.Column], owners: str, field: str) -> None:
         """Adds each row to the `field` of the one of the `owners` that its first column names."""
-        key, records = next(iter(columns)), self.fields[owners]
-        rows = {record["id"]: at for at, record in enumerate(records) if isinstance(record.get("id"), str)}
-        looks = Counter(map(_look, rows))
-        alike = {_look(name): name for name in rows if looks[_look(name)] == 1}
-        for line, spots in self._read_rows(table, columns):
-            name = line.pop(key, None)
-            name = alike.get(_look(name), name) if isinstance(name, str) and name not in rows else name
-            self._window(line, spots.get("to"))
+        key, listed = next(iter(columns)), self.fields[owners]
+        rows = {record["id"]: at for at, record in enumerate(listed) if isinstance(record.get("id"), str)}
+        names = Names(rows)
+        for line, spots, _ in self._read_rows(table, columns):
+            name = names.matching(line.pop(key, None))
+            records.join_window(self.book, line, spots.get("to"))
             if name in rows:
-                lines = records[rows[name]].setdefault(field, [])
-                self.rows[f"{owners}.{rows[name]}.{field}.{len(lines)}"] = spots
+                lines = listed[rows[name]].setdefault(field, [])
+                self.origins.rows[f"{owners}.{rows[name]}.{field}.{len(lines)}"] = spots
                 lines.append(line)
             elif name is None:
                 self.book.refuse(spots[key], "is missing")
             elif name is not UNREAD and (rows or not self.book.faults):
                 hint = suggestion(name, rows) if len(self.book.faults) < 200 else ""
                 self.book.refuse(spots[key], f"unknown {key.replace('_', ' ')} {name!r:.60}{hint}")
-
-    @contextmanager
-    def explained(self) -> Iterator[None]:
-        faults = list(self.book.faults)
-        try:
-            yield
-        except InputError as error:
-            faults += [self._located(fault) for fault in error.faults if repr(UNREAD) not in fault]
-        if faults:
-            raise InputError(*dict.fromkeys(faults))
-
-    def _located(self, fault: str) -> str:
-        if not (match := FAULT.fullmatch(fault)):
-            return fault
-        steps = match["path"].split(".")
-        if "window" in steps:
-            at = steps.index("window")
-            steps[at:] = ["from" if steps[at + 1 :] == ["0"] else "to"]
-        cause = re.sub(r"(?<=already used by )[\w.]+", self._row_of, match["cause"])
-        if spot := self.spots.get(".".join(steps)):
-            return f"{self.book.place(spot)}: {cause}"
-        if steps[0] == "vehicle_types" and steps[2:] == ["breaks"] and "breaks" in self.book.sheets:
-            return self.book.blame(
-                Spot("breaks", 0), f"{self.book.sheets['breaks'].label}{match['label'] or ''}: {cause}"
-            )
-        for length in (4, 2):
-            if spots := self.rows.get(".".join(steps[:length])):
-                spot = _spot_in(spots, steps[length:])
-                name = f", {spot.name}" if spot.name and spot.column is None else ""
-                return self.book.blame(spot, f"{self.book.place(spot)}{name}: {cause}")
-        table = {"vehicle_types": "vehicles", "travel": "distance"}.get(steps[0], steps[0])
-        if table in layout.TABLES:
-            label = self.book.sheets[table].label if table in self.book.sheets else table
-            return self.book.blame(Spot(table, 0), f"{label}: {cause}")
-        return f"{self.book.sheets['settings'].label}, {'.'.join(steps)}: {cause}"
-
-    def _row_of(self, path: re.Match[str]) -> str:
-        return f"row {next(iter(self.rows[path[0]].values())).row}" if path[0] in self.rows else path[0]
-
-
-def _spot_in(row: Mapping[str, Spot], steps: list[str]) -> Spot:
-    """The cell of the field at this path within the row's record; or the row alone, with the field's name."""
-    names = [".".join(steps[:2]), *steps[:1]]
-    if steps[:1] == ["shift"]:
-        names.append("shift.from" if steps[1:] == ["0"] else "shift.to")
-    elif steps[:1] == ["rest"]:
-        names = [".".join(steps[:2]) if steps[1:] else "rest.duration"]
-    lacking = next(iter(row.values()))._replace(column=None, name=names[-1] or None)
-    return next((row[name] for name in names if name in row), lacking)
-
-
-def _look(name: str) -> str:
-    """The same for names that differ only in how an accent or a space is encoded."""
-    return unicodedata.normalize("NFC", name).replace("\u00a0", " ")
-
-
-def _is_total(records: list[dict[str, Any]]) -> bool:
-    *others, last = records
-    if not re.fullmatch(r"(grand )?totals?:?|sum|summe|gesamt", str(next(iter(last.values()), "")), re.IGNORECASE):
-        return False
-    amounts = {name: [r[name] for r in others if type(r.get(name)) in (int, float)] for name in last}
-    return any(own and type(last[n]) in (int, float) and math.isclose(sum(own), last[n]) for n, own in amounts.items())
-
-
-def _ensure_tables(sheets: Mapping[str, Sheet]) -> None:
-    needed = ["settings", "customers", "vehicles"]
-    needed += ["orders"] * any(
-        len(sheets[table].rows) > 1 for table in ("pallet_types", "box_types") if table in sheets
-    )
-    needed += ["distance"] * ("time" in sheets)
-    if missing := [table for table in needed if table not in sheets]:
-        raise InputError(*(f"has no sheet or CSV file named {table!r}" for table in missing))
-    for table, sheet in sheets.items():
-        limits.ensure_rows(table, sheet.label, len(sheet.rows))

@@ -47,6 +47,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
     notes: Mapping[str, str] = field(default_factory=dict)
     texts: Sequence[str] = ()
+    rare: Sequence[str] = ()  # the columns, or the settings, that a workbook folds away
 
 
 def filled_rows(label: str, rows: Iterable[Row]) -> list[Row]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from stowroute.formats.tables.headers import squeezed
-from stowroute.formats.tables.layout import TABLES, WORKING_DAY_TABLES, Column, plain
+from stowroute.formats.tables.layout import LOOKALIKE_TABLES, TABLES, Column, plain
 from stowroute.instances.faults import nearest
 
 PERHAPS_MEANT, SURELY_MEANT = 0.8, 0.88  # the likeness of a header to a missing column
@@ -47,5 +47,5 @@ def mistyped_tables(titles: Mapping[str, str], present: Collection[str]) -> list
         f"{label}: unknown table (did you mean {table!r}?); rename it, or delete it"
         for label, title in titles.items()
         for table in TABLES
-        if table not in (*present, *WORKING_DAY_TABLES) and is_slip(title, table)
+        if table not in (*present, *LOOKALIKE_TABLES) and is_slip(title, table)
     ]

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, partial
 from typing import Any
@@ -17,7 +18,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import range_boundaries
 
 from stowroute.errors import InputError
-from stowroute.formats.tables import layout, tabs
+from stowroute.formats.tables import large_xlsx, layout, tabs
 from stowroute.formats.tables.sheet import Row, Sheet, Table, column_letters, filled_rows
 from stowroute.instances import limits
 
@@ -29,7 +30,12 @@ def read(data: bytes, source: object) -> dict[str, Sheet]:
         for name in (name for name in archive.namelist() if not name.startswith(("xl/worksheets/", "xl/media/"))):
             limits.ensure_not_past(archive.read(name).count(b"<") // 4, limits.MOST_RECORDS, f"entries in {name}")
         uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
-        return _sheets(data, _sheet_sources(archive), source, uncalculated)
+        sources = _sheet_sources(archive, source)
+        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+        large = {
+            name for name, xml in sources.items() if large_xlsx.suits(xml, styles, archive.read("xl/workbook.xml"))
+        }
+        return _sheets(data, sources, source, uncalculated, large)
 
 
 def ensure_size(data: bytes) -> None:
@@ -38,14 +44,16 @@ def ensure_size(data: bytes) -> None:
     limits.ensure_size(unpacked, limits.MOST_TABLE_BYTES, " when unpacked")
 
 
-def _sheet_sources(archive: zipfile.ZipFile) -> dict[str, bytes]:
+def _sheet_sources(archive: zipfile.ZipFile, source: object) -> dict[str, bytes]:
     """Each sheet's XML by its name. The streaming reader tells neither of formulas nor of merged cells."""
     (index := WorkbookParser(archive, "xl/workbook.xml", keep_links=False)).parse()
     sheets = [(sheet.name, link.target) for sheet, link in index.find_sheets()]
     parts = {target: archive.read(target) for target in {target for _, target in sheets}}
     limits.ensure_size(sum(len(parts[target]) for _, target in sheets), limits.MOST_TABLE_BYTES, " when unpacked")
     for name, target in sheets:
-        _ensure_small(layout.table_named(name), f"sheet {name}", parts[target])
+        _ensure_small(
+            "orders" if isinstance(source, tabs.Export) else layout.table_named(name), f"sheet {name}", parts[target]
+        )
     return {name: parts[target] for name, target in sheets}
 
 
@@ -58,20 +66,27 @@ def _ensure_small(table: str | None, label: str, xml: bytes) -> None:
         raise tabs.too_many(label)
 
 
-def _sheets(data: bytes, sources: dict[str, bytes], source: object, uncalculated: bool) -> dict[str, Sheet]:
+def _sheets(
+    data: bytes, sources: dict[str, bytes], source: object, uncalculated: bool, large: set[str]
+) -> dict[str, Sheet]:
     @cache
     def opened(values: bool) -> Any:
         return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
 
-    def rows_of(stored: Any, label: str) -> list[Row]:
-        xml, computed = sources[stored.title], set()
+    def rows_of(title: str, label: str) -> list[Row]:
+        xml, computed = sources[title], set()
+        if title in large:
+            return tabs.fill_merged(filled_rows(label, large_xlsx.rows(data, title)), _merges(xml))
+        stored = opened(values=True)[title]
         if re.search(rb"<(\w+:)?f[ >/]", xml):
             formulas = opened(values=False)[stored.title]
             computed = {(c.row, c.column) for _, row in _cells(formulas) for c in row if c.data_type == "f"}
         rows = ((n, [_value(cell, computed, uncalculated) for cell in row]) for n, row in _cells(stored))
         return tabs.fill_merged(filled_rows(label, rows), _merges(xml))
 
-    return tabs.tables_among(((tab.title, partial(rows_of, tab)) for tab in opened(values=True).worksheets), source)
+    # Opening the workbook reads all of its shared texts, which an export's one large sheet can do without.
+    titles = list(sources) if large == sources.keys() else [tab.title for tab in opened(values=True).worksheets]
+    return tabs.tables_among(((title, partial(rows_of, title)) for title in titles), source)
 
 
 def _cells(stored: Any) -> Iterator[Row]:
@@ -121,6 +136,7 @@ def render(tables: Mapping[str, Table]) -> bytes:
     for name, table in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "B2"
+        table = _folded(sheet, table) if table.rare else table
         for at, title in enumerate(table.header):
             texts = [title, *(row[at] for row in table.rows[:200] if isinstance(row[at], str))]
             column = sheet.column_dimensions[column_letters(at)]
@@ -132,6 +148,23 @@ def render(tables: Mapping[str, Table]) -> bytes:
             sheet.append([_cell(sheet, value) for value in row])
     book.save(saved := io.BytesIO())
     return saved.getvalue()
+
+
+def _folded(sheet: Any, table: Table) -> Table:
+    """With what is rarely used at the end, in a group that a click on its plus sign opens."""
+    order = sorted(range(len(table.header)), key=lambda at: table.header[at] in table.rare)
+    header, rows = [table.header[at] for at in order], [[row[at] for at in order] for row in table.rows]
+    if header[-1] in table.rare:
+        size, first = len(header), len(header) - len(table.rare)
+        *folded, after = (sheet.column_dimensions[column_letters(at)] for at in range(first, size + 1))
+    else:
+        rows.sort(key=lambda row: row[0] in table.rare)
+        size, first = len(rows) + 2, len(rows) + 2 - len(table.rare)
+        *folded, after = (sheet.row_dimensions[number] for number in range(first, size + 1))
+    for line in folded:
+        line.outlineLevel, line.hidden = 1, True
+    after.collapsed = True
+    return replace(table, header=header, rows=rows)
 
 
 def _heading(sheet: Any, title: str, note: str | None) -> Any:

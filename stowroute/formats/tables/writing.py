@@ -11,8 +11,10 @@ from stowroute.formats.tables import cells, layout, numbers
 from stowroute.formats.tables.layout import Column
 from stowroute.formats.tables.sheet import Table, quoted
 from stowroute.instances.clock import clock_text, seconds_in
+from stowroute.instances.details import KNOWN_DETAILS
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
+from stowroute.instances.plausibility import stated_speed
 
 _BOX_RULES = [f"rules.{name}" for name in ("support", "stability", "stacking", "reach", "pattern")]
 # Left out while they are empty.
@@ -31,10 +33,20 @@ _UNUSED = {
     }
     | {"costs.side_offset", "rules.unloading", "rules.axles", "rules.side_share"},
 }
+# In a workbook, these are folded away while they are empty.
+_RARE = {
+    *("apart_from", "lateness_cost", "latest", "windows", "release", "depots", "needs", "skip_cost", "kit"),
+    *("bearing", "bulkhead", "handling_area", *layout.AXLES, "start", "end", "returns", "max_distance"),
+    *("overtime_after", "overtime_cost", "rest.after_work", "speed_factor", "features", "depot.id"),
+    *("costs.weight_gap", "costs.side_offset", "rules.stability", "rules.reach", "rules.axles", "rules.side_share"),
+    *("rounding", "decimal_mark"),
+}
+_DETAIL = Column("text", "A detail: it is printed in the reports, and no plan depends on it.")
 
 
 def tables_of(instance: Instance) -> dict[str, Table]:
     fields = instance.model_copy(update={"travel": None}).model_dump(exclude_defaults=True)
+    fields |= stated_speed(instance)
     depot, records = _with_times(fields.get("depot", {})), _rows(instance, fields)
     customers = records["customers"]
     store = _storing(instance, [depot, *(record for rows in records.values() for record in rows)])
@@ -50,9 +62,12 @@ def tables_of(instance: Instance) -> dict[str, Table]:
     def table(records: Sequence[Mapping[str, Any]], columns: Mapping[str, Column], spare: Iterable[str] = ()) -> Table:
         left_out = {name for name in spare if not any(name in record for record in records)}
         kept = {name: column for name, column in columns.items() if name not in left_out}
+        records = [{**record, **_details(record)} for record in records]
+        kept |= {name: _DETAIL for record in records for name in _details(record)}
         rows = [[store(record.get(name), column) for name, column in kept.items()] for record in records]
         texts = [name for name, column in kept.items() if column.kind in ("text", "list", "spans")]
-        return Table(list(kept), rows, {name: column.note for name, column in kept.items()}, texts)
+        rare = [name for name in kept if name in _RARE and not any(name in record for record in records)]
+        return Table(list(kept), rows, {name: column.note for name, column in kept.items()}, texts, rare)
 
     tables = {"settings": _settings(fields | {"depot": depot}, unused, store)}
     tables["customers"] = table(customers, layout.CUSTOMERS, unused)
@@ -75,6 +90,14 @@ def tables_of(instance: Instance) -> dict[str, Table]:
             ]
             tables[name] = Table(["from / to", *places], rows, {"from / to": note})
     return tables
+
+
+def _details(record: Mapping[str, Any]) -> dict[str, str]:
+    """By their headers. Any but a known one is marked as a detail, so that it is never read as a field."""
+    return {
+        key if key in KNOWN_DETAILS else layout.DETAIL_PREFIX + quoted(key): text
+        for key, text in record.get("details", {}).items()
+    }
 
 
 def _rows(instance: Instance, fields: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
@@ -151,4 +174,5 @@ def _settings(fields: dict[str, Any], unused: set[str], store: Callable[[Any, Co
         value = 1 if name == "format" else (fields.get(group, {}) if group else fields).get(field)
         if value is not None or name not in unused:
             rows.append([name, store(value, column), column.note])
-    return Table(list(layout.SETTINGS_HEADER), rows, {name: c.note for name, c in layout.SETTINGS_HEADER.items()})
+    notes = {name: column.note for name, column in layout.SETTINGS_HEADER.items()}
+    return Table(list(notes), rows, notes, rare=[name for name, value, _ in rows if name in _RARE and value is None])

@@ -1,0 +1,220 @@
+"""What a day is read from: one file, or a morning's orders together with a set-up."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from stowroute.errors import InputError, blaming, warn
+from stowroute.formats import floor_2l, json_text, krebs_instance, krebs_plan, vrplib_text
+from stowroute.formats.decoding import as_text, read_bytes
+from stowroute.formats.saving import PathLike
+from stowroute.formats.tables import csv_folder, layout, spreadsheets
+from stowroute.formats.tables.book import Book
+from stowroute.formats.tables.exports.table import ExportTable
+from stowroute.formats.tables.reading import Reading
+from stowroute.formats.tables.sheet import Sheet
+from stowroute.formats.tables.tabs import Export
+from stowroute.instances.day import Day
+from stowroute.instances.doubts import Doubt
+from stowroute.instances.limits import MOST_ROWS, MOST_TABLE_BYTES, MOST_TEXT_BYTES, ensure_size, ensure_within
+
+TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
+NEEDS_SETUP = (
+    "If it is an export from an order system, write a set-up for it with `stowroute init {0} -o depot.xlsx`, and then "
+    "add `--setup depot.xlsx`"
+)
+_OF_ORDERS = ("customers", "orders", "export")
+
+
+@dataclass
+class Stored:
+    """A file's content: the `sheets` of tables, or the `fields` of any other format."""
+
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    fields: dict[str, Any] | None = None
+    is_benchmark: bool = False
+
+
+class Raw(NamedTuple):
+    """An instance's fields. Build it inside `explained`, so that each fault names its cell."""
+
+    fields: dict[str, Any]
+    explained: AbstractContextManager[None]
+    doubts: Sequence[Doubt] = ()
+
+
+def stored(path: PathLike, may_be_export: bool = False) -> Stored:
+    if os.path.isdir(path):
+        return Stored(csv_folder.read(path))
+    if spreadsheets.recognises(data := read_bytes(path)):
+        return Stored(spreadsheets.read(data, Export(path) if may_be_export else path))
+    text = as_text(data, path)
+    del data
+    if json_text.recognises(text) and not (may_be_export and Path(path).suffix.lower() == ".csv"):
+        if isinstance(fields := json_text.parse(text), dict):
+            return Stored(fields=fields)
+        raise InputError("should hold one JSON object with named fields, not a list")
+    if text.lstrip().startswith("<"):  # many systems export such a page under the name .xls
+        raise InputError(
+            "is XML or HTML; if it holds the tables, open it in a spreadsheet program and save it as .xlsx"
+        )
+    if may_be_export:
+        ensure_size(len(text), MOST_TABLE_BYTES)
+        return Stored({"export": csv_folder.parsed(text, "export")})
+    return Stored(fields=_benchmark(bounded(text), Path(path)), is_benchmark=True)
+
+
+def bounded(text: str) -> str:
+    if not json_text.recognises(text):  # which has limits of its own
+        ensure_size(len(text), MOST_TEXT_BYTES)
+        ensure_within(text.count("\n"), MOST_ROWS, "lines")
+    return text
+
+
+def _benchmark(text: str, path: Path) -> dict[str, Any]:
+    for reader in TEXT_FORMATS:
+        if reader.recognises(text):
+            return dict(reader.parse(text))
+    if krebs_plan.recognises(text):
+        raise InputError("is a plan in the format of Krebs et al., where an instance is expected")
+    if path.suffix.lower() in (".csv", ".tsv") or layout.table_named(path.stem):
+        cause = "is one table, and a day has several: give the folder that holds its CSV files."
+    else:
+        cause = (
+            "line 1: is not an instance in a known format: JSON, a workbook, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
+        )
+    raise InputError(f"{cause} {NEEDS_SETUP.format(path.name)}")
+
+
+def alone(day: Stored, source: object) -> Raw:
+    if day.fields is not None:
+        return Raw(day.fields, nullcontext())
+    sheets = with_export(day.sheets) if "vehicles" in day.sheets else day.sheets
+    _ensure_tables(sheets, ("settings", "customers", "vehicles"), source)
+    return _raw(Reading(sheets, source))
+
+
+def with_setup(day: Stored, source: object, setup: PathLike) -> Raw:
+    with blaming(setup):
+        standing = stored(setup)
+        given, columns = _checked(standing.fields) if standing.fields is not None else ({}, {})
+    sheets = {table: replace(s, label=f"set-up {setup}, {s.label}") for table, s in (standing.sheets | columns).items()}
+    if day.fields is not None:
+        own, given = _checked_orders(day.fields, given, sheets)
+    else:
+        own = _orders_in(day.sheets, sheets, bool(given.get("pallet_types") or given.get("box_types")), source)
+    dropped = ("orders",) if "export" in own else ("customers", "orders", *layout.MATRICES)
+    if any(len(sheets[table].rows) > 1 for table in dropped if table in sheets):
+        warn(f"its own {' and '.join(table for table in dropped if table in sheets)} are not used", setup)
+    sheets = {table: sheet for table, sheet in sheets.items() if table not in dropped}
+    if "export" not in own and day.fields is None:
+        given = {name: value for name, value in given.items() if name not in ("customers", "travel")}
+    if "columns" in own:
+        own["columns of the day"] = own.pop("columns")
+    for table in own:
+        other = layout.RECORDS[table][0] if table in layout.RECORDS else "depot" if table == "settings" else None
+        if (table in sheets and sheets[table].rows != own[table].rows) or given.get(other or ""):
+            raise InputError(f"{own[table].label}: is in the set-up too; keep one of the two, or leave out the set-up")
+    if standing.fields is None:
+        with blaming(setup):
+            _ensure_tables(sheets | own, () if "vehicle_types" in given else ("settings", "vehicles"), None)
+    return _raw(Reading(sheets | own, source, given, "" if standing.fields is None else f"set-up {setup}: ", firm=True))
+
+
+def _raw(reading: Reading) -> Raw:
+    return Raw(reading.fields, reading.explained(), reading.doubts)
+
+
+def _checked(fields: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Sheet]]:
+    """A JSON set-up's fields, each sound in itself, and its `columns` as a table."""
+    rows, header = fields.pop("columns", []), ["column", "field", "unit", "sheet", "note"]
+    if not isinstance(rows, list) or not all(isinstance(row, dict) and row.keys() <= set(header) for row in rows):
+        raise InputError("columns: should be a list of objects, each with a column, a field and perhaps a unit")
+    table = Sheet("columns", [(0, header), *((n, list(map(row.get, header))) for n, row in enumerate(rows, 1))])
+    fields.setdefault("customers", [])
+    day = Day(**fields)
+    return day.model_dump(mode="json", exclude_unset=True, exclude_none=True), {"columns": table}
+
+
+def _checked_orders(
+    fields: dict[str, Any], given: dict[str, Any], sheets: Mapping[str, Sheet]
+) -> tuple[dict[str, Sheet], dict[str, Any]]:
+    """A day in JSON, which may leave out all that the set-up has."""
+    stand_ins: dict[str, Any] = {"vehicle_types": []} | ({} if "depots" in fields else {"depot": {}})
+    day = Day(**stand_ins | fields).model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    own = {name: value for name, value in day.items() if name in fields and name != "format"}
+    given = {name: value for name, value in given.items() if name not in ("customers", "travel")}
+    tables = {name: table for table, (name, _) in layout.RECORDS.items()}
+    for name in own.keys() - {"customers", "travel", "name", "doubts"}:
+        if given.get(name, own[name]) != own[name] or tables.get(name, "settings") in sheets:
+            raise InputError(f"{name}: is in the set-up too; keep one of the two, or leave out the set-up")
+    return {}, given | own
+
+
+def _orders_in(
+    sheets: dict[str, Sheet], setup: Mapping[str, Sheet], has_types: bool, source: object
+) -> dict[str, Sheet]:
+    """The tables of a file that is read with a set-up: some of a day's, or an export."""
+    filled = {table: sheet for table, sheet in sheets.items() if sheet.rows}
+    if {"customers", "orders"} <= filled.keys() or filled.keys() & {"settings", "vehicles", "distance"}:
+        kept = {table: sheet for table, sheet in sheets.items() if table in layout.TABLES}
+        kept = with_export(kept, has_types or any(_has_rows(setup, table) for table in ("pallet_types", "box_types")))
+    else:
+        kept = {table: filled.pop(table) for table in ("columns", "pallet_types", "box_types") if table in filled}
+        kept["export"] = export_among(filled, {**setup, **kept})
+    if ignored := [s.label for s in filled.values() if not any(s is other for other in kept.values())]:
+        warn(f"ignored {', '.join(ignored)}", source)
+    return kept
+
+
+def export_among(sheets: Mapping[str, Sheet], setup: Mapping[str, Sheet]) -> Sheet:
+    """The sheet whose header names most fields."""
+    filled = [sheet for sheet in sheets.values() if sheet.rows]
+    if not filled:
+        raise InputError("has no table of orders")
+    scores = [len(_surveyed(sheet, setup).heading.sources) for sheet in filled] if len(filled) > 1 else [0]
+    best = [sheet for sheet, score in zip(filled, scores, strict=True) if score == max(scores)]
+    if len(best) > 1 and max(scores):
+        raise InputError(f"has orders in both {best[0].label} and {best[1].label}; keep one day's in one sheet")
+    return max(best, key=lambda sheet: len(sheet.rows))
+
+
+def _surveyed(sheet: Sheet, others: Mapping[str, Sheet]) -> ExportTable:
+    top = replace(sheet, rows=sheet.rows[:100])
+    return ExportTable(Book({**others, "export": top}), {"pallet_types": [], "box_types": []})
+
+
+def _has_rows(sheets: Mapping[str, Sheet], table: str) -> bool:
+    return table in sheets and len(sheets[table].rows) > 1
+
+
+def with_export(sheets: dict[str, Sheet], has_types: bool = False) -> dict[str, Sheet]:
+    """An `orders` table is an export if no customers are listed, or if its sizes are all that define the boxes."""
+    if not _has_rows(sheets, "orders"):
+        return sheets
+    has_types = has_types or _has_rows(sheets, "pallet_types") or _has_rows(sheets, "box_types")
+    orders = _surveyed(sheets["orders"], sheets) if not has_types or not _has_rows(sheets, "customers") else None
+    if orders and (orders.has_sizes if _has_rows(sheets, "customers") else orders.heading.has("lat", "x", "position")):
+        return {"export" if table == "orders" else table: sheet for table, sheet in sheets.items()}
+    return sheets
+
+
+def _ensure_tables(sheets: Mapping[str, Sheet], wanted: Sequence[str], source: object) -> None:
+    needed = [table for table in wanted if table != "customers" or "export" not in sheets]
+    if "customers" in needed and (_has_rows(sheets, "pallet_types") or _has_rows(sheets, "box_types")):
+        needed.append("orders")
+    needed += ["distance"] * ("time" in sheets)
+    if not (missing := [table for table in needed if table not in sheets]):
+        return
+    faults = [f"has no sheet or CSV file named {table!r}" for table in missing]
+    if source is None:
+        faults[-1] += "; `stowroute init` writes a set-up to fill in"
+    elif "vehicles" in missing:
+        named = ", ".join(map(repr, missing))
+        faults = [f"has no sheet or CSV file named {named}. {NEEDS_SETUP.format(Path(str(source)).name)}"]
+    elif "customers" in missing:
+        faults[0] += "; if this is a set-up, name the orders first and put it after --setup"
+    raise InputError(*faults)

@@ -1,0 +1,221 @@
+"""From an export's rows to a day's customers and their orders."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from stowroute.formats.tables import layout, records, repeats
+from stowroute.formats.tables.book import Spot
+from stowroute.formats.tables.choices import advice, row_to_add
+from stowroute.formats.tables.exports.amounts import Amounts
+from stowroute.formats.tables.exports.boxes import BoxTypes
+from stowroute.formats.tables.exports.table import ExportTable
+from stowroute.formats.tables.names import Names, look
+from stowroute.formats.tables.origins import Origins, RowSpots
+from stowroute.instances import limits
+from stowroute.instances.doubts import Doubt
+
+_OF_CUSTOMER = ("name", "address", "postcode", "phone", "notes")
+_OF_LINE = ("order", "sku", "description")
+_ORDERED = ("goods", "boxes", "weight", "volume")
+_TOGETHER = ({"x", "y", "lat", "lon"}, {"window", "windows"})  # the export's replace all of these in the set-up's
+
+
+class ExportedDay:
+    """`fields` are the set-up's. Its own customers only fill in what the export leaves out, such as their places."""
+
+    def __init__(self, table: ExportTable, fields: dict[str, Any], origins: Origins) -> None:
+        self.table, self.book, self.fields, self.origins = table, table.book, fields, origins
+        self.known = {customer.get("id"): (at, customer) for at, customer in enumerate(fields["customers"])}
+        self.owners = self._owners()
+        self.rows: dict[str, list[int]] = {}  # of each customer
+        for row, owner in enumerate(self.owners):
+            self.rows.setdefault(owner, []).append(row)
+        limits.ensure_within(len(self.rows), limits.MOST_CUSTOMERS, "customers")
+        self.columns = self._columns()
+
+    def add(self) -> None:
+        table = self.table
+        amounts = Amounts(table, self.owners)
+        shared = [key for key in table.texts if table.cargo == "weight" or self._is_customers(key)]
+        customers = [self._customer(name, rows, shared) for name, rows in self.rows.items()]
+        for at, rows in enumerate(self.rows.values()):
+            self.origins.rows[f"customers.{at}"] = RowSpots(self.columns, table.numbers[rows[0]])
+        if table.cargo == "weight":
+            self._add_totals(customers, amounts)
+        else:
+            self._add_lines(customers, amounts, [key for key in table.texts if key not in shared])
+        self._keep_travel()
+        self._warn_of_repeats()
+        table.stop_at_faults()
+        self.fields["customers"] = customers
+
+    def _columns(self) -> dict[str, Spot]:
+        """The column to blame for each field of the instance."""
+        table = self.table
+        columns = {field: table.spot(field) for field in ("customer", *table.heading.sources)}
+        stand_ins = {
+            "id": "customer",
+            "weight": "unit_weight",
+            "volume": "unit_volume",
+            "count": "pallets",
+            "lat": "position",
+        }
+        columns = columns | {field: columns[other] for field, other in stand_ins.items() if other in columns} | columns
+        return columns | ({"type": table.spot("sku")} if "type" not in columns and "sku" in table.texts else {})
+
+    def _owners(self) -> list[str]:
+        """Each row's customer. Ids that differ only in case are one, if they are at one place."""
+        table, names = self.table, Names(self.known)
+        places = zip(*map(table.column, ("lat", "lon", "x", "y")), map(str, table.column("position")), strict=True)
+        spellings: dict[Any, str] = {}
+        owners: dict[str, str] = {}
+        for row, (name, place) in enumerate(zip(table.values["customer"], places, strict=True)):
+            if name is None:
+                self.book.refuse(table.spot("customer", row), "is missing")
+            elif name not in owners:
+                known = names.matching(name)
+                owners[name] = known if known in self.known else spellings.setdefault((look(name), place), name)
+        table.stop_at_faults()
+        return [owners[name] for name in table.values["customer"]]
+
+    def _is_customers(self, key: str) -> bool:
+        """Whether a detail is about the customer, and not about the line."""
+        if key in (*_OF_CUSTOMER, *_OF_LINE):
+            return key in _OF_CUSTOMER
+        texts = self.table.texts[key]
+        return all(texts[row] == texts[rows[0]] for rows in self.rows.values() for row in rows)
+
+    def _customer(self, name: str, rows: Sequence[int], shared: Sequence[str]) -> dict[str, Any]:
+        table = self.table
+        given = {
+            field: self._agreed(name, field, table.values[field], rows)
+            for field in layout.OF_CUSTOMER
+            if field in table.values
+        }
+        customer = {"id": name} | {field: value for field, value in given.items() if value is not None}
+        records.shape_place(self.book, customer, RowSpots(self.columns, table.numbers[rows[0]]))
+        details = {}
+        for key in shared:
+            texts = table.texts[key]
+            if key in repeats.IDENTITY:
+                details[key] = self._agreed(name, key, texts, rows)
+            else:
+                details[key] = repeats.joined(text for row in rows if (text := texts[row]))
+        standing = self.known[name][1] if name in self.known else {}
+        replaced = {field for group in _TOGETHER if group & customer.keys() for field in group}
+        customer = {f: value for f, value in standing.items() if f not in replaced and f not in _ORDERED} | customer
+        if (
+            "apart_from" in standing
+            and "apart_from" not in given
+            and isinstance(others := customer["apart_from"], list)
+        ):
+            customer["apart_from"] = [other for other in others if other in self.rows or other not in self.known]
+        details = standing.get("details", {}) | {key: text for key, text in details.items() if text}
+        return customer | {"details": self.book.within_limits(table.spot("customer", rows[0]), details)}
+
+    def _agreed(self, name: str, field: str, values: Sequence[Any], rows: Sequence[int]) -> Any:
+        """The one value that a customer's rows give. An empty cell agrees with any."""
+        table, first = self.table, None
+        for row in rows:
+            if values[row] is None:
+                continue
+            if first is None:
+                first = row
+            elif values[row] != values[first] and not repeats.same(values[row], values[first]):
+                typed = table.typed(field, row), table.typed(field, first)
+                cause = repeats.disagreement(f"customer {name!r:.40}", field, *typed, table.numbers[first])
+                self.book.refuse(table.spot(field, row)._replace(name=None), cause + self._by_order(row, first))
+                break
+        return None if first is None else values[first]
+
+    def _by_order(self, row: int, other: int) -> str:
+        orders, heading = self.table.texts.get("order"), self.table.heading
+        if not orders or orders[row] == orders[other]:
+            return ""
+        title = heading.titles[heading.details["order"]]
+        return f"; to make each order a stop of its own, {advice(row_to_add(title, 'customer'))}"
+
+    def _add_totals(self, customers: list[dict[str, Any]], amounts: Amounts) -> None:
+        for field, totals in (("weight", amounts.weights), ("volume", amounts.volumes)):
+            if not any(total is not None for total in totals):
+                continue
+            for customer, rows in zip(customers, self.rows.values(), strict=True):
+                customer[field] = float(f"{sum(totals[row] or 0 for row in rows):.12g}")
+            if blank := [row for row, total in enumerate(totals) if total is None]:
+                others = f", as in {len(blank) - 1:,} more rows" * (len(blank) > 1)
+                spot = Spot("export", self.table.numbers[blank[0]])
+                self.book.doubt(spot, f"has no {field}, and is planned as if that were 0{others}", "no_amount")
+        for name, rows in self.rows.items():
+            if all(amounts.counts[row] == 0 for row in rows):
+                message = "every line of its order has a count of 0, and it is visited all the same"
+                self.book.doubts.append(Doubt(kind="no_amount", customer=name, message=message))
+
+    def _add_lines(self, customers: list[dict[str, Any]], amounts: Amounts, own: Sequence[str]) -> None:
+        table = self.table
+        field, lines = ("goods", self._goods(amounts)) if table.cargo == "pallets" else ("boxes", self._boxes(amounts))
+        texts, spot = [(key, table.texts[key]) for key in own], table.spot("customer")
+        for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
+            customer[field] = []
+            for number, row in enumerate(rows):
+                line = {name: values[row] for name, values in lines.items() if values[row] is not None}
+                line["details"] = self.book.within_limits(
+                    spot, {k: text for k, column in texts if (text := column[row])}
+                )
+                customer[field].append(line)
+                self.origins.rows[f"customers.{at}.{field}.{number}"] = RowSpots(self.columns, table.numbers[row])
+            if "order_weight" in table.values:
+                customer["weight"] = sum(amounts.weights[row] or 0 for row in rows)
+
+    def _goods(self, amounts: Amounts) -> dict[str, Sequence[Any]]:
+        table, length = self.table, len(self.owners)
+        ready = [True] * length if "pallets" in table.values else table.column("ready")
+        volumes = amounts.volumes
+        if not any(volume is not None for volume in volumes):  # nothing limits it, or it would have been asked for
+            limited = any("max_volume" in kind for kind in self.fields["pallet_types"])
+            volumes = [None if is_ready or limited else 0 for is_ready in ready]
+        products = table.values.get("product") or [self.fields["pallet_types"][0].get("product")] * length
+        return {
+            "product": products,
+            "count": amounts.counts,
+            "weight": amounts.weights,
+            "volume": volumes,
+            "ready": ready,
+        }
+
+    def _boxes(self, amounts: Amounts) -> dict[str, Sequence[Any]]:
+        kinds = BoxTypes(amounts, self.fields["box_types"])
+        names = list(map(kinds.name_of, range(len(self.owners))))
+        for at, row in kinds.defined.items():
+            self.origins.rows[f"box_types.{at}"] = RowSpots(self.columns, self.table.numbers[row])
+        return {"type": names, "count": amounts.counts, "kit": self.table.column("kit")}
+
+    def _keep_travel(self) -> None:
+        """The set-up's matrices are for its own customers. Those of today keep their rows."""
+        if not (travel := self.fields.get("travel")):
+            return
+        for name in (name for name in self.rows if name not in self.known):
+            cause = f"the set-up's distances have no customer {name!r:.40}"
+            self.book.refuse(self.table.spot("customer", self.rows[name][0]), cause)
+        self.table.stop_at_faults()
+        depots = len(self.fields["depots"]) or 1
+        places, size = (
+            [*range(depots), *(depots + self.known[name][0] for name in self.rows)],
+            depots + len(self.fields["customers"]),
+        )
+        for name, matrix in travel.items():
+            if matrix and {len(matrix), *map(len, matrix)} == {size}:
+                travel[name] = [[matrix[row][column] for column in places] for row in places]
+            elif matrix:
+                self.book.refuse(Spot("export", 0), f"the set-up's {name} matrix should have {size} rows and columns")
+
+    def _warn_of_repeats(self) -> None:
+        """Each row is a line of its own, but a row that is there twice may have been exported twice."""
+        first: dict[tuple[Any, ...], int] = {}
+        if "order" not in self.table.texts and self.table.cargo == "boxes":  # a row for each parcel
+            return
+        rows = self.table.heading.body
+        if again := [(n, other) for n, row in rows if (other := first.setdefault(tuple(row), n)) != n]:
+            (number, other), more = again[0], f", and {len(again) - 1:,} more rows are repeats" * (len(again) > 1)
+            self.book.doubt(
+                Spot("export", number), f"is the same as row {other}{more}; each is delivered", "repeated_row"
+            )

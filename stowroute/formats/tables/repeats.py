@@ -1,0 +1,48 @@
+"""Rows that repeat a customer."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from stowroute.instances.limits import LONGEST_DETAIL
+from stowroute.instances.records import figure
+
+# Rows that differ in one of these are not about one place. Other details are joined.
+IDENTITY = ("name", "address", "postcode")
+
+
+def joined(texts: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(texts))[:LONGEST_DETAIL]
+
+
+def same(one: Any, other: Any) -> bool:
+    if isinstance(one, str) and isinstance(other, str):
+        return one.casefold().split() == other.casefold().split()
+    return bool(one == other)
+
+
+def disagreement(owner: str, field: str, here: Any, there: Any, row: int) -> str:
+    return f"{owner} has {field} {_shown(here)} here, but {_shown(there)} in row {row}"
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return "empty"
+    return (
+        figure(value)
+        if type(value) in (int, float)
+        else repr(value.strip() if isinstance(value, str) else str(value))[:80]
+    )
+
+
+def first_difference(first: dict[str, Any], again: dict[str, Any]) -> str | None:
+    fields = (name for name in first | again if name != "details" and first.get(name) != again.get(name))
+    old, new = first.get("details", {}), again.get("details", {})
+    keys = (key for key in IDENTITY if key in old and key in new and not same(old[key], new[key]))
+    return next(fields, None) or next(keys, None)
+
+
+def merge_details(first: dict[str, Any], again: dict[str, Any]) -> None:
+    for key, text in again.get("details", {}).items():
+        kept = first.setdefault("details", {}).setdefault(key, text)
+        if key not in IDENTITY and text not in kept.split("; ") and text != kept:
+            first["details"][key] = joined((kept, text))

@@ -1,0 +1,82 @@
+"""The settings table."""
+
+from typing import Any
+
+from stowroute.formats.tables import cells, layout
+from stowroute.formats.tables.book import MARKS, UNREAD, Book, Spot
+from stowroute.formats.tables.headers import spellings, squeezed
+from stowroute.formats.tables.records import join_window
+from stowroute.instances.clock import seconds_in
+from stowroute.instances.faults import suggestion
+from stowroute.instances.travel import METRES
+
+FASTEST = 200  # km/h; a bare speed above it was probably meant per hour
+
+
+class Settings:
+    """Reads them into an instance's `fields`, and notes the cell of each in `spots`."""
+
+    def __init__(self, book: Book, fields: dict[str, Any], spots: dict[str, Spot]) -> None:
+        self.book, self.fields, self.spots = book, fields, spots
+
+    def read(self) -> None:
+        book, known, given = self.book, spellings(layout.SETTINGS), dict[str, Any]()
+        for row in book.rows("settings", layout.SETTINGS_HEADER):
+            (spot, cell), typed = row["value"], book.value(*row["setting"], "text")
+            if typed is UNREAD or (typed is None and book.value(spot, cell, "text") is None):
+                continue
+            if not (name := known.get(squeezed(typed))):
+                hint = suggestion(typed or "", layout.SETTINGS)
+                book.refuse(row["setting"][0], f"unknown setting {typed or ''!r:.60}{hint}")
+            elif name in given:
+                book.refuse(row["setting"][0], f"{name} is already set in row {self.spots[name].row}")
+            else:
+                self.spots[name], given[name] = spot._replace(name=name), cell
+        # These come first, since they say how to read the others.
+        for name in sorted(given, key=lambda name: not name.startswith(("decimal_mark", "units."))):
+            if (value := self._setting(name, given[name])) is not None:
+                group, _, field = name.rpartition(".")
+                (self.fields.setdefault(group, {}) if group else self.fields)[field] = value
+        join_window(book, self.fields["depot"], self.spots.get("depot.to"))
+
+    def _setting(self, name: str, cell: Any) -> Any:
+        book, spot = self.book, self.spots[name]
+        if name == "speed":
+            return self._speed(spot, cell)
+        value = book.value(spot, cell, "text" if name == "decimal_mark" else layout.SETTINGS[name].kind)
+        if name == "decimal_mark" and isinstance(value, str):
+            book.decimal_mark = value if value in MARKS.values() else MARKS.get(value.lower())
+            if not book.decimal_mark:
+                book.refuse(spot, f"should be point or comma, not {value!r:.40}")
+        if name == "units.time" and isinstance(value, str):
+            book.time_unit = value
+        return None if name in ("decimal_mark", "working_day") or (name == "format" and value is UNREAD) else value
+
+    def _speed(self, spot: Spot, cell: Any) -> Any:
+        typed = cell.strip().lower() if isinstance(cell, str) else ""
+        suffix = next((suffix for suffix in cells.SPEEDS if typed.endswith(suffix)), "")
+        speed = self.book.value(spot, typed.removesuffix(suffix) or typed if suffix else cell, "number")
+        if speed is UNREAD or not suffix:
+            return None if speed is UNREAD else speed
+        units = self.fields.setdefault("units", {})
+        metres = METRES.get(str(units.setdefault("distance", cells.SPEEDS[suffix])).lower())
+        if not metres or not (seconds := seconds_in(str(units.setdefault("time", "min")))):
+            self.book.refuse(spot, f"{suffix} needs a units.distance of km, m or mi, and a units.time of min, h or s")
+            return None
+        return speed * (METRES[cells.SPEEDS[suffix]] / metres) / (3600 // seconds)
+
+    def doubt_speed(self) -> None:
+        units, speed = self.fields.get("units", {}), self.fields.get("speed", 0)
+        unit = str(units.get("distance", "km" if "lat" in (self.fields["depots"] or [self.fields["depot"]])[0] else ""))
+        metres, seconds = METRES.get(unit.lower()), seconds_in(str(units.get("time")))
+        if (
+            metres
+            and seconds
+            and "speed" in self.spots
+            and "time" not in self.book.sheets
+            and speed * metres * 3.6 / seconds > FASTEST
+        ):
+            cause = (
+                f"{speed:g} means {unit} per {units['time']}; for a speed per hour, write it as {speed:g} km/h or mph"
+            )
+            self.book.doubt(self.spots["speed"], cause, "absurd_speed")

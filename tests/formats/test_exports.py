@@ -1,0 +1,230 @@
+"""An order system's export with a set-up: read rightly, or refused with the row to add."""
+
+import json
+import re
+from datetime import date, datetime, time, timedelta
+
+import pytest
+
+import stowroute
+from stowroute import InputError, InputWarning
+from stowroute.formats.tables import large_xlsx
+from stowroute.instances.shares import weight_of
+from tests.builders import DATA, ROOT
+from tests.formats import exported
+from tests.formats.exported import STOPS, SYSTEMS, write_export, write_setup
+
+pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning", "ignore:.*stays a detail")
+EXPECTED = json.loads((DATA / "exports/expected.json").read_bytes())
+HEAD = "Customer,Lat,Lon,SKU,Zone,Qty,Line weight,Line volume"
+ROWS = f"{HEAD}\nA,53.81,-1.5,X1,ambient,2,20,40\nB,53.82,-1.6,X2,chilled,1,5,9\nA,53.81,-1.5,X2,chilled,3,15,27"
+
+
+def meaning(day, customer):
+    kinds = {kind.id: kind.length * kind.width * kind.height / 1000 for kind in day.box_types}
+    lines = customer.goods or customer.boxes
+    litres = customer.volume or sum(getattr(line, "volume", 0) or kinds[line.type] * line.count for line in lines)
+    return {
+        **{"lat": customer.lat, "lon": customer.lon, "window": list(customer.window), "service": customer.service},
+        "address": customer.details["address"],
+        "skus": [line.details["sku"] for line in lines] or customer.details["sku"].split("; "),
+        "count": sum(line.count for line in lines),
+        "weight": round(weight_of(day, customer), 3),
+        "litres": round(litres, 3),
+    }
+
+
+def read(folder, text=ROWS, cargo="pallets", columns=(), **tables):
+    (folder / "orders.csv").write_text(text, "utf-8")
+    return stowroute.read(folder / "orders.csv", setup=write_setup(folder / "setup", cargo, columns, **tables))
+
+
+def beside(header, *cells):
+    return "\n".join(f"{row},{cell}" for row, cell in zip(ROWS.split("\n"), (header, *cells), strict=True))
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_three_exports_mean_what_is_expected_and_convert_without_loss(name, tmp_path):
+    day = stowroute.read(DATA / f"exports/{name}.csv", setup=DATA / f"exports/{name}-setup")
+    assert {customer.id: meaning(day, customer) for customer in day.customers} == EXPECTED[name]["customers"]
+    assert [{"count": v.count, "max_weight": v.max_weight} for v in day.vehicle_types] == [EXPECTED[name]["vehicles"]]
+    for saved in ("day.json", "day.xlsx", "tables/"):
+        stowroute.write(day, f"{tmp_path}/{saved}")
+        assert stowroute.read(tmp_path / saved) == day
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_other_systems_are_read_rightly_or_refused_with_the_row_to_add(name, suffix, tmp_path):
+    system = SYSTEMS[name]
+    export = write_export(tmp_path / f"orders{suffix}", system.rows(), system.delimiter)
+    if system.asked:
+        with pytest.raises(InputError) as caught:
+            stowroute.read(export, setup=write_setup(tmp_path / "setup", system.cargo))
+        assert [row for row in system.asked if f"`{row}`" not in str(caught.value)] == []
+    day = stowroute.read(export, setup=write_setup(tmp_path / "setup", system.cargo, system.asked))
+    assert (day.cargo, [customer.id for customer in day.customers]) == (system.cargo, list(STOPS))
+    for customer, (lat, lon, window, service, order) in zip(day.customers, STOPS.values(), strict=True):
+        lines = [line for line in exported.lines() if line["id"] == customer.id]
+        assert meaning(day, customer) == {
+            **{"lat": lat, "lon": lon, "window": list(window), "service": service, "address": lines[0]["address"]},
+            **{"skus": list(order), "count": sum(order.values()) * (day.cargo != "weight")},
+            "weight": exported.weight_of(customer.id),
+            "litres": sum(line["n"] * line["litres"] for line in lines),
+        }
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        (
+            ROWS.replace("A,53.81,-1.5,X2", "A,53.91,-1.5,X2"),
+            "row 4, column B: customer 'A' has lat '53.91' here, but '53.81' in row 2",
+        ),
+        (beside("Address", "1 High St", "", "2 Low St"), "address '2 Low St' here, but '1 High St' in row 2"),
+        (beside("Quantity", 1, 1, 1), "'Qty' and 'Quantity' could each be count"),
+        (beside("Delivery from", "7:75", "8:00", "7:75"), "row 2, column I (from): should be a time"),
+        (beside("Delivery from", "2026-03-02 7:00", "2026-03-03 7:00", ""), "plan one day at a time"),
+        (beside("UOM", "LB", "LB", "LB"), "`UOM,weight_unit,`"),
+        (ROWS.replace("Line weight", "Weight (tons)"), "say t, short ton or long ton"),
+        (ROWS.replace("Line weight", "Weight (cm)"), "'cm' is not a unit of weight"),
+        (ROWS.replace("Line weight", "Gewicht"), "`Gewicht,weight,`"),
+        (ROWS.replace("Lat,", "North,"), "has no column 'lat'"),
+        (ROWS.replace(",1,5,9", ",-1,-5,-9"), "row 3, column F (count): is -1; returns are not planned"),
+        (ROWS.replace("B,", ","), "row 3, column A (customer): is missing"),
+        (ROWS.replace("chilled,1", "chiled,1"), "row 3, column E (product): unknown product 'chiled'; did you mean"),
+        (HEAD, "has no rows of orders"),
+    ],
+)
+def test_what_cannot_be_read_rightly_is_refused(text, fault, tmp_path):
+    with pytest.raises(InputError, match=re.escape(fault)):
+        read(tmp_path, text)
+
+
+def test_skus_given_as_products_get_one_message(tmp_path):
+    text = "Customer,Lat,Lon,Product,Qty,Line weight,Line volume" + "".join(
+        f"\nA,53.8,-1.5,K{n},1,1,1" for n in range(162)
+    )
+    with pytest.raises(InputError, match=r"162 lines .* A product is a kind of goods that share a pallet") as caught:
+        read(tmp_path, text)
+    assert len(caught.value.faults) == 1
+
+
+@pytest.mark.parametrize(
+    "last",
+    ["Total,,,,,6,40,76", ",,,,,6,40,76", ",161.44,-4.6,Total,,6,40,76", ",,,Grand total:,,,,", "Printed on Monday"],
+)
+def test_a_totals_row_is_skipped_with_a_warning(last, tmp_path):
+    with pytest.warns(InputWarning, match="row 5: skipped"):
+        day = read(tmp_path, f"{ROWS}\n{last}")
+    assert day == read(tmp_path)
+
+
+def test_units_may_have_a_row_of_their_own(tmp_path):
+    line = read(tmp_path, ROWS.replace(HEAD, f"{HEAD}\n,deg,deg,,-,pcs,[lb],l")).customers[0].goods[0]
+    assert (line.weight, line.volume) == (9.071847, 40)
+
+
+def test_a_customer_called_total_is_kept(tmp_path):
+    assert [customer.id for customer in read(tmp_path, ROWS.replace("\nA,", "\nTotal,")).customers] == ["Total", "B"]
+
+
+def test_each_detail_goes_to_the_customer_or_the_line(tmp_path):
+    text = beside("Route,Bin,Notes,Secret", "R1,=1+1,Ring,x", "R2,7,,x", "R1,9,Side door,x").replace(
+        "\nA,53.81,-1.5,X2", "\na,53.81,-1.5,X2"
+    )
+    first, _ = read(tmp_path, text, columns=["secret,ignore,"]).customers
+    assert first.details == {"Route": "R1", "notes": "Ring; Side door"}
+    assert [line.details for line in first.goods] == [{"sku": "X1", "Bin": "=1+1"}, {"sku": "X2", "Bin": "9"}]
+
+
+def test_a_row_of_the_columns_table_leaves_the_setups_own_headers_alone(tmp_path):
+    text = "Customer,Lat,Lon,SKU,Length,Width,Height,Weight\nA,53.8,-1.5,X,10,10,10,5"
+    day = read(tmp_path, text, "boxes", [f"{side},{side},in" for side in ("length", "width", "height")])
+    assert (day.box_types[0].length, day.vehicle_types[0].length) == (25.4, 410)
+
+
+def test_one_sku_has_one_size(tmp_path):
+    text = "Customer,Lat,Lon,SKU,Length,Width,Height,Weight\nA,53.8,-1.5,X,30,30,30,5\nB,53.8,-1.6,X,30,40,30,5"
+    with pytest.raises(InputError, match="SKU 'X' has width 40 here, but 30 in row 2"):
+        read(tmp_path, text, "boxes")
+
+
+def test_a_setups_customers_give_places_and_distances_to_those_who_ordered(tmp_path):
+    day = read(
+        tmp_path,
+        "Customer,Weight\nc,5\nA,7",
+        "weight",
+        customers="id,lat,lon,Phone\nA,53.8,-1.5,1\nB,53.8,-1.6,2\nC,53.9,-1.6,3",
+        distance=",depot,A,B,C\ndepot,0,1,2,3\nA,1,0,4,5\nB,2,4,0,6\nC,3,5,6,0",
+    )
+    assert [(c.id, c.lat, c.weight, c.details) for c in day.customers] == [
+        ("C", 53.9, 5, {"phone": "3"}),
+        ("A", 53.8, 7, {"phone": "1"}),
+    ]
+    assert day.travel.distance == ((0, 3, 1), (3, 0, 5), (1, 5, 0))
+
+
+def test_a_setup_and_a_day_may_each_be_json_or_tables(tmp_path):
+    day = read(tmp_path)
+    fields = day.model_dump(mode="json", exclude_defaults=True)
+    (tmp_path / "day.json").write_text(json.dumps({"customers": fields.pop("customers")}))
+    (tmp_path / "setup.json").write_text(json.dumps(fields | {"columns": [{"column": "Kunde", "field": "customer"}]}))
+    (tmp_path / "german.csv").write_text(ROWS.replace("Customer", "Kunde"))
+    stowroute.write(day, f"{tmp_path}/tables/")
+    for table in ("settings", "vehicles", "pallet_types"):
+        (tmp_path / f"tables/{table}.csv").unlink()
+    assert stowroute.read(tmp_path / "german.csv", setup=tmp_path / "setup.json") == day
+    for orders in ("day.json", "tables"):
+        for setup in ("setup", "setup.json"):
+            assert stowroute.read_instance(tmp_path / orders, setup=tmp_path / setup) == day
+
+
+def test_an_export_may_be_pasted_into_the_setup_as_its_orders(tmp_path):
+    assert read(tmp_path) == stowroute.read(write_setup(tmp_path / "pasted", orders=ROWS))
+
+
+def test_a_fault_in_the_setup_names_the_setup(tmp_path):
+    with pytest.raises(
+        InputError, match=r"set-up .*setup, vehicles.csv, row 1, column D: 'Capacity' could be max_weight or max_volume"
+    ):
+        read(tmp_path, vehicles="id,length,width,Capacity\nvan,400,200,900")
+
+
+@pytest.mark.parametrize("name", ["orders.csv", "orders.xlsx"])
+def test_an_export_without_a_setup_points_to_init(name, tmp_path):
+    with pytest.raises(InputError, match=f"stowroute init {name} .*--setup"):
+        stowroute.read(write_export(tmp_path / name, SYSTEMS["erp"].rows()))
+
+
+def test_frames_go_through_the_same_reader(tmp_path):
+    pandas = pytest.importorskip("pandas")
+    export, setup = ROOT / "examples/orders.csv", ROOT / "examples/depot.xlsx"
+    frame = pandas.read_csv(export, dtype={"Account": str})
+    day = stowroute.read(export, setup=setup)
+    assert stowroute.from_frames(frame, setup=setup) == day == stowroute.read(frame, setup=setup)
+    day = stowroute.from_frames(
+        customers=pandas.DataFrame({"id": [7, 8], "x": [1, 2], "y": 0, "Weight (lb)": [10, None]}).set_index("id"),
+        vehicles=pandas.DataFrame({"Vehicle": ["van"], "Payload": ["1 t"]}),
+        settings={"depot.x": 0, "depot.y": 0, "units.weight": "kg"},
+    )
+    assert [(c.id, c.weight) for c in day.customers] == [("7", 4.535924), ("8", None)]
+    assert day.vehicle_types[0].max_weight == 1000
+    with pytest.raises(InputError, match="orders: should be a pandas DataFrame"):
+        stowroute.from_frames([1], setup=setup)
+
+
+@pytest.mark.parametrize("name", ["erp", "furniture"])
+def test_a_large_sheet_is_read_as_a_small_one_is(name, tmp_path, monkeypatch):
+    stamps = [date(2026, 3, 2), datetime(2026, 3, 2, 7, 30), time(7, 30), timedelta(hours=26), True, 7, None]
+    rows = [[None, *row, extra] for row, extra in zip(SYSTEMS[name].rows(), ["Stamp", *stamps], strict=False)]
+    export = write_export(tmp_path / "orders.xlsx", [["Monday"], [], *rows])
+    small = stowroute.read(export, setup=(setup := write_setup(tmp_path / "setup", SYSTEMS[name].cargo)))
+    monkeypatch.setattr(large_xlsx, "LARGE", 0)
+    monkeypatch.setattr("stowroute.formats.tables.workbook.load_workbook", None)
+    assert stowroute.read(export, setup=setup) == small
+
+
+def test_a_day_and_a_plan_show_themselves_in_a_notebook(tmp_path):
+    plan = stowroute.Plan(status="incomplete", cost=0, distance=0, vehicles=0, routes=[])
+    assert "van" in read(tmp_path)._repr_html_() and "<" in plan._repr_html_()
