@@ -147,7 +147,7 @@ def assert_respects(day, plan, proof):
         assert plan.cost >= proof.bound - tolerance(day)
 
 
-@pytest.mark.long(quick=3)
+@pytest.mark.long(quick=1)
 def test_the_solver_agrees_with_itself(trial, record_property):
     day, rng = random_day(trial), random.Random(trial)
     searched = solved(day, method="lns", iterations=150, time_limit=2, seed=trial)

@@ -86,11 +86,19 @@ def _duty(loader: Loader, duty: Duty, number: int, loads: Iterator[Load]) -> Ite
     elif not (timetable := problem.duties.timetable(duty[0].vehicle, [route.stops for route in duty]) or []):
         raise InvalidPlanError(f"vehicle {number} has no timetable")
     for route, times, distance in zip(duty, timetable, _distances(problem, duty), strict=True):
-        yield _route(loader, route, next(loads), times, distance, number if problem.has_trips else None)
+        yield _route(
+            loader, route, next(loads), times, distance, number if problem.has_trips else None, route is duty[-1]
+        )
 
 
-def _route(loader: Loader, route: Loaded, load: Load, times: TripTimes, distance: float, number: int | None) -> Route:
+def _route(
+    loader: Loader, route: Loaded, load: Load, times: TripTimes, distance: float, number: int | None, is_last: bool
+) -> Route:
     problem, arrivals, starts = loader.problem, times.arrivals, times.starts
+
+    leaves = [start + problem.visits["service"][stop] for stop, start in zip(route.stops, starts, strict=True)]
+    if is_last and not problem.time[route.stops[-1], problem.ends[route.vehicle]]:
+        leaves[-1] = arrivals[-1]  # with no road to linger on, it waits at the stop until its last depot opens
 
     def clock(time: float) -> float:
         return round(float(time + problem.clock), DECIMALS)
@@ -119,7 +127,7 @@ def _route(loader: Loader, route: Loaded, load: Load, times: TripTimes, distance
                 customer=problem.name(stop),
                 arrival=clock(arrivals[position]),
                 start=clock(starts[position]),
-                departure=clock(starts[position] + problem.visits["service"][stop]),
+                departure=clock(leaves[position]),
                 lateness=_lateness(problem, stop, starts[position]),
                 axle_loads=axles[position + 1],
                 unload=None if load.moves is None else load.moves[position],

@@ -1,17 +1,30 @@
 import csv
+import random
 import time
 
 import pytest
 
 import stowroute
+from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.search.state import OPERATORS
 from stowroute.heuristics.tuning import Tuning
 from stowroute.instances.given import as_given
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.problem.problem import Problem
-from tests.builders import DATA, by_weight, changed, fields
+from tests.builders import (
+    CUSTOMER_RULES,
+    DATA,
+    DUTY_RULES,
+    HARD_RULES,
+    by_weight,
+    changed,
+    fields,
+    with_every_feature,
+    with_working_day,
+)
 
+TRIALS = 30
 CASES = DATA / "working-day"
 with (CASES / "expected.csv").open(newline="") as table:
     EXPECTED = list(csv.DictReader(table))
@@ -131,3 +144,38 @@ ONE = {"count": 1}
 def test_the_reason_names_the_limit_that_binds(customers, vehicle, words):
     (entry,) = search(by_weight(customers, [vehicle]), 200).unserved
     assert words in entry.reason
+
+
+@pytest.mark.long(quick=4)
+def test_any_mix_of_rules_gives_a_valid_plan_at_the_cost_that_the_search_saw(trial):
+    rng = random.Random(trial)
+    places = [(rng.uniform(-7, 7), rng.uniform(-7, 7), rng.randint(1, 6)) for _ in range(rng.randint(15, 70))]
+    fleet = [{"fixed_cost": 9, "count": rng.choice([None, 4])}, {"max_weight": 16, "count": 3, "distance_cost": 1.3}]
+    day = by_weight(places, fleet)
+    day = fields(with_every_feature(day, trial) if trial % 3 == 2 else day)
+    rules = [*DUTY_RULES, *CUSTOMER_RULES, *HARD_RULES]
+    with_working_day(day, rng, rng.sample(rules, rng.randint(2, len(rules))), hour=rng.choice([2, 4]))
+    if trial % 5 == 4:  # one-way, with gaps, and against the triangle inequality
+        size = range(len(places) + len(day.get("depots") or [0]))
+        day["travel"] = {"distance": [[None if rng.random() < 0.2 else rng.randint(0, 9) for _ in size] for _ in size]}
+    instance = stowroute.Instance(**day)
+    engine = Engine(instance, Options(method="lns", iterations=1500, workers=1 + trial % 2), (), time.monotonic())
+    plan, best = engine.run(), engine.search.best
+    again = Draft.of(engine.search.loader, best.routes, best.absent)
+    assert (best.shortfall, best.cost) == (again.shortfall, pytest.approx(again.cost))
+    if not engine.division.parts:
+        left_out = set(range(1, len(places) + 1)).difference(best.absent, *(route.stops for route in best.routes))
+        assert plan.cost <= best.cost + engine.search.problem.skipping_cost(left_out) + 1e-6
+        assert len(search(instance, 0, start=plan).unserved) <= len(plan.unserved)
+
+
+@pytest.mark.parametrize("breaks", [[], [{"window": [20, 30], "duration": 8}]])
+@pytest.mark.parametrize("last_leg", [0, 2])
+def test_a_vehicle_does_not_reach_its_last_depot_before_that_opens(last_leg, breaks):
+    day = stowroute.Instance(
+        depots=[{"id": "near", "x": 0, "y": 0}, {"id": "far", "x": 5 + last_leg, "y": 0, "window": [50, 90]}],
+        customers=[{"id": "1", "x": 5, "y": 0, "window": [0, 10]}],
+        vehicle_types=[{"id": "van", "end": "far", "time_cost": 1, "breaks": breaks}],
+    )
+    (route,) = search(day, 10).routes
+    assert (route.departure, route.arrival) == (5, 50)

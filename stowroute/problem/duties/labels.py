@@ -134,14 +134,16 @@ def _extend(day: WorkingDay, labels: Labels, shift: Shift, step: Step, index: in
     if start == np.inf:
         return
     tired = label.time + min(shift.rest_driving - label.driven, shift.rest_work - label.worked)
-    if step.event == ARRIVAL and arrival < step.opens - SLACK:  # it lingers on the way until its last depot opens
+    lingers = step.event == ARRIVAL and arrival < step.opens - SLACK  # on the way, until its last depot opens
+    if lingers:
         idle = drive_back(day, step.opens, left) - label.time
         if _pause(day, labels, shift, index, left, label.time, NO_MEAL, idle):
             labels.pool[labels.frontier[0].end - 1].waiting += idle * labels.frontier[0].may_delay
     must_rest = arrival > tired + HAIR or label.worked + arrival - label.time + step.work > shift.rest_work + HAIR
-    if not must_rest and (step.event != ARRIVAL or arrival >= step.opens - SLACK):
+    if not must_rest and not lingers:
         _finish(day, labels, shift, step, index, arrival)
-    halts = min(arrival, max(tired, label.time))
+    # A break at the gate of a shut depot would be an arrival.
+    halts = label.time if lingers and not must_rest else min(arrival, max(tired, label.time))
     _try_meals(day, labels, shift, step, index, left, halts, start + step.work)
     # A rest that is neither needed now nor hidden in waiting is as well taken later.
     may_wait = step.event != ARRIVAL and _last_opening(day, step) > arrival
