@@ -11,7 +11,6 @@ from stowroute.reports.tours import Day, Shapes
 from stowroute.validators.check import check
 
 KINDS = ("html", "pdf", "xlsx", "csv", "geojson", "png", "svg")
-WITHOUT_MAPS = ("xlsx", "csv")
 
 
 def kind_of(path: PathLike, instance: Instance) -> str:

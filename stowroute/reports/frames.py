@@ -10,7 +10,7 @@ from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns, details
 from stowroute.reports.tours import Day, Tour
 
 if TYPE_CHECKING:
-    from pandas import DataFrame  # type: ignore[import]
+    from pandas import DataFrame
 
 Row = tuple[dict[str, Any], Mapping[str, str]]  # our own columns, and the details
 
@@ -52,7 +52,7 @@ class Frames:
 def to_frames(instance: Instance, plan: Plan) -> Frames:
     """The plan's stops, routes and loads as pandas DataFrames. Times are numbers, in the instance's unit."""
     try:
-        import pandas  # type: ignore[import]
+        import pandas
     except ImportError:
         raise ImportError("DataFrames need pandas, which is not installed: pip install pandas") from None
 

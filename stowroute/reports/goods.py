@@ -44,7 +44,15 @@ def orders_of(customer: Customer) -> list[str | None]:
     """Its order numbers; None stands for goods that have none."""
     lines: list[Goods | BoxLine] = [*customer.goods, *customer.boxes]
     orders = [_with_order(customer, details_of(line)).get("order") for line in lines if line.count]
-    return list(dict.fromkeys(orders)) or [details_of(customer).get("order")]
+    return each_order(orders or [details_of(customer).get("order")])
+
+
+def each_order(details: Iterable[str | None]) -> list[str | None]:
+    """Once each. Where a customer's rows were merged, the reader has joined their order numbers."""
+    orders: list[str | None] = []
+    for detail in details:
+        orders += detail.split("; ") if detail else [None]
+    return list(dict.fromkeys(orders))
 
 
 def picked(stop: int, customer: Customer, pick: Pick) -> Item:

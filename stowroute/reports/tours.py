@@ -291,7 +291,7 @@ class Tour:
     def orders_at(self, at: int) -> list[str | None]:
         """The order numbers that come off at a stop."""
         every = goods.orders_of(self.customers[at])
-        aboard = {item.order for item in self.items if item.stop == at} if len(every) > 1 else set()
+        aboard = goods.each_order(item.order for item in self.items if item.stop == at) if len(every) > 1 else []
         return [order for order in every if order in aboard] or every
 
     @cached_property

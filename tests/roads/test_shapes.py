@@ -49,3 +49,11 @@ def test_a_garbled_answer_is_not_drawn(legs, monkeypatch):
     monkeypatch.setattr(client.Server, "_get", lambda *_, **__: {"code": "Ok", "routes": [{"legs": legs}]})
     with pytest.warns(InputWarning, match="not the route"):
         assert road_shapes(day(), through("1"), "http://127.0.0.1") == {}
+
+
+def test_the_commands_draw_roads_when_they_have_a_server(osrm, command, tmp_path):
+    stowroute.write(day(), path := tmp_path / "day.json")
+    plan, solved, reported = (tmp_path / name for name in ("plan.json", "solved.html", "reported.html"))
+    assert command("solve", path, "--osrm", osrm[0], "-o", plan, "--report", solved)[0] == 0
+    assert command("report", path, plan, "--osrm", osrm[0], "-o", reported, "-o", tmp_path / "orders.csv")[0] == 0
+    assert all("Routes follow the roads" in page.read_text("utf-8") for page in (solved, reported))

@@ -40,8 +40,7 @@ def _overview(pages: Pages, day: Day) -> None:
         pages.paragraph("This plan is invalid. Do not load it.", 11, bold=True)
         pages.paragraph("\n".join(day.faults[:50]))
     if day.doubts:
-        pages.paragraph(doubts.heading(day.doubts), 11, bold=True)
-        pages.paragraph("\n".join(listed(day.doubts, MOST_DOUBTS_PRINTED)))
+        _doubts(pages, day)
     pages.paragraph(in_plain_words(day), 9.5, bold=True)
     pages.paragraph(headline(day.instance, day.plan, plain=True), 9)
     if day.plan.unserved:
@@ -63,6 +62,16 @@ def _overview(pages: Pages, day: Day) -> None:
         pages.paragraph("Vehicles", 11, bold=True)
         timelines.draw(pages, day, day.fleet)
         _table(pages, day, lists.vehicles(day))
+
+
+def _doubts(pages: Pages, day: Day) -> None:
+    """In colour, and ruled off for a printer that has none."""
+    pages.pdf.set_text_color(*bytes.fromhex(doubts.COLOUR[1:]))
+    pages.paragraph(doubts.heading(day.doubts), 12, bold=True)
+    pages.paragraph("\n".join(f"\u2022 {line}" for line in listed(day.doubts, MOST_DOUBTS_PRINTED)), 9.5)
+    pages.pdf.set_text_color(0)
+    pages.rule(0, 0.6)
+    pages.y += 3
 
 
 def _vehicle(pages: Pages, tour: Tour) -> None:
