@@ -96,7 +96,7 @@ def _route(
 ) -> Route:
     problem, arrivals, starts = loader.problem, times.arrivals, times.starts
 
-    leaves = [start + problem.visits["service"][stop] for stop, start in zip(route.stops, starts, strict=True)]
+    leaves = [starts[position] + problem.visits["service"][stop] for position, stop in enumerate(route.stops)]
     if is_last and not problem.time[route.stops[-1], problem.ends[route.vehicle]]:
         leaves[-1] = arrivals[-1]  # with no road to linger on, it waits at the stop until its last depot opens
 
