@@ -85,6 +85,7 @@ def test_other_systems_are_read_rightly_or_refused_with_the_row_to_add(name, suf
         (beside("Quantity", 1, 1, 1), "'Qty' and 'Quantity' could each be count"),
         (beside("Delivery from", "7:75", "8:00", "7:75"), "row 2, column I (from): should be a time"),
         (beside("Delivery from", "2026-03-02 7:00", "2026-03-03 7:00", ""), "plan one day at a time"),
+        (beside("Time window", "8-12", "9-11", "8-12"), "`Time window,window,h`"),
         (beside("UOM", "LB", "LB", "LB"), "`UOM,weight_unit,`"),
         (ROWS.replace("Line weight", "Weight (tons)"), "say t, short ton or long ton"),
         (ROWS.replace("Line weight", "Weight (cm)"), "'cm' is not a unit of weight"),
@@ -123,6 +124,19 @@ def test_a_totals_row_is_skipped_with_a_warning(last, tmp_path):
 def test_units_may_have_a_row_of_their_own(tmp_path):
     line = read(tmp_path, ROWS.replace(HEAD, f"{HEAD}\n,deg,deg,,-,pcs,[lb],l")).customers[0].goods[0]
     assert (line.weight, line.volume) == (9.071847, 40)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "columns"),
+    [("Slot", "0800-1230", []), ("Slot", "8-12.5", ["Slot,window,h"]), ("Earliest,Latest", "8:00,12:30", [])],
+)
+def test_a_window_in_other_forms(header, cell, columns, tmp_path):
+    assert read(tmp_path, beside(header, *[cell] * 3), columns=columns).customers[0].window == (480, 750)
+
+
+def test_a_weight_for_each_case_beside_a_count_of_items_is_doubted(tmp_path):
+    with pytest.warns(InputWarning, match="may count single items"):
+        read(tmp_path, beside("UOM", "EA", "CS", "CS").replace("Line weight", "Case weight"))
 
 
 def test_a_customer_called_total_is_kept(tmp_path):

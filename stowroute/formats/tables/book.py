@@ -197,9 +197,11 @@ class Book:
         bare = {
             name: source
             for name, source in heading.sources.items()
-            if heading.columns[name].kind == "moment" and not source.unit and not heading.is_ours(name)
+            if heading.columns[name].kind in ("moment", "span", "spans")
+            and not source.unit
+            and not heading.is_ours(name)
         }
-        sample = [cell for source in bare.values() for cell in heading.sample(source.at)]
+        sample = [end for source in bare.values() for cell in heading.sample(source.at) for end in _ends(cell)]
         seconds = seconds_in(self.time_unit or ("min" if heading.has("lat", "position") or self.has_clock else None))
         if moments.show_digits(sample):
             heading.sources |= {name: source._replace(unit=units.HHMM) for name, source in bare.items()}
@@ -357,6 +359,14 @@ class Book:
         if table in self.headings:
             wordy = {*wordy, *self.headings[table].details.values()}
         return numbers.marks_shown(cell for row in rows for at, cell in enumerate(row) if at not in wordy)
+
+
+def _ends(cell: Any) -> list[Any]:
+    """The times in a cell that may hold windows."""
+    try:
+        return [end for ends in cells.spans(cell) for end in ends if end.strip()]
+    except ValueError:
+        return [cell]
 
 
 def _is_wordy(header: Any) -> bool:

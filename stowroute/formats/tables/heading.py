@@ -162,10 +162,17 @@ class Heading:
                 claims.setdefault(found[0].field, []).append(Source(at, title, found[0].rank, found[0].unit))
         for field, sources in claims.items():
             self._award(field, sources)
+        if "latest" in self.sources and not self.has("to", "window", "windows") and self._latest_closes():
+            self.sources["to"] = self.sources.pop("latest")._replace(rank=USUAL)
         for at, fields in self.undecided.items():
             if left := [field for field in fields if not self.has(field)]:
                 rows = [row_to_add(self.titles[at], field) for field in (*left, DETAIL)]
                 self._unsure(f"{self.titles[at]!r:.60} could be {' or '.join(fields)}; {advice(*rows)}", at)
+
+    def _latest_closes(self) -> bool:
+        """Another system's `Latest` ends its window. Ours is a limit on lateness, which needs a window's end."""
+        foreign = self.table == "export" or ("from" in self.sources and not self.is_ours("from"))
+        return foreign and self.sources["latest"].rank != CHOSEN and "to" not in self.context.ignored
 
     def _may_hold(self, meaning: Meaning, at: int) -> bool:
         """In an export, a `Service` of Express and a `Deliver to` of addresses are not times."""
@@ -355,8 +362,9 @@ class Heading:
         hinted = "customer" if field == "id" else field
         likely = (title for at, title in spare.items() if suspects.likely_field(title, self.sample(at), [hinted]))
         title = next(likely, None) or next((title for title in spare.values() if column_like(title, [field])), None)
-        row = row_to_add(title, suspects.per_item(title, field)) if title else row_to_add("ITS HEADER", field)
-        return f"has no column {field!r}; if it is there under another header, {advice(row)}"
+        meant = [field, f"unit_{field}"] if f"unit_{field}" in self.columns else [field]
+        rows = [row_to_add(title or "ITS HEADER", name) for name in meant]
+        return f"has no column {field!r}; if it is there under another header, {advice(*rows)}"
 
 
 def _is_prose(cell: Any) -> bool:

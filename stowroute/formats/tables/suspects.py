@@ -71,7 +71,9 @@ def likely_field(title: str, cells: Sequence[Any], fields: Collection[str]) -> s
     possible = [field for field in _HINTS if field in fields and (amounts or field not in FILLED_BY)]
     field = _by_unit(title, cells, possible) or next((f for f in possible if _suggests(words, _HINTS[f])), None)
     if not field and cells and all(map(_is_clock, cells)):
-        field = next((name for name in ("window", "shift") if name in possible), None)
+        field = next(
+            (name for name in ("to" if "to" in words.split() else "window", "shift") if name in possible), None
+        )
     return field
 
 

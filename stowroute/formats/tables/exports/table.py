@@ -73,6 +73,7 @@ class ExportTable:
         }
         self.stop_at_faults()
         self._doubt_details()
+        self._doubt_cases()
 
     def _place_depth(self) -> None:
         """Furniture is measured as width, depth and height. The depth is whichever side is not given."""
@@ -213,6 +214,18 @@ class ExportTable:
                 known[key] = meaning(row, cell)
             values.append(known[key])
         return values
+
+    def _doubt_cases(self) -> None:
+        """A weight for each case means nothing beside a count of single items."""
+        heading = self.heading
+        each, count = heading.sources.get("unit_weight"), heading.sources.get("count")
+        if not each or not count or each.rank == CHOSEN or not re.search("case|carton|ctn", each.title.lower()):
+            return
+        said = [count.title, *(str(cell) for at in heading.spare() for cell in heading.sample(at))]
+        if any(re.fullmatch("(qty )?(ea|each|eaches|pcs|pieces)", text.strip().lower()) for text in said):
+            rows = advice(row_to_add(each.title, "unit_weight", each.unit))
+            cause = f"is for a case, but {count.title!r:.60} may count single items; if it counts cases, {rows}"
+            self.book.doubt(self.spot("unit_weight"), cause, "per_item")
 
     def _doubt_details(self) -> None:
         heading = self.heading
