@@ -1,5 +1,6 @@
 """What a replan changed, as text for a planner."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from stowroute.instances.instance import Instance
@@ -8,7 +9,13 @@ from stowroute.reports.wording import route_numbers
 
 
 def _work(route: Route) -> object:
-    return route.vehicle_type, [stop.customer for stop in route.stops], route.weight, route.pallets, route.boxes
+    stops = [stop.customer for stop in route.stops]
+    return route.vehicle_type, route.vehicle, stops, route.weight, route.pallets, route.boxes
+
+
+def _routes(plan: Plan, numbers: Sequence[int]) -> str:
+    vehicles = dict.fromkeys(str(vehicle) for number in numbers if (vehicle := plan.routes[number - 1].vehicle))
+    return route_numbers(numbers) + (f" (vehicle {', '.join(vehicles)})" if vehicles else "")
 
 
 def of_replan(instance: Instance, old: Plan, result: Any) -> str:
@@ -30,7 +37,7 @@ def of_replan(instance: Instance, old: Plan, result: Any) -> str:
     is_out |= dict.fromkeys(plan.skipped or (), "skipped")
     for change in result.changes:
         name = change.customer
-        before = f"old {route_numbers(change.before)}" if change.before else was_out.get(name, "new")
-        after = route_numbers(change.after) if change.after else is_out.get(name, "cancelled")
+        before = f"old {_routes(old, change.before)}" if change.before else was_out.get(name, "new")
+        after = _routes(plan, change.after) if change.after else is_out.get(name, "cancelled")
         lines.append(f"  {name}: {before} > {after}")
     return "\n".join(lines)

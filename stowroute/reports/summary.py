@@ -91,10 +91,11 @@ def of_check(instance: Instance, plan: Plan, violations: Sequence[object]) -> st
 def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
     lines = for_summary(doubts_of(instance, plan))
     lines += [f"{len(plan.routes)} of {counted(len(verdicts), 'route')} loaded: {headline(instance, plan)}", ""]
-    loaded = iter(Day(instance, plan).tours)
+    tours = list(Day(instance, plan).tours)  # a vehicle's trips stand together, so not always in the given order
     for number, verdict in enumerate(verdicts, 1):
         if verdict.status == "loaded":
-            tour = next(loaded)
+            tour = next(each for each in tours if tuple(stop.customer for stop in each.route.stops) == verdict.stops)
+            tours.remove(tour)
             lines.append(f"route {number}: loaded on {tour.vehicle.id}, {tour.usage}")
         else:
             lines.append(f"route {number}: {VERDICTS[verdict.status]}: {verdict.reason}")

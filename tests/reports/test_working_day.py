@@ -7,7 +7,8 @@ import pytest
 
 import stowroute
 from stowroute import Instance, Plan
-from stowroute.reports.summary import of_plan
+from stowroute.reports.summary import of_loading, of_plan
+from tests.builders import by_weight
 from tests.reports.test_paper import pages, sheets
 from tests.reports.test_web import show  # noqa: F401
 from tests.validators.test_working_day import CASES, case
@@ -92,3 +93,11 @@ def test_every_known_day_is_reported(name, tmp_path):
     assert len(sheets(instance, plan, tmp_path)["routes"]) == len(plan.routes)
     stowroute.report(instance, plan, tmp_path / "plan.svg")
     assert ("reloading" in (tmp_path / "plan.svg").read_text()) == ("its day" in of_plan(instance, plan))
+
+
+def test_the_summary_of_a_load_matches_each_given_route_with_its_own_load():
+    day = by_weight([(1, 0, 2, {"window": [50, 60]}), (2, 0, 9, {"window": [0, 5]})], [{"count": 1, "max_trips": 2}])
+    result = stowroute.load(day, [["1"], ["2"]], 2)
+    first, second = (line for line in of_loading(day, result.plan, result.routes).splitlines() if "on v0" in line)
+    assert [route.stops[0].customer for route in result.plan.routes] == ["2", "1"]
+    assert ("20%" in first, "90%" in second) == (True, True)
