@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import stowroute
-from stowroute.instances.instance import Instance, Travel
+from stowroute.instances.instance import Instance, Travel, VehicleType
 
 CUSTOMERS = 4
 ITERATIONS = 50
@@ -18,8 +18,12 @@ def rehearse(cargo: str) -> None:
         stowroute.replan(day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1)
 
 
+def _with_trips(vehicle: VehicleType) -> VehicleType:
+    return vehicle.model_copy(update={"max_trips": 2})
+
+
 def _days(cargo: str) -> Iterator[Instance]:
-    """An ordinary day, and the same on a one-way ring road, where no customer can be served alone."""
+    """An ordinary day; the same as a working day; and on a one-way ring road, where no customer can be served alone."""
     if cargo == "weight":
         customers = [{"id": str(number), "x": number, "y": 1, "weight": 1} for number in range(CUSTOMERS)]
         vehicles = [{"id": "van", "max_weight": CUSTOMERS}, {"id": "bicycle", "max_weight": 1}]
@@ -27,6 +31,7 @@ def _days(cargo: str) -> Iterator[Instance]:
     else:
         day = stowroute.generate({"pallets": "food", "boxes": "appliances"}[cargo], CUSTOMERS)
     yield day
+    yield day.model_copy(update={"vehicle_types": tuple(map(_with_trips, day.vehicle_types))})
     places = range(len(day.places))
     legs = tuple(tuple({0: 0, 1: 1}.get((end - start) % len(places)) for end in places) for start in places)
     yield Instance.model_validate(dict(day) | {"travel": Travel(distance=legs, time=legs)})

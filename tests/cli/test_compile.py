@@ -9,7 +9,6 @@ import pytest
 from stowroute.cli import rehearsal
 from stowroute.cli.arguments import CARGOES
 from stowroute.jit import compiling as jit
-from stowroute.loaders.choice import LOADERS
 from stowroute.planning.engine import Engine
 from tests.builders import DATA, ROOT
 
@@ -30,6 +29,7 @@ days = [builders.featured_day(seed, 5) for seed in range(6)]
 days += [builders.ruled_box_day(seed) for seed in range(2)] + [builders.random_pallet_day(0, "straight", 4)]
 days += [stowroute.read(builders.DATA / name) for name in ("tiny.vrp", "tiny-krebs.txt")]
 days += [stowroute.read(builders.FIVE)]
+days += [stowroute.read(path) for path in (builders.DATA / "working-day").glob("*.json") if "plan" not in path.name]
 for day in days:
     plan = stowroute.solve(day, 0.3, iterations=30, workers=2)
     stowroute.load(day, [[day.customers[0].id]], 0.1, workers=1)
@@ -42,10 +42,15 @@ for kernel in jit._KERNELS:
 """
 
 
+@pytest.mark.long
 def test_compile_leaves_nothing_to_compile():
     run = subprocess.run([sys.executable, "-c", AFTER_COMPILING], cwd=ROOT, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    assert sorted(line.split(":")[0] for line in run.stdout.splitlines()) == sorted(CARGOES) == sorted(LOADERS)
+    assert (
+        sorted(line.split(":")[0] for line in run.stdout.splitlines())
+        == sorted(CARGOES)
+        == ["boxes", "pallets", "weight"]
+    )
 
 
 def test_compile_fails_if_its_work_is_not_kept(command, monkeypatch):
