@@ -50,3 +50,11 @@ def test_the_documented_worker_has_no_memory_limit():
     (words,) = [line.split("#")[0].split()[2:] for line in manual if line.startswith("dask worker")]
     flags = main.make_context("worker", words).params
     assert parse_memory_limit(flags["memory_limit"], flags["nthreads"], logger=None) is None
+
+
+def test_a_batch_of_exports_does_not_take_its_setup_for_a_day(tmp_path):
+    for name in ("orders.csv", "depot.xlsx"):
+        (tmp_path / name).write_bytes((ROOT / "examples" / name).read_bytes())
+    days, setup = f"{tmp_path}/*.*", tmp_path / "depot.xlsx"
+    (result,) = stowroute.batch(days, tmp_path / "plans", setup=setup, method="lns", iterations=5, jobs=1)
+    assert (result.instance, result.status) == (str(tmp_path / "orders.csv"), "feasible")
