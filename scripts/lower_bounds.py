@@ -16,7 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 USERS_EXTRAS = ("batch", "pandas")
-TEST_TOOLS = ("jsonschema", "pypdf", "pytest", "pytest-timeout")
+TEST_TOOLS = ("jsonschema", "pypdf", "pytest", "pytest-timeout", "pytest-xdist")
 FOCUSED_TESTS = (
     "tests/formats/test_json.py",  # pydantic
     "tests/formats/test_text_formats.py::test_a_lower_row_matrix",  # vrplib
@@ -63,7 +63,7 @@ def main() -> int:
     steps = (
         [*install, "--only-binary=:all:", *pins(), *TEST_TOOLS, "editables"],  # hatchling needs editables
         [*install, "--no-deps", "--no-build-isolation", "--editable", ROOT],  # so that the oldest hatchling builds it
-        [python, "-m", "pytest", *arguments.pytest],
+        [python, "-m", "pytest", "--long", *arguments.pytest],
     )
     for step in steps:
         if status := subprocess.run(step, cwd=ROOT, check=False).returncode:

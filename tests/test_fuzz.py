@@ -143,6 +143,7 @@ def test_json_instances(trial, tmp_path):
             survives(tmp_path / "day", mutated_text(json.dumps(day).encode(), rng), stowroute.read)
 
 
+@pytest.mark.long
 def test_whatever_is_read_can_be_solved(trial, tmp_path):
     def solve(path):
         day = stowroute.read(path)

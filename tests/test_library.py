@@ -215,6 +215,7 @@ assert [(a, b) for a, b in zip(before, state()) if a != b] == []
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
 
 
+@pytest.mark.long
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     """A file stands where each cache folder would go, which stops root too."""
     shutil.copytree(ROOT / "stowroute", tmp_path / "stowroute", ignore=shutil.ignore_patterns("__pycache__"))

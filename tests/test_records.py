@@ -50,6 +50,7 @@ MISTAKES = [
 ]
 
 
+@pytest.mark.long
 def test_the_tutorial_passes_a_strict_type_check_and_each_mistake_is_reported(tmp_path):
     pytest.importorskip("mypy")
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial-python.md").read_text("utf-8"), re.DOTALL)

@@ -17,6 +17,7 @@ from stowroute.batches.folder import file_labels
 from tests.builders import DAY, FIVE
 
 
+@pytest.mark.long
 def test_scenarios_seeds_a_bad_file_and_a_rerun(command, five_plan, tmp_path):
     day, out = shutil.copy(FIVE, tmp_path / "monday.json"), tmp_path / "out"
     (bad := tmp_path / "bad.json").write_text("{")
@@ -78,6 +79,7 @@ def running(five_plan, tmp_path):
         yield address, scheduler, workers
 
 
+@pytest.mark.long
 def test_every_plan_arrives_though_a_worker_is_killed(running, tmp_path, monkeypatch):
     address, _, workers = running
     monkeypatch.chdir(tmp_path)
@@ -95,6 +97,7 @@ def test_every_plan_arrives_though_a_worker_is_killed(running, tmp_path, monkeyp
     assert [stowroute.check(day, stowroute.read_plan(result.path)) for result in results] == [[]] * 20
 
 
+@pytest.mark.long
 def test_a_batch_does_not_wait_for_ever(running, tmp_path, monkeypatch):
     address, scheduler, workers = running
     monkeypatch.setattr(cluster, "WORKERLESS_SECONDS", 1)
@@ -109,6 +112,7 @@ def test_a_batch_does_not_wait_for_ever(running, tmp_path, monkeypatch):
         stowroute.batch(FIVE, tmp_path / "other", scheduler=address)
 
 
+@pytest.mark.long
 def test_waiting_leaves_the_processor_to_the_workers(running, monkeypatch):
     asked = []
     monkeypatch.setattr(cluster, "_threads", lambda client: asked.append(client) or 2)
@@ -124,6 +128,7 @@ def test_names_that_would_collide_are_told_apart():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
+@pytest.mark.long
 def test_ctrl_c_in_a_terminal_keeps_what_is_finished(five_plan, tmp_path):
     with subprocess.Popen(
         [sys.executable, "-m", "stowroute", "batch", FIVE, DAY, "-o", tmp_path, "--time-limit", "600", "--jobs", "2"],

@@ -326,6 +326,7 @@ def test_merged_names_hold_for_each_row_and_merged_numbers_are_refused(tmp_path)
     assert "row 3, column E (weight): is merged" in faults(path)
 
 
+@pytest.mark.long
 def test_workbooks_saved_again_by_libreoffice(program, five, tmp_path):
     days = {"boxes": BOXES, "five": five, "awkward": awkwardly_named(PALLETS)}
     for name, day in days.items():

@@ -89,6 +89,7 @@ def test_times_mean_the_same_in_both_calendars(epoch, form, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["xls", "ods"])
+@pytest.mark.long
 def test_workbooks_saved_by_libreoffice(kind, program, five, tmp_path):
     days = {"boxes": BOXES, "five": five, "awkward": awkwardly_named(PALLETS)}
     for name, day in days.items():

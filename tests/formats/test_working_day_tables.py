@@ -37,6 +37,7 @@ def beside(table, *cells):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.long(quick=3)
 def test_every_field_converts_without_loss(seed, tmp_path):
     day = with_working_day(featured_day(seed), seed)
     for name in ("day.xlsx", "day.json", "tables/"):
