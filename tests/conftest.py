@@ -33,6 +33,7 @@ def pytest_collection_modifyitems(config, items):
     items[:] = kept
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_runtestloop(session):
     """In a whole run, the workers share the compiling. Else each would compile all of it, on meeting it."""
     if (worker := getattr(session.config, "workerinput", None)) and len(session.items) > 1000:

@@ -186,6 +186,7 @@ def test_csv_folders_that_do_not_say_that_they_use_the_working_day(trial, tmp_pa
         file.write_bytes(clean)
 
 
+@pytest.mark.long(quick=1)
 def test_exports_and_their_setups(trial, tmp_path):
     def use(_):
         Starter(export, None)

@@ -52,6 +52,7 @@ def test_the_documented_worker_has_no_memory_limit():
     assert parse_memory_limit(flags["memory_limit"], flags["nthreads"], logger=None) is None
 
 
+@pytest.mark.long
 def test_a_batch_of_exports_does_not_take_its_setup_for_a_day(tmp_path):
     for name in ("orders.csv", "depot.xlsx"):
         (tmp_path / name).write_bytes((ROOT / "examples" / name).read_bytes())

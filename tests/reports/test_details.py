@@ -67,6 +67,7 @@ def test_they_do_not_steer_the_terminal(command, tmp_path):
 
 @pytest.mark.parametrize("text", ["Site", "W" * 90, "many short words " * 290], ids=len)
 @pytest.mark.parametrize("pair", [caged, boxed])
+@pytest.mark.long(quick=2)
 def test_no_text_on_paper_leaves_the_page_or_runs_into_another(pair, text, tmp_path, monkeypatch):
     drawn, draw = {}, Pages.text
 

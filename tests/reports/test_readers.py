@@ -186,6 +186,7 @@ def test_a_detail_never_takes_the_place_of_our_own_column(tmp_path):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("pair", [caged, boxed])
+@pytest.mark.long(quick=1)
 def test_a_damaged_plan_is_refused_or_else_reported(pair, tmp_path):
     (instance, plan), rng, reported = pair(), random.Random(0), 0
     while reported < 8:
