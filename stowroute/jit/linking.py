@@ -30,8 +30,16 @@ Choice = Callable[[tuple[Any, ...]], Callable[..., Any] | Constant]
 class _Unfinished(JITCodeLibrary):
     """Code that is only ever linked into a kernel, and optimised there."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.callees: dict[_Unfinished, None] = {}  # direct or not; each comes after those that it calls
+
+    def add_linking_library(self, library: Any) -> None:
+        """Numba would copy each callee into every level of its callers. Only the kernel needs them."""
+        if isinstance(library, _Unfinished):
+            self.callees |= library.callees | {library: None}
+        else:
+            super().add_linking_library(library)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -43,8 +51,15 @@ class _Unfinished(JITCodeLibrary):
 class _Finished(JITCodeLibrary):
     """A kernel. Numba would optimise it twice, the first time to prune reference counts, of which it has none."""
 
+    def finalize(self) -> None:
+        callees: dict[Any, None] = {}
+        for library in self._linking_libraries:
+            callees |= getattr(library, "callees", {}) | {library: None}
+        self._linking_libraries = list(reversed(callees))  # the linker drops a function that nothing has called yet
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False)  # the loops are short
         passes.run(self._final_module, builder)
 
 

@@ -18,7 +18,7 @@ def uncached(function):
     return numba.njit(pipeline_class=KernelCompiler, **OPTIONS)(function)
 
 
-@pytest.mark.parametrize("method", ["_optimize_functions", "_optimize_final_module", "_finalize_final_module"])
+@pytest.mark.parametrize("method", ["_optimize_final_module", "_finalize_final_module"])
 def test_a_library_is_still_finished_by_the_methods_that_we_replace(method):
     called = f"self.{method}(" in inspect.getsource(codegen.CPUCodeLibrary)
     assert called, f"Numba no longer calls {method}, so jit/linking.py would compile slowly, or not at all"
