@@ -42,6 +42,7 @@ def random_day(seed):
         customer |= {"window": [opens, opens + rng.choice([12, 60])]} if rng.random() < 0.4 else {}
         customer |= {"service": rng.choice([0, 2])}
         customer |= {"vehicle_types": [rng.choice(day["vehicle_types"])["id"]]} if rng.random() < 0.1 else {}
+    customers[-1] |= {"details": {"name": "=A1", "Rep": "<b>North</b>"}}
     customers[0] |= {"apart_from": [customers[-1]["id"]]} if rng.random() < 0.2 else {}
     day["depot"]["window"] = [0, rng.choice([90, 1000])]
     day["costs"]["fewest_vehicles"] = rng.random() < 0.2
