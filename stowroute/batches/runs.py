@@ -27,14 +27,20 @@ class Run:
     def fingerprint(self) -> str:
         """Of all that decides the plan. How the instance's file was saved does not count."""
         terms = json.dumps([self.version, self.options], sort_keys=True, default=float)
-        return hashlib.sha256(terms.encode() + zlib.decompress(self.packed)).hexdigest()
+        return hashlib.sha256(terms.encode() + zlib.decompress(self.packed).partition(b"\n")[0]).hexdigest()
 
     def instance(self) -> Instance:
-        return Instance(**json.loads(zlib.decompress(self.packed)))
+        day, doubts = map(json.loads, zlib.decompress(self.packed).split(b"\n"))
+        return Instance(**day | doubts)
 
 
 def packed(instance: Instance) -> bytes:
-    return zlib.compress(instance.model_dump_json(exclude_defaults=True).encode(), 1)
+    """The day as a file would hold it, and on a second line all its doubts. Those decide nothing in the plan."""
+    day, doubts = (
+        instance.as_stored().model_dump_json(exclude_defaults=True),
+        instance.model_dump_json(include={"doubts"}),
+    )
+    return zlib.compress(f"{day}\n{doubts}".encode(), 1)
 
 
 def perform(run: Run) -> tuple[str, float]:
