@@ -5,6 +5,7 @@ switched off (`_nrt`), which makes them several times faster to compile and to r
 """
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
@@ -16,25 +17,20 @@ from stowroute.jit.linking import Constant, KernelCompiler, link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-KERNEL_PACKAGES = ("instances", "jit", "problem", "loaders", "heuristics")
-KERNELS_ALSO_READ = (
-    "instances/records.py",
-    "jit/linking.py",
-    "jit/records.py",
-    "jit/reference.py",
-    "loaders/weight.py",
-    "heuristics/parameters.py",
-)
+KERNEL_PACKAGES = ("jit", "problem", "loaders", "heuristics")
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _fingerprint() -> str:
-    """Of every file that holds a kernel, or a constant that kernels read."""
+    """Of every file that uses this package, and of those that they import from, which may hold a kernel's constants."""
     package, digest = Path(__file__).parents[1], hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for source in sorted(source for folder in KERNEL_PACKAGES for source in package.glob(f"{folder}/**/*.py")):
-        text = source.read_bytes()
-        if b"stowroute.jit." in text or source.relative_to(package).as_posix() in KERNELS_ALSO_READ:
-            digest.update(text)
+    sources = set()
+    for source in (source for folder in KERNEL_PACKAGES for source in package.glob(f"{folder}/**/*.py")):
+        imported = re.findall(r"(?m)^from stowroute\.([\w.]+) import", source.read_text("utf-8"))
+        if any(name.startswith(("jit.", "loaders.interface")) for name in imported):
+            sources |= {source, *(package / f"{name.replace('.', '/')}.py" for name in imported)}
+    for source in sorted(filter(Path.exists, sources)):
+        digest.update(source.read_bytes())
     return digest.hexdigest()[:12]
 
 
