@@ -51,6 +51,8 @@ class _Unfinished(JITCodeLibrary):
 class _Finished(JITCodeLibrary):
     """A kernel. Numba would optimise it twice, the first time to prune reference counts, of which it has none."""
 
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         callees: dict[Any, None] = {}
         for library in self._linking_libraries:
