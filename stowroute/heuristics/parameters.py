@@ -43,6 +43,8 @@ class SearchParams(NamedTuple):
     # The working day.
     trip_tries: int = 6  # the places in other duties that are worked out, for a new trip or for one that moves
     skipped_tried: float = 5.0  # skipped customers near the ruin that an average iteration tries to serve
+    hot_skipping: float = 5.0  # in place of `hot` where all may be skipped: choosing whom to serve takes larger steps
+    cold_skipping: float = 0.3  # likewise. Where only some may be, the temperatures lie in between
     hot_skip_factor: float = 4.0  # on skip costs in a hot search, so that routes take shape before they are judged
     opening_chance: float = 0.05  # that an iteration opens a route for skipped customers, though the first does not pay
     near_skipped: int = 14  # as `near`, for a customer who may be skipped: a far route would seldom pay

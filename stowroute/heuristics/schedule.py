@@ -114,8 +114,11 @@ class Schedule:
             else min(params.early_effort + (1 - params.early_effort) * self.progress / 0.7, 1.0)
         )
         effort *= self._time_to_spare
+        optional = float(np.isfinite(problem.skip_costs[1:]).mean())
+        hot = params.hot * (params.hot_skipping / params.hot) ** optional
+        cold = params.cold * (params.cold_skipping / params.cold) ** optional
         settings = self.plain_settings(self.loader, params) | {
-            "temperature": self.unit * params.hot * (params.cold / params.hot) ** coolness,
+            "temperature": self.unit * hot * (cold / hot) ** coolness,
             "noise": params.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
             "tries": min(math.ceil((effort + self.reheats / 8) * params.tries), DEEPEST_TRIES),
