@@ -43,6 +43,7 @@ for kernel in jit._KERNELS:
 
 
 @pytest.mark.long
+@pytest.mark.timeout(1200)  # with an empty cache, it compiles every kernel there is
 def test_compile_leaves_nothing_to_compile():
     run = subprocess.run([sys.executable, "-c", AFTER_COMPILING], cwd=ROOT, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
