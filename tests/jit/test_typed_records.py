@@ -16,8 +16,11 @@ def kernel(state: State) -> float:
 
 
 @pytest.mark.long
-def test_mypy_reports_a_misspelt_field_in_a_kernel():
-    report = subprocess.run([sys.executable, "-m", "mypy", "-c", KERNEL], cwd=ROOT, capture_output=True, text=True)
+def test_mypy_reports_a_misspelt_field_in_a_kernel(tmp_path):
+    (tmp_path / "kernel.py").write_text(KERNEL)
+    report = subprocess.run(
+        [sys.executable, "-m", "mypy", tmp_path / "kernel.py"], cwd=ROOT, capture_output=True, text=True
+    )
     assert '"Route" has no attribute "lenght"' in report.stdout
     assert '"Tally" has no attribute "costs"' in report.stdout
     assert "leaves" not in report.stdout

@@ -69,7 +69,7 @@ def test_doubts_outlive_convert_and_reach_a_later_report(url, command, tmp_path,
     assert command("report", "roads.xlsx", "plan.json", "-o", "plan.html")[0] == 0
     assert "its road is cut off" in (tmp_path / "plan.html").read_text("utf-8")
     mended = stowroute.read("roads.xlsx", overrides={"customers.yard.lon": 2.0})
-    assert mended.doubts and not stowroute.with_roads(mended, url).doubts
+    assert mended.as_stored().doubts and not stowroute.with_roads(mended, url).as_stored().doubts
 
 
 def test_a_day_on_an_island_keeps_to_the_islands_roads(url):
