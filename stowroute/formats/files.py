@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from stowroute.errors import InputError, blaming
@@ -85,8 +86,14 @@ def _instance(
     complete: Callable[[Instance], Instance] | None = None,
 ) -> Instance:
     raw = sources.alone(day, source) if setup is None else sources.with_setup(day, source, setup)
-    with raw.explained:
-        instance = _changed(raw.fields, rules, overrides or {})
+    try:
+        with raw.explained:
+            instance = _changed(raw.fields, rules, overrides or {})
+    except InputError as error:
+        if overrides and not isinstance(raw.explained, nullcontext):  # a fault names the cell that a setting replaced
+            paths = ", ".join(f"{path!s:.60}" for path in overrides)
+            error.faults += (f"--set changed {paths}: a fault there is in the new value, which is as in JSON",)
+        raise
     if raw.doubts:
         instance = instance.with_doubts((), raw.doubts, source)
     instance = complete(instance) if complete else instance

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from stowroute.errors import InputError
+from stowroute.errors import InputError, warn
 from stowroute.instances.limits import MOST_NESTING
 
 
@@ -47,9 +47,13 @@ def _key(holder: Any, step: str, path: str) -> Any:
     if not isinstance(holder, list):
         raise InputError(f"cannot set {path}: {step!r} lies inside a single value")
     names = [record.get("id", record.get("product")) if isinstance(record, dict) else None for record in holder]
-    if not step.isdecimal() and names.count(step) == 1:
+    names = [None if name is None else str(name) for name in names]
+    is_position = step.isdecimal() and len(step) < 10 and int(step) < len(holder)
+    if names.count(step) == 1 and (not is_position or step != str(int(step))):  # no position is written as 003
         return names.index(step)
-    if not (step.isdecimal() and len(step) < 10 and int(step) < len(holder)):
+    if is_position and step in names and names[int(step)] != step:
+        warn(f"in {path}, {step} is a position from 0, which has the id {names[int(step)]!r:.40}, not the id {step!r}")
+    if not is_position:
         raise InputError(
             f"cannot set {path}: {step!r} is not an id, or a position in a list of {len(holder)}, counted from 0"
         )
