@@ -8,7 +8,8 @@ import pytest
 
 import stowroute
 from stowroute import InputError, InputWarning
-from stowroute.formats.tables import large_xlsx
+from stowroute.formats.tables import csv_folder, large_xlsx
+from stowroute.formats.tables.exports.proposal import Proposal
 from stowroute.instances.shares import weight_of
 from tests.builders import DATA, ROOT
 from tests.formats import exported
@@ -242,3 +243,36 @@ def test_a_large_sheet_is_read_as_a_small_one_is(name, tmp_path, monkeypatch):
 def test_a_day_and_a_plan_show_themselves_in_a_notebook(tmp_path):
     plan = stowroute.Plan(status="incomplete", cost=0, distance=0, vehicles=0, routes=[])
     assert "van" in read(tmp_path)._repr_html_() and "<" in plan._repr_html_()
+
+
+@pytest.mark.parametrize("header", ["Closed for lunch", "Lunch from", "Delivery from 2", "To 2"])
+def test_hours_that_the_plan_does_not_keep_are_doubted_and_never_proposed_as_the_window(header, tmp_path):
+    text = beside(f"Delivery from,Delivery to,{header}", *["8:00,17:00,12:00"] * 3)
+    with pytest.warns(InputWarning, match="has hours that the plan does not keep"):
+        assert [doubt.kind for doubt in read(tmp_path, text).doubts] == ["unread_column"]
+    sheet = csv_folder.parsed(beside(header, *["12:00-13:30"] * 3), "export")
+    assert not {"window", "from", "to"} & Proposal(sheet).fields.keys()
+
+
+def test_an_afternoon_on_a_twelve_hour_clock_is_not_read_as_night(tmp_path):
+    with pytest.raises(InputError, match="has 1:30 after 8:00; write 13:30"):
+        read(tmp_path, beside("Delivery window", *['"8:00-12:00, 1:30-5:00"'] * 3))
+
+
+@pytest.mark.filterwarnings("ignore:.*from the rest")  # the example's depot is in another town
+def test_an_exports_own_priority_stays_a_detail_beside_a_setup_with_shifts(tmp_path):
+    (tmp_path / "orders.csv").write_text(beside("Priority", "High", "Normal", "High"))
+    day = stowroute.read(tmp_path / "orders.csv", setup=ROOT / "examples/depot.xlsx")
+    assert [(c.priority, c.details["Priority"]) for c in day.customers] == [(0, "High"), (0, "Normal")]
+
+
+def test_a_setting_finds_an_id_of_digits_and_owns_its_faults():
+    def changed(path, value):
+        examples = ROOT / "examples"
+        return stowroute.read(examples / "orders.csv", setup=examples / "depot.xlsx", overrides={path: value})
+
+    assert [c.id for c in changed("customers.0013.priority", 7).customers if c.priority == 7] == ["0013"]
+    with pytest.raises(InputError, match=r"--set changed vehicle_types\.van\.max_trips"):
+        changed("vehicle_types.van.max_trips", 0)
+    with pytest.warns(InputWarning, match="1 is a position from 0, which has the id '2'"):
+        stowroute.read(ROOT / "examples/five-customers.json", overrides={"customers.1.service": 3})

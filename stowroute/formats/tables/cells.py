@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from typing import Any
 
 from stowroute.formats.tables import numbers
@@ -73,6 +74,12 @@ def spans(cell: Any) -> list[list[str]]:
             windows += [_DASH.split(window)] if window.strip() else []
     if not windows or any(len(ends) != 2 for ends in windows):
         raise ValueError(f"should be from one time to another, such as 8:00-12:00, not {str(cell).strip()!r:.40}")
+    for earlier, later in pairwise(ends[0].strip() for ends in windows):
+        hour = re.match(r"(\d\d?):\d\d", earlier)
+        if hour and re.fullmatch(r"[1-7]:\d\d", later) and int(later[0]) < int(hour[1]):
+            raise ValueError(
+                f"has {later} after {earlier}; write {int(later[0]) + 12}{later[1:]}, or 0{later} for the morning"
+            )
     if len(windows) > MOST_WINDOWS:
         raise ValueError(past(len(windows), MOST_WINDOWS, "windows"))
     return windows

@@ -347,6 +347,11 @@ class Heading:
         fields = [field for field in suspects.FILLED_BY if field in self.columns]
         for at, title in self.spare().items():
             told = at in self.undecided or (at in self.set_aside and not self.columns[self.set_aside[at]].working_day)
+            if not told and "windows" in self.columns and suspects.are_other_hours(title, self.sample(at)):
+                cure = "give all opening hours in one `windows` cell, as 8:00-12:00; 13:30-17:00"
+                rows = advice(row_to_add(title, DETAIL))
+                yield Remark(f"{title!r:.60} has hours that the plan does not keep; {cure}, or {rows}", at)
+                continue
             if told or not (field := suspects.likely_field(title, self.sample(at), fields)):
                 continue
             if not self.has(*suspects.FILLED_BY[field]):

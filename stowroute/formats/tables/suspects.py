@@ -47,6 +47,7 @@ _EACH = re.compile(r"\b(per|each|unit|je|pro|par|por|unitaire|unitario|stuk)\b|\
 _OTHER_THINGS = re.compile(
     r"\b(date|datum|created|placed|printed|updated|price|value|cost|phone|e ?mail|id|ref|code)\b"
 )
+_OTHER_HOURS = re.compile(r"\b(lunch|closed|shut|break|pause|mittag|geschlossen|ferme|second|afternoon|pm\b)|[a-z] ?2$")
 _CLOCK = re.compile(r"(?<![\d:])\d{1,2}(:\d\d|\s?[ap]m\b)|^\s*([ap]m|morning|afternoon)\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"\s*[-+]?\d[\d.,\s]*")
 # A doubt about one of these is dropped if any of the others is filled.
@@ -75,6 +76,11 @@ def likely_field(title: str, cells: Sequence[Any], fields: Collection[str]) -> s
             (name for name in ("to" if "to" in words.split() else "window", "shift") if name in possible), None
         )
     return field
+
+
+def are_other_hours(title: str, cells: Sequence[Any]) -> bool:
+    """Whether a column has the times at which a place is shut, or a second window. Neither is its `window`."""
+    return any(map(_is_clock, cells)) and bool(_OTHER_HOURS.search(words_of(title)))
 
 
 def per_item(title: str, field: str) -> str:

@@ -42,6 +42,8 @@ class Proposal:
 
     def _guess(self) -> None:
         for at, title in self.heading.spare().items():
+            if suspects.are_other_hours(title, self.heading.sample(at)):
+                continue
             field = suspects.likely_field(title, self.heading.sample(at), [*_COLUMNS, *KNOWN_DETAILS])
             if field and at not in self.open and (field := suspects.per_item(title, field)) not in self.fields:
                 self.fields[field] = at

@@ -60,8 +60,10 @@ class ExportTable:
         self.name_customers()
         self._skip_footer()
         for field in [name for name in heading.sources if heading.columns[name].working_day]:
-            if not working_day and heading.sources[field].rank != CHOSEN:
-                self._try_working_day(field, wanted=working_day is None)
+            # The set-up's `working_day` cannot vouch for what an order system means by these words.
+            may_be_its_own = not working_day or field in ("priority", "depots", "needs")
+            if may_be_its_own and heading.sources[field].rank != CHOSEN:
+                self._try_working_day(field, wanted=working_day is not False)
         self.book.open(heading)
         self._ensure_needed()
         self.stop_at_faults()
