@@ -259,10 +259,11 @@ def test_an_afternoon_on_a_twelve_hour_clock_is_not_read_as_night(tmp_path):
         read(tmp_path, beside("Delivery window", *['"8:00-12:00, 1:30-5:00"'] * 3))
 
 
-@pytest.mark.filterwarnings("ignore:.*from the rest")  # the example's depot is in another town
 def test_an_exports_own_priority_stays_a_detail_beside_a_setup_with_shifts(tmp_path):
     (tmp_path / "orders.csv").write_text(beside("Priority", "High", "Normal", "High"))
-    day = stowroute.read(tmp_path / "orders.csv", setup=ROOT / "examples/depot.xlsx")
+    with pytest.warns(InputWarning) as warned:  # of the example's depot too, which is in another town
+        day = stowroute.read(tmp_path / "orders.csv", setup=ROOT / "examples/depot.xlsx")
+    assert any("'Priority' stays a detail" in str(warning.message) for warning in warned)
     assert [(c.priority, c.details["Priority"]) for c in day.customers] == [(0, "High"), (0, "Normal")]
 
 
