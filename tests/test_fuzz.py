@@ -165,6 +165,7 @@ def test_text_formats(trial, tmp_path):
             survives(tmp_path / "day", mutated_text(source.read_bytes(), rng), stowroute.read)
 
 
+@pytest.mark.long(quick=1)
 def test_csv_folders(trial, tmp_path):
     rng = random.Random(trial)
     for number, day in enumerate(days(trial)):
@@ -249,6 +250,7 @@ def test_xls_workbooks(trial, tmp_path):
         survives(tmp_path / "day", data, stowroute.read)
 
 
+@pytest.mark.long(quick=1)
 def test_plans_and_routes(trial, planned, tmp_path):
     def judge(path):
         stowroute.read_routes(path, day)

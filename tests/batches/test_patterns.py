@@ -32,6 +32,7 @@ def test_patterns_stand_for_the_days_that_match(names, expected, tmp_path, monke
     assert list(map(Path, instance_files(names.split(), "out"))) == list(map(Path, expected.split()))
 
 
+@pytest.mark.long
 def test_a_batch_expands_patterns_and_reports_those_without_a_match(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     stowroute.solve(stowroute.read(DATA / "tiny.vrp"))  # so that the worker need not compile

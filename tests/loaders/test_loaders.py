@@ -59,6 +59,7 @@ def test_boxes_keep_any_combination_of_rules(seed, many):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.long(quick=6)
 def test_pallets_keep_the_axle_and_side_limits(seed):
     day = random_pallet_day(seed, ["adapted", "straight", "none"][seed % 3])
     validate_random_routes(with_weight_rules(day, random.Random(seed), 500), seed, by_model=8)

@@ -48,6 +48,7 @@ def test_markup_and_formulas_stay_text_in_files(text, tmp_path):
     assert spelt in "".join(ElementTree.parse(path).getroot().itertext())
 
 
+@pytest.mark.long
 def test_markup_stays_text_on_the_page(show):  # noqa: F811
     for pair in (caged(), boxed()):
         page = show(*detailed(pair, text := " ".join(MARKUP[2:6])), width=360)

@@ -72,6 +72,7 @@ def test_names_stay_text_and_the_unserved_come_first_on_a_phone(show, planned):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.long
 def test_days_without_cargo_places_or_routes(show, five, five_plan):
     weights = stowroute.read(DATA / "tiny-solomon.txt")
     assert show(weights, stowroute.solve(weights)).locator("#stops button").count()
