@@ -215,10 +215,11 @@ class BoxLoads:
 
 
 def _turns(kind: BoxType, grid: Grid) -> list[Size]:
-    """The first is the box as given."""
-    length, width, height = size = tuple(map(grid.cargo, (kind.length, kind.width, kind.height)))
-    ways = {"fixed": [size], "upright": [size, (width, length, height)], "any": list(permutations(size))}
-    return list(dict.fromkeys(ways[kind.rotate]))
+    """The first is the box as given, if it may stand so."""
+    edges = {edge: grid.cargo(getattr(kind, edge)) for edge in ("length", "width", "height")}
+    orders = [order for order in permutations(edges) if order[2] in kind.standing_edges]
+    ways = [tuple(edges[edge] for edge in order) for order in orders[: 1 if kind.rotate == "fixed" else None]]
+    return list(dict.fromkeys(ways))
 
 
 def _within(turns: list[Size], hold: Size) -> tuple[Size, ...]:

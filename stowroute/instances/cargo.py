@@ -1,12 +1,16 @@
 """What is carried: the lines of an order, and the types of pallet and box."""
 # mypy: disable-error-code="assignment"
 
-from typing import Literal, Self
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from stowroute.instances.details import NO_DETAILS, Details
-from stowroute.instances.records import Amount, Count, Flag, Id, OptionalIds, Record, Size
+from stowroute.instances.records import Amount, Converted, Count, Flag, Id, Many, OptionalIds, Record, Size
+
+Edge = Literal["length", "width", "height"]
+_Edges = Annotated[tuple[Edge, ...], Field(min_length=1, max_length=3)]
 
 
 class Goods(Record):
@@ -47,6 +51,19 @@ class BoxLine(Record):
     """Texts for the reports, such as `order`, `sku` and `description`. No solver reads them."""
 
 
+class Collection(Record):
+    """What comes aboard at a customer's, after its deliveries are off, and stays until the route ends."""
+
+    weight: Amount | None = None
+    """Weight of what is collected and takes no floor, such as folded cages. It adds to that of `goods` or `boxes`."""
+    volume: Amount | None = None
+    """Volume of what is collected and takes no floor."""
+    goods: Many[Goods] = ()
+    """Ready pallets to collect, on a day with `pallet_types`."""
+    boxes: Many[BoxLine] = ()
+    """Boxes to collect, on a day with `box_types`."""
+
+
 class PalletType(Record):
     """The pallet or roll-cage that one product travels on."""
 
@@ -66,6 +83,10 @@ class PalletType(Record):
     """Whether it may stand turned by a quarter."""
     compartment: Literal["main", "front"] = "main"
     """Where it stands: `main`, or `front` for goods such as frozen ones beside the cab."""
+    max_stack: Annotated[Count, Field(ge=1)] = 1
+    """How many of these pallets may stand squarely on each other."""
+    height: Size | None = None
+    """Height of one pallet with its goods. With the vehicle's, it limits a stack. Default: only `max_stack` does."""
 
 
 class BoxType(Record):
@@ -91,3 +112,18 @@ class BoxType(Record):
     """The only box types that it may rest on; `[]` keeps it on the floor. Default: any."""
     details: Details = NO_DETAILS
     """Texts for the reports, such as `sku` and `description`. No solver reads them."""
+    vertical: Converted[_Edges | None, Sequence[Edge] | None] = None
+    """In place of `rotate`: which of `length`, `width` and `height` may stand vertical. It still turns on the floor."""
+    max_top_load: Amount | None = None
+    """Most weight that it carries, with all that is passed down to it. 0 means nothing on top. Default: no limit."""
+
+    @model_validator(mode="after")
+    def _one_way_to_turn(self) -> Self:
+        if self.vertical and self.rotate != "upright":
+            raise ValueError("has both rotate and vertical; give one of them")
+        return self
+
+    @property
+    def standing_edges(self) -> tuple[Edge, ...]:
+        """The edges that may be vertical, by `vertical` or by `rotate`."""
+        return self.vertical or (("height", "width", "length") if self.rotate == "any" else ("height",))

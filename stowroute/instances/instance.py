@@ -1,10 +1,10 @@
 """One day's problem, checked as a whole. The records that it is made of can be imported from here too."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Self
 
 from stowroute.errors import warn
-from stowroute.instances.cargo import BoxLine, BoxType, Goods, PalletType
+from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, PalletType
 from stowroute.instances.consistency import contradictions
 from stowroute.instances.day import Day
 from stowroute.instances.display import as_html
@@ -12,17 +12,19 @@ from stowroute.instances.doubts import MOST_DOUBTS, MOST_LISTED, NO_SPEED, OF_TH
 from stowroute.instances.fleet import Break, Rest, VehicleType
 from stowroute.instances.places import Customer, Depot, Place
 from stowroute.instances.plausibility import implausible
-from stowroute.instances.settings import Costs, Matrix, Rules, Traffic, Travel, Units
+from stowroute.instances.settings import Costs, Lift, Matrix, Rules, Traffic, Travel, Units
 
 __all__ = [
     "BoxLine",
     "BoxType",
     "Break",
+    "Collection",
     "Costs",
     "Customer",
     "Depot",
     "Goods",
     "Instance",
+    "Lift",
     "Matrix",
     "PalletType",
     "Place",
@@ -38,7 +40,7 @@ __all__ = [
 class Instance(Day):
     """One day's problem. Immutable; invalid data raises `InputError` at construction."""
 
-    def with_doubts(self, kinds: Collection[str], found: Sequence[Doubt], source: object = None) -> Self:
+    def with_doubts(self, kinds: Sequence[str], found: Sequence[Doubt], source: object = None) -> Self:
         """After a look for these `kinds` of doubt: what it found is warned of, and replaces any earlier look's."""
         for line in listed(found):
             warn(line, source)

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from stowroute.instances.cargo import BoxLine, Goods
+from stowroute.instances.cargo import BoxLine, Collection, Goods
 from stowroute.instances.details import NO_DETAILS, Details
 from stowroute.instances.limits import MOST_WINDOWS
 from stowroute.instances.records import (
@@ -98,6 +98,8 @@ class Customer(Place):
     """Volume of the whole order, on a day without pallets or boxes."""
     details: Details = NO_DETAILS
     """Texts for the reports, such as `name`, `address`, `postcode`, `phone` and `notes`. No solver reads them."""
+    collect: Collection | None = None
+    """What comes aboard here. It may be all that the customer has."""
 
     @property
     def all_windows(self) -> tuple[tuple[float, float], ...]:

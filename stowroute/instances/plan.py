@@ -34,27 +34,6 @@ class AxleLoads(Record):
     """On the trailer's axle, for a semi-trailer."""
 
 
-class Stop(Record):
-    """A visit to a customer. The solver gives every time; a plan from elsewhere may leave them out."""
-
-    customer: Id
-    """The customer's id."""
-    arrival: Total | None = None
-    """When the vehicle gets there."""
-    start: Total | None = None
-    """When service starts, after any waiting or break."""
-    departure: Total | None = None
-    """When service ends."""
-    lateness: Total | None = None
-    """How long after a soft window service starts."""
-    weight: Total | None = None
-    """What a split customer gets here, where loads are weights alone."""
-    axle_loads: AxleLoads | None = None
-    """The axle loads on leaving."""
-    unload: tuple[Move, ...] | None = None
-    """The pallets that come off, in unloading order."""
-
-
 class Pick(Record):
     """Items of one order line that lie on a pallet."""
 
@@ -83,6 +62,10 @@ class Pallet(Record):
     """Across the vehicle, as placed."""
     goods: tuple[Pick, ...]
     """What lies on it."""
+    level: Count | None = None
+    """How many pallets stand under it. It is left out on the floor, which is level 0."""
+    lane: Number | None = None
+    """For a collected pallet: the `y` at which it is pushed in, before it slides sideways to its place."""
 
 
 def mixed_orders(pallets: tuple[Pallet, ...] | None) -> int:
@@ -108,6 +91,33 @@ class Box(Record):
     """Across the vehicle, as placed."""
     height: Number
     """Upwards, as placed."""
+
+
+class Stop(Record):
+    """A visit to a customer. The solver gives every time; a plan from elsewhere may leave them out."""
+
+    customer: Id
+    """The customer's id."""
+    arrival: Total | None = None
+    """When the vehicle gets there."""
+    start: Total | None = None
+    """When service starts, after any waiting or break."""
+    departure: Total | None = None
+    """When service ends."""
+    lateness: Total | None = None
+    """How long after a soft window service starts."""
+    weight: Total | None = None
+    """What a split customer gets here, where loads are weights alone."""
+    axle_loads: AxleLoads | None = None
+    """The axle loads on leaving."""
+    unload: tuple[Move, ...] | None = None
+    """The pallets that come off, in unloading order."""
+    collected: (
+        Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)]
+        | Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)]
+        | None
+    ) = None
+    """The pallets or the boxes that come aboard here, as placed, in the order in which they go in."""
 
 
 class Pause(Record):
@@ -165,6 +175,19 @@ class Unserved(Record):
     """Why not, in words."""
 
 
+class Left(Record):
+    """Items of one order that `pack` found no room for."""
+
+    customer: Id
+    """The customer's id."""
+    type: Id | None = None
+    """The id of their box type, on a day of boxes."""
+    line: Count | None = None
+    """The line's position in that customer's `goods`, from 0, on a day of pallets."""
+    count: Count
+    """How many."""
+
+
 class Plan(Document):
     """Routes, loads and totals for one instance. Immutable."""
 
@@ -192,6 +215,8 @@ class Plan(Document):
     """The customers that could not be served."""
     skipped: tuple[Id, ...] | None = None
     """Ids of the customers left out at their `skip_cost`."""
+    left: tuple[Left, ...] | None = None
+    """What found no room. Only a plan from `pack` has this list, empty or not: its routes are loads, and not driven."""
 
     def _repr_html_(self) -> str:
         return as_html("plan_html", self)

@@ -61,6 +61,17 @@ class Costs(Record):
     """Price of each unit of weight between the heaviest and the lightest load."""
     side_offset: Amount = 0
     """Price of each unit of length that a load's centre lies off the middle."""
+    extra_visit: Amount = 0
+    """Price of each visit to a split customer after the first."""
+
+
+class Lift(Record):
+    """How high a heavy box may be lifted."""
+
+    weight: Amount
+    """A box that weighs more than this is heavy."""
+    height: Amount
+    """The base of a heavy box is no higher than this."""
 
 
 class Rules(Record):
@@ -82,5 +93,11 @@ class Rules(Record):
     """Largest share of the payload limit on either side, from 0.5 to 1. Default: no limit."""
     pattern: Literal["free", "walls"] = "free"
     """Boxes: `free`, or `walls` of plain stacks."""
-    split: Literal["never", "forced"] = "never"
-    """When an order is split: `never`, or `forced` if it fits no vehicle."""
+    split: Literal["never", "forced", "free"] = "never"
+    """When an order is split: `never`, `forced` if it fits no vehicle, or `free` wherever that pays."""
+    lift: Lift | None = None
+    """Boxes: how high a heavy box may be lifted. Default: any height."""
+    loading_reach: Amount | None = None
+    """Boxes: how far behind the boxes already aboard in its lane a box may be put. Default: any distance."""
+    collections: Literal["mixed", "last"] = "mixed"
+    """When collections are made: `mixed` with the deliveries, or `last`, after all of a route's deliveries."""

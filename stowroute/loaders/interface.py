@@ -73,11 +73,12 @@ def most_pieces(room: float, pieces: Iterable[tuple[float, int]], limit: int, ta
 
 
 class Load(NamedTuple):
-    """A placement in the plan's terms. `moves` has one entry for each stop."""
+    """A placement in the plan's terms. `moves` and `collected` have one entry for each stop."""
 
     pallets: tuple[Pallet, ...] | None = None
     moves: tuple[tuple[Move, ...], ...] | None = None
     boxes: tuple[Box, ...] | None = None
+    collected: tuple[tuple[Pallet, ...] | tuple[Box, ...], ...] | None = None
 
 
 class Loaded(NamedTuple):
@@ -216,6 +217,10 @@ class Loader(ABC):
         extra, _ = self.attempt(route.vehicle, route.stops, route.try_number, route.extra)
         assert extra == route.extra, "a try number must give the same load again"
         return self._placement(route)
+
+    def tidied(self, route: Loaded, load: Load) -> Load:
+        """The load as a plan gives it: rearranged for those who build it, within the rules and at no higher cost."""
+        return load
 
     def side_offset(self, vehicle: int, stops: Stops, load: Load) -> float:
         instance = self.problem.instance

@@ -131,6 +131,7 @@ def _route(
                 lateness=_lateness(problem, stop, starts[position]),
                 axle_loads=axles[position + 1],
                 unload=None if load.moves is None else load.moves[position],
+                collected=load.collected[position] or None if load.collected else None,
             )
             for position, stop in enumerate(route.stops)
         ),

@@ -22,7 +22,7 @@ class Placements:
 
         def place(share: Sequence[Loaded], own: Loader) -> None:
             for route in share:
-                known[route] = known.get(route) or own.load(route)
+                known[route] = known.get(route) or own.tidied(route, own.load(route))
 
         if (count := min(len(slow), available_cores(), MOST_THREADS)) > 1:
             with ThreadPoolExecutor(count) as threads:

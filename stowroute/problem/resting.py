@@ -11,14 +11,14 @@ def resting_table(instance: Instance) -> tuple[list[int], np.ndarray]:
     kinds, stacking = instance.box_types, instance.rules.stacking
     fragile = np.array([kind.fragile and stacking == "fragility" for kind in kinds])
     bearing = np.array([kind.bearing if stacking.startswith("bearing") else np.inf for kind in kinds], float)
+    bare = np.array([kind.max_top_load == 0 for kind in kinds], bool)
     numbers, groups, rows = {kind.id: number for number, kind in enumerate(kinds)}, [], dict[bytes, int]()
     for kind in kinds:
-        sides = (
-            sorted((kind.length, kind.width, kind.height))[1:] if kind.rotate == "any" else (kind.length, kind.width)
-        )
+        sides = [kind.length, kind.width, kind.height]
+        sides.remove(min(getattr(kind, edge) for edge in kind.standing_edges))  # which leaves its largest base
         # Under either bearing rule, a box presses at least with its weight over its whole base.
         pressure = kind.weight / (sides[0] + TOLERANCE) / (sides[1] + TOLERANCE)
-        allowed = (kind.fragile | ~fragile) & (pressure <= bearing * (1 + TOLERANCE))
+        allowed = (kind.fragile | ~fragile) & ~bare & (pressure <= bearing * (1 + TOLERANCE))
         if kind.stacks_on is not None:
             allowed &= np.isin(np.arange(len(kinds)), [numbers[name] for name in kind.stacks_on])
         groups.append(rows.setdefault(allowed.tobytes(), len(rows)))

@@ -115,7 +115,7 @@ class BoxLoader(Loader):
         loads, boxes = self.loads, []
         for customer, number, corner, size in stowed:
             kind = loads.kinds[number]
-            given = dict(zip(loads.turns[number][0], (kind.length, kind.width, kind.height), strict=True))
+            given = {loads.grid.cargo(side): side for side in (kind.length, kind.width, kind.height)}
             x, y, z = (float(steps * loads.grid.step) for steps in corner)
             length, width, height = (loads.grid.placed(given[side]) for side in size)
             name = self.problem.name(customer)
