@@ -29,7 +29,7 @@ class Row:
         cls.dtype = np.dtype([(name, _FORMATS.get(kind) or kind.dtype) for name, kind in fields.items()], align=True)
 
 
-R = TypeVar("R", bound=Row)
+R = TypeVar("R", bound=Row, covariant=True)  # so that a table of a subclass serves where one of its base is read
 
 if TYPE_CHECKING:
 

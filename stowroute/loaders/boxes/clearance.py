@@ -1,9 +1,11 @@
-"""The rules between two boxes: unloading, reach, and what may rest on what."""
+"""The rules between two boxes: unloading, both reaches, and what may rest on what; and the limit on lifting."""
 
 from stowroute.jit.compiling import inlined
-from stowroute.loaders.boxes.cargo import SIMPLE, BoxCargo, Item
+from stowroute.jit.records import Table
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.rules import ENDLESS, SIMPLE, Placed
 
-NOWHERE = 2**61
+NOWHERE = ENDLESS
 
 
 @inlined
@@ -12,23 +14,24 @@ def overlap(low: int, high: int, other_low: int, other_high: int) -> int:
 
 
 @inlined
-def shared_area(box: Item, other: Item) -> float:
+def shared_area(box: Placed, other: Placed) -> float:
     return float(overlap(box.x, box.far, other.x, other.far)) * overlap(box.y, box.right, other.y, other.right)
 
 
 @inlined
-def may_rest(cargo: BoxCargo, upper: Item, lower: Item) -> bool:
+def may_rest(cargo: BoxCargo, upper: Placed, lower: Placed) -> bool:
     in_order = upper.stop <= lower.stop or not cargo.rules.lifo
     return in_order and cargo.may_rest[cargo.kinds[upper.kind].group, lower.kind]
 
 
 @inlined
-def clear_from(cargo: BoxCargo, level: int) -> int:
-    """The `x` of the trial's item if the items before it allow its place; else the next `x` that they might."""
-    rules, trial = cargo.rules, cargo.stowage.trial
-    box = trial[level]
+def clear_from(cargo: BoxCargo, placed: Table[Placed], level: int) -> int:
+    """The `x` of row `level` if the rows before it allow its place; else the next `x` that they might."""
+    rules, box = cargo.rules, placed[level]
+    if box.top - box.up > cargo.kinds[box.kind].highest:
+        return NOWHERE
     for index in range(level - 1, -1, -1):
-        other = trial[index]
+        other = placed[index]
         if other.front <= box.x and other.earliest >= box.stop:
             break
         if other.y >= box.right or box.y >= other.right:
@@ -50,4 +53,6 @@ def clear_from(cargo: BoxCargo, level: int) -> int:
                 return other.far - rules.reach - box.along
             if box.stop > other.stop and other.x + other.along + rules.reach < box.far:
                 return NOWHERE
+        if rules.loading_reach >= 0 and box.x + box.along + rules.loading_reach < other.far:
+            return other.far - rules.loading_reach - box.along
     return box.x

@@ -9,31 +9,29 @@ from typing import Any
 import numpy as np
 
 from stowroute.cpsat_model.box_load import Stowed
-from stowroute.loaders.boxes.cargo import COMPLETE, BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.stacking import contact_area, pass_down, stands
 
 
 def unsound_contacts(cargo: BoxCargo, stowed: list[Stowed]) -> list[tuple[int, int]] | None:
     """None if every box stands. Else the contacts, as (upper, lower), beneath the lowest box that does not."""
-    if not (cargo.rules.stability or cargo.rules.bearing):
+    if not cargo.rules.whole_stack:
         return None
-    order, trial = sorted(range(len(stowed)), key=lambda index: stowed[index].corner[2]), []
+    order = sorted(range(len(stowed)), key=lambda index: stowed[index].corner[2])
+    placed: Any = []
     for _, kind, (x, y, z), (along, across, up) in (stowed[index] for index in order):
         corners = {"x": x, "y": y, "z": z, "far": x + along, "right": y + across, "top": z + up}
-        trial.append(SimpleNamespace(**corners, kind=kind, up=up, boxes=1, front=np.inf))
-    footings = [[SimpleNamespace() for _ in trial]]
-    stowage = SimpleNamespace(
-        trial=trial, footings=footings, burdens=np.zeros(len(trial)), passing=np.zeros(len(trial))
-    )
-    plain: Any = SimpleNamespace(rules=cargo.rules, kinds=cargo.kinds.view(np.recarray), stowage=stowage)
-    for level in range(len(trial)):
-        if not stands(plain, level):
+        placed.append(SimpleNamespace(**corners, kind=kind, up=up, boxes=1, front=np.inf))
+    plain: Any = SimpleNamespace(rules=cargo.rules, kinds=cargo.kinds.view(np.recarray), passing=np.zeros(len(placed)))
+    for level in range(len(placed)):
+        if not stands(plain, placed, level):
             contacts, stack = [], {level}
             for upper in range(level, -1, -1):
-                for lower in (lower for lower in range(upper) if upper in stack and contact_area(plain, upper, lower)):
-                    contacts.append((order[upper], order[lower]))
-                    stack.add(lower)
+                for lower in range(upper if upper in stack else 0):
+                    if contact_area(plain, placed[upper], placed[lower]):
+                        contacts.append((order[upper], order[lower]))
+                        stack.add(lower)
             return contacts
-        if cargo.rules.bearing == COMPLETE:
-            pass_down(plain, level, level, True)
+        if cargo.rules.passed_down:
+            pass_down(plain, placed, level, level, True)
     return None

@@ -90,8 +90,11 @@ class BoxLoader(Loader):
             xs, ys = range(item["x"], item["far"], size[0]), range(item["y"], item["right"], size[1])
             corners = product(xs, range(item["z"], item["top"], size[2]), ys)
             stowed += [Stowed(item["customer"], item["kind"], (x, y, z), size) for x, z, y in corners]
-        # With axles on, the order is the one that was weighed. Each box could be pushed in from the door in it.
-        return self._as_load(route.vehicle, route.stops, stowed, reorder=not self.problem.instance.rules.axles)[0]
+        # Where a rule minds the loading order, it is the one that was checked. Each box can be pushed in, in it.
+        rules = self.problem.instance.rules
+        return self._as_load(
+            route.vehicle, route.stops, stowed, reorder=not rules.axles and rules.loading_reach is None
+        )[0]
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
         def finished(stowed: list[Stowed]) -> tuple[Load, bool]:

@@ -1,19 +1,25 @@
 """Filling the box kernels' arrays from an instance."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 
 from stowroute.cpsat_model.box_load import BoxLoads
-from stowroute.jit.records import new_table, new_table_2d, table_of
-from stowroute.jit.rng import new_rng
+from stowroute.instances.instance import BoxType
+from stowroute.instances.records import TOLERANCE
+from stowroute.jit.records import table_of
 from stowroute.loaders.balance import new_balance
-from stowroute.loaders.boxes import cargo
+from stowroute.loaders.boxes import rules
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.singles.state import new_stowage
+from stowroute.problem.problem import limit
 
-MOST_SPACES = 160
-STABILITY = {"base": cargo.BASE, "every_level": cargo.EVERY_LEVEL, "top_only": cargo.TOP_ONLY}
-BEARING = {"bearing_simple": cargo.SIMPLE, "bearing": cargo.COMPLETE}
+STABILITY = {"base": rules.BASE, "every_level": rules.EVERY_LEVEL, "top_only": rules.TOP_ONLY}
+BEARING = {"bearing_simple": rules.SIMPLE, "bearing": rules.COMPLETE}
 
 
-def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCargo:
+def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> BoxCargo:
     """With room for so many boxes in one hold."""
     step = float(loads.grid.step)
     turns = [
@@ -24,38 +30,49 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> cargo.BoxCar
         sizes[kind, : len(ways)] = np.reshape(ways, (-1, 3))
     fragility = loads.instance.rules.stacking == "fragility"
     kinds = [
-        (volume, kind.weight, (kind.bearing or 0) * step**2, kind.fragile and fragility, len(ways), group)
+        (
+            volume,
+            kind.weight,
+            (kind.bearing or 0) * step**2,
+            limit(kind.max_top_load),
+            _highest(loads, kind),
+            kind.fragile and fragility,
+            len(ways),
+            group,
+        )
         for volume, kind, ways, group in zip(volumes, loads.kinds, turns, loads.groups, strict=True)
     ]
-    stowage = cargo.Stowage(
-        items=new_table(cargo.Item, boxes),
-        trial=new_table(cargo.Item, boxes),
-        spaces=np.zeros((boxes + 1, 2, min(8 * boxes, MOST_SPACES)), cargo.Space.dtype),
-        levels=new_table(cargo.Level, boxes + 1),
-        bearers=np.zeros(boxes, np.int64),
-        footings=new_table_2d(cargo.Footing, 2, boxes),
-        burdens=np.zeros(boxes),
-        passing=np.zeros(boxes),
-        hold=new_table(cargo.Hold, 1),
-        rng=new_rng(),
-    )
-    return cargo.BoxCargo(
+    return BoxCargo(
         _rules(loads),
         new_balance(loads.instance, step, loads.grid.error),
         np.array(loads.holds, np.int64),
-        table_of(cargo.Kind, kinds),
+        table_of(rules.Kind, kinds),
         sizes,
         loads.may_rest,
         np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
         np.cumsum([0, *map(len, loads.lines)]),
-        stowage,
+        np.zeros(boxes),
+        new_stowage(boxes),
     )
 
 
-def _rules(loads: BoxLoads) -> cargo.Rules:
+def _steps_within(loads: BoxLoads, length: float) -> int:
+    """The most whole steps that keep a limit, which need not lie on the grid."""
+    return min(math.floor(Fraction(length + TOLERANCE / 2) / loads.grid.step), rules.ENDLESS)
+
+
+def _highest(loads: BoxLoads, kind: BoxType) -> int:
+    lift = loads.instance.rules.lift
+    return _steps_within(loads, lift.height) if lift and kind.weight > lift.weight else rules.ENDLESS
+
+
+def _rules(loads: BoxLoads) -> rules.Rules:
     given, modelled = loads.instance.rules, loads.rules
-    stability, bearing = STABILITY[given.stability], BEARING.get(given.stacking, cargo.UNLIMITED)
-    return cargo.Rules(
+    stability, bearing = STABILITY[given.stability], BEARING.get(given.stacking, rules.UNLIMITED)
+    # A `max_top_load` of 0 is kept by `may_rest`, which is much quicker.
+    passed_down = bearing == rules.COMPLETE or any(kind.max_top_load for kind in loads.kinds)
+    whole_stack = bool(stability or bearing or passed_down)
+    return rules.Rules(
         support=1.0 if given.pattern == "walls" else float(modelled.support),
         lifo=modelled.lifo,
         hanging=modelled.hanging,
@@ -63,8 +80,11 @@ def _rules(loads: BoxLoads) -> cargo.Rules:
         restricted=modelled.may_rest is not None,
         stability=stability,
         bearing=bearing,
+        passed_down=passed_down,
+        whole_stack=whole_stack,
         reach=-1 if modelled.reach is None else modelled.reach,
+        loading_reach=-1 if given.loading_reach is None else _steps_within(loads, given.loading_reach),
         by_stop=loads.by_stop,
-        bottom_up=bool(stability or bearing or given.axles),
+        bottom_up=whole_stack or given.axles or given.loading_reach is not None,
         walls=given.pattern == "walls",
     )

@@ -1,9 +1,11 @@
 """Growing a placed box into a block of equal boxes."""
 
 from stowroute.jit.compiling import compiled, inlined
-from stowroute.loaders.boxes.cargo import EVERY_LEVEL, BoxCargo, Space
+from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import clear_from, may_rest, shared_area
-from stowroute.loaders.boxes.stacking import WHOLE, stands
+from stowroute.loaders.boxes.rules import WHOLE
+from stowroute.loaders.boxes.singles.state import Space
+from stowroute.loaders.boxes.stacking import stands
 
 ALONG, ACROSS, UP = range(3)
 GROWTHS = ((UP, ACROSS, ALONG), (ACROSS, UP, ALONG), (UP, ALONG, ACROSS), (ACROSS, ALONG, UP))
@@ -12,7 +14,7 @@ GROWTHS = ((UP, ACROSS, ALONG), (ACROSS, UP, ALONG), (UP, ALONG, ACROSS), (ACROS
 @inlined
 def in_columns(cargo: BoxCargo) -> bool:
     """Whether blocks grow upwards only."""
-    return bool(cargo.rules.bearing or cargo.rules.walls) or cargo.rules.stability == EVERY_LEVEL
+    return bool(cargo.rules.whole_stack or cargo.rules.walls)
 
 
 @inlined
@@ -54,8 +56,8 @@ def grow(cargo: BoxCargo, level: int, space: Space, bearers: int) -> None:
             carried = axis == UP or not (box.z and rules.support) or carried_area(cargo, level, bearers) >= base * WHOLE
             if most == 1 or (
                 carried
-                and clear_from(cargo, level) == box.x
-                and (not (rules.stability or rules.bearing) or stands(cargo, level))
+                and clear_from(cargo, cargo.stowage.trial, level) == box.x
+                and (not rules.whole_stack or stands(cargo, cargo.stowage.trial, level))
             ):
                 break
             most -= 1 + most // 8

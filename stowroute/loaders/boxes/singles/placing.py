@@ -6,10 +6,12 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
-from stowroute.loaders.boxes.blocks import carried_area, grow
-from stowroute.loaders.boxes.cargo import COMPLETE, TOP_ONLY, BoxCargo, Item, Space
+from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import NOWHERE, clear_from, may_rest, overlap
-from stowroute.loaders.boxes.stacking import WHOLE, pass_down, stands
+from stowroute.loaders.boxes.rules import TOP_ONLY, WHOLE
+from stowroute.loaders.boxes.singles.blocks import carried_area, grow
+from stowroute.loaders.boxes.singles.state import Item, Space
+from stowroute.loaders.boxes.stacking import pass_down, stands
 from stowroute.loaders.boxes.walls import walled_from
 
 STICKING_OUT = 8.0  # outweighs any preference
@@ -27,7 +29,7 @@ def _list_bearers(cargo: BoxCargo, level: int, space: Space) -> tuple[int, float
             break
         if other.top == space.z and other.far > space.x and may_rest(cargo, trial[level], other):
             across = overlap(space.y, space.right, other.y, other.right)
-            if across and (cargo.rules.stability != TOP_ONLY or cargo.stowage.footings[0, index].firm):
+            if across and (cargo.rules.stability != TOP_ONLY or other.firm):
                 cargo.stowage.bearers[count], count = index, count + 1
                 area += float(other.far - max(other.x, space.x)) * across
     return count, area
@@ -56,7 +58,7 @@ def place(cargo: BoxCargo, level: int, spaces: Table[Space]) -> bool:
     per_x, per_y, per_z = 1 / (hold.width * WALL_DEPTH if hold.blocks else hold.length), 1 / hold.width, 1 / hold.height
     first, end = (0, cargo.kinds[box.kind].turns) if box.turn < 0 else (box.turn, box.turn + 1)
     growing, box.boxes = hold.blocks and box.left > 1, 1
-    whole_stack = rules.stability or rules.bearing  # whether a rule looks further down than the boxes just beneath
+    whole_stack = rules.whole_stack
     centred = cargo.balance.side_limits[hold.vehicle] < np.inf or cargo.balance.quantum > 0
     for number in range(len(spaces)):
         space, bearers, area = spaces[number], -1, 0.0
@@ -104,11 +106,11 @@ def place(cargo: BoxCargo, level: int, spaces: Table[Space]) -> bool:
                     _put(box, x, y, z, size)
                     if score >= best or (resting and x > space.x and carried_area(cargo, level, bearers) < needed):
                         break
-                    clear = clear_from(cargo, level)
+                    clear = clear_from(cargo, trial, level)
                     if clear == x and rules.walls:
-                        clear = walled_from(cargo, level)
-                    if clear == x and (not whole_stack or stands(cargo, level)):
-                        if rules.stability == TOP_ONLY and not cargo.stowage.footings[0, level].firm:
+                        clear = walled_from(trial, level)
+                    if clear == x and (not whole_stack or stands(cargo, trial, level)):
+                        if rules.stability == TOP_ONLY and not box.firm:
                             score += DEAD_SPACE * headroom * per_z  # nothing can go on it
                         if score < best:
                             best, chosen = score, (number, turn, x, y, z)
@@ -125,11 +127,11 @@ def place(cargo: BoxCargo, level: int, spaces: Table[Space]) -> bool:
     _put(box, chosen[2], chosen[3], chosen[4], size)
     box.across = size[1]
     if rules.walls:
-        walled_from(cargo, level)
+        walled_from(trial, level)
     if growing:
         grow(cargo, level, space, _list_bearers(cargo, level, space)[0] if space.z else 0)
     if whole_stack:
-        stands(cargo, level)
-    if rules.bearing == COMPLETE:
-        pass_down(cargo, level, level, True)
+        stands(cargo, trial, level)
+    if rules.passed_down:
+        pass_down(cargo, trial, level, level, True)
     return True

@@ -6,8 +6,9 @@ import numpy as np
 
 from stowroute.jit.compiling import inlined
 from stowroute.jit.rng import below, mix, uniform
-from stowroute.loaders.boxes.blocks import GROWTHS, in_columns
-from stowroute.loaders.boxes.cargo import BoxCargo, Item
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.singles.blocks import GROWTHS, in_columns
+from stowroute.loaders.boxes.singles.state import Item
 
 # These come from a random search over routes sampled from real runs, for loads found against time taken.
 BY_LENGTH, BY_HEIGHT, BY_SIDE, BY_FIT = 0.3, 0.6, 1.0, 0.9  # the range of each preference, against 1 for depth

@@ -2,9 +2,8 @@
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
-from stowroute.loaders.boxes.cargo import Hold, Item, Space
+from stowroute.loaders.boxes.singles.state import Hold, Item, Space
 
-ENDLESS = 2**61
 ROOM_KEPT = 40  # for new spaces: a crowded list gives up its oldest that are off the floor
 
 

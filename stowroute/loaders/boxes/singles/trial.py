@@ -3,11 +3,12 @@
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
-from stowroute.loaders.boxes.cargo import COMPLETE, BoxCargo, Item
-from stowroute.loaders.boxes.placing import place
-from stowroute.loaders.boxes.spaces import split
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.singles.placing import place
+from stowroute.loaders.boxes.singles.spaces import split
+from stowroute.loaders.boxes.singles.state import Item
+from stowroute.loaders.boxes.singles.weighing import imbalance
 from stowroute.loaders.boxes.stacking import pass_down
-from stowroute.loaders.boxes.weighing import imbalance
 
 FURTHER_OUT = 1.2  # how much more a volume counts for each width of the hold that it lies beyond the door
 
@@ -53,12 +54,12 @@ def try_order(cargo: BoxCargo, first: int, last: int, count: int, allowed: float
     Returns the excess, and adopts the trial unless that is more than `allowed`.
     """
     stowage, hold, rules = cargo.stowage, cargo.stowage.hold[0], cargo.rules
-    items, trial, levels, footings = stowage.items, stowage.trial, stowage.levels, stowage.footings
+    items, trial, levels = stowage.items, stowage.trial, stowage.levels
     excess, unchanged, end = trial[first - 1].excess if first else 0.0, allowed < np.inf, first
-    if rules.bearing == COMPLETE:
+    if rules.passed_down:
         for slot in range(count):
-            stowage.burdens[slot] = 0.0
-        pass_down(cargo, 0, first - 1, True)
+            trial[slot].burden = 0.0
+        pass_down(cargo, trial, 0, first - 1, True)
     while end < count and excess <= allowed and not (unchanged and end > last):
         box, level, after = trial[end], levels[end], levels[end + 1]
         side, listed = (level.side, level.spaces) if end == first else (1 - level.side, level.trial_spaces)
@@ -79,9 +80,8 @@ def try_order(cargo: BoxCargo, first: int, last: int, count: int, allowed: float
         excess += imbalance(cargo) if cargo.balance.active and count == hold.items else 0.0
     for slot in range(first, max(end, last + 1)):
         if excess > allowed:
-            trial[slot], footings[0, slot] = items[slot], footings[1, slot]
+            trial[slot] = items[slot]
         else:
             after = levels[slot + 1]
             items[slot], after.side, after.spaces = trial[slot], 1 - after.side, after.trial_spaces
-            footings[1, slot] = footings[0, slot]
     return excess
