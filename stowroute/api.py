@@ -38,7 +38,9 @@ def solve(
     from stowroute.planning.engine import Engine
     from stowroute.planning.supervision import supervise
 
-    return supervise(Engine(_checked(instance), options, as_given(start or ()), started), on_progress, on_plan)
+    return supervise(
+        Engine(_checked(instance).for_routing(), options, as_given(start or ()), started), on_progress, on_plan
+    )
 
 
 def load(
@@ -49,7 +51,7 @@ def load(
     from stowroute.planning.loading import Loading
     from stowroute.planning.supervision import supervise
 
-    loading = Loading(_checked(instance), as_given(routes), options)
+    loading = Loading(_checked(instance).for_routing(), as_given(routes), options)
     supervise(loading)
     return loading.result
 
@@ -78,7 +80,7 @@ def replan(
     from stowroute.planning.replanning import Replanning
     from stowroute.planning.supervision import supervise
 
-    replanning = Replanning(_checked(instance), plan, list(loaded), options, started)
+    replanning = Replanning(_checked(instance).for_routing(), plan, list(loaded), options, started)
     supervise(replanning, on_progress, on_plan)
     return replanning.result
 
@@ -112,7 +114,7 @@ def tradeoff(
             start=start,
         )
 
-    return explore(_checked(instance), vary, prices, solve_at)
+    return explore(_checked(instance).for_routing(), vary, prices, solve_at)
 
 
 def _checked(instance: Instance) -> Instance:

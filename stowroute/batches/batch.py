@@ -14,7 +14,7 @@ from stowroute.batches.folder import Folder, file_labels
 from stowroute.batches.patterns import instance_files, is_pattern
 from stowroute.batches.results import BatchResult
 from stowroute.batches.runs import Run, packed, perform
-from stowroute.errors import InputError
+from stowroute.errors import InputError, blaming
 from stowroute.formats.files import read_completed
 from stowroute.formats.saving import PathLike
 from stowroute.instances.instance import Instance
@@ -138,4 +138,5 @@ def _packed_instance(
 
     if is_pattern(file):
         raise InputError("no file matches this pattern", source=file)
-    return packed(read_completed(file, rules, overrides, setup, add_roads if osrm else None))
+    with blaming(file):
+        return packed(read_completed(file, rules, overrides, setup, add_roads if osrm else None).for_routing())

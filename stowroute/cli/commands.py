@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 
 def solve(arguments: Namespace) -> int:
-    options, instance = Options(**_search(arguments)), _instance(arguments)
+    options, instance = Options(**_search(arguments)), _routable(arguments)
     start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
     resumes = all(route.planned for route in start)  # a plan may be improved in place; a list of stops would be lost
     outputs = Outputs(arguments, instance, *([] if resumes else [arguments.start]))
@@ -45,7 +45,7 @@ def solve(arguments: Namespace) -> int:
 
 
 def replan(arguments: Namespace) -> int:
-    options, instance = Options(**_search(arguments)), _instance(arguments)
+    options, instance = Options(**_search(arguments)), _routable(arguments)
     old, outputs = stowroute.read_plan(arguments.plan, instance), Outputs(arguments, instance, arguments.plan)
     from stowroute.planning.replanning import Replanning
 
@@ -59,7 +59,7 @@ def replan(arguments: Namespace) -> int:
 
 
 def load(arguments: Namespace) -> int:
-    options, instance = Options(arguments.time_limit, workers=arguments.workers), _instance(arguments)
+    options, instance = Options(arguments.time_limit, workers=arguments.workers), _routable(arguments)
     routes, outputs = stowroute.read_routes(arguments.routes, instance), Outputs(arguments, instance, arguments.routes)
     from stowroute.planning.loading import Loading
 
@@ -85,7 +85,7 @@ def _planned(job: "Job", outputs: Outputs) -> tuple[Plan, int]:
 
 def check(arguments: Namespace) -> int:
     instance = _instance(arguments)
-    plan = stowroute.read_plan(arguments.plan, instance)
+    plan = _plan(arguments, instance)
     violations = stowroute.check(instance, plan)
     say(summary.of_check(instance, plan, violations))
     return int(bool(violations))
@@ -94,7 +94,7 @@ def check(arguments: Namespace) -> int:
 def report(arguments: Namespace) -> int:
     instance = _instance(arguments)
     ensure_reports(arguments.output, instance, *inputs_of(arguments), arguments.plan)
-    plan = stowroute.read_plan(arguments.plan, instance)
+    plan = _plan(arguments, instance)
     write_reports(arguments.output, instance, plan, arguments.plan, arguments.osrm)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
@@ -105,7 +105,7 @@ def tradeoff(arguments: Namespace) -> int:
     from stowroute.reports import images, tradeoff_plot
 
     Options(**_search(arguments))
-    instance, status = _instance(arguments), 0
+    instance, status = _routable(arguments), 0
     if arguments.output:
         images.format_of(arguments.output)
         ensure_writable(arguments.output, *inputs_of(arguments))
@@ -234,6 +234,19 @@ def _instance(arguments: Namespace) -> Instance:
 
     roads = None if arguments.osrm is None else with_roads
     return read_completed(arguments.instance, arguments.rules, _overrides(arguments), arguments.setup, roads)
+
+
+def _routable(arguments: Namespace) -> Instance:
+    with blaming(arguments.instance):
+        return _instance(arguments).for_routing()
+
+
+def _plan(arguments: Namespace, instance: Instance) -> Plan:
+    plan = stowroute.read_plan(arguments.plan, instance)
+    if plan.left is None:
+        with blaming(arguments.instance):
+            instance.for_routing()
+    return plan
 
 
 def _search(arguments: Namespace) -> dict[str, Any]:

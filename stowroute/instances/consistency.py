@@ -18,9 +18,8 @@ MOST_SLIPS = 3  # unknown products that are each told
 
 
 def contradictions(instance: Day) -> list[str]:
-    places = _matrices if instance.travel else _coordinates
     goods = (_cargo, unmet_needs, _orders, _pieces, _kits)
-    checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, places)
+    checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, _places)
     return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
 
@@ -151,6 +150,20 @@ def _soft_windows(instance: Day) -> Iterator[str]:
             which = "the last window" if len(windows) > 1 else "the window"
             cause = f"is {figure(customer.latest)}, before {which} ends at {figure(windows[-1][1])}"
             yield f"customers.{row}.latest {label}: {cause}"
+
+
+def _places(instance: Day) -> Iterator[str]:
+    """A day has all its places, or none."""
+    if instance.has_places:
+        yield from missing_places(instance)
+
+
+def missing_places(instance: Day) -> Iterator[str]:
+    """What the day lacks for routing."""
+    if not instance.depot and not instance.depots:
+        yield "depot: is missing"
+    else:
+        yield from _matrices(instance) if instance.travel else _coordinates(instance)
 
 
 def _matrices(instance: Day) -> Iterator[str]:

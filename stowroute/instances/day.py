@@ -3,7 +3,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from stowroute.instances.cargo import BoxType, PalletType
 from stowroute.instances.doubts import Doubts
@@ -12,6 +12,8 @@ from stowroute.instances.limits import MOST_TRAFFIC, oversized
 from stowroute.instances.places import Customer, Depot, Place
 from stowroute.instances.records import Document, Many, Size
 from stowroute.instances.settings import Costs, Rules, Traffic, Travel, Units
+
+NOWHERE = Depot()
 
 
 class Day(Document):
@@ -23,8 +25,8 @@ class Day(Document):
     """Labels for the units that the numbers are in."""
     depots: Many[Depot] = ()
     """Several depots, in place of `depot`."""
-    depot: Annotated[Depot | None, Field(validate_default=True)] = None
-    """Where the vehicles load. Give either this or `depots`."""
+    depot: Depot | None = None
+    """Where the vehicles load. Give either this or `depots`; only `pack` needs neither."""
     customers: Many[Customer]
     """The places to deliver to, with their orders."""
     vehicle_types: Many[VehicleType]
@@ -55,13 +57,6 @@ class Day(Document):
             raise ValueError(fault)
         return fields
 
-    @field_validator("depot")
-    @classmethod
-    def _some_depot(cls, depot: Depot | None, earlier: ValidationInfo) -> Depot | None:
-        if depot is None and earlier.data.get("depots") == ():
-            raise ValueError("is missing")
-        return depot
-
     @property
     def cargo(self) -> Literal["pallets", "boxes", "weight"]:
         return "pallets" if self.pallet_types else "boxes" if self.box_types else "weight"
@@ -78,8 +73,13 @@ class Day(Document):
 
     @property
     def all_depots(self) -> tuple[Depot, ...]:
-        """`depot` or `depots`, whichever is given."""
-        return (self.depot,) if self.depot else self.depots
+        """`depot` or `depots`, whichever is given. With neither, the vehicles load at one depot that is nowhere."""
+        return (self.depot,) if self.depot else self.depots or (NOWHERE,)
+
+    @property
+    def has_places(self) -> bool:
+        """Whether it says where anything is. A day that does not can be packed, but not routed."""
+        return self.travel is not None or any(place.x is not None or place.lat is not None for place in self.places)
 
     def start_of(self, vehicle: VehicleType) -> int:
         """The position in `all_depots`, and in `places`, of the depot where this type loads."""

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Self
 
-from stowroute.errors import warn
+from stowroute.errors import InputError, warn
 from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, PalletType
-from stowroute.instances.consistency import contradictions
+from stowroute.instances.consistency import contradictions, missing_places
 from stowroute.instances.day import Day
 from stowroute.instances.display import as_html
 from stowroute.instances.doubts import MOST_DOUBTS, MOST_LISTED, NO_SPEED, OF_THE_DATA, Doubt, listed
@@ -51,6 +51,13 @@ class Instance(Day):
     def looked_over(self, source: object = None) -> Self:
         """With the doubts that follow from its own data, such as a van that is 30 m long."""
         return self.with_doubts(OF_THE_DATA, implausible(self), source)
+
+    def for_routing(self) -> Self:
+        """The day itself, which must have places: all work with routes starts here."""
+        if not self.has_places:
+            hint = ". To load vehicles without routing them, use pack, which needs no places"
+            raise InputError(next(missing_places(self)) + hint * (self.cargo != "weight"))
+        return self
 
     def as_stored(self) -> Self:
         """Without the doubts that `looked_over` would find again."""

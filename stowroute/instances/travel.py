@@ -54,7 +54,8 @@ def _close_roads(distance: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np
 
 
 def _direct(instance: Day, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
-    assert points is not None, "an instance without matrices has coordinates"
+    if points is None:  # a day without places, which is only packed: nothing is driven
+        return np.zeros(np.broadcast_shapes(origins.shape, destinations.shape))
     if instance.all_depots[0].lat is None:
         return straight_lines(points, origins, destinations, instance.rounding)
     lon, lat = np.radians(points).T

@@ -23,7 +23,7 @@ def with_roads(instance: Instance, url: str) -> Instance:
 
     A place that is far from a road, or cut off from the others, is warned of and listed in its `doubts`.
     """
-    units = _units(instance)
+    units = _units(instance.for_routing())
     places = [point(place.lon or 0, place.lat or 0) for place in instance.places]
     depots = dict(zip(places, _depot_labels(instance), strict=False))
     with closing(Server(url)) as server, closing(Cache(server.name)) as cache:

@@ -18,7 +18,7 @@ from tests.builders import DATA, FIVE, by_weight
         ({"speed": float("nan")}, "speed: .*finite"),
         ({"vehicle_types.0.length": "515"}, "should be a number"),
         ({"travel.distance.2": [1, 2]}, r"travel\.distance\.2: has 2 entries"),
-        ({"travel": None}, "depot: has no place"),
+        ({"travel": None, "customers.0.x": 1, "customers.0.y": 1}, "depot: has no place"),
         ({"format": 2}, "later release"),
         ({"customers.9.id": "x"}, "or a position in a list of 5"),
     ],
