@@ -165,6 +165,12 @@ def test_text_formats(trial, tmp_path):
             survives(tmp_path / "day", mutated_text(source.read_bytes(), rng), stowroute.read)
 
 
+def test_container_files(trial, tmp_path):
+    rng, clean = random.Random(trial), (DATA / "containers.txt").read_bytes()
+    for _ in range(60):
+        survives(tmp_path / "day", mutated_text(clean, rng), lambda path: stowroute.read(path, problem=1))
+
+
 @pytest.mark.long(quick=1)
 def test_csv_folders(trial, tmp_path):
     rng = random.Random(trial)

@@ -20,28 +20,47 @@ Overrides = Mapping[str, Any] | None
 
 
 def read(
-    path: PathLike, *, rules: str | None = None, overrides: Overrides = None, setup: PathLike | None = None
+    path: PathLike,
+    *,
+    rules: str | None = None,
+    overrides: Overrides = None,
+    setup: PathLike | None = None,
+    problem: int | None = None,
 ) -> Any:
     """The `Instance` in a file of any supported format, or the `Plan` in one of Stowroute's plan files.
 
     `path` may be a folder of CSV files or, with a `setup` that holds the depot and the vehicles, an order system's
     export. `rules` names a preset of box rules. `overrides` replaces fields by their path: `{"costs.mixed_order": 5}`.
+    `problem` chooses one of the numbered problems in a container file.
     """
     if frames.is_frame(path):
-        return from_frames(path, setup=setup, rules=rules, overrides=overrides)
+        return _from_frame(path, setup, rules, overrides, problem)
     with blaming(path):
-        day = sources.stored(path, may_be_export=setup is not None)
+        day = sources.stored(path, may_be_export=setup is not None, problem=problem)
         if day.fields is not None and _is_plan(day.fields):
             return Plan(**day.fields)
         return _instance(day, path, setup, rules, overrides)
 
 
 def read_instance(
-    path: PathLike, rules: str | None = None, overrides: Overrides = None, *, setup: PathLike | None = None
+    path: PathLike,
+    rules: str | None = None,
+    overrides: Overrides = None,
+    *,
+    setup: PathLike | None = None,
+    problem: int | None = None,
 ) -> Instance:
     if frames.is_frame(path):
-        return from_frames(path, setup=setup, rules=rules, overrides=overrides)
-    return read_completed(path, rules, overrides, setup, None)
+        return _from_frame(path, setup, rules, overrides, problem)
+    return read_completed(path, rules, overrides, setup, None, problem)
+
+
+def _from_frame(
+    orders: Any, setup: PathLike | None, rules: str | None, overrides: Overrides, problem: int | None
+) -> Instance:
+    if problem is not None:
+        raise InputError(f"a DataFrame {sources.ONE_PROBLEM}")
+    return from_frames(orders, setup=setup, rules=rules, overrides=overrides)
 
 
 def read_completed(
@@ -50,10 +69,11 @@ def read_completed(
     overrides: Overrides,
     setup: PathLike | None,
     complete: Callable[[Instance], Instance] | None,
+    problem: int | None = None,
 ) -> Instance:
     """`complete` adds to the instance, as with roads, before its data are doubted."""
     with blaming(path):
-        day = sources.stored(path, may_be_export=setup is not None)
+        day = sources.stored(path, may_be_export=setup is not None, problem=problem)
         if _is_plan(day.fields):
             raise InputError("is a plan, where an instance is expected")
         return _instance(day, path, setup, rules, overrides, complete)

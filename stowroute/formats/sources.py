@@ -4,11 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError, blaming, warn
-from stowroute.formats import floor_2l, json_text, krebs_instance, krebs_plan, vrplib_text
+from stowroute.formats import containers, floor_2l, json_text, krebs_instance, krebs_plan, vrplib_text
 from stowroute.formats.decoding import as_text, read_bytes
 from stowroute.formats.saving import PathLike
 from stowroute.formats.tables import csv_folder, layout, spreadsheets
@@ -26,6 +27,7 @@ NEEDS_SETUP = (
     "If it is an export from an order system, write a set-up for it with `stowroute init {0} -o depot.xlsx`, and then "
     "add `--setup depot.xlsx`"
 )
+ONE_PROBLEM = "has no numbered problems to choose from; only a container file has"
 _OF_ORDERS = ("customers", "orders", "export")
 
 
@@ -36,6 +38,7 @@ class Stored:
     sheets: dict[str, Sheet] = field(default_factory=dict)
     fields: dict[str, Any] | None = None
     is_benchmark: bool = False
+    is_numbered: bool = False
 
 
 class Raw(NamedTuple):
@@ -46,7 +49,17 @@ class Raw(NamedTuple):
     doubts: Sequence[Doubt] = ()
 
 
-def stored(path: PathLike, may_be_export: bool = False) -> Stored:
+def stored(path: PathLike, may_be_export: bool = False, problem: int | None = None) -> Stored:
+    """`problem` is the number of one of the problems in a container file."""
+    if problem is not None and (isinstance(problem, bool) or not isinstance(problem, Integral)):
+        raise InputError(f"problem should be a whole number, not {problem!r:.40}")
+    day = _stored(path, may_be_export, problem)
+    if problem is not None and not day.is_numbered:
+        raise InputError(ONE_PROBLEM)
+    return day
+
+
+def _stored(path: PathLike, may_be_export: bool, problem: int | None) -> Stored:
     if os.path.isdir(path):
         return Stored(csv_folder.read(path))
     if spreadsheets.recognises(data := read_bytes(path)):
@@ -64,6 +77,9 @@ def stored(path: PathLike, may_be_export: bool = False) -> Stored:
     if may_be_export:
         ensure_size(len(text), MOST_TABLE_BYTES)
         return Stored({"export": csv_folder.parsed(text, "export")})
+    if containers.recognises(text):
+        fields = containers.parse(bounded(text), problem, Path(path).stem, path)
+        return Stored(fields=fields, is_benchmark=True, is_numbered=True)
     return Stored(fields=_benchmark(bounded(text), Path(path)), is_benchmark=True)
 
 
@@ -83,9 +99,8 @@ def _benchmark(text: str, path: Path) -> dict[str, Any]:
     if path.suffix.lower() in (".csv", ".tsv") or layout.table_named(path.stem):
         cause = "is one table, and a day has several: give the folder that holds its CSV files."
     else:
-        cause = (
-            "line 1: is not an instance in a known format: JSON, a workbook, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
-        )
+        known = "JSON, a workbook, VRPLIB, Solomon, 2L-CVRP, thpack or Krebs et al."
+        cause = f"line 1: is not an instance in a known format: {known}"
     raise InputError(f"{cause} {NEEDS_SETUP.format(path.name)}")
 
 
