@@ -21,6 +21,8 @@ NODE_SECTIONS = {
     "NODE_COORD": ("x", "y"),
     "DISPLAY_DATA": ("x", "y"),
     "DEMAND": ("demand",),
+    "LINEHAUL": ("delivery",),
+    "BACKHAUL": ("pickup",),
     "TIME_WINDOW": ("earliest", "latest"),
     "SERVICE_TIME": ("service time",),
     "RELEASE_TIME": ("release time",),
@@ -39,9 +41,13 @@ TYPES = {
     "MTVRP": ("VEHICLES_RELOAD_DEPOT",),
     "MTVRPTW": ("VEHICLES_RELOAD_DEPOT", "TIME_WINDOW"),
     "MTVRPTWR": ("VEHICLES_RELOAD_DEPOT", "TIME_WINDOW"),
+    **dict.fromkeys(("VRPB", "VRPMB", "VRPSPD"), ("BACKHAUL",)),
+    **dict.fromkeys(("VRPBTW", "VRPSPDTW"), ("BACKHAUL", "TIME_WINDOW")),
     "PCVRP": ("PRIZE",),
     "PCVRPTW": ("PRIZE", "TIME_WINDOW"),
 }
+BACKHAULS_LAST = ("VRPB", "VRPBTW")  # the other types mix pickups with deliveries
+LOADS = ("DEMAND", "LINEHAUL", "BACKHAUL")
 ROUNDINGS = {"CEIL_2D": "ceil", "FLOOR_2D": "floor"}
 
 
@@ -113,9 +119,10 @@ def _vrplib(rows: list[Row]) -> dict[str, Any]:
     data = _checked_vrplib(specifications, parts)
     depots = _depots(data)
     fleet = vrplib_fleet.read_fleet(numbers, parts, depots, int(data["dimension"]))
-    if specifications.get("TYPE", "").upper().endswith("TSP") and len(fleet.types) == 1:
+    kind = specifications.get("TYPE", "").upper()
+    if kind.endswith("TSP") and len(fleet.types) == 1:
         fleet.types[0]["count"] = 1
-    return _fields(data, depots, fleet)
+    return _fields(data, depots, fleet) | ({"rules": {"collections": "last"}} if kind in BACKHAULS_LAST else {})
 
 
 def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]]) -> dict[str, Any]:
@@ -123,12 +130,17 @@ def _checked_vrplib(specifications: dict[str, str], parts: dict[str, list[Row]])
     if kind not in ("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXPLICIT"):
         raise InputError(f"EDGE_WEIGHT_TYPE: {kind} is not supported; use EUC_2D, CEIL_2D, FLOOR_2D or EXPLICIT")
     has_capacity = "CAPACITY" in specifications or "CAPACITY" in parts
-    needed = ["EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD", *["DEMAND"] * has_capacity]
+    needed = [
+        "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD",
+        *["DEMAND"] * (has_capacity and "LINEHAUL" not in parts),
+    ]
     needed += TYPES.get(specifications.get("TYPE", "").upper(), ())
     missing = [f"{name}_SECTION" for name in needed if name not in parts]
-    wanted = ["DIMENSION", *["CAPACITY"] * ("DEMAND" in parts and not has_capacity)]
+    wanted = ["DIMENSION", *["CAPACITY"] * (any(name in parts for name in LOADS) and not has_capacity)]
     if missing := missing + [key for key in wanted if key not in specifications]:
         raise InputError(*(f"{name} is missing" for name in missing))
+    if "DEMAND" in parts and "LINEHAUL" in parts:
+        raise parts["LINEHAUL"][0].fault("LINEHAUL_SECTION and DEMAND_SECTION both give the deliveries; keep one")
     size, name = int(float(specifications["DIMENSION"])), specifications.pop("NAME", None)
     ensure_within(size - 1, MOST_CUSTOMERS, "customers")
     if kind != "EUC_2D":  # the others are read into a matrix of Python's numbers
@@ -179,11 +191,14 @@ def _fields(data: dict[str, Any], depots: list[int], fleet: vrplib_fleet.Fleet) 
         place["window"] = window
     _ensure_plain_depots(data, depots, reloads=any("max_trips" in vehicle for vehicle in fleet.types))
     customers = sorted(set(range(size)).difference(depots))
-    services, demands, releases, prizes = (
-        np.broadcast_to(data.get(key, 0), size).tolist() for key in ("service_time", "demand", "release_time", "prize")
-    )
+    keys = ("service_time", "linehaul" if "linehaul" in data else "demand", "backhaul", "release_time", "prize")
+    services, demands, pickups, releases, prizes = (np.broadcast_to(data.get(key, 0), size).tolist() for key in keys)
     for node in customers:
-        places[node] |= {"service": services[node], "weight": demands[node]}
+        places[node]["service"] = services[node]
+        if demands[node] or not pickups[node]:  # a backhaul alone has no delivery, not one that weighs nothing
+            places[node]["weight"] = demands[node]
+        if pickups[node]:
+            places[node]["collect"] = {"weight": pickups[node]}
         # A prize of 0 marks a customer that must be served.
         extras = {"release": releases[node] or None, "skip_cost": prizes[node] or None}
         extras["vehicle_types"] = fleet.types_for(node)
@@ -202,7 +217,7 @@ def _fields(data: dict[str, Any], depots: list[int], fleet: vrplib_fleet.Fleet) 
 
 def _ensure_plain_depots(data: dict[str, Any], depots: list[int], reloads: bool) -> None:
     """A figure that is given once for all nodes is meant for the customers."""
-    for key in ("demand", "release_time", "prize", *["service_time"] * reloads):
+    for key in ("demand", "linehaul", "backhaul", "release_time", "prize", *["service_time"] * reloads):
         for depot in depots if np.ndim(data.get(key, 0)) else ():
             if value := data[key][depot]:
                 raise InputError(f"the depot has a {key.replace('_', ' ')} of {value}, at node {depot + 1}")

@@ -75,8 +75,10 @@ def test_a_matrix_lists_the_depots_first(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("MDVRPTW", "VRPB", "line 2: TYPE VRPB is not supported"),
-        ("PRIZE", "BACKHAUL", "line 36: BACKHAUL_SECTION is not supported"),
+        ("MDVRPTW", "PDPTW", "line 2: TYPE PDPTW is not supported"),
+        ("MDVRPTW", "VRPB", "BACKHAUL_SECTION is missing"),
+        ("PRIZE", "LINEHAUL", "line 36: LINEHAUL_SECTION and DEMAND_SECTION both"),
+        ("PRIZE_SECTION\n1 0", "BACKHAUL_SECTION\n1 3", "the depot has a backhaul of 3, at node 1"),
         ("PRIZE", "MUTUALLY_EXCLUSIVE_GROUP", "MUTUALLY_EXCLUSIVE_GROUP_SECTION is not supported"),
         ("PRIZE", "PICKUP_AND_DELIVERY", "PICKUP_AND_DELIVERY_SECTION is not supported"),
         ("3 15", "3 15 4", "line 46: has 3 values, where 2 are expected"),
@@ -247,3 +249,12 @@ def test_best_known_solutions_keep_the_rules_and_cost_what_they_say(data, folder
         cost += sum(customer.skip_cost for customer in day.customers if customer.id not in served)
         stated = float(path.read_text().partition("Cost")[2].strip(": ").split()[0])
         assert any(cost * scale == pytest.approx(stated, rel=1e-6) for scale in scales), (path.name, cost)
+
+
+@pytest.mark.parametrize(("kind", "deliveries", "rule"), [("VRPB", "DEMAND", "last"), ("VRPSPD", "LINEHAUL", "mixed")])
+def test_backhauls_are_collections(tmp_path, kind, deliveries, rule):
+    text = (DATA / "backhauls.vrp").read_text().replace("VRPB", kind).replace("DEMAND", deliveries)
+    (path := tmp_path / "day").write_text(text)
+    day = stowroute.read(path)
+    assert [(c.weight, c.collect and c.collect.weight) for c in day.customers] == [(6, None), (None, 7), (2, 3)]
+    assert day.rules.collections == rule
