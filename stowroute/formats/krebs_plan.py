@@ -64,6 +64,8 @@ def _beyond_the_format(instance: Instance) -> Iterator[tuple[str, str]]:
             if getattr(vehicle, name) != VehicleType.model_fields[name].default:
                 yield f"vehicle_types.0.{name}", timetable
     for row, customer in enumerate(instance.customers):
+        if customer.collect is not None:
+            yield f"customers.{row}.collect", "what is collected"
         if customer.release:
             yield f"customers.{row}.release", timetable
         if customer.skip_cost is not None:
@@ -106,6 +108,8 @@ def _box(row: Row, instance: Instance) -> Box:
 
 def render(plan: Plan, instance: Instance) -> str:
     ensure_suitable(instance)
+    if plan.left is not None:
+        raise InputError("the plan format of Krebs et al. holds routes, not the loads that pack makes")
     customers = {customer.id: number for number, customer in enumerate(instance.customers, 1)}
     kinds = {kind.id: (number, kind) for number, kind in enumerate(instance.box_types, 1)}
     ids, last = dict[tuple[str, str], list[int]](), 0

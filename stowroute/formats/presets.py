@@ -45,6 +45,10 @@ def preset_rules(name: str, instance: Instance) -> dict[str, Any]:
 
 def preset_of(instance: Instance) -> str | None:
     """The preset whose rules the instance has, if any."""
+    if instance.rules.lift or instance.rules.loading_reach is not None:
+        return None
+    if any(kind.max_top_load is not None or kind.vertical not in (None, ("height",)) for kind in instance.box_types):
+        return None
     rules = dict(instance.rules) | {"unloading": instance.unloading}
     names = (name for name, own in PRESETS.items() if "reach" not in own or _per_metre(instance))
     return next((name for name in names if preset_rules(name, instance).items() <= rules.items()), None)

@@ -24,20 +24,22 @@ def from_lists(data: Any) -> list[GivenRoute]:
 
 def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
     """Jobs are matched to customers by description, else by id, else by position from 1: one way for the whole file."""
-    jobs = vroom.deliveries(data)
+    jobs = vroom.calls(data)
     ids = [customer.id for customer in instance.customers]
     stops = [[str(job.get("description")) for job in route] for route in jobs]
     if not {stop for route in stops for stop in route} <= set(ids):
         stops = [[str(job.get("id", job.get("job"))).removesuffix(".0") for job in route] for route in jobs]
         stops = _by_position(stops, ids)
+    collecting = {customer.id for customer in instance.customers if customer.collect}
+    vroom.ensure_collections(data, jobs, stops, collecting)
     kinds = {vehicle.id for vehicle in instance.vehicle_types}
     given, cure = [], "give VROOM's vehicle the id of its type as its description"
     for number, (own, route) in enumerate(zip(stops, data["routes"], strict=True)):
         if own:
             name = str(route.get("description"))
-            start, end = vroom.depots_of(route, own, instance)
+            start, end = vroom.depots_of(route, jobs[number], own, instance)
             kind = type_between(instance, start, end, name if name in kinds else None, f"routes.{number}", cure)
-            given.append(GivenRoute(tuple(own), kind))
+            given.append(GivenRoute(vroom.stops_of(own, collecting), kind))
     return given
 
 

@@ -1,11 +1,12 @@
-"""The stops in VROOM's output. Stowroute plans deliveries only, so a route that collects anything is refused."""
+"""The stops in VROOM's output. What a route picks up must be a customer's collection, and stay aboard."""
 
+from itertools import groupby, takewhile
 from typing import Any
 
 from stowroute.errors import InputError
 from stowroute.instances.instance import Depot, Instance
 
-NO_COLLECTIONS = "Stowroute cannot plan collections"
+Step = dict[str, Any]
 SAME_SPOT = 1e-5  # about a metre, in degrees
 
 
@@ -13,33 +14,72 @@ def recognises(data: Any) -> bool:
     return isinstance(data, dict) and "status" not in data and ("code" in data or "routes" in data)
 
 
-def deliveries(data: dict[str, Any]) -> list[list[dict[str, Any]]]:
-    """The steps of each route at which goods are delivered. Breaks are passed over: Stowroute places its own."""
+def calls(data: dict[str, Any]) -> list[list[Step]]:
+    """The steps of each route that are at a customer's. Breaks are passed over: Stowroute places its own."""
     if data.get("code", 0) not in (0, "0"):
         raise InputError(f"code: VROOM reports an error: {data.get('error', data['code'])}")
-    jobs, faults = [], []
-    for number, route in enumerate(_objects(data, "routes", "")):
-        steps = _objects(route, "steps", place := f"routes.{number}.")
-        for at, step in enumerate(steps):
-            if step.get("type") not in ("start", "job", "pickup", "delivery", "break", "end"):
-                raise InputError(f"{place}steps.{at}.type: {step.get('type')!r:.40} is not a delivery")
-        faults += _collections(route, steps, place)
-        jobs.append([step for step in steps if step["type"] in ("job", "delivery")])
-    if not faults and isinstance(summary := data.get("summary"), dict) and any(_amounts(summary, "pickup", "summary.")):
-        faults.append(f"summary.pickup: some job picks goods up; {NO_COLLECTIONS}")
-    if faults:
-        raise InputError(*faults)
+    return [_calls(route, f"routes.{number}.") for number, route in enumerate(_objects(data, "routes", ""))]
+
+
+def _calls(route: dict[str, Any], place: str) -> list[Step]:
+    steps = _objects(route, "steps", place)
+    for at, step in enumerate(steps):
+        if step.get("type") not in ("start", "job", "pickup", "delivery", "break", "end"):
+            raise InputError(f"{place}steps.{at}.type: {step.get('type')!r:.40} is not a delivery or a pickup")
+    # A shipment is a delivery if it is picked up where the route starts, and a collection if it goes to where it ends.
+    jobs = [step for step in steps if step["type"] in ("job", "pickup", "delivery")]
+    loaded, unloaded = _at_depot(jobs, "pickup", steps[:1]), _at_depot(jobs[::-1], "delivery", steps[-1:])
+    jobs = jobs[loaded : len(jobs) - unloaded]
+    if len(pickups := [step for step in jobs if step["type"] == "pickup"]) > unloaded:
+        raise InputError(
+            f"{place}steps.{steps.index(pickups[0])}: job {_name(pickups[0])} is a pickup, and not every shipment is "
+            "taken to the route's end; Stowroute carries nothing from one customer to another"
+        )
     return jobs
 
 
-def depots_of(route: dict[str, Any], stops: list[str], instance: Instance) -> tuple[int | None, int | None]:
+def _at_depot(jobs: list[Step], kind: str, ends: list[Step]) -> int:
+    """How many of the first jobs are of this kind, and at the route's start or end."""
+
+    def is_there(job: Step) -> bool:
+        key = "location_index" if "location_index" in job else "location"
+        return any(end["type"] in ("start", "end") and key in job and job[key] == end.get(key) for end in ends)
+
+    return len(list(takewhile(lambda job: job["type"] == kind and is_there(job), jobs)))
+
+
+def stops_of(customers: list[str], collecting: set[str]) -> tuple[str, ...]:
+    """A customer's delivery and its pickup may be two jobs in a row. They are one stop."""
+    runs = ((customer, len(list(run))) for customer, run in groupby(customers))
+    return tuple(customer for customer, count in runs for _ in range(count - (count == 2 and customer in collecting)))
+
+
+def ensure_collections(
+    data: dict[str, Any], jobs: list[list[Step]], stops: list[list[str]], collecting: set[str]
+) -> None:
+    """What VROOM picks up must be a collection here too, or the routes are those of another day."""
+    faults = []
+    for number, (route, own, customers) in enumerate(zip(data["routes"], jobs, stops, strict=True)):
+        collects = {id(job): customer in collecting for job, customer in zip(own, customers, strict=True)}
+        faults += _stray_pickups(route, collects, f"routes.{number}.")
+    summary = data.get("summary")
+    picks_up = isinstance(summary, dict) and any(_amounts(summary, "pickup", "summary."))
+    if picks_up and not (faults or collecting or any(map(_has_shipments, data["routes"]))):
+        faults.append("summary.pickup: some job picks goods up, but no customer has anything to collect")
+    if faults:
+        raise InputError(*faults)
+
+
+def depots_of(
+    route: dict[str, Any], jobs: list[Step], stops: list[str], instance: Instance
+) -> tuple[int | None, int | None]:
     """The positions of the depots where a route with these stops starts and ends; None where it does not show."""
     depots, steps = instance.all_depots, route["steps"]
     if len(depots) == 1:
         return None, None
     # VROOM's matrix may list the places in any order. It is taken for the instance's if the jobs agree with that.
     rows = {customer.id: row for row, customer in enumerate(instance.customers, len(depots))}
-    indices = [step.get("location_index") for step in steps if step["type"] in ("job", "delivery")]
+    indices = [job.get("location_index") for job in jobs]
     same_rows = indices == [rows.get(stop, -1) for stop in stops]
 
     def depot_at(kind: str) -> int | None:
@@ -62,25 +102,38 @@ def _is_at(depot: Depot, location: Any) -> bool:
     )
 
 
-def _collections(route: dict[str, Any], steps: list[dict[str, Any]], place: str) -> list[str]:
-    """Only a shipment's pickup has a type of its own. That of a job shows in the load after the step."""
+def _stray_pickups(route: dict[str, Any], collects: dict[int, bool], place: str) -> list[str]:
+    """Only a shipment's pickup has a type of its own. That of a job shows in the load after the step.
+
+    `collects` says, by the identity of each step at a customer's, whether that customer has a collection.
+    """
     faults, aboard = [], list[float]()
-    for at, step in enumerate(steps):
+    for at, step in enumerate(route["steps"]):
         load = _amounts(step, "load", f"{place}steps.{at}.")
         rises = any(after > before for before, after in zip(aboard, load, strict=False))
-        if step["type"] == "pickup" or rises:
-            name = step.get("description") or step.get("id", step.get("job"))
+        if (step["type"] == "pickup" or rises) and not collects.get(id(step), True):
             sign = f" (the load rises from {aboard} to {load})" if rises else ""
-            faults.append(f"{place}steps.{at}: job {name!r:.60} is a pickup{sign}; {NO_COLLECTIONS}")
+            faults.append(
+                f"{place}steps.{at}: job {_name(step)} is a pickup{sign}, but its customer has nothing to collect"
+            )
         aboard = load or aboard
-    if faults:
+    if faults or any(collects.values()):
         return faults
-    # A job that delivers at least as much as it picks up shows only in the totals.
-    if any(total := _amounts(route, "pickup", place)):
-        return [f"{place}pickup: the route picks up {total}; {NO_COLLECTIONS}"]
+    # A job that delivers at least as much as it picks up shows only in the totals, which count shipments too.
+    nobody = "but none of its customers has anything to collect"
+    if any(total := _amounts(route, "pickup", place)) and not _has_shipments(route):
+        return [f"{place}pickup: the route picks up {total}, {nobody}"]
     if any(aboard):
-        return [f"{place}steps: the route ends with a load of {aboard}, which it has picked up; {NO_COLLECTIONS}"]
+        return [f"{place}steps: the route ends with a load of {aboard}, which it has picked up, {nobody}"]
     return []
+
+
+def _has_shipments(route: dict[str, Any]) -> bool:
+    return any(step["type"] == "pickup" for step in route["steps"])
+
+
+def _name(step: Step) -> str:
+    return f"{step.get('description') or step.get('id', step.get('job'))!r:.60}"
 
 
 def _amounts(record: dict[str, Any], key: str, place: str) -> list[float]:

@@ -157,6 +157,39 @@ def test_a_vroom_pickup_is_never_a_delivery(tmp_path, five, output, message):
         stowroute.read_routes(path, five)
 
 
+def vroom_routes(tmp_path, *steps):
+    """Each step is its type, its id and its location's index."""
+    steps = [("start", None, 0), *steps, ("end", None, 0)]
+    route = {"pickup": [9], "steps": [dict(zip(("type", "id", "location_index"), step, strict=True)) for step in steps]}
+    (path := tmp_path / "routes").write_text(json.dumps({"code": 0, "routes": [route]}))
+    return [route.stops for route in stowroute.read_routes(path, stowroute.read(DATA / "backhauls.vrp"))]
+
+
+def test_a_vroom_pickup_is_a_customers_collection(tmp_path):
+    (path := tmp_path / "routes").write_text(json.dumps(vroom_with_loads([6], [0], [7], pickup=[7])))
+    assert stowroute.read_routes(path, stowroute.read(DATA / "backhauls.vrp"))[0].stops == ("1", "2")
+    assert vroom_routes(tmp_path, ("job", 1, 1), ("job", 3, 3), ("job", 3, 3)) == [("1", "3")]
+
+
+def test_a_vroom_shipment_begins_or_ends_at_the_depot(tmp_path):
+    out, back = [("pickup", 1, 0), ("delivery", 1, 1)], [("pickup", 2, 2), ("delivery", 2, 0)]
+    assert vroom_routes(tmp_path, *out, *back) == [("1", "2")]
+    with pytest.raises(stowroute.InputError, match=r"steps.1: job 2 .* from one customer to another"):
+        vroom_routes(tmp_path, ("pickup", 2, 2), ("delivery", 1, 1))
+
+
+def test_the_krebs_format_drops_nothing(tmp_path):
+    day = stowroute.read(DATA / "tiny-krebs.txt", overrides={"rules.loading_reach": 5})
+    plan, path = stowroute.Plan(status="feasible", cost=0, distance=0, vehicles=0, routes=[]), tmp_path / "plan.txt"
+    stowroute.write(plan, path, format="krebs", instance=day)
+    assert "custom" in path.read_text()
+    with pytest.raises(stowroute.InputError, match="not the loads that pack makes"):
+        stowroute.write(plan.model_copy(update={"left": ()}), path, format="krebs", instance=day)
+    day = stowroute.read(DATA / "tiny-krebs.txt", overrides={"customers.0.collect.weight": 5})
+    with pytest.raises(stowroute.InputError, match=r"customers.0.collect: .* cannot hold"):
+        stowroute.write(plan, path, format="krebs", instance=day)
+
+
 def test_vroom_loads_that_never_rise_are_deliveries(tmp_path, five):
     output = vroom_with_loads([4, 2], [1, 2], [1, 2], [0, 0], pickup=[0, 0]) | {"summary": {"pickup": [0, 0]}}
     (path := tmp_path / "routes").write_text(json.dumps(output))
