@@ -44,8 +44,7 @@ def parse(text: str, number: int | None, name: str, source: object) -> dict[str,
     lines = [{"type": kind["id"], "count": count} for kind, count in zip(kinds, counts, strict=True) if count]
     return {
         "name": f"{name}, problem {number}",
-        "depot": {"x": 0, "y": 0},
-        "customers": [{"id": "1", "x": 0, "y": 0, "boxes": lines}],
+        "customers": [{"id": "1", "boxes": lines}],
         "box_types": kinds,
         "vehicle_types": [{"id": "container", **_sizes(container, (0, 1, 2)), **fleet}],
         "rules": {"support": 0, "stacking": "none"},
