@@ -5,7 +5,7 @@ far back the load may and must stand: each state of the load, whole or in part, 
 """
 
 import math
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -99,15 +99,17 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
     if not (instance.rules.axles or instance.rules.side_share):
         return load, True
     balance, customers = new_balance(instance, 1.0), [instance.customers[stop - 1] for stop in stops]
-    masses = masses_of(instance, customers, load.pallets, load.boxes)
+    masses = masses_of(instance, customers, load.pallets, load.boxes, load.collected)
     states = aboard_by_stop(masses, len(stops))
+    masses = [mass for mass in masses if not mass.joins]  # the rest is about the load that leaves the depot
     if load.boxes:
         states += zip(
             accumulate(m.weight for m in masses), accumulate(m.weight * m.centre for m in masses), strict=True
         )
-    ends = [box.x + box.length for box in load.boxes or ()] + [p.x + p.length for p in load.pallets or ()]
+    pieces: list[Any] = [*(load.boxes or ()), *(load.pallets or ()), *chain.from_iterable(load.collected or ())]
+    ends = [piece.x + piece.length for piece in pieces]
     frozen = {pallet.product for pallet in instance.pallet_types if pallet.compartment == "front"}
-    ends += [p.x + p.length + kind.handling_area + kind.bulkhead for p in load.pallets or () if p.product in frozen]
+    ends += [p.x + p.length + kind.handling_area + kind.bulkhead for p in pieces if frozen and p.product in frozen]
     least, most = 0.0, max((kind.length or 0) - max(ends, default=0), 0)
     for weight, moment in states:
         least, most = narrowed(balance.axles[vehicle], weight, moment, least, most)
@@ -119,7 +121,10 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
     def moved(pieces: Any) -> Any:
         return pieces and tuple(piece.model_copy(update={"x": round(piece.x + shift, 12)}) for piece in pieces)
 
-    return load._replace(boxes=moved(load.boxes), pallets=moved(load.pallets)) if shift else load, bool(kept)
+    if shift:
+        collected = load.collected and tuple(map(moved, load.collected))
+        load = load._replace(boxes=moved(load.boxes), pallets=moved(load.pallets), collected=collected)
+    return load, bool(kept)
 
 
 def overweight(problem: Problem, vehicle: int, weight: float) -> str | None:

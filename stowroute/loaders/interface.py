@@ -98,6 +98,18 @@ class Verdict(NamedTuple):
     least: int
 
 
+def _what_needs_placing(problem: Problem) -> str | None:
+    """What the day collects that routing cannot judge without the loader."""
+    if problem.collects_pieces:
+        first = problem.name(int(np.flatnonzero(problem.pickups["pieces"])[0]))
+        return (
+            f"the collection of {problem.instance.cargo}, as from customer {first}; give its weight and volume instead"
+        )
+    if problem.pickups["weight"].any() and any(kind.tare for kind in problem.instance.pallet_types):
+        return "collections beside pallets that have a tare"
+    return None
+
+
 class Loader(ABC):
     """Not safe between threads: `fork` gives another thread its own."""
 
@@ -106,12 +118,16 @@ class Loader(ABC):
     tries_alone = MOST_TRIES  # the same at one customer, before the search
     fails_unforeseen = False  # whether a rule is on that `estimate` knows nothing of
     orderless = False  # whether a load, and the try number that makes it, holds for every visiting order
+    places_collected = False  # whether it finds room for what is collected, and weighs each leg with the pallets' tare
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
     space: Capacity  # the least that each place takes of a hold, however it is loaded
 
     def __init__(self, problem: Problem) -> None:
+        if not self.places_collected and (cause := _what_needs_placing(problem)):
+            raise InputError(f"customers: the solver cannot plan {cause}")
         self.problem = problem
+        self.collected_bulk = np.zeros(problem.size + 1)  # as `bulk`, which is of deliveries, for what is collected
         self.price, self.per_mixed, self.quantum = extras_of(problem.instance)
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
@@ -183,7 +199,7 @@ class Loader(ABC):
     ) -> Loaded | None:
         """The fast loader's best."""
         best = None
-        if not self.can_attempt(vehicle, stops):
+        if not self.can_attempt(vehicle, stops) or self.problem.misordered(vehicle, stops):
             return None
         for try_number in range(tries or max(self.tries, 1)):
             extra, least = self.attempt(vehicle, stops, try_number, cap)
@@ -198,7 +214,7 @@ class Loader(ABC):
     ) -> Verdict:
         """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
         self.doubt = None
-        if self.obstacle(vehicle, stops):
+        if self.obstacle(vehicle, stops) or self.problem.misordered(vehicle, stops):
             return Verdict(None, NO_LOAD)
         found = self.find(vehicle, stops, cap, tries, budget.share(0.9 if self.beyond_the_model(stops) else 0.5))
         if found and (found.extra == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset

@@ -111,7 +111,8 @@ def _route(
     axles: Sequence[AxleLoads | None] = [None] * (len(route.stops) + 1)
     if instance.rules.axles:
         customers = [instance.customers[stop - 1] for stop in route.stops]
-        axles = axle_loads(vehicle, masses_of(instance, customers, load.pallets, load.boxes), len(customers))
+        masses = masses_of(instance, customers, load.pallets, load.boxes, load.collected)
+        axles = axle_loads(vehicle, masses, len(customers))
     return Route(
         vehicle_type=vehicle.id,
         vehicle=number,
@@ -150,7 +151,7 @@ def _lateness(problem: Problem, stop: int, start: float) -> float | None:
 def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
     floor = (vehicle.length or 1) * (vehicle.width or 1)
     if load.pallets is not None:
-        return sum(pallet.length * pallet.width for pallet in load.pallets) / floor
+        return sum(pallet.length * pallet.width for pallet in load.pallets if not pallet.level) / floor
     if load.boxes is not None:
         return sum(box.length * box.width * box.height for box in load.boxes) / floor / (vehicle.height or 1)
     return weight / vehicle.max_weight if vehicle.max_weight else 0.0

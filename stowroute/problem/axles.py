@@ -8,13 +8,17 @@ from stowroute.instances.plan import AxleLoads, Box, Pallet
 
 
 class Mass(NamedTuple):
-    """A box, a pallet's tare, or one customer's goods on a pallet. It leaves the vehicle at `stop`."""
+    """A box, a pallet's tare, or one customer's goods on a pallet. It leaves the vehicle at `stop`.
+
+    What is collected stays to the end, so its `stop` is one past the last.
+    """
 
     weight: float
     centre: float  # from the cab wall
     low: float  # where it starts and ends across the vehicle
     high: float
     stop: int
+    joins: int = 0  # the stops that lie behind the vehicle once this is aboard
 
 
 class Axle(NamedTuple):
@@ -45,9 +49,13 @@ def axles_of(vehicle: VehicleType, step: float = 1.0) -> list[Axle]:
 
 
 def masses_of(
-    instance: Instance, customers: Sequence[Customer], pallets: Sequence[Pallet] | None, boxes: Sequence[Box] | None
+    instance: Instance,
+    customers: Sequence[Customer],
+    pallets: Sequence[Pallet] | None,
+    boxes: Sequence[Box] | None,
+    collected: Sequence[Sequence[Pallet | Box]] | None = None,
 ) -> list[Mass]:
-    """In loading order."""
+    """In loading order. `collected` has the pieces that come aboard at each stop."""
     position = {customer.id: at for at, customer in enumerate(customers)}
     weights = {kind.id: kind.weight for kind in instance.box_types} | {k.product: k.tare for k in instance.pallet_types}
     masses = [
@@ -60,12 +68,23 @@ def masses_of(
             line = customers[position[pick.customer]].goods[pick.line]
             masses.append(Mass(line.weight * pick.count / line.count, *place, position[pick.customer]))
         masses.append(Mass(weights[pallet.product], *place, max(position[pick.customer] for pick in pallet.goods)))
+    for joins, (customer, pieces) in enumerate(zip(customers, collected or (), strict=False), 1):
+        for piece in pieces:
+            weight = weights[piece.type] if isinstance(piece, Box) else weights[piece.product] + _on(piece, customer)
+            centre = piece.x + piece.length / 2
+            masses.append(Mass(weight, centre, piece.y, piece.y + piece.width, len(customers), joins))
     return masses
+
+
+def _on(pallet: Pallet, customer: Customer) -> float:
+    """The weight of the goods on a pallet that is collected from this customer."""
+    lines = customer.collect.goods if customer.collect else ()
+    return sum(lines[pick.line].weight * pick.count / lines[pick.line].count for pick in pallet.goods)
 
 
 def aboard_by_stop(masses: Sequence[Mass], stops: int) -> list[tuple[float, float]]:
     """The weight and moment on leaving the depot, and then each stop."""
-    parts = [[mass for mass in masses if mass.stop >= stop] for stop in range(stops + 1)]
+    parts = [[mass for mass in masses if mass.joins <= stop <= mass.stop] for stop in range(stops + 1)]
     return [(sum(m.weight for m in part), sum(m.weight * m.centre for m in part)) for part in parts]
 
 

@@ -18,10 +18,12 @@ from stowroute.instances.records import figure
 from stowroute.jit.records import Table, new_table, table_of
 from stowroute.problem.duties.rules import Places, UnderWay, horizon, is_working_day, new_working_day
 from stowroute.problem.duties.timetabler import Timetabler
+from stowroute.problem.pickups import on_each_leg, pickups_of
 from stowroute.problem.rows import NEVER, SLACK, Vehicle, Visit
 from stowroute.problem.rows import Stops as Stops
 from stowroute.problem.rows import limit as limit
 
+MEASURES = ("weight", "volume")  # that vehicles limit
 HUGE = 1e6  # times the usual way to the nearest place
 
 
@@ -51,6 +53,10 @@ class Problem:
         self.clock = min((depot.window or (0.0,))[0] for depot in instance.all_depots)
         self.starts, self.ends = self._depots()
         self.visits = self._visits()
+        self.pickups = pickups_of(instance)
+        self.collects = bool(self.pickups["collects"].any())
+        self.collects_pieces = bool(self.pickups["pieces"].any())  # pallets or boxes, which need a place
+        self.collects_last = self.collects and instance.rules.collections == "last"
         self.skip_costs = np.array([np.inf, *(limit(customer.skip_cost) for customer in instance.customers)])
         # By place: the rank of its priority among those of the customers who must be served, from 0 for the lowest.
         priorities = [customer.priority for customer in instance.customers]
@@ -262,14 +268,54 @@ class Problem:
                 return self._barred(self.instance.customers[stop - 1], vehicle)
             if self.conflicts[stop] and (met := self.conflicts[stop].intersection(stops)):
                 return f"customers {self.name(stop)} and {self.name(min(met))} must travel apart"
+        if self.collects_last:
+            both = [stop for stop in stops if self.pickups["collects"][stop] and self.pickups["delivers"][stop]]
+            if len(both) > 1:
+                names = " and ".join(map(self.name, both[:2]))
+                return f"customers {names} each have a delivery and a collection, and rules.collections is last"
         return None
 
     def overload(self, vehicle: int, stops: Sequence[int], tare: float = 0) -> str | None:
-        """A sentence if the goods are over the vehicle's weight or volume limit."""
+        """A sentence if the goods are over the vehicle's weight or volume limit, in whatever order the stops come."""
         visits = self.visits[list(stops)]
-        for measure, total in (("weight", visits["weight"].sum() + tare), ("volume", visits["volume"].sum())):
+        totals = [("load's", "weight", visits["weight"].sum() + tare), ("load's", "volume", visits["volume"].sum())]
+        if self.collects:
+            totals += [("collected", measure, self.pickups[measure][list(stops)].sum()) for measure in MEASURES]
+        for what, measure, total in totals:
             if total > (most := self.vehicles[f"max_{measure}"][vehicle]) + SLACK:
-                return f"the load's {measure} is {figure(total)}, over the vehicle's limit of {figure(most)}"
+                return f"the {what} {measure} is {figure(total)}, over the vehicle's limit of {figure(most)}"
+        return None
+
+    def aboard(self, measure: str, stops: Sequence[int]) -> np.ndarray:
+        """The weight or volume on leaving the depot, and then each stop. It lacks the tare of delivered pallets."""
+        return on_each_leg(self.visits[measure], self.pickups[measure], stops)
+
+    def misordered(self, vehicle: int, stops: Sequence[int]) -> str | None:
+        """A sentence if, in this order, what is collected comes too early or overloads a leg."""
+        if not self.collects:
+            return None
+        if cause := self.early_collection(stops):
+            return cause
+        for measure in MEASURES:
+            most = self.vehicles[f"max_{measure}"][vehicle]
+            for stop, total in zip(stops, self.aboard(measure, stops)[1:].tolist(), strict=True):
+                if total > most + SLACK:
+                    return (
+                        f"after customer {self.name(stop)} the load's {measure} is {figure(total)}, "
+                        f"over the vehicle's limit of {figure(most)}"
+                    )
+        return None
+
+    def early_collection(self, stops: Sequence[int]) -> str | None:
+        """A sentence if a delivery follows a collection, where the rules forbid that."""
+        first = 0
+        for stop in stops if self.collects_last else ():
+            if first and self.pickups["delivers"][stop]:
+                return (
+                    f"the delivery to customer {self.name(stop)} follows the collection from customer "
+                    f"{self.name(first)}, and rules.collections is last"
+                )
+            first = first or stop * self.pickups["collects"][stop]
         return None
 
     def timetable(self, stops: Sequence[int], departure: float = 0.0) -> Timetable:
