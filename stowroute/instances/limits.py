@@ -32,7 +32,8 @@ LONGEST_DETAIL_NAME, LONGEST_DETAIL = 200, 5_000  # characters
 SLOWEST, FASTEST = 0.001, 1000  # a speed_factor
 MOST_ITEMS = 10**12  # on one line of goods
 MOST_PIECES = 250_000  # boxes, or pallets, in a day
-MOST_BOXES, MOST_PALLETS = 5000, 1000  # in one vehicle
+MOST_BOXES, MOST_PALLETS = 50_000, 1000  # in one vehicle
+MOST_CONTACTS = 10_000_000  # places in one hold where a box rests on another
 
 
 def past(amount: float, most: float, things: str) -> str:

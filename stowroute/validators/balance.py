@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from stowroute.instances.instance import VehicleType
+from stowroute.instances.plan import Box, Pallet
 from stowroute.instances.records import TOLERANCE, figure
-from stowroute.validators.trip import Trip
+from stowroute.validators.collecting import pallet_weights
+from stowroute.validators.trip import AT_DEPOT, Trip
 from stowroute.validators.violation import Violation
 
 AXLES = ("front", "rear", "trailer")
 ROUNDING = 0.011  # of the axle loads that a plan prints
-PIECE = np.dtype([("weight", "f8"), ("centre", "f8"), ("y", "f8"), ("width", "f8"), ("stop", "f8")])
+# `joins` and `leaves` are positions of stops. What stays to the end leaves one past the last.
+PIECE = np.dtype([*((name, "f8") for name in ("weight", "centre", "y", "width")), ("joins", "i8"), ("leaves", "i8")])
 
 
 def of_boxes(trip: Trip) -> Iterator[Violation]:
@@ -21,7 +24,7 @@ def of_boxes(trip: Trip) -> Iterator[Violation]:
     pieces = _pieces(trip)
     found = [*_on_the_road(trip, pieces), *_sides(trip, pieces)]
     if rules.axles and not any(violation.rule == "axles" for violation in found):
-        loads = _empty(trip.vehicle) + np.cumsum(_shares(trip.vehicle, pieces), axis=0)
+        loads = _empty(trip.vehicle) + np.cumsum(_shares(trip.vehicle, pieces[pieces["joins"] == AT_DEPOT]), axis=0)
         found += _within_limits(trip, loads, lambda row: f"once box {row + 1} is loaded")
     yield from found
 
@@ -34,28 +37,53 @@ def of_pallets(trip: Trip) -> Iterator[Violation]:
 
 
 def side_offset(trip: Trip) -> float:
-    """How far the whole load's centre of gravity lies from the vehicle's middle."""
-    pieces = _pieces(trip)
+    """How far the centre of gravity of the load that leaves the depot lies from the vehicle's middle."""
+    pieces = np.array(list(_delivered(trip)), PIECE)
     if not (weight := pieces["weight"].sum()):
         return 0.0
     return abs(pieces["weight"] @ (pieces["y"] + pieces["width"] / 2) / weight - (trip.vehicle.width or 0) / 2)
 
 
 def _pieces(trip: Trip) -> np.ndarray:
+    return np.array([*_delivered(trip), *_collected(trip)], PIECE)
+
+
+def _delivered(trip: Trip) -> Iterator[tuple[float, ...]]:
     """Goods leave at their customer's stop; a pallet's own weight leaves with the last of them."""
-    rows = []
     for box in trip.route.boxes or ():
-        weight = trip.box_types[box.type].weight if box.type in trip.box_types else 0
-        rows.append((weight, box.x + box.length / 2, box.y, box.width, trip.position.get(box.customer, np.inf)))
+        yield _weight_of(trip, box), *_place(box), AT_DEPOT, trip.position.get(box.customer, len(trip.customers))
     for pallet in (pallet for pallet in trip.route.pallets or () if pallet.product in trip.pallet_types):
-        place, last = (pallet.x + pallet.length / 2, pallet.y, pallet.width), 0
         for pick in pallet.goods:
             stop = trip.position.get(pick.customer)
             if stop is not None and pick.line < len(lines := trip.customers[stop].goods):
-                line, last = lines[pick.line], max(last, stop)
-                rows.append((line.weight * pick.count / max(line.count, 1), *place, stop))
-        rows.append((trip.pallet_types[pallet.product].tare, *place, last))
-    return np.array(rows, PIECE)
+                line = lines[pick.line]
+                yield line.weight * pick.count / max(line.count, 1), *_place(pallet), AT_DEPOT, stop
+        yield trip.pallet_types[pallet.product].tare, *_place(pallet), AT_DEPOT, trip.last_stop_of(pallet)
+
+
+def _collected(trip: Trip) -> Iterator[tuple[float, ...]]:
+    """What is collected as a bare weight has no place, and so is on no axle and no side."""
+    for at, boxes in trip.collected_boxes.items():
+        yield from ((_weight_of(trip, box), *_place(box), at, len(trip.customers)) for box in boxes)
+    for at in trip.collected_pallets:
+        yield from ((weight, *_place(pallet), at, len(trip.customers)) for pallet, weight in pallet_weights(trip, at))
+
+
+def _weight_of(trip: Trip, box: Box) -> float:
+    return trip.box_types[box.type].weight if box.type in trip.box_types else 0
+
+
+def _place(piece: Box | Pallet) -> tuple[float, float, float]:
+    return piece.x + piece.length / 2, piece.y, piece.width
+
+
+def _by_leg(trip: Trip, pieces: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+    """[leg, column]: the sum of `amounts`, [piece, column], over the pieces that are aboard. Leg 0 leaves the depot."""
+    is_delivered = pieces["joins"] == AT_DEPOT
+    last_leg, first_leg = np.zeros((2, len(trip.customers) + 1, amounts.shape[1]))
+    np.add.at(last_leg, pieces["leaves"][is_delivered], amounts[is_delivered])
+    np.add.at(first_leg, pieces["joins"][~is_delivered] + 1, amounts[~is_delivered])
+    return last_leg[::-1].cumsum(axis=0)[::-1] + first_leg.cumsum(axis=0)
 
 
 def _shares(vehicle: VehicleType, pieces: np.ndarray) -> np.ndarray:
@@ -76,14 +104,10 @@ def _empty(vehicle: VehicleType) -> np.ndarray:
 def _on_the_road(trip: Trip, pieces: np.ndarray) -> Iterator[Violation]:
     if not trip.instance.rules.axles:
         return
-    aboard = pieces["stop"] >= np.arange(len(trip.customers) + 1)[:, None]
-    loads = _empty(trip.vehicle) + aboard @ _shares(trip.vehicle, pieces)
-    events = ["on leaving the depot", *(f"after customer {customer.id}" for customer in trip.customers)]
-    yield from _within_limits(trip, loads, events.__getitem__)
-    stops = [stop for stop in trip.route.stops if stop.customer in trip.position]
-    for event, true, printed in zip(
-        events, loads, (trip.route.axle_loads, *(s.axle_loads for s in stops)), strict=True
-    ):
+    loads = _empty(trip.vehicle) + _by_leg(trip, pieces, _shares(trip.vehicle, pieces))
+    yield from _within_limits(trip, loads, trip.leg_name)
+    for leg, printed in enumerate((trip.route.axle_loads, *(stop.axle_loads for stop in trip.stops))):
+        event, true = trip.leg_name(leg), loads[leg]
         for axle, load in zip(AXLES, true, strict=False) if printed else ():
             if (stated := getattr(printed, axle)) is not None and not abs(stated - load) <= ROUNDING + 1e-9 * abs(load):
                 message = f"the plan gives the {axle} axle's load {event} as {figure(stated)}, against {figure(load)}"
@@ -106,7 +130,9 @@ def _sides(trip: Trip, pieces: np.ndarray) -> Iterator[Violation]:
         return
     most, middle = share * (trip.vehicle.max_weight or 0), (trip.vehicle.width or 0) / 2
     near = np.clip((middle - pieces["y"]) / pieces["width"], 0, 1)
-    for half, parts in (("near", near), ("far", 1 - near)):
-        if (load := parts @ pieces["weight"]) > most + TOLERANCE:
-            message = f"the vehicle's {half} half carries {figure(load)}, over the limit of {figure(most)}"
+    loads = _by_leg(trip, pieces, np.stack([near, 1 - near], axis=1) * pieces["weight"][:, None])
+    for half, own in zip(("near", "far"), loads.T, strict=True):
+        if (load := own[leg := int(own.argmax())]) > most + TOLERANCE:
+            when = f"{trip.leg_name(leg)}, " if leg else ""
+            message = f"{when}the vehicle's {half} half carries {figure(load)}, over the limit of {figure(most)}"
             yield trip.broken("side_share", message, load - most)

@@ -1,43 +1,119 @@
-"""Rules on the load per area that a box's top bears (Krebs, Ehmke and Koch 2021, section 4.3.2)."""
+"""Rules on what a box's top bears: by area (Krebs, Ehmke and Koch 2021, section 4.3.2), and in all."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE, figure
-from stowroute.validators.stack import Stack
+from stowroute.validators.carriers import carried_by
+from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.violation import Violation
+
+MOST_CELLS = 1024  # along each side of the floor, in the map that bounds the pressures
+MOST_CORNERS = 1_000_000  # whose pressures are held at once
 
 
 def complete(stack: Stack) -> Iterator[Violation]:
-    """From the top down, each box spreads its own weight and all that it carries evenly over the area it rests on."""
-    if stack.trip.instance.rules.stacking != "bearing":
+    if stack.rules.stacking != "bearing":
         return
-    load, resting = np.array([kind.weight for kind in stack.kinds], float), stack.contact.sum(axis=1)
+    contacts, greatest, most = stack.contacts, np.zeros(len(stack.boxes)), _bearings(stack)
+    np.maximum.at(greatest, contacts.lower, _passed_down(stack)[contacts.upper])
+    for j in np.flatnonzero(_is_over(greatest, most)).tolist():
+        yield _crushed(stack, j, greatest[j], most[j])
+
+
+def top_load(stack: Stack) -> Iterator[Violation]:
+    if all(kind.max_top_load is None for kind in stack.kinds):
+        return
+    contacts, most = stack.contacts, np.array([kind.max_top_load for kind in stack.kinds], float)  # NaN for no limit
+    carried = np.bincount(contacts.lower, _passed_down(stack)[contacts.upper] * contacts.area, len(most))
+    covered = np.bincount(contacts.lower, minlength=len(most)) > 0
+    for j in np.flatnonzero((carried > most * (1 + 1e-12) + TOLERANCE) | (covered & (most == 0))).tolist():
+        if most[j]:
+            cause = f"carries {figure(carried[j])}, over its max_top_load of {figure(most[j])}"
+        else:
+            cause = f"may have nothing on top, yet carries {stack.name(contacts.one_on(j))}"
+        yield stack.broken("max_top_load", j, cause, carried[j] - most[j])
+
+
+def _passed_down(stack: Stack) -> np.ndarray:
+    """From the top down, each box spreads its own weight and all that it carries evenly over the area it rests on.
+
+    The result is the weight per area with which each presses.
+    """
+    contacts, load = stack.contacts, _weights(stack)
     pressure = np.zeros(len(load))
-    for i in np.argsort(-stack.low[:, 2]):
-        if resting[i] > 0:
-            pressure[i] = load[i] / resting[i]
-            load += pressure[i] * stack.contact[i]
-    yield from _crushed(stack, (pressure[:, None] * stack.rests_on).max(axis=0, initial=0))
+    for i in reversed(contacts.upwards):
+        if contacts.resting[i] > 0:
+            pressure[i], under = load[i] / contacts.resting[i], contacts.under(i)
+            load[contacts.lower[under]] += pressure[i] * contacts.area[under]
+    return pressure
 
 
 def simple(stack: Stack) -> Iterator[Violation]:
     """Each box presses straight down, on the parts of its carriers that lie under its footprint."""
-    if stack.trip.instance.rules.stacking != "bearing_simple":
+    if stack.rules.stacking != "bearing_simple" or not len(stack.contacts.upper):
         return
-    weight, resting = np.array([kind.weight for kind in stack.kinds], float), stack.contact.sum(axis=1)
-    pressure, greatest = np.where(resting > 0, weight / resting, 0), np.zeros(len(weight))
-    for j, pressing in enumerate((stack.carriers() & stack.above).T):
+    resting, most = stack.contacts.resting, _bearings(stack)
+    pressure = np.where(resting > 0, _weights(stack) / resting, 0)
+    for j, _, pressing in carried_by(stack, _is_over(_most_pressure(stack, pressure), most)):
         low, high = np.maximum(stack.low[pressing], stack.low[j]), stack.high[pressing]
-        # The pressure is greatest just inside a corner where two footprints' near edges cross.
-        along, across = ((low[:, a] <= (at := low[:, a, None] + TOLERANCE)) & (at < high[:, a]) for a in (0, 1))
-        greatest[j] = (along * pressure[pressing] @ across.T).max(initial=0)
-    yield from _crushed(stack, greatest)
+        if _is_over(greatest := _greatest_sum(low, high, pressure[pressing]), most[j]):
+            yield _crushed(stack, j, greatest, most[j])
 
 
-def _crushed(stack: Stack, pressure: np.ndarray) -> Iterator[Violation]:
-    most = np.array([kind.bearing for kind in stack.kinds], float)
-    for j in np.flatnonzero(pressure > most * (1 + TOLERANCE)).tolist():  # relative, as pressures are small numbers
-        cause = f"carries {pressure[j]:.6g} per unit of area, over its bearing of {figure(most[j])}"
-        yield stack.broken("bearing", j, cause, pressure[j] - most[j])
+def _greatest_sum(low: np.ndarray, high: np.ndarray, pressure: np.ndarray) -> float:
+    """The pressure is greatest just inside a corner where two footprints' near edges cross."""
+    xs, ys = (np.unique(low[:, axis])[:, None] + TOLERANCE for axis in (ALONG, ACROSS))
+
+    def covering(points: np.ndarray, axis: int) -> Iterator[np.ndarray]:
+        step = max(MOST_CORNERS // max(len(pressure), 1000), 1)
+        for at in (points[start : start + step] for start in range(0, len(points), step)):
+            yield (low[:, axis] <= at) & (at < high[:, axis])
+
+    return max(
+        float((along * pressure @ across.T).max()) for along in covering(xs, ALONG) for across in covering(ys, ACROSS)
+    )
+
+
+def _most_pressure(stack: Stack, pressure: np.ndarray) -> np.ndarray:
+    """For each box, an upper bound: as if it carried every box above it, each pressing on whole cells of a map.
+
+    Only the boxes that this does not clear need their exact figure.
+    """
+    (x0, x1), (y0, y1) = (_cells(stack.low[:, axis], stack.high[:, axis]) for axis in (ALONG, ACROSS))
+    floor = np.zeros((max(x1), max(y1)))
+    bound, bases, tops = np.zeros(len(pressure)), stack.low[:, UP], stack.high[:, UP]
+    waiting = list(stack.contacts.upwards)
+    for j in np.argsort(-tops).tolist():
+        while waiting and bases[waiting[-1]] >= tops[j] - TOLERANCE:
+            i = waiting.pop()
+            floor[x0[i] : x1[i], y0[i] : y1[i]] += pressure[i]
+        bound[j] = floor[x0[j] : x1[j], y0[j] : y1[j]].max(initial=0)
+    return bound
+
+
+def _cells(low: np.ndarray, high: np.ndarray) -> tuple[list[int], list[int]]:
+    """The first cell that each span covers and the one past its last, of cells that begin at the spans' near edges."""
+    corners = np.unique(low) + TOLERANCE
+    first, past = np.searchsorted(corners, low), np.searchsorted(corners, high)
+    # A map costs each box as many cells as it covers, so wide boxes make it coarser.
+    merged = max(-(-len(corners) // MOST_CELLS), int((past - first).mean()) // 64, 1)
+    return (first // merged).tolist(), (-(-past // merged)).tolist()
+
+
+def _weights(stack: Stack) -> np.ndarray:
+    return np.array([kind.weight for kind in stack.kinds], float)
+
+
+def _bearings(stack: Stack) -> np.ndarray:
+    return np.array([kind.bearing for kind in stack.kinds], float)
+
+
+def _is_over(pressure: np.ndarray | float, most: np.ndarray) -> np.ndarray:
+    return pressure > most * (1 + TOLERANCE)  # relative, as pressures are small numbers
+
+
+def _crushed(stack: Stack, j: int, pressure: float, most: float) -> Violation:
+    cause = f"carries {pressure:.6g} per unit of area, over its bearing of {figure(most)}"
+    return stack.broken("bearing", j, cause, pressure - most)

@@ -1,24 +1,36 @@
-"""Rules on how boxes are stacked."""
+"""Rules on which boxes are aboard, and how they are stacked."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
+from stowroute.instances.instance import BoxType
 from stowroute.instances.records import TOLERANCE, figure
-from stowroute.validators import bearing, stability
-from stowroute.validators.stack import Stack
+from stowroute.validators import bearing, handling, stability
+from stowroute.validators.pairs import each_match
+from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.trip import Trip
-from stowroute.validators.violation import Violation
+from stowroute.validators.violation import MOST_LISTED, Violation, capped
 from stowroute.validators.walls import walls
 
 
 def stacking_rules(trip: Trip) -> Iterator[Violation]:
-    stack = Stack(trip)
-    standing = (stability.support, stability.top_only, stability.every_level)
-    carrying = (_fragility, _stacks_on, bearing.complete, bearing.simple)
-    for rule in (_geometry, _rotation, *standing, *carrying, _unloading, _reach, walls):
-        yield from rule(stack)
+    whole = Stack(trip)
+    overlaps = list(capped(_overlaps(whole)))
+    yield from (*capped(_outside(whole)), *overlaps, *capped(_rotation(whole)))
+    if len(overlaps) > MOST_LISTED:
+        return  # what rests on what has no meaning in such a heap, and could be every pair
+    # Collected boxes rest only on each other, so they are a load of their own.
+    loads = [Stack(trip, collected=False), Stack(trip, delivered=False)] if trip.collected_boxes else [whole]
+    standing = (stability.support, stability.loading_order, stability.top_only, stability.every_level)
+    carrying = (_fragility, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)
+    for load in loads:
+        for rule in (*standing, *carrying, walls):
+            yield from capped(rule(load))
+    going_in = (handling.way_in, handling.not_on_deliveries, handling.loading_reach, handling.lift)
+    for rule in (handling.unloading, handling.reach, *going_in):
+        yield from capped(rule(whole))
 
 
 def contents(trip: Trip) -> Iterator[Violation]:
@@ -34,62 +46,54 @@ def contents(trip: Trip) -> Iterator[Violation]:
             yield trip.broken("boxes", message, abs(wanted - found), customer=name)
 
 
-def _geometry(stack: Stack) -> Iterator[Violation]:
+def _outside(stack: Stack) -> Iterator[Violation]:
     vehicle = stack.trip.vehicle
     hold = np.array([vehicle.length, vehicle.width, vehicle.height], dtype=float)
     outside = np.maximum(-stack.low, stack.high - hold).max(axis=1)
     for i in np.flatnonzero(~(outside <= TOLERANCE)).tolist():
         yield stack.broken("geometry", i, f"sticks out of the hold by {figure(outside[i])}", outside[i])
-    depth = np.triu(np.min(stack.shared, axis=0), 1)
-    for i, j in np.argwhere(depth > TOLERANCE):
-        yield stack.broken("geometry", i, f"overlaps {stack.name(j)}", depth[i, j])
+
+
+def _overlaps(stack: Stack) -> Iterator[Violation]:
+    for later, i in each_match([*stack.overlap(ALONG, ACROSS, UP), *stack.aboard_on_entry()]):
+        depth = min(float(stack.shared(i, later, axis)) for axis in (ALONG, ACROSS, UP))
+        yield stack.broken("geometry", i, f"overlaps {stack.name(later)}", depth)
 
 
 def _rotation(stack: Stack) -> Iterator[Violation]:
-    size = np.array([(kind.length, kind.width, kind.height) for kind in stack.kinds], float).reshape(-1, 3)
-    mode = np.array([kind.rotate for kind in stack.kinds], dtype=str)
+    allowed: dict[tuple[str, float, float, float], bool] = {}
+    for i, (box, kind) in enumerate(zip(stack.boxes, stack.kinds, strict=True)):
+        placed = (box.length, box.width, box.height)
+        if (key := (box.type, *placed)) not in allowed:
+            allowed[key] = _may_lie(kind, *placed)
+        if not allowed[key]:
+            lies, typed = (" x ".join(map(figure, sides)) for sides in (placed, (kind.length, kind.width, kind.height)))
+            turns = f"vertical {' or '.join(kind.vertical)}" if kind.vertical else f"rotate {kind.rotate}"
+            yield stack.broken("rotation", i, f"lies as {lies}; its type is {typed}, with {turns}")
 
-    def same(placed: np.ndarray, typed: np.ndarray) -> np.ndarray:
-        return (abs(placed - typed) <= TOLERANCE).all(axis=1)
 
-    allowed = (
-        same(stack.size, size)
-        | (same(stack.size, size[:, [1, 0, 2]]) & (mode != "fixed"))
-        | (same(np.sort(stack.size), np.sort(size)) & (mode == "any"))
-    )
-    for i in np.flatnonzero(~allowed).tolist():
-        placed, typed = (" x ".join(map(figure, sides[i])) for sides in (stack.size, size))
-        yield stack.broken("rotation", i, f"lies as {placed}; its type is {typed}, with rotate {mode[i]}")
+def _may_lie(kind: BoxType, along: float, across: float, up: float) -> bool:
+    edges = {"length": kind.length, "width": kind.width, "height": kind.height}
+    for standing in kind.standing_edges:
+        first, second = (size for edge, size in edges.items() if edge != standing)
+        for length, width in [(first, second)] if kind.rotate == "fixed" else [(first, second), (second, first)]:
+            if max(abs(along - length), abs(across - width), abs(up - edges[standing])) <= TOLERANCE:
+                return True
+    return False
 
 
 def _fragility(stack: Stack) -> Iterator[Violation]:
-    if stack.trip.instance.rules.stacking == "fragility":
-        fragile = np.array([kind.fragile for kind in stack.kinds], dtype=bool)
-        for i, j in np.argwhere(stack.rests_on & ~fragile[:, None] & fragile[None, :]):
+    if stack.rules.stacking == "fragility" and any(kind.fragile for kind in stack.kinds):
+        contacts, fragile = stack.contacts, np.array([kind.fragile for kind in stack.kinds], dtype=bool)
+        for i, j in contacts.where(~fragile[contacts.upper] & fragile[contacts.lower]):
             yield stack.broken("fragility", i, f"is not fragile, and rests on the fragile {stack.name(j)}")
 
 
 def _stacks_on(stack: Stack) -> Iterator[Violation]:
-    for i, j in np.argwhere(stack.rests_on):
-        if (allowed := stack.kinds[i].stacks_on) is not None and stack.kinds[j].id not in allowed:
-            yield stack.broken("stacks_on", i, f"rests on {stack.name(j)}, a type that its stacks_on does not list")
-
-
-def _unloading(stack: Stack) -> Iterator[Violation]:
-    if (rule := stack.trip.instance.unloading) == "none":
-        return
-    in_the_way = stack.before | (stack.rests_on if rule == "manual" else stack.above)
-    for i, j in np.argwhere((stack.stop[:, None] > stack.stop[None, :]) & in_the_way):
-        yield stack.broken("unloading", j, f"is blocked by {stack.name(i)} of a later stop")
-
-
-def _reach(stack: Stack) -> Iterator[Violation]:
-    """The driver stands at the door's end of the later stops' boxes in the same lane."""
-    if (most := stack.trip.instance.rules.reach) is None:
-        return
-    keeps_off = (stack.stop[:, None] < stack.stop[None, :]) & (stack.shared[1] > TOLERANCE)
-    behind = np.where(keeps_off, stack.high[None, :, 0] - stack.high[:, 0, None], 0)
-    for i in np.flatnonzero((behind > most + TOLERANCE).any(axis=1)).tolist():
-        j = int(behind[i].argmax())
-        cause = f"lies {figure(behind[i, j])} behind the end of {stack.name(j)}, past the reach of {figure(most)}"
-        yield stack.broken("reach", i, cause, behind[i, j] - most)
+    for i, kind in enumerate(stack.kinds):
+        if kind.stacks_on is None:
+            continue
+        for j in stack.contacts.lower[stack.contacts.under(i)].tolist():
+            if stack.kinds[j].id not in kind.stacks_on:
+                cause = f"rests on {stack.name(j)}, a type that its stacks_on does not list"
+                yield stack.broken("stacks_on", i, cause)

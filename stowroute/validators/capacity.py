@@ -1,47 +1,69 @@
-"""Rules on how much a vehicle carries."""
+"""Rules on how much a vehicle carries, on each leg. Leg 0 leaves the depot."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 
+from stowroute.instances.instance import Collection, Customer
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
 
 def weight_aboard(trip: Trip) -> float:
+    """On leaving the depot."""
     pallets = (pallet for pallet in trip.route.pallets or () if pallet.product in trip.pallet_types)
     return goods_aboard(trip) + sum(trip.pallet_types[pallet.product].tare for pallet in pallets)
 
 
 def goods_aboard(trip: Trip) -> float:
-    total = 0.0
-    for customer in trip.customers:
-        if customer.weight is not None:
-            total += customer.weight
-        else:
-            total += sum(line.weight for line in customer.goods)
-            total += sum(line.count * trip.box_types[line.type].weight for line in customer.boxes)
-    return total
+    return sum((_delivered_weight(trip, customer) for customer in trip.customers), 0.0)
 
 
-def volume_aboard(trip: Trip) -> float:
-    boxes = [(line.count, trip.box_types[line.type]) for customer in trip.customers for line in customer.boxes]
-    goods = sum(line.volume or 0 for customer in trip.customers for line in customer.goods)
-    goods += sum(customer.volume or 0 for customer in trip.customers)
+def _delivered_weight(trip: Trip, customer: Customer) -> float:
+    return _weight_of_lines(trip, customer) if customer.weight is None else customer.weight
+
+
+def _weight_of_lines(trip: Trip, order: Customer | Collection) -> float:
+    boxes = sum(line.count * trip.box_types[line.type].weight for line in order.boxes)
+    return sum(line.weight for line in order.goods) + boxes
+
+
+def _collected_weight(trip: Trip, collection: Collection) -> float:
+    tare = sum(line.count * trip.pallet_types[line.product].tare for line in collection.goods)
+    return (collection.weight or 0) + _weight_of_lines(trip, collection) + tare
+
+
+def _volume(trip: Trip, order: Customer | Collection) -> float:
+    boxes = ((line.count, trip.box_types[line.type]) for line in order.boxes)
+    goods = (order.volume or 0) + sum(line.volume or 0 for line in order.goods)
     return goods + sum(count * box.length * box.width * box.height for count, box in boxes)
 
 
 def weight(trip: Trip) -> Iterator[Violation]:
-    return _within(trip, "weight", weight_aboard(trip), trip.vehicle.max_weight)
+    off = [_delivered_weight(trip, customer) for customer in trip.customers]
+    for pallet in trip.route.pallets or ():
+        if off and pallet.product in trip.pallet_types:
+            off[trip.last_stop_of(pallet)] += trip.pallet_types[pallet.product].tare
+    return _within(trip, "weight", off, _collected_weight, trip.vehicle.max_weight)
 
 
 def volume(trip: Trip) -> Iterator[Violation]:
-    return _within(trip, "volume", volume_aboard(trip), trip.vehicle.max_volume)
+    off = [_volume(trip, customer) for customer in trip.customers]
+    return _within(trip, "volume", off, _volume, trip.vehicle.max_volume)
 
 
-def _within(trip: Trip, rule: str, aboard: float, most: float | None) -> Iterator[Violation]:
+def _within(
+    trip: Trip, rule: str, off: Sequence[float], measure: Callable[[Trip, Collection], float], most: float | None
+) -> Iterator[Violation]:
+    """Names the worst leg. `off` is what leaves at each stop."""
+    if most is None:
+        return
+    to_deliver = list(accumulate(reversed(off), initial=0.0))[::-1]
+    collected = accumulate((measure(trip, c.collect) if c.collect else 0 for c in trip.customers), initial=0.0)
+    legs = [delivery + collection for delivery, collection in zip(to_deliver, collected, strict=True)]
     # The last digit of a huge sum depends on the order of its terms.
-    if most is not None and aboard > most + TOLERANCE + (len(trip.customers) - 1) * math.ulp(most):
-        yield trip.broken(
-            rule, f"the load's {rule} is {figure(aboard)}, over the limit of {figure(most)}", aboard - most
-        )
+    if (aboard := max(legs)) > most + TOLERANCE + (len(trip.customers) - 1) * math.ulp(most):
+        when = f"{trip.leg_name(leg)}, " if (leg := legs.index(aboard)) else ""
+        message = f"{when}the load's {rule} is {figure(aboard)}, over the limit of {figure(most)}"
+        yield trip.broken(rule, message, aboard - most)

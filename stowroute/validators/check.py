@@ -8,16 +8,37 @@ from stowroute.errors import InvalidPlanError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import split_in
-from stowroute.validators import balance, boxes, capacity, duties, floor, picking, routing, splits, totals, windows
+from stowroute.validators import (
+    balance,
+    boxes,
+    capacity,
+    collecting,
+    duties,
+    floor,
+    moves,
+    packing,
+    picking,
+    routing,
+    splits,
+    totals,
+    windows,
+)
 from stowroute.validators.duties import Duty, duties_of
 from stowroute.validators.trip import Trip, trips_of
-from stowroute.validators.violation import Violation
+from stowroute.validators.violation import Violation, capped
 
-ROUTE_RULES = (routing.roads, routing.bans, routing.suitability, routing.stops)
-LOAD_RULES = (capacity.weight, capacity.volume)
+
+def _floor_rules(trip: Trip) -> Iterator[Violation]:
+    pallets = floor.Floor(trip)
+    for rule in (floor.geometry, floor.stacks, floor.compartments, moves.unloading, moves.way_in):
+        yield from capped(rule(pallets))
+
+
+ROUTE_RULES = (routing.roads, routing.bans, routing.suitability, routing.stops, collecting.collections_last)
+LOAD_RULES = (capacity.weight, capacity.volume, collecting.contents)
 CARGO_RULES = {
     "weight": (),
-    "pallets": (picking.picking, floor.geometry, floor.compartments, floor.unloading, balance.of_pallets),
+    "pallets": (picking.picking, _floor_rules, balance.of_pallets),
     "boxes": (boxes.contents, boxes.stacking_rules, balance.of_boxes),
 }
 
@@ -25,7 +46,9 @@ CARGO_RULES = {
 def check(instance: Instance, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks; empty if it is valid."""
     with np.errstate(all="ignore"):  # a malformed plan may hold sizes of zero
-        split = split_in(instance, plan.routes)
+        if plan.left is not None:
+            return _packed(instance, plan)
+        split = split_in(instance.for_routing(), plan.routes)
         trips = trips_of(instance, plan, split)
         found = [
             *routing.visits(instance, plan),
@@ -37,6 +60,18 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
         for duty in all_duties:
             found += _on_duty(duty)
         return [*found, *totals.totals(instance, plan, all_duties)]
+
+
+def _packed(instance: Instance, plan: Plan) -> list[Violation]:
+    trips = trips_of(instance, plan, ())
+    rules = (routing.bans, routing.features, *LOAD_RULES, _foreign_cargo, *CARGO_RULES[instance.cargo])
+    return [
+        *packing.listing(instance, plan),
+        *routing.fleet(instance, plan),
+        *packing.orders(instance, plan, trips),
+        *(violation for trip in trips for rule in rules for violation in rule(trip)),
+        *totals.packed_totals(instance, plan, trips),
+    ]
 
 
 def validated(instance: Instance, plan: Plan) -> Plan:

@@ -8,7 +8,7 @@ import numpy as np
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import Plan
 from stowroute.instances.shares import split_in
-from stowroute.validators.trip import Trip, last_routes
+from stowroute.validators.trip import Trip, one_for_each_vehicle
 from stowroute.validators.violation import Violation
 
 
@@ -55,7 +55,7 @@ def fleet(instance: Instance, plan: Plan) -> Iterator[Violation]:
         elif route.vehicle and types.setdefault(route.vehicle, route.vehicle_type) != route.vehicle_type:
             message = f"vehicle {route.vehicle} is of type {route.vehicle_type} here, but {types[route.vehicle]} before"
             yield Violation("fleet", message, number)
-    for name, used in Counter(plan.routes[number].vehicle_type for number in last_routes(plan.routes)).items():
+    for name, used in Counter(route.vehicle_type for route in one_for_each_vehicle(plan)).items():
         owned = counts.get(name)
         if owned is not None and used > owned:
             yield Violation("fleet", f"{used} vehicles of type {name} are used, of {owned}", amount=used - owned)
@@ -80,10 +80,19 @@ def lacking(vehicle: VehicleType, customer: Customer) -> list[str]:
 
 
 def suitability(trip: Trip) -> Iterator[Violation]:
+    yield from features(trip)
+    yield from depots(trip)
+
+
+def features(trip: Trip) -> Iterator[Violation]:
     for customer in trip.customers:
         if customer.needs and (missing := lacking(trip.vehicle, customer)):
             message = f"customer {customer.id} needs {', '.join(missing)}, which {trip.vehicle.id} lacks"
             yield trip.broken("needs", message, len(missing), customer=customer.id)
+
+
+def depots(trip: Trip) -> Iterator[Violation]:
+    for customer in trip.customers:
         if customer.depots is not None and trip.origin.id not in customer.depots:
             message = f"depot {trip.origin.id} does not hold the goods of customer {customer.id}"
             yield trip.broken("depots", message, customer=customer.id)

@@ -1,30 +1,52 @@
 """Rules on a customer that several vehicles serve: each item comes exactly once, and kits come whole."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import Plan, Route, Stop
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators import capacity, duties, routing
+from stowroute.validators.collecting import is_something
 from stowroute.validators.trip import Trip, trips_of
 from stowroute.validators.violation import Violation
 
 
 def splits(instance: Instance, trips: list[Trip], split: Collection[str]) -> Iterator[Violation]:
+    all_parts = parts_by_customer(trips if split else [])
     for customer in (customer for customer in instance.customers if customer.id in split):
-        parts = [trip.customers[trip.position[customer.id]] for trip in trips if customer.id in trip.position]
-        delivered: Counter[str] = Counter()
-        for part in parts:
-            delivered.update(_contents(instance, part))
-        for what, wanted in _contents(instance, customer).items():
-            if abs(delivered[what] - wanted) > TOLERANCE + 1e-12 * wanted:
-                message = f"customer {customer.id} gets {figure(delivered[what])} {what} in all, of {figure(wanted)}"
-                yield Violation("split", message, customer=customer.id, amount=abs(delivered[what] - wanted))
-        if any(not any(amount > 0 for amount in _contents(instance, part).values()) for part in parts):
-            yield Violation("split", f"one of the vehicles brings customer {customer.id} nothing", customer=customer.id)
+        parts = all_parts[customer.id]
+        for delivered, what, wanted in differences(instance, customer, parts):
+            message = f"customer {customer.id} gets {figure(delivered)} {what} in all, of {figure(wanted)}"
+            yield Violation("split", message, customer=customer.id, amount=abs(delivered - wanted))
+        yield from empty_visits(instance, customer, parts)
         yield from broken_kits(customer, parts)
         yield from needless(instance, customer)
+
+
+def parts_by_customer(trips: list[Trip]) -> defaultdict[str, list[Customer]]:
+    parts = defaultdict(list)
+    for trip in trips:
+        for name, position in trip.position.items():
+            parts[name].append(trip.customers[position])
+    return parts
+
+
+def differences(instance: Instance, customer: Customer, parts: list[Customer]) -> Iterator[tuple[float, str, float]]:
+    """Where the parts do not add up to the order: how much they hold, of what, and how much is ordered."""
+    found: Counter[str] = Counter()
+    for part in parts:
+        found.update(_contents(instance, part))
+    for what, wanted in _contents(instance, customer).items():
+        if abs(found[what] - wanted) > TOLERANCE + 1e-12 * wanted:
+            yield found[what], what, wanted
+
+
+def empty_visits(instance: Instance, customer: Customer, parts: list[Customer]) -> Iterator[Violation]:
+    """The visit that takes the collection need bring nothing."""
+    bringing = (any(amount > 0 for amount in _contents(instance, part).values()) for part in parts)
+    if not all(brings or is_something(part.collect) for brings, part in zip(bringing, parts, strict=True)):
+        yield Violation("split", f"one of the vehicles brings customer {customer.id} nothing", customer=customer.id)
 
 
 def _contents(instance: Instance, customer: Customer) -> dict[str, float]:
@@ -58,8 +80,13 @@ def broken_kits(customer: Customer, parts: list[Customer]) -> Iterator[Violation
 
 
 def needless(instance: Instance, customer: Customer) -> Iterator[Violation]:
-    """Only for weights can a check tell that the whole order would fit."""
-    for vehicle in instance.vehicle_types if instance.cargo == "weight" else ():
+    """Under `forced`, an order is split only if it must be. Only for weights can a check tell that it would fit.
+
+    The parts may be of any sizes: full loads need not be the cheapest, and may leave a rest that nothing can take.
+    """
+    if instance.rules.split != "forced" or instance.cargo != "weight":
+        return
+    for vehicle in instance.vehicle_types:
         allowed = vehicle.count != 0 and vehicle.id in (customer.vehicle_types or [vehicle.id])
         if allowed and (vehicle.max_weight is None or (customer.weight or 0) <= vehicle.max_weight):
             if not _serves_whole(instance, vehicle, customer):
@@ -77,4 +104,5 @@ def _serves_whole(instance: Instance, vehicle: VehicleType, customer: Customer) 
     (trip,) = trips_of(instance, alone, ())
     duty = duties.Duty([trip])
     no_road = not duty.is_plain and any(routing.roads(trip))
-    return not (no_road or any(capacity.volume(trip)) or any(routing.suitability(trip)) or any(duties.limits(duty)))
+    too_much = any(capacity.weight(trip)) or any(capacity.volume(trip))
+    return not (no_road or too_much or any(routing.suitability(trip)) or any(duties.limits(duty)))

@@ -5,43 +5,68 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE, figure
-from stowroute.validators.stack import Stack
+from stowroute.validators.carriers import carriers_of
+from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.violation import Violation
 
 
 def support(stack: Stack) -> Iterator[Violation]:
-    wanted = stack.trip.instance.rules.support
-    share = stack.contact.sum(axis=1) / stack.base
-    for i in np.flatnonzero((stack.low[:, 2] > TOLERANCE) & (share < wanted - TOLERANCE)).tolist():
+    if not (wanted := stack.rules.support):
+        return
+    share = stack.contacts.resting / stack.base
+    for i in np.flatnonzero((stack.low[:, UP] > TOLERANCE) & (share < wanted - TOLERANCE)).tolist():
         yield stack.broken(
             "support", i, f"rests on {share[i]:.1%} of its base, short of {wanted:.1%}", wanted - share[i]
         )
-    if wanted > 0:
-        for i, j in np.argwhere(np.triu(stack.rests_on, 1)):
+
+
+def loading_order(stack: Stack) -> Iterator[Violation]:
+    if stack.rules.support > 0:
+        for i, j in stack.contacts.where(stack.contacts.upper < stack.contacts.lower):
             yield stack.broken("loading_order", i, f"is listed before {stack.name(j)}, on which it rests")
 
 
 def top_only(stack: Stack) -> Iterator[Violation]:
-    if stack.trip.instance.rules.stability != "top_only":
+    if stack.rules.stability != "top_only":
         return
-    share = stack.contact.sum(axis=1) / stack.base
-    overhangs = (stack.low[:, 2] > TOLERANCE) & (share < 1 - TOLERANCE)
-    for i in np.flatnonzero(overhangs & stack.rests_on.any(axis=0)).tolist():
-        cause = f"rests on {share[i]:.1%} of its base, yet carries {stack.name(int(stack.rests_on[:, i].argmax()))}"
+    contacts = stack.contacts
+    share = contacts.resting / stack.base
+    overhangs = (stack.low[:, UP] > TOLERANCE) & (share < 1 - TOLERANCE)
+    for i in np.flatnonzero(overhangs & np.isin(stack.turn, contacts.lower)).tolist():
+        cause = f"rests on {share[i]:.1%} of its base, yet carries {stack.name(contacts.one_on(i))}"
         yield stack.broken("stability", i, cause, 1 - share[i])
 
 
 def every_level(stack: Stack) -> Iterator[Violation]:
     """The top of each box that carries this one is a plane; the carriers that reach the plane from below count."""
-    rules = stack.trip.instance.rules
-    if rules.stability != "every_level":
+    if stack.rules.stability != "every_level" or not (wanted := stack.rules.support):
         return
-    for i, carriers in enumerate(stack.carriers()):
-        bottom, top = stack.low[carriers, 2], stack.high[carriers, 2]
-        under = np.maximum(stack.shared[0][i, carriers], 0) * np.maximum(stack.shared[1][i, carriers], 0)
-        reaches = (bottom < top[:, None] - TOLERANCE) & (top >= top[:, None] - TOLERANCE)
-        share = reaches @ under / stack.base[i]
-        if len(share) and (least := share.min()) < rules.support - TOLERANCE:
-            height = figure(top[share.argmin()])
-            cause = f"has {least:.1%} of its base carried at height {height}, short of {rules.support:.1%}"
-            yield stack.broken("stability", i, cause, rules.support - least)
+    # The carriers of a box reach the planes from `first` up to, but not with, `past`.
+    planes, plane_of = np.unique(stack.high[:, UP], return_inverse=True)
+    first, past = (np.searchsorted(planes - TOLERANCE, side[:, UP], "right") for side in (stack.low, stack.high))
+    in_doubt = _most_uncarried(stack) > (1 - wanted + TOLERANCE / 2) * stack.base
+    for i, carriers, under in carriers_of(stack, in_doubt):
+        area = stack.shared(i, under, ALONG) * stack.shared(i, under, ACROSS)
+        highest = past[under].max()
+        change = np.bincount(first[under], area, highest + 1) - np.bincount(past[under], area, highest + 1)
+        share = change.cumsum() / stack.base[i]
+        if share[:highest].min() >= wanted - TOLERANCE:
+            continue
+        own = np.minimum(plane_of[carriers.all()], highest)
+        if (least := share[own].min()) < wanted - TOLERANCE:
+            height = figure(planes[own[share[own].argmin()]])
+            cause = f"has {least:.1%} of its base carried at height {height}, short of {wanted:.1%}"
+            yield stack.broken("stability", i, cause, wanted - least)
+
+
+def _most_uncarried(stack: Stack) -> np.ndarray:
+    """For each box, an upper bound on the area of its base that has no carrier at some level.
+
+    At worst, all that its supports lack lies under it. This clears a well-built load without listing any carriers.
+    """
+    contacts = stack.contacts
+    lacks = np.where(stack.low[:, UP] > TOLERANCE, np.maximum(stack.base - contacts.resting, 0), 0)
+    for i in contacts.upwards if lacks.any() else ():
+        under = contacts.under(i)
+        lacks[i] += np.minimum(lacks[contacts.lower[under]], contacts.area[under]).sum()
+    return lacks

@@ -1,44 +1,119 @@
 """A route's boxes as arrays, and how they lie towards each other."""
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 
+from stowroute.instances.limits import MOST_CONTACTS, ensure_not_past
 from stowroute.instances.records import TOLERANCE
-from stowroute.validators.trip import Trip, shared_length
+from stowroute.validators.pairs import Less, at_least, at_most, matches, more
+from stowroute.validators.trip import AT_DEPOT, Trip
 from stowroute.validators.violation import Violation
+
+ALONG, ACROSS, UP = range(3)
 
 
 class Stack:
-    """A route's boxes of known types, as arrays. In a pair matrix, [i, j] says how box i lies towards box j."""
+    """A route's boxes of known types, in the order in which they go in: the delivered, the collected, or both.
 
-    def __init__(self, trip: Trip) -> None:
-        self.trip = trip
-        listed = trip.route.boxes or ()
-        self.numbers = [number for number, box in enumerate(listed) if box.type in trip.box_types]
-        self.boxes = [listed[number] for number in self.numbers]
+    A relation such as `above` is a list of conditions for `pairs`, on how box i lies towards box j.
+    """
+
+    def __init__(self, trip: Trip, delivered: bool = True, collected: bool = True) -> None:
+        self.trip, self.rules = trip, trip.instance.rules
+        lists = [(AT_DEPOT, list(trip.route.boxes or ()))] if delivered else []
+        lists += trip.collected_boxes.items() if collected else ()
+        self.boxes = [box for _, boxes in lists for box in boxes if box.type in trip.box_types]
+        listed = [(at, number) for at, boxes in lists for number, box in enumerate(boxes) if box.type in trip.box_types]
+        self.joins, self.numbers = np.array(listed, dtype=int).reshape(-1, 2).T
+        self.turn = np.arange(len(self.boxes))
         self.kinds = [trip.box_types[box.type] for box in self.boxes]
         table = np.array([(b.x, b.y, b.z, b.length, b.width, b.height) for b in self.boxes], float).reshape(-1, 6)
         self.low, self.size = table[:, :3], table[:, 3:]
         self.high = self.low + self.size
-        self.shared = [shared_length(low, high, low, high) for low, high in zip(self.low.T, self.high.T, strict=True)]
-        along, across, up = (length > TOLERANCE for length in self.shared)
-        rise = self.low[:, 2, None] - self.high[None, :, 2]
-        self.above = along & across & (rise >= -TOLERANCE)
-        self.rests_on = self.above & (rise <= TOLERANCE)
-        self.before = across & up & (self.low[:, 0, None] >= self.high[None, :, 0] - TOLERANCE)
-        self.contact = self.shared[0] * self.shared[1] * self.rests_on
-        self.base = self.size[:, 0] * self.size[:, 1]
-        self.stop = np.array([trip.position.get(box.customer, np.nan) for box in self.boxes], dtype=float)
+        self.base = self.size[:, ALONG] * self.size[:, ACROSS]
+        # A box without a size meets no other. The `rotation` rule reports it.
+        self._inside = np.where((self.size > 2 * TOLERANCE).all(axis=1, keepdims=True), self.low + TOLERANCE, np.inf)
+        # Where its customer is on the route. Nothing is asked for a stray box, which the `boxes` rule reports.
+        self.stop = np.array([trip.position.get(box.customer, np.inf) for box in self.boxes], dtype=float)
+        self.due = np.where(self.joins == AT_DEPOT, self.stop, np.inf)
+        self.leaves = np.where(np.isfinite(self.stop) | (self.joins > AT_DEPOT), self.due, 0)
 
-    def carriers(self) -> np.ndarray:
-        """[i, j]: whether box j carries box i, directly or through others."""
-        carried = self.rests_on.copy()
-        for i in np.argsort(self.low[:, 2]):
-            carried[i] |= carried[self.rests_on[i]].any(axis=0)
-        return carried
+    def overlap(self, *axes: int) -> list[Less]:
+        spans = [(self._inside[:, axis], self.high[:, axis]) for axis in axes]
+        return [condition for start, end in spans for condition in ((start, end), more(end, start))]
+
+    def behind(self) -> list[Less]:
+        """Box j is between box i and the door."""
+        return [*self.overlap(ACROSS, UP), at_most(self.high[:, ALONG] - TOLERANCE, self.low[:, ALONG])]
+
+    def above(self) -> list[Less]:
+        return [*self.overlap(ALONG, ACROSS), at_least(self.low[:, UP], self.high[:, UP] - TOLERANCE)]
+
+    def below(self) -> list[Less]:
+        return [*self.overlap(ALONG, ACROSS), at_most(self.high[:, UP] - TOLERANCE, self.low[:, UP])]
+
+    def rests_on(self) -> list[Less]:
+        return [*self.above(), at_most(self.low[:, UP], self.high[:, UP] + TOLERANCE)]
+
+    def carries(self) -> list[Less]:
+        return [*self.below(), at_least(self.high[:, UP] + TOLERANCE, self.low[:, UP])]
+
+    def aboard_on_entry(self) -> list[Less]:
+        """Box j is aboard as box i goes in."""
+        return [more(self.turn, self.turn), (self.joins, self.leaves)]
+
+    def aboard_on_delivery(self) -> list[Less]:
+        """Box j is aboard all the while that the boxes of box i's stop come out."""
+        return [(self.due, self.leaves), more(self.due, self.joins)]
+
+    def shared(self, i: np.ndarray | int, j: np.ndarray | int, axis: int) -> np.ndarray:
+        """The length that the two share on this axis; negative for a gap."""
+        low, high = self.low[:, axis], self.high[:, axis]
+        return np.minimum(high[i], high[j]) - np.maximum(low[i], low[j])
+
+    @cached_property
+    def contacts(self) -> "Contacts":
+        return Contacts(self)
 
     def name(self, i: int) -> str:
-        return f"box {self.numbers[i] + 1} ({self.boxes[i].type} for customer {self.boxes[i].customer})"
+        box, number = self.boxes[i], self.numbers[i] + 1
+        if self.joins[i] == AT_DEPOT:
+            return f"box {number} ({box.type} for customer {box.customer})"
+        return f"collected box {number} ({box.type} from customer {self.trip.customers[self.joins[i]].id})"
 
     def broken(self, rule: str, i: int, cause: str, amount: float | None = None) -> Violation:
-        message = f"{self.name(i)} {cause}"
-        return self.trip.broken(rule, message, amount, customer=self.boxes[i].customer, box=self.numbers[i])
+        number = int(self.numbers[i]) if self.joins[i] == AT_DEPOT else None
+        return self.trip.broken(rule, f"{self.name(i)} {cause}", amount, customer=self.boxes[i].customer, box=number)
+
+
+class Contacts:
+    """Each place where a box, `upper`, rests on another, `lower`. They are in order of the upper box."""
+
+    def __init__(self, stack: Stack) -> None:
+        batches, count = [np.zeros((2, 0), np.int32)], 0
+        for batch in matches(stack.rests_on()):
+            batches.append(np.array(batch, np.int32))
+            count += len(batch[0])
+            ensure_not_past(count, MOST_CONTACTS, "places in one hold where a box rests on another")
+        pairs = np.concatenate(batches, axis=1)
+        self.upper, self.lower = pairs[:, np.argsort(pairs[0], kind="stable")]
+        self.area = stack.shared(self.upper, self.lower, ALONG) * stack.shared(self.upper, self.lower, ACROSS)
+        self.resting = np.bincount(self.upper, self.area, len(stack.boxes))
+        """The area on which each box rests."""
+        self._starts = np.searchsorted(self.upper, np.arange(len(stack.boxes) + 1)).tolist()
+        self.upwards: list[int] = np.argsort(stack.low[:, UP], kind="stable").tolist()
+        """The boxes, each after those that it rests on."""
+
+    def under(self, i: int) -> slice:
+        """The contacts on which box i rests."""
+        return slice(self._starts[i], self._starts[i + 1])
+
+    def where(self, chosen: np.ndarray) -> Iterator[tuple[int, int]]:
+        """The upper and the lower box of the chosen contacts."""
+        return ((int(self.upper[at]), int(self.lower[at])) for at in np.flatnonzero(chosen))
+
+    def one_on(self, j: int) -> int:
+        """The first box that rests on box j."""
+        return int(self.upper[(self.lower == j).argmax()])

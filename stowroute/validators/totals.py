@@ -10,7 +10,7 @@ from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators.balance import side_offset
 from stowroute.validators.capacity import goods_aboard, weight_aboard
 from stowroute.validators.duties import Duty, duties_of
-from stowroute.validators.trip import Trip, last_routes
+from stowroute.validators.trip import Trip, one_for_each_vehicle
 from stowroute.validators.violation import Violation
 
 ROUNDING = 0.011  # other tools print two decimals
@@ -26,6 +26,8 @@ def _totals_of(instance: Instance, duties: list[Duty], skipped: Collection[str] 
     costs, goods = instance.costs, [goods_aboard(trip) for trip in trips]
     gap, mixed = max(goods, default=0) - min(goods, default=0), sum(trip.route.mixed_orders for trip in trips)
     cost, late = costs.mixed_order * mixed + costs.weight_gap * gap, 0.0
+    visits = [name for trip in trips for name in trip.position]
+    cost += costs.extra_visit * (len(visits) - len(set(visits)))
     soft = instance.has_soft_windows
     for duty in duties:
         cost += duty.vehicle.fixed_cost + duty.vehicle.distance_cost * duty.distance + duty.time_costs
@@ -61,6 +63,11 @@ def route_totals(duty: Duty, trip: Trip) -> Iterator[Violation]:
         yield from _compare("distance", route.distance, trip.distance, trip.number)
         for stop, customer, by in _late_stops(duty, trip) if any(s.lateness is not None for s in route.stops) else ():
             yield from _compare(f"the lateness of customer {customer.id}", stop.lateness, by, trip.number)
+    yield from _load_totals(trip)
+
+
+def _load_totals(trip: Trip) -> Iterator[Violation]:
+    route = trip.route
     yield from _compare("weight", route.weight, weight_aboard(trip), trip.number)
     yield from _compare("fill", route.fill, _fill(trip), trip.number)
     if route.side_offset is not None:
@@ -69,8 +76,7 @@ def route_totals(duty: Duty, trip: Trip) -> Iterator[Violation]:
 
 def totals(instance: Instance, plan: Plan, duties: list[Duty]) -> Iterator[Violation]:
     trips = sorted(((duty, trip) for duty in duties for trip in duty.trips), key=lambda pair: pair[1].number)
-    yield from _compare("vehicles", plan.vehicles, len(last_routes(plan.routes)))
-    yield from _compare("mixed_orders", plan.mixed_orders, sum(route.mixed_orders for route in plan.routes))
+    yield from _counts(plan)
     if len(trips) == len(plan.routes) and np.isfinite(sum(duty.distance for duty in duties)):
         for name, true in _totals_of(instance, duties, plan.skipped).items():
             doubt = _doubt_in_time_costs(duties) if name == "cost" else 0.0
@@ -79,6 +85,35 @@ def totals(instance: Instance, plan: Plan, duties: list[Duty]) -> Iterator[Viola
             yield from route_totals(duty, trip)
     if (plan.status == "incomplete") != bool(plan.unserved):
         yield Violation("totals", f"the status is {plan.status}, with {len(plan.unserved)} customers unserved")
+    yield from _bound(plan)
+
+
+def packed_totals(instance: Instance, plan: Plan, trips: list[Trip]) -> Iterator[Violation]:
+    """A plan from `pack` pays for its vehicles and for how they are loaded, and drives nowhere."""
+    yield from _counts(plan)
+    if len(trips) == len(plan.routes):
+        costs, goods = instance.costs, [goods_aboard(trip) for trip in trips]
+        cost = sum(trip.vehicle.fixed_cost + costs.mixed_order * trip.route.mixed_orders for trip in trips)
+        if costs.side_offset:
+            cost += costs.side_offset * sum(_as_stated(trip.route.side_offset, side_offset(trip)) for trip in trips)
+        gap = max(goods, default=0) - min(goods, default=0)
+        for name, true in {"distance": 0, "lateness": 0, "weight_gap": gap, "cost": cost}.items():
+            yield from _compare(name, getattr(plan, name), true)
+    for trip in trips:
+        yield from _compare("distance", trip.route.distance, 0, trip.number)
+        yield from _load_totals(trip)
+    left = sum(entry.count for entry in plan.left or ())
+    if (plan.status == "incomplete") != bool(left):
+        yield Violation("totals", f"the status is {plan.status}, with {left} items left")
+    yield from _bound(plan)
+
+
+def _counts(plan: Plan) -> Iterator[Violation]:
+    yield from _compare("vehicles", plan.vehicles, len(one_for_each_vehicle(plan)))
+    yield from _compare("mixed_orders", plan.mixed_orders, sum(route.mixed_orders for route in plan.routes))
+
+
+def _bound(plan: Plan) -> Iterator[Violation]:
     if plan.bound is not None and (plan.status == "optimal" or plan.bound > plan.cost):
         yield from _compare("bound", plan.bound, plan.cost)
 
@@ -87,7 +122,7 @@ def _fill(trip: Trip) -> float:
     vehicle = trip.vehicle
     floor = (vehicle.length or 1) * (vehicle.width or 1)
     if trip.instance.cargo == "pallets":
-        return sum(pallet.length * pallet.width for pallet in trip.route.pallets or ()) / floor
+        return sum(pallet.length * pallet.width for pallet in trip.route.pallets or () if not pallet.level) / floor
     if trip.instance.cargo == "boxes":
         return (
             sum(box.length * box.width * box.height for box in trip.route.boxes or ()) / floor / (vehicle.height or 1)

@@ -5,27 +5,37 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE
-from stowroute.validators.stack import Stack
+from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.violation import Violation
 
 
 def walls(stack: Stack) -> Iterator[Violation]:
-    """Boxes that overlap along the vehicle, directly or through others, are one wall."""
-    if stack.trip.instance.rules.pattern != "walls" or not stack.boxes:
-        return
-    within = [stack.shared[axis] >= stack.size[:, axis, None] - TOLERANCE for axis in (0, 1)]
-    on_one = (stack.rests_on & within[0] & within[1]).any(axis=1)
-    for i in np.flatnonzero((stack.low[:, 2] > TOLERANCE) & ~on_one).tolist():
+    if stack.rules.pattern == "walls" and stack.boxes:
+        yield from _plain_stacks(stack)
+        yield from _in_walls(stack)
+
+
+def _plain_stacks(stack: Stack) -> Iterator[Violation]:
+    upper, lower = stack.contacts.upper, stack.contacts.lower
+    along, across = (
+        stack.shared(upper, lower, axis) >= stack.size[upper, axis] - TOLERANCE for axis in (ALONG, ACROSS)
+    )
+    on_one = np.bincount(upper[along & across], minlength=len(stack.boxes)) > 0
+    for i in np.flatnonzero((stack.low[:, UP] > TOLERANCE) & ~on_one).tolist():
         yield stack.broken("pattern", i, "does not rest wholly on one box")
-    order = np.argsort(stack.low[:, 0], kind="stable")
-    ends = np.maximum.accumulate(stack.high[order, 0])
-    wall = np.zeros(len(order), int)
-    wall[order[1:]] = np.cumsum(stack.low[order[1:], 0] >= ends[:-1] - TOLERANCE)
-    for number in range(wall.max() + 1):
-        own = np.flatnonzero(wall == number)
-        if stack.high[own, 0].max() - stack.low[own, 0].min() > stack.size[own, 0].max() + TOLERANCE:
-            yield stack.broken("pattern", int(own[0]), "is in a wall that is deeper than its deepest stack")
-    for stop in np.unique(stack.stop[np.isfinite(stack.stop)]):
-        own = np.flatnonzero(stack.stop == stop)
-        if np.ptp(wall[own]) >= len(np.unique(wall[own])):
-            yield stack.broken("pattern", int(own[0]), "is of a customer whose boxes are not in adjoining walls")
+
+
+def _in_walls(stack: Stack) -> Iterator[Violation]:
+    """Boxes that overlap along the vehicle, directly or through others, are one wall."""
+    order = np.argsort(stack.low[:, ALONG], kind="stable")
+    low, high, length = (side[order, ALONG] for side in (stack.low, stack.high, stack.size))
+    opens_wall = np.append(True, low[1:] >= np.maximum.accumulate(high)[:-1] - TOLERANCE)
+    starts = np.flatnonzero(opens_wall)
+    too_deep = np.maximum.reduceat(high, starts) - low[starts] > np.maximum.reduceat(length, starts) + TOLERANCE
+    for i in np.minimum.reduceat(order, starts)[too_deep].tolist():
+        yield stack.broken("pattern", i, "is in a wall that is deeper than its deepest stack")
+    by_stop = np.argsort(stack.stop[order], kind="stable")
+    stop, wall = stack.stop[order][by_stop], opens_wall.cumsum()[by_stop]
+    for parted in np.unique(stop[1:][(np.diff(stop) == 0) & (np.diff(wall) > 1)]):
+        first = int((stack.stop == parted).argmax())
+        yield stack.broken("pattern", first, "is of a customer whose boxes are not in adjoining walls")

@@ -120,6 +120,6 @@ def test_too_many_customers_in_a_table(five, tmp_path):
 
 def test_a_plan_cannot_give_the_validator_a_boundless_load(planned):
     plan = fields(planned["boxes"][1])
-    plan["routes"][0]["boxes"] = plan["routes"][0]["boxes"][:1] * 5001
-    with pytest.raises(InputError, match="boxes: should have no more than 5000 entries, not 5001"):
+    plan["routes"][0]["boxes"] = plan["routes"][0]["boxes"][:1] * 50_001
+    with pytest.raises(InputError, match="boxes: should have no more than 50000 entries, not 50001"):
         stowroute.Plan(**plan)

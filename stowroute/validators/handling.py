@@ -1,0 +1,75 @@
+"""Rules on getting boxes in and out: the way to the door, reach and lifting."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stowroute.instances.records import TOLERANCE, figure
+from stowroute.validators.pairs import Less, by_first, each_match
+from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
+from stowroute.validators.trip import AT_DEPOT
+from stowroute.validators.violation import Violation
+
+
+def unloading(stack: Stack) -> Iterator[Violation]:
+    for i, j in _in_the_way(stack, stack.aboard_on_delivery()):
+        whose = " of a later stop" if stack.joins[j] == AT_DEPOT else ""
+        yield stack.broken("unloading", i, f"is blocked by {stack.name(j)}{whose}")
+
+
+def way_in(stack: Stack) -> Iterator[Violation]:
+    """A collected box goes in as a delivered one comes out."""
+    if stack.trip.collected_boxes:
+        for i, j in _in_the_way(stack, [*stack.aboard_on_entry(), _is_collected(stack)]):
+            yield stack.broken("collect", i, f"cannot go in past {stack.name(j)}")
+
+
+def _in_the_way(stack: Stack, aboard: list[Less]) -> Iterator[tuple[int, int]]:
+    if (rule := stack.trip.instance.unloading) != "none":
+        yield from each_match([*aboard, *stack.behind()])
+        yield from each_match([*aboard, *(stack.carries() if rule == "manual" else stack.below())])
+
+
+def not_on_deliveries(stack: Stack) -> Iterator[Violation]:
+    if stack.trip.collected_boxes:
+        on_a_delivery = (np.zeros(len(stack.boxes)), stack.joins == AT_DEPOT)
+        for i, j in each_match([*stack.rests_on(), *stack.aboard_on_entry(), _is_collected(stack), on_a_delivery]):
+            yield stack.broken("collect", i, f"rests on {stack.name(j)}, which is still to be delivered")
+
+
+def _is_collected(stack: Stack) -> Less:
+    return stack.joins == AT_DEPOT, np.ones(len(stack.boxes))
+
+
+def reach(stack: Stack) -> Iterator[Violation]:
+    """The driver stands at the door's end of the boxes in the same lane that stay aboard."""
+    if (most := stack.rules.reach) is not None:
+        for i, j, behind in _out_of_reach(stack, stack.aboard_on_delivery(), most):
+            cause = f"lies {figure(behind)} behind the end of {stack.name(j)}, past the reach of {figure(most)}"
+            yield stack.broken("reach", i, cause, behind - most)
+
+
+def loading_reach(stack: Stack) -> Iterator[Violation]:
+    """The loader stands at the door's end of the boxes in the same lane that are already aboard."""
+    if (most := stack.rules.loading_reach) is not None:
+        for i, j, behind in _out_of_reach(stack, stack.aboard_on_entry(), most):
+            cause = f"goes {figure(behind)} behind the end of {stack.name(j)}, past the loading_reach of {figure(most)}"
+            yield stack.broken("loading_reach", i, cause, behind - most)
+
+
+def _out_of_reach(stack: Stack, aboard: list[Less], most: float) -> Iterator[tuple[int, int, float]]:
+    """Each box that is too far in, with the box that keeps one furthest from it, and how far that is."""
+    end = stack.high[:, ALONG]
+    for i, others in by_first([*aboard, *stack.overlap(ACROSS), (end + most + TOLERANCE, end)]):
+        j = int(others[end[others].argmax()])
+        yield i, j, end[j] - end[i]
+
+
+def lift(stack: Stack) -> Iterator[Violation]:
+    if (limit := stack.rules.lift) is None:
+        return
+    weight, base = np.array([kind.weight for kind in stack.kinds], float), stack.low[:, UP]
+    for i in np.flatnonzero((weight > limit.weight + TOLERANCE) & (base > limit.height + TOLERANCE)).tolist():
+        rule = f"a box over {figure(limit.weight)} is lifted no higher than {figure(limit.height)}"
+        cause = f"weighs {figure(weight[i])} and has its base at {figure(base[i])}; {rule}"
+        yield stack.broken("lift", i, cause, base[i] - limit.height)
