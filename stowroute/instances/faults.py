@@ -77,9 +77,13 @@ def _adapter(model: Any, name: str) -> TypeAdapter[Any]:
 
 
 def _record_in(annotation: Any) -> type[BaseModel] | None:
+    return next(iter(_records_in(annotation)), None)
+
+
+def _records_in(annotation: Any) -> list[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_record_in, get_args(annotation))), None)
+        return [annotation]
+    return [record for inner in get_args(annotation) for record in _records_in(inner)]
 
 
 _STAND_INS: dict[Any, Any] = {str: "", int: 0, float: 0.0}
@@ -99,7 +103,7 @@ _CAUSES = {
 def _describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str:
     path, kind, value = fault["loc"], fault["type"], fault["input"]
     if kind == "extra_forbidden":
-        cause = "unknown field" + suggestion(str(path[-1]), _record_at(model, path[:-1]).model_fields)
+        cause = "unknown field" + suggestion(str(path[-1]), _fields_at(model, path[:-1]))
     elif kind == "value_error":
         cause = str(fault["ctx"]["error"])
     elif kind == "too_long":
@@ -113,11 +117,13 @@ def _describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str
     return f"{_place(fields, path)}: {cause}" if path else cause
 
 
-def _record_at(model: type[BaseModel], path: tuple[str | int, ...]) -> type[BaseModel]:
-    for step in path:
-        if isinstance(step, str):
-            model = _record_in(model.model_fields[step].annotation) or model
-    return model
+def _fields_at(model: type[BaseModel], path: tuple[str | int, ...]) -> list[str]:
+    """Those of the record there, or of each record that may be there."""
+    models = [model]
+    for step in (step for step in path if isinstance(step, str)):
+        fields = [model.model_fields[step] for model in models if step in model.model_fields]
+        models = [record for field in fields for record in _records_in(field.annotation)] or models
+    return [name for model in models for name in model.model_fields]
 
 
 def _place(fields: Any, path: tuple[str | int, ...]) -> str:

@@ -1,12 +1,13 @@
 """The answer: routes with their loads. The models check form only; `validators` judges the content."""
 
-from typing import Annotated, Literal
+from functools import cache
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, Strict
+from pydantic import Field, Strict, TypeAdapter, field_validator, model_validator
 
 from stowroute.instances.display import as_html
 from stowroute.instances.doubts import Doubts
-from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS
+from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS, past
 from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
 
 # A sum of the instance's numbers may be larger than any one of them.
@@ -93,6 +94,22 @@ class Box(Record):
     """Upwards, as placed."""
 
 
+_Pallets = Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)]
+_Boxes = Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)]
+
+
+@cache
+def _list_of(piece: type) -> TypeAdapter[Any]:
+    return TypeAdapter(_Boxes if piece is Box else _Pallets)
+
+
+def _meant_as(entry: Any) -> type:
+    """A box or a pallet, whichever has more of the entry's fields."""
+    names = getattr(entry, "__dict__", entry)
+    names = names.keys() if isinstance(names, dict) else set()
+    return Box if len(names & Box.model_fields.keys()) > len(names & Pallet.model_fields.keys()) else Pallet
+
+
 class Stop(Record):
     """A visit to a customer. The solver gives every time; a plan from elsewhere may leave them out."""
 
@@ -112,12 +129,18 @@ class Stop(Record):
     """The axle loads on leaving."""
     unload: tuple[Move, ...] | None = None
     """The pallets that come off, in unloading order."""
-    collected: (
-        Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)]
-        | Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)]
-        | None
-    ) = None
-    """The pallets or the boxes that come aboard here, as placed, in the order in which they go in."""
+    collected: _Pallets | _Boxes | None = None
+    """The pallets or the boxes that come aboard here, as placed, in the order in which they go in. For a split
+    customer, this list marks the visit that takes the collection, even if it is empty."""
+
+    @field_validator("collected", mode="before")
+    @classmethod
+    def _of_one_kind(cls, entries: Any) -> Any:
+        """The first entry decides. Otherwise each fault would be told twice: as a pallet's, and as a box's."""
+        if entries is None:
+            return None
+        first = entries[0] if isinstance(entries, list | tuple) and entries else None
+        return _list_of(_meant_as(first)).validate_python(entries)
 
 
 class Pause(Record):
@@ -156,10 +179,19 @@ class Route(Record):
     """The visits, in order."""
     breaks: tuple[Pause, ...] | None = None
     """The driver's breaks. One at the depot belongs to the route that follows it."""
-    pallets: Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)] | None = None
+    pallets: _Pallets | None = None
     """The load, on a day of pallets."""
-    boxes: Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)] | None = None
+    boxes: _Boxes | None = None
     """The load in loading order, on a day of boxes."""
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        """All that is collected is aboard at the end."""
+        for kind, most, things in ((Pallet, MOST_PALLETS, "pallets"), (Box, MOST_BOXES, "boxes")):
+            count = sum(len(s.collected) for s in self.stops if s.collected and isinstance(s.collected[0], kind))
+            if count > most:
+                raise ValueError(past(count, most, f"collected {things}"))
+        return self
 
     @property
     def mixed_orders(self) -> int:
