@@ -121,6 +121,8 @@ class BoxType(Record):
     def _one_way_to_turn(self) -> Self:
         if self.vertical and self.rotate != "upright":
             raise ValueError("has both rotate and vertical; give one of them")
+        if self.vertical and len(set(self.vertical)) < len(self.vertical):
+            raise ValueError(f"lists {max(self.vertical, key=self.vertical.count)} more than once in vertical")
         return self
 
     @property

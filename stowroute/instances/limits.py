@@ -1,5 +1,6 @@
 """The stated limits on input. Each is checked before the work that would grow with it."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from stowroute.errors import InputError
@@ -46,11 +47,15 @@ def oversized(fields: dict[str, Any]) -> str | None:
     def listed(value: Any) -> Any:
         return value if isinstance(value, list | tuple) else ()
 
+    def records(values: Iterable[Any]) -> list[dict[str, Any]]:
+        return [record for value in values if isinstance(record := getattr(value, "__dict__", value), dict)]
+
     for name, most in {"customers": MOST_CUSTOMERS, "depots": MOST_DEPOTS, **MOST_TYPES}.items():
         if (length := len(listed(fields.get(name)))) > most:
             return f"{name}: {past(length, most, name.replace('_', ' '))}"
-    customers = [getattr(customer, "__dict__", customer) for customer in listed(fields.get("customers"))]
-    lines = sum(len(listed(c.get(name))) for c in customers if isinstance(c, dict) for name in ("goods", "boxes"))
+    customers = records(listed(fields.get("customers")))
+    orders = customers + records(customer.get("collect") for customer in customers)
+    lines = sum(len(listed(order.get(name))) for order in orders for name in ("goods", "boxes"))
     return f"customers: {past(lines, MOST_LINES, 'order lines')}" if lines > MOST_LINES else None
 
 

@@ -11,6 +11,8 @@ HOLD = {"length": (0.3, 22), "width": (0.2, 4), "height": (0.2, 5)}
 PAYLOAD, ROOM = (10, 100_000), (0.03, 250)
 PALLET_SIDE, PALLET_LOAD, PALLET_ROOM = (0.15, 6), (5, 10_000), (0.01, 20)
 BOX_SIDE, BOX_WEIGHT = (0.04, 16), (0, 10_000)  # its longest side
+PALLET_HEIGHT, TOP_LOAD = (0.05, 4), (0.05, 50_000)
+LIFT_WEIGHT, LIFT_HEIGHT, REACH = (1, 2_000), (0.05, 5), (0.05, 5)
 SERVICE = (0, 8 * 3600)
 DENSITY = (1, 15_000)  # kg/m³: from air to more than lead
 
@@ -24,6 +26,7 @@ def absurd_amounts(day: Day) -> Iterator[Doubt]:
         ("figures of vehicles", _vehicles(day, scale)),
         ("figures of pallets", _pallets(day, scale)),
         ("box types", _boxes(day, scale)),
+        ("figures of the rules", _rules(day, scale)),
         ("orders", _orders(day, scale)),
         ("stops", ((c.id, scale.odd("its service takes", c.service, "time", SERVICE)) for c in day.customers)),
     ):
@@ -70,6 +73,7 @@ def _pallets(day: Day, scale: _Scale) -> Iterator[Finding]:
         name = f"the pallet for {kind.product!r} has a"
         for side in ("length", "width"):
             yield None, scale.odd(f"{name} {side} of", getattr(kind, side), "length", PALLET_SIDE)
+        yield None, scale.odd(f"{name} height of", kind.height, "length", PALLET_HEIGHT)
         yield None, scale.odd(f"{name} max_weight of", kind.max_weight, "weight", PALLET_LOAD)
         yield None, scale.odd(f"{name} max_volume of", kind.max_volume, "volume", PALLET_ROOM)
 
@@ -79,15 +83,23 @@ def _boxes(day: Day, scale: _Scale) -> Iterator[Finding]:
         name, longest = f"box type {kind.id!r}", max(kind.length, kind.width, kind.height)
         size = scale.odd(f"{name} has a longest side of", longest, "length", BOX_SIDE)
         weight = scale.odd(f"{name} weighs", kind.weight, "weight", BOX_WEIGHT)
-        yield (
-            None,
-            size or weight or scale.odd_density(f"{name} has", kind.weight, kind.length * kind.width * kind.height),
-        )
+        density = scale.odd_density(f"{name} has", kind.weight, kind.length * kind.width * kind.height)
+        top_load = scale.odd(f"{name} has a max_top_load of", kind.max_top_load, "weight", TOP_LOAD)
+        yield None, size or weight or density or top_load
+
+
+def _rules(day: Day, scale: _Scale) -> Iterator[Finding]:
+    if lift := day.rules.lift:
+        yield None, scale.odd("rules.lift has a weight of", lift.weight, "weight", LIFT_WEIGHT)
+        yield None, scale.odd("rules.lift has a height of", lift.height, "length", LIFT_HEIGHT)
+    yield None, scale.odd("rules.loading_reach is", day.rules.loading_reach, "length", REACH)
 
 
 def _orders(day: Day, scale: _Scale) -> Iterator[Finding]:
     for customer in day.customers:
         yield customer.id, scale.odd_density("its order has", customer.weight, customer.volume)
-        for line in customer.goods:
+        if collection := customer.collect:
+            yield customer.id, scale.odd_density("its collection has", collection.weight, collection.volume)
+        for line in (*customer.goods, *(collection.goods if collection else ())):
             if what := scale.odd_density("has", line.weight, line.volume):
                 yield customer.id, f"its line of {line.details.get('sku', line.product)!r:.40} {what}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from stowroute.instances.cargo import Collection
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.day import Day
 from stowroute.instances.doubts import NO_SPEED, Doubt
@@ -29,8 +30,9 @@ def _named(vehicles: Sequence[VehicleType]) -> str:
 
 def _no_weight_limit(day: Day) -> Iterator[Doubt]:
     unlimited = [vehicle for vehicle in day.vehicle_types if vehicle.max_weight is None and vehicle.count != 0]
+    orders = (order for customer in day.customers for order in (customer, customer.collect) if order)
     if unlimited and (
-        any(customer.weight or any(line.weight for line in customer.goods) for customer in day.customers)
+        any(order.weight or any(line.weight for line in order.goods) for order in orders)
         or any(kind.weight for kind in day.box_types)
     ):
         message = f"the goods have weights, but there is no weight limit (max_weight) for vehicle {_named(unlimited)}"
@@ -40,6 +42,9 @@ def _no_weight_limit(day: Day) -> Iterator[Doubt]:
 def _rules_off(day: Day) -> Iterator[Doubt]:
     if not day.rules.stacking.startswith("bearing") and any(kind.bearing is not None for kind in day.box_types):
         message = "box types have a bearing, but it is not kept: set rules.stacking to bearing or bearing_simple"
+        yield Doubt(kind="rule_off", message=message)
+    if day.costs.extra_visit and day.rules.split == "never":
+        message = "costs.extra_visit is never paid, as no order is split: set rules.split to free or forced"
         yield Doubt(kind="rule_off", message=message)
     limited = [v for v in day.vehicle_types if any(getattr(v, name) is not None for name in _AXLE_LIMITS)]
     measured = limited or [vehicle for vehicle in day.vehicle_types if vehicle.wheelbase is not None]
@@ -126,7 +131,10 @@ def _cure(point: np.ndarray, middle: np.ndarray, far: float) -> str:
 
 
 def _nothing_ordered(day: Day) -> Iterator[Doubt]:
+    nothing = Collection()
     for customer in day.customers:
-        if (lines := customer.goods or customer.boxes) and not any(line.count for line in lines):
+        collection = customer.collect or nothing
+        lines = (*customer.goods, *customer.boxes, *collection.goods, *collection.boxes)
+        if lines and not (any(line.count for line in lines) or collection.weight or collection.volume):
             message = "every line of its order has a count of 0, and it is visited all the same"
             yield Doubt(kind="nothing_ordered", customer=customer.id, message=message)

@@ -1,10 +1,12 @@
 """What each rule needs: the right cargo, and its data. A rule is never ignored for want of either."""
 
 from collections.abc import Iterator
+from math import inf
 
+from stowroute.instances.collecting import collection_faults
 from stowroute.instances.day import Day
 from stowroute.instances.fleet import VehicleType
-from stowroute.instances.records import figure
+from stowroute.instances.records import TOLERANCE, figure
 
 EVERY_LORRY = ("wheelbase", "max_front_axle", "max_rear_axle")
 RIGID = ("front_axle_to_hold",)
@@ -14,6 +16,8 @@ LONGEST_LEVER = 50  # times the distance between two supports
 
 
 def unmet_needs(instance: Day) -> Iterator[str]:
+    yield from collection_faults(instance)
+    yield from _too_tall(instance)
     if misplaced := list(_wrong_cargo(instance)):
         yield from misplaced
         return
@@ -41,10 +45,24 @@ def _wrong_cargo(instance: Day) -> Iterator[str]:
     }
     for name in (name for name, on in for_boxes.items() if on and cargo != "boxes"):
         yield f"rules.{name}: {getattr(rules, name)!r} is a rule for boxes, and box_types is missing"
+    for name in ("lift", "loading_reach") if cargo != "boxes" else ():
+        if getattr(rules, name) is not None:
+            yield f"rules.{name}: is a rule for boxes, and box_types is missing"
     placed = {"rules.axles": rules.axles, "rules.side_share": rules.side_share}
     for name, on in (placed | {"costs.side_offset": instance.costs.side_offset}).items():
         if on and cargo == "weight":
             yield f"{name}: needs to know where the goods stand, and pallet_types or box_types is missing"
+
+
+def _too_tall(instance: Day) -> Iterator[str]:
+    """A pallet that is too tall for only some vehicles goes in the others."""
+    tallest = max((vehicle.height or inf for vehicle in instance.vehicle_types), default=inf)
+    for row, kind in enumerate(instance.pallet_types):
+        if kind.height and kind.height > tallest + TOLERANCE:
+            cause = (
+                f"is {figure(kind.height)}, over the tallest vehicle's {figure(tallest)}; are they in the same unit?"
+            )
+            yield f"pallet_types.{row}.height: {cause}"
 
 
 def _axle_faults(vehicle: VehicleType) -> Iterator[tuple[str, str]]:
