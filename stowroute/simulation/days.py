@@ -6,20 +6,28 @@ from numbers import Integral
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import MOST_CUSTOMERS
-from stowroute.simulation import appliances, food, working_day
+from stowroute.simulation import appliances, extras, food, working_day
 
 KINDS = {"food": food.day, "appliances": appliances.day, "working-day": working_day.day}
 
 
-def generate(kind: str, customers: int, seed: int = 0) -> Instance:
+def generate(kind: str, customers: int, seed: int = 0, *, collections: bool = False, stacked: bool = False) -> Instance:
     """A simulated day of `food` on pallets or of `appliances` in boxes, or a wholesaler's `working-day`.
 
-    The same arguments give the same day.
+    With `collections`, some customers hand back cages or an old appliance. With `stacked`, the light cages may stand
+    two high. The deliveries are the same with or without either, and the same arguments give the same day.
     """
     if kind not in KINDS:
         raise InputError(f"kind: should be one of {', '.join(KINDS)}, not {kind!r}")
     for name, value, least, most in (("customers", customers, 1, MOST_CUSTOMERS), ("seed", seed, 0, 2**64 - 1)):
         if not isinstance(value, Integral) or not least <= int(value) <= most:
             raise InputError(f"{name}: should be a whole number from {least} to {most}, not {value!r}")
-    fields = KINDS[kind](int(customers), random.Random(int(seed)))
-    return Instance(name=f"simulated-{kind}-{customers}-{seed}", **fields)
+    rng = random.Random(int(seed))
+    fields, name = KINDS[kind](int(customers), rng), f"simulated-{kind}-{customers}-{seed}"
+    if stacked and "pallet_types" not in fields:
+        raise InputError(f"stacked: is for pallets, and a day of {kind} has boxes")
+    if collections:
+        fields, name = extras.with_collections(fields, rng), f"{name}-collections"
+    if stacked:
+        fields, name = extras.with_stacks(fields), f"{name}-stacked"
+    return Instance(name=name, **fields)

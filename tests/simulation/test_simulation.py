@@ -45,3 +45,20 @@ def test_a_lorry_from_either_depot_can_serve_anyone_on_a_working_day(seed):
             assert drive <= lorry.rest.after_driving and drive + rest_of_duty <= lorry.max_duration
             assert set(customer.needs) <= set(lorry.features)
             assert sum(line.weight for line in customer.goods) <= lorry.max_weight
+
+
+@pytest.mark.parametrize("kind", ["food", "appliances", "working-day"])
+def test_collections_leave_the_deliveries_as_they_are(kind):
+    plain, day = (stowroute.generate(kind, 100, 2, collections=wanted) for wanted in (False, True))
+    assert day == stowroute.generate(kind, 100, 2, collections=True)
+    assert tuple(customer.model_copy(update={"collect": None}) for customer in day.customers) == plain.customers
+    collections = [customer.collect for customer in day.customers if customer.collect]
+    assert 10 < len(collections) < 60 and any(collect.goods or collect.boxes for collect in collections)
+
+
+def test_stacked_cages_fit_two_high():
+    day = stowroute.generate("food", 5, stacked=True)
+    assert day.customers == stowroute.generate("food", 5).customers
+    assert [day.vehicle_types[0].height // kind.height for kind in day.pallet_types if kind.max_stack == 2] == [2, 2]
+    with pytest.raises(stowroute.InputError, match="is for pallets"):
+        stowroute.generate("appliances", 5, stacked=True)
