@@ -7,6 +7,7 @@ import random
 import re
 import zipfile
 from contextlib import suppress
+from functools import partial
 
 import pytest
 
@@ -15,6 +16,7 @@ from stowroute import InputError
 from stowroute.formats.starter import Starter
 from tests.builders import DATA, FIVE, ROOT, featured_day, fields, ruled_box_day
 from tests.formats.exported import SYSTEMS, write_export, write_setup
+from tests.formats.loads import BOX_DAY, PALLET_DAY, WEIGHT_DAY
 from tests.formats.working_days import with_working_day
 
 TRIALS = 3
@@ -127,6 +129,7 @@ def survives(path, data, use):
 
 def days(trial):
     return [
+        stowroute.Instance(**(BOX_DAY, PALLET_DAY, WEIGHT_DAY)[trial % 3]),
         stowroute.read(FIVE),
         featured_day(trial, 4),
         ruled_box_day(trial),
@@ -214,9 +217,26 @@ def test_exports_and_their_setups(trial, tmp_path):
             survives(export, write_export(export, rows, system.delimiter).read_bytes(), use)
 
 
+def test_exports_that_collect(trial, tmp_path):
+    rng, export = random.Random(trial), tmp_path / "orders.csv"
+    head = (
+        "Customer,Lat,Lon,SKU,Zone,Qty,Unit weight,Dimensions,Type,Return qty,Collect pallets,Collect weight,Stackable"
+    )
+    rows = ["A,53.8,-1.5,X,ambient,2,9,9x9x9,Delivery,1,,,no", "A,53.8,-1.5,Y,chilled,1,4,5x5x5,Return,,1,5,yes"]
+    for cargo in ("pallets", "boxes", "weight"):
+        setup = write_setup(tmp_path / cargo, cargo)
+        for _ in range(8):
+            cells = [row.split(",") for row in (head, *rows)]
+            for _ in range(rng.choice([1, 2, 4])):
+                rng.choice(cells[1:])[rng.randrange(len(cells[0]))] = rng.choice([*WORDS, *NUMBERS, "", "", "Pickup"])
+            if cargo == "weight":
+                cells = [row[:7] + row[8:] for row in cells]
+            survives(export, write_export(export, cells).read_bytes(), partial(stowroute.read, setup=setup))
+
+
 def test_workbooks(trial, tmp_path):
     rng = random.Random(trial)
-    stowroute.write(days(trial)[-trial % 5 - 1], clean := tmp_path / "clean.xlsx")
+    stowroute.write(days(trial)[-trial % 6 - 1], clean := tmp_path / "clean.xlsx")
     with zipfile.ZipFile(clean) as book:
         parts = {name: book.read(name) for name in book.namelist()}
     sheets = [name for name in parts if "worksheets/sheet" in name]

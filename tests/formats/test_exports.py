@@ -92,7 +92,7 @@ def test_other_systems_are_read_rightly_or_refused_with_the_row_to_add(name, suf
         (ROWS.replace("Line weight", "Weight (cm)"), "'cm' is not a unit of weight"),
         (ROWS.replace("Line weight", "Gewicht"), "`Gewicht,weight,`"),
         (ROWS.replace("Lat,", "North,"), "has no column 'lat'"),
-        (ROWS.replace(",1,5,9", ",-1,-5,-9"), "row 3, column F (count): is -1; returns are not planned"),
+        (ROWS.replace(",1,5,9", ",-1,-5,-9"), "row 3, column F (count): is -1; to plan a return"),
         (ROWS.replace("B,", ","), "row 3, column A (customer): is missing"),
         (ROWS.replace("chilled,1", "chiled,1"), "row 3, column E (product): unknown product 'chiled'; did you mean"),
         (HEAD, "has no rows of orders"),

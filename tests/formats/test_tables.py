@@ -59,9 +59,12 @@ def test_any_text_converts_without_loss(seed, tmp_path):
 
 def test_every_field_has_a_column():
     for model, columns in (
-        (models.Customer, {*layout.CUSTOMERS, "window", "goods", "boxes"} - {"from", "to"}),
-        (models.Goods, set(layout.GOODS) - {"customer"}),
-        (models.BoxLine, set(layout.BOXES) - {"customer"}),
+        (
+            models.Customer,
+            {name.split(".")[0] for name in layout.CUSTOMERS} - {"from", "to"} | {"window", "goods", "boxes"},
+        ),
+        (models.Goods, set(layout.GOODS) - {"customer", "collect"}),
+        (models.BoxLine, set(layout.BOXES) - {"customer", "collect"}),
         (models.PalletType, set(layout.PALLET_TYPES)),
         (models.BoxType, set(layout.BOX_TYPES)),
         (models.VehicleType, {name.split(".")[0] for name in layout.VEHICLES} | {"breaks"}),
@@ -71,7 +74,8 @@ def test_every_field_has_a_column():
     ):
         assert set(model.model_fields) - {"details"} == columns
     groups = {"units": models.Units, "costs": models.Costs, "rules": models.Rules}
-    assert {f"{group}.{name}" for group, model in groups.items() for name in model.model_fields} < set(layout.SETTINGS)
+    paths = {f"{group}.{name}" for group, model in groups.items() for name in model.model_fields}
+    assert paths - {"rules.lift"} | {f"rules.lift.{name}" for name in models.Lift.model_fields} < set(layout.SETTINGS)
 
 
 @pytest.mark.parametrize("kind", ["pallets", "boxes"])

@@ -18,8 +18,10 @@ from stowroute.instances.doubts import Doubt
 from stowroute.instances.limits import LARGEST_NUMBER, LONGEST_DETAIL, MOST_DETAILS
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
+_COUNTS = ("count", "collect.count")
 MARKS = {"point": ".", "comma": ","}
 _WORDS = {"text": cells.text, "list": cells.names, "choice": cells.choice, "flag": cells.flag}
+_WORDS |= {"direction": cells.direction, "edges": cells.edges}
 
 
 class Unread:
@@ -52,13 +54,18 @@ def working_day_part(spot: Spot) -> Part | None:
 
 
 class Book:
-    """The `ignored` parts are read as details. `strict` and `firm` are as in a heading's `Context`."""
+    """The `ignored` parts are read as details. `strict`, `firm` and `strict_loads` are as in a heading's `Context`."""
 
     def __init__(
-        self, sheets: Mapping[str, Sheet], ignored: Collection[Part] = (), strict: bool = False, firm: bool = False
+        self,
+        sheets: Mapping[str, Sheet],
+        ignored: Collection[Part] = (),
+        strict: bool = False,
+        firm: bool = False,
+        strict_loads: bool = False,
     ) -> None:
         self.sheets = {table: sheet for table, sheet in sheets.items() if (table, None) not in ignored}
-        self.ignored, self.strict, self.firm = ignored, strict, firm
+        self.ignored, self.strict, self.firm, self.strict_loads = ignored, strict, firm, strict_loads
         self.choices = Choices(sheets)
         self.headings: dict[str, Heading] = {}
         self.scales = units.Scales({})
@@ -95,7 +102,7 @@ class Book:
         if source.rank == CHOSEN:
             return None
         is_new = (source.rank >= USUAL or column.later) and not column.required and not self.firm
-        return (spot.table, spot.name) if is_new else working_day_part(spot)
+        return (spot.table, spot.name) if is_new or column.of_loads else working_day_part(spot)
 
     def blame(self, spot: Spot, fault: str) -> str:
         if part := self.part_of(spot):
@@ -118,7 +125,7 @@ class Book:
         """The table's heading, with nothing said of it yet."""
         ignored = [name for other, name in self.ignored if other == table and name]
         beside_export = "export" in self.sheets and table != "export"
-        context = Context(self.choices, self.firm, self.strict, ignored, beside_export, products)
+        context = Context(self.choices, self.firm, self.strict, ignored, beside_export, products, self.strict_loads)
         self.headings[table] = Heading(table, self.sheets[table], columns, context)
         return self.headings[table]
 
@@ -144,7 +151,11 @@ class Book:
         if sheet.fault:
             self.refuse(Spot(table, 0), sheet.fault)
             return
-        basic = {name: column for name, column in columns.items() if not column.working_day and not column.later}
+        basic = {
+            name: column
+            for name, column in columns.items()
+            if not (column.working_day or column.later or column.of_loads)
+        }
         if (heading := self.survey(table, columns)).start is None:
             if sheet.rows or table not in ("pallet_types", "box_types", *WORKING_DAY_TABLES):
                 self.refuse(Spot(table, 0), f"has no header row; its columns are {', '.join(basic)}")
@@ -185,7 +196,9 @@ class Book:
             try:
                 if measure:
                     self._converted(1, measure, source.unit)
-                elif name not in ("count", "pallets", "lat", "lon") or any(units.measures_with(source.unit)):
+                elif name not in (*_COUNTS, "pallets", "collect.pallets", "lat", "lon") or any(
+                    units.measures_with(source.unit)
+                ):
                     raise ValueError(f"{name} takes no unit, such as {source.unit!r:.40}")
             except ValueError as error:
                 row = row_to_add(source.title, name, "ITS UNIT" if measure else None)
@@ -238,7 +251,7 @@ class Book:
 
     def _amount(self, spot: Spot, cell: Any, kind: str) -> float:
         if not (measure := units.measure_of(spot.name, kind)):
-            return cells.number(units.without_noun(cell) if spot.name == "count" else cell, partial(self._settle, spot))
+            return cells.number(units.without_noun(cell) if spot.name in _COUNTS else cell, partial(self._settle, spot))
         if measure.startswith("cost") and isinstance(cell, str):
             cell = self.scales.without_currency(cell) or cell
         digits, unit = units.split(cell)

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import Any
 
-from stowroute.formats.tables import numbers
+from stowroute.formats.tables import directions, numbers
 from stowroute.formats.tables.layout import plain
 from stowroute.formats.tables.sheet import Padded, Unreadable, is_blank, quoted, unquoted
 from stowroute.instances.limits import MOST_WINDOWS, past
@@ -93,6 +93,22 @@ def flag(cell: Any) -> bool:
     if (word := text(cell).casefold()) not in FLAGS:
         raise ValueError(f"should be yes or no, not {cell!r:.40}")
     return FLAGS[word]
+
+
+def direction(cell: Any) -> bool:
+    """Whether a line is collected."""
+    if (collected := directions.is_collected(cell)) is None and (collected := FLAGS.get(text(cell).casefold())) is None:
+        raise ValueError(f"should be yes or no, or a word such as collection or delivery, not {cell!r:.40}")
+    return collected
+
+
+def edges(cell: Any) -> list[str]:
+    """Which of a box's edges, by name or by first letter."""
+    known = {name: edge for edge in ("length", "width", "height") for name in (edge, edge[0])}
+    words = re.findall(r"[^\s,;/\[\]\"]+", text(cell).casefold())
+    if not 0 < len(words) <= 3 or not known.keys() >= set(words):
+        raise ValueError(f"should be some of length, width and height, between commas, not {cell!r:.40}")
+    return [known[word] for word in words]
 
 
 def number(cell: Any, settle: Callable[[str], float]) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
-from stowroute.formats.tables import layout, suspects, totals, units
+from stowroute.formats.tables import directions, layout, suspects, totals, units
 from stowroute.formats.tables.choices import DETAIL, FIELDS, IGNORE, Choices, advice, row_to_add
 from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
 from stowroute.formats.tables.layout import Column
@@ -41,7 +41,8 @@ class Context(NamedTuple):
     """What a table is read with.
 
     Unless it is `firm`, the file may be one that opened before its headers had a meaning, so a header with two readings
-    is a doubt and not an error. `strict` makes a slip in a working-day column an error. `ignored` fields are not read.
+    is a doubt and not an error. `strict` makes a slip in a working-day column an error, and `strict_loads` one in a
+    column of loads. `ignored` fields are not read.
     """
 
     choices: Choices
@@ -50,6 +51,7 @@ class Context(NamedTuple):
     ignored: Collection[str] = ()
     beside_export: bool = False
     products: Collection[str] = ()
+    strict_loads: bool = False
 
 
 class Heading:
@@ -87,9 +89,11 @@ class Heading:
     def sample(self, at: int) -> list[Any]:
         """The first filled cells of a column."""
         if at not in self._samples:
-            filled = (row[at] for _, row in self.body if at < len(row) and not is_blank(row[at]))
-            self._samples[at] = list(islice(filled, SAMPLE))
+            self._samples[at] = list(islice(self._filled(at), SAMPLE))
         return self._samples[at]
+
+    def _filled(self, at: int) -> Iterator[Any]:
+        return (row[at] for _, row in self.body if at < len(row) and not is_blank(row[at]))
 
     def has(self, *fields: str) -> bool:
         """Whether something is filled in for any of them."""
@@ -115,7 +119,8 @@ class Heading:
                 if len(titles) > max(scores, default=0)
                 else set()
             )
-            scores.append(sum(self.table == "export" or not self.columns[field].working_day for field in fields))
+            named = [self.columns[field] for field in fields if not self.columns[field].of_loads]
+            scores.append(sum(self.table == "export" or not column.working_day for column in named))
         if self.table == "export" and rows and max(scores) < 3:  # it may be in another language
             return next(at for at, row in enumerate(rows) if 3 * len(row) >= 2 * max(map(len, rows)))
         return scores.index(max(scores)) if any(scores) else None
@@ -127,6 +132,8 @@ class Heading:
         kept = self.context.beside_export and squeezed(title) in self._spelt  # the export's Length is not the van's
         choice = self.context.choices.of(title, self.table, kept) if self.table != "settings" else None
         usual = meanings(title, self.table, self.columns, self._spelt)
+        if at is not None and not (choice and choice.field) and self._says_direction(title, at):
+            return [Meaning("collect", USUAL)]
         if not choice:
             return usual
         if field := self._spelt.get(choice.field):
@@ -141,6 +148,13 @@ class Heading:
         if choice.field and self.table == "export" and at is not None:
             self.faults.append(Remark(f"{choice.place}: {FIELDS[choice.field]} is not a field of an export", at))
         return [meaning._replace(unit=choice.unit or meaning.unit) for meaning in usual] if not choice.field else usual
+
+    def _says_direction(self, title: str, at: int) -> bool:
+        """An export's `Type` may be anything, unless each cell says delivery or collection, and some the latter."""
+        if self.table != "export" or not directions.may_say_which(title):
+            return False
+        said = {directions.is_collected(cell) for cell in set(self._filled(at))}
+        return True in said and None not in said
 
     def _settle(self, at: int | None, key: str | None) -> list[Meaning]:
         if at is not None:
@@ -227,9 +241,13 @@ class Heading:
             if first.rank == CHOSEN or squeezed(first.title) == squeezed(rivals[0].title):
                 rows = "rename or delete one" if first.rank != CHOSEN else "keep one of their rows in the columns table"
             needed = first.rank == CHOSEN or (self.columns[field].required and first.rank >= USUAL)
-            self._unsure(f"{titles} could each be {field}; {rows}", rivals[0].at, needed)
+            is_spare = self.columns[field].of_loads and not needed  # the file may have opened with both as details
+            if is_spare:
+                self.doubts.append(Remark(f"{titles} could each be {field}; {rows}", rivals[0].at))
+            else:
+                self._unsure(f"{titles} could each be {field}; {rows}", rivals[0].at, needed)
             self.undecided |= {source.at: [field] for source in (first, *rivals)}
-            if first.rank >= USUAL and not self.context.firm and not needed:
+            if first.rank >= USUAL and (is_spare or not self.context.firm) and not needed:
                 del self.sources[field]
 
     def _holds_products(self, at: int) -> bool:
@@ -275,6 +293,7 @@ class Heading:
             and not column.required
             and not column.later
             if self.context.strict or not column.working_day
+            if not column.of_loads or (self.context.strict_loads and self.table != "export")
         }
         for at, title in self.spare().items():
             if at in self.undecided or not (name := column_meant(title[:60], optional)):
@@ -319,7 +338,7 @@ class Heading:
 
     def _warn_of_ignored(self, titles: Mapping[int, str]) -> None:
         width = len(self.header) if self.sheet.delimiter else max((len(row) for _, row in self.body), default=0)
-        absent = [name for name in self.columns if name not in self.sources]
+        absent = [name for name in self.columns if name not in self.sources and name not in self.context.ignored]
         ignored = [f"{title[:60]!r}{_hint(column_like(title, absent))}" for title in titles.values()]
         untitled = (at for at in range(min(width, MOST_COLUMNS)) if at not in self.titles)
         ignored += [f"{column_letters(at)} (no header)" for at in untitled if self.sample(at)]
@@ -352,12 +371,27 @@ class Heading:
                 rows = advice(row_to_add(title, DETAIL))
                 yield Remark(f"{title!r:.60} has hours that the plan does not keep; {cure}, or {rows}", at)
                 continue
+            if not told and (remark := self.unread_collection(title, at)):
+                yield remark
+                continue
             if told or not (field := suspects.likely_field(title, self.sample(at), fields)):
                 continue
             if not self.has(*suspects.FILLED_BY[field]):
                 meant = suspects.per_item(title, field) if "unit_weight" in self.columns else field
                 rows = advice(row_to_add(title, meant), row_to_add(title, DETAIL))
                 yield Remark(f"{title!r:.60} looks like {meant}, but the plan does not use it; {rows}", at)
+
+    def unread_collection(self, title: str, at: int) -> Remark | None:
+        """A collection must never pass for a delivery unremarked, nor be left standing."""
+        if not (fields := [name for name in self.columns if name.startswith("collect")]) or at in self.set_aside:
+            return None
+        if "collect" in fields and not self.has("collect") and (said := directions.first_collected(self._filled(at))):
+            rows = advice(row_to_add(title, "collect"), row_to_add(title, DETAIL))
+            return Remark(f"{title!r:.60} says {said!r}, but every row is planned as a delivery; {rows}", at)
+        if directions.is_about_collecting(title) and suspects.say_some(title, self._filled(at)):
+            rows = advice(*(row_to_add(title, name) for name in (*fields, DETAIL)))
+            return Remark(f"{title!r:.60} looks like a collection, but the plan does not use it; {rows}", at)
+        return None
 
     def missing(self, field: str) -> str:
         """The fault for a field that is needed, with the row that would most likely mend it."""

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from stowroute.instances.cargo import BoxLine, BoxType, Goods, PalletType
+from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, PalletType
 from stowroute.instances.day import Day
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.fleet import Break, Rest, VehicleType
 from stowroute.instances.places import Customer, Depot
 from stowroute.instances.records import Record, figure
-from stowroute.instances.settings import Costs, Rules, Traffic, Travel, Units
+from stowroute.instances.settings import Costs, Lift, Rules, Traffic, Travel, Units
 
 
 class Column(NamedTuple):
@@ -18,6 +18,8 @@ class Column(NamedTuple):
 
     `working_day` marks a column whose name a table may use for something else: see `lookalikes`. So does `later`,
     for one that is only read, and never written. Such a one may be a `position` or a `size`: several numbers.
+    `of_loads` marks one for collections, stacks or top loads, whose name may be taken likewise. It is written only
+    where it is used, and its kind may be `edges` or `direction`.
     """
 
     kind: str
@@ -26,6 +28,7 @@ class Column(NamedTuple):
     required: bool = False
     working_day: bool = False
     later: bool = False
+    of_loads: bool = False
 
 
 def plain(name: object) -> str:
@@ -35,6 +38,7 @@ def plain(name: object) -> str:
 
 _HOW_TO_WRITE = {
     "list": "Write them between commas.",
+    "edges": "Write them between commas.",
     "flag": "Write yes or no.",
     "moment": "Write a time such as 7:30.",
     "span": "Write it as 6:00-14:30.",
@@ -90,6 +94,10 @@ def _working_day(columns: Mapping[str, Column]) -> dict[str, Column]:
     return {name: column._replace(working_day=True) for name, column in columns.items()}
 
 
+def _of_loads(columns: Mapping[str, Column]) -> dict[str, Column]:
+    return {name: column._replace(of_loads=True) for name, column in columns.items()}
+
+
 PLACE = _columns(Customer, x="number", y="number", lat="number latitude", lon="number longitude lng long")
 CUSTOMERS = {
     **_columns(Customer, id="text customer customer_id"),
@@ -99,23 +107,30 @@ CUSTOMERS = {
     **_columns(Customer, lateness_cost="number", latest="moment"),
     **_working_day(_columns(Customer, windows="spans", release="moment", depots="list depot", needs="list")),
     **_working_day(_numbers(Customer, "priority", "skip_cost", "volume")),
+    **_of_loads(_within("collect", _numbers(Collection, "weight", "volume"))),
 }
 _OWNER = Column("text", "An id from the customers sheet. A customer may have many rows.", ("customer_id",), True)
 _COUNT = "number quantity qty"
+_COLLECT = Column(
+    "direction", "Whether the line is collected, and not delivered. Write yes or no. Empty: no.", of_loads=True
+)
 GOODS = {
     "customer": _OWNER,
     **_columns(Goods, product="text", count=_COUNT, volume="number", weight="number", ready="flag"),
+    "collect": _COLLECT,
 }
-BOXES = {"customer": _OWNER, **_columns(BoxLine, type="text box_type", count=_COUNT, kit="text")}
+BOXES = {"customer": _OWNER, **_columns(BoxLine, type="text box_type", count=_COUNT, kit="text"), "collect": _COLLECT}
 PALLET_TYPES = {
     **_columns(PalletType, product="text"),
     **_numbers(PalletType, "length", "width", "max_volume", "max_weight", "tare"),
     **_columns(PalletType, rotate="flag", compartment="choice"),
+    **_of_loads(_numbers(PalletType, "max_stack", "height")),
 }
 BOX_TYPES = {
     **_columns(BoxType, id="text type box_type"),
     **_numbers(BoxType, "length", "width", "height", "weight"),
     **_columns(BoxType, fragile="flag", bearing="number", rotate="choice", stacks_on="list"),
+    **_of_loads(_columns(BoxType, vertical="edges", max_top_load="number")),
 }
 AXLES = (
     *("wheelbase", "front_axle_to_hold", "kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"),
@@ -152,14 +167,23 @@ SETTINGS = {
     **_within("units", _columns(Units, **dict.fromkeys(Units.model_fields, "text"))),
     **_within("costs", _columns(Costs, mixed_order="number", fewest_vehicles="flag")),
     **_within("costs", _numbers(Costs, "lateness", "weight_gap", "side_offset")),
+    **_of_loads(_within("costs", _numbers(Costs, "extra_visit"))),
     **_within("rules", _columns(Rules, unloading="choice", support="number", stability="choice", stacking="choice")),
     **_within("rules", _columns(Rules, reach="number", axles="flag", side_share="number")),
     **_within("rules", _columns(Rules, pattern="choice", split="choice")),
+    **_of_loads(_within("rules.lift", _numbers(Lift, "weight", "height"))),
+    **_of_loads(_within("rules", _columns(Rules, loading_reach="number", collections="choice"))),
     **_columns(Day, rounding="choice"),
     "working_day": Column(
         "flag",
         "yes: a fault in the columns and sheets for shifts, breaks, depots and the like is an error. no: they are all "
         "ignored. Empty: each is read if its cells fit, and is otherwise ignored with a warning.",
+    ),
+    "load_columns": Column(
+        "flag",
+        "yes: a fault in the columns for collections, stacked pallets, vertical edges and top loads is an error. no: "
+        "they are all ignored. Empty: each is read if its cells fit, and is otherwise ignored with a warning.",
+        of_loads=True,
     ),
     "decimal_mark": Column("choice", "point or comma. Needed only where text such as 1,250 could be read both ways."),
     **_numbers(Day, "format"),
@@ -214,7 +238,13 @@ READ = {
     "breaks": BREAKS,
     **{table: columns for table, (_, columns) in RECORDS.items()},
 }
-OF_CUSTOMER = {name: column for name, column in READ["customers"].items() if name not in ("id", "weight", "volume")}
+OF_CUSTOMER = {
+    name: column
+    for name, column in READ["customers"].items()
+    if name not in ("id", "weight", "volume") and not column.of_loads
+}
+COLLECTED = ("collect.count", "collect.pallets", "collect.weight", "collect.volume")
+HANDLING = ("this_way_up", "stackable", "do_not_stack")
 READ["export"] = {
     "customer": Column("text", "", ("id", "customer_id")),
     **OF_CUSTOMER,
@@ -224,11 +254,15 @@ READ["export"] = {
     **_PER_ITEM,
     **_later(pallets="number", order_weight="number", order_volume="number", depth="number", size="size"),
     **_later(weight_unit="text", volume_unit="text", length_unit="text"),
+    "collect": _COLLECT,
+    **_optional(BOX_TYPES, "vertical", "max_top_load"),
+    **_of_loads(_later(**dict.fromkeys(COLLECTED, "number"), **dict.fromkeys(HANDLING, "flag"))),
 }
 WORKING_DAY_COLUMNS = {
     table: [name for name, column in columns.items() if column.working_day]
     for table, columns in (("customers", CUSTOMERS), ("vehicles", VEHICLES))
 }
+LOAD_COLUMNS = {table: [name for name, column in READ[table].items() if column.of_loads] for table in READ}
 _OTHER_NAMES = {"vehicle_types": "vehicles", "fleet": "vehicles", "distance_matrix": "distance", "time_matrix": "time"}
 
 

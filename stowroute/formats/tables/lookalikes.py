@@ -1,8 +1,9 @@
 """Telling Stowroute's columns and tables from a planner's own that have the same names.
 
 Many workbooks carry a `Priority` of High, a `Shift` called Early, a `Delivery from` that names a warehouse or a sheet
-of `Traffic` notes. They must go on opening. So a part that has a meaning only in the working day, or only by the usual
-words, is set aside if its cells do not fit, with a warning that gives the first fault. A column then stays a detail.
+of `Traffic` notes. They must go on opening. So a part that has a meaning only in the working day, only for collections
+and stacks, or only by the usual words, is set aside if its cells do not fit, with a warning that gives the first fault.
+A column then stays a detail.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -26,20 +27,28 @@ def wanted(sheets: Mapping[str, Sheet]) -> bool | None:
     return True if "depots" in sheets and "distance" not in sheets and not _has_one_depot(sheets) else None
 
 
+def loads_wanted(sheets: Mapping[str, Sheet]) -> bool | None:
+    """The `load_columns` setting."""
+    return said if isinstance(said := _settings(sheets).get("loadcolumns"), bool) else None
+
+
 def ignored(
-    sheets: Mapping[str, Sheet], wanted: bool | None, firm: bool, trial: Callable[[Book], bool]
+    sheets: Mapping[str, Sheet], wanted: bool | None, loads: bool | None, firm: bool, trial: Callable[[Book], bool]
 ) -> dict[Part, str]:
     """The parts to leave out, each with the reason. `trial` reads a book, and says whether all went well."""
     present = list(_parts(Book(sheets, firm=firm)))
+    decided = [part for part in present if loads is not None and part[1] in layout.LOAD_COLUMNS.get(part[0], ())]
+    present, unwanted = [part for part in present if part not in decided], dict.fromkeys(() if loads else decided, "")
     worded = [part for part in present if not working_day_part(Spot(part[0], 0, None, part[1]))]
     reasons = {} if wanted else {part: "" for part in present if part not in worded and wanted is False}
+    reasons |= unwanted
     if wanted is None and "depots" in sheets and _has_one_depot(sheets):
         reasons["depots", None] = f"{sheets['depots'].label}: the day has its one depot already"
     if wanted is None and ("customers", "needs") in present and ("vehicles", "features") not in present:
         reasons["customers", "needs"] = "the vehicles have no column 'features' to meet the needs"
 
     def tried(without: Collection[Part]) -> tuple[bool, Mapping[Part, str]]:
-        book = Book(sheets, without, bool(wanted), firm)
+        book = Book(sheets, without, bool(wanted), firm, bool(loads))
         return trial(book), book.misfits
 
     # Leaving out one part can show that another does not fit, as a `start` without its depots table.
@@ -94,7 +103,7 @@ def _settings(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
         for row in book.rows("settings", layout.SETTINGS_HEADER) if "settings" in sheets else ():
             name, (spot, cell) = squeezed(row["setting"][1]), row["value"]
             if not is_blank(cell):
-                settings[name] = book.value(spot, cell, "flag") if name == "workingday" else cell
+                settings[name] = book.value(spot, cell, "flag") if name in ("workingday", "loadcolumns") else cell
     return settings
 
 

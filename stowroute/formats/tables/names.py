@@ -36,7 +36,7 @@ def match_references(fields: dict[str, Any]) -> None:
     customers, vehicles = fields["customers"], fields.get("vehicle_types", ())
     depots = ids("depots") if fields.get("depots") else Names([fields.get("depot", {}).get("id", "depot")])
     listed = [vehicle["features"] for vehicle in vehicles if isinstance(vehicle.get("features"), list)]
-    boxes = ids("box_types")
+    boxes, holders = ids("box_types"), [*customers, *(c["collect"] for c in customers if "collect" in c)]
     for records, field, names in (
         (customers, "vehicle_types", ids("vehicle_types")),
         (customers, "apart_from", ids("customers")),
@@ -45,8 +45,8 @@ def match_references(fields: dict[str, Any]) -> None:
         (vehicles, "start", depots),
         (vehicles, "end", depots),
         (fields.get("box_types", ()), "stacks_on", boxes),
-        ((line for c in customers for line in c.get("boxes", ())), "type", boxes),
-        ((line for c in customers for line in c.get("goods", ())), "product", ids("pallet_types", "product")),
+        ((line for c in holders for line in c.get("boxes", ())), "type", boxes),
+        ((line for c in holders for line in c.get("goods", ())), "product", ids("pallet_types", "product")),
     ):
         for record in records:
             if field in record:

@@ -60,7 +60,7 @@ class Origins:
             return self.book.blame(
                 Spot("breaks", 0), f"{self.book.sheets['breaks'].label}{match['label'] or ''}: {cause}"
             )
-        for length in (4, 2):
+        for length in (5, 4, 2):
             if spots := self.rows.get(".".join(steps[:length])):
                 spot = _spot_in(spots, steps[length:])
                 name = f", {spot.name}" if spot.name and spot.column is None else ""

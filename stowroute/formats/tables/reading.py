@@ -11,6 +11,7 @@ from stowroute.formats.tables.book import UNREAD, Book, Spot
 from stowroute.formats.tables.choices import DETAIL, advice, row_to_add
 from stowroute.formats.tables.exports.day import ExportedDay
 from stowroute.formats.tables.exports.table import ExportTable
+from stowroute.formats.tables.heading import Heading
 from stowroute.formats.tables.matrices import read_matrix
 from stowroute.formats.tables.names import Names, match_references
 from stowroute.formats.tables.origins import Origins
@@ -41,10 +42,11 @@ class Reading:
         for table, sheet in sheets.items():
             limits.ensure_rows(table, sheet.label, len(sheet.rows))
         wanted, firm = lookalikes.wanted(sheets), firm or "export" in sheets
-        ignored = lookalikes.ignored(sheets, wanted, firm, lambda book: _opens(_Fields(book, given, elsewhere)))
-        day = _Fields(Book(sheets, ignored, bool(wanted), firm), given, elsewhere)
+        loads = lookalikes.loads_wanted(sheets)
+        ignored = lookalikes.ignored(sheets, wanted, loads, firm, lambda book: _opens(_Fields(book, given, elsewhere)))
+        day = _Fields(Book(sheets, ignored, bool(wanted), firm, bool(loads)), given, elsewhere)
         try:
-            day.read(working_day=wanted)
+            day.read(working_day=wanted, loads=loads)
         finally:
             for message in (*lookalikes.warnings(ignored), *day.book.warnings):
                 warn(message, source)
@@ -65,13 +67,13 @@ class _Fields:
     """One reading of a book."""
 
     def __init__(self, book: Book, given: dict[str, Any] | None, elsewhere: str | None) -> None:
-        self.book, self.origins = book, Origins(book, elsewhere)
+        self.book, self.origins, self.unwanted_loads = book, Origins(book, elsewhere), False
         self.fields: dict[str, Any] = {"depot": {}, "units": {}} | deepcopy(given or {})
         book.scales.labels, book.time_unit = self.fields["units"], self.fields["units"].get("time")
         book.scales.bare |= {"length", "weight", "volume"} if given else set()
 
-    def read(self, trial: bool = False, working_day: bool | None = None) -> None:
-        book, fields = self.book, self.fields
+    def read(self, trial: bool = False, working_day: bool | None = None, loads: bool | None = None) -> None:
+        book, fields, self.unwanted_loads = self.book, self.fields, loads is False
         settings = Settings(book, fields, self.origins.spots)
         if "settings" in book.sheets:
             settings.read()
@@ -88,7 +90,7 @@ class _Fields:
             self._lines("breaks", layout.BREAKS, "vehicle_types", "breaks")
         self._matrices(trial)
         if export and not trial:
-            export.read(working_day)
+            export.read(working_day, loads)
             ExportedDay(export, fields, self.origins).add()
         match_references(fields)
         if book.has_clock:
@@ -96,6 +98,12 @@ class _Fields:
         book.refuse_mixed_times()
         settings.doubt_speed()
         self._doubt_units()
+        if fields.get("depot") == {} and not self._has_places():  # a day that is only to be packed
+            del fields["depot"]
+
+    def _has_places(self) -> bool:
+        placed = any(customer.keys() & layout.PLACE for customer in self.fields["customers"])
+        return placed or "travel" in self.fields
 
     def _matrices(self, trial: bool) -> None:
         depots = [{"id": "depot"} | depot for depot in self.fields["depots"] or [self.fields["depot"]]]
@@ -159,11 +167,20 @@ class _Fields:
         if not (heading := self.book.headings.get(table)):
             return
         for at, field in heading.set_aside.items():
-            if not heading.columns[field].working_day:
+            column = heading.columns[field]
+            if not column.working_day and (not column.of_loads or self._may_be_meant(heading, at, field)):
                 title = heading.titles[at]
                 rows = advice(row_to_add(title, field), row_to_add(title, DETAIL))
                 cause = f"{title!r:.60} looks like {field}, but does not fit it, and the plan does not use it; {rows}"
                 self.book.doubt(Spot(table, heading.number, at), cause)
+
+    def _may_be_meant(self, heading: Heading, at: int, field: str) -> bool:
+        """Whether a column of loads that was set aside is more likely faulty than someone's own."""
+        if self.unwanted_loads:
+            return False
+        book, kind = Book(self.book.sheets), heading.columns[field].kind
+        spot = Spot(heading.table, heading.number, at)
+        return any(book.value(spot, cell, kind) is not UNREAD for cell in heading.sample(at))
 
     def _orders(self) -> None:
         if "orders" not in self.book.sheets:
@@ -173,11 +190,16 @@ class _Fields:
         self._lines("orders", columns, "customers", field)
         self._doubt_ignored("orders")
         customers = self.fields["customers"]
-        goods = [line for customer in customers for line in customer.get("goods", ())]
+        holders = [holder for customer in customers for holder in (customer, customer.get("collect", {}))]
+        goods = [line for holder in holders for line in holder.get("goods", ())]
         self._doubt_totals(goods)
         for line in goods:
             records.shape_goods(line)
-        idle = [repr(customer["id"]) for customer in customers if "id" in customer and field not in customer]
+        idle = [
+            repr(customer["id"])
+            for customer in customers
+            if "id" in customer and not customer.keys() & {field, "collect"}
+        ]
         if idle and not self.book.faults:
             listed = ", ".join(idle[:10]) + f" and {len(idle) - 10} more" * (len(idle) > 10)
             self.book.warn(f"no orders for {listed}, who will be visited all the same")
@@ -200,8 +222,11 @@ class _Fields:
             name = names.matching(line.pop(key, None))
             records.join_window(self.book, line, spots.get("to"))
             if name in rows:
-                lines = listed[rows[name]].setdefault(field, [])
-                self.origins.rows[f"{owners}.{rows[name]}.{field}.{len(lines)}"] = spots
+                holder, path = listed[rows[name]], f"{owners}.{rows[name]}"
+                if line.pop("collect", False):
+                    holder, path = holder.setdefault("collect", {}), f"{path}.collect"
+                lines = holder.setdefault(field, [])
+                self.origins.rows[f"{path}.{field}.{len(lines)}"] = spots
                 lines.append(line)
             elif name is None:
                 self.book.refuse(spots[key], "is missing")

@@ -14,6 +14,7 @@ def join_window(book: Book, record: dict[str, Any], end: Spot | None) -> None:
 def shape_place(book: Book, record: dict[str, Any], spots: Mapping[str, Spot]) -> None:
     if (position := record.pop("position", None)) and "lat" not in record and "lon" not in record:
         record["lat"], record["lon"] = (UNREAD, UNREAD) if position is UNREAD else position
+    _gather(record, "collect")
     typed = record.pop("window", None)
     join_window(book, record, spots.get("to"))
     if typed is not None and "window" in record and typed != [record["window"]]:
@@ -28,8 +29,13 @@ def shape_vehicle(book: Book, vehicle: dict[str, Any], spots: Mapping[str, Spot]
             book.refuse(spots["shift"], "is given in shift.from and shift.to as well")
         ends = vehicle.pop("shift.from", None), vehicle.pop("shift.to", None)
         vehicle["shift"] = book.window(spots.get("shift.to"), *ends)
-    for name in [name for name in vehicle if name.startswith("rest.")]:
-        vehicle.setdefault("rest", {})[name.removeprefix("rest.")] = vehicle.pop(name)
+    _gather(vehicle, "rest")
+
+
+def _gather(record: dict[str, Any], group: str) -> None:
+    """The columns such as `rest.duration` become an inner record."""
+    for name in [name for name in record if name.startswith(f"{group}.")]:
+        record.setdefault(group, {})[name.removeprefix(f"{group}.")] = record.pop(name)
 
 
 def times_count(each: Any, count: Any) -> Any:

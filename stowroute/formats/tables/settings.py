@@ -1,5 +1,6 @@
 """The settings table."""
 
+from functools import reduce
 from typing import Any
 
 from stowroute.formats.tables import cells, layout
@@ -35,8 +36,8 @@ class Settings:
         # These come first, since they say how to read the others.
         for name in sorted(given, key=lambda name: not name.startswith(("decimal_mark", "units."))):
             if (value := self._setting(name, given[name])) is not None:
-                group, _, field = name.rpartition(".")
-                (self.fields.setdefault(group, {}) if group else self.fields)[field] = value
+                *groups, field = name.split(".")
+                reduce(lambda holder, group: holder.setdefault(group, {}), groups, self.fields)[field] = value
         join_window(book, self.fields["depot"], self.spots.get("depot.to"))
 
     def _setting(self, name: str, cell: Any) -> Any:
@@ -50,7 +51,11 @@ class Settings:
                 book.refuse(spot, f"should be point or comma, not {value!r:.40}")
         if name == "units.time" and isinstance(value, str):
             book.time_unit = value
-        return None if name in ("decimal_mark", "working_day") or (name == "format" and value is UNREAD) else value
+        return (
+            None
+            if name in ("decimal_mark", "working_day", "load_columns") or (name == "format" and value is UNREAD)
+            else value
+        )
 
     def _speed(self, spot: Spot, cell: Any) -> Any:
         typed = cell.strip().lower() if isinstance(cell, str) else ""

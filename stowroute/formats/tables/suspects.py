@@ -1,11 +1,12 @@
 """Headers that suggest a field without naming it. They are never read as that field: only doubted, or proposed."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import time, timedelta
 from typing import Any
 
 from stowroute.formats.tables import units
+from stowroute.formats.tables.cells import FLAGS
 from stowroute.formats.tables.readings import unit_in, words_of
 
 LIKENESS = 84  # of two words, in a hundred
@@ -89,6 +90,13 @@ def per_item(title: str, field: str) -> str:
 
 def are_numbers(cells: Sequence[Any]) -> bool:
     return bool(cells) and all(type(c) in (int, float) or _NUMBER.fullmatch(str(units.split(c)[0])) for c in cells)
+
+
+def say_some(title: str, cells: Iterable[Any]) -> bool:
+    """Whether a column has a yes, or an amount above 0."""
+    if _OTHER_THINGS.search(words_of(title)) or re.search(r"\b(time|no|nr|number|fee|rate)$", words_of(title)):
+        return False
+    return any(FLAGS.get(str(c).strip().casefold()) or (are_numbers([c]) and re.search("[1-9]", str(c))) for c in cells)
 
 
 def is_other_thing(title: str) -> bool:

@@ -85,11 +85,23 @@ _SKU = f"sku {_NO}?|(item|product|prod|article|art|stock|part|material|variant|l
 _ZONE = "(temp|temperature|storage) (zone|class|band|regime|type|group)?|pallet type|chamber"
 _PACKED = "(item|unit|box|carton|case|pack|package|pkg|parcel|product|packed)"
 
+_BACK = "(collect|collection|collected|return|returns|returned|pickup|backhaul)"
+
+
+def _collected(noun: str) -> tuple[str, ...]:
+    return (f"{_BACK} {noun}|{noun} (to|for)? {_BACK}",)
+
+
+_COLLECTION: Words = {"collect.weight": _collected(_WEIGHT), "collect.volume": _collected(_VOLUME)}
+_IS_COLLECTED = (f"is {_BACK}|{_BACK} (line|flag)",)
+_TOP_LOAD = (f"{_MOST}? top load (limit)?|{_MOST} (load|{_WEIGHT}) on top|{_MOST} stacking (load|{_WEIGHT})",)
+
 CUSTOMERS: Words = {
     "id": (f"{_SITE} {_NO}", f"{_CUSTOMER} {_NO}|account|acct", f"{_SITE}|client|code", f"{_WHOSE}? name"),
     **_STOP,
     "weight": (f"(order|total|gross|delivery)* {_WEIGHT}",),
     "volume": (f"(order|total|delivery)* {_VOLUME}",),
+    **_COLLECTION,
 }
 ORDERS: Words = {
     "customer": CUSTOMERS["id"],
@@ -113,6 +125,14 @@ EXPORT: Words = {
     "volume_unit": (f"{_VOLUME} (units?|uom|unit of measure)|unit of {_VOLUME}",),
     "length_unit": ("(length|size|dim|dims|dimensions?) (units?|uom|unit of measure)|unit of (length|dimension)",),
     "fragile": ("is fragile|fragile (y per n|flag)",),
+    "collect": _IS_COLLECTED,
+    **_COLLECTION,
+    "collect.count": _collected(f"({_COUNT}|{_PIECES})"),
+    "collect.pallets": _collected("(pallets|plts|cages|roll cages)"),
+    "this_way_up": ("this (way|side) up|keep upright|upright (only)?",),
+    "stackable": ("(is)? stackable",),
+    "do_not_stack": ("(do not|don t|no) stack|no stacking|(non|not|un) stackable|top (load)? only",),
+    "max_top_load": _TOP_LOAD,
 }
 VEHICLES: Words = {
     "id": (f"{_VEHICLE} (type)? ({_NO}|name|class)?", "name|model|reg|registration"),
@@ -154,6 +174,7 @@ BOX_TYPES: Words = {
     **_sides(_PACKED),
     "weight": (f"(gross)? {_WEIGHT}|{_each(_WEIGHT)}",),
     "fragile": EXPORT["fragile"],
+    "max_top_load": _TOP_LOAD,
 }
 TABLES: dict[str, Words] = {
     "customers": CUSTOMERS,

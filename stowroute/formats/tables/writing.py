@@ -1,10 +1,12 @@
 """From an instance to tables. Every column that its cargo can use is there, so the result serves as a template.
 
-The columns of the working day are there only if the day uses one of its fields.
+The columns of the working day are there only if the day uses one of its fields, and each for collections, stacks
+or top loads only if the day uses that one.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
+from functools import reduce
 from typing import Any
 
 from stowroute.formats.tables import cells, layout, numbers
@@ -56,10 +58,14 @@ def tables_of(instance: Instance) -> dict[str, Table]:
         fields["working_day"] = True
     else:
         unused |= {"working_day", *(name for names in layout.WORKING_DAY_COLUMNS.values() for name in names)}
+    if any(row.keys() & names for table, names in layout.LOAD_COLUMNS.items() for row in records.get(table, ())):
+        fields["load_columns"] = True
+    unused |= {name for name, column in layout.SETTINGS.items() if column.of_loads}
     if instance.depots:
         unused |= {f"depot.{name}" for name in layout.DEPOTS}
 
     def table(records: Sequence[Mapping[str, Any]], columns: Mapping[str, Column], spare: Iterable[str] = ()) -> Table:
+        spare = {*spare, *(name for name, column in columns.items() if column.of_loads)}
         left_out = {name for name in spare if not any(name in record for record in records)}
         kept = {name: column for name, column in columns.items() if name not in left_out}
         records = [{**record, **_details(record)} for record in records]
@@ -72,10 +78,7 @@ def tables_of(instance: Instance) -> dict[str, Table]:
     tables = {"settings": _settings(fields | {"depot": depot}, unused, store)}
     tables["customers"] = table(customers, layout.CUSTOMERS, unused)
     if instance.cargo != "weight":
-        field, columns = ("goods", layout.GOODS) if instance.cargo == "pallets" else ("boxes", layout.BOXES)
-        tables["orders"] = table(
-            [{"customer": c["id"], **line} for c in customers for line in c.get(field, ())], columns
-        )
+        tables["orders"] = table(records["orders"], layout.GOODS if instance.cargo == "pallets" else layout.BOXES)
     for name, (_, columns) in layout.RECORDS.items():
         if records[name]:
             tables[name] = table(records[name], columns, unused if name in ("vehicles", "depots") else ())
@@ -101,9 +104,15 @@ def _details(record: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _rows(instance: Instance, fields: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
-    """The records of each table but the orders, by the names of its columns."""
+    """The records of each table, by the names of its columns."""
     rows = {table: fields.get(field, ()) for table, (field, _) in layout.RECORDS.items()}
-    rows["customers"] = fields["customers"]
+    rows["customers"] = [c | {f"collect.{k}": v for k, v in c.get("collect", {}).items()} for c in fields["customers"]]
+    rows["orders"] = [
+        {"customer": customer["id"], **line, **mark}
+        for customer in fields["customers"]
+        for holder, mark in ((customer, {}), (customer.get("collect", {}), {"collect": True}))
+        for line in (*holder.get("goods", ()), *holder.get("boxes", ()))
+    ]
     rows["depots"] = [{"id": depot.id} | row for depot, row in zip(instance.depots, rows["depots"], strict=True)]
     rows["breaks"] = [{"vehicle_type": v["id"]} | pause for v in rows["vehicles"] for pause in v.get("breaks", ())]
     rows["vehicles"] = list(map(_with_shift_and_rest, rows["vehicles"]))
@@ -156,7 +165,9 @@ def _storing(instance: Instance, records: list[dict[str, Any]]) -> Callable[[Any
             return timedelta(seconds=round(value * scale))
         if column.kind == "spans":
             return "; ".join(map(span, value))
-        if column.kind == "flag":
+        if column.kind == "edges":
+            return ", ".join(value)
+        if column.kind in ("flag", "direction"):
             return "yes" if value else "no"
         if column.kind == "speed" and (instance.units.distance, instance.units.time) == ("km", "min"):
             return f"{round(value * 60)} km/h" if round(value * 60) / 60 == value else value
@@ -170,8 +181,9 @@ def _storing(instance: Instance, records: list[dict[str, Any]]) -> Callable[[Any
 def _settings(fields: dict[str, Any], unused: set[str], store: Callable[[Any, Column], Any]) -> Table:
     rows = []
     for name, column in layout.SETTINGS.items():
-        group, _, field = name.rpartition(".")
-        value = 1 if name == "format" else (fields.get(group, {}) if group else fields).get(field)
+        *groups, field = name.split(".")
+        holder = reduce(lambda outer, group: outer.get(group, {}), groups, fields)
+        value = 1 if name == "format" else holder.get(field)
         if value is not None or name not in unused:
             rows.append([name, store(value, column), column.note])
     notes = {name: column.note for name, column in layout.SETTINGS_HEADER.items()}

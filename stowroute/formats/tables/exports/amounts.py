@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from math import isclose, prod
 from typing import Any
 
-from stowroute.formats.tables import per_item
+from stowroute.formats.tables import layout, per_item
 from stowroute.formats.tables.choices import advice, row_to_add
 from stowroute.formats.tables.exports.table import SIDES, ExportTable
 from stowroute.formats.tables.readings import CHOSEN, words_of
 from stowroute.formats.tables.records import times_count
 
 _SAYS_TOTAL = re.compile(r"line|total|tot\b|ext|row")
+RETURNS = "to plan a return, give its amounts as they are, with yes in a column `collect`; or take the row out"
 _AMOUNTS = ("count", "pallets", "weight", "unit_weight", "order_weight", "volume", "unit_volume", "order_volume")
 
 
@@ -23,7 +24,9 @@ class Amounts:
         given = table.values.get("count") or table.values.get("pallets")
         self.counts: list[Any] = given or [1] * len(owners)
         self.skus = table.values.get("type") or table.texts.get("sku") or table.texts.get("description") or []
-        self.orders = list(zip(owners, table.texts.get("order") or owners, strict=True))
+        self.orders = list(
+            zip(owners, table.texts.get("order") or owners, map(bool, table.column("collect")), strict=True)
+        )
         self.sizes = self._sizes()
         self._ensure_sound()
         table.stop_at_faults()
@@ -40,14 +43,15 @@ class Amounts:
     def _ensure_sound(self) -> None:
         """They are added and multiplied before the instance sees them, which could hide a fault."""
         table = self.table
-        for field in (field for field in (*_AMOUNTS, *SIDES) if field in table.values):
+        for field in (field for field in (*_AMOUNTS, *SIDES, *layout.COLLECTED) if field in table.values):
             for row, value in enumerate(table.values[field]):
                 if value is not None and not 0 <= value <= 1e15:
-                    cause = "returns are not planned, so take the row out" if value < 0 else "it is too large"
+                    cause = RETURNS if value < 0 else "it is too large"
                     self.book.refuse(table.spot(field, row), f"is {value}; {cause}")
         needs_count = table.cargo != "weight" or table.heading.has("unit_weight", "unit_volume")
+        collected = [field for field in layout.COLLECTED if field in table.values]
         for row, (count, size) in enumerate(zip(self.counts, self.sizes, strict=True)):
-            if count is None and needs_count:
+            if count is None and needs_count and not any(table.values[f][row] for f in collected):
                 self.book.refuse(table.spot("count", row), "is missing")
             if size and None in size:
                 self.book.refuse(table.spot(SIDES[size.index(None)], row), "is missing")
@@ -58,7 +62,7 @@ class Amounts:
         if field in table.values and f"unit_{field}" not in table.values and self._is_for_one(field):
             each, whole = whole, each
         totals = [
-            times_count(one, count) if line is None else line
+            times_count(one, count or 0) if line is None else line
             for one, line, count in zip(each, whole, self.counts, strict=True)
         ]
         self._doubt_products(field, each, whole)
@@ -99,7 +103,7 @@ class Amounts:
         for row, size in enumerate(self.sizes):
             if size and totals[row] is None:
                 try:
-                    totals[row] = self.book.scales.volume_of(prod(size) * self.counts[row])
+                    totals[row] = self.book.scales.volume_of(prod(size) * (self.counts[row] or 0))
                 except ValueError as error:
                     self.book.refuse(self.table.spot("length", row), str(error))
                     return

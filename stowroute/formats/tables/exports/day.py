@@ -1,6 +1,6 @@
 """From an export's rows to a day's customers and their orders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stowroute.formats.tables import layout, records, repeats
@@ -8,6 +8,7 @@ from stowroute.formats.tables.book import Spot
 from stowroute.formats.tables.choices import advice, row_to_add
 from stowroute.formats.tables.exports.amounts import Amounts
 from stowroute.formats.tables.exports.boxes import BoxTypes
+from stowroute.formats.tables.exports.collected import Collected, total
 from stowroute.formats.tables.exports.table import ExportTable
 from stowroute.formats.tables.names import Names, look
 from stowroute.formats.tables.origins import Origins, RowSpots
@@ -16,7 +17,7 @@ from stowroute.instances.doubts import Doubt
 
 _OF_CUSTOMER = ("name", "address", "postcode", "phone", "notes")
 _OF_LINE = ("order", "sku", "description")
-_ORDERED = ("goods", "boxes", "weight", "volume")
+_ORDERED = ("goods", "boxes", "weight", "volume", "collect")
 _TOGETHER = ({"x", "y", "lat", "lon"}, {"window", "windows"})  # the export's replace all of these in the set-up's
 
 
@@ -40,10 +41,12 @@ class ExportedDay:
         customers = [self._customer(name, rows, shared) for name, rows in self.rows.items()]
         for at, rows in enumerate(self.rows.values()):
             self.origins.rows[f"customers.{at}"] = RowSpots(self.columns, table.numbers[rows[0]])
+        collected = Collected(amounts, self.rows)
         if table.cargo == "weight":
-            self._add_totals(customers, amounts)
+            self._add_totals(customers, amounts, collected)
         else:
-            self._add_lines(customers, amounts, [key for key in table.texts if key not in shared])
+            self._add_lines(customers, amounts, collected, [key for key in table.texts if key not in shared])
+        collected.tell()
         self._keep_travel()
         self._warn_of_repeats()
         table.stop_at_faults()
@@ -135,36 +138,61 @@ class ExportedDay:
         title = heading.titles[heading.details["order"]]
         return f"; to make each order a stop of its own, {advice(row_to_add(title, 'customer'))}"
 
-    def _add_totals(self, customers: list[dict[str, Any]], amounts: Amounts) -> None:
-        for field, totals in (("weight", amounts.weights), ("volume", amounts.volumes)):
-            if not any(total is not None for total in totals):
-                continue
+    def _add_totals(self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected) -> None:
+        delivered = [list(filter(collected.delivers, rows)) for rows in self.rows.values()]
+        if collected.is_used:
+            columns = {"count": amounts.counts, "weight": amounts.weights, "volume": amounts.volumes}
             for customer, rows in zip(customers, self.rows.values(), strict=True):
-                customer[field] = float(f"{sum(totals[row] or 0 for row in rows):.12g}")
-            if blank := [row for row, total in enumerate(totals) if total is None]:
+                if collect := collected.of(rows, {row: _line(columns, row) for row in rows})[0]:
+                    customer["collect"] = collect
+        for field, totals in (("weight", amounts.weights), ("volume", amounts.volumes)):
+            if all(amount is None for amount in totals):
+                continue
+            for customer, rows in zip(customers, delivered, strict=True):
+                customer |= {field: total(totals, rows)} if rows else {}
+            if blank := [
+                row for row, amount in enumerate(totals) if amount is None and not collected.has_quantity(row)
+            ]:
                 others = f", as in {len(blank) - 1:,} more rows" * (len(blank) > 1)
                 spot = Spot("export", self.table.numbers[blank[0]])
                 self.book.doubt(spot, f"has no {field}, and is planned as if that were 0{others}", "no_amount")
         for name, rows in self.rows.items():
-            if all(amounts.counts[row] == 0 for row in rows):
+            if all(amounts.counts[row] == 0 and not collected.has_quantity(row) for row in rows):
                 message = "every line of its order has a count of 0, and it is visited all the same"
                 self.book.doubts.append(Doubt(kind="no_amount", customer=name, message=message))
 
-    def _add_lines(self, customers: list[dict[str, Any]], amounts: Amounts, own: Sequence[str]) -> None:
+    def _add_lines(
+        self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected, own: Sequence[str]
+    ) -> None:
         table = self.table
         field, lines = ("goods", self._goods(amounts)) if table.cargo == "pallets" else ("boxes", self._boxes(amounts))
         texts, spot = [(key, table.texts[key]) for key in own], table.spot("customer")
         for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
-            customer[field] = []
-            for number, row in enumerate(rows):
-                line = {name: values[row] for name, values in lines.items() if values[row] is not None}
+            read = {row: _line(lines, row) for row in rows}
+            for row, line in read.items():
                 line["details"] = self.book.within_limits(
                     spot, {k: text for k, column in texts if (text := column[row])}
                 )
-                customer[field].append(line)
-                self.origins.rows[f"customers.{at}.{field}.{number}"] = RowSpots(self.columns, table.numbers[row])
+            delivered = list(filter(collected.delivers, rows)) if collected.is_used else rows
+            customer[field] = [read[row] for row in delivered]
+            self._note_rows(f"customers.{at}.{field}", delivered)
+            collect, taken = collected.of(rows, read) if collected.is_used else ({}, [])
+            self._note_rows(f"customers.{at}.collect.{field}", taken)
             if "order_weight" in table.values:
-                customer["weight"] = sum(amounts.weights[row] or 0 for row in rows)
+                customer |= {"weight": sum(amounts.weights[row] or 0 for row in delivered)} if delivered else {}
+                self._add_order_weight(collect, total(amounts.weights, [r for r in rows if collected.whole[r]]))
+            customer |= {"collect": collect} if collect else {}
+
+    def _note_rows(self, path: str, rows: Sequence[int]) -> None:
+        for number, row in enumerate(rows):
+            self.origins.rows[f"{path}.{number}"] = RowSpots(self.columns, self.table.numbers[row])
+
+    def _add_order_weight(self, collect: dict[str, Any], weight: float) -> None:
+        """What a collected order weighs beyond its boxes, which may have no weights of their own."""
+        if weight:
+            each = {kind.get("id"): kind.get("weight") or 0 for kind in self.fields["box_types"]}
+            boxes = sum(each.get(line.get("type"), 0) * line.get("count", 0) for line in collect.get("boxes", ()))
+            collect["weight"] = collect.get("weight", 0) + max(weight - boxes, 0)
 
     def _goods(self, amounts: Amounts) -> dict[str, Sequence[Any]]:
         table, length = self.table, len(self.owners)
@@ -219,3 +247,7 @@ class ExportedDay:
             self.book.doubt(
                 Spot("export", number), f"is the same as row {other}{more}; each is delivered", "repeated_row"
             )
+
+
+def _line(columns: Mapping[str, Sequence[Any]], row: int) -> dict[str, Any]:
+    return {name: values[row] for name, values in columns.items() if values[row] is not None}

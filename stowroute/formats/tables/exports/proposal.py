@@ -42,7 +42,7 @@ class Proposal:
 
     def _guess(self) -> None:
         for at, title in self.heading.spare().items():
-            if suspects.are_other_hours(title, self.heading.sample(at)):
+            if suspects.are_other_hours(title, self.heading.sample(at)) or self.heading.unread_collection(title, at):
                 continue
             field = suspects.likely_field(title, self.heading.sample(at), [*_COLUMNS, *KNOWN_DETAILS])
             if field and at not in self.open and (field := suspects.per_item(title, field)) not in self.fields:
@@ -91,9 +91,13 @@ class Proposal:
         first = next((f"First value: {cells.detail(cell)!s:.40}" for cell in self.heading.sample(at)), "It is empty.")
         if at in self.open:
             return [title, UNDECIDED, None, f"{self.open[at]} {first}"]
+        if field is None and (question := self.heading.unread_collection(title, at)):
+            return [title, None, None, f"{question.text.partition(';')[0]}. Write its field, or {DETAIL}. {first}"]
         if field is None or (field in _COLUMNS and _COLUMNS[field].working_day):
             use = "Read as that field if its cells fit." if field else "Printed in the reports; no plan depends on it."
             return [title, None, None, f"{use} {first}"]
+        if field in _COLUMNS and _COLUMNS[field].of_loads:
+            return [title, None, None, f"Read as {field} if its cells fit. {first}"]
         measure = units.measure_of(field, _COLUMNS[field].kind) if field in _COLUMNS else None
         source = self.heading.sources.get(field)
         unit = source.unit if source else unit_in(title, measure)

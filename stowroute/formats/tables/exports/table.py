@@ -15,8 +15,9 @@ from stowroute.formats.tables.sheet import is_blank
 from stowroute.instances.measures import usual_unit
 
 SIDES = ("length", "width", "height")
-_OF_BOXES = ("type", "kit", "fragile", "bearing", "rotate", "stacks_on")
-_OF_PALLETS = ("product", "ready", "pallets")
+_OF_BOXES = ("type", "kit", "fragile", "bearing", "rotate", "stacks_on", "vertical", "max_top_load", *layout.HANDLING)
+_OF_PALLETS = ("product", "ready", "pallets", "collect.pallets")
+ONE_CUSTOMER = "all"  # of a list of things to pack that names none
 _UNIT_COLUMNS = {"weight": "weight_unit", "volume": "volume_unit", "length": "length_unit"}
 
 
@@ -48,11 +49,14 @@ class ExportTable:
     def column(self, field: str) -> list[Any]:
         return self.values.get(field) or [None] * len(self.numbers)
 
+    def is_chosen(self, field: str) -> bool:
+        return self.heading.sources[field].rank == CHOSEN
+
     def stop_at_faults(self) -> None:
         if self.book.faults:
             raise InputError(*dict.fromkeys(self.book.faults))
 
-    def read(self, working_day: bool | None) -> None:
+    def read(self, working_day: bool | None, loads: bool | None) -> None:
         heading = self.heading
         if not heading.body:
             self.book.refuse(Spot("export", 0), "has no rows of orders under its header")
@@ -64,10 +68,14 @@ class ExportTable:
             may_be_its_own = not working_day or field in ("priority", "depots", "needs")
             if may_be_its_own and heading.sources[field].rank != CHOSEN:
                 self._try_working_day(field, wanted=working_day is not False)
+        for field in [name for name in heading.sources if heading.columns[name].of_loads]:
+            if not self.is_chosen(field):
+                self._try_load_column(field, wanted=loads is not False)
         self.book.open(heading)
         self._ensure_needed()
         self.stop_at_faults()
         self.values = {field: self._values(field) for field in heading.sources if heading.has(field)}
+        self.values.setdefault("customer", [ONE_CUSTOMER] * len(self.numbers))
         self.texts = {
             key: self._mapped(self._cells(at), lambda _, cell: cells.detail(cell))
             for key, at in heading.details.items()
@@ -137,6 +145,17 @@ class ExportTable:
             self.heading.settled.add(self.heading.sources[field].at)
             self.as_detail(field)
 
+    def _try_load_column(self, field: str, wanted: bool) -> None:
+        """One that does not fit stays a detail. Since a limit or a collection may be lost with it, that is a doubt."""
+        source, spot = self.heading.sources[field], self.spot(field)
+        cause = self._misfit(field) if wanted else None
+        if cause:
+            rows = advice(row_to_add(source.title, field), row_to_add(source.title, DETAIL))
+            self.book.doubt(spot, f"{source.title!r:.60} is not used, since {cause}; {rows}")
+        if cause or not wanted:
+            self.heading.settled.add(source.at)
+            self.as_detail(field)
+
     def _misfit(self, field: str) -> str | None:
         before = len(self.book.faults)
         try:
@@ -146,6 +165,10 @@ class ExportTable:
         if faults := self.book.faults[before:]:
             del self.book.faults[before:]
             return f"it does not fit {field} ({faults[0].partition('. If ')[0]})"
+        if field in (*layout.COLLECTED, "max_top_load") and any(value < 0 for value in values):
+            return "it has a number below 0"
+        if field == "collect.count" and not self.heading.has("count", "pallets"):
+            return "the rows have no count, and so no weight for one item"
         if field == "priority" and any(value < 0 or value % 1 for value in values):
             return "a priority is a whole number"
         if field == "needs" and not any(vehicle.get("features") for vehicle in self.fields["vehicle_types"]):
@@ -158,8 +181,10 @@ class ExportTable:
 
     def _ensure_needed(self) -> None:
         heading, has = self.heading, self.heading.has
-        needed = [] if has("customer") else ["customer"]
-        if not has("position", "x", "y") and not (self.fields["customers"] and not has("lat", "lon")):
+        # With no place anywhere, the goods are only to be packed.
+        is_routed = self.cargo == "weight" or has("lat", "lon", "position", "x", "y") or self._setup_has_places()
+        needed = ["customer"] if is_routed and not has("customer") else []
+        if is_routed and not has("position", "x", "y") and not (self.fields["customers"] and not has("lat", "lon")):
             needed += [field for field in ("lat", "lon") if not has(field)]
         has_weight = has("weight", "unit_weight", "order_weight")
         if self.cargo == "pallets":
@@ -184,6 +209,9 @@ class ExportTable:
             for title in self._unexplained():  # without a count, each row is one item
                 rows = advice(row_to_add(title, "count"), row_to_add(title, DETAIL))
                 self.book.refuse(Spot("export", heading.number), f"has no count, unless {title!r:.60} is that; {rows}")
+
+    def _setup_has_places(self) -> bool:
+        return any(self.fields.get(name) for name in ("depot", "depots", "travel", "customers"))
 
     def _unexplained(self) -> list[str]:
         """The headers over numbers that mean nothing known."""
