@@ -108,6 +108,7 @@ def _mended(
     while stops and types:
         trip, slow = tuple(stops), loader.is_slow(tuple(stops))
         fitting = [v for v in types if problem.in_time(v, [*before, trip]) and not loader.obstacle(v, trip)]
+        fitting = [v for v in fitting if not problem.misordered(v, trip)]
         options = [known[v, trip] for v in fitting if (v, trip) in known]
         if not options and (budget.halt.requested or budget.seconds < -GRACE):
             break

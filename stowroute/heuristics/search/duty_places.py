@@ -3,6 +3,7 @@
 import numpy as np
 
 from stowroute.heuristics.search.duties import can_drive, departure_of, join_trips, list_duty
+from stowroute.heuristics.search.legs import Room, has_room
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.place import NEW_ROUTE, TRIP_AFTER, TRIP_BEFORE, Place
 from stowroute.heuristics.search.prices import added_lateness
@@ -26,7 +27,9 @@ def most_to_pay(network: Network, state: State, customer: int) -> float:
 
 
 @inlined
-def best_position_in_duty(network: Network, state: State, slot: int, customer: int) -> tuple[float, float, int]:
+def best_position_in_duty(
+    network: Network, state: State, slot: int, customer: int, room: Room
+) -> tuple[float, float, int]:
     """The cheapest detour that passes the quick tests, what it costs in time and lateness, and the stop it follows."""
     route, nodes, visit = state.routes[slot], state.nodes, network.visits[customer]
     shift, duty = network.day.shifts[route.vehicle], state.trips[state.trips[slot].head]
@@ -42,7 +45,8 @@ def best_position_in_duty(network: Network, state: State, slot: int, customer: i
         if right.latest + SLACK >= visit.opens + visit.service and barred != state.tally[0].insertions:
             leg = nodes[after].leg if after else route.last_leg
             detour = network.distance_to[customer, left.place] + network.distance[customer, right.place] - leg
-            if detour <= furthest and detour < np.inf and shift.distance_cost * detour < best:
+            promising = detour <= furthest and detour < np.inf and shift.distance_cost * detour < best
+            if promising and (not network.collects or has_room(network, state, slot, before, customer, room)):
                 start, duration = _times_between(network, shift, customer, left, right, released + left.busy)
                 if duration <= shift.max_duration + SLACK and start < np.inf:
                     luck, timing = uniform(state.rng), time_cost(shift, duration) - time_cost(shift, duty.duration)

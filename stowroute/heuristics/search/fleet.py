@@ -5,7 +5,7 @@ import numpy as np
 from stowroute.heuristics.search.duties import can_drive, list_duty, retime
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import change_vehicle
-from stowroute.heuristics.search.sizing import Sizing, leeway
+from stowroute.heuristics.search.sizing import Sizing, collecting_leeway, leeway
 from stowroute.heuristics.search.state import NO_TRIP, Route, State
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.loaders.interface import NO_LOAD, Cargo, estimate
@@ -16,6 +16,12 @@ from stowroute.problem.problem import SLACK, Vehicle
 @inlined
 def carries(vehicle: Vehicle, weight: float, volume: float, banned: int) -> bool:
     return weight <= vehicle.max_weight + SLACK and volume <= vehicle.max_volume + SLACK and not banned & vehicle.bit
+
+
+@inlined
+def takes(vehicle: Vehicle, route: Route) -> bool:
+    """Whether it carries the route as it stands, on every leg."""
+    return carries(vehicle, route.peak_weight, route.peak_volume, route.banned) and not route.collects_early
 
 
 @inlined
@@ -41,7 +47,7 @@ def _choose_for_route(network: Network, state: State, sizing: Sizing, cargo: Car
         vehicle = network.vehicles[kind]
         if kind != route.vehicle and not _is_worth_a_move(network, state, sizing, route, kind):
             continue
-        if carries(vehicle, route.weight, route.volume, route.banned):
+        if takes(vehicle, route):
             extra = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.tally[0].optimism)
             cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance + state.settings[0].price * extra
             if extra < np.inf and cost < best:
@@ -50,7 +56,7 @@ def _choose_for_route(network: Network, state: State, sizing: Sizing, cargo: Car
         change_vehicle(state, route, chosen)
     else:
         route.estimate = route.extra  # the estimate may be too careful: the loader has the last word
-    return carries(network.vehicles[route.vehicle], route.weight, route.volume, route.banned)
+    return takes(network.vehicles[route.vehicle], route)
 
 
 @only_with("working", otherwise=_choose_for_route, inline=False)
@@ -72,7 +78,7 @@ def choose_vehicle(network: Network, state: State, sizing: Sizing, cargo: Cargo,
         if chosen != route.vehicle:
             route.vehicle = chosen
             retime(network, state, slot)
-    return carries(network.vehicles[route.vehicle], route.weight, route.volume, route.banned)
+    return takes(network.vehicles[route.vehicle], route)
 
 
 @inlined
@@ -85,7 +91,7 @@ def _cost_of_loads(network: Network, state: State, sizing: Sizing, cargo: Cargo,
         if kind != route.vehicle and not _is_worth_a_move(network, state, sizing, route, kind):
             return np.inf
         extra = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.tally[0].optimism)
-        if extra == np.inf or not carries(vehicle, route.weight, route.volume, route.banned):
+        if extra == np.inf or not takes(vehicle, route):
             return np.inf
         cost, slot = cost + state.settings[0].price * extra, route.next_trip
     return cost
@@ -107,7 +113,7 @@ def _is_worth_a_move(network: Network, state: State, sizing: Sizing, route: Rout
         return False
     if route.length == 1:
         return network.alone[route.first, kind] != NO_LOAD
-    too_full = (
-        route.size > leeway(sizing, state.tally[0].optimism, state.settings[0], route.length) * sizing.rooms[kind]
-    )
+    optimism, room = state.tally[0].optimism, sizing.rooms[kind]
+    stretch = leeway(sizing, optimism, state.settings[0], route.length)
+    too_full = route.size > stretch * room or route.peak_size > collecting_leeway(stretch, optimism) * room
     return not too_full

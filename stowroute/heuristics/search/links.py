@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.legs import weigh_legs
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.state import ABSENT, Lists, Node, Route, State
 from stowroute.jit.compiling import inlined
@@ -64,4 +65,6 @@ def add_up_goods(network: Network, state: State, slot: int) -> None:
             state.aboard[slot, column] += network.demand[stop, column]
         node.route, length, stop = slot, length + 1, node.next
     route.weight, route.volume, route.bulk, route.size = weight, volume, bulk, size
-    route.length, route.banned = length, banned
+    route.length, route.banned, route.peak_weight, route.peak_volume = length, banned, weight, volume
+    if network.collects:
+        weigh_legs(network, state, slot)

@@ -9,6 +9,7 @@ from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.duties.rules import WorkingDay
+from stowroute.problem.pickups import Pickup
 from stowroute.problem.problem import Problem, Vehicle, Visit
 
 NEIGHBOURS = 100
@@ -39,11 +40,19 @@ class Network(NamedTuple):
     lone_cost: np.ndarray  # [customer, vehicle type]: of distance and time on a duty of its own; NaN until needed
     skip_costs: np.ndarray  # by place; infinite for one who must be served
     levels: np.ndarray  # by place: the rank of its priority
+    collects: int  # whether anything is collected, so that a route's legs have to be weighed one by one
+    collects_last: int  # whether no delivery may follow a collection
+    pickups: Table[Pickup]  # by place
+    collected_bulk: np.ndarray  # by place: the share of the largest hold that its collected pieces take
 
 
 def new_network(loader: Loader, avoid_failed: bool) -> Network:
     problem = loader.problem
     visits, most_weight = problem.visits, problem.vehicles["max_weight"].max()
+    weights, bulk = (
+        np.maximum(visits["weight"], problem.pickups["weight"]),
+        np.maximum(loader.bulk, loader.collected_bulk),
+    )
     distance_to = problem.distance.T.copy() if problem.instance.travel or problem.working else problem.distance
     network = Network(
         distance=problem.distance,
@@ -51,12 +60,12 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         distance_to=distance_to,
         time_to=distance_to if problem.time is problem.distance else problem.time.T.copy(),
         time_factor=float(problem.time_factor),
-        reversible=avoid_failed and not loader.orderless and _is_symmetric(problem),
+        reversible=avoid_failed and not (loader.orderless or problem.collects) and _is_symmetric(problem),
         visits=visits,
         vehicles=problem.vehicles,
         neighbours=_nearest(problem.distance[: problem.size + 1, : problem.size + 1]),
         demand=loader.demand,
-        bulk=np.maximum(loader.bulk, visits["weight"] / most_weight if most_weight else 0) + 1e-3,
+        bulk=np.maximum(bulk, weights / most_weight if most_weight else 0) + 1e-3,
         alone=np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
         conflicts=np.array([other for own in problem.conflicts for other in sorted(own)], np.int64),
         first_conflict=np.cumsum([0, *map(len, problem.conflicts)]),
@@ -70,6 +79,10 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         lone_cost=np.full((problem.working * (problem.size + 1), len(problem.vehicles)), np.nan),
         skip_costs=problem.skip_costs,
         levels=problem.levels,
+        collects=problem.collects,
+        collects_last=problem.collects_last,
+        pickups=problem.pickups,
+        collected_bulk=loader.collected_bulk,
     )
     return by_reference(network)
 

@@ -1,5 +1,6 @@
 """The ways of breaking up part of a plan. Each starts from a seed customer and touches only routes near it."""
 
+from stowroute.heuristics.search.legs import may_swap_tails
 from stowroute.heuristics.search.links import join, take_out
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
@@ -109,6 +110,8 @@ def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
     for rank in range(1 + below(state.rng, 4), min(network.neighbours.shape[1], 30)):
         other = network.neighbours[seed, rank]
         if mine < 0 or nodes[other].route < 0 or nodes[other].route == mine:
+            continue
+        if not may_swap_tails(network, state, seed, other):
             continue
         if nodes[seed].leaves + network.time[seed, other] * network.time_factor <= nodes[other].latest + SLACK:
             _cross(state, lists, seed, other)

@@ -11,10 +11,11 @@ from stowroute.heuristics.search.duty_places import (
     on_new_duty,
 )
 from stowroute.heuristics.search.fleet import carries, is_pinned
+from stowroute.heuristics.search.legs import Room, first_position, has_room, may_have_room
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.place import NEW_ROUTE, NOWHERE, Place
 from stowroute.heuristics.search.prices import added_lateness, drain_discount, out_of_band
-from stowroute.heuristics.search.sizing import Sizing, leeway
+from stowroute.heuristics.search.sizing import Sizing, collecting_leeway, leeway
 from stowroute.heuristics.search.state import Route, State
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.rng import uniform
@@ -79,10 +80,15 @@ def _on_route(
             continue
         if route.size + sizing.sizes[customer] > stretch * sizing.rooms[kind]:
             continue
-        if np.isnan(detour):  # the position is the same on every type, and is sought only if some type will do
-            detour, late, before = _position(network, state, slot, customer)
+        vehicle, size = network.vehicles[kind], collecting_leeway(stretch, tally.optimism) * sizing.rooms[kind]
+        room = Room(vehicle.max_weight, vehicle.max_volume, size)
+        if network.collects and not may_have_room(network, state, slot, customer, room):
+            continue
+        # The position is sought only if some type will do. Without collections it is the same on every type.
+        if np.isnan(detour) or network.collects:
+            detour, late, before = _position(network, state, slot, customer, room)
         if detour == np.inf:
-            break
+            continue
         cost = _added_driving(network, state, route, customer, kind, detour, late)
         if cost < best.cost or kind != route.vehicle:
             extra = estimate(cargo, kind, state.aboard[slot], network.demand[customer], tally.optimism)
@@ -95,35 +101,39 @@ def _on_route(
     return best
 
 
-def _best_position(network: Network, state: State, slot: int, customer: int) -> tuple[float, float, int]:
+def _best_position(network: Network, state: State, slot: int, customer: int, room: Room) -> tuple[float, float, int]:
     """The cheapest detour that keeps every window, the lateness that it costs, and the stop that it follows."""
     route = state.routes[slot]
     rate = network.vehicles[route.vehicle].distance_cost
     noise, per_cost = (state.settings[0].noise / rate, 1 / rate) if rate else (0.0, 1e6)  # as distances
     nodes, visit, insertion = state.nodes, network.visits[customer], state.tally[0].insertions
     best, position = np.inf, (np.inf, 0.0, 0)
-    before, after, leaves, barred = 0, route.first, 0.0, route.barred
+    before, after, leaves, barred = first_position(network, route, customer), route.first, 0.0, route.barred
+    if before:
+        after, leaves, barred = nodes[before].next, nodes[before].leaves, nodes[before].barred
+    # Where collections come last, a delivery follows no stop that collects.
+    stops_short = network.collects_last and network.pickups[customer].delivers
     while leaves <= visit.closes + SLACK:
         latest = nodes[after].latest if after else network.visits[0].closes + SLACK
         if latest >= visit.opens + visit.service and barred != insertion:
             leg = nodes[after].leg if after else route.last_leg
             detour = network.distance_to[customer, before] + network.distance[customer, after] - leg
             start = _start_between(network, customer, before, leaves, after, latest) if detour < best else np.inf
-            if start < np.inf:
+            if start < np.inf and (not network.collects or has_room(network, state, slot, before, customer, room)):
                 luck, late = uniform(state.rng), 0.0
                 if network.soft:
                     late = added_lateness(network, state, customer, start, after, (best - detour) / per_cost)
                 if luck > state.params.blink and detour + noise * luck + late * per_cost < best:
                     best, position = detour + noise * luck + late * per_cost, (detour + noise * luck, late, before)
-        if not after:
+        if not after or (stops_short and network.pickups[after].collects):
             break
         before, leaves, barred, after = after, nodes[after].leaves, nodes[after].barred, nodes[after].next
     return position
 
 
 @only_with("working", otherwise=_best_position)
-def _position(network: Network, state: State, slot: int, customer: int) -> tuple[float, float, int]:
-    return best_position_in_duty(network, state, slot, customer)
+def _position(network: Network, state: State, slot: int, customer: int, room: Room) -> tuple[float, float, int]:
+    return best_position_in_duty(network, state, slot, customer, room)
 
 
 @inlined

@@ -17,6 +17,7 @@ from stowroute.loaders.interface import Loader
 SPREAD = 0.03  # the share of the room over which the odds of loading change by a factor of e
 FEW_STOPS = 4.5  # with fewer, luck in how the goods fit together counts for more, and the route is worth more risk
 UNLIMITED_FROM = 0.995  # at this optimism anything goes, so that an exact fit is found too
+UNLEARNT_OVERFILL = 0.2  # the share of the room by which a leg with collected pieces may seem too full
 
 
 class Sizing(NamedTuple):
@@ -35,6 +36,12 @@ def leeway(sizing: Sizing, optimism: float, settings: Settings, stops: int) -> f
     """How many times its room a route may take and still be worth a try."""
     limited = sizing.rate and (optimism < UNLIMITED_FROM or not settings.tries)
     return 1 + SPREAD * settings.overfill * optimism * max(FEW_STOPS / max(stops, 2), 1.0) if limited else np.inf
+
+
+@inlined
+def collecting_leeway(stretch: float, optimism: float) -> float:
+    """The same for a leg with collected pieces aboard. No estimate sees such legs, so there is a limit in any case."""
+    return 1 + UNLEARNT_OVERFILL * optimism if stretch == np.inf and optimism < UNLIMITED_FROM else stretch
 
 
 @inlined

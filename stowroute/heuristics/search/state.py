@@ -42,6 +42,9 @@ class Route(Row):
     volume: float  # of its goods
     bulk: float  # the sum of its customers' `Network.bulk`
     size: float  # the sum of their learnt sizes
+    peak_weight: float  # on any leg: more than `weight` only with collections
+    peak_volume: float  # likewise
+    peak_size: float  # on any leg that has collected pallets or boxes aboard
     estimate: float  # the loader's estimate of `extra`; NaN until it is needed
     timing: float  # the cost of lateness, time and overtime; a duty's first trip has that of the whole duty
     first: int  # its first stop, or 0
@@ -64,6 +67,21 @@ class Route(Row):
     ruined: int  # the last iteration that took a string from it
     next_trip: int  # the slot of its vehicle's following route, or NO_TRIP
     previous_trip: int  # likewise
+    last_delivery: int  # with collections: its last stop that gets a delivery, or 0
+    collects_early: int  # whether a delivery follows a collection, where the rules forbid that
+
+
+class Leg(Row):
+    """With collections, the peak loads of a route up to one of its legs and from that leg on. Both include it."""
+
+    weight_until: float
+    weight_on: float
+    volume_until: float
+    volume_on: float
+    size_until: float  # in learnt sizes, and only of the legs that have collected pallets or boxes aboard
+    size_on: float  # in learnt sizes
+    has_collected: int  # whether a stop before it collects
+    delivers_later: int  # whether a stop after it gets a delivery
 
 
 class Trip(Row):
@@ -148,6 +166,8 @@ class State(NamedTuple):
     journal: Table[Route]  # the routes that this iteration touched, as they were
     journal_stops: np.ndarray  # their stops, one route after another
     sizes: np.ndarray  # those of `Memory.sizing`
+    collected_sizes: np.ndarray  # by place: in the same measure, what is collected there
+    legs: Table[Leg]  # by the customer that each leaves, and then each slot's first; empty without collections
     working: On | Off  # as in `Network`; if it is off, what follows is empty
     trips: Table[Trip]  # by slot
     clocks: Table[Clock]  # by customer, and then two for each slot
@@ -198,6 +218,8 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
         journal=new_table(Route, slots),
         journal_stops=whole(size),
         sizes=sizes,
+        collected_sizes=network.collected_bulk / params.fill,
+        legs=new_table(Leg, network.collects * (size + slots)),
         working=network.working,
         trips=new_table(Trip, if_working * slots),
         clocks=new_table(Clock, if_working * (size + 2 * slots)),

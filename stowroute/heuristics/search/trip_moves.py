@@ -7,7 +7,7 @@ from one on; and its duty may be that of a vehicle not yet in use.
 import numpy as np
 
 from stowroute.heuristics.search.duties import join_trips, list_trip
-from stowroute.heuristics.search.fleet import carries
+from stowroute.heuristics.search.fleet import takes
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
 from stowroute.heuristics.search.state import NO_TRIP, State
@@ -92,7 +92,7 @@ def _might_drive(network: Network, state: State, kind: int, slots: np.ndarray) -
     length = 0
     for position in range(len(slots)):
         route = state.routes[slots[position]]
-        if not carries(network.vehicles[kind], route.weight, route.volume, route.banned):
+        if not takes(network.vehicles[kind], route):
             return False
         length = list_trip(state, slots[position], length)
     return not length or bound(network.day, kind, state.duty[:length]).timing < np.inf
