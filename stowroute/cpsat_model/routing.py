@@ -11,7 +11,7 @@ from stowroute.cpsat_model.objective import Limit, Steps
 from stowroute.cpsat_model.solving import solved
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import utmost
-from stowroute.problem.problem import NEVER, Problem, Stops
+from stowroute.problem.problem import MEASURES, NEVER, Problem, Stops
 
 STEPS = 10**7  # each measure is scaled to this and rounded in a plan's favour, so the model cuts off no valid plan
 COST_STEPS = 10**10  # at least
@@ -61,6 +61,7 @@ class RoutingModel:
             if a != b
             and (roads is None or (a, b) in roads or not a or not b)
             and earliest[a] + problem.driving_time(a, b) <= self.closes[b]
+            and not problem.early_collection((a, b))
         }
         self.uses = {c: [self.model.new_bool_var("") for _ in counts] for c in customers}
         self.starting: list[list[Any]] = [[] for _ in counts]  # for each vehicle type, its legs from the depot
@@ -71,8 +72,11 @@ class RoutingModel:
         whole = bool((costs % 1 == 0).all()) and self.prices.per_extra % 1 == 0
         self.steps = Steps(ceiling, max(steps, COST_STEPS), costs, whole, CHARGES)
         self.costs = self.steps.costs
-        for capacity in (*(Capacity(visits[m], problem.vehicles[f"max_{m}"]) for m in ("weight", "volume")), floor):
+        for capacity in (*(Capacity(visits[m], problem.vehicles[f"max_{m}"]) for m in MEASURES), floor):
             self._keep_within(capacity)
+        for measure in (measure for measure in MEASURES if problem.pickups[measure][self.customers].any()):
+            self._keep_within(Capacity(problem.pickups[measure], problem.vehicles[f"max_{measure}"]))
+            self._keep_every_leg_within(measure)
 
     def _keep_windows(self) -> None:
         visits = self.problem.visits
@@ -135,6 +139,27 @@ class RoutingModel:
             if a and b:
                 self.model.add(aboard[a] + taken[b] <= aboard[b]).only_enforce_if(arc)
         self.model.add(sum(arc for (a, _), arc in self.arcs.items() if not a) >= -(-sum(taken.values()) // max(limits)))
+
+    def _keep_every_leg_within(self, measure: str) -> None:
+        """On leaving a customer, the vehicle carries what it has collected and what it has yet to deliver."""
+        problem, model, customers = self.problem, self.model, self.customers
+        total = problem.visits[measure][customers].sum() + problem.pickups[measure][customers].sum()
+        most = problem.vehicles[f"max_{measure}"]
+        if total <= most.min():
+            return
+        off, on = (
+            {c: int(goods[measure][c] * STEPS / total) for c in customers}
+            for goods in (problem.visits, problem.pickups)
+        )
+        limits = [int(min(utmost(problem, limit), total) * STEPS / total) + 1 for limit in most]
+        collected = {c: model.new_int_var(on[c], STEPS, "") for c in customers}
+        undelivered = {c: model.new_int_var(0, STEPS, "") for c in customers}
+        for c in customers:
+            model.add(collected[c] + undelivered[c] <= cp_model.LinearExpr.weighted_sum(self.uses[c], limits))
+        for (a, b), arc in self.arcs.items():
+            if a and b:
+                model.add(collected[a] + on[b] <= collected[b]).only_enforce_if(arc)
+                model.add(undelivered[b] + off[b] <= undelivered[a]).only_enforce_if(arc)
 
     def _driven(self, vehicle: int, stops: Stops) -> list[Any]:
         return [self.uses[stops[0]][vehicle], *(self.arcs[leg] for leg in pairwise((0, *stops, 0)))]

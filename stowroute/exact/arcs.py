@@ -7,7 +7,7 @@ from stowroute.exact.proof import Goal, Proof
 from stowroute.heuristics.draft import Draft
 from stowroute.loaders.interface import NO_LOAD, Loaded
 from stowroute.problem.budget import Budget
-from stowroute.problem.leeway import barely_overloaded, surely_late
+from stowroute.problem.leeway import barely_misordered, barely_overloaded, surely_late
 from stowroute.problem.problem import Stops
 
 MOST_CUSTOMERS = 100
@@ -62,7 +62,7 @@ def _judge(proof: Proof, model: RoutingModel, vehicle: int, stops: Stops, budget
             proof.give_up_a_route()
         model.forbid(vehicle, stops)
         return None
-    if barely_overloaded(loader.problem, vehicle, stops):
+    if barely_overloaded(loader.problem, vehicle, stops) or barely_misordered(loader.problem, vehicle, stops):
         proof.give_up_a_route()
     if len(stops) > 1 and loader.least_extra(vehicle, stops, budget) == NO_LOAD:
         model.forbid_together(vehicle, stops)

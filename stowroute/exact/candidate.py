@@ -24,7 +24,7 @@ class Candidate:
         self.route: Loaded | None = None
         self.cost = math.inf
         self.abandoned = False  # whether an order was dropped undecided
-        self._orders = paths.sequences(customers)
+        self._orders = paths.sequences(vehicle, customers)
         self._least_extra: int | None = None
         self._open: list[tuple[float, int, float, Stops]] = []  # bound, retries, cost of driving, order
         self._effort = 1
@@ -77,8 +77,8 @@ class Candidate:
         loader, (bound, retries, driving, stops) = self.loader, heapq.heappop(self._open)
         if not retries:
             self._open_next()
-        if loader.problem.timetable(stops).first_late is not None:  # by so little that the validator might pass it
-            self.abandoned = True
+        if loader.problem.timetable(stops).first_late is not None or loader.problem.misordered(self.vehicle, stops):
+            self.abandoned = True  # it is late or overloaded by so little that the validator might pass it
             return
         cap = int(min((useless_from - driving) / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
         route, least = loader.find(self.vehicle, stops, cap, budget=budget), self._least_extra or 0

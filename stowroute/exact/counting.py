@@ -7,14 +7,15 @@ import numpy as np
 from stowroute.exact.ranking import Objective
 from stowroute.loaders.interface import Loader
 from stowroute.problem.leeway import utmost
+from stowroute.problem.problem import MEASURES
 from stowroute.problem.rows import NEVER
 
 
 def _loads(loader: Loader, customers: list[int]) -> float:
-    """How many times these customers' goods fill the largest vehicle."""
+    """How many times these customers' deliveries, or their collections, fill the largest vehicle."""
     problem = loader.problem
     fleet = problem.vehicles[owned := problem.vehicles["count"] > 0]
-    needs = [(problem.visits[measure], fleet[f"max_{measure}"]) for measure in ("weight", "volume")]
+    needs = [(goods[m], fleet[f"max_{m}"]) for goods in (problem.visits, problem.pickups) for m in MEASURES]
     needs.append((loader.space.taken, loader.space.limits[owned]))
     return float(max(taken[customers].sum() / utmost(problem, limits.max()) for taken, limits in needs))
 

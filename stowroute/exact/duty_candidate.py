@@ -13,7 +13,7 @@ from stowroute.exact.ranking import ranking
 from stowroute.heuristics.draft import Duty, as_duty
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
 from stowroute.problem.budget import Budget
-from stowroute.problem.leeway import EPSILON, barely_overloaded
+from stowroute.problem.leeway import EPSILON, barely_misordered, barely_overloaded
 from stowroute.problem.problem import Stops
 
 MOST_UNDECIDED = 30  # duties of one set, after which no more are tried
@@ -41,8 +41,8 @@ class TripLoads:
 
     def verdict(self, vehicle: int, stops: Stops, retries: int) -> Verdict:
         loader = self.loader
-        if barely_overloaded(loader.problem, vehicle, stops):  # the validator might pass it
-            return Verdict(None, 0)
+        if barely_overloaded(loader.problem, vehicle, stops) or barely_misordered(loader.problem, vehicle, stops):
+            return Verdict(None, 0)  # the validator might pass it
         if (vehicle, stops) not in self._verdicts:
             found = loader.find(vehicle, stops, budget=self.budget)
             self._verdicts[vehicle, stops] = Verdict(found, self.least_extra(vehicle, stops)), -1

@@ -10,7 +10,8 @@ import numpy as np
 from stowroute.cpsat_model.route_choice import Columns
 from stowroute.exact import paths
 from stowroute.exact.duty_bounds import DutyBounds, earliest_starts
-from stowroute.exact.paths import LAST_BITS, may_fit, undominated
+from stowroute.exact.paths import LAST_BITS, least_loads, may_fit, undominated
+from stowroute.exact.peaks import Peaks
 from stowroute.exact.stretches import Stretch, Stretches
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.budget import Budget
@@ -39,11 +40,15 @@ class Tail(NamedTuple):
 
 
 class DutyPaths:
-    """For one vehicle type. A set of customers is a number with a bit for each of `places`."""
+    """For one vehicle type. A set of customers is a number with a bit for each of `places`.
+
+    The listing takes no account of a path's peak load, so its costs are bounds. `sequences` weighs each leg.
+    """
 
     def __init__(self, loader: Loader, customers: list[int], vehicle: int, fixed_cost: float) -> None:
         self.loader, self.problem, self.places = loader, loader.problem, np.array(customers)
         self.vehicle, self.fixed_cost = vehicle, fixed_cost
+        self.peaks = Peaks(loader.problem, self.places)
         self.bounds = bounds = DutyBounds(loader.problem, vehicle)
         self.shift = shift = bounds.shift
         self.start, self.releases = shift["start"], bounds.day.terms["release"]
@@ -134,7 +139,8 @@ class DutyPaths:
 
     def _extended(self, layer: Stretches, member: int) -> Stretches:
         """The paths that go on to this customer, less those that another beats in both distance and time."""
-        place, layer = self.places[member], layer.take(layer.keys >> LAST_BITS + member & 1 == 0)
+        place, sets = self.places[member], layer.keys >> LAST_BITS
+        layer = layer.take((sets >> member & 1 == 0) & self.peaks.may_go_on(sets, place))
         there = layer.each.then(self._drive(self._last(layer.keys), place))
         start = earliest_starts(self.bounds.windows[place], np.maximum(there.ends, self.releases[place] + there.busy))
         served = there._replace(ends=start).then(self._visit(place))
@@ -147,9 +153,9 @@ class DutyPaths:
     def _loadable(self, layer: Stretches) -> tuple[Stretches, np.ndarray]:
         """The paths whose goods might fit, and the least extra of each one's load."""
         sets, rows = np.unique(layer.keys >> LAST_BITS, return_inverse=True)
-        members, visits = self._members(sets), self.problem.visits
+        members = self._members(sets)
         extras = self.loader.least_extras(self.vehicle, members @ self.loader.demand[self.places])
-        weight, volume = (self._sum(visits[measure], sets) for measure in ("weight", "volume"))
+        weight, volume = least_loads(self.problem, lambda by_place: self._sum(by_place, sets))
         fits = (may_fit(self.problem, self.vehicle, weight, volume) & (extras < NO_LOAD))[rows]
         return layer.take(fits), extras[rows][fits].astype(float)
 
@@ -225,6 +231,8 @@ class DutyPaths:
         if not tail.trips[0]:
             extra = least_extra(tuple(stops.tolist()))
             stretch = stretch.then(Stretch(extra=extra, ends=0.0 if extra < NO_LOAD else np.inf))
+        elif self.problem.collects and not self.peaks.may_drive_between(self.vehicle, tuple(stops), tail.trips[0]):
+            stretch = stretch._replace(ends=np.inf)
         onward = self._drive(stops, tail.place).then(stretch)
         beginning = self.beginnings[tail.earlier_trips].find(np.array([tail.earlier]))
         beginning = beginning.then(self._release_of((*stops, *tail.trips[0])))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE
-from stowroute.problem.problem import Problem
+from stowroute.problem.problem import MEASURES, Problem
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -23,6 +23,17 @@ def surely_late(problem: Problem, stops: Sequence[int]) -> bool:
 def barely_overloaded(problem: Problem, vehicle: int, stops: Sequence[int]) -> bool:
     """Whether the solvers refuse this load's weight or volume, although the validator might pass it."""
     return bool(problem.overload(vehicle, stops)) and all(
-        problem.visits[measure][list(stops)].sum() <= utmost(problem, problem.vehicles[f"max_{measure}"][vehicle])
-        for measure in ("weight", "volume")
+        goods[measure][list(stops)].sum() <= utmost(problem, problem.vehicles[f"max_{measure}"][vehicle])
+        for goods in (problem.visits, problem.pickups)
+        for measure in MEASURES
+    )
+
+
+def barely_misordered(problem: Problem, vehicle: int, stops: Sequence[int]) -> bool:
+    """Likewise for the weight or volume on some leg, with the stops in this order."""
+    if not problem.misordered(vehicle, stops) or problem.early_collection(stops):
+        return False
+    return all(
+        problem.aboard(measure, stops).max() <= utmost(problem, problem.vehicles[f"max_{measure}"][vehicle])
+        for measure in MEASURES
     )
