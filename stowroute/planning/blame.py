@@ -5,6 +5,7 @@ import time
 from functools import cached_property
 from typing import Any
 
+from stowroute.instances.instance import BoxType
 from stowroute.loaders.choice import loader_for
 from stowroute.loaders.interface import Loader
 from stowroute.problem.problem import Problem, Stops
@@ -13,13 +14,19 @@ OFF: dict[str, Any] = {
     "axles": False,
     "side_share": None,
     "pattern": "free",
+    "lift": None,
+    "loading_reach": None,
     "reach": None,
     "stability": "base",
     "stacking": "none",
     "stacks_on": None,
+    "max_top_load": None,
+    "vertical": None,
     "support": 0,
     "unloading": "none",
 }
+# The rules that box types have, each with the value that lifts it from a type that gives one.
+OF_BOX_TYPES = {"stacks_on": None, "max_top_load": None, "vertical": ("length", "width", "height")}
 FOR_PALLETS = ("axles", "side_share", "unloading")
 SECONDS = 0.5  # for all the questions about one plan
 
@@ -33,7 +40,8 @@ class Blame:
     def _active(self) -> list[str]:
         instance = self.problem.instance
         given = dict(instance.rules) | {"unloading": instance.unloading}
-        given["stacks_on"] = any(kind.stacks_on is not None for kind in instance.box_types) or None
+        for name in OF_BOX_TYPES:
+            given[name] = any(getattr(kind, name) is not None for kind in instance.box_types) or None
         return [name for name in (OFF if instance.cargo == "boxes" else FOR_PALLETS) if given[name] != OFF[name]]
 
     def rules(self, vehicle: int, stops: Stops) -> str:
@@ -42,7 +50,7 @@ class Blame:
         singly, together = [(name,) for name in active], [tuple(active[:end]) for end in range(2, len(active) + 1)]
         for names in (*singly, *together):
             if self._loads_without(names, vehicle, stops):
-                return " and ".join(name if name == "stacks_on" else f"rules.{name}" for name in names)
+                return " and ".join(name if name in OF_BOX_TYPES else f"rules.{name}" for name in names)
         return "the loading rules"
 
     def _loads_without(self, names: tuple[str, ...], vehicle: int, stops: Stops) -> bool:
@@ -51,12 +59,15 @@ class Blame:
         began = time.monotonic()
         if names not in self._loaders:
             relaxed, instance = copy.copy(self.problem), self.problem.instance
-            rules = instance.rules.model_copy(update={name: OFF[name] for name in names if name != "stacks_on"})
-            kinds = instance.box_types
-            if "stacks_on" in names:
-                kinds = tuple(kind.model_copy(update={"stacks_on": None}) for kind in kinds)
+            rules = instance.rules.model_copy(update={name: OFF[name] for name in names if name not in OF_BOX_TYPES})
+            kinds = tuple(_freed(kind, names) for kind in instance.box_types)
             relaxed.instance = instance.model_copy(update={"rules": rules, "box_types": kinds})
             self._loaders[names] = loader_for(relaxed)
         found = self._loaders[names].find(vehicle, stops, tries=3)
         self.spent += time.monotonic() - began
         return found is not None
+
+
+def _freed(kind: BoxType, names: tuple[str, ...]) -> BoxType:
+    given = [name for name in names if name in OF_BOX_TYPES and getattr(kind, name) is not None]
+    return kind.model_copy(update={name: OF_BOX_TYPES[name] for name in given})
