@@ -42,7 +42,8 @@ class WeightLoader(Loader):
         return self.problem.overload(vehicle, stops)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
-        return f"a weight of {figure(self.problem.visits['weight'][list(stops)].sum())}"
+        delivered, collected = self.problem.aboard("weight", stops)[[0, -1]].tolist()
+        return f"a weight of {figure(delivered)}" + (f", and {figure(collected)} to collect" if collected else "")
 
     def _placement(self, route: Loaded) -> Load:
         return Load()

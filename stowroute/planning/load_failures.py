@@ -60,9 +60,11 @@ class Explainer:
         context = f"as trip {duty.index(number) + 1} of vehicle {self.given[number].vehicle}, " * (len(duty) > 1)
         if obstacle := self._lenient.obstacle(kind, stops):
             return Failure("impossible", loader.obstacle(kind, stops) or obstacle)
+        if cause := self._lenient.problem.misordered(kind, stops):
+            return Failure("impossible", loader.problem.misordered(kind, stops) or cause)
         if limit:
             return Failure("impossible" if proven_limit(loader.problem, kind, trips) else "not_found", context + limit)
-        if obstacle := loader.obstacle(kind, stops):
+        if obstacle := loader.obstacle(kind, stops) or loader.problem.misordered(kind, stops):
             return Failure("not_found", f"{obstacle}, {BARELY}")
         route, least = self.verdicts[number][kind]
         if route:
@@ -77,7 +79,7 @@ class Explainer:
 
     @cached_property
     def _lenient(self) -> Loader:
-        """Only for `obstacle`: it allows whatever weight and volume the validator might, tare included."""
+        """For `obstacle` and `misordered`: it allows whatever weight and volume the validator might, tare included."""
         loader = copy(self.loader)
         problem = loader.problem = copy(loader.problem)
         problem.vehicles = problem.vehicles.copy()

@@ -81,7 +81,8 @@ class Loading:
             for number, kind in product(trips, named[:1] or owned):
                 stops = self.places[number][1]
                 # One of several trips cannot be timed by itself: where it ends depends on the others.
-                if loader.obstacle(kind, stops) or (len(trips) == 1 and not problem.in_time(kind, [stops])):
+                is_late = len(trips) == 1 and not problem.in_time(kind, [stops])
+                if is_late or loader.obstacle(kind, stops) or problem.misordered(kind, stops):
                     verdicts[number][kind] = Verdict(None, NO_LOAD)
                 else:
                     verdicts[number][kind] = _quick(loader, kind, stops, self.given[number], budget)

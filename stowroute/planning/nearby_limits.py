@@ -41,7 +41,9 @@ class NearbyLimits:
         positions = legs[(legs[:, 1] == duty) & (legs[:, 2] == trip), 3][:POSITIONS]
         longer = [(*trips[trip][:position], customer, *trips[trip][position:]) for position in positions]
         cause = self.loader.obstacle(vehicle, longer[0])
-        cause = cause or self._telling_limit(vehicle, [[*trips[:trip], own, *trips[trip + 1 :]] for own in longer])
+        orderly = [stops for stops in longer if not self.problem.misordered(vehicle, stops)]
+        cause = cause or (None if orderly else self.problem.misordered(vehicle, longer[0]))
+        cause = cause or self._telling_limit(vehicle, [[*trips[:trip], own, *trips[trip + 1 :]] for own in orderly])
         cause = cause or ("no limit binds" if self.loader.kind == "weight" else "no load was found")
         text = f"; on the nearest route, of a {kind.id}, {cause}"
         further = [[*trips[:position], (customer,), *trips[position:]] for position in range(len(trips), -1, -1)]

@@ -65,7 +65,6 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
         by_others = ", and no way by other customers will do" if problem.instance.travel and problem.size > 1 else ""
         return f"cannot be served even alone: {late}{by_others}"
     able = [vehicle for vehicle in owned if (vehicle, customer) in loader.alone and vehicle not in causes]
-    weight = figure(problem.visits["weight"][customer])
     if not able:
         vehicle = next(vehicle for vehicle in owned if vehicle not in causes)
         rules, goods = blame.rules(vehicle, (customer,)), loader.describe(vehicle, (customer,))
@@ -75,7 +74,16 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
     others = f"; {by_vehicle(problem, dict(list(causes.items())[:3]))}" if causes else ""
     if problem.working:
         others = f"{nearby.limit(customer, able)}{others}"
-    return f"no room in this plan for its weight of {weight}: it can be served alone, but in use are {fleet}{others}"
+    goods = _its_goods(problem, customer)
+    return f"no room in this plan for {goods}: it can be served alone, but in use are {fleet}{others}"
+
+
+def _its_goods(problem: Problem, customer: int) -> str:
+    delivered = f"its weight of {figure(problem.visits['weight'][customer])}"
+    if not problem.pickups["collects"][customer]:
+        return delivered
+    collected = f"its collection, which weighs {figure(problem.pickups['weight'][customer])}"
+    return f"{delivered} and {collected}" if problem.pickups["delivers"][customer] else collected
 
 
 def _refusal(loader: Loader, vehicle: int, customer: int, blame: Blame) -> str | None:
