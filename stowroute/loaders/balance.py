@@ -17,7 +17,7 @@ from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Row, Table, Table2D, new_table_2d
 from stowroute.loaders.extras import extras_of
 from stowroute.loaders.interface import Load
-from stowroute.problem.axles import Axle, aboard_by_stop, axles_of, masses_of
+from stowroute.problem.axles import Axle, Mass, aboard_after, aboard_by_stop, axles_of, masses_of
 from stowroute.problem.problem import SLACK, Problem, Stops, limit
 
 NO_AXLE = Axle(0.0, 0.0, 0.0, np.inf)
@@ -101,11 +101,9 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
     balance, customers = new_balance(instance, 1.0), [instance.customers[stop - 1] for stop in stops]
     masses = masses_of(instance, customers, load.pallets, load.boxes, load.collected)
     states = aboard_by_stop(masses, len(stops))
-    masses = [mass for mass in masses if not mass.joins]  # the rest is about the load that leaves the depot
     if load.boxes:
-        states += zip(
-            accumulate(m.weight for m in masses), accumulate(m.weight * m.centre for m in masses), strict=True
-        )
+        first = [mass for mass in masses if not mass.joins]
+        states += zip(accumulate(m.weight for m in first), accumulate(m.weight * m.centre for m in first), strict=True)
     pieces: list[Any] = [*(load.boxes or ()), *(load.pallets or ()), *chain.from_iterable(load.collected or ())]
     ends = [piece.x + piece.length for piece in pieces]
     frozen = {pallet.product for pallet in instance.pallet_types if pallet.compartment == "front"}
@@ -115,8 +113,10 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
         least, most = narrowed(balance.axles[vehicle], weight, moment, least, most)
     whole = math.ceil(least / step) * step
     shift = round(whole, 12) if whole <= most else float(least + most) / 2
-    near = sum(mass.weight * near_share(mass.low, mass.high, kind.width or 0) for mass in masses)
-    kept = least <= most and max(near, states[0][0] - near) <= balance.side_limits[vehicle]
+    # Deliveries only ever lighten a side, so a later leg matters only with collections.
+    legs = range(len(stops) + 1 if load.collected else 1)
+    heaviest = max(_heavier_side(aboard_after(masses, served), kind.width or 0) for served in legs)
+    kept = least <= most and heaviest <= balance.side_limits[vehicle]
 
     def moved(pieces: Any) -> Any:
         return pieces and tuple(piece.model_copy(update={"x": round(piece.x + shift, 12)}) for piece in pieces)
@@ -125,6 +125,11 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
         collected = load.collected and tuple(map(moved, load.collected))
         load = load._replace(boxes=moved(load.boxes), pallets=moved(load.pallets), collected=collected)
     return load, bool(kept)
+
+
+def _heavier_side(masses: list[Mass], width: float) -> float:
+    near = sum(mass.weight * near_share(mass.low, mass.high, width) for mass in masses)
+    return max(near, sum(mass.weight for mass in masses) - near)
 
 
 def overweight(problem: Problem, vehicle: int, weight: float) -> str | None:

@@ -82,9 +82,14 @@ def _on(pallet: Pallet, customer: Customer) -> float:
     return sum(lines[pick.line].weight * pick.count / lines[pick.line].count for pick in pallet.goods)
 
 
+def aboard_after(masses: Sequence[Mass], served: int) -> list[Mass]:
+    """Once so many stops are served."""
+    return [mass for mass in masses if mass.joins <= served <= mass.stop]
+
+
 def aboard_by_stop(masses: Sequence[Mass], stops: int) -> list[tuple[float, float]]:
     """The weight and moment on leaving the depot, and then each stop."""
-    parts = [[mass for mass in masses if mass.joins <= stop <= mass.stop] for stop in range(stops + 1)]
+    parts = [aboard_after(masses, served) for served in range(stops + 1)]
     return [(sum(m.weight for m in part), sum(m.weight * m.centre for m in part)) for part in parts]
 
 
