@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from stowroute.problem.duty_limits import proven_limit
-from stowroute.problem.problem import SLACK, Problem
+from stowroute.problem.leeway import surely_late, utmost
+from stowroute.problem.problem import Problem
 
 
 class Reach:
@@ -13,13 +14,14 @@ class Reach:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self._closes = utmost(problem, problem.visits["closes"])  # a proof covers all that the validator would pass
         self._ways: dict[tuple[int, bool], np.ndarray] = {}
 
     def excludes(self, customer: int) -> bool:
         problem = self.problem
         if problem.working:
             return all(self.obstacle(vehicle, customer) for vehicle in range(len(problem.vehicles)))
-        if problem.timetable([customer]).first_late is None:
+        if not surely_late(problem, [customer]):
             return False
         return self._is_direct_quickest or not self.earliest_start[customer] <= self.latest_start[customer]
 
@@ -60,7 +62,7 @@ class Reach:
             settled[here] = True
             arrival = start[here] + visits["service"][here] + problem.time[here] * problem.time_factor
             start = np.minimum(start, np.maximum(arrival, visits["opens"]))
-            waiting = np.flatnonzero(~settled & (start <= visits["closes"] + SLACK))
+            waiting = np.flatnonzero(~settled & (start <= self._closes))
             if not len(waiting):
                 return start
             here = waiting[np.argmin(start[waiting])]
@@ -70,11 +72,11 @@ class Reach:
         """Of service at each place, within its window, from which the depot is still reached in time."""
         problem, visits = self.problem, self.problem.visits
         start, settled = np.full(problem.size + 1, -np.inf), np.zeros(problem.size + 1, bool)
-        start[0], here = visits["closes"][0] + SLACK, 0
+        start[0], here = self._closes[0], 0
         while True:
             settled[here] = True
             by_here = start[here] - problem.time[:, here] * problem.time_factor - visits["service"]
-            start = np.maximum(start, np.minimum(by_here, visits["closes"] + SLACK))
+            start = np.maximum(start, np.minimum(by_here, self._closes))
             waiting = np.flatnonzero(~settled & (start >= visits["opens"]))
             if not len(waiting):
                 return start

@@ -9,14 +9,13 @@ from typing import Literal, NamedTuple
 from stowroute.instances.given import GivenRoute
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
 from stowroute.planning.dispatch import Trips
-from stowroute.planning.reasons import by_vehicle, lateness
+from stowroute.planning.reasons import BARELY, by_vehicle, lateness
 from stowroute.problem.duty_limits import broken_limit, proven_limit
 from stowroute.problem.leeway import surely_late, utmost
 from stowroute.problem.rows import SLACK, Stops
 
 Verdicts = dict[int, Verdict]  # by vehicle type
 Doubts = dict[tuple[int, Stops], str]  # by vehicle type and route: what left it open, if not the time
-BARELY = "but by so little that a plan with it might still pass the check"
 
 
 class Failure(NamedTuple):

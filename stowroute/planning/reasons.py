@@ -12,7 +12,10 @@ from stowroute.loaders.interface import Loader
 from stowroute.planning.blame import Blame
 from stowroute.planning.nearby_limits import NearbyLimits
 from stowroute.problem.duty_limits import broken_limit
+from stowroute.problem.leeway import surely_late
 from stowroute.problem.problem import Problem, Stops
+
+BARELY = "but by so little that a plan with it might still pass the check"
 
 
 def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> dict[int, str]:
@@ -60,6 +63,8 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
         if len(causes := causes | missed) == len(owned):
             return f"no route through it was found, though none is ruled out; alone, {by_vehicle(problem, causes)}"
     elif late := lateness(problem, (customer,)):
+        if not surely_late(problem, (customer,)):
+            return f"no route through it was found, though none is ruled out; alone {late}, {BARELY}"
         if not reach.excludes(customer):
             return f"no route through it was found, though none is ruled out; it needs other stops, since alone {late}"
         by_others = ", and no way by other customers will do" if problem.instance.travel and problem.size > 1 else ""

@@ -8,7 +8,7 @@ from stowroute.heuristics.gaps import sparseness
 from stowroute.heuristics.reach import Reach
 from stowroute.problem.problem import Problem
 from stowroute.simulation.networks import sparse_day
-from tests.builders import DATA, changed, fields, random_pallet_day
+from tests.builders import DATA, by_weight, changed, fields, random_pallet_day
 
 
 def search(instance, iterations=3000, method="lns"):
@@ -65,6 +65,15 @@ def test_no_customer_on_a_route_is_out_of_reach(seed):
     orders = (stops for length in range(1, 6) for stops in permutations(range(1, 6), length))
     served = {stop for stops in orders if problem.timetable(stops).first_late is None for stop in stops}
     assert not any(map(Reach(problem).excludes, served))
+
+
+@pytest.mark.parametrize("roads", [False, True])
+@pytest.mark.parametrize(("late", "is_excluded"), [(0.95e-6, False), (1.05e-6, True)])
+def test_only_lateness_past_the_whole_tolerance_puts_a_customer_out_of_reach(late, is_excluded, roads):
+    travel = {"travel": {"distance": [[0, 1], [1, 0]]}} if roads else {}
+    day = by_weight([(1, 0, 1, {"window": [0, 1 - late]})], **travel)
+    assert Reach(Problem(day)).excludes(1) == is_excluded
+    assert search(day, 10).unserved[0].reason.startswith("cannot be served") == is_excluded
 
 
 def test_ordinary_roads_are_not_sparse():
