@@ -176,7 +176,7 @@ TWINS = [
     (WEIGHED, "axles", {taken(1, "x"): 1.01}),
     (WEIGHED, "side_share", {van("max_weight"): 47.9}),
     (WEIGHED, "totals", {f"{ROUTE}.stops.0.axle_loads": {"front": 0, "rear": 0}}),
-    (SWAP, "geometry", {taken(0, "y"): 0.01, taken(1, "y"): 0.01, f"{RULES}.unloading": "none"}),
+    (BEHIND, "geometry", {taken(1, "y"): 0.01, f"{RULES}.unloading": "none"}),
     (SWAP, "collect", {taken(1, "y"): 1, f"{RULES}.support": 0, f"{RULES}.unloading": "none"}),
     (SWAP, "collect", {taken(1, "customer"): "B"}),
     (SWAP, "collect", {taken(1, "type"): "new"}),
