@@ -41,20 +41,21 @@ def every_level(stack: Stack) -> Iterator[Violation]:
     """The top of each box that carries this one is a plane; the carriers that reach the plane from below count."""
     if stack.rules.stability != "every_level" or not (wanted := stack.rules.support):
         return
-    # The carriers of a box reach the planes from `first` up to, but not with, `past`.
+    # Each box reaches the planes from `first` up to, but not with, `past`.
     planes, plane_of = np.unique(stack.high[:, UP], return_inverse=True)
     first, past = (np.searchsorted(planes - TOLERANCE, side[:, UP], "right") for side in (stack.low, stack.high))
     in_doubt = _most_uncarried(stack) > (1 - wanted + TOLERANCE / 2) * stack.base
     for i, carriers, under in carriers_of(stack, in_doubt):
         area = stack.shared(i, under, ALONG) * stack.shared(i, under, ACROSS)
-        highest = past[under].max()
-        change = np.bincount(first[under], area, highest + 1) - np.bincount(past[under], area, highest + 1)
-        share = change.cumsum() / stack.base[i]
-        if share[:highest].min() >= wanted - TOLERANCE:
+        # The share changes only at these planes, however many the whole load has.
+        steps, step_of = np.unique(np.concatenate([[0], first[under], past[under]]), return_inverse=True)
+        share = np.bincount(step_of, np.concatenate([[0], area, -area])).cumsum() / stack.base[i]
+        if share[:-1].min() >= wanted - TOLERANCE:
             continue
-        own = np.minimum(plane_of[carriers.all()], highest)
-        if (least := share[own].min()) < wanted - TOLERANCE:
-            height = figure(planes[own[share[own].argmin()]])
+        own = plane_of[carriers.all()]
+        carried = share[np.searchsorted(steps, own, "right") - 1]
+        if (least := carried.min()) < wanted - TOLERANCE:
+            height = figure(planes[own[carried.argmin()]])
             cause = f"has {least:.1%} of its base carried at height {height}, short of {wanted:.1%}"
             yield stack.broken("stability", i, cause, wanted - least)
 
