@@ -13,4 +13,4 @@ def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
     """`tuned` changes fields of `PalletParams`, by name. The other loaders have nothing to tune."""
     if problem.instance.cargo == "pallets":
         return PalletLoader(problem, tuned)
-    return BoxLoader(problem) if problem.instance.cargo == "boxes" else WeightLoader(problem)
+    return BoxLoader(problem, tuned) if problem.instance.cargo == "boxes" else WeightLoader(problem)

@@ -6,6 +6,7 @@ import numpy as np
 
 from stowroute.jit.records import Table
 from stowroute.loaders.balance import Balance
+from stowroute.loaders.boxes.blocks.state import Building
 from stowroute.loaders.boxes.rules import Kind, Rules
 from stowroute.loaders.boxes.singles.state import Stowage
 
@@ -23,3 +24,4 @@ class BoxCargo(NamedTuple):
     first_line: np.ndarray  # by place: where its lines begin
     passing: np.ndarray  # working space for the stacking rules: a number for each placed row
     stowage: Stowage  # the working space for a small load
+    building: Building  # and for a big one

@@ -1,8 +1,10 @@
 """The box loader as Python sees it."""
 
 import math
-from collections.abc import Iterable
-from itertools import product
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, product
+from typing import cast
 
 import numpy as np
 
@@ -13,22 +15,42 @@ from stowroute.instances.limits import MOST_BOXES
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box
 from stowroute.instances.records import figure
+from stowroute.jit.records import Table, table_of
+from stowroute.jit.reference import by_reference
 from stowroute.loaders.balance import overweight, set_back
-from stowroute.loaders.boxes import kernels
+from stowroute.loaders.boxes.blocks.filling import Hold, fullest
+from stowroute.loaders.boxes.blocks.parameters import BlockParams
+from stowroute.loaders.boxes.blocks.state import BEST, Offer, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
+from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.boxes.tables import new_cargo
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import Problem, Stops
+from stowroute.problem.problem import SLACK, Problem, Stops
+
+RESERVED_WORTH, LEAST_WORTH = 100.0, 1e-3  # of a box for its volume, where the best of the others has 1
+
+
+class Filled:
+    """What `fill` got aboard. `counts` is by stop and order line, and `complete` says that it is all."""
+
+    def __init__(self, counts: tuple[tuple[int, ...], ...], complete: bool, make_load: Callable[[], Load]) -> None:
+        self.counts, self.complete, self._make_load = counts, complete, make_load
+
+    @cached_property
+    def load(self) -> Load:
+        return self._make_load()
 
 
 class BoxLoader(Loader):
     kind = "boxes"
     tries, tries_alone = 8, 4
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         super().__init__(problem)
+        defaults = BlockParams()
+        self.params = defaults._replace(**{name: type(getattr(defaults, name))(value) for name, value in tuned.items()})
         self.loads = loads = BoxLoads(problem)
         self.orderless = not loads.by_stop
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
@@ -39,9 +61,90 @@ class BoxLoader(Loader):
         self.space = Capacity(self.bulk, self.most_volumes / self.rooms.max())
         lines = ((self.volumes[kind], count) for own in loads.lines for kind, count in own)
         self.most_boxes = max(most_pieces(self.rooms.max(), lines, MOST_BOXES, "box_types", "boxes fit one hold"), 1)
+        self.first_line = [0, *accumulate(map(len, loads.lines))]
+        self._filling: list[BoxCargo] = []
 
     def new_cargo(self) -> BoxCargo:
-        return new_cargo(self.loads, self.volumes, self.most_boxes)
+        return self._new_cargo(
+            self.most_boxes, self.params.widest, self.params.blocks_per_width * self.params.widest * 8
+        )
+
+    def _new_cargo(self, lots: int, width: int, blocks: int) -> BoxCargo:
+        lines = self.first_line[-1]
+        building = new_building(self.params, lines, min(lots, lines), self.most_boxes, width, blocks)
+        return new_cargo(self.loads, self.volumes, self.most_boxes, building)
+
+    def fork(self) -> "BoxLoader":
+        twin = cast(BoxLoader, super().fork())
+        twin._filling = []
+        return twin
+
+    def fill(
+        self,
+        vehicle: int,
+        stops: Stops,
+        budget: Budget,
+        *,
+        whole: Collection[int] = (),
+        values: Sequence[float] | np.ndarray | None = None,
+        widest: int | None = None,
+        counts: Sequence[Sequence[int]] | None = None,
+    ) -> Filled:
+        """Loads as much as it can of these stops' boxes, under every rule but kits.
+
+        The boxes of the stops in `whole` come first. `values` says what one box of each type is worth, in place of
+        its volume. `counts` offers only so many boxes, by stop and order line. The beam grows until it is `widest`,
+        or else until the budget is spent; 0 makes one greedy pass.
+        """
+        customers = [self.problem.instance.customers[stop - 1] for stop in stops]
+        counts = counts or [[line.count for line in customer.boxes] for customer in customers]
+        lines = np.concatenate([np.arange(*self.first_line[stop : stop + 2]) for stop in stops] or [np.arange(0)])
+        offers = self._offers(stops, counts, whole, values)
+        limits = self.problem.vehicles[vehicle : vehicle + 1]
+        max_volume = (
+            (limits["max_volume"][0] + SLACK / 2) / float(self.loads.grid.step) ** 3 / self.loads.grid.stretch**3
+        )
+        hold = Hold(int(vehicle), stops, lines, offers, limits["max_weight"][0] + SLACK / 2, max_volume)
+        found = fullest(self._filling_cargoes(1 if widest == 0 else budget.workers, len(lines)), hold, budget, widest)
+        aboard = iter(found.aboard.tolist())
+        return Filled(
+            tuple(tuple(next(aboard) if line.count else 0 for line in customer.boxes) for customer in customers),
+            bool((found.aboard == offers["count"]).all()),
+            lambda: self._load_of(vehicle, stops, found.rows),
+        )
+
+    def _offers(
+        self,
+        stops: Stops,
+        counts: Sequence[Sequence[int]],
+        whole: Collection[int],
+        values: Sequence[float] | np.ndarray | None,
+    ) -> Table[Offer]:
+        """One for each of the stops' lines. A customer's own `weight` is shared among its boxes as in a split."""
+        kinds, offers = self.loads.kinds, []
+        for stop, wanted in zip(stops, counts, strict=True):
+            customer, lines = self.problem.instance.customers[stop - 1], self.loads.lines[stop]
+            listed, boxes = sum(kinds[kind].weight * count for kind, count in lines), self.loads.count((stop,))
+            offered = [min(count, line.count) for line, count in zip(customer.boxes, wanted, strict=True) if line.count]
+            for (kind, _), count in zip(lines, offered, strict=True):
+                weight = kinds[kind].weight
+                if customer.weight is not None:
+                    weight = customer.weight * (weight / listed if listed else 1 / boxes)
+                value = 1.0 if values is None else max(values[kind], 0.0) / self.volumes[kind]
+                offers.append((count, value, weight, stop in whole))
+        table = table_of(Offer, offers)
+        worth = table["value"] / (table["value"].max(initial=0) or 1)
+        table["value"] = np.where(table["reserved"], RESERVED_WORTH, np.maximum(worth, LEAST_WORTH))
+        return table
+
+    def _filling_cargoes(self, threads: int, lots: int) -> list[BoxCargo]:
+        """They are kept, as a split or a packing fills many holds."""
+        if self._filling and len(self._filling[0].building.lots) < lots:
+            self._filling = []
+        while len(self._filling) < threads:
+            cargo = self._new_cargo(max(2 * lots, self.most_boxes), self.params.widest_fill, self.params.most_blocks)
+            self._filling.append(by_reference(cargo))
+        return self._filling[:threads]
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         for number in sorted({kind for stop in stops for kind, _ in self.loads.lines[stop]}):
@@ -76,25 +179,28 @@ class BoxLoader(Loader):
         return loads.grid.decisive or all(loads.turns_in(k, vehicle) for stop in stops for k, _ in loads.lines[stop])
 
     def is_slow(self, stops: Stops) -> bool:
-        return self.loads.count(stops) > kernels.MOST_SINGLE_BOXES
+        return self.loads.count(stops) > self.params.most_single_boxes
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         return np.where(demand[:, 0] > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
 
     def _placement(self, route: Loaded) -> Load:
-        stowage, stowed = self.cargo.stowage, []
-        items = stowage.items[: stowage.hold["items"][0]]
-        for row in items[items["boxes"] > 0].tolist():
-            item = dict(zip(items.dtype.names, row, strict=True))
+        stowage, building = self.cargo.stowage, self.cargo.building
+        if self.is_slow(route.stops):
+            return self._load_of(route.vehicle, route.stops, building.placed[BEST, : building.loads["rows"][BEST]])
+        return self._load_of(route.vehicle, route.stops, stowage.items[: stowage.hold["items"][0]])
+
+    def _load_of(self, vehicle: int, stops: Stops, rows: Table[Placed]) -> Load:
+        stowed = []
+        for row in rows[rows["boxes"] > 0].tolist():
+            item = dict(zip(rows.dtype.names or (), row, strict=True))
             size = (item["along"], item["across"], item["up"])
             xs, ys = range(item["x"], item["far"], size[0]), range(item["y"], item["right"], size[1])
             corners = product(xs, range(item["z"], item["top"], size[2]), ys)
             stowed += [Stowed(item["customer"], item["kind"], (x, y, z), size) for x, z, y in corners]
         # Where a rule minds the loading order, it is the one that was checked. Each box can be pushed in, in it.
         rules = self.problem.instance.rules
-        return self._as_load(
-            route.vehicle, route.stops, stowed, reorder=not rules.axles and rules.loading_reach is None
-        )[0]
+        return self._as_load(vehicle, stops, stowed, reorder=not rules.axles and rules.loading_reach is None)[0]
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
         def finished(stowed: list[Stowed]) -> tuple[Load, bool]:

@@ -11,6 +11,7 @@ from stowroute.instances.records import TOLERANCE
 from stowroute.jit.records import table_of
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.boxes import rules
+from stowroute.loaders.boxes.blocks.state import Building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.singles.state import new_stowage
 from stowroute.problem.problem import limit
@@ -19,7 +20,7 @@ STABILITY = {"base": rules.BASE, "every_level": rules.EVERY_LEVEL, "top_only": r
 BEARING = {"bearing_simple": rules.SIMPLE, "bearing": rules.COMPLETE}
 
 
-def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> BoxCargo:
+def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int, building: Building) -> BoxCargo:
     """With room for so many boxes in one hold."""
     step = float(loads.grid.step)
     turns = [
@@ -52,7 +53,8 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int) -> BoxCargo:
         np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
         np.cumsum([0, *map(len, loads.lines)]),
         np.zeros(boxes),
-        new_stowage(boxes),
+        new_stowage(min(boxes, building.params.most_single_boxes)),
+        building,
     )
 
 

@@ -1,0 +1,180 @@
+"""Setting up a search: the lots and drops in loading order, and what is known of them before any is placed."""
+
+import math
+
+import numpy as np
+
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.rng import reseed, uniform
+from stowroute.loaders.boxes.blocks.state import CELLS, Lot
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.rules import ENDLESS
+
+SAMPLE = 24  # lots, against which each lot is tried to see what it can carry and rest on
+MOST_SCARCITY = 3.0
+
+
+@compiled
+def set_up(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> bool:
+    """False if there are more lots than any hold has room for."""
+    job = cargo.building.job[0]
+    job.vehicle = vehicle
+    job.length, job.width, job.height = cargo.holds[vehicle, 0], cargo.holds[vehicle, 1], cargo.holds[vehicle, 2]
+    job.room = float(job.length) * job.width * job.height
+    if not _list_lots(cargo, stops):
+        return False
+    _choose_manner(cargo)
+    _measure_drops(cargo)
+    _rank_lots(cargo)
+    for axis in range(3):
+        _tabulate_fillable(cargo, axis)
+    return True
+
+
+@inlined
+def _list_lots(cargo: BoxCargo, stops: np.ndarray) -> bool:
+    """The last stop comes first. Where no rule minds their order, the stops go by number, so it changes nothing."""
+    building, rules, job = cargo.building, cargo.rules, cargo.building.job[0]
+    job.lots = job.drops = job.boxes = 0
+    job.volume = job.value = 0.0
+    customer = 0
+    for position in range(len(stops) - 1, -1, -1):
+        customer = stops[position] if rules.by_stop else _next_by_number(stops, customer)
+        opens_drop = rules.by_stop or rules.walls or not job.drops
+        for line in range(cargo.first_line[customer], cargo.first_line[customer + 1]):
+            offer = building.offers[line]
+            count = cargo.lines[line, 1] if building.request[0].all_or_none else offer.count
+            if not count:
+                continue
+            if job.lots == len(building.lots):
+                return False
+            if opens_drop:
+                drop = building.drops[job.drops]
+                drop.first_lot, drop.boxes, drop.volume = job.lots, 0, 0.0
+                job.drops, opens_drop = job.drops + 1, 0
+            lot, drop = building.lots[job.lots], building.drops[job.drops - 1]
+            lot.line, lot.kind, lot.customer, lot.count = line, cargo.lines[line, 0], customer, count
+            volume = cargo.kinds[lot.kind].volume
+            lot.stop, lot.value, lot.weight = position * rules.by_stop, offer.value * volume, offer.weight
+            job.lots, job.boxes = job.lots + 1, job.boxes + count
+            job.volume, job.value = job.volume + count * volume, job.value + count * lot.value
+            drop.end_lot, drop.boxes, drop.volume = job.lots, drop.boxes + count, drop.volume + count * volume
+    return True
+
+
+@inlined
+def _next_by_number(stops: np.ndarray, after: int) -> int:
+    following = ENDLESS
+    for position in range(len(stops)):
+        if after < stops[position] < following:
+            following = stops[position]
+    return following
+
+
+@inlined
+def _choose_manner(cargo: BoxCargo) -> None:
+    """Where blocks may go, which rules need checking, and which constants hold."""
+    rules, params, job = cargo.rules, cargo.building.params, cargo.building.job[0]
+    several, lifted = job.drops > 1, False
+    for number in range(job.lots):
+        lifted |= cargo.kinds[cargo.building.lots[number].kind].highest < job.height
+    job.pushed_in = several or rules.walls != 0 or rules.loading_reach >= 0 or cargo.balance.axles.shape[1] > 0
+    job.in_columns = rules.whole_stack or rules.walls
+    job.checked = job.pushed_in or job.in_columns or rules.restricted or cargo.balance.active or int(lifted)
+    job.at_door = cargo.building.request[0].any_corner and not job.pushed_in
+    job.at_ceiling = job.at_door and not (rules.support or job.checked)
+    job.few_boxes = params.drops_few_boxes if several else params.few_boxes
+    job.contact = params.drops_contact if several else params.contact
+    job.near = params.drops_near if several else params.near
+    job.across = params.drops_across if several else params.across
+    job.up = params.drops_up if several else params.up
+    job.places = params.drops_places if several or cargo.balance.active else params.places
+
+
+@inlined
+def _measure_drops(cargo: BoxCargo) -> None:
+    """The smallest box that is still to come, and how much each drop must leave for the reserved boxes after it."""
+    building, job, request = cargo.building, cargo.building.job[0], cargo.building.request[0]
+    shortest = narrowest = lowest = ENDLESS
+    volume = weight = 0.0
+    for number in range(job.drops - 1, -1, -1):
+        drop, kept_volume, kept_weight, is_reserved = building.drops[number], volume, weight, True
+        for index in range(drop.first_lot, drop.end_lot):
+            lot, sizes = building.lots[index], cargo.sizes[building.lots[index].kind]
+            for turn in range(cargo.kinds[lot.kind].turns):
+                shortest, narrowest = min(shortest, sizes[turn, 0]), min(narrowest, sizes[turn, 1])
+                lowest = min(lowest, sizes[turn, 2])
+            if building.offers[lot.line].reserved:
+                volume, weight = volume + lot.count * cargo.kinds[lot.kind].volume, weight + lot.count * lot.weight
+            else:
+                is_reserved = False
+        drop.shortest, drop.narrowest, drop.lowest = shortest, narrowest, lowest
+        depth = 0.0 if is_reserved else min(request.reserve * kept_volume / job.room, 1.0) * job.length
+        drop.door = job.length - math.ceil(depth)
+        drop.max_weight = request.max_weight - (0.0 if is_reserved else kept_weight)
+        drop.max_volume = request.max_volume - (0.0 if is_reserved else kept_volume)
+
+
+@inlined
+def _rank_lots(cargo: BoxCargo) -> None:
+    """Boxes that need the floor go first, and heavy ones last where the weight limit binds before the room."""
+    building, params = cargo.building, cargo.building.params
+    job, request, weight = building.job[0], building.request[0], 0.0
+    for number in range(job.lots):
+        weight += building.lots[number].count * building.lots[number].weight
+    scarcity = min(weight / request.max_weight / max(job.volume / job.room, 1.0) - 1, MOST_SCARCITY) if weight else 0.0
+    reseed(building.rng, request.seed, 0)
+    for number in range(job.lots):
+        lot = building.lots[number]
+        carries, rests = _stackable_shares(cargo, lot) if job.checked else (1.0, 1.0)
+        lot.carries = params.bare_top + (1 - params.bare_top) * carries
+        lot.rank = 1 + params.floor_first * (1 - rests)
+        if scarcity > 0:
+            lot.rank /= 1 + scarcity * (lot.weight / weight) / (cargo.kinds[lot.kind].volume / job.volume)
+        if request.seed:
+            lot.rank *= math.exp(params.noise * (2 * uniform(building.rng) - 1))
+
+
+@inlined
+def _stackable_shares(cargo: BoxCargo, lot: Lot) -> tuple[float, float]:
+    """Of the load's volume: the share that may rest on this lot's boxes, and the share that they may rest on."""
+    job, kind = cargo.building.job[0], cargo.kinds[lot.kind]
+    volume = upper = lower = 0.0
+    for number in range(0, job.lots, job.lots // SAMPLE + 1):
+        other = cargo.building.lots[number]
+        own = other.count * cargo.kinds[other.kind].volume
+        volume += own
+        upper += own * cargo.may_rest[cargo.kinds[other.kind].group, lot.kind]
+        lower += own * cargo.may_rest[kind.group, other.kind]
+    return upper / volume, lower / volume * min(kind.highest / job.height, 1.0)
+
+
+@inlined
+def cell_of(side: int) -> int:
+    """The length of a cell of `Building.fillable`, along a side of the hold."""
+    return side // CELLS + 1
+
+
+@compiled
+def _tabulate_fillable(cargo: BoxCargo, axis: int) -> None:
+    """A knapsack table of the sums of the boxes' edges."""
+    building, job = cargo.building, cargo.building.job[0]
+    cell = cell_of(cargo.holds[job.vehicle, axis])
+    cells, is_sum, edges, count = cargo.holds[job.vehicle, axis] // cell + 1, building.edges[0], building.edges[1], 0
+    for gap in range(cells):
+        is_sum[gap] = gap == 0
+    for number in range(job.lots):
+        kind = building.lots[number].kind
+        for turn in range(cargo.kinds[kind].turns):
+            edge = max(cargo.sizes[kind, turn, axis] // cell, 1)
+            if edge < cells:
+                is_sum[edge] = 1
+    filled = 0
+    for gap in range(cells):
+        is_edge, index = gap > 0 and is_sum[gap] > 0, 0
+        while index < count and not is_sum[gap]:
+            is_sum[gap], index = is_sum[gap - edges[index]], index + 1
+        if is_edge:
+            edges[count], count = gap, count + 1
+        filled = gap if is_sum[gap] else filled
+        building.fillable[axis, gap] = filled * cell

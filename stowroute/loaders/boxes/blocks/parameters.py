@@ -1,0 +1,52 @@
+"""The tuned constants of the loader for big loads. `--tune blocks.NAME=VALUE` changes one; users need not."""
+
+from typing import NamedTuple
+
+
+class BlockParams(NamedTuple):
+    """Those that begin with `drops_` hold, in place of their namesakes, for a load of several drops."""
+
+    most_single_boxes: int = 30  # a route with more is a big load
+
+    # Making blocks.
+    most_blocks: int = 10_000  # for `fill`
+    blocks_per_width: int = 60  # in a try at a route: the blocks of each drop, for each unit of the beam's width
+    least_fill: float = 0.98  # the share of its bounding box that a pair of blocks must fill
+    most_grids: int = 8  # in one block
+
+    # Ranking a block: value x boxes^-few_boxes x (share of the space left usable) x (share of its surface covered)^4.
+    few_boxes: float = 0.2  # small boxes are better kept for the gaps
+    drops_few_boxes: float = 0.2
+    contact: float = 1.0  # how much the covered surface counts, from 0 to 1
+    drops_contact: float = 1.0
+    near: float = 0.04  # a gap of this share of the block's side counts as covered
+    drops_near: float = 0.04
+    usable: float = 0.0  # from 0 to 1: how far the usable share counts twice
+    bare_top: float = 0.3  # the share of the headroom that counts as usable over a block that can carry nothing
+    floor_first: float = 1.0  # the bonus for a box that can rest on no other
+    noise: float = 0.2  # the spread of the random factor on each lot's rank, after the first try
+
+    # Choosing a space: the nearest to a corner of the hold, by these weights against 1 for the length.
+    across: float = 1.0
+    drops_across: float = 1.0
+    up: float = 1.0
+    drops_up: float = 1.0
+
+    any_corner: int = 1
+    # The beam.
+    places: int = 1  # the corners at which the blocks are tried, in one step
+    drops_places: int = 3
+    lookahead: float = 0.05  # the share of the hold that a greedy finish loads beyond the drop in hand
+    room_worth: float = 0.7  # what room is worth after such a finish, against boxes that are aboard
+    top_worth: float = 0.4  # what the room over a box is worth, against that over the floor
+
+    widest_fill: int = 500  # the widest beam of `fill`
+
+    # Tries at a route.
+    first_width: float = 2.0  # of the beam
+    widening: float = 1.25  # with each further try
+    widest: int = 16  # at most
+    branching: float = 1.0  # the moves tried in each load, against the width
+    give_up: float = 0.1  # the share of the hold that a greedy pass may leave out, for a first try to go on
+    persistence: float = 0.01  # what each further try adds to that
+    most_work: float = 3e5  # blocks placed in one try, roughly

@@ -1,0 +1,141 @@
+"""How good a block's place is, and how much useful room a load leaves."""
+
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.loaders.boxes.blocks.lots import cell_of
+from stowroute.loaders.boxes.blocks.state import ABOVE, BEHIND, BELOW, BEYOND, LEFT, RIGHT, Move, Option, Space
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.clearance import overlap
+
+STRIPS = 64  # across the floor
+
+
+@compiled
+def list_faces(cargo: BoxCargo, slot: int, space: Space, length: int, width: int) -> None:
+    """What a block of at most this length and width could lie against, on each side of the space."""
+    building, job = cargo.building, cargo.building.job[0]
+    for side in range(6):
+        building.face_counts[side] = 0
+    along, across, up = int(job.near * length), int(job.near * width), int(job.near * (space.top - space.z))
+    x, far = max(space.x, space.foot_x - length), min(space.far, space.foot_far + length)
+    for index in range(building.loads[slot].outlines - 1, -1, -1):
+        other = building.outlines[slot, index]
+        if other.front < x - along:
+            break
+        in_x, in_y = (other.far > x) & (other.x < far), (other.right > space.y) & (other.y < space.right)
+        in_z = (other.top > space.z) & (other.z < space.top)
+        if in_x & in_y:
+            if space.z - up <= other.top <= space.z:
+                _add_face(cargo, BELOW, other.top, other.x, other.far, other.y, other.right)
+            elif space.top <= other.z <= space.top + up:
+                _add_face(cargo, ABOVE, other.z, other.x, other.far, other.y, other.right)
+        elif in_x & in_z:
+            if space.y - across <= other.right <= space.y:
+                _add_face(cargo, LEFT, other.right, other.x, other.far, other.z, other.top)
+            elif space.right <= other.y <= space.right + across:
+                _add_face(cargo, RIGHT, other.y, other.x, other.far, other.z, other.top)
+        elif in_y & in_z:
+            if space.x - along <= other.far <= space.x:
+                _add_face(cargo, BEHIND, other.far, other.y, other.right, other.z, other.top)
+            elif space.far <= other.x <= space.far + along:
+                _add_face(cargo, BEYOND, other.x, other.y, other.right, other.z, other.top)
+    job.has_faces = 1
+
+
+@compiled
+def _add_face(cargo: BoxCargo, side: int, plane: int, low: int, high: int, second_low: int, second_high: int) -> None:
+    face = cargo.building.faces[side, cargo.building.face_counts[side]]
+    face.plane, face.low, face.high, face.second_low, face.second_high = plane, low, high, second_low, second_high
+    cargo.building.face_counts[side] += 1
+
+
+@inlined
+def coverable_share(near: float, space: Space, option: Option) -> float:
+    """The most that `covered_share` can be: of two opposite faces, one is bare unless the block spans the space."""
+    length, width, height = float(option.length), float(option.width), float(option.height)
+    spanning = 1 + 2 * near
+    area = width * height * (1 + (length * spanning >= space.far - space.x))
+    area += length * height * (1 + (width * spanning >= space.right - space.y))
+    area += length * width * (1 + (height * spanning >= space.top - space.z))
+    return area / (2 * (length * width + (length + width) * height))
+
+
+@inlined
+def covered_share(cargo: BoxCargo, space: Space, option: Option, move: Move) -> float:
+    """The share of the block's surface that lies against, or near, another block or a side of the hold."""
+    job, area = cargo.building.job[0], 0.0
+    x, y, z = move.x, move.y, move.z
+    far, right, top = x + option.length, y + option.width, z + option.height
+    along, across, up = int(job.near * option.length), int(job.near * option.width), int(job.near * option.height)
+    if x - space.x <= along:
+        area += _covered(cargo, BEHIND, x, 0, along, y, right, z, top)
+    if space.far - far <= along:
+        area += _covered(cargo, BEYOND, far, job.length, along, y, right, z, top)
+    if y - space.y <= across:
+        area += _covered(cargo, LEFT, y, 0, across, x, far, z, top)
+    if space.right - right <= across:
+        area += _covered(cargo, RIGHT, right, job.width, across, x, far, z, top)
+    if z - space.z <= up:
+        area += _covered(cargo, BELOW, z, 0, up, x, far, y, right)
+    if space.top - top <= up:
+        area += _covered(cargo, ABOVE, top, job.height, up, x, far, y, right)
+    length, width = float(option.length), float(option.width)
+    return min(area / (2 * (length * width + (length + width) * option.height)), 1.0)
+
+
+@inlined
+def _covered(
+    cargo: BoxCargo, side: int, plane: int, wall: int, near: int, low: int, high: int, second_low: int, second_high: int
+) -> float:
+    """The area of one face of a block that is so `near` to the hold's `wall`, or to the faces on that side."""
+    if abs(plane - wall) <= near:
+        return float(high - low) * (second_high - second_low)
+    faces, area = cargo.building.faces[side], 0.0
+    for index in range(cargo.building.face_counts[side]):
+        face = faces[index]
+        shared = float(overlap(low, high, face.low, face.high) * (abs(plane - face.plane) <= near))
+        area += shared * overlap(second_low, second_high, face.second_low, face.second_high)
+    return area
+
+
+@compiled
+def useful_room(cargo: BoxCargo, slot: int) -> float:
+    """The volume that is left for later drops: all over the free floor, and some of what is over the boxes."""
+    building, job, load = cargo.building, cargo.building.job[0], cargo.building.loads[slot]
+    spaces, floor_from = building.spaces[slot], building.edges[0]
+    front = building.outlines[slot, load.outlines - 1].front if load.outlines else 0
+    for strip in range(STRIPS):
+        floor_from[strip] = front
+    over_boxes = 0.0
+    for index in range(load.spaces):
+        space = spaces[index]
+        if space.z:
+            headroom = building.fillable[2, (space.top - space.z) // cell_of(job.height)]
+            over_boxes += _own_footing(cargo, slot, index, front) * headroom
+        elif space.top == job.height:
+            x = max(space.x, front - cargo.rules.reach - job.width // 3) if cargo.rules.reach >= 0 else space.x
+            first = (space.y * STRIPS + job.width // 2) // job.width
+            for strip in range(first, (space.right * STRIPS + job.width // 2) // job.width):
+                floor_from[strip] = min(floor_from[strip], x)
+    depth = 0.0
+    for strip in range(STRIPS):
+        depth += job.length - floor_from[strip]
+    return depth / STRIPS * job.width * job.height + building.params.top_worth * over_boxes
+
+
+@inlined
+def _own_footing(cargo: BoxCargo, slot: int, number: int, front: int) -> float:
+    """The area of the space's footing that is within reach, less what a space before it has counted."""
+    spaces, reach = cargo.building.spaces[slot], cargo.rules.reach
+    space, drop = spaces[number], cargo.building.drops[cargo.building.loads[slot].drop + 1]
+    far, width = min(space.foot_far, front), space.foot_right - space.foot_y
+    if far - space.foot_x < drop.shortest or width < drop.narrowest or (reach >= 0 and far + reach < front):
+        return 0.0
+    counted = 0.0
+    for index in range(number):
+        other = spaces[index]
+        if other.z == space.z:
+            along = overlap(space.foot_x, far, other.foot_x, other.foot_far)
+            counted = max(
+                counted, float(along) * overlap(space.foot_y, space.foot_right, other.foot_y, other.foot_right)
+            )
+    return float(far - space.foot_x) * width - counted
