@@ -267,8 +267,7 @@ class Building(NamedTuple):
     options: Table[Option]  # one for each block; then those that are left for the load in hand
     fillable: np.ndarray  # by axis and cell of a gap: how much of it a row of boxes can fill
     edges: np.ndarray  # working space, by cell
-    loads: Table[Partial]  # by slot: BEYOND, ABOVE, RIGHT, LEFT, BELOW, BEHIND = range(6)  # the sides of a cuboid, the most valuable first
-BEST, TRIAL, WEIGHED, and two beams
+    loads: Table[Partial]  # by slot: BEST, TRIAL, WEIGHED, and two beams
     placed: Table2D[Placed]  # by slot
     outlines: Table2D[Outline]  # by slot
     spaces: Table2D[Space]  # by slot
