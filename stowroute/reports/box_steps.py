@@ -10,6 +10,7 @@ import numpy as np
 from stowroute.instances.instance import BoxType
 from stowroute.instances.plan import Box
 from stowroute.instances.records import TOLERANCE
+from stowroute.reports.blocks import Block
 from stowroute.reports.box_views import corners
 from stowroute.reports.goods import Item
 
@@ -18,11 +19,12 @@ MOST_OVERTAKEN = 40  # boxes. It keeps a step within one part of the hold, and a
 
 
 class Step(NamedTuple):
-    """`boxes` are positions in the route's list, in the order in which they go in."""
+    """`boxes` are positions in the route's list, in the order in which they go in. `blocks` shows them."""
 
     boxes: list[int]
     item: Item
     pose: str
+    blocks: list[Block]
 
 
 def pose_of(box: Box, kind: BoxType) -> str:

@@ -9,7 +9,7 @@ from stowroute.reports.wording import route_numbers
 
 
 def _work(route: Route) -> object:
-    stops = [stop.customer for stop in route.stops]
+    stops = [(stop.customer, stop.collected or None) for stop in route.stops]
     return route.vehicle_type, route.vehicle, stops, route.weight, route.pallets, route.boxes
 
 

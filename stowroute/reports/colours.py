@@ -26,14 +26,17 @@ def shaded(colour: str, light: float) -> str:
 
 def touching(stops: Sequence[Sequence[int]], low: np.ndarray, high: np.ndarray, gap: float) -> set[tuple[int, int]]:
     """Pairs of stops with goods within `gap` of each other. Each piece has its `stops`, and two opposite corners."""
-    pairs: set[tuple[int, int]] = set()
     groups = list(dict.fromkeys(map(tuple, stops)))
+    if len({stop for group in groups for stop in group}) < 2:
+        return set()
     numbers = {group: number for number, group in enumerate(groups)}
-    group_of = np.array([numbers[tuple(own)] for own in stops])
-    for at, own in enumerate(stops):
-        near = ((low <= high[at] + gap) & (low[at] - gap <= high)).all(axis=1)
-        pairs.update((a, b) for group in set(group_of[near].tolist()) for b in groups[group] for a in own if a != b)
-    return pairs
+    order = np.argsort(low[:, 0])  # so that each is compared only with those that begin alongside it
+    low, high, group_of = low[order], high[order], np.array([numbers[tuple(own)] for own in stops])[order]
+    meeting: set[tuple[int, int]] = set()
+    for at, end in enumerate(np.searchsorted(low[:, 0], high[:, 0] + gap, side="right").tolist()):
+        near = ((low[at:end] <= high[at] + gap) & (low[at] - gap <= high[at:end])).all(axis=1)
+        meeting.update((group_of[at], other) for other in np.unique(group_of[at:end][near]))
+    return {(a, b) for one, other in meeting for a in groups[one] for b in groups[other] if a != b}
 
 
 def stop_colours(count: int, pairs: set[tuple[int, int]]) -> list[str]:

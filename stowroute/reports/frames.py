@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
+from stowroute.reports.box_steps import pose_of
 from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns, details_of
 from stowroute.reports.tours import Day, Tour
 
@@ -30,6 +32,7 @@ ROUTES = (
 _LOAD = {"route": WHOLE, "stop": WHOLE, "customer": TEXT}
 _LINE = {"line": WHOLE, "count": WHOLE, "weight": REAL}
 _ON_THE_FLOOR = dict.fromkeys(("x", "y", "length", "width"), REAL)
+LEFT = {"customer": TEXT, "kind": TEXT} | _LINE
 LOADS = {
     "weight": _LOAD | {"weight": REAL, "volume": REAL},
     "pallets": _LOAD | {"pallet": WHOLE, "product": TEXT} | _LINE | {"volume": REAL} | _ON_THE_FLOOR,
@@ -47,6 +50,8 @@ class Frames:
     """A row for each route."""
     loads: "DataFrame"
     """A row for each box, for each order line on each pallet or, on a day with neither, for each stop."""
+    left: "DataFrame | None" = None
+    """For a plan from `pack`: a row for each order line of which something found no room."""
 
 
 def to_frames(instance: Instance, plan: Plan) -> Frames:
@@ -62,10 +67,14 @@ def to_frames(instance: Instance, plan: Plan) -> Frames:
         return pandas.DataFrame(cells, columns=[*types, *headers]).astype(types | dict.fromkeys(headers, TEXT))
 
     day = Day(instance, plan)
+    collected = {"collected_weight": REAL} if day.has_collections else {}
+    loads = LOADS[instance.cargo] | ({"level": WHOLE} if day.has_stacks else {})
+    loads |= {"collected": "boolean"} if day.has_collections else {}
     return Frames(
-        stops=frame(STOPS, list(_stops(day)), OF_A_PLACE),
-        routes=frame(ROUTES, list(map(_route, day.tours)), ("driver",)),
-        loads=frame(LOADS[instance.cargo], [row for tour in day.tours for row in _load(tour)], OF_A_LINE),
+        stops=frame(STOPS | collected, list(_stops(day)), OF_A_PLACE),
+        routes=frame(ROUTES | collected, list(map(_route, day.tours)), ("driver",)),
+        loads=frame(loads, [row for tour in day.tours for row in (*_load(tour), *_collected(tour))], OF_A_LINE),
+        left=frame(LEFT, _left(day), OF_A_LINE) if day.is_packed else None,
     )
 
 
@@ -81,8 +90,9 @@ def _stops(day: Day) -> Iterator[Row]:
 
     for tour in day.tours:
         for at, stop in enumerate(tour.route.stops):
-            times = dict(zip(("arrival", "start", "departure"), tour.times[at], strict=True))
+            times = {} if day.is_packed else dict(zip(("arrival", "start", "departure"), tour.times[at], strict=True))
             facts = {"stop": at + 1, "lateness": stop.lateness or 0, "weight": tour.weight_at(at)}
+            facts["collected_weight"] = tour.collected_at(at)
             yield row(stop.customer, status="planned", **_trip(tour), **times, **facts)
     for entry in day.plan.unserved:
         if entry.customer in day.rows:
@@ -107,23 +117,55 @@ def _route(tour: Tour) -> Row:
         "weight": tour.weight,
         "weight_used": tour.weight_used,
         "room_used": tour.room_used,
+        "collected_weight": tour.collected,
     }
+    if tour.day.is_packed:
+        own |= dict.fromkeys(("origin", "destination", "departure", "arrival"))
     return own, details_of(tour.vehicle)
 
 
-def _load(tour: Tour) -> Iterator[Row]:
-    def row(at: int, line: int | None, **own: Any) -> dict[str, Any]:
-        whose = {"route": tour.number, "stop": at + 1, "customer": tour.customers[at].id}
-        return own | whose | {"line": None if line is None else line + 1}
+def _left(day: Day) -> list[Row]:
+    return [
+        (
+            {"customer": name, "kind": it.kind, "line": _from_one(it.line), "count": it.number, "weight": it.weight},
+            it.details,
+        )
+        for name, it in day.left
+    ]
 
+
+def _from_one(line: int | None) -> int | None:
+    return None if line is None else line + 1
+
+
+def _piece(tour: Tour, collected: bool, at: int, line: int | None, /, **own: Any) -> dict[str, Any]:
+    whose = {"route": tour.number, "stop": at + 1, "customer": tour.customers[at].id, "collected": collected}
+    return own | whose | {"line": _from_one(line)} | ({"level": own["level"] or 0} if "level" in own else {})
+
+
+def _collected(tour: Tour) -> Iterator[Row]:
+    row = partial(_piece, tour, True)
+    for at, pickup in tour.pickups.items():
+        for pallet, item in zip(pickup.pallets, pickup.on_pallets, strict=True):
+            measures = {"count": 1, "weight": item.weight, "volume": item.volume}
+            yield row(at, item.line, **dict(pallet), pallet=pallet.id, **measures), item.details
+        for box in pickup.boxes:
+            item, pose = pickup.item_of(box), pose_of(box, tour.day.box_types[box.type])
+            yield row(at, item.line, **dict(box), pose=pose, count=1, weight=item.weight), item.details
+        if pickup.loose or pickup.volume:
+            yield row(at, None, weight=pickup.loose, volume=pickup.volume), {}
+
+
+def _load(tour: Tour) -> Iterator[Row]:
+    row = partial(_piece, tour, False)
     if tour.day.instance.cargo == "weight":
-        for at in range(len(tour.customers)):
+        for at in filter(tour.delivers_at, range(len(tour.customers))):
             yield row(at, None, weight=tour.weight_at(at), volume=tour.volume_at(at)), {}
     for pallet in tour.pallets:
         for item in tour.items_on(pallet):
             measures = {"count": item.number, "weight": item.weight, "volume": item.volume}
             yield row(item.stop, item.line, **dict(pallet), pallet=pallet.id, **measures), item.details
-    for number, (positions, item, pose) in enumerate(tour.steps, 1):
+    for number, (positions, item, pose, _) in enumerate(tour.steps, 1):
         facts = {"step": number, "pose": pose, "count": 1, "weight": item.weight / item.number}
         for position in positions:
             yield row(item.stop, item.line, **dict(tour.boxes[position]), **facts), item.details

@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import groupby
 from typing import Any
 
 from stowroute.errors import InputError
@@ -26,10 +27,16 @@ def render(day: Day) -> bytes:
         facts |= {"weight_used": tour.weight_used, "room_used": tour.room_used} | _details(tour.vehicle)
         stroke = ROUTES[(tour.number - 1) % len(ROUTES)]
         properties = {"kind": "route", "name": tour.title, "route": tour.number, "stroke": stroke} | facts
-        features.append({"type": "Feature", "geometry": _line(tour), "properties": properties})
+        properties |= {"collected_weight": tour.collected} if day.has_collections else {}
+        if not day.is_packed:  # a load is not driven
+            features.append({"type": "Feature", "geometry": _line(tour), "properties": properties})
         for at, (customer, times) in enumerate(zip(tour.customers, tour.times, strict=True), 1):
             clock = dict(zip(("arrive", "start", "leave"), map(day.clock, times), strict=True))
-            features.append(_point(customer, kind="stop", name=customer.id, route=tour.number, stop=at, **clock))
+            own: dict[str, Any] = {} if day.is_packed else clock
+            own |= {"collected_weight": tour.collected_at(at - 1)} if day.has_collections else {}
+            features.append(_point(customer, kind="stop", name=customer.id, route=tour.number, stop=at, **own))
+    for name, lefts in groupby((e for e in day.left if e.customer in day.rows), lambda entry: entry.customer):
+        features.append(_point(day.customer(name), kind="left", name=name, left="; ".join(e.in_words for e in lefts)))
     for entry in (entry for entry in day.plan.unserved if entry.customer in day.rows):
         place = day.customer(entry.customer)
         features.append(_point(place, kind="unserved", name=entry.customer, reason=entry.reason))

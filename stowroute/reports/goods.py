@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from stowroute.instances.instance import BoxLine, BoxType, Customer, Goods, Instance
-from stowroute.instances.plan import Pick, Route
+from stowroute.instances.instance import BoxLine, BoxType, Collection, Customer, Goods, Instance
+from stowroute.instances.plan import Route
 from stowroute.instances.shares import counts_of, share_on, without
 from stowroute.reports.details import details_of
 
@@ -47,6 +47,11 @@ def orders_of(customer: Customer) -> list[str | None]:
     return each_order(orders or [details_of(customer).get("order")])
 
 
+def as_giver(customer: Customer, collect: Collection) -> Customer:
+    """With the lines of a collection in place of its order's."""
+    return customer.model_copy(update={"goods": collect.goods, "boxes": collect.boxes})
+
+
 def each_order(details: Iterable[str | None]) -> list[str | None]:
     """Once each. Where a customer's rows were merged, the reader has joined their order numbers."""
     orders: list[str | None] = []
@@ -55,11 +60,11 @@ def each_order(details: Iterable[str | None]) -> list[str | None]:
     return list(dict.fromkeys(orders))
 
 
-def picked(stop: int, customer: Customer, pick: Pick) -> Item:
-    line = customer.goods[pick.line]
-    share, details = pick.count / (line.count or 1), _with_order(customer, details_of(line))
+def picked(stop: int, customer: Customer, number: int, count: int) -> Item:
+    line = customer.goods[number]
+    share, details = count / (line.count or 1), _with_order(customer, details_of(line))
     volume = line.volume and line.volume * share
-    return Item(stop, pick.line, line.product, pick.count, line.weight * share, volume, details)
+    return Item(stop, number, line.product, count, line.weight * share, volume, details)
 
 
 def boxed(stop: int, customer: Customer, kind: BoxType, line: int | None, number: int) -> Item:

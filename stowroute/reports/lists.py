@@ -3,15 +3,17 @@
 from itertools import compress
 from typing import Any, NamedTuple
 
+from stowroute.instances.plan import Box
 from stowroute.instances.records import TOLERANCE
 from stowroute.reports import timeline
-from stowroute.reports.box_steps import UPRIGHT
+from stowroute.reports.box_steps import UPRIGHT, pose_of
 from stowroute.reports.details import details_of, geo_link, name_and_id
 from stowroute.reports.goods import Item
 from stowroute.reports.tours import Day, Tour, VehicleDay
-from stowroute.reports.unloading import INDENT, comes_off, halt_in_words, lateness
+from stowroute.reports.unloading import INDENT, comes_aboard, comes_off, halt_in_words, lateness, stacked
 from stowroute.reports.wording import short, with_unit
 
+SIDES = "along \u00d7 across \u00d7 up"
 DETAILS = "details"  # a column of mappings, which the workbook spreads over columns of their own
 
 
@@ -30,9 +32,10 @@ class Listing(NamedTuple):
 
 def routes(day: Day) -> Listing:
     units, cargo = day.instance.units, day.instance.cargo
-    header = ["route", "vehicle", "driver", *whereabouts(day), "leaves", "ends" if day.ends_elsewhere else "back"]
+    header = [day.noun, "vehicle", "driver", *whereabouts(day), "leaves", "ends" if day.ends_elsewhere else "back"]
     header += [with_unit("duty", units.time), "stops", with_unit("distance", units.distance)]
     header += [with_unit("weight", units.weight), *[with_unit("volume", units.volume)] * day.has_volumes]
+    header += [with_unit("collects", units.weight)] * day.has_collections
     header += [*[cargo] * (cargo != "weight"), "payload used %", "room used %"]
     rows = []
     for tour in day.tours:
@@ -40,7 +43,8 @@ def routes(day: Day) -> Listing:
         row: list[Any] = [tour.number, vehicle_of(tour), tour.driver, *whereabouts_of(tour)]
         row += [Time(tour.leaves), Time(tour.returns)]
         row += [Duration(tour.returns - tour.leaves) if day.timed and not day.fleet else None, len(route.stops)]
-        row += [route.distance and round(route.distance, 1), tour.weight, *[tour.volume] * day.has_volumes]
+        distance = None if day.is_packed else route.distance and round(route.distance, 1)
+        row += [distance, tour.weight, *[tour.volume] * day.has_volumes, *[tour.collected] * day.has_collections]
         row += [len(route.pallets or route.boxes or ())] * (cargo != "weight")
         rows.append([*row, _percent(tour.weight_used), _percent(tour.room_used)])
     return _without_empty(_timed(day, Listing(header, rows)))
@@ -58,6 +62,10 @@ def _without_empty(listing: Listing) -> Listing:
     )
 
 
+def without_details(listing: Listing) -> Listing:
+    return _columns(listing, [title != DETAILS for title in listing.header])
+
+
 def _columns(listing: Listing, kept: list[bool]) -> Listing:
     header, *rows = (list(compress(row, kept)) for row in (listing.header, *listing.rows))
     return Listing(header, rows)
@@ -69,7 +77,7 @@ def vehicle_of(tour: Tour) -> str:
 
 def whereabouts(day: Day) -> list[str]:
     """The columns that say where routes begin and end, if that is not plain."""
-    return ["from"] * (len(day.instance.all_depots) > 1) + ["to"] * day.ends_elsewhere
+    return ["from"] * (len(day.instance.all_depots) > 1 and not day.is_packed) + ["to"] * day.ends_elsewhere
 
 
 def whereabouts_of(tour: Tour) -> list[str]:
@@ -122,6 +130,12 @@ def unserved(day: Day) -> Listing:
     return Listing(["customer", "why it is not served"], rows)
 
 
+def left(day: Day) -> Listing:
+    cargo, weight = day.instance.cargo, with_unit("weight", day.instance.units.weight)
+    rows = [[day.named(name), item.kind, item.details, item.number, item.weight] for name, item in day.left]
+    return Listing(["customer", "box type" if cargo == "boxes" else "product", DETAILS, "left", weight], rows)
+
+
 def doubts(day: Day) -> Listing:
     return Listing(["customer", "check first"], [[doubt.customer, doubt.message] for doubt in day.doubts])
 
@@ -152,21 +166,73 @@ def loading_sheet(tour: Tour) -> Listing:
     place = [with_unit(name, units.length) for name in ("from cab", "from left")]
     rows: list[list[Any]] = []
     if tour.day.instance.cargo == "boxes":
-        for number, (positions, item, pose) in enumerate(tour.steps, 1):
+        loaded, in_blocks = 0, tour.day.has_blocks
+        for number, (_, item, pose, blocks) in enumerate(tour.steps, 1):
             notes = ", ".join(["fragile"] * tour.day.box_types[item.kind].fragile + [pose] * (pose != UPRIGHT))
-            for box in map(tour.boxes.__getitem__, positions):
-                sides = " \u00d7 ".join(map(short, (box.length, box.width, box.height)))
-                row = [number, len(rows) + 1, box.type, item.details, item.stop + 1, box.customer]
-                rows.append([*row, box.x, box.y, box.z, sides, notes])
+            for block in blocks:
+                row = [number, loaded + 1, item.kind, item.details, item.stop + 1, block.box.customer, *block[:3]]
+                rows.append([*row, _sides(block.box), *[block.number, block.pattern] * in_blocks, notes])
+                loaded += block.number
         header = ["step", "load no.", "box type", DETAILS, "stop", "customer", *place]
-        return Listing([*header, with_unit("from floor", units.length), "along \u00d7 across \u00d7 up", "note"], rows)
+        header += [with_unit("from floor", units.length), SIDES, *["boxes", f"boxes {SIDES}"] * in_blocks]
+        return Listing([*header, "note"], rows)
     for order, pallet in enumerate(tour.pallets, 1):
         turned = abs(pallet.length - tour.day.pallet_types[pallet.product].length) > TOLERANCE
         stops = ", ".join(str(stop + 1) for stop in tour.stops_of(pallet))
-        notes = ", ".join(["front"] * tour.is_front(pallet) + ["turned"] * turned)
-        rows.append([order, pallet.id, pallet.product, stops, pallet.x, pallet.y, tour.weight_of(pallet), notes])
-    header = ["load no.", "pallet", "product", "for stops", *place, with_unit("weight", units.weight), "note"]
-    return Listing(header, rows)
+        notes = ", ".join(["front"] * tour.is_front(pallet) + ["turned"] * turned + stacked(tour, pallet))
+        spot = [pallet.x, pallet.y, *[pallet.level or 0] * tour.day.has_stacks]
+        rows.append([order, pallet.id, pallet.product, stops, *spot, tour.weight_of(pallet), notes])
+    header = ["load no.", "pallet", "product", "for stops", *place, *["level"] * tour.day.has_stacks]
+    return Listing([*header, with_unit("weight", units.weight), "note"], rows)
+
+
+def _sides(box: Box) -> str:
+    return " \u00d7 ".join(map(short, (box.length, box.width, box.height)))
+
+
+def collections(tour: Tour) -> Listing:
+    """A row for each pallet, box or block that comes aboard, and for what takes no floor."""
+    day, rows = tour.day, list[list[Any]]()
+    for at, pickup in tour.pickups.items():
+        whose = [at + 1, tour.customers[at].id]
+        for pallet, item in zip(pickup.pallets, pickup.on_pallets, strict=True):
+            weight, lane = (
+                item.weight + day.pallet_types[pallet.product].tare,
+                pallet.y if pallet.lane is None else pallet.lane,
+            )
+            row = [f"#{pallet.id} {pallet.product}", item.details, 1, weight, None]
+            rows.append([*whose, *row, pallet.x, pallet.y, pallet.level or 0, lane, None])
+        for block in pickup.blocks:
+            box, item = block.box, pickup.item_of(block.box, block.number)
+            notes = [
+                _sides(box),
+                pose_of(box, day.box_types[box.type]),
+                *[f"{block.pattern} boxes"] * (block.number > 1),
+            ]
+            rows.append(
+                [*whose, box.type, item.details, item.number, item.weight, None, *block[:3], None, ", ".join(notes)]
+            )
+        if pickup.loose or pickup.volume:
+            rows.append([*whose, "loose goods", {}, None, pickup.loose, pickup.volume, *[None] * 5])
+    units, cargo = day.instance.units, day.instance.cargo
+    header = [
+        "stop",
+        "customer",
+        "what",
+        DETAILS,
+        "count",
+        with_unit("weight", units.weight),
+        with_unit("volume", units.volume),
+    ]
+    header += [with_unit(name, units.length) for name in ("from cab", "from left")]
+    header += [
+        "level" if cargo == "pallets" else with_unit("from floor", units.length),
+        with_unit("lane", units.length),
+        "note",
+    ]
+    placed = cargo != "weight"
+    kept = [True] * 4 + [placed, True, True] + [placed] * 3 + [cargo == "pallets", cargo == "boxes"]
+    return _columns(Listing(header, rows), kept)
 
 
 def manifest(tour: Tour) -> Listing:
@@ -176,7 +242,9 @@ def manifest(tour: Tour) -> Listing:
         spans = (span for span in tour.halts if span.stop == at)
         return [[None, s.activity, {}, "", None, Time(s.start), Time(s.end), halt_in_words(tour, s)] for s in spans]
 
-    rows: list[list[Any]] = [*halts(-1), [None, tour.origin.id, {}, "", None, None, Time(tour.leaves), ""]]
+    rows: list[list[Any]] = halts(-1)
+    if not day.is_packed:
+        rows.append([None, tour.origin.id, {}, "", None, None, Time(tour.leaves), ""])
     for at, customer in enumerate(tour.customers):
         work = "\n".join([*lateness(tour, at), *comes_off(tour, at)]).replace(INDENT, "")
         own = {"order": ", ".join(filter(None, tour.orders_at(at))), "map link": geo_link(customer)}
@@ -184,9 +252,12 @@ def manifest(tour: Tour) -> Listing:
         rows += halts(at)
         rows.append([at + 1, customer.id, details, day.windows(customer, "\n"), *map(Time, tour.times[at]), work])
     rows += halts(len(tour.customers))
-    if tour.destination:
+    if tour.destination and not day.is_packed:
         rows.append([None, tour.destination.id, {}, "", Time(tour.returns), None, None, ""])
     header = ["stop", "customer", DETAILS, "window", "arrive", "start", "leave", "comes off, in this order"]
+    if day.has_collections:
+        header.append("comes aboard, in this order")
+        rows = [[*row, row[0] and "\n".join(comes_aboard(tour, row[0] - 1)).replace(INDENT, "")] for row in rows]
     return _timed(day, Listing(header, rows))
 
 
@@ -209,6 +280,6 @@ def as_text(day: Day, listing: Listing) -> tuple[list[str], list[list[str]], lis
 
 
 def listings(tour: Tour) -> dict[str, Listing]:
-    if tour.day.instance.cargo == "weight":
-        return {"manifest": manifest(tour)}
-    return {"pick list": pick_list(tour), "loading sheet": loading_sheet(tour), "manifest": manifest(tour)}
+    placed = tour.day.instance.cargo != "weight"
+    sheets = {"pick list": pick_list(tour), "loading sheet": loading_sheet(tour)} if placed else {}
+    return sheets | {"manifest": manifest(tour)} | ({"collections": collections(tour)} if tour.pickups else {})

@@ -10,7 +10,7 @@ from stowroute.instances.shares import counts_of, weight_of
 from stowroute.reports import doubts
 from stowroute.reports.details import address_of, details_of
 from stowroute.reports.tours import window_in_words
-from stowroute.reports.wording import MEANINGS, counted, short, visible, with_unit
+from stowroute.reports.wording import counted, meaning, short, visible, with_unit
 
 MOST_ROWS, MOST_STOPS = 10, 12
 
@@ -18,7 +18,10 @@ MOST_ROWS, MOST_STOPS = 10, 12
 def instance_html(instance: Instance) -> str:
     units = instance.units
     weight = with_unit("weight", units.weight)
-    sizes = [counted(len(instance.customers), "customer"), counted(len(instance.all_depots), "depot")]
+    sizes = [
+        counted(len(instance.customers), "customer"),
+        *[counted(len(instance.all_depots), "depot")] * instance.has_places,
+    ]
     sizes += [counted(len(instance.vehicle_types), "vehicle type"), f"loaded by {instance.cargo}"]
     vehicles = [
         [
@@ -57,13 +60,16 @@ def plan_html(plan: Plan) -> str:
         for number, route in enumerate(plan.routes[:MOST_ROWS], 1)
     ]
     unserved = [[entry.customer, entry.reason] for entry in plan.unserved[:MOST_ROWS]]
-    totals = f"cost {plan.cost:,.2f}, distance {plan.distance:,.2f}, {counted(plan.vehicles, 'vehicle')}"
+    left = [[e.customer, e.type or f"line {(e.line or 0) + 1}", e.count] for e in (plan.left or ())[:MOST_ROWS]]
+    distance = f", distance {plan.distance:,.2f}" * (plan.left is None)
+    totals = f"cost {plan.cost:,.2f}{distance}, {counted(plan.vehicles, 'vehicle')}"
     totals += f", {counted(len(plan.skipped), 'customer')} skipped" if plan.skipped else ""
     header = ["route", "vehicle type", "vehicle", "distance", "weight", "pallets", "boxes", "stops"]
     return _whole(
         list(plan.doubts or ()),
-        _line(f"Plan, {plan.status}", f"{totals}. {MEANINGS[plan.status]}"),
+        _line(f"Plan, {plan.status}", f"{totals}. {meaning(plan)}"),
         _table(["not served", "why"], unserved, len(plan.unserved)),
+        _table(["left for", "of", "count"], left, len(plan.left or ())),
         _table(header, routes, len(plan.routes)),
     )
 

@@ -6,8 +6,10 @@ from typing import Any
 from stowroute.formats.tables import csv_folder
 from stowroute.formats.tables.sheet import Table
 from stowroute.instances.doubts import listed
+from stowroute.instances.instance import Customer
+from stowroute.instances.shares import counts_of
 from stowroute.reports.details import details_of
-from stowroute.reports.goods import orders_of
+from stowroute.reports.goods import as_giver, orders_of
 from stowroute.reports.tours import Day
 
 HEADER = [
@@ -24,7 +26,8 @@ def render(day: Day) -> bytes:
     if general := listed([doubt for doubt in day.doubts if doubt.customer is None]):
         rows = rows or [{"doubts": ""}]
         rows[0]["doubts"] = "; ".join(filter(None, [*general, rows[0]["doubts"]]))
-    return csv_folder.render(Table(HEADER, [list(map(row.get, HEADER)) for row in rows]))
+    header = [*HEADER, *["job"] * day.has_collections]
+    return csv_folder.render(Table(header, [list(map(row.get, header)) for row in rows]))
 
 
 def _rows(day: Day) -> Iterator[dict[str, Any]]:
@@ -34,13 +37,31 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
     status = {"status": "invalid", "reason": day.faults[0]} if day.faults else {"status": "planned"}
     for tour in day.tours:
         trip = {"vehicle": tour.vehicle_number, "vehicle_type": tour.vehicle.id, "driver": tour.driver}
-        trip |= {"trip": tour.turn + 1, "route": tour.number, "leaves_depot": day.clock(tour.leaves)}
+        trip |= {"trip": tour.turn + 1, "route": tour.number}
         for at, customer in enumerate(tour.customers):
-            times = dict(zip(("arrive", "start", "leave"), map(day.clock, tour.times[at]), strict=True))
-            for order in tour.orders_at(at):
-                yield {"order": order, "stop": at + 1} | whose(customer.id) | status | trip | times
+            clock = map(day.clock, (tour.leaves, *tour.times[at]))
+            times = {} if day.is_packed else dict(zip(("leaves_depot", "arrive", "start", "leave"), clock, strict=True))
+            jobs = [("delivery", order) for order in tour.orders_at(at)]
+            jobs += [("collection", order) for order in tour.pickups[at].orders] if at in tour.pickups else []
+            for job, order in jobs:
+                yield {"order": order, "job": job, "stop": at + 1} | whose(customer.id) | status | trip | times
     left_out = [(entry.customer, "unserved", entry.reason) for entry in day.plan.unserved if entry.customer in day.rows]
     left_out += [(customer.id, "skipped", "left out at its skip cost") for customer in day.skipped]
     for name, word, reason in left_out:
-        for order in orders_of(day.customer(name)):
-            yield {"order": order, "status": word, "reason": reason} | whose(name)
+        for job, order in _jobs(day.customer(name)):
+            yield {"order": order, "job": job, "status": word, "reason": reason} | whose(name)
+    left: dict[tuple[str, str | None], list[str]] = {}
+    for entry in (entry for entry in day.left if entry.customer in day.rows):
+        left.setdefault((entry.customer, entry.item.order), []).append(entry.in_words)
+    for (name, order), words in left.items():
+        yield {"order": order, "status": "left", "reason": f"no room for {'; '.join(words)}"} | whose(name)
+
+
+def _jobs(customer: Customer) -> list[tuple[str, str | None]]:
+    delivers = not customer.collect or customer.weight or customer.volume or any(counts_of(customer))
+    jobs = [("delivery", order) for order in orders_of(customer) if delivers]
+    return (
+        jobs + [("collection", order) for order in orders_of(as_giver(customer, customer.collect))]
+        if customer.collect
+        else jobs
+    )

@@ -9,35 +9,31 @@ from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 
 from stowroute.instances.instance import VehicleType
+from stowroute.reports import floor_views
 from stowroute.reports.tours import Tour
-from stowroute.reports.wording import cut, stops_in_short, visible
+from stowroute.reports.wording import visible
 
 KEY = "A pallet shows its number, stops and product. A mixed one has a stripe for each stop and a heavy outline."
 LABEL_SIZE = 5.5
 DOOR = {"color": "tab:green", "linewidth": 4, "solid_capstyle": "butt", "clip_on": False}
 
 
-def draw(axes: Axes, tour: Tour) -> None:
-    vehicle, route, position = tour.vehicle, tour.route, tour.position
+def draw(axes: Axes, tour: Tour, returning: bool = False) -> None:
+    vehicle = tour.vehicle
     length, width = vehicle.length or 1, vehicle.width or 1
     axes.set(xlim=(-0.04 * length, 1.05 * length), ylim=(-0.1 * width, 1.02 * width), aspect="equal", anchor="NW")
     axes.apply_aspect()
     points = axes.bbox.width / axes.figure.dpi * 72 / (1.09 * length)  # to a unit of length
     shapes = [Rectangle((0, 0), length, width, facecolor="white", edgecolor="black")]
-    for pallet in route.pallets or ():
-        stops = sorted({position[pick.customer] for pick in pallet.goods if pick.customer in position})
+    for x, y, along, across, stops, label in floor_views.tiles(tour, returning):
         for stripe, stop in enumerate(stops):
-            corner, colour = (
-                (pallet.x + stripe * pallet.length / len(stops), pallet.y),
-                tour.colours[stop],
-            )
-            shapes.append(Rectangle(corner, pallet.length / len(stops), pallet.width, facecolor=colour, linewidth=0))
-        outline = 1.8 if len(stops) > 1 else 0.4
-        shapes.append(Rectangle((pallet.x, pallet.y), pallet.length, pallet.width, fill=False, linewidth=outline))
-        lines = [f"#{pallet.id}", stops_in_short(stops), visible(cut(pallet.product, 12)).replace("\n", " ")]
-        label = "\n".join(_fitting(lines, pallet.length * points, pallet.width * points))
-        middle = pallet.x + pallet.length / 2, pallet.y + pallet.width / 2
-        axes.text(*middle, label, ha="center", va="center", fontsize=LABEL_SIZE)
+            corner = x + stripe * along / len(stops), y
+            shapes.append(Rectangle(corner, along / len(stops), across, facecolor=tour.colours[stop], linewidth=0))
+        shapes.append(Rectangle((x, y), along, across, fill=False, linewidth=1.8 if len(stops) > 1 else 0.4))
+        lines = _fitting([visible(line).replace("\n", " ") for line in label], along * points, across * points)
+        axes.text(x + along / 2, y + across / 2, "\n".join(lines), ha="center", va="center", fontsize=LABEL_SIZE)
+    for x, y, along, across in floor_views.stacks(tour, returning):
+        shapes.append(Rectangle((x, y), along, across, fill=False, linewidth=1.1))
     axes.add_collection(PatchCollection(shapes, match_original=True))
     if (start := tour.front_end) is not None:
         _partition(axes, vehicle, start, width)

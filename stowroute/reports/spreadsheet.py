@@ -39,11 +39,12 @@ def _sheets(day: Day) -> dict[str, Listing]:
     sheets |= {"doubts": lists.doubts(day)} if day.doubts else {}
     sheets |= {"unserved": lists.unserved(day)} if day.plan.unserved else {}
     sheets |= {"skipped": lists.skipped(day)} if day.skipped else {}
-    sheets["routes"] = lists.routes(day)
+    sheets |= {"left": lists.left(day)} if day.left else {}
+    sheets[f"{day.noun}s"] = lists.routes(day)
     sheets |= {"vehicles": lists.vehicles(day), "timeline": lists.timelines(day)} if day.fleet else {}
     for tour in day.tours:
         for name, listing in lists.listings(tour).items():
-            sheet = sheets.setdefault(name, Listing(["route", *listing.header], []))
+            sheet = sheets.setdefault(name, Listing([day.noun, *listing.header], []))
             sheet.rows.extend([tour.number, *row] for row in listing.rows)
     return sheets
 

@@ -7,12 +7,13 @@ from typing import Any
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
-from stowroute.instances.shares import split_in
+from stowroute.instances.shares import counts_of, split_in
 from stowroute.reports import lists, timeline
 from stowroute.reports.doubts import doubts_of, for_summary
 from stowroute.reports.tours import Day, Tour
-from stowroute.reports.wording import MEANINGS, counted, percent, route_numbers, with_unit
+from stowroute.reports.wording import counted, meaning, percent, route_numbers, with_unit
 
+MOST_LEFT = 30
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
 
 
@@ -20,7 +21,7 @@ def headline(instance: Instance, plan: Plan, plain: bool = False) -> str:
     """`plain` counts the pallets that are shared, in place of the mixed orders that have a price."""
     parts = [
         with_unit(f"cost {plan.cost:,.2f}", instance.units.cost),
-        with_unit(f"distance {plan.distance:,.2f}", instance.units.distance),
+        *[with_unit(f"distance {plan.distance:,.2f}", instance.units.distance)] * (plan.left is None),
         counted(plan.vehicles, "vehicle"),
     ]
     parts += [counted(len(plan.routes), "route")] * (instance.has_trips and len(plan.routes) > plan.vehicles)
@@ -29,10 +30,21 @@ def headline(instance: Instance, plan: Plan, plain: bool = False) -> str:
         shared = sum(len({pick.customer for pick in pallet.goods}) > 1 for pallet in pallets)
         in_words = f"{counted(shared, 'pallet')} shared between customers"
         parts.append(in_words if plain else counted(plan.mixed_orders, "mixed order"))
+    if extra := extra_visits(instance, plan):
+        price = with_unit(f" for {extra * instance.costs.extra_visit:,.2f}", instance.units.cost)
+        parts.append(counted(extra, "extra visit") + price * bool(instance.costs.extra_visit))
     for name, (label, unit, amount) in PRICES.items():
+        if plan.left is not None and name != "side_offset":  # loads pay no other price
+            continue
         if unit and (instance.has_soft_windows if name == "lateness" else getattr(instance.costs, name)):
             parts.append(with_unit(f"{label} {amount(plan):,.2f}", getattr(instance.units, unit)))
     return ", ".join(parts)
+
+
+def extra_visits(instance: Instance, plan: Plan) -> int:
+    """Those to split customers after the first. Loads make no visits."""
+    split = split_in(instance, plan.routes) if plan.left is None else set()
+    return sum(stop.customer in split for route in plan.routes for stop in route.stops) - len(split)
 
 
 def priced_label(instance: Instance, price: str) -> str:
@@ -41,6 +53,10 @@ def priced_label(instance: Instance, price: str) -> str:
 
 
 def outcome(instance: Instance, plan: Plan) -> str:
+    if plan.left is not None:
+        ordered = sum(sum(counts_of(customer)) for customer in instance.customers)
+        loaded = ordered - sum(entry.count for entry in plan.left)
+        return f"{loaded:,} of {counted(ordered, 'box' if instance.cargo == 'boxes' else 'item')} loaded"
     served = len(instance.customers) - len(plan.unserved) - len(plan.skipped or ())
     skipped = f", {len(plan.skipped):,} skipped" if plan.skipped else ""
     return f"{served:,} of {counted(len(instance.customers), 'customer')} served{skipped}"
@@ -48,7 +64,7 @@ def outcome(instance: Instance, plan: Plan) -> str:
 
 def in_plain_words(day: Day) -> str:
     """The plan's status, in a planner's words."""
-    return "The plan is invalid." if day.faults else f"{outcome(day.instance, day.plan)}. {MEANINGS[day.plan.status]}"
+    return "The plan is invalid." if day.faults else f"{outcome(day.instance, day.plan)}. {meaning(day.plan)}"
 
 
 def of_plan(instance: Instance, plan: Plan) -> str:
@@ -56,17 +72,21 @@ def of_plan(instance: Instance, plan: Plan) -> str:
     lines += [f"{instance.name or 'Plan'}: {plan.status}, {outcome(instance, plan)}", headline(instance, plan)]
     if plan.bound and plan.status != "optimal":
         lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
-    lines.append(MEANINGS[plan.status] + " A mixed order tops up another customer's pallet." * bool(plan.mixed_orders))
+    lines.append(meaning(plan) + " A mixed order tops up another customer's pallet." * bool(plan.mixed_orders))
     day = Day(instance, plan)
     if plan.routes:
         lines += ["", *_routes(day)]
     if day.fleet:
         lines += ["", *_vehicles(day)]
     visits = [(number, stop) for number, route in enumerate(plan.routes, 1) for stop in route.stops]
-    if split := split_in(instance, plan.routes):
-        lines += ["", "Split:"]
-        for name in (customer.id for customer in instance.customers if customer.id in split):
-            lines.append(f"  {name}: {route_numbers([number for number, stop in visits if stop.customer == name])}")
+    carriers: dict[str, list[int]] = {customer.id: [] for customer in instance.customers if customer.id in day.split}
+    for number, stop in (visit for visit in visits if visit[1].customer in carriers):
+        carriers[stop.customer].append(number)
+    if split := [f"  {name}: {route_numbers(own, day.noun)}" for name, own in carriers.items() if len(own) > 1]:
+        lines += ["", "Split:", *split]
+    if day.left:
+        lines += ["", "Left:", *(f"  {day.named(entry.customer)}: {entry.in_words}" for entry in day.left[:MOST_LEFT])]
+        lines += [f"  and {len(day.left) - MOST_LEFT:,} more lines, which the plan lists"] * (len(day.left) > MOST_LEFT)
     if late := [(number, stop) for number, stop in visits if round(stop.lateness or 0, 6)]:
         lines += ["", "Late:"]
         lines += [with_unit(f"  {s.customer} on route {n}: by {s.lateness:,.2f}", instance.units.time) for n, s in late]
@@ -85,6 +105,7 @@ def of_check(instance: Instance, plan: Plan, violations: Sequence[object]) -> st
         return "\n".join([*lines, *(f"  {violation}" for violation in violations)])
     unserved = f"; {counted(len(plan.unserved), 'customer')} unserved" if plan.unserved else ""
     unserved += f"; {counted(len(plan.skipped), 'customer')} skipped" if plan.skipped else ""
+    unserved += f"; {outcome(instance, plan)}" if plan.left else ""
     return "\n".join([*lines, f"The plan is valid: {headline(instance, plan)}{unserved}"])
 
 
@@ -130,7 +151,8 @@ def of_batch(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
 def _routes(day: Day) -> list[str]:
     instance, units = day.instance, day.instance.units
-    timed = bool(day.fleet) or any(place.window for place in instance.places)
+    driven = not day.is_packed
+    timed = driven and (bool(day.fleet) or any(place.window for place in instance.places))
 
     limited = [any(t.weight_used is not None for t in day.tours), any(t.room_used is not None for t in day.tours)]
     drivers = any(tour.driver for tour in day.tours)
@@ -139,24 +161,25 @@ def _routes(day: Day) -> list[str]:
         route = tour.route
         row = [str(tour.number), lists.vehicle_of(tour), *[tour.driver or ""] * drivers, *lists.whereabouts_of(tour)]
         row += [day.clock(tour.leaves), day.clock(tour.returns)] * timed
-        row += [f"{route.distance or 0:,.1f}", f"{tour.weight:,.7g}"]
-        row += [f"{tour.volume:,.7g}"] * day.has_volumes
+        row += [*[f"{route.distance or 0:,.1f}"] * driven, f"{tour.weight:,.7g}"]
+        row += [f"{tour.volume:,.7g}"] * day.has_volumes + [f"{tour.collected:,.7g}"] * day.has_collections
         if instance.cargo != "weight":
             row.append(str(len(route.pallets or route.boxes or ())))
         return [
             *row,
-            *compress(map(percent, (tour.weight_used, tour.room_used)), limited),
+            *compress((percent(tour.weight_used), percent(tour.room_used, decimals=int(day.is_packed))), limited),
             " > ".join(stop.customer for stop in route.stops),
         ]
 
     header = [
-        "route",
+        day.noun,
         "vehicle",
         *["driver"] * drivers,
         *lists.whereabouts(day),
         *["leaves", "ends" if day.ends_elsewhere else "back"] * timed,
     ]
-    header += [units.distance or "distance", units.weight or "weight", *[units.volume or "volume"] * day.has_volumes]
+    header += [*[units.distance or "distance"] * driven, units.weight or "weight"]
+    header += [units.volume or "volume"] * day.has_volumes + ["collects"] * day.has_collections
     header += [instance.cargo] * (instance.cargo != "weight")
     return _table([*header, *compress(("payload", "room"), limited), "stops"], list(map(cells, day.tours)))
 

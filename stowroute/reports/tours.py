@@ -3,23 +3,26 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import accumulate, combinations
 
 import numpy as np
 
 from stowroute.errors import InputError
 from stowroute.instances.clock import LAST_SECOND, seconds_in, to_the_minute
-from stowroute.instances.instance import Customer, Instance
+from stowroute.instances.instance import Collection, Customer, Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plan import Box, Pallet, Plan, Route
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import share_on, split_in
 from stowroute.reports import colours, goods
+from stowroute.reports.blocks import MOST_SINGLE, Block, blocks_of
 from stowroute.reports.box_steps import Step, grouped, pose_of
 from stowroute.reports.box_views import corners
 from stowroute.reports.details import details_of, name_and_id
 from stowroute.reports.doubts import doubts_of
 from stowroute.reports.goods import Item
+from stowroute.reports.leftovers import leftovers
+from stowroute.reports.pickups import Pickup
 from stowroute.reports.wording import percent, short, with_unit
 from stowroute.validators.duties import Duty, duties_of
 from stowroute.validators.timetable import Span, Timetable
@@ -41,7 +44,8 @@ class Day:
     """`faults` are the rules that the plan breaks, which each report shows first, and then its `doubts`.
 
     `rows` are the customers' positions in the instance's places. `fleet` has each vehicle's duty on a working day, and
-    is empty where every vehicle makes one plain round trip.
+    is empty where every vehicle makes one plain round trip. A plan from `pack` `is_packed`: its routes are loads, which
+    have no times and no map.
     """
 
     def __init__(
@@ -49,7 +53,9 @@ class Day:
     ) -> None:
         self.instance, self.plan, self.faults = instance, plan, list(map(str, faults))
         self.doubts, self.shapes = doubts_of(instance, plan), shapes or {}
-        self.split = split_in(instance, plan.routes)
+        self.is_packed, self.left = plan.left is not None, leftovers(instance, plan)
+        self.noun = "load" if self.is_packed else "route"
+        self.split = self._in_parts() if self.is_packed else split_in(instance, plan.routes)
         self.places = instance.places
         self.title = instance.name or "Plan"
         self.rows = {customer.id: row for row, customer in enumerate(instance.customers, len(instance.all_depots))}
@@ -60,14 +66,30 @@ class Day:
             if fault := self._unknown_in(route):
                 raise InputError(f"routes.{number}: {fault}; is this the plan of another day?")
         duties = duties_of(trips_of(instance, plan, ()))
-        working = not all(duty.is_plain for duty in duties)
-        self.timed = working or bool(instance.units.time) or any(place.window for place in instance.places)
+        working = not self.is_packed and not all(duty.is_plain for duty in duties)
+        has_times = working or bool(instance.units.time) or any(place.window for place in instance.places)
+        self.timed = has_times and not self.is_packed
         self.fleet = [VehicleDay(self, number, duty) for number, duty in enumerate(duties, 1)] if working else []
-        tours = [tour for vehicle in self.fleet for tour in vehicle.tours] or [Tour(self, d.trips[0]) for d in duties]
+        tours = [tour for vehicle in self.fleet for tour in vehicle.tours]
+        tours = tours or [Tour(self, trip) for duty in duties for trip in duty.trips]
         self.tours = sorted(tours, key=lambda tour: tour.number)
-        self.ends_elsewhere = any(tour.destination != tour.origin for tour in self.tours)
+        self.ends_elsewhere = not self.is_packed and any(tour.destination != tour.origin for tour in self.tours)
         self.has_volumes = any(customer.volume is not None for customer in instance.customers)
         self.skipped = [self.customer(name) for name in plan.skipped or () if name in self.rows]
+        self.has_collections = not self.is_packed and any(customer.collect for customer in instance.customers)
+        self.has_stacks = any(p.level for tour in self.tours for p in (*tour.pallets, *tour.collected_pallets))
+        self.has_blocks = any(len(tour.boxes) > MOST_SINGLE for tour in self.tours)
+
+    def _in_parts(self) -> set[str]:
+        loads = Counter(name for route in self.plan.routes for name in {stop.customer for stop in route.stops})
+        return {name for name, count in loads.items() if count > 1} | {entry.customer for entry in self.left}
+
+    @cached_property
+    def collections(self) -> list[list[Collection | None]]:
+        """For each stop of each route. Of a split customer's visits, one takes the whole collection."""
+        return [
+            [customer.collect for customer in trip.customers] for trip in trips_of(self.instance, self.plan, self.split)
+        ]
 
     @cached_property
     def box_lines(self) -> list[list[int | None]]:
@@ -91,11 +113,14 @@ class Day:
     def _unknown_in(self, route: Route) -> str | None:
         stops, pallets = {stop.customer for stop in route.stops}, route.pallets or ()
         picks, boxes = [pick for pallet in pallets for pick in pallet.goods], route.boxes or ()
+        collected = [piece for stop in route.stops for piece in stop.collected or ()]
+        products = {piece.product for piece in (*pallets, *collected) if isinstance(piece, Pallet)}
+        box_types = {piece.type for piece in (*boxes, *collected) if isinstance(piece, Box)}
         for names, known, cause in (
             ({route.vehicle_type}, self.vehicles, "the instance has no vehicle type"),
             (stops, self.rows, "the instance has no customer"),
-            ({pallet.product for pallet in pallets}, self.pallet_types, "the instance has no product"),
-            ({box.type for box in boxes}, self.box_types, "the instance has no box type"),
+            (products, self.pallet_types, "the instance has no product"),
+            (box_types, self.box_types, "the instance has no box type"),
             ({p.customer for p in picks} | {b.customer for b in boxes}, stops, "it has goods, but no stop, for"),
             (
                 {m.pallet for stop in route.stops for m in stop.unload or ()},
@@ -114,7 +139,8 @@ class Day:
         return to_the_minute(self.instance, time)
 
     def windows(self, customer: Customer, between: str = ", ") -> str:
-        return between.join(window_in_words(self.instance, window) for window in customer.all_windows)
+        windows = () if self.is_packed else customer.all_windows
+        return between.join(window_in_words(self.instance, window) for window in windows)
 
     def duration(self, time: float) -> str:
         """In hours and minutes, where the unit of time is known."""
@@ -162,7 +188,7 @@ class Tour:
         depots = day.instance.all_depots
         self.path = [depots.index(trip.origin), *(day.rows[customer.id] for customer in self.customers)]
         self.path += [depots.index(trip.destination)] if trip.destination else []
-        self.title = f"Route {self.number}, {route.vehicle_type}"
+        self.title = f"{day.noun.capitalize()} {self.number}, {route.vehicle_type}"
         if duty and route.vehicle:
             self.title += f" (vehicle {duty.number}, trip {turn + 1})"
         self.times: list[Times] = []
@@ -216,10 +242,61 @@ class Tour:
         tare = sum(self.day.pallet_types[pallet.product].tare for pallet in self.pallets)
         return tare + sum(map(self.weight_at, range(len(self.customers))))
 
+    @cached_property
+    def pickups(self) -> dict[int, Pickup]:
+        """By the position of the stop, for those at which something comes aboard."""
+        day, pickups = self.day, {}
+        wanted = day.collections[self.number - 1] if day.has_collections else [None] * len(self.customers)
+        for at, (customer, stop, collect) in enumerate(zip(self.customers, self.route.stops, wanted, strict=True)):
+            if collect or stop.collected:
+                pieces = stop.collected or ()
+                pickups[at] = Pickup(at, customer, collect or Collection(), pieces, day.pallet_types, day.box_types)
+        return pickups
+
+    @property
+    def collected_pallets(self) -> list[Pallet]:
+        return [pallet for pickup in self.pickups.values() for pallet in pickup.pallets]
+
+    @property
+    def collected_blocks(self) -> list[tuple[Block, int]]:
+        """Each with its stop."""
+        return [(block, at) for at, pickup in self.pickups.items() for block in pickup.blocks]
+
+    @property
+    def brings_back(self) -> bool:
+        """Whether anything that it collects has a place."""
+        return any(pickup.pallets or pickup.boxes for pickup in self.pickups.values())
+
+    def collected_at(self, at: int) -> float:
+        return self.pickups[at].weight if at in self.pickups else 0.0
+
+    @property
+    def collected(self) -> float:
+        return sum((pickup.weight for pickup in self.pickups.values()), 0.0)
+
+    def delivers_at(self, at: int) -> bool:
+        """Otherwise the stop is only for a collection."""
+        customer = self.customers[at]
+        if at not in self.pickups:
+            return True
+        if self.day.instance.cargo == "weight":
+            return bool(self.weight_at(at) or self.volume_at(at))
+        return bool(customer.weight) or any(item.stop == at for item in self.items)
+
+    @cached_property
+    def heaviest(self) -> float:
+        """The weight on the heaviest leg. A pallet's tare leaves with the last of its goods."""
+        if not self.pickups:
+            return self.weight
+        changes = [self.collected_at(at) - self.weight_at(at) for at in range(len(self.customers))]
+        for pallet in self.pallets:
+            changes[max(self.stops_of(pallet), default=0)] -= self.day.pallet_types[pallet.product].tare
+        return max(accumulate(changes, initial=self.weight))
+
     @property
     def weight_used(self) -> float | None:
-        """The share of the payload, if that has a limit."""
-        return self.weight / self.vehicle.max_weight if self.vehicle.max_weight else None
+        """The share of the payload on the heaviest leg, if that has a limit."""
+        return self.heaviest / self.vehicle.max_weight if self.vehicle.max_weight else None
 
     @cached_property
     def room(self) -> tuple[str, float | None]:
@@ -228,7 +305,7 @@ class Tour:
         floor, bulk = (vehicle.length or 1) * (vehicle.width or 1), self.volume
         shares = {}
         if cargo == "pallets":
-            shares["floor"] = sum(pallet.length * pallet.width for pallet in self.pallets) / floor
+            shares["floor"] = sum(pallet.length * pallet.width for pallet in self.pallets if not pallet.level) / floor
             bulk = sum(item.volume or 0 for item in self.items)
         elif cargo == "boxes":
             bulk = sum(box.length * box.width * box.height for box in self.boxes)
@@ -245,7 +322,9 @@ class Tour:
     def usage(self) -> str:
         """Weight and room side by side: either can be what fills a vehicle."""
         weight = f"load {self.day.amount(self.weight, 'weight')}"
-        parts = [weight if self.weight_used is None else f"{weight} ({percent(self.weight_used)} of payload)"]
+        weight += f", collects {self.day.amount(self.collected, 'weight')}" * bool(self.pickups)
+        share = f"{'up to ' * bool(self.pickups)}{percent(self.weight_used)} of payload"
+        parts = [weight if self.weight_used is None else f"{weight} ({share})"]
         parts += [f"volume {self.day.amount(self.volume, 'volume')}"] * self.day.has_volumes
         return ", ".join(
             parts + [f"{percent(self.room_used)} of the {self.room[0]} used"] * (self.room_used is not None)
@@ -254,7 +333,9 @@ class Tour:
     def items_on(self, pallet: Pallet) -> list[Item]:
         """From the bottom up."""
         picks = ((self.position[pick.customer], pick) for pick in pallet.goods)
-        return goods.in_stacking_order(goods.picked(at, self.customers[at], pick) for at, pick in picks)
+        return goods.in_stacking_order(
+            goods.picked(at, self.customers[at], pick.line, pick.count) for at, pick in picks
+        )
 
     def weight_of(self, pallet: Pallet) -> float:
         return self.day.pallet_types[pallet.product].tare + sum(item.weight for item in self.items_on(pallet))
@@ -285,11 +366,18 @@ class Tour:
         for group in grouped(self.boxes, keys):
             box = self.boxes[group[0]]
             item = self._boxed(box, lines[group[0]], len(group))
-            steps.append(Step(group, item, pose_of(box, self.day.box_types[box.type])))
+            steps.append(Step(group, item, pose_of(box, self.day.box_types[box.type]), blocks_of(self.boxes, group)))
         return steps
+
+    @cached_property
+    def blocks(self) -> list[tuple[Block, int]]:
+        """The whole load as it is drawn: each block with its stop."""
+        return [(block, self.position[block.box.customer]) for block in blocks_of(self.boxes)]
 
     def orders_at(self, at: int) -> list[str | None]:
         """The order numbers that come off at a stop."""
+        if not self.delivers_at(at):
+            return []
         every = goods.orders_of(self.customers[at])
         aboard = goods.each_order(item.order for item in self.items if item.stop == at) if len(every) > 1 else []
         return [order for order in every if order in aboard] or every
@@ -297,12 +385,13 @@ class Tour:
     @cached_property
     def colours(self) -> list[str]:
         """Of each stop. Those whose goods touch differ."""
-        if self.boxes:
-            stops, (low, high) = [[self.position[box.customer]] for box in self.boxes], corners(self.boxes)
+        if blocks := [*self.blocks, *self.collected_blocks]:
+            stops, (low, high) = [[stop] for _, stop in blocks], corners([block for block, _ in blocks])
         else:
-            stops = [self.stops_of(pallet) for pallet in self.pallets]
-            low = np.array([(pallet.x, pallet.y) for pallet in self.pallets])
-            high = np.array([(pallet.x + pallet.length, pallet.y + pallet.width) for pallet in self.pallets])
+            pallets, stops = [*self.pallets, *self.collected_pallets], list(map(self.stops_of, self.pallets))
+            stops += [[at] for at, pickup in self.pickups.items() for _ in pickup.pallets]
+            low = np.array([(pallet.x, pallet.y) for pallet in pallets])
+            high = np.array([(pallet.x + pallet.length, pallet.y + pallet.width) for pallet in pallets])
         pairs = colours.touching(stops, low, high, NEAR * (self.vehicle.width or 0))
         return colours.stop_colours(len(self.customers), pairs)
 
@@ -311,15 +400,25 @@ class Tour:
         """In loading order: as listed or, if one would then be in another's way, from the cab to the door."""
         listed = list(self.route.pallets or ())
         blocked = any(
-            first.x > then.x and min(first.y + first.width - then.y, then.y + then.width - first.y) > TOLERANCE
+            (first.x, first.level or 0) > (then.x, then.level or 0)
+            and min(first.y + first.width - then.y, then.y + then.width - first.y) > TOLERANCE
             for first, then in combinations(listed, 2)
         )
-        return sorted(listed, key=lambda pallet: (pallet.x, pallet.y)) if blocked else listed
+        return sorted(listed, key=lambda pallet: (pallet.x, pallet.y, pallet.level or 0)) if blocked else listed
 
     @property
     def front_end(self) -> float | None:
         """Where the front compartment's pallets end, if it has any."""
-        return max((pallet.x + pallet.length for pallet in self.pallets if self.is_front(pallet)), default=None)
+        front = filter(self.is_front, (*self.pallets, *self.collected_pallets))
+        return max((pallet.x + pallet.length for pallet in front), default=None)
+
+    def under(self, pallet: Pallet) -> Pallet | None:
+        """The pallet that it stands on."""
+        if not pallet.level:
+            return None
+        others = self.pallets if any(pallet is other for other in self.pallets) else self.collected_pallets
+        below = (other for other in others if (other.level or 0) == pallet.level - 1)
+        return next((other for other in below if abs(other.x - pallet.x) + abs(other.y - pallet.y) <= TOLERANCE), None)
 
     def is_front(self, pallet: Pallet) -> bool:
         return self.day.pallet_types[pallet.product].compartment == "front"

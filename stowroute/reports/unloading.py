@@ -2,9 +2,12 @@
 
 from stowroute.instances.plan import Move, Pallet
 from stowroute.instances.records import TOLERANCE
+from stowroute.reports.blocks import Block
+from stowroute.reports.box_steps import UPRIGHT, pose_of
 from stowroute.reports.goods import Item
+from stowroute.reports.pickups import Pickup
 from stowroute.reports.tours import Day, Tour
-from stowroute.reports.wording import counted
+from stowroute.reports.wording import counted, short
 from stowroute.validators.timetable import Span
 
 INDENT = "\u00a0" * 3
@@ -13,6 +16,8 @@ INDENT = "\u00a0" * 3
 def comes_off(tour: Tour, at: int) -> list[str]:
     """In the order of unloading. Under a pallet stand the lines that have an SKU or a description."""
     day = tour.day
+    if not tour.delivers_at(at):
+        return ["nothing"]
     if day.instance.cargo == "weight":
         volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
         return [f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}"]
@@ -28,6 +33,57 @@ def comes_off(tour: Tour, at: int) -> list[str]:
     if tour.boxes and (own := [item for item in reversed(tour.items) if item.stop == at]):
         lines += [counted(sum(item.number for item in own), "box"), *map(line, own)]
     return lines or ["nothing"]
+
+
+def comes_aboard(tour: Tour, at: int) -> list[str]:
+    """In the order of loading, each piece with its place."""
+    if not (pickup := tour.pickups.get(at)):
+        return []
+    lines = []
+    for pallet, item in zip(pickup.pallets, pickup.on_pallets, strict=True):
+        lines += [pallet_aboard(tour, pallet), *[f"{INDENT}{item.named}"] * bool(item.named)]
+    if pickup.boxes:
+        lines += [counted(len(pickup.boxes), "box"), *(INDENT + block_aboard(tour, pickup, b) for b in pickup.blocks)]
+    return [*lines, *loose_aboard(tour, pickup)] or ["nothing"]
+
+
+def loose_aboard(tour: Tour, pickup: Pickup) -> list[str]:
+    day = tour.day
+    amounts = {"weight": pickup.loose, "volume": pickup.volume}
+    words = ", ".join(f"{name} {day.amount(value, name)}" for name, value in amounts.items() if value)
+    return [words + ", which takes no floor" * (day.instance.cargo != "weight")] if words else []
+
+
+def _place(day: Day, x: float, y: float) -> str:
+    along = f"{day.amount(x, 'length')} from the cab" if x > TOLERANCE else "against the cab"
+    return f"{along}, {day.amount(y, 'length') + ' from' if y > TOLERANCE else 'at'} the left wall"
+
+
+def pallet_aboard(tour: Tour, pallet: Pallet) -> str:
+    steps = ["side door"] * tour.is_front(pallet) + [_place(tour.day, pallet.x, pallet.y), *stacked(tour, pallet)]
+    if pallet.lane is not None and abs(shift := pallet.y - pallet.lane) > TOLERANCE:
+        steps.append(
+            f"push it in and then slide it {tour.day.amount(abs(shift), 'length')} {'right' if shift > 0 else 'left'}"
+        )
+    return f"#{pallet.id} {pallet.product}: {', '.join(steps)}"
+
+
+def block_aboard(tour: Tour, pickup: Pickup, block: Block) -> str:
+    day, box = tour.day, block.box
+    steps = [
+        _place(day, block.x, block.y),
+        f"{day.amount(block.z, 'length')} up" if block.z > TOLERANCE else "on the floor",
+    ]
+    steps += [pose for pose in [pose_of(box, day.box_types[box.type])] if pose != UPRIGHT]
+    steps += [f"its side of {short(box.length)} along the hold"] * (abs(box.length - box.width) > TOLERANCE)
+    steps += [f"{block.pattern} along, across and up"] * (block.number > 1)
+    return f"{block.number:,} \u00d7 {pickup.item_of(box).named}: {', '.join(steps)}"
+
+
+def stacked(tour: Tour, pallet: Pallet) -> list[str]:
+    """A few words if it stands on another."""
+    under = tour.under(pallet)
+    return [f"level {pallet.level}" + (f" on #{under.id}" if under else "")] if pallet.level else []
 
 
 def lateness(tour: Tour, at: int) -> list[str]:
@@ -63,5 +119,7 @@ def slide(day: Day, pallet: Pallet, move: Move) -> str | None:
 def _pallet_off(tour: Tour, at: int, pallet: Pallet, move: Move) -> str:
     items = sum(pick.count for pick in pallet.goods if tour.position[pick.customer] == at)
     steps = ["side door"] * tour.is_front(pallet) + [f"slide {way}" for way in [slide(tour.day, pallet, move)] if way]
-    steps += [counted(items, "item")] + ["put it back"] * (at < max(tour.stops_of(pallet), default=0))
+    steps += [*stacked(tour, pallet), counted(items, "item")] + ["put it back"] * (
+        at < max(tour.stops_of(pallet), default=0)
+    )
     return f"#{pallet.id} {pallet.product}: {', '.join(steps)}"

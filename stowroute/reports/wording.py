@@ -3,23 +3,34 @@
 import re
 from collections.abc import Sequence
 
+from stowroute.instances.plan import Plan
+
 MEANINGS = {
     "optimal": "The plan keeps every rule, and it is proven that none is cheaper.",
     "feasible": "The plan keeps every rule; a cheaper one may exist.",
     "incomplete": "The routes keep every rule, but some customers are not served.",
 }
+MEANINGS_PACKED = {
+    "optimal": "The loads keep every rule, and it is proven that none are cheaper.",
+    "feasible": "The loads keep every rule; cheaper ones may exist.",
+    "incomplete": "The loads keep every rule, but some goods are left.",
+}
 
 
-def percent(share: float | None) -> str:
-    return "" if share is None else f"{share:.0%}"
+def meaning(plan: Plan) -> str:
+    return (MEANINGS if plan.left is None else MEANINGS_PACKED)[plan.status]
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return "" if share is None else f"{share:.{decimals}%}"
 
 
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 'es' if thing == 'box' else 's'}"
 
 
-def route_numbers(numbers: Sequence[int]) -> str:
-    return f"route{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+def route_numbers(numbers: Sequence[int], noun: str = "route") -> str:
+    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
 def stops_in_short(stops: Sequence[int]) -> str:

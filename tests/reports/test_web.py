@@ -5,6 +5,7 @@ from playwright.sync_api import sync_playwright
 
 import stowroute
 from tests.builders import AWKWARD, DATA, awkwardly_named, changed
+from tests.reports import loads
 
 
 @pytest.fixture
@@ -80,3 +81,21 @@ def test_days_without_cargo_places_or_routes(show, five, five_plan):
     idle = changed(five, vehicle_types=[dict(five.vehicle_types[0]) | {"count": 0}])
     assert "Not served: 5" in show(idle, stowroute.solve(idle)).inner_text("body")
     assert "This plan is invalid" in show(idle, five_plan).inner_text("#faults")
+
+
+def captions(page):
+    """Of each step after loading, with the number of pieces that are then drawn."""
+    seen = []
+    while page.input_value("#slider") != page.get_attribute("#slider", "max"):
+        page.click("#forward")
+        seen.append((page.locator("#load .piece").count(), page.inner_text("#caption")))
+    return seen
+
+
+def test_the_slider_collects_and_a_packed_load_has_blocks_and_no_map(show):
+    seen = captions(page := show(*loads.stacked()))
+    assert [count for count, _ in seen] == [3, 2, 1, 2, 3, 3, 2, 3] and "#6 L1" in page.inner_html("#load")
+    assert seen[4][1] == "Stop 1, A: collect #6 cage: against the cab, at the left wall, level 1 on #5."
+    assert [count for count, _ in captions(show(*loads.swapped()))] == [0, 1, 2]
+    page = show(*loads.packed())
+    assert page.locator("#load .piece").count() == 2 and page.is_hidden("#map") and "7" in page.inner_text("#left")

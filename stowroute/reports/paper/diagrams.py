@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from stowroute.reports import floor_views
+from stowroute.reports.blocks import seams
 from stowroute.reports.box_views import FACES, far_to_near
 from stowroute.reports.colours import shaded
 from stowroute.reports.paper.pages import LEFT, WIDTH, Pages
 from stowroute.reports.tours import Tour
-from stowroute.reports.wording import cut, stops_in_short
 
 WHITE, GREY, DARK = "#ffffff", "#e6e6e6", "#595959"
 OBLIQUE = np.array([(0.9, 0.2), (0.5, -0.36), (0, -0.93)])  # where a unit along, across and up goes on the page
 KEY_ROWS = 12  # of the stops' colours, beside the whole load
-TOO_FINE = 1500  # boxes, for the picture of a whole load
+TOO_FINE = 1500  # boxes or blocks, for the picture of a whole load
 
 
-def floor(pages: Pages, tour: Tour) -> None:
+def floor(pages: Pages, tour: Tour, returning: bool = False) -> None:
     pdf, vehicle = pages.pdf, tour.vehicle
     length, width = vehicle.length or 1, vehicle.width or 1
     scale, top = min((WIDTH - 20) / length, 80 / width), pages.y
@@ -24,13 +25,16 @@ def floor(pages: Pages, tour: Tour) -> None:
 
     pages.paint(WHITE, 0.4)
     pdf.rect(*area(0, 0, length, width))
-    for pallet in tour.pallets:
-        stops, box = tour.stops_of(pallet), area(pallet.x, pallet.y, pallet.length, pallet.width)
+    for tile in floor_views.tiles(tour, returning):
+        stops, box = tile.stops, area(tile.x, tile.y, tile.length, tile.width)
         for stripe, stop in enumerate(stops):
             pages.paint(tour.colours[stop], 0.2)
             pdf.rect(box[0] + stripe * box[2] / len(stops), box[1], box[2] / len(stops), box[3], "F")
         pdf.rect(*box)
-        pages.label(box, [f"#{pallet.id}", stops_in_short(stops), cut(pallet.product, 12)])
+        pages.label(box, tile.label)
+    pages.paint(WHITE, 0.6)
+    for footprint in (stacks := floor_views.stacks(tour, returning)):
+        pdf.rect(*area(*footprint))
     bottom = top + width * scale
     if (start := tour.front_end) is not None:
         pages.paint(DARK, 0.2)
@@ -41,13 +45,14 @@ def floor(pages: Pages, tour: Tour) -> None:
     pages.text(LEFT + 9.5 + length * scale, (top + bottom) / 2, "door", 7)
     pages.y = bottom + 6
     key = "From above, with the left wall at the bottom. Each pallet shows its number, stops and product."
+    key += f" {floor_views.STACKS}" * bool(stacks)
     pages.paragraph(key + " The dark bar is the bulkhead: set it after the front pallets." * (start is not None), 7.5)
 
 
-def hold(pages: Pages, tour: Tour) -> None:
-    boxes, vehicle = tour.route.boxes or (), tour.vehicle
+def hold(pages: Pages, tour: Tour, returning: bool = False) -> None:
+    pieces, vehicle = tour.collected_blocks if returning else tour.blocks, tour.vehicle
     size = np.array([vehicle.length, vehicle.width, vehicle.height], float)
-    if len(boxes) > TOO_FINE:
+    if len(pieces) > TOO_FINE:
         return
     corners = np.array([(x, y, z) for x in (0, 1) for y in (0, 1) for z in (0, 1)]) * size @ OBLIQUE
     scale = min(np.array([WIDTH - 58, 62]) / np.ptp(corners, axis=0))
@@ -59,10 +64,14 @@ def hold(pages: Pages, tour: Tour) -> None:
     pages.paint(GREY, 0.1, 150)
     for face, _ in FACES:  # the three far sides of the hold
         polygon((1 - np.array(face)) * size, "DF")
-    for box in map(boxes.__getitem__, far_to_near(boxes)):
+    for block, stop in map(pieces.__getitem__, far_to_near([block for block, _ in pieces])):
         for face, shade in FACES:
-            pages.paint(shaded(tour.colours[tour.position[box.customer]], shade), 0.1)
-            polygon(np.array([box.x, box.y, box.z]) + np.array(face) * (box.length, box.width, box.height), "DF")
+            pages.paint(shaded(tour.colours[stop], shade), 0.1 if block.number == 1 else 0.2)
+            polygon(np.array(block[:3]) + np.array(face) * block[3:6], "DF")
+            if block.number > 1:
+                pages.pdf.set_line_width(0.04)
+                for ends in origin + seams(block, face) @ OBLIQUE * scale:
+                    pages.pdf.line(*ends.ravel().tolist())
     pages.paint(WHITE, 0.5)
     polygon(np.array(FACES[1][0]) * size, "D")
     x, y = origin + size * (1, 1, 0.5) @ OBLIQUE * scale

@@ -13,7 +13,7 @@ from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline, in_plain_words
 from stowroute.reports.tours import Day, Tour
 
-MAP_HEIGHT = 125
+MAP_HEIGHT, DIAGRAM_HEIGHT = 125, 105
 MOST_DOUBTS_PRINTED = 200
 SIDES = "Left and right are as seen from the rear door."
 
@@ -24,7 +24,9 @@ def render(day: Day) -> bytes:
     names += [unit or "" for _, unit in instance.units] + [e.customer + e.reason for e in day.plan.unserved]
     names += [depot.id for depot in instance.all_depots]
     names += [*map(str, day.doubts), *listed(day.doubts, MOST_DOUBTS_PRINTED)]
-    lines = [line for customer in instance.customers for own in (customer.goods, customer.boxes) for line in own]
+    names += [entry.customer + entry.item.kind for entry in day.left]
+    holders = [*instance.customers, *(customer.collect for customer in instance.customers if customer.collect)]
+    lines = [line for holder in holders for own in (holder.goods, holder.boxes) for line in own]
     for records in (instance.customers, instance.vehicle_types, instance.box_types, lines):
         names += [header + text for record in records for header, text in details_of(record).items()]
     pages = Pages(day.title + ": INVALID PLAN" * bool(day.faults), names)
@@ -49,6 +51,22 @@ def _overview(pages: Pages, day: Day) -> None:
     if day.skipped:
         pages.paragraph("Skipped, at their price", 11, bold=True)
         _table(pages, day, lists.skipped(day))
+    if day.left:
+        pages.paragraph("Left, for want of room", 11, bold=True)
+        _table(
+            pages, day, lists.Listing(["customer", "goods"], [[day.named(e.customer), e.in_words] for e in day.left])
+        )
+    if not day.is_packed:
+        _map(pages, day)
+    _table(pages, day, lists.routes(day))
+    if day.fleet:
+        pages.need(45)
+        pages.paragraph("Vehicles", 11, bold=True)
+        timelines.draw(pages, day, day.fleet)
+        _table(pages, day, lists.vehicles(day))
+
+
+def _map(pages: Pages, day: Day) -> None:
     with images.styled():
         figure = Figure(figsize=(WIDTH / 25.4, MAP_HEIGHT / 25.4))
         draw_map(figure.add_axes((0.005, 0.08, 0.99, 0.915)), day, pages.is_simple)
@@ -56,12 +74,6 @@ def _overview(pages: Pages, day: Day) -> None:
     pages.need(MAP_HEIGHT)
     pages.pdf.image(io.BytesIO(picture), LEFT, pages.y, WIDTH, MAP_HEIGHT)
     pages.y += MAP_HEIGHT + 3
-    _table(pages, day, lists.routes(day))
-    if day.fleet:
-        pages.need(45)
-        pages.paragraph("Vehicles", 11, bold=True)
-        timelines.draw(pages, day, day.fleet)
-        _table(pages, day, lists.vehicles(day))
 
 
 def _doubts(pages: Pages, day: Day) -> None:
@@ -80,7 +92,8 @@ def _vehicle(pages: Pages, tour: Tour) -> None:
         "pallets": {"pick list": picking.pick_list, "labels": picking.labels, "loading sheet": _floor},
         "boxes": {"pick list": picking.pick_list, "loading sheet": _hold},
     }
-    for number, (name, draw) in enumerate((sheets.get(cargo, {}) | {"manifest": _manifest}).items()):
+    own = sheets.get(cargo, {}) if tour.items or not tour.pickups else {}  # it may leave empty, only to collect
+    for number, (name, draw) in enumerate((own | {"manifest": _manifest}).items()):
         pages.start(f"{tour.title}: {name}", tour.facts, None if number else tour.title)
         draw(pages, tour)
 
@@ -96,7 +109,9 @@ def _floor(pages: Pages, tour: Tour) -> None:
 def _hold(pages: Pages, tour: Tour) -> None:
     diagrams.hold(pages, tour)
     _axles(pages, tour)
-    if tour.boxes:
+    if len(tour.steps) > loading.MOST_CARDS:
+        _table(pages, tour.day, lists.without_details(lists.loading_sheet(tour)))
+    elif tour.boxes:
         loading.steps(pages, tour)
 
 
@@ -109,11 +124,17 @@ def _axles(pages: Pages, tour: Tour) -> None:
 def _manifest(pages: Pages, tour: Tour) -> None:
     if tour.duty:
         timelines.draw(pages, tour.day, [tour.duty])
-    key = "Goods are listed in the order in which they come off." * bool(tour.items) + f" {SIDES}" * bool(tour.pallets)
+    key = "Goods are listed in the order in which they come off." * bool(tour.items) + f" {SIDES}" * bool(
+        tour.pallets or tour.brings_back
+    )
     key += " A code opens its stop in a phone's map." * (tour.customers[0].lat is not None)
     if key:
         pages.paragraph(key.strip(), 7.5)
     manifest.draw(pages, tour)
+    if tour.brings_back:
+        pages.need(DIAGRAM_HEIGHT)
+        pages.paragraph("Where the collections stand, by the stop that they come from", 11, bold=True)
+        (diagrams.floor if tour.collected_pallets else diagrams.hold)(pages, tour, returning=True)
 
 
 def _table(pages: Pages, day: Day, listing: lists.Listing) -> None:

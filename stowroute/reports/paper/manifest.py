@@ -23,13 +23,15 @@ def draw(pages: Pages, tour: Tour) -> None:
     if others := details.under_headers(details.details_of(tour.vehicle), ["driver"]):
         pages.paragraph("; ".join(others))
     _halts(pages, tour, -1)
-    _event(pages, day.clock(tour.leaves) * day.timed, f"Leave {tour.origin.id}")
+    if not day.is_packed:
+        _event(pages, day.clock(tour.leaves) * day.timed, f"Leave {tour.origin.id}")
     for at in range(len(tour.customers)):
         _halts(pages, tour, at)
         _card(pages, tour, at)
     _halts(pages, tour, len(tour.customers))
     ending = f"Arrive at {tour.destination.id}" if tour.destination else "The duty ends at the last stop"
-    _event(pages, day.clock(tour.returns) * day.timed, ending)
+    if not day.is_packed:
+        _event(pages, day.clock(tour.returns) * day.timed, ending)
     pages.y += 3
 
 
@@ -108,10 +110,17 @@ def _what(tour: Tour, at: int) -> Lines:
     orders = list(filter(None, tour.orders_at(at)))
     lines = [(f"Order{'s' * (len(orders) > 1)} {', '.join(orders)}" * bool(orders), 8.5, True)]
     part = tour.customers[at].id in tour.day.split
-    lines += [("Part of the order: another route has the rest" * part, 7.5, True)]
-    return lines + [
-        (text, 7.5 if text.startswith(unloading.INDENT) else 8.5, False) for text in unloading.comes_off(tour, at)
-    ]
+    rest = "the rest is on another load, or left" if tour.day.is_packed else "another route has the rest"
+    lines += [(f"Part of the order: {rest}" * part, 7.5, True)]
+    lines += _goods(unloading.comes_off(tour, at)) if tour.delivers_at(at) else []
+    if pickup := tour.pickups.get(at):
+        heading = " ".join(["Collect", ", ".join(filter(None, pickup.orders))]).strip()
+        lines += [(heading, 8.5, True), *_goods(unloading.comes_aboard(tour, at))]
+    return lines
+
+
+def _goods(texts: list[str]) -> Lines:
+    return [(text, 7.5 if text.startswith(unloading.INDENT) else 8.5, False) for text in texts]
 
 
 def _code(pages: Pages, link: str) -> None:

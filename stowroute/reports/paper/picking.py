@@ -66,9 +66,10 @@ def _label(pages: Pages, tour: Tour, pallet: Pallet, order: int, left: float, to
     pages.paint("#ffffff", 0.15, 120)
     pages.pdf.rect(left, top, LABEL_WIDTH, LABEL_HEIGHT)
     left += MARGIN
-    pages.line(left, top + 7, f"Route {tour.number}", room * 0.62, 20, bold=True)
+    pages.line(left, top + 7, f"{day.noun.capitalize()} {tour.number}", room * 0.62, 20, bold=True)
     pages.line(left + room, top + 7, f"#{pallet.id}", room * 0.36, 20, bold=True, align=1)
     load = f"load {order} of {len(tour.pallets)}, {day.amount(tour.weight_of(pallet), 'weight')}"
+    load += f", level {pallet.level}" if pallet.level else ""
     pages.line(left, top + 14.5, pallet.product, room * 0.45, 11, bold=True)
     pages.line(left + room, top + 14.5, load, room * 0.53, 8.5, align=1)
     vehicle = [f"leaves {day.clock(tour.leaves)}" * day.timed, tour.vehicle.id, tour.driver]

@@ -25,6 +25,8 @@ function fitting(svg, points, margin) {
   return Object.assign(place, { scale });
 }
 
+const dashedIf = (piece) => (piece.collected ? { "stroke-dasharray": "6 3" } : {});
+
 function pieceGroup(svg, piece, stops, lit, title) {
   const state = lit === null ? "" : stops.includes(lit) ? " lit" : " dim";
   const group = add(svg, "g", { class: "piece" + state, "data-stop": stops[0] ?? piece.stops[0] });

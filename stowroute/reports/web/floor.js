@@ -25,21 +25,29 @@ function drawFloor(svg, route, state, lit) {
     note(start + handling / 2, -11 / scale, "side door", upright);
   }
   const { step } = state;
-  if (step && step.action === "out") {
+  if (["out", "collect"].includes(step?.action) && step.pieces.length) {
     const { at, size } = route.pieces[step.pieces[0]], end = step.front ? route.partition[0] + route.partition[1] : length;
     const dashed = { class: "way-out", fill: "none", stroke: INK, "stroke-width": 1.5, "stroke-dasharray": "5 4" };
     add(svg, "rect", { ...area(at[0], step.lane, Math.max(end - at[0], 0), size[1]), ...dashed });
   }
+  // The pallets of a stack share its footprint, a band each.
+  const spot = (index, lane) => [route.pieces[index].at[0], lane ?? route.pieces[index].at[1]], heights = new Map();
   for (const [index, lane] of state.aboard) {
-    const piece = route.pieces[index], [x, y] = [piece.at[0], lane ?? piece.at[1]];
-    const stops = piece.stops.filter((stop) => stop >= state.served);
+    const key = String(spot(index, lane));
+    heights.set(key, Math.max(heights.get(key) ?? 0, (route.pieces[index].level ?? 0) + 1));
+  }
+  for (const [index, lane] of state.aboard) {
+    const piece = route.pieces[index], [x, left] = spot(index, lane), level = piece.level ?? 0;
+    const bands = heights.get(String([x, left])), band = piece.size[1] / bands, y = left + level * band;
+    const stops = piece.stops.filter((stop) => piece.collected || stop >= state.served);
     const group = pieceGroup(svg, piece, stops, lit, `#${piece.id} ${piece.kind}`);
-    const stripe = piece.size[0] / stops.length, box = area(x, y, ...piece.size);
-    stops.forEach((stop, at) => add(group, "rect", { ...area(x + at * stripe, y, stripe, piece.size[1]), fill: route.colours[stop] }));
+    const stripe = piece.size[0] / stops.length, box = area(x, y, piece.size[0], band);
+    stops.forEach((stop, at) => add(group, "rect", { ...area(x + at * stripe, y, stripe, band), fill: route.colours[stop] }));
     const bold = stops.includes(lit) || (step && step.pieces.includes(index));
-    add(group, "rect", { ...box, class: "outline", fill: "none", stroke: INK, "stroke-width": bold ? 3 : 0.8 });
+    add(group, "rect", { ...box, class: "outline", fill: "none", stroke: INK, "stroke-width": bold ? 3 : piece.collected ? 1.8 : 0.8, ...dashedIf(piece) });
+    if (level && level === bands - 1) add(svg, "rect", { ...area(x, left, ...piece.size), fill: "none", stroke: INK, "stroke-width": 1.8, ...dashedIf(piece) });
     const listed = stops.length > 3 ? `${stops.length} stops` : stops.map((stop) => stop + 1).join("+");
-    labelPallet(group, box, [`#${piece.id}`, listed, piece.kind]);
+    labelPallet(group, box, [`#${piece.id}${bands > 1 ? ` L${level}` : ""}`, listed, piece.kind]);
   }
 }
 

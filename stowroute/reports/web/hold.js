@@ -1,6 +1,6 @@
 // A hold of boxes in three dimensions, painted from far to near.
 
-const AXES = [0, 1, 2];
+const AXES = [0, 1, 2], MOST_SORTED = 3000;  // pieces, each against every other
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 function drawHold(svg, route, state, lit, { yaw, pitch }) {
@@ -20,11 +20,12 @@ function drawHold(svg, route, state, lit, { yaw, pitch }) {
   if (!near[0]) door();
   for (const index of farToNear(route.pieces, [...state.aboard.keys()], eye)) {
     const box = route.pieces[index], [stop] = box.stops;
-    const group = pieceGroup(svg, box, box.stops, lit, `${box.kind}, for ${route.stops[stop].name}`);
+    const group = pieceGroup(svg, box, box.stops, lit, `${box.grid ? `${box.grid.join(" \u00d7 ")} of ` : ""}${box.kind}, ${box.collected ? "from" : "for"} ${route.stops[stop].name}`);
     const bold = stop === lit || (state.step && state.step.pieces.includes(index));
     for (const axis of AXES) {
       const fill = shaded(route.colours[stop], [0.78, 0.9, 1][axis]);
-      add(group, "polygon", { points: pointList(outline(box, axis, near[axis])), fill, stroke: INK, "stroke-width": bold ? 1.8 : 0.5, "stroke-linejoin": "round" });
+      add(group, "polygon", { points: pointList(outline(box, axis, near[axis])), fill, stroke: INK, "stroke-width": bold ? 1.8 : box.collected || box.grid ? 1 : 0.5, "stroke-linejoin": "round", ...dashedIf(box) });
+      if (box.grid) add(group, "path", { d: seams(outline(box, axis, near[axis]), box.grid[(axis + 1) % 3], box.grid[(axis + 2) % 3]), stroke: INK, "stroke-width": 0.3 });
     }
     const [a, b, c, d] = outline(box, 2, 1);
     if (box.fragile) add(group, "path", { d: `M${a}L${c}M${b}L${d}`, stroke: INK, "stroke-width": 0.6 });
@@ -42,12 +43,21 @@ function face(box, axis, side) {
     AXES.map((own) => box.at[own] + box.size[own] * (own === axis ? side : corner[(own - axis + 2) % 3])));
 }
 
+// The lines between a block's boxes on one face, where they are far enough apart to be seen.
+function seams([a, b, c, d], first, second) {
+  const between = (from, to, share) => from.map((part, at) => (part + (to[at] - part) * share).toFixed(1));
+  const lines = (count, start, end, otherStart, otherEnd) => Math.hypot(end[0] - start[0], end[1] - start[1]) < 3 * count ? "" :
+    Array.from({ length: count - 1 }, (_, at) => `M${between(start, end, (at + 1) / count)}L${between(otherStart, otherEnd, (at + 1) / count)}`).join("");
+  return lines(first, a, b, d, c) + lines(second, a, d, b, c) || "M0,0";
+}
+
 function shaded(colour, light) {
   return `rgb(${[1, 3, 5].map((at) => Math.round(parseInt(colour.slice(at, at + 2), 16) * light))})`;
 }
 
 // A box is painted after those that it hides. Two outlines overlap only if they do across each of the three edges.
 function farToNear(boxes, indices, eye) {
+  if (indices.length > MOST_SORTED) return indices.sort((a, b) => dot(boxes[a].at, eye) - dot(boxes[b].at, eye));
   const extent = (box, direction) => {
     const middle = dot(box.at, direction) + dot(box.size, direction) / 2, reach = dot(box.size, direction.map(Math.abs)) / 2;
     return [middle - reach * 0.999999, middle + reach * 0.999999];

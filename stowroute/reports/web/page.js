@@ -13,9 +13,9 @@ function stepsOf(route) {
 function stateAfter(route, count) {
   const steps = stepsOf(route).slice(0, count), aboard = new Map(), step = steps.at(-1);
   for (const { action, pieces, lane } of steps) {
-    for (const index of pieces) action === "out" ? aboard.delete(index) : aboard.set(index, lane);
+    for (const index of pieces) action === "out" ? aboard.delete(index) : aboard.set(index, action === "slide" ? lane : undefined);
   }
-  return { aboard, step, served: (step?.stop ?? 0) + (step?.action === "back") };
+  return { aboard, step, served: (step?.stop ?? 0) + ["back", "collect"].includes(step?.action) };
 }
 
 function showLoad() {
@@ -68,7 +68,7 @@ function show() {
   for (const trip of document.querySelectorAll("#fleet button")) trip.setAttribute("aria-pressed", Number(trip.dataset.route) === view.route);
   press(byId("stops").querySelectorAll("button"), view.stop);
   byId("zoom").setAttribute("aria-pressed", view.zoomed);
-  drawMap(byId("map"), view.route, view.stop, view.zoomed);
+  if (day.places) drawMap(byId("map"), view.route, view.stop, view.zoomed);
   showLoad();
 }
 

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from stowroute.reports import colours, doubts, lists, timeline
+from stowroute.reports import colours, doubts, floor_views, lists, timeline
 from stowroute.reports.chart import Chart
 from stowroute.reports.summary import headline, in_plain_words
 from stowroute.reports.tours import Day, Tour, VehicleDay
@@ -20,21 +20,17 @@ SCRIPTS = ("drawing.js", "map.js", "floor.js", "hold.js", "page.js")
 def render(day: Day) -> bytes:
     assets = files("stowroute.reports.web")
     script = "".join((assets / name).read_text("utf-8") for name in SCRIPTS)
-    chart = Chart(day)
-    corner, extent = chart.points.min(axis=0), chart.extent or 1
-
-    def placed(points: np.ndarray) -> list[Any]:
-        return ((points - corner) / extent * (1, -1)).round(5).tolist()
+    chart = None if day.is_packed else Chart(day)
 
     def route(tour: Tour) -> dict[str, Any]:
-        bends = {"bends": [placed(leg[1:-1]) for leg in chart.legs(tour)]} if chart.has_roads else {}
+        bends = {"bends": [_on(chart, leg[1:-1]) for leg in chart.legs(tour)]} if chart and chart.has_roads else {}
         return scene(tour) | bends | {"ticks": timeline.ticks(day, tour.leaves, tour.returns)}
 
     span = timeline.extent(day)
     data = {
         "cargo": day.instance.cargo,
-        "places": placed(chart.points),
-        "scale": {"extent": chart.extent, "unit": chart.unit[:20], "about": chart.sketch},
+        "places": chart and _on(chart, chart.points),
+        "scale": chart and {"extent": chart.extent, "unit": chart.unit[:20], "about": chart.sketch},
         "unserved": [
             (day.rows[e.customer], day.named(e.customer)) for e in day.plan.unserved if e.customer in day.rows
         ],
@@ -50,11 +46,12 @@ def render(day: Day) -> bytes:
         doubts_heading=doubts.heading(day.doubts),
         outcome=in_plain_words(day),
         headline=headline(day.instance, day.plan, plain=True),
-        map_note=chart.note,
+        map_note=chart and chart.note,
         table=_table(day),
         ticks=timeline.ticks(day, *span),
         hours=timeline.ticks(day, *span, most=7),
         timelines=[_timeline(day, vehicle, *span) for vehicle in day.fleet],
+        stacks_key=floor_views.STACKS,
         timeline_key=timeline.KEY,
         bars=[_bars(tour, *span) for tour in day.tours],
         data=data,
@@ -63,6 +60,11 @@ def render(day: Day) -> bytes:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     return page.encode(errors="backslashreplace")
+
+
+def _on(chart: Chart, points: np.ndarray) -> list[Any]:
+    """As shares of the map's extent, from its top left."""
+    return ((points - chart.points.min(axis=0)) / (chart.extent or 1) * (1, -1)).round(5).tolist()
 
 
 def _table(day: Day) -> dict[str, Any]:

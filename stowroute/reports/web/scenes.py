@@ -5,6 +5,7 @@ from typing import Any
 
 from stowroute.instances.plan import Pallet
 from stowroute.reports import details, unloading
+from stowroute.reports.blocks import Block
 from stowroute.reports.box_steps import Step
 from stowroute.reports.tours import Tour
 from stowroute.reports.wording import counted
@@ -39,7 +40,7 @@ def scene(tour: Tour) -> dict[str, Any]:
 
 def _stop(tour: Tour, at: int) -> dict[str, Any]:
     day, customer, times = tour.day, tour.customers[at], tour.times[at]
-    own, windows = details.details_of(customer), customer.all_windows
+    own, windows = details.details_of(customer), () if day.is_packed else customer.all_windows
     when = [f"{day.clock(times[1])}\u2013{day.clock(times[2])}"] * day.timed
     when += [f"window{'s' * (len(windows) > 1)} {day.windows(customer)}"] * bool(windows)
     when += [late.lower() for late in unloading.lateness(tour, at)]
@@ -60,8 +61,13 @@ def _stop(tour: Tour, at: int) -> dict[str, Any]:
         "times": [round(time, 3) for time in times],
         "windows": windows,
         "when": ", ".join(when),
-        "goods": unloading.comes_off(tour, at),
+        "goods": _goods(tour, at),
     }
+
+
+def _goods(tour: Tour, at: int) -> list[str]:
+    lines = unloading.comes_off(tour, at) if tour.delivers_at(at) else []
+    return [*lines, "Collect:", *unloading.comes_aboard(tour, at)] if at in tour.pickups else lines
 
 
 def _dialled(phone: str) -> str | None:
@@ -79,16 +85,13 @@ def _axles(tour: Tour, at: int | None) -> str:
 
 
 def _step(text: str, action: str, pieces: list[int], **more: Any) -> dict[str, Any]:
-    """`action` is what happens to the pieces: in, slide (to a `lane`), out, or back."""
+    """`action` is what happens to the pieces: in, slide (to a `lane`), out, back, or collect (by a `lane`)."""
     return {"text": text, "action": action, "pieces": pieces, **more}
 
 
 def _pallets(tour: Tour) -> dict[str, Any]:
     index = {pallet.id: at for at, pallet in enumerate(tour.pallets)}
-    pieces = [
-        {"at": (p.x, p.y), "size": (p.length, p.width), "stops": tour.stops_of(p), "id": p.id, "kind": p.product}
-        for p in tour.pallets
-    ]
+    pieces = [_pallet(pallet, tour.stops_of(pallet)) for pallet in tour.pallets]
     steps = []
     for at in range(len(tour.customers)):
         prefix, moves = f"Stop {at + 1}, {details.name_of(tour.customers[at])}:", unloading.moves_at(tour, at)
@@ -101,14 +104,34 @@ def _pallets(tour: Tour) -> dict[str, Any]:
         if kept := [pallet.id for pallet, _ in moves[::-1] if at < max(tour.stops_of(pallet), default=0)]:
             text = f"{prefix} put back {', '.join(f'#{number}' for number in kept)}, for later stops."
             steps.append(_step(text, "back", [index[number] for number in kept], stop=at))
-        if moves:
+        if pickup := tour.pickups.get(at):
+            for pallet in pickup.pallets:
+                text, lane = (
+                    f"{prefix} collect {unloading.pallet_aboard(tour, pallet)}.",
+                    pallet.y if pallet.lane is None else pallet.lane,
+                )
+                steps.append(_step(text, "collect", [len(pieces)], stop=at, lane=lane, front=tour.is_front(pallet)))
+                pieces.append(_pallet(pallet, [at]) | {"collected": 1})
+            steps += _loose(tour, at, prefix)
+        if steps and steps[-1]["stop"] == at:
             steps[-1]["text"] += _axles(tour, at)
     loading = [_step(_pallet_in(tour, pallet), "in", [at]) for at, pallet in enumerate(tour.pallets)]
     return {"pieces": pieces, "loading": loading, "unloading": steps, "axles": _axles(tour, None)}
 
 
+def _pallet(pallet: Pallet, stops: list[int]) -> dict[str, Any]:
+    piece = {"at": (pallet.x, pallet.y), "size": (pallet.length, pallet.width), "stops": stops}
+    return piece | {"id": pallet.id, "kind": pallet.product} | ({"level": pallet.level} if pallet.level else {})
+
+
+def _loose(tour: Tour, at: int, prefix: str) -> list[dict[str, Any]]:
+    words = unloading.loose_aboard(tour, tour.pickups[at])
+    return [_step(f"{prefix} collect {text}.", "collect", [], stop=at) for text in words]
+
+
 def _pallet_in(tour: Tour, pallet: Pallet) -> str:
-    text = f"#{pallet.id} {pallet.product}, for stop {', '.join(str(stop + 1) for stop in tour.stops_of(pallet))}."
+    stops = ", ".join(str(stop + 1) for stop in tour.stops_of(pallet))
+    text = ", ".join([f"#{pallet.id} {pallet.product}", *unloading.stacked(tour, pallet), f"for stop {stops}."])
     stack = "; ".join(f"{item.number:,} \u00d7 {item.named}" for item in tour.items_on(pallet) if item.named)
     return f"{text} From the bottom: {stack}." if stack else text
 
@@ -119,17 +142,31 @@ def _boxes_in(tour: Tour, step: Step) -> str:
     return f"{item.number} \u00d7 {item.named}, {step.pose}{fragile}, for stop {item.stop + 1}."
 
 
+def _block(tour: Tour, block: Block, stop: int) -> dict[str, Any]:
+    piece = {"at": block[:3], "size": block[3:6], "stops": [stop], "kind": block.box.type}
+    piece |= {"grid": block.grid} if block.number > 1 else {}
+    return piece | ({"fragile": 1} if tour.day.box_types[block.box.type].fragile else {})
+
+
 def _boxes(tour: Tour) -> dict[str, Any]:
-    boxes, steps = tour.route.boxes or (), []
-    pieces = [
-        {"at": (b.x, b.y, b.z), "size": (b.length, b.width, b.height), "stops": [tour.position[b.customer]]}
-        | {"kind": b.type}
-        | ({"fragile": 1} if tour.day.box_types[b.type].fragile else {})
-        for b in boxes
-    ]
+    pieces, loading, steps = list[dict[str, Any]](), [], []
+    of_stop, counts = [list[int]() for _ in tour.customers], [0] * len(tour.customers)
+    for step in tour.steps:
+        own = list(range(len(pieces), len(pieces) + len(step.blocks)))
+        pieces += [_block(tour, block, step.item.stop) for block in step.blocks]
+        loading.append(_step(_boxes_in(tour, step), "in", own))
+        of_stop[step.item.stop] += own
+        counts[step.item.stop] += step.item.number
     for at, customer in enumerate(tour.customers):
-        own = [index for index, box in enumerate(boxes) if box.customer == customer.id]
-        text = f"Stop {at + 1}, {details.name_of(customer)}: {counted(len(own), 'box')} off.{_axles(tour, at)}"
-        steps.append(_step(text, "out", own, stop=at))
-    loading = [_step(_boxes_in(tour, step), "in", step.boxes) for step in tour.steps]
+        prefix = f"Stop {at + 1}, {details.name_of(customer)}:"
+        if tour.delivers_at(at):
+            steps.append(_step(f"{prefix} {counted(counts[at], 'box')} off.", "out", of_stop[at], stop=at))
+        if pickup := tour.pickups.get(at):
+            for block in pickup.blocks:
+                text = f"{prefix} collect {unloading.block_aboard(tour, pickup, block)}."
+                steps.append(_step(text, "collect", [len(pieces)], stop=at))
+                pieces.append(_block(tour, block, at) | {"collected": 1})
+            steps += _loose(tour, at, prefix)
+        if steps and steps[-1]["stop"] == at:
+            steps[-1]["text"] += _axles(tour, at)
     return {"pieces": pieces, "loading": loading, "unloading": steps, "axles": _axles(tour, None)}

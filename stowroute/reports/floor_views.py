@@ -1,0 +1,42 @@
+"""The geometry of drawing pallets from above, where those of one stack would hide each other."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from stowroute.reports.tours import Tour
+from stowroute.reports.wording import cut, stops_in_short
+
+STACKS = "The pallets of a stack share its footprint, each with its level: L0 is on the floor."
+
+
+class Tile(NamedTuple):
+    """Where one pallet is drawn, with the stops that colour it and the lines of its label."""
+
+    x: float
+    y: float
+    length: float
+    width: float
+    stops: list[int]
+    label: list[str]
+
+
+def tiles(tour: Tour, returning: bool = False) -> list[Tile]:
+    """Of the load that leaves the depot, or of all that has been collected when the route ends."""
+    if returning:
+        pallets = [(pallet, [pickup.stop]) for pickup in tour.pickups.values() for pallet in pickup.pallets]
+    else:
+        pallets = [(pallet, tour.stops_of(pallet)) for pallet in tour.pallets]
+    heights, drawn = Counter((pallet.x, pallet.y) for pallet, _ in pallets), []
+    for pallet, stops in pallets:
+        level = pallet.level or 0
+        bands = max(heights[pallet.x, pallet.y], level + 1)
+        name = f"#{pallet.id} L{level}" if bands > 1 else f"#{pallet.id}"
+        width, label = pallet.width / bands, [name, stops_in_short(stops), cut(pallet.product, 12)]
+        drawn.append(Tile(pallet.x, pallet.y + level * width, pallet.length, width, stops, label))
+    return drawn
+
+
+def stacks(tour: Tour, returning: bool = False) -> list[tuple[float, float, float, float]]:
+    """Their footprints."""
+    pallets = tour.collected_pallets if returning else tour.pallets
+    return [(pallet.x, pallet.y, pallet.length, pallet.width) for pallet in pallets if pallet.level == 1]
