@@ -14,10 +14,12 @@ import pytest
 import stowroute
 from stowroute import InputError
 from stowroute.formats.starter import Starter
+from stowroute.reports import summary
 from tests.builders import DATA, FIVE, ROOT, featured_day, fields, ruled_box_day
 from tests.formats.exported import SYSTEMS, write_export, write_setup
 from tests.formats.loads import BOX_DAY, PALLET_DAY, WEIGHT_DAY
 from tests.formats.working_days import with_working_day
+from tests.reports import loads
 
 TRIALS = 3
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -302,3 +304,19 @@ def test_plans_and_routes(trial, planned, tmp_path):
         survives(tmp_path / "plan", mutated_text(clean.read_bytes(), rng), show)
         survives(tmp_path / "plan", mutated_data(rng.choice([vroom, [["1", 2], ["3"], ["4"]]]), rng), judge)
         survives(tmp_path / "plan", mutated_text(rng.choice([b"Route #1: 1 2\nCost 5\n", b"1, 2\n3\n"]), rng), judge)
+
+
+@pytest.mark.long(quick=1)
+def test_plans_that_collect_stack_or_pack(trial, tmp_path):
+    def show(path):
+        plan = stowroute.read_plan(path, day)
+        stowroute.report(
+            day, plan, tmp_path / f"plan.{rng.choices(['html', 'xlsx', 'csv', 'pdf', 'svg'], [30, 9, 9, 1, 1])[0]}"
+        )
+        summary.of_plan(day, plan)
+        stowroute.to_frames(day, plan)
+
+    rng = random.Random(trial)
+    for day, plan in (loads.stacked(), loads.swapped(), loads.shared(), loads.packed(2, 2, 2)):  # noqa: B007 (show reads it)
+        for _ in range(12):
+            survives(tmp_path / "plan", mutated_data(fields(plan), rng, rng.choice([VALUES, NUMBERS])), show)

@@ -69,7 +69,7 @@ def hold(pages: Pages, tour: Tour, returning: bool = False) -> None:
             pages.paint(shaded(tour.colours[stop], shade), 0.1 if block.number == 1 else 0.2)
             polygon(np.array(block[:3]) + np.array(face) * block[3:6], "DF")
             if block.number > 1:
-                pages.pdf.set_line_width(0.04)
+                pages.paint(WHITE, 0.04, 100)
                 for ends in origin + seams(block, face) @ OBLIQUE * scale:
                     pages.pdf.line(*ends.ravel().tolist())
     pages.paint(WHITE, 0.5)

@@ -50,7 +50,9 @@ def _words(pages: Pages, tour: Tour, number: int, step: Step, left: float) -> No
     item, room, top = step.item, PITCH - 2 * GAP, pages.y
     high = tour.day.amount(tour.boxes[step.boxes[0]].height, "length")
     fragile = tour.day.box_types[item.kind].fragile
-    pages.line(left, top + 3.2, f"{TICK_BOX} Step {number}:  {item.number} \u00d7 {item.details['sku']}", room, 9, True)
+    pages.line(
+        left, top + 3.2, f"{TICK_BOX} Step {number}:  {item.number:,} \u00d7 {item.details['sku']}", room, 9, True
+    )
     pages.line(left, top + 7, item.details.get("description", ""), room, 8)
     pages.badge((left, top + 8.9, 11, 3.4), f"stop {item.stop + 1}", tour.colours[item.stop], 6.5)
     whose = filter(None, (item.order, name_of(tour.customers[item.stop])))
@@ -133,11 +135,13 @@ class _Views:
         if across * down == 1:
             return
         pdf.set_line_width(0.05)
+        pdf.set_draw_color(120)
         for x in (left + width * step / across for step in range(1, across if across <= MOST_LINES else 0)):
             pdf.line(x, top, x, top + height)
         for y in (top + height * step / down for step in range(1, down if down <= MOST_LINES else 0)):
             pdf.line(left, y, left + width, y)
         pdf.set_line_width(0.25)
+        pdf.set_draw_color(0)
 
 
 def _overlap(a: Face, b: Face) -> bool:

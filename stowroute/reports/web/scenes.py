@@ -139,7 +139,7 @@ def _pallet_in(tour: Tour, pallet: Pallet) -> str:
 def _boxes_in(tour: Tour, step: Step) -> str:
     item = step.item
     fragile = ", fragile" * tour.day.box_types[item.kind].fragile
-    return f"{item.number} \u00d7 {item.named}, {step.pose}{fragile}, for stop {item.stop + 1}."
+    return f"{item.number:,} \u00d7 {item.named}, {step.pose}{fragile}, for stop {item.stop + 1}."
 
 
 def _block(tour: Tour, block: Block, stop: int) -> dict[str, Any]:
