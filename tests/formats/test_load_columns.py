@@ -80,6 +80,8 @@ def test_load_columns_says_whether_a_fault_is_an_error(tmp_path):
         read("yes", lambda text: text.replace("collect", "colect"))
     with pytest.warns(InputWarning):
         assert "looks like collect, but does not fit" in read("").doubts[0].message
+    with pytest.warns(InputWarning, match="2 of its lines are collected"):
+        assert read("", lambda text: text) == Instance(**PALLET_DAY)
     with pytest.warns(InputWarning, match="ignored columns 'max_stack', 'height'"):
         day = read("no")
     assert (day.customers[0].collect, day.pallet_types[0].max_stack, day.doubts) == (None, 1, ())
@@ -170,3 +172,10 @@ def test_a_list_of_boxes_to_pack_needs_no_customer_or_place(tmp_path):
         5,
         ("width", "height"),
     )
+
+
+def test_a_setups_own_column_stays_a_detail(tmp_path):
+    kinds = "id,length,width,height,weight,Vertical\nTV,90,20,60,9,retail\n"
+    with pytest.warns(InputWarning, match="ignored column 'vertical'"):
+        day = export(tmp_path, "SKU,Qty", "A,TV,2", cargo="boxes", box_types=kinds)
+    assert (day.box_types[0].vertical, dict(day.box_types[0].details)) == (None, {"Vertical": "retail"})

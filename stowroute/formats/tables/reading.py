@@ -67,13 +67,14 @@ class _Fields:
     """One reading of a book."""
 
     def __init__(self, book: Book, given: dict[str, Any] | None, elsewhere: str | None) -> None:
-        self.book, self.origins, self.unwanted_loads = book, Origins(book, elsewhere), False
+        self.book, self.origins = book, Origins(book, elsewhere)
+        self.loads: bool | None = None  # the setting `load_columns`
         self.fields: dict[str, Any] = {"depot": {}, "units": {}} | deepcopy(given or {})
         book.scales.labels, book.time_unit = self.fields["units"], self.fields["units"].get("time")
         book.scales.bare |= {"length", "weight", "volume"} if given else set()
 
     def read(self, trial: bool = False, working_day: bool | None = None, loads: bool | None = None) -> None:
-        book, fields, self.unwanted_loads = self.book, self.fields, loads is False
+        book, fields, self.loads = self.book, self.fields, loads
         settings = Settings(book, fields, self.origins.spots)
         if "settings" in book.sheets:
             settings.read()
@@ -176,7 +177,7 @@ class _Fields:
 
     def _may_be_meant(self, heading: Heading, at: int, field: str) -> bool:
         """Whether a column of loads that was set aside is more likely faulty than someone's own."""
-        if self.unwanted_loads:
+        if self.loads is False:
             return False
         book, kind = Book(self.book.sheets), heading.columns[field].kind
         spot = Spot(heading.table, heading.number, at)
@@ -193,6 +194,7 @@ class _Fields:
         holders = [holder for customer in customers for holder in (customer, customer.get("collect", {}))]
         goods = [line for holder in holders for line in holder.get("goods", ())]
         self._doubt_totals(goods)
+        self._tell_of_collections(sum(len(customer.get("collect", {}).get(field, ())) for customer in customers))
         for line in goods:
             records.shape_goods(line)
         idle = [
@@ -203,6 +205,15 @@ class _Fields:
         if idle and not self.book.faults:
             listed = ", ".join(idle[:10]) + f" and {len(idle) - 10} more" * (len(idle) > 10)
             self.book.warn(f"no orders for {listed}, who will be visited all the same")
+
+    def _tell_of_collections(self, lines: int) -> None:
+        """A planner's own `Collect` may mean that the customer fetches the goods, and it would fit all the same."""
+        source = self.book.source(Spot("orders", 0, None, "collect"))
+        if lines and source and source.rank != CHOSEN and self.loads is None:
+            self.book.warn(
+                f"{self.book.sheets['orders'].label}: by column {source.title!r:.60}, {lines:,} of its lines are "
+                "collected from the customer; set load_columns to yes if that is meant, and to no if not"
+            )
 
     def _doubt_totals(self, goods: list[dict[str, Any]]) -> None:
         heading = self.book.headings.get("orders")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from stowroute.instances.doubts import listed
 from stowroute.reports import doubts, images, lists
 from stowroute.reports.details import details_of
+from stowroute.reports.goods import as_giver
 from stowroute.reports.paper import diagrams, loading, manifest, picking, timelines
 from stowroute.reports.paper.pages import LEFT, TICK_BOX, WIDTH, Pages
 from stowroute.reports.route_map import draw_map
@@ -25,7 +26,7 @@ def render(day: Day) -> bytes:
     names += [depot.id for depot in instance.all_depots]
     names += [*map(str, day.doubts), *listed(day.doubts, MOST_DOUBTS_PRINTED)]
     names += [entry.customer + entry.item.kind for entry in day.left]
-    holders = [*instance.customers, *(customer.collect for customer in instance.customers if customer.collect)]
+    holders = [*instance.customers, *(as_giver(each, each.collect) for each in instance.customers if each.collect)]
     lines = [line for holder in holders for own in (holder.goods, holder.boxes) for line in own]
     for records in (instance.customers, instance.vehicle_types, instance.box_types, lines):
         names += [header + text for record in records for header, text in details_of(record).items()]

@@ -57,7 +57,7 @@ class BoxTypes:
             name = name if name and name not in self._positions else f"{name or ''} {shape}".strip()
         if not name or (not size and name not in self._positions):
             return name  # a later row may define it
-        given = dict(zip(SIDES, size or (), strict=False)) | {"weight": weight}
+        given: dict[str, Any] = dict(zip(SIDES, size or (), strict=False)) | {"weight": weight}
         given |= {field: values[row] for field, values in self._properties.items()}
         given = {field: value for field, value in given.items() if value is not None}
         if "vertical" in given:
