@@ -5,7 +5,7 @@ state that takes minutes to compile. A `Reference` is a table of addresses and s
 the fields that it uses.
 """
 
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, TypeVar, cast
 
 import numba
@@ -59,13 +59,19 @@ def _describe(fields: Any, words: list[int]) -> ReferenceType:
             kind = _describe(value, words)
         elif isinstance(value, np.ndarray):
             assert value.flags.c_contiguous, name
-            kind = types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
+            kind = _array_type(value.dtype, value.ndim)
             words += [value.ctypes.data, *value.shape]
         else:
             kind = types.float64 if isinstance(value, float) else types.int64
             words.append(int(np.array(value, str(kind)).view(np.int64)))
         members.append((name, kind, offset))
     return ReferenceType(type(fields), tuple(members))
+
+
+@cache
+def _array_type(dtype: np.dtype, dimensions: int) -> Any:
+    """Numba is slow to work out a record's type, and `pack` makes a loader for every try at some pallets."""
+    return types.Array(numba.from_dtype(dtype), dimensions, "C")
 
 
 register_model(ReferenceType)(models.OpaqueModel)
