@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from stowroute.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from stowroute.api import load, replan, solve, tradeoff
+    from stowroute.api import load, pack, replan, solve, tradeoff
     from stowroute.batches.batch import batch
     from stowroute.batches.results import BatchResult
     from stowroute.errors import InputError, InputWarning
@@ -119,6 +119,7 @@ __all__ = [
     "from_frames",
     "generate",
     "load",
+    "pack",
     "read",
     "read_instance",
     "read_plan",
@@ -135,7 +136,7 @@ __all__ = [
 
 # Imported on first use, so that `stowroute --help` is quick.
 _MODULES = {
-    "api": ("load", "replan", "solve", "tradeoff"),
+    "api": ("load", "pack", "replan", "solve", "tradeoff"),
     "batches.batch": ("batch",),
     "batches.results": ("BatchResult",),
     "errors": ("InputError", "InputWarning"),

@@ -56,6 +56,28 @@ def load(
     return loading.result
 
 
+def pack(
+    instance: Instance,
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    on_plan: Callable[[Plan], object] | None = None,
+) -> Plan:
+    """Loads boxes or pallets on the cheapest vehicles, and then the fewest, without routing. Orders may be split.
+
+    The customers are dropped in their listed order. What finds no room is in the plan's `left`. The plan has passed
+    the validator. `time_limit` (60 s), the callbacks and Ctrl-C are as for `solve`.
+    """
+    started = time.monotonic()
+    options = Options(time_limit, seed=seed, workers=workers)
+    from stowroute.planning.packing.job import Packing
+    from stowroute.planning.supervision import supervise
+
+    return supervise(Packing(_checked(instance), options, started), on_progress, on_plan)
+
+
 def replan(
     instance: Instance,
     plan: Plan,

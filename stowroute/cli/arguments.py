@@ -7,7 +7,10 @@ from stowroute.version import __version__
 
 MOST_NUMBERS = 100_000
 CARGOES = ("weight", "pallets", "boxes")
-INSTANCE = "an export (with --setup), a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP or Krebs et al."
+INSTANCE = (
+    "an export (with --setup), a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP, Krebs et al. "
+    "or a container file"
+)
 SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"
 REPORT = ".html, .pdf, .xlsx, .csv, .geojson, .png or .svg; repeat it for several"
 
@@ -43,10 +46,11 @@ def parser() -> ArgumentParser:
     def bare(name: str, summary: str) -> ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    def command(name: str, summary: str) -> ArgumentParser:
+    def command(name: str, summary: str, routes: bool = True) -> ArgumentParser:
         own = bare(name, summary)
         own.add_argument("instance", metavar="INSTANCE", help=INSTANCE)
-        _add_changes(own)
+        own.add_argument("--problem", type=int, metavar="N", help="which one, in a container file that has several")
+        _add_changes(own, routes)
         return own
 
     init = bare("init", "write a set-up to fill in: your depot, vehicles, and what your export's headers mean")
@@ -77,6 +81,11 @@ def parser() -> ArgumentParser:
     _add_plan_output(load)
     load.add_argument("--time-limit", type=float, metavar="S", help="seconds for all routes together (default 60)")
     load.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each core)")
+
+    pack = command("pack", "load boxes or pallets on the cheapest vehicles, without routing", routes=False)
+    _add_plan_output(pack, routes=False)
+    pack.add_argument("--time-limit", type=float, metavar="S", help="seconds at the most (default 60)")
+    _add_seed_and_workers(pack)
 
     replan = command("replan", "plan changed orders, keeping the routes that are loaded")
     replan.add_argument("plan", metavar="PLAN", help="the old plan")
@@ -124,12 +133,15 @@ def parser() -> ArgumentParser:
     return top
 
 
-def _add_changes(command: ArgumentParser) -> None:
+def _add_changes(command: ArgumentParser, routes: bool = True) -> None:
     command.add_argument("--setup", metavar="SETUP", help="the depot, vehicles and rules for an export; see init")
     changes = command.add_argument_group("changing the instance")
     changes.add_argument("--rules", metavar="PRESET", help="a preset of box rules: P1 to P10")
     changes.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5")
     changes.add_argument("--fewest-vehicles", action="store_true", help="fewest vehicles first, then lowest cost")
+    if not routes:
+        command.set_defaults(rounding=None, osrm=None)
+        return
     changes.add_argument(
         "--rounding",
         choices=("none", "nearest", "dimacs"),
@@ -159,10 +171,12 @@ def _add_batch(batch: ArgumentParser) -> None:
     batch.add_argument("--scheduler", metavar="ADDRESS", help="join this Dask cluster, such as tcp://10.0.0.5:8786")
 
 
-def _add_plan_output(command: ArgumentParser) -> None:
+def _add_plan_output(command: ArgumentParser, routes: bool = True) -> None:
     command.add_argument("-o", "--output", metavar="PLAN", help="save the plan here, as it improves")
     command.add_argument("--report", action="append", default=[], metavar="FILE", help=REPORT)
-    command.add_argument("--format", choices=("json", "krebs"), default="json", help="of the saved plan (default json)")
+    command.set_defaults(format="json")
+    if routes:
+        command.add_argument("--format", choices=("json", "krebs"), help="of the saved plan (default json)")
 
 
 def _add_limits(command: ArgumentParser, each: str) -> None:
@@ -179,5 +193,9 @@ def _add_limits(command: ArgumentParser, each: str) -> None:
 
 def _add_search(command: ArgumentParser, each: str) -> None:
     _add_limits(command, each)
+    _add_seed_and_workers(command)
+
+
+def _add_seed_and_workers(command: ArgumentParser) -> None:
     command.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices (default 0)")
     command.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each core)")

@@ -71,6 +71,18 @@ def load(arguments: Namespace) -> int:
     return status
 
 
+def pack(arguments: Namespace) -> int:
+    options = Options(arguments.time_limit, seed=arguments.seed, workers=arguments.workers)
+    instance = _instance(arguments)
+    outputs = Outputs(arguments, instance)
+    from stowroute.planning.packing.job import Packing
+
+    with blaming(arguments.instance):
+        plan, status = _planned(Packing(instance, options, arguments.started), outputs)
+    outputs.deliver(plan, summary.of_plan(instance, plan), status == INTERRUPTED)
+    return status
+
+
 def _planned(job: "Job", outputs: Outputs) -> tuple[Plan, int]:
     from stowroute.planning.supervision import supervise
 
@@ -78,7 +90,7 @@ def _planned(job: "Job", outputs: Outputs) -> tuple[Plan, int]:
         with ProgressDisplay() as display:
             plan = supervise(job, display.show, outputs.checkpoint)
             outputs.arguments.signals.hold()
-        return plan, int(bool(plan.unserved))
+        return plan, int(bool(plan.unserved or plan.left))
     except Interrupted as stop:
         return stop.plan, INTERRUPTED
 
@@ -98,7 +110,7 @@ def report(arguments: Namespace) -> int:
     write_reports(arguments.output, instance, plan, arguments.plan, arguments.osrm)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
-    return int(bool(violations or plan.unserved))
+    return int(bool(violations or plan.unserved or plan.left))
 
 
 def tradeoff(arguments: Namespace) -> int:
@@ -233,7 +245,8 @@ def _instance(arguments: Namespace) -> Instance:
         return instance
 
     roads = None if arguments.osrm is None else with_roads
-    return read_completed(arguments.instance, arguments.rules, _overrides(arguments), arguments.setup, roads)
+    overrides = _overrides(arguments)
+    return read_completed(arguments.instance, arguments.rules, overrides, arguments.setup, roads, arguments.problem)
 
 
 def _routable(arguments: Namespace) -> Instance:

@@ -8,6 +8,7 @@ from stowroute.instances.instance import Instance, Travel, VehicleType
 CUSTOMERS = 4
 ITERATIONS = 50
 SECONDS = 2.0  # for each call, beside compiling: how good the plans are does not matter
+PACKING_SECONDS = 0.2
 
 
 def rehearse(cargo: str) -> None:
@@ -16,6 +17,8 @@ def rehearse(cargo: str) -> None:
         stowroute.solve(day, SECONDS, method="exact", iterations=ITERATIONS, workers=1, start=plan)
         stowroute.load(day, [[stop.customer for stop in route.stops] for route in plan.routes], SECONDS, workers=1)
         stowroute.replan(day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1)
+        if cargo != "weight":
+            stowroute.pack(day, PACKING_SECONDS, workers=2)
 
 
 def _with_trips(vehicle: VehicleType) -> VehicleType:

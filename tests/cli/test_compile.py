@@ -34,6 +34,8 @@ for day in days:
     plan = stowroute.solve(day, 0.3, iterations=30, workers=2)
     stowroute.load(day, [[day.customers[0].id]], 0.1, workers=1)
     stowroute.replan(day, plan, 0.1, loaded=[1] if plan.routes else [], method="lns", iterations=10, workers=1)
+    if day.cargo != "weight":
+        stowroute.pack(day, 0.3, workers=2)
 assert not in_use() - prepared, in_use() - prepared
 
 for kernel in jit._KERNELS:

@@ -1,0 +1,90 @@
+"""From a draft to a `Plan`: each load is a route that has no times and no distance."""
+
+import threading
+from collections import Counter
+
+from stowroute.instances.instance import VehicleType
+from stowroute.instances.plan import Left, Plan, Route, Stop
+from stowroute.instances.shares import weight_of
+from stowroute.loaders.interface import Load
+from stowroute.planning.assembly import DECIMALS
+from stowroute.planning.packing.bounds import Bound
+from stowroute.planning.packing.draft import Draft
+from stowroute.planning.packing.stowing import Stowage, Stower
+from stowroute.problem.axles import axle_loads, masses_of, side_offset
+from stowroute.validators.check import validated
+
+
+class Assembler:
+    """It remembers the routes of the last plan that it was asked for."""
+
+    def __init__(self, stower: Stower) -> None:
+        self.stower, self.goods = stower, stower.goods
+        self._lock = threading.Lock()  # a snapshot may still be under way when the run ends
+        self._routes: dict[Stowage, Route] = {}
+
+    def plan(self, draft: Draft, bound: Bound | None) -> Plan:
+        instance, costs = self.goods.instance, self.goods.instance.costs
+        loads = sorted(draft.loads, key=lambda load: (min(self._places(load)), -load.share, load.vehicle))
+        with self._lock:
+            known = self._routes = {load: self._routes.get(load) or self.route(load) for load in dict.fromkeys(loads)}
+        routes, left = [known[load] for load in loads], self._left(draft)
+        mixed = sum(route.mixed_orders for route in routes)
+        cost = sum(instance.vehicle_types[load.vehicle].fixed_cost for load in loads) + costs.mixed_order * mixed
+        cost = float(f"{cost + costs.side_offset * sum(route.side_offset or 0 for route in routes):.15g}")
+        optimal = bool(bound and not left and bound.is_met(cost, len(routes)))
+        # Where vehicles come first, more of them might cost less.
+        least = min(bound.cost, cost) if bound and not left and not costs.fewest_vehicles else None
+        plan = Plan(
+            status="incomplete" if left else "optimal" if optimal else "feasible",
+            cost=cost,
+            distance=0.0,
+            vehicles=len(routes),
+            mixed_orders=mixed,
+            bound=cost if optimal else least or None,
+            doubts=instance.doubts or None,
+            routes=tuple(routes),
+            left=left,
+        )
+        return validated(instance, plan)
+
+    def _places(self, load: Stowage) -> set[int]:
+        return {self.goods.lots[lot].place for lot in load.counts}
+
+    def route(self, stowage: Stowage) -> Route:
+        day, load = self.goods.day_of(stowage.counts), self.stower.tidied(stowage)
+        vehicle, stops = day.vehicle_types[stowage.vehicle], len(day.customers)
+        masses = masses_of(day, day.customers, load.pallets, load.boxes)
+        axles = axle_loads(vehicle, masses, stops) if day.rules.axles else [None] * (stops + 1)
+        tares = {kind.product: kind.tare for kind in day.pallet_types}
+        weight = sum(weight_of(day, c) for c in day.customers) + sum(tares[p.product] for p in load.pallets or ())
+        return Route(
+            vehicle_type=vehicle.id,
+            weight=round(weight, DECIMALS),
+            fill=round(_fill(vehicle, load), 4),
+            side_offset=round(side_offset(vehicle, masses), DECIMALS),
+            axle_loads=axles[0],
+            stops=tuple(
+                Stop(customer=customer.id, axle_loads=axles[at + 1], unload=load.moves[at] if load.moves else None)
+                for at, customer in enumerate(day.customers)
+            ),
+            pallets=load.pallets,
+            boxes=load.boxes,
+        )
+
+    def _left(self, draft: Draft) -> tuple[Left, ...]:
+        goods, left = self.goods, list[Left]()
+        for place, counts in goods.parts({**goods.unloadable, **draft.left}):
+            customer, by_type = goods.day.customers[place - 1], Counter[str]()
+            if customer.goods:
+                left += [Left(customer=customer.id, line=line, count=n) for line, n in enumerate(counts) if n]
+            for line, count in zip(customer.boxes, counts, strict=False):
+                by_type[line.type] += count
+            left += [Left(customer=customer.id, type=kind, count=n) for kind, n in by_type.items() if n]
+        return tuple(left)
+
+
+def _fill(vehicle: VehicleType, load: Load) -> float:
+    covered = sum(pallet.length * pallet.width for pallet in load.pallets or () if not pallet.level)
+    covered += sum(box.length * box.width * box.height for box in load.boxes or ()) / (vehicle.height or 1)
+    return covered / (vehicle.length or 1) / (vehicle.width or 1)

@@ -1,0 +1,94 @@
+"""Filling vehicles one after another, each time with the type that carries the most for its price."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from stowroute.planning.packing.consignment import Consignment, Counts, less
+from stowroute.planning.packing.draft import Draft, free_beside, price_of
+from stowroute.planning.packing.offers import fill_by_priority, offer_for
+from stowroute.planning.packing.stowing import Manner, Stowage, Stower
+from stowroute.problem.budget import Budget
+
+TYPES_TRIED = 2  # for each load, of those with the best price; and as many that might take all the rest
+
+
+class Style(NamedTuple):
+    """One way through the sequence."""
+
+    manner: Manner = Manner()
+    by_priority: bool = False
+    keeps_orders: bool = True  # whether the first orders go aboard whole, at some loss of choice
+    spread: int = 0  # if above 0, a large lot is shared evenly among so many vehicles
+    biases: Sequence[float] | None = None  # by vehicle type: a factor on its price, when the types are compared
+
+
+class Sequencer:
+    def __init__(self, stower: Stower, style: Style, budget: Budget) -> None:
+        self.stower, self.goods, self.style, self.budget = stower, stower.goods, style, budget
+
+    def completed(self, kept: Sequence[Stowage], waiting: Counts, rival: Draft | None = None) -> Draft:
+        """The kept loads, and new ones for what waits, which is taken in its order.
+
+        With a rival, it gives up when the time is out, or when it can only end dearer.
+        """
+        goods, loads, given_up = self.goods, list(kept), dict[int, int]()
+        free, price, endings = free_beside(goods, kept), price_of(goods, kept), list[Draft]()
+        ceiling = rival.price * (1 + 1e-12) if rival and not rival.left else math.inf
+        while waiting and any(free) and price < ceiling:
+            if self.budget.halt.requested or (rival and self.budget.spent):
+                break
+            tried = list(self._loads(waiting, free, self.style.spread - (len(loads) - len(kept))))
+            if not tried:
+                lot = next(iter(waiting))
+                given_up[lot] = waiting[lot]
+                waiting = less(waiting, given_up)
+                continue
+            # A load that takes all the rest may beat two that each have a better price for what they carry.
+            endings += [Draft(goods, [*loads, load], dict(given_up)) for load in tried if load.counts == waiting]
+            best = min(tried, key=self._price_by_size)
+            times = int(min(free[best.vehicle], *(waiting[lot] // count for lot, count in best.counts.items())))
+            times = max(times - 1, 1)  # the last of them may go better with the rest, or on another type
+            loads += [best] * times
+            free[best.vehicle] -= times
+            waiting, price = less(waiting, best.counts, times), price + times * price_of(goods, [best])
+        return min([*endings, Draft(goods, loads, {**given_up, **waiting})], key=lambda draft: draft.rank)
+
+    def _price_by_size(self, load: Stowage) -> float:
+        return (self._price(load.vehicle) + load.extra) / self.goods.size(load.counts)
+
+    def _price(self, vehicle: int) -> float:
+        return self.goods.prices[vehicle] * (self.style.biases[vehicle] if self.style.biases else 1)
+
+    def _loads(self, waiting: Counts, free: list[float], spread: int) -> Iterator[Stowage]:
+        """One for each promising type among those that can take the first lot."""
+        goods, needs, head = self.goods, self.goods.needs(waiting), next(iter(waiting))
+        shares = {v: goods.share(v, needs) for v, count in enumerate(free) if count and goods.fits[head, v]}
+        by_price = sorted(shares, key=lambda vehicle: self._price(vehicle) * max(shares[vehicle], 1))
+        for_the_rest = [vehicle for vehicle in by_price if shares[vehicle] <= 1][:TYPES_TRIED]
+        found = 0
+        for vehicle in by_price:
+            if found < TYPES_TRIED or vehicle in for_the_rest:
+                loads_to_come = min(math.ceil(shares[vehicle]), sum(free))
+                budget = self.budget.share(1 / (loads_to_come * min(len(shares), TYPES_TRIED) + 1))
+                if load := self._load(vehicle, waiting, spread, budget):
+                    found += 1
+                    yield load
+
+    def _load(self, vehicle: int, waiting: Counts, spread: int, budget: Budget) -> Stowage | None:
+        style = self.style
+        if spread > 1:
+            waiting = {lot: count if count < spread else -(-count // spread) for lot, count in waiting.items()}
+        offer, first = offer_for(self.goods, vehicle, waiting)
+        if style.by_priority:
+            return fill_by_priority(self.stower, vehicle, offer, style.manner, budget)
+        return self.stower.fill(vehicle, offer, style.manner._replace(first=first * style.keeps_orders), budget)
+
+
+def in_turn(goods: Consignment, counts: Counts, by_priority: bool) -> Counts:
+    """Those customers first who have the least choice of vehicles; otherwise in the order given."""
+    choice: dict[int, int] = {}
+    for lot, types in zip(counts, goods.fits[list(counts)].sum(axis=1).tolist(), strict=True):
+        choice[goods.lots[lot].place] = min(types, choice.get(goods.lots[lot].place, types))
+    lots = sorted(counts, key=lambda lot: (by_priority * goods.levels[lot], choice[goods.lots[lot].place]))
+    return {lot: counts[lot] for lot in lots}
