@@ -1,10 +1,12 @@
 """Runs a benchmark set, validates each plan, and prints its gap, speed and memory. See docs/benchmarks.md."""
 
 import argparse
+import sys
 from functools import partial
 from pathlib import Path
 from statistics import fmean
 
+from benchmarks import containers, record_routes
 from benchmarks.comparison import Pair, by_set
 from benchmarks.loader_quality import compare
 from benchmarks.runs import Result, Run, in_order, measure
@@ -18,6 +20,7 @@ from stowroute.planning.options import METHODS, Options
 
 FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f", "fill": ".1%"}
 TOTALS = ("distance", "lateness", "weight_gap")
+UNROUTED = {"containers": containers.run_set, "ivancic": containers.run_set, "record-routes": record_routes.run_set}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -25,7 +28,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("data", type=Path, help="the data folder")
     parser.add_argument("name", choices=SETS, help="the set")
     parser.add_argument("--only", default="", metavar="REGEX", help="of the files to run")
-    parser.add_argument("--time", type=float, default=60, metavar="S", help="seconds a run (default 60)")
+    parser.add_argument(
+        "--time", type=float, default=60, metavar="S", help="seconds a run, or a record route (default 60)"
+    )
     parser.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
     parser.add_argument("--method", choices=METHODS, default="lns")
     parser.add_argument("--workers", type=int, help="threads a run (default: every core)")
@@ -34,7 +39,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="a field of the instance")
     parser.add_argument("--rules", metavar="NAME", help="a preset of box rules, P1 to P10")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a tuned constant")
-    parser.add_argument("--peer", action="store_true", help="run PyVRP or VROOM too; for boxes, routing by a quota")
+    parser.add_argument("--peer", action="store_true", help="run PyVRP, VROOM, PackingSolver or a quota too")
+    parser.add_argument("--peer-python", default=sys.executable, metavar="PATH", help="one that has PackingSolver")
+    parser.add_argument("--problems", type=int, nargs="+", metavar="N", help="of each container file")
     parser.add_argument("--replan", action="store_true", help="then change some orders, and replan")
     parser.add_argument("--loader", type=int, metavar="N", help="compare the fast loader with CP-SAT on N routes")
     parser.add_argument("--plans", type=Path, metavar="FOLDER", help="save the plans here, and the days as run")
@@ -55,6 +62,7 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
             arguments.replan,
             name,
             SETS[name].for_vroom,
+            SETS[name].tally,
         )
         for name in chosen.parts or (arguments.name,)
         for path in SETS[name].paths(arguments.data, arguments.only)
@@ -89,6 +97,10 @@ def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
             + ", ".join(f"{name} {sum(getattr(plan, name) or 0 for plan in plans):.2f}" for name in TOTALS)
             + (f", mean gap {fmean(gaps):+.2%}" if gaps else "")
         )
+        if tally := rows[0][0].tally:
+            count = sum(result.tallied for run, result, _ in rows if run.peer == peer)
+            routes = sum(len(plan.routes) for plan in plans)
+            print(f"  {count} of {routes} routes ({count / max(routes, 1):.1%}) with {tally}")
     if True in means:
         print(f"Stowroute's mean cost against the peer's: {means[False] / means[True] - 1:+.2%}")
 
@@ -112,6 +124,9 @@ def main() -> None:
         raise SystemExit(f"{arguments.data}: no file matches {SETS[arguments.name].files}")
     if arguments.plans:
         arguments.plans.mkdir(parents=True, exist_ok=True)
+    if arguments.name in UNROUTED:
+        UNROUTED[arguments.name](arguments)
+        return
     with connected(None, arguments.jobs) as client:
         if arguments.loader:
             print(*in_order(client, partial(compare, count=arguments.loader), runs), sep="\n")
@@ -128,8 +143,12 @@ def main() -> None:
         print(*by_set(pair_up(rows, arguments.data)), sep="\n")
     else:
         conclude(rows)
-        if arguments.peer and arguments.name in ROUTING:
-            print(*by_set(pair_up(rows, arguments.data)), sep="\n")
+        pairs = pair_up(rows, arguments.data)
+        if all(pair.reference for pair in pairs):
+            ratio = sum(pair.ours.cost for pair in pairs) / sum(pair.reference for pair in pairs)
+            print(f"Stowroute's total cost against the total of the references: {ratio - 1:+.2%}")
+        if arguments.peer and arguments.name in (*ROUTING, "vrpb"):
+            print(*by_set(pairs), sep="\n")
 
 
 if __name__ == "__main__":

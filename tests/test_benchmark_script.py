@@ -76,3 +76,38 @@ def test_the_tuning_script_lists_and_tunes_constants(tmp_path):
     assert {"--tune hot=0.35", "--tune sketch.tries=3", "--tune pallets.steps=14"} <= set(tune())
     *rounds, hot, steps = tune("hot", "pallets.steps", "--rounds", "2", "--time", "0.2")
     assert (len(rounds), hot[:11], steps[:21]) == (2, "--tune hot=", "--tune pallets.steps=")
+
+
+def test_pyvrp_takes_backhauls_last_and_never_alone(benchmarks):
+    pytest.importorskip("pyvrp")
+    day = stowroute.read(DATA / "backhauls.vrp")
+    plan = benchmarks("peer").solve_with_pyvrp(day, Options(0.2))[0]
+    assert (plan.status, stowroute.check(day, plan)) == ("feasible", [])
+    assert benchmarks("tallies").routes_of_backhauls_alone(day, plan) == 0
+    backhaul = next(customer.id for customer in day.customers if not customer.weight)
+    alone = stowroute.Route(vehicle_type=day.vehicle_types[0].id, stops=[{"customer": backhaul}])
+    assert benchmarks("tallies").routes_of_backhauls_alone(day, plan.model_copy(update={"routes": (alone,)})) == 1
+
+
+@pytest.mark.parametrize(("x", "y", "loose"), [(130, 0, 0), (140, 60, 0), (141, 0, 1), (130, 80, 1), (10, 80, 0)])
+def test_a_free_run_ends_at_a_pallet_in_line_or_at_the_wall(benchmarks, x, y, loose):
+    day = stowroute.Instance(
+        customers=[],
+        pallet_types=[{"product": "p", "length": 130, "width": 80}],
+        vehicle_types=[{"id": "van", "length": 400, "width": 200}],
+    )
+    pallets = [
+        {"id": 1, "product": "p", "x": x, "y": y, "length": 130, "width": 80, "goods": []} for x, y in ((0, 0), (x, y))
+    ]
+    route = {"vehicle_type": "van", "stops": [], "pallets": pallets}
+    plan = stowroute.Plan(status="feasible", cost=0, distance=0, vehicles=1, routes=[route])
+    assert benchmarks("tallies").loads_with_free_run(day, plan) == loose
+
+
+@pytest.mark.long
+def test_container_problems_are_packed(tmp_path):
+    (tmp_path / "containers").mkdir()
+    shutil.copy(DATA / "containers.txt", tmp_path / "containers/BR1.txt")
+    arguments = [sys.executable, ROOT / "scripts/benchmark.py", tmp_path, "containers", "--problems", "2"]
+    output = subprocess.run([*arguments, "--time", "0.2"], capture_output=True, text=True, check=True).stdout
+    assert "Stowroute: 1 runs, mean fill BR1-7" in output

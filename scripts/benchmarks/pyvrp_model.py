@@ -32,6 +32,8 @@ def beyond_the_peer(instance: stowroute.Instance) -> Iterator[str]:
         yield from (name for name in names if any(getattr(record, name) for record in records))
     if not all(vehicle.returns for vehicle in instance.vehicle_types):
         yield "returns"
+    if any(c.collect and (instance.cargo != "weight" or c.collect.volume) for c in instance.customers):
+        yield "collections of more than a weight"
 
 
 class Model:
@@ -60,7 +62,7 @@ class Model:
         profiles = {self._profile(vehicle): None for vehicle in instance.vehicle_types}
         distances, durations = [], []
         for banned, speed in profiles:
-            distances.append(_closed(np.rint(distance * self.scale), banned))
+            distances.append(_closed(np.rint(distance * self.scale), banned, self._legs_against_backhauls()))
             durations.append(_closed(np.ceil(time * factor / speed * self.scale - 1e-6), banned))
         return pyvrp.ProblemData(
             locations=[pyvrp.Location(place.x or 0, place.y or 0) for place in instance.places],
@@ -70,6 +72,17 @@ class Model:
             distance_matrices=distances,
             duration_matrices=durations,
         )
+
+    def _legs_against_backhauls(self) -> np.ndarray | None:
+        """Where collections come last, PyVRP closes the legs from a backhaul to a linehaul, and from a depot to one."""
+        instance, depots = self.instance, len(self.instance.all_depots)
+        if instance.rules.collections != "last":
+            return None
+        delivers = np.array([False] * depots + [weight_of(customer) > 0 for customer in instance.customers])
+        collects = np.array([False] * depots + [_collected(customer) > 0 for customer in instance.customers])
+        closed = np.outer(collects, delivers)
+        closed[:depots] = collects & ~delivers
+        return closed
 
     @property
     def _fleet(self) -> list[VehicleType]:
@@ -87,6 +100,7 @@ class Model:
         return pyvrp.Client(
             len(self.instance.all_depots) + number,
             [self._up(weight_of(customer)), *floor],
+            [self._up(_collected(customer)), *[0] * len(floor)],
             service_duration=self._up(customer.service),
             tw_early=self._up(opens),
             tw_late=self._down(closes),
@@ -136,9 +150,15 @@ class Model:
         return round(price / self.price_unit)
 
 
-def _closed(matrix: np.ndarray, banned: tuple[int, ...]) -> np.ndarray:
+def _collected(customer: stowroute.Customer) -> float:
+    return (customer.collect and customer.collect.weight) or 0
+
+
+def _closed(matrix: np.ndarray, banned: tuple[int, ...], legs: np.ndarray | None = None) -> np.ndarray:
     """PyVRP bans a customer by making the legs to and from it vast."""
     closed = CLOSED * matrix[np.isfinite(matrix)].max()
     matrix[list(banned), :] = matrix[:, list(banned)] = closed
+    if legs is not None:
+        matrix[legs] = closed
     np.fill_diagonal(matrix, 0)
     return np.minimum(matrix, closed).astype(np.int64)

@@ -13,6 +13,7 @@ from typing import Any
 import stowroute
 from benchmarks.quota import QuotaThenLoad
 from benchmarks.replanning import compare_replanning
+from benchmarks.tallies import TALLIES
 from benchmarks.vroom_day import cut_down_for_vroom
 from stowroute.batches.cluster import completed
 from stowroute.planning.engine import Engine
@@ -32,6 +33,7 @@ class Run:
     replan: bool = False
     set_name: str = ""
     for_vroom: bool = False
+    tally: str | None = None
 
     def instance(self) -> stowroute.Instance:
         instance = stowroute.read(self.path, rules=self.rules, overrides=self.overrides)
@@ -47,6 +49,7 @@ class Result:
     plan: stowroute.Plan
     figures: dict[str, float] = field(default_factory=dict)
     note: str = ""
+    tallied: int = 0
 
 
 def in_order(client: Any, function: Callable[[Run], Any], runs: list[Run]) -> Iterator[Any]:
@@ -90,6 +93,10 @@ def measure(run: Run) -> Result:
         holds = {v.id: (v.length or 0) * (v.width or 0) * (v.height or 0) for v in instance.vehicle_types}
         used = [(holds[route.vehicle_type], route.fill or 0) for route in result.plan.routes]
         result.figures["fill"] = sum(hold * fill for hold, fill in used) / (sum(hold for hold, _ in used) or 1)
+    if run.tally:
+        result.tallied = TALLIES[run.tally](instance, result.plan)
+        counted = f"{result.tallied} of {len(result.plan.routes)} routes with {run.tally}"
+        result.note = "; ".join(filter(None, (counted, result.note)))
     if run.save_to:
         stowroute.write(result.plan, run.save_to)
         stowroute.write(instance, run.save_to.with_name(f"{run.path.stem}.instance.json"))

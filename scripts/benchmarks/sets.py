@@ -18,6 +18,7 @@ class BenchmarkSet:
     overrides: dict[str, Any] = field(default_factory=dict)
     for_vroom: bool = False  # the days are cut down to what VROOM can express, and it is the peer
     parts: tuple[str, ...] = ()  # the sets that this one gathers
+    tally: str | None = None  # one of `TALLIES`: the routes that are counted beside the cost
 
     def paths(self, data: Path, only: str) -> list[Path]:
         found = [path for path in data.glob(self.files) if re.search(only, path.stem) and ".plan" not in path.name]
@@ -78,5 +79,13 @@ SETS = {
     "working": BenchmarkSet("working-days/working-*.json"),
     "working-one-trip": BenchmarkSet("working-days/working-*.json", overrides=ONE_TRIP),
     "working-vroom": BenchmarkSet("working-days/working-200-*.json", for_vroom=True),
-    "floor": BenchmarkSet("working-days/floor-*.json", "released.csv", "cost"),
+    "floor": BenchmarkSet("working-days/floor-*.json", "released.csv", "cost", tally="a free run over 10 cm"),
+    "parts": BenchmarkSet("parts/*.json", "released.csv", "cost", {"rules.split": "free"}),
+    "vrpb": BenchmarkSet("routing/VRPB/*.vrp", overrides={"rounding": "nearest"}, tally="backhauls alone"),
+    "collecting": BenchmarkSet("working-days/collecting-*.json"),
+    "collecting-without": BenchmarkSet("working-days/collecting-*.json", overrides={"customers.*.collect": None}),
+    # These are not solved, but packed or loaded.
+    "containers": BenchmarkSet("containers/BR*.txt"),
+    "ivancic": BenchmarkSet("containers/thpack9.txt"),
+    "record-routes": BenchmarkSet("boxes/record-plans/*.txt"),
 }
