@@ -125,6 +125,8 @@ def parser() -> ArgumentParser:
     generate.add_argument(
         "--seed", type=int, default=0, metavar="N", help="the same seed gives the same day (default 0)"
     )
+    generate.add_argument("--collections", action="store_true", help="some customers hand back cages or an appliance")
+    generate.add_argument("--stacked", action="store_true", help="the light cages may stand two high")
     generate.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
 
     bare("compile", "compile the solver now, so that no later run has to").add_argument(

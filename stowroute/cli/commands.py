@@ -191,7 +191,8 @@ def init(arguments: Namespace) -> int:
 
 def generate(arguments: Namespace) -> int:
     kind = _instance_output(arguments.output)
-    day = stowroute.generate(arguments.kind, arguments.customers, arguments.seed)
+    extras = {"collections": arguments.collections, "stacked": arguments.stacked}
+    day = stowroute.generate(arguments.kind, arguments.customers, arguments.seed, **extras)
     stowroute.write(day, arguments.output, format=kind)
     say(f"A simulated day of {counted(arguments.customers, 'customer')} was written to {arguments.output}")
     return 0
