@@ -97,6 +97,8 @@ def _pieces(instance: Day) -> Iterator[str]:
     kinds, pieces = {kind.product: kind for kind in instance.pallet_types}, []
     for row, customer in enumerate(instance.customers):
         pieces.append(float(sum(line.count for line in customer.boxes)))
+        if collection := customer.collect:
+            pieces[-1] += sum(line.count for line in collection.goods or collection.boxes)
         for number, line in enumerate(customer.goods):
             if line.count > limits.MOST_ITEMS:
                 cause = limits.past(line.count, limits.MOST_ITEMS, "items")

@@ -92,6 +92,12 @@ def test_collected_lines_count_towards_the_limit(monkeypatch):
         Instance(**day(BOXES, {"boxes": [CRATES] * 2}, {"boxes": [CRATES]}))
 
 
+def test_collected_pieces_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_PIECES", 3)
+    with pytest.raises(InputError, match="the day has 4 boxes; the limit is 3"):
+        Instance(**day(BOXES, {"boxes": [CRATES]}, {"boxes": [CRATES]}))
+
+
 PALLET = {"id": 1, "product": "cage", "x": 0, "y": 0, "length": 80, "width": 70, "goods": []}
 BOX = {"customer": "A", "type": "crate", "x": 0, "y": 0, "z": 0, "length": 60, "width": 40, "height": 30}
 
