@@ -1,7 +1,7 @@
-"""Standing one compartment's pallets on its floor, so that each can come out at its stops."""
+"""Standing one compartment's pallets on its floor, so that each can come out or go in at its stops."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
@@ -28,8 +28,28 @@ class Shape(NamedTuple):
 
 
 class Piece(NamedTuple):
+    """A pallet. A collection counts as a stop of its own, after that customer's delivery."""
+
     shape: Shape
-    stops: tuple[int, ...]  # the positions in the route at which it comes out
+    stops: tuple[int, ...]  # the positions in the route at which it comes out; or the one at which it goes in
+    collected: bool = False
+    most: int = 1  # the most pallets in its stack
+    product: int = -1  # if it stacks, which it does only with its own
+
+    def stays_aboard(self, stop: int) -> bool:
+        if self.collected:
+            return stop > self.stops[0]
+        return stop < self.stops[-1] and stop not in self.stops
+
+    def meets(self, other: "Piece") -> bool:
+        """Whether the two are ever aboard together."""
+        delivered, collected = (other, self) if self.collected else (self, other)
+        return self.collected == other.collected or delivered.stops[-1] > collected.stops[0]
+
+    def stacks_with(self, other: "Piece") -> bool:
+        """Of delivered pallets, the upper one must be gone for good when the lower one first comes out."""
+        alike = self.most > 1 and (self.product, self.collected) == (other.product, other.collected)
+        return alike and (self.stops[-1] <= other.stops[0] or other.stops[-1] <= self.stops[0])
 
 
 class Spot(NamedTuple):
@@ -122,6 +142,8 @@ class Floor:
         pairs = list(permutations(range(len(pieces)), 2))
         self.behind = {(p, q): implies(self.model, self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
         self.left = {(p, q): implies(self.model, self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
+        self.stacked: dict[tuple[int, int], list[cp_model.IntVar]] = {pair: [] for pair in pairs}  # one literal or none
+        self._stack()
         self._keep_apart()
         if rule == "straight":
             self._pull_straight()
@@ -136,15 +158,35 @@ class Floor:
         self.model.add(lane + self.across[p] <= self.width)
         return lane
 
+    def _stack(self) -> None:
+        """Pallets that share a place are a stack. Their stops decide their levels, so the model needs none."""
+        for p, q in combinations(range(len(self.pieces)), 2):
+            if self.pieces[p].stacks_with(self.pieces[q]):
+                together = self.model.new_bool_var("")
+                self.stacked[p, q] = self.stacked[q, p] = [together]
+                for values in (self.x, self.y, self.turned):
+                    self.model.add(values[p] == values[q]).only_enforce_if(together)
+        for p, piece in enumerate(self.pieces):
+            if piece.most > 1:
+                self.model.add(sum(self._stacked_with(p, range(len(self.pieces)))) < piece.most)
+
+    def _stacked_with(self, p: int, others: Iterable[int]) -> list[cp_model.IntVar]:
+        return [together for q in others if q != p for together in self.stacked[p, q]]
+
     def _keep_apart(self) -> None:
         for p, q in combinations(range(len(self.pieces)), 2):
-            self.model.add_bool_or(self.behind[p, q], self.behind[q, p], self.left[p, q], self.left[q, p])
+            if self.pieces[p].meets(self.pieces[q]):
+                apart = self.behind[p, q], self.behind[q, p], self.left[p, q], self.left[q, p]
+                self.model.add_bool_or(*apart, *self.stacked[p, q])
         if self.ys is not None and len(self.ys) <= MOST_LANES:
             self._fill_lanes(self.ys)
 
     def _fill_lanes(self, lanes: list[int]) -> None:
-        """Redundant, and what makes a tight floor quick to refute: the bound of `least_length`."""
-        crossing: dict[int, list[Any]] = {lane: [] for lane in lanes}
+        """Redundant, and what makes a tight floor quick to refute: the bound of `least_length`.
+
+        It holds on the first leg and on the last. A stack counts by its first pallet.
+        """
+        crossing: dict[tuple[bool, int], list[Any]] = defaultdict(list)
         for p, ways in enumerate(self.turns):
             options = {
                 (turn, y): self.model.new_bool_var("")
@@ -152,13 +194,17 @@ class Floor:
                 for y in lanes
                 if y + across <= self.width
             }
-            self.model.add_exactly_one(options.values())
+            counted_already = []
+            if earlier := self._stacked_with(p, range(p)):
+                counted_already.append(self.model.new_bool_var(""))
+                self.model.add_max_equality(counted_already[0], earlier)
+            self.model.add_exactly_one(*options.values(), *counted_already)
             for (turn, y), chosen in options.items():
                 self.model.add(self.y[p] == y).only_enforce_if(chosen)
                 self.model.add(self.turned[p] == turn).only_enforce_if(chosen)
                 for lane in (lane for lane in lanes if y <= lane < y + ways[turn][1]):
-                    crossing[lane].append(ways[turn][0] * chosen)
-        for terms in crossing.values():
+                    crossing[self.pieces[p].collected, lane].append(ways[turn][0] * chosen)
+        for _, terms in sorted(crossing.items()):
             self.model.add(sum(terms) <= self.used)
 
     def order_equals(self) -> None:
@@ -166,19 +212,17 @@ class Floor:
             if self.pieces[p] == self.pieces[q]:
                 self.model.add(self.x[p] <= self.x[q])
 
-    def _stays_aboard(self, q: int, stop: int) -> bool:
-        return stop < self.pieces[q].stops[-1] and stop not in self.pieces[q].stops
-
     def _pull_straight(self) -> None:
         """Pallets of one stop never block each other: the one nearer the door goes first."""
         for p, q in self.behind:
-            if any(self._stays_aboard(q, stop) for stop in self.pieces[p].stops):
-                self.model.add_bool_or(self.behind[q, p], self.left[p, q], self.left[q, p])
+            if any(self.pieces[q].stays_aboard(stop) for stop in self.pieces[p].stops):
+                self.model.add_bool_or(self.behind[q, p], self.left[p, q], self.left[q, p], *self.stacked[p, q])
 
     def _slide_and_pull(self) -> None:
+        """Going in is the same, played backwards."""
         for stop in sorted({stop for piece in self.pieces for stop in piece.stops}):
             due = [p for p, piece in enumerate(self.pieces) if stop in piece.stops]
-            staying = [q for q in range(len(self.pieces)) if self._stays_aboard(q, stop)]
+            staying = [q for q, piece in enumerate(self.pieces) if piece.stays_aboard(stop)]
             rank = {p: self.model.new_int_var(0, len(due) - 1, "") for p in due}
             for p in due if staying else ():
                 lane = self._lane(p)
@@ -189,4 +233,4 @@ class Floor:
                     self.model.add_bool_or(~passes_left, self.behind[p, q], self.left[p, q])
                     self.model.add_bool_or(~passes_right, self.behind[p, q], self.left[q, p])
                     gone = [implies(self.model, rank[q] < rank[p])] if q in rank else []
-                    self.model.add_bool_or(self.behind[q, p], passes_left, passes_right, *gone)
+                    self.model.add_bool_or(self.behind[q, p], passes_left, passes_right, *gone, *self.stacked[p, q])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.floor import Floor
-from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
+from stowroute.cpsat_model.pallet_load import Collected, PalletLoads, Standing
 from stowroute.cpsat_model.solving import solved
 from stowroute.cpsat_model.weights import Body, Weighing
 from stowroute.problem.budget import Budget
@@ -22,11 +22,15 @@ def balanced(
     for front in (True, False):
         if not (own := [pallet for pallet in pallets if loads.front[pallet.product] == front]):
             continue
-        floor = Floor(model, loads.pieces(own, stops), hold.length, hold.width, instance.unloading, anywhere=True)
+        floor = Floor(
+            model, loads.pieces(vehicle, own, stops), hold.length, hold.width, instance.unloading, anywhere=True
+        )
         floors.append((own, floor))
         for p, (ways, turned) in enumerate(zip(floor.turns, floor.turned, strict=True)):
             turns = [(ways[0][1], 1 - turned), (ways[-1][1], turned)]
-            bodies.append(Body(start + floor.x[p], floor.along[p], floor.y[p], turns, _weights(loads, own[p], stops)))
+            bodies.append(
+                Body(start + floor.x[p], floor.along[p], floor.y[p], turns, weights_by_stop(loads, own[p], stops))
+            )
         model.add(start + floor.used + hold.partition * front <= hold.length)
         if front:
             start = model.new_int_var(0, hold.length, "")
@@ -38,7 +42,11 @@ def balanced(
     return [Standing(*pair) for own, floor in floors for pair in zip(own, floor.spots(answer.solver), strict=True)]
 
 
-def _weights(loads: PalletLoads, pallet: Picked, stops: Stops) -> dict[int, float]:
+def weights_by_stop(loads: PalletLoads, pallet: Picked, stops: Stops) -> dict[int, float]:
+    """What leaves it at each stop. What is collected leaves after the last, and comes aboard as a negative weight."""
+    if isinstance(pallet, Collected):
+        at, weight = stops.index(pallet.customers[0]), loads.weight_of(pallet)
+        return {at: -weight, at + 1: 0.0} | {len(stops): weight}
     weights = dict.fromkeys(map(stops.index, pallet.customers), 0.0)
     weights[max(weights)] = loads.kinds[pallet.product].tare
     for customer, number, count in pallet.goods:

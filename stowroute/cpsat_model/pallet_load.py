@@ -10,6 +10,8 @@ from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.floor import MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
 from stowroute.cpsat_model.picking import PickingModel, Run
 from stowroute.cpsat_model.weights import ROUNDING
+from stowroute.instances.instance import Instance, PalletType, VehicleType
+from stowroute.instances.limits import MOST_PALLETS as MOST_IN_A_VEHICLE
 from stowroute.instances.records import TOLERANCE
 from stowroute.problem.budget import Budget
 from stowroute.problem.grid import Grid, OuterGrid, grid_for
@@ -26,8 +28,24 @@ class Hold(NamedTuple):
     partition: int  # the handling area and the bulkhead
 
 
+class Return(NamedTuple):
+    """A line of ready pallets that is collected."""
+
+    number: int  # in the customer's `collect.goods`
+    product: int
+    pallets: int
+    weight: float  # of each, with its tare
+
+
+class Collected(Picked):
+    """A pallet that comes aboard at its one customer's. Its line is one of `collect.goods`."""
+
+
 class Standing(NamedTuple):
-    """A pallet with its place. `x` counts from the front of its own compartment."""
+    """A pallet with its place. `x` counts from the front of its own compartment.
+
+    Delivered pallets with the same spot are a stack, and so are collected ones.
+    """
 
     pallet: Picked
     spot: Spot
@@ -41,12 +59,32 @@ class Flooring(NamedTuple):
     doubt: str | None = None
 
 
+def stack_limit(kind: PalletType, vehicle: VehicleType) -> int:
+    """The most pallets of this type that stand on each other in this vehicle; 0 if even one is too high."""
+    fitting = (vehicle.height + TOLERANCE) / kind.height if vehicle.height and kind.height else math.inf
+    return int(min(kind.max_stack, fitting, MOST_IN_A_VEHICLE))
+
+
+def _returns_by_customer(instance: Instance) -> list[list[Return]]:
+    """For each place."""
+    products = {kind.product: (number, kind.tare) for number, kind in enumerate(instance.pallet_types)}
+    returns: list[list[Return]] = [[] for _ in range(len(instance.customers) + 1)]
+    for place, customer in enumerate(instance.customers, 1):
+        for number, line in enumerate(customer.collect.goods if customer.collect else ()):
+            if line.count:
+                product, tare = products[line.product]
+                returns[place].append(Return(number, product, line.count, line.weight / line.count + tare))
+    return returns
+
+
 class PalletLoads:
     """An instance's pallets and floors in whole steps, and what has been proven about them."""
 
     def __init__(self, problem: Problem, grid: Grid | None = None) -> None:
         self.problem, instance = problem, problem.instance
         self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
+        self.returns = _returns_by_customer(instance)
+        self.stack_limits = [[stack_limit(kind, v) for kind in self.kinds] for v in instance.vehicle_types]
         sides = [side for kind in self.kinds for side in (kind.length, kind.width)]
         sides += [
             side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)
@@ -70,6 +108,34 @@ class PalletLoads:
                 orders.setdefault(product, []).append(order)
         return orders
 
+    def collected_counts(self, stops: Stops) -> Counter[int]:
+        """The pallets that are collected, by product."""
+        counts: Counter[int] = Counter()
+        for line in (line for stop in stops for line in self.returns[stop]):
+            counts[line.product] += line.pallets
+        return counts
+
+    def collected(self, stops: Stops) -> list[Collected]:
+        """In visiting order."""
+        lines = ((stop, line) for stop in stops for line in self.returns[stop])
+        return [Collected(n.product, ((stop, n.number, 1),)) for stop, n in lines for _ in range(n.pallets)]
+
+    def weight_of(self, pallet: Collected) -> float:
+        ((customer, number, _),) = pallet.goods
+        return next(line.weight for line in self.returns[customer] if line.number == number)
+
+    def products(self, stops: Stops) -> set[int]:
+        """Those that are delivered or collected."""
+        return {product for stop in stops for product in (*self.orders[stop], *(n.product for n in self.returns[stop]))}
+
+    def stacks(self, vehicle: int, product: int, pallets: int) -> int:
+        """The fewest places on the floor that so many pallets take."""
+        return -(-pallets // max(self.stack_limits[vehicle][product], 1))
+
+    def area(self, vehicle: int, counts: Iterable[tuple[int, int]]) -> int:
+        """The least floor for so many pallets of each product."""
+        return sum(self.stacks(vehicle, p, count) * self.shapes[p].length * self.shapes[p].width for p, count in counts)
+
     def room(self, vehicle: int, products: Iterable[int]) -> int:
         hold = self.holds[vehicle]
         return hold.length - (hold.partition if any(self.front[product] for product in products) else 0)
@@ -89,11 +155,21 @@ class PalletLoads:
         spare = most - float(self.problem.visits["weight"][list(stops)].sum())
         return spare + SLACK, spare + TOLERANCE + most * ROUNDING
 
-    def _by_shape(self, counts: Iterable[tuple[int, int]], front: bool) -> Counter[Shape]:
+    def _spare_by_leg(self, vehicle: int, stops: Stops, runs: Sequence[Run]) -> float:
+        """What the heaviest leg after a collection leaves of the weight limit, with the tare of these pallets."""
+        if not self.problem.pickups["weight"][list(stops)].any():
+            return math.inf
+        aboard = self.problem.aboard("weight", stops)
+        for pallet in (pallet for run in runs for pallet in run.pallets):
+            aboard[: stops.index(pallet.customers[-1]) + 1] += self.kinds[pallet.product].tare
+        return float(self.problem.vehicles["max_weight"][vehicle] - aboard[1:].max())
+
+    def _by_shape(self, vehicle: int, counts: Iterable[tuple[int, int]], front: bool) -> Counter[Shape]:
+        """The fewest stacks. `counts` has each product once."""
         shapes: Counter[Shape] = Counter()
         for product, count in counts:
             if self.front[product] == front:
-                shapes[self.shapes[product]] += count
+                shapes[self.shapes[product]] += self.stacks(vehicle, product, count)
         return shapes
 
     def _least_length(self, shapes: Counter[Shape], width: int, budget: Budget) -> int:
@@ -107,18 +183,27 @@ class PalletLoads:
     def least_mixed(self, vehicle: int, customers: Stops, budget: Budget) -> int | None:
         """A bound for every visiting order, from pallet counts alone; None if no count fits."""
         orders, width = self.orders_of(customers), self.holds[vehicle].width
-        room, spare_weight = self.room(vehicle, orders), self._spare_weight(vehicle, customers)[1]
+        room, spare_weight = self.room(vehicle, self.products(customers)), self._spare_weight(vehicle, customers)[1]
+        collected = self._collected_lengths(vehicle, customers, budget)
+        if sum(collected.values()) > room:
+            return None
         ranges = [range(self.fewest_pallets(p, orders[p]), self._unmixed(p, orders[p]) + 1) for p in orders]
         if math.prod(map(len, ranges)) > MOST_COUNTS:
             return 0
         for numbers in sorted(combinations_of(*ranges), key=sum, reverse=True):
             counts = list(zip(orders, numbers, strict=True))
-            area = sum(count * self.shapes[p].length * self.shapes[p].width for p, count in counts)
+            area = self.area(vehicle, counts)
             if area > room * width or sum(count * self.kinds[p].tare for p, count in counts) > spare_weight:
                 continue
-            if sum(self._least_length(self._by_shape(counts, front), width, budget) for front in (True, False)) <= room:
+            lengths = (self._least_length(self._by_shape(vehicle, counts, front), width, budget) for front in collected)
+            if sum(map(max, lengths, collected.values())) <= room:
                 return sum(span[-1] for span in ranges) - sum(numbers)
         return None
+
+    def _collected_lengths(self, vehicle: int, stops: Stops, budget: Budget) -> dict[bool, int]:
+        """What the last leg needs at least, by whether the compartment is the front one."""
+        counts, width = self.collected_counts(stops).items(), self.holds[vehicle].width
+        return {f: self._least_length(self._by_shape(vehicle, counts, f), width, budget) for f in (True, False)}
 
     def best_load(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Flooring:
         """Of at most `cap` mixed orders."""
@@ -134,7 +219,8 @@ class PalletLoads:
 
     def beyond_the_model(self, stops: Stops) -> str | None:
         orders = self.orders_of(stops)
-        if (count := sum(self._unmixed(p, orders[p]) for p in orders)) > 2 * MOST_PALLETS:
+        count = sum(self._unmixed(p, orders[p]) for p in orders) + self.collected_counts(stops).total()
+        if count > 2 * MOST_PALLETS:
             return doubts.too_many(count, "pallets", 2 * MOST_PALLETS)
         return None
 
@@ -142,52 +228,62 @@ class PalletLoads:
         orders, width = self.orders_of(stops), self.holds[vehicle].width
         if doubt := self.beyond_the_model(stops):
             return Flooring(None, 0, doubt)
-        room, (sure_spare, most_spare) = self.room(vehicle, orders), self._spare_weight(vehicle, stops)
-        if not self.all_stand(vehicle, orders):
+        if not self.all_stand(vehicle, products := self.products(stops)):
             return Flooring(None, cap + 1)
-        picking = PickingModel(self.kinds, self.shapes, orders, (room, width), most_spare, cap)
+        room, (sure_spare, most_spare) = self.room(vehicle, products), self._spare_weight(vehicle, stops)
+        picking = PickingModel(
+            self.kinds, self.shapes, self.stack_limits[vehicle], orders, (room, width), most_spare, cap
+        )
+        for front, length in self._collected_lengths(vehicle, stops, budget).items():
+            if length:
+                picking.runs_need(front, [], length)
         mixed, undecided = 0, cap + 1
         while True:
             runs, proven = picking.solve(budget)
             if runs is None:
                 return Flooring(None, undecided, doubt) if proven else Flooring(None, min(undecided, mixed))
             mixed = sum(run.orders - 1 for run in runs)
-            if (tare := sum(self.kinds[run.product].tare * len(run.pallets) for run in runs)) > sure_spare:
+            tare = sum(self.kinds[run.product].tare * len(run.pallets) for run in runs)
+            later = self._spare_by_leg(vehicle, stops, runs)
+            if tare > sure_spare or later < -SLACK:
                 picking.forbid(runs)
-                if tare <= most_spare:
+                if tare <= most_spare and later >= -TOLERANCE - self.problem.vehicles["max_weight"][vehicle] * ROUNDING:
                     undecided, doubt = min(undecided, mixed), doubts.WEIGHT_TOO_CLOSE
-            elif self._counts_fit(picking, runs, width, budget):
-                load, decided = self._stand(picking, runs, stops, width, budget)
+            elif self._counts_fit(picking, runs, vehicle, budget):
+                load, decided = self._stand(picking, runs, vehicle, stops, budget)
                 if load is not None:
                     return Flooring(load, min(undecided, mixed))
                 undecided = undecided if decided else min(undecided, mixed)
                 fronts = Counter(self.front[run.product] for run in runs for _ in run.pallets)
+                fronts.update(self.front[pallet.product] for pallet in self.collected(stops))
                 if not decided and (count := max(fronts.values())) > MOST_PALLETS:
                     doubt = doubts.too_many(count, "pallets in a compartment", MOST_PALLETS)
 
     def all_stand(self, vehicle: int, products: Collection[int]) -> bool:
-        """Whether each kind of pallet fits the floor on its own."""
-        room, width = self.room(vehicle, products), self.holds[vehicle].width
-        return all(any(along <= room for along, _ in self.shapes[p].turns(width)) for p in products)
+        """Whether each kind of pallet fits the vehicle on its own."""
+        room, width, limits = self.room(vehicle, products), self.holds[vehicle].width, self.stack_limits[vehicle]
+        return all(limits[p] and any(along <= room for along, _ in self.shapes[p].turns(width)) for p in products)
 
-    def _counts_fit(self, picking: PickingModel, runs: list[Run], width: int, budget: Budget) -> bool:
-        needed = 0
+    def _counts_fit(self, picking: PickingModel, runs: list[Run], vehicle: int, budget: Budget) -> bool:
+        needed, counts = 0, Counter(run.product for run in runs for _ in run.pallets)
         for front in (True, False):
-            shapes = self._by_shape(((run.product, len(run.pallets)) for run in runs), front)
-            length = self._least_length(shapes, width, budget)
-            picking.shapes_need(front, shapes, length)
+            length = self._least_length(
+                self._by_shape(vehicle, counts.items(), front), self.holds[vehicle].width, budget
+            )
+            picking.shapes_need(front, [run for run in runs if self.front[run.product] == front], length)
             needed += length
         return needed <= picking.room
 
     def _stand(
-        self, picking: PickingModel, runs: list[Run], stops: Stops, width: int, budget: Budget
+        self, picking: PickingModel, runs: list[Run], vehicle: int, stops: Stops, budget: Budget
     ) -> tuple[list[Standing] | None, bool]:
         """The load, or else a cut; and whether the cut is proven."""
-        load, length, decided = [], picking.room, True
+        load, length, width, decided = [], picking.room, self.holds[vehicle].width, True
         for front in (True, False):
             own = [run for run in runs if self.front[run.product] == front]
             pallets = [pallet for run in own for pallet in run.pallets]
-            pieces = self.pieces(pallets, stops)
+            pallets += [pallet for pallet in self.collected(stops) if self.front[pallet.product] == front]
+            pieces = self.pieces(vehicle, pallets, stops)
             order = sorted(range(len(pieces)), key=pieces.__getitem__)
             layout = self._layout(tuple(pieces[i] for i in order), length, width, front, budget)
             if layout.spots is None:
@@ -200,10 +296,17 @@ class PalletLoads:
                 length, decided = length - used, layout.least >= used
         return load, True
 
-    def pieces(self, pallets: Sequence[Picked], stops: Stops) -> list[Piece]:
+    def pieces(self, vehicle: int, pallets: Sequence[Picked], stops: Stops) -> list[Piece]:
         """Of one compartment."""
-        visited = [stop for stop in stops if any(stop in pallet.customers for pallet in pallets)]
-        return [Piece(self.shapes[p.product], tuple(map(visited.index, p.customers))) for p in pallets]
+        position = {stop: at for at, stop in enumerate(stops)}
+        moved = [[(position[stop], isinstance(p, Collected)) for stop in p.customers] for p in pallets]
+        counted = {stop: at for at, stop in enumerate(sorted({stop for own in moved for stop in own}))}
+        pieces = []
+        for pallet, own in zip(pallets, moved, strict=True):
+            most, when = self.stack_limits[vehicle][pallet.product], tuple(counted[stop] for stop in own)
+            product = pallet.product if most > 1 else -1  # so that pallets which only differ in name count as equal
+            pieces.append(Piece(self.shapes[pallet.product], when, isinstance(pallet, Collected), most, product))
+        return pieces
 
     def _layout(self, pieces: tuple[Piece, ...], length: int, width: int, front: bool, budget: Budget) -> Layout:
         key = pieces, length, width, front

@@ -45,13 +45,14 @@ class PickingModel:
         self,
         kinds: Sequence[PalletType],
         shapes: Sequence[Shape],
+        stack_limits: Sequence[int],
         orders: dict[int, list[Order]],
         floor: tuple[int, int],
         spare_weight: float,
         cap: int,
     ) -> None:
         self.model = model = cp_model.CpModel()
-        self.kinds, self.shapes = kinds, shapes
+        self.kinds, self.shapes, self.stack_limits = kinds, shapes, stack_limits
         self.room, width = floor
         self.runs = {run: model.new_bool_var("") for p in orders for run in runs_of(kinds[p], orders[p])}
         self.bulkhead = model.new_int_var(0, self.room, "")
@@ -75,7 +76,10 @@ class PickingModel:
         for front, length in ((True, self.bulkhead), (False, self.room - self.bulkhead)):
             shapes = {run: self.shapes[run.product] for run in self.runs if self.is_front(run) == front}
             # In lengths of floor, rounded down, so that a fine grid cannot overflow.
-            areas = [len(run.pallets) * s.length * s.width // width * self.runs[run] for run, s in shapes.items()]
+            areas = [
+                len(run.pallets) * s.length * s.width // (width * self.stack_limits[run.product]) * self.runs[run]
+                for run, s in shapes.items()
+            ]
             self.model.add(sum(areas) <= length)
 
     def _carry_tare(self, spare_weight: float) -> None:
@@ -93,14 +97,19 @@ class PickingModel:
             return None, answer.proven
         return [run for run, chosen in self.runs.items() if answer.solver.value(chosen)], True
 
-    def shapes_need(self, front: bool, shapes: Counter[Shape], length: int) -> None:
-        """A lifted cut: every picking with at least these pallets needs this length."""
-        enough = []
-        for shape, count in shapes.items():
-            runs = [run for run in self.runs if self.is_front(run) == front and self.shapes[run.product] == shape]
+    def shapes_need(self, front: bool, chosen: Sequence[Run], length: int) -> None:
+        """A lifted cut: every picking with at least the places on the floor that these runs fill needs this length."""
+        enough, counts = [], Counter(self._group(run) for run in chosen for _ in run.pallets)
+        for group, count in counts.items():
+            runs = [run for run in self.runs if self.is_front(run) == front and self._group(run) == group]
+            count -= (count - 1) % self.stack_limits[runs[0].product]  # so many begin as many stacks
             enough.append(self.model.new_bool_var(""))
             self.model.add(sum(len(run.pallets) * self.runs[run] for run in runs) < count).only_enforce_if(~enough[-1])
         self._need(front, length, enough)
+
+    def _group(self, run: Run) -> Shape | int:
+        """Pallets of one shape count alike, unless they stack."""
+        return self.shapes[run.product] if self.stack_limits[run.product] == 1 else run.product
 
     def runs_need(self, front: bool, runs: Sequence[Run], length: int) -> None:
         self._need(front, length, [self.runs[run] for run in runs])

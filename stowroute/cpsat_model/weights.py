@@ -21,7 +21,11 @@ class Body(NamedTuple):
     along: Any
     y: Any
     turns: Sequence[tuple[int, Any]]  # each width across the vehicle, and whether it is the one chosen
-    weights: dict[int, float]  # what leaves at each stop
+    weights: dict[int, float]  # what leaves at each stop; what comes aboard at one is negative
+
+    def aboard(self, leg: int) -> float:
+        """Its weight on the way to this stop."""
+        return sum(weight for stop, weight in self.weights.items() if stop >= leg)
 
 
 class Weighing(NamedTuple):
@@ -40,29 +44,31 @@ class Weighing(NamedTuple):
     def limit(self, bodies: Sequence[Body], instance: Instance, vehicle: int) -> None:
         kind = instance.vehicle_types[vehicle]
         for first in {stop for body in bodies for stop in body.weights} if instance.rules.axles else ():
-            aboard = [sum(weight for stop, weight in body.weights.items() if stop >= first) for body in bodies]
+            aboard = [body.aboard(first) for body in bodies]
             for axle in axles_of(kind, self.step):
                 terms = [(axle.per_moment * w / 2, 2 * b.x + b.along) for w, b in zip(aboard, bodies, strict=True)]
                 at_the_wall = axle.load(sum(aboard), 0)
                 size = axle.most + axle.empty + abs(axle.per_weight) * sum(aboard)
                 self._between(self.length, terms, -at_the_wall, axle.most - at_the_wall, size)
         if instance.rules.side_share is not None:
-            most, total = (
-                instance.rules.side_share * (kind.max_weight or 0),
-                sum(sum(b.weights.values()) for b in bodies),
-            )
-            if total > most:
-                terms = [term for body in bodies for term in self._near(body)]
+            self._share_sides(bodies, instance.rules.side_share * (kind.max_weight or 0))
+
+    def _share_sides(self, bodies: Sequence[Body], most: float) -> None:
+        """A half is at its heaviest on the first leg, or just after a collection."""
+        gains = {stop + 1 for body in bodies for stop, weight in body.weights.items() if weight < 0}
+        for leg in sorted({0, *gains}):
+            if (total := sum(body.aboard(leg) for body in bodies)) > most:
+                terms = [term for body in bodies for term in self._near(body, body.aboard(leg))]
                 self._between(self.width, terms, total - most, most, total)
 
-    def _near(self, body: Body) -> list[Term]:
+    def _near(self, body: Body, weight: float) -> list[Term]:
         """Its weight in the near half. Lengths are doubled, as the middle may lie between two coordinates."""
         gap, terms = self.model.new_int_var(0, self.width, ""), []
         self.model.add_max_equality(gap, [0, self.width - 2 * body.y])
         for across, chosen in body.turns:
             near = self.model.new_int_var(0, 2 * across, "")
             self.model.add_min_equality(near, [gap, 2 * across * chosen])
-            terms.append((sum(body.weights.values()) / (2 * across), near))
+            terms.append((weight / (2 * across), near))
         return terms
 
     def _between(self, side: int, terms: Sequence[Term], least: float, most: float, size: float) -> None:
