@@ -2,6 +2,9 @@
 
 Lengths are whole steps of the instance's `Grid`. Depth counts from the door of a compartment towards the cab, and
 `left` and `right` from the wall at y = 0. A set of stops is the bits of one word.
+
+Each compartment counts its own stops, and a collection is a stop of its own, just after that customer's delivery.
+Going in is coming out played backwards, so one test of a way out serves for both.
 """
 
 from typing import NamedTuple
@@ -17,9 +20,10 @@ IN_ORDER = 3  # for very long routes: straight, with pallets placed by first sto
 RULES = {"none": FREE, "straight": STRAIGHT, "adapted": ADAPTED}
 MASK_BITS = 63  # the stops that one word can tell apart
 SKIP = -1  # in place of a pallet: the move that gives a gap up
+LAST_OF_ALL = 2**24  # later than any stop
 
 # Columns of the demand table. Each loose product follows with two: its pallets unmixed, and its fill.
-# Last comes each loose product's fill by volume alone.
+# Then comes each loose product's fill by volume alone, and last each stackable product's pallets unmixed.
 FRONT_AREA, MAIN_AREA, LOOSE = 0, 1, 2
 
 
@@ -27,6 +31,7 @@ class Product(Row):
     """A product, and its type of pallet."""
 
     area: float  # of one pallet
+    share: float  # of that area, which is the least floor that it takes in the highest stack
     max_volume: float  # of the goods on one pallet
     max_weight: float  # likewise
     tare: float  # the weight of an empty pallet
@@ -66,6 +71,14 @@ class Order(Row):
     pallets: int  # that it takes unmixed; -1 if an item fits no pallet
 
 
+class Return(Row):
+    """So many equal pallets that are collected from one customer."""
+
+    weight: float  # of one, with its tare
+    product: int  # its row of `Orders.products`
+    pallets: int  # how many there are
+
+
 class Orders(NamedTuple):
     """What the customers have ordered. Kernels never change it."""
 
@@ -73,6 +86,9 @@ class Orders(NamedTuple):
     lines: Table[Line]  # one order's after another's
     orders: Table[Order]  # one customer's after another's
     first_order: np.ndarray  # by place: where its orders begin
+    returns: Table[Return]  # one customer's after another's
+    first_return: np.ndarray  # by place: where its returns begin
+    bare: np.ndarray  # by place: the weight that is collected and takes no floor
 
 
 class Request(Row):
@@ -89,10 +105,11 @@ class Request(Row):
 class Compartment(Row):
     """The totals of the route's front or main compartment."""
 
-    area: float  # of its pallets, with no order mixed
+    area: float  # the least that its delivered pallets take, with no order mixed
     deliveries: int  # the entries in `Picking.deliveries`
-    stops: int  # those at which it has a delivery
-    pallets: int  # in its last layout that succeeded
+    arrivals: int  # the entries in `Picking.arrivals`
+    stops: int  # its deliveries and collections, by customer
+    pallets: int  # in its last layout that succeeded: the delivered ones, and then the collected ones
 
 
 class Delivery(Row):
@@ -104,6 +121,15 @@ class Delivery(Row):
     product: int  # that of the order
     first_run: int  # the first of the runs that start with it
     end_run: int  # one past the last of those
+
+
+class Arrival(Row):
+    """One pallet that is collected on the route."""
+
+    weight: float  # with its tare
+    product: int  # its row of `Orders.products`
+    stop: int  # as in `Delivery`
+    position: int  # likewise
 
 
 class Run(Row):
@@ -128,6 +154,7 @@ class Picking(NamedTuple):
 
     compartment: Table[Compartment]  # one row
     deliveries: Table[Delivery]  # by product, and then in visiting order
+    arrivals: Table[Arrival]  # in visiting order
     runs: Table[Run]  # by first delivery
     steps: Table2D[Step]  # by deliveries picked and mixed orders
     chosen: np.ndarray  # by delivery, if it starts a run of the chosen picking: where that run ends
@@ -142,7 +169,7 @@ class FrontOption(Row):
 
 
 class Pallet(Row):
-    """One built pallet. Its stops are counted as in `Delivery.stop`."""
+    """One built pallet, or a stack of them. Its stops are counted as in `Delivery.stop`."""
 
     area: float  # that it covers
     obstruction: float  # the unplaced pallets that it would stand in the way of; a mutual one counts for less
@@ -151,10 +178,10 @@ class Pallet(Row):
     length: int  # likewise
     width: int  # likewise
     rotate: int  # likewise
-    first: int  # the first stop that it has goods for
+    first: int  # the first stop that it has goods for, or at which it is collected
     last: int  # the last
-    due: int  # the set of stops at which it comes out
-    blocks: int  # the set of stops at which it stays aboard
+    due: int  # the set of stops at which it comes out or goes in; of a stack, any part of it
+    blocks: int  # the set of stops through which it stays aboard; of a stack, any part of it
     twin: int  # the nearest pallet before it with the same shape and stops, or -1
     placed: int  # whether it stands on the floor
     gone: int  # whether it has come out, at the stop that is being checked
@@ -198,13 +225,26 @@ class Move(Row):
 class Layout(NamedTuple):
     """The tree search for one compartment's layout."""
 
-    pallets: Table[Pallet]  # those to be placed, and at least one spare row
+    pallets: Table[Pallet]  # those to be placed, and at least one spare row; in the second half, the collected ones
+    parked: np.ndarray  # one number: the collected pallets whose places are fixed before the search begins
     skylines: Table2D[Segment]  # by level of the tree, from left to right
     nodes: Table[Node]  # by level
     moves: Table[Move]  # one node's after another's
-    standing: np.ndarray  # the pallets placed so far, in order
+    standing: np.ndarray  # those, and then the pallets placed so far, in order
     rng: np.ndarray  # the state of its random numbers
     params: PalletParams  # the same as the cargo's
+
+
+class Stacking(NamedTuple):
+    """Which pallets of one compartment stand on each other."""
+
+    limits: np.ndarray  # by vehicle type and product: the most pallets in a stack; 0 if even one is too high
+    products: np.ndarray  # those whose limit is not always 1
+    pallets: Table[Pallet]  # each on its own: the delivered ones, and then the collected ones
+    stack_of: np.ndarray  # by pallet: its row of `Layout.pallets`
+    heights: np.ndarray  # by row of `Layout.pallets`: the pallets in it, for a collected stack
+    costs: np.ndarray  # by number of pallets: the least at which the first so many can be stacked
+    tops: np.ndarray  # likewise: the top pallet of the last of those stacks
 
 
 class KnownLength(Row):
@@ -215,7 +255,10 @@ class KnownLength(Row):
 
 
 class Drop(Row):
-    """What leaves the vehicle with one delivery: its goods, and the pallets that it empties."""
+    """What leaves the vehicle with one delivery: its goods, and the pallets that it empties.
+
+    A collected pallet is a drop of negative weight.
+    """
 
     weight: float  # in all
     moment: float  # about the cab wall
@@ -236,8 +279,11 @@ class PalletCargo(NamedTuple):
     front: Picking  # of the front compartment
     main: Picking  # of the main one
     front_options: Table[FrontOption]  # each is shorter or lighter than the one before, for more mixed orders
-    layout: Layout  # of one compartment at a time
+    stacking: Stacking  # of one compartment at a time
+    layout: Layout  # likewise
     known_lengths: Table[KnownLength]  # a hash table
     result: Table[Pallet]  # the last load found: the front compartment's pallets, then the main one's
     balance: Balance  # the axle and side limits
-    drops: Table[Drop]  # by delivery: the front compartment's, then the main one's
+    drops: Table[Drop]  # by delivery and collected pallet: the front compartment's, then the main one's
+    weighs_legs: int  # whether a later leg can be too heavy for a reason that routing does not see: the pallets' tare
+    bare_aboard: np.ndarray  # by leg of the route: the sum of `Orders.bare` so far

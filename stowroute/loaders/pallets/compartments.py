@@ -1,11 +1,25 @@
 """Laying out each compartment under the unloading rule, into `cargo.result`."""
 
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
+from stowroute.jit.records import Table
 from stowroute.jit.rng import reseed
 from stowroute.loaders.interface import NO_LOAD
-from stowroute.loaders.pallets.cargo import FREE, IN_ORDER, MASK_BITS, FrontOption, PalletCargo, Picking
+from stowroute.loaders.pallets.cargo import (
+    FREE,
+    IN_ORDER,
+    LAST_OF_ALL,
+    MASK_BITS,
+    FrontOption,
+    Layout,
+    Pallet,
+    PalletCargo,
+    Picking,
+)
 from stowroute.loaders.pallets.layout import lay_out
+from stowroute.loaders.pallets.parking import park
 from stowroute.loaders.pallets.picking import build_pallets, choose
+from stowroute.loaders.pallets.stacks import HIGHEST, UNSTACKED, stack_arrivals, stack_deliveries
 from stowroute.loaders.pallets.weighing import weigh
 
 
@@ -49,13 +63,72 @@ def _place(cargo: PalletCargo, picking: Picking, mixed: int, room: int, shuffle:
     """
     request, compartment, layout = cargo.request[0], picking.compartment[0], cargo.layout
     choose(picking, mixed)
-    count = build_pallets(cargo.orders, picking, compartment.stops, layout.pallets)
-    rule = IN_ORDER if compartment.stops > MASK_BITS and cargo.rule != FREE else cargo.rule
+    count = build_pallets(cargo.orders, picking, compartment.stops, cargo.stacking.pallets)
     reseed(layout.rng, request.try_number + (shuffle << 8), mixed)
-    budget = cargo.params.steps * count * (1 + request.try_number)
-    used = lay_out(layout, count, room, cargo.holds[request.vehicle].width, rule, budget)
+    urge = _urge_to_stack(cargo, count, compartment.stops, room, request.try_number + shuffle)
+    while True:
+        stacks = stack_deliveries(cargo, count, compartment.stops, urge)[0]
+        used = _stand(cargo, picking, count, stacks, room, request.try_number + shuffle)
+        if used >= 0 or urge == HIGHEST or not len(cargo.stacking.products):
+            break
+        urge = HIGHEST
     if used >= 0:
-        compartment.pallets = count
-        for index in range(count):
-            cargo.result[first + index] = layout.pallets[index]
+        compartment.pallets = count + compartment.arrivals
+        for index in range(compartment.pallets):
+            copy_row(cargo.result[first + index], cargo.stacking.pallets[index])
+            pallet, stack = cargo.result[first + index], layout.pallets[cargo.stacking.stack_of[index]]
+            pallet.near, pallet.far, pallet.left, pallet.right = stack.near, stack.far, stack.left, stack.right
     return used
+
+
+@inlined
+def _urge_to_stack(cargo: PalletCargo, count: int, stops: int, room: int, variant: int) -> int:
+    """The least that makes the pallets fit by area, with some floor to spare. A stack is in the way for longer."""
+    if not len(cargo.stacking.products):
+        return UNSTACKED
+    share = 1.0 if variant % 2 else cargo.params.unstacked_floor
+    floor, urge = float(room) * cargo.holds[cargo.request[0].vehicle].width, UNSTACKED
+    while urge < HIGHEST and stack_deliveries(cargo, count, stops, urge)[1] > share * floor:
+        urge += 1
+    return urge
+
+
+@inlined
+def _stand(cargo: PalletCargo, picking: Picking, count: int, stacks: int, room: int, variant: int) -> int:
+    """Places the stacks of `count` delivered pallets, and the collected pallets. Returns as `_place`."""
+    request, compartment, layout = cargo.request[0], picking.compartment[0], cargo.layout
+    rule = IN_ORDER if compartment.stops > MASK_BITS and cargo.rule != FREE else cargo.rule
+    width, steps = cargo.holds[request.vehicle].width, cargo.params.steps * (1 + request.try_number)
+    if not compartment.arrivals:
+        return lay_out(layout, stacks, room, width, rule, steps * stacks)
+    collected = stack_arrivals(cargo, picking, count, rule, variant)
+    used = park(layout, stacks, collected, room, width, rule, variant)
+    if used >= 0:
+        late = _lay_out_late(layout, collected, room, width, rule, steps)
+        delivered = lay_out(layout, stacks, room, width, rule, steps * stacks) if late >= 0 else -1
+        used = max(used, late, delivered) if delivered >= 0 else -1
+    layout.parked[0] = 0
+    return used
+
+
+@inlined
+def _lay_out_late(layout: Layout, collected: int, room: int, width: int, rule: int, steps: int) -> int:
+    """The collected stacks that are not parked. No delivery is aboard by then, so they are a load of their own."""
+    first, late = len(layout.pallets) // 2 + layout.parked[0], collected - layout.parked[0]
+    _exchange(layout.pallets, first, late)
+    for index in range(late):  # the last to go in takes the part of the first to come out
+        stack = layout.pallets[index]
+        stack.first, stack.last = LAST_OF_ALL - stack.last, LAST_OF_ALL - stack.first
+    used = lay_out(layout, late, room, width, rule, steps * late)
+    _exchange(layout.pallets, first, late)
+    return used
+
+
+@compiled
+def _exchange(pallets: Table[Pallet], first: int, count: int) -> None:
+    """Swaps the first so many rows with those from `first` on, by way of the last row."""
+    spare = len(pallets) - 1
+    for index in range(count):
+        copy_row(pallets[spare], pallets[index])
+        copy_row(pallets[index], pallets[first + index])
+        copy_row(pallets[first + index], pallets[spare])

@@ -23,18 +23,28 @@ def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.nd
     careful = len(cargo.loose) > 0 and optimism < params.whole_floor_from
     share = params.least_floor + (params.most_floor - params.least_floor) * optimism if careful else 1.0
     excess = front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * share
-    mixed = 0.0
+    stacking, mixed = cargo.stacking, 0.0
+    for position in range(len(stacking.products)):
+        number, column = stacking.products[position], LOOSE + 3 * len(cargo.loose) + position
+        pallets, most = aboard[column] + added[column], stacking.limits[vehicle, number]
+        if pallets and not most:
+            return np.inf
+        excess -= (pallets - math.ceil(pallets / max(most, 1))) * cargo.orders.products[number].area
     for position in range(len(cargo.loose)):
         if excess <= 0:
             break
         product, column = cargo.orders.products[cargo.loose[position]], LOOSE + 2 * position
         fewest = math.ceil(aboard[column + 1] + added[column + 1])
+        unmixed, most = aboard[column] + added[column], 1
+        if len(stacking.products):  # from here on they count stacks
+            most = max(stacking.limits[vehicle, cargo.loose[position]], 1)
+            fewest, unmixed = math.ceil(fewest / most), math.ceil(unmixed / most)
         if product.front and hold.width >= 2 * product.width:  # a part row takes as much length as a full one
             part_row = -fewest % (hold.width // product.width)
             fewest += part_row
-            excess += max(fewest - aboard[column] - added[column], 0.0) * product.area
-        saved = min(max(aboard[column] + added[column] - fewest, 0.0), excess / product.area)
-        mixed, excess = mixed + saved, excess - saved * product.area
+            excess += max(fewest - unmixed, 0.0) * product.area
+        saved = min(max(unmixed - fewest, 0.0), excess / product.area)
+        mixed, excess = mixed + saved * most, excess - saved * product.area
     return mixed * cargo.balance.per_mixed if excess <= 1e-9 * floor else np.inf
 
 
@@ -66,14 +76,32 @@ def _read_route(cargo: PalletCargo, stops: np.ndarray) -> bool:
             if orders.orders[number].pallets < 0 or deliveries >= len(cargo.main.deliveries):
                 return False
             request.spare_weight -= orders.orders[number].weight
+    if (len(orders.returns) or cargo.weighs_legs) and not _read_collections(cargo, stops):
+        return False
     list_deliveries(orders, cargo.front, stops, 1)
     list_deliveries(orders, cargo.main, stops, 0)
-    request.room = hold.length - (hold.partition if cargo.front.compartment[0].deliveries else 0)
+    request.room = hold.length - (hold.partition if cargo.front.compartment[0].stops else 0)
     list_runs(orders, cargo.front)
     list_runs(orders, cargo.main)
     rank_pickings(orders, cargo.front, cargo.params.front_passing_penalty, 0.0, rng)
     rank_pickings(orders, cargo.main, 0.0, 0.0, rng)
     return True
+
+
+@inlined
+def _read_collections(cargo: PalletCargo, stops: np.ndarray) -> bool:
+    """Adds up the weight that takes no floor. False if the collected pallets are too high, or more than the floor."""
+    orders, vehicle, pallets, area = cargo.orders, cargo.request[0].vehicle, 0, 0.0
+    for position in range(len(stops)):
+        cargo.bare_aboard[position + 1] = cargo.bare_aboard[position] + orders.bare[stops[position]]
+        for number in range(orders.first_return[stops[position]], orders.first_return[stops[position] + 1]):
+            line = orders.returns[number]
+            most = cargo.stacking.limits[vehicle, line.product]
+            if not most:
+                return False
+            pallets, area = pallets + line.pallets, area + line.pallets * orders.products[line.product].area / most
+    floor = float(cargo.holds[vehicle].length) * cargo.holds[vehicle].width
+    return pallets <= len(cargo.main.arrivals) and area <= floor * (1 + 1e-9)
 
 
 @inlined

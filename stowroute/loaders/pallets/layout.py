@@ -10,6 +10,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
 from stowroute.loaders.pallets.cargo import ADAPTED, FREE, SKIP, Layout, Move, Pallet
 from stowroute.loaders.pallets.moves import is_next, list_moves
+from stowroute.loaders.pallets.parking import floor_lost_to_parking, parked_in_line
 from stowroute.loaders.pallets.unloading import stop_unloads
 
 FOUND, EXHAUSTED, OUT_OF_STEPS = range(3)  # how a dive ends
@@ -17,7 +18,10 @@ FOUND, EXHAUSTED, OUT_OF_STEPS = range(3)  # how a dive ends
 
 @compiled
 def lay_out(layout: Layout, count: int, length: int, width: int, rule: int, budget: int) -> int:
-    """Places the first `count` pallets. Returns the length used, or -1 if no layout was found in `budget` steps."""
+    """Places the first `count` pallets, around any that are parked.
+
+    Returns the length that they use, or -1 if no layout was found in `budget` steps.
+    """
     spare = float(length) * width - _prepare(layout, count, rule)
     if spare < 0 or not count:
         return 0 if not count and length >= 0 else -1
@@ -72,6 +76,11 @@ def _dive(layout: Layout, count: int, length: int, width: int, rule: int, spare:
                 continue
             if placed == count:
                 return FOUND
+        if layout.parked[0] and (
+            level + 2 == len(layout.nodes)  # they can make a search give up more gaps than it has levels for
+            or floor_lost_to_parking(layout, count, level + 1, length, rule) > spare - child.waste
+        ):
+            continue
         if _rest_can_follow(layout, count, level + 1, length, rule, spare - child.waste):
             level += 1
             list_moves(layout, count, level, length, width, rule)
@@ -85,9 +94,10 @@ def _stand_pallet(layout: Layout, count: int, level: int, move: Move, placed: in
     pallet.near, pallet.far = node.depth, node.depth + move.length
     pallet.left, pallet.right = move.left, move.left + move.width
     _set_placed(layout, count, move.pallet, 1)
+    placed += layout.parked[0]
     node.pallet = layout.standing[placed - 1] = move.pallet
     in_the_way = _raise_skyline(layout, level, move, pallet.blocks)
-    child.sliding |= in_the_way & pallet.due
+    child.sliding |= (in_the_way & pallet.due) | parked_in_line(layout, pallet)
     return _slides_work(layout.pallets, layout.standing[:placed], child.sliding & (pallet.due | pallet.blocks), width)
 
 
@@ -99,7 +109,9 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
         pallet = layout.pallets[index]
         area, pallet.twin, pallet.placed, pallet.obstruction = area + pallet.area, -1, 1, 0.0
         if rule == FREE:
-            pallet.due = pallet.blocks = pallet.first = pallet.last = 0
+            pallet.due = pallet.blocks = 0
+            if not layout.parked[0]:  # then it does not even matter when it leaves
+                pallet.first = pallet.last = 0
         for earlier in range(index):
             other = layout.pallets[earlier]
             if (
@@ -107,6 +119,7 @@ def _prepare(layout: Layout, count: int, rule: int) -> float:
                 and other.due == pallet.due
                 and other.first == pallet.first
                 and other.last == pallet.last
+                and other.blocks == pallet.blocks
             ):
                 pallet.twin = earlier
     return area

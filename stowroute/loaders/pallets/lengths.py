@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import mix, reseed
 from stowroute.loaders.pallets.cargo import FREE, FrontOption, Pallet, PalletCargo, Picking
 from stowroute.loaders.pallets.layout import lay_out
 from stowroute.loaders.pallets.picking import build_pallets, choose
+from stowroute.loaders.pallets.stacks import HIGHEST, stack_deliveries
 
 
 @inlined
@@ -56,11 +58,14 @@ def _measure(cargo: PalletCargo, picking: Picking, mixed: int, room: int) -> tup
     if not 0 <= mixed <= deliveries or picking.steps[deliveries, mixed].value == -np.inf:
         return room + 1, 0.0
     choose(picking, mixed)
-    count = build_pallets(cargo.orders, picking, 1, cargo.layout.pallets)
+    stacks, rows = len(cargo.stacking.products) > 0, len(cargo.layout.pallets) // 2
+    pallets = cargo.stacking.pallets if stacks else cargo.layout.pallets
+    count = build_pallets(cargo.orders, picking, 1, pallets[:rows])
     area = tare = 0.0
     for index in range(count):
-        pallet = cargo.layout.pallets[index]
-        area, tare = area + pallet.area, tare + cargo.orders.products[pallet.product].tare
+        area, tare = area + pallets[index].area, tare + cargo.orders.products[pallets[index].product].tare
+    if stacks and count > 0:
+        count, area = stack_deliveries(cargo, count, 1, HIGHEST)
     if count < 0 or area > float(room) * width:
         return room + 1, 0.0
     if not len(cargo.loose):  # no choice of picking to guide, and seldom the same shapes twice
@@ -91,8 +96,9 @@ def _shortest(cargo: PalletCargo, count: int) -> int:
 def _sort_by_shape(pallets: Table[Pallet], count: int) -> None:
     """An insertion sort. The row after the last holds the pallet that is being moved."""
     for index in range(count):
-        pallets[count], place = pallets[index], index
+        copy_row(pallets[count], pallets[index])
+        place = index
         while place and pallets[place - 1].shape > pallets[count].shape:
-            pallets[place] = pallets[place - 1]
+            copy_row(pallets[place], pallets[place - 1])
             place -= 1
-        pallets[place] = pallets[count]
+        copy_row(pallets[place], pallets[count])

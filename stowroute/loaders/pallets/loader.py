@@ -22,6 +22,8 @@ from stowroute.problem.problem import Problem, Stops, limit
 
 
 class PalletLoader(Loader):
+    places_collected = True
+
     def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         super().__init__(problem)
         self.loads = PalletLoads(problem)
@@ -32,7 +34,8 @@ class PalletLoader(Loader):
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors * self.loads.grid.stretch**2 / floors.max())
-        self.bulk = (tables.least_area + self.demand[:, FRONT_AREA] + self.demand[:, MAIN_AREA]) / 2 / floors.max()
+        self.bulk = (tables.least_area + tables.unmixed_area[:, 0] + tables.unmixed_area[:, 1]) / 2 / floors.max()
+        self.collected_bulk = tables.collected_area / floors.max()
 
     def new_cargo(self) -> PalletCargo:
         return self.tables.new_cargo()
@@ -40,32 +43,38 @@ class PalletLoader(Loader):
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         loads, given = self.loads.proofs, self.problem.instance.vehicle_types[vehicle]
         hold, orders = loads.holds[vehicle], loads.orders_of(stops)
-        room, length, partition = loads.room(vehicle, orders), given.length or 0, ""
+        products = list(dict.fromkeys([*orders, *(collected := loads.collected_counts(stops))]))
+        room, length, partition = loads.room(vehicle, products), given.length or 0, ""
         if room < hold.length:
             length, partition = (
                 length - given.bulkhead - given.handling_area,
                 " beside the bulkhead and the handling area",
             )
         floor = f"the floor of {figure(max(length, 0))} x {figure(given.width or 0)}{partition}"
-        for product, listed in orders.items():
+        for product in products:
             kind = loads.kinds[product]
-            if cause := next(filter(None, map(self._oversized_item, listed)), None):
+            if cause := next(filter(None, map(self._oversized_item, orders.get(product, ()))), None):
                 return cause
             if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
                 return f"a {kind.product} pallet of {figure(kind.length)} x {figure(kind.width)} does not fit {floor}"
+            if not loads.stack_limits[vehicle][product]:
+                heights = figure(kind.height or 0), figure(given.height or 0)
+                return f"a {kind.product} pallet is {heights[0]} high, over the vehicle's height of {heights[1]}"
         counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
-        area = sum(count * loads.shapes[p].length * loads.shapes[p].width for p, count in counts.items())
-        if area > room * hold.width:
+        if (area := loads.area(vehicle, counts.items())) > room * hold.width:
             return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
+        if (area := loads.area(vehicle, collected.items())) > room * hold.width:
+            return f"the {collected.total()} pallets to collect need {area / (room * hold.width):.0%} of {floor}"
         tare, goods = sum(count * loads.kinds[p].tare for p, count in counts.items()), self.tables.weights[list(stops)]
         return self.problem.overload(vehicle, stops, tare) or overweight(self.problem, vehicle, tare + goods.sum())
 
     def describe(self, vehicle: int, stops: Stops) -> str:
         loads, orders = self.loads, self.loads.orders_of(stops)
         counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
-        area = sum(count * self.tables.areas[product] for product, count in counts.items())
-        floor = max(loads.room(vehicle, orders), 1) * loads.holds[vehicle].width
-        return f"at least {sum(counts.values())} pallets, {area / floor:.0%} of the usable floor"
+        floor = max(loads.room(vehicle, loads.products(stops)), 1) * loads.holds[vehicle].width
+        share, collected = loads.area(vehicle, counts.items()) / floor, loads.collected_counts(stops).total()
+        more = f", and {collected} to collect" if collected else ""
+        return f"at least {sum(counts.values())} pallets, {share:.0%} of the usable floor{more}"
 
     def _oversized_item(self, order: Order) -> str | None:
         kind, name = self.loads.kinds[order.product], self.problem.name(order.customer)
@@ -90,16 +99,19 @@ class PalletLoader(Loader):
         return self.loads.beyond_the_model(stops)
 
     def can_attempt(self, vehicle: int, stops: Stops) -> bool:
-        return self.loads.grid.decisive or self.loads.all_stand(vehicle, self.loads.orders_of(stops))
+        return self.loads.grid.decisive or self.loads.all_stand(vehicle, self.loads.products(stops))
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
-        """By area. A mixed order saves at most one pallet, so the largest pallets go first."""
+        """By area. A mixed order saves at most one pallet, so those that take the most floor go first."""
         hold, front = self.loads.holds[vehicle], demand[:, FRONT_AREA]
         floor = (hold.length - hold.partition * (front > 0)) * float(hold.width) * self.loads.grid.stretch**2
         excess, mixed = front + demand[:, MAIN_AREA] - floor * (1 + 1e-9), np.zeros(len(demand))
-        for position, product in enumerate(self.tables.loose):
+        tables, areas = self.tables, np.array(self.tables.areas)
+        shares = areas / np.maximum(tables.stack_limits[vehicle], 1)
+        excess -= demand[:, LOOSE + 3 * len(tables.loose) :] @ (areas - shares)[tables.stackable]
+        for position, product in sorted(enumerate(tables.loose), key=lambda pair: -shares[pair[1]]):
             unmixed, fill = demand[:, LOOSE + 2 * position], demand[:, LOOSE + 2 * position + 1]
-            area = self.tables.orders.products["area"][product]
+            area = shares[product]
             # `fill` takes each order's fuller measure, which a pallet shared by light and dense goods can beat.
             fewest = np.ceil(np.minimum(fill, demand[:, LOOSE + 2 * len(self.tables.loose) + position]) - 1e-9)
             saved = np.clip(np.ceil(excess / area), 0, np.maximum(unmixed - fewest, 0))
@@ -118,6 +130,7 @@ class PalletLoader(Loader):
                 end = int(picking.chosen[start])
                 picked += pick(loads.kinds[deliveries[start].product], deliveries[start:end])
                 start = end
+            picked += [pallet for pallet in loads.collected(route.stops) if loads.front[pallet.product] == is_front]
             own = self.cargo.result[first : first + picking.compartment["pallets"][0]]
             first += len(own)
             depth = int(own["far"].max(initial=0))

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import uniform
 from stowroute.loaders.pallets.cargo import ADAPTED, IN_ORDER, SKIP, Layout, Node, Pallet, Segment
+from stowroute.loaders.pallets.parking import beside_parked, next_parked_end, parking_score
 
 
 class Gap(NamedTuple):
@@ -42,9 +44,10 @@ def list_moves(layout: Layout, count: int, level: int, length: int, width: int, 
     for index in range(count):
         if is_next(pallets, pallets[index]) and (rule != IN_ORDER or pallets[index].first <= unplaced.earliest):
             _add_pallet_moves(layout, level, gap, unplaced, index, length, 1 / width, rule)
-    across = gap.right - gap.left
-    if across < width:  # giving it up raises it to its shallower neighbour
-        rise = min(gap.left_depth, gap.right_depth) - node.depth
+    # Giving the gap up raises it to its shallower neighbour, or to the end of a parked pallet.
+    across, to_parked = gap.right - gap.left, next_parked_end(layout, node.depth, gap.left, gap.right, length)
+    if across < width or to_parked < length:
+        rise = min(gap.left_depth, gap.right_depth, to_parked) - node.depth
         score = params.skip + params.waste * rise * across * unplaced.per_area
         _add_move(layout, node, score, SKIP, rise, across, gap.left)
 
@@ -79,6 +82,7 @@ def _add_pallet_moves(
 ) -> None:
     """Each way that the pallet may be turned, against each side of the gap."""
     node, pallet, params = layout.nodes[level], layout.pallets[index], layout.params
+    parked = layout.parked[0]
     base = params.obstruction * pallet.obstruction + params.area * pallet.area * unplaced.per_area
     base += params.later_stop * (pallet.first - unplaced.earliest) + params.span * (pallet.last - pallet.first)
     for turn in range(2 if pallet.rotate and pallet.length != pallet.width else 1):
@@ -86,8 +90,12 @@ def _add_pallet_moves(
         rest, far = gap.right - gap.left - across, node.depth + along
         if rest < 0 or far > length:
             continue
-        for side in range(2 if rest and level else 1):  # on the empty floor, one side mirrors the other
+        for side in range(2 if rest and (level or parked) else 1):  # on the empty floor, one side mirrors the other
             left = gap.left + rest * side
+            if parked:
+                left = beside_parked(layout, pallet, node.depth, far, left, across, rule)
+                if left + across > gap.right:
+                    continue
             must_slide = _blocked_stops(layout.skylines[level], gap, left, left + across) & pallet.due != 0
             if must_slide and rule != ADAPTED:
                 continue
@@ -95,6 +103,8 @@ def _add_pallet_moves(
             score = base + params.noise * uniform(layout.rng) + params.across * across * per_width
             score += params.flush * (beside == far) + params.deeper_side * (beside >= opposite)
             score += params.slide * must_slide
+            if parked:
+                score += parking_score(layout, pallet, node.depth, far, left, left + across, unplaced.earliest)
             if rest < unplaced.narrowest:
                 score += params.waste * rest * along * unplaced.per_area + params.exact_fit * (rest == 0)
             _add_move(layout, node, score, index, along, across, left)
@@ -117,7 +127,7 @@ def _add_move(layout: Layout, node: Node, score: float, pallet: int, length: int
     if place - node.first_move < layout.params.moves_kept:
         node.end_move += 1
     while place > node.first_move and moves[place - 1].score > score:
-        moves[place] = moves[place - 1]
+        copy_row(moves[place], moves[place - 1])
         place -= 1
     move = moves[place]
     move.score, move.pallet, move.length, move.width, move.left = score, pallet, length, width, left

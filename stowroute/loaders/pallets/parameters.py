@@ -19,6 +19,10 @@ class PalletParams(NamedTuple):
     most_picking_noise: float = 0.25  # and likewise the noise on the worth of a run, in pallets
     failures_before_stride: int = 8  # numbers of mixed orders that fail, before only every other one is tried
 
+    # Stacks, and collected pallets.
+    unstacked_floor: float = 0.9  # a first try stacks no more than it takes to leave only this share of the floor used
+    joining: float = 0.25  # the chance that a collected pallet is parked nearer the door than the one before it
+
     # The score of a move in the layout search; the lowest goes first. The weights come from a random search over
     # routes sampled from real runs, for loads found against time taken.
     obstruction: float = 0.45  # for each unplaced pallet that this one would stand in the way of
@@ -32,6 +36,9 @@ class PalletParams(NamedTuple):
     slide: float = 1.55  # for having to slide to get out
     flush: float = -3.2  # for ending level with its neighbour
     deeper_side: float = -0.9  # for standing against the deeper side of the gap
+    makes_room: float = -2.0  # for leaving in time from the place of a collected pallet
+    past_parked: float = 0.0  # for each stop at which it must slide past a collected pallet
+    later_past_parked: float = 0.0  # as `later_stop`, and on top of it, if it must do so at all
     skip: float = -0.8  # for giving the gap up
     noise: float = 4.4  # the range of the random part
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from stowroute.instances.records import TOLERANCE
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import uniform
 from stowroute.loaders.pallets.cargo import MASK_BITS, Line, Orders, Pallet, Picking, Product
@@ -35,17 +36,18 @@ def add_line(line: Line, topped_up: int, volume: float, weight: float) -> tuple[
 
 @compiled
 def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, front: int) -> None:
-    """Lists a compartment's orders by product, and writes its totals."""
+    """Lists a compartment's orders by product, and what it collects, and writes its totals."""
     deliveries, count, stop, area = picking.deliveries, 0, 0, 0.0
+    picking.compartment[0].arrivals = 0
     for position in range(len(stops)):
         before = count
         for number in range(orders.first_order[stops[position]], orders.first_order[stops[position] + 1]):
             order = orders.orders[number]
             if orders.products[order.product].front == front:
-                area += order.pallets * orders.products[order.product].area
+                area += order.pallets * orders.products[order.product].share
                 place, count = count, count + 1
                 while place and deliveries[place - 1].product > order.product:
-                    deliveries[place] = deliveries[place - 1]
+                    copy_row(deliveries[place], deliveries[place - 1])
                     place -= 1
                 delivery = deliveries[place]
                 delivery.order, delivery.product, delivery.stop, delivery.position = (
@@ -55,8 +57,24 @@ def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, front: 
                     position,
                 )
         stop += count > before
+        if len(orders.returns):
+            stop += _list_arrivals(orders, picking, stops[position], position, stop, front)
     compartment = picking.compartment[0]
     compartment.deliveries, compartment.stops, compartment.area = count, stop, area
+
+
+@inlined
+def _list_arrivals(orders: Orders, picking: Picking, place: int, position: int, stop: int, front: int) -> bool:
+    """Adds the pallets that are collected at this place. Returns whether there are any."""
+    compartment = picking.compartment[0]
+    before = compartment.arrivals
+    for number in range(orders.first_return[place], orders.first_return[place + 1]):
+        line = orders.returns[number]
+        for _ in range(line.pallets if orders.products[line.product].front == front else 0):
+            arrival = picking.arrivals[compartment.arrivals]
+            arrival.weight, arrival.product, arrival.stop, arrival.position = line.weight, line.product, stop, position
+            compartment.arrivals += 1
+    return compartment.arrivals > before
 
 
 @compiled
@@ -101,7 +119,7 @@ def rank_pickings(orders: Orders, picking: Picking, penalty: float, noise: float
     steps[0, 0].value = 0.0
     for start in range(count):
         delivery = picking.deliveries[start]
-        area = orders.products[delivery.product].area
+        area = orders.products[delivery.product].share
         for number in range(delivery.first_run, delivery.end_run):
             run = picking.runs[number]
             value = area * (run.saved - penalty * run.skipped)

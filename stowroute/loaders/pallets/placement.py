@@ -1,49 +1,96 @@
-"""From pallets with places to a plan's load: final coordinates, and the moves at each stop."""
+"""From pallets with places to a plan's load: final coordinates, levels, and the moves at each stop."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from stowroute.cpsat_model.floor import Spot
-from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
+from stowroute.cpsat_model.pallet_load import Collected, PalletLoads, Standing
 from stowroute.instances.plan import Move, Pallet, Pick
 from stowroute.loaders.interface import Load
 from stowroute.problem.problem import Stops
 
+Moves = list[tuple[int, int]]  # pallets by index, each with its lane
+
 
 def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[Standing]) -> Load:
-    """Pallets are numbered in loading order: from the cab to the door."""
-    hold, size, problem = loads.holds[vehicle], loads.grid.length, loads.problem
-    pallets: list[Pallet] = []
-    moves: list[list[Move]] = [[] for _ in stops]
-    start = 0
+    """The compartments follow each other from the cab."""
+    placed, start = [], 0
     for front in (True, False):
         own = sorted((s for s in standing if loads.front[s.pallet.product] == front), key=lambda s: s.spot)
-        spots, first_id = [s.spot for s in own], len(pallets) + 1
-        spots = spots if problem.instance.rules.axles else _closed_up(spots)
-        aboard, customers = set(range(len(own))), [s.pallet.customers for s in own]
+        spots = [s.spot for s in own]
+        spots = spots if loads.problem.instance.rules.axles else _closed_up(spots)
+        placed += [Standing(s.pallet, spot._replace(x=start + spot.x)) for s, spot in zip(own, spots, strict=True)]
+        if own:
+            start = max(spot.x + spot.length for spot in spots) + loads.holds[vehicle].partition
+    return written(loads, vehicle, stops, placed)
+
+
+def written(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Standing], parts: int = 1) -> Load:
+    """Here `x` counts from the cab, and each step of the grid has so many `parts`.
+
+    Pallets are numbered in loading order: from the cab to the door, and from the floor up. Collected ones follow.
+    """
+    position = {stop: at for at, stop in enumerate(stops)}
+
+    def loading_order(standing: Standing) -> tuple[bool, Spot, list[int]]:
+        when = [position[customer] for customer in standing.pallet.customers]
+        collected = isinstance(standing.pallet, Collected)
+        return collected, standing.spot, when if collected else [-when[-1], -when[0]]
+
+    placed = sorted(placed, key=loading_order)
+    delivered = sum(not isinstance(standing.pallet, Collected) for standing in placed)
+    leaving, coming = _moves_by_stop(loads, stops, placed, delivered, loads.holds[vehicle].width * parts)
+    levels, heights = [], Counter[tuple[bool, Spot]]()
+    for index, (_, spot) in enumerate(placed):
+        levels.append(heights[index < delivered, spot])
+        heights[index < delivered, spot] += 1
+
+    def size(units: int) -> float:
+        return float(loads.grid.step * units / parts) if units % parts else loads.grid.length(units // parts)
+
+    def pallet(index: int, number: int, lane: int | None = None) -> Pallet:
+        (product, goods), spot = placed[index]
+        kind, turned = loads.kinds[product], spot.length != loads.shapes[product].length * parts
+        return Pallet(
+            id=number,
+            product=kind.product,
+            x=size(spot.x),
+            y=size(spot.y),
+            length=loads.grid.placed(kind.width if turned else kind.length),
+            width=loads.grid.placed(kind.length if turned else kind.width),
+            goods=tuple(Pick(customer=loads.problem.name(c), line=line, count=count) for c, line, count in goods),
+            level=levels[index] or None,
+            lane=None if lane is None else size(lane),
+        )
+
+    numbers = iter(range(delivered + 1, len(placed) + 1))
+    collected = tuple(tuple(pallet(index, next(numbers), lane) for index, lane in own) for own in coming)
+    return Load(
+        pallets=tuple(pallet(index, index + 1) for index in range(delivered)),
+        moves=tuple(tuple(Move(pallet=index + 1, lane=size(lane)) for index, lane in own) for own in leaving),
+        collected=collected if any(collected) else None,
+    )
+
+
+def _moves_by_stop(
+    loads: PalletLoads, stops: Stops, placed: Sequence[Standing], delivered: int, width: int
+) -> tuple[list[Moves], list[Moves]]:
+    """Those that come out, and those that go in. The first so many pallets are the `delivered` ones."""
+    spots, customers = [s.spot for s in placed], [s.pallet.customers for s in placed]
+    leaving: list[Moves] = [[] for _ in stops]
+    coming: list[Moves] = [[] for _ in stops]
+    rule = loads.problem.instance.unloading
+    for front in (True, False):
+        own = [i for i, standing in enumerate(placed) if loads.front[standing.pallet.product] == front]
+        aboard = {i for i in own if i < delivered}
         for at, stop in enumerate(stops):
             due = [i for i in aboard if stop in customers[i]]
-            for i, lane in _moves(spots, due, aboard, hold.width, problem.instance.unloading):
-                moves[at].append(Move(pallet=first_id + i, lane=size(lane)))
+            leaving[at] += _moves(spots, due, aboard, width, rule)
             aboard -= {i for i in due if customers[i][-1] == stop}
-        for (picked, _), spot in zip(own, spots, strict=True):
-            kind = loads.kinds[picked.product]
-            turned = spot.length != loads.shapes[picked.product].length
-            pallets.append(
-                Pallet(
-                    id=len(pallets) + 1,
-                    product=kind.product,
-                    x=size(start + spot.x),
-                    y=size(spot.y),
-                    length=loads.grid.placed(kind.width if turned else kind.length),
-                    width=loads.grid.placed(kind.length if turned else kind.width),
-                    goods=tuple(
-                        Pick(customer=problem.name(c), line=line, count=count) for c, line, count in picked.goods
-                    ),
-                )
-            )
-        if own:
-            start = max(spot.x + spot.length for spot in spots) + hold.partition
-    return Load(pallets=tuple(pallets), moves=tuple(map(tuple, moves)))
+            if new := [i for i in own if i >= delivered and customers[i][0] == stop]:
+                aboard.update(new)
+                coming[at] += reversed(_moves(spots, new, aboard, width, rule))  # as they would come out, backwards
+    return leaving, coming
 
 
 def _closed_up(spots: list[Spot]) -> list[Spot]:
@@ -55,9 +102,9 @@ def _closed_up(spots: list[Spot]) -> list[Spot]:
     return moved
 
 
-def _moves(spots: list[Spot], due: list[int], aboard: set[int], width: int, rule: str) -> list[tuple[int, int]]:
-    """(pallet, lane) in unloading order, with a slide only when no pallet can go straight."""
-    waiting, present = sorted(due, key=lambda i: (-spots[i].x, spots[i].y)), set(aboard)
+def _moves(spots: list[Spot], due: list[int], aboard: set[int], width: int, rule: str) -> Moves:
+    """In unloading order, with a slide only when no pallet can go straight. A stack's top is first."""
+    waiting, present = sorted(due, key=lambda i: (-spots[i].x, spots[i].y, -i)), set(aboard)
     if rule != "adapted":
         return [(i, spots[i].y) for i in waiting]
     moves = []
@@ -73,7 +120,7 @@ def _moves(spots: list[Spot], due: list[int], aboard: set[int], width: int, rule
 
 def _lanes(spots: list[Spot], index: int, present: set[int], width: int, slide: bool) -> list[int]:
     spot = spots[index]
-    others = [spots[i] for i in present if i != index and spots[i].x + spots[i].length > spot.x]
+    others = [spots[i] for i in present if spots[i] != spot and spots[i].x + spots[i].length > spot.x]
 
     def is_free(lane: int) -> bool:
         for other in others:

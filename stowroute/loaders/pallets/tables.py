@@ -26,18 +26,27 @@ class Tables:
         every = [order for orders in loads.orders for order in orders.values()]
         loose = {order.product for order in every if not all(line.ready for line in order.lines)}
         self.loose = np.array(sorted(loose, key=lambda product: (-self.areas[product], product)), np.int64)
+        self.stack_limits = np.array(loads.stack_limits, np.int64)
+        self.stackable = np.flatnonzero((self.stack_limits != 1).any(axis=0))
+        self.shares = (np.array(self.areas) / self.stack_limits.max(axis=0, initial=1)).tolist()
         self.params = (LOOSE_GOODS if loose else READY).but(tuned)
-        self.demand = np.zeros((len(loads.orders), cargo.LOOSE + 3 * len(loose)))
+        self.demand = np.zeros((len(loads.orders), cargo.LOOSE + 3 * len(loose) + len(self.stackable)))
         self.least_area = np.zeros(len(loads.orders))
+        self.unmixed_area = np.zeros((len(loads.orders), 2))  # as the first two columns of `demand`, but stacked
+        self.collected_area = np.array([sum(n.pallets * self.shares[n.product] for n in own) for own in loads.returns])
         self.weights = np.zeros(len(loads.orders))
         self.orders = self._orders()
-        floor, orders = max(float(hold.length) * hold.width for hold in loads.holds), self.orders.orders
-        pallets = ((self.areas[product], count) for product, count in orders[["product", "pallets"]].tolist())
-        self.most_pallets = most_pieces(floor, pallets, MOST_PALLETS, "pallet_types", "pallets fit one floor")
+        self.most_pallets, self.most_collected = map(self._most_on_a_floor, (self.orders.orders, self.orders.returns))
+
+    def _most_on_a_floor(self, lines: np.ndarray) -> int:
+        floor = max(float(hold.length) * hold.width for hold in self.loads.holds)
+        pallets = ((self.shares[product], count) for product, count in lines[["product", "pallets"]].tolist())
+        return most_pieces(floor, pallets, MOST_PALLETS, "pallet_types", "pallets fit one floor")
 
     def _orders(self) -> cargo.Orders:
         loads, lines, orders, first_order = self.loads, [], [], [0]  # type: ignore[var-annotated]
         position = {product: at for at, product in enumerate(self.loose.tolist())}
+        counted = {product: at for at, product in enumerate(self.stackable.tolist(), cargo.LOOSE + 3 * len(position))}
         for place, own in enumerate(loads.orders):
             for product, order in own.items():
                 kind, first_line = loads.kinds[product], len(lines)
@@ -47,10 +56,12 @@ class Tables:
                 orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
                 self.weights[place] += weight
                 fills = least_fill(kind, order)
-                self.demand[place, cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA] += (
-                    max(pallets, 0) * self.areas[product]
-                )
-                self.least_area[place] += max(fills[0], pallets - 1) * self.areas[product]
+                compartment = cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA
+                self.demand[place, compartment] += max(pallets, 0) * self.areas[product]
+                self.least_area[place] += max(fills[0], pallets - 1) * self.shares[product]
+                self.unmixed_area[place, compartment] += max(pallets, 0) * self.shares[product]
+                if product in counted:
+                    self.demand[place, counted[product]] = max(pallets, 0)
                 if product in position:
                     column = cargo.LOOSE + 2 * position[product]
                     self.demand[place, column : column + 2] = pallets, max(fills)
@@ -58,38 +69,57 @@ class Tables:
             first_order.append(len(orders))
         shape_numbers = {shape: number for number, shape in enumerate(loads.shapes)}
         products = [
-            (area, limit(kind.max_volume), limit(kind.max_weight), kind.tare, *shape, front, shape_numbers[shape])
-            for area, kind, shape, front in zip(self.areas, loads.kinds, loads.shapes, loads.front, strict=True)
+            (*areas, limit(kind.max_volume), limit(kind.max_weight), kind.tare, *shape, front, shape_numbers[shape])
+            for *areas, kind, shape, front in zip(
+                self.areas, self.shares, loads.kinds, loads.shapes, loads.front, strict=True
+            )
         ]
+        returns = [(line.weight, line.product, min(line.pallets, 2**40)) for own in loads.returns for line in own]
+        bare = [(c.collect.weight or 0.0) if c.collect else 0.0 for c in loads.problem.instance.customers]
         return cargo.Orders(
             table_of(cargo.Product, products),
             table_of(cargo.Line, lines),
             table_of(cargo.Order, orders),
             np.array(first_order),
+            table_of(cargo.Return, returns),
+            np.cumsum([0, *map(len, loads.returns)]),
+            np.array([0.0, *bare]),
         )
 
     def new_cargo(self) -> cargo.PalletCargo:
-        loads, params, pallets = self.loads, self.params, self.most_pallets + 1  # sorting needs a spare row
+        loads, params = self.loads, self.params
+        pallets = max(self.most_pallets, self.most_collected) + 1  # sorting needs a spare row
         deliveries = min(len(self.orders.orders), MOST_ORDERS) + 1
-        levels = 2 * pallets + 3  # a gap can be given up once for each pallet
+        levels = 2 * (pallets + self.most_collected) + 3  # a gap can be given up once for each pallet
 
         def picking() -> cargo.Picking:
             return cargo.Picking(
                 compartment=new_table(cargo.Compartment, 1),
                 deliveries=new_table(cargo.Delivery, deliveries),
+                arrivals=new_table(cargo.Arrival, self.most_collected),
                 runs=new_table(cargo.Run, deliveries * (deliveries + 1) // 2),
                 steps=new_table_2d(cargo.Step, deliveries, deliveries),
                 chosen=np.zeros(deliveries, np.int64),
             )
 
         layout = cargo.Layout(
-            pallets=new_table(cargo.Pallet, pallets),
+            pallets=new_table(cargo.Pallet, 2 * pallets),
+            parked=np.zeros(1, np.int64),
             skylines=new_table_2d(cargo.Segment, levels, 2 * pallets + 1),
             nodes=new_table(cargo.Node, levels),
             moves=new_table(cargo.Move, levels * (params.moves_kept + 1)),
-            standing=np.zeros(pallets, np.int64),
+            standing=np.zeros(2 * pallets, np.int64),
             rng=new_rng(),
             params=params,
+        )
+        stacking = cargo.Stacking(
+            limits=self.stack_limits,
+            products=self.stackable,
+            pallets=new_table(cargo.Pallet, 2 * pallets),
+            stack_of=np.zeros(2 * pallets, np.int64),
+            heights=np.zeros(2 * pallets, np.int64),
+            costs=np.zeros(pallets),
+            tops=np.zeros(pallets, np.int64),
         )
         holds = [(v["max_weight"], *hold) for v, hold in zip(loads.problem.vehicles, loads.holds, strict=True)]
         return cargo.PalletCargo(
@@ -102,9 +132,12 @@ class Tables:
             front=picking(),
             main=picking(),
             front_options=new_table(cargo.FrontOption, deliveries),
+            stacking=stacking,
             layout=layout,
             known_lengths=new_table(cargo.KnownLength, KNOWN_LENGTHS),
-            result=new_table(cargo.Pallet, 2 * pallets),
+            result=new_table(cargo.Pallet, 4 * pallets),
             balance=new_balance(loads.problem.instance, float(loads.grid.step), loads.grid.error),
-            drops=new_table(cargo.Drop, deliveries),
+            drops=new_table(cargo.Drop, deliveries + self.most_collected),
+            weighs_legs=loads.problem.collects and any(kind.tare for kind in loads.kinds),
+            bare_aboard=np.zeros(len(loads.orders)),
         )

@@ -8,16 +8,17 @@ from stowroute.loaders.balance import narrowed, near_share, quanta
 from stowroute.loaders.interface import NO_LOAD
 from stowroute.loaders.pallets.cargo import ADAPTED, Drop, Pallet, PalletCargo, Picking
 from stowroute.loaders.pallets.picking import add_line, items_topped_up
+from stowroute.problem.problem import SLACK
 
 
 @compiled
 def weigh(cargo: PalletCargo) -> int:
     """The extra for the sideways offset of `cargo.result`, which it may centre; NO_LOAD if a limit is broken."""
-    if not cargo.balance.active:
+    if not (cargo.balance.active or cargo.weighs_legs):
         return 0
     hold, front = cargo.holds[cargo.request[0].vehicle], cargo.front.compartment[0]
     bulkhead = _settle(cargo, cargo.front, 0, 0, 0) + (hold.partition if front.pallets else 0)
-    end = _settle(cargo, cargo.main, front.pallets, front.deliveries, bulkhead)
+    end = _settle(cargo, cargo.main, front.pallets, front.deliveries + front.arrivals, bulkhead)
     return _check_limits(cargo, float(hold.length - end))
 
 
@@ -31,6 +32,7 @@ def _settle(cargo: PalletCargo, picking: Picking, first_pallet: int, first_drop:
     if cargo.balance.side_limits[vehicle] < np.inf or cargo.balance.quantum:
         _centre(pallets, cargo.holds[vehicle].width, cargo.rule == ADAPTED)
     _list_drops(cargo, picking, pallets, first_drop, start + depth, cargo.holds[vehicle].width)
+    _list_gains(cargo, picking, pallets, first_drop, start + depth)
     return start + depth
 
 
@@ -38,17 +40,26 @@ def _settle(cargo: PalletCargo, picking: Picking, first_pallet: int, first_drop:
 def _check_limits(cargo: PalletCargo, spare_length: float) -> int:
     """Adds up the drops from the last stop backwards, which gives what is aboard on each leg. Returns as `weigh`."""
     request, balance = cargo.request[0], cargo.balance
-    drops = cargo.front.compartment[0].deliveries + cargo.main.compartment[0].deliveries
+    front, main = cargo.front.compartment[0], cargo.main.compartment[0]
+    drops = front.deliveries + front.arrivals + main.deliveries + main.arrivals
     weight = moment = near_weight = side_moment = 0.0
     least, most = 0.0, spare_length  # the range in which the load may be set back from the cab
-    for position in range(request.stops - 1, -1, -1):
+    for index in range(drops):
+        drop = cargo.drops[index]
+        if drop.weight < 0:  # collected, and so aboard on the last leg
+            weight, moment, near_weight = weight - drop.weight, moment - drop.moment, near_weight - drop.near_weight
+    for position in range(request.stops, -1, -1):
         for index in range(drops):
             drop = cargo.drops[index]
             if drop.position == position:
                 weight, moment = weight + drop.weight, moment + drop.moment
                 near_weight, side_moment = near_weight + drop.near_weight, side_moment + drop.side_moment
         least, most = narrowed(balance.axles[request.vehicle], weight, moment, least, most)
-    if least > most or max(near_weight, weight - near_weight) > balance.side_limits[request.vehicle]:
+        if cargo.weighs_legs and weight + cargo.bare_aboard[position] > cargo.holds[request.vehicle].max_weight + SLACK:
+            return NO_LOAD
+        if max(near_weight, weight - near_weight) > balance.side_limits[request.vehicle]:
+            return NO_LOAD
+    if least > most:
         return NO_LOAD
     return quanta(balance, side_moment / weight) if weight else 0
 
@@ -77,6 +88,18 @@ def _add(drop: Drop, pallet: Pallet, weight: float, end: int, width: int) -> Non
     drop.moment += weight * (end - (pallet.near + pallet.far) / 2)
     drop.near_weight += weight * near_share(pallet.left, pallet.right, width)
     drop.side_moment += weight * (pallet.left + pallet.right - width) / 2
+
+
+@inlined
+def _list_gains(cargo: PalletCargo, picking: Picking, pallets: Table[Pallet], first_drop: int, end: int) -> None:
+    """The drops of the collected pallets. The price of offset is for the load that leaves the depot."""
+    compartment, width = picking.compartment[0], cargo.holds[cargo.request[0].vehicle].width
+    for number in range(compartment.arrivals):
+        arrival, pallet = picking.arrivals[number], pallets[len(pallets) - compartment.arrivals + number]
+        drop = cargo.drops[first_drop + compartment.deliveries + number]
+        drop.weight = drop.moment = drop.near_weight = 0.0
+        _add(drop, pallet, -arrival.weight, end, width)
+        drop.position, drop.side_moment = arrival.position, 0.0
 
 
 @inlined
