@@ -16,6 +16,7 @@ from stowroute.loaders.pallets import kernels  # noqa: F401 (registers them)
 from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
 from stowroute.loaders.pallets.placement import as_load
 from stowroute.loaders.pallets.tables import Tables
+from stowroute.loaders.pallets.tight_floor import tight_load, tightened
 from stowroute.problem.budget import Budget
 from stowroute.problem.orders import Order, Picked, items_that_fit, pick
 from stowroute.problem.problem import Problem, Stops, limit
@@ -39,6 +40,11 @@ class PalletLoader(Loader):
 
     def new_cargo(self) -> PalletCargo:
         return self.tables.new_cargo()
+
+    def attempt(self, vehicle: int, stops: Stops, try_number: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
+        if not stops:  # which is how a run compiles its loader, before its clock starts
+            tightened(self.loads, vehicle, (), [])
+        return super().attempt(vehicle, stops, try_number, cap)
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         loads, given = self.loads.proofs, self.problem.instance.vehicle_types[vehicle]
@@ -143,6 +149,10 @@ class PalletLoader(Loader):
     def _weighed(self, vehicle: int, stops: Stops, standing: list[Standing]) -> tuple[Load, bool]:
         load = as_load(self.loads, vehicle, stops, standing)
         return set_back(self.problem, vehicle, stops, load, float(self.loads.grid.step))
+
+    def tidied(self, route: Loaded, load: Load) -> Load:
+        """With a tight floor."""
+        return tight_load(self.loads, route.vehicle, route.stops, load)
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
         standing, least, self.doubt = self.loads.best_load(vehicle, stops, cap, budget)
