@@ -110,8 +110,8 @@ def floor_exists(pallets, length, width, rule):
     return sum(kind.length * kind.width for kind, _ in pallets) <= length * width and extend([], set())
 
 
-def stack_exists(instance, vehicle, customers):
-    """Whether the boxes load at whole-number coordinates."""
+def stack_exists(instance, vehicle, customers, keeps=lambda boxes: True):
+    """Whether the boxes load at whole-number coordinates. `keeps` judges further rules, by each (low, high, type)."""
     kinds, rules = {kind.id: kind for kind in instance.box_types}, instance.rules
     boxes = [(at, kinds[line.type]) for at, c in enumerate(customers) for line in c.boxes for _ in range(line.count)]
     hold = int(vehicle.length), int(vehicle.width), int(vehicle.height)
@@ -130,7 +130,8 @@ def stack_exists(instance, vehicle, customers):
 
     def extend(placed):
         if len(placed) == len(boxes):
-            return all(carried(box, placed) for box in placed)
+            typed = [(low, high, kind) for (low, high, *_), (_, kind) in zip(placed, boxes, strict=True)]
+            return all(carried(box, placed) for box in placed) and keeps(typed)
         stop, kind = boxes[len(placed)]
         size = int(kind.length), int(kind.width), int(kind.height)
         for turn in {size, (size[1], size[0], size[2])}:

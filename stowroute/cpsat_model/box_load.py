@@ -1,13 +1,15 @@
 """One route's boxes: a load, or a proof that there is none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import permutations
 from typing import NamedTuple
 
 from stowroute.cpsat_model import doubts
+from stowroute.cpsat_model.handling import keep_handling_rules, minds_handling
 from stowroute.cpsat_model.hold import HoldModel, Piece, Rules, Size
 from stowroute.cpsat_model.literals import implies
+from stowroute.cpsat_model.repair import Misplaced, loosening
 from stowroute.cpsat_model.weights import Body, Weighing
 from stowroute.instances.instance import BoxType
 from stowroute.problem.budget import Budget
@@ -18,6 +20,7 @@ from stowroute.problem.resting import resting_table
 MOST_BOXES = 40  # the model grows with the square of this
 MOST_AREA = 2**50
 MOST_CUTS = 30
+REPAIR_SHARE, REPAIR_SECONDS = 0.4, 2.0  # the most of a verdict's time that goes into a repair
 FINER = 64  # parts of a grid step, in the last stage of a proof
 BRACKETS = (100, 10_000)  # steps in a load's shortest side, in the first and the last try at a proof by bracketing
 
@@ -72,6 +75,7 @@ class BoxLoads:
             top_only=rules.stability == "top_only",
             reach=None if rules.reach is None else grid.room(rules.reach),
             weighed=rules.axles or rules.side_share is not None,
+            handled=minds_handling(instance),
         )
 
     def _may_rest(self, upper: Piece, lower: Piece) -> bool:
@@ -127,6 +131,7 @@ class BoxLoads:
         Weighing(model.model, model.hold[0], model.hold[1], step, blur, wary).limit(
             _bodies(model), self.instance, vehicle
         )
+        keep_handling_rules(model, self.instance, self.grid)
         return model
 
     def _outer(self, vehicle: int, stops: Stops, steps: int) -> HoldModel:
@@ -138,6 +143,7 @@ class BoxLoads:
         model = HoldModel(*self._pieces(grid, vehicle, stops), rules, lenient=True)
         weighing = Weighing(model.model, model.hold[0], model.hold[1], float(grid.step), 2 * grid.blur)
         weighing.limit(_bodies(model), self.instance, vehicle)
+        keep_handling_rules(model, self.instance, grid)
         return model
 
     def stow(self, vehicle: int, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
@@ -162,6 +168,25 @@ class BoxLoads:
             return self._refined(vehicle, stops, budget, sought)
         return self._bracketed(vehicle, stops, budget, sought)
 
+    def repair(
+        self, vehicle: int, stops: Stops, near_miss: Sequence[Misplaced], budget: Budget, inspect: Inspector
+    ) -> list[Stowed] | None:
+        """A load in which most boxes lie to each other as in a layout that nearly works. Failing proves nothing."""
+        if budget.spent or not near_miss:
+            return None
+        budget = budget.share(REPAIR_SHARE).within(REPAIR_SECONDS)
+        model = self._full(vehicle, stops, wary=self.rules.weighed)
+        for _ in loosening(model, near_miss):
+            stowing = self._inspected(model, stops, budget, inspect)
+            if stowing.load is not None or budget.spent:
+                return stowing.load
+        return None
+
+    @property
+    def _at_a_limit(self) -> str | None:
+        """The doubt where only the lenient model has a solution, if the loading order may be the cause."""
+        return None if self.instance.rules.loading_reach is None else doubts.NO_WAY_IN
+
     def _refined(self, vehicle: int, stops: Stops, budget: Budget, sought: Seeker) -> Stowing:
         """Boxes need not stand on the grid, so failing there proves nothing. The lenient model loses no real load."""
         if not (stowing := sought(self._full(vehicle, stops), budget)).refuted:
@@ -169,7 +194,7 @@ class BoxLoads:
         if not (answer := self._full(vehicle, stops, FINER, lenient=True).solve(budget)).found:
             return Stowing(refuted=answer.proven)
         stowing = sought(self._full(vehicle, stops, FINER), budget)
-        return Stowing(doubt=doubts.OFF_THE_GRID) if stowing.refuted else stowing
+        return Stowing(doubt=self._at_a_limit or doubts.OFF_THE_GRID) if stowing.refuted else stowing
 
     def _bracketed(self, vehicle: int, stops: Stops, budget: Budget, sought: Seeker) -> Stowing:
         """On a grid too fine to divide, loads are sought as they are, and proofs on coarser grids."""
@@ -191,12 +216,13 @@ class BoxLoads:
             return Stowing(refuted=answer.proven)
         if not (stowing.refuted or stowing.doubt):
             stowing = sought(self._full(vehicle, stops), budget)
-        return Stowing(doubt=doubts.TOO_CLOSE) if stowing.refuted else stowing
+        return Stowing(doubt=self._at_a_limit or doubts.TOO_CLOSE) if stowing.refuted else stowing
 
     def _inspected(self, model: HoldModel, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
         """Solves, and cuts off each layout that fails inspection. A cut may take good ones too, so it ends a proof."""
         doubt, given = None, self.instance.rules
         unmodelled = ["stability"] * (given.stability == "every_level") + ["stacking"] * ("bearing" in given.stacking)
+        top_loads = any(self.kinds[kind].max_top_load for _, kind in self._boxes(stops))
         for _ in range(MOST_CUTS):
             if not (answer := model.solve(budget)).found:
                 return Stowing(refuted=answer.proven and not doubt, doubt=doubt if answer.proven else None)
@@ -204,10 +230,12 @@ class BoxLoads:
             if (resting := inspect(load)) is None:
                 return Stowing(load)
             if resting:
-                doubt = doubts.not_modelled(*unmodelled or ["stability"])
+                doubt = doubts.not_modelled(*unmodelled or ["stability"] * (not top_loads), top_loads=top_loads)
                 model.model.add_bool_or([literal for pair in resting for literal in model.clear_of(*pair)])
             else:  # the model has the axles after each stop, but not while the boxes go in
-                doubt = doubts.not_modelled("axles" if given.axles else "side_share")
+                doubt = doubts.not_modelled(
+                    "axles" if given.axles else "side_share" if given.side_share else "loading_reach"
+                )
                 model.model.add_bool_or(
                     [implies(model.model, x != answer.solver.value(x)) for corner in model.low for x in corner[:2]]
                 )

@@ -1,4 +1,4 @@
-"""Boxes in a hold: geometry, unloading, reach, what rests on what, and support."""
+"""Boxes in a hold: geometry, unloading, reach, what rests on what, and support. `handling.py` adds further rules."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -28,6 +28,7 @@ class Rules(NamedTuple):
     top_only: bool = False
     reach: int | None = None
     weighed: bool = False  # whether limits on where the weight lies will be added
+    handled: bool = False  # whether the rules of `handling.py` will be added
     level: int = 0  # a gap of at most this still gives support
     blur: int = 0  # on an `OuterGrid`, how far a box may really reach beyond its size
 
@@ -61,7 +62,7 @@ class HoldModel:
         self.size = [[self._side(p, axis) for axis in AXES] for p in range(len(pieces))]
         self.low = [[self._coordinate(p, axis) for axis in AXES] for p in range(len(pieces))]
         self.before = {
-            (p, q, axis): implies(self.model, self._high(p, axis) <= self.low[q][axis])
+            (p, q, axis): implies(self.model, self.high(p, axis) <= self.low[q][axis])
             for p, q in permutations(range(len(pieces)), 2)
             for axis in AXES
         }
@@ -80,7 +81,7 @@ class HoldModel:
         sides = [way[axis] for way in self.pieces[p].turns]
         return sides[0] if len(set(sides)) == 1 else cp_model.LinearExpr.weighted_sum(self.turned[p], sides)
 
-    def _high(self, p: int, axis: int) -> Any:
+    def high(self, p: int, axis: int) -> Any:
         return self.low[p][axis] + self.size[p][axis]
 
     def _coordinate(self, p: int, axis: int) -> cp_model.IntVar:
@@ -90,19 +91,19 @@ class HoldModel:
         if axis == Z:
             pushed = not rules.blur and (bool(rules.support) or not (rules.may_rest or rules.top_only))
         else:
-            pushed = not (rules.support or rules.top_only or rules.weighed or rules.reach is not None)
+            pushed = not (rules.support or rules.top_only or rules.weighed or rules.handled or rules.reach is not None)
         others = ({way[axis] for way in piece.turns} for q, piece in enumerate(self.pieces) if q != p)
         low = self.model.new_int_var_from_domain(domain(sums(others, most) if pushed else None, most), "")
         self.model.add(low + self.size[p][axis] <= self.hold[axis])
         return low
 
-    def _beside(self, p: int, q: int) -> list[Any]:
+    def beside(self, p: int, q: int) -> list[Any]:
         return [self.before[p, q, Y], self.before[q, p, Y]]
 
     def _keep_apart(self) -> None:
         for pair in combinations(range(len(self.pieces)), 2):
             early, late = sorted(pair, key=lambda p: self.pieces[p].stop)
-            harmless = [*self._beside(early, late), self.before[late, early, X], self.before[late, early, Z]]
+            harmless = [*self.beside(early, late), self.before[late, early, X], self.before[late, early, Z]]
             nearer_door, higher = self.before[early, late, X], self.before[early, late, Z]
             if self.pieces[early].stop == self.pieces[late].stop or not self.rules.lifo:
                 self.model.add_bool_or(*harmless, nearer_door, higher)
@@ -119,8 +120,8 @@ class HoldModel:
 
     def clear_of(self, p: int, q: int) -> list[Any]:
         """Literals of which one is true if `p` does not rest on `q`."""
-        above = implies(self.model, self.low[p][Z] > self._high(q, Z) + self.rules.touch)
-        return [above, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self._beside(p, q)]
+        above = implies(self.model, self.low[p][Z] > self.high(q, Z) + self.rules.touch)
+        return [above, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self.beside(p, q)]
 
     def _may_rest(self, p: int, q: int) -> bool:
         return p != q and (not self.rules.may_rest or self.rules.may_rest(self.pieces[p], self.pieces[q]))
@@ -133,8 +134,8 @@ class HoldModel:
     def _keep_in_reach(self) -> None:
         for p, q in permutations(range(len(self.pieces)), 2):
             if self.rules.reach is not None and self.pieces[p].stop < self.pieces[q].stop:
-                near = self._high(q, X) - self._high(p, X) <= self.rules.reach * self.parts + self.slack
-                self.model.add_bool_or(implies(self.model, near), *self._beside(p, q))
+                near = self.high(q, X) - self.high(p, X) <= self.rules.reach * self.parts + self.slack
+                self.model.add_bool_or(implies(self.model, near), *self.beside(p, q))
 
     def _unit(self, p: int) -> int:
         """The length in which the areas under `p` are counted."""
@@ -171,8 +172,8 @@ class HoldModel:
     def _contact(self, p: int, q: int) -> cp_model.IntVar:
         """At most the area with which `p` rests on `q`."""
         model, unit, spans = self.model, self._unit(p), []
-        gap, rise = self.rules.blur or self.rules.level, self.low[p][Z] - self._high(q, Z)
-        rests = self.rests[p, q] = implies(model, rise <= gap if gap else self.low[p][Z] == self._high(q, Z))
+        gap, rise = self.rules.blur or self.rules.level, self.low[p][Z] - self.high(q, Z)
+        rests = self.rests[p, q] = implies(model, rise <= gap if gap else self.low[p][Z] == self.high(q, Z))
         model.add_implication(rests, self.before[q, p, Z])
         rounding = (unit - 1) * self.lenient
         beyond = self.rules.blur + rounding
@@ -184,7 +185,7 @@ class HoldModel:
             model.add(span > 0).only_enforce_if(rests)
             for one, other in ((p, q), (q, p)):
                 model.add(unit * span <= self.size[one][axis] + beyond)
-                overlap = self._high(one, axis) - self.low[other][axis]
+                overlap = self.high(one, axis) - self.low[other][axis]
                 model.add(unit * span <= overlap + self.slack + rounding).only_enforce_if(rests)
         area = model.new_int_var(0, math.prod(longest), "")
         model.add_multiplication_equality(area, spans)
