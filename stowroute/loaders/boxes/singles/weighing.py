@@ -15,11 +15,9 @@ def setbacks(cargo: BoxCargo) -> tuple[float, float]:
     weight, moment, least, most, front = 0.0, 0.0, 0.0, 1e18, 0
     for index in range(hold.items):
         box = trial[index]
-        walls = (box.far - box.x) // box.along if box.boxes else 0
-        for wall in range(walls):  # within a wall, the loads change at one rate
-            added = cargo.kinds[box.kind].weight * box.boxes / walls
-            weight, moment = weight + added, moment + added * (box.x + (wall + 0.5) * box.along)
-            least, most = narrowed(cargo.balance.axles[hold.vehicle], weight, moment, least, most)
+        added = cargo.kinds[box.kind].weight * box.boxes
+        weight, moment = weight + added, moment + added * (box.x + box.far) / 2
+        least, most = narrowed(cargo.balance.axles[hold.vehicle], weight, moment, least, most)
         front = max(front, box.far)
     return least, min(most, max(hold.length - front, 0))
 

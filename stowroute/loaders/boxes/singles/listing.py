@@ -1,0 +1,96 @@
+"""Making a load of a faultless layout: listing its boxes in loading order, and checking the rules that remain."""
+
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.clearance import clear_from
+from stowroute.loaders.boxes.singles.faults import shared_floor
+from stowroute.loaders.boxes.singles.state import Loose
+from stowroute.loaders.boxes.singles.weighing import imbalance
+from stowroute.loaders.boxes.stacking import pass_down, stands
+
+ACCEPTED, REFUSED, CONTACT_FORBIDDEN = range(3)
+
+
+@compiled
+def list_load(cargo: BoxCargo) -> int:
+    """Writes the load to `Stowage.items`. If a box breaks a rule as it goes in, it may no longer rest where it does."""
+    stowage, count = cargo.stowage, cargo.stowage.hold[0].items
+    if not _order_for_loading(cargo):
+        return REFUSED
+    for level in range(count):
+        _write_row(cargo, level)
+        if not _goes_in(cargo, level):
+            return CONTACT_FORBIDDEN if _forbid_contacts(cargo, stowage.layout.queue[level]) else REFUSED
+    if cargo.balance.active and imbalance(cargo):
+        return REFUSED
+    for level in range(count):
+        stowage.items[level] = stowage.trial[level]
+    return ACCEPTED
+
+
+@inlined
+def _rests_on(cargo: BoxCargo, upper: Loose, lower: Loose) -> bool:
+    return 0 <= upper.z - lower.top <= cargo.rules.touch and shared_floor(upper, lower) > 0
+
+
+@inlined
+def _must_follow(cargo: BoxCargo, box: Loose, other: Loose) -> bool:
+    """Whether the box rests on the other, or stands between it and the door."""
+    if other.y >= box.right or box.y >= other.right:
+        return False
+    return (other.far <= box.x and other.z < box.top and box.z < other.top) or _rests_on(cargo, box, other)
+
+
+@inlined
+def _order_for_loading(cargo: BoxCargo) -> bool:
+    """Into `Layout.queue`: the last stop first, and then from the cab. False if boxes interlock."""
+    boxes, queue, count = cargo.stowage.layout.boxes, cargo.stowage.layout.queue, cargo.stowage.hold[0].items
+    for slot in range(count):
+        queue[slot] = slot
+    for level in range(count):
+        chosen = -1
+        for slot in range(level, count):
+            box, best = boxes[queue[slot]], boxes[queue[chosen]]
+            ready = chosen < 0 or box.stop > best.stop or (box.stop == best.stop and box.far < best.far)
+            other = level
+            while ready and other < count:
+                ready, other = not _must_follow(cargo, box, boxes[queue[other]]), other + 1
+            chosen = slot if ready else chosen
+        if chosen < 0:
+            return False
+        queue[level], queue[chosen] = queue[chosen], queue[level]
+    return True
+
+
+@inlined
+def _write_row(cargo: BoxCargo, level: int) -> None:
+    trial, layout = cargo.stowage.trial, cargo.stowage.layout
+    row, box = trial[level], layout.boxes[layout.queue[level]]
+    row.x, row.y, row.z = int(box.x), int(box.y), int(box.z)
+    row.far, row.right, row.top = int(box.far), int(box.right), int(box.top)
+    row.along, row.across, row.up = row.far - row.x, row.right - row.y, row.top - row.z
+    row.kind, row.stop, row.customer, row.boxes = box.kind, box.stop, box.customer, 1
+    row.front = max(trial[level - 1].front, row.far) if level else row.far
+    row.earliest = min(trial[level - 1].earliest, row.stop) if level else row.stop
+
+
+@inlined
+def _goes_in(cargo: BoxCargo, level: int) -> bool:
+    rules, trial = cargo.rules, cargo.stowage.trial
+    if cargo.balance.axles.shape[1] and trial[level].stop > trial[level].earliest:  # see `weighing.setbacks`
+        return False
+    if clear_from(cargo, trial, level) != trial[level].x or (rules.whole_stack and not stands(cargo, trial, level)):
+        return False
+    if rules.passed_down:
+        pass_down(cargo, trial, level, level, True)
+    return True
+
+
+@inlined
+def _forbid_contacts(cargo: BoxCargo, number: int) -> bool:
+    """False if the box rests on nothing."""
+    layout, found = cargo.stowage.layout, False
+    for lower in range(cargo.stowage.hold[0].items):
+        if _rests_on(cargo, layout.boxes[number], layout.boxes[lower]):
+            layout.rests[number, lower], found = False, True
+    return found
