@@ -25,6 +25,7 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
 from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.boxes.tables import new_cargo
+from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import SLACK, Problem, Stops
@@ -183,6 +184,9 @@ class BoxLoader(Loader):
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         return np.where(demand[:, 0] > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
+
+    def tidied(self, route: Loaded, load: Load) -> Load:
+        return Tidier(self.problem, self.loads, self.cargo, route, load).tidied()
 
     def _placement(self, route: Loaded) -> Load:
         stowage, building = self.cargo.stowage, self.cargo.building

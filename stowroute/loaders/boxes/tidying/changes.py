@@ -1,0 +1,87 @@
+"""A move takes pieces up, changes them, and is then kept or undone as a whole."""
+
+import numpy as np
+
+from stowroute.jit.compiling import compiled
+from stowroute.loaders.balance import near_share
+from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.tidying.judging import stacks_hold, untidiness
+from stowroute.loaders.boxes.tidying.state import Bay, Piece
+
+NOISE = 1e-9  # of floating point, as a share of the hold's height
+
+
+@compiled
+def put(piece: Piece, x: int, y: int, z: int) -> None:
+    piece.x, piece.y, piece.z = x, y, z
+    piece.far, piece.right, piece.top = x + piece.along, y + piece.across, z + piece.up * piece.boxes
+
+
+@compiled
+def take(bay: Bay, index: int) -> None:
+    tally = bay.tally[0]
+    bay.before[index] = bay.pieces[index]
+    bay.pieces[index].taken, bay.taken[tally.taken] = 1, index
+    tally.taken += 1
+
+
+@compiled
+def take_touching(cargo: BoxCargo, bay: Bay, position: int, beneath: bool) -> None:
+    """Takes up those that rest on the taken piece at this position; with `beneath`, also those on which it rests."""
+    box, touch = bay.pieces[bay.taken[position]], cargo.rules.touch
+    bay.tally[0].effort -= len(bay.pieces)
+    for index in range(len(bay.pieces)):
+        other = bay.pieces[index]
+        touches = 0 <= other.z - box.top <= touch or (beneath and 0 <= box.z - other.top <= touch)
+        over = other.x < box.far and box.x < other.far and other.y < box.right and box.y < other.right
+        if touches and over and not other.taken:
+            take(bay, index)
+
+
+@compiled
+def take_stacks(cargo: BoxCargo, bay: Bay, beneath: bool, most: int) -> bool:
+    """Takes up all that the taken pieces carry; with `beneath`, their whole stacks. False if that is over `most`."""
+    position = 0
+    while position < bay.tally[0].taken <= most:
+        take_touching(cargo, bay, position, beneath)
+        position += 1
+    return bay.tally[0].taken <= most
+
+
+@compiled
+def untidiness_taken(cargo: BoxCargo, bay: Bay) -> float:
+    total = 0.0
+    for position in range(bay.tally[0].taken):
+        total += untidiness(cargo, bay, bay.taken[position], cargo.rules.support, bay.taken[position])
+        if total == np.inf:
+            break
+    return total
+
+
+@compiled
+def conclude(cargo: BoxCargo, bay: Bay, to_beat: float) -> bool:
+    """Keeps the move if it is within the rules, raises neither weight nor volume, and is tidier than `to_beat`."""
+    tally = bay.tally[0]
+    near, moment, lifted, raised = tally.near, tally.moment, 0.0, 0.0
+    for position in range(tally.taken):
+        new, old = bay.pieces[bay.taken[position]], bay.before[bay.taken[position]]
+        weight, rise = new.weight * new.boxes, new.z + new.top - old.z - old.top
+        near += weight * (near_share(new.y, new.right, tally.width) - near_share(old.y, old.right, tally.width))
+        moment += weight * (new.y + new.right - old.y - old.right) / 2
+        lifted, raised = lifted + weight * rise, raised + new.per_height * rise
+    noise = NOISE * tally.height
+    kept = to_beat > -np.inf and lifted * tally.per_crush <= noise * tally.height and raised <= noise
+    kept = kept and tally.least_near <= near <= tally.most_near and abs(moment) <= tally.most_moment
+    kept = kept and untidiness_taken(cargo, bay) < to_beat - noise
+    if kept and cargo.rules.whole_stack:
+        take_stacks(cargo, bay, True, len(bay.pieces))
+        kept = stacks_hold(cargo, bay)
+    if kept:
+        tally.near, tally.moment = near, moment
+    for position in range(tally.taken):
+        index = bay.taken[position]
+        if not kept:
+            bay.pieces[index] = bay.before[index]
+        bay.pieces[index].taken = 0
+    tally.taken = 0
+    return kept
