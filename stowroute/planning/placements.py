@@ -9,15 +9,22 @@ from stowroute.planning.options import available_cores
 MOST_THREADS = 8
 
 
+class GivenLoad(Load):
+    """One that came with a user's plan. It may have been printed already, so it is not tidied."""
+
+
 class Placements:
     """It remembers those of the last plan that it was asked for."""
 
     def __init__(self) -> None:
-        self._known: dict[Loaded, Load] = {}
+        # By route: the load that the loader kept for it, if any, as another may take its place; and the tidied load.
+        self._known: dict[Loaded, tuple[Load | None, Load]] = {}
 
     def of(self, loader: Loader, routes: Sequence[Loaded]) -> list[Load]:
         routes = [loader.alone[r.vehicle, r.stops[0]] if r.try_number == ALONE else r for r in routes]
-        known = self._known = {r: load for r in routes if r.try_number != KEPT and (load := self._known.get(r))}
+        kept = {route: loader.load(route) for route in routes if route.try_number == KEPT}
+        known = {route: load for route, (source, load) in self._known.items() if source is kept.get(route)}
+        known |= {route: load for route, load in kept.items() if isinstance(load, GivenLoad)}
         slow = [route for route in routes if route not in known and loader.is_slow(route.stops)]
 
         def place(share: Sequence[Loaded], own: Loader) -> None:
@@ -28,4 +35,5 @@ class Placements:
             with ThreadPoolExecutor(count) as threads:
                 list(threads.map(lambda first: place(slow[first::count], loader.fork()), range(count)))
         place(routes, loader)
+        self._known = {route: (kept.get(route), known[route]) for route in routes}
         return [known[route] for route in routes]

@@ -12,6 +12,7 @@ from stowroute.instances.loading_order import longest_reach
 from stowroute.instances.plan import Box, Route
 from stowroute.loaders.boxes.tidying import layout
 from stowroute.loaders.interface import Load, Loaded
+from stowroute.planning.placements import GivenLoad, Placements
 from stowroute.validators.check import check_route
 from tests.builders import changed, fields, loader_of, random_box_day, ruled_box_day
 
@@ -209,7 +210,9 @@ def test_a_tidied_load_keeps_every_rule_and_is_no_higher(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(30))
 def test_boxes_strewn_through_the_hold_settle_within_the_rules(seed):
     rng, hold, placed = random.Random(seed), (7, 3, 5), []
-    kinds = {name: {"bearing": rng.choice([1, 60, 200]), "max_top_load": rng.choice([None, None, 55])} for name in KINDS}
+    kinds = {
+        name: {"bearing": rng.choice([1, 60, 200]), "max_top_load": rng.choice([None, None, 55])} for name in KINDS
+    }
     rules = {
         "unloading": rng.choice(["straight", "manual", "none"]),
         "stability": rng.choice(["base", "every_level", "top_only"]),
@@ -222,3 +225,11 @@ def test_boxes_strewn_through_the_hold_settle_within_the_rules(seed):
         placed = placed if broken(day, whole_day(day), load) else more
     day, load = day_and_load(hold, placed, kinds=kinds, support=0, **rules)
     assert height_of_weight(day, Load(boxes=tidy(day, load))) < height_of_weight(day, load)
+
+
+def test_a_kept_load_is_tidied_once_and_a_given_one_never():
+    day, load = day_and_load((3, 1, 2), [("sofa", 0, 0, 0), ("washer", 0, 0, 1)])
+    loader, placements = loader_of(day), Placements()
+    (tidied,) = placements.of(loader, [route := loader.keep(0, (1,), load)])
+    assert tidied != load and placements.of(loader, [route])[0] is tidied
+    assert placements.of(loader, [loader.keep(0, (1,), GivenLoad(*load))]) == [load]

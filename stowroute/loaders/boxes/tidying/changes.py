@@ -3,6 +3,7 @@
 import numpy as np
 
 from stowroute.jit.compiling import compiled
+from stowroute.jit.copying import copy_row
 from stowroute.loaders.balance import near_share
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.tidying.judging import stacks_hold, untidiness
@@ -20,7 +21,7 @@ def put(piece: Piece, x: int, y: int, z: int) -> None:
 @compiled
 def take(bay: Bay, index: int) -> None:
     tally = bay.tally[0]
-    bay.before[index] = bay.pieces[index]
+    copy_row(bay.before[index], bay.pieces[index])
     bay.pieces[index].taken, bay.taken[tally.taken] = 1, index
     tally.taken += 1
 
@@ -81,7 +82,7 @@ def conclude(cargo: BoxCargo, bay: Bay, to_beat: float) -> bool:
     for position in range(tally.taken):
         index = bay.taken[position]
         if not kept:
-            bay.pieces[index] = bay.before[index]
+            copy_row(bay.pieces[index], bay.before[index])
         bay.pieces[index].taken = 0
     tally.taken = 0
     return kept

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stowroute.jit.compiling import compiled
+from stowroute.jit.copying import copy_row
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
 from stowroute.loaders.boxes.rules import ENDLESS, WHOLE
@@ -72,7 +73,7 @@ def stacks_hold(cargo: BoxCargo, bay: Bay) -> bool:
     for level in range(count):
         piece, at = bay.pieces[bay.taken[level]], level
         while at and stack[at - 1].z > piece.z:
-            stack[at] = stack[at - 1]
+            copy_row(stack[at], stack[at - 1])
             at -= 1
         row = stack[at]
         row.x, row.y, row.z, row.far, row.right, row.top = piece.x, piece.y, piece.z, piece.far, piece.right, piece.top

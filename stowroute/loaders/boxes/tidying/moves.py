@@ -3,6 +3,7 @@
 import numpy as np
 
 from stowroute.jit.compiling import compiled, kernel
+from stowroute.jit.copying import copy_row
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
 from stowroute.loaders.boxes.rules import ENDLESS
@@ -169,7 +170,7 @@ def _put_back(cargo: BoxCargo, bay: Bay, index: int, highest: int) -> bool:
                 x, y, z = _spot(box, other, spot)
                 if z <= highest:
                     _try_place(cargo, bay, index, x, y, z, at)
-    bay.pieces[index] = bay.before[-1]
+    copy_row(box, bay.before[-1])
     box.aside = 0
     return tally.least < np.inf
 
@@ -183,4 +184,5 @@ def _try_place(cargo: BoxCargo, bay: Bay, index: int, x: int, y: int, z: int, be
     if untidiness_alone(box) - box.per_face * three_faces < tally.least:
         found = untidiness(cargo, bay, index, max(cargo.rules.support, LEAST_SUPPORT), beside)
         if found < tally.least:
-            tally.least, bay.before[-1] = found, box
+            tally.least = found
+            copy_row(bay.before[-1], box)
