@@ -83,8 +83,8 @@ def _route(rows: list[Row], instance: Instance) -> dict[str, Any]:
     return {
         "vehicle_type": instance.vehicle_types[0].id,
         "stops": [{"customer": stop} for stop in stops],
-        # The format promises no order, but axle loads depend on the one that it has.
-        "boxes": in_loading_order(boxes, least=instance.rules.axles),
+        # The format promises no order, but axle loads and the loading reach depend on the one that it has.
+        "boxes": in_loading_order(boxes, least=instance.rules.axles or instance.rules.loading_reach is not None),
     }
 
 
