@@ -98,6 +98,11 @@ def _search(cargo: BoxCargo, width: int) -> None:
 def _horizon(cargo: BoxCargo, drop: int) -> int:
     """The last drop that a greedy finish loads."""
     building, job, volume = cargo.building, cargo.building.job[0], 0.0
+    for later in range(drop + 1, job.drops):
+        volume += building.drops[later].volume
+    if volume <= building.params.endgame * job.room:
+        return job.drops - 1
+    volume = 0.0
     while drop < job.drops - 1 and volume < building.params.lookahead * job.room:
         drop += 1
         volume += building.drops[drop].volume
@@ -153,6 +158,8 @@ def _score_of_finish(cargo: BoxCargo, slot: int, move: Move, horizon: int) -> fl
     score = trial.value * (LEFT_OUT if building.request[0].all_or_none else 1.0)
     if trial.drop < job.drops - 1:
         score += building.params.room_worth * useful_room(cargo, TRIAL) * min(job.value / job.volume, 1.0)
+    if job.drops > 1:
+        score -= building.params.moment_worth * trial.depth_moment / job.length
     if cargo.balance.quantum and trial.mass:
         score -= OFFSET_WORTH * job.room * abs(trial.side_moment) / trial.mass / job.width
     return score

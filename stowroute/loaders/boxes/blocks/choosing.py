@@ -133,13 +133,14 @@ def _best_blocks(cargo: BoxCargo, slot: int, space: Space, corner: Corner, moves
         option = options[index]
         if option.rank <= to_beat:
             break
-        is_too_large = (option.length > length) | (option.width > width) | (option.height > height)
-        if is_too_large | ((option.low_lots & used_low) | (option.high_lots & used_high) != 0):
+        # One branch serves all five tests: a difference that is below 0 sets the sign.
+        is_used_up = int((option.low_lots & used_low) | (option.high_lots & used_high) != 0)
+        if (length - option.length) | (width - option.width) | (height - option.height) | -is_used_up < 0:
             continue
         usable = option.length + fillable[0, int((length - option.length) * per_x)]
-        usable *= option.width + fillable[1, int((width - option.width) * per_y)]
+        usable *= option.width + job.trust_across * fillable[1, int((width - option.width) * per_y)]
         usable *= (option.height + option.carries * fillable[2, int((height - option.height) * per_z)]) / room
-        score = option.rank * usable * (1 - building.params.usable * (1 - usable))
+        score = option.rank * usable * (1 - job.usable * (1 - usable))
         if score * _for_cover(job, coverable_share(job.near, space, option)) <= to_beat:
             continue
         if not is_in_stock(cargo, slot, option.block):

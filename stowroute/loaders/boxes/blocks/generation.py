@@ -220,7 +220,7 @@ def _list_options(cargo: BoxCargo, drop: Drop, first: int) -> None:
     for number in range(first, job.blocks):
         block, option = building.blocks[number], building.options[number]
         option.length, option.width, option.height, option.block = block.length, block.width, block.height, number
-        option.rank = block.ranked_value * block.boxes**-job.few_boxes
+        option.rank = block.ranked_value * block.boxes**-job.few_boxes * (block.length / job.width) ** -job.shallow
         option.carries = building.lots[building.grids[block.end_grid - 1].lot].carries
         option.low_lots = option.high_lots = 0
         for index in range(block.first_need, block.end_need):

@@ -19,6 +19,7 @@ def empty(cargo: BoxCargo, slot: int) -> None:
     building, job = cargo.building, cargo.building.job[0]
     load, space = building.loads[slot], building.spaces[slot, 0]
     load.value = load.volume = load.weight = load.mass = load.moment = load.side_moment = load.near_mass = 0.0
+    load.depth_moment = 0.0
     load.boxes = load.rows = load.outlines = 0
     load.least_setback, load.most_setback, load.score, load.horizon = 0.0, job.length, -np.inf, -1
     space.x = space.y = space.z = space.foot_x = space.foot_y = space.passed = 0

@@ -6,11 +6,11 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import reseed, uniform
-from stowroute.loaders.boxes.blocks.state import CELLS, Lot
+from stowroute.loaders.boxes.blocks.state import CELLS, SAMPLES, Lot
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.rules import ENDLESS
 
-SAMPLE = 24  # lots, against which each lot is tried to see what it can carry and rest on
+PARTNERS = 24  # lots, against which each lot is tried to see what it can carry and rest on
 MOST_SCARCITY = 3.0
 
 
@@ -26,6 +26,7 @@ def set_up(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> bool:
     _choose_manner(cargo)
     _measure_drops(cargo)
     _rank_lots(cargo)
+    _take_samples(cargo)
     for axis in range(3):
         _tabulate_fillable(cargo, axis)
     return True
@@ -88,6 +89,10 @@ def _choose_manner(cargo: BoxCargo) -> None:
     job.near = params.drops_near if several else params.near
     job.across = params.drops_across if several else params.across
     job.up = params.drops_up if several else params.up
+    job.usable = params.drops_usable if several else params.usable
+    job.shallow = params.drops_shallow if several else 0.0
+    job.trust_across = params.drops_trust_across if several else 1.0
+    job.trust_up = params.drops_trust_up if several else 1.0
     job.places = params.drops_places if several or cargo.balance.active else params.places
 
 
@@ -128,6 +133,8 @@ def _rank_lots(cargo: BoxCargo) -> None:
         lot = building.lots[number]
         carries, rests = _stackable_shares(cargo, lot) if job.checked else (1.0, 1.0)
         lot.carries = params.bare_top + (1 - params.bare_top) * carries
+        lot.carries *= job.trust_up
+        lot.rests = rests
         lot.rank = 1 + params.floor_first * (1 - rests)
         if scarcity > 0:
             lot.rank /= 1 + scarcity * (lot.weight / weight) / (cargo.kinds[lot.kind].volume / job.volume)
@@ -140,13 +147,27 @@ def _stackable_shares(cargo: BoxCargo, lot: Lot) -> tuple[float, float]:
     """Of the load's volume: the share that may rest on this lot's boxes, and the share that they may rest on."""
     job, kind = cargo.building.job[0], cargo.kinds[lot.kind]
     volume = upper = lower = 0.0
-    for number in range(0, job.lots, job.lots // SAMPLE + 1):
+    for number in range(0, job.lots, job.lots // PARTNERS + 1):
         other = cargo.building.lots[number]
         own = other.count * cargo.kinds[other.kind].volume
         volume += own
         upper += own * cargo.may_rest[cargo.kinds[other.kind].group, lot.kind]
         lower += own * cargo.may_rest[kind.group, other.kind]
     return upper / volume, lower / volume * min(kind.highest / job.height, 1.0)
+
+
+@inlined
+def _take_samples(cargo: BoxCargo) -> None:
+    building, job, taken, volume = cargo.building, cargo.building.job[0], 0, 0.0
+    for number in range(job.lots):
+        lot, sizes, lowest = building.lots[number], cargo.sizes[building.lots[number].kind], 0
+        for turn in range(cargo.kinds[lot.kind].turns):
+            lowest = turn if sizes[turn, 2] < sizes[lowest, 2] else lowest
+        volume += lot.count * cargo.kinds[lot.kind].volume
+        while taken < SAMPLES and (taken + 0.5) * job.volume < volume * SAMPLES:
+            sample, taken = building.samples[taken], taken + 1
+            sample.short, sample.long = min(sizes[lowest, 0], sizes[lowest, 1]), max(sizes[lowest, 0], sizes[lowest, 1])
+            sample.height, sample.stacks = sizes[lowest, 2], lot.rests > 0.2
 
 
 @inlined

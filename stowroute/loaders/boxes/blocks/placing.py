@@ -148,6 +148,7 @@ def put(cargo: BoxCargo, slot: int, move: Move) -> None:
     outline.x, outline.y, outline.z = move.x, move.y, move.z
     outline.far, outline.right, outline.top = move.x + block.length, move.y + block.width, move.z + block.height
     outline.front = building.placed[slot, end - 1].front
+    load.depth_moment += block.volume * (move.x + block.length / 2)
     load.rows, load.outlines = end, load.outlines + 1
     take_room(cargo, slot, outline)
 

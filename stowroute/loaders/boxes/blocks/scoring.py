@@ -1,12 +1,21 @@
 """How good a block's place is, and how much useful room a load leaves."""
 
 from stowroute.jit.compiling import compiled, inlined
-from stowroute.loaders.boxes.blocks.lots import cell_of
-from stowroute.loaders.boxes.blocks.state import ABOVE, BEHIND, BELOW, BEYOND, LEFT, RIGHT, Move, Option, Space
+from stowroute.loaders.boxes.blocks.state import (
+    ABOVE,
+    BEHIND,
+    BELOW,
+    BEYOND,
+    LEFT,
+    RIGHT,
+    SAMPLES,
+    STRIPS,
+    Move,
+    Option,
+    Space,
+)
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import overlap
-
-STRIPS = 64  # across the floor
 
 
 @compiled
@@ -99,43 +108,56 @@ def _covered(
 
 @compiled
 def useful_room(cargo: BoxCargo, slot: int) -> float:
-    """The volume that is left for later drops: all over the free floor, and some of what is over the boxes."""
+    """The volume that is left for later drops: all beyond the foremost box, and some of what is beside and above."""
     building, job, load = cargo.building, cargo.building.job[0], cargo.building.loads[slot]
-    spaces, floor_from = building.spaces[slot], building.edges[0]
+    spaces, notches, reach = building.spaces[slot], building.notches, cargo.rules.reach
     front = building.outlines[slot, load.outlines - 1].front if load.outlines else 0
     for strip in range(STRIPS):
-        floor_from[strip] = front
+        notches[strip] = 0.0
     over_boxes = 0.0
     for index in range(load.spaces):
         space = spaces[index]
         if space.z:
-            headroom = building.fillable[2, (space.top - space.z) // cell_of(job.height)]
-            over_boxes += _own_footing(cargo, slot, index, front) * headroom
-        elif space.top == job.height:
-            x = max(space.x, front - cargo.rules.reach - job.width // 3) if cargo.rules.reach >= 0 else space.x
+            over_boxes += (
+                _room_on_footing(cargo, slot, index, front) if reach < 0 or space.foot_far + reach >= front else 0.0
+            )
+        elif space.top == job.height and space.x < front:
+            worth = (front - space.x) * _worth(cargo, space.right - space.y, job.length, job.height, False)
             first = (space.y * STRIPS + job.width // 2) // job.width
             for strip in range(first, (space.right * STRIPS + job.width // 2) // job.width):
-                floor_from[strip] = min(floor_from[strip], x)
-    depth = 0.0
+                notches[strip] = max(notches[strip], worth)
+    depth = float(job.length - front)
     for strip in range(STRIPS):
-        depth += job.length - floor_from[strip]
-    return depth / STRIPS * job.width * job.height + building.params.top_worth * over_boxes
+        depth += building.params.notch_worth * notches[strip] / STRIPS
+    return depth * job.width * job.height + building.params.top_worth * over_boxes
 
 
 @inlined
-def _own_footing(cargo: BoxCargo, slot: int, number: int, front: int) -> float:
-    """The area of the space's footing that is within reach, less what a space before it has counted."""
-    spaces, reach = cargo.building.spaces[slot], cargo.rules.reach
-    space, drop = spaces[number], cargo.building.drops[cargo.building.loads[slot].drop + 1]
-    far, width = min(space.foot_far, front), space.foot_right - space.foot_y
-    if far - space.foot_x < drop.shortest or width < drop.narrowest or (reach >= 0 and far + reach < front):
+def _worth(cargo: BoxCargo, short: int, long: int, height: int, is_stacked: bool) -> float:
+    """Of a place of this size, from 0 to 1, by how much of the load would fit there."""
+    samples, fitting = cargo.building.samples, 0
+    for index in range(SAMPLES):
+        sample = samples[index]
+        fits = (short - sample.short) | (long - sample.long) | (height - sample.height) >= 0
+        fitting += fits & (sample.stacks >= is_stacked)
+    return cargo.building.worth[fitting]
+
+
+@inlined
+def _room_on_footing(cargo: BoxCargo, slot: int, number: int, front: int) -> float:
+    """The volume over the space's footing, less what a space before it has counted, times its worth."""
+    spaces, space, support = cargo.building.spaces[slot], cargo.building.spaces[slot, number], cargo.rules.support
+    far, headroom = min(space.foot_far, front), space.top - space.z
+    length, width = far - space.foot_x, space.foot_right - space.foot_y
+    if length <= 0:
         return 0.0
+    stretch = 2 - support  # a box may overhang
+    along, across = int(length * stretch), min(int(width * stretch), space.right - space.y)
+    worth = _worth(cargo, min(along, across), max(along, across), headroom, True)
     counted = 0.0
-    for index in range(number):
+    for index in range(number if worth else 0):
         other = spaces[index]
         if other.z == space.z:
-            along = overlap(space.foot_x, far, other.foot_x, other.foot_far)
-            counted = max(
-                counted, float(along) * overlap(space.foot_y, space.foot_right, other.foot_y, other.foot_right)
-            )
-    return float(far - space.foot_x) * width - counted
+            shared = float(overlap(space.foot_x, far, other.foot_x, other.foot_far))
+            counted = max(counted, shared * overlap(space.foot_y, space.foot_right, other.foot_y, other.foot_right))
+    return (float(length) * width - counted) * headroom * worth

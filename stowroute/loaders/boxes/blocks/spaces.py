@@ -32,65 +32,93 @@ def is_too_small(drop: Drop, space: Space) -> bool:
 
 @inlined
 def _contains(outer: Cuboid, inner: Cuboid) -> bool:
-    begins = (outer.x <= inner.x) & (outer.y <= inner.y) & (outer.z <= inner.z)
-    return begins & (outer.far >= inner.far) & (outer.right >= inner.right) & (outer.top >= inner.top)
+    """By the signs of the differences. Six comparisons would each be a branch that the processor cannot predict."""
+    begins = (inner.x - outer.x) | (inner.y - outer.y) | (inner.z - outer.z)
+    return begins | (outer.far - inner.far) | (outer.right - inner.right) | (outer.top - inner.top) >= 0
 
 
 @inlined
-def _least_overlap(space: Cuboid, block: Cuboid) -> int:
-    """Positive if they share room, 0 if they touch."""
-    along, across = min(space.far - block.x, block.far - space.x), min(space.right - block.y, block.right - space.y)
-    return min(along, across, space.top - block.z, block.top - space.z)
+def _room_beside(space: Cuboid, block: Cuboid, side: int) -> int:
+    """How far the space goes on past this side of the block."""
+    if side == BEYOND:
+        return space.far - block.far
+    if side == ABOVE:
+        return space.top - block.top
+    if side == RIGHT:
+        return space.right - block.right
+    if side == LEFT:
+        return block.y - space.y
+    return block.z - space.z if side == BELOW else block.x - space.x
 
 
 @compiled
 def take_room(cargo: BoxCargo, slot: int, block: Cuboid) -> None:
     """Replaces each space that the block enters by the parts of it that are left around the block."""
-    building, job = cargo.building, cargo.building.job[0]
-    load, spaces, cut, touching = building.loads[slot], building.spaces[slot], building.cut, building.touching
-    drop, count, cuts, touches, index = building.drops[load.drop], load.spaces, 0, 0, 0
-    is_crowded = count > len(spaces) * 3 // 4
-    while index < count:
-        space = spaces[index]
-        overlap = _least_overlap(space, block)
-        if overlap > 0 or (is_crowded and space.z and space.distance == np.inf):
-            copy_row(cut[cuts], spaces[index])
-            cuts, count = cuts + (overlap > 0), count - 1
-            copy_row(spaces[index], spaces[count])
-            continue
-        if overlap == 0:
-            touching[touches], touches = index, touches + 1
-            if space.z == block.top and cargo.rules.support:
-                _widen_footing(cargo, job, drop, space, block)
-        index += 1
+    building, job, load = cargo.building, cargo.building.job[0], cargo.building.loads[slot]
+    spaces, cut, drop = building.spaces[slot], building.cut, building.drops[load.drop]
+    cuts = _take_out_entered(cargo, slot, block)
     # A block that is pushed in from the door shuts off what is behind it.
     for side in range(BEHIND if job.pushed_in else BEHIND + 1):
-        first = count
+        least = (drop.shortest, drop.lowest, drop.narrowest, drop.narrowest, drop.lowest, drop.shortest)[side]
+        first, count, touching = load.spaces, load.spaces, building.touching[side, : building.touches[side]]
         for index in range(cuts):
-            if count == len(spaces):
-                break
-            copy_row(spaces[count], cut[index])
-            part = spaces[count]
-            if _cut_down(cargo, drop, part, block, side) and not _is_within(spaces, touching[:touches], part):
-                measure(cargo, job, drop, part)
-                count = _keep_maximal(spaces, first, count)
+            if _room_beside(cut[index], block, side) >= least and count < len(spaces):
+                copy_row(spaces[count], cut[index])
+                if _cut_down(cargo, spaces[count], block, side) and not _is_within(spaces, touching, spaces[count]):
+                    count = _keep_maximal(spaces, first, count)
+        for index in range(first, count):
+            measure(cargo, job, drop, spaces[index])
+        load.spaces = count
+
+
+@inlined
+def _take_out_entered(cargo: BoxCargo, slot: int, block: Cuboid) -> int:
+    """Moves the spaces that the block enters to `cut`, and returns how many. Lists those that touch it, by side."""
+    building, load = cargo.building, cargo.building.loads[slot]
+    spaces, touches, count, cuts, index = building.spaces[slot], building.touches, load.spaces, 0, 0
+    x, y, z, far, right, top = block.x, block.y, block.z, block.far, block.right, block.top
+    is_crowded = count > len(spaces) * 3 // 4  # then those go too that the drop in hand has no use for
+    for side in range(6):
+        touches[side] = 0
+    while index < count:
+        space = spaces[index]
+        along, across = min(space.far - x, far - space.x), min(space.right - y, right - space.y)
+        up = min(space.top - z, top - space.z)
+        overlap = min(along, across, up)
+        if overlap > 0 or (is_crowded and space.z and space.distance == np.inf):
+            copy_row(building.cut[cuts], space)
+            cuts, count = cuts + (overlap > 0), count - 1
+            copy_row(space, spaces[count])
+            continue
+        if overlap == 0 and (along > 0) + (across > 0) + (up > 0) == 2:
+            if not along:
+                side = BEYOND if space.x == far else BEHIND
+            elif not across:
+                side = RIGHT if space.y == right else LEFT
+            else:
+                side = ABOVE if space.z == top else BELOW
+            building.touching[side, touches[side]] = index
+            touches[side] += 1
+            if side == ABOVE and cargo.rules.support:
+                _widen_footing(cargo, building.job[0], building.drops[load.drop], space, block)
+        index += 1
     load.spaces = count
+    return cuts
 
 
 @inlined
 def _widen_footing(cargo: BoxCargo, job: Job, drop: Drop, space: Space, block: Cuboid) -> None:
-    x, far = max(space.x, block.x), min(space.far, block.far)
-    y, right = max(space.y, block.y), min(space.right, block.right)
-    if x < far and y < right:
-        space.foot_x, space.foot_far = min(space.foot_x, x), max(space.foot_far, far)
-        space.foot_y, space.foot_right = min(space.foot_y, y), max(space.foot_right, right)
-        space.start = 0
-        measure(cargo, job, drop, space)
+    space.foot_x = min(space.foot_x, max(space.x, block.x))
+    space.foot_y = min(space.foot_y, max(space.y, block.y))
+    space.foot_far = max(space.foot_far, min(space.far, block.far))
+    space.foot_right = max(space.foot_right, min(space.right, block.right))
+    space.start = 0
+    measure(cargo, job, drop, space)
 
 
 @inlined
-def _cut_down(cargo: BoxCargo, drop: Drop, part: Space, block: Cuboid, side: int) -> bool:
-    """Leaves what lies on this side of the block. False if no box could go there."""
+def _cut_down(cargo: BoxCargo, part: Space, block: Cuboid, side: int) -> bool:
+    """Leaves what lies on this side of the block. False if there is nothing to rest on there."""
     if side == BEYOND:
         part.x = block.far
     elif side == ABOVE:
@@ -105,8 +133,6 @@ def _cut_down(cargo: BoxCargo, drop: Drop, part: Space, block: Cuboid, side: int
         part.top = block.z
     else:
         part.far = block.x
-    if is_too_small(drop, part):
-        return False
     part.foot_x, part.foot_far = max(part.foot_x, part.x), min(part.foot_far, part.far)
     part.foot_y, part.foot_right = max(part.foot_y, part.y), min(part.foot_right, part.right)
     part.start = 0

@@ -12,6 +12,8 @@ from stowroute.loaders.boxes.rules import Placed
 BEYOND, ABOVE, RIGHT, LEFT, BELOW, BEHIND = range(6)  # the sides of a cuboid, the most valuable first
 BEST, TRIAL, WEIGHED, FIRST_IN_BEAM = range(4)  # slots of `Building.loads`
 CELLS = 1024  # of a side of the hold, in `Building.fillable`
+SAMPLES = 16
+STRIPS = 64  # across the floor
 MOST_SPACES = 600
 MOST_CORNERS = 4
 MOST_MEMORY = 2**28  # bytes, for the loads of one beam
@@ -63,12 +65,16 @@ class Job(Row):
     at_ceiling: int  # likewise
     in_columns: int  # whether each column of boxes is a row of its own, as the rules on whole stacks need
     checked: int  # whether any rule but support can refuse a place
-    few_boxes: float  # this and the next five are the `BlockParams` in force
+    few_boxes: float  # as in `BlockParams`, for one drop or for several
     contact: float  # likewise
     near: float  # likewise
     across: float  # likewise
     up: float  # likewise
     places: int  # likewise
+    usable: float  # likewise
+    shallow: float  # likewise
+    trust_across: float  # likewise
+    trust_up: float  # likewise
     bearers: int  # in `Building.bearers`, for the space in hand
     has_faces: int  # whether `Building.faces` are those of that space
     fitted: int  # whether any block was small enough for that space
@@ -87,6 +93,16 @@ class Lot(Row):
     weight: float  # of one, as the vehicle's limit counts it
     rank: float  # the factor on its value when blocks are ranked
     carries: float  # the share of the headroom over it that is likely to be of use
+    rests: float  # the share of the load, by volume, that it may rest on
+
+
+class Sample(Row):
+    """A box that stands for an equal share of the load's volume, lying as low as it may."""
+
+    short: int  # the shorter side of its base
+    long: int  # the longer
+    height: int  # upwards
+    stacks: int  # whether it may rest on most others
 
 
 class Drop(Row):
@@ -231,6 +247,7 @@ class Partial(Row):
     value: float  # of its boxes
     volume: float  # likewise
     weight: float  # likewise, as the vehicle's limit counts it
+    depth_moment: float  # their volume, times how far it lies from the cab
     boxes: int  # how many
     rows: int  # in its slot of `Building.placed`
     outlines: int  # likewise
@@ -259,6 +276,8 @@ class Building(NamedTuple):
     offers: Table[Offer]  # by order line
     job: Table[Job]  # one row
     lots: Table[Lot]  # in loading order
+    samples: Table[Sample]  # of the lots
+    worth: np.ndarray  # by the number of samples that fit a place: what it is worth
     drops: Table[Drop]  # likewise
     blocks: Table[Block]  # drop by drop
     grids: Table[Grid]  # of the blocks
@@ -266,6 +285,7 @@ class Building(NamedTuple):
     seen: np.ndarray  # a hash table of the blocks made, so that none is made twice
     options: Table[Option]  # one for each block; then those that are left for the load in hand
     fillable: np.ndarray  # by axis and cell of a gap: how much of it a row of boxes can fill
+    notches: np.ndarray  # working space, by strip
     edges: np.ndarray  # working space, by cell
     loads: Table[Partial]  # by slot: BEST, TRIAL, WEIGHED, and two beams
     placed: Table2D[Placed]  # by slot
@@ -273,7 +293,8 @@ class Building(NamedTuple):
     spaces: Table2D[Space]  # by slot
     left: np.ndarray  # by slot and lot: the boxes that are not aboard
     cut: Table[Space]  # the spaces that the last block took room from
-    touching: np.ndarray  # those that it only touches
+    touching: np.ndarray  # by its side: those that it only touches
+    touches: np.ndarray  # by side: how many
     bearers: Table[Cuboid]  # the tops that there are to rest on, in the space in hand
     faces: Table2D[Face]  # by side of that space: what bounds it there
     face_counts: np.ndarray  # by side
@@ -298,6 +319,8 @@ def new_building(params: BlockParams, lines: int, lots: int, boxes: int, width: 
         offers=offers,
         job=new_table(Job, 1),
         lots=new_table(Lot, lots),
+        samples=new_table(Sample, SAMPLES),
+        worth=(np.arange(SAMPLES + 1) / SAMPLES) ** params.choosiness,
         drops=new_table(Drop, lots + 1),
         blocks=new_table(Block, blocks + 1),
         grids=new_table(Grid, (blocks + 1) * params.most_grids),
@@ -305,6 +328,7 @@ def new_building(params: BlockParams, lines: int, lots: int, boxes: int, width: 
         seen=np.zeros(4 * blocks, np.uint64),
         options=new_table(Option, 2 * blocks),
         fillable=np.zeros((3, CELLS + 1)),
+        notches=np.zeros(STRIPS),
         edges=np.zeros((2, CELLS + 1), np.int64),
         loads=new_table(Partial, slots),
         placed=new_table_2d(Placed, slots, boxes),
@@ -312,7 +336,8 @@ def new_building(params: BlockParams, lines: int, lots: int, boxes: int, width: 
         spaces=new_table_2d(Space, slots, spaces),
         left=np.zeros((slots, lots), np.int64),
         cut=new_table(Space, spaces),
-        touching=np.zeros(spaces, np.int64),
+        touching=np.zeros((6, spaces), np.int64),
+        touches=np.zeros(6, np.int64),
         bearers=new_table(Cuboid, boxes),
         faces=new_table_2d(Face, 6, boxes + 1),
         face_counts=np.zeros(6, np.int64),
