@@ -15,12 +15,13 @@ from stowroute.instances.limits import MOST_BOXES
 from stowroute.instances.loading_order import in_loading_order
 from stowroute.instances.plan import Box
 from stowroute.instances.records import figure
-from stowroute.jit.records import Table, table_of
+from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.balance import overweight, set_back
 from stowroute.loaders.boxes.blocks.filling import Hold, fullest
+from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import BlockParams
-from stowroute.loaders.boxes.blocks.state import BEST, Offer, new_building
+from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
 from stowroute.loaders.boxes.rules import Placed
@@ -29,8 +30,6 @@ from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import SLACK, Problem, Stops
-
-RESERVED_WORTH, LEAST_WORTH = 100.0, 1e-3  # of a box for its volume, where the best of the others has 1
 
 
 class Filled:
@@ -100,7 +99,7 @@ class BoxLoader(Loader):
         customers = [self.problem.instance.customers[stop - 1] for stop in stops]
         counts = counts or [[line.count for line in customer.boxes] for customer in customers]
         lines = np.concatenate([np.arange(*self.first_line[stop : stop + 2]) for stop in stops] or [np.arange(0)])
-        offers = self._offers(stops, counts, whole, values)
+        offers = offers_of(self.loads, stops, counts, whole, values)
         limits = self.problem.vehicles[vehicle : vehicle + 1]
         max_volume = (
             (limits["max_volume"][0] + SLACK / 2) / float(self.loads.grid.step) ** 3 / self.loads.grid.stretch**3
@@ -113,30 +112,6 @@ class BoxLoader(Loader):
             bool((found.aboard == offers["count"]).all()),
             lambda: self._load_of(vehicle, stops, found.rows),
         )
-
-    def _offers(
-        self,
-        stops: Stops,
-        counts: Sequence[Sequence[int]],
-        whole: Collection[int],
-        values: Sequence[float] | np.ndarray | None,
-    ) -> Table[Offer]:
-        """One for each of the stops' lines. A customer's own `weight` is shared among its boxes as in a split."""
-        kinds, offers = self.loads.kinds, []
-        for stop, wanted in zip(stops, counts, strict=True):
-            customer, lines = self.problem.instance.customers[stop - 1], self.loads.lines[stop]
-            listed, boxes = sum(kinds[kind].weight * count for kind, count in lines), self.loads.count((stop,))
-            offered = [min(count, line.count) for line, count in zip(customer.boxes, wanted, strict=True) if line.count]
-            for (kind, _), count in zip(lines, offered, strict=True):
-                weight = kinds[kind].weight
-                if customer.weight is not None:
-                    weight = customer.weight * (weight / listed if listed else 1 / boxes)
-                value = 1.0 if values is None else max(values[kind], 0.0) / self.volumes[kind]
-                offers.append((count, value, weight, stop in whole))
-        table = table_of(Offer, offers)
-        worth = table["value"] / (table["value"].max(initial=0) or 1)
-        table["value"] = np.where(table["reserved"], RESERVED_WORTH, np.maximum(worth, LEAST_WORTH))
-        return table
 
     def _filling_cargoes(self, threads: int, lots: int) -> list[BoxCargo]:
         """They are kept, as a split or a packing fills many holds."""
