@@ -12,9 +12,9 @@ from stowroute.cpsat_model import box_load, doubts
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.instances.limits import MOST_BOXES
-from stowroute.instances.loading_order import in_loading_order
+from stowroute.instances.loading_order import in_loading_order, longest_reach, with_shortest_reach
 from stowroute.instances.plan import Box
-from stowroute.instances.records import figure
+from stowroute.instances.records import TOLERANCE, figure
 from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.balance import overweight, set_back
@@ -25,6 +25,7 @@ from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
 from stowroute.loaders.boxes.rules import Placed
+from stowroute.loaders.boxes.singles.near_miss import near_miss
 from stowroute.loaders.boxes.tables import new_cargo
 from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
@@ -193,13 +194,16 @@ class BoxLoader(Loader):
         if doubt := self.beyond_the_model(stops):  # geometry alone may still refute walls
             self.doubt = doubt
             return Verdict(None, NO_LOAD if self.loads.never_together(vehicle, stops, budget) else 0)
-        stowed, refuted, self.doubt = self.loads.stow(vehicle, stops, budget, inspect)
+        miss, refuted = near_miss(self.cargo.stowage, self.loads, vehicle, stops), False
+        stowed = self.loads.repair(vehicle, stops, miss, budget, inspect)
+        if stowed is None:
+            stowed, refuted, self.doubt = self.loads.stow(vehicle, stops, budget, inspect)
         if stowed is None:
             return Verdict(None, NO_LOAD if refuted else 0)
         return Verdict(self.keep(vehicle, stops, finished(stowed)[0]), 0)
 
     def _as_load(self, vehicle: int, stops: Stops, stowed: Iterable[Stowed], reorder: bool) -> tuple[Load, bool]:
-        """The load, and whether it keeps the axle and side limits."""
+        """The load, and whether it keeps the axle and side limits and the loading reach."""
         loads, boxes = self.loads, []
         for customer, number, corner, size in stowed:
             kind = loads.kinds[number]
@@ -208,5 +212,11 @@ class BoxLoader(Loader):
             length, width, height = (loads.grid.placed(given[side]) for side in size)
             name = self.problem.name(customer)
             boxes.append(Box(customer=name, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=height))
-        load = Load(boxes=tuple(in_loading_order(boxes) if reorder else boxes))
-        return set_back(self.problem, vehicle, stops, load, float(loads.grid.step))
+        reach, in_reach = self.problem.instance.rules.loading_reach, True
+        if reorder:
+            boxes = in_loading_order(boxes)
+        if reorder and reach is not None and longest_reach(boxes) > reach:
+            boxes = with_shortest_reach(boxes, [self.problem.name(stop) for stop in stops])
+            in_reach = longest_reach(boxes) <= reach + 0.9 * TOLERANCE
+        load, balanced = set_back(self.problem, vehicle, stops, Load(boxes=tuple(boxes)), float(loads.grid.step))
+        return load, balanced and in_reach
