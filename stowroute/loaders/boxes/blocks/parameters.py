@@ -41,7 +41,7 @@ class BlockParams(NamedTuple):
     places: int = 1  # the corners at which the blocks are tried, in one step
     drops_places: int = 1
     lookahead: float = 0.03  # the share of the hold that a greedy finish loads beyond the drop in hand
-    endgame: float = 0.15  # with at most this share of the hold left to load, it goes on to the end
+    endgame: float = 0.25  # with at most this share of the hold left to load, it goes on to the end
     room_worth: float = 0.7  # what room is worth after such a finish, against boxes that are aboard
     moment_worth: float = 0.85  # the charge on a volume for lying the hold's length from the cab
     notch_worth: float = 0.94  # what the floor beside the foremost boxes is worth, against that beyond them
