@@ -1,15 +1,19 @@
 """What the exact method does not take."""
 
 from stowroute.instances.instance import Instance
+from stowroute.instances.shares import is_divisible
 
 
 def beyond_proof(instance: Instance, split: bool) -> str | None:
+    """The proofs know only whole orders, so they say nothing of a day on which a split might be cheaper."""
+    is_free = instance.rules.split == "free" and any(is_divisible(instance, c) for c in instance.customers)
     features = {
         "soft windows (costs.lateness, lateness_cost)": instance.has_soft_windows,
         "costs.weight_gap": instance.costs.weight_gap,
         "costs.side_offset": instance.costs.side_offset,
         "rules.pattern 'walls'": instance.rules.pattern == "walls",
-        "an order that must be split": split,
+        "an order that must be split": split and not is_free,
+        "rules.split 'free'": is_free,
     }
     return ", or ".join(name for name, used in features.items() if used) or None
 

@@ -1,16 +1,39 @@
 """Parts of a split customer's order, each in the form of a customer."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from stowroute.instances.instance import BoxLine, Customer, Instance, Travel
-from stowroute.instances.plan import Route
+from stowroute.instances.plan import Pallet, Route
 from stowroute.instances.records import TOLERANCE
 
 
 def counts_of(customer: Customer) -> list[int]:
     return [line.count for line in customer.goods] + [line.count for line in customer.boxes]
+
+
+def units_of(customer: Customer) -> list[list[int]]:
+    """The numbers of the lines that go together: a kit's, or a single one. Lines without items are left out."""
+    units: dict[object, list[int]] = {}
+    for line, count in enumerate(counts_of(customer)):
+        if count:
+            units.setdefault((customer.boxes and customer.boxes[line].kit) or line, []).append(line)
+    return list(units.values())
+
+
+def is_divisible(instance: Instance, customer: Customer) -> bool:
+    """Whether two visits could each deliver something."""
+    if instance.cargo == "weight":
+        return bool(customer.weight)
+    counts = counts_of(customer)
+    return sum(counts[lines[0]] for lines in units_of(customer)) > 1
+
+
+def has_collection(customer: Customer) -> bool:
+    if (own := customer.collect) is None:
+        return False
+    return any((own.weight, own.volume, *(line.count for line in own.goods), *(line.count for line in own.boxes)))
 
 
 def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -> Customer:
@@ -42,7 +65,10 @@ def share_on(instance: Instance, customer: Customer, route: Route) -> Customer:
     """What the route carries for the customer, as far as that is in its order.
 
     Boxes count towards the first lines of their type. Only `without` can tell what several routes leave of each line.
+    The share has the collection if its stop is marked: see `with_collections_marked`.
     """
+    if customer.collect and all(stop.collected is None for stop in route.stops if stop.customer == customer.id):
+        customer = customer.model_copy(update={"collect": None})
     if instance.cargo == "weight":
         weight = sum(stop.weight or 0 for stop in route.stops if stop.customer == customer.id)
         return with_weight(customer, weight)
@@ -74,6 +100,8 @@ def weight_of(instance: Instance, customer: Customer) -> float:
 
 def without(instance: Instance, customer: Customer, shares: Sequence[Customer]) -> Customer | None:
     """What is left of the order; None if the shares are more than it."""
+    if any(share.collect for share in shares):
+        customer = customer.model_copy(update={"collect": None})
     if instance.cargo == "weight":
         left = (customer.weight or 0) - sum(share.weight or 0 for share in shares)
         noise = TOLERANCE + 1e-12 * (customer.weight or 0)
@@ -114,7 +142,8 @@ def _take_boxes(lines: Sequence[BoxLine], left: list[int], share: Sequence[BoxLi
 
 
 def is_empty(instance: Instance, customer: Customer) -> bool:
-    return not (customer.weight or customer.volume if instance.cargo == "weight" else any(counts_of(customer)))
+    delivers = customer.weight or customer.volume if instance.cargo == "weight" else any(counts_of(customer))
+    return not (delivers or has_collection(customer))
 
 
 def with_customers(instance: Instance, customers: Sequence[tuple[int, Customer]]) -> Instance:
@@ -130,15 +159,51 @@ def with_customers(instance: Instance, customers: Sequence[tuple[int, Customer]]
     return instance.model_copy(update={"customers": tuple(customer for _, customer in customers), "travel": travel})
 
 
-def renamed(route: Route, names: Mapping[str, str]) -> Route:
-    def each(records: Any) -> Any:
-        return records and tuple(
-            record.model_copy(update={"customer": names[record.customer]}) if record.customer in names else record
-            for record in records
-        )
+def renamed_pieces(pieces: Any, names: Mapping[str, str]) -> Any:
+    """Boxes, pallets or picks, or None, for these customers under other names."""
 
-    pallets = route.pallets and tuple(p.model_copy(update={"goods": each(p.goods)}) for p in route.pallets)
-    return route.model_copy(update={"stops": each(route.stops), "boxes": each(route.boxes), "pallets": pallets})
+    def one(piece: Any) -> Any:
+        if isinstance(piece, Pallet):
+            return piece.model_copy(update={"goods": renamed_pieces(piece.goods, names)})
+        name = names.get(piece.customer, piece.customer)
+        return piece if name == piece.customer else piece.model_copy(update={"customer": name})
+
+    return pieces and tuple(map(one, pieces))
+
+
+def renamed(route: Route, names: Mapping[str, str]) -> Route:
+    if not any(stop.customer in names for stop in route.stops):
+        return route
+    stops = tuple(
+        stop.model_copy(update={"collected": renamed_pieces(stop.collected, names)})
+        for stop in renamed_pieces(route.stops, names)
+    )
+    pieces = {"boxes": renamed_pieces(route.boxes, names), "pallets": renamed_pieces(route.pallets, names)}
+    return route.model_copy(update={"stops": stops, **pieces})
+
+
+def with_marks(route: Route, collecting: Collection[str]) -> Route:
+    """Says that these split customers' collections come aboard on this route, even if they have no pieces to list."""
+    stops = (
+        s.model_copy(update={"collected": s.collected or ()}) if s.customer in collecting else s for s in route.stops
+    )
+    return route.model_copy(update={"stops": tuple(stops)})
+
+
+def with_collections_marked(customers: Sequence[Customer], routes: Sequence[Route]) -> list[Route]:
+    """With `collected` on just the visit that takes each of these split customers' collections.
+
+    That is the one which lists pieces, or else the first with an empty list, or else the first.
+    """
+    marked = list(routes)
+    for name in (customer.id for customer in customers if has_collection(customer)):
+        visits = [(n, stop) for n, route in enumerate(marked) for stop in route.stops if stop.customer == name]
+        ranked = sorted(visits, key=lambda visit: (not visit[1].collected, visit[1].collected is None))
+        for rank, (number, visit) in enumerate(ranked):
+            visit = visit.model_copy(update={"collected": visit.collected or (None if rank else ())})
+            stops = tuple(visit if stop.customer == name else stop for stop in marked[number].stops)
+            marked[number] = marked[number].model_copy(update={"stops": stops})
+    return marked
 
 
 def with_weights(route: Route, weights: Mapping[str, float | None]) -> Route:

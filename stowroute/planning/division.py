@@ -1,16 +1,19 @@
 """Split orders. The solvers see each part as a customer who must travel apart from the other parts."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
-from stowroute.heuristics.splitting import Part, Splitter, free_vehicles
+from stowroute.heuristics.splits.cutting import Cutter, free_vehicles
+from stowroute.heuristics.splits.stowing import Stower
+from stowroute.heuristics.splits.trips import Trip
+from stowroute.instances import shares
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Customer, Instance
-from stowroute.instances.plan import Plan, Unserved
-from stowroute.instances.shares import is_empty, renamed, share_on, with_customers, with_weights, without
+from stowroute.instances.plan import Plan, Route, Unserved
+from stowroute.instances.shares import counts_of, has_collection, is_empty, renamed, share_on, without
 from stowroute.loaders.interface import Loader
+from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.budget import Budget
 from stowroute.validators.splits import broken_kits
 
@@ -21,18 +24,21 @@ class Division:
     def __init__(self, original: Instance, parts: Mapping[str, Sequence[Customer]]) -> None:
         self.original, self.instance, self.parts = original, original, parts
         self.owners = {part.id: name for name, own in parts.items() for part in own}
-        self.witnesses: list[Part] = []
+        self.witnesses: dict[str, Trip] = {}  # by part: a load of it alone
         self.refusals: dict[str, str] = {}  # for the customers that could not be split
+        self.oversized: set[int] = set()  # the original's customers who load on no vehicle
+        self.splittable: set[int] = set()  # those whose visits and amounts the search may choose
+        listed = [
+            (place, customer, part)
+            for place, customer in enumerate(original.customers, 1)
+            for part in parts.get(customer.id, [customer])
+        ]
         if parts:
-            self.instance = with_customers(
-                original,
-                [
-                    (place, self._as_customer(customer, part))
-                    for place, customer in enumerate(original.customers, 1)
-                    for part in parts.get(customer.id, [customer])
-                ],
-            )
+            customers = [(place, self._as_customer(customer, part)) for place, customer, part in listed]
+            self.instance = shares.with_customers(original, customers)
+        self.original_places = [0, *(place for place, *_ in listed)]  # by place in `instance`
         self.places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
+        self.of_parts = {self.places[name] for name in self.owners}
 
     def _as_customer(self, customer: Customer, part: Customer) -> Customer:
         skip_cost = customer.skip_cost and customer.skip_cost / len(self.parts.get(customer.id, [customer]))
@@ -59,10 +65,11 @@ class Division:
         families = ({self.places[part.id] for part in own} for own in self.parts.values())
         return set().union(*(family for family in families if not family <= served))
 
+    def extra_visits(self, served: set[int]) -> int:
+        return len(served) - len({self.original_places[place] for place in served})
+
     def merged(self, plan: Plan) -> Plan:
         """In the original's terms. It still has to pass the validator."""
-        by_weight = self.original.cargo == "weight"
-        weights = {part.id: part.weight for own in self.parts.values() if by_weight and len(own) > 1 for part in own}
         unserved, loads = dict[str, str](), "trips" if self.original.has_trips else "vehicles"
         for entry in plan.unserved:
             name, reason = self.owners.get(entry.customer, entry.customer), entry.reason
@@ -71,46 +78,83 @@ class Division:
             elif self.refusals.get(name):
                 reason = f"cannot be served even alone, or split: {self.refusals[name]}"
             unserved.setdefault(name, reason)
-        routes = (renamed(with_weights(route, weights), self.owners) if self.parts else route for route in plan.routes)
+        routes = tuple(self._merged_routes(plan.routes)) if self.parts else plan.routes
+        visits = [stop.customer for route in routes for stop in route.stops]
+        extra = self.original.costs.extra_visit * (len(visits) - len(set(visits)))
+        cost = plan.cost + extra
+        cost = round(cost, DECIMALS) if extra and cost >= 1 else cost
         left_out = tuple(Unserved(customer=name, reason=reason) for name, reason in unserved.items())
         skipped = tuple(dict.fromkeys(self.owners.get(name, name) for name in plan.skipped or ())) or None
-        return plan.model_copy(update={"routes": tuple(routes), "unserved": left_out, "skipped": skipped})
+        return plan.model_copy(update={"routes": routes, "cost": cost, "unserved": left_out, "skipped": skipped})
+
+    def _merged_routes(self, routes: Sequence[Route]) -> Iterator[Route]:
+        parts = [part for own in self.parts.values() if len(own) > 1 for part in own]
+        weights = {part.id: part.weight for part in parts if self.original.cargo == "weight"}
+        collecting = {part.id for part in parts if has_collection(part)}
+        for route in routes:
+            yield renamed(shares.with_marks(shares.with_weights(route, weights), collecting), self.owners)
 
 
-def part_id(instance: Instance, name: str, number: int) -> str:
-    part, taken = f"{name} (part {number})", {customer.id for customer in instance.customers}
-    while part in taken:
-        part += "'"
-    return part
+def as_parts(instance: Instance, own: Sequence[Customer]) -> list[Customer]:
+    """The shares of one order, each with an id that no customer has."""
+    taken, parts = {customer.id for customer in instance.customers}, []
+    for number, share in enumerate(own, 1):
+        name = f"{share.id} (part {number})"
+        while name in taken:
+            name += "'"
+        parts.append(share.model_copy(update={"id": name}))
+    return parts
 
 
 def given_parts(instance: Instance, customer: Customer, given: Sequence[GivenRoute]) -> list[Customer]:
     """How the routes share the order; empty unless they come from a plan that delivers exactly that."""
     routes = [route.planned for route in given if customer.id in route.stops]
-    shares = [share_on(instance, customer, route) for route in routes if route]
-    left = without(instance, customer, shares)
-    if len(shares) < max(len(routes), 2) or left is None or not is_empty(instance, left):
+    planned = shares.with_collections_marked([customer], [route for route in routes if route])
+    own = [share_on(instance, customer, route) for route in planned]
+    left = without(instance, customer, own)
+    if len(own) < max(len(routes), 2) or left is None or not is_empty(instance, left):
         return []
-    if any(is_empty(instance, share) for share in shares) or any(broken_kits(customer, shares)):
+    if any(is_empty(instance, share) for share in own) or any(broken_kits(customer, own)):
         return []
-    return [share.model_copy(update={"id": part_id(instance, customer.id, n)}) for n, share in enumerate(shares, 1)]
+    return as_parts(instance, list(_by_line(instance, customer, own)) if customer.boxes else own)
 
 
-def divide(loader: Loader, oversized: Sequence[int], given: Sequence[GivenRoute], budget: Budget) -> Division:
-    """`loader.alone` must be filled."""
-    instance, free = loader.problem.instance, free_vehicles(loader)
-    oversized = sorted({*oversized, *_whole_only_out_of_reach(loader)})
-    parts, witnesses, refusals = dict[str, list[Customer]](), list[Part](), dict[str, str]()
-    for done, place in enumerate(oversized):
+def _by_line(instance: Instance, customer: Customer, own: Sequence[Customer]) -> Iterator[Customer]:
+    """A plan gives only a box's type. Here the shares also add up line by line, as resplitting needs."""
+    left = customer
+    for share in own:
+        rest = without(instance, left, [share]) or left
+        counts = [before - after for before, after in zip(counts_of(left), counts_of(rest), strict=True)]
+        yield shares.with_counts(instance, customer, counts).model_copy(update={"collect": share.collect})
+        left = rest
+
+
+def divide(stower: Stower, given: Sequence[GivenRoute], begun: Collection[str], budget: Budget) -> Division:
+    """The first parts: those of the given routes, or else full loads. The stower's `loader.alone` must be filled.
+
+    The `begun` orders are split already, between this day and routes outside it, so they may be split further.
+    """
+    loader, instance = stower.loader, stower.instance
+    everyone, free = range(1, loader.problem.size + 1), free_vehicles(loader)
+    oversized = {*everyone} - {customer for _, customer in loader.alone} | {*_whole_only_out_of_reach(loader)}
+    at_will = {place for place in everyone if instance.rules.split == "free" or loader.problem.name(place) in begun}
+    visits, waiting = Counter(stop for route in given for stop in route.stops), len(oversized)
+    parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Trip](), dict[str, str]()
+    for place in sorted(oversized | at_will):
         customer = instance.customers[place - 1]
-        if not (own := given_parts(instance, customer, given)):
-            share = budget.share(1 / (len(oversized) - done))
-            splitter = Splitter(loader, place, partial(part_id, instance, customer.id), share)
-            witnesses += (found := splitter.split(free))
-            own, refusals[customer.id] = [part.customer for part in found], splitter.refusal
+        own = given_parts(instance, customer, given) if visits[customer.id] > 1 else []
+        if place in oversized and not own:
+            cutter = Cutter(stower, place, budget.share(1 / waiting))
+            trips = cutter.cut(free)
+            own = as_parts(instance, [cutter.order.part(trip.amounts[0]) for trip in trips])
+            witnesses |= {part.id: trip for part, trip in zip(own, trips, strict=True)}
+            refusals[customer.id] = cutter.refusal
         parts |= {customer.id: own} if own else {}
+        waiting -= place in oversized
     division = Division(instance, parts)
-    division.witnesses, division.refusals = witnesses, refusals
+    division.witnesses, division.refusals, division.oversized = witnesses, refusals, oversized
+    cut = {place for place in oversized if len(parts.get(loader.problem.name(place), ())) > 1}
+    division.splittable = {p for p in at_will | cut if shares.is_divisible(instance, instance.customers[p - 1])}
     return division
 
 

@@ -1,7 +1,7 @@
 """One run of the solver, from arrays to a validated plan."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from stowroute.errors import InputError
 from stowroute.exact.method import OPENING_ITERATIONS, prove
@@ -10,20 +10,25 @@ from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.start import Given, as_given, detours, load_alone, repaired
+from stowroute.heuristics.splits.choice import stower_for
+from stowroute.heuristics.splits.parameters import split_params
+from stowroute.heuristics.splits.stowing import Stower
+from stowroute.heuristics.splits.trips import SplitPlan
+from stowroute.heuristics.start import Given, detours, load_alone, repaired
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.jit.compiling import compilations
-from stowroute.loaders.choice import loader_for
-from stowroute.loaders.interface import Loaded, Loader
+from stowroute.loaders.interface import Loader
 from stowroute.planning.assembly import assemble
 from stowroute.planning.division import Division, divide
+from stowroute.planning.handover import Stage, loader_for_parts, tuned_loader, whole_orders, without_partial_orders
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.placements import Placements
 from stowroute.planning.progress import Phase, Progress
 from stowroute.planning.reasons import unserved_reasons
-from stowroute.planning.reuse import adopt_singles, loader_for_parts, loads_of
+from stowroute.planning.resplitting import Resplitting, resplitting_share
+from stowroute.planning.reuse import adopt_singles, loads_of
 from stowroute.problem.budget import Budget, Halt
 from stowroute.problem.duties.rules import UnderWay
 from stowroute.problem.problem import Problem
@@ -49,69 +54,95 @@ class Engine:
         started: float,
         beside: Sequence[float] = (),
         under_way: Mapping[int, UnderWay] | None = None,
+        begun: Collection[str] = (),
     ) -> None:
-        """`beside` and `under_way` are as for `Problem`. With a duty under way, the caller must validate the plans."""
+        """`beside` and `under_way` are as for `Problem`, and `begun` as for `divide`.
+
+        With a duty under way or an order begun, the caller must validate the plans.
+        """
         as_places(instance, start)
         self.instance, self.options, self.started, self.start, self.beside = instance, options, started, start, beside
-        self.under_way, self.division = under_way, Division(instance, {})
+        self.under_way, self.begun, self.division = under_way, begun, Division(instance, {})
         self._ensure_method(self.division)
         self.halt, self.phase = Halt(), "preparing"
         self.search: Search | None = None
         self.proof: Proof | None = None
+        self.resplitting: Resplitting | None = None
+        self._setting_up = SECONDS_PER_CUSTOMER * len(instance.customers)  # the seconds that a new division takes
         self._compiled = compilations()
         self._placements = Placements()
         self._unfinished = False  # whether the first plan was interrupted
-        self._latest: Draft | None = None  # the last that `snapshot` gave
+        self._latest: Draft | SplitPlan | None = None  # the last that `snapshot` gave
 
     def run(self) -> Plan:
         options, size = self.options, len(self.instance.customers)
-        loader = loader_for(Problem(self.instance, self.beside, self.under_way), options.tuning.under("pallets"))
+        loader = tuned_loader(Problem(self.instance, self.beside, self.under_way), options.tuning)
         if not size:
-            return self._as_plan(loader, Draft((), (), 0.0), 0.0, True)
+            return self._as_plan(Stage(self.division, loader, Draft((), (), 0.0)), 0.0, True)
         repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
         search = Search(loader, int(options.seed), Budget(repeatable=repeatable, workers=workers), options.tuning)
-        self._warm_up(search)
+        splitting = self.instance.rules.split != "never"
+        stower = stower_for(loader, split_params(options.tuning.under("splits"))) if splitting else None
+        self._warm_up(search, stower)
         deadline = self.started + options.seconds - SECONDS_PER_CUSTOMER * size
         deadline = max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS))
         budget = Budget(self.halt, deadline, repeatable, workers)
 
-        splitting = self.instance.rules.split == "forced"
         adopt_singles(loader, self.start, budget)
         servable = load_alone(loader, budget.share(0.05 if splitting else 0.5))
-        division = self._divide(loader, budget.share(0.1)) if splitting else Division(self.instance, {})
-        if division.parts:
-            loader = loader_for_parts(loader, division, self.beside, options.tuning.under("pallets"), budget)
+        division = divide(stower, self.start, self.begun, budget.share(0.1)) if stower else self.division
+        self._ensure_method(division)
+        began = time.monotonic()
+        if stower and division.parts:
+            loader, _ = loader_for_parts(stower, division, options.tuning)
+            self._setting_up = time.monotonic() - began
             search = Search(loader, int(options.seed), budget, options.tuning)
             adopt_singles(loader, division.routes(self.start), budget)
             servable = load_alone(loader, budget.share(0.05))
-        search.begin(self._first_draft(loader, division, servable, budget), budget)
+        search.begin(first := self._first_draft(loader, division, servable, budget), budget)
         self._unfinished = self.halt.requested
         self.division, self.search, self.phase = division, search, "searching"
-        self._improve(search, servable, bool(division.parts), budget)
-        best = self.proof.best if self.proof else _whole_orders(search, division, servable, budget)
-        bound, optimal = (self.proof.bound, self.proof.optimal) if self.proof else (None, False)
-        return self._as_plan(loader, best, bound, optimal)
+        share = resplitting_share(stower, Stage(division, loader, search.best)) if stower else 0.0
+        self._improve(search, servable, budget.share(1 - share) if share else budget)
+        if self.proof:
+            return self._as_plan(Stage(division, loader, self.proof.best), self.proof.bound, self.proof.optimal)
+        stage = Stage(division, loader, whole_orders(search, division, servable, budget))
+        if stower and share and not self.halt.requested:
+            resplitting = Resplitting(stower, stage, servable, options, self._setting_up)
+            if self.start:  # the search counts parts, and may have given up a whole order for some of another
+                resplitting.offer(without_partial_orders(stage._replace(draft=first)))
+            self.resplitting = resplitting
+            stage = self.resplitting.run(budget, share, self._is_small(size))
+        return self._as_plan(stage)
 
     def snapshot(self) -> Plan | None:
         """The best plan so far, if it has changed since the last call."""
+        if self.resplitting:
+            if (shared := self.resplitting.resplitter.best) is self._latest:
+                return None
+            self._latest = shared
+            return self._as_plan(self.resplitting.stage(shared))
         best = self.proof.best if self.proof else self.search and self.search.best
         if not (self.search and best) or best is self._latest:
             return None
-        self._latest, loader = best, self.search.loader.fork()
-        while partial := self.division.siblings(served := {s for route in best.routes for s in route.stops}) & served:
-            best = best.replacing(loader, _duties_with(best, partial), ())
-        return self._as_plan(loader, best, None, False)
+        self._latest = best
+        return self._as_plan(without_partial_orders(Stage(self.division, self.search.loader.fork(), best)))
 
-    def _as_plan(self, loader: Loader, draft: Draft, bound: float | None, optimal: bool) -> Plan:
-        plan = assemble(
-            loader, draft.routes, unserved_reasons(loader, draft, self._unfinished), bound, optimal, self._placements
-        )
-        plan = plan if self.instance.rules.split == "never" else self.division.merged(plan)
-        return plan if self.under_way else validated(self.instance, plan)
+    def _as_plan(self, stage: Stage, bound: float | None = None, optimal: bool = False) -> Plan:
+        division, loader, draft = stage
+        # Routes of another division have the same numbers for other goods.
+        placements = self._placements if division is self.division else None
+        reasons = unserved_reasons(loader, draft, self._unfinished)
+        plan = assemble(loader, draft.routes, reasons, bound, optimal, placements)
+        plan = plan if self.instance.rules.split == "never" else division.merged(plan)
+        return plan if self.under_way or self.begun else validated(self.instance, plan)
 
-    def _improve(self, search: Search, servable: list[int], split: bool, budget: Budget) -> None:
-        options = self.options
-        small = options.method == "auto" and search.problem.size <= EXACT_UP_TO[self.instance.cargo]
+    def _is_small(self, customers: int) -> bool:
+        return self.options.method == "auto" and customers <= EXACT_UP_TO[self.instance.cargo]
+
+    def _improve(self, search: Search, servable: list[int], budget: Budget) -> None:
+        options, small = self.options, self._is_small(search.problem.size)
+        split = bool(self.division.parts or self.division.splittable)
         if servable and not budget.spent and needs_bridges(search.loader, search.best):
             self._bridge(search, small or options.method == "exact", budget)
         if servable and (
@@ -132,13 +163,10 @@ class Engine:
             search.offer(draft)
 
     def _ensure_method(self, division: Division) -> None:
-        if self.options.method == "exact" and (cause := beyond_proof(self.instance, bool(division.parts))):
+        if self.options.method == "exact" and (
+            cause := beyond_proof(self.instance, bool(division.parts or division.splittable))
+        ):
             raise InputError(f"method: the exact method does not handle {cause}; use auto or lns")
-
-    def _divide(self, loader: Loader, budget: Budget) -> Division:
-        oversized = set(range(1, loader.problem.size + 1)) - {customer for _, customer in loader.alone}
-        self._ensure_method(division := divide(loader, sorted(oversized), self.start, budget))
-        return division
 
     def _first_draft(self, loader: Loader, division: Division, servable: list[int], budget: Budget) -> Draft:
         start = division.routes(self.start)
@@ -151,9 +179,11 @@ class Engine:
         others = detours(loader, set(servable).difference(*(stops for _, stops in given)), budget)
         return repaired(loader, [*duties.values(), *others], servable, known, budget)
 
-    def _warm_up(self, search: Search) -> None:
+    def _warm_up(self, search: Search, stower: Stower | None) -> None:
         began = time.monotonic()
         search.warm_up()
+        if stower:
+            stower.warm_up()
         if compilations() > self._compiled:
             self.started += time.monotonic() - began
         self.phase = "building"
@@ -175,28 +205,16 @@ class Engine:
             return Progress(self.phase, seconds, min(seconds / options.seconds, 1))
         best, surcharge = proof.best if proof else search.best, search.problem.surcharge
         share = max(seconds / options.seconds, search.iterations / options.iterations if options.iterations else 0)
+        if self.resplitting:
+            resplitter = self.resplitting.resplitter
+            done, shared = search.iterations + resplitter.iterations, resplitter.best
+            missing = sum(resplitter.problem.shortfall(shared.absent))
+            return Progress(self.phase, seconds, min(share, 1), done, resplitter.cost(shared), missing)
         served = {stop for route in best.routes for stop in route.stops}
         left_out = [customer for customer in range(1, search.problem.size + 1) if customer not in served]
         unserved = sum(search.problem.shortfall(left_out))
         fresh = sum(duty[0].vehicle not in search.problem.under_way for duty in best.duties)
         cost = proof.cost if proof else best.cost - surcharge * fresh
+        cost += self.instance.costs.extra_visit * self.division.extra_visits(served)
         bound = min(proof.bound, cost) if proof and not unserved else None
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
-
-
-def _duties_with(draft: Draft, customers: set[int]) -> list[Loaded]:
-    """All the routes of the vehicles that serve any of these."""
-    return [route for duty in draft.duties if any(customers.intersection(r.stops) for r in duty) for route in duty]
-
-
-def _whole_orders(search: Search, division: Division, servable: list[int], budget: Budget) -> Draft:
-    """The best plan, less the split orders that it delivers only in part."""
-    dropped: set[int] = set()
-    while True:
-        routes = search.best.routes
-        served = {stop for route in routes for stop in route.stops}
-        if not (partial := division.siblings(served)) & served:
-            return search.best
-        dropped |= partial
-        others = [customer for customer in servable if customer not in dropped]
-        search.begin(repaired(search.loader, as_given(search.best), others, routes, budget), budget)

@@ -9,7 +9,7 @@ from stowroute.errors import InputError
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.instances.shares import split_in, with_weights
+from stowroute.instances.shares import has_collection, split_in, with_collections_marked, with_marks, with_weights
 from stowroute.jit.compiling import compilations
 from stowroute.planning.assembly import DECIMALS
 from stowroute.planning.begun_duties import BegunDuty
@@ -37,6 +37,9 @@ class Replanning:
         for number in loaded:
             if not isinstance(number, Integral) or isinstance(number, bool) or not 1 <= number <= len(old.routes):
                 raise InputError(f"loaded: the plan has routes 1 to {len(old.routes)}, and no route {number!r:.40}")
+        split = split_in(instance, old.routes)
+        marked = with_collections_marked([c for c in instance.customers if c.id in split], old.routes)
+        old = old.model_copy(update={"routes": tuple(marked)})
         self.instance, self.old = instance, old
         self.loaded = tuple(n for n, route in enumerate(old.routes, 1) if route.loaded or n in loaded)
         self.begun = begun_duties(instance, old, self.loaded)
@@ -52,7 +55,8 @@ class Replanning:
         started += time.monotonic() - began if compilations() > compiled else 0.0
         beside = [goods_aboard(trip) for duty in self.begun for trip in duty.duty.trips]
         self.loaded_cost = sum(_cost_of(duty) for duty in self.begun)
-        self.engine = Engine(self.later.instance, options, self._start(), started, beside, self.later.under_way)
+        begun = {customer.id for customer in self.rest.customers}.intersection(routes_by_customer(self.kept))
+        self.engine = Engine(self.later.instance, options, self._start(), started, beside, self.later.under_way, begun)
         self.halt = self.engine.halt
 
     @property
@@ -95,9 +99,11 @@ class Replanning:
         for entry in (entry for entry in rest.unserved if entry.customer in carriers):
             are = routes_are(carriers[entry.customer])
             raise InputError(f"{are} loaded with part of customer {entry.customer}, but the rest: {entry.reason}")
-        whole = set(carriers) - split_in(self.rest, rest.routes) if instance.cargo == "weight" else set()
-        remainders = {customer.id: customer.weight for customer in self.rest.customers if customer.id in whole}
-        new = self._on_real_vehicles([with_weights(route, remainders) for route in rest.routes])
+        whole = set(carriers) - split_in(self.rest, rest.routes)  # the remainders that go in one visit
+        remainders = [customer for customer in self.rest.customers if customer.id in whole]
+        weights = {customer.id: customer.weight for customer in remainders if instance.cargo == "weight"}
+        collecting = {customer.id for customer in remainders if has_collection(customer)}
+        new = self._on_real_vehicles([with_marks(with_weights(route, weights), collecting) for route in rest.routes])
         ordered = in_old_order(self.old, self.kept | self._ended_early(new), new)
         routes, origins = tuple(route for _, route in ordered), tuple(number for number, _ in ordered)
         plan = rest.model_copy(update={"routes": routes, "vehicles": len(last_routes(routes))})

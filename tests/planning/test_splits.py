@@ -114,6 +114,12 @@ def test_an_order_that_the_start_has_on_one_vehicle_is_not_split(monkeypatch):
     day = cubes(8)
     start = solve(day)
     fail_to_load(monkeypatch, lambda loader, stops: loader.demand[list(stops), 0].sum() > 0.9 * loader.rooms[0])
+    fill = BoxLoader.fill
+    monkeypatch.setattr(
+        BoxLoader,
+        "fill",
+        lambda *arguments, counts=(), **more: fill(*arguments, counts=[[min(n, 7)] for (n,) in counts], **more),
+    )
     assert [stowroute.solve(day, iterations=0, start=given).vehicles for given in (None, start)] == [2, 1]
 
 

@@ -1,0 +1,134 @@
+"""An order as something to divide, and the room that a share of it takes."""
+
+import math
+from typing import NamedTuple
+
+from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
+from stowroute.instances.shares import counts_of, is_divisible, units_of, weight_of, with_counts, with_weight
+from stowroute.problem.problem import limit
+
+# The items of each line, or the weight of an order without pallets or boxes. One more entry ends it: 1 for the share
+# that has what cannot be divided, which is a collection, or the mere visit where nothing is counted or weighed.
+Amount = tuple[float, ...]
+
+CRUMB = 1e-9  # a share of an order that is only rounding
+
+
+class Size(NamedTuple):
+    """What goods take of a vehicle, if no room is lost between them."""
+
+    weight: float
+    volume: float
+    space: float  # the volume of boxes, or the floor of pallets
+
+
+def room_in(instance: Instance, vehicle: VehicleType) -> Size:
+    floor = (vehicle.length or 0) * (vehicle.width or 0)
+    space = {"weight": math.inf, "pallets": floor, "boxes": floor * (vehicle.height or 0)}[instance.cargo]
+    return Size(limit(vehicle.max_weight), limit(vehicle.max_volume), space)
+
+
+def plus(one: Amount, other: Amount) -> Amount:
+    return tuple([a + b for a, b in zip(one, other, strict=True)])
+
+
+def minus(one: Amount, other: Amount) -> Amount:
+    return tuple([a - b for a, b in zip(one, other, strict=True)])
+
+
+class Order:
+    def __init__(self, instance: Instance, customer: Customer) -> None:
+        self.instance, self.customer = instance, customer
+        self.by_weight = instance.cargo == "weight"
+        self.divisible = is_divisible(instance, customer)
+        self.has_kits = any(line.kit is not None for line in customer.boxes)
+        self.whole = self.amount_of(customer)
+        self.nothing: Amount = (0,) * len(self.whole)
+        self.each = _item_sizes(instance, customer)
+        units = [[0]] if self.by_weight else units_of(customer)
+        # The lines that go together, with the largest items first.
+        self.units = sorted(units, key=lambda lines: -sum(self.each[line].space for line in lines))
+
+    def amount_of(self, part: Customer) -> Amount:
+        lines = [part.weight or 0.0] if self.by_weight else counts_of(part)
+        return (*lines, int(part.collect is not None or not any(lines)))
+
+    def part(self, amount: Amount) -> Customer:
+        if amount == self.whole:
+            return self.customer
+        if self.by_weight:
+            part = with_weight(self.customer, amount[0])
+        else:
+            part = with_counts(self.instance, self.customer, [int(count) for count in amount[:-1]])
+        return part.model_copy(update={"collect": self.customer.collect if amount[-1] else None})
+
+    def size(self, amount: Amount) -> Size:
+        weight = volume = space = 0.0
+        for count, each in zip(amount, self.each, strict=True):
+            if count:
+                weight, volume, space = weight + count * each[0], volume + count * each[1], space + count * each[2]
+        return Size(weight, volume, space)
+
+    def goods_weight(self, amount: Amount) -> float:
+        """As the weight gap counts it, without tare."""
+        if goods := self.customer.goods:
+            return sum(line.weight * count / line.count for line, count in zip(goods, amount, strict=False) if count)
+        return self.size(amount).weight
+
+    def collects(self, amount: Amount) -> bool:
+        return bool(amount[-1]) and self.customer.collect is not None
+
+    def is_whole_sets(self, amount: Amount) -> bool:
+        return not self.has_kits or all(amount[line] == amount[lines[0]] for lines in self.units for line in lines)
+
+    def slice(self, amount: Amount, share: float) -> Amount:
+        """At most this share, below 1, of each line. Kits stay whole, and a collection stays with the rest."""
+        if self.by_weight:
+            return (self.neat(amount[0] * share), 0)
+        return (*(max(min(math.floor(count * share + CRUMB), count - 1), 0) for count in amount[:-1]), 0)
+
+    def less(self, amount: Amount, taken: Amount) -> Amount:
+        left = minus(amount, taken)
+        return (self.neat(left[0]), left[1]) if self.by_weight else left
+
+    def neat(self, weight: float) -> float:
+        """Without the noise of floating point, so that a plan says 0.3."""
+        rounded = round(weight, 9)
+        return rounded if abs(rounded - weight) <= 8 * math.ulp(self.whole[0]) else weight
+
+    def grain(self, amount: Amount) -> tuple[float, bool]:
+        """The least share of the amount that can go by itself, and whether every share is a multiple of it."""
+        if self.by_weight:
+            return 1000 * CRUMB, False
+        units = [lines for lines in self.units if amount[lines[0]]]
+        if len(units) == 1:
+            return 1 / amount[units[0][0]], True
+        space = self.size(amount).space
+        return (sum(self.each[line].space for line in units[-1]) / space if space else 1.0), False
+
+
+def _item_sizes(instance: Instance, customer: Customer) -> list[Size]:
+    """Of one unit of each entry of an `Amount`."""
+    nothing = Size(0.0, 0.0, 0.0)
+    if instance.cargo == "weight":
+        if customer.weight:
+            return [Size(1.0, (customer.volume or 0.0) / customer.weight, 0.0), nothing]
+        return [nothing, Size(0.0, customer.volume or 0.0, 0.0)]
+    pallets = {kind.product: kind for kind in instance.pallet_types}
+    sizes = [_size_on_pallets(line, pallets[line.product]) for line in customer.goods]
+    boxes = {kind.id: kind for kind in instance.box_types} if customer.boxes else {}
+    listed = sum(boxes[line.type].weight * line.count for line in customer.boxes)
+    for kind in (boxes[line.type] for line in customer.boxes):
+        weight, volume = kind.weight, kind.length * kind.width * kind.height
+        if customer.weight is not None:  # it is shared as `with_counts` shares it
+            weight = weight_of(instance, customer) * (
+                weight / listed if listed else 1 / max(sum(counts_of(customer)), 1)
+            )
+        sizes.append(Size(weight, volume, volume))
+    return [*sizes, nothing]
+
+
+def _size_on_pallets(line: Goods, kind: PalletType) -> Size:
+    weight, volume = line.weight / max(line.count, 1), (line.volume or 0.0) / max(line.count, 1)
+    pallets = 1.0 if line.ready else max(volume / limit(kind.max_volume), weight / limit(kind.max_weight))
+    return Size(weight + pallets * kind.tare, volume, pallets * kind.length * kind.width / kind.max_stack)

@@ -1,0 +1,72 @@
+"""The constants of splitting. `--tune` in the benchmark script knows them as `splits.NAME`; users need not."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+MOST_PARTS = 200  # of one order; a stated limit
+
+
+class SplitParams(NamedTuple):
+    # The share of a run that goes to resplitting. It is scaled by the share of the routes that a split could change.
+    small_day: float = 10.0  # customers; the share is this over the day's, since routing a small day is soon done
+    short_route: float = 0.9  # stops; or this over a route's, since splits pay most where orders are large
+    least_share: float = 0.04
+    most_share: float = 0.85
+    before_routing: float = 0.6  # of that share; then the compiled search routes the new parts
+    routing: float = 0.5  # of what is left then; the rest is for resplitting again
+    routing_heat: float = 4.0  # the first temperature of that search, in units of its last
+
+    # Where a run is measured in iterations.
+    iteration_worth: int = 10  # the compiled search's iterations that one of resplitting counts for
+    few_iterations: int = 400  # up to so many count one for one
+    small_day_iterations: int = 150  # times the square of the customers: where `auto` ends a small day
+
+    # Districts. Temperatures are in units of what a visit costs on average, beside the vehicles' fixed cost.
+    district_trips: int = 9  # from so many to twice as many
+    district_visits: int = 60  # at most, unless two vehicles make more
+    pass_full_chance: float = 0.7  # that a district passes over full loads for one customer
+    full: float = 0.97  # the share of a vehicle from which a load counts as that
+    district_absent: int = 8  # the nearest customers on no route, who belong to it too
+    district_iterations: int = 15  # for each of its customers
+    hot: float = 0.1
+    cold: float = 0.005
+
+    # Ruin.
+    most_removed: int = 7  # customers
+    spare_chance: float = 0.2  # that a near customer is passed over
+    whole_order_chance: float = 0.7  # that a split order loses all its visits, and not just one
+    trip_chance: float = 0.25  # that a whole trip goes too
+    absent_chance: float = 0.6  # that the absent customers among the near ones are tried
+
+    # Recreate.
+    blink: float = 0.08  # the chance that a trip, or a position in it, is passed over
+    positions: int = 6  # the shortest detours that are timed, where time can matter
+    other_types: int = 2  # that are tried for a vehicle with too little room
+    eager_chance: float = 0.4  # that an iteration fills cheap gaps first, even where that saves this order nothing
+    overbid_chance: float = 0.3  # that those with a skip cost are served at a loss, in case they then share the way
+    levelling_chance: float = 0.5  # that loads are kept near the mean weight, where the weight gap has a price
+    level_move_chance: float = 0.1  # that pallets or boxes are loaded for a change that costs what it saves
+
+    # What fits. An order's bulk is the room that it takes for each unit of its own volume or floor.
+    box_bulk: float = 1.2  # before anything is learnt
+    pallet_bulk: float = 1.08  # likewise
+    most_bulk: float = 3.0
+    learning: float = 0.1  # the share of an error that one load corrects
+    most_caution: float = 1.3  # each iteration believes from none to so much of the waste that was learnt
+
+    # Loading.
+    repairs: int = 2  # times that what was left behind is offered to other trips
+    weight_steps: int = 256  # into which a weight is cut for a bisection, where collections share its vehicle
+    most_misses: int = 6  # lines in a row of which no more fits, before such a load counts as full
+    large_first: float = 1.15  # the power of its volume that a box is worth, when small ones are to be left for later
+    efforts: int = 6  # levels of effort with boxes: a greedy pass, and then beams that double in width
+    cutting_effort: int = 2  # the level of the first cut, while there is time
+    promoted: float = 0.25  # the share of the near misses at one level that get the next
+    remembered_misses: int = 60  # at each level, against which a miss is ranked
+    remembered_loads: int = 20_000
+
+
+def split_params(tuned: Mapping[str, float]) -> SplitParams:
+    plain = SplitParams()
+    values: dict[str, Any] = {name: type(getattr(plain, name))(value) for name, value in tuned.items()}
+    return plain._replace(**values)
