@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.plan import Pallet, Route
 from stowroute.loaders.interface import Load, Loaded, Loader
+from stowroute.planning.placements import GivenLoad
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
 from stowroute.validators.check import check_route
@@ -25,7 +26,7 @@ def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) ->
         return None
     collected = tuple(stop.collected or () for stop in route.stops) if loader.problem.collects_pieces else None
     if instance.cargo == "boxes":
-        return loader.keep(vehicle, stops, Load(boxes=route.boxes or (), collected=collected))
+        return loader.keep(vehicle, stops, GivenLoad(boxes=route.boxes or (), collected=collected))
     if instance.rules.axles and any(isinstance(p, Pallet) and not p.goods for own in collected or () for p in own):
         return None  # the plan does not say what each collected pallet weighs
     moves = tuple(stop.unload or () for stop in route.stops)
