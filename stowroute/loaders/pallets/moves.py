@@ -7,7 +7,7 @@ from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import uniform
 from stowroute.loaders.pallets.cargo import ADAPTED, IN_ORDER, SKIP, Layout, Node, Pallet, Segment
-from stowroute.loaders.pallets.parking import beside_parked, next_parked_end, parking_score
+from stowroute.loaders.pallets.parking import beside_parked, next_parked_end, stands_on_parked
 
 
 class Gap(NamedTuple):
@@ -103,8 +103,8 @@ def _add_pallet_moves(
             score = base + params.noise * uniform(layout.rng) + params.across * across * per_width
             score += params.flush * (beside == far) + params.deeper_side * (beside >= opposite)
             score += params.slide * must_slide
-            if parked:
-                score += parking_score(layout, pallet, node.depth, far, left, left + across, unplaced.earliest)
+            if parked and stands_on_parked(layout, node.depth, far, left, left + across):
+                score += params.makes_room
             if rest < unplaced.narrowest:
                 score += params.waste * rest * along * unplaced.per_area + params.exact_fit * (rest == 0)
             _add_move(layout, node, score, index, along, across, left)

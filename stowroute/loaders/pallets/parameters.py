@@ -5,7 +5,10 @@ from typing import Any, NamedTuple
 
 
 class PalletParams(NamedTuple):
-    """The defaults are for loose goods. `READY` has what differs where every pallet comes ready built."""
+    """The defaults are for loose goods.
+
+    `COLLECTING` has what differs where pallets are collected too, and `READY` where every pallet comes ready built.
+    """
 
     # The estimate. With loose goods it counts on a share of the floor, which grows with the search's optimism.
     least_floor: float = 0.88  # that share at an optimism of 0
@@ -21,7 +24,7 @@ class PalletParams(NamedTuple):
 
     # Stacks, and collected pallets.
     unstacked_floor: float = 0.9  # a first try stacks no more than it takes to leave only this share of the floor used
-    joining: float = 0.25  # the chance that a collected pallet is parked nearer the door than the one before it
+    joining: float = 0.1  # the chance that a collected pallet is parked nearer the door than the one before it
 
     # The score of a move in the layout search; the lowest goes first. The weights come from a random search over
     # routes sampled from real runs, for loads found against time taken.
@@ -36,9 +39,7 @@ class PalletParams(NamedTuple):
     slide: float = 1.55  # for having to slide to get out
     flush: float = -3.2  # for ending level with its neighbour
     deeper_side: float = -0.9  # for standing against the deeper side of the gap
-    makes_room: float = -2.0  # for leaving in time from the place of a collected pallet
-    past_parked: float = 0.0  # for each stop at which it must slide past a collected pallet
-    later_past_parked: float = 0.0  # as `later_stop`, and on top of it, if it must do so at all
+    makes_room: float = -4.0  # for leaving in time from the place of a collected pallet
     skip: float = -0.8  # for giving the gap up
     noise: float = 4.4  # the range of the random part
 
@@ -60,6 +61,8 @@ class PalletParams(NamedTuple):
 
 
 LOOSE_GOODS = PalletParams()
+# Beside parked pallets, more floor has to be given up, and a mixed pallet is more in the way.
+COLLECTING = PalletParams(passing_penalty=0.15, obstruction=0.9, skip=-2.5, dive_steps=10)
 READY = PalletParams(
     obstruction=1.1,
     mutual_obstruction=1.0,

@@ -147,19 +147,13 @@ def floor_lost_to_parking(layout: Layout, count: int, level: int, length: int, r
     return lost
 
 
-@compiled
-def parking_score(layout: Layout, pallet: Pallet, near: int, far: int, left: int, right: int, earliest: int) -> float:
-    """What the parked pallets add to the score of standing this one here."""
-    params, makes_room, passes = layout.params, False, 0
+@inlined
+def stands_on_parked(layout: Layout, near: int, far: int, left: int, right: int) -> bool:
     for position in range(layout.parked[0]):
         parked = layout.pallets[layout.standing[position]]
-        if parked.near < far and parked.left < right and left < parked.right:
-            makes_room |= near < parked.far
-            passes |= pallet.due & parked.blocks
-    score = params.makes_room * makes_room + params.later_past_parked * (pallet.first - earliest) * (passes != 0)
-    while passes:
-        score, passes = score + params.past_parked, passes & (passes - 1)
-    return score
+        if parked.near < far and near < parked.far and parked.left < right and left < parked.right:
+            return True
+    return False
 
 
 @inlined
