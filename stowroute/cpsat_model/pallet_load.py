@@ -92,6 +92,7 @@ class PalletLoads:
         rooms = ((v.length or 0) - v.bulkhead - v.handling_area for v in instance.vehicle_types)
         self.grid = grid = grid or grid_for(sides, rooms)
         self.shapes = [Shape(grid.cargo(kind.length), grid.cargo(kind.width), kind.rotate) for kind in self.kinds]
+        self.sides = [(grid.placed(kind.length), grid.placed(kind.width)) for kind in self.kinds]  # as plans give them
         self.front = [kind.compartment == "front" for kind in self.kinds]
         self.holds = [
             Hold(grid.room(v.length), grid.room(v.width), grid.partition(v.bulkhead + v.handling_area))

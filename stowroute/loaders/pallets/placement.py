@@ -50,14 +50,15 @@ def written(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Sta
 
     def pallet(index: int, number: int, lane: int | None = None) -> Pallet:
         (product, goods), spot = placed[index]
-        kind, turned = loads.kinds[product], spot.length != loads.shapes[product].length * parts
+        turned = spot.length != loads.shapes[product].length * parts
+        length, width = loads.sides[product][:: -1 if turned else 1]
         return Pallet(
             id=number,
-            product=kind.product,
+            product=loads.kinds[product].product,
             x=size(spot.x),
             y=size(spot.y),
-            length=loads.grid.placed(kind.width if turned else kind.length),
-            width=loads.grid.placed(kind.length if turned else kind.width),
+            length=length,
+            width=width,
             goods=tuple(Pick(customer=loads.problem.name(c), line=line, count=count) for c, line, count in goods),
             level=levels[index] or None,
             lane=None if lane is None else size(lane),

@@ -12,6 +12,7 @@ from stowroute.jit.compiling import compiled, inlined, kernel
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import below, uniform
+from stowroute.loaders.pallets.cargo import ADAPTED
 from stowroute.loaders.pallets.stance import (
     HEAVIER_HALF,
     SIDE_MOMENT,
@@ -120,11 +121,12 @@ def _push(floor: Floor, places: Table[Place]) -> int:
 def _push_one(floor: Floor, places: Table[Place], index: int) -> bool:
     """To the foremost place that keeps the rules. Returns whether it has moved.
 
-    Going forward, a stack can lose a way only by drawing level with another's rear end. So those are the places to try.
+    Going forward, a stack can lose only a slide, and only by drawing level with another's rear end.
+    So those are the places to try.
     """
     place, was = places[index], places[index].x
     place.x = _foremost_for_axles(floor, places, index, ends_ahead(floor, places, index)[0])
-    while place.x < was and faults(floor, places, 1):
+    while place.x < was and floor.rule == ADAPTED and faults(floor, places, 1):
         further_back = was
         for other in range(len(places)):
             end = places[other].x + places[other].length
