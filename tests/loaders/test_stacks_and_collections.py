@@ -1,12 +1,14 @@
 import math
 import random
+from itertools import product
 
 import numpy as np
 import pytest
 
+import stowroute
 from stowroute.loaders.interface import NO_LOAD
 from stowroute.problem.budget import Budget
-from tests.builders import loader_of
+from tests.builders import changed, fields, loader_of
 from tests.loaders.pallet_days import CAGE, busy_day, everyone, loose, one_route, planned, ready, stop
 
 TWO_HIGH = CAGE | {"max_stack": 2, "height": 1.1}
@@ -28,7 +30,7 @@ def too_tall(height):
 
 
 def two_products(order):
-    stops = [stop(ready(1, product)) for product in order]
+    stops = [stop(ready(1, name)) for name in order]
     return one_route((2, 1), stops, [TWO_HIGH, TWO_HIGH | OTHER])
 
 
@@ -63,6 +65,11 @@ def heavy_stack(most):
     return one_route((2, 1), stops, [TWO_HIGH], AXLES | {"max_front_axle": most}, axles=True)
 
 
+def heavy_tare(most):
+    kinds, van = [CAGE | {"tare": 9}], AXLES | {"max_front_axle": most}
+    return one_route((2, 1), [stop(ready(1))] * 2, kinds, van, axles=True, unloading="none")
+
+
 def returns_on_one_side(weight):
     stops = [stop(collect=[ready(1, weight=weight), ready(1)])]
     return one_route((1, 2), stops, vehicle={"max_weight": 20}, side_share=0.5)
@@ -74,8 +81,7 @@ TWINS = {
     "headroom": [headroom(2.2), headroom(2.19)],
     "a pallet too tall": [too_tall(1.1), too_tall(1.09)],
     "one type to a stack": [
-        one_route((1, 1), [stop(ready(1), ready(1, product))], [TWO_HIGH, TWO_HIGH | OTHER])
-        for product in ("cage", "other")
+        one_route((1, 1), [stop(ready(1), ready(1, name))], [TWO_HIGH, TWO_HIGH | OTHER]) for name in ("cage", "other")
     ],
     "what is left of a stack is in the way": [
         two_products(["cage", "cage", "other", "other"]),
@@ -106,6 +112,7 @@ TWINS = {
 WEIGHED_TWINS = {
     "axles on the last leg": [heavy_returns(10), heavy_returns(9.9)],
     "axles under a stack": [heavy_stack(5), heavy_stack(4.9)],
+    "axles under the tare of a later stop": [heavy_tare(10), heavy_tare(9.9)],
     "sides on the last leg": [returns_on_one_side(10), returns_on_one_side(10.1)],
 }
 
@@ -161,6 +168,15 @@ def test_a_route_of_more_stops_than_a_word_has_bits(rule):
     assert any(pallet.level for pallet in planned(loader, loader.find(0, everyone(loader))).pallets)
 
 
+@pytest.mark.parametrize("goods", [ready(1), loose(7)])
+def test_the_search_counts_on_stacks_as_high_as_each_vehicle_allows(goods):
+    day = one_route((2, 2), [stop(goods)] * 20, [TWO_HIGH], {"height": 2.2, "count": 2}, {"mixed_order": 9})
+    low = day.vehicle_types[0].model_copy(update={"id": "low", "height": 2, "count": 1})
+    day = changed(day, vehicle_types=[low, *day.vehicle_types])
+    plan = stowroute.solve(day, method="lns", iterations=500, workers=1)
+    assert sorted(len(route.pallets) for route in plan.routes) == [4, 8, 8]
+
+
 def test_obstacles_name_their_numbers():
     assert loader_of(too_tall(1)).obstacle(0, (1,)) == "a cage pallet is 1.1 high, over the vehicle's height of 1"
     crowded = loader_of(one_route((2, 1), [stop(ready(4), collect=[ready(5)])], [TWO_HIGH]))
@@ -188,3 +204,15 @@ def test_every_load_is_valid_and_no_bound_rules_it_out(seed):
             assert math.fsum(loader.space.taken[list(stops)]) <= loader.space.limits[vehicle] + 1e-9
             assert loaded > 5 or loader.least_extra(vehicle, stops, Budget()) <= mixed
     assert loaded >= 3
+
+
+@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.long(quick=3)
+def test_loads_are_valid_where_the_sizes_are_not_round(seed):
+    day, rng = fields(busy_day(seed)), random.Random(seed)
+    for kind, side in product(day["pallet_types"], ("length", "width")):
+        kind[side] = float(np.float32(kind[side])) if seed % 2 else kind[side] * rng.uniform(0.99, 1)
+    loader = loader_of(stowroute.Instance(**day))
+    routes = (tuple(rng.sample(everyone(loader), rng.randint(1, 6))) for _ in range(20))
+    found = [loader.find(0, stops) for stops in routes if not loader.obstacle(0, stops)]
+    assert [planned(loader, route) for route in found if route]
