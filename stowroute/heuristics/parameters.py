@@ -78,6 +78,8 @@ BY_CARGO = {
         tails=0.0, avoid_failed=1, removed=5.0, learning=0.003, fill=0.55, hot=0.15, overfill=8.0, early_effort=0.15
     ),
 }
+# In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.
+HOT_COLLECTING_LAST = 2.5
 
 
 class SketchParams(NamedTuple):

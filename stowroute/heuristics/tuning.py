@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from stowroute.heuristics.parameters import BY_CARGO, SearchParams, SketchParams
+from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams
 
 if TYPE_CHECKING:
     from stowroute.loaders.interface import Loader
@@ -28,6 +28,8 @@ class Tuning:
     def search(self, loader: Loader) -> SearchParams:
         params = BY_CARGO[loader.kind]._replace(tries=loader.tries)
         params = params._replace(avoid_failed=1) if loader.fails_unforeseen else params
+        if loader.problem.collects_last and loader.kind == "weight":
+            params = params._replace(hot=HOT_COLLECTING_LAST)
         return _changed(params, self.under(""))
 
     def sketch(self) -> SketchParams:
