@@ -67,7 +67,7 @@ class Search:
     def warm_up(self) -> None:
         """Calls every kernel once, so that compiling is over before the clock starts."""
         worker, nothing = self.workers[0], Draft((), (), 0.0)
-        self.loader.attempt(0, (), 0)
+        self.loader.warm_up()
         worker.run(Task(nothing, nothing.spare(self.problem), self.penalties, {}, 0), np.ones(1, np.int64))
         teach(worker.memory, 0, np.zeros(0, np.int64), 0.0, 0, 0)
         self.problem.in_time(0, [(1,)])

@@ -182,6 +182,10 @@ class Loader(ABC):
         """Whether a try at so much takes many times as long as an iteration of the search."""
         return False
 
+    def warm_up(self) -> None:
+        """Compiles its kernels."""
+        self.attempt(0, (), 0)
+
     def fork(self) -> "Loader":
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, cargo=by_reference(self.new_cargo()))

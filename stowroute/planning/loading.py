@@ -48,7 +48,7 @@ class Loading:
 
     def run(self) -> Plan:
         loader = loader_for(problem := Problem(self.instance))
-        loader.attempt(0, (), 0)  # compiles, before the clock starts
+        loader.warm_up()  # before the clock starts
         if problem.working and problem.size:
             problem.in_time(0, [(1,)])  # likewise
         self.phase, self.started = "loading", time.monotonic()

@@ -27,6 +27,7 @@ from stowroute.loaders.boxes.inspection import unsound_contacts
 from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.boxes.singles.near_miss import near_miss
 from stowroute.loaders.boxes.tables import new_cargo
+from stowroute.loaders.boxes.tidying import rearranging
 from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.problem.budget import Budget
@@ -160,6 +161,10 @@ class BoxLoader(Loader):
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         return np.where(demand[:, 0] > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        rearranging.warm_up(self.cargo)
 
     def tidied(self, route: Loaded, load: Load) -> Load:
         return Tidier(self.problem, self.loads, self.cargo, route, load).tidied()
