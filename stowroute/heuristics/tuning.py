@@ -27,7 +27,9 @@ class Tuning:
 
     def search(self, loader: Loader) -> SearchParams:
         params = BY_CARGO[loader.kind]._replace(tries=loader.tries)
-        params = params._replace(avoid_failed=1) if loader.fails_unforeseen else params
+        # No estimate foresees that a collected piece will shut a delivery in.
+        if loader.fails_unforeseen or loader.problem.collects_pieces:
+            params = params._replace(avoid_failed=1)
         if loader.problem.collects_last and loader.kind == "weight":
             params = params._replace(hot=HOT_COLLECTING_LAST)
         return _changed(params, self.under(""))
