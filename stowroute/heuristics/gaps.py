@@ -6,6 +6,7 @@ as missing. A bridge over it takes the time of the way round, so a stop can alwa
 
 import copy
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,8 @@ SUCCESSORS = 8  # a way round leaves each place for one of so many nearest
 LONGEST_WAY_ROUND = 12  # legs; what lies further away counts as equally far
 AS_GOOD_AS_MISSING = 3.0  # times the way round
 SAMPLED_PLACES = 100
+
+_SPARSENESS = WeakKeyDictionary[Problem, float]()  # a run asks both whether to bridge and how long
 
 
 def _shortened(legs: np.ndarray, known: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -44,8 +47,12 @@ def _far_longer(legs: np.ndarray, ways_round: np.ndarray) -> np.ndarray:
 
 def sparseness(problem: Problem) -> float:
     """About what share of the legs that have a way round by one other place are gaps."""
-    if problem.instance.travel is None:
-        return 0.0
+    if problem not in _SPARSENESS:
+        _SPARSENESS[problem] = 0.0 if problem.instance.travel is None else _share_of_gaps(problem)
+    return _SPARSENESS[problem]
+
+
+def _share_of_gaps(problem: Problem) -> float:
     rows, shares = np.arange(0, problem.size + 1, problem.size // SAMPLED_PLACES + 1), []
     for legs in (problem.distance, problem.time):
         way_round = _shortened(legs, legs, rows)
