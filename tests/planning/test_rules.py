@@ -32,6 +32,9 @@ def test_a_heavy_box_stands_back_from_the_cab(method, tmp_path):
         ("rules.axles", weighed((3, 1, 1), [[(2, 1, 1, {"weight": 100})]], AXLES, axles=True)),
         ("rules.stacking", with_boxes((1, 1, 2), [[(1, 1, 1, {"bearing": 0.5})] * 2], stacking="bearing")),
         ("stacks_on", with_boxes((1, 1, 2), [[(1, 1, 1, {"stacks_on": []})] * 2])),
+        ("max_top_load", with_boxes((1, 1, 2), [[(1, 1, 1, {"max_top_load": 0.5})] * 2])),
+        ("vertical", with_boxes((2, 1, 3), [[(2, 1, 1, {"vertical": ["length"]})] * 3])),
+        ("rules.lift", with_boxes((1, 1, 2), [[(1, 1, 1)] * 2], lift={"weight": 0.5, "height": 0.5})),
         (
             "rules.side_share",
             weighed((1, 2, 1), [[(1, 1, 1, {"weight": 90}), (1, 1, 1)]], AXLES, side_share=0.7),
