@@ -76,13 +76,45 @@ def test_a_start_that_collects_too_early_is_mended():
 def test_a_bare_weight_is_collected_beside_any_cargo(cargo):
     day = fields(stowroute.generate(cargo, 10))
     most = max(kind["max_weight"] for kind in day["vehicle_types"])
-    for kind in day.get("pallet_types", ()):
-        kind["tare"] = 0
     for customer in day["customers"][:3]:
         customer["collect"] = {"weight": 0.6 * most}
     day["customers"][0] |= {"goods": [], "boxes": []}
     plan = search(Instance(**day), 100)
     assert not plan.unserved and plan.vehicles >= 3
+
+
+def cages_in_lanes(lanes):
+    """The windows make the collection from A come before the delivery to B."""
+    cage = [{"product": "cage", "count": 1, "weight": 10, "ready": True}]
+    return Instance(
+        depot={"x": 0, "y": 0},
+        customers=[
+            {"id": "A", "x": 1, "y": 0, "window": [0, 1], "collect": {"goods": cage}},
+            {"id": "B", "x": 2, "y": 0, "goods": cage},
+        ],
+        pallet_types=[{"product": "cage", "length": 1, "width": 1, "tare": 2}],
+        vehicle_types=[{"id": "van", "length": 2, "width": lanes}],
+    )
+
+
+@pytest.mark.parametrize(("lanes", "cost", "verdict"), [(2, 4, "loaded"), (1, 6, "impossible")])
+def test_a_collected_pallet_shares_a_route_only_if_it_shuts_nothing_in(lanes, cost, verdict):
+    day = cages_in_lanes(lanes)
+    plan = stowroute.solve(day, method="exact", iterations=0, workers=1)
+    assert (plan.status, plan.cost, search(day, 50).cost) == ("optimal", cost, cost)
+    assert stowroute.load(day, [["A", "B"]]).routes[0].status == verdict
+
+
+def test_collected_pallets_keep_their_places_in_load_and_replan():
+    day = cages_in_lanes(2)
+    plan = search(day, 50)
+    assert plan.routes[0].stops[0].collected and plan.routes[0].weight == 12
+    assert stowroute.load(day, plan).plan.routes == plan.routes
+    assert stowroute.replan(day, plan, loaded=[1], iterations=10, workers=1).plan.routes == plan.routes
+    with pytest.raises(InputError, match=r"route 1 is loaded, but it no longer suits the instance \(collect\)"):
+        stowroute.replan(
+            changed(day, customers=[dict(day.customers[0]) | {"collect": None}, day.customers[1]]), plan, loaded=[1]
+        )
 
 
 def test_collections_are_made_on_sparse_roads():
