@@ -78,7 +78,7 @@ def test_optimal_needs_a_proof(cargo):
 
 @CARGOES
 def test_a_small_fleet_takes_the_most_volume(cargo):
-    plan = packed(row_day(cargo, [(6, 1), (5, 2)], [{"length": 10, "count": 1}]), 2)
+    plan = packed(row_day(cargo, [(6, 1), (5, 2)], [{"length": 10, "count": 1}]), 0.3)
     left = Left(customer="A", type="6", count=1) if cargo == "boxes" else Left(customer="A", line=0, count=1)
     assert (plan.status, plan.left, plan.bound) == ("incomplete", (left,), None)
 
@@ -86,7 +86,7 @@ def test_a_small_fleet_takes_the_most_volume(cargo):
 @CARGOES
 def test_priority_outweighs_volume(cargo):
     orders = [(5, 2), (6, 1, {"priority": 2}), (3, 3, {"priority": 1}), (1, 5, {"priority": 9, "skip_cost": 1})]
-    plan = packed(row_day(cargo, orders, [{"length": 10, "count": 1}]), 0.3)
+    plan = packed(row_day(cargo, orders, [{"length": 10, "count": 1}]), 2)
     assert {left.customer: left.count for left in plan.left} == {"A": 2, "C": 2, "D": 4}
 
 
@@ -128,7 +128,7 @@ def test_a_mixed_order_is_weighed_against_a_vehicle():
             vehicle_types=[{"id": "van", "length": 1, "width": 1, "fixed_cost": 10}],
             costs={"mixed_order": price},
         )
-        return packed(day, 0.5)
+        return packed(day, 2)
 
     assert (plan(1).cost, plan(50).cost) == (11, 20)
 

@@ -22,13 +22,20 @@ class Regrouper:
     def __init__(self, stower: Stower, random: Random) -> None:
         self.stower, self.goods, self.random = stower, stower.goods, random
         self.numbers = np.random.default_rng(random.getrandbits(64))
+        self._is_opposite = False  # the way that won at no effort; see `afresh`
 
     def afresh(self, rival: Draft, effort: int, budget: Budget) -> Draft:
-        """Everything again, in the listed order."""
-        by_priority, costs = self._minds_priority(rival), self.goods.instance.costs
-        manner = Manner(effort, mixing=not costs.mixed_order or effort.bit_length() % 2 == 1)
-        waiting = in_turn(self.goods, self.goods.loadable, by_priority)
-        return Sequencer(self.stower, Style(manner, by_priority), budget).completed((), waiting, rival)
+        """Everything again, in the listed order.
+
+        The first packing keeps orders whole and mixes pallets. At no effort the opposite is tried, and kept if it wins.
+        """
+        goods, is_opposite = self.goods, self._is_opposite or not effort
+        manner = Manner(effort, mixing=not (is_opposite and goods.instance.costs.mixed_order))
+        style = Style(manner, self._minds_priority(rival), keeps_orders=not is_opposite)
+        waiting = in_turn(goods, goods.loadable, style.by_priority)
+        draft = Sequencer(self.stower, style, budget).completed((), waiting, rival)
+        self._is_opposite |= not effort and draft.rank < rival.rank
+        return draft
 
     def regrouped(self, draft: Draft, effort: int, budget: Budget) -> Draft:
         """The draft, or one that is no worse."""

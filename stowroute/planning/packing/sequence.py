@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stowroute.planning.packing.consignment import Consignment, Counts, less
+import numpy as np
+
+from stowroute.planning.packing.consignment import Consignment, Counts
 from stowroute.planning.packing.draft import Draft, free_beside, price_of
 from stowroute.planning.packing.offers import fill_by_priority, offer_for
 from stowroute.planning.packing.stowing import Manner, Stowage, Stower
@@ -35,14 +37,15 @@ class Sequencer:
         goods, loads, given_up = self.goods, list(kept), dict[int, int]()
         free, price, endings = free_beside(goods, kept), price_of(goods, kept), list[Draft]()
         ceiling = rival.price * (1 + 1e-12) if rival and not rival.left else math.inf
+        waiting, needs = dict(waiting), goods.needs(waiting)
         while waiting and any(free) and price < ceiling:
             if self.budget.halt.requested or (rival and self.budget.spent):
                 break
-            tried = list(self._loads(waiting, free, self.style.spread - (len(loads) - len(kept))))
+            tried = list(self._loads(waiting, needs, free, self.style.spread - (len(loads) - len(kept))))
             if not tried:
                 lot = next(iter(waiting))
-                given_up[lot] = waiting[lot]
-                waiting = less(waiting, given_up)
+                given_up[lot] = waiting.pop(lot)
+                needs -= goods.needs({lot: given_up[lot]})
                 continue
             # A load that takes all the rest may beat two that each have a better price for what they carry.
             endings += [Draft(goods, [*loads, load], dict(given_up)) for load in tried if load.counts == waiting]
@@ -51,7 +54,8 @@ class Sequencer:
             times = max(times - 1, 1)  # the last of them may go better with the rest, or on another type
             loads += [best] * times
             free[best.vehicle] -= times
-            waiting, price = less(waiting, best.counts, times), price + times * price_of(goods, [best])
+            _take_off(waiting, best.counts, times)
+            needs, price = needs - times * goods.needs(best.counts), price + times * price_of(goods, [best])
         return min([*endings, Draft(goods, loads, {**given_up, **waiting})], key=lambda draft: draft.rank)
 
     def _price_by_size(self, load: Stowage) -> float:
@@ -60,16 +64,16 @@ class Sequencer:
     def _price(self, vehicle: int) -> float:
         return self.goods.prices[vehicle] * (self.style.biases[vehicle] if self.style.biases else 1)
 
-    def _loads(self, waiting: Counts, free: list[float], spread: int) -> Iterator[Stowage]:
+    def _loads(self, waiting: Counts, needs: np.ndarray, free: list[float], spread: int) -> Iterator[Stowage]:
         """One for each promising type among those that can take the first lot."""
-        goods, needs, head = self.goods, self.goods.needs(waiting), next(iter(waiting))
+        goods, head = self.goods, next(iter(waiting))
         shares = {v: goods.share(v, needs) for v, count in enumerate(free) if count and goods.fits[head, v]}
         by_price = sorted(shares, key=lambda vehicle: self._price(vehicle) * max(shares[vehicle], 1))
         for_the_rest = [vehicle for vehicle in by_price if shares[vehicle] <= 1][:TYPES_TRIED]
         found = 0
         for vehicle in by_price:
             if found < TYPES_TRIED or vehicle in for_the_rest:
-                loads_to_come = min(math.ceil(shares[vehicle]), sum(free))
+                loads_to_come = min(math.ceil(max(shares[vehicle], 1)), sum(free))
                 budget = self.budget.share(1 / (loads_to_come * min(len(shares), TYPES_TRIED) + 1))
                 if load := self._load(vehicle, waiting, spread, budget):
                     found += 1
@@ -83,6 +87,14 @@ class Sequencer:
         if style.by_priority:
             return fill_by_priority(self.stower, vehicle, offer, style.manner, budget)
         return self.stower.fill(vehicle, offer, style.manner._replace(first=first * style.keeps_orders), budget)
+
+
+def _take_off(waiting: dict[int, int], counts: Counts, times: int) -> None:
+    """In place, as a large day has many lots and many loads."""
+    for lot, count in counts.items():
+        waiting[lot] -= times * count
+        if not waiting[lot]:
+            del waiting[lot]
 
 
 def in_turn(goods: Consignment, counts: Counts, by_priority: bool) -> Counts:
