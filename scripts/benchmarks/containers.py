@@ -18,10 +18,9 @@ from benchmarks.packingsolver_peer import pack_with_packingsolver
 from benchmarks.sets import SETS
 from stowroute.formats.overrides import parse_setting
 from stowroute.planning.options import Options, available_cores
-from stowroute.planning.packing.job import Packing
-from stowroute.planning.supervision import supervise
 
 PROBLEMS = {"containers": 3, "ivancic": 47}  # of each file, by default
+WARM_UP_SECONDS = 0.01
 GROUPS = {"BR1-7": range(1, 8), "BR8-15": range(8, 16), "all": range(1, 16)}
 
 
@@ -107,10 +106,10 @@ def measure(run: Run) -> Result:
     if run.peer:
         plan, seconds, processor = pack_with_packingsolver(instance, run.options.seconds, run.peer)
     else:
-        job, processor = Packing(instance, run.options, began := time.monotonic()), time.process_time()
-        plan = supervise(job)
-        seconds, compiling = time.monotonic() - job.started, job.started - began
-        processor = time.process_time() - processor - compiling
+        stowroute.pack(instance, WARM_UP_SECONDS, workers=1)  # the peer's clock too starts with its code loaded
+        began, processor = time.monotonic(), time.process_time()
+        plan = stowroute.pack(instance, run.options.seconds, seed=run.options.seed, workers=run.options.workers)
+        seconds, processor = time.monotonic() - began, time.process_time() - processor
     if violations := stowroute.check(instance, plan):
         raise RuntimeError(f"{run.path}, problem {run.problem}: the plan is invalid: {violations[0]}")
     if run.plans:

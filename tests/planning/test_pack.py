@@ -86,7 +86,7 @@ def test_a_small_fleet_takes_the_most_volume(cargo):
 @CARGOES
 def test_priority_outweighs_volume(cargo):
     orders = [(5, 2), (6, 1, {"priority": 2}), (3, 3, {"priority": 1}), (1, 5, {"priority": 9, "skip_cost": 1})]
-    plan = packed(row_day(cargo, orders, [{"length": 10, "count": 1}]), 2)
+    plan = packed(row_day(cargo, orders, [{"length": 10, "count": 1}]), 1)
     assert {left.customer: left.count for left in plan.left} == {"A": 2, "C": 2, "D": 4}
 
 
@@ -128,7 +128,7 @@ def test_a_mixed_order_is_weighed_against_a_vehicle():
             vehicle_types=[{"id": "van", "length": 1, "width": 1, "fixed_cost": 10}],
             costs={"mixed_order": price},
         )
-        return packed(day, 2)
+        return packed(day, 1)
 
     assert (plan(1).cost, plan(50).cost) == (11, 20)
 
