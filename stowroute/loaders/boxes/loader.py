@@ -67,9 +67,7 @@ class BoxLoader(Loader):
         self._filling: list[BoxCargo] = []
 
     def new_cargo(self) -> BoxCargo:
-        return self._new_cargo(
-            self.most_boxes, self.params.widest, self.params.blocks_per_width * self.params.widest * 8
-        )
+        return self._new_cargo(self.most_boxes, self.params.widest, self.params.most_blocks)
 
     def _new_cargo(self, lots: int, width: int, blocks: int) -> BoxCargo:
         lines = self.first_line[-1]

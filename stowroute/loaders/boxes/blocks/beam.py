@@ -4,6 +4,8 @@ With several drops, a finish stops a little beyond the drop in hand, and is judg
 work grows only with the number of drops.
 """
 
+import math
+
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
@@ -29,7 +31,7 @@ def request_try(cargo: BoxCargo, try_number: int) -> None:
     request.width = int(min(params.first_width * params.widening**try_number + 0.5, params.widest))
     request.branching = max(int(params.branching * request.width + 0.5), 2)
     request.all_or_none, request.give_up = 1, params.give_up + params.persistence * try_number
-    request.most_blocks, request.least_fill = params.blocks_per_width * request.width, params.least_fill
+    request.most_pairs, request.least_fill = params.pairs_per_width * request.width, params.least_fill
     request.any_corner, request.seed = 0, try_number
     request.max_weight = request.max_volume = np.inf
     request.reserve = 0.0
@@ -47,7 +49,7 @@ def load_blocks(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> tuple[int, 
     if job.boxes:
         empty(cargo, TRIAL)
         finish(cargo, job.drops - 1)
-    if request.width and job.volume - best.volume <= request.give_up * job.room and not _is_over(cargo):
+    if request.width and not _is_over(cargo) and _is_promising(cargo):
         _search(cargo, _affordable_width(cargo))
     return offset_extra(cargo, best) if best.boxes == job.boxes else NO_LOAD, 0
 
@@ -56,6 +58,14 @@ def load_blocks(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> tuple[int, 
 def _is_over(cargo: BoxCargo) -> bool:
     best = cargo.building.loads[BEST]
     return cargo.building.halt[0] != 0 or (best.boxes == cargo.building.job[0].boxes and not offset_extra(cargo, best))
+
+
+@inlined
+def _is_promising(cargo: BoxCargo) -> bool:
+    """Whether a beam may load what the greedy pass left out. It gains more with more boxes to choose from."""
+    building, job = cargo.building, cargo.building.job[0]
+    share = building.request[0].give_up + building.params.give_up_by_boxes * math.log(job.boxes / job.drops)
+    return job.volume - building.loads[BEST].volume <= share * job.room
 
 
 @inlined

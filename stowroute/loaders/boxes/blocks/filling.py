@@ -22,6 +22,7 @@ WIDENING = 1.5  # of the beam, at each restart; its time grows with the square
 FIRST_RESERVES = 0.7, 4.0  # the range in which greedy passes look for the room that reserved boxes need
 RESERVE_PASSES = 6
 RESERVE_STEP = 1.03  # by which each beam corrects that
+FEW_LOTS = 25  # with more, too few pairs of blocks fit together exactly
 NEARLY_FULL = 0.9  # with less on offer, against the hold, a load is kept against the cab
 
 
@@ -34,6 +35,13 @@ class Hold(NamedTuple):
     offers: Table[Offer]  # one for each of those
     max_weight: float
     max_volume: float
+
+
+class Variant(NamedTuple):
+    """How one beam differs from the others, so that threads and restarts do not repeat each other."""
+
+    tight: bool = False  # whether a pair of blocks must fill more of its bounding box than usual
+    seed: int = 0  # as in `Request`
 
 
 class Found(NamedTuple):
@@ -79,11 +87,11 @@ def _has_reserved(hold: Hold, found: Found) -> bool:
 
 def _greedy(cargo: BoxCargo, hold: Hold) -> tuple[Found, float]:
     """The best of a few greedy passes, and the least reserve with which the reserved boxes went in."""
-    best, (low, high) = _search(cargo, hold, 0, 0, 0.0), FIRST_RESERVES
+    best, (low, high) = _search(cargo, hold, 0, Variant(), 0.0), FIRST_RESERVES
     if _has_reserved(hold, best) or cargo.building.job["drops"][0] == 1:
         return best, 0.0
     for _ in range(RESERVE_PASSES):
-        found = _search(cargo, hold, 0, 0, middle := math.sqrt(low * high))
+        found = _search(cargo, hold, 0, Variant(), middle := math.sqrt(low * high))
         low, high = (low, middle) if _has_reserved(hold, found) else (middle, high)
         best = max(best, found, key=lambda found: found.value)
     return best, high
@@ -102,7 +110,9 @@ def _widen(
     best, width, most = None, 2, min(widest or math.inf, len(cargo.building.children) - 1)
     for restart in range(2**62):
         began = time.monotonic()
-        found = _search(cargo, hold, int(min(width, most)), lane + 1000 * restart * (width > most), reserve)
+        # Once the beam can grow no wider, only noise makes a restart differ from the last.
+        variant = Variant(tight=(lane + restart) % 2 == 1, seed=lane // 2 + 1000 * restart * (width > most))
+        found = _search(cargo, hold, int(min(width, most)), variant, reserve)
         best = found if best is None or found.value > best.value else best
         if _is_complete(hold, found):
             on_complete()
@@ -117,21 +127,20 @@ def _widen(
     return best
 
 
-def _search(cargo: BoxCargo, hold: Hold, width: int, variant: int, reserve: float) -> Found:
-    """Each `variant` makes other blocks or ranks them otherwise, so that threads do not repeat each other."""
+def _search(cargo: BoxCargo, hold: Hold, width: int, variant: Variant, reserve: float) -> Found:
     building, params = cargo.building, cargo.building.params
     volume = cargo.kinds["volume"][cargo.lines[hold.lines, 0]] @ hold.offers["count"]
+    tighter = 1.0 if len(hold.lines) <= FEW_LOTS else (1 + params.least_fill) / 2
+    is_nearly_full = volume > NEARLY_FULL * math.prod(cargo.holds[hold.vehicle].tolist())
     request = {
         "width": width,
         "branching": width,
         "all_or_none": False,
         "give_up": math.inf,
-        "most_blocks": min(params.blocks_per_width * max(width, 1) ** 2, params.most_blocks),
-        "least_fill": 1.0 if variant % 2 else params.least_fill,
-        "any_corner": params.any_corner
-        and width > 2
-        and volume > NEARLY_FULL * math.prod(cargo.holds[hold.vehicle].tolist()),
-        "seed": variant // 2,
+        "most_pairs": min(params.pairs_per_width * max(width, 1) ** 2, params.most_pairs),
+        "least_fill": tighter if variant.tight else params.least_fill,
+        "any_corner": width > 2 and is_nearly_full,
+        "seed": variant.seed,
         "max_weight": hold.max_weight,
         "max_volume": hold.max_volume,
         "reserve": reserve,

@@ -11,33 +11,26 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 
 ALONG, ACROSS, UP = range(3)
 FINEST = 32  # a grid may have any number of boxes up to this along a side
-PAIRS_PER_BLOCK = 3000  # that are looked at, for each block that may be made
+PAIRS_PER_BLOCK = 2000  # that are looked at, for each block that may be made
 
 
 @compiled
 def make_blocks(cargo: BoxCargo) -> None:
-    building, job = cargo.building, cargo.building.job[0]
+    building, job, request = cargo.building, cargo.building.job[0], cargo.building.request[0]
     job.blocks = job.grids = job.needs = 0
     for number in range(job.drops):
         drop, first = building.drops[number], job.blocks
-        spare = len(building.blocks) - 1 - first - 6 * (job.lots - drop.first_lot)
-        allowed = min(building.request[0].most_blocks, spare // (job.drops - number))
+        # There is always room for each lot's single boxes, in their six turns. The drops share the rest.
+        spare = (len(building.blocks) - 1 - first - 6 * (job.lots - drop.first_lot)) // (job.drops - number)
+        end = first + 6 * (drop.end_lot - drop.first_lot) + spare
         for lot in range(drop.first_lot, drop.end_lot):
             # A lot of very many boxes has too many grids, so only some of the larger ones are made.
-            fineness, share = (
-                FINEST,
-                6 + (allowed - (job.blocks - first) + 6 * (lot - drop.first_lot)) // (drop.end_lot - lot),
-            )
-            while fineness and _add_grids(cargo, lot, fineness, False) > share:
+            fineness, share = FINEST, (end - job.blocks) // (drop.end_lot - lot)
+            while fineness and _add_grids(cargo, lot, fineness, 0) > share:
                 fineness //= 2
-            _add_grids(
-                cargo,
-                lot,
-                fineness,
-                True,
-            )
-        if not job.in_columns and building.request[0].least_fill <= 1 and job.blocks < first + allowed:
-            _add_pairs(cargo, first, first + allowed)
+            _add_grids(cargo, lot, fineness, 1)
+        if not job.in_columns:
+            _add_pairs(cargo, first, min(job.blocks + request.most_pairs, end))
         _list_options(cargo, drop, first)
 
 
@@ -48,7 +41,7 @@ def _next_count(count: int, most: int, fineness: int) -> int:
 
 
 @compiled
-def _add_grids(cargo: BoxCargo, number: int, fineness: int, keep: bool) -> int:
+def _add_grids(cargo: BoxCargo, number: int, fineness: int, keep: int) -> int:
     """Returns how many there are. Without `keep`, they are only counted. A `fineness` of 0 gives single boxes."""
     job, lot, count = cargo.building.job[0], cargo.building.lots[number], 0
     for turn in range(cargo.kinds[lot.kind].turns):
@@ -71,9 +64,10 @@ def _add_grids(cargo: BoxCargo, number: int, fineness: int, keep: bool) -> int:
 
 @inlined
 def _deepest(cargo: BoxCargo, along: int) -> int:
-    """The most boxes one behind another. A deeper block could be neither in one wall, nor built on within reach."""
-    rules = cargo.rules
-    return 1 if rules.walls else 1 + (rules.loading_reach if rules.loading_reach >= 0 else 2**60) // along
+    """The most boxes one behind another. Deeper blocks would fit no wall, be out of reach, or shut off later drops."""
+    rules, job = cargo.rules, cargo.building.job[0]
+    depth = int(cargo.building.params.drops_depth * job.width) if job.drops > 1 else job.length
+    return 1 if rules.walls else 1 + (min(rules.loading_reach, depth) if rules.loading_reach >= 0 else depth) // along
 
 
 @inlined
@@ -114,7 +108,7 @@ def _add_pairs(cargo: BoxCargo, first: int, end: int) -> None:
         seen[slot] = 0
     for number in range(first, job.blocks):
         _is_new(seen, blocks[number])
-    number, looks = first, PAIRS_PER_BLOCK * (end - first)
+    number, looks = first, PAIRS_PER_BLOCK * (end - job.blocks)
     while number < job.blocks < end and looks > 0:
         one = blocks[number]
         for partner in range(first, number + 1):

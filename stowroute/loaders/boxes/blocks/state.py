@@ -35,7 +35,7 @@ class Request(Row):
     branching: int  # the moves tried in each of its loads
     all_or_none: int  # whether a load that leaves something out is of no use
     give_up: float  # the share of the hold that a greedy pass may leave out, for the beam to follow
-    most_blocks: int  # for each drop
+    most_pairs: int  # of blocks, for each drop
     least_fill: float  # as in `BlockParams`
     any_corner: int  # whether blocks may also be put against the door and the ceiling, where the rules allow that
     seed: int  # of the noise on the lots' ranks; 0 for none
