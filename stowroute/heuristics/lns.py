@@ -15,6 +15,7 @@ from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_ca
 from stowroute.heuristics.search.network import new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
+from stowroute.heuristics.squeezing import Squeezer, race
 from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
@@ -90,6 +91,7 @@ class Search:
         if budget.spent:
             return
         params, sketching = self.params, self.tuning.sketch()
+        self._squeeze(budget, iterations)
         if (
             params.sketch
             and not self.problem.has_trips
@@ -111,6 +113,23 @@ class Search:
                 if restart is not None:
                     self._restart(restart)
                 self.penalties = schedule.penalties + (self.penalties - schedule.penalties) * 0.7
+
+    def _squeeze(self, budget: Budget, iterations: int | None) -> None:
+        """Takes vehicles away one by one, where they count first and a few of them carry big loads."""
+        params, problem = self.tuning.squeeze(), self.problem
+        if not problem.surcharge or problem.has_trips or problem.under_way:
+            return
+        budget = budget.share(params.share) if iterations is None else budget
+        rounds = math.inf if iterations is None else iterations // (params.iterations * problem.size)
+        squeezers = [Squeezer(worker, params, int(self.random.integers(2**62))) for worker in self.workers]
+        while 1 < len(self.best.routes) <= params.most_routes and any(
+            self.loader.is_slow(r.stops) for r in self.best.routes
+        ):
+            before = self.best
+            for draft in race(squeezers, before, budget, rounds):
+                self.offer(draft)
+            if self.best is before:
+                return
 
     def _restart(self, draft: Draft) -> None:
         divisible = len(draft.duties) >= self.params.routes_per_worker * len(self.workers)

@@ -101,3 +101,18 @@ class SketchParams(NamedTuple):
     scatter: float = 0.012  # the standard deviation of one sketch's quota, as a share
     hot: float = 0.003  # of the annealing that follows, which keeps the loader for changes that gain
     cold: float = 0.001  # likewise
+
+
+class SqueezeParams(NamedTuple):
+    """See `squeezing.py`."""
+
+    share: float = 0.7  # of the time, at most
+    fullest: float = 0.96  # no vehicle is taken away if the others would have to be fuller
+    most_routes: int = 12  # with more, one vehicle less asks little of each, and the search itself gets there
+    slack: float = 0.025  # the most by which the quota lies above the fill that is needed
+    shortfall: float = 0.004  # a route that lies so far below that fill still counts as full
+    iterations: int = 100  # for each customer, in one sketch
+    first_try: int = 1  # at a route
+    last_try: int = 200  # likewise
+    patience: int = 15  # sketches without a gain, after which a kept route is given up
+    most_unroutable: int = 12  # sketches in a row that leave someone out, after which it ends

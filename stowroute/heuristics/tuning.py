@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams
+from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams, SqueezeParams
 
 if TYPE_CHECKING:
     from stowroute.loaders.interface import Loader
@@ -36,6 +36,9 @@ class Tuning:
 
     def sketch(self) -> SketchParams:
         return _changed(SketchParams(), self.under("sketch"))
+
+    def squeeze(self) -> SqueezeParams:
+        return _changed(SqueezeParams(), self.under("squeeze"))
 
 
 def _changed(params: Any, values: Mapping[str, float]) -> Any:
