@@ -38,6 +38,9 @@ class BoxStower(Stower):
         start = max(filter(None, starts), key=lambda stowage: self.goods.size(stowage.counts), default=None)
         return self._topped_up(start, vehicle, offer, manner, budget)
 
+    def warm_up(self) -> None:
+        self.loader.warm_up()
+
     def tidied(self, stowage: Stowage) -> Load:
         route = self._tidier.keep(stowage.vehicle, self._stops(stowage), stowage.load)
         return self._tidier.tidied(route, stowage.load)

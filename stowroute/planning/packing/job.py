@@ -70,8 +70,10 @@ class Packing:
         return budget.within(max(seconds, min(self.options.seconds, LEAST_SECONDS)))
 
     def _warm_up(self, stower: Stower, budget: Budget) -> None:
-        """Loads one item, so that the kernels are compiled before the clock starts."""
+        """Compiling is not on the clock. One item goes all the way to a route, for the kernels that tidy it."""
         began, goods = time.monotonic(), self.goods
+        if goods.loadable:
+            stower.warm_up()
         for lot in goods.loadable:
             if load := stower.fill(int(goods.fits[lot].argmax()), {lot: 1}, Manner(effort=1), budget):
                 self._assembler.route(load)

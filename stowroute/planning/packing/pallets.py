@@ -27,6 +27,9 @@ class PalletStower(Stower):
     def _loader(self, counts: Counts) -> Loader:
         return loader_for(Problem(self.goods.day_of(counts)))
 
+    def warm_up(self) -> None:
+        self._loader({next(iter(self.goods.loadable)): 1}).warm_up()
+
     def tidied(self, stowage: Stowage) -> Load:
         loader = self._loader(stowage.counts)
         stops = tuple(range(1, loader.problem.size + 1))

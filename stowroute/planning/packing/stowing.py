@@ -55,6 +55,10 @@ class Stower(ABC):
         """A load of exactly this much, which is within the measures."""
 
     @abstractmethod
+    def warm_up(self) -> None:
+        """Compiles the loader's kernels. Something must be loadable."""
+
+    @abstractmethod
     def tidied(self, stowage: Stowage) -> Load:
         """The load as a plan gives it. One thread may ask for this while another fills."""
 
