@@ -62,6 +62,7 @@ class SearchParams(NamedTuple):
     fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
     overfill: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
     early_effort: float = 1.0  # the share of `tries` and `overfill` that a hot search has
+    spare_effort: float = 0.0  # both grow by this power of the iterations that a run has beyond plenty
 
     # Parts that can be switched off, to measure what each earns.
     sketch: int = 1  # routing against a quota, where loading is slow
@@ -75,7 +76,15 @@ BY_CARGO = {
     "loose goods": SearchParams(tails=0.0, noise=0.1, hot=0.35, cold=0.05),
     "ready pallets": SearchParams(tails=0.0, avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35),
     "boxes": SearchParams(
-        tails=0.0, avoid_failed=1, removed=5.0, learning=0.003, fill=0.55, hot=0.15, overfill=8.0, early_effort=0.15
+        tails=0.0,
+        avoid_failed=1,
+        removed=5.0,
+        learning=0.003,
+        fill=0.6,
+        hot=0.2,
+        overfill=8.0,
+        early_effort=0.5,
+        spare_effort=0.5,
     ),
 }
 # In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.

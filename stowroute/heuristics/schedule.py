@@ -14,7 +14,8 @@ from stowroute.problem.budget import Budget
 ROUNDS = 60  # at least, in one cooling
 LONGEST_ROUND = 0.15
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
-SCARCE = 30  # iterations for each customer; a hundred times as many are plenty
+SCARCE, PLENTY = 30, 3000  # iterations for each customer
+MOST_EFFORT = 3.0  # the factor on the loader's tries and on overfilling, with time to spare
 LONGEST_SUBPROBLEM = 3.0
 DEEPEST_TRIES = 200  # below the try numbers that have a meaning of their own
 
@@ -83,11 +84,16 @@ class Schedule:
 
     @property
     def _time_to_spare(self) -> float:
-        """Less than 1 if loading is so slow that the run has too few iterations: it then tries only likely loads."""
+        """Less than 1 if loading is so slow that the run has too few iterations: it then tries only likely loads.
+
+        More than 1 if it has more than plenty: it then tries unlikely ones too, and for longer.
+        """
         if not (self.params.learning and self.done):
             return 1.0
         for_each = self.done / max(self.progress, 1e-9) / self.loader.problem.size
-        return min(max(math.log10(for_each / SCARCE) / 2, 0.2), 1.0)
+        if for_each > PLENTY:
+            return float(min((for_each / PLENTY) ** self.params.spare_effort, MOST_EFFORT))
+        return max(math.log(for_each / SCARCE) / math.log(PLENTY / SCARCE), 0.2)
 
     @property
     def round_seconds(self) -> float:
