@@ -12,8 +12,9 @@ class BoxParams(NamedTuple):
     # Effort.
     growth: float = 1.3  # the n-th try has n to this power times the effort of the first
     longest_try: int = 32  # later tries are as long as this one
-    most_building: float = 25.0  # the most effort that goes into building
-    many_boxes: int = 15  # from so many, every other try builds before it separates
+    most_effort: float = 20.0  # for building, or with many boxes: beyond it, a fresh start does better
+    many_boxes: int = 15  # from so many, some tries build before they separate
+    building_period: int = 3  # one try in so many, starting with the first
 
     # The order that a try begins with: last stop first, then by the logarithm of the volume and these.
     shuffle: float = 1.0  # the range of the random part

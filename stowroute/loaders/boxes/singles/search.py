@@ -32,6 +32,7 @@ def load_singly(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: in
     gather(cargo, stops)
     hold.side = _mean_side(cargo)
     effort = min(1.0 + try_number, params.longest_try) ** params.growth
+    effort = min(effort, params.most_effort) if boxes >= params.many_boxes else effort
     orders = _orders_to_build(cargo, try_number, effort)
     if orders and build(cargo, orders):
         return centre_weight(cargo, params.centring_orders * effort**0.5) if cargo.balance.quantum else 0, 0
@@ -45,14 +46,14 @@ def load_singly(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: in
 def _orders_to_build(cargo: BoxCargo, try_number: int, effort: float) -> float:
     """Separating finds most loads sooner, but not those of many equal boxes, and some rules it only checks at its end.
 
-    There, every other try builds first, and separates what it has built.
+    There, some tries build first, and separate what they have built.
     """
     params, boxes = cargo.stowage.params, cargo.stowage.hold[0].items
-    orders = params.orders * min(effort, params.most_building) * min(boxes / USUAL_BOXES, (DEAR_FROM / boxes) ** 2)
+    orders = params.orders * min(effort, params.most_effort) * min(boxes / USUAL_BOXES, (DEAR_FROM / boxes) ** 2)
     if cargo.rules.walls or cargo.balance.quantum:  # only building makes walls, or seeks less offset
         return orders
     helps = cargo.rules.bottom_up or cargo.balance.active or boxes >= params.many_boxes
-    return orders * params.prelude if helps and not try_number % 2 else 0.0
+    return orders * params.prelude if helps and not try_number % params.building_period else 0.0
 
 
 @inlined
