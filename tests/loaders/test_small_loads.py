@@ -2,9 +2,14 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from stowroute.cpsat_model.repair import Misplaced
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.search.memory import new_pool
+from stowroute.heuristics.subproblems.context import Context
+from stowroute.heuristics.subproblems.reload import reload
 from stowroute.loaders.boxes.singles.near_miss import near_miss
 from stowroute.loaders.boxes.singles.parameters import BoxParams
 from stowroute.loaders.boxes.singles.state import new_stowage
@@ -90,3 +95,14 @@ def test_a_repair_moves_the_boxes_at_fault_and_slides_the_others():
 
 def test_a_repair_that_fails_leaves_the_proof_to_the_whole_model():
     assert eight_cubes_and([(2, 2, 2)]).decide(0, (1, 2), Budget()).least == NO_LOAD
+
+
+def test_reload_learns_a_near_miss_that_loads_and_no_other():
+    fixed = [[(1, 4, 1, FIXED), (1, 4, 1, FIXED)], [(1, 6, 1, FIXED)]]
+    loader, misses = loader_of(with_boxes((1, 8, 2), [*fixed, [(1, 5, 1, FIXED)]])), new_pool(2, 2)
+    misses.stops[:], misses.entries["length"] = [(1, 3), (1, 2)], 2
+    nothing, draws = Draft((), (), 0.0), np.random.default_rng(0)
+    context = Context(loader, nothing, new_pool(0, 2), misses, set(), [], draws, Budget(repeatable=True).within(1))
+    reload(context)
+    assert [route.stops for route in context.learnt] == [(1, 2)]
+    validate(loader, context.learnt[0])

@@ -27,3 +27,9 @@ def near_miss(stowage: Stowage, loads: BoxLoads, vehicle: int, stops: Stops) -> 
             wanted[position * loads.by_stop, kind] += copies
     is_this_route = Counter((box.stop, box.kind) for box in boxes) == wanted
     return boxes if is_this_route and sum(box.at_fault for box in boxes) <= MOST_AT_FAULT else []
+
+
+def last_penalty(stowage: Stowage) -> float:
+    """How near the last try came, in terms that compare between routes. Infinite if it did not separate."""
+    side, penalty = stowage.hold[["side", "nearest"]][0].item()
+    return float(penalty / side**2 if side else penalty)
