@@ -90,7 +90,9 @@ class Engine:
 
         adopt_singles(loader, self.start, budget)
         servable = load_alone(loader, budget.share(0.05 if splitting else 0.5))
-        division = divide(stower, self.start, self.begun, budget.share(0.1)) if stower else self.division
+        division = self.division
+        if stower:
+            division = divide(stower, self.start, self.begun, budget.share(0.1).within(stower.params.cutting_seconds))
         self._ensure_method(division)
         began = time.monotonic()
         if stower and division.parts:

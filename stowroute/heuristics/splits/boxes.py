@@ -38,7 +38,9 @@ class BoxStower(Stower):
         budget: Budget,
     ) -> Trip | None:
         if self._collects(stops, amounts) or (topped is not None and self.order(stops[topped]).has_kits):
-            return super().fullest(vehicle, stops, amounts, topped, mixing, effort, budget)
+            whole = self.loaded(vehicle, stops, amounts, effort, budget)
+            # A bisection fails often, and each failure takes all the effort that it is given.
+            return whole or super().fullest(vehicle, stops, amounts, topped, mixing, 0, budget)
         if known := self.recalled(vehicle, stops, amounts):
             return known
         question = (vehicle, stops, amounts, topped, mixing)

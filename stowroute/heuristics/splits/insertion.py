@@ -52,12 +52,16 @@ class Inserter:
         self.outline = Outline([], [], [])
         self.bulks: Mapping[int, float] = {}
         self._used: dict[Run, Size] = {}
+        self._blink = self.params.blink  # at positions, in this iteration
 
     def insert(self, outline: Outline, bulks: Mapping[int, float], optional: Collection[int]) -> bool:
         """Gives shares of all that waits to runs. The `optional` customers may become absent instead; False if another
         finds no room. `bulks` has the factor on each order's space."""
         self.outline, self.bulks = outline, bulks
         self._used = {run: self._aboard(run) for _, run in outline.runs()}
+        order_matters = not (self.stower.loader.orderless or self.stower.is_exact)
+        is_careless = order_matters and self.random.random() < self.params.careless_chance
+        self._blink = self.params.careless_blink if is_careless else self.params.blink
         overbidding = self.random.random() < self.params.overbid_chance
         eager = self.random.random() < self.params.eager_chance
         for wish in self._in_turn():
@@ -218,7 +222,7 @@ class Inserter:
         if self.collects_last:
             turn = next((at for at, stop in enumerate(stops) if self._collects(run, stop)), last)
             first, last = (turn, last) if wish.collects else (first, turn)
-        depot, chance, blink = self.problem.starts.item(vehicle), self.random.random, self.params.blink
+        depot, chance, blink = self.problem.starts.item(vehicle), self.random.random, self._blink
         end = self.problem.ends.item(vehicle)
         # Ties go by chance, since the order of stops at one address decides what loads.
         ranked = sorted(

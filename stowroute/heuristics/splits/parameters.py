@@ -11,7 +11,7 @@ class SplitParams(NamedTuple):
     small_day: float = 10.0  # customers; the share is this over the day's, since routing a small day is soon done
     short_route: float = 0.9  # stops; or this over a route's, since splits pay most where orders are large
     least_share: float = 0.04
-    most_share: float = 0.85
+    most_share: float = 0.9
     before_routing: float = 0.6  # of that share; then the compiled search routes the new parts
     routing: float = 0.5  # of what is left then; the rest is for resplitting again
     routing_heat: float = 4.0  # the first temperature of that search, in units of its last
@@ -40,6 +40,8 @@ class SplitParams(NamedTuple):
 
     # Recreate.
     blink: float = 0.08  # the chance that a trip, or a position in it, is passed over
+    careless_chance: float = 0.25  # that an iteration passes over many positions, since a longer way may load
+    careless_blink: float = 0.6  # in place of `blink` then
     positions: int = 6  # the shortest detours that are timed, where time can matter
     other_types: int = 2  # that are tried for a vehicle with too little room
     eager_chance: float = 0.4  # that an iteration fills cheap gaps first, even where that saves this order nothing
@@ -61,6 +63,9 @@ class SplitParams(NamedTuple):
     large_first: float = 1.15  # the power of its volume that a box is worth, when small ones are to be left for later
     efforts: int = 6  # levels of effort with boxes: a greedy pass, and then beams that double in width
     cutting_effort: int = 2  # the level of the first cut, while there is time
+    cutting_seconds: float = 1.5  # that time, at most: the first plan waits for it
+    effort_growth: float = 7.0  # how many times as long a load takes at the next level
+    effort_share: float = 0.5  # the most work at each higher level, against that at the lowest
     promoted: float = 0.25  # the share of the near misses at one level that get the next
     remembered_misses: int = 60  # at each level, against which a miss is ranked
     remembered_loads: int = 20_000

@@ -1,13 +1,13 @@
 """Resplitting: ruin and recreate on a few vehicles at a time, which chooses both the visits and their amounts."""
 
 import math
-from collections import deque
 from collections.abc import Collection, Iterator
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.heuristics.splits.efforts import Efforts
 from stowroute.heuristics.splits.insertion import Inserter
 from stowroute.heuristics.splits.loading import Loading
 from stowroute.heuristics.splits.outline import Outline
@@ -51,7 +51,7 @@ class Resplitter:
         self.prices.per_visit += TIE * self._unit(start)
         self.inserter = Inserter(stower, self.prices, self.splittable, self.random)
         self.loading = Loading(stower, self.splittable, self.random)
-        self.misses = [deque[float](maxlen=self.params.remembered_misses) for _ in range(stower.efforts)]
+        self.efforts = Efforts(stower.efforts, self.params, self.random)
 
     def rank(self, plan: SplitPlan) -> Rank:
         return self.prices.rank(Outline.of(plan, self.fleet).tally(self.prices, self.stower), self.problem.beside)
@@ -134,6 +134,7 @@ class Resplitter:
             if budget.spent:
                 return
             self.iterations += 1
+            self.efforts.charge(0, 1)  # an iteration takes about as long as a greedy pass
             temperature = unit * params.hot * (params.cold / params.hot) ** (step / steps)
             bar = rank._replace(cost=rank.cost + temperature * self.random.expovariate(1))
             outline, optional = self._ruined(current, district)
@@ -206,11 +207,13 @@ class Resplitter:
         for effort in range(self.stower.efforts):
             is_last = not gain or effort == self.stower.efforts - 1
             trial, worked_out = outline if is_last else outline.copy(), self.stower.worked_out
-            if (missing := self._load_and_repair(trial, district, bulks, bar, effort, budget)) is None:
+            missing = self._load_and_repair(trial, district, bulks, bar, effort, budget)
+            self.efforts.charge(effort, self.stower.worked_out - worked_out)
+            if missing is None:
                 return trial
             if is_last or missing == math.inf:
                 break
-            if not self._deserves_more(effort, missing / math.sqrt(gain), self.stower.worked_out > worked_out):
+            if not self.efforts.deserves_more(effort, missing / math.sqrt(gain), self.stower.worked_out > worked_out):
                 break
         return None
 
@@ -231,15 +234,6 @@ class Resplitter:
             ):
                 break
         return least
-
-    def _deserves_more(self, effort: int, miss: float, is_new: bool) -> bool:
-        """Successive halving: each level takes several times as long as the last, and gets as many times fewer loads.
-        The line is drawn by chance, so that a day which has run out of new ideas tries its old ones harder."""
-        misses = self.misses[effort]
-        if is_new:
-            misses.append(miss)
-        standing = (1 + sum(other < miss for other in misses)) / (1 + len(misses))
-        return standing < self.params.promoted * self.random.expovariate(1)
 
 
 def _gain(best: Rank, hoped: Rank) -> float:
