@@ -26,10 +26,11 @@ OFFSET_WORTH = 0.1  # the share of the hold that an offset of its whole width co
 
 @inlined
 def request_try(cargo: BoxCargo, try_number: int) -> None:
-    """Asks for all of a route to be loaded. Later tries search wider, and give up less readily."""
+    """Asks for all of a route to be loaded. Later tries search wider, look elsewhere, and give up less readily."""
     params, request = cargo.building.params, cargo.building.request[0]
     request.width = int(min(params.first_width * params.widening**try_number + 0.5, params.widest))
-    request.branching = max(int(params.branching * request.width + 0.5), 2)
+    request.places = 1 + try_number % params.most_places
+    request.branching = min(request.width, params.branching) + request.places - 1
     request.all_or_none, request.give_up = 1, params.give_up + params.persistence * try_number
     request.most_pairs, request.least_fill = params.pairs_per_width * request.width, params.least_fill
     request.any_corner, request.seed = 0, try_number
@@ -65,7 +66,7 @@ def _is_promising(cargo: BoxCargo) -> bool:
     """Whether a beam may load what the greedy pass left out. It gains more with more boxes to choose from."""
     building, job = cargo.building, cargo.building.job[0]
     share = building.request[0].give_up + building.params.give_up_by_boxes * math.log(job.boxes / job.drops)
-    return job.volume - building.loads[BEST].volume <= share * job.room
+    return job.volume - building.loads[BEST].volume <= share * job.room + building.params.give_up_boxes * job.typical
 
 
 @inlined
@@ -73,13 +74,11 @@ def _affordable_width(cargo: BoxCargo) -> int:
     """A try at a route cannot be interrupted, so a load of very many blocks gets a narrower beam, or none."""
     building, request = cargo.building, cargo.building.request[0]
     width = min(request.width, len(building.children) - 1)
-    steps = float(building.loads[BEST].outlines)
-    while (
-        request.all_or_none
-        and width
-        and width * request.branching * steps * steps / min(building.job[0].drops + 1, 10) > building.params.most_work
-    ):
-        width -= 1
+    blocks = float(building.loads[BEST].outlines)
+    # Each block is a level of the beam, and a greedy finish places about a drop's worth of them.
+    work = request.branching * blocks * blocks / min(building.job[0].drops + 1, 10)
+    if request.all_or_none and work:
+        width = min(width, int(building.params.most_work / work))
     return width
 
 

@@ -40,7 +40,7 @@ class Hold(NamedTuple):
 class Variant(NamedTuple):
     """How one beam differs from the others, so that threads and restarts do not repeat each other."""
 
-    tight: bool = False  # whether a pair of blocks must fill more of its bounding box than usual
+    tight: bool = False  # whether a pair of blocks must fill more of its bounding box, and drops try a second corner
     seed: int = 0  # as in `Request`
 
 
@@ -135,6 +135,7 @@ def _search(cargo: BoxCargo, hold: Hold, width: int, variant: Variant, reserve: 
     request = {
         "width": width,
         "branching": width,
+        "places": 2 if variant.tight and len(hold.stops) > 1 else 1,
         "all_or_none": False,
         "give_up": math.inf,
         "most_pairs": min(params.pairs_per_width * max(width, 1) ** 2, params.most_pairs),

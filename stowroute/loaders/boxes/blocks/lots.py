@@ -12,6 +12,7 @@ from stowroute.loaders.boxes.rules import ENDLESS
 
 PARTNERS = 24  # lots, against which each lot is tried to see what it can carry and rest on
 MOST_SCARCITY = 3.0
+BALANCED_PLACES = 3  # either side of a space, and its middle
 
 
 @compiled
@@ -37,7 +38,7 @@ def _list_lots(cargo: BoxCargo, stops: np.ndarray) -> bool:
     """The last stop comes first. Where no rule minds their order, the stops go by number, so it changes nothing."""
     building, rules, job = cargo.building, cargo.rules, cargo.building.job[0]
     job.lots = job.drops = job.boxes = 0
-    job.volume = job.value = 0.0
+    job.volume = job.value = job.typical = 0.0
     customer = 0
     for position in range(len(stops) - 1, -1, -1):
         customer = stops[position] if rules.by_stop else _next_by_number(stops, customer)
@@ -59,7 +60,9 @@ def _list_lots(cargo: BoxCargo, stops: np.ndarray) -> bool:
             lot.stop, lot.value, lot.weight = position * rules.by_stop, offer.value * volume, offer.weight
             job.lots, job.boxes = job.lots + 1, job.boxes + count
             job.volume, job.value = job.volume + count * volume, job.value + count * lot.value
+            job.typical += count * volume * volume
             drop.end_lot, drop.boxes, drop.volume = job.lots, drop.boxes + count, drop.volume + count * volume
+    job.typical /= max(job.volume, 1.0)
     return True
 
 
@@ -93,7 +96,7 @@ def _choose_manner(cargo: BoxCargo) -> None:
     job.shallow = params.drops_shallow if several else 0.0
     job.trust_across = params.drops_trust_across if several else 1.0
     job.trust_up = params.drops_trust_up if several else 1.0
-    job.places = params.drops_places if several or cargo.balance.active else params.places
+    job.places = max(cargo.building.request[0].places, BALANCED_PLACES if cargo.balance.active else 1)
 
 
 @inlined

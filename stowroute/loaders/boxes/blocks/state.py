@@ -33,6 +33,7 @@ class Request(Row):
 
     width: int  # of the beam; 0 for one greedy pass
     branching: int  # the moves tried in each of its loads
+    places: int  # the corners among which those are shared
     all_or_none: int  # whether a load that leaves something out is of no use
     give_up: float  # the share of the hold that a greedy pass may leave out, for the beam to follow
     most_pairs: int  # of blocks, for each drop
@@ -60,6 +61,7 @@ class Job(Row):
     boxes: int  # of all lots
     volume: float  # likewise
     value: float  # likewise
+    typical: float  # the volume of a box, averaged by volume
     pushed_in: int  # whether each block must be pushed in from the door, past those before it
     at_door: int  # whether blocks may be put against the door
     at_ceiling: int  # likewise
@@ -70,7 +72,7 @@ class Job(Row):
     near: float  # likewise
     across: float  # likewise
     up: float  # likewise
-    places: int  # likewise
+    places: int  # as in `Request`, or more where balance counts
     usable: float  # likewise
     shallow: float  # likewise
     trust_across: float  # likewise
