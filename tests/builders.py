@@ -216,6 +216,30 @@ def featured_day(seed, size=9):
     return with_every_feature(plain[seed % 3], seed)
 
 
+def with_load_rules(day, rng):
+    """Adds to a day's fields some of: collections, stacks, free splits, and the rules for loads that can be built."""
+    rules, unit = day["rules"], day["vehicle_types"][0].get("height", 10) / 10
+    for customer in (customer for customer in day["customers"] if rng.random() < 0.35):
+        customer["collect"] = {"weight": rng.randint(0, 6)}
+        if day["box_types"] and rng.random() < 0.7:
+            customer["collect"]["boxes"] = [{"type": rng.choice(day["box_types"])["id"], "count": rng.randint(1, 2)}]
+        if day["pallet_types"] and rng.random() < 0.7:
+            product = rng.choice(day["pallet_types"])["product"]
+            customer["collect"]["goods"] = [{"product": product, "count": 1, "weight": 5, "ready": True}]
+    rules["collections"] = rng.choice(["mixed", "mixed", "last"])
+    for kind in (kind for kind in day["pallet_types"] if rng.random() < 0.3):
+        kind["max_stack"] = 2
+    for kind in day["box_types"]:
+        kind |= {"max_top_load": rng.choice([0, 4, 9])} if rng.random() < 0.2 else {}
+        if rng.random() < 0.2:
+            kind |= {"rotate": "upright", "vertical": rng.sample(["length", "width", "height"], rng.randint(1, 2))}
+    if day["box_types"]:
+        rules |= {"lift": {"weight": 4, "height": rng.choice([0, 3.5]) * unit}} if rng.random() < 0.3 else {}
+        rules |= {"loading_reach": rng.choice([0, 2.5, 6]) * unit} if rng.random() < 0.3 else {}
+    if rng.random() < 0.2:
+        rules["split"], day["costs"]["extra_visit"] = "free", rng.choice([0, 2])
+
+
 DUTY_RULES = ("depots", "open", "shift", "limits", "prices", "windows", "release")
 CUSTOMER_RULES = ("features", "priorities", "skips", "volume")
 HARD_RULES = ("trips", "breaks", "rest", "traffic")

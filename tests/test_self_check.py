@@ -49,6 +49,8 @@ def random_day(seed):
     if seed % 2:
         rules = [*builders.DUTY_RULES, *builders.CUSTOMER_RULES, *builders.HARD_RULES]
         builders.with_working_day(day, rng, rng.sample(rules, rng.randint(1, 8)), hour=3)
+    if seed % 5 < 3:
+        builders.with_load_rules(day, random.Random(f"loads {seed}"))
     if rng.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
         size = range(len(customers) + len(depots(day)))
         day["travel"] = {
@@ -71,9 +73,12 @@ def reordered(day, rng):
 
 def in_other_units(day, rng):
     length, weight, time = rng.choice([100, 10, 0.1]), rng.choice([1000, 0.5]), rng.choice([60, 0.25])
-    lines = [line for customer in day["customers"] for line in customer["goods"]]
+    collected = [customer["collect"] for customer in day["customers"] if "collect" in customer]
+    lines = [line for order in (*day["customers"], *collected) for line in order.get("goods", ())]
     for record in (
         day["rules"],
+        day["rules"].get("lift", {}),
+        *collected,
         *day["customers"],
         *lines,
         *day["vehicle_types"],
@@ -81,8 +86,11 @@ def in_other_units(day, rng):
         *day["box_types"],
     ):
         for name in record:
-            heavy = name in ("weight", "max_weight", "tare") or (name.endswith("_axle") and name not in LENGTHS)
-            factor = length if name in LENGTHS else weight if heavy else weight / length**2 if name == "bearing" else 0
+            heavy = name in ("weight", "max_weight", "tare", "max_top_load") or (
+                name.endswith("_axle") and name not in LENGTHS
+            )
+            factor = length if name in (*LENGTHS, "loading_reach") else weight if heavy else 0
+            factor = weight / length**2 if name == "bearing" else factor
             record |= {name: record[name] * factor} if factor else {}
     _retime(day, lambda moment: moment * time)
     day["speed"] /= time
@@ -111,6 +119,12 @@ def loosened(day, rng):
     lifted = {"unloading": "none", "axles": False, "side_share": None, "reach": None, "support": 0}
     lifted |= {"stability": "base", "stacking": "none"}
     day["rules"] |= dict(rng.sample(list(lifted.items()), 3))
+    day["rules"] |= dict(rng.sample([("lift", None), ("loading_reach", None), ("collections", "mixed")], 2))
+    for kind in day["pallet_types"]:
+        kind["max_stack"] += kind["max_stack"] > 1
+    for kind in rng.sample(day["box_types"], len(day["box_types"]) // 2):
+        kind.pop("max_top_load", None)
+        kind |= {"vertical": ["length", "width", "height"]} if "vertical" in kind else {}
     for record in (*day["customers"], *day["box_types"]):
         for name in rng.sample(["window", "vehicle_types", "apart_from", "stacks_on"], 1):
             record.pop(name, None)
@@ -152,7 +166,7 @@ def assert_respects(day, plan, proof):
 def test_the_solver_agrees_with_itself(trial, record_property):
     day, rng = random_day(trial), random.Random(trial)
     searched = solved(day, method="lns", iterations=150, time_limit=2, seed=trial)
-    if beyond_proof(Instance(**day), day["rules"]["split"] == "forced"):
+    if beyond_proof(Instance(**day), day["rules"]["split"] != "never"):
         return
     exact = solved(day, method="exact", time_limit=SECONDS)
     assert_respects(day, searched, exact)
