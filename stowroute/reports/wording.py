@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from stowroute.instances.plan import Plan
+if TYPE_CHECKING:  # `--help` imports this file, and must stay quick
+    from stowroute.instances.plan import Plan
 
 MEANINGS = {
     "optimal": "The plan keeps every rule, and it is proven that none is cheaper.",
@@ -17,7 +19,7 @@ MEANINGS_PACKED = {
 }
 
 
-def meaning(plan: Plan) -> str:
+def meaning(plan: "Plan") -> str:
     return (MEANINGS if plan.left is None else MEANINGS_PACKED)[plan.status]
 
 
