@@ -91,7 +91,7 @@ def test_two_hundred_equal_boxes_fill_a_hold():
 
 def test_sizes_in_unlike_units_are_refused():
     instance = with_boxes((1360, 245, 270), [[(0.6, 0.4, 0.4)]])
-    instance = changed(instance, customers=[dict(instance.customers[0]) | {"boxes": [{"type": "b0", "count": 10**4}]}])
+    instance = changed(instance, customers=[dict(instance.customers[0]) | {"boxes": [{"type": "b0", "count": 10**5}]}])
     with pytest.raises(stowroute.InputError, match="same unit"):
         stowroute.solve(instance)
 

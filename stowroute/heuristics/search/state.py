@@ -74,10 +74,10 @@ class Route(Row):
 class Leg(Row):
     """With collections, the peak loads of a route up to one of its legs and from that leg on. Both include it."""
 
-    weight_until: float
-    weight_on: float
-    volume_until: float
-    volume_on: float
+    weight_until: float  # the most weight aboard, up to this leg
+    weight_on: float  # and from it on
+    volume_until: float  # likewise the volume
+    volume_on: float  # likewise
     size_until: float  # in learnt sizes, and only of the legs that have collected pallets or boxes aboard
     size_on: float  # in learnt sizes
     has_collected: int  # whether a stop before it collects

@@ -88,11 +88,11 @@ class Loose(Row):
 class Zone(Row):
     """The corners at which a moving box overlaps another, seen from above. They lie strictly between the bounds."""
 
-    x_low: float
-    x_high: float
+    x_low: float  # the lower bound, from the cab
+    x_high: float  # the upper
     x_most: float  # the longest that the overlap can be
-    y_low: float
-    y_high: float
+    y_low: float  # the lower bound, across
+    y_high: float  # the upper
     y_most: float  # the widest
     weight: float  # on the penalty for a clash, or for the other box's lack of support
     lack: float  # for a box that could rest on the moving one: the area that it lacks without it
@@ -101,8 +101,8 @@ class Zone(Row):
 class Span(Row):
     """A `Zone` as it lies along one line."""
 
-    low: float
-    high: float
+    low: float  # its lower bound
+    high: float  # its upper
     most: float  # the longest that the overlap can be along the line
     breadth: float  # of the overlap, across the line
     weight: float  # as in `Zone`; for a clash, times its breadth
@@ -112,9 +112,9 @@ class Span(Row):
 class Spot(Row):
     """A place for the moving box."""
 
-    x: float
-    y: float
-    z: float
+    x: float  # where it begins, from the cab
+    y: float  # where it begins, across
+    z: float  # the height of its base
     along: float  # its length, as turned
     across: float  # its width
     up: float  # its height
