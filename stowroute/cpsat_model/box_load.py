@@ -1,6 +1,7 @@
 """One route's boxes: a load, or a proof that there is none."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from fractions import Fraction
 from itertools import permutations
 from typing import NamedTuple
@@ -48,6 +49,8 @@ Seeker = Callable[[HoldModel, Budget], Stowing]
 class BoxLoads:
     """An instance's boxes and holds in whole steps."""
 
+    hold_model = HoldModel
+
     def __init__(self, problem: Problem) -> None:
         instance = problem.instance
         self.kinds = instance.box_types
@@ -62,9 +65,11 @@ class BoxLoads:
         self._proof_holds = [tuple(map(self.proof_grid.room, hold)) for hold in holds]
         numbers = {kind.id: number for number, kind in enumerate(self.kinds)}
         self.lines = [[], *([(numbers[b.type], b.count) for b in c.boxes if b.count] for c in instance.customers)]
+        handed_over = (customer.collect.boxes if customer.collect else () for customer in instance.customers)
+        self.collected = [[], *([(numbers[b.type], b.count) for b in own if b.count] for own in handed_over)]
         self.instance, rules = instance, instance.rules
         self.groups, self.may_rest = resting_table(instance)
-        self.by_stop = instance.unloading != "none" or rules.reach is not None or rules.axles
+        self.by_stop = instance.unloading != "none" or rules.reach is not None or rules.axles or any(self.collected)
         self.rules = Rules(
             rules.support,
             lifo=instance.unloading != "none",
@@ -77,6 +82,12 @@ class BoxLoads:
             weighed=rules.axles or rules.side_share is not None,
             handled=minds_handling(instance),
         )
+
+    def of_collections(self) -> "BoxLoads":
+        """The collected boxes in place of the deliveries."""
+        loads = copy(self)
+        loads.lines = self.collected
+        return loads
 
     def _may_rest(self, upper: Piece, lower: Piece) -> bool:
         in_order = upper.stop <= lower.stop or not self.rules.lifo
@@ -125,13 +136,13 @@ class BoxLoads:
         return Rules(lifo=rules.lifo, hanging=rules.hanging, touch=rules.touch, level=rules.level)
 
     def _full(self, vehicle: int, stops: Stops, parts: int = 1, lenient: bool = False, wary: bool = False) -> HoldModel:
-        model = HoldModel(*self._pieces(self.grid, vehicle, stops), self.rules, parts, lenient)
+        model = self.hold_model(*self._pieces(self.grid, vehicle, stops), self.rules, parts, lenient)
         step = float(self.grid.step) / parts
         blur = lenient + 2 * self.grid.error / step
         Weighing(model.model, model.hold[0], model.hold[1], step, blur, wary).limit(
-            _bodies(model), self.instance, vehicle
+            self._bodies(model), self.instance, vehicle
         )
-        keep_handling_rules(model, self.instance, self.grid)
+        self._keep_handling_rules(model, self.grid)
         return model
 
     def _outer(self, vehicle: int, stops: Stops, steps: int) -> HoldModel:
@@ -140,11 +151,20 @@ class BoxLoads:
         grid = OuterGrid(min((min(k.length, k.width, k.height) for k in kinds), default=1) / steps)
         reach = self.instance.rules.reach
         rules = self.rules._replace(blur=grid.blur, reach=None if reach is None else grid.room(reach) + 1)
-        model = HoldModel(*self._pieces(grid, vehicle, stops), rules, lenient=True)
+        model = self.hold_model(*self._pieces(grid, vehicle, stops), rules, lenient=True)
         weighing = Weighing(model.model, model.hold[0], model.hold[1], float(grid.step), 2 * grid.blur)
-        weighing.limit(_bodies(model), self.instance, vehicle)
-        keep_handling_rules(model, self.instance, grid)
+        weighing.limit(self._bodies(model), self.instance, vehicle)
+        self._keep_handling_rules(model, grid)
         return model
+
+    def _bodies(self, model: HoldModel) -> list[Body]:
+        return [
+            Body(low[0], size[0], low[1], [(w[1], t) for w, t in zip(p.turns, ways, strict=True)], {p.stop: p.weight})
+            for p, low, size, ways in zip(model.pieces, model.low, model.size, model.turned, strict=True)
+        ]
+
+    def _keep_handling_rules(self, model: HoldModel, grid: Grid) -> None:
+        keep_handling_rules(model, self.instance, grid)
 
     def stow(self, vehicle: int, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
         """For at most `MOST_BOXES`, each of which may fit the hold."""
@@ -257,10 +277,3 @@ def _within(turns: list[Size], hold: Size) -> tuple[Size, ...]:
 def _refutes(model: HoldModel, budget: Budget) -> bool:
     answer = model.solve(budget)
     return answer.proven and not answer.found
-
-
-def _bodies(model: HoldModel) -> list[Body]:
-    return [
-        Body(low[0], size[0], low[1], [(w[1], t) for w, t in zip(p.turns, turned, strict=True)], {p.stop: p.weight})
-        for p, low, size, turned in zip(model.pieces, model.low, model.size, model.turned, strict=True)
-    ]

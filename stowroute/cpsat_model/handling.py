@@ -26,11 +26,14 @@ def minds_handling(instance: Instance) -> bool:
 
 
 def keep_handling_rules(hold: HoldModel, instance: Instance, grid: Grid) -> None:
-    rules = instance.rules
-    if rules.lift:
-        _keep_low(hold, rules.lift.weight, _highest_base(hold, grid, rules.lift.height))
-    if rules.loading_reach is not None:
-        _keep_a_loading_order(hold, _longest_reach(hold, grid, rules.loading_reach))
+    keep_lift_and_top_loads(hold, instance, grid)
+    if (reach := instance.rules.loading_reach) is not None:
+        keep_a_loading_order(hold, longest_reach(hold, grid, reach), len(hold.pieces))
+
+
+def keep_lift_and_top_loads(hold: HoldModel, instance: Instance, grid: Grid) -> None:
+    if lift := instance.rules.lift:
+        _keep_low(hold, lift.weight, _highest_base(hold, grid, lift.height))
     limits = [instance.box_types[piece.kind].max_top_load for piece in hold.pieces]
     if any(limits):
         _limit_top_loads(hold, limits)
@@ -56,7 +59,7 @@ def _highest_base(hold: HoldModel, grid: Grid, height: float) -> int:
     return (steps + 1) * hold.parts - 1 if between else steps * hold.parts
 
 
-def _longest_reach(hold: HoldModel, grid: Grid, reach: float) -> int:
+def longest_reach(hold: HoldModel, grid: Grid, reach: float) -> int:
     if not hold.lenient:
         return _parts_within(hold, grid, reach + TOLERANCE / 2)
     leeway = TOLERANCE if hold.rules.blur else _leeway(hold)
@@ -69,11 +72,11 @@ def _keep_low(hold: HoldModel, weight: float, highest: int) -> None:
             hold.model.add(corner[Z] <= min(highest, hold.hold[Z]))
 
 
-def _keep_a_loading_order(hold: HoldModel, reach: int) -> None:
-    """Each box gets a rank, so that those in its lane with a lower rank leave it within reach."""
+def keep_a_loading_order(hold: HoldModel, reach: int, count: int) -> None:
+    """Each of the first `count` boxes gets a rank, and those in its lane with a lower rank leave it within reach."""
     if reach >= hold.hold[X]:
         return
-    model, count = hold.model, len(hold.pieces)
+    model = hold.model
     ranks = [model.new_int_var(0, count - 1, "") for _ in range(count)]
     first = {(p, q): implies(model, ranks[p] < ranks[q]) for p, q in permutations(range(count), 2)}
     for p, q in combinations(range(count), 2):

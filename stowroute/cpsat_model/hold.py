@@ -100,8 +100,12 @@ class HoldModel:
     def beside(self, p: int, q: int) -> list[Any]:
         return [self.before[p, q, Y], self.before[q, p, Y]]
 
+    def _pairs(self) -> list[tuple[int, int]]:
+        """Those between which the rules hold, each in both orders."""
+        return list(permutations(range(len(self.pieces)), 2))
+
     def _keep_apart(self) -> None:
-        for pair in combinations(range(len(self.pieces)), 2):
+        for pair in (pair for pair in self._pairs() if pair[0] < pair[1]):
             early, late = sorted(pair, key=lambda p: self.pieces[p].stop)
             harmless = [*self.beside(early, late), self.before[late, early, X], self.before[late, early, Z]]
             nearer_door, higher = self.before[early, late, X], self.before[early, late, Z]
@@ -127,15 +131,18 @@ class HoldModel:
         return p != q and (not self.rules.may_rest or self.rules.may_rest(self.pieces[p], self.pieces[q]))
 
     def _keep_off(self) -> None:
-        for p, q in permutations(range(len(self.pieces)), 2):
+        for p, q in self._pairs():
             if not (self._may_rest(p, q) or self.rules.blur):
                 self.model.add_bool_or(self.clear_of(p, q))
 
     def _keep_in_reach(self) -> None:
-        for p, q in permutations(range(len(self.pieces)), 2):
+        for p, q in self._pairs():
             if self.rules.reach is not None and self.pieces[p].stop < self.pieces[q].stop:
-                near = self.high(q, X) - self.high(p, X) <= self.rules.reach * self.parts + self.slack
-                self.model.add_bool_or(implies(self.model, near), *self.beside(p, q))
+                self._within_reach(p, q, self.rules.reach * self.parts + self.slack)
+
+    def _within_reach(self, p: int, q: int, reach: int) -> None:
+        """If the two share a lane, `p` ends at most so far behind `q`."""
+        self.model.add_bool_or(implies(self.model, self.high(q, X) - self.high(p, X) <= reach), *self.beside(p, q))
 
     def _unit(self, p: int) -> int:
         """The length in which the areas under `p` are counted."""

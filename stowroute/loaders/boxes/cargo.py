@@ -4,11 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.jit.records import Table
+from stowroute.jit.records import Row, Table
 from stowroute.loaders.balance import Balance
 from stowroute.loaders.boxes.blocks.state import Building
 from stowroute.loaders.boxes.rules import Kind, Rules
 from stowroute.loaders.boxes.singles.state import Stowage
+
+
+class Part(Row):
+    """A load's boxes for the stops from one position on."""
+
+    volume: float
+    least_width: int  # of a lane that could hold them
+    far: int  # once they are placed: where they end, towards the door
+    right: int  # and across
+    weight: float
+    moment: float  # about the cab wall
+    near: float  # their weight in the half that begins at y = 0
+
+
+class Sharing(NamedTuple):
+    """What a load needs to share its hold with another: see `collecting.py`."""
+
+    collected: int  # for the deliveries: the `Address` of the collected boxes' cargo; 0 if the day has none
+    backwards: np.ndarray  # working space for a route's stops
+    parts: Table[Part]  # by position
+    setback: np.ndarray  # one number: how far the axles need the load to stand from where it was built
 
 
 class BoxCargo(NamedTuple):
@@ -22,6 +43,8 @@ class BoxCargo(NamedTuple):
     may_rest: np.ndarray  # by the upper kind's group and the lower kind: whether one may rest on the other
     lines: np.ndarray  # by order line: its kind and its number of boxes
     first_line: np.ndarray  # by place: where its lines begin
+    lanes: np.ndarray  # by position on the route: the `y` at which that stop's boxes must end
+    sharing: Sharing
     passing: np.ndarray  # working space for the stacking rules: a number for each placed row
     stowage: Stowage  # the working space for a small load
     building: Building  # and for a big one

@@ -1,4 +1,4 @@
-"""The rules between two boxes: unloading, both reaches, and what may rest on what; and the limit on lifting."""
+"""The rules between two boxes: unloading, both reaches, and what may rest on what; and the limits on lift and lane."""
 
 from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Table
@@ -25,10 +25,18 @@ def may_rest(cargo: BoxCargo, upper: Placed, lower: Placed) -> bool:
 
 
 @inlined
+def _is_in_the_way(cargo: BoxCargo, other: Placed, box: Placed) -> bool:
+    """Of a box that goes into its lane."""
+    if other.x >= box.far:
+        return other.z < box.top and box.z < other.top
+    return other.far > box.x and other.z >= box.top and not cargo.rules.hanging
+
+
+@inlined
 def clear_from(cargo: BoxCargo, placed: Table[Placed], level: int) -> int:
     """The `x` of row `level` if the rows before it allow its place; else the next `x` that they might."""
     rules, box = cargo.rules, placed[level]
-    if box.top - box.up > cargo.kinds[box.kind].highest:
+    if box.top - box.up > cargo.kinds[box.kind].highest or box.right > cargo.lanes[box.stop]:
         return NOWHERE
     for index in range(level - 1, -1, -1):
         other = placed[index]
@@ -36,6 +44,10 @@ def clear_from(cargo: BoxCargo, placed: Table[Placed], level: int) -> int:
             break
         if other.y >= box.right or box.y >= other.right:
             continue
+        if rules.in_turn and box.stop > other.stop:
+            return NOWHERE
+        if rules.in_turn and _is_in_the_way(cargo, other, box):
+            return other.far
         if other.x < box.far and box.x < other.far:
             on_top = box.z >= other.top
             upper, lower = (box, other) if on_top else (other, box)

@@ -2,9 +2,19 @@
 
 import numpy as np
 
-from stowroute.jit.compiling import inlined
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.sibling import sibling
 from stowroute.loaders.boxes.blocks.beam import load_blocks, request_try
 from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.collecting import (
+    choose_lanes,
+    keeps_axles,
+    keeps_sides,
+    leave_lanes,
+    measure,
+    open_lanes,
+    tally,
+)
 from stowroute.loaders.boxes.singles.search import load_singly
 from stowroute.loaders.interface import NO_LOAD, register
 
@@ -13,20 +23,69 @@ AS_REQUESTED = -1  # in place of a try number: the caller has written `Building.
 
 def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
     hold = cargo.holds[vehicle]
-    return 0.0 if aboard[0] + added[0] <= float(hold[0]) * hold[1] * hold[2] * (1 + 1e-9) else np.inf
+    volume = max(aboard[0] + added[0], aboard[-1] + added[-1])  # delivered, and collected
+    return 0.0 if volume <= float(hold[0]) * hold[1] * hold[2] * (1 + 1e-9) else np.inf
 
 
 def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
     if cap < 0:
         return NO_LOAD, 0
+    if cargo.sharing.collected and try_number != AS_REQUESTED:
+        collected = sibling(cargo, cargo.sharing.collected)
+        if _count_boxes(collected, stops):
+            extra, least = _load_both(cargo, collected, vehicle, stops, try_number)
+            open_lanes(cargo, len(stops))
+            open_lanes(collected, len(stops))
+            return extra, least
+    return _load(cargo, vehicle, stops, try_number)
+
+
+@compiled
+def _load(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int) -> tuple[int, int]:
     if try_number != AS_REQUESTED:
-        if _count_boxes(cargo, stops) <= cargo.building.params.most_single_boxes:
+        if not _is_big(cargo, stops):
             return load_singly(cargo, vehicle, stops, try_number)
         request_try(cargo, try_number)
     return load_blocks(cargo, vehicle, stops)
 
 
 @inlined
+def _load_both(
+    delivered: BoxCargo, collected: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int
+) -> tuple[int, int]:
+    """One load keeps to lanes that the try chooses, and the other to what that leaves. The smaller goes first."""
+    count, width = len(stops), delivered.holds[vehicle, 1]
+    backwards = collected.sharing.backwards[:count]
+    for position in range(count):
+        backwards[position] = stops[count - 1 - position]
+    measure(delivered, vehicle, stops)
+    measure(collected, vehicle, backwards)
+    first, first_stops, second, second_stops = delivered, stops, collected, backwards
+    if (collected.sharing.parts[0].volume <= delivered.sharing.parts[0].volume) != (try_number % 2 == 1):
+        first, first_stops, second, second_stops = collected, backwards, delivered, stops
+    if not choose_lanes(first, second, width, count, try_number):
+        return NO_LOAD, 0
+    first_extra, least = _load(first, vehicle, first_stops, try_number)
+    if first_extra == NO_LOAD:
+        return NO_LOAD, least
+    tally(first, vehicle, count, _is_big(first, stops))
+    leave_lanes(first, second, width, count)
+    second_extra, least = _load(second, vehicle, second_stops, try_number)
+    if second_extra == NO_LOAD:
+        return NO_LOAD, least
+    tally(second, vehicle, count, _is_big(second, stops))
+    is_balanced = keeps_sides(delivered, collected, vehicle, count) and keeps_axles(
+        delivered, collected, vehicle, count, _is_big(delivered, stops)
+    )
+    return first_extra + second_extra if is_balanced else NO_LOAD, 0
+
+
+@inlined
+def _is_big(cargo: BoxCargo, stops: np.ndarray) -> bool:
+    return _count_boxes(cargo, stops) > cargo.building.params.most_single_boxes
+
+
+@compiled
 def _count_boxes(cargo: BoxCargo, stops: np.ndarray) -> int:
     boxes = 0
     for position in range(len(stops)):

@@ -3,30 +3,28 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, product
+from itertools import accumulate
 from typing import cast
 
 import numpy as np
 
 from stowroute.cpsat_model import box_load, doubts
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
+from stowroute.cpsat_model.collected_boxes import SharedLoads
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.instances.limits import MOST_BOXES
-from stowroute.instances.loading_order import in_loading_order, longest_reach, with_shortest_reach
-from stowroute.instances.plan import Box
-from stowroute.instances.records import TOLERANCE, figure
-from stowroute.jit.records import Table
+from stowroute.instances.records import figure
 from stowroute.jit.reference import by_reference
-from stowroute.loaders.balance import overweight, set_back
+from stowroute.loaders.balance import overweight
 from stowroute.loaders.boxes.blocks.filling import Hold, fullest
 from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import BlockParams
-from stowroute.loaders.boxes.blocks.state import BEST, new_building
+from stowroute.loaders.boxes.blocks.state import new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
-from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.boxes.singles.near_miss import near_miss
-from stowroute.loaders.boxes.tables import new_cargo
+from stowroute.loaders.boxes.stowed import last_rows, load_of, mirrored, stowed_in
+from stowroute.loaders.boxes.tables import new_cargo, with_collections
 from stowroute.loaders.boxes.tidying import rearranging
 from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
@@ -48,6 +46,7 @@ class Filled:
 class BoxLoader(Loader):
     kind = "boxes"
     tries, tries_alone = 8, 4
+    places_collected = True
 
     def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         super().__init__(problem)
@@ -57,22 +56,42 @@ class BoxLoader(Loader):
         self.orderless = not loads.by_stop
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
-        self.demand = np.array([[sum(self.volumes[kind] * count for kind, count in own)] for own in loads.lines], float)
-        self.bulk = self.demand[:, 0] / self.rooms.max()
+        self.returns = loads.of_collections()
+        delivered, collected = self._volumes_by_place(loads), self._volumes_by_place(self.returns)
+        self.demand = np.column_stack((delivered, collected) if problem.collects_pieces else (delivered,))
+        self.bulk, self.collected_bulk = delivered / self.rooms.max(), collected / self.rooms.max()
+        self.fails_unforeseen = problem.collects_pieces
         self.most_volumes = self.rooms * loads.grid.stretch**3  # that the rules could let in
         self.space = Capacity(self.bulk, self.most_volumes / self.rooms.max())
-        lines = ((self.volumes[kind], count) for own in loads.lines for kind, count in own)
-        self.most_boxes = max(most_pieces(self.rooms.max(), lines, MOST_BOXES, "box_types", "boxes fit one hold"), 1)
+        self.most_boxes, self.most_collected = self._most_boxes(loads), self._most_boxes(self.returns)
         self.first_line = [0, *accumulate(map(len, loads.lines))]
         self._filling: list[BoxCargo] = []
 
-    def new_cargo(self) -> BoxCargo:
-        return self._new_cargo(self.most_boxes, self.params.widest, self.params.most_blocks)
+    def _volumes_by_place(self, loads: BoxLoads) -> np.ndarray:
+        return np.array([self._volume(own) for own in loads.lines], float)
 
-    def _new_cargo(self, lots: int, width: int, blocks: int) -> BoxCargo:
-        lines = self.first_line[-1]
-        building = new_building(self.params, lines, min(lots, lines), self.most_boxes, width, blocks)
-        return new_cargo(self.loads, self.volumes, self.most_boxes, building)
+    def _volume(self, lines: Iterable[tuple[int, int]]) -> float:
+        return sum(self.volumes[kind] * count for kind, count in lines)
+
+    def _most_boxes(self, loads: BoxLoads) -> int:
+        lines = ((self.volumes[kind], count) for own in loads.lines for kind, count in own)
+        return max(most_pieces(self.rooms.max(), lines, MOST_BOXES, "box_types", "boxes fit one hold"), 1)
+
+    @cached_property
+    def _shared_loads(self) -> SharedLoads:
+        return SharedLoads(self.problem)
+
+    def new_cargo(self) -> BoxCargo:
+        beam = self.params.widest, self.params.most_blocks
+        cargo = self._new_cargo(self.loads, self.most_boxes, self.most_boxes, *beam)
+        if not self.problem.collects_pieces:
+            return cargo
+        return with_collections(cargo, self._new_cargo(self.returns, self.most_collected, self.most_collected, *beam))
+
+    def _new_cargo(self, loads: BoxLoads, boxes: int, lots: int, width: int, blocks: int) -> BoxCargo:
+        lines = sum(map(len, loads.lines))
+        building = new_building(self.params, lines, min(lots, lines), boxes, width, blocks)
+        return new_cargo(loads, self.volumes, boxes, building)
 
     def fork(self) -> "BoxLoader":
         twin = cast(BoxLoader, super().fork())
@@ -90,7 +109,7 @@ class BoxLoader(Loader):
         widest: int | None = None,
         counts: Sequence[Sequence[int]] | None = None,
     ) -> Filled:
-        """Loads as much as it can of these stops' boxes, under every rule but kits.
+        """Loads as much as it can of these stops' deliveries, under every rule but kits. It places no collection.
 
         The boxes of the stops in `whole` come first. `values` says what one box of each type is worth, in place of
         its volume. `counts` offers only so many boxes, by stop and order line. The beam grows until it is `widest`,
@@ -110,7 +129,7 @@ class BoxLoader(Loader):
         return Filled(
             tuple(tuple(next(aboard) if line.count else 0 for line in customer.boxes) for customer in customers),
             bool((found.aboard == offers["count"]).all()),
-            lambda: self._load_of(vehicle, stops, found.rows),
+            lambda: self._load_of(vehicle, stops, stowed_in(found.rows)),
         )
 
     def _filling_cargoes(self, threads: int, lots: int) -> list[BoxCargo]:
@@ -118,47 +137,59 @@ class BoxLoader(Loader):
         if self._filling and len(self._filling[0].building.lots) < lots:
             self._filling = []
         while len(self._filling) < threads:
-            cargo = self._new_cargo(max(2 * lots, self.most_boxes), self.params.widest_fill, self.params.most_blocks)
+            beam = self.params.widest_fill, self.params.most_blocks
+            cargo = self._new_cargo(self.loads, self.most_boxes, max(2 * lots, self.most_boxes), *beam)
             self._filling.append(by_reference(cargo))
         return self._filling[:threads]
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
-        for number in sorted({kind for stop in stops for kind, _ in self.loads.lines[stop]}):
+        """The deliveries are all aboard on the first leg, and the collected boxes on the last."""
+        both = [[line for stop in stops for line in loads.lines[stop]] for loads in (self.loads, self.returns)]
+        for number in sorted({kind for lines in both for kind, _ in lines}):
             if not self.loads.may_fit(number, vehicle):
                 kind = self.loads.kinds[number]
                 sizes = (kind.length, kind.width, kind.height), self.loads.hold_sizes[vehicle]
                 box, held = (" x ".join(map(figure, sides)) for sides in sizes)
                 return f"box type {kind.id}, {box}, fits the hold of {held} in no allowed turn"
-        if self.demand[list(stops)].sum() > self.most_volumes[vehicle] * (1 + 1e-9):
+        if max(map(self._volume, both)) > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
-        weight = sum(self.loads.kinds[kind].weight * count for stop in stops for kind, count in self.loads.lines[stop])
+        weight = max(sum(self.loads.kinds[kind].weight * count for kind, count in lines) for lines in both)
         return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
-        count = self.loads.count(stops)
-        return f"{count} boxes, {self.demand[list(stops)].sum() / self.rooms[vehicle]:.1%} of the hold's volume"
+        shares = self.demand[list(stops)].sum(axis=0) / self.rooms[vehicle]
+        delivered, collected = self.loads.count(stops), self.returns.count(stops)
+        parts = [f"{delivered} boxes, {shares[0]:.1%} of the hold's volume"] if delivered or not collected else []
+        parts += [f"{collected} boxes to collect, {shares[-1]:.1%} of the hold's volume"] if collected else []
+        return ", and ".join(parts)
 
     def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
         if self.obstacle(vehicle, customers):
             return NO_LOAD
         if self.find(vehicle, customers, tries=3):
             return 0
-        return NO_LOAD if self.loads.never_together(vehicle, customers, budget.within(2)) else 0
+        return NO_LOAD if self._never_together(vehicle, customers, budget.within(2)) else 0
+
+    def _never_together(self, vehicle: int, stops: Stops, budget: Budget) -> bool:
+        first_share = budget.share(0.5) if self.returns.count(stops) else budget
+        if self.loads.never_together(vehicle, stops, first_share):
+            return True
+        return self.returns.never_together(vehicle, stops, budget)
 
     def beyond_the_model(self, stops: Stops) -> str | None:
-        if (count := self.loads.count(stops)) > box_load.MOST_BOXES:
+        if (count := self.loads.count(stops) + self.returns.count(stops)) > box_load.MOST_BOXES:
             return doubts.too_many(count, "boxes", box_load.MOST_BOXES)
         return doubts.not_modelled("pattern") if self.problem.instance.rules.pattern == "walls" else None
 
     def can_attempt(self, vehicle: int, stops: Stops) -> bool:
-        loads = self.loads
-        return loads.grid.decisive or all(loads.turns_in(k, vehicle) for stop in stops for k, _ in loads.lines[stop])
+        kinds = (kind for loads in (self.loads, self.returns) for stop in stops for kind, _ in loads.lines[stop])
+        return self.loads.grid.decisive or all(self.loads.turns_in(kind, vehicle) for kind in kinds)
 
     def is_slow(self, stops: Stops) -> bool:
-        return self.loads.count(stops) > self.params.most_single_boxes
+        return max(self.loads.count(stops), self.returns.count(stops)) > self.params.most_single_boxes
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
-        return np.where(demand[:, 0] > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
+        return np.where(demand.max(axis=1) > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
 
     def warm_up(self) -> None:
         super().warm_up()
@@ -168,58 +199,49 @@ class BoxLoader(Loader):
         return Tidier(self.problem, self.loads, self.cargo, route, load).tidied()
 
     def _placement(self, route: Loaded) -> Load:
-        stowage, building = self.cargo.stowage, self.cargo.building
-        if self.is_slow(route.stops):
-            return self._load_of(route.vehicle, route.stops, building.placed[BEST, : building.loads["rows"][BEST]])
-        return self._load_of(route.vehicle, route.stops, stowage.items[: stowage.hold["items"][0]])
+        vehicle, stops, cargo = route.vehicle, route.stops, self.cargo
+        rows = last_rows(cargo, self.loads.count(stops))
+        if not (count := self.returns.count(stops)):
+            return self._load_of(vehicle, stops, stowed_in(rows))
+        other = cargo.sharing.collected.fields
+        collected = mirrored(stowed_in(last_rows(other, count), other.sharing.setback[0]), self.loads.holds[vehicle][1])
+        return self._load_of(vehicle, stops, stowed_in(rows, cargo.sharing.setback[0]), collected)
 
-    def _load_of(self, vehicle: int, stops: Stops, rows: Table[Placed]) -> Load:
-        stowed = []
-        for row in rows[rows["boxes"] > 0].tolist():
-            item = dict(zip(rows.dtype.names or (), row, strict=True))
-            size = (item["along"], item["across"], item["up"])
-            xs, ys = range(item["x"], item["far"], size[0]), range(item["y"], item["right"], size[1])
-            corners = product(xs, range(item["z"], item["top"], size[2]), ys)
-            stowed += [Stowed(item["customer"], item["kind"], (x, y, z), size) for x, z, y in corners]
+    def _load_of(self, vehicle: int, stops: Stops, delivered: list[Stowed], collected: Sequence[Stowed] = ()) -> Load:
         # Where a rule minds the loading order, it is the one that was checked. Each box can be pushed in, in it.
         rules = self.problem.instance.rules
-        return self._as_load(vehicle, stops, stowed, reorder=not rules.axles and rules.loading_reach is None)[0]
+        reorder = not rules.axles and rules.loading_reach is None
+        return load_of(self.problem, self.loads, vehicle, stops, delivered, collected, reorder)[0]
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
-        def finished(stowed: list[Stowed]) -> tuple[Load, bool]:
-            ordered = sorted(stowed, key=lambda box: (-stops.index(box.customer) * self.loads.by_stop, box.corner))
-            return self._as_load(vehicle, stops, ordered, reorder=True)
+        deliveries, collects = self.loads.count(stops), self.returns.count(stops) > 0
 
         def inspect(stowed: list[Stowed]) -> list[tuple[int, int]] | None:
-            unsound = unsound_contacts(self.cargo, stowed)
-            return unsound if unsound is not None or finished(stowed)[1] else []
+            for first, boxes in ((0, stowed[:deliveries]), (deliveries, stowed[deliveries:])):
+                if (unsound := unsound_contacts(self.cargo, boxes)) is not None:
+                    return [(first + upper, first + lower) for upper, lower in unsound]
+            return None if self._finished(vehicle, stops, stowed) else []
 
         if doubt := self.beyond_the_model(stops):  # geometry alone may still refute walls
             self.doubt = doubt
-            return Verdict(None, NO_LOAD if self.loads.never_together(vehicle, stops, budget) else 0)
-        miss, refuted = near_miss(self.cargo.stowage, self.loads, vehicle, stops), False
-        stowed = self.loads.repair(vehicle, stops, miss, budget, inspect)
+            return Verdict(None, NO_LOAD if self._never_together(vehicle, stops, budget) else 0)
+        loads, refuted = self._shared_loads if collects else self.loads, False
+        miss = [] if collects else near_miss(self.cargo.stowage, loads, vehicle, stops)
+        stowed = loads.repair(vehicle, stops, miss, budget, inspect)
         if stowed is None:
-            stowed, refuted, self.doubt = self.loads.stow(vehicle, stops, budget, inspect)
-        if stowed is None:
+            stowed, refuted, self.doubt = loads.stow(vehicle, stops, budget, inspect)
+        if stowed is None or (load := self._finished(vehicle, stops, stowed)) is None:
             return Verdict(None, NO_LOAD if refuted else 0)
-        return Verdict(self.keep(vehicle, stops, finished(stowed)[0]), 0)
+        return Verdict(self.keep(vehicle, stops, load), 0)
 
-    def _as_load(self, vehicle: int, stops: Stops, stowed: Iterable[Stowed], reorder: bool) -> tuple[Load, bool]:
-        """The load, and whether it keeps the axle and side limits and the loading reach."""
-        loads, boxes = self.loads, []
-        for customer, number, corner, size in stowed:
-            kind = loads.kinds[number]
-            given = {loads.grid.cargo(side): side for side in (kind.length, kind.width, kind.height)}
-            x, y, z = (float(steps * loads.grid.step) for steps in corner)
-            length, width, height = (loads.grid.placed(given[side]) for side in size)
-            name = self.problem.name(customer)
-            boxes.append(Box(customer=name, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=height))
-        reach, in_reach = self.problem.instance.rules.loading_reach, True
-        if reorder:
-            boxes = in_loading_order(boxes)
-        if reorder and reach is not None and longest_reach(boxes) > reach:
-            boxes = with_shortest_reach(boxes, [self.problem.name(stop) for stop in stops])
-            in_reach = longest_reach(boxes) <= reach + 0.9 * TOLERANCE
-        load, balanced = set_back(self.problem, vehicle, stops, Load(boxes=tuple(boxes)), float(loads.grid.step))
-        return load, balanced and in_reach
+    def _finished(self, vehicle: int, stops: Stops, stowed: list[Stowed]) -> Load | None:
+        """A layout from CP-SAT, if it can be put in an order that keeps the rules."""
+        deliveries, collected = self.loads.count(stops), []
+        for stop in (stop for stop in stops if self.returns.lines[stop]):
+            if not (own := self._shared_loads.in_turn([box for box in stowed[deliveries:] if box.customer == stop])):
+                return None
+            collected += own
+        by_stop = self.loads.by_stop
+        delivered = sorted(stowed[:deliveries], key=lambda box: (-stops.index(box.customer) * by_stop, box.corner))
+        load, is_kept = load_of(self.problem, self.loads, vehicle, stops, delivered, collected, reorder=True)
+        return load if is_kept else None

@@ -70,3 +70,4 @@ class Rules(NamedTuple):
     by_stop: int  # whether the visiting order matters
     bottom_up: int  # whether a box must come after all that it lies under
     walls: int  # whether the walls pattern is on
+    in_turn: int  # whether each box must get past all that are listed before it, as a collected one must

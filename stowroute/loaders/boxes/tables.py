@@ -8,11 +8,12 @@ import numpy as np
 from stowroute.cpsat_model.box_load import BoxLoads
 from stowroute.instances.instance import BoxType
 from stowroute.instances.records import TOLERANCE
-from stowroute.jit.records import table_of
+from stowroute.jit.records import new_table, table_of
+from stowroute.jit.sibling import Address
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.boxes import rules
 from stowroute.loaders.boxes.blocks.state import Building
-from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo, Part, Sharing
 from stowroute.loaders.boxes.singles.state import new_stowage
 from stowroute.problem.problem import limit
 
@@ -43,6 +44,7 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int, building: Build
         )
         for volume, kind, ways, group in zip(volumes, loads.kinds, turns, loads.groups, strict=True)
     ]
+    places = len(loads.lines)
     return BoxCargo(
         _rules(loads),
         new_balance(loads.instance, step, loads.grid.error),
@@ -52,10 +54,20 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int, building: Build
         loads.may_rest,
         np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
         np.cumsum([0, *map(len, loads.lines)]),
+        np.full(places, rules.ENDLESS),
+        Sharing(0, np.zeros(places, np.int64), new_table(Part, places), np.zeros(1)),
         np.zeros(boxes),
         new_stowage(min(boxes, building.params.most_single_boxes)),
         building,
     )
+
+
+def with_collections(delivered: BoxCargo, collected: BoxCargo) -> BoxCargo:
+    """Collected boxes go in as they come, under any unloading rule. They need no reach, and pay for no offset."""
+    given = collected.rules
+    in_turn = given._replace(lifo=True, hanging=given.hanging or not given.lifo, reach=-1, bottom_up=True, in_turn=True)
+    address = Address(collected._replace(rules=in_turn, balance=collected.balance._replace(quantum=0.0)))
+    return delivered._replace(sharing=delivered.sharing._replace(collected=address))
 
 
 def _steps_within(loads: BoxLoads, length: float) -> int:
@@ -89,4 +101,5 @@ def _rules(loads: BoxLoads) -> rules.Rules:
         by_stop=loads.by_stop,
         bottom_up=whole_stack or given.axles or given.loading_reach is not None,
         walls=given.pattern == "walls",
+        in_turn=False,
     )

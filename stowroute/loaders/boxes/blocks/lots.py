@@ -83,6 +83,7 @@ def _choose_manner(cargo: BoxCargo) -> None:
     for number in range(job.lots):
         lifted |= cargo.kinds[cargo.building.lots[number].kind].highest < job.height
     job.pushed_in = several or rules.walls != 0 or rules.loading_reach >= 0 or cargo.balance.axles.shape[1] > 0
+    job.pushed_in |= rules.in_turn or (job.lots > 0 and cargo.lanes[cargo.building.lots[0].stop] < job.width)
     job.in_columns = rules.whole_stack or rules.walls
     job.checked = job.pushed_in or job.in_columns or rules.restricted or cargo.balance.active or int(lifted)
     job.at_door = cargo.building.request[0].any_corner and not job.pushed_in

@@ -35,9 +35,11 @@ def _rests_on(cargo: BoxCargo, upper: Loose, lower: Loose) -> bool:
 
 @inlined
 def _must_follow(cargo: BoxCargo, box: Loose, other: Loose) -> bool:
-    """Whether the box rests on the other, or stands between it and the door."""
+    """Whether the box rests on the other, or stands between it and the door; or hangs over it, where that counts."""
     if other.y >= box.right or box.y >= other.right:
         return False
+    if cargo.rules.in_turn and not cargo.rules.hanging and box.z >= other.top and shared_floor(box, other):
+        return True
     return (other.far <= box.x and other.z < box.top and box.z < other.top) or _rests_on(cargo, box, other)
 
 

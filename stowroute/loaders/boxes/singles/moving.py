@@ -38,7 +38,7 @@ def relocate(cargo: BoxCargo, number: int) -> None:
     for turn in range(cargo.kinds[box.kind].turns):
         size = cargo.sizes[box.kind, turn]
         along, across, up = float(size[0]), float(size[1]), float(size[2])
-        for height in range(heights if along <= stowage.hold[0].length and across <= stowage.hold[0].width else 0):
+        for height in range(heights if along <= stowage.hold[0].length and across <= move.width else 0):
             z = stowage.layout.heights[height]
             if z + up > stowage.hold[0].height or (was_aboard and uniform(stowage.rng) > params.level_chance):
                 continue
@@ -80,6 +80,7 @@ def _change_lacks(cargo: BoxCargo, number: int, sign: float) -> None:
 def _begin_move(cargo: BoxCargo, number: int, pull: float) -> None:
     hold, params, move = cargo.stowage.hold[0], cargo.stowage.params, cargo.stowage.layout.move[0]
     take_out(cargo, number)
+    move.width = min(hold.width, cargo.lanes[cargo.stowage.layout.boxes[number].stop])
     move.best.cost, move.weight = np.inf, params.unsupported * cargo.stowage.layout.boxes[number].weight
     move.x_pull = pull * params.to_cab * hold.side**2 / hold.length
     move.y_pull = pull * params.to_side * hold.side**2 / hold.width * (2 * uniform(cargo.stowage.rng) - 1)
@@ -181,7 +182,7 @@ def _mark_clashes(cargo: BoxCargo, number: int) -> None:
 def _list_lanes(cargo: BoxCargo) -> int:
     """The values of `y` against a wall, against a box, or flush with the side of a bearer."""
     layout, move = cargo.stowage.layout, cargo.stowage.layout.move[0]
-    lanes, most = layout.lanes, cargo.stowage.hold[0].width - move.plane.across
+    lanes, most = layout.lanes, move.width - move.plane.across
     lanes[0] = 0.0
     count = _note_once(lanes, 1, most, most)
     for index in range(move.clashes):
@@ -262,7 +263,7 @@ def _search_line(cargo: BoxCargo, along: bool, at: float) -> None:
         zone, span = layout.clashes[index], spans[count]
         _cut(zone, along, at, span)
         span.weight, count = zone.weight * (span.breadth + move.margin), count + (span.breadth > 0)
-    most = hold.length - plane.along if along else hold.width - plane.across
+    most = hold.length - plane.along if along else move.width - plane.across
     for candidate in range(_list_corners(cargo, contacts, count, most)):
         corner = layout.corners[candidate]
         total, lack = cost + _pull(cargo, along, corner), move.needed

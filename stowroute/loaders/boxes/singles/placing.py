@@ -37,7 +37,7 @@ def place(cargo: BoxCargo, level: int, spaces: Table[Space]) -> bool:
             if area < needed:
                 continue
             for option in range(4 * bearers if resting else 2 + centred):
-                y = _side_option(cargo, space, size[1], option, resting)
+                y = _side_option(cargo, box, space, size[1], option, resting)
                 preference = fit + box.by_side * (2 * y + size[1] - hold.width) / hold.width
                 if option == 2 and not resting and box.middle:
                     preference = fit - abs(box.by_side)
@@ -59,7 +59,7 @@ def place(cargo: BoxCargo, level: int, spaces: Table[Space]) -> bool:
 def _fit(cargo: BoxCargo, box: Item, space: Space, size: np.ndarray) -> float:
     """The part of the score that holds anywhere in the space; infinite if the box does not go in."""
     hold = cargo.stowage.hold[0]
-    slack, headroom = space.right - space.y - size[1], space.top - space.z - size[2]
+    slack, headroom = min(space.right, cargo.lanes[box.stop]) - space.y - size[1], space.top - space.z - size[2]
     if slack < 0 or headroom < 0 or space.ends - space.x < cargo.rules.support * size[0] * WHOLE:
         return np.inf
     upwards = (box.by_height * space.z + box.by_fit * headroom) / hold.height
@@ -89,9 +89,9 @@ def _list_bearers(cargo: BoxCargo, level: int, space: Space) -> tuple[int, float
 
 
 @inlined
-def _side_option(cargo: BoxCargo, space: Space, across: int, option: int, resting: bool) -> int:
+def _side_option(cargo: BoxCargo, box: Item, space: Space, across: int, option: int, resting: bool) -> int:
     """Its `y`, or -1. Against either side of the space; then flush with either side of a bearer, or in the middle."""
-    slack = space.right - space.y - across
+    slack = min(space.right, cargo.lanes[box.stop]) - space.y - across
     y = space.y + slack * (option & 1)
     if option & 2 and resting:
         bearer = cargo.stowage.trial[cargo.stowage.bearers[option >> 2]]

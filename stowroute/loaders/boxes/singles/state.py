@@ -126,6 +126,7 @@ class Move(Row):
 
     best: Spot  # so far
     plane: Spot  # its `cost` is what holds all over the plane
+    width: float  # of the box's lane
     needed: float  # the area of support that the box needs on the plane
     weight: float  # on a lack of it
     x_pull: float  # the cost of a step towards the door

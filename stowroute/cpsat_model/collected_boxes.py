@@ -1,0 +1,167 @@
+"""A route's deliveries and the boxes that it collects, in one hold: a load, or a proof that there is none.
+
+The deliveries are listed first. A box that is collected at position `k` has the `stop` -1 - k. So among themselves the
+collected boxes are a load like any other, in which the greater `stop` lies deeper: going in is coming out backwards.
+"""
+
+from graphlib import CycleError, TopologicalSorter
+from itertools import combinations, permutations, product
+from typing import Any
+
+from stowroute.cpsat_model.box_load import BoxLoads, Stowed
+from stowroute.cpsat_model.handling import keep_a_loading_order, keep_lift_and_top_loads, longest_reach
+from stowroute.cpsat_model.hold import AXES, HoldModel, Piece, Size, X, Y, Z
+from stowroute.cpsat_model.literals import implies
+from stowroute.cpsat_model.weights import Body
+from stowroute.instances.records import TOLERANCE
+from stowroute.problem.grid import Grid
+from stowroute.problem.problem import Problem, Stops
+
+
+def _is_collected(piece: Piece) -> bool:
+    return piece.stop < 0
+
+
+class SharedHold(HoldModel):
+    @property
+    def deliveries(self) -> int:
+        return sum(not _is_collected(piece) for piece in self.pieces)
+
+    def _of_one_load(self, p: int, q: int) -> bool:
+        return _is_collected(self.pieces[p]) == _is_collected(self.pieces[q])
+
+    def _meetings(self) -> list[tuple[int, int]]:
+        """Each delivery, with each collected box that comes aboard before it is off."""
+        pairs = product(range(self.deliveries), range(self.deliveries, len(self.pieces)))
+        return [(p, q) for p, q in pairs if self.pieces[p].stop + self.pieces[q].stop >= 0]
+
+    def _pairs(self) -> list[tuple[int, int]]:
+        return [pair for pair in super()._pairs() if self._of_one_load(*pair)]
+
+    def _keep_apart(self) -> None:
+        """Where the collected box must pass the delivery, the delivery must later pass it."""
+        super()._keep_apart()
+        for p, q in self._meetings():
+            along, beside, over = ([self.before[p, q, axis], self.before[q, p, axis]] for axis in AXES)
+            if not self.rules.lifo:
+                self.model.add_bool_or(*beside, *along, *over)
+                continue
+            self.model.add_bool_or(*beside, *over)
+            if not self.rules.hanging:
+                self.model.add_bool_or(*beside, *along)
+
+    def _may_rest(self, p: int, q: int) -> bool:
+        upper, lower = self.pieces[p], self.pieces[q]
+        is_too_early = _is_collected(upper) and upper.stop > lower.stop and bool(self.rules.support)
+        return self._of_one_load(p, q) and not is_too_early and super()._may_rest(p, q)
+
+    def _keep_off(self) -> None:
+        super()._keep_off()
+        for p, q in self._meetings() if self.rules.may_rest and not self.rules.blur else ():
+            self.model.add_bool_or(self.clear_of(q, p))
+            if self.rules.hanging:
+                self.model.add_bool_or(self.clear_of(p, q))
+
+    def _keep_in_reach(self) -> None:
+        """Nobody has to reach the collected boxes, but they keep the driver off like a later stop's."""
+        if self.rules.reach is not None:
+            later = [(p, q) for p, q in self._pairs() if 0 <= self.pieces[p].stop < self.pieces[q].stop]
+            for p, q in (*later, *self._meetings()):
+                self._within_reach(p, q, self.rules.reach * self.parts + self.slack)
+
+    def keep_a_way_in(self, reach: int | None) -> None:
+        """Each collected box goes in past all that is aboard. Those of one stop get ranks, for their order."""
+        model, boxes = self.model, range(self.deliveries, len(self.pieces))
+        ranks = {p: model.new_int_var(0, len(boxes), "") for p in boxes}
+        for pair in combinations(boxes, 2):
+            if self.pieces[pair[0]].stop == self.pieces[pair[1]].stop:
+                as_listed = model.new_bool_var("")
+                for (first, second), chosen in ((pair, as_listed), (pair[::-1], ~as_listed)):
+                    model.add(ranks[first] < ranks[second]).only_enforce_if(chosen)
+                    for clause in self._ways_past(first, second, reach):
+                        model.add_bool_or(~chosen, *clause)
+        if reach is not None:
+            earlier = [(p, q) for p, q in permutations(boxes, 2) if self.pieces[p].stop > self.pieces[q].stop]
+            for aboard, coming in (*earlier, *self._meetings()):
+                self._within_reach(coming, aboard, reach)
+
+    def _ways_past(self, aboard: int, coming: int, reach: int | None) -> list[list[Any]]:
+        """Clauses that hold if one box can go in after the other."""
+        rules, clauses = self.rules, []
+        harmless = [*self.beside(aboard, coming), self.before[aboard, coming, X], self.before[aboard, coming, Z]]
+        if rules.lifo:
+            clauses.append([*harmless, self.before[coming, aboard, Z]])
+        if rules.lifo and not rules.hanging:
+            clauses.append([*harmless, self.before[coming, aboard, X]])
+        elif (rules.lifo or rules.support) and not rules.blur:
+            clauses.append(self.clear_of(aboard, coming))
+        if reach is not None:
+            near = implies(self.model, self.high(aboard, X) - self.high(coming, X) <= reach)
+            clauses.append([near, *self.beside(aboard, coming)])
+        return clauses
+
+
+class SharedLoads(BoxLoads):
+    """For routes that collect boxes. A `Stowing` has the deliveries, and then the collected boxes."""
+
+    hold_model = SharedHold
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.rules = self.rules._replace(may_rest=self._may_rest)  # nothing collected may rest on a delivery
+
+    def _boxes(self, stops: Stops) -> list[tuple[int, int]]:
+        collected = [(stop, kind) for stop in stops for kind, count in self.collected[stop] for _ in range(count)]
+        return super()._boxes(stops) + collected
+
+    def _pieces(self, grid: Grid, vehicle: int, stops: Stops) -> tuple[list[Piece], Size]:
+        (pieces, hold), deliveries = super()._pieces(grid, vehicle, stops), self.count(stops)
+        return [*pieces[:deliveries], *(piece._replace(stop=-1 - piece.stop) for piece in pieces[deliveries:])], hold
+
+    def _loose(self, grid: Grid, vehicle: int, stops: Stops) -> HoldModel:
+        pieces, hold = self._pieces(grid, vehicle, stops)
+        return SharedHold([Piece(piece.turns, piece.stop) for piece in pieces], hold, self._loose_rules)
+
+    def _bodies(self, model: HoldModel) -> list[Body]:
+        end = max(abs(piece.stop) for piece in model.pieces)
+        return [
+            body._replace(weights={-1 - piece.stop: -piece.weight, end: piece.weight}) if _is_collected(piece) else body
+            for piece, body in zip(model.pieces, super()._bodies(model), strict=True)
+        ]
+
+    def _keep_handling_rules(self, model: HoldModel, grid: Grid) -> None:
+        assert isinstance(model, SharedHold)
+        given = self.instance.rules.loading_reach
+        reach = None if given is None else min(longest_reach(model, grid, given), model.hold[X])
+        keep_lift_and_top_loads(model, self.instance, grid)
+        if reach is not None:
+            keep_a_loading_order(model, reach, model.deliveries)
+        model.keep_a_way_in(reach)
+
+    def in_turn(self, boxes: list[Stowed]) -> list[Stowed] | None:
+        """One stop's collected boxes in an order in which they can go in, if there is one."""
+        boxes = sorted(boxes, key=lambda box: box.corner)
+        for by_rules_alone in (False, True):  # first, one in which no box passes through or beneath another
+            earlier = {
+                p: [q for q, other in enumerate(boxes) if q != p and self._shuts_out(box, other, by_rules_alone)]
+                for p, box in enumerate(boxes)
+            }
+            try:
+                return [boxes[index] for index in TopologicalSorter(earlier).static_order()]
+            except CycleError:
+                continue
+        return None
+
+    def _shuts_out(self, aboard: Stowed, coming: Stowed, by_rules_alone: bool) -> bool:
+        rules, reach = self.rules, self.instance.rules.loading_reach
+        ends = [aboard.corner[axis] + aboard.size[axis] - coming.corner[axis] for axis in AXES]
+        gaps = [aboard.corner[axis] - coming.corner[axis] - coming.size[axis] for axis in AXES]
+        meets = [gap < 0 < end for gap, end in zip(gaps, ends, strict=True)]
+        if not meets[Y]:
+            return False
+        if reach is not None and (ends[X] - coming.size[X]) * self.grid.step > reach + TOLERANCE / 2:
+            return True
+        in_front, above = meets[Z] and gaps[X] >= 0, meets[X] and gaps[Z] >= 0
+        if not by_rules_alone or (rules.lifo and not rules.hanging):
+            return in_front or above
+        return (in_front and rules.lifo) or (above and gaps[Z] <= rules.touch and bool(rules.lifo or rules.support))
