@@ -5,6 +5,7 @@ import numpy as np
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
+from stowroute.loaders.boxes.blocks.generation import lot_bits
 from stowroute.loaders.boxes.blocks.lots import cell_of
 from stowroute.loaders.boxes.blocks.placing import ALLOWED, is_carried, refusal
 from stowroute.loaders.boxes.blocks.scoring import coverable_share, covered_share, list_faces
@@ -60,7 +61,8 @@ def _list_corners(cargo: BoxCargo, slot: int, space: Space) -> int:
     """Writes `Building.corners`, the nearest to a corner of the hold first, and returns how many."""
     building, job = cargo.building, cargo.building.job[0]
     job.bearers = _list_bearers(cargo, slot, space) if space.z and cargo.rules.support else 0
-    if space.z and cargo.rules.support and not job.bearers:
+    job.barred_lots = 0
+    if space.z and cargo.rules.support and not (job.bearers and _bar_lots(cargo, slot)):
         return 0
     corners, x = building.corners, max(space.foot_x, space.start)
     first, lean = corners[0], space.foot_y - (job.width - space.foot_right)
@@ -89,11 +91,26 @@ def _list_bearers(cargo: BoxCargo, slot: int, space: Space) -> int:
             break
         if row.top == space.z and row.far > x and row.x < space.far and row.right > space.y and row.y < space.right:
             bearer, count = bearers[count], count + 1
+            bearer.kind = row.kind
             bearer.x, bearer.far = max(row.x, x), min(row.far, space.far)
             bearer.y, bearer.right = max(row.y, space.y), min(row.right, space.right)
             space.foot_x, space.foot_far = min(space.foot_x, bearer.x), max(space.foot_far, bearer.far)
             space.foot_y, space.foot_right = min(space.foot_y, bearer.y), max(space.foot_right, bearer.right)
     return count
+
+
+@inlined
+def _bar_lots(cargo: BoxCargo, slot: int) -> bool:
+    """Writes `Job.barred_lots`, which saves asking the rules about each of their blocks. False if no other is left."""
+    building, job = cargo.building, cargo.building.job[0]
+    drop, has_other = building.drops[building.loads[slot].drop], not cargo.rules.restricted
+    for lot in range(drop.first_lot, drop.end_lot if cargo.rules.restricted else 0):
+        group, may_rest = cargo.kinds[building.lots[lot].kind].group, False
+        for index in range(job.bearers):
+            may_rest |= cargo.may_rest[group, building.bearers[index].kind]
+        job.barred_lots |= 0 if may_rest else lot_bits(drop, lot)[0]
+        has_other |= may_rest and building.left[slot, lot] > 0
+    return has_other
 
 
 @inlined
@@ -128,14 +145,14 @@ def _best_blocks(cargo: BoxCargo, slot: int, space: Space, corner: Corner, moves
     length, width, height = _largest_block(cargo, space, drop.door)
     room, used_low, used_high = float(length) * width * height, load.low_lots, load.high_lots
     per_x, per_y, per_z = 1 / cell_of(job.length), 1 / cell_of(job.width), 1 / cell_of(job.height)
-    move, count, to_beat = moves[len(moves) - 1], 0, -1.0
+    move, count, to_beat, barred = moves[len(moves) - 1], 0, -1.0, job.barred_lots
     for index in range(_first_within(options, load, room * drop.densest * (1 + 1e-9)), load.end_option):
         option = options[index]
         if option.rank <= to_beat:
             break
-        # One branch serves all five tests: a difference that is below 0 sets the sign.
-        is_used_up = int((option.low_lots & used_low) | (option.high_lots & used_high) != 0)
-        if (length - option.length) | (width - option.width) | (height - option.height) | -is_used_up < 0:
+        # One branch serves all these tests: a difference that is below 0 sets the sign.
+        is_out = int((option.low_lots & used_low) | (option.high_lots & used_high) | (option.base_lots & barred) != 0)
+        if (length - option.length) | (width - option.width) | (height - option.height) | -is_out < 0:
             continue
         usable = option.length + fillable[0, int((length - option.length) * per_x)]
         usable *= option.width + job.trust_across * fillable[1, int((width - option.width) * per_y)]

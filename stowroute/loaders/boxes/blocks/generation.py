@@ -216,7 +216,9 @@ def _list_options(cargo: BoxCargo, drop: Drop, first: int) -> None:
         option.length, option.width, option.height, option.block = block.length, block.width, block.height, number
         option.rank = block.ranked_value * block.boxes**-job.few_boxes * (block.length / job.width) ** -job.shallow
         option.carries = building.lots[building.grids[block.end_grid - 1].lot].carries
-        option.low_lots = option.high_lots = 0
+        option.low_lots = option.high_lots = option.base_lots = 0
+        for index in range(block.first_grid, block.end_grid):
+            option.base_lots |= 0 if building.grids[index].z else lot_bits(drop, building.grids[index].lot)[0]
         for index in range(block.first_need, block.end_need):
             low, high = lot_bits(drop, building.needs[index].lot)
             option.low_lots, option.high_lots = option.low_lots | low, option.high_lots | high

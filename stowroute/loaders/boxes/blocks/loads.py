@@ -57,7 +57,7 @@ def _is_out_of_reach(cargo: BoxCargo, slot: int, number: int) -> bool:
         floor = building.spaces[slot, index]
         if not floor.z and floor.y < space.foot_right and space.foot_y < floor.right:
             free_from = min(free_from, floor.x)
-    return space.foot_far + reach + building.job[0].width < free_from < building.job[0].length
+    return space.foot_far + reach < free_from < building.job[0].length
 
 
 @compiled

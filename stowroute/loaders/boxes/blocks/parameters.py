@@ -7,6 +7,7 @@ class BlockParams(NamedTuple):
     """Those that begin with `drops_` hold only for a load of several drops, and then in place of their namesakes."""
 
     most_single_boxes: int = 30  # a route with more is a big load
+    most_fully_supported: int = 16  # in its place under full support, at which blocks are the better sooner
 
     # Making blocks.
     most_blocks: int = 16_000  # of all drops together

@@ -78,6 +78,7 @@ class Job(Row):
     trust_across: float  # likewise
     trust_up: float  # likewise
     bearers: int  # in `Building.bearers`, for the space in hand
+    barred_lots: int  # as `Option.low_lots`: those that may rest on none of them
     has_faces: int  # whether `Building.faces` are those of that space
     fitted: int  # whether any block was small enough for that space
     refused_until: int  # the least `x` in that space at which the rules might allow a block that they refused
@@ -176,6 +177,7 @@ class Option(Row):
     height: int  # likewise
     low_lots: int  # a bit for each of the drop's first 64 lots that it takes from
     high_lots: int  # and for the next 64
+    base_lots: int  # as `low_lots`, for the boxes at its bottom
     rank: float  # the most that it can score anywhere
     carries: float  # as in `Lot`, for its top
     block: int  # its row of `Building.blocks`
@@ -190,6 +192,12 @@ class Cuboid(Row):
     far: int  # where it ends, towards the door
     right: int  # where it ends, across
     top: int  # the height of its top
+
+
+class Bearer(Cuboid):
+    """The part of a placed row's top that lies in a space. It has no height."""
+
+    kind: int  # the row's box type
 
 
 class Outline(Cuboid):
@@ -297,7 +305,7 @@ class Building(NamedTuple):
     cut: Table[Space]  # the spaces that the last block took room from
     touching: np.ndarray  # by its side: those that it only touches
     touches: np.ndarray  # by side: how many
-    bearers: Table[Cuboid]  # the tops that there are to rest on, in the space in hand
+    bearers: Table[Bearer]  # the tops that there are to rest on, in the space in hand
     faces: Table2D[Face]  # by side of that space: what bounds it there
     face_counts: np.ndarray  # by side
     corners: Table[Corner]  # those of it that are worth trying
@@ -340,7 +348,7 @@ def new_building(params: BlockParams, lines: int, lots: int, boxes: int, width: 
         cut=new_table(Space, spaces),
         touching=np.zeros((6, spaces), np.int64),
         touches=np.zeros(6, np.int64),
-        bearers=new_table(Cuboid, boxes),
+        bearers=new_table(Bearer, boxes),
         faces=new_table_2d(Face, 6, boxes + 1),
         face_counts=np.zeros(6, np.int64),
         corners=new_table(Corner, MOST_CORNERS),
