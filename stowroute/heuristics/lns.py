@@ -28,6 +28,7 @@ POLL = 0.02
 SETTLED_SECONDS = 300  # a longer run, too, has tried each subproblem by then, and taken the memory that it needs
 MOST_SINGLES = 100  # routes of one stop that an interrupted first plan has time for
 CUSTOMERS_PER_WORKER = 3
+MANY_NEWCOMERS = 100
 
 
 class Search:
@@ -81,11 +82,18 @@ class Search:
         urgency = np.where(self.problem.skip_costs < np.inf, -1, self.problem.levels)
         newcomers = sorted(start.absent, key=lambda customer: (-urgency[customer], -self.network.remoteness[customer]))
         settings = Schedule.plain_settings(self.loader, self.params)
+        if len(newcomers) > MANY_NEWCOMERS and self._has_big_loads():  # a try that fails is slow, so it risks few
+            settings |= {"tries": 1, "overfill": 0.0}
         task = Task(start, start.spare(self.problem), self.penalties, settings, 0, newcomers)
         with ThreadPoolExecutor(1) as threads:
             (outcome,) = self._run(threads, [task], lambda: budget.halt.requested or budget.seconds < -GRACE)
         hurried = budget.halt.requested and len(outcome.best.absent) > MOST_SINGLES
         self.best = outcome.best if hurried else with_singles(self.loader, outcome.best)
+
+    def _has_big_loads(self) -> bool:
+        """Whether half a hold of the day's orders is slow to load."""
+        count = np.searchsorted(np.cumsum(self.loader.bulk[1:]), 0.5)
+        return self.loader.is_slow(tuple(range(1, int(count) + 1)))
 
     def improve(self, budget: Budget, iterations: int | None) -> None:
         if budget.spent:

@@ -103,7 +103,12 @@ class SketchParams(NamedTuple):
     district_iterations: int = 300  # for each customer, in a later sketch of a few routes
     fewest_routes: int = 3  # in such a district
     most_routes: int = 8  # likewise
-    tries: int = 3  # at loading a sketched route
+    tries: int = 1  # at loading a route that has had to give up customers
+    order_seconds: float = 0.04  # of the time, for each route and each order of its stops that a sketch may try
+    most_orders: int = 300  # likewise
+    detour: float = 0.02  # the share by which such an order may cost more
+    luck: float = 0.009  # what the first quota gains on an even chance, for each factor of e in the orders
+    caution: float = 0.012  # and what it stays below that
     nearly_full: float = 0.95  # the share of its quota from which a route tells something about the quota
     raised: float = 1.004  # the factor on a quota when such a route loads
     lowered: float = 0.988  # and when it does not

@@ -13,10 +13,12 @@ import numpy as np
 from stowroute.heuristics.districts import nearby_routes
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SearchParams, SketchParams
+from stowroute.heuristics.quotas import even_fills
+from stowroute.heuristics.reordering import loaded_in_some_order
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
-from stowroute.heuristics.start import as_given, repaired
+from stowroute.heuristics.start import LIGHTENING, lightened, repaired
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -75,13 +77,14 @@ class Sketcher:
             )
             for worker in workers
         ]
+        self.randoms, self.orders = random.spawn(len(workers)), 1
         self.halt, self.quotas = np.zeros(1, np.int64), np.ones(len(self.loader.problem.vehicles))
 
     def improving(self, best: Draft, budget: Budget, iterations: int | None) -> Iterator[Draft]:
         """Ever better plans. A run that is measured in iterations makes about twenty times as many in sketches."""
         size = self.loader.problem.size
         left = np.inf if iterations is None else 20 * iterations
-        self.quotas[:] = np.median([self._fill(route) for route in best.routes for _ in route.stops])
+        self._choose_quotas(best, budget, left)
         whole = min(
             self.params.whole_iterations * size,
             self.params.whole_share * (left if budget.repeatable else budget.seconds * ROUTER_SPEED),
@@ -111,6 +114,15 @@ class Sketcher:
                     if changed.beats(best) and changed.spare(self.loader.problem).min() >= 0:
                         yield (best := changed)
 
+    def _choose_quotas(self, best: Draft, budget: Budget, iterations: float) -> None:
+        """The more orders of its stops there is time to try, the fuller a route may be."""
+        params = self.params
+        seconds = iterations / ROUTER_SPEED if budget.repeatable else budget.seconds * len(self.workers)
+        self.orders = int(min(1 + seconds / len(best.routes) / params.order_seconds, params.most_orders))
+        so_far = float(np.median([self._fill(route) for route in best.routes for _ in route.stops]))
+        even = even_fills(self.loader, so_far, self.random, budget)
+        self.quotas[:] = even + params.luck * np.log(self.orders) - params.caution
+
     def _fill(self, route: Loaded) -> float:
         return float(self.loader.bulk[list(route.stops)].sum() / self.loader.space.limits[route.vehicle])
 
@@ -138,13 +150,38 @@ class Sketcher:
             *part.routes,
             *(worker.loader.alone[v, stops[0]] for v, stops in given if (v, *stops) in self.loader.alone),
         ]
-        draft = repaired(worker.loader, as_given(sketch), customers, known, budget, self.params.tries)
+        routes = self._reordered(lane, sketch.routes, known, budget)
+        draft = repaired(
+            worker.loader,
+            [(route.vehicle, [route.stops]) for route in routes],
+            customers,
+            known,
+            budget,
+            self.params.tries,
+        )
         settings = Schedule.plain_settings(worker.loader, worker.params)
         spare = spare - part.spare(problem) + draft.spare(problem)
         newcomers = sorted(draft.absent, key=lambda customer: -self.loader.bulk[customer])
         return sketch, worker.run(
             Task(draft, spare, np.zeros(problem.size + 1), settings, 0, newcomers), self.halt
         ).best
+
+    def _reordered(self, lane: int, routes: Sequence[Loaded], known: list[Loaded], budget: Budget) -> list[Loaded]:
+        """Each route in an order that loads, which joins `known`; or else with a little less aboard."""
+        loader, loaded, result = self.workers[lane].loader, {(r.vehicle, frozenset(r.stops)): r for r in known}, []
+        for route in routes:
+            found, orders = loaded.get((route.vehicle, frozenset(route.stops))), self.orders
+            if found and loader.cost(found) > loader.cost(route) * (1 + self.params.detour):
+                found = None
+            while not found and len(route.stops) > 1 and orders and not budget.spent:
+                found = loaded_in_some_order(loader, route, orders, self.params.detour, self.randoms[lane], budget)
+                if not found and loader.is_slow(route.stops):
+                    lighter = tuple(lightened(loader, list(route.stops), LIGHTENING))
+                    route = route._replace(stops=lighter) if loader.problem.in_time(route.vehicle, [lighter]) else route
+                orders //= 2
+            known += [found] if found else []
+            result.append(found or route)
+        return result
 
     def _learn(self, sketch: Draft, before: Draft, after: Draft, quotas: np.ndarray) -> None:
         old, loaded = {route[:2] for route in before.routes}, [set(route.stops) for route in after.routes]

@@ -119,7 +119,7 @@ def _mended(
             return min(options, key=loader.cost)
         if slow and fitting and tries is None:
             failures += 1
-            stops = _lightened(loader, stops, LIGHTENING * failures)
+            stops = lightened(loader, stops, LIGHTENING * failures)
         else:
             stops.pop(_first_to_go(problem, types[0], before, trip))
     return None
@@ -134,7 +134,7 @@ def _first_to_go(problem: Problem, vehicle: int, before: list[Stops], stops: Sto
     return -1 if late is None else min(late, len(stops) - 1)
 
 
-def _lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
+def lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
     """Less this share of the bulk, so that few tries are needed. Small orders go, as they are easy to place again."""
     ranked = sorted(stops, key=loader.bulk.__getitem__)
     gone = np.cumsum(loader.bulk[ranked])

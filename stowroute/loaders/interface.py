@@ -182,6 +182,10 @@ class Loader(ABC):
         """Whether a try at so much takes many times as long as an iteration of the search."""
         return False
 
+    def left_out(self, stops: Stops) -> float:
+        """How much the last attempt, which was at these stops, found no place for; 0 if that is not known."""
+        return 0.0
+
     def warm_up(self) -> None:
         """Compiles its kernels."""
         self.attempt(0, (), 0)

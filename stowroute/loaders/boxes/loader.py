@@ -19,7 +19,7 @@ from stowroute.loaders.balance import overweight
 from stowroute.loaders.boxes.blocks.filling import Hold, fullest
 from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import BlockParams
-from stowroute.loaders.boxes.blocks.state import new_building
+from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
 from stowroute.loaders.boxes.singles.near_miss import near_miss
@@ -51,6 +51,8 @@ class BoxLoader(Loader):
     def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         super().__init__(problem)
         defaults = BlockParams()
+        if problem.instance.rules.support == 1:
+            defaults = defaults._replace(most_single_boxes=defaults.most_fully_supported)
         self.params = defaults._replace(**{name: type(getattr(defaults, name))(value) for name, value in tuned.items()})
         self.loads = loads = BoxLoads(problem)
         self.orderless = not loads.by_stop
@@ -187,6 +189,10 @@ class BoxLoader(Loader):
 
     def is_slow(self, stops: Stops) -> bool:
         return max(self.loads.count(stops), self.returns.count(stops)) > self.params.most_single_boxes
+
+    def left_out(self, stops: Stops) -> float:
+        building, is_big = self.cargo.building, self.loads.count(stops) > self.params.most_single_boxes
+        return float(building.job["volume"][0] - building.loads["volume"][BEST]) if is_big else 0.0
 
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         return np.where(demand.max(axis=1) > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
