@@ -1,4 +1,4 @@
-"""Tunes constants of the search, of sketching or of the pallet loader on a benchmark set. See docs/development.md.
+"""Tunes constants of the search or of a loader on a benchmark set. See docs/development.md.
 
 Each round changes a few of the named constants at random, and keeps the change if the mean cost falls. Both sides of a
 round run with the same new seed, so that one lucky run cannot hold the lead.
@@ -14,7 +14,10 @@ from statistics import fmean
 from benchmarks.sets import SETS
 
 import stowroute
+from stowroute.heuristics.splits.parameters import SplitParams
 from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.boxes.blocks.parameters import BlockParams
+from stowroute.loaders.boxes.singles.parameters import BoxParams
 from stowroute.loaders.choice import loader_for
 from stowroute.loaders.pallets.parameters import LOOSE_GOODS, READY
 from stowroute.planning.engine import Engine
@@ -31,6 +34,10 @@ def present_values(day: stowroute.Instance) -> dict[str, float]:
     records = {"": Tuning().search(loader), "sketch.": Tuning().sketch()}
     if day.cargo == "pallets":
         records["pallets."] = LOOSE_GOODS if loader.kind == "loose goods" else READY
+    if day.cargo == "boxes":
+        records |= {"boxes.": BoxParams(), "blocks.": BlockParams(), "squeeze.": Tuning().squeeze()}
+    if day.rules.split != "never":
+        records["splits."] = SplitParams()
     return {prefix + name: value for prefix, record in records.items() for name, value in record._asdict().items()}
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`values` names a field of `SearchParams` plainly, and another record's as `sketch.NAME` or `pallets.NAME`."""
+    """`values` names a field of `SearchParams` plainly, and another record's with its prefix, as `sketch.NAME`."""
 
     values: Mapping[str, float] = field(default_factory=dict)
 

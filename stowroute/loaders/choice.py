@@ -10,7 +10,7 @@ from stowroute.problem.problem import Problem
 
 
 def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
-    """`tuned` changes fields of `PalletParams`, by name. The other loaders have nothing to tune."""
+    """`tuned` changes fields of `PalletParams` by name, or those of the box loaders as `BoxLoader` says."""
     if problem.instance.cargo == "pallets":
         return PalletLoader(problem, tuned)
     return BoxLoader(problem, tuned) if problem.instance.cargo == "boxes" else WeightLoader(problem)

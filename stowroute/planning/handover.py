@@ -47,7 +47,7 @@ class Inherited(dict[tuple[int, Stops, int], Load]):
 
 
 def tuned_loader(problem: Problem, tuning: Tuning) -> Loader:
-    return loader_for(problem, tuning.under("blocks" if problem.instance.cargo == "boxes" else "pallets"))
+    return loader_for(problem, tuning.values if problem.instance.cargo == "boxes" else tuning.under("pallets"))
 
 
 def loader_for_parts(stower: Stower, division: Division, tuning: Tuning) -> tuple[Loader, Inherited]:

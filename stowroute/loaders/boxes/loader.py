@@ -18,7 +18,7 @@ from stowroute.jit.reference import by_reference
 from stowroute.loaders.balance import overweight
 from stowroute.loaders.boxes.blocks.filling import Hold, fullest
 from stowroute.loaders.boxes.blocks.offers import offers_of
-from stowroute.loaders.boxes.blocks.parameters import BlockParams
+from stowroute.loaders.boxes.blocks.parameters import block_params
 from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.inspection import unsound_contacts
@@ -49,11 +49,10 @@ class BoxLoader(Loader):
     places_collected = True
 
     def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
+        """`tuned` changes a field of `BlockParams` as `blocks.NAME`, and one of `BoxParams` as `boxes.NAME`."""
         super().__init__(problem)
-        defaults = BlockParams()
-        if problem.instance.rules.support == 1:
-            defaults = defaults._replace(most_single_boxes=defaults.most_fully_supported)
-        self.params = defaults._replace(**{name: type(getattr(defaults, name))(value) for name, value in tuned.items()})
+        self.params = block_params(problem.instance.rules.support, _under("blocks.", tuned))
+        self._tuned_singles = _under("boxes.", tuned)
         self.loads = loads = BoxLoads(problem)
         self.orderless = not loads.by_stop
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
@@ -93,7 +92,7 @@ class BoxLoader(Loader):
     def _new_cargo(self, loads: BoxLoads, boxes: int, lots: int, width: int, blocks: int) -> BoxCargo:
         lines = sum(map(len, loads.lines))
         building = new_building(self.params, lines, min(lots, lines), boxes, width, blocks)
-        return new_cargo(loads, self.volumes, boxes, building)
+        return new_cargo(loads, self.volumes, boxes, building, self._tuned_singles)
 
     def fork(self) -> "BoxLoader":
         twin = cast(BoxLoader, super().fork())
@@ -251,3 +250,7 @@ class BoxLoader(Loader):
         delivered = sorted(stowed[:deliveries], key=lambda box: (-stops.index(box.customer) * by_stop, box.corner))
         load, is_kept = load_of(self.problem, self.loads, vehicle, stops, delivered, collected, reorder=True)
         return load if is_kept else None
+
+
+def _under(prefix: str, tuned: Mapping[str, float]) -> dict[str, float]:
+    return {name.removeprefix(prefix): value for name, value in tuned.items() if name.startswith(prefix)}

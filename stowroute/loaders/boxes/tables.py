@@ -1,6 +1,7 @@
 """Filling the box kernels' arrays from an instance."""
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -21,8 +22,10 @@ STABILITY = {"base": rules.BASE, "every_level": rules.EVERY_LEVEL, "top_only": r
 BEARING = {"bearing_simple": rules.SIMPLE, "bearing": rules.COMPLETE}
 
 
-def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int, building: Building) -> BoxCargo:
-    """With room for so many boxes in one hold."""
+def new_cargo(
+    loads: BoxLoads, volumes: list[float], boxes: int, building: Building, tuned: Mapping[str, float]
+) -> BoxCargo:
+    """With room for so many boxes in one hold. `tuned` is for the loader of small loads."""
     step = float(loads.grid.step)
     turns = [
         [way for way in ways if any(all(map(int.__le__, way, hold)) for hold in loads.holds)] for ways in loads.turns
@@ -57,7 +60,7 @@ def new_cargo(loads: BoxLoads, volumes: list[float], boxes: int, building: Build
         np.full(places, rules.ENDLESS),
         Sharing(0, np.zeros(places, np.int64), new_table(Part, places), np.zeros(1)),
         np.zeros(boxes),
-        new_stowage(min(boxes, building.params.most_single_boxes)),
+        new_stowage(min(boxes, building.params.most_single_boxes), tuned),
         building,
     )
 

@@ -1,6 +1,7 @@
 """The tuned constants of the loader for big loads. `--tune blocks.NAME=VALUE` changes one; users need not."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 
 class BlockParams(NamedTuple):
@@ -62,3 +63,13 @@ class BlockParams(NamedTuple):
     give_up_by_boxes: float = 0.03  # as much again for each factor of e in the boxes of an average drop
     persistence: float = 0.005  # and for each earlier try
     give_up_boxes: float = 2.0  # so many typical boxes
+
+
+def block_params(support: float, tuned: Mapping[str, float]) -> BlockParams:
+    """Under this `rules.support`. Each field keeps its type, or the kernels would be compiled again."""
+    plain = BlockParams()
+    if unknown := sorted(set(tuned) - set(plain._fields)):
+        raise ValueError(f"the loader for big loads has no parameter {', '.join(unknown)}")
+    typed: dict[str, Any] = {name: type(getattr(plain, name))(value) for name, value in tuned.items()}
+    params = plain._replace(**typed)
+    return params._replace(most_single_boxes=params.most_fully_supported) if support == 1 else params
