@@ -26,8 +26,9 @@ def _fingerprint() -> str:
     package, digest = Path(__file__).parents[1], hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
     sources = set()
     for source in (source for folder in KERNEL_PACKAGES for source in package.glob(f"{folder}/**/*.py")):
-        imported = re.findall(r"(?m)^from stowroute\.([\w.]+) import", source.read_text("utf-8"))
-        if any(name.startswith(("jit.", "loaders.interface")) for name in imported):
+        text = source.read_text("utf-8")
+        imported = re.findall(r"(?m)^from stowroute\.([\w.]+) import", text)
+        if any(name.startswith("jit.") for name in imported) or "\nregister(" in text:
             sources |= {source, *(package / f"{name.replace('.', '/')}.py" for name in imported)}
     for source in sorted(filter(Path.exists, sources)):
         digest.update(source.read_bytes())
