@@ -123,9 +123,9 @@ class Search:
                 self.penalties = schedule.penalties + (self.penalties - schedule.penalties) * 0.7
 
     def _squeeze(self, budget: Budget, iterations: int | None) -> None:
-        """Takes vehicles away one by one, where they count first and a few of them carry big loads."""
+        """Takes vehicles away one by one, where a few of them carry big loads."""
         params, problem = self.tuning.squeeze(), self.problem
-        if not problem.surcharge or problem.has_trips or problem.under_way:
+        if problem.has_trips or problem.under_way:
             return
         budget = budget.share(params.share) if iterations is None else budget
         rounds = math.inf if iterations is None else iterations // (params.iterations * problem.size)

@@ -122,11 +122,13 @@ class SqueezeParams(NamedTuple):
 
     share: float = 0.7  # of the time, at most
     fullest: float = 0.96  # no vehicle is taken away if the others would have to be fuller
+    beyond_usual: float = 0.1  # nor, unless vehicles count first, by so much fuller than every second route loads
     most_routes: int = 12  # with more, one vehicle less asks little of each, and the search itself gets there
     slack: float = 0.025  # the most by which the quota lies above the fill that is needed
     shortfall: float = 0.004  # a route that lies so far below that fill still counts as full
     iterations: int = 100  # for each customer, in one sketch
-    first_try: int = 1  # at a route
-    last_try: int = 200  # likewise
+    plain_tries: int = 2  # at a route that comes up again and again, before other orders of its stops
+    orders: int = 150  # that are then tried each time
+    detour: float = 0.5  # the most by which such an order may cost more, as a share
     patience: int = 15  # sketches without a gain, after which a kept route is given up
-    most_unroutable: int = 12  # sketches in a row that leave someone out, after which it ends
+    most_unroutable: int = 12  # sketches in a row that leave someone out or gain nothing, after which it ends

@@ -11,6 +11,7 @@ from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
 
 FARTHEST_MOVE = 4  # positions
+ROAMING = 6.0  # further changes at once, for a detour as long as the route
 DRAWS_PER_ORDER = 8  # as most are too dear, or late
 SECOND_TRIES = 0.25  # the share of the orders' number that the nearest miss gets as further tries, at most 3
 
@@ -27,7 +28,10 @@ def loaded_in_some_order(
     for draw in range(DRAWS_PER_ORDER * orders):
         if len(seen) == orders or budget.spent:
             break
-        stops = _varied(nearest, random) if draw > 1 else route.stops[:: -1 if draw else 1]
+        stops = nearest if draw > 1 else route.stops[:: -1 if draw else 1]
+        # The longer the detour may be, the further it roams: a climb by single changes soon gets stuck.
+        for _ in range(1 + random.poisson(ROAMING * detour) if draw > 1 else 0):
+            stops = _varied(stops, random)
         if stops in seen or (draw and not _is_allowed(loader, vehicle, stops, dearest)):
             continue
         seen.add(stops)

@@ -1,4 +1,4 @@
-"""Doing without one more vehicle, where vehicles count first and loading is too slow for annealing.
+"""Doing without one more vehicle, where a few vehicles carry loads that are too slow for annealing.
 
 Every hold that is left must then be fuller than most routes load. So the customers are routed against that quota, with
 no loader, again and again. Each full route that does load is kept, and only the other customers are routed afresh.
@@ -12,6 +12,8 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SqueezeParams
+from stowroute.heuristics.quotas import even_fills
+from stowroute.heuristics.reordering import loaded_in_some_order
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
@@ -32,12 +34,12 @@ class Squeezer:
         self.halt = np.zeros(1, np.int64)
 
     def with_one_less(self, best: Draft, budget: Budget, rounds: float) -> Draft | None:
-        """A plan without the vehicle of the lightest route, if one is found."""
+        """A cheaper plan without the vehicle of the lightest route, if one is found."""
         loader, params = self.loader, self.params
         lightest = min(best.routes, key=lambda route: self._bulk(route.stops))
         fleet = np.bincount([r.vehicle for r in best.routes if r is not lightest], minlength=len(loader.space.limits))
         customers, kept = [stop for route in best.routes for stop in route.stops], list[Loaded]()
-        if self._bulk(customers) > params.fullest * (fleet @ loader.space.limits):
+        if not self._is_within_reach(self._bulk(customers) / (fleet @ loader.space.limits), best, budget):
             return None
         unroutable = failures = 0
         while rounds > 0 and unroutable < params.most_unroutable and not (budget.spent or self.halt[0]):
@@ -45,11 +47,14 @@ class Squeezer:
             waiting = sorted(set(customers).difference(*(route.stops for route in kept)))
             needed = self._bulk(waiting) / (spare @ loader.space.limits)
             sketch = self._sketch(waiting, spare, min(needed + params.slack * self.random.uniform(0.3, 1), 1.0))
-            unroutable = 0 if not sketch.absent else unroutable + (not kept)
+            gain = best.cost - Draft.of(loader, [*kept, *sketch.routes], best.absent).cost
+            is_useless = bool(sketch.absent) or gain <= 0
+            unroutable = unroutable + (not kept) if is_useless else 0
+            detour = min(gain / max(sketch.cost - loader.problem.surcharge * len(sketch.routes), 1e-12), params.detour)
             full = [route for route in sketch.routes if self._fill(route) >= needed - params.shortfall]
-            found = [] if sketch.absent else list(filter(None, (self._try(route, budget) for route in full)))
-            if not sketch.absent and len(found) == len(full):  # the lighter routes are then worth a try too
-                rest = [self._try(route, budget) for route in sketch.routes if route not in full]
+            found = [] if is_useless else list(filter(None, (self._try(route, detour, budget) for route in full)))
+            if not is_useless and len(found) == len(full):  # the lighter routes are then worth a try too
+                rest = [self._try(route, detour, budget) for route in sketch.routes if route not in full]
                 if all(rest):
                     return Draft.of(loader, [*kept, *found, *filter(None, rest)], best.absent)
             kept, failures, rounds = kept + found, 0 if found else failures + 1, rounds - 1
@@ -57,6 +62,13 @@ class Squeezer:
                 kept.pop(self.random.integers(len(kept)))
                 failures = 0
         return None
+
+    def _is_within_reach(self, fill: float, best: Draft, budget: Budget) -> bool:
+        """Unless vehicles count first, the time is only spent on a fill that is not far beyond the usual."""
+        if fill > self.params.fullest or self.loader.problem.surcharge:
+            return fill <= self.params.fullest
+        usual = even_fills(self.loader, fill, self.random, budget)[[route.vehicle for route in best.routes]].max()
+        return bool(fill <= usual + self.params.beyond_usual)
 
     def _bulk(self, stops: Sequence[int]) -> float:
         return float(self.loader.bulk[list(stops)].sum())
@@ -77,14 +89,16 @@ class Squeezer:
         left = spare - nothing.spare(loader.problem) + first.spare(loader.problem)
         return sketched(router, first, left, np.array(quota), self.params.iterations * len(customers), self.halt)
 
-    def _try(self, route: Loaded, budget: Budget) -> Loaded | None:
-        """A route that comes up again gets its next try."""
-        key = route.vehicle, route.stops
+    def _try(self, route: Loaded, detour: float, budget: Budget) -> Loaded | None:
+        """A route that comes up again gets its next try. One that keeps coming up is tried in other orders."""
+        key, params = (route.vehicle, route.stops), self.params
         if key not in self.loaded and not budget.spent and self.loader.can_attempt(*key):
-            try_number = min(self.params.first_try + self.tries[key], self.params.last_try)
             self.tries[key] += 1
-            if (extra := self.loader.attempt(*key, try_number)[0]) < NO_LOAD:
-                self.loaded[key] = Loaded(*key, extra, try_number)
+            if self.tries[key] > params.plain_tries:
+                if found := loaded_in_some_order(self.loader, route, params.orders, detour, self.random, budget):
+                    self.loaded[key] = found
+            elif (extra := self.loader.attempt(*key, self.tries[key])[0]) < NO_LOAD:
+                self.loaded[key] = Loaded(*key, extra, self.tries[key])
         return self.loaded.get(key)
 
 
