@@ -92,6 +92,8 @@ class Squeezer:
     def _try(self, route: Loaded, detour: float, budget: Budget) -> Loaded | None:
         """A route that comes up again gets its next try. One that keeps coming up is tried in other orders."""
         key, params = (route.vehicle, route.stops), self.params
+        if len(route.stops) == 1:  # whose load may have taken more than a try to find
+            return self.loader.alone.get((route.vehicle, route.stops[0]))
         if key not in self.loaded and not budget.spent and self.loader.can_attempt(*key):
             self.tries[key] += 1
             if self.tries[key] > params.plain_tries:
