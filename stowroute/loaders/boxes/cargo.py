@@ -14,11 +14,11 @@ from stowroute.loaders.boxes.singles.state import Stowage
 class Part(Row):
     """A load's boxes for the stops from one position on."""
 
-    volume: float
+    volume: float  # of those boxes
     least_width: int  # of a lane that could hold them
     far: int  # once they are placed: where they end, towards the door
     right: int  # and across
-    weight: float
+    weight: float  # of those boxes
     moment: float  # about the cab wall
     near: float  # their weight in the half that begins at y = 0
 

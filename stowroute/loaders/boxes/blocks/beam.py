@@ -10,7 +10,7 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
-from stowroute.loaders.boxes.blocks.choosing import choose, insert_by_score
+from stowroute.loaders.boxes.blocks.choosing import choose, insert_by_score, must_stop
 from stowroute.loaders.boxes.blocks.generation import make_blocks
 from stowroute.loaders.boxes.blocks.loads import begin_drop, copy, empty, finish, offset_extra, shortlist
 from stowroute.loaders.boxes.blocks.lots import set_up
@@ -58,7 +58,7 @@ def load_blocks(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> tuple[int, 
 @inlined
 def _is_over(cargo: BoxCargo) -> bool:
     best = cargo.building.loads[BEST]
-    return cargo.building.halt[0] != 0 or (best.boxes == cargo.building.job[0].boxes and not offset_extra(cargo, best))
+    return must_stop(cargo) or (best.boxes == cargo.building.job[0].boxes and not offset_extra(cargo, best))
 
 
 @inlined

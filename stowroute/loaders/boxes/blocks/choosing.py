@@ -15,6 +15,8 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import NOWHERE
 
 BEGINS, MIDDLE, ENDS = range(3)  # values of `Corner.side`
+MOST_REFUSALS = 24  # at one corner; after each further one, only blocks of half as many boxes are tried
+FEWEST_ROWS = 20  # what asking the rules costs in an empty hold
 
 
 @compiled
@@ -22,7 +24,7 @@ def choose(cargo: BoxCargo, slot: int, moves: Table[Move]) -> int:
     """Fills `moves` but for its spare last row, as far as there are any, and returns how many. The first is greedy."""
     building, job, load = cargo.building, cargo.building.job[0], cargo.building.loads[slot]
     spaces, wanted, count, places = building.spaces[slot], len(moves) - 1, 0, 0
-    while load.waiting and count < wanted and places < job.places:
+    while load.waiting and count < wanted and places < job.places and not must_stop(cargo):
         number = _nearest_space(spaces[: load.spaces])
         if number < 0:
             break
@@ -45,6 +47,17 @@ def choose(cargo: BoxCargo, slot: int, moves: Table[Move]) -> int:
     for index in range(load.spaces):
         spaces[index].passed = 0
     return count
+
+
+@inlined
+def must_stop(cargo: BoxCargo) -> bool:
+    """Where an axle or a stack is at its limit, the rules may refuse every block in every place, which takes long.
+
+    Only a beam of `fill` has a clock to stop it.
+    """
+    building, request = cargo.building, cargo.building.request[0]
+    is_timed = request.width and not request.all_or_none
+    return building.halt[0] != 0 or (not is_timed and building.job[0].refused_work > building.params.most_refused_work)
 
 
 @inlined
@@ -146,6 +159,7 @@ def _best_blocks(cargo: BoxCargo, slot: int, space: Space, corner: Corner, moves
     room, used_low, used_high = float(length) * width * height, load.low_lots, load.high_lots
     per_x, per_y, per_z = 1 / cell_of(job.length), 1 / cell_of(job.width), 1 / cell_of(job.height)
     move, count, to_beat, barred = moves[len(moves) - 1], 0, -1.0, job.barred_lots
+    refusals, most_boxes = 0, job.boxes
     for index in range(_first_within(options, load, room * drop.densest * (1 + 1e-9)), load.end_option):
         option = options[index]
         if option.rank <= to_beat:
@@ -163,14 +177,22 @@ def _best_blocks(cargo: BoxCargo, slot: int, space: Space, corner: Corner, moves
         if not is_in_stock(cargo, slot, option.block):
             continue
         job.fitted, move.block = 1, option.block
+        if building.blocks[option.block].boxes > most_boxes:
+            continue
         if not _position(cargo, space, corner, option, move, drop.door):
             continue
         if not job.has_faces:
             list_faces(cargo, slot, space, length, width)
         move.score = score * _for_cover(job, covered_share(cargo, space, option, move))
-        if move.score > to_beat and _is_allowed(cargo, slot, move):
+        if move.score <= to_beat:
+            continue
+        if _is_allowed(cargo, slot, move):
             count = insert_by_score(moves, count)
             to_beat = moves[count - 1].score if count == len(moves) - 1 else to_beat
+            continue
+        refusals += 1
+        if refusals > MOST_REFUSALS:
+            most_boxes = max(building.blocks[option.block].boxes // 2, 1)
     return count
 
 
@@ -240,6 +262,8 @@ def _is_allowed(cargo: BoxCargo, slot: int, move: Move) -> bool:
     shift = refusal(cargo, slot, move) if job.checked else ALLOWED
     if shift != ALLOWED:
         job.refused_until = min(job.refused_until, move.x + shift)
+        rows = cargo.building.blocks[move.block].boxes if job.in_columns else 1
+        job.refused_work += rows * (cargo.building.loads[slot].rows + FEWEST_ROWS)
     return shift == ALLOWED
 
 

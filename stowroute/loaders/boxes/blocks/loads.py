@@ -5,7 +5,7 @@ import numpy as np
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.loaders.balance import quanta
-from stowroute.loaders.boxes.blocks.choosing import choose, is_in_stock
+from stowroute.loaders.boxes.blocks.choosing import choose, is_in_stock, must_stop
 from stowroute.loaders.boxes.blocks.placing import put
 from stowroute.loaders.boxes.blocks.spaces import is_too_small, measure
 from stowroute.loaders.boxes.blocks.state import BEST, TRIAL, Partial
@@ -95,7 +95,7 @@ def shortlist(cargo: BoxCargo, slot: int) -> None:
 def finish(cargo: BoxCargo, horizon: int) -> None:
     """Loads TRIAL greedily, up to and with this drop. It becomes BEST if it is better."""
     building, load = cargo.building, cargo.building.loads[TRIAL]
-    while not building.halt[0]:
+    while not must_stop(cargo):
         if choose(cargo, TRIAL, building.moves[:2]):
             put(cargo, TRIAL, building.moves[0])
         elif load.drop < horizon:

@@ -19,7 +19,7 @@ BALANCED_PLACES = 3  # either side of a space, and its middle
 def set_up(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> bool:
     """False if there are more lots than any hold has room for."""
     job = cargo.building.job[0]
-    job.vehicle = vehicle
+    job.vehicle, job.refused_work = vehicle, 0.0
     job.length, job.width, job.height = cargo.holds[vehicle, 0], cargo.holds[vehicle, 1], cargo.holds[vehicle, 2]
     job.room = float(job.length) * job.width * job.height
     if not _list_lots(cargo, stops):

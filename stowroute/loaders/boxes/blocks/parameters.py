@@ -56,6 +56,7 @@ class BlockParams(NamedTuple):
     widest: int = 16  # in any try
     branching: int = 5  # the most moves that a try makes at one corner of a load
     most_places: int = 3  # the tries take turns at one corner, at two, and so on up to this
+    most_refused_work: float = 3e7  # a try, or a greedy pass, ends once `Job.refused_work` is past this
     most_work: float = 3e5  # blocks placed in one try, roughly
 
     # A try ends after its greedy pass if that leaves out more than all these together.

@@ -16,6 +16,7 @@ from stowroute.loaders.boxes.stacking import pass_down, stands
 from stowroute.loaders.boxes.walls import walled_from
 
 ALLOWED = -1
+BALANCE_STEPS = 8  # along the hold, at most, by which a block that upsets the balance moves back
 
 
 @inlined
@@ -123,13 +124,12 @@ def _weigh(cargo: BoxCargo, load: Partial, rows: Table[Placed]) -> bool:
 def refusal(cargo: BoxCargo, slot: int, move: Move) -> int:
     """As `_check_rows`, for every rule but support."""
     building, end = cargo.building, _write_rows(cargo, slot, move)
-    shift = _check_rows(cargo, slot, end)
-    if shift == ALLOWED and cargo.balance.active:
+    if cargo.balance.active:
         first = building.loads[slot].rows
         copy_row(building.loads[WEIGHED], building.loads[slot])
         if not _weigh(cargo, building.loads[WEIGHED], building.placed[slot, first:end]):
-            return building.placed[slot, first].along
-    return shift
+            return max(building.placed[slot, first].along, building.job[0].length // BALANCE_STEPS)
+    return _check_rows(cargo, slot, end)
 
 
 @compiled

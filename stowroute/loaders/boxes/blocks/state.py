@@ -81,6 +81,7 @@ class Job(Row):
     barred_lots: int  # as `Option.low_lots`: those that may rest on none of them
     has_faces: int  # whether `Building.faces` are those of that space
     fitted: int  # whether any block was small enough for that space
+    refused_work: float  # pairs of rows that the rules have looked at, roughly, for moves that they refused
     refused_until: int  # the least `x` in that space at which the rules might allow a block that they refused
 
 
