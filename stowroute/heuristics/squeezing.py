@@ -46,7 +46,9 @@ class Squeezer:
             spare = fleet - np.bincount([route.vehicle for route in kept], minlength=len(fleet))
             waiting = sorted(set(customers).difference(*(route.stops for route in kept)))
             needed = self._bulk(waiting) / (spare @ loader.space.limits)
-            sketch = self._sketch(waiting, spare, min(needed + params.slack * self.random.uniform(0.3, 1), 1.0))
+            # Large orders cannot be shared out evenly, so each sketch in vain gives the next more room.
+            room = params.slack * self.random.uniform(0.3, 1) + (1 - needed) * unroutable / params.most_unroutable
+            sketch = self._sketch(waiting, spare, min(needed + room, 1.0))
             gain = best.cost - Draft.of(loader, [*kept, *sketch.routes], best.absent).cost
             is_useless = bool(sketch.absent) or gain <= 0
             unroutable = unroutable + (not kept) if is_useless else 0
