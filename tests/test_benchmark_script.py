@@ -73,7 +73,7 @@ def test_the_tuning_script_lists_and_tunes_constants(tmp_path):
         arguments = [sys.executable, ROOT / "scripts/tune.py", tmp_path, "small", *words]
         return subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.splitlines()
 
-    assert {"--tune hot=0.35", "--tune sketch.tries=3", "--tune pallets.steps=14"} <= set(tune())
+    assert {"--tune hot=0.35", "--tune sketch.tries=1", "--tune pallets.steps=14"} <= set(tune())
     *rounds, hot, steps = tune("hot", "pallets.steps", "--rounds", "2", "--time", "0.2")
     assert (len(rounds), hot[:11], steps[:21]) == (2, "--tune hot=", "--tune pallets.steps=")
 
