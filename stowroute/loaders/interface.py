@@ -98,18 +98,6 @@ class Verdict(NamedTuple):
     least: int
 
 
-def _what_needs_placing(problem: Problem) -> str | None:
-    """What the day collects that routing cannot judge without the loader."""
-    if problem.collects_pieces:
-        first = problem.name(int(np.flatnonzero(problem.pickups["pieces"])[0]))
-        return (
-            f"the collection of {problem.instance.cargo}, as from customer {first}; give its weight and volume instead"
-        )
-    if problem.pickups["weight"].any() and any(kind.tare for kind in problem.instance.pallet_types):
-        return "collections beside pallets that have a tare"
-    return None
-
-
 class Loader(ABC):
     """Not safe between threads: `fork` gives another thread its own."""
 
@@ -118,14 +106,11 @@ class Loader(ABC):
     tries_alone = MOST_TRIES  # the same at one customer, before the search
     fails_unforeseen = False  # whether a rule is on that `estimate` knows nothing of
     orderless = False  # whether a load, and the try number that makes it, holds for every visiting order
-    places_collected = False  # whether it finds room for what is collected, and weighs each leg with the pallets' tare
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
     space: Capacity  # the least that each place takes of a hold, however it is loaded
 
     def __init__(self, problem: Problem) -> None:
-        if not self.places_collected and (cause := _what_needs_placing(problem)):
-            raise InputError(f"customers: the solver cannot plan {cause}")
         self.problem = problem
         self.collected_bulk = np.zeros(problem.size + 1)  # as `bulk`, which is of deliveries, for what is collected
         self.price, self.per_mixed, self.quantum = extras_of(problem.instance)

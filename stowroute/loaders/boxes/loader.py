@@ -46,7 +46,6 @@ class Filled:
 class BoxLoader(Loader):
     kind = "boxes"
     tries, tries_alone = 8, 4
-    places_collected = True
 
     def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         """`tuned` changes a field of `BlockParams` as `blocks.NAME`, and one of `BoxParams` as `boxes.NAME`."""

@@ -23,8 +23,6 @@ from stowroute.problem.problem import Problem, Stops, limit
 
 
 class PalletLoader(Loader):
-    places_collected = True
-
     def __init__(self, problem: Problem, tuned: Mapping[str, float] = {}) -> None:
         super().__init__(problem)
         self.loads = PalletLoads(problem)
