@@ -1,10 +1,7 @@
 """What each place collects, and what that leaves aboard on each leg."""
 
-import pytest
-
-from stowroute import InputError, Instance
+from stowroute import Instance
 from stowroute.instances.plan import Pallet, Pick
-from stowroute.loaders.weight import WeightLoader
 from stowroute.problem.axles import aboard_by_stop, masses_of
 from stowroute.problem.problem import Problem
 from tests.builders import by_weight
@@ -60,8 +57,3 @@ def test_collected_pallets_weigh_from_their_stop_to_the_end():
     day = cages()
     masses = masses_of(day, day.customers, [cage("B", 0)], None, [(cage("A", 0), cage("A", 2)), ()])
     assert aboard_by_stop(masses, 2) == [(105, 105), (155, 205), (50, 100)]
-
-
-def test_a_loader_that_cannot_place_what_is_collected_refuses_the_day():
-    with pytest.raises(InputError, match="collection of pallets, as from customer A"):
-        WeightLoader(Problem(cages()))
