@@ -21,11 +21,11 @@ KERNEL_PACKAGES = ("jit", "problem", "loaders", "heuristics")
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _fingerprint() -> str:
+def _fingerprint(folders: tuple[str, ...]) -> str:
     """Of every file that uses this package, and of those that they import from, which may hold a kernel's constants."""
     package, digest = Path(__file__).parents[1], hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
     sources = set()
-    for source in (source for folder in KERNEL_PACKAGES for source in package.glob(f"{folder}/**/*.py")):
+    for source in (source for folder in folders for source in package.glob(f"{folder}/**/*.py")):
         text = source.read_text("utf-8")
         imported = re.findall(r"(?m)^from stowroute\.([\w.]+) import", text)
         if any(name.startswith("jit.") for name in imported) or "\nregister(" in text:
@@ -35,14 +35,17 @@ def _fingerprint() -> str:
     return digest.hexdigest()[:12]
 
 
-FINGERPRINT = _fingerprint()
+FINGERPRINT = _fingerprint(KERNEL_PACKAGES)
+# The kernels of proofs call none of the search's, nor the other way round, so an edit to one leaves the other cached.
+PROOF_FINGERPRINT = _fingerprint(("jit", "exact"))
 _KERNELS: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk where a folder is writable."""
     # Numba notices edits to a function's own file only, so the cache's name carries a hash of every kernel source.
-    function.__qualname__ += f"_{FINGERPRINT}"
+    is_for_proofs = function.__module__.startswith("stowroute.exact.")
+    function.__qualname__ += f"_{PROOF_FINGERPRINT if is_for_proofs else FINGERPRINT}"
     dispatcher = numba.njit(nogil=True, pipeline_class=KernelCompiler, **OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     _KERNELS.append(dispatcher)
