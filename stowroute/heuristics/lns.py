@@ -61,6 +61,7 @@ class Search:
         self.best = Draft.of(loader, (), range(1, self.problem.size + 1))
         self.chains: list[Draft] = []
         self.penalties = np.zeros(self.problem.size + 1)
+        self.lent = 0  # workers whose cores another thread is using; that thread may set it at any time
 
     @property
     def iterations(self) -> int:
@@ -155,7 +156,8 @@ class Search:
         if subproblem:
             context = self._context(budget.within(schedule.seconds_for(subproblem.share), workers=1))
             side = threads.submit(subproblem.solve, context)
-        count, ends = len(self.workers) - bool(side), time.monotonic() + schedule.round_seconds
+        count = max(len(self.workers) - self.lent, 1) - bool(side)
+        ends = time.monotonic() + schedule.round_seconds
         if count:
             divided = len(self.chains) == 1
             tasks = self._tasks(schedule, count, unbounded=bool(side))
