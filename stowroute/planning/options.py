@@ -30,6 +30,7 @@ class Options:
     seed: int = 0
     workers: int | None = None
     tuning: Tuning = field(default_factory=Tuning)
+    bound: bool = False  # whether to spend a share of the run on a proven bound
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
