@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams, SqueezeParams
+from stowroute.problem.parameters import changed
 
 if TYPE_CHECKING:
     from stowroute.loaders.interface import Loader
@@ -32,15 +33,10 @@ class Tuning:
             params = params._replace(avoid_failed=1)
         if loader.problem.collects_last and loader.kind == "weight":
             params = params._replace(hot=HOT_COLLECTING_LAST)
-        return _changed(params, self.under(""))
+        return changed(params, self.under(""))
 
     def sketch(self) -> SketchParams:
-        return _changed(SketchParams(), self.under("sketch"))
+        return changed(SketchParams(), self.under("sketch"))
 
     def squeeze(self) -> SqueezeParams:
-        return _changed(SqueezeParams(), self.under("squeeze"))
-
-
-def _changed(params: Any, values: Mapping[str, float]) -> Any:
-    """Each field keeps its type, or the kernels would be compiled again."""
-    return params._replace(**{name: type(getattr(params, name))(value) for name, value in values.items()})
+        return changed(SqueezeParams(), self.under("squeeze"))

@@ -11,7 +11,7 @@ from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.splits.choice import stower_for
-from stowroute.heuristics.splits.parameters import split_params
+from stowroute.heuristics.splits.parameters import SplitParams
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
 from stowroute.heuristics.start import Given, detours, load_alone, repaired
@@ -31,6 +31,7 @@ from stowroute.planning.resplitting import Resplitting, resplitting_share
 from stowroute.planning.reuse import adopt_singles, loads_of
 from stowroute.problem.budget import Budget, Halt
 from stowroute.problem.duties.rules import UnderWay
+from stowroute.problem.parameters import changed
 from stowroute.problem.problem import Problem
 from stowroute.validators.check import validated
 
@@ -82,7 +83,7 @@ class Engine:
         repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
         search = Search(loader, int(options.seed), Budget(repeatable=repeatable, workers=workers), options.tuning)
         splitting = self.instance.rules.split != "never"
-        stower = stower_for(loader, split_params(options.tuning.under("splits"))) if splitting else None
+        stower = stower_for(loader, changed(SplitParams(), options.tuning.under("splits"))) if splitting else None
         self._warm_up(search, stower)
         deadline = self.started + options.seconds - SECONDS_PER_CUSTOMER * size
         deadline = max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS))

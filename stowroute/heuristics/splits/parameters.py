@@ -1,7 +1,6 @@
 """The constants of splitting. `--tune` in the benchmark script knows them as `splits.NAME`; users need not."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 MOST_PARTS = 200  # of one order; a stated limit
 
@@ -69,9 +68,3 @@ class SplitParams(NamedTuple):
     promoted: float = 0.25  # the share of the near misses at one level that get the next
     remembered_misses: int = 60  # at each level, against which a miss is ranked
     remembered_loads: int = 20_000
-
-
-def split_params(tuned: Mapping[str, float]) -> SplitParams:
-    plain = SplitParams()
-    values: dict[str, Any] = {name: type(getattr(plain, name))(value) for name, value in tuned.items()}
-    return plain._replace(**values)

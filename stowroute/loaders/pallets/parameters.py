@@ -1,7 +1,6 @@
 """The tuned constants of the pallet loader. `scripts/tune.py` tunes them again; users need not."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 
 class PalletParams(NamedTuple):
@@ -51,13 +50,6 @@ class PalletParams(NamedTuple):
     shortest_steps: int = 300  # to find the length that a set of pallets needs with no unloading rule
     shuffles: int = 3  # layouts of one picking that may fail the axle or side limits
     centring_shuffles: int = 8  # the same where sideways offset has a price; the one with the least is kept
-
-    def but(self, values: Mapping[str, float]) -> "PalletParams":
-        """Each field keeps its type, or the kernels would be compiled again."""
-        if unknown := sorted(set(values) - set(self._fields)):
-            raise ValueError(f"the pallet loader has no parameter {', '.join(unknown)}")
-        typed: dict[str, Any] = {name: type(getattr(self, name))(value) for name, value in values.items()}
-        return self._replace(**typed)
 
 
 LOOSE_GOODS = PalletParams()

@@ -13,6 +13,7 @@ from stowroute.loaders.interface import most_pieces
 from stowroute.loaders.pallets import cargo
 from stowroute.loaders.pallets.parameters import COLLECTING, LOOSE_GOODS, READY
 from stowroute.problem.orders import items_that_fit, least_fill, pallet_count
+from stowroute.problem.parameters import changed
 from stowroute.problem.problem import limit
 
 MOST_ORDERS = 1000  # on one vehicle; the fast loader refuses a longer route
@@ -29,7 +30,7 @@ class Tables:
         self.stack_limits = np.array(loads.stack_limits, np.int64)
         self.stackable = np.flatnonzero((self.stack_limits != 1).any(axis=0))
         self.shares = (np.array(self.areas) / self.stack_limits.max(axis=0, initial=1)).tolist()
-        self.params = (READY if not loose else COLLECTING if any(loads.returns) else LOOSE_GOODS).but(tuned)
+        self.params = changed(READY if not loose else COLLECTING if any(loads.returns) else LOOSE_GOODS, tuned)
         self.demand = np.zeros((len(loads.orders), cargo.LOOSE + 3 * len(loose) + len(self.stackable)))
         self.least_area = np.zeros(len(loads.orders))
         self.unmixed_area = np.zeros((len(loads.orders), 2))  # as the first two columns of `demand`, but stacked

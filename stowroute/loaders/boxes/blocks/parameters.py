@@ -1,7 +1,9 @@
 """The tuned constants of the loader for big loads. `--tune blocks.NAME=VALUE` changes one; users need not."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from stowroute.problem.parameters import changed
 
 
 class BlockParams(NamedTuple):
@@ -67,10 +69,6 @@ class BlockParams(NamedTuple):
 
 
 def block_params(support: float, tuned: Mapping[str, float]) -> BlockParams:
-    """Under this `rules.support`. Each field keeps its type, or the kernels would be compiled again."""
-    plain = BlockParams()
-    if unknown := sorted(set(tuned) - set(plain._fields)):
-        raise ValueError(f"the loader for big loads has no parameter {', '.join(unknown)}")
-    typed: dict[str, Any] = {name: type(getattr(plain, name))(value) for name, value in tuned.items()}
-    params = plain._replace(**typed)
+    """Under this `rules.support`."""
+    params = changed(BlockParams(), tuned)
     return params._replace(most_single_boxes=params.most_fully_supported) if support == 1 else params

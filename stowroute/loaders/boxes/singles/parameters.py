@@ -1,7 +1,6 @@
 """The tuned constants of the loader for small loads. `--tune boxes.NAME=VALUE` changes one; users need not."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 USUAL_BOXES = 12  # the size of load for which efforts and thresholds are given
 
@@ -71,10 +70,3 @@ class BoxParams(NamedTuple):
     near_faults: float = 6.0  # with this least penalty so far, a try has just so many moves; with less, more
     persistence: float = 2.5  # the power of that ratio
     most_persistence: float = 1.5  # and the limit on the factor
-
-    def but(self, values: Mapping[str, float]) -> "BoxParams":
-        """Each field keeps its type, or the kernels would be compiled again."""
-        if unknown := sorted(set(values) - set(self._fields)):
-            raise ValueError(f"the box loader has no parameter {', '.join(unknown)}")
-        typed: dict[str, Any] = {name: type(getattr(self, name))(value) for name, value in values.items()}
-        return self._replace(**typed)

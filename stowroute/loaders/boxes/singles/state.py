@@ -9,6 +9,7 @@ from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.rng import new_rng
 from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.boxes.singles.parameters import BoxParams
+from stowroute.problem.parameters import changed
 
 MOST_BOXES = 64
 MOST_SPACES = 160
@@ -175,7 +176,7 @@ def new_stowage(boxes: int, tuned: Mapping[str, float] = {}) -> Stowage:
     """With room for so many boxes in one hold, up to `MOST_BOXES`."""
     boxes = min(boxes, MOST_BOXES)
     return Stowage(
-        params=BoxParams().but(tuned),
+        params=changed(BoxParams(), tuned),
         items=new_table(Item, boxes),
         trial=new_table(Item, boxes),
         spaces=np.zeros((boxes + 1, 2, min(8 * boxes, MOST_SPACES)), Space.dtype),
