@@ -13,7 +13,7 @@ from stowroute.cpsat_model.routing import RoutingModel
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.gaps import Gaps, sparseness
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.start import given_duties, repaired
+from stowroute.heuristics.start import duties_to_repair, repaired
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
@@ -50,7 +50,7 @@ def bridging(
         search.begin(Draft.of(search.loader, current.routes, current.absent), budget)
         search.improve(budget.share(0.5), effort := ITERATIONS * len(customers) * cooling)
         current, done = search.best, done + effort
-        real = repaired(loader, given_duties(current), customers, current.routes, budget)
+        real = repaired(loader, duties_to_repair(current), customers, current.routes, budget)
         yield real
         if not (whole or loader.problem.working or _is_whole(gaps, real)):
             yield (real := _rejoined(loader, real, gaps, budget.within(REJOINING_SECONDS * cooling)))
@@ -74,7 +74,7 @@ def _bridged(loader: Loader, gaps: Gaps, tolls: np.ndarray) -> Loader:
 
 
 def _bridges(gaps: Gaps, draft: Draft) -> list[tuple[int, int]]:
-    trips = (trip for vehicle, routes in given_duties(draft) for trip in gaps.problem.legs(vehicle or 0, routes))
+    trips = (trip for vehicle, routes in duties_to_repair(draft) for trip in gaps.problem.legs(vehicle or 0, routes))
     return [leg for trip in trips for leg in trip if gaps.legs[leg]]
 
 

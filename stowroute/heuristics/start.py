@@ -20,7 +20,7 @@ Known = Mapping[tuple[int, Stops], Loaded]  # by vehicle type and stops
 Given = tuple[int | None, Sequence[Stops]]  # a duty: the vehicle type that it should have if it can, and its trips
 
 
-def given_duties(draft: Draft) -> list[Given]:
+def duties_to_repair(draft: Draft) -> list[Given]:
     return [(duty[0].vehicle, [route.stops for route in duty]) for duty in draft.duties]
 
 

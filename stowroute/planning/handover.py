@@ -10,7 +10,7 @@ from stowroute.heuristics.lns import Search
 from stowroute.heuristics.splits.amounts import Amount
 from stowroute.heuristics.splits.stowing import LoadMaker, Stower
 from stowroute.heuristics.splits.trips import SplitPlan, Trip
-from stowroute.heuristics.start import given_duties, repaired
+from stowroute.heuristics.start import duties_to_repair, repaired
 from stowroute.heuristics.tuning import Tuning
 from stowroute.instances.shares import renamed_pieces
 from stowroute.loaders.choice import loader_for
@@ -126,7 +126,7 @@ def whole_orders(search: Search, division: Division, servable: list[int], budget
             return search.best
         dropped |= partial
         others = [customer for customer in servable if customer not in dropped]
-        search.begin(repaired(search.loader, given_duties(search.best), others, routes, budget), budget)
+        search.begin(repaired(search.loader, duties_to_repair(search.best), others, routes, budget), budget)
 
 
 def without_partial_orders(stage: Stage) -> Stage:
