@@ -2,15 +2,28 @@
 
 import heapq
 import math
+from collections.abc import Iterator
+from typing import Protocol
 
-from stowroute.exact.paths import Paths
-from stowroute.loaders.interface import NO_LOAD, Loaded
+from stowroute.exact.ranking import Objective
+from stowroute.exact.verdicts import MOST_RETRIES, Verdicts
+from stowroute.loaders.interface import NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import barely_overloaded
 from stowroute.problem.problem import Stops
 
-FIRST_SECONDS = 1.0  # of CP-SAT for one visiting order; each retry has four times as long
-MOST_RETRIES = 5
+
+class Sequencer(Protocol):
+    """Knows the orders in which a set can be visited."""
+
+    @property
+    def loader(self) -> Loader: ...
+
+    @property
+    def prices(self) -> Objective: ...
+
+    def sequences(self, vehicle: int, customers: Stops) -> Iterator[tuple[float, Stops]]:
+        """Each order that may be in time, with its distance, shortest first."""
 
 
 class Candidate:
@@ -18,7 +31,7 @@ class Candidate:
 
     is_stuck = is_timing_open = False  # as for a `DutyCandidate`
 
-    def __init__(self, paths: Paths, vehicle: int, customers: Stops, least: float) -> None:
+    def __init__(self, paths: Sequencer, vehicle: int, customers: Stops, least: float) -> None:
         self.loader, self.vehicle, self.customers, self.least = paths.loader, vehicle, customers, least
         self.prices = paths.prices
         self.route: Loaded | None = None
@@ -41,14 +54,14 @@ class Candidate:
         """Whether `refine` has work to do."""
         return not (self.route if any_load else self.settled)
 
-    def refine(self, useless_from: float, budget: Budget, any_load: bool = False) -> None:
+    def refine(self, useless_from: float, verdicts: Verdicts, budget: Budget, any_load: bool = False) -> None:
         """Raises `least` or lowers `cost`, with twice the work of the last call.
 
         It stops at `useless_from` or, with `any_load`, at the first route.
         """
         before = self.least
         if self._least_extra is None:
-            self._least_extra = self.loader.least_extra(self.vehicle, self.customers, budget)
+            self._least_extra = verdicts.least_extra(self.vehicle, self.customers, budget)
             if self._least_extra < NO_LOAD:
                 self._open_next()
             elif barely_overloaded(self.loader.problem, self.vehicle, self.customers):
@@ -59,7 +72,7 @@ class Candidate:
         for _ in range(self._effort):
             if self.settled or self.least >= useless_from or budget.spent or (any_load and self.route):
                 break
-            self._decide_cheapest(min(useless_from, self.cost), budget)
+            self._decide_cheapest(min(useless_from, self.cost), verdicts, budget)
             self._update()
         self._effort = min(2 * self._effort, 64)
 
@@ -73,7 +86,7 @@ class Candidate:
     def _update(self) -> None:
         self.least = max(self.least, min(self._open[0][0] if self._open else math.inf, self.cost))
 
-    def _decide_cheapest(self, useless_from: float, budget: Budget) -> None:
+    def _decide_cheapest(self, useless_from: float, verdicts: Verdicts, budget: Budget) -> None:
         loader, (bound, retries, driving, stops) = self.loader, heapq.heappop(self._open)
         if not retries:
             self._open_next()
@@ -81,10 +94,7 @@ class Candidate:
             self.abandoned = True  # it is late or overloaded by so little that the validator might pass it
             return
         cap = int(min((useless_from - driving) / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1
-        route, least = loader.find(self.vehicle, stops, cap, budget=budget), self._least_extra or 0
-        if not route or (loader.price and route.extra > least):
-            route, proven = loader.decide(self.vehicle, stops, budget.within(FIRST_SECONDS * 4**retries), cap)
-            least = max(least, proven)
+        route, least = verdicts.verdict(self.vehicle, stops, retries, budget, cap)
         if route and driving + loader.price * route.extra < self.cost:
             self.route, self.cost = route, driving + loader.price * route.extra
         bound = max(bound, driving + loader.price * least)

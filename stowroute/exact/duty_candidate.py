@@ -7,9 +7,9 @@ import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns
 from stowroute.exact import paths
-from stowroute.exact.candidate import FIRST_SECONDS, MOST_RETRIES
 from stowroute.exact.duty_paths import MOST_PATHS, DutyPaths, TooManyError, Trips
 from stowroute.exact.ranking import ranking
+from stowroute.exact.verdicts import FIRST_SECONDS, MOST_RETRIES, Verdicts
 from stowroute.heuristics.draft import Duty, as_duty
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
 from stowroute.problem.budget import Budget
@@ -94,7 +94,7 @@ class DutyCandidate:
     def is_open(self, any_load: bool) -> bool:
         return not (self.is_stuck or (self.routes if any_load else self.least >= self.cost))
 
-    def refine(self, useless_from: float, budget: Budget, any_load: bool = False) -> None:
+    def refine(self, useless_from: float, verdicts: Verdicts, budget: Budget, any_load: bool = False) -> None:
         """As `Candidate.refine`."""
         for _ in range(self._effort):
             if self._open and self._open[0][0] <= self._next[0]:

@@ -43,7 +43,7 @@ def prove(
     begun(proof := Proof(loader, customers, search.best))
     is_timing_open = False
     if columns is not None:
-        (partition := Partition(proof, listing, columns, proving)).solve()
+        (partition := Partition(proof, listing, columns)).solve(proving)
         is_timing_open = partition.is_timing_open
         if problem.working and not proof.optimal and iterations is None and not budget.spent:
             search.improve(budget, CLOSING_ITERATIONS * len(customers) ** 2)

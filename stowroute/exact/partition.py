@@ -1,16 +1,19 @@
 """The exact method for small days: choose among all sets of customers, and load only the sets that matter."""
 
+import math
 from collections.abc import Iterable
+from typing import Protocol
 
 import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, choose, fewest_routes, relax
 from stowroute.exact.candidate import Candidate
-from stowroute.exact.duty_candidate import DutyCandidate, DutyListing
-from stowroute.exact.paths import Paths
+from stowroute.exact.duty_candidate import DutyCandidate
 from stowroute.exact.proof import Goal, Proof
+from stowroute.exact.verdicts import Verdicts
 from stowroute.heuristics.draft import Draft
 from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Stops
 
 FIRST_COLUMNS = 300  # that CP-SAT gets: those of least reduced cost
 PENALTY = 10  # times the best plan's value: what the relaxation pays to break a constraint
@@ -18,29 +21,55 @@ PENALTY = 10  # times the best plan's value: what the relaxation pays to break a
 AnyCandidate = Candidate | DutyCandidate
 
 
-class Partition:
-    """Works through a proof's goals. What it learns of a set's loads serves them all."""
+class Listing(Protocol):
+    """Where the columns come from."""
 
-    def __init__(self, proof: Proof, listing: Paths | DutyListing, columns: Columns, budget: Budget) -> None:
-        self.proof, self.listing, self.columns, self.budget = proof, listing, columns, budget
+    def candidate(self, vehicle: int, customers: Stops, least: float) -> AnyCandidate: ...
+
+
+class Partition:
+    """Works through a proof's goals. What it learns of a set's loads serves them all.
+
+    The columns need be complete only for plans whose value is under `listed_below`, and no bound is raised above that.
+    The partitions of one run should share their `verdicts`.
+    """
+
+    def __init__(
+        self,
+        proof: Proof,
+        listing: Listing,
+        columns: Columns,
+        listed_below: float = math.inf,
+        verdicts: Verdicts | None = None,
+    ) -> None:
+        self.proof, self.listing, self.columns, self.listed_below = proof, listing, columns, listed_below
+        self.verdicts = verdicts or Verdicts(proof.loader)
         self.candidates: dict[int, AnyCandidate] = {}
+        self._stage: _Stage | None = None
 
     @property
     def is_timing_open(self) -> bool:
         return any(candidate.is_stuck and candidate.is_timing_open for candidate in self.candidates.values())
 
-    def solve(self) -> None:
+    def solve(self, budget: Budget) -> None:
+        """A further call goes on where this one stopped."""
         for goal in self.proof.open_goals():
-            if not self.budget.spent:
-                _Stage(self, goal).solve()
+            self.solve_goal(goal, budget)
+            if not goal.closed and (budget.spent or goal.bound >= self.listed_below):
+                return  # to pass on to the next goal would give this one up
+
+    def solve_goal(self, goal: Goal, budget: Budget) -> None:
+        """Until it is closed, its bound has reached `listed_below`, the budget is spent, or no more can be decided."""
+        if budget.spent:
+            return
+        if not (self._stage and self._stage.serves(goal)):
+            self._stage = _Stage(self, goal)
+        self._stage.solve(budget)
 
     def candidate(self, number: int) -> AnyCandidate:
         if number not in self.candidates:
             stops, vehicle, cost = (column[number].tolist() for column in self.columns)
-            listing, column = self.listing, (vehicle, tuple(filter(None, stops)), cost)
-            self.candidates[number] = (
-                Candidate(listing, *column) if isinstance(listing, Paths) else listing.candidate(*column)
-            )
+            self.candidates[number] = self.listing.candidate(vehicle, tuple(filter(None, stops)), cost)
         return self.candidates[number]
 
 
@@ -48,7 +77,7 @@ class _Stage:
     """Every column's cost is a bound, so every choice's is. A choice whose bounds are all met is the best."""
 
     def __init__(self, partition: Partition, goal: Goal) -> None:
-        self.partition, self.goal, self.proof, self.budget = partition, goal, partition.proof, partition.budget
+        self.partition, self.goal, self.proof = partition, goal, partition.proof
         proof, columns = self.proof, partition.columns
         self.counting = goal is not proof.goals[-1]  # a route then counts the same, whichever way it loads
         costs = goal.objective.per_route[columns.vehicles] if self.counting else columns.costs.copy()
@@ -64,41 +93,72 @@ class _Stage:
             proof.skip_costs(goal),
             proof.limits(goal),
         )
+        self.basis = np.zeros(0, int)  # the rows that the last relaxation used
+        self.width = FIRST_COLUMNS
+        self._counted = math.inf  # how many columns there were when the fewest routes were last worked out
+        self._values_above = self._higher_values()
 
-    def solve(self) -> None:
-        proof, goal, budget = self.proof, self.goal, self.budget
-        basis, width, counted = np.zeros(0, int), FIRST_COLUMNS, np.inf
-        while not (goal.closed or budget.spent):
+    def _higher_values(self) -> list[float]:
+        goals = self.proof.goals
+        return [above.value for above in goals[: goals.index(self.goal)]]
+
+    def serves(self, goal: Goal) -> bool:
+        """A plan that is better in a higher rank may be worse in this one, and then dropped columns count again."""
+        return goal is self.goal and self._higher_values() == self._values_above
+
+    @property
+    def ceiling(self) -> float:
+        return min(self.goal.ceiling, self.partition.listed_below)
+
+    @property
+    def _is_done(self) -> bool:
+        return self.goal.bound >= self.ceiling
+
+    def solve(self, budget: Budget) -> None:
+        while not (self._is_done or budget.spent):
             budget.charge(0.005)
-            # Columns above the ceiling go first, so that no huge cost sets the relaxation's scale.
-            basis = self._sift(Relaxation(0.0, self.columns.costs, basis)).used
-            self.demands = self.demands._replace(penalty=PENALTY * goal.value)
-            if not (self.counting or proof.best.absent) and len(self.numbers) < 0.7 * counted:
-                counted, fewest = len(self.numbers), fewest_routes(self.columns, self.demands, basis, budget)
-                self.demands = self.demands._replace(fewest=max(fewest, self.demands.fewest))
-            relaxation = self._sift(relax(self.columns, self.demands, basis, budget))
-            basis = relaxation.used
-            if goal.closed or self._refine(basis, relaxation):
+            relaxation = self._relax(budget)
+            if self._is_done or self._refine(relaxation.used, relaxation, budget):
                 continue
-            order, value = np.argsort(relaxation.reduced, kind="stable"), goal.value
-            choice = choose(self.columns.take(order[:width]), self.demands, goal.ceiling, budget, goal.steps)
-            beyond = relaxation.bound + relaxation.reduced[order[width]] if width < len(order) else np.inf
-            proof.raise_goal(goal, min(choice.bound, beyond))
-            if choice.rows is not None:
-                learnt = self._refine(order[choice.rows], relaxation)
-                self._offer(order[choice.rows])
-                if learnt or goal.value < value:
-                    continue
-                if choice.bound <= beyond and any(self._candidate(row).is_stuck for row in order[choice.rows]):
-                    return  # the best choice can be neither met nor ruled out
-            if width >= len(order):
+            if not self._choose(relaxation, budget):
                 return
-            width *= 3
+
+    def _relax(self, budget: Budget) -> Relaxation:
+        # Columns above the ceiling go first, so that no huge cost sets the relaxation's scale.
+        basis = self._sift(Relaxation(0.0, self.columns.costs, self.basis)).used
+        self.demands = self.demands._replace(penalty=PENALTY * self.goal.value)
+        if not (self.counting or self.proof.best.absent) and len(self.numbers) < 0.7 * self._counted:
+            self._counted, fewest = len(self.numbers), fewest_routes(self.columns, self.demands, basis, budget)
+            self.demands = self.demands._replace(fewest=max(fewest, self.demands.fewest))
+        relaxation = self._sift(relax(self.columns, self.demands, basis, budget))
+        self.basis = relaxation.used
+        return relaxation
+
+    def _choose(self, relaxation: Relaxation, budget: Budget) -> bool:
+        """Has CP-SAT choose among the most promising columns, and loads its choice. False if nothing is left to try."""
+        order, value, width = np.argsort(relaxation.reduced, kind="stable"), self.goal.value, self.width
+        choice = choose(self.columns.take(order[:width]), self.demands, self.ceiling, budget, self.goal.steps)
+        beyond = relaxation.bound + relaxation.reduced[order[width]] if width < len(order) else np.inf
+        self._raise(min(choice.bound, beyond))
+        if choice.rows is not None:
+            learnt = self._refine(order[choice.rows], relaxation, budget)
+            self._offer(order[choice.rows])
+            if learnt or self.goal.value < value:
+                return True
+            if choice.bound <= beyond and any(self._candidate(row).is_stuck for row in order[choice.rows]):
+                return False  # the best choice can be neither met nor ruled out
+        if width >= len(order) or budget.spent:
+            return False
+        self.width *= 3
+        return True
+
+    def _raise(self, bound: float) -> None:
+        self.proof.raise_goal(self.goal, min(bound, self.ceiling))
 
     def _sift(self, relaxation: Relaxation) -> Relaxation:
         """Drops the columns that are in no better plan than the best."""
-        ceiling = self.goal.ceiling
-        self.proof.raise_goal(self.goal, relaxation.bound)
+        ceiling = self.ceiling
+        self._raise(relaxation.bound)
         kept = (relaxation.bound + relaxation.reduced < ceiling) & (self.columns.costs < ceiling)
         if kept.all():
             return relaxation
@@ -113,14 +173,14 @@ class _Stage:
     def _is_open(self, row: int) -> bool:
         return self._candidate(row).is_open(any_load=self.counting)
 
-    def _refine(self, rows: Iterable[int], relaxation: Relaxation) -> bool:
+    def _refine(self, rows: Iterable[int], relaxation: Relaxation, budget: Budget) -> bool:
         """Whether any of these was open. It ends at the first that rises, as the others may then not matter."""
         unsettled = list(filter(self._is_open, rows))
         for row in sorted(unsettled, key=lambda row: -len(self._candidate(row).customers)):
             candidate, cost = self._candidate(row), self.columns.costs[row]
-            room = self.goal.ceiling - relaxation.bound - relaxation.reduced[row]
+            room = self.ceiling - relaxation.bound - relaxation.reduced[row]
             useless_from = np.inf if self.counting else cost + room
-            candidate.refine(useless_from, self.budget, any_load=self.counting)
+            candidate.refine(useless_from, self.partition.verdicts, budget, any_load=self.counting)
             if candidate.abandoned:
                 self.proof.give_up_a_route()
             if candidate.least >= useless_from:

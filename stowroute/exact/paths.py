@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns
+from stowroute.exact.candidate import Candidate
 from stowroute.exact.peaks import Peaks
 from stowroute.exact.ranking import ranking
 from stowroute.loaders.interface import NO_LOAD, Loader
@@ -144,6 +145,9 @@ class Paths:
             costs = self.prices.driving(kind, distance[fits]) + loader.price * extras[fits]
             columns.append(Columns(stops[fits], np.full(len(costs), kind), costs))
         return Layer(*(column[servable] for column in layer)), columns
+
+    def candidate(self, vehicle: int, customers: Stops, least: float) -> Candidate:
+        return Candidate(self, vehicle, customers, least)
 
     def sequences(self, vehicle: int, customers: Stops) -> Iterator[tuple[float, Stops]]:
         """The set's orders that may be in time and overload no leg, shortest first: a search from the route's end."""

@@ -30,7 +30,7 @@ def proven(instance):
     loader, budget = loader_of(instance), Budget()
     customers = list(range(1, len(instance.customers) + 1))
     proof, listing = Proof(loader, customers, Draft.of(loader, (), customers)), DutyListing(loader, customers, budget)
-    Partition(proof, listing, listing.columns(budget), budget).solve()
+    Partition(proof, listing, listing.columns(budget)).solve(budget)
     plan = assemble(loader, proof.best.routes, dict.fromkeys(proof.best.absent, "left"), proof.bound, proof.optimal)
     assert stowroute.check(instance, plan) == []
     return proof, plan

@@ -1,0 +1,44 @@
+import random
+
+import pytest
+
+from stowroute.exact.partition import Partition
+from stowroute.exact.paths import Paths
+from stowroute.exact.proof import Proof
+from stowroute.heuristics.draft import Draft
+from stowroute.loaders.interface import Loaded
+from stowroute.problem.budget import Budget
+from tests.builders import by_weight, loader_of
+
+
+def begun(seed, **options):
+    """The partition of a small day, whose best plan so far serves each customer alone."""
+    rng = random.Random(seed)
+    loader = loader_of(by_weight([(rng.uniform(-9, 9), rng.uniform(-9, 9), rng.randint(2, 5)) for _ in range(7)]))
+    customers = list(range(1, 8))
+    proof = Proof(loader, customers, Draft.of(loader, (Loaded(0, (customer,)) for customer in customers)))
+    paths = Paths(loader, customers)
+    return Partition(proof, paths, paths.columns(Budget()), **options)
+
+
+def optimum(seed):
+    (partition := begun(seed)).solve(Budget())
+    assert partition.proof.optimal
+    return partition.proof.cost
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_goes_on_where_it_stopped(seed):
+    partition, calls = begun(seed), 0
+    while not partition.proof.optimal and calls < 200:
+        partition.solve(Budget(repeatable=True).within(0.007 + 0.001 * calls))
+        calls += 1
+    assert calls > 1
+    assert (partition.proof.optimal, partition.proof.cost) == (True, pytest.approx(optimum(seed)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_bound_passes_what_is_listed(seed):
+    listed_below = 0.99 * optimum(seed)
+    (partition := begun(seed, listed_below=listed_below)).solve(Budget())
+    assert (partition.proof.optimal, partition.proof.goals[-1].bound) == (False, listed_below)
