@@ -25,6 +25,7 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
     on_plan: Callable[[Plan], object] | None = None,
     start: Routes | None = None,
+    bound: bool = False,
 ) -> Plan:
     """Plans routes and loads. The plan has passed the validator.
 
@@ -32,9 +33,12 @@ def solve(
     `workers` give the same plan. `on_progress` is called in the caller's thread, about ten times a second.
     `on_plan` is called there with the first plan, and every few seconds with a better one: it can save them.
     Ctrl-C raises `Interrupted`, which holds the best plan so far.
+
+    With `bound`, a share of the run goes to proving a cost that no plan is below. That is the plan's `bound`; it is
+    None if a customer is unserved, or if none was proven in time.
     """
     started = time.monotonic()
-    options = Options(time_limit, method, iterations, seed, workers)
+    options = Options(time_limit, method, iterations, seed, workers, bound=bound)
     from stowroute.planning.engine import Engine
     from stowroute.planning.supervision import supervise
 
@@ -90,13 +94,15 @@ def replan(
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     on_plan: Callable[[Plan], object] | None = None,
+    bound: bool = False,
 ) -> ReplanResult:
     """Plans the changed `instance`, starting from the old `plan`.
 
-    Its routes that are marked as loaded, or numbered (from 1) in `loaded`, stay exactly as they are.
+    Its routes that are marked as loaded, or numbered (from 1) in `loaded`, stay exactly as they are. `bound` is as for
+    `solve`, and is refused if any route is loaded.
     """
     started = time.monotonic()
-    options = Options(time_limit, method, iterations, seed, workers)
+    options = Options(time_limit, method, iterations, seed, workers, bound=bound)
     if not isinstance(plan, Plan):
         raise InputError(f"plan: should be a Plan, such as stowroute.read_plan gives, not a {type(plan).__name__}")
     from stowroute.planning.replanning import Replanning
@@ -118,10 +124,12 @@ def tradeoff(
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     vary: Price = "mixed_order",
+    bound: bool = False,
 ) -> list[TradeoffPoint]:
     """Solves at each price of `vary`: mixed_order, lateness, weight_gap or side_offset. The limits apply to each.
 
-    Returns the plans that no other beats in distance, vehicles and the priced amount at once.
+    Returns the plans that no other beats in distance, vehicles and the priced amount at once. With `bound`, each has
+    a bound on the cost at its own price.
     """
 
     def solve_at(priced: Instance, start: Plan | None) -> Plan:
@@ -134,6 +142,7 @@ def tradeoff(
             workers=workers,
             on_progress=on_progress,
             start=start,
+            bound=bound,
         )
 
     return explore(_checked(instance).for_routing(), vary, prices, solve_at)

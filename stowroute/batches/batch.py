@@ -42,12 +42,14 @@ def batch(
     jobs: int | None = None,
     scheduler: str | None = None,
     on_result: Callable[[BatchResult], object] | None = None,
+    bound: bool = False,
 ) -> list[BatchResult]:
     """Solves each instance file under each of `scenarios` (overrides, by name) with each seed, into `folder`.
 
     It runs on the Dask `scheduler`, or else on `jobs` local processes; `workers` is the threads of one run. A run that
     an earlier batch did with the same data and options is skipped. A run that fails has the status `error`.
     A name with `*` or `?` stands for the files that match it. With a `setup`, each file may be an export.
+    `bound` is as for `solve`.
     """
     if isinstance(instances, str | os.PathLike):
         instances = [instances]
@@ -55,12 +57,13 @@ def batch(
     if not files or not seeds:
         raise InputError("a batch needs at least one instance and one seed")
     for seed in seeds:
-        Options(time_limit, method, iterations, seed, workers)
+        Options(time_limit, method, iterations, seed, workers, bound=bound)
     if jobs is not None and (scheduler or not isinstance(jobs, int) or not 1 <= jobs <= MOST_WORKERS):
         raise InputError(f"jobs: should be from 1 to {MOST_WORKERS}, and is only for a batch without a scheduler")
     changes = {name: {**(overrides or {}), **own} for name, own in (scenarios or {"": {}}).items()}
     work = _Batch(Folder(folder, files), list(product(files, changes, seeds)), on_result)
     options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers}
+    options |= {"bound": True} if bound else {}  # or the receipts of earlier releases would not match
     try:
         runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, osrm))
         if first := next(runs, None):
@@ -70,7 +73,7 @@ def batch(
     finally:
         results = [work.results[key] for key in work.keys if key in work.results]
         if results:
-            work.folder.compare(results)
+            work.folder.compare(results, bound)
     return results
 
 

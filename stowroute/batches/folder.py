@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from stowroute.batches.results import COLUMNS, BatchResult, comparison
+from stowroute.batches.results import COLUMNS, BatchResult, beside_bounds, comparison
 from stowroute.batches.runs import Run
 from stowroute.errors import LockedError
 from stowroute.formats.export import write
@@ -41,7 +41,9 @@ class Folder:
         try:
             receipt = json.loads((self._receipts / run.name).read_bytes())
             if (receipt["run"], receipt["plan"]) == (run.fingerprint, self._digest(run)):
-                return {name: receipt[name] for name in FIGURES} | {"path": self.path / run.name, "skipped": True}
+                path = self.path / run.name
+                bound = json.loads(path.read_bytes()).get("bound")  # which no receipt has
+                return {name: receipt[name] for name in FIGURES} | {"path": path, "bound": bound, "skipped": True}
         except (OSError, ValueError, LookupError, TypeError):
             pass
         return None
@@ -54,12 +56,12 @@ class Folder:
             receipt = figures | {"run": run.fingerprint, "plan": self._digest(run)}
             with suppress(LockedError):
                 write_bytes(self._receipts / run.name, json.dumps(receipt).encode())
-        return figures | {"path": path}
+        return figures | {"path": path, "bound": plan.bound}
 
     def _digest(self, run: Run) -> str:
         return hashlib.sha256(Path(self.path, run.name).read_bytes()).hexdigest()
 
-    def compare(self, results: Sequence[BatchResult]) -> None:
+    def compare(self, results: Sequence[BatchResult], bound_asked_for: bool = False) -> None:
         rows = [[*row, r.path and r.path.name, r.error] for row, r in zip(comparison(results), results, strict=True)]
-        table = csv_folder.render(Table([*COLUMNS, "plan", "error"], rows))
+        table = csv_folder.render(Table(*beside_bounds([*COLUMNS, "plan", "error"], rows, results, bound_asked_for)))
         save_or_divert(self.table, partial(write_bytes, data=table))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from stowroute.instances.plan import Status
+from stowroute.reports.bounds import in_brief, rounded_down
 
 COLUMNS = (
     "instance",
@@ -49,6 +50,8 @@ class BatchResult:
     """Whether an earlier batch had already made the plan at `path`."""
     error: str | None = None
     """Why the run failed."""
+    bound: float | None = None
+    """The plan's proven lower bound on the cost, if it has one."""
 
 
 def comparison(results: Sequence[BatchResult]) -> list[list[Any]]:
@@ -66,3 +69,14 @@ def comparison(results: Sequence[BatchResult]) -> list[list[Any]]:
             [r.instance, r.scenario, r.seed, r.status, r.cost, above, r.distance, r.vehicles, r.unserved, r.seconds]
         )
     return rows
+
+
+def beside_bounds(
+    header: Sequence[str], rows: list[list[Any]], results: Sequence[BatchResult], asked_for: bool
+) -> tuple[list[str], list[list[Any]]]:
+    """With two more columns, where they say something. They come last, so that the others keep their places."""
+    words = [in_brief(r.status, r.cost, r.bound, asked_for) for r in results]
+    if not (asked_for or any(words)):
+        return list(header), rows
+    cells = ([r.bound and rounded_down(r.bound), text] for r, text in zip(results, words, strict=True))
+    return [*header, "bound", "proven"], [[*row, *more] for row, more in zip(rows, cells, strict=True)]

@@ -191,6 +191,9 @@ def _add_limits(command: ArgumentParser, each: str) -> None:
     command.add_argument(
         "--iterations", type=int, metavar="N", help="with the same seed and workers, gives the same plan"
     )
+    command.add_argument(
+        "--bound", action="store_true", help="spend some of the time on proving how far from the best the plan can be"
+    )
 
 
 def _add_search(command: ArgumentParser, each: str) -> None:

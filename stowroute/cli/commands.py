@@ -40,7 +40,7 @@ def solve(arguments: Namespace) -> int:
 
     with blaming(arguments.instance):
         plan, status = _planned(Engine(instance, options, start, arguments.started), outputs)
-    outputs.deliver(plan, summary.of_plan(instance, plan), status == INTERRUPTED)
+    outputs.deliver(plan, summary.of_plan(instance, plan, options.bound), status == INTERRUPTED)
     return status
 
 
@@ -54,7 +54,7 @@ def replan(arguments: Namespace) -> int:
     with blaming(arguments.instance):
         plan, status = _planned(replanning, outputs)
     moved = changes.of_replan(instance, old, replanning.result)
-    outputs.deliver(plan, f"{summary.of_plan(instance, plan)}\n\n{moved}", status == INTERRUPTED)
+    outputs.deliver(plan, f"{summary.of_plan(instance, plan, options.bound)}\n\n{moved}", status == INTERRUPTED)
     return status
 
 
@@ -137,12 +137,12 @@ def tradeoff(arguments: Namespace) -> int:
         save_or_divert(Path(arguments.plans) / f"price-{price:.15g}.plan.json", partial(stowroute.write, plan))
     if arguments.output:
         save_or_divert(arguments.output, partial(tradeoff_plot.draw, instance, arguments.vary, priced))
-    say(summary.of_tradeoff(instance, arguments.vary, priced))
+    say(summary.of_tradeoff(instance, arguments.vary, priced, arguments.bound))
     return status or int(any(plan.unserved for _, plan in priced))
 
 
 def batch(arguments: Namespace) -> int:
-    from stowroute.batches.results import COLUMNS, comparison
+    from stowroute.batches.results import COLUMNS, beside_bounds, comparison
 
     scenarios: dict[str, dict[str, Any]] = {}
     for words in arguments.scenario:
@@ -156,10 +156,11 @@ def batch(arguments: Namespace) -> int:
         remark(result.error or outcome, "stowroute: " if result.error else "")
 
     flags = ("seeds", "setup", "rules", "osrm", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
-    options: dict[str, Any] = {name: getattr(arguments, name) for name in flags} | {"overrides": _overrides(arguments)}
+    options: dict[str, Any] = {name: getattr(arguments, name) for name in flags}
+    options |= {"bound": arguments.bound, "overrides": _overrides(arguments)}
     warn_of_locks(Path(arguments.output, "results.csv"))
     results = stowroute.batch(arguments.instances, arguments.output, scenarios=scenarios, on_result=tell, **options)
-    say(summary.of_batch(COLUMNS, comparison(results)))
+    say(summary.of_batch(*beside_bounds(COLUMNS, comparison(results), results, arguments.bound)))
     say(f"\nPlans and results.csv are in {arguments.output}")
     return BAD_INPUT if any(r.error for r in results) else int(any(r.unserved for r in results))
 
@@ -264,4 +265,5 @@ def _plan(arguments: Namespace, instance: Instance) -> Plan:
 
 
 def _search(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("time_limit", "method", "iterations", "seed", "workers")}
+    flags = ("time_limit", "method", "iterations", "seed", "workers", "bound")
+    return {name: getattr(arguments, name) for name in flags}

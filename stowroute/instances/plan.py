@@ -238,7 +238,7 @@ class Plan(Document):
     weight_gap: Total | None = None
     """The heaviest load's weight less the lightest's, where that has a price."""
     bound: Total | None = None
-    """A proven lower bound on the cost, if the exact method gave one."""
+    """A proven lower bound on the cost, if one was asked for, or the exact method or `pack` gave one."""
     doubts: Doubts | None = None
     """The doubts of its instance."""
     routes: tuple[Route, ...]

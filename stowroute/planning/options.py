@@ -35,6 +35,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"method: should be one of {', '.join(METHODS)}, not {self.method!r}")
+        if not isinstance(self.bound, bool):
+            raise InputError(f"bound: should be True or False, not {self.bound!r}")
         limit = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and 0 < limit < math.inf):
             raise InputError(f"time limit: should be a number of seconds above 0, not {limit!r}")

@@ -42,6 +42,12 @@ class Replanning:
         old = old.model_copy(update={"routes": tuple(marked)})
         self.instance, self.old = instance, old
         self.loaded = tuple(n for n, route in enumerate(old.routes, 1) if route.loaded or n in loaded)
+        if options.bound and self.loaded:
+            # A plan's bound speaks of every plan of its day, and one that reloads these routes may cost less.
+            raise InputError(
+                f"bound: none can be given while {routes_are(self.loaded)} loaded, since only the rest of the day is "
+                "planned; replan without a bound, or solve the whole day with one"
+            )
         self.begun = begun_duties(instance, old, self.loaded)
         self.rest = rest_of(instance, old, self.begun, self.loaded)
         going_on, others = split_by_future(instance, self.begun)
@@ -65,6 +71,8 @@ class Replanning:
 
     def progress(self) -> Progress:
         rest = self.engine.progress()
+        if not self.loaded:
+            return rest
         return replace(rest, cost=None if rest.cost is None else rest.cost + self.loaded_cost, bound=None)
 
     def run(self) -> Plan:

@@ -13,9 +13,11 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from stowroute.instances.clock import LAST_SECOND, seconds_in
 from stowroute.reports import lists
+from stowroute.reports.bounds import rounded_down
 from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns
 from stowroute.reports.lists import Listing
 from stowroute.reports.tours import Day
+from stowroute.reports.wording import excess_of, with_unit
 
 NARROWEST, WIDEST, UPRIGHT_PAGE = 8, 50, 90  # letters
 A4 = 9
@@ -46,6 +48,9 @@ def _sheets(day: Day) -> dict[str, Listing]:
         for name, listing in lists.listings(tour).items():
             sheet = sheets.setdefault(name, Listing([day.noun, *listing.header], []))
             sheet.rows.extend([tour.number, *row] for row in listing.rows)
+    if day.plan.bound and (excess := excess_of(day.plan)) and not day.faults:
+        header = [with_unit(name, day.instance.units.cost) for name in ("cost", "bound")]
+        sheets["bound"] = Listing([*header, "the cost is"], [[day.plan.cost, rounded_down(day.plan.bound), excess]])
     return sheets
 
 

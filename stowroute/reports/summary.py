@@ -8,7 +8,7 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
 from stowroute.instances.shares import counts_of, split_in
-from stowroute.reports import lists, timeline
+from stowroute.reports import bounds, lists, timeline
 from stowroute.reports.doubts import doubts_of, for_summary
 from stowroute.reports.tours import Day, Tour
 from stowroute.reports.wording import counted, meaning, percent, route_numbers, with_unit
@@ -67,11 +67,11 @@ def in_plain_words(day: Day) -> str:
     return "The plan is invalid." if day.faults else f"{outcome(day.instance, day.plan)}. {meaning(day.plan)}"
 
 
-def of_plan(instance: Instance, plan: Plan) -> str:
+def of_plan(instance: Instance, plan: Plan, bound_asked_for: bool = False) -> str:
     lines = for_summary(doubts_of(instance, plan))
     lines += [f"{instance.name or 'Plan'}: {plan.status}, {outcome(instance, plan)}", headline(instance, plan)]
-    if plan.bound and plan.status != "optimal":
-        lines.append(f"no plan costs less than {plan.bound:,.2f} (gap {1 - plan.bound / plan.cost:.2%})")
+    if plan.status != "optimal" and (plan.bound or bound_asked_for):
+        lines.append(_bound(instance, plan))
     lines.append(meaning(plan) + " A mixed order tops up another customer's pallet." * bool(plan.mixed_orders))
     day = Day(instance, plan)
     if plan.routes:
@@ -126,7 +126,9 @@ def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
     return "\n".join(lines)
 
 
-def of_tradeoff(instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]]) -> str:
+def of_tradeoff(
+    instance: Instance, vary: str, priced: Sequence[tuple[float, Plan]], bound_asked_for: bool = False
+) -> str:
     header = ["price", priced_label(instance, vary), "vehicles", with_unit("distance", instance.units.distance)]
     rows = [
         [
@@ -135,7 +137,9 @@ def of_tradeoff(instance: Instance, vary: str, priced: Sequence[tuple[float, Pla
             str(plan.vehicles),
             f"{plan.distance:,.2f}",
             f"{plan.cost:,.2f}",
-            plan.status,
+            ", ".join(
+                filter(None, (plan.status, bounds.in_brief(plan.status, plan.cost, plan.bound, bound_asked_for)))
+            ),
         ]
         for price, plan in priced
     ]
@@ -147,6 +151,17 @@ def of_batch(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
         return "" if value is None else f"{value:,.2f}" if isinstance(value, float) else str(value)
 
     return "\n".join(_table([*header, ""], [[*map(shown, row), ""] for row in rows]))
+
+
+def _bound(instance: Instance, plan: Plan) -> str:
+    if plan.bound:
+        rival = "plan with as few vehicles" if instance.costs.fewest_vehicles else "plan"
+        return (
+            f"no {rival} costs less than {bounds.rounded_down(plan.bound):,.2f} (gap {1 - plan.bound / plan.cost:.2%})"
+        )
+    if plan.unserved:
+        return "no bound: there is none for a plan that leaves a customer unserved"
+    return "no bound: this run proved none above 0"
 
 
 def _routes(day: Day) -> list[str]:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from stowroute.reports.bounds import above_the_best
+
 if TYPE_CHECKING:  # `--help` imports this file, and must stay quick
     from stowroute.instances.plan import Plan
 
@@ -20,7 +22,14 @@ MEANINGS_PACKED = {
 
 
 def meaning(plan: "Plan") -> str:
+    if excess := excess_of(plan):
+        kept = "The plan keeps every rule, and its" if plan.left is None else "The loads keep every rule, and their"
+        return f"{kept} cost is {excess}."
     return (MEANINGS if plan.left is None else MEANINGS_PACKED)[plan.status]
+
+
+def excess_of(plan: "Plan") -> str | None:
+    return above_the_best(plan.cost, plan.bound) if plan.status == "feasible" else None
 
 
 def percent(share: float | None, decimals: int = 0) -> str:
