@@ -15,9 +15,10 @@ def rehearse(cargo: str) -> None:
     for day in _days(cargo):
         plan = stowroute.solve(day, SECONDS, method="lns", iterations=ITERATIONS, workers=2)
         stowroute.solve(day, SECONDS, method="exact", iterations=ITERATIONS, workers=1, start=plan)
+        stowroute.solve(day, SECONDS, method="lns", iterations=ITERATIONS, workers=1, bound=True)
         stowroute.load(day, [[stop.customer for stop in route.stops] for route in plan.routes], SECONDS, workers=1)
         stowroute.replan(day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1)
-        if cargo != "weight":
+        if cargo != "weight" and not any(customer.collect for customer in day.customers):
             stowroute.pack(day, PACKING_SECONDS, workers=2)
 
 
@@ -26,15 +27,21 @@ def _with_trips(vehicle: VehicleType) -> VehicleType:
 
 
 def _days(cargo: str) -> Iterator[Instance]:
-    """An ordinary day; the same as a working day; and on a one-way ring road, where no customer can be served alone."""
+    """An ordinary day; as a working day; with a collection; and on a one-way ring road, which serves no one alone."""
     if cargo == "weight":
         customers = [{"id": str(number), "x": number, "y": 1, "weight": 1} for number in range(CUSTOMERS)]
         vehicles = [{"id": "van", "max_weight": CUSTOMERS}, {"id": "bicycle", "max_weight": 1}]
-        day = Instance.model_validate({"depot": {"x": 0, "y": 0}, "customers": customers, "vehicle_types": vehicles})
+        fields = {"depot": {"x": 0, "y": 0}, "customers": customers, "vehicle_types": vehicles}
+        day = Instance.model_validate(fields)
+        collecting = Instance.model_validate(
+            fields | {"customers": [c | {"collect": {"weight": 1}} for c in customers]}
+        )
     else:
-        day = stowroute.generate({"pallets": "food", "boxes": "appliances"}[cargo], CUSTOMERS)
+        kind = {"pallets": "food", "boxes": "appliances"}[cargo]
+        day, collecting = stowroute.generate(kind, CUSTOMERS), stowroute.generate(kind, CUSTOMERS, collections=True)
     yield day
     yield day.model_copy(update={"vehicle_types": tuple(map(_with_trips, day.vehicle_types))})
+    yield collecting
     places = range(len(day.places))
     legs = tuple(tuple({0: 0, 1: 1}.get((end - start) % len(places)) for end in places) for start in places)
     yield Instance.model_validate(dict(day) | {"travel": Travel(distance=legs, time=legs)})

@@ -18,7 +18,7 @@ AFTER_COMPILING = """
 import stowroute
 from stowroute.cli.main import main
 from stowroute.jit import compiling as jit
-from tests import builders
+from tests import builders, collecting
 
 def in_use():
     return {(kernel.py_func.__name__, signature) for kernel in jit._KERNELS for signature in kernel.signatures}
@@ -30,11 +30,14 @@ days += [builders.ruled_box_day(seed) for seed in range(2)] + [builders.random_p
 days += [stowroute.read(builders.DATA / name) for name in ("tiny.vrp", "tiny-krebs.txt")]
 days += [stowroute.read(builders.FIVE)]
 days += [stowroute.read(path) for path in (builders.DATA / "working-day").glob("*.json") if "plan" not in path.name]
+days += [collecting.collecting_day(0, 5), stowroute.generate("food", 6, collections=True, stacked=True)]
+days += [stowroute.generate(kind, 6, collections=True) for kind in ("appliances", "working-day")]
 for day in days:
     plan = stowroute.solve(day, 0.3, iterations=30, workers=2)
+    stowroute.solve(day, 0.3, method="lns", iterations=10, workers=1, bound=True)
     stowroute.load(day, [[day.customers[0].id]], 0.1, workers=1)
     stowroute.replan(day, plan, 0.1, loaded=[1] if plan.routes else [], method="lns", iterations=10, workers=1)
-    if day.cargo != "weight":
+    if day.cargo != "weight" and not any(customer.collect for customer in day.customers):
         stowroute.pack(day, 0.3, workers=2)
 assert not in_use() - prepared, in_use() - prepared
 
