@@ -16,6 +16,8 @@ from stowroute.problem.orders import least_fill, orders_by_customer
 from stowroute.problem.problem import Problem, Stops
 
 QUOTAS = (0.92, 0.87, 0.82)  # of the floor, as in Song et al. (2019)
+LOWER_QUOTAS = (0.77, 0.72, 0.67, 0.62)  # for a day on which the floor binds, and those would be no fair trial
+MANY_UNFIT = 1 / 8  # of the routes: the next lower quota is tried while more do not load
 SECONDS_A_ROUTE = 0.25  # of CP-SAT, after the fast loader
 
 
@@ -33,7 +35,7 @@ def _route_then_load(instance: stowroute.Instance, options: Options) -> tuple[st
         raise SystemExit("for pallets, the peer takes one depot, one vehicle type and one trip")
     loader, shares = loader_for(Problem(instance)), _floor_shares(instance)
     plans, notes = [], []
-    for quota in QUOTAS:
+    for quota in (*QUOTAS, *LOWER_QUOTAS):
         duties, speed = Model(instance, shares, quota).solve(replace(options, time_limit=options.seconds / 2))
         if not duties:
             raise SystemExit("PyVRP found no feasible plan")
@@ -42,6 +44,8 @@ def _route_then_load(instance: stowroute.Instance, options: Options) -> tuple[st
         plans.append(assemble(loader, [route for parts in loaded for route in parts], {}))
         unfit = sum(len(parts) > 1 for parts in loaded)
         notes.append(f"quota {quota:.0%}: {plans[-1].cost:.2f}, {unfit} of {len(routes)} routes did not fit")
+        if quota <= QUOTAS[-1] and unfit <= MANY_UNFIT * len(routes):
+            break
     return min(plans, key=lambda plan: plan.cost), {"it/s": speed}, "; ".join(notes)
 
 
