@@ -16,6 +16,7 @@ from stowroute.batches.cluster import connected
 from stowroute.errors import InputError
 from stowroute.formats.overrides import parse_setting
 from stowroute.heuristics.tuning import Tuning
+from stowroute.instances.plan import Plan
 from stowroute.planning.options import METHODS, Options
 
 FIGURES = {"seconds": ".1f", "first s": ".1f", "check s": ".2f", "it/s": ".0f", "MB": ".0f", "fill": ".1%"}
@@ -33,6 +34,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
     parser.add_argument("--method", choices=METHODS, default="lns")
+    parser.add_argument("--bound", action="store_true", help="prove a bound too")
     parser.add_argument("--workers", type=int, help="threads a run (default: every core)")
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side (default 1)")
     parser.add_argument("--first", type=int, metavar="N", help="keep only the first N customers")
@@ -54,7 +56,7 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
         Run(
             path,
             SETS[name].overrides | dict(map(parse_setting, arguments.set)),
-            Options(arguments.time, arguments.method, None, seed, arguments.workers, tuning),
+            Options(arguments.time, arguments.method, None, seed, arguments.workers, tuning, arguments.bound),
             arguments.first,
             peer,
             arguments.plans and arguments.plans / f"{path.stem}.{'peer' if peer else 'stowroute'}.{seed}.json",
@@ -71,17 +73,30 @@ def list_runs(arguments: argparse.Namespace) -> list[Run]:
     ]
 
 
-def describe(run: Run, result: Result, gap: float | None) -> str:
+def proven_gap(plan: Plan) -> float | None:
+    """As the summary's `gap`: a share of the cost."""
+    return None if plan.bound is None else 1 - plan.bound / plan.cost if plan.cost else 0.0
+
+
+def heading(with_bounds: bool) -> str:
+    bounds = f"{'bound':>14}{'to bound':>10}" * with_bounds
+    figures = "".join(f"{name:>8}" for name in FIGURES)
+    return f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>14}{'gap':>8}{bounds} veh. mixed{figures}"
+
+
+def describe(run: Run, result: Result, gap: float | None, with_bounds: bool) -> str:
     plan = result.plan
     status = f"{len(plan.unserved)} unserved" if plan.unserved else plan.status
     label = run.path.stem.removeprefix("ORTEC-VRPTW-ASYM-")
     cells = [f"{label:20}{'peer' if run.peer else run.options.seed:>6}{status:>12}{plan.cost:14.4f}"]
-    cells += [f"{'' if gap is None else format(gap, '+.2%'):>8}{plan.vehicles:5}{plan.mixed_orders:6}"]
+    cells += [f"{'' if gap is None else format(gap, '+.2%'):>8}"]
+    if with_bounds:
+        cells += [" " * 24 if plan.bound is None else f"{plan.bound:14.4f}{proven_gap(plan):10.2%}"]
+    cells += [f"{plan.vehicles:5}{plan.mixed_orders:6}"]
     cells += [
         f"{format(result.figures[name], form) if name in result.figures else '':>8}" for name, form in FIGURES.items()
     ]
-    bound = f"bound {plan.bound:.4f} ({1 - plan.bound / plan.cost:.2%}) " if plan.bound and status != "optimal" else ""
-    return f"{''.join(cells)}  {bound}{result.note}"
+    return f"{''.join(cells)}  {result.note}"
 
 
 def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
@@ -97,6 +112,9 @@ def conclude(rows: list[tuple[Run, Result, float | None]]) -> None:
             + ", ".join(f"{name} {sum(getattr(plan, name) or 0 for plan in plans):.2f}" for name in TOTALS)
             + (f", mean gap {fmean(gaps):+.2%}" if gaps else "")
         )
+        if proven := [gap for gap in map(proven_gap, plans) if gap is not None]:
+            optimal = sum(plan.status == "optimal" for plan in plans)
+            print(f"  {len(proven)} with a bound, {optimal} optimal, mean gap to the bound {fmean(proven):.2%}")
         if tally := rows[0][0].tally:
             count = sum(result.tallied for run, result, _ in rows if run.peer == peer)
             routes = sum(len(plan.routes) for plan in plans)
@@ -122,6 +140,8 @@ def main() -> None:
     arguments = parse_arguments()
     if not (runs := list_runs(arguments)):
         raise SystemExit(f"{arguments.data}: no file matches {SETS[arguments.name].files}")
+    if arguments.bound and (arguments.name in UNROUTED or arguments.loader or arguments.replan):
+        raise SystemExit("--bound is for a set that is solved, and not for packing, loading or --replan")
     if arguments.plans:
         arguments.plans.mkdir(parents=True, exist_ok=True)
     if arguments.name in UNROUTED:
@@ -131,14 +151,12 @@ def main() -> None:
         if arguments.loader:
             print(*in_order(client, partial(compare, count=arguments.loader), runs), sep="\n")
             return
-        print(
-            f"{'instance':20}{'seed':>6}{'status':>12}{'cost':>14}{'gap':>8} veh. mixed", *(f"{n:>7}" for n in FIGURES)
-        )
+        print(heading(with_bounds := arguments.bound or arguments.method != "lns"))
         rows = []
         for run, result in zip(runs, in_order(client, measure, runs), strict=True):
             reference = reference_for(run, arguments.data)
             rows.append((run, result, result.plan.cost / reference - 1 if reference else None))
-            print(describe(*rows[-1]), flush=True)
+            print(describe(*rows[-1], with_bounds), flush=True)
     if SETS[arguments.name].parts:
         print(*by_set(pair_up(rows, arguments.data)), sep="\n")
     else:

@@ -33,6 +33,18 @@ def test_a_best_known_cost_is_worked_out_from_its_routes(benchmarks, tmp_path):
     assert benchmarks("sets").SETS["mdvrptw"].reference(tmp_path, tmp_path / "dialect.vrp") == 66
 
 
+@pytest.mark.parametrize(("bound", "status"), [(60, 0), (66, 0), (66.01, 1)])
+def test_a_bound_above_a_known_cost_is_reported(benchmarks, bound, status, tmp_path, monkeypatch, capsys):
+    (folder := tmp_path / "routing/MDVRPTW").mkdir(parents=True)
+    shutil.copy(DATA / "dialect.vrp", folder)
+    (folder / "dialect.sol").write_text("Route #1: 2 0 3\nRoute #3: 4\nCost: 66000\n")
+    plan = stowroute.Plan(status="feasible", cost=70, distance=0, vehicles=0, routes=(), bound=bound)
+    monkeypatch.setattr(stowroute, "solve", lambda *_, bound, **__: bound and plan)
+    monkeypatch.setattr(sys, "argv", ["check_bounds.py", str(tmp_path)])
+    assert importlib.import_module("check_bounds").main() == status
+    assert f"1 runs, 1 bounds compared, {status} above a known cost" in capsys.readouterr().out
+
+
 def test_pyvrp_plans_depots_trips_bans_and_prizes(benchmarks):
     pytest.importorskip("pyvrp")
     day = stowroute.read(DATA / "dialect.vrp")

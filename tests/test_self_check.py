@@ -3,6 +3,7 @@
 import math
 import random
 import warnings
+from itertools import product
 
 import pytest
 
@@ -182,3 +183,28 @@ def test_the_solver_agrees_with_itself(trial, record_property):
         assert solved(twin, method="exact", time_limit=10).cost == pytest.approx(exact.cost)
     loosened(looser := random_day(trial), rng)
     assert_respects(day, exact, solved(looser, method="exact", time_limit=SECONDS))
+
+
+def with_soft_prices(day, rng):
+    """`random_day` has these only beside an order that must be split, and so often beside one that is unserved."""
+    prices = {"lateness": rng.choice([0, 0.5, 50]), "weight_gap": 0.3}
+    prices |= {"side_offset": rng.choice([0.01, 20])} if day["pallet_types"] or day["box_types"] else {}
+    day["costs"] |= {name: price for name, price in prices.items() if rng.random() < 0.25}
+    return day
+
+
+@pytest.mark.long(quick=1)
+def test_no_bound_is_above_a_valid_plan(trial, record_property):
+    day, heard = with_soft_prices(random_day(trial), random.Random(f"prices {trial}")), []
+    # A bound is cut down to the cost of its own plan, which would hide a wrong one. So one plan is not improved at all.
+    plans = [
+        solved(day, method="lns", iterations=0, time_limit=SECONDS, bound=True, on_progress=heard.append),
+        solved(day, method="auto", iterations=150, time_limit=SECONDS, bound=True, on_progress=heard.append),
+        solved(day, method="lns", iterations=400, time_limit=2, seed=trial),
+    ]
+    record_property("bounds", [plan.bound for plan in plans[:2]])
+    for proof, plan in product(plans, plans):
+        assert_respects(day, plan, proof)
+    if not day["costs"]["fewest_vehicles"]:  # a `Progress` does not say how many vehicles its bound is for
+        least = min((plan.cost for plan in plans if not plan.unserved), default=math.inf)
+        assert max(progress.bound or 0 for progress in heard) <= least + tolerance(day)

@@ -59,6 +59,7 @@ ROUTING = {
 SETS = {
     "five-customers": BenchmarkSet("food-service/five-customers.json"),
     "small": BenchmarkSet("food-service/small-*.json", "small-optima.csv", "cost"),
+    "proofs": BenchmarkSet("proofs/*.json"),
     "days": BenchmarkSet("food-service/day-*.json", "food-service.csv", "trial"),
     "floor-2l": BenchmarkSet("floor-2l/*.txt", "floor-2l.csv", "best_known"),
     "vrptw": BenchmarkSet("vrptw/*.vrp", overrides=DIMACS),
