@@ -1,0 +1,258 @@
+"""What a plan's routes carry: weights, room, pallets, boxes and collections, as the reports look them up."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate, combinations
+
+import numpy as np
+
+from stowroute.instances.instance import Collection, Instance
+from stowroute.instances.plan import Box, Pallet, Plan
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.shares import share_on, split_in
+from stowroute.reports import colours, goods
+from stowroute.reports.blocks import Block, blocks_of
+from stowroute.reports.box_steps import Step, grouped, pose_of
+from stowroute.reports.box_views import corners
+from stowroute.reports.goods import Item
+from stowroute.reports.leftovers import leftovers
+from stowroute.reports.pickups import Pickup
+from stowroute.validators.trip import Trip, trips_of
+
+NEAR = 0.1  # of the hold's width: goods so close together seem to touch in a drawing
+
+
+class Freight:
+    """What takes all of the routes to tell, such as who is `split`. A plan from `pack` `is_packed`."""
+
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan = instance, plan
+        self.is_packed, self.left = plan.left is not None, leftovers(instance, plan)
+        self.split = self._in_parts() if self.is_packed else split_in(instance, plan.routes)
+        self.box_types = {kind.id: kind for kind in instance.box_types}
+        self.pallet_types = {kind.product: kind for kind in instance.pallet_types}
+        self.has_collections = not self.is_packed and any(customer.collect for customer in instance.customers)
+
+    def _in_parts(self) -> set[str]:
+        loads = Counter(name for route in self.plan.routes for name in {stop.customer for stop in route.stops})
+        return {name for name, count in loads.items() if count > 1} | {entry.customer for entry in self.left}
+
+    @cached_property
+    def collections(self) -> list[list[Collection | None]]:
+        """For each stop of each route. Of a split customer's visits, one takes the whole collection."""
+        return [
+            [customer.collect for customer in trip.customers] for trip in trips_of(self.instance, self.plan, self.split)
+        ]
+
+    @cached_property
+    def box_lines(self) -> list[list[int | None]]:
+        return goods.lines_of_boxes(self.instance, self.plan.routes)
+
+
+class Aboard:
+    """What one route carries. `at` is the position of a stop on it, from 0."""
+
+    def __init__(self, day: Freight, trip: Trip) -> None:
+        self.day, self.number, self.route, self.vehicle = day, trip.number + 1, trip.route, trip.vehicle
+        self.position, self.customers = trip.position, trip.customers
+        self.boxes: Sequence[Box] = trip.route.boxes or ()
+
+    def volume_at(self, at: int) -> float | None:
+        """A split order's volume goes with its weight."""
+        customer, weight = self.customers[at], self.route.stops[at].weight
+        if customer.volume and customer.weight and weight is not None:
+            return customer.volume * weight / customer.weight
+        return customer.volume
+
+    @property
+    def volume(self) -> float:
+        return sum(self.volume_at(at) or 0.0 for at in range(len(self.customers)))
+
+    def weight_at(self, at: int) -> float:
+        customer = self.customers[at]
+        if customer.id in self.day.split:
+            customer = share_on(self.day.instance, customer, self.route)
+        if customer.weight is not None:
+            return customer.weight
+        boxes = sum(self.day.box_types[line.type].weight * line.count for line in customer.boxes)
+        return float(boxes + sum(line.weight for line in customer.goods))
+
+    @cached_property
+    def weight(self) -> float:
+        if self.route.weight is not None:
+            return self.route.weight
+        tare = sum(self.day.pallet_types[pallet.product].tare for pallet in self.pallets)
+        return tare + sum(map(self.weight_at, range(len(self.customers))))
+
+    @cached_property
+    def pickups(self) -> dict[int, Pickup]:
+        """By the position of the stop, for those at which something comes aboard."""
+        day, pickups = self.day, {}
+        wanted = day.collections[self.number - 1] if day.has_collections else [None] * len(self.customers)
+        for at, (customer, stop, collect) in enumerate(zip(self.customers, self.route.stops, wanted, strict=True)):
+            if collect or stop.collected:
+                pieces = stop.collected or ()
+                pickups[at] = Pickup(at, customer, collect or Collection(), pieces, day.pallet_types, day.box_types)
+        return pickups
+
+    @property
+    def collected_pallets(self) -> list[Pallet]:
+        return [pallet for pickup in self.pickups.values() for pallet in pickup.pallets]
+
+    @property
+    def collected_blocks(self) -> list[tuple[Block, int]]:
+        """Each with its stop."""
+        return [(block, at) for at, pickup in self.pickups.items() for block in pickup.blocks]
+
+    @property
+    def brings_back(self) -> bool:
+        """Whether anything that it collects has a place."""
+        return any(pickup.pallets or pickup.boxes for pickup in self.pickups.values())
+
+    def collected_at(self, at: int) -> float:
+        return self.pickups[at].weight if at in self.pickups else 0.0
+
+    @property
+    def collected(self) -> float:
+        return sum((pickup.weight for pickup in self.pickups.values()), 0.0)
+
+    def delivers_at(self, at: int) -> bool:
+        """Otherwise the stop is only for a collection."""
+        customer = self.customers[at]
+        if at not in self.pickups:
+            return True
+        if self.day.instance.cargo == "weight":
+            return bool(self.weight_at(at) or self.volume_at(at))
+        return bool(customer.weight) or any(item.stop == at for item in self.items)
+
+    @cached_property
+    def heaviest(self) -> float:
+        """The weight on the heaviest leg. A pallet's tare leaves with the last of its goods."""
+        if not self.pickups:
+            return self.weight
+        changes = [self.collected_at(at) - self.weight_at(at) for at in range(len(self.customers))]
+        for pallet in self.pallets:
+            changes[max(self.stops_of(pallet), default=0)] -= self.day.pallet_types[pallet.product].tare
+        return max(accumulate(changes, initial=self.weight))
+
+    @property
+    def weight_used(self) -> float | None:
+        """The share of the payload on the heaviest leg, if that has a limit."""
+        return self.heaviest / self.vehicle.max_weight if self.vehicle.max_weight else None
+
+    @cached_property
+    def room(self) -> tuple[str, float | None]:
+        """Which room is the fullest, and what share of it is used: the floor, the hold or the limit on volume."""
+        vehicle, cargo = self.vehicle, self.day.instance.cargo
+        floor, bulk = (vehicle.length or 1) * (vehicle.width or 1), self.volume
+        shares = {}
+        if cargo == "pallets":
+            shares["floor"] = sum(pallet.length * pallet.width for pallet in self.pallets if not pallet.level) / floor
+            bulk = sum(item.volume or 0 for item in self.items)
+        elif cargo == "boxes":
+            bulk = sum(box.length * box.width * box.height for box in self.boxes)
+            shares["hold"] = bulk / floor / (vehicle.height or 1)
+        if vehicle.max_volume:
+            shares["volume"] = bulk / vehicle.max_volume
+        return max(shares.items(), key=lambda entry: entry[1]) if shares else ("volume", None)
+
+    @property
+    def room_used(self) -> float | None:
+        return self.room[1]
+
+    def items_on(self, pallet: Pallet) -> list[Item]:
+        """From the bottom up."""
+        picks = ((self.position[pick.customer], pick) for pick in pallet.goods)
+        return goods.in_stacking_order(
+            goods.picked(at, self.customers[at], pick.line, pick.count) for at, pick in picks
+        )
+
+    def weight_of(self, pallet: Pallet) -> float:
+        return self.day.pallet_types[pallet.product].tare + sum(item.weight for item in self.items_on(pallet))
+
+    def _boxed(self, box: Box, line: int | None, number: int) -> Item:
+        at = self.position[box.customer]
+        return goods.boxed(at, self.customers[at], self.day.box_types[box.type], line, number)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """All that is aboard, in the order of loading."""
+        if not self.boxes:
+            return [item for pallet in self.pallets for item in self.items_on(pallet)]
+        keys = [(box.customer, box.type, line) for box, line in zip(self.boxes, self._lines, strict=True)]
+        sample = dict(zip(keys, self.boxes, strict=True))
+        return [self._boxed(sample[key], key[2], number) for key, number in Counter(keys).items()]
+
+    @property
+    def _lines(self) -> list[int | None]:
+        return self.day.box_lines[self.number - 1]
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        if not self.boxes:
+            return []
+        lines, steps = self._lines, []
+        keys = [(box.type, line, round(box.height, 6)) for box, line in zip(self.boxes, lines, strict=True)]
+        for group in grouped(self.boxes, keys):
+            box = self.boxes[group[0]]
+            item = self._boxed(box, lines[group[0]], len(group))
+            steps.append(Step(group, item, pose_of(box, self.day.box_types[box.type]), blocks_of(self.boxes, group)))
+        return steps
+
+    @cached_property
+    def blocks(self) -> list[tuple[Block, int]]:
+        """The whole load as it is drawn: each block with its stop."""
+        return [(block, self.position[block.box.customer]) for block in blocks_of(self.boxes)]
+
+    def orders_at(self, at: int) -> list[str | None]:
+        """The order numbers that come off at a stop."""
+        if not self.delivers_at(at):
+            return []
+        every = goods.orders_of(self.customers[at])
+        aboard = goods.each_order(item.order for item in self.items if item.stop == at) if len(every) > 1 else []
+        return [order for order in every if order in aboard] or every
+
+    @cached_property
+    def colours(self) -> list[str]:
+        """Of each stop. Those whose goods touch differ."""
+        if blocks := [*self.blocks, *self.collected_blocks]:
+            stops, (low, high) = [[stop] for _, stop in blocks], corners([block for block, _ in blocks])
+        else:
+            pallets, stops = [*self.pallets, *self.collected_pallets], list(map(self.stops_of, self.pallets))
+            stops += [[at] for at, pickup in self.pickups.items() for _ in pickup.pallets]
+            low = np.array([(pallet.x, pallet.y) for pallet in pallets])
+            high = np.array([(pallet.x + pallet.length, pallet.y + pallet.width) for pallet in pallets])
+        pairs = colours.touching(stops, low, high, NEAR * (self.vehicle.width or 0))
+        return colours.stop_colours(len(self.customers), pairs)
+
+    @cached_property
+    def pallets(self) -> list[Pallet]:
+        """In loading order: as listed or, if one would then be in another's way, from the cab to the door."""
+        listed = list(self.route.pallets or ())
+        blocked = any(
+            (first.x, first.level or 0) > (then.x, then.level or 0)
+            and min(first.y + first.width - then.y, then.y + then.width - first.y) > TOLERANCE
+            for first, then in combinations(listed, 2)
+        )
+        return sorted(listed, key=lambda pallet: (pallet.x, pallet.y, pallet.level or 0)) if blocked else listed
+
+    @property
+    def front_end(self) -> float | None:
+        """Where the front compartment's pallets end, if it has any."""
+        front = filter(self.is_front, (*self.pallets, *self.collected_pallets))
+        return max((pallet.x + pallet.length for pallet in front), default=None)
+
+    def under(self, pallet: Pallet) -> Pallet | None:
+        """The pallet that it stands on."""
+        if not pallet.level:
+            return None
+        others = self.pallets if any(pallet is other for other in self.pallets) else self.collected_pallets
+        below = (other for other in others if (other.level or 0) == pallet.level - 1)
+        return next((other for other in below if abs(other.x - pallet.x) + abs(other.y - pallet.y) <= TOLERANCE), None)
+
+    def is_front(self, pallet: Pallet) -> bool:
+        return self.day.pallet_types[pallet.product].compartment == "front"
+
+    def stops_of(self, pallet: Pallet) -> list[int]:
+        return sorted({self.position[pick.customer] for pick in pallet.goods})
