@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError
-from stowroute.formats.tables import cells, moments, numbers, units
+from stowroute.formats.tables import cells, moments, numbers, questions, units
 from stowroute.formats.tables.choices import DETAIL, Choices, advice, row_to_add
 from stowroute.formats.tables.heading import Context, Heading, Source
 from stowroute.formats.tables.layout import WORKING_DAY_COLUMNS, WORKING_DAY_TABLES, Column
@@ -136,8 +136,8 @@ class Book:
             self.refuse(Spot(table, heading.number, at, heading.repeats.get(at)), text)
         for name, column in heading.columns.items():
             if column.required and name not in heading.sources and f"unit_{name}" not in heading.sources:
-                self.refuse(Spot(table, heading.number), heading.missing(name))
-        for text, at in (*heading.doubts, *heading.lookalikes()):
+                self.refuse(Spot(table, heading.number), questions.missing(heading, name))
+        for text, at in (*heading.doubts, *questions.unread(heading)):
             self.doubt(Spot(table, heading.number, at), text)
         self.warnings += heading.warnings
         if sheet.delimiter:

@@ -1,12 +1,11 @@
 """What each column of one table is: a field, a detail, or nothing."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
-from stowroute.formats.tables import directions, layout, suspects, totals, units
+from stowroute.formats.tables import detail_keys, directions, layout, suspects, totals, units
 from stowroute.formats.tables.choices import DETAIL, FIELDS, IGNORE, Choices, advice, row_to_add
 from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
 from stowroute.formats.tables.layout import Column
@@ -14,7 +13,7 @@ from stowroute.formats.tables.readings import ALIAS, CHOSEN, OWN, USUAL, Meaning
 from stowroute.formats.tables.sheet import Row, Sheet, column_letters, is_blank, unquoted
 from stowroute.formats.tables.slips import column_like, column_meant
 from stowroute.instances.details import KNOWN_DETAILS
-from stowroute.instances.limits import LONGEST_DETAIL_NAME, MOST_COLUMNS
+from stowroute.instances.limits import MOST_COLUMNS
 from stowroute.instances.measures import UNITS, usual_unit
 
 SAMPLE = 50  # cells that are looked at, to tell what a column holds
@@ -89,10 +88,10 @@ class Heading:
     def sample(self, at: int) -> list[Any]:
         """The first filled cells of a column."""
         if at not in self._samples:
-            self._samples[at] = list(islice(self._filled(at), SAMPLE))
+            self._samples[at] = list(islice(self.filled(at), SAMPLE))
         return self._samples[at]
 
-    def _filled(self, at: int) -> Iterator[Any]:
+    def filled(self, at: int) -> Iterator[Any]:
         return (row[at] for _, row in self.body if at < len(row) and not is_blank(row[at]))
 
     def has(self, *fields: str) -> bool:
@@ -153,7 +152,7 @@ class Heading:
         """An export's `Type` may be anything, unless each cell says delivery or collection, and some the latter."""
         if self.table != "export" or not directions.may_say_which(title):
             return False
-        said = {directions.is_collected(cell) for cell in set(self._filled(at))}
+        said = {directions.is_collected(cell) for cell in set(self.filled(at))}
         return True in said and None not in said
 
     def _settle(self, at: int | None, key: str | None) -> list[Meaning]:
@@ -315,26 +314,12 @@ class Heading:
             self._warn_of_ignored({at: title for at, title in spare.items() if at not in self.settled})
             return
         self._warn_of_ignored({})
-        self.details = {key: at for at, key in reversed(self._named.items())}
         # A column that gives an id, such as SKU or Customer name, is still wanted on paper under that meaning.
         naming = {at: self.titles[at] for at, field in read.items() if field in ("id", "customer", "type")}
-        claims = [
-            (rank, at, KNOWN_DETAILS.index(key), key)
-            for at, title in (spare | naming).items()
-            if at not in self.settled and self.sample(at)
-            for key, rank in detail_ranks(title).items()
-            if at in spare or rank <= USUAL
-        ]
-        for _, at, _, key in sorted(claims):
-            if key not in self.details and at not in self.details.values():
-                self.details[key] = at
-        self.settled |= {at for at in self.details.values() if at in spare}
-        taken, repeats = set(self.details.values()), Counter(list(self.details))
-        for at, title in ((at, title) for at, title in spare.items() if at not in taken):
-            repeats[key := title[: LONGEST_DETAIL_NAME - 10]] += 1
-            self.details[key if repeats[key] == 1 else f"{key} ({repeats[key]})"] = at
-        known = {key: self.details[key] for key in KNOWN_DETAILS if key in self.details}
-        self.details = known | dict(sorted(self.details.items(), key=lambda detail: detail[1]))
+        unsettled = {at for at in spare | naming if at not in self.settled and self.sample(at)}
+        known = detail_keys.known(self._named, spare, naming, unsettled)
+        self.settled |= {at for at in known.values() if at in spare}
+        self.details = detail_keys.with_others(known, spare)
 
     def _warn_of_ignored(self, titles: Mapping[int, str]) -> None:
         width = len(self.header) if self.sheet.delimiter else max((len(row) for _, row in self.body), default=0)
@@ -360,50 +345,6 @@ class Heading:
             self.warnings.append(f"{self.sheet.place(skipped[0])}: skipped a row of totals{others}")
             gone = set(skipped)
             self.body, self._samples = [row for row in self.body if row[0] not in gone], {}
-
-    def lookalikes(self) -> Iterator[Remark]:
-        """The details that look like a limit, a time or a quantity for which the table has nothing."""
-        fields = [field for field in suspects.FILLED_BY if field in self.columns]
-        for at, title in self.spare().items():
-            told = at in self.undecided or (at in self.set_aside and not self.columns[self.set_aside[at]].working_day)
-            if not told and "windows" in self.columns and suspects.are_other_hours(title, self.sample(at)):
-                cure = "give all opening hours in one `windows` cell, as 8:00-12:00; 13:30-17:00"
-                rows = advice(row_to_add(title, DETAIL))
-                yield Remark(f"{title!r:.60} has hours that the plan does not keep; {cure}, or {rows}", at)
-                continue
-            if not told and (remark := self.unread_collection(title, at)):
-                yield remark
-                continue
-            if told or not (field := suspects.likely_field(title, self.sample(at), fields)):
-                continue
-            if not self.has(*suspects.FILLED_BY[field]):
-                meant = suspects.per_item(title, field) if "unit_weight" in self.columns else field
-                rows = advice(row_to_add(title, meant), row_to_add(title, DETAIL))
-                yield Remark(f"{title!r:.60} looks like {meant}, but the plan does not use it; {rows}", at)
-
-    def unread_collection(self, title: str, at: int) -> Remark | None:
-        """A collection must never pass for a delivery unremarked, nor be left standing."""
-        if not (fields := [name for name in self.columns if name.startswith("collect")]) or at in self.set_aside:
-            return None
-        if "collect" in fields and not self.has("collect") and (said := directions.first_collected(self._filled(at))):
-            rows = advice(row_to_add(title, "collect"), row_to_add(title, DETAIL))
-            return Remark(f"{title!r:.60} says {said!r}, but every row is planned as a delivery; {rows}", at)
-        if directions.is_about_collecting(title) and suspects.say_some(title, self._filled(at)):
-            rows = advice(*(row_to_add(title, name) for name in (*fields, DETAIL)))
-            return Remark(f"{title!r:.60} looks like a collection, but the plan does not use it; {rows}", at)
-        return None
-
-    def missing(self, field: str) -> str:
-        """The fault for a field that is needed, with the row that would most likely mend it."""
-        spare = {at: title for at, title in self.titles.items() if at not in {s.at for s in self.sources.values()}}
-        if self.table == "settings":
-            return f"has no column {field!r}"
-        hinted = "customer" if field == "id" else field
-        likely = (title for at, title in spare.items() if suspects.likely_field(title, self.sample(at), [hinted]))
-        title = next(likely, None) or next((title for title in spare.values() if column_like(title, [field])), None)
-        meant = [field, f"unit_{field}"] if f"unit_{field}" in self.columns else [field]
-        rows = [row_to_add(title or "ITS HEADER", name) for name in meant]
-        return f"has no column {field!r}; if it is there under another header, {advice(*rows)}"
 
 
 def _is_prose(cell: Any) -> bool:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from stowroute.formats.tables import cells, layout, numbers, per_item, suspects, units
+from stowroute.formats.tables import cells, layout, numbers, per_item, questions, suspects, units
 from stowroute.formats.tables.book import Book
 from stowroute.formats.tables.choices import DETAIL, UNDECIDED
 from stowroute.formats.tables.exports.amounts import repeats_order_total
@@ -42,7 +42,8 @@ class Proposal:
 
     def _guess(self) -> None:
         for at, title in self.heading.spare().items():
-            if suspects.are_other_hours(title, self.heading.sample(at)) or self.heading.unread_collection(title, at):
+            other_hours = suspects.are_other_hours(title, self.heading.sample(at))
+            if other_hours or questions.unread_collection(self.heading, title, at):
                 continue
             field = suspects.likely_field(title, self.heading.sample(at), [*_COLUMNS, *KNOWN_DETAILS])
             if field and at not in self.open and (field := suspects.per_item(title, field)) not in self.fields:
@@ -91,7 +92,7 @@ class Proposal:
         first = next((f"First value: {cells.detail(cell)!s:.40}" for cell in self.heading.sample(at)), "It is empty.")
         if at in self.open:
             return [title, UNDECIDED, None, f"{self.open[at]} {first}"]
-        if field is None and (question := self.heading.unread_collection(title, at)):
+        if field is None and (question := questions.unread_collection(self.heading, title, at)):
             return [title, None, None, f"{question.text.partition(';')[0]}. Write its field, or {DETAIL}. {first}"]
         if field is None or (field in _COLUMNS and _COLUMNS[field].working_day):
             use = "Read as that field if its cells fit." if field else "Printed in the reports; no plan depends on it."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from stowroute.errors import InputError
-from stowroute.formats.tables import cells, layout, moments, numbers, suspects, units
+from stowroute.formats.tables import cells, layout, moments, numbers, questions, suspects, units
 from stowroute.formats.tables.book import Book, Spot
 from stowroute.formats.tables.choices import DETAIL, advice, row_to_add
 from stowroute.formats.tables.heading import Heading, Source
@@ -203,7 +203,7 @@ class ExportTable:
         elif not has_weight and self._unexplained():
             needed += ["weight"] * any("max_weight" in vehicle for vehicle in self.fields["vehicle_types"])
         for field in needed:
-            cause = heading.missing(field) + ". Stowroute does not look up addresses" * (field == "lat")
+            cause = questions.missing(heading, field) + ". Stowroute does not look up addresses" * (field == "lat")
             self.book.refuse(Spot("export", heading.number), cause)
         if not needed and not has("count", "pallets") and (self.cargo == "boxes" or has("unit_weight", "unit_volume")):
             for title in self._unexplained():  # without a count, each row is one item
