@@ -8,6 +8,8 @@ from pathlib import Path
 import stowroute
 from stowroute.formats.export import write_tables
 from stowroute.formats.starter import Starter
+from stowroute.formats.tables.sheet import Table
+from stowroute.formats.tables.writing import tables_of
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 # A template is the plain round in the .json of its name, with what a real day has besides.
@@ -36,13 +38,26 @@ def template(cargo: str) -> stowroute.Instance:
     return stowroute.read_instance(EXAMPLES / f"template-{cargo}.json", overrides=REAL_DAY | OF_CARGO[cargo])
 
 
-def main() -> None:
+def with_settings(tables: dict[str, Table], values: dict[str, object]) -> dict[str, Table]:
+    tables["settings"].rows = [[name, values.get(name, value), note] for name, value, note in tables["settings"].rows]
+    return tables
+
+
+def workbooks() -> dict[str, dict[str, Table]]:
+    """The tables of each, by its file's name."""
+    setup = Starter(EXAMPLES / "orders.csv", None).tables
+    del setup["doubts"]
+    books = {"depot.xlsx": with_settings(setup, SETTINGS)}
     for cargo in OF_CARGO:
-        stowroute.write(template(cargo), EXAMPLES / f"template-{cargo}.xlsx")
-    tables = Starter(EXAMPLES / "orders.csv", None).tables
-    del tables["doubts"]
-    tables["settings"].rows = [[name, SETTINGS.get(name, value), note] for name, value, note in tables["settings"].rows]
-    write_tables(tables, EXAMPLES / "depot.xlsx", "xlsx")
+        tables = tables_of(template(cargo).as_stored(), template=True)
+        # Its columns are ours, so a slip in one is to be an error.
+        books[f"template-{cargo}.xlsx"] = with_settings(tables, {"load_columns": "yes"})
+    return books
+
+
+def main() -> None:
+    for name, tables in workbooks().items():
+        write_tables(tables, EXAMPLES / name, "xlsx")
 
 
 if __name__ == "__main__":

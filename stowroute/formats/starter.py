@@ -52,7 +52,7 @@ class Starter:
     def __init__(self, export: PathLike | None, cargo: str | None) -> None:
         proposal = _proposal(export) if export is not None else None
         self.cargo = cargo or (proposal.cargo if proposal else "pallets")
-        self.tables = tables_of(_example(self.cargo, proposal))
+        self.tables = tables_of(_example(self.cargo, proposal), template=True)
         for table in ("customers", "orders"):
             self.tables.pop(table, None)
         if self.cargo == "boxes":

@@ -1,7 +1,7 @@
-"""From an instance to tables. Every column that its cargo can use is there, so the result serves as a template.
+"""From an instance to tables. The basic columns that its cargo can use are always there, ready to be filled in.
 
-The columns of the working day are there only if the day uses one of its fields, and each for collections, stacks
-or top loads only if the day uses that one.
+The columns of the working day are there only if the day uses one of its fields. Each for collections, stacks or top
+loads is there only if the day uses that one, or in a template.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -18,7 +18,10 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plausibility import stated_speed
 
-_BOX_RULES = [f"rules.{name}" for name in ("support", "stability", "stacking", "reach", "pattern")]
+_BOX_RULES = [
+    f"rules.{name}"
+    for name in ("support", "stability", "stacking", "reach", "pattern", "lift.weight", "lift.height", "loading_reach")
+]
 # Left out while they are empty.
 _UNUSED = {
     "pallets": {"weight", "volume", "height", *_BOX_RULES},
@@ -41,12 +44,12 @@ _RARE = {
     *("bearing", "bulkhead", "handling_area", *layout.AXLES, "start", "end", "returns", "max_distance"),
     *("overtime_after", "overtime_cost", "rest.after_work", "speed_factor", "features", "depot.id"),
     *("costs.weight_gap", "costs.side_offset", "rules.stability", "rules.reach", "rules.axles", "rules.side_share"),
-    *("rounding", "decimal_mark"),
+    *("rules.loading_reach", "rounding", "decimal_mark"),
 }
 _DETAIL = Column("text", "A detail: it is printed in the reports, and no plan depends on it.")
 
 
-def tables_of(instance: Instance) -> dict[str, Table]:
+def tables_of(instance: Instance, template: bool = False) -> dict[str, Table]:
     fields = instance.model_copy(update={"travel": None}).model_dump(exclude_defaults=True)
     fields |= stated_speed(instance)
     depot, records = _with_times(fields.get("depot", {})), _rows(instance, fields)
@@ -60,12 +63,15 @@ def tables_of(instance: Instance) -> dict[str, Table]:
         unused |= {"working_day", *(name for names in layout.WORKING_DAY_COLUMNS.values() for name in names)}
     if any(row.keys() & names for table, names in layout.LOAD_COLUMNS.items() for row in records.get(table, ())):
         fields["load_columns"] = True
-    unused |= {name for name, column in layout.SETTINGS.items() if column.of_loads}
+    if template and instance.cargo == "pallets":
+        unused.remove("height")  # a vehicle's, which limits a stack
+    if not template:
+        unused |= {name for name, column in layout.SETTINGS.items() if column.of_loads}
     if instance.depots:
         unused |= {f"depot.{name}" for name in layout.DEPOTS}
 
     def table(records: Sequence[Mapping[str, Any]], columns: Mapping[str, Column], spare: Iterable[str] = ()) -> Table:
-        spare = {*spare, *(name for name, column in columns.items() if column.of_loads)}
+        spare = {*spare, *(name for name, column in columns.items() if column.of_loads and not template)}
         left_out = {name for name in spare if not any(name in record for record in records)}
         kept = {name: column for name, column in columns.items() if name not in left_out}
         records = [{**record, **_details(record)} for record in records]
