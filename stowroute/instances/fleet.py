@@ -55,7 +55,7 @@ class VehicleType(Record):
     width: Size | None = None
     """Inside the hold, from side to side."""
     height: Size | None = None
-    """Inside the hold. Only boxes need it."""
+    """Inside the hold. Boxes need it; with a pallet type's `height`, it limits a stack."""
     max_weight: Amount | None = None
     """Payload, with the pallets' tare. Default: no limit."""
     max_volume: Amount | None = None
