@@ -47,3 +47,9 @@ def test_other_parameters_give_other_loads_that_are_valid(seed):
             usual = plain.find(0, stops)
             differing += not usual or plain.load(usual) != tuned.load(route)
     assert differing
+
+
+def test_forks_share_the_lengths_that_they_have_found():
+    loader = loader_for(Problem(LOOSE_DAY))
+    loader.fork().attempt(0, (1, 2), 0)
+    assert loader.cargo.known_lengths["length"].any()

@@ -248,9 +248,9 @@ class Stacking(NamedTuple):
 
 
 class KnownLength(Row):
-    """The least length found for a set of shapes with no unloading rule."""
+    """The least length found for a set of shapes with no unloading rule. Workers share these without locks."""
 
-    key: int  # a hash of the shapes and the vehicle type
+    check: int  # a hash of the shapes and the vehicle type, XOR `length`, so that a half-written slot matches none
     length: int  # more than the hold's if no layout was found
 
 

@@ -81,15 +81,17 @@ def _shortest(cargo: PalletCargo, count: int) -> int:
     for index in range(count):  # a sum, so that their order does not matter
         key += mix(np.uint64(0), layout.pallets[index].shape)
     known = cargo.known_lengths[key & np.uint64(len(cargo.known_lengths) - 1)]
-    if known.key != np.int64(key):
+    length = known.length
+    if known.check ^ length != np.int64(key):
         # The answer must depend on the key alone, or a try could not be made again.
         _sort_by_shape(layout.pallets, count)
         reseed(layout.rng, 0, 0)
-        known.key, used = np.int64(key), hold.length + 1  # type: ignore[assignment]
+        used = hold.length + 1
         while used >= 0:
-            known.length = used
+            length = used
             used = lay_out(layout, count, used - 1, hold.width, FREE, cargo.params.shortest_steps * count)
-    return known.length
+        known.length, known.check = length, np.int64(key) ^ length  # type: ignore[assignment]
+    return length
 
 
 @inlined

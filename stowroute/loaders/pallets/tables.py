@@ -37,6 +37,7 @@ class Tables:
         self.collected_area = np.array([sum(n.pallets * self.shares[n.product] for n in own) for own in loads.returns])
         self.weights = np.zeros(len(loads.orders))
         self.orders = self._orders()
+        self.known_lengths = new_table(cargo.KnownLength, KNOWN_LENGTHS)  # each takes long, so all forks share them
         self.most_pallets, self.most_collected = map(self._most_on_a_floor, (self.orders.orders, self.orders.returns))
 
     def _most_on_a_floor(self, lines: np.ndarray) -> int:
@@ -135,7 +136,7 @@ class Tables:
             front_options=new_table(cargo.FrontOption, deliveries),
             stacking=stacking,
             layout=layout,
-            known_lengths=new_table(cargo.KnownLength, KNOWN_LENGTHS),
+            known_lengths=self.known_lengths,
             result=new_table(cargo.Pallet, 4 * pallets),
             balance=new_balance(loads.problem.instance, float(loads.grid.step), loads.grid.error),
             drops=new_table(cargo.Drop, deliveries + self.most_collected),
