@@ -8,7 +8,8 @@ from typing import cast
 
 import numpy as np
 
-from stowroute.heuristics.districts import divide
+from stowroute.heuristics.crossing import crossed
+from stowroute.heuristics.districts import divide, nearby_routes
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_cache, teach
@@ -19,9 +20,10 @@ from stowroute.heuristics.squeezing import Squeezer, race
 from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
+from stowroute.heuristics.subproblems.substitutes import compile_kernels
 from stowroute.heuristics.tuning import Tuning
 from stowroute.jit.records import Table
-from stowroute.loaders.interface import Loader
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
 POLL = 0.02
@@ -54,9 +56,7 @@ class Search:
                 2**62, size=min(budget.workers, self.problem.size // CUSTOMERS_PER_WORKER + 1)
             )
         ]
-        self.subproblems = [
-            subproblem for subproblem in new_subproblems(self.problem) if getattr(self.params, subproblem.name)
-        ]
+        self.subproblems = new_subproblems(loader, self.params, tuning.subproblems())
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
         self.best = Draft.of(loader, (), range(1, self.problem.size + 1))
         self.chains: list[Draft] = []
@@ -74,6 +74,8 @@ class Search:
         worker.run(Task(nothing, nothing.spare(self.problem), self.penalties, {}, 0), np.ones(1, np.int64))
         teach(worker.memory, 0, np.zeros(0, np.int64), 0.0, 0, 0)
         self.problem.in_time(0, [(1,)])
+        if any(subproblem.exchanges for subproblem in self.subproblems):
+            compile_kernels(worker)
 
     def begin(self, start: Draft, budget: Budget) -> None:
         """Makes the first plan, by inserting the absent customers, the most urgent and farthest first."""
@@ -152,31 +154,74 @@ class Search:
             if s.due <= schedule.progress and self.best.routes and not schedule.minimising_fleet
         ]
         subproblem = min(due, key=lambda s: s.due, default=None)
-        side: Future[Draft] | None = None
-        if subproblem:
-            context = self._context(budget.within(schedule.seconds_for(subproblem.share), workers=1))
-            side = threads.submit(subproblem.solve, context)
+        if subproblem is None:
+            self._anneal(threads, schedule, budget)
+            return
+        seconds = schedule.seconds_for(subproblem.share, subproblem.longest)
+        context = self._context(budget.within(seconds, workers=1))
+        if subproblem.exchanges and (district := self._district()):
+            context = context._replace(best=Draft.of(self.loader, district), is_district=True)
+        side = threads.submit(subproblem.solve, context)
+        if context.is_district:
+            self._anneal_around(threads, schedule, budget, side, context.best)
+        else:
+            self._anneal(threads, schedule, budget, side)
+            self._adopt(side.result())
+        self._conclude(subproblem, side.result(), context, schedule)
+
+    def _district(self) -> list[Loaded]:
+        """Some routes of the current plan, on a day that is too large for exchanges as a whole."""
+        most, draft = self.tuning.subproblems().district, self.chains[0]
+        if self.problem.size <= most or not draft.routes:
+            return []
+        return nearby_routes(self.problem, draft, most, self.random)
+
+    def _anneal(
+        self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget, side: Future[Draft] | None = None
+    ) -> None:
+        """One round on every chain that has a worker. Beside a subproblem, it lasts as long as that does."""
+        for chain, outcome in enumerate(self._outcomes(threads, schedule, budget, side, self.chains)):
+            self.chains[chain] = outcome.current
+            self.offer(outcome.best)
+
+    def _anneal_around(
+        self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget, side: Future[Draft], district: Draft
+    ) -> None:
+        """Leaves the district to the subproblem, so that the gains of both count."""
+        rest = Draft.of(
+            self.loader, (r for r in self.chains[0].routes if r not in district.routes), self.chains[0].absent
+        )
+        (outcome,) = self._outcomes(threads, schedule, budget, side, [rest]) or [Outcome(rest, rest)]
+        routes = side.result().routes
+        self.chains[0], best = (Draft.of(self.loader, (*part.routes, *routes), part.absent) for part in outcome)
+        self.offer(best)
+
+    def _outcomes(
+        self,
+        threads: ThreadPoolExecutor,
+        schedule: Schedule,
+        budget: Budget,
+        side: Future[Draft] | None,
+        chains: Sequence[Draft],
+    ) -> list[Outcome]:
+        """Of the first of these chains, as many as have a worker. A single one is divided among all."""
         count = max(len(self.workers) - self.lent, 1) - bool(side)
         ends = time.monotonic() + schedule.round_seconds
-        if count:
-            divided = len(self.chains) == 1
-            tasks = self._tasks(schedule, count, unbounded=bool(side))
+        if not count:
+            return []
 
-            def is_over() -> bool:
-                return budget.spent or (not budget.repeatable and (side.done() if side else time.monotonic() > ends))
+        def is_over() -> bool:
+            return budget.spent or (not budget.repeatable and (side.done() if side else time.monotonic() > ends))
 
-            outcomes = self._run(threads, tasks, is_over, None if side or budget.repeatable else ends)
-            if divided:
-                outcomes = [Outcome(*(Draft.joined(parts) for parts in zip(*outcomes, strict=True)))]
-            for chain, outcome in enumerate(outcomes):
-                self.chains[chain] = outcome.current
-                self.offer(outcome.best)
-        if subproblem and side:
-            self._conclude(subproblem, side.result(), context, schedule)
+        tasks = self._tasks(schedule, chains, count, unbounded=bool(side))
+        outcomes = self._run(threads, tasks, is_over, None if side or budget.repeatable else ends)
+        if len(chains) > 1:
+            return outcomes
+        return [Outcome(*(Draft.joined(parts) for parts in zip(*outcomes, strict=True)))]
 
-    def _tasks(self, schedule: Schedule, count: int, unbounded: bool) -> list[Task]:
+    def _tasks(self, schedule: Schedule, chains: Sequence[Draft], count: int, unbounded: bool) -> list[Task]:
         settings = schedule.settings()
-        if len(self.chains) > 1:
+        if len(chains) > 1:
             iterations = schedule.round_iterations(count, 1, unbounded)
             return [
                 Task(
@@ -186,11 +231,12 @@ class Search:
                     settings,
                     iterations,
                 )
-                for chain, draft in enumerate(self.chains[:count])
+                for chain, draft in enumerate(chains[:count])
             ]
-        draft = self.chains[0]
+        draft = chains[0]
         parts = divide(self.problem, draft, max(min(count, len(draft.duties)), 1), self.random)
-        spare, turns = schedule.spare(draft), self.random.permutation(len(parts))
+        # Of the whole plan: a district that is left out has vehicles too.
+        spare, turns = schedule.spare(self.chains[0]), self.random.permutation(len(parts))
         iterations = schedule.round_iterations(len(parts), len(parts), unbounded)
         return [
             Task(part, (spare + turn) // len(parts), self.penalties, settings, iterations)
@@ -217,7 +263,15 @@ class Search:
             _merged([memory.near_misses for memory in memories]),
         )
         random = np.random.default_rng(self.random.integers(2**62))
-        return Context(self.loader, self.best, pool, near_misses, self.asked, [], random, budget)
+        params, idle = self.tuning.subproblems(), self.workers[-1]
+        return Context(self.loader, self.best, pool, near_misses, self.asked, [], random, budget, params, idle)
+
+    def _adopt(self, result: Draft) -> None:
+        """What a subproblem has gained on the best plan, with what the annealing has gained meanwhile."""
+        result = crossed(self.loader, self.best, result)
+        if result.beats(self.best):
+            self.best = result
+            self.chains[max(range(len(self.chains)), key=lambda chain: self.chains[chain].rank)] = result
 
     def _conclude(self, subproblem: Subproblem, result: Draft, context: Context, schedule: Schedule) -> None:
         for worker in self.workers:
@@ -225,11 +279,7 @@ class Search:
                 worker.learn(route)
             if subproblem.name == "reload":
                 worker.memory.near_misses.entries.view(np.uint8).fill(0)
-        gained = result.beats(context.best)
-        subproblem.report(schedule.progress, gained or (subproblem.name == "reload" and bool(context.learnt)))
-        if result.beats(self.best):
-            self.best = result
-            self.chains[max(range(len(self.chains)), key=lambda chain: self.chains[chain].rank)] = result
+        subproblem.report(schedule.progress, context, result)
 
 
 def _merged(pools: Sequence[Pool]) -> Pool:

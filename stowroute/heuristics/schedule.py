@@ -16,7 +16,6 @@ LONGEST_ROUND = 0.15
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
 SCARCE, PLENTY = 30, 3000  # iterations for each customer
 MOST_EFFORT = 3.0  # the factor on the loader's tries and on overfilling, with time to spare
-LONGEST_SUBPROBLEM = 3.0
 DEEPEST_TRIES = 200  # below the try numbers that have a meaning of their own
 
 
@@ -108,9 +107,9 @@ class Schedule:
             most = self.cycle / 10
         return math.ceil(most)
 
-    def seconds_for(self, share: float) -> float:
+    def seconds_for(self, share: float, longest: float) -> float:
         seconds = self.total / ITERATIONS_PER_SECOND if self.repeatable and self.total else self.seconds
-        return min(share * seconds, LONGEST_SUBPROBLEM)
+        return min(share * seconds, longest)
 
     def settings(self) -> dict[str, float]:
         params, coolness, problem = self.params, self._coolness, self.loader.problem

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams, SqueezeParams
+from stowroute.heuristics.subproblems.parameters import SubproblemParams
 from stowroute.problem.parameters import changed
 
 if TYPE_CHECKING:
@@ -40,3 +41,6 @@ class Tuning:
 
     def squeeze(self) -> SqueezeParams:
         return changed(SqueezeParams(), self.under("squeeze"))
+
+    def subproblems(self) -> SubproblemParams:
+        return changed(SubproblemParams(), self.under("subproblems"))

@@ -1,1 +1,1 @@
-"""CP-SAT subproblems of the search. Each frees a few routes of the best plan and keeps the rest fixed."""
+"""CP-SAT subproblems of the search. Each is given the best plan, or a district, and returns one that is no worse."""

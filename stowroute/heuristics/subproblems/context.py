@@ -6,6 +6,8 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.search.memory import Pool
+from stowroute.heuristics.search.worker import Worker
+from stowroute.heuristics.subproblems.parameters import SubproblemParams
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -21,6 +23,9 @@ class Context(NamedTuple):
     learnt: list[Loaded]
     random: np.random.Generator
     budget: Budget
+    params: SubproblemParams = SubproblemParams()
+    worker: Worker | None = None  # one that is idle meanwhile, whose kernels and cache may be used
+    is_district: bool = False  # whether `best` is only part of the plan, so that the spare vehicles are not its own
 
 
 def pooled_route(pool: Pool, row: int) -> Loaded:

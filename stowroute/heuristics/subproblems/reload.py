@@ -4,6 +4,7 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.subproblems.context import Context, pooled_route
+from stowroute.heuristics.subproblems.repick import is_above_least, repick
 from stowroute.loaders.boxes.loader import BoxLoader
 from stowroute.loaders.boxes.singles.near_miss import last_penalty
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded
@@ -14,9 +15,14 @@ LONG_TRIES_SHARE = 0.7  # of the time, for boxes
 
 def reload(context: Context) -> Draft:
     loader, best = context.loader, context.best
-    mixed = [route for route in best.routes if route.extra and loader.price and route[:2] not in context.asked]
+    if loader.kind == "loose goods":
+        best = repick(context)
+        context = context._replace(budget=context.budget.share(context.params.second_opinions))
+        mixed = [route for route in best.routes if is_above_least(loader, route)]
+    else:
+        mixed = [route for route in best.routes if route.extra and loader.price]
     for route in mixed:
-        if better := _second_opinion(context, route, route.extra - 1):
+        if route[:2] not in context.asked and (better := _second_opinion(context, route, route.extra - 1)):
             duty = next(duty for duty in best.duties if route in duty)
             reloaded = [better._replace(duty=route.duty) if each == route else each for each in duty]
             best = best.replacing(loader, duty, reloaded)

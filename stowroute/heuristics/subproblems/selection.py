@@ -1,16 +1,23 @@
 """When to stop annealing for which subproblem. One that gains nothing is asked ever more rarely."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.subproblems.context import Context
+from stowroute.heuristics.subproblems.dissolve import dissolve
+from stowroute.heuristics.subproblems.exchange import exchange
 from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
+from stowroute.heuristics.subproblems.parameters import SubproblemParams
 from stowroute.heuristics.subproblems.recombine import recombine
 from stowroute.heuristics.subproblems.reload import reload
-from stowroute.problem.problem import Problem
+from stowroute.loaders.interface import Loader
+
+LAST_DISSOLVING = 0.8  # of the search; the rest is needed to mend the plan
 
 
 @dataclass
@@ -22,25 +29,56 @@ class Subproblem:
     due: float
     interval: float
     share: float
+    longest: float = 3.0  # seconds, for one call
+    exchanges: bool = False  # whether it is built on `exchange.py`: it then has kernels, and works on a district
     calls: int = 0
     gains: int = 0
 
-    def report(self, progress: float, gained: bool) -> None:
+    def report(self, progress: float, context: Context, result: Draft) -> None:
+        gained = self._has_gained(context, result)
         self.calls, self.gains = self.calls + 1, self.gains + gained
+        self.due = self._next_due(progress, gained)
+
+    def _has_gained(self, context: Context, result: Draft) -> bool:
+        """A near miss that loads is a gain to come, except among loose goods, where the search has long moved on."""
+        has_taught = self.name == "reload" and context.loader.kind != "loose goods" and bool(context.learnt)
+        return has_taught or result.beats(context.best)
+
+    def _next_due(self, progress: float, gained: bool) -> float:
         self.interval = max(self.interval * (0.7 if gained else 1.5), 2 * self.share)
         last_call = 1 - 1.5 * self.share
-        self.due = (
-            progress + self.interval if progress >= last_call - self.share else min(progress + self.interval, last_call)
-        )
+        due = progress + self.interval
+        return due if progress >= last_call - self.share else min(due, last_call)
 
 
-def new_subproblems(problem: Problem) -> list[Subproblem]:
-    """Those that can model this day."""
+class Dissolving(Subproblem):
+    """It goes on at once while it saves vehicles, and has no last call."""
+
+    def _has_gained(self, context: Context, result: Draft) -> bool:
+        return len(result.routes) < len(context.best.routes)
+
+    def _next_due(self, progress: float, gained: bool) -> float:
+        due = progress if gained else progress + self.interval * 2 ** (self.calls - self.gains - 1)
+        return due if due < LAST_DISSOLVING else math.inf
+
+
+def new_subproblems(loader: Loader, switches: SearchParams, params: SubproblemParams) -> list[Subproblem]:
+    """Those that are switched on and can model this day."""
+    problem, subproblems = loader.problem, []
+    # With loose goods a route's cost lies much in its load, which only exchanges price as they go.
+    by_exchanges = loader.kind == "loose goods" and not problem.working
     are_routes_apart = not problem.has_trips and not problem.levels.any() and np.isinf(problem.skip_costs).all()
-    applies = {"recombine": are_routes_apart, "reload": True, "neighbours": not problem.working}
-    subproblems = [
-        Subproblem("recombine", recombine, due=0.5, interval=0.08, share=0.025),
-        Subproblem("reload", reload, due=0.75, interval=0.1, share=0.015),
-        Subproblem("neighbours", resolve_neighbours, due=0.9, interval=0.1, share=0.01),
-    ]
-    return [subproblem for subproblem in subproblems if applies[subproblem.name]]
+    if switches.recombine and by_exchanges:
+        due, share = params.exchange_from, params.exchange_share
+        subproblems.append(Subproblem("exchange", exchange, due, interval=0.08, share=share, exchanges=True))
+        if params.dissolve:
+            due, share, longest = params.dissolve_from, params.dissolve_share, params.dissolve_seconds
+            subproblems.append(Dissolving("dissolve", dissolve, due, 0.4, share, longest, exchanges=True))
+    elif switches.recombine and are_routes_apart:
+        subproblems.append(Subproblem("recombine", recombine, due=0.5, interval=0.08, share=0.025))
+    if switches.reload:
+        due = params.repick_from if by_exchanges else 0.75
+        subproblems.append(Subproblem("reload", reload, due, interval=0.1, share=0.015))
+    if switches.neighbours and not problem.working and not by_exchanges:
+        subproblems.append(Subproblem("neighbours", resolve_neighbours, due=0.9, interval=0.1, share=0.01))
+    return subproblems

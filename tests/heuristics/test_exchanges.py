@@ -1,0 +1,163 @@
+"""The subproblems for loose goods: exchanging, dissolving and re-picking."""
+
+import random
+import time
+
+import numpy as np
+import pytest
+
+import stowroute
+from stowroute import Instance
+from stowroute.heuristics.crossing import crossed
+from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.lns import Search
+from stowroute.heuristics.start import load_alone, repaired
+from stowroute.heuristics.subproblems.dissolve import dissolve
+from stowroute.heuristics.subproblems.exchange import exchange
+from stowroute.heuristics.subproblems.repick import repick
+from stowroute.heuristics.tuning import Tuning
+from stowroute.loaders.interface import Loaded
+from stowroute.planning.assembly import assemble
+from stowroute.planning.engine import Engine
+from stowroute.planning.options import Options
+from stowroute.problem.budget import Budget
+from stowroute.validators.check import validated
+from tests.builders import (
+    DAY,
+    by_weight,
+    fields,
+    loader_of,
+    random_pallet_day,
+    whole_number_roads,
+    with_every_feature,
+    with_load_rules,
+)
+
+
+def in_a_lane(orders, places, fixed_cost=100, **vehicle):
+    """A floor of so many places in a row. Orders are (x, y, tenths of a pallet), with perhaps more fields."""
+    return Instance(
+        depot={"x": 0, "y": 0},
+        customers=[
+            {"id": str(number), "x": x, "y": y, "goods": [{"product": "a", "count": size, "volume": size, "weight": 1}]}
+            | dict(*more)
+            for number, (x, y, size, *more) in enumerate(orders, 1)
+        ],
+        pallet_types=[{"product": "a", "length": 1, "width": 1, "max_volume": 10}],
+        vehicle_types=[{"id": "lorry", "length": places, "width": 1, "fixed_cost": fixed_cost} | vehicle],
+        costs={"mixed_order": 1},
+    )
+
+
+def context_of(instance, routes=None, absent=()):
+    """Without routes, for the search's first plan."""
+    loader, budget = loader_of(instance), Budget(repeatable=True)
+    search = Search(loader, 0, budget, Tuning())
+    if routes is None:
+        search.begin(repaired(loader, [], load_alone(loader, budget.within(0.1)), [], budget), budget)
+    else:
+        search.best = Draft.of(loader, [loader.find(0, stops) for stops in routes], absent)
+    return search._context(budget.within(5))
+
+
+def checked(context, draft):
+    """Its routes as sets, once the validator has passed the plan and agrees with its cost."""
+    problem = context.loader.problem
+    left_out = set(range(1, problem.size + 1)).difference(*(route.stops for route in draft.routes))
+    plan = validated(problem.instance, assemble(context.loader, draft.routes, dict.fromkeys(left_out, "no room")))
+    assert plan.cost == pytest.approx(draft.cost, rel=1e-2 if context.loader.quantum else 1e-9)
+    return sorted(sorted(route.stops) for route in draft.routes)
+
+
+def test_an_exchange_passes_customers_round_a_cycle_of_full_routes():
+    corners = [(30, 0), (-15, 26), (-15, -26)]
+    day = in_a_lane([(x, y, 10) for x, y in corners for _ in range(3)], places=3)
+    context = context_of(day, [(1, 2, 6), (4, 5, 9), (7, 8, 3)])
+    assert checked(context, exchange(context)) == [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
+
+
+def test_an_exchange_makes_room_for_an_absent_customer():
+    day = in_a_lane([(9, 0, 10), (9, 1, 10), (9, 2, 30), (9, 3, 30)], places=4, count=2)
+    context = context_of(day, [(1, 3), (2,)], absent=[4])
+    assert len(checked(context, result := exchange(context))) == 2
+    assert not result.absent
+
+
+# Only 5 + 5 and 3 + 3 + 4 fill two floors, and the route that is given up has a 5 for which no floor has room.
+SCATTERED_ROOM = [(20, 0, 50), (20, 1, 30), (20, 2, 40), (20, 3, 30), (20, 4, 50)]
+
+
+def test_dissolving_gathers_scattered_room():
+    context = context_of(in_a_lane(SCATTERED_ROOM, places=10), [(1, 2), (3, 4), (5,)])
+    context = context._replace(params=context.params._replace(fullest=1.0))
+    assert checked(context, dissolve(context)) == [[1, 5], [2, 3, 4]]
+
+
+@pytest.mark.parametrize(("fixed_cost", "vehicles"), [(100, 1), (1, 2)])
+def test_a_vehicle_is_saved_only_if_that_pays_for_the_mixed_orders(fixed_cost, vehicles):
+    context = context_of(in_a_lane([(0, 0, 3)] * 8, 4, fixed_cost), [(1, 2, 3, 4), (5, 6, 7, 8)])
+    assert len(checked(context, dissolve(context))) == vehicles
+
+
+def test_no_time_goes_into_a_vehicle_that_the_weight_needs():
+    context = context_of(in_a_lane([(1, 0, 1)] * 4, places=4, max_weight=3), [(1, 2), (3, 4)])
+    assert dissolve(context) is context.best
+    assert context.budget.effort == 5
+
+
+def test_repicking_takes_a_detour_that_saves_a_mixed_order():
+    # In the shortest order, the full pallet of 2 stands between the two halves, and is mixed with both.
+    context = context_of(in_a_lane([(9, 0, 5), (9, 0.1, 10), (9, 0.2, 5)], places=2), [(1, 2, 3)])
+    result = repick(context)
+    checked(context, result)
+    assert (context.best.routes[0].extra, result.routes[0].extra) == (2, 1)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(1, 60) if seed % 5])  # the others have ready pallets only
+@pytest.mark.long(quick=6)
+def test_every_rule_is_kept_and_no_plan_gets_worse(seed):
+    rng = random.Random(seed)
+    day = random_pallet_day(seed, rng.choice(["adapted", "straight", "none"]), 24)
+    day = fields(with_every_feature(day, seed) if seed % 2 else day)
+    if seed % 3 == 0:
+        with_load_rules(day, rng)
+    day["rules"]["split"], day["costs"]["extra_visit"] = "never", 0
+    context = context_of(Instance(**whole_number_roads(day, rng) if seed % 4 == 0 else day))
+    for subproblem in (dissolve, exchange, repick):
+        result = subproblem(context._replace(budget=Budget(repeatable=True).within(0.2)))
+        checked(context, result)
+        assert not context.best.beats(result._replace(cost=result.cost * (1 - 1e-9)))
+        context = context._replace(best=result)
+
+
+@pytest.mark.parametrize(("district", "workers"), [(40, 2), (600, 2), (40, 1), (40, 3)])
+@pytest.mark.long(quick=1)
+def test_a_run_with_exchanges_is_repeatable(district, workers):
+    shares = {"subproblems.exchange_share": 0.1, "subproblems.exchange_from": 0, "subproblems.dissolve_share": 5}
+    tuning = Tuning(shares | {"subproblems.district": district})
+    options = Options(method="lns", iterations=2000, workers=workers, tuning=tuning)
+    engines = [Engine(stowroute.read(DAY), options, (), time.monotonic()) for _ in range(2)]
+    assert engines[0].run() == engines[1].run()
+    assert all(subproblem.calls for subproblem in engines[0].search.subproblems if subproblem.exchanges)
+
+
+def test_the_switches_leave_no_subproblem():
+    tuning = Tuning({"recombine": 0, "reload": 0, "neighbours": 0})
+    assert not Search(loader_of(stowroute.read(DAY)), 0, Budget(), tuning).subproblems
+
+
+def test_crossing_keeps_the_gains_of_both_plans():
+    loader = loader_of(by_weight([(x, y, 5) for x in (10, -10) for y in (9, 10, -9, -10)]))
+
+    def draft(*routes):
+        return Draft.of(loader, [Loaded(0, stops) for stops in routes])
+
+    east, west = draft((1, 2), (3, 4), (5, 7), (6, 8)), draft((1, 3), (2, 4), (5, 6), (7, 8))
+    both, best = crossed(loader, east, west), draft((1, 2), (3, 4), (5, 6), (7, 8))
+    assert (set(both.routes), both.cost) == (set(best.routes), pytest.approx(best.cost))
+
+
+def test_crossing_keeps_within_the_fleet():
+    loader = loader_of(by_weight([(10, 0, 5), (-10, 0, 5)], [{"fixed_cost": 9}, {"count": 1}]))
+    one, other = (Draft.of(loader, [Loaded(kind, (1,)), Loaded(1 - kind, (2,))]) for kind in (0, 1))
+    assert np.array_equal(crossed(loader, one, other).spare(loader.problem), one.spare(loader.problem))
