@@ -61,8 +61,8 @@ class BoxLoads:
         self.hold_sizes = holds
         self.holds: list[Size] = [tuple(map(grid.room, hold)) for hold in holds]
         self.turns = [_turns(kind, grid) for kind in self.kinds]
-        self._proof_turns = [_turns(kind, self.proof_grid) for kind in self.kinds]
-        self._proof_holds = [tuple(map(self.proof_grid.room, hold)) for hold in holds]
+        self.proof_turns = [_turns(kind, self.proof_grid) for kind in self.kinds]
+        self.proof_holds = [tuple(map(self.proof_grid.room, hold)) for hold in holds]
         numbers = {kind.id: number for number, kind in enumerate(self.kinds)}
         self.lines = [[], *([(numbers[b.type], b.count) for b in c.boxes if b.count] for c in instance.customers)]
         handed_over = (customer.collect.boxes if customer.collect else () for customer in instance.customers)
@@ -98,7 +98,7 @@ class BoxLoads:
 
     def may_fit(self, kind: int, vehicle: int) -> bool:
         """False is a proof."""
-        return bool(_within(self._proof_turns[kind], self._proof_holds[vehicle]))
+        return bool(_within(self.proof_turns[kind], self.proof_holds[vehicle]))
 
     def count(self, stops: Stops) -> int:
         return sum(count for stop in stops for _, count in self.lines[stop])

@@ -1,0 +1,181 @@
+"""What the refuting search knows of a load: for any two faces along an axis, how far apart they can lie.
+
+The bounds are kept closed under addition, so one look-up says whether a box can, or must, lie before another.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.records import Row, Table, new_table
+from stowroute.jit.reference import by_reference
+
+X, Y, Z = range(3)
+MOST_BOXES = 32
+MOST_TURNS = 6
+FACES = 2 * MOST_BOXES + 1  # along one axis: the wall at 0, and each box's low and high face
+WALL = 0
+MOST_DEPTH = 2000
+TRAIL = 200_000  # changes that can be undone
+
+OPEN, BEARS, BEARS_NOT = range(3)  # whether one box rests on another
+
+
+class Box(Row):
+    turns: int  # how many it has
+    needs_support: int
+    base: float  # the area of its largest
+    turn_blame: float  # grows with each dead end that its turn has a part in
+    support_blame: float
+
+
+class Separation(Row):
+    """Two boxes lie apart in one of these `ways`. Each axis has two bits: the first box before the second, or after."""
+
+    first: int
+    second: int
+    ways: int
+    over_first: int  # the gap that the second must leave if it is the upper one
+    over_second: int
+    blame: float
+
+
+class Step(Row):
+    """A branch of the search, and what is needed to return to it."""
+
+    kind: int
+    axis: int
+    one: int  # a face or a box
+    other: int  # a face, a box or a turn
+    most: int
+    subject: int  # the separation or the box that a dead end is blamed on
+    is_denied: int  # whether its second side is being searched
+    changes: int
+    unmet: int
+    is_symmetric: int
+
+
+class Tally(Row):
+    boxes: int
+    unmet: int  # the separations that do not hold yet are so many at the start of `pending`
+    changes: int
+    depth: int
+    is_symmetric: int  # whether the mirror image of any load that is left is left too
+    is_overrun: int  # whether the trail was too short
+    blame: float  # what the next dead end adds
+    nodes: int
+
+
+class Layout(NamedTuple):
+    cells: np.ndarray  # all that the search undoes; the next three are views of it
+    most: np.ndarray  # [axis, one, other]: the most by which the other face lies beyond the one
+    turns_left: np.ndarray  # by box, as bits
+    resting: np.ndarray  # [upper, lower]
+    sizes: np.ndarray  # [box, turn, axis]
+    needs: np.ndarray  # [box, turn]: the area on which it must rest, unless it stands on the floor
+    boxes: Table[Box]
+    separations: Table[Separation]
+    pending: np.ndarray
+    steps: Table[Step]
+    trail: np.ndarray  # a cell, and what it held
+    tally: Table[Tally]
+    nearer: np.ndarray  # working space, by face
+    areas: np.ndarray  # likewise, by box
+
+
+TURNS_AT = 3 * FACES * FACES
+RESTING_AT = TURNS_AT + MOST_BOXES
+
+
+def new_layout() -> Layout:
+    cells = np.zeros(RESTING_AT + MOST_BOXES**2, np.int64)
+    return by_reference(
+        Layout(
+            cells,
+            cells[:TURNS_AT].reshape(3, FACES, FACES),
+            cells[TURNS_AT:RESTING_AT],
+            cells[RESTING_AT:].reshape(MOST_BOXES, MOST_BOXES),
+            np.zeros((MOST_BOXES, MOST_TURNS, 3), np.int64),
+            np.zeros((MOST_BOXES, MOST_TURNS)),
+            new_table(Box, MOST_BOXES),
+            new_table(Separation, MOST_BOXES**2),
+            np.zeros(MOST_BOXES**2, np.int64),
+            new_table(Step, MOST_DEPTH),
+            np.zeros((TRAIL, 2), np.int64),
+            new_table(Tally, 1),
+            np.zeros(FACES, np.int64),
+            np.zeros(MOST_BOXES),
+        )
+    )
+
+
+@inlined
+def low(box: int) -> int:
+    return 2 * box + 1
+
+
+@inlined
+def high(box: int) -> int:
+    return 2 * box + 2
+
+
+@inlined
+def opposite(face: int) -> int:
+    """The same box's other face."""
+    return face + 1 if face % 2 else face - 1
+
+
+@inlined
+def change(layout: Layout, cell: int, value: int) -> None:
+    tally = layout.tally[0]
+    if tally.changes == TRAIL:
+        tally.is_overrun = 1
+        return
+    layout.trail[tally.changes, 0], layout.trail[tally.changes, 1] = cell, layout.cells[cell]
+    layout.cells[cell] = value
+    tally.changes += 1
+
+
+@inlined
+def set_turns(layout: Layout, box: int, turns: int) -> None:
+    change(layout, TURNS_AT + box, turns)
+
+
+@inlined
+def set_resting(layout: Layout, upper: int, lower: int, resting: int) -> None:
+    change(layout, RESTING_AT + upper * MOST_BOXES + lower, resting)
+
+
+@inlined
+def undo(layout: Layout, changes: int) -> None:
+    for entry in range(layout.tally[0].changes - 1, changes - 1, -1):
+        layout.cells[layout.trail[entry, 0]] = layout.trail[entry, 1]
+    layout.tally[0].changes = changes
+
+
+@inlined
+def limit(layout: Layout, axis: int, one: int, other: int, most: int) -> bool:
+    """Keeps the other face at most so far beyond the one. False if it cannot be."""
+    if most >= layout.most[axis, one, other]:
+        return True
+    if most + layout.most[axis, other, one] < 0:
+        return False
+    _shorten(layout, axis, one, other, most)
+    return True
+
+
+@compiled
+def _shorten(layout: Layout, axis: int, one: int, other: int, most: int) -> None:
+    """Every bound that is tighter by way of this new one."""
+    bounds, nearer, faces, count = layout.most, layout.nearer, 2 * layout.tally[0].boxes + 1, 0
+    for end in range(faces):
+        nearer[count] = end
+        count += most + bounds[axis, other, end] < bounds[axis, one, end]
+    for start in range(faces):
+        to_other = bounds[axis, start, one] + most
+        if to_other < bounds[axis, start, other]:
+            for place in range(count):
+                end = nearer[place]
+                if to_other + bounds[axis, other, end] < bounds[axis, start, end]:
+                    change(layout, (axis * FACES + start) * FACES + end, to_other + bounds[axis, other, end])
