@@ -9,7 +9,7 @@ from stowroute.cpsat_model.route_choice import Columns
 from stowroute.exact import paths
 from stowroute.exact.duty_paths import MOST_PATHS, DutyPaths, TooManyError, Trips
 from stowroute.exact.ranking import ranking
-from stowroute.exact.verdicts import FIRST_SECONDS, MOST_RETRIES, Verdicts
+from stowroute.exact.verdicts import MOST_RETRIES, Verdicts
 from stowroute.heuristics.draft import Duty, as_duty
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
 from stowroute.problem.budget import Budget
@@ -21,38 +21,27 @@ EFFORT_PER_STEP = 2e-4
 
 
 class TripLoads:
-    """What is known of each trip's load. Many duties share a trip."""
+    """The verdicts on single trips, with those left open that are overloaded by so little that they might pass."""
 
-    def __init__(self, loader: Loader, budget: Budget) -> None:
-        self.loader, self.budget = loader, budget
-        self._least: dict[tuple[int, Stops], int] = {}
-        self._verdicts: dict[tuple[int, Stops], tuple[Verdict, int]] = {}  # with the last retry
+    def __init__(self, verdicts: Verdicts, budget: Budget) -> None:
+        self.loader, self.verdicts, self.budget = verdicts.loader, verdicts, budget
 
     def least_extra(self, vehicle: int, stops: Stops) -> int:
         """In any order."""
-        if (key := (vehicle, tuple(sorted(stops)))) not in self._least:
-            is_borderline = barely_overloaded(self.loader.problem, *key) and not self.loader.problem.ban(*key)
-            self._least[key] = 0 if is_borderline else self.loader.least_extra(*key, self.budget)
-        return self._least[key]
+        least, problem = self.verdicts.least_extra(vehicle, stops, self.budget), self.loader.problem
+        if least == NO_LOAD and barely_overloaded(problem, vehicle, stops) and not problem.ban(vehicle, stops):
+            return 0
+        return least
 
     def is_decided(self, verdict: Verdict) -> bool:
         route, least = verdict
         return least == NO_LOAD or (route is not None and (not self.loader.price or route.extra <= least))
 
     def verdict(self, vehicle: int, stops: Stops, retries: int) -> Verdict:
-        loader = self.loader
-        if barely_overloaded(loader.problem, vehicle, stops) or barely_misordered(loader.problem, vehicle, stops):
-            return Verdict(None, 0)  # the validator might pass it
-        if (vehicle, stops) not in self._verdicts:
-            found = loader.find(vehicle, stops, budget=self.budget)
-            self._verdicts[vehicle, stops] = Verdict(found, self.least_extra(vehicle, stops)), -1
-        known, tried = self._verdicts[vehicle, stops]
-        if tried < retries and not self.is_decided(known):
-            cap = known.route.extra - 1 if known.route else NO_LOAD - 1
-            route, least = loader.decide(vehicle, stops, self.budget.within(FIRST_SECONDS * 4**retries), cap)
-            least = min(max(least, known.least), cap + 1)
-            self._verdicts[vehicle, stops] = Verdict(route or known.route, least), retries
-        return self._verdicts[vehicle, stops][0]
+        problem = self.loader.problem
+        if barely_overloaded(problem, vehicle, stops) or barely_misordered(problem, vehicle, stops):
+            return Verdict(None, 0)
+        return self.verdicts.verdict(vehicle, stops, retries, self.budget)
 
 
 class DutyCandidate:
@@ -62,13 +51,14 @@ class DutyCandidate:
     """
 
     abandoned = False
+    loads: TripLoads  # those of the present call of `refine`
 
-    def __init__(self, paths: DutyPaths, loads: TripLoads, customers: Stops, least: float) -> None:
-        self.paths, self.loads, self.customers, self.least = paths, loads, customers, least
+    def __init__(self, paths: DutyPaths, customers: Stops, least: float) -> None:
+        self.paths, self.customers, self.least = paths, customers, least
         self.routes: Duty = ()
         self.cost = math.inf
         self.is_timing_open = False  # whether a timetable, rather than a load, has stayed undecided
-        self._duties = paths.sequences(customers, lambda stops: loads.least_extra(paths.vehicle, stops))
+        self._duties = paths.sequences(customers, lambda stops: self.loads.least_extra(paths.vehicle, stops))
         self._next: tuple[float, Trips | None] = (0.0, None)
         self._open: list[tuple[float, int, float, Trips]] = []  # bound, retries, bound on the driving, duty
         self._undecided: list[float] = []  # their bounds
@@ -96,6 +86,7 @@ class DutyCandidate:
 
     def refine(self, useless_from: float, verdicts: Verdicts, budget: Budget, any_load: bool = False) -> None:
         """As `Candidate.refine`."""
+        self.loads = TripLoads(verdicts, budget)
         for _ in range(self._effort):
             if self._open and self._open[0][0] <= self._next[0]:
                 self._decide(*heapq.heappop(self._open))
@@ -139,9 +130,8 @@ class DutyCandidate:
 class DutyListing:
     """As `Paths`, for a working day."""
 
-    def __init__(self, loader: Loader, customers: list[int], budget: Budget) -> None:
-        """The budget is for loading."""
-        self.loader, self.customers, self.loads = loader, customers, TripLoads(loader, budget)
+    def __init__(self, loader: Loader, customers: list[int]) -> None:
+        self.loader, self.customers = loader, customers
         self.by_type: dict[int, DutyPaths] = {}
 
     def columns(self, budget: Budget) -> Columns | None:
@@ -161,4 +151,4 @@ class DutyListing:
         return Columns.joined(found)
 
     def candidate(self, vehicle: int, customers: Stops, least: float) -> DutyCandidate:
-        return DutyCandidate(self.by_type[vehicle], self.loads, customers, least)
+        return DutyCandidate(self.by_type[vehicle], customers, least)

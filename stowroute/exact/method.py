@@ -35,7 +35,7 @@ def prove(
         opening = OPENING_ITERATIONS * len(customers) ** 2 if iterations is None else iterations
         search.improve(budget.share(0.2), opening)
         proving = budget.share(0.6).within(np.inf if asked_for else UNASKED_SECONDS) if hard_rules else budget
-        listing = DutyListing(loader, customers, proving) if problem.working else Paths(loader, customers)
+        listing = DutyListing(loader, customers) if problem.working else Paths(loader, customers)
         columns = listing.columns(proving.share(0.5))
     by_arcs = columns is None and is_small and not search.best.absent and not problem.working
     if columns is None and (iterations is None or not is_small):

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from typing import Protocol
+from itertools import islice
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -10,13 +11,17 @@ from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, cho
 from stowroute.exact.candidate import Candidate
 from stowroute.exact.duty_candidate import DutyCandidate
 from stowroute.exact.proof import Goal, Proof
+from stowroute.exact.refuting.refuter import Refuter
 from stowroute.exact.verdicts import Verdicts
 from stowroute.heuristics.draft import Draft
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
 
 FIRST_COLUMNS = 300  # that CP-SAT gets: those of least reduced cost
+MANY_COLUMNS = 20_000  # from which a relaxation takes longer than loading all the columns that it uses
 PENALTY = 10  # times the best plan's value: what the relaxation pays to break a constraint
+SCREENED = 10  # columns in one round, beside those that the relaxation uses
+SCREENED_SHARE = 0.1  # of the gap: the reduced cost up to which they are screened
 
 AnyCandidate = Candidate | DutyCandidate
 
@@ -96,6 +101,7 @@ class _Stage:
         self.basis = np.zeros(0, int)  # the rows that the last relaxation used
         self.width = FIRST_COLUMNS
         self._counted = math.inf  # how many columns there were when the fewest routes were last worked out
+        self._crowds_met: dict[Refuter, int] = {}
         self._values_above = self._higher_values()
 
     def _higher_values(self) -> list[float]:
@@ -118,12 +124,17 @@ class _Stage:
         while not (self._is_done or budget.spent):
             budget.charge(0.005)
             relaxation = self._relax(budget)
-            if self._is_done or self._refine(relaxation.used, relaxation, budget):
+            if self._is_done or self._screen(self._promising(relaxation), relaxation, budget):
+                continue
+            if self._refine([row for row in relaxation.used if not self._is_quick(row)], relaxation, budget):
                 continue
             if not self._choose(relaxation, budget):
                 return
 
     def _relax(self, budget: Budget) -> Relaxation:
+        refuters = self.partition.verdicts.refuters
+        if refuters and not self.proof.loader.problem.working:  # a duty's customers need not share a trip
+            self.columns.costs[refuters.overfilled(self.columns, self._crowds_met)] = np.inf
         # Columns above the ceiling go first, so that no huge cost sets the relaxation's scale.
         basis = self._sift(Relaxation(0.0, self.columns.costs, self.basis)).used
         self.demands = self.demands._replace(penalty=PENALTY * self.goal.value)
@@ -141,7 +152,8 @@ class _Stage:
         beyond = relaxation.bound + relaxation.reduced[order[width]] if width < len(order) else np.inf
         self._raise(min(choice.bound, beyond))
         if choice.rows is not None:
-            learnt = self._refine(order[choice.rows], relaxation, budget)
+            learnt = self._screen(order[choice.rows], relaxation, budget)
+            learnt = learnt or self._refine(order[choice.rows], relaxation, budget)
             self._offer(order[choice.rows])
             if learnt or self.goal.value < value:
                 return True
@@ -173,23 +185,74 @@ class _Stage:
     def _is_open(self, row: int) -> bool:
         return self._candidate(row).is_open(any_load=self.counting)
 
+    def _is_quick(self, row: int) -> bool:
+        """Whether quick verdicts can rule it out. CP-SAT is then asked only if a whole choice needs it."""
+        candidate = self._candidate(row)
+        return isinstance(candidate, Candidate) and self.partition.verdicts.is_quick(
+            candidate.vehicle, candidate.customers
+        )
+
+    def _promising(self, relaxation: Relaxation) -> list[int]:
+        """The columns that the relaxation uses, and those that it would turn to next."""
+        if not self.partition.verdicts.refuters or self.proof.loader.problem.working:
+            return []
+        near = np.flatnonzero(relaxation.reduced < SCREENED_SHARE * (self.ceiling - relaxation.bound))
+        near = near[np.argsort(relaxation.reduced[near], kind="stable")]
+        used = list(filter(self._is_unscreened, relaxation.used.tolist()))
+        return [*used, *islice(filter(self._is_unscreened, near.tolist()), SCREENED)]
+
+    def _is_unscreened(self, row: int) -> bool:
+        candidate = self._candidate(row)
+        return isinstance(candidate, Candidate) and candidate.is_unscreened(self.counting) and self._is_quick(row)
+
+    def _screen(self, rows: Iterable[int], relaxation: Relaxation, budget: Budget) -> bool:
+        """Whether any of these had quick verdicts to come. They get them while their reduced cost is small."""
+        unscreened = list(filter(self._is_unscreened, dict.fromkeys(rows)))
+        margin = 2 * SCREENED_SHARE * (self.ceiling - relaxation.bound)
+
+        def screen(row: int, verdicts: Verdicts) -> None:
+            enough = self.columns.costs[row] + max(margin - relaxation.reduced[row], margin / 2)
+            enough = np.inf if self.counting else min(enough, self._useless_from(row, relaxation))
+            cast(Candidate, self._candidate(row)).screen(enough, verdicts, budget, self.counting)
+
+        self.partition.verdicts.work_on(unscreened, screen, self._threads(unscreened, budget))
+        for row in unscreened:
+            self._note(row, relaxation)
+        return bool(unscreened)
+
     def _refine(self, rows: Iterable[int], relaxation: Relaxation, budget: Budget) -> bool:
         """Whether any of these was open. It ends at the first that rises, as the others may then not matter."""
-        unsettled = list(filter(self._is_open, rows))
-        for row in sorted(unsettled, key=lambda row: -len(self._candidate(row).customers)):
-            candidate, cost = self._candidate(row), self.columns.costs[row]
-            room = self.ceiling - relaxation.bound - relaxation.reduced[row]
-            useless_from = np.inf if self.counting else cost + room
-            candidate.refine(useless_from, self.partition.verdicts, budget, any_load=self.counting)
-            if candidate.abandoned:
-                self.proof.give_up_a_route()
-            if candidate.least >= useless_from:
-                self.columns.costs[row] = np.inf
-            elif not self.counting:
-                self.columns.costs[row] = candidate.least
-            if self.columns.costs[row] > cost * (1 + 1e-9) and len(self.numbers) < 20_000:
-                break
+        unsettled = sorted(filter(self._is_open, rows), key=lambda row: -len(self._candidate(row).customers))
+        threads, has_risen = self._threads(unsettled, budget), False
+        budget = budget.within(math.inf, workers=max(budget.workers // threads, 1))
+
+        def refine(row: int, verdicts: Verdicts) -> None:
+            nonlocal has_risen
+            if not has_risen or len(self.numbers) >= MANY_COLUMNS:
+                self._candidate(row).refine(self._useless_from(row, relaxation), verdicts, budget, self.counting)
+                has_risen |= self._note(row, relaxation)
+
+        self.partition.verdicts.work_on(unsettled, refine, threads)
         return bool(unsettled)
+
+    def _threads(self, rows: list[int], budget: Budget) -> int:
+        """The timetables of a working day have one working space."""
+        return 1 if budget.repeatable or self.proof.loader.problem.working else min(budget.workers, len(rows)) or 1
+
+    def _useless_from(self, row: int, relaxation: Relaxation) -> float:
+        room = self.ceiling - relaxation.bound - relaxation.reduced[row]
+        return np.inf if self.counting else self.columns.costs[row] + room
+
+    def _note(self, row: int, relaxation: Relaxation) -> bool:
+        """Gives the column its candidate's bound, and says whether that is higher."""
+        candidate, cost = self._candidate(row), self.columns.costs[row]
+        if candidate.abandoned:
+            self.proof.give_up_a_route()
+        if candidate.least >= self._useless_from(row, relaxation):
+            self.columns.costs[row] = np.inf
+        elif not self.counting:
+            self.columns.costs[row] = candidate.least
+        return bool(self.columns.costs[row] > cost * (1 + 1e-9))
 
     def _offer(self, rows: Iterable[int]) -> None:
         self.proof.offer(Draft.of(self.proof.loader, (route for row in rows for route in self._candidate(row).routes)))

@@ -29,7 +29,7 @@ def proven(instance):
     """From no plan at all, so that the exact method has to find the optimum as well as prove it."""
     loader, budget = loader_of(instance), Budget()
     customers = list(range(1, len(instance.customers) + 1))
-    proof, listing = Proof(loader, customers, Draft.of(loader, (), customers)), DutyListing(loader, customers, budget)
+    proof, listing = Proof(loader, customers, Draft.of(loader, (), customers)), DutyListing(loader, customers)
     Partition(proof, listing, listing.columns(budget)).solve(budget)
     plan = assemble(loader, proof.best.routes, dict.fromkeys(proof.best.absent, "left"), proof.bound, proof.optimal)
     assert stowroute.check(instance, plan) == []

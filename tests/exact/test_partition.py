@@ -5,10 +5,11 @@ import pytest
 from stowroute.exact.partition import Partition
 from stowroute.exact.paths import Paths
 from stowroute.exact.proof import Proof
+from stowroute.exact.verdicts import Verdicts
 from stowroute.heuristics.draft import Draft
 from stowroute.loaders.interface import Loaded
 from stowroute.problem.budget import Budget
-from tests.builders import by_weight, loader_of
+from tests.builders import by_weight, loader_of, random_box_day
 
 
 def begun(seed, **options):
@@ -42,3 +43,21 @@ def test_no_bound_passes_what_is_listed(seed):
     listed_below = 0.99 * optimum(seed)
     (partition := begun(seed, listed_below=listed_below)).solve(Budget())
     assert (partition.proof.optimal, partition.proof.goals[-1].bound) == (False, listed_below)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.long(quick=2)
+def test_threads_and_quick_verdicts_change_no_optimum(seed):
+    def proven(workers, refuting):
+        loader, customers = loader_of(random_box_day(4 * seed, size=5)), list(range(1, 6))
+        proof, paths, verdicts = (
+            Proof(loader, customers, Draft.of(loader, (), customers)),
+            Paths(loader, customers),
+            Verdicts(loader),
+        )
+        verdicts.refuters = verdicts.refuters if refuting else None
+        Partition(proof, paths, paths.columns(Budget()), verdicts=verdicts).solve(Budget(workers=workers))
+        assert proof.optimal
+        return len(proof.best.absent), round(proof.cost, 6)
+
+    assert proven(3, refuting=True) == proven(1, refuting=True) == proven(2, refuting=False)
