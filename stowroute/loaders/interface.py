@@ -98,6 +98,15 @@ class Verdict(NamedTuple):
     least: int
 
 
+class HoldBounds(NamedTuple):
+    """What every load keeps to, of some of the routes of one vehicle type, in sums over its customers."""
+
+    takes: np.ndarray  # by place: whether these routes may serve it
+    room: float  # the most of `Loader.space`
+    crowding: np.ndarray  # [bound, place]: a load's `extra` is at least its sum of any row, less that row's `free`
+    free: np.ndarray
+
+
 class Loader(ABC):
     """Not safe between threads: `fork` gives another thread its own."""
 
@@ -154,6 +163,11 @@ class Loader(ABC):
     def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         """A quicker and weaker bound, for many summed rows of `demand` at once."""
         return np.zeros(len(demand))
+
+    def hold_bounds(self, vehicle: int) -> list[HoldBounds]:
+        """Bounds that a path can follow stop by stop. Every route that loads keeps one of them."""
+        places = self.problem.size + 1
+        return [HoldBounds(np.ones(places, bool), self.space.limits[vehicle], np.zeros((0, places)), np.zeros(0))]
 
     def beyond_the_model(self, stops: Stops) -> str | None:
         """A sentence if CP-SAT cannot be asked for this load."""

@@ -11,9 +11,10 @@ from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.loaders.balance import overweight, set_back
-from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict
+from stowroute.loaders.interface import NO_LOAD, HoldBounds, Load, Loaded, Loader, Verdict
 from stowroute.loaders.pallets import kernels  # noqa: F401 (registers them)
 from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
+from stowroute.loaders.pallets.crowding import hold_bounds
 from stowroute.loaders.pallets.placement import as_load
 from stowroute.loaders.pallets.tables import Tables
 from stowroute.loaders.pallets.tight_floor import tight_load, tightened
@@ -121,6 +122,9 @@ class PalletLoader(Loader):
             saved = np.clip(np.ceil(excess / area), 0, np.maximum(unmixed - fewest, 0))
             mixed, excess = mixed + saved, excess - saved * area
         return np.where(excess > 0, NO_LOAD, mixed)
+
+    def hold_bounds(self, vehicle: int) -> list[HoldBounds]:
+        return hold_bounds(self.tables, self.space, self.per_mixed, vehicle)
 
     def _placement(self, route: Loaded) -> Load:
         loads, orders, standing, first = self.loads, self.loads.orders_of(route.stops), [], 0
