@@ -9,6 +9,7 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.objective import Limit, Steps
+from stowroute.cpsat_model.set_cuts import SetCut, as_bits
 from stowroute.cpsat_model.solving import solved
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import EPSILON
@@ -43,6 +44,13 @@ class Demands(NamedTuple):
     skip_costs: np.ndarray  # by place; infinite for a customer who must be served
     limits: tuple[Limit, ...] = ()
     fewest: int = 0  # routes
+    cuts: tuple[SetCut, ...] = ()  # that every choice keeps anyway
+
+    def sets(self, columns: Columns) -> np.ndarray:
+        """As the cuts need them."""
+        return (
+            as_bits(columns.stops, len(self.skip_costs) // 64 + 1) if self.cuts else np.zeros((0, len(columns.costs)))
+        )
 
     @property
     def skippable(self) -> np.ndarray:
@@ -65,6 +73,8 @@ class Relaxation(NamedTuple):
     bound: float
     reduced: np.ndarray
     used: np.ndarray
+    shares: np.ndarray = np.zeros(0)  # of the used columns
+    binding: tuple[SetCut, ...] = ()  # those of the demands that hold the bound up
 
 
 class Choice(NamedTuple):
@@ -75,16 +85,18 @@ class Choice(NamedTuple):
 class _Program:
     """The linear program over the columns added so far."""
 
-    def __init__(self, demands: Demands) -> None:
+    def __init__(self, demands: Demands, columns: Columns) -> None:
         self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         solver.SetSolverSpecificParametersAsString("use_preprocessing:false")
         self.demands, self.unit, self.limits = demands, demands.penalty / PENALTY_UNITS, demands.all_limits
         self.visits = {customer: solver.Constraint(1, 1) for customer in demands.customers.tolist()}
         self.tallies = [solver.Constraint(limit.least or -math.inf, limit.most) for limit in self.limits]
+        self.columns, self.sets = columns, demands.sets(columns)
+        self.cuts = [solver.Constraint(cut.least or -math.inf, math.inf if cut.least else 1) for cut in demands.cuts]
         self.shares: dict[int, pywraplp.Variable] = {}
         self.per_route = np.array([limit.per_route for limit in self.limits], float)
         self.per_skip = np.array([limit.per_skip[demands.skippable] for limit in self.limits], float)
-        for row in (*self.visits.values(), *(row for row in self.tallies if row.lb() > 0)):
+        for row in (*self.visits.values(), *(row for row in (*self.tallies, *self.cuts) if row.lb() > 0)):
             row.SetCoefficient(self._variable(demands.penalty, [], np.zeros(0)), 1)
         for customer, counts in zip(demands.skippable.tolist(), self.per_skip.T, strict=True):
             self._variable(demands.skip_costs[customer], [customer], counts)
@@ -98,22 +110,37 @@ class _Program:
             self.tallies[row].SetCoefficient(share, counts[row])
         return share
 
-    def add(self, columns: Columns, row: int) -> None:
-        counts = self.per_route[:, columns.vehicles[row]]
-        self.shares[row] = self._variable(columns.costs[row], columns.stops[row].tolist(), counts)
+    def add(self, rows: np.ndarray) -> None:
+        columns = self.columns
+        for row in rows.tolist():
+            counts = self.per_route[:, columns.vehicles[row]]
+            self.shares[row] = self._variable(columns.costs[row], columns.stops[row].tolist(), counts)
+        for cut, constraint in zip(self.demands.cuts, self.cuts, strict=True):
+            for row in rows[cut.counts(self.sets[:, rows])].tolist():
+                constraint.SetCoefficient(self.shares[row], 1)
 
-    def priced(self, columns: Columns) -> tuple[float, np.ndarray]:
+    def tolls(self) -> dict[SetCut, float]:
+        """The dual values of the cuts that bind."""
+        values = ((cut, row.dual_value() * self.unit) for cut, row in zip(self.demands.cuts, self.cuts, strict=True))
+        return {cut: value for cut, value in values if (value > 0 if cut.least else value < 0)}
+
+    def priced(self) -> tuple[float, np.ndarray]:
         """A bound and the reduced costs. They hold for any dual values, so the solver's tolerances cannot harm them."""
+        columns, tolls = self.columns, self.tolls()
         demands, prices = self.demands, np.zeros(len(self.demands.skip_costs))
         prices[demands.customers] = [row.dual_value() * self.unit for row in self.visits.values()]
         rents = np.array([row.dual_value() * self.unit for row in self.tallies])
         least, most = np.array([(limit.least, limit.most) for limit in self.limits]).T
-        dues = rents * np.where(rents > 0, least, most)
+        dues = np.append(
+            rents * np.where(rents > 0, least, most), [toll * (cut.least or 1) for cut, toll in tolls.items()]
+        )
         # Large dual values may cancel, and leave their rounding behind.
         largest = np.maximum(self.per_route.max(axis=1), self.per_skip.max(axis=1, initial=0))
         magnitude = np.abs(prices).sum() + np.abs(dues).sum() + np.abs(rents) @ largest
-        rounding = (len(self.visits) + len(rents) + 4) * EPSILON * magnitude
+        rounding = (len(self.visits) + len(dues) + 4) * EPSILON * magnitude
         reduced = columns.costs - prices[columns.stops].sum(axis=1) - (rents @ self.per_route)[columns.vehicles]
+        for cut, toll in tolls.items():
+            reduced -= toll * cut.counts(self.sets)
         reduced -= rounding
         skips = demands.skip_costs[demands.skippable] - prices[demands.skippable] - rents @ self.per_skip - rounding
         most_routes = min(len(self.visits), demands.counts.sum())
@@ -123,17 +150,20 @@ class _Program:
 
 def relax(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget) -> Relaxation:
     """Adds columns to a small linear program for as long as some would lower it. The bound holds at any round."""
-    program, entering = _Program(demands), start
+    program, entering = _Program(demands, columns), start
     best = Relaxation(0.0, columns.costs.copy(), start[:0])
     while not budget.spent:
-        for row in entering.tolist():
-            program.add(columns, row)
+        program.add(entering)
         program.solver.SetTimeLimit(int(1000 * min(budget.seconds, 3600)) + 1)
         if program.solver.Solve() != program.solver.OPTIMAL:
             break
-        bound, reduced = program.priced(columns)
-        used = np.array([row for row, share in program.shares.items() if share.solution_value() > 1e-6], int)
-        best = Relaxation(bound, np.maximum(reduced, 0), used) if bound > best.bound else best._replace(used=used)
+        bound, reduced = program.priced()
+        if bound > best.bound:
+            best = Relaxation(bound, np.maximum(reduced, 0), best.used)
+        shares = {row: value for row, share in program.shares.items() if (value := share.solution_value()) > 1e-6}
+        best = best._replace(
+            used=np.array(list(shares), int), shares=np.array([*shares.values()]), binding=(*program.tolls(),)
+        )
         reduced[list(program.shares)] = 0
         entering = np.flatnonzero(reduced < -1e-7 * program.unit)
         entering = entering[np.argsort(reduced[entering], kind="stable")[:COLUMNS_ADDED]]
@@ -169,6 +199,11 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget, s
         counted = np.flatnonzero(counts)
         count = cp_model.LinearExpr.weighted_sum([literals[row] for row in counted], counts[counted].tolist())
         model.add_linear_constraint(count, limit.least, limit.most)
+    sets = demands.sets(columns)
+    for cut in demands.cuts:
+        model.add_linear_constraint(
+            cp_model.LinearExpr.sum([chosen[row] for row in np.flatnonzero(cut.counts(sets))]), *cut.limits
+        )
     costs = np.append(columns.costs, demands.skip_costs[skippable])
     scale = Steps(ceiling, max(steps, COST_STEPS), costs, whole=bool((np.floor(costs) == costs).all()))
     scale.minimize(model, literals, scale.costs)

@@ -8,7 +8,9 @@ from typing import Protocol, cast
 import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, choose, fewest_routes, relax
+from stowroute.cpsat_model.set_cuts import SetCut
 from stowroute.exact.candidate import Candidate
+from stowroute.exact.cutting import Cutting
 from stowroute.exact.duty_candidate import DutyCandidate
 from stowroute.exact.proof import Goal, Proof
 from stowroute.exact.refuting.refuter import Refuter
@@ -46,7 +48,9 @@ class Partition:
         columns: Columns,
         listed_below: float = math.inf,
         verdicts: Verdicts | None = None,
+        cuts: tuple[SetCut, ...] = (),
     ) -> None:
+        self.cuts = cuts
         self.proof, self.listing, self.columns, self.listed_below = proof, listing, columns, listed_below
         self.verdicts = verdicts or Verdicts(proof.loader)
         self.candidates: dict[int, AnyCandidate] = {}
@@ -97,7 +101,9 @@ class _Stage:
             PENALTY * goal.value,
             proof.skip_costs(goal),
             proof.limits(goal),
+            cuts=partition.cuts,
         )
+        self.cutting = Cutting()
         self.basis = np.zeros(0, int)  # the rows that the last relaxation used
         self.width = FIRST_COLUMNS
         self._counted = math.inf  # how many columns there were when the fewest routes were last worked out
@@ -128,7 +134,9 @@ class _Stage:
                 continue
             if self._refine([row for row in relaxation.used if not self._is_quick(row)], relaxation, budget):
                 continue
-            if not self._choose(relaxation, budget):
+            if len(self.numbers) > FIRST_COLUMNS and (cuts := self.cutting.next_cuts(self.ceiling)):
+                self.demands = self.demands._replace(cuts=cuts)
+            elif not self._choose(relaxation, budget):
                 return
 
     def _relax(self, budget: Budget) -> Relaxation:
@@ -141,7 +149,8 @@ class _Stage:
         if not (self.counting or self.proof.best.absent) and len(self.numbers) < 0.7 * self._counted:
             self._counted, fewest = len(self.numbers), fewest_routes(self.columns, self.demands, basis, budget)
             self.demands = self.demands._replace(fewest=max(fewest, self.demands.fewest))
-        relaxation = self._sift(relax(self.columns, self.demands, basis, budget))
+        self.cutting.note(self.columns, relaxation := relax(self.columns, self.demands, basis, budget))
+        relaxation = self._sift(relaxation)
         self.basis = relaxation.used
         return relaxation
 
