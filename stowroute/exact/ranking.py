@@ -83,6 +83,13 @@ def ranking(loader: Loader) -> list[Objective]:
     return [*ranks, Objective(skip_costs, fixed, rates, loader.price, 1.0, grain, finest, is_cost=True)]
 
 
+def whole_cost(loader: Loader) -> Objective:
+    """The cost in one sum, which has digits enough for a bound though not always for a proof."""
+    kinds = loader.problem.instance.vehicle_types
+    fixed, rates = np.array([(kind.fixed_cost, kind.distance_cost) for kind in kinds], float).T
+    return Objective(_skipping(loader.problem)[1], fixed, rates, loader.price, 1.0, 0.0, 0.0, is_cost=True)
+
+
 def _skipping(problem: Problem) -> tuple[list[np.ndarray], np.ndarray]:
     """By place: who counts in each rank of unserved customers, the highest first; and the cost of skipping each."""
     is_due = np.isinf(problem.skip_costs)
