@@ -72,7 +72,7 @@ class Paths:
         self.peaks = Peaks(self.problem, self.places)
         self.layers: list[Layer] = []  # by length, as `_condensed` leaves them
 
-    def columns(self, budget: Budget) -> Columns | None:
+    def columns(self, budget: Budget, most_paths: int = MOST_PATHS) -> Columns | None:
         """Each set on each vehicle type, at a cost that no loaded route of it beats. None if they are too many."""
         if len(self.places) > MOST_CUSTOMERS or self.problem.working:
             return None
@@ -83,7 +83,7 @@ class Paths:
             for member in range(len(self.places)):
                 parts.append(self._extended(layer, member))
                 paths += len(parts[-1].keys)
-                if budget.spent or paths > MOST_PATHS or sum(len(part.keys) for part in parts) > MOST_IN_A_LAYER:
+                if budget.spent or paths > most_paths or sum(len(part.keys) for part in parts) > MOST_IN_A_LAYER:
                     return None
             layer = Layer(*map(np.concatenate, zip(*parts, strict=True)))
             layer = Layer(*(column[np.argsort(layer.keys, kind="stable")] for column in layer))

@@ -1,6 +1,7 @@
 """The state of a proof: the best plan and, for each objective in turn, what no plan can do better than."""
 
 import math
+import threading
 from collections.abc import Iterator
 
 import numpy as np
@@ -71,13 +72,13 @@ class Goal:
 
 
 class Proof:
-    """Other threads may read `best`, `cost` and `bound`."""
+    """Other threads may read `best`, `cost` and `bound`, and `offer` plans."""
 
     def __init__(self, loader: Loader, customers: list[int], best: Draft) -> None:
         self.loader, self.customers = loader, customers
         objectives = ranking(loader)
         self.goals = [Goal(objective, len(customers)) for objective in objectives]
-        self._frozen = False
+        self._frozen, self._lock = False, threading.Lock()
         self.best = best
         self.offer(best)
         # Counting holds for the customers whom no plan that is as good can skip.
@@ -127,10 +128,11 @@ class Proof:
     def offer(self, draft: Draft) -> None:
         skipped = self._skipped(draft)
         values = [goal.objective.value(self.loader.problem, draft.routes, skipped) for goal in self.goals]
-        if values < [goal.value for goal in self.goals]:
-            self.best = draft._replace(absent=tuple(skipped))
-            for goal, value in zip(self.goals, values, strict=True):
-                goal.value = value
+        with self._lock:
+            if values < [goal.value for goal in self.goals]:
+                self.best = draft._replace(absent=tuple(skipped))
+                for goal, value in zip(self.goals, values, strict=True):
+                    goal.value = value
 
     def raise_goal(self, goal: Goal, bound: float) -> None:
         """Plans above the ceiling were never looked at, so no bound passes it."""

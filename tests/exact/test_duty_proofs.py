@@ -15,6 +15,7 @@ from stowroute.exact.method import prove
 from stowroute.exact.partition import Partition
 from stowroute.exact.proof import Proof
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.tuning import Tuning
 from stowroute.planning.assembly import assemble
 from stowroute.problem.budget import Budget
 from tests import builders
@@ -118,7 +119,7 @@ def test_a_timetable_that_was_not_found_is_not_proven_away(monkeypatch):
 def asked_to_prove(instance):
     """After a search that has found nothing."""
     loader, proofs = loader_of(instance), []
-    search = SimpleNamespace(loader=loader, best=Draft.of(loader, (), [1]), improve=lambda *_: None)
+    search = SimpleNamespace(loader=loader, best=Draft.of(loader, (), [1]), improve=lambda *_: None, tuning=Tuning())
     prove(search, [1], Budget(), 0, True, proofs.append)
     return proofs[0]
 

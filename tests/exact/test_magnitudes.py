@@ -105,11 +105,13 @@ def assert_uncontradicted(instance, plan):
 def test_brute_force_contradicts_no_proof_and_no_bound(trial, record_property, monkeypatch):
     if by_arcs := trial % 5 == 3:
         monkeypatch.setattr(paths, "MOST_CUSTOMERS", 0)
+    if generated := trial % 5 == 1:
+        monkeypatch.setattr("stowroute.exact.method._listed", lambda *_: None)
     instance = extreme_day(trial)
     plan = prove(instance, iterations=trial % 2 * 10)
     record_property("status", plan.status)
     assert_uncontradicted(instance, plan)
-    if plan.unserved and not by_arcs:  # the routing model takes only days on which everyone is served
+    if plan.unserved and not (by_arcs or generated):  # these two take only days on which everyone is served
         strictly = brute_force(instance, tolerance=0).cheapest()
         assert len(plan.unserved) <= min(len(skipped) for skipped, _ in strictly)
 

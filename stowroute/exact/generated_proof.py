@@ -1,0 +1,117 @@
+"""The exact method where the sets of customers are too many to list: bound, list what the gap allows, and choose."""
+
+import math
+
+from stowroute.cpsat_model.objective import Limit
+from stowroute.exact import arcs
+from stowroute.exact.duty_paths import TooManyError
+from stowroute.exact.generation.bounding import Bounding
+from stowroute.exact.generation.duals import Tally, over_all
+from stowroute.exact.generation.listing import GapListing
+from stowroute.exact.generation.parameters import GenerationParams
+from stowroute.exact.generation.relaxed_day import RelaxedDay
+from stowroute.exact.partition import Partition
+from stowroute.exact.proof import Goal, Proof
+from stowroute.exact.verdicts import Verdicts
+from stowroute.problem.budget import Budget
+
+SMALL_DAY = 60  # customers: up to so many, a proof is likely enough to be worth most of the time
+COUNTING_SHARE = 0.25  # of the time, for each objective that ranks above the cost
+BEFORE_ARCS_SHARE = 0.4  # likewise for the cost, where the routing model may do better
+FIRST_LEAD = 0.002  # as a share of the bound: how far above it the first listing reaches
+LEAD_GROWTH = 2.0
+LEAST_GROWTH = 1.15  # when the sets are too many even for this, the listing is given up
+
+
+class GeneratedProof:
+    """`work` can be called again, and goes on where it stopped."""
+
+    def __init__(self, proof: Proof, params: GenerationParams) -> None:
+        self.proof, self.params, self.problem = proof, params, proof.loader.problem
+        self.verdicts = Verdicts(proof.loader)
+        self._boundings: dict[Goal, Bounding] = {}
+        self._partition: Partition | None = None
+        self._listed_below, self._growth = 0.0, LEAD_GROWTH
+        self.is_listable = not (self.problem.has_trips or self.problem.under_way)
+
+    @property
+    def is_ready(self) -> bool:
+        """A plan that leaves someone unserved states no bound."""
+        return not any(goal.value for goal in self.proof.goals[: self.problem.levels.max() + 1])
+
+    def work(self, budget: Budget) -> None:
+        if not self.is_ready:
+            return
+        *counts, cost = self.proof.goals
+        for goal in counts:
+            self._bound(goal, budget.share(COUNTING_SHARE))
+        self._bound(cost, budget.share(BEFORE_ARCS_SHARE) if self._suits_arcs else budget)
+        if all(goal.proven for goal in counts):
+            try:
+                self._close(cost, budget)
+            except TooManyError:
+                self.is_listable = False
+        is_stuck = (
+            not (self.is_listable and all(goal.proven for goal in counts)) and len(self.proof.customers) <= SMALL_DAY
+        )
+        if (self._suits_arcs or is_stuck) and not (self.proof.optimal or self.proof.best.absent):
+            arcs.solve_by_arcs(self.proof, budget)
+
+    @property
+    def _suits_arcs(self) -> bool:
+        """The routing model is strong on a few long routes, whose sets are hardest to list. It is blind to extras."""
+        routes, customers = self.proof.best.routes, len(self.proof.customers)
+        is_plain = not (self.problem.working or self.proof.best.absent or any(route.extra for route in routes))
+        return is_plain and self.params.stops_for_arcs * len(routes) <= customers <= arcs.MOST_CUSTOMERS
+
+    def _bound(self, goal: Goal, budget: Budget) -> None:
+        if goal.closed or budget.spent:
+            return
+        if goal not in self._boundings:
+            known = [(route.vehicle, route.stops) for route in self.proof.best.routes]
+            day = RelaxedDay(
+                self.proof.loader, self.proof.customers, goal.objective, goal.value, known, (), self.params
+            )
+            self._boundings[goal] = Bounding(day, self._limits(goal, day))
+        for bound in self._boundings[goal].run(budget):
+            self.proof.raise_goal(goal, bound if goal.objective.is_cost else math.ceil(bound - 1e-9))
+            if goal.closed:
+                return
+
+    def _limits(self, goal: Goal, day: RelaxedDay) -> list[Tally]:
+        """Only down to the first rank that is open: a plan that is better in that may be worse in those below."""
+        tallies = []
+        for above, limit in zip(self.proof.goals, self.proof.limits(goal), strict=False):
+            tallies += vehicle_tallies(day, limit)
+            if not above.proven:
+                break
+        return tallies
+
+    def _close(self, goal: Goal, budget: Budget) -> None:
+        """Lists the sets of ever dearer plans, until the best plan is among them."""
+        while self.is_listable and goal in self._boundings and not (goal.closed or budget.spent):
+            if self._partition is None or goal.bound >= self._partition.listed_below:
+                self._list_further(goal, budget)
+                continue
+            self._partition.solve_goal(goal, budget)
+            if goal.bound < self._partition.listed_below:
+                return
+
+    def _list_further(self, goal: Goal, budget: Budget) -> None:
+        listing, bound = GapListing(self._boundings[goal]), self._boundings[goal].bound
+        lead = max(self._growth * (self._listed_below - bound), FIRST_LEAD * bound)
+        below = goal.ceiling if bound + LEAST_GROWTH * lead >= goal.ceiling or not lead else bound + lead
+        if (columns := listing.columns(below, budget)) is not None:
+            self._partition = Partition(self.proof, listing, columns, below, self.verdicts, listing.cuts)
+            self._listed_below = below
+        elif not budget.spent:
+            self._growth = math.sqrt(self._growth)
+            self.is_listable = self._partition is not None and self._growth > LEAST_GROWTH
+
+
+def vehicle_tallies(day: RelaxedDay, limit: Limit) -> list[Tally]:
+    """A limit on a plan's vehicles, as limits on its trips."""
+    if not limit.per_route.any():
+        return []
+    most = over_all(day, limit.per_route / day.trips, most=limit.most * (1 + 1e-12))
+    return [most, over_all(day, limit.per_route, least=limit.least)] if limit.least else [most]
