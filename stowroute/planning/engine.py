@@ -1,10 +1,13 @@
 """One run of the solver, from arrays to a validated plan."""
 
+import math
 import time
 from collections.abc import Collection, Mapping, Sequence
 
 from stowroute.errors import InputError
-from stowroute.exact.method import OPENING_ITERATIONS, prove
+from stowroute.exact.generation.parameters import GenerationParams
+from stowroute.exact.generation.warming import warm_up
+from stowroute.exact.method import ALWAYS_LISTED, OPENING_ITERATIONS, prove
 from stowroute.exact.proof import Proof
 from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
@@ -21,6 +24,7 @@ from stowroute.instances.plan import Plan
 from stowroute.jit.compiling import compilations
 from stowroute.loaders.interface import Loader
 from stowroute.planning.assembly import assemble
+from stowroute.planning.bounds import DayBound
 from stowroute.planning.division import Division, divide
 from stowroute.planning.handover import Stage, loader_for_parts, tuned_loader, whole_orders, without_partial_orders
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
@@ -69,6 +73,7 @@ class Engine:
         self.search: Search | None = None
         self.proof: Proof | None = None
         self.resplitting: Resplitting | None = None
+        self.day_bound: DayBound | None = None
         self._setting_up = SECONDS_PER_CUSTOMER * len(instance.customers)  # the seconds that a new division takes
         self._compiled = compilations()
         self._placements = Placements()
@@ -89,6 +94,8 @@ class Engine:
         deadline = max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS))
         budget = Budget(self.halt, deadline, repeatable, workers)
 
+        if options.bound and options.method != "exact":  # whose proof has a bound anyway
+            self.day_bound = DayBound(loader, changed(GenerationParams(), options.tuning.under("generation")))
         adopt_singles(loader, self.start, budget)
         servable = load_alone(loader, budget.share(0.05 if splitting else 0.5))
         division = self.division
@@ -105,18 +112,43 @@ class Engine:
         search.begin(first := self._first_draft(loader, division, servable, budget), budget)
         self._unfinished = self.halt.requested
         self.division, self.search, self.phase = division, search, "searching"
+
+        def finish(own: Budget) -> Stage:
+            return self._finish(search, stower, servable, first, own)
+
+        stage = (
+            self.day_bound.with_search(search, division, finish, self._is_proven, budget)
+            if self.day_bound
+            else finish(budget)
+        )
+        return self._as_plan(stage, self._bound(len(stage.draft.duties)), self._is_proven())
+
+    def _finish(
+        self, search: Search, stower: Stower | None, servable: list[int], first: Draft, budget: Budget
+    ) -> Stage:
+        """From the first plan to the last."""
+        division, loader = self.division, search.loader
         share = resplitting_share(stower, Stage(division, loader, search.best)) if stower else 0.0
         self._improve(search, servable, budget.share(1 - share) if share else budget)
         if self.proof:
-            return self._as_plan(Stage(division, loader, self.proof.best), self.proof.bound, self.proof.optimal)
+            return Stage(division, loader, self.proof.best)
         stage = Stage(division, loader, whole_orders(search, division, servable, budget))
         if stower and share and not self.halt.requested:
-            resplitting = Resplitting(stower, stage, servable, options, self._setting_up)
+            resplitting = Resplitting(stower, stage, servable, self.options, self._setting_up)
             if self.start:  # the search counts parts, and may have given up a whole order for some of another
                 resplitting.offer(without_partial_orders(stage._replace(draft=first)))
             self.resplitting = resplitting
-            stage = self.resplitting.run(budget, share, self._is_small(size))
-        return self._as_plan(stage)
+            stage = self.resplitting.run(budget, share, self._is_small(len(self.instance.customers)))
+        return stage
+
+    def _is_proven(self) -> bool:
+        return bool(self.proof and self.proof.optimal)
+
+    def _bound(self, vehicles: int, cost: float = math.inf) -> float | None:
+        """For a plan with so many vehicles and this cost, which serves everyone."""
+        bounds: list[float | None] = [self.proof.bound] if self.proof else []
+        bounds += [self.day_bound.for_a_plan_of(vehicles)] if self.day_bound else []
+        return max((min(bound, cost) for bound in bounds if bound is not None), default=None)
 
     def snapshot(self) -> Plan | None:
         """The best plan so far, if it has changed since the last call."""
@@ -187,6 +219,8 @@ class Engine:
         search.warm_up()
         if stower:
             stower.warm_up()
+        if self.options.bound or (self.options.method == "exact" and search.problem.size > ALWAYS_LISTED):
+            warm_up()
         if compilations() > self._compiled:
             self.started += time.monotonic() - began
         self.phase = "building"
@@ -212,12 +246,14 @@ class Engine:
             resplitter = self.resplitting.resplitter
             done, shared = search.iterations + resplitter.iterations, resplitter.best
             missing = sum(resplitter.problem.shortfall(shared.absent))
-            return Progress(self.phase, seconds, min(share, 1), done, resplitter.cost(shared), missing)
+            cost = resplitter.cost(shared)
+            bound = None if missing else self._bound(len(search.best.duties), cost)
+            return Progress(self.phase, seconds, min(share, 1), done, cost, missing, bound)
         served = {stop for route in best.routes for stop in route.stops}
         left_out = [customer for customer in range(1, search.problem.size + 1) if customer not in served]
         unserved = sum(search.problem.shortfall(left_out))
         fresh = sum(duty[0].vehicle not in search.problem.under_way for duty in best.duties)
         cost = proof.cost if proof else best.cost - surcharge * fresh
         cost += self.instance.costs.extra_visit * self.division.extra_visits(served)
-        bound = min(proof.bound, cost) if proof and not unserved else None
+        bound = None if unserved else self._bound(len(best.duties), cost)
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
