@@ -6,7 +6,7 @@ That is the dom/wdeg rule of Boussemart, Hemery, Lecoutre and Sais (2004). No ch
 import math
 
 from stowroute.exact.refuting.deducing import largest_contact, least_support, way_of, ways_left, widest_overlap
-from stowroute.exact.refuting.state import BEARS, WALL, Layout, Step, X, Y, Z, high, low
+from stowroute.exact.refuting.state import BEARS, WALL, Layout, Step, X, Y, Z, high, low, most
 from stowroute.jit.compiling import compiled, inlined
 
 APART, TURN, FLOOR, BEARER, SHIFT = range(5)  # the kinds of step
@@ -52,20 +52,20 @@ def _choose_arrangement(layout: Layout, step: Step) -> bool:
         step.one, step.other = step.subject, 0
         while not layout.turns_left[step.one] >> step.other & 1:
             step.other += 1
-    elif layout.most[Z, low(step.subject), WALL] == 0:
+    elif most(layout, Z, low(step.subject), WALL) == 0:
         step.kind, step.axis, step.one, step.other, step.most = FLOOR, Z, WALL, low(step.subject), 0
     return True
 
 
 @inlined
 def _may_need_support(layout: Layout, box: int) -> bool:
-    return layout.boxes[box].needs_support != 0 and layout.most[Z, WALL, low(box)] > 0
+    return layout.boxes[box].needs_support != 0 and most(layout, Z, WALL, low(box)) > 0
 
 
 @inlined
 def _next_bearer(layout: Layout, box: int) -> tuple[int, int]:
     """The open one that could give the most support, and how many options the box has: none if it has its bearers."""
-    bearer, largest, settled, options = -1, 0.0, 0.0, int(layout.most[Z, low(box), WALL] == 0)
+    bearer, largest, settled, options = -1, 0.0, 0.0, int(most(layout, Z, low(box), WALL) == 0)
     for lower in range(layout.tally[0].boxes):
         area = largest_contact(layout, box, lower)
         if layout.resting[box, lower] == BEARS:
@@ -85,8 +85,8 @@ def _choose_way(layout: Layout, step: Step) -> None:
     for way in range(6):
         if pair.ways >> way & 1:
             axis, before, after, gap = way_of(pair, way)
-            room = layout.most[axis, high(before), low(after)] - gap + 1.0
-            lack = max(layout.most[axis, low(after), high(before)] + gap, 0)
+            room = most(layout, axis, high(before), low(after)) - gap + 1.0
+            lack = max(most(layout, axis, low(after), high(before)) + gap, 0)
             merit = axis + room / (room + lack) if left >> way & 1 else -1.0
             if merit > best:
                 best, step.axis, step.one, step.other, step.most = merit, axis, low(after), high(before), -gap
@@ -95,15 +95,14 @@ def _choose_way(layout: Layout, step: Step) -> None:
 @inlined
 def _least_overlap(layout: Layout, axis: int, p: int, q: int) -> int:
     """As `widest_overlap` counts it."""
-    most = layout.most
-    crossing = 1 - max(most[axis, high(q), low(p)], most[axis, high(p), low(q)])
-    return max(min(crossing, -most[axis, high(p), low(p)], -most[axis, high(q), low(q)]), 0)
+    crossing = 1 - max(most(layout, axis, high(q), low(p)), most(layout, axis, high(p), low(q)))
+    return max(min(crossing, -most(layout, axis, high(p), low(p)), -most(layout, axis, high(q), low(q))), 0)
 
 
 @compiled
 def _choose_shift(layout: Layout, step: Step) -> bool:
     """For a box that may still lack support: halves how far it can slide on a bearer, or takes a further bearer."""
-    most, best = layout.most, 0.0
+    best = 0.0
     for box in range(layout.tally[0].boxes):
         bearer, doubt = _least_certain_contact(layout, box) if _may_need_support(layout, box) else (-1, 0.0)
         urgency = doubt * layout.boxes[box].support_blame
@@ -114,7 +113,7 @@ def _choose_shift(layout: Layout, step: Step) -> bool:
         along = widest_overlap(layout, X, upper, lower) - _least_overlap(layout, X, upper, lower)
         across = widest_overlap(layout, Y, upper, lower) - _least_overlap(layout, Y, upper, lower)
         step.kind, step.axis, step.one, step.other = SHIFT, X if along >= across else Y, low(lower), low(upper)
-        step.most = (most[step.axis, step.one, step.other] - most[step.axis, step.other, step.one]) // 2
+        step.most = (most(layout, step.axis, step.one, step.other) - most(layout, step.axis, step.other, step.one)) // 2
     return best > 0
 
 

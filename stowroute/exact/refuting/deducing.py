@@ -15,6 +15,7 @@ from stowroute.exact.refuting.state import (
     high,
     limit,
     low,
+    most,
     set_resting,
     set_turns,
 )
@@ -28,16 +29,16 @@ MOST_ROUNDS = 8  # of support, whose bounds can creep towards each other for lon
 def deduce(layout: Layout) -> bool:
     tally = layout.tally[0]
     for _ in range(MOST_ROUNDS):
-        changes = -1
-        while changes < tally.changes:
-            changes = tally.changes
+        shortenings = -1
+        while shortenings < tally.shortenings:
+            shortenings = tally.shortenings
             if not (_keep_turns(layout) and _keep_apart(layout)):
                 return False
         for box in range(tally.boxes - 1, -1, -1):  # from the last stop, which has the fewest bearers
             if layout.boxes[box].needs_support and not _keep_supported(layout, box):
                 layout.boxes[box].support_blame += tally.blame
                 return False
-        if changes == tally.changes:
+        if shortenings == tally.shortenings:
             break
     return True
 
@@ -45,14 +46,14 @@ def deduce(layout: Layout) -> bool:
 @inlined
 def _keep_turns(layout: Layout) -> bool:
     """Drops the turns for which a box has no room, and keeps its sides between those of the others."""
-    most, sizes = layout.most, layout.sizes
+    sizes = layout.sizes
     for box in range(layout.tally[0].boxes):
         turns = left = layout.turns_left[box]
         if turns & (turns - 1) == 0:
             continue
         for turn in range(layout.boxes[box].turns):
             for axis in range(3):
-                if not -most[axis, high(box), low(box)] <= sizes[box, turn, axis] <= most[axis, low(box), high(box)]:
+                if not -most(layout, axis, high(box), low(box)) <= sizes[box, turn, axis] <= most(layout, axis, low(box), high(box)):
                     left &= ~(1 << turn)
         if left != turns and not keep_to_turns(layout, box, left):
             layout.boxes[box].turn_blame += layout.tally[0].blame
@@ -89,19 +90,19 @@ def way_of(pair: Separation, way: int) -> tuple[int, int, int, int]:
 
 @inlined
 def ways_left(layout: Layout, pair: Separation) -> int:
-    most, p, q = layout.most, pair.first, pair.second
-    left = (most[X, high(p), low(q)] >= 0) | (most[X, high(q), low(p)] >= 0) << 1
-    left |= (most[Y, high(p), low(q)] >= 0) << 2 | (most[Y, high(q), low(p)] >= 0) << 3
-    left |= (most[Z, high(p), low(q)] >= pair.over_first) << 4 | (most[Z, high(q), low(p)] >= pair.over_second) << 5
+    p, q = pair.first, pair.second
+    left = (most(layout, X, high(p), low(q)) >= 0) | (most(layout, X, high(q), low(p)) >= 0) << 1
+    left |= (most(layout, Y, high(p), low(q)) >= 0) << 2 | (most(layout, Y, high(q), low(p)) >= 0) << 3
+    left |= (most(layout, Z, high(p), low(q)) >= pair.over_first) << 4 | (most(layout, Z, high(q), low(p)) >= pair.over_second) << 5
     return left & pair.ways
 
 
 @inlined
 def _ways_met(layout: Layout, pair: Separation) -> int:
-    most, p, q = layout.most, pair.first, pair.second
-    met = (most[X, low(q), high(p)] <= 0) | (most[X, low(p), high(q)] <= 0) << 1
-    met |= (most[Y, low(q), high(p)] <= 0) << 2 | (most[Y, low(p), high(q)] <= 0) << 3
-    met |= (most[Z, low(q), high(p)] <= -pair.over_first) << 4 | (most[Z, low(p), high(q)] <= -pair.over_second) << 5
+    p, q = pair.first, pair.second
+    met = (most(layout, X, low(q), high(p)) <= 0) | (most(layout, X, low(p), high(q)) <= 0) << 1
+    met |= (most(layout, Y, low(q), high(p)) <= 0) << 2 | (most(layout, Y, low(p), high(q)) <= 0) << 3
+    met |= (most(layout, Z, low(q), high(p)) <= -pair.over_first) << 4 | (most(layout, Z, low(p), high(q)) <= -pair.over_second) << 5
     return met & pair.ways
 
 
@@ -130,17 +131,15 @@ def _keep_apart(layout: Layout) -> bool:
 @inlined
 def widest_overlap(layout: Layout, axis: int, p: int, q: int) -> int:
     """Rounding the coordinates may have taken one unit from it, which is given back."""
-    most = layout.most
-    crossing = min(most[axis, low(p), high(q)], most[axis, low(q), high(p)]) + 1
-    return min(crossing, most[axis, low(p), high(p)], most[axis, low(q), high(q)])
+    crossing = min(most(layout, axis, low(p), high(q)), most(layout, axis, low(q), high(p))) + 1
+    return min(crossing, most(layout, axis, low(p), high(p)), most(layout, axis, low(q), high(q)))
 
 
 @inlined
 def largest_contact(layout: Layout, upper: int, lower: int) -> float:
-    most = layout.most
     if layout.resting[upper, lower] == BEARS_NOT:
         return 0.0
-    if most[Z, low(upper), high(lower)] < 0 or most[Z, high(lower), low(upper)] < 0:
+    if most(layout, Z, low(upper), high(lower)) < 0 or most(layout, Z, high(lower), low(upper)) < 0:
         return 0.0
     along, across = widest_overlap(layout, X, upper, lower), widest_overlap(layout, Y, upper, lower)
     if along <= 0 or across <= 0:
@@ -160,23 +159,23 @@ def least_support(layout: Layout, box: int) -> float:
 @inlined
 def _keep_supported(layout: Layout, box: int) -> bool:
     """It stands on the floor, or level with the top of a bearer, and on each bearer that it cannot do without."""
-    most, areas, count = layout.most, layout.areas, layout.tally[0].boxes
-    if most[Z, WALL, low(box)] == 0:
+    areas, count = layout.areas, layout.tally[0].boxes
+    if most(layout, Z, WALL, low(box)) == 0:
         return True
     spare, lowest, highest = -least_support(layout, box), BEYOND, 0
     for lower in range(count):
         areas[lower] = largest_contact(layout, box, lower)
         if areas[lower]:
             spare += areas[lower]
-            lowest, highest = min(lowest, -most[Z, high(lower), WALL]), max(highest, most[Z, WALL, high(lower)])
+            lowest, highest = min(lowest, -most(layout, Z, high(lower), WALL)), max(highest, most(layout, Z, WALL, high(lower)))
         elif layout.resting[box, lower] == OPEN:  # which saves working it out again further down
             set_resting(layout, box, lower, BEARS_NOT)
     if spare < 0:
         return limit(layout, Z, WALL, low(box), 0)
     if not limit(layout, Z, WALL, low(box), highest):
         return False
-    if most[Z, low(box), WALL] == 0:  # it may yet stand on the floor
-        return most[Z, WALL, low(box)] >= lowest or limit(layout, Z, WALL, low(box), 0)
+    if most(layout, Z, low(box), WALL) == 0:  # it may yet stand on the floor
+        return most(layout, Z, WALL, low(box)) >= lowest or limit(layout, Z, WALL, low(box), 0)
     for lower in range(count):
         if areas[lower] > spare and not rest_on(layout, box, lower, areas[lower] - spare):
             return False

@@ -37,7 +37,7 @@ def pose(layout: Layout, shapes: Shapes, kinds: np.ndarray, stops: np.ndarray) -
     for axis in range(3):
         for one in range(2 * count + 1):
             for other in range(2 * count + 1):
-                layout.most[axis, one, other] = 0 if other in (one, WALL) else shapes.hold[axis]
+                layout.bounds[axis, one, other] = 0 if other in (one, WALL) else shapes.hold[axis]
     for box in range(count):
         _add_box(layout, shapes, box, kinds[box])
     for q in range(count):

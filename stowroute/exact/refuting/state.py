@@ -56,10 +56,16 @@ class Step(Row):
     is_symmetric: int
 
 
+class Change(Row):
+    cell: int
+    held: int
+
+
 class Tally(Row):
     boxes: int
     unmet: int  # the separations that do not hold yet are so many at the start of `pending`
     changes: int
+    shortenings: int  # of bounds, so far
     depth: int
     is_symmetric: int  # whether the mirror image of any load that is left is left too
     is_overrun: int  # whether the trail was too short
@@ -69,7 +75,7 @@ class Tally(Row):
 
 class Layout(NamedTuple):
     cells: np.ndarray  # all that the search undoes; the next three are views of it
-    most: np.ndarray  # [axis, one, other]: the most by which the other face lies beyond the one
+    bounds: np.ndarray  # [axis, one face, another]: see `most`
     turns_left: np.ndarray  # by box, as bits
     resting: np.ndarray  # [upper, lower]
     sizes: np.ndarray  # [box, turn, axis]
@@ -78,7 +84,7 @@ class Layout(NamedTuple):
     separations: Table[Separation]
     pending: np.ndarray
     steps: Table[Step]
-    trail: np.ndarray  # a cell, and what it held
+    trail: Table[Change]
     tally: Table[Tally]
     nearer: np.ndarray  # working space, by face
     areas: np.ndarray  # likewise, by box
@@ -102,7 +108,7 @@ def new_layout() -> Layout:
             new_table(Separation, MOST_BOXES**2),
             np.zeros(MOST_BOXES**2, np.int64),
             new_table(Step, MOST_DEPTH),
-            np.zeros((TRAIL, 2), np.int64),
+            new_table(Change, TRAIL),
             new_table(Tally, 1),
             np.zeros(FACES, np.int64),
             np.zeros(MOST_BOXES),
@@ -132,7 +138,7 @@ def change(layout: Layout, cell: int, value: int) -> None:
     if tally.changes == TRAIL:
         tally.is_overrun = 1
         return
-    layout.trail[tally.changes, 0], layout.trail[tally.changes, 1] = cell, layout.cells[cell]
+    layout.trail[tally.changes].cell, layout.trail[tally.changes].held = cell, layout.cells[cell]
     layout.cells[cell] = value
     tally.changes += 1
 
@@ -150,32 +156,53 @@ def set_resting(layout: Layout, upper: int, lower: int, resting: int) -> None:
 @inlined
 def undo(layout: Layout, changes: int) -> None:
     for entry in range(layout.tally[0].changes - 1, changes - 1, -1):
-        layout.cells[layout.trail[entry, 0]] = layout.trail[entry, 1]
+        done = layout.trail[np.uint64(entry)]
+        layout.cells[np.uint64(done.cell)] = done.held
     layout.tally[0].changes = changes
 
 
 @inlined
-def limit(layout: Layout, axis: int, one: int, other: int, most: int) -> bool:
+def most(layout: Layout, axis: int, one: int, other: int) -> int:
+    """The most by which the other face lies beyond the one."""
+    return layout.cells[_cell(axis, one, other)]
+
+
+@inlined
+def _cell(axis: int, one: int, other: int) -> np.uint64:
+    """Unsigned, or Numba would test each index for counting from the end."""
+    return np.uint64((axis * FACES + one) * FACES + other)
+
+
+@inlined
+def limit(layout: Layout, axis: int, one: int, other: int, length: int) -> bool:
     """Keeps the other face at most so far beyond the one. False if it cannot be."""
-    if most >= layout.most[axis, one, other]:
+    if length >= most(layout, axis, one, other):
         return True
-    if most + layout.most[axis, other, one] < 0:
+    if length + most(layout, axis, other, one) < 0:
         return False
-    _shorten(layout, axis, one, other, most)
+    _shorten(layout, axis, one, other, length)
     return True
 
 
 @compiled
-def _shorten(layout: Layout, axis: int, one: int, other: int, most: int) -> None:
+def _shorten(layout: Layout, axis: int, one: int, other: int, length: int) -> None:
     """Every bound that is tighter by way of this new one."""
-    bounds, nearer, faces, count = layout.most, layout.nearer, 2 * layout.tally[0].boxes + 1, 0
+    tally, cells, trail, nearer = layout.tally[0], layout.cells, layout.trail, layout.nearer
+    faces, changes, count = 2 * tally.boxes + 1, tally.changes, 0
+    if changes + faces * faces >= TRAIL:
+        tally.is_overrun = 1
+        return
     for end in range(faces):
-        nearer[count] = end
-        count += most + bounds[axis, other, end] < bounds[axis, one, end]
+        nearer[np.uint64(count)] = end
+        count += length + most(layout, axis, other, end) < most(layout, axis, one, end)
     for start in range(faces):
-        to_other = bounds[axis, start, one] + most
-        if to_other < bounds[axis, start, other]:
-            for place in range(count):
-                end = nearer[place]
-                if to_other + bounds[axis, other, end] < bounds[axis, start, end]:
-                    change(layout, (axis * FACES + start) * FACES + end, to_other + bounds[axis, other, end])
+        to_other = most(layout, axis, start, one) + length
+        if to_other < most(layout, axis, start, other):
+            for place in range(count):  # without a branch, which could not be predicted
+                end = nearer[np.uint64(place)]
+                cell, to_end = _cell(axis, start, end), to_other + most(layout, axis, other, end)
+                before, entry = cells[cell], np.uint64(changes)
+                trail[entry].cell, trail[entry].held, cells[cell] = cell, before, min(before, to_end)
+                changes += to_end < before
+    tally.changes = changes
+    tally.shortenings += 1
