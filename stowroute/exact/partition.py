@@ -22,8 +22,8 @@ from stowroute.problem.problem import Stops
 FIRST_COLUMNS = 300  # that CP-SAT gets: those of least reduced cost
 MANY_COLUMNS = 20_000  # from which a relaxation takes longer than loading all the columns that it uses
 PENALTY = 10  # times the best plan's value: what the relaxation pays to break a constraint
-SCREENED = 10  # columns in one round, beside those that the relaxation uses
-SCREENED_SHARE = 0.1  # of the gap: the reduced cost up to which they are screened
+SCREENED = 20  # columns in one round, beside those that the relaxation uses
+OF_THE_GAP, OF_THE_RISE = 0.05, 0.3  # the shares that make a reduced cost small
 
 AnyCandidate = Candidate | DutyCandidate
 
@@ -205,10 +205,15 @@ class _Stage:
         """The columns that the relaxation uses, and those that it would turn to next."""
         if not self.partition.verdicts.refuters or self.proof.loader.problem.working:
             return []
-        near = np.flatnonzero(relaxation.reduced < SCREENED_SHARE * (self.ceiling - relaxation.bound))
+        near = np.flatnonzero(relaxation.reduced < self._small(relaxation))
         near = near[np.argsort(relaxation.reduced[near], kind="stable")]
         used = list(filter(self._is_unscreened, relaxation.used.tolist()))
         return [*used, *islice(filter(self._is_unscreened, near.tolist()), SCREENED)]
+
+    def _small(self, relaxation: Relaxation) -> float:
+        """A reduced cost at which a column will soon matter: to the relaxation, or to the choices above it."""
+        bound = max(relaxation.bound, self.goal.bound)
+        return OF_THE_GAP * (self.ceiling - bound) + OF_THE_RISE * (bound - relaxation.bound)
 
     def _is_unscreened(self, row: int) -> bool:
         candidate = self._candidate(row)
@@ -217,7 +222,7 @@ class _Stage:
     def _screen(self, rows: Iterable[int], relaxation: Relaxation, budget: Budget) -> bool:
         """Whether any of these had quick verdicts to come. They get them while their reduced cost is small."""
         unscreened = list(filter(self._is_unscreened, dict.fromkeys(rows)))
-        margin = 2 * SCREENED_SHARE * (self.ceiling - relaxation.bound)
+        margin = 2 * self._small(relaxation)
 
         def screen(row: int, verdicts: Verdicts) -> None:
             enough = self.columns.costs[row] + max(margin - relaxation.reduced[row], margin / 2)

@@ -16,7 +16,7 @@ from stowroute.problem.problem import Stops
 QUICK = -1  # in place of a number of retries: the fast loader and the refuting search, but not CP-SAT
 FIRST_SECONDS = 1.0  # of CP-SAT for one visiting order; each retry has four times as long
 MOST_RETRIES = 5
-FIRST_NODES = 300  # of the refuting search, before the fast loader has its turn
+FIRST_NODES = 3000  # of the refuting search, before the fast loader has its turn
 QUICK_NODES = 30_000  # after that
 RETRY_NODES = 200_000  # before CP-SAT; each retry has four times as many
 SET_MODEL_NODES = 500_000  # spent on the orders of one set, before CP-SAT tries to refute them all at once

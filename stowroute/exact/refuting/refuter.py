@@ -21,8 +21,9 @@ from stowroute.problem.problem import Stops
 NODES_AT_ONCE = 5000  # between two looks at the budget
 EFFORT_PER_NODE = 5e-6  # in CP-SAT's deterministic seconds
 OVERHEAD = 30  # the work around one search, in nodes
-FLOATING_NODES = 120  # for a part of a route without support: one that fails at all mostly fails at once
-SET_NODES, SET_SHARE = 200, 0.1  # for a set in any order: at least, and of the nodes that its orders have taken
+FLOATING_NODES = 70  # for a part of a route without support: one that fails at all mostly fails at once
+TAIL_SHARE = 0.6  # for a route's last stops: of the nodes that the routes which end so have taken
+SET_NODES, SET_SHARE = 100, 0.05  # for a set in any order: at least, and of the nodes that its orders have taken
 
 
 class _Question(NamedTuple):
@@ -61,6 +62,7 @@ class Refuter:
         self._counts = [sum(count for _, count in lines) for lines in self._lines]
         self._answers: dict[_Question, _Answer] = {}
         self._spent: Counter[Forms] = Counter()  # nodes, on the orders of each set
+        self._spent_on_tails: Counter[Forms] = Counter()  # and on the routes that end so
         self._workspace = _Workspace()
 
     @cached_property
@@ -110,28 +112,35 @@ class Refuter:
         return tuple(sorted(self._forms(customers)))
 
     def _cut_order(self, forms: Forms, nodes: int, budget: Budget) -> None:
-        """No try at a smaller part gets more nodes than the whole route took."""
+        """After so many nodes have refuted the route."""
 
         def cannot_float(part: Forms) -> bool:
             question = _Question(min(part, part[::-1]), is_ordered=True, is_supported=False)
             return self._is_refuted(question, min(nodes, FLOATING_NODES) if self._is_supported else nodes, budget)
 
-        def cannot_stand(tail: Forms) -> bool:
-            return self._is_refuted(_Question(tail, is_ordered=True, is_supported=True), nodes, budget)
-
         if cannot_float(forms):
             self.cuts.add_sequence(self._smallest(forms, cannot_float))
             return
-        while self._is_supported and len(forms) > 1 and cannot_stand(forms[1:]):
-            forms = forms[1:]
         self.cuts.tails.add(forms)
+        # A shorter tail is harder to refute, and pays only if routes share it. So it is tried from its second route on.
+        while self._is_supported and len(forms := forms[1:]) > 1:
+            earlier, self._spent_on_tails[forms] = self._spent_on_tails[forms], self._spent_on_tails[forms] + nodes
+            tail = _Question(forms, is_ordered=True, is_supported=True)
+            allowed = int(TAIL_SHARE * (earlier + nodes))
+            if not (earlier and self._is_worth_retrying(tail, allowed) and self._is_refuted(tail, allowed, budget)):
+                return
+            self.cuts.tails.add(forms)
+
+    def _is_worth_retrying(self, question: _Question, nodes: int) -> bool:
+        """A search starts afresh, so it must be much longer than the last."""
+        last = self._answers.get(question, _UNASKED)
+        return last.outcome != UNFINISHED or nodes >= 3 * last.nodes
 
     def _cut_set(self, members: Forms, budget: Budget) -> None:
-        """Tries the set in all its orders at once, whenever it has earned a much longer search than its last."""
+        """Tries the set in all its orders at once."""
         whole = _Question(members, is_ordered=False, is_supported=self._is_supported)
         nodes = max(SET_NODES, int(SET_SHARE * self._spent[members]))
-        last = self._answers.get(whole, _UNASKED)
-        if members in self.cuts.sets or (last.outcome == UNFINISHED and nodes < 4 * last.nodes):
+        if members in self.cuts.sets or not self._is_worth_retrying(whole, nodes):
             return
 
         def cannot_float(part: Forms) -> bool:
