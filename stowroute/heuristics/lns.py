@@ -18,7 +18,7 @@ from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
 from stowroute.heuristics.squeezing import Squeezer, race
 from stowroute.heuristics.start import GRACE, with_singles
-from stowroute.heuristics.subproblems.context import Context
+from stowroute.heuristics.subproblems.context import Context, seconds_left
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
 from stowroute.heuristics.subproblems.substitutes import compile_kernels
 from stowroute.heuristics.tuning import Tuning
@@ -58,6 +58,7 @@ class Search:
         ]
         self.subproblems = new_subproblems(loader, self.params, tuning.subproblems())
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
+        self.too_few: set[int] = set()
         self.best = Draft.of(loader, (), range(1, self.problem.size + 1))
         self.chains: list[Draft] = []
         self.penalties = np.zeros(self.problem.size + 1)
@@ -160,14 +161,17 @@ class Search:
         seconds = schedule.seconds_for(subproblem.share, subproblem.longest)
         context = self._context(budget.within(seconds, workers=1))
         if subproblem.exchanges and (district := self._district()):
-            context = context._replace(best=Draft.of(self.loader, district), is_district=True)
+            context = context._replace(best=Draft.of(self.loader, district), is_district=True, too_few=None)
+        granted = seconds_left(context.budget)
         side = threads.submit(subproblem.solve, context)
         if context.is_district:
             self._anneal_around(threads, schedule, budget, side, context.best)
         else:
             self._anneal(threads, schedule, budget, side)
             self._adopt(side.result())
-        self._conclude(subproblem, side.result(), context, schedule)
+        self._teach(subproblem, context)
+        spent = (granted - seconds_left(context.budget)) / max(schedule.seconds_for(1, math.inf), 1e-9)
+        subproblem.report(schedule.progress, spent, context, side.result())
 
     def _district(self) -> list[Loaded]:
         """Some routes of the current plan, on a day that is too large for exchanges as a whole."""
@@ -263,8 +267,8 @@ class Search:
             _merged([memory.near_misses for memory in memories]),
         )
         random = np.random.default_rng(self.random.integers(2**62))
-        params, idle = self.tuning.subproblems(), self.workers[-1]
-        return Context(self.loader, self.best, pool, near_misses, self.asked, [], random, budget, params, idle)
+        context = Context(self.loader, self.best, pool, near_misses, self.asked, [], random, budget)
+        return context._replace(params=self.tuning.subproblems(), worker=self.workers[-1], too_few=self.too_few)
 
     def _adopt(self, result: Draft) -> None:
         """What a subproblem has gained on the best plan, with what the annealing has gained meanwhile."""
@@ -273,13 +277,12 @@ class Search:
             self.best = result
             self.chains[max(range(len(self.chains)), key=lambda chain: self.chains[chain].rank)] = result
 
-    def _conclude(self, subproblem: Subproblem, result: Draft, context: Context, schedule: Schedule) -> None:
+    def _teach(self, subproblem: Subproblem, context: Context) -> None:
         for worker in self.workers:
             for route in context.learnt:
                 worker.learn(route)
             if subproblem.name == "reload":
                 worker.memory.near_misses.entries.view(np.uint8).fill(0)
-        subproblem.report(schedule.progress, context, result)
 
 
 def _merged(pools: Sequence[Pool]) -> Pool:

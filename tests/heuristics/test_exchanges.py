@@ -15,6 +15,7 @@ from stowroute.heuristics.start import load_alone, repaired
 from stowroute.heuristics.subproblems.dissolve import dissolve
 from stowroute.heuristics.subproblems.exchange import exchange
 from stowroute.heuristics.subproblems.repick import repick
+from stowroute.heuristics.subproblems.selection import Dissolving
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded
 from stowroute.planning.assembly import assemble
@@ -97,6 +98,12 @@ def test_dissolving_gathers_scattered_room():
 def test_a_vehicle_is_saved_only_if_that_pays_for_the_mixed_orders(fixed_cost, vehicles):
     context = context_of(in_a_lane([(0, 0, 3)] * 8, 4, fixed_cost), [(1, 2, 3, 4), (5, 6, 7, 8)])
     assert len(checked(context, dissolve(context))) == vehicles
+    assert context.too_few == ({1} if vehicles == 2 else set())
+
+
+def test_a_number_of_vehicles_that_did_not_pay_is_not_tried_again():
+    context = context_of(in_a_lane([(0, 0, 3)] * 8, 4), [(1, 2, 3, 4), (5, 6, 7, 8)])
+    assert dissolve(context._replace(too_few={1})) is context.best
 
 
 def test_no_time_goes_into_a_vehicle_that_the_weight_needs():
@@ -139,6 +146,16 @@ def test_a_run_with_exchanges_is_repeatable(district, workers):
     engines = [Engine(stowroute.read(DAY), options, (), time.monotonic()) for _ in range(2)]
     assert engines[0].run() == engines[1].run()
     assert all(subproblem.calls for subproblem in engines[0].search.subproblems if subproblem.exchanges)
+
+
+def test_dissolving_leaves_time_for_annealing_however_much_it_gains():
+    context = context_of(in_a_lane([(0, 0, 3)] * 8, 4), [(1, 2, 3, 4), (5, 6, 7, 8)])
+    dissolving, gain, progress = Dissolving("dissolve", dissolve, 0.0, 0.2, 0.2), dissolve(context), 0.0
+    while (progress := max(progress, dissolving.due)) < 1:
+        dissolving.report(progress, 0.05, context, gain)
+        progress += 0.05
+    assert dissolving.gains > 3
+    assert dissolving.spent < 0.4
 
 
 def test_the_switches_leave_no_subproblem():

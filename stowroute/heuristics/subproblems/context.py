@@ -26,8 +26,14 @@ class Context(NamedTuple):
     params: SubproblemParams = SubproblemParams()
     worker: Worker | None = None  # one that is idle meanwhile, whose kernels and cache may be used
     is_district: bool = False  # whether `best` is only part of the plan, so that the spare vehicles are not its own
+    too_few: set[int] | None = None  # numbers of vehicles with which the whole plan has been found to cost more
 
 
 def pooled_route(pool: Pool, row: int) -> Loaded:
     length, vehicle, extra, try_number = pool.entries[["length", "vehicle", "extra", "try_number"]][row].item()
     return Loaded(vehicle, tuple(pool.stops[row, :length].tolist()), extra, try_number)
+
+
+def seconds_left(budget: Budget) -> float:
+    """Deterministic ones in a repeatable run."""
+    return budget.effort if budget.repeatable else budget.seconds

@@ -7,10 +7,9 @@ its size. Large ones then take the places of smaller ones, until the smallest fi
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.subproblems.context import Context
+from stowroute.heuristics.subproblems.context import Context, seconds_left
 from stowroute.heuristics.subproblems.exchange import exchanged
 from stowroute.loaders.interface import Loaded, Loader
-from stowroute.problem.budget import Budget
 from stowroute.problem.problem import MEASURES
 
 
@@ -18,24 +17,19 @@ def dissolve(context: Context) -> Draft:
     """The plan with one vehicle less if that is cheaper, and else the plan as one exchange leaves it."""
     loader, best, params, budget = context.loader, context.best, context.params, context.budget
     sizes = _sizes(loader)
-    if best.absent or not (lightest := _route_to_give_up(context, sizes)):
+    if best.absent or len(best.routes) - 1 in (context.too_few or ()):
+        return best
+    if not (lightest := _route_to_give_up(context, sizes)):
         return best
     # Exchanges gain something by themselves. That must not be put down to the vehicle.
-    before = _left(budget)
-    settled = min(best, exchanged(context, best, {}), key=lambda draft: draft.cost)
-    if _left(budget) < params.fewest_rounds * (before - _left(budget)):
-        return settled
-    saving = loader.problem.vehicles["fixed_cost"][lightest.vehicle]
-    ceiling = settled.cost - params.margin * saving
-    customers = set(lightest.stops)
-    given_up = max(settled.routes, key=lambda route: len(customers.intersection(route.stops)))
-    found = _with_all_served(context, settled.replacing(loader, [given_up], ()), sizes, ceiling)
-    context.learnt.extend((found or settled).routes)
-    return found or settled
-
-
-def _left(budget: Budget) -> float:
-    return budget.effort if budget.repeatable else budget.seconds
+    before = seconds_left(budget)
+    result = min(best, exchanged(context, best, {}), key=lambda draft: draft.cost)
+    if seconds_left(budget) >= params.fewest_rounds * (before - seconds_left(budget)):
+        customers = set(lightest.stops)
+        given_up = max(result.routes, key=lambda route: len(customers.intersection(route.stops)))
+        result = _without(context, result, given_up, sizes) or result
+    context.learnt.extend(result.routes)
+    return result
 
 
 def _measures(loader: Loader) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -65,25 +59,38 @@ def _route_to_give_up(context: Context, sizes: np.ndarray) -> Loaded | None:
     return lightest if fits and sizes[customers].any() else None
 
 
-def _with_all_served(context: Context, draft: Draft, sizes: np.ndarray, ceiling: float) -> Draft | None:
-    """None unless it costs less than `ceiling`."""
-    params = context.params
-    customers = np.array([*draft.absent, *(stop for route in draft.routes for stop in route.stops)])
-    rate = context.best.cost / sizes[customers].sum()  # what it costs to carry a whole vehicle's size
-    first = rate * (
-        params.penalty * sizes[customers].mean() + params.size_penalty * sizes + params.square_penalty * sizes**2
-    )
-    ages = np.zeros(len(sizes))
+def _without(context: Context, whole: Draft, given_up: Loaded, sizes: np.ndarray) -> Draft | None:
+    """A plan that serves the same customers for less, if one is found."""
+    params, draft = context.params, whole.replacing(context.loader, [given_up], ())
+    customers = np.array([stop for route in whole.routes for stop in route.stops])
+    rate = whole.cost / sizes[customers].sum()  # what it costs to carry a whole vehicle's size
+    by_size = params.size_penalty * sizes + params.square_penalty * sizes**2
+    first_penalties, ages = rate * (params.penalty * sizes[customers].mean() + by_size), np.zeros(len(sizes))
+    margin = params.margin * context.loader.problem.vehicles["fixed_cost"][given_up.vehicle]
     for done in range(params.rounds):
         ages[list(draft.absent)] += 1
-        penalties = first * (1 + params.pressure * done) * params.ageing**ages
+        penalties = first_penalties * (1 + params.pressure * done) * params.ageing**ages
         stuck = sorted((customer for customer in draft.absent if ages[customer] > 1), key=lambda c: -sizes[c])
         by_customer = dict(zip(customers.tolist(), penalties[customers].tolist(), strict=True))
-        draft = exchanged(context, draft, by_customer, stuck[: params.most_stuck])
-        if not draft.absent:
-            return draft if draft.cost < ceiling else None
+        draft = exchanged(_widened(context, done), draft, by_customer, stuck[: params.most_stuck])
+        # A plan that takes many rounds is so full that the search which follows will gain little on it.
+        further_rounds = done + 1 - params.fewest_rounds
+        outlook = draft.cost + rate * sizes[list(draft.absent)].sum() + margin * max(further_rounds, 0)
+        if not draft.absent and outlook < whole.cost:
+            return draft
         # The first rounds also mend the routes, so their cost says little.
-        outlook = draft.cost + params.outlook * rate * sizes[list(draft.absent)].sum()
-        if context.budget.spent or (done + 1 >= params.fewest_rounds and outlook > ceiling):
+        if outlook >= whole.cost and (further_rounds >= 0 or not draft.absent):
+            if context.too_few is not None and further_rounds <= params.fewest_rounds:  # later, it may be bad luck
+                context.too_few.add(len(draft.routes))
+            break
+        if context.budget.spent:
             break
     return None
+
+
+def _widened(context: Context, rounds: int) -> Context:
+    """When the last few customers only take each other's places, the room that is left lies further off."""
+    params = context.params
+    factor = min(1 + params.widening * max(rounds + 1 - params.fewest_rounds, 0), params.widest)
+    near, near_absent = int(factor * params.near), int(factor * params.near_absent)
+    return context._replace(params=params._replace(near=near, near_absent=near_absent, reach=factor * params.reach))

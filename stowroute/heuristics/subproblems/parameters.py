@@ -22,8 +22,9 @@ class SubproblemParams(NamedTuple):
     runners_up: int = 200  # variants that it does not use but are tried all the same, by least reduced cost
     columns: int = 2000  # loaded variants that CP-SAT gets, likewise
     choice_seconds: float = 0.5  # for CP-SAT
-    exchange_from: float = 0.55  # the share of the search after which exchanges begin
+    exchange_from: float = 0.65  # the share of the search after which exchanges begin
     exchange_share: float = 0.02  # of the time, for each series of them
+    spacing: float = 4.0  # the least time from one series to the next, in such shares; likewise for re-picking
 
     # Saving a vehicle (`dissolve.py`). Sizes are shares of a vehicle, and penalties are in what a vehicle costs in all.
     dissolve: int = 1  # 0 switches it off
@@ -31,21 +32,22 @@ class SubproblemParams(NamedTuple):
     dissolve_share: float = 0.2  # of the time, at most, for one try
     dissolve_seconds: float = 20.0  # and no more than this
     fullest: float = 0.995  # it is not tried if the other vehicles would have to be fuller
-    rounds: int = 20  # exchanges, at most
+    rounds: int = 30  # exchanges, at most
     fewest_rounds: int = 6  # it is not tried with time for fewer
     penalty: float = 0.2  # for leaving any customer out, in customers of average size
     size_penalty: float = 0.9  # and on top of that, for its size
     square_penalty: float = 2.7  # and for the square, so that the large find their places first
     pressure: float = 0.15  # by which all penalties rise in each round, as a share of the first
     ageing: float = 1.15  # the factor on a customer's, for each round that it has been left out
+    widening: float = 0.25  # by which `near`, `near_absent` and `reach` grow in each round after the fewest
+    widest: float = 2.5  # the factor at which that ends
     most_stuck: int = 3  # customers left out again, for whom routes drop several stops at once
     hosts: int = 4  # the routes that do so for each
-    outlook: float = 1.2  # what those left out will cost, over the average for their size; it gives up if too much
-    margin: float = 0.15  # of the fixed cost, that it must gain: a fuller plan gains less from the search that follows
+    margin: float = 0.04  # of the fixed cost, that it must gain for each round after the fewest
 
     # Re-picking (`repick.py`).
     longest_change: int = 10  # stops that change places in another order
     hoped_for: float = 1.5  # mixed orders that another order might save, and so the dearest detour that is looked at
     orders: int = 12  # that are loaded, of those whose bound promises a gain
-    repick_from: float = 0.6  # the share of the search after which it begins
+    repick_from: float = 0.7  # the share of the search after which it begins
     second_opinions: float = 0.3  # the share of the time that it leaves which goes to CP-SAT (`reload.py`)

@@ -18,11 +18,12 @@ from stowroute.heuristics.subproblems.reload import reload
 from stowroute.loaders.interface import Loader
 
 LAST_DISSOLVING = 0.8  # of the search; the rest is needed to mend the plan
+FREE_DISSOLVING, FURTHER_DISSOLVING = 0.1, 0.25  # it may take this much of the search, and this of what has passed
 
 
 @dataclass
 class Subproblem:
-    """`due`, `interval` and `share` are fractions of the whole search."""
+    """`due`, `interval`, `share` and `spent` are fractions of the whole search."""
 
     name: str
     solve: Callable[[Context], Draft]
@@ -30,11 +31,14 @@ class Subproblem:
     interval: float
     share: float
     longest: float = 3.0  # seconds, for one call
+    spacing: float = 2.0  # the least interval, in shares
     exchanges: bool = False  # whether it is built on `exchange.py`: it then has kernels, and works on a district
     calls: int = 0
     gains: int = 0
+    spent: float = 0.0
 
-    def report(self, progress: float, context: Context, result: Draft) -> None:
+    def report(self, progress: float, spent: float, context: Context, result: Draft) -> None:
+        self.spent += spent
         gained = self._has_gained(context, result)
         self.calls, self.gains = self.calls + 1, self.gains + gained
         self.due = self._next_due(progress, gained)
@@ -45,20 +49,21 @@ class Subproblem:
         return has_taught or result.beats(context.best)
 
     def _next_due(self, progress: float, gained: bool) -> float:
-        self.interval = max(self.interval * (0.7 if gained else 1.5), 2 * self.share)
+        self.interval = max(self.interval * (0.7 if gained else 1.5), self.spacing * self.share)
         last_call = 1 - 1.5 * self.share
         due = progress + self.interval
         return due if progress >= last_call - self.share else min(due, last_call)
 
 
 class Dissolving(Subproblem):
-    """It goes on at once while it saves vehicles, and has no last call."""
+    """It goes on while it saves vehicles and leaves time for annealing. It has no last call."""
 
     def _has_gained(self, context: Context, result: Draft) -> bool:
         return len(result.routes) < len(context.best.routes)
 
     def _next_due(self, progress: float, gained: bool) -> float:
         due = progress if gained else progress + self.interval * 2 ** (self.calls - self.gains - 1)
+        due = max(due, (self.spent - FREE_DISSOLVING) / FURTHER_DISSOLVING)
         return due if due < LAST_DISSOLVING else math.inf
 
 
@@ -70,15 +75,15 @@ def new_subproblems(loader: Loader, switches: SearchParams, params: SubproblemPa
     are_routes_apart = not problem.has_trips and not problem.levels.any() and np.isinf(problem.skip_costs).all()
     if switches.recombine and by_exchanges:
         due, share = params.exchange_from, params.exchange_share
-        subproblems.append(Subproblem("exchange", exchange, due, interval=0.08, share=share, exchanges=True))
+        subproblems.append(Subproblem("exchange", exchange, due, 0.08, share, spacing=params.spacing, exchanges=True))
         if params.dissolve:
             due, share, longest = params.dissolve_from, params.dissolve_share, params.dissolve_seconds
-            subproblems.append(Dissolving("dissolve", dissolve, due, 0.4, share, longest, exchanges=True))
+            subproblems.append(Dissolving("dissolve", dissolve, due, 0.2, share, longest, exchanges=True))
     elif switches.recombine and are_routes_apart:
         subproblems.append(Subproblem("recombine", recombine, due=0.5, interval=0.08, share=0.025))
     if switches.reload:
-        due = params.repick_from if by_exchanges else 0.75
-        subproblems.append(Subproblem("reload", reload, due, interval=0.1, share=0.015))
+        due, spacing = (params.repick_from, params.spacing) if by_exchanges else (0.75, 2.0)
+        subproblems.append(Subproblem("reload", reload, due, interval=0.1, share=0.015, spacing=spacing))
     if switches.neighbours and not problem.working and not by_exchanges:
         subproblems.append(Subproblem("neighbours", resolve_neighbours, due=0.9, interval=0.1, share=0.01))
     return subproblems

@@ -15,7 +15,7 @@ from stowroute.problem.problem import Stops
 
 # What they count for in a repeatable run, where an iteration of the search counts for 1e-5.
 BOUND_EFFORT, TRY_EFFORT = 4e-6, 2e-4
-ROWS_PER_CUSTOMER = 100
+ROWS_PER_CUSTOMER = 150
 MOST_DROPPED = 3  # stops, to make room for one
 LONGEST_HOST = 30  # stops; a longer route has too many ways to drop several
 
