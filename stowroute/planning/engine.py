@@ -9,6 +9,7 @@ from stowroute.exact.generation.parameters import GenerationParams
 from stowroute.exact.generation.warming import warm_up
 from stowroute.exact.method import ALWAYS_LISTED, OPENING_ITERATIONS, prove
 from stowroute.exact.proof import Proof
+from stowroute.exact.refuting import fleet as refuting
 from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
@@ -221,6 +222,8 @@ class Engine:
             stower.warm_up()
         if self.options.bound or (self.options.method == "exact" and search.problem.size > ALWAYS_LISTED):
             warm_up()
+        if self.options.bound or self.options.method == "exact" or self._is_small(search.problem.size):
+            refuting.warm_up(search.loader)
         if compilations() > self._compiled:
             self.started += time.monotonic() - began
         self.phase = "building"

@@ -26,7 +26,6 @@ class Refuters:
         holds = loader.loads.proof_holds
         self._alike = [holds.index(hold) for hold in holds]  # by vehicle type: the first with such a hold
         self._refuters: dict[int, list[Refuter]] = {}
-        warm_up(loader)  # so that `stowroute compile` meets the kernels, however easy its days are
 
     def _of(self, vehicle: int) -> list[Refuter]:
         if (first := self._alike[vehicle]) not in self._refuters:
