@@ -93,6 +93,14 @@ def test_brute_force_contradicts_no_bound_with_breaks_rests_or_traffic(trial, re
     assert proof.bound <= least + 1e-4 or counts != found
 
 
+def test_boxes_that_cannot_share_a_hold_can_share_a_duty():
+    day = builders.fields(builders.with_boxes((3, 3, 3), [[(2, 2, 2)]] * 2))
+    day["vehicle_types"][0]["max_trips"] = 2
+    day["customers"] = [customer | {"window": [0, 99]} for customer in day["customers"]]
+    proof, plan = proven(Instance(**day))
+    assert (proof.optimal, len(plan.routes), plan.vehicles) == (True, 2, 1)
+
+
 def test_a_plan_that_skips_a_customer_can_be_optimal():
     _, plan = proven(
         by_weight([(3, 4, 1, {"skip_cost": 11}), (0, -9, 1, {"skip_cost": 7}), (0, 1, 99, {"skip_cost": 2})])

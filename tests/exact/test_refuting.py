@@ -13,9 +13,11 @@ from stowroute.exact.refuting.fleet import Refuters
 from stowroute.exact.refuting.refuter import Refuter
 from stowroute.exact.refuting.scales import Scales, scaled_sides
 from stowroute.exact.refuting.shapes import parts_of_a_step
+from stowroute.loaders.interface import NO_LOAD
 from stowroute.problem.budget import Budget
 from tests.builders import loader_of, ruled_box_day, with_boxes
 from tests.enumeration import stack_exists
+from tests.loaders.test_collected_boxes import one_route
 
 NODES = 10**6
 FRAGILE, FIXED = {"fragile": True}, {"rotate": "fixed"}
@@ -99,6 +101,23 @@ def test_cuts_say_what_a_search_of_the_route_itself_would(seed):
         fresh.cuts = Cuts()
         is_cut = learning.rules_out(stops) or learning.refutes(stops, NODES, Budget())
         assert is_cut == fresh.refutes(stops, NODES, Budget())
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.long(quick=2)
+def test_collected_boxes_are_refuted_as_a_load_for_the_way_back(seed):
+    rng = random.Random(seed)
+
+    def boxes(count):
+        return [(rng.randint(1, 3), rng.randint(1, 2), 1, {"fragile": rng.random() < 0.3}) for _ in range(count)]
+
+    for delivers in (0, 0, 0, 1, 1):
+        stops = [(boxes(delivers * rng.randint(0, 1)), boxes(1)) for _ in range(3)]
+        loader = loader_of(one_route((3, 2, 2), stops, support=1, unloading=rng.choice(["straight", "manual"])))
+        for order in ((1, 2, 3), (3, 2, 1)):
+            is_refuted, verdict = Refuters(loader).refute(0, order, NODES, Budget()), loader.decide(0, order, Budget())
+            assert not (is_refuted and verdict.route)
+            assert delivers or is_refuted == (verdict.least == NO_LOAD)
 
 
 def test_a_further_stop_can_give_the_support_that_is_lacking():
