@@ -116,7 +116,7 @@ class Contenders:
         """Whether any of these was open. It ends at the first that rises, as the others may then not matter."""
         unsettled = [row for row in rows if self.candidate(row).is_open(any_load=self._counting)]
         unsettled.sort(key=lambda row: -len(self.candidate(row).customers))
-        threads, risen = self._threads(unsettled, budget), []
+        threads, risen = self._threads(unsettled, budget), list[int]()
         budget = budget.within(math.inf, workers=max(budget.workers // threads, 1))
 
         def refine(row: int, verdicts: Verdicts) -> None:

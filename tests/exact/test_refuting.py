@@ -1,6 +1,7 @@
 """Nothing that loads is refuted, and what is left unrefuted does load."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations, permutations
 
 import numpy as np
@@ -118,6 +119,16 @@ def test_collected_boxes_are_refuted_as_a_load_for_the_way_back(seed):
             is_refuted, verdict = Refuters(loader).refute(0, order, NODES, Budget()), loader.decide(0, order, Budget())
             assert not (is_refuted and verdict.route)
             assert delivers or is_refuted == (verdict.least == NO_LOAD)
+
+
+def test_threads_that_share_a_refuter_give_the_same_verdicts():
+    loads = loader_of(tight_load(random.Random(1), (12, 7, 8), 1.3, support=0.75)).loads
+    routes = [stops for length in (2, 3, 4) for stops in permutations(range(1, 6), length)]
+    alone, shared = Refuter(loads, 0), Refuter(loads, 0)
+    expected = [alone.refutes(stops, NODES, Budget()) for stops in routes]
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda stops: shared.refutes(stops, NODES, Budget()), routes)) == expected
+    assert set(expected) == {True, False}
 
 
 def test_a_further_stop_can_give_the_support_that_is_lacking():

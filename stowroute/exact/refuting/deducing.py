@@ -53,11 +53,8 @@ def _keep_turns(layout: Layout) -> bool:
             continue
         for turn in range(layout.boxes[box].turns):
             for axis in range(3):
-                if (
-                    not -most(layout, axis, high(box), low(box))
-                    <= sizes[box, turn, axis]
-                    <= most(layout, axis, low(box), high(box))
-                ):
+                shortest, longest = -most(layout, axis, high(box), low(box)), most(layout, axis, low(box), high(box))
+                if not shortest <= sizes[box, turn, axis] <= longest:
                     left &= ~(1 << turn)
         if left != turns and not keep_to_turns(layout, box, left):
             layout.boxes[box].turn_blame += layout.tally[0].blame
@@ -97,9 +94,8 @@ def ways_left(layout: Layout, pair: Separation) -> int:
     p, q = pair.first, pair.second
     left = (most(layout, X, high(p), low(q)) >= 0) | (most(layout, X, high(q), low(p)) >= 0) << 1
     left |= (most(layout, Y, high(p), low(q)) >= 0) << 2 | (most(layout, Y, high(q), low(p)) >= 0) << 3
-    left |= (most(layout, Z, high(p), low(q)) >= pair.over_first) << 4 | (
-        most(layout, Z, high(q), low(p)) >= pair.over_second
-    ) << 5
+    left |= (most(layout, Z, high(p), low(q)) >= pair.over_first) << 4
+    left |= (most(layout, Z, high(q), low(p)) >= pair.over_second) << 5
     return left & pair.ways
 
 
@@ -108,9 +104,8 @@ def _ways_met(layout: Layout, pair: Separation) -> int:
     p, q = pair.first, pair.second
     met = (most(layout, X, low(q), high(p)) <= 0) | (most(layout, X, low(p), high(q)) <= 0) << 1
     met |= (most(layout, Y, low(q), high(p)) <= 0) << 2 | (most(layout, Y, low(p), high(q)) <= 0) << 3
-    met |= (most(layout, Z, low(q), high(p)) <= -pair.over_first) << 4 | (
-        most(layout, Z, low(p), high(q)) <= -pair.over_second
-    ) << 5
+    met |= (most(layout, Z, low(q), high(p)) <= -pair.over_first) << 4
+    met |= (most(layout, Z, low(p), high(q)) <= -pair.over_second) << 5
     return met & pair.ways
 
 
@@ -175,10 +170,8 @@ def _keep_supported(layout: Layout, box: int) -> bool:
         areas[lower] = largest_contact(layout, box, lower)
         if areas[lower]:
             spare += areas[lower]
-            lowest, highest = (
-                min(lowest, -most(layout, Z, high(lower), WALL)),
-                max(highest, most(layout, Z, WALL, high(lower))),
-            )
+            lowest = min(lowest, -most(layout, Z, high(lower), WALL))
+            highest = max(highest, most(layout, Z, WALL, high(lower)))
         elif layout.resting[box, lower] == OPEN:  # which saves working it out again further down
             set_resting(layout, box, lower, BEARS_NOT)
     if spare < 0:

@@ -44,8 +44,12 @@ _Lines = tuple[tuple[int, int], ...]  # each a box type and a count
 
 
 class _Workspace(threading.local):
-    def __init__(self) -> None:
-        self.layout: Layout = new_layout()
+    @cached_property
+    def layout(self) -> Layout:
+        return new_layout()
+
+
+_WORKSPACE = _Workspace()  # each thread's own
 
 
 class Refuter:
@@ -63,7 +67,6 @@ class Refuter:
         self._answers: dict[_Question, _Answer] = {}
         self._spent: Counter[Forms] = Counter()  # nodes, on the orders of each set
         self._spent_on_tails: Counter[Forms] = Counter()  # and on the routes that end so
-        self._workspace = _Workspace()
 
     @cached_property
     def scales(self) -> Scales:
@@ -167,7 +170,7 @@ class Refuter:
         return answer.outcome == REFUTED
 
     def _search(self, question: _Question, nodes: int, budget: Budget) -> _Answer:
-        shapes, layout = self._supported if question.is_supported else self._floating, self._workspace.layout
+        shapes, layout = self._supported if question.is_supported else self._floating, _WORKSPACE.layout
         boxes = [
             (kind, stop * question.is_ordered)
             for stop, form in enumerate(question.forms)

@@ -24,53 +24,53 @@ OPEN, BEARS, BEARS_NOT = range(3)  # whether one box rests on another
 
 class Box(Row):
     turns: int  # how many it has
-    needs_support: int
-    base: float  # the area of its largest
+    needs_support: int  # unless it stands on the floor
+    base: float  # the largest area that it can stand on
     turn_blame: float  # grows with each dead end that its turn has a part in
-    support_blame: float
+    support_blame: float  # and with each that its support has
 
 
 class Separation(Row):
-    """Two boxes lie apart in one of these `ways`. Each axis has two bits: the first box before the second, or after."""
+    """Two boxes lie apart in at least one of some ways."""
 
-    first: int
-    second: int
-    ways: int
+    first: int  # a box
+    second: int  # another, of the same stop or a later one
+    ways: int  # two bits for each axis: the first box before the second, and after it
     over_first: int  # the gap that the second must leave if it is the upper one
-    over_second: int
-    blame: float
+    over_second: int  # and the first
+    blame: float  # grows with each dead end that it has a part in
 
 
 class Step(Row):
     """A branch of the search, and what is needed to return to it."""
 
-    kind: int
-    axis: int
+    kind: int  # as listed in `branching.py`
+    axis: int  # of the two faces
     one: int  # a face or a box
     other: int  # a face, a box or a turn
-    most: int
+    most: int  # by which the other face is to lie beyond the one
     subject: int  # the separation or the box that a dead end is blamed on
-    is_denied: int  # whether its second side is being searched
-    changes: int
-    unmet: int
-    is_symmetric: int
+    is_denied: int  # whether its opposite is being searched
+    changes: int  # the tally's, before this step
+    unmet: int  # likewise
+    is_symmetric: int  # likewise
 
 
 class Change(Row):
-    cell: int
-    held: int
+    cell: int  # its place in `Layout.cells`
+    held: int  # its value before
 
 
 class Tally(Row):
-    boxes: int
+    boxes: int  # in the load
     unmet: int  # the separations that do not hold yet are so many at the start of `pending`
-    changes: int
+    changes: int  # on the trail
     shortenings: int  # of bounds, so far
-    depth: int
+    depth: int  # the steps that lead to the present node
     is_symmetric: int  # whether the mirror image of any load that is left is left too
     is_overrun: int  # whether the trail was too short
     blame: float  # what the next dead end adds
-    nodes: int
+    nodes: int  # searched for this load
 
 
 class Layout(NamedTuple):
@@ -202,7 +202,8 @@ def _shorten(layout: Layout, axis: int, one: int, other: int, length: int) -> No
                 end = nearer[np.uint64(place)]
                 cell, to_end = _cell(axis, start, end), to_other + most(layout, axis, other, end)
                 before, entry = cells[cell], np.uint64(changes)
-                trail[entry].cell, trail[entry].held, cells[cell] = cell, before, min(before, to_end)
+                trail[entry].cell, trail[entry].held = int(cell), before
+                cells[cell] = min(before, to_end)
                 changes += to_end < before
     tally.changes = changes
     tally.shortenings += 1
