@@ -66,16 +66,14 @@ def _without(context: Context, whole: Draft, given_up: Loaded, sizes: np.ndarray
     rate = whole.cost / sizes[customers].sum()  # what it costs to carry a whole vehicle's size
     by_size = params.size_penalty * sizes + params.square_penalty * sizes**2
     first_penalties, ages = rate * (params.penalty * sizes[customers].mean() + by_size), np.zeros(len(sizes))
-    margin = params.margin * context.loader.problem.vehicles["fixed_cost"][given_up.vehicle]
     for done in range(params.rounds):
         ages[list(draft.absent)] += 1
         penalties = first_penalties * (1 + params.pressure * done) * params.ageing**ages
         stuck = sorted((customer for customer in draft.absent if ages[customer] > 1), key=lambda c: -sizes[c])
         by_customer = dict(zip(customers.tolist(), penalties[customers].tolist(), strict=True))
         draft = exchanged(_widened(context, done), draft, by_customer, stuck[: params.most_stuck])
-        # A plan that takes many rounds is so full that the search which follows will gain little on it.
         further_rounds = done + 1 - params.fewest_rounds
-        outlook = draft.cost + rate * sizes[list(draft.absent)].sum() + margin * max(further_rounds, 0)
+        outlook = draft.cost + rate * sizes[list(draft.absent)].sum() + _margin(context, whole, sizes, further_rounds)
         if not draft.absent and outlook < whole.cost:
             return draft
         # The first rounds also mend the routes, so their cost says little.
@@ -86,6 +84,19 @@ def _without(context: Context, whole: Draft, given_up: Loaded, sizes: np.ndarray
         if context.budget.spent:
             break
     return None
+
+
+def _margin(context: Context, whole: Draft, sizes: np.ndarray, further_rounds: int) -> float:
+    """What it must gain, since the search that follows gains less on a plan in which nothing can move.
+
+    There are two signs of that: the loads are nearly equal already, and closing the plan takes many rounds.
+    """
+    params, routes = context.params, whole.routes
+    loads = np.array([sizes[list(route.stops)].sum() for route in routes])
+    filling = loads.mean() / (len(routes) - 1) / max(loads.std(), 1e-9)
+    by_filling = min(params.filling_margin * (filling - params.free_filling), params.most_filling_margin)
+    fixed = context.loader.problem.vehicles["fixed_cost"][[route.vehicle for route in routes]].sum()
+    return float(max(by_filling, params.round_margin * further_rounds, 0) * (whole.cost - fixed) / len(routes))
 
 
 def _widened(context: Context, rounds: int) -> Context:

@@ -43,7 +43,12 @@ class SubproblemParams(NamedTuple):
     widest: float = 2.5  # the factor at which that ends
     most_stuck: int = 3  # customers left out again, for whom routes drop several stops at once
     hosts: int = 4  # the routes that do so for each
-    margin: float = 0.04  # of the fixed cost, that it must gain for each round after the fewest
+
+    # What that must gain, in what a route costs beside its vehicle: annealing gains little on a plan that is too full.
+    round_margin: float = 0.05  # for each round after the fewest
+    free_filling: float = 0.55  # the rise in the mean load that needs no margin, in standard deviations of the loads
+    filling_margin: float = 2.5  # for each one more
+    most_filling_margin: float = 0.5  # and in all
 
     # Re-picking (`repick.py`).
     longest_change: int = 10  # stops that change places in another order
