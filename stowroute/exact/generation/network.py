@@ -108,11 +108,14 @@ class _Builder:
         nodes["opens"][0], nodes["closes"][0] = shift["earliest"] - duty.margin, duty.latest + duty.margin
 
     def network(self) -> Network:
-        distance, travel = self._between(self.problem.distance), self._between(self.problem.time) * self.pace
-        is_arc = self._possible_arcs(distance, travel)
-        driving = self._arc_costs(np.where(is_arc, distance, 0), np.where(is_arc, travel, 0))
-        driving[~is_arc | (driving > self.day.ceiling)] = np.inf
-        travel[driving == np.inf] = NEVER
+        # The matrices of a large day take hundreds of megabytes, so they are changed in place.
+        driving, travel = self._between(self.problem.distance), self._between(self.problem.time)
+        travel *= self.pace
+        is_missing = ~self._possible_arcs(driving, travel)
+        driving[is_missing] = travel[is_missing] = 0
+        self._price(driving, travel)
+        is_missing |= driving > self.day.ceiling
+        driving[is_missing], travel[is_missing] = np.inf, NEVER
         load, other_load = self._loads()
         limits = Limits(self._most_units(travel), load, other_load, self.most_busy, *self._crowding())
         return Network(self.day, self.vehicle, self.hold.room, self.places, driving, travel, self.nodes, limits)
@@ -120,7 +123,7 @@ class _Builder:
     def _between(self, matrix: np.ndarray) -> np.ndarray:
         """[to, from]. A trip that is not its vehicle's last goes back to the start."""
         start, end = self.problem.starts[self.vehicle], self.problem.ends[self.vehicle]
-        part = matrix.T[np.ix_(self.places, self.places)].astype(float, order="C")
+        part = np.ascontiguousarray(matrix.T[np.ix_(self.places, self.places)], float)
         part[:, 0], part[0] = matrix[start, self.places], matrix[self.places, end]
         if self.trips > 1:
             part[0] = np.minimum(part[0], matrix[self.places, start])
@@ -135,20 +138,19 @@ class _Builder:
         np.fill_diagonal(is_arc, False)
         return is_arc
 
-    def _arc_costs(self, distance: np.ndarray, travel: np.ndarray) -> np.ndarray:
-        """Time is paid for without its waiting and its overtime."""
+    def _price(self, costs: np.ndarray, travel: np.ndarray) -> None:
+        """Turns distances into costs. Time is paid for without its waiting and its overtime."""
         objective, (per_trip, per_time) = self.day.objective, self._fixed_cost_shares()
-        costs = objective.per_distance[self.vehicle] * distance
+        costs *= objective.per_distance[self.vehicle]
         if rate := self.time_cost + per_time:
             costs += rate * (travel + self.nodes["service"][:, None])
         costs += self.day.per_visit[self.places, None]
         costs[:, 0] += per_trip
-        return costs
 
     def _fixed_cost_shares(self) -> tuple[float, float]:
         """For each trip and each unit of its time. A vehicle's trips never add up to more than its fixed cost."""
         fixed, span = float(self.day.objective.per_route[self.vehicle]), self.span + self.reloading
-        if self.trips == 1 or (self.day.usual_trip_time + self.reloading) * self.trips <= span or span <= 0:
+        if self.trips == 1 or span <= 0 or (self.day.usual_trip_time + self.reloading) * self.trips <= span:
             return fixed / self.trips, 0.0
         return fixed * self.reloading / span, fixed / span
 

@@ -15,11 +15,11 @@ from stowroute.problem.leeway import EPSILON
 
 
 def radial_bound(day: RelaxedDay, networks: Iterable[Network], budget: Budget) -> float | None:
-    """None if the run is stopped first."""
+    """None if the budget ends first."""
     shape = (len(day.measures) + 1, day.problem.size + 1)  # the last row is for no measure
     whole, arcs, shares = np.full((3, *shape), np.inf)
     for network in networks:
-        if budget.halt.requested:
+        if budget.spent:
             return None
         entering, round_trips = _split_costs(network)
         for row, measure in enumerate([*day.measures, None]):
@@ -28,6 +28,7 @@ def radial_bound(day: RelaxedDay, networks: Iterable[Network], budget: Budget) -
                 own = own + measure.ordered[places] / limit * np.minimum(round_trips, day.ceiling)
             for least, costs in ((whole, entering + own), (arcs, entering), (shares, own)):
                 least[row, places] = np.minimum(least[row, places], costs)
+        del network  # before the next is made, as each may take hundreds of megabytes
     # The parts of a split order may go on different types.
     charges = np.minimum(np.where(day.is_divisible, arcs + shares, whole), day.skip_costs)[:, day.customers]
     total = min(charges.sum(axis=1).max(), day.ceiling + day.paid_back)
