@@ -117,7 +117,8 @@ class _Builder:
         is_missing |= driving > self.day.ceiling
         driving[is_missing], travel[is_missing] = np.inf, NEVER
         load, other_load = self._loads()
-        limits = Limits(self._most_units(travel), load, other_load, self.most_busy, *self._crowding())
+        units = self._most_units(travel)
+        limits = Limits(units, load, other_load, self.most_busy, *self._crowding(units))
         return Network(self.day, self.vehicle, self.hold.room, self.places, driving, travel, self.nodes, limits)
 
     def _between(self, matrix: np.ndarray) -> np.ndarray:
@@ -168,7 +169,7 @@ class _Builder:
         needs.append((self.nodes["service"] + travel.min(axis=1), self.span))
         return max(min(_knapsack(units[1:], taken[1:], limit) for taken, limit in needs), 1)
 
-    def _crowding(self) -> tuple[float, float, int]:
+    def _crowding(self, most_units: int) -> tuple[float, float, int]:
         """Sets each node's, and returns its `Limits`.
 
         It takes the mean of the hold's bounds that say most about routes like the known ones. A single bound would
@@ -178,8 +179,10 @@ class _Builder:
         crowding, free = price * hold.crowding * ~day.is_divisible, price * hold.free
         is_mine, excesses = np.isin(np.arange(len(day.units)), self.places), []
         for _, stops in day.known:
-            if mine := [stop for stop in stops if is_mine[stop]]:  # as if the route had only such customers
-                excesses.append(crowding[:, mine].sum(axis=1) * len(stops) / len(mine) - free)
+            if mine := [stop for stop in stops if is_mine[stop]]:
+                # As if the route had only such customers, and were as full as the relaxation is likely to make it.
+                units = min(most_units, day.params.fuller * day.units[list(stops)].sum())
+                excesses.append(crowding[:, mine].sum(axis=1) * units / day.units[mine].sum() - free)
         if not (price and len(free) and excesses):
             return 0.0, 0.0, 1
         excess = np.array(excesses)

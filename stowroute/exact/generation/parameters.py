@@ -9,6 +9,7 @@ class GenerationParams(NamedTuple):
     most_table_work: float = 2.5e8  # arcs times units, in filling one table
     most_arcs: int = 9_000_000  # in all networks together; a larger day gets the radial bound alone
     binding_share: float = 0.7  # a limit is kept in pricing if the day needs this share of what its tightest does
+    fuller: float = 1.6  # than the known routes: the most that those of the relaxation are taken to be
     nearly_best_bound: float = 0.95  # on crowding: one that gives this share of the best counts too
     always_crowded: float = 0.8  # with this share of the known routes crowded, pricing takes it that all are
     neighbours: int = 8  # whose visits an ng-route remembers, with the customer itself
