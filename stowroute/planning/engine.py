@@ -220,6 +220,8 @@ class Engine:
         search.warm_up()
         if stower:
             stower.warm_up()
+        if self.options.method == "exact" or self._is_small(len(self.instance.customers)):
+            refuting.warm_up(search.loader)
         if self.options.bound or (self.options.method == "exact" and search.problem.size > ALWAYS_LISTED):
             warm_up()
         if self.options.bound or self.options.method == "exact" or self._is_small(search.problem.size):
