@@ -22,6 +22,8 @@ FIRST_LEAD = 0.002  # as a share of the bound: how far above it the first listin
 LEAD_GROWTH = 2.0
 LEAST_GROWTH = 1.15  # when the sets are too many even for this, the listing is given up
 
+Ranks = tuple[tuple[float, bool], ...]  # the goals above one: the value of each, and whether that is proven
+
 
 class GeneratedProof:
     """`work` can be called again, and goes on where it stopped."""
@@ -29,10 +31,10 @@ class GeneratedProof:
     def __init__(self, proof: Proof, params: GenerationParams) -> None:
         self.proof, self.params, self.problem = proof, params, proof.loader.problem
         self.verdicts = Verdicts(proof.loader)
-        self._boundings: dict[Goal, Bounding] = {}
-        self._partition: Partition | None = None
-        self._listed_below, self._growth = 0.0, LEAD_GROWTH
         self.is_listable = not (self.problem.has_trips or self.problem.under_way)
+        self._boundings: dict[Goal, tuple[Ranks, Bounding]] = {}
+        self._partition: Partition | None = None
+        self._growth = LEAD_GROWTH
 
     @property
     def is_ready(self) -> bool:
@@ -42,20 +44,20 @@ class GeneratedProof:
     def work(self, budget: Budget) -> None:
         if not self.is_ready:
             return
-        *counts, cost = self.proof.goals
+        proof, (*counts, cost) = self.proof, self.proof.goals
         for goal in counts:
             self._bound(goal, budget.share(COUNTING_SHARE))
-        self._bound(cost, budget.share(BEFORE_ARCS_SHARE) if self._suits_arcs else budget)
-        if all(goal.proven for goal in counts):
+        # The search may lower a count at any time, and raise the cost with it. Once all are proven, it cannot.
+        are_counts_proven = all(goal.proven for goal in counts)
+        bounding = self._bound(cost, budget.share(BEFORE_ARCS_SHARE) if self._suits_arcs else budget)
+        if bounding and are_counts_proven:
             try:
-                self._close(cost, budget)
+                self._close(cost, bounding, budget)
             except TooManyError:
                 self.is_listable = False
-        is_stuck = (
-            not (self.is_listable and all(goal.proven for goal in counts)) and len(self.proof.customers) <= SMALL_DAY
-        )
-        if (self._suits_arcs or is_stuck) and not (self.proof.optimal or self.proof.best.absent):
-            arcs.solve_by_arcs(self.proof, budget)
+        is_stuck = not (self.is_listable and are_counts_proven) and len(proof.customers) <= SMALL_DAY
+        if (self._suits_arcs or is_stuck) and not (proof.optimal or proof.best.absent):
+            arcs.solve_by_arcs(proof, budget)
 
     @property
     def _suits_arcs(self) -> bool:
@@ -64,49 +66,50 @@ class GeneratedProof:
         is_plain = not (self.problem.working or self.proof.best.absent or any(route.extra for route in routes))
         return is_plain and self.params.stops_for_arcs * len(routes) <= customers <= arcs.MOST_CUSTOMERS
 
-    def _bound(self, goal: Goal, budget: Budget) -> None:
+    def _bound(self, goal: Goal, budget: Budget) -> Bounding | None:
         if goal.closed or budget.spent:
-            return
-        if goal not in self._boundings:
-            known = [(route.vehicle, route.stops) for route in self.proof.best.routes]
-            day = RelaxedDay(
-                self.proof.loader, self.proof.customers, goal.objective, goal.value, known, (), self.params
-            )
-            self._boundings[goal] = Bounding(day, self._limits(goal, day))
-        for bound in self._boundings[goal].run(budget):
+            return None
+        bounding = self._bounding(goal)
+        for bound in bounding.run(budget):
             self.proof.raise_goal(goal, bound if goal.objective.is_cost else math.ceil(bound - 1e-9))
             if goal.closed:
-                return
-
-    def _limits(self, goal: Goal, day: RelaxedDay) -> list[Tally]:
-        """Only down to the first rank that is open: a plan that is better in that may be worse in those below."""
-        tallies = []
-        for above, limit in zip(self.proof.goals, self.proof.limits(goal), strict=False):
-            tallies += vehicle_tallies(day, limit)
-            if not above.proven:
                 break
-        return tallies
+        return bounding
 
-    def _close(self, goal: Goal, budget: Budget) -> None:
+    def _bounding(self, goal: Goal) -> Bounding:
+        """It begins afresh when a higher rank has changed, since the plans that matter are then others."""
+        proof = self.proof
+        ranks = tuple((above.value, above.proven) for above in proof.goals[: proof.goals.index(goal)])
+        if goal not in self._boundings or self._boundings[goal][0] != ranks:
+            known = [(route.vehicle, route.stops) for route in proof.best.routes]
+            day = RelaxedDay(proof.loader, proof.customers, goal.objective, goal.value, known, (), self.params)
+            tallies = []
+            for (_, is_proven), limit in zip(ranks, proof.limits(goal), strict=True):
+                tallies += vehicle_tallies(day, limit)
+                if not is_proven:  # a plan that is better in this rank may be worse in those below
+                    break
+            self._boundings[goal] = ranks, Bounding(day, tallies)
+        return self._boundings[goal][1]
+
+    def _close(self, goal: Goal, bounding: Bounding, budget: Budget) -> None:
         """Lists the sets of ever dearer plans, until the best plan is among them."""
-        while self.is_listable and goal in self._boundings and not (goal.closed or budget.spent):
+        while self.is_listable and not (goal.closed or budget.spent):
             if self._partition is None or goal.bound >= self._partition.listed_below:
-                self._list_further(goal, budget)
+                self._list_further(goal, bounding, budget)
                 continue
             self._partition.solve_goal(goal, budget)
             if goal.bound < self._partition.listed_below:
                 return
 
-    def _list_further(self, goal: Goal, budget: Budget) -> None:
-        listing, bound = GapListing(self._boundings[goal]), self._boundings[goal].bound
-        lead = max(self._growth * (self._listed_below - bound), FIRST_LEAD * bound)
+    def _list_further(self, goal: Goal, bounding: Bounding, budget: Budget) -> None:
+        listing, bound, last = GapListing(bounding), bounding.bound, self._partition
+        lead = max(self._growth * (last.listed_below - bound) if last else 0.0, FIRST_LEAD * bound)
         below = goal.ceiling if bound + LEAST_GROWTH * lead >= goal.ceiling or not lead else bound + lead
         if (columns := listing.columns(below, budget)) is not None:
             self._partition = Partition(self.proof, listing, columns, below, self.verdicts, listing.cuts)
-            self._listed_below = below
         elif not budget.spent:
             self._growth = math.sqrt(self._growth)
-            self.is_listable = self._partition is not None and self._growth > LEAST_GROWTH
+            self.is_listable = last is not None and self._growth > LEAST_GROWTH
 
 
 def vehicle_tallies(day: RelaxedDay, limit: Limit) -> list[Tally]:

@@ -8,10 +8,14 @@ import pytest
 
 import stowroute
 from stowroute import Instance
+from stowroute.exact.generated_proof import GeneratedProof
 from stowroute.exact.generation.bounding import Bounding
 from stowroute.exact.generation.parameters import GenerationParams
 from stowroute.exact.generation.relaxed_day import RelaxedDay
+from stowroute.exact.proof import Proof
 from stowroute.exact.ranking import whole_cost
+from stowroute.heuristics.draft import Draft
+from stowroute.loaders.interface import Loaded
 from stowroute.problem.budget import Budget
 from tests import builders
 from tests.builders import CUSTOMER_RULES, DUTY_RULES, HARD_RULES, by_weight, loader_of, tiny_working_day
@@ -133,3 +137,15 @@ def test_every_pallet_load_keeps_the_bounds_of_some_hold(seed):
                 and np.all(hold.crowding[:, stops].sum(axis=1) - hold.free <= route.extra + 1e-9)
                 for hold in loader.hold_bounds(vehicle)
             )
+
+
+def test_a_plan_with_fewer_vehicles_and_a_leg_dearer_than_the_last_plan_is_not_taken_for_the_best():
+    roads = [[0, 1, 1], [1, 0, 100], [1, 200, 0]]
+    instance = by_weight([(0, 0, 1)] * 2, travel={"distance": roads}, costs={"fewest_vehicles": True})
+    loader = loader_of(instance)
+    proof = Proof(loader, [1, 2], Draft.of(loader, [Loaded(0, (1,)), Loaded(0, (2,))]))
+    generated = GeneratedProof(proof, GenerationParams())
+    generated._bounding(proof.goals[-1])  # made for a ceiling of 4, and so without the road from 1 to 2
+    proof.offer(Draft.of(loader, [Loaded(0, (2, 1))]))
+    generated.work(Budget())
+    assert (proof.optimal, proof.cost) == (True, 102)
