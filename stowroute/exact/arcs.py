@@ -19,9 +19,12 @@ def solve_by_arcs(proof: Proof, budget: Budget) -> None:
     It knows one depot and none of the limits on a duty, so it proves nothing of a working day.
     """
     for goal in proof.open_goals():
-        if budget.spent or proof.loader.problem.working or np.isfinite(proof.skip_costs(goal)[proof.customers]).any():
+        if proof.loader.problem.working or np.isfinite(proof.skip_costs(goal)[proof.customers]).any():
             return
-        _solve(proof, goal, budget)
+        if not budget.spent:
+            _solve(proof, goal, budget)
+        if budget.spent:
+            return  # to pass on would give this goal up, and the run may come back to it
 
 
 def _solve(proof: Proof, goal: Goal, budget: Budget) -> None:
