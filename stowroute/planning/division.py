@@ -68,8 +68,8 @@ class Division:
     def extra_visits(self, served: set[int]) -> int:
         return len(served) - len({self.original_places[place] for place in served})
 
-    def merged(self, plan: Plan) -> Plan:
-        """In the original's terms. It still has to pass the validator."""
+    def merged(self, plan: Plan, bound: float | None = None) -> Plan:
+        """In the original's terms, which `bound` is in. It still has to pass the validator."""
         unserved, loads = dict[str, str](), "trips" if self.original.has_trips else "vehicles"
         for entry in plan.unserved:
             name, reason = self.owners.get(entry.customer, entry.customer), entry.reason
@@ -85,7 +85,9 @@ class Division:
         cost = round(cost, DECIMALS) if extra and cost >= 1 else cost
         left_out = tuple(Unserved(customer=name, reason=reason) for name, reason in unserved.items())
         skipped = tuple(dict.fromkeys(self.owners.get(name, name) for name in plan.skipped or ())) or None
-        return plan.model_copy(update={"routes": routes, "cost": cost, "unserved": left_out, "skipped": skipped})
+        bound = min(bound, cost) if extra and bound is not None and not left_out else plan.bound
+        changes = {"routes": routes, "cost": cost, "bound": bound, "unserved": left_out, "skipped": skipped}
+        return plan.model_copy(update=changes)
 
     def _merged_routes(self, routes: Sequence[Route]) -> Iterator[Route]:
         parts = [part for own in self.parts.values() if len(own) > 1 for part in own]
