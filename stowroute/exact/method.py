@@ -13,7 +13,6 @@ from stowroute.exact.generation.parameters import GenerationParams
 from stowroute.exact.partition import Partition
 from stowroute.exact.proof import Proof, at_stake
 from stowroute.exact.scope import hard_to_prove
-from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
 from stowroute.problem.budget import Budget
 from stowroute.problem.parameters import changed
@@ -85,7 +84,6 @@ class _Turns:
     def __init__(self, search: Search, proof: Proof, iterations: int | None) -> None:
         """Each turn of the search has at most so many iterations."""
         self._search, self.proof, self.iterations = search, proof, iterations
-        self._offered: Draft | None = None
 
     def search(self, budget: Budget) -> None:
         if self.iterations != 0 and not self.proof.optimal:
@@ -114,7 +112,5 @@ class _Turns:
 
     def _is_proven(self) -> bool:
         """With the search's best plan."""
-        if (best := self._search.best) is not self._offered:
-            self._offered = best
-            self.proof.offer(best)
+        self.proof.follow(self._search.best)
         return self.proof.optimal

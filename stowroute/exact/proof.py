@@ -72,14 +72,14 @@ class Goal:
 
 
 class Proof:
-    """Other threads may read `best`, `cost` and `bound`, and `offer` plans."""
+    """Other threads may read `best`, `cost` and `bound`, and `offer` or `follow` plans."""
 
     def __init__(self, loader: Loader, customers: list[int], best: Draft) -> None:
         self.loader, self.customers = loader, customers
         objectives = ranking(loader)
         self.goals = [Goal(objective, len(customers)) for objective in objectives]
         self._frozen, self._lock = False, threading.Lock()
-        self.best = best
+        self.best = self._followed = best
         self.offer(best)
         # Counting holds for the customers whom no plan that is as good can skip.
         is_due, bounds = np.isinf(self.skip_costs(self.goals[-1])), [0.0] * len(objectives)
@@ -133,6 +133,13 @@ class Proof:
                 self.best = draft._replace(absent=tuple(skipped))
                 for goal, value in zip(self.goals, values, strict=True):
                     goal.value = value
+
+    def follow(self, search_best: Draft) -> Draft:
+        """The best plan, given the search's. It is quick if that has not changed since the last call."""
+        if search_best is not self._followed:
+            self.offer(search_best)
+            self._followed = search_best
+        return self.best
 
     def raise_goal(self, goal: Goal, bound: float) -> None:
         """Plans above the ceiling were never looked at, so no bound passes it."""

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 
 from stowroute.errors import InputError
 from stowroute.exact.generation.parameters import GenerationParams
@@ -113,15 +114,11 @@ class Engine:
         search.begin(first := self._first_draft(loader, division, servable, budget), budget)
         self._unfinished = self.halt.requested
         self.division, self.search, self.phase = division, search, "searching"
-
-        def finish(own: Budget) -> Stage:
-            return self._finish(search, stower, servable, first, own)
-
-        stage = (
-            self.day_bound.with_search(search, division, finish, self._is_proven, budget)
-            if self.day_bound
-            else finish(budget)
-        )
+        finish = partial(self._finish, search, stower, servable, first)
+        if self.day_bound:
+            stage = self.day_bound.with_search(search, division, finish, self._is_proven, budget)
+        else:
+            stage = finish(budget)
         return self._as_plan(stage, self._bound(len(stage.draft.duties)), self._is_proven())
 
     def _finish(
@@ -158,11 +155,13 @@ class Engine:
                 return None
             self._latest = shared
             return self._as_plan(self.resplitting.stage(shared))
-        best = self.proof.best if self.proof else self.search and self.search.best
-        if not (self.search and best) or best is self._latest:
+        if not self.search or (best := self._best(self.search)) is self._latest:
             return None
         self._latest = best
         return self._as_plan(without_partial_orders(Stage(self.division, self.search.loader.fork(), best)))
+
+    def _best(self, search: Search) -> Draft:
+        return self.proof.follow(search.best) if self.proof else search.best
 
     def _as_plan(self, stage: Stage, bound: float | None = None, optimal: bool = False) -> Plan:
         division, loader, draft = stage
@@ -170,7 +169,7 @@ class Engine:
         placements = self._placements if division is self.division else None
         reasons = unserved_reasons(loader, draft, self._unfinished)
         plan = assemble(loader, draft.routes, reasons, bound, optimal, placements)
-        plan = plan if self.instance.rules.split == "never" else division.merged(plan)
+        plan = plan if self.instance.rules.split == "never" else division.merged(plan, bound)
         return plan if self.under_way or self.begun else validated(self.instance, plan)
 
     def _is_small(self, customers: int) -> bool:
@@ -245,7 +244,7 @@ class Engine:
         seconds = time.monotonic() - self.started
         if search is None:
             return Progress(self.phase, seconds, min(seconds / options.seconds, 1))
-        best, surcharge = proof.best if proof else search.best, search.problem.surcharge
+        best, surcharge = self._best(search), search.problem.surcharge
         share = max(seconds / options.seconds, search.iterations / options.iterations if options.iterations else 0)
         if self.resplitting:
             resplitter = self.resplitting.resplitter

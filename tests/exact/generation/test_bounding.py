@@ -8,6 +8,7 @@ import pytest
 
 import stowroute
 from stowroute import Instance
+from stowroute.exact.arcs import solve_by_arcs
 from stowroute.exact.generated_proof import GeneratedProof
 from stowroute.exact.generation.bounding import Bounding
 from stowroute.exact.generation.parameters import GenerationParams
@@ -149,3 +150,17 @@ def test_a_plan_with_fewer_vehicles_and_a_leg_dearer_than_the_last_plan_is_not_t
     proof.offer(Draft.of(loader, [Loaded(0, (2, 1))]))
     generated.work(Budget())
     assert (proof.optimal, proof.cost) == (True, 102)
+
+
+def test_a_bound_counts_the_extra_visits_that_the_plan_must_pay_for():
+    instance = by_weight([(10, 0, 25)], rules={"split": "forced"}, costs={"extra_visit": 7})
+    plan = stowroute.solve(instance, iterations=100, workers=1, bound=True)
+    assert (plan.cost, plan.bound) == (74, pytest.approx(74))
+
+
+def test_the_routing_model_can_still_prove_after_a_turn_that_ran_out():
+    loader = loader_of(by_weight([(1, 0, 1), (0, 1, 1), (1, 1, 1)]))
+    proof = Proof(loader, [1, 2, 3], Draft.of(loader, [Loaded(0, (1, 2, 3))]))
+    solve_by_arcs(proof, Budget(repeatable=True).within(1e-9))
+    solve_by_arcs(proof, Budget())
+    assert (proof.optimal, proof.cost) == (True, 4)
