@@ -160,6 +160,7 @@ def test_time_that_was_not_used_is_not_blamed(words):
     assert "time" not in route.reason
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("weight", [1e-300, 1e-9, 0.1, 1e6 / 3, 1e14 / 7])
 @pytest.mark.parametrize("stray", [False, True])
 def test_axles_at_their_very_limit_are_not_refuted_at_any_magnitude(weight, stray):

@@ -12,6 +12,7 @@ from stowroute.loaders.boxes.tidying.moves import EXCHANGE, FALL, PUSH, REBUILD,
 from stowroute.loaders.boxes.tidying.state import Bay, Piece, Tally
 
 ROUNDS = 6
+WEIGHTLESS = 1e-200  # a lighter load counts as so heavy, since dividing by its weight could overflow
 # Work is counted in pairs of pieces compared, not in seconds, so that the same load is always tidied in the same way.
 EFFORT_PER_BOX, LEAST_EFFORT, MOST_EFFORT = 12_000, 500_000, 200_000_000
 FULLEST_REBUILT = 0.6  # of the hold's volume: the boxes of a fuller load seldom all go back in
@@ -64,7 +65,7 @@ def _bay(pieces: Table[Piece], tally: Table[Tally]) -> Bay:
 def _tally(cargo: BoxCargo, vehicle: int, pieces: Table[Piece], anchored: bool) -> Table[Tally]:
     tally, weights = new_table(Tally, 1), pieces["weight"] * pieces["boxes"]
     tally["length"], tally["width"], tally["height"] = _, width, height = cargo.holds[vehicle]
-    tally["anchored"], tally["per_crush"] = anchored, CRUSH * height / (weights.sum() or 1)
+    tally["anchored"], tally["per_crush"] = anchored, CRUSH * height / max(weights.sum(), WEIGHTLESS)
     tally["near"] = near = weights @ np.clip((width / 2 - pieces["y"]) / pieces["across"], 0, 1)
     most = cargo.balance.side_limits[vehicle]
     tally["least_near"], tally["most_near"] = min(weights.sum() - most, near), max(most, near)
