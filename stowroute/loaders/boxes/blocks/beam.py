@@ -14,6 +14,7 @@ from stowroute.loaders.boxes.blocks.choosing import choose, insert_by_score, mus
 from stowroute.loaders.boxes.blocks.generation import make_blocks
 from stowroute.loaders.boxes.blocks.loads import begin_drop, copy, empty, finish, offset_extra, shortlist
 from stowroute.loaders.boxes.blocks.lots import set_up
+from stowroute.loaders.boxes.blocks.parameters import FIRST_VARIED, GREEDY
 from stowroute.loaders.boxes.blocks.placing import put
 from stowroute.loaders.boxes.blocks.scoring import useful_room
 from stowroute.loaders.boxes.blocks.state import BEST, FIRST_IN_BEAM, TRIAL, Move
@@ -28,14 +29,18 @@ OFFSET_WORTH = 0.1  # the share of the hold that an offset of its whole width co
 def request_try(cargo: BoxCargo, try_number: int) -> None:
     """Asks for all of a route to be loaded. Later tries search wider, look elsewhere, and give up less readily."""
     params, request = cargo.building.params, cargo.building.request[0]
-    request.width = int(min(params.first_width * params.widening**try_number + 0.5, params.widest))
-    request.places = 1 + try_number % params.most_places
+    seed = try_number % GREEDY
+    earlier = 0 if seed >= FIRST_VARIED else seed
+    request.width = int(min(params.first_width * params.widening**earlier + 0.5, params.widest))
+    request.places = 1 + earlier % params.most_places
     request.branching = min(request.width, params.branching) + request.places - 1
-    request.all_or_none, request.give_up = 1, params.give_up + params.persistence * try_number
+    request.all_or_none, request.give_up = 1, params.give_up + params.persistence * earlier
     request.most_pairs, request.least_fill = params.pairs_per_width * request.width, params.least_fill
-    request.any_corner, request.seed = 0, try_number
+    request.any_corner, request.seed = 0, seed
     request.max_weight = request.max_volume = np.inf
     request.reserve = 0.0
+    if try_number >= GREEDY:
+        request.width = 0
 
 
 @compiled

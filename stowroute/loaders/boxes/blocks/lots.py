@@ -6,6 +6,7 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import reseed, uniform
+from stowroute.loaders.boxes.blocks.parameters import FIRST_VARIED
 from stowroute.loaders.boxes.blocks.state import CELLS, SAMPLES, Lot
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.rules import ENDLESS
@@ -25,6 +26,8 @@ def set_up(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> bool:
     if not _list_lots(cargo, stops):
         return False
     _choose_manner(cargo)
+    if cargo.building.request[0].all_or_none and cargo.building.request[0].seed >= FIRST_VARIED:
+        _vary_manner(cargo)
     _measure_drops(cargo)
     _rank_lots(cargo)
     _take_samples(cargo)
@@ -98,6 +101,25 @@ def _choose_manner(cargo: BoxCargo) -> None:
     job.trust_across = params.drops_trust_across if several else 1.0
     job.trust_up = params.drops_trust_up if several else 1.0
     job.places = max(cargo.building.request[0].places, BALANCED_PLACES if cargo.balance.active else 1)
+
+
+@inlined
+def _vary_manner(cargo: BoxCargo) -> None:
+    """The tuned constants are the best on average, and seldom the best for one load."""
+    job = cargo.building.job[0]
+    reseed(cargo.building.rng, cargo.building.request[0].seed, 1)
+    job.shallow = max(job.shallow + _within(cargo, 0.5), 0.0)
+    job.few_boxes = max(job.few_boxes + _within(cargo, 0.15), 0.0)
+    job.across = max(job.across + _within(cargo, 0.25), 0.0)
+    job.up += _within(cargo, 0.25)
+    job.contact = min(job.contact + _within(cargo, 0.4), 1.0)
+    job.trust_across = min(job.trust_across + _within(cargo, 0.2), 1.0)
+    job.trust_up = min(job.trust_up + _within(cargo, 0.35), 1.0)
+
+
+@compiled
+def _within(cargo: BoxCargo, most: float) -> float:
+    return cargo.building.params.variety * most * (2 * uniform(cargo.building.rng) - 1)
 
 
 @inlined

@@ -5,6 +5,11 @@ from typing import NamedTuple
 
 from stowroute.problem.parameters import changed
 
+# Try numbers with a meaning of their own.
+VARIED_TRIES = range(64, 254)  # each is as quick as try 0, and ranks blocks and spaces in a manner of its own
+FIRST_VARIED = VARIED_TRIES.start
+GREEDY = 256  # added to a try number: only the greedy pass with which that try begins
+
 
 class BlockParams(NamedTuple):
     """Those that begin with `drops_` hold only for a load of several drops, and then in place of their namesakes."""
@@ -35,6 +40,7 @@ class BlockParams(NamedTuple):
     bare_top: float = 0.3  # the factor on the room over a block that can carry nothing
     floor_first: float = 0.25  # the bonus for a box that can rest on no other
     noise: float = 0.2  # the spread of the random factor on each lot's rank, after the first try
+    variety: float = 1.0  # from 0 to 1: how far the constants of a varied try may lie from these
 
     # Choosing a space: the nearest to a corner of the hold, by these weights against 1 for the length.
     across: float = 1.0  # on the distance from the nearer side
