@@ -1,61 +1,123 @@
-"""Loading a route by visiting its stops in a slightly different order.
+"""Loading a route by luck: in a slightly different order of its stops, or in another manner of the loader.
 
 Whether a big load fits is partly luck in how neighbouring drops fit together. A detour of a few kilometres is often
 all that it takes, and is much cheaper than leaving a customer to another vehicle.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from stowroute.heuristics.quotas import share_left_out
+from stowroute.loaders.boxes.blocks.parameters import VARIED_TRIES
 from stowroute.loaders.interface import NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import Stops
+from stowroute.problem.problem import Problem, Stops
 
 FARTHEST_MOVE = 4  # positions
 ROAMING = 6.0  # further changes at once, for a detour as long as the route
-DRAWS_PER_ORDER = 8  # as most are too dear, or late
-SECOND_TRIES = 0.25  # the share of the orders' number that the nearest miss gets as further tries, at most 3
+MOST_DRAWS = 25  # for one new order, as many are too dear, or late
+TOLERANCE = 0.006  # of the route's volume: how much more a variant may leave out, on average, and be climbed from
 
 
-def loaded_in_some_order(
-    loader: Loader, route: Loaded, orders: int, detour: float, random: np.random.Generator, budget: Budget
-) -> Loaded | None:
-    """Climbs through so many `orders` towards one that loads, and costs at most the share `detour` more."""
-    problem, vehicle = loader.problem, route.vehicle
-    if not loader.can_attempt(vehicle, route.stops):
+class Variant(NamedTuple):
+    stops: Stops
+    try_number: int
+
+
+class Reordering:
+    """A climb towards a variant that loads, and costs at most the share `detour` more. It can be taken up again."""
+
+    def __init__(self, loader: Loader, route: Loaded, detour: float, random: np.random.Generator) -> None:
+        self.loader, self.vehicle, self.detour, self.random = loader, route.vehicle, detour, random
+        problem = loader.problem
+        driving = problem.duty_cost(route.vehicle, [route.stops]) - problem.surcharge
+        self.dearest = (driving * (1 + detour) + problem.surcharge) * (1 + 1e-12)
+        self.is_possible = loader.can_attempt(route.vehicle, route.stops) and self._is_allowed(route.stops)
+        # Only the loader for big loads has manners, and of a route's two loads one may be small.
+        self.has_manners = loader.is_slow(route.stops) and not problem.collects_pieces
+        self.current, self.shortfall = Variant(route.stops, 0), np.inf  # and the share of the volume that it left out
+        self.seen = {self.current}
+        self.tries = 0  # so far
+        self.found: Loaded | None = None
+
+    def advance(self, tries: int, budget: Budget) -> Loaded | None:
+        """Makes so many more. The first is at the route as given."""
+        for _ in range(tries if self.is_possible else 0):
+            if self.found or budget.spent:
+                break
+            if variant := (self._in_another_order() or self._in_another_manner()) if self.tries else self.current:
+                self._try(variant)
+            self.tries += 1
+        return self.found
+
+    def _try(self, variant: Variant) -> None:
+        stops, try_number = variant
+        if (extra := self.loader.attempt(self.vehicle, stops, try_number)[0]) < NO_LOAD:
+            self.found = Loaded(self.vehicle, stops, extra, try_number)
+        elif (shortfall := share_left_out(self.loader, stops)) <= self.shortfall + self.random.exponential(TOLERANCE):
+            self.current, self.shortfall = variant, shortfall
+
+    def _in_another_order(self) -> Variant | None:
+        for _ in range(0 if self.loader.orderless else MOST_DRAWS):
+            variant = self.current._replace(stops=self._drawn_order())
+            if self._note(variant) and self._is_allowed(variant.stops):
+                return variant
         return None
-    dearest = (problem.duty_cost(vehicle, [route.stops]) - problem.surcharge) * (1 + detour) + problem.surcharge
-    seen, nearest, least = set[Stops](), route.stops, np.inf
-    for draw in range(DRAWS_PER_ORDER * orders):
-        if len(seen) == orders or budget.spent:
-            break
-        stops = nearest if draw > 1 else route.stops[:: -1 if draw else 1]
+
+    def _drawn_order(self) -> Stops:
+        stops = self.current.stops
+        if len(self.seen) == 1:  # backwards, a route often costs the same
+            return stops[::-1]
         # The longer the detour may be, the further it roams: a climb by single changes soon gets stuck.
-        for _ in range(1 + random.poisson(ROAMING * detour) if draw > 1 else 0):
+        for _ in range(1 + self.random.poisson(ROAMING * self.detour)):
+            stops = _varied(stops, self.random)
+        return stops
+
+    def _in_another_manner(self) -> Variant | None:
+        """That brings less luck than another order, but windows may allow none."""
+        numbers = VARIED_TRIES if self.has_manners else range(self.loader.tries)
+        variant = self.current._replace(try_number=numbers[self.random.integers(len(numbers))])
+        return variant if self._note(variant) else None
+
+    def _note(self, variant: Variant) -> bool:
+        """Whether it comes up for the first time."""
+        is_new = variant not in self.seen
+        self.seen.add(variant)
+        return is_new
+
+    def _is_allowed(self, stops: Stops) -> bool:
+        problem = self.loader.problem
+        return _can_be_driven(problem, self.vehicle, stops) and problem.duty_cost(self.vehicle, [stops]) <= self.dearest
+
+
+def shortened(loader: Loader, route: Loaded, patience: int, random: np.random.Generator, budget: Budget) -> Loaded:
+    """Takes back what it can of a detour, until so many tries in a row fail. Orders near one that loads often do."""
+    problem, seen, failures = loader.problem, {route.stops}, 0
+    for _ in range(MOST_DRAWS * patience if len(route.stops) > 1 else 0):
+        if failures == patience or budget.spent:
+            break
+        stops = route.stops
+        for _ in range(1 + random.poisson(ROAMING * failures / patience / 2)):
             stops = _varied(stops, random)
-        if stops in seen or (draw and not _is_allowed(loader, vehicle, stops, dearest)):
+        if stops in seen or not _can_be_driven(problem, route.vehicle, stops):
             continue
-        seen.add(stops)
-        if (extra := loader.attempt(vehicle, stops, 0)[0]) < NO_LOAD:
-            return Loaded(vehicle, stops, extra)
-        if (left_out := loader.left_out(stops)) <= least:
-            nearest, least = stops, left_out
-    for try_number in range(1, 2 + min(int(SECOND_TRIES * orders), 2)):
-        if not budget.spent and (extra := loader.attempt(vehicle, nearest, try_number)[0]) < NO_LOAD:
-            return Loaded(vehicle, nearest, extra, try_number)
-    return None
+        if loader.cost(other := route._replace(stops=stops)) < loader.cost(route):
+            seen.add(stops)
+            is_loaded = loader.attempt(route.vehicle, stops, route.try_number)[0] == route.extra
+            route, failures = (other, 0) if is_loaded else (route, failures + 1)
+    return route
 
 
-def _is_allowed(loader: Loader, vehicle: int, stops: Stops, dearest: float) -> bool:
-    problem = loader.problem
-    if problem.duty_cost(vehicle, [stops]) > dearest or problem.misordered(vehicle, stops):
-        return False
-    return problem.in_time(vehicle, [stops])
+def _can_be_driven(problem: Problem, vehicle: int, stops: Stops) -> bool:
+    return problem.in_time(vehicle, [stops]) and not problem.misordered(vehicle, stops)
 
 
 def _varied(stops: Stops, random: np.random.Generator) -> Stops:
     """One stop moves, or a few are reversed. Early stops are loaded last, so a change there keeps earlier luck."""
-    first = int(random.random() ** 1.5 * (len(stops) - 1))
-    end = min(first + 2 + int(random.integers(FARTHEST_MOVE)), len(stops))
+    where, span, how = random.random(3).tolist()
+    first = int(where**1.5 * (len(stops) - 1))
+    end = min(first + 2 + int(span * FARTHEST_MOVE), len(stops))
     part = stops[first:end]
-    changed = (part[::-1], part[1:] + part[:1], part[-1:] + part[:-1])[random.integers(3)]
+    changed = (part[::-1], part[1:] + part[:1], part[-1:] + part[:-1])[int(3 * how)]
     return stops[:first] + changed + stops[end:]

@@ -13,8 +13,8 @@ import numpy as np
 from stowroute.heuristics.districts import nearby_routes
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SearchParams, SketchParams
-from stowroute.heuristics.quotas import even_fills
-from stowroute.heuristics.reordering import loaded_in_some_order
+from stowroute.heuristics.quotas import even_fills, fill_of, measured_sizes
+from stowroute.heuristics.reordering import Reordering
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
@@ -23,6 +23,8 @@ from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
 ROUTER_SPEED = 40_000  # iterations a second, roughly
+PASS_SPEED = 2000  # greedy passes a second, roughly
+TOO_FULL = 0.03  # of a hold, beyond the fill so far: a greedy pass then leaves something out
 STEPS = 12  # of a sketch's cooling
 POLL = 0.02
 
@@ -50,10 +52,23 @@ def quota_params(params: SearchParams) -> SearchParams:
     return params._replace(tries=0, overfill=0.0, fill=1.0, removed=plain.removed, hot=plain.hot, cold=plain.cold)
 
 
+def new_router(worker: Worker, seed: int) -> Worker:
+    """The worker's twin that routes against quotas."""
+    return Worker(worker.network, worker.loader, new_cache(1), quota_params(worker.params), seed)
+
+
 def sketched(
     router: Worker, draft: Draft, spare: np.ndarray, quotas: np.ndarray, iterations: int, halt: np.ndarray
 ) -> Draft:
     """Routes for the draft's customers, within the quota of each type's hold. Nothing says that they load."""
+    *_, best = sketches(router, draft, spare, quotas, iterations, halt)
+    return best
+
+
+def sketches(
+    router: Worker, draft: Draft, spare: np.ndarray, quotas: np.ndarray, iterations: int, halt: np.ndarray
+) -> Iterator[Draft]:
+    """The best so far on the way to `sketched`, after each step of the cooling."""
     loader = router.loader
     router.memory.sizing.rooms[:] = loader.space.limits * quotas
     schedule = Schedule(router.network, loader, router.params, draft, Budget(), None, 0)
@@ -65,18 +80,21 @@ def sketched(
         )
         draft, found = router.run(task, halt)
         best = found if found.beats(best) else best
-    return best
+        yield best
+
+
+def lighter_route(loader: Loader, route: Loaded) -> Loaded:
+    """Without its smallest orders, unless the rest could not be driven so."""
+    problem, stops = loader.problem, tuple(lightened(loader, list(route.stops), LIGHTENING))
+    is_allowed = stops and problem.in_time(route.vehicle, [stops]) and not problem.misordered(route.vehicle, stops)
+    return route._replace(stops=stops) if is_allowed else route
 
 
 class Sketcher:
     def __init__(self, workers: Sequence[Worker], params: SketchParams, random: np.random.Generator) -> None:
         self.workers, self.params, self.random, self.loader = workers, params, random, workers[0].loader
-        self.routers = [
-            Worker(
-                worker.network, worker.loader, new_cache(1), quota_params(worker.params), int(random.integers(2**62))
-            )
-            for worker in workers
-        ]
+        self.routers = [new_router(worker, int(random.integers(2**62))) for worker in workers]
+        self.sizes = self.loader.bulk
         self.randoms, self.orders = random.spawn(len(workers)), 1
         self.halt, self.quotas = np.zeros(1, np.int64), np.ones(len(self.loader.problem.vehicles))
 
@@ -116,15 +134,23 @@ class Sketcher:
 
     def _choose_quotas(self, best: Draft, budget: Budget, iterations: float) -> None:
         """The more orders of its stops there is time to try, the fuller a route may be."""
-        params = self.params
+        loader, params = self.loader, self.params
         seconds = iterations / ROUTER_SPEED if budget.repeatable else budget.seconds * len(self.workers)
         self.orders = int(min(1 + seconds / len(best.routes) / params.order_seconds, params.most_orders))
-        so_far = float(np.median([self._fill(route) for route in best.routes for _ in route.stops]))
-        even = even_fills(self.loader, so_far, self.random, budget)
+        by_stop = [route for route in best.routes for _ in route.stops]
+        so_far = float(np.median([fill_of(loader, route, loader.bulk) for route in by_stop]))
+        commonest = int(np.bincount([route.vehicle for route in by_stop]).argmax())
+        samples = int(min(params.samples * loader.problem.size, params.sampling_share * seconds * PASS_SPEED))
+        self.sizes = measured_sizes(
+            loader, commonest, so_far + TOO_FULL, samples, self.random, budget.share(params.sampling_share)
+        )
+        even = even_fills(loader, self.sizes, so_far, self.random, budget)
         self.quotas[:] = even + params.luck * np.log(self.orders) - params.caution
-
-    def _fill(self, route: Loaded) -> float:
-        return float(self.loader.bulk[list(route.stops)].sum() / self.loader.space.limits[route.vehicle])
+        for router, worker in zip(self.routers, self.workers, strict=True):
+            router.memory.sizing.sizes[:] = self.sizes
+            # The search itself would take far longer to learn as much.
+            worker.memory.sizing.sizes[:] = self.sizes / worker.params.fill
+            worker.memory.sizing.rooms[:] = loader.space.limits * even / worker.params.fill
 
     def _districts(self, best: Draft) -> list[tuple[Loaded, ...]]:
         districts, free = list[tuple[Loaded, ...]](), best
@@ -145,12 +171,10 @@ class Sketcher:
         if budget.spent or not Draft.of(self.loader, sketch.routes, sketch.absent).beats(part):
             return part, part
         customers = [*part.absent, *(stop for route in part.routes for stop in route.stops)]
-        given = [route[:2] for route in sketch.routes]
-        known = [
-            *part.routes,
-            *(worker.loader.alone[v, stops[0]] for v, stops in given if (v, *stops) in self.loader.alone),
-        ]
-        routes = self._reordered(lane, sketch.routes, known, budget)
+        known = list(part.routes)
+        routes = self._peeled(lane, sketch, spare - part.spare(problem), quotas, iterations, known, budget)
+        routes = self._reordered(lane, routes, known, budget)
+        known += [alone for r in routes if (alone := self.loader.alone.get((r.vehicle, r.stops[0])))]
         draft = repaired(
             worker.loader,
             [(route.vehicle, [route.stops]) for route in routes],
@@ -159,29 +183,71 @@ class Sketcher:
             budget,
             self.params.tries,
         )
-        settings = Schedule.plain_settings(worker.loader, worker.params)
+        settings = Schedule.plain_settings(worker.loader, worker.params) | {"overfill": self.params.overfill}
         spare = spare - part.spare(problem) + draft.spare(problem)
         newcomers = sorted(draft.absent, key=lambda customer: -self.loader.bulk[customer])
         return sketch, worker.run(
             Task(draft, spare, np.zeros(problem.size + 1), settings, 0, newcomers), self.halt
         ).best
 
+    def _peeled(
+        self,
+        lane: int,
+        sketch: Draft,
+        elsewhere: np.ndarray,
+        quotas: np.ndarray,
+        iterations: int,
+        known: list[Loaded],
+        budget: Budget,
+    ) -> list[Loaded]:
+        """Keeps the routes that load, which join `known`, and sketches the others again while there are many.
+
+        Lightening them all would leave more customers over than the routes nearby have room for.
+        `elsewhere` is 0 or less: by type, the vehicles that are in use outside the sketch.
+        """
+        loader, params, kept = self.workers[lane].loader, self.params, list[Loaded]()
+        for_each = params.peeling_share * iterations / max(sum(len(route.stops) for route in sketch.routes), 1)
+        while len(sketch.routes) > params.most_routes and not budget.spent:
+            found = [self._in_some_order(lane, route, self.orders, known, budget) for route in sketch.routes]
+            kept += filter(None, found)
+            failed = [route for route, loaded in zip(sketch.routes, found, strict=True) if not loaded]
+            if len(failed) <= params.most_routes:
+                return [*kept, *failed]
+            quotas = quotas * params.peeling_step
+            rest = Draft.of(loader, failed, sketch.absent)
+            rest = rest.replacing(loader, failed, [lighter_route(loader, route) for route in failed])
+            spare = elsewhere + Draft.of(loader, [*kept, *rest.routes]).spare(loader.problem)
+            effort = int(for_each * sum(len(route.stops) for route in failed))
+            sketch = sketched(self.routers[lane], rest, spare, quotas, effort, self.halt)
+        return [*kept, *sketch.routes]
+
     def _reordered(self, lane: int, routes: Sequence[Loaded], known: list[Loaded], budget: Budget) -> list[Loaded]:
         """Each route in an order that loads, which joins `known`; or else with a little less aboard."""
-        loader, loaded, result = self.workers[lane].loader, {(r.vehicle, frozenset(r.stops)): r for r in known}, []
+        loader, result = self.workers[lane].loader, []
         for route in routes:
-            found, orders = loaded.get((route.vehicle, frozenset(route.stops))), self.orders
-            if found and loader.cost(found) > loader.cost(route) * (1 + self.params.detour):
-                found = None
-            while not found and len(route.stops) > 1 and orders and not budget.spent:
-                found = loaded_in_some_order(loader, route, orders, self.params.detour, self.randoms[lane], budget)
+            found, orders = None, self.orders
+            while not found and orders and not budget.spent:
+                found = self._in_some_order(lane, route, orders, known, budget)
                 if not found and loader.is_slow(route.stops):
-                    lighter = tuple(lightened(loader, list(route.stops), LIGHTENING))
-                    route = route._replace(stops=lighter) if loader.problem.in_time(route.vehicle, [lighter]) else route
+                    route = lighter_route(loader, route)
                 orders //= 2
-            known += [found] if found else []
             result.append(found or route)
         return result
+
+    def _in_some_order(
+        self, lane: int, route: Loaded, orders: int, known: list[Loaded], budget: Budget
+    ) -> Loaded | None:
+        """One of `known`, or else a new one, which joins them."""
+        loader, customers, detour = self.workers[lane].loader, set(route.stops), self.params.detour
+        if len(customers) == 1:
+            return loader.alone.get((route.vehicle, route.stops[0]))
+        for other in reversed(known):
+            is_alike = other.vehicle == route.vehicle and set(other.stops) == customers
+            if is_alike and loader.cost(other) <= loader.cost(route) * (1 + detour):
+                return other
+        found = Reordering(loader, route, detour, self.randoms[lane]).advance(orders, budget)
+        known += [found] if found else []
+        return found
 
     def _learn(self, sketch: Draft, before: Draft, after: Draft, quotas: np.ndarray) -> None:
         old, loaded = {route[:2] for route in before.routes}, [set(route.stops) for route in after.routes]
@@ -190,7 +256,7 @@ class Sketcher:
             if (
                 route[:2] not in old
                 and len(route.stops) > 1
-                and self._fill(route) > self.params.nearly_full * quotas[route.vehicle]
+                and fill_of(self.loader, route, self.sizes) > self.params.nearly_full * quotas[route.vehicle]
             ):
                 fits = any(stops.issuperset(route.stops) for stops in loaded)
                 changes.setdefault(route.vehicle, []).append(self.params.raised if fits else self.params.lowered)

@@ -4,23 +4,79 @@ Every hold that is left must then be fuller than most routes load. So the custom
 no loader, again and again. Each full route that does load is kept, and only the other customers are routed afresh.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SqueezeParams
-from stowroute.heuristics.quotas import even_fills
-from stowroute.heuristics.reordering import loaded_in_some_order
+from stowroute.heuristics.quotas import even_fills, fill_of
+from stowroute.heuristics.reordering import Reordering, shortened
 from stowroute.heuristics.schedule import Schedule
-from stowroute.heuristics.search.memory import new_cache
 from stowroute.heuristics.search.worker import Task, Worker
-from stowroute.heuristics.sketch import POLL, quota_params, sketched
-from stowroute.loaders.interface import NO_LOAD, Loaded
+from stowroute.heuristics.sketch import POLL, new_router, sketches
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import Stops
+
+MOST_REMEMBERED = 5000  # tries, with the variants that they saw; it bounds the memory of a long run
+
+
+def squeezed(
+    workers: Sequence[Worker],
+    params: SqueezeParams,
+    best: Draft,
+    random: np.random.Generator,
+    budget: Budget,
+    iterations: int | None,
+) -> Iterator[Draft]:
+    """Ever cheaper plans: with a vehicle less for as long as one is found, and then with shorter routes."""
+    loader, start = workers[0].loader, best
+    if not has_few_big_loads(loader, params, best):
+        return
+    part = budget.share(params.share) if iterations is None else budget
+    rounds = math.inf if iterations is None else iterations // (params.iterations * loader.problem.size)
+    squeezers = [Squeezer(worker, params, int(random.integers(2**62))) for worker in workers]
+    while has_few_big_loads(loader, params, best):
+        found = min(race(squeezers, best, part, rounds), key=lambda draft: draft.rank, default=best)
+        if not found.beats(best):
+            break
+        yield (best := found)
+    # Annealing seldom proposes routes that are so full, so it would leave them as they are.
+    part = budget.share(params.share) if iterations is None else budget
+    for route in best.routes if best is not start else ():
+        shorter = shortened(loader, route, params.shortening_tries, random, part)
+        if shorter is not route:
+            yield (best := best.replacing(loader, [route], [shorter]))
+
+
+def has_few_big_loads(loader: Loader, params: SqueezeParams, draft: Draft) -> bool:
+    if loader.problem.has_trips or loader.problem.under_way or not 1 < len(draft.routes) <= params.most_routes:
+        return False
+    return any(loader.is_slow(route.stops) for route in draft.routes)
+
+
+@dataclass
+class Squeeze:
+    """How far the work on one plan has come."""
+
+    best: Draft
+    fleet: np.ndarray  # by type: the vehicles that must do
+    kept: list[Loaded] = field(default_factory=list)  # full routes that have loaded
+    sketches: int = 0  # so far
+    fruitless: int = 0  # sketches since a route was last kept or given up
+    unroutable: int = 0  # sketches in a row, with nothing kept, that left someone out or gained nothing
+
+    @property
+    def spare(self) -> np.ndarray:
+        return self.fleet - np.bincount([route.vehicle for route in self.kept], minlength=len(self.fleet))
+
+    @property
+    def waiting(self) -> list[int]:
+        served = {stop for route in self.kept for stop in route.stops}
+        return [stop for route in self.best.routes for stop in route.stops if stop not in served]
 
 
 class Squeezer:
@@ -28,82 +84,105 @@ class Squeezer:
 
     def __init__(self, worker: Worker, params: SqueezeParams, seed: int) -> None:
         self.loader, self.params, self.random = worker.loader, params, np.random.default_rng(seed)
-        self.router = Worker(worker.network, worker.loader, new_cache(1), quota_params(worker.params), seed)
-        self.tries = Counter[tuple[int, Stops]]()
-        self.loaded: dict[tuple[int, Stops], Loaded] = {}
+        self.router = new_router(worker, seed)
+        self.reorderings: dict[tuple[int, frozenset[int]], Reordering] = {}
         self.halt = np.zeros(1, np.int64)
 
     def with_one_less(self, best: Draft, budget: Budget, rounds: float) -> Draft | None:
         """A cheaper plan without the vehicle of the lightest route, if one is found."""
-        loader, params = self.loader, self.params
-        lightest = min(best.routes, key=lambda route: self._bulk(route.stops))
-        fleet = np.bincount([r.vehicle for r in best.routes if r is not lightest], minlength=len(loader.space.limits))
-        customers, kept = [stop for route in best.routes for stop in route.stops], list[Loaded]()
-        if not self._is_within_reach(self._bulk(customers) / (fleet @ loader.space.limits), best, budget):
+        squeeze = Squeeze(best, self._fleet_without_lightest(best))
+        if not self._is_within_reach(squeeze, budget):
             return None
-        unroutable = failures = 0
-        while rounds > 0 and unroutable < params.most_unroutable and not (budget.spent or self.halt[0]):
-            spare = fleet - np.bincount([route.vehicle for route in kept], minlength=len(fleet))
-            waiting = sorted(set(customers).difference(*(route.stops for route in kept)))
-            needed = self._bulk(waiting) / (spare @ loader.space.limits)
-            # Large orders cannot be shared out evenly, so each sketch in vain gives the next more room.
-            room = params.slack * self.random.uniform(0.3, 1) + (1 - needed) * unroutable / params.most_unroutable
-            sketch = self._sketch(waiting, spare, min(needed + room, 1.0))
-            gain = best.cost - Draft.of(loader, [*kept, *sketch.routes], best.absent).cost
-            is_useless = bool(sketch.absent) or gain <= 0
-            unroutable = unroutable + (not kept) if is_useless else 0
-            detour = min(gain / max(sketch.cost - loader.problem.surcharge * len(sketch.routes), 1e-12), params.detour)
-            full = [route for route in sketch.routes if self._fill(route) >= needed - params.shortfall]
-            found = [] if is_useless else list(filter(None, (self._try(route, detour, budget) for route in full)))
-            if not is_useless and len(found) == len(full):  # the lighter routes are then worth a try too
-                rest = [self._try(route, detour, budget) for route in sketch.routes if route not in full]
-                if all(rest):
-                    return Draft.of(loader, [*kept, *found, *filter(None, rest)], best.absent)
-            kept, failures, rounds = kept + found, 0 if found else failures + 1, rounds - 1
-            if kept and (failures >= params.patience * (1 if len(kept) < fleet.sum() - 1 else 0.3)):
-                kept.pop(self.random.integers(len(kept)))
-                failures = 0
+        while squeeze.sketches < rounds and squeeze.unroutable < self.params.most_unroutable:
+            if budget.spent or self.halt[0]:
+                break
+            sketch = self._sketch_of_the_rest(squeeze)
+            squeeze.sketches, squeeze.fruitless = squeeze.sketches + 1, squeeze.fruitless + 1
+            squeeze.unroutable = 0 if sketch else squeeze.unroutable + (not squeeze.kept)
+            if sketch and (routes := self._loaded(squeeze, sketch, budget)):
+                return Draft.of(self.loader, routes, best.absent)
+            self._give_up_a_route_if_stuck(squeeze)
         return None
 
-    def _is_within_reach(self, fill: float, best: Draft, budget: Budget) -> bool:
+    def _fleet_without_lightest(self, best: Draft) -> np.ndarray:
+        lightest = min(best.routes, key=lambda route: self.loader.bulk[list(route.stops)].sum())
+        others = [route.vehicle for route in best.routes if route is not lightest]
+        return np.bincount(others, minlength=len(self.loader.space.limits))
+
+    def _needed_fill(self, squeeze: Squeeze) -> float:
+        return float(self.loader.bulk[squeeze.waiting].sum() / (squeeze.spare @ self.loader.space.limits))
+
+    def _is_within_reach(self, squeeze: Squeeze, budget: Budget) -> bool:
         """Unless vehicles count first, the time is only spent on a fill that is not far beyond the usual."""
-        if fill > self.params.fullest or self.loader.problem.surcharge:
+        loader, fill = self.loader, self._needed_fill(squeeze)
+        if fill > self.params.fullest or loader.problem.surcharge:
             return fill <= self.params.fullest
-        usual = even_fills(self.loader, fill, self.random, budget)[[route.vehicle for route in best.routes]].max()
-        return bool(fill <= usual + self.params.beyond_usual)
+        usual = even_fills(loader, loader.bulk, fill, self.random, budget)
+        return bool(fill <= usual[[route.vehicle for route in squeeze.best.routes]].max() + self.params.beyond_usual)
 
-    def _bulk(self, stops: Sequence[int]) -> float:
-        return float(self.loader.bulk[list(stops)].sum())
+    def _sketch_of_the_rest(self, squeeze: Squeeze) -> Draft | None:
+        """Routes for all who are waiting that would make the plan cheaper.
 
-    def _fill(self, route: Loaded) -> float:
-        return self._bulk(route.stops) / self.loader.space.limits[route.vehicle]
+        Good sketches are much alike. So after the first few, one is taken as soon as it will do.
+        """
+        params, needed, waiting = self.params, self._needed_fill(squeeze), squeeze.waiting
+        # Large orders cannot be shared out evenly, so each sketch in vain gives the next more room.
+        room = params.slack * self.random.uniform(0.3, 1) + (1 - needed) * squeeze.unroutable / params.most_unroutable
+        quota = np.array(min(needed + room, 1.0))
+        start = self._random_start(waiting, squeeze.spare, quota)
+        spare = squeeze.spare - np.bincount([route.vehicle for route in start.routes], minlength=len(squeeze.fleet))
+        useful = None
+        for sketch in sketches(self.router, start, spare, quota, params.iterations * len(waiting), self.halt):
+            if not sketch.absent and self._gain(squeeze, sketch) > 0:
+                useful = sketch
+                if squeeze.sketches >= params.polished:
+                    break
+        return useful
 
-    def _sketch(self, customers: list[int], spare: np.ndarray, quota: float) -> Draft:
-        """Short, and from a random start, so that each gives other routes."""
-        loader, router, nothing = self.loader, self.router, Draft.of(self.loader, (), customers)
+    def _random_start(self, customers: list[int], spare: np.ndarray, quota: np.ndarray) -> Draft:
+        loader, router = self.loader, self.router
         router.memory.sizing.rooms[:] = loader.space.limits * quota
-        settings, newcomers = (
-            Schedule.plain_settings(loader, router.params),
-            self.random.permutation(customers).tolist(),
-        )
-        task = Task(nothing, spare, np.zeros(loader.problem.size + 1), settings, 0, newcomers)
-        first = router.run(task, self.halt).best
-        left = spare - nothing.spare(loader.problem) + first.spare(loader.problem)
-        return sketched(router, first, left, np.array(quota), self.params.iterations * len(customers), self.halt)
+        settings, newcomers = Schedule.plain_settings(loader, router.params), self.random.permutation(customers)
+        penalties = np.zeros(loader.problem.size + 1)
+        task = Task(Draft.of(loader, (), customers), spare, penalties, settings, 0, newcomers.tolist())
+        return router.run(task, self.halt).best
+
+    def _gain(self, squeeze: Squeeze, sketch: Draft) -> float:
+        return squeeze.best.cost - Draft.of(self.loader, [*squeeze.kept, *sketch.routes], squeeze.best.absent).cost
+
+    def _loaded(self, squeeze: Squeeze, sketch: Draft, budget: Budget) -> list[Loaded] | None:
+        """The whole plan's routes, if all of the sketch loads. Else those of its full routes that do are kept."""
+        loader, least = self.loader, self._needed_fill(squeeze) - self.params.shortfall
+        driving = max(sketch.cost - loader.problem.surcharge * len(sketch.routes), 1e-12)
+        detour = min(self._gain(squeeze, sketch) / driving, self.params.detour)
+        full = [route for route in sketch.routes if fill_of(loader, route, loader.bulk) >= least]
+        found = list(filter(None, (self._try(route, detour, budget) for route in full)))
+        if len(found) == len(full):  # the lighter routes are then worth a try too
+            rest = [self._try(route, detour, budget) for route in sketch.routes if route not in full]
+            if all(rest):
+                return [*squeeze.kept, *found, *filter(None, rest)]
+        if found:
+            squeeze.kept, squeeze.fruitless = squeeze.kept + found, 0
+        return None
 
     def _try(self, route: Loaded, detour: float, budget: Budget) -> Loaded | None:
-        """A route that comes up again gets its next try. One that keeps coming up is tried in other orders."""
-        key, params = (route.vehicle, route.stops), self.params
+        """Each time that the same customers come up again, they get as many tries as they have had so far."""
         if len(route.stops) == 1:  # whose load may have taken more than a try to find
             return self.loader.alone.get((route.vehicle, route.stops[0]))
-        if key not in self.loaded and not budget.spent and self.loader.can_attempt(*key):
-            self.tries[key] += 1
-            if self.tries[key] > params.plain_tries:
-                if found := loaded_in_some_order(self.loader, route, params.orders, detour, self.random, budget):
-                    self.loaded[key] = found
-            elif (extra := self.loader.attempt(*key, self.tries[key])[0]) < NO_LOAD:
-                self.loaded[key] = Loaded(*key, extra, self.tries[key])
-        return self.loaded.get(key)
+        key = route.vehicle, frozenset(route.stops)
+        if key not in self.reorderings or self.reorderings[key].tries > MOST_REMEMBERED:
+            if sum(1 + known.tries for known in self.reorderings.values()) > MOST_REMEMBERED:
+                self.reorderings.clear()
+            self.reorderings[key] = Reordering(self.loader, route, detour, self.random)
+        reordering = self.reorderings[key]
+        return reordering.advance(min(max(reordering.tries, self.params.fewest_tries), self.params.most_tries), budget)
+
+    def _give_up_a_route_if_stuck(self, squeeze: Squeeze) -> None:
+        """With one vehicle left there is nothing else to sketch, so that is given up sooner."""
+        patience = self.params.patience * (1 if squeeze.spare.sum() > 1 else self.params.last_patience)
+        if squeeze.kept and squeeze.fruitless >= patience:
+            squeeze.kept.pop(self.random.integers(len(squeeze.kept)))
+            squeeze.fruitless = 0
 
 
 def race(squeezers: Sequence[Squeezer], best: Draft, budget: Budget, rounds: float) -> list[Draft]:

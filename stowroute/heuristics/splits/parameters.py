@@ -11,7 +11,9 @@ class SplitParams(NamedTuple):
     short_route: float = 0.9  # stops; or this over a route's, since splits pay most where orders are large
     least_share: float = 0.04
     most_share: float = 0.9
-    before_routing: float = 0.6  # of that share; then the compiled search routes the new parts
+    squeezing_seconds: float = 5.0  # at most, at its start, in which a vehicle may be squeezed out
+    squeezing_share: float = 0.85  # of those, or of all that is left
+    before_routing: float = 0.6  # of the rest; then the compiled search routes the new parts
     routing: float = 0.5  # of what is left then; the rest is for resplitting again
     routing_heat: float = 4.0  # the first temperature of that search, in units of its last
 
