@@ -8,6 +8,7 @@ from stowroute.heuristics.lns import Search
 from stowroute.heuristics.splits.search import Resplitter
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
+from stowroute.heuristics.squeezing import has_few_big_loads, squeezed
 from stowroute.heuristics.start import load_alone
 from stowroute.planning.handover import Stage, as_split_plan, as_stage, whole_orders
 from stowroute.planning.options import Options
@@ -49,6 +50,8 @@ class Resplitting:
     def run(self, budget: Budget, share: float, briefly: bool) -> Stage:
         params, resplitter, iterations = self.params, self.resplitter, self._iterations(share, briefly)
         budget = budget if budget.repeatable else budget.within(budget.seconds - self.setting_up)
+        if iterations is None:
+            self._squeeze(budget.within(params.squeezing_seconds))
         if len(self.start.trips) > params.district_trips or self.start.visits.total() > params.district_visits:
             first = None if iterations is None else math.ceil(iterations * params.before_routing)
             resplitter.improve(budget.share(params.before_routing), first)
@@ -74,6 +77,17 @@ class Resplitting:
         if given is None:
             return params.small_day_iterations * (self.stower.loader.problem.size + 1) ** 2 if briefly else None
         return math.ceil(share * max(given / params.iteration_worth, min(given, params.few_iterations)))
+
+    def _squeeze(self, budget: Budget) -> None:
+        """In a short run the search has had little time for it, and resplitting makes no loads that are so full."""
+        (division, loader, draft), tuning = self.searched, self.options.tuning
+        if budget.spent or not has_few_big_loads(loader, tuning.squeeze(), draft):
+            return
+        search = Search(loader, int(self.options.seed) + 1, budget, tuning)
+        search.begin(draft._replace(absent=()), budget)
+        whole = tuning.squeeze()._replace(share=self.params.squeezing_share)
+        for smaller in squeezed(search.workers, whole, draft, search.random, budget, None):
+            self.offer(Stage(division, loader, smaller))
 
     def _route(self, budget: Budget, iterations: int | None) -> None:
         """A cool search, with the parts as they now are. It looks at the whole day, and is many times as fast."""
