@@ -16,7 +16,7 @@ from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_ca
 from stowroute.heuristics.search.network import new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
-from stowroute.heuristics.squeezing import Squeezer, race
+from stowroute.heuristics.squeezing import squeezed
 from stowroute.heuristics.start import GRACE, with_singles
 from stowroute.heuristics.subproblems.context import Context, seconds_left
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
@@ -128,20 +128,8 @@ class Search:
 
     def _squeeze(self, budget: Budget, iterations: int | None) -> None:
         """Takes vehicles away one by one, where a few of them carry big loads."""
-        params, problem = self.tuning.squeeze(), self.problem
-        if problem.has_trips or problem.under_way:
-            return
-        budget = budget.share(params.share) if iterations is None else budget
-        rounds = math.inf if iterations is None else iterations // (params.iterations * problem.size)
-        squeezers = [Squeezer(worker, params, int(self.random.integers(2**62))) for worker in self.workers]
-        while 1 < len(self.best.routes) <= params.most_routes and any(
-            self.loader.is_slow(r.stops) for r in self.best.routes
-        ):
-            before = self.best
-            for draft in race(squeezers, before, budget, rounds):
-                self.offer(draft)
-            if self.best is before:
-                return
+        for draft in squeezed(self.workers, self.tuning.squeeze(), self.best, self.random, budget, iterations):
+            self.offer(draft)
 
     def _restart(self, draft: Draft) -> None:
         divisible = len(draft.duties) >= self.params.routes_per_worker * len(self.workers)
