@@ -34,6 +34,8 @@ def present_values(day: stowroute.Instance) -> dict[str, float]:
     records = {"": Tuning().search(loader), "sketch.": Tuning().sketch()}
     if day.cargo == "pallets":
         records["pallets."] = LOOSE_GOODS if loader.kind == "loose goods" else READY
+    if loader.kind == "loose goods":
+        records["subproblems."] = Tuning().subproblems()
     if day.cargo == "boxes":
         records |= {"boxes.": BoxParams(), "blocks.": BlockParams(), "squeeze.": Tuning().squeeze()}
     if day.rules.split != "never":
