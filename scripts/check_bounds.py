@@ -41,7 +41,9 @@ def judged(instance: stowroute.Instance, plan: stowroute.Plan, known: list[Known
     best = min(rivals, key=lambda each: each.most)
     gap, is_wrong = 1 - plan.bound / best.cost, plan.bound > best.most
     note = "  WRONG: the bound is above the known cost" if is_wrong else "  optimal" * (plan.status == "optimal")
-    return gap, is_wrong, f"{plan.bound:14.2f}{best.cost:14.2f}{gap:9.2%}  {best.source}{note}"
+    if plan.status != "optimal" and plan.bound >= plan.cost:  # a higher one would have been cut down to this
+        note += "  the bound equals the run's own cost"
+    return gap, is_wrong, f"{plan.bound:14.2f}{best.cost:14.2f}{gap:z9.2%}  {best.source}{note}"
 
 
 def main() -> int:
