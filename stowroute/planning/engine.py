@@ -223,8 +223,6 @@ class Engine:
             refuting.warm_up(search.loader)
         if self.options.bound or (self.options.method == "exact" and search.problem.size > ALWAYS_LISTED):
             warm_up()
-        if self.options.bound or self.options.method == "exact" or self._is_small(search.problem.size):
-            refuting.warm_up(search.loader)
         if compilations() > self._compiled:
             self.started += time.monotonic() - began
         self.phase = "building"
