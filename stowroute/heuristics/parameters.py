@@ -94,14 +94,15 @@ HOT_COLLECTING_LAST = 2.5
 class SketchParams(NamedTuple):
     """See `sketch.py`."""
 
-    share: float = 0.75  # of the time
+    share: float = 0.6  # of the time
     long_route: int = 5  # stops; shorter routes recur so often that the cache answers for the loader
     enough_tries: int = 150  # for each customer and each stop of its route; with time for these, nothing is sketched
-    whole_rounds: int = 1  # sketches of the whole plan, which come first
+    whole_rounds: int = 2  # sketches of the whole plan, which come first
     whole_share: float = 0.1  # of the time, for each of those
     whole_iterations: int = 3000  # at most, for each customer in one of those
     peeling_share: float = 0.5  # of those, each time that the routes which did not load are sketched again
     peeling_step: float = 0.993  # the factor on their quotas each time
+    most_peelings: int = 12  # such times
     district_iterations: int = 300  # for each customer, in a later sketch of a few routes
     fewest_routes: int = 3  # in such a district
     most_routes: int = 8  # likewise
@@ -113,7 +114,7 @@ class SketchParams(NamedTuple):
     most_orders: int = 300  # likewise
     detour: float = 0.02  # the share by which such an order may cost more
     luck: float = 0.009  # what the first quota gains on an even chance, for each factor of e in the orders
-    caution: float = 0.0  # and what it stays below that
+    caution: float = 0.012  # and what it stays below that
     nearly_full: float = 0.95  # the share of its quota from which a route tells something about the quota
     raised: float = 1.004  # the factor on a quota when such a route loads
     lowered: float = 0.988  # and when it does not

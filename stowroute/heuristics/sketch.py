@@ -207,7 +207,9 @@ class Sketcher:
         """
         loader, params, kept = self.workers[lane].loader, self.params, list[Loaded]()
         for_each = params.peeling_share * iterations / max(sum(len(route.stops) for route in sketch.routes), 1)
-        while len(sketch.routes) > params.most_routes and not budget.spent:
+        for _ in range(params.most_peelings):
+            if len(sketch.routes) <= params.most_routes or budget.spent:
+                break
             found = [self._in_some_order(lane, route, self.orders, known, budget) for route in sketch.routes]
             kept += filter(None, found)
             failed = [route for route, loaded in zip(sketch.routes, found, strict=True) if not loaded]
