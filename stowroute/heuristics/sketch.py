@@ -135,7 +135,7 @@ class Sketcher:
     def _choose_quotas(self, best: Draft, budget: Budget, iterations: float) -> None:
         """The more orders of its stops there is time to try, the fuller a route may be."""
         loader, params = self.loader, self.params
-        seconds = iterations / ROUTER_SPEED if budget.repeatable else budget.seconds * len(self.workers)
+        seconds = iterations / ROUTER_SPEED if budget.repeatable else max(budget.seconds, 0) * len(self.workers)
         self.orders = int(min(1 + seconds / len(best.routes) / params.order_seconds, params.most_orders))
         by_stop = [route for route in best.routes for _ in route.stops]
         so_far = float(np.median([fill_of(loader, route, loader.bulk) for route in by_stop]))
@@ -146,6 +146,8 @@ class Sketcher:
         )
         even = even_fills(loader, self.sizes, so_far, self.random, budget)
         self.quotas[:] = even + params.luck * np.log(self.orders) - params.caution
+        if budget.spent:  # nothing was measured, and the search would inherit mere guesses
+            return
         for router, worker in zip(self.routers, self.workers, strict=True):
             router.memory.sizing.sizes[:] = self.sizes
             # The search itself would take far longer to learn as much.

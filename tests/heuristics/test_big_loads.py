@@ -130,6 +130,17 @@ def test_sketches_that_do_not_load_are_made_again_until_everyone_is_aboard():
     assert plan.vehicles <= 14  # the cubes fill 12
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_sketching_past_the_deadline_leaves_the_search_sound():
+    loader = loader_of(cube_day([40, 30]))
+    load_alone(loader, Budget())
+    search, singles = Search(loader, 0, Budget(), Tuning()), Draft.of(loader, loader.alone.values())
+    sketcher = Sketcher(search.workers, SketchParams(), search.random)
+    assert list(sketcher.improving(singles, Budget().within(-1), None)) == []
+    assert np.isfinite(sketcher.quotas).all()
+    assert search.workers[0].memory.sizing.rooms == pytest.approx(loader.space.limits)
+
+
 def test_a_day_of_small_loads_sets_up_no_squeezing(monkeypatch):
     loader = loader_of(cube_day([3, 4]))
     load_alone(loader, Budget())
