@@ -94,7 +94,7 @@ HOT_COLLECTING_LAST = 2.5
 class SketchParams(NamedTuple):
     """See `sketch.py`."""
 
-    share: float = 0.6  # of the time
+    share: float = 0.75  # of the time
     long_route: int = 5  # stops; shorter routes recur so often that the cache answers for the loader
     enough_tries: int = 150  # for each customer and each stop of its route; with time for these, nothing is sketched
     whole_rounds: int = 2  # sketches of the whole plan, which come first
