@@ -123,3 +123,11 @@ def test_container_problems_are_packed(tmp_path):
     arguments = [sys.executable, ROOT / "scripts/benchmark.py", tmp_path, "containers", "--problems", "2"]
     output = subprocess.run([*arguments, "--time", "0.2"], capture_output=True, text=True, check=True).stdout
     assert "Stowroute: 1 runs, mean fill BR1-7" in output
+
+
+@pytest.mark.long
+def test_the_quota_peer_runs_in_place_of_the_search(benchmarks):
+    day = stowroute.generate("appliances", 6)
+    peer = benchmarks("quota").QuotaThenLoad(day, Options(time_limit=1, method="lns", workers=1))
+    assert not peer.run().unserved
+    assert len(peer.notes) == 3

@@ -27,7 +27,7 @@ class QuotaThenLoad(Engine):
         super().__init__(instance, options, (), time.monotonic())
         self.notes: list[str] = []
 
-    def _improve(self, search: Search, servable: list[int], split: bool, budget: Budget) -> None:
+    def _improve(self, search: Search, servable: list[int], budget: Budget) -> None:
         loader, drafts = search.loader, []
         router = Worker(search.network, loader, new_cache(1), quota_params(search.params), self.options.seed)
         singles = with_singles(loader, Draft((), tuple(servable), 0.0))
