@@ -84,12 +84,13 @@ def first_tallies(day: RelaxedDay) -> list[Tally]:
     """The routes that the goods need, the fleet, and what a mixed fleet or a split order adds to these."""
     kinds, each = np.arange(len(day.fleet)), np.ones(len(day.fleet))
     tallies = [over_all(day, each, least=day.fewest_routes)]
-    for kind in kinds[(day.fleet > 0) & (day.fleet * day.trips < day.most_routes)]:
+    plenty = np.inf if day.is_divisible.any() else len(day.customers)
+    for kind in kinds[(day.fleet > 0) & (day.fleet * day.trips < plenty)]:
         tallies.append(over_all(day, kinds == kind, most=day.fleet[kind] * day.trips[kind]))
-    for measure in day.measures:
-        sizes = measure.loads(measure.limits) if np.isfinite(measure.limits).all() else each
-        if not day.is_divisible.any() or np.isinf(measure.limits).any():
+    for measure in day.measures if day.is_divisible.any() else ():
+        if np.isinf(measure.limits).any():
             continue
+        sizes = measure.loads(measure.limits)
         if sizes[day.fleet > 0].min() < 1:
             tallies.append(over_all(day, sizes, least=float(measure.loads(measure.ordered[day.is_due].sum()))))
         for place in np.flatnonzero(day.is_due & day.is_divisible & (measure.ordered > measure.limits.max())):

@@ -164,3 +164,10 @@ def test_the_routing_model_can_still_prove_after_a_turn_that_ran_out():
     solve_by_arcs(proof, Budget(repeatable=True).within(1e-9))
     solve_by_arcs(proof, Budget())
     assert (proof.optimal, proof.cost) == (True, 4)
+
+
+def test_a_bound_keeps_the_fleet_of_a_single_type():
+    roads = [[0, 1, 1], [1, 0, 100], [1, 200, 0]]
+    instance = by_weight([(0, 0, 1)] * 2, [{"count": 1}], travel={"distance": roads})
+    plan = stowroute.solve(instance, iterations=10, workers=1)
+    assert (plan.cost, bound_of(instance, plan)) == (102, pytest.approx(102))
