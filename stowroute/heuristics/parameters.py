@@ -53,6 +53,9 @@ class SearchParams(NamedTuple):
 
     # Saving vehicles.
     draining: float = 0.8  # the discount on the fixed cost of a nearly empty route, while the search is hot
+    tight_fill: float = 1.0  # a fleet is tight if the goods would fill over this share of its weight or volume
+    tight_draining: float = 1.3  # in place of `draining`, where one vehicle less would be tight but enough
+    tight_heat: float = 1.7  # the factor on the temperature where the fleet is tight, since few moves then fit
     fleet_minimisation: float = 0.35  # the share of the search that tries for fewer vehicles, where those come first
 
     # Using the loader.
@@ -73,7 +76,7 @@ class SearchParams(NamedTuple):
 
 BY_CARGO = {
     "weight": SearchParams(),
-    "loose goods": SearchParams(tails=0.0, noise=0.1, hot=0.35, cold=0.05),
+    "loose goods": SearchParams(tails=0.0, noise=0.1, hot=0.35, cold=0.05, tight_fill=0.99),
     "ready pallets": SearchParams(tails=0.0, avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35),
     "boxes": SearchParams(
         tails=0.0,

@@ -2,14 +2,16 @@
 
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from stowroute.heuristics.draft import Draft, gap_cost
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.search.network import Network
-from stowroute.loaders.interface import Loader
+from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
+from stowroute.problem.problem import MEASURES
 
 ROUNDS = 60  # at least, in one cooling
 LONGEST_ROUND = 0.15
@@ -58,6 +60,14 @@ class Schedule:
         if not served and problem.working:
             self.unit = max(draft.cost / max(len(draft.absent), 1), 1e-12)
         self.full_bulk = max((self.bulk[list(route.stops)].sum() for route in draft.routes), default=1.0)
+        fleet = sorted(draft.routes, key=lambda route: problem.vehicles["max_weight"][route.vehicle])
+        self._is_tight, self._could_be_tight = self._would_be_tight(fleet), self._would_be_tight(fleet[1:])
+
+    def _would_be_tight(self, routes: Sequence[Loaded]) -> bool:
+        """Whether the day's goods would only just fit the vehicles of these routes."""
+        problem, vehicles = self.loader.problem, [route.vehicle for route in routes]
+        rooms = [(problem.visits[name].sum(), problem.vehicles[f"max_{name}"][vehicles].sum()) for name in MEASURES]
+        return self.params.tight_fill < max((goods / room for goods, room in rooms if room), default=0) <= 1
 
     @staticmethod
     def plain_settings(loader: Loader, params: SearchParams) -> dict[str, float]:
@@ -122,8 +132,9 @@ class Schedule:
         optional = float(np.isfinite(problem.skip_costs[1:]).mean())
         hot = params.hot * (params.hot_skipping / params.hot) ** optional
         cold = params.cold * (params.cold_skipping / params.cold) ** optional
+        heat = params.tight_heat if self._is_tight else 1.0
         settings = self.plain_settings(self.loader, params) | {
-            "temperature": self.unit * hot * (cold / hot) ** coolness,
+            "temperature": self.unit * heat * hot * (cold / hot) ** coolness,
             "noise": params.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
             "tries": min(math.ceil((effort + self.reheats / 8) * params.tries), DEEPEST_TRIES),
@@ -134,7 +145,8 @@ class Schedule:
         # A surcharge is so large that its discount would drown the distance.
         fixed = problem.vehicles["fixed_cost"].max()
         scale = min(1.0, 60 * self.unit / fixed) if fixed and not problem.has_trips else 0.0
-        return settings | {"draining": scale * params.draining * max(1 - coolness / 0.8, 0)}
+        draining = params.tight_draining if self._could_be_tight and params.draining else params.draining
+        return settings | {"draining": scale * draining * max(1 - coolness / 0.8, 0)}
 
     def _most_penalty(self) -> float:
         """Low at first, so that the routes take shape; from half way, more than any detour."""

@@ -31,7 +31,7 @@ class SubproblemParams(NamedTuple):
     dissolve_from: float = 0.06  # the share of the search after which it is first tried
     dissolve_share: float = 0.2  # of the time, at most, for one try
     dissolve_seconds: float = 20.0  # and no more than this
-    fullest: float = 0.995  # it is not tried if the other vehicles would have to be fuller
+    fullest: float = 0.998  # it is not tried if the other vehicles would have to be fuller
     rounds: int = 30  # exchanges, at most
     fewest_rounds: int = 6  # it is not tried with time for fewer
     penalty: float = 0.2  # for leaving any customer out, in customers of average size
