@@ -98,9 +98,11 @@ class _Turns:
 
     def with_generation(self, generated: GeneratedProof, budget: Budget, has_opened: bool) -> None:
         if has_cores_for_both(budget):
-            share = 1.0 if has_opened else SIDE_SHARE
+            # Where pricing is exact under every limit, the bound goes on rising, and the search can spare the core.
+            is_large = len(self.proof.customers) > generated.params.most_customers_in_full
+            share, delay = (SIDE_SHARE, SIDE_DELAY) if is_large else (1.0, 0.0 if has_opened else SIDE_DELAY / 3)
             side = SideWork(lambda own: generated.work(own.share(share)), lambda: generated.is_ready, self._is_proven)
-            beside(self._search, self.search, side, budget, 0.0 if has_opened else SIDE_DELAY * budget.seconds)
+            beside(self._search, self.search, side, budget, delay * budget.seconds)
             self._is_proven()
             generated.work(budget)
         elif has_opened and generated.is_ready:

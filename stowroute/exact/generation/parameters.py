@@ -10,7 +10,7 @@ class GenerationParams(NamedTuple):
     most_arcs: int = 9_000_000  # in all networks together; a larger day gets the radial bound alone
     binding_share: float = 0.7  # a limit is kept in pricing if the day needs this share of what its tightest does
     fuller: float = 1.6  # than the known routes: the most that those of the relaxation are taken to be
-    nearly_best_bound: float = 0.95  # on crowding: one that gives this share of the best counts too
+    nearly_best_bound: float = 0.97  # on crowding: one that gives this share of the best counts too
     always_crowded: float = 0.8  # with this share of the known routes crowded, pricing takes it that all are
     neighbours: int = 8  # whose visits an ng-route remembers, with the customer itself
     most_customers_in_full: int = 150  # on a larger day, pricing follows no limit but the units
@@ -30,14 +30,14 @@ class GenerationParams(NamedTuple):
     momentum: float = 0.8  # the share of the last direction that the next keeps
     tally_pace: float = 0.1  # times the customers: how much faster a tally's dual value moves than a customer's
 
-    box: float = 0.3  # how far a customer's dual value may stray from the centre, in typical arcs
+    box: float = 0.22  # how far a customer's dual value may stray from the centre, in typical arcs
     box_growth: float = 1.3  # when it moves after few rounds of pricing; after many, it shrinks as much
-    rounds_per_move: int = 5  # between few and many
-    moves_per_proof: int = 4  # of the box, between two exact pricings
+    rounds_per_move: int = 2  # between few and many
+    moves_per_proof: int = 2  # of the box, between two exact pricings
     columns_per_customer: float = 0.7  # that one round of pricing adds, at the most
     kept_per_customer: int = 20  # columns that the linear program has before the dearest half go
-    nearly_priced: float = 2.0  # in boxes: with no route below minus this, the centre moves
-    priced_for_proof: float = 0.7  # likewise, before an exact pricing
+    nearly_priced: float = 1.2  # in boxes: with no route below minus this, the centre moves
+    priced_for_proof: float = 1.0  # likewise, before an exact pricing
     cuts_per_round: int = 30
     cut_rounds: int = 25  # at the most
     least_violation: float = 0.05  # of a capacity cut, in routes
