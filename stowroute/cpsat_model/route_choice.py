@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.objective import Limit, Steps
 from stowroute.cpsat_model.set_cuts import SetCut, as_bits
-from stowroute.cpsat_model.solving import solved
+from stowroute.cpsat_model.solving import solved_as_partition
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import EPSILON
 
@@ -207,16 +207,7 @@ def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget, s
     costs = np.append(columns.costs, demands.skip_costs[skippable])
     scale = Steps(ceiling, max(steps, COST_STEPS), costs, whole=bool((np.floor(costs) == costs).all()))
     scale.minimize(model, literals, scale.costs)
-    answer = solved(
-        model,
-        budget.within(math.inf, workers=1),
-        linearization_level=2,
-        cp_model_presolve=False,
-        cp_model_probing_level=0,
-        symmetry_level=0,
-        add_lp_constraints_lazily=False,
-        cut_level=0,
-    )
+    answer = solved_as_partition(model, budget)
     if not answer.found:
         return Choice(None, ceiling if answer.proven else 0.0)
     rows = [row for row, literal in enumerate(chosen) if answer.solver.value(literal)]

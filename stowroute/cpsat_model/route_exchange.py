@@ -13,7 +13,7 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
-from stowroute.cpsat_model.solving import solved
+from stowroute.cpsat_model.solving import solved_as_partition
 from stowroute.problem.budget import Budget
 
 COST_STEPS = 1000  # in one unit
@@ -142,16 +142,7 @@ def choose_substitutes(
         model.add(total(signs) <= int(market.spare[vehicle]))
     steps = [round(_in_units(cost, market) * COST_STEPS) for cost in (*costs, *market.penalties.values())]
     model.minimize(cp_model.LinearExpr.weighted_sum(literals, steps))
-    answer = solved(
-        model,
-        budget.within(math.inf, workers=1),
-        linearization_level=2,
-        cp_model_presolve=False,
-        cp_model_probing_level=0,
-        symmetry_level=0,
-        add_lp_constraints_lazily=False,
-        cut_level=0,
-    )
+    answer = solved_as_partition(model, budget)
     return [row for row, literal in enumerate(chosen) if answer.found and answer.solver.value(literal)]
 
 
