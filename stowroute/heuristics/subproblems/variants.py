@@ -7,12 +7,12 @@ import numpy as np
 from stowroute.heuristics.search.fleet import carries
 from stowroute.heuristics.search.memory import Memory, cache_key, consult, recall, set_key
 from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.subproblems.edits import Edit, detour_after, drive, has_time_after, new_edit
 from stowroute.jit.compiling import inlined, kernel
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.reference import by_reference
 from stowroute.jit.rng import mix
 from stowroute.loaders.interface import NO_LOAD, Cargo, estimate
-from stowroute.problem.problem import SLACK
 
 
 class Variant(Row):
@@ -36,10 +36,7 @@ class Shelf(NamedTuple):
     stops: np.ndarray  # by row, padded with 0
     seen: np.ndarray  # a hash table of the sets of customers that have been judged
     reach: np.ndarray  # by place: the longest detour for which it is added
-    rest: np.ndarray  # a route without its dropped stop, from the depot and back
-    leaves: np.ndarray  # along `rest`: the earliest departure
-    latest: np.ndarray  # along `rest`: the latest start
-    aboard: np.ndarray  # the sum of its `demand`
+    rest: Edit  # a route without its dropped stop
     trial: np.ndarray  # the stops of the variant in hand
 
 
@@ -50,10 +47,7 @@ def new_shelf(network: Network, rows: int, longest: int) -> Shelf:
         stops=np.zeros((rows, longest), np.int32),
         seen=np.zeros(2 ** (2 * rows).bit_length(), np.uint64),
         reach=np.zeros(len(network.visits)),
-        rest=np.zeros(longest + 2, np.int64),
-        leaves=np.zeros(longest + 2),
-        latest=np.zeros(longest + 2),
-        aboard=np.zeros(network.demand.shape[1]),
+        rest=new_edit(network, longest),
         trial=np.zeros(longest + 1, np.int64),
     )
     return by_reference(shelf)
@@ -77,7 +71,7 @@ def shelve_variants(
     kind, asked = network.vehicles[vehicle], 0
     for dropped in range(-1, len(stops)):
         length, weight, volume = _take_out(network, shelf, stops, dropped)
-        distance = _drive_rest(network, shelf, length)
+        distance = drive(network, shelf.rest, length)
         for index in range(len(newcomers) if distance < np.inf else 0):
             customer = newcomers[index]
             visit = network.visits[customer]
@@ -86,7 +80,7 @@ def shelve_variants(
             detour, after = _shortest_detour(network, shelf, length, customer) if customer else (0.0, length)
             if after < 0 or not (length or customer):
                 continue
-            if estimate(cargo, vehicle, shelf.aboard, network.demand[customer], 1.0) < np.inf:
+            if estimate(cargo, vehicle, shelf.rest.aboard, network.demand[customer], 1.0) < np.inf:
                 trial = shelf.trial[: _list_with(shelf, length, customer, after)]
                 driving = kind.fixed_cost + kind.distance_cost * (distance + detour)
                 asked += _shelve(memory, cargo, shelf, route, vehicle, trial, driving)
@@ -95,52 +89,29 @@ def shelve_variants(
 
 @inlined
 def _take_out(network: Network, shelf: Shelf, stops: np.ndarray, dropped: int) -> tuple[int, float, float]:
-    """Fills `rest` and `aboard` without the stop at this position. Returns the number of stops, weight and volume."""
+    """Fills `rest` without the stop at this position. Returns the number of stops, weight and volume."""
     length, weight, volume = 0, 0.0, 0.0
-    for column in range(len(shelf.aboard)):
-        shelf.aboard[column] = 0.0
+    for column in range(len(shelf.rest.aboard)):
+        shelf.rest.aboard[column] = 0.0
     for position in range(len(stops)):
         if position != dropped:
             stop, length = stops[position], length + 1
-            shelf.rest[length] = stop
+            shelf.rest.places[length] = stop
             weight, volume = weight + network.visits[stop].weight, volume + network.visits[stop].volume
-            for column in range(len(shelf.aboard)):
-                shelf.aboard[column] += network.demand[stop, column]
-    shelf.rest[length + 1] = 0
+            for column in range(len(shelf.rest.aboard)):
+                shelf.rest.aboard[column] += network.demand[stop, column]
+    shelf.rest.places[length + 1] = 0
     return length, weight, volume
-
-
-@inlined
-def _drive_rest(network: Network, shelf: Shelf, length: int) -> float:
-    """Fills `leaves` and `latest`. Returns the distance of `rest`: infinite if it is late."""
-    rest, distance = shelf.rest, 0.0
-    for position in range(1, length + 2):
-        before, stop = rest[position - 1], rest[position]
-        visit = network.visits[stop]
-        start = max(shelf.leaves[position - 1] + network.time[before, stop] * network.time_factor, visit.opens)
-        distance += network.distance[before, stop] if start <= visit.closes + SLACK else np.inf
-        shelf.leaves[position] = start + visit.service
-    shelf.latest[length + 1] = network.visits[0].closes + SLACK
-    for position in range(length, 0, -1):
-        visit = network.visits[rest[position]]
-        onward = visit.service + network.time[rest[position], rest[position + 1]] * network.time_factor
-        shelf.latest[position] = min(visit.closes + SLACK, shelf.latest[position + 1] - onward)
-    return distance
 
 
 @inlined
 def _shortest_detour(network: Network, shelf: Shelf, length: int, customer: int) -> tuple[float, int]:
     """Within its reach, and the position in `rest` that it then follows; -1 if there is none."""
-    visit, shortest, best = network.visits[customer], shelf.reach[customer], -1
+    shortest, best = shelf.reach[customer], -1
     for position in range(length + 1):
-        before, after = shelf.rest[position], shelf.rest[position + 1]
-        detour = network.distance_to[customer, before] + network.distance[customer, after]
-        detour -= network.distance[before, after]
-        if detour < shortest:
-            start = max(shelf.leaves[position] + network.time_to[customer, before] * network.time_factor, visit.opens)
-            arrival = start + visit.service + network.time[customer, after] * network.time_factor
-            if start <= visit.closes + SLACK and arrival <= shelf.latest[position + 1]:
-                shortest, best = detour, position
+        detour = detour_after(network, shelf.rest, position, customer)
+        if detour < shortest and has_time_after(network, shelf.rest, position, customer):
+            shortest, best = detour, position
     return shortest, best
 
 
@@ -148,7 +119,7 @@ def _shortest_detour(network: Network, shelf: Shelf, length: int, customer: int)
 def _list_with(shelf: Shelf, length: int, customer: int, after: int) -> int:
     """Fills `trial` with the stops of `rest`, and the customer unless that is 0. Returns their number."""
     for position in range(length):
-        shelf.trial[position + (position >= after)] = shelf.rest[position + 1]
+        shelf.trial[position + (position >= after)] = shelf.rest.places[position + 1]
     shelf.trial[after] = customer
     return length + (customer > 0)
 
