@@ -21,8 +21,22 @@ MOST_EFFORT = 3.0  # the factor on the loader's tries and on overfilling, with t
 DEEPEST_TRIES = 200  # below the try numbers that have a meaning of their own
 
 
+class Pace:
+    """Progress runs from 0 to 1, by iterations or the clock, whichever is further. A repeatable run has no clock."""
+
+    def __init__(self, budget: Budget, iterations: float | None) -> None:
+        self.started, self.seconds, self.total = time.monotonic(), budget.seconds, iterations or math.inf
+        self.repeatable = budget.repeatable
+
+    def progress(self, done: int) -> float:
+        by_clock, by_count = (time.monotonic() - self.started) / self.seconds, done / self.total
+        # A run that the time limit is plainly going to end cannot be repeated anyway, and must cool in time.
+        self.repeatable &= by_clock < max(0.3, 3 * by_count)
+        return by_count if self.repeatable else max(by_clock, by_count)
+
+
 class Schedule:
-    """`progress` runs from 0 to 1, by iterations or the clock, whichever is further. A repeatable run has no clock."""
+    """`progress` is that of its `Pace`, as of the last round."""
 
     def __init__(
         self,
@@ -35,11 +49,11 @@ class Schedule:
         done: int,
     ) -> None:
         self.loader, self.params, self.bulk, problem = loader, params, network.bulk, loader.problem
-        self.started, self.seconds, self.total, self.before = time.monotonic(), budget.seconds, iterations, done
+        self.pace, self.seconds, self.total, self.before = Pace(budget, iterations), budget.seconds, iterations, done
         self.progress = 1.0 if iterations == 0 else 0.0
         self.done = self.cooled = 0  # iterations in all, and of one chain in this cooling
         self.reheats = 0  # each shows time to spare, which goes into loading harder
-        self.heated_at, self.repeatable = 0.0, budget.repeatable
+        self.heated_at = 0.0
         self.cycle = params.cooling_iterations * problem.size * min(problem.size / 50, 1)
         self.fleet: int | None = None  # while minimising the fleet, the most vehicles that a plan may use
         self._measure(first)
@@ -118,7 +132,7 @@ class Schedule:
         return math.ceil(most)
 
     def seconds_for(self, share: float, longest: float) -> float:
-        seconds = self.total / ITERATIONS_PER_SECOND if self.repeatable and self.total else self.seconds
+        seconds = self.total / ITERATIONS_PER_SECOND if self.pace.repeatable and self.total else self.seconds
         return min(share * seconds, longest)
 
     def settings(self) -> dict[str, float]:
@@ -161,11 +175,7 @@ class Schedule:
         """Moves on after a round of `shared` chains. Returns the plan to go on from, if that is not the current one."""
         self.cooled += (iterations - self.before - self.done) // shared
         self.done = iterations - self.before
-        earlier = self.progress
-        by_clock, by_count = (time.monotonic() - self.started) / self.seconds, self.done / (self.total or math.inf)
-        # A run that the time limit is plainly going to end cannot be repeated anyway, and must cool in time.
-        self.repeatable &= by_clock < max(0.3, 3 * by_count)
-        self.progress = by_count if self.repeatable else max(by_clock, by_count)
+        earlier, self.progress = self.progress, self.pace.progress(self.done)
         self._measure(best)
         if self.loader.problem.surcharge and self.progress < self.params.fleet_minimisation:
             return self._remove_a_vehicle(best)
