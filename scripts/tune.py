@@ -35,7 +35,7 @@ def present_values(day: stowroute.Instance) -> dict[str, float]:
     if day.cargo == "pallets":
         records["pallets."] = LOOSE_GOODS if loader.kind == "loose goods" else READY
     if loader.kind == "loose goods":
-        records["subproblems."] = Tuning().subproblems()
+        records |= {"subproblems.": Tuning().subproblems(), "auction.": Tuning().auction()}
     if day.cargo == "boxes":
         records |= {"boxes.": BoxParams(), "blocks.": BlockParams(), "squeeze.": Tuning().squeeze()}
     if day.rules.split != "never":

@@ -4,25 +4,27 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import cast
 
 import numpy as np
 
+from stowroute.heuristics.auction.auctioneer import Auctioneer, compile_bidding
+from stowroute.heuristics.auction.parameters import AuctionParams
+from stowroute.heuristics.auction.series import Series, suits_auctions
 from stowroute.heuristics.crossing import crossed
 from stowroute.heuristics.districts import divide, nearby_routes
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.schedule import Schedule
-from stowroute.heuristics.search.memory import CACHE_SLOTS, Pool, Pooled, new_cache, teach
+from stowroute.heuristics.search.memory import CACHE_SLOTS, new_cache, teach
 from stowroute.heuristics.search.network import new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
 from stowroute.heuristics.squeezing import squeezed
 from stowroute.heuristics.start import GRACE, with_singles
-from stowroute.heuristics.subproblems.context import Context, seconds_left
-from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems
+from stowroute.heuristics.subproblems.context import Context, merged_pools, seconds_left
+from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems, polishing_subproblems
 from stowroute.heuristics.subproblems.substitutes import compile_kernels
 from stowroute.heuristics.tuning import Tuning
-from stowroute.jit.records import Table
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -77,6 +79,7 @@ class Search:
         self.problem.in_time(0, [(1,)])
         if any(subproblem.exchanges for subproblem in self.subproblems):
             compile_kernels(worker)
+            compile_bidding(worker)
 
     def begin(self, start: Draft, budget: Budget) -> None:
         """Makes the first plan, by inserting the absent customers, the most urgent and farthest first."""
@@ -113,14 +116,45 @@ class Search:
             for draft in sketcher.improving(self.best, budget.share(sketching.share), iterations):
                 self.offer(draft)
             params = params._replace(hot=sketching.hot, cold=sketching.cold)
-        schedule = Schedule(self.network, self.loader, params, self.best, budget, iterations, self.iterations)
-        for subproblem in self.subproblems if not budget.repeatable else ():
+        before, auction, subproblems = self.iterations, self.tuning.auction(), self.subproblems
+        for subproblem in subproblems if not budget.repeatable else ():
             subproblem.due *= min(SETTLED_SECONDS / max(budget.seconds, 1), 1)
+        is_suited = params.recombine and suits_auctions(self.loader, auction, iterations)
+        if is_suited and self._hold_auctions(auction, budget, iterations):
+            params, subproblems = params._replace(hot=auction.hot, cold=auction.cold), polishing_subproblems(params)
+        self._cool(params, subproblems, budget, iterations and max(iterations + before - self.iterations, 0))
+
+    def _hold_auctions(self, params: AuctionParams, budget: Budget, iterations: int | None) -> bool:
+        """After a short annealing, if that serves everyone and has to mix orders. Returns whether they paid."""
+        before, size = self.iterations, self.problem.size
+        work = math.ceil(min(params.opening_work * size, params.opening_share * (iterations or math.inf)))
+        self._cool(self.params, [], budget.share(params.opening_share), work)
+        done, opening = self.iterations - before, self.best
+        has_time = done >= math.floor(params.opening_share * params.least_work * size)
+        if opening.absent or not has_time or not any(route.extra for route in opening.routes):
+            return False
+        auctioneer = Auctioneer(self.workers, params, opening, self.random)
+        left = iterations and max(int(params.share * (iterations - done)), 1)
+        # Whether one thread sees another's bid in the same round depends on how fast they run.
+        series = Series(auctioneer, budget.share(params.share), left, lambda: 1 if budget.repeatable else self._cores)
+        for draft in series.plans():
+            self.offer(draft)
+        return series.pays and self.best is not opening
+
+    @property
+    def _cores(self) -> int:
+        return max(len(self.workers) - self.lent, 1)
+
+    def _cool(
+        self, params: SearchParams, subproblems: Sequence[Subproblem], budget: Budget, iterations: int | None
+    ) -> None:
+        """Anneals from the best plan."""
+        schedule = Schedule(self.network, self.loader, params, self.best, budget, iterations, self.iterations)
         self.penalties = schedule.penalties.copy()
         self._restart(self.best)
         with ThreadPoolExecutor(len(self.workers) + 1) as threads:
             while not budget.spent and schedule.progress < 1 and (self.best.routes or self.best.absent):
-                self._round(threads, schedule, budget)
+                self._round(threads, schedule, subproblems, budget)
                 restart = schedule.advance(self.iterations, self.best, shared=len(self.chains))
                 if restart is not None:
                     self._restart(restart)
@@ -136,12 +170,11 @@ class Search:
         divisible &= not self.problem.instance.costs.weight_gap  # the gap is of the whole plan
         self.chains = [draft] * (1 if divisible else len(self.workers))
 
-    def _round(self, threads: ThreadPoolExecutor, schedule: Schedule, budget: Budget) -> None:
-        due = [
-            s
-            for s in self.subproblems
-            if s.due <= schedule.progress and self.best.routes and not schedule.minimising_fleet
-        ]
+    def _round(
+        self, threads: ThreadPoolExecutor, schedule: Schedule, subproblems: Sequence[Subproblem], budget: Budget
+    ) -> None:
+        may_run = self.best.routes and not schedule.minimising_fleet
+        due = [subproblem for subproblem in subproblems if may_run and subproblem.due <= schedule.progress]
         subproblem = min(due, key=lambda s: s.due, default=None)
         if subproblem is None:
             self._anneal(threads, schedule, budget)
@@ -197,7 +230,7 @@ class Search:
         chains: Sequence[Draft],
     ) -> list[Outcome]:
         """Of the first of these chains, as many as have a worker. A single one is divided among all."""
-        count = max(len(self.workers) - self.lent, 1) - bool(side)
+        count = self._cores - bool(side)
         ends = time.monotonic() + schedule.round_seconds
         if not count:
             return []
@@ -250,10 +283,8 @@ class Search:
 
     def _context(self, budget: Budget) -> Context:
         memories = [worker.memory for worker in self.workers]
-        pool, near_misses = (
-            _merged([memory.pool for memory in memories]),
-            _merged([memory.near_misses for memory in memories]),
-        )
+        pool = merged_pools([memory.pool for memory in memories])
+        near_misses = merged_pools([memory.near_misses for memory in memories])
         random = np.random.default_rng(self.random.integers(2**62))
         context = Context(self.loader, self.best, pool, near_misses, self.asked, [], random, budget)
         return context._replace(params=self.tuning.subproblems(), worker=self.workers[-1], too_few=self.too_few)
@@ -271,13 +302,3 @@ class Search:
                 worker.learn(route)
             if subproblem.name == "reload":
                 worker.memory.near_misses.entries.view(np.uint8).fill(0)
-
-
-def _merged(pools: Sequence[Pool]) -> Pool:
-    """One copy of the pools' entries, with the cheapest for each key."""
-    filled = [pool.entries["length"] > 0 for pool in pools]
-    entries = np.concatenate([pool.entries[rows] for pool, rows in zip(pools, filled, strict=True)])
-    stops = np.concatenate([pool.stops[rows] for pool, rows in zip(pools, filled, strict=True)])
-    order = np.argsort(entries["cost"], kind="stable")
-    rows = order[np.unique(entries["key"][order].view(np.int64), return_index=True)[1]]
-    return Pool(cast("Table[Pooled]", entries[rows]), stops[rows, : entries["length"].max(initial=1)])

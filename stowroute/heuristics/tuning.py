@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from stowroute.heuristics.auction.parameters import AuctionParams
 from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams, SqueezeParams
 from stowroute.heuristics.subproblems.parameters import SubproblemParams
 from stowroute.problem.parameters import changed
@@ -44,3 +45,6 @@ class Tuning:
 
     def subproblems(self) -> SubproblemParams:
         return changed(SubproblemParams(), self.under("subproblems"))
+
+    def auction(self) -> AuctionParams:
+        return changed(AuctionParams(), self.under("auction"))

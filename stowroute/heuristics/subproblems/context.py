@@ -1,13 +1,15 @@
 """What a subproblem is given."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
-from stowroute.heuristics.search.memory import Pool
+from stowroute.heuristics.search.memory import Pool, Pooled
 from stowroute.heuristics.search.worker import Worker
 from stowroute.heuristics.subproblems.parameters import SubproblemParams
+from stowroute.jit.records import Table
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
 
@@ -27,6 +29,16 @@ class Context(NamedTuple):
     worker: Worker | None = None  # one that is idle meanwhile, whose kernels and cache may be used
     is_district: bool = False  # whether `best` is only part of the plan, so that the spare vehicles are not its own
     too_few: set[int] | None = None  # numbers of vehicles with which the whole plan has been found to cost more
+
+
+def merged_pools(pools: Sequence[Pool]) -> Pool:
+    """One copy of the pools' entries, with the cheapest for each key."""
+    filled = [pool.entries["length"] > 0 for pool in pools]
+    entries = np.concatenate([pool.entries[rows] for pool, rows in zip(pools, filled, strict=True)])
+    stops = np.concatenate([pool.stops[rows] for pool, rows in zip(pools, filled, strict=True)])
+    order = np.argsort(entries["cost"], kind="stable")
+    rows = order[np.unique(entries["key"][order].view(np.int64), return_index=True)[1]]
+    return Pool(cast("Table[Pooled]", entries[rows]), stops[rows, : entries["length"].max(initial=1)])
 
 
 def pooled_route(pool: Pool, row: int) -> Loaded:

@@ -87,3 +87,9 @@ def new_subproblems(loader: Loader, switches: SearchParams, params: SubproblemPa
     if switches.neighbours and not problem.working and not by_exchanges:
         subproblems.append(Subproblem("neighbours", resolve_neighbours, due=0.9, interval=0.1, share=0.01))
     return subproblems
+
+
+def polishing_subproblems(switches: SearchParams) -> list[Subproblem]:
+    """For the short, cold annealing that follows auctions."""
+    subproblems = [Subproblem("exchange", exchange, due=0.3, interval=0.5, share=0.25, exchanges=True)]
+    return subproblems + [Subproblem("reload", reload, due=0.0, interval=0.5, share=0.2)] * bool(switches.reload)
