@@ -131,3 +131,15 @@ def test_the_quota_peer_runs_in_place_of_the_search(benchmarks):
     peer = benchmarks("quota").QuotaThenLoad(day, Options(time_limit=1, method="lns", workers=1))
     assert not peer.run().unserved
     assert len(peer.notes) == 3
+
+
+@pytest.mark.long
+def test_replanning_is_compared_with_a_fresh_solve(benchmarks, monkeypatch):
+    replanning = benchmarks("replanning")
+    monkeypatch.setattr(replanning, "REPLAN_SECONDS", 0.5)
+    monkeypatch.setattr(replanning, "FRESH_SECONDS", 0.5)
+    day = stowroute.read(ROOT / "examples/day-100.json")
+    plan = stowroute.solve(day, iterations=500, workers=1)
+    note = replanning.compare_replanning(day, plan, Options(workers=1))
+    assert f"feasible, {round(0.75 * plan.vehicles)} loaded routes identical" in note
+    assert "afresh, feasible" in note

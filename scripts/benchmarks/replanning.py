@@ -6,7 +6,7 @@ from collections import Counter
 
 import stowroute
 from stowroute.instances.shares import counts_of, with_counts
-from stowroute.planning.loaded_routes import rest_of
+from stowroute.planning.loaded_routes import begun_duties, rest_of
 from stowroute.planning.options import Options
 
 LOADED, CHANGED = 0.75, 0.05  # of the routes, and of the other routes' orders
@@ -36,7 +36,8 @@ def compare_replanning(instance: stowroute.Instance, plan: stowroute.Plan, optio
         kinds[r.vehicle_type].fixed_cost + kinds[r.vehicle_type].distance_cost * r.distance for r in loaded.values()
     )
     rest = new.cost - sunk - instance.costs.mixed_order * sum(route.mixed_orders for route in loaded.values())
-    fresh = stowroute.solve(rest_of(changed, plan, loaded), FRESH_SECONDS, **search)
+    left = rest_of(changed, plan, begun_duties(changed, plan, loaded), loaded)
+    fresh = stowroute.solve(left, FRESH_SECONDS, **search)
     return (
         f"replanned {len(factors)} changed orders in {seconds:.1f} s, {new.status}, "
         f"{len(loaded)} loaded routes {'identical' if kept else 'CHANGED'}, "
