@@ -4,6 +4,7 @@ import numpy as np
 
 from stowroute.cpsat_model.routing import Prices, RoutingModel
 from stowroute.exact.proof import Goal, Proof
+from stowroute.exact.verdicts import thorough_tries
 from stowroute.heuristics.draft import Draft
 from stowroute.loaders.interface import NO_LOAD, Loaded
 from stowroute.problem.budget import Budget
@@ -70,7 +71,7 @@ def _judge(proof: Proof, model: RoutingModel, vehicle: int, stops: Stops, budget
     if len(stops) > 1 and loader.least_extra(vehicle, stops, budget) == NO_LOAD:
         model.forbid_together(vehicle, stops)
         return None
-    route, least = loader.decide(vehicle, stops, budget.share(0.2))
+    route, least = loader.decide(vehicle, stops, budget.share(0.2), tries=thorough_tries(loader))
     if least < NO_LOAD and (not route or (model.prices.per_extra and least < route.extra)):
         proof.give_up_a_route()
     if route:

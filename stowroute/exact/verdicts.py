@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from stowroute.exact.refuting.fleet import Refuters
 from stowroute.loaders.boxes.loader import BoxLoader
-from stowroute.loaders.interface import NO_LOAD, Loaded, Loader, Verdict
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader, Verdict
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
 
@@ -22,6 +22,11 @@ RETRY_NODES = 200_000  # before CP-SAT; each retry has four times as many
 SET_MODEL_NODES = 500_000  # spent on the orders of one set, before CP-SAT tries to refute them all at once
 
 Task = TypeVar("Task")
+
+
+def thorough_tries(loader: Loader) -> int | None:
+    """Of the fast loader, before a long wait for CP-SAT: further tries lay out a tight floor far sooner."""
+    return None if isinstance(loader, BoxLoader) else MOST_TRIES
 
 
 class _Known(NamedTuple):
@@ -105,7 +110,8 @@ class Verdicts:
             or self.least_extra(vehicle, stops, budget, retries) == NO_LOAD
         ):
             return Verdict(None, NO_LOAD)
-        route, least = self.loader.decide(vehicle, stops, budget.within(FIRST_SECONDS * 4**retries), cap)
+        tries = thorough_tries(self.loader) if retries else None
+        route, least = self.loader.decide(vehicle, stops, budget.within(FIRST_SECONDS * 4**retries), cap, tries)
         return Verdict(route, min(least, cap + 1))  # it has looked at nothing beyond the cap
 
     def work_on(self, tasks: Iterable[Task], work: Callable[[Task, "Verdicts"], None], workers: int) -> None:

@@ -2,12 +2,13 @@ import random
 
 import pytest
 
+from stowroute import generate
 from stowroute.exact.partition import Partition
 from stowroute.exact.paths import Paths
 from stowroute.exact.proof import Proof
 from stowroute.exact.verdicts import Verdicts
 from stowroute.heuristics.draft import Draft
-from stowroute.loaders.interface import Loaded
+from stowroute.loaders.interface import Loaded, Verdict
 from stowroute.problem.budget import Budget
 from tests.builders import by_weight, loader_of, random_box_day
 
@@ -61,3 +62,11 @@ def test_threads_and_quick_verdicts_change_no_optimum(seed):
         return len(proof.best.absent), round(proof.cost, 6)
 
     assert proven(3, refuting=True) == proven(1, refuting=True) == proven(2, refuting=False)
+
+
+def test_a_floor_that_cp_sat_leaves_open_gets_further_tries(monkeypatch):
+    loader, stops = loader_of(generate("food", 8)), (5, 8, 7, 2, 4, 6, 3, 1)
+    monkeypatch.setattr(loader, "_decide", lambda *_: Verdict(None, 9))
+    verdicts, budget = Verdicts(loader), Budget(repeatable=True)
+    assert verdicts.verdict(0, stops, 0, budget, cap=9).route is None
+    assert verdicts.verdict(0, stops, 1, budget, cap=9).route.extra == 9
