@@ -1,7 +1,7 @@
 """Vehicle types: their holds, axles and costs, and their drivers' working day."""
 # mypy: disable-error-code="assignment"
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -64,6 +64,8 @@ class VehicleType(Record):
     """Cost of using one vehicle for the day."""
     distance_cost: Amount = 1
     """Cost of each unit of distance."""
+    compartments: Many[Literal["front", "main"]] | None = None
+    """Which of `front` and `main` it has. Default: both, but only `main` if it lacks a `bulkhead` that others have."""
     bulkhead: Amount = 0
     """Thickness of the movable wall behind the front compartment."""
     handling_area: Amount = 0

@@ -85,6 +85,8 @@ class Rules(Record):
     """Boxes: where support is measured: `base`, `every_level` or `top_only`."""
     stacking: Literal["fragility", "bearing_simple", "bearing", "none"] = "fragility"
     """Boxes: what may rest on what: `fragility`, `bearing_simple`, `bearing` or `none`."""
+    weight_ratio: Annotated[Amount, Field(gt=1)] | None = 10
+    """Boxes: no box rests on one that is this many times lighter, unless that one states what it bears."""
     reach: Amount | None = None
     """Boxes: how far the driver can reach over other boxes. Default: any distance."""
     axles: Flag = False

@@ -150,6 +150,7 @@ VEHICLES = {
     **_numbers(VehicleType, "length", "width", "height"),
     **_columns(VehicleType, max_weight="number payload"),
     **_numbers(VehicleType, "max_volume", "fixed_cost", "distance_cost", "bulkhead", "handling_area", *AXLES),
+    **_of_loads(_columns(VehicleType, compartments="list")),
     **_working_day(_DUTY),
 }
 DEPOTS = {"id": Column("text", _note(Depot, "id", "text"), ("depot", "depot_id"), True), **PLACE, **_window(Depot)}
@@ -171,6 +172,7 @@ SETTINGS = {
     **_within("rules", _columns(Rules, unloading="choice", support="number", stability="choice", stacking="choice")),
     **_within("rules", _columns(Rules, reach="number", axles="flag", side_share="number")),
     **_within("rules", _columns(Rules, pattern="choice", split="choice")),
+    **_of_loads(_within("rules", _numbers(Rules, "weight_ratio"))),
     **_of_loads(_within("rules.lift", _numbers(Lift, "weight", "height"))),
     **_of_loads(_within("rules", _columns(Rules, loading_reach="number", collections="choice"))),
     **_columns(Day, rounding="choice"),
