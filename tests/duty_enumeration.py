@@ -104,7 +104,9 @@ def cheapest_timetable(instance, vehicle, trips):
 
     costs = [math.inf]
     for departure in (hour for hour in range(int(first), LAST_CHANGE) if tasks[0][2](hour) is not None):
-        owed = frozenset(meal for meal, pause in enumerate(vehicle.breaks) if departure < pause.window[0])
+        owed = frozenset(
+            meal for meal, pause in enumerate(vehicle.breaks) if departure < pause.window[0] + pause.duration
+        )
         for end, late in outcomes(departure, 1, tasks[1][0], 0, 0, owed):
             if (duration := end - departure) <= (vehicle.max_duration or math.inf):
                 overtime = max(duration - (vehicle.overtime_after or 0), 0)

@@ -89,8 +89,8 @@ class DutyBounds:
         if len(trips) > shift["max_trips"] or max(map(len, trips)) > shift["max_stops"]:
             return math.inf
         earliest = max(shift["earliest"], self._release(trips[0]))
-        # Leaving once a break's window has opened escapes that break.
-        departures = {earliest, *(opens for opens, _, _ in self.meals if opens > earliest)}
+        # Leaving once a break could be over escapes that break.
+        departures = {earliest, *(max(opens + length, earliest) for opens, _, length in self.meals)}
         duration = min(self._with_breaks(steps, departure) for departure in departures)
         if len(self.day.traffic) and duration < math.inf:
             duration = max(duration, self._in_traffic(steps, earliest))
@@ -115,7 +115,7 @@ class DutyBounds:
         """The least duration in the fastest traffic, over every choice of windows and of places for the meals."""
         if earliest > self.depot_closes:
             return math.inf
-        escaped = sum(1 << meal for meal, (opens, _, _) in enumerate(self.meals) if opens <= earliest)
+        escaped = sum(1 << meal for meal, (opens, _, length) in enumerate(self.meals) if opens + length <= earliest)
         ways, driven, worked = [Way(earliest, 0.0, self.depot_closes, escaped)], 0.0, 0.0
         for step in steps:
             driving = step.driving * (self.shift["quickest"] / self.shift["pace"] if step.driving else 0.0)

@@ -13,6 +13,7 @@ from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.duties.rules import UnderWay
 from stowroute.problem.duties.timetabler import TripTimes
 from stowroute.problem.problem import Problem
+from stowroute.validators.breaks import not_before_the_duty
 from stowroute.validators.duties import Duty, limits
 from stowroute.validators.timetable import Span, Timetable, margin_at
 from stowroute.validators.trip import trips_of
@@ -125,8 +126,7 @@ def _what_is_left(duty: Duty) -> VehicleType:
 def _breaks_to_come(times: Timetable) -> tuple[Break, ...]:
     """Those that fall due if the duty goes on. A listed break counts as one only: as the most urgent that it can."""
     margin = margin_at(times.end)
-    meals = [meal for meal in times.vehicle.breaks if times.start < meal.window[0] - margin]
-    meals.sort(key=lambda meal: (meal.window[1], -meal.duration))
+    meals = sorted(not_before_the_duty(times), key=lambda meal: (meal.window[1], -meal.duration))
     taken, counts_as = [span for span in times.spans if span.activity == "break"], dict[Span, Break]()
 
     def is_taken(meal: Break, tried: set[Span]) -> bool:

@@ -2,15 +2,22 @@
 
 from collections.abc import Iterator
 
+from stowroute.instances.instance import Break
 from stowroute.instances.records import figure
 from stowroute.validators.timetable import Timetable, margin_at
 from stowroute.validators.violation import Violation
 
 
+def not_before_the_duty(times: Timetable) -> list[Break]:
+    """The breaks that could not be over when the duty begins."""
+    begins = times.start + margin_at(times.end)
+    return [meal for meal in times.vehicle.breaks if begins < meal.window[0] + meal.duration]
+
+
 def meals(times: Timetable) -> Iterator[Violation]:
     """Each break that is due needs a listed break of its own."""
     margin = margin_at(times.end)
-    due = [b for b in times.vehicle.breaks if times.start < b.window[0] - margin and times.end > b.window[1] + margin]
+    due = [meal for meal in not_before_the_duty(times) if times.end > meal.window[1] + margin]
     taken = [span for span in times.spans if span.activity == "break"] if due else []
     # For each that is due, the length of each listed break that starts within its window.
     timely = [

@@ -77,12 +77,13 @@ class Duty:
 
     def _best_departure(self, earliest: Timetable) -> Timetable:
         """The duty ends as early as it can, and begins as late as that allows. If that breaks a rule, later windows
-        may do better, and so may the hours after a band of traffic."""
+        may do better, and so may the hours after a band of traffic or a break."""
         first = self._without_idling(earliest)
         if _is_valid(first):
             return first
-        edges = sorted({edge for band in earliest.instance.traffic for edge in band.window if edge > earliest.start})
-        for departure in (earliest.start, *edges):
+        edges = {edge for band in earliest.instance.traffic for edge in band.window}
+        edges |= {meal.window[0] + meal.duration for meal in self.vehicle.breaks}
+        for departure in (earliest.start, *sorted(edge for edge in edges if edge > earliest.start)):
             times = Timetable(self.trips, departure, self.midway)
             for _ in range(MOST_JUMPS):
                 if times.faults:

@@ -208,9 +208,9 @@ def test_features_and_depots():
     assert broken(day({"end": "east"}, {"depots": ["east"]}, **depots()), ROUND) == [("depots", None)]
 
 
-def test_a_meal_is_due_only_if_the_duty_covers_its_window():
-    assert broken(day({"breaks": [meal(0, 20, 9), meal(30, 50, 9)]}), ROUND) == []
-    assert broken(day({"breaks": [meal(HAIR, 20, 9)]}), ROUND) == [("breaks", 9)]
+def test_a_meal_is_due_unless_it_could_lie_outside_the_duty():
+    assert broken(day({"breaks": [meal(0, 20, 9), meal(30, 59, 9)]}), route(9, "1", "2")) == []
+    assert broken(day({"breaks": [meal(HAIR, 20, 9)]}), route(9, "1", "2")) == [("breaks", 9)]
     assert broken(day({"breaks": [meal(30, 50 - HAIR, 9)]}), ROUND) == [("breaks", 9)]
     assert broken(day({"breaks": [meal(16, 20, 9)]}), route(0, "1", "2", breaks=[(20 + HAIR, 30)])) == [("breaks", 9)]
 

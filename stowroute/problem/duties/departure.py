@@ -10,7 +10,7 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.problem.duties.bound import Bound, bound, release_of, time_cost
-from stowroute.problem.duties.labels import FINISHED, Labels, label_duty
+from stowroute.problem.duties.labels import FINISHED, Labels, excused_from, label_duty
 from stowroute.problem.duties.rules import Shift, WorkingDay
 from stowroute.problem.duties.traffic import departure_for, latest_departure
 from stowroute.problem.rows import SLACK
@@ -158,7 +158,7 @@ def _landmark(day: WorkingDay, shift: Shift, number: int, advised: float, last: 
     if number < 2 + len(day.traffic):
         band = day.traffic[number - 2]
         return band.closes if band.speed < 1 else band.opens
-    return day.breaks[shift.first_break + number - 2 - len(day.traffic)].opens
+    return excused_from(day.breaks[shift.first_break + number - 2 - len(day.traffic)])
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.problem.duties.bound import lateness_cost, release_of
-from stowroute.problem.duties.rules import Shift, WorkingDay
+from stowroute.problem.duties.rules import MealBreak, Shift, WorkingDay
 from stowroute.problem.duties.traffic import drive, drive_back
 from stowroute.problem.rows import NEVER, SLACK
 
@@ -70,6 +70,12 @@ def new_labels(stops: int) -> Labels:
     return Labels(new_table(Label, LABELS_PER_STOP * stops + SPARE_LABELS), new_table(Frontier, 1))
 
 
+@inlined
+def excused_from(meal: MealBreak) -> float:
+    """A duty that begins this late does not owe the break, which the driver can have had before it."""
+    return meal.opens + meal.duration
+
+
 @compiled
 def label_duty(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, departure: float) -> None:
     """Afterwards the FINISHED labels from `frontier.first` on are the ways of ending the duty."""
@@ -106,7 +112,7 @@ def _begin(day: WorkingDay, labels: Labels, shift: Shift, departure: float) -> N
     root.event, root.parent, root.meals = ARRIVAL if shift.under_way else DEPARTURE, -1, 0
     root.standing = FINISHED if frontier.finished else BEATEN
     for meal in range(0 if shift.under_way else shift.end_break - shift.first_break):
-        if day.breaks[shift.first_break + meal].opens <= departure:  # the duty does not cover its window
+        if excused_from(day.breaks[shift.first_break + meal]) <= departure:
             root.meals |= 1 << meal
 
 

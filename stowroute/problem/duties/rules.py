@@ -139,7 +139,7 @@ def new_working_day(
         for name, value in (fields | {"end_break": len(breaks)}).items():
             shifts[name][kind] = value
     changes = [windows["opens"].max(), terms["release"].max(), shifts["earliest"].max(), shifts["end_opens"].max()]
-    changes += [closes for _, closes, _ in (*breaks, *bands)]
+    changes += [closes for _, closes, _ in (*breaks, *bands)] + [opens + duration for opens, _, duration in breaks]
     return WorkingDay(
         distance=places.distance,
         time=places.time,
