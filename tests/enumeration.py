@@ -62,6 +62,8 @@ def fewest_mixed(instance, vehicle, customers):
         weight = sum(line.weight for _, line in orders) + sum(kinds[name].tare for name, _ in pallets)
         front, main = (tuple((kinds[n], s) for n, s in pallets if kinds[n].compartment == c) for c in ("front", "main"))
         room = int(vehicle.length - (vehicle.bulkhead + vehicle.handling_area if front else 0))
+        if front and not vehicle.bulkhead and any(other.bulkhead for other in instance.vehicle_types):
+            continue
         if weight <= (vehicle.max_weight or math.inf) and any(
             floor_exists(front, wall, int(vehicle.width), instance.unloading)
             and floor_exists(main, room - wall, int(vehicle.width), instance.unloading)

@@ -59,8 +59,13 @@ class Flooring(NamedTuple):
     doubt: str | None = None
 
 
-def stack_limit(kind: PalletType, vehicle: VehicleType) -> int:
-    """The most pallets of this type that stand on each other in this vehicle; 0 if even one is too high."""
+def stack_limit(instance: Instance, kind: PalletType, vehicle: VehicleType) -> int:
+    """The most pallets of this type that stand on each other in this vehicle.
+
+    It is 0 if even one is too high, or the vehicle lacks their compartment.
+    """
+    if kind.compartment not in instance.compartments_of(vehicle):
+        return 0
     fitting = (vehicle.height + TOLERANCE) / kind.height if vehicle.height and kind.height else math.inf
     return int(min(kind.max_stack, fitting, MOST_IN_A_VEHICLE))
 
@@ -84,7 +89,7 @@ class PalletLoads:
         self.problem, instance = problem, problem.instance
         self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
         self.returns = _returns_by_customer(instance)
-        self.stack_limits = [[stack_limit(kind, v) for kind in self.kinds] for v in instance.vehicle_types]
+        self.stack_limits = [[stack_limit(instance, kind, v) for kind in self.kinds] for v in instance.vehicle_types]
         sides = [side for kind in self.kinds for side in (kind.length, kind.width)]
         sides += [
             side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)

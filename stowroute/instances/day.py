@@ -1,6 +1,7 @@
 """The fields of an instance, and what follows from them. The checks between fields are written against this."""
 # mypy: disable-error-code="assignment"
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
@@ -95,6 +96,13 @@ class Day(Document):
     def has_trips(self) -> bool:
         """Whether some vehicle may drive several routes. A plan then numbers its vehicles."""
         return any(vehicle.max_trips > 1 for vehicle in self.vehicle_types)
+
+    def compartments_of(self, vehicle: VehicleType) -> Sequence[str]:
+        """In a fleet where some types have a bulkhead, one without it is taken to have no cold compartment."""
+        if vehicle.compartments is not None:
+            return vehicle.compartments
+        is_parted = vehicle.bulkhead or not any(other.bulkhead for other in self.vehicle_types)
+        return ("front", "main") if is_parted else ("main",)
 
     def lateness_cost(self, customer: Customer) -> float | None:
         """The price of each unit of time past the customer's window; None if the window is hard, or there is none."""

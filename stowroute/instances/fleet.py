@@ -24,7 +24,7 @@ from stowroute.instances.records import (
 
 
 class Break(Record):
-    """A break at a set time of day, such as for a meal. It is due if the duty covers its whole window."""
+    """A break at a set time of day, such as for a meal. It is due unless it could lie wholly outside the duty."""
 
     window: Window
     """The break starts within this window."""
@@ -64,7 +64,7 @@ class VehicleType(Record):
     """Cost of using one vehicle for the day."""
     distance_cost: Amount = 1
     """Cost of each unit of distance."""
-    compartments: Many[Literal["front", "main"]] | None = None
+    compartments: Annotated[Many[Literal["front", "main"]], Field(min_length=1)] | None = None
     """Which of `front` and `main` it has. Default: both, but only `main` if it lacks a `bulkhead` that others have."""
     bulkhead: Amount = 0
     """Thickness of the movable wall behind the front compartment."""

@@ -109,9 +109,14 @@ def _footing(floor: Floor, i: int) -> Iterator[Violation]:
 
 def compartments(floor: Floor) -> Iterator[Violation]:
     """The bulkhead stays in one place for the whole route."""
+    vehicle = floor.trip.vehicle
+    present = floor.trip.instance.compartments_of(vehicle)
+    for i, kind in enumerate(floor.kinds):
+        if kind.compartment not in present:
+            cause = f"holds {kind.product}, which needs the {kind.compartment} compartment, and {vehicle.id} has none"
+            yield floor.broken("compartments", i, cause)
     if not floor.front.any():
         return
-    vehicle = floor.trip.vehicle
     main_from = floor.x1[floor.front].max() + vehicle.handling_area + vehicle.bulkhead
     if main_from > floor.hold_length + TOLERANCE:
         message = f"the bulkhead ends at {figure(main_from)}, outside the vehicle"

@@ -58,6 +58,8 @@ class PalletLoader(Loader):
         floor = f"the floor of {figure(max(length, 0))} x {figure(given.width or 0)}{partition}"
         for product in products:
             kind = loads.kinds[product]
+            if kind.compartment not in self.problem.instance.compartments_of(given):
+                return f"{kind.product} needs the {kind.compartment} compartment, which this type lacks"
             if cause := next(filter(None, map(self._oversized_item, orders.get(product, ()))), None):
                 return cause
             if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
