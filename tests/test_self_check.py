@@ -52,6 +52,8 @@ def random_day(seed):
         builders.with_working_day(day, rng, rng.sample(rules, rng.randint(1, 8)), hour=3)
     if seed % 5 < 3:
         builders.with_load_rules(day, random.Random(f"loads {seed}"))
+    for vehicle in day["vehicle_types"] if day["pallet_types"] and seed % 4 == 1 else ():
+        vehicle["compartments"] = random.Random(f"{seed} {vehicle['id']}").choice([["main"], ["front", "main"]])
     if rng.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
         size = range(len(customers) + len(depots(day)))
         day["travel"] = {
@@ -140,10 +142,10 @@ def loosened(day, rng):
         vehicle["max_trips"] += vehicle["max_trips"] > 1
 
 
-def solved(day, **options):
+def solved(day, workers=1, **options):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the exact method cannot prove", InputWarning)
-        plan = stowroute.solve(instance := Instance(**day), workers=1, **options)
+        plan = stowroute.solve(instance := Instance(**day), workers=workers, **options)
     assert stowroute.check(instance, plan) == []
     return plan
 
@@ -196,11 +198,14 @@ def with_soft_prices(day, rng):
 @pytest.mark.long(quick=1)
 def test_no_bound_is_above_a_valid_plan(trial, record_property):
     day, heard = with_soft_prices(random_day(trial), random.Random(f"prices {trial}")), []
+    rng = random.Random(f"runs {trial}")
+    day["rules"]["split"] = rng.choice([day["rules"]["split"], "forced", "free"])
+    bounded = {"time_limit": SECONDS, "bound": True, "on_progress": heard.append}
     # A bound is cut down to the cost of its own plan, which would hide a wrong one. So one plan is not improved at all.
     plans = [
-        solved(day, method="lns", iterations=0, time_limit=SECONDS, bound=True, on_progress=heard.append),
-        solved(day, method="auto", iterations=150, time_limit=SECONDS, bound=True, on_progress=heard.append),
-        solved(day, method="lns", iterations=400, time_limit=2, seed=trial),
+        solved(day, method="lns", iterations=0, workers=rng.choice([1, 2]), **bounded),
+        solved(day, method="auto", iterations=rng.choice([None, 20, 150]), workers=rng.choice([1, 2]), **bounded),
+        solved(day, method="lns", iterations=1500, time_limit=2, seed=trial),
     ]
     record_property("bounds", [plan.bound for plan in plans[:2]])
     for proof, plan in product(plans, plans):

@@ -1,12 +1,12 @@
 """What the exact method does not take."""
 
 from stowroute.instances.instance import Instance
-from stowroute.instances.shares import is_divisible
+from stowroute.instances.shares import may_be_shared
 
 
 def beyond_proof(instance: Instance, split: bool) -> str | None:
     """The proofs know only whole orders, so they say nothing of a day on which a split might be cheaper."""
-    is_free = instance.rules.split == "free" and any(is_divisible(instance, c) for c in instance.customers)
+    is_free = instance.rules.split == "free" and any(may_be_shared(instance, c) for c in instance.customers)
     features = {
         "soft windows (costs.lateness, lateness_cost)": instance.has_soft_windows,
         "costs.weight_gap": instance.costs.weight_gap,

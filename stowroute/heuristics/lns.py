@@ -20,7 +20,7 @@ from stowroute.heuristics.search.network import new_network
 from stowroute.heuristics.search.worker import Outcome, Task, Worker
 from stowroute.heuristics.sketch import Sketcher, is_starved
 from stowroute.heuristics.squeezing import squeezed
-from stowroute.heuristics.start import GRACE, with_singles
+from stowroute.heuristics.start import GRACE, with_company, with_singles
 from stowroute.heuristics.subproblems.context import Context, merged_pools, seconds_left
 from stowroute.heuristics.subproblems.selection import Subproblem, new_subproblems, polishing_subproblems
 from stowroute.heuristics.subproblems.substitutes import compile_kernels
@@ -96,6 +96,7 @@ class Search:
             (outcome,) = self._run(threads, [task], lambda: budget.halt.requested or budget.seconds < -GRACE)
         hurried = budget.halt.requested and len(outcome.best.absent) > MOST_SINGLES
         self.best = outcome.best if hurried else with_singles(self.loader, outcome.best)
+        self.best = with_company(self.loader, self.best, budget.share(0.25))
 
     def _has_big_loads(self) -> bool:
         """Whether half a hold of the day's orders is slow to load."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft, as_duty
+from stowroute.heuristics.draft import Draft, Duty, as_duty
 from stowroute.heuristics.reach import Reach
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
@@ -13,6 +13,7 @@ from stowroute.problem.problem import SLACK, Problem, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
 GRACE = 0.7  # seconds past the deadline that the first plan may take
+HOSTS = 3  # the nearest vehicles, which are offered a customer who does not load alone
 SLOW_TRIES, LIGHTENING = 3, 0.015  # for a given route of very many boxes
 
 
@@ -46,9 +47,16 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
                 loader.alone[vehicle, customer] = route
                 break
             if least == NO_LOAD:
-                loader.refuted.add((vehicle, customer))
+                loader.refuted[vehicle, customer] = _others_cannot_help(loader, vehicle, customer, share)
     reach = Reach(loader.problem)
     return [customer for customer in servable if not reach.excludes(customer)]
+
+
+def _others_cannot_help(loader: Loader, vehicle: int, customer: int, budget: Budget) -> bool:
+    """For goods that do not load alone. Another's boxes might give them support, and any other goods balance."""
+    instance = loader.problem.instance
+    may_help = instance.cargo == "boxes" or instance.rules.axles or instance.rules.side_share is not None
+    return not (may_help and loader.problem.size > 1) or loader.least_extra(vehicle, (customer,), budget) == NO_LOAD
 
 
 def repaired(
@@ -183,3 +191,30 @@ def with_singles(loader: Loader, draft: Draft) -> Draft:
             singles.append(min(options, key=loader.cost))
             spare[singles[-1].vehicle] -= 1
     return draft.replacing(loader, (), singles)
+
+
+def with_company(loader: Loader, draft: Draft, budget: Budget) -> Draft:
+    """Offers the nearest routes to each absent customer whose goods load only on, or against, those of others.
+
+    The search seldom tries that, since such a load looks too full by every estimate.
+    """
+    problem, needy = loader.problem, {customer for (_, customer), is_final in loader.refuted.items() if not is_final}
+    needy -= {customer for _, customer in loader.alone}
+    for customer in sorted(needy.intersection(draft.absent)):
+        gaps = problem.distance[customer]
+        nearest = sorted(draft.duties, key=lambda duty: min(gaps[stop] for route in duty for stop in route.stops))
+        for duty in nearest[:HOSTS]:
+            if longer := next(_with_stop(loader, duty, customer, budget), None):
+                draft = min(draft, draft.replacing(loader, duty, longer), key=lambda plan: plan.rank)
+                break
+    return draft
+
+
+def _with_stop(loader: Loader, duty: Duty, customer: int, budget: Budget) -> Iterator[Duty]:
+    """The ways in which the duty takes the customer too, and loads."""
+    for number, (vehicle, stops, *_) in enumerate(duty):
+        for longer in ((*stops[:at], customer, *stops[at:]) for at in range(len(stops) + 1)):
+            trips = [longer if route is duty[number] else route.stops for route in duty]
+            is_possible = loader.problem.in_time(vehicle, trips) and not loader.obstacle(vehicle, longer)
+            if is_possible and not budget.spent and (route := loader.find(vehicle, longer, budget=budget)):
+                yield as_duty([*duty[:number], route, *duty[number + 1 :]])

@@ -208,7 +208,7 @@ class Unserved(Record):
 
 
 class Left(Record):
-    """Items of one order that `pack` found no room for."""
+    """Items of one order that `pack` did not load."""
 
     customer: Id
     """The customer's id."""
@@ -218,6 +218,8 @@ class Left(Record):
     """The line's position in that customer's `goods`, from 0, on a day of pallets."""
     count: Count
     """How many."""
+    reason: str | None = None
+    """Why they are left, in words."""
 
 
 class Plan(Document):
@@ -239,6 +241,8 @@ class Plan(Document):
     """The heaviest load's weight less the lightest's, where that has a price."""
     bound: Total | None = None
     """A proven lower bound on the cost, if one was asked for, or the exact method or `pack` gave one."""
+    proven_for: str | None = None
+    """A digest that ties `optimal` and `bound` to the instance that they were proven for."""
     doubts: Doubts | None = None
     """The doubts of its instance."""
     routes: tuple[Route, ...]
@@ -248,7 +252,7 @@ class Plan(Document):
     skipped: tuple[Id, ...] | None = None
     """Ids of the customers left out at their `skip_cost`."""
     left: tuple[Left, ...] | None = None
-    """What found no room. Only a plan from `pack` has this list, empty or not: its routes are loads, and not driven."""
+    """What is not loaded. Only a plan from `pack` has this list, empty or not: its routes are loads, and not driven."""
 
     def _repr_html_(self) -> str:
         return as_html("plan_html", self)

@@ -30,6 +30,12 @@ def is_divisible(instance: Instance, customer: Customer) -> bool:
     return sum(counts[lines[0]] for lines in units_of(customer)) > 1
 
 
+def may_be_shared(instance: Instance, customer: Customer) -> bool:
+    """Whether the customer could have two visits. One of them may do no more than collect."""
+    delivers = customer.weight if instance.cargo == "weight" else any(counts_of(customer))
+    return is_divisible(instance, customer) or bool(delivers and has_collection(customer))
+
+
 def has_collection(customer: Customer) -> bool:
     if (own := customer.collect) is None:
         return False

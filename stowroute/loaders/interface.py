@@ -125,7 +125,8 @@ class Loader(ABC):
         self.price, self.per_mixed, self.quantum = extras_of(problem.instance)
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
-        self.refuted: set[tuple[int, int]] = set()  # those that CP-SAT proved not to load alone
+        # Those that CP-SAT proved not to load alone, each with whether that holds beside any other goods too.
+        self.refuted: dict[tuple[int, int], bool] = {}
         self.doubt: str | None = None  # why the last `decide` was left open, if more time would not settle it
 
     @cached_property

@@ -13,7 +13,7 @@ from stowroute.exact.generation.relaxed_day import RelaxedDay
 from stowroute.exact.ranking import whole_cost
 from stowroute.heuristics.lns import Search
 from stowroute.loaders.interface import Loader
-from stowroute.planning.division import Division
+from stowroute.planning.division import Division, open_to_splits
 from stowroute.planning.handover import Stage
 from stowroute.problem.budget import Budget
 
@@ -69,9 +69,7 @@ class DayBound:
         served, vehicles = {stop for route in draft.routes for stop in route.stops}, len(draft.duties)
         cost = draft.cost - loader.problem.surcharge * vehicles
         cost += problem.instance.costs.extra_visit * division.extra_visits(served)
-        in_parts = {division.original_places[place] for place in division.of_parts}
-        divisible = division.splittable | division.oversized | in_parts
-        everyone = range(1, problem.size + 1)
+        everyone, divisible = range(1, problem.size + 1), open_to_splits(self.loader.fork())
         day = RelaxedDay(self.loader, everyone, whole_cost(self.loader), max(cost, 0.0), known, divisible, self.params)
         if not problem.instance.costs.fewest_vehicles:
             return Bounding(day)

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from stowroute.heuristics.splits.cutting import Cutter, free_vehicles
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import Trip
@@ -39,6 +41,13 @@ class Division:
         self.original_places = [0, *(place for place, *_ in listed)]  # by place in `instance`
         self.places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
         self.of_parts = {self.places[name] for name in self.owners}
+
+    @property
+    def may_split(self) -> bool:
+        """Whether a split might be part of the best plan, if only to save the skip cost of an uncut order."""
+        uncut = (self.original.customers[place - 1] for place in self.oversized)
+        is_open = any(c.skip_cost is not None and shares.may_be_shared(self.original, c) for c in uncut)
+        return bool(self.parts or self.splittable or is_open)
 
     def _as_customer(self, customer: Customer, part: Customer) -> Customer:
         skip_cost = customer.skip_cost and customer.skip_cost / len(self.parts.get(customer.id, [customer]))
@@ -158,6 +167,22 @@ def divide(stower: Stower, given: Sequence[GivenRoute], begun: Collection[str], 
     cut = {place for place in oversized if len(parts.get(loader.problem.name(place), ())) > 1}
     division.splittable = {p for p in at_will | cut if shares.is_divisible(instance, instance.customers[p - 1])}
     return division
+
+
+def open_to_splits(loader: Loader) -> set[int]:
+    """The customers whose orders some run may split. It follows from the instance alone, as a bound must."""
+    problem, instance = loader.problem, loader.problem.instance
+    if instance.rules.split == "never":
+        return set()
+    places = {place for place, customer in enumerate(instance.customers, 1) if shares.may_be_shared(instance, customer)}
+    owned = np.flatnonzero(problem.vehicles["count"]).tolist()
+
+    def surely_goes_whole(place: int) -> bool:
+        """Every run makes the loader's first try, however short it is."""
+        able = (kind for kind in owned if not problem.working or problem.in_time(kind, [(place,)]))
+        return any(not loader.obstacle(kind, (place,)) and loader.find(kind, (place,), tries=1) for kind in able)
+
+    return places if instance.rules.split == "free" else {place for place in places if not surely_goes_whole(place)}
 
 
 def _whole_only_out_of_reach(loader: Loader) -> Iterator[int]:

@@ -20,6 +20,7 @@ from stowroute.heuristics.splits.parameters import SplitParams
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
 from stowroute.heuristics.start import Given, detours, load_alone, repaired
+from stowroute.instances.claims import proven_for
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
@@ -170,14 +171,14 @@ class Engine:
         reasons = unserved_reasons(loader, draft, self._unfinished)
         plan = assemble(loader, draft.routes, reasons, bound, optimal, placements)
         plan = plan if self.instance.rules.split == "never" else division.merged(plan, bound)
-        return plan if self.under_way or self.begun else validated(self.instance, plan)
+        return plan if self.under_way or self.begun else validated(self.instance, proven_for(self.instance, plan))
 
     def _is_small(self, customers: int) -> bool:
         return self.options.method == "auto" and customers <= EXACT_UP_TO[self.instance.cargo]
 
     def _improve(self, search: Search, servable: list[int], budget: Budget) -> None:
         options, small = self.options, self._is_small(search.problem.size)
-        split = bool(self.division.parts or self.division.splittable)
+        split = self.division.may_split
         if servable and not budget.spent and needs_bridges(search.loader, search.best):
             self._bridge(search, small or options.method == "exact", budget)
         if servable and (
@@ -198,9 +199,7 @@ class Engine:
             search.offer(draft)
 
     def _ensure_method(self, division: Division) -> None:
-        if self.options.method == "exact" and (
-            cause := beyond_proof(self.instance, bool(division.parts or division.splittable))
-        ):
+        if self.options.method == "exact" and (cause := beyond_proof(self.instance, division.may_split)):
             raise InputError(f"method: the exact method does not handle {cause}; use auto or lns")
 
     def _first_draft(self, loader: Loader, division: Division, servable: list[int], budget: Budget) -> Draft:

@@ -65,7 +65,9 @@ def loader_for_parts(stower: Stower, division: Division, tuning: Tuning) -> tupl
         if customer in unsplit:
             make = partial(stower.make, route)
             loader.alone[vehicle, unsplit[customer]] = kept.inherit(vehicle, (unsplit[customer],), route.extra, make)
-    loader.refuted = {(vehicle, unsplit[customer]) for vehicle, customer in whole.refuted if customer in unsplit}
+    loader.refuted = {
+        (vehicle, unsplit[c]): is_final for (vehicle, c), is_final in whole.refuted.items() if c in unsplit
+    }
     return loader, kept
 
 

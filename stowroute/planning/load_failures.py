@@ -44,7 +44,7 @@ class Explainer:
         causes = {kind: failure.reason for kind, failure in failures.items() if failure}
         if len(causes) == len(failures) > 0:
             proven = all(failure and failure.status == "impossible" for failure in failures.values())
-            return Failure("impossible" if proven else "not_found", by_vehicle(problem, causes))
+            return Failure("impossible" if proven else "not_found", by_vehicle(problem.instance, causes))
         if (kind := next(iter(kept.values()), None)) in causes:
             name = problem.instance.vehicle_types[kind].id
             return Failure("no_vehicle", f"vehicle {vehicle} is of type {name} for its other trips, and {causes[kind]}")

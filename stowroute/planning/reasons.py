@@ -7,6 +7,7 @@ import numpy as np
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.reach import Reach
 from stowroute.instances.clock import to_the_second
+from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
 from stowroute.loaders.interface import Loader
 from stowroute.planning.blame import Blame
@@ -41,8 +42,8 @@ def lateness(problem: Problem, stops: Stops) -> str | None:
     return f"the vehicle reaches {names[late + 1]} at {arrival} at the earliest, after it closes at {closes}"
 
 
-def by_vehicle(problem: Problem, causes: dict[int, str]) -> str:
-    kinds = problem.instance.vehicle_types
+def by_vehicle(instance: Instance, causes: dict[int, str]) -> str:
+    kinds = instance.vehicle_types
     if len(set(causes.values())) == 1 and len(causes) == len(kinds):
         return next(iter(causes.values()))
     return "; ".join(f"on {kinds[vehicle].id}, {cause}" for vehicle, cause in causes.items())
@@ -57,11 +58,12 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
     if problem.working:
         causes |= {v: cause for v in owned if v not in causes and (cause := reach.obstacle(v, customer))}
     if len(causes) == len(owned):
-        return f"cannot be served even alone: {by_vehicle(problem, causes)}"
+        return f"cannot be served even alone: {by_vehicle(problem.instance, causes)}"
     if problem.working:
         missed = {v: cause for v in owned if v not in causes and (cause := broken_limit(problem, v, [(customer,)]))}
         if len(causes := causes | missed) == len(owned):
-            return f"no route through it was found, though none is ruled out; alone, {by_vehicle(problem, causes)}"
+            alone = by_vehicle(problem.instance, causes)
+            return f"no route through it was found, though none is ruled out; alone, {alone}"
     elif late := lateness(problem, (customer,)):
         if not surely_late(problem, (customer,)):
             return f"no route through it was found, though none is ruled out; alone {late}, {BARELY}"
@@ -73,10 +75,13 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
     if not able:
         vehicle = next(vehicle for vehicle in owned if vehicle not in causes)
         rules, goods = blame.rules(vehicle, (customer,)), loader.describe(vehicle, (customer,))
+        if (vehicle, customer) in loader.refuted:
+            alone = f"alone, no arrangement obeys {rules} ({goods})"
+            return f"no load with it was found, though others' goods might carry or balance its own; {alone}"
         unasked = f"; {cause}" if (cause := loader.beyond_the_model((customer,))) else ""
         return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}{unasked}"
     fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
-    others = f"; {by_vehicle(problem, dict(list(causes.items())[:3]))}" if causes else ""
+    others = f"; {by_vehicle(problem.instance, dict(list(causes.items())[:3]))}" if causes else ""
     if problem.working:
         others = f"{nearby.limit(customer, able)}{others}"
     goods = _its_goods(problem, customer)
@@ -92,6 +97,6 @@ def _its_goods(problem: Problem, customer: int) -> str:
 
 
 def _refusal(loader: Loader, vehicle: int, customer: int, blame: Blame) -> str | None:
-    if (vehicle, customer) in loader.refuted:
+    if loader.refuted.get((vehicle, customer)):
         return f"no arrangement obeys {blame.rules(vehicle, (customer,))} ({loader.describe(vehicle, (customer,))})"
     return loader.obstacle(vehicle, (customer,))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from numbers import Integral
 
 from stowroute.errors import InputError
+from stowroute.instances.claims import proven_for
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
@@ -115,7 +116,7 @@ class Replanning:
         ordered = in_old_order(self.old, self.kept | self._ended_early(new), new)
         routes, origins = tuple(route for _, route in ordered), tuple(number for number, _ in ordered)
         plan = rest.model_copy(update={"routes": routes, "vehicles": len(last_routes(routes))})
-        plan = _with_totals(instance, plan) if self.loaded else plan
+        plan = _with_totals(instance, plan) if self.loaded else proven_for(instance, plan)
         return ReplanResult(validated(instance, plan), self.loaded, origins, changes(self.old, plan, origins))
 
     def _on_real_vehicles(self, routes: Sequence[Route]) -> list[Route]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from stowroute.instances import travel
 from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
-from stowroute.instances.instance import Customer, Instance
+from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.records import figure
 from stowroute.jit.records import Table, new_table, table_of
 from stowroute.problem.duties.rules import Places, UnderWay, horizon, is_working_day, new_working_day
@@ -33,6 +33,18 @@ class Timetable(NamedTuple):
     arrivals: list[float]
     starts: list[float]
     first_late: int | None
+
+
+def barred(instance: Instance, customer: Customer, vehicle: VehicleType) -> str | None:
+    """A sentence if this vehicle type may not serve the customer."""
+    if customer.vehicle_types is not None and vehicle.id not in customer.vehicle_types:
+        return f"the vehicle_types of customer {customer.id} do not list this type"
+    if lacking := [need for need in customer.needs if need not in vehicle.features]:
+        return f"customer {customer.id} needs {', '.join(lacking)}, which is not among this type's features"
+    depot = instance.all_depots[instance.start_of(vehicle)].id
+    if customer.depots is not None and depot not in customer.depots:
+        return f"the goods of customer {customer.id} are not held at {depot}, where this type starts"
+    return None
 
 
 class Problem:
@@ -160,21 +172,9 @@ class Problem:
                 visit["late_cost"] = price
                 visit["closes"] = NEVER if customer.latest is None else customer.latest - self.clock
             if customer.vehicle_types is not None or customer.needs or customer.depots is not None:
-                kinds = range(len(self.instance.vehicle_types))
-                visit["banned"] = sum(1 << kind for kind in kinds if self._barred(customer, kind))
+                kinds = enumerate(self.instance.vehicle_types)
+                visit["banned"] = sum(1 << row for row, kind in kinds if barred(self.instance, customer, kind))
         return visits
-
-    def _barred(self, customer: Customer, kind: int) -> str | None:
-        """A sentence if this vehicle type may not serve the customer."""
-        instance, vehicle = self.instance, self.instance.vehicle_types[kind]
-        if customer.vehicle_types is not None and vehicle.id not in customer.vehicle_types:
-            return f"the vehicle_types of customer {customer.id} do not list this type"
-        if lacking := [need for need in customer.needs if need not in vehicle.features]:
-            return f"customer {customer.id} needs {', '.join(lacking)}, which is not among this type's features"
-        depot = instance.all_depots[instance.start_of(vehicle)].id
-        if customer.depots is not None and depot not in customer.depots:
-            return f"the goods of customer {customer.id} are not held at {depot}, where this type starts"
-        return None
 
     def _horizon(self) -> float:
         """No service starts later than this."""
@@ -265,7 +265,7 @@ class Problem:
         """A sentence if a customer may not go on this vehicle, or with another of these."""
         for stop in stops:
             if self.visits["banned"][stop] & self.vehicles["bit"][vehicle]:
-                return self._barred(self.instance.customers[stop - 1], vehicle)
+                return barred(self.instance, self.instance.customers[stop - 1], self.instance.vehicle_types[vehicle])
             if self.conflicts[stop] and (met := self.conflicts[stop].intersection(stops)):
                 return f"customers {self.name(stop)} and {self.name(min(met))} must travel apart"
         if self.collects_last:

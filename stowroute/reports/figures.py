@@ -26,7 +26,7 @@ def render(day: Day, kind: str) -> bytes:
     panel = load_height + AXLES_HEIGHT * any(tour.route.axle_loads for tour in tours)
     map_height = KEY_HEIGHT if day.is_packed else MAP_HEIGHT * columns / 2
     letters = int(columns * PANEL_WIDTH * LETTERS_PER_INCH)
-    left_out = "; ".join(f"{entry.in_words} for {entry.customer}" for entry in day.left[:letters])
+    left_out = "; ".join(f"{entry.customer}, {entry.in_words}" for entry in day.left[:letters])
     doubted = doubts.for_picture(day.doubts, letters)
     doubted += textwrap.wrap(visible(f"Left: {left_out}"), letters, max_lines=3) if day.left else []
     head = HEAD + LINE_HEIGHT * len(doubted)

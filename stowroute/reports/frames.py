@@ -51,7 +51,7 @@ class Frames:
     loads: "DataFrame"
     """A row for each box, for each order line on each pallet or, on a day with neither, for each stop."""
     left: "DataFrame | None" = None
-    """For a plan from `pack`: a row for each order line of which something found no room."""
+    """For a plan from `pack`: a row for each order line of which something is left."""
 
 
 def to_frames(instance: Instance, plan: Plan) -> Frames:
@@ -127,10 +127,11 @@ def _route(tour: Tour) -> Row:
 def _left(day: Day) -> list[Row]:
     return [
         (
-            {"customer": name, "kind": it.kind, "line": _from_one(it.line), "count": it.number, "weight": it.weight},
+            {"customer": name, "kind": it.kind, "line": _from_one(it.line), "count": it.number, "weight": it.weight}
+            | {"reason": reason},
             it.details,
         )
-        for name, it in day.left
+        for name, it, reason in day.left
     ]
 
 

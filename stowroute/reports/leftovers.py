@@ -1,4 +1,4 @@
-"""What a plan from `pack` found no room for."""
+"""What a plan from `pack` leaves, and why."""
 
 from typing import NamedTuple
 
@@ -11,11 +11,13 @@ from stowroute.reports.goods import Item
 class Leftover(NamedTuple):
     customer: str
     item: Item
+    reason: str | None
 
     @property
     def in_words(self) -> str:
         item = self.item
-        return f"{item.number:,} \u00d7 {item.named or f'{item.kind}, order line {(item.line or 0) + 1}'}"
+        what = f"{item.number:,} \u00d7 {item.named or f'{item.kind}, order line {(item.line or 0) + 1}'}"
+        return f"{what}: {self.reason}" if self.reason else what
 
 
 def leftovers(instance: Instance, plan: Plan) -> list[Leftover]:
@@ -33,5 +35,5 @@ def leftovers(instance: Instance, plan: Plan) -> list[Leftover]:
         if count:  # an invalid plan leaves what nobody ordered
             name = entry.type or "goods"
             items.append(Item(0, entry.line, name, count, 0.0, None, {"sku": name}))
-        found += [Leftover(entry.customer, item) for item in items]
+        found += [Leftover(entry.customer, item, entry.reason) for item in items]
     return found

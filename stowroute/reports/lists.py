@@ -132,8 +132,8 @@ def unserved(day: Day) -> Listing:
 
 def left(day: Day) -> Listing:
     cargo, weight = day.instance.cargo, with_unit("weight", day.instance.units.weight)
-    rows = [[day.named(name), item.kind, item.details, item.number, item.weight] for name, item in day.left]
-    return Listing(["customer", "box type" if cargo == "boxes" else "product", DETAILS, "left", weight], rows)
+    rows = [[day.named(name), item.kind, item.details, item.number, item.weight, why] for name, item, why in day.left]
+    return Listing(["customer", "box type" if cargo == "boxes" else "product", DETAILS, "left", weight, "why"], rows)
 
 
 def doubts(day: Day) -> Listing:

@@ -54,7 +54,7 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
     for entry in (entry for entry in day.left if entry.customer in day.rows):
         left.setdefault((entry.customer, entry.item.order), []).append(entry.in_words)
     for (name, order), words in left.items():
-        yield {"order": order, "status": "left", "reason": f"no room for {'; '.join(words)}"} | whose(name)
+        yield {"order": order, "status": "left", "reason": "; ".join(words)} | whose(name)
 
 
 def _jobs(customer: Customer) -> list[tuple[str, str | None]]:

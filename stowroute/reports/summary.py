@@ -68,12 +68,12 @@ def in_plain_words(day: Day) -> str:
 
 
 def of_plan(instance: Instance, plan: Plan, bound_asked_for: bool = False) -> str:
-    lines = for_summary(doubts_of(instance, plan))
+    day = Day(instance, plan)
+    plan, lines = day.plan, for_summary(day.doubts)
     lines += [f"{instance.name or 'Plan'}: {plan.status}, {outcome(instance, plan)}", headline(instance, plan)]
     if plan.status != "optimal" and (plan.bound or bound_asked_for):
         lines.append(_bound(instance, plan))
     lines.append(meaning(plan) + " A mixed order tops up another customer's pallet." * bool(plan.mixed_orders))
-    day = Day(instance, plan)
     if plan.routes:
         lines += ["", *_routes(day)]
     if day.fleet:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stowroute.instances.claims import as_proven
 from stowroute.instances.clock import LAST_SECOND, seconds_in, to_the_minute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.limits import LARGEST_NUMBER
@@ -41,7 +42,7 @@ class Day(Freight):
         self, instance: Instance, plan: Plan, faults: Sequence[object] = (), shapes: Shapes | None = None
     ) -> None:
         refuse_unknown_names(instance, plan)
-        super().__init__(instance, plan)
+        super().__init__(instance, as_proven(instance, plan))
         self.faults = list(map(str, faults))
         self.doubts, self.shapes = doubts_of(instance, plan), shapes or {}
         self.noun = "load" if self.is_packed else "route"

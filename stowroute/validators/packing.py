@@ -1,4 +1,4 @@
-"""Rules on a plan from `pack`: its routes are loads that are not driven, and `left` has what found no room."""
+"""Rules on a plan from `pack`: its routes are loads that are not driven, and `left` has what is not loaded."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator

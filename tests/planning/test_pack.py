@@ -79,7 +79,8 @@ def test_optimal_needs_a_proof(cargo):
 @CARGOES
 def test_a_small_fleet_takes_the_most_volume(cargo):
     plan = packed(row_day(cargo, [(6, 1), (5, 2)], [{"length": 10, "count": 1}]), 0.3)
-    left = Left(customer="A", type="6", count=1) if cargo == "boxes" else Left(customer="A", line=0, count=1)
+    why = "every vehicle that may carry it is in use (1 v0), and no room was found for it"
+    left = Left(customer="A", count=1, reason=why, **({"type": "6"} if cargo == "boxes" else {"line": 0}))
     assert (plan.status, plan.left, plan.bound) == ("incomplete", (left,), None)
 
 

@@ -11,6 +11,7 @@ import stowroute
 from stowroute import BatchResult, Progress
 from stowroute.batches.results import beside_bounds
 from stowroute.cli.progress import ProgressDisplay
+from stowroute.instances.claims import proven_for
 from stowroute.reports import summary
 from stowroute.reports.bounds import above_the_best, rounded_down
 from stowroute.reports.notebook import plan_html
@@ -21,9 +22,9 @@ DAY = by_weight([(3, 4, 1)])
 SAID = "at most 3.1% above the best possible"
 
 
-def plan_with(bound, status="feasible"):
+def plan_with(bound, status="feasible", day=DAY):
     routes = [{"vehicle_type": "v0", "stops": [{"customer": "1"}]}]
-    return stowroute.Plan(status=status, cost=10, distance=10, vehicles=1, routes=routes, bound=bound)
+    return proven_for(day, stowroute.Plan(status=status, cost=10, distance=10, vehicles=1, routes=routes, bound=bound))
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_no_report_says_it_of_another_plan(plan, tmp_path):
 
 def test_where_vehicles_come_first_a_larger_fleet_may_cost_less():
     day = changed(DAY, costs={"fewest_vehicles": True})
-    assert "no plan with as few vehicles costs less than 9.70" in summary.of_plan(day, plan_with(9.7))
+    assert "no plan with as few vehicles costs less than 9.70" in summary.of_plan(day, plan_with(9.7, day=day))
 
 
 @pytest.mark.parametrize("bound", [None, 0])

@@ -1,8 +1,9 @@
 """From a draft to a `Plan`: each load is a route that has no times and no distance."""
 
 import threading
-from collections import Counter
+from typing import Any
 
+from stowroute.instances.claims import proven_for
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import Left, Plan, Route, Stop
 from stowroute.instances.shares import weight_of
@@ -10,6 +11,7 @@ from stowroute.loaders.interface import Load
 from stowroute.planning.assembly import DECIMALS
 from stowroute.planning.packing.bounds import Bound
 from stowroute.planning.packing.draft import Draft
+from stowroute.planning.packing.reasons import Reasons
 from stowroute.planning.packing.stowing import Stowage, Stower
 from stowroute.problem.axles import axle_loads, masses_of, side_offset
 from stowroute.validators.check import validated
@@ -46,7 +48,7 @@ class Assembler:
             routes=tuple(routes),
             left=left,
         )
-        return validated(instance, plan)
+        return validated(instance, proven_for(instance, plan))
 
     def _places(self, load: Stowage) -> set[int]:
         return {self.goods.lots[lot].place for lot in load.counts}
@@ -73,15 +75,20 @@ class Assembler:
         )
 
     def _left(self, draft: Draft) -> tuple[Left, ...]:
-        goods, left = self.goods, list[Left]()
-        for place, counts in goods.parts({**goods.unloadable, **draft.left}):
-            customer, by_type = goods.day.customers[place - 1], Counter[str]()
-            if customer.goods:
-                left += [Left(customer=customer.id, line=line, count=n) for line, n in enumerate(counts) if n]
-            for line, count in zip(customer.boxes, counts, strict=False):
-                by_type[line.type] += count
-            left += [Left(customer=customer.id, type=kind, count=n) for kind, n in by_type.items() if n]
-        return tuple(left)
+        """A plan does not tell boxes of one type apart, so their lines count as one."""
+        goods, waiting = self.goods, sorted({**self.goods.unloadable, **draft.left}.items())
+        if not waiting:
+            return ()
+        reasons, left = Reasons(goods, draft), dict[tuple[int, object], Left]()
+        for lot, count in waiting:
+            place, lines, _ = goods.lots[lot]
+            customer = goods.day.customers[place - 1]
+            for line in lines:
+                what: dict[str, Any] = {"line": line} if customer.goods else {"type": customer.boxes[line].type}
+                key = (place, what.get("type", line))
+                entry = left.get(key) or Left(customer=customer.id, count=0, reason=reasons.of(lot), **what)
+                left[key] = entry.model_copy(update={"count": entry.count + count})
+        return tuple(left.values())
 
 
 def _fill(vehicle: VehicleType, load: Load) -> float:

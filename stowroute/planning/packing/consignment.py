@@ -14,7 +14,7 @@ from stowroute.errors import InputError
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.shares import counts_of, with_counts
 from stowroute.planning.packing.measures import Lot, Measures, measures_of
-from stowroute.problem.problem import limit
+from stowroute.problem.problem import barred, limit
 
 Counts = Mapping[int, int]  # by lot: so many of its items, and never 0
 TIE = 1e-6  # in `prices`: the weight of the second aim, beside a first of 1
@@ -49,7 +49,7 @@ class Consignment:
         allowed = np.ones((len(instance.customers) + 1, len(instance.vehicle_types)), bool)
         for place, customer in enumerate(instance.customers, 1):
             if customer.vehicle_types is not None or customer.needs or customer.depots is not None:
-                allowed[place] = [_may_carry(instance, vehicle, customer) for vehicle in instance.vehicle_types]
+                allowed[place] = [not barred(instance, customer, vehicle) for vehicle in instance.vehicle_types]
         return allowed[[lot.place for lot in self.lots]]
 
     def _levels(self) -> list[int]:
@@ -141,14 +141,6 @@ def _without_routing(instance: Instance) -> Instance:
             "customers": tuple(customers),
             "vehicle_types": tuple(vehicle.model_copy(update=plain) for vehicle in instance.vehicle_types),
         }
-    )
-
-
-def _may_carry(instance: Instance, vehicle: VehicleType, customer: Customer) -> bool:
-    return (
-        (customer.vehicle_types is None or vehicle.id in customer.vehicle_types)
-        and set(customer.needs) <= set(vehicle.features)
-        and (customer.depots is None or instance.all_depots[instance.start_of(vehicle)].id in customer.depots)
     )
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.instances.instance import BoxType, Customer, Goods, Instance, PalletType, VehicleType
+from stowroute.cpsat_model.pallet_load import stack_limit
+from stowroute.instances.instance import BoxType, Customer, Goods, Instance, PalletType
 from stowroute.instances.records import TOLERANCE
 from stowroute.problem.grid import GIVE, Grid, grid_for
 from stowroute.problem.problem import limit
@@ -83,17 +84,16 @@ def _of_pallets(instance: Instance, lots: Sequence[Lot]) -> Measures:
     lines = [instance.customers[lot.place - 1].goods[lot.lines[0]] for lot in lots]
     turns = {line.product: _pallet_turns(kinds[line.product]) for line in lines}
     enters = {product: _enters(own, floors) for product, own in turns.items()}
-    stacks = {product: max(_stack(kinds[product], v) for v in instance.vehicle_types) for product in turns}
-    ceilings = np.array([limit(vehicle.height) for vehicle in instance.vehicle_types]) + TOLERANCE
+    stacks = {p: np.array([stack_limit(instance, kinds[p], v) for v in instance.vehicle_types]) for p in turns}
     needs, areas, fits = np.zeros((len(lots), 4)), np.zeros(len(lots)), np.zeros((len(lots), len(floors)), bool)
     for row, line in enumerate(lines):
         kind = kinds[line.product]
-        filled, area = _filled(kind, line), kind.length * kind.width
+        filled, area = share_of_a_pallet(kind, line), kind.length * kind.width
         shares = (1.0, 1.0) if line.ready else filled
         needs[row, :2] = line.weight / line.count + kind.tare * shares[0], (line.volume or 0) / line.count
-        needs[row, 2:] = [share * area / stacks[line.product] for share in shares]
+        needs[row, 2:] = [share * area / max(stacks[line.product].max(), 1) for share in shares]
         areas[row] = area * (max(shares) or 1 / line.count)
-        fits[row] = enters[line.product] & ((kind.height or 0) <= ceilings) & (max(filled) <= NOISE)
+        fits[row] = enters[line.product] & (stacks[line.product] > 0) & (max(filled) <= NOISE)
     rooms = _rooms(floors, [turn for own in turns.values() for turn in own])
     return Measures(needs, np.column_stack([rooms, rooms]), needs[:, 1] if needs[:, 1].all() else areas, fits)
 
@@ -102,18 +102,12 @@ def _pallet_turns(kind: PalletType) -> list[tuple[float, ...]]:
     return [(kind.length, kind.width), *[(kind.width, kind.length)] * kind.rotate]
 
 
-def _filled(kind: PalletType, line: Goods) -> tuple[float, float]:
+def share_of_a_pallet(kind: PalletType, line: Goods) -> tuple[float, float]:
     """The share of a pallet that one item takes, by volume and by weight."""
     return (
         (line.volume or 0) / line.count / (limit(kind.max_volume) + TOLERANCE),
         line.weight / line.count / (limit(kind.max_weight) + TOLERANCE),
     )
-
-
-def _stack(kind: PalletType, vehicle: VehicleType) -> int:
-    if kind.height is None or vehicle.height is None:
-        return kind.max_stack
-    return max(min(kind.max_stack, int((vehicle.height + TOLERANCE) / kind.height * NOISE)), 1)
 
 
 def _enters(turns: Sequence[tuple[float, ...]], holds: Sequence[tuple[float, ...]]) -> np.ndarray:

@@ -53,7 +53,7 @@ def _overview(pages: Pages, day: Day) -> None:
         pages.paragraph("Skipped, at their price", 11, bold=True)
         _table(pages, day, lists.skipped(day))
     if day.left:
-        pages.paragraph("Left, for want of room", 11, bold=True)
+        pages.paragraph("Left", 11, bold=True)
         _table(
             pages, day, lists.Listing(["customer", "goods"], [[day.named(e.customer), e.in_words] for e in day.left])
         )

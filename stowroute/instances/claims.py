@@ -1,0 +1,40 @@
+"""`optimal` and a `bound` are proven of one day. A plan carries a digest, so that they are repeated for no other."""
+
+import hashlib
+import json
+from typing import Any
+
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+
+
+def proven_for(instance: Instance, plan: Plan) -> Plan:
+    """For a plan whose claims, if it has any, have just been proven of this instance."""
+    return plan.model_copy(update={"proven_for": _digest(instance, plan) if _has_claims(plan) else None})
+
+
+def as_proven(instance: Instance, plan: Plan) -> Plan:
+    """The plan, without any claim that was not proven of this instance."""
+    if not _has_claims(plan) or (plan.proven_for and plan.proven_for == _digest(instance, plan)):
+        return plan
+    status = "feasible" if plan.status == "optimal" else plan.status
+    return plan.model_copy(update={"status": status, "bound": None, "proven_for": None})
+
+
+def _has_claims(plan: Plan) -> bool:
+    return plan.status == "optimal" or plan.bound is not None
+
+
+def _digest(instance: Instance, plan: Plan) -> str:
+    """Of all that a proof can depend on, and of the claim itself, so that an edited plan does not inherit it."""
+    day = _without_details(instance.model_dump(mode="json", exclude={"name", "doubts", "travel"}))
+    claim = [plan.status, plan.bound and float(plan.bound), float(plan.cost), plan.vehicles, plan.left is None]
+    digest = hashlib.sha256(json.dumps([day, claim]).encode())
+    digest.update(instance.travel.model_dump_json().encode() if instance.travel else b"")
+    return digest.hexdigest()[:32]
+
+
+def _without_details(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_details(entry) for name, entry in value.items() if name != "details"}
+    return list(map(_without_details, value)) if isinstance(value, list) else value
