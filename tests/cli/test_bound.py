@@ -10,6 +10,7 @@ import stowroute
 from stowroute import InputError
 from stowroute.batches import batch
 from stowroute.batches.runs import perform
+from stowroute.instances.claims import proven_for
 from stowroute.planning.engine import Engine
 from tests.builders import by_weight
 
@@ -26,7 +27,8 @@ def day(tmp_path, monkeypatch):
     def with_a_known_bound(engine):
         plan = run(engine)
         bound = 0.8 * plan.cost if engine.options.bound and not plan.unserved else None
-        return plan.model_copy(update={"bound": bound, "status": "incomplete" if plan.unserved else "feasible"})
+        claims = {"bound": bound, "status": "incomplete" if plan.unserved else "feasible"}
+        return proven_for(engine.instance, plan.model_copy(update=claims))
 
     monkeypatch.setattr(Engine, "run", with_a_known_bound)
     monkeypatch.chdir(tmp_path)
