@@ -24,7 +24,7 @@ EFFORT_PER_COLUMN = 1e-6  # of solving the relaxation once, in a repeatable run
 class Substitute(NamedTuple):
     """How a route differs from the one whose place it would take."""
 
-    route: int  # the position of that one
+    duty: int  # the position of the duty that it would change
     vehicle: int  # its own type
     added: Collection[int]
     dropped: Collection[int]
@@ -33,7 +33,7 @@ class Substitute(NamedTuple):
 class Market(NamedTuple):
     """The plan that is to change."""
 
-    vehicles: Sequence[int]  # the type of each route
+    vehicles: Sequence[int]  # the type of each duty
     spare: np.ndarray  # vehicles, by type
     absent: Collection[int]  # customers whom no route has now
     penalties: Mapping[int, float]  # for each customer who may be absent afterwards, as all the absent may
@@ -44,7 +44,7 @@ class Prices(NamedTuple):
     """The relaxation's dual values. A substitute lowers it if it costs less than the sum of those that it touches."""
 
     customers: np.ndarray  # by place: gained for adding, lost for dropping
-    routes: np.ndarray
+    duties: np.ndarray
     vehicles: np.ndarray  # by type: gained for taking one into use, lost for giving one up
 
 
@@ -61,7 +61,7 @@ class Relaxation:
         self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         solver.SetSolverSpecificParametersAsString("use_preprocessing:false")
         self.visits: dict[int, pywraplp.Constraint] = {}
-        self.routes = [solver.Constraint(-math.inf, 1) for _ in market.vehicles]
+        self.duties = [solver.Constraint(-math.inf, 1) for _ in market.vehicles]
         self.fleet = [solver.Constraint(-math.inf, float(spare)) for spare in market.spare]
         self.shares: dict[int, pywraplp.Variable] = {}
         for customer, penalty in market.penalties.items():
@@ -78,11 +78,11 @@ class Relaxation:
     def offer(self, number: int, substitute: Substitute, cost: float) -> None:
         """`cost` is what it adds to that of its route."""
         share = self.shares[number] = self.solver.NumVar(0, math.inf, "")
-        self.routes[substitute.route].SetCoefficient(share, 1)
+        self.duties[substitute.duty].SetCoefficient(share, 1)
         for customers, sign in ((substitute.added, 1), (substitute.dropped, -1)):
             for customer in customers:
                 self._visit(customer).SetCoefficient(share, sign)
-        if (before := self.market.vehicles[substitute.route]) != substitute.vehicle:
+        if (before := self.market.vehicles[substitute.duty]) != substitute.vehicle:
             self.fleet[substitute.vehicle].SetCoefficient(share, 1)
             self.fleet[before].SetCoefficient(share, -1)
         self.reprice(number, cost)
@@ -103,7 +103,7 @@ class Relaxation:
         worth = np.zeros(self.places)
         worth[list(self.visits)] = self._duals(self.visits.values())
         used = [number for number, share in self.shares.items() if share.solution_value() > 1e-6]
-        return Solution(Prices(worth, self._duals(self.routes), self._duals(self.fleet)), used)
+        return Solution(Prices(worth, self._duals(self.duties), self._duals(self.fleet)), used)
 
     def _duals(self, rows: Collection[pywraplp.Constraint]) -> np.ndarray:
         return np.array([row.dual_value() for row in rows]) * self.market.unit
@@ -116,16 +116,16 @@ def choose_substitutes(
     model = cp_model.CpModel()
     chosen = [model.new_bool_var("") for _ in substitutes]
     left_out = {customer: model.new_bool_var("") for customer in market.penalties}
-    by_route: dict[int, list[Any]] = defaultdict(list)
+    by_duty: dict[int, list[Any]] = defaultdict(list)
     visits: dict[int, dict[int, int]] = defaultdict(dict, {c: {literal.index: 1} for c, literal in left_out.items()})
     fleet: dict[int, dict[int, int]] = defaultdict(dict)
     for literal, substitute in zip(chosen, substitutes, strict=True):
         model.add_hint(literal, False)
-        by_route[substitute.route].append(literal)
+        by_duty[substitute.duty].append(literal)
         for customers, sign in ((substitute.added, 1), (substitute.dropped, -1)):
             for customer in customers:
                 visits[customer][literal.index] = sign
-        if (before := market.vehicles[substitute.route]) != substitute.vehicle:
+        if (before := market.vehicles[substitute.duty]) != substitute.vehicle:
             fleet[substitute.vehicle][literal.index], fleet[before][literal.index] = 1, -1
     literals = [*chosen, *left_out.values()]
 
@@ -134,7 +134,7 @@ def choose_substitutes(
 
     for customer, literal in left_out.items():
         model.add_hint(literal, customer in market.absent)
-    for rivals in by_route.values():
+    for rivals in by_duty.values():
         model.add_at_most_one(rivals)
     for customer, signs in visits.items():
         model.add(total(signs) == int(customer in market.absent))

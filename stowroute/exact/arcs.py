@@ -61,8 +61,8 @@ def _solve(proof: Proof, goal: Goal, budget: Budget) -> None:
 
 def _judge(proof: Proof, model: RoutingModel, vehicle: int, stops: Stops, budget: Budget) -> Loaded | None:
     loader = proof.loader
-    if loader.problem.timetable(stops).first_late is not None:
-        if not surely_late(loader.problem, stops):
+    if not loader.problem.in_time(vehicle, [stops]):
+        if not surely_late(loader.problem, vehicle, stops):
             proof.give_up_a_route()
         model.forbid(vehicle, stops)
         return None

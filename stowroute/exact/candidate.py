@@ -112,7 +112,7 @@ class Candidate:
         problem, (bound, retries, driving, stops) = self.loader.problem, heapq.heappop(self._open)
         if retries == QUICK:
             self._open_next(verdicts)
-        if problem.timetable(stops).first_late is not None or problem.misordered(self.vehicle, stops):
+        if not problem.in_time(self.vehicle, [stops]) or problem.misordered(self.vehicle, stops):
             self.abandoned = True  # it is late or overloaded by so little that the validator might pass it
         else:
             self._decide((bound, max(retries, least_retries), driving, stops), useless_from, verdicts, budget)

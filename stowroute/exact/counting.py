@@ -36,7 +36,7 @@ def counted_on_a_working_day(
     problem, owned = loader.problem, loader.problem.vehicles["count"] > 0
     if not owned.any():
         return [0.0] * len(objectives)
-    shifts, due = problem.duties.day.shifts[owned], [customer for customer in customers if is_due[customer]]
+    shifts, due = problem.evaluator.rules.shifts[owned], [customer for customer in customers if is_due[customer]]
     routes = math.ceil(max(_loads(loader, due), len(due) / shifts["max_stops"].max()) - 1e-9)
     vehicles = math.ceil(routes / shifts["max_trips"].max())
 

@@ -1,6 +1,6 @@
 """What no timetable of a duty can do better than. Every limit is widened by all that the validator might forgive.
 
-`problem.duties` finds timetables; this proves them the best. Two relaxations serve: one places the meal breaks but
+`problem.evaluator` finds timetables; this proves them the best. Two relaxations serve: one places the meal breaks but
 drives in the fastest traffic, and one drives in the true traffic but takes no break. Rests are only counted.
 """
 
@@ -45,8 +45,8 @@ class DutyBounds:
     """For one vehicle type."""
 
     def __init__(self, problem: Problem, vehicle: int) -> None:
-        self.problem, self.day, self.vehicle = problem, problem.duties.day, vehicle
-        day, row = self.day, problem.duties.day.shifts[vehicle : vehicle + 1]
+        self.problem, self.day, self.vehicle = problem, problem.evaluator.rules, vehicle
+        day, row = self.day, problem.evaluator.rules.shifts[vehicle : vehicle + 1]
         self.shift = shift = {name: row[name].item() for name in row.dtype.names or ()}
         meals = day.breaks[shift["first_break"] : shift["end_break"]].tolist()
         # Each end of the duty, and each break's length, has a tolerance of its own.

@@ -113,7 +113,7 @@ class DutyCandidate:
             if verdicts[-1].least == NO_LOAD:
                 return
         bound = max(bound, least_driving + loader.price * sum(verdict.least for verdict in verdicts))
-        driving = self.paths.fixed_cost + loader.problem.duties.final_cost(vehicle, trips)
+        driving = self.paths.fixed_cost + loader.problem.evaluator.final_cost(vehicle, trips)
         routes = [verdict.route for verdict in verdicts if verdict.route]
         cost = driving + loader.price * sum(route.extra for route in routes)
         if len(routes) == len(trips) and cost < self.cost:

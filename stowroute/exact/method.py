@@ -14,6 +14,7 @@ from stowroute.exact.partition import Partition
 from stowroute.exact.proof import Proof, at_stake
 from stowroute.exact.scope import hard_to_prove
 from stowroute.heuristics.lns import Search
+from stowroute.heuristics.stages import improve
 from stowroute.problem.budget import Budget
 from stowroute.problem.parameters import changed
 
@@ -39,7 +40,7 @@ def prove(
     is_small = len(customers) <= SMALL_DAY
     if is_small or iterations is not None:
         opening = OPENING_ITERATIONS * len(customers) ** 2 if iterations is None else iterations
-        search.improve(budget.share(0.2) if is_small else budget, opening)
+        improve(search, budget.share(0.2) if is_small else budget, opening)
     begun(proof := Proof(search.loader.fork(), customers, search.best))
     closing = CLOSING_ITERATIONS * len(customers) ** 2 if is_small else None
     turns = _Turns(search, proof, closing if iterations is None else 0)
@@ -87,7 +88,7 @@ class _Turns:
 
     def search(self, budget: Budget) -> None:
         if self.iterations != 0 and not self.proof.optimal:
-            self._search.improve(budget, self.iterations)
+            improve(self._search, budget, self.iterations)
             self._is_proven()
 
     def one_after_the_other(self, work: Callable[[Budget], None], budget: Budget) -> None:

@@ -157,7 +157,7 @@ class Paths:
             least, _, tail, driven, latest = heapq.heappop(queue)
             left, after = [stop for stop in customers if stop not in tail], (*tail, 0)[0]
             if not left:
-                if not surely_late(problem, tail):
+                if not surely_late(problem, vehicle, tail):
                     yield least, tail
                 continue
             layer, bits = self.layers[len(left) - 1], sum(1 << member[stop] for stop in left) << LAST_BITS

@@ -33,22 +33,19 @@ class Objective:
     worth: float = 0.0  # what each unit adds to the plan's cost
     grain: float = 1.0  # every plan's value is a multiple of this; 0 if none is known
     finest: float = 1.0  # the smallest term that is not 0
-    is_cost: bool = False  # rather than a count; on a working day it then has the cost of time too
+    is_cost: bool = False  # rather than a count; it then has the cost of time too
 
     def driving(self, vehicle: Any, distance: Any) -> Any:
         return self.per_route[vehicle] + self.per_distance[vehicle] * distance
 
     def value(self, problem: Problem, routes: Iterable[Loaded], skipped: Sequence[int]) -> float:
-        if problem.working:
-            return math.fsum([*self._duty_costs(problem, routes), *self.per_skip[list(skipped)]])
-        costs = (self.driving(r.vehicle, problem.route_distance(r.stops)) + self.per_extra * r.extra for r in routes)
-        return math.fsum([*costs, *self.per_skip[list(skipped)]])
+        return math.fsum([*self._duty_costs(problem, routes), *self.per_skip[list(skipped)]])
 
     def _duty_costs(self, problem: Problem, routes: Iterable[Loaded]) -> Iterator[float]:
         for duty in duties_of(routes):
             yield self.per_route[duty[0].vehicle] + self.per_extra * sum(route.extra for route in duty)
             if self.is_cost:
-                yield problem.duties.final_cost(duty[0].vehicle, [route.stops for route in duty])
+                yield problem.evaluator.final_cost(duty[0].vehicle, [route.stops for route in duty])
 
 
 def ranking(loader: Loader) -> list[Objective]:

@@ -1,7 +1,8 @@
 """Searching a sparse road network, where a stop can seldom be inserted because it needs two legs that exist.
 
 The search runs on a day whose gaps are bridged at a toll, and the tolls rise on the bridges that it goes on using.
-Where that leaves someone out, CP-SAT joins the routes around them by real roads; its model knows no working day.
+Where that leaves someone out, CP-SAT joins the routes around them by real roads. Its model knows one depot
+and the windows, so the evaluator confirms what it proposes.
 """
 
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from stowroute.cpsat_model.routing import RoutingModel
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.gaps import Gaps, sparseness
 from stowroute.heuristics.lns import Search
+from stowroute.heuristics.stages import improve
 from stowroute.heuristics.start import duties_to_repair, repaired
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded, Loader
@@ -43,16 +45,16 @@ def bridging(
     gaps, sparse = Gaps(loader.problem), sparseness(loader.problem) > SPARSE
     customers = [*start.absent, *(stop for route in start.routes for stop in route.stops)]
     tolls = np.full(gaps.legs.shape, FIRST_TOLL * gaps.usual_leg)
-    annealing_only = tuning.but(recombine=0, reload=0, neighbours=0, sketch=0)
+    annealing_only = tuning.but(exchange=0, reload=0, sketch=0)
     current, whole, done = start, start if _is_whole(gaps, start) else None, 0
     for cooling in count(1):
         search = Search(_bridged(loader, gaps, tolls), int(random.integers(2**62)), budget, annealing_only)
         search.begin(Draft.of(search.loader, current.routes, current.absent), budget)
-        search.improve(budget.share(0.5), effort := ITERATIONS * len(customers) * cooling)
+        improve(search, budget.share(0.5), effort := ITERATIONS * len(customers) * cooling)
         current, done = search.best, done + effort
         real = repaired(loader, duties_to_repair(current), customers, current.routes, budget)
         yield real
-        if not (whole or loader.problem.working or _is_whole(gaps, real)):
+        if not (whole or _is_whole(gaps, real)):
             yield (real := _rejoined(loader, real, gaps, budget.within(REJOINING_SECONDS * cooling)))
         if _is_whole(gaps, real) and (whole is None or real.beats(whole)):
             whole = real
@@ -91,10 +93,10 @@ def _rejoined(loader: Loader, real: Draft, gaps: Gaps, budget: Budget) -> Draft:
     torn = [stop for leg in _bridges(gaps, real) for stop in leg if stop]
     nearness = gaps.distance[[*real.absent, *torn]].min(axis=0)
     freed, customers = list[Loaded](), list(real.absent)
-    for route in sorted(real.routes, key=lambda route: nearness[list(route.stops)].min()):
-        if len(customers) + len(route.stops) <= MOST_REJOINED:
-            freed.append(route)
-            customers += route.stops
+    for duty in sorted(real.duties, key=lambda duty: min(nearness[list(route.stops)].min() for route in duty)):
+        if len(customers) + len(stops := sum((route.stops for route in duty), ())) <= MOST_REJOINED:
+            freed += duty
+            customers += stops
     if not 0 < len(customers) <= MOST_REJOINED:
         return real
     counts, places = real.replacing(loader, freed, ()).spare(problem).tolist(), [0, *customers]
@@ -105,7 +107,7 @@ def _rejoined(loader: Loader, real: Draft, gaps: Gaps, budget: Budget) -> Draft:
     while proposed := model.find(budget, roads):
         found = []
         for vehicle, stops in proposed:
-            fits = problem.timetable(stops).first_late is None and not loader.obstacle(vehicle, stops)
+            fits = problem.in_time(vehicle, [stops]) and not loader.obstacle(vehicle, stops)
             if fits and (loaded := loader.find(vehicle, stops, budget=budget)):
                 found.append(loaded)
             else:

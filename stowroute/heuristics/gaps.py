@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from stowroute.problem.duties.timetabler import Timetabler
+from stowroute.problem.evaluator.evaluator import Evaluator
 from stowroute.problem.problem import SLACK, Problem
 
 SUCCESSORS = 8  # a way round leaves each place for one of so many nearest
@@ -99,12 +99,11 @@ class Gaps:
         problem.vehicles = problem.vehicles.copy()
         rates = problem.vehicles["distance_cost"]
         rates[rates == 0] = rates.max() or 1.0  # or a toll would cost nothing
-        if problem.working:
-            shifts = problem.duties.day.shifts.copy()
-            shifts["distance_cost"] = rates
-            shifts["max_distance"] = np.inf  # a toll would count against it
-            day = problem.duties.day._replace(distance=problem.distance, time=problem.time, shifts=shifts)
-            problem.duties = Timetabler(day)
+        shifts = problem.evaluator.rules.shifts.copy()
+        shifts["distance_cost"] = rates
+        shifts["max_distance"] = np.inf  # a toll would count against it
+        rules = problem.evaluator.rules._replace(distance=problem.distance, time=problem.time, shifts=shifts)
+        problem.evaluator = Evaluator(rules)
         return problem
 
     def _capped(self, way_round: np.ndarray, legs: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ class SearchParams(NamedTuple):
 
     # Ruin. Each operator is chosen in proportion to its weight.
     strings: float = 0.75  # strings of consecutive stops from neighbouring routes
-    related: float = 0.12  # single stops that are near each other
+    related: float = 0.12  # single stops that are near each other; it pays only without cargo
     route: float = 0.025  # one light route
     fleet: float = 0.04  # a few routes, to be made again on one type; only with several vehicle types
     trips: float = 0.06  # whole trips change vehicles; only where a vehicle may make several
@@ -69,17 +69,19 @@ class SearchParams(NamedTuple):
 
     # Parts that can be switched off, to measure what each earns.
     sketch: int = 1  # routing against a quota, where loading is slow
-    recombine: int = 1  # the CP-SAT subproblem that chooses among pooled routes
+    exchange: int = 1  # the CP-SAT subproblem that chooses substitutes for routes
     reload: int = 1  # the one that loads what the fast loader refused
-    neighbours: int = 1  # the one that solves a few routes afresh
 
 
 BY_CARGO = {
     "weight": SearchParams(),
-    "loose goods": SearchParams(tails=0.0, noise=0.1, hot=0.35, cold=0.05, tight_fill=0.99),
-    "ready pallets": SearchParams(tails=0.0, avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35),
+    "loose goods": SearchParams(tails=0.0, related=0.0, noise=0.1, hot=0.35, cold=0.05, tight_fill=0.99),
+    "ready pallets": SearchParams(
+        tails=0.0, related=0.0, avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35
+    ),
     "boxes": SearchParams(
         tails=0.0,
+        related=0.0,
         avoid_failed=1,
         removed=5.0,
         learning=0.003,

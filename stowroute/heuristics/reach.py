@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from stowroute.problem.duty_limits import proven_limit
 from stowroute.problem.leeway import surely_late, utmost
 from stowroute.problem.problem import Problem
+from stowroute.problem.violations import in_words, proven_limit
 
 
 class Reach:
@@ -19,27 +19,21 @@ class Reach:
 
     def excludes(self, customer: int) -> bool:
         problem = self.problem
-        if problem.working:
-            return all(self.obstacle(vehicle, customer) for vehicle in range(len(problem.vehicles)))
-        if not surely_late(problem, [customer]):
-            return False
-        return self._is_direct_quickest or not self.earliest_start[customer] <= self.latest_start[customer]
+        if all(self.obstacle(vehicle, customer) for vehicle in range(len(problem.vehicles))):
+            return True
+        # From a single depot at a single speed, the ways by other customers can be held to their windows too.
+        is_open = problem.working or not surely_late(problem, 0, (customer,))
+        return not (is_open or self.earliest_start[customer] <= self.latest_start[customer])
 
     def obstacle(self, vehicle: int, customer: int) -> str | None:
-        """On a working day, a sentence if no duty of this vehicle type can have the customer in it."""
+        """A sentence if no duty of this vehicle type can have the customer in it."""
         problem = self.problem
-        if (
-            problem.duties.least_cost(vehicle, [(customer,)]) < np.inf
-            and not problem.instance.vehicle_types[vehicle].rest
-        ):
-            return None
         if not (cause := proven_limit(problem, vehicle, [(customer,)])) or self._is_direct_quickest:
             return cause
         start, end = int(problem.starts[vehicle]), int(problem.ends[vehicle])
         there, back = self._shortest(start, False)[:, customer], self._shortest(end, True)[:, customer]
-        return proven_limit(
-            problem, vehicle, [(customer,)], {(start, customer): tuple(there), (customer, end): tuple(back)}
-        )
+        violation = problem.evaluator.lenient.violation_by_way_of(vehicle, customer, there, back)
+        return in_words(problem, vehicle, [(customer,)], violation) if violation else None
 
     @property
     def _is_direct_quickest(self) -> bool:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.heuristics.draft import Duty, driving_cost, with_trip
 from stowroute.heuristics.quotas import share_left_out
 from stowroute.loaders.boxes.blocks.parameters import VARIED_TRIES
 from stowroute.loaders.interface import NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import Problem, Stops
+from stowroute.problem.problem import Stops
 
 FARTHEST_MOVE = 4  # positions
 ROAMING = 6.0  # further changes at once, for a detour as long as the route
@@ -28,12 +29,13 @@ class Variant(NamedTuple):
 class Reordering:
     """A climb towards a variant that loads, and costs at most the share `detour` more. It can be taken up again."""
 
-    def __init__(self, loader: Loader, route: Loaded, detour: float, random: np.random.Generator) -> None:
-        self.loader, self.vehicle, self.detour, self.random = loader, route.vehicle, detour, random
-        problem = loader.problem
-        driving = problem.duty_cost(route.vehicle, [route.stops]) - problem.surcharge
-        self.dearest = (driving * (1 + detour) + problem.surcharge) * (1 + 1e-12)
-        self.is_possible = loader.can_attempt(route.vehicle, route.stops) and self._is_allowed(route.stops)
+    def __init__(self, loader: Loader, duty: Duty, trip: int, detour: float, random: np.random.Generator) -> None:
+        """For one trip of a duty."""
+        self.loader, self.duty, self.trip, self.detour, self.random = loader, duty, trip, detour, random
+        problem, route = loader.problem, duty[trip]
+        self.vehicle, driving = route.vehicle, driving_cost(problem, duty)
+        self.dearest = (driving + detour * max(driving - problem.surcharge, 0) / len(duty)) * (1 + 1e-12)
+        self.is_possible = loader.can_attempt(route.vehicle, route.stops) and driving < np.inf
         # Only the loader for big loads has manners, and of a route's two loads one may be small.
         self.has_manners = loader.is_slow(route.stops) and not problem.collects_pieces
         self.current, self.shortfall = Variant(route.stops, 0), np.inf  # and the share of the volume that it left out
@@ -61,7 +63,7 @@ class Reordering:
     def _in_another_order(self) -> Variant | None:
         for _ in range(0 if self.loader.orderless else MOST_DRAWS):
             variant = self.current._replace(stops=self._drawn_order())
-            if self._note(variant) and self._is_allowed(variant.stops):
+            if self._note(variant) and self.allows(variant.stops):
                 return variant
         return None
 
@@ -86,31 +88,32 @@ class Reordering:
         self.seen.add(variant)
         return is_new
 
-    def _is_allowed(self, stops: Stops) -> bool:
-        problem = self.loader.problem
-        return _can_be_driven(problem, self.vehicle, stops) and problem.duty_cost(self.vehicle, [stops]) <= self.dearest
+    def allows(self, stops: Stops) -> bool:
+        return _driving_with(self.loader, self.duty, self.trip, stops) <= self.dearest
 
 
-def shortened(loader: Loader, route: Loaded, patience: int, random: np.random.Generator, budget: Budget) -> Loaded:
-    """Takes back what it can of a detour, until so many tries in a row fail. Orders near one that loads often do."""
-    problem, seen, failures = loader.problem, {route.stops}, 0
+def shortened(
+    loader: Loader, duty: Duty, trip: int, patience: int, random: np.random.Generator, budget: Budget
+) -> Duty:
+    """Takes back what it can of a trip's detour, until so many tries in a row fail to load."""
+    route, driving = duty[trip], driving_cost(loader.problem, duty)
+    seen, failures = {route.stops}, 0
     for _ in range(MOST_DRAWS * patience if len(route.stops) > 1 else 0):
         if failures == patience or budget.spent:
             break
         stops = route.stops
         for _ in range(1 + random.poisson(ROAMING * failures / patience / 2)):
             stops = _varied(stops, random)
-        if stops in seen or not _can_be_driven(problem, route.vehicle, stops):
-            continue
-        if loader.cost(other := route._replace(stops=stops)) < loader.cost(route):
+        if stops not in seen and (shorter := _driving_with(loader, duty, trip, stops)) < driving:
             seen.add(stops)
-            is_loaded = loader.attempt(route.vehicle, stops, route.try_number)[0] == route.extra
-            route, failures = (other, 0) if is_loaded else (route, failures + 1)
-    return route
+            failures += 1
+            if loader.attempt(route.vehicle, stops, route.try_number)[0] == route.extra:
+                route, driving, failures = route._replace(stops=stops), shorter, 0
+    return with_trip(duty, trip, route)
 
 
-def _can_be_driven(problem: Problem, vehicle: int, stops: Stops) -> bool:
-    return problem.in_time(vehicle, [stops]) and not problem.misordered(vehicle, stops)
+def _driving_with(loader: Loader, duty: Duty, trip: int, stops: Stops) -> float:
+    return driving_cost(loader.problem, with_trip(duty, trip, duty[trip]._replace(stops=stops)))
 
 
 def _varied(stops: Stops, random: np.random.Generator) -> Stops:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft, gap_cost
+from stowroute.heuristics.draft import Draft, Duty
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.search.network import Network
 from stowroute.loaders.interface import Loaded, Loader
@@ -63,19 +63,13 @@ class Schedule:
 
     def _measure(self, draft: Draft) -> None:
         problem = self.loader.problem
-        fixed = problem.vehicles["fixed_cost"][[duty[0].vehicle for duty in draft.duties]].sum()
-        fixed += gap_cost(self.loader, draft.routes)
-        if problem.working:  # what no change of the routes would save
-            fixed += problem.skipping_cost(draft.absent)
-            prices = problem.duties.day.shifts["time_cost"]
-            fixed += sum(prices[r.vehicle] * problem.visits["service"][list(r.stops)].sum() for r in draft.routes)
-        served = sum(len(route.stops) for route in draft.routes)
-        self.unit = max((draft.cost - fixed) / max(served, 1), 1e-9 * draft.cost, 1e-12)
-        if not served and problem.working:
-            self.unit = max(draft.cost / max(len(draft.absent), 1), 1e-12)
-        self.full_bulk = max((self.bulk[list(route.stops)].sum() for route in draft.routes), default=1.0)
+        self.unit = draft.unit(self.loader)
+        self.full_bulk = max(map(self._bulk_of, draft.duties), default=1.0)
         fleet = sorted(draft.routes, key=lambda route: problem.vehicles["max_weight"][route.vehicle])
         self._is_tight, self._could_be_tight = self._would_be_tight(fleet), self._would_be_tight(fleet[1:])
+
+    def _bulk_of(self, duty: Duty) -> float:
+        return float(sum(self.bulk[list(route.stops)].sum() for route in duty))
 
     def _would_be_tight(self, routes: Sequence[Loaded]) -> bool:
         """Whether the day's goods would only just fit the vehicles of these routes."""
@@ -158,7 +152,7 @@ class Schedule:
         }
         # A surcharge is so large that its discount would drown the distance.
         fixed = problem.vehicles["fixed_cost"].max()
-        scale = min(1.0, 60 * self.unit / fixed) if fixed and not problem.has_trips else 0.0
+        scale = min(1.0, 60 * self.unit / fixed) if fixed else 0.0
         draining = params.tight_draining if self._could_be_tight and params.draining else params.draining
         return settings | {"draining": scale * draining * max(1 - coolness / 0.8, 0)}
 
@@ -190,5 +184,5 @@ class Schedule:
         if len(duties) < 2 or best.unserved or (self.fleet is not None and self.fleet < len(duties)):
             return None
         self.fleet = len(duties) - 1
-        lightest = min(duties, key=lambda duty: sum(self.bulk[list(route.stops)].sum() for route in duty))
+        lightest = min(duties, key=self._bulk_of)
         return best.replacing(self.loader, lightest, ())

@@ -5,19 +5,20 @@ loaded and repaired. Each type's quota follows what has loaded, and routes that 
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial, reduce
 
 import numpy as np
 
 from stowroute.heuristics.districts import nearby_routes
-from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.draft import Draft, Duty, driving_cost, duties_of, with_trip
 from stowroute.heuristics.parameters import SearchParams, SketchParams
 from stowroute.heuristics.quotas import even_fills, fill_of, measured_sizes
 from stowroute.heuristics.reordering import Reordering
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.memory import new_cache
-from stowroute.heuristics.search.worker import Task, Worker
+from stowroute.heuristics.search.worker import POLL, Task, Worker
 from stowroute.heuristics.start import LIGHTENING, lightened, repaired
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.budget import Budget
@@ -26,7 +27,6 @@ ROUTER_SPEED = 40_000  # iterations a second, roughly
 PASS_SPEED = 2000  # greedy passes a second, roughly
 TOO_FULL = 0.03  # of a hold, beyond the fill so far: a greedy pass then leaves something out
 STEPS = 12  # of a sketch's cooling
-POLL = 0.02
 
 
 def is_starved(loader: Loader, params: SketchParams, draft: Draft, budget: Budget, iterations: int | None) -> bool:
@@ -83,11 +83,15 @@ def sketches(
         yield best
 
 
-def lighter_route(loader: Loader, route: Loaded) -> Loaded:
-    """Without its smallest orders, unless the rest could not be driven so."""
-    problem, stops = loader.problem, tuple(lightened(loader, list(route.stops), LIGHTENING))
-    is_allowed = stops and problem.in_time(route.vehicle, [stops]) and not problem.misordered(route.vehicle, stops)
-    return route._replace(stops=stops) if is_allowed else route
+def lighter(loader: Loader, duty: Duty, trip: int) -> Duty:
+    """Without this trip's smallest orders, unless the rest could not be driven so."""
+    stops = tuple(lightened(loader, list(duty[trip].stops), LIGHTENING))
+    changed = with_trip(duty, trip, duty[trip]._replace(stops=stops)) if stops else duty
+    return changed if driving_cost(loader.problem, changed) < np.inf else duty
+
+
+def _routes(duties: Iterable[Duty]) -> tuple[Loaded, ...]:
+    return tuple(route for duty in duties for route in duty)
 
 
 class Sketcher:
@@ -157,11 +161,11 @@ class Sketcher:
     def _districts(self, best: Draft) -> list[tuple[Loaded, ...]]:
         districts, free = list[tuple[Loaded, ...]](), best
         while free.routes and len(districts) < len(self.workers):
-            near = nearby_routes(self.loader.problem, free, self.loader.problem.size, self.random)
-            districts.append(
-                tuple(near[: self.random.integers(self.params.fewest_routes, self.params.most_routes + 1)])
-            )
-            free = free._replace(routes=tuple(near[len(districts[-1]) :]))
+            near = duties_of(nearby_routes(self.loader.problem, free, self.loader.problem.size, self.random))
+            routes = self.random.integers(self.params.fewest_routes, self.params.most_routes + 1)
+            count = max(int((np.cumsum(list(map(len, near))) <= routes).sum()), 2)
+            districts.append(_routes(near[:count]))
+            free = free._replace(routes=_routes(near[count:]))
         return districts
 
     def _redone(
@@ -174,17 +178,11 @@ class Sketcher:
             return part, part
         customers = [*part.absent, *(stop for route in part.routes for stop in route.stops)]
         known = list(part.routes)
-        routes = self._peeled(lane, sketch, spare - part.spare(problem), quotas, iterations, known, budget)
-        routes = self._reordered(lane, routes, known, budget)
-        known += [alone for r in routes if (alone := self.loader.alone.get((r.vehicle, r.stops[0])))]
-        draft = repaired(
-            worker.loader,
-            [(route.vehicle, [route.stops]) for route in routes],
-            customers,
-            known,
-            budget,
-            self.params.tries,
-        )
+        duties = self._peeled(lane, sketch, spare - part.spare(problem), quotas, iterations, known, budget)
+        duties = [self._reordered(lane, duty, known, budget) for duty in duties]
+        known += [alone for r in _routes(duties) if (alone := self.loader.alone.get((r.vehicle, r.stops[0])))]
+        given = [(duty[0].vehicle, [route.stops for route in duty]) for duty in duties]
+        draft = repaired(worker.loader, given, customers, known, budget, self.params.tries)
         settings = Schedule.plain_settings(worker.loader, worker.params) | {"overfill": self.params.overfill}
         spare = spare - part.spare(problem) + draft.spare(problem)
         newcomers = sorted(draft.absent, key=lambda customer: -self.loader.bulk[customer])
@@ -201,55 +199,66 @@ class Sketcher:
         iterations: int,
         known: list[Loaded],
         budget: Budget,
-    ) -> list[Loaded]:
-        """Keeps the routes that load, which join `known`, and sketches the others again while there are many.
+    ) -> list[Duty]:
+        """Keeps the duties that load, whose routes join `known`, and sketches the others again while there are many.
 
         Lightening them all would leave more customers over than the routes nearby have room for.
         `elsewhere` is 0 or less: by type, the vehicles that are in use outside the sketch.
         """
-        loader, params, kept = self.workers[lane].loader, self.params, list[Loaded]()
+        loader, params, kept = self.workers[lane].loader, self.params, list[Duty]()
         for_each = params.peeling_share * iterations / max(sum(len(route.stops) for route in sketch.routes), 1)
         for _ in range(params.most_peelings):
             if len(sketch.routes) <= params.most_routes or budget.spent:
                 break
-            found = [self._in_some_order(lane, route, self.orders, known, budget) for route in sketch.routes]
-            kept += filter(None, found)
-            failed = [route for route, loaded in zip(sketch.routes, found, strict=True) if not loaded]
-            if len(failed) <= params.most_routes:
+            failed, lightest = list[Duty](), list[Duty]()
+            for duty in sketch.duties:
+                duty, unloaded = self._in_some_orders(lane, duty, range(len(duty)), self.orders, known, budget)
+                (failed if unloaded else kept).append(duty)
+                lightest += [reduce(partial(lighter, loader), unloaded, duty)] if unloaded else []
+            if len(_routes(failed)) <= params.most_routes:
                 return [*kept, *failed]
             quotas = quotas * params.peeling_step
-            rest = Draft.of(loader, failed, sketch.absent)
-            rest = rest.replacing(loader, failed, [lighter_route(loader, route) for route in failed])
-            spare = elsewhere + Draft.of(loader, [*kept, *rest.routes]).spare(loader.problem)
-            effort = int(for_each * sum(len(route.stops) for route in failed))
+            rest = Draft.of(loader, _routes(failed), sketch.absent).replacing(
+                loader, _routes(failed), _routes(lightest)
+            )
+            spare = elsewhere + Draft.of(loader, [*_routes(kept), *rest.routes]).spare(loader.problem)
+            effort = int(for_each * sum(len(route.stops) for route in _routes(failed)))
             sketch = sketched(self.routers[lane], rest, spare, quotas, effort, self.halt)
-        return [*kept, *sketch.routes]
+        return [*kept, *sketch.duties]
 
-    def _reordered(self, lane: int, routes: Sequence[Loaded], known: list[Loaded], budget: Budget) -> list[Loaded]:
-        """Each route in an order that loads, which joins `known`; or else with a little less aboard."""
-        loader, result = self.workers[lane].loader, []
-        for route in routes:
-            found, orders = None, self.orders
-            while not found and orders and not budget.spent:
-                found = self._in_some_order(lane, route, orders, known, budget)
-                if not found and loader.is_slow(route.stops):
-                    route = lighter_route(loader, route)
-                orders //= 2
-            result.append(found or route)
-        return result
+    def _reordered(self, lane: int, duty: Duty, known: list[Loaded], budget: Budget) -> Duty:
+        """Each trip in an order that loads, which joins `known`; or else with a little less aboard."""
+        loader, orders, unloaded = self.workers[lane].loader, self.orders, list(range(len(duty)))
+        while unloaded and orders and not budget.spent:
+            duty, unloaded = self._in_some_orders(lane, duty, unloaded, orders, known, budget)
+            duty = reduce(partial(lighter, loader), (t for t in unloaded if loader.is_slow(duty[t].stops)), duty)
+            orders //= 2
+        return duty
+
+    def _in_some_orders(
+        self, lane: int, duty: Duty, trips: Iterable[int], orders: int, known: list[Loaded], budget: Budget
+    ) -> tuple[Duty, list[int]]:
+        """The duty with these trips loaded as far as can be, and those that are not."""
+        unloaded = []
+        for trip in trips:
+            if found := self._in_some_order(lane, duty, trip, orders, known, budget):
+                duty = with_trip(duty, trip, found)
+            else:
+                unloaded.append(trip)
+        return duty, unloaded
 
     def _in_some_order(
-        self, lane: int, route: Loaded, orders: int, known: list[Loaded], budget: Budget
+        self, lane: int, duty: Duty, trip: int, orders: int, known: list[Loaded], budget: Budget
     ) -> Loaded | None:
         """One of `known`, or else a new one, which joins them."""
-        loader, customers, detour = self.workers[lane].loader, set(route.stops), self.params.detour
+        loader, route, customers = self.workers[lane].loader, duty[trip], set(duty[trip].stops)
         if len(customers) == 1:
             return loader.alone.get((route.vehicle, route.stops[0]))
+        reordering = Reordering(loader, duty, trip, self.params.detour, self.randoms[lane])
         for other in reversed(known):
-            is_alike = other.vehicle == route.vehicle and set(other.stops) == customers
-            if is_alike and loader.cost(other) <= loader.cost(route) * (1 + detour):
+            if other.vehicle == route.vehicle and set(other.stops) == customers and reordering.allows(other.stops):
                 return other
-        found = Reordering(loader, route, detour, self.randoms[lane]).advance(orders, budget)
+        found = reordering.advance(orders, budget)
         known += [found] if found else []
         return found
 

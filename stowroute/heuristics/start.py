@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft, Duty, as_duty
+from stowroute.heuristics.draft import Draft, Duty, as_duty, with_trip
 from stowroute.heuristics.reach import Reach
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
+from stowroute.problem.evaluator.segments import ROAD, WINDOW
 from stowroute.problem.problem import SLACK, Problem, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
@@ -135,11 +136,11 @@ def _mended(
 
 def _first_to_go(problem: Problem, vehicle: int, before: list[Stops], stops: Stops) -> int:
     """The position of the first stop that makes the route late, or else of the last."""
-    if problem.working:
-        lengths = range(1, len(stops))
-        return next((n for n in lengths if not problem.in_time(vehicle, [*before, stops[:n]])), len(stops)) - 1
-    late = problem.timetable(stops).first_late
-    return -1 if late is None else min(late, len(stops) - 1)
+    lengths = range(1, len(stops))
+    missed = problem.evaluator.violation(vehicle, [*before, stops])
+    if missed and missed.rule in (ROAD, WINDOW):
+        return min(max(missed.position - sum(len(trip) + 1 for trip in before), 0), len(stops) - 1)
+    return next((n for n in lengths if missed and not problem.in_time(vehicle, [*before, stops[:n]])), len(stops)) - 1
 
 
 def lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
@@ -151,10 +152,10 @@ def lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
 
 
 def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterator[Given]:
-    """Routes for the customers that can be reached in time, or left, only by way of others."""
+    """Proposes routes for the customers that can be reached in time, or left, only by way of others."""
     problem, free = loader.problem, set(customers)
-    for customer in sorted(free) if problem.instance.travel and not problem.working else ():
-        if customer in free and problem.timetable([customer]).first_late is not None and not budget.spent:
+    for customer in sorted(free) if problem.instance.travel else ():
+        if customer in free and not problem.in_time_alone(customer) and not budget.spent:
             there, leaves = _quickest(loader, 0, customer, 0.0, free)
             back, _ = _quickest(loader, customer, 0, leaves, free - set(there)) if there else ([], 0.0)
             if back:
@@ -165,6 +166,7 @@ def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterato
 def _quickest(loader: Loader, origin: int, goal: int, leaves: float, free: set[int]) -> tuple[list[int], float]:
     """The stops after `origin` on the earliest way to `goal` that keeps the windows, and the time of leaving it."""
     problem, places = loader.problem, np.array(sorted(free | {goal}))
+    pace = problem.evaluator.rules.shifts["quickest"].min()
     visits, earliest = problem.visits[places], np.full(len(places), np.inf)
     queue: list[tuple[float, int, list[int]]] = [(leaves, origin, [])]
     done = set()
@@ -174,7 +176,7 @@ def _quickest(loader: Loader, origin: int, goal: int, leaves: float, free: set[i
             return path, now
         if here not in done:
             done.add(here)
-            starts = np.maximum(now + problem.time[here, places] * problem.time_factor, visits["opens"])
+            starts = np.maximum(now + problem.time[here, places] * pace, visits["opens"])
             for row in np.flatnonzero((starts <= visits["closes"] + SLACK) & (starts < earliest)):
                 earliest[row], place = starts[row], int(places[row])
                 heapq.heappush(queue, (starts[row] + visits["service"][row], place, [*path, place]))
@@ -217,4 +219,4 @@ def _with_stop(loader: Loader, duty: Duty, customer: int, budget: Budget) -> Ite
             trips = [longer if route is duty[number] else route.stops for route in duty]
             is_possible = loader.problem.in_time(vehicle, trips) and not loader.obstacle(vehicle, longer)
             if is_possible and not budget.spent and (route := loader.find(vehicle, longer, budget=budget)):
-                yield as_duty([*duty[:number], route, *duty[number + 1 :]])
+                yield with_trip(duty, number, route)

@@ -1,7 +1,6 @@
 """Turning loaded routes into a `Plan`. It must pass the validator before anyone sees it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from stowroute.instances.plan import AxleLoads, Pause, Plan, Route, Stop, Unserv
 from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.placements import Placements
 from stowroute.problem.axles import axle_loads, masses_of
-from stowroute.problem.duties.timetabler import TripTimes
-from stowroute.problem.problem import Problem, Stops
+from stowroute.problem.evaluator.evaluator import TripTimes
+from stowroute.problem.problem import Problem
 
 DECIMALS = 9  # drops the noise of floating point, far inside the rules' tolerance
 
@@ -80,10 +79,7 @@ def _driving_cost(problem: Problem, duty: Duty, routes: Sequence[Route]) -> floa
 
 def _duty(loader: Loader, duty: Duty, number: int, loads: Iterator[Load]) -> Iterator[Route]:
     problem = loader.problem
-    if not problem.working:
-        departure = _departure(problem, duty[0].stops)
-        timetable = [TripTimes(departure, *problem.timetable(duty[0].stops, departure)[:2])]
-    elif not (timetable := problem.duties.timetable(duty[0].vehicle, [route.stops for route in duty]) or []):
+    if not (timetable := problem.evaluator.timetable(duty[0].vehicle, [route.stops for route in duty])):
         raise InvalidPlanError(f"vehicle {number} has no timetable")
     for route, times, distance in zip(duty, timetable, _distances(problem, duty), strict=True):
         yield _route(
@@ -155,14 +151,3 @@ def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
     if load.boxes is not None:
         return sum(box.length * box.width * box.height for box in load.boxes) / floor / (vehicle.height or 1)
     return weight / vehicle.max_weight if vehicle.max_weight else 0.0
-
-
-def _departure(problem: Problem, stops: Stops) -> float:
-    """The latest that makes neither the return nor a stop later, so that the driver waits as little as can be."""
-    arrivals, starts, _ = problem.timetable(stops)
-    latest = arrivals[-1]
-    for (after, stop), start in zip(pairwise((0, *stops[::-1])), starts[-2::-1], strict=True):
-        service, due = problem.visits["service"][stop], problem.visits["due"][stop]
-        latest = min(latest - problem.driving_time(stop, after) - service, max(due, start))
-    latest -= problem.driving_time(0, stops[0])
-    return float(latest) if latest > 1e-6 else 0.0

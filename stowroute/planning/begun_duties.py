@@ -10,8 +10,8 @@ from stowroute.instances import travel
 from stowroute.instances.instance import Break, Customer, Depot, Instance, Travel, VehicleType
 from stowroute.instances.plan import Pause, Plan, Route
 from stowroute.planning.assembly import DECIMALS
-from stowroute.problem.duties.rules import UnderWay
-from stowroute.problem.duties.timetabler import TripTimes
+from stowroute.problem.evaluator.evaluator import TripTimes
+from stowroute.problem.evaluator.rules import UnderWay
 from stowroute.problem.problem import Problem
 from stowroute.validators.breaks import not_before_the_duty
 from stowroute.validators.duties import Duty, limits
@@ -162,7 +162,7 @@ def _way_home(so_far: Duty, end: int) -> tuple[float, float, list[Pause]] | None
         traffic=instance.traffic,
     )
     problem = Problem(day, under_way={0: UnderWay(times.end, times.stints[-1].driving, times.stints[-1].work)})
-    if not (problem.in_time(0, [(1,)]) and (timetable := problem.duties.timetable(0, [(1,)]))):
+    if not (problem.in_time(0, [(1,)]) and (timetable := problem.evaluator.timetable(0, [(1,)]))):
         return None
     return distance, timetable[0].arrivals[-1], _halts(timetable[0], times.end)
 

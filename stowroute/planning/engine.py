@@ -19,6 +19,7 @@ from stowroute.heuristics.splits.choice import stower_for
 from stowroute.heuristics.splits.parameters import SplitParams
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
+from stowroute.heuristics.stages import improve
 from stowroute.heuristics.start import Given, detours, load_alone, repaired
 from stowroute.instances.claims import proven_for
 from stowroute.instances.given import GivenRoute, as_places
@@ -37,7 +38,7 @@ from stowroute.planning.reasons import unserved_reasons
 from stowroute.planning.resplitting import Resplitting, resplitting_share
 from stowroute.planning.reuse import adopt_singles, loads_of
 from stowroute.problem.budget import Budget, Halt
-from stowroute.problem.duties.rules import UnderWay
+from stowroute.problem.evaluator.rules import UnderWay
 from stowroute.problem.parameters import changed
 from stowroute.problem.problem import Problem
 from stowroute.validators.check import validated
@@ -186,9 +187,9 @@ class Engine:
         ):
             self._prove(search, servable, budget)
         elif small and options.iterations is None:
-            search.improve(budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
+            improve(search, budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
         else:
-            search.improve(budget, options.iterations)
+            improve(search, budget, options.iterations)
 
     def _bridge(self, search: Search, briefly: bool, budget: Budget) -> None:
         iterations, share = self.options.iterations, BRIDGING_SHARE / 3 if briefly else BRIDGING_SHARE

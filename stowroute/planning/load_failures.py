@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 from stowroute.instances.given import GivenRoute
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
 from stowroute.planning.dispatch import Trips
-from stowroute.planning.reasons import BARELY, by_vehicle, lateness
-from stowroute.problem.duty_limits import broken_limit, proven_limit
-from stowroute.problem.leeway import surely_late, utmost
+from stowroute.planning.reasons import by_vehicle
+from stowroute.problem.leeway import utmost
 from stowroute.problem.rows import SLACK, Stops
+from stowroute.problem.violations import BARELY, broken_limit, proven_limit
 
 Verdicts = dict[int, Verdict]  # by vehicle type
 Doubts = dict[tuple[int, Stops], str]  # by vehicle type and route: what left it open, if not the time
@@ -34,10 +34,7 @@ class Explainer:
 
     def failure(self, number: int, fleet: Mapping[Trips, int]) -> Failure:
         """A trip of a numbered vehicle is judged together with those of its trips that are in the plan."""
-        problem, stops, vehicle = self.loader.problem, self.routes[number], self.given[number].vehicle
-        if not problem.working and (late := lateness(problem, stops)):
-            is_sure = surely_late(problem, stops)
-            return Failure("impossible", late) if is_sure else Failure("not_found", f"{late}, {BARELY}")
+        problem, vehicle = self.loader.problem, self.given[number].vehicle
         kept = {n: kind for trips, kind in fleet.items() for n in trips if vehicle and self.given[n].vehicle == vehicle}
         duty = sorted([*kept, number])
         failures = {kind: self._on_type(kind, number, duty) for kind in self.verdicts[number]}

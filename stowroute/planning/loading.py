@@ -49,7 +49,7 @@ class Loading:
     def run(self) -> Plan:
         loader = loader_for(problem := Problem(self.instance))
         loader.warm_up()  # before the clock starts
-        if problem.working and problem.size:
+        if problem.size:
             problem.in_time(0, [(1,)])  # likewise
         self.phase, self.started = "loading", time.monotonic()
         budget = Budget(

@@ -6,8 +6,8 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.loaders.interface import Loader
-from stowroute.problem.duty_limits import broken_limit, proven_limit
 from stowroute.problem.rows import Stops
+from stowroute.problem.violations import broken_limit, proven_limit
 
 POSITIONS = 4  # that are looked at for one customer, since a day may leave thousands out
 

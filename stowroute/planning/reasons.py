@@ -1,22 +1,16 @@
 """Why a customer is left out, or a route cannot be driven, in sentences with the numbers."""
 
-import math
-
 import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.reach import Reach
-from stowroute.instances.clock import to_the_second
 from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
 from stowroute.loaders.interface import Loader
 from stowroute.planning.blame import Blame
 from stowroute.planning.nearby_limits import NearbyLimits
-from stowroute.problem.duty_limits import broken_limit
-from stowroute.problem.leeway import surely_late
-from stowroute.problem.problem import Problem, Stops
-
-BARELY = "but by so little that a plan with it might still pass the check"
+from stowroute.problem.problem import Problem
+from stowroute.problem.violations import broken_limit
 
 
 def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> dict[int, str]:
@@ -28,18 +22,6 @@ def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> 
     left_out = [customer for customer in range(1, loader.problem.size + 1) if customer not in served]
     skipped = {customer: "it is skipped" for customer in left_out if loader.problem.skip_costs[customer] < np.inf}
     return {c: skipped.get(c) or _reason(loader, nearby, c, spare, blame, reach) for c in left_out}
-
-
-def lateness(problem: Problem, stops: Stops) -> str | None:
-    arrivals, starts, late = problem.timetable(stops)
-    if late is None:
-        return None
-    names = ["the depot", *(f"customer {problem.name(stop)}" for stop in stops), "the depot"]
-    if math.isinf(arrivals[late]):
-        return f"there is no road from {names[late]} to {names[late + 1]}"
-    times = starts[late], problem.visits["closes"][(*stops, 0)[late]]
-    arrival, closes = (to_the_second(problem.instance, time + problem.clock) for time in times)
-    return f"the vehicle reaches {names[late + 1]} at {arrival} at the earliest, after it closes at {closes}"
 
 
 def by_vehicle(instance: Instance, causes: dict[int, str]) -> str:
@@ -55,22 +37,15 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
     if not owned:
         return "cannot be served even alone: every vehicle type has a count of 0"
     causes = {v: cause for v in owned if (cause := _refusal(loader, v, customer, blame))}
-    if problem.working:
-        causes |= {v: cause for v in owned if v not in causes and (cause := reach.obstacle(v, customer))}
+    causes |= {v: cause for v in owned if v not in causes and (cause := reach.obstacle(v, customer))}
     if len(causes) == len(owned):
         return f"cannot be served even alone: {by_vehicle(problem.instance, causes)}"
-    if problem.working:
-        missed = {v: cause for v in owned if v not in causes and (cause := broken_limit(problem, v, [(customer,)]))}
-        if len(causes := causes | missed) == len(owned):
-            alone = by_vehicle(problem.instance, causes)
-            return f"no route through it was found, though none is ruled out; alone, {alone}"
-    elif late := lateness(problem, (customer,)):
-        if not surely_late(problem, (customer,)):
-            return f"no route through it was found, though none is ruled out; alone {late}, {BARELY}"
-        if not reach.excludes(customer):
-            return f"no route through it was found, though none is ruled out; it needs other stops, since alone {late}"
-        by_others = ", and no way by other customers will do" if problem.instance.travel and problem.size > 1 else ""
-        return f"cannot be served even alone: {late}{by_others}"
+    causes |= {v: cause for v in owned if v not in causes and (cause := broken_limit(problem, v, [(customer,)]))}
+    if len(causes) == len(owned):
+        alone = by_vehicle(problem.instance, causes)
+        if reach.excludes(customer):
+            return f"cannot be served even alone: {alone}, and no way by other customers will do"
+        return f"no route through it was found, though none is ruled out; alone, {alone}"
     able = [vehicle for vehicle in owned if (vehicle, customer) in loader.alone and vehicle not in causes]
     if not able:
         vehicle = next(vehicle for vehicle in owned if vehicle not in causes)
@@ -82,8 +57,7 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
         return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}{unasked}"
     fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
     others = f"; {by_vehicle(problem.instance, dict(list(causes.items())[:3]))}" if causes else ""
-    if problem.working:
-        others = f"{nearby.limit(customer, able)}{others}"
+    others = f"{nearby.limit(customer, able)}{others}"
     goods = _its_goods(problem, customer)
     return f"no room in this plan for {goods}: it can be served alone, but in use are {fleet}{others}"
 

@@ -9,6 +9,7 @@ from stowroute.heuristics.splits.search import Resplitter
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
 from stowroute.heuristics.squeezing import has_few_big_loads, squeezed
+from stowroute.heuristics.stages import improve
 from stowroute.heuristics.start import load_alone
 from stowroute.planning.handover import Stage, as_split_plan, as_stage, whole_orders
 from stowroute.planning.options import Options
@@ -101,6 +102,6 @@ class Resplitting:
         for worker in search.workers:
             for route in draft.routes:
                 worker.learn(route)
-        search.improve(budget, iterations)
+        improve(search, budget, iterations)
         best = whole_orders(search, division, servable, budget)
         self.offer(Stage(division, loader, best))

@@ -21,8 +21,7 @@ def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) ->
     instance = loader.problem.instance
     if route is None or instance.cargo == "weight":
         return None
-    excused = TIMING_RULES if loader.problem.working else ()
-    if any(violation.rule not in excused for violation in check_route(instance, route)):
+    if any(violation.rule not in TIMING_RULES for violation in check_route(instance, route)):
         return None
     collected = tuple(stop.collected or () for stop in route.stops) if loader.problem.collects_pieces else None
     if instance.cargo == "boxes":

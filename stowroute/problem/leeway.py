@@ -3,21 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from stowroute.instances.records import TOLERANCE
 from stowroute.problem.problem import MEASURES, Problem
-
-EPSILON = float(np.finfo(float).eps)
+from stowroute.problem.rows import EPSILON as EPSILON
+from stowroute.problem.rows import Stops, past_doubt
 
 
 def utmost(problem: Problem, limit: Any) -> Any:
-    """A time or a load past this surely breaks the limit, however the sum that gave it was rounded."""
-    return limit + TOLERANCE + 2 * (problem.size + 2) * EPSILON * (abs(limit) + TOLERANCE)
+    return past_doubt(problem.size, limit)
 
 
-def surely_late(problem: Problem, stops: Sequence[int]) -> bool:
-    return bool((problem.timetable(stops).starts > utmost(problem, problem.visits["closes"][[*stops, 0]])).any())
+def surely_late(problem: Problem, vehicle: int, stops: Stops) -> bool:
+    return problem.evaluator.lenient.violation(vehicle, [stops]) is not None
 
 
 def barely_overloaded(problem: Problem, vehicle: int, stops: Sequence[int]) -> bool:

@@ -7,7 +7,6 @@ not return, its duty ends at one more place, which is no distance from anywhere.
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.records import figure
 from stowroute.jit.records import Table, new_table, table_of
-from stowroute.problem.duties.rules import Places, UnderWay, horizon, is_working_day, new_working_day
-from stowroute.problem.duties.timetabler import Timetabler
+from stowroute.problem.evaluator.evaluator import Evaluator
+from stowroute.problem.evaluator.rules import Places, UnderWay, horizon, is_working_day, new_rules
 from stowroute.problem.pickups import on_each_leg, pickups_of
 from stowroute.problem.rows import NEVER, SLACK, Vehicle, Visit
 from stowroute.problem.rows import Stops as Stops
@@ -25,14 +24,6 @@ from stowroute.problem.rows import limit as limit
 
 MEASURES = ("weight", "volume")  # that vehicles limit
 HUGE = 1e6  # times the usual way to the nearest place
-
-
-class Timetable(NamedTuple):
-    """Earliest times along a route, counted from the depot's opening; the last entry is the return."""
-
-    arrivals: list[float]
-    starts: list[float]
-    first_late: int | None
 
 
 def barred(instance: Instance, customer: Customer, vehicle: VehicleType) -> str | None:
@@ -57,7 +48,7 @@ class Problem:
         """
         self.instance, self.beside, self.under_way = instance, tuple(beside), dict(under_way or {})
         self.size = len(instance.customers)
-        # Whether a route's times and cost depend on its vehicle's duty, or customers are not all equally due.
+        # Whether it has rules beyond one window for each place. If not, kernels and proofs leave them out for speed.
         self.working = is_working_day(instance) or bool(under_way)
         self.has_trips = instance.has_trips
         self.distance, self.time, self.time_factor = self._matrices()
@@ -121,10 +112,9 @@ class Problem:
         return self.distance[np.unique(self.starts), : self.size + 1].min(axis=0)
 
     @cached_property
-    def duties(self) -> Timetabler:
-        """The times and costs of whole duties. A day that is not `working` needs none of it."""
+    def evaluator(self) -> Evaluator:
         places = Places(self.distance, self.time, self.time_factor, self.clock, self.starts, self.ends)
-        return Timetabler(new_working_day(self.instance, places, self.visits, self.under_way))
+        return Evaluator(new_rules(self.instance, places, self.visits, self.under_way))
 
     def _longest_ordinary_leg(self) -> float:
         """A longer one is a large number that marks a closed road."""
@@ -136,15 +126,15 @@ class Problem:
     def _dearest_plan(self, longest_legs: np.ndarray) -> float:
         """What no plan costs more than, given the longest leg from each place."""
         instance, from_depots = self.instance, longest_legs[self.starts].max()
-        per_time = max(vehicle.time_cost + vehicle.overtime_cost for vehicle in instance.vehicle_types)
+        per_time = self.size * max(vehicle.time_cost + vehicle.overtime_cost for vehicle in instance.vehicle_types)
+        per_time += self.visits["late_cost"].sum()
         return float(
             self.vehicles["distance_cost"].max() * (longest_legs[1 : self.size + 1].sum() + self.size * from_depots)
             + self.size * self.vehicles["fixed_cost"].max()
             + instance.costs.mixed_order * sum(len(customer.goods) for customer in instance.customers)
             + instance.costs.weight_gap * (self.visits["weight"].sum() + max(self.beside, default=0))
             + instance.costs.side_offset * self.size * max(v.width or 0 for v in instance.vehicle_types)
-            + (self.visits["late_cost"].sum() * self._horizon() if self.soft else 0)
-            + (per_time * self.size * (self._horizon() - self.clock) if per_time else 0)
+            + (per_time * horizon(self.evaluator.rules) if per_time else 0)
             + self.skip_costs[np.isfinite(self.skip_costs)].sum()
         )
 
@@ -176,14 +166,6 @@ class Problem:
                 visit["banned"] = sum(1 << row for row, kind in kinds if barred(self.instance, customer, kind))
         return visits
 
-    def _horizon(self) -> float:
-        """No service starts later than this."""
-        if self.working:
-            return horizon(self.duties.day) + self.clock
-        legs = np.max(self.time, axis=1, where=np.isfinite(self.time), initial=0).sum() * self.time_factor
-        latest = min(self.visits["opens"].max() + self.visits["service"].sum() + legs, self.visits["closes"][0])
-        return float(latest + self.clock)
-
     def _conflicts(self) -> list[set[int]]:
         """For each place, the customers that it may not share a vehicle with, whichever of the two said so."""
         places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
@@ -210,29 +192,17 @@ class Problem:
     def driving_time(self, origin: int, destination: int) -> float:
         return float(self.time[origin, destination]) * self.time_factor
 
-    def route_distance(self, stops: Sequence[int]) -> float:
-        """From the first depot and back."""
-        return float(self.distance[[0, *stops], [*stops, 0]].sum())
-
-    def driving_cost(self, vehicle: int, distance: float) -> float:
-        return float(self.vehicles["fixed_cost"][vehicle] + self.vehicles["distance_cost"][vehicle] * distance)
-
     def duty_cost(self, vehicle: int, trips: Sequence[Stops]) -> float:
-        """Of one vehicle that drives these routes in turn, apart from its loads. It must be `in_time`."""
-        if self.working:
-            return float(self.vehicles["fixed_cost"][vehicle]) + self.duties.cost(vehicle, trips)
-        (stops,) = trips
-        return self.driving_cost(vehicle, self.route_distance(stops)) + self.lateness_cost(stops)
+        """Of one vehicle that drives these routes in turn, apart from its loads; infinite if it cannot."""
+        return float(self.vehicles["fixed_cost"][vehicle]) + self.evaluator.cost(vehicle, trips)
 
     def in_time(self, vehicle: int, trips: Sequence[Stops]) -> bool:
         """Whether one vehicle can drive these routes in turn, within every window and every limit on its duty."""
-        if self.working:
-            return self.duties.cost(vehicle, trips) < np.inf
-        return len(trips) == 1 and self.timetable(trips[0]).first_late is None
+        return self.evaluator.cost(vehicle, trips) < np.inf
 
     def in_time_alone(self, customer: int) -> bool:
         """On some vehicle type."""
-        kinds = range(len(self.vehicles)) if self.working else (0,)
+        kinds = np.unique(self.evaluator.rules.shifts["twin"]).tolist()
         return any(self.in_time(kind, [(customer,)]) for kind in kinds)
 
     def legs(self, vehicle: int, trips: Sequence[Stops]) -> list[list[tuple[int, int]]]:
@@ -248,12 +218,6 @@ class Problem:
     def skipping_cost(self, absent: Sequence[int]) -> float:
         costs = self.skip_costs[list(absent)]
         return float(costs[costs < np.inf].sum())
-
-    def lateness_cost(self, stops: Sequence[int]) -> float:
-        if not self.soft:
-            return 0.0
-        visits = self.visits[list(stops)]
-        return float(np.maximum(self.timetable(stops).starts[:-1] - visits["due"], 0) @ visits["late_cost"])
 
     def gap_cost(self, routes: Iterable[Sequence[int]]) -> float:
         if not (price := self.instance.costs.weight_gap):
@@ -317,16 +281,3 @@ class Problem:
                 )
             first = first or stop * self.pickups["collects"][stop]
         return None
-
-    def timetable(self, stops: Sequence[int], departure: float = 0.0) -> Timetable:
-        """From the first depot and back, by the windows alone. On a `working` day, ask `duties`."""
-        arrivals, starts, first_late = [], [], None
-        now, here = departure, 0
-        for position, place in enumerate([*stops, 0]):
-            opens, closes, service, *_ = self.visits.item(place)
-            arrivals.append(now + self.driving_time(here, place))
-            starts.append(max(arrivals[-1], opens))
-            if first_late is None and starts[-1] > closes + SLACK:
-                first_late = position
-            now, here = starts[-1] + service, place
-        return Timetable(arrivals, starts, first_late)

@@ -1,10 +1,16 @@
 """The records of a problem's places and vehicle types, which Python and the kernels share."""
 
+from typing import Any
+
+import numpy as np
+
+from stowroute.instances.records import TOLERANCE
 from stowroute.jit.records import Row
 
 # Just inside the rules' tolerance, so that rounding never takes a solver's plan past the validator's limit.
 SLACK = 9e-7
 NEVER = 1e30  # a closing time that no real time reaches, yet a missing road (infinity) exceeds
+EPSILON = float(np.finfo(float).eps)
 
 Stops = tuple[int, ...]
 
@@ -35,3 +41,8 @@ class Vehicle(Row):
 
 def limit(value: float | None) -> float:
     return float("inf") if value is None else value
+
+
+def past_doubt(customers: int, limit: Any) -> Any:
+    """A time or a load past this surely breaks the limit, however its sum over so many customers was rounded."""
+    return limit + TOLERANCE + 2 * (customers + 2) * EPSILON * (abs(limit) + TOLERANCE)

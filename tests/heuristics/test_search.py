@@ -2,14 +2,14 @@ import time
 
 import numpy as np
 import pytest
+from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
+from stowroute.heuristics.subproblems.recombine import recombine
 
 import stowroute
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.search.memory import new_pool
 from stowroute.heuristics.search.state import OPERATORS
 from stowroute.heuristics.subproblems.context import Context
-from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
-from stowroute.heuristics.subproblems.recombine import recombine
 from stowroute.heuristics.subproblems.reload import reload
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded

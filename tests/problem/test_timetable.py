@@ -34,7 +34,7 @@ def random_duty(rng, more):
 def judged(instance, trips):
     """The solver's quick cost, its final cost and the brute force's, once the validator has passed the timetable."""
     loader, stops = loader_of(instance), [tuple(customer + 1 for customer in trip) for trip in trips]
-    timetabler, vehicle = loader.problem.duties, instance.vehicle_types[0]
+    timetabler, vehicle = loader.problem.evaluator, instance.vehicle_types[0]
     cost, final = timetabler.cost(0, stops), timetabler.final_cost(0, stops)
     best = cheapest_timetable(instance, vehicle, trips)
     for bound in (timetabler.least_cost(0, stops), DutyBounds(loader.problem, 0).least_cost(stops)):

@@ -1,111 +1,141 @@
-"""One round of bidding. Each vehicle looks for the loaded route whose customers' prices most exceed its cost.
+"""One round of bidding. Each vehicle looks for the loaded duty whose customers' prices most exceed its cost.
 
 As in the search, the threshold of annealing is drawn first, as an allowance. Ever dearer tests then take their part of
-it: the loader's estimate, the driving, the loader's bound, and a real load.
+it: the loader's estimate, the segments, the true timetable, the loader's bound, and a real load.
 """
 
 import math
 
 import numpy as np
 
-from stowroute.heuristics.auction.changes import draw_change, estimated_rise, make_change, survey
-from stowroute.heuristics.auction.saleroom import Desk, Saleroom
-from stowroute.heuristics.search.memory import Memory, cache_key, consult, pool_route, recall, set_key
+from stowroute.heuristics.auction.changes import draw_change, estimated_rise, make_change, mark_stops, survey
+from stowroute.heuristics.auction.state import EXTRA, TRY_NUMBER, Auction, Workspace
+from stowroute.heuristics.search.editing import lay_out
+from stowroute.heuristics.search.links import list_duty, list_stops
+from stowroute.heuristics.search.memory import cache_key, consult, pool_route, recall, set_key
 from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.prices import driving_cost
+from stowroute.heuristics.search.routes import close_journal, undo
+from stowroute.heuristics.search.state import NO_TRIP
+from stowroute.heuristics.search.timing import settle
 from stowroute.jit.compiling import compiled, inlined, kernel
 from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import NO_LOAD, Cargo
 
-FAR = 1e6  # as a detour, where distance costs nothing
-
 
 @kernel
-def bid_round(network: Network, memory: Memory, cargo: Cargo, room: Saleroom, desk: Desk, bidders: np.ndarray) -> None:
+def bid_round(network: Network, cargo: Cargo, auction: Auction, work: Workspace, bidders: np.ndarray) -> None:
+    state = work.state
     for turn in range(len(bidders)):
         bidder = bidders[turn]
-        survey(network, cargo, room, desk, bidder)
-        _stand_by(network, cargo, room, desk, bidder, _best_known_bid(room, desk, bidder))
-        for _ in range(room.params.proposals):
-            row = _better_bid(network, memory, cargo, room, desk, bidder)
-            if row >= 0:
-                _stand_by(network, cargo, room, desk, bidder, row)
+        mark_stops(auction, work, bidder)
+        _stand_by(auction, bidder, _best_known_bid(network, auction, work, bidder))
+        _lay_out_standing(network, auction, work, bidder)
+        for slot in range(state.totals[0].slots):
+            survey(network, cargo, auction, work, bidder, slot)
+            for _ in range(auction.params.proposals):
+                row = _better_bid(network, cargo, auction, work, bidder)
+                if row >= 0:
+                    close_journal(state)
+                    _stand_by(auction, bidder, row)
+                    survey(network, cargo, auction, work, bidder, slot)
+                elif state.totals[0].touched:
+                    undo(network, state, work.lists)
 
 
 @inlined
-def _worth(room: Saleroom, desk: Desk, customer: int) -> float:
+def _worth(network: Network, auction: Auction, work: Workspace, customer: int) -> float:
     """To the bidder in hand: its price, with the fine that is saved if nobody else takes it, or caused if one does."""
-    fine, others = room.terms[0].fine, room.takers[customer] - (desk.marks[customer] == desk.notes[0].mark)
-    return room.prices[customer] + (-fine if others > 0 else fine)  # type: ignore[no-any-return]
+    fine, others = auction.terms[0].fine, auction.takers[customer] - (work.marks[customer] == work.turn[0].mark)
+    return float(min(auction.prices[customer] + (-fine if others > 0 else fine), network.skip_costs[customer]))
 
 
 @inlined
-def _count_takers(room: Saleroom, bidder: int, change: int) -> None:
-    row = room.bidders[bidder].standing
-    for position in range(room.bids[bidder, row].length):
-        room.takers[room.stops[bidder, row, position]] += change
+def _count_takers(auction: Auction, bidder: int, change: int) -> None:
+    row = auction.bidders[bidder].standing
+    for position in range(auction.bids[bidder, row].length):
+        auction.takers[auction.stops[bidder, row, position]] += change
 
 
 @compiled
-def _stand_by(network: Network, cargo: Cargo, room: Saleroom, desk: Desk, bidder: int, row: int) -> None:
-    if row != room.bidders[bidder].standing:
-        _count_takers(room, bidder, -1)
-        room.bidders[bidder].standing = row
-        _count_takers(room, bidder, 1)
-        survey(network, cargo, room, desk, bidder)
+def _stand_by(auction: Auction, bidder: int, row: int) -> None:
+    if row != auction.bidders[bidder].standing:
+        _count_takers(auction, bidder, -1)
+        auction.bidders[bidder].standing = row
+        _count_takers(auction, bidder, 1)
 
 
 @inlined
-def _best_known_bid(room: Saleroom, desk: Desk, bidder: int) -> int:
+def _lay_out_standing(network: Network, auction: Auction, work: Workspace, bidder: int) -> None:
+    own = auction.bidders[bidder]
+    stops = auction.stops[bidder, own.standing, : auction.bids[bidder, own.standing].length]
+    lay_out(network, work.state, own.vehicle, stops)
+    for slot in range(work.state.totals[0].slots):
+        route, load = work.state.routes[slot], auction.loads[bidder, own.standing, slot]
+        route.extra, route.try_number = load[EXTRA], load[TRY_NUMBER]
+
+
+@inlined
+def _best_known_bid(network: Network, auction: Auction, work: Workspace, bidder: int) -> int:
     """At the present prices. This costs a small part of one try at loading."""
     best, most = 0, -np.inf
-    for row in range(min(room.bidders[bidder].made, room.bids.shape[1])):
-        profit = -room.bids[bidder, row].cost
-        for position in range(room.bids[bidder, row].length):
-            profit += _worth(room, desk, room.stops[bidder, row, position])
+    for row in range(min(auction.bidders[bidder].made, auction.bids.shape[1])):
+        profit = -auction.bids[bidder, row].cost
+        for position in range(auction.bids[bidder, row].length - 1):
+            if stop := auction.stops[bidder, row, position]:
+                profit += _worth(network, auction, work, stop)
         if profit > most:
             best, most = row, profit
     return best
 
 
 @inlined
-def _better_bid(network: Network, memory: Memory, cargo: Cargo, room: Saleroom, desk: Desk, bidder: int) -> int:
+def _better_bid(network: Network, cargo: Cargo, auction: Auction, work: Workspace, bidder: int) -> int:
     """Considers one change to the standing bid. Returns the row of the new bid if it is to stand, and else -1."""
-    params, terms, row = room.params, room.terms[0], room.bidders[bidder].standing
-    bid = room.bids[bidder, row]
-    vehicle, stops = network.vehicles[bid.vehicle], room.stops[bidder, row, : bid.length]
-    dropped, added = draw_change(network, room, desk, stops)
-    if not (dropped or added):
+    params, terms, state = auction.params, auction.terms[0], work.state
+    bid, route = auction.bids[bidder, auction.bidders[bidder].standing], state.routes[work.turn[0].slot]
+    dropped, added = draw_change(network, auction, work)
+    if not (dropped or added) or bid.length - dropped + added > auction.stops.shape[2]:
         return -1
-    allowance = _gain_in_worth(room, desk, dropped, added) - terms.temperature * math.log(1 - uniform(desk.rng))
-    rise = terms.price * estimated_rise(network, cargo, desk, bid.vehicle, dropped, added) - params.slack * terms.unit
+    allowance = _gain_in_worth(network, auction, work, dropped, added)
+    allowance -= terms.temperature * math.log(1 - uniform(state.rng))
+    rise = terms.price * estimated_rise(network, cargo, work, dropped, added) - params.slack * terms.unit
     if not rise <= allowance + params.shortcut * terms.unit:
         return -1
-    noise = params.noise * terms.unit / vehicle.distance_cost if vehicle.distance_cost else FAR
-    distance = make_change(network, desk, stops, dropped, added, noise)
-    changed = desk.edit.places[1 : len(stops) - dropped + added + 1]
-    if distance == np.inf or _are_equal(changed, stops):
+    other_loads = terms.price * (_extras(work) - route.extra)
+    most, least_load = bid.cost + allowance - other_loads, max(terms.price * route.extra + rise, 0.0)
+    was, driving = work.stops[: route.length], make_change(network, work, dropped, added, most - least_load)
+    if driving + least_load > most:
         return -1
-    driving = vehicle.fixed_cost + vehicle.distance_cost * distance
-    most_for_load = bid.cost + allowance - driving
-    if max(terms.price * bid.extra + rise, 0.0) > most_for_load:
+    stops = work.lists.sequence[: list_stops(state.nodes, route.first, work.lists.sequence, 0)]
+    driving += np.inf if _are_equal(stops, was) else settle(network, state, 0, False)
+    if driving + least_load > most:
         return -1
-    cap = int(min(most_for_load / terms.price, NO_LOAD - 1))
-    extra, try_number, is_new = _load(memory, cargo, room, desk, bid.vehicle, changed, cap)
-    if extra > cap and not is_new:
+    cap = int(min((most - driving) / terms.price, NO_LOAD - 1))
+    route.extra, route.try_number, is_new = _load(cargo, auction, work, route.vehicle, stops, cap)
+    if route.extra > cap and not is_new:
         return -1
-    cost = driving + terms.price * extra
-    pool_route(memory.pool, set_key(bid.vehicle, changed), bid.vehicle, changed, cost, extra, try_number)
-    row = _keep(room, bidder, changed, cost, extra, try_number)
-    return row if extra <= cap else -1
+    key, cost = set_key(route.vehicle, stops), driving_cost(network, route) + terms.price * route.extra
+    pool_route(work.memory.pool, key, route.vehicle, stops, cost, route.extra, route.try_number)
+    row = _keep(auction, work, bidder, driving + other_loads + terms.price * route.extra)
+    return row if route.extra <= cap else -1
 
 
 @inlined
-def _gain_in_worth(room: Saleroom, desk: Desk, dropped: int, added: int) -> float:
+def _extras(work: Workspace) -> int:
+    total = 0
+    for slot in range(work.state.totals[0].slots):
+        total += work.state.routes[slot].extra
+    return total
+
+
+@inlined
+def _gain_in_worth(network: Network, auction: Auction, work: Workspace, dropped: int, added: int) -> float:
     gain = 0.0
     for index in range(dropped):
-        gain -= _worth(room, desk, desk.dropped[index])
+        gain -= _worth(network, auction, work, work.dropped[index])
     for index in range(added):
-        gain += _worth(room, desk, desk.added[index])
+        gain += _worth(network, auction, work, work.added[index])
     return gain
 
 
@@ -119,29 +149,31 @@ def _are_equal(stops: np.ndarray, others: np.ndarray) -> bool:
 
 @inlined
 def _load(
-    memory: Memory, cargo: Cargo, room: Saleroom, desk: Desk, vehicle: int, stops: np.ndarray, cap: int
+    cargo: Cargo, auction: Auction, work: Workspace, vehicle: int, stops: np.ndarray, cap: int
 ) -> tuple[int, int, bool]:
     """The best extra, its try number, and whether it was found just now. One over `cap` may suit later prices."""
-    notes, most_tries = desk.notes[0], room.params.tries
-    notes.bounds += 1
+    turn, memory, most_tries = work.turn[0], work.memory, auction.params.tries
+    turn.bounds += 1
     known, least, try_number = consult(memory, cargo, vehicle, stops, -1, most_tries)
     if least > cap or known <= cap or recall(memory.cache, cache_key(memory, vehicle, stops))[3] >= most_tries:
         return known, try_number, False
-    notes.tries += 1
-    sought = min(least + room.terms[0].above_least, NO_LOAD - 1)
+    turn.tries += 1
+    sought = min(least + auction.terms[0].above_least, NO_LOAD - 1)
     extra, _, try_number = consult(memory, cargo, vehicle, stops, sought, most_tries)
     return extra, try_number, extra < known
 
 
 @inlined
-def _keep(room: Saleroom, bidder: int, stops: np.ndarray, cost: float, extra: int, try_number: int) -> int:
-    """In place of the oldest bid that does not stand. Returns its row."""
-    own, rows = room.bidders[bidder], room.bids.shape[1]
+def _keep(auction: Auction, work: Workspace, bidder: int, cost: float) -> int:
+    """The duty that is laid out, in place of the oldest bid that does not stand. Returns its row."""
+    own, rows, state = auction.bidders[bidder], auction.bids.shape[1], work.state
     own.made += own.made % rows == own.standing
     row, own.made = own.made % rows, own.made + 1
-    bid = room.bids[bidder, row]
-    bid.vehicle = room.bids[bidder, own.standing].vehicle
-    bid.cost, bid.length, bid.extra, bid.try_number = cost, len(stops), extra, try_number
-    for position in range(room.stops.shape[2]):
-        room.stops[bidder, row, position] = stops[position] if position < len(stops) else 0
+    bid = auction.bids[bidder, row]
+    bid.cost, bid.length = cost, list_duty(state, 0, NO_TRIP, 0)
+    for position in range(auction.stops.shape[2]):
+        auction.stops[bidder, row, position] = state.duty[position] if position < bid.length else 0
+    for slot in range(state.totals[0].slots):
+        load = auction.loads[bidder, row, slot]
+        load[EXTRA], load[TRY_NUMBER] = state.routes[slot].extra, state.routes[slot].try_number
     return row

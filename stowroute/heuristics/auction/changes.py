@@ -1,11 +1,13 @@
-"""Kernels that propose a change to a bid: whom it drops, whom it takes on, and where on its route."""
+"""Kernels that propose a change to one trip of a bid: whom it drops, and whom it takes on."""
 
 import numpy as np
 
-from stowroute.heuristics.auction.saleroom import Desk, Saleroom
+from stowroute.heuristics.auction.state import Auction, Workspace
+from stowroute.heuristics.search.editing import add_stop, duty_driving, position_for, sum_up
 from stowroute.heuristics.search.fleet import carries
+from stowroute.heuristics.search.links import list_stops, take_out
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.subproblems.edits import detour_after, drive, has_time_after
+from stowroute.heuristics.search.routes import touch
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
 from stowroute.loaders.interface import Cargo, estimate
@@ -15,56 +17,57 @@ ROUNDING = 1e-9  # what is left of a demand that has been added and taken off
 
 
 @compiled
-def survey(network: Network, cargo: Cargo, room: Saleroom, desk: Desk, bidder: int) -> None:
-    """Takes notes on the standing bid, from which each change to it starts."""
-    notes, row = desk.notes[0], room.bidders[bidder].standing
-    bid, stops = room.bids[bidder, row], room.stops[bidder, row]
-    notes.weight, notes.volume, notes.untaken, notes.contested, notes.mark = 0.0, 0.0, 0, 0, notes.mark + 1
-    for column in range(len(desk.aboard)):
-        desk.aboard[column] = 0.0
-    for position in range(bid.length):
-        stop = stops[position]
-        desk.marks[stop] = notes.mark
-        notes.weight += network.visits[stop].weight
-        notes.volume += network.visits[stop].volume
-        for column in range(len(desk.aboard)):
-            desk.aboard[column] += network.demand[stop, column]
-        if room.takers[stop] > 1:
-            desk.contested[notes.contested], notes.contested = stop, notes.contested + 1
-    for position in range(bid.length):
-        for rank in range(min(room.params.near, network.neighbours.shape[1])):
-            other = network.neighbours[stops[position], rank]
-            if not room.takers[other] and abs(desk.marks[other]) != notes.mark:
-                desk.marks[other] = -notes.mark
-                desk.untaken[notes.untaken], notes.untaken = other, notes.untaken + 1
-    guess = estimate(cargo, bid.vehicle, desk.aboard, network.demand[0], WHOLE_FLOOR)
-    notes.estimate = guess if guess < np.inf else bid.extra
+def survey(network: Network, cargo: Cargo, auction: Auction, work: Workspace, bidder: int, slot: int) -> None:
+    """Takes notes on one trip of the standing bid, from which each change to it starts."""
+    turn, route = work.turn[0], work.state.routes[slot]
+    mark_stops(auction, work, bidder)
+    turn.slot, turn.untaken, turn.contested = slot, 0, 0
+    for position in range(list_stops(work.state.nodes, route.first, work.stops, 0)):
+        stop = work.stops[position]
+        if auction.takers[stop] > 1:
+            work.contested[turn.contested], turn.contested = stop, turn.contested + 1
+        for rank in range(min(auction.params.near, network.neighbours.shape[1])):
+            other = network.neighbours[stop, rank]
+            if not auction.takers[other] and abs(work.marks[other]) != turn.mark:
+                work.marks[other] = -turn.mark
+                work.untaken[turn.untaken], turn.untaken = other, turn.untaken + 1
+    guess = estimate(cargo, route.vehicle, work.state.aboard[slot], network.demand[0], WHOLE_FLOOR)
+    turn.estimate = guess if guess < np.inf else route.extra
 
 
 @inlined
-def draw_change(network: Network, room: Saleroom, desk: Desk, stops: np.ndarray) -> tuple[int, int]:
+def mark_stops(auction: Auction, work: Workspace, bidder: int) -> None:
+    turn, row = work.turn[0], auction.bidders[bidder].standing
+    turn.mark += 1
+    for position in range(auction.bids[bidder, row].length):
+        work.marks[auction.stops[bidder, row, position]] = turn.mark
+
+
+@inlined
+def draw_change(network: Network, auction: Auction, work: Workspace) -> tuple[int, int]:
     """Fills `dropped` and `added`, and returns their numbers. Both are 0 if the draw makes no sense."""
-    luck, number, notes, params = uniform(desk.rng), 0, desk.notes[0], room.params
-    while luck >= room.kinds[number].below:
+    rng, turn, params = work.state.rng, work.turn[0], auction.params
+    luck, number, length = uniform(rng), 0, work.state.routes[turn.slot].length
+    while luck >= auction.moves[number].below:
         number += 1
-    dropped, added, is_sound = room.kinds[number].dropped, room.kinds[number].added, True
+    dropped, added, is_sound = auction.moves[number].dropped, auction.moves[number].added, True
     if not (dropped or added):  # a stop is dropped, and added again
-        desk.dropped[0] = desk.added[0] = _any_of(stops, len(stops), desk.rng)
+        work.dropped[0] = work.added[0] = _any_of(work.stops, length, rng)
         return 1, 1
     for index in range(dropped):
-        if notes.contested and uniform(desk.rng) < params.contested_chance:
-            desk.dropped[index] = _any_of(desk.contested, notes.contested, desk.rng)
+        if turn.contested and uniform(rng) < params.contested_chance:
+            work.dropped[index] = _any_of(work.contested, turn.contested, rng)
         else:
-            desk.dropped[index] = _any_of(stops, len(stops), desk.rng)
-        is_sound &= not _is_among(desk.dropped, index, desk.dropped[index])
+            work.dropped[index] = _any_of(work.stops, length, rng)
+        is_sound &= not _is_among(work.dropped, index, work.dropped[index])
     for index in range(added):
-        if notes.untaken and uniform(desk.rng) < params.untaken_chance:
-            desk.added[index] = _any_of(desk.untaken, notes.untaken, desk.rng)
+        if turn.untaken and uniform(rng) < params.untaken_chance:
+            work.added[index] = _any_of(work.untaken, turn.untaken, rng)
         else:
-            neighbours = network.neighbours[_any_of(stops, len(stops), desk.rng)]
-            desk.added[index] = _any_of(neighbours, min(params.near, len(neighbours)), desk.rng)
-        is_sound &= desk.marks[desk.added[index]] != notes.mark and not _is_among(desk.added, index, desk.added[index])
-    return (dropped, added) if is_sound and 0 < len(stops) - dropped + added <= room.stops.shape[2] else (0, 0)
+            neighbours = network.neighbours[_any_of(work.stops, length, rng)]
+            work.added[index] = _any_of(neighbours, min(params.near, len(neighbours)), rng)
+        is_sound &= work.marks[work.added[index]] != turn.mark and not _is_among(work.added, index, work.added[index])
+    return (dropped, added) if is_sound and length - dropped + added > 0 else (0, 0)
 
 
 @inlined
@@ -81,65 +84,43 @@ def _is_among(customers: np.ndarray, count: int, customer: int) -> bool:
 
 
 @inlined
-def estimated_rise(network: Network, cargo: Cargo, desk: Desk, vehicle: int, dropped: int, added: int) -> float:
+def estimated_rise(network: Network, cargo: Cargo, work: Workspace, dropped: int, added: int) -> float:
     """In the load's extra, by the change; infinite if the vehicle cannot take it."""
-    notes, aboard = desk.notes[0], desk.edit.aboard
-    weight, volume, banned = notes.weight, notes.volume, 0
+    turn, visits = work.turn[0], network.rules.visits
+    route = work.state.routes[turn.slot]
+    weight, volume, banned = route.weight, route.volume, 0
     for index in range(dropped):
-        visit = network.visits[desk.dropped[index]]
+        visit = visits[work.dropped[index]]
         weight, volume = weight - visit.weight, volume - visit.volume
     for index in range(added):
-        visit = network.visits[desk.added[index]]
+        visit = visits[work.added[index]]
         weight, volume, banned = weight + visit.weight, volume + visit.volume, banned | visit.banned
-    if not carries(network.vehicles[vehicle], weight, volume, banned):
+    if not carries(network.vehicles[route.vehicle], weight, volume, banned):
         return np.inf
-    for column in range(len(aboard)):
-        demand = desk.aboard[column]
+    for column in range(len(work.aboard)):
+        demand = work.state.aboard[turn.slot, column]
         for index in range(dropped):
-            demand -= network.demand[desk.dropped[index], column]
+            demand -= network.demand[work.dropped[index], column]
         for index in range(added):
-            demand += network.demand[desk.added[index], column]
-        aboard[column] = demand if demand > ROUNDING else 0.0
-    return estimate(cargo, vehicle, aboard, network.demand[0], WHOLE_FLOOR) - notes.estimate
+            demand += network.demand[work.added[index], column]
+        work.aboard[column] = demand if demand > ROUNDING else 0.0
+    return estimate(cargo, route.vehicle, work.aboard, network.demand[0], WHOLE_FLOOR) - turn.estimate
 
 
 @inlined
-def make_change(network: Network, desk: Desk, stops: np.ndarray, dropped: int, added: int, noise: float) -> float:
-    """Writes the changed route into `edit`. Returns its distance: infinite if it cannot be driven."""
-    places, length = desk.edit.places, 0
-    for position in range(len(stops)):
-        if not _is_among(desk.dropped, dropped, stops[position]):
-            places[length + 1], length = stops[position], length + 1
-    places[length + 1] = 0
+def make_change(network: Network, work: Workspace, dropped: int, added: int, most: float) -> float:
+    """Returns the duty's cost apart from its loads, by its segments; infinite unless that may be below `most`."""
+    state, slot = work.state, work.turn[0].slot
+    touch(state, slot)
+    for index in range(dropped):
+        take_out(state, work.lists, work.dropped[index])
+    if dropped:
+        sum_up(network, state, slot)
     for index in range(added):
-        customer = desk.added[index]
-        if _meets_a_conflict(network, places[1 : length + 1], customer) or drive(network, desk.edit, length) == np.inf:
+        so_far, customer = duty_driving(network, state, slot), work.added[index]
+        noise = state.settings[0].noise
+        position = position_for(network, state, work.memory.sizing, slot, customer, most - so_far + noise)
+        if position.detour == np.inf:
             return np.inf
-        if not _insert(network, desk, length, customer, noise):
-            return np.inf
-        length += 1
-    return drive(network, desk.edit, length)
-
-
-@inlined
-def _meets_a_conflict(network: Network, stops: np.ndarray, customer: int) -> bool:
-    found = False
-    for index in range(network.first_conflict[customer], network.first_conflict[customer + 1]):
-        found |= _is_among(stops, len(stops), network.conflicts[index])
-    return found
-
-
-@inlined
-def _insert(network: Network, desk: Desk, length: int, customer: int, noise: float) -> bool:
-    """Where its detour is shortest, give or take the noise. False if there is time nowhere."""
-    edit, shortest, best = desk.edit, np.inf, -1
-    for position in range(length + 1):
-        detour = detour_after(network, edit, position, customer) + noise * uniform(desk.rng)
-        if detour < shortest and has_time_after(network, edit, position, customer):
-            shortest, best = detour, position
-    if best < 0:
-        return False
-    for position in range(length + 1, best, -1):
-        edit.places[position + 1] = edit.places[position]
-    edit.places[best + 1] = customer
-    return True
+        add_stop(network, state, work.lists, slot, position.before, customer)
+    return duty_driving(network, state, slot)

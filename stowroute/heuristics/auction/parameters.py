@@ -6,12 +6,13 @@ from typing import NamedTuple
 class AuctionParams(NamedTuple):
     """Money is in what a customer costs on average, beside the vehicles. Work is in iterations for each customer."""
 
-    # Which days have them, and for how long (`series.py`). `SearchParams.recombine` switches them off too.
+    # Which days have them, and for how long (`series.py`).
     share: float = 0.93  # of the search after its opening; the rest is for polishing. 0 switches them off
     fewest_routes: float = 4.0  # that the floor needs at the least
     heaviest: float = 1.25  # the most vehicles that weight or volume may need, for each that the floor needs
     opening_share: float = 0.07  # of the search, for the annealing that makes the first bids
     opening_work: int = 200  # and no more than this
+    most_unpriced: float = 0.01  # the share of the cost that may lie in the weight gap, which no bid sees
     least_work: int = 40  # with time for less, the search only anneals
     longest_work: int = 4000  # for one auction; a longer search holds several
     hot: float = 0.03  # of the annealing that polishes
@@ -50,7 +51,7 @@ class AuctionParams(NamedTuple):
     near: int = 70  # a route takes on only so many neighbours of each of its stops
     untaken_chance: float = 0.5  # that the one whom it takes on is chosen among those without a taker
     contested_chance: float = 0.4  # that the one whom it drops is chosen among those with several
-    noise: float = 0.25  # on detours, so that the visiting order varies
+    noise: float = 0.25  # on insertions, so that the visiting order varies
     slack: float = 0.15  # by which the loader's estimate may seem too dear, for its bound to be asked
     shortcut: float = 0.75  # and by how much more before the driving is known
     tries: int = 2  # the most at loading one bid

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from stowroute.heuristics.auction.auctioneer import Auctioneer, Routes
+from stowroute.heuristics.auction.auctioneer import Auctioneer, Duties
 from stowroute.heuristics.auction.parameters import AuctionParams
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.schedule import Pace
@@ -16,11 +16,9 @@ ROUNDED_DOWN = 0.25  # of a vehicle; a larger part of one is worth a probe
 
 
 def suits_auctions(loader: Loader, params: AuctionParams, iterations: int | None) -> bool:
-    """Whether the floor is what binds, mixing has a price, and the day has no rule that a bid knows nothing of."""
+    """Whether the floor is what binds, and a fuller floor has a price in mixed orders, by which bids are steered."""
     problem = loader.problem
     if not (params.share and loader.kind == "loose goods" and loader.price):
-        return False
-    if problem.working or problem.soft or problem.collects or problem.instance.costs.weight_gap:
         return False
     if iterations is not None and iterations < params.least_work * problem.size:
         return False
@@ -37,10 +35,10 @@ class Series:
     def __init__(
         self, auctioneer: Auctioneer, budget: Budget, iterations: int | None, cores: Callable[[], int]
     ) -> None:
-        self.auctioneer, self.params, self.loader = auctioneer, auctioneer.params, auctioneer.loader
+        self.auctioneer, self.params = auctioneer, auctioneer.params
         self.budget, self.cores, self.pace = budget, cores, Pace(budget, iterations)
         self.threads = ThreadPoolExecutor(len(auctioneer.workers))
-        self.kept = auctioneer.routes()  # the plan from which the next auction starts
+        self.kept = auctioneer.duties()  # the plan from which the next auction starts
         self.pays = True  # as far as is known
 
     def plans(self) -> Iterator[Draft]:
@@ -50,39 +48,39 @@ class Series:
             while self.pays and self._progress < 1:
                 if found := self._hold_in_earnest():
                     self.kept = min(self.kept, found, key=self._cost)
-                    yield Draft.of(self.loader, found.values())
+                    yield self.auctioneer.draft(found)
 
     @property
     def _progress(self) -> float:
         return 1.0 if self.budget.spent else self.pace.progress(self.auctioneer.work)
 
-    def _cost(self, routes: Routes) -> float:
-        return sum(map(self.loader.cost, routes.values()))
+    def _cost(self, duties: Duties) -> float:
+        return self.auctioneer.draft(duties).cost
 
     def _with_ever_fewer_vehicles(self) -> Iterator[Draft]:
         """A number that proves too few is a bound, and the step is halved."""
         auctioneer, params, given_up, too_few = self.auctioneer, self.params, 0, 0
         while self._progress < params.probing_share:
-            prices = auctioneer.room.prices.copy()
+            prices = auctioneer.auction.prices.copy()
             if found := self._probe(self._without_dearest(given_up)):
-                yield Draft.of(self.loader, found.values())
+                yield self.auctioneer.draft(found)
             # Where more vehicles would be cheaper, the floors are not tight enough; nor can an auction add one.
             self.pays = bool(given_up or (found and self._surplus(found) > 0))
             if found and self._surplus(found) > -params.surplus:
                 excess = (self._surplus(found) - params.surplus) / params.stiffness
                 self.kept, given_up = found, math.ceil(min(excess, params.most_given_up) * len(found) - ROUNDED_DOWN)
             else:
-                auctioneer.room.prices[:] = prices  # they have risen in vain
+                auctioneer.auction.prices[:] = prices  # they have risen in vain
                 too_few, given_up = len(self.kept) - given_up, given_up // 2
             if (given_up := min(given_up, len(self.kept) - too_few - 1)) <= 0:
                 return
 
-    def _surplus(self, routes: Routes) -> float:
-        """About what one vehicle less would save, as a share of what a route costs beside its vehicle."""
+    def _surplus(self, duties: Duties) -> float:
+        """About what one vehicle less would save, as a share of what a duty costs beside its vehicle."""
         auctioneer = self.auctioneer
-        return sum(map(auctioneer.reduced_cost, routes.values())) / (auctioneer.unit * len(auctioneer.customers))
+        return sum(map(auctioneer.reduced_cost, duties.values())) / (auctioneer.unit * len(auctioneer.customers))
 
-    def _without_dearest(self, count: int) -> Routes:
+    def _without_dearest(self, count: int) -> Duties:
         """By reduced cost."""
         bidders = sorted(self.kept, key=lambda bidder: self.auctioneer.reduced_cost(self.kept[bidder]))
         return {bidder: self.kept[bidder] for bidder in bidders[: len(bidders) - count]}
@@ -91,17 +89,17 @@ class Series:
         """Holds a round, so far into its auction."""
         return self.auctioneer.hold_round(self.threads, self.cores(), progress, self.budget)
 
-    def _probe(self, start: Routes) -> Routes | None:
+    def _probe(self, start: Duties) -> Duties | None:
         """A short auction. It ends with its first plan, once the prices have had time to move."""
         auctioneer, params, before = self.auctioneer, self.params, self.auctioneer.work
         auctioneer.begin(start)
         work = params.probe_work * len(auctioneer.customers)
         while (progress := (auctioneer.work - before) / work) < params.probe_overtime and self._progress < 1:
             if self._ends_in_a_plan(progress) and progress > params.closing / 2:
-                return auctioneer.routes()
+                return auctioneer.duties()
         return None
 
-    def _hold_in_earnest(self) -> Routes | None:
+    def _hold_in_earnest(self) -> Duties | None:
         """The cheapest plan of an auction that takes the rest of the time, unless that is very long."""
         auctioneer, before, began = self.auctioneer, self.auctioneer.work, self._progress
         auctioneer.begin(self.kept)
@@ -110,5 +108,5 @@ class Series:
             if (progress := max((auctioneer.work - before) / work, (overall - began) / (1 - began))) >= 1:
                 break
             if self._ends_in_a_plan(progress) and auctioneer.cost < least:
-                best, least = auctioneer.routes(), auctioneer.cost
+                best, least = auctioneer.duties(), auctioneer.cost
         return best

@@ -13,40 +13,40 @@ from stowroute.jit.compiling import compiled, inlined
 
 @inlined
 def accept(network: Network, state: State, lists: Lists, best: Best, memory: Memory) -> None:
-    tally = state.tally[0]
-    tally.cost, tally.gap = tally.cost + cost_change(network, state), tally.trial_gap
+    totals = state.totals[0]
+    totals.cost, totals.gap = totals.cost + cost_change(network, state), totals.trial_gap
     count_shortfall(network, state, lists)
     _update_absent(network, state, lists)
-    for entry in range(tally.touched):
+    for entry in range(totals.touched):
         slot = state.journal[entry].slot
         route = state.routes[slot]
         if not route.unsaved:
-            best.unsaved[tally.unsaved], route.unsaved = slot, 1
-            tally.unsaved += 1
+            best.unsaved[totals.unsaved], route.unsaved = slot, 1
+            totals.unsaved += 1
         if route.length and not state.settings[0].tries:  # with a loader, a route is pooled when it loads
             stops = lists.sequence[: list_stops(state.nodes, route.first, lists.sequence, 0)]
             cost = driving_cost(network, route)
             pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, 0, 0)
     close_journal(state)
     shortfall = shortfall_against_best(state)
-    if shortfall < 0 or (shortfall == 0 and tally.cost < tally.best_cost):
+    if shortfall < 0 or (shortfall == 0 and totals.cost < totals.best_cost):
         save_best(state, best)
 
 
 @inlined
 def _update_absent(network: Network, state: State, lists: Lists) -> None:
-    tally = state.tally[0]
-    for position in range(tally.waiting):
+    totals = state.totals[0]
+    for position in range(totals.waiting):
         customer = lists.waiting[position]
         node = state.nodes[customer]
         if book_skipped(network, state, customer):
             continue
         if node.route == ABSENT and node.listed < 0:
-            lists.absent[tally.absent], node.listed = customer, tally.absent
-            tally.absent += 1
+            lists.absent[totals.absent], node.listed = customer, totals.absent
+            totals.absent += 1
         elif node.route != ABSENT and node.listed >= 0:
-            tally.absent -= 1
-            moved = lists.absent[tally.absent]
+            totals.absent -= 1
+            moved = lists.absent[totals.absent]
             lists.absent[node.listed], state.nodes[moved].listed = moved, node.listed
             node.listed = -1
 
@@ -54,8 +54,8 @@ def _update_absent(network: Network, state: State, lists: Lists) -> None:
 @compiled
 def save_best(state: State, best: Best) -> None:
     """Copies only the routes that have changed since the last time."""
-    tally = state.tally[0]
-    for entry in range(tally.unsaved):
+    totals = state.totals[0]
+    for entry in range(totals.unsaved):
         slot = best.unsaved[entry]
         state.routes[slot].unsaved = 0
         best.routes[slot] = state.routes[slot]
@@ -63,6 +63,6 @@ def save_best(state: State, best: Best) -> None:
         while stop:
             best.next[stop] = state.nodes[stop].next
             stop = state.nodes[stop].next
-    tally.unsaved, tally.best_cost, tally.best_absent = 0, tally.cost, tally.absent
+    totals.unsaved, totals.best_cost, totals.best_absent = 0, totals.cost, totals.absent
     for level in range(state.shortfall.shape[1]):
         state.shortfall[0, level] = 0

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from stowroute.heuristics.search.duty_places import fits_the_duty, join_duty
-from stowroute.heuristics.search.links import link
+from stowroute.heuristics.search.links import link, list_route_with
 from stowroute.heuristics.search.memory import Memory, backward_key, cache_key, consult, recall
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.place import NOWHERE, Place
+from stowroute.heuristics.search.new_trips import join_duty, list_duty_with
 from stowroute.heuristics.search.places import MOST_REFUSALS, cheapest_place
-from stowroute.heuristics.search.routes import change_vehicle, open_route, refresh, touch
+from stowroute.heuristics.search.routes import open_route, refresh, touch
 from stowroute.heuristics.search.skipping import unless_skipped
-from stowroute.heuristics.search.state import State
-from stowroute.jit.compiling import compiled, inlined
+from stowroute.heuristics.search.state import NOWHERE, Place, State
+from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import NO_LOAD, Cargo
+from stowroute.problem.evaluator.departure import has_timetable
 
 
 @compiled
@@ -21,10 +21,10 @@ def insert(
     network: Network, state: State, space: np.ndarray, memory: Memory, cargo: Cargo, customer: int, eager: bool
 ) -> bool:
     """Whether the customer found a place. With `eager`, only a place that the loader confirms will do."""
-    tally = state.tally[0]
-    tally.insertions += 1
+    totals = state.totals[0]
+    totals.insertions += 1
     for refusals in range(MOST_REFUSALS + 1):
-        scan = tally.insertions * (MOST_REFUSALS + 1) + refusals
+        scan = totals.insertions * (MOST_REFUSALS + 1) + refusals
         place = cheapest_place(network, state, memory.sizing, cargo, customer, scan, refusals < MOST_REFUSALS)
         place = unless_skipped(network, state, customer, place)
         if place.slot == NOWHERE:
@@ -48,12 +48,12 @@ def _is_refused(
     eager: bool,
 ) -> bool:
     """By the timetable; or by the loader itself if `eager`, and else by what it has said before."""
-    if not fits_the_duty(network, state, customer, place):
+    if not _fits_the_duty(network, state, customer, place):
         return True
     most_tries = state.settings[0].tries
     if not most_tries or not (eager or state.params.avoid_failed):
         return False
-    stops = space[: _list_with(state, space, place, customer)]
+    stops = space[: list_route_with(state, space, place.slot, place.before, customer)]
     if eager:
         return consult(memory, cargo, place.vehicle, stops, NO_LOAD - 1, most_tries)[0] == NO_LOAD
     extra, least, _, tries = recall(memory.cache, cache_key(memory, place.vehicle, stops))
@@ -64,23 +64,19 @@ def _is_refused(
     return refused
 
 
-@inlined
-def _list_with(state: State, space: np.ndarray, place: Place, customer: int) -> int:
-    """Writes the stops that the route would have, and returns their number."""
-    length, stop = 0, 0
-    while True:
-        if stop == place.before:
-            space[length], length = customer, length + 1
-        stop = state.nodes[stop].next if stop else state.routes[place.slot].first
-        if not stop:
-            return length
-        space[length], length = stop, length + 1
+@only_with("duties", otherwise=True)
+def _fits_the_duty(network: Network, state: State, customer: int, place: Place) -> bool:
+    """By the true timetable, with its breaks and its traffic."""
+    if not network.rules.shifts[place.vehicle].labelled:
+        return True
+    stops = state.duty[: list_duty_with(state, customer, place)]
+    return has_timetable(network.rules, state.labels, place.vehicle, stops)
 
 
 @inlined
 def _bar(state: State, place: Place) -> None:
     """Keeps this insertion from proposing the place again."""
-    route, insertion = state.routes[place.slot], state.tally[0].insertions
+    route, insertion = state.routes[place.slot], state.totals[0].insertions
     route.refusals = max(route.refusals, insertion * MOST_REFUSALS) + 1
     if place.before:
         state.nodes[place.before].barred = insertion
@@ -90,13 +86,13 @@ def _bar(state: State, place: Place) -> None:
 
 @inlined
 def _put(network: Network, state: State, customer: int, place: Place) -> None:
-    tally, slot = state.tally[0], place.slot
+    totals, slot = state.totals[0], place.slot
     if slot < 0:
         slot = open_route(state, place.vehicle)
-        state.routes[slot].pinned = (tally.iterations + 1) * (place.vehicle == tally.favourite)
+        state.routes[slot].pinned = (totals.iterations + 1) * (place.vehicle == totals.favourite)
         join_duty(state, slot, place)
     touch(state, slot)
-    change_vehicle(state, state.routes[slot], place.vehicle)
+    state.routes[slot].vehicle = place.vehicle
     link(state, slot, place.before if place.slot >= 0 else 0, customer)
     refresh(network, state, slot)
     state.routes[slot].estimate = place.estimate

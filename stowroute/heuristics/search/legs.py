@@ -7,7 +7,7 @@ peak load up to it and the peak from it on, and an insertion is tested in consta
 from typing import NamedTuple
 
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import Leg, Route, State
+from stowroute.heuristics.search.state import LegLoad, Route, State
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.problem.rows import SLACK
 
@@ -21,7 +21,7 @@ class Room(NamedTuple):
 
 
 @inlined
-def leg_after(state: State, slot: int, stop: int) -> Leg:
+def leg_after(state: State, slot: int, stop: int) -> LegLoad:
     """The one that leaves this stop, or the depot if `stop` is 0."""
     return state.legs[stop if stop else len(state.nodes) + slot]
 
@@ -59,7 +59,7 @@ def _weigh_forwards(network: Network, state: State, slot: int) -> None:
         stop = state.nodes[stop].next if stop else route.first
         if not stop:
             break
-        visit, pickup = network.visits[stop], network.pickups[stop]
+        visit, pickup = network.rules.visits[stop], network.pickups[stop]
         weight, volume = weight - visit.weight + pickup.weight, volume - visit.volume + pickup.volume
         size += state.collected_sizes[stop] - state.sizes[stop]
         pieces, collected = pieces + pickup.pieces, collected | pickup.collects
@@ -83,7 +83,7 @@ def may_have_room(network: Network, state: State, slot: int, customer: int, room
 @inlined
 def has_room(network: Network, state: State, slot: int, before: int, customer: int, room: Room) -> bool:
     """Whether the customer may follow `before`: by every leg's load, and by the rule on when to collect."""
-    leg, visit, pickup = leg_after(state, slot, before), network.visits[customer], network.pickups[customer]
+    leg, visit, pickup = leg_after(state, slot, before), network.rules.visits[customer], network.pickups[customer]
     if network.collects_last and (pickup.delivers & leg.has_collected or pickup.collects & leg.delivers_later):
         return False
     if leg.size_until and leg.size_until + state.sizes[customer] > room.size:

@@ -29,11 +29,11 @@ def all_load(
     network: Network, state: State, sequence: np.ndarray, memory: Memory, cargo: Cargo, allowance: float
 ) -> bool:
     """Whether every touched route loads within the allowance: by its quick bound, then for real, riskiest first."""
-    tally, settings = state.tally[0], state.settings[0]
+    totals, settings = state.totals[0], state.settings[0]
     if not settings.tries:
         return True
     pending = 0
-    for entry in range(tally.touched):
+    for entry in range(totals.touched):
         was = state.journal[entry]
         route = state.routes[was.slot]
         list_stops(state.nodes, route.first, sequence, 0)
@@ -42,7 +42,7 @@ def all_load(
         allowance -= settings.price * route.extra
         if allowance < 0 or route.extra == NO_LOAD:
             return False
-    tally.candidates += pending > 0
+    totals.candidates += pending > 0
     for left in range(pending, 0, -1):
         slot = _riskiest_pending(state)
         least = state.routes[slot].extra
@@ -83,7 +83,7 @@ def _is_unchanged(state: State, was: Route, stops: np.ndarray) -> bool:
 def _riskiest_pending(state: State) -> int:
     """One that has failed before comes first, and one that has loaded last; among equals, the fullest."""
     riskiest, most = -1, -np.inf
-    for entry in range(state.tally[0].touched):
+    for entry in range(state.totals[0].touched):
         slot = state.journal[entry].slot
         route = state.routes[slot]
         risk = route.size + 10 * route.pending
@@ -104,7 +104,7 @@ def _load(
     left: int,
 ) -> bool:
     """One more try at a pending route, of `left` in all. If it loads within the allowance, it joins the pool."""
-    tally, settings, route = state.tally[0], state.settings[0], state.routes[slot]
+    totals, settings, route = state.totals[0], state.settings[0], state.routes[slot]
     route.pending, stops = 0, sequence[: route.length]
     list_stops(state.nodes, route.first, sequence, 0)
     if network.reversible and _is_better_backwards(memory, route.vehicle, stops):
@@ -112,10 +112,10 @@ def _load(
         list_stops(state.nodes, route.first, sequence, 0)
     cap = int(min(route.extra + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
     extra, _, route.try_number = consult(memory, cargo, route.vehicle, stops, cap, settings.tries)
-    if tally.candidates % SAMPLE_EVERY == 0:
+    if totals.candidates % SAMPLE_EVERY == 0:
         pool_route(memory.asked, sequence_key(route.vehicle, stops), route.vehicle, stops, 0.0, 0, 0)
     if extra > cap:
-        gain = tally.best_cost - tally.cost - cost_change(network, state)
+        gain = totals.best_cost - totals.cost - cost_change(network, state)
         if left <= 2 and gain > 0:  # little else stands between this route and a new best plan
             key = sequence_key(route.vehicle, stops)
             pool_route(memory.near_misses, key, route.vehicle, stops, -gain, route.extra, 0)

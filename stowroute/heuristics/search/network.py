@@ -1,6 +1,6 @@
 """The part of a problem that the compiled search reads and never changes. All workers share it."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,21 +8,19 @@ from stowroute.jit.compiling import Off, On
 from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.interface import NO_LOAD, Loader
-from stowroute.problem.duties.rules import WorkingDay
+from stowroute.problem.evaluator.rules import RouteRules
 from stowroute.problem.pickups import Pickup
-from stowroute.problem.problem import Problem, Vehicle, Visit
+from stowroute.problem.problem import Problem, Vehicle
 
 NEIGHBOURS = 100
 
 
 class Network(NamedTuple):
-    distance: np.ndarray  # [from, to]
-    time: np.ndarray  # [from, to], before `time_factor`
+    rules: RouteRules  # the evaluator's
+    duties: On | Off  # as in `rules`; off, skip costs and priorities are compiled out too
     distance_to: np.ndarray  # [to, from], so that an insertion reads rows only and stays in the processor's cache
     time_to: np.ndarray  # likewise
-    time_factor: float  # on every entry of `time`
     reversible: int  # whether a route that does not load is worth trying backwards
-    visits: Table[Visit]  # by place
     vehicles: Table[Vehicle]  # by vehicle type
     neighbours: np.ndarray  # by customer: itself, then the nearest others
     demand: np.ndarray  # by place: what the loader's estimate adds up
@@ -34,9 +32,6 @@ class Network(NamedTuple):
     gap_price: float  # of the weight gap
     beside: np.ndarray  # the weights of loads outside the search, which count in the gap
     remoteness: np.ndarray  # by place: the distance from the nearest depot
-    working: On | Off  # whether the day has duties, skip costs or priorities; if not, none of that is compiled
-    day: WorkingDay  # its rules, if so
-    has_trips: int  # whether a vehicle may drive several routes
     lone_cost: np.ndarray  # [customer, vehicle type]: of distance and time on a duty of its own; NaN until needed
     skip_costs: np.ndarray  # by place; infinite for one who must be served
     levels: np.ndarray  # by place: the rank of its priority
@@ -53,15 +48,15 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         np.maximum(visits["weight"], problem.pickups["weight"]),
         np.maximum(loader.bulk, loader.collected_bulk),
     )
-    distance_to = problem.distance.T.copy() if problem.instance.travel or problem.working else problem.distance
+    duties = On() if problem.working else Off()
+    is_one_way = problem.instance.travel or not all(kind.returns for kind in problem.instance.vehicle_types)
+    distance_to = problem.distance.T.copy() if is_one_way else problem.distance
     network = Network(
-        distance=problem.distance,
-        time=problem.time,
+        rules=problem.evaluator.rules._replace(duties=duties),
+        duties=duties,
         distance_to=distance_to,
         time_to=distance_to if problem.time is problem.distance else problem.time.T.copy(),
-        time_factor=float(problem.time_factor),
-        reversible=avoid_failed and not (loader.orderless or problem.collects) and _is_symmetric(problem),
-        visits=visits,
+        reversible=avoid_failed and not (loader.orderless or problem.collects) and _is_reversible(problem),
         vehicles=problem.vehicles,
         neighbours=_nearest(problem.distance[: problem.size + 1, : problem.size + 1]),
         demand=loader.demand,
@@ -73,10 +68,7 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         gap_price=float(problem.instance.costs.weight_gap),
         beside=np.array(problem.beside, float),
         remoteness=problem.remoteness,
-        working=On() if problem.working else Off(),
-        day=problem.duties.day if problem.working else cast(WorkingDay, Off()),
-        has_trips=problem.has_trips,
-        lone_cost=np.full((problem.working * (problem.size + 1), len(problem.vehicles)), np.nan),
+        lone_cost=np.full((problem.size + 1, len(problem.vehicles)), np.nan),
         skip_costs=problem.skip_costs,
         levels=problem.levels,
         collects=problem.collects,
@@ -87,9 +79,12 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
     return by_reference(network)
 
 
-def _is_symmetric(problem: Problem) -> bool:
-    untimed = not problem.working and not any(place.window for place in problem.instance.places)
-    return untimed and np.array_equal(problem.distance, problem.distance.T)
+def _is_reversible(problem: Problem) -> bool:
+    """Whether every route costs the same backwards, and keeps the same rules."""
+    shifts, has_windows = problem.evaluator.rules.shifts, any(c.all_windows for c in problem.instance.customers)
+    if has_windows or shifts["labelled"].any() or (shifts["start"] != shifts["end"]).any():
+        return False
+    return all(np.array_equal(legs, legs.T) for legs in (problem.distance, problem.time))
 
 
 def _nearest(distance: np.ndarray) -> np.ndarray:

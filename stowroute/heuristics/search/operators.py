@@ -1,5 +1,7 @@
 """The ways of breaking up part of a plan. Each starts from a seed customer and touches only routes near it."""
 
+import numpy as np
+
 from stowroute.heuristics.search.legs import may_swap_tails
 from stowroute.heuristics.search.links import join, take_out
 from stowroute.heuristics.search.network import Network
@@ -7,22 +9,22 @@ from stowroute.heuristics.search.routes import touch
 from stowroute.heuristics.search.state import Lists, State
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
-from stowroute.problem.problem import SLACK
+from stowroute.problem.evaluator.segments import joined, kept, leg_between
 
 
 @compiled
 def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> None:
     """A string of consecutive stops from each of a few routes (Christiaens and Vanden Berghe, 2020)."""
-    tally = state.tally[0]
-    mean_length = (tally.members - tally.absent - tally.skipped) / max(len(state.vacant) - tally.vacant, 1)
+    totals = state.totals[0]
+    mean_length = (totals.members - totals.absent - totals.skipped) / max(len(state.vacant) - totals.vacant, 1)
     longest = max(min(state.params.longest_string, mean_length), 1.0)
     strings = int(1 + uniform(state.rng) * max(4 * state.params.removed / (1 + longest) - 1, 1.0))
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         slot = state.nodes[customer].route
-        if slot >= 0 and state.routes[slot].ruined != tally.iterations:
+        if slot >= 0 and state.routes[slot].ruined != totals.iterations:
             touch(state, slot)
-            state.routes[slot].ruined = tally.iterations
+            state.routes[slot].ruined = totals.iterations
             _remove_string(state, lists, customer, state.routes[slot].length, longest)
             strings -= 1
             if not strings:
@@ -88,7 +90,7 @@ def remove_route(network: Network, state: State, lists: Lists, seed: int) -> Non
 def change_fleet(network: Network, state: State, lists: Lists, seed: int) -> None:
     """Up to three near routes, to be made again on one type. Insertion alone never pays for a larger vehicle."""
     left = 1 + int(3 * uniform(state.rng) ** 1.5)
-    state.tally[0].favourite = below(state.rng, len(network.vehicles))
+    state.totals[0].favourite = below(state.rng, len(network.vehicles))
     for rank in range(network.neighbours.shape[1]):
         slot = state.nodes[network.neighbours[seed, rank]].route
         if slot >= 0 and left:
@@ -113,7 +115,8 @@ def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
             continue
         if not may_swap_tails(network, state, seed, other):
             continue
-        if nodes[seed].leaves + network.time[seed, other] * network.time_factor <= nodes[other].latest + SLACK:
+        leg = leg_between(network.rules, network.rules.shifts[state.routes[mine].vehicle], seed, other)
+        if joined(kept(nodes[seed].head), leg, kept(nodes[other].tail)).ends < np.inf:
             _cross(state, lists, seed, other)
             return
 

@@ -1,4 +1,4 @@
-"""What a route costs, and what lateness and an uneven fleet add."""
+"""What a route costs, and what an uneven fleet adds."""
 
 import numpy as np
 
@@ -18,8 +18,8 @@ def driving_cost(network: Network, route: Route) -> float:
 @inlined
 def cost_change(network: Network, state: State) -> float:
     """By how much this iteration has raised the plan's cost."""
-    change = state.tally[0].trial_gap - state.tally[0].gap
-    for entry in range(state.tally[0].touched):
+    change = state.totals[0].trial_gap - state.totals[0].gap
+    for entry in range(state.totals[0].touched):
         was = state.journal[entry]
         route = state.routes[was.slot]
         change += driving_cost(network, route) - driving_cost(network, was)
@@ -29,24 +29,8 @@ def cost_change(network: Network, state: State) -> float:
 
 @inlined
 def drain_discount(settings: Settings, fixed_cost: float, bulk: float) -> float:
-    """It guides the search only, and is no part of a plan's cost."""
+    """On a vehicle whose duty has so much bulk. It guides the search only, and is no part of a plan's cost."""
     return settings.draining * fixed_cost * max(1 - bulk / settings.full_bulk, 0.0) ** 2 if bulk else 0.0
-
-
-@compiled
-def added_lateness(network: Network, state: State, customer: int, start: float, after: int, most: float) -> float:
-    """The cost of serving the customer at `start`, to it and to the stops from `after` on. It gives up past `most`."""
-    visit, here = network.visits[customer], customer
-    cost = visit.late_cost * max(start - visit.due, 0.0)
-    while after and cost < most:
-        arrival = start + visit.service + network.time[here, after] * network.time_factor
-        visit = network.visits[after]
-        start, before = max(arrival, visit.opens), state.nodes[after].leaves - visit.service
-        if start <= before:
-            break
-        cost += visit.late_cost * (max(start - visit.due, 0.0) - max(before - visit.due, 0.0))
-        here, after = after, state.nodes[after].next
-    return cost
 
 
 @compiled
@@ -55,7 +39,7 @@ def weight_range(network: Network, state: State) -> tuple[float, float]:
     lightest, heaviest = np.inf, 0.0
     for index in range(len(network.beside)):
         lightest, heaviest = min(lightest, network.beside[index]), max(heaviest, network.beside[index])
-    for slot in range(state.tally[0].slots):
+    for slot in range(state.totals[0].slots):
         route = state.routes[slot]
         if route.length:
             lightest, heaviest = min(lightest, route.weight), max(heaviest, route.weight)
@@ -73,14 +57,14 @@ def gap_cost(network: Network, state: State) -> float:
 @inlined
 def aim_for_narrower(network: Network, state: State, building: bool) -> None:
     """The gap changes only with the two extreme loads, so insertion aims every load at a band inside it."""
-    tally = state.tally[0]
-    tally.lightest, tally.heaviest = 0.0, np.inf
+    totals = state.totals[0]
+    totals.lightest, totals.heaviest = 0.0, np.inf
     if network.gap_price and not building:
         lightest, heaviest = weight_range(network, state)
-        inwards = state.params.narrowing * tally.optimism * (heaviest - lightest)
-        tally.lightest, tally.heaviest = lightest + inwards, heaviest - inwards
+        inwards = state.params.narrowing * totals.optimism * (heaviest - lightest)
+        totals.lightest, totals.heaviest = lightest + inwards, heaviest - inwards
 
 
 @inlined
 def out_of_band(state: State, weight: float) -> float:
-    return max(state.tally[0].lightest - weight, 0.0) + max(weight - state.tally[0].heaviest, 0.0)
+    return max(state.totals[0].lightest - weight, 0.0) + max(weight - state.totals[0].heaviest, 0.0)

@@ -10,13 +10,13 @@ from stowroute.jit.rng import uniform
 SINCE_BEST, THIS_ITERATION = 0, 1  # rows of `State.shortfall`
 
 
-@only_with("working")
+@only_with("duties")
 def put_urgent_first(network: Network, state: State, lists: Lists) -> None:
     """While someone is absent, often sorts the waiting by priority, and keeps their order otherwise."""
-    tally, waiting = state.tally[0], lists.waiting
-    if not tally.absent or (state.shortfall.shape[1] == 1 and not tally.skipped) or uniform(state.rng) < 0.3:
+    totals, waiting = state.totals[0], lists.waiting
+    if not totals.absent or (state.shortfall.shape[1] == 1 and not totals.skipped) or uniform(state.rng) < 0.3:
         return
-    for position in range(tally.waiting):
+    for position in range(totals.waiting):
         customer = waiting[position]
         while position and _urgency(network, waiting[position - 1]) < _urgency(network, customer):
             waiting[position], position = waiting[position - 1], position - 1
@@ -31,14 +31,14 @@ def _urgency(network: Network, customer: int) -> int:
 @compiled
 def _add_changes(network: Network, state: State, lists: Lists, row: int) -> None:
     """Adds, for each priority, how many more are absent than before this iteration."""
-    for position in range(state.tally[0].waiting):
+    for position in range(state.totals[0].waiting):
         customer = lists.waiting[position]
         node = state.nodes[customer]
         if network.skip_costs[customer] == np.inf:
             state.shortfall[row, network.levels[customer]] += int(node.route == ABSENT) - int(node.listed >= 0)
 
 
-@only_with("working", otherwise=0.0)
+@only_with("duties", otherwise=0.0)
 def priority_gain(network: Network, state: State, lists: Lists) -> float:
     """Infinite, either way, if the iteration changes how many are absent at any but the lowest priority.
 
@@ -54,16 +54,16 @@ def priority_gain(network: Network, state: State, lists: Lists) -> float:
     return gain
 
 
-@only_with("working")
+@only_with("duties")
 def count_shortfall(network: Network, state: State, lists: Lists) -> None:
     _add_changes(network, state, lists, SINCE_BEST)
 
 
 def _more_absent(state: State) -> int:
-    return state.tally[0].absent - state.tally[0].best_absent
+    return state.totals[0].absent - state.totals[0].best_absent
 
 
-@only_with("working", otherwise=_more_absent)
+@only_with("duties", otherwise=_more_absent)
 def shortfall_against_best(state: State) -> int:
     """How many more are absent than in the best plan, at the highest priority where the two differ."""
     for level in range(state.shortfall.shape[1] - 1, -1, -1):

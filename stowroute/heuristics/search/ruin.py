@@ -16,7 +16,7 @@ STRINGS, RELATED, ROUTE, FLEET, TRIPS, TAILS = range(6)  # in the order of OPERA
 @compiled
 def ruin(network: Network, state: State, lists: Lists) -> float:
     """Fills the waiting list. Returns the penalties of the absent customers on it, which placing them would save."""
-    seed = lists.members[below(state.rng, state.tally[0].members)]
+    seed = lists.members[below(state.rng, state.totals[0].members)]
     seed, penalties = _call_up_absent(state, lists, seed)
     operator = _draw_operator(state, lists)
     if operator == STRINGS:
@@ -40,13 +40,13 @@ def ruin(network: Network, state: State, lists: Lists) -> float:
 @inlined
 def _call_up_absent(state: State, lists: Lists, seed: int) -> tuple[int, float]:
     """Sometimes puts a few absent customers on the waiting list. Returns the seed of the ruin and their penalties."""
-    tally, params, rng = state.tally[0], state.params, state.rng
-    first, penalties = below(rng, tally.absent), 0.0
-    if tally.absent and uniform(rng) < params.absent_chance:
+    totals, params, rng = state.totals[0], state.params, state.rng
+    first, penalties = below(rng, totals.absent), 0.0
+    if totals.absent and uniform(rng) < params.absent_chance:
         seed = lists.absent[first] if uniform(rng) < params.absent_seed_chance else seed
-        tally.waiting = min(tally.absent, 1 + int(params.most_absent_tried * uniform(rng) ** 3))
-    for position in range(tally.waiting):
-        customer: int = lists.absent[(first + position) % tally.absent]
+        totals.waiting = min(totals.absent, 1 + int(params.most_absent_tried * uniform(rng) ** 3))
+    for position in range(totals.waiting):
+        customer: int = lists.absent[(first + position) % totals.absent]
         lists.waiting[position], node = customer, state.nodes[customer]
         # A customer who stays out grows dearer, until an easier one is left out in its place.
         node.penalty = min(node.penalty * params.penalty_growth, state.settings[0].most_penalty)
@@ -66,7 +66,7 @@ def _draw_operator(state: State, lists: Lists) -> int:
 def _sort_waiting(network: Network, state: State, lists: Lists) -> None:
     """An insertion sort, into one of several orders."""
     order, keys, waiting = uniform(state.rng), lists.sort_keys, lists.waiting
-    for position in range(state.tally[0].waiting):
+    for position in range(state.totals[0].waiting):
         customer = waiting[position]
         key = _sort_key(network, state, customer, order)
         while position and keys[position - 1] > key:
@@ -77,7 +77,7 @@ def _sort_waiting(network: Network, state: State, lists: Lists) -> None:
 
 @inlined
 def _sort_key(network: Network, state: State, customer: int, order: float) -> float:
-    params, visit = state.params, network.visits[customer]
+    params, visit = state.params, network.rules.visits[customer]
     if order < params.random_order_below:
         return uniform(state.rng)
     if order < params.largest_first_below:

@@ -5,38 +5,44 @@ Their `penalty` is the skip cost, times the round's `skip_factor`.
 
 import numpy as np
 
-from stowroute.heuristics.search.duties import departure_of
-from stowroute.heuristics.search.duty_places import most_to_pay, on_new_duty
 from stowroute.heuristics.search.links import join
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.place import NOWHERE, Place
+from stowroute.heuristics.search.new_trips import on_new_duty
 from stowroute.heuristics.search.routes import refresh
-from stowroute.heuristics.search.state import ABSENT, NO_TRIP, SKIPPED, Lists, State
+from stowroute.heuristics.search.state import ABSENT, NO_TRIP, NOWHERE, SKIPPED, Lists, Place, State
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.rng import below, uniform
 
 
-@only_with("working", otherwise=0.0)
+@only_with("duties", otherwise=np.inf)
+def most_to_pay(network: Network, state: State, customer: int) -> float:
+    """For serving a customer, in this iteration."""
+    if network.skip_costs[customer] == np.inf:
+        return np.inf
+    return state.totals[0].bid * state.nodes[customer].penalty if network.skip_costs[customer] else 0.0
+
+
+@only_with("duties", otherwise=0.0)
 def call_up_skipped(network: Network, state: State, lists: Lists, seed: int) -> float:
     """Puts some skipped customers near the seed on the waiting list. Returns what serving them all would save."""
-    tally, params, saving = state.tally[0], state.params, 0.0
-    tally.bid, luck = 1.0, uniform(state.rng)
+    totals, params, saving = state.totals[0], state.params, 0.0
+    totals.bid, luck = 1.0, uniform(state.rng)
     if luck < params.underbid_chance:
-        tally.bid = uniform(state.rng)
+        totals.bid = uniform(state.rng)
     elif luck > 1 - params.overbid_chance:
-        tally.bid = 1 / (1 - uniform(state.rng)) ** 2
-    left = below(state.rng, int(2 * params.skipped_tried) + 1) if tally.skipped else 0
-    tally.may_open = 0
-    for entry in range(tally.touched):  # a route that was emptied could else never be made again
-        tally.may_open |= not state.routes[state.journal[entry].slot].first and uniform(state.rng) < 0.5
-    if tally.skipped and uniform(state.rng) < params.opening_chance:
-        tally.may_open, left = 1, network.neighbours.shape[1] // 2
+        totals.bid = 1 / (1 - uniform(state.rng)) ** 2
+    left = below(state.rng, int(2 * params.skipped_tried) + 1) if totals.skipped else 0
+    totals.may_open = 0
+    for entry in range(totals.touched):  # a route that was emptied could else never be made again
+        totals.may_open |= not state.routes[state.journal[entry].slot].first and uniform(state.rng) < 0.5
+    if totals.skipped and uniform(state.rng) < params.opening_chance:
+        totals.may_open, left = 1, network.neighbours.shape[1] // 2
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         if not left:
             break
         if state.nodes[customer].listed == SKIPPED and (rank == 0 or uniform(state.rng) < 0.7):
-            lists.waiting[tally.waiting], tally.waiting = customer, tally.waiting + 1
+            lists.waiting[totals.waiting], totals.waiting = customer, totals.waiting + 1
             saving, left = saving + state.nodes[customer].penalty, left - 1
     return saving
 
@@ -45,23 +51,23 @@ def _as_it_is(network: Network, state: State, customer: int, place: Place) -> Pl
     return place
 
 
-@only_with("working", otherwise=_as_it_is)
+@only_with("duties", otherwise=_as_it_is)
 def unless_skipped(network: Network, state: State, customer: int, place: Place) -> Place:
     """The place, if serving the customer there is worth this iteration's bid."""
-    tally, nowhere = state.tally[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
+    totals, nowhere = state.totals[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
     if place.cost <= most_to_pay(network, state, customer):
         return place
-    if not tally.may_open:
+    if not totals.may_open:
         return nowhere
-    tally.may_open = 0
+    totals.may_open = 0
     return on_new_duty(network, state, customer, nowhere)
 
 
-@only_with("working", otherwise=0.0)
+@only_with("duties", otherwise=0.0)
 def drop_unprofitable(network: Network, state: State, lists: Lists) -> float:
     """Takes out again those who were served at a loss, and whom no neighbour has joined. Returns their skip costs."""
-    tally, costs = state.tally[0], 0.0
-    for position in range(tally.waiting - 1 if 1 < tally.bid < np.inf else -1, -1, -1):
+    totals, costs = state.totals[0], 0.0
+    for position in range(totals.waiting - 1 if 1 < totals.bid < np.inf else -1, -1, -1):
         customer = lists.waiting[position]
         node = state.nodes[customer]
         if (
@@ -80,22 +86,23 @@ def drop_unprofitable(network: Network, state: State, lists: Lists) -> float:
 def _saving_without(network: Network, state: State, customer: int) -> float:
     """In distance, and in the fixed cost of a vehicle that it has to itself."""
     node = state.nodes[customer]
-    route, departure = state.routes[node.route], departure_of(state, node.route)
+    route = state.routes[node.route]
     vehicle = network.vehicles[route.vehicle]
     if route.length == 1 and route.previous_trip == route.next_trip == NO_TRIP:
         return vehicle.fixed_cost + vehicle.distance_cost * route.distance + route.timing
-    before = state.clocks[node.previous if node.previous else departure].place
-    after = state.clocks[node.next if node.next else departure + 1].place
-    return vehicle.distance_cost * (node.leg + network.distance[customer, after] - network.distance[before, after])
+    before = node.previous if node.previous else network.rules.shifts[route.vehicle].start
+    after = node.next if node.next else state.trips[node.route].end
+    distance = network.rules.distance
+    return vehicle.distance_cost * (node.leg + distance[customer, after] - distance[before, after])
 
 
-@only_with("working", otherwise=False)
+@only_with("duties", otherwise=False)
 def book_skipped(network: Network, state: State, customer: int) -> bool:
     """Brings the plan's cost up to date for a waiting customer. False if it has no skip cost."""
-    tally, node = state.tally[0], state.nodes[customer]
+    totals, node = state.totals[0], state.nodes[customer]
     if network.skip_costs[customer] == np.inf:
         return False
     change = int(node.route == ABSENT) - int(node.listed == SKIPPED)
-    tally.cost, tally.skipped = tally.cost + change * network.skip_costs[customer], tally.skipped + change
+    totals.cost, totals.skipped = totals.cost + change * network.skip_costs[customer], totals.skipped + change
     node.listed = SKIPPED if node.route == ABSENT else -1
     return True

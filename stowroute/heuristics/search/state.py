@@ -10,11 +10,13 @@ from stowroute.jit.compiling import Off, On
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.reference import by_reference
 from stowroute.jit.rng import new_rng
-from stowroute.problem.duties.labels import Labels, new_labels
+from stowroute.problem.evaluator.labels import Labels, new_labels
+from stowroute.problem.evaluator.segments import KeptSegment
 
 ABSENT = -1  # the route of a customer who has none
 FOREIGN = -2  # that of a customer whom another worker has
-NO_TRIP = -1
+NO_TRIP = NO_VEHICLE = -1
+NEW_ROUTE, NOWHERE, TRIP_AFTER, TRIP_BEFORE = -1, -2, -3, -4  # in place of a slot
 SKIPPED = -2  # the `listed` of a customer who is left out at its skip cost
 OPERATORS = ("strings", "related", "route", "fleet", "trips", "tails")  # fields of `SearchParams`
 
@@ -22,8 +24,8 @@ OPERATORS = ("strings", "related", "route", "fleet", "trips", "tails")  # fields
 class Node(Row):
     """One customer. A route is a doubly linked list of these."""
 
-    leaves: float  # the earliest departure from it
-    latest: float  # the latest start of its service that keeps the rest of the route on time
+    head: KeptSegment  # its duty up to the end of its service
+    tail: KeptSegment  # and from the start of that on
     leg: float  # the distance from the previous stop
     penalty: float  # for leaving it out
     next: int  # the following stop, or 0
@@ -41,6 +43,7 @@ class Route(Row):
     weight: float  # of its goods
     volume: float  # of its goods
     bulk: float  # the sum of its customers' `Network.bulk`
+    duty_bulk: float  # on a duty's first trip, the same for all of its trips; else 0
     size: float  # the sum of their learnt sizes
     peak_weight: float  # on any leg: more than `weight` only with collections
     peak_volume: float  # likewise
@@ -53,7 +56,7 @@ class Route(Row):
     vehicle: int  # its vehicle type
     extra: int  # what its load costs, in the loader's units
     try_number: int  # of the loader's try that gave this load
-    on_time: int  # whether it keeps every window
+    on_time: int  # whether its duty keeps the segments' rules; only a first trip says no
     pending: int  # 0 if it needs no loading; else the higher, the likelier it is to fail
     touched: int  # whether it is in this iteration's journal
     scanned: int  # the number of the last scan for a place that looked at it
@@ -71,7 +74,7 @@ class Route(Row):
     collects_early: int  # whether a delivery follows a collection, where the rules forbid that
 
 
-class Leg(Row):
+class LegLoad(Row):
     """With collections, the peak loads of a route up to one of its legs and from that leg on. Both include it."""
 
     weight_until: float  # the most weight aboard, up to this leg
@@ -85,31 +88,31 @@ class Leg(Row):
 
 
 class Trip(Row):
-    """On a working day, what follows from a route's place in its duty."""
+    """What follows from a route's place in its duty."""
 
+    departure: KeptSegment  # the duty up to when it leaves
+    arrival: KeptSegment  # and from when it is back
+    release: float  # when all its goods are ready
+    leave_by: float  # its latest departure that keeps the rest of the duty on time
     distance: float  # of the whole duty; only its first trip has this
-    duration: float  # likewise, with no breaks and in the fastest traffic
+    time_cost: float  # likewise, with no breaks and in the fastest traffic
     trips: int  # likewise
-    head: int  # the slot of the duty's first trip
+    end: int  # the place where it ends
+    first_trip: int  # the slot of that of its duty
     holds: int  # 1 + the type of the vehicle that it has taken from `State.spare`, or 0
 
 
-class Clock(Row):
-    """On a working day, a duty's times up to and from one point: a customer, or a trip's departure or arrival.
+class Place(NamedTuple):
+    """Where a customer could go."""
 
-    With these, the duration after an insertion takes constant time (Vidal, Crainic, Gendreau and Prins, 2013).
-    """
-
-    leaves: float  # the earliest time of leaving it
-    busy: float  # the time until then that is not waiting
-    depart_by: float  # the latest first departure that keeps the windows up to it
-    latest: float  # the latest start here that keeps the rest of the duty on time
-    busy_left: float  # the time from that start to the duty's end that is not waiting
-    end_from: float  # the duty ends no earlier, however early that start is
-    place: int  # where it is
+    cost: float  # that it adds to the plan
+    slot: int  # of the route, or NEW_ROUTE, NOWHERE, TRIP_AFTER or TRIP_BEFORE
+    before: int  # the stop to follow, or 0; for a new trip, the slot of the trip next to it
+    vehicle: int  # the type that the route then has
+    estimate: float  # of the route's extra then
 
 
-class Tally(Row):
+class Totals(Row):
     """The totals of the plan, and the counters of the iteration."""
 
     cost: float  # of the current plan
@@ -117,7 +120,7 @@ class Tally(Row):
     optimism: float  # from 0 to 1, drawn in each iteration: how full a load the estimates will allow
     gap: float  # the cost of the weight gap
     trial_gap: float  # the same, after this iteration's changes
-    bid: float  # on a working day: the multiple of its skip cost that this iteration will pay to serve a customer
+    bid: float  # the multiple of its skip cost that this iteration will pay to serve a customer
     lightest: float  # insertion steers each load to at least this weight
     heaviest: float  # and to at most this
     members: int  # the entries in `Lists.members`
@@ -158,7 +161,7 @@ class State(NamedTuple):
     routes: Table[Route]  # by slot
     aboard: np.ndarray  # by slot: the sum of its customers' `Network.demand`
     spare: np.ndarray  # by vehicle type: how many are unused
-    tally: Table[Tally]  # one row
+    totals: Table[Totals]  # one row
     settings: Table[Settings]  # one row
     params: SearchParams
     rng: np.ndarray
@@ -167,10 +170,9 @@ class State(NamedTuple):
     journal_stops: np.ndarray  # their stops, one route after another
     sizes: np.ndarray  # those of `Memory.sizing`
     collected_sizes: np.ndarray  # by place: in the same measure, what is collected there
-    legs: Table[Leg]  # by the customer that each leaves, and then each slot's first; empty without collections
-    working: On | Off  # as in `Network`; if it is off, what follows is empty
+    legs: Table[LegLoad]  # by the customer that each leaves, and then each slot's first; empty without collections
+    duties: On | Off  # as in `Network`
     trips: Table[Trip]  # by slot
-    clocks: Table[Clock]  # by customer, and then two for each slot
     labels: Labels  # working space for timetables
     duty: np.ndarray  # working space for one duty's stops, with a 0 after each trip
     slots: np.ndarray  # working space for the slots of four duties
@@ -178,7 +180,7 @@ class State(NamedTuple):
 
 
 class Lists(NamedTuple):
-    """Lists of customers. `Tally` has their lengths."""
+    """Lists of customers. `Totals` has their lengths."""
 
     members: np.ndarray  # all of this worker's
     absent: np.ndarray  # those on no route
@@ -197,10 +199,9 @@ class Best(NamedTuple):
 
 
 def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: int) -> tuple[State, Lists, Best]:
-    size = len(network.visits)
+    size = len(network.rules.visits)
     slots = 2 * size  # an iteration frees the slots of the routes that it empties only when it ends
-
-    if_working = int(isinstance(network.working, On))
+    if_duties = int(isinstance(network.duties, On))
 
     def whole(length: int) -> np.ndarray:
         return np.zeros(length, np.int64)
@@ -210,7 +211,7 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
         routes=new_table(Route, slots),
         aboard=np.zeros((slots, network.demand.shape[1])),
         spare=whole(len(network.vehicles)),
-        tally=new_table(Tally, 1),
+        totals=new_table(Totals, 1),
         settings=new_table(Settings, 1),
         params=params,
         rng=new_rng(seed),
@@ -219,13 +220,12 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
         journal_stops=whole(size),
         sizes=sizes,
         collected_sizes=network.collected_bulk / params.fill,
-        legs=new_table(Leg, network.collects * (size + slots)),
-        working=network.working,
-        trips=new_table(Trip, if_working * slots),
-        clocks=new_table(Clock, if_working * (size + 2 * slots)),
-        labels=new_labels(if_working * size),
-        duty=whole(if_working * (2 * size + 2)),
-        slots=np.zeros((4, if_working * size), np.int64),
+        legs=new_table(LegLoad, network.collects * (size + slots)),
+        duties=network.duties,
+        trips=new_table(Trip, slots),
+        labels=new_labels(if_duties * size),
+        duty=whole(2 * size + 2),
+        slots=np.zeros((4, if_duties * size), np.int64),
         shortfall=np.zeros((2, network.levels.max() + 1), np.int64),
     )
     lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), _chances(network, params))
@@ -236,7 +236,7 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
 def _chances(network: Network, params: SearchParams) -> np.ndarray:
     if np.count_nonzero(network.vehicles["count"]) < 2:
         params = params._replace(fleet=0.0)
-    if not network.has_trips:
+    if network.rules.shifts["max_trips"].max() < 2:
         params = params._replace(trips=0.0)
     weights = [getattr(params, name) for name in OPERATORS]
     return np.divide(weights, sum(weights))

@@ -3,20 +3,20 @@
 import numpy as np
 
 from stowroute.heuristics.search.acceptance import save_best
-from stowroute.heuristics.search.duties import settle
 from stowroute.heuristics.search.links import link
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import driving_cost, gap_cost
 from stowroute.heuristics.search.routes import refresh
 from stowroute.heuristics.search.state import Best, State
+from stowroute.heuristics.search.timing import settle
 from stowroute.jit.compiling import kernel
 
 
 @kernel
 def install(network: Network, state: State, best: Best, lengths: np.ndarray, stops: np.ndarray) -> None:
     """Links the first routes, whose vehicles, duties and loads are set, and makes them the best so far."""
-    tally, position = state.tally[0], 0
-    tally.unsaved, tally.slots = len(lengths), len(lengths)
+    totals, position = state.totals[0], 0
+    totals.unsaved, totals.slots = len(lengths), len(lengths)
     for slot in range(len(lengths)):
         for _ in range(lengths[slot]):
             link(state, slot, state.routes[slot].last, stops[position])
@@ -25,10 +25,10 @@ def install(network: Network, state: State, best: Best, lengths: np.ndarray, sto
         refresh(network, state, slot)
     for slot in range(len(lengths)):
         settle(network, state, slot, True)
-        tally.cost += driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].extra
+        totals.cost += driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].extra
         best.unsaved[slot] = slot
-    tally.gap = gap_cost(network, state)
-    tally.cost += tally.gap
+    totals.gap = gap_cost(network, state)
+    totals.cost += totals.gap
     save_best(state, best)
 
 

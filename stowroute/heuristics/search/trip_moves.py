@@ -6,19 +6,19 @@ from one on; and its duty may be that of a vehicle not yet in use.
 
 import numpy as np
 
-from stowroute.heuristics.search.duties import join_trips, list_trip
 from stowroute.heuristics.search.fleet import takes
+from stowroute.heuristics.search.links import join_trips, list_trip
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
 from stowroute.heuristics.search.state import NO_TRIP, State
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import below, uniform
-from stowroute.problem.duties.bound import bound
+from stowroute.problem.evaluator.duty import evaluate
 
 MINE, THEIRS, MY_NEW, THEIR_NEW = range(4)  # rows of `State.slots`
 
 
-@only_with("working", inline=False)
+@only_with("duties", inline=False)
 def move_trips(network: Network, state: State, seed: int) -> None:
     """Makes the first of a few random exchanges that passes the quick tests."""
     slot, rng = state.nodes[seed].route, state.rng
@@ -53,7 +53,7 @@ def move_trips(network: Network, state: State, seed: int) -> None:
 @compiled
 def _list_slots(state: State, slot: int, row: int) -> int:
     """Writes the slots of this route's duty, and returns their number."""
-    slot, count = state.trips[slot].head, 0
+    slot, count = state.trips[slot].first_trip, 0
     while slot != NO_TRIP:
         state.slots[row, count], count, slot = slot, count + 1, state.routes[slot].next_trip
     return count
@@ -62,11 +62,11 @@ def _list_slots(state: State, slot: int, row: int) -> int:
 @inlined
 def _draw_other_duty(network: Network, state: State, slot: int) -> tuple[int, int]:
     """Its vehicle type, or -1 if the draw is no use; and the number of its trips, which are listed as THEIRS."""
-    other = below(state.rng, state.tally[0].slots + 1)
-    if other == state.tally[0].slots or not state.routes[other].length:
+    other = below(state.rng, state.totals[0].slots + 1)
+    if other == state.totals[0].slots or not state.routes[other].length:
         kind = below(state.rng, len(network.vehicles))
         return kind if state.spare[kind] > 0 else -1, 0
-    if state.trips[other].head == state.trips[slot].head:
+    if state.trips[other].first_trip == state.trips[slot].first_trip:
         return -1, 0
     return state.routes[other].vehicle, _list_slots(state, other, THEIRS)
 
@@ -87,7 +87,7 @@ def _splice(state: State, row: int, old: np.ndarray, first: int, end: int, new: 
 
 @compiled
 def _might_drive(network: Network, state: State, kind: int, slots: np.ndarray) -> bool:
-    if len(slots) > network.day.shifts[kind].max_trips:
+    if len(slots) > network.rules.shifts[kind].max_trips:
         return False
     length = 0
     for position in range(len(slots)):
@@ -95,7 +95,7 @@ def _might_drive(network: Network, state: State, kind: int, slots: np.ndarray) -
         if not takes(network.vehicles[kind], route):
             return False
         length = list_trip(state, slots[position], length)
-    return not length or bound(network.day, kind, state.duty[:length]).timing < np.inf
+    return not length or evaluate(network.rules, kind, state.duty[:length]).timing < np.inf
 
 
 @compiled

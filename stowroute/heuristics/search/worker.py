@@ -1,6 +1,9 @@
 """One thread's share of the search."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, wait
 from itertools import accumulate, chain
 from typing import NamedTuple
 
@@ -20,6 +23,7 @@ from stowroute.loaders.interface import Loaded, Loader
 
 POOL_SLOTS, NEAR_MISS_SLOTS, ASKED_SLOTS = 2**16, 2**8, 2**10
 LONGEST_POOLED = 48
+POLL = 0.02  # seconds between looks at whether a kernel should stop
 
 
 class Task(NamedTuple):
@@ -58,7 +62,7 @@ class Worker:
 
     @property
     def iterations(self) -> int:
-        return int(self.state.tally["iterations"][0])
+        return int(self.state.totals["iterations"][0])
 
     def run(self, task: Task, halt: np.ndarray) -> Outcome:
         members = self._install(task)
@@ -67,12 +71,18 @@ class Worker:
         anneal(self.network, state, self.lists, self.best, self.memory, self.loader.cargo, newcomers, iterations, halt)
         task.penalties[members] = state.nodes["penalty"][members]
         return Outcome(
-            self._draft(members, state.routes, state.nodes["next"].copy(), state.tally["cost"][0]),
-            self._draft(members, self.best.routes, self.best.next, state.tally["best_cost"][0]),
+            self._draft(members, state.routes, state.nodes["next"].copy(), state.totals["cost"][0]),
+            self._draft(members, self.best.routes, self.best.next, state.totals["best_cost"][0]),
         )
 
+    def clear(self, noise: float) -> None:
+        """Empties its state, for `editing`. The noise is on insertion costs."""
+        vehicles, places = np.zeros(len(self.state.spare), int), np.zeros(len(self.state.nodes))
+        self._install(Task(Draft((), (), 0.0), vehicles, places, {"noise": noise}, 0))
+        self.state.totals["insertions"] += 1  # which lifts the bars of the last one
+
     def learn(self, route: Loaded) -> None:
-        stops, cost = np.array(route.stops, np.int64), self.loader.cost(route)
+        stops, cost = np.array(route.stops, np.int64), min(self.loader.cost(route), self.loader.problem.ceiling)
         teach(self.memory, route.vehicle, stops, cost, route.extra, route.try_number)
 
     def _install(self, task: Task) -> np.ndarray:
@@ -91,13 +101,13 @@ class Worker:
         )
         state.nodes["route"][left_out] = ABSENT
         state.nodes["listed"][absent], state.nodes["listed"][skipped] = np.arange(len(absent)), SKIPPED
-        state.tally["skipped"], state.tally["cost"] = len(skipped), problem.skip_costs[skipped].sum()
+        state.totals["skipped"], state.totals["cost"] = len(skipped), problem.skip_costs[skipped].sum()
         for column, name, values in (
             (lists.members, "members", members),
             (lists.absent, "absent", absent),
             (state.vacant, "vacant", vacant),
         ):
-            column[: len(values)], state.tally[name] = values, len(values)
+            column[: len(values)], state.totals[name] = values, len(values)
         for name, value in task.settings.items():
             state.settings[name] = value
         install(self.network, state, self.best, np.array([len(route.stops) for route in routes], np.int64), stops)
@@ -134,7 +144,22 @@ class Worker:
         absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else ()
         if problem.has_huge_legs:  # adding one and taking it off again costs the running total its digits
             return Draft.of(self.loader, routes, absent)
-        return Draft(routes, tuple(absent), float(cost), problem.shortfall(absent) if problem.working else None)
+        return Draft(routes, tuple(absent), float(cost), problem.shortfall(absent))
+
+
+def run_tasks(
+    threads: Executor,
+    workers: Sequence[Worker],
+    tasks: Sequence[Task],
+    is_over: Callable[[], bool],
+    ends: float | None = None,
+) -> list[Outcome]:
+    """One on each worker, until they are done or `is_over`. That is asked often, and at the time that `ends`."""
+    halt = np.zeros(1, np.int64)
+    futures = [threads.submit(worker.run, task, halt) for worker, task in zip(workers, tasks, strict=False)]
+    while wait(futures, min(max((ends or math.inf) - time.monotonic(), 0.001), POLL)).not_done:
+        halt[0] |= is_over()
+    return [future.result() for future in futures]
 
 
 def _by_duty(routes: Mapping[int, Loaded], table: Table[Route]) -> Iterator[Loaded]:

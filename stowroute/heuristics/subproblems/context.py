@@ -18,6 +18,7 @@ class Context(NamedTuple):
     """The pools are copies. Routes put into `learnt` are taught to the compiled search afterwards."""
 
     loader: Loader
+    worker: Worker  # one that is idle meanwhile, whose kernels and cache may be used
     best: Draft
     pool: Pool
     near_misses: Pool
@@ -26,7 +27,6 @@ class Context(NamedTuple):
     random: np.random.Generator
     budget: Budget
     params: SubproblemParams = SubproblemParams()
-    worker: Worker | None = None  # one that is idle meanwhile, whose kernels and cache may be used
     is_district: bool = False  # whether `best` is only part of the plan, so that the spare vehicles are not its own
     too_few: set[int] | None = None  # numbers of vehicles with which the whole plan has been found to cost more
 

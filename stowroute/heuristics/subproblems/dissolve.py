@@ -4,9 +4,11 @@ The room is scattered, a little on each floor. So any customer may be left out f
 its size. Large ones then take the places of smaller ones, until the smallest fit into what is left.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.draft import Draft, Duty
 from stowroute.heuristics.subproblems.context import Context, seconds_left
 from stowroute.heuristics.subproblems.exchange import exchanged
 from stowroute.loaders.interface import Loaded, Loader
@@ -17,16 +19,16 @@ def dissolve(context: Context) -> Draft:
     """The plan with one vehicle less if that is cheaper, and else the plan as one exchange leaves it."""
     loader, best, params, budget = context.loader, context.best, context.params, context.budget
     sizes = _sizes(loader)
-    if best.absent or len(best.routes) - 1 in (context.too_few or ()):
+    if best.unserved or len(best.duties) - 1 in (context.too_few or ()):
         return best
-    if not (lightest := _route_to_give_up(context, sizes)):
+    if not (lightest := _duty_to_give_up(context, sizes)):
         return best
     # Exchanges gain something by themselves. That must not be put down to the vehicle.
     before = seconds_left(budget)
     result = min(best, exchanged(context, best, {}), key=lambda draft: draft.cost)
     if seconds_left(budget) >= params.fewest_rounds * (before - seconds_left(budget)):
-        customers = set(lightest.stops)
-        given_up = max(result.routes, key=lambda route: len(customers.intersection(route.stops)))
+        customers = set(_stops(lightest))
+        given_up = max(result.duties, key=lambda duty: len(customers.intersection(_stops(duty))))
         result = _without(context, result, given_up, sizes) or result
     context.learnt.extend(result.routes)
     return result
@@ -44,42 +46,47 @@ def _sizes(loader: Loader) -> np.ndarray:
     return max(shares, key=np.sum)
 
 
-def _route_to_give_up(context: Context, sizes: np.ndarray) -> Loaded | None:
+def _stops(routes: Iterable[Loaded]) -> list[int]:
+    return [stop for route in routes for stop in route.stops]
+
+
+def _duty_to_give_up(context: Context, sizes: np.ndarray) -> Duty | None:
     """The one that carries least for its fixed cost, if the others have room for that."""
-    loader, routes = context.loader, context.best.routes
+    loader, duties = context.loader, context.best.duties
     fixed = loader.problem.vehicles["fixed_cost"]
-    paid = [route for route in routes if fixed[route.vehicle] > 0]
-    if len(routes) < 2 or not paid:
+    paid = [duty for duty in duties if fixed[duty[0].vehicle] > 0]
+    if len(duties) < 2 or not paid:
         return None
-    lightest = min(paid, key=lambda route: sizes[list(route.stops)].sum() / fixed[route.vehicle])
-    customers = [stop for route in routes for stop in route.stops]
-    others = [route.vehicle for route in routes if route is not lightest]
+    lightest = min(paid, key=lambda duty: sizes[_stops(duty)].sum() / fixed[duty[0].vehicle])
+    customers = _stops(context.best.routes)
+    others = [route.vehicle for duty in duties if duty is not lightest for route in duty]
     most = context.params.fullest
     fits = all(taken[customers].sum() <= most * limits[others].sum() for taken, limits in _measures(loader))
     return lightest if fits and sizes[customers].any() else None
 
 
-def _without(context: Context, whole: Draft, given_up: Loaded, sizes: np.ndarray) -> Draft | None:
+def _without(context: Context, whole: Draft, given_up: Duty, sizes: np.ndarray) -> Draft | None:
     """A plan that serves the same customers for less, if one is found."""
-    params, draft = context.params, whole.replacing(context.loader, [given_up], ())
-    customers = np.array([stop for route in whole.routes for stop in route.stops])
+    params, draft = context.params, whole.replacing(context.loader, given_up, ())
+    customers, skip_costs = np.array(_stops(whole.routes)), context.loader.problem.skip_costs
     rate = whole.cost / sizes[customers].sum()  # what it costs to carry a whole vehicle's size
     by_size = params.size_penalty * sizes + params.square_penalty * sizes**2
     first_penalties, ages = rate * (params.penalty * sizes[customers].mean() + by_size), np.zeros(len(sizes))
     for done in range(params.rounds):
-        ages[list(draft.absent)] += 1
+        ages[list(draft.absent)] += np.isinf(skip_costs[list(draft.absent)])
         penalties = first_penalties * (1 + params.pressure * done) * params.ageing**ages
         stuck = sorted((customer for customer in draft.absent if ages[customer] > 1), key=lambda c: -sizes[c])
         by_customer = dict(zip(customers.tolist(), penalties[customers].tolist(), strict=True))
         draft = exchanged(_widened(context, done), draft, by_customer, stuck[: params.most_stuck])
         further_rounds = done + 1 - params.fewest_rounds
-        outlook = draft.cost + rate * sizes[list(draft.absent)].sum() + _margin(context, whole, sizes, further_rounds)
-        if not draft.absent and outlook < whole.cost:
+        waiting = [customer for customer in draft.absent if skip_costs[customer] == np.inf]
+        outlook = draft.cost + rate * sizes[waiting].sum() + _margin(context, whole, sizes, further_rounds)
+        if not waiting and outlook < whole.cost:
             return draft
         # The first rounds also mend the routes, so their cost says little.
-        if outlook >= whole.cost and (further_rounds >= 0 or not draft.absent):
+        if outlook >= whole.cost and (further_rounds >= 0 or not waiting):
             if context.too_few is not None and further_rounds <= params.fewest_rounds:  # later, it may be bad luck
-                context.too_few.add(len(draft.routes))
+                context.too_few.add(len(draft.duties))
             break
         if context.budget.spent:
             break
@@ -91,12 +98,12 @@ def _margin(context: Context, whole: Draft, sizes: np.ndarray, further_rounds: i
 
     There are two signs of that: the loads are nearly equal already, and closing the plan takes many rounds.
     """
-    params, routes = context.params, whole.routes
-    loads = np.array([sizes[list(route.stops)].sum() for route in routes])
-    filling = loads.mean() / (len(routes) - 1) / max(loads.std(), 1e-9)
+    params, duties = context.params, whole.duties
+    loads = np.array([sizes[_stops(duty)].sum() for duty in duties])
+    filling = loads.mean() / (len(duties) - 1) / max(loads.std(), 1e-9)
     by_filling = min(params.filling_margin * (filling - params.free_filling), params.most_filling_margin)
-    fixed = context.loader.problem.vehicles["fixed_cost"][[route.vehicle for route in routes]].sum()
-    return float(max(by_filling, params.round_margin * further_rounds, 0) * (whole.cost - fixed) / len(routes))
+    running = whole.unit(context.loader) * len(_stops(whole.routes))
+    return float(max(by_filling, params.round_margin * further_rounds, 0) * running / len(duties))
 
 
 def _widened(context: Context, rounds: int) -> Context:

@@ -18,10 +18,11 @@ SMALLEST_GAIN = 1e-4  # in the market's unit
 
 def exchange(context: Context) -> Draft:
     """Again and again, for as long as that gains."""
-    best, params = context.best, context.params
-    while not context.budget.spent:
-        penalties = dict.fromkeys(best.absent, 2 * best.cost + 1)
-        stuck = context.random.permutation(best.absent)[: params.most_stuck].tolist()
+    best, params, skip_costs = context.best, context.params, context.loader.problem.skip_costs
+    while best.routes and not context.budget.spent:
+        due = [customer for customer in best.absent if skip_costs[customer] == np.inf]
+        penalties = dict.fromkeys(due, 2 * best.cost + 1)
+        stuck = context.random.permutation(due)[: params.most_stuck].tolist()
         changed = exchanged(context, best, penalties, stuck)
         if not changed.beats(best):
             break
@@ -31,7 +32,7 @@ def exchange(context: Context) -> Draft:
 
 
 def exchanged(context: Context, draft: Draft, penalties: Mapping[int, float], stuck: Sequence[int] = ()) -> Draft:
-    """One choice of substitutes. The customers in `penalties`, with all the absent, may be left out at that price."""
+    """One choice of substitutes. A customer may be left out at its skip cost, or else at its entry in `penalties`."""
     loader, params = context.loader, context.params
     substitutes, market = Substitutes(context, draft, stuck), _market(context, draft, penalties)
     # Time must be left to choose, or the loading was in vain.
@@ -43,18 +44,20 @@ def exchanged(context: Context, draft: Draft, penalties: Mapping[int, float], st
         return draft
     budget = context.budget.within(params.choice_seconds)
     chosen = rows[choose_substitutes(market, substitutes.changes(rows), costs[rows].tolist(), budget)]
-    old = [draft.routes[position] for position in substitutes.table["route"][chosen]]
-    changed = draft.replacing(loader, old, [substitutes.route(row) for row in chosen])
+    changes = [substitutes.duties_with(row) for row in chosen]
+    old, new = ([route for change in changes for route in change[side]] for side in (0, 1))
+    changed = draft.replacing(loader, old, new)
     return Draft.of(loader, changed.routes, changed.absent)
 
 
 def _market(context: Context, draft: Draft, penalties: Mapping[int, float]) -> Market:
-    problem, vehicles = context.loader.problem, [route.vehicle for route in draft.routes]
-    running = draft.cost - problem.vehicles["fixed_cost"][vehicles].sum()
-    unit = max(running, 1e-9 * draft.cost) / sum(len(route.stops) for route in draft.routes)
-    unit = max(unit, max(penalties.values(), default=0) / MOST_UNITS) or 1.0  # or the largest would count alike
+    problem, customers = context.loader.problem, [*draft.absent, *(s for route in draft.routes for s in route.stops)]
+    penalties = {**penalties, **{c: cost for c in customers if (cost := problem.skip_costs.item(c)) < np.inf}}
+    unit = max(
+        draft.unit(context.loader), max(penalties.values(), default=0) / MOST_UNITS
+    )  # or the largest count alike
     spare = np.zeros(len(problem.vehicles), int) if context.is_district else np.maximum(draft.spare(problem), 0)
-    return Market(vehicles, spare, set(draft.absent), penalties, unit)
+    return Market([duty[0].vehicle for duty in draft.duties], spare, set(draft.absent), penalties, unit)
 
 
 def _load_the_wanted(context: Context, substitutes: Substitutes, market: Market) -> np.ndarray:

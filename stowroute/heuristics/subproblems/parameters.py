@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class SubproblemParams(NamedTuple):
-    """For days of loose goods. `SearchParams` has the switches; its `recombine` covers exchanging and dissolving."""
+    """`SearchParams` has the switches; its `exchange` covers exchanging and dissolving."""
 
     # Variants of a route (`substitutes.py`).
     district: int = 600  # customers, at most; on a larger day the search goes on with the others meanwhile

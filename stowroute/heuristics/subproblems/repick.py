@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.draft import Draft, Duty, driving_cost, with_trip
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.substitutes import BOUND_EFFORT, TRY_EFFORT
 from stowroute.loaders.interface import NO_LOAD, Loaded, Loader
@@ -19,34 +19,35 @@ def is_above_least(loader: Loader, route: Loaded) -> bool:
 
 
 def repick(context: Context) -> Draft:
-    """Of the routes that have a vehicle to themselves, those that seem to mix too much come first."""
+    """The vehicles that seem to mix too much come first."""
     loader, best = context.loader, context.best
-    mixed = [route for route in best.routes if route.extra and loader.price and not route.duty]
-    for route in sorted(mixed, key=lambda route: not is_above_least(loader, route)):
-        cheapest = route
-        while not context.budget.spent and (cheaper := _in_a_cheaper_order(context, cheapest)):
-            cheapest = cheaper
-        if cheapest is not route:
-            context.learnt.append(cheapest)
-            best = best.replacing(loader, [route], [cheapest])
+    mixed = [duty for duty in best.duties if loader.price and any(route.extra for route in duty)]
+    for duty in sorted(mixed, key=lambda duty: not any(is_above_least(loader, route) for route in duty)):
+        cheapest = duty
+        for trip in range(len(duty)):
+            while cheapest[trip].extra and (cheaper := _in_a_cheaper_order(context, cheapest, trip)):
+                context.learnt.append(cheaper)
+                cheapest = with_trip(cheapest, trip, cheaper)
+        if cheapest is not duty:
+            best = best.replacing(loader, duty, cheapest)
     return best
 
 
-def _in_a_cheaper_order(context: Context, route: Loaded) -> Loaded | None:
-    loader, params, budget, vehicle = context.loader, context.params, context.budget, route.vehicle
-    problem, ceiling, promising = loader.problem, loader.cost(route) * (1 - SMALLEST_GAIN), []
-    for stops in _short_orders(context, route):
+def _in_a_cheaper_order(context: Context, duty: Duty, trip: int) -> Loaded | None:
+    loader, params, budget, route = context.loader, context.params, context.budget, duty[trip]
+    ceiling, promising = (driving_cost(loader.problem, duty) + loader.price * route.extra) * (1 - SMALLEST_GAIN), []
+    for stops in () if budget.spent else _short_orders(context, route):
         if budget.spent:
             return None
         budget.charge(BOUND_EFFORT)
-        if problem.in_time(vehicle, [stops]) and not problem.misordered(vehicle, stops):
-            driving, least = problem.duty_cost(vehicle, [stops]), _least(loader, vehicle, stops)
+        if (driving := driving_cost(loader.problem, with_trip(duty, trip, route._replace(stops=stops)))) < ceiling:
+            least = _least(loader, route.vehicle, stops)
             if least < NO_LOAD and driving + loader.price * least < ceiling:
                 promising.append((driving + loader.price * least, driving, stops))
     for _, driving, stops in sorted(promising)[: params.orders]:
         budget.charge(TRY_EFFORT * params.tries)
         cap = int(min((ceiling - driving) / loader.price, NO_LOAD - 1))
-        if not budget.spent and (found := loader.find(vehicle, stops, cap, params.tries, budget)):
+        if not budget.spent and (found := loader.find(route.vehicle, stops, cap, params.tries, budget)):
             return found
     return None
 

@@ -4,16 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.dissolve import dissolve
 from stowroute.heuristics.subproblems.exchange import exchange
-from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
 from stowroute.heuristics.subproblems.parameters import SubproblemParams
-from stowroute.heuristics.subproblems.recombine import recombine
 from stowroute.heuristics.subproblems.reload import reload
 from stowroute.loaders.interface import Loader
 
@@ -59,7 +55,7 @@ class Dissolving(Subproblem):
     """It goes on while it saves vehicles and leaves time for annealing. It has no last call."""
 
     def _has_gained(self, context: Context, result: Draft) -> bool:
-        return len(result.routes) < len(context.best.routes)
+        return len(result.duties) < len(context.best.duties)
 
     def _next_due(self, progress: float, gained: bool) -> float:
         due = progress if gained else progress + self.interval * 2 ** (self.calls - self.gains - 1)
@@ -68,28 +64,22 @@ class Dissolving(Subproblem):
 
 
 def new_subproblems(loader: Loader, switches: SearchParams, params: SubproblemParams) -> list[Subproblem]:
-    """Those that are switched on and can model this day."""
-    problem, subproblems = loader.problem, []
-    # With loose goods a route's cost lies much in its load, which only exchanges price as they go.
-    by_exchanges = loader.kind == "loose goods" and not problem.working
-    are_routes_apart = not problem.has_trips and not problem.levels.any() and np.isinf(problem.skip_costs).all()
-    if switches.recombine and by_exchanges:
+    """Those that are switched on."""
+    subproblems, is_picked = [], loader.kind == "loose goods"
+    if switches.exchange:
         due, share = params.exchange_from, params.exchange_share
         subproblems.append(Subproblem("exchange", exchange, due, 0.08, share, spacing=params.spacing, exchanges=True))
-        if params.dissolve:
-            due, share, longest = params.dissolve_from, params.dissolve_share, params.dissolve_seconds
-            subproblems.append(Dissolving("dissolve", dissolve, due, 0.2, share, longest, exchanges=True))
-    elif switches.recombine and are_routes_apart:
-        subproblems.append(Subproblem("recombine", recombine, due=0.5, interval=0.08, share=0.025))
-    if switches.reload:
-        due, spacing = (params.repick_from, params.spacing) if by_exchanges else (0.75, 2.0)
+    if switches.exchange and params.dissolve and is_picked:
+        due, share, longest = params.dissolve_from, params.dissolve_share, params.dissolve_seconds
+        subproblems.append(Dissolving("dissolve", dissolve, due, 0.2, share, longest, exchanges=True))
+    if switches.reload and loader.tries:
+        due, spacing = (params.repick_from, params.spacing) if is_picked else (0.75, 2.0)
         subproblems.append(Subproblem("reload", reload, due, interval=0.1, share=0.015, spacing=spacing))
-    if switches.neighbours and not problem.working and not by_exchanges:
-        subproblems.append(Subproblem("neighbours", resolve_neighbours, due=0.9, interval=0.1, share=0.01))
     return subproblems
 
 
 def polishing_subproblems(switches: SearchParams) -> list[Subproblem]:
     """For the short, cold annealing that follows auctions."""
-    subproblems = [Subproblem("exchange", exchange, due=0.3, interval=0.5, share=0.25, exchanges=True)]
-    return subproblems + [Subproblem("reload", reload, due=0.0, interval=0.5, share=0.2)] * bool(switches.reload)
+    exchanging = Subproblem("exchange", exchange, due=0.3, interval=0.5, share=0.25, exchanges=True)
+    reloading = Subproblem("reload", reload, due=0.0, interval=0.5, share=0.2)
+    return [exchanging] * bool(switches.exchange) + [reloading] * bool(switches.reload)

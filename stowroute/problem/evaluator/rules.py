@@ -1,4 +1,4 @@
-"""The rules of the working day, as arrays. Times count from the problem's `clock`."""
+"""The rules of driving, as arrays. Times count from the problem's `clock`."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.instances.instance import Instance, VehicleType
+from stowroute.jit.compiling import Off, On, only_with
 from stowroute.jit.records import Row, Table, new_table, table_of
 from stowroute.problem.rows import NEVER, Visit, limit
 
@@ -13,6 +14,8 @@ ON_VEHICLE_TYPES = (
     *("returns", "shift", "max_duration", "max_distance", "max_stops", "time_cost", "overtime_cost"),
     *("max_trips", "breaks", "rest", "speed_factor"),
 )
+
+SHIFT_LIMITS = ("depot_closes", "latest", "max_duration", "max_distance", "rest_work")  # that a proof must widen
 
 
 class Shift(Row):
@@ -40,10 +43,10 @@ class Shift(Row):
     end: int  # the place where its duty ends
     max_stops: int  # of each trip
     max_trips: int  # of the duty
-    first_break: int  # where its own begin in `WorkingDay.breaks`
+    first_break: int  # where its own begin in `RouteRules.breaks`
     end_break: int  # and where they end
     under_way: int  # whether the duty has begun, so that it starts with reloading and cannot be put off
-    labelled: int  # whether only the labels give its true cost, and not the bound
+    labelled: int  # whether only the labels give its true cost, and not the segments
     twin: int  # the first type that differs from it in none of this but `distance_cost`
 
 
@@ -51,7 +54,7 @@ class Terms(Row):
     """One customer's times, beyond its `Visit`."""
 
     release: float  # its trip leaves no earlier
-    first_window: int  # where its own begin in `WorkingDay.windows`
+    first_window: int  # where its own begin in `RouteRules.windows`
     end_window: int  # and where they end
 
 
@@ -74,7 +77,7 @@ class Band(Row):
     speed: float  # as a multiple of the usual
 
 
-class WorkingDay(NamedTuple):
+class RouteRules(NamedTuple):
     distance: np.ndarray  # [from, to]
     time: np.ndarray  # [from, to], before a shift's `pace`
     visits: Table[Visit]  # by customer
@@ -85,6 +88,13 @@ class WorkingDay(NamedTuple):
     traffic: Table[Band]  # the earliest first
     speed_ratio: float  # of the fastest traffic to the slowest
     last_change: float  # after this time nothing opens and no speed changes, so leaving later gains nothing
+    duties: On | Off  # off, every rule but one window for each place is compiled out
+
+
+@only_with("duties", otherwise=False)
+def has_duties(rules: RouteRules) -> bool:
+    """A constant to the compiler, which drops the branch that is not taken."""
+    return True
 
 
 class Places(NamedTuple):
@@ -117,9 +127,9 @@ def is_working_day(instance: Instance) -> bool:
     )
 
 
-def new_working_day(
+def new_rules(
     instance: Instance, places: Places, visits: Table[Visit], under_way: Mapping[int, UnderWay]
-) -> WorkingDay:
+) -> RouteRules:
     clock = places.clock
     terms, windows = _windows(instance, visits, clock)
     bands = sorted((band.window[0] - clock, band.window[1] - clock, band.speed_factor) for band in instance.traffic)
@@ -140,7 +150,7 @@ def new_working_day(
             shifts[name][kind] = value
     changes = [windows["opens"].max(), terms["release"].max(), shifts["earliest"].max(), shifts["end_opens"].max()]
     changes += [closes for _, closes, _ in (*breaks, *bands)] + [opens + duration for opens, _, duration in breaks]
-    return WorkingDay(
+    return RouteRules(
         distance=places.distance,
         time=places.time,
         visits=visits,
@@ -151,6 +161,7 @@ def new_working_day(
         traffic=table_of(Band, bands),
         speed_ratio=float(max(speeds) / min(speeds)),
         last_change=float(max(changes)),
+        duties=On(),
     )
 
 
@@ -194,13 +205,15 @@ def _shift(instance: Instance, vehicle: VehicleType, places: Places, begun: Unde
     }
 
 
-def horizon(day: WorkingDay) -> float:
+def horizon(rules: RouteRules) -> float:
     """No duty that drives on as soon as it can ends later."""
-    shifts, size = day.shifts, len(day.visits)
-    longest = np.max(day.time, axis=1, where=np.isfinite(day.time), initial=0) * shifts["pace"].max() * day.speed_ratio
+    shifts, size = rules.shifts, len(rules.visits)
+    longest = (
+        np.max(rules.time, axis=1, where=np.isfinite(rules.time), initial=0) * shifts["pace"].max() * rules.speed_ratio
+    )
     work = longest[1:size].sum() + size * (longest[shifts["start"]].max() + shifts["reload_time"].max())
-    work += day.visits["service"].sum()
+    work += rules.visits["service"].sum()
     resting = shifts[shifts["rest_duration"] < np.inf]
     between = np.minimum(resting["rest_driving"], resting["rest_work"])
     rests = (resting["rest_duration"] * (work / between + 2 * size)).max(initial=0)
-    return float(min(day.last_change + work + rests + day.breaks["duration"].sum(), shifts["latest"].max()))
+    return float(min(rules.last_change + work + rests + rules.breaks["duration"].sum(), shifts["latest"].max()))

@@ -1,8 +1,8 @@
 """The ways of driving a duty from one departure time: which window to use, and where to take the breaks.
 
-It is a labelling algorithm, as for the scheduling of lorry drivers (Goel, 2010). A duty is a row of *steps*, each a
-drive and then a piece of work. A label is one way to have come so far. It either finishes its step, or drives as far
-as it may and takes a break. Of the labels that finish a step, those that another beats are dropped.
+It is a labelling algorithm, as for the scheduling of lorry drivers (Goel, 2010). A duty is a row of steps, each an
+`Activity`: a drive and then a piece of work. A label is one way to have come so far. It either finishes its step, or
+drives as far as it may and takes a break. Of the labels that finish a step, those that another beats are dropped.
 """
 
 from typing import NamedTuple
@@ -11,9 +11,10 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Row, Table, new_table
-from stowroute.problem.duties.bound import lateness_cost, release_of
-from stowroute.problem.duties.rules import MealBreak, Shift, WorkingDay
-from stowroute.problem.duties.traffic import drive, drive_back
+from stowroute.problem.evaluator.duty import release_of
+from stowroute.problem.evaluator.rules import MealBreak, RouteRules, Shift
+from stowroute.problem.evaluator.segments import lateness_cost
+from stowroute.problem.evaluator.traffic import drive, drive_back
 from stowroute.problem.rows import NEVER, SLACK
 
 DEPARTURE, SERVICE, ARRIVAL, RELOAD, BREAK = range(5)  # what a label's last event was
@@ -57,7 +58,7 @@ class Labels(NamedTuple):
     frontier: Table[Frontier]  # one row
 
 
-class Step(NamedTuple):
+class Activity(NamedTuple):
     event: int  # what it ends with
     customer: int  # for a service, else 0
     driving: float  # at the usual speed
@@ -77,32 +78,32 @@ def excused_from(meal: MealBreak) -> float:
 
 
 @compiled
-def label_duty(day: WorkingDay, labels: Labels, kind: int, stops: np.ndarray, departure: float) -> None:
+def label_duty(rules: RouteRules, labels: Labels, kind: int, stops: np.ndarray, departure: float) -> None:
     """Afterwards the FINISHED labels from `frontier.first` on are the ways of ending the duty."""
-    shift = day.shifts[kind]
-    _begin(day, labels, shift, departure)
+    shift = rules.shifts[kind]
+    _begin(rules, labels, shift, departure)
     here, position, event = shift.start, 0, ARRIVAL if shift.under_way else DEPARTURE
     while position < len(stops) and labels.frontier[0].finished:
         stop = stops[position]
         if event == ARRIVAL:
-            step = Step(RELOAD, 0, 0.0, shift.reload_time, 0.0, NEVER)
+            step = Activity(RELOAD, 0, 0.0, shift.reload_time, 0.0, NEVER)
         elif event == RELOAD:
-            step = Step(DEPARTURE, 0, 0.0, 0.0, release_of(day, stops, position), shift.depot_closes)
+            step = Activity(DEPARTURE, 0, 0.0, 0.0, release_of(rules, stops, position), shift.depot_closes)
         elif stop:
-            step = Step(SERVICE, stop, day.time[here, stop] * shift.pace, day.visits[stop].service, 0.0, NEVER)
+            step = Activity(SERVICE, stop, rules.time[here, stop] * shift.pace, rules.visits[stop].service, 0.0, NEVER)
             here, position = stop, position + 1
         elif position < len(stops) - 1:
-            step = Step(ARRIVAL, 0, day.time[here, shift.start] * shift.pace, 0.0, 0.0, shift.depot_closes)
+            step = Activity(ARRIVAL, 0, rules.time[here, shift.start] * shift.pace, 0.0, 0.0, shift.depot_closes)
             here, position = shift.start, position + 1
         else:
-            step = Step(ARRIVAL, 0, day.time[here, shift.end] * shift.pace, 0.0, shift.end_opens, shift.latest)
+            step = Activity(ARRIVAL, 0, rules.time[here, shift.end] * shift.pace, 0.0, shift.end_opens, shift.latest)
             position += 1
-        _take_step(day, labels, shift, step)
+        _take_step(rules, labels, shift, step)
         event = step.event
 
 
 @inlined
-def _begin(day: WorkingDay, labels: Labels, shift: Shift, departure: float) -> None:
+def _begin(rules: RouteRules, labels: Labels, shift: Shift, departure: float) -> None:
     frontier, root = labels.frontier[0], labels.pool[0]
     frontier.first, frontier.end = 0, 1
     frontier.finished = departure <= shift.depot_closes + SLACK
@@ -112,12 +113,12 @@ def _begin(day: WorkingDay, labels: Labels, shift: Shift, departure: float) -> N
     root.event, root.parent, root.meals = ARRIVAL if shift.under_way else DEPARTURE, -1, 0
     root.standing = FINISHED if frontier.finished else BEATEN
     for meal in range(0 if shift.under_way else shift.end_break - shift.first_break):
-        if excused_from(day.breaks[shift.first_break + meal]) <= departure:
+        if excused_from(rules.breaks[shift.first_break + meal]) <= departure:
             root.meals |= 1 << meal
 
 
 @inlined
-def _take_step(day: WorkingDay, labels: Labels, shift: Shift, step: Step) -> None:
+def _take_step(rules: RouteRules, labels: Labels, shift: Shift, step: Activity) -> None:
     frontier = labels.frontier[0]
     index = frontier.first
     for earlier in range(frontier.first, frontier.end):
@@ -127,79 +128,79 @@ def _take_step(day: WorkingDay, labels: Labels, shift: Shift, step: Step) -> Non
     while index < frontier.end:  # a break makes another open label, which this loop comes to in its turn
         if labels.pool[index].standing == OPEN:
             left = step.driving if index < frontier.first else labels.pool[index].left
-            _extend(day, labels, shift, step, index, left)
+            _extend(rules, labels, shift, step, index, left)
         index += 1
 
 
 @inlined
-def _extend(day: WorkingDay, labels: Labels, shift: Shift, step: Step, index: int, left: float) -> None:
+def _extend(rules: RouteRules, labels: Labels, shift: Shift, step: Activity, index: int, left: float) -> None:
     """Makes the labels that follow from one: without a break, with a meal break, and with a rest."""
     label = labels.pool[index]
-    arrival, _ = drive(day, label.time, left, np.inf)
-    start = _last_start(day, step, arrival)
+    arrival, _ = drive(rules, label.time, left, np.inf)
+    start = _last_start(rules, step, arrival)
     if start == np.inf:
         return
     tired = label.time + min(shift.rest_driving - label.driven, shift.rest_work - label.worked)
     lingers = step.event == ARRIVAL and arrival < step.opens - SLACK  # on the way, until its last depot opens
     if lingers:
-        idle = drive_back(day, step.opens, left) - label.time
-        if _pause(day, labels, shift, index, left, label.time, NO_MEAL, idle):
+        idle = drive_back(rules, step.opens, left) - label.time
+        if _pause(rules, labels, shift, index, left, label.time, NO_MEAL, idle):
             labels.pool[labels.frontier[0].end - 1].waiting += idle * labels.frontier[0].may_delay
     must_rest = arrival > tired + HAIR or label.worked + arrival - label.time + step.work > shift.rest_work + HAIR
     if not must_rest and not lingers:
-        _finish(day, labels, shift, step, index, arrival)
+        _finish(rules, labels, shift, step, index, arrival)
     # A break at the gate of a shut depot would be an arrival.
     halts = label.time if lingers and not must_rest else min(arrival, max(tired, label.time))
-    _try_meals(day, labels, shift, step, index, left, halts, start + step.work)
+    _try_meals(rules, labels, shift, step, index, left, halts, start + step.work)
     # A rest that is neither needed now nor hidden in waiting is as well taken later.
-    may_wait = step.event != ARRIVAL and _last_opening(day, step) > arrival
+    may_wait = step.event != ARRIVAL and _last_opening(rules, step) > arrival
     is_tiring = label.driven + label.worked > 0 or halts > label.time
     if shift.rest_duration < np.inf and is_tiring and (must_rest or may_wait or labels.frontier[0].times_breaks):
-        _pause_by(day, labels, shift, index, left, halts, NO_MEAL, shift.rest_duration)
+        _pause_by(rules, labels, shift, index, left, halts, NO_MEAL, shift.rest_duration)
 
 
 @inlined
-def _last_start(day: WorkingDay, step: Step, arrival: float) -> float:
+def _last_start(rules: RouteRules, step: Activity, arrival: float) -> float:
     """Of the work, in the last window and with no break; infinite if the vehicle comes too late."""
     if not step.customer:
         return max(arrival, step.opens) if arrival <= step.closes + SLACK else np.inf
-    visit = day.visits[step.customer]
-    return max(arrival, _last_opening(day, step)) if arrival <= visit.closes + SLACK else np.inf
+    visit = rules.visits[step.customer]
+    return max(arrival, _last_opening(rules, step)) if arrival <= visit.closes + SLACK else np.inf
 
 
 @inlined
-def _last_opening(day: WorkingDay, step: Step) -> float:
-    return day.windows[day.terms[step.customer].end_window - 1].opens if step.customer else step.opens
+def _last_opening(rules: RouteRules, step: Activity) -> float:
+    return rules.windows[rules.terms[step.customer].end_window - 1].opens if step.customer else step.opens
 
 
 @inlined
 def _try_meals(
-    day: WorkingDay, labels: Labels, shift: Shift, step: Step, index: int, left: float, halts: float, ends: float
+    rules: RouteRules, labels: Labels, shift: Shift, step: Activity, index: int, left: float, halts: float, ends: float
 ) -> None:
     """Each is taken as late in the drive as it can be, and only if it opens before the step `ends`."""
     label, tried = labels.pool[index], 0
     for meal in range(shift.end_break - shift.first_break):
         if label.meals >> meal & 1 or tried == MEALS_TRIED:
             continue
-        due, tried = day.breaks[shift.first_break + meal], tried + 1
+        due, tried = rules.breaks[shift.first_break + meal], tried + 1
         # A meal on arriving at a depot belongs to the reloading that follows, if any does.
         is_early = step.event != ARRIVAL or min(halts, due.closes) < ends - SLACK
         if due.opens < ends and label.time <= due.closes + SLACK and is_early:
-            when, ends_by = min(halts, due.closes), _next_meal_by(day, shift, label.meals | 1 << meal)
+            when, ends_by = min(halts, due.closes), _next_meal_by(rules, shift, label.meals | 1 << meal)
             latest = max(min(when, ends_by - due.duration), label.time)
-            _pause_by(day, labels, shift, index, left, latest, meal, due.duration)
+            _pause_by(rules, labels, shift, index, left, latest, meal, due.duration)
             if due.duration < shift.rest_duration < np.inf:  # or it is drawn out, to count as a rest too
                 latest = max(min(when, ends_by - shift.rest_duration), label.time)
-                _pause_by(day, labels, shift, index, left, latest, meal, shift.rest_duration)
+                _pause_by(rules, labels, shift, index, left, latest, meal, shift.rest_duration)
 
 
 @inlined
-def _next_meal_by(day: WorkingDay, shift: Shift, taken: int) -> float:
+def _next_meal_by(rules: RouteRules, shift: Shift, taken: int) -> float:
     """When the first of the other meals must begin, if all are to be taken in the order of their closing."""
     latest = np.inf
     for meal in range(shift.end_break - shift.first_break - 1, -1, -1):
         if not taken >> meal & 1:
-            due = day.breaks[shift.first_break + meal]
+            due = rules.breaks[shift.first_break + meal]
             latest = min(due.closes, latest - due.duration)
     return latest
 
@@ -225,34 +226,34 @@ def _keep_before(label: Label, time: float, due: float, closes: float) -> None:
 
 @compiled
 def _pause_by(
-    day: WorkingDay, labels: Labels, shift: Shift, index: int, left: float, latest: float, meal: int, duration: float
+    rules: RouteRules, labels: Labels, shift: Shift, index: int, left: float, latest: float, meal: int, duration: float
 ) -> None:
     """At the latest time and, if breaks are timed, so as to begin as the traffic slows or to end as it quickens."""
-    _pause(day, labels, shift, index, left, latest, meal, duration)
+    _pause(rules, labels, shift, index, left, latest, meal, duration)
     label = labels.pool[index]
-    earliest = label.time if meal == NO_MEAL else max(label.time, day.breaks[shift.first_break + meal].opens)
-    for number in range(2 * len(day.traffic) * labels.frontier[0].times_breaks):
-        band, is_end = day.traffic[number // 2], number % 2 == 1
+    earliest = label.time if meal == NO_MEAL else max(label.time, rules.breaks[shift.first_break + meal].opens)
+    for number in range(2 * len(rules.traffic) * labels.frontier[0].times_breaks):
+        band, is_end = rules.traffic[number // 2], number % 2 == 1
         edge, slows = band.closes if is_end else band.opens, (band.speed < 1) != is_end
         when = max(edge if slows else edge - duration, earliest)
         is_idle = meal == NO_MEAL and when == label.time and not label.driven + label.worked
         if edge > earliest and when < latest and not is_idle:
-            _pause(day, labels, shift, index, left, when, meal, duration)
+            _pause(rules, labels, shift, index, left, when, meal, duration)
 
 
 @compiled
 def _pause(
-    day: WorkingDay, labels: Labels, shift: Shift, index: int, left: float, until: float, meal: int, duration: float
+    rules: RouteRules, labels: Labels, shift: Shift, index: int, left: float, until: float, meal: int, duration: float
 ) -> bool:
     """Drives until a time at most, and takes a break there. False if the pool is full."""
     if labels.frontier[0].end >= len(labels.pool):
         return False
     set_out = labels.pool[index].time
-    halted, left = drive(day, set_out, left, until)
-    began = halted if meal == NO_MEAL else max(halted, day.breaks[shift.first_break + meal].opens)
+    halted, left = drive(rules, set_out, left, until)
+    began = halted if meal == NO_MEAL else max(halted, rules.breaks[shift.first_break + meal].opens)
     child = _child(labels, index, BREAK, halted, began)
     if meal != NO_MEAL:  # after a later departure it would be taken earlier in the same drive
-        closes = day.breaks[shift.first_break + meal].closes
+        closes = rules.breaks[shift.first_break + meal].closes
         _keep_before(child, set_out + (began - halted), closes, closes)
         child.meals |= 1 << meal
     if duration >= shift.rest_duration:
@@ -263,31 +264,31 @@ def _pause(
 
 
 @inlined
-def _finish(day: WorkingDay, labels: Labels, shift: Shift, step: Step, index: int, arrival: float) -> None:
+def _finish(rules: RouteRules, labels: Labels, shift: Shift, step: Activity, index: int, arrival: float) -> None:
     """Does the step's work: at a customer, in each window that is still open."""
-    terms = day.terms[step.customer]
+    terms = rules.terms[step.customer]
     for number in range(terms.first_window, terms.end_window):
         opens, closes, due = step.opens, step.closes, step.closes
         if step.customer:
-            opens, closes = day.windows[number].opens, day.windows[number].closes
-            due = min(closes, day.visits[step.customer].due)
+            opens, closes = rules.windows[number].opens, rules.windows[number].closes
+            due = min(closes, rules.visits[step.customer].due)
         if arrival > closes + SLACK or labels.frontier[0].end >= len(labels.pool):
             continue
         start = arrival if step.event == ARRIVAL else max(arrival, opens)
         child = _child(labels, index, step.event, arrival, start)
         child.time, child.worked, child.standing = start + step.work, child.worked + step.work, FINISHED
-        child.late += lateness_cost(day, step.customer, start) if step.customer else 0.0
+        child.late += lateness_cost(rules, step.customer, start) if step.customer else 0.0
         _keep_before(child, start, due, closes)
-        if _can_still_eat(day, shift, child):
+        if _can_still_eat(rules, shift, child):
             _admit(labels, shift, child)
 
 
 @inlined
-def _can_still_eat(day: WorkingDay, shift: Shift, label: Label) -> bool:
+def _can_still_eat(rules: RouteRules, shift: Shift, label: Label) -> bool:
     """Whether every meal break that it has not taken can yet be taken, or escaped by ending the duty."""
     for meal in range(shift.end_break - shift.first_break):
         if not label.meals >> meal & 1:
-            closes = day.breaks[shift.first_break + meal].closes
+            closes = rules.breaks[shift.first_break + meal].closes
             _keep_before(label, label.time, closes, closes)
             return label.time <= closes + SLACK  # the others close later
     return True

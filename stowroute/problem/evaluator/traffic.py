@@ -3,14 +3,14 @@
 import numpy as np
 
 from stowroute.jit.compiling import compiled
-from stowroute.problem.duties.rules import WorkingDay
+from stowroute.problem.evaluator.rules import RouteRules
 
 
 @compiled
-def drive(day: WorkingDay, now: float, left: float, until: float) -> tuple[float, float]:
+def drive(rules: RouteRules, now: float, left: float, until: float) -> tuple[float, float]:
     """Until `left` of usual driving is done, or until a time. Returns the time then, and what is left."""
-    for number in range(len(day.traffic)):
-        band = day.traffic[number]
+    for number in range(len(rules.traffic)):
+        band = rules.traffic[number]
         if band.closes <= now:
             continue
         if now + left <= band.opens or until <= band.opens:
@@ -25,10 +25,10 @@ def drive(day: WorkingDay, now: float, left: float, until: float) -> tuple[float
 
 
 @compiled
-def drive_back(day: WorkingDay, now: float, left: float) -> float:
+def drive_back(rules: RouteRules, now: float, left: float) -> float:
     """When to set out on `left` of usual driving, so as to arrive now."""
-    for number in range(len(day.traffic) - 1, -1, -1):
-        band = day.traffic[number]
+    for number in range(len(rules.traffic) - 1, -1, -1):
+        band = rules.traffic[number]
         if band.opens >= now:
             continue
         if now - left >= band.closes:
@@ -42,23 +42,23 @@ def drive_back(day: WorkingDay, now: float, left: float) -> float:
 
 
 @compiled
-def latest_departure(day: WorkingDay, kind: int, stops: np.ndarray) -> float:
+def latest_departure(rules: RouteRules, kind: int, stops: np.ndarray) -> float:
     """That keeps each last window in the true traffic, if no break is taken."""
-    return departure_for(day, kind, stops, len(stops) - 1, day.shifts[kind].latest)
+    return departure_for(rules, kind, stops, len(stops) - 1, rules.shifts[kind].latest)
 
 
 @compiled
-def departure_for(day: WorkingDay, kind: int, stops: np.ndarray, goal: int, arrival: float) -> float:
+def departure_for(rules: RouteRules, kind: int, stops: np.ndarray, goal: int, arrival: float) -> float:
     """Likewise, to arrive at this position of the duty by that time."""
-    shift = day.shifts[kind]
+    shift = rules.shifts[kind]
     after, now = shift.end if goal == len(stops) - 1 else stops[goal] if stops[goal] else shift.start, arrival
     for position in range(goal - 1, -1, -1):
         stop = stops[position]
         place = stop if stop else shift.start
-        now = drive_back(day, now, day.time[place, after] * shift.pace)
+        now = drive_back(rules, now, rules.time[place, after] * shift.pace)
         if stop:
-            now = min(now - day.visits[stop].service, day.visits[stop].closes)
+            now = min(now - rules.visits[stop].service, rules.visits[stop].closes)
         else:
             now = min(now, shift.depot_closes) - shift.reload_time
         after = place
-    return min(drive_back(day, now, day.time[shift.start, after] * shift.pace), shift.depot_closes)
+    return min(drive_back(rules, now, rules.time[shift.start, after] * shift.pace), shift.depot_closes)
