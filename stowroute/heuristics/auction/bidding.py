@@ -82,7 +82,8 @@ def _best_known_bid(network: Network, auction: Auction, work: Workspace, bidder:
     for row in range(min(auction.bidders[bidder].made, auction.bids.shape[1])):
         profit = -auction.bids[bidder, row].cost
         for position in range(auction.bids[bidder, row].length - 1):
-            if stop := auction.stops[bidder, row, position]:
+            stop = auction.stops[bidder, row, position]
+            if stop:
                 profit += _worth(network, auction, work, stop)
         if profit > most:
             best, most = row, profit
