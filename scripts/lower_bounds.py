@@ -16,7 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 USERS_EXTRAS = ("batch", "pandas")
-TEST_TOOLS = ("jsonschema", "playwright", "pypdf", "pytest", "pytest-timeout", "pytest-xdist")
+TEST_TOOLS = ("jsonschema", "playwright", "psutil", "pypdf", "pytest", "pytest-timeout", "pytest-xdist")
 FOCUSED_TESTS = (
     "tests/formats/test_json.py",  # pydantic
     "tests/formats/test_text_formats.py::test_a_lower_row_matrix",  # vrplib
@@ -32,7 +32,8 @@ FOCUSED_TESTS = (
     "tests/reports/test_fonts.py",
     "tests/reports/test_details.py::test_no_text_on_paper_leaves_the_page_or_runs_into_another",  # segno, pillow
     "tests/roads",  # urllib3, platformdirs
-    "tests/batches/test_batch.py::test_scenarios_seeds_a_bad_file_and_a_rerun",  # dask
+    "tests/batches/test_batch.py::test_scenarios_seeds_a_bad_file_and_a_rerun",  # loky, lazy-loader
+    "tests/batches/test_batch.py::test_every_plan_arrives_though_a_worker_is_killed",  # dask
 )
 
 
