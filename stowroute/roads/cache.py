@@ -1,7 +1,8 @@
 """Answers that a server has given, kept on disk so that a changed day asks only for its new places.
 
 Each is kept under all that it depends on: a visit under its whole request, and a leg under its two places and the spots
-that they were snapped to. So the cache gives what the server would, whichever days were planned before.
+that they were snapped to. So the cache gives what the server would, whichever days were planned before, for as
+long as the server's map and profile stay the same. OSRM does not say when they change: `freshness` finds that out.
 """
 
 import hashlib
@@ -20,7 +21,7 @@ from stowroute.errors import warn
 from stowroute.roads.osrm import Point, Snap, Visit
 
 DAYS_KEPT = 30  # maps change
-LAYOUT = 2  # in the file's name, so that releases that differ in it never share one
+LAYOUT = 2  # in the file's name, so that a file with other tables is never opened
 LEG = np.dtype([("to", "<i8"), ("metres", "<f8"), ("seconds", "<f8"), ("saved", "<u4")])
 
 
@@ -35,6 +36,7 @@ class Cache:
         folder = Path(os.environ.get("STOWROUTE_CACHE") or platformdirs.user_cache_dir("stowroute"))
         self.path = folder / f"roads-{LAYOUT}-{hashlib.sha256(server.encode()).hexdigest()[:16]}.sqlite"
         self.oldest, self.usable = time.time() - DAYS_KEPT * 86_400, True
+        self.recalled: dict[tuple[Point, ...], Visit] = {}  # the visits that it has given
         self._connection: sqlite3.Connection | None = None
         self._new_visits: list[tuple[str, float, str]] = []  # held back, so that no lock is held during a request
         self._run("create table if not exists legs (origin integer primary key, saved real, legs blob)")
@@ -50,7 +52,7 @@ class Cache:
     def visit(self, places: Sequence[Point]) -> Visit | None:
         for (stored,) in self._run("select visit from visits where places = ?", ";".join(places)):
             first, last, is_joined = json.loads(stored)
-            return Visit(Snap(*first), Snap(*last), is_joined)
+            return self.recalled.setdefault(tuple(places), Visit(Snap(*first), Snap(*last), is_joined))
         return None
 
     def add_visit(self, places: Sequence[Point], visit: Visit) -> None:

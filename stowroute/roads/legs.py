@@ -12,7 +12,7 @@ BLOCK = 49  # origins, and destinations: with two anchors, the 100 places of OSR
 
 
 class MapChanged(Exception):
-    """The server snaps a place otherwise than it did, so what the cache holds is out of date."""
+    """The server answers otherwise than it did, so what the cache holds is out of date."""
 
 
 class Legs:
@@ -25,6 +25,7 @@ class Legs:
         # The last row and column stand for every place that has no road.
         self.metres, self.seconds = np.full((2, size + 1, size + 1), np.nan)
         self.unknown = np.ones((size, size), bool)
+        self.unconfirmed = np.zeros((size, size), bool)  # from the cache, and not asked for since
 
     def between(self, places: Sequence[Point]) -> tuple[np.ndarray, np.ndarray]:
         """Metres and seconds, NaN for no road."""
@@ -41,6 +42,7 @@ class Legs:
             _, known, stored = np.intersect1d(self.keys, legs["to"], assume_unique=True, return_indices=True)
             self.metres[origin, known], self.seconds[origin, known] = legs["metres"][stored], legs["seconds"][stored]
             self.unknown[origin, known] = False
+        self.unconfirmed = ~self.unknown
 
     def fetch(self, server: Server, cache: Cache) -> None:
         """New places go first and apart from the old ones, which then need few requests."""
@@ -52,7 +54,7 @@ class Legs:
             destinations = np.flatnonzero(self.unknown[origins].any(axis=0))
             try:
                 for start in range(0, len(destinations), self.block):
-                    self._ask(server, cache, origins, destinations[start : start + self.block])
+                    self.ask(server, cache, origins, destinations[start : start + self.block])
             except TooBig:
                 if self.block == 1:
                     raise InputError(REFUSES_ALL, source=server.name) from None
@@ -64,7 +66,8 @@ class Legs:
             cache.commit()
             waiting = waiting[len(origins) :]
 
-    def _ask(self, server: Server, cache: Cache, origins: np.ndarray, destinations: np.ndarray) -> None:
+    def ask(self, server: Server, cache: Cache, origins: np.ndarray, destinations: np.ndarray) -> None:
+        """One request. Whatever it repeats of the cache must be the same."""
         starts, ends = ([self.points[at] for at in side] for side in (origins, destinations))
         try:
             block = server.table(self.anchors, starts, ends)
@@ -76,4 +79,9 @@ class Legs:
         if cache.usable and any(snap.location not in ("", self.snaps[place].location) for place, snap in snapped):
             raise MapChanged
         pairs = np.ix_(origins, destinations)
-        self.metres[pairs], self.seconds[pairs] = block.distances, block.durations
+        recalled = self.unconfirmed[pairs]
+        for known, answered in ((self.metres, block.distances), (self.seconds, block.durations)):
+            if not np.array_equal(known[pairs][recalled], answered[recalled], equal_nan=True):
+                raise MapChanged
+            known[pairs] = answered
+        self.unconfirmed[pairs] = False

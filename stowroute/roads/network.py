@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
-from stowroute.errors import InputError
+from stowroute.errors import InputError, warn
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.instance import Instance, Matrix, Travel, Units
@@ -13,8 +13,9 @@ from stowroute.instances.limits import MOST_VALUES, past
 from stowroute.instances.travel import METRES
 from stowroute.roads.cache import Cache
 from stowroute.roads.depots import networks_of
+from stowroute.roads.freshness import ensure_fresh
 from stowroute.roads.legs import Legs, MapChanged
-from stowroute.roads.osrm import Point, Server, point
+from stowroute.roads.osrm import NoAnswer, Point, Server, point
 from stowroute.roads.snapping import KINDS, NO_ROAD, Stand
 
 
@@ -46,11 +47,16 @@ def _survey(
 ) -> tuple[dict[Point, Stand], np.ndarray, np.ndarray]:
     """Where the places stand, and the metres and seconds between them. No road joins two networks."""
     networks, stands = networks_of(server, cache, depots, places)
-    tables: list[np.ndarray] = []
-    for network in networks:
-        legs = Legs(network.snaps, network.snapping.anchors)
+    all_legs = [Legs(network.snaps, network.snapping.anchors) for network in networks]
+    for legs in all_legs:
         legs.recall(cache)
         legs.fetch(server, cache)
+    try:
+        ensure_fresh(server, cache, all_legs)
+    except NoAnswer as error:
+        warn(f"{error}; its earlier answers are used, which are out of date if its map or profile has changed")
+    tables: list[np.ndarray] = []
+    for legs in all_legs:
         own = legs.between(places)
         tables = [np.fmin(*pair) for pair in zip(tables, own, strict=True)] if tables else list(own)
     return stands, tables[0], tables[1]

@@ -28,6 +28,10 @@ class NoSegment(Exception):
     """A place has no road within the server's --default-radius."""
 
 
+class NoAnswer(InputError):
+    """The server is down, or cannot be reached."""
+
+
 class Snap(NamedTuple):
     """The spot on a road that stands for a place, and how far from the place it is."""
 
@@ -145,7 +149,7 @@ class Server:
         except urllib3.exceptions.HTTPError as error:
             reason = getattr(error, "reason", error)
             cause = str(reason.__cause__ or reason).rsplit("): ", 1)[-1]
-            raise self._fault(f"no answer in {RETRIES + 1} tries: {cause:.120}") from None
+            raise NoAnswer(f"no answer in {RETRIES + 1} tries: {cause:.120}", source=self.name) from None
         try:
             answer = json.loads(response.data)
             code = answer["code"]

@@ -1,3 +1,4 @@
+import shutil
 import socket
 import subprocess
 import time
@@ -28,8 +29,17 @@ COAST = [
     ("", [(0.1, 0), (0.1, 0.01)]),  # an island 9 km to the north
 ]
 # Each with one of OSRM's two algorithms. Contracting a grid is slow.
-MAPS = {"square": (SQUARE, "CH"), "coast": (COAST, "MLD")}
+MAPS = {"square": (SQUARE, "CH"), "bridged": ([*SQUARE, ("", [(0.01, 0), (0.2, 0)])], "CH"), "coast": (COAST, "MLD")}
 PREPARATION = {"CH": ["osrm-contract"], "MLD": ["osrm-partition", "osrm-customize"]}
+# Turns the profile for cars into one with another speed in km/h on these streets.
+SLOWER = """
+local for_cars = setup
+function setup()
+  local profile = for_cars()
+  profile.speeds.highway.residential = %d
+  return profile
+end
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -49,10 +59,14 @@ def as_osm(streets):
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes)}{"".join(ways)}</osm>'
 
 
-def prepare(routed, streets, algorithm, folder):
+def prepare(routed, streets, algorithm, folder, speed=None):
     folder.mkdir()
     (folder / "map.osm").write_text(as_osm(streets))
     profile = next(routed.parents[1].glob("share/**/profiles/car.lua"))
+    if speed:
+        slower = profile.read_text().replace("return {\n  setup", f"{SLOWER % speed}\nreturn {{\n  setup")
+        shutil.copytree(profile.with_name("lib"), folder / "lib")
+        (profile := folder / "lorry.lua").write_text(slower)
     for name, *arguments in (
         ["osrm-extract", "-p", profile, "map.osm"],
         *([n, "map.osrm"] for n in PREPARATION[algorithm]),
@@ -65,11 +79,11 @@ def serve(program, tmp_path_factory):
     """Starts a real server on loopback with one of the maps, and gives its URL and its process."""
     routed = Path(program("osrm-routed")).resolve()
 
-    def start(name, *options, port=0):
-        folder = tmp_path_factory.getbasetemp() / f"map-{name}"
+    def start(name, *options, port=0, speed=None):
+        folder = tmp_path_factory.getbasetemp() / f"map-{name}-{speed}"
         streets, algorithm = MAPS[name]
         if not folder.exists():
-            prepare(routed, streets, algorithm, folder)
+            prepare(routed, streets, algorithm, folder, speed)
         with socket.create_server(("127.0.0.1", port)) as free:
             url = f"http://127.0.0.1:{(port := free.getsockname()[1])}"
         arguments = [routed, "-i", "127.0.0.1", "-p", str(port), "-t", "1", "-a", algorithm, *options, "map.osrm"]

@@ -1,4 +1,5 @@
 import json
+import random
 import threading
 import time
 from contextlib import contextmanager
@@ -33,8 +34,42 @@ def test_one_way_streets_in_blocks_and_then_from_the_cache(osrm):
     assert (distance[3][2], distance[2][3]) == pytest.approx((1.11, 3.33), abs=0.02)  # along it, and round the square
     assert 1 < minutes[0][1] < 6 and (roads.units.distance, roads.units.time) == ("km", "min")
     assert [stop.customer for stop in stowroute.solve(roads).routes[0].stops] == ["3", "2", "1"]
-    server.kill()
     assert stowroute.with_roads(day(), url) == roads
+    server.kill()
+    with pytest.warns(InputWarning, match="no answer .* its earlier answers are used"):
+        assert stowroute.with_roads(day(), url) == roads
+
+
+TOWN = [(north / 1000, east / 1000) for north in range(1, 18, 2) for east in range(1, 18, 2)]
+
+
+@pytest.mark.parametrize(
+    ("places", "before", "after", "speed"),
+    [
+        (CORNERS, "square", "square", 10),
+        (TOWN, "coast", "coast", 10),
+        ([*CORNERS, (0.2, 0.005)], "square", "bridged", None),
+    ],
+)
+def test_after_a_change_of_profile_or_map_no_old_answer_is_used(serve, places, before, after, speed, monkeypatch):
+    url, server = serve(before)
+    old = stowroute.with_roads(day(places), url)
+    server.kill()
+    server.wait()
+    serve(after, port=urlsplit(url).port, speed=speed)
+    new = [stowroute.with_roads(day(places), url) for _ in range(3)]
+    monkeypatch.setattr(cache, "DAYS_KEPT", -1)
+    assert new == [stowroute.with_roads(day(places), url)] * 3 and new[0].travel.time != old.travel.time
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_slower_leg_between_the_depot_and_any_place_is_noticed(seed):
+    places, slow = [(n / 1000, 0) for n in range(1, 120)], set()
+    lat, lon = places[customer := random.Random(seed).randrange(len(places))]
+    with mock(slow=slow) as (url, _):
+        assert stowroute.with_roads(day(places), url).travel.time[0][customer + 1] == 1
+        slow.add((client.point(2, 1), client.point(2 + lon, 1 + lat)))
+        assert stowroute.with_roads(day(places), url).travel.time[0][customer + 1] == 2
 
 
 def test_an_island_has_no_road_and_a_far_place_a_warning(osrm, command, tmp_path):
@@ -48,8 +83,8 @@ def test_an_island_has_no_road_and_a_far_place_a_warning(osrm, command, tmp_path
 
 
 @contextmanager
-def mock(*mishaps):
-    """A server that has these mishaps first, and then answers every leg with 1 km and a minute."""
+def mock(*mishaps, slow=()):
+    """A server that has these mishaps first, and then answers every leg with 1 km and a minute, or two if slow."""
     asked, mishaps = [], list(mishaps)
 
     class Handler(BaseHTTPRequestHandler):
@@ -57,7 +92,10 @@ def mock(*mishaps):
             query = parse_qs(urlsplit(self.path).query)
             rows, columns = (query[side][0].count(";") + 1 for side in ("sources", "destinations"))
             asked.append((rows, columns, urlsplit(self.path).path.count(";") + 1))
-            table = {"distances": [[1000] * columns] * rows, "durations": [[60] * columns] * rows}
+            places = urlsplit(self.path).path.rsplit("/", 1)[1].split(";")
+            starts, ends = ([places[int(at)] for at in query[s][0].split(";")] for s in ("sources", "destinations"))
+            durations = [[120 if (start, end) in slow else 60 for end in ends] for start in starts]
+            table = {"distances": [[1000] * columns] * rows, "durations": durations}
             status, body = mishaps.pop(0) if mishaps else (200, {"code": "Ok", "sources": [{}] * rows} | table)
             if status is None:
                 return time.sleep(0.5)
@@ -106,7 +144,7 @@ def test_a_failure_names_the_server_but_not_its_password(mishaps, message):
     assert len(asked) == len(mishaps)
 
 
-def test_a_changed_day_asks_only_for_its_new_place_until_the_cache_is_old(monkeypatch):
+def test_a_changed_day_asks_for_its_new_place_and_a_sample_until_the_cache_is_old(monkeypatch):
     places = [(n / 1000, 0) for n in range(1, 120)]
     with mock() as (url, asked):
         stowroute.with_roads(day(places), url)
@@ -114,11 +152,12 @@ def test_a_changed_day_asks_only_for_its_new_place_until_the_cache_is_old(monkey
         assert max(n for *_, n in asked) <= 100
         asked.clear()
         stowroute.with_roads(day([*places, (0.05, 0.5)]), url)
-        assert sum(rows * columns for rows, columns, _ in asked) == 2 * (121 + 120) + 4  # a lone row is doubled
+        new_legs = 2 * (121 + 120) + 4  # a lone row is doubled
+        assert 0 < sum(rows * columns for rows, columns, _ in asked) - new_legs <= 121 * 33
         asked.clear()
         monkeypatch.setattr(cache, "DAYS_KEPT", -1)
         stowroute.with_roads(day(places[:3]), url)
-        assert asked
+        assert sum(rows * columns for rows, columns, _ in asked) == 4**2 + 4 * 4
 
 
 def test_a_cache_that_cannot_be_used_costs_only_time(tmp_path):
