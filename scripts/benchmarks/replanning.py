@@ -30,7 +30,8 @@ def compare_replanning(instance: stowroute.Instance, plan: stowroute.Plan, optio
     changed, search = stowroute.Instance(**dict(instance) | {"customers": customers}), {"workers": options.workers}
     began = time.monotonic()
     new = stowroute.replan(changed, plan, REPLAN_SECONDS, loaded=loaded, **search).plan
-    seconds, kept = time.monotonic() - began, not Counter(loaded.values()) - Counter(new.routes)
+    marked = [route.model_copy(update={"loaded": True}) for route in loaded.values()]
+    seconds, kept = time.monotonic() - began, not Counter(marked) - Counter(new.routes)
     kinds = {kind.id: kind for kind in instance.vehicle_types}
     sunk = sum(
         kinds[r.vehicle_type].fixed_cost + kinds[r.vehicle_type].distance_cost * r.distance for r in loaded.values()

@@ -11,8 +11,8 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import has_collection, split_in, with_collections_marked, with_marks, with_weights
 from stowroute.jit.compiling import compilations
-from stowroute.planning.assembly import DECIMALS
 from stowroute.planning.begun_duties import BegunDuty
+from stowroute.planning.carrying import carried, no_worse_than, with_totals
 from stowroute.planning.engine import Engine
 from stowroute.planning.later_trips import LaterTrips
 from stowroute.planning.loaded_routes import begun_duties, rest_of, routes_are, split_by_future
@@ -23,7 +23,7 @@ from stowroute.planning.results import ReplanResult
 from stowroute.validators.capacity import goods_aboard
 from stowroute.validators.check import validated
 from stowroute.validators.totals import true_totals
-from stowroute.validators.trip import last_routes, trips_of
+from stowroute.validators.trip import last_routes
 
 
 class Replanning:
@@ -39,9 +39,10 @@ class Replanning:
                 raise InputError(f"loaded: the plan has routes 1 to {len(old.routes)}, and no route {number!r:.40}")
         split = split_in(instance, old.routes)
         marked = with_collections_marked([c for c in instance.customers if c.id in split], old.routes)
+        marked = [r.model_copy(update={"loaded": True}) if n in loaded else r for n, r in enumerate(marked, 1)]
         old = old.model_copy(update={"routes": tuple(marked)})
         self.instance, self.old = instance, old
-        self.loaded = tuple(n for n, route in enumerate(old.routes, 1) if route.loaded or n in loaded)
+        self.loaded = tuple(number for number, route in enumerate(old.routes, 1) if route.loaded)
         if options.bound and self.loaded:
             # A plan's bound speaks of every plan of its day, and one that reloads these routes may cost less.
             raise InputError(
@@ -63,7 +64,7 @@ class Replanning:
         self.loaded_cost = sum(_cost_of(duty) for duty in self.begun)
         begun = {customer.id for customer in self.rest.customers}.intersection(routes_by_customer(self.kept))
         self.engine = Engine(self.later.instance, options, self._start(), started, beside, self.later.under_way, begun)
-        self.halt = self.engine.halt
+        self.halt, self.carried = self.engine.halt, carried(instance, old.routes)
 
     @property
     def phase(self) -> str:
@@ -76,14 +77,28 @@ class Replanning:
         return replace(rest, cost=None if rest.cost is None else rest.cost + self.loaded_cost, bound=None)
 
     def run(self) -> Plan:
-        self.result = self._joined(self.engine.run())
+        self.result = self._best_with(self.engine.run())
         return self.result.plan
 
     def snapshot(self) -> Plan | None:
         try:
-            return (rest := self.engine.snapshot()) and self._joined(rest).plan
+            return (rest := self.engine.snapshot()) and self._best_with(rest).plan
         except InputError:  # the rest of a loaded order has no vehicle yet, or a vehicle no way home
             return None
+
+    def _best_with(self, rest: Plan) -> ReplanResult:
+        """The old routes stay if they still keep every rule, and are better than the new ones."""
+        try:
+            result = self._joined(rest)
+        except InputError:
+            if not self.carried:
+                raise
+            return self._unchanged(validated(self.instance, self.carried))
+        plan = no_worse_than(self.instance, self.carried, result.plan)
+        return result if plan is result.plan else self._unchanged(plan)
+
+    def _unchanged(self, plan: Plan) -> ReplanResult:
+        return ReplanResult(plan, self.loaded, tuple(range(1, len(plan.routes) + 1)), ())
 
     def _start(self) -> list[GivenRoute]:
         """The other old routes, less the customers and vehicle types that have gone."""
@@ -115,7 +130,7 @@ class Replanning:
         ordered = in_old_order(self.old, self.kept | self._ended_early(new), new)
         routes, origins = tuple(route for _, route in ordered), tuple(number for number, _ in ordered)
         plan = rest.model_copy(update={"routes": routes, "vehicles": len(last_routes(routes))})
-        plan = _with_totals(instance, plan) if self.loaded else plan
+        plan = with_totals(instance, plan) if self.loaded else plan
         return ReplanResult(validated(instance, plan), self.loaded, origins, changes(self.old, plan, origins))
 
     def _on_real_vehicles(self, routes: Sequence[Route]) -> list[Route]:
@@ -151,11 +166,3 @@ def _cost_of(duty: BegunDuty) -> float:
     """Without the weight gap: the engine prices that itself, over the loaded routes too."""
     totals = true_totals(duty.instance, duty.duty.trips)
     return totals["cost"] - duty.instance.costs.weight_gap * totals["weight_gap"]
-
-
-def _with_totals(instance: Instance, plan: Plan) -> Plan:
-    totals = true_totals(instance, trips_of(instance, plan, split_in(instance, plan.routes)), plan.skipped)
-    figures: dict[str, object] = {name: round(float(total), DECIMALS) for name, total in totals.items()}
-    figures |= {} if instance.has_soft_windows else {"lateness": None}
-    figures |= {"status": "incomplete" if plan.unserved else "feasible", "bound": None}
-    return plan.model_copy(update=figures | {"mixed_orders": sum(route.mixed_orders for route in plan.routes)})

@@ -10,6 +10,7 @@ from stowroute.simulation.networks import sparse_day
 from tests.builders import CUSTOMER_RULES, DUTY_RULES, by_weight, changed, fields, with_working_day
 from tests.collecting import collecting_day, load_cost
 from tests.enumeration import best_plan
+from tests.planning.working_days import as_loaded
 
 LAST = {"collections": "last"}
 
@@ -110,7 +111,7 @@ def test_collected_pallets_keep_their_places_in_load_and_replan():
     plan = search(day, 50)
     assert plan.routes[0].stops[0].collected and plan.routes[0].weight == 12
     assert stowroute.load(day, plan).plan.routes == plan.routes
-    assert stowroute.replan(day, plan, loaded=[1], iterations=10, workers=1).plan.routes == plan.routes
+    assert stowroute.replan(day, plan, loaded=[1], iterations=10, workers=1).plan.routes == (as_loaded(*plan.routes),)
     with pytest.raises(InputError, match=r"route 1 is loaded, but it no longer suits the instance \(collect\)"):
         stowroute.replan(
             changed(day, customers=[dict(day.customers[0]) | {"collect": None}, day.customers[1]]), plan, loaded=[1]

@@ -15,6 +15,7 @@ from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from tests import builders
 from tests.builders import DATA, by_weight, changed, fields
+from tests.planning.working_days import as_loaded
 
 TRIALS = 24
 FREE, FORCED = {"split": "free"}, {"split": "forced"}
@@ -143,7 +144,8 @@ def test_replanning_around_any_loaded_route_loses_nothing(day):
     plan = solve(day)
     for number in range(1, len(plan.routes) + 1):
         again = stowroute.replan(day, plan, loaded=[number], iterations=50, workers=1).plan
-        assert (again.cost, again.unserved, again.routes[number - 1]) == (plan.cost, (), plan.routes[number - 1])
+        assert (again.cost, again.unserved) == (plan.cost, ())
+        assert again.routes[number - 1] == as_loaded(plan.routes[number - 1])
 
 
 def test_replanning_splits_a_new_order_over_the_room_that_is_left():

@@ -4,6 +4,7 @@ import stowroute
 from stowroute import InputError, Instance
 from stowroute.planning.results import Change
 from tests.builders import FIVE, by_weight, changed, featured_day, fields
+from tests.planning.working_days import as_loaded
 
 CUSTOMERS = [(10, 0, 5), (10, 1, 4), (-10, 0, 5), (-10, 1, 4), (0, 10, 5)]
 DAY = by_weight(CUSTOMERS, [{"fixed_cost": 5}])
@@ -14,10 +15,22 @@ def old():
     return stowroute.load(DAY, [["1", "2"], ["3", "4"], ["5"]]).plan
 
 
+def test_a_route_stays_loaded_in_every_later_replan(old, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stowroute.write(by_weight([*CUSTOMERS, (10, 1, 5)]), "day.json")  # who would fill route 1
+    stowroute.write(old, "0.json")
+    assert command("replan", "day.json", "0.json", "--loaded", "1", "-o", "1.json")[0] == 0
+    assert command("replan", "day.json", "1.json", "--loaded", "2", "-o", "2.json")[0] == 0
+    assert command("solve", "day.json", "--start", "2.json", "-o", "3.json")[0] == 0
+    first, second, third = (stowroute.read_plan(f"{number}.json").routes for number in (1, 2, 3))
+    assert first[0] == as_loaded(old.routes[0]) and not any(route.loaded for route in first[1:])
+    assert second[:2] == third[:2] == (first[0], as_loaded(first[1]))
+
+
 def test_a_loaded_route_takes_no_more_and_the_others_do(old):
     day = by_weight([*CUSTOMERS, (10, 0.5, 1), (-10, 0.5, 1)], [{"fixed_cost": 5}])
     result = stowroute.replan(day, old, loaded=[1])
-    assert result.plan.routes[0] == old.routes[0]
+    assert result.plan.routes[0] == as_loaded(old.routes[0])
     assert (result.plan.status, result.loaded, result.origins) == ("feasible", (1,), (1, 2, 3))
     assert set(result.changes) == {Change("6", (), (3,)), Change("7", (), (2,))}
 
@@ -57,7 +70,7 @@ def test_changed_goods_contradict_a_pallet_load(five_plan):
     first["goods"][0]["count"] += 1
     with pytest.raises(InputError, match=r"route 1 is loaded, but .*picking"):
         stowroute.replan(Instance(**day), five_plan, loaded=[1])
-    assert stowroute.replan(Instance(**day), five_plan, loaded=[2]).plan.routes[1] == five_plan.routes[1]
+    assert stowroute.replan(Instance(**day), five_plan, loaded=[2]).plan.routes[1] == as_loaded(five_plan.routes[1])
 
 
 def test_an_added_line_is_named(five_plan):
@@ -96,6 +109,8 @@ def test_loaded_routes_stay_under_any_features(seed):
     plan = stowroute.solve(day, method="lns", iterations=50, workers=1)
     loaded = range(1 + seed % 2, plan.vehicles + 1, 2)
     result = stowroute.replan(day, plan, loaded=loaded, method="lns", iterations=50, workers=1)
-    assert all(result.plan.routes[result.origins.index(number)] == plan.routes[number - 1] for number in loaded)
+    assert all(
+        result.plan.routes[result.origins.index(number)] == as_loaded(plan.routes[number - 1]) for number in loaded
+    )
     assert stowroute.check(day, result.plan) == []
     assert (len(result.plan.unserved), result.plan.cost) <= (len(plan.unserved), plan.cost * 1.01)

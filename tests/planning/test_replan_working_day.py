@@ -7,7 +7,15 @@ from stowroute import InputError, Instance, Plan
 from stowroute.instances.shares import with_customers
 from stowroute.planning.results import Change
 from tests.builders import FIVE, by_weight, changed, fields
-from tests.planning.working_days import driven, random_customer, random_day, random_routes, trips
+from tests.planning.working_days import (
+    as_loaded,
+    driven,
+    random_customer,
+    random_day,
+    random_routes,
+    trips,
+    with_loaded,
+)
 
 FIRST, SECOND, THIRD = (10, 0, 6), (0, 10, 6), (-10, 0, 6)  # each is a trip of 20
 VAN = {"count": 1, "max_trips": 3, "reload_time": 5, "fixed_cost": 100}
@@ -22,7 +30,7 @@ def after_the_first_trip(vehicle, *others, **extra):
     """Customer 1's trip is loaded, and then the others order."""
     old = stowroute.load(by_weight([FIRST], [VAN | vehicle], **extra), [[1]]).plan
     plan = replan(by_weight([FIRST, *others], [VAN | vehicle], **extra), old, 1).plan
-    assert plan.routes[0] == old.routes[0]
+    assert plan.routes[0] == as_loaded(old.routes[0])
     return plan
 
 
@@ -34,7 +42,7 @@ def test_a_later_trip_changes_and_the_vehicle_is_paid_once():
     old = stowroute.load(by_weight([FIRST, SECOND], [VAN]), trips("1", "2", vehicle=4)).plan
     result = replan(by_weight([FIRST, SECOND, (0, 10, 2)], [VAN]), old, 1)
     first, second = result.plan.routes
-    assert (first, second.vehicle, second.vehicle_type, second.departure) == (old.routes[0], 4, "v0", 25)
+    assert (first, second.vehicle, second.vehicle_type, second.departure) == (as_loaded(old.routes[0]), 4, "v0", 25)
     assert (result.plan.vehicles, result.plan.cost, result.changes) == (1, 140, (Change("3", (), (2,)),))
 
 
@@ -78,7 +86,7 @@ def test_no_trip_follows_one_that_ends_elsewhere(ending):
 def test_a_vehicle_that_comes_back_to_reload_keeps_a_later_trip(ending):
     day = by_weight([FIRST, SECOND], [VAN | ending, {"distance_cost": 0.1}], **DEPOTS)
     old = stowroute.load(day, trips("1", "2", kind="v0")).plan
-    assert replan(day, old, 1).plan.routes == old.routes
+    assert replan(day, old, 1).plan.routes == with_loaded(old.routes, 1)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +118,11 @@ def test_the_trips_before_a_loaded_one_stay_too():
     day = by_weight([FIRST, SECOND], [VAN])
     old = stowroute.load(day, trips("1", "2")).plan
     result = replan(by_weight([FIRST, SECOND, (10, 0, 1)], [VAN]), old, 2)
-    assert (result.plan.routes[:2], driven(result.plan)[2], result.loaded) == (old.routes, (1, "3"), (2,))
+    assert (result.plan.routes[:2], driven(result.plan)[2], result.loaded) == (
+        with_loaded(old.routes, 2),
+        (1, "3"),
+        (2,),
+    )
     with pytest.raises(InputError, match="route 1 stays, as it comes before the loaded route 2, but its customer 1"):
         replan(without(day, "1"), old, 2)
 
@@ -146,7 +158,7 @@ def test_more_loaded_vehicles_than_the_search_has_types_for():
     given = [route for n in range(1, 67) for route in trips([str(n)], [str(66 + n)], vehicle=n)]
     old = stowroute.load(day, given).plan
     plan = replan(without(day, "132"), old, *range(1, 132, 2)).plan
-    assert (plan.status, plan.routes[::2]) == ("feasible", old.routes[::2])
+    assert (plan.status, plan.routes[::2]) == ("feasible", tuple(map(as_loaded, old.routes[::2])))
 
 
 def test_a_duty_with_rounded_times_is_not_mixed_with_exact_ones():
@@ -154,7 +166,7 @@ def test_a_duty_with_rounded_times_is_not_mixed_with_exact_ones():
     old = fields(stowroute.load(day, trips("1", "2")).plan)
     for record in (record for route in old["routes"] for record in (route, *route["stops"])):
         record |= {name: round(record[name], 2) for name in ("departure", "arrival", "start") if name in record}
-    assert replan(day, Plan(**old), 1).plan.routes == Plan(**old).routes
+    assert replan(day, Plan(**old), 1).plan.routes == with_loaded(Plan(**old).routes, 1)
 
 
 def test_the_rest_of_a_loaded_order_is_not_skipped():
@@ -172,7 +184,7 @@ def test_pallets_on_a_later_trip_are_loaded_anew():
     old = stowroute.load(day := Instance(**day), trips("534", "21")).plan
     kept = [(place, customer) for place, customer in enumerate(day.customers, 1) if customer.id != "2"]
     first, second = replan(with_customers(day, kept), old, 1).plan.routes
-    assert (first, second.vehicle) == (old.routes[0], 1)
+    assert (first, second.vehicle) == (as_loaded(old.routes[0]), 1)
     assert {pick.customer for pallet in second.pallets for pick in pallet.goods} == {"1"}
 
 
@@ -190,7 +202,8 @@ def _loaded_day(seed):
 def test_with_no_change_a_replan_is_no_worse(seed):
     day, old, loaded, staying = _loaded_day(seed)
     result = replan(day, old, *loaded)
-    assert all(result.plan.routes[result.origins.index(number)] == old.routes[number - 1] for number in staying)
+    marked = with_loaded(old.routes, *loaded)
+    assert all(result.plan.routes[result.origins.index(number)] == marked[number - 1] for number in staying)
 
     def rank(plan):
         return sorted((day.customers[int(entry.customer) - 1].priority for entry in plan.unserved), reverse=True)
@@ -208,7 +221,7 @@ def test_loaded_trips_stay_whatever_else_changes(seed):
     assert stowroute.check(day, result.plan) == []
     last_leg = {"distance", "arrival", "breaks"}
     for number in staying:
-        was, position = old.routes[number - 1], result.origins.index(number)
+        was, position = with_loaded(old.routes, *loaded)[number - 1], result.origins.index(number)
         now, *following = result.plan.routes[position:]
         assert now.model_dump(exclude=last_leg) == was.model_dump(exclude=last_leg)
         kind = next(kind for kind in day.vehicle_types if kind.id == was.vehicle_type)

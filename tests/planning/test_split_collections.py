@@ -4,6 +4,7 @@ import pytest
 
 import stowroute
 from stowroute import Instance
+from tests.planning.working_days import as_loaded
 
 pytestmark = pytest.mark.parametrize("cargo", ["pallets", "boxes"])
 
@@ -66,7 +67,7 @@ def test_the_collection_stays_whole_in_load_start_and_replan(cargo):
     for number, route in enumerate(plan.routes, 1):
         again = stowroute.replan(day, plan, loaded=[number], iterations=20, workers=1).plan
         assert_collected_whole(day, again)
-        assert route in again.routes
+        assert as_loaded(route) in again.routes
 
 
 def test_a_collection_too_large_for_one_van_is_not_shared_between_two(cargo):

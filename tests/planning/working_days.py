@@ -55,3 +55,12 @@ def random_routes(day, seed):
     while names:
         routes.append([names.pop() for _ in range(min(rng.choice([1, 1, 2]), len(names)))])
     return routes
+
+
+def as_loaded(route):
+    return route.model_copy(update={"loaded": True})
+
+
+def with_loaded(routes, *numbers):
+    """As a replan marks them."""
+    return tuple(as_loaded(route) if number in numbers else route for number, route in enumerate(routes, 1))
