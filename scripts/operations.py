@@ -17,6 +17,7 @@ import psutil
 from benchmarks.runs import peak_megabytes
 
 import stowroute
+from stowroute.planning.ranking import is_better
 
 
 def timed(function: Any, *arguments: Any, **options: Any) -> tuple[Any, float]:
@@ -24,13 +25,19 @@ def timed(function: Any, *arguments: Any, **options: Any) -> tuple[Any, float]:
     return function(*arguments, **options), time.monotonic() - began
 
 
-def solving(day: Path, plan: Path, *flags: str) -> subprocess.Popen[bytes]:
+def solving(day: Path, plan: Path, *flags: str, over: stowroute.Plan | None = None) -> subprocess.Popen[bytes]:
+    def heed_signals() -> None:
+        for number in (signal.SIGINT, signal.SIGHUP):  # a background shell ignores the one, and nohup the other
+            signal.signal(number, signal.SIG_DFL)
+
     plan.unlink(missing_ok=True)
+    if over:
+        stowroute.write(over, plan)
     return subprocess.Popen(
         [sys.executable, "-m", "stowroute", "solve", day, "-o", plan, *flags],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+        preexec_fn=heed_signals,
     )
 
 
@@ -60,6 +67,32 @@ def signals(day: Path, scratch: Path, options: argparse.Namespace) -> None:
             status, seconds = timed(process.wait)
         state = state_of(day, scratch / "plan.json")
         print(f"{number.name} at {after:.1f} s: status {status} after {seconds:.2f} s, plan {state}")
+
+
+def stops(day: Path, scratch: Path, options: argparse.Namespace) -> None:
+    """Runs and resumes over a good plan of the day, each ended at a random moment, and more often an early one."""
+    instance, path, rng, outcomes = stowroute.read(day), scratch / "plan.json", random.Random(0), Counter[str]()
+    good = stowroute.solve(instance, 3 * options.seconds)
+    for step in range(40):
+        number = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)[step // 2 % 4]
+        start = ["--start", str(path)] if step % 2 else []
+        with solving(day, path, *start, *options.flags, over=good) as process:
+            time.sleep(after := options.seconds * rng.random() ** 1.5)
+            process.send_signal(number)
+            status, seconds = timed(process.wait)
+        left = stowroute.read_plan(path)
+        if stowroute.check(instance, left) or is_better(instance, good, than=left):
+            outcome = "WORSE"
+        else:
+            outcome = "better" if is_better(instance, left, than=good) else "as good"
+        outcomes[outcome] += 1
+        kind = "resume" if start else "run"
+        print(
+            f"{kind:6} {number.name:7} at {after:4.1f} s: status {status:3} after {seconds:.2f} s, {outcome}",
+            flush=True,
+        )
+    print(f"40 stops within {options.seconds:g} s; the plan file: {dict(outcomes)}")
+    sys.exit(bool(outcomes["WORSE"]))
 
 
 def memory(day: Path, scratch: Path, options: argparse.Namespace) -> None:
@@ -116,7 +149,7 @@ def reports(day: Path, scratch: Path, options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (kills, signals, memory, growth, batches, reports)}
+    measures = {measure.__name__: measure for measure in (kills, signals, stops, memory, growth, batches, reports)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=measures)
     parser.add_argument("day", type=Path, nargs="?", default=Path(__file__).parents[1] / "examples/day-100.json")

@@ -10,18 +10,19 @@ from typing import TYPE_CHECKING, Any
 
 import stowroute
 from stowroute.cli.arguments import CARGOES
-from stowroute.cli.outputs import Outputs, ensure_reports, inputs_of, warn_of_locks, write_reports
+from stowroute.cli.outputs import Outputs, ensure_reports, inputs_of, save_stopped, warn_of_locks, write_reports
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.cli.statuses import BAD_INPUT, INTERRUPTED
-from stowroute.cli.terminal import remark, say
+from stowroute.cli.terminal import caution, remark, say
 from stowroute.errors import InputError, LockedError, blaming
 from stowroute.formats.export import format_for
 from stowroute.formats.files import read_completed
 from stowroute.formats.overrides import parse_setting
-from stowroute.formats.saving import LOCKED, ensure_writable, is_locked, make_folder, save_or_divert
+from stowroute.formats.saving import LOCKED, divert, ensure_writable, is_locked, make_folder, save_or_divert, spare_name
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.planning.options import Options
+from stowroute.planning.plan_file import PlanFile
 from stowroute.planning.results import Interrupted
 from stowroute.reports import changes, summary
 from stowroute.reports.wording import counted
@@ -36,10 +37,10 @@ def solve(arguments: Namespace) -> int:
     start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
     resumes = all(route.planned for route in start)  # a plan may be improved in place; a list of stops would be lost
     outputs = Outputs(arguments, instance, *([] if resumes else [arguments.start]))
-    from stowroute.planning.engine import Engine
+    from stowroute.planning.resuming import solving
 
     with blaming(arguments.instance):
-        plan, status = _planned(Engine(instance, options, start, arguments.started), outputs)
+        plan, status = _planned(solving(instance, options, start, arguments.started), outputs)
     outputs.deliver(plan, summary.of_plan(instance, plan, options.bound), status == INTERRUPTED)
     return status
 
@@ -51,6 +52,8 @@ def replan(arguments: Namespace) -> int:
 
     with blaming(arguments.plan):
         replanning = Replanning(instance, old, arguments.loaded, options, arguments.started)
+    if replanning.loaded and arguments.format == "krebs":
+        caution("the plan format of Krebs et al. cannot mark a route as loaded; give --loaded to the next replan too")
     with blaming(arguments.instance):
         plan, status = _planned(replanning, outputs)
     moved = changes.of_replan(instance, old, replanning.result)
@@ -117,7 +120,7 @@ def tradeoff(arguments: Namespace) -> int:
     from stowroute.reports import images, tradeoff_plot
 
     Options(**_search(arguments))
-    instance, status = _routable(arguments), 0
+    instance, status, last = _routable(arguments), 0, None
     if arguments.output:
         images.format_of(arguments.output)
         ensure_writable(arguments.output, *inputs_of(arguments))
@@ -130,15 +133,30 @@ def tradeoff(arguments: Namespace) -> int:
                 instance, arguments.prices, **_search(arguments), on_progress=display.show, vary=arguments.vary
             )
     except Interrupted as stop:
-        points, status = list(stop.points), INTERRUPTED
+        points, status, last = list(stop.points), INTERRUPTED, stop.plan
     arguments.signals.hold()
     priced = [(point.price, point.plan) for point in points]
     for price, plan in priced if arguments.plans else ():
-        save_or_divert(Path(arguments.plans) / f"price-{price:.15g}.plan.json", partial(stowroute.write, plan))
-    if arguments.output:
-        save_or_divert(arguments.output, partial(tradeoff_plot.draw, instance, arguments.vary, priced))
+        day = instance.model_copy(update={"costs": instance.costs.model_copy(update={arguments.vary: price})})
+        file = PlanFile(Path(arguments.plans) / f"price-{price:.15g}.plan.json", day)
+        _save_point(file, plan, bool(status), is_whole=plan is not last)
+    if plot := arguments.output:
+        if status and os.path.isfile(plot):
+            plot = spare_name(plot)
+            remark(f"{arguments.output}: is left as it was; the plot of the prices so far is {plot}")
+        save_or_divert(plot, partial(tradeoff_plot.draw, instance, arguments.vary, priced))
     say(summary.of_tradeoff(instance, arguments.vary, priced, arguments.bound))
     return status or int(any(plan.unserved for _, plan in priced))
+
+
+def _save_point(file: PlanFile, plan: Plan, interrupted: bool, is_whole: bool) -> None:
+    try:
+        if not interrupted:
+            file.save_finished(plan)
+        elif (saved := save_stopped(file, plan, is_whole)) != file.path:
+            remark(f"this run's plan for that price is {saved}")
+    except LockedError:
+        divert(file.path, partial(stowroute.write, plan))
 
 
 def batch(arguments: Namespace) -> int:

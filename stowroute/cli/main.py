@@ -1,17 +1,17 @@
 """The entry point: runs a command, and turns what can go wrong into a message and an exit status."""
 
+import errno
 import io
 import os
 import sys
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 
 from stowroute.cli.arguments import parser
 from stowroute.cli.signals import Signals
 from stowroute.cli.statuses import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED
-from stowroute.cli.terminal import plain_warnings, remark
+from stowroute.cli.terminal import expendable_streams, plain_warnings, remark
 from stowroute.errors import DivertedWarning, InputError
 
 LAST_WAIT = 0.1  # seconds for a solver's thread that is already ending
@@ -23,11 +23,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.started, arguments.signals = started, Signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may hold a letter that the terminal lacks
-    with arguments.signals.handled(), plain_warnings() as warned:
+    with expendable_streams() as output, arguments.signals.handled(), plain_warnings() as warned:
         try:
             from stowroute.cli import commands
 
             status: int = getattr(commands, arguments.command)(arguments)
+            if output.failure and status < BAD_INPUT:
+                status = _without_output(output.failure)
             # A script must not take yesterday's file, still under the name that it asked for, to be today's.
             return max(status, BAD_INPUT) if DivertedWarning in warned.values() else status
         except InputError as error:
@@ -36,9 +38,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         except MemoryError:
             remark(f"{getattr(arguments, 'instance', 'the day')}: is too large for this machine's memory")
             return BAD_INPUT
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return BROKEN_PIPE
         except (KeyboardInterrupt, Exception) as error:
             # A signal during an import can come out wrapped in another error.
             wrapped = arguments.signals.received and isinstance(error, ImportError | RuntimeError)
@@ -49,9 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _abandon(described(error), FAILED)
 
 
+def _without_output(failure: OSError) -> int:
+    """The status of a command that has written its files, but not all of its standard output."""
+    on_windows = sys.platform == "win32" and failure.errno == errno.EINVAL  # its word for a pipe that no one reads
+    if on_windows or isinstance(failure, BrokenPipeError):
+        return BROKEN_PIPE
+    remark(f"standard output: cannot be written: {failure.strerror}")
+    return BAD_INPUT
+
+
 def _abandon(message: str, status: int) -> int:
-    with suppress(OSError):  # a full disk under the log must not change the status
-        remark(message)
+    remark(message)
     for thread in threading.enumerate():
         if thread.name == "stowroute":
             thread.join(LAST_WAIT)

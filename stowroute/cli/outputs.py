@@ -10,9 +10,10 @@ from stowroute.cli.terminal import caution, remark, say
 from stowroute.errors import InputError, LockedError, blaming
 from stowroute.formats import krebs_plan
 from stowroute.formats.export import format_for, write
-from stowroute.formats.saving import LOCKED, PathLike, ensure_writable, is_locked, save_or_divert, spare_name
+from stowroute.formats.saving import LOCKED, PathLike, divert, ensure_writable, is_locked, save_or_divert, spare_name
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
+from stowroute.planning.plan_file import PlanFile
 from stowroute.reports.files import kind_of, report
 
 
@@ -48,8 +49,26 @@ def write_reports(
                 say(f"Report written to {save_or_divert(path, partial(report, instance, plan, shapes=shapes))}")
         except InputError as error:
             faults.append(error)
+    _raise_together(faults)
+
+
+def _raise_together(faults: list[InputError]) -> None:
     if faults:
         raise InputError(*dict.fromkeys(line for fault in faults for line in str(fault).split("\n")))
+
+
+def save_stopped(file: PlanFile, plan: Plan, is_whole: bool) -> PathLike:
+    """Saves the plan of a stopped run: beside the file, if that is not to be replaced. Returns where it is."""
+    if file.yields_to(plan, is_whole):
+        file.save_unfinished(plan)
+        if file.aside:
+            remark(f"{file.path}: held a plan that cannot be compared with this one; it is kept as {file.aside}")
+    elif not ((rival := file.rival(plan)) and rival.routes == plan.routes):
+        write(plan, spare := spare_name(file.path), format=file.format, instance=file.instance)
+        cause = "its plan is at least as good as this one" if rival else "this one is unfinished"
+        remark(f"{file.path}: is left as it was, since {cause}")
+        return spare
+    return file.path
 
 
 class Outputs:
@@ -66,16 +85,18 @@ class Outputs:
                     raise InputError("box_types: the plan format of Krebs et al. cannot hold boxes with rotate 'any'")
         self._saving = bool(self.path) and (Path(self.path).is_file() or not Path(self.path).exists())
         self._spare: Path | None = None  # where the plan goes while `path` is locked
-        self._warned = False
+        self._warned = self._has_first_plan = False
+        self._file = PlanFile(self.path or self._dated_name(), instance, arguments.format)
         warn_of_locks(self.path, *arguments.report)
 
     def checkpoint(self, plan: Plan) -> None:
         """A failure is not worth the run, nor the later checkpoints: a lock is lifted, and a disk gets room again."""
-        if not self._saving:
+        self._has_first_plan = True
+        if not (self._saving and self._file.yields_to(plan, is_whole=True)):
             return
         try:
             try:
-                self._write(plan, self.path)
+                self._file.save_unfinished(plan)
                 self._drop_spare()
             except LockedError:
                 self._spare = self._spare or spare_name(self.path)
@@ -85,26 +106,42 @@ class Outputs:
             self._warn_once(f"{error}; it will be tried again")
 
     def deliver(self, plan: Plan, text: str, interrupted: bool) -> None:
+        """A plan that cannot be saved does not cost the summary or the reports."""
         self.arguments.signals.hold()
-        path = self.path or (self._dated_name() if interrupted else None)  # work must not be lost for want of a name
-        try:
-            if path:
-                path = self._save(plan, path)
-        finally:
-            say(text)
-        say(f"\nPlan written to {path}" if path else "\nAdd -o FILE to save the plan with its loads.")
-        self.arguments.signals.release()
+        path, faults = None, list[InputError]()
+        if self.path or interrupted:  # work must not be lost for want of a name
+            try:
+                path = self._save(plan, interrupted)
+            except InputError as error:
+                faults.append(error)
+        self.arguments.signals.finish()
+        say(text)
+        if not faults:
+            say(f"\nPlan written to {path}" if path else "\nAdd -o FILE to save the plan with its loads.")
         if interrupted:
             remark(
                 f"interrupted: this is the best plan so far{', and no report was made' * bool(self.arguments.report)}"
             )
         else:
-            write_reports(self.arguments.report, self.instance, plan, osrm=self.arguments.osrm)
+            try:
+                write_reports(self.arguments.report, self.instance, plan, osrm=self.arguments.osrm)
+            except InputError as error:
+                faults.append(error)
+        _raise_together(faults)
 
-    def _save(self, plan: Plan, path: str) -> PathLike:
+    def _save(self, plan: Plan, interrupted: bool) -> PathLike:
+        file = self._file
         try:
-            spare = None if self._spare and is_locked(self._spare) else self._spare
-            if (saved := save_or_divert(path, partial(self._write, plan), spare)) != self._spare:
+            try:
+                if interrupted:
+                    saved = save_stopped(file, plan, self._has_first_plan)
+                else:
+                    file.save_finished(plan)
+                    saved = file.path
+            except LockedError:
+                spare = None if self._spare and is_locked(self._spare) else self._spare
+                saved = divert(file.path, partial(self._write, plan), spare)
+            if saved != self._spare:
                 self._drop_spare()
             return saved
         except InputError as error:

@@ -1,22 +1,64 @@
 """All that a command prints goes through here, so that no name in a file can steer the terminal."""
 
-import errno
+import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 from stowroute.errors import InputWarning
 from stowroute.reports.wording import visible
 
 
+class Expendable:
+    """A standard stream whose failure must not cost a plan: a closed pipe, a full disk, or a terminal that has gone.
+
+    `failure` is the first. Whatever is written after it is dropped.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.failure: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._forgiving():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._forgiving():
+            self._stream.flush()
+
+    @contextmanager
+    def _forgiving(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = self.failure or error
+            # Python flushes the stream once more as it exits, and a failure then would change the exit status.
+            with suppress(OSError), open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+
+
+@contextmanager
+def expendable_streams() -> Iterator[Expendable]:
+    """Gives standard output. A stream that was closed before Python started is None."""
+    before = sys.stdout, sys.stderr
+    with open(os.devnull, "w", errors="replace") as nowhere:
+        output, errors = (Expendable(stream or nowhere) for stream in before)
+        sys.stdout, sys.stderr = output, errors  # type: ignore[assignment]
+        try:
+            yield output
+        finally:
+            sys.stdout, sys.stderr = before
+
+
 def say(text: object) -> None:
-    try:
-        print(visible(str(text)), flush=True)
-    except OSError as error:
-        if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for a pipe that no one reads
-            raise BrokenPipeError from None
-        raise
+    print(visible(str(text)), flush=True)
 
 
 def remark(text: object, prefix: str = "stowroute: ") -> None:

@@ -60,8 +60,11 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
-def write_bytes(path: PathLike, data: bytes) -> None:
-    """Replaces the file in one step, so that neither a reader nor a power cut meets half of it."""
+def write_bytes(path: PathLike, data: bytes, like: PathLike | None = None) -> None:
+    """Replaces the file in one step, so that neither a reader nor a power cut meets half of it.
+
+    It keeps its permissions, or gets those of the file that it is to be `like`.
+    """
     try:
         if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must not be replaced
             Path(path).write_bytes(data)
@@ -71,7 +74,7 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         try:
             with draft.open("wb") as file:
                 with suppress(OSError):  # there is no old file, or its disk knows no modes
-                    draft.chmod(target.stat().st_mode)
+                    draft.chmod(os.stat(like or target).st_mode)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
@@ -83,13 +86,18 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         raise InputError(f"cannot be written: {error.strerror}", source=str(path)) from None
 
 
-def save_or_divert(path: PathLike, save: Callable[[PathLike], object], spare: Path | None = None) -> PathLike:
+def save_or_divert(path: PathLike, save: Callable[[PathLike], object]) -> PathLike:
     """Calls `save` with `path` or, if that is locked, with a spare name beside it. Returns the one that it wrote."""
     try:
         save(path)
         return path
     except LockedError:
-        save(spare := spare or spare_name(path))
+        return divert(path, save)
+
+
+def divert(path: PathLike, save: Callable[[PathLike], object], spare: Path | None = None) -> Path:
+    """For a `path` that was found to be locked."""
+    save(spare := spare or spare_name(path))
     warnings.warn(f"{path}: {LOCKED}, so it was saved as {spare}", DivertedWarning, stacklevel=2)
     return spare
 

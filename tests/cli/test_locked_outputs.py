@@ -1,7 +1,6 @@
 """Outputs that Excel or a viewer has open. The locks are simulated, with the errors that Windows gives."""
 
 import errno
-import sys
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,6 @@ import stowroute
 from stowroute.cli.arguments import parser
 from stowroute.cli.outputs import Outputs
 from stowroute.cli.signals import Signals
-from stowroute.cli.terminal import say
 from stowroute.formats import saving
 from tests.builders import DATA
 
@@ -138,13 +136,3 @@ def test_a_folder_of_tables_is_not_half_replaced(locked, command):
     lock(locked, "day/vehicles.csv")
     status, _, errors = command("convert", TINY, "-o", "day")
     assert (status, "seems to have it open" in errors, len(list(Path("day").iterdir()))) == (2, True, 1)
-
-
-def test_a_closed_pipe_on_windows_is_a_closed_pipe(monkeypatch):
-    def closed(*_, **__):
-        raise OSError(errno.EINVAL, "Invalid argument")
-
-    with monkeypatch.context() as windows, pytest.raises(BrokenPipeError):
-        windows.setattr(sys, "platform", "win32")
-        windows.setattr("builtins.print", closed)
-        say("a summary")
