@@ -12,7 +12,6 @@ from benchmarks.loader_quality import compare
 from benchmarks.runs import Result, Run, in_order, measure
 from benchmarks.sets import ROUTING, SETS
 
-from stowroute.batches.cluster import connected
 from stowroute.errors import InputError
 from stowroute.formats.overrides import parse_setting
 from stowroute.heuristics.tuning import Tuning
@@ -147,16 +146,15 @@ def main() -> None:
     if arguments.name in UNROUTED:
         UNROUTED[arguments.name](arguments)
         return
-    with connected(None, arguments.jobs) as client:
-        if arguments.loader:
-            print(*in_order(client, partial(compare, count=arguments.loader), runs), sep="\n")
-            return
-        print(heading(with_bounds := arguments.bound or arguments.method != "lns"))
-        rows = []
-        for run, result in zip(runs, in_order(client, measure, runs), strict=True):
-            reference = reference_for(run, arguments.data)
-            rows.append((run, result, result.plan.cost / reference - 1 if reference else None))
-            print(describe(*rows[-1], with_bounds), flush=True)
+    if arguments.loader:
+        print(*in_order(arguments.jobs, partial(compare, count=arguments.loader), runs), sep="\n")
+        return
+    print(heading(with_bounds := arguments.bound or arguments.method != "lns"))
+    rows = []
+    for run, result in zip(runs, in_order(arguments.jobs, measure, runs), strict=True):
+        reference = reference_for(run, arguments.data)
+        rows.append((run, result, result.plan.cost / reference - 1 if reference else None))
+        print(describe(*rows[-1], with_bounds), flush=True)
     if SETS[arguments.name].parts:
         print(*by_set(pair_up(rows, arguments.data)), sep="\n")
     else:

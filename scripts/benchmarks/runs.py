@@ -4,7 +4,6 @@ import resource
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,7 +14,7 @@ from benchmarks.quota import QuotaThenLoad
 from benchmarks.replanning import compare_replanning
 from benchmarks.tallies import TALLIES
 from benchmarks.vroom_day import cut_down_for_vroom
-from stowroute.batches.cluster import completed
+from stowroute.batches.processes import completed
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.planning.supervision import supervise
@@ -52,10 +51,10 @@ class Result:
     tallied: int = 0
 
 
-def in_order(client: Any, function: Callable[[Run], Any], runs: list[Run]) -> Iterator[Any]:
-    """Each run's result from the batch's cluster, as soon as those before it are in."""
+def in_order(jobs: int, function: Callable[[Run], Any], runs: list[Run]) -> Iterator[Any]:
+    """Each run's result from so many processes at once, as soon as those before it are in."""
     early, due = {}, 0
-    for (number, _), result in completed(client, partial(_apart, function), enumerate(runs)):
+    for (number, _), result in completed(jobs, partial(_numbered, function), enumerate(runs), reuse=False):
         if isinstance(result, Exception):
             raise result
         early[number] = result
@@ -64,9 +63,8 @@ def in_order(client: Any, function: Callable[[Run], Any], runs: list[Run]) -> It
             due += 1
 
 
-def _apart(function: Callable[[Run], Any], numbered: tuple[int, Run]) -> Any:
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as process:
-        return process.submit(function, numbered[1]).result()
+def _numbered(function: Callable[[Run], Any], numbered: tuple[int, Run]) -> Any:
+    return function(numbered[1])
 
 
 def measure(run: Run) -> Result:

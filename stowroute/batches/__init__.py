@@ -1,1 +1,1 @@
-"""Many runs at once, on Dask."""
+"""Many runs at once, in local processes or on a Dask cluster."""

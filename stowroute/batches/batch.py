@@ -2,14 +2,15 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
-from stowroute.batches.cluster import completed, connected
+from stowroute.batches import cluster, processes
 from stowroute.batches.folder import Folder, file_labels
 from stowroute.batches.patterns import instance_files, is_pattern
 from stowroute.batches.results import BatchResult
@@ -61,25 +62,39 @@ def batch(
     if jobs is not None and (scheduler or not isinstance(jobs, int) or not 1 <= jobs <= MOST_WORKERS):
         raise InputError(f"jobs: should be from 1 to {MOST_WORKERS}, and is only for a batch without a scheduler")
     changes = {name: {**(overrides or {}), **own} for name, own in (scenarios or {"": {}}).items()}
-    work = _Batch(Folder(folder, files), list(product(files, changes, seeds)), on_result)
-    options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers}
-    options |= {"bound": True} if bound else {}  # or the receipts of earlier releases would not match
+    work = _Batch(Folder(folder, files), _plan_names(files, list(changes), seeds), on_result)
+    options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers, "bound": bound}
     try:
         runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, osrm))
         if first := next(runs, None):
-            processes = min(jobs or max(available_cores() // (workers or 1), 1), len(work.keys) - len(work.results))
-            with connected(scheduler, processes) as client:
-                work.collect(client, chain([first], runs))
+            runs = chain([first], runs)
+            if scheduler is None:
+                work.collect(processes.completed(jobs or max(available_cores() // (workers or 1), 1), perform, runs))
+            else:
+                with cluster.connected(scheduler) as client:
+                    stoppable = partial(perform, on_progress=cluster.stop_if_abandoned)
+                    work.collect(cluster.completed(client, stoppable, runs))
+        work.finish()
     finally:
-        results = [work.results[key] for key in work.keys if key in work.results]
-        if results:
-            work.folder.compare(results, bound)
-    return results
+        if work.results:
+            work.folder.compare(work.rows(), bound)
+    return work.rows()
+
+
+def _plan_names(files: list[str], scenarios: list[str], seeds: list[int]) -> dict[Key, str]:
+    days = zip(files, file_labels([Path(os.path.abspath(file)).stem for file in files], files), strict=True)
+    cases = zip(scenarios, file_labels(scenarios, scenarios), strict=True)
+    return {
+        (file, scenario, seed): ".".join(filter(None, (day or "day", case, f"seed{seed}", "plan.json")))
+        for (file, day), (scenario, case), seed in product(days, cases, seeds)
+    }
 
 
 class _Batch:
-    def __init__(self, folder: Folder, keys: list[Key], on_result: Callable[[BatchResult], object] | None) -> None:
-        self.folder, self.keys, self.on_result = folder, keys, on_result
+    def __init__(
+        self, folder: Folder, names: dict[Key, str], on_result: Callable[[BatchResult], object] | None
+    ) -> None:
+        self.folder, self.names, self.on_result = folder, names, on_result
         self.results: dict[Key, BatchResult] = {}
         self._sent: dict[str, Key] = {}
 
@@ -92,9 +107,7 @@ class _Batch:
         pack: Callable[[str, dict[str, Any]], bytes],
     ) -> Iterator[Run]:
         """Those that are still to do. A file is read only when its turn comes."""
-        days = zip(files, file_labels([Path(os.path.abspath(file)).stem for file in files], files), strict=True)
-        cases = zip(scenarios, file_labels(list(scenarios), list(scenarios)), strict=True)
-        for (file, day), (scenario, case) in product(days, cases):
+        for file, scenario in product(files, scenarios):
             try:
                 data = pack(file, scenarios[scenario])
             except InputError as error:
@@ -102,22 +115,37 @@ class _Batch:
                     self._record((file, scenario, seed), status="error", error=str(error))
                 continue
             for seed in seeds:
-                name = ".".join(filter(None, (day or "day", case, f"seed{seed}", "plan.json")))
-                if figures := self.folder.done(run := Run(name, data, options | {"seed": seed})):
+                run = Run(self.names[file, scenario, seed], data, options | {"seed": seed})
+                if figures := self.folder.done(run):
                     self._record((file, scenario, seed), **figures)
                 else:
-                    self._sent[name] = file, scenario, seed
+                    self._sent[run.name] = file, scenario, seed
                     yield run
 
-    def collect(self, client: Any, runs: Iterable[Run]) -> None:
-        with closing(completed(client, perform, runs)) as finishing:
+    def collect(self, finishing: Generator[tuple[Run, Any], None, None]) -> None:
+        with closing(finishing):
             for run, outcome in finishing:
                 key = self._sent.pop(run.name)
                 if isinstance(outcome, Exception):
                     self._record(key, status="error", error=f"{key[0]}: {_cause(outcome)}")
                 else:
-                    plan = validated(run.instance(), Plan(**json.loads(outcome[0])))
-                    self._record(key, **self.folder.add(run, plan, outcome[1]))
+                    plan = validated(instance := run.instance(), Plan(**json.loads(outcome[0])))
+                    self._record(key, **self.folder.add(run, instance, plan, outcome[1]))
+
+    def finish(self) -> None:
+        for key, result in self.results.items():
+            if result.path:
+                self.results[key] = replace(result, path=self.folder.put_in_place(self.names[key], result.path))
+
+    def rows(self) -> list[BatchResult]:
+        """A run that a stopped batch did not finish keeps the row of the plan that an earlier batch left."""
+        rows = []
+        for key, name in self.names.items():
+            if key in self.results:
+                rows.append(self.results[key])
+            elif figures := self.folder.figures(name):
+                rows.append(BatchResult(*key, **figures))
+        return rows
 
     def _record(self, key: Key, **figures: Any) -> None:
         self.results[key] = BatchResult(*key, **figures)
@@ -126,6 +154,8 @@ class _Batch:
 
 
 def _cause(error: Exception) -> str:
+    if isinstance(error, processes.WorkerDied):
+        return "each process that took this run died, perhaps for memory; try fewer --jobs"
     if type(error).__name__ == "KilledWorker":
         return "each worker that took this run died, perhaps for memory; start `dask worker` with --memory-limit 0"
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

@@ -74,7 +74,7 @@ def running(five_plan, tmp_path):
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
         workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with cluster.connected(address, 0) as client:
+        with cluster.connected(address) as client:
             client.wait_for_workers(2, timeout=120)
         yield address, scheduler, workers
 
@@ -116,7 +116,7 @@ def test_a_batch_does_not_wait_for_ever(running, tmp_path, monkeypatch):
 def test_waiting_leaves_the_processor_to_the_workers(running, monkeypatch):
     asked = []
     monkeypatch.setattr(cluster, "_threads", lambda client: asked.append(client) or 2)
-    with cluster.connected(running[0], 0) as client:
+    with cluster.connected(running[0]) as client:
         began = time.monotonic()
         assert list(cluster.completed(client, time.sleep, [1])) == [(1, None)]
     assert len(asked) <= (time.monotonic() - began) / cluster.POLL + 2
