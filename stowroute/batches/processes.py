@@ -2,11 +2,13 @@
 
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
 from itertools import islice
-from multiprocessing import Pipe
+from multiprocessing import Pipe, resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, Generic, TypeVar
 
@@ -71,10 +73,14 @@ class _Worker(Generic[Argument]):
             except loky.BrokenProcessPool:  # it died between two calls
                 self.stop()
         self._lifeline = Pipe(duplex=False)
-        self._pool = loky.ProcessPoolExecutor(1, initializer=_follow_the_parent, initargs=self._lifeline[:1])
-        return self._pool.submit(function, argument)
+        with _deaf_children():
+            self._pool = loky.ProcessPoolExecutor(1, initializer=_follow_the_parent, initargs=self._lifeline[:1])
+        with _deaf_children():  # again, since starting the pool's helper process lifts the block
+            return self._pool.submit(function, argument)
 
     def stop(self) -> None:
+        if self._lifeline:
+            self._lifeline[1].send_bytes(b"")  # closing is not enough if the caller has forked meanwhile
         for end in self._lifeline:
             end.close()
         if self._pool:
@@ -82,11 +88,26 @@ class _Worker(Generic[Argument]):
         self._pool, self._lifeline = None, ()
 
 
-def _follow_the_parent(lifeline: Connection) -> None:
-    """In a worker. It ends when the parent lets go of the pipe, as it does too if it is killed.
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """A terminal sends Ctrl-C and its hangup to every process of the job, and it is for the parent to act on them.
 
-    A terminal sends Ctrl-C to every process of the job, and it is for the parent to act on it.
+    The processes that are started inside have them blocked from their first moment. Windows cannot block a signal.
     """
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    try:
+        resource_tracker.ensure_running()  # now, because starting it lifts a block on Ctrl-C
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _follow_the_parent(lifeline: Connection) -> None:
+    """In a worker. It ends when the parent writes to the pipe, or is killed and so closes it."""
 
     def end_with_it() -> None:
         try:
@@ -94,7 +115,7 @@ def _follow_the_parent(lifeline: Connection) -> None:
         finally:
             os._exit(0)
 
-    for name in ("SIGINT", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
     threading.Thread(target=end_with_it, daemon=True).start()

@@ -129,15 +129,17 @@ def test_names_that_would_collide_are_told_apart():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
 @pytest.mark.long
-def test_ctrl_c_in_a_terminal_keeps_what_is_finished(five_plan, tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
+def test_ctrl_c_or_a_hangup_in_a_terminal_keeps_what_is_finished(five_plan, tmp_path, name):
+    number = getattr(signal, name)
     with subprocess.Popen(
         [sys.executable, "-m", "stowroute", "batch", FIVE, DAY, "-o", tmp_path, "--time-limit", "600", "--jobs", "2"],
         stderr=subprocess.PIPE,
         text=True,
         process_group=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # a background shell ignores it
     ) as process:
         next(line for line in process.stderr if "optimal" in line)
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, number)
         assert (process.wait(60), process.stderr.read()) == (130, "stowroute: interrupted\n")
     assert "optimal" in (tmp_path / "results.csv").read_text()
