@@ -34,12 +34,12 @@ class PlanFile:
     def yields_to(self, plan: Plan, is_whole: bool) -> bool:
         """Whether an unfinished run's plan may replace the file. It is whole unless its building was stopped.
 
-        Another day's plan must not be taken for today's, but is worth more than one that is half built.
+        Another day's plan must not be taken for today's, but any content may be worth more than a half-built plan.
         """
         if rival := self.rival(plan):
             wins_a_tie = self._is_own or (plan.bound or 0) > (rival.bound or 0)
             return is_better(self.instance, plan, rival) or (wins_a_tie and not is_better(self.instance, rival, plan))
-        return is_whole or self.held() is None
+        return is_whole or not (os.path.isfile(self.path) and os.path.getsize(self.path))
 
     def save_unfinished(self, plan: Plan) -> None:
         held = self.held()

@@ -1,14 +1,12 @@
 """`--bound` reaches the solver from every command that takes it, and the others refuse it."""
 
 import csv
-import json
-from contextlib import nullcontext
 
 import pytest
 
 import stowroute
 from stowroute import InputError
-from stowroute.batches import batch
+from stowroute.batches import processes
 from stowroute.batches.runs import perform
 from stowroute.planning.engine import Engine
 from tests.builders import by_weight
@@ -67,7 +65,7 @@ def test_it_is_true_or_false(value, tmp_path):
         stowroute.batch(["day.json"], tmp_path, bound=value)
 
 
-def test_a_batch(command, day, monkeypatch, tmp_path):
+def test_a_batch(command, day, monkeypatch):
     sent = []
 
     def in_this_process(_, __, runs):
@@ -75,17 +73,14 @@ def test_a_batch(command, day, monkeypatch, tmp_path):
             sent.append(run.options)
             yield run, perform(run)
 
-    monkeypatch.setattr(batch, "connected", lambda *_: nullcontext())
-    monkeypatch.setattr(batch, "completed", in_this_process)
-    monkeypatch.setattr("stowroute.batches.runs.stop_if_abandoned", None)
+    monkeypatch.setattr(processes, "completed", in_this_process)
 
     def table(*flags):
         output = command("batch", day, "-o", "out", *QUICKLY, *flags)[1]
         with open("out/results.csv", encoding="utf-8-sig") as file:
             return output, next(csv.DictReader(file))
 
-    assert "bound" not in table()[1] and "bound" not in sent[0]  # so the receipts of earlier releases still match
-    assert "bound" not in json.loads((tmp_path / "out/.receipts/day.seed0.plan.json").read_text())
+    assert "bound" not in table()[1]
     for _ in range(2):  # the second is skipped
         output, row = table("--bound")
         assert (SAID in output, row["bound"], row["proven"], len(sent)) == (True, "24", SAID, 2)

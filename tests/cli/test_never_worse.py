@@ -110,7 +110,7 @@ def test_a_half_built_plan_is_saved_beside_the_old_one(command, good, stop_at_on
     status, summary, errors = command(*words, "-o", "plan.json")
     (spare,) = beside()
     assert (status, Path("plan.json").read_bytes(), "plan.json: is left as it was" in errors) == (130, good, True)
-    assert stowroute.read_plan(spare).cost > 0 and f"Plan written to {spare}" in summary
+    assert stowroute.read_plan(spare) != stowroute.read_plan("plan.json") and f"Plan written to {spare}" in summary
 
 
 def test_a_stopped_pack_keeps_better_loads(command, request):
