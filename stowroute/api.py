@@ -34,16 +34,18 @@ def solve(
     `on_plan` is called there with the first plan, and every few seconds with a better one: it can save them.
     Ctrl-C raises `Interrupted`, which holds the best plan so far.
 
+    The plan is never worse than a `start` that keeps every rule, and its routes that are marked as loaded stay.
+
     With `bound`, a share of the run goes to proving a cost that no plan is below. That is the plan's `bound`; it is
     None if a customer is unserved, or if none was proven in time.
     """
     started = time.monotonic()
     options = Options(time_limit, method, iterations, seed, workers, bound=bound)
-    from stowroute.planning.engine import Engine
+    from stowroute.planning.resuming import solving
     from stowroute.planning.supervision import supervise
 
     return supervise(
-        Engine(_checked(instance).for_routing(), options, as_given(start or ()), started), on_progress, on_plan
+        solving(_checked(instance).for_routing(), options, as_given(start or ()), started), on_progress, on_plan
     )
 
 

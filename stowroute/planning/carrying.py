@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from stowroute.instances.claims import proven_for
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route, Unserved
 from stowroute.instances.shares import split_in
@@ -52,4 +53,4 @@ def no_worse_than(instance: Instance, start: Plan | None, found: Plan) -> Plan:
         return found
     fields = {name: getattr(start, name) for name in start.model_fields_set}
     bound = found.bound if found.bound is not None and found.bound <= start.cost else None
-    return validated(instance, found.model_copy(update=fields | {"bound": bound}))
+    return validated(instance, proven_for(instance, found.model_copy(update=fields | {"bound": bound})))

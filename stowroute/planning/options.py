@@ -1,14 +1,14 @@
 """What a caller may ask of a run."""
 
 import math
-import os
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Literal, get_args
 
+import loky
+
 from stowroute.errors import InputError
 from stowroute.heuristics.tuning import Tuning
-from stowroute.planning.cpu_quota import cpu_quota
 
 Method = Literal["auto", "exact", "lns"]
 METHODS = get_args(Method)
@@ -18,8 +18,7 @@ MOST_WORKERS = 256
 
 def available_cores() -> int:
     """Those that this process may use. A container sees all of its host's, but is throttled past its quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, math.ceil(cpu_quota() or cores), MOST_WORKERS)
+    return min(loky.cpu_count(), MOST_WORKERS)
 
 
 @dataclass(frozen=True)

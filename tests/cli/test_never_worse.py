@@ -87,6 +87,17 @@ def test_a_resume_that_is_stopped_while_its_start_is_taken_in_loses_nothing(comm
     assert stowroute.read_plan("other.json").routes == solved[1].routes
 
 
+def test_an_interrupted_resume_in_python_has_its_start(solved, stop_at_once):
+    day, plan = solved
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with pytest.raises(stowroute.Interrupted) as stopped:
+            stowroute.solve(day, start=plan, workers=1)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert stopped.value.plan.routes == plan.routes
+
+
 def test_a_stopped_replan_keeps_the_old_routes_at_the_new_prices(command, solved, stop_at_once):
     dearer, plan = ("--set", "vehicle_types.0.fixed_cost=1000"), solved[1]
     assert command("replan", "day.json", "plan.json", "--loaded", "2", "-o", "new.json", *dearer, *SEARCH)[0] == 130
