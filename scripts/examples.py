@@ -49,9 +49,7 @@ def workbooks() -> dict[str, dict[str, Table]]:
     del setup["doubts"]
     books = {"depot.xlsx": with_settings(setup, SETTINGS)}
     for cargo in OF_CARGO:
-        tables = tables_of(template(cargo).as_stored(), template=True)
-        # Its columns are ours, so a slip in one is to be an error.
-        books[f"template-{cargo}.xlsx"] = with_settings(tables, {"load_columns": "yes"})
+        books[f"template-{cargo}.xlsx"] = tables_of(template(cargo).as_stored(), template=True)
     return books
 
 

@@ -181,18 +181,18 @@ def test_csv_folders(trial, tmp_path):
     rng = random.Random(trial)
     for number, day in enumerate(days(trial)):
         stowroute.write(day, folder := tmp_path / str(number), format="csv")
-        for file in rng.choices(sorted(folder.iterdir()), k=20):
+        for file in rng.choices(sorted(folder.glob("*.csv")), k=20):
             clean = file.read_bytes()
             survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
             file.write_bytes(clean)
 
 
-def test_csv_folders_that_do_not_say_that_they_use_the_working_day(trial, tmp_path):
+def test_csv_folders_with_the_settings_of_the_first_release(trial, tmp_path):
     rng = random.Random(trial)
     stowroute.write(days(trial)[-1], tmp_path, format="csv")
     settings = tmp_path / "settings.csv"
-    settings.write_bytes(settings.read_bytes().replace(b"working_day,yes", b"working_day,"))
-    for file in rng.choices(sorted(tmp_path.iterdir()), k=30):
+    settings.write_bytes(settings.read_bytes() + b"working_day,no,\nload_columns,no,\nencoding,cp1251,\n")
+    for file in rng.choices(sorted(tmp_path.glob("*.csv")), k=30):
         clean = file.read_bytes()
         survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
         file.write_bytes(clean)
@@ -234,6 +234,27 @@ def test_exports_that_collect(trial, tmp_path):
             if cargo == "weight":
                 cells = [row[:7] + row[8:] for row in cells]
             survives(export, write_export(export, cells).read_bytes(), partial(stowroute.read, setup=setup))
+
+
+def test_statuses_ranks_marks_and_loose_goods(trial, tmp_path):
+    def use(path):
+        Starter(path, None)
+        stowroute.read(path, setup=setup)
+
+    rng, export = random.Random(trial), tmp_path / "orders.csv"
+    head = "Customer,Lat,Lon,SKU,Zone,Weight,Status,Cancelled,priority_rank,Floor only,Rotatable,Delivery date,Qty,Dims"
+    rows = [
+        "A,53.8,-1.5,X,ambient,9,Open,no,1,yes,no,2026-03-02,1,9x9x9",
+        "B,53.7,-1.5,Y,chilled,4,Void,,2,,y,,1,5x5x5",
+    ]
+    for cargo, width in (("pallets", 12), ("pallets", 13), ("boxes", 14), ("weight", 13)):
+        kinds = {"pallet_types": "product,length,width\nambient,80,72\nchilled,80,72"} if cargo == "pallets" else {}
+        setup = write_setup(tmp_path / cargo, cargo, **kinds)
+        for _ in range(8):
+            cells = [row.split(",")[:width] for row in (head, *rows)]
+            for _ in range(rng.choice([1, 2, 4])):
+                rng.choice(cells[1:])[rng.randrange(width)] = rng.choice([*WORDS, *NUMBERS, "", "", "Open"])
+            survives(export, write_export(export, cells).read_bytes(), use)
 
 
 def test_workbooks(trial, tmp_path):

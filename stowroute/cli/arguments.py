@@ -63,6 +63,7 @@ def parser() -> ArgumentParser:
         help=".xlsx, or a folder for CSV files (default depot.xlsx)",
     )
     init.add_argument("--cargo", choices=CARGOES, help="default: to suit the export, or else pallets")
+    init.add_argument("--encoding", metavar="NAME", help="of an export that is not in Unicode, such as cp1251")
 
     solve = command("solve", "plan routes and loads")
     _add_plan_output(solve)

@@ -1,22 +1,23 @@
 """The one place where files become text."""
 
-import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
+
+import chardet
 
 from stowroute.errors import InputError, warn
 from stowroute.formats.saving import PathLike
 from stowroute.instances.limits import MOST_FILE_BYTES, ensure_size
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-# Western words have no long run of accented letters, and none of the byte pairs of UTF-8.
-_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]")
+_EVIDENT = ("ascii", "utf-8", "utf-16", "utf-32")  # the bytes show these, but never which code page they are in
+
+
+class Decoded(NamedTuple):
+    """`guess` says in words how the text was read, if its encoding was guessed."""
+
+    text: str
+    guess: str | None = None
 
 
 def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
@@ -31,36 +32,47 @@ def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    return as_text(read_bytes(path), path)
+    text, guess = decoded(read_bytes(path))
+    if guess:
+        warn(f"{guess}; if that is wrong, save the file as UTF-8", path)
+    return text
 
 
-def as_text(data: bytes, source: object) -> str:
-    """With plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def known_encoding(name: object) -> str:
+    try:
+        "a".encode(str(name))
+    except (LookupError, ValueError):
+        raise InputError(f"encoding: should be a name such as cp1252 or shift_jis, not {name!r:.40}") from None
+    return str(name)
+
+
+def decoded(data: bytes, stated: str | None = None) -> Decoded:
+    """With plain line ends. The `stated` encoding takes the place of a guess, so a file in Unicode stays that."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook or an archive, not a text file")
-    text = _decode(data, source).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    found = chardet.detect(
+        data,
+        max_bytes=len(data) + 1,
+        encoding_era=chardet.EncodingEra.MODERN_WEB,
+        prefer_superset=False,
+        compat_names=False,
+    )["encoding"]
+    is_evident = bool(found and found.startswith(_EVIDENT))
+    if not (encoding := found if is_evident else stated or found):
+        raise InputError("is not a text file")
+    try:
+        text = data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line}: is not in the encoding {encoding}; save the file as UTF-8") from None
     if "\0" in text:
         raise InputError("is not a text file")
     if not text or text.isspace():
         raise InputError("is empty")
-    return text
+    return Decoded(text, None if is_evident or stated else _guess(text, encoding))
 
 
-def _decode(data: bytes, source: object) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and 0 in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    encoding = encodings[0] if encodings else "utf-8"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        if 0 in data and not encodings:
-            raise InputError("is not a text file") from None
-        if encodings or _NOT_WESTERN.search(data):
-            raise InputError(f"line {line}: is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8") from None
-        # No file names its code page, and detectors are often wrong on a few accents, so the reading is shown.
-        text = data.decode("cp1252")
-        sample = text[max(error.start - 12, text.rfind("\n", 0, error.start) + 1) : error.start + 12].splitlines()[0]
-        warn(f"line {line}: is not UTF-8, and was read as Windows-1252: {sample!r}", source)
-        return text
+def _guess(text: str, encoding: str) -> str:
+    """It shows a few letters and no whole cell, since a doubt is printed for drivers too."""
+    letters = " ".join(list(dict.fromkeys(re.findall(r"[^\0-\x7f]", text)))[:12])
+    return f"its encoding was guessed to be {encoding}, which gives the letters {letters}"

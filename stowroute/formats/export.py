@@ -7,7 +7,7 @@ from pathlib import Path
 from stowroute.errors import InputError, blaming
 from stowroute.formats import json_text, krebs_plan
 from stowroute.formats.saving import PathLike, write_bytes
-from stowroute.formats.tables import csv_folder
+from stowroute.formats.tables import csv_folder, spreadsheets
 from stowroute.formats.tables.sheet import Table
 from stowroute.formats.tables.writing import tables_of
 from stowroute.instances.instance import Instance
@@ -62,5 +62,5 @@ def write_tables(tables: Mapping[str, Table], path: PathLike, format: str) -> No
         from stowroute.formats.tables import workbook
 
         data = workbook.render(tables)
-        workbook.ensure_size(data)  # or it could not be read again
+        spreadsheets.ensure_size(data)  # or it could not be read again
         write_bytes(path, data)

@@ -8,10 +8,10 @@ from typing import Any
 from stowroute.errors import InputError, blaming
 from stowroute.formats import frames, json_text, krebs_plan, routes, sources, vroom
 from stowroute.formats.decoding import read_text
-from stowroute.formats.overrides import override
+from stowroute.formats.overrides import at_fault, override
 from stowroute.formats.presets import preset_rules
 from stowroute.formats.saving import PathLike
-from stowroute.formats.sources import Stored, bounded
+from stowroute.formats.sources import Setup, Stored, bounded
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
@@ -36,10 +36,10 @@ def read(
     if frames.is_frame(path):
         return _from_frame(path, setup, rules, overrides, problem)
     with blaming(path):
-        day = sources.stored(path, may_be_export=setup is not None, problem=problem)
+        day, standing = _stored(path, setup, problem)
         if day.fields is not None and _is_plan(day.fields):
             return Plan(**day.fields)
-        return _instance(day, path, setup, rules, overrides)
+        return _instance(day, path, standing, rules, overrides)
 
 
 def read_instance(
@@ -73,10 +73,10 @@ def read_completed(
 ) -> Instance:
     """`complete` adds to the instance, as with roads, before its data are doubted."""
     with blaming(path):
-        day = sources.stored(path, may_be_export=setup is not None, problem=problem)
+        day, standing = _stored(path, setup, problem)
         if _is_plan(day.fields):
             raise InputError("is a plan, where an instance is expected")
-        return _instance(day, path, setup, rules, overrides, complete)
+        return _instance(day, path, standing, rules, overrides, complete)
 
 
 def from_frames(
@@ -94,34 +94,47 @@ def from_frames(
     sheets = frames.sheets_of(tables if orders is None else {"orders": orders, **tables})
     if setup is None and (missing := [table for table in ("settings", "vehicles") if table not in sheets]):
         raise InputError(f"a day needs {' and '.join(missing)}, or a setup that has them")
-    return _instance(Stored(sheets), "", setup, rules, overrides)
+    return _instance(Stored(sheets), "", None if setup is None else Setup(setup), rules, overrides)
+
+
+def _stored(path: PathLike, setup: PathLike | None, problem: int | None) -> tuple[Stored, Setup | None]:
+    """The set-up is read first, since it may state the encoding of the day."""
+    if setup is None:
+        return sources.stored(path, problem=problem), None
+    standing = Setup(setup)
+    return sources.stored(path, may_be_export=True, problem=problem, encoding=standing.encoding), standing
 
 
 def _instance(
     day: Stored,
     source: object,
-    setup: PathLike | None,
+    setup: Setup | None,
     rules: str | None,
     overrides: Overrides,
     complete: Callable[[Instance], Instance] | None = None,
 ) -> Instance:
     raw = sources.alone(day, source) if setup is None else sources.with_setup(day, source, setup)
+    blamed: list[str] = []
     try:
         with raw.explained:
-            instance = _changed(raw.fields, rules, overrides or {})
+            reached = override(raw.fields, overrides or {})
+            try:
+                instance = _ruled(raw.fields, rules, overrides or {})
+            except InputError as error:
+                blamed = at_fault(reached, error.faults)
+                raise
     except InputError as error:
-        if overrides and not isinstance(raw.explained, nullcontext):  # a fault names the cell that a setting replaced
-            paths = ", ".join(f"{path!s:.60}" for path in overrides)
-            error.faults += (f"--set changed {paths}: a fault there is in the new value, which is as in JSON",)
+        if blamed and not isinstance(raw.explained, nullcontext):  # such a fault names the cell that was replaced
+            paths = ", ".join(f"{path:.60}" for path in blamed)
+            error.faults += (f"--set changed {paths}: the fault there is in the new value, which is as in JSON",)
         raise
-    if raw.doubts:
-        instance = instance.with_doubts((), raw.doubts, source)
+    if doubts := [*day.doubts(), *(setup.stored.doubts(f"set-up {setup.path}") if setup else ()), *raw.doubts]:
+        instance = instance.with_doubts((), doubts, source)
     instance = complete(instance) if complete else instance
     return instance if day.is_benchmark else instance.looked_over(source)  # whose units are made up
 
 
-def _changed(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:
-    override(fields, overrides)
+def _ruled(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:
     if rules is not None:  # after the overrides, which may give the unit of length; they still have the last word
         unruled: dict[str, Any] = fields | {"rules": {}}
         preset = preset_rules(rules, Instance(**unruled))

@@ -26,7 +26,7 @@ def sheets_of(frames: Mapping[str, Any]) -> dict[str, Sheet]:
         if not (table := layout.table_named(name)):
             raise InputError(f"{name}: unknown table{suggestion(name, layout.TABLES)}")
         if table == "settings" and isinstance(frame, Mapping):
-            rows = [["setting", "value"], *([str(key), _cell(value)] for key, value in frame.items())]
+            rows = [["setting", "value"], *([str(key), _setting(str(key), value)] for key, value in frame.items())]
         elif is_frame(frame):
             limits.ensure_within(frame.size, limits.MOST_CELLS, f"cells in {name}")
             limits.ensure_rows("orders" if table == "customers" else table, name, len(frame))
@@ -35,6 +35,12 @@ def sheets_of(frames: Mapping[str, Any]) -> dict[str, Sheet]:
             raise InputError(f"{name}: should be a pandas DataFrame, not a {type(frame).__name__}")
         sheets[table] = Sheet(name, filled_rows(name, enumerate(rows, 1)))
     return sheets
+
+
+def _setting(name: str, value: Any) -> Any:
+    """None lifts a limit, as it does in an instance, where an empty cell would keep the default."""
+    is_limit = name in layout.SETTINGS and layout.SETTINGS[name].kind == "limit"
+    return layout.NO_LIMIT if value is None and is_limit else _cell(value)
 
 
 def _rows(frame: Any, is_matrix: bool) -> list[list[Any]]:

@@ -2,11 +2,14 @@
 
 import copy
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from stowroute.errors import InputError, warn
+from stowroute.instances.faults import FAULT
 from stowroute.instances.limits import MOST_NESTING
+
+Steps = tuple[str, ...]  # a path, with positions in place of ids
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -22,23 +25,42 @@ def parse_setting(setting: str) -> tuple[str, Any]:
         return path.strip(), value.strip()
 
 
-def override(fields: dict[str, Any], settings: Mapping[str, Any]) -> None:
-    """Changes an instance's raw fields in place. Unknown names are left for the model, which suggests the nearest."""
+def override(fields: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, list[Steps]]:
+    """Changes an instance's raw fields in place, and returns the places that each setting reached.
+
+    Unknown names are left for the model, which suggests the nearest.
+    """
+    reached = {}
     for path, value in settings.items():
         if not isinstance(path, str) or path.count(".") > MOST_NESTING:
             raise InputError(f"cannot set {path!r:.60}: it is not the path of a field")
-        _set(fields, path.split("."), value, path)
+        reached[path] = _set(fields, path.split("."), value, path)
+    return reached
 
 
-def _set(holder: Any, steps: list[str], value: Any, path: str) -> None:
-    every = steps[0] == "*" and isinstance(holder, list)
+def at_fault(reached: Mapping[str, list[Steps]], faults: Iterable[str]) -> list[str]:
+    """The settings in whose new values some of an instance's faults lie."""
+    spoilt = {tuple(match["path"].split(".")) for match in map(FAULT.fullmatch, faults) if match}
+    around = {steps[:length] for steps in spoilt for length in range(1, len(steps) + 1)}
+    # One end of a window is refused as the window.
+    return [
+        path
+        for path, places in reached.items()
+        if any(steps in around or (steps[-1].isdecimal() and steps[:-1] in spoilt) for steps in places)
+    ]
+
+
+def _set(holder: Any, steps: list[str], value: Any, path: str) -> list[Steps]:
+    every, reached = steps[0] == "*" and isinstance(holder, list), list[Steps]()
     for key in range(len(holder)) if every else [_key(holder, steps[0], path)]:
         if len(steps) == 1:
             holder[key] = copy.deepcopy(value)  # a later setting may change what is inside it
+            reached.append((str(key),))
             continue
         if isinstance(holder, dict) and holder.get(key) is None:
             holder[key] = {}
-        _set(holder[key], steps[1:], value, path)
+        reached += [(str(key), *inner) for inner in _set(holder[key], steps[1:], value, path)]
+    return reached
 
 
 def _key(holder: Any, step: str, path: str) -> Any:

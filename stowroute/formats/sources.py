@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from stowroute.errors import InputError, blaming, warn
 from stowroute.formats import containers, floor_2l, json_text, krebs_instance, krebs_plan, vrplib_text
-from stowroute.formats.decoding import as_text, read_bytes
+from stowroute.formats.decoding import decoded, known_encoding, read_bytes
 from stowroute.formats.saving import PathLike
 from stowroute.formats.tables import csv_folder, layout, spreadsheets
 from stowroute.formats.tables.book import Book
@@ -21,6 +21,7 @@ from stowroute.formats.tables.tabs import Export
 from stowroute.instances.day import Day
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.limits import MOST_ROWS, MOST_TABLE_BYTES, MOST_TEXT_BYTES, ensure_size, ensure_within
+from stowroute.instances.settings import Rules
 
 TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, vrplib_text)
 NEEDS_SETUP = (
@@ -39,6 +40,27 @@ class Stored:
     fields: dict[str, Any] | None = None
     is_benchmark: bool = False
     is_numbered: bool = False
+    guess: str | None = None  # how the text of `fields` was decoded, if its encoding was guessed
+
+    def doubts(self, owner: str = "") -> list[Doubt]:
+        state = "if that is right, put that name in the setting `encoding`; if not, put the right one"
+        said = [(s.label, f"{s.guess}; {state}") for s in self.sheets.values() if s.guess]
+        said += [("" if owner else "the file", f"{self.guess}; save it as UTF-8")] * bool(self.guess)
+        messages = (f"{', '.join(filter(None, (owner, label)))}: {text}" for label, text in said)
+        return [Doubt(kind="encoding", message=message.encode(errors="replace").decode()) for message in messages]
+
+
+class Setup:
+    """`given` has the fields of one in JSON, and `sheets` its tables."""
+
+    def __init__(self, path: PathLike) -> None:
+        with blaming(path):
+            self.path, self.stored = path, stored(path)
+            self.given, sheets = (
+                ({}, self.stored.sheets) if self.stored.fields is None else _checked(self.stored.fields)
+            )
+            self.encoding = self.given.pop("encoding", None) or csv_folder.stated_encoding(sheets)
+        self.sheets = {table: replace(sheet, label=f"set-up {path}, {sheet.label}") for table, sheet in sheets.items()}
 
 
 class Raw(NamedTuple):
@@ -49,26 +71,28 @@ class Raw(NamedTuple):
     doubts: Sequence[Doubt] = ()
 
 
-def stored(path: PathLike, may_be_export: bool = False, problem: int | None = None) -> Stored:
+def stored(
+    path: PathLike, may_be_export: bool = False, problem: int | None = None, encoding: str | None = None
+) -> Stored:
     """`problem` is the number of one of the problems in a container file."""
     if problem is not None and (isinstance(problem, bool) or not isinstance(problem, Integral)):
         raise InputError(f"problem should be a whole number, not {problem!r:.40}")
-    day = _stored(path, may_be_export, problem)
+    day = _stored(path, may_be_export, problem, encoding)
     if problem is not None and not day.is_numbered:
         raise InputError(ONE_PROBLEM)
     return day
 
 
-def _stored(path: PathLike, may_be_export: bool, problem: int | None) -> Stored:
+def _stored(path: PathLike, may_be_export: bool, problem: int | None, encoding: str | None) -> Stored:
     if os.path.isdir(path):
-        return Stored(csv_folder.read(path))
+        return Stored(csv_folder.read(path, encoding))
     if spreadsheets.recognises(data := read_bytes(path)):
         return Stored(spreadsheets.read(data, Export(path) if may_be_export else path))
-    text = as_text(data, path)
+    text, guess = content = decoded(data, encoding)
     del data
     if json_text.recognises(text) and not (may_be_export and Path(path).suffix.lower() == ".csv"):
         if isinstance(fields := json_text.parse(text), dict):
-            return Stored(fields=fields)
+            return Stored(fields=fields, guess=guess)
         raise InputError("should hold one JSON object with named fields, not a list")
     if text.lstrip().startswith("<"):  # many systems export such a page under the name .xls
         raise InputError(
@@ -76,11 +100,11 @@ def _stored(path: PathLike, may_be_export: bool, problem: int | None) -> Stored:
         )
     if may_be_export:
         ensure_size(len(text), MOST_TABLE_BYTES)
-        return Stored({"export": csv_folder.parsed(text, "export")})
+        return Stored({"export": csv_folder.parsed(content, "export")})
     if containers.recognises(text):
         fields = containers.parse(bounded(text), problem, Path(path).stem, path)
-        return Stored(fields=fields, is_benchmark=True, is_numbered=True)
-    return Stored(fields=_benchmark(bounded(text), Path(path)), is_benchmark=True)
+        return Stored(fields=fields, is_benchmark=True, is_numbered=True, guess=guess)
+    return Stored(fields=_benchmark(bounded(text), Path(path)), is_benchmark=True, guess=guess)
 
 
 def bounded(text: str) -> str:
@@ -112,18 +136,15 @@ def alone(day: Stored, source: object) -> Raw:
     return _raw(Reading(sheets, source))
 
 
-def with_setup(day: Stored, source: object, setup: PathLike) -> Raw:
-    with blaming(setup):
-        standing = stored(setup)
-        given, columns = _checked(standing.fields) if standing.fields is not None else ({}, {})
-    sheets = {table: replace(s, label=f"set-up {setup}, {s.label}") for table, s in (standing.sheets | columns).items()}
+def with_setup(day: Stored, source: object, setup: Setup) -> Raw:
+    given, sheets, is_json = setup.given, setup.sheets, setup.stored.fields is not None
     if day.fields is not None:
         own, given = _checked_orders(day.fields, given, sheets)
     else:
         own = _orders_in(day.sheets, sheets, bool(given.get("pallet_types") or given.get("box_types")), source)
     dropped = ("orders",) if "export" in own else ("customers", "orders", *layout.MATRICES)
     if any(len(sheets[table].rows) > 1 for table in dropped if table in sheets):
-        warn(f"its own {' and '.join(table for table in dropped if table in sheets)} are not used", setup)
+        warn(f"its own {' and '.join(table for table in dropped if table in sheets)} are not used", setup.path)
     sheets = {table: sheet for table, sheet in sheets.items() if table not in dropped}
     if "export" not in own and day.fields is None:
         given = {name: value for name, value in given.items() if name not in ("customers", "travel")}
@@ -133,10 +154,10 @@ def with_setup(day: Stored, source: object, setup: PathLike) -> Raw:
         other = layout.RECORDS[table][0] if table in layout.RECORDS else "depot" if table == "settings" else None
         if (table in sheets and sheets[table].rows != own[table].rows) or given.get(other or ""):
             raise InputError(f"{own[table].label}: is in the set-up too; keep one of the two, or leave out the set-up")
-    if standing.fields is None:
-        with blaming(setup):
+    if not is_json:
+        with blaming(setup.path):
             _ensure_tables(sheets | own, () if "vehicle_types" in given else ("settings", "vehicles"), None)
-    return _raw(Reading(sheets | own, source, given, "" if standing.fields is None else f"set-up {setup}: ", firm=True))
+    return _raw(Reading(sheets | own, source, given, f"set-up {setup.path}: " if is_json else ""))
 
 
 def _raw(reading: Reading) -> Raw:
@@ -149,9 +170,22 @@ def _checked(fields: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Sheet]]:
     if not isinstance(rows, list) or not all(isinstance(row, dict) and row.keys() <= set(header) for row in rows):
         raise InputError("columns: should be a list of objects, each with a column, a field and perhaps a unit")
     table = Sheet("columns", [(0, header), *((n, list(map(row.get, header))) for n, row in enumerate(rows, 1))])
+    reading: dict[str, Any] = {
+        name: fields.pop(name) for name in ("planned_statuses", "left_out_statuses") if name in fields
+    }
+    for name in (name for name, words in reading.items() if not isinstance(words, list)):
+        raise InputError(f"{name}: should be a list of words")
+    if (encoding := fields.pop("encoding", None)) is not None:
+        reading["encoding"] = known_encoding(encoding)
     fields.setdefault("customers", [])
-    day = Day(**fields)
-    return day.model_dump(mode="json", exclude_unset=True, exclude_none=True), {"columns": table}
+    return _stated(Day(**fields)) | reading, {"columns": table}
+
+
+def _stated(day: Day) -> dict[str, Any]:
+    """The fields that were given. A null says nothing, unless it lifts a rule that holds by default."""
+    fields = day.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    lifted = {name: None for name, value in day.rules if value is None and Rules.model_fields[name].default is not None}
+    return fields | ({"rules": fields.get("rules", {}) | lifted} if lifted else {})
 
 
 def _checked_orders(
@@ -159,14 +193,15 @@ def _checked_orders(
 ) -> tuple[dict[str, Sheet], dict[str, Any]]:
     """A day in JSON, which may leave out all that the set-up has."""
     stand_ins: dict[str, Any] = {"vehicle_types": []} | ({} if "depots" in fields else {"depot": {}})
-    day = Day(**stand_ins | fields).model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    day = _stated(Day(**stand_ins | fields))
     own = {name: value for name, value in day.items() if name in fields and name != "format"}
     given = {name: value for name, value in given.items() if name not in ("customers", "travel")}
     tables = {name: table for table, (name, _) in layout.RECORDS.items()}
-    for name in own.keys() - {"customers", "travel", "name", "doubts"}:
+    for name in own.keys() - {"customers", "travel", "name", "doubts", "printed_details"}:
         if given.get(name, own[name]) != own[name] or tables.get(name, "settings") in sheets:
             raise InputError(f"{name}: is in the set-up too; keep one of the two, or leave out the set-up")
-    return {}, given | own
+    printed = dict.fromkeys([*given.get("printed_details", ()), *own.get("printed_details", ())])
+    return {}, given | own | ({"printed_details": list(printed)} if printed else {})
 
 
 def _orders_in(

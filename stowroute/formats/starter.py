@@ -1,10 +1,12 @@
 """The set-up that `stowroute init` writes: a small fleet to overwrite, and a reading of each header of an export."""
 
+from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
 from stowroute.errors import blaming
 from stowroute.formats import sources
+from stowroute.formats.decoding import known_encoding
 from stowroute.formats.saving import PathLike
 from stowroute.formats.tables import layout
 from stowroute.formats.tables.choices import UNDECIDED
@@ -49,10 +51,11 @@ _SIDES = {"weight": (), "pallets": ("length", "width"), "boxes": ("length", "wid
 class Starter:
     """`tables` are the set-up's, and `steps` say what is left for the planner to do."""
 
-    def __init__(self, export: PathLike | None, cargo: str | None) -> None:
-        proposal = _proposal(export) if export is not None else None
+    def __init__(self, export: PathLike | None, cargo: str | None, encoding: str | None = None) -> None:
+        encoding = None if encoding is None else known_encoding(encoding)
+        proposal = _proposal(export, encoding) if export is not None else None
         self.cargo = cargo or (proposal.cargo if proposal else "pallets")
-        self.tables = tables_of(_example(self.cargo, proposal), template=True)
+        self.tables = tables_of(_example(self.cargo, proposal), template=True, encoding=encoding)
         for table in ("customers", "orders"):
             self.tables.pop(table, None)
         if self.cargo == "boxes":
@@ -62,16 +65,26 @@ class Starter:
         self.steps = ["In settings and vehicles, put your own depot, speed and fleet in place of the examples."]
         if self.cargo == "pallets":
             self.steps.append("In pallet_types, give the pallet or cage for each product, such as chilled.")
-        if proposal:
-            undecided = [repr(row[0]) for row in proposal.rows if row[1] == UNDECIDED]
-            self.steps.append("In columns, check what each header of the export is taken to mean, and its unit.")
-            self.steps += [f"Choose a field there for {', '.join(undecided)}."] * bool(undecided)
+        self.steps += _questions(proposal) if proposal else []
         self.steps.append("Delete the row in doubts. Until then, every report says that the set-up is an example.")
 
 
-def _proposal(export: PathLike) -> Proposal:
+def _questions(proposal: Proposal) -> Iterator[str]:
+    if guess := proposal.heading.sheet.guess:
+        yield (
+            f"Check the export's text: {guess}. If that is right, put that name in the setting encoding. If not, run "
+            "init again with --encoding."
+        )
+    yield "In columns, check what each header of the export is taken to mean, and its unit."
+    if undecided := [repr(row[0]) for row in proposal.rows if row[1] == UNDECIDED]:
+        yield f"Choose a field there for {', '.join(undecided)}."
+    if words := ", ".join(f"{word!r:.40}" for word in proposal.statuses[:20]):
+        yield f"In settings, put each of these under planned_statuses or left_out_statuses: {words}."
+
+
+def _proposal(export: PathLike, encoding: str | None) -> Proposal:
     with blaming(export):
-        return Proposal(sources.export_among(sources.stored(export, may_be_export=True).sheets, {}))
+        return Proposal(sources.export_among(sources.stored(export, may_be_export=True, encoding=encoding).sheets, {}))
 
 
 def _example(cargo: str, proposal: Proposal | None) -> Instance:
@@ -93,6 +106,8 @@ def _example(cargo: str, proposal: Proposal | None) -> Instance:
     if cargo == "pallets":
         products = (proposal.products or ["goods"]) if proposal else ["ambient", "chilled", "frozen"]
         carrier = _PALLET if proposal and "pallets" in proposal.fields else _ROLL_CAGE
+        if proposal and not proposal.fields.keys() & {"volume", "unit_volume", "size", "length", "pallets"}:
+            carrier = {name: value for name, value in carrier.items() if name != "max_volume"}
         fields["pallet_types"] = [
             {"product": name, **carrier, "compartment": "front" if name.casefold() == "frozen" else "main"}
             for name in products

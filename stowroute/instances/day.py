@@ -10,7 +10,7 @@ from stowroute.instances.doubts import Doubts
 from stowroute.instances.fleet import VehicleType
 from stowroute.instances.limits import MOST_TRAFFIC, oversized
 from stowroute.instances.places import Customer, Depot, Place
-from stowroute.instances.records import Document, Many, Size
+from stowroute.instances.records import Document, Ids, Many, Size
 from stowroute.instances.settings import Costs, Rules, Traffic, Travel, Units
 
 NOWHERE = Depot()
@@ -49,6 +49,8 @@ class Day(Document):
     """The loading rules, and whether an order may be split."""
     doubts: Doubts = ()
     """Input that is planned with, but that may well be wrong. Every summary and report shows these first."""
+    printed_details: Ids = ()
+    """The names of the details, beside the known ones, that drivers and customers may see. Default: none."""
 
     @model_validator(mode="before")
     @classmethod

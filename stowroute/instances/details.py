@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, Strict
 from stowroute.instances.limits import LONGEST_DETAIL, LONGEST_DETAIL_NAME, MOST_DETAILS
 from stowroute.instances.records import Converted
 
-# Reports give these their own place. Any other is printed under its name.
+# Reports give these their own place. Any other is printed only if it is among the day's `printed_details`.
 KNOWN_DETAILS = ("name", "address", "postcode", "phone", "notes", "order", "sku", "description", "driver")
 
 

@@ -10,6 +10,10 @@ from stowroute.problem.duty_limits import broken_limit, proven_limit
 from stowroute.problem.rows import Stops
 
 POSITIONS = 4  # that are looked at for one customer, since a day may leave thousands out
+OUTRANKED = (
+    "; it gives way to customers of a higher priority. A higher number is more urgent: if 1 is your most urgent, head "
+    "the column priority_rank, or call it that in the columns table"
+)
 
 
 class NearbyLimits:
@@ -49,7 +53,8 @@ class NearbyLimits:
         further = [[*trips[:position], (customer,), *trips[position:]] for position in range(len(trips), -1, -1)]
         if kind.max_trips > 1 and (cause := self._telling_limit(vehicle, further[:POSITIONS])):
             text += f"; as a further trip, {cause}"
-        return text
+        levels = self.problem.levels
+        return text + OUTRANKED * bool(levels[legs[:, 4:]].max() > levels[customer])
 
     def _telling_limit(self, vehicle: int, duties: list[list[Stops]]) -> str | None:
         """That of the duty which comes nearest to being driven: a missed window says less than the vehicle's limits."""

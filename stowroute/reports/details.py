@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from stowroute.instances.instance import BoxLine, BoxType, Customer, Goods, Place, VehicleType
+from stowroute.instances.details import KNOWN_DETAILS
+from stowroute.instances.instance import BoxLine, BoxType, Customer, Goods, Instance, Place, VehicleType
 
 OF_A_PLACE = ("name", "address", "postcode", "phone", "notes")
 OF_A_LINE = ("sku", "description", "order")
@@ -34,8 +35,14 @@ def address_of(customer: Customer, between: str = ", ") -> str:
     return address if address.endswith(postcode) else between.join(filter(None, (address, postcode)))
 
 
-def under_headers(details: Mapping[str, str], but: Collection[str] = ()) -> list[str]:
-    return [f"{header}: {text}" for header, text in details.items() if header not in but]
+def printed(instance: Instance, details: Mapping[str, str]) -> dict[str, str]:
+    """Those that a driver or a customer may see. Any other may be a margin or a credit limit."""
+    allowed = {*KNOWN_DETAILS, *map(one_line, instance.printed_details)}
+    return {header: text for header, text in details.items() if header in allowed}
+
+
+def under_headers(instance: Instance, details: Mapping[str, str], but: Collection[str]) -> list[str]:
+    return [f"{header}: {text}" for header, text in printed(instance, details).items() if header not in but]
 
 
 def geo_link(place: Place) -> str | None:
@@ -54,7 +61,7 @@ def as_columns(
     cells = [[row.get(header) for header in own] for row in rows]
     if len(headers) > len(own):
         for row, filled in zip(rows, cells, strict=True):
-            filled.append("; ".join(under_headers(row, but=own)) or None)
+            filled.append("; ".join(f"{header}: {text}" for header, text in row.items() if header not in own) or None)
         own.append(OVERFLOW)
     names: list[str] = []
     for name in own:

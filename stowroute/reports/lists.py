@@ -14,6 +14,7 @@ from stowroute.reports.unloading import INDENT, comes_aboard, comes_off, halt_in
 from stowroute.reports.wording import short, with_unit
 
 SIDES = "along \u00d7 across \u00d7 up"
+MAP_LINK = "map link"  # stands among the details of a stop
 DETAILS = "details"  # a column of mappings, which the workbook spreads over columns of their own
 
 
@@ -247,7 +248,7 @@ def manifest(tour: Tour) -> Listing:
         rows.append([None, tour.origin.id, {}, "", None, None, Time(tour.leaves), ""])
     for at, customer in enumerate(tour.customers):
         work = "\n".join([*lateness(tour, at), *comes_off(tour, at)]).replace(INDENT, "")
-        own = {"order": ", ".join(filter(None, tour.orders_at(at))), "map link": geo_link(customer)}
+        own = {"order": ", ".join(filter(None, tour.orders_at(at))), MAP_LINK: geo_link(customer)}
         details = details_of(customer) | {header: text for header, text in own.items() if text}
         rows += halts(at)
         rows.append([at + 1, customer.id, details, day.windows(customer, "\n"), *map(Time, tour.times[at]), work])

@@ -14,7 +14,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from stowroute.instances.clock import LAST_SECOND, seconds_in
 from stowroute.reports import lists
 from stowroute.reports.bounds import rounded_down
-from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns
+from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns, printed
 from stowroute.reports.lists import Listing
 from stowroute.reports.tours import Day
 from stowroute.reports.wording import excess_of, with_unit
@@ -30,7 +30,7 @@ def render(day: Day) -> bytes:
     book.properties.creator = "Stowroute"
     scale = seconds_in(day.instance.units.time)
     for name, listing in _sheets(day).items():
-        header, rows = _with_details(listing)
+        header, rows = _with_details(day, listing)
         _write(book.create_sheet(name), header, [[_stored(value, scale) for value in row] for row in rows])
     book.save(saved := io.BytesIO())
     return saved.getvalue()
@@ -54,12 +54,14 @@ def _sheets(day: Day) -> dict[str, Listing]:
     return sheets
 
 
-def _with_details(listing: Listing) -> Listing:
-    """The column of details becomes a column for each of their headers."""
+def _with_details(day: Day, listing: Listing) -> Listing:
+    """The column of details becomes a column for each that may be printed, as these sheets are made to be."""
     if lists.DETAILS not in listing.header:
         return listing
     at = listing.header.index(lists.DETAILS)
-    headers, cells = as_columns((row[at] or {} for row in listing.rows), (*OF_A_PLACE, *OF_A_LINE), listing.header)
+    given = (row[at] or {} for row in listing.rows)
+    shown = (printed(day.instance, own) | {key: own[key] for key in own.keys() & {lists.MAP_LINK}} for own in given)
+    headers, cells = as_columns(shown, (*OF_A_PLACE, *OF_A_LINE), listing.header)
     own = sum(header in (*OF_A_PLACE, *OF_A_LINE) for header in headers)  # these stay here, and the rest go last
     spread: list[list[Any]] = [headers, *cells]
     header, *rows = (

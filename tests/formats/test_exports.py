@@ -2,20 +2,19 @@
 
 import json
 import re
-from datetime import date, datetime, time, timedelta
+import warnings
 
 import pytest
 
 import stowroute
 from stowroute import InputError, InputWarning
-from stowroute.formats.tables import csv_folder, large_xlsx
-from stowroute.formats.tables.exports.proposal import Proposal
+from stowroute.formats.starter import Starter
 from stowroute.instances.shares import weight_of
 from tests.builders import DATA, ROOT
 from tests.formats import exported
 from tests.formats.exported import STOPS, SYSTEMS, write_export, write_setup
 
-pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning", "ignore:.*stays a detail")
+pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning")
 EXPECTED = json.loads((DATA / "exports/expected.json").read_bytes())
 HEAD = "Customer,Lat,Lon,SKU,Zone,Qty,Line weight,Line volume"
 ROWS = f"{HEAD}\nA,53.81,-1.5,X1,ambient,2,20,40\nB,53.82,-1.6,X2,chilled,1,5,9\nA,53.81,-1.5,X2,chilled,3,15,27"
@@ -57,6 +56,7 @@ def test_the_three_exports_mean_what_is_expected_and_convert_without_loss(name, 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 @pytest.mark.parametrize("name", SYSTEMS)
 def test_other_systems_are_read_rightly_or_refused_with_the_row_to_add(name, suffix, tmp_path):
+    warnings.filterwarnings("ignore", ".*'(Priority|Depot|Sold-to|Price|Qty ordered)' is not planned with")
     system = SYSTEMS[name]
     export = write_export(tmp_path / f"orders{suffix}", system.rows(), system.delimiter)
     if system.asked:
@@ -136,8 +136,9 @@ def test_a_window_in_other_forms(header, cell, columns, tmp_path):
 
 
 def test_a_weight_for_each_case_beside_a_count_of_items_is_doubted(tmp_path):
-    with pytest.warns(InputWarning, match="may count single items"):
+    with pytest.warns(InputWarning) as warned:
         read(tmp_path, beside("UOM", "EA", "CS", "CS").replace("Line weight", "Case weight"))
+    assert any("may count single items" in str(each.message) for each in warned)
 
 
 def test_a_customer_called_total_is_kept(tmp_path):
@@ -148,7 +149,7 @@ def test_each_detail_goes_to_the_customer_or_the_line(tmp_path):
     text = beside("Route,Bin,Notes,Secret", "R1,=1+1,Ring,x", "R2,7,,x", "R1,9,Side door,x").replace(
         "\nA,53.81,-1.5,X2", "\na,53.81,-1.5,X2"
     )
-    first, _ = read(tmp_path, text, columns=["secret,ignore,"]).customers
+    first, _ = read(tmp_path, text, columns=["secret,ignore,", "Route,detail,", "Bin,detail,"]).customers
     assert first.details == {"Route": "R1", "notes": "Ring; Side door"}
     assert [line.details for line in first.goods] == [{"sku": "X1", "Bin": "=1+1"}, {"sku": "X2", "Bin": "9"}]
 
@@ -229,17 +230,6 @@ def test_frames_go_through_the_same_reader(tmp_path):
         stowroute.from_frames([1], setup=setup)
 
 
-@pytest.mark.parametrize("name", ["erp", "furniture"])
-def test_a_large_sheet_is_read_as_a_small_one_is(name, tmp_path, monkeypatch):
-    stamps = [date(2026, 3, 2), datetime(2026, 3, 2, 7, 30), time(7, 30), timedelta(hours=26), True, 7, None]
-    rows = [[None, *row, extra] for row, extra in zip(SYSTEMS[name].rows(), ["Stamp", *stamps], strict=False)]
-    export = write_export(tmp_path / "orders.xlsx", [["Monday"], [], *rows])
-    small = stowroute.read(export, setup=(setup := write_setup(tmp_path / "setup", SYSTEMS[name].cargo)))
-    monkeypatch.setattr(large_xlsx, "LARGE", 0)
-    monkeypatch.setattr("stowroute.formats.tables.workbook.load_workbook", None)
-    assert stowroute.read(export, setup=setup) == small
-
-
 def test_a_day_and_a_plan_show_themselves_in_a_notebook(tmp_path):
     plan = stowroute.Plan(status="incomplete", cost=0, distance=0, vehicles=0, routes=[])
     assert "van" in read(tmp_path)._repr_html_() and "<" in plan._repr_html_()
@@ -248,10 +238,10 @@ def test_a_day_and_a_plan_show_themselves_in_a_notebook(tmp_path):
 @pytest.mark.parametrize("header", ["Closed for lunch", "Lunch from", "Delivery from 2", "To 2"])
 def test_hours_that_the_plan_does_not_keep_are_doubted_and_never_proposed_as_the_window(header, tmp_path):
     text = beside(f"Delivery from,Delivery to,{header}", *["8:00,17:00,12:00"] * 3)
-    with pytest.warns(InputWarning, match="has hours that the plan does not keep"):
+    with pytest.warns(InputWarning, match="is not planned with"):
         assert [doubt.kind for doubt in read(tmp_path, text).doubts] == ["unread_column"]
-    sheet = csv_folder.parsed(beside(header, *["12:00-13:30"] * 3), "export")
-    assert not {"window", "from", "to"} & Proposal(sheet).fields.keys()
+    (tmp_path / "orders.csv").write_text(beside(header, *["12:00-13:30"] * 3))
+    assert Starter(tmp_path / "orders.csv", None).tables["columns"].rows[-1][:2] == [header, "?"]
 
 
 def test_an_afternoon_on_a_twelve_hour_clock_is_not_read_as_night(tmp_path):
@@ -263,7 +253,7 @@ def test_an_exports_own_priority_stays_a_detail_beside_a_setup_with_shifts(tmp_p
     (tmp_path / "orders.csv").write_text(beside("Priority", "High", "Normal", "High"))
     with pytest.warns(InputWarning) as warned:  # of the example's depot too, which is in another town
         day = stowroute.read(tmp_path / "orders.csv", setup=ROOT / "examples/depot.xlsx")
-    assert any("'Priority' stays a detail" in str(warning.message) for warning in warned)
+    assert any("'Priority' is not planned with" in str(warning.message) for warning in warned)
     assert [(c.priority, c.details["Priority"]) for c in day.customers] == [(0, "High"), (0, "Normal")]
 
 
@@ -275,5 +265,16 @@ def test_a_setting_finds_an_id_of_digits_and_owns_its_faults():
     assert [c.id for c in changed("customers.0013.priority", 7).customers if c.priority == 7] == ["0013"]
     with pytest.raises(InputError, match=r"--set changed vehicle_types\.van\.max_trips"):
         changed("vehicle_types.van.max_trips", 0)
+    with pytest.raises(InputError, match=r"--set changed customers\.\*\.window\.1"):
+        changed("customers.*.window.1", 0)
     with pytest.warns(InputWarning, match="1 is a position from 0, which has the id '2'"):
         stowroute.read(ROOT / "examples/five-customers.json", overrides={"customers.1.service": 3})
+
+
+@pytest.mark.parametrize("cell", ["-1", "many"])
+def test_an_unrelated_fault_does_not_blame_a_setting(cell, tmp_path):
+    read(tmp_path)
+    setup = write_setup(tmp_path / "setup", vehicles=f"id,count,length,width\nvan,{cell},410,200\nbus,1,410,200")
+    with pytest.raises(InputError, match=r"row 2, column B \(count\)") as caught:
+        stowroute.read(tmp_path / "orders.csv", setup=setup, overrides={"name": "x", "vehicle_types.bus.count": 3})
+    assert "--set" not in str(caught.value)

@@ -59,26 +59,38 @@ def test_money_is_not_converted(tmp_path):
 @pytest.mark.parametrize(
     "tables",
     [
-        beside("Delivery from", "Leeds", "York", "Leeds"),
-        beside("Delivery from", 8, 9, 10),
-        beside("Delivery from,Delivery to", "9:00,8:00", ",", ","),
+        beside("Delivery from", "Leeds", "York", "12 Broadway"),
         beside("Window", "am", "pm", "am"),
-        beside("Easting", 1, 2, 3),
-        beside("Easting,Northing", "1,1", "2,2", "3,3"),
-        beside("Weight (lb)", 1, 2, 3),
         beside("Priority,Depot", "High,Leeds", "Low,York", "Low,York"),
-        {"vehicles": "id,count,length,width,height,max_weight,Shift,Capacity\nvan,2,410,200,210,1000,Early,12"},
+        beside("Bay,County,Dept", "1,Kent,7", "2,Kent,7", "3,Avon,8"),
+        {"vehicles": "id,count,length,width,height,max_weight,Shift\nvan,2,410,200,210,1000,Early"},
     ],
 )
-def test_a_workbook_whose_own_columns_do_not_fit_still_opens(tables, tmp_path):
+def test_a_column_that_is_no_field_is_doubted_until_the_columns_table_names_it(tables, tmp_path):
     plain = read(tmp_path)
-    with pytest.warns(InputWarning):
+    with pytest.warns(InputWarning, match="not planned with"):
         day = read(tmp_path, **tables)
-    assert [c.model_dump(exclude={"details", "window"}) for c in day.customers] == [
-        c.model_dump(exclude={"details", "window"}) for c in plain.customers
-    ]
-    assert as_planned(day).vehicle_types == plain.vehicle_types
-    assert day.customers[0].details or day.vehicle_types[0].details
+    titles = [*day.customers[0].details, *day.vehicle_types[0].details]
+    assert as_planned(day) == plain and titles and all(repr(title) in str(day.doubts) for title in titles)
+    assert read(tmp_path, [f"{title},ignore," for title in titles], **tables) == plain
+    day = read(tmp_path, [f"{title},detail," for title in titles], **tables)
+    assert (day.doubts, list(day.printed_details)) == ((), titles)
+
+
+@pytest.mark.parametrize(
+    ("tables", "fault"),
+    [
+        (beside("Delivery from", 8, 9, 10), "has bare numbers"),
+        (beside("Delivery from,Delivery to", "9:00,8:00", ",", ","), "is before 'from'"),
+        (beside("Easting,Northing", "1,1", "2,2", "3,3"), "has both x/y and lat/lon"),
+        (beside("Weight (lb)", 1, 2, 3), "could each be weight"),
+        ({"vehicles": "id,Capacity\nvan,900"}, "`Capacity,max_weight,`"),
+        ({"vehicles": "id,Payload\nvan,900\nbike,ask"}, "row 3, column B (max_weight): should be a number"),
+    ],
+)
+def test_a_usual_word_is_read_as_strictly_as_a_name(tables, fault, tmp_path):
+    with pytest.raises(InputError, match=re.escape(fault)):
+        read(tmp_path, **tables)
 
 
 def test_repeats_are_merged_unless_they_disagree(tmp_path):
@@ -105,10 +117,17 @@ def test_any_details_convert_without_loss(tmp_path):
 
 
 DOUBTED = [
-    (beside("Cut-off", "9:00", "9:30", "11:00"), "'Cut-off' looks like window"),
-    (beside("Standzeit", 5, 5, 10), "`Standzeit,service,`"),
-    ({"vehicles": "id,GVW\nvan,3500"}, "'GVW' looks like max_weight"),
-    ({"vehicles": "id,Capacity\nvan,900"}, "`Capacity,max_weight,`"),
+    (beside("Cut-off", "9:00", "9:30", "11:00"), "'Cut-off' is not planned with"),
+    (beside("Standzeit", 5, 5, 10), "`Standzeit,ignore,`"),
+    ({"vehicles": "id,GVW\nvan,3500"}, "'GVW' is not planned with"),
+    (
+        GOODS
+        | {
+            "orders": "customer,product,weight,volume\nA,chilled,1,4",
+            "pallet_types": "product,length,width,Bay\nchilled,80,72,1",
+        },
+        "'Bay' is not planned with",
+    ),
     ({"vehicles": "id\nvan"}, "no weight limit (max_weight) for vehicle 'van'"),
     ({"vehicles": "id,payload,max_rear_axle\nvan,900,2000"}, "set rules.axles"),
     (BOXES | {"box_types": "id,length,width,height,weight,bearing\nsofa,200,90,80,40,1"}, "set rules.stacking"),

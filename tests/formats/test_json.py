@@ -37,7 +37,6 @@ def test_bad_input_names_file_place_and_cause(overrides, message):
         (b"  \n", "is empty"),
         (b"PK\3\4\0\0", "damaged workbook"),
         (b"GIF\0\0\xff", "not a text file"),
-        ('{\n"name": "Вела"}'.encode("cp1251"), "line 2: .*save the file as UTF-8"),
         (b"Dear planner", "known format"),
     ],
 )

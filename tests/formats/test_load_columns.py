@@ -1,5 +1,7 @@
 """Collections, stacks and top loads in tables and exports, and days without places."""
 
+import shutil
+
 import pytest
 
 import stowroute
@@ -21,6 +23,7 @@ def test_a_day_converts_without_loss(name, target, tmp_path):
 
 
 def folder(path, day, **edits):
+    shutil.rmtree(path)
     stowroute.write(day, path, format="csv")
     for table, edit in edits.items():
         file = path / f"{table}.csv"
@@ -38,8 +41,8 @@ def plain(kind):
 
 @pytest.mark.parametrize("kind", ["food", "appliances"])
 def test_nothing_is_written_where_it_is_unused(kind, tmp_path):
-    text = "".join(file.read_text("utf-8") for file in folder(tmp_path, plain(kind)).iterdir())
-    for name in ("collect", "max_stack", "vertical,", "max_top_load", "rules.lift", "loading_reach", "load_columns"):
+    text = "".join(file.read_text("utf-8") for file in folder(tmp_path, plain(kind)).glob("*.csv"))
+    for name in ("collect", "max_stack", "vertical,", "max_top_load", "rules.lift", "loading_reach", "weight_ratio"):
         assert name not in text
 
 
@@ -62,29 +65,20 @@ def test_set_reaches_each_field(tmp_path):
 def test_a_planners_own_column_stays_a_detail(kind, table, title, cell, tmp_path):
     def meaning(day):
         unplanned = {"__all__": {"details": True, "goods": {"__all__": {"details"}}}}
-        return day.model_dump(exclude={"customers": unplanned, "box_types": unplanned})
+        return day.model_dump(exclude={"customers": unplanned, "box_types": unplanned, "doubts": True})
 
-    with pytest.warns(InputWarning, match="ignored column"):
+    with pytest.warns(InputWarning, match="none of its cells fits"):
         day = stowroute.read(folder(tmp_path, plain(kind), **{table: with_column(title, cell)}))
     assert meaning(day) == meaning(plain(kind))
 
 
-def test_load_columns_says_whether_a_fault_is_an_error(tmp_path):
-    def read(setting, orders=lambda text: text.replace("yes,yes", "yes,maybe", 1)):
-        said = {"settings": lambda text: text.replace("load_columns,yes", f"load_columns,{setting}")}
-        return stowroute.read(folder(tmp_path, Instance(**PALLET_DAY), orders=orders, **said))
-
-    with pytest.raises(InputError, match=r"column G \(collect\): should be yes or no"):
-        read("yes")
-    with pytest.raises(InputError, match="did you mean 'collect'"):
-        read("yes", lambda text: text.replace("collect", "colect"))
-    with pytest.warns(InputWarning):
-        assert "looks like collect, but does not fit" in read("").doubts[0].message
-    with pytest.warns(InputWarning, match="2 of its lines are collected"):
-        assert read("", lambda text: text) == Instance(**PALLET_DAY)
-    with pytest.warns(InputWarning, match="ignored columns 'max_stack', 'height'"):
-        day = read("no")
-    assert (day.customers[0].collect, day.pallet_types[0].max_stack, day.doubts) == (None, 1, ())
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [("yes,yes", "yes,maybe", r"column G \(collect\): should be yes or no"), ("collect", "colect", "mean 'collect'")],
+)
+def test_a_slip_does_not_turn_a_collection_into_a_delivery(old, new, fault, tmp_path):
+    with pytest.raises(InputError, match=fault):
+        stowroute.read(folder(tmp_path, Instance(**PALLET_DAY), orders=lambda text: text.replace(old, new, 1)))
 
 
 def test_a_fault_in_a_collected_line_names_its_cell(tmp_path):
@@ -111,24 +105,25 @@ def test_a_row_that_says_so_is_a_collection(tmp_path, title, out, back):
         day = export(tmp_path, f"Line weight,{title}", f"A,5,{out}", f"A,7,{back}", f"B,3,{back}", f"C,2,{out}")
     assert weights(day) == [(5, 7), (None, 3), (2, None)]
     proposed = {row[0]: row for row in Starter(tmp_path / "orders.csv", None).tables["columns"].rows}
-    assert "Read as collect" in proposed[title][3]
+    assert proposed[title][1] == "collect"
+
+
+@pytest.mark.parametrize(("title", "first", "last"), [("Delivery method", "Courier", "Pickup"), ("Returns", "0", "4")])
+def test_what_may_be_a_collection_is_doubted_and_asked_about(tmp_path, title, first, last):
+    rows = [*(f"A,{number},{first}" for number in range(1, 60)), f"B,3,{last}"]
+    with pytest.warns(InputWarning, match=f"'{title}' is not planned with"):
+        day = export(tmp_path, f"Line weight,{title}", *rows)
+    assert len(day.doubts) == 1 and weights(day)[1] == (3, None)
+    assert Starter(tmp_path / "orders.csv", None).tables["columns"].rows[-1][1] == "?"
+    assert export(tmp_path, f"Line weight,{title}", *rows, columns=[f"{title},detail,"]).doubts == ()
 
 
 @pytest.mark.parametrize(
-    ("title", "first", "last", "doubt"),
-    [
-        ("Delivery method", "Courier", "Pickup", "says 'Pickup', but every row is planned as a delivery"),
-        ("Order type", "Exchange", "Return", "says 'Return'"),
-        ("Returns", "0", "4", "looks like a collection"),
-        ("Collect", "no", "perhaps", "is not used, since it does not fit"),
-    ],
+    ("title", "fitting", "other"), [("Order type", "Return", "Exchange"), ("Collect", "no", "maybe")]
 )
-def test_what_may_be_a_collection_is_doubted(tmp_path, title, first, last, doubt):
-    rows = [*(f"A,{number},{first}" for number in range(1, 60)), f"B,3,{last}"]
-    with pytest.warns(InputWarning, match=doubt):
-        day = export(tmp_path, f"Line weight,{title}", *rows)
-    assert len(day.doubts) == 1 and weights(day)[1] == (3, None)
-    assert export(tmp_path, f"Line weight,{title}", *rows, columns=[f"{title},detail,"]).doubts == ()
+def test_a_row_that_is_neither_is_refused(tmp_path, title, fitting, other):
+    with pytest.raises(InputError, match=f"row 3, column E .collect.: should be yes or no.*'{other}'"):
+        export(tmp_path, f"Line weight,{title}", f"A,1,{fitting}", f"B,3,{other}")
 
 
 def test_collected_weights_add_up_unless_they_repeat(tmp_path):
@@ -176,6 +171,6 @@ def test_a_list_of_boxes_to_pack_needs_no_customer_or_place(tmp_path):
 
 def test_a_setups_own_column_stays_a_detail(tmp_path):
     kinds = "id,length,width,height,weight,Vertical\nTV,90,20,60,9,retail\n"
-    with pytest.warns(InputWarning, match="ignored column 'vertical'"):
+    with pytest.warns(InputWarning, match="none of its cells fits vertical"):
         day = export(tmp_path, "SKU,Qty", "A,TV,2", cargo="boxes", box_types=kinds)
     assert (day.box_types[0].vertical, dict(day.box_types[0].details)) == (None, {"Vertical": "retail"})

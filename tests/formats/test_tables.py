@@ -5,6 +5,7 @@ import io
 import random
 import re
 import runpy
+import shutil
 import subprocess
 import warnings
 import zipfile
@@ -90,8 +91,9 @@ def test_a_template_is_as_its_script_makes_it_with_a_note_on_each_column(kind):
 
 
 def saved(folder, change=lambda name, rows: rows, day=PALLETS, encoding="utf-8", **dialect):
+    shutil.rmtree(folder, ignore_errors=True)
     stowroute.write(day, folder, format="csv")
-    for file in folder.iterdir():
+    for file in folder.glob("*.csv"):
         rows, text = list(csv.reader(io.StringIO(file.read_text("utf-8-sig")))), io.StringIO()
         csv.writer(text, **dialect).writerows(change(file.stem, rows))
         file.write_bytes(text.getvalue().encode(encoding))
@@ -150,31 +152,6 @@ def test_matrices_in_any_order_and_with_decimal_commas(five, tmp_path):
         return [["Distances"], *([r[0], *r[:0:-1]] for r in (rows[0], *rows[:0:-1]))] if name == "distance" else rows
 
     assert stowroute.read(saved(tmp_path, shuffled, five, delimiter=";")) == five
-
-
-def test_windows_1252_is_read_and_pointed_out(tmp_path):
-    with pytest.warns(InputWarning, match="read as Windows-1252: .*Harbour Café"):
-        assert stowroute.read(saved(tmp_path, encoding="cp1252")) == PALLETS
-    (path := tmp_path / "day.json").write_bytes(
-        (ROOT / "examples/template-pallets.json").read_text("utf-8").encode("cp1252")
-    )
-    with pytest.warns(InputWarning):
-        assert stowroute.read(path) == PALLETS
-    path.write_bytes(FIVE.read_text().replace("five-customers", "Москва").encode("cp1251"))
-    with pytest.raises(InputError, match=r"line 3: .* save the file as UTF-8"):
-        stowroute.read(path)
-
-
-def test_extra_columns_are_details_or_else_are_named_once(tmp_path):
-    def extend(table):
-        return lambda name, rows: (
-            [[*rows[0], "Bay", "Aisle"], *([*r, "1", "2"] for r in rows[1:])] if name == table else rows
-        )
-
-    assert stowroute.read(saved(tmp_path, extend("orders"))).customers[0].goods[0].details == {"Bay": "1", "Aisle": "2"}
-    with pytest.warns(InputWarning, match="pallet_types.csv: ignored columns 'Bay', 'Aisle'") as caught:
-        assert stowroute.read(saved(tmp_path, extend("pallet_types"))) == PALLETS
-    assert len(caught) == 1
 
 
 def faults(path):
@@ -274,7 +251,7 @@ def test_all_faults_come_at_once_each_with_its_cell(tmp_path):
         ("24,620,180,", "24,620,5,180,", "row 2: has 7 cells, and the header 6"),
         ("Hill School,ambient", '"Hill School,ambient', "row 5: has a stray quotation mark"),
         (",count,", ",weight,", "column E (weight): repeats column C"),
-        (",count,", ",weight,", "row 1: has no column 'count'"),
+        (",product,", ",weight,", "row 1: has no column 'product'"),
     ],
 )
 def test_a_broken_row_is_not_read_into_the_wrong_columns(tmp_path, old, new, message):

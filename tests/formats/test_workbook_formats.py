@@ -101,6 +101,9 @@ def test_workbooks_saved_by_libreoffice(kind, program, five, tmp_path):
     for epoch in (WINDOWS_EPOCH, MAC_EPOCH):
         late = {"E2": (26 / 24, "h:mm"), "E3": (26 / 24, "d/m/yy h:mm"), "E4": (1560.025 / 1440, "[h]:mm:ss.0")}
         edited(tmp_path / f"late-{epoch.year}.xlsx", epoch, **late)
+    hidden = openpyxl.load_workbook(edited(tmp_path / "hidden.xlsx"))
+    hidden["orders"].row_dimensions[3].hidden = True
+    hidden.save(tmp_path / "hidden.xlsx")
     edited(tmp_path / "zero.xlsx", F3=("=1-1", "0"))
     spoilt = {"F2": ("=1/0", "0"), "D3": (-0.25, "[h]:mm"), "D4": (datetime(2026, 1, 5, 6), "d/m/y h:mm")}
     edited(tmp_path / "faults.xlsx", MAC_EPOCH, merged=["E2:E3"], **spoilt)
@@ -114,11 +117,35 @@ def test_workbooks_saved_by_libreoffice(kind, program, five, tmp_path):
         assert [customer.window[1] for customer in customers[:3]] == [1560, 1560, pytest.approx(1560.025)]
     with pytest.warns(InputWarning, match="customers: read the formula in F3 as 0") if kind == "xls" else nullcontext():
         assert stowroute.read(tmp_path / f"zero.{kind}").customers[1].service == 0
+    with pytest.warns(InputWarning, match=r"orders: planned with 1 hidden row \(row 3\)"):
+        stowroute.read(tmp_path / f"hidden.{kind}")
     found = faults(tmp_path / f"faults.{kind}")
     assert "sheet customers, row 2, column F (service): holds the error #DIV/0!" in found
     assert "row 3, column D (from): is a time cell that holds a negative time" in found
     assert "row 4, column D (from): has a date, 2026-01-05" in found
     assert "sheet orders, row 3, column E (weight): is merged" in found
+
+
+SHEET = "xl/worksheets/sheet2.xml"
+
+
+def test_a_stray_cell_cannot_stretch_a_sheet_past_the_limit(tmp_path):
+    row = '<row r="900000"><c r="XFD900000"><v>1</v></c></row></sheetData>'
+    path = rewritten(edited(tmp_path / "clean.xlsx"), tmp_path / "day.xlsx", SHEET, "</sheetData>", row)
+    assert "reach row 900,000 and column 16,384" in faults(path)
+
+
+def test_a_formula_without_a_value_is_found_in_a_cell_that_does_not_say_its_place(tmp_path):
+    clean = edited(tmp_path / "clean.xlsx", F2=("=5*3", "0"))
+    path = rewritten(clean, tmp_path / "day.xlsx", SHEET, '<c r="F2"', "<c")
+    assert "row 2, column F (service): is a formula with no stored value" in faults(path)
+
+
+def test_a_count_of_texts_that_is_far_too_large_does_no_harm(tmp_path):
+    path = rewritten(
+        STRICT, tmp_path / "day.xlsx", "xl/sharedStrings.xml", r'uniqueCount="\d+', f'uniqueCount="{10**13}'
+    )
+    assert stowroute.read(path) == PALLETS
 
 
 FIRST_ORDER = '(table:name="orders".*?</table:table-row>(?:</table:table-header-rows>)?)'

@@ -1,4 +1,4 @@
-"""The working day in workbooks and CSV folders, and a planner's own columns that only look like it."""
+"""The working day in workbooks and CSV folders."""
 
 import json
 import re
@@ -23,7 +23,6 @@ PLAIN = {
     "customers": "id,x,y,from,to\nA,1,1,60,90\nB,2,2,,",
     "vehicles": "id,max_weight\nvan,100\nbike,10",
 }
-SAID = {"settings": PLAIN["settings"] + "\nworking_day,yes"}
 
 
 def read(folder, overrides=None, **tables):
@@ -45,9 +44,6 @@ def test_every_field_converts_without_loss(seed, tmp_path):
         assert stowroute.read(tmp_path / name) == day
     jsonschema.validate(json.loads((tmp_path / "day.json").read_bytes()), Instance.model_json_schema())
     assert all(cell.comment for cell in openpyxl.load_workbook(tmp_path / "day.xlsx")["vehicles"][1])
-    settings = tmp_path / "tables/settings.csv"
-    settings.write_bytes(settings.read_bytes().replace(b"working_day,yes", b"working_day,"))
-    assert stowroute.read(tmp_path / "tables") == day
 
 
 @pytest.mark.parametrize("cargo", ["weight", "pallets", "boxes"])
@@ -58,7 +54,9 @@ def test_a_day_without_those_fields_has_the_tables_of_the_first_release(cargo, t
 
     old = DATA / f"format-1/featured-{cargo}"
     stowroute.write(stowroute.read(old), tmp_path, format="csv")
-    assert {f.name: without_notes(f) for f in tmp_path.iterdir()} == {f.name: without_notes(f) for f in old.iterdir()}
+    assert {f.name: without_notes(f) for f in tmp_path.glob("*.csv")} == {
+        f.name: without_notes(f) for f in old.iterdir()
+    }
 
 
 def test_a_note_is_the_fields_description():
@@ -89,24 +87,25 @@ def test_a_working_day_as_a_planner_types_it(tmp_path):
     assert "depot" not in fields(day)
 
 
-MISFITS = [
+FAULTS = [
     (beside("customers", "Priority", "1", "High"), "row 3, column F (priority): should be a number, not 'High'"),
     (beside("customers", "Priority", "1.5", ""), "row 2, column F (priority): should be a whole number"),
-    (beside("customers", "Depot", "Leeds", "York"), "row 2, column F (depots): unknown depot 'Leeds'"),
-    (beside("customers", "Volume", "large", ""), "column F (volume): should be a number"),
-    (beside("customers", "Windows", "12", "4"), "column F (windows): should be from one time to another"),
+    (beside("customers", "Depot", "Leeds", "depot"), "row 2, column F (depots): unknown depot 'Leeds'"),
+    (beside("customers", "Volume", "large", "2"), "column F (volume): should be a number"),
+    (beside("customers", "Windows", "12", "1-4"), "column F (windows): should be from one time to another"),
     (beside("customers", "Windows", "1-2", ""), "column F (windows): a customer has window or windows"),
     (beside("customers", "Windows", "", "1-5; 4-9"), "row 3, column F (windows): 4 to 9 overlaps 1 to 5"),
-    (beside("customers", "Release", "7:30", ""), "column F (release): is a clock time"),
-    (beside("vehicles", "Shift", "Early", "Late"), "column C (shift): should be from one time to another"),
+    (beside("customers", "Release", "7:30", ""), "column D (from): is a bare number among clock times"),
+    (beside("vehicles", "Shift", "Early", "6:00-9:00"), "column C (shift): should be from one time to another"),
     (beside("vehicles", "Shift", "22:00-6:00", ""), "column C (shift): ends before it starts"),
     (beside("vehicles", "shift from,shift to", "9,3", ","), "column D (shift.to): ends at 3"),
-    (beside("vehicles", "Start,End", "6:00,14:00", ","), "column C (start): unknown depot '6:00'"),
+    (beside("vehicles", "Start,End", "6:00,", "depot,"), "column C (start): unknown depot '6:00'"),
     (beside("vehicles", "Start,Start", "depot,depot", ","), "column D (start): repeats column C"),
     (beside("vehicles", "Overtime cost", "20", ""), "row 2, overtime_after: is missing"),
     (beside("vehicles", "Rest duration", "45", ""), "column C (rest.duration): needs after_driving"),
     (beside("vehicles", "Rest after work", "45", ""), "row 2, rest.duration: is missing"),
-    ({"traffic": "Road works on the ring road"}, "traffic.csv: has no header row"),
+    ({"trafic": "from,to,speed_factor\n1,5,0.5"}, "trafic.csv: unknown table (did you mean 'traffic'?)"),
+    ({"depots": "id,x,y\nLeeds,5,5"}, "depots"),
     ({"traffic": 'notes\n"unclosed'}, "traffic.csv: row 2: has a stray quotation mark"),
     ({"traffic": "from,to,speed_factor\n1,5,0.5\n4,9,0.5"}, "traffic.csv, row 3, column B (to): 4 to 9 overlaps"),
     ({"breaks": "vehicle,from,to,duration\nvna,1,2,3"}, "row 2, column A (vehicle_type): unknown vehicle type 'vna'"),
@@ -115,43 +114,54 @@ MISFITS = [
 ]
 
 
-@pytest.mark.parametrize(("tables", "fault"), MISFITS)
-def test_what_does_not_fit_is_ignored_unless_the_working_day_is_asked_for(tables, fault, tmp_path):
-    plain = read(tmp_path)
-    with pytest.warns(InputWarning) as warned:
-        assert as_planned(read(tmp_path, **tables)) == plain
-    assert any(str(each.message).count("ignored") and fault in str(each.message) for each in warned)
+@pytest.mark.parametrize(("tables", "fault"), FAULTS)
+def test_a_cell_that_does_not_fit_is_an_error(tables, fault, tmp_path):
     with pytest.raises(InputError, match=re.escape(fault)):
-        read(tmp_path, **tables | SAID)
+        read(tmp_path, **tables)
 
 
 @pytest.mark.parametrize(
     "tables",
     [
-        beside("customers", "Needs", "ring the bell", ""),
-        {"depots": "id,x,y\nLeeds,5,5"},
-        {"depot": "phone\n555"},
-        {"brakes": "checked\nyes", "trafic": "none"},
+        beside("customers", "Priority", "High", "Low"),
+        beside("customers", "Depot", "Leeds", "York"),
+        beside("customers", "Volume", "large", ""),
+        beside("customers", "Windows", "12", "4"),
+        beside("customers", "Release", "2026-03-02", ""),
+        beside("vehicles", "Shift", "Early", "Late"),
+        beside("vehicles", "Start", "6:00", ""),
+        beside("vehicles", "Compartments", "2", "1"),
+        {"traffic": "Road works on the ring road"},
     ],
 )
-def test_other_lookalikes_are_ignored(tables, tmp_path):
+def test_where_nothing_fits_the_day_is_planned_without_it_and_doubted(tables, tmp_path):
+    plain = read(tmp_path)
+    with pytest.warns(InputWarning, match="is not planned with, since"):
+        day = read(tmp_path, **tables)
+    assert as_planned(day) == plain and [doubt.kind for doubt in day.doubts] == ["unread_column"]
+
+
+@pytest.mark.parametrize("tables", [{"depot": "phone\n555"}, {"brakes": "checked\nyes"}])
+def test_other_tables_are_ignored(tables, tmp_path):
     plain = read(tmp_path)
     with pytest.warns(InputWarning, match="ignored"):
-        assert as_planned(read(tmp_path, **tables)) == plain
+        assert read(tmp_path, **tables) == plain
 
 
-def test_a_list_of_depots_beside_a_matrix_for_the_one_depot_is_ignored(tmp_path):
-    tables = {"settings": "setting,value", "distance": ",depot,A,B\ndepot,0,1,1\nA,1,0,1\nB,1,1,0"}
-    plain = read(tmp_path, **tables)
-    with pytest.warns(InputWarning, match="ignored the table 'depots'"):
-        assert read(tmp_path, **tables, depots="id\nLeeds") == plain
+@pytest.mark.parametrize("said", ["yes", "TRUE", ""])
+def test_the_first_releases_settings_change_nothing_unless_they_are_no(said, tmp_path):
+    tables = beside("customers", "Priority,Collect weight", "1,5", "2,")
+    day = read(tmp_path, **tables, settings=f"{PLAIN['settings']}\nworking_day,{said}\nLoad columns,{said}")
+    assert day == read(tmp_path, **tables) and (day.customers[0].priority, day.customers[0].collect.weight) == (1, 5)
 
 
-def test_one_misfit_leaves_the_other_columns_in_force_and_no_leaves_none(tmp_path):
-    columns = beside("customers", "Priority,Volume", "High,2", "Low,3")
-    with pytest.warns(InputWarning, match="ignored column 'priority'"):
-        assert [customer.volume for customer in read(tmp_path, **columns).customers] == [2, 3]
-    with pytest.warns(InputWarning, match="'Volume' looks like volume"):
-        day = read(tmp_path, **columns, settings=PLAIN["settings"] + "\nworking day,no")
-    assert as_planned(day) == read(tmp_path)
-    assert day.customers[0].details == {"Priority": "High", "Volume": "2"}
+def test_the_columns_that_the_first_releases_settings_kept_out_stay_details(tmp_path):
+    plain = read(tmp_path)
+    tables = beside("customers", "Priority,Volume,Collect weight", "1,2,5", "High,3,")
+    tables |= beside("vehicles", "Max drops", "1", "1") | {"depots": "id,x,y\nLeeds,5,5"}
+    day = read(tmp_path, **tables, settings=PLAIN["settings"] + "\nworking day,no\nload_columns,no")
+    assert as_planned(day) == plain and day.doubts == ()
+    assert day.customers[0].details == {"Priority": "1", "Volume": "2", "Collect weight": "5"}
+    tables["columns"] = "column,field\nVolume,volume"
+    first = read(tmp_path, **tables, settings=PLAIN["settings"] + "\nworking day,no").customers[0]
+    assert (first.priority, first.volume, first.collect.weight) == (0, 2, 5)

@@ -37,6 +37,7 @@ def caged():
         depot=DEPOT,
         customers=[site(1, goods=first), site(2, goods=[line("A100", "Flour", "SO-3", 3, 60)])],
         pallet_types=[{"product": "ambient", "length": 80, "width": 100}],
+        printed_details=["Gate code", "Aisle"],
         vehicle_types=[{"id": "rigid", "length": 400, "width": 100, "max_weight": 100, "details": {"driver": "D-17"}}],
     )
     picks = [("00001", 0, 4), ("00001", 1, 2), ("00002", 0, 3)]
@@ -58,6 +59,7 @@ def boxed():
         depot=DEPOT,
         customers=[site(1, boxes=lines)],
         box_types=[kind | {"details": {"sku": "SH-90", "description": "Oak shelf", "Aisle": "K9"}}],
+        printed_details=["Gate code", "Aisle"],
         vehicle_types=[{"id": "van", "length": 300, "width": 180, "height": 180, "max_weight": 900}],
     )
     places = [(0, 0, 90, 40, 20), (40, 0, 90, 20, 40), (0, 20, 90, 40, 20), (0, 40, 90, 40, 20), (60, 0, 40, 20, 90)]

@@ -25,7 +25,7 @@ def detailed(pair, text):
     lines = [line for customer in data["customers"] for kind in ("goods", "boxes") for line in customer.get(kind, ())]
     for record in (*data["customers"], *data["vehicle_types"], *data.get("box_types", ()), *lines):
         record["details"] = details
-    return stowroute.Instance(**data), pair[1]
+    return stowroute.Instance(**data | {"printed_details": [text[:200]]}), pair[1]
 
 
 @pytest.mark.parametrize("text", MARKUP)

@@ -175,7 +175,9 @@ def test_a_detail_never_takes_the_place_of_our_own_column(tmp_path):
     instance, plan = caged()
     many = {"stop": "bus", "kind": "shop"} | {f"extra {number}": "x" for number in range(60)}
     instance = changed(
-        instance, customers=[site(1, goods=instance.customers[0].goods, details=many), instance.customers[1]]
+        instance,
+        customers=[site(1, goods=instance.customers[0].goods, details=many), instance.customers[1]],
+        printed_details=list(many),
     )
     row = sheets(instance, plan, tmp_path)["manifest"][1]
     assert (row["stop"], row["stop (detail)"]) == (1, "bus") and "extra 59: x" in row["other details"]

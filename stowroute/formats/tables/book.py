@@ -2,26 +2,28 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError
 from stowroute.formats.tables import cells, moments, numbers, questions, units
-from stowroute.formats.tables.choices import DETAIL, Choices, advice, row_to_add
+from stowroute.formats.tables.choices import IGNORE, Choices, advice, row_to_add
+from stowroute.formats.tables.headers import TITLE_ROWS, squeezed
 from stowroute.formats.tables.heading import Context, Heading, Source
-from stowroute.formats.tables.layout import WORKING_DAY_COLUMNS, WORKING_DAY_TABLES, Column
-from stowroute.formats.tables.readings import CHOSEN, USUAL, words_of
-from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, is_blank
+from stowroute.formats.tables.layout import DUTY_TABLES, Column
+from stowroute.formats.tables.names import look
+from stowroute.formats.tables.readings import USUAL, words_of
+from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, cell_at, is_blank
+from stowroute.formats.tables.statuses import Statuses
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.doubts import Doubt
-from stowroute.instances.limits import LARGEST_NUMBER, LONGEST_DETAIL, MOST_DETAILS
+from stowroute.instances.limits import LARGEST_NUMBER, LONGEST_DETAIL, MOST_COLUMNS, MOST_DETAILS
 
 MOST_FAULTS = 1000  # after which reading on would tell nothing new
 _COUNTS = ("count", "collect.count")
 MARKS = {"point": ".", "comma": ","}
-_WORDS = {"text": cells.text, "list": cells.names, "choice": cells.choice, "flag": cells.flag}
-_WORDS |= {"direction": cells.direction, "edges": cells.edges}
+MOST_ROWS_NAMED = 10
 
 
 class Unread:
@@ -43,37 +45,19 @@ class Spot(NamedTuple):
     name: str | None = None
 
 
-Part = tuple[str, str | None]  # a table with the name of one of its columns, or with None for all of it
-
-
-def working_day_part(spot: Spot) -> Part | None:
-    """The table or column of the working day that the spot lies in, if it does."""
-    if spot.table in WORKING_DAY_TABLES:
-        return spot.table, None
-    return (spot.table, spot.name) if spot.name in WORKING_DAY_COLUMNS.get(spot.table, ()) else None
-
-
 class Book:
-    """The `ignored` parts are read as details. `strict`, `firm` and `strict_loads` are as in a heading's `Context`."""
-
-    def __init__(
-        self,
-        sheets: Mapping[str, Sheet],
-        ignored: Collection[Part] = (),
-        strict: bool = False,
-        firm: bool = False,
-        strict_loads: bool = False,
-    ) -> None:
-        self.sheets = {table: sheet for table, sheet in sheets.items() if (table, None) not in ignored}
-        self.ignored, self.strict, self.firm, self.strict_loads = ignored, strict, firm, strict_loads
+    def __init__(self, sheets: Mapping[str, Sheet]) -> None:
+        self.sheets = sheets
+        self.statuses = Statuses()
+        self._names: dict[str, Any] = dict.fromkeys(("compartment", "compartments"), ("front", "main"))
+        self.knows((), "product", "depots")
         self.choices = Choices(sheets)
         self.headings: dict[str, Heading] = {}
         self.scales = units.Scales({})
         self.doubts: list[Doubt] = []
-        self._explained: set[Part] = set()  # the columns for which a fault has said how they were understood
+        self._explained: set[tuple[str, str | None]] = set()  # the tables and columns that have had their advice
         self._days: dict[str, str] = {}  # by table: the date that its times are given with
         self.warnings = list(self.choices.warnings)
-        self.misfits: dict[Part, str] = {}  # the first fault in each part that may be left out
         self.faults = list(self.choices.faults)
         self.decimal_mark: str | None = None
         self.time_unit: str | None = None
@@ -94,26 +78,14 @@ class Book:
     def source(self, spot: Spot) -> Source | None:
         return self.headings[spot.table].sources.get(spot.name or "") if spot.table in self.headings else None
 
-    def part_of(self, spot: Spot) -> Part | None:
-        """The part that the spot lies in, if a file may have it for another purpose."""
-        if not (source := self.source(spot)) or not spot.name or spot.table in WORKING_DAY_TABLES:
-            return working_day_part(spot)
-        column = self.headings[spot.table].columns[spot.name]
-        if source.rank == CHOSEN:
-            return None
-        is_new = (source.rank >= USUAL or column.later) and not column.required and not self.firm
-        return (spot.table, spot.name) if is_new or column.of_loads else working_day_part(spot)
-
     def blame(self, spot: Spot, fault: str) -> str:
-        if part := self.part_of(spot):
-            self.misfits.setdefault(part, fault)
         source = self.source(spot)
         if not source or source.rank < USUAL or (spot.table, spot.name) in self._explained or "columns table" in fault:
             return fault
         if spot.name in ("customer", "lat", "lon") or words_of(source.title) == spot.name:
             return fault
         self._explained.add((spot.table, spot.name))
-        return f"{fault}. If {source.title!r:.60} is not {spot.name}, {advice(row_to_add(source.title, DETAIL))}"
+        return f"{fault}. If {source.title!r:.60} is not {spot.name}, {advice(row_to_add(source.title, IGNORE))}"
 
     def refuse(self, spot: Spot, cause: str) -> Unread:
         self.faults.append(self.blame(spot, f"{self.place(spot)}: {cause}"))
@@ -121,56 +93,65 @@ class Book:
             raise InputError(*self.faults)
         return UNREAD
 
-    def survey(self, table: str, columns: Mapping[str, Column], products: Collection[str] = ()) -> Heading:
+    def knows(self, names: Iterable[Any], *fields: str) -> None:
+        """Notes all that these fields can name, by which a column is told to fit them."""
+        self._names |= dict.fromkeys(fields, frozenset(look(str(name)) for name in names))
+
+    def survey(self, table: str, columns: Mapping[str, Column]) -> Heading:
         """The table's heading, with nothing said of it yet."""
-        ignored = [name for other, name in self.ignored if other == table and name]
-        beside_export = "export" in self.sheets and table != "export"
-        context = Context(self.choices, self.firm, self.strict, ignored, beside_export, products, self.strict_loads)
+        top = self.sheets["export"].rows[:TITLE_ROWS] if "export" in self.sheets and table != "export" else ()
+        of_export = {squeezed(cell) for _, row in top for cell in row[:MOST_COLUMNS]}
+        context = Context(self.choices, self.statuses, self._names, of_export)
         self.headings[table] = Heading(table, self.sheets[table], columns, context)
         return self.headings[table]
 
     def open(self, heading: Heading) -> None:
         """Notes all that is wrong or doubtful in the table's header."""
         table, sheet = heading.table, heading.sheet
-        for text, at in heading.faults:
-            self.refuse(Spot(table, heading.number, at, heading.repeats.get(at)), text)
+        for text, at, field in heading.faults:
+            self.refuse(Spot(table, heading.number, at, field), text)
         for name, column in heading.columns.items():
             if column.required and name not in heading.sources and f"unit_{name}" not in heading.sources:
                 self.refuse(Spot(table, heading.number), questions.missing(heading, name))
-        for text, at in (*heading.doubts, *questions.unread(heading)):
-            self.doubt(Spot(table, heading.number, at), text)
+        if table != "settings":  # whose further columns are people's notes, and whose rare rows we fold away
+            for text, at, _ in questions.unread(heading):
+                self.doubt(Spot(table, heading.number, at), text)
+            self._doubt_rows(heading)
         self.warnings += heading.warnings
         if sheet.delimiter:
             self._refuse_overlong(table, len(heading.header), heading.body)
         self._check_units(heading)
         self._check_moments(heading)
 
+    def _doubt_rows(self, heading: Heading) -> None:
+        spot = Spot(heading.table, 0)
+        if hidden := [row for row in heading.body if row[0] in heading.sheet.hidden]:
+            self.doubt(spot, f"planned with {_counted(hidden, 'hidden row')}; delete what is not meant", "hidden_row")
+        if heading.left_out:
+            self.doubt(spot, f"left out {_counted(heading.left_out, 'row')} as cancelled or held back", "left_out")
+
     def rows(self, table: str, columns: Mapping[str, Column]) -> Iterator[dict[str, tuple[Spot, Any]]]:
-        """Each row's cells by column. A basic column that the table lacks has a spot without a column."""
+        """Each row's cells by column. A required column that the table lacks has a spot without a column."""
         sheet = self.sheets[table]
-        if sheet.fault:
-            self.refuse(Spot(table, 0), sheet.fault)
-            return
-        basic = {
-            name: column
-            for name, column in columns.items()
-            if not (column.working_day or column.later or column.of_loads)
-        }
         if (heading := self.survey(table, columns)).start is None:
-            if sheet.rows or table not in ("pallet_types", "box_types", *WORKING_DAY_TABLES):
-                self.refuse(Spot(table, 0), f"has no header row; its columns are {', '.join(basic)}")
+            cause = f"has no header row, with columns such as {', '.join(list(columns)[:8])}"
+            if sheet.rows and table in DUTY_TABLES:
+                self.doubt(Spot(table, 0), f"is not planned with, since it {cause}; if that is right, rename it")
+            elif sheet.rows or table not in ("pallet_types", "box_types", *DUTY_TABLES):
+                self.refuse(Spot(table, 0), cause)
             return
         if not heading.body and table in ("customers", "orders") and "export" not in self.sheets:
             self.warn(f"{sheet.label}: has no rows")
         self.open(heading)
         found = {name: source.at for name, source in heading.sources.items()}
-        lacking = {name for name, column in basic.items() if column.required and f"unit_{name}" not in found}
+        names = [name for name, c in columns.items() if name in found or (c.required and f"unit_{name}" not in found)]
         for number, row in heading.body:
             yield {
-                name: (Spot(table, number, found[name], name), row[found[name]] if found[name] < len(row) else None)
-                if name in found
-                else (Spot(table, number, None, name), UNREAD if name in lacking else None)
-                for name in basic | found
+                name: (
+                    Spot(table, number, found.get(name), name),
+                    cell_at(row, found[name]) if name in found else UNREAD,
+                )
+                for name in names
             } | ({"details": (Spot(table, number), row)} if heading.details else {})
 
     def details(self, spot: Spot, row: Sequence[Any]) -> dict[str, str] | None:
@@ -239,8 +220,12 @@ class Book:
         if isinstance(cell, Unreadable):
             return self.refuse(spot, cell.cause)
         try:
-            if kind in _WORDS:
-                return _WORDS[kind](cell)
+            if kind in cells.WORDS:
+                return cells.WORDS[kind](cell)
+            if kind == "status":
+                return self.statuses.read(cell)
+            if kind == "date":
+                return moments.parted(cell)[0] or cells.detail(cell)
             if kind in ("span", "spans"):
                 return self._spans(spot, cell, several=kind == "spans")
             if kind in ("position", "size"):
@@ -320,12 +305,8 @@ class Book:
     def refuse_mixed_times(self) -> None:
         """Beside 7:30, a bare 8 is more likely meant as eight o'clock than as eight minutes past midnight."""
         for spots in self._moments.values():
-            if all(map(self.part_of, spots[True])) and not all(map(self.part_of, spots[False])):
-                for spot in spots[True]:
-                    self.refuse(spot, "is a clock time, but the sheet's windows are bare numbers; write all alike")
-            elif spots[True]:
-                for spot in spots[False]:
-                    self.refuse(spot, "is a bare number among clock times; write it as one, such as 8:00")
+            for spot in spots[False] if spots[True] else ():
+                self.refuse(spot, "is a bare number among clock times; write it as one, such as 8:00")
         bare = [spots[False][0] for spots in self._moments.values() if not spots[True]]
         for spot in bare if len(bare) < len(self._moments) else ():
             unit = self.time_unit or "min"
@@ -374,6 +355,13 @@ class Book:
         return numbers.marks_shown(cell for row in rows for at, cell in enumerate(row) if at not in wordy)
 
 
+def _counted(rows: Sequence[Row], noun: str) -> str:
+    numbers = ", ".join(str(number) for number, _ in rows[:MOST_ROWS_NAMED]) + " and more" * (
+        len(rows) > MOST_ROWS_NAMED
+    )
+    return f"1 {noun} (row {numbers})" if len(rows) == 1 else f"{len(rows):,} {noun}s (rows {numbers})"
+
+
 def _ends(cell: Any) -> list[Any]:
     """The times in a cell that may hold windows."""
     try:
@@ -384,5 +372,5 @@ def _ends(cell: Any) -> list[Any]:
 
 def _is_wordy(header: Any) -> bool:
     names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
-    of_working_day = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features")
-    return isinstance(header, str) and cells.choice(header) in (*names, *of_working_day)
+    of_duties = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features")
+    return isinstance(header, str) and cells.choice(header) in (*names, *of_duties)

@@ -19,13 +19,13 @@ LAST_CELL_SECOND = 48 * 3600
 SPEEDS = {"km/h": "km", "km/hr": "km", "kmh": "km", "kph": "km", "mph": "mi"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _HOUR = re.compile(r"(\d{1,2})()()\s*([ap])\.?\s?m\.?", re.IGNORECASE)
-_DASH = re.compile(r"(?<!e)[-\u2013\u2014]|\bto\b", re.IGNORECASE)  # but not that of 1e-05
+DASH = re.compile(r"(?<!e)[-\u2013\u2014]|\bto\b", re.IGNORECASE)  # but not that of 1e-05
 _DAY_ZERO = datetime(1899, 12, 31)  # a spreadsheet stores 26:00 as two o'clock on the day after this
 
 
 def text(cell: Any) -> str:
     if isinstance(cell, str):
-        return unquoted(cell.strip())
+        return unquoted(cell.strip().replace("\r\n", "\n").replace("\r", "\n"))
     if isinstance(cell, Padded):
         return cell.shown
     if isinstance(cell, bool):
@@ -70,8 +70,8 @@ def spans(cell: Any) -> list[list[str]]:
     windows = []
     for part in re.split(r"[;\n]", cell) if isinstance(cell, str) else ():
         # A comma parts windows only where there are several: within one, it is a decimal mark.
-        for window in re.split(", " if ", " in part else ",", part) if len(_DASH.findall(part)) > 1 else [part]:
-            windows += [_DASH.split(window)] if window.strip() else []
+        for window in re.split(", " if ", " in part else ",", part) if len(DASH.findall(part)) > 1 else [part]:
+            windows += [DASH.split(window)] if window.strip() else []
     if not windows or any(len(ends) != 2 for ends in windows):
         raise ValueError(f"should be from one time to another, such as 8:00-12:00, not {str(cell).strip()!r:.40}")
     for earlier, later in pairwise(ends[0].strip() for ends in windows):
@@ -109,6 +109,16 @@ def edges(cell: Any) -> list[str]:
     if not 0 < len(words) <= 3 or not known.keys() >= set(words):
         raise ValueError(f"should be some of length, width and height, between commas, not {cell!r:.40}")
     return [known[word] for word in words]
+
+
+def turn(cell: Any) -> str:
+    """How a box may be turned. A yes allows the least that it could mean: a turn on the spot."""
+    word = choice(cell)
+    return word if word not in FLAGS else "upright" if FLAGS[word] else "fixed"
+
+
+WORDS: dict[str, Callable[[Any], Any]] = {"text": text, "list": names, "choice": choice, "flag": flag}
+WORDS |= {"direction": direction, "edges": edges, "turn": turn}
 
 
 def number(cell: Any, settle: Callable[[str], float]) -> float:

@@ -13,7 +13,9 @@ from stowroute.instances.faults import suggestion
 
 IGNORE, DETAIL, UNDECIDED = "ignore", "detail", "?"
 FIELDS = {
-    spelling: name for columns in (*layout.READ.values(), layout.BOXES) for spelling, name in spellings(columns).items()
+    spelling: name
+    for columns in (*layout.READ.values(), layout.READ_BOXES)
+    for spelling, name in spellings(columns).items()
 } | {name: name for name in (*KNOWN_DETAILS, IGNORE, DETAIL)}
 
 
@@ -49,8 +51,8 @@ class Choices:
         start = header_index(sheet.rows, ("column", "field"))
         header = [squeezed(cell) for cell in sheet.rows[start][1]] if start is not None else []
         if start is None or not {"column", "field"} <= set(header):  # it may be someone's notes
-            if sheet.rows or sheet.fault:
-                self.warnings.append(f"ignored {sheet.label}: {sheet.fault or 'it has no header column, field, unit'}")
+            if sheet.rows:
+                self.warnings.append(f"ignored {sheet.label}: it has no header column, field, unit")
             return
         for number, cells in sheet.rows[start + 1 :]:
             row = {name: str(cell).strip() for name, cell in zip(header, cells, strict=False) if not is_blank(cell)}
@@ -62,7 +64,7 @@ class Choices:
         if not title:
             return "names no column" if field else None
         if field == UNDECIDED:
-            return f"{title!r:.60} has two readings; put its field in place of the question mark"
+            return f"{title!r:.60} needs your answer; put a field, detail or ignore in place of the question mark"
         if field and squeezed(field) not in FIELDS:
             return f"unknown field {field!r:.40}{suggestion(field, dict.fromkeys(FIELDS.values()))}"
         table = "export" if squeezed(tab) == "export" else layout.table_named(tab or "")
@@ -81,3 +83,7 @@ class Choices:
         tables = (table, "orders") if table == "export" else (table,)
         named = next((choice for choice in rows if choice.table in tables), None)
         return named or next((choice for choice in rows if choice.table is None and not kept), None)
+
+    def calls_detail(self, title: str) -> bool:
+        """For any sheet."""
+        return any(choice.field == DETAIL for choice in self.by_header.get(squeezed(title), ()))

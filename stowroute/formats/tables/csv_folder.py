@@ -1,6 +1,7 @@
 """Tables as CSV files in one folder."""
 
 import csv
+import hashlib
 import io
 import re
 from collections.abc import Iterator, Mapping
@@ -10,16 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from stowroute.errors import InputError, warn
-from stowroute.formats.decoding import as_text, read_bytes
+from stowroute.formats.decoding import Decoded, decoded, known_encoding, read_bytes
 from stowroute.formats.saving import PathLike, make_folder, write_bytes
 from stowroute.formats.tables import layout, numbers
-from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
-from stowroute.formats.tables.sheet import Row, Sheet, Table, filled_rows
+from stowroute.formats.tables.headers import TITLE_ROWS, setting_rows, spellings, squeezed
+from stowroute.formats.tables.sheet import Row, Sheet, Table, filled_rows, is_blank
 from stowroute.formats.tables.slips import mistyped_tables
 from stowroute.instances.clock import clock_text
 from stowroute.instances.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, ensure_within
 
 SUFFIXES = (".csv", ".tsv", ".txt")
+WRITTEN = ".stowroute-written"  # the checksums of the files that were written into its folder
 DELIMITERS = "\t;,|"
 _FORMULA_START = r"[=+\-@\t\r']"  # a spreadsheet would run such text, unless an apostrophe goes before it
 _TITLE = re.compile(r"(?=.*[^\W\d])[^\t;,|]+", re.DOTALL)
@@ -43,46 +45,52 @@ def table_files(folder: PathLike) -> list[Path]:
     return [file for file in files if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~"))]
 
 
-def read(folder: PathLike) -> dict[str, Sheet]:
-    sheets, faults, ignored = dict[str, Sheet](), [], dict[str, str]()
+def read(folder: PathLike, encoding: str | None = None) -> dict[str, Sheet]:
+    """The folder's own setting comes before `encoding`."""
+    files, faults, ignored = dict[str, Path](), [], dict[str, str]()
     for file in table_files(folder):
         if not (table := layout.table_named(file.stem)):
-            if file.suffix.lower() != ".txt":
-                ignored[file.name] = file.stem
-        elif table in sheets and table in layout.LOOKALIKE_TABLES:
-            sheets[table].fault = f"has a second {table} table beside it, {file.name}"
-        elif table in sheets:
-            faults.append(f"{file.name}: is a second {table} table, beside {sheets[table].label}")
-        else:
-            try:
-                sheets[table] = _sheet(file, table in layout.MATRICES)
-            except InputError as error:
-                causes = [fault.removeprefix(f"{file.name}: ") for fault in error.faults]
-                if table in layout.LOOKALIKE_TABLES:
-                    sheets[table] = Sheet(file.name, [], ",", causes[0])
-                else:
-                    faults += [f"{file.name}: {cause}" for cause in causes]
-    if faults := faults + mistyped_tables(ignored, sheets):
+            ignored |= {file.name: file.stem} if file.suffix.lower() != ".txt" else {}
+        elif files.setdefault(table, file) != file:
+            faults.append(f"{file.name}: is a second {table} table, beside {files[table].name}")
+    if "settings" in files:
+        encoding = stated_encoding({"settings": _sheet(files["settings"], False, encoding)}) or encoding
+    sheets = {}
+    for table, file in files.items():
+        try:
+            sheets[table] = _sheet(file, table in layout.MATRICES, encoding)
+        except InputError as error:
+            faults += error.faults
+    if faults := faults + mistyped_tables(ignored, files):
         raise InputError(*faults)
     if ignored and sheets:
         warn(f"ignored {', '.join(ignored)}; the tables are {', '.join(layout.TABLES)}", folder)
     return sheets
 
 
-def _sheet(file: Path, is_matrix: bool) -> Sheet:
-    if not (data := read_bytes(file, MOST_TABLE_BYTES)).strip(b"\xef\xbb\xbf\xff\xfe \r\n"):
-        return Sheet(file.name, [], ",")
-    return parsed(as_text(data, file), file.name, is_matrix)
+def stated_encoding(sheets: Mapping[str, Sheet]) -> str | None:
+    rows = setting_rows(sheets["settings"]) if "settings" in sheets else ()
+    return next((known_encoding(row.value) for row in rows if row.name == "encoding" and not is_blank(row.value)), None)
 
 
-def parsed(text: str, label: str, is_matrix: bool = False) -> Sheet:
+def _sheet(file: Path, is_matrix: bool, encoding: str | None) -> Sheet:
+    try:
+        if not (data := read_bytes(file, MOST_TABLE_BYTES)).strip(b"\xef\xbb\xbf\xff\xfe \r\n"):
+            return Sheet(file.name, [], ",")
+        return parsed(decoded(data, encoding), file.name, is_matrix)
+    except InputError as error:
+        raise InputError(*(f"{file.name}: {fault.removeprefix(f'{file.name}: ')}" for fault in error.faults)) from None
+
+
+def parsed(content: Decoded, label: str, is_matrix: bool = False) -> Sheet:
+    text = content.text
     ensure_within(text.count("\n"), 5 * MOST_ROWS, "lines")
     if declared := re.match(r'"?sep=([\t;,|])"?[\t;,|]*\n', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = max(DELIMITERS, key=lambda delimiter: _fit(text[: 2**20], delimiter, is_matrix))
     ensure_within(text.count(delimiter), MOST_CELLS, "cells")
-    return Sheet(label, filled_rows(label, _rows(text, delimiter)), delimiter)
+    return Sheet(label, filled_rows(label, _rows(text, delimiter)), delimiter, guess=content.guess)
 
 
 def _fit(text: str, delimiter: str, is_matrix: bool) -> float:
@@ -119,17 +127,30 @@ def _unguarded(cell: str) -> str:
 
 
 def write(tables: Mapping[str, Table], path: PathLike) -> None:
+    """The caller names only the folder, so a file in it is replaced only if it is still as it was written here."""
     folder = make_folder(path)
-    names = {f"{name}.csv" for name in tables}
+    contents = {folder / f"{name}.csv": render(table) for name, table in tables.items()}
     stale = [
         file.name
         for file in table_files(folder)
-        if layout.table_named(file.stem) not in (None, "columns") and file.name not in names
+        if layout.table_named(file.stem) not in (None, "columns") and file not in contents
     ]
     if stale:
         raise InputError(f"cannot be written: it holds {', '.join(stale)}, which would be read as part of this day")
-    for name, table in tables.items():
-        write_bytes(folder / f"{name}.csv", render(table))
+    new = set(map(_checksum, contents.values()))
+    old = {file.name: _checksum(read_bytes(file)) for file in contents if file.exists()}
+    written = read_bytes(folder / WRITTEN).split() if (folder / WRITTEN).exists() else []
+    if theirs := [name for name, checksum in old.items() if checksum not in (*written, *new)]:
+        cause = f"that would replace {', '.join(theirs)}, which may hold your own work"
+        raise InputError(f"cannot be written: {cause}; choose another folder, or clear this one first")
+    # First, and with the old ones, so that a run that is cut short can be repeated.
+    write_bytes(folder / WRITTEN, b"\n".join(sorted({*new, *old.values()})))
+    for file, content in contents.items():
+        write_bytes(file, content)
+
+
+def _checksum(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()
 
 
 def render(table: Table) -> bytes:

@@ -1,7 +1,6 @@
 """Whether an order line is delivered or collected, in the words of order systems."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from stowroute.formats.tables.readings import words_of
@@ -20,7 +19,6 @@ _SAYS_WHICH = re.compile(
     r"|direction|movement|activity|action|task|operation"
     r"|(delivery|collection|pick ?up) (or|per) (delivery|collection|pick ?up|return)"
 )
-_ABOUT_COLLECTING = re.compile(r"\b(collect(ion|ions|ed)?|return(s|ed)?|pick ?ups?|backhauls?|empties|uplift)\b")
 
 
 def is_collected(cell: Any) -> bool | None:
@@ -31,13 +29,3 @@ def is_collected(cell: Any) -> bool | None:
 
 def may_say_which(title: str) -> bool:
     return bool(_SAYS_WHICH.fullmatch(words_of(title)))
-
-
-def is_about_collecting(title: str) -> bool:
-    return bool(_ABOUT_COLLECTING.search(words_of(title)))
-
-
-def first_collected(cells: Iterable[Any]) -> str | None:
-    """Quick over very many cells."""
-    texts = dict.fromkeys(cell for cell in cells if type(cell) is str and len(cell) < 30 and cell.strip()[:3].isalpha())
-    return next((text.strip() for text in texts if is_collected(text)), None)

@@ -1,17 +1,23 @@
-"""What each column of one table is: a field, a detail, or nothing."""
+"""What each column of one table is. One rule holds for every table.
+
+A column is a field by its name, by a usual word or by the columns table. One that is nearly a field's name is an error.
+Any other is not planned with, and nor is one in which no cell fits its field: `questions` names those in a doubt.
+"""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
-from stowroute.formats.tables import detail_keys, directions, layout, suspects, totals, units
+from stowroute.formats.tables import cells, detail_keys, directions, layout, totals, units
 from stowroute.formats.tables.choices import DETAIL, FIELDS, IGNORE, Choices, advice, row_to_add
+from stowroute.formats.tables.fitting import fits
 from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
 from stowroute.formats.tables.layout import Column
 from stowroute.formats.tables.readings import ALIAS, CHOSEN, OWN, USUAL, Meaning, detail_ranks, meanings, unit_in
-from stowroute.formats.tables.sheet import Row, Sheet, column_letters, is_blank, unquoted
-from stowroute.formats.tables.slips import column_like, column_meant
+from stowroute.formats.tables.sheet import Row, Sheet, cell_at, column_letters, is_blank, unquoted
+from stowroute.formats.tables.slips import column_meant
+from stowroute.formats.tables.statuses import Statuses
 from stowroute.instances.details import KNOWN_DETAILS
 from stowroute.instances.limits import MOST_COLUMNS
 from stowroute.instances.measures import UNITS, usual_unit
@@ -30,27 +36,24 @@ class Source(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """`at` is the column that it is about."""
+    """`at` is the column that it is about, and `field` what that holds."""
 
     text: str
     at: int | None = None
+    field: str | None = None
 
 
 class Context(NamedTuple):
     """What a table is read with.
 
-    Unless it is `firm`, the file may be one that opened before its headers had a meaning, so a header with two readings
-    is a doubt and not an error. `strict` makes a slip in a working-day column an error, and `strict_loads` one in a
-    column of loads. `ignored` fields are not read.
+    `names` has, for each field that refers to something, all that it can name. `of_export` has the squeezed headers of
+    the export that a set-up's table is read beside.
     """
 
     choices: Choices
-    firm: bool = False
-    strict: bool = False
-    ignored: Collection[str] = ()
-    beside_export: bool = False
-    products: Collection[str] = ()
-    strict_loads: bool = False
+    statuses: Statuses
+    names: Mapping[str, Collection[str]]
+    of_export: Collection[str] = ()
 
 
 class Heading:
@@ -61,13 +64,15 @@ class Heading:
         self._spelt = spellings(columns)
         self.sources: dict[str, Source] = {}
         self.details: dict[str, int] = {}
+        self.printed: list[str] = []  # the keys of the details that the columns table calls so
+        self.usual: dict[int, list[str]] = {}  # the fields that each header names, unless the columns table decides
         self.undecided: dict[int, list[str]] = {}  # the fields that each such column could be
+        self.unused: dict[int, str] = {}  # why each column that has a field's name is not read
         self.settled: set[int] = set()  # the columns that are known to be no field
-        self.repeats: dict[int | None, str] = {}  # the field of each column that bears its name a second time
-        self.set_aside: dict[int, str] = {}  # the columns of the ignored fields
+        self.left_out: list[Row] = []  # the rows that their status keeps from being planned
         self.faults: list[Remark] = []
-        self.doubts: list[Remark] = []
         self.warnings: list[str] = []
+        self._printed: set[int] = set()
         self._named: dict[int, str] = {}  # the details whose keys are given outright
         self._dropped: set[int] = set()
         self._samples: dict[int, list[Any]] = {}
@@ -81,9 +86,10 @@ class Heading:
             self.body = [row for row in self.body if row[1] != self.header or len(self.titles) < 3]
             self._assign()
             self._take_units_row()
-            self._refuse_slips()
             self._name_details()
+            self._refuse_slips()
             self._skip_totals()
+            self._leave_out_by_status()
 
     def sample(self, at: int) -> list[Any]:
         """The first filled cells of a column."""
@@ -92,7 +98,14 @@ class Heading:
         return self._samples[at]
 
     def filled(self, at: int) -> Iterator[Any]:
-        return (row[at] for _, row in self.body if at < len(row) and not is_blank(row[at]))
+        column = (row[at] for _, row in self.body if at < len(row) and not is_blank(row[at]))
+        return (cell for cell in column if cell != "NULL" or self.table != "export")
+
+    def holds(self, field: str, at: int) -> bool:
+        """Whether some cell of the column fits the field."""
+        if (kind := self.columns[field].kind) == "status":
+            return any(self.context.statuses.is_planned(cell) is not None for cell in self.filled(at))
+        return any(fits(cell, kind, self.context.names.get(field)) for cell in self.filled(at))
 
     def has(self, *fields: str) -> bool:
         """Whether something is filled in for any of them."""
@@ -107,6 +120,15 @@ class Heading:
         used = {source.at for source in self.sources.values()} | self.settled | self._dropped
         return {at: title for at, title in self.titles.items() if at not in used}
 
+    def set_aside(self, field: str, reason: str, doubted: bool) -> None:
+        """Makes a detail of a field that has no meaning on this day."""
+        if not (source := self.sources.pop(field, None)) or source.at in self.details.values():
+            return
+        known = next((key for key in detail_ranks(source.title) if key not in self.details), None)
+        self.details[known or source.title[:190]] = source.at
+        self.unused[source.at] = reason
+        self.settled.update([source.at] * bool(known or not doubted))
+
     def _header_index(self) -> int | None:
         """The row that names most fields; the first, among equals."""
         rows = [[cell for cell in row[:MOST_COLUMNS] if not is_blank(cell)] for _, row in self.sheet.rows[:TITLE_ROWS]]
@@ -118,21 +140,24 @@ class Heading:
                 if len(titles) > max(scores, default=0)
                 else set()
             )
-            named = [self.columns[field] for field in fields if not self.columns[field].of_loads]
-            scores.append(sum(self.table == "export" or not column.working_day for column in named))
+            scores.append(len(fields))
         if self.table == "export" and rows and max(scores) < 3:  # it may be in another language
             return next(at for at, row in enumerate(rows) if 3 * len(row) >= 2 * max(map(len, rows)))
         return scores.index(max(scores)) if any(scores) else None
 
     def _meanings(self, title: str, at: int | None = None) -> list[Meaning]:
         """Given its column `at`, a header that is said to be no field is noted as that."""
-        if title.startswith(layout.DETAIL_PREFIX) and self.table in layout.WITH_DETAILS:
-            return self._settle(at, unquoted(title.removeprefix(layout.DETAIL_PREFIX)))
-        kept = self.context.beside_export and squeezed(title) in self._spelt  # the export's Length is not the van's
-        choice = self.context.choices.of(title, self.table, kept) if self.table != "settings" else None
+        choices = self.context.choices
+        if title.startswith(layout.DETAIL_PREFIX):
+            key = unquoted(title.removeprefix(layout.DETAIL_PREFIX))
+            said = [choice.field for name in (title, key) if (choice := choices.of(name, self.table, kept=False))]
+            return self._settle(at, key, printed=DETAIL in said)
         usual = meanings(title, self.table, self.columns, self._spelt)
-        if at is not None and not (choice and choice.field) and self._says_direction(title, at):
-            return [Meaning("collect", USUAL)]
+        if at is not None and self._says_direction(title, at):
+            usual = [Meaning("collect", USUAL)]
+        choice = choices.of(title, self.table, self._is_kept(title, usual, at)) if self.table != "settings" else None
+        if at is not None and not (choice and choice.field):
+            self.usual[at] = [meaning.field for meaning in usual]
         if not choice:
             return usual
         if field := self._spelt.get(choice.field):
@@ -141,72 +166,75 @@ class Heading:
         if choice.field == IGNORE and at is not None:
             self._dropped.add(at)
         if choice.field in (IGNORE, DETAIL):
-            return self._settle(at, None)
+            return self._settle(at, None, printed=choice.field == DETAIL)
         if choice.field in KNOWN_DETAILS and self.table in layout.WITH_DETAILS:
-            return self._settle(at, choice.field)
+            return self._settle(at, choice.field) + self._naming(choice.field, usual)
         if choice.field and self.table == "export" and at is not None:
             self.faults.append(Remark(f"{choice.place}: {FIELDS[choice.field]} is not a field of an export", at))
         return [meaning._replace(unit=choice.unit or meaning.unit) for meaning in usual] if not choice.field else usual
 
+    def _is_kept(self, title: str, usual: list[Meaning], at: int | None) -> bool:
+        """Whether a set-up's header keeps its meaning against a row of the columns table that may be for the export."""
+        if not self.context.of_export or not usual:
+            return False
+        if at is not None and self.sample(at) and not any(self._may_hold(meaning, at) for meaning in usual):
+            return False
+        choice = self.context.choices.of(title, self.table, kept=False)
+        is_dropped = choice is not None and choice.field in (IGNORE, DETAIL)
+        return squeezed(title) in self._spelt or (is_dropped and squeezed(title) in self.context.of_export)
+
+    def _naming(self, key: str, usual: list[Meaning]) -> list[Meaning]:
+        """A column that is called a known detail still names its records, as a SKU does in an item master."""
+        ids = [meaning for meaning in usual if self.columns[meaning.field].required]
+        of_boxes = {"box_types": "id", "orders": "type"}.get(self.table, "")
+        return ids or ([Meaning(of_boxes, USUAL + 9)] if key == "sku" and of_boxes in self.columns else [])
+
     def _says_direction(self, title: str, at: int) -> bool:
-        """An export's `Type` may be anything, unless each cell says delivery or collection, and some the latter."""
+        """An export's `Type` is about collecting if some cell says so, or if each says that it is a delivery."""
         if self.table != "export" or not directions.may_say_which(title):
             return False
         said = {directions.is_collected(cell) for cell in set(self.filled(at))}
-        return True in said and None not in said
+        return True in said or said == {False}
 
-    def _settle(self, at: int | None, key: str | None) -> list[Meaning]:
+    def _settle(self, at: int | None, key: str | None, printed: bool = False) -> list[Meaning]:
         if at is not None:
             self.settled.add(at)
             self._named |= {at: key} if key else {}
+            self._printed.update([at] * printed)
         return []
 
     def _assign(self) -> None:
         claims: dict[str, list[Source]] = {}
         for at, title in self.titles.items():
-            found = [meaning for meaning in self._meanings(title, at) if self._may_hold(meaning, at)]
+            meant = self._meanings(title, at)
+            if not (found := [meaning for meaning in meant if self._may_hold(meaning, at)]) and meant:
+                self.unused[at] = f"none of its cells fits {' or '.join(meaning.field for meaning in meant)}"
             if len(found) > 1:
                 found = self._by_cells(found, at)
             if len(found) > 1 and self.sample(at):
                 self.undecided[at] = [meaning.field for meaning in found]
-            elif len(found) == 1 and found[0].field in self.context.ignored:
-                self.set_aside |= {at: found[0].field} if self.sample(at) else {}
             elif len(found) == 1:
                 claims.setdefault(found[0].field, []).append(Source(at, title, found[0].rank, found[0].unit))
         for field, sources in claims.items():
             self._award(field, sources)
         if "latest" in self.sources and not self.has("to", "window", "windows") and self._latest_closes():
             self.sources["to"] = self.sources.pop("latest")._replace(rank=USUAL)
-        for at, fields in self.undecided.items():
-            if left := [field for field in fields if not self.has(field)]:
-                rows = [row_to_add(self.titles[at], field) for field in (*left, DETAIL)]
-                self._unsure(f"{self.titles[at]!r:.60} could be {' or '.join(fields)}; {advice(*rows)}", at)
+        for at, fields in list(self.undecided.items()):
+            if all(map(self.has, fields)) and len(fields) > 1:
+                del self.undecided[at]
+            elif left := [field for field in fields if not self.has(field)]:
+                rows = advice(*(row_to_add(self.titles[at], field) for field in (*left, IGNORE)))
+                self.faults.append(Remark(f"{self.titles[at]!r:.60} could be {' or '.join(fields)}; {rows}", at))
 
     def _latest_closes(self) -> bool:
         """Another system's `Latest` ends its window. Ours is a limit on lateness, which needs a window's end."""
         foreign = self.table == "export" or ("from" in self.sources and not self.is_ours("from"))
-        return foreign and self.sources["latest"].rank != CHOSEN and "to" not in self.context.ignored
+        return foreign and self.sources["latest"].rank != CHOSEN
 
     def _may_hold(self, meaning: Meaning, at: int) -> bool:
-        """In an export, a `Service` of Express and a `Deliver to` of addresses are not times."""
-        if self.table != "export" or meaning.rank == CHOSEN or not (cells := self.sample(at)):
-            return True
-        if meaning.field == "product":
-            known = any(str(cell).strip().casefold() in self.context.products for cell in cells)
-            return known or meaning.rank < USUAL + 2
-        if self.columns[meaning.field].kind in _FIGURES and all(map(_is_prose, cells)):
-            if (
-                meaning.rank == USUAL
-                and not detail_ranks(self.titles[at])
-                and not self.columns[meaning.field].working_day
-            ):
-                self.warnings.append(
-                    f"{self.sheet.label}: column {self.titles[at]!r:.60} holds words, so it is a detail and not "
-                    f"{meaning.field}"
-                )
-                return False
-            return self.columns[meaning.field].working_day
-        return True
+        """A column that the table cannot do without is read whatever it holds, so that the error names its cells."""
+        is_needed = self.columns[meaning.field].required or (meaning.field == "product" and meaning.rank < USUAL + 2)
+        return meaning.rank == CHOSEN or is_needed or not self.sample(at) or self.holds(meaning.field, at)
 
     def _by_cells(self, found: list[Meaning], at: int) -> list[Meaning]:
         """A `Capacity` of 1200 kg is a weight."""
@@ -217,14 +245,15 @@ class Heading:
         old = [source for source in sources if source.rank in (OWN, ALIAS)]
         best_old = [source for source in old if source.rank == min(other.rank for other in old)]
         if len(best_old) > 1 and not any(source.rank == CHOSEN for source in sources):
-            self.faults += [Remark(f"repeats column {column_letters(best_old[0].at)}", s.at) for s in best_old[1:]]
+            self.faults += [
+                Remark(f"repeats column {column_letters(best_old[0].at)}", s.at, field) for s in best_old[1:]
+            ]
             self.sources[field] = best_old[0]
-            self.repeats |= {source.at: field for source in best_old[1:]}
             self.settled |= {source.at for source in sources}
             return
         filled = [source for source in sources if self.sample(source.at)] or sources[:1]
         if field == "product" and self.table == "export":  # SKUs are often headed Product
-            filled = [s for s in filled if s.rank == CHOSEN or self._holds_products(s.at)] or filled
+            filled = [s for s in filled if s.rank == CHOSEN or self.holds(field, s.at)] or filled
         first, *others = sorted(filled, key=lambda source: source.rank)
         is_amount = self.columns[field].kind != "text"
         rivals = [
@@ -239,25 +268,12 @@ class Heading:
             rows = advice(*(row_to_add(source.title, field, source.unit) for source in (first, *rivals)))
             if first.rank == CHOSEN or squeezed(first.title) == squeezed(rivals[0].title):
                 rows = "rename or delete one" if first.rank != CHOSEN else "keep one of their rows in the columns table"
-            needed = first.rank == CHOSEN or (self.columns[field].required and first.rank >= USUAL)
-            is_spare = self.columns[field].of_loads and not needed  # the file may have opened with both as details
-            if is_spare:
-                self.doubts.append(Remark(f"{titles} could each be {field}; {rows}", rivals[0].at))
-            else:
-                self._unsure(f"{titles} could each be {field}; {rows}", rivals[0].at, needed)
+            self.faults.append(Remark(f"{titles} could each be {field}; {rows}", rivals[0].at))
             self.undecided |= {source.at: [field] for source in (first, *rivals)}
-            if first.rank >= USUAL and (is_spare or not self.context.firm) and not needed:
-                del self.sources[field]
-
-    def _holds_products(self, at: int) -> bool:
-        return any(str(cell).strip().casefold() in self.context.products for cell in self.sample(at))
 
     def _alike(self, one: Source, other: Source) -> bool:
         pairs = ((row[one.at : one.at + 1], row[other.at : other.at + 1]) for _, row in self.body)
         return one.unit == other.unit and all(first == second for first, second in pairs)
-
-    def _unsure(self, text: str, at: int, needed: bool = False) -> None:
-        (self.faults if self.context.firm or needed else self.doubts).append(Remark(text, at))
 
     def _take_units_row(self) -> None:
         """Some systems put the units in a row of their own, under the header."""
@@ -284,53 +300,38 @@ class Heading:
 
     def _refuse_slips(self) -> None:
         """Ignoring a misspelt limit would lift it."""
-        optional = {
-            name: column
-            for name, column in self.columns.items()
-            if name not in self.sources
-            and name not in self.context.ignored
-            and not column.required
-            and not column.later
-            if self.context.strict or not column.working_day
-            if not column.of_loads or (self.context.strict_loads and self.table != "export")
-        }
+        absent = {n: column for n, column in self.columns.items() if n not in self.sources and not column.required}
         for at, title in self.spare().items():
-            if at in self.undecided or not (name := column_meant(title[:60], optional)):
+            if at in self.undecided or at in self.unused or not (name := column_meant(title[:60], absent)):
                 continue
-            if self.table == "export" and not (
-                optional[name].kind in _FIGURES and suspects.are_numbers(self.sample(at))
-            ):
-                continue
-            rows = advice(row_to_add(title, name), row_to_add(title, DETAIL))
-            self.faults.append(
-                Remark(f"unknown column {title[:60]!r} (did you mean {name!r}?); rename it, or {rows}", at)
-            )
-            self.settled.add(at)
+            if self.holds(name, at) or not self.sample(at):
+                rows = advice(row_to_add(title, name), row_to_add(title, IGNORE))
+                cause = f"unknown column {title[:60]!r} (did you mean {name!r}?); rename it, or {rows}"
+                self.faults.append(Remark(cause, at))
+                self.undecided[at] = [name]
 
     def _name_details(self) -> None:
         read = {source.at: field for field, source in self.sources.items()}
         spare = {at: title for at, title in self.titles.items() if at not in read and at not in self._dropped}
+        self._warn_of_untitled()
         if self.table not in layout.WITH_DETAILS:
-            self._warn_of_ignored({at: title for at, title in spare.items() if at not in self.settled})
             return
-        self._warn_of_ignored({})
         # A column that gives an id, such as SKU or Customer name, is still wanted on paper under that meaning.
         naming = {at: self.titles[at] for at, field in read.items() if field in ("id", "customer", "type")}
         unsettled = {at for at in spare | naming if at not in self.settled and self.sample(at)}
         known = detail_keys.known(self._named, spare, naming, unsettled)
         self.settled |= {at for at in known.values() if at in spare}
-        self.details = detail_keys.with_others(known, spare)
+        # Details are printed by their names, so one must not pass for another sheet's that is to be printed.
+        kept = {at: t for at, t in spare.items() if at in self.settled or not self.context.choices.calls_detail(t)}
+        self.details = detail_keys.with_others(known, kept)
+        self.printed = [key for key, at in self.details.items() if at in self._printed and key not in KNOWN_DETAILS]
 
-    def _warn_of_ignored(self, titles: Mapping[int, str]) -> None:
+    def _warn_of_untitled(self) -> None:
         width = len(self.header) if self.sheet.delimiter else max((len(row) for _, row in self.body), default=0)
-        absent = [name for name in self.columns if name not in self.sources and name not in self.context.ignored]
-        ignored = [f"{title[:60]!r}{_hint(column_like(title, absent))}" for title in titles.values()]
-        untitled = (at for at in range(min(width, MOST_COLUMNS)) if at not in self.titles)
-        ignored += [f"{column_letters(at)} (no header)" for at in untitled if self.sample(at)]
-        if ignored:
-            self.warnings.append(
-                f"{self.sheet.label}: ignored column{'s' * (len(ignored) > 1)} {', '.join(ignored[:50])}"
-            )
+        untitled = [at for at in range(min(width, MOST_COLUMNS)) if at not in self.titles and self.sample(at)]
+        if untitled:
+            letters = ", ".join(map(column_letters, untitled[:50]))
+            self.warnings.append(f"{self.sheet.label}: ignored column{'s' * (len(untitled) > 1)} {letters} (no header)")
 
     def _skip_totals(self) -> None:
         if self.table in ("orders", "export"):
@@ -346,15 +347,14 @@ class Heading:
             gone = set(skipped)
             self.body, self._samples = [row for row in self.body if row[0] not in gone], {}
 
-
-def _is_prose(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return False
-    return not re.search(r"\d", cell) or (
-        len(re.findall(r"[^\W\d]", cell[:200])) > 9
-        and not re.search(r"\d:\d\d|^\s*[\d.,]+\s*[a-z]+( [a-z]+)?$", cell[:200])
-    )
-
-
-def _hint(name: str | None) -> str:
-    return f" (did you mean {name!r}?)" if name else ""
+    def _leave_out_by_status(self) -> None:
+        status, cancelled = (self.sources.get(field) for field in layout.STATUS)
+        if status or cancelled:
+            gone = {
+                number
+                for number, row in self.body
+                if (status and self.context.statuses.is_planned(cell_at(row, status.at)) is False)
+                or (cancelled and cells.FLAGS.get(str(cells.detail(cell_at(row, cancelled.at))).casefold()))
+            }
+            self.left_out = [row for row in self.body if row[0] in gone]
+            self.body, self._samples = [row for row in self.body if row[0] not in gone], {}

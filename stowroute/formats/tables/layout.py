@@ -14,21 +14,17 @@ from stowroute.instances.settings import Costs, Lift, Rules, Traffic, Travel, Un
 
 
 class Column(NamedTuple):
-    """`kind` is text, list, number, flag, choice, moment (a time of day), span or spans (of those), duration or speed.
+    """`kind` says how a cell is read. A moment is a time of day, a span two of them, and a limit a number or `none`.
 
-    `working_day` marks a column whose name a table may use for something else: see `lookalikes`. So does `later`,
-    for one that is only read, and never written. Such a one may be a `position` or a `size`: several numbers.
-    `of_loads` marks one for collections, stacks or top loads, whose name may be taken likewise. It is written only
-    where it is used, and its kind may be `edges` or `direction`.
+    The last two say when it is written: only for a day that uses some field of the working day, or this very field.
     """
 
     kind: str
     note: str
     aliases: tuple[str, ...] = ()
     required: bool = False
-    working_day: bool = False
-    later: bool = False
-    of_loads: bool = False
+    of_duties: bool = False
+    if_used: bool = False
 
 
 def plain(name: object) -> str:
@@ -36,6 +32,7 @@ def plain(name: object) -> str:
     return re.sub(r"[\s_.\-]+", "_", str(name)[:200].casefold()).strip("_")
 
 
+NO_LIMIT = "none"
 _HOW_TO_WRITE = {
     "list": "Write them between commas.",
     "edges": "Write them between commas.",
@@ -44,6 +41,7 @@ _HOW_TO_WRITE = {
     "span": "Write it as 6:00-14:30.",
     "spans": "Write them as 8:00-12:00; 13:30-17:00.",
     "duration": "Write a number, or a time such as 0:15.",
+    "limit": f"Write {NO_LIMIT} to lift the rule.",
     "speed": "It may be written as 45 km/h or 30 mph.",
 }
 
@@ -90,12 +88,12 @@ def _within(group: str, columns: Mapping[str, Column]) -> dict[str, Column]:
     return {f"{group}.{name}": Column(column.kind, column.note) for name, column in columns.items()}
 
 
-def _working_day(columns: Mapping[str, Column]) -> dict[str, Column]:
-    return {name: column._replace(working_day=True) for name, column in columns.items()}
+def _of_duties(columns: Mapping[str, Column]) -> dict[str, Column]:
+    return {name: column._replace(of_duties=True) for name, column in columns.items()}
 
 
-def _of_loads(columns: Mapping[str, Column]) -> dict[str, Column]:
-    return {name: column._replace(of_loads=True) for name, column in columns.items()}
+def _if_used(columns: Mapping[str, Column]) -> dict[str, Column]:
+    return {name: column._replace(if_used=True) for name, column in columns.items()}
 
 
 PLACE = _columns(Customer, x="number", y="number", lat="number latitude", lon="number longitude lng long")
@@ -105,14 +103,14 @@ CUSTOMERS = {
     **_window(Customer),
     **_columns(Customer, service="duration service_time", weight="number", vehicle_types="list", apart_from="list"),
     **_columns(Customer, lateness_cost="number", latest="moment"),
-    **_working_day(_columns(Customer, windows="spans", release="moment", depots="list depot", needs="list")),
-    **_working_day(_numbers(Customer, "priority", "skip_cost", "volume")),
-    **_of_loads(_within("collect", _numbers(Collection, "weight", "volume"))),
+    **_of_duties(_columns(Customer, windows="spans", release="moment", depots="list depot", needs="list")),
+    **_of_duties(_numbers(Customer, "priority", "skip_cost", "volume")),
+    **_if_used(_within("collect", _numbers(Collection, "weight", "volume"))),
 }
 _OWNER = Column("text", "An id from the customers sheet. A customer may have many rows.", ("customer_id",), True)
 _COUNT = "number quantity qty"
 _COLLECT = Column(
-    "direction", "Whether the line is collected, and not delivered. Write yes or no. Empty: no.", of_loads=True
+    "direction", "Whether the line is collected, and not delivered. Write yes or no. Empty: no.", if_used=True
 )
 GOODS = {
     "customer": _OWNER,
@@ -124,13 +122,13 @@ PALLET_TYPES = {
     **_columns(PalletType, product="text"),
     **_numbers(PalletType, "length", "width", "max_volume", "max_weight", "tare"),
     **_columns(PalletType, rotate="flag", compartment="choice"),
-    **_of_loads(_numbers(PalletType, "max_stack", "height")),
+    **_if_used(_numbers(PalletType, "max_stack", "height")),
 }
 BOX_TYPES = {
     **_columns(BoxType, id="text type box_type"),
     **_numbers(BoxType, "length", "width", "height", "weight"),
-    **_columns(BoxType, fragile="flag", bearing="number", rotate="choice", stacks_on="list"),
-    **_of_loads(_columns(BoxType, vertical="edges", max_top_load="number")),
+    **_columns(BoxType, fragile="flag", bearing="number", rotate="turn", stacks_on="list"),
+    **_if_used(_columns(BoxType, vertical="edges", max_top_load="number")),
 }
 AXLES = (
     *("wheelbase", "front_axle_to_hold", "kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"),
@@ -150,8 +148,8 @@ VEHICLES = {
     **_numbers(VehicleType, "length", "width", "height"),
     **_columns(VehicleType, max_weight="number payload"),
     **_numbers(VehicleType, "max_volume", "fixed_cost", "distance_cost", "bulkhead", "handling_area", *AXLES),
-    **_of_loads(_columns(VehicleType, compartments="list")),
-    **_working_day(_DUTY),
+    **_if_used(_columns(VehicleType, compartments="list")),
+    **_of_duties(_DUTY),
 }
 DEPOTS = {"id": Column("text", _note(Depot, "id", "text"), ("depot", "depot_id"), True), **PLACE, **_window(Depot)}
 BREAKS = {
@@ -161,6 +159,15 @@ BREAKS = {
 }
 TRAFFIC = _window(Traffic) | _numbers(Traffic, "speed_factor")
 DOUBTS = _columns(Doubt, kind="text", customer="text", message="text")
+# These say how the tables are read, and are no part of the day.
+OF_READING = {
+    "decimal_mark": Column("choice", "point or comma. Needed only where text such as 1,250 could be read both ways."),
+    "encoding": Column(
+        "text", "That of CSV files that are not in Unicode, such as cp1252. Empty: it is guessed.", if_used=True
+    ),
+    "planned_statuses": Column("list", "Your own words for the status of an order that goes out.", if_used=True),
+    "left_out_statuses": Column("list", "Your own words for the status of one that does not.", if_used=True),
+}
 SETTINGS = {
     **_columns(Day, name="text"),
     **_within("depot", DEPOTS),
@@ -168,26 +175,16 @@ SETTINGS = {
     **_within("units", _columns(Units, **dict.fromkeys(Units.model_fields, "text"))),
     **_within("costs", _columns(Costs, mixed_order="number", fewest_vehicles="flag")),
     **_within("costs", _numbers(Costs, "lateness", "weight_gap", "side_offset")),
-    **_of_loads(_within("costs", _numbers(Costs, "extra_visit"))),
+    **_if_used(_within("costs", _numbers(Costs, "extra_visit"))),
     **_within("rules", _columns(Rules, unloading="choice", support="number", stability="choice", stacking="choice")),
     **_within("rules", _columns(Rules, reach="number", axles="flag", side_share="number")),
     **_within("rules", _columns(Rules, pattern="choice", split="choice")),
-    **_of_loads(_within("rules", _numbers(Rules, "weight_ratio"))),
-    **_of_loads(_within("rules.lift", _numbers(Lift, "weight", "height"))),
-    **_of_loads(_within("rules", _columns(Rules, loading_reach="number", collections="choice"))),
+    **_if_used(_within("rules", _columns(Rules, weight_ratio="limit"))),
+    **_if_used(_within("rules.lift", _numbers(Lift, "weight", "height"))),
+    **_if_used(_within("rules", _columns(Rules, loading_reach="number", collections="choice"))),
     **_columns(Day, rounding="choice"),
-    "working_day": Column(
-        "flag",
-        "yes: a fault in the columns and sheets for shifts, breaks, depots and the like is an error. no: they are all "
-        "ignored. Empty: each is read if its cells fit, and is otherwise ignored with a warning.",
-    ),
-    "load_columns": Column(
-        "flag",
-        "yes: a fault in the columns for collections, stacked pallets, vertical edges and top loads is an error. no: "
-        "they are all ignored. Empty: each is read if its cells fit, and is otherwise ignored with a warning.",
-        of_loads=True,
-    ),
-    "decimal_mark": Column("choice", "point or comma. Needed only where text such as 1,250 could be read both ways."),
+    **_if_used(_columns(Day, printed_details="list")),
+    **OF_READING,
     **_numbers(Day, "format"),
 }
 SETTINGS_HEADER = {
@@ -210,66 +207,65 @@ RECORDS = {
     "doubts": ("doubts", DOUBTS),
 }
 TABLES = ("settings", "customers", "orders", *RECORDS, "breaks", *MATRICES, "columns")
-WORKING_DAY_TABLES = ("depots", "traffic", "breaks")
-LOOKALIKE_TABLES = (*WORKING_DAY_TABLES, "columns")  # a workbook's own sheet may have such a name
+DUTY_TABLES = ("depots", "traffic", "breaks")
 WITH_DETAILS = ("customers", "orders", "export", "box_types", "vehicles")
 DETAIL_PREFIX = "details."  # before a header, it makes the column a detail whatever the rest says
 CHOICES = {
     "column": Column("text", "A header, as your export or sheet has it."),
     "field": Column(
-        "text", "What it holds, such as customer, lat, from, count, unit_weight or sku; or detail or ignore."
+        "text",
+        "What it holds, such as customer, lat, from, count, unit_weight or sku. Or ignore; or detail, which prints it "
+        "on the papers that drivers carry and customers sign.",
     ),
     "unit": Column("text", "The unit of its numbers, such as lb, m3 or min. Empty: as the header or the settings say."),
     "note": Column("text", "For people only."),
 }
 
 
-def _later(**kinds: str) -> dict[str, Column]:
-    return {name: Column(kind, "", later=True) for name, kind in kinds.items()}
+def _only_read(**kinds: str) -> dict[str, Column]:
+    return {name: Column(kind, "") for name, kind in kinds.items()}
 
 
 def _optional(columns: Mapping[str, Column], *names: str) -> dict[str, Column]:
     return {name: columns[name]._replace(required=False) for name in names}
 
 
-_PER_ITEM = _later(unit_weight="number", unit_volume="number")
+_PER_ITEM = _only_read(unit_weight="number", unit_volume="number")
+STATUS = _only_read(status="status", cancelled="flag")
+MARKS = _only_read(this_way_up="flag", do_not_turn="flag", stackable="flag", do_not_stack="flag", floor_only="flag")
+OF_CUSTOMER = {
+    name: column for name, column in CUSTOMERS.items() if name not in ("id", "weight", "volume") and not column.if_used
+} | _only_read(window="spans", position="position", priority_rank="number")
+COLLECTED = ("collect.count", "collect.pallets", "collect.weight", "collect.volume")
 # The columns that are read in each table. An export has a row for each order line, with its customer's fields.
 READ = {
-    "customers": CUSTOMERS | _later(window="spans", position="position"),
-    "orders": GOODS | _PER_ITEM,
+    "customers": CUSTOMERS | OF_CUSTOMER | STATUS,
+    "orders": GOODS | _optional(GOODS, "count") | _PER_ITEM | STATUS,
     "breaks": BREAKS,
     **{table: columns for table, (_, columns) in RECORDS.items()},
+    "box_types": BOX_TYPES | MARKS,
+    "export": {
+        "customer": Column("text", "", ("id", "customer_id")),
+        **OF_CUSTOMER,
+        **_optional(GOODS, "product", "count", "volume", "weight", "ready"),
+        **_optional(BOXES, "type", "kit"),
+        **_optional(BOX_TYPES, "length", "width", "height", "fragile", "bearing", "rotate", "stacks_on"),
+        **_PER_ITEM,
+        **_only_read(pallets="number", order_weight="number", order_volume="number", depth="number", size="size"),
+        **_only_read(weight_unit="text", volume_unit="text", length_unit="text", delivery_date="date"),
+        "collect": _COLLECT,
+        **_optional(BOX_TYPES, "vertical", "max_top_load"),
+        **_only_read(**dict.fromkeys(COLLECTED, "number")),
+        **MARKS,
+        **STATUS,
+    },
 }
-OF_CUSTOMER = {
-    name: column
-    for name, column in READ["customers"].items()
-    if name not in ("id", "weight", "volume") and not column.of_loads
-}
-COLLECTED = ("collect.count", "collect.pallets", "collect.weight", "collect.volume")
-HANDLING = ("this_way_up", "stackable", "do_not_stack")
-READ["export"] = {
-    "customer": Column("text", "", ("id", "customer_id")),
-    **OF_CUSTOMER,
-    **_optional(GOODS, "product", "count", "volume", "weight", "ready"),
-    **_optional(BOXES, "type", "kit"),
-    **_optional(BOX_TYPES, "length", "width", "height", "fragile", "bearing", "rotate", "stacks_on"),
-    **_PER_ITEM,
-    **_later(pallets="number", order_weight="number", order_volume="number", depth="number", size="size"),
-    **_later(weight_unit="text", volume_unit="text", length_unit="text"),
-    "collect": _COLLECT,
-    **_optional(BOX_TYPES, "vertical", "max_top_load"),
-    **_of_loads(_later(**dict.fromkeys(COLLECTED, "number"), **dict.fromkeys(HANDLING, "flag"))),
-}
-WORKING_DAY_COLUMNS = {
-    table: [name for name, column in columns.items() if column.working_day]
-    for table, columns in (("customers", CUSTOMERS), ("vehicles", VEHICLES))
-}
-LOAD_COLUMNS = {table: [name for name, column in READ[table].items() if column.of_loads] for table in READ}
+READ_BOXES = BOXES | STATUS  # the orders, on a day of boxes
 _OTHER_NAMES = {"vehicle_types": "vehicles", "fleet": "vehicles", "distance_matrix": "distance", "time_matrix": "time"}
 
 
 def table_named(name: str) -> str | None:
-    if (name := plain(name)) in ("depot", "break", "traffics", "column"):  # such a sheet is more likely someone's notes
+    if (name := plain(name)) in ("depot", "column"):  # such a sheet is more likely someone's notes
         return None
     return next(
         (table for table in (name, name + "s", name[:-1] * name.endswith("s")) if table in TABLES),

@@ -1,7 +1,7 @@
 """Tables from the sheets of an OpenDocument workbook.
 
-The XML is read directly. python-calamine gives an error cell as an empty one, which would lift a limit unseen,
-and odfdo misreads a time with a fraction of a second.
+The XML is read directly. calamine tells nothing of this format's merged cells, leading zeros, hidden rows or formulas
+without a value, and gives a time past midnight as text.
 """
 
 import re
@@ -21,6 +21,7 @@ from stowroute.instances import limits
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
 LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+HIDDEN = ("collapse", "filter")
 
 Events = Iterator[tuple[str, Element]]
 
@@ -48,12 +49,12 @@ def _tabs(events: Events) -> Iterator[tuple[str, Any]]:
         elif element.tag == TABLE + "table":
             title = element.get(TABLE + "name")
             if title and "'#" not in title:  # 'file'#Sheet is the stored copy of a sheet that a formula links to
-                yield title, partial(_rows, events, element, day_zero)
+                yield title, partial(_sheet, events, element, day_zero)
 
 
-def _rows(events: Events, table: Element, day_zero: datetime, label: str) -> list[Row]:
+def _sheet(events: Events, table: Element, day_zero: datetime, label: str) -> Sheet:
     """Equal rows and cells are stored once with a count, so the limits are checked before they are spelt out."""
-    rows, merges = list[Row](), list[tabs.Merge]()
+    rows, merges, hidden = list[Row](), list[tabs.Merge](), set[int]()
     number, total = 1, 0
     for event, element in events:
         if element is table:
@@ -69,9 +70,10 @@ def _rows(events: Events, table: Element, day_zero: datetime, label: str) -> lis
                 merges += [tabs.Merge(column + at + 1, number, number + height - 1) for at in range(repeats)]
         if cells:
             rows += [(number + copy, list(cells)) for copy in range(copies)]
+            hidden.update(range(number, number + copies) if element.get(TABLE + "visibility") in HIDDEN else ())
         number, total = number + copies, total + len(cells) * copies
         element.clear()
-    return tabs.fill_merged(rows, merges)
+    return Sheet(label, tabs.fill_merged(rows, merges), hidden=hidden)
 
 
 def _filled_cells(row: Element, day_zero: datetime) -> Iterator[tuple[int, int, Any, int]]:

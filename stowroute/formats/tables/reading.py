@@ -1,34 +1,30 @@
 """From sheets to an instance's fields."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from typing import Any
 
-from stowroute.errors import InputError, warn
-from stowroute.formats.tables import layout, lookalikes, per_item, records, repeats
+from stowroute.errors import warn
+from stowroute.formats.tables import cells, layout, per_item, records, repeats
 from stowroute.formats.tables.book import UNREAD, Book, Spot
-from stowroute.formats.tables.choices import DETAIL, advice, row_to_add
 from stowroute.formats.tables.exports.day import ExportedDay
 from stowroute.formats.tables.exports.table import ExportTable
-from stowroute.formats.tables.heading import Heading
 from stowroute.formats.tables.matrices import read_matrix
-from stowroute.formats.tables.names import Names, match_references
+from stowroute.formats.tables.migration import migrated
+from stowroute.formats.tables.names import Names, look, match_references
 from stowroute.formats.tables.origins import Origins
 from stowroute.formats.tables.readings import CHOSEN
 from stowroute.formats.tables.settings import Settings
-from stowroute.formats.tables.sheet import Sheet
+from stowroute.formats.tables.sheet import Row, Sheet, cell_at
 from stowroute.instances import limits
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.faults import suggestion
-from stowroute.instances.instance import Instance
 
 
 class Reading:
     """`fields` are the instance's. Build the instance inside `explained`, which reports every fault at once.
 
-    `given` has the fields that come from a file that is not tables, whose faults are told after `elsewhere`. `firm` is
-    for a day that is read with a set-up.
+    `given` has the fields that come from a file that is not tables, whose faults are told after `elsewhere`.
     """
 
     def __init__(
@@ -37,81 +33,97 @@ class Reading:
         source: object,
         given: dict[str, Any] | None = None,
         elsewhere: str | None = None,
-        firm: bool = False,
     ) -> None:
         for table, sheet in sheets.items():
             limits.ensure_rows(table, sheet.label, len(sheet.rows))
-        wanted, firm = lookalikes.wanted(sheets), firm or "export" in sheets
-        loads = lookalikes.loads_wanted(sheets)
-        ignored = lookalikes.ignored(sheets, wanted, loads, firm, lambda book: _opens(_Fields(book, given, elsewhere)))
-        day = _Fields(Book(sheets, ignored, bool(wanted), firm, bool(loads)), given, elsewhere)
-        try:
-            day.read(working_day=wanted, loads=loads)
-        finally:
-            for message in (*lookalikes.warnings(ignored), *day.book.warnings):
-                warn(message, source)
-        self.fields, self.explained, self.doubts = day.fields, day.origins.explained, day.book.doubts
-
-
-def _opens(day: "_Fields") -> bool:
-    """A trial reading. It leaves out the matrices and the export, which are slow."""
-    with suppress(InputError):
-        day.read(trial=True)
-        with day.origins.explained():
-            Instance(**day.fields)
-        return True
-    return False
-
-
-class _Fields:
-    """One reading of a book."""
-
-    def __init__(self, book: Book, given: dict[str, Any] | None, elsewhere: str | None) -> None:
-        self.book, self.origins = book, Origins(book, elsewhere)
-        self.loads: bool | None = None  # the setting `load_columns`
+        self.book = book = Book(migrated(sheets))
+        self.origins = Origins(book, elsewhere)
+        self.explained, self.doubts = self.origins.explained, book.doubts
         self.fields: dict[str, Any] = {"depot": {}, "units": {}} | deepcopy(given or {})
+        self._cancelled: set[str] = set()  # the customers whose orders are left out by their status, as they `look`
         book.scales.labels, book.time_unit = self.fields["units"], self.fields["units"].get("time")
         book.scales.bare |= {"length", "weight", "volume"} if given else set()
+        book.statuses.learn(self.fields.pop("planned_statuses", ()), planned=True)
+        book.statuses.learn(self.fields.pop("left_out_statuses", ()), planned=False)
+        try:
+            self._read()
+        finally:
+            for message in book.warnings:
+                warn(message, source)
 
-    def read(self, trial: bool = False, working_day: bool | None = None, loads: bool | None = None) -> None:
-        book, fields, self.loads = self.book, self.fields, loads
+    def _read(self) -> None:
+        book, fields = self.book, self.fields
         settings = Settings(book, fields, self.origins.spots)
         if "settings" in book.sheets:
             settings.read()
-        self._table("pallet_types")
-        self._table("box_types")
+        for table in ("pallet_types", "box_types", "depots"):
+            self._table(table)
+        book.knows((kind.get("product") for kind in fields["pallet_types"]), "product")
+        depots = fields["depots"] or [fields["depot"]]
+        book.knows((depot.get("id", "depot") for depot in depots), "depots", "start", "end")
         export = ExportTable(book, fields) if "export" in book.sheets else None
         book.scales.boxes = not fields["pallet_types"] and bool(fields["box_types"] or (export and export.has_sizes))
-        for table in ("customers", "vehicles", "depots", "traffic", "doubts"):
+        self._find_cancelled()
+        for table in ("customers", "vehicles", "traffic", "doubts"):
             self._table(table)
         if fields["depots"] and not fields["depot"]:
             del fields["depot"]
         self._orders()
         if "breaks" in book.sheets:
             self._lines("breaks", layout.BREAKS, "vehicle_types", "breaks")
-        self._matrices(trial)
-        if export and not trial:
-            export.read(working_day, loads)
+        self._matrices()
+        if export:
+            export.read()
             ExportedDay(export, fields, self.origins).add()
+        self._finish_customers()
         match_references(fields)
         if book.has_clock:
             fields["units"].setdefault("time", "min")
         book.refuse_mixed_times()
         settings.doubt_speed()
         self._doubt_units()
+        self._note_printed()
         if fields.get("depot") == {} and not self._has_places():  # a day that is only to be packed
             del fields["depot"]
+
+    def _order_columns(self) -> Mapping[str, layout.Column]:
+        boxes = ("box_types" in self.book.sheets or self.fields["box_types"]) and not self.fields["pallet_types"]
+        return layout.READ_BOXES if boxes else layout.READ["orders"]
+
+    def _find_cancelled(self) -> None:
+        """A customer is not visited if its own row is left out, or if all of its order lines are."""
+        tables = {"customers": (layout.READ["customers"], "id"), "orders": (self._order_columns(), "customer")}
+        for table, (columns, key) in tables.items():
+            heading = self.book.survey(table, columns) if table in self.book.sheets else None
+            if heading and heading.left_out and (source := heading.sources.get(key)):
+                self._cancelled |= _names_in(heading.left_out, source.at) - _names_in(heading.body, source.at)
+
+    def _is_cancelled(self, name: Any) -> bool:
+        return bool(self._cancelled) and isinstance(name, str) and look(name) in self._cancelled
+
+    def _finish_customers(self) -> None:
+        customers = self.fields["customers"]
+        records.turn_ranks(self.book, customers, self.origins.rows)
+        if (heading := self.book.headings.get("export")) and (source := heading.sources.get("customer")):
+            self._cancelled = _names_in(heading.left_out, source.at)
+        self._cancelled -= {look(str(customer.get("id"))) for customer in customers}
+        for customer in (customer for customer in customers if isinstance(customer.get("apart_from"), list)):
+            customer["apart_from"] = [name for name in customer["apart_from"] if not self._is_cancelled(name)]
+
+    def _note_printed(self) -> None:
+        printed = [key for heading in self.book.headings.values() for key in heading.printed]
+        if printed and isinstance(stated := self.fields.get("printed_details", []), list):
+            self.fields["printed_details"] = list(dict.fromkeys([*map(str, stated), *printed]))
 
     def _has_places(self) -> bool:
         placed = any(customer.keys() & layout.PLACE for customer in self.fields["customers"])
         return placed or "travel" in self.fields
 
-    def _matrices(self, trial: bool) -> None:
+    def _matrices(self) -> None:
         depots = [{"id": "depot"} | depot for depot in self.fields["depots"] or [self.fields["depot"]]]
         names = [name if isinstance(name := p.get("id"), str) else "" for p in (*depots, *self.fields["customers"])]
         for table in (table for table in layout.MATRICES if table in self.book.sheets):
-            blank = [[0] * len(names)] * len(names) if len(names) < 300 else []
-            self.fields.setdefault("travel", {})[table] = blank if trial else read_matrix(self.book, table, names)
+            self.fields.setdefault("travel", {})[table] = read_matrix(self.book, table, names)
 
     def _doubt_units(self) -> None:
         scales = self.book.scales
@@ -125,6 +137,7 @@ class _Fields:
             details = self.book.details(*row.pop("details")) if "details" in row else None
             values = {name: self.book.value(*cell, columns[name].kind) for name, cell in row.items()}
             record = {name: value for name, value in (values | {"details": details}).items() if value is not None}
+            record = {name: value for name, value in record.items() if name not in layout.STATUS}
             yield record, {name: spot for name, (spot, _) in row.items()}, {name: c for name, (_, c) in row.items()}
 
     def _table(self, table: str) -> None:
@@ -136,13 +149,19 @@ class _Fields:
         for record, spots in self._merged(rows) if table == "customers" else (row[:2] for row in rows):
             self.origins.rows[f"{field}.{len(listed)}"] = spots
             listed.append(record)
-            (records.shape_vehicle if table == "vehicles" else records.shape_place)(self.book, record, spots)
-        self._doubt_ignored(table)
+            if table == "box_types":
+                records.shape_box(record)
+            else:
+                (records.shape_vehicle if table == "vehicles" else records.shape_place)(self.book, record, spots)
 
     def _merged(self, rows: Iterator[tuple[dict[str, Any], Any, Any]]) -> list[tuple[dict[str, Any], Any]]:
         """The customers, less the rows that repeat one."""
         kept, merged = dict[Any, Any](), []
         for record, spots, typed in rows:
+            if self._is_cancelled(record.get("id")) and not (
+                record.get("collect.weight") or record.get("collect.volume")
+            ):
+                continue
             name = record["id"] if isinstance(record.get("id"), str) else len(kept)
             first, first_spots, first_typed = kept.setdefault(name, (record, spots, typed))
             if first is record:
@@ -163,40 +182,19 @@ class _Fields:
             self.book.warn(f"{self.book.place(merged[0])}: repeats a customer, and was counted once{others}")
         return [(record, spots) for record, spots, _ in kept.values()]
 
-    def _doubt_ignored(self, table: str) -> None:
-        """A limit or a time that was set aside for a faulty cell must not be lost among the warnings."""
-        if not (heading := self.book.headings.get(table)):
-            return
-        for at, field in heading.set_aside.items():
-            column = heading.columns[field]
-            if not column.working_day and (not column.of_loads or self._may_be_meant(heading, at, field)):
-                title = heading.titles[at]
-                rows = advice(row_to_add(title, field), row_to_add(title, DETAIL))
-                cause = f"{title!r:.60} looks like {field}, but does not fit it, and the plan does not use it; {rows}"
-                self.book.doubt(Spot(table, heading.number, at), cause)
-
-    def _may_be_meant(self, heading: Heading, at: int, field: str) -> bool:
-        """Whether a column of loads that was set aside is more likely faulty than someone's own."""
-        if self.loads is False:
-            return False
-        book, kind = Book(self.book.sheets), heading.columns[field].kind
-        spot = Spot(heading.table, heading.number, at)
-        return any(book.value(spot, cell, kind) is not UNREAD for cell in heading.sample(at))
-
     def _orders(self) -> None:
         if "orders" not in self.book.sheets:
             return
-        boxes = ("box_types" in self.book.sheets or self.fields["box_types"]) and not self.fields["pallet_types"]
-        field, columns = ("boxes", layout.BOXES) if boxes else ("goods", layout.READ["orders"])
-        self._lines("orders", columns, "customers", field)
-        self._doubt_ignored("orders")
+        columns = self._order_columns()
+        self._lines("orders", columns, "customers", field := "boxes" if columns is layout.READ_BOXES else "goods")
         customers = self.fields["customers"]
         holders = [holder for customer in customers for holder in (customer, customer.get("collect", {}))]
         goods = [line for holder in holders for line in holder.get("goods", ())]
         self._doubt_totals(goods)
         self._tell_of_collections(sum(len(customer.get("collect", {}).get(field, ())) for customer in customers))
+        needs_volume = records.limits_volume(self.fields)
         for line in goods:
-            records.shape_goods(line)
+            records.shape_goods(self.book, line, needs_volume)
         idle = [
             repr(customer["id"])
             for customer in customers
@@ -209,11 +207,9 @@ class _Fields:
     def _tell_of_collections(self, lines: int) -> None:
         """A planner's own `Collect` may mean that the customer fetches the goods, and it would fit all the same."""
         source = self.book.source(Spot("orders", 0, None, "collect"))
-        if lines and source and source.rank != CHOSEN and self.loads is None:
-            self.book.warn(
-                f"{self.book.sheets['orders'].label}: by column {source.title!r:.60}, {lines:,} of its lines are "
-                "collected from the customer; set load_columns to yes if that is meant, and to no if not"
-            )
+        if lines and source and source.rank != CHOSEN and source.title != "collect":
+            label = self.book.sheets["orders"].label
+            self.book.warn(f"{label}: by column {source.title!r:.60}, {lines:,} of its lines are collected")
 
     def _doubt_totals(self, goods: list[dict[str, Any]]) -> None:
         heading = self.book.headings.get("orders")
@@ -241,6 +237,14 @@ class _Fields:
                 lines.append(line)
             elif name is None:
                 self.book.refuse(spots[key], "is missing")
-            elif name is not UNREAD and (rows or not self.book.faults):
+            elif (
+                name is not UNREAD
+                and not (owners == "customers" and self._is_cancelled(name))
+                and (rows or not self.book.faults)
+            ):
                 hint = suggestion(name, rows) if len(self.book.faults) < 200 else ""
                 self.book.refuse(spots[key], f"unknown {key.replace('_', ' ')} {name!r:.60}{hint}")
+
+
+def _names_in(rows: Iterable[Row], at: int) -> set[str]:
+    return {look(cells.detail(cell_at(row, at)) or "") for _, row in rows}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from stowroute.formats.tables import units, vocabulary
 from stowroute.formats.tables.headers import squeezed
 from stowroute.formats.tables.layout import Column
-from stowroute.instances.measures import UNITS
+from stowroute.instances.measures import UNITS, usual_unit
 
 # How sure a reading is: from the columns table, the field's own name, or another that it has always had. The patterns
 # of the vocabulary count on from USUAL.
@@ -17,6 +17,7 @@ CHOSEN, OWN, ALIAS, USUAL = range(4)
 _NOUNS = {"weight": "weight", "volume": "volume", "time": "time", "distance": "distance"}
 _NOUNS |= {"cost/distance": "perdistance", "cost/time": "perduration"}
 _BRACKETS = re.compile(r"(.+?)[(\[]([^()\[\]]+)[)\]]\s*")
+_QUALIFIERS = re.compile(r"(gross|net|netto|brut|brutto|bruto|total|gesamt|line|each|(per|je|pro|par) \w+)")
 
 
 class Meaning(NamedTuple):
@@ -68,16 +69,15 @@ def _forms(title: str, measure: str | None) -> tuple[tuple[str, str | None], ...
 
 
 def unit_in(title: str, measure: str | None) -> str | None:
-    """The unit that a header states, whatever its other words are."""
+    """The unit that a header states, whatever its other words are. An unknown one in brackets is refused later."""
     if not measure:
         return None
     forms = _forms(title, measure)
     bracketed = _BRACKETS.fullmatch(title)
     if len(forms) == 1 and bracketed and measure in UNITS:
-        try:
-            return units.unit_named(measure, bracketed[2]).name
-        except ValueError:
-            return None
+        text = bracketed[2].strip()
+        is_unit = usual_unit(measure, text) or (measure != "time" and not _QUALIFIERS.fullmatch(words_of(text)))
+        return text if is_unit else None
     return forms[-1][1] if len(words_of(title)) > 1 else None
 
 
@@ -92,7 +92,7 @@ def meanings(title: str, table: str, columns: Mapping[str, Column], spelt: Mappi
     if own and own not in (meaning.field for meaning in found):
         return [Meaning(own, USUAL)]
     if not found and (bracketed := _BRACKETS.fullmatch(title)):
-        # What is in brackets may be a rare unit. If it is none, that is an error when the column is read.
+        # What is in brackets may be a unit. If it is not a listed one, that is an error when the column is read.
         for meaning in _worded(bracketed[1], vocabulary.TABLES[table], columns, spelt):
             if units.measure_of(meaning.field, columns[meaning.field].kind):
                 found.append(meaning._replace(unit=bracketed[2].strip()))

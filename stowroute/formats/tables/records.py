@@ -1,8 +1,9 @@
 """Turning a row's values, which are named by their columns, into the fields of a record."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from stowroute.formats.tables import layout
 from stowroute.formats.tables.book import UNREAD, Book, Spot
 
 
@@ -30,6 +31,38 @@ def shape_vehicle(book: Book, vehicle: dict[str, Any], spots: Mapping[str, Spot]
         ends = vehicle.pop("shift.from", None), vehicle.pop("shift.to", None)
         vehicle["shift"] = book.window(spots.get("shift.to"), *ends)
     _gather(vehicle, "rest")
+    if isinstance(vehicle.get("compartments"), list):
+        vehicle["compartments"] = [layout.plain(name) for name in vehicle["compartments"]]
+
+
+def shape_box(box: dict[str, Any]) -> None:
+    """The marks on a carton become fields. A mark that forbids something has the last word."""
+    marks = {name: box.pop(name) for name in layout.MARKS if name in box}
+    if marks.get("do_not_turn"):
+        box["rotate"] = "fixed"
+    elif marks.get("this_way_up") and box.get("rotate") == "any":
+        box["rotate"] = "upright"
+    elif "this_way_up" in marks and "vertical" not in box:
+        box.setdefault("rotate", "upright" if marks["this_way_up"] else "any")
+    if marks.get("do_not_stack") or marks.get("stackable") is False:
+        box["max_top_load"] = 0
+    if marks.get("floor_only"):
+        box["stacks_on"] = []
+
+
+def turn_ranks(book: Book, customers: Sequence[dict[str, Any]], spots: Mapping[str, Mapping[str, Spot]]) -> None:
+    """A `priority_rank` runs the other way from a `priority`. A customer without one comes last in both."""
+    ranks = {at: customer.pop("priority_rank") for at, customer in enumerate(customers) if "priority_rank" in customer}
+    sound = {at: rank for at, rank in ranks.items() if rank is not UNREAD and 0 <= rank < 1e9 and not rank % 1}
+    last = max(sound.values(), default=0)
+    for at, rank in ranks.items():
+        spot = spots[f"customers.{at}"].get("priority_rank") or Spot("customers", 0)
+        if at not in sound and rank is not UNREAD:
+            book.refuse(spot, f"should be a whole number from 0, not {rank}")
+        elif "priority" in customers[at]:
+            book.refuse(spot, "is given as a priority as well; keep one of the two")
+        elif at in sound:
+            customers[at]["priority"] = int(last + 1 - rank)
 
 
 def _gather(record: dict[str, Any], group: str) -> None:
@@ -45,7 +78,21 @@ def times_count(each: Any, count: Any) -> Any:
     return float(f"{each * count:.12g}") if type(count) in (int, float) and abs(count) < 1e16 else UNREAD
 
 
-def shape_goods(line: dict[str, Any]) -> None:
+def limits_volume(fields: Mapping[str, Any]) -> bool:
+    return any("max_volume" in kind for kind in (*fields["pallet_types"], *fields["vehicle_types"]))
+
+
+def loose_count(book: Book, weight: Any) -> int | None:
+    """A line with a weight and no count can be divided by the kilogram."""
+    if type(weight) not in (int, float) or not 0 <= weight <= 1e15:
+        return None
+    return book.scales.kilograms_in(weight) if weight else 0
+
+
+def shape_goods(book: Book, line: dict[str, Any], needs_volume: bool) -> None:
+    if not line.keys() & {"count", "unit_weight", "unit_volume"} and not line.get("ready"):
+        line |= {} if (count := loose_count(book, line.get("weight"))) is None else {"count": count}
+        line |= {} if needs_volume or "volume" in line else {"volume": 0}
     for name in ("weight", "volume"):
         if (each := line.pop(f"unit_{name}", None)) is not None:
             line.setdefault(name, times_count(each, line.get("count")))

@@ -11,6 +11,7 @@ from stowroute.instances.clock import seconds_in
 from stowroute.instances.faults import suggestion
 from stowroute.instances.travel import METRES
 
+_NO_LIMIT = (layout.NO_LIMIT, "null", "no_limit", "off")
 FASTEST = 200  # km/h; a bare speed above it was probably meant per hour
 
 
@@ -35,7 +36,8 @@ class Settings:
                 self.spots[name], given[name] = spot._replace(name=name), cell
         # These come first, since they say how to read the others.
         for name in sorted(given, key=lambda name: not name.startswith(("decimal_mark", "units."))):
-            if (value := self._setting(name, given[name])) is not None:
+            is_lifted = layout.SETTINGS[name].kind == "limit" and layout.plain(given[name] or "") in _NO_LIMIT
+            if (value := None if is_lifted else self._setting(name, given[name])) is not None or is_lifted:
                 *groups, field = name.split(".")
                 reduce(lambda holder, group: holder.setdefault(group, {}), groups, self.fields)[field] = value
         join_window(book, self.fields["depot"], self.spots.get("depot.to"))
@@ -51,11 +53,9 @@ class Settings:
                 book.refuse(spot, f"should be point or comma, not {value!r:.40}")
         if name == "units.time" and isinstance(value, str):
             book.time_unit = value
-        return (
-            None
-            if name in ("decimal_mark", "working_day", "load_columns") or (name == "format" and value is UNREAD)
-            else value
-        )
+        if name.endswith("_statuses") and isinstance(value, list):
+            book.statuses.learn(value, planned=name == "planned_statuses")
+        return None if name in layout.OF_READING or (name == "format" and value is UNREAD) else value
 
     def _speed(self, spot: Spot, cell: Any) -> Any:
         typed = cell.strip().lower() if isinstance(cell, str) else ""

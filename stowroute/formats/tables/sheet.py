@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -27,12 +27,13 @@ class Padded(NamedTuple):
 
 @dataclass
 class Sheet:
-    """`label` names it in messages. `delimiter` is None in a workbook. `fault` is an error only if it is read."""
+    """`label` names it in messages. `delimiter` is None in a workbook. `hidden` has numbers of rows."""
 
     label: str
     rows: list[Row]
     delimiter: str | None = None
-    fault: str | None = None
+    hidden: Collection[int] = ()
+    guess: str | None = None  # how a CSV file was decoded, if its encoding was guessed
 
     def place(self, row: int, column: int | None = None, name: str | None = None) -> str:
         cell = "" if column is None else f", column {column_letters(column)}" + (f" ({name})" if name else "")
@@ -59,6 +60,10 @@ def filled_rows(label: str, rows: Iterable[Row]) -> list[Row]:
         if len(kept) > MOST_ROWS or cells > MOST_CELLS:
             raise InputError(f"{label}: is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
     return kept
+
+
+def cell_at(row: Sequence[Any], at: int) -> Any:
+    return row[at] if at < len(row) else None
 
 
 def is_blank(cell: Any) -> bool:

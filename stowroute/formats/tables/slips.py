@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from stowroute.formats.tables.headers import squeezed
-from stowroute.formats.tables.layout import LOOKALIKE_TABLES, TABLES, Column, plain
+from stowroute.formats.tables.layout import TABLES, Column, plain
 from stowroute.instances.faults import nearest
 
 PERHAPS_MEANT, SURELY_MEANT = 0.8, 0.88  # the likeness of a header to a missing column
 SHORT_NAME = 3  # letters; `No` and `Lot` are not slips for `to` and `lat`
 SHORT_ALIAS = 6  # nor are `Lang` and `Closed` for `long` and `closes`
+_WORDS = ("depot", "dept", "column", "county", "country")  # in their own right, though each is nearly one of our names
 
 
 def is_slip(typed: str, name: str) -> bool:
@@ -26,7 +27,8 @@ def is_slip(typed: str, name: str) -> bool:
 
 
 def column_meant(title: str, absent: Mapping[str, Column]) -> str | None:
-    typed = _without_unit(title)
+    if plain(typed := _without_unit(title)) in _WORDS:
+        return None
     for name, column in absent.items():
         if is_slip(typed, name) or any(is_slip(typed, alias) for alias in column.aliases if len(alias) > SHORT_ALIAS):
             return name
@@ -47,5 +49,5 @@ def mistyped_tables(titles: Mapping[str, str], present: Collection[str]) -> list
         f"{label}: unknown table (did you mean {table!r}?); rename it, or delete it"
         for label, title in titles.items()
         for table in TABLES
-        if table not in (*present, *LOOKALIKE_TABLES) and is_slip(title, table)
+        if table not in present and is_slip(title, table) and plain(title) not in _WORDS
     ]

@@ -32,24 +32,22 @@ class Export(str):
     """The name of a file that may be an order system's export."""
 
 
-def tables_among(tabs: Iterable[tuple[str, Callable[[str], list[Row]]]], source: object) -> dict[str, Sheet]:
-    """Each of `tabs` is a title, and a function from its label to its filled rows. Only tables' are called.
+def tables_among(tabs: Iterable[tuple[str, Callable[[str], Sheet]]], source: object) -> dict[str, Sheet]:
+    """Each of `tabs` is a title, and a function from its label to its sheet. Only tables' are called.
 
     In an export, any sheet may hold the orders. So those with other names are kept too, under their labels.
     """
     sheets, ignored = dict[str, Sheet](), dict[str, str]()
-    for title, rows in tabs:
+    for title, read in tabs:
         label = f"sheet {title.strip()}"
         if not (table := layout.table_named(title)):
             ignored[label] = title
             if isinstance(source, Export):
-                sheets[label] = Sheet(label, rows(label))
-        elif table in sheets and table in layout.LOOKALIKE_TABLES:
-            sheets[table].fault = f"has a second {table} table beside it, {label}"
+                sheets[label] = read(label)
         elif table in sheets:
             raise InputError(f"{label}: is a second {table} table, beside {sheets[table].label}")
         else:
-            sheets[table] = Sheet(label, rows(label))
+            sheets[table] = read(label)
             limits.ensure_rows("orders" if isinstance(source, Export) else table, label, len(sheets[table].rows))
     if isinstance(source, Export):
         return sheets

@@ -1,8 +1,8 @@
 """Units in headers and cells, and their conversion to the day's own. A fault raises `ValueError` with its cause."""
 
 import re
-from functools import cache, lru_cache
-from math import log10
+from functools import lru_cache
+from math import ceil, log10
 from typing import Any
 
 from stowroute.instances.measures import UNITS, Unit, spelling, usual_unit
@@ -20,13 +20,12 @@ _FIELDS = {
     "cost/time": "time_cost overtime_cost lateness_cost costs.lateness",
 }
 _MEASURES = {field: measure for measure, fields in _FIELDS.items() for field in fields.split()}
-_BASES = {"weight": "kg", "length": "m", "distance": "m", "volume": "m**3", "time": "s"}
 _ASSUMED = {"time": "min", "distance": "km"}  # what the rest of Stowroute takes an empty label for
 _TWO_SIZES = {
     **dict.fromkeys(("ton", "tons"), "t, short ton or long ton"),
-    **dict.fromkeys(("gal", "gals", "gallon", "gallons"), "US liquid gallon or imperial gallon"),
+    **dict.fromkeys(("gal", "gals", "gallon", "gallons"), "US gallon or imperial gallon"),
     **dict.fromkeys(("pt", "pint", "pints"), "US pint or imperial pint"),
-    **dict.fromkeys(("cwt", "hundredweight"), "short hundredweight or long hundredweight"),
+    **dict.fromkeys(("cwt", "cwts", "hundredweight"), "short hundredweight or long hundredweight"),
 }
 _SIGNS = {"$": "usd cad aud nzd sgd mxn", "£": "gbp", "€": "eur"}
 _CODES = "usd|cad|aud|nzd|sgd|mxn|gbp|eur|chf|sek|nok|dkk|pln|czk|inr|jpy|zar|brl"
@@ -64,28 +63,8 @@ def unit_named(measure: str, text: str) -> Unit:
         return unit
     if (word := spelling(text)) in _TWO_SIZES:
         raise ValueError(f"the unit {text!r} has several sizes; say {_TWO_SIZES[word]}")
-    if re.fullmatch(r"[a-z]+( [a-z]+){0,3}", word) and len(word) > 2 and (size := _looked_up(measure, word)):
-        return Unit(word, size)
     known = ", ".join(dict.fromkeys(unit.name for unit in UNITS[measure].values()))
     raise ValueError(f"{text!r:.40} is not a unit of {measure}, such as {known}")
-
-
-def _looked_up(measure: str, word: str) -> float | None:
-    from pint import PintError  # slow to import, and so asked only about rare units
-
-    name = re.sub(r"^us_", "US_", word.replace(" ", "_"))
-    name = name.removeprefix("cubic_") + "**3" if name.startswith("cubic_") else name
-    try:
-        return float(_registry().Quantity(1, name).to(_BASES[measure]).magnitude)
-    except (PintError, ValueError, TypeError, AttributeError):
-        return None
-
-
-@cache
-def _registry() -> Any:
-    from pint import UnitRegistry
-
-    return UnitRegistry()
 
 
 class Scales:
@@ -119,6 +98,11 @@ class Scales:
             raise ValueError("gives a volume only if the settings have a units.length")
         side = self._own("length", Unit("cm", 0.01)).size
         return float(f"{cubes * side**3 / self._own('volume', Unit('l', 0.001)).size:.12g}")
+
+    def kilograms_in(self, weight: float) -> int:
+        """Rounded up. A weight in no known unit is taken as it is."""
+        unit = usual_unit("weight", str(self.labels.get("weight")))
+        return max(ceil(round(weight * (unit.size if unit else 1), 6)), 1)
 
     def without_currency(self, text: str) -> str:
         for money in CURRENCY.findall(text):

@@ -2,7 +2,7 @@
 
 Each is a pattern for a whole header in lower case. Spaces count for nothing, `#` is `no`, and `/` is `per`. A unit
 is taken off first, or else stands for what it measures: `kg per case` reads as `weight per case`. A word goes here only
-if it can mean little else. One that merely suggests a field belongs in `suspects`.
+if it can mean little else. One that merely suggests a field belongs in `exports/suspects`, for `init`.
 
 A field lists its patterns from the surest down. Where two columns claim it, the surer wins; equals are an error.
 """
@@ -40,18 +40,24 @@ _PLACE: Words = {
     "x": ("x (coord|coordinate)|easting",),
     "y": ("y (coord|coordinate)|northing",),
 }
+_THEIR_TIME = f"((customer|cust|client) {_TIME})? {_TIME}*"
 _WINDOW: Words = {
     "from": (
-        f"{_TIME}* (from|start|begin|earliest|opens?|opening|open from|not before|after) {_TIME}* (hh mm)?",
+        f"{_THEIR_TIME} (from|start|begin|earliest|opens?|opening|open from|not before|after) {_TIME}* (hh mm)?",
         "ready time",
     ),
     "to": (
-        f"{_TIME}* (to|end|until|till|closes?|closing|open (to|until)|not after|before) {_TIME}* (hh mm)?"
+        f"{_THEIR_TIME} (to|end|until|till|closes?|closing|open (to|until)|not after|before) {_TIME}* (hh mm)?"
         f"|{_TIME}+ (latest|by)|latest {_TIME}+",
         "due (time|by)|deadline",
     ),
 }
+_STATUS: Words = {
+    "status": ("(sales)? (order|line|order line|delivery|shipment|job) (status|state)",),
+    "cancelled": ("(is|order|line)? (cancelled|canceled|void|voided) (flag|y per n)?",),
+}
 _STOP: Words = {
+    **_STATUS,
     **_PLACE,
     **_WINDOW,
     "position": ("(gps|geo)? (coordinates|coords)|gps|geocode|(lat|latitude) (per)? (lon|lng|long|longitude)",),
@@ -62,6 +68,7 @@ _STOP: Words = {
         "duration",
     ),
     "vehicle_types": (f"(allowed|permitted) {_VEHICLE} (s|types?)?|{_VEHICLE} (s|types?)? allowed",),
+    "priority": ("(order|delivery|customer) priority",),
     "skip_cost": ("skip cost",),
     "lateness_cost": ("(lateness|late) (cost|penalty) (pertime)?",),
 }
@@ -94,7 +101,20 @@ def _collected(noun: str) -> tuple[str, ...]:
 
 _COLLECTION: Words = {"collect.weight": _collected(_WEIGHT), "collect.volume": _collected(_VOLUME)}
 _IS_COLLECTED = (f"is {_BACK}|{_BACK} (line|flag)",)
-_TOP_LOAD = (f"{_MOST}? top load (limit)?|{_MOST} (load|{_WEIGHT}) on top|{_MOST} stacking (load|{_WEIGHT})",)
+_TURN = "(rotate|rotation|turn|turning)"
+_MARKS: Words = {
+    "fragile": ("is fragile|fragile (y per n|flag)",),
+    "this_way_up": ("this (way|side) up|keep upright|upright (only)?|(do not|don t|no) (tip|tilt)",),
+    "rotate": (f"(is)? (rotatable|turnable)|(can|may|allow) {_TURN}|{_TURN} allowed",),
+    "do_not_turn": (f"(do not|don t|no) {_TURN}|(non|not) rotatable|fixed orientation",),
+    "stackable": ("(is)? stackable",),
+    "do_not_stack": ("(do not|don t|no) stack|no stacking|(non|not|un) stackable|top (load)? only",),
+    "floor_only": ("(on)? (floor|bottom) (load|loaded)? only|(must be|must stand|keep) on (the)? floor",),
+    "max_top_load": (
+        f"{_MOST}? (top|stack|stacking) load (limit)?|{_MOST} (load|{_WEIGHT}) on top"
+        f"|{_MOST} (top|stack|stacking) {_WEIGHT}|(top|stack|stacking) {_WEIGHT} limit",
+    ),
+}
 
 CUSTOMERS: Words = {
     "id": (f"{_SITE} {_NO}", f"{_CUSTOMER} {_NO}|account|acct", f"{_SITE}|client|code", f"{_WHOSE}? name"),
@@ -108,6 +128,7 @@ ORDERS: Words = {
     "product": (_ZONE, "zone|product (group|type|class)"),
     "type": (_SKU, "item|article|product|box"),
     **_AMOUNTS,
+    **_STATUS,
 }
 EXPORT: Words = {
     "customer": (f"{_SITE} {_NO}", f"{_CUSTOMER} {_NO}|account|acct", f"{_CUSTOMER}|{_SITE}|id"),
@@ -124,15 +145,12 @@ EXPORT: Words = {
     "weight_unit": (f"{_WEIGHT} (units?|uom|unit of measure)|unit of {_WEIGHT}",),
     "volume_unit": (f"{_VOLUME} (units?|uom|unit of measure)|unit of {_VOLUME}",),
     "length_unit": ("(length|size|dim|dims|dimensions?) (units?|uom|unit of measure)|unit of (length|dimension)",),
-    "fragile": ("is fragile|fragile (y per n|flag)",),
+    "delivery_date": ("(requested|planned)? (delivery|deliver|del|ship|shipping|due|dispatch) (date|day|on)",),
     "collect": _IS_COLLECTED,
     **_COLLECTION,
     "collect.count": _collected(f"({_COUNT}|{_PIECES})"),
     "collect.pallets": _collected("(pallets|plts|cages|roll cages)"),
-    "this_way_up": ("this (way|side) up|keep upright|upright (only)?",),
-    "stackable": ("(is)? stackable",),
-    "do_not_stack": ("(do not|don t|no) stack|no stacking|(non|not|un) stackable|top (load)? only",),
-    "max_top_load": _TOP_LOAD,
+    **_MARKS,
 }
 VEHICLES: Words = {
     "id": (f"{_VEHICLE} (type)? ({_NO}|name|class)?", "name|model|reg|registration"),
@@ -173,8 +191,7 @@ BOX_TYPES: Words = {
     "id": (_SKU, "item|article|product|box|code", "name"),
     **_sides(_PACKED),
     "weight": (f"(gross)? {_WEIGHT}|{_each(_WEIGHT)}",),
-    "fragile": EXPORT["fragile"],
-    "max_top_load": _TOP_LOAD,
+    **_MARKS,
 }
 TABLES: dict[str, Words] = {
     "customers": CUSTOMERS,

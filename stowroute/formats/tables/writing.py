@@ -1,7 +1,7 @@
 """From an instance to tables. The basic columns that its cargo can use are always there, ready to be filled in.
 
-The columns of the working day are there only if the day uses one of its fields. Each for collections, stacks or top
-loads is there only if the day uses that one, or in a template.
+The columns of the working day are there only if the day uses one of its fields. Each of the rarer ones is there only if
+the day uses that one, or in a template.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,18 +19,23 @@ from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plausibility import stated_speed
 
 _BOX_RULES = [
-    f"rules.{name}"
-    for name in ("support", "stability", "stacking", "reach", "pattern", "lift.weight", "lift.height", "loading_reach")
+    *(f"rules.{name}" for name in ("support", "stability", "stacking", "weight_ratio", "reach", "pattern")),
+    *(f"rules.{name}" for name in ("lift.weight", "lift.height", "loading_reach")),
 ]
+_OF_DUTIES = {
+    table: {name for name, column in layout.READ[table].items() if column.of_duties}
+    for table in ("customers", "vehicles")
+}
 # Left out while they are empty.
 _UNUSED = {
     "pallets": {"weight", "volume", "height", *_BOX_RULES},
-    "boxes": {"volume", "bulkhead", "handling_area", "costs.mixed_order"},
+    "boxes": {"volume", "bulkhead", "compartments", "handling_area", "costs.mixed_order"},
     "weight": {
         "length",
         "width",
         "height",
         "bulkhead",
+        "compartments",
         "handling_area",
         "costs.mixed_order",
         *layout.AXLES,
@@ -44,12 +49,12 @@ _RARE = {
     *("bearing", "bulkhead", "handling_area", *layout.AXLES, "start", "end", "returns", "max_distance"),
     *("overtime_after", "overtime_cost", "rest.after_work", "speed_factor", "features", "depot.id"),
     *("costs.weight_gap", "costs.side_offset", "rules.stability", "rules.reach", "rules.axles", "rules.side_share"),
-    *("rules.loading_reach", "rounding", "decimal_mark"),
+    *("rules.loading_reach", "rounding", "compartments", "printed_details", *layout.OF_READING),
 }
-_DETAIL = Column("text", "A detail: it is printed in the reports, and no plan depends on it.")
+_DETAIL = Column("text", "A detail: no plan depends on it.")
 
 
-def tables_of(instance: Instance, template: bool = False) -> dict[str, Table]:
+def tables_of(instance: Instance, template: bool = False, encoding: str | None = None) -> dict[str, Table]:
     fields = instance.model_copy(update={"travel": None}).model_dump(exclude_defaults=True)
     fields |= stated_speed(instance)
     depot, records = _with_times(fields.get("depot", {})), _rows(instance, fields)
@@ -57,21 +62,17 @@ def tables_of(instance: Instance, template: bool = False) -> dict[str, Table]:
     store = _storing(instance, [depot, *(record for rows in records.values() for record in rows)])
     other_pair = ("x", "y") if instance.all_depots[0].lat is not None else ("lat", "lon")
     unused = _UNUSED[instance.cargo] | {*other_pair, *(f"depot.{name}" for name in other_pair), "shift"}
-    if _uses_working_day(records):
-        fields["working_day"] = True
-    else:
-        unused |= {"working_day", *(name for names in layout.WORKING_DAY_COLUMNS.values() for name in names)}
-    if any(row.keys() & names for table, names in layout.LOAD_COLUMNS.items() for row in records.get(table, ())):
-        fields["load_columns"] = True
+    if not _has_duties(records):
+        unused |= set().union(*_OF_DUTIES.values())
     if template and instance.cargo == "pallets":
         unused.remove("height")  # a vehicle's, which limits a stack
     if not template:
-        unused |= {name for name, column in layout.SETTINGS.items() if column.of_loads}
+        unused |= {name for name, column in layout.SETTINGS.items() if column.if_used}
     if instance.depots:
         unused |= {f"depot.{name}" for name in layout.DEPOTS}
 
     def table(records: Sequence[Mapping[str, Any]], columns: Mapping[str, Column], spare: Iterable[str] = ()) -> Table:
-        spare = {*spare, *(name for name, column in columns.items() if column.of_loads and not template)}
+        spare = {*spare, *(name for name, column in columns.items() if column.if_used and not template)}
         left_out = {name for name in spare if not any(name in record for record in records)}
         kept = {name: column for name, column in columns.items() if name not in left_out}
         records = [{**record, **_details(record)} for record in records]
@@ -81,7 +82,7 @@ def tables_of(instance: Instance, template: bool = False) -> dict[str, Table]:
         rare = [name for name in kept if name in _RARE and not any(name in record for record in records)]
         return Table(list(kept), rows, {name: column.note for name, column in kept.items()}, texts, rare)
 
-    tables = {"settings": _settings(fields | {"depot": depot}, unused, store)}
+    tables = {"settings": _settings(fields | {"depot": depot, "encoding": encoding}, unused, store)}
     tables["customers"] = table(customers, layout.CUSTOMERS, unused)
     if instance.cargo != "weight":
         tables["orders"] = table(records["orders"], layout.GOODS if instance.cargo == "pallets" else layout.BOXES)
@@ -125,9 +126,9 @@ def _rows(instance: Instance, fields: dict[str, Any]) -> dict[str, list[dict[str
     return {table: list(map(_with_times, records)) for table, records in rows.items()}
 
 
-def _uses_working_day(rows: Mapping[str, list[dict[str, Any]]]) -> bool:
-    return any(rows[table] for table in layout.WORKING_DAY_TABLES) or any(
-        row.keys() & names for table, names in layout.WORKING_DAY_COLUMNS.items() for row in rows[table]
+def _has_duties(rows: Mapping[str, list[dict[str, Any]]]) -> bool:
+    return any(rows[table] for table in layout.DUTY_TABLES) or any(
+        row.keys() & names for table, names in _OF_DUTIES.items() for row in rows[table]
     )
 
 
@@ -190,6 +191,8 @@ def _settings(fields: dict[str, Any], unused: set[str], store: Callable[[Any, Co
         *groups, field = name.split(".")
         holder = reduce(lambda outer, group: outer.get(group, {}), groups, fields)
         value = 1 if name == "format" else holder.get(field)
+        if value is None and column.kind == "limit" and field in holder:
+            value = layout.NO_LIMIT
         if value is not None or name not in unused:
             rows.append([name, store(value, column), column.note])
     notes = {name: column.note for name, column in layout.SETTINGS_HEADER.items()}

@@ -1,4 +1,4 @@
-"""Tables from the sheets of an Excel 97-2003 workbook, through `xlrd`."""
+"""Tables from the sheets of an Excel 97-2003 workbook, through `xlrd`, which tells of leading zeros and hidden rows."""
 
 import io
 import struct
@@ -12,7 +12,7 @@ from xlrd.compdoc import CompDoc
 
 from stowroute.errors import InputError, warn
 from stowroute.formats.tables import tabs
-from stowroute.formats.tables.sheet import Row, Sheet, column_letters, filled_rows
+from stowroute.formats.tables.sheet import Sheet, column_letters, filled_rows
 from stowroute.instances import limits
 
 FORMULA, END_OF_SHEET = 0x06, 0x0A  # kinds of record
@@ -30,7 +30,7 @@ def read(data: bytes, source: object) -> dict[str, Sheet]:
         if "encrypted" in str(error):
             raise InputError(tabs.HAS_PASSWORD) from None
         raise
-    return tabs.tables_among(((title, partial(_rows, book, title, source)) for title in book.sheet_names()), source)
+    return tabs.tables_among(((title, partial(_sheet, book, title, source)) for title in book.sheet_names()), source)
 
 
 def _ensure_workbook(container: Any) -> None:
@@ -49,7 +49,7 @@ def _ensure_workbook(container: Any) -> None:
             sector = container.SSAT[sector]
 
 
-def _rows(book: Any, title: str, source: object, label: str) -> list[Row]:
+def _sheet(book: Any, title: str, source: object, label: str) -> Sheet:
     sheet = book.sheet_by_name(title)
     if sum(map(sheet.row_len, range(sheet.nrows))) > limits.MOST_SHEET_CELLS:
         raise tabs.too_many(label)
@@ -61,7 +61,8 @@ def _rows(book: Any, title: str, source: object, label: str) -> list[Row]:
         )
     rows = ((at + 1, [_value(book, cell) for cell in sheet.row(at)]) for at in range(sheet.nrows))
     merges = (tabs.Merge(left + 1, top + 1, bottom) for top, bottom, left, _ in sheet.merged_cells)
-    return tabs.fill_merged(filled_rows(label, rows), merges)
+    hidden = {at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden}
+    return Sheet(label, tabs.fill_merged(filled_rows(label, rows), merges), hidden=hidden)
 
 
 def _formulas_of_zero(book: Any, sheet: int) -> Iterator[str]:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from stowroute.instances.doubts import listed
 from stowroute.reports import doubts, images, lists
-from stowroute.reports.details import details_of
+from stowroute.reports.details import details_of, printed
 from stowroute.reports.goods import as_giver
 from stowroute.reports.paper import diagrams, loading, manifest, picking, timelines
 from stowroute.reports.paper.pages import LEFT, TICK_BOX, WIDTH, Pages
@@ -29,7 +29,7 @@ def render(day: Day) -> bytes:
     holders = [*instance.customers, *(as_giver(each, each.collect) for each in instance.customers if each.collect)]
     lines = [line for holder in holders for own in (holder.goods, holder.boxes) for line in own]
     for records in (instance.customers, instance.vehicle_types, instance.box_types, lines):
-        names += [header + text for record in records for header, text in details_of(record).items()]
+        names += [header + text for each in records for header, text in printed(instance, details_of(each)).items()]
     pages = Pages(day.title + ": INVALID PLAN" * bool(day.faults), names)
     _overview(pages, day)
     for tour in day.tours:

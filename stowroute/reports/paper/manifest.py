@@ -20,7 +20,7 @@ PIXELS = 4  # of each square of a QR code, so that a viewer which smooths pictur
 
 def draw(pages: Pages, tour: Tour) -> None:
     day = tour.day
-    if others := details.under_headers(details.details_of(tour.vehicle), ["driver"]):
+    if others := details.under_headers(day.instance, details.details_of(tour.vehicle), ["driver"]):
         pages.paragraph("; ".join(others))
     _halts(pages, tour, -1)
     if not day.is_packed:
@@ -91,7 +91,7 @@ def _who(tour: Tour, at: int) -> Lines:
     lines += [(own.get("notes", ""), 8.5, True)]
     lines += [(f"Check: {message}", 7.5, True) for message in tour.day.doubts_about.get(customer.id, ())]
     others = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id)
-    others += details.under_headers(own, (*details.OF_A_PLACE, "order"))
+    others += details.under_headers(tour.day.instance, own, (*details.OF_A_PLACE, "order"))
     return [*lines, ("; ".join(others), 7.5, False)]
 
 

@@ -46,7 +46,8 @@ def _heading(tour: Tour, pallet: Pallet) -> str:
 def _cells(tour: Tour, item: Item) -> list[str]:
     details = item.details
     fallback = "" if item.named else f"{item.kind}, order line {(item.line or 0) + 1}"
-    words = filter(None, [details.get("description", fallback), "; ".join(under_headers(details, OF_A_LINE))])
+    others = under_headers(tour.day.instance, details, OF_A_LINE)
+    words = filter(None, [details.get("description", fallback), "; ".join(others)])
     what = [TICK_BOX, f"{item.number:,}", details.get("sku", ""), "\n".join(words), item.order or ""]
     return [*what, str(item.stop + 1), name_of(tour.customers[item.stop]), short(item.weight)]
 

@@ -46,7 +46,7 @@ def _stop(tour: Tour, at: int) -> dict[str, Any]:
     when += [late.lower() for late in unloading.lateness(tour, at)]
     orders = ", ".join(filter(None, tour.orders_at(at)))
     more = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id) + [f"order {orders}"] * bool(orders)
-    more += details.under_headers(own, (*details.OF_A_PLACE, "order"))
+    more += details.under_headers(day.instance, own, (*details.OF_A_PLACE, "order"))
     texts = {
         "address": details.address_of(customer),
         "notes": own.get("notes"),

@@ -6,10 +6,11 @@ from math import isclose, prod
 from typing import Any
 
 from stowroute.formats.tables import layout, per_item
+from stowroute.formats.tables.book import Spot
 from stowroute.formats.tables.choices import advice, row_to_add
 from stowroute.formats.tables.exports.table import SIDES, ExportTable
 from stowroute.formats.tables.readings import CHOSEN, words_of
-from stowroute.formats.tables.records import times_count
+from stowroute.formats.tables.records import loose_count, times_count
 
 _SAYS_TOTAL = re.compile(r"line|total|tot\b|ext|row")
 RETURNS = "to plan a return, give its amounts as they are, with yes in a column `collect`; or take the row out"
@@ -22,7 +23,8 @@ class Amounts:
     def __init__(self, table: ExportTable, owners: Sequence[str]) -> None:
         self.table, self.book = table, table.book
         given = table.values.get("count") or table.values.get("pallets")
-        self.counts: list[Any] = given or [1] * len(owners)
+        self.counts: list[Any] = given or [None if table.cargo == "pallets" else 1] * len(owners)
+        self.loose: set[int] = set()  # the rows that are divided by the kilogram
         self.skus = table.values.get("type") or table.texts.get("sku") or table.texts.get("description") or []
         self.orders = list(
             zip(owners, table.texts.get("order") or owners, map(bool, table.column("collect")), strict=True)
@@ -31,6 +33,7 @@ class Amounts:
         self._ensure_sound()
         table.stop_at_faults()
         self.weights, self.volumes = self._totals("weight"), self._totals("volume")
+        self._count_loose()
         table.stop_at_faults()
 
     def _sizes(self) -> list[tuple[Any, ...] | None]:
@@ -48,13 +51,32 @@ class Amounts:
                 if value is not None and not 0 <= value <= 1e15:
                     cause = RETURNS if value < 0 else "it is too large"
                     self.book.refuse(table.spot(field, row), f"is {value}; {cause}")
-        needs_count = table.cargo != "weight" or table.heading.has("unit_weight", "unit_volume")
-        collected = [field for field in layout.COLLECTED if field in table.values]
+        needs_count = table.cargo == "boxes" or (
+            table.cargo == "weight" and table.heading.has("unit_weight", "unit_volume")
+        )
         for row, (count, size) in enumerate(zip(self.counts, self.sizes, strict=True)):
-            if count is None and needs_count and not any(table.values[f][row] for f in collected):
+            if count is None and needs_count and not self._collects(row):
                 self.book.refuse(table.spot("count", row), "is missing")
             if size and None in size:
                 self.book.refuse(table.spot(SIDES[size.index(None)], row), "is missing")
+
+    def _collects(self, row: int) -> bool:
+        return any(self.table.values[field][row] for field in layout.COLLECTED if field in self.table.values)
+
+    def _count_loose(self) -> None:
+        """On a day of pallets, a row needs no count if it has the weight of the whole line."""
+        table = self.table
+        if table.cargo != "pallets":
+            return
+        rows = zip(*map(table.column, ("weight", "volume", "unit_volume", "ready")), self.sizes, strict=True)
+        for row, (weight, volume, unit_volume, ready, size) in enumerate(rows):
+            if self.counts[row] is not None or (not weight and self._collects(row)):
+                continue
+            if ready or weight != self.weights[row] or weight is None or (volume is None and (unit_volume or size)):
+                self.book.refuse(Spot("export", table.numbers[row]), "needs a count, or the weight of loose goods")
+            else:
+                self.counts[row] = loose_count(self.book, weight)
+                self.loose.add(row)
 
     def _totals(self, field: str) -> list[Any]:
         table = self.table

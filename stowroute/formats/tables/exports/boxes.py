@@ -3,13 +3,11 @@
 from math import isclose
 from typing import Any
 
-from stowroute.formats.tables import repeats
+from stowroute.formats.tables import records, repeats
 from stowroute.formats.tables.exports.amounts import Amounts
-from stowroute.formats.tables.exports.table import SIDES
+from stowroute.formats.tables.exports.table import BOX_RULES, SIDES
 from stowroute.formats.tables.names import Names
 from stowroute.formats.tables.per_item import ROUNDING
-
-_PROPERTIES = ("fragile", "bearing", "rotate", "stacks_on", "vertical", "max_top_load")
 
 
 class BoxTypes:
@@ -20,24 +18,12 @@ class BoxTypes:
         self.defined: dict[int, int] = {}  # the row that first gave each, by its position in `kinds`
         self._positions = {kind.get("id"): at for at, kind in enumerate(kinds)}
         self._names = Names(self._positions)
-        self._properties = {name: self.table.values[name] for name in _PROPERTIES if name in self.table.values}
-        self._add_handling()
+        self._properties = {name: self.table.values[name] for name in BOX_RULES if name in self.table.values}
         self._has_codes = "type" in self.table.values or "sku" in self.table.texts
         self._is_by_order = "order_weight" in self.table.values
         self._unit_weights = self.table.column("unit_weight")
         self._collected = self.table.column("collect.count")
         self._seen: dict[Any, Any] = {}
-
-    def _add_handling(self) -> None:
-        """The marks on a carton, as fields. `This way up` yields to `rotate` and `vertical`, which say more."""
-        table, properties = self.table, self._properties
-        if "this_way_up" in table.values:
-            marks = zip(*map(table.column, ("this_way_up", "rotate", "vertical")), strict=True)
-            turns = {True: "upright", False: "any", None: None}
-            properties["rotate"] = [rotate if rotate or edges else turns[is_up] for is_up, rotate, edges in marks]
-        if table.values.keys() & {"stackable", "do_not_stack"}:
-            marks = zip(*map(table.column, ("stackable", "do_not_stack", "max_top_load")), strict=True)
-            properties["max_top_load"] = [0 if stacks is False or bare else most for stacks, bare, most in marks]
 
     def name_of(self, row: int) -> str | None:
         amounts = self.amounts
@@ -60,6 +46,7 @@ class BoxTypes:
         given: dict[str, Any] = dict(zip(SIDES, size or (), strict=False)) | {"weight": weight}
         given |= {field: values[row] for field, values in self._properties.items()}
         given = {field: value for field, value in given.items() if value is not None}
+        records.shape_box(given)
         if "vertical" in given:
             given.setdefault("rotate", "upright")  # in place of the set-up's
         if (at := self._positions.setdefault(name, len(self.kinds))) == len(self.kinds):

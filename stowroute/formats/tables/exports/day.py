@@ -18,7 +18,8 @@ from stowroute.instances.doubts import Doubt
 _OF_CUSTOMER = ("name", "address", "postcode", "phone", "notes")
 _OF_LINE = ("order", "sku", "description")
 _ORDERED = ("goods", "boxes", "weight", "volume", "collect")
-_TOGETHER = ({"x", "y", "lat", "lon"}, {"window", "windows"})  # the export's replace all of these in the set-up's
+# The export's replace all of such a group in the set-up's.
+_TOGETHER = ({"x", "y", "lat", "lon"}, {"window", "windows"}, {"priority", "priority_rank"})
 
 
 class ExportedDay:
@@ -196,7 +197,9 @@ class ExportedDay:
 
     def _goods(self, amounts: Amounts) -> dict[str, Sequence[Any]]:
         table, length = self.table, len(self.owners)
-        ready = [True] * length if "pallets" in table.values else table.column("ready")
+        ready = (
+            [row not in amounts.loose for row in range(length)] if "pallets" in table.values else table.column("ready")
+        )
         volumes = amounts.volumes
         if not any(volume is not None for volume in volumes):  # nothing limits it, or it would have been asked for
             limited = any("max_volume" in kind for kind in self.fields["pallet_types"])

@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
-from stowroute.formats.tables import cells, layout, numbers, per_item, questions, suspects, units
+from stowroute.formats.tables import cells, layout, numbers, per_item, units
 from stowroute.formats.tables.book import Book
-from stowroute.formats.tables.choices import DETAIL, UNDECIDED
+from stowroute.formats.tables.choices import DETAIL, IGNORE, UNDECIDED
+from stowroute.formats.tables.exports import suspects
 from stowroute.formats.tables.exports.amounts import repeats_order_total
 from stowroute.formats.tables.exports.table import SIDES
 from stowroute.formats.tables.readings import USUAL, unit_in
@@ -13,6 +14,7 @@ from stowroute.formats.tables.sheet import Sheet
 from stowroute.instances.details import KNOWN_DETAILS
 
 MOST_PRODUCTS = 8  # a column with more holds articles
+_ZONES = ("ambient", "dry", "chilled", "frozen")
 _COLUMNS = layout.READ["export"]
 
 
@@ -20,16 +22,23 @@ class Proposal:
     """`fields` has the column that each field or known detail is taken to be in."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.heading = heading = Book({"export": sheet}, firm=True).survey("export", _COLUMNS)
+        (book := Book({"export": sheet})).knows(_ZONES, "product")
+        self.heading = heading = book.survey("export", _COLUMNS)
         self.fields = {
             field: source.at for field, source in heading.sources.items() if source.at not in heading.undecided
         }
         self.fields |= {
             key: at for key, at in heading.details.items() if key in KNOWN_DETAILS and at not in self.fields.values()
         }
-        self.open = {at: f"Write {' or '.join(fields)}, or {DETAIL}." for at, fields in heading.undecided.items()}
+        self.open = {at: f"Write {' or '.join(fields)}, or {IGNORE}." for at, fields in heading.undecided.items()}
         self.guessed: set[int] = set()
         self._guess()
+        if "priority" in self.fields:
+            self.open[self.fields["priority"]] = (
+                "Write priority if a higher number is more urgent, or priority_rank if 1 is."
+            )
+        words = dict.fromkeys(self._texts("status"))
+        self.statuses = [word for word in words if word and book.statuses.is_planned(word) is None]  # unknown ones
         self.products = self._products()
         has_sizes = "size" in self.fields or sum(side in self.fields for side in (*SIDES, "depth")) > 2
         on_pallets = "pallets" in self.fields or (self.products and {"volume", "unit_volume"} & self.fields.keys())
@@ -41,14 +50,23 @@ class Proposal:
         self.places = [(lat, lon) for lat, lon in places if lat and lon and abs(lat) <= 90 and abs(lon) <= 180]
 
     def _guess(self) -> None:
+        """A column that may be a rule is asked about, since `ignore` would drop the rule without another word."""
         for at, title in self.heading.spare().items():
-            other_hours = suspects.are_other_hours(title, self.heading.sample(at))
-            if other_hours or questions.unread_collection(self.heading, title, at):
+            if at in self.open:
                 continue
-            field = suspects.likely_field(title, self.heading.sample(at), [*_COLUMNS, *KNOWN_DETAILS])
-            if field and at not in self.open and (field := suspects.per_item(title, field)) not in self.fields:
+            sample = self.heading.sample(at)
+            field = suspects.likely_field(title, sample)
+            field = field and suspects.per_item(title, field)
+            is_rule = suspects.may_be_rule(title, sample) and field != "product"
+            is_misfit = at in self.heading.unused and self.heading.usual.get(at) != ["product"]
+            if question := suspects.question(title, list(dict.fromkeys(self.heading.filled(at)))):
+                self.open[at] = question
+            elif field and field not in self.fields and not is_rule and not is_misfit:
                 self.fields[field] = at
                 self.guessed.add(at)
+            elif is_rule or is_misfit or field in ("from", "to", "window", "service"):
+                why = f"As it is, {self.heading.unused[at]}." if is_misfit else "It may be a rule for the plan."
+                self.open[at] = f"{why} Write its field, or {IGNORE}; or {DETAIL}, to print it for the driver."
 
     def _products(self) -> list[str]:
         names = list(dict.fromkeys(name.lower() for name in self._texts("product") if name))
@@ -92,13 +110,8 @@ class Proposal:
         first = next((f"First value: {cells.detail(cell)!s:.40}" for cell in self.heading.sample(at)), "It is empty.")
         if at in self.open:
             return [title, UNDECIDED, None, f"{self.open[at]} {first}"]
-        if field is None and (question := questions.unread_collection(self.heading, title, at)):
-            return [title, None, None, f"{question.text.partition(';')[0]}. Write its field, or {DETAIL}. {first}"]
-        if field is None or (field in _COLUMNS and _COLUMNS[field].working_day):
-            use = "Read as that field if its cells fit." if field else "Printed in the reports; no plan depends on it."
-            return [title, None, None, f"{use} {first}"]
-        if field in _COLUMNS and _COLUMNS[field].of_loads:
-            return [title, None, None, f"Read as {field} if its cells fit. {first}"]
+        if field is None:
+            return [title, IGNORE, None, f"Write {DETAIL} to print it where drivers and customers see it. {first}"]
         measure = units.measure_of(field, _COLUMNS[field].kind) if field in _COLUMNS else None
         source = self.heading.sources.get(field)
         unit = source.unit if source else unit_in(title, measure)

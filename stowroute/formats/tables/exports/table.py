@@ -5,20 +5,24 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from stowroute.errors import InputError
-from stowroute.formats.tables import cells, layout, moments, numbers, questions, suspects, units
+from stowroute.formats.tables import cells, layout, numbers, questions, records, units
 from stowroute.formats.tables.book import Book, Spot
-from stowroute.formats.tables.choices import DETAIL, advice, row_to_add
+from stowroute.formats.tables.choices import IGNORE, advice, row_to_add
+from stowroute.formats.tables.fitting import fits
 from stowroute.formats.tables.heading import Heading, Source
-from stowroute.formats.tables.names import Names
-from stowroute.formats.tables.readings import CHOSEN, USUAL, detail_ranks
-from stowroute.formats.tables.sheet import is_blank
+from stowroute.formats.tables.readings import CHOSEN, USUAL, words_of
+from stowroute.formats.tables.sheet import cell_at, is_blank
 from stowroute.instances.measures import usual_unit
 
 SIDES = ("length", "width", "height")
-_OF_BOXES = ("type", "kit", "fragile", "bearing", "rotate", "stacks_on", "vertical", "max_top_load", *layout.HANDLING)
+BOX_RULES = ("fragile", "bearing", "rotate", "stacks_on", "vertical", "max_top_load", *layout.MARKS)
 _OF_PALLETS = ("product", "ready", "pallets", "collect.pallets")
 ONE_CUSTOMER = "all"  # of a list of things to pack that names none
 _UNIT_COLUMNS = {"weight": "weight_unit", "volume": "volume_unit", "length": "length_unit"}
+_NO_QUANTITY = re.compile(
+    r"(?<!\S)(date|datum|created|placed|printed|updated|price|value|cost|phone|id|ref|code|no|nr|number|line|seq|route"
+    r"|total|amount|margin|credit|[$£€%])(?!\S)"
+)
 
 
 class ExportTable:
@@ -26,11 +30,12 @@ class ExportTable:
 
     def __init__(self, book: Book, fields: Mapping[str, Any]) -> None:
         self.book, self.fields = book, fields
-        products = {str(kind.get("product")).casefold() for kind in fields["pallet_types"]}
-        self.heading: Heading = book.survey("export", layout.READ["export"], products)
+        self.heading: Heading = book.survey("export", layout.READ["export"])
         self._place_depth()
         self.has_sizes = self.heading.has("size") or sum(map(self.heading.has, SIDES)) > 1
-        self.cargo = "pallets" if products else "boxes" if self.has_sizes or fields["box_types"] else "weight"
+        self.cargo = (
+            "pallets" if fields["pallet_types"] else "boxes" if self.has_sizes or fields["box_types"] else "weight"
+        )
         self._keep_to_cargo()
         self.numbers = [number for number, _ in self.heading.body]
         self.values: dict[str, list[Any]] = {}
@@ -43,8 +48,8 @@ class ExportTable:
         return Spot("export", self.heading.number if row is None else self.numbers[row], at, field)
 
     def typed(self, field: str, row: int) -> Any:
-        at, cells_ = self.spot(field).column, self.heading.body[row][1]
-        return cells_[at] if at is not None and at < len(cells_) else None
+        at = self.spot(field).column
+        return None if at is None else cell_at(self.heading.body[row][1], at)
 
     def column(self, field: str) -> list[Any]:
         return self.values.get(field) or [None] * len(self.numbers)
@@ -56,21 +61,14 @@ class ExportTable:
         if self.book.faults:
             raise InputError(*dict.fromkeys(self.book.faults))
 
-    def read(self, working_day: bool | None, loads: bool | None) -> None:
+    def read(self) -> None:
         heading = self.heading
         if not heading.body:
-            self.book.refuse(Spot("export", 0), "has no rows of orders under its header")
+            cause = "that are not cancelled or held back" if heading.left_out else "under its header"
+            self.book.refuse(Spot("export", 0), f"has no rows of orders {cause}")
             self.stop_at_faults()
         self.name_customers()
         self._skip_footer()
-        for field in [name for name in heading.sources if heading.columns[name].working_day]:
-            # The set-up's `working_day` cannot vouch for what an order system means by these words.
-            may_be_its_own = not working_day or field in ("priority", "depots", "needs")
-            if may_be_its_own and heading.sources[field].rank != CHOSEN:
-                self._try_working_day(field, wanted=working_day is not False)
-        for field in [name for name in heading.sources if heading.columns[name].of_loads]:
-            if not self.is_chosen(field):
-                self._try_load_column(field, wanted=loads is not False)
         self.book.open(heading)
         self._ensure_needed()
         self.stop_at_faults()
@@ -82,7 +80,8 @@ class ExportTable:
             if heading.sample(at)
         }
         self.stop_at_faults()
-        self._doubt_details()
+        self._ensure_units()
+        self._doubt_days()
         self._doubt_cases()
 
     def _place_depth(self) -> None:
@@ -95,7 +94,7 @@ class ExportTable:
         heading = self.heading
         unused = [
             "depth",
-            *(_OF_BOXES if self.cargo != "boxes" else ()),
+            *(("type", "kit", *BOX_RULES) if self.cargo != "boxes" else ()),
             *(_OF_PALLETS if self.cargo != "pallets" else ()),
         ]
         if self.cargo == "weight" or (self.cargo == "pallets" and heading.has("volume", "unit_volume")):
@@ -107,14 +106,10 @@ class ExportTable:
         if "type" in heading.sources and heading.sources["type"].rank > USUAL and "sku" in heading.details:
             unused.append("type")
         unused += [f"order_{name}" for name in ("weight", "volume") if heading.has(name, f"unit_{name}")]
-        for field in unused:
-            self.as_detail(field)
-
-    def as_detail(self, field: str) -> None:
-        heading = self.heading
-        if (source := heading.sources.pop(field, None)) and source.at not in heading.details.values():
-            known = (key for key in detail_ranks(source.title) if key not in heading.details)
-            heading.details[next(known, source.title[:190])] = source.at
+        for field in (field for field in unused if field in heading.sources):
+            # The columns table may name a spare measure to no harm. But a rule must not be dropped unremarked.
+            doubted = not self.is_chosen(field) or field in ("kit", "collect.pallets", *BOX_RULES)
+            heading.set_aside(field, f"this day of {self.cargo} has no use for {field}", doubted)
 
     def name_customers(self) -> None:
         """Without an id, a customer goes by its name, or else each order is a stop."""
@@ -135,50 +130,6 @@ class ExportTable:
             self.book.warn(f"{self.heading.sheet.place(body.pop()[0])}: skipped a last line, {cell!r:.60}")
             self.numbers.pop()
 
-    def _try_working_day(self, field: str, wanted: bool) -> None:
-        """An order system's own `Priority` or `Depot` stays a detail."""
-        title = self.heading.sources[field].title
-        cause = self._misfit(field) if wanted else None
-        if cause:
-            self.book.warn(f"{self.heading.sheet.label}: column {title!r:.60} stays a detail, since {cause}")
-        if cause or not wanted:
-            self.heading.settled.add(self.heading.sources[field].at)
-            self.as_detail(field)
-
-    def _try_load_column(self, field: str, wanted: bool) -> None:
-        """One that does not fit stays a detail. Since a limit or a collection may be lost with it, that is a doubt."""
-        source, spot = self.heading.sources[field], self.spot(field)
-        cause = self._misfit(field) if wanted else None
-        if cause:
-            rows = advice(row_to_add(source.title, field), row_to_add(source.title, DETAIL))
-            self.book.doubt(spot, f"{source.title!r:.60} is not used, since {cause}; {rows}")
-        if cause or not wanted:
-            self.heading.settled.add(source.at)
-            self.as_detail(field)
-
-    def _misfit(self, field: str) -> str | None:
-        before = len(self.book.faults)
-        try:
-            values = [value for value in self._values(field) if value is not None]
-        except InputError:  # too many faults
-            values = []
-        if faults := self.book.faults[before:]:
-            del self.book.faults[before:]
-            return f"it does not fit {field} ({faults[0].partition('. If ')[0]})"
-        if field in (*layout.COLLECTED, "max_top_load") and any(value < 0 for value in values):
-            return "it has a number below 0"
-        if field == "collect.count" and not self.heading.has("count", "pallets"):
-            return "the rows have no count, and so no weight for one item"
-        if field == "priority" and any(value < 0 or value % 1 for value in values):
-            return "a priority is a whole number"
-        if field == "needs" and not any(vehicle.get("features") for vehicle in self.fields["vehicle_types"]):
-            return "no vehicle has features to meet the needs"
-        if field == "depots":
-            depots = Names(depot.get("id", "depot") for depot in self.fields["depots"] or [self.fields["depot"]])
-            unknown = (name for names in values for name in names if depots.matching(name) not in depots.known)
-            return next((f"the set-up has no depot {name!r:.40}" for name in unknown), None)
-        return None
-
     def _ensure_needed(self) -> None:
         heading, has = self.heading, self.heading.has
         # With no place anywhere, the goods are only to be packed.
@@ -190,8 +141,9 @@ class ExportTable:
         if self.cargo == "pallets":
             kinds = self.fields["pallet_types"]
             needed += ["product"] * (len(kinds) > 1 and not has("product")) + ["weight"] * (not has_weight)
-            needed += ["count"] * (not has("count", "pallets"))
-            limited = any("max_volume" in kind for kind in (*kinds, *self.fields["vehicle_types"]))
+            is_counted = has("unit_weight", "unit_volume", "collect.count") or (self.has_sizes and not has("volume"))
+            needed += ["count"] * (is_counted and not has("count", "pallets"))
+            limited = records.limits_volume(self.fields)
             needed += ["volume"] * (
                 limited and not self.has_sizes and not has("volume", "unit_volume", "pallets", "ready")
             )
@@ -202,23 +154,26 @@ class ExportTable:
             needed += ["sku"] * (not has("type") and "sku" not in heading.details)
         elif not has_weight and self._unexplained():
             needed += ["weight"] * any("max_weight" in vehicle for vehicle in self.fields["vehicle_types"])
+        if self.cargo == "weight" and has("collect.count") and not has("count", "collect.weight", "unit_weight"):
+            needed.append("count")
         for field in needed:
             cause = questions.missing(heading, field) + ". Stowroute does not look up addresses" * (field == "lat")
             self.book.refuse(Spot("export", heading.number), cause)
         if not needed and not has("count", "pallets") and (self.cargo == "boxes" or has("unit_weight", "unit_volume")):
             for title in self._unexplained():  # without a count, each row is one item
-                rows = advice(row_to_add(title, "count"), row_to_add(title, DETAIL))
+                rows = advice(row_to_add(title, "count"), row_to_add(title, IGNORE))
                 self.book.refuse(Spot("export", heading.number), f"has no count, unless {title!r:.60} is that; {rows}")
 
     def _setup_has_places(self) -> bool:
         return any(self.fields.get(name) for name in ("depot", "depots", "travel", "customers"))
 
     def _unexplained(self) -> list[str]:
-        """The headers over numbers that mean nothing known."""
+        """The headers over numbers that mean nothing known. A day without its weights or counts is refused for one."""
+        samples = {title: self.heading.sample(at) for at, title in self.heading.spare().items()}
         return [
             title
-            for at, title in self.heading.spare().items()
-            if suspects.are_numbers(self.heading.sample(at)) and not suspects.is_other_thing(title)
+            for title, sample in samples.items()
+            if sample and all(fits(cell, "number") for cell in sample) and not _NO_QUANTITY.search(words_of(title))
         ]
 
     def _cells(self, at: int) -> list[Any]:
@@ -257,23 +212,25 @@ class ExportTable:
             cause = f"is for a case, but {count.title!r:.60} may count single items; if it counts cases, {rows}"
             self.book.doubt(self.spot("unit_weight"), cause, "per_item")
 
-    def _doubt_details(self) -> None:
+    def _doubt_days(self) -> None:
+        if len(days := list(dict.fromkeys(filter(None, self.column("delivery_date"))))) > 1:
+            cause = f"has {days[0]:.40} and {days[1]:.40}, but all rows are planned for one day"
+            self.book.doubt(self.spot("delivery_date"), cause, "days")
+
+    def _ensure_units(self) -> None:
+        """Bare numbers are not taken in the set-up's unit while an unknown column holds nothing but another one."""
         heading = self.heading
         for at, title in heading.spare().items():
             sample, spot = heading.sample(at), Spot("export", heading.number, at)
             if not sample:
                 continue
-            if re.search(r"deliver|ship|due|dispatch", title, re.IGNORECASE) and all(map(moments.is_day, sample)):
-                days = list(dict.fromkeys(filter(None, map(cells.detail, self._cells(at)))))
-                if len(days) > 1:
-                    self.book.doubt(spot, f"has {days[0]} and {days[1]}, but all rows are planned for one day", "days")
             for measure, field in _UNIT_COLUMNS.items():
                 bare = measure in self.book.scales.bare and not heading.has(field)
                 own = usual_unit(measure, self.book.scales.labels.get(measure))
                 shown = {usual_unit(measure, str(cell)) for cell in sample}
                 read = [s for name, s in heading.sources.items() if units.measure_of(name, "number") == measure]
                 if bare and None not in shown and shown != {own} and any(not source.unit for source in read):
-                    rows = advice(row_to_add(title, field), row_to_add(title, DETAIL))
+                    rows = advice(row_to_add(title, field), row_to_add(title, IGNORE))
                     self.book.refuse(spot, f"{title!r:.60} may hold the unit of each {measure}; {rows}")
         self.stop_at_faults()
 

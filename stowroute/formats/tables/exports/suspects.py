@@ -1,13 +1,15 @@
-"""Headers that suggest a field without naming it. They are never read as that field: only doubted, or proposed."""
+"""Headers that suggest a field or a rule without naming it. Only `init` guesses, and the planner confirms."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import time, timedelta
 from typing import Any
 
-from stowroute.formats.tables import units
+from stowroute.formats.tables import directions, units
 from stowroute.formats.tables.cells import FLAGS
 from stowroute.formats.tables.readings import unit_in, words_of
+from stowroute.instances.details import KNOWN_DETAILS
+from stowroute.instances.measures import usual_unit
 
 LIKENESS = 84  # of two words, in a hundred
 LONG_WORD = 5  # letters; a shorter one must stand alone and be spelt exactly
@@ -16,18 +18,12 @@ LONG_WORD = 5  # letters; a shorter one must stand alone and be spelt exactly
 _HINTS = {
     "lat": "latitude breitengrad breedtegraad latitud",
     "lon": "longitude langengrad lengtegraad longitud",
-    "max_weight": "capacity payload weight load gvw gvm nutzlast zuladung charge laadvermogen carga portata tonnage",
-    "max_volume": "volume cube ladevolumen",
     "weight": "weight wt wgt mass gewicht poids peso demand",
     "volume": "volume vol cube volumen inhoud",
     "service": "service unload dwell duration standzeit entladezeit dauer duree dechargement lostijd descarga sosta",
     "from": "from earliest start opens opening after von ab beginn debut van vanaf desde dalle",
     "to": "until latest end closes closing before deadline cutoff due bis ende fin tot hasta alle",
     "window": "window slot hours zeitfenster lieferzeit creneau tijdvenster horario orario",
-    "shift": "shift hours start finish schicht",
-    "max_duration": "duty",
-    "max_distance": "range mileage",
-    "max_stops": "stops drops",
     "count": "quantity qty count cases cartons pieces pcs units pallets available menge anzahl stuck quantite qte "
     "colis aantal cantidad bultos quantita colli",
     "length": "length lange longueur lengte largo lunghezza",
@@ -46,64 +42,57 @@ _HINTS = {
 }
 _EACH = re.compile(r"\b(per|each|unit|je|pro|par|por|unitaire|unitario|stuk)\b|\b(einzel|stuck)")
 _OTHER_THINGS = re.compile(
-    r"\b(date|datum|created|placed|printed|updated|price|value|cost|phone|e ?mail|id|ref|code)\b"
+    r"\b(date|datum|created|placed|printed|updated|price|value|cost|phone|e ?mail|id|ref|code|credit|margin|paid"
+    r"|discount|tax|vat|invoiced?|fee|rate)\b"
 )
 _OTHER_HOURS = re.compile(r"\b(lunch|closed|shut|break|pause|mittag|geschlossen|ferme|second|afternoon|pm\b)|[a-z] ?2$")
 _CLOCK = re.compile(r"(?<![\d:])\d{1,2}(:\d\d|\s?[ap]m\b)|^\s*([ap]m|morning|afternoon)\s*$", re.IGNORECASE)
-_NUMBER = re.compile(r"\s*[-+]?\d[\d.,\s]*")
-# A doubt about one of these is dropped if any of the others is filled.
-FILLED_BY = {
-    "weight": ("weight", "unit_weight", "order_weight"),
-    "volume": ("volume", "unit_volume", "order_volume", "length", "size"),
-    "from": ("from", "window", "windows"),
-    "to": ("to", "window", "windows"),
-    "window": ("from", "to", "window", "windows"),
-    "shift": ("shift", "shift.from", "shift.to"),
-    "count": ("count", "pallets"),
-    **{side: (side, "size", "depth") for side in ("length", "width", "height")},
-    **{name: (name,) for name in ("service", "max_weight", "max_volume", "max_duration", "max_distance", "max_stops")},
-}
+_COLLECTING = re.compile(r"\b(collect(ion|ions|ed)?|return(s|ed)?|pick ?ups?|backhauls?|empties|uplift)\b")
+_RULES = re.compile(
+    r"\b(max|maximum|limit|only|must|needs?|require|restrict|access|vehicle|truck|van\b|lorry|equipment|tail ?lift|lift"
+    r"|fork|crane|hazard|adr\b|danger|stack|stapel|fragil|upright|orient|rotat|tilt|turn|floor|bear|crush|priori|urgen"
+    r"|status|cancel|hold|uom|temp)"
+)
+_FIGURES = ("weight", "volume", "service", "from", "to", "window", "count", "length", "width", "height")
 
 
-def likely_field(title: str, cells: Sequence[Any], fields: Collection[str]) -> str | None:
-    """Which of the fields a column looks like, by its header or by some of its filled cells."""
+def likely_field(title: str, cells: Sequence[Any]) -> str | None:
+    """Which field or known detail a column looks like, by its header or by some of its filled cells."""
     words = words_of(title)
     has_figures = any(re.search(r"\d", str(cell)) or _is_clock(cell) for cell in cells)
     amounts = has_figures and not _OTHER_THINGS.search(words)
-    possible = [field for field in _HINTS if field in fields and (amounts or field not in FILLED_BY)]
+    possible = [field for field in _HINTS if amounts or field not in _FIGURES]
+    # A known detail is printed, so `Internal notes` or `Billing address` must not be taken for one.
+    possible = [field for field in possible if field not in KNOWN_DETAILS or " " not in words]
     field = _by_unit(title, cells, possible) or next((f for f in possible if _suggests(words, _HINTS[f])), None)
     if not field and cells and all(map(_is_clock, cells)):
-        field = next(
-            (name for name in ("to" if "to" in words.split() else "window", "shift") if name in possible), None
+        field = "window"
+    return "to" if field == "window" and "to" in words.split() else field
+
+
+def question(title: str, cells: Sequence[Any]) -> str | None:
+    """What to ask about a column that must not be guessed at. `cells` are all of its different ones."""
+    words = words_of(title)
+    if any(map(_is_clock, cells[:50])) and _OTHER_HOURS.search(words):
+        return "The plan would not keep these hours. Give all of a customer's in one windows cell, or write ignore."
+    if any(map(directions.is_collected, cells)) or (_COLLECTING.search(words) and not _OTHER_THINGS.search(words)):
+        return (
+            "It may be about collections. Write collect, collect.count, collect.pallets or collect.weight, or ignore."
         )
-    return field
+    for measure in ("weight", "volume", "length"):
+        if cells and all(usual_unit(measure, str(cell)) for cell in cells):
+            return f"Write {measure}_unit if it is the unit of each {measure}, or else ignore."
+    return None
 
 
-def are_other_hours(title: str, cells: Sequence[Any]) -> bool:
-    """Whether a column has the times at which a place is shut, or a second window. Neither is its `window`."""
-    return any(map(_is_clock, cells)) and bool(_OTHER_HOURS.search(words_of(title)))
+def may_be_rule(title: str, cells: Sequence[Any]) -> bool:
+    words = words_of(title)
+    are_marks = bool(cells) and all(str(cell).strip().casefold() in FLAGS for cell in cells)
+    return bool(_RULES.search(words) or are_marks) and not _OTHER_THINGS.search(words)
 
 
 def per_item(title: str, field: str) -> str:
     return f"unit_{field}" if field in ("weight", "volume") and _EACH.search(words_of(title)) else field
-
-
-def are_numbers(cells: Sequence[Any]) -> bool:
-    return bool(cells) and all(type(c) in (int, float) or _NUMBER.fullmatch(str(units.split(c)[0])) for c in cells)
-
-
-def say_some(title: str, cells: Iterable[Any]) -> bool:
-    """Whether a column has a yes, or an amount above 0."""
-    if _OTHER_THINGS.search(words_of(title)) or re.search(r"\b(time|no|nr|number|fee|rate)$", words_of(title)):
-        return False
-    return any(FLAGS.get(str(c).strip().casefold()) or (are_numbers([c]) and re.search("[1-9]", str(c))) for c in cells)
-
-
-def is_other_thing(title: str) -> bool:
-    words = words_of(title)
-    return bool(
-        _OTHER_THINGS.search(words) or re.search(r"\b(no|nr|number|line|seq|route|total|amount|[$£€])(?!\S)", words)
-    )
 
 
 def _is_clock(cell: Any) -> bool:
@@ -114,10 +103,10 @@ def _is_clock(cell: Any) -> bool:
 
 def _by_unit(title: str, cells: Sequence[Any], fields: Collection[str]) -> str | None:
     in_cells = [units.measures_with(units.split(cell)[1] or "") for cell in cells]
-    for measure, names in (("weight", "max_weight weight"), ("volume", "max_volume volume"), ("time", "service")):
+    for measure, field in (("weight", "weight"), ("volume", "volume"), ("time", "service")):
         in_header = len(unit_in(title.replace("(", " "), measure) or "") > 1 and measure != "time"
         if in_header or (in_cells and all(found == [measure] for found in in_cells)):
-            return next((name for name in names.split() if name in fields), None)
+            return field if field in fields else None
     return None
 
 
