@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from typing import Any
 
-from stowroute.errors import InputError, blaming
+from stowroute.errors import InputError, blaming, warn
 from stowroute.formats import frames, json_text, krebs_plan, routes, sources, vroom
 from stowroute.formats.decoding import read_text
 from stowroute.formats.overrides import at_fault, override
 from stowroute.formats.presets import preset_rules
 from stowroute.formats.saving import PathLike
-from stowroute.formats.sources import Setup, Stored, bounded
+from stowroute.formats.sources import Raw, Setup, Stored, bounded
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
@@ -113,13 +113,27 @@ def _instance(
     overrides: Overrides,
     complete: Callable[[Instance], Instance] | None = None,
 ) -> Instance:
-    raw = sources.alone(day, source) if setup is None else sources.with_setup(day, source, setup)
+    doubts = [*day.doubts(), *(setup.stored.doubts(f"set-up {setup.path}") if setup else ())]
+    try:
+        raw = sources.alone(day, source) if setup is None else sources.with_setup(day, source, setup)
+        instance = _built(raw, rules, overrides or {})
+    except InputError:
+        for doubt in doubts:  # a wrong guess at the encoding may be the cause
+            warn(doubt.message, source)
+        raise
+    if doubts or raw.doubts:
+        instance = instance.with_doubts((), [*doubts, *raw.doubts], source)
+    instance = complete(instance) if complete else instance
+    return instance if day.is_benchmark else instance.looked_over(source)  # whose units are made up
+
+
+def _built(raw: Raw, rules: str | None, overrides: Mapping[str, Any]) -> Instance:
     blamed: list[str] = []
     try:
         with raw.explained:
-            reached = override(raw.fields, overrides or {})
+            reached = override(raw.fields, overrides)
             try:
-                instance = _ruled(raw.fields, rules, overrides or {})
+                return _ruled(raw.fields, rules, overrides)
             except InputError as error:
                 blamed = at_fault(reached, error.faults)
                 raise
@@ -128,10 +142,6 @@ def _instance(
             paths = ", ".join(f"{path:.60}" for path in blamed)
             error.faults += (f"--set changed {paths}: the fault there is in the new value, which is as in JSON",)
         raise
-    if doubts := [*day.doubts(), *(setup.stored.doubts(f"set-up {setup.path}") if setup else ()), *raw.doubts]:
-        instance = instance.with_doubts((), doubts, source)
-    instance = complete(instance) if complete else instance
-    return instance if day.is_benchmark else instance.looked_over(source)  # whose units are made up
 
 
 def _ruled(fields: dict[str, Any], rules: str | None, overrides: Mapping[str, Any]) -> Instance:

@@ -28,6 +28,7 @@ def render(day: Day) -> bytes:
         stroke = ROUTES[(tour.number - 1) % len(ROUTES)]
         properties = {"kind": "route", "name": tour.title, "route": tour.number, "stroke": stroke} | facts
         properties |= {"collected_weight": tour.collected} if day.has_collections else {}
+        properties |= {"invalid": day.faults[0]} if day.faults else {}
         if not day.is_packed:  # a load is not driven
             features.append({"type": "Feature", "geometry": _line(tour), "properties": properties})
         for at, (customer, times) in enumerate(zip(tour.customers, tour.times, strict=True), 1):
@@ -45,6 +46,7 @@ def render(day: Day) -> bytes:
     # Beside the features for programs, and on them for maps, which show nothing else.
     doubts = [doubt.model_dump(exclude_none=True) for doubt in day.doubts]
     head = f'"doubts": {json.dumps(doubts, ensure_ascii=False)}, ' if doubts else ""
+    head += f'"broken_rules": {json.dumps(list(day.faults), ensure_ascii=False)}, ' if day.faults else ""
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", {head}"features": [\n{rows}\n]}}\n'.encode(errors="backslashreplace")
 

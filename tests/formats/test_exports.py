@@ -91,6 +91,7 @@ def test_other_systems_are_read_rightly_or_refused_with_the_row_to_add(name, suf
         (ROWS.replace("Line weight", "Weight (tons)"), "say t, short ton or long ton"),
         (ROWS.replace("Line weight", "Weight (cm)"), "'cm' is not a unit of weight"),
         (ROWS.replace("Line weight", "Gewicht"), "`Gewicht,weight,`"),
+        (re.sub(r"53\.8\d", "N", ROWS), "needs lat, and 'Lat' is not read, since none of its cells fits"),
         (ROWS.replace("Lat,", "North,"), "has no column 'lat'"),
         (ROWS.replace(",1,5,9", ",-1,-5,-9"), "row 3, column F (count): is -1; to plan a return"),
         (ROWS.replace("B,", ","), "row 3, column A (customer): is missing"),

@@ -137,6 +137,10 @@ FORMS = {
     "am and pm": {"change": cells(r"(\d\d):(\d\d)", twelve_hour)},
     "service as a clock": {"change": put("customers", {(2, "service"): "0:15"})},
     "guarded zeros": {"change": cells("007", '="007"')},
+    "full-width digits": {"change": put("customers", {(2, "service"): "\uff11\uff15"})},
+    "a row of units": {
+        "change": lambda name, rows: [rows[0], ["", "", "cm"], *rows[1:]] if name == "vehicles" else rows
+    },
     "true": {"change": cells("yes", "TRUE")},
 }
 
@@ -207,6 +211,14 @@ def test_an_ambiguous_number_is_settled_only_by_evidence(tmp_path):
     settings = tmp_path / "settings.csv"
     settings.write_text(settings.read_text().replace("decimal_mark;", "decimal_mark;point"))
     assert stowroute.read(tmp_path).customers[0].weight == 1250
+
+
+def test_degrees_have_no_thousands(tmp_path):
+    assert stowroute.read(edited(tmp_path / "day.xlsx", C2=("\u22122.848", "@"))).customers[0].lon == -2.848
+
+
+def test_a_column_of_numbers_in_an_accountants_brackets_is_refused_at_its_cells(tmp_path):
+    assert "column C (lon): should be a number, not '(2.6003)'" in faults(saved(tmp_path, cells(r"-(2\.\d+)", r"(\1)")))
 
 
 def test_all_faults_come_at_once_each_with_its_cell(tmp_path):
@@ -289,8 +301,9 @@ def test_cells_as_a_spreadsheet_stores_them(tmp_path):
     assert "row 3, column F (service): holds the error #N/A" in found and "row 4, column D (from): has a date" in found
 
 
-def test_a_placeholder_zero_is_not_a_stored_value(tmp_path):
-    path = edited(tmp_path / "day.xlsx", F2=("=5*3", "0"))
+@pytest.mark.parametrize("form", ["0", "h:mm", "[h]:mm"])
+def test_a_placeholder_zero_is_not_a_stored_value(form, tmp_path):
+    path = edited(tmp_path / "day.xlsx", F2=("=5*3", form))
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "zero.xlsx", "w") as new:
         for name in old.namelist():
             new.writestr(name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", old.read(name)))

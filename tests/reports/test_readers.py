@@ -200,3 +200,13 @@ def test_a_damaged_plan_is_refused_or_else_reported(pair, tmp_path):
             reported += 1
             is_marked = "invalid" in (tmp_path / "report.html").read_text("utf-8")
             assert is_marked == bool(stowroute.check(instance, damaged))
+
+
+def test_geojson_marks_a_plan_that_breaks_a_rule(tmp_path):
+    instance, plan = caged()
+    weak = changed(instance, vehicle_types=[instance.vehicle_types[0].model_copy(update={"max_weight": 1})])
+    for day, is_broken in ((instance, False), (weak, True)):
+        stowroute.report(day, plan, path := tmp_path / "plan.geojson")
+        collection = json.loads(path.read_bytes())
+        (route,) = (each["properties"] for each in collection["features"] if each["properties"]["kind"] == "route")
+        assert ("broken_rules" in collection, "invalid" in route) == (is_broken, is_broken)

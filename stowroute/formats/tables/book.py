@@ -283,7 +283,7 @@ class Book:
             like = "three sides, such as 60 x 40 x 30" if kind == "size" else "lat and lon, such as 51.45, -2.59"
             raise ValueError(f"should be {like}, not {cell!r:.40}")
         if kind == "position":
-            return [cells.number(part, lambda typed: float(typed.replace(",", "."))) for part in parts]
+            return [cells.number(part, partial(self._settle, spot)) for part in parts]
         unit = units.split(parts[-1])[1] or ""
         return [self._amount(spot, part if units.split(part)[1] else f"{part} {unit}", "number") for part in parts]
 
@@ -320,6 +320,8 @@ class Book:
 
     def _settle(self, spot: Spot, text: str) -> float:
         """The decimal mark is that of the column, or else of the settings, the sheet, or the sheets saved like it."""
+        if (spot.name or "").removeprefix("depot.") in ("lat", "lon", "position"):  # no degrees run to thousands
+            return float(text.replace(",", "."))
         sheet, in_column = self.sheets[spot.table], self._marks(spot.table, spot.column)
         alike = [table for table, other in self.sheets.items() if other.delimiter == sheet.delimiter]
         if self.decimal_mark and self.decimal_mark in (in_column or MARKS.values()):

@@ -20,6 +20,8 @@ SPEEDS = {"km/h": "km", "km/hr": "km", "kmh": "km", "kph": "km", "mph": "mi"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _HOUR = re.compile(r"(\d{1,2})()()\s*([ap])\.?\s?m\.?", re.IGNORECASE)
 DASH = re.compile(r"(?<!e)[-\u2013\u2014]|\bto\b", re.IGNORECASE)  # but not that of 1e-05
+# A true minus, and the full-width digits and signs of East Asian text.
+_PLAIN_SIGNS = {0x2212: ord("-")} | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF1A)}
 _DAY_ZERO = datetime(1899, 12, 31)  # a spreadsheet stores 26:00 as two o'clock on the day after this
 
 
@@ -129,7 +131,7 @@ def number(cell: Any, settle: Callable[[str], float]) -> float:
         return cell
     if not isinstance(cell, str):
         raise ValueError(f"should be a number, not {'a date or a time, ' * (not isinstance(cell, bool))}{cell}")
-    typed = cell.strip().replace("\u2212", "-")
+    typed = cell.strip().translate(_PLAIN_SIGNS)
     digits = typed.removesuffix("%").strip()
     value = settle(digits) if numbers.is_ambiguous(digits) else numbers.unambiguous(digits[:400])
     if value is None or len(digits) > 400:

@@ -9,7 +9,7 @@ from stowroute.formats.tables import cells, moments, units
 from stowroute.formats.tables.names import look
 from stowroute.formats.tables.sheet import Padded, Unreadable
 
-_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d[\d.,'\u2019\s]*(e[+-]?\d+)?\s*%?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+\-\u2212(]?[.,]?\d[\d.,'\u2019\s]*(e[+-]?\d+)?\s*[%)-]?", re.IGNORECASE)
 _TIME = re.compile(r"\d:\d\d|^\d\d?\s*([ap]\.?m|h\s?\d)|^PT\d", re.IGNORECASE)
 _TURNS = ("upright", "fixed", "any")
 _SHAPES = {"position": r"\d.*[,;\s]\s*[+-]?\d", "size": r"\d.*[x\u00d7*]\s*\d"}

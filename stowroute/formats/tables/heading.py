@@ -277,7 +277,7 @@ class Heading:
 
     def _take_units_row(self) -> None:
         """Some systems put the units in a row of their own, under the header."""
-        if self.table != "export" or len(self.body) < 2:
+        if self.table in ("settings", "doubts") or len(self.body) < 2:
             return
         row = dict(enumerate(self.body[0][1]))
         figures = {name: s for name, s in self.sources.items() if self.columns[name].kind in _FIGURES}

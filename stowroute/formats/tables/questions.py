@@ -31,6 +31,8 @@ def missing(heading: Heading, field: str) -> str:
     if heading.table == "settings":
         return f"has no column {field!r}"
     spare = heading.spare()
+    for at in (at for at in spare if at in heading.unused and field in heading.usual.get(at, ())):
+        return f"needs {field}, and {spare[at]!r:.60} is not read, since {heading.unused[at]}"
     able = [title for at, title in spare.items() if field not in heading.columns or heading.holds(field, at)]
     title = next((title for title in spare.values() if column_like(title, [field])), None)
     title = title or (able[0] if len(able) == 1 else "ITS HEADER")

@@ -105,7 +105,7 @@ class Reading:
         customers = self.fields["customers"]
         records.turn_ranks(self.book, customers, self.origins.rows)
         if (heading := self.book.headings.get("export")) and (source := heading.sources.get("customer")):
-            self._cancelled = _names_in(heading.left_out, source.at)
+            self._cancelled |= _names_in(heading.left_out, source.at)
         self._cancelled -= {look(str(customer.get("id"))) for customer in customers}
         for customer in (customer for customer in customers if isinstance(customer.get("apart_from"), list)):
             customer["apart_from"] = [name for name in customer["apart_from"] if not self._is_cancelled(name)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from stowroute.formats.tables.names import look
 from stowroute.instances.limits import LONGEST_DETAIL
 from stowroute.instances.records import figure
 
@@ -16,7 +17,7 @@ def joined(texts: Iterable[str]) -> str:
 
 def same(one: Any, other: Any) -> bool:
     if isinstance(one, str) and isinstance(other, str):
-        return one.casefold().split() == other.casefold().split()
+        return look(one).split() == look(other).split()
     return bool(one == other)
 
 

@@ -16,6 +16,7 @@ from stowroute.formats.tables.sheet import Sheet, column_letters, filled_rows
 from stowroute.instances import limits
 
 FORMULA, END_OF_SHEET = 0x06, 0x0A  # kinds of record
+EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff"  # as the value of a formula
 
 
 def read(data: bytes, source: object) -> dict[str, Sheet]:
@@ -53,10 +54,10 @@ def _sheet(book: Any, title: str, source: object, label: str) -> Sheet:
     sheet = book.sheet_by_name(title)
     if sum(map(sheet.row_len, range(sheet.nrows))) > limits.MOST_SHEET_CELLS:
         raise tabs.too_many(label)
-    if zeros := list(_formulas_of_zero(book, sheet.number)):
+    if doubtful := list(_doubtful_formulas(book, sheet.number)):
         warn(
-            f"{label}: read the formula in {', '.join(zeros[:5])}{' and others' * (len(zeros) > 5)} as 0. "
-            "In an .xls file, that may stand for text or a blank; if it does, save the workbook as .xlsx",
+            f"{label}: read the formula in {', '.join(doubtful[:5])}{' and others' * (len(doubtful) > 5)} as 0 or "
+            "empty. An .xls file may store that in place of the true value; to be sure, save the workbook as .xlsx",
             source,
         )
     rows = ((at + 1, [_value(book, cell) for cell in sheet.row(at)]) for at in range(sheet.nrows))
@@ -65,14 +66,17 @@ def _sheet(book: Any, title: str, source: object, label: str) -> Sheet:
     return Sheet(label, tabs.fill_merged(filled_rows(label, rows), merges), hidden=hidden)
 
 
-def _formulas_of_zero(book: Any, sheet: int) -> Iterator[str]:
-    """LibreOffice may store 0 for a formula that gives text. xlrd does not tell which cells are formulas."""
+def _doubtful_formulas(book: Any, sheet: int) -> Iterator[str]:
+    """LibreOffice may store 0 for a formula that gives text, and a program that cannot calculate stores an empty text.
+
+    xlrd does not tell which cells are formulas.
+    """
     at, kind = book._sh_abs_posn[sheet], None
     while kind != END_OF_SHEET:
         kind, length = struct.unpack_from("<HH", book.mem, at)
         if kind == FORMULA:
             row, column, _, value = struct.unpack_from("<HHHd", book.mem, at + 4)
-            if value == 0:
+            if value == 0 or book.mem[at + 10 : at + 18] == EMPTY_TEXT:
                 yield f"{column_letters(column)}{row + 1}"
         at += 4 + length
 

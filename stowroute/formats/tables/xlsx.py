@@ -145,9 +145,9 @@ class _Workbook:
 
 
 def _mended(value: Any, note: Any) -> Any:
-    """calamine gives a negative time as one of the evening before."""
-    is_negative_time = isinstance(value, time) and isinstance(note, int | float)
-    return timedelta(days=note) if is_negative_time else value if isinstance(value, timedelta | date) else note
+    if isinstance(note, int | float) and isinstance(value, time | timedelta | date):
+        return timedelta(days=note)  # calamine gives a negative time as one of the evening before
+    return note
 
 
 def _is_on(element: Element | None, attribute: str) -> bool:

@@ -50,8 +50,8 @@ _CLOCK = re.compile(r"(?<![\d:])\d{1,2}(:\d\d|\s?[ap]m\b)|^\s*([ap]m|morning|aft
 _COLLECTING = re.compile(r"\b(collect(ion|ions|ed)?|return(s|ed)?|pick ?ups?|backhauls?|empties|uplift)\b")
 _RULES = re.compile(
     r"\b(max|maximum|limit|only|must|needs?|require|restrict|access|vehicle|truck|van\b|lorry|equipment|tail ?lift|lift"
-    r"|fork|crane|hazard|adr\b|danger|stack|stapel|fragil|upright|orient|rotat|tilt|turn|floor|bear|crush|priori|urgen"
-    r"|status|cancel|hold|uom|temp)"
+    r"|fork|crane|hazard|adr\b|danger|stack|stapel|fragil|upright|orient|rotat|tilt|turn|floor|bear|crush|strength"
+    r"|priori|urgen|status|cancel|hold|uom|temp)"
 )
 _FIGURES = ("weight", "volume", "service", "from", "to", "window", "count", "length", "width", "height")
 
