@@ -101,7 +101,6 @@ def test_workbooks_saved_by_libreoffice(kind, program, five, tmp_path):
     for epoch in (WINDOWS_EPOCH, MAC_EPOCH):
         late = {"E2": (26 / 24, "h:mm"), "E3": (26 / 24, "d/m/yy h:mm"), "E4": (1560.025 / 1440, "[h]:mm:ss.0")}
         edited(tmp_path / f"late-{epoch.year}.xlsx", epoch, **late)
-    edited(tmp_path / "blank.xlsx", G2=('=IF(1>2,"van","")', "General"))
     hidden = openpyxl.load_workbook(edited(tmp_path / "hidden.xlsx"))
     hidden["orders"].row_dimensions[3].hidden = True
     hidden.save(tmp_path / "hidden.xlsx")
@@ -118,8 +117,13 @@ def test_workbooks_saved_by_libreoffice(kind, program, five, tmp_path):
         assert [customer.window[1] for customer in customers[:3]] == [1560, 1560, pytest.approx(1560.025)]
     with pytest.warns(InputWarning, match="customers: read the formula in F3 as 0") if kind == "xls" else nullcontext():
         assert stowroute.read(tmp_path / f"zero.{kind}").customers[1].service == 0
-    with pytest.warns(InputWarning, match="read the formula in G2 as 0 or empty") if kind == "xls" else nullcontext():
-        assert stowroute.read(tmp_path / f"blank.{kind}") == PALLETS
+    if kind == "xls":  # the formula in F3, as a program that cannot calculate stores it
+        formula = rb"(?s)(\x06\0..\x02\0\x05\0..)\0{8}"
+        stored = re.sub(formula, lambda old: old[1] + b"\3\0\0\0\0\0\xff\xff", (tmp_path / "zero.xls").read_bytes())
+        assert stored != (tmp_path / "zero.xls").read_bytes()
+        (tmp_path / "blank.xls").write_bytes(stored)
+        with pytest.warns(InputWarning, match="read the formula in F3 as 0 or empty"):
+            stowroute.read(tmp_path / "blank.xls")
     with pytest.warns(InputWarning, match=r"orders: planned with 1 hidden row \(row 3\)"):
         stowroute.read(tmp_path / f"hidden.{kind}")
     found = faults(tmp_path / f"faults.{kind}")

@@ -9,7 +9,7 @@ from stowroute.formats.tables.choices import DETAIL, IGNORE, UNDECIDED
 from stowroute.formats.tables.exports import suspects
 from stowroute.formats.tables.exports.amounts import repeats_order_total
 from stowroute.formats.tables.exports.table import SIDES
-from stowroute.formats.tables.readings import USUAL, unit_in
+from stowroute.formats.tables.readings import USUAL, detail_ranks, unit_in
 from stowroute.formats.tables.sheet import Sheet
 from stowroute.instances.details import KNOWN_DETAILS
 
@@ -55,7 +55,8 @@ class Proposal:
             if at in self.open:
                 continue
             sample = self.heading.sample(at)
-            field = suspects.likely_field(title, sample)
+            known = () if sample else detail_ranks(title)  # notes that are empty today are wanted tomorrow
+            field = next(iter(known), None) or suspects.likely_field(title, sample)
             field = field and suspects.per_item(title, field)
             is_rule = suspects.may_be_rule(title, sample) and field != "product"
             is_misfit = at in self.heading.unused and self.heading.usual.get(at) != ["product"]
@@ -110,6 +111,8 @@ class Proposal:
         first = next((f"First value: {cells.detail(cell)!s:.40}" for cell in self.heading.sample(at)), "It is empty.")
         if at in self.open:
             return [title, UNDECIDED, None, f"{self.open[at]} {first}"]
+        if field is None and suspects.is_of_address(title):
+            return [title, DETAIL, None, f"It is printed for the driver. {first}"]
         if field is None:
             return [title, IGNORE, None, f"Write {DETAIL} to print it where drivers and customers see it. {first}"]
         measure = units.measure_of(field, _COLUMNS[field].kind) if field in _COLUMNS else None

@@ -53,6 +53,7 @@ _RULES = re.compile(
     r"|fork|crane|hazard|adr\b|danger|stack|stapel|fragil|upright|orient|rotat|tilt|turn|floor|bear|crush|strength"
     r"|priori|urgen|status|cancel|hold|uom|temp)"
 )
+_OF_ADDRESS = re.compile(r"((delivery|ship to|shipping) )?((address|addr|street) ?(line ?)?[2-4]|city|town|ort|ville)")
 _FIGURES = ("weight", "volume", "service", "from", "to", "window", "count", "length", "width", "height")
 
 
@@ -83,6 +84,10 @@ def question(title: str, cells: Sequence[Any]) -> str | None:
         if cells and all(usual_unit(measure, str(cell)) for cell in cells):
             return f"Write {measure}_unit if it is the unit of each {measure}, or else ignore."
     return None
+
+
+def is_of_address(title: str) -> bool:
+    return bool(_OF_ADDRESS.fullmatch(words_of(title)))
 
 
 def may_be_rule(title: str, cells: Sequence[Any]) -> bool:
