@@ -19,13 +19,15 @@ LAST_CELL_SECOND = 48 * 3600
 SPEEDS = {"km/h": "km", "km/hr": "km", "kmh": "km", "kph": "km", "mph": "mi"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _HOUR = re.compile(r"(\d{1,2})()()\s*([ap])\.?\s?m\.?", re.IGNORECASE)
-_DASH = re.compile(r"(?<!e)[-\u2013\u2014]|\bto\b", re.IGNORECASE)  # but not that of 1e-05
+DASH = re.compile(r"(?<!e)[-\u2013\u2014]|\bto\b", re.IGNORECASE)  # but not that of 1e-05
+# A true minus, and the full-width digits and signs of East Asian text.
+_PLAIN_SIGNS = {0x2212: ord("-")} | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF1A)}
 _DAY_ZERO = datetime(1899, 12, 31)  # a spreadsheet stores 26:00 as two o'clock on the day after this
 
 
 def text(cell: Any) -> str:
     if isinstance(cell, str):
-        return unquoted(cell.strip())
+        return unquoted(cell.strip().replace("\r\n", "\n").replace("\r", "\n"))
     if isinstance(cell, Padded):
         return cell.shown
     if isinstance(cell, bool):
@@ -70,8 +72,8 @@ def spans(cell: Any) -> list[list[str]]:
     windows = []
     for part in re.split(r"[;\n]", cell) if isinstance(cell, str) else ():
         # A comma parts windows only where there are several: within one, it is a decimal mark.
-        for window in re.split(", " if ", " in part else ",", part) if len(_DASH.findall(part)) > 1 else [part]:
-            windows += [_DASH.split(window)] if window.strip() else []
+        for window in re.split(", " if ", " in part else ",", part) if len(DASH.findall(part)) > 1 else [part]:
+            windows += [DASH.split(window)] if window.strip() else []
     if not windows or any(len(ends) != 2 for ends in windows):
         raise ValueError(f"should be from one time to another, such as 8:00-12:00, not {str(cell).strip()!r:.40}")
     for earlier, later in pairwise(ends[0].strip() for ends in windows):
@@ -111,6 +113,16 @@ def edges(cell: Any) -> list[str]:
     return [known[word] for word in words]
 
 
+def turn(cell: Any) -> str:
+    """How a box may be turned. A yes allows the least that it could mean: a turn on the spot."""
+    word = choice(cell)
+    return word if word not in FLAGS else "upright" if FLAGS[word] else "fixed"
+
+
+WORDS: dict[str, Callable[[Any], Any]] = {"text": text, "list": names, "choice": choice, "flag": flag}
+WORDS |= {"direction": direction, "edges": edges, "turn": turn}
+
+
 def number(cell: Any, settle: Callable[[str], float]) -> float:
     """`settle` reads the text that has two readings."""
     if isinstance(cell, Padded):
@@ -119,7 +131,7 @@ def number(cell: Any, settle: Callable[[str], float]) -> float:
         return cell
     if not isinstance(cell, str):
         raise ValueError(f"should be a number, not {'a date or a time, ' * (not isinstance(cell, bool))}{cell}")
-    typed = cell.strip().replace("\u2212", "-")
+    typed = cell.strip().translate(_PLAIN_SIGNS)
     digits = typed.removesuffix("%").strip()
     value = settle(digits) if numbers.is_ambiguous(digits) else numbers.unambiguous(digits[:400])
     if value is None or len(digits) > 400:
