@@ -24,7 +24,7 @@ FOCUSED_TESTS = (
     "tests/formats/test_text_formats.py::test_routes_from_other_tools",
     "tests/formats/test_workbook_formats.py",  # openpyxl, xlrd, defusedxml
     "tests/formats/test_tables.py::test_any_text_converts_without_loss",
-    "tests/formats/test_exports.py",  # pandas, pint, python-calamine, rapidfuzz
+    "tests/formats/test_exports.py",  # chardet, pandas, python-calamine, rapidfuzz
     "tests/cli/test_commands.py::test_solve_check_and_report",  # numba, numpy, ortools, rich
     "tests/reports/test_figures.py::test_fragile_boxes_are_hatched",  # matplotlib
     "tests/reports/test_paper.py::test_names_stay_text_everywhere",  # fpdf2, jinja2

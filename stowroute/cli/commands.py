@@ -199,7 +199,7 @@ def init(arguments: Namespace) -> int:
         raise InputError("is there already, and may hold your set-up; choose another name with -o", source=str(path))
     if (kind := _instance_output(arguments.output)) == "json":
         raise InputError("cannot be written: init writes .xlsx, or a folder of CSV files", source=str(path))
-    starter = Starter(arguments.export, arguments.cargo)
+    starter = Starter(arguments.export, arguments.cargo, arguments.encoding)
     write_tables(starter.tables, arguments.output, kind)
     say(f"A set-up for {starter.cargo} was written to {arguments.output}")
     for step, advice in enumerate(starter.steps, 1):

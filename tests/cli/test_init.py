@@ -48,3 +48,10 @@ def test_the_example_has_no_doubts(command, tmp_path):
         "convert", examples / "orders.csv", "--setup", examples / "depot.xlsx", "-o", tmp_path / "d"
     )
     assert (status, errors) == (0, "")
+
+
+def test_init_reads_an_export_in_the_stated_encoding_and_notes_it(command, tmp_path):
+    (export := tmp_path / "orders.csv").write_text("Customer,Lat,Lon,Kg\nCafé,51.5,-2.6,10\n", "cp850")
+    assert "--encoding" not in command("init", export, "--encoding", "cp850", "-o", tmp_path / "depot.xlsx")[1]
+    day = stowroute.read(export, setup=tmp_path / "depot.xlsx")
+    assert (day.customers[0].id, [doubt.kind for doubt in day.doubts]) == ("Café", ["example"])
