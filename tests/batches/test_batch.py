@@ -74,7 +74,7 @@ def running(five_plan, tmp_path):
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
         workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with cluster.connected(address, 0) as client:
+        with cluster.connected(address) as client:
             client.wait_for_workers(2, timeout=120)
         yield address, scheduler, workers
 
@@ -116,7 +116,7 @@ def test_a_batch_does_not_wait_for_ever(running, tmp_path, monkeypatch):
 def test_waiting_leaves_the_processor_to_the_workers(running, monkeypatch):
     asked = []
     monkeypatch.setattr(cluster, "_threads", lambda client: asked.append(client) or 2)
-    with cluster.connected(running[0], 0) as client:
+    with cluster.connected(running[0]) as client:
         began = time.monotonic()
         assert list(cluster.completed(client, time.sleep, [1])) == [(1, None)]
     assert len(asked) <= (time.monotonic() - began) / cluster.POLL + 2
@@ -129,15 +129,17 @@ def test_names_that_would_collide_are_told_apart():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
 @pytest.mark.long
-def test_ctrl_c_in_a_terminal_keeps_what_is_finished(five_plan, tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
+def test_ctrl_c_or_a_hangup_in_a_terminal_keeps_what_is_finished(five_plan, tmp_path, name):
+    number = getattr(signal, name)
     with subprocess.Popen(
         [sys.executable, "-m", "stowroute", "batch", FIVE, DAY, "-o", tmp_path, "--time-limit", "600", "--jobs", "2"],
         stderr=subprocess.PIPE,
         text=True,
         process_group=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # a background shell ignores it
     ) as process:
         next(line for line in process.stderr if "optimal" in line)
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, number)
         assert (process.wait(60), process.stderr.read()) == (130, "stowroute: interrupted\n")
     assert "optimal" in (tmp_path / "results.csv").read_text()
