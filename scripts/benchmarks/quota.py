@@ -27,10 +27,10 @@ class QuotaThenLoad(Engine):
         super().__init__(instance, options, (), time.monotonic())
         self.notes: list[str] = []
 
-    def _improve(self, search: Search, servable: list[int], budget: Budget) -> None:
+    def _search_or_prove(self, search: Search, budget: Budget) -> None:
         loader, drafts = search.loader, []
         router = Worker(search.network, loader, new_cache(1), quota_params(search.params), self.options.seed)
-        singles = with_singles(loader, Draft((), tuple(servable), 0.0))
+        singles = with_singles(loader, Draft((), tuple(self.servable), 0.0))
         iterations = int(self.options.seconds * ROUTER_SPEED / len(QUOTAS))
         for quota in QUOTAS:
             spare = singles.spare(loader.problem)

@@ -2,21 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from ortools.linear_solver import pywraplp
-from ortools.sat.python import cp_model
 
+from stowroute.cpsat_model.master import USED, IntegerMaster, LinearMaster, Master
 from stowroute.cpsat_model.objective import Limit, Steps
 from stowroute.cpsat_model.set_cuts import SetCut, as_bits
-from stowroute.cpsat_model.solving import solved_as_partition
 from stowroute.problem.budget import Budget
 from stowroute.problem.leeway import EPSILON
 
 COST_STEPS = 10**11  # at least
 PENALTY_UNITS = 1000  # what the penalty is in the linear program, whose tolerances are absolute
 COLUMNS_ADDED = 300  # in each round of the relaxation
+COLUMNS_AT_ONCE = 5000  # that go into a model before a look at the clock
 
 
 class Columns(NamedTuple):
@@ -82,54 +82,57 @@ class Choice(NamedTuple):
     bound: float
 
 
-class _Program:
-    """The linear program over the columns added so far."""
+class _Rows:
+    """Each customer is served once or skipped, within the limits and the cuts."""
 
-    def __init__(self, demands: Demands, columns: Columns) -> None:
-        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetSolverSpecificParametersAsString("use_preprocessing:false")
-        self.demands, self.unit, self.limits = demands, demands.penalty / PENALTY_UNITS, demands.all_limits
-        self.visits = {customer: solver.Constraint(1, 1) for customer in demands.customers.tolist()}
-        self.tallies = [solver.Constraint(limit.least or -math.inf, limit.most) for limit in self.limits]
+    def __init__(self, master: Master, demands: Demands, columns: Columns) -> None:
+        self.master, self.demands, self.limits = master, demands, demands.all_limits
+        self.visits = {customer: master.add_row(1, 1) for customer in demands.customers.tolist()}
+        self.tallies = [master.add_row(limit.least or -math.inf, limit.most) for limit in self.limits]
+        self.cuts = [master.add_row(cut.least or -math.inf, math.inf if cut.least else 1) for cut in demands.cuts]
         self.columns, self.sets = columns, demands.sets(columns)
-        self.cuts = [solver.Constraint(cut.least or -math.inf, math.inf if cut.least else 1) for cut in demands.cuts]
-        self.shares: dict[int, pywraplp.Variable] = {}
+        self.added: dict[int, int] = {}  # by row of `columns`: its column in the master
         self.per_route = np.array([limit.per_route for limit in self.limits], float)
         self.per_skip = np.array([limit.per_skip[demands.skippable] for limit in self.limits], float)
-        for row in (*self.visits.values(), *(row for row in (*self.tallies, *self.cuts) if row.lb() > 0)):
-            row.SetCoefficient(self._variable(demands.penalty, [], np.zeros(0)), 1)
         for customer, counts in zip(demands.skippable.tolist(), self.per_skip.T, strict=True):
-            self._variable(demands.skip_costs[customer], [customer], counts)
+            self._add_column(demands.skip_costs[customer], [customer], counts)
 
-    def _variable(self, cost: float, stops: list[int], counts: np.ndarray) -> pywraplp.Variable:
-        share = self.solver.NumVar(0, math.inf, "")
-        self.solver.Objective().SetCoefficient(share, min(cost / self.unit, PENALTY_UNITS**2))
-        for stop in filter(None, stops):
-            self.visits[stop].SetCoefficient(share, 1)
-        for row in counts.nonzero()[0].tolist():
-            self.tallies[row].SetCoefficient(share, counts[row])
-        return share
+    def _add_column(self, cost: float, stops: list[int], counts: np.ndarray) -> int:
+        entries = {self.visits[stop]: 1 for stop in stops if stop}
+        return self.master.add_column(cost, entries | {self.tallies[n]: counts[n] for n in counts.nonzero()[0]})
 
     def add(self, rows: np.ndarray) -> None:
         columns = self.columns
         for row in rows.tolist():
             counts = self.per_route[:, columns.vehicles[row]]
-            self.shares[row] = self._variable(columns.costs[row], columns.stops[row].tolist(), counts)
+            self.added[row] = self._add_column(columns.costs[row], columns.stops[row].tolist(), counts)
         for cut, constraint in zip(self.demands.cuts, self.cuts, strict=True):
             for row in rows[cut.counts(self.sets[:, rows])].tolist():
-                constraint.SetCoefficient(self.shares[row], 1)
+                self.master.enter(constraint, self.added[row], 1)
+
+
+class _Program(_Rows):
+    """The linear program over the columns added so far. Any row may fall short, at the penalty."""
+
+    master: LinearMaster
+
+    def __init__(self, demands: Demands, columns: Columns) -> None:
+        super().__init__(LinearMaster(demands.penalty / PENALTY_UNITS, PENALTY_UNITS**2), demands, columns)
+        least = [*(limit.least for limit in self.limits), *(cut.least for cut in demands.cuts)]
+        for row in (*self.visits.values(), *compress((*self.tallies, *self.cuts), least)):
+            self.master.add_column(demands.penalty, {row: 1})
 
     def tolls(self) -> dict[SetCut, float]:
         """The dual values of the cuts that bind."""
-        values = ((cut, row.dual_value() * self.unit) for cut, row in zip(self.demands.cuts, self.cuts, strict=True))
+        values = zip(self.demands.cuts, self.master.duals(self.cuts).tolist(), strict=True)
         return {cut: value for cut, value in values if (value > 0 if cut.least else value < 0)}
 
     def priced(self) -> tuple[float, np.ndarray]:
         """A bound and the reduced costs. They hold for any dual values, so the solver's tolerances cannot harm them."""
         columns, tolls = self.columns, self.tolls()
         demands, prices = self.demands, np.zeros(len(self.demands.skip_costs))
-        prices[demands.customers] = [row.dual_value() * self.unit for row in self.visits.values()]
-        rents = np.array([row.dual_value() * self.unit for row in self.tallies])
+        prices[demands.customers] = self.master.duals(self.visits.values())
+        rents = self.master.duals(self.tallies)
         least, most = np.array([(limit.least, limit.most) for limit in self.limits]).T
         dues = np.append(
             rents * np.where(rents > 0, least, most), [toll * (cut.least or 1) for cut, toll in tolls.items()]
@@ -154,18 +157,15 @@ def relax(columns: Columns, demands: Demands, start: np.ndarray, budget: Budget)
     best = Relaxation(0.0, columns.costs.copy(), start[:0])
     while not budget.spent:
         program.add(entering)
-        program.solver.SetTimeLimit(int(1000 * min(budget.seconds, 3600)) + 1)
-        if program.solver.Solve() != program.solver.OPTIMAL:
+        if not program.master.solve(budget):
             break
         bound, reduced = program.priced()
         if bound > best.bound:
             best = Relaxation(bound, np.maximum(reduced, 0), best.used)
-        shares = {row: value for row, share in program.shares.items() if (value := share.solution_value()) > 1e-6}
-        best = best._replace(
-            used=np.array(list(shares), int), shares=np.array([*shares.values()]), binding=(*program.tolls(),)
-        )
-        reduced[list(program.shares)] = 0
-        entering = np.flatnonzero(reduced < -1e-7 * program.unit)
+        added, shares = np.array(list(program.added), int), program.master.shares(program.added.values())
+        best = best._replace(used=added[shares > USED], shares=shares[shares > USED], binding=(*program.tolls(),))
+        reduced[added] = 0
+        entering = np.flatnonzero(reduced < -1e-7 * program.master.unit)
         entering = entering[np.argsort(reduced[entering], kind="stable")[:COLUMNS_ADDED]]
         if not len(entering):
             break
@@ -182,33 +182,14 @@ def fewest_routes(columns: Columns, demands: Demands, start: np.ndarray, budget:
 
 def choose(columns: Columns, demands: Demands, ceiling: float, budget: Budget, steps: float = COST_STEPS) -> Choice:
     """The cheapest choice that costs at most `ceiling`, to one part in `steps` for each route. The bound is safe."""
-    model, skippable = cp_model.CpModel(), demands.skippable
-    chosen = [model.new_bool_var("") for _ in columns.costs]
-    skipped = {customer: model.new_bool_var("") for customer in skippable.tolist()}
-    covering = {c: [skipped[c]] if c in skipped else [] for c in demands.customers.tolist()}
-    for stops, literal in zip(columns.stops.tolist(), chosen, strict=True):
+    rows = _Rows(master := IntegerMaster(), demands, columns)
+    for some in np.array_split(np.arange(len(columns.costs)), len(columns.costs) // COLUMNS_AT_ONCE + 1):
         if budget.spent:
             return Choice(None, 0.0)
-        for stop in filter(None, stops):
-            covering[stop].append(literal)
-    for literals in covering.values():
-        model.add_exactly_one(literals)
-    literals = [*chosen, *skipped.values()]
-    for limit in demands.all_limits:
-        counts = np.append(limit.per_route[columns.vehicles], limit.per_skip[skippable]).astype(int)
-        counted = np.flatnonzero(counts)
-        count = cp_model.LinearExpr.weighted_sum([literals[row] for row in counted], counts[counted].tolist())
-        model.add_linear_constraint(count, limit.least, limit.most)
-    sets = demands.sets(columns)
-    for cut in demands.cuts:
-        model.add_linear_constraint(
-            cp_model.LinearExpr.sum([chosen[row] for row in np.flatnonzero(cut.counts(sets))]), *cut.limits
-        )
-    costs = np.append(columns.costs, demands.skip_costs[skippable])
+        rows.add(some)
+    costs = np.array(master.costs)
     scale = Steps(ceiling, max(steps, COST_STEPS), costs, whole=bool((np.floor(costs) == costs).all()))
-    scale.minimize(model, literals, scale.costs)
-    answer = solved_as_partition(model, budget)
+    answer = master.solve(scale.costs, scale.most, budget)
     if not answer.found:
         return Choice(None, ceiling if answer.proven else 0.0)
-    rows = [row for row, literal in enumerate(chosen) if answer.solver.value(literal)]
-    return Choice(rows, scale.bound(answer.solver))
+    return Choice(np.flatnonzero(master.times(answer, rows.added.values())).tolist(), scale.bound(answer.solver))

@@ -5,15 +5,13 @@ and doing nothing is a solution. CP-SAT solves in a tenth of a second what it ca
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
-from ortools.linear_solver import pywraplp
-from ortools.sat.python import cp_model
 
-from stowroute.cpsat_model.solving import solved_as_partition
+from stowroute.cpsat_model.master import USED, IntegerMaster, LinearMaster, Master
 from stowroute.problem.budget import Budget
 
 COST_STEPS = 1000  # in one unit
@@ -53,98 +51,63 @@ class Solution(NamedTuple):
     used: list[int]  # the numbers of the substitutes
 
 
+class _Rows:
+    """Each customer's visits stay as they are, each duty changes at most once, and the fleet suffices."""
+
+    def __init__(self, master: Master, market: Market) -> None:
+        self.master, self.market, self.visits = master, market, dict[int, int]()
+        self.duties = [master.add_row(-math.inf, 1) for _ in market.vehicles]
+        self.fleet = [master.add_row(-math.inf, spare) for spare in market.spare]
+        self.left_out = {c: master.add_column(penalty, {self._visit(c): 1}) for c, penalty in market.penalties.items()}
+
+    def _visit(self, customer: int) -> int:
+        if customer not in self.visits:
+            due = int(customer in self.market.absent)
+            self.visits[customer] = self.master.add_row(due, due)
+        return self.visits[customer]
+
+    def add(self, substitute: Substitute, cost: float) -> int:
+        """Its column. `cost` is what it adds to that of its duty."""
+        entries = {self.duties[substitute.duty]: 1}
+        entries |= {self._visit(c): 1 for c in substitute.added} | {self._visit(c): -1 for c in substitute.dropped}
+        if (before := self.market.vehicles[substitute.duty]) != substitute.vehicle:
+            entries |= {self.fleet[substitute.vehicle]: 1, self.fleet[before]: -1}
+        return self.master.add_column(cost, entries)
+
+
 class Relaxation:
     """The linear program over the substitutes that have been offered so far, each under the caller's number."""
 
     def __init__(self, market: Market, places: int) -> None:
-        self.market, self.places = market, places
-        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetSolverSpecificParametersAsString("use_preprocessing:false")
-        self.visits: dict[int, pywraplp.Constraint] = {}
-        self.duties = [solver.Constraint(-math.inf, 1) for _ in market.vehicles]
-        self.fleet = [solver.Constraint(-math.inf, float(spare)) for spare in market.spare]
-        self.shares: dict[int, pywraplp.Variable] = {}
-        for customer, penalty in market.penalties.items():
-            left_out = solver.NumVar(0, math.inf, "")
-            solver.Objective().SetCoefficient(left_out, _in_units(penalty, market))
-            self._visit(customer).SetCoefficient(left_out, 1)
-
-    def _visit(self, customer: int) -> pywraplp.Constraint:
-        if customer not in self.visits:
-            due = int(customer in self.market.absent)
-            self.visits[customer] = self.solver.Constraint(due, due)
-        return self.visits[customer]
+        self.master, self.places, self.columns = LinearMaster(market.unit, MOST_UNITS), places, dict[int, int]()
+        self.rows = _Rows(self.master, market)
 
     def offer(self, number: int, substitute: Substitute, cost: float) -> None:
-        """`cost` is what it adds to that of its route."""
-        share = self.shares[number] = self.solver.NumVar(0, math.inf, "")
-        self.duties[substitute.duty].SetCoefficient(share, 1)
-        for customers, sign in ((substitute.added, 1), (substitute.dropped, -1)):
-            for customer in customers:
-                self._visit(customer).SetCoefficient(share, sign)
-        if (before := self.market.vehicles[substitute.duty]) != substitute.vehicle:
-            self.fleet[substitute.vehicle].SetCoefficient(share, 1)
-            self.fleet[before].SetCoefficient(share, -1)
-        self.reprice(number, cost)
+        self.columns[number] = self.rows.add(substitute, cost)
 
     def reprice(self, number: int, cost: float) -> None:
-        """An infinite cost withdraws it."""
-        if cost == math.inf:
-            self.shares[number].SetUb(0)
-        else:
-            self.solver.Objective().SetCoefficient(self.shares[number], _in_units(cost, self.market))
+        self.master.reprice(self.columns[number], cost)
 
     def solve(self, budget: Budget) -> Solution | None:
         """None if time ran out."""
-        budget.charge(EFFORT_PER_COLUMN * len(self.shares))
-        self.solver.SetTimeLimit(int(1000 * min(max(budget.seconds, 0), 3600)) + 1)
-        if self.solver.Solve() != self.solver.OPTIMAL:
+        master, rows, worth = self.master, self.rows, np.zeros(self.places)
+        budget.charge(EFFORT_PER_COLUMN * len(self.columns))
+        if not master.solve(budget):
             return None
-        worth = np.zeros(self.places)
-        worth[list(self.visits)] = self._duals(self.visits.values())
-        used = [number for number, share in self.shares.items() if share.solution_value() > 1e-6]
-        return Solution(Prices(worth, self._duals(self.duties), self._duals(self.fleet)), used)
-
-    def _duals(self, rows: Collection[pywraplp.Constraint]) -> np.ndarray:
-        return np.array([row.dual_value() for row in rows]) * self.market.unit
+        worth[list(rows.visits)] = master.duals(rows.visits.values())
+        used = list(compress(self.columns, master.shares(self.columns.values()) > USED))
+        return Solution(Prices(worth, master.duals(rows.duties), master.duals(rows.fleet)), used)
 
 
 def choose_substitutes(
     market: Market, substitutes: Sequence[Substitute], costs: Sequence[float], budget: Budget
 ) -> list[int]:
     """The positions of the cheapest choice that CP-SAT finds in time, starting from the choice of none."""
-    model = cp_model.CpModel()
-    chosen = [model.new_bool_var("") for _ in substitutes]
-    left_out = {customer: model.new_bool_var("") for customer in market.penalties}
-    by_duty: dict[int, list[Any]] = defaultdict(list)
-    visits: dict[int, dict[int, int]] = defaultdict(dict, {c: {literal.index: 1} for c, literal in left_out.items()})
-    fleet: dict[int, dict[int, int]] = defaultdict(dict)
-    for literal, substitute in zip(chosen, substitutes, strict=True):
-        model.add_hint(literal, False)
-        by_duty[substitute.duty].append(literal)
-        for customers, sign in ((substitute.added, 1), (substitute.dropped, -1)):
-            for customer in customers:
-                visits[customer][literal.index] = sign
-        if (before := market.vehicles[substitute.duty]) != substitute.vehicle:
-            fleet[substitute.vehicle][literal.index], fleet[before][literal.index] = 1, -1
-    literals = [*chosen, *left_out.values()]
-
-    def total(signs: Mapping[int, int]) -> Any:
-        return cp_model.LinearExpr.weighted_sum([literals[index] for index in signs], list(signs.values()))
-
-    for customer, literal in left_out.items():
-        model.add_hint(literal, customer in market.absent)
-    for rivals in by_duty.values():
-        model.add_at_most_one(rivals)
-    for customer, signs in visits.items():
-        model.add(total(signs) == int(customer in market.absent))
-    for vehicle, signs in fleet.items():
-        model.add(total(signs) <= int(market.spare[vehicle]))
-    steps = [round(_in_units(cost, market) * COST_STEPS) for cost in (*costs, *market.penalties.values())]
-    model.minimize(cp_model.LinearExpr.weighted_sum(literals, steps))
-    answer = solved_as_partition(model, budget)
-    return [row for row, literal in enumerate(chosen) if answer.found and answer.solver.value(literal)]
-
-
-def _in_units(cost: float, market: Market) -> float:
-    return min(max(cost / market.unit, -MOST_UNITS), MOST_UNITS)
+    rows = _Rows(master := IntegerMaster(), market)
+    columns = list(map(rows.add, substitutes, costs))
+    absent = {rows.left_out[customer] for customer in market.absent}
+    for column, use in enumerate(master.uses):
+        master.model.add_hint(use, column in absent)
+    steps = np.clip(np.array(master.costs) / market.unit, -MOST_UNITS, MOST_UNITS) * COST_STEPS
+    answer = master.solve(np.round(steps).astype(int).tolist(), None, budget)
+    return np.flatnonzero(master.times(answer, columns)).tolist() if answer.found else []

@@ -1,6 +1,5 @@
 """Running CP-SAT: within a budget, and so that another thread can stop it."""
 
-import math
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -39,18 +38,4 @@ def solved(model: cp_model.CpModel, budget: Budget, **parameters: Any) -> Answer
     budget.charge(solver.response_proto.deterministic_time + 0.005)  # building a model takes time too
     return Answer(
         solver, status in (cp_model.OPTIMAL, cp_model.FEASIBLE), status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-    )
-
-
-def solved_as_partition(model: cp_model.CpModel, budget: Budget) -> Answer:
-    """With the settings for set partitioning: one worker, which leans on the whole linear relaxation from the start."""
-    return solved(
-        model,
-        budget.within(math.inf, workers=1),
-        linearization_level=2,
-        cp_model_presolve=False,
-        cp_model_probing_level=0,
-        symmetry_level=0,
-        add_lp_constraints_lazily=False,
-        cut_level=0,
     )

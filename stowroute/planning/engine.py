@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from stowroute.errors import InputError
@@ -74,6 +75,8 @@ class Engine:
         self.under_way, self.begun, self.division = under_way, begun, Division(instance, {})
         self._ensure_method(self.division)
         self.halt, self.phase = Halt(), "preparing"
+        self.stower: Stower | None = None  # where orders may be split
+        self.servable: list[int] = []  # the customers of `division` who might be served at all
         self.search: Search | None = None
         self.proof: Proof | None = None
         self.resplitting: Resplitting | None = None
@@ -85,61 +88,129 @@ class Engine:
         self._latest: Draft | SplitPlan | None = None  # the last that `snapshot` gave
 
     def run(self) -> Plan:
-        options, size = self.options, len(self.instance.customers)
-        loader = tuned_loader(Problem(self.instance, self.beside, self.under_way), options.tuning)
-        if not size:
+        options, problem = self.options, Problem(self.instance, self.beside, self.under_way)
+        loader = tuned_loader(problem, options.tuning)
+        if not problem.size:
             return self._as_plan(Stage(self.division, loader, Draft((), (), 0.0)), 0.0, True)
-        repeatable, workers = options.iterations is not None, int(options.workers or available_cores())
-        search = Search(loader, int(options.seed), Budget(repeatable=repeatable, workers=workers), options.tuning)
-        splitting = self.instance.rules.split != "never"
-        stower = stower_for(loader, changed(SplitParams(), options.tuning.under("splits"))) if splitting else None
-        self._warm_up(search, stower)
-        deadline = self.started + options.seconds - SECONDS_PER_CUSTOMER * size
-        deadline = max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS))
-        budget = Budget(self.halt, deadline, repeatable, workers)
-
+        search, budget = self._warm_up(loader)
         if options.bound and options.method != "exact":  # whose proof has a bound anyway
             self.day_bound = DayBound(loader, changed(GenerationParams(), options.tuning.under("generation")))
-        adopt_singles(loader, self.start, budget)
-        servable = load_alone(loader, budget.share(0.05 if splitting else 0.5))
-        division = self.division
-        if stower:
-            division = divide(stower, self.start, self.begun, budget.share(0.1).within(stower.params.cutting_seconds))
-        self._ensure_method(division)
-        began = time.monotonic()
-        if stower and division.parts:
-            loader, _ = loader_for_parts(stower, division, options.tuning)
-            self._setting_up = time.monotonic() - began
-            search = Search(loader, int(options.seed), budget, options.tuning)
-            adopt_singles(loader, division.routes(self.start), budget)
-            servable = load_alone(loader, budget.share(0.05))
-        search.begin(first := self._first_draft(loader, division, servable, budget), budget)
-        self._unfinished = self.halt.requested
-        self.division, self.search, self.phase = division, search, "searching"
-        finish = partial(self._finish, search, stower, servable, first)
+
+        self._load_alone(loader, budget.share(0.05 if self.stower else 0.5))
+        search = self._cut_large_orders(search, budget)
+        first = self._make_first_plan(search, budget)
+        finish = partial(self._finish, search, first)
         if self.day_bound:
-            stage = self.day_bound.with_search(search, division, finish, self._is_proven, budget)
+            stage = self.day_bound.with_search(search, self.division, finish, self._is_proven, budget)
         else:
             stage = finish(budget)
         return self._as_plan(stage, self._bound(len(stage.draft.duties)), self._is_proven())
 
-    def _finish(
-        self, search: Search, stower: Stower | None, servable: list[int], first: Draft, budget: Budget
-    ) -> Stage:
+    def _finish(self, search: Search, first: Draft, budget: Budget) -> Stage:
         """From the first plan to the last."""
         division, loader = self.division, search.loader
-        share = resplitting_share(stower, Stage(division, loader, search.best)) if stower else 0.0
-        self._improve(search, servable, budget.share(1 - share) if share else budget)
+        share = resplitting_share(self.stower, Stage(division, loader, search.best)) if self.stower else 0.0
+        routing = budget.share(1 - share) if share else budget
+        self._bridge(search, routing)
+        self._search_or_prove(search, routing)
         if self.proof:
             return Stage(division, loader, self.proof.best)
-        stage = Stage(division, loader, whole_orders(search, division, servable, budget))
-        if stower and share and not self.halt.requested:
-            resplitting = Resplitting(stower, stage, servable, self.options, self._setting_up)
-            if self.start:  # the search counts parts, and may have given up a whole order for some of another
-                resplitting.offer(without_partial_orders(stage._replace(draft=first)))
-            self.resplitting = resplitting
-            stage = self.resplitting.run(budget, share, self._is_small(len(self.instance.customers)))
-        return stage
+        stage = Stage(division, loader, whole_orders(search, division, self.servable, budget))
+        return self._resplit(stage, first, share, budget)
+
+    # The steps of a run, in their order
+
+    def _warm_up(self, loader: Loader) -> tuple[Search, Budget]:
+        """Compiles what the run needs, off the clock."""
+        options, size = self.options, loader.problem.size
+        budget = Budget(self.halt, math.inf, options.iterations is not None, int(options.workers or available_cores()))
+        search = Search(loader, int(options.seed), budget, options.tuning)
+        if self.instance.rules.split != "never":
+            self.stower = stower_for(loader, changed(SplitParams(), options.tuning.under("splits")))
+        began = time.monotonic()
+        search.warm_up()
+        if self.stower:
+            self.stower.warm_up()
+        if options.method == "exact" or self._is_small(size):
+            refuting.warm_up(loader)
+        if options.bound or (options.method == "exact" and size > ALWAYS_LISTED):
+            warm_up()
+        if compilations() > self._compiled:
+            self.started += time.monotonic() - began
+        self.phase, deadline = "building", self.started + options.seconds - SECONDS_PER_CUSTOMER * size
+        return search, replace(budget, deadline=max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS)))
+
+    def _load_alone(self, loader: Loader, budget: Budget) -> None:
+        adopt_singles(loader, self.division.routes(self.start), budget)
+        self.servable = load_alone(loader, budget)
+
+    def _cut_large_orders(self, search: Search, budget: Budget) -> Search:
+        """Where an order is in parts, the search is of a day that has those as its customers."""
+        if not (stower := self.stower):
+            return search
+        self.division = divide(stower, self.start, self.begun, budget.share(0.1).within(stower.params.cutting_seconds))
+        self._ensure_method(self.division)
+        if not self.division.parts:
+            return search
+        began = time.monotonic()
+        loader, _ = loader_for_parts(stower, self.division, self.options.tuning)
+        self._setting_up = time.monotonic() - began
+        self._load_alone(loader, budget.share(0.05))
+        return Search(loader, int(self.options.seed), budget, self.options.tuning)
+
+    def _make_first_plan(self, search: Search, budget: Budget) -> Draft:
+        """From the start's routes, as far as they keep the rules. Returns those."""
+        loader, start = search.loader, self.division.routes(self.start)
+        given = as_places(self.division.instance, start)
+        known = list(loads_of(loader, start, given, budget))
+        duties: dict[int, Given] = {}
+        for number, (route, (vehicle, stops)) in enumerate(zip(start, given, strict=True), 1):
+            wanted, trips = duties.get(route.vehicle or -number, (None, ()))
+            duties[route.vehicle or -number] = (vehicle if wanted is None else wanted, [*trips, stops])
+        others = detours(loader, set(self.servable).difference(*(stops for _, stops in given)), budget)
+        search.begin(first := repaired(loader, [*duties.values(), *others], self.servable, known, budget), budget)
+        self._unfinished, self.search, self.phase = self.halt.requested, search, "searching"
+        return first
+
+    def _bridge(self, search: Search, budget: Budget) -> None:
+        """Where the roads are so sparse that a stop can seldom be inserted."""
+        if not self.servable or budget.spent or not needs_bridges(search.loader, search.best):
+            return
+        iterations, briefly = (
+            self.options.iterations,
+            self.options.method == "exact" or self._is_small(search.problem.size),
+        )
+        if briefly and iterations is None:
+            iterations = OPENING_ITERATIONS * search.problem.size**2
+        part = budget.share(BRIDGING_SHARE / 3 if briefly else BRIDGING_SHARE)
+        for draft in bridging(search.loader, search.best, self.options.tuning, search.random, part, iterations):
+            search.offer(draft)
+
+    def _search_or_prove(self, search: Search, budget: Budget) -> None:
+        options, small = self.options, self._is_small(search.problem.size)
+        is_provable = not (self.under_way or beyond_proof(self.instance, self.division.may_split))
+        if self.servable and (options.method == "exact" or (small and is_provable)):
+            budget = budget.within(DEFAULT_SECONDS) if options.time_limit is None else budget
+            prove(search, self.servable, budget, options.iterations, options.method == "exact", self._begin_proof)
+        elif small and options.iterations is None:
+            improve(search, budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
+        else:
+            improve(search, budget, options.iterations)
+
+    def _begin_proof(self, proof: Proof) -> None:
+        self.proof, self.phase = proof, "proving"
+
+    def _resplit(self, stage: Stage, first: Draft, share: float, budget: Budget) -> Stage:
+        """Chooses the visits and amounts of split orders anew, in this share of the run."""
+        if not (self.stower and share) or self.halt.requested:
+            return stage
+        resplitting = Resplitting(self.stower, stage, self.servable, self.options, self._setting_up)
+        if self.start:  # the search counts parts, and may have given up a whole order for some of another
+            resplitting.offer(without_partial_orders(stage._replace(draft=first)))
+        self.resplitting = resplitting
+        return resplitting.run(budget, share, self._is_small(len(self.instance.customers)))
+
+    # What it has so far
 
     def _is_proven(self) -> bool:
         return bool(self.proof and self.proof.optimal)
@@ -177,63 +248,9 @@ class Engine:
     def _is_small(self, customers: int) -> bool:
         return self.options.method == "auto" and customers <= EXACT_UP_TO[self.instance.cargo]
 
-    def _improve(self, search: Search, servable: list[int], budget: Budget) -> None:
-        options, small = self.options, self._is_small(search.problem.size)
-        split = self.division.may_split
-        if servable and not budget.spent and needs_bridges(search.loader, search.best):
-            self._bridge(search, small or options.method == "exact", budget)
-        if servable and (
-            options.method == "exact" or (small and not (self.under_way or beyond_proof(self.instance, split)))
-        ):
-            self._prove(search, servable, budget)
-        elif small and options.iterations is None:
-            improve(search, budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
-        else:
-            improve(search, budget, options.iterations)
-
-    def _bridge(self, search: Search, briefly: bool, budget: Budget) -> None:
-        iterations, share = self.options.iterations, BRIDGING_SHARE / 3 if briefly else BRIDGING_SHARE
-        if briefly and iterations is None:
-            iterations = OPENING_ITERATIONS * search.problem.size**2
-        part = budget.share(share)
-        for draft in bridging(search.loader, search.best, self.options.tuning, search.random, part, iterations):
-            search.offer(draft)
-
     def _ensure_method(self, division: Division) -> None:
         if self.options.method == "exact" and (cause := beyond_proof(self.instance, division.may_split)):
             raise InputError(f"method: the exact method does not handle {cause}; use auto or lns")
-
-    def _first_draft(self, loader: Loader, division: Division, servable: list[int], budget: Budget) -> Draft:
-        start = division.routes(self.start)
-        given = as_places(division.instance, start)
-        known = list(loads_of(loader, start, given, budget))
-        duties: dict[int, Given] = {}
-        for number, (route, (vehicle, stops)) in enumerate(zip(start, given, strict=True), 1):
-            wanted, trips = duties.get(route.vehicle or -number, (None, ()))
-            duties[route.vehicle or -number] = (vehicle if wanted is None else wanted, [*trips, stops])
-        others = detours(loader, set(servable).difference(*(stops for _, stops in given)), budget)
-        return repaired(loader, [*duties.values(), *others], servable, known, budget)
-
-    def _warm_up(self, search: Search, stower: Stower | None) -> None:
-        began = time.monotonic()
-        search.warm_up()
-        if stower:
-            stower.warm_up()
-        if self.options.method == "exact" or self._is_small(len(self.instance.customers)):
-            refuting.warm_up(search.loader)
-        if self.options.bound or (self.options.method == "exact" and search.problem.size > ALWAYS_LISTED):
-            warm_up()
-        if compilations() > self._compiled:
-            self.started += time.monotonic() - began
-        self.phase = "building"
-
-    def _prove(self, search: Search, customers: list[int], budget: Budget) -> None:
-        def begun(proof: Proof) -> None:
-            self.proof, self.phase = proof, "proving"
-
-        if self.options.time_limit is None:
-            budget = budget.within(DEFAULT_SECONDS)
-        prove(search, customers, budget, self.options.iterations, self.options.method == "exact", begun)
 
     def progress(self) -> Progress:
         options, search, proof = self.options, self.search, self.proof

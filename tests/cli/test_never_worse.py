@@ -14,7 +14,6 @@ import pytest
 
 import stowroute
 from stowroute.cli.outputs import Outputs
-from stowroute.heuristics.lns import Search
 from stowroute.planning.engine import Engine
 from stowroute.planning.loading import Loading
 from stowroute.planning.packing.job import Packing
@@ -68,7 +67,7 @@ def end_at_the_first_plan_by(ending, monkeypatch):
         raise ending
 
     monkeypatch.setattr(Outputs, "checkpoint", checkpoint)
-    monkeypatch.setattr(Search, "improve", lambda _, budget, *__: wait_for(budget.halt))
+    monkeypatch.setattr("stowroute.planning.engine.improve", lambda _, budget, *__: wait_for(budget.halt))
 
 
 @pytest.fixture(params=[KeyboardInterrupt, Killed])

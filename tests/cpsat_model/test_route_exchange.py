@@ -35,8 +35,8 @@ def cost_of(rows, market, substitutes, costs):
         visits.update(substitute.added)
         visits.subtract(substitute.dropped)
         vehicles[substitute.vehicle] += 1
-        vehicles[market.vehicles[substitute.route]] -= 1
-    is_one_each = len({substitutes[row].route for row in rows}) == len(rows)
+        vehicles[market.vehicles[substitute.duty]] -= 1
+    is_one_each = len({substitutes[row].duty for row in rows}) == len(rows)
     if not is_one_each or max(visits.values()) > 1 or (vehicles > market.spare).any():
         return np.inf
     return sum(costs[row] for row in rows) + sum(market.penalties.get(c, np.inf) for c in range(1, 7) if not visits[c])

@@ -33,7 +33,7 @@ def test_the_cost_of_each_listed_set_is_that_of_its_best_order(seed):
     for stops, vehicle, cost in zip(*listing.columns(Budget()), strict=True):
         distance, order = next(listing.sequences(vehicle, tuple(stops[stops > 0].tolist())))
         assert load_cost(day)(day.vehicle_types[vehicle], [day.customers[stop - 1] for stop in order]) == 0
-        assert cost == pytest.approx(loader.problem.driving_cost(vehicle, distance))
+        assert cost == pytest.approx(listing.prices.driving(vehicle, distance))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -13,12 +13,16 @@ from stowroute.planning.assembly import assemble
 from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated
 from tests.builders import (
+    CUSTOMER_RULES,
+    DUTY_RULES,
+    HARD_RULES,
     fields,
     loader_of,
     random_pallet_day,
     whole_number_roads,
     with_every_feature,
     with_load_rules,
+    with_working_day,
 )
 
 
@@ -45,7 +49,7 @@ def context_of(instance, routes=None, absent=()):
         search.begin(repaired(loader, [], load_alone(loader, budget.within(0.1)), [], budget), budget)
     else:
         search.best = Draft.of(loader, [loader.find(0, stops) for stops in routes], absent)
-    return search._context(budget.within(5))
+    return search.context(budget.within(5))
 
 
 def checked(context, draft):
@@ -53,7 +57,9 @@ def checked(context, draft):
     problem = context.loader.problem
     left_out = set(range(1, problem.size + 1)).difference(*(route.stops for route in draft.routes))
     plan = validated(problem.instance, assemble(context.loader, draft.routes, dict.fromkeys(left_out, "no room")))
-    assert plan.cost == pytest.approx(draft.cost, rel=1e-2 if context.loader.quantum else 1e-9)
+    cost = draft.cost + problem.skipping_cost(sorted(left_out.difference(draft.absent)))
+    is_rough = context.loader.quantum or problem.evaluator.rules.shifts["labelled"].any()
+    assert plan.cost == pytest.approx(cost, rel=1e-2 if is_rough else 1e-9)
     return sorted(sorted(route.stops) for route in draft.routes)
 
 
@@ -64,5 +70,8 @@ def any_food_day(seed):
     day = fields(with_every_feature(day, seed) if seed % 2 else day)
     if seed % 3 == 0:
         with_load_rules(day, rng)
+    if seed % 7 > 2:
+        rules = [*DUTY_RULES, *CUSTOMER_RULES, *HARD_RULES]
+        with_working_day(day, rng, rng.sample(rules, rng.randint(2, 8)), hour=12)
     day["rules"]["split"], day["costs"]["extra_visit"] = "never", 0
     return Instance(**whole_number_roads(day, rng) if seed % 4 == 0 else day)

@@ -4,6 +4,7 @@ import random
 import threading
 import time
 
+import numpy as np
 import pytest
 
 import stowroute
@@ -77,33 +78,22 @@ def test_customers_who_must_travel_apart_are_in_no_bid_together():
 @pytest.mark.long(quick=6)
 def test_every_rule_is_kept(seed):
     day = fields(any_food_day(seed))
-    # What is left of a day with every feature, once those that rule auctions out are gone.
-    day["costs"] |= {"mixed_order": 1, "lateness": None, "weight_gap": 0}
-    for customer in day["customers"]:
-        customer.pop("collect", None)
-    day["rules"].pop("collections", None)
-    day["vehicle_types"][0]["count"] = None
+    day["costs"]["mixed_order"] = 1
     context = context_of(Instance(**day))
     assert suits_auctions(context.loader, ANY_DAY, None)
-    context = context._replace(best=context.best._replace(absent=()))
+    skip_costs = context.loader.problem.skip_costs
+    context = context._replace(
+        best=context.best._replace(absent=[c for c in context.best.absent if skip_costs[c] < np.inf])
+    )
     params = ANY_DAY._replace(kept_bids=random.Random(seed).choice([2, 7, 512]), growth=seed % 3, probe_work=50)
-    served = sorted(stop for route in context.best.routes for stop in route.stops)
+    due = {stop for route in context.best.routes for stop in route.stops if skip_costs[stop] == np.inf}
     drafts = list(series_for(context, 6000, params).plans())
     assert drafts
     for draft in drafts:
-        assert sorted(stop for stops in checked(context, draft) for stop in stops) == served
+        assert due <= {stop for stops in checked(context, draft) for stop in stops}
 
 
-@pytest.mark.parametrize(
-    "overrides",
-    [
-        {"vehicle_types.0.max_weight": 4000},
-        {"costs.mixed_order": 0},
-        {"costs.lateness": 1},
-        {"costs.weight_gap": 1},
-        {"vehicle_types.0.max_duration": 600},
-    ],
-)
+@pytest.mark.parametrize("overrides", [{"vehicle_types.0.max_weight": 4000}, {"costs.mixed_order": 0}])
 def test_other_days_have_none(overrides):
     params = AuctionParams(fewest_routes=3)
     assert suits_auctions(loader_of(floor_day()), params, None)
@@ -112,7 +102,7 @@ def test_other_days_have_none(overrides):
 
 @pytest.mark.long
 def test_they_beat_annealing_for_as_long():
-    with_them, without = (searched(floor_day(), 40_000, **tuned).run() for tuned in ({}, {"recombine": 0}))
+    with_them, without = (searched(floor_day(), 40_000, **tuned).run() for tuned in ({}, {"auction.share": 0}))
     assert with_them.cost < without.cost
 
 

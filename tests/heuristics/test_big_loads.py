@@ -11,7 +11,7 @@ from stowroute.heuristics.lns import Search
 from stowroute.heuristics.parameters import SketchParams, SqueezeParams
 from stowroute.heuristics.quotas import even_fills, measured_sizes
 from stowroute.heuristics.reordering import Reordering, shortened
-from stowroute.heuristics.sketch import Sketcher, lighter_route
+from stowroute.heuristics.sketch import Sketcher, lighter
 from stowroute.heuristics.squeezing import Squeezer, race, squeezed
 from stowroute.heuristics.start import load_alone
 from stowroute.heuristics.tuning import Tuning
@@ -45,7 +45,7 @@ def test_another_order_is_taken_only_within_the_detour(detour, stops):
         vehicle_types=[dict(day.vehicle_types[0]) | {"fixed_cost": 0}],
         travel={"distance": [[0, 10, 13], [10, 0, 10], [10, 10, 0]]},
     )
-    found = Reordering(loader_of(day), Loaded(0, (1, 2)), detour, np.random.default_rng(0)).advance(5, Budget())
+    found = Reordering(loader_of(day), (Loaded(0, (1, 2)),), 0, detour, np.random.default_rng(0)).advance(5, Budget())
     assert (found and found.stops) == stops
 
 
@@ -59,7 +59,7 @@ def test_a_quota_is_measured_near_what_a_hold_takes():
 
 def test_a_needless_detour_is_taken_back():
     loader = loader_of(cube_day([10] * 6))
-    found = shortened(loader, Loaded(0, (4, 1, 6, 2, 5, 3)), 50, np.random.default_rng(0), Budget())
+    (found,) = shortened(loader, (Loaded(0, (4, 1, 6, 2, 5, 3)),), 0, 50, np.random.default_rng(0), Budget())
     assert loader.cost(found) <= loader.cost(Loaded(0, (1, 2, 3, 4, 5, 6)))
     assert len(loader.load(found).boxes) == 60
 
@@ -68,7 +68,7 @@ def test_a_climb_that_is_taken_up_again_repeats_no_try(monkeypatch):
     loader, asked = loader_of(cube_day([40, 35, 30], height=59)), []  # there is volume for them, but no room
     attempt = loader.attempt
     monkeypatch.setattr(loader, "attempt", lambda *arguments: asked.append(arguments) or attempt(*arguments))
-    reordering = Reordering(loader, Loaded(0, (1, 2, 3)), 0.5, np.random.default_rng(0))
+    reordering = Reordering(loader, (Loaded(0, (1, 2, 3)),), 0, 0.5, np.random.default_rng(0))
     assert not any(reordering.advance(5, Budget()) for _ in range(4))
     assert len(set(asked)) == len(asked) > 15
 
@@ -106,14 +106,16 @@ def test_an_order_that_wastes_room_is_measured_as_larger():
 @pytest.mark.parametrize("refused", [False, True])
 def test_a_route_is_lightened_only_to_an_order_that_is_allowed(refused, monkeypatch):
     loader, route = loader_of(cube_day([40, 2, 30])), Loaded(0, (1, 2, 3))
+    monkeypatch.setattr(loader.problem, "collects", True)
     monkeypatch.setattr(loader.problem, "misordered", lambda *_: "a leg is overloaded" if refused else None)
-    assert lighter_route(loader, route).stops == ((1, 2, 3) if refused else (1, 3))
+    assert lighter(loader, (route,), 0)[0].stops == ((1, 2, 3) if refused else (1, 3))
 
 
 def test_a_misordered_route_is_not_loaded(monkeypatch):
     loader = loader_of(cube_day([40, 30]))
+    monkeypatch.setattr(loader.problem, "collects", True)
     monkeypatch.setattr(loader.problem, "misordered", lambda *_: "a leg is overloaded")
-    assert Reordering(loader, Loaded(0, (1, 2)), 0.5, np.random.default_rng(0)).advance(5, Budget()) is None
+    assert Reordering(loader, (Loaded(0, (1, 2)),), 0, 0.5, np.random.default_rng(0)).advance(5, Budget()) is None
 
 
 def test_sketches_that_do_not_load_are_made_again_until_everyone_is_aboard():

@@ -109,7 +109,7 @@ def test_dissolving_leaves_time_for_annealing_however_much_it_gains():
 
 
 def test_the_switches_leave_no_subproblem():
-    tuning = Tuning({"recombine": 0, "reload": 0, "neighbours": 0})
+    tuning = Tuning({"exchange": 0, "reload": 0})
     assert not Search(loader_of(stowroute.read(DAY)), 0, Budget(), tuning).subproblems
 
 

@@ -1,15 +1,13 @@
 import time
 
-import numpy as np
 import pytest
-from stowroute.heuristics.subproblems.neighbours import resolve_neighbours
-from stowroute.heuristics.subproblems.recombine import recombine
 
 import stowroute
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.lns import Search
 from stowroute.heuristics.search.memory import new_pool
 from stowroute.heuristics.search.state import OPERATORS
-from stowroute.heuristics.subproblems.context import Context
+from stowroute.heuristics.subproblems.exchange import exchange
 from stowroute.heuristics.subproblems.reload import reload
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded
@@ -62,7 +60,7 @@ def test_random_days_are_served_and_improved(build, seed):
 def test_each_operator_alone_improves_the_first_plan(operator):
     fleet = [{}, {"max_weight": 15, "fixed_cost": 10}] if operator == "fleet" else [{}]
     instance = by_weight([(number * 7 % 31, number * 11 % 37, 1) for number in range(60)], fleet)
-    tuning = Tuning(dict.fromkeys(OPERATORS, 0) | {operator: 1, "recombine": 0, "neighbours": 0})
+    tuning = Tuning(dict.fromkeys(OPERATORS, 0) | {operator: 1, "exchange": 0})
     plan = Engine(instance, Options(iterations=3000, workers=1, tuning=tuning), (), time.monotonic()).run()
     assert plan.cost < search(instance, 0).cost
 
@@ -108,14 +106,15 @@ def context_of(loader, best, pool=(), near_misses=()):
         for entry, stops, route in zip(table.entries, table.stops, routes, strict=True):
             entry["length"], stops[: len(route.stops)] = len(route.stops), route.stops
             entry["cost"] = loader.cost(route) if routes is pool else -10
-    return Context(loader, Draft.of(loader, best), *pools, set(), [], np.random.default_rng(0), Budget())
+    context = Search(loader, 0, Budget(), Tuning()).context(Budget())
+    return context._replace(best=Draft.of(loader, best), pool=pools[0], near_misses=pools[1])
 
 
-@pytest.mark.parametrize("subproblem", [recombine, resolve_neighbours])
-def test_subproblems_uncross_two_routes(subproblem):
+@pytest.mark.parametrize("pooled", [0, 4])
+def test_an_exchange_uncrosses_two_routes(pooled):
     loader = loader_of(by_weight([(10, 0, 5), (11, 0, 5), (-10, 0, 5), (-11, 0, 5)]))
     crossed, straight = [Loaded(0, (1, 3)), Loaded(0, (2, 4))], [Loaded(0, (1, 2)), Loaded(0, (3, 4))]
-    assert subproblem(context_of(loader, crossed, crossed + straight)).cost == pytest.approx(44)
+    assert exchange(context_of(loader, crossed, (crossed + straight)[:pooled])).cost == pytest.approx(44)
 
 
 def test_reloading_finds_what_the_fast_loader_missed(monkeypatch):

@@ -63,7 +63,7 @@ def test_no_customer_on_a_route_is_out_of_reach(seed):
     day = sparse_day(seed, 5)
     problem = Problem(changed(day, depot={"window": [0, 100 + 5 * seed]}))
     orders = (stops for length in range(1, 6) for stops in permutations(range(1, 6), length))
-    served = {stop for stops in orders if problem.timetable(stops).first_late is None for stop in stops}
+    served = {stop for stops in orders if problem.in_time(0, [stops]) for stop in stops}
     assert not any(map(Reach(problem).excludes, served))
 
 

@@ -11,7 +11,7 @@ from stowroute.heuristics.search.state import State
 
 def kernel(state: State) -> float:
     state.routes[0].lenght = 1
-    return state.nodes[1].leaves + state.tally[0].costs
+    return state.nodes[1].penalty + state.totals[0].costs
 """
 
 
@@ -22,8 +22,8 @@ def test_mypy_reports_a_misspelt_field_in_a_kernel(tmp_path):
         [sys.executable, "-m", "mypy", tmp_path / "kernel.py"], cwd=ROOT, capture_output=True, text=True
     )
     assert '"Route" has no attribute "lenght"' in report.stdout
-    assert '"Tally" has no attribute "costs"' in report.stdout
-    assert "leaves" not in report.stdout
+    assert '"Totals" has no attribute "costs"' in report.stdout
+    assert "penalty" not in report.stdout
 
 
 def test_every_field_of_a_kernel_record_is_explained():

@@ -102,7 +102,9 @@ def test_reload_learns_a_near_miss_that_loads_and_no_other():
     loader, misses = loader_of(with_boxes((1, 8, 2), [*fixed, [(1, 5, 1, FIXED)]])), new_pool(2, 2)
     misses.stops[:], misses.entries["length"] = [(1, 3), (1, 2)], 2
     nothing, draws = Draft((), (), 0.0), np.random.default_rng(0)
-    context = Context(loader, nothing, new_pool(0, 2), misses, set(), [], draws, Budget(repeatable=True).within(1))
+    context = Context(
+        loader, None, nothing, new_pool(0, 2), misses, set(), [], draws, Budget(repeatable=True).within(1)
+    )
     reload(context)
     assert [route.stops for route in context.learnt] == [(1, 2)]
     validate(loader, context.learnt[0])

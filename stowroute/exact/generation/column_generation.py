@@ -9,7 +9,7 @@ import numpy as np
 from stowroute.cpsat_model.route_choice import Columns
 from stowroute.exact.generation.cuts import capacity_cuts
 from stowroute.exact.generation.duals import Duals, Tallies, Tally
-from stowroute.exact.generation.master import Master, Solution
+from stowroute.exact.generation.master import BoxedMaster, Solution
 from stowroute.exact.generation.network import Network, as_rows
 from stowroute.exact.generation.pricing import Pricer, Routes, Shortfall
 from stowroute.exact.generation.relaxed_day import RelaxedDay
@@ -34,7 +34,7 @@ class ColumnGeneration:
         """The start may be for the first few of the tallies."""
         self.day, self.networks, self.best = day, networks, start
         self.arc = typical_arc(day, networks)
-        self.master = Master(day, tallies, columns, start.duals.visits, day.params.box * self.arc)
+        self.master = BoxedMaster(day, tallies, columns, start.duals.visits, day.params.box * self.arc)
         self.is_over = False
         self.solution: Solution | None = None  # once it is over: the optimum, unless exact pricing has failed
         self._cut_rounds = self._moves = self._rounds = 0
