@@ -54,7 +54,8 @@ class NearbyLimits:
         if kind.max_trips > 1 and (cause := self._telling_limit(vehicle, further[:POSITIONS])):
             text += f"; as a further trip, {cause}"
         levels = self.problem.levels
-        return text + OUTRANKED * bool(levels[legs[:, 4:]].max() > levels[customer])
+        stops = legs[:, 4:]  # and depots
+        return text + OUTRANKED * bool(levels[stops[stops <= self.problem.size]].max() > levels[customer])
 
     def _telling_limit(self, vehicle: int, duties: list[list[Stops]]) -> str | None:
         """That of the duty which comes nearest to being driven: a missed window says less than the vehicle's limits."""
