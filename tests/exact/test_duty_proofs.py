@@ -2,7 +2,6 @@
 
 import math
 import random
-from types import SimpleNamespace
 
 import pytest
 
@@ -15,6 +14,7 @@ from stowroute.exact.method import prove
 from stowroute.exact.partition import Partition
 from stowroute.exact.proof import Proof
 from stowroute.heuristics.draft import Draft
+from stowroute.heuristics.lns import Search
 from stowroute.heuristics.tuning import Tuning
 from stowroute.planning.assembly import assemble
 from stowroute.problem.budget import Budget
@@ -127,8 +127,7 @@ def test_a_timetable_that_was_not_found_is_not_proven_away(monkeypatch):
 def asked_to_prove(instance):
     """After a search that has found nothing."""
     loader, proofs = loader_of(instance), []
-    search = SimpleNamespace(loader=loader, best=Draft.of(loader, (), [1]), improve=lambda *_: None, tuning=Tuning())
-    prove(search, [1], Budget(), 0, True, proofs.append)
+    prove(Search(loader, 0, Budget(), Tuning()), [1], Budget(), 0, True, proofs.append)
     return proofs[0]
 
 

@@ -70,6 +70,7 @@ def _lay_out_standing(network: Network, auction: Auction, work: Workspace, bidde
     own = auction.bidders[bidder]
     stops = auction.stops[bidder, own.standing, : auction.bids[bidder, own.standing].length]
     lay_out(network, work.state, own.vehicle, stops)
+    settle(network, work.state, 0, True)
     for slot in range(work.state.totals[0].slots):
         route, load = work.state.routes[slot], auction.loads[bidder, own.standing, slot]
         route.extra, route.try_number = load[EXTRA], load[TRY_NUMBER]
@@ -105,8 +106,9 @@ def _better_bid(network: Network, cargo: Cargo, auction: Auction, work: Workspac
         return -1
     other_loads = terms.price * (_extras(work) - route.extra)
     most, least_load = bid.cost + allowance - other_loads, max(terms.price * route.extra + rise, 0.0)
-    was, driving = work.stops[: route.length], make_change(network, work, dropped, added, most - least_load)
-    if driving + least_load > most:
+    delays = max(state.routes[0].delay_cost - params.slack * terms.unit, 0.0)  # mostly what they were
+    was, driving = work.stops[: route.length], make_change(network, work, dropped, added, most - least_load - delays)
+    if driving + least_load + delays > most:
         return -1
     stops = work.lists.sequence[: list_stops(state.nodes, route.first, work.lists.sequence, 0)]
     driving += np.inf if _are_equal(stops, was) else settle(network, state, 0, False)

@@ -114,8 +114,7 @@ def make_change(network: Network, work: Workspace, dropped: int, added: int, mos
     touch(state, slot)
     for index in range(dropped):
         take_out(state, work.lists, work.dropped[index])
-    if dropped:
-        sum_up(network, state, slot)
+    sum_up(network, state, slot)
     for index in range(added):
         so_far, customer = duty_driving(network, state, slot), work.added[index]
         noise = state.settings[0].noise

@@ -52,7 +52,7 @@ class AuctionParams(NamedTuple):
     untaken_chance: float = 0.5  # that the one whom it takes on is chosen among those without a taker
     contested_chance: float = 0.4  # that the one whom it drops is chosen among those with several
     noise: float = 0.25  # on insertions, so that the visiting order varies
-    slack: float = 0.15  # by which the loader's estimate may seem too dear, for its bound to be asked
+    slack: float = 0.15  # by which the estimate of a load, or of delays, may seem too dear and still be tested
     shortcut: float = 0.75  # and by how much more before the driving is known
     tries: int = 2  # the most at loading one bid
     kept_bids: int = 512  # of each route, to which it may go back when prices change

@@ -101,7 +101,8 @@ def drop_if_empty(state: State, slot: int) -> int:
     join_trips(state, before, after)
     hold_vehicle(state, slot, NO_VEHICLE)
     route.previous_trip = route.next_trip = NO_TRIP
-    route.distance, route.timing, route.duty_bulk, route.on_time = 0.0, 0.0, 0.0, 1
+    route.distance = route.timing = route.delay_cost = route.duty_bulk = 0.0
+    route.on_time = 1
     return before if before != NO_TRIP else after
 
 

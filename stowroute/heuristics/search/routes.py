@@ -95,5 +95,6 @@ def undo(network: Network, state: State, lists: Lists) -> None:
         route.next_trip, route.previous_trip = was.next_trip, was.previous_trip
     refresh_touched(network, state)
     for entry in range(totals.touched):  # a refresh knows only the least that a duty's time can cost
-        state.routes[state.journal[entry].slot].timing = state.journal[entry].timing
+        was = state.journal[entry]
+        state.routes[was.slot].timing, state.routes[was.slot].delay_cost = was.timing, was.delay_cost
     close_journal(state)

@@ -50,6 +50,7 @@ class Route(Row):
     peak_size: float  # on any leg that has collected pallets or boxes aboard
     estimate: float  # the loader's estimate of `extra`; NaN until it is needed
     timing: float  # the cost of lateness, time and overtime; a duty's first trip has that of the whole duty
+    delay_cost: float  # the part of that which segments do not see, as of when the duty was last settled
     first: int  # its first stop, or 0
     last: int  # its last stop, or 0
     length: int  # the number of stops

@@ -39,6 +39,7 @@ from stowroute.problem.evaluator.segments import (
 )
 from stowroute.problem.rows import SLACK
 
+HOPE = 4  # the power of its optimism that is the share of the delays' cost which an iteration hopes to save
 TIE = 1e-9  # in place of a distance that costs nothing, so that the shorter way is still taken
 
 
@@ -190,16 +191,26 @@ def settle(network: Network, state: State, slot: int, insist: bool) -> float:
     """Gives a duty's first trip the cost of its true timetable. Returns by how much that is above the least."""
     route = state.routes[slot]
     if not route.length or route.previous_trip != NO_TRIP or not network.rules.shifts[route.vehicle].labelled:
+        route.delay_cost = 0.0
         return 0.0
     stops, least = state.duty[: list_duty(state, slot, NO_TRIP, 0)], route.timing
     route.timing = timing_cost(network.rules, state.labels, route.vehicle, stops, insist or len(stops) == 2)
-    return route.timing - least
+    route.delay_cost = route.timing - least
+    return route.delay_cost
 
 
 @only_with("duties", otherwise=0.0)
 def settle_touched(network: Network, state: State, allowance: float) -> float:
-    """What the true timetables add. It stops once that is over the allowance."""
-    added = 0.0
+    """What the true timetables add. It stops once that is over the allowance.
+
+    They are slow to make, and mostly add what they did before. Only an optimistic iteration hopes for much less.
+    """
+    added = expected = 0.0
+    for entry in range(state.totals[0].touched):
+        route = state.routes[state.journal[entry].slot]
+        expected += route.delay_cost if route.previous_trip == NO_TRIP else 0.0
+    if expected * (1 - state.totals[0].optimism ** HOPE) > allowance:
+        return np.inf
     for entry in range(state.totals[0].touched):
         added += settle(network, state, state.journal[entry].slot, False)
         if added > allowance or added == np.inf:
