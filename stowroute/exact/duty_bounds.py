@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.evaluator.segments import DEPOT_HOURS
 from stowroute.problem.leeway import EPSILON, utmost
 from stowroute.problem.problem import Problem, Stops
 
@@ -81,13 +82,12 @@ class DutyBounds:
     def least_cost(self, trips: Sequence[Stops]) -> float:
         """Of distance and time; infinite if the duty surely breaks a limit."""
         problem, shift = self.problem, self.shift
+        # Limits on time have wider margins here than the evaluator gives them.
+        if (violation := problem.evaluator.lenient.violation(self.vehicle, trips)) and violation.rule < DEPOT_HOURS:
+            return math.inf
         legs = problem.legs(self.vehicle, trips)
         distance = sum(problem.distance[leg] for own in legs for leg in own)
         steps = list(self._steps(trips, legs))
-        if distance + sum(step.driving for step in steps) == math.inf or distance > self.max_distance:
-            return math.inf
-        if len(trips) > shift["max_trips"] or max(map(len, trips)) > shift["max_stops"]:
-            return math.inf
         earliest = max(shift["earliest"], self._release(trips[0]))
         # Leaving once a break could be over escapes that break.
         departures = {earliest, *(max(opens + length, earliest) for opens, _, length in self.meals)}

@@ -105,21 +105,12 @@ def _times(duty: Duty) -> Timetable:
 
 
 def _what_is_left(duty: Duty) -> VehicleType:
-    kind, times = duty.vehicle, _times(duty)
-
-    def less(limit: float | None, used: float) -> float | None:
-        return None if limit is None else max(limit - used, 0.0)
-
+    kind, trips = duty.vehicle, max(duty.vehicle.max_trips - len(duty.trips), 1)
+    left = {
+        name: max(most - used, 0.0) for name, used in duty.used.items() if (most := getattr(kind, name)) is not None
+    }
     return kind.model_copy(
-        update={
-            "count": 1,
-            "fixed_cost": 0.0,
-            "max_trips": max(kind.max_trips - len(duty.trips), 1),
-            "max_distance": less(kind.max_distance, duty.distance),
-            "max_duration": less(kind.max_duration, times.duration),
-            "overtime_after": less(kind.overtime_after, times.duration),
-            "breaks": _breaks_to_come(times),
-        }
+        update=left | {"count": 1, "fixed_cost": 0.0, "max_trips": trips, "breaks": _breaks_to_come(_times(duty))}
     )
 
 

@@ -9,15 +9,11 @@ from stowroute.planning.placements import GivenLoad
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
 from stowroute.validators.check import check_route
-
-# A load is as good as it was when only these are broken: its route is timed anew, with the vehicle's other trips.
-TIMING_RULES = frozenset(
-    ("windows", "timetable", "release", "shift", "max_duration", "max_distance", "breaks", "break_times", "rest")
-)
+from stowroute.validators.duties import TIMING_RULES
 
 
 def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) -> Loaded | None:
-    """The load that came with the route, if it is valid for this instance."""
+    """The load that came with the route, if it is valid for this instance. The route is timed anew, in its duty."""
     instance = loader.problem.instance
     if route is None or instance.cargo == "weight":
         return None

@@ -13,6 +13,10 @@ from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
 # A vehicle type that sets one of these is on a working day.
+# Those that do not depend on the load.
+TIMING_RULES = frozenset(
+    ("windows", "timetable", "release", "shift", "max_duration", "max_distance", "breaks", "break_times", "rest")
+)
 VEHICLE_FIELDS = {
     name: VehicleType.model_fields[name].default
     for name in (
@@ -67,6 +71,12 @@ class Duty:
         if self.is_plain:
             return list(windows.lateness(trip).tolist())
         return self.timetable.lateness[trip.number] if self.timetable else [0.0] * len(trip.customers)
+
+    @property
+    def used(self) -> dict[str, float]:
+        """How much it takes of each of its vehicle type's allowances, by the field's name."""
+        duration = self.timetable.duration if self.timetable else 0.0
+        return {"max_distance": self.distance, "max_duration": duration, "overtime_after": duration}
 
     @property
     def time_costs(self) -> float:
