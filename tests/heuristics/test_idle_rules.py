@@ -47,6 +47,8 @@ DAYS = {weights: (20_000, "annealing", 0.02), floors: (20_000, "auctions", 0.025
 
 def with_idle_rules(instance, seed):
     day, rng = fields(instance), random.Random(seed)
+    for customer in day["customers"]:
+        customer.setdefault("window", [0, FOREVER])  # lateness needs one
     rules = [*ON_VEHICLES, *ON_CUSTOMERS, *ON_THE_DAY]
     for rule in (ON_VEHICLES[seed % len(ON_VEHICLES)], *rng.sample(rules, 2)):
         for record in (
