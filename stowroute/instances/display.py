@@ -1,8 +1,6 @@
 """How a notebook is shown an instance or a plan."""
 
-from importlib import import_module
+from collections.abc import Callable
 
-
-def as_html(view: str, document: object) -> str:
-    """The views are reports, which build on these records. So one is looked up by name, only when a notebook asks."""
-    return str(getattr(import_module("stowroute.reports.notebook"), view)(document))
+# The views are reports, which build on these records. So the package hands in a function that draws one by its name.
+draw: Callable[[str, object], str]

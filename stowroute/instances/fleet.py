@@ -1,6 +1,7 @@
 """Vehicle types: their holds, axles and costs, and their drivers' working day."""
 # mypy: disable-error-code="assignment"
 
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -21,6 +22,10 @@ from stowroute.instances.records import (
     SpeedFactor,
     Window,
 )
+
+# The fields of a vehicle type that are a time or a price of time, and all that describe its driver's duty.
+TIME_FIELDS = ("shift", "max_duration", "time_cost", "overtime_after", "overtime_cost", "reload_time", "breaks", "rest")
+DUTY_FIELDS = (*TIME_FIELDS, "start", "end", "returns", "max_distance", "max_stops", "max_trips", "speed_factor")
 
 
 class Break(Record):
@@ -126,6 +131,10 @@ class VehicleType(Record):
     """Labels, such as `tail lift`, that a customer's `needs` may ask for."""
     details: Details = NO_DETAILS
     """Texts for the reports, such as `driver`. No solver reads them."""
+
+    def sets_any(self, fields: Iterable[str]) -> bool:
+        """Whether one of these is not at its default."""
+        return any(getattr(self, name) != VehicleType.model_fields[name].default for name in fields)
 
     @property
     def is_semi_trailer(self) -> bool:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Self
 
 from stowroute.errors import InputError, warn
+from stowroute.instances import display
 from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, PalletType
 from stowroute.instances.consistency import contradictions, missing_places
 from stowroute.instances.day import Day
-from stowroute.instances.display import as_html
 from stowroute.instances.doubts import MOST_DOUBTS, MOST_LISTED, NO_SPEED, OF_THE_DATA, Doubt, listed
 from stowroute.instances.fleet import Break, Rest, VehicleType
 from stowroute.instances.places import Customer, Depot, Place
@@ -71,7 +71,7 @@ class Instance(Day):
         return hash(tuple(self.as_stored().__dict__.values()))
 
     def _repr_html_(self) -> str:
-        return as_html("instance_html", self)
+        return display.draw("instance_html", self)
 
     def contradictions(self) -> list[str]:
         return contradictions(self)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Strict, TypeAdapter, field_validator, model_validator
 
-from stowroute.instances.display import as_html
+from stowroute.instances import display
 from stowroute.instances.doubts import Doubts
 from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS, past
 from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
@@ -255,4 +255,4 @@ class Plan(Document):
     """What is not loaded. Only a plan from `pack` has this list, empty or not: its routes are loads, and not driven."""
 
     def _repr_html_(self) -> str:
-        return as_html("plan_html", self)
+        return display.draw("plan_html", self)

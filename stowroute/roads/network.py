@@ -8,6 +8,7 @@ import numpy as np
 from stowroute.errors import InputError, warn
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.doubts import Doubt
+from stowroute.instances.fleet import TIME_FIELDS
 from stowroute.instances.instance import Instance, Matrix, Travel, Units
 from stowroute.instances.limits import MOST_VALUES, past
 from stowroute.instances.travel import METRES
@@ -82,12 +83,11 @@ def _doubts(instance: Instance, stands: list[Stand]) -> list[Doubt]:
 
 def _has_times(instance: Instance) -> bool:
     """Whether any of its figures is a time, or a price of time."""
-    vehicle_fields = ("shift", "max_duration", "time_cost", "overtime_after", "reload_time", "breaks", "rest")
     return (
         bool(instance.traffic)
         or any(place.window for place in instance.places)
         or any(customer.service or customer.windows or customer.release for customer in instance.customers)
-        or any(getattr(vehicle, name) for vehicle in instance.vehicle_types for name in vehicle_fields)
+        or any(vehicle.sets_any(TIME_FIELDS) for vehicle in instance.vehicle_types)
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators import breaks, windows
@@ -12,18 +13,10 @@ from stowroute.validators.timetable import Timetable, margin_at
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
-# A vehicle type that sets one of these is on a working day.
-# Those that do not depend on the load.
+# The rules that do not depend on the load.
 TIMING_RULES = frozenset(
     ("windows", "timetable", "release", "shift", "max_duration", "max_distance", "breaks", "break_times", "rest")
 )
-VEHICLE_FIELDS = {
-    name: VehicleType.model_fields[name].default
-    for name in (
-        *("start", "end", "returns", "shift", "max_duration", "max_distance", "max_stops", "time_cost"),
-        *("overtime_after", "max_trips", "breaks", "rest", "speed_factor", "features"),
-    )
-}
 MOST_JUMPS = 64  # to a later window, in search of a departure that the plan leaves out
 
 
@@ -51,7 +44,7 @@ class Duty:
             or trip.route.breaks
             or trip.instance.depots
             or trip.instance.traffic
-            or any(getattr(self.vehicle, name) != default for name, default in VEHICLE_FIELDS.items())
+            or self.vehicle.sets_any(DUTY_FIELDS)
             or any(customer.windows or customer.release is not None for customer in trip.customers)
         )
 

@@ -5,16 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import Instance, VehicleType
 from stowroute.jit.compiling import Off, On, only_with
 from stowroute.jit.records import Row, Table, new_table, table_of
 from stowroute.problem.rows import NEVER, Visit, limit
 
-ON_VEHICLE_TYPES = (
-    *("returns", "shift", "max_duration", "max_distance", "max_stops", "time_cost", "overtime_cost"),
-    *("max_trips", "breaks", "rest", "speed_factor"),
-)
-
+IDLE_ALONE = ("start", "end", "overtime_after", "reload_time")  # each means nothing without another field
 SHIFT_LIMITS = ("depot_closes", "latest", "max_duration", "max_distance", "rest_work")  # that a proof must widen
 
 
@@ -118,11 +115,11 @@ class UnderWay(NamedTuple):
 
 def is_working_day(instance: Instance) -> bool:
     """Features and volume are not among these rules: they are bans and capacity, as on any day."""
-    plain = VehicleType.model_fields
+    fields = set(DUTY_FIELDS).difference(IDLE_ALONE)
     return (
         len(instance.all_depots) > 1
         or bool(instance.traffic)
-        or any(getattr(v, name) != plain[name].default for v in instance.vehicle_types for name in ON_VEHICLE_TYPES)
+        or any(vehicle.sets_any(fields) for vehicle in instance.vehicle_types)
         or any(c.windows or c.release or c.priority or c.skip_cost is not None for c in instance.customers)
     )
 
