@@ -6,17 +6,21 @@ from fractions import Fraction
 from itertools import permutations
 from typing import NamedTuple
 
+import numpy as np
+
 from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.handling import keep_handling_rules, minds_handling
 from stowroute.cpsat_model.hold import HoldModel, Piece, Rules, Size
 from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.repair import Misplaced, loosening
+from stowroute.cpsat_model.toppling import Toppling
 from stowroute.cpsat_model.weights import Body, Weighing
 from stowroute.instances.instance import BoxType
+from stowroute.problem.axles import Apportionment, apportionment_of
 from stowroute.problem.budget import Budget
 from stowroute.problem.grid import Grid, OuterGrid, grid_for
 from stowroute.problem.problem import Problem, Stops
-from stowroute.problem.resting import resting_table
+from stowroute.problem.resting import heaviest_on, resting_table
 
 MOST_BOXES = 40  # the model grows with the square of this
 MOST_AREA = 2**50
@@ -68,15 +72,21 @@ class BoxLoads:
         handed_over = (customer.collect.boxes if customer.collect else () for customer in instance.customers)
         self.collected = [[], *([(numbers[b.type], b.count) for b in own if b.count] for own in handed_over)]
         self.instance, rules = instance, instance.rules
+        weights = {kind.id: kind.weight for kind in self.kinds}
+        self.shares = [Apportionment(), *(apportionment_of(c, weights) for c in instance.customers)]
+        self.collected_shares = [Apportionment(), *(apportionment_of(c.collect, weights) for c in instance.customers)]
         self.groups, self.may_rest = resting_table(instance)
-        self.by_stop = instance.unloading != "none" or rules.reach is not None or rules.axles or any(self.collected)
+        self.weights, self.heaviest_on = np.array(list(weights.values()), float), heaviest_on(instance)
+        is_restricted = not self.may_rest.all() or self.weights.max() > self.heaviest_on.min()
+        judged_at_stops = rules.reach is not None or rules.axles or rules.needs_equilibrium
+        self.by_stop = instance.unloading != "none" or judged_at_stops or any(self.collected)
         self.rules = Rules(
             rules.support,
             lifo=instance.unloading != "none",
             hanging=instance.unloading == "manual",
             touch=grid.touch,
             level=grid.level,
-            may_rest=self._may_rest if instance.unloading == "manual" or not self.may_rest.all() else None,
+            may_rest=self._may_rest if instance.unloading == "manual" or is_restricted else None,
             top_only=rules.stability == "top_only",
             reach=None if rules.reach is None else grid.room(rules.reach),
             weighed=rules.axles or rules.side_share is not None,
@@ -86,12 +96,17 @@ class BoxLoads:
     def of_collections(self) -> "BoxLoads":
         """The collected boxes in place of the deliveries."""
         loads = copy(self)
-        loads.lines = self.collected
+        loads.lines, loads.shares = self.collected, self.collected_shares
         return loads
 
     def _may_rest(self, upper: Piece, lower: Piece) -> bool:
         in_order = upper.stop <= lower.stop or not self.rules.lifo
-        return in_order and bool(self.may_rest[self.groups[upper.kind], lower.kind])
+        is_light = self.weights[upper.kind] <= self.heaviest_on[lower.kind]
+        return in_order and bool(is_light and self.may_rest[self.groups[upper.kind], lower.kind])
+
+    def mass(self, stop: int, kind: int) -> float:
+        """Of one of this customer's boxes, as axles and sides feel it."""
+        return self.shares[stop].mass(self.kinds[kind].weight)
 
     def turns_in(self, kind: int, vehicle: int) -> tuple[Size, ...]:
         return _within(self.turns[kind], self.holds[vehicle])
@@ -107,14 +122,19 @@ class BoxLoads:
         """Each box's customer and kind."""
         return [(stop, kind) for stop in stops for kind, count in self.lines[stop] for _ in range(count)]
 
+    def weight(self, stops: Stops) -> float:
+        return sum(self.mass(stop, kind) * count for stop in stops for kind, count in self.lines[stop])
+
+    def _masses(self, stops: Stops) -> list[float]:
+        return [self.mass(stop, kind) for stop in stops for kind, count in self.lines[stop] for _ in range(count)]
+
     def _pieces(self, grid: Grid, vehicle: int, stops: Stops) -> tuple[list[Piece], Size]:
         """The boxes and the hold, on this grid."""
         hold, pieces = tuple(map(grid.room, self.hold_sizes[vehicle])), []
-        for stop, number in self._boxes(stops):
-            kind = self.kinds[number]
-            pieces.append(
-                Piece(_within(_turns(kind, grid), hold), stops.index(stop) * self.by_stop, number, kind.weight)
-            )
+        is_felt = self.rules.weighed or self.instance.rules.needs_equilibrium  # else it would tell equal boxes apart
+        for (stop, number), mass in zip(self._boxes(stops), self._masses(stops), strict=True):
+            kind, position = self.kinds[number], stops.index(stop) * self.by_stop
+            pieces.append(Piece(_within(_turns(kind, grid), hold), position, number, kind.weight, mass * is_felt))
         return pieces, hold
 
     def never_together(self, vehicle: int, customers: Stops, budget: Budget) -> bool:
@@ -143,6 +163,7 @@ class BoxLoads:
             self._bodies(model), self.instance, vehicle
         )
         self._keep_handling_rules(model, self.grid)
+        self._keep_upright(model, self.grid)
         return model
 
     def _outer(self, vehicle: int, stops: Stops, steps: int) -> HoldModel:
@@ -155,16 +176,21 @@ class BoxLoads:
         weighing = Weighing(model.model, model.hold[0], model.hold[1], float(grid.step), 2 * grid.blur)
         weighing.limit(self._bodies(model), self.instance, vehicle)
         self._keep_handling_rules(model, grid)
+        self._keep_upright(model, grid)
         return model
 
     def _bodies(self, model: HoldModel) -> list[Body]:
         return [
-            Body(low[0], size[0], low[1], [(w[1], t) for w, t in zip(p.turns, ways, strict=True)], {p.stop: p.weight})
+            Body(low[0], size[0], low[1], [(w[1], t) for w, t in zip(p.turns, ways, strict=True)], {p.stop: p.mass})
             for p, low, size, ways in zip(model.pieces, model.low, model.size, model.turned, strict=True)
         ]
 
     def _keep_handling_rules(self, model: HoldModel, grid: Grid) -> None:
         keep_handling_rules(model, self.instance, grid)
+
+    def _keep_upright(self, model: HoldModel, grid: Grid) -> None:
+        if self.instance.rules.needs_equilibrium:
+            model.cut_off = Toppling(model, grid).cut
 
     def stow(self, vehicle: int, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
         """For at most `MOST_BOXES`, each of which may fit the hold."""

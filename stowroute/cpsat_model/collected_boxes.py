@@ -114,6 +114,9 @@ class SharedLoads(BoxLoads):
         collected = [(stop, kind) for stop in stops for kind, count in self.collected[stop] for _ in range(count)]
         return super()._boxes(stops) + collected
 
+    def _masses(self, stops: Stops) -> list[float]:
+        return super()._masses(stops) + BoxLoads._masses(self.of_collections(), stops)
+
     def _pieces(self, grid: Grid, vehicle: int, stops: Stops) -> tuple[list[Piece], Size]:
         (pieces, hold), deliveries = super()._pieces(grid, vehicle, stops), self.count(stops)
         return [*pieces[:deliveries], *(piece._replace(stop=-1 - piece.stop) for piece in pieces[deliveries:])], hold
@@ -125,7 +128,7 @@ class SharedLoads(BoxLoads):
     def _bodies(self, model: HoldModel) -> list[Body]:
         end = max(abs(piece.stop) for piece in model.pieces)
         return [
-            body._replace(weights={-1 - piece.stop: -piece.weight, end: piece.weight}) if _is_collected(piece) else body
+            body._replace(weights={-1 - piece.stop: -piece.mass, end: piece.mass}) if _is_collected(piece) else body
             for piece, body in zip(model.pieces, super()._bodies(model), strict=True)
         ]
 

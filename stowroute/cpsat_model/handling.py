@@ -39,7 +39,7 @@ def keep_lift_and_top_loads(hold: HoldModel, instance: Instance, grid: Grid) -> 
         _limit_top_loads(hold, limits)
 
 
-def _leeway(hold: HoldModel) -> float:
+def leeway(hold: HoldModel) -> float:
     """The most that the rules' tolerance can gain along a row of all the boxes."""
     return TOLERANCE + len(hold.pieces) * (GIVE + NEAR)
 
@@ -54,7 +54,7 @@ def _highest_base(hold: HoldModel, grid: Grid, height: float) -> int:
     if hold.rules.blur:
         return _parts_within(hold, grid, height + TOLERANCE) + hold.slack
     # A box that hovers, however little, does so by whole parts here. So a limit between two steps allows all of them.
-    steps = math.floor(Fraction(height + _leeway(hold)) / grid.step)
+    steps = math.floor(Fraction(height + leeway(hold)) / grid.step)
     between = height > steps * grid.step + TOLERANCE / 2
     return (steps + 1) * hold.parts - 1 if between else steps * hold.parts
 
@@ -62,8 +62,8 @@ def _highest_base(hold: HoldModel, grid: Grid, height: float) -> int:
 def longest_reach(hold: HoldModel, grid: Grid, reach: float) -> int:
     if not hold.lenient:
         return _parts_within(hold, grid, reach + TOLERANCE / 2)
-    leeway = TOLERANCE if hold.rules.blur else _leeway(hold)
-    return _parts_within(hold, grid, reach + leeway) + hold.slack + bool(hold.rules.blur)
+    gain = TOLERANCE if hold.rules.blur else leeway(hold)
+    return _parts_within(hold, grid, reach + gain) + hold.slack + bool(hold.rules.blur)
 
 
 def _keep_low(hold: HoldModel, weight: float, highest: int) -> None:

@@ -37,7 +37,8 @@ class Piece(NamedTuple):
     turns: tuple[Size, ...]
     stop: int
     kind: int = 0
-    weight: float = 0.0
+    weight: float = 0.0  # of its type
+    mass: float = 0.0  # with its share of the weight that its order states
 
 
 class HoldModel:
@@ -54,6 +55,7 @@ class HoldModel:
         self.model, self.rules, self.parts, self.lenient = cp_model.CpModel(), rules, parts, lenient
         self.slack = rules.blur or int(lenient)
         self.rests: dict[tuple[int, int], Any] = {}
+        self.cut_off: Callable[[Answer], bool] = lambda _: False  # adds any lazy constraints that a solution breaks
         self.pieces = [
             piece._replace(turns=tuple(tuple(side * parts for side in way) for way in piece.turns)) for piece in pieces
         ]
@@ -205,13 +207,16 @@ class HoldModel:
                 self.model.add_bool_or([self.before[key]])
 
     def solve(self, budget: Budget) -> Answer:
-        return solved(
-            self.model,
-            budget.within(math.inf, workers=1),
-            linearization_level=0,
-            cp_model_probing_level=0,
-            symmetry_level=0,
-        )
+        while True:
+            answer = solved(
+                self.model,
+                budget.within(math.inf, workers=1),
+                linearization_level=0,
+                cp_model_probing_level=0,
+                symmetry_level=0,
+            )
+            if not (answer.found and self.cut_off(answer)):
+                return answer
 
     def places(self, answer: Answer) -> list[tuple[tuple[Fraction, ...], Size]]:
         """Each box's corner and size, in whole steps."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.presets import AS_PUBLISHED
 from stowroute.formats.rows import Row, rows_of
 from stowroute.instances.limits import MOST_TYPES, past
 
@@ -47,7 +48,7 @@ def parse(text: str, number: int | None, name: str, source: object) -> dict[str,
         "customers": [{"id": "1", "boxes": lines}],
         "box_types": kinds,
         "vehicle_types": [{"id": "container", **_sizes(container, (0, 1, 2)), **fleet}],
-        "rules": {"support": 0, "stacking": "none"},
+        "rules": {"support": 0, "stacking": "none", **AS_PUBLISHED},
     }
 
 

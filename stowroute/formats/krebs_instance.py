@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from stowroute.formats.presets import AS_PUBLISHED
 from stowroute.formats.rows import Keys, Row, rows_of, sections
 
 CUSTOMER_COLUMNS = ("i", "x", "y", "Demand", "ReadyTime", "DueDate", "ServiceTime", "DemandedMass", "DemandedVolume")
@@ -41,6 +42,7 @@ def parse(text: str) -> dict[str, Any]:
                 **_axles(vehicle),
             }
         ],
+        "rules": dict(AS_PUBLISHED),
     }
 
 

@@ -5,10 +5,12 @@ from typing import Any
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 
+# No published set of boxes has the rules `equilibrium` and `weight_ratio`.
+AS_PUBLISHED: dict[str, Any] = {"stability": "base", "weight_ratio": None}
 BASIC: dict[str, Any] = {
     "unloading": "straight",
     "support": 0.75,
-    "stability": "base",
+    **AS_PUBLISHED,
     "stacking": "fragility",
     "reach": None,
     "axles": False,

@@ -38,7 +38,7 @@ def _wrong_cargo(instance: Day) -> Iterator[str]:
         yield "rules.unloading: 'adapted' is a rule for pallets; boxes take 'straight', 'manual' or 'none'"
     for_boxes = {
         "unloading": rules.unloading == "manual",
-        "stability": rules.stability != "base",
+        "stability": rules.stability in ("every_level", "top_only"),
         "stacking": rules.stacking.startswith("bearing"),
         "reach": rules.reach is not None,
         "pattern": rules.pattern != "free",

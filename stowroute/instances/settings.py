@@ -81,12 +81,12 @@ class Rules(Record):
     """Pallets: `adapted`, `straight` or `none`. Boxes: `straight`, `manual` or `none`. Default: the first of these."""
     support: Annotated[Amount, Field(le=1)] = 0.75
     """Boxes: the share of a box's base that must rest on others."""
-    stability: Literal["base", "every_level", "top_only"] = "base"
-    """Boxes: where support is measured: `base`, `every_level` or `top_only`."""
+    stability: Literal["equilibrium", "base", "every_level", "top_only"] = "equilibrium"
+    """Boxes: what keeps a stack up beside `support`: `equilibrium`, `base` (nothing), `every_level` or `top_only`."""
     stacking: Literal["fragility", "bearing_simple", "bearing", "none"] = "fragility"
     """Boxes: what may rest on what: `fragility`, `bearing_simple`, `bearing` or `none`."""
     weight_ratio: Annotated[Amount, Field(gt=1)] | None = 10
-    """Boxes: no box rests on one that is this many times lighter, unless that one states what it bears."""
+    """Boxes: no box rests on one that is over this many times lighter, unless that one states what it bears."""
     reach: Amount | None = None
     """Boxes: how far the driver can reach over other boxes. Default: any distance."""
     axles: Flag = False
@@ -103,3 +103,8 @@ class Rules(Record):
     """Boxes: how far behind the boxes already aboard in its lane a box may be put. Default: any distance."""
     collections: Literal["mixed", "last"] = "mixed"
     """When collections are made: `mixed` with the deliveries, or `last`, after all of a route's deliveries."""
+
+    @property
+    def needs_equilibrium(self) -> bool:
+        """A `support` of 0 lets boxes float, so nothing is asked of how they stand."""
+        return self.stability == "equilibrium" and self.support > 0

@@ -18,6 +18,7 @@ OFF: dict[str, Any] = {
     "loading_reach": None,
     "reach": None,
     "stability": "base",
+    "weight_ratio": None,
     "stacking": "none",
     "stacks_on": None,
     "max_top_load": None,
@@ -50,8 +51,16 @@ class Blame:
         singly, together = [(name,) for name in active], [tuple(active[:end]) for end in range(2, len(active) + 1)]
         for names in (*singly, *together):
             if self._loads_without(names, vehicle, stops):
-                return " and ".join(name if name in OF_BOX_TYPES else f"rules.{name}" for name in names)
+                needed = self._fewest(names, vehicle, stops)
+                return " and ".join(name if name in OF_BOX_TYPES else f"rules.{name}" for name in needed)
         return "the loading rules"
+
+    def _fewest(self, names: tuple[str, ...], vehicle: int, stops: Stops) -> tuple[str, ...]:
+        """Without those that have no part in it, as a rule that is on by default often has not."""
+        for spared in names[:-1]:
+            rest = tuple(name for name in names if name != spared)
+            names = rest if self._loads_without(rest, vehicle, stops) else names
+        return names
 
     def _loads_without(self, names: tuple[str, ...], vehicle: int, stops: Stops) -> bool:
         if self.spent > SECONDS:

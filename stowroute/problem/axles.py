@@ -1,9 +1,9 @@
 """Axle loads as the solvers see them: each is linear in the cargo's weight, and in its moment about the cab wall."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from stowroute.instances.instance import Customer, Instance, VehicleType
+from stowroute.instances.instance import Collection, Customer, Instance, VehicleType
 from stowroute.instances.plan import AxleLoads, Box, Pallet
 
 
@@ -19,6 +19,26 @@ class Mass(NamedTuple):
     high: float
     stop: int
     joins: int = 0  # the stops that lie behind the vehicle once this is aboard
+
+
+class Apportionment(NamedTuple):
+    """How an order's boxes share the `weight` that it states: by their own weights, or equally if they have none."""
+
+    factor: float = 1.0
+    each: float = 0.0
+
+    def mass(self, listed: float) -> float:
+        """Of a box whose type has this weight."""
+        return listed * self.factor + self.each
+
+
+def apportionment_of(order: Customer | Collection | None, weights: Mapping[str, float]) -> Apportionment:
+    """`weights` is by box type. A customer's `weight` replaces that of its boxes, and a collection's adds to it."""
+    if order is None or order.weight is None:
+        return Apportionment()
+    if listed := sum(weights[line.type] * line.count for line in order.boxes):
+        return Apportionment(order.weight / listed + isinstance(order, Collection))
+    return Apportionment(each=order.weight / max(sum(line.count for line in order.boxes), 1))
 
 
 class Axle(NamedTuple):
@@ -58,10 +78,11 @@ def masses_of(
     """In loading order. `collected` has the pieces that come aboard at each stop."""
     position = {customer.id: at for at, customer in enumerate(customers)}
     weights = {kind.id: kind.weight for kind in instance.box_types} | {k.product: k.tare for k in instance.pallet_types}
-    masses = [
-        Mass(weights[box.type], box.x + box.length / 2, box.y, box.y + box.width, position[box.customer])
-        for box in boxes or ()
-    ]
+    shares = [apportionment_of(customer, weights) for customer in customers]
+    masses = []
+    for box in boxes or ():
+        at = position[box.customer]
+        masses.append(Mass(shares[at].mass(weights[box.type]), box.x + box.length / 2, box.y, box.y + box.width, at))
     for pallet in pallets or ():
         place = (pallet.x + pallet.length / 2, pallet.y, pallet.y + pallet.width)
         for pick in pallet.goods:
@@ -69,8 +90,12 @@ def masses_of(
             masses.append(Mass(line.weight * pick.count / line.count, *place, position[pick.customer]))
         masses.append(Mass(weights[pallet.product], *place, max(position[pick.customer] for pick in pallet.goods)))
     for joins, (customer, pieces) in enumerate(zip(customers, collected or (), strict=False), 1):
+        share = apportionment_of(customer.collect, weights)
         for piece in pieces:
-            weight = weights[piece.type] if isinstance(piece, Box) else weights[piece.product] + _on(piece, customer)
+            if isinstance(piece, Box):
+                weight = share.mass(weights[piece.type])
+            else:
+                weight = weights[piece.product] + _on(piece, customer)
             centre = piece.x + piece.length / 2
             masses.append(Mass(weight, centre, piece.y, piece.y + piece.width, len(customers), joins))
     return masses

@@ -23,3 +23,19 @@ def resting_table(instance: Instance) -> tuple[list[int], np.ndarray]:
             allowed &= np.isin(np.arange(len(kinds)), [numbers[name] for name in kind.stacks_on])
         groups.append(rows.setdefault(allowed.tobytes(), len(rows)))
     return groups, np.array([np.frombuffer(row, bool) for row in rows])
+
+
+def heaviest_on(instance: Instance) -> np.ndarray:
+    """By type: the most that one box which rests on it may weigh, under `weight_ratio`.
+
+    This is no part of the table, in which each weight would need a group of its own.
+    """
+    ratio = None if instance.rules.stacking == "none" else instance.rules.weight_ratio
+    return np.array(
+        [
+            ratio * kind.weight + TOLERANCE
+            if ratio and kind.weight and kind.max_top_load is None and kind.bearing is None
+            else np.inf
+            for kind in instance.box_types
+        ]
+    )

@@ -1,10 +1,10 @@
 """Rules on where the weight lies: on which axle, and on which side (Krebs, Ehmke and Koch 2021, 4.5 and 4.6)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from stowroute.instances.instance import VehicleType
+from stowroute.instances.instance import BoxLine, VehicleType
 from stowroute.instances.plan import Box, Pallet
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators.collecting import pallet_weights
@@ -50,8 +50,10 @@ def _pieces(trip: Trip) -> np.ndarray:
 
 def _delivered(trip: Trip) -> Iterator[tuple[float, ...]]:
     """Goods leave at their customer's stop; a pallet's own weight leaves with the last of them."""
+    weights = {c.id: _box_weights(trip, c.boxes, c.weight, replaces=True) for c in trip.customers}
     for box in trip.route.boxes or ():
-        yield _weight_of(trip, box), *_place(box), AT_DEPOT, trip.position.get(box.customer, len(trip.customers))
+        weight = weights.get(box.customer, {}).get(box.type, _listed_weight(trip, box))
+        yield weight, *_place(box), AT_DEPOT, trip.position.get(box.customer, len(trip.customers))
     for pallet in (pallet for pallet in trip.route.pallets or () if pallet.product in trip.pallet_types):
         for pick in pallet.goods:
             stop = trip.position.get(pick.customer)
@@ -62,14 +64,27 @@ def _delivered(trip: Trip) -> Iterator[tuple[float, ...]]:
 
 
 def _collected(trip: Trip) -> Iterator[tuple[float, ...]]:
-    """What is collected as a bare weight has no place, and so is on no axle and no side."""
+    """A weight that is collected without boxes has no place, and so is on no axle and no side."""
     for at, boxes in trip.collected_boxes.items():
-        yield from ((_weight_of(trip, box), *_place(box), at, len(trip.customers)) for box in boxes)
+        due = trip.customers[at].collect
+        weights = _box_weights(trip, due.boxes, due.weight, replaces=False) if due else {}
+        for box in boxes:
+            yield weights.get(box.type, _listed_weight(trip, box)), *_place(box), at, len(trip.customers)
     for at in trip.collected_pallets:
         yield from ((weight, *_place(pallet), at, len(trip.customers)) for pallet, weight in pallet_weights(trip, at))
 
 
-def _weight_of(trip: Trip, box: Box) -> float:
+def _box_weights(trip: Trip, lines: Sequence[BoxLine], weight: float | None, replaces: bool) -> dict[str, float]:
+    """By type, for an order that states a weight. Its boxes share that by their own weights, or else equally."""
+    own = {line.type: trip.box_types[line.type].weight for line in lines if line.count}
+    if weight is None or not own:
+        return {}
+    parts = own if any(own.values()) else dict.fromkeys(own, 1.0)
+    whole = sum(parts[line.type] * line.count for line in lines if line.count)
+    return {name: weight * (parts[name] / whole) + (0 if replaces else own[name]) for name in own}
+
+
+def _listed_weight(trip: Trip, box: Box) -> float:
     return trip.box_types[box.type].weight if box.type in trip.box_types else 0
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from stowroute.instances.instance import BoxType
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators import bearing, handling, stability
+from stowroute.validators.equilibrium import equilibrium
 from stowroute.validators.pairs import each_match
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.trip import Trip
@@ -24,10 +25,12 @@ def stacking_rules(trip: Trip) -> Iterator[Violation]:
     # Collected boxes rest only on each other, so they are a load of their own.
     loads = [Stack(trip, collected=False), Stack(trip, delivered=False)] if trip.collected_boxes else [whole]
     standing = (stability.support, stability.loading_order, stability.top_only, stability.every_level)
-    carrying = (_fragility, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)
+    carrying = (_fragility, _weight_ratio, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)
     for load in loads:
         for rule in (*standing, *carrying, walls):
             yield from capped(rule(load))
+        if not (overlaps or any(stability.support(load))):  # such a fault would only be named twice
+            yield from capped(equilibrium(load))
     going_in = (handling.way_in, handling.not_on_deliveries, handling.loading_reach, handling.lift)
     for rule in (handling.unloading, handling.reach, *going_in):
         yield from capped(rule(whole))
@@ -87,6 +90,17 @@ def _fragility(stack: Stack) -> Iterator[Violation]:
         contacts, fragile = stack.contacts, np.array([kind.fragile for kind in stack.kinds], dtype=bool)
         for i, j in contacts.where(~fragile[contacts.upper] & fragile[contacts.lower]):
             yield stack.broken("fragility", i, f"is not fragile, and rests on the fragile {stack.name(j)}")
+
+
+def _weight_ratio(stack: Stack) -> Iterator[Violation]:
+    if (ratio := stack.rules.weight_ratio) is None or stack.rules.stacking == "none":
+        return
+    contacts, weight = stack.contacts, np.array([kind.weight for kind in stack.kinds], float)
+    is_unstated = np.array([kind.max_top_load is None and kind.bearing is None for kind in stack.kinds], bool)
+    most = np.where(is_unstated & (weight > 0), ratio * weight, np.inf)
+    for i, j in contacts.where(weight[contacts.upper] > most[contacts.lower] + TOLERANCE):
+        cause = f"weighs {figure(weight[i])}, over {figure(ratio)} times the {figure(weight[j])} of {stack.name(j)}"
+        yield stack.broken("weight_ratio", i, f"{cause}, on which it rests", weight[i] - most[j])
 
 
 def _stacks_on(stack: Stack) -> Iterator[Violation]:

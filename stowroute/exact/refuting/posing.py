@@ -24,6 +24,8 @@ class Shapes(NamedTuple):
     needs: np.ndarray  # [type, turn]: the area on which it must rest, or 0
     groups: np.ndarray  # by type: its row of `may_rest`
     may_rest: np.ndarray  # [group of the upper type, lower type]
+    weights: np.ndarray  # by type
+    heaviest_on: np.ndarray  # by type: the most that a box which rests on it may weigh
     clearance: int  # the gap that a box leaves above one on which it may not rest
     is_hanging: int  # whether a later stop's box may be above an earlier one's
 
@@ -63,8 +65,8 @@ def _add_box(layout: Layout, shapes: Shapes, box: int, kind: int) -> None:
 @inlined
 def _add_pair(layout: Layout, shapes: Shapes, kinds: np.ndarray, p: int, q: int, stays_longer: bool) -> None:
     """`stays_longer` is said of `q`."""
-    may_carry_q = shapes.may_rest[shapes.groups[kinds[q]], kinds[p]] and not stays_longer
-    may_carry_p = shapes.may_rest[shapes.groups[kinds[p]], kinds[q]]
+    may_carry_q = _may_rest(shapes, kinds[q], kinds[p]) and not stays_longer
+    may_carry_p = _may_rest(shapes, kinds[p], kinds[q])
     layout.resting[q, p] = OPEN if may_carry_q else BEARS_NOT
     layout.resting[p, q] = OPEN if may_carry_p else BEARS_NOT
     over_p, over_q = 0 if may_carry_q else shapes.clearance, 0 if may_carry_p else shapes.clearance
@@ -74,6 +76,11 @@ def _add_pair(layout: Layout, shapes: Shapes, kinds: np.ndarray, p: int, q: int,
         _separate(layout, p, q, NOT_BEHIND, 0, 0, blame)
     elif kinds[p] == kinds[q]:  # equal boxes may as well come from the cab to the door
         limit(layout, X, low(q), low(p), 0)
+
+
+@inlined
+def _may_rest(shapes: Shapes, upper: int, lower: int) -> bool:
+    return shapes.may_rest[shapes.groups[upper], lower] and shapes.weights[upper] <= shapes.heaviest_on[lower]
 
 
 @inlined

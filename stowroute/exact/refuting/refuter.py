@@ -197,9 +197,12 @@ def _forms_of(loads: BoxLoads) -> tuple[list[int], list[_Lines]]:
     """Each place's form, which is 0 without boxes, and each form's lines. One type stands for all that are alike."""
     types: dict[tuple[object, ...], int] = {}
     forms: dict[_Lines, int] = {(): 0}
+    # Weights differ only in how many types they are too heavy for, and how many are light enough for them.
+    crushes = np.sort(loads.heaviest_on).searchsorted(loads.weights)
+    bears = np.sort(loads.weights).searchsorted(loads.heaviest_on, "right")
 
     def standing_for(kind: int) -> int:
-        stacking = loads.groups[kind], loads.may_rest[:, kind].tobytes()
+        stacking = loads.groups[kind], loads.may_rest[:, kind].tobytes(), crushes[kind], bears[kind]
         return types.setdefault((*sorted(loads.proof_turns[kind]), *stacking), kind)
 
     def form_of(lines: list[tuple[int, int]]) -> int:

@@ -61,6 +61,8 @@ def _shapes(loads: BoxLoads, vehicle: int, parts: int) -> Shapes:
         needs=np.zeros((count, MOST_TURNS)),
         groups=np.array(loads.groups, np.int64),
         may_rest=np.ascontiguousarray(loads.may_rest),
+        weights=loads.weights,
+        heaviest_on=loads.heaviest_on,
         clearance=0,
         is_hanging=int(loads.rules.hanging),
     )

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Row, Table
 from stowroute.loaders.balance import Balance
 from stowroute.loaders.boxes.blocks.state import Building
-from stowroute.loaders.boxes.rules import Kind, Rules
+from stowroute.loaders.boxes.rules import Kind, Patch, Placed, Rules
 from stowroute.loaders.boxes.singles.state import Stowage
 
 
@@ -43,8 +44,16 @@ class BoxCargo(NamedTuple):
     may_rest: np.ndarray  # by the upper kind's group and the lower kind: whether one may rest on the other
     lines: np.ndarray  # by order line: its kind and its number of boxes
     first_line: np.ndarray  # by place: where its lines begin
+    shares: np.ndarray  # by place: the `Apportionment` of its order's weight
     lanes: np.ndarray  # by position on the route: the `y` at which that stop's boxes must end
     sharing: Sharing
     passing: np.ndarray  # working space for the stacking rules: a number for each placed row
+    patches: Table[Patch]  # and for `equilibrium.py`
     stowage: Stowage  # the working space for a small load
     building: Building  # and for a big one
+
+
+@inlined
+def mass_of(cargo: BoxCargo, row: Placed) -> float:
+    """Of all its boxes, as axles and sides feel it."""
+    return (cargo.kinds[row.kind].weight * cargo.shares[row.customer, 0] + cargo.shares[row.customer, 1]) * row.boxes

@@ -19,9 +19,15 @@ def shared_area(box: Placed, other: Placed) -> float:
 
 
 @inlined
+def kind_may_rest(cargo: BoxCargo, upper: int, lower: int) -> bool:
+    kind = cargo.kinds[upper]
+    return cargo.may_rest[kind.group, lower] & (kind.weight <= cargo.kinds[lower].heaviest_on)
+
+
+@inlined
 def may_rest(cargo: BoxCargo, upper: Placed, lower: Placed) -> bool:
     in_order = upper.stop <= lower.stop or not cargo.rules.lifo
-    return in_order and cargo.may_rest[cargo.kinds[upper.kind].group, lower.kind]
+    return in_order and kind_may_rest(cargo, upper.kind, lower.kind)
 
 
 @inlined

@@ -14,7 +14,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
 from stowroute.loaders.balance import narrowed, near_share
 from stowroute.loaders.boxes.blocks.state import BEST
-from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo, mass_of
 from stowroute.loaders.boxes.rules import ENDLESS, Placed
 from stowroute.loaders.boxes.singles.weighing import setbacks
 
@@ -95,7 +95,7 @@ def tally(cargo: BoxCargo, vehicle: int, count: int, is_big: bool) -> None:
 def _add_rows(cargo: BoxCargo, vehicle: int, rows: Table[Placed]) -> None:
     for index in range(len(rows)):
         row = rows[index]
-        part, weight = cargo.sharing.parts[row.stop], cargo.kinds[row.kind].weight * row.boxes
+        part, weight = cargo.sharing.parts[row.stop], mass_of(cargo, row)
         part.far, part.right = max(part.far, row.far), max(part.right, row.right)
         part.weight, part.moment = part.weight + weight, part.moment + weight * (row.x + row.far) / 2
         part.near += weight * near_share(row.y, row.right, cargo.holds[vehicle, 1])

@@ -1,6 +1,7 @@
 """Judging a layout from CP-SAT by the stacking rules that its model lacks.
 
 The kernels' own functions do it, run as plain Python on plain objects, because such a layout need not lie on the grid.
+Their test of equilibrium refuses some loads that stand, so for that rule the validator is asked.
 """
 
 from types import SimpleNamespace
@@ -9,8 +10,14 @@ from typing import Any
 import numpy as np
 
 from stowroute.cpsat_model.box_load import Stowed
+from stowroute.instances.plan import Route, Stop
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.stacking import contact_area, pass_down, stands
+from stowroute.loaders.interface import Load
+from stowroute.problem.problem import Problem, Stops
+from stowroute.validators.equilibrium import tipping
+from stowroute.validators.stack import Stack
+from stowroute.validators.trip import Trip
 
 
 def unsound_contacts(cargo: BoxCargo, stowed: list[Stowed]) -> list[tuple[int, int]] | None:
@@ -34,4 +41,22 @@ def unsound_contacts(cargo: BoxCargo, stowed: list[Stowed]) -> list[tuple[int, i
             return contacts
         if cargo.rules.passed_down:
             pass_down(plain, placed, level, level, True)
+    return None
+
+
+def tipping_contacts(problem: Problem, vehicle: int, stops: Stops, load: Load) -> list[tuple[int, int]] | None:
+    """None if no box tips. Else the contacts of one that does. Boxes are numbered as listed, the deliveries first."""
+    instance = problem.instance
+    if not instance.rules.needs_equilibrium:
+        return None
+    kind, customers = instance.vehicle_types[vehicle], [instance.customers[stop - 1] for stop in stops]
+    handed_over = load.collected or [()] * len(stops)
+    visits = [Stop(customer=customer.id, collected=own) for customer, own in zip(customers, handed_over, strict=True)]
+    route, legs = Route(vehicle_type=kind.id, stops=tuple(visits), boxes=load.boxes), np.zeros(len(stops) + 1)
+    box_types = {box.id: box for box in instance.box_types}
+    trip = Trip(instance, 0, route, kind, customers, legs, legs, {}, box_types, instance.all_depots[0], None)
+    for first, stack in ((0, Stack(trip, collected=False)), (len(load.boxes or ()), Stack(trip, delivered=False))):
+        for box, _ in tipping(stack):
+            own = stack.contacts.where((stack.contacts.upper == box) | (stack.contacts.lower == box))
+            return [(first + upper, first + lower) for upper, lower in own]
     return None

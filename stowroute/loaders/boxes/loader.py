@@ -21,7 +21,7 @@ from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import block_params
 from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
-from stowroute.loaders.boxes.inspection import unsound_contacts
+from stowroute.loaders.boxes.inspection import tipping_contacts, unsound_contacts
 from stowroute.loaders.boxes.singles.near_miss import near_miss
 from stowroute.loaders.boxes.stowed import last_rows, load_of, mirrored, stowed_in
 from stowroute.loaders.boxes.tables import new_cargo, with_collections
@@ -153,7 +153,7 @@ class BoxLoader(Loader):
                 return f"box type {kind.id}, {box}, fits the hold of {held} in no allowed turn"
         if max(map(self._volume, both)) > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
-        weight = max(sum(self.loads.kinds[kind].weight * count for kind, count in lines) for lines in both)
+        weight = max(self.loads.weight(stops), self.returns.weight(stops))
         return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
@@ -224,6 +224,9 @@ class BoxLoader(Loader):
             for first, boxes in ((0, stowed[:deliveries]), (deliveries, stowed[deliveries:])):
                 if (unsound := unsound_contacts(self.cargo, boxes)) is not None:
                     return [(first + upper, first + lower) for upper, lower in unsound]
+            load, _ = load_of(self.problem, self.loads, vehicle, stops, stowed[:deliveries], stowed[deliveries:], False)
+            if (unsound := tipping_contacts(self.problem, vehicle, stops, load)) is not None:
+                return unsound
             return None if self._finished(vehicle, stops, stowed) else []
 
         if doubt := self.beyond_the_model(stops):  # geometry alone may still refute walls

@@ -17,10 +17,20 @@ class Kind(Row):
     weight: float  # of one box
     bearing: float  # the weight that its top can take, for each square step
     top_load: float  # the weight that it can carry in all; infinite if it has no `max_top_load`
+    heaviest_on: float  # the most that one box which rests on it may weigh
     highest: int  # the greatest height to which its base may be lifted
     fragile: int  # whether it is fragile, and the rules mind that
     turns: int  # its entries in `BoxCargo.sizes`
     group: int  # its row of `BoxCargo.may_rest`
+
+
+class Patch(Row):
+    """A rectangle on which a row rests."""
+
+    x: int  # where it begins, from the cab
+    y: int  # where it begins, across
+    far: int  # where it ends, towards the door
+    right: int  # where it ends, across
 
 
 class Placed(Row):
@@ -41,6 +51,10 @@ class Placed(Row):
     across: int  # the width of one
     up: int  # the height of one
     boxes: int  # that it holds
+    core_x: int  # under `Rules.equilibrium`: where the part of its top begins on which any weight can stand
+    core_y: int  # likewise across
+    core_far: int  # where that part ends, towards the door
+    core_right: int  # likewise across
     contact: float  # under `Rules.whole_stack`: the area on which it rests
     firm: int  # whether that is its whole base
     spare_weight: float  # the most weight that may be passed down to it
@@ -61,6 +75,7 @@ class Rules(NamedTuple):
     hanging: int  # whether a later stop's box may hang over an earlier one's
     touch: int  # a gap of at most this counts as contact
     restricted: int  # whether some kind may not rest on some other
+    equilibrium: int  # whether boxes must be kept from tipping, and the other rules do not see to that
     stability: int  # BASE, EVERY_LEVEL or TOP_ONLY
     bearing: int  # UNLIMITED, SIMPLE or COMPLETE
     passed_down: int  # whether weight is followed down each stack: under COMPLETE, or for a `max_top_load`

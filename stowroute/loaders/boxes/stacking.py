@@ -1,7 +1,7 @@
 """The rules that look through a whole stack: stability beyond the base, load bearing, and `max_top_load`.
 
 Under these rules nothing is pushed in to touch a box from below, so how a row stands never changes once it is placed.
-A row is then one box, or one column of equal boxes.
+A row is then one box, or one column of equal boxes. `equilibrium.py` needs neither.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import shared_area
+from stowroute.loaders.boxes.equilibrium import is_balanced
 from stowroute.loaders.boxes.rules import COMPLETE, EVERY_LEVEL, SIMPLE, TOP_ONLY, WHOLE, Placed
 
 ALLOWANCE = 1 + 1e-9
@@ -19,6 +20,14 @@ TOP_LOAD_ALLOWANCE = 1e-7  # a weight, well inside the rules' tolerance
 @inlined
 def contact_area(cargo: BoxCargo, upper: Placed, lower: Placed) -> float:
     return shared_area(upper, lower) if 0 <= upper.z - lower.top <= cargo.rules.touch else 0.0
+
+
+@inlined
+def is_steady(cargo: BoxCargo, placed: Table[Placed], level: int) -> bool:
+    """As `stands`, and whether it cannot tip; each only where the rules ask it."""
+    if cargo.rules.equilibrium and not is_balanced(cargo, placed[level], placed[:level]):
+        return False
+    return not cargo.rules.whole_stack or stands(cargo, placed, level)
 
 
 @compiled

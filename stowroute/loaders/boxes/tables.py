@@ -18,7 +18,7 @@ from stowroute.loaders.boxes.cargo import BoxCargo, Part, Sharing
 from stowroute.loaders.boxes.singles.state import new_stowage
 from stowroute.problem.problem import limit
 
-STABILITY = {"base": rules.BASE, "every_level": rules.EVERY_LEVEL, "top_only": rules.TOP_ONLY}
+STABILITY = {"every_level": rules.EVERY_LEVEL, "top_only": rules.TOP_ONLY}
 BEARING = {"bearing_simple": rules.SIMPLE, "bearing": rules.COMPLETE}
 
 
@@ -40,12 +40,15 @@ def new_cargo(
             kind.weight,
             (kind.bearing or 0) * step**2,
             limit(kind.max_top_load),
+            heaviest_on,
             _highest(loads, kind),
             kind.fragile and fragility,
             len(ways),
             group,
         )
-        for volume, kind, ways, group in zip(volumes, loads.kinds, turns, loads.groups, strict=True)
+        for volume, kind, ways, group, heaviest_on in zip(
+            volumes, loads.kinds, turns, loads.groups, loads.heaviest_on, strict=True
+        )
     ]
     places = len(loads.lines)
     return BoxCargo(
@@ -57,9 +60,11 @@ def new_cargo(
         loads.may_rest,
         np.array([line for own in loads.lines for line in own], np.int64).reshape(-1, 2),
         np.cumsum([0, *map(len, loads.lines)]),
+        np.array(loads.shares, float),
         np.full(places, rules.ENDLESS),
         Sharing(0, np.zeros(places, np.int64), new_table(Part, places), np.zeros(1)),
         np.zeros(boxes),
+        new_table(rules.Patch, boxes),
         new_stowage(min(boxes, building.params.most_single_boxes), tuned),
         building,
     )
@@ -85,16 +90,18 @@ def _highest(loads: BoxLoads, kind: BoxType) -> int:
 
 def _rules(loads: BoxLoads) -> rules.Rules:
     given, modelled = loads.instance.rules, loads.rules
-    stability, bearing = STABILITY[given.stability], BEARING.get(given.stacking, rules.UNLIMITED)
+    stability, bearing = STABILITY.get(given.stability, rules.BASE), BEARING.get(given.stacking, rules.UNLIMITED)
     # A `max_top_load` of 0 is kept by `may_rest`, which is much quicker.
     passed_down = bearing == rules.COMPLETE or any(kind.max_top_load for kind in loads.kinds)
     whole_stack = bool(stability or bearing or passed_down)
+    support = 1.0 if given.pattern == "walls" else float(modelled.support)
     return rules.Rules(
-        support=1.0 if given.pattern == "walls" else float(modelled.support),
+        support=support,
         lifo=modelled.lifo,
         hanging=modelled.hanging,
         touch=modelled.touch,
         restricted=modelled.may_rest is not None,
+        equilibrium=given.needs_equilibrium and not (support == 1 and modelled.lifo),
         stability=stability,
         bearing=bearing,
         passed_down=passed_down,

@@ -12,7 +12,7 @@ from stowroute.loaders.boxes.blocks.scoring import coverable_share, covered_shar
 from stowroute.loaders.boxes.blocks.spaces import measure
 from stowroute.loaders.boxes.blocks.state import MOST_CORNERS, Corner, Job, Move, Option, Partial, Space
 from stowroute.loaders.boxes.cargo import BoxCargo
-from stowroute.loaders.boxes.clearance import NOWHERE
+from stowroute.loaders.boxes.clearance import NOWHERE, kind_may_rest
 
 BEGINS, MIDDLE, ENDS = range(3)  # values of `Corner.side`
 MOST_REFUSALS = 24  # at one corner; after each further one, only blocks of half as many boxes are tried
@@ -118,9 +118,9 @@ def _bar_lots(cargo: BoxCargo, slot: int) -> bool:
     building, job = cargo.building, cargo.building.job[0]
     drop, has_other = building.drops[building.loads[slot].drop], not cargo.rules.restricted
     for lot in range(drop.first_lot, drop.end_lot if cargo.rules.restricted else 0):
-        group, may_rest = cargo.kinds[building.lots[lot].kind].group, False
+        kind, may_rest = building.lots[lot].kind, False
         for index in range(job.bearers):
-            may_rest |= cargo.may_rest[group, building.bearers[index].kind]
+            may_rest |= kind_may_rest(cargo, kind, building.bearers[index].kind)
         job.barred_lots |= 0 if may_rest else lot_bits(drop, lot)[0]
         has_other |= may_rest and building.left[slot, lot] > 0
     return has_other

@@ -8,6 +8,7 @@ from stowroute.jit.records import Table
 from stowroute.jit.rng import mix
 from stowroute.loaders.boxes.blocks.state import Block, Drop, Option
 from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.clearance import kind_may_rest
 
 ALONG, ACROSS, UP = range(3)
 FINEST = 32  # a grid may have any number of boxes up to this along a side
@@ -74,7 +75,7 @@ def _deepest(cargo: BoxCargo, along: int) -> int:
 def _tallest(cargo: BoxCargo, number: int, up: int) -> int:
     """The most boxes of a kind on each other."""
     kind = cargo.kinds[number]
-    if not cargo.may_rest[kind.group, number]:
+    if not kind_may_rest(cargo, number, number):
         return 1
     return 1 + min(kind.highest // up, int(min(kind.top_load / kind.weight + 1e-9, 1e15)) if kind.weight else 2**60)
 
@@ -165,7 +166,7 @@ def _holds_together(cargo: BoxCargo, pair: Block, one: Block, other: Block, axis
         upper = building.lots[building.grids[other.first_grid].lot].kind
         lower = building.lots[building.grids[one.end_grid - 1].lot].kind
         carried = other.length <= one.top_length and other.width <= one.top_width
-        return (carried or not supported) and cargo.may_rest[cargo.kinds[upper].group, lower]
+        return (carried or not supported) and kind_may_rest(cargo, upper, lower)
     if axis == ALONG:
         pair.top_length, pair.top_width = one.top_length + other.top_length, min(one.top_width, other.top_width)
         is_flat = one.top_length == one.length

@@ -9,6 +9,7 @@ from stowroute.jit.rng import reseed, uniform
 from stowroute.loaders.boxes.blocks.parameters import FIRST_VARIED
 from stowroute.loaders.boxes.blocks.state import CELLS, SAMPLES, Lot
 from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.clearance import kind_may_rest
 from stowroute.loaders.boxes.rules import ENDLESS
 
 PARTNERS = 24  # lots, against which each lot is tried to see what it can carry and rest on
@@ -89,6 +90,7 @@ def _choose_manner(cargo: BoxCargo) -> None:
     job.pushed_in |= rules.in_turn or (job.lots > 0 and cargo.lanes[cargo.building.lots[0].stop] < job.width)
     job.in_columns = rules.whole_stack or rules.walls
     job.checked = job.pushed_in or job.in_columns or rules.restricted or cargo.balance.active or int(lifted)
+    job.checked |= rules.equilibrium
     job.at_door = cargo.building.request[0].any_corner and not job.pushed_in
     job.at_ceiling = job.at_door and not (rules.support or job.checked)
     job.few_boxes = params.drops_few_boxes if several else params.few_boxes
@@ -177,8 +179,8 @@ def _stackable_shares(cargo: BoxCargo, lot: Lot) -> tuple[float, float]:
         other = cargo.building.lots[number]
         own = other.count * cargo.kinds[other.kind].volume
         volume += own
-        upper += own * cargo.may_rest[cargo.kinds[other.kind].group, lot.kind]
-        lower += own * cargo.may_rest[kind.group, other.kind]
+        upper += own * kind_may_rest(cargo, other.kind, lot.kind)
+        lower += own * kind_may_rest(cargo, lot.kind, other.kind)
     return upper / volume, lower / volume * min(kind.highest / job.height, 1.0)
 
 

@@ -20,18 +20,14 @@ def offers_of(
     whole: Collection[int],
     values: Sequence[float] | np.ndarray | None,
 ) -> Table[Offer]:
-    """One for each of the stops' lines. A customer's own `weight` is shared among its boxes as in a split."""
-    kinds, offers = loads.kinds, []
+    """One for each of the stops' lines."""
+    offers = []
     for stop, wanted in zip(stops, counts, strict=True):
         customer, lines = loads.instance.customers[stop - 1], loads.lines[stop]
-        listed, boxes = sum(kinds[kind].weight * count for kind, count in lines), loads.count((stop,))
         offered = [min(count, line.count) for line, count in zip(customer.boxes, wanted, strict=True) if line.count]
         for (kind, _), count in zip(lines, offered, strict=True):
-            weight = kinds[kind].weight
-            if customer.weight is not None:
-                weight = customer.weight * (weight / listed if listed else 1 / boxes)
             value = 1.0 if values is None else max(values[kind], 0.0) / math.prod(loads.turns[kind][0])
-            offers.append((count, value, weight, stop in whole))
+            offers.append((count, value, loads.mass(stop, kind), stop in whole))
     table = table_of(Offer, offers)
     worth = table["value"] / (table["value"].max(initial=0) or 1)
     table["value"] = np.where(table["reserved"], RESERVED_WORTH, np.maximum(worth, LEAST_WORTH))

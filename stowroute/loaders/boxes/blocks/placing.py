@@ -9,10 +9,11 @@ from stowroute.loaders.balance import narrowed, near_share
 from stowroute.loaders.boxes.blocks.generation import lot_bits
 from stowroute.loaders.boxes.blocks.spaces import take_room
 from stowroute.loaders.boxes.blocks.state import WEIGHED, Block, Cuboid, Grid, Move, Partial
-from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo, mass_of
 from stowroute.loaders.boxes.clearance import NOWHERE, clear_from, overlap
+from stowroute.loaders.boxes.equilibrium import is_balanced
 from stowroute.loaders.boxes.rules import WHOLE, Placed
-from stowroute.loaders.boxes.stacking import pass_down, stands
+from stowroute.loaders.boxes.stacking import is_steady, pass_down
 from stowroute.loaders.boxes.walls import walled_from
 
 ALLOWED = -1
@@ -90,7 +91,7 @@ def _check_rows(cargo: BoxCargo, slot: int, end: int) -> int:
             clear = walled_from(placed, level)
         if clear != row.x:
             return clear - row.x if row.x < clear < NOWHERE else NOWHERE
-        if rules.whole_stack and not stands(cargo, placed, level):
+        if not is_steady(cargo, placed, level):
             return row.along
     if rules.passed_down and end > first + 1 and not pass_down(cargo, placed, first, end - 1, False):
         return placed[first].along
@@ -106,7 +107,7 @@ def _weigh(cargo: BoxCargo, load: Partial, rows: Table[Placed]) -> bool:
     job = cargo.building.job[0]
     for index in range(len(rows)):
         row = rows[index]
-        weight, walls = cargo.kinds[row.kind].weight * row.boxes, (row.far - row.x) // row.along
+        weight, walls = mass_of(cargo, row), (row.far - row.x) // row.along
         load.near_mass += weight * near_share(row.y, row.right, job.width)
         load.side_moment += weight * (row.y + row.right - job.width) / 2
         for wall in range(walls):  # within a wall, the axle loads change at one rate
@@ -139,6 +140,9 @@ def put(cargo: BoxCargo, slot: int, move: Move) -> None:
     load, block, end = building.loads[slot], building.blocks[move.block], _write_rows(cargo, slot, move)
     if building.job[0].in_columns:
         _check_rows(cargo, slot, end)  # for what it notes in the rows
+    elif cargo.rules.equilibrium:
+        for level in range(load.rows, end):
+            is_balanced(cargo, building.placed[slot, level], building.placed[slot, :level])  # likewise
     if cargo.rules.passed_down:
         pass_down(cargo, building.placed[slot], load.rows, end - 1, True)
     if cargo.balance.active:

@@ -6,7 +6,7 @@ from stowroute.loaders.boxes.clearance import clear_from
 from stowroute.loaders.boxes.singles.faults import shared_floor
 from stowroute.loaders.boxes.singles.state import Loose
 from stowroute.loaders.boxes.singles.weighing import imbalance
-from stowroute.loaders.boxes.stacking import pass_down, stands
+from stowroute.loaders.boxes.stacking import is_steady, pass_down
 
 ACCEPTED, REFUSED, CONTACT_FORBIDDEN = range(3)
 
@@ -81,7 +81,7 @@ def _goes_in(cargo: BoxCargo, level: int) -> bool:
     rules, trial = cargo.rules, cargo.stowage.trial
     if cargo.balance.axles.shape[1] and trial[level].stop > trial[level].earliest:  # see `weighing.setbacks`
         return False
-    if clear_from(cargo, trial, level) != trial[level].x or (rules.whole_stack and not stands(cargo, trial, level)):
+    if clear_from(cargo, trial, level) != trial[level].x or not is_steady(cargo, trial, level):
         return False
     if rules.passed_down:
         pass_down(cargo, trial, level, level, True)

@@ -10,7 +10,7 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import NOWHERE, clear_from, may_rest, overlap, shared_area
 from stowroute.loaders.boxes.rules import TOP_ONLY, WHOLE
 from stowroute.loaders.boxes.singles.state import Item, Space
-from stowroute.loaders.boxes.stacking import pass_down, stands
+from stowroute.loaders.boxes.stacking import is_steady, pass_down
 from stowroute.loaders.boxes.walls import walled_from
 
 STICKING_OUT = 8.0  # outweighs any preference
@@ -140,7 +140,7 @@ def _slide_clear(cargo: BoxCargo, level: int, space: Space, bearers: int, needed
         clear = clear_from(cargo, trial, level)
         if clear == box.x and rules.walls:
             clear = walled_from(trial, level)
-        if clear == box.x and (not rules.whole_stack or stands(cargo, trial, level)):
+        if clear == box.x and is_steady(cargo, trial, level):
             dead = headroom if rules.stability == TOP_ONLY and not box.firm else 0  # nothing can go on it
             return (
                 _depth(cargo, box.x, box.along) + cargo.stowage.params.dead_space * dead / cargo.stowage.hold[0].height
@@ -160,7 +160,6 @@ def _note_how_it_stands(cargo: BoxCargo, level: int) -> None:
     rules, trial = cargo.rules, cargo.stowage.trial
     if rules.walls:
         walled_from(trial, level)
-    if rules.whole_stack:
-        stands(cargo, trial, level)
+    is_steady(cargo, trial, level)
     if rules.passed_down:
         pass_down(cargo, trial, level, level, True)

@@ -47,6 +47,8 @@ def _start(cargo: BoxCargo, built: bool) -> None:
     hold, params, items, layout = cargo.stowage.hold[0], cargo.stowage.params, cargo.stowage.items, cargo.stowage.layout
     layout.move[0].margin = params.clash_margin * hold.side
     layout.move[0].support_margin = params.support_margin * hold.side**2
+    # Under these rules, no box may rest on one that leaves before it. For axles, see `weighing.setbacks`.
+    by_stop = cargo.rules.equilibrium != 0 or cargo.balance.axles.shape[1] > 0
     for number in range(hold.items):
         item, box = items[number], layout.boxes[number]
         box.kind, box.stop, box.customer = item.kind, item.stop, item.customer
@@ -54,7 +56,7 @@ def _start(cargo: BoxCargo, built: bool) -> None:
         box.aboard = built and item.boxes > 0 and item.far <= hold.length
         box.share, box.lack, box.weight = cargo.rules.support, 0.0, 1.0
         for lower in range(hold.items):
-            in_order = item.stop <= items[lower].stop or not cargo.balance.axles.shape[1]  # see `weighing.setbacks`
+            in_order = item.stop <= items[lower].stop or not by_stop
             layout.rests[number, lower] = in_order and may_rest(cargo, item, items[lower])
             layout.weights[number, lower] = 1.0
     for number in range(hold.items):

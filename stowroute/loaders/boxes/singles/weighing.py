@@ -2,7 +2,7 @@
 
 from stowroute.jit.compiling import compiled
 from stowroute.loaders.balance import narrowed, near_share
-from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo, mass_of
 
 
 @compiled
@@ -15,7 +15,7 @@ def setbacks(cargo: BoxCargo) -> tuple[float, float]:
     weight, moment, least, most, front = 0.0, 0.0, 0.0, 1e18, 0
     for index in range(hold.items):
         box = trial[index]
-        added = cargo.kinds[box.kind].weight * box.boxes
+        added = mass_of(cargo, box)
         weight, moment = weight + added, moment + added * (box.x + box.far) / 2
         least, most = narrowed(cargo.balance.axles[hold.vehicle], weight, moment, least, most)
         front = max(front, box.far)
@@ -30,7 +30,7 @@ def imbalance(cargo: BoxCargo) -> float:
     for index in range(hold.items):
         box = trial[index]
         if box.boxes:
-            added = cargo.kinds[box.kind].weight * box.boxes
+            added = mass_of(cargo, box)
             near, weight = near + added * near_share(box.y, box.right, hold.width), weight + added
             side_moment += added * (box.y + box.right - hold.width) / 2
     over = max(near, weight - near) - cargo.balance.side_limits[hold.vehicle]

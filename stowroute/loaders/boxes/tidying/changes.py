@@ -6,7 +6,7 @@ from stowroute.jit.compiling import compiled
 from stowroute.jit.copying import copy_row
 from stowroute.loaders.balance import near_share
 from stowroute.loaders.boxes.cargo import BoxCargo
-from stowroute.loaders.boxes.tidying.judging import stacks_hold, untidiness
+from stowroute.loaders.boxes.tidying.judging import none_tips, stacks_hold, untidiness
 from stowroute.loaders.boxes.tidying.state import Bay, Piece
 
 NOISE = 1e-9  # of floating point, as a share of the hold's height
@@ -74,6 +74,9 @@ def conclude(cargo: BoxCargo, bay: Bay, to_beat: float) -> bool:
     kept = to_beat > -np.inf and lifted * tally.per_crush <= noise * tally.height and raised <= noise
     kept = kept and tally.least_near <= near <= tally.most_near and abs(moment) <= tally.most_moment
     kept = kept and untidiness_taken(cargo, bay) < to_beat - noise
+    if kept and cargo.rules.equilibrium:
+        take_stacks(cargo, bay, False, len(bay.pieces))
+        kept = none_tips(cargo, bay)
     if kept and cargo.rules.whole_stack:
         take_stacks(cargo, bay, True, len(bay.pieces))
         kept = stacks_hold(cargo, bay)

@@ -6,6 +6,7 @@ from stowroute.jit.compiling import compiled
 from stowroute.jit.copying import copy_row
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
+from stowroute.loaders.boxes.equilibrium import is_balanced
 from stowroute.loaders.boxes.rules import ENDLESS, WHOLE
 from stowroute.loaders.boxes.stacking import pass_down, stands
 from stowroute.loaders.boxes.tidying.state import Bay, Piece
@@ -63,6 +64,26 @@ def untidiness(cargo: BoxCargo, bay: Bay, index: int, support: float, start: int
             return np.inf
         total += (1 - resting) ** 2 * (box.per_height * tally.height + box.per_depth * tally.length)
     return total + untidiness_alone(box)
+
+
+@compiled
+def stays_balanced(cargo: BoxCargo, bay: Bay, index: int) -> bool:
+    """Notes the piece's core, from the cores of those beneath it."""
+    bay.tally[0].effort -= len(bay.pieces) if bay.pieces[index].z else 1
+    return is_balanced(cargo, bay.pieces[index], bay.pieces)
+
+
+@compiled
+def none_tips(cargo: BoxCargo, bay: Bay) -> bool:
+    """Of the taken pieces, which must include all that they carry. They are judged from the floor up."""
+    taken, count = bay.taken, bay.tally[0].taken
+    for position in range(count):
+        for later in range(position + 1, count):
+            if bay.pieces[taken[later]].z < bay.pieces[taken[position]].z:
+                taken[position], taken[later] = taken[later], taken[position]
+        if not stays_balanced(cargo, bay, taken[position]):
+            return False
+    return True
 
 
 @compiled

@@ -10,6 +10,7 @@ from stowroute.instances.loading_order import corners
 from stowroute.instances.plan import Box
 from stowroute.jit.records import Table, new_table
 from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.rules import ENDLESS
 from stowroute.loaders.boxes.tidying.state import Piece
 from stowroute.problem.grid import Grid
 
@@ -30,9 +31,12 @@ class Layout(NamedTuple):
     size: np.ndarray  # as turned, in steps
     kinds: np.ndarray  # its box type's number
     stops: np.ndarray  # its customer's position on the route
+    masses: np.ndarray  # its weight, with its share of any that its order states
 
 
-def layout_of(grid: Grid, boxes: Sequence[Box], kinds: np.ndarray, stops: np.ndarray) -> Layout | None:
+def layout_of(
+    grid: Grid, boxes: Sequence[Box], kinds: np.ndarray, stops: np.ndarray, masses: np.ndarray
+) -> Layout | None:
     """Moved up to the cab. None if a box stands between two steps of the grid, as in some loads from CP-SAT."""
     low, _ = corners(boxes)
     low[:, 0] -= low[:, 0].min()
@@ -42,7 +46,7 @@ def layout_of(grid: Grid, boxes: Sequence[Box], kinds: np.ndarray, stops: np.nda
     sides = [side for box in boxes for side in (box.length, box.width, box.height)]
     in_steps = {side: grid.cargo(side) for side in set(sides)}
     size = np.array([in_steps[side] for side in sides]).reshape(-1, 3)
-    return Layout(np.rint(steps).astype(np.int64), size, kinds, stops)
+    return Layout(np.rint(steps).astype(np.int64), size, kinds, stops, masses)
 
 
 def closed_up(layout: Layout) -> Layout:
@@ -77,7 +81,9 @@ class Pieces:
         lowest, self._piece_of, self._tier = _columns(layout)
         kinds = cargo.kinds[layout.kinds[lowest]]
         stops = layout.stops[lowest] * loads.by_stop
-        order = np.lexsort((layout.stops[lowest], layout.kinds[lowest], -kinds["weight"], kinds["fragile"], -stops))
+        order = np.lexsort(
+            (layout.stops[lowest], layout.kinds[lowest], -layout.masses[lowest], kinds["fragile"], -stops)
+        )
         self._piece_of, lowest, kinds = np.argsort(order)[self._piece_of], lowest[order], kinds[order]
 
         self.table: Table[Piece] = new_table(Piece, len(lowest))
@@ -87,9 +93,9 @@ class Pieces:
         table["far"], table["right"] = table["x"] + table["along"], table["y"] + table["across"]
         table["top"], table["boxes"] = table["z"] + table["up"] * boxes, boxes
         table["kind"], table["stop"], table["customer"] = layout.kinds[lowest], stops[order], layout.stops[lowest]
-        table["weight"] = kinds["weight"]
+        table["weight"], table["front"] = layout.masses[lowest], ENDLESS
 
-        weight = kinds["weight"] / (kinds["weight"] @ boxes or 1)
+        weight = table["weight"] / (table["weight"] @ boxes or 1)
         volume = kinds["volume"] / (kinds["volume"] @ boxes)
         per_height = HEIGHT_BY_WEIGHT * weight + HEIGHT_BY_VOLUME * volume
         table["per_height"] = per_height * boxes

@@ -8,10 +8,10 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
 from stowroute.loaders.boxes.rules import ENDLESS
 from stowroute.loaders.boxes.tidying.changes import conclude, put, take, take_stacks, take_touching, untidiness_taken
-from stowroute.loaders.boxes.tidying.judging import untidiness, untidiness_alone
+from stowroute.loaders.boxes.tidying.judging import stays_balanced, untidiness, untidiness_alone
 from stowroute.loaders.boxes.tidying.state import Bay, Piece
 
-FALL, PUSH, EXCHANGE, RESTACK, REBUILD = range(5)
+FALL, PUSH, EXCHANGE, RESTACK, REBUILD, NOTE_CORE = range(6)
 MOST_RESTACKED = 4  # pieces in one move
 LEAST_SUPPORT = 0.5  # of a box in a new place, whatever the rules allow
 SPOTS, ON_TOP = 8, 3  # that are tried around each piece, and how many of those are on it
@@ -30,6 +30,8 @@ def sweep(cargo: BoxCargo, bay: Bay, move: int, order: np.ndarray) -> int:
             kept += _slide(cargo, bay, index, move == FALL, True) or _slide(cargo, bay, index, move == FALL, False)
         elif move == EXCHANGE:
             kept += _exchange(cargo, bay, index)
+        elif move == NOTE_CORE:
+            stays_balanced(cargo, bay, index)
         else:
             kept += _restack(cargo, bay, index, move == REBUILD)
     return kept

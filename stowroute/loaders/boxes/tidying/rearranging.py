@@ -8,7 +8,7 @@ from stowroute.jit.reference import by_reference
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.boxes.tidying.layout import Layout, Pieces, closed_up
-from stowroute.loaders.boxes.tidying.moves import EXCHANGE, FALL, PUSH, REBUILD, RESTACK, sweep
+from stowroute.loaders.boxes.tidying.moves import EXCHANGE, FALL, NOTE_CORE, PUSH, REBUILD, RESTACK, sweep
 from stowroute.loaders.boxes.tidying.state import Bay, Piece, Tally
 
 ROUNDS = 6
@@ -39,6 +39,9 @@ def rearranged(loads: BoxLoads, cargo: BoxCargo, vehicle: int, layout: Layout, a
             if not tried(FALL) + tried(PUSH):
                 break
 
+    if cargo.rules.equilibrium:
+        tally["effort"] = MOST_EFFORT
+        sweep(cargo, bay, NOTE_CORE, np.argsort(table["z"]))
     settle()
     fill = cargo.kinds["volume"][layout.kinds].sum() / cargo.holds[vehicle].prod(dtype=float)
     if fill <= FULLEST_REBUILT and not anchored:

@@ -11,7 +11,7 @@ from stowroute.loaders.boxes.rules import Placed
 class Piece(Placed):
     """A box, or in a very large load a column of equal boxes. `stop` is 0 if no rule minds the visiting order."""
 
-    weight: float  # of one of its boxes
+    weight: float  # of one of its boxes, as axles and sides feel it
     per_height: float  # the untidiness of each step between its middle and the floor
     per_depth: float  # and of each between its middle and the cab
     per_face: float  # what each square step that it shares with an equal box of its customer takes off

@@ -14,6 +14,7 @@ from stowroute.instances.plan import Box
 from stowroute.instances.records import TOLERANCE
 from stowroute.loaders.balance import set_back
 from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.inspection import tipping_contacts
 from stowroute.loaders.boxes.tidying.layout import boxes_of, layout_of
 from stowroute.loaders.boxes.tidying.rearranging import rearranged
 from stowroute.loaders.interface import Load, Loaded
@@ -33,6 +34,8 @@ class Tidier:
         positions = {problem.name(stop): position for position, stop in enumerate(route.stops)}
         self._kinds = np.array([numbers[box.type] for box in self._boxes])
         self._stops = np.array([positions[box.customer] for box in self._boxes])
+        owners = zip(self._stops.tolist(), self._kinds.tolist(), strict=True)
+        self._masses = np.array([loads.mass(route.stops[position], kind) for position, kind in owners])
 
     def tidied(self) -> Load:
         if not self._boxes:
@@ -46,10 +49,14 @@ class Tidier:
     def _arrangements(self) -> Iterator[Sequence[Box]]:
         """The tidiest first. Collected boxes have their places among the others, so then nothing moves."""
         loads, collects = self._loads, any(self._load.collected or ())
-        if not collects and (given := layout_of(loads.grid, self._boxes, self._kinds, self._stops)):
+        vehicle, stops, *_ = self._route
+        if not collects and (given := layout_of(loads.grid, self._boxes, self._kinds, self._stops, self._masses)):
             for anchored in (True,) if self._rules.pattern == "walls" else (False, True):
-                layout = rearranged(loads, self._cargo, self._route.vehicle, given, anchored)
-                yield boxes_of(loads.grid, layout, self._boxes, given)
+                layout = rearranged(loads, self._cargo, vehicle, given, anchored)
+                boxes = boxes_of(loads.grid, layout, self._boxes, given)
+                # The moves tip nothing that stands by itself, but may take away a weight that held a box down.
+                if tipping_contacts(self._problem, vehicle, stops, Load(boxes=tuple(boxes))) is None:
+                    yield boxes
         yield self._boxes
 
     def _orders(self, boxes: Sequence[Box]) -> Iterator[Sequence[Box]]:
