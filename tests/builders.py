@@ -14,7 +14,10 @@ FIVE, DAY = ROOT / "examples/five-customers.json", ROOT / "examples/day-100.json
 
 
 def fields(document):
-    return json.loads(document.model_dump_json(exclude_none=True))
+    given = json.loads(document.model_dump_json(exclude_none=True))
+    if "rules" in given:  # the one field whose null differs from leaving it out
+        given["rules"]["weight_ratio"] = document.rules.weight_ratio
+    return given
 
 
 def changed(instance, **changes):
@@ -144,6 +147,7 @@ def random_box_day(seed, size=12):
         "support": [0.75, 0, 1, 0.4][seed % 4],
         "unloading": rng.choice(["straight", "straight", "none"]),
         "stacking": rng.choice(["fragility", "fragility", "none"]),
+        "stability": "base" if seed % 7 in (2, 5) else "equilibrium",
     }
     hold = {"length": 18 * unit, "width": 10 * unit, "height": 10 * unit}
     return _random_day(rng, size, boxes, hold, box_types=kinds, rules=rules)
@@ -179,7 +183,29 @@ def ruled_box_day(seed, many=False):
         "stacking": rng.choice(["fragility", "bearing_simple", "bearing", "none"]),
         "reach": rng.choice([None, None, 0, 3 * unit]),
     }
-    return with_weight_rules(Instance(**day), rng, 1200 if many else 70)
+    day = fields(with_weight_rules(Instance(**day), rng, 1200 if many else 70))
+    day["rules"] |= {"stability": "equilibrium"} if rng.random() < 0.4 else {}
+    day["rules"]["weight_ratio"] = rng.choice([None, 1.5, 3, 10])
+    for kind in day["box_types"] if "bearing" not in day["rules"]["stacking"] else ():
+        kind |= {"bearing": None} if rng.random() < 0.8 else {}
+    for customer in (customer for customer in day["customers"] if rng.random() < 0.3):
+        customer["weight"] = rng.randint(0, 20) * (15 if many else 1)
+    return Instance(**day)
+
+
+def mixed_box_day(seed, size=8, most=3):
+    """Cartons and crates of very different weights for vans, under the default rules."""
+    rng = random.Random(seed)
+    kinds = [
+        {"id": str(number), "weight": round(2 ** rng.uniform(0, 7), 1), "height": rng.choice([20, 30, 40, 60])}
+        | {"length": rng.randrange(30, 130, 10), "width": rng.randrange(20, 90, 10)}
+        for number in range(12)
+    ]
+
+    def boxes():
+        return {"boxes": [{"type": kind["id"], "count": rng.randint(1, most)} for kind in rng.sample(kinds, 2)]}
+
+    return _random_day(rng, size, boxes, {"length": 260, "width": 150, "height": 150}, box_types=kinds)
 
 
 def with_every_feature(instance, seed):

@@ -26,14 +26,14 @@ def stacking_rules(trip: Trip) -> Iterator[Violation]:
     loads = [Stack(trip, collected=False), Stack(trip, delivered=False)] if trip.collected_boxes else [whole]
     standing = (stability.support, stability.loading_order, stability.top_only, stability.every_level)
     carrying = (_fragility, _weight_ratio, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)
-    for load in loads:
-        for rule in (*standing, *carrying, walls):
-            yield from capped(rule(load))
-        if not (overlaps or any(stability.support(load))):  # such a fault would only be named twice
-            yield from capped(equilibrium(load))
     going_in = (handling.way_in, handling.not_on_deliveries, handling.loading_reach, handling.lift)
-    for rule in (handling.unloading, handling.reach, *going_in):
-        yield from capped(rule(whole))
+    found = [fault for load in loads for rule in (*standing, *carrying, walls) for fault in capped(rule(load))]
+    found += [fault for rule in (handling.unloading, handling.reach, *going_in) for fault in capped(rule(whole))]
+    yield from found
+    # A box that lacks support, or whose bearer is taken from under it, would only be named twice.
+    if not (overlaps or any(fault.rule in ("support", "unloading", "collect") for fault in found)):
+        for load in loads:
+            yield from capped(equilibrium(load))
 
 
 def contents(trip: Trip) -> Iterator[Violation]:

@@ -4,6 +4,7 @@ A linear program decides that (`forces.py`), but few boxes need it. Forces add u
 the floor with no help from any other weight is never at fault. Only the stacks of the other boxes are solved.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -20,6 +21,7 @@ Point = tuple[float, float]
 Polygon = list[Point]  # convex and anticlockwise
 Links = dict[int, list[int]]
 ALL_CORNERS = 0b1111
+ROUNDING = TOLERANCE / 1000  # by which a middle that is on the edge of a footing may seem to lie outside
 
 
 def equilibrium(stack: Stack) -> Iterator[Violation]:
@@ -30,7 +32,7 @@ def equilibrium(stack: Stack) -> Iterator[Violation]:
 
 def tipping(stack: Stack) -> Iterator[tuple[int, int]]:
     """One box of each stack that cannot be balanced, with the first leg on which it cannot."""
-    if not stack.rules.needs_equilibrium or not len(stack.contacts.upper):
+    if not stack.rules.needs_equilibrium or not any(kind.weight for kind in stack.kinds):
         return
     last = len(stack.trip.customers)
     first_leg = stack.joins + 1
@@ -157,5 +159,6 @@ def _hull(points: Iterable[Point]) -> Polygon:
 
 
 def _contains(polygon: Polygon, point: Point) -> bool:
-    """A point on its edge is left to the linear program."""
-    return len(polygon) > 2 and all(_turn(a, b, point) > 0 for a, b in pairwise(polygon + polygon[:1]))
+    return len(polygon) > 2 and all(
+        _turn(a, b, point) >= -ROUNDING * math.dist(a, b) for a, b in pairwise(polygon + polygon[:1])
+    )

@@ -12,6 +12,8 @@ from tests.builders import loader_of, with_boxes
 from tests.cpsat_model.test_loads import decide_boxes
 from tests.enumeration import stack_exists
 
+ANY_ORDER = {"unloading": "none", "stability": "base"}
+
 
 def shared(a, b, *axes):
     return math.prod(max(min(a[1][k], b[1][k]) - max(a[0][k], b[0][k]), 0) for k in axes)
@@ -60,7 +62,7 @@ def test_lift_agrees_with_enumeration(height):
     rng, answers = random.Random(1), set()
     for _ in range(12):
         orders = random_orders(rng, lambda: {"weight": rng.choice([5, 6])})
-        instance = with_boxes((3, 1, 5), orders, lift={"weight": 5, "height": height}, unloading="none")
+        instance = with_boxes((3, 1, 5), orders, lift={"weight": 5, "height": height}, **ANY_ORDER)
         answers.add(expected := exists(instance, lambda boxes, lift=instance.rules.lift: keeps_lift(boxes, lift)))
         verdict = decide_boxes(instance)
         assert verdict.route or not expected, orders
@@ -86,7 +88,7 @@ def test_top_loads_agree_with_enumeration():
     rng, outcomes = random.Random(3), set()
     for _ in range(25):
         orders = random_orders(rng, lambda: {"weight": rng.randint(1, 4), "max_top_load": rng.choice([None, 1.5, 3])})
-        instance = with_boxes((3, 1, 5), orders, unloading="none")
+        instance = with_boxes((3, 1, 5), orders, **ANY_ORDER)
         verdict = decide_boxes(instance)
         assert verdict.least < NO_LOAD or not exists(instance, keeps_top_loads), orders
         outcomes.add("loaded" if verdict.route else "refuted" if verdict.least == NO_LOAD else "open")

@@ -48,7 +48,10 @@ def test_picking_model_mixes_as_few_as_enumeration(rule):
         assert loader.least_extra(0, (3, 1, 2), Budget()) <= least
 
 
-@pytest.mark.parametrize("rules", [{}, {"support": 1}, {"support": 0}, {"unloading": "none"}, {"stacking": "none"}])
+ANY_ORDER = {"unloading": "none", "stability": "base"}
+
+
+@pytest.mark.parametrize("rules", [{}, {"support": 1}, {"support": 0}, ANY_ORDER, {"stacking": "none"}])
 def test_box_model_agrees_with_enumeration(rules):
     rng, answers = random.Random(2), set()
     for _ in range(30):
@@ -67,7 +70,8 @@ def test_box_model_agrees_with_enumeration(rules):
 BLOCKED = {
     "a wide box on a narrow one": ((4, 1, 2), [[(4, 1, 1)], [(2, 1, 1)]], {"support": 0.5}),
     "a sturdy box on a fragile one": ((2, 1, 2), [[(2, 1, 1)], [(2, 1, 1, FRAGILE)]], {"stacking": "none"}),
-    "a later box that must go on top": ((2, 1, 2), [[(2, 1, 1)], [(1, 1, 1)]], {"unloading": "none"}),
+    "a later box that must go on top": ((2, 1, 2), [[(2, 1, 1)], [(1, 1, 1)]], ANY_ORDER),
+    "a heavy box on a light one": ((1, 1, 2), [[(1, 1, 1, {"weight": 11})], [(1, 1, 1)]], {"weight_ratio": 11}),
 }
 
 

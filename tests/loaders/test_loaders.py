@@ -66,7 +66,7 @@ def test_pallets_keep_the_axle_and_side_limits(seed):
 
 
 def test_without_lifo_a_try_number_holds_in_any_visiting_order():
-    loader = loader_of(changed(random_box_day(0), rules={"unloading": "none"}))
+    loader = loader_of(changed(random_box_day(0), rules={"unloading": "none", "stability": "base"}))
     route = loader.find(0, (1, 2, 3))
     assert loader.load(route) == loader.load(route._replace(stops=(3, 1, 2)))
 

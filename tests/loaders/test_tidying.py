@@ -42,7 +42,7 @@ def day_and_load(hold, placed, vehicle=(), kinds=(), costs=(), **rules):
         ],
         box_types=[{"id": name, **kind} for name, kind in kinds.items()],
         vehicle_types=[{"id": "van", **dict(zip(layout.SIDES, hold, strict=True)), **dict(vehicle)}],
-        rules=rules,
+        rules={"weight_ratio": None} | rules,
         costs=dict(costs),
     )
     return day, Load(boxes=tuple(boxes))
@@ -99,7 +99,8 @@ def test_a_heavy_box_stays_on_top_if_it_may_not_carry_the_other(obstacle):
 def test_an_earlier_stop_is_not_buried():
     stacked = [("cube", 0, 0, 0, 2), ("anvil", 0, 0, 1, 1)]
     assert places((1, 1, 2), stacked)[0][0] == "cube"
-    assert places((1, 1, 2), stacked, unloading="none")[0][0] == "anvil"
+    assert places((1, 1, 2), stacked, unloading="none")[0][0] == "cube"  # which would be left hanging
+    assert places((1, 1, 2), stacked, unloading="none", stability="base")[0][0] == "anvil"
 
 
 def test_a_tower_comes_down_and_stays_at_the_cab():

@@ -86,7 +86,7 @@ def test_the_work_grows_about_as_the_boxes_do(monkeypatch):
     monkeypatch.setattr(pairs, "_upper_half", lambda *sides: cuts.append(1) or cut(*sides))
     work = []
     for rows in (4, 16):
-        assert check(*hold_of(ragged(rows, 10, 40), 4, support=0.3, **HANDLING)) == []
+        assert check(*hold_of(ragged(rows, 10, 40), 4, support=0.3, stability="base", **HANDLING)) == []
         work.append(len(cuts) - sum(work))
     assert work[1] < 6 * work[0]
 

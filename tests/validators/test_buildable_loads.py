@@ -18,6 +18,7 @@ FEATHER = loaded([(1, (0, 0, 0), CUBE, {"max_top_load": 0.001}), (1, (0, 0, 1), 
 LIFT = loaded(
     [(1, (0, 0, 0), CUBE), (1, (0, 0, 1), CUBE, {"weight": 70}), (1, (0, 0, 2), CUBE, {"weight": 25})],
     lift={"weight": 25, "height": 1},
+    weight_ratio=None,
 )
 # The first cube goes 2 beyond the plank's end. The second is further in, but in a lane of its own.
 LANES = loaded([(1, (0, 0, 0), PLANK), (1, (1, 0, 1), CUBE), (1, (0, 1, 0), CUBE)], loading_reach=2)

@@ -196,7 +196,8 @@ TWINS = [
     (WALLS, "pattern", {taken(1, "x"): 0.01}),
     (WALLS, "lift", {f"{RULES}.lift.height": 0.99}),
     (HEAVY, "axles", {taken(1, "x"): 1.01}),
-    (HEAVY, "weight", {f"{A}.collect.weight": 0.01}),
+    (HEAVY, "weight", {f"{A}.collect.weight": 0.01, van("max_rear_axle"): 8}),
+    (HEAVY, "axles", {f"{A}.collect.weight": 0.01, van("max_weight"): 21}),
     (HEAVY, "volume", {f"{A}.collect.volume": 0.01}),
 ]
 

@@ -59,8 +59,8 @@ def _draw_in(cargo: BoxCargo, row: Placed, patches: Table[Patch], x: int, y: int
     far, right, touch = x + row.along, y + row.across, cargo.rules.touch
     is_end = far == row.far if at_far else x == row.x
     is_side = right == row.right if at_right else y == row.y
-    most_along = max((row.along - 1) // 2 - touch, 0) if is_end else 0  # so that the middle stays inside
-    most_across = max((row.across - 1) // 2 - touch, 0) if is_side else 0
+    most_along = max(row.along // 2 - touch, 0) if is_end else 0  # so that the middle stays inside
+    most_across = max(row.across // 2 - touch, 0) if is_side else 0
     least, along, across = np.inf, 0, 0
     for index in range(len(patches)):
         patch = patches[index]

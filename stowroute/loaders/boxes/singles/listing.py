@@ -8,19 +8,20 @@ from stowroute.loaders.boxes.singles.state import Loose
 from stowroute.loaders.boxes.singles.weighing import imbalance
 from stowroute.loaders.boxes.stacking import is_steady, pass_down
 
-ACCEPTED, REFUSED, CONTACT_FORBIDDEN = range(3)
+ACCEPTED, REFUSED, TIGHTENED = range(3)
+STEADY_SHARE = 0.5  # of its base: a box that rests on so much has its middle between its contacts
 
 
 @compiled
 def list_load(cargo: BoxCargo) -> int:
-    """Writes the load to `Stowage.items`. If a box breaks a rule as it goes in, it may no longer rest where it does."""
+    """Writes the load to `Stowage.items`. If a box breaks a rule as it goes in, more is asked of where it rests."""
     stowage, count = cargo.stowage, cargo.stowage.hold[0].items
     if not _order_for_loading(cargo):
         return REFUSED
     for level in range(count):
         _write_row(cargo, level)
         if not _goes_in(cargo, level):
-            return CONTACT_FORBIDDEN if _forbid_contacts(cargo, stowage.layout.queue[level]) else REFUSED
+            return TIGHTENED if _tighten(cargo, stowage.layout.queue[level]) else REFUSED
     if cargo.balance.active and imbalance(cargo):
         return REFUSED
     for level in range(count):
@@ -89,9 +90,12 @@ def _goes_in(cargo: BoxCargo, level: int) -> bool:
 
 
 @inlined
-def _forbid_contacts(cargo: BoxCargo, number: int) -> bool:
-    """False if the box rests on nothing."""
+def _tighten(cargo: BoxCargo, number: int) -> bool:
+    """It needs more support, if it may have tipped for want of that; else other bearers. False if it rests on none."""
     layout, found = cargo.stowage.layout, False
+    if cargo.rules.equilibrium and layout.boxes[number].z and layout.boxes[number].share < STEADY_SHARE:
+        layout.boxes[number].share = STEADY_SHARE
+        return True
     for lower in range(cargo.stowage.hold[0].items):
         if _rests_on(cargo, layout.boxes[number], layout.boxes[lower]):
             layout.rests[number, lower], found = False, True

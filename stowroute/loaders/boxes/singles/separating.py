@@ -10,7 +10,7 @@ from stowroute.jit.rng import below, uniform
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
 from stowroute.loaders.boxes.singles.faults import clash, survey
-from stowroute.loaders.boxes.singles.listing import ACCEPTED, CONTACT_FORBIDDEN, list_load
+from stowroute.loaders.boxes.singles.listing import ACCEPTED, TIGHTENED, list_load
 from stowroute.loaders.boxes.singles.moving import push_to_cab, relocate, take_out
 from stowroute.loaders.boxes.singles.parameters import USUAL_BOXES
 
@@ -31,7 +31,7 @@ def separate(cargo: BoxCargo, moves: float, built: bool) -> bool:
             total, worst = survey(cargo)
         if not total:
             outcome = list_load(cargo)
-            if outcome != CONTACT_FORBIDDEN:
+            if outcome != TIGHTENED:
                 return outcome == ACCEPTED
             total, worst = survey(cargo)
         if total < hold.nearest:
