@@ -78,8 +78,9 @@ class BoxLoads:
         self.groups, self.may_rest = resting_table(instance)
         self.weights, self.heaviest_on = np.array(list(weights.values()), float), heaviest_on(instance)
         is_restricted = not self.may_rest.all() or self.weights.max() > self.heaviest_on.min()
-        judged_at_stops = rules.reach is not None or rules.axles or rules.needs_equilibrium
-        self.by_stop = instance.unloading != "none" or judged_at_stops or any(self.collected)
+        # Whether the last stop's boxes must go in first; and whether the visiting order matters at all.
+        self.in_drops = instance.unloading != "none" or rules.reach is not None or rules.axles or any(self.collected)
+        self.by_stop = self.in_drops or rules.needs_equilibrium
         self.rules = Rules(
             rules.support,
             lifo=instance.unloading != "none",

@@ -32,7 +32,9 @@ def unbalanced(stack: Stack, bearers: Mapping[int, Sequence[int]]) -> int | None
     for upper, lower in ((box, bearer) for box in loads for bearer in bearers[box]):
         low = np.maximum(stack.low[upper], stack.low[lower]) - TOLERANCE
         high = np.minimum(stack.high[upper], stack.high[lower]) + TOLERANCE
-        felt = {upper: 1.0} | ({lower: -loads[upper] / loads[lower]} if lower in loads else {})
+        felt = {upper: 1.0}
+        if lower in loads and loads[upper] > NOISE * loads[lower]:  # a lesser force would only upset the solver
+            felt[lower] = -loads[upper] / loads[lower]
         for corner in product(*zip(low[:UP].tolist(), high[:UP].tolist(), strict=True)):
             force = solver.NumVar(0, solver.infinity(), "")
             for box, push in felt.items():

@@ -83,6 +83,7 @@ class Rules(NamedTuple):
     reach: int  # how far the driver can reach; -1 for any distance
     loading_reach: int  # how far behind the boxes already aboard one may be put; -1 for any distance
     by_stop: int  # whether the visiting order matters
+    in_drops: int  # whether a big load must go in stop by stop, from the last
     bottom_up: int  # whether a box must come after all that it lies under
     walls: int  # whether the walls pattern is on
     in_turn: int  # whether each box must get past all that are listed before it, as a collected one must

@@ -109,6 +109,7 @@ def _rules(loads: BoxLoads) -> rules.Rules:
         reach=-1 if modelled.reach is None else modelled.reach,
         loading_reach=-1 if given.loading_reach is None else _steps_within(loads, given.loading_reach),
         by_stop=loads.by_stop,
+        in_drops=loads.in_drops,
         bottom_up=whole_stack or given.axles or given.loading_reach is not None,
         walls=given.pattern == "walls",
         in_turn=False,

@@ -104,7 +104,7 @@ def _list_bearers(cargo: BoxCargo, slot: int, space: Space) -> int:
             break
         if row.top == space.z and row.far > x and row.x < space.far and row.right > space.y and row.y < space.right:
             bearer, count = bearers[count], count + 1
-            bearer.kind = row.kind
+            bearer.kind, bearer.stop = row.kind, row.stop
             bearer.x, bearer.far = max(row.x, x), min(row.far, space.far)
             bearer.y, bearer.right = max(row.y, space.y), min(row.right, space.right)
             space.foot_x, space.foot_far = min(space.foot_x, bearer.x), max(space.foot_far, bearer.far)
@@ -116,11 +116,12 @@ def _list_bearers(cargo: BoxCargo, slot: int, space: Space) -> int:
 def _bar_lots(cargo: BoxCargo, slot: int) -> bool:
     """Writes `Job.barred_lots`, which saves asking the rules about each of their blocks. False if no other is left."""
     building, job = cargo.building, cargo.building.job[0]
-    drop, has_other = building.drops[building.loads[slot].drop], not cargo.rules.restricted
-    for lot in range(drop.first_lot, drop.end_lot if cargo.rules.restricted else 0):
-        kind, may_rest = building.lots[lot].kind, False
+    drop, has_other = building.drops[building.loads[slot].drop], not job.choosy
+    for lot in range(drop.first_lot, drop.end_lot if job.choosy else 0):
+        own, may_rest = building.lots[lot], False
         for index in range(job.bearers):
-            may_rest |= kind_may_rest(cargo, kind, building.bearers[index].kind)
+            bearer = building.bearers[index]
+            may_rest |= own.stop <= bearer.stop and kind_may_rest(cargo, own.kind, bearer.kind)
         job.barred_lots |= 0 if may_rest else lot_bits(drop, lot)[0]
         has_other |= may_rest and building.left[slot, lot] > 0
     return has_other

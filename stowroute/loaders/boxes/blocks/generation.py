@@ -163,10 +163,10 @@ def _holds_together(cargo: BoxCargo, pair: Block, one: Block, other: Block, axis
     building, supported = cargo.building, cargo.rules.support > 0
     if axis == UP:
         pair.top_length, pair.top_width = other.top_length, other.top_width
-        upper = building.lots[building.grids[other.first_grid].lot].kind
-        lower = building.lots[building.grids[one.end_grid - 1].lot].kind
+        upper = building.lots[building.grids[other.first_grid].lot]
+        lower = building.lots[building.grids[one.end_grid - 1].lot]
         carried = other.length <= one.top_length and other.width <= one.top_width
-        return (carried or not supported) and kind_may_rest(cargo, upper, lower)
+        return (carried or not supported) and upper.stop <= lower.stop and kind_may_rest(cargo, upper.kind, lower.kind)
     if axis == ALONG:
         pair.top_length, pair.top_width = one.top_length + other.top_length, min(one.top_width, other.top_width)
         is_flat = one.top_length == one.length

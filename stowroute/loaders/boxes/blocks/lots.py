@@ -46,7 +46,7 @@ def _list_lots(cargo: BoxCargo, stops: np.ndarray) -> bool:
     customer = 0
     for position in range(len(stops) - 1, -1, -1):
         customer = stops[position] if rules.by_stop else _next_by_number(stops, customer)
-        opens_drop = rules.by_stop or rules.walls or not job.drops
+        opens_drop = rules.in_drops or rules.walls or not job.drops
         for line in range(cargo.first_line[customer], cargo.first_line[customer + 1]):
             offer = building.offers[line]
             count = cargo.lines[line, 1] if building.request[0].all_or_none else offer.count
@@ -91,6 +91,7 @@ def _choose_manner(cargo: BoxCargo) -> None:
     job.in_columns = rules.whole_stack or rules.walls
     job.checked = job.pushed_in or job.in_columns or rules.restricted or cargo.balance.active or int(lifted)
     job.checked |= rules.equilibrium
+    job.choosy = rules.restricted != 0 or rules.by_stop != rules.in_drops
     job.at_door = cargo.building.request[0].any_corner and not job.pushed_in
     job.at_ceiling = job.at_door and not (rules.support or job.checked)
     job.few_boxes = params.drops_few_boxes if several else params.few_boxes
@@ -179,8 +180,9 @@ def _stackable_shares(cargo: BoxCargo, lot: Lot) -> tuple[float, float]:
         other = cargo.building.lots[number]
         own = other.count * cargo.kinds[other.kind].volume
         volume += own
-        upper += own * kind_may_rest(cargo, other.kind, lot.kind)
-        lower += own * kind_may_rest(cargo, lot.kind, other.kind)
+        later = (other.stop - lot.stop) * (job.drops == 1)  # among drops, their order sees to that
+        upper += own * (later <= 0 and kind_may_rest(cargo, other.kind, lot.kind))
+        lower += own * (later >= 0 and kind_may_rest(cargo, lot.kind, other.kind))
     return upper / volume, lower / volume * min(kind.highest / job.height, 1.0)
 
 

@@ -74,7 +74,7 @@ def _write_rows(cargo: BoxCargo, slot: int, move: Move) -> int:
             row.kind, row.stop, row.customer = lot.kind, lot.stop, lot.customer
             row.boxes = grid.height // grid.up if in_columns else grid.boxes
             row.front = max(placed[end - 1].front, row.far) if end else row.far
-            row.earliest = lot.stop  # as the last stop is loaded first
+            row.earliest = lot.stop  # where that counts, the last stop is loaded first
             row_x, row_y = (row_x, row.right) if row.right < y + grid.width else (row.far, y)
             end += 1
     return end

@@ -66,6 +66,7 @@ class Job(Row):
     at_door: int  # whether blocks may be put against the door
     at_ceiling: int  # likewise
     in_columns: int  # whether each column of boxes is a row of its own, as the rules on whole stacks need
+    choosy: int  # whether some lot may not rest on some other
     checked: int  # whether any rule but support can refuse a place
     few_boxes: float  # as in `BlockParams`, for one drop or for several
     contact: float  # likewise
@@ -110,7 +111,7 @@ class Sample(Row):
 
 
 class Drop(Row):
-    """Lots that may be loaded in any order: one stop's, or all where no rule minds the stops."""
+    """Lots that may be loaded in any order: one stop's, or all unless `Rules.in_drops`."""
 
     first_lot: int  # where its lots begin
     end_lot: int  # and end
@@ -199,6 +200,7 @@ class Bearer(Cuboid):
     """The part of a placed row's top that lies in a space. It has no height."""
 
     kind: int  # the row's box type
+    stop: int  # as in `Placed`
 
 
 class Outline(Cuboid):

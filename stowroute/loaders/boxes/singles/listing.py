@@ -8,20 +8,20 @@ from stowroute.loaders.boxes.singles.state import Loose
 from stowroute.loaders.boxes.singles.weighing import imbalance
 from stowroute.loaders.boxes.stacking import is_steady, pass_down
 
-ACCEPTED, REFUSED, TIGHTENED = range(3)
+ACCEPTED, REFUSED = -1, -2
 STEADY_SHARE = 0.5  # of its base: a box that rests on so much has its middle between its contacts
 
 
 @compiled
 def list_load(cargo: BoxCargo) -> int:
-    """Writes the load to `Stowage.items`. If a box breaks a rule as it goes in, more is asked of where it rests."""
+    """Writes the load to `Stowage.items`. Returns ACCEPTED, REFUSED, or a box that breaks a rule as it goes in."""
     stowage, count = cargo.stowage, cargo.stowage.hold[0].items
     if not _order_for_loading(cargo):
         return REFUSED
     for level in range(count):
         _write_row(cargo, level)
         if not _goes_in(cargo, level):
-            return TIGHTENED if _tighten(cargo, stowage.layout.queue[level]) else REFUSED
+            return stowage.layout.queue[level]
     if cargo.balance.active and imbalance(cargo):
         return REFUSED
     for level in range(count):
@@ -30,7 +30,7 @@ def list_load(cargo: BoxCargo) -> int:
 
 
 @inlined
-def _rests_on(cargo: BoxCargo, upper: Loose, lower: Loose) -> bool:
+def rests_on(cargo: BoxCargo, upper: Loose, lower: Loose) -> bool:
     return 0 <= upper.z - lower.top <= cargo.rules.touch and shared_floor(upper, lower) > 0
 
 
@@ -41,7 +41,7 @@ def _must_follow(cargo: BoxCargo, box: Loose, other: Loose) -> bool:
         return False
     if cargo.rules.in_turn and not cargo.rules.hanging and box.z >= other.top and shared_floor(box, other):
         return True
-    return (other.far <= box.x and other.z < box.top and box.z < other.top) or _rests_on(cargo, box, other)
+    return (other.far <= box.x and other.z < box.top and box.z < other.top) or rests_on(cargo, box, other)
 
 
 @inlined
@@ -90,13 +90,13 @@ def _goes_in(cargo: BoxCargo, level: int) -> bool:
 
 
 @inlined
-def _tighten(cargo: BoxCargo, number: int) -> bool:
-    """It needs more support, if it may have tipped for want of that; else other bearers. False if it rests on none."""
+def tighten(cargo: BoxCargo, number: int) -> bool:
+    """A box at fault gets more support, if it may tip for want of that; else other bearers. False if it has none."""
     layout, found = cargo.stowage.layout, False
     if cargo.rules.equilibrium and layout.boxes[number].z and layout.boxes[number].share < STEADY_SHARE:
         layout.boxes[number].share = STEADY_SHARE
         return True
     for lower in range(cargo.stowage.hold[0].items):
-        if _rests_on(cargo, layout.boxes[number], layout.boxes[lower]):
+        if rests_on(cargo, layout.boxes[number], layout.boxes[lower]):
             layout.rests[number, lower], found = False, True
     return found

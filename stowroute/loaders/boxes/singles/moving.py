@@ -48,15 +48,21 @@ def relocate(cargo: BoxCargo, number: int) -> None:
     _end_move(cargo, number)
 
 
-@inlined
-def push_to_cab(cargo: BoxCargo, number: int) -> None:
-    """Slides a box that has no fault as far towards the cab as it can go without making one."""
+@compiled
+def push(cargo: BoxCargo, number: int, along: bool, way: float) -> None:
+    """Slides a box that has no fault as far as it can go without making one. `way` is the sign of the direction."""
     box, move = cargo.stowage.layout.boxes[number], cargo.stowage.layout.move[0]
     _begin_move(cargo, number, GENTLY)
     _enter_plane(cargo, number, box.z, box.far - box.x, box.right - box.y, box.top - box.z)
-    _search_along(cargo, box.y)
-    if move.best.x > box.x or move.best.cost > move.plane.cost + SLIGHTEST_FAULT * cargo.stowage.hold[0].side ** 2:
-        move.best.x = box.x
+    if along:
+        move.x_pull *= -way
+        _search_along(cargo, box.y)
+    else:
+        move.y_pull = -way * abs(move.y_pull)
+        _search_across(cargo, box.x)
+    is_backwards = (move.best.x - box.x + move.best.y - box.y) * way < 0
+    if is_backwards or move.best.cost > move.plane.cost + SLIGHTEST_FAULT * cargo.stowage.hold[0].side ** 2:
+        move.best.x, move.best.y = box.x, box.y
     _end_move(cargo, number)
 
 
@@ -231,7 +237,7 @@ def _pull(cargo: BoxCargo, along: bool, corner: float) -> float:
     """The small cost of a coordinate, which draws boxes together. It is never negative."""
     move = cargo.stowage.layout.move[0]
     if along:
-        return move.x_pull * corner
+        return move.x_pull * (corner if move.x_pull > 0 else corner - cargo.stowage.hold[0].length)
     return move.y_pull * (corner if move.y_pull > 0 else corner - cargo.stowage.hold[0].width)
 
 

@@ -10,8 +10,8 @@ from stowroute.jit.rng import below, uniform
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
 from stowroute.loaders.boxes.singles.faults import clash, survey
-from stowroute.loaders.boxes.singles.listing import ACCEPTED, TIGHTENED, list_load
-from stowroute.loaders.boxes.singles.moving import push_to_cab, relocate, take_out
+from stowroute.loaders.boxes.singles.listing import ACCEPTED, REFUSED, list_load, rests_on, tighten
+from stowroute.loaders.boxes.singles.moving import ACROSS, ALONG, push, relocate, take_out
 from stowroute.loaders.boxes.singles.parameters import USUAL_BOXES
 
 MOST_WEIGHT = 1e12  # so that a fault that never goes cannot overflow
@@ -31,7 +31,10 @@ def separate(cargo: BoxCargo, moves: float, built: bool) -> bool:
             total, worst = survey(cargo)
         if not total:
             outcome = list_load(cargo)
-            if outcome != TIGHTENED:
+            if outcome >= 0 and cargo.rules.equilibrium:
+                _shore_up(cargo, outcome)
+                outcome = outcome if survey(cargo)[0] else list_load(cargo)
+            if outcome in (ACCEPTED, REFUSED) or not tighten(cargo, outcome):
                 return outcome == ACCEPTED
             total, worst = survey(cargo)
         if total < hold.nearest:
@@ -147,6 +150,25 @@ def _relocate_a_pair(cargo: BoxCargo, number: int) -> None:
 
 
 @inlined
+def _shore_up(cargo: BoxCargo, number: int) -> None:
+    """Pushes the boxes that carry this one towards its middle, in case it tips them. The lowest go first."""
+    boxes, carriers, count = cargo.stowage.layout.boxes, cargo.stowage.layout.queue, 1
+    box, carriers[0], seen, position = boxes[number], number, 1 << number, 0
+    while position < count:
+        for lower in range(cargo.stowage.hold[0].items):
+            if not seen >> lower & 1 and rests_on(cargo, boxes[carriers[position]], boxes[lower]):
+                carriers[count], count, seen = lower, count + 1, seen | 1 << lower
+        position += 1
+    x, y = (box.x + box.far) / 2, (box.y + box.right) / 2
+    for position in range(count - 1, 0, -1):
+        carrier = boxes[carriers[position]]
+        if not carrier.x <= x <= carrier.far:
+            push(cargo, carriers[position], ALONG, 1.0 if x > carrier.far else -1.0)
+        if not carrier.y <= y <= carrier.right:
+            push(cargo, carriers[position], ACROSS, 1.0 if y > carrier.right else -1.0)
+
+
+@inlined
 def _close_up(cargo: BoxCargo) -> None:
     """Pushes each box of a faultless layout towards the cab, the nearest to the cab first."""
     layout, count = cargo.stowage.layout, cargo.stowage.hold[0].items
@@ -157,4 +179,4 @@ def _close_up(cargo: BoxCargo) -> None:
         layout.queue[slot] = number
     for slot in range(count):
         if layout.boxes[layout.queue[slot]].x:
-            push_to_cab(cargo, layout.queue[slot])
+            push(cargo, layout.queue[slot], ALONG, -1.0)

@@ -130,8 +130,8 @@ class Move(Row):
     width: float  # of the box's lane
     needed: float  # the area of support that the box needs on the plane
     weight: float  # on a lack of it
-    x_pull: float  # the cost of a step towards the door
-    y_pull: float  # that of a step across; it may be negative
+    x_pull: float  # the cost of a step towards the door; it may be negative
+    y_pull: float  # likewise across
     margin: float  # `BoxParams.clash_margin`, in steps
     support_margin: float  # likewise, in square steps
     clashes: int  # rows of `Layout.clashes` on the plane
