@@ -21,6 +21,7 @@ Point = tuple[float, float]
 Polygon = list[Point]  # convex and anticlockwise
 Links = dict[int, list[int]]
 ALL_CORNERS = 0b1111
+HIGHEST_TRIED = 10  # of a stack's doubtful boxes, each with just what it carries
 ROUNDING = TOLERANCE / 1000  # by which a middle that is on the edge of a footing may seem to lie outside
 
 
@@ -40,43 +41,57 @@ def tipping(stack: Stack) -> Iterator[tuple[int, int]]:
     solid, doubtful = _sorted_out(stack, first_leg, last_leg)
     if not doubtful:
         return
-    bearers: Links = defaultdict(list)
-    riders: Links = defaultdict(list)
-    for upper, lower in stack.contacts.where(~solid[stack.contacts.upper] & ~solid[stack.contacts.lower]):
-        bearers[upper].append(lower)
-        riders[lower].append(upper)
-    balanced, at_fault = set[tuple[object, ...]](), set[int]()
-
-    def worst_of(boxes: set[int], aboard: np.ndarray) -> int | None:
-        beneath = {box: stack.contacts.lower[stack.contacts.under(box)] for box in sorted(boxes)}
-        resting = {box: tuple(lower[aboard[lower]].tolist()) for box, lower in beneath.items()}
-        if (question := tuple(resting.items())) in balanced:
-            return None
-        if (worst := unbalanced(stack, resting)) is None:
-            balanced.add(question)
-        return worst
-
+    stacks, at_fault = _Stacks(stack, solid), set[int]()
     for leg in range(last + 1):
-        aboard = (first_leg <= leg) & (leg <= last_leg)
-        waiting = {box for box in doubtful if aboard[box]} - at_fault
+        stacks.aboard = (first_leg <= leg) & (leg <= last_leg)
+        waiting = {box for box in doubtful if stacks.aboard[box]} - at_fault
         while waiting:
-            whole = _reached([min(waiting)], aboard, bearers, riders)
-            # They and their carriers mostly stand by themselves. If not, another box may hold them down.
-            may_tip = worst_of(_reached(whole & waiting, aboard, bearers), aboard) is not None
-            if may_tip and (worst := worst_of(whole, aboard)) is not None:
+            whole = stacks.reached([min(waiting)], stacks.bearers, stacks.riders)
+            if (worst := stacks.worst(whole, whole & waiting)) is not None:
                 if worst not in at_fault:
                     yield worst, leg
                 at_fault |= whole
             waiting -= whole
 
 
-def _reached(boxes: Iterable[int], aboard: np.ndarray, *ways: Links) -> set[int]:
-    found = set(waiting := list(boxes))
-    while waiting:
-        box = waiting.pop()
-        waiting += (new := {other for way in ways for other in way[box] if aboard[other]} - found)
-        found |= new
-    return found
+class _Stacks:
+    """The boxes that are not as good as floor, on one leg after another."""
+
+    def __init__(self, stack: Stack, solid: np.ndarray) -> None:
+        self._stack, self._balanced = stack, set[tuple[object, ...]]()
+        self.aboard = np.ones(len(solid), bool)
+        self.bearers: Links = defaultdict(list)
+        self.riders: Links = defaultdict(list)
+        for upper, lower in stack.contacts.where(~solid[stack.contacts.lower]):
+            self.bearers[upper].append(lower)
+            self.riders[lower].append(upper)
+
+    def reached(self, boxes: Iterable[int], *ways: Links) -> set[int]:
+        found = set(waiting := list(boxes))
+        while waiting:
+            box = waiting.pop()
+            waiting += (new := {other for way in ways for other in way[box] if self.aboard[other]} - found)
+            found |= new
+        return found
+
+    def worst(self, whole: set[int], doubtful: set[int]) -> int | None:
+        """A box that tips, of a stack that touches no other. Two smaller programs mostly settle it."""
+        # What tips although all beneath it is taken for floor, tips.
+        for box in sorted(doubtful, key=lambda box: (-self._stack.low[box, UP], box))[:HIGHEST_TRIED]:
+            if (worst := self._unbalanced(self.reached([box], self.riders))) is not None:
+                return worst
+        # What stands although nothing else holds it down, stands.
+        return None if self._unbalanced(self.reached(doubtful, self.bearers)) is None else self._unbalanced(whole)
+
+    def _unbalanced(self, boxes: set[int]) -> int | None:
+        contacts = self._stack.contacts
+        beneath = {box: contacts.lower[contacts.under(box)] for box in sorted(boxes)}
+        resting = {box: tuple(lower[self.aboard[lower]].tolist()) for box, lower in beneath.items()}
+        if (question := tuple(resting.items())) in self._balanced:
+            return None
+        if (worst := unbalanced(self._stack, resting)) is None:
+            self._balanced.add(question)
+        return worst
 
 
 def _sorted_out(stack: Stack, first_leg: np.ndarray, last_leg: np.ndarray) -> tuple[np.ndarray, list[int]]:

@@ -19,6 +19,8 @@ def unbalanced(stack: Stack, bearers: Mapping[int, Sequence[int]]) -> int | None
     """
     loads = _typical_loads(stack, bearers)
     solver = pywraplp.Solver.CreateSolver("GLOP")
+    # The rows are scaled already. Among very unequal weights, the solver's own scaling and presolve lose the answer.
+    solver.SetSolverSpecificParametersAsString("use_scaling: false use_preprocessing: false")
     # For each box: its moment along the hold, that across it, and its weight. Each may be missed, at a price.
     sums, misses = {}, {}
     for box, load in loads.items():

@@ -45,6 +45,12 @@ def checked_fill(instance, stops, vehicle=0, workers=1, seconds=None, **options)
     return filled
 
 
+def test_a_fill_leaves_weight_for_an_order_without_boxes():
+    day = fields(day_of((9, 9, 9, 10), [(1, 1, 1)], [[50], [0]]))
+    day["customers"][1]["weight"] = 4
+    assert checked_fill(Instance(**day), (1, 2), widest=1).counts == ((6,), (0,))
+
+
 def overfull_day(seed):
     """Any rules, and more boxes than a hold takes."""
     rng, day = random.Random(seed), fields(ruled_box_day(seed, many=seed % 3 == 0))

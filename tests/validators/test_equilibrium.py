@@ -131,6 +131,20 @@ def test_it_agrees_with_one_linear_program_for_each_leg():
     assert 50 < sum(answers) < 250
 
 
+def test_a_stack_that_stands_does_so_under_any_weights_over_its_middle():
+    for seed in range(40):
+        rng = random.Random(seed)
+        weight = 10 ** rng.uniform(-9, 9)
+        boxes = [(1, (0, 0, 0), BASE), (1, (0, 0, 1), PLANK, {"weight": weight})]
+        boxes += [(1, (3, 0, 2), CUBE, {"weight": 1.9 * weight})]
+        boxes += [(1, (1, 0, z), CUBE, {"weight": 10 ** rng.uniform(-12, 12)}) for z in (2, 3, 4)]
+        assert rules_broken(loaded(boxes, weight_ratio=None), {}) == [], seed
+
+
+def test_a_loose_brick_is_found_in_a_big_wall():
+    assert {fault.rule for fault in stowroute.check(*hold_of(ragged(2, 20, 125), 2, support=0.3))} == {"stability"}
+
+
 def test_a_pyramid_of_ragged_brickwork_stands():
     inner = [(row, place) for row, place in ragged(4, 20, 12) if place[2] * 12 <= place[1] <= 2200 - place[2] * 12]
     assert stowroute.check(*hold_of(inner, 4, support=0.3)) == []

@@ -123,7 +123,9 @@ class BoxLoader(Loader):
         max_volume = (
             (limits["max_volume"][0] + SLACK / 2) / float(self.loads.grid.step) ** 3 / self.loads.grid.stretch**3
         )
-        hold = Hold(int(vehicle), stops, lines, offers, limits["max_weight"][0] + SLACK / 2, max_volume)
+        without_boxes = sum(self.problem.visits["weight"][stop] for stop in stops if not self.loads.lines[stop])
+        max_weight = max(limits["max_weight"][0] - without_boxes, 0) + SLACK / 2
+        hold = Hold(int(vehicle), stops, lines, offers, max_weight, max_volume)
         found = fullest(self._filling_cargoes(1 if widest == 0 else budget.workers, len(lines)), hold, budget, widest)
         aboard = iter(found.aboard.tolist())
         return Filled(
