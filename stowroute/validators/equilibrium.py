@@ -21,7 +21,7 @@ Point = tuple[float, float]
 Polygon = list[Point]  # convex and anticlockwise
 Links = dict[int, list[int]]
 ALL_CORNERS = 0b1111
-HIGHEST_TRIED = 10  # of a stack's doubtful boxes, each with just what it carries
+FIRST_TRIED = 8  # boxes from the top of a doubtful stack
 ROUNDING = TOLERANCE / 1000  # by which a middle that is on the edge of a footing may seem to lie outside
 
 
@@ -75,13 +75,15 @@ class _Stacks:
         return found
 
     def worst(self, whole: set[int], doubtful: set[int]) -> int | None:
-        """A box that tips, of a stack that touches no other. Two smaller programs mostly settle it."""
-        # What tips although all beneath it is taken for floor, tips.
-        for box in sorted(doubtful, key=lambda box: (-self._stack.low[box, UP], box))[:HIGHEST_TRIED]:
-            if (worst := self._unbalanced(self.reached([box], self.riders))) is not None:
+        """A box that tips, of a stack that touches no other. Smaller programs mostly settle it."""
+        needed, count = self.reached(doubtful, self.bearers), FIRST_TRIED
+        downwards = sorted(needed, key=lambda box: (-self._stack.low[box, UP], box))
+        while count < len(needed):  # what tips although all beneath it is taken for floor, tips
+            if (worst := self._unbalanced(self.reached(downwards[:count], self.riders))) is not None:
                 return worst
+            count *= 4
         # What stands although nothing else holds it down, stands.
-        return None if self._unbalanced(self.reached(doubtful, self.bearers)) is None else self._unbalanced(whole)
+        return None if self._unbalanced(needed) is None else self._unbalanced(whole)
 
     def _unbalanced(self, boxes: set[int]) -> int | None:
         contacts = self._stack.contacts
