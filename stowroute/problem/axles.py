@@ -24,12 +24,13 @@ class Mass(NamedTuple):
 class Apportionment(NamedTuple):
     """How an order's boxes share the `weight` that it states: by their own weights, or equally if they have none."""
 
-    factor: float = 1.0
-    each: float = 0.0
+    listed: float = 1.0  # the weight of all its boxes, by their types
+    true: float = 1.0  # what they weigh in truth; the quotient of the two could overflow
+    each: float = 0.0  # for every box, if their types weigh nothing
 
-    def mass(self, listed: float) -> float:
+    def mass(self, weight: float) -> float:
         """Of a box whose type has this weight."""
-        return listed * self.factor + self.each
+        return weight / self.listed * self.true + self.each
 
 
 def apportionment_of(order: Customer | Collection | None, weights: Mapping[str, float]) -> Apportionment:
@@ -37,7 +38,7 @@ def apportionment_of(order: Customer | Collection | None, weights: Mapping[str, 
     if order is None or order.weight is None:
         return Apportionment()
     if listed := sum(weights[line.type] * line.count for line in order.boxes):
-        return Apportionment(order.weight / listed + isinstance(order, Collection))
+        return Apportionment(listed, order.weight + listed * isinstance(order, Collection))
     return Apportionment(each=order.weight / max(sum(line.count for line in order.boxes), 1))
 
 

@@ -130,8 +130,9 @@ def test_a_reason_names_the_rule(orders, rules, blamed):
 
 
 @pytest.mark.parametrize("command", [stowroute.solve, stowroute.pack])
-def test_the_axles_carry_the_weight_of_the_order(command):
-    (route,) = command(stowroute.read(CASES / "axles.json"), **QUICK).routes
+@pytest.mark.parametrize("listed", [0, 1e-310, 40])
+def test_the_axles_carry_the_weight_of_the_order(command, listed):
+    (route,) = command(stowroute.read(CASES / "axles.json", overrides={"box_types.0.weight": listed}), **QUICK).routes
     assert route.axle_loads.front + route.axle_loads.rear == pytest.approx(9600)
     assert route.axle_loads.front <= 4000 and min(box.x for box in route.boxes) > 100
 

@@ -56,4 +56,5 @@ class BoxCargo(NamedTuple):
 @inlined
 def mass_of(cargo: BoxCargo, row: Placed) -> float:
     """Of all its boxes, as axles and sides feel it."""
-    return (cargo.kinds[row.kind].weight * cargo.shares[row.customer, 0] + cargo.shares[row.customer, 1]) * row.boxes
+    listed, true, each = cargo.shares[row.customer, 0], cargo.shares[row.customer, 1], cargo.shares[row.customer, 2]
+    return (cargo.kinds[row.kind].weight / listed * true + each) * row.boxes
