@@ -21,7 +21,7 @@ from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import block_params
 from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo
-from stowroute.loaders.boxes.inspection import unsound_contacts
+from stowroute.loaders.boxes.inspection import tipping_contacts, unsound_contacts
 from stowroute.loaders.boxes.singles.near_miss import near_miss
 from stowroute.loaders.boxes.stowed import last_rows, load_of, mirrored, stowed_in
 from stowroute.loaders.boxes.tables import new_cargo, with_collections
@@ -123,7 +123,9 @@ class BoxLoader(Loader):
         max_volume = (
             (limits["max_volume"][0] + SLACK / 2) / float(self.loads.grid.step) ** 3 / self.loads.grid.stretch**3
         )
-        hold = Hold(int(vehicle), stops, lines, offers, limits["max_weight"][0] + SLACK / 2, max_volume)
+        without_boxes = sum(self.problem.visits["weight"][stop] for stop in stops if not self.loads.lines[stop])
+        max_weight = max(limits["max_weight"][0] - without_boxes, 0) + SLACK / 2
+        hold = Hold(int(vehicle), stops, lines, offers, max_weight, max_volume)
         found = fullest(self._filling_cargoes(1 if widest == 0 else budget.workers, len(lines)), hold, budget, widest)
         aboard = iter(found.aboard.tolist())
         return Filled(
@@ -153,7 +155,7 @@ class BoxLoader(Loader):
                 return f"box type {kind.id}, {box}, fits the hold of {held} in no allowed turn"
         if max(map(self._volume, both)) > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
-        weight = max(sum(self.loads.kinds[kind].weight * count for kind, count in lines) for lines in both)
+        weight = max(self.loads.weight(stops), self.returns.weight(stops))
         return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
@@ -224,6 +226,9 @@ class BoxLoader(Loader):
             for first, boxes in ((0, stowed[:deliveries]), (deliveries, stowed[deliveries:])):
                 if (unsound := unsound_contacts(self.cargo, boxes)) is not None:
                     return [(first + upper, first + lower) for upper, lower in unsound]
+            load, _ = load_of(self.problem, self.loads, vehicle, stops, stowed[:deliveries], stowed[deliveries:], False)
+            if (unsound := tipping_contacts(self.problem, vehicle, stops, load)) is not None:
+                return unsound
             return None if self._finished(vehicle, stops, stowed) else []
 
         if doubt := self.beyond_the_model(stops):  # geometry alone may still refute walls
