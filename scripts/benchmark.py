@@ -31,6 +31,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--time", type=float, default=60, metavar="S", help="seconds a run, or a record route (default 60)"
     )
+    parser.add_argument("--iterations", type=int, metavar="N", help="in place of --time, for runs that repeat exactly")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
     parser.add_argument("--method", choices=METHODS, default="lns")
     parser.add_argument("--bound", action="store_true", help="prove a bound too")
@@ -51,11 +52,12 @@ def parse_arguments() -> argparse.Namespace:
 
 def list_runs(arguments: argparse.Namespace) -> list[Run]:
     chosen, tuning = SETS[arguments.name], Tuning(dict(map(parse_setting, arguments.tune)))
+    seconds = None if arguments.iterations else arguments.time
     return [
         Run(
             path,
             SETS[name].overrides | dict(map(parse_setting, arguments.set)),
-            Options(arguments.time, arguments.method, None, seed, arguments.workers, tuning, arguments.bound),
+            Options(seconds, arguments.method, arguments.iterations, seed, arguments.workers, tuning, arguments.bound),
             arguments.first,
             peer,
             arguments.plans and arguments.plans / f"{path.stem}.{'peer' if peer else 'stowroute'}.{seed}.json",
@@ -141,6 +143,8 @@ def main() -> None:
         raise SystemExit(f"{arguments.data}: no file matches {SETS[arguments.name].files}")
     if arguments.bound and (arguments.name in UNROUTED or arguments.loader or arguments.replan):
         raise SystemExit("--bound is for a set that is solved, and not for packing, loading or --replan")
+    if arguments.iterations and (arguments.name in UNROUTED or arguments.loader or arguments.peer):
+        raise SystemExit("--iterations is for a set that is solved, and not for packing, loading or --peer")
     if arguments.plans:
         arguments.plans.mkdir(parents=True, exist_ok=True)
     if arguments.name in UNROUTED:
