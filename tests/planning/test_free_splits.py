@@ -14,7 +14,7 @@ from stowroute.heuristics.splits.stowing import Stower
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from tests import builders
-from tests.builders import DATA, by_weight, changed, fields
+from tests.builders import DATA, by_weight, changed, fields, mixed_box_day
 from tests.planning.working_days import as_loaded
 
 TRIALS = 24
@@ -275,3 +275,14 @@ def test_with_any_rules_a_split_plan_is_valid_and_no_worse_than_its_start(trial)
     if plan.routes:
         loaded = [rng.randint(1, len(plan.routes))]
         assert stowroute.check(free, stowroute.replan(free, plan, loaded=loaded, iterations=30, workers=1).plan) == []
+
+
+def test_an_order_with_a_weight_and_no_boxes_counts_towards_the_limit():
+    day = fields(mixed_box_day(0, size=6))
+    day["rules"]["split"] = "free"
+    for vehicle in day["vehicle_types"]:
+        vehicle["max_weight"] = 300
+    for customer in day["customers"][:2]:
+        customer |= {"boxes": [], "weight": 200}
+    plan = stowroute.solve(stowroute.Instance(**day), iterations=200, workers=1)
+    assert not plan.unserved and max(route.weight for route in plan.routes) <= 300

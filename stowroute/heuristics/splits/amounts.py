@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
-from stowroute.instances.shares import counts_of, is_divisible, units_of, weight_of, with_counts, with_weight
+from stowroute.instances.shares import counts_of, is_divisible, units_of, with_counts, with_weight
+from stowroute.problem.axles import apportionment_of
 from stowroute.problem.problem import limit
 
 # The items of each line, or the weight of an order without pallets or boxes. One more entry ends it: 1 for the share
@@ -117,15 +118,12 @@ def _item_sizes(instance: Instance, customer: Customer) -> list[Size]:
     pallets = {kind.product: kind for kind in instance.pallet_types}
     sizes = [_size_on_pallets(line, pallets[line.product]) for line in customer.goods]
     boxes = {kind.id: kind for kind in instance.box_types} if customer.boxes else {}
-    listed = sum(boxes[line.type].weight * line.count for line in customer.boxes)
+    share = apportionment_of(customer, {name: kind.weight for name, kind in boxes.items()})
     for kind in (boxes[line.type] for line in customer.boxes):
-        weight, volume = kind.weight, kind.length * kind.width * kind.height
-        if customer.weight is not None:  # it is shared as `with_counts` shares it
-            weight = weight_of(instance, customer) * (
-                weight / listed if listed else 1 / max(sum(counts_of(customer)), 1)
-            )
-        sizes.append(Size(weight, volume, volume))
-    return [*sizes, nothing]
+        volume = kind.length * kind.width * kind.height
+        sizes.append(Size(share.mass(kind.weight), volume, volume))
+    # An order without items is all in the last entry.
+    return [*sizes, nothing if any(counts_of(customer)) else Size(customer.weight or 0.0, customer.volume or 0.0, 0.0)]
 
 
 def _size_on_pallets(line: Goods, kind: PalletType) -> Size:

@@ -10,6 +10,7 @@ import numpy as np
 from stowroute.cpsat_model.pallet_load import stack_limit
 from stowroute.instances.instance import BoxType, Customer, Goods, Instance, PalletType
 from stowroute.instances.records import TOLERANCE
+from stowroute.problem.axles import apportionment_of
 from stowroute.problem.grid import GIVE, Grid, grid_for
 from stowroute.problem.problem import limit
 
@@ -60,14 +61,10 @@ def _of_boxes(instance: Instance, lots: Sequence[Lot]) -> Measures:
 
 
 def _box_weights(customer: Customer, kinds: dict[str, BoxType]) -> list[float]:
-    """By line, of one box. A weight that is given for the whole order is shared out as `with_counts` does it."""
-    listed = [kinds[line.type].weight for line in customer.boxes]
-    if customer.weight is None:
-        return listed
-    counts = [line.count for line in customer.boxes]
-    each = listed if np.dot(listed, counts) else [1.0] * len(listed)
-    whole = float(np.dot(each, counts)) or 1.0
-    return [customer.weight * weight / whole for weight in each]
+    """By line, of one box, with its share of any weight that is given for the whole order."""
+    listed = {line.type: kinds[line.type].weight for line in customer.boxes}
+    share = apportionment_of(customer, listed)
+    return [share.mass(listed[line.type]) for line in customer.boxes]
 
 
 def _box_turns(kind: BoxType) -> list[tuple[float, ...]]:
