@@ -27,7 +27,7 @@ def _has_claims(plan: Plan) -> bool:
 
 def _digest(instance: Instance, plan: Plan) -> str:
     """Of all that a proof can depend on, and of the claim itself, so that an edited plan does not inherit it."""
-    day = _without_details(instance.model_dump(mode="json", exclude={"name", "doubts", "travel"}))
+    day = _without_details(instance.model_dump(mode="json", exclude_none=True, exclude={"name", "doubts", "travel"}))
     claim = [plan.status, plan.bound and float(plan.bound), float(plan.cost), plan.vehicles, plan.left is None]
     digest = hashlib.sha256(json.dumps([day, claim]).encode())
     digest.update(instance.travel.model_dump_json().encode() if instance.travel else b"")
