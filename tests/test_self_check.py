@@ -120,7 +120,7 @@ def _retime(day, change):
 
 def loosened(day, rng):
     lifted = {"unloading": "none", "axles": False, "side_share": None, "reach": None, "support": 0}
-    lifted |= {"stability": "base", "stacking": "none"}
+    lifted |= {"stability": "base", "stacking": "none", "weight_ratio": None}
     day["rules"] |= dict(rng.sample(list(lifted.items()), 3))
     day["rules"] |= dict(rng.sample([("lift", None), ("loading_reach", None), ("collections", "mixed")], 2))
     for kind in day["pallet_types"]:
