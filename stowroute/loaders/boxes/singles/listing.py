@@ -6,21 +6,22 @@ from stowroute.loaders.boxes.clearance import clear_from
 from stowroute.loaders.boxes.singles.faults import shared_floor
 from stowroute.loaders.boxes.singles.state import Loose
 from stowroute.loaders.boxes.singles.weighing import imbalance
-from stowroute.loaders.boxes.stacking import pass_down, stands
+from stowroute.loaders.boxes.stacking import is_steady, pass_down
 
-ACCEPTED, REFUSED, CONTACT_FORBIDDEN = range(3)
+ACCEPTED, REFUSED = -1, -2
+STEADY_SHARE = 0.5  # of its base: a box that rests on so much has its middle between its contacts
 
 
 @compiled
 def list_load(cargo: BoxCargo) -> int:
-    """Writes the load to `Stowage.items`. If a box breaks a rule as it goes in, it may no longer rest where it does."""
+    """Writes the load to `Stowage.items`. Returns ACCEPTED, REFUSED, or a box that breaks a rule as it goes in."""
     stowage, count = cargo.stowage, cargo.stowage.hold[0].items
     if not _order_for_loading(cargo):
         return REFUSED
     for level in range(count):
         _write_row(cargo, level)
         if not _goes_in(cargo, level):
-            return CONTACT_FORBIDDEN if _forbid_contacts(cargo, stowage.layout.queue[level]) else REFUSED
+            return stowage.layout.queue[level]
     if cargo.balance.active and imbalance(cargo):
         return REFUSED
     for level in range(count):
@@ -29,7 +30,7 @@ def list_load(cargo: BoxCargo) -> int:
 
 
 @inlined
-def _rests_on(cargo: BoxCargo, upper: Loose, lower: Loose) -> bool:
+def rests_on(cargo: BoxCargo, upper: Loose, lower: Loose) -> bool:
     return 0 <= upper.z - lower.top <= cargo.rules.touch and shared_floor(upper, lower) > 0
 
 
@@ -40,7 +41,7 @@ def _must_follow(cargo: BoxCargo, box: Loose, other: Loose) -> bool:
         return False
     if cargo.rules.in_turn and not cargo.rules.hanging and box.z >= other.top and shared_floor(box, other):
         return True
-    return (other.far <= box.x and other.z < box.top and box.z < other.top) or _rests_on(cargo, box, other)
+    return (other.far <= box.x and other.z < box.top and box.z < other.top) or rests_on(cargo, box, other)
 
 
 @inlined
@@ -81,7 +82,7 @@ def _goes_in(cargo: BoxCargo, level: int) -> bool:
     rules, trial = cargo.rules, cargo.stowage.trial
     if cargo.balance.axles.shape[1] and trial[level].stop > trial[level].earliest:  # see `weighing.setbacks`
         return False
-    if clear_from(cargo, trial, level) != trial[level].x or (rules.whole_stack and not stands(cargo, trial, level)):
+    if clear_from(cargo, trial, level) != trial[level].x or not is_steady(cargo, trial, level):
         return False
     if rules.passed_down:
         pass_down(cargo, trial, level, level, True)
@@ -89,10 +90,13 @@ def _goes_in(cargo: BoxCargo, level: int) -> bool:
 
 
 @inlined
-def _forbid_contacts(cargo: BoxCargo, number: int) -> bool:
-    """False if the box rests on nothing."""
+def tighten(cargo: BoxCargo, number: int) -> bool:
+    """A box at fault gets more support, if it may tip for want of that; else other bearers. False if it has none."""
     layout, found = cargo.stowage.layout, False
+    if cargo.rules.equilibrium and layout.boxes[number].z and layout.boxes[number].share < STEADY_SHARE:
+        layout.boxes[number].share = STEADY_SHARE
+        return True
     for lower in range(cargo.stowage.hold[0].items):
-        if _rests_on(cargo, layout.boxes[number], layout.boxes[lower]):
+        if rests_on(cargo, layout.boxes[number], layout.boxes[lower]):
             layout.rests[number, lower], found = False, True
     return found
