@@ -10,7 +10,7 @@ class AuctionParams(NamedTuple):
     share: float = 0.93  # of the search after its opening; the rest is for polishing. 0 switches them off
     fewest_routes: float = 4.0  # that the floor needs at the least
     heaviest: float = 1.25  # the most vehicles that weight or volume may need, for each that the floor needs
-    opening_share: float = 0.07  # of the search, for the annealing that makes the first bids
+    opening_share: float = 0.15  # of the search, for the annealing that makes the first bids
     opening_work: int = 200  # and no more than this
     most_unpriced: float = 0.01  # the share of the cost that may lie in the weight gap, which no bid sees
     least_work: int = 40  # with time for less, the search only anneals
@@ -37,8 +37,8 @@ class AuctionParams(NamedTuple):
     least_fine: float = 0.02
     most_fine: float = 1.5
     fine_step: float = 0.03  # the most by which it changes in a round, as a share
-    first_temperature: float = 0.04  # at which a route takes on a worse bid
-    last_temperature: float = 0.027
+    first_temperature: float = 0.024  # at which a route takes on a worse bid
+    last_temperature: float = 0.011
 
     # New bids (`changes.py`, `bidding.py`). Each kind of change is chosen in proportion to its weight.
     proposals: int = 150  # changes that a route considers in a round

@@ -29,6 +29,10 @@ def suits_auctions(loader: Loader, params: AuctionParams, iterations: int | None
     )
 
 
+def _stops(duties: Duties) -> int:
+    return sum(len(route.stops) for duty in duties.values() for route in duty)
+
+
 class Series:
     """`cores` says how many workers may bid in the next round."""
 
@@ -67,8 +71,7 @@ class Series:
             # Where more vehicles would be cheaper, the floors are not tight enough; nor can an auction add one.
             self.pays = bool(given_up or (found and self._surplus(found) > 0))
             if found and self._surplus(found) > -params.surplus:
-                excess = (self._surplus(found) - params.surplus) / params.stiffness
-                self.kept, given_up = found, math.ceil(min(excess, params.most_given_up) * len(found) - ROUNDED_DOWN)
+                self.kept, given_up = found, self._too_many(found)
             else:
                 auctioneer.auction.prices[:] = prices  # they have risen in vain
                 too_few, given_up = len(self.kept) - given_up, given_up // 2
@@ -78,12 +81,26 @@ class Series:
     def _surplus(self, duties: Duties) -> float:
         """About what one vehicle less would save, as a share of what a duty costs beside its vehicle."""
         auctioneer = self.auctioneer
-        return sum(map(auctioneer.reduced_cost, duties.values())) / (auctioneer.unit * len(auctioneer.customers))
+        return sum(map(auctioneer.reduced_cost, duties.values())) / (auctioneer.unit * max(_stops(duties), 1))
+
+    def _dearest_type(self, duties: Duties) -> Duties:
+        """The duties of the vehicle type with the most surplus. A small one seldom has the highest reduced cost."""
+        by_type: dict[int, Duties] = {}
+        for bidder, duty in duties.items():
+            by_type.setdefault(duty[0].vehicle, {})[bidder] = duty
+        return max(by_type.values(), key=self._surplus)
+
+    def _too_many(self, duties: Duties) -> int:
+        """Vehicles of the dearest type."""
+        params, dearest = self.params, self._dearest_type(duties)
+        share = min((self._surplus(dearest) - params.surplus) / params.stiffness, params.most_given_up)
+        return min(math.ceil(share * len(dearest) * _stops(duties) / _stops(dearest) - ROUNDED_DOWN), len(dearest))
 
     def _without_dearest(self, count: int) -> Duties:
-        """By reduced cost."""
-        bidders = sorted(self.kept, key=lambda bidder: self.auctioneer.reduced_cost(self.kept[bidder]))
-        return {bidder: self.kept[bidder] for bidder in bidders[: len(bidders) - count]}
+        """Of the dearest type, by reduced cost."""
+        dearest = self._dearest_type(self.kept)
+        gone = sorted(dearest, key=lambda bidder: -self.auctioneer.reduced_cost(dearest[bidder]))[:count]
+        return {bidder: duty for bidder, duty in self.kept.items() if bidder not in gone}
 
     def _ends_in_a_plan(self, progress: float) -> bool:
         """Holds a round, so far into its auction."""
