@@ -22,7 +22,8 @@ class AuctionParams(NamedTuple):
     probe_work: int = 40  # for an auction that finds out whether a number will do
     probe_overtime: float = 2.0  # the factor on that, after which it is taken that it will not
     probing_share: float = 0.45  # of the auctions' time, after which no probe begins
-    surplus: float = 0.2  # at which one vehicle less no longer pays; below the negative, one more does
+    surplus: float = 0.2  # at which one vehicle less no longer pays
+    deficit: float = 0.3  # at which one more does. It is larger, since a tight fleet gains more from the long auction
     stiffness: float = 6.0  # by which the surplus falls, for the share of the routes that is given up
     most_given_up: float = 0.1  # that share, at one time
 

@@ -70,7 +70,7 @@ class Series:
                 yield self.auctioneer.draft(found)
             # Where more vehicles would be cheaper, the floors are not tight enough; nor can an auction add one.
             self.pays = bool(given_up or (found and self._surplus(found) > 0))
-            if found and self._surplus(found) > -params.surplus:
+            if found and self._surplus(found) > -params.deficit:
                 self.kept, given_up = found, self._too_many(found)
             else:
                 auctioneer.auction.prices[:] = prices  # they have risen in vain
