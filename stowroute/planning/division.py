@@ -4,9 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from stowroute.heuristics.splits.cutting import Cutter, free_vehicles
+from stowroute.heuristics.splits.cutting import Cutter, free_vehicles, usable_types
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import Trip
 from stowroute.instances import shares
@@ -28,7 +26,7 @@ class Division:
         self.owners = {part.id: name for name, own in parts.items() for part in own}
         self.witnesses: dict[str, Trip] = {}  # by part: a load of it alone
         self.refusals: dict[str, str] = {}  # for the customers that could not be split
-        self.oversized: set[int] = set()  # the original's customers who load on no vehicle
+        self.oversized: set[int] = set()  # the original's customers who load on no vehicle that can get there
         self.splittable: set[int] = set()  # those whose visits and amounts the search may choose
         listed = [
             (place, customer, part)
@@ -147,7 +145,7 @@ def divide(stower: Stower, given: Sequence[GivenRoute], begun: Collection[str], 
     """
     loader, instance = stower.loader, stower.instance
     everyone, free = range(1, loader.problem.size + 1), free_vehicles(loader)
-    oversized = {*everyone} - {customer for _, customer in loader.alone} | {*_whole_only_out_of_reach(loader)}
+    oversized = {p for p in everyone if not any((v, p) in loader.alone for v in usable_types(loader.problem, p))}
     at_will = {place for place in everyone if instance.rules.split == "free" or loader.problem.name(place) in begun}
     visits, waiting = Counter(stop for route in given for stop in route.stops), len(oversized)
     parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Trip](), dict[str, str]()
@@ -175,21 +173,10 @@ def open_to_splits(loader: Loader) -> set[int]:
     if instance.rules.split == "never":
         return set()
     places = {place for place, customer in enumerate(instance.customers, 1) if shares.may_be_shared(instance, customer)}
-    owned = np.flatnonzero(problem.vehicles["count"]).tolist()
 
     def surely_goes_whole(place: int) -> bool:
         """Every run makes the loader's first try, however short it is."""
-        able = (kind for kind in owned if not problem.working or problem.in_time(kind, [(place,)]))
+        able = usable_types(problem, place)
         return any(not loader.obstacle(kind, (place,)) and loader.find(kind, (place,), tries=1) for kind in able)
 
     return places if instance.rules.split == "free" else {place for place in places if not surely_goes_whole(place)}
-
-
-def _whole_only_out_of_reach(loader: Loader) -> Iterator[int]:
-    """The customers whom some type can drive to and back from, but none that takes the whole order."""
-    problem = loader.problem
-    owned = [kind for kind, count in enumerate(problem.vehicles["count"]) if count]
-    for place in range(1, problem.size + 1) if problem.working else ():
-        able = [kind for kind in owned if not problem.ban(kind, (place,)) and problem.in_time(kind, [(place,)])]
-        if able and not any((kind, place) in loader.alone for kind in able):
-            yield place

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stowroute.heuristics.splits.amounts import Amount, minus
+from stowroute.heuristics.splits.amounts import CRUMB, Amount, minus
 from stowroute.heuristics.splits.parameters import MOST_PARTS
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import Trip
@@ -24,17 +24,23 @@ def shares_of_vehicles(loader: Loader, place: int) -> np.ndarray:
         return np.fmax.reduce([loader.space.taken[place] / loader.space.limits, *by_measure])
 
 
+def shuttles(problem: Problem, vehicle: int, place: int) -> int:
+    """How often one vehicle can drive to the customer. Once, if it gets there only by way of others."""
+    most = min(problem.instance.vehicle_types[vehicle].max_trips, MOST_PARTS)
+    return next((count for count in range(1, most) if not problem.in_time(vehicle, [(place,)] * (count + 1))), most)
+
+
 def free_vehicles(loader: Loader) -> np.ndarray:
-    """The trips that each type can make, less the room that is needed by customers who load on no other."""
+    """Of each type, less the share of them that is needed by customers who load on no other."""
     problem = loader.problem
-    free = np.array([limit(kind.count) * kind.max_trips for kind in problem.instance.vehicle_types], float)
+    free = np.array([limit(kind.count) for kind in problem.instance.vehicle_types], float)
     for place in range(1, problem.size + 1):
         if len(able := [vehicle for vehicle in range(len(free)) if (vehicle, place) in loader.alone]) == 1:
-            free[able[0]] -= shares_of_vehicles(loader, place)[able[0]]
+            free[able[0]] -= shares_of_vehicles(loader, place)[able[0]] / shuttles(problem, able[0], place)
     return free
 
 
-def _allowed_types(problem: Problem, place: int) -> list[int]:
+def usable_types(problem: Problem, place: int) -> list[int]:
     """A full load goes straight to its customer, so a type that cannot drive that is of use only if none can."""
     allowed = [kind for kind in np.flatnonzero(problem.vehicles["count"]).tolist() if not problem.ban(kind, (place,))]
     return [kind for kind in allowed if problem.in_time(kind, [(place,)])] or allowed
@@ -45,7 +51,8 @@ class Cutter:
 
     def __init__(self, stower: Stower, place: int, budget: Budget) -> None:
         self.stower, self.place, self.budget, self.order = stower, place, budget, stower.order(place)
-        self.allowed = _allowed_types(stower.loader.problem, place)
+        self.allowed = usable_types(stower.loader.problem, place)
+        self.shuttles = {vehicle: shuttles(stower.loader.problem, vehicle, place) for vehicle in self.allowed}
         self.refusal = ""  # why there is no split
 
     def cut(self, free: np.ndarray) -> list[Trip]:
@@ -70,16 +77,15 @@ class Cutter:
         parts, left = list[Trip](), self.order.whole
         while len(parts) < MOST_PARTS and not self.budget.halt.requested:
             shares = self._shares(left)
+            taken = {vehicle: min(shares[vehicle], 1) / self.shuttles[vehicle] for vehicle in self.allowed}
             # A type of which none is free comes last: the part would have to share one.
-            roomiest = sorted(
-                self.allowed, key=lambda vehicle: (free[vehicle] < min(shares[vehicle], 1), shares[vehicle])
-            )
+            roomiest = sorted(taken, key=lambda vehicle: (free[vehicle] < taken[vehicle] - CRUMB, shares[vehicle]))
             loads = (self._most(left, vehicle, shares[vehicle], mixing, parts) for vehicle in roomiest)
             if not (part := next(filter(None, loads), None)):
                 self.refusal = self._refusal(left, roomiest[0])
                 return []
             parts.append(part)
-            free[part.vehicle] -= min(shares[part.vehicle], 1)
+            free[part.vehicle] -= taken[part.vehicle]
             if not any(left := self.order.less(left, part.amounts[0])):
                 return parts
         self.refusal = "" if self.budget.halt.requested else TOO_MANY

@@ -1,8 +1,9 @@
 """Split insertion: each waiting order gets the cheapest visits whose trips seem to have room for it between them."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from operator import itemgetter
 from random import Random
 from typing import NamedTuple
 
@@ -17,15 +18,15 @@ EMPTY = Size(0.0, 0.0, 0.0)
 
 
 class Offer(NamedTuple):
-    """A visit that a customer could get."""
+    """A visit on an existing trip, or one vehicle's further trips to the customer alone."""
 
     price: float
-    room: float  # the share of what waits that the trip seems to have room for
-    vehicle: int  # the type that its duty would then be on
-    stops: Stops  # of the trip, with the visit
-    shift: Shift | None = None  # None for a further vehicle
-    run: Run | None = None  # None for a further trip
-    position: int = 0  # of a further trip in its duty
+    room: float  # the share of what waits that these trips seem to have room for
+    vehicle: int  # the type that their duty would then be on
+    stops: Stops  # of each trip, with the visit
+    shift: Shift | None  # None for a further vehicle
+    run: Run | None = None  # None for further trips
+    positions: tuple[int, ...] = ()  # at which the further trips join the duty, one after another
 
 
 class Wish(NamedTuple):
@@ -45,7 +46,6 @@ class Inserter:
         self.kinds = instance.vehicle_types
         self.banned: list[int] = self.problem.visits["banned"].tolist()
         self.bits: list[int] = self.problem.vehicles["bit"].tolist()
-        self.is_timed = self.problem.working or any(place.window for place in instance.places)
         self.collects_last = instance.rules.collections == "last" and any(c.collect for c in instance.customers)
         # The problem's surcharge on a vehicle knows nothing of the visits that it could save.
         self.opening = MOST_PARTS * instance.costs.extra_visit * instance.costs.fewest_vehicles
@@ -106,77 +106,69 @@ class Inserter:
         return wishes
 
     def _place(self, wish: Wish, most: float, eager: bool) -> bool:
-        """For a price below `most`. A visit changes its duty and the spare fleet, so each is chosen afresh."""
+        """For a price below `most`. An offer holds only while its duty stays as it was, so the rest is priced again."""
         left = 1.0
         for _ in range(MOST_PARTS):
-            total, offer = self._cheapest_cover(offers := list(self._offers(wish, left)), left)
-            if offer is None or total >= most:
+            offers = list(self._offers(wish, left))
+            if not (cover := cheapest_cover(self._choices(offers, left), left, most)):
                 return False
             if eager:  # what then stays free on a later trip may be just what the next order needs
-                offer = min(offers, key=lambda offer: offer.price / min(offer.room, left))
-            share = left if offer.room >= left - CRUMB else offer.room
-            self._accept(offer, wish, share)
-            left, most = left - share, most - offer.price
-            if not left:
-                return True
+                cover = (min(offers, key=lambda offer: offer.price / min(offer.room, left)),)
+            changed = set[Shift | None]()
+            for offer in cover:
+                is_spare = self.outline.spare[offer.vehicle] > 0
+                if offer.shift in changed or not (is_spare or (offer.shift and offer.shift.vehicle == offer.vehicle)):
+                    break
+                share = left if offer.room >= left - CRUMB else offer.room
+                changed.add(self._accept(offer, wish, share))
+                left, most = left - share, most - offer.price
+                if not left:
+                    return True
         return False
 
-    def _cheapest_cover(self, offers: list[Offer], wanted: float) -> tuple[float, Offer | None]:
-        """The price of visits with room for all that is wanted, and the first of them.
-
-        It takes the offers with the least price for their room, and after each looks for one that takes all the rest.
-        """
-        offers.sort(key=lambda offer: (offer.price, -offer.room))
-        partial = sorted((o for o in offers if o.room < wanted - CRUMB), key=lambda offer: offer.price / offer.room)
-        best: tuple[float, Offer | None] = (math.inf, None)
-        paid, taken, fleet = 0.0, set[Run | None](), list(self.outline.spare)
-
-        def trips_left(offer: Offer) -> float:
-            if offer.run:
-                return offer.run not in taken
-            most = self.kinds[offer.vehicle].max_trips
-            return most - len(offer.shift.runs) if offer.shift else fleet[offer.vehicle] * most
-
-        for step in (*partial, None):
-            last = next((o for o in offers if o.room >= wanted - CRUMB and trips_left(o) > 0), None)
-            if last and paid + last.price < best[0]:
-                best = (paid + last.price, partial[0] if taken else last)
-            if step is None or paid >= best[0]:
-                break
-            if (count := min(trips_left(step), math.ceil(wanted / step.room - CRUMB) - 1)) > 0:
-                paid, wanted = paid + count * step.price, wanted - count * step.room
-                fleet[step.vehicle] -= 0 if step.shift else count / self.kinds[step.vehicle].max_trips
-                taken.add(step.run)
-        return best
+    def _choices(self, offers: list[Offer], wanted: float) -> Iterator[list[Offer]]:
+        """The offers that exclude each other: for a trip, for a duty's further trips, and for each spare vehicle."""
+        rivals = defaultdict[Run | Shift | int, list[Offer]](list)
+        for offer in offers:
+            rivals[offer.run or offer.shift or offer.vehicle].append(offer)
+        for owner, own in rivals.items():
+            enough = min(math.ceil(wanted / max(offer.room for offer in own)), MOST_PARTS)
+            yield from [own] * (int(min(self.outline.spare[owner], enough)) if isinstance(owner, int) else 1)
 
     def _offers(self, wish: Wish, wanted: float) -> Iterator[Offer]:
-        customer, outline, price = wish.customer, self.outline, self.prices.duty
+        customer, outline = wish.customer, self.outline
         rivals, blink, chance = self.problem.conflicts[customer], self.params.blink, self.random.random
         for shift in outline.shifts:
-            trips = shift.trips
-            before = price(shift.vehicle, trips)
-            for number, run in enumerate(shift.runs):
+            before = self.prices.duty(shift.vehicle, shift.trips)
+            for run in shift.runs:
                 if customer in run.shares or run.is_full or not rivals.isdisjoint(run.stops) or chance() < blink:
                     continue
                 for vehicle, room in self._vehicles_for(shift, run, wish, wanted):
-                    after, stops = min(
-                        (price(vehicle, (*trips[:number], stops, *trips[number + 1 :])), stops)
-                        for stops in self._sequences(vehicle, run, wish)
-                    )
+                    after, stops = self._cheapest_visit(vehicle, shift, run, wish)
                     if after < math.inf:
                         visit = self.prices.per_visit * (customer not in run.settled)
                         yield Offer(after - before + visit, room, vehicle, stops, shift, run)
-            if len(trips) < self.kinds[shift.vehicle].max_trips and (room := self._room(shift.vehicle, EMPTY, wish)):
-                after, at = min(
-                    (price(shift.vehicle, (*trips[:at], (customer,), *trips[at:])), at) for at in range(len(trips) + 1)
-                )
-                if after < math.inf:
-                    more = after - before + self.prices.per_visit
-                    yield Offer(more, room, shift.vehicle, (customer,), shift, None, at)
+            yield from self._shuttles(shift.vehicle, shift, wish, wanted)
         for vehicle, spare in enumerate(outline.spare):
-            room = self._room(vehicle, EMPTY, wish) if spare > 0 else 0.0
-            if room and (alone := price(vehicle, ((customer,),))) < math.inf:
-                yield Offer(alone + self.prices.per_visit + self.opening, room, vehicle, (customer,))
+            if spare > 0:
+                yield from self._shuttles(vehicle, None, wish, wanted)
+
+    def _shuttles(self, vehicle: int, shift: Shift | None, wish: Wish, wanted: float) -> Iterator[Offer]:
+        """One further trip, two, and so on, for as long as they are needed and the vehicle can drive them."""
+        stops, trips, positions = (wish.customer,), shift.trips if shift else (), list[int]()
+        most = self.kinds[vehicle].max_trips
+        if len(trips) == most or not (room := self._room(vehicle, EMPTY, wish)):
+            return
+        price = self.prices.duty
+        before = price(vehicle, trips) if shift else -self.opening
+        while len(trips) < most and len(positions) * room < wanted - CRUMB:
+            after, at = min((price(vehicle, (*trips[:at], stops, *trips[at:])), at) for at in range(len(trips) + 1))
+            if after == math.inf:
+                return
+            trips, positions = (*trips[:at], stops, *trips[at:]), [*positions, at]
+            if self.random.random() >= self.params.blink:
+                more = after - before + len(positions) * self.prices.per_visit
+                yield Offer(more, len(positions) * room, vehicle, stops, shift, None, tuple(positions))
 
     def _room(self, vehicle: int, used: Size, wish: Wish) -> float:
         """The share of the wish that seems to fit beside what is used; 0 if that is too little to be of use."""
@@ -213,45 +205,57 @@ class Inserter:
             for run in shift.runs
         )
 
-    def _sequences(self, vehicle: int, run: Run, wish: Wish) -> list[Stops]:
-        """The run's stops with the customer among them, in the few ways that add the least distance."""
-        customer, stops, leg = wish.customer, run.stops, self.problem.distance.item
+    def _cheapest_visit(self, vehicle: int, shift: Shift, run: Run, wish: Wish) -> tuple[float, Stops]:
+        """The cost of the duty with the customer on this run, and the run's stops.
+
+        Positions are priced from the shortest detour on, until the detour alone would cost more than the best.
+        """
+        customer, trips, number = wish.customer, shift.trips, shift.runs.index(run)
+        without = self.prices.duty(vehicle, trips)
         if customer in run.settled:
-            return [stops]
-        first, last = 0, len(stops)
+            return without, run.stops
+        best, per_distance = (math.inf, run.stops), self.kinds[vehicle].distance_cost
+        for detour, at in self._detours(self.problem.legs(vehicle, trips)[number], run, wish):
+            if best[0] < math.inf and best[0] <= (without + per_distance * detour) * (1 + CRUMB):
+                break
+            stops = (*run.stops[:at], customer, *run.stops[at:])
+            if (cost := self.prices.duty(vehicle, (*trips[:number], stops, *trips[number + 1 :]))) < best[0]:
+                best = cost, stops
+        return best
+
+    def _detours(self, legs: list[tuple[int, int]], run: Run, wish: Wish) -> list[tuple[float, int]]:
+        """The few shortest, each with its position on the run."""
+        customer, leg, chance = wish.customer, self.problem.distance.item, self.random.random
+        first, last = 0, len(run.stops)
         if self.collects_last:
-            turn = next((at for at, stop in enumerate(stops) if self._collects(run, stop)), last)
+            turn = next((at for at, stop in enumerate(run.stops) if self._collects(run, stop)), last)
             first, last = (turn, last) if wish.collects else (first, turn)
-        depot, chance, blink = self.problem.starts.item(vehicle), self.random.random, self._blink
-        end = self.problem.ends.item(vehicle)
         # Ties go by chance, since the order of stops at one address decides what loads.
         ranked = sorted(
-            (
-                chance() < blink,
-                leg(before, customer) + leg(customer, after) - min(leg(before, after), 1e300),
-                chance(),
-                at,
-            )
-            for at, (before, after) in enumerate(pairwise((depot, *stops, end)))
+            (chance() < self._blink, leg(a, customer) + leg(customer, b) - min(leg(a, b), 1e300), chance(), at)
+            for at, (a, b) in enumerate(legs)
             if first <= at <= last
         )
-        tried = ranked[: self.params.positions if self.is_timed else 1]
-        return [(*stops[:at], customer, *stops[at:]) for blinks, *_, at in tried if blinks == tried[0][0]]
+        return [(detour, at) for blinks, detour, _, at in ranked[: self.params.positions] if blinks == ranked[0][0]]
 
     def _collects(self, run: Run, customer: int) -> bool:
         amount = self.outline.waiting[customer] if customer in run.shares else run.settled[customer]
         return self.stower.order(customer).collects(amount)
 
-    def _accept(self, offer: Offer, wish: Wish, share: float) -> None:
+    def _accept(self, offer: Offer, wish: Wish, share: float) -> Shift:
         outline, shift, run = self.outline, offer.shift, offer.run
         if shift is None:
             outline.shifts.append(shift := Shift(offer.vehicle, []))
             outline.spare[offer.vehicle] -= 1
-        if run is None:
-            shift.runs.insert(offer.position, run := Run())
         outline.change_vehicle(shift, offer.vehicle)
-        run.stops, run.shares[wish.customer], run.trip = offer.stops, share, None
-        self._used[run] = _added(self._used.get(run, EMPTY), wish.size, share)
+        runs = [run] if run else [Run() for _ in offer.positions]
+        for position, further in zip(offer.positions, runs, strict=False):
+            shift.runs.insert(position, further)
+        for run in runs:
+            own = min(share, offer.room / len(runs))
+            run.stops, run.shares[wish.customer], run.trip = offer.stops, own, None
+            self._used[run], share = _added(self._used.get(run, EMPTY), wish.size, own), share - own
+        return shift
 
     def _leave_out(self, customer: int) -> None:
         for _, run in self.outline.runs():
@@ -268,6 +272,31 @@ class Inserter:
         able = [v for v in range(len(spare)) if v == shift.vehicle or (spare[v] > 0 and self._suits(v, shift))]
         best = min(able, key=lambda v: (self.prices.duty(v, trips), -rooms[v].space, v != shift.vehicle))
         self.outline.change_vehicle(shift, best)
+
+
+def cheapest_cover(choices: Iterable[list[Offer]], wanted: float, most: float) -> tuple[Offer, ...]:
+    """At most one offer of each choice, with room for all that is wanted, at the least price below `most`.
+
+    This is a multiple-choice knapsack problem. It is solved by dynamic programming over the undominated partial covers
+    (Nemhauser and Ullmann, 1969), from the choice with the least price for its room, which bounds all that follow.
+    """
+
+    def least_rate(choice: list[Offer]) -> float:
+        return min(offer.price / min(offer.room, wanted) for offer in choice)
+
+    best: tuple[Offer, ...] = ()
+    partial = [(wanted, 0.0, best)]  # each with the room that it lacks, and its price
+    for choice in sorted(choices, key=least_rate):
+        longer = [(lacks - o.room, paid + o.price, (*taken, o)) for lacks, paid, taken in partial for o in choice]
+        rate, covers, partial = max(least_rate(choice), 0.0), partial + longer, []
+        for lacks, paid, taken in sorted(covers, key=itemgetter(0, 1)):
+            if lacks <= CRUMB:
+                most, best = (paid, taken) if paid < most else (most, best)
+            elif paid + lacks * rate < most and (not partial or paid < partial[-1][1]):
+                partial.append((lacks, paid, taken))
+        if not partial:
+            break
+    return best
 
 
 def _added(used: Size, size: Size, share: float) -> Size:

@@ -40,10 +40,10 @@ class SplitParams(NamedTuple):
     absent_chance: float = 0.6  # that the absent customers among the near ones are tried
 
     # Recreate.
-    blink: float = 0.08  # the chance that a trip, or a position in it, is passed over
+    blink: float = 0.08  # the chance that a trip, a position in it or a series of further trips is passed over
     careless_chance: float = 0.25  # that an iteration passes over many positions, since a longer way may load
     careless_blink: float = 0.6  # in place of `blink` then
-    positions: int = 6  # the shortest detours that are timed, where time can matter
+    positions: int = 6  # the most that are priced on one trip, from the shortest detour on
     other_types: int = 2  # that are tried for a vehicle with too little room
     eager_chance: float = 0.4  # that an iteration fills cheap gaps first, even where that saves this order nothing
     overbid_chance: float = 0.3  # that those with a skip cost are served at a loss, in case they then share the way

@@ -75,9 +75,7 @@ class Prices:
         """Infinite if one vehicle cannot drive these in turn."""
         if not trips:
             return 0.0
-        if self.problem.working or self.problem.in_time(vehicle, trips):
-            return self.problem.duty_cost(vehicle, trips)
-        return math.inf
+        return self.problem.duty_cost(vehicle, trips) if self.problem.in_time(vehicle, trips) else math.inf
 
     def of_duty(self, duty: Duty) -> float:
         return self.duty(duty[0].vehicle, tuple([trip.stops for trip in duty]))
