@@ -3,8 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from itertools import product as combinations_of
 from typing import NamedTuple
+
+import numpy as np
 
 from stowroute.cpsat_model import doubts
 from stowroute.cpsat_model.floor import MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
@@ -16,6 +19,7 @@ from stowroute.instances.records import TOLERANCE
 from stowroute.problem.budget import Budget
 from stowroute.problem.grid import Grid, OuterGrid, grid_for
 from stowroute.problem.orders import Order, Picked, least_fill, orders_by_customer, pallet_count
+from stowroute.problem.pickups import on_each_leg
 from stowroute.problem.problem import SLACK, Problem, Stops
 
 MOST_COUNTS = 4000  # combinations of pallet counts that the bound for a set of customers tries
@@ -89,6 +93,8 @@ class PalletLoads:
         self.problem, instance = problem, problem.instance
         self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
         self.returns = _returns_by_customer(instance)
+        self.weights, self.collected_weights = problem.visits["weight"], problem.pickups["weight"]  # by place
+        self.bare_weights = np.array([0.0, *((c.collect and c.collect.weight) or 0.0 for c in instance.customers)])
         self.stack_limits = [[stack_limit(instance, kind, v) for kind in self.kinds] for v in instance.vehicle_types]
         sides = [side for kind in self.kinds for side in (kind.length, kind.width)]
         sides += [
@@ -106,6 +112,27 @@ class PalletLoads:
         self._lengths: dict[tuple[int, frozenset[tuple[Shape, int]]], int] = {}
         self._layouts: dict[tuple[tuple[Piece, ...], int, int, bool], Layout] = {}
         self.proofs: PalletLoads = self if grid.decisive else PalletLoads(problem, OuterGrid())
+
+    def with_own_orders(self) -> "PalletLoads":
+        """A copy for `take_part`. It shares all that is known about floors."""
+        by_place = ("orders", "returns", "weights", "collected_weights", "bare_weights")
+        own = {name: getattr(self, name).copy() for name in by_place}
+        twin = copy(self)
+        twin.proofs = twin if self.proofs is self else copy(self.proofs)
+        vars(twin).update(own)
+        vars(twin.proofs).update(own)
+        return twin
+
+    def take_part(self, whole: "PalletLoads", place: int, counts: Sequence[float], collects: bool) -> None:
+        """From now on the place has only so many items of each line, and perhaps nothing to collect."""
+        self.orders[place], weight = {}, 0.0
+        for product, order in whole.orders[place].items():
+            if lines := tuple(n._replace(items=int(counts[n.number])) for n in order.lines if counts[n.number]):
+                self.orders[place][product] = Order(place, product, lines)
+                weight += sum(line.items * line.weight for line in lines)
+        self.weights[place], self.returns[place] = weight, whole.returns[place] if collects else []
+        self.collected_weights[place] = whole.collected_weights[place] * collects
+        self.bare_weights[place] = whole.bare_weights[place] * collects
 
     def orders_of(self, stops: Stops) -> dict[int, list[Order]]:
         orders: dict[int, list[Order]] = {}
@@ -158,14 +185,14 @@ class PalletLoads:
     def _spare_weight(self, vehicle: int, stops: Stops) -> tuple[float, float]:
         """The tare that surely passes the weight rule, and the most that might."""
         most = float(self.problem.vehicles["max_weight"][vehicle])
-        spare = most - float(self.problem.visits["weight"][list(stops)].sum())
+        spare = most - float(self.weights[list(stops)].sum())
         return spare + SLACK, spare + TOLERANCE + most * ROUNDING
 
     def _spare_by_leg(self, vehicle: int, stops: Stops, runs: Sequence[Run]) -> float:
         """What the heaviest leg after a collection leaves of the weight limit, with the tare of these pallets."""
-        if not self.problem.pickups["weight"][list(stops)].any():
+        if not self.collected_weights[list(stops)].any():
             return math.inf
-        aboard = self.problem.aboard("weight", stops)
+        aboard = on_each_leg(self.weights, self.collected_weights, stops)
         for pallet in (pallet for run in runs for pallet in run.pallets):
             aboard[: stops.index(pallet.customers[-1]) + 1] += self.kinds[pallet.product].tare
         return float(self.problem.vehicles["max_weight"][vehicle] - aboard[1:].max())

@@ -1,7 +1,9 @@
 """Parts of a split customer's order, each in the form of a customer."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from operator import mul
 from typing import Any
 
 from stowroute.instances.instance import BoxLine, Customer, Instance, Travel
@@ -13,13 +15,13 @@ def counts_of(customer: Customer) -> list[int]:
     return [line.count for line in customer.goods] + [line.count for line in customer.boxes]
 
 
-def units_of(customer: Customer) -> list[list[int]]:
+def units_of(customer: Customer) -> list[tuple[int, ...]]:
     """The numbers of the lines that go together: a kit's, or a single one. Lines without items are left out."""
     units: dict[object, list[int]] = {}
     for line, count in enumerate(counts_of(customer)):
         if count:
             units.setdefault((customer.boxes and customer.boxes[line].kit) or line, []).append(line)
-    return list(units.values())
+    return list(map(tuple, units.values()))
 
 
 def is_divisible(instance: Instance, customer: Customer) -> bool:
@@ -42,6 +44,19 @@ def has_collection(customer: Customer) -> bool:
     return any((own.weight, own.volume, *(line.count for line in own.goods), *(line.count for line in own.boxes)))
 
 
+def box_weights(customer: Customer, listed: Sequence[float]) -> list[float]:
+    """By line, of one box, given the weights of the lines' box types.
+
+    A weight that is given for the whole order is shared in proportion to those, or equally if they are all 0.
+    """
+    if customer.weight is None:
+        return list(listed)
+    counts = [line.count for line in customer.boxes]
+    each = listed if any(map(mul, listed, counts)) else [1.0] * len(listed)
+    whole = sum(map(mul, each, counts)) or 1.0
+    return [customer.weight * weight / whole for weight in each]
+
+
 def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -> Customer:
     """The customer with so many items of each line. Lines keep their numbers, and weights go in proportion."""
     if customer.goods:
@@ -53,11 +68,10 @@ def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -
         return customer.model_copy(update={"goods": tuple(goods)})
     boxes = tuple(line.model_copy(update={"count": count}) for line, count in zip(customer.boxes, counts, strict=True))
     weight = customer.weight
-    if weight:
+    if weight and list(counts) != counts_of(customer):
         listed = {kind.id: kind.weight for kind in instance.box_types}
-        each = listed if any(listed[line.type] * line.count for line in customer.boxes) else dict.fromkeys(listed, 1)
-        part, whole = (sum(each[line.type] * line.count for line in lines) for lines in (boxes, customer.boxes))
-        weight = weight * part / whole if whole else weight
+        each = box_weights(customer, [listed[line.type] for line in boxes])
+        weight = math.fsum(own * count for own, count in zip(each, counts, strict=True))
     return customer.model_copy(update={"boxes": boxes, "weight": weight})
 
 

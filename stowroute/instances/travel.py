@@ -36,8 +36,8 @@ def matrices(instance: Day) -> tuple[np.ndarray, np.ndarray, float]:
     """Distance, time, and the factor on time. Without a time matrix the first two are one array, to save memory."""
     if instance.travel is None:
         points, rows = coordinates(instance), np.arange(len(instance.places))
-        distance = np.empty((len(rows), len(rows)))
-        for block in np.array_split(rows, len(rows) // 256 + 1):
+        distance = np.zeros((len(rows), len(rows)))  # which takes no memory on a day without places
+        for block in np.array_split(rows, len(rows) // 256 + 1) if points is not None else ():
             distance[block] = _direct(instance, points, block[:, None], rows[None, :])
         return distance, distance, 1 / instance.speed
     distance = rounded(np.array(instance.travel.distance, dtype=float), instance.rounding)

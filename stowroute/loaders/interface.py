@@ -157,6 +157,10 @@ class Loader(ABC):
         """A quick proof, as a sentence with its numbers, that these customers fit in no order, alone or with more."""
         return self.problem.ban(vehicle, stops) or self._obstacle(vehicle, stops)
 
+    def misordered(self, vehicle: int, stops: Stops) -> str | None:
+        """A sentence if, in this order, what is collected comes too early or overloads a leg."""
+        return self.problem.misordered(vehicle, stops)
+
     def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
         """A proven bound that holds in every visiting order, and for every larger set of customers."""
         return NO_LOAD if self.obstacle(vehicle, customers) else 0
@@ -207,7 +211,7 @@ class Loader(ABC):
     ) -> Loaded | None:
         """The fast loader's best."""
         best = None
-        if not self.can_attempt(vehicle, stops) or self.problem.misordered(vehicle, stops):
+        if not self.can_attempt(vehicle, stops) or self.misordered(vehicle, stops):
             return None
         for try_number in range(tries or max(self.tries, 1)):
             extra, least = self.attempt(vehicle, stops, try_number, cap)
@@ -222,7 +226,7 @@ class Loader(ABC):
     ) -> Verdict:
         """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
         self.doubt = None
-        if self.obstacle(vehicle, stops) or self.problem.misordered(vehicle, stops):
+        if self.obstacle(vehicle, stops) or self.misordered(vehicle, stops):
             return Verdict(None, NO_LOAD)
         found = self.find(vehicle, stops, cap, tries, budget.share(0.9 if self.beyond_the_model(stops) else 0.5))
         if found and (found.extra == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset
@@ -254,8 +258,11 @@ class Loader(ABC):
     def _key(self, vehicle: int, stops: Stops, extra: int) -> tuple[int, Stops, int]:
         return vehicle, tuple(sorted(stops)) if self.orderless else stops, extra
 
-    def keep(self, vehicle: int, stops: Stops, load: Load) -> Loaded:
+    def extra_of(self, vehicle: int, stops: Stops, load: Load) -> int:
         extra = self.per_mixed * mixed_orders(load.pallets)
-        extra += round(self.side_offset(vehicle, stops, load) / self.quantum) if self.quantum else 0
+        return extra + (round(self.side_offset(vehicle, stops, load) / self.quantum) if self.quantum else 0)
+
+    def keep(self, vehicle: int, stops: Stops, load: Load) -> Loaded:
+        extra = self.extra_of(vehicle, stops, load)
         self.kept[self._key(vehicle, stops, extra)] = load
         return Loaded(vehicle, stops, extra, KEPT)

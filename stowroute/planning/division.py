@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from stowroute.heuristics.splits.cutting import Cutter, free_vehicles, usable_types
 from stowroute.heuristics.splits.stowing import Stower
-from stowroute.heuristics.splits.trips import Trip
 from stowroute.instances import shares
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Route, Unserved
 from stowroute.instances.shares import counts_of, has_collection, is_empty, renamed, share_on, without
 from stowroute.loaders.interface import Loader
+from stowroute.loaders.parts import Shipment
 from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.budget import Budget
 from stowroute.validators.splits import broken_kits
@@ -24,7 +24,7 @@ class Division:
     def __init__(self, original: Instance, parts: Mapping[str, Sequence[Customer]]) -> None:
         self.original, self.instance, self.parts = original, original, parts
         self.owners = {part.id: name for name, own in parts.items() for part in own}
-        self.witnesses: dict[str, Trip] = {}  # by part: a load of it alone
+        self.witnesses: dict[str, Shipment] = {}  # by part: a load of it alone
         self.refusals: dict[str, str] = {}  # for the customers that could not be split
         self.oversized: set[int] = set()  # the original's customers who load on no vehicle that can get there
         self.splittable: set[int] = set()  # those whose visits and amounts the search may choose
@@ -143,12 +143,12 @@ def divide(stower: Stower, given: Sequence[GivenRoute], begun: Collection[str], 
 
     The `begun` orders are split already, between this day and routes outside it, so they may be split further.
     """
-    loader, instance = stower.loader, stower.instance
+    loader, instance = stower.loader, stower.part_loader.instance
     everyone, free = range(1, loader.problem.size + 1), free_vehicles(loader)
     oversized = {p for p in everyone if not any((v, p) in loader.alone for v in usable_types(loader.problem, p))}
     at_will = {place for place in everyone if instance.rules.split == "free" or loader.problem.name(place) in begun}
     visits, waiting = Counter(stop for route in given for stop in route.stops), len(oversized)
-    parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Trip](), dict[str, str]()
+    parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Shipment](), dict[str, str]()
     for place in sorted(oversized | at_will):
         customer = instance.customers[place - 1]
         own = given_parts(instance, customer, given) if visits[customer.id] > 1 else []

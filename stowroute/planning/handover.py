@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from stowroute.heuristics.draft import Draft, as_duty
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.splits.amounts import Amount
-from stowroute.heuristics.splits.stowing import LoadMaker, Stower
-from stowroute.heuristics.splits.trips import SplitPlan, Trip
+from stowroute.heuristics.splits.stowing import Stower
+from stowroute.heuristics.splits.trips import SplitPlan
 from stowroute.heuristics.start import duties_to_repair, repaired
 from stowroute.heuristics.tuning import Tuning
 from stowroute.instances.shares import renamed_pieces
+from stowroute.loaders.amounts import Amount
 from stowroute.loaders.choice import loader_for
 from stowroute.loaders.interface import KEPT, Load, Loaded, Loader
+from stowroute.loaders.parts import LoadMaker, Shipment
 from stowroute.planning.division import Division, as_parts
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
@@ -63,7 +64,7 @@ def loader_for_parts(stower: Stower, division: Division, tuning: Tuning) -> tupl
     }
     for (vehicle, customer), route in whole.alone.items():
         if customer in unsplit:
-            make = partial(stower.make, route)
+            make = partial(stower.part_loader.make, route)
             loader.alone[vehicle, unsplit[customer]] = kept.inherit(vehicle, (unsplit[customer],), route.extra, make)
     loader.refuted = {
         (vehicle, unsplit[c]): is_final for (vehicle, c), is_final in whole.refuted.items() if c in unsplit
@@ -76,12 +77,12 @@ def as_split_plan(stower: Stower, stage: Stage) -> SplitPlan:
     division, loader, draft = stage
     make, customers = LoadMaker(loader), division.instance.customers
 
-    def as_trip(route: Loaded) -> Trip:
+    def as_trip(route: Loaded) -> Shipment:
         stops = tuple(division.original_places[stop] for stop in route.stops)
         parts = zip(stops, route.stops, strict=True)
-        amounts = tuple(stower.order(stop).amount_of(customers[part - 1]) for stop, part in parts)
+        amounts = tuple(stower.part_loader.order(stop).amount_of(customers[part - 1]) for stop, part in parts)
         load = partial(_renamed, partial(make, route._replace(duty=0)), division.owners)
-        return Trip(route.vehicle, stops, amounts, route.extra, load)
+        return Shipment(route.vehicle, stops, amounts, route.extra, load)
 
     plan = SplitPlan(tuple(tuple(map(as_trip, duty)) for duty in draft.duties), ())
     served = plan.visits
@@ -90,13 +91,15 @@ def as_split_plan(stower: Stower, stage: Stage) -> SplitPlan:
 
 def as_stage(stower: Stower, plan: SplitPlan, first: Division, tuning: Tuning) -> Stage:
     """An absent order that fits no vehicle keeps the parts of the `first` division, so that it can be tried again."""
-    instance, amounts = stower.instance, defaultdict[int, list[Amount]](list)
+    instance, amounts = stower.part_loader.instance, defaultdict[int, list[Amount]](list)
     for trip in plan.trips:
         for stop, amount in zip(trip.stops, trip.amounts, strict=True):
             amounts[stop].append(amount)
     names = {customer: stower.loader.problem.name(customer) for customer in (*amounts, *plan.absent)}
     parts = {
-        names[c]: as_parts(instance, list(map(stower.order(c).part, own))) for c, own in amounts.items() if own[1:]
+        names[c]: as_parts(instance, list(map(stower.part_loader.order(c).part, own)))
+        for c, own in amounts.items()
+        if own[1:]
     }
     uncut = {names[c]: first.parts[names[c]] for c in plan.absent if c in first.oversized and names[c] in first.parts}
     division = Division(instance, parts | uncut)
@@ -105,7 +108,7 @@ def as_stage(stower: Stower, plan: SplitPlan, first: Division, tuning: Tuning) -
     loader, kept = loader_for_parts(stower, division, tuning)
     next_part = {name: iter(own) for name, own in parts.items()}
 
-    def as_route(trip: Trip) -> Loaded:
+    def as_route(trip: Shipment) -> Loaded:
         ids = {names[s]: next(next_part[names[s]]).id if names[s] in parts else names[s] for s in trip.stops}
         stops = tuple(division.places[name] for name in ids.values())
         route = kept.inherit(trip.vehicle, stops, trip.extra, partial(_renamed, trip.load, ids))

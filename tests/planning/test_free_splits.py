@@ -10,7 +10,7 @@ import pytest
 import stowroute
 from stowroute import Instance
 from stowroute.heuristics.splits.search import Resplitter
-from stowroute.heuristics.splits.stowing import Stower
+from stowroute.loaders.boxes.loader import BoxLoader
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from tests import builders
@@ -167,8 +167,8 @@ def test_a_collection_goes_whole_with_one_part_and_stays_there_in_a_replan(colle
 
 
 def test_equal_loads_are_worked_out_once(monkeypatch):
-    asked, fullest = [], Stower._answer
-    monkeypatch.setattr(Stower, "_answer", lambda *arguments: asked.append(1) or fullest(*arguments))
+    asked, fill = [], BoxLoader.fill
+    monkeypatch.setattr(BoxLoader, "fill", lambda *arguments, **more: asked.append(1) or fill(*arguments, **more))
     assert solve(FIFTY_LOADS, 0).vehicles == 50
     assert len(asked) < 25
 

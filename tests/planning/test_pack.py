@@ -8,10 +8,10 @@ import pytest
 
 import stowroute
 from stowroute import InputError, Instance, Interrupted, Left
+from stowroute.loaders.parts import FillOptions
 from stowroute.planning.packing.bounds import least_fleet
-from stowroute.planning.packing.boxes import BoxStower
 from stowroute.planning.packing.consignment import Consignment
-from stowroute.planning.packing.stowing import Manner
+from stowroute.planning.packing.filling import Filler
 from stowroute.problem.budget import Budget
 from tests import builders
 
@@ -135,8 +135,8 @@ def test_a_mixed_order_is_weighed_against_a_vehicle():
 
 
 def test_equal_loads_are_worked_out_once(monkeypatch):
-    fills, fill = [], BoxStower.fill
-    monkeypatch.setattr(BoxStower, "fill", lambda *arguments: fills.append(1) or fill(*arguments))
+    fills, fill = [], Filler.fill
+    monkeypatch.setattr(Filler, "fill", lambda *arguments: fills.append(1) or fill(*arguments))
     plan = packed(row_day("boxes", [(1, 2000)], [{"length": 10}]))
     assert (plan.status, plan.vehicles, len(fills) < 5) == ("optimal", 200, True)
 
@@ -144,11 +144,11 @@ def test_equal_loads_are_worked_out_once(monkeypatch):
 @pytest.mark.parametrize(("support", "loads"), [(0, True), (1, False)])
 def test_a_surplus_box_comes_off_only_if_the_rest_keep_the_rules(support, loads, monkeypatch):
     day = builders.with_boxes((1, 1, 2), [[(1, 1, 1), (1, 1, 1, {"fragile": True})]], support=support)
-    stower = BoxStower(Consignment(day))
-    both = stower.fill(0, {0: 1, 1: 1}, Manner(effort=4), Budget())
-    monkeypatch.setattr(stower, "exactly", lambda *_: None)  # as if no load were found afresh
-    assert [box.type for box in stower.reduced(both, {0: 1}, Manner(), Budget()).load.boxes] == ["b0"]
-    assert bool(stower.reduced(both, {1: 1}, Manner(), Budget())) == loads
+    filler = Filler(Consignment(day))
+    both = filler.fill(0, {0: 1, 1: 1}, FillOptions(effort=4), Budget())
+    monkeypatch.setattr(filler.part_loader, "load", lambda *_: None)  # as if no load were found afresh
+    assert [box.type for box in filler.reduced(both, {0: 1}, FillOptions(), Budget()).load.boxes] == ["b0"]
+    assert bool(filler.reduced(both, {1: 1}, FillOptions(), Budget())) == loads
 
 
 @pytest.mark.parametrize(

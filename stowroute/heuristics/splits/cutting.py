@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from stowroute.heuristics.splits.amounts import CRUMB, Amount, minus
 from stowroute.heuristics.splits.parameters import MOST_PARTS
 from stowroute.heuristics.splits.stowing import Stower
-from stowroute.heuristics.splits.trips import Trip
 from stowroute.instances.records import figure
+from stowroute.loaders.amounts import CRUMB, Amount, minus
 from stowroute.loaders.interface import Loader
+from stowroute.loaders.parts import Shipment
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, limit
 
@@ -50,12 +50,12 @@ class Cutter:
     """When the budget is spent, it still makes full loads, with the least effort."""
 
     def __init__(self, stower: Stower, place: int, budget: Budget) -> None:
-        self.stower, self.place, self.budget, self.order = stower, place, budget, stower.order(place)
+        self.stower, self.place, self.budget, self.order = stower, place, budget, stower.part_loader.order(place)
         self.allowed = usable_types(stower.loader.problem, place)
         self.shuttles = {vehicle: shuttles(stower.loader.problem, vehicle, place) for vehicle in self.allowed}
         self.refusal = ""  # why there is no split
 
-    def cut(self, free: np.ndarray) -> list[Trip]:
+    def cut(self, free: np.ndarray) -> list[Shipment]:
         """A trip for each part; empty if it cannot be done. The vehicles that the parts take come off `free`."""
         customer = self.order.customer
         if self.allowed and customer.volume and not customer.weight:
@@ -65,22 +65,22 @@ class Cutter:
         if least > MOST_PARTS:
             self.refusal = TOO_MANY if self.allowed else ""
             return []
-        best, spare = list[Trip](), free
-        for mixing in (True, False):
+        best, spare = list[Shipment](), free
+        for evenly in (True, False):
             if not best or (len(best) > max(math.ceil(least - 1e-9), 2) and not self.budget.spent):
-                parts = self._parts(left := free.copy(), mixing)
+                parts = self._parts(left := free.copy(), evenly)
                 best, spare = (parts, left) if parts and (not best or len(parts) < len(best)) else (best, spare)
         free[:] = spare
         return best
 
-    def _parts(self, free: np.ndarray, mixing: bool) -> list[Trip]:
-        parts, left = list[Trip](), self.order.whole
+    def _parts(self, free: np.ndarray, evenly: bool) -> list[Shipment]:
+        parts, left = list[Shipment](), self.order.whole
         while len(parts) < MOST_PARTS and not self.budget.halt.requested:
             shares = self._shares(left)
             taken = {vehicle: min(shares[vehicle], 1) / self.shuttles[vehicle] for vehicle in self.allowed}
             # A type of which none is free comes last: the part would have to share one.
             roomiest = sorted(taken, key=lambda vehicle: (free[vehicle] < taken[vehicle] - CRUMB, shares[vehicle]))
-            loads = (self._most(left, vehicle, shares[vehicle], mixing, parts) for vehicle in roomiest)
+            loads = (self._most(left, vehicle, shares[vehicle], evenly, parts) for vehicle in roomiest)
             if not (part := next(filter(None, loads), None)):
                 self.refusal = self._refusal(left, roomiest[0])
                 return []
@@ -94,25 +94,27 @@ class Cutter:
     def _shares(self, amount: Amount) -> np.ndarray:
         """What it takes of each vehicle type."""
         with np.errstate(all="ignore"):
-            return np.fmax.reduce(np.array(self.order.size(amount)) / np.array(self.stower.rooms), axis=1)
+            return np.fmax.reduce(
+                np.array(self.order.size(amount)) / np.array(self.stower.part_loader.measures.rooms), axis=1
+            )
 
-    def _most(self, left: Amount, vehicle: int, share: float, mixing: bool, earlier: list[Trip]) -> Trip | None:
+    def _most(self, left: Amount, vehicle: int, share: float, evenly: bool, earlier: list[Shipment]) -> Shipment | None:
         """As much as the vehicle takes. A full load is used again for as long as the order has its items."""
-        full = (part for part in reversed(earlier) if part.vehicle == vehicle and not self.stower.is_exact)
+        full = (part for part in reversed(earlier) if part.vehicle == vehicle and not self.order.by_weight)
         again = next(full, None)
         if again and share > 1 and min(rest := minus(left, again.amounts[0])) >= 0 and any(rest[:-1]):
             return again
         effort = 0 if self.budget.spent else min(self.stower.params.cutting_effort, self.stower.efforts - 1)
-        return self.stower.fullest(vehicle, (self.place,), (left,), 0, mixing, effort, self.budget)
+        return self.stower.fullest(vehicle, {self.place: left}, self.place, True, evenly, effort, self.budget)
 
     def _refusal(self, left: Amount, vehicle: int) -> str:
         order = self.order
         if order.collects(left):
-            loader = self.stower.loader_of((self.place,), ((*order.nothing[:-1], 1),))
+            loader = self.stower.part_loader.loader_of({self.place: (*order.nothing[:-1], 1)})
             if cause := loader.obstacle(vehicle, (1,)):
                 return f"its collection goes whole: {cause}"
         for lines in [lines for lines in order.units if left[lines[0]] and not order.by_weight][:1]:
-            loader = self.stower.loader_of((self.place,), (tuple(int(n in lines) for n in range(len(left))),))
+            loader = self.stower.part_loader.loader_of({self.place: tuple(int(n in lines) for n in range(len(left)))})
             cause = loader.obstacle(vehicle, (1,)) or "no load was found"
             return f"one {'set of a kit' if len(lines) > 1 else 'item'} is too much by itself: {cause}"
         return ""

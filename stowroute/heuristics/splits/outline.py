@@ -1,46 +1,46 @@
 """A district while it is being changed: its visits are chosen, but some amounts are only estimated."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from stowroute.heuristics.splits.amounts import Amount, plus
-from stowroute.heuristics.splits.stowing import Stower
-from stowroute.heuristics.splits.trips import Prices, SplitPlan, Tally, Trip
+from stowroute.heuristics.splits.trips import Prices, Rank, SplitPlan
+from stowroute.loaders.amounts import Amount, plus
+from stowroute.loaders.parts import PartLoader, Shipment
 from stowroute.problem.problem import Stops
 
 
 @dataclass(slots=True, eq=False)
-class Run:
+class Trip:
     """A trip in outline."""
 
     stops: Stops = ()
     settled: dict[int, Amount] = field(default_factory=dict)  # by customer: what stays aboard
     shares: dict[int, float] = field(default_factory=dict)  # by customer: the share of what waits that it is to take
-    trip: Trip | None = None  # while its load still holds
+    shipment: Shipment | None = None  # while its load still holds
     extra: float = 0  # of its last load
     is_full: bool = False  # whether it has left something behind
 
     @classmethod
-    def of(cls, trip: Trip) -> "Run":
-        return cls(trip.stops, dict(zip(trip.stops, trip.amounts, strict=True)), {}, trip, trip.extra)
+    def of(cls, shipment: Shipment) -> "Trip":
+        return cls(shipment.stops, shipment.parts, {}, shipment, shipment.extra)
 
 
 @dataclass(slots=True, eq=False)
-class Shift:
+class Duty:
     """A duty in outline."""
 
     vehicle: int
-    runs: list[Run]
+    trips: list[Trip]
 
     @property
-    def trips(self) -> tuple[Stops, ...]:
-        return tuple([run.stops for run in self.runs])
+    def routes(self) -> tuple[Stops, ...]:
+        return tuple([trip.stops for trip in self.trips])
 
 
 @dataclass(slots=True)
 class Outline:
-    shifts: list[Shift]
+    duties: list[Duty]
     absent: list[int]
     spare: list[float]  # by vehicle type
     waiting: dict[int, Amount] = field(default_factory=dict)  # by customer: what is aboard no trip
@@ -48,57 +48,62 @@ class Outline:
 
     @classmethod
     def of(cls, plan: SplitPlan, fleet: list[float]) -> "Outline":
-        shifts, spare = [Shift(duty[0].vehicle, list(map(Run.of, duty))) for duty in plan.duties], list(fleet)
-        for shift in shifts:
-            spare[shift.vehicle] -= 1
-        return cls(shifts, list(plan.absent), spare)
+        duties, spare = [Duty(duty[0].vehicle, list(map(Trip.of, duty))) for duty in plan.duties], list(fleet)
+        for duty in duties:
+            spare[duty.vehicle] -= 1
+        return cls(duties, list(plan.absent), spare)
 
     def copy(self) -> "Outline":
-        shifts = [
-            Shift(shift.vehicle, [replace(run, settled={**run.settled}, shares={**run.shares}) for run in shift.runs])
-            for shift in self.shifts
+        duties = [
+            Duty(duty.vehicle, [replace(trip, settled={**trip.settled}, shares={**trip.shares}) for trip in duty.trips])
+            for duty in self.duties
         ]
-        return Outline(shifts, [*self.absent], [*self.spare], {**self.waiting}, self.most_weight)
+        return Outline(duties, [*self.absent], [*self.spare], {**self.waiting}, self.most_weight)
 
-    def runs(self) -> Iterator[tuple[Shift, Run]]:
-        return ((shift, run) for shift in self.shifts for run in shift.runs)
+    def trips(self) -> Iterator[tuple[Duty, Trip]]:
+        return ((duty, trip) for duty in self.duties for trip in duty.trips)
 
-    def take_off(self, run: Run, customer: int) -> None:
-        amount = run.settled.pop(customer)
+    def take_off(self, trip: Trip, customer: int) -> None:
+        amount = trip.settled.pop(customer)
         self.waiting[customer] = plus(self.waiting[customer], amount) if customer in self.waiting else amount
-        run.stops, run.trip = tuple([stop for stop in run.stops if stop != customer]), None
+        trip.stops, trip.shipment = tuple([stop for stop in trip.stops if stop != customer]), None
 
-    def change_vehicle(self, shift: Shift, vehicle: int) -> None:
-        if vehicle != shift.vehicle:
-            self.spare[shift.vehicle] += 1
+    def change_vehicle(self, duty: Duty, vehicle: int) -> None:
+        if vehicle != duty.vehicle:
+            self.spare[duty.vehicle] += 1
             self.spare[vehicle] -= 1
-            shift.vehicle = vehicle
-            for run in shift.runs:
-                run.trip, run.is_full = None, False
+            duty.vehicle = vehicle
+            for trip in duty.trips:
+                trip.shipment, trip.is_full = None, False
 
-    def drop_empty_runs(self) -> None:
-        for shift in self.shifts:
-            shift.runs = [run for run in shift.runs if run.stops]
-            self.spare[shift.vehicle] += not shift.runs
-        self.shifts = [shift for shift in self.shifts if shift.runs]
+    def drop_empty_trips(self) -> None:
+        for duty in self.duties:
+            duty.trips = [trip for trip in duty.trips if trip.stops]
+            self.spare[duty.vehicle] += not duty.trips
+        self.duties = [duty for duty in self.duties if duty.trips]
 
-    def tally(self, prices: Prices, stower: Stower, hope: float = 0.0) -> Tally:
-        """`hope` is the share of its last extra that a load which must be made again is expected to save."""
-        runs = [run for shift in self.shifts for run in shift.runs]
-        return Tally(
-            [shift.vehicle for shift in self.shifts],
-            sum([prices.duty(shift.vehicle, shift.trips) for shift in self.shifts]),
-            sum([run.extra * (1 if run.trip else 1 - hope) for run in runs]),
-            sum([len(run.stops) for run in runs]),
-            [self._weight(run, stower) for run in runs] if prices.costs.weight_gap else (),
-            self.absent,
-        )
+    def rank(self, prices: Prices, loader: PartLoader, beside: Sequence[float], hope: float = 0.0) -> Rank:
+        """Every visit is priced, and every absence as one visit: that differs by a constant from pricing the extra
+        ones, and needs no look outside a district.
 
-    def _weight(self, run: Run, stower: Stower) -> float:
-        weight = sum(stower.order(stop).goods_weight(amount) for stop, amount in run.settled.items())
-        return weight + sum(stower.order(c).goods_weight(self.waiting[c]) * share for c, share in run.shares.items())
+        `beside` has the weights of the day's other loads. `hope` is the share of its last extra that a load which must
+        be made again is expected to save.
+        """
+        problem, costs, trips = prices.problem, prices.costs, [trip for _, trip in self.trips()]
+        cost = sum([prices.duty(duty.vehicle, duty.routes) for duty in self.duties])
+        cost += prices.per_extra * sum([trip.extra * (1 if trip.shipment else 1 - hope) for trip in trips])
+        cost += prices.per_visit * (sum([len(trip.stops) for trip in trips]) + len(self.absent))
+        cost += problem.skipping_cost(self.absent) if self.absent else 0.0
+        if costs.weight_gap and (weights := [*(self._weight(trip, loader) for trip in trips), *beside]):
+            cost += costs.weight_gap * (max(weights) - min(weights))
+        fresh = sum(duty.vehicle not in problem.under_way for duty in self.duties) if costs.fewest_vehicles else 0
+        return Rank(prices.shortfall(tuple(sorted(self.absent))), fresh, cost)
+
+    def _weight(self, trip: Trip, loader: PartLoader) -> float:
+        weight = sum(loader.order(stop).goods_weight(amount) for stop, amount in trip.settled.items())
+        return weight + sum(loader.order(c).goods_weight(self.waiting[c]) * share for c, share in trip.shares.items())
 
     def as_plan(self) -> SplitPlan:
-        """Every run must be loaded."""
-        duties = (tuple([run.trip for run in shift.runs if run.trip]) for shift in self.shifts)
+        """Every trip must be loaded."""
+        duties = (tuple([trip.shipment for trip in duty.trips if trip.shipment]) for duty in self.duties)
         return SplitPlan(tuple(duties), tuple(self.absent))

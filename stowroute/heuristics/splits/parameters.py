@@ -59,8 +59,6 @@ class SplitParams(NamedTuple):
 
     # Loading.
     repairs: int = 2  # times that what was left behind is offered to other trips
-    weight_steps: int = 256  # into which a weight is cut for a bisection, where collections share its vehicle
-    most_misses: int = 6  # lines in a row of which no more fits, before such a load counts as full
     large_first: float = 1.15  # the power of its volume that a box is worth, when small ones are to be left for later
     efforts: int = 6  # levels of effort with boxes: a greedy pass, and then beams that double in width
     cutting_effort: int = 2  # the level of the first cut, while there is time
@@ -69,4 +67,3 @@ class SplitParams(NamedTuple):
     effort_share: float = 0.5  # the most work at each higher level, against that at the lowest
     promoted: float = 0.25  # the share of the near misses at one level that get the next
     remembered_misses: int = 60  # at each level, against which a miss is ranked
-    remembered_loads: int = 20_000

@@ -13,7 +13,8 @@ from stowroute.heuristics.splits.loading import Loading
 from stowroute.heuristics.splits.outline import Outline
 from stowroute.heuristics.splits.parameters import MOST_PARTS
 from stowroute.heuristics.splits.stowing import Stower
-from stowroute.heuristics.splits.trips import Duty, Prices, Rank, SplitPlan, Trip
+from stowroute.heuristics.splits.trips import Prices, Rank, Shipments, SplitPlan
+from stowroute.loaders.parts import Shipment
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import limit
 
@@ -22,7 +23,7 @@ TIE = 1e-7  # of a visit's cost: a price on each, so that no order is split for 
 
 class District(NamedTuple):
     plan: SplitPlan
-    others: tuple[Duty, ...]
+    others: tuple[Shipments, ...]
     fleet: list[float]  # by vehicle type: those that the others leave
     beside: list[float]  # the least and the most weight of the other loads
     pinned: set[int]  # the customers whom the others serve, so that they cannot become absent
@@ -39,13 +40,15 @@ class Resplitter:
         self, stower: Stower, start: SplitPlan, splittable: Collection[int], servable: Collection[int], seed: int
     ) -> None:
         self.stower, self.params, self.problem = stower, stower.params, stower.loader.problem
+        self.loader = stower.part_loader
         self.best, self.iterations, self.servable, self.random = start, 0, set(servable), Random(seed)
-        self.splittable = {customer for customer in splittable if stower.order(customer).divisible}
+        self.splittable = {customer for customer in splittable if self.loader.order(customer).divisible}
         for trip in start.trips:
-            stower.remember(trip)
+            self.loader.remember(trip)
             # Where kits share a box type, a plan from elsewhere may be whole only by another reading of its lines.
-            visits = zip(trip.stops, trip.amounts, strict=True)
-            self.splittable -= {stop for stop, amount in visits if not stower.order(stop).is_whole_sets(amount)}
+            self.splittable -= {
+                c for c, amount in trip.parts.items() if self.loader.order(c).whole_sets(amount) != amount
+            }
         self.fleet = [limit(kind.count) for kind in self.problem.instance.vehicle_types]
         self.prices = Prices(stower.loader)
         self.prices.per_visit += TIE * self._unit(start)
@@ -54,7 +57,7 @@ class Resplitter:
         self.efforts = Efforts(stower.efforts, self.params, self.random)
 
     def rank(self, plan: SplitPlan) -> Rank:
-        return self.prices.rank(Outline.of(plan, self.fleet).tally(self.prices, self.stower), self.problem.beside)
+        return Outline.of(plan, self.fleet).rank(self.prices, self.loader, self.problem.beside)
 
     def cost(self, plan: SplitPlan) -> float:
         """As a plan states it."""
@@ -93,7 +96,7 @@ class Resplitter:
         gaps[seed] = -1.0
         passes_full = len(best.duties) > params.district_trips and self.random.random() < params.pass_full_chance
 
-        def remoteness(duty: Duty) -> tuple[bool, float, float]:
+        def remoteness(duty: Shipments) -> tuple[bool, float, float]:
             gap = min(gaps[stop] for trip in duty for stop in trip.stops)
             return passes_full and all(map(self._is_full_load, duty)), gap, self.random.random()
 
@@ -107,17 +110,20 @@ class Resplitter:
         others = SplitPlan(tuple(duties[count:]), ())
         weights = [
             *problem.beside,
-            *map(self.stower.goods_weight, others.trips if self.prices.costs.weight_gap else ()),
+            *map(self._goods_weight, others.trips if self.prices.costs.weight_gap else ()),
         ]
         beside = [min(weights), max(weights)] if weights else []
         fleet = Outline.of(others, self.fleet).spare
         return District(plan, others.duties, fleet, beside, set(others.visits), [*plan.visits, *plan.absent])
 
-    def _is_full_load(self, trip: Trip) -> bool:
+    def _goods_weight(self, trip: Shipment) -> float:
+        return sum(self.loader.order(stop).goods_weight(amount) for stop, amount in trip.parts.items())
+
+    def _is_full_load(self, trip: Shipment) -> bool:
         """For one customer. Many such would crowd the trips that have room out of a district."""
         if len(trip.stops) > 1:
             return False
-        size, room = self.stower.size(trip.stops, trip.amounts), self.stower.rooms[trip.vehicle]
+        size, room = self.loader.size(trip.parts), self.loader.measures.rooms[trip.vehicle]
         size = size._replace(space=size.space * self.loading.bulks[trip.stops[0]])
         return any(used >= self.params.full * most for used, most in zip(size, room, strict=True))
 
@@ -142,7 +148,7 @@ class Resplitter:
             if not self._can_be_driven(outline) or not self.inserter.insert(outline, bulks, optional):
                 continue
             hoped = self._rank(outline, district, self.random.random())
-            is_level = not (self.stower.is_exact or hoped.beats(rank) or rank.beats(hoped))
+            is_level = not (self.loader.is_exact or hoped.beats(rank) or rank.beats(hoped))
             if (
                 not hoped < bar
                 or hoped.cost == math.inf
@@ -156,11 +162,11 @@ class Resplitter:
                     yield current
 
     def _rank(self, outline: Outline, district: District, hope: float = 0.0) -> Rank:
-        return self.prices.rank(outline.tally(self.prices, self.stower, hope), district.beside)
+        return outline.rank(self.prices, self.loader, district.beside, hope)
 
     def _can_be_driven(self, outline: Outline) -> bool:
         """Without the triangle inequality, a duty may need a stop that it has lost."""
-        return all(self.prices.duty(shift.vehicle, shift.trips) < math.inf for shift in outline.shifts)
+        return all(self.prices.duty(duty.vehicle, duty.routes) < math.inf for duty in outline.duties)
 
     def _ruined(self, plan: SplitPlan, district: District) -> tuple[Outline, set[int]]:
         """With a few neighbours' goods waiting; and the customers whose whole order waits."""
@@ -168,32 +174,32 @@ class Resplitter:
         outline, seed = Outline.of(plan, district.fleet), random.choice(district.customers)
         near = sorted(district.customers, key=lambda c: (c != seed, min(leg(seed, c), leg(c, seed)), random.random()))
         chosen = [customer for customer in near if customer == seed or random.random() > params.spare_chance]
-        runs = [run for _, run in outline.runs()]
-        if runs and self.prices.costs.weight_gap and random.random() < params.levelling_chance:
-            weights = [self.stower.goods_weight(trip) for trip in plan.trips]
+        trips = [trip for _, trip in outline.trips()]
+        if trips and self.prices.costs.weight_gap and random.random() < params.levelling_chance:
+            weights = [self._goods_weight(trip) for trip in plan.trips]
             mean = sum(weights) / len(weights)
             outline.most_weight = mean + (max(weights) - mean) * max(random.uniform(-1, 1), 0)
-        if runs and random.random() < params.trip_chance:
-            emptied = random.choice([run for run in runs if seed in run.stops] or runs)
+        if trips and random.random() < params.trip_chance:
+            emptied = random.choice([trip for trip in trips if seed in trip.stops] or trips)
             for customer in emptied.stops:
                 outline.take_off(emptied, customer)
         tries_absent = random.random() < params.absent_chance
         for customer in chosen[: random.randint(1, params.most_removed)]:
             if customer in outline.absent and (tries_absent or customer == seed):
                 outline.absent.remove(customer)
-                outline.waiting[customer] = self.stower.order(customer).whole
-            if carriers := [run for run in runs if customer in run.settled]:
+                outline.waiting[customer] = self.loader.order(customer).whole
+            if carriers := [trip for trip in trips if customer in trip.settled]:
                 is_all = random.random() < params.whole_order_chance
-                for run in carriers if is_all else [random.choice(carriers)]:
-                    outline.take_off(run, customer)
-        outline.drop_empty_runs()
-        whole = set(outline.waiting).difference(district.pinned, *(run.stops for run in runs))
+                for trip in carriers if is_all else [random.choice(carriers)]:
+                    outline.take_off(trip, customer)
+        outline.drop_empty_trips()
+        whole = set(outline.waiting).difference(district.pinned, *(trip.stops for trip in trips))
         for customer in whole:  # sums of weights drift
-            outline.waiting[customer] = self.stower.order(customer).whole
+            outline.waiting[customer] = self.loader.order(customer).whole
         return outline, whole
 
     def _believed_bulks(self, district: District) -> dict[int, float]:
-        if self.stower.is_exact:
+        if self.loader.is_exact:
             return dict.fromkeys(district.customers, 1.0)
         caution = max(self.random.uniform(-0.1, self.params.most_caution), 0.0)
         return {
@@ -206,14 +212,14 @@ class Resplitter:
         """The outline with real loads, if it then ranks below the bar. A gain that nearly loads gets more effort."""
         for effort in range(self.stower.efforts):
             is_last = not gain or effort == self.stower.efforts - 1
-            trial, worked_out = outline if is_last else outline.copy(), self.stower.worked_out
+            trial, worked_out = outline if is_last else outline.copy(), self.loader.worked_out
             missing = self._load_and_repair(trial, district, bulks, bar, effort, budget)
-            self.efforts.charge(effort, self.stower.worked_out - worked_out)
+            self.efforts.charge(effort, self.loader.worked_out - worked_out)
             if missing is None:
                 return trial
             if is_last or missing == math.inf:
                 break
-            if not self.efforts.deserves_more(effort, missing / math.sqrt(gain), self.stower.worked_out > worked_out):
+            if not self.efforts.deserves_more(effort, missing / math.sqrt(gain), self.loader.worked_out > worked_out):
                 break
         return None
 

@@ -2,28 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from stowroute.heuristics.splits.amounts import Amount
-from stowroute.loaders.interface import Load, Loader
+from stowroute.loaders.interface import Loader
+from stowroute.loaders.parts import Shipment
 from stowroute.problem.problem import Stops
 
 REMEMBERED_DUTIES = 2**16
 
 
-class Trip(NamedTuple):
-    """A route that is known to load with these amounts. Any thread may call `load`, which names the real customers."""
-
-    vehicle: int
-    stops: Stops
-    amounts: tuple[Amount, ...]
-    extra: int
-    load: Callable[[], Load]
-
-
-Duty = tuple[Trip, ...]
+Shipments = tuple[Shipment, ...]  # the trips of one vehicle, in turn
 
 
 class Rank(NamedTuple):
@@ -40,27 +29,16 @@ class Rank(NamedTuple):
 class SplitPlan(NamedTuple):
     """Of a whole day or a district. An order is delivered in full, or is absent."""
 
-    duties: tuple[Duty, ...]
+    duties: tuple[Shipments, ...]
     absent: tuple[int, ...]
 
     @property
-    def trips(self) -> list[Trip]:
+    def trips(self) -> list[Shipment]:
         return [trip for duty in self.duties for trip in duty]
 
     @property
     def visits(self) -> Counter[int]:
         return Counter(stop for trip in self.trips for stop in trip.stops)
-
-
-class Tally(NamedTuple):
-    """What a plan's rank depends on."""
-
-    vehicles: Sequence[int]  # the type of each duty
-    driving: float  # the cost of the duties
-    extra: float  # of the loads
-    visits: int
-    weights: Sequence[float]  # of the loads; needed only if the weight gap has a price
-    absent: Sequence[int]
 
 
 class Prices:
@@ -77,15 +55,5 @@ class Prices:
             return 0.0
         return self.problem.duty_cost(vehicle, trips) if self.problem.in_time(vehicle, trips) else math.inf
 
-    def of_duty(self, duty: Duty) -> float:
+    def of_duty(self, duty: Shipments) -> float:
         return self.duty(duty[0].vehicle, tuple([trip.stops for trip in duty]))
-
-    def rank(self, tally: Tally, beside: Iterable[float]) -> Rank:
-        """`beside` has the weights of the day's other loads. Every visit is priced, and every absence as one visit:
-        that differs by a constant from pricing the extra ones, and needs no look outside a district."""
-        cost = tally.driving + self.per_extra * tally.extra + self.per_visit * (tally.visits + len(tally.absent))
-        cost += self.problem.skipping_cost(tally.absent) if tally.absent else 0.0
-        if self.costs.weight_gap and (weights := [*tally.weights, *beside]):
-            cost += self.costs.weight_gap * (max(weights) - min(weights))
-        fresh = sum(kind not in self.problem.under_way for kind in tally.vehicles) if self.costs.fewest_vehicles else 0
-        return Rank(self.shortfall(tuple(sorted(tally.absent))), fresh, cost)

@@ -46,6 +46,14 @@ class PalletLoader(Loader):
         return super().attempt(vehicle, stops, try_number, cap)
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        if cause := self.floor_obstacle(vehicle, stops):
+            return cause
+        loads, goods = self.loads.proofs, self.tables.weights[list(stops)].sum()
+        tare = sum(loads.fewest_pallets(p, own) * loads.kinds[p].tare for p, own in loads.orders_of(stops).items())
+        return self.problem.overload(vehicle, stops, tare) or overweight(self.problem, vehicle, tare + goods)
+
+    def floor_obstacle(self, vehicle: int, stops: Stops) -> str | None:
+        """The part of `obstacle` that lies in the pallets' sizes and number."""
         loads, given = self.loads.proofs, self.problem.instance.vehicle_types[vehicle]
         hold, orders = loads.holds[vehicle], loads.orders_of(stops)
         products = list(dict.fromkeys([*orders, *(collected := loads.collected_counts(stops))]))
@@ -72,8 +80,7 @@ class PalletLoader(Loader):
             return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
         if (area := loads.area(vehicle, collected.items())) > room * hold.width:
             return f"the {collected.total()} pallets to collect need {area / (room * hold.width):.0%} of {floor}"
-        tare, goods = sum(count * loads.kinds[p].tare for p, count in counts.items()), self.tables.weights[list(stops)]
-        return self.problem.overload(vehicle, stops, tare) or overweight(self.problem, vehicle, tare + goods.sum())
+        return None
 
     def describe(self, vehicle: int, stops: Stops) -> str:
         loads, orders = self.loads, self.loads.orders_of(stops)

@@ -1,12 +1,13 @@
 """Filling the pallet kernels' arrays from an instance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from stowroute.cpsat_model.pallet_load import PalletLoads
 from stowroute.instances.limits import MOST_PALLETS
-from stowroute.jit.records import new_table, new_table_2d, table_of
+from stowroute.jit.records import Table, new_table, new_table_2d, table_of
 from stowroute.jit.rng import new_rng
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.interface import most_pieces
@@ -18,6 +19,28 @@ from stowroute.problem.problem import limit
 
 MOST_ORDERS = 1000  # on one vehicle; the fast loader refuses a longer route
 KNOWN_LENGTHS = 2**14  # a power of two
+
+
+def order_tables(loads: PalletLoads, places: Sequence[int]) -> dict[str, Any]:
+    """The fields of `cargo.Orders` but its products. They number these places from 0."""
+    lines, orders, first_order = list[tuple](), list[tuple](), [0]
+    for place in places:
+        for product, order in loads.orders[place].items():
+            kind, first_line = loads.kinds[product], len(lines)
+            lines += [(n.volume, n.weight, n.items, n.ready, items_that_fit(kind, n)) for n in order.lines]
+            pallets = pallet_count(kind, [order]) if all(row[-1] for row in lines[first_line:]) else -1
+            weight = sum(line.items * line.weight for line in order.lines)
+            orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
+        first_order.append(len(orders))
+    returns = [(n.weight, n.product, min(n.pallets, 2**40)) for place in places for n in loads.returns[place]]
+    return {
+        "lines": table_of(cargo.Line, lines),
+        "orders": table_of(cargo.Order, orders),
+        "first_order": np.array(first_order),
+        "returns": table_of(cargo.Return, returns),
+        "first_return": np.cumsum([0, *(len(loads.returns[place]) for place in places)]),
+        "bare": loads.bare_weights[list(places)],
+    }
 
 
 class Tables:
@@ -36,28 +59,28 @@ class Tables:
         self.unmixed_area = np.zeros((len(loads.orders), 2))  # as the first two columns of `demand`, but stacked
         self.collected_area = np.array([sum(n.pallets * self.shares[n.product] for n in own) for own in loads.returns])
         self.weights = np.zeros(len(loads.orders))
-        self.orders = self._orders()
+        self.orders = cargo.Orders(self._products(), **order_tables(loads, range(len(loads.orders))))
+        self._fill_demand()
         self.known_lengths = new_table(cargo.KnownLength, KNOWN_LENGTHS)  # each takes long, so all forks share them
-        self.most_pallets, self.most_collected = map(self._most_on_a_floor, (self.orders.orders, self.orders.returns))
+        rows, lines = self.orders.orders[["product", "pallets", "first_line", "end_line"]].tolist(), self.orders.lines
+        # An order with an item that fits no pallet has no count, but a part of it may still be loaded.
+        delivered = [(p, n if n >= 0 else sum(lines["items"][first:end].tolist())) for p, n, first, end in rows]
+        self.most_pallets = self._most_on_a_floor(delivered)
+        self.most_collected = self._most_on_a_floor(self.orders.returns[["product", "pallets"]].tolist())
 
-    def _most_on_a_floor(self, lines: np.ndarray) -> int:
+    def _most_on_a_floor(self, counts: list[tuple[int, int]]) -> int:
         floor = max(float(hold.length) * hold.width for hold in self.loads.holds)
-        pallets = ((self.shares[product], count) for product, count in lines[["product", "pallets"]].tolist())
+        pallets = ((self.shares[product], count) for product, count in counts)
         return most_pieces(floor, pallets, MOST_PALLETS, "pallet_types", "pallets fit one floor")
 
-    def _orders(self) -> cargo.Orders:
-        loads, lines, orders, first_order = self.loads, [], [], [0]  # type: ignore[var-annotated]
+    def _fill_demand(self) -> None:
+        loads, rows = self.loads, iter(self.orders.orders[["weight", "pallets"]].tolist())
         position = {product: at for at, product in enumerate(self.loose.tolist())}
         counted = {product: at for at, product in enumerate(self.stackable.tolist(), cargo.LOOSE + 3 * len(position))}
         for place, own in enumerate(loads.orders):
             for product, order in own.items():
-                kind, first_line = loads.kinds[product], len(lines)
-                lines += [(n.volume, n.weight, n.items, n.ready, items_that_fit(kind, n)) for n in order.lines]
-                pallets = pallet_count(kind, [order]) if all(row[-1] for row in lines[first_line:]) else -1
-                weight = sum(line.items * line.weight for line in order.lines)
-                orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
+                (weight, pallets), fills = next(rows), least_fill(loads.kinds[product], order)
                 self.weights[place] += weight
-                fills = least_fill(kind, order)
                 compartment = cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA
                 self.demand[place, compartment] += max(pallets, 0) * self.areas[product]
                 self.least_area[place] += max(fills[0], pallets - 1) * self.shares[product]
@@ -68,7 +91,9 @@ class Tables:
                     column = cargo.LOOSE + 2 * position[product]
                     self.demand[place, column : column + 2] = pallets, max(fills)
                     self.demand[place, cargo.LOOSE + 2 * len(position) + position[product]] = fills[0]
-            first_order.append(len(orders))
+
+    def _products(self) -> Table[cargo.Product]:
+        loads = self.loads
         shape_numbers = {shape: number for number, shape in enumerate(loads.shapes)}
         products = [
             (*areas, limit(kind.max_volume), limit(kind.max_weight), kind.tare, *shape, front, shape_numbers[shape])
@@ -76,17 +101,7 @@ class Tables:
                 self.areas, self.shares, loads.kinds, loads.shapes, loads.front, strict=True
             )
         ]
-        returns = [(line.weight, line.product, min(line.pallets, 2**40)) for own in loads.returns for line in own]
-        bare = [(c.collect.weight or 0.0) if c.collect else 0.0 for c in loads.problem.instance.customers]
-        return cargo.Orders(
-            table_of(cargo.Product, products),
-            table_of(cargo.Line, lines),
-            table_of(cargo.Order, orders),
-            np.array(first_order),
-            table_of(cargo.Return, returns),
-            np.cumsum([0, *map(len, loads.returns)]),
-            np.array([0.0, *bare]),
-        )
+        return table_of(cargo.Product, products)
 
     def new_cargo(self) -> cargo.PalletCargo:
         loads, params = self.loads, self.params

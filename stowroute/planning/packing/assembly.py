@@ -11,8 +11,8 @@ from stowroute.loaders.interface import Load
 from stowroute.planning.assembly import DECIMALS
 from stowroute.planning.packing.bounds import Bound
 from stowroute.planning.packing.draft import Draft
+from stowroute.planning.packing.filling import Filler, Pattern
 from stowroute.planning.packing.reasons import Reasons
-from stowroute.planning.packing.stowing import Stowage, Stower
 from stowroute.problem.axles import axle_loads, masses_of, side_offset
 from stowroute.validators.check import validated
 
@@ -20,14 +20,14 @@ from stowroute.validators.check import validated
 class Assembler:
     """It remembers the routes of the last plan that it was asked for."""
 
-    def __init__(self, stower: Stower) -> None:
-        self.stower, self.goods = stower, stower.goods
+    def __init__(self, filler: Filler) -> None:
+        self.filler, self.goods = filler, filler.goods
         self._lock = threading.Lock()  # a snapshot may still be under way when the run ends
-        self._routes: dict[Stowage, Route] = {}
+        self._routes: dict[Pattern, Route] = {}
 
     def plan(self, draft: Draft, bound: Bound | None) -> Plan:
         instance, costs = self.goods.instance, self.goods.instance.costs
-        loads = sorted(draft.loads, key=lambda load: (min(self._places(load)), -load.share, load.vehicle))
+        loads = sorted(draft.loads, key=lambda load: (load.shipment.stops[0], -load.share, load.vehicle))
         with self._lock:
             known = self._routes = {load: self._routes.get(load) or self.route(load) for load in dict.fromkeys(loads)}
         routes, left = [known[load] for load in loads], self._left(draft)
@@ -50,12 +50,9 @@ class Assembler:
         )
         return validated(instance, proven_for(instance, plan))
 
-    def _places(self, load: Stowage) -> set[int]:
-        return {self.goods.lots[lot].place for lot in load.counts}
-
-    def route(self, stowage: Stowage) -> Route:
-        day, load = self.goods.day_of(stowage.counts), self.stower.tidied(stowage)
-        vehicle, stops = day.vehicle_types[stowage.vehicle], len(day.customers)
+    def route(self, pattern: Pattern) -> Route:
+        day, load = self.goods.day_of(pattern.counts), self.filler.tidied(pattern)
+        vehicle, stops = day.vehicle_types[pattern.vehicle], len(day.customers)
         masses = masses_of(day, day.customers, load.pallets, load.boxes)
         axles = axle_loads(vehicle, masses, stops) if day.rules.axles else [None] * (stops + 1)
         tares = {kind.product: kind.tare for kind in day.pallet_types}
@@ -81,7 +78,7 @@ class Assembler:
             return ()
         reasons, left = Reasons(goods, draft), dict[tuple[int, object], Left]()
         for lot, count in waiting:
-            place, lines, _ = goods.lots[lot]
+            place, lines = goods.lots[lot]
             customer = goods.day.customers[place - 1]
             for line in lines:
                 what: dict[str, Any] = {"line": line} if customer.goods else {"type": customer.boxes[line].type}

@@ -35,7 +35,7 @@ def least_fleet(goods: Consignment, budget: Budget) -> Bound | None:
     for shares in _shares(goods):
         model.add(cp_model.LinearExpr.weighted_sum(used, shares) >= WHOLE)
     places = {goods.lots[lot].place for lot in goods.loadable}
-    if any(places & goods.conflicts.get(place, set()) for place in places):
+    if any(places & goods.problem.conflicts[place] for place in places):
         model.add(sum(used) >= 2)
 
     costs = [vehicle.fixed_cost for vehicle in goods.instance.vehicle_types]

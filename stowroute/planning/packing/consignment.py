@@ -5,44 +5,74 @@ a box, one set of the kit, a ready pallet, or one item of loose goods.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from stowroute.errors import InputError
-from stowroute.instances.instance import Customer, Instance, VehicleType
-from stowroute.instances.shares import counts_of, with_counts
-from stowroute.planning.packing.measures import Lot, Measures, measures_of
-from stowroute.problem.problem import barred, limit
+from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.shares import counts_of, has_collection, units_of, with_counts
+from stowroute.loaders.measures import NOISE, Measures, share_of_a_pallet
+from stowroute.loaders.parts import Lot, Parts
+from stowroute.problem.problem import Problem, barred, limit
 
 Counts = Mapping[int, int]  # by lot: so many of its items, and never 0
 TIE = 1e-6  # in `prices`: the weight of the second aim, beside a first of 1
 
 
-class Part(NamedTuple):
-    """One customer's share of a load."""
+class LotMeasures(NamedTuple):
+    """The measures are those of a `Size`."""
 
-    place: int  # the customer's number, from 1
-    counts: list[int]  # by line of its order
+    needs: np.ndarray  # by lot and measure: of one item
+    capacities: np.ndarray  # by vehicle type and measure
+    sizes: np.ndarray  # by lot: what one item counts for where not all can be loaded
 
 
 class Consignment:
     def __init__(self, instance: Instance) -> None:
         _ensure_packable(instance)
         self.instance, self.day = instance, _without_routing(instance)
-        self.lots = [lot for place, customer in enumerate(instance.customers, 1) for lot in _lots(place, customer)]
-        self.measures: Measures = measures_of(instance, self.lots)
+        self.problem = Problem(self.day)
+        customers = instance.customers
+        self.lots = [Lot(place, lines) for place, customer in enumerate(customers, 1) for lines in units_of(customer)]
+        self.pieces = [_pieces(customers[place - 1], lines) for place, lines in self.lots]  # by lot
+        self._ordered = [[], *map(counts_of, customers)]  # by place and line
+        measures = Measures(instance)
+        self.measures = self._lot_measures(measures)
         vehicles = instance.vehicle_types
         self.fleet = [limit(vehicle.count) for vehicle in vehicles]
         self.prices = _prices(instance)
         # By lot and vehicle type. False is a proof that no item of the lot can go on that type.
-        self.fits = self.measures.fits & self._allowed() & (np.array(self.fleet) > 0)
-        ordered, has_a_vehicle = {number: lot.items for number, lot in enumerate(self.lots)}, self.fits.any(axis=1)
+        self.fits = self._may_enter(measures) & self._allowed() & (np.array(self.fleet) > 0)
+        ordered = {number: self._ordered[place][lines[0]] for number, (place, lines) in enumerate(self.lots)}
+        has_a_vehicle = self.fits.any(axis=1)
         self.loadable = {lot: count for lot, count in ordered.items() if has_a_vehicle[lot]}
         self.unloadable = less(ordered, self.loadable)
         self.levels = self._levels()
-        self.conflicts = _conflicts(instance)
+
+    def _lot_measures(self, measures: Measures) -> LotMeasures:
+        by_line = [np.array(measures.item_sizes(customer)) for customer in self.instance.customers]
+        needs = np.array([by_line[place - 1][list(lines)].sum(axis=0) for place, lines in self.lots]).reshape(-1, 3)
+        capacities = (np.array(measures.rooms) + np.array([TOLERANCE / 2, TOLERANCE / 2, 0])) * NOISE
+        if needs[:, 1].all():
+            return LotMeasures(needs, capacities, needs[:, 1])
+        lines = [self.instance.customers[place - 1].goods[line] for place, (line,) in self.lots]
+        floors = [_floor_of(line, measures.pallets[line.product]) for line in lines]
+        return LotMeasures(needs, capacities, np.array(floors))
+
+    def _may_enter(self, measures: Measures) -> np.ndarray:
+        """By lot and vehicle type; False if one item is surely too large or too heavy."""
+        enters, (needs, capacities, _) = cache(measures.enters), self.measures
+        fits = np.column_stack([(needs <= capacity).all(axis=1) for capacity in capacities])
+        for lot, (place, lines) in enumerate(self.lots):
+            for piece in self.pieces[lot]:
+                fits[lot] &= enters(piece)
+            for line in self.instance.customers[place - 1].goods[lines[0] : lines[0] + 1]:
+                fits[lot] &= max(share_of_a_pallet(measures.pallets[line.product], line)) <= NOISE
+        return fits
 
     def _allowed(self) -> np.ndarray:
         instance = self.instance
@@ -70,26 +100,21 @@ class Consignment:
         """How much of the vehicle this takes, by the measure that binds. Above 1, it cannot be loaded."""
         return float((needs / self.measures.capacities[vehicle]).max())
 
-    def most_items(self, vehicle: int, lot: int, beside: np.ndarray | float = 0.0) -> int:
-        """The most that the measures allow, beside goods with these needs."""
-        spare, each = self.measures.capacities[vehicle] - beside, self.measures.needs[lot]
-        return int(max(min((spare[each > 0] / each[each > 0]).min(initial=np.inf), self.lots[lot].items), 0))
-
-    def parts(self, counts: Counts) -> list[Part]:
+    def parts(self, counts: Counts) -> Parts:
         """In drop order."""
-        lines: dict[int, list[int]] = {}
+        amounts: dict[int, list[int]] = {}
         for number, count in sorted(counts.items()):
-            lot = self.lots[number]
-            if lot.place not in lines:
-                lines[lot.place] = [0] * len(counts_of(self.day.customers[lot.place - 1]))
-            for line in lot.lines:
-                lines[lot.place][line] = count
-        return [Part(*entry) for entry in lines.items()]
+            place, lines = self.lots[number]
+            if place not in amounts:
+                amounts[place] = [0] * (len(self._ordered[place]) + 1)
+            for line in lines:
+                amounts[place][line] = count
+        return {place: tuple(amount) for place, amount in amounts.items()}
 
     def day_of(self, counts: Counts) -> Instance:
         """A day on which just this much is ordered."""
-        day = self.day
-        customers = [with_counts(day, day.customers[place - 1], own) for place, own in self.parts(counts)]
+        day, parts = self.day, self.parts(counts)
+        customers = [with_counts(day, day.customers[place - 1], list(map(int, parts[place][:-1]))) for place in parts]
         return day.model_copy(update={"customers": tuple(customers)})
 
 
@@ -107,27 +132,27 @@ def _ensure_packable(instance: Instance) -> None:
 
 def _unpackable(instance: Instance) -> Iterator[str]:
     for row, customer in enumerate(instance.customers):
-        back, label = customer.collect, f"(id {customer.id!r})"
-        if back and (
-            back.weight or back.volume or any(n.count for n in back.goods) or any(n.count for n in back.boxes)
-        ):
+        label = f"(id {customer.id!r})"
+        if has_collection(customer):
             yield f"customers.{row}.collect {label}: pack loads only what leaves the depot; use solve for collections"
         if customer.weight and not any(counts_of(customer)):
             yield f"customers.{row}.weight {label}: has no boxes, and pack cannot place a bare weight"
 
 
-def _lots(place: int, customer: Customer) -> Iterator[Lot]:
-    counts, together = counts_of(customer), dict[object, list[int]]()
-    for line, count in enumerate(counts):
-        kit = customer.boxes[line].kit if customer.boxes else None
-        if count:
-            together.setdefault(line if kit is None else kit, []).append(line)
-    return (Lot(place, tuple(lines), counts[lines[0]]) for lines in together.values())
+def _pieces(customer: Customer, lines: Sequence[int]) -> list[str]:
+    """The box types, or the product, of these lines."""
+    return [customer.goods[line].product if customer.goods else customer.boxes[line].type for line in lines]
+
+
+def _floor_of(line: Goods, kind: PalletType) -> float:
+    """Of one item. A line that fills no pallet by either measure counts as one."""
+    pallets = 1.0 if line.ready else max(share_of_a_pallet(kind, line)) or 1 / line.count
+    return pallets * kind.length * kind.width
 
 
 def _without_routing(instance: Instance) -> Instance:
-    """The day as the loaders get it: orders, holds and loading rules, with no place, time or ban."""
-    orders = ("id", "goods", "boxes", "weight")
+    """The day as the loaders get it: orders, holds, loading rules and `apart_from`, with no place or time."""
+    orders = ("id", "goods", "boxes", "weight", "apart_from")
     customers = [Customer.model_construct(**{name: getattr(c, name) for name in orders}) for c in instance.customers]
     driving = ["start", "end", "returns", "shift", "max_duration", "max_distance", "max_stops", "max_trips"]
     driving += ["time_cost", "overtime_after", "overtime_cost", "reload_time", "breaks", "rest", "speed_factor"]
@@ -142,17 +167,6 @@ def _without_routing(instance: Instance) -> Instance:
             "vehicle_types": tuple(vehicle.model_copy(update=plain) for vehicle in instance.vehicle_types),
         }
     )
-
-
-def _conflicts(instance: Instance) -> dict[int, set[int]]:
-    """By place: the customers that it may not share a vehicle with, whichever of the two said so."""
-    places = {customer.id: place for place, customer in enumerate(instance.customers, 1)}
-    conflicts: dict[int, set[int]] = {}
-    for place, customer in enumerate(instance.customers, 1):
-        for other in map(places.__getitem__, customer.apart_from):
-            conflicts.setdefault(place, set()).add(other)
-            conflicts.setdefault(other, set()).add(place)
-    return conflicts
 
 
 def _prices(instance: Instance) -> list[float]:

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.stowing import Stowage
+from stowroute.planning.packing.filling import Pattern
 
 
 class Draft:
     """`left` is what is loadable, but on none of the loads."""
 
-    def __init__(self, goods: Consignment, loads: Iterable[Stowage], left: Counts) -> None:
+    def __init__(self, goods: Consignment, loads: Iterable[Pattern], left: Counts) -> None:
         self.goods, self.loads, self.left = goods, tuple(loads), left
         kinds = goods.instance.vehicle_types
         self.cost = math.fsum(kinds[load.vehicle].fixed_cost + load.extra for load in self.loads)
@@ -35,19 +35,18 @@ class Draft:
     @property
     def visits(self) -> int:
         """The stops of all loads together: fewer means fewer split orders."""
-        lots = self.goods.lots
-        return sum(len({lots[lot].place for lot in load.counts}) * times for load, times in Counter(self.loads).items())
+        return sum(len(load.shipment.stops) for load in self.loads)
 
     @property
     def price(self) -> float:
         return price_of(self.goods, self.loads)
 
 
-def price_of(goods: Consignment, loads: Iterable[Stowage]) -> float:
+def price_of(goods: Consignment, loads: Iterable[Pattern]) -> float:
     return sum(goods.prices[load.vehicle] + load.extra for load in loads)
 
 
-def free_beside(goods: Consignment, loads: Iterable[Stowage]) -> list[float]:
+def free_beside(goods: Consignment, loads: Iterable[Pattern]) -> list[float]:
     """By type: the vehicles that these loads leave."""
     used = Counter(load.vehicle for load in loads)
     return [count - used[vehicle] for vehicle, count in enumerate(goods.fleet)]

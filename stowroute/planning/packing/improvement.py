@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from random import Random
 
 from stowroute.planning.packing.draft import Draft
+from stowroute.planning.packing.filling import Filler
 from stowroute.planning.packing.patterns import Patterns, suits_patterns
 from stowroute.planning.packing.regrouping import Regrouper
-from stowroute.planning.packing.stowing import Stower
 from stowroute.problem.budget import Budget
 
 EFFORTS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 256)
@@ -19,10 +19,10 @@ LEAST_REGROUPINGS, REGROUPINGS_PER_LOAD = 10, 4  # in a round
 
 
 class Improvement:
-    def __init__(self, stower: Stower, first: Draft, seed: int) -> None:
+    def __init__(self, filler: Filler, first: Draft, seed: int) -> None:
         self.draft, self.random = first, Random(seed)
-        self.regrouper = Regrouper(stower, self.random)
-        self.patterns = Patterns(stower, self.random) if suits_patterns(stower.goods, first) else None
+        self.regrouper = Regrouper(filler, self.random)
+        self.patterns = Patterns(filler, self.random) if suits_patterns(filler.goods, first) else None
 
     def drafts(self, budget: Budget) -> Iterator[Draft]:
         """What each step comes to, for better or worse."""

@@ -5,17 +5,16 @@ import time
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.jit.compiling import compilations
+from stowroute.loaders.parts import FillOptions
 from stowroute.planning.options import Options, available_cores
 from stowroute.planning.packing.assembly import Assembler
 from stowroute.planning.packing.bounds import Bound, least_fleet
-from stowroute.planning.packing.boxes import BoxStower
 from stowroute.planning.packing.consignment import Consignment, less
 from stowroute.planning.packing.draft import Draft
+from stowroute.planning.packing.filling import Filler
 from stowroute.planning.packing.improvement import Improvement
 from stowroute.planning.packing.offers import offer_for
-from stowroute.planning.packing.pallets import PalletStower
 from stowroute.planning.packing.sequence import Sequencer, Style, in_turn
-from stowroute.planning.packing.stowing import Manner, Stower
 from stowroute.planning.progress import Phase, Progress
 from stowroute.problem.budget import Budget, Halt
 
@@ -40,26 +39,26 @@ class Packing:
 
     def run(self) -> Plan:
         goods, options = self.goods, self.options
-        stower = BoxStower(goods) if goods.instance.cargo == "boxes" else PalletStower(goods)
-        self._assembler = Assembler(stower)
+        filler = Filler(goods)
+        self._assembler = Assembler(filler)
         budget = Budget(self.halt, workers=int(options.workers or available_cores()))
-        self._warm_up(stower, budget)
+        self._warm_up(filler, budget)
         self.bound = least_fleet(goods, budget.within(BOUND_SECONDS))
         waiting = in_turn(goods, goods.loadable, by_priority=self.bound is None)
         style = Style(by_priority=self.bound is None and any(goods.levels))
-        self.best = first = Sequencer(stower, style, self._in_time(budget)).completed((), waiting)
+        self.best = first = Sequencer(filler, style, self._in_time(budget)).completed((), waiting)
         self.phase = "searching"
 
         if not self._is_settled():
-            self._improve(stower, first, budget)
+            self._improve(filler, first, budget)
         return self._assembler.plan(self.best, self.bound)
 
-    def _improve(self, stower: Stower, first: Draft, budget: Budget) -> None:
+    def _improve(self, filler: Filler, first: Draft, budget: Budget) -> None:
         budget = self._in_time(budget, self._seconds_to_finish(first))
         if self._is_one_fill():
-            self._fill_one(stower, budget)
+            self._fill_one(filler, budget)
             return
-        for draft in Improvement(stower, first, int(self.options.seed)).drafts(budget):
+        for draft in Improvement(filler, first, int(self.options.seed)).drafts(budget):
             self.iterations += 1
             self._offer(draft)
             if self._is_settled():
@@ -69,13 +68,13 @@ class Packing:
         seconds = self.started + self.options.seconds - time.monotonic() - spare
         return budget.within(max(seconds, min(self.options.seconds, LEAST_SECONDS)))
 
-    def _warm_up(self, stower: Stower, budget: Budget) -> None:
+    def _warm_up(self, filler: Filler, budget: Budget) -> None:
         """Compiling is not on the clock. One item goes all the way to a route, for the kernels that tidy it."""
         began, goods = time.monotonic(), self.goods
         if goods.loadable:
-            stower.warm_up()
+            filler.loader.warm_up()
         for lot in goods.loadable:
-            if load := stower.fill(int(goods.fits[lot].argmax()), {lot: 1}, Manner(effort=1), budget):
+            if load := filler.fill(int(goods.fits[lot].argmax()), {lot: 1}, FillOptions(effort=1), budget):
                 self._assembler.route(load)
                 break
         if compilations() > self._compiled:
@@ -102,9 +101,9 @@ class Packing:
         has_kits = any(len(goods.lots[lot].lines) > 1 for lot in goods.loadable)
         return not has_kits and offer_for(goods, goods.fleet.index(1), goods.loadable)[0] == goods.loadable
 
-    def _fill_one(self, stower: Stower, budget: Budget) -> None:
+    def _fill_one(self, filler: Filler, budget: Budget) -> None:
         goods = self.goods
-        if load := stower.fill(goods.fleet.index(1), goods.loadable, Manner(effort=None), budget):
+        if load := filler.fill(goods.fleet.index(1), goods.loadable, FillOptions(effort=None), budget):
             self._offer(Draft(goods, [load], less(goods.loadable, load.counts)))
 
     def _offer(self, draft: Draft) -> None:

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+import numpy as np
+
+from stowroute.loaders.parts import FillOptions
 from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.stowing import Manner, Stowage, Stower
+from stowroute.planning.packing.filling import Filler, Pattern
 from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Stops
 
 CHOICE = 1.6  # vehicles' worth of goods on offer, where there are many customers
 FEW_CUSTOMERS = 8  # so many are offered however much they have ordered
 KEPT_WHOLE = 0.6  # of the vehicle: the first orders, up to this much, go aboard before any other
 
 
-def offer_for(goods: Consignment, vehicle: int, waiting: Counts) -> tuple[Counts, list[int]]:
+def offer_for(goods: Consignment, vehicle: int, waiting: Counts) -> tuple[Counts, Stops]:
     """The first lots that may go on the vehicle together, and the customers among them who are best not split."""
     offer, shares, barred = dict[int, int](), dict[int, float](), set[int]()
     most_stops, needs = goods.instance.vehicle_types[vehicle].max_stops, goods.needs({})
@@ -23,20 +27,22 @@ def offer_for(goods: Consignment, vehicle: int, waiting: Counts) -> tuple[Counts
         if place not in shares:
             if len(shares) == most_stops or (len(shares) >= FEW_CUSTOMERS and goods.share(vehicle, needs) > CHOICE):
                 break
-            barred |= goods.conflicts.get(place, set())
+            barred |= goods.problem.conflicts[place]
         offer[lot] = count
         needs = needs + count * goods.measures.needs[lot]
         shares[place] = goods.share(vehicle, needs)
-    return offer, [place for place, share in shares.items() if share <= KEPT_WHOLE]
+    return offer, tuple(place for place, share in shares.items() if share <= KEPT_WHOLE)
 
 
-def fill_by_priority(stower: Stower, vehicle: int, offer: Counts, manner: Manner, budget: Budget) -> Stowage | None:
+def fill_by_priority(
+    filler: Filler, vehicle: int, offer: Counts, options: FillOptions, budget: Budget, values: np.ndarray | None
+) -> Pattern | None:
     """Each priority in turn takes what room the higher ones leave."""
-    goods, best = stower.goods, None
+    goods, best = filler.goods, None
     for tier in _tiers(goods, offer):
         aboard: Counts = best.counts if best else {}
-        first = {goods.lots[lot].place for lot in aboard}
-        found = stower.fill(vehicle, {**aboard, **tier}, manner._replace(first=first), budget.share(0.5))
+        first = best.shipment.stops if best else ()
+        found = filler.fill(vehicle, {**aboard, **tier}, options._replace(first=first), budget.share(0.5), values)
         if found and all(found.counts.get(lot) == count for lot, count in aboard.items()):
             best = found
         if budget.halt.requested:

@@ -12,12 +12,13 @@ from random import Random
 
 import numpy as np
 
+from stowroute.loaders.parts import FillOptions
 from stowroute.planning.packing.consignment import Consignment, Counts, less
 from stowroute.planning.packing.covering import Fractions, Relaxation, Terms, whole_cover
 from stowroute.planning.packing.draft import Draft, free_beside
+from stowroute.planning.packing.filling import Filler, Pattern
 from stowroute.planning.packing.offers import offer_for
 from stowroute.planning.packing.sequence import Sequencer, Style, in_turn
-from stowroute.planning.packing.stowing import Manner, Stowage, Stower
 from stowroute.problem.budget import Budget
 
 FEW_LOTS, MOST_LOTS = 8, 100
@@ -35,27 +36,27 @@ def suits_patterns(goods: Consignment, draft: Draft) -> bool:
 
 
 class Patterns:
-    def __init__(self, stower: Stower, random: Random) -> None:
-        self.stower, self.goods, self.random, self.terms = stower, stower.goods, random, Terms(stower.goods)
-        self.pool: dict[Stowage, None] = {}  # those that were of use, which the stower may since have forgotten
+    def __init__(self, filler: Filler, random: Random) -> None:
+        self.filler, self.goods, self.random, self.terms = filler, filler.goods, random, Terms(filler.goods)
+        self.pool: dict[Pattern, None] = {}  # those that were of use, which the filler may since have forgotten
 
     def drafts(self, best: Draft, effort: int, budget: Budget) -> Iterator[Draft]:
         """Packings that may be better than the best."""
-        goods, manner, target = self.goods, Manner(effort), self._target(best)
+        goods, options, target = self.goods, FillOptions(effort), self._target(best)
         self.pool |= dict.fromkeys(best.loads)
-        root = self._generate(goods.loadable, goods.fleet, manner, MISSES, budget.share(0.5))
+        root = self._generate(goods.loadable, goods.fleet, options, MISSES, budget.share(0.5))
         if root is None or root.price > target:
             return
         for _ in range(DIVES):
-            if loads := self._dive(root, target, manner, budget.share(0.3)):
-                yield (draft := self._made_exact(loads, manner, budget))
+            if loads := self._dive(root, target, options, budget.share(0.3)):
+                yield (draft := self._made_exact(loads, options, budget))
                 if draft.rank < best.rank and root.price > (target := self._target(best := draft)):
                     return
         if loads := whole_cover(self.terms, self._known(), target, budget.share(0.5).within(COVER_SECONDS)):
-            yield self._made_exact(loads, manner, budget)
+            yield self._made_exact(loads, options, budget)
 
-    def _known(self) -> list[Stowage]:
-        return [*self.pool, *self.stower.known.values()]
+    def _known(self) -> list[Pattern]:
+        return [*self.pool, *self.filler.known.values()]
 
     def _target(self, best: Draft) -> float:
         """The price that a better packing has at the most. Where all loads cost the same, it has one fewer."""
@@ -66,7 +67,7 @@ class Patterns:
         return price - GAIN
 
     def _generate(
-        self, wanted: Counts, free: Sequence[float], manner: Manner, patience: int, budget: Budget
+        self, wanted: Counts, free: Sequence[float], options: FillOptions, patience: int, budget: Budget
     ) -> Fractions | None:
         """Adds patterns for as long as they make the fractional cover cheaper."""
         relaxation, misses = Relaxation(self.terms, self._known(), wanted, free), 0
@@ -74,7 +75,7 @@ class Patterns:
         cover = relaxation.solve()
         while cover and types and misses < patience * len(types) and not budget.spent:
             vehicle = types[misses % len(types)]
-            load = self._pattern(vehicle, wanted, cover, manner, misses >= len(types), budget.share(0.25))
+            load = self._pattern(vehicle, wanted, cover, options, misses >= len(types), budget.share(0.25))
             if load and load not in relaxation.times and self._gain(load, cover) > GAIN:
                 self.pool[load] = None
                 relaxation.add(load)
@@ -83,13 +84,13 @@ class Patterns:
                 misses += 1
         return cover
 
-    def _gain(self, load: Stowage, cover: Fractions) -> float:
+    def _gain(self, load: Pattern, cover: Fractions) -> float:
         worth = sum(cover.values[lot] * count for lot, count in load.counts.items())
         return worth - self.terms.price(load) - cover.rents[load.vehicle]
 
     def _pattern(
-        self, vehicle: int, wanted: Counts, cover: Fractions, manner: Manner, varied: bool, budget: Budget
-    ) -> Stowage | None:
+        self, vehicle: int, wanted: Counts, cover: Fractions, options: FillOptions, varied: bool, budget: Budget
+    ) -> Pattern | None:
         """A fill for the cover's values. The loader is no exact method, so other values and offers may do better."""
         goods, random, sizes = self.goods, self.random, self.goods.measures.sizes
         mean = sum(cover.values[lot] * count for lot, count in wanted.items()) / goods.size(wanted)
@@ -97,16 +98,17 @@ class Patterns:
         if varied:
             noise = random.choice(VALUE_NOISE)
             values = values * np.array([random.lognormvariate(0, noise) for _ in values])
-            manner = manner._replace(mixing=not goods.instance.costs.mixed_order or random.random() < 0.5)
+            options = options._replace(mixing=not goods.instance.costs.mixed_order or random.random() < 0.5)
             for lot in (lot for lot in wanted if random.random() < 0.3):
-                offer[lot] = random.randint(0, min(wanted[lot], goods.most_items(vehicle, lot)))
+                most = wanted[lot] / max(goods.share(vehicle, goods.needs({lot: wanted[lot]})), 1)
+                offer[lot] = random.randint(0, int(most))
         best_first = sorted((lot for lot in offer if offer[lot]), key=lambda lot: -values[lot] / sizes[lot])
         together, _ = offer_for(goods, vehicle, {lot: offer[lot] for lot in best_first})
-        return self.stower.fill(vehicle, together, manner._replace(values=values), budget) if together else None
+        return self.filler.fill(vehicle, together, options, budget, values) if together else None
 
-    def _dive(self, root: Fractions, target: float, manner: Manner, budget: Budget) -> list[Stowage] | None:
+    def _dive(self, root: Fractions, target: float, options: FillOptions, budget: Budget) -> list[Pattern] | None:
         """Fixes loads of the fractional cover, and covers the rest anew. None once that cannot reach the target."""
-        goods, loads, wanted = self.goods, list[Stowage](), self.goods.loadable
+        goods, loads, wanted = self.goods, list[Pattern](), self.goods.loadable
         cover: Fractions | None = root
         while cover and cover.times:
             if sum(map(self.terms.price, loads)) + cover.price > target:
@@ -116,25 +118,25 @@ class Patterns:
                 wanted = less(wanted, load.counts, times)
             if not wanted:
                 break
-            cover = self._generate(wanted, free_beside(goods, loads), manner, MISSES_IN_A_DIVE, budget)
+            cover = self._generate(wanted, free_beside(goods, loads), options, MISSES_IN_A_DIVE, budget)
         return loads
 
-    def _rounded(self, cover: Fractions) -> dict[Stowage, int]:
+    def _rounded(self, cover: Fractions) -> dict[Pattern, int]:
         """Rounded down, and some held back to leave the rest a choice; failing that, one load by its chance."""
         random = self.random
         whole = {load: math.floor(times + 1e-6) - random.randint(0, 2) for load, times in cover.times.items()}
         fixed = {load: times for load, times in whole.items() if times > 0}
         return fixed or {random.choices(list(cover.times), [times**2 for times in cover.times.values()])[0]: 1}
 
-    def _made_exact(self, loads: Sequence[Stowage], manner: Manner, budget: Budget) -> Draft:
+    def _made_exact(self, loads: Sequence[Pattern], options: FillOptions, budget: Budget) -> Draft:
         """Takes the surplus off the emptiest loads. What will then not load is packed again."""
-        goods, wanted, exact = self.goods, Counter(self.goods.loadable), list[Stowage]()
+        goods, wanted, exact = self.goods, Counter(self.goods.loadable), list[Pattern]()
         for load in sorted(loads, key=lambda load: -load.share):
             counts = {lot: min(count, wanted[lot]) for lot, count in load.counts.items() if wanted[lot]}
             if not counts:
                 continue
-            if kept := load if counts == load.counts else self.stower.reduced(load, counts, manner, budget.share(0.1)):
+            if kept := load if counts == load.counts else self.filler.reduced(load, counts, options, budget.share(0.1)):
                 exact.append(kept)
                 wanted.subtract(counts)
         waiting = in_turn(goods, +wanted, by_priority=True)
-        return Sequencer(self.stower, Style(manner), budget).completed(exact, waiting)
+        return Sequencer(self.filler, Style(options), budget).completed(exact, waiting)

@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from stowroute.instances.records import figure
+from stowroute.loaders.measures import NOISE, share_of_a_pallet
 from stowroute.planning.packing.consignment import Consignment
 from stowroute.planning.packing.draft import Draft
-from stowroute.planning.packing.measures import NOISE, share_of_a_pallet
 from stowroute.planning.reasons import by_vehicle
 from stowroute.problem.problem import MEASURES, barred, limit
 
@@ -20,7 +20,7 @@ class Reasons:
         self.has_most_stops = np.zeros(len(draft.loads), bool)
         self.loads_of = defaultdict[int, list[int]](list)  # by place
         for number, load in enumerate(draft.loads):
-            places = {goods.lots[lot].place for lot in load.counts}
+            places = load.shipment.stops
             self.spare[number] -= goods.needs(load.counts)
             self.has_most_stops[number] = len(places) >= limit(self.kinds[load.vehicle].max_stops)
             for place in places:
@@ -40,7 +40,7 @@ class Reasons:
     def _obstacle(self, lot: int, vehicle: int) -> str:
         """Why this type takes not even one item."""
         goods, kind = self.goods, self.kinds[vehicle]
-        instance, (place, lines, _) = goods.instance, goods.lots[lot]
+        instance, (place, lines) = goods.instance, goods.lots[lot]
         customer = instance.customers[place - 1]
         if not goods.fleet[vehicle]:
             return "the count is 0"
@@ -66,7 +66,7 @@ class Reasons:
         goods, place = self.goods, self.goods.lots[lot].place
         is_stranger, is_barred = np.ones(len(self.vehicles), bool), np.zeros(len(self.vehicles), bool)
         is_stranger[self.loads_of[place]] = False
-        for other in goods.conflicts.get(place, ()):
+        for other in goods.problem.conflicts[place]:
             is_barred[self.loads_of[other]] = True
         is_over = goods.measures.needs[lot] > self.spare
         causes = {

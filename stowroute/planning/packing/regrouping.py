@@ -6,10 +6,11 @@ from random import Random
 
 import numpy as np
 
+from stowroute.loaders.parts import FillOptions
 from stowroute.planning.packing.consignment import Counts
 from stowroute.planning.packing.draft import Draft
+from stowroute.planning.packing.filling import Filler, Pattern
 from stowroute.planning.packing.sequence import Sequencer, Style, in_turn
-from stowroute.planning.packing.stowing import Manner, Stowage, Stower
 from stowroute.problem.budget import Budget
 
 EMPTIED = (1, 2, 2, 2, 3, 3, 4, 5)  # how many loads, each as likely as the next
@@ -19,8 +20,8 @@ PRICE_NOISE = 0.3
 
 
 class Regrouper:
-    def __init__(self, stower: Stower, random: Random) -> None:
-        self.stower, self.goods, self.random = stower, stower.goods, random
+    def __init__(self, filler: Filler, random: Random) -> None:
+        self.filler, self.goods, self.random = filler, filler.goods, random
         self.numbers = np.random.default_rng(random.getrandbits(64))
         self._is_opposite = False  # the way that won at no effort; see `afresh`
 
@@ -30,10 +31,10 @@ class Regrouper:
         The first packing keeps orders whole and mixes pallets. At no effort the opposite is tried, and kept if it wins.
         """
         goods, is_opposite = self.goods, self._is_opposite or not effort
-        manner = Manner(effort, mixing=not (is_opposite and goods.instance.costs.mixed_order))
-        style = Style(manner, self._minds_priority(rival), keeps_orders=not is_opposite)
+        options = FillOptions(effort, mixing=not (is_opposite and goods.instance.costs.mixed_order))
+        style = Style(options, self._minds_priority(rival), keeps_orders=not is_opposite)
         waiting = in_turn(goods, goods.loadable, style.by_priority)
-        draft = Sequencer(self.stower, style, budget).completed((), waiting, rival)
+        draft = Sequencer(self.filler, style, budget).completed((), waiting, rival)
         self._is_opposite |= not effort and draft.rank < rival.rank
         return draft
 
@@ -46,10 +47,10 @@ class Regrouper:
         kept = [load for number, load in enumerate(draft.loads) if number not in emptied]
         style = self._style(draft, len(emptied), effort)
         waiting_in_turn = in_turn(self.goods, self._shuffled(waiting), style.by_priority)
-        new = Sequencer(self.stower, style, budget).completed(kept, waiting_in_turn, draft)
+        new = Sequencer(self.filler, style, budget).completed(kept, waiting_in_turn, draft)
         return min(new, draft, key=lambda each: (each.rank, -each.unevenness))
 
-    def _choose(self, loads: Sequence[Stowage]) -> set[int]:
+    def _choose(self, loads: Sequence[Pattern]) -> set[int]:
         """Mostly the emptiest load, with others at random, of which the emptier are the likelier."""
         random, count = self.random, self.random.choice(EMPTIED)
         rest, chosen = sorted(range(len(loads)), key=lambda number: loads[number].share), set[int]()
@@ -68,7 +69,8 @@ class Regrouper:
         values = (sizes / sizes.max()) ** random.choice(POWERS) * noise
         mixing = not self.goods.instance.costs.mixed_order or random.random() < 0.5
         return Style(
-            Manner(effort, values, mixing=mixing),
+            FillOptions(effort, mixing),
+            values=values,
             by_priority=self._minds_priority(draft) and random.random() < 0.8,
             keeps_orders=random.random() < 0.5,
             spread=random.choice((0, 0, 0, emptied - 1, emptied)),

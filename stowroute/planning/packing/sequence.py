@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.loaders.parts import FillOptions
 from stowroute.planning.packing.consignment import Consignment, Counts
 from stowroute.planning.packing.draft import Draft, free_beside, price_of
+from stowroute.planning.packing.filling import Filler, Pattern
 from stowroute.planning.packing.offers import fill_by_priority, offer_for
-from stowroute.planning.packing.stowing import Manner, Stowage, Stower
 from stowroute.problem.budget import Budget
 
 TYPES_TRIED = 2  # for each load, of those with the best price; and as many that might take all the rest
@@ -18,18 +19,19 @@ TYPES_TRIED = 2  # for each load, of those with the best price; and as many that
 class Style(NamedTuple):
     """One way through the sequence."""
 
-    manner: Manner = Manner()
+    options: FillOptions = FillOptions()
     by_priority: bool = False
+    values: np.ndarray | None = None  # by lot: what an item is worth. Default: its size
     keeps_orders: bool = True  # whether the first orders go aboard whole, at some loss of choice
     spread: int = 0  # if above 0, a large lot is shared evenly among so many vehicles
     biases: Sequence[float] | None = None  # by vehicle type: a factor on its price, when the types are compared
 
 
 class Sequencer:
-    def __init__(self, stower: Stower, style: Style, budget: Budget) -> None:
-        self.stower, self.goods, self.style, self.budget = stower, stower.goods, style, budget
+    def __init__(self, filler: Filler, style: Style, budget: Budget) -> None:
+        self.filler, self.goods, self.style, self.budget = filler, filler.goods, style, budget
 
-    def completed(self, kept: Sequence[Stowage], waiting: Counts, rival: Draft | None = None) -> Draft:
+    def completed(self, kept: Sequence[Pattern], waiting: Counts, rival: Draft | None = None) -> Draft:
         """The kept loads, and new ones for what waits, which is taken in its order.
 
         With a rival, it gives up when the time is out, or when it can only end dearer.
@@ -58,13 +60,13 @@ class Sequencer:
             needs, price = needs - times * goods.needs(best.counts), price + times * price_of(goods, [best])
         return min([*endings, Draft(goods, loads, {**given_up, **waiting})], key=lambda draft: draft.rank)
 
-    def _price_by_size(self, load: Stowage) -> float:
+    def _price_by_size(self, load: Pattern) -> float:
         return (self._price(load.vehicle) + load.extra) / self.goods.size(load.counts)
 
     def _price(self, vehicle: int) -> float:
         return self.goods.prices[vehicle] * (self.style.biases[vehicle] if self.style.biases else 1)
 
-    def _loads(self, waiting: Counts, needs: np.ndarray, free: list[float], spread: int) -> Iterator[Stowage]:
+    def _loads(self, waiting: Counts, needs: np.ndarray, free: list[float], spread: int) -> Iterator[Pattern]:
         """One for each promising type among those that can take the first lot."""
         goods, head = self.goods, next(iter(waiting))
         shares = {v: goods.share(v, needs) for v, count in enumerate(free) if count and goods.fits[head, v]}
@@ -79,14 +81,16 @@ class Sequencer:
                     found += 1
                     yield load
 
-    def _load(self, vehicle: int, waiting: Counts, spread: int, budget: Budget) -> Stowage | None:
+    def _load(self, vehicle: int, waiting: Counts, spread: int, budget: Budget) -> Pattern | None:
         style = self.style
         if spread > 1:
             waiting = {lot: count if count < spread else -(-count // spread) for lot, count in waiting.items()}
         offer, first = offer_for(self.goods, vehicle, waiting)
         if style.by_priority:
-            return fill_by_priority(self.stower, vehicle, offer, style.manner, budget)
-        return self.stower.fill(vehicle, offer, style.manner._replace(first=first * style.keeps_orders), budget)
+            return fill_by_priority(self.filler, vehicle, offer, style.options, budget, style.values)
+        return self.filler.fill(
+            vehicle, offer, style.options._replace(first=first * style.keeps_orders), budget, style.values
+        )
 
 
 def _take_off(waiting: dict[int, int], counts: Counts, times: int) -> None:

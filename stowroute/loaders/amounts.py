@@ -1,31 +1,16 @@
 """An order as something to divide, and the room that a share of it takes."""
 
 import math
-from typing import NamedTuple
 
-from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
-from stowroute.instances.shares import counts_of, is_divisible, units_of, weight_of, with_counts, with_weight
-from stowroute.problem.problem import limit
+from stowroute.instances.instance import Customer
+from stowroute.instances.shares import counts_of, has_collection, is_divisible, units_of, with_counts, with_weight
+from stowroute.loaders.measures import EMPTY, Measures, Size
 
 # The items of each line, or the weight of an order without pallets or boxes. One more entry ends it: 1 for the share
 # that has what cannot be divided, which is a collection, or the mere visit where nothing is counted or weighed.
 Amount = tuple[float, ...]
 
 CRUMB = 1e-9  # a share of an order that is only rounding
-
-
-class Size(NamedTuple):
-    """What goods take of a vehicle, if no room is lost between them."""
-
-    weight: float
-    volume: float
-    space: float  # the volume of boxes, or the floor of pallets
-
-
-def room_in(instance: Instance, vehicle: VehicleType) -> Size:
-    floor = (vehicle.length or 0) * (vehicle.width or 0)
-    space = {"weight": math.inf, "pallets": floor, "boxes": floor * (vehicle.height or 0)}[instance.cargo]
-    return Size(limit(vehicle.max_weight), limit(vehicle.max_volume), space)
 
 
 def plus(one: Amount, other: Amount) -> Amount:
@@ -37,15 +22,16 @@ def minus(one: Amount, other: Amount) -> Amount:
 
 
 class Order:
-    def __init__(self, instance: Instance, customer: Customer) -> None:
-        self.instance, self.customer = instance, customer
-        self.by_weight = instance.cargo == "weight"
-        self.divisible = is_divisible(instance, customer)
-        self.has_kits = any(line.kit is not None for line in customer.boxes)
+    def __init__(self, measures: Measures, customer: Customer) -> None:
+        self.instance, self.customer = measures.instance, customer
+        self.by_weight = self.instance.cargo == "weight"
+        self.divisible = is_divisible(self.instance, customer)
+        self.has_collection = has_collection(customer)
         self.whole = self.amount_of(customer)
         self.nothing: Amount = (0,) * len(self.whole)
-        self.each = _item_sizes(instance, customer)
-        units = [[0]] if self.by_weight else units_of(customer)
+        # Of one unit of each entry of an `Amount`.
+        self.each = _weight_sizes(customer) if self.by_weight else [*measures.item_sizes(customer), EMPTY]
+        units = [(0,)] if self.by_weight else units_of(customer)
         # The lines that go together, with the largest items first.
         self.units = sorted(units, key=lambda lines: -sum(self.each[line].space for line in lines))
 
@@ -76,10 +62,15 @@ class Order:
         return self.size(amount).weight
 
     def collects(self, amount: Amount) -> bool:
-        return bool(amount[-1]) and self.customer.collect is not None
+        return bool(amount[-1]) and self.has_collection
 
-    def is_whole_sets(self, amount: Amount) -> bool:
-        return not self.has_kits or all(amount[line] == amount[lines[0]] for lines in self.units for line in lines)
+    def delivers(self, amount: Amount) -> bool:
+        return any(amount[:-1]) or bool(amount[-1] * self.each[-1].volume)
+
+    def whole_sets(self, amount: Amount) -> Amount:
+        """Without the boxes of incomplete sets of a kit."""
+        sets = {line: min(amount[other] for other in lines) for lines in self.units if lines[1:] for line in lines}
+        return tuple(sets.get(line, count) for line, count in enumerate(amount))
 
     def slice(self, amount: Amount, share: float) -> Amount:
         """At most this share, below 1, of each line. Kits stay whole, and a collection stays with the rest."""
@@ -107,28 +98,8 @@ class Order:
         return (sum(self.each[line].space for line in units[-1]) / space if space else 1.0), False
 
 
-def _item_sizes(instance: Instance, customer: Customer) -> list[Size]:
-    """Of one unit of each entry of an `Amount`."""
-    nothing = Size(0.0, 0.0, 0.0)
-    if instance.cargo == "weight":
-        if customer.weight:
-            return [Size(1.0, (customer.volume or 0.0) / customer.weight, 0.0), nothing]
-        return [nothing, Size(0.0, customer.volume or 0.0, 0.0)]
-    pallets = {kind.product: kind for kind in instance.pallet_types}
-    sizes = [_size_on_pallets(line, pallets[line.product]) for line in customer.goods]
-    boxes = {kind.id: kind for kind in instance.box_types} if customer.boxes else {}
-    listed = sum(boxes[line.type].weight * line.count for line in customer.boxes)
-    for kind in (boxes[line.type] for line in customer.boxes):
-        weight, volume = kind.weight, kind.length * kind.width * kind.height
-        if customer.weight is not None:  # it is shared as `with_counts` shares it
-            weight = weight_of(instance, customer) * (
-                weight / listed if listed else 1 / max(sum(counts_of(customer)), 1)
-            )
-        sizes.append(Size(weight, volume, volume))
-    return [*sizes, nothing]
-
-
-def _size_on_pallets(line: Goods, kind: PalletType) -> Size:
-    weight, volume = line.weight / max(line.count, 1), (line.volume or 0.0) / max(line.count, 1)
-    pallets = 1.0 if line.ready else max(volume / limit(kind.max_volume), weight / limit(kind.max_weight))
-    return Size(weight + pallets * kind.tare, volume, pallets * kind.length * kind.width / kind.max_stack)
+def _weight_sizes(customer: Customer) -> list[Size]:
+    """A volume is shared with the weight. With no weight, it goes whole."""
+    if customer.weight:
+        return [Size(1.0, (customer.volume or 0.0) / customer.weight, 0.0), EMPTY]
+    return [EMPTY, Size(0.0, customer.volume or 0.0, 0.0)]
