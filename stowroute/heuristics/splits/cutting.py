@@ -65,22 +65,18 @@ class Cutter:
         if least > MOST_PARTS:
             self.refusal = TOO_MANY if self.allowed else ""
             return []
-        best, spare = list[Shipment](), free
-        for evenly in (True, False):
-            if not best or (len(best) > max(math.ceil(least - 1e-9), 2) and not self.budget.spent):
-                parts = self._parts(left := free.copy(), evenly)
-                best, spare = (parts, left) if parts and (not best or len(parts) < len(best)) else (best, spare)
-        free[:] = spare
-        return best
+        parts = self._parts(spare := free.copy())
+        free[:] = spare if parts else free
+        return parts
 
-    def _parts(self, free: np.ndarray, evenly: bool) -> list[Shipment]:
+    def _parts(self, free: np.ndarray) -> list[Shipment]:
         parts, left = list[Shipment](), self.order.whole
         while len(parts) < MOST_PARTS and not self.budget.halt.requested:
             shares = self._shares(left)
             taken = {vehicle: min(shares[vehicle], 1) / self.shuttles[vehicle] for vehicle in self.allowed}
             # A type of which none is free comes last: the part would have to share one.
             roomiest = sorted(taken, key=lambda vehicle: (free[vehicle] < taken[vehicle] - CRUMB, shares[vehicle]))
-            loads = (self._most(left, vehicle, shares[vehicle], evenly, parts) for vehicle in roomiest)
+            loads = (self._most(left, vehicle, shares[vehicle], parts) for vehicle in roomiest)
             if not (part := next(filter(None, loads), None)):
                 self.refusal = self._refusal(left, roomiest[0])
                 return []
@@ -93,19 +89,18 @@ class Cutter:
 
     def _shares(self, amount: Amount) -> np.ndarray:
         """What it takes of each vehicle type."""
+        rooms = np.array(self.stower.part_loader.measures.rooms)
         with np.errstate(all="ignore"):
-            return np.fmax.reduce(
-                np.array(self.order.size(amount)) / np.array(self.stower.part_loader.measures.rooms), axis=1
-            )
+            return np.fmax.reduce(np.array(self.order.size(amount)) / rooms, axis=1)
 
-    def _most(self, left: Amount, vehicle: int, share: float, evenly: bool, earlier: list[Shipment]) -> Shipment | None:
+    def _most(self, left: Amount, vehicle: int, share: float, earlier: list[Shipment]) -> Shipment | None:
         """As much as the vehicle takes. A full load is used again for as long as the order has its items."""
         full = (part for part in reversed(earlier) if part.vehicle == vehicle and not self.order.by_weight)
         again = next(full, None)
         if again and share > 1 and min(rest := minus(left, again.amounts[0])) >= 0 and any(rest[:-1]):
             return again
         effort = 0 if self.budget.spent else min(self.stower.params.cutting_effort, self.stower.efforts - 1)
-        return self.stower.fullest(vehicle, {self.place: left}, self.place, True, evenly, effort, self.budget)
+        return self.stower.fullest(vehicle, {self.place: left}, self.place, True, effort, self.budget)
 
     def _refusal(self, left: Amount, vehicle: int) -> str:
         order = self.order

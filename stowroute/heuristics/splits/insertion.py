@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from operator import itemgetter
 from random import Random
@@ -15,6 +15,8 @@ from stowroute.heuristics.splits.trips import Prices
 from stowroute.loaders.amounts import CRUMB
 from stowroute.loaders.measures import EMPTY, Size
 from stowroute.problem.problem import Stops
+
+MOST_COVERS = 1000  # partial ones, in `cheapest_cover`: of those that differ less in room, the roomiest is kept
 
 
 class Insertion(NamedTuple):
@@ -50,22 +52,17 @@ class Inserter:
         self.outline = Outline([], [], [])
         self.bulks: Mapping[int, float] = {}
         self._used: dict[Trip, Size] = {}
-        self._blink = self.params.blink  # at positions, in this iteration
 
     def insert(self, outline: Outline, bulks: Mapping[int, float], optional: Collection[int]) -> bool:
         """Gives shares of all that waits to trips. The `optional` customers may become absent instead; False if another
         finds no room. `bulks` has the factor on each order's space."""
         self.outline, self.bulks = outline, bulks
         self._used = {trip: self._aboard(trip) for _, trip in outline.trips()}
-        order_matters = not (self.loader.loader.orderless or self.loader.is_exact)
-        is_careless = order_matters and self.random.random() < self.params.careless_chance
-        self._blink = self.params.careless_blink if is_careless else self.params.blink
         overbidding = self.random.random() < self.params.overbid_chance
-        eager = self.random.random() < self.params.eager_chance
         for demand in self._in_turn():
             customer = demand.customer
             most = math.inf if overbidding or customer not in optional else self.problem.skip_costs[customer]
-            if not self._place(demand, most + self.prices.per_visit, eager):
+            if not self._place(demand, most + self.prices.per_visit):
                 if customer not in optional:
                     return False
                 self._leave_out(customer)
@@ -100,26 +97,19 @@ class Inserter:
             demands.sort(key=lambda demand: -problem.distance.item(0, demand.customer))
         elif way == 2:  # what cannot be split goes first, and the rest fills the gaps
             demands.sort(key=lambda demand: -demand.grain)
-        demands.sort(
-            key=lambda demand: (problem.skip_costs[demand.customer] < math.inf, -problem.levels[demand.customer])
-        )
+        demands.sort(key=lambda own: (problem.skip_costs[own.customer] < math.inf, -problem.levels[own.customer]))
         return demands
 
-    def _place(self, demand: Demand, most: float, eager: bool) -> bool:
+    def _place(self, demand: Demand, most: float) -> bool:
         """For a price below `most`. An insertion holds only for its duty as it was, so the rest is priced again."""
         left = 1.0
         for _ in range(MOST_PARTS):
-            insertions = list(self._insertions(demand, left))
-            if not (cover := cheapest_cover(self._choices(insertions, left), left, most)):
+            if not (cover := cheapest_cover(list(self._choices(demand, left)), left, most)):
                 return False
-            if eager:  # what then stays free on a later trip may be just what the next order needs
-                cover = (min(insertions, key=lambda insertion: insertion.price / min(insertion.room, left)),)
             changed = set[Duty | None]()
             for insertion in cover:
-                is_spare = self.outline.spare[insertion.vehicle] > 0
-                if insertion.duty in changed or not (
-                    is_spare or (insertion.duty and insertion.duty.vehicle == insertion.vehicle)
-                ):
+                takes_a_spare = not insertion.duty or insertion.duty.vehicle != insertion.vehicle
+                if insertion.duty in changed or (takes_a_spare and self.outline.spare[insertion.vehicle] < 1):
                     break
                 share = left if insertion.room >= left - CRUMB else insertion.room
                 changed.add(self._accept(insertion, demand, share))
@@ -128,10 +118,10 @@ class Inserter:
                     return True
         return False
 
-    def _choices(self, insertions: list[Insertion], wanted: float) -> Iterator[list[Insertion]]:
-        """Those that exclude each other: for a trip, for a duty's further trips, and for each spare vehicle."""
+    def _choices(self, demand: Demand, wanted: float) -> Iterator[list[Insertion]]:
+        """Insertions that exclude each other: for a trip, for a duty's further trips, and for each spare vehicle."""
         rivals = defaultdict[Trip | Duty | int, list[Insertion]](list)
-        for insertion in insertions:
+        for insertion in self._insertions(demand, wanted):
             rivals[insertion.trip or insertion.duty or insertion.vehicle].append(insertion)
         for owner, own in rivals.items():
             enough = min(math.ceil(wanted / max(insertion.room for insertion in own)), MOST_PARTS)
@@ -164,7 +154,8 @@ class Inserter:
         price = self.prices.duty
         before = price(vehicle, routes) if duty else -self.opening
         while len(routes) < most and len(positions) * room < wanted - CRUMB:
-            after, at = min((price(vehicle, (*routes[:at], stops, *routes[at:])), at) for at in range(len(routes) + 1))
+            gaps = (at for at in range(len(routes) + 1) if not at or routes[at - 1] != stops)  # that differ
+            after, at = min((price(vehicle, (*routes[:at], stops, *routes[at:])), at) for at in gaps)
             if after == math.inf:
                 return
             routes, positions = (*routes[:at], stops, *routes[at:]), [*positions, at]
@@ -234,7 +225,7 @@ class Inserter:
             first, last = (turn, last) if demand.collects else (first, turn)
         # Ties go by chance, since the order of stops at one address decides what loads.
         ranked = sorted(
-            (chance() < self._blink, leg(a, customer) + leg(customer, b) - min(leg(a, b), 1e300), chance(), at)
+            (chance() < self.params.blink, leg(a, customer) + leg(customer, b) - min(leg(a, b), 1e300), chance(), at)
             for at, (a, b) in enumerate(legs)
             if first <= at <= last
         )
@@ -276,7 +267,7 @@ class Inserter:
         self.outline.change_vehicle(duty, best)
 
 
-def cheapest_cover(choices: Iterable[list[Insertion]], wanted: float, most: float) -> tuple[Insertion, ...]:
+def cheapest_cover(choices: list[list[Insertion]], wanted: float, most: float) -> tuple[Insertion, ...]:
     """At most one insertion of each choice, with room for all that is wanted, at the least price below `most`.
 
     This is a multiple-choice knapsack problem. It is solved by dynamic programming over the undominated partial covers
@@ -286,15 +277,22 @@ def cheapest_cover(choices: Iterable[list[Insertion]], wanted: float, most: floa
     def least_rate(choice: list[Insertion]) -> float:
         return min(insertion.price / min(insertion.room, wanted) for insertion in choice)
 
+    def most_room(choice: list[Insertion]) -> float:
+        return max(insertion.room for insertion in choice)
+
     best: tuple[Insertion, ...] = ()
     partial = [(wanted, 0.0, best)]  # each with the room that it lacks, and its price
+    untried = sum(map(most_room, choices))
     for choice in sorted(choices, key=least_rate):
         longer = [(lacks - o.room, paid + o.price, (*taken, o)) for lacks, paid, taken in partial for o in choice]
-        rate, covers, partial = max(least_rate(choice), 0.0), partial + longer, []
-        for lacks, paid, taken in sorted(covers, key=itemgetter(0, 1)):
+        covers, partial = sorted(partial + longer, key=itemgetter(0, 1)), []
+        rate, untried = max(least_rate(choice), 0.0), untried - most_room(choice)
+        for lacks, paid, taken in covers:
             if lacks <= CRUMB:
                 most, best = (paid, taken) if paid < most else (most, best)
-            elif paid + lacks * rate < most and (not partial or paid < partial[-1][1]):
+                continue
+            is_dominated = partial and (paid >= partial[-1][1] or lacks - partial[-1][0] < wanted / MOST_COVERS)
+            if not is_dominated and lacks <= untried + CRUMB and paid + lacks * rate < most:
                 partial.append((lacks, paid, taken))
         if not partial:
             break

@@ -28,7 +28,6 @@ class Loading:
         become a plan, and the space that was left behind, which is infinite if unknown."""
         unloaded = [(duty.vehicle, trip) for duty, trip in outline.trips() if not trip.shipment]
         self.random.shuffle(unloaded)
-        evenly = self.random.random() < 0.5
         while unloaded:
             takers = Counter(customer for _, trip in unloaded for customer in trip.shares)
             vehicle, trip = min(unloaded, key=lambda pair: sum(takers[customer] > 1 for customer in pair[1].shares))
@@ -41,7 +40,7 @@ class Loading:
             if budget.spent:
                 return False, math.inf
             is_free = not later and self.splittable.issuperset(offer)
-            shipment = self.stower.fullest(vehicle, offer, topped, is_free, evenly, effort, budget)
+            shipment = self.stower.fullest(vehicle, offer, topped, is_free, effort, budget)
             self._learn(vehicle, offer, shipment)
             if shipment is None:
                 return False, math.inf

@@ -25,8 +25,6 @@ class SplitParams(NamedTuple):
     # Districts. Temperatures are in units of what a visit costs on average, beside the vehicles' fixed cost.
     district_trips: int = 9  # from so many to twice as many
     district_visits: int = 60  # at most, unless two vehicles make more
-    pass_full_chance: float = 0.7  # that a district passes over full loads for one customer
-    full: float = 0.97  # the share of a vehicle from which a load counts as that
     district_absent: int = 8  # the nearest customers on no route, who belong to it too
     district_iterations: int = 15  # for each of its customers
     hot: float = 0.1
@@ -34,21 +32,16 @@ class SplitParams(NamedTuple):
 
     # Ruin.
     most_removed: int = 7  # customers
-    spare_chance: float = 0.2  # that a near customer is passed over
     whole_order_chance: float = 0.7  # that a split order loses all its visits, and not just one
     trip_chance: float = 0.25  # that a whole trip goes too
     absent_chance: float = 0.6  # that the absent customers among the near ones are tried
 
     # Recreate.
     blink: float = 0.08  # the chance that a trip, a position in it or a series of further trips is passed over
-    careless_chance: float = 0.25  # that an iteration passes over many positions, since a longer way may load
-    careless_blink: float = 0.6  # in place of `blink` then
     positions: int = 6  # the most that are priced on one trip, from the shortest detour on
     other_types: int = 2  # that are tried for a vehicle with too little room
-    eager_chance: float = 0.4  # that an iteration fills cheap gaps first, even where that saves this order nothing
     overbid_chance: float = 0.3  # that those with a skip cost are served at a loss, in case they then share the way
     levelling_chance: float = 0.5  # that loads are kept near the mean weight, where the weight gap has a price
-    level_move_chance: float = 0.1  # that pallets or boxes are loaded for a change that costs what it saves
 
     # What fits. An order's bulk is the room that it takes for each unit of its own volume or floor.
     box_bulk: float = 1.2  # before anything is learnt
@@ -59,7 +52,6 @@ class SplitParams(NamedTuple):
 
     # Loading.
     repairs: int = 2  # times that what was left behind is offered to other trips
-    large_first: float = 1.15  # the power of its volume that a box is worth, when small ones are to be left for later
     efforts: int = 6  # levels of effort with boxes: a greedy pass, and then beams that double in width
     cutting_effort: int = 2  # the level of the first cut, while there is time
     cutting_seconds: float = 1.5  # that time, at most: the first plan waits for it

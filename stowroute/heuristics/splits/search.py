@@ -46,9 +46,8 @@ class Resplitter:
         for trip in start.trips:
             self.loader.remember(trip)
             # Where kits share a box type, a plan from elsewhere may be whole only by another reading of its lines.
-            self.splittable -= {
-                c for c, amount in trip.parts.items() if self.loader.order(c).whole_sets(amount) != amount
-            }
+            broken = (c for c, amount in trip.parts.items() if self.loader.order(c).whole_sets(amount) != amount)
+            self.splittable.difference_update(broken)
         self.fleet = [limit(kind.count) for kind in self.problem.instance.vehicle_types]
         self.prices = Prices(stower.loader)
         self.prices.per_visit += TIE * self._unit(start)
@@ -94,11 +93,9 @@ class Resplitter:
         problem, params, best = self.problem, self.params, self.best
         gaps = np.minimum(problem.distance[seed], problem.distance[:, seed]).tolist()
         gaps[seed] = -1.0
-        passes_full = len(best.duties) > params.district_trips and self.random.random() < params.pass_full_chance
 
-        def remoteness(duty: Shipments) -> tuple[bool, float, float]:
-            gap = min(gaps[stop] for trip in duty for stop in trip.stops)
-            return passes_full and all(map(self._is_full_load, duty)), gap, self.random.random()
+        def remoteness(duty: Shipments) -> tuple[float, float]:
+            return min(gaps[stop] for trip in duty for stop in trip.stops), self.random.random()
 
         duties = sorted(best.duties, key=remoteness)
         trips = np.cumsum([len(duty) for duty in duties])
@@ -108,24 +105,13 @@ class Resplitter:
         absent = sorted(self.servable.intersection(best.absent), key=lambda customer: (gaps[customer], customer))
         plan = SplitPlan(tuple(duties[:count]), tuple(absent[: params.district_absent]))
         others = SplitPlan(tuple(duties[count:]), ())
-        weights = [
-            *problem.beside,
-            *map(self._goods_weight, others.trips if self.prices.costs.weight_gap else ()),
-        ]
+        weights = [*problem.beside, *map(self._goods_weight, others.trips if self.prices.costs.weight_gap else ())]
         beside = [min(weights), max(weights)] if weights else []
         fleet = Outline.of(others, self.fleet).spare
         return District(plan, others.duties, fleet, beside, set(others.visits), [*plan.visits, *plan.absent])
 
     def _goods_weight(self, trip: Shipment) -> float:
         return sum(self.loader.order(stop).goods_weight(amount) for stop, amount in trip.parts.items())
-
-    def _is_full_load(self, trip: Shipment) -> bool:
-        """For one customer. Many such would crowd the trips that have room out of a district."""
-        if len(trip.stops) > 1:
-            return False
-        size, room = self.loader.size(trip.parts), self.loader.measures.rooms[trip.vehicle]
-        size = size._replace(space=size.space * self.loading.bulks[trip.stops[0]])
-        return any(used >= self.params.full * most for used, most in zip(size, room, strict=True))
 
     def _unit(self, plan: SplitPlan) -> float:
         fixed = self.problem.vehicles["fixed_cost"]
@@ -148,12 +134,7 @@ class Resplitter:
             if not self._can_be_driven(outline) or not self.inserter.insert(outline, bulks, optional):
                 continue
             hoped = self._rank(outline, district, self.random.random())
-            is_level = not (self.loader.is_exact or hoped.beats(rank) or rank.beats(hoped))
-            if (
-                not hoped < bar
-                or hoped.cost == math.inf
-                or (is_level and self.random.random() > params.level_move_chance)
-            ):
+            if not hoped < bar or hoped.cost == math.inf:
                 continue
             if loaded := self._loaded(outline, district, bulks, bar, _gain(best, hoped), budget):
                 current, rank = loaded.as_plan(), self._rank(loaded, district)
@@ -173,7 +154,6 @@ class Resplitter:
         params, random, leg = self.params, self.random, self.problem.distance.item
         outline, seed = Outline.of(plan, district.fleet), random.choice(district.customers)
         near = sorted(district.customers, key=lambda c: (c != seed, min(leg(seed, c), leg(c, seed)), random.random()))
-        chosen = [customer for customer in near if customer == seed or random.random() > params.spare_chance]
         trips = [trip for _, trip in outline.trips()]
         if trips and self.prices.costs.weight_gap and random.random() < params.levelling_chance:
             weights = [self._goods_weight(trip) for trip in plan.trips]
@@ -184,7 +164,7 @@ class Resplitter:
             for customer in emptied.stops:
                 outline.take_off(emptied, customer)
         tries_absent = random.random() < params.absent_chance
-        for customer in chosen[: random.randint(1, params.most_removed)]:
+        for customer in near[: random.randint(1, params.most_removed)]:
             if customer in outline.absent and (tries_absent or customer == seed):
                 outline.absent.remove(customer)
                 outline.waiting[customer] = self.loader.order(customer).whole
