@@ -26,9 +26,10 @@ class BoxPartLoader(PartLoader):
         if self.collects(offer):
             return super()._fill(vehicle, offer, lots, options, budget)
         aboard, found = self._filled(vehicle, offer, options, budget)
-        return found or self._topped_up(
-            vehicle, offer, lots, self.load(vehicle, aboard, options, budget), options, budget
-        )
+        if found:
+            return found
+        start = self.load(vehicle, aboard, options, budget)
+        return self._topped_up(vehicle, offer, lots, start, options, budget)
 
     def _filled(
         self, vehicle: int, offer: Parts, options: FillOptions, budget: Budget

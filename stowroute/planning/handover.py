@@ -96,11 +96,8 @@ def as_stage(stower: Stower, plan: SplitPlan, first: Division, tuning: Tuning) -
         for stop, amount in zip(trip.stops, trip.amounts, strict=True):
             amounts[stop].append(amount)
     names = {customer: stower.loader.problem.name(customer) for customer in (*amounts, *plan.absent)}
-    parts = {
-        names[c]: as_parts(instance, list(map(stower.part_loader.order(c).part, own)))
-        for c, own in amounts.items()
-        if own[1:]
-    }
+    order = stower.part_loader.order
+    parts = {names[c]: as_parts(instance, list(map(order(c).part, own))) for c, own in amounts.items() if own[1:]}
     uncut = {names[c]: first.parts[names[c]] for c in plan.absent if c in first.oversized and names[c] in first.parts}
     division = Division(instance, parts | uncut)
     division.witnesses = {name: trip for name, trip in first.witnesses.items() if first.owners[name] in uncut}

@@ -176,7 +176,7 @@ class Inserter:
             room = min(room, (limits.space - used.space) / size.space)
             if used is EMPTY and size.space * demand.grain <= limits.space * self.bulks[demand.customer]:
                 room = max(room, demand.grain)  # whatever room is lost around it, one item may fit alone
-        if room < demand.grain - CRUMB:
+        if room < max(demand.grain - CRUMB, CRUMB):
             return 0.0
         return math.floor(room / demand.grain + 1e-6) * demand.grain if demand.is_even else room
 

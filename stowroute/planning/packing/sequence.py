@@ -88,9 +88,8 @@ class Sequencer:
         offer, first = offer_for(self.goods, vehicle, waiting)
         if style.by_priority:
             return fill_by_priority(self.filler, vehicle, offer, style.options, budget, style.values)
-        return self.filler.fill(
-            vehicle, offer, style.options._replace(first=first * style.keeps_orders), budget, style.values
-        )
+        options = style.options._replace(first=first if style.keeps_orders else ())
+        return self.filler.fill(vehicle, offer, options, budget, style.values)
 
 
 def _take_off(waiting: dict[int, int], counts: Counts, times: int) -> None:
