@@ -23,8 +23,10 @@ class BoxPartLoader(PartLoader):
     def _fill(
         self, vehicle: int, offer: Parts, lots: Sequence[Lot], options: FillOptions, budget: Budget
     ) -> Shipment | None:
-        if self.collects(offer):
-            return super()._fill(vehicle, offer, lots, options, budget)
+        if self.collects(offer) or self._cuts_one_order_with_kits(lots):
+            # A bisection fails often, and each failure takes all the effort that it is given.
+            whole = self.load(vehicle, offer, options, budget)
+            return whole or self._topped_up(vehicle, offer, lots, None, options._replace(effort=0), budget)
         aboard, found = self._filled(vehicle, offer, options, budget)
         if found:
             return found
@@ -64,6 +66,11 @@ class BoxPartLoader(PartLoader):
             return None
         make = self.make if is_whole else lambda route: self.loader_of(parts).load(route)
         return Shipment.of(vehicle, parts, route.extra, cache(partial(make, route)))
+
+    def _cuts_one_order_with_kits(self, lots: Sequence[Lot]) -> bool:
+        """The loader's own choice would take its easy lines, and leave the kits to fill poor loads at the end."""
+        places = {lot.place for lot in lots}
+        return len(places) == 1 and any(lines[1:] for lines in self.order(*places).units)
 
     def _is_whole(self, parts: Parts) -> bool:
         return all(amount == self.order(stop).whole for stop, amount in parts.items())

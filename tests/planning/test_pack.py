@@ -8,7 +8,6 @@ import pytest
 
 import stowroute
 from stowroute import InputError, Instance, Interrupted, Left
-from stowroute.loaders.parts import FillOptions
 from stowroute.planning.packing.bounds import least_fleet
 from stowroute.planning.packing.consignment import Consignment
 from stowroute.planning.packing.filling import Filler
@@ -139,16 +138,6 @@ def test_equal_loads_are_worked_out_once(monkeypatch):
     monkeypatch.setattr(Filler, "fill", lambda *arguments: fills.append(1) or fill(*arguments))
     plan = packed(row_day("boxes", [(1, 2000)], [{"length": 10}]))
     assert (plan.status, plan.vehicles, len(fills) < 5) == ("optimal", 200, True)
-
-
-@pytest.mark.parametrize(("support", "loads"), [(0, True), (1, False)])
-def test_a_surplus_box_comes_off_only_if_the_rest_keep_the_rules(support, loads, monkeypatch):
-    day = builders.with_boxes((1, 1, 2), [[(1, 1, 1), (1, 1, 1, {"fragile": True})]], support=support)
-    filler = Filler(Consignment(day))
-    both = filler.fill(0, {0: 1, 1: 1}, FillOptions(effort=4), Budget())
-    monkeypatch.setattr(filler.part_loader, "load", lambda *_: None)  # as if no load were found afresh
-    assert [box.type for box in filler.reduced(both, {0: 1}, FillOptions(), Budget()).load.boxes] == ["b0"]
-    assert bool(filler.reduced(both, {1: 1}, FillOptions(), Budget())) == loads
 
 
 @pytest.mark.parametrize(

@@ -1,18 +1,15 @@
 """What `pack` asks of the loaders: a vehicle filled from the lots on offer. It keeps the loads as patterns."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from stowroute.instances.plan import Route, Stop
 from stowroute.loaders.choice import loader_for, part_loader_for
 from stowroute.loaders.interface import Load
 from stowroute.loaders.parts import FillOptions, Shipment
-from stowroute.planning.packing.consignment import Consignment, Counts, less
+from stowroute.planning.packing.consignment import Consignment, Counts
 from stowroute.problem.budget import Budget
-from stowroute.validators.check import check_route
 
 MOST_KNOWN = 4000  # patterns
 
@@ -53,18 +50,14 @@ class Filler:
         shipment = self.part_loader.fill(vehicle, self.goods.parts(offer), lots, options, budget)
         return shipment and self._as_pattern(shipment, offer)
 
-    def reduced(self, pattern: Pattern, counts: Counts, options: FillOptions, budget: Budget) -> Pattern | None:
-        """A load of these counts, which are a part of the pattern's. Loading afresh leaves no holes, so it is first."""
-        shipment = self.part_loader.load(pattern.vehicle, self.goods.parts(counts), options, budget)
-        if not shipment and self._box_types:
-            shipment = self._without_the_highest(pattern, counts)
+    def exactly(self, vehicle: int, counts: Counts, options: FillOptions, budget: Budget) -> Pattern | None:
+        shipment = self.part_loader.load(vehicle, self.goods.parts(counts), options, budget)
         return shipment and self._as_pattern(shipment, counts)
 
     def tidied(self, pattern: Pattern) -> Load:
         """The load as a plan gives it. One thread may ask for this while another fills."""
-        return self._tidier.tidied(
-            self._tidier.keep(pattern.vehicle, pattern.shipment.stops, pattern.load), pattern.load
-        )
+        route = self._tidier.keep(pattern.vehicle, pattern.shipment.stops, pattern.load)
+        return self._tidier.tidied(route, pattern.load)
 
     def _as_pattern(self, shipment: Shipment, offer: Counts) -> Pattern:
         goods, parts, vehicle = self.goods, shipment.parts, shipment.vehicle
@@ -86,20 +79,3 @@ class Filler:
                 worth[kind] += count * values[lot] * self._volumes[kind] / self.goods.measures.sizes[lot]
                 boxes[kind] += count
         return tuple((worth / np.maximum(boxes, 1)).tolist())
-
-    def _without_the_highest(self, pattern: Pattern, counts: Counts) -> Shipment | None:
-        """The surplus boxes come off from the top, if the rest then keep the rules."""
-        goods, vehicle, surplus = self.goods, pattern.vehicle, Counter[tuple[str, str]]()
-        for lot, count in less(pattern.counts, counts).items():
-            for kind in goods.pieces[lot]:
-                surplus[goods.problem.name(goods.lots[lot].place), kind] += count
-        boxes = dict(enumerate(pattern.load.boxes or ()))
-        for number, box in sorted(boxes.items(), key=lambda entry: (-entry[1].z, -entry[0])):
-            if surplus[box.customer, box.type]:
-                surplus[box.customer, box.type] -= 1
-                del boxes[number]
-        day, parts, load = goods.day_of(counts), goods.parts(counts), Load(boxes=tuple(boxes.values()))
-        stops = tuple(Stop(customer=customer.id) for customer in day.customers)
-        if check_route(day, Route(vehicle_type=day.vehicle_types[vehicle].id, stops=stops, boxes=load.boxes)):
-            return None
-        return Shipment.of(vehicle, parts, self.loader.extra_of(vehicle, tuple(parts), load), lambda: load)

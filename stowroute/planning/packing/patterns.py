@@ -135,7 +135,8 @@ class Patterns:
             counts = {lot: min(count, wanted[lot]) for lot, count in load.counts.items() if wanted[lot]}
             if not counts:
                 continue
-            if kept := load if counts == load.counts else self.filler.reduced(load, counts, options, budget.share(0.1)):
+            is_whole = counts == load.counts
+            if kept := load if is_whole else self.filler.exactly(load.vehicle, counts, options, budget.share(0.1)):
                 exact.append(kept)
                 wanted.subtract(counts)
         waiting = in_turn(goods, +wanted, by_priority=True)

@@ -45,7 +45,7 @@ class Regrouper:
         for number in emptied:
             waiting.update(draft.loads[number].counts)
         kept = [load for number, load in enumerate(draft.loads) if number not in emptied]
-        style = self._style(draft, len(emptied), effort)
+        style = self._style(draft, effort)
         waiting_in_turn = in_turn(self.goods, self._shuffled(waiting), style.by_priority)
         new = Sequencer(self.filler, style, budget).completed(kept, waiting_in_turn, draft)
         return min(new, draft, key=lambda each: (each.rank, -each.unevenness))
@@ -63,7 +63,7 @@ class Regrouper:
     def _minds_priority(self, draft: Draft) -> bool:
         return bool(draft.left) and any(self.goods.levels)
 
-    def _style(self, draft: Draft, emptied: int, effort: int) -> Style:
+    def _style(self, draft: Draft, effort: int) -> Style:
         random, sizes = self.random, self.goods.measures.sizes
         noise = self.numbers.lognormal(0, random.choice(VALUE_NOISE), len(sizes))
         values = (sizes / sizes.max()) ** random.choice(POWERS) * noise
@@ -73,7 +73,6 @@ class Regrouper:
             values=values,
             by_priority=self._minds_priority(draft) and random.random() < 0.8,
             keeps_orders=random.random() < 0.5,
-            spread=random.choice((0, 0, 0, emptied - 1, emptied)),
             biases=[random.lognormvariate(0, PRICE_NOISE) for _ in self.goods.fleet],
         )
 

@@ -23,7 +23,6 @@ class Style(NamedTuple):
     by_priority: bool = False
     values: np.ndarray | None = None  # by lot: what an item is worth. Default: its size
     keeps_orders: bool = True  # whether the first orders go aboard whole, at some loss of choice
-    spread: int = 0  # if above 0, a large lot is shared evenly among so many vehicles
     biases: Sequence[float] | None = None  # by vehicle type: a factor on its price, when the types are compared
 
 
@@ -43,7 +42,7 @@ class Sequencer:
         while waiting and any(free) and price < ceiling:
             if self.budget.halt.requested or (rival and self.budget.spent):
                 break
-            tried = list(self._loads(waiting, needs, free, self.style.spread - (len(loads) - len(kept))))
+            tried = list(self._loads(waiting, needs, free))
             if not tried:
                 lot = next(iter(waiting))
                 given_up[lot] = waiting.pop(lot)
@@ -66,7 +65,7 @@ class Sequencer:
     def _price(self, vehicle: int) -> float:
         return self.goods.prices[vehicle] * (self.style.biases[vehicle] if self.style.biases else 1)
 
-    def _loads(self, waiting: Counts, needs: np.ndarray, free: list[float], spread: int) -> Iterator[Pattern]:
+    def _loads(self, waiting: Counts, needs: np.ndarray, free: list[float]) -> Iterator[Pattern]:
         """One for each promising type among those that can take the first lot."""
         goods, head = self.goods, next(iter(waiting))
         shares = {v: goods.share(v, needs) for v, count in enumerate(free) if count and goods.fits[head, v]}
@@ -77,14 +76,12 @@ class Sequencer:
             if found < TYPES_TRIED or vehicle in for_the_rest:
                 loads_to_come = min(math.ceil(max(shares[vehicle], 1)), sum(free))
                 budget = self.budget.share(1 / (loads_to_come * min(len(shares), TYPES_TRIED) + 1))
-                if load := self._load(vehicle, waiting, spread, budget):
+                if load := self._load(vehicle, waiting, budget):
                     found += 1
                     yield load
 
-    def _load(self, vehicle: int, waiting: Counts, spread: int, budget: Budget) -> Pattern | None:
+    def _load(self, vehicle: int, waiting: Counts, budget: Budget) -> Pattern | None:
         style = self.style
-        if spread > 1:
-            waiting = {lot: count if count < spread else -(-count // spread) for lot, count in waiting.items()}
         offer, first = offer_for(self.goods, vehicle, waiting)
         if style.by_priority:
             return fill_by_priority(self.filler, vehicle, offer, style.options, budget, style.values)
