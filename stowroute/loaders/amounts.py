@@ -29,8 +29,7 @@ class Order:
         self.has_collection = has_collection(customer)
         self.whole = self.amount_of(customer)
         self.nothing: Amount = (0,) * len(self.whole)
-        # Of one unit of each entry of an `Amount`.
-        self.each = _weight_sizes(customer) if self.by_weight else [*measures.item_sizes(customer), EMPTY]
+        self.each = _unit_sizes(measures, customer)
         units = [(0,)] if self.by_weight else units_of(customer)
         # The lines that go together, with the largest items first.
         self.units = sorted(units, key=lambda lines: -sum(self.each[line].space for line in lines))
@@ -65,7 +64,7 @@ class Order:
         return bool(amount[-1]) and self.has_collection
 
     def delivers(self, amount: Amount) -> bool:
-        return any(amount[:-1]) or bool(amount[-1] * self.each[-1].volume)
+        return any(amount[:-1]) or bool(amount[-1] and any(self.each[-1]))
 
     def whole_sets(self, amount: Amount) -> Amount:
         """Without the boxes of incomplete sets of a kit."""
@@ -98,8 +97,9 @@ class Order:
         return (sum(self.each[line].space for line in units[-1]) / space if space else 1.0), False
 
 
-def _weight_sizes(customer: Customer) -> list[Size]:
-    """A volume is shared with the weight. With no weight, it goes whole."""
-    if customer.weight:
-        return [Size(1.0, (customer.volume or 0.0) / customer.weight, 0.0), EMPTY]
-    return [EMPTY, Size(0.0, customer.volume or 0.0, 0.0)]
+def _unit_sizes(measures: Measures, customer: Customer) -> list[Size]:
+    """Of one unit of each entry of an `Amount`. An order that has nothing to divide is all in the last entry."""
+    whole = Size(customer.weight or 0.0, customer.volume or 0.0, 0.0)
+    if measures.instance.cargo != "weight":
+        return [*measures.item_sizes(customer), EMPTY if any(counts_of(customer)) else whole]
+    return [Size(1.0, whole.volume / whole.weight, 0.0), EMPTY] if whole.weight else [EMPTY, whole]

@@ -63,6 +63,14 @@ def test_a_weight_is_cut_to_what_its_heaviest_leg_leaves():
     assert filled(part_loader(day), (1, 2)).amounts == ((2, 1), (3.5, 0))
 
 
+def test_an_order_with_a_weight_and_no_boxes_takes_its_part_of_the_payload():
+    day = builders.fields(builders.with_boxes((9, 1, 1), [[(1, 1, 1)]] * 2))
+    day["vehicle_types"][0]["max_weight"] = 10
+    day["customers"][0] |= {"boxes": [], "weight": 7}
+    day["customers"][1]["boxes"][0]["count"] = 9
+    assert filled(part_loader(Instance(**day)), (1, 2)).amounts == ((1,), (3, 0))
+
+
 @pytest.mark.long(quick=6)
 def test_with_any_rules_a_fill_is_valid_as_a_day_of_its_own(trial):
     rng, day = random.Random(trial), builders.fields(builders.featured_day(trial, size=12))
