@@ -4,17 +4,15 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from stowroute.heuristics.splits.cutting import Cutter, free_vehicles
+from stowroute.heuristics.splits.cutting import Cutter, free_vehicles, usable_types
 from stowroute.heuristics.splits.stowing import Stower
-from stowroute.heuristics.splits.trips import Trip
 from stowroute.instances import shares
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Route, Unserved
 from stowroute.instances.shares import counts_of, has_collection, is_empty, renamed, share_on, without
 from stowroute.loaders.interface import Loader
+from stowroute.loaders.parts import Shipment
 from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.budget import Budget
 from stowroute.validators.splits import broken_kits
@@ -26,9 +24,9 @@ class Division:
     def __init__(self, original: Instance, parts: Mapping[str, Sequence[Customer]]) -> None:
         self.original, self.instance, self.parts = original, original, parts
         self.owners = {part.id: name for name, own in parts.items() for part in own}
-        self.witnesses: dict[str, Trip] = {}  # by part: a load of it alone
+        self.witnesses: dict[str, Shipment] = {}  # by part: a load of it alone
         self.refusals: dict[str, str] = {}  # for the customers that could not be split
-        self.oversized: set[int] = set()  # the original's customers who load on no vehicle
+        self.oversized: set[int] = set()  # the original's customers who load on no vehicle that can get there
         self.splittable: set[int] = set()  # those whose visits and amounts the search may choose
         listed = [
             (place, customer, part)
@@ -145,12 +143,12 @@ def divide(stower: Stower, given: Sequence[GivenRoute], begun: Collection[str], 
 
     The `begun` orders are split already, between this day and routes outside it, so they may be split further.
     """
-    loader, instance = stower.loader, stower.instance
+    loader, instance = stower.loader, stower.part_loader.instance
     everyone, free = range(1, loader.problem.size + 1), free_vehicles(loader)
-    oversized = {*everyone} - {customer for _, customer in loader.alone} | {*_whole_only_out_of_reach(loader)}
+    oversized = {p for p in everyone if not any((v, p) in loader.alone for v in usable_types(loader.problem, p))}
     at_will = {place for place in everyone if instance.rules.split == "free" or loader.problem.name(place) in begun}
     visits, waiting = Counter(stop for route in given for stop in route.stops), len(oversized)
-    parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Trip](), dict[str, str]()
+    parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Shipment](), dict[str, str]()
     for place in sorted(oversized | at_will):
         customer = instance.customers[place - 1]
         own = given_parts(instance, customer, given) if visits[customer.id] > 1 else []
@@ -175,21 +173,10 @@ def open_to_splits(loader: Loader) -> set[int]:
     if instance.rules.split == "never":
         return set()
     places = {place for place, customer in enumerate(instance.customers, 1) if shares.may_be_shared(instance, customer)}
-    owned = np.flatnonzero(problem.vehicles["count"]).tolist()
 
     def surely_goes_whole(place: int) -> bool:
         """Every run makes the loader's first try, however short it is."""
-        able = (kind for kind in owned if not problem.working or problem.in_time(kind, [(place,)]))
+        able = usable_types(problem, place)
         return any(not loader.obstacle(kind, (place,)) and loader.find(kind, (place,), tries=1) for kind in able)
 
     return places if instance.rules.split == "free" else {place for place in places if not surely_goes_whole(place)}
-
-
-def _whole_only_out_of_reach(loader: Loader) -> Iterator[int]:
-    """The customers whom some type can drive to and back from, but none that takes the whole order."""
-    problem = loader.problem
-    owned = [kind for kind, count in enumerate(problem.vehicles["count"]) if count]
-    for place in range(1, problem.size + 1) if problem.working else ():
-        able = [kind for kind in owned if not problem.ban(kind, (place,)) and problem.in_time(kind, [(place,)])]
-        if able and not any((kind, place) in loader.alone for kind in able):
-            yield place
