@@ -16,7 +16,7 @@ from stowroute.cpsat_model.repair import Misplaced, loosening
 from stowroute.cpsat_model.toppling import Toppling
 from stowroute.cpsat_model.weights import Body, Weighing
 from stowroute.instances.instance import BoxType
-from stowroute.problem.axles import Apportionment, apportionment_of
+from stowroute.instances.shares import Apportionment, apportionment_of
 from stowroute.problem.budget import Budget
 from stowroute.problem.grid import Grid, OuterGrid, grid_for
 from stowroute.problem.problem import Problem, Stops

@@ -3,10 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from operator import mul
-from typing import Any
+from typing import Any, NamedTuple
 
 from stowroute.instances.instance import BoxLine, Customer, Instance, Travel
+from stowroute.instances.instance import Collection as Pickup
 from stowroute.instances.plan import Pallet, Route
 from stowroute.instances.records import TOLERANCE
 
@@ -44,17 +44,25 @@ def has_collection(customer: Customer) -> bool:
     return any((own.weight, own.volume, *(line.count for line in own.goods), *(line.count for line in own.boxes)))
 
 
-def box_weights(customer: Customer, listed: Sequence[float]) -> list[float]:
-    """By line, of one box, given the weights of the lines' box types.
+class Apportionment(NamedTuple):
+    """How an order's boxes share the `weight` that it states: by their own weights, or equally if they have none."""
 
-    A weight that is given for the whole order is shared in proportion to those, or equally if they are all 0.
-    """
-    if customer.weight is None:
-        return list(listed)
-    counts = [line.count for line in customer.boxes]
-    each = listed if any(map(mul, listed, counts)) else [1.0] * len(listed)
-    whole = sum(map(mul, each, counts)) or 1.0
-    return [customer.weight * weight / whole for weight in each]
+    listed: float = 1.0  # the weight of all its boxes, by their types
+    true: float = 1.0  # what they weigh in truth; the quotient of the two could overflow
+    each: float = 0.0  # for every box, if their types weigh nothing
+
+    def mass(self, weight: float) -> float:
+        """Of a box whose type has this weight."""
+        return weight / self.listed * self.true + self.each
+
+
+def apportionment_of(order: Customer | Pickup | None, weights: Mapping[str, float]) -> Apportionment:
+    """`weights` is by box type. A customer's `weight` replaces that of its boxes, and a collection's adds to it."""
+    if order is None or order.weight is None:
+        return Apportionment()
+    if listed := sum(weights[line.type] * line.count for line in order.boxes):
+        return Apportionment(listed, order.weight + listed * isinstance(order, Pickup))
+    return Apportionment(each=order.weight / max(sum(line.count for line in order.boxes), 1))
 
 
 def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -> Customer:
@@ -70,7 +78,8 @@ def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -
     weight = customer.weight
     if weight and list(counts) != counts_of(customer):
         listed = {kind.id: kind.weight for kind in instance.box_types}
-        each = box_weights(customer, [listed[line.type] for line in boxes])
+        share = apportionment_of(customer, listed)
+        each = [share.mass(listed[line.type]) for line in boxes]
         weight = math.fsum(own * count for own, count in zip(each, counts, strict=True))
     return customer.model_copy(update={"boxes": boxes, "weight": weight})
 

@@ -70,7 +70,7 @@ def _describe(fields: Any, words: list[int]) -> ReferenceType:
 
 @cache
 def _array_type(dtype: np.dtype, dimensions: int) -> Any:
-    """Numba is slow to work out a record's type, and `pack` makes a loader for every try at some pallets."""
+    """Numba is slow to work out a record's type, and a run may make many loaders."""
     return types.Array(numba.from_dtype(dtype), dimensions, "C")
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from stowroute.cpsat_model.pallet_load import stack_limit
 from stowroute.instances.instance import BoxType, Customer, Goods, Instance, PalletType
 from stowroute.instances.records import TOLERANCE
-from stowroute.instances.shares import box_weights
+from stowroute.instances.shares import apportionment_of
 from stowroute.problem.grid import GIVE, Grid, grid_for
 from stowroute.problem.problem import limit
 
@@ -55,7 +55,8 @@ class Measures:
         """By line of an order of pallets or boxes."""
         kinds = [self.boxes[line.type] for line in customer.boxes]
         volumes = [kind.length * kind.width * kind.height for kind in kinds]
-        weights = box_weights(customer, [kind.weight for kind in kinds])
+        share = apportionment_of(customer, {kind.id: kind.weight for kind in kinds})
+        weights = [share.mass(kind.weight) for kind in kinds]
         return [*map(self._on_pallets, customer.goods), *map(Size, weights, volumes, volumes)]
 
     def enters(self, piece: str) -> np.ndarray:

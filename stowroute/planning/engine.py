@@ -16,7 +16,6 @@ from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.splits.choice import stower_for
 from stowroute.heuristics.splits.parameters import SplitParams
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
@@ -126,7 +125,7 @@ class Engine:
         budget = Budget(self.halt, math.inf, options.iterations is not None, int(options.workers or available_cores()))
         search = Search(loader, int(options.seed), budget, options.tuning)
         if self.instance.rules.split != "never":
-            self.stower = stower_for(loader, changed(SplitParams(), options.tuning.under("splits")))
+            self.stower = Stower(loader, changed(SplitParams(), options.tuning.under("splits")))
         began = time.monotonic()
         search.warm_up()
         if self.stower:

@@ -1,10 +1,11 @@
 """Axle loads as the solvers see them: each is linear in the cargo's weight, and in its moment about the cab wall."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from stowroute.instances.instance import Collection, Customer, Instance, VehicleType
+from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import AxleLoads, Box, Pallet
+from stowroute.instances.shares import apportionment_of
 
 
 class Mass(NamedTuple):
@@ -19,27 +20,6 @@ class Mass(NamedTuple):
     high: float
     stop: int
     joins: int = 0  # the stops that lie behind the vehicle once this is aboard
-
-
-class Apportionment(NamedTuple):
-    """How an order's boxes share the `weight` that it states: by their own weights, or equally if they have none."""
-
-    listed: float = 1.0  # the weight of all its boxes, by their types
-    true: float = 1.0  # what they weigh in truth; the quotient of the two could overflow
-    each: float = 0.0  # for every box, if their types weigh nothing
-
-    def mass(self, weight: float) -> float:
-        """Of a box whose type has this weight."""
-        return weight / self.listed * self.true + self.each
-
-
-def apportionment_of(order: Customer | Collection | None, weights: Mapping[str, float]) -> Apportionment:
-    """`weights` is by box type. A customer's `weight` replaces that of its boxes, and a collection's adds to it."""
-    if order is None or order.weight is None:
-        return Apportionment()
-    if listed := sum(weights[line.type] * line.count for line in order.boxes):
-        return Apportionment(listed, order.weight + listed * isinstance(order, Collection))
-    return Apportionment(each=order.weight / max(sum(line.count for line in order.boxes), 1))
 
 
 class Axle(NamedTuple):

@@ -1,6 +1,5 @@
 """A plan in the terms of the instance itself, where a customer may be on several trips, and what it costs."""
 
-import math
 from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
@@ -51,9 +50,7 @@ class Prices:
 
     def _duty(self, vehicle: int, trips: tuple[Stops, ...]) -> float:
         """Infinite if one vehicle cannot drive these in turn."""
-        if not trips:
-            return 0.0
-        return self.problem.duty_cost(vehicle, trips) if self.problem.in_time(vehicle, trips) else math.inf
+        return self.problem.duty_cost(vehicle, trips) if trips else 0.0
 
     def of_duty(self, duty: Shipments) -> float:
         return self.duty(duty[0].vehicle, tuple([trip.stops for trip in duty]))

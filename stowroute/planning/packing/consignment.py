@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.errors import InputError
+from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import counts_of, has_collection, units_of, with_counts
@@ -154,9 +155,7 @@ def _without_routing(instance: Instance) -> Instance:
     """The day as the loaders get it: orders, holds, loading rules and `apart_from`, with no place or time."""
     orders = ("id", "goods", "boxes", "weight", "apart_from")
     customers = [Customer.model_construct(**{name: getattr(c, name) for name in orders}) for c in instance.customers]
-    driving = ["start", "end", "returns", "shift", "max_duration", "max_distance", "max_stops", "max_trips"]
-    driving += ["time_cost", "overtime_after", "overtime_cost", "reload_time", "breaks", "rest", "speed_factor"]
-    plain = {name: VehicleType.model_fields[name].default for name in driving}
+    plain = {name: VehicleType.model_fields[name].default for name in DUTY_FIELDS}
     return instance.model_copy(
         update={
             "depot": None,

@@ -5,12 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from ortools.linear_solver import pywraplp
-from ortools.sat.python import cp_model
 
-from stowroute.cpsat_model.solving import solved
+from stowroute.cpsat_model.master import USED, IntegerMaster, LinearMaster, Master
 from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.stowing import Stowage
+from stowroute.planning.packing.filling import Pattern
 from stowroute.problem.budget import Budget
 
 LEAVING = 100  # dearest vehicles: the penalty for leaving as much as the largest one holds
@@ -30,13 +28,13 @@ class Terms:
         usual = LEAVING * fewest / goods.size(goods.loadable)
         self.penalties = sizes * urgency * np.clip(least, usual, LEAVING * usual)
 
-    def price(self, load: Stowage) -> float:
+    def price(self, load: Pattern) -> float:
         return (self.goods.prices[load.vehicle] + load.extra) / self.unit
 
 
-def useful(loads: Iterable[Stowage], wanted: Counts, free: Sequence[float]) -> list[Stowage]:
+def useful(loads: Iterable[Pattern], wanted: Counts, free: Sequence[float]) -> list[Pattern]:
     """Without those that cover no more of what is wanted than another does, on the same type at no higher price."""
-    by_type: dict[int, list[Stowage]] = {}
+    by_type: dict[int, list[Pattern]] = {}
     for load in (load for load in loads if free[load.vehicle] > 0):
         by_type.setdefault(load.vehicle, []).append(load)
     kept = []
@@ -55,60 +53,56 @@ class Fractions(NamedTuple):
     """The best cover if a load could be used in part."""
 
     price: float  # with the penalties for what is left
-    times: dict[Stowage, float]  # of the loads that are used
+    times: dict[Pattern, float]  # of the loads that are used
     values: np.ndarray  # by lot: what one more item would cost
     rents: list[float]  # by vehicle type: what one more vehicle would save
 
 
-class Relaxation:
-    def __init__(self, terms: Terms, loads: Iterable[Stowage], wanted: Counts, free: Sequence[float]) -> None:
-        self.terms, self.wanted = terms, wanted
-        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        self.orders = {lot: solver.Constraint(count, math.inf) for lot, count in wanted.items()}
-        self.fleet = [solver.Constraint(-math.inf, count) for count in free]
-        self.times: dict[Stowage, pywraplp.Variable] = {}
+class _Rows:
+    """Each lot is covered, or left at a penalty, and the fleet suffices."""
+
+    def __init__(self, master: Master, terms: Terms, wanted: Counts, free: Sequence[float]) -> None:
+        self.master, self.terms, self.wanted, self.free = master, terms, wanted, free
+        self.orders = {lot: master.add_row(count, math.inf) for lot, count in wanted.items()}
+        self.fleet = [master.add_row(-math.inf, count) for count in free]
+        self.columns: dict[Pattern, int] = {}
         for lot, row in self.orders.items():
-            row.SetCoefficient(self._variable(float(terms.penalties[lot])), 1)
+            master.add_column(float(terms.penalties[lot]), {row: 1}, wanted[lot])
+
+    def add(self, load: Pattern) -> None:
+        covered = {lot: min(count, self.wanted[lot]) for lot, count in load.counts.items() if self.wanted.get(lot)}
+        enough = max((-(-self.wanted[lot] // count) for lot, count in covered.items()), default=0)
+        entries = {self.fleet[load.vehicle]: 1} | {self.orders[lot]: count for lot, count in covered.items()}
+        most = int(min(enough, self.free[load.vehicle]))
+        self.columns[load] = self.master.add_column(self.terms.price(load), entries, most)
+
+
+class Relaxation(_Rows):
+    master: LinearMaster
+
+    def __init__(self, terms: Terms, loads: Iterable[Pattern], wanted: Counts, free: Sequence[float]) -> None:
+        super().__init__(LinearMaster(1.0), terms, wanted, free)
         for load in useful(loads, wanted, free):
             self.add(load)
 
-    def _variable(self, price: float) -> pywraplp.Variable:
-        variable = self.solver.NumVar(0, math.inf, "")
-        self.solver.Objective().SetCoefficient(variable, price)
-        return variable
-
-    def add(self, load: Stowage) -> None:
-        self.times[load] = times = self._variable(self.terms.price(load))
-        self.fleet[load.vehicle].SetCoefficient(times, 1)
-        for lot in load.counts.keys() & self.orders.keys():
-            self.orders[lot].SetCoefficient(times, min(load.counts[lot], self.wanted[lot]))
-
     def solve(self) -> Fractions | None:
         """None if the numbers are too far apart for GLOP."""
-        if self.solver.Solve() != pywraplp.Solver.OPTIMAL:
+        if not (master := self.master).solve(Budget()):
             return None
         values = np.zeros(len(self.terms.penalties))
-        values[list(self.orders)] = [max(row.dual_value(), 0) for row in self.orders.values()]
-        times = {load: used for load, variable in self.times.items() if (used := variable.solution_value()) > 1e-6}
-        return Fractions(self.solver.Objective().Value(), times, values, [-row.dual_value() for row in self.fleet])
+        values[list(self.orders)] = np.maximum(master.duals(self.orders.values()), 0)
+        shares = zip(self.columns, master.shares(self.columns.values()).tolist(), strict=True)
+        times = {load: used for load, used in shares if used > USED}
+        return Fractions(master.cost, times, values, (-master.duals(self.fleet)).tolist())
 
 
-def whole_cover(terms: Terms, loads: Iterable[Stowage], below: float, budget: Budget) -> list[Stowage] | None:
+def whole_cover(terms: Terms, loads: Iterable[Pattern], below: float, budget: Budget) -> list[Pattern] | None:
     """Loads that cover the orders, or most of them, for less than this price. Some may carry too much."""
-    goods, model = terms.goods, cp_model.CpModel()
-    wanted, times = goods.loadable, {}
-    for load in useful(loads, wanted, goods.fleet):
-        enough = max(-(-wanted[lot] // count) for lot, count in load.counts.items())
-        times[load] = model.new_int_var(0, int(min(enough, goods.fleet[load.vehicle])), "")
-    price = sum(max(round(terms.price(load) * RESOLUTION), 1) * used for load, used in times.items())
-    for lot, count in wanted.items():
-        left = model.new_int_var(0, count, "")
-        model.add(sum(load.counts[lot] * used for load, used in times.items() if lot in load.counts) + left >= count)
-        price += math.ceil(terms.penalties[lot] * RESOLUTION) * left
-    for vehicle, most in enumerate(goods.fleet):
-        if most < math.inf:
-            model.add(sum(used for load, used in times.items() if load.vehicle == vehicle) <= int(most))
-    model.add(price <= int(below * RESOLUTION))
-    model.minimize(price)
-    answer = solved(model, budget, num_workers=1)
-    return [load for load, used in times.items() for _ in range(answer.solver.value(used))] if answer.found else None
+    rows = _Rows(master := IntegerMaster(), terms, terms.goods.loadable, terms.goods.fleet)
+    for load in useful(loads, rows.wanted, rows.free):
+        rows.add(load)
+    steps = [max(round(cost * RESOLUTION), 1) for cost in master.costs]
+    if not (answer := master.solve(steps, max(int(below * RESOLUTION), 0), budget)).found:
+        return None
+    times = master.times(answer, rows.columns.values())
+    return [load for load, used in zip(rows.columns, times, strict=True) for _ in range(used)]

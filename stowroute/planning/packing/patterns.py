@@ -76,7 +76,7 @@ class Patterns:
         while cover and types and misses < patience * len(types) and not budget.spent:
             vehicle = types[misses % len(types)]
             load = self._pattern(vehicle, wanted, cover, options, misses >= len(types), budget.share(0.25))
-            if load and load not in relaxation.times and self._gain(load, cover) > GAIN:
+            if load and load not in relaxation.columns and self._gain(load, cover) > GAIN:
                 self.pool[load] = None
                 relaxation.add(load)
                 cover, misses = relaxation.solve(), 0

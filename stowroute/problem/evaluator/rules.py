@@ -197,7 +197,7 @@ def _shift(instance: Instance, vehicle: VehicleType, places: Places, begun: Unde
         "driven": begun.driven if begun else 0.0,
         "worked": begun.worked if begun else 0.0,
         "max_stops": min(limit(vehicle.max_stops), len(instance.customers) + 1),
-        "max_trips": min(vehicle.max_trips, len(instance.customers) + 1),
+        "max_trips": min(vehicle.max_trips, len(instance.customers) + 1 if instance.rules.split == "never" else np.inf),
         "under_way": bool(begun),
     }
 
