@@ -17,7 +17,7 @@ import psutil
 from benchmarks.runs import peak_megabytes
 
 import stowroute
-from stowroute.planning.ranking import is_better
+from stowroute.plan_file import is_better
 
 
 def timed(function: Any, *arguments: Any, **options: Any) -> tuple[Any, float]:

@@ -21,8 +21,7 @@ from stowroute.formats.tables import csv_folder
 from stowroute.formats.tables.sheet import Table
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.planning.plan_file import PlanFile
-from stowroute.planning.ranking import is_better
+from stowroute.plan_file import PlanFile, is_better
 
 
 def file_labels(names: Sequence[str], identities: Sequence[str]) -> list[str]:

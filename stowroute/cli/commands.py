@@ -21,8 +21,8 @@ from stowroute.formats.overrides import parse_setting
 from stowroute.formats.saving import LOCKED, divert, ensure_writable, is_locked, make_folder, save_or_divert, spare_name
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
+from stowroute.plan_file import PlanFile
 from stowroute.planning.options import Options
-from stowroute.planning.plan_file import PlanFile
 from stowroute.planning.results import Interrupted
 from stowroute.reports import changes, summary
 from stowroute.reports.wording import counted

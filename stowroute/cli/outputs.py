@@ -13,7 +13,7 @@ from stowroute.formats.export import format_for, write
 from stowroute.formats.saving import LOCKED, PathLike, divert, ensure_writable, is_locked, save_or_divert, spare_name
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.planning.plan_file import PlanFile
+from stowroute.plan_file import PlanFile
 from stowroute.reports.files import kind_of, report
 
 

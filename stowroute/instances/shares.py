@@ -78,8 +78,8 @@ def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -
     weight = customer.weight
     if weight and list(counts) != counts_of(customer):
         listed = {kind.id: kind.weight for kind in instance.box_types}
-        share = apportionment_of(customer, listed)
-        each = [share.mass(listed[line.type]) for line in boxes]
+        apportionment = apportionment_of(customer, listed)
+        each = [apportionment.mass(listed[line.type]) for line in boxes]
         weight = math.fsum(own * count for own, count in zip(each, counts, strict=True))
     return customer.model_copy(update={"boxes": boxes, "weight": weight})
 

@@ -7,7 +7,7 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route, Unserved
 from stowroute.instances.shares import split_in
 from stowroute.planning.assembly import DECIMALS
-from stowroute.planning.ranking import is_better
+from stowroute.planning.ranking import comes_first, routing_aims
 from stowroute.validators.check import check, validated
 from stowroute.validators.totals import true_totals
 from stowroute.validators.trip import last_routes, trips_of
@@ -49,7 +49,7 @@ def with_totals(instance: Instance, plan: Plan) -> Plan:
 
 def no_worse_than(instance: Instance, start: Plan | None, found: Plan) -> Plan:
     """`found` itself, unless the start is better. A bound that the run has proven holds for the start too."""
-    if start is None or not is_better(instance, start, than=found):
+    if start is None or not comes_first(routing_aims(instance, start), than=routing_aims(instance, found)):
         return found
     fields = {name: getattr(start, name) for name in start.model_fields_set}
     bound = found.bound if found.bound is not None and found.bound <= start.cost else None

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from stowroute import Left, Plan, Unserved
-from stowroute.planning.ranking import is_better
+from stowroute.plan_file import is_better
 from tests.builders import by_weight, with_boxes
 
 
