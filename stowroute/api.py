@@ -41,7 +41,7 @@ def solve(
     """
     started = time.monotonic()
     options = Options(time_limit, method, iterations, seed, workers, bound=bound)
-    from stowroute.planning.resuming import solving
+    from stowroute.planning.starts.resuming import solving
     from stowroute.planning.supervision import supervise
 
     return supervise(
@@ -54,7 +54,7 @@ def load(
 ) -> LoadResult:
     """Loads the routes as they are: a plan, what `read_routes` returns, or lists of customer ids."""
     options = Options(time_limit, workers=workers)
-    from stowroute.planning.loading import Loading
+    from stowroute.planning.given.loading import Loading
     from stowroute.planning.supervision import supervise
 
     loading = Loading(_checked(instance).for_routing(), as_given(routes), options)
@@ -78,7 +78,7 @@ def pack(
     """
     started = time.monotonic()
     options = Options(time_limit, seed=seed, workers=workers)
-    from stowroute.planning.packing.job import Packing
+    from stowroute.packing.job import Packing
     from stowroute.planning.supervision import supervise
 
     return supervise(Packing(_checked(instance), options, started), on_progress, on_plan)
@@ -107,7 +107,7 @@ def replan(
     options = Options(time_limit, method, iterations, seed, workers, bound=bound)
     if not isinstance(plan, Plan):
         raise InputError(f"plan: should be a Plan, such as stowroute.read_plan gives, not a {type(plan).__name__}")
-    from stowroute.planning.replanning import Replanning
+    from stowroute.planning.replan.replanning import Replanning
     from stowroute.planning.supervision import supervise
 
     replanning = Replanning(_checked(instance).for_routing(), plan, list(loaded), options, started)

@@ -10,7 +10,7 @@ from stowroute.formats.files import read_plan
 from stowroute.formats.saving import PathLike, spare_name, write_bytes
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.planning.ranking import comes_first, routing_aims
+from stowroute.planning.starts.ranking import comes_first, routing_aims
 from stowroute.validators.check import check
 
 
@@ -18,7 +18,7 @@ def is_better(instance: Instance, plan: Plan, than: Plan) -> bool:
     """Both are valid, and both are routes or both are loads from `pack`."""
     if plan.left is None:
         return comes_first(routing_aims(instance, plan), routing_aims(instance, than))
-    from stowroute.planning.packing.ranking import packing_aims  # which brings in the solver
+    from stowroute.packing.ranking import packing_aims  # which brings in the solver
 
     return comes_first(packing_aims(instance, plan), packing_aims(instance, than))
 

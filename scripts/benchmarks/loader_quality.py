@@ -39,8 +39,8 @@ def compare(run: Run, count: int) -> str:
         if verdict.route:
             loadable, loaded = loadable + 1, loaded + bool(found)
             at_once += loader.attempt(*route, 0)[0] < NO_LOAD
-            if found and verdict.least >= verdict.route.extra:
-                proven, excess = proven + 1, excess + found.extra - verdict.route.extra
+            if found and verdict.least >= verdict.route.load_cost:
+                proven, excess = proven + 1, excess + found.load_cost - verdict.route.load_cost
     return (
         f"{run.path.stem}: {len(routes)} routes, {loadable} loadable, {undecided} undecided; the fast loader loads "
         f"{loaded} ({loaded / max(loadable, 1):.1%}), {at_once} at the first try; {excess / max(proven, 1):.2f} mixed "

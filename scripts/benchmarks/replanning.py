@@ -6,8 +6,8 @@ from collections import Counter
 
 import stowroute
 from stowroute.instances.shares import counts_of, with_counts
-from stowroute.planning.loaded_routes import begun_duties, rest_of
 from stowroute.planning.options import Options
+from stowroute.planning.replan.loaded_routes import begun_duties, rest_of
 
 LOADED, CHANGED = 0.75, 0.05  # of the routes, and of the other routes' orders
 REPLAN_SECONDS, FRESH_SECONDS = 15, 120

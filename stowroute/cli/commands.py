@@ -37,7 +37,7 @@ def solve(arguments: Namespace) -> int:
     start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
     resumes = all(route.planned for route in start)  # a plan may be improved in place; a list of stops would be lost
     outputs = Outputs(arguments, instance, *([] if resumes else [arguments.start]))
-    from stowroute.planning.resuming import solving
+    from stowroute.planning.starts.resuming import solving
 
     with blaming(arguments.instance):
         plan, status = _planned(solving(instance, options, start, arguments.started), outputs)
@@ -48,7 +48,7 @@ def solve(arguments: Namespace) -> int:
 def replan(arguments: Namespace) -> int:
     options, instance = Options(**_search(arguments)), _routable(arguments)
     old, outputs = stowroute.read_plan(arguments.plan, instance), Outputs(arguments, instance, arguments.plan)
-    from stowroute.planning.replanning import Replanning
+    from stowroute.planning.replan.replanning import Replanning
 
     with blaming(arguments.plan):
         replanning = Replanning(instance, old, arguments.loaded, options, arguments.started)
@@ -64,7 +64,7 @@ def replan(arguments: Namespace) -> int:
 def load(arguments: Namespace) -> int:
     options, instance = Options(arguments.time_limit, workers=arguments.workers), _routable(arguments)
     routes, outputs = stowroute.read_routes(arguments.routes, instance), Outputs(arguments, instance, arguments.routes)
-    from stowroute.planning.loading import Loading
+    from stowroute.planning.given.loading import Loading
 
     with blaming(arguments.routes):
         loading = Loading(instance, routes, options)
@@ -78,7 +78,7 @@ def pack(arguments: Namespace) -> int:
     options = Options(arguments.time_limit, seed=arguments.seed, workers=arguments.workers)
     instance = _instance(arguments)
     outputs = Outputs(arguments, instance)
-    from stowroute.planning.packing.job import Packing
+    from stowroute.packing.job import Packing
 
     with blaming(arguments.instance):
         plan, status = _planned(Packing(instance, options, arguments.started), outputs)

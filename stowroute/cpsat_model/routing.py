@@ -26,7 +26,7 @@ class Capacity(NamedTuple):
 class Prices(NamedTuple):
     per_route: np.ndarray  # by vehicle type
     per_distance: np.ndarray  # likewise
-    per_extra: float = 0.0  # of a load
+    per_load_cost: float = 0.0  # of a load
 
 
 class Routing(NamedTuple):
@@ -69,7 +69,7 @@ class RoutingModel:
         self.model.add_multiple_circuit([(node[a], node[b], arc) for (a, b), arc in self.arcs.items()])
         self._keep_windows()
         self.paid, costs = self._assign_vehicles(counts)
-        whole = bool((costs % 1 == 0).all()) and self.prices.per_extra % 1 == 0
+        whole = bool((costs % 1 == 0).all()) and self.prices.per_load_cost % 1 == 0
         self.steps = Steps(ceiling, max(steps, COST_STEPS), costs, whole, CHARGES)
         self.costs = self.steps.costs
         for capacity in (*(Capacity(visits[m], problem.vehicles[f"max_{m}"]) for m in MEASURES), floor):
@@ -175,11 +175,11 @@ class RoutingModel:
         inside = [arc for (a, b), arc in self.arcs.items() if a in customers and b in customers]
         self.model.add(sum(inside) <= len(customers) - 2).only_enforce_if(self.uses[customers[0]][vehicle])
 
-    def charge(self, vehicle: int, stops: Stops, extra: int) -> None:
+    def charge(self, vehicle: int, stops: Stops, load_cost: int) -> None:
         paid = self.model.new_bool_var("")
         self.model.add_bool_or(paid, *(~literal for literal in self._driven(vehicle, stops)))
         self.paid.append(paid)
-        self.costs.append(self.steps.of(self.prices.per_extra * extra))
+        self.costs.append(self.steps.of(self.prices.per_load_cost * load_cost))
 
     def solve(self, budget: Budget) -> Routing:
         self.steps.minimize(self.model, self.paid, self.costs)

@@ -36,7 +36,7 @@ def _solve(proof: Proof, goal: Goal, budget: Budget) -> None:
         loader.problem.vehicles["count"].tolist(),
         loader.space,
         goal.ceiling,
-        prices=Prices(objective.per_route, objective.per_distance, objective.per_extra),
+        prices=Prices(objective.per_route, objective.per_distance, objective.per_load_cost),
         steps=2 * goal.steps,  # a plan has up to two legs for each customer
     )
     for limit in proof.limits(goal):
@@ -68,14 +68,14 @@ def _judge(proof: Proof, model: RoutingModel, vehicle: int, stops: Stops, budget
         return None
     if barely_overloaded(loader.problem, vehicle, stops) or barely_misordered(loader.problem, vehicle, stops):
         proof.give_up_a_route()
-    if len(stops) > 1 and loader.least_extra(vehicle, stops, budget) == NO_LOAD:
+    if len(stops) > 1 and loader.least_load_cost(vehicle, stops, budget) == NO_LOAD:
         model.forbid_together(vehicle, stops)
         return None
     route, least = loader.decide(vehicle, stops, budget.share(0.2), tries=thorough_tries(loader))
-    if least < NO_LOAD and (not route or (model.prices.per_extra and least < route.extra)):
+    if least < NO_LOAD and (not route or (model.prices.per_load_cost and least < route.load_cost)):
         proof.give_up_a_route()
     if route:
-        model.charge(vehicle, stops, route.extra)
+        model.charge(vehicle, stops, route.load_cost)
     else:
         model.forbid(vehicle, stops)
     return route

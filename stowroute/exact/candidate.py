@@ -42,7 +42,7 @@ class Candidate:
         self.cost = math.inf
         self.abandoned = False  # whether an order was dropped undecided
         self._orders = paths.sequences(vehicle, customers)
-        self._least_extra: int | None = None
+        self._least_load_cost: int | None = None
         self._open: list[_Order] = []
         self._effort = 1
 
@@ -61,7 +61,7 @@ class Candidate:
     def is_unscreened(self, any_load: bool) -> bool:
         """Whether `screen` has work to do."""
         return self.is_open(any_load) and (
-            self._least_extra is None or (bool(self._open) and self._open[0][1] == QUICK)
+            self._least_load_cost is None or (bool(self._open) and self._open[0][1] == QUICK)
         )
 
     def screen(self, enough: float, verdicts: Verdicts, budget: Budget, any_load: bool = False) -> None:
@@ -88,10 +88,10 @@ class Candidate:
         self._effort = min(2 * self._effort, 64)
 
     def _begin(self, verdicts: Verdicts, budget: Budget) -> None:
-        if self._least_extra is not None:
+        if self._least_load_cost is not None:
             return
-        self._least_extra = verdicts.least_extra(self.vehicle, self.customers, budget)
-        if self._least_extra < NO_LOAD:
+        self._least_load_cost = verdicts.least_load_cost(self.vehicle, self.customers, budget)
+        if self._least_load_cost < NO_LOAD:
             self._open_next(verdicts)
         elif barely_overloaded(self.loader.problem, self.vehicle, self.customers):
             self.abandoned = True
@@ -102,7 +102,7 @@ class Candidate:
             following = next(self._orders, None)
         if following:
             driving = float(self.prices.driving(self.vehicle, following[0]))
-            bound = driving + self.loader.price * (self._least_extra or 0)
+            bound = driving + self.loader.price * (self._least_load_cost or 0)
             heapq.heappush(self._open, (bound, QUICK, driving, following[1]))
 
     def _update(self) -> None:
@@ -116,7 +116,7 @@ class Candidate:
             self.abandoned = True  # it is late or overloaded by so little that the validator might pass it
         else:
             self._decide((bound, max(retries, least_retries), driving, stops), useless_from, verdicts, budget)
-        if verdicts.least_extra(self.vehicle, self.customers, budget) == NO_LOAD:
+        if verdicts.least_load_cost(self.vehicle, self.customers, budget) == NO_LOAD:
             self._open.clear()
         self._update()
 
@@ -125,8 +125,8 @@ class Candidate:
         price, (bound, retries, driving, stops) = self.loader.price, order
         cap = int(min((useless_from - driving) / price, NO_LOAD - 1)) if price else NO_LOAD - 1
         route, least = verdicts.verdict(self.vehicle, stops, retries, budget, cap)
-        if route and driving + price * route.extra < self.cost:
-            self.route, self.cost = route, driving + price * route.extra
+        if route and driving + price * route.load_cost < self.cost:
+            self.route, self.cost = route, driving + price * route.load_cost
         bound = max(bound, driving + price * least)
         if least < NO_LOAD and bound < self.cost:
             undecided = least <= cap and not budget.spent

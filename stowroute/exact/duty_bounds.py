@@ -21,7 +21,7 @@ MOST_FORGIVEN = 1e-4  # of a duty's time, however far the clock
 Window = tuple[float, float]
 
 
-class Step(NamedTuple):
+class Activity(NamedTuple):
     """A drive, and then work that starts within one of the windows."""
 
     driving: float  # at the type's usual speed
@@ -29,7 +29,7 @@ class Step(NamedTuple):
     work: float
 
 
-class Way(NamedTuple):
+class Label(NamedTuple):
     """Leaving the depot at `t`, no later than `depart_by`, the vehicle gets this far at `max(now, t + busy)`."""
 
     now: float
@@ -37,9 +37,9 @@ class Way(NamedTuple):
     depart_by: float
     meals: int  # a bit for each that is taken, or not due
 
-    def after(self, window: Window, work: float) -> "Way":
+    def after(self, window: Window, work: float) -> "Label":
         opens, closes = window
-        return Way(max(self.now, opens) + work, self.busy + work, min(self.depart_by, closes - self.busy), self.meals)
+        return Label(max(self.now, opens) + work, self.busy + work, min(self.depart_by, closes - self.busy), self.meals)
 
 
 class DutyBounds:
@@ -99,54 +99,56 @@ class DutyBounds:
     def _release(self, stops: Stops) -> float:
         return float(self.day.terms["release"][list(stops)].max())
 
-    def _steps(self, trips: Sequence[Stops], legs: list[list[tuple[int, int]]]) -> Iterator[Step]:
+    def _steps(self, trips: Sequence[Stops], legs: list[list[tuple[int, int]]]) -> Iterator[Activity]:
         shift, services = self.shift, self.problem.visits["service"]
         for number, (stops, own) in enumerate(zip(trips, legs, strict=True), 1):
             *drives, home = (float(self.problem.time[leg]) * shift["pace"] for leg in own)
             if number > 1:
-                yield Step(0.0, [(0.0, math.inf)], shift["reload_time"])
-                yield Step(0.0, [(self._release(stops), self.depot_closes)], 0.0)
+                yield Activity(0.0, [(0.0, math.inf)], shift["reload_time"])
+                yield Activity(0.0, [(self._release(stops), self.depot_closes)], 0.0)
             for stop, driving in zip(stops, drives, strict=True):
-                yield Step(driving, self.windows[stop], float(services[stop]))
+                yield Activity(driving, self.windows[stop], float(services[stop]))
             hours = (shift["end_opens"], self.latest) if number == len(trips) else (0.0, self.depot_closes)
-            yield Step(home, [hours], 0.0)
+            yield Activity(home, [hours], 0.0)
 
-    def _with_breaks(self, steps: Sequence[Step], earliest: float) -> float:
+    def _with_breaks(self, steps: Sequence[Activity], earliest: float) -> float:
         """The least duration in the fastest traffic, over every choice of windows and of places for the meals."""
         if earliest > self.depot_closes:
             return math.inf
         escaped = sum(1 << meal for meal, (opens, _, length) in enumerate(self.meals) if opens + length <= earliest)
-        ways, driven, worked = [Way(earliest, 0.0, self.depot_closes, escaped)], 0.0, 0.0
+        labels, driven, worked = [Label(earliest, 0.0, self.depot_closes, escaped)], 0.0, 0.0
         for step in steps:
             driving = step.driving * (self.shift["quickest"] / self.shift["pace"] if step.driving else 0.0)
             driven, worked = driven + driving, worked + driving + step.work
             busy = worked - step.work + float(self.resting(driven, worked))  # no rest interrupts the work
             arrivals = [
                 arrival._replace(now=max(arrival.now, earliest + busy), busy=max(arrival.busy, busy))
-                for way in ways
-                for arrival in self._drives(way, driving)
+                for label in labels
+                for arrival in self._drives(label, driving)
             ]
-            ways = _unbeaten(
+            labels = _unbeaten(
                 [a.after(hours, step.work) for a in arrivals for hours in step.windows if a.now <= hours[1]]
             )
         durations = [math.inf]
-        for way in ways:  # it has to end before the window of any meal that it has missed closes
-            ends_by = min((c for meal, (_, c, _) in enumerate(self.meals) if not way.meals >> meal & 1), default=np.inf)
-            if way.now <= ends_by:
-                durations.append(max(way.busy, way.now - min(way.depart_by, ends_by - way.busy)))
+        for label in labels:  # it has to end before the window of any meal that it has missed closes
+            ends_by = min(
+                (c for meal, (_, c, _) in enumerate(self.meals) if not label.meals >> meal & 1), default=np.inf
+            )
+            if label.now <= ends_by:
+                durations.append(max(label.busy, label.now - min(label.depart_by, ends_by - label.busy)))
         return min(durations)
 
-    def _drives(self, way: Way, driving: float) -> Iterator[Way]:
+    def _drives(self, label: Label, driving: float) -> Iterator[Label]:
         """With any meals, in any order. Driving fills the time before and between them."""
-        eaten = [way]
+        eaten = [label]
         while eaten:
             fed = eaten.pop()
-            yield fed._replace(now=max(fed.now, way.now + fed.busy - way.busy + driving), busy=fed.busy + driving)
+            yield fed._replace(now=max(fed.now, label.now + fed.busy - label.busy + driving), busy=fed.busy + driving)
             for meal, (opens, closes, length) in enumerate(self.meals):
                 if not fed.meals >> meal & 1 and fed.now <= closes:
                     eaten.append(fed.after((opens, closes), length)._replace(meals=fed.meals | 1 << meal))
 
-    def _in_traffic(self, steps: Sequence[Step], earliest: float) -> float:
+    def _in_traffic(self, steps: Sequence[Activity], earliest: float) -> float:
         """The least duration without breaks. It is linear between the departures at which something meets an edge."""
         clock = TrafficClock(self.day.traffic.tolist())
         departures = np.zeros(0)
@@ -183,9 +185,11 @@ def earliest_starts(windows: Sequence[Window], arrivals: np.ndarray) -> np.ndarr
     return np.maximum(arrivals, np.append(opens, np.inf)[np.searchsorted(closes, arrivals)])
 
 
-def _unbeaten(ways: list[Way]) -> list[Way]:
-    kept: list[Way] = []
-    for way in sorted(ways, key=lambda way: (way.now, way.busy, -way.depart_by, -way.meals)):
-        if not any(k.busy <= way.busy and k.depart_by >= way.depart_by and not way.meals & ~k.meals for k in kept):
-            kept.append(way)
+def _unbeaten(labels: list[Label]) -> list[Label]:
+    kept: list[Label] = []
+    for label in sorted(labels, key=lambda label: (label.now, label.busy, -label.depart_by, -label.meals)):
+        if not any(
+            k.busy <= label.busy and k.depart_by >= label.depart_by and not label.meals & ~k.meals for k in kept
+        ):
+            kept.append(label)
     return kept

@@ -26,16 +26,16 @@ class TripLoads:
     def __init__(self, verdicts: Verdicts, budget: Budget) -> None:
         self.loader, self.verdicts, self.budget = verdicts.loader, verdicts, budget
 
-    def least_extra(self, vehicle: int, stops: Stops) -> int:
+    def least_load_cost(self, vehicle: int, stops: Stops) -> int:
         """In any order."""
-        least, problem = self.verdicts.least_extra(vehicle, stops, self.budget), self.loader.problem
+        least, problem = self.verdicts.least_load_cost(vehicle, stops, self.budget), self.loader.problem
         if least == NO_LOAD and barely_overloaded(problem, vehicle, stops) and not problem.ban(vehicle, stops):
             return 0
         return least
 
     def is_decided(self, verdict: Verdict) -> bool:
         route, least = verdict
-        return least == NO_LOAD or (route is not None and (not self.loader.price or route.extra <= least))
+        return least == NO_LOAD or (route is not None and (not self.loader.price or route.load_cost <= least))
 
     def verdict(self, vehicle: int, stops: Stops, retries: int) -> Verdict:
         problem = self.loader.problem
@@ -58,7 +58,7 @@ class DutyCandidate:
         self.routes: Duty = ()
         self.cost = math.inf
         self.is_timing_open = False  # whether a timetable, rather than a load, has stayed undecided
-        self._duties = paths.sequences(customers, lambda stops: self.loads.least_extra(paths.vehicle, stops))
+        self._duties = paths.sequences(customers, lambda stops: self.loads.least_load_cost(paths.vehicle, stops))
         self._next: tuple[float, Trips | None] = (0.0, None)
         self._open: list[tuple[float, int, float, Trips]] = []  # bound, retries, bound on the driving, duty
         self._undecided: list[float] = []  # their bounds
@@ -103,8 +103,8 @@ class DutyCandidate:
         (bound, trips), paths = self._next, self.paths
         self._next = next(self._duties, (math.inf, None))
         if trips and (driving := paths.fixed_cost + paths.bounds.least_cost(trips)) < math.inf:
-            extra = sum(self.loads.least_extra(paths.vehicle, stops) for stops in trips)
-            heapq.heappush(self._open, (max(bound, driving + paths.loader.price * extra), 0, driving, trips))
+            load_cost = sum(self.loads.least_load_cost(paths.vehicle, stops) for stops in trips)
+            heapq.heappush(self._open, (max(bound, driving + paths.loader.price * load_cost), 0, driving, trips))
 
     def _decide(self, bound: float, retries: int, least_driving: float, trips: Trips) -> None:
         loader, vehicle, verdicts = self.paths.loader, self.paths.vehicle, []
@@ -115,7 +115,7 @@ class DutyCandidate:
         bound = max(bound, least_driving + loader.price * sum(verdict.least for verdict in verdicts))
         driving = self.paths.fixed_cost + loader.problem.evaluator.final_cost(vehicle, trips)
         routes = [verdict.route for verdict in verdicts if verdict.route]
-        cost = driving + loader.price * sum(route.extra for route in routes)
+        cost = driving + loader.price * sum(route.load_cost for route in routes)
         if len(routes) == len(trips) and cost < self.cost:
             self.routes, self.cost = as_duty(routes), cost
         if self._matches_the_best(bound):

@@ -12,7 +12,7 @@ from stowroute.exact import paths
 from stowroute.exact.duty_bounds import DutyBounds, earliest_starts
 from stowroute.exact.paths import LAST_BITS, least_loads, may_fit, undominated
 from stowroute.exact.peaks import Peaks
-from stowroute.exact.stretches import Stretch, Stretches
+from stowroute.exact.segments import Segment, Segments
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
@@ -32,7 +32,7 @@ class Tail(NamedTuple):
     """The end of a duty, while its beginning is still to be chosen."""
 
     trips: Trips  # the first may still lack its first stops
-    stretch: Stretch  # from the arrival at `place`
+    segment: Segment  # from the arrival at `place`
     place: int
     unordered: int  # as bits: the customers of the first of `trips` who come before those listed
     earlier: int  # likewise, those of the trips before it
@@ -52,12 +52,12 @@ class DutyPaths:
         self.bounds = bounds = DutyBounds(loader.problem, vehicle)
         self.shift = shift = bounds.shift
         self.start, self.releases = shift["start"], bounds.day.terms["release"]
-        self.reloading = Stretch(busy=shift["reload_time"], begin_by=bounds.depot_closes)
-        self.ending = Stretch(ends=shift["end_opens"], begin_by=bounds.latest)
-        self.layers: list[Stretches] = []  # by length: paths from the depot, under their set and last customer
-        self.round_trips: Stretches  # by set, with the reloading that follows
-        self.last_trips: Stretches  # by set
-        self.beginnings = [Stretches(np.zeros(1, np.int64), Stretch(ends=np.full(1, shift["earliest"])).spread())]
+        self.reloading = Segment(busy=shift["reload_time"], begin_by=bounds.depot_closes)
+        self.ending = Segment(ends=shift["end_opens"], begin_by=bounds.latest)
+        self.layers: list[Segments] = []  # by length: paths from the depot, under their set and last customer
+        self.round_trips: Segments  # by set, with the reloading that follows
+        self.last_trips: Segments  # by set
+        self.beginnings = [Segments(np.zeros(1, np.int64), Segment(ends=np.full(1, shift["earliest"])).spread())]
         self.listed = 0  # paths
 
     def columns(self, budget: Budget) -> Columns:
@@ -88,23 +88,23 @@ class DutyPaths:
     def _sum(self, by_place: np.ndarray, sets: np.ndarray) -> np.ndarray:
         return sum((by_place[place] * (sets >> bit & 1) for bit, place in enumerate(self.places)), np.zeros(len(sets)))
 
-    def _drive(self, origin: Any, destination: Any) -> Stretch:
+    def _drive(self, origin: Any, destination: Any) -> Segment:
         distance, time = self.problem.distance[origin, destination], self.problem.time[origin, destination]
         is_road = np.isfinite(distance + time)
         driving = np.where(is_road, time, 0) * self.shift["quickest"]
-        return Stretch(np.where(is_road, distance, 0), driving, np.where(is_road, 0, np.inf))
+        return Segment(np.where(is_road, distance, 0), driving, np.where(is_road, 0, np.inf))
 
-    def _visit(self, place: int) -> Stretch:
+    def _visit(self, place: int) -> Segment:
         """Its windows count as one."""
         windows, service = self.bounds.windows[place], self.problem.visits["service"][place]
-        return Stretch(0.0, service, windows[0][0] + service, windows[-1][1])
+        return Segment(0.0, service, windows[0][0] + service, windows[-1][1])
 
-    def _may_be_driven(self, part: Stretch) -> np.ndarray:
+    def _may_be_driven(self, part: Segment) -> np.ndarray:
         bounds = self.bounds
         in_time = (part.ends <= bounds.latest) & (part.duration <= bounds.max_duration)
         return in_time & (part.distance <= bounds.max_distance)
 
-    def _least_cost(self, duty: Stretch, standing: Any) -> np.ndarray:
+    def _least_cost(self, duty: Segment, standing: Any) -> np.ndarray:
         """Of whole duties, of whose busy time `standing` is not driving."""
         bounds = self.bounds
         meals = sum(length * ((duty.begin_by < opens) & (duty.ends > closes)) for opens, closes, length in bounds.meals)
@@ -112,12 +112,12 @@ class DutyPaths:
         duty = duty._replace(busy=busy, ends=np.maximum(duty.ends, self.shift["earliest"] + busy))
         possible = self._may_be_driven(duty)
         cost = self.fixed_cost + bounds.cost(duty.distance, np.where(possible, duty.duration, 0))
-        return np.where(possible, cost + self.loader.price * duty.extra, np.inf)
+        return np.where(possible, cost + self.loader.price * duty.load_cost, np.inf)
 
     def _list_trips(self, budget: Budget) -> None:
         banned = self.problem.visits["banned"][self.places] & self.problem.vehicles["bit"][self.vehicle]
         leaving = self.beginnings[0].each._replace(begin_by=np.full(1, self.bounds.depot_closes))
-        layer = Stretches(self.beginnings[0].keys, leaving)
+        layer = Segments(self.beginnings[0].keys, leaving)
         nothing = layer.take(slice(0))
         round_trips, last_trips = [nothing], [nothing]
         while len(layer.keys) and len(self.layers) < self.shift["max_stops"]:
@@ -127,17 +127,17 @@ class DutyPaths:
                 self.listed += len(parts[-1].keys)
                 if budget.spent or self.listed > MOST_PATHS or sum(len(part.keys) for part in parts) > MOST_IN_A_LAYER:
                     raise TooManyError
-            layer, extras = self._loadable(Stretches.joined(parts))
+            layer, load_costs = self._loadable(Segments.joined(parts))
             self.layers.append(layer.merged())
-            last_trips.append(self._closed(layer, self.shift["end"], self.ending._replace(extra=extras)))
+            last_trips.append(self._closed(layer, self.shift["end"], self.ending._replace(load_cost=load_costs)))
             if self.shift["max_trips"] > 1:
-                round_trips.append(self._closed(layer, self.start, self.reloading._replace(extra=extras)))
-        self.round_trips, self.last_trips = (Stretches.joined(parts).merged() for parts in (round_trips, last_trips))
+                round_trips.append(self._closed(layer, self.start, self.reloading._replace(load_cost=load_costs)))
+        self.round_trips, self.last_trips = (Segments.joined(parts).merged() for parts in (round_trips, last_trips))
 
     def _last(self, keys: np.ndarray) -> np.ndarray:
         return np.where(keys > 0, self.places[keys % 2**LAST_BITS], self.start)
 
-    def _extended(self, layer: Stretches, member: int) -> Stretches:
+    def _extended(self, layer: Segments, member: int) -> Segments:
         """The paths that go on to this customer, less those that another beats in both distance and time."""
         place, sets = self.places[member], layer.keys >> LAST_BITS
         layer = layer.take((sets >> member & 1 == 0) & self.peaks.may_go_on(sets, place))
@@ -145,28 +145,28 @@ class DutyPaths:
         start = earliest_starts(self.bounds.windows[place], np.maximum(there.ends, self.releases[place] + there.busy))
         served = there._replace(ends=start).then(self._visit(place))
         keys = (layer.keys >> LAST_BITS | 1 << member) << LAST_BITS | member
-        longer = Stretches(keys, served).take(self._may_be_driven(served))
+        longer = Segments(keys, served).take(self._may_be_driven(served))
         keys, kept = longer.take(undominated(longer.keys, longer.each.distance, longer.each.ends))
         # A path that is dropped may be the best in other ways, so those that are kept stand for it.
-        return Stretches(keys, longer.merged().find(keys)._replace(distance=kept.distance, ends=kept.ends))
+        return Segments(keys, longer.merged().find(keys)._replace(distance=kept.distance, ends=kept.ends))
 
-    def _loadable(self, layer: Stretches) -> tuple[Stretches, np.ndarray]:
-        """The paths whose goods might fit, and the least extra of each one's load."""
+    def _loadable(self, layer: Segments) -> tuple[Segments, np.ndarray]:
+        """The paths whose goods might fit, and the least load cost of each one's load."""
         sets, rows = np.unique(layer.keys >> LAST_BITS, return_inverse=True)
         members = self._members(sets)
-        extras = self.loader.least_extras(self.vehicle, members @ self.loader.demand[self.places])
+        load_costs = self.loader.least_load_costs(self.vehicle, members @ self.loader.demand[self.places])
         weight, volume = least_loads(self.problem, lambda by_place: self._sum(by_place, sets))
-        fits = (may_fit(self.problem, self.vehicle, weight, volume) & (extras < NO_LOAD))[rows]
-        return layer.take(fits), extras[rows][fits].astype(float)
+        fits = (may_fit(self.problem, self.vehicle, weight, volume) & (load_costs < NO_LOAD))[rows]
+        return layer.take(fits), load_costs[rows][fits].astype(float)
 
-    def _closed(self, layer: Stretches, depot: int, there: Stretch) -> Stretches:
+    def _closed(self, layer: Segments, depot: int, there: Segment) -> Segments:
         trips = layer.each.then(self._drive(self._last(layer.keys), depot)).then(there)
-        return Stretches(layer.keys >> LAST_BITS, trips).take(self._may_be_driven(trips)).merged()
+        return Segments(layer.keys >> LAST_BITS, trips).take(self._may_be_driven(trips)).merged()
 
-    def _release(self, sets: np.ndarray) -> Stretch:
-        return Stretch(ends=(self._members(sets) * self.releases[self.places]).max(axis=1))
+    def _release(self, sets: np.ndarray) -> Segment:
+        return Segment(ends=(self._members(sets) * self.releases[self.places]).max(axis=1))
 
-    def _followed(self, beginnings: Stretches, trips: Stretches, budget: Budget) -> Stretches:
+    def _followed(self, beginnings: Segments, trips: Segments, budget: Budget) -> Segments:
         """Each of these beginnings by each trip to other customers."""
         if len(beginnings.keys) * len(trips.keys) > MOST_PAIRS:
             raise TooManyError
@@ -175,13 +175,15 @@ class DutyPaths:
         for first in range(0, len(beginnings.keys), at_once):
             keys, each = beginnings.take(slice(first, first + at_once))
             before, after = np.nonzero(keys[:, None] & trips.keys == 0)
-            duties = Stretches(keys[before] | trips.keys[after], each.take(before).then(released.take(after)))
+            duties = Segments(keys[before] | trips.keys[after], each.take(before).then(released.take(after)))
             parts.append(duties.take(self._may_be_driven(duties.each)).merged())
             if budget.spent or sum(len(part.keys) for part in parts) > MOST_IN_A_LAYER:
                 raise TooManyError
-        return Stretches.joined(parts).merged()
+        return Segments.joined(parts).merged()
 
-    def sequences(self, customers: Stops, least_extra: Callable[[Stops], int]) -> Iterator[tuple[float, Trips | None]]:
+    def sequences(
+        self, customers: Stops, least_load_cost: Callable[[Stops], int]
+    ) -> Iterator[tuple[float, Trips | None]]:
         """The duties that might serve the set, by a best-first search from the end, each with a bound on its cost.
 
         The bound holds for all that follow too. It also comes without a duty, so that the caller can stop at any step.
@@ -198,18 +200,18 @@ class DutyPaths:
             yield least, tail.trips if is_whole else None
             if is_whole:
                 continue
-            duties, longer = self._stops_before(tail, least_extra) if tail.unordered else self._trips_before(tail)
+            duties, longer = self._stops_before(tail, least_load_cost) if tail.unordered else self._trips_before(tail)
             reloads = len(tail.trips) + tail.earlier_trips - 1
             costs = self._least_cost(duties, service + reloads * self.shift["reload_time"])
             for row in np.flatnonzero(costs < np.inf).tolist():
                 heapq.heappush(queue, (max(float(costs[row]), least), depth - 1, next(serial), longer(row)))
 
-    def _trips_before(self, tail: Tail) -> tuple[Stretch, Callable[[int], Tail]]:
+    def _trips_before(self, tail: Tail) -> tuple[Segment, Callable[[int], Tail]]:
         """For each set that the trip before the tail might serve: the whole duty, and how to make the longer tail."""
-        trips, following, place = self.last_trips, Stretch(), tail.place
-        arrived = tail.stretch
+        trips, following, place = self.last_trips, Segment(), tail.place
+        arrived = tail.segment
         if tail.trips:
-            trips, following = self.round_trips, self._drive(self.start, tail.place).then(tail.stretch)
+            trips, following = self.round_trips, self._drive(self.start, tail.place).then(tail.segment)
             following = self._release_of(tail.trips[0]).then(following)
             arrived, place = self.reloading.then(following), self.start
         sets = trips.keys[trips.keys & ~tail.earlier == 0] if tail.earlier_trips > 1 else np.array([tail.earlier])
@@ -221,19 +223,21 @@ class DutyPaths:
 
         return beginnings.then(self._release(sets)).then(trips.find(sets)).then(following), longer
 
-    def _release_of(self, stops: Stops) -> Stretch:
-        return Stretch(ends=self.releases[list(stops)].max(), begin_by=self.bounds.depot_closes)
+    def _release_of(self, stops: Stops) -> Segment:
+        return Segment(ends=self.releases[list(stops)].max(), begin_by=self.bounds.depot_closes)
 
-    def _stops_before(self, tail: Tail, least_extra: Callable[[Stops], int]) -> tuple[Stretch, Callable[[int], Tail]]:
+    def _stops_before(
+        self, tail: Tail, least_load_cost: Callable[[Stops], int]
+    ) -> tuple[Segment, Callable[[int], Tail]]:
         """Likewise for each customer who might be the stop before the tail."""
         members = np.array([member for member in range(len(self.places)) if tail.unordered >> member & 1])
-        stops, stretch = self.places[members], tail.stretch
+        stops, segment = self.places[members], tail.segment
         if not tail.trips[0]:
-            extra = least_extra(tuple(stops.tolist()))
-            stretch = stretch.then(Stretch(extra=extra, ends=0.0 if extra < NO_LOAD else np.inf))
+            load_cost = least_load_cost(tuple(stops.tolist()))
+            segment = segment.then(Segment(load_cost=load_cost, ends=0.0 if load_cost < NO_LOAD else np.inf))
         elif self.problem.collects and not self.peaks.may_drive_between(self.vehicle, tuple(stops), tail.trips[0]):
-            stretch = stretch._replace(ends=np.inf)
-        onward = self._drive(stops, tail.place).then(stretch)
+            segment = segment._replace(ends=np.inf)
+        onward = self._drive(stops, tail.place).then(segment)
         beginning = self.beginnings[tail.earlier_trips].find(np.array([tail.earlier]))
         beginning = beginning.then(self._release_of((*stops, *tail.trips[0])))
         heads = self.layers[len(members) - 1].find(tail.unordered << LAST_BITS | members)

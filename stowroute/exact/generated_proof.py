@@ -6,7 +6,7 @@ from stowroute.cpsat_model.objective import Limit
 from stowroute.exact import arcs
 from stowroute.exact.duty_paths import TooManyError
 from stowroute.exact.generation.bounding import Bounding
-from stowroute.exact.generation.duals import Tally, over_all
+from stowroute.exact.generation.duals import EntryRow, over_all
 from stowroute.exact.generation.listing import GapListing
 from stowroute.exact.generation.parameters import GenerationParams
 from stowroute.exact.generation.relaxed_day import RelaxedDay
@@ -61,9 +61,9 @@ class GeneratedProof:
 
     @property
     def _suits_arcs(self) -> bool:
-        """The routing model is strong on a few long routes, whose sets are hardest to list. It is blind to extras."""
+        """The routing model is strong on a few long routes, whose sets are hardest to list. It sees no load cost."""
         routes, customers = self.proof.best.routes, len(self.proof.customers)
-        is_plain = not (self.problem.working or self.proof.best.absent or any(route.extra for route in routes))
+        is_plain = not (self.problem.working or self.proof.best.absent or any(route.load_cost for route in routes))
         return is_plain and self.params.stops_for_arcs * len(routes) <= customers <= arcs.MOST_CUSTOMERS
 
     def _bound(self, goal: Goal, budget: Budget) -> Bounding | None:
@@ -83,12 +83,12 @@ class GeneratedProof:
         if goal not in self._boundings or self._boundings[goal][0] != ranks:
             known = [(route.vehicle, route.stops) for route in proof.best.routes]
             day = RelaxedDay(proof.loader, proof.customers, goal.objective, goal.value, known, (), self.params)
-            tallies = []
+            entry_rows = []
             for (_, is_proven), limit in zip(ranks, proof.limits(goal), strict=True):
-                tallies += vehicle_tallies(day, limit)
+                entry_rows += vehicle_tallies(day, limit)
                 if not is_proven:  # a plan that is better in this rank may be worse in those below
                     break
-            self._boundings[goal] = ranks, Bounding(day, tallies)
+            self._boundings[goal] = ranks, Bounding(day, entry_rows)
         return self._boundings[goal][1]
 
     def _close(self, goal: Goal, bounding: Bounding, budget: Budget) -> None:
@@ -112,7 +112,7 @@ class GeneratedProof:
             self.is_listable = last is not None and self._growth > LEAST_GROWTH
 
 
-def vehicle_tallies(day: RelaxedDay, limit: Limit) -> list[Tally]:
+def vehicle_tallies(day: RelaxedDay, limit: Limit) -> list[EntryRow]:
     """A limit on a plan's vehicles, as limits on its trips."""
     if not limit.per_route.any():
         return []

@@ -134,15 +134,15 @@ class Paths:
         demand = members @ loader.demand[self.places]
         servable, columns = np.zeros(len(rows), bool), []
         for kind, vehicle in enumerate(problem.vehicles):
-            extras = loader.least_extras(kind, demand)
+            load_costs = loader.least_load_costs(kind, demand)
             fits = may_fit(problem, kind, weight, volume)
-            fits &= (extras < NO_LOAD) & (vehicle["count"] > 0)
+            fits &= (load_costs < NO_LOAD) & (vehicle["count"] > 0)
             carried = self.peaks.fit(kind, layer.peaks)
             servable |= fits[rows] & carried
             if self.peaks.count:
                 distance = np.minimum.reduceat(np.where(carried, round_trips, np.inf), firsts)
             fits &= distance < np.inf
-            costs = self.prices.driving(kind, distance[fits]) + loader.price * extras[fits]
+            costs = self.prices.driving(kind, distance[fits]) + loader.price * load_costs[fits]
             columns.append(Columns(stops[fits], np.full(len(costs), kind), costs))
         return Layer(*(column[servable] for column in layer)), columns
 

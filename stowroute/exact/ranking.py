@@ -29,7 +29,7 @@ class Objective:
     per_skip: np.ndarray  # by place
     per_route: np.ndarray  # by vehicle type
     per_distance: np.ndarray  # likewise
-    per_extra: float = 0.0  # of a load
+    per_load_cost: float = 0.0  # of a load
     worth: float = 0.0  # what each unit adds to the plan's cost
     grain: float = 1.0  # every plan's value is a multiple of this; 0 if none is known
     finest: float = 1.0  # the smallest term that is not 0
@@ -43,7 +43,7 @@ class Objective:
 
     def _duty_costs(self, problem: Problem, routes: Iterable[Loaded]) -> Iterator[float]:
         for duty in duties_of(routes):
-            yield self.per_route[duty[0].vehicle] + self.per_extra * sum(route.extra for route in duty)
+            yield self.per_route[duty[0].vehicle] + self.per_load_cost * sum(route.load_cost for route in duty)
             if self.is_cost:
                 yield problem.evaluator.final_cost(duty[0].vehicle, [route.stops for route in duty])
 

@@ -33,7 +33,7 @@ class _Known(NamedTuple):
     route: Loaded | None
     least: int
     retries: int = QUICK - 1  # the greatest effort that has been spent in full on this route
-    cap: int = -1  # on the extra, that time
+    cap: int = -1  # on the load cost, that time
 
 
 class Verdicts:
@@ -48,7 +48,7 @@ class Verdicts:
         self._routes: dict[tuple[int, Stops], _Known] = {}
         self._twins = [self]  # that know all the same, each with a loader of its own
 
-    def least_extra(self, vehicle: int, customers: Stops, budget: Budget, retries: int = QUICK) -> int:
+    def least_load_cost(self, vehicle: int, customers: Stops, budget: Budget, retries: int = QUICK) -> int:
         """In any order. It may rise as routes are decided."""
         key, refuters = (vehicle, tuple(sorted(customers))), self.refuters
         if key not in self._sets:
@@ -56,7 +56,7 @@ class Verdicts:
         if refuters and refuters.have_refuted(*key):
             self._sets[key] = NO_LOAD
         if self._sets[key] < NO_LOAD and key not in self._modelled and (retries > QUICK or self._needs_the_model(*key)):
-            self._sets[key] = max(self._sets[key], self.loader.least_extra(*key, budget))
+            self._sets[key] = max(self._sets[key], self.loader.least_load_cost(*key, budget))
             if not budget.spent:
                 self._modelled.add(key)
         return self._sets[key]
@@ -71,15 +71,15 @@ class Verdicts:
         return bool(self.refuters and self.refuters.take(vehicle, stops))
 
     def verdict(self, vehicle: int, stops: Stops, retries: int, budget: Budget, cap: int = NO_LOAD - 1) -> Verdict:
-        """The best load that is known, after seeking one of at most `cap` extra with the effort of this retry."""
-        known = self._routes.get((vehicle, stops)) or _Known(None, self.least_extra(vehicle, stops, budget))
+        """The best load that is known, after seeking one of at most `cap` load cost with the effort of this retry."""
+        known = self._routes.get((vehicle, stops)) or _Known(None, self.least_load_cost(vehicle, stops, budget))
         for effort in sorted({QUICK, retries}):
             if self._is_open(known, cap) and (known.retries < effort or known.cap < cap):
                 if effort == QUICK:
                     route, least = self._quickly(vehicle, stops, cap, budget)
                 else:
                     route, least = self._thoroughly(vehicle, stops, cap, effort, known.route, budget)
-                best = min(filter(None, (known.route, route)), key=lambda found: found.extra, default=None)
+                best = min(filter(None, (known.route, route)), key=lambda found: found.load_cost, default=None)
                 known = known._replace(route=best, least=max(least, known.least))
                 if not budget.spent:
                     known = known._replace(retries=effort, cap=cap)
@@ -88,7 +88,9 @@ class Verdicts:
 
     def _is_open(self, known: _Known, cap: int) -> bool:
         """Whether a load within the cap may exist that costs less than the known one."""
-        return known.least <= cap and (not known.route or bool(self.loader.price and known.route.extra > known.least))
+        return known.least <= cap and (
+            not known.route or bool(self.loader.price and known.route.load_cost > known.least)
+        )
 
     def _is_refuted(self, vehicle: int, stops: Stops, nodes: int, budget: Budget) -> bool:
         return bool(self.refuters and self.refuters.refute(vehicle, stops, nodes, budget))
@@ -104,10 +106,10 @@ class Verdicts:
         self, vehicle: int, stops: Stops, cap: int, retries: int, known: Loaded | None, budget: Budget
     ) -> Verdict:
         if known and not self.loader.quantum:  # for less offset CP-SAT is never asked
-            cap = min(cap, known.extra - 1)
+            cap = min(cap, known.load_cost - 1)
         if not known and (
             self._is_refuted(vehicle, stops, RETRY_NODES * 4**retries, budget)
-            or self.least_extra(vehicle, stops, budget, retries) == NO_LOAD
+            or self.least_load_cost(vehicle, stops, budget, retries) == NO_LOAD
         ):
             return Verdict(None, NO_LOAD)
         tries = thorough_tries(self.loader) if retries else None

@@ -46,7 +46,7 @@ def driving_cost(problem: Problem, duty: Sequence[Loaded]) -> float:
 
 def duty_cost(loader: Loader, duty: Sequence[Loaded]) -> float:
     driving = loader.problem.duty_cost(duty[0].vehicle, [route.stops for route in duty])
-    return driving + loader.price * sum(route.extra for route in duty)
+    return driving + loader.price * sum(route.load_cost for route in duty)
 
 
 def _cost_of(loader: Loader, routes: Iterable[Loaded]) -> float:

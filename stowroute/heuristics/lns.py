@@ -78,7 +78,7 @@ class Search:
     def begin(self, start: Draft, budget: Budget) -> None:
         """Makes the first plan, by inserting the absent customers, the most urgent and farthest first."""
         for (vehicle, customer), route in self.loader.alone.items():
-            self.network.alone[customer, vehicle] = route.extra
+            self.network.alone[customer, vehicle] = route.load_cost
         self.best = start
         urgency = np.where(self.problem.skip_costs < np.inf, -1, self.problem.levels)
         newcomers = sorted(start.absent, key=lambda customer: (-urgency[customer], -self.network.remoteness[customer]))

@@ -55,8 +55,8 @@ class Reordering:
 
     def _try(self, variant: Variant) -> None:
         stops, try_number = variant
-        if (extra := self.loader.attempt(self.vehicle, stops, try_number)[0]) < NO_LOAD:
-            self.found = Loaded(self.vehicle, stops, extra, try_number)
+        if (load_cost := self.loader.attempt(self.vehicle, stops, try_number)[0]) < NO_LOAD:
+            self.found = Loaded(self.vehicle, stops, load_cost, try_number)
         elif (shortfall := share_left_out(self.loader, stops)) <= self.shortfall + self.random.exponential(TOLERANCE):
             self.current, self.shortfall = variant, shortfall
 
@@ -107,7 +107,7 @@ def shortened(
         if stops not in seen and (shorter := _driving_with(loader, duty, trip, stops)) < driving:
             seen.add(stops)
             failures += 1
-            if loader.attempt(route.vehicle, stops, route.try_number)[0] == route.extra:
+            if loader.attempt(route.vehicle, stops, route.try_number)[0] == route.load_cost:
                 route, driving, failures = route._replace(stops=stops), shorter, 0
     return with_trip(duty, trip, route)
 

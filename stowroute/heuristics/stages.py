@@ -70,7 +70,7 @@ def auctions(search: Search, course: Course) -> bool:
     done, opening = search.iterations - before, search.best
     has_time = done >= math.floor(params.opening_share * params.least_work * size)
     is_priced = gap_cost(search.loader, opening.routes) <= params.most_unpriced * opening.cost
-    if are_held := has_time and is_priced and not opening.unserved and any(route.extra for route in opening.routes):
+    if are_held := has_time and is_priced and not opening.unserved and any(route.load_cost for route in opening.routes):
         auctioneer = Auctioneer(search.workers, params, opening, search.random)
         left = iterations and max(int(params.share * (iterations - done)), 1)
         # Whether one thread sees another's bid in the same round depends on how fast they run.

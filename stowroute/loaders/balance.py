@@ -15,8 +15,8 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
 from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Row, Table, Table2D, new_table_2d
-from stowroute.loaders.extras import extras_of
 from stowroute.loaders.interface import Load
+from stowroute.loaders.load_costs import load_costs_of
 from stowroute.problem.axles import Axle, Mass, aboard_after, aboard_by_stop, axles_of, masses_of
 from stowroute.problem.problem import SLACK, Problem, Stops, limit
 
@@ -39,8 +39,8 @@ class Balance(NamedTuple):
     axles: Table2D[AxleRow]  # by vehicle type and axle; no columns if the rule is off
     side_limits: np.ndarray  # by vehicle type: the most weight in either half
     active: int  # whether any limit or price is on
-    quantum: float  # as in `Extras`, but in steps of the grid
-    per_mixed: int  # as in `Extras`
+    quantum: float  # as in `LoadCosts`, but in steps of the grid
+    per_mixed: int  # as in `LoadCosts`
 
 
 def new_balance(instance: Instance, step: float, error: float = 0.0) -> Balance:
@@ -54,7 +54,7 @@ def new_balance(instance: Instance, step: float, error: float = 0.0) -> Balance:
         widths = [min(kind.length, kind.width, kind.height) for kind in instance.box_types]
         widths += [min(kind.length, kind.width) for kind in instance.pallet_types]
         sides = [side * (1 - 4 * error / min(widths, default=1)) for side in sides]
-    _, per_mixed, quantum = extras_of(instance)
+    _, per_mixed, quantum = load_costs_of(instance)
     active = bool(rules.axles or rules.side_share or quantum)
     rows = cast(Table2D[AxleRow], axles.view(np.recarray))  # so that `narrowed` also runs as plain Python
     return Balance(rows, np.array(sides), active, quantum / step, per_mixed)
@@ -89,7 +89,7 @@ def near_share(low: float, high: float, width: float) -> float:
 
 @inlined
 def quanta(balance: Balance, offset: float) -> int:
-    """The units of `extra` that a sideways offset counts for."""
+    """The units of `load_cost` that a sideways offset counts for."""
     return int(abs(offset) / balance.quantum + 0.5) if balance.quantum else 0
 
 

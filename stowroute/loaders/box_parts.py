@@ -54,8 +54,8 @@ class BoxPartLoader(PartLoader):
         sets = {stop: own if own == offer[stop] else self.order(stop).whole_sets(own) for stop, own in taken.items()}
         if not taken or sets != taken or not self.may_fit(vehicle, taken):
             return sets, None
-        extra = loader.extra_of(vehicle, stops, filled.load) if loader.quantum else 0
-        return taken, Shipment.of(vehicle, taken, extra, lambda: filled.load)
+        load_cost = loader.extra_of(vehicle, stops, filled.load) if loader.quantum else 0
+        return taken, Shipment.of(vehicle, taken, load_cost, lambda: filled.load)
 
     def _as_a_route(self, vehicle: int, parts: Parts, budget: Budget) -> Shipment | None:
         """By the loader's attempts, which take only whole orders."""
@@ -65,7 +65,7 @@ class BoxPartLoader(PartLoader):
         if loader.obstacle(vehicle, stops) or not (route := loader.find(vehicle, stops, budget=budget)):
             return None
         make = self.make if is_whole else lambda route: self.loader_of(parts).load(route)
-        return Shipment.of(vehicle, parts, route.extra, cache(partial(make, route)))
+        return Shipment.of(vehicle, parts, route.load_cost, cache(partial(make, route)))
 
     def _cuts_one_order_with_kits(self, lots: Sequence[Lot]) -> bool:
         """The loader's own choice would take its easy lines, and leave the kits to fill poor loads at the end."""

@@ -2,7 +2,7 @@
 
 A loader has two halves. Its kernels (`estimate`, `attempt`) answer the compiled search, and are chosen by the type
 of the `cargo` tuple, so an instance compiles only the loader that it needs. Its `Loader` object serves Python.
-What a load costs beyond driving is counted in whole units, `extra`: see `extras.py`.
+What a load costs beyond driving is counted in whole units, `load_cost`: see `load_costs.py`.
 """
 
 from abc import ABC, abstractmethod
@@ -18,13 +18,13 @@ from stowroute.instances.plan import Box, Move, Pallet, mixed_orders
 from stowroute.jit.compiling import kernel
 from stowroute.jit.linking import link
 from stowroute.jit.reference import by_reference
-from stowroute.loaders.extras import extras_of
+from stowroute.loaders.load_costs import load_costs_of
 from stowroute.problem.axles import masses_of, side_offset
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
 
 Cargo = Any
-NO_LOAD = 2**23 - 1  # an `extra` that means no load; it fills the cache's field
+NO_LOAD = 2**23 - 1  # a `load_cost` that means no load; it fills the cache's field
 KEPT = 255  # the try number of a load that CP-SAT found, and that the `Loader` keeps
 ALONE = 254  # the try number of a one-customer route: `Loader.alone` has the real one
 MOST_TRIES = 32  # of the fast loader, outside the search
@@ -37,12 +37,12 @@ def register(cargo_type: type, estimate: Callable[..., Any], attempt: Callable[.
 
 
 def estimate(cargo: Cargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
-    """A quick guess at the `extra` of two summed rows of `Loader.demand`; infinite if they seem not to fit."""
+    """A quick guess at the `load_cost` of two summed rows of `Loader.demand`; infinite if they seem not to fit."""
     raise TypeError("only kernels call this")
 
 
 def attempt(cargo: Cargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
-    """One try at loading for at most `cap` extra. Returns the extra or NO_LOAD, and the least that any try can give.
+    """One try, for a load cost of at most `cap`. Returns that cost or NO_LOAD, and the least that any try can give.
 
     The same arguments give the same load, so `try_number`, the try's number, is enough to make the load again.
     """
@@ -86,13 +86,13 @@ class Loaded(NamedTuple):
 
     vehicle: int
     stops: Stops
-    extra: int = 0
+    load_cost: int = 0
     try_number: int = 0
     duty: int = 0  # routes with the same number above 0 are one vehicle's trips, in the order listed
 
 
 class Verdict(NamedTuple):
-    """The best load found, if any, and the `extra` that is proven to be needed: NO_LOAD if none can exist."""
+    """The best load found, if any, and the `load_cost` that is proven to be needed: NO_LOAD if none can exist."""
 
     route: Loaded | None
     least: int
@@ -103,7 +103,7 @@ class HoldBounds(NamedTuple):
 
     takes: np.ndarray  # by place: whether these routes may serve it
     room: float  # the most of `Loader.space`
-    crowding: np.ndarray  # [bound, place]: a load's `extra` is at least its sum of any row, less that row's `free`
+    crowding: np.ndarray  # [bound, place]: a load's `load_cost` is at least its sum of any row, less that row's `free`
     free: np.ndarray
 
 
@@ -122,7 +122,7 @@ class Loader(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.collected_bulk = np.zeros(problem.size + 1)  # as `bulk`, which is of deliveries, for what is collected
-        self.price, self.per_mixed, self.quantum = extras_of(problem.instance)
+        self.price, self.per_mixed, self.quantum = load_costs_of(problem.instance)
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer
         # Those that CP-SAT proved not to load alone, each with whether that holds beside any other goods too.
@@ -161,11 +161,11 @@ class Loader(ABC):
         """A sentence if, in this order, what is collected comes too early or overloads a leg."""
         return self.problem.misordered(vehicle, stops)
 
-    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+    def least_load_cost(self, vehicle: int, customers: Stops, budget: Budget) -> int:
         """A proven bound that holds in every visiting order, and for every larger set of customers."""
         return NO_LOAD if self.obstacle(vehicle, customers) else 0
 
-    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+    def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         """A quicker and weaker bound, for many summed rows of `demand` at once."""
         return np.zeros(len(demand))
 
@@ -201,7 +201,7 @@ class Loader(ABC):
 
     def cost(self, route: Loaded) -> float:
         """On a vehicle of its own."""
-        return self.problem.duty_cost(route.vehicle, [route.stops]) + self.price * route.extra
+        return self.problem.duty_cost(route.vehicle, [route.stops]) + self.price * route.load_cost
 
     def attempt(self, vehicle: int, stops: Stops, try_number: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
         return run_attempt(self.cargo, int(vehicle), np.array(stops, np.int64), int(try_number), int(cap))
@@ -214,9 +214,9 @@ class Loader(ABC):
         if not self.can_attempt(vehicle, stops) or self.misordered(vehicle, stops):
             return None
         for try_number in range(tries or max(self.tries, 1)):
-            extra, least = self.attempt(vehicle, stops, try_number, cap)
-            if extra <= cap:
-                best, cap = Loaded(vehicle, stops, extra, try_number), extra - 1
+            load_cost, least = self.attempt(vehicle, stops, try_number, cap)
+            if load_cost <= cap:
+                best, cap = Loaded(vehicle, stops, load_cost, try_number), load_cost - 1
             if least > cap or (budget and budget.spent):
                 break
         return best
@@ -224,26 +224,26 @@ class Loader(ABC):
     def decide(
         self, vehicle: int, stops: Stops, budget: Budget, cap: int = NO_LOAD - 1, tries: int | None = None
     ) -> Verdict:
-        """The cheapest load of at most `cap` extra: the fast loader's, unless CP-SAT finds a better one in time."""
+        """The cheapest load of at most `cap` load cost: the fast loader's, unless CP-SAT finds a better one in time."""
         self.doubt = None
         if self.obstacle(vehicle, stops) or self.misordered(vehicle, stops):
             return Verdict(None, NO_LOAD)
         found = self.find(vehicle, stops, cap, tries, budget.share(0.9 if self.beyond_the_model(stops) else 0.5))
-        if found and (found.extra == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset
+        if found and (found.load_cost == 0 or self.quantum):  # CP-SAT is asked for a load, never for less offset
             return Verdict(found, 0)
         if self.quantum:
             route, least = self._decide(vehicle, stops, NO_LOAD - 1, budget)
-            return Verdict(route if route and route.extra <= cap else None, NO_LOAD if least == NO_LOAD else 0)
-        verdict = self._decide(vehicle, stops, found.extra - 1 if found else cap, budget)
+            return Verdict(route if route and route.load_cost <= cap else None, NO_LOAD if least == NO_LOAD else 0)
+        verdict = self._decide(vehicle, stops, found.load_cost - 1 if found else cap, budget)
         return Verdict(verdict.route or found, verdict.least)
 
     def load(self, route: Loaded) -> Load:
         if route.try_number == ALONE:
             route = self.alone[route.vehicle, route.stops[0]]
         if route.try_number == KEPT:
-            return self.kept[self._key(route.vehicle, route.stops, route.extra)]
-        extra, _ = self.attempt(route.vehicle, route.stops, route.try_number, route.extra)
-        assert extra == route.extra, "a try number must give the same load again"
+            return self.kept[self._key(route.vehicle, route.stops, route.load_cost)]
+        load_cost, _ = self.attempt(route.vehicle, route.stops, route.try_number, route.load_cost)
+        assert load_cost == route.load_cost, "a try number must give the same load again"
         return self._placement(route)
 
     def tidied(self, route: Loaded, load: Load) -> Load:
@@ -255,14 +255,14 @@ class Loader(ABC):
         masses = masses_of(instance, [instance.customers[stop - 1] for stop in stops], load.pallets, load.boxes)
         return side_offset(instance.vehicle_types[vehicle], masses)
 
-    def _key(self, vehicle: int, stops: Stops, extra: int) -> tuple[int, Stops, int]:
-        return vehicle, tuple(sorted(stops)) if self.orderless else stops, extra
+    def _key(self, vehicle: int, stops: Stops, load_cost: int) -> tuple[int, Stops, int]:
+        return vehicle, tuple(sorted(stops)) if self.orderless else stops, load_cost
 
     def extra_of(self, vehicle: int, stops: Stops, load: Load) -> int:
-        extra = self.per_mixed * mixed_orders(load.pallets)
-        return extra + (round(self.side_offset(vehicle, stops, load) / self.quantum) if self.quantum else 0)
+        load_cost = self.per_mixed * mixed_orders(load.pallets)
+        return load_cost + (round(self.side_offset(vehicle, stops, load) / self.quantum) if self.quantum else 0)
 
     def keep(self, vehicle: int, stops: Stops, load: Load) -> Loaded:
-        extra = self.extra_of(vehicle, stops, load)
-        self.kept[self._key(vehicle, stops, extra)] = load
-        return Loaded(vehicle, stops, extra, KEPT)
+        load_cost = self.extra_of(vehicle, stops, load)
+        self.kept[self._key(vehicle, stops, load_cost)] = load
+        return Loaded(vehicle, stops, load_cost, KEPT)

@@ -37,12 +37,12 @@ class Shipment(NamedTuple):
     vehicle: int
     stops: Stops
     amounts: tuple[Amount, ...]
-    extra: int
+    load_cost: int
     load: Callable[[], Load]  # most shipments are thrown away before anyone asks where their pieces stand
 
     @classmethod
-    def of(cls, vehicle: int, parts: Parts, extra: int, load: Callable[[], Load]) -> "Shipment":
-        return cls(vehicle, tuple(parts), tuple(parts.values()), extra, load)
+    def of(cls, vehicle: int, parts: Parts, load_cost: int, load: Callable[[], Load]) -> "Shipment":
+        return cls(vehicle, tuple(parts), tuple(parts.values()), load_cost, load)
 
     @property
     def parts(self) -> dict[int, Amount]:
@@ -166,12 +166,12 @@ class PartLoader(ABC):
             return known
         self.worked_out += 1
         found = attempt() or known
-        if found and known and found.amounts == known.amounts and found.extra > known.extra:
+        if found and known and found.amounts == known.amounts and found.load_cost > known.load_cost:
             found = known
         if len(self._answers) > MOST_REMEMBERED:
             self._answers.clear()
         self._answers[question] = (had if budget.spent else effort, found)
-        if found and not found.extra:
+        if found and not found.load_cost:
             self.remember(found)
         return found
 

@@ -13,8 +13,8 @@ from stowroute.exact.generation.relaxed_day import RelaxedDay
 from stowroute.exact.ranking import whole_cost
 from stowroute.heuristics.lns import Search
 from stowroute.loaders.interface import Loader
-from stowroute.planning.division import Division, open_to_splits
-from stowroute.planning.handover import Stage
+from stowroute.planning.splits.division import Division, open_to_splits
+from stowroute.planning.splits.handover import DividedDraft
 from stowroute.problem.budget import Budget
 
 MOST_EFFORT = 20.0  # in a repeatable run, counted in about seconds
@@ -38,15 +38,15 @@ class DayBound:
         self,
         search: Search,
         division: Division,
-        finish: Callable[[Budget], Stage],
+        finish: Callable[[Budget], DividedDraft],
         is_proven: Callable[[], bool],
         budget: Budget,
-    ) -> Stage:
+    ) -> DividedDraft:
         """Shares the budget between `finish`, which runs this search and gives the last plan, and the bound."""
-        finished: list[Stage] = []
+        finished: list[DividedDraft] = []
         if has_cores_for_both(budget):
             side = SideWork(
-                lambda own: self._work(Stage(division, search.loader, search.best), own.share(SIDE_SHARE)),
+                lambda own: self._work(DividedDraft(division, search.loader, search.best), own.share(SIDE_SHARE)),
                 lambda: not search.best.unserved,
             )
             beside(search, lambda own: finished.append(finish(own)), side, budget, SIDE_DELAY * budget.seconds)
@@ -56,14 +56,14 @@ class DayBound:
             self._work(finished[0], budget.within(MOST_EFFORT) if budget.repeatable else budget)
         return finished[0]
 
-    def _work(self, best: Stage, budget: Budget) -> None:
+    def _work(self, best: DividedDraft, budget: Budget) -> None:
         """It goes on where it stopped. The first call's plan tells it what good routes are like."""
         if self._bounding is None:
             self._bounding = self._new_bounding(best)
         for _ in self._bounding.run(budget):
             pass
 
-    def _new_bounding(self, best: Stage) -> Bounding:
+    def _new_bounding(self, best: DividedDraft) -> Bounding:
         (division, loader, draft), problem = best, self.loader.problem
         known = [(r.vehicle, tuple(division.original_places[stop] for stop in r.stops)) for r in draft.routes]
         served, vehicles = {stop for route in draft.routes for stop in route.stops}, len(draft.duties)

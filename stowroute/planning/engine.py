@@ -29,14 +29,20 @@ from stowroute.jit.compiling import compilations
 from stowroute.loaders.interface import Loader
 from stowroute.planning.assembly import assemble
 from stowroute.planning.bounds import DayBound
-from stowroute.planning.division import Division, divide
-from stowroute.planning.handover import Stage, loader_for_parts, tuned_loader, whole_orders, without_partial_orders
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.placements import Placements
 from stowroute.planning.progress import Phase, Progress
-from stowroute.planning.reasons import unserved_reasons
-from stowroute.planning.resplitting import Resplitting, resplitting_share
-from stowroute.planning.reuse import adopt_singles, loads_of
+from stowroute.planning.reasons.unserved import unserved_reasons
+from stowroute.planning.splits.division import Division, divide
+from stowroute.planning.splits.handover import (
+    DividedDraft,
+    loader_for_parts,
+    tuned_loader,
+    whole_orders,
+    without_partial_orders,
+)
+from stowroute.planning.splits.resplitting import Resplitting, resplitting_share
+from stowroute.planning.starts.reuse import adopt_singles, loads_of
 from stowroute.problem.budget import Budget, Halt
 from stowroute.problem.evaluator.rules import UnderWay
 from stowroute.problem.parameters import changed
@@ -90,7 +96,7 @@ class Engine:
         options, problem = self.options, Problem(self.instance, self.beside, self.under_way)
         loader = tuned_loader(problem, options.tuning)
         if not problem.size:
-            return self._as_plan(Stage(self.division, loader, Draft((), (), 0.0)), 0.0, True)
+            return self._as_plan(DividedDraft(self.division, loader, Draft((), (), 0.0)), 0.0, True)
         search, budget = self._warm_up(loader)
         if options.bound and options.method != "exact":  # whose proof has a bound anyway
             self.day_bound = DayBound(loader, changed(GenerationParams(), options.tuning.under("generation")))
@@ -100,22 +106,22 @@ class Engine:
         first = self._make_first_plan(search, budget)
         finish = partial(self._finish, search, first)
         if self.day_bound:
-            stage = self.day_bound.with_search(search, self.division, finish, self._is_proven, budget)
+            divided = self.day_bound.with_search(search, self.division, finish, self._is_proven, budget)
         else:
-            stage = finish(budget)
-        return self._as_plan(stage, self._bound(len(stage.draft.duties)), self._is_proven())
+            divided = finish(budget)
+        return self._as_plan(divided, self._bound(len(divided.draft.duties)), self._is_proven())
 
-    def _finish(self, search: Search, first: Draft, budget: Budget) -> Stage:
+    def _finish(self, search: Search, first: Draft, budget: Budget) -> DividedDraft:
         """From the first plan to the last."""
         division, loader = self.division, search.loader
-        share = resplitting_share(self.stower, Stage(division, loader, search.best)) if self.stower else 0.0
+        share = resplitting_share(self.stower, DividedDraft(division, loader, search.best)) if self.stower else 0.0
         routing = budget.share(1 - share) if share else budget
         self._bridge(search, routing)
         self._search_or_prove(search, routing)
         if self.proof:
-            return Stage(division, loader, self.proof.best)
-        stage = Stage(division, loader, whole_orders(search, division, self.servable, budget))
-        return self._resplit(stage, first, share, budget)
+            return DividedDraft(division, loader, self.proof.best)
+        divided = DividedDraft(division, loader, whole_orders(search, division, self.servable, budget))
+        return self._resplit(divided, first, share, budget)
 
     # The steps of a run, in their order
 
@@ -199,13 +205,13 @@ class Engine:
     def _begin_proof(self, proof: Proof) -> None:
         self.proof, self.phase = proof, "proving"
 
-    def _resplit(self, stage: Stage, first: Draft, share: float, budget: Budget) -> Stage:
+    def _resplit(self, divided: DividedDraft, first: Draft, share: float, budget: Budget) -> DividedDraft:
         """Chooses the visits and amounts of split orders anew, in this share of the run."""
         if not (self.stower and share) or self.halt.requested:
-            return stage
-        resplitting = Resplitting(self.stower, stage, self.servable, self.options, self._setting_up)
+            return divided
+        resplitting = Resplitting(self.stower, divided, self.servable, self.options, self._setting_up)
         if self.start:  # the search counts parts, and may have given up a whole order for some of another
-            resplitting.offer(without_partial_orders(stage._replace(draft=first)))
+            resplitting.offer(without_partial_orders(divided._replace(draft=first)))
         self.resplitting = resplitting
         return resplitting.run(budget, share, self._is_small(len(self.instance.customers)))
 
@@ -226,17 +232,17 @@ class Engine:
             if (shared := self.resplitting.resplitter.best) is self._latest:
                 return None
             self._latest = shared
-            return self._as_plan(self.resplitting.stage(shared))
+            return self._as_plan(self.resplitting.divided(shared))
         if not self.search or (best := self._best(self.search)) is self._latest:
             return None
         self._latest = best
-        return self._as_plan(without_partial_orders(Stage(self.division, self.search.loader.fork(), best)))
+        return self._as_plan(without_partial_orders(DividedDraft(self.division, self.search.loader.fork(), best)))
 
     def _best(self, search: Search) -> Draft:
         return self.proof.follow(search.best) if self.proof else search.best
 
-    def _as_plan(self, stage: Stage, bound: float | None = None, optimal: bool = False) -> Plan:
-        division, loader, draft = stage
+    def _as_plan(self, divided: DividedDraft, bound: float | None = None, optimal: bool = False) -> Plan:
+        division, loader, draft = divided
         # Routes of another division have the same numbers for other goods.
         placements = self._placements if division is self.division else None
         reasons = unserved_reasons(loader, draft, self._unfinished)

@@ -14,9 +14,9 @@ import pytest
 
 import stowroute
 from stowroute.cli.outputs import Outputs
+from stowroute.packing.job import Packing
 from stowroute.planning.engine import Engine
-from stowroute.planning.loading import Loading
-from stowroute.planning.packing.job import Packing
+from stowroute.planning.given.loading import Loading
 from tests.builders import DAY, FIVE
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="signals differ")

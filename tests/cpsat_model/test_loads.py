@@ -44,8 +44,8 @@ def test_picking_model_mixes_as_few_as_enumeration(rule):
         route, least = (
             (None, NO_LOAD) if loader.obstacle(0, (1, 2, 3)) else loader._decide(0, (1, 2, 3), NO_LOAD - 1, Budget())
         )
-        assert (route.extra if route else math.inf, least) == (expected, min(expected, NO_LOAD)), seed
-        assert loader.least_extra(0, (3, 1, 2), Budget()) <= least
+        assert (route.load_cost if route else math.inf, least) == (expected, min(expected, NO_LOAD)), seed
+        assert loader.least_load_cost(0, (3, 1, 2), Budget()) <= least
 
 
 ANY_ORDER = {"unloading": "none", "stability": "base"}
@@ -103,7 +103,7 @@ def test_a_further_customer_can_make_a_route_load():
     instance = with_boxes((4, 1, 2), [[(4, 1, 1)], [(2, 1, 1)], [(2, 1, 1)]])
     loader = loader_of(instance)
     assert loader.decide(0, (1, 2), Budget()).least == NO_LOAD
-    assert loader.least_extra(0, (1, 2), Budget()) == 0  # so the pair must not be cut from longer routes
+    assert loader.least_load_cost(0, (1, 2), Budget()) == 0  # so the pair must not be cut from longer routes
     assert loader.decide(0, (1, 2, 3), Budget()).route
 
 

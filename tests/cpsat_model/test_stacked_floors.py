@@ -129,6 +129,6 @@ def test_the_model_mixes_as_few_as_enumeration(seed, rule):
         stops, expected = everyone(loader), fewest_mixed(day)
         route, least = (None, NO_LOAD) if loader.obstacle(0, stops) else loader._decide(0, stops, NO_LOAD - 1, Budget())
         assert (planned(loader, route).mixed_orders if route else math.inf, least) == (expected, min(expected, NO_LOAD))
-        assert loader.least_extra(0, stops[::-1], Budget()) <= least
+        assert loader.least_load_cost(0, stops[::-1], Budget()) <= least
         answers.add(expected < math.inf)
     assert answers == {True, False}

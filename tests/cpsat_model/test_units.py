@@ -55,8 +55,8 @@ def verdict(instance):
     quick = loader.find(0, stops)
     for found in filter(None, (route, quick)):
         validated(instance, assemble(loader, [found], {}))
-        assert loader.least_extra(0, stops, Budget()) <= found.extra >= least
-    return (route.extra, least) if route else "impossible" if least == NO_LOAD else loader.doubt
+        assert loader.least_load_cost(0, stops, Budget()) <= found.load_cost >= least
+    return (route.load_cost, least) if route else "impossible" if least == NO_LOAD else loader.doubt
 
 
 def small_loads(count, **rules):

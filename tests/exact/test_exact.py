@@ -88,7 +88,7 @@ def test_small_days_reach_their_enumerated_optima(name, cost):
 def test_an_undecided_load_is_never_called_optimal(monkeypatch):
     instance = stowroute.read(DATA / "cases/pass-a-mixed-pallet-straight.json")
     monkeypatch.setattr(PalletLoader, "_decide", lambda *_: Verdict(None, 0))
-    monkeypatch.setattr(PalletLoader, "least_extra", Loader.least_extra)
+    monkeypatch.setattr(PalletLoader, "least_load_cost", Loader.least_load_cost)
     plan = prove(instance)
     assert (plan.status, plan.cost) == ("feasible", 280)
     assert plan.bound <= 161  # what one lorry would cost

@@ -143,9 +143,9 @@ def test_tiny_costs_are_proven_and_printed():
     assert (plan.status, plan.distance, plan.cost) == ("optimal", 185, pytest.approx(185e-12, rel=1e-9, abs=0))
 
 
-def by_matrix(distance, **extra):
+def by_matrix(distance, **load_cost):
     day = by_weight([(0, 0, 1)] * (len(distance) - 1), [{"count": 1}])
-    return changed(day, travel={"distance": distance}, **extra)
+    return changed(day, travel={"distance": distance}, **load_cost)
 
 
 @pytest.mark.parametrize(("far", "status"), [(9999999999, "optimal"), (1e12, "optimal"), (1e15, "feasible")])

@@ -69,4 +69,4 @@ def test_a_floor_that_cp_sat_leaves_open_gets_further_tries(monkeypatch):
     monkeypatch.setattr(loader, "_decide", lambda *_: Verdict(None, 9))
     verdicts, budget = Verdicts(loader), Budget(repeatable=True)
     assert verdicts.verdict(0, stops, 0, budget, cap=9).route is None
-    assert verdicts.verdict(0, stops, 1, budget, cap=9).route.extra == 9
+    assert verdicts.verdict(0, stops, 1, budget, cap=9).route.load_cost == 9

@@ -22,7 +22,7 @@ from stowroute.problem.budget import Budget
 from tests.builders import changed, loader_of, with_boxes
 
 
-def cube_day(counts, height=50, **extra):
+def cube_day(counts, height=50, **load_cost):
     """A hold takes 100 cubes."""
     return Instance(
         depot={"x": 0, "y": 0},
@@ -32,7 +32,7 @@ def cube_day(counts, height=50, **extra):
         ],
         box_types=[{"id": "cube", "length": 10, "width": 10, "height": 10, "weight": 1}],
         vehicle_types=[{"id": "van", "length": 100, "width": 20, "height": height}],
-        **extra,
+        **load_cost,
     )
 
 

@@ -73,7 +73,7 @@ def test_repicking_takes_a_detour_that_saves_a_mixed_order():
     context = context_of(in_a_lane([(9, 0, 5), (9, 0.1, 10), (9, 0.2, 5)], places=2), [(1, 2, 3)])
     result = repick(context)
     checked(context, result)
-    assert (context.best.routes[0].extra, result.routes[0].extra) == (2, 1)
+    assert (context.best.routes[0].load_cost, result.routes[0].load_cost) == (2, 1)
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(1, 60) if seed % 5])  # the others have ready pallets only

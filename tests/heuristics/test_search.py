@@ -120,6 +120,6 @@ def test_an_exchange_uncrosses_two_routes(pooled):
 def test_reloading_finds_what_the_fast_loader_missed(monkeypatch):
     loader = loader_of(stowroute.read(FIVE))
     monkeypatch.setattr(loader, "find", lambda *_: None)
-    context = context_of(loader, [Loaded(0, (5, 3, 4), extra=4)], near_misses=[Loaded(0, (2, 1))])
-    assert reload(context).routes[0].extra == 1
+    context = context_of(loader, [Loaded(0, (5, 3, 4), load_cost=4)], near_misses=[Loaded(0, (2, 1))])
+    assert reload(context).routes[0].load_cost == 1
     assert (2, 1) in [route.stops for route in context.learnt]

@@ -33,7 +33,7 @@ def validate_random_routes(instance, seed, by_model=0):
             if loaded < by_model and number % 2:
                 routes.append(loader._decide(vehicle, stops, 99, Budget(repeatable=True).within(0.05)).route)
             for route in filter(None, routes):
-                assert validate(loader, route).mixed_orders == route.extra
+                assert validate(loader, route).mixed_orders == route.load_cost
                 loaded += 1
     assert loaded >= 5
 

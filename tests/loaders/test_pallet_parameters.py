@@ -43,7 +43,7 @@ def test_other_parameters_give_other_loads_that_are_valid(seed):
     for _ in range(15):
         stops = tuple(rng.sample(range(1, 15), 4))
         if not tuned.obstacle(0, stops) and (route := tuned.find(0, stops)):
-            assert validate(tuned, route).mixed_orders == route.extra
+            assert validate(tuned, route).mixed_orders == route.load_cost
             usual = plain.find(0, stops)
             differing += not usual or plain.load(usual) != tuned.load(route)
     assert differing

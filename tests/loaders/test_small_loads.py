@@ -68,8 +68,8 @@ def test_a_parameter_is_changed_by_name():
         new_stowage(5, {"movs": 7})
 
 
-def eight_cubes_and(extra):
-    return loader_of(with_boxes((5, 5, 5), [[(2, 2, 2)] * 4, [(2, 2, 2)] * 4 + extra], support=0))
+def eight_cubes_and(load_cost):
+    return loader_of(with_boxes((5, 5, 5), [[(2, 2, 2)] * 4, [(2, 2, 2)] * 4 + load_cost], support=0))
 
 
 def test_a_near_miss_is_only_of_the_route_last_tried():

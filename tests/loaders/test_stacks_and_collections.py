@@ -127,7 +127,7 @@ def test_the_fast_loader_and_the_model_draw_the_line_at_each_rule(rule):
     passes, fails = map(loader_of, (TWINS | WEIGHED_TWINS)[rule])
     assert planned(passes, passes.find(0, everyone(passes)))
     assert planned(passes, by_model(passes)[0])
-    assert passes.least_extra(0, everyone(passes), Budget()) < NO_LOAD
+    assert passes.least_load_cost(0, everyone(passes), Budget()) < NO_LOAD
     assert fails.attempt(0, everyone(fails), 0)[0] == NO_LOAD
     assert fails.find(0, everyone(fails), tries=8) is None
     route, least = by_model(fails)
@@ -200,9 +200,9 @@ def test_every_load_is_valid_and_no_bound_rules_it_out(seed):
         for route in filter(None, routes):
             mixed, loaded = planned(loader, route).mixed_orders, loaded + 1
             assert not loader.obstacle(vehicle, stops)
-            assert loader.least_extras(vehicle, loader.demand[list(stops)].sum(axis=0)[np.newaxis])[0] <= mixed
+            assert loader.least_load_costs(vehicle, loader.demand[list(stops)].sum(axis=0)[np.newaxis])[0] <= mixed
             assert math.fsum(loader.space.taken[list(stops)]) <= loader.space.limits[vehicle] + 1e-9
-            assert loaded > 5 or loader.least_extra(vehicle, stops, Budget()) <= mixed
+            assert loaded > 5 or loader.least_load_cost(vehicle, stops, Budget()) <= mixed
     assert loaded >= 3
 
 

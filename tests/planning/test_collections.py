@@ -27,9 +27,9 @@ def collects(weight, **more):
     return {"collect": {"weight": weight}, **more}
 
 
-def there_and_back(collected, **extra):
+def there_and_back(collected, **load_cost):
     """The windows make the collection come first, and one van takes 10."""
-    return by_weight([(1, 0, 0, collects(collected, window=[0, 1])), (2, 0, 4)], **extra)
+    return by_weight([(1, 0, 0, collects(collected, window=[0, 1])), (2, 0, 4)], **load_cost)
 
 
 @pytest.mark.parametrize(("collected", "rules", "vehicles"), [(6, {}, 1), (6.001, {}, 2), (1, LAST, 2)])

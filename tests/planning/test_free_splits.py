@@ -34,9 +34,9 @@ def visits(plan):
     return sorted(stop.customer for route in plan.routes for stop in route.stops)
 
 
-def three_sixes(vehicles=({},), more=({}, {}, {}), **extra):
+def three_sixes(vehicles=({},), more=({}, {}, {}), **load_cost):
     """At one address, 20 there and back. Whole they take three vans of 10, and with one split two."""
-    return by_weight([(10, 0, 6, own) for own in more], vehicles, rules=FREE, **extra)
+    return by_weight([(10, 0, 6, own) for own in more], vehicles, rules=FREE, **load_cost)
 
 
 @pytest.mark.parametrize(("price", "cost", "stops"), [(0, 40, 4), (19, 59, 4), (21, 60, 3)])

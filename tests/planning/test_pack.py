@@ -8,16 +8,16 @@ import pytest
 
 import stowroute
 from stowroute import InputError, Instance, Interrupted, Left
-from stowroute.planning.packing.bounds import least_fleet
-from stowroute.planning.packing.consignment import Consignment
-from stowroute.planning.packing.filling import Filler
+from stowroute.packing.bounds import least_fleet
+from stowroute.packing.consignment import Consignment
+from stowroute.packing.filling import Filler
 from stowroute.problem.budget import Budget
 from tests import builders
 
 CARGOES = pytest.mark.parametrize("cargo", ["boxes", "pallets"])
 
 
-def row_day(cargo, orders, vehicles, **extra):
+def row_day(cargo, orders, vehicles, **load_cost):
     """Pieces of one unit's width stand in one row. An order is (length, count), with perhaps more fields."""
     customers, lengths = [], sorted({order[0] for order in orders})
     for name, (length, count, *more) in zip("ABCDEFGH", orders, strict=False):
@@ -30,7 +30,7 @@ def row_day(cargo, orders, vehicles, **extra):
     }
     table = "box_types" if cargo == "boxes" else "pallet_types"
     fleet = [{"id": f"v{number}", "width": 1, "height": 1} | own for number, own in enumerate(vehicles)]
-    return Instance(customers=customers, vehicle_types=fleet, **{table: kinds[table]}, **extra)
+    return Instance(customers=customers, vehicle_types=fleet, **{table: kinds[table]}, **load_cost)
 
 
 def packed(day, seconds=20):

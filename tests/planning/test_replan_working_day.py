@@ -26,10 +26,10 @@ def replan(day, old, *loaded):
     return stowroute.replan(day, old, loaded=loaded, method="lns", iterations=60, workers=1)
 
 
-def after_the_first_trip(vehicle, *others, **extra):
+def after_the_first_trip(vehicle, *others, **load_cost):
     """Customer 1's trip is loaded, and then the others order."""
-    old = stowroute.load(by_weight([FIRST], [VAN | vehicle], **extra), [[1]]).plan
-    plan = replan(by_weight([FIRST, *others], [VAN | vehicle], **extra), old, 1).plan
+    old = stowroute.load(by_weight([FIRST], [VAN | vehicle], **load_cost), [[1]]).plan
+    plan = replan(by_weight([FIRST, *others], [VAN | vehicle], **load_cost), old, 1).plan
     assert plan.routes[0] == as_loaded(old.routes[0])
     return plan
 

@@ -123,8 +123,8 @@ def test_an_order_that_the_start_has_on_one_vehicle_is_not_split(monkeypatch):
     assert [stowroute.solve(day, iterations=0, start=given).vehicles for given in (None, start)] == [2, 1]
 
 
-def _solved(customers, vehicles, **extra):
-    day = by_weight(customers, vehicles, rules=FORCED, **extra)
+def _solved(customers, vehicles, **load_cost):
+    day = by_weight(customers, vehicles, rules=FORCED, **load_cost)
     return stowroute.solve(day, iterations=30, workers=1)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.exact.generation.duals import Duals, Tallies
+from stowroute.exact.generation.duals import Duals, EntryRows
 from stowroute.exact.generation.network import Network
 from stowroute.exact.generation.pricing import Shortfall
 from stowroute.exact.generation.q_routes import path_table, through_routes
@@ -18,35 +18,35 @@ from stowroute.exact.generation.relaxed_day import RelaxedDay
 from stowroute.problem.budget import Budget
 
 
-class Step(NamedTuple):
+class Iterate(NamedTuple):
     mended: Duals
     visits: np.ndarray  # by place, in the fractional plan
-    counts: np.ndarray  # likewise, by tally
+    counts: np.ndarray  # likewise, by entry row
 
 
 def ascend(
-    day: RelaxedDay, networks: Sequence[Network], tallies: Tallies, budget: Budget
+    day: RelaxedDay, networks: Sequence[Network], entry_rows: EntryRows, budget: Budget
 ) -> Iterator[tuple[float, Duals]]:
     """Ever better dual values, each with its bound."""
     params, size = day.params, day.problem.size + 1
-    values = np.append(_first_values(day, networks), np.zeros(len(tallies.least)))
-    lowest = np.append(np.where(day.is_divisible, 0, -np.inf), np.where(tallies.most < np.inf, -np.inf, 0))
-    highest = np.append(np.full(size, np.inf), np.where(tallies.least > -np.inf, np.inf, 0))
-    paces = np.append(np.ones(size), np.full(len(tallies.least), max(params.tally_pace * len(day.customers), 1)))
-    paces[size:] /= np.maximum(len(day.customers) / tallies.members.sum(axis=1), 1)
+    values = np.append(_first_values(day, networks), np.zeros(len(entry_rows.least)))
+    lowest = np.append(np.where(day.is_divisible, 0, -np.inf), np.where(entry_rows.most < np.inf, -np.inf, 0))
+    highest = np.append(np.full(size, np.inf), np.where(entry_rows.least > -np.inf, np.inf, 0))
+    paces = np.append(np.ones(size), np.full(len(entry_rows.least), max(params.tally_pace * len(day.customers), 1)))
+    paces[size:] /= np.maximum(len(day.customers) / entry_rows.members.sum(axis=1), 1)
     best, share, failures, direction = -np.inf, params.first_step, 0, np.zeros(len(values))
     best_values = values
     for _ in range(params.ascent_steps):
-        if not (step := _step(day, networks, tallies, Duals(values[:size], values[size:]), budget)):
+        if not (step := _step(day, networks, entry_rows, Duals(values[:size], values[size:]), budget)):
             return
-        height = step.mended.value(day, tallies)
+        height = step.mended.value(day, entry_rows)
         if height > best:
-            values = best_values = np.append(step.mended.visits, step.mended.tallies)
+            values = best_values = np.append(step.mended.visits, step.mended.entry_rows)
             best, share, failures = height, share * params.step_growth, 0
-            yield step.mended.bound(day, tallies, Shortfall()), step.mended
+            yield step.mended.bound(day, entry_rows, Shortfall()), step.mended
         elif (failures := failures + 1) >= params.patience:
             values, share, failures = best_values, share / 2, 0
-        slope = _slope(day, tallies, step)
+        slope = _slope(day, entry_rows, step)
         slope[((values <= lowest) & (slope < 0)) | ((values >= highest) & (slope > 0))] = 0
         direction = params.momentum * direction + (1 - params.momentum) * slope
         steepness = max(paces @ direction**2, (1 - params.momentum) * paces @ slope**2)
@@ -64,11 +64,13 @@ def _first_values(day: RelaxedDay, networks: Sequence[Network]) -> np.ndarray:
     return np.where(values < np.inf, values, 0)
 
 
-def _step(day: RelaxedDay, networks: Sequence[Network], tallies: Tallies, duals: Duals, budget: Budget) -> Step | None:
+def _step(
+    day: RelaxedDay, networks: Sequence[Network], entry_rows: EntryRows, duals: Duals, budget: Budget
+) -> Iterate | None:
     size, found = day.problem.size + 1, []
     rates = np.full((len(networks), size), np.inf)
     for row, network in zip(rates, networks, strict=True):
-        graph = duals.graph(network, tallies)
+        graph = duals.graph(network, entry_rows)
         forwards, backwards = (path_table(graph, budget, backwards) for backwards in (False, True))
         if not (forwards and backwards):
             return None
@@ -77,17 +79,17 @@ def _step(day: RelaxedDay, networks: Sequence[Network], tallies: Tallies, duals:
     mended = np.zeros(size)
     mended[day.customers] = (duals.visits + day.units * np.minimum(rates.min(axis=0), day.ceiling))[day.customers]
     is_served = (mended < day.skip_costs) & (rates.min(axis=0) < np.inf)
-    visits, counts = (~is_served).astype(float), np.zeros(len(tallies.least))
+    visits, counts = (~is_served).astype(float), np.zeros(len(entry_rows.least))
     for number, (network, through) in enumerate(zip(networks, found, strict=True)):
         nodes = np.flatnonzero((is_served & (rates.argmin(axis=0) == number))[network.places])
         stops, shares = network.places[through.stops[nodes]], network.nodes["units"][nodes] / through.units[nodes]
         visits += np.bincount(stops.ravel(), np.repeat(shares, stops.shape[1]), size)
-        counts += shares @ tallies.counts(network.vehicle, stops)
-    return Step(Duals(np.minimum(mended, day.skip_costs), duals.tallies), visits, counts)
+        counts += shares @ entry_rows.counts(network.vehicle, stops)
+    return Iterate(Duals(np.minimum(mended, day.skip_costs), duals.entry_rows), visits, counts)
 
 
-def _slope(day: RelaxedDay, tallies: Tallies, step: Step) -> np.ndarray:
-    """Each tally has a limit on one side only."""
+def _slope(day: RelaxedDay, entry_rows: EntryRows, step: Iterate) -> np.ndarray:
+    """Each entry row has a limit on one side only."""
     missing = np.zeros(len(step.visits))
     missing[day.customers] = 1 - step.visits[day.customers]
-    return np.append(missing, np.where(tallies.least > -np.inf, tallies.least, tallies.most) - step.counts)
+    return np.append(missing, np.where(entry_rows.least > -np.inf, entry_rows.least, entry_rows.most) - step.counts)

@@ -7,7 +7,7 @@ import numpy as np
 
 from stowroute.exact.generation.ascent import ascend
 from stowroute.exact.generation.column_generation import Certificate, ColumnGeneration, known_columns
-from stowroute.exact.generation.duals import Tallies, Tally, first_tallies, over_all
+from stowroute.exact.generation.duals import EntryRow, EntryRows, first_tallies, over_all
 from stowroute.exact.generation.network import Network, networks
 from stowroute.exact.generation.radial import radial_bound
 from stowroute.exact.generation.relaxed_day import RelaxedDay
@@ -19,8 +19,8 @@ FRACTIONAL = 0.02  # of a route: a number of routes that is this far from a whol
 class Bounding:
     """`run` can be called again, and goes on where it stopped."""
 
-    def __init__(self, day: RelaxedDay, limits: Sequence[Tally] = ()) -> None:
-        self.day, self.tallies = day, [*first_tallies(day), *limits]
+    def __init__(self, day: RelaxedDay, limits: Sequence[EntryRow] = ()) -> None:
+        self.day, self.entry_rows = day, [*first_tallies(day), *limits]
         self.bound = 0.0  # never above the day's ceiling
         self.networks: list[Network] = []
         self.branches: list[ColumnGeneration] = []  # every plan is in one of them
@@ -60,14 +60,14 @@ class Bounding:
         self.networks, start = list(networks(day)), None
         if (bound := radial_bound(day, self.networks, budget)) is not None:
             yield bound
-        ascent = ascend(day, self.networks, Tallies.of(self.tallies), budget.share(params.ascent_share))
+        ascent = ascend(day, self.networks, EntryRows.of(self.entry_rows), budget.share(params.ascent_share))
         for bound, duals in ascent if self.networks else ():
             start = Certificate(bound, duals)
             yield bound
         self._has_begun = start is not None or not budget.spent
         if start and self.bound < day.ceiling:
             priced = self.networks if self._can_price_in_full() else [own.loosened() for own in self.networks]
-            self.branches = [ColumnGeneration(day, priced, self.tallies, start, known_columns(day, priced))]
+            self.branches = [ColumnGeneration(day, priced, self.entry_rows, start, known_columns(day, priced))]
 
     def _can_price_in_full(self) -> bool:
         """Whether labelling under every limit is likely to end. Tight windows, which leave few arcs, make it easy."""
@@ -78,16 +78,16 @@ class Bounding:
 
     def _replace(self, branch: ColumnGeneration) -> bool:
         """Puts something more promising in the place of a branch that is over, if there is anything."""
-        day, tallies, columns = self.day, branch.master.listed, branch.master.columns
+        day, entry_rows, columns = self.day, branch.master.listed, branch.master.columns
         if branch.solution is None and branch.networks is self.networks:
             loose = [network.loosened() for network in self.networks]
-            following = [ColumnGeneration(day, loose, tallies, branch.best, columns)]
+            following = [ColumnGeneration(day, loose, entry_rows, branch.best, columns)]
         elif branch.solution is not None and len(self.branches) == 1 and day.objective.per_route.any():
             routes, each = float(branch.solution.shares.sum()), np.ones(len(day.fleet))
             if abs(routes - round(routes)) < FRACTIONAL:
                 return False
             sides = over_all(day, each, most=math.floor(routes)), over_all(day, each, least=math.ceil(routes))
-            following = [ColumnGeneration(day, branch.networks, [*tallies, s], branch.best, columns) for s in sides]
+            following = [ColumnGeneration(day, branch.networks, [*entry_rows, s], branch.best, columns) for s in sides]
         else:
             return False
         self.branches = [*following, *(other for other in self.branches if other is not branch)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from stowroute.cpsat_model.route_choice import Columns
 from stowroute.exact.generation.cuts import capacity_cuts
-from stowroute.exact.generation.duals import Duals, Tallies, Tally
+from stowroute.exact.generation.duals import Duals, EntryRow, EntryRows
 from stowroute.exact.generation.master import BoxedMaster, Solution
 from stowroute.exact.generation.network import Network, as_rows
 from stowroute.exact.generation.pricing import Pricer, Routes, Shortfall
@@ -29,19 +29,24 @@ class Certificate(NamedTuple):
 
 class ColumnGeneration:
     def __init__(
-        self, day: RelaxedDay, networks: Sequence[Network], tallies: list[Tally], start: Certificate, columns: Columns
+        self,
+        day: RelaxedDay,
+        networks: Sequence[Network],
+        entry_rows: list[EntryRow],
+        start: Certificate,
+        columns: Columns,
     ) -> None:
-        """The start may be for the first few of the tallies."""
+        """The start may be for the first few of the entry rows."""
         self.day, self.networks, self.best = day, networks, start
         self.arc = typical_arc(day, networks)
-        self.master = BoxedMaster(day, tallies, columns, start.duals.visits, day.params.box * self.arc)
+        self.master = BoxedMaster(day, entry_rows, columns, start.duals.visits, day.params.box * self.arc)
         self.is_over = False
         self.solution: Solution | None = None  # once it is over: the optimum, unless exact pricing has failed
         self._cut_rounds = self._moves = self._rounds = 0
 
     @property
-    def tallies(self) -> Tallies:
-        return self.master.tallies
+    def entry_rows(self) -> EntryRows:
+        return self.master.entry_rows
 
     def run(self, budget: Budget) -> Iterator[float]:
         """Ever higher bounds. It can be called again, and goes on where it stopped."""
@@ -59,7 +64,7 @@ class ColumnGeneration:
         is_proving = not solution.is_boxed_in or (self._moves + 1) % params.moves_per_proof == 0
         enough = (params.priced_for_proof if is_proving else params.nearly_priced) * self.master.reach
         enough = enough if solution.is_boxed_in else NEGLIGIBLE * self.arc
-        pricers = [Pricer(network, solution.duals.graph(network, self.tallies), budget) for network in self.networks]
+        pricers = [Pricer(network, solution.duals.graph(network, self.entry_rows), budget) for network in self.networks]
         for width, margin in QUICK_WIDTHS if is_proving else QUICK_WIDTHS[:-1]:
             found = [pricer.quickly(-NEGLIGIBLE * self.arc, width, margin * self.arc) for pricer in pricers]
             if _lowest(found) < -enough:
@@ -89,7 +94,7 @@ class ColumnGeneration:
         shortfalls = [pricer.shortfall for pricer in pricers if pricer.shortfall is not None]
         if len(shortfalls) == len(pricers):
             shortfall = Shortfall(*map(max, zip(Shortfall(), *shortfalls, strict=True)))
-            if (bound := duals.bound(self.day, self.tallies, shortfall)) > self.best.bound:
+            if (bound := duals.bound(self.day, self.entry_rows, shortfall)) > self.best.bound:
                 self.best = Certificate(bound, duals)
 
     def _add(self, columns: Columns, duals: Duals) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stowroute.exact.generation.duals import Tally
+from stowroute.exact.generation.duals import EntryRow
 from stowroute.exact.generation.master import Solution
 from stowroute.exact.generation.relaxed_day import RelaxedDay
 
@@ -10,7 +10,7 @@ MOST_SEEDS = 200
 MOST_MEMBERS = 120
 
 
-def capacity_cuts(day: RelaxedDay, solution: Solution) -> list[Tally]:
+def capacity_cuts(day: RelaxedDay, solution: Solution) -> list[EntryRow]:
     """The most violated, of the sets that grow from single customers along the busiest arcs."""
     size, due = day.problem.size + 1, np.flatnonzero(day.is_due)
     if not len(due):
@@ -36,9 +36,9 @@ def capacity_cuts(day: RelaxedDay, solution: Solution) -> list[Tally]:
         worst[is_worse], worst_needs[is_worse] = (needs - entries)[is_worse], needs[is_worse]
         worst_members[is_worse] = members[is_worse]
         joining = np.where(members | is_out, -np.inf, tied - visits).argmax(axis=1)
-    cuts: dict[bytes, Tally] = {}
+    cuts: dict[bytes, EntryRow] = {}
     for row in np.argsort(-worst, kind="stable"):
         if worst[row] >= day.params.least_violation:
-            cut = Tally(worst_members[row], np.ones(len(day.fleet)), least=float(worst_needs[row]))
+            cut = EntryRow(worst_members[row], np.ones(len(day.fleet)), least=float(worst_needs[row]))
             cuts.setdefault(cut.members.tobytes(), cut)
     return list(cuts.values())[: day.params.cuts_per_round]

@@ -11,7 +11,7 @@ class Node(Row):
     units: int  # its load in whole units, at least 1, so that a path's units rise with every stop
     load: float  # in the measure that binds most
     other_load: float  # in the next, if that binds too
-    crowding: float  # what it adds to the bound on a load's extra cost
+    crowding: float  # what it adds to the bound on the load cost
     opens: float  # service starts no earlier; for the depot, the first departure
     closes: float  # and no later; for the depot, the last return
     service: float  # how long it takes

@@ -40,7 +40,7 @@ class GapListing:
         parts = []
         for branch in (branch for branch in self.bounding.branches if branch.best.bound < below):
             for network in self.bounding.networks:
-                pricer = Pricer(network, branch.best.duals.graph(network, branch.tallies), budget)
+                pricer = Pricer(network, branch.best.duals.graph(network, branch.entry_rows), budget)
                 routes = pricer.listing(below - branch.best.bound)
                 if routes is None or (columns := self._sets(network, routes)) is None:
                     return None
@@ -53,10 +53,10 @@ class GapListing:
         """The capacity cuts that hold up the bound. A route that enters a set twice now counts only once."""
         cuts = {}
         for branch in self.bounding.branches:
-            for tally, rent in zip(branch.master.listed, branch.best.duals.tallies, strict=False):
-                if rent > 0 and not tally.members[self.day.customers].all():
-                    cuts[tally.members.tobytes()] = SetCut(
-                        tuple(np.flatnonzero(tally.members).tolist()), int(tally.least)
+            for entry_row, rent in zip(branch.master.listed, branch.best.duals.entry_rows, strict=False):
+                if rent > 0 and not entry_row.members[self.day.customers].all():
+                    cuts[entry_row.members.tobytes()] = SetCut(
+                        tuple(np.flatnonzero(entry_row.members).tolist()), int(entry_row.least)
                     )
         return tuple(cuts.values())
 
@@ -73,11 +73,11 @@ class GapListing:
         def total(by_place: np.ndarray) -> np.ndarray:
             return sum((by_place[column] for column in stops.T), np.zeros((len(stops), *by_place.shape[1:])))
 
-        extras = loader.least_extras(vehicle, total(loader.demand))
-        fits = may_fit(loader.problem, vehicle, *least_loads(loader.problem, total)) & (extras < NO_LOAD)
+        load_costs = loader.least_load_costs(vehicle, total(loader.demand))
+        fits = may_fit(loader.problem, vehicle, *least_loads(loader.problem, total)) & (load_costs < NO_LOAD)
         if stops[fits, MOST_STOPS:].any():
             return None
-        costs = driving[rows] + self.prices.per_extra * extras
+        costs = driving[rows] + self.prices.per_load_cost * load_costs
         return Columns(np.sort(stops, axis=1)[:, ::-1], np.full(len(rows), vehicle), costs).take(np.flatnonzero(fits))
 
     def candidate(self, vehicle: int, customers: Stops, least: float) -> Candidate | DutyCandidate:

@@ -7,11 +7,11 @@ import numpy as np
 
 from stowroute.cpsat_model.master import LinearMaster
 from stowroute.cpsat_model.route_choice import Columns
-from stowroute.exact.generation.duals import Duals, Tallies, Tally
+from stowroute.exact.generation.duals import Duals, EntryRow, EntryRows
 from stowroute.exact.generation.relaxed_day import RelaxedDay
 from stowroute.problem.budget import Budget
 
-PENALTY = 4  # times the ceiling: what it costs to break a tally by 1
+PENALTY = 4  # times the ceiling: what it costs to break a entry row by 1
 EFFORT_PER_ENTRY = 1e-8  # of a pivot's rows and columns, in a repeatable run
 
 
@@ -24,9 +24,9 @@ class Solution(NamedTuple):
 
 
 class BoxedMaster:
-    def __init__(self, day: RelaxedDay, tallies: list[Tally], columns: Columns, centre: np.ndarray, reach: float):
+    def __init__(self, day: RelaxedDay, entry_rows: list[EntryRow], columns: Columns, centre: np.ndarray, reach: float):
         """`centre` is by place, and a customer's dual value stays within `reach` of it."""
-        self.day, self.listed = day, list[Tally]()
+        self.day, self.listed = day, list[EntryRow]()
         self.program = program = LinearMaster(day.ceiling / max(len(day.customers), 1))
         self.columns, self._routes, self._rows = Columns.joined([]), list[int](), list[int]()
         customers = day.customers.tolist()
@@ -34,7 +34,7 @@ class BoxedMaster:
         self._box = [[program.add_column(0, {row: sign}) for sign in (1, -1)] for row in self._visits.values()]
         for customer in (customer for customer in customers if not day.is_due[customer]):
             program.add_column(min(day.skip_costs[customer], PENALTY * day.ceiling), {self._visits[customer]: 1})
-        self.add_tallies(tallies)
+        self.add_tallies(entry_rows)
         self.add(columns)
         self.move(centre, reach)
 
@@ -46,14 +46,14 @@ class BoxedMaster:
             self.program.reprice(buying, value + reach)
             self.program.reprice(selling, reach - value)
 
-    def add_tallies(self, tallies: list[Tally]) -> None:
-        self.listed += tallies
-        self.tallies = Tallies.of(self.listed)
-        for tally in tallies:
-            self._rows.append(row := self.program.add_row(tally.least, tally.most))
-            self.program.add_column(PENALTY * self.day.ceiling, {row: 1 if tally.least > -math.inf else -1})
+    def add_tallies(self, entry_rows: list[EntryRow]) -> None:
+        self.listed += entry_rows
+        self.entry_rows = EntryRows.of(self.listed)
+        for entry_row in entry_rows:
+            self._rows.append(row := self.program.add_row(entry_row.least, entry_row.most))
+            self.program.add_column(PENALTY * self.day.ceiling, {row: 1 if entry_row.least > -math.inf else -1})
             if self._routes:
-                counts = Tallies.of([tally]).counts(self.columns.vehicles, self.columns.stops)[:, 0]
+                counts = EntryRows.of([entry_row]).counts(self.columns.vehicles, self.columns.stops)[:, 0]
                 for number in np.flatnonzero(counts).tolist():
                     self.program.enter(row, self._routes[number], counts[number])
 
@@ -61,7 +61,7 @@ class BoxedMaster:
         if not len(columns.costs):
             return
         self.columns = Columns.joined([self.columns, columns])
-        counts = self.tallies.counts(columns.vehicles, columns.stops)
+        counts = self.entry_rows.counts(columns.vehicles, columns.stops)
         for stops, cost, own in zip(columns.stops.tolist(), columns.costs.tolist(), counts, strict=True):
             entries = {self._visits[stop]: stops.count(stop) for stop in stops if stop}
             entries |= {self._rows[number]: own[number] for number in np.flatnonzero(own).tolist()}
@@ -75,7 +75,7 @@ class BoxedMaster:
         visits, rents = np.zeros(self.day.problem.size + 1), program.duals(self._rows)
         visits[self.day.customers] = program.duals(self._visits.values())
         visits[self.day.is_divisible] = np.maximum(visits[self.day.is_divisible], 0)
-        rents = np.where(self.tallies.least > -np.inf, np.maximum(rents, 0), np.minimum(rents, 0))
+        rents = np.where(self.entry_rows.least > -np.inf, np.maximum(rents, 0), np.minimum(rents, 0))
         shares = program.shares(self._routes)
         used = np.flatnonzero(shares > 1e-7)
         is_boxed_in = bool((program.shares(trade for pair in self._box for trade in pair) > 1e-7).any())
@@ -86,6 +86,6 @@ class BoxedMaster:
         """With so many of the columns, those of least reduced cost. It is the only way to drop any."""
         columns = self.columns
         earned = duals.visits[columns.stops].sum(axis=1)
-        earned += self.tallies.counts(columns.vehicles, columns.stops)[:, : len(duals.tallies)] @ duals.tallies
+        earned += self.entry_rows.counts(columns.vehicles, columns.stops)[:, : len(duals.entry_rows)] @ duals.entry_rows
         kept = np.argsort(columns.costs - earned, kind="stable")[:count]
         return BoxedMaster(self.day, self.listed, columns.take(kept), self.centre, self.reach)

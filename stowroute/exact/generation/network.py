@@ -175,7 +175,7 @@ class _Builder:
         It takes the mean of the hold's bounds that say most about routes like the known ones. A single bound would
         be cheated more easily, by routes for which another is the higher.
         """
-        price, hold, day = self.day.objective.per_extra, self.hold, self.day
+        price, hold, day = self.day.objective.per_load_cost, self.hold, self.day
         crowding, free = price * hold.crowding * ~day.is_divisible, price * hold.free
         is_mine, excesses = np.isin(np.arange(len(day.units)), self.places), []
         for _, stops in day.known:

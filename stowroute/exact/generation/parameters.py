@@ -28,7 +28,7 @@ class GenerationParams(NamedTuple):
     last_step: float = 0.003  # likewise: where the ascent ends
     patience: int = 6  # steps with no gain, after which the step is halved
     momentum: float = 0.8  # the share of the last direction that the next keeps
-    tally_pace: float = 0.1  # times the customers: how much faster a tally's dual value moves than a customer's
+    tally_pace: float = 0.1  # times the customers: how much faster a entry row's dual value moves than a customer's
 
     box: float = 0.22  # how far a customer's dual value may stray from the centre, in typical arcs
     box_growth: float = 1.3  # when it moves after few rounds of pricing; after many, it shrinks as much

@@ -6,7 +6,7 @@ That is the dom/wdeg rule of Boussemart, Hemery, Lecoutre and Sais (2004). No ch
 import math
 
 from stowroute.exact.refuting.deducing import largest_contact, least_support, way_of, ways_left, widest_overlap
-from stowroute.exact.refuting.state import BEARS, WALL, Layout, Step, X, Y, Z, high, low, most
+from stowroute.exact.refuting.state import BEARS, WALL, Branch, Layout, X, Y, Z, high, low, most
 from stowroute.jit.compiling import compiled, inlined
 
 APART, TURN, FLOOR, BEARER, SHIFT = range(5)  # the kinds of step
@@ -14,7 +14,7 @@ TURN_URGENCY, SUPPORT_URGENCY = 0.05, 2.0  # against a separation's. Most turns 
 
 
 @inlined
-def choose_step(layout: Layout, step: Step) -> bool:
+def choose_step(layout: Layout, step: Branch) -> bool:
     """False if none is left: the boxes then load, but for the rules and the rounding that this search leaves out."""
     return _choose_arrangement(layout, step) or _choose_shift(layout, step)
 
@@ -28,14 +28,14 @@ def _count(bits: int) -> int:
 
 
 @compiled
-def _choose_arrangement(layout: Layout, step: Step) -> bool:
-    tally, best = layout.tally[0], 0.0
-    for place in range(tally.unmet):
+def _choose_arrangement(layout: Layout, step: Branch) -> bool:
+    totals, best = layout.totals[0], 0.0
+    for place in range(totals.unmet):
         pair = layout.separations[layout.pending[place]]
         urgency = pair.blame / max(_count(ways_left(layout, pair)), 1) if pair.blame > best else 0.0
         if urgency > best:
             best, step.kind, step.subject = urgency, APART, layout.pending[place]
-    for box in range(tally.boxes):
+    for box in range(totals.boxes):
         own = layout.boxes[box]
         if _count(layout.turns_left[box]) > 1 and own.turn_blame * TURN_URGENCY > best:
             best, step.kind, step.subject = own.turn_blame * TURN_URGENCY, TURN, box
@@ -66,7 +66,7 @@ def _may_need_support(layout: Layout, box: int) -> bool:
 def _next_bearer(layout: Layout, box: int) -> tuple[int, int]:
     """The open one that could give the most support, and how many options the box has: none if it has its bearers."""
     bearer, largest, settled, options = -1, 0.0, 0.0, int(most(layout, Z, low(box), WALL) == 0)
-    for lower in range(layout.tally[0].boxes):
+    for lower in range(layout.totals[0].boxes):
         area = largest_contact(layout, box, lower)
         if layout.resting[box, lower] == BEARS:
             settled += area
@@ -78,7 +78,7 @@ def _next_bearer(layout: Layout, box: int) -> tuple[int, int]:
 
 
 @inlined
-def _choose_way(layout: Layout, step: Step) -> None:
+def _choose_way(layout: Layout, step: Branch) -> None:
     """Heights first, as they settle what can rest on what; then the width. On one axis, the way with more room."""
     pair = layout.separations[step.subject]
     left, best = ways_left(layout, pair), -math.inf
@@ -100,10 +100,10 @@ def _least_overlap(layout: Layout, axis: int, p: int, q: int) -> int:
 
 
 @compiled
-def _choose_shift(layout: Layout, step: Step) -> bool:
+def _choose_shift(layout: Layout, step: Branch) -> bool:
     """For a box that may still lack support: halves how far it can slide on a bearer, or takes a further bearer."""
     best = 0.0
-    for box in range(layout.tally[0].boxes):
+    for box in range(layout.totals[0].boxes):
         bearer, doubt = _least_certain_contact(layout, box) if _may_need_support(layout, box) else (-1, 0.0)
         urgency = doubt * layout.boxes[box].support_blame
         if urgency > best:
@@ -121,7 +121,7 @@ def _choose_shift(layout: Layout, step: Step) -> bool:
 def _least_certain_contact(layout: Layout, box: int) -> tuple[int, float]:
     """The bearer, and the area in doubt. That is 0 if the box has enough support wherever it slides."""
     certain, bearer, doubt = 0.0, -1, 0.0
-    for lower in range(layout.tally[0].boxes):
+    for lower in range(layout.totals[0].boxes):
         least = 0.0
         if layout.resting[box, lower] == BEARS:
             least = float(_least_overlap(layout, X, box, lower)) * _least_overlap(layout, Y, box, lower)

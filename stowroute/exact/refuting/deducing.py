@@ -27,18 +27,18 @@ MOST_ROUNDS = 8  # of support, whose bounds can creep towards each other for lon
 
 @compiled
 def deduce(layout: Layout) -> bool:
-    tally = layout.tally[0]
+    totals = layout.totals[0]
     for _ in range(MOST_ROUNDS):
         shortenings = -1
-        while shortenings < tally.shortenings:
-            shortenings = tally.shortenings
+        while shortenings < totals.shortenings:
+            shortenings = totals.shortenings
             if not (_keep_turns(layout) and _keep_apart(layout)):
                 return False
-        for box in range(tally.boxes - 1, -1, -1):  # from the last stop, which has the fewest bearers
+        for box in range(totals.boxes - 1, -1, -1):  # from the last stop, which has the fewest bearers
             if layout.boxes[box].needs_support and not _keep_supported(layout, box):
-                layout.boxes[box].support_blame += tally.blame
+                layout.boxes[box].support_blame += totals.blame
                 return False
-        if shortenings == tally.shortenings:
+        if shortenings == totals.shortenings:
             break
     return True
 
@@ -47,7 +47,7 @@ def deduce(layout: Layout) -> bool:
 def _keep_turns(layout: Layout) -> bool:
     """Drops the turns for which a box has no room, and keeps its sides between those of the others."""
     sizes = layout.sizes
-    for box in range(layout.tally[0].boxes):
+    for box in range(layout.totals[0].boxes):
         turns = left = layout.turns_left[box]
         if turns & (turns - 1) == 0:
             continue
@@ -57,7 +57,7 @@ def _keep_turns(layout: Layout) -> bool:
                 if not shortest <= sizes[box, turn, axis] <= longest:
                     left &= ~(1 << turn)
         if left != turns and not keep_to_turns(layout, box, left):
-            layout.boxes[box].turn_blame += layout.tally[0].blame
+            layout.boxes[box].turn_blame += layout.totals[0].blame
             return False
     return True
 
@@ -111,12 +111,12 @@ def _ways_met(layout: Layout, pair: Separation) -> int:
 
 @inlined
 def _keep_apart(layout: Layout) -> bool:
-    tally, pending = layout.tally[0], layout.pending
-    for place in range(tally.unmet - 1, -1, -1):
+    totals, pending = layout.totals[0], layout.pending
+    for place in range(totals.unmet - 1, -1, -1):
         pair = layout.separations[pending[place]]
         left = ways_left(layout, pair)
         if not left:
-            pair.blame += tally.blame
+            pair.blame += totals.blame
             return False
         if left & (left - 1) == 0:
             way = 0
@@ -126,8 +126,8 @@ def _keep_apart(layout: Layout) -> bool:
             limit(layout, axis, low(after), high(before), -gap)
         elif not _ways_met(layout, pair):
             continue
-        tally.unmet -= 1
-        pending[place], pending[tally.unmet] = pending[tally.unmet], pending[place]
+        totals.unmet -= 1
+        pending[place], pending[totals.unmet] = pending[totals.unmet], pending[place]
     return True
 
 
@@ -162,7 +162,7 @@ def least_support(layout: Layout, box: int) -> float:
 @inlined
 def _keep_supported(layout: Layout, box: int) -> bool:
     """It stands on the floor, or level with the top of a bearer, and on each bearer that it cannot do without."""
-    areas, count = layout.areas, layout.tally[0].boxes
+    areas, count = layout.areas, layout.totals[0].boxes
     if most(layout, Z, WALL, low(box)) == 0:
         return True
     spare, lowest, highest = -least_support(layout, box), BEYOND, 0

@@ -33,9 +33,9 @@ class Shapes(NamedTuple):
 @kernel
 def pose(layout: Layout, shapes: Shapes, kinds: np.ndarray, stops: np.ndarray) -> None:
     """Each box has a type with a turn that fits, and the number of its stop. These numbers do not fall."""
-    tally, count = layout.tally[0], len(kinds)
-    tally.boxes, tally.unmet, tally.depth, tally.changes, tally.nodes = count, 0, 0, 0, 0
-    tally.is_symmetric, tally.is_overrun, tally.blame = 1, 0, 1.0
+    totals, count = layout.totals[0], len(kinds)
+    totals.boxes, totals.unmet, totals.depth, totals.changes, totals.nodes = count, 0, 0, 0, 0
+    totals.is_symmetric, totals.is_overrun, totals.blame = 1, 0, 1.0
     for axis in range(3):
         for one in range(2 * count + 1):
             for other in range(2 * count + 1):
@@ -45,7 +45,7 @@ def pose(layout: Layout, shapes: Shapes, kinds: np.ndarray, stops: np.ndarray) -
     for q in range(count):
         for p in range(q):
             _add_pair(layout, shapes, kinds, p, q, stops[p] < stops[q])
-    tally.changes = 0
+    totals.changes = 0
 
 
 @inlined
@@ -93,7 +93,7 @@ def _bulk(shapes: Shapes, kind: int) -> float:
 
 @inlined
 def _separate(layout: Layout, p: int, q: int, ways: int, over_p: int, over_q: int, blame: float) -> None:
-    number = layout.tally[0].unmet
+    number = layout.totals[0].unmet
     pair = layout.separations[number]
     pair.first, pair.second, pair.ways, pair.over_first, pair.over_second, pair.blame = (
         p,
@@ -104,4 +104,4 @@ def _separate(layout: Layout, p: int, q: int, ways: int, over_p: int, over_q: in
         blame,
     )
     layout.pending[number] = number
-    layout.tally[0].unmet += 1
+    layout.totals[0].unmet += 1

@@ -184,8 +184,8 @@ class Refuter:
         outcome, done = UNFINISHED, 0
         while outcome == UNFINISHED and done < nodes and not budget.spent:
             outcome = search(layout, min(nodes - done, NODES_AT_ONCE))
-            budget.charge((layout.tally["nodes"][0] - done + OVERHEAD) * EFFORT_PER_NODE)
-            done = int(layout.tally["nodes"][0])
+            budget.charge((layout.totals["nodes"][0] - done + OVERHEAD) * EFFORT_PER_NODE)
+            done = int(layout.totals["nodes"][0])
         return _Answer(outcome, done)
 
     def warm_up(self) -> None:

@@ -41,7 +41,7 @@ class Separation(Row):
     blame: float  # grows with each dead end that it has a part in
 
 
-class Step(Row):
+class Branch(Row):
     """A branch of the search, and what is needed to return to it."""
 
     kind: int  # as listed in `branching.py`
@@ -51,7 +51,7 @@ class Step(Row):
     most: int  # by which the other face is to lie beyond the one
     subject: int  # the separation or the box that a dead end is blamed on
     is_denied: int  # whether its opposite is being searched
-    changes: int  # the tally's, before this step
+    changes: int  # the totals's, before this step
     unmet: int  # likewise
     is_symmetric: int  # likewise
 
@@ -61,7 +61,7 @@ class Change(Row):
     held: int  # its value before
 
 
-class Tally(Row):
+class Totals(Row):
     boxes: int  # in the load
     unmet: int  # the separations that do not hold yet are so many at the start of `pending`
     changes: int  # on the trail
@@ -83,9 +83,9 @@ class Layout(NamedTuple):
     boxes: Table[Box]
     separations: Table[Separation]
     pending: np.ndarray
-    steps: Table[Step]
+    steps: Table[Branch]
     trail: Table[Change]
-    tally: Table[Tally]
+    totals: Table[Totals]
     nearer: np.ndarray  # working space, by face
     areas: np.ndarray  # likewise, by box
 
@@ -107,9 +107,9 @@ def new_layout() -> Layout:
             new_table(Box, MOST_BOXES),
             new_table(Separation, MOST_BOXES**2),
             np.zeros(MOST_BOXES**2, np.int64),
-            new_table(Step, MOST_DEPTH),
+            new_table(Branch, MOST_DEPTH),
             new_table(Change, TRAIL),
-            new_table(Tally, 1),
+            new_table(Totals, 1),
             np.zeros(FACES, np.int64),
             np.zeros(MOST_BOXES),
         )
@@ -134,13 +134,13 @@ def opposite(face: int) -> int:
 
 @inlined
 def change(layout: Layout, cell: int, value: int) -> None:
-    tally = layout.tally[0]
-    if tally.changes == TRAIL:
-        tally.is_overrun = 1
+    totals = layout.totals[0]
+    if totals.changes == TRAIL:
+        totals.is_overrun = 1
         return
-    layout.trail[tally.changes].cell, layout.trail[tally.changes].held = cell, layout.cells[cell]
+    layout.trail[totals.changes].cell, layout.trail[totals.changes].held = cell, layout.cells[cell]
     layout.cells[cell] = value
-    tally.changes += 1
+    totals.changes += 1
 
 
 @inlined
@@ -155,10 +155,10 @@ def set_resting(layout: Layout, upper: int, lower: int, resting: int) -> None:
 
 @inlined
 def undo(layout: Layout, changes: int) -> None:
-    for entry in range(layout.tally[0].changes - 1, changes - 1, -1):
+    for entry in range(layout.totals[0].changes - 1, changes - 1, -1):
         done = layout.trail[np.uint64(entry)]
         layout.cells[np.uint64(done.cell)] = done.held
-    layout.tally[0].changes = changes
+    layout.totals[0].changes = changes
 
 
 @inlined
@@ -187,10 +187,10 @@ def limit(layout: Layout, axis: int, one: int, other: int, length: int) -> bool:
 @compiled
 def _shorten(layout: Layout, axis: int, one: int, other: int, length: int) -> None:
     """Every bound that is tighter by way of this new one."""
-    tally, cells, trail, nearer = layout.tally[0], layout.cells, layout.trail, layout.nearer
-    faces, changes, count = 2 * tally.boxes + 1, tally.changes, 0
+    totals, cells, trail, nearer = layout.totals[0], layout.cells, layout.trail, layout.nearer
+    faces, changes, count = 2 * totals.boxes + 1, totals.changes, 0
     if changes + faces * faces >= TRAIL:
-        tally.is_overrun = 1
+        totals.is_overrun = 1
         return
     for end in range(faces):
         nearer[np.uint64(count)] = end
@@ -205,5 +205,5 @@ def _shorten(layout: Layout, axis: int, one: int, other: int, length: int) -> No
                 trail[entry].cell, trail[entry].held = int(cell), before
                 cells[cell] = min(before, to_end)
                 changes += to_end < before
-    tally.changes = changes
-    tally.shortenings += 1
+    totals.changes = changes
+    totals.shortenings += 1

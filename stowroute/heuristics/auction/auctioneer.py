@@ -79,7 +79,7 @@ class Auctioneer:
             auction.bidders[bidder] = duty[0].vehicle, row, made + 1
             auction.bids[bidder, row] = duty_cost(self.loader, duty), len(stops)
             auction.stops[bidder, row] = np.pad(stops, (0, auction.stops.shape[2] - len(stops)))
-            auction.loads[bidder, row, : len(duty)] = [(route.extra, route.try_number) for route in duty]
+            auction.loads[bidder, row, : len(duty)] = [(route.load_cost, route.try_number) for route in duty]
         auction.terms["fine"] = self.params.first_fine * self.unit
         self._count_takers()
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from stowroute.heuristics.auction.changes import draw_change, estimated_rise, make_change, mark_stops, survey
-from stowroute.heuristics.auction.state import EXTRA, TRY_NUMBER, Auction, Workspace
+from stowroute.heuristics.auction.state import LOAD_COST, TRY_NUMBER, Auction, Workspace
 from stowroute.heuristics.search.editing import lay_out
 from stowroute.heuristics.search.links import list_duty, list_stops
 from stowroute.heuristics.search.memory import cache_key, consult, pool_route, recall, set_key
@@ -73,7 +73,7 @@ def _lay_out_standing(network: Network, auction: Auction, work: Workspace, bidde
     settle(network, work.state, 0, True)
     for slot in range(work.state.totals[0].slots):
         route, load = work.state.routes[slot], auction.loads[bidder, own.standing, slot]
-        route.extra, route.try_number = load[EXTRA], load[TRY_NUMBER]
+        route.load_cost, route.try_number = load[LOAD_COST], load[TRY_NUMBER]
 
 
 @inlined
@@ -104,8 +104,8 @@ def _better_bid(network: Network, cargo: Cargo, auction: Auction, work: Workspac
     rise = terms.price * estimated_rise(network, cargo, work, dropped, added) - params.slack * terms.unit
     if not rise <= allowance + params.shortcut * terms.unit:
         return -1
-    other_loads = terms.price * (_extras(work) - route.extra)
-    most, least_load = bid.cost + allowance - other_loads, max(terms.price * route.extra + rise, 0.0)
+    other_loads = terms.price * (_load_costs(work) - route.load_cost)
+    most, least_load = bid.cost + allowance - other_loads, max(terms.price * route.load_cost + rise, 0.0)
     delays = max(state.routes[0].delay_cost - params.slack * terms.unit, 0.0)  # mostly what they were
     was, driving = work.stops[: route.length], make_change(network, work, dropped, added, most - least_load - delays)
     if driving + least_load + delays > most:
@@ -115,20 +115,20 @@ def _better_bid(network: Network, cargo: Cargo, auction: Auction, work: Workspac
     if driving + least_load > most:
         return -1
     cap = int(min((most - driving) / terms.price, NO_LOAD - 1))
-    route.extra, route.try_number, is_new = _load(cargo, auction, work, route.vehicle, stops, cap)
-    if route.extra > cap and not is_new:
+    route.load_cost, route.try_number, is_new = _load(cargo, auction, work, route.vehicle, stops, cap)
+    if route.load_cost > cap and not is_new:
         return -1
-    key, cost = set_key(route.vehicle, stops), driving_cost(network, route) + terms.price * route.extra
-    pool_route(work.memory.pool, key, route.vehicle, stops, cost, route.extra, route.try_number)
-    row = _keep(auction, work, bidder, driving + other_loads + terms.price * route.extra)
-    return row if route.extra <= cap else -1
+    key, cost = set_key(route.vehicle, stops), driving_cost(network, route) + terms.price * route.load_cost
+    pool_route(work.memory.pool, key, route.vehicle, stops, cost, route.load_cost, route.try_number)
+    row = _keep(auction, work, bidder, driving + other_loads + terms.price * route.load_cost)
+    return row if route.load_cost <= cap else -1
 
 
 @inlined
-def _extras(work: Workspace) -> int:
+def _load_costs(work: Workspace) -> int:
     total = 0
     for slot in range(work.state.totals[0].slots):
-        total += work.state.routes[slot].extra
+        total += work.state.routes[slot].load_cost
     return total
 
 
@@ -154,7 +154,7 @@ def _are_equal(stops: np.ndarray, others: np.ndarray) -> bool:
 def _load(
     cargo: Cargo, auction: Auction, work: Workspace, vehicle: int, stops: np.ndarray, cap: int
 ) -> tuple[int, int, bool]:
-    """The best extra, its try number, and whether it was found just now. One over `cap` may suit later prices."""
+    """The best load cost, its try number, and whether it was found just now. One over `cap` may suit later prices."""
     turn, memory, most_tries = work.turn[0], work.memory, auction.params.tries
     turn.bounds += 1
     known, least, try_number = consult(memory, cargo, vehicle, stops, -1, most_tries)
@@ -162,8 +162,8 @@ def _load(
         return known, try_number, False
     turn.tries += 1
     sought = min(least + auction.terms[0].above_least, NO_LOAD - 1)
-    extra, _, try_number = consult(memory, cargo, vehicle, stops, sought, most_tries)
-    return extra, try_number, extra < known
+    load_cost, _, try_number = consult(memory, cargo, vehicle, stops, sought, most_tries)
+    return load_cost, try_number, load_cost < known
 
 
 @inlined
@@ -178,5 +178,5 @@ def _keep(auction: Auction, work: Workspace, bidder: int, cost: float) -> int:
         auction.stops[bidder, row, position] = state.duty[position] if position < bid.length else 0
     for slot in range(state.totals[0].slots):
         load = auction.loads[bidder, row, slot]
-        load[EXTRA], load[TRY_NUMBER] = state.routes[slot].extra, state.routes[slot].try_number
+        load[LOAD_COST], load[TRY_NUMBER] = state.routes[slot].load_cost, state.routes[slot].try_number
     return row

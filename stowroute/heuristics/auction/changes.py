@@ -32,7 +32,7 @@ def survey(network: Network, cargo: Cargo, auction: Auction, work: Workspace, bi
                 work.marks[other] = -turn.mark
                 work.untaken[turn.untaken], turn.untaken = other, turn.untaken + 1
     guess = estimate(cargo, route.vehicle, work.state.aboard[slot], network.demand[0], WHOLE_FLOOR)
-    turn.estimate = guess if guess < np.inf else route.extra
+    turn.estimate = guess if guess < np.inf else route.load_cost
 
 
 @inlined
@@ -85,7 +85,7 @@ def _is_among(customers: np.ndarray, count: int, customer: int) -> bool:
 
 @inlined
 def estimated_rise(network: Network, cargo: Cargo, work: Workspace, dropped: int, added: int) -> float:
-    """In the load's extra, by the change; infinite if the vehicle cannot take it."""
+    """In the load cost, by the change; infinite if the vehicle cannot take it."""
     turn, visits = work.turn[0], network.rules.visits
     route = work.state.routes[turn.slot]
     weight, volume, banned = route.weight, route.volume, 0

@@ -13,7 +13,7 @@ from stowroute.jit.records import Row, Table, Table2D, new_table, new_table_2d
 from stowroute.jit.reference import by_reference
 
 MOST_CHANGED = 2  # stops that one change drops, and that it adds
-EXTRA, TRY_NUMBER = range(2)  # of a trip, in `Auction.loads`
+LOAD_COST, TRY_NUMBER = range(2)  # of a trip, in `Auction.loads`
 
 
 class Bid(Row):
@@ -37,8 +37,8 @@ class Terms(Row):
     fine: float  # for each customer without a taker, and for each taker too many
     temperature: float  # at which a worse bid is taken on
     unit: float  # of money, in `AuctionParams`
-    price: float  # of one `extra`
-    above_least: int  # the extra beyond the loader's bound for which a load is still looked for
+    price: float  # of one `load_cost`
+    above_least: int  # the load cost beyond the loader's bound for which a load is still looked for
 
 
 class Move(Row):
@@ -60,14 +60,14 @@ class Auction(NamedTuple):
     bidders: Table[Bidder]
     bids: Table2D[Bid]  # by bidder
     stops: np.ndarray  # by bidder and bid, with a 0 after each trip, and padded with 0
-    loads: np.ndarray  # by bidder, bid and trip: EXTRA and TRY_NUMBER
+    loads: np.ndarray  # by bidder, bid and trip: LOAD_COST and TRY_NUMBER
 
 
 class Turn(Row):
     """About the trip that is being changed, and the work so far."""
 
     slot: int  # of the trip
-    estimate: float  # the loader's, of its extra
+    estimate: float  # the loader's, of its load cost
     mark: int  # a number of its own, for `Workspace.marks`
     untaken: int  # the entries in `Workspace.untaken`
     contested: int  # the entries in `Workspace.contested`

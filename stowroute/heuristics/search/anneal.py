@@ -103,14 +103,14 @@ def _release_pinned(network: Network, state: State, memory: Memory, cargo: Cargo
 
 @inlined
 def _after_driving(network: Network, state: State, allowance: float) -> float:
-    """What is left of the allowance for the extras of the touched routes' loads; negative if nothing is."""
+    """What is left of the allowance for the load costs of the touched routes' loads; negative if nothing is."""
     totals, settings = state.totals[0], state.settings[0]
     for entry in range(totals.touched):
         was = state.journal[entry]
         route = state.routes[was.slot]
         if not route.on_time:  # where roads break the triangle inequality, removing a stop can make a route late
             return REJECTED
-        allowance += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.extra
+        allowance += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.load_cost
         allowance -= drain_discount(settings, network.vehicles[was.vehicle].fixed_cost, was.duty_bulk)
         allowance += drain_discount(settings, network.vehicles[route.vehicle].fixed_cost, route.duty_bulk)
     totals.trial_gap = gap_cost(network, state)

@@ -70,17 +70,17 @@ def choose_vehicle(network: Network, state: State, sizing: Sizing, cargo: Cargo,
 
 @inlined
 def _cost_of_loads(network: Network, state: State, sizing: Sizing, cargo: Cargo, slot: int, kind: int) -> float:
-    """The fixed cost and the estimated extras of a duty on this type; infinite if some trip seems not to fit."""
+    """The fixed cost and the estimated load costs of a duty on this type; infinite if some trip seems not to fit."""
     vehicle = network.vehicles[kind]
     cost = vehicle.fixed_cost
     while slot != NO_TRIP:
         route = state.routes[slot]
         if kind != route.vehicle and not _is_worth_a_move(network, state, sizing, route, kind):
             return np.inf
-        extra = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.totals[0].optimism)
-        if extra == np.inf or not takes(vehicle, route):
+        load_cost = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.totals[0].optimism)
+        if load_cost == np.inf or not takes(vehicle, route):
             return np.inf
-        cost, slot = cost + state.settings[0].price * extra, route.next_trip
+        cost, slot = cost + state.settings[0].price * load_cost, route.next_trip
     return cost
 
 

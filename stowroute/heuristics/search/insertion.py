@@ -56,9 +56,9 @@ def _is_refused(
     stops = space[: list_route_with(state, space, place.slot, place.before, customer)]
     if eager:
         return consult(memory, cargo, place.vehicle, stops, NO_LOAD - 1, most_tries)[0] == NO_LOAD
-    extra, least, _, tries = recall(memory.cache, cache_key(memory, place.vehicle, stops))
+    load_cost, least, _, tries = recall(memory.cache, cache_key(memory, place.vehicle, stops))
     # The more often a sequence has failed, the less often it gets another chance.
-    refused = least == NO_LOAD or (extra == NO_LOAD and uniform(state.rng) * most_tries < tries)
+    refused = least == NO_LOAD or (load_cost == NO_LOAD and uniform(state.rng) * most_tries < tries)
     if refused and network.reversible:
         return recall(memory.cache, backward_key(place.vehicle, stops))[0] == NO_LOAD
     return refused

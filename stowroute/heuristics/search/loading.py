@@ -37,34 +37,36 @@ def all_load(
         was = state.journal[entry]
         route = state.routes[was.slot]
         list_stops(state.nodes, route.first, sequence, 0)
-        _bound_extra(network, state, memory, cargo, was, sequence[: route.length])
+        _bound_load_cost(network, state, memory, cargo, was, sequence[: route.length])
         pending += route.pending > 0
-        allowance -= settings.price * route.extra
-        if allowance < 0 or route.extra == NO_LOAD:
+        allowance -= settings.price * route.load_cost
+        if allowance < 0 or route.load_cost == NO_LOAD:
             return False
     totals.candidates += pending > 0
     for left in range(pending, 0, -1):
         slot = _riskiest_pending(state)
-        least = state.routes[slot].extra
+        least = state.routes[slot].load_cost
         if not _load(network, state, sequence, memory, cargo, slot, allowance, left):
             return False
-        allowance -= settings.price * (state.routes[slot].extra - least)
+        allowance -= settings.price * (state.routes[slot].load_cost - least)
     return True
 
 
 @inlined
-def _bound_extra(network: Network, state: State, memory: Memory, cargo: Cargo, was: Route, stops: np.ndarray) -> None:
-    """Sets the route's `extra` to the least that it can be, and marks it as pending unless its load is known."""
+def _bound_load_cost(
+    network: Network, state: State, memory: Memory, cargo: Cargo, was: Route, stops: np.ndarray
+) -> None:
+    """Sets the route's `load_cost` to the least that it can be, and marks it as pending unless its load is known."""
     route = state.routes[was.slot]
     route.pending = 0
     if _is_unchanged(state, was, stops):
-        route.extra, route.try_number = was.extra, was.try_number
+        route.load_cost, route.try_number = was.load_cost, was.try_number
     elif not route.length:
-        route.extra, route.try_number = 0, was.try_number
+        route.load_cost, route.try_number = 0, was.try_number
     elif route.length == 1:
-        route.extra, route.try_number = network.alone[route.first, route.vehicle], ALONE
+        route.load_cost, route.try_number = network.alone[route.first, route.vehicle], ALONE
     else:
-        known, route.extra, _ = consult(memory, cargo, route.vehicle, stops, -1, state.settings[0].tries)
+        known, route.load_cost, _ = consult(memory, cargo, route.vehicle, stops, -1, state.settings[0].tries)
         route.pending = LOADED_BEFORE
         if known == NO_LOAD:
             tries = recall(memory.cache, cache_key(memory, route.vehicle, stops))[3]
@@ -110,25 +112,25 @@ def _load(
     if network.reversible and _is_better_backwards(memory, route.vehicle, stops):
         reverse(network, state, slot)
         list_stops(state.nodes, route.first, sequence, 0)
-    cap = int(min(route.extra + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
-    extra, _, route.try_number = consult(memory, cargo, route.vehicle, stops, cap, settings.tries)
+    cap = int(min(route.load_cost + allowance / settings.price, NO_LOAD - 1)) if settings.price else NO_LOAD - 1
+    load_cost, _, route.try_number = consult(memory, cargo, route.vehicle, stops, cap, settings.tries)
     if totals.candidates % SAMPLE_EVERY == 0:
         pool_route(memory.asked, sequence_key(route.vehicle, stops), route.vehicle, stops, 0.0, 0, 0)
-    if extra > cap:
+    if load_cost > cap:
         gain = totals.best_cost - totals.cost - cost_change(network, state)
         if left <= 2 and gain > 0:  # little else stands between this route and a new best plan
             key = sequence_key(route.vehicle, stops)
-            pool_route(memory.near_misses, key, route.vehicle, stops, -gain, route.extra, 0)
+            pool_route(memory.near_misses, key, route.vehicle, stops, -gain, route.load_cost, 0)
         return False
-    route.extra = extra
-    cost = driving_cost(network, route) + settings.price * extra
-    pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, extra, route.try_number)
+    route.load_cost = load_cost
+    cost = driving_cost(network, route) + settings.price * load_cost
+    pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, load_cost, route.try_number)
     return True
 
 
 @inlined
 def _is_better_backwards(memory: Memory, vehicle: int, stops: np.ndarray) -> bool:
     """If it is known to load that way, or has had fewer tries."""
-    extra, _, _, tries = recall(memory.cache, sequence_key(vehicle, stops))
-    back_extra, _, _, back_tries = recall(memory.cache, backward_key(vehicle, stops))
-    return extra == NO_LOAD and (back_extra < NO_LOAD or max(back_tries, 0) < tries)
+    load_cost, _, _, tries = recall(memory.cache, sequence_key(vehicle, stops))
+    back_load_cost, _, _, back_tries = recall(memory.cache, backward_key(vehicle, stops))
+    return load_cost == NO_LOAD and (back_load_cost < NO_LOAD or max(back_tries, 0) < tries)

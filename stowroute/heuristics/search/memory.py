@@ -27,7 +27,7 @@ class Pooled(Row):
     key: np.uint64  # the hash of its vehicle type and its stops
     vehicle: int  # its vehicle type
     length: int  # the number of its stops; 0 for an empty slot
-    extra: int  # what its load costs, in the loader's units
+    load_cost: int  # what its load costs, in the loader's units
     try_number: int  # of the loader's try that gave this load
 
 
@@ -86,7 +86,7 @@ def backward_key(vehicle: int, stops: np.ndarray) -> np.uint64:
 
 @inlined
 def recall(cache: Table[Answer], key: np.uint64) -> tuple[int, int, int, int]:
-    """The best extra so far, the least possible, the best's try number, and the tries made (-1 if never seen)."""
+    """The best load cost so far, the least possible, the best's try number, and the tries made (-1 if never seen)."""
     slot = cache[key & np.uint64(len(cache) - 1)]
     word = slot.packed
     if slot.check ^ word != key:
@@ -96,9 +96,9 @@ def recall(cache: Table[Answer], key: np.uint64) -> tuple[int, int, int, int]:
 
 
 @inlined
-def _store(cache: Table[Answer], key: np.uint64, extra: int, least: int, try_number: int, tries: int) -> None:
+def _store(cache: Table[Answer], key: np.uint64, load_cost: int, least: int, try_number: int, tries: int) -> None:
     slot = cache[key & np.uint64(len(cache) - 1)]
-    word = np.uint64(extra | least << 23 | try_number << 46 | tries << 54)
+    word = np.uint64(load_cost | least << 23 | try_number << 46 | tries << 54)
     slot.packed, slot.check = word, key ^ word
 
 
@@ -106,43 +106,43 @@ def _store(cache: Table[Answer], key: np.uint64, extra: int, least: int, try_num
 def consult(
     memory: Memory, cargo: Cargo, vehicle: int, stops: np.ndarray, cap: int, most_tries: int
 ) -> tuple[int, int, int]:
-    """The best extra, the least possible, and the try number. Each call makes one more try, while that could help.
+    """The best load cost, the least possible, and the try number. Each call makes one more try, while that could help.
 
     A negative `cap` asks only for the least.
     """
     cache, key = memory.cache, cache_key(memory, vehicle, stops)
-    extra, least, try_number, tries = recall(cache, key)
-    cap = min(cap, extra - 1)
+    load_cost, least, try_number, tries = recall(cache, key)
+    cap = min(cap, load_cost - 1)
     if tries < 0 or (least <= cap and tries < most_tries):
         tries = max(tries, 0)
         found, least = attempt(cargo, vehicle, stops, tries, cap)
         if memory.sizing.rate and cap >= 0:
             learn(memory.sizing, vehicle, stops, found < NO_LOAD)
-        if found < extra:
-            extra, try_number = found, tries
-        _store(cache, key, extra, min(least, extra), try_number, tries + (least <= cap))
-    return extra, min(least, extra), try_number
+        if found < load_cost:
+            load_cost, try_number = found, tries
+        _store(cache, key, load_cost, min(least, load_cost), try_number, tries + (least <= cap))
+    return load_cost, min(least, load_cost), try_number
 
 
 @inlined
 def pool_route(
-    pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, extra: int, try_number: int
+    pool: Pool, key: np.uint64, vehicle: int, stops: np.ndarray, cost: float, load_cost: int, try_number: int
 ) -> None:
     """Keeps the route unless a cheaper one has its key. A route too long for the pool is not kept."""
     slot = key & np.uint64(len(pool.entries) - 1)
     entry = pool.entries[slot]
     if len(stops) <= pool.stops.shape[1] and (entry.key != key or cost < entry.cost):
         entry.key, entry.cost, entry.vehicle, entry.length = key, cost, vehicle, len(stops)
-        entry.extra, entry.try_number = extra, try_number
+        entry.load_cost, entry.try_number = load_cost, try_number
         for position in range(pool.stops.shape[1]):
             pool.stops[slot, position] = stops[position] if position < len(stops) else 0
 
 
 @kernel
-def teach(memory: Memory, vehicle: int, stops: np.ndarray, cost: float, extra: int, try_number: int) -> None:
+def teach(memory: Memory, vehicle: int, stops: np.ndarray, cost: float, load_cost: int, try_number: int) -> None:
     """Tells the search of a load that was found outside it."""
     cache, key = memory.cache, cache_key(memory, vehicle, stops)
     known, least, _, tries = recall(cache, key)
-    if extra < known:
-        _store(cache, key, extra, min(least, extra), try_number, max(tries, 0))
-    pool_route(memory.pool, set_key(vehicle, stops), vehicle, stops, cost, extra, try_number)
+    if load_cost < known:
+        _store(cache, key, load_cost, min(least, load_cost), try_number, max(tries, 0))
+    pool_route(memory.pool, set_key(vehicle, stops), vehicle, stops, cost, load_cost, try_number)

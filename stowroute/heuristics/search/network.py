@@ -25,7 +25,7 @@ class Network(NamedTuple):
     neighbours: np.ndarray  # by customer: itself, then the nearest others
     demand: np.ndarray  # by place: what the loader's estimate adds up
     bulk: np.ndarray  # by place: roughly the share of the largest vehicle that it takes, by room or by weight
-    alone: np.ndarray  # [customer, vehicle type]: the extra of loading it alone, or NO_LOAD
+    alone: np.ndarray  # [customer, vehicle type]: the load cost of loading it alone, or NO_LOAD
     conflicts: np.ndarray  # the customers whom each must travel apart from, one list after another
     first_conflict: np.ndarray  # by place: where its list begins
     soft: int  # whether lateness has a price

@@ -58,12 +58,12 @@ def on_new_duty(network: Network, state: State, customer: int, best: Place) -> P
 
 @inlined
 def _cost_alone(network: Network, state: State, customer: int, kind: int) -> float:
-    extra = network.alone[customer, kind]
-    if state.spare[kind] <= 0 or extra == NO_LOAD:
+    load_cost = network.alone[customer, kind]
+    if state.spare[kind] <= 0 or load_cost == NO_LOAD:
         return np.inf
     if np.isnan(network.lone_cost[customer, kind]):
         network.lone_cost[customer, kind] = _driving_alone(network, state, customer, kind)
-    return network.vehicles[kind].fixed_cost + network.lone_cost[customer, kind] + state.settings[0].price * extra
+    return network.vehicles[kind].fixed_cost + network.lone_cost[customer, kind] + state.settings[0].price * load_cost
 
 
 @compiled
@@ -97,8 +97,8 @@ def as_further_trip(network: Network, state: State, customer: int, best: Place) 
             continue
         is_promising = _least_for_a_trip(network, customer, route.vehicle) < best.cost
         if is_promising and _has_time(network, state, customer, slot, side):
-            extra = float(network.alone[customer, route.vehicle])
-            best = _priced_trip(network, state, customer, Place(0.0, side, slot, route.vehicle, extra), best)
+            load_cost = float(network.alone[customer, route.vehicle])
+            best = _priced_trip(network, state, customer, Place(0.0, side, slot, route.vehicle, load_cost), best)
             tries -= 1
             if not tries:
                 break

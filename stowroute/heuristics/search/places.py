@@ -85,14 +85,14 @@ def _on_route(
             continue
         cost = _added_driving(network, state, slot, customer, kind, position)
         if cost < best.cost or kind != route.vehicle:
-            extra = estimate(cargo, kind, state.aboard[slot], network.demand[customer], totals.optimism)
-            if extra < np.inf:
-                cost += settings.price * _added_extra(network, state, cargo, slot, kind, extra)
+            load_cost = estimate(cargo, kind, state.aboard[slot], network.demand[customer], totals.optimism)
+            if load_cost < np.inf:
+                cost += settings.price * _added_load_cost(network, state, cargo, slot, kind, load_cost)
                 if cost < best.cost and kind != route.vehicle:
-                    place = Place(cost, slot, position.before, kind, extra)
+                    place = Place(cost, slot, position.before, kind, load_cost)
                     cost += _cost_on_other_shift(network, state, customer, place)
                 if cost < best.cost:
-                    best = Place(cost, slot, position.before, kind, extra)
+                    best = Place(cost, slot, position.before, kind, load_cost)
     return best
 
 
@@ -133,9 +133,9 @@ def _added_driving(network: Network, state: State, slot: int, customer: int, kin
 
 
 @inlined
-def _added_extra(network: Network, state: State, cargo: Cargo, slot: int, kind: int, extra: float) -> float:
+def _added_load_cost(network: Network, state: State, cargo: Cargo, slot: int, kind: int, load_cost: float) -> float:
     """By how much this estimate is above the route's present one."""
     route = state.routes[slot]
     if np.isnan(route.estimate):
         route.estimate = estimate(cargo, route.vehicle, state.aboard[slot], network.demand[0], state.totals[0].optimism)
-    return extra - min(route.estimate, extra if kind == route.vehicle else route.extra)
+    return load_cost - min(route.estimate, load_cost if kind == route.vehicle else route.load_cost)

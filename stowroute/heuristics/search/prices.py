@@ -23,7 +23,7 @@ def cost_change(network: Network, state: State) -> float:
         was = state.journal[entry]
         route = state.routes[was.slot]
         change += driving_cost(network, route) - driving_cost(network, was)
-        change += state.settings[0].price * (route.extra - was.extra)
+        change += state.settings[0].price * (route.load_cost - was.load_cost)
     return change
 
 

@@ -91,7 +91,7 @@ def undo(network: Network, state: State, lists: Lists) -> None:
             join(state.nodes, route, before, state.journal_stops[position])
             before = state.journal_stops[position]
         join(state.nodes, route, before, 0)
-        route.vehicle, route.extra, route.try_number = was.vehicle, was.extra, was.try_number
+        route.vehicle, route.load_cost, route.try_number = was.vehicle, was.load_cost, was.try_number
         route.next_trip, route.previous_trip = was.next_trip, was.previous_trip
     refresh_touched(network, state)
     for entry in range(totals.touched):  # a refresh knows only the least that a duty's time can cost

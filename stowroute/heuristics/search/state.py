@@ -48,14 +48,14 @@ class Route(Row):
     peak_weight: float  # on any leg: more than `weight` only with collections
     peak_volume: float  # likewise
     peak_size: float  # on any leg that has collected pallets or boxes aboard
-    estimate: float  # the loader's estimate of `extra`; NaN until it is needed
+    estimate: float  # the loader's estimate of `load_cost`; NaN until it is needed
     timing: float  # the cost of lateness, time and overtime; a duty's first trip has that of the whole duty
     delay_cost: float  # the part of that which segments do not see, as of when the duty was last settled
     first: int  # its first stop, or 0
     last: int  # its last stop, or 0
     length: int  # the number of stops
     vehicle: int  # its vehicle type
-    extra: int  # what its load costs, in the loader's units
+    load_cost: int  # what its load costs, in the loader's units
     try_number: int  # of the loader's try that gave this load
     on_time: int  # whether its duty keeps the segments' rules; only a first trip says no
     pending: int  # 0 if it needs no loading; else the higher, the likelier it is to fail
@@ -110,7 +110,7 @@ class Place(NamedTuple):
     slot: int  # of the route, or NEW_ROUTE, NOWHERE, TRIP_AFTER or TRIP_BEFORE
     before: int  # the stop to follow, or 0; for a new trip, the slot of the trip next to it
     vehicle: int  # the type that the route then has
-    estimate: float  # of the route's extra then
+    estimate: float  # of the route's load cost then
 
 
 class Totals(Row):
@@ -147,7 +147,7 @@ class Settings(Row):
     temperature: float  # in units of cost
     noise: float  # on insertion costs, in units of cost
     overfill: float  # as in `SearchParams`, for this round
-    price: float  # of one unit of `extra`
+    price: float  # of one unit of `load_cost`
     draining: float  # the discount on an empty route's fixed cost, which lets the search empty one stop by stop
     full_bulk: float  # a route with so much has no discount
     most_penalty: float  # for one absent customer

@@ -25,7 +25,9 @@ def install(network: Network, state: State, best: Best, lengths: np.ndarray, sto
         refresh(network, state, slot)
     for slot in range(len(lengths)):
         settle(network, state, slot, True)
-        totals.cost += driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].extra
+        totals.cost += (
+            driving_cost(network, state.routes[slot]) + state.settings[0].price * state.routes[slot].load_cost
+        )
         best.unsaved[slot] = slot
     totals.gap = gap_cost(network, state)
     totals.cost += totals.gap

@@ -83,7 +83,7 @@ class Worker:
 
     def learn(self, route: Loaded) -> None:
         stops, cost = np.array(route.stops, np.int64), min(self.loader.cost(route), self.loader.problem.ceiling)
-        teach(self.memory, route.vehicle, stops, cost, route.extra, route.try_number)
+        teach(self.memory, route.vehicle, stops, cost, route.load_cost, route.try_number)
 
     def _install(self, task: Task) -> np.ndarray:
         """Hands the task's plan to the kernels, and returns its customers."""
@@ -118,7 +118,7 @@ class Worker:
         table = self.state.routes
         for cleared in (table, self.best.routes, self.state.trips):
             cleared.view(np.uint8).fill(0)
-        for name in ("vehicle", "extra", "try_number"):
+        for name in ("vehicle", "load_cost", "try_number"):
             table[name][: len(routes)] = [getattr(route, name) for route in routes]
         table["next_trip"] = table["previous_trip"] = NO_TRIP
         latest: dict[int, int] = {}  # by duty: the slot of its last trip so far
@@ -134,10 +134,10 @@ class Worker:
         stops = np.zeros(rows["length"].sum(), np.int64)
         list_routes(rows["first"].copy(), following, stops)
         listed, ends = stops.tolist(), accumulate(rows["length"].tolist())
-        fields = rows[["length", "vehicle", "extra", "try_number"]].tolist()
+        fields = rows[["length", "vehicle", "load_cost", "try_number"]].tolist()
         routes = tuple(
-            Loaded(vehicle, tuple(listed[end - length : end]), extra, try_number)
-            for end, (length, vehicle, extra, try_number) in zip(ends, fields, strict=True)
+            Loaded(vehicle, tuple(listed[end - length : end]), load_cost, try_number)
+            for end, (length, vehicle, load_cost, try_number) in zip(ends, fields, strict=True)
         )
         if problem.has_trips:
             routes = tuple(_by_duty(dict(zip(slots.tolist(), routes, strict=True)), table))

@@ -78,7 +78,7 @@ class Loading:
         """Gives the trip its load. False if what is left behind may not go by itself."""
         aboard = shipment.parts
         trip.stops, trip.settled, trip.shares = shipment.stops, aboard, {}
-        trip.shipment, trip.extra = shipment, shipment.extra
+        trip.shipment, trip.load_cost = shipment, shipment.load_cost
         for customer, amount in offered.items():
             order = self.loader.order(customer)
             if (taken := aboard.get(customer, order.nothing)) != amount:

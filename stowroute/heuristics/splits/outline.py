@@ -18,12 +18,12 @@ class Trip:
     settled: dict[int, Amount] = field(default_factory=dict)  # by customer: what stays aboard
     shares: dict[int, float] = field(default_factory=dict)  # by customer: the share of what waits that it is to take
     shipment: Shipment | None = None  # while its load still holds
-    extra: float = 0  # of its last load
+    load_cost: float = 0  # of its last load
     is_full: bool = False  # whether it has left something behind
 
     @classmethod
     def of(cls, shipment: Shipment) -> "Trip":
-        return cls(shipment.stops, shipment.parts, {}, shipment, shipment.extra)
+        return cls(shipment.stops, shipment.parts, {}, shipment, shipment.load_cost)
 
 
 @dataclass(slots=True, eq=False)
@@ -86,12 +86,12 @@ class Outline:
         """Every visit is priced, and every absence as one visit: that differs by a constant from pricing the extra
         ones, and needs no look outside a district.
 
-        `beside` has the weights of the day's other loads. `hope` is the share of its last extra that a load which must
-        be made again is expected to save.
+        `beside` has the weights of the day's other loads. `hope` is the share of its last load cost that a load which
+        must be made again is expected to save.
         """
         problem, costs, trips = prices.problem, prices.costs, [trip for _, trip in self.trips()]
         cost = sum([prices.duty(duty.vehicle, duty.routes) for duty in self.duties])
-        cost += prices.per_extra * sum([trip.extra * (1 if trip.shipment else 1 - hope) for trip in trips])
+        cost += prices.per_load_cost * sum([trip.load_cost * (1 if trip.shipment else 1 - hope) for trip in trips])
         cost += prices.per_visit * (sum([len(trip.stops) for trip in trips]) + len(self.absent))
         cost += problem.skipping_cost(self.absent) if self.absent else 0.0
         if costs.weight_gap and (weights := [*(self._weight(trip, loader) for trip in trips), *beside]):

@@ -42,7 +42,7 @@ class SplitPlan(NamedTuple):
 
 class Prices:
     def __init__(self, loader: Loader) -> None:
-        self.problem, self.per_extra = loader.problem, loader.price
+        self.problem, self.per_load_cost = loader.problem, loader.price
         self.costs = loader.problem.instance.costs
         self.per_visit = self.costs.extra_visit
         self.duty = lru_cache(REMEMBERED_DUTIES)(self._duty)

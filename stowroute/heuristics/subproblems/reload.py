@@ -20,9 +20,9 @@ def reload(context: Context) -> Draft:
         context = context._replace(budget=context.budget.share(context.params.second_opinions))
         mixed = [route for route in best.routes if is_above_least(loader, route)]
     else:
-        mixed = [route for route in best.routes if route.extra and loader.price]
+        mixed = [route for route in best.routes if route.load_cost and loader.price]
     for route in mixed:
-        if route[:2] not in context.asked and (better := _second_opinion(context, route, route.extra - 1)):
+        if route[:2] not in context.asked and (better := _second_opinion(context, route, route.load_cost - 1)):
             duty = next(duty for duty in best.duties if route in duty)
             reloaded = [better._replace(duty=route.duty) if each == route else each for each in duty]
             best = best.replacing(loader, duty, reloaded)
@@ -35,7 +35,7 @@ def reload(context: Context) -> Draft:
             _second_opinion(
                 context,
                 near_miss,
-                int(min(near_miss.extra + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1,
+                int(min(near_miss.load_cost + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1,
             )
     return best
 
@@ -52,9 +52,9 @@ def _left_by_a_long_try(context: Context, loader: BoxLoader, rows: list[int]) ->
             continue
         budget.charge(0.005)
         try_number = int(context.random.integers(MOST_TRIES // 2, MOST_TRIES))
-        extra, _ = loader.attempt(vehicle, stops, try_number)
-        if extra < NO_LOAD:
-            context.learnt.append(Loaded(vehicle, stops, extra, try_number))
+        load_cost, _ = loader.attempt(vehicle, stops, try_number)
+        if load_cost < NO_LOAD:
+            context.learnt.append(Loaded(vehicle, stops, load_cost, try_number))
             del penalties[row]
         else:
             penalties[row] = last_penalty(loader.cargo.stowage)

@@ -15,17 +15,17 @@ SMALLEST_GAIN = 1e-9  # as a share of the route's cost
 
 def is_above_least(loader: Loader, route: Loaded) -> bool:
     """Whether its load costs more than it would with no unloading rule. If not, CP-SAT seldom finds a better one."""
-    return bool(loader.price and route.extra) and route.extra > _least(loader, route.vehicle, route.stops)
+    return bool(loader.price and route.load_cost) and route.load_cost > _least(loader, route.vehicle, route.stops)
 
 
 def repick(context: Context) -> Draft:
     """The vehicles that seem to mix too much come first."""
     loader, best = context.loader, context.best
-    mixed = [duty for duty in best.duties if loader.price and any(route.extra for route in duty)]
+    mixed = [duty for duty in best.duties if loader.price and any(route.load_cost for route in duty)]
     for duty in sorted(mixed, key=lambda duty: not any(is_above_least(loader, route) for route in duty)):
         cheapest = duty
         for trip in range(len(duty)):
-            while cheapest[trip].extra and (cheaper := _in_a_cheaper_order(context, cheapest, trip)):
+            while cheapest[trip].load_cost and (cheaper := _in_a_cheaper_order(context, cheapest, trip)):
                 context.learnt.append(cheaper)
                 cheapest = with_trip(cheapest, trip, cheaper)
         if cheapest is not duty:
@@ -35,7 +35,7 @@ def repick(context: Context) -> Draft:
 
 def _in_a_cheaper_order(context: Context, duty: Duty, trip: int) -> Loaded | None:
     loader, params, budget, route = context.loader, context.params, context.budget, duty[trip]
-    ceiling, promising = (driving_cost(loader.problem, duty) + loader.price * route.extra) * (1 - SMALLEST_GAIN), []
+    ceiling, promising = (driving_cost(loader.problem, duty) + loader.price * route.load_cost) * (1 - SMALLEST_GAIN), []
     for stops in () if budget.spent else _short_orders(context, route):
         if budget.spent:
             return None

@@ -40,7 +40,7 @@ class Substitutes:
         self.duty_of = np.repeat(np.arange(len(self.duties)), list(map(len, self.duties)))
         self.trip_of = [number for duty in self.duties for number in range(len(duty))]
         driving = np.array([driving_cost(self.problem, duty) for duty in self.duties])
-        self.costs = driving[self.duty_of] + self.loader.price * np.array([route.extra for route in routes])
+        self.costs = driving[self.duty_of] + self.loader.price * np.array([route.load_cost for route in routes])
         self.members = [set(route.stops) for route in routes]
         self.absent = np.array(draft.absent, np.int64)
         self.owners = np.full(self.problem.size + 1, -1)  # by place: the position of its route
@@ -129,9 +129,9 @@ class Substitutes:
 
     def duties_with(self, row: int) -> tuple[Duty, Duty]:
         """The duty that it would change, before and after."""
-        fields = self.table[["route", "length", "vehicle", "extra", "try_number"]][row].item()
-        position, length, vehicle, extra, try_number = fields
-        route = Loaded(vehicle, tuple(self.stops[row, :length].tolist()), extra, try_number)
+        fields = self.table[["route", "length", "vehicle", "load_cost", "try_number"]][row].item()
+        position, length, vehicle, load_cost, try_number = fields
+        route = Loaded(vehicle, tuple(self.stops[row, :length].tolist()), load_cost, try_number)
         return (duty := self.duties[self.duty_of[position]]), with_trip(duty, self.trip_of[position], route)
 
     def changes(self, rows: np.ndarray) -> list[Substitute]:
@@ -145,19 +145,21 @@ class Substitutes:
     def known_costs(self) -> np.ndarray:
         """With the best load so far; infinite without one."""
         table = self.table
-        costs = table["driving"] + self.loader.price * table["extra"] - self.costs[table["route"]]
-        return np.where(table["extra"] < NO_LOAD, costs, np.inf)
+        costs = table["driving"] + self.loader.price * table["load_cost"] - self.costs[table["route"]]
+        return np.where(table["load_cost"] < NO_LOAD, costs, np.inf)
 
     def hoped_costs(self) -> np.ndarray:
         """With the load that further tries might find. The hope fades with each that fails."""
         table, known = self.table, self.known_costs()
-        extras = table["least"] + self.params.doubt * self.loader.per_mixed * (1 + table["tries"])
-        hoped = table["driving"] + self.loader.price * extras - self.costs[table["route"]]
+        load_costs = table["least"] + self.params.doubt * self.loader.per_mixed * (1 + table["tries"])
+        hoped = table["driving"] + self.loader.price * load_costs - self.costs[table["route"]]
         return np.where(self.is_open(), np.minimum(hoped, known), known)
 
     def is_open(self) -> np.ndarray:
         """By row: whether a check, or another try, may change its cost."""
-        return self.unchecked | (self.table["extra"] > self.table["least"]) & (self.table["tries"] < self.params.tries)
+        return self.unchecked | (self.table["load_cost"] > self.table["least"]) & (
+            self.table["tries"] < self.params.tries
+        )
 
     def worth(self, prices: Prices) -> np.ndarray:
         """By row: the cost below which it would lower the relaxation."""
@@ -186,4 +188,4 @@ class Substitutes:
             if driving < np.inf:
                 self.table["driving"][row] = driving
             else:
-                self.table["extra"][row] = self.table["least"][row] = NO_LOAD
+                self.table["load_cost"][row] = self.table["least"][row] = NO_LOAD

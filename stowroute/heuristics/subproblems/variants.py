@@ -31,8 +31,8 @@ class Variant(Row):
     vehicle: int  # its own type
     length: int  # the number of its stops
     driving: float  # what its whole duty would cost by its segments, apart from the loads
-    least: int  # the extra that the fast loader cannot beat
-    extra: int  # of the best load so far, or NO_LOAD
+    least: int  # the load cost that the fast loader cannot beat
+    load_cost: int  # of the best load so far, or NO_LOAD
     try_number: int  # of the try that gave that load
     tries: int  # that have been made at loading it
 
@@ -155,7 +155,7 @@ def add_pooled(
         if least.timing < np.inf and _has_room(variants, stops):
             variant, vehicle = _next_row(variants, route, entry.vehicle, stops), network.vehicles[entry.vehicle]
             variant.driving = vehicle.fixed_cost + vehicle.distance_cost * least.distance + least.timing
-            variant.extra, variant.least, variant.try_number = entry.extra, entry.extra, entry.try_number
+            variant.load_cost, variant.least, variant.try_number = entry.load_cost, entry.load_cost, entry.try_number
             variants.filled[0] += 1
 
 
@@ -177,19 +177,21 @@ def _next_row(variants: Variants, route: int, vehicle: int, stops: np.ndarray) -
 
 @inlined
 def _ask(memory: Memory, cargo: Cargo, variant: Variant, stops: np.ndarray, cap: int, most_tries: int) -> None:
-    variant.extra, variant.least, variant.try_number = consult(memory, cargo, variant.vehicle, stops, cap, most_tries)
+    variant.load_cost, variant.least, variant.try_number = consult(
+        memory, cargo, variant.vehicle, stops, cap, most_tries
+    )
     variant.tries = recall(memory.cache, cache_key(memory, variant.vehicle, stops))[3]
 
 
 @kernel
 def try_variant(cargo: Cargo, variants: Variants, row: int, above_least: int, most_tries: int) -> None:
-    """One more try at loading it, for at most so much above the least extra."""
+    """One more try at loading it, for at most so much above the least load cost."""
     variant, stops = variants.table[row], variants.lists.sequence
     for position in range(variant.length):
         stops[position] = variants.stops[row, position]
-    extra, try_number, tries = variant.extra, variant.try_number, variant.tries
+    load_cost, try_number, tries = variant.load_cost, variant.try_number, variant.tries
     cap = min(variant.least + above_least, NO_LOAD - 1)
     _ask(variants.memory, cargo, variant, stops[: variant.length], cap, most_tries)
     variant.tries = max(variant.tries, tries + 1)  # the cache may have forgotten it
-    if extra < variant.extra:
-        variant.extra, variant.try_number, variant.least = extra, try_number, min(variant.least, extra)
+    if load_cost < variant.load_cost:
+        variant.load_cost, variant.try_number, variant.least = load_cost, try_number, min(variant.least, load_cost)

@@ -33,10 +33,10 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, 
     if cargo.sharing.collected and try_number != AS_REQUESTED:
         collected = sibling(cargo, cargo.sharing.collected)
         if _count_boxes(collected, stops):
-            extra, least = _load_both(cargo, collected, vehicle, stops, try_number)
+            load_cost, least = _load_both(cargo, collected, vehicle, stops, try_number)
             open_lanes(cargo, len(stops))
             open_lanes(collected, len(stops))
-            return extra, least
+            return load_cost, least
     return _load(cargo, vehicle, stops, try_number)
 
 
@@ -65,19 +65,19 @@ def _load_both(
         first, first_stops, second, second_stops = collected, backwards, delivered, stops
     if not choose_lanes(first, second, width, count, try_number):
         return NO_LOAD, 0
-    first_extra, least = _load(first, vehicle, first_stops, try_number)
-    if first_extra == NO_LOAD:
+    first_load_cost, least = _load(first, vehicle, first_stops, try_number)
+    if first_load_cost == NO_LOAD:
         return NO_LOAD, least
     tally(first, vehicle, count, _is_big(first, stops))
     leave_lanes(first, second, width, count)
-    second_extra, least = _load(second, vehicle, second_stops, try_number)
-    if second_extra == NO_LOAD:
+    second_load_cost, least = _load(second, vehicle, second_stops, try_number)
+    if second_load_cost == NO_LOAD:
         return NO_LOAD, least
     tally(second, vehicle, count, _is_big(second, stops))
     is_balanced = keeps_sides(delivered, collected, vehicle, count) and keeps_axles(
         delivered, collected, vehicle, count, _is_big(delivered, stops)
     )
-    return first_extra + second_extra if is_balanced else NO_LOAD, 0
+    return first_load_cost + second_load_cost if is_balanced else NO_LOAD, 0
 
 
 @inlined

@@ -165,7 +165,7 @@ class BoxLoader(Loader):
         parts += [f"{collected} boxes to collect, {shares[-1]:.1%} of the hold's volume"] if collected else []
         return ", and ".join(parts)
 
-    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+    def least_load_cost(self, vehicle: int, customers: Stops, budget: Budget) -> int:
         if self.obstacle(vehicle, customers):
             return NO_LOAD
         if self.find(vehicle, customers, tries=3):
@@ -194,7 +194,7 @@ class BoxLoader(Loader):
         building, is_big = self.cargo.building, self.loads.count(stops) > self.params.most_single_boxes
         return float(building.job["volume"][0] - building.loads["volume"][BEST]) if is_big else 0.0
 
-    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+    def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         return np.where(demand.max(axis=1) > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
 
     def warm_up(self) -> None:

@@ -141,7 +141,7 @@ class Run(Row):
     skipped: int  # the stops that must get past a mixed pallet with nothing on it for them
 
 
-class Step(Row):
+class Prefix(Row):
     """The best way to pick the first so many deliveries with so many mixed orders."""
 
     value: float  # the floor that it saves, less penalties; minus infinity if there is no way
@@ -156,7 +156,7 @@ class Picking(NamedTuple):
     deliveries: Table[Delivery]  # by product, and then in visiting order
     arrivals: Table[Arrival]  # in visiting order
     runs: Table[Run]  # by first delivery
-    steps: Table2D[Step]  # by deliveries picked and mixed orders
+    steps: Table2D[Prefix]  # by deliveries picked and mixed orders
     chosen: np.ndarray  # by delivery, if it starts a run of the chosen picking: where that run ends
 
 

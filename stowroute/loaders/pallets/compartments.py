@@ -38,7 +38,7 @@ def lay_out_front(cargo: PalletCargo, front: FrontOption, room: int) -> int:
 
 @inlined
 def lay_out_main(cargo: PalletCargo, mixed: int, room: int) -> int:
-    """Behind the front compartment, within the axle and side limits. Returns the extra for its offset, or NO_LOAD."""
+    """Behind the front compartment, within the axle and side limits. Returns the cost of its offset, or NO_LOAD."""
     first, least, best = cargo.front.compartment[0].pallets, NO_LOAD, 0
     for shuffle in range(cargo.params.centring_shuffles if cargo.balance.quantum else cargo.params.shuffles):
         if _place(cargo, cargo.main, mixed, room, shuffle, first) >= 0:

@@ -106,7 +106,7 @@ def _read_collections(cargo: PalletCargo, stops: np.ndarray) -> bool:
 
 @inlined
 def _first_load(cargo: PalletCargo, least: int, most: int) -> int:
-    """The extra of the first load found with from `least` to `most` mixed orders, or NO_LOAD."""
+    """The load cost of the first load found with from `least` to `most` mixed orders, or NO_LOAD."""
     request, mixed, failures = cargo.request[0], least, 0
     _rank_for_unloading(cargo)
     while mixed <= most:

@@ -103,7 +103,7 @@ class PalletLoader(Loader):
             )
         return None
 
-    def least_extra(self, vehicle: int, customers: Stops, budget: Budget) -> int:
+    def least_load_cost(self, vehicle: int, customers: Stops, budget: Budget) -> int:
         if self.obstacle(vehicle, customers):
             return NO_LOAD
         mixed = self.loads.proofs.least_mixed(vehicle, customers, budget)
@@ -115,7 +115,7 @@ class PalletLoader(Loader):
     def can_attempt(self, vehicle: int, stops: Stops) -> bool:
         return self.loads.grid.decisive or self.loads.all_stand(vehicle, self.loads.products(stops))
 
-    def least_extras(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
+    def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         """By area. A mixed order saves at most one pallet, so those that take the most floor go first."""
         hold, front = self.loads.holds[vehicle], demand[:, FRONT_AREA]
         floor = (hold.length - hold.partition * (front > 0)) * float(hold.width) * self.loads.grid.stretch**2

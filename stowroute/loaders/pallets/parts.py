@@ -74,7 +74,7 @@ class PalletPartLoader(PartLoader):
             return None
         kept = loader.load(route) if route.try_number == KEPT else None
         loader.kept.clear()
-        return Shipment.of(vehicle, parts, route.extra, cache(partial(self._placement, parts, route, kept)))
+        return Shipment.of(vehicle, parts, route.load_cost, cache(partial(self._placement, parts, route, kept)))
 
     def _placement(self, parts: Parts, route: Loaded, kept: Load | None) -> Load:
         with self._lock:

@@ -115,7 +115,7 @@ class Tables:
                 deliveries=new_table(cargo.Delivery, deliveries),
                 arrivals=new_table(cargo.Arrival, self.most_collected),
                 runs=new_table(cargo.Run, deliveries * (deliveries + 1) // 2),
-                steps=new_table_2d(cargo.Step, deliveries, deliveries),
+                steps=new_table_2d(cargo.Prefix, deliveries, deliveries),
                 chosen=np.zeros(deliveries, np.int64),
             )
 

@@ -13,7 +13,7 @@ from stowroute.problem.problem import SLACK
 
 @compiled
 def weigh(cargo: PalletCargo) -> int:
-    """The extra for the sideways offset of `cargo.result`, which it may centre; NO_LOAD if a limit is broken."""
+    """The load cost for the sideways offset of `cargo.result`, which it may centre; NO_LOAD if a limit is broken."""
     if not (cargo.balance.active or cargo.weighs_legs):
         return 0
     hold, front = cargo.holds[cargo.request[0].vehicle], cargo.front.compartment[0]

@@ -135,7 +135,7 @@ def test_every_pallet_load_keeps_the_bounds_of_some_hold(seed):
             assert any(
                 hold.takes[stops].all()
                 and loader.space.taken[stops].sum() <= hold.room * (1 + 1e-9)
-                and np.all(hold.crowding[:, stops].sum(axis=1) - hold.free <= route.extra + 1e-9)
+                and np.all(hold.crowding[:, stops].sum(axis=1) - hold.free <= route.load_cost + 1e-9)
                 for hold in loader.hold_bounds(vehicle)
             )
 

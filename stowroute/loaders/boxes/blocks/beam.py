@@ -12,7 +12,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.loaders.boxes.blocks.choosing import choose, insert_by_score, must_stop
 from stowroute.loaders.boxes.blocks.generation import make_blocks
-from stowroute.loaders.boxes.blocks.loads import begin_drop, copy, empty, finish, offset_extra, shortlist
+from stowroute.loaders.boxes.blocks.loads import begin_drop, copy, empty, finish, offset_load_cost, shortlist
 from stowroute.loaders.boxes.blocks.lots import set_up
 from stowroute.loaders.boxes.blocks.parameters import FIRST_VARIED, GREEDY
 from stowroute.loaders.boxes.blocks.placing import put
@@ -57,13 +57,13 @@ def load_blocks(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> tuple[int, 
         finish(cargo, job.drops - 1)
     if request.width and not _is_over(cargo) and _is_promising(cargo):
         _search(cargo, _affordable_width(cargo))
-    return offset_extra(cargo, best) if best.boxes == job.boxes else NO_LOAD, 0
+    return offset_load_cost(cargo, best) if best.boxes == job.boxes else NO_LOAD, 0
 
 
 @inlined
 def _is_over(cargo: BoxCargo) -> bool:
     best = cargo.building.loads[BEST]
-    return must_stop(cargo) or (best.boxes == cargo.building.job[0].boxes and not offset_extra(cargo, best))
+    return must_stop(cargo) or (best.boxes == cargo.building.job[0].boxes and not offset_load_cost(cargo, best))
 
 
 @inlined

@@ -104,11 +104,11 @@ def finish(cargo: BoxCargo, horizon: int) -> None:
             break
     best = building.loads[BEST]
     is_as_full = load.boxes == best.boxes == building.job[0].boxes
-    if offset_extra(cargo, load) < offset_extra(cargo, best) if is_as_full else load.value > best.value:
+    if offset_load_cost(cargo, load) < offset_load_cost(cargo, best) if is_as_full else load.value > best.value:
         copy(cargo, TRIAL, BEST)
 
 
 @inlined
-def offset_extra(cargo: BoxCargo, load: Partial) -> int:
-    """What the load's sideways offset costs, in the units of `extra`."""
+def offset_load_cost(cargo: BoxCargo, load: Partial) -> int:
+    """What the load's sideways offset costs, in the units of `load_cost`."""
     return quanta(cargo.balance, load.side_moment / load.mass) if load.mass else 0

@@ -36,7 +36,7 @@ def build(cargo: BoxCargo, orders: float) -> bool:
 
 @inlined
 def centre_weight(cargo: BoxCargo, orders: float) -> int:
-    """Moves the centre of gravity of a built load towards the middle. Returns the extra for what offset is left."""
+    """Moves the centre of gravity of a built load towards the middle. Returns the load cost for what offset is left."""
     hold = cargo.stowage.hold[0]
     hold.centring = 1
     offset = _try_order(cargo, 0, hold.items - 1, np.inf)

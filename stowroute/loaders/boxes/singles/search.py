@@ -39,7 +39,7 @@ def load_singly(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: in
     moves = params.moves * effort * min((boxes / USUAL_BOXES) ** 2, 1.0, DEAR_FROM / boxes)
     if cargo.rules.walls or not separate(cargo, moves, orders > 0):
         return NO_LOAD, 0
-    return _extra_for_offset(cargo), 0
+    return _load_cost_for_offset(cargo), 0
 
 
 @inlined
@@ -57,7 +57,7 @@ def _orders_to_build(cargo: BoxCargo, try_number: int, effort: float) -> float:
 
 
 @inlined
-def _extra_for_offset(cargo: BoxCargo) -> int:
+def _load_cost_for_offset(cargo: BoxCargo) -> int:
     hold = cargo.stowage.hold[0]
     hold.centring = 1
     return quanta(cargo.balance, imbalance(cargo) * hold.width) if cargo.balance.quantum else 0

@@ -20,17 +20,17 @@ def put(piece: Piece, x: int, y: int, z: int) -> None:
 
 @compiled
 def take(bay: Bay, index: int) -> None:
-    tally = bay.tally[0]
+    totals = bay.totals[0]
     copy_row(bay.before[index], bay.pieces[index])
-    bay.pieces[index].taken, bay.taken[tally.taken] = 1, index
-    tally.taken += 1
+    bay.pieces[index].taken, bay.taken[totals.taken] = 1, index
+    totals.taken += 1
 
 
 @compiled
 def take_touching(cargo: BoxCargo, bay: Bay, position: int, beneath: bool) -> None:
     """Takes up those that rest on the taken piece at this position; with `beneath`, also those on which it rests."""
     box, touch = bay.pieces[bay.taken[position]], cargo.rules.touch
-    bay.tally[0].effort -= len(bay.pieces)
+    bay.totals[0].effort -= len(bay.pieces)
     for index in range(len(bay.pieces)):
         other = bay.pieces[index]
         touches = 0 <= other.z - box.top <= touch or (beneath and 0 <= box.z - other.top <= touch)
@@ -43,16 +43,16 @@ def take_touching(cargo: BoxCargo, bay: Bay, position: int, beneath: bool) -> No
 def take_stacks(cargo: BoxCargo, bay: Bay, beneath: bool, most: int) -> bool:
     """Takes up all that the taken pieces carry; with `beneath`, their whole stacks. False if that is over `most`."""
     position = 0
-    while position < bay.tally[0].taken <= most:
+    while position < bay.totals[0].taken <= most:
         take_touching(cargo, bay, position, beneath)
         position += 1
-    return bay.tally[0].taken <= most
+    return bay.totals[0].taken <= most
 
 
 @compiled
 def untidiness_taken(cargo: BoxCargo, bay: Bay) -> float:
     total = 0.0
-    for position in range(bay.tally[0].taken):
+    for position in range(bay.totals[0].taken):
         total += untidiness(cargo, bay, bay.taken[position], cargo.rules.support, bay.taken[position])
         if total == np.inf:
             break
@@ -62,17 +62,17 @@ def untidiness_taken(cargo: BoxCargo, bay: Bay) -> float:
 @compiled
 def conclude(cargo: BoxCargo, bay: Bay, to_beat: float) -> bool:
     """Keeps the move if it is within the rules, raises neither weight nor volume, and is tidier than `to_beat`."""
-    tally = bay.tally[0]
-    near, moment, lifted, raised = tally.near, tally.moment, 0.0, 0.0
-    for position in range(tally.taken):
+    totals = bay.totals[0]
+    near, moment, lifted, raised = totals.near, totals.moment, 0.0, 0.0
+    for position in range(totals.taken):
         new, old = bay.pieces[bay.taken[position]], bay.before[bay.taken[position]]
         weight, rise = new.weight * new.boxes, new.z + new.top - old.z - old.top
-        near += weight * (near_share(new.y, new.right, tally.width) - near_share(old.y, old.right, tally.width))
+        near += weight * (near_share(new.y, new.right, totals.width) - near_share(old.y, old.right, totals.width))
         moment += weight * (new.y + new.right - old.y - old.right) / 2
         lifted, raised = lifted + weight * rise, raised + new.per_height * rise
-    noise = NOISE * tally.height
-    kept = to_beat > -np.inf and lifted * tally.per_crush <= noise * tally.height and raised <= noise
-    kept = kept and tally.least_near <= near <= tally.most_near and abs(moment) <= tally.most_moment
+    noise = NOISE * totals.height
+    kept = to_beat > -np.inf and lifted * totals.per_crush <= noise * totals.height and raised <= noise
+    kept = kept and totals.least_near <= near <= totals.most_near and abs(moment) <= totals.most_moment
     kept = kept and untidiness_taken(cargo, bay) < to_beat - noise
     if kept and cargo.rules.equilibrium:
         take_stacks(cargo, bay, False, len(bay.pieces))
@@ -81,11 +81,11 @@ def conclude(cargo: BoxCargo, bay: Bay, to_beat: float) -> bool:
         take_stacks(cargo, bay, True, len(bay.pieces))
         kept = stacks_hold(cargo, bay)
     if kept:
-        tally.near, tally.moment = near, moment
-    for position in range(tally.taken):
+        totals.near, totals.moment = near, moment
+    for position in range(totals.taken):
         index = bay.taken[position]
         if not kept:
             copy_row(bay.pieces[index], bay.before[index])
         bay.pieces[index].taken = 0
-    tally.taken = 0
+    totals.taken = 0
     return kept

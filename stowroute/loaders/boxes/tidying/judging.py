@@ -23,8 +23,8 @@ def untidiness(cargo: BoxCargo, bay: Bay, index: int, support: float, start: int
 
     What two taken pieces cause together counts half for each. Piece `start` is the likeliest to be in the way.
     """
-    rules, tally, pieces, box = cargo.rules, bay.tally[0], bay.pieces, bay.pieces[index]
-    if box.y < 0 or box.x < 0 or box.far > tally.length or box.right > tally.width or box.top > tally.height:
+    rules, totals, pieces, box = cargo.rules, bay.totals[0], bay.pieces, bay.pieces[index]
+    if box.y < 0 or box.x < 0 or box.far > totals.length or box.right > totals.width or box.top > totals.height:
         return np.inf
     if box.top - box.up > cargo.kinds[box.kind].highest:
         return np.inf
@@ -32,7 +32,7 @@ def untidiness(cargo: BoxCargo, bay: Bay, index: int, support: float, start: int
     for turn in range(start, start + count):
         at = turn if turn < count else turn - count
         other = pieces[at]
-        tally.effort -= 1
+        totals.effort -= 1
         if other.y > box.right or other.right < box.y or other.aside or at == index:
             continue
         along = min(box.far, other.far) - max(box.x, other.x)
@@ -55,28 +55,28 @@ def untidiness(cargo: BoxCargo, bay: Bay, index: int, support: float, start: int
             area = float(along) * across / upper.along / upper.across
             if box.z > other.z:
                 resting = max(resting, area) if rules.walls else resting + area  # in a wall, it must rest on one box
-            total += share * area * tally.per_crush * max(upper.weight - lower.weight, 0.0)
+            total += share * area * totals.per_crush * max(upper.weight - lower.weight, 0.0)
         if box.kind == other.kind and box.customer == other.customer:
             face = float(along) * across + float(along + across) * max(up, 0)  # one of the three lengths is 0
             total -= share * box.per_face * face
     if box.z:
         if resting < support * WHOLE:
             return np.inf
-        total += (1 - resting) ** 2 * (box.per_height * tally.height + box.per_depth * tally.length)
+        total += (1 - resting) ** 2 * (box.per_height * totals.height + box.per_depth * totals.length)
     return total + untidiness_alone(box)
 
 
 @compiled
 def stays_balanced(cargo: BoxCargo, bay: Bay, index: int) -> bool:
     """Notes the piece's core, from the cores of those beneath it."""
-    bay.tally[0].effort -= len(bay.pieces) if bay.pieces[index].z else 1
+    bay.totals[0].effort -= len(bay.pieces) if bay.pieces[index].z else 1
     return is_balanced(cargo, bay.pieces[index], bay.pieces)
 
 
 @compiled
 def none_tips(cargo: BoxCargo, bay: Bay) -> bool:
     """Of the taken pieces, which must include all that they carry. They are judged from the floor up."""
-    taken, count = bay.taken, bay.tally[0].taken
+    taken, count = bay.taken, bay.totals[0].taken
     for position in range(count):
         for later in range(position + 1, count):
             if bay.pieces[taken[later]].z < bay.pieces[taken[position]].z:
@@ -89,8 +89,8 @@ def none_tips(cargo: BoxCargo, bay: Bay) -> bool:
 @compiled
 def stacks_hold(cargo: BoxCargo, bay: Bay) -> bool:
     """Whether the taken pieces, which must be whole stacks, keep the rules that look through a stack."""
-    stack, count = bay.stack, bay.tally[0].taken
-    bay.tally[0].effort -= count * count
+    stack, count = bay.stack, bay.totals[0].taken
+    bay.totals[0].effort -= count * count
     for level in range(count):
         piece, at = bay.pieces[bay.taken[level]], level
         while at and stack[at - 1].z > piece.z:

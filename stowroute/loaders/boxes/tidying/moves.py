@@ -23,7 +23,7 @@ def sweep(cargo: BoxCargo, bay: Bay, move: int, order: np.ndarray) -> int:
     """Tries a move on each piece in `order`, while the effort lasts. Returns how many were kept."""
     kept = 0
     for position in range(len(order)):
-        if bay.tally[0].effort <= 0:
+        if bay.totals[0].effort <= 0:
             break
         index = order[position]
         if move <= PUSH:
@@ -45,7 +45,7 @@ def _free_run(bay: Bay, box: Piece, down: bool, enough: int) -> int:
         other = bay.pieces[index]
         if not run:
             break
-        bay.tally[0].effort -= 1
+        bay.totals[0].effort -= 1
         if other.y < box.right and box.y < other.right and other.x < box.far and other.z < box.top and not other.taken:
             if down and box.x < other.far:
                 run = min(run, box.z - other.top)
@@ -57,16 +57,16 @@ def _free_run(bay: Bay, box: Piece, down: bool, enough: int) -> int:
 @compiled
 def _slide(cargo: BoxCargo, bay: Bay, index: int, down: bool, laden: bool) -> bool:
     """Down or towards the cab, as far as it goes; if `laden`, with all that it carries. A fall need not be tidier."""
-    tally = bay.tally[0]
+    totals = bay.totals[0]
     take(bay, index)
     run = _free_run(bay, bay.pieces[index], down, ENDLESS)
     if run > cargo.rules.touch and laden:
         take_stacks(cargo, bay, False, len(bay.pieces))
-        for position in range(1, tally.taken):
+        for position in range(1, totals.taken):
             run = _free_run(bay, bay.pieces[bay.taken[position]], down, run)
     if run <= cargo.rules.touch:
         return conclude(cargo, bay, UNDO)
-    moving = tally.taken
+    moving = totals.taken
     if not laden:
         take_touching(cargo, bay, 0, False)
     to_beat = np.inf if down else untidiness_taken(cargo, bay)
@@ -88,15 +88,15 @@ def _may_lie(cargo: BoxCargo, kind: int, along: int, across: int, up: int) -> bo
 @compiled
 def _exchange(cargo: BoxCargo, bay: Bay, index: int) -> bool:
     """With a piece of the same size, or one of the same base on which it stands. The room that they fill stays."""
-    box, tally = bay.pieces[index], bay.tally[0]
-    tally.effort -= len(bay.pieces)
+    box, totals = bay.pieces[index], bay.totals[0]
+    totals.effort -= len(bay.pieces)
     for at in range(len(bay.pieces)):
         other = bay.pieces[at]
         if other.z > box.z or other.weight > box.weight or (other.kind == box.kind and other.customer == box.customer):
             continue
         x, y, z, along, across = other.x, other.y, other.z, other.along, other.across
         stacked = box.z == other.top and box.x == x and box.y == y and box.along == along and box.across == across
-        if tally.effort <= 0 or (tally.anchored and (box.x != x or box.along != along)):
+        if totals.effort <= 0 or (totals.anchored and (box.x != x or box.along != along)):
             continue
         if not stacked and not (
             box.boxes == other.boxes
@@ -121,21 +121,21 @@ def _restack(cargo: BoxCargo, bay: Bay, index: int, everything: bool) -> bool:
     """Takes out a top piece, or one under a heavier, with the few that it carries; or everything. Each goes back in
     the tidiest place that is left.
     """
-    pieces, tally = bay.pieces, bay.tally[0]
+    pieces, totals = bay.pieces, bay.totals[0]
     for at in range(0 if everything else index, len(pieces) if everything else index + 1):
         take(bay, at)
     if not everything and not take_stacks(cargo, bay, False, MOST_RESTACKED):
         return conclude(cargo, bay, UNDO)
     heaviest = 0.0
-    for position in range(1, tally.taken):
+    for position in range(1, totals.taken):
         heaviest = max(heaviest, pieces[bay.taken[position]].weight)
-    if not everything and tally.taken > 1 and heaviest <= pieces[index].weight:  # those on top may move by themselves
+    if not everything and totals.taken > 1 and heaviest <= pieces[index].weight:  # those on top may move by themselves
         return conclude(cargo, bay, UNDO)
-    to_beat, highest = untidiness_taken(cargo, bay), pieces[index].z if tally.taken == 1 else ENDLESS
-    for position in range(tally.taken):
+    to_beat, highest = untidiness_taken(cargo, bay), pieces[index].z if totals.taken == 1 else ENDLESS
+    for position in range(totals.taken):
         pieces[bay.taken[position]].aside = 1
     for at in range(len(pieces)):
-        if pieces[at].aside and not (tally.effort > 0 and _put_back(cargo, bay, at, highest)):
+        if pieces[at].aside and not (totals.effort > 0 and _put_back(cargo, bay, at, highest)):
             return conclude(cargo, bay, UNDO)
     return conclude(cargo, bay, to_beat)
 
@@ -154,16 +154,16 @@ def _spot(box: Piece, other: Piece, spot: int) -> tuple[int, int, int]:
 @compiled
 def _put_back(cargo: BoxCargo, bay: Bay, index: int, highest: int) -> bool:
     """In the tidiest place whose base is no higher than `highest`. False if it has none."""
-    box, old, tally, sizes = bay.pieces[index], bay.before[index], bay.tally[0], cargo.sizes
-    tally.least = np.inf
+    box, old, totals, sizes = bay.pieces[index], bay.before[index], bay.totals[0], cargo.sizes
+    totals.least = np.inf
     _try_place(cargo, bay, index, old.x, old.y, old.z, index)
     for turn in range(cargo.kinds[box.kind].turns):
         box.along, box.across, box.up = sizes[box.kind, turn, 0], sizes[box.kind, turn, 1], sizes[box.kind, turn, 2]
-        if (tally.anchored and box.along != old.along) or (box.boxes > 1 and box.up != old.up):
+        if (totals.anchored and box.along != old.along) or (box.boxes > 1 and box.up != old.up):
             continue
         _try_place(cargo, bay, index, 0, 0, 0, index)
-        _try_place(cargo, bay, index, 0, tally.width - box.across, 0, index)
-        tally.effort -= SPOTS * len(bay.pieces)
+        _try_place(cargo, bay, index, 0, totals.width - box.across, 0, index)
+        totals.effort -= SPOTS * len(bay.pieces)
         for at in range(len(bay.pieces)):
             other = bay.pieces[at]
             if other.aside:
@@ -174,17 +174,17 @@ def _put_back(cargo: BoxCargo, bay: Bay, index: int, highest: int) -> bool:
                     _try_place(cargo, bay, index, x, y, z, at)
     copy_row(box, bay.before[-1])
     box.aside = 0
-    return tally.least < np.inf
+    return totals.least < np.inf
 
 
 @compiled
 def _try_place(cargo: BoxCargo, bay: Bay, index: int, x: int, y: int, z: int, beside: int) -> None:
     """The tidiest so far is noted in the last row of `bay.before`."""
-    box, tally = bay.pieces[index], bay.tally[0]
-    put(box, bay.before[index].x if tally.anchored else x, y, z)
+    box, totals = bay.pieces[index], bay.totals[0]
+    put(box, bay.before[index].x if totals.anchored else x, y, z)
     three_faces = float(box.along) * box.across + float(box.along + box.across) * box.up
-    if untidiness_alone(box) - box.per_face * three_faces < tally.least:
+    if untidiness_alone(box) - box.per_face * three_faces < totals.least:
         found = untidiness(cargo, bay, index, max(cargo.rules.support, LEAST_SUPPORT), beside)
-        if found < tally.least:
-            tally.least = found
+        if found < totals.least:
+            totals.least = found
             copy_row(bay.before[-1], box)

@@ -19,7 +19,7 @@ class Piece(Placed):
     aside: int  # whether it is out of the hold, waiting for a new place
 
 
-class Tally(Row):
+class Totals(Row):
     """The hold, and how the work stands."""
 
     length: int  # of the hold
@@ -44,4 +44,4 @@ class Bay(NamedTuple):
     before: Table[Piece]  # by piece: as it was when the move under way took it up. One more row is working space
     stack: Table[Placed]  # working space for the stacking rules
     taken: np.ndarray  # the pieces that the move under way has taken up
-    tally: Table[Tally]  # one row
+    totals: Table[Totals]  # one row

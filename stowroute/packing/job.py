@@ -6,15 +6,15 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.jit.compiling import compilations
 from stowroute.loaders.parts import FillOptions
+from stowroute.packing.assembly import Assembler
+from stowroute.packing.bounds import Bound, least_fleet
+from stowroute.packing.consignment import Consignment, less
+from stowroute.packing.draft import Draft
+from stowroute.packing.filling import Filler
+from stowroute.packing.improvement import Improvement
+from stowroute.packing.offers import offer_for
+from stowroute.packing.sequence import Sequencer, Style, in_turn
 from stowroute.planning.options import Options, available_cores
-from stowroute.planning.packing.assembly import Assembler
-from stowroute.planning.packing.bounds import Bound, least_fleet
-from stowroute.planning.packing.consignment import Consignment, less
-from stowroute.planning.packing.draft import Draft
-from stowroute.planning.packing.filling import Filler
-from stowroute.planning.packing.improvement import Improvement
-from stowroute.planning.packing.offers import offer_for
-from stowroute.planning.packing.sequence import Sequencer, Style, in_turn
 from stowroute.planning.progress import Phase, Progress
 from stowroute.problem.budget import Budget, Halt
 

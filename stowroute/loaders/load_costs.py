@@ -8,19 +8,19 @@ LEVELS = 200  # of offset, between the middle of the widest vehicle and its side
 MOST_PER_MIXED = 4096
 
 
-class Extras(NamedTuple):
-    """The units of an instance's `extra`."""
+class LoadCosts(NamedTuple):
+    """The units of an instance's `load_cost`."""
 
     price: float  # of one unit
     per_mixed: int  # the units that a mixed order counts for
     quantum: float  # the offset that counts for one unit; 0 if offsets have no price
 
 
-def extras_of(instance: Instance) -> Extras:
+def load_costs_of(instance: Instance) -> LoadCosts:
     mixed, offset = instance.costs.mixed_order * (instance.cargo == "pallets"), instance.costs.side_offset
     if not offset:
-        return Extras(mixed, 1, 0.0)
+        return LoadCosts(mixed, 1, 0.0)
     price = offset * max(vehicle.width or 0 for vehicle in instance.vehicle_types) / 2 / LEVELS
     per_mixed = round(min(mixed / price, MOST_PER_MIXED))
     price = mixed / per_mixed if per_mixed else price
-    return Extras(price, per_mixed, price / offset)
+    return LoadCosts(price, per_mixed, price / offset)

@@ -8,11 +8,11 @@ from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import Left, Plan, Route, Stop
 from stowroute.instances.shares import weight_of
 from stowroute.loaders.interface import Load
+from stowroute.packing.bounds import Bound
+from stowroute.packing.draft import Draft
+from stowroute.packing.filling import Filler, Pattern
+from stowroute.packing.reasons import Reasons
 from stowroute.planning.assembly import DECIMALS
-from stowroute.planning.packing.bounds import Bound
-from stowroute.planning.packing.draft import Draft
-from stowroute.planning.packing.filling import Filler, Pattern
-from stowroute.planning.packing.reasons import Reasons
 from stowroute.problem.axles import axle_loads, masses_of, side_offset
 from stowroute.validators.check import validated
 

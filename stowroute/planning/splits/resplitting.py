@@ -11,14 +11,14 @@ from stowroute.heuristics.splits.trips import SplitPlan
 from stowroute.heuristics.squeezing import has_few_big_loads, squeezed
 from stowroute.heuristics.stages import improve
 from stowroute.heuristics.start import load_alone
-from stowroute.planning.handover import Stage, as_split_plan, as_stage, whole_orders
 from stowroute.planning.options import Options
+from stowroute.planning.splits.handover import DividedDraft, as_split_plan, as_divided, whole_orders
 from stowroute.problem.budget import Budget
 
 REBUILDS = 12  # the compiled search gets another turn only if there is time to set it up so often
 
 
-def resplitting_share(stower: Stower, first: Stage) -> float:
+def resplitting_share(stower: Stower, first: DividedDraft) -> float:
     """Of the run, judged by its first plan. 0 if no order may be split."""
     params, (division, _, draft) = stower.params, first
     if not division.splittable:
@@ -33,14 +33,14 @@ def resplitting_share(stower: Stower, first: Stage) -> float:
 
 
 class Resplitting:
-    """`resplitter` and `stage` may be used from another thread at any time.
+    """`resplitter` and `divided` may be used from another thread at any time.
 
     `searched` must deliver whole orders, and `servable` are in its terms. `setting_up` is the seconds that a new
     division and its loader take.
     """
 
     def __init__(
-        self, stower: Stower, searched: Stage, servable: Collection[int], options: Options, setting_up: float
+        self, stower: Stower, searched: DividedDraft, servable: Collection[int], options: Options, setting_up: float
     ) -> None:
         self.stower, self.searched, self.options, self.setting_up = stower, searched, options, setting_up
         self.params, division = stower.params, searched.division
@@ -48,7 +48,7 @@ class Resplitting:
         tried = {division.original_places[place] for place in servable}
         self.resplitter = Resplitter(stower, self.start, division.splittable, tried, int(options.seed))
 
-    def run(self, budget: Budget, share: float, briefly: bool) -> Stage:
+    def run(self, budget: Budget, share: float, briefly: bool) -> DividedDraft:
         params, resplitter, iterations = self.params, self.resplitter, self._iterations(share, briefly)
         budget = budget if budget.repeatable else budget.within(budget.seconds - self.setting_up)
         if iterations is None:
@@ -63,15 +63,15 @@ class Resplitting:
                 )
                 self._route(budget.share(params.routing), routing)
         resplitter.improve(budget, None if iterations is None else iterations - resplitter.iterations)
-        return self.stage(resplitter.best)
+        return self.divided(resplitter.best)
 
-    def offer(self, stage: Stage) -> None:
-        self.resplitter.offer(as_split_plan(self.stower, stage))
+    def offer(self, divided: DividedDraft) -> None:
+        self.resplitter.offer(as_split_plan(self.stower, divided))
 
-    def stage(self, plan: SplitPlan) -> Stage:
+    def divided(self, plan: SplitPlan) -> DividedDraft:
         if plan is self.start:
             return self.searched._replace(loader=self.searched.loader.fork())
-        return as_stage(self.stower, plan, self.searched.division, self.options.tuning)
+        return as_divided(self.stower, plan, self.searched.division, self.options.tuning)
 
     def _iterations(self, share: float, briefly: bool) -> int | None:
         params, given = self.params, self.options.iterations
@@ -88,11 +88,11 @@ class Resplitting:
         search.begin(draft._replace(absent=()), budget)
         whole = tuning.squeeze()._replace(share=self.params.squeezing_share)
         for smaller in squeezed(search.workers, whole, draft, search.random, budget, None):
-            self.offer(Stage(division, loader, smaller))
+            self.offer(DividedDraft(division, loader, smaller))
 
     def _route(self, budget: Budget, iterations: int | None) -> None:
         """A cool search, with the parts as they now are. It looks at the whole day, and is many times as fast."""
-        division, loader, draft = self.stage(self.resplitter.best)
+        division, loader, draft = self.divided(self.resplitter.best)
         cold = self.options.tuning.search(loader).cold
         tuning = self.options.tuning.but(hot=self.params.routing_heat * cold, fleet_minimisation=0)
         tuning = tuning.but(**{"sketch.whole_rounds": 0})
@@ -104,4 +104,4 @@ class Resplitting:
                 worker.learn(route)
         improve(search, budget, iterations)
         best = whole_orders(search, division, servable, budget)
-        self.offer(Stage(division, loader, best))
+        self.offer(DividedDraft(division, loader, best))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.loaders.parts import FillOptions
-from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.draft import Draft, free_beside, price_of
-from stowroute.planning.packing.filling import Filler, Pattern
-from stowroute.planning.packing.offers import fill_by_priority, offer_for
+from stowroute.packing.consignment import Consignment, Counts
+from stowroute.packing.draft import Draft, free_beside, price_of
+from stowroute.packing.filling import Filler, Pattern
+from stowroute.packing.offers import fill_by_priority, offer_for
 from stowroute.problem.budget import Budget
 
 TYPES_TRIED = 2  # for each load, of those with the best price; and as many that might take all the rest
@@ -60,7 +60,7 @@ class Sequencer:
         return min([*endings, Draft(goods, loads, {**given_up, **waiting})], key=lambda draft: draft.rank)
 
     def _price_by_size(self, load: Pattern) -> float:
-        return (self._price(load.vehicle) + load.extra) / self.goods.size(load.counts)
+        return (self._price(load.vehicle) + load.load_cost) / self.goods.size(load.counts)
 
     def _price(self, vehicle: int) -> float:
         return self.goods.prices[vehicle] * (self.style.biases[vehicle] if self.style.biases else 1)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model.master import USED, IntegerMaster, LinearMaster, Master
-from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.filling import Pattern
+from stowroute.packing.consignment import Consignment, Counts
+from stowroute.packing.filling import Pattern
 from stowroute.problem.budget import Budget
 
 LEAVING = 100  # dearest vehicles: the penalty for leaving as much as the largest one holds
@@ -29,7 +29,7 @@ class Terms:
         self.penalties = sizes * urgency * np.clip(least, usual, LEAVING * usual)
 
     def price(self, load: Pattern) -> float:
-        return (self.goods.prices[load.vehicle] + load.extra) / self.unit
+        return (self.goods.prices[load.vehicle] + load.load_cost) / self.unit
 
 
 def useful(loads: Iterable[Pattern], wanted: Counts, free: Sequence[float]) -> list[Pattern]:
@@ -39,7 +39,7 @@ def useful(loads: Iterable[Pattern], wanted: Counts, free: Sequence[float]) -> l
         by_type.setdefault(load.vehicle, []).append(load)
     kept = []
     for own in by_type.values():
-        rows = np.array([[*(load.counts.get(lot, 0) for lot in wanted), -load.extra] for load in own], float)
+        rows = np.array([[*(load.counts.get(lot, 0) for lot in wanted), -load.load_cost] for load in own], float)
         rows = np.minimum(rows, [*wanted.values(), 0])
         order = np.argsort(-rows.sum(axis=1), kind="stable")
         order = order[rows[order, :-1].any(axis=1)]

@@ -13,12 +13,12 @@ from random import Random
 import numpy as np
 
 from stowroute.loaders.parts import FillOptions
-from stowroute.planning.packing.consignment import Consignment, Counts, less
-from stowroute.planning.packing.covering import Fractions, Relaxation, Terms, whole_cover
-from stowroute.planning.packing.draft import Draft, free_beside
-from stowroute.planning.packing.filling import Filler, Pattern
-from stowroute.planning.packing.offers import offer_for
-from stowroute.planning.packing.sequence import Sequencer, Style, in_turn
+from stowroute.packing.consignment import Consignment, Counts, less
+from stowroute.packing.covering import Fractions, Relaxation, Terms, whole_cover
+from stowroute.packing.draft import Draft, free_beside
+from stowroute.packing.filling import Filler, Pattern
+from stowroute.packing.offers import offer_for
+from stowroute.packing.sequence import Sequencer, Style, in_turn
 from stowroute.problem.budget import Budget
 
 FEW_LOTS, MOST_LOTS = 8, 100
@@ -62,7 +62,7 @@ class Patterns:
         """The price that a better packing has at the most. Where all loads cost the same, it has one fewer."""
         terms = self.terms
         price = sum(map(terms.price, best.loads)) + sum(terms.penalties[lot] * n for lot, n in best.left.items())
-        if len(set(self.goods.prices)) == 1 and not best.left and not any(load.extra for load in best.loads):
+        if len(set(self.goods.prices)) == 1 and not best.left and not any(load.load_cost for load in best.loads):
             return price - terms.price(best.loads[0]) * (1 - 1e-3)
         return price - GAIN
 

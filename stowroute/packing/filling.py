@@ -8,7 +8,7 @@ import numpy as np
 from stowroute.loaders.choice import loader_for, part_loader_for
 from stowroute.loaders.interface import Load
 from stowroute.loaders.parts import FillOptions, Shipment
-from stowroute.planning.packing.consignment import Consignment, Counts
+from stowroute.packing.consignment import Consignment, Counts
 from stowroute.problem.budget import Budget
 
 MOST_KNOWN = 4000  # patterns
@@ -21,7 +21,7 @@ class Pattern:
     vehicle: int
     counts: Counts
     share: float  # of the vehicle, by the measure that binds
-    extra: float  # the price of its mixed orders and its offset
+    load_cost: float  # the price of its mixed orders and its offset
     shipment: Shipment
 
     @cached_property
@@ -64,9 +64,9 @@ class Filler:
         lots = ((number, goods.lots[number]) for number in offer)
         counts = {n: int(count) for n, (place, lines) in lots if place in parts and (count := parts[place][lines[0]])}
         share = goods.share(vehicle, goods.needs(counts))
-        found = Pattern(vehicle, counts, share, self.loader.price * shipment.extra, shipment)
+        found = Pattern(vehicle, counts, share, self.loader.price * shipment.load_cost, shipment)
         known = self.known.pop(shipment[:3], found)
-        self.known[shipment[:3]] = best = found if found.extra < known.extra else known
+        self.known[shipment[:3]] = best = found if found.load_cost < known.load_cost else known
         if len(self.known) > MOST_KNOWN:
             del self.known[next(iter(self.known))]
         return best

@@ -5,7 +5,7 @@ from collections import Counter
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.shares import counts_of
-from stowroute.planning.packing.consignment import Consignment
+from stowroute.packing.consignment import Consignment
 
 
 def packing_aims(instance: Instance, plan: Plan) -> list[float]:

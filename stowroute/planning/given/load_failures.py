@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from stowroute.instances.given import GivenRoute
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
-from stowroute.planning.dispatch import Trips
-from stowroute.planning.reasons import by_vehicle
+from stowroute.planning.given.dispatch import Trips
+from stowroute.planning.reasons.unserved import by_vehicle
 from stowroute.problem.leeway import utmost
 from stowroute.problem.rows import SLACK, Stops
 from stowroute.problem.violations import BARELY, broken_limit, proven_limit

@@ -4,10 +4,10 @@ import time
 from collections.abc import Iterator
 from random import Random
 
-from stowroute.planning.packing.draft import Draft
-from stowroute.planning.packing.filling import Filler
-from stowroute.planning.packing.patterns import Patterns, suits_patterns
-from stowroute.planning.packing.regrouping import Regrouper
+from stowroute.packing.draft import Draft
+from stowroute.packing.filling import Filler
+from stowroute.packing.patterns import Patterns, suits_patterns
+from stowroute.packing.regrouping import Regrouper
 from stowroute.problem.budget import Budget
 
 EFFORTS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 256)

@@ -6,8 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from stowroute.loaders.parts import FillOptions
-from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.filling import Filler, Pattern
+from stowroute.packing.consignment import Consignment, Counts
+from stowroute.packing.filling import Filler, Pattern
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Stops
 

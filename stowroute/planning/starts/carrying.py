@@ -7,7 +7,7 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route, Unserved
 from stowroute.instances.shares import split_in
 from stowroute.planning.assembly import DECIMALS
-from stowroute.planning.ranking import comes_first, routing_aims
+from stowroute.planning.starts.ranking import comes_first, routing_aims
 from stowroute.validators.check import check, validated
 from stowroute.validators.totals import true_totals
 from stowroute.validators.trip import last_routes, trips_of

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.planning.carrying import carried, no_worse_than, unpriced
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.planning.progress import Progress
-from stowroute.planning.replanning import Replanning
+from stowroute.planning.replan.replanning import Replanning
+from stowroute.planning.starts.carrying import carried, no_worse_than, unpriced
 from stowroute.planning.supervision import Job
 
 

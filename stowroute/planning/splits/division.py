@@ -87,12 +87,12 @@ class Division:
             unserved.setdefault(name, reason)
         routes = tuple(self._merged_routes(plan.routes)) if self.parts else plan.routes
         visits = [stop.customer for route in routes for stop in route.stops]
-        extra = self.original.costs.extra_visit * (len(visits) - len(set(visits)))
-        cost = plan.cost + extra
-        cost = round(cost, DECIMALS) if extra and cost >= 1 else cost
+        load_cost = self.original.costs.extra_visit * (len(visits) - len(set(visits)))
+        cost = plan.cost + load_cost
+        cost = round(cost, DECIMALS) if load_cost and cost >= 1 else cost
         left_out = tuple(Unserved(customer=name, reason=reason) for name, reason in unserved.items())
         skipped = tuple(dict.fromkeys(self.owners.get(name, name) for name in plan.skipped or ())) or None
-        bound = min(bound, cost) if extra and bound is not None and not left_out else plan.bound
+        bound = min(bound, cost) if load_cost and bound is not None and not left_out else plan.bound
         changes = {"routes": routes, "cost": cost, "bound": bound, "unserved": left_out, "skipped": skipped}
         return plan.model_copy(update=changes)
 

@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 
 from stowroute.loaders.parts import FillOptions
-from stowroute.planning.packing.consignment import Counts
-from stowroute.planning.packing.draft import Draft
-from stowroute.planning.packing.filling import Filler, Pattern
-from stowroute.planning.packing.sequence import Sequencer, Style, in_turn
+from stowroute.packing.consignment import Counts
+from stowroute.packing.draft import Draft
+from stowroute.packing.filling import Filler, Pattern
+from stowroute.packing.sequence import Sequencer, Style, in_turn
 from stowroute.problem.budget import Budget
 
 EMPTIED = (1, 2, 2, 2, 3, 3, 4, 5)  # how many loads, each as likely as the next

@@ -6,9 +6,9 @@ import numpy as np
 
 from stowroute.instances.records import figure
 from stowroute.loaders.measures import NOISE, share_of_a_pallet
-from stowroute.planning.packing.consignment import Consignment
-from stowroute.planning.packing.draft import Draft
-from stowroute.planning.reasons import by_vehicle
+from stowroute.packing.consignment import Consignment
+from stowroute.packing.draft import Draft
+from stowroute.planning.reasons.unserved import by_vehicle
 from stowroute.problem.problem import MEASURES, barred, limit
 
 

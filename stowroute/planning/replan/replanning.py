@@ -12,15 +12,15 @@ from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import has_collection, split_in, with_collections_marked, with_marks, with_weights
 from stowroute.jit.compiling import compilations
-from stowroute.planning.begun_duties import BegunDuty
-from stowroute.planning.carrying import carried, no_worse_than, with_totals
 from stowroute.planning.engine import Engine
-from stowroute.planning.later_trips import LaterTrips
-from stowroute.planning.loaded_routes import begun_duties, rest_of, routes_are, split_by_future
 from stowroute.planning.numbering import by_vehicle_number, changes, in_old_order, routes_by_customer, vehicle_numbers
 from stowroute.planning.options import Options
 from stowroute.planning.progress import Progress
+from stowroute.planning.replan.begun_duties import BegunDuty
+from stowroute.planning.replan.later_trips import LaterTrips
+from stowroute.planning.replan.loaded_routes import begun_duties, rest_of, routes_are, split_by_future
 from stowroute.planning.results import ReplanResult
+from stowroute.planning.starts.carrying import carried, no_worse_than, with_totals
 from stowroute.validators.capacity import goods_aboard
 from stowroute.validators.check import validated
 from stowroute.validators.totals import true_totals

@@ -16,14 +16,14 @@ from stowroute.jit.compiling import compilations
 from stowroute.loaders.choice import loader_for
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loader, Verdict
 from stowroute.planning.assembly import assemble
-from stowroute.planning.dispatch import Dispatch, Trips, given_duties
-from stowroute.planning.division import Division, given_parts
-from stowroute.planning.load_failures import Doubts, Explainer, Failure, Verdicts
+from stowroute.planning.given.dispatch import Dispatch, Trips, given_duties
+from stowroute.planning.given.load_failures import Doubts, Explainer, Failure, Verdicts
 from stowroute.planning.numbering import with_free_numbers
 from stowroute.planning.options import Options, available_cores
 from stowroute.planning.progress import Phase, Progress
 from stowroute.planning.results import LoadResult, RouteVerdict
-from stowroute.planning.reuse import own_load
+from stowroute.planning.splits.division import Division, given_parts
+from stowroute.planning.starts.reuse import own_load
 from stowroute.problem.budget import Budget, Halt
 from stowroute.problem.problem import Problem, Stops
 from stowroute.validators.check import validated
@@ -142,7 +142,7 @@ def _as_divided(instance: Instance, given: Sequence[GivenRoute]) -> Division:
 
 def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute, budget: Budget) -> Verdict:
     routes = filter(None, (own_load(loader, vehicle, stops, given.planned), loader.find(vehicle, stops, budget=budget)))
-    return Verdict(min(routes, key=lambda route: route.extra, default=None), 0)
+    return Verdict(min(routes, key=lambda route: route.load_cost, default=None), 0)
 
 
 def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budget: Budget) -> Doubts:
@@ -153,7 +153,9 @@ def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budge
             (stops, own, vehicle)
             for stops, own in zip(routes, verdicts, strict=True)
             for vehicle, (route, least) in own.items()
-            if bool(route) == loaded and least < (route.extra if route else NO_LOAD) and (vehicle, stops) not in doubts
+            if bool(route) == loaded
+            and least < (route.load_cost if route else NO_LOAD)
+            and (vehicle, stops) not in doubts
         ]
         for done, (stops, own, vehicle) in enumerate(pending):
             if budget.spent:
@@ -161,10 +163,10 @@ def _settle(loader: Loader, routes: list[Stops], verdicts: list[Verdicts], budge
             share, known = budget.share(1 / (len(pending) - done)), own[vehicle].route
             if known:
                 share = share.within(1.0)
-            elif loader.least_extra(vehicle, stops, share.share(0.3)) == NO_LOAD:
+            elif loader.least_load_cost(vehicle, stops, share.share(0.3)) == NO_LOAD:
                 own[vehicle] = Verdict(None, NO_LOAD)
                 continue
-            cap = known.extra - 1 if known else NO_LOAD - 1
+            cap = known.load_cost - 1 if known else NO_LOAD - 1
             route, least = loader.decide(vehicle, stops, share, cap, MOST_TRIES)
             own[vehicle] = Verdict(route or known, least)
             if loader.doubt and not (route or known):

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from stowroute.cpsat_model.solving import solved
 from stowroute.instances.records import TOLERANCE
-from stowroute.planning.packing.consignment import Consignment
+from stowroute.packing.consignment import Consignment
 from stowroute.problem.budget import Budget
 
 WHOLE = 10**9  # what the goods need of a measure, in the model's whole numbers

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
-from stowroute.planning.packing.consignment import Consignment, Counts
-from stowroute.planning.packing.filling import Pattern
+from stowroute.packing.consignment import Consignment, Counts
+from stowroute.packing.filling import Pattern
 
 
 class Draft:
@@ -15,7 +15,7 @@ class Draft:
     def __init__(self, goods: Consignment, loads: Iterable[Pattern], left: Counts) -> None:
         self.goods, self.loads, self.left = goods, tuple(loads), left
         kinds = goods.instance.vehicle_types
-        self.cost = math.fsum(kinds[load.vehicle].fixed_cost + load.extra for load in self.loads)
+        self.cost = math.fsum(kinds[load.vehicle].fixed_cost + load.load_cost for load in self.loads)
 
     @cached_property
     def rank(self) -> tuple[float, ...]:
@@ -43,7 +43,7 @@ class Draft:
 
 
 def price_of(goods: Consignment, loads: Iterable[Pattern]) -> float:
-    return sum(goods.prices[load.vehicle] + load.extra for load in loads)
+    return sum(goods.prices[load.vehicle] + load.load_cost for load in loads)
 
 
 def free_beside(goods: Consignment, loads: Iterable[Pattern]) -> list[float]:

@@ -8,9 +8,9 @@ from stowroute.errors import InputError
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import is_empty, share_on, split_in, with_customers, without
-from stowroute.planning.begun_duties import BegunDuty
-from stowroute.planning.later_trips import most_going_on
 from stowroute.planning.numbering import by_vehicle_number, routes_by_customer, with_free_numbers
+from stowroute.planning.replan.begun_duties import BegunDuty
+from stowroute.planning.replan.later_trips import most_going_on
 from stowroute.validators.check import check_route
 from stowroute.validators.duties import limits
 from stowroute.validators.splits import broken_kits, needless

@@ -7,8 +7,8 @@ from stowroute.heuristics.reach import Reach
 from stowroute.instances.instance import Instance
 from stowroute.instances.records import figure
 from stowroute.loaders.interface import Loader
-from stowroute.planning.blame import Blame
-from stowroute.planning.nearby_limits import NearbyLimits
+from stowroute.planning.reasons.blame import Blame
+from stowroute.planning.reasons.nearby_limits import NearbyLimits
 from stowroute.problem.problem import Problem
 from stowroute.problem.violations import broken_limit
 

@@ -7,7 +7,7 @@ from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.shares import with_customers
 from stowroute.loaders.choice import loader_for
-from stowroute.planning.begun_duties import BegunDuty
+from stowroute.planning.replan.begun_duties import BegunDuty
 from stowroute.problem.evaluator.rules import UnderWay
 from stowroute.problem.problem import Problem
 

@@ -1,0 +1,1 @@
+"""Loading routes that were made elsewhere."""

@@ -1,0 +1,1 @@
+"""Why a customer is left out, in sentences with the numbers."""

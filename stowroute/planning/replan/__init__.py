@@ -1,0 +1,1 @@
+"""Planning again around the routes that are already loaded."""

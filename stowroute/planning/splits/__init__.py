@@ -1,0 +1,1 @@
+"""Orders in several parts, within a run."""

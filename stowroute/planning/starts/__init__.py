@@ -1,0 +1,1 @@
+"""What a run begins from, and never ends worse than: a plan, and its loads."""
