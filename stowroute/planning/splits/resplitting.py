@@ -12,7 +12,7 @@ from stowroute.heuristics.squeezing import has_few_big_loads, squeezed
 from stowroute.heuristics.stages import improve
 from stowroute.heuristics.start import load_alone
 from stowroute.planning.options import Options
-from stowroute.planning.splits.handover import DividedDraft, as_split_plan, as_divided, whole_orders
+from stowroute.planning.splits.handover import DividedDraft, as_divided, as_split_plan, whole_orders
 from stowroute.problem.budget import Budget
 
 REBUILDS = 12  # the compiled search gets another turn only if there is time to set it up so often
