@@ -1,6 +1,5 @@
 """One cooling of the plan: rounds of compiled ruin and recreate on every worker, with CP-SAT subproblems between."""
 
-import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,11 +13,12 @@ from stowroute.heuristics.lns import Search
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.schedule import Schedule
 from stowroute.heuristics.search.worker import Outcome, Task, run_tasks
-from stowroute.heuristics.subproblems.context import Context, seconds_left
+from stowroute.heuristics.subproblems.context import Context
 from stowroute.heuristics.subproblems.selection import Subproblem
 from stowroute.loaders.interface import Loaded
 from stowroute.problem.budget import Budget
 
+LONGEST_SUBPROBLEM = 3.0  # seconds, for one call
 PENALTY_MEMORY = 0.7  # the share of the rise in an absent customer's penalty that outlasts a round
 
 
@@ -63,11 +63,10 @@ class Annealing:
         if (subproblem := min(due, key=lambda s: s.due, default=None)) is None:
             self._anneal()
             return
-        seconds = schedule.seconds_for(subproblem.share, subproblem.longest)
+        seconds = schedule.seconds_for(subproblem.share, LONGEST_SUBPROBLEM)
         context = self.search.context(self.budget.within(seconds, workers=1))
         if subproblem.exchanges and (district := self._district()):
-            context = context._replace(best=Draft.of(self.loader, district), is_district=True, too_few=None)
-        granted = seconds_left(context.budget)
+            context = context._replace(best=Draft.of(self.loader, district), is_district=True)
         side = self.threads.submit(subproblem.solve, context)
         if context.is_district:
             self._anneal_around(side, context.best)
@@ -75,8 +74,7 @@ class Annealing:
             self._anneal(side)
             self._adopt(side.result())
         self._teach(subproblem, context)
-        spent = (granted - seconds_left(context.budget)) / max(schedule.seconds_for(1, math.inf), 1e-9)
-        subproblem.report(schedule.progress, spent, context, side.result())
+        subproblem.report(schedule.progress, context, side.result())
 
     def _district(self) -> list[Loaded]:
         """Some routes of the current plan, on a day that is too large for exchanges as a whole."""

@@ -48,7 +48,6 @@ class Search:
         ]
         self.subproblems = new_subproblems(loader, self.params, tuning.subproblems())
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
-        self.too_few: set[int] = set()
         self.best = Draft.of(loader, (), range(1, self.problem.size + 1))
         self.stages: list[str] = []  # those that have run, by name
         self.lent = 0  # workers whose cores another thread is using; that thread may set it at any time
@@ -110,4 +109,4 @@ class Search:
         near_misses = merged_pools([memory.near_misses for memory in memories])
         random = np.random.default_rng(self.random.integers(2**62))
         context = Context(self.loader, self.workers[-1], self.best, pool, near_misses, self.asked, [], random, budget)
-        return context._replace(params=self.tuning.subproblems(), too_few=self.too_few)
+        return context._replace(params=self.tuning.subproblems())

@@ -1,4 +1,4 @@
-"""The subproblems for loose goods: exchanging, dissolving and re-picking."""
+"""The subproblems for loose goods: exchanging and re-picking."""
 
 import time
 
@@ -9,10 +9,8 @@ import stowroute
 from stowroute.heuristics.crossing import crossed
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
-from stowroute.heuristics.subproblems.dissolve import dissolve
 from stowroute.heuristics.subproblems.exchange import exchange
 from stowroute.heuristics.subproblems.repick import repick
-from stowroute.heuristics.subproblems.selection import Dissolving
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded
 from stowroute.planning.engine import Engine
@@ -40,34 +38,6 @@ def test_an_exchange_makes_room_for_an_absent_customer():
     assert not result.absent
 
 
-# Only 5 + 5 and 3 + 3 + 4 fill two floors, and the route that is given up has a 5 for which no floor has room.
-SCATTERED_ROOM = [(20, 0, 50), (20, 1, 30), (20, 2, 40), (20, 3, 30), (20, 4, 50)]
-
-
-def test_dissolving_gathers_scattered_room():
-    context = context_of(in_a_lane(SCATTERED_ROOM, places=10), [(1, 2), (3, 4), (5,)])
-    context = context._replace(params=context.params._replace(fullest=1.0))
-    assert checked(context, dissolve(context)) == [[1, 5], [2, 3, 4]]
-
-
-@pytest.mark.parametrize(("fixed_cost", "vehicles"), [(100, 1), (1, 2)])
-def test_a_vehicle_is_saved_only_if_that_pays_for_the_mixed_orders(fixed_cost, vehicles):
-    context = context_of(in_a_lane([(0, 0, 3)] * 8, 4, fixed_cost), [(1, 2, 3, 4), (5, 6, 7, 8)])
-    assert len(checked(context, dissolve(context))) == vehicles
-    assert context.too_few == ({1} if vehicles == 2 else set())
-
-
-def test_a_number_of_vehicles_that_did_not_pay_is_not_tried_again():
-    context = context_of(in_a_lane([(0, 0, 3)] * 8, 4), [(1, 2, 3, 4), (5, 6, 7, 8)])
-    assert dissolve(context._replace(too_few={1})) is context.best
-
-
-def test_no_time_goes_into_a_vehicle_that_the_weight_needs():
-    context = context_of(in_a_lane([(1, 0, 1)] * 4, places=4, max_weight=3), [(1, 2), (3, 4)])
-    assert dissolve(context) is context.best
-    assert context.budget.effort == 5
-
-
 def test_repicking_takes_a_detour_that_saves_a_mixed_order():
     # In the shortest order, the full pallet of 2 stands between the two halves, and is mixed with both.
     context = context_of(in_a_lane([(9, 0, 5), (9, 0.1, 10), (9, 0.2, 5)], places=2), [(1, 2, 3)])
@@ -80,7 +50,7 @@ def test_repicking_takes_a_detour_that_saves_a_mixed_order():
 @pytest.mark.long(quick=6)
 def test_every_rule_is_kept_and_no_plan_gets_worse(seed):
     context = context_of(any_food_day(seed))
-    for subproblem in (dissolve, exchange, repick):
+    for subproblem in (exchange, repick):
         result = subproblem(context._replace(budget=Budget(repeatable=True).within(0.2)))
         checked(context, result)
         assert not context.best.beats(result._replace(cost=result.cost * (1 - 1e-9)))
@@ -90,22 +60,12 @@ def test_every_rule_is_kept_and_no_plan_gets_worse(seed):
 @pytest.mark.parametrize(("district", "workers"), [(40, 2), (600, 2), (40, 1), (40, 3)])
 @pytest.mark.long(quick=1)
 def test_a_run_with_exchanges_is_repeatable(district, workers):
-    shares = {"subproblems.exchange_share": 0.1, "subproblems.exchange_from": 0, "subproblems.dissolve_share": 5}
+    shares = {"subproblems.exchange_share": 0.1, "subproblems.exchange_from": 0}
     tuning = Tuning(shares | {"subproblems.district": district})
     options = Options(method="lns", iterations=2000, workers=workers, tuning=tuning)
     engines = [Engine(stowroute.read(DAY), options, (), time.monotonic()) for _ in range(2)]
     assert engines[0].run() == engines[1].run()
     assert all(subproblem.calls for subproblem in engines[0].search.subproblems if subproblem.exchanges)
-
-
-def test_dissolving_leaves_time_for_annealing_however_much_it_gains():
-    context = context_of(in_a_lane([(0, 0, 3)] * 8, 4), [(1, 2, 3, 4), (5, 6, 7, 8)])
-    dissolving, gain, progress = Dissolving("dissolve", dissolve, 0.0, 0.2, 0.2), dissolve(context), 0.0
-    while (progress := max(progress, dissolving.due)) < 1:
-        dissolving.report(progress, 0.05, context, gain)
-        progress += 0.05
-    assert dissolving.gains > 3
-    assert dissolving.spent < 0.4
 
 
 def test_the_switches_leave_no_subproblem():

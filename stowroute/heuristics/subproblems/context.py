@@ -28,7 +28,6 @@ class Context(NamedTuple):
     budget: Budget
     params: SubproblemParams = SubproblemParams()
     is_district: bool = False  # whether `best` is only part of the plan, so that the spare vehicles are not its own
-    too_few: set[int] | None = None  # numbers of vehicles with which the whole plan has been found to cost more
 
 
 def merged_pools(pools: Sequence[Pool]) -> Pool:

@@ -23,7 +23,7 @@ def exchange(context: Context) -> Draft:
         due = [customer for customer in best.absent if skip_costs[customer] == np.inf]
         penalties = dict.fromkeys(due, 2 * best.cost + 1)
         stuck = context.random.permutation(due)[: params.most_stuck].tolist()
-        changed = exchanged(context, best, penalties, stuck)
+        changed = _exchanged(context, best, penalties, stuck)
         if not changed.beats(best):
             break
         best = changed
@@ -31,7 +31,7 @@ def exchange(context: Context) -> Draft:
     return best
 
 
-def exchanged(context: Context, draft: Draft, penalties: Mapping[int, float], stuck: Sequence[int] = ()) -> Draft:
+def _exchanged(context: Context, draft: Draft, penalties: Mapping[int, float], stuck: Sequence[int]) -> Draft:
     """One choice of substitutes. A customer may be left out at its skip cost, or else at its entry in `penalties`."""
     loader, params = context.loader, context.params
     substitutes, market = Substitutes(context, draft, stuck), _market(context, draft, penalties)

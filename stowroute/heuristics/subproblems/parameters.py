@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 
 class SubproblemParams(NamedTuple):
-    """`SearchParams` has the switches; its `exchange` covers exchanging and dissolving."""
+    """`SearchParams` has the switches."""
 
     # Variants of a route (`substitutes.py`).
     district: int = 600  # customers, at most; on a larger day the search goes on with the others meanwhile
     near: int = 12  # a route may take on so many neighbours of each of its stops
     near_absent: int = 40  # and an absent customer who has one of its stops among so many neighbours
+    most_stuck: int = 3  # absent customers for whom routes drop several stops at once
+    hosts: int = 4  # the routes that do so for each
     reach: float = 1.0  # by how many mean legs a newcomer's detour may exceed its present one
     difference: int = 3  # the most stops that a pooled route adds and drops; with more, CP-SAT finds little in time
     tries: int = 6  # the most at loading one variant
@@ -25,30 +27,6 @@ class SubproblemParams(NamedTuple):
     exchange_from: float = 0.65  # the share of the search after which exchanges begin
     exchange_share: float = 0.02  # of the time, for each series of them
     spacing: float = 4.0  # the least time from one series to the next, in such shares; likewise for re-picking
-
-    # Saving a vehicle (`dissolve.py`). Sizes are shares of a vehicle, and penalties are in what a vehicle costs in all.
-    dissolve: int = 1  # 0 switches it off
-    dissolve_from: float = 0.06  # the share of the search after which it is first tried
-    dissolve_share: float = 0.2  # of the time, at most, for one try
-    dissolve_seconds: float = 20.0  # and no more than this
-    fullest: float = 0.998  # it is not tried if the other vehicles would have to be fuller
-    rounds: int = 30  # exchanges, at most
-    fewest_rounds: int = 6  # it is not tried with time for fewer
-    penalty: float = 0.2  # for leaving any customer out, in customers of average size
-    size_penalty: float = 0.9  # and on top of that, for its size
-    square_penalty: float = 2.7  # and for the square, so that the large find their places first
-    pressure: float = 0.15  # by which all penalties rise in each round, as a share of the first
-    ageing: float = 1.15  # the factor on a customer's, for each round that it has been left out
-    widening: float = 0.25  # by which `near`, `near_absent` and `reach` grow in each round after the fewest
-    widest: float = 2.5  # the factor at which that ends
-    most_stuck: int = 3  # customers left out again, for whom routes drop several stops at once
-    hosts: int = 4  # the routes that do so for each
-
-    # What that must gain, in what a route costs beside its vehicle: annealing gains little on a plan that is too full.
-    round_margin: float = 0.05  # for each round after the fewest
-    free_filling: float = 0.55  # the rise in the mean load that needs no margin, in standard deviations of the loads
-    filling_margin: float = 2.5  # for each one more
-    most_filling_margin: float = 0.5  # and in all
 
     # Re-picking (`repick.py`).
     longest_change: int = 10  # stops that change places in another order

@@ -1,40 +1,32 @@
 """When to stop annealing for which subproblem. One that gains nothing is asked ever more rarely."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.subproblems.context import Context
-from stowroute.heuristics.subproblems.dissolve import dissolve
 from stowroute.heuristics.subproblems.exchange import exchange
 from stowroute.heuristics.subproblems.parameters import SubproblemParams
 from stowroute.heuristics.subproblems.reload import reload
 from stowroute.loaders.interface import Loader
 
-LAST_DISSOLVING = 0.8  # of the search; the rest is needed to mend the plan
-FREE_DISSOLVING, FURTHER_DISSOLVING = 0.1, 0.25  # it may take this much of the search, and this of what has passed
-
 
 @dataclass
 class Subproblem:
-    """`due`, `interval`, `share` and `spent` are fractions of the whole search."""
+    """`due`, `interval` and `share` are fractions of the whole search."""
 
     name: str
     solve: Callable[[Context], Draft]
     due: float
     interval: float
     share: float
-    longest: float = 3.0  # seconds, for one call
     spacing: float = 2.0  # the least interval, in shares
-    exchanges: bool = False  # whether it is built on `exchange.py`: it then has kernels, and works on a district
+    exchanges: bool = False  # whether it works on a district of a large day
     calls: int = 0
     gains: int = 0
-    spent: float = 0.0
 
-    def report(self, progress: float, spent: float, context: Context, result: Draft) -> None:
-        self.spent += spent
+    def report(self, progress: float, context: Context, result: Draft) -> None:
         gained = self._has_gained(context, result)
         self.calls, self.gains = self.calls + 1, self.gains + gained
         self.due = self._next_due(progress, gained)
@@ -51,27 +43,12 @@ class Subproblem:
         return due if progress >= last_call - self.share else min(due, last_call)
 
 
-class Dissolving(Subproblem):
-    """It goes on while it saves vehicles and leaves time for annealing. It has no last call."""
-
-    def _has_gained(self, context: Context, result: Draft) -> bool:
-        return len(result.duties) < len(context.best.duties)
-
-    def _next_due(self, progress: float, gained: bool) -> float:
-        due = progress if gained else progress + self.interval * 2 ** (self.calls - self.gains - 1)
-        due = max(due, (self.spent - FREE_DISSOLVING) / FURTHER_DISSOLVING)
-        return due if due < LAST_DISSOLVING else math.inf
-
-
 def new_subproblems(loader: Loader, switches: SearchParams, params: SubproblemParams) -> list[Subproblem]:
     """Those that are switched on."""
     subproblems, is_picked = [], loader.kind == "loose goods"
     if switches.exchange:
         due, share = params.exchange_from, params.exchange_share
         subproblems.append(Subproblem("exchange", exchange, due, 0.08, share, spacing=params.spacing, exchanges=True))
-    if switches.exchange and params.dissolve and is_picked:
-        due, share, longest = params.dissolve_from, params.dissolve_share, params.dissolve_seconds
-        subproblems.append(Dissolving("dissolve", dissolve, due, 0.2, share, longest, exchanges=True))
     if switches.reload and loader.tries:
         due, spacing = (params.repick_from, params.spacing) if is_picked else (0.75, 2.0)
         subproblems.append(Subproblem("reload", reload, due, interval=0.1, share=0.015, spacing=spacing))
