@@ -29,7 +29,6 @@ NEEDS_SETUP = (
     "add `--setup depot.xlsx`"
 )
 ONE_PROBLEM = "has no numbered problems to choose from; only a container file has"
-_OF_ORDERS = ("customers", "orders", "export")
 
 
 @dataclass

@@ -43,8 +43,3 @@ def merged_pools(pools: Sequence[Pool]) -> Pool:
 def pooled_route(pool: Pool, row: int) -> Loaded:
     length, vehicle, load_cost, try_number = pool.entries[["length", "vehicle", "load_cost", "try_number"]][row].item()
     return Loaded(vehicle, tuple(pool.stops[row, :length].tolist()), load_cost, try_number)
-
-
-def seconds_left(budget: Budget) -> float:
-    """Deterministic ones in a repeatable run."""
-    return budget.effort if budget.repeatable else budget.seconds
