@@ -1,6 +1,7 @@
 """An order as something to divide, and the room that a share of it takes."""
 
 import math
+from functools import cached_property
 
 from stowroute.instances.instance import Customer
 from stowroute.instances.shares import counts_of, has_collection, is_divisible, units_of, with_counts, with_weight
@@ -24,7 +25,7 @@ def minus(one: Amount, other: Amount) -> Amount:
 class Order:
     def __init__(self, measures: Measures, customer: Customer) -> None:
         self.instance, self.customer = measures.instance, customer
-        self.by_weight = self.instance.cargo == "weight"
+        self.measures, self.by_weight = measures, self.instance.cargo == "weight"
         self.divisible = is_divisible(self.instance, customer)
         self.has_collection = has_collection(customer)
         self.whole = self.amount_of(customer)
@@ -33,6 +34,18 @@ class Order:
         units = [(0,)] if self.by_weight else units_of(customer)
         # The lines that go together, with the largest items first.
         self.units = sorted(units, key=lambda lines: -sum(self.each[line].space for line in lines))
+
+    def may_enter(self, vehicle: int, amount: Amount) -> bool:
+        """False if this type can take none of some line of the amount."""
+        return not any(amount[line] for line in self._refused[vehicle])
+
+    @cached_property
+    def _refused(self) -> list[list[int]]:
+        """By vehicle type: the lines that are too large for it, or of a compartment that it lacks."""
+        pieces = [line.product for line in self.customer.goods] + [line.type for line in self.customer.boxes]
+        enters = {line: self.measures.enters(piece) for line, piece in enumerate(pieces) if self.whole[line]}
+        vehicles = range(len(self.instance.vehicle_types))
+        return [[line for line, own in enters.items() if not own[vehicle]] for vehicle in vehicles]
 
     def amount_of(self, part: Customer) -> Amount:
         lines = [part.weight or 0.0] if self.by_weight else counts_of(part)

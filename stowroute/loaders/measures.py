@@ -60,9 +60,13 @@ class Measures:
         return [*map(self._on_pallets, customer.goods), *map(Size, weights, volumes, volumes)]
 
     def enters(self, piece: str) -> np.ndarray:
-        """By vehicle type: whether an ordered piece may fit its hold."""
+        """By vehicle type: whether an ordered piece may fit its hold, and has its compartment there."""
         fits = (np.array(self._turns[piece])[:, None] - GIVE <= np.array(self._holds) + TOLERANCE).all(axis=2)
-        return fits.any(axis=0) & (True if self.boxes else self._stack_limits[piece] > 0)
+        if self.boxes:
+            return fits.any(axis=0)
+        compartments = map(self.instance.compartments_of, self.instance.vehicle_types)
+        has_its_place = [self.pallets[piece].compartment in own for own in compartments]
+        return fits.any(axis=0) & (self._stack_limits[piece] > 0) & has_its_place
 
     @cached_property
     def _turns(self) -> dict[str, list[Sides]]:

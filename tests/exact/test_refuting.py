@@ -67,6 +67,7 @@ def test_it_agrees_with_the_lenient_model(seed):
     rng = random.Random(seed)
     for _ in range(10):
         rules = {"support": rng.choice([0.4, 0.75, 0.75, 1]), "unloading": rng.choice(["straight", "manual", "none"])}
+        rules["stability"] = "base"  # the model knows of toppling, and the search does not
         instance = tight_load(rng, (12, 7, 8), rng.uniform(0.45, 0.7), rng.choice([1, 0.37]), **rules)
         loads, stops = loader_of(instance).loads, tuple(range(1, len(instance.customers) + 1))
         if not all(loads.may_fit(kind, 0) for kind in range(len(loads.kinds))):

@@ -14,6 +14,7 @@ from stowroute.planning.options import Options
 from tests.builders import DAY, by_weight, fields
 
 TRIALS = 6
+SEEDS = range(3)
 FOREVER = 10**6
 ON_VEHICLES = [
     {"shift": [0, FOREVER]},
@@ -41,8 +42,8 @@ def weights():
     return by_weight(places, [{"max_weight": 20, "fixed_cost": 40}])
 
 
-# Each with its iterations, a stage that it needs, and how far its cost varies with the seed.
-DAYS = {weights: (20_000, "annealing", 0.02), floors: (20_000, "auctions", 0.025), big_loads: (600, "sketching", 0.08)}
+# Each with its iterations, a stage that it needs, and how far its mean cost varies with the seeds.
+DAYS = {weights: (20_000, "annealing", 0.02), floors: (20_000, "auctions", 0.025), big_loads: (600, "sketching", 0.06)}
 
 
 def with_idle_rules(instance, seed):
@@ -58,23 +59,24 @@ def with_idle_rules(instance, seed):
     return Instance(**day)
 
 
-def searched(day, iterations):
-    options = Options(600, "lns", iterations, 0, 1, Tuning({"auction.fewest_routes": 3}))
+def searched(day, iterations, seed):
+    options = Options(600, "lns", iterations, seed, 1, Tuning({"auction.fewest_routes": 3}))
     plan = (engine := Engine(day, options, (), time.monotonic())).run()
     return plan, engine.search.stages, [subproblem.name for subproblem in engine.search.subproblems]
 
 
 @cache
 def as_it_is(build):
-    return searched(build(), DAYS[build][0])
+    return [searched(build(), DAYS[build][0], seed) for seed in SEEDS]
 
 
 @pytest.mark.parametrize("build", DAYS)
 @pytest.mark.long(quick=1)
 def test_an_idle_rule_costs_nothing(build, trial):
     iterations, stage, noise = DAYS[build]
-    (plain, *stages), (plan, *with_the_rules) = as_it_is(build), searched(with_idle_rules(build(), trial), iterations)
-    assert stage in stages[0]
-    assert with_the_rules == stages
-    assert plan.unserved == ()
-    assert plan.cost <= plain.cost * (1 + noise)
+    plain, ruled = as_it_is(build), [searched(with_idle_rules(build(), trial), iterations, seed) for seed in SEEDS]
+    for (_, *stages), (plan, *with_the_rules) in zip(plain, ruled, strict=True):
+        assert stage in stages[0]
+        assert with_the_rules == stages
+        assert plan.unserved == ()
+    assert sum(plan.cost for plan, *_ in ruled) <= sum(plan.cost for plan, *_ in plain) * (1 + noise)

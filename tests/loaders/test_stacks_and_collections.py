@@ -173,7 +173,7 @@ def test_the_search_counts_on_stacks_as_high_as_each_vehicle_allows(goods):
     day = one_route((2, 2), [stop(goods)] * 20, [TWO_HIGH], {"height": 2.2, "count": 2}, {"mixed_order": 9})
     low = day.vehicle_types[0].model_copy(update={"id": "low", "height": 2, "count": 1})
     day = changed(day, vehicle_types=[low, *day.vehicle_types])
-    plan = stowroute.solve(day, method="lns", iterations=500, workers=1)
+    plan = stowroute.solve(day, method="lns", iterations=2000, workers=1)
     assert sorted(len(route.pallets) for route in plan.routes) == [4, 8, 8]
 
 

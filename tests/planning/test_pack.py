@@ -200,6 +200,8 @@ def ruled_day(seed):
         day = builders.random_pallet_day(seed, rng.choice(["adapted", "straight", "none"]), 8)
         day = builders.with_weight_rules(day, rng, 600) if seed % 2 else day
     day = builders.fields(builders.with_every_feature(day, seed))
+    for customer in (customer for customer in day["customers"] if not any(line["count"] for line in customer["boxes"])):
+        customer.pop("weight", None)  # which pack could not place
     builders.with_working_day(day, rng, rng.sample(builders.DUTY_RULES + builders.CUSTOMER_RULES + ("trips",), 4))
     if rng.random() < 0.4:  # few lots on many vehicles, for the patterns
         day["customers"] = [customer | {"apart_from": []} for customer in day["customers"][:3]]

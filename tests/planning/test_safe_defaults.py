@@ -60,3 +60,11 @@ def test_a_break_is_excused_only_if_it_could_be_over_before_the_duty(departure, 
     route = stowroute.Route(vehicle_type="v0", departure=departure, stops=[stowroute.Stop(customer="A")])
     plan = stowroute.Plan(status="feasible", cost=105, distance=30, vehicles=1, routes=[route])
     assert [violation.rule for violation in stowroute.check(day, plan)] == rules
+
+
+def test_resplitting_leaves_frozen_goods_on_the_reefer_and_fills_it_up():
+    day = fields(stowroute.read(FROZEN, overrides={"rules.split": "free", "vehicle_types.reefer.count": 1}))
+    dry = day["customers"][0]["goods"].pop() | {"count": 20, "weight": 2000}
+    day["customers"].append(day["customers"][0] | {"id": "B", "goods": [dry]})
+    plan = stowroute.solve(Instance(**day), iterations=200, workers=1)
+    assert plan.unserved == () and sorted(route.vehicle_type for route in plan.routes) == ["curtainsider", "reefer"]

@@ -75,7 +75,9 @@ class Cutter:
             shares = self._shares(left)
             taken = {vehicle: min(shares[vehicle], 1) / self.shuttles[vehicle] for vehicle in self.allowed}
             # A type of which none is free comes last: the part would have to share one.
-            roomiest = sorted(taken, key=lambda vehicle: (free[vehicle] < taken[vehicle] - CRUMB, shares[vehicle]))
+            # The last part goes on a type that may take all of its lines.
+            ends = {vehicle: shares[vehicle] <= 1 and self.order.may_enter(vehicle, left) for vehicle in taken}
+            roomiest = sorted(taken, key=lambda v: (free[v] < taken[v] - CRUMB, not ends[v], shares[v]))
             loads = (self._most(left, vehicle, shares[vehicle], parts) for vehicle in roomiest)
             if not (part := next(filter(None, loads), None)):
                 self.refusal = self._refusal(left, roomiest[0])

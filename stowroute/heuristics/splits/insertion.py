@@ -195,8 +195,14 @@ class Inserter:
         return len(duty.trips) <= self.kinds[vehicle].max_trips and all(
             all(used <= most * (1 + CRUMB) for used, most in zip(self._used[trip], limits, strict=True))
             and not any(self.is_barred(vehicle, stop) for stop in trip.stops)
+            and self._may_enter(vehicle, trip)
             for trip in duty.trips
         )
+
+    def _may_enter(self, vehicle: int, trip: Trip) -> bool:
+        """Of the goods that it must take: those that are settled, and those that no other trip shares."""
+        alone = [(c, self.outline.waiting[c]) for c, share in trip.shares.items() if share >= 1 - CRUMB]
+        return all(self.loader.order(c).may_enter(vehicle, amount) for c, amount in (*trip.settled.items(), *alone))
 
     def _cheapest_visit(self, vehicle: int, duty: Duty, trip: Trip, demand: Demand) -> tuple[float, Stops]:
         """The cost of the duty with the customer on this trip, and the trip's stops.
