@@ -54,7 +54,7 @@ def anneal(
             totals.bid, totals.may_open = np.inf, 0
         else:
             totals.iterations += 1
-            penalties = ruin(network, state, lists)
+            penalties = ruin(network, state, lists, memory.sizing)
             allowance = penalties - settings.temperature * math.log(1 - uniform(state.rng))
         if _refit_ruined(network, state, memory, cargo):
             allowance = _recreate(network, state, lists, memory, cargo, allowance, building)

@@ -75,7 +75,7 @@ def _cost_of_loads(network: Network, state: State, sizing: Sizing, cargo: Cargo,
     cost = vehicle.fixed_cost
     while slot != NO_TRIP:
         route = state.routes[slot]
-        if kind != route.vehicle and not _is_worth_a_move(network, state, sizing, route, kind):
+        if kind != route.vehicle and not (state.spare[kind] > 0 and might_load(network, state, sizing, route, kind)):
             return np.inf
         load_cost = estimate(cargo, kind, state.aboard[slot], network.demand[0], state.totals[0].optimism)
         if load_cost == np.inf or not takes(vehicle, route):
@@ -102,10 +102,8 @@ def _driving_on_other_shift(network: Network, state: State, slot: int, kind: int
 
 
 @inlined
-def _is_worth_a_move(network: Network, state: State, sizing: Sizing, route: Route, kind: int) -> bool:
-    """Whether one of this type is spare, and the route might load on it."""
-    if state.spare[kind] <= 0:
-        return False
+def might_load(network: Network, state: State, sizing: Sizing, route: Route, kind: int) -> bool:
+    """On another type, by its size. In a sketch nothing else keeps a route within its quota."""
     if route.length == 1:
         return network.alone[route.first, kind] != NO_LOAD
     optimism, room = state.totals[0].optimism, sizing.rooms[kind]

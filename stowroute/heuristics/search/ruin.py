@@ -3,6 +3,7 @@
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.operators import change_fleet, remove_related, remove_route, remove_strings, swap_tails
 from stowroute.heuristics.search.priorities import put_urgent_first
+from stowroute.heuristics.search.sizing import Sizing
 from stowroute.heuristics.search.skipping import call_up_skipped
 from stowroute.heuristics.search.state import Lists, State
 from stowroute.heuristics.search.trip_moves import move_trips
@@ -14,7 +15,7 @@ STRINGS, RELATED, ROUTE, FLEET, TRIPS, TAILS = range(6)  # in the order of OPERA
 
 
 @compiled
-def ruin(network: Network, state: State, lists: Lists) -> float:
+def ruin(network: Network, state: State, lists: Lists, sizing: Sizing) -> float:
     """Fills the waiting list. Returns the penalties of the absent customers on it, which placing them would save."""
     seed = lists.members[below(state.rng, state.totals[0].members)]
     seed, penalties = _call_up_absent(state, lists, seed)
@@ -28,7 +29,7 @@ def ruin(network: Network, state: State, lists: Lists) -> float:
     elif operator == FLEET:
         change_fleet(network, state, lists, seed)
     elif operator == TRIPS:
-        move_trips(network, state, seed)
+        move_trips(network, state, sizing, seed)
     else:
         swap_tails(network, state, lists, seed)
     penalties += call_up_skipped(network, state, lists, seed)

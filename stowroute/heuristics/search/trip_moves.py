@@ -6,10 +6,11 @@ from one on; and its duty may be that of a vehicle not yet in use.
 
 import numpy as np
 
-from stowroute.heuristics.search.fleet import takes
+from stowroute.heuristics.search.fleet import might_load, takes
 from stowroute.heuristics.search.links import join_trips, list_trip
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
+from stowroute.heuristics.search.sizing import Sizing
 from stowroute.heuristics.search.state import NO_TRIP, State
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import below, uniform
@@ -19,7 +20,7 @@ MINE, THEIRS, MY_NEW, THEIR_NEW = range(4)  # rows of `State.slots`
 
 
 @only_with("duties", inline=False)
-def move_trips(network: Network, state: State, seed: int) -> None:
+def move_trips(network: Network, state: State, sizing: Sizing, seed: int) -> None:
     """Makes the first of a few random exchanges that passes the quick tests."""
     slot, rng = state.nodes[seed].route, state.rng
     if slot < 0:
@@ -41,7 +42,8 @@ def move_trips(network: Network, state: State, seed: int) -> None:
         their_new = state.slots[
             THEIR_NEW, : _splice(state, THEIR_NEW, theirs, their_from, their_end, mine[my_from:my_end])
         ]
-        if _might_drive(network, state, their_kind, their_new) and _might_drive(network, state, my_kind, my_new):
+        suits_them = _might_drive(network, state, sizing, their_kind, their_new)
+        if suits_them and _might_drive(network, state, sizing, my_kind, my_new):
             touch(state, slot)
             if count:
                 touch(state, theirs[0])
@@ -86,13 +88,15 @@ def _splice(state: State, row: int, old: np.ndarray, first: int, end: int, new: 
 
 
 @compiled
-def _might_drive(network: Network, state: State, kind: int, slots: np.ndarray) -> bool:
+def _might_drive(network: Network, state: State, sizing: Sizing, kind: int, slots: np.ndarray) -> bool:
     if len(slots) > network.rules.shifts[kind].max_trips:
         return False
     length = 0
     for position in range(len(slots)):
         route = state.routes[slots[position]]
         if not takes(network.vehicles[kind], route):
+            return False
+        if kind != route.vehicle and not might_load(network, state, sizing, route, kind):
             return False
         length = list_trip(state, slots[position], length)
     return not length or evaluate(network.rules, kind, state.duty[:length]).timing < np.inf
