@@ -24,6 +24,7 @@ from stowroute.problem.budget import Budget
 # What they count for, in iterations of the search.
 PROPOSAL_WORK, BOUND_WORK, TRY_WORK = 0.002, 0.07, 1.1
 TURNS_AT_ONCE = 32  # before a look at the clock
+CHEAPEST_MIXING = 0.15  # of a customer's cost: a lower price on mixed orders makes an auction no colder
 FEW = 5  # customers; with about so many unsettled, their number says little
 
 Duties = dict[int, Duty]  # by bidder
@@ -59,6 +60,7 @@ class Auctioneer:
         self.auction = auction = new_auction(network, params, len(duties), longest, max(map(len, duties)))
         self.customers = np.array([*(stop for route in draft.routes for stop in route.stops), *draft.absent])
         self.skip_costs, self.unit = network.skip_costs[self.customers], draft.unit(loader)
+        self.heat = math.sqrt(self.unit * max(loader.price * loader.per_mixed, CHEAPEST_MIXING * self.unit))
         self.workspaces = [new_workspace(worker, params.noise * self.unit) for worker in workers]
         auction.terms["unit"], auction.terms["price"] = self.unit, loader.price
         auction.terms["above_least"] = NO_LOAD if loader.quantum else loader.per_mixed
@@ -87,7 +89,7 @@ class Auctioneer:
         """Every bidder has a turn, and then the terms change. Returns whether the standing bids make a plan."""
         params, auction = self.params, self.auction
         cooled = (params.last_temperature / params.first_temperature) ** min(progress, 1)
-        auction.terms["temperature"] = self.unit * params.first_temperature * cooled
+        auction.terms["temperature"] = self.heat * params.first_temperature * cooled
         turns = np.array_split(self.random.permutation(self.active), cores)
         first, *others = zip(self.workers, self.workspaces, turns, strict=False)
         running = [threads.submit(self._take_turns, *each, budget) for each in others]

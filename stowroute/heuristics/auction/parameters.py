@@ -38,8 +38,9 @@ class AuctionParams(NamedTuple):
     least_fine: float = 0.02
     most_fine: float = 1.5
     fine_step: float = 0.03  # the most by which it changes in a round, as a share
-    first_temperature: float = 0.024  # at which a route takes on a worse bid
-    last_temperature: float = 0.011
+    # These two are in the geometric mean of that unit and a mixed order's price, since a bid trades the two.
+    first_temperature: float = 0.065  # at which a route takes on a worse bid
+    last_temperature: float = 0.026
 
     # New bids (`changes.py`, `bidding.py`). Each kind of change is chosen in proportion to its weight.
     proposals: int = 150  # changes that a route considers in a round
