@@ -3,7 +3,7 @@ import pytest
 import stowroute
 from stowroute.loaders.interface import Verdict
 from stowroute.loaders.pallets.loader import PalletLoader
-from tests.builders import DATA, by_weight, with_boxes
+from tests.builders import DATA, by_weight, changed, with_boxes
 
 STRAIGHT = stowroute.read(DATA / "cases/pass-a-mixed-pallet-straight.json")
 
@@ -63,3 +63,15 @@ def test_the_tradeoff_of_the_five_customers(five, prices):
 def test_only_pallets_have_a_tradeoff():
     with pytest.raises(stowroute.InputError, match="only a pallet load"):
         stowroute.tradeoff(by_weight([(1, 0, 1)]))
+
+
+def test_loading_a_plan_keeps_the_loads_and_marks_of_its_loaded_routes(five):
+    old = stowroute.replan(five, stowroute.solve(five), loaded=[1], iterations=50, workers=1).plan
+    new = stowroute.load(five, old).plan
+    assert [route.loaded for route in new.routes] == [True, None]
+    assert new.routes[0].pallets == old.routes[0].pallets
+    with pytest.warns(stowroute.InputWarning, match="route 1 is marked as loaded, but cannot stay"):
+        new = stowroute.load(
+            changed(five, vehicle_types=[five.vehicle_types[0].model_copy(update={"max_weight": 1})]), old
+        ).plan
+    assert not any(route.loaded for route in new.routes)

@@ -2,12 +2,12 @@
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
 
-from stowroute.errors import InputError
+from stowroute.errors import InputError, warn
 from stowroute.heuristics.draft import as_duty
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
@@ -42,6 +42,7 @@ class Loading:
     def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options) -> None:
         as_places(instance, given)
         self.division, self.stops = _as_divided(instance, given), [route.stops for route in given]
+        self.marked = {n: route.planned for n, route in enumerate(given, 1) if route.planned and route.planned.loaded}
         self.instance, self.given, self.options = self.division.instance, self.division.routes(given), options
         self.places = as_places(self.instance, self.given)
         self.halt, self.phase, self.started, self._compiled = Halt(), "preparing", time.monotonic(), compilations()
@@ -67,7 +68,8 @@ class Loading:
         duties = sorted(fleet, key=min)
         loaded = [route for trips in duties for route in as_duty([loads[n][fleet[trips]] for n in trips])]
         plan = self._as_given(assemble(loader, loaded, reasons), duties)
-        plan = validated(self.division.original, self.division.merged(plan) if self.division.parts else plan)
+        plan = self.division.merged(plan) if self.division.parts else plan
+        plan = validated(self.division.original, _with_marks(plan, self.marked))
         results = (RouteVerdict(stops, *failures.get(n, ("loaded", None))) for n, stops in enumerate(self.stops))
         self.result = LoadResult(plan, tuple(results))
         return plan
@@ -140,8 +142,24 @@ def _as_divided(instance: Instance, given: Sequence[GivenRoute]) -> Division:
     return Division(instance, parts)
 
 
+def _with_marks(plan: Plan, marked: Mapping[int, Route]) -> Plan:
+    """A route that was given as loaded still is, unless its load had to change. `marked` is by number."""
+
+    def cargo(route: Route) -> tuple[object, ...]:
+        return route.vehicle_type, [stop.customer for stop in route.stops], route.pallets, route.boxes
+
+    before, after = [cargo(route) for route in marked.values()], [cargo(route) for route in plan.routes]
+    for number in (number for number, own in zip(marked, before, strict=True) if own not in after):
+        warn(f"route {number} is marked as loaded, but cannot stay as it is; it has to be unloaded")
+    routes = (r.model_copy(update={"loaded": True}) if cargo(r) in before else r for r in plan.routes)
+    return plan.model_copy(update={"routes": tuple(routes)})
+
+
 def _quick(loader: Loader, vehicle: int, stops: Stops, given: GivenRoute, budget: Budget) -> Verdict:
-    routes = filter(None, (own_load(loader, vehicle, stops, given.planned), loader.find(vehicle, stops, budget=budget)))
+    own = own_load(loader, vehicle, stops, given.planned)
+    if own and given.planned and given.planned.loaded:  # it is on the vehicle, so no other load is looked for
+        return Verdict(own, own.load_cost)
+    routes = filter(None, (own, loader.find(vehicle, stops, budget=budget)))
     return Verdict(min(routes, key=lambda route: route.load_cost, default=None), 0)
 
 

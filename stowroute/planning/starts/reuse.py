@@ -25,7 +25,8 @@ def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) ->
     if instance.rules.axles and any(isinstance(p, Pallet) and not p.goods for own in collected or () for p in own):
         return None  # the plan does not say what each collected pallet weighs
     moves = tuple(stop.unload or () for stop in route.stops)
-    return loader.keep(vehicle, stops, Load(pallets=route.pallets or (), moves=moves, collected=collected))
+    kind = GivenLoad if route.loaded else Load  # a floor that is still to be loaded may be tightened
+    return loader.keep(vehicle, stops, kind(pallets=route.pallets or (), moves=moves, collected=collected))
 
 
 def loads_of(
