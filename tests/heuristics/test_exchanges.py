@@ -1,4 +1,4 @@
-"""The subproblems for loose goods: exchanging and reloading."""
+"""The subproblems for loose goods: exchanging and re-picking."""
 
 import time
 
@@ -10,7 +10,7 @@ from stowroute.heuristics.crossing import crossed
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.subproblems.exchange import exchange
-from stowroute.heuristics.subproblems.reload import reload
+from stowroute.heuristics.subproblems.repick import repick
 from stowroute.heuristics.tuning import Tuning
 from stowroute.loaders.interface import Loaded
 from stowroute.planning.engine import Engine
@@ -38,11 +38,19 @@ def test_an_exchange_makes_room_for_an_absent_customer():
     assert not result.absent
 
 
+def test_repicking_takes_a_detour_that_saves_a_mixed_order():
+    # In the shortest order, the full pallet of 2 stands between the two halves, and is mixed with both.
+    context = context_of(in_a_lane([(9, 0, 5), (9, 0.1, 10), (9, 0.2, 5)], places=2), [(1, 2, 3)])
+    result = repick(context)
+    checked(context, result)
+    assert (context.best.routes[0].load_cost, result.routes[0].load_cost) == (2, 1)
+
+
 @pytest.mark.parametrize("seed", [seed for seed in range(1, 60) if seed % 5])  # the others have ready pallets only
 @pytest.mark.long(quick=6)
 def test_every_rule_is_kept_and_no_plan_gets_worse(seed):
     context = context_of(any_food_day(seed))
-    for subproblem in (exchange, reload):
+    for subproblem in (exchange, repick):
         result = subproblem(context._replace(budget=Budget(repeatable=True).within(0.2)))
         checked(context, result)
         assert not context.best.beats(result._replace(cost=result.cost * (1 - 1e-9)))

@@ -26,4 +26,11 @@ class SubproblemParams(NamedTuple):
     choice_seconds: float = 0.5  # for CP-SAT
     exchange_from: float = 0.65  # the share of the search after which exchanges begin
     exchange_share: float = 0.02  # of the time, for each series of them
-    spacing: float = 4.0  # the least time from one series to the next, in such shares
+    spacing: float = 4.0  # the least time from one series to the next, in such shares; likewise for re-picking
+
+    # Re-picking (`repick.py`).
+    longest_change: int = 10  # stops that change places in another order
+    hoped_for: float = 1.5  # mixed orders that another order might save, and so the dearest detour that is looked at
+    orders: int = 12  # that are loaded, of those whose bound promises a gain
+    repick_from: float = 0.7  # the share of the search after which it begins
+    second_opinions: float = 0.3  # the share of the time that it leaves which goes to CP-SAT (`reload.py`)

@@ -4,9 +4,10 @@ import numpy as np
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.subproblems.context import Context, pooled_route
+from stowroute.heuristics.subproblems.repick import is_above_least, repick
 from stowroute.loaders.boxes.loader import BoxLoader
 from stowroute.loaders.boxes.singles.near_miss import last_penalty
-from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded
 
 SECONDS_EACH = 0.25
 LONG_TRIES_SHARE = 0.7  # of the time, for boxes
@@ -14,7 +15,13 @@ LONG_TRIES_SHARE = 0.7  # of the time, for boxes
 
 def reload(context: Context) -> Draft:
     loader, best = context.loader, context.best
-    for route in [route for route in best.routes if _may_cost_less(loader, route)]:
+    if loader.kind == "loose goods":
+        best = repick(context)
+        context = context._replace(budget=context.budget.share(context.params.second_opinions))
+        mixed = [route for route in best.routes if is_above_least(loader, route)]
+    else:
+        mixed = [route for route in best.routes if route.load_cost and loader.price]
+    for route in mixed:
         if route[:2] not in context.asked and (better := _second_opinion(context, route, route.load_cost - 1)):
             duty = next(duty for duty in best.duties if route in duty)
             reloaded = [better._replace(duty=route.duty) if each == route else each for each in duty]
@@ -31,13 +38,6 @@ def reload(context: Context) -> Draft:
                 int(min(near_miss.load_cost + gain / loader.price, NO_LOAD - 1)) if loader.price else NO_LOAD - 1,
             )
     return best
-
-
-def _may_cost_less(loader: Loader, route: Loaded) -> bool:
-    """CP-SAT seldom improves on loose goods that mix no more orders than they would with no unloading rule."""
-    if not (loader.price and route.load_cost):
-        return False
-    return loader.kind != "loose goods" or route.load_cost > loader.attempt(route.vehicle, route.stops, 0, -1)[1]
 
 
 def _left_by_a_long_try(context: Context, loader: BoxLoader, rows: list[int]) -> list[int]:

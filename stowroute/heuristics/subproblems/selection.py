@@ -45,16 +45,18 @@ class Subproblem:
 
 def new_subproblems(loader: Loader, switches: SearchParams, params: SubproblemParams) -> list[Subproblem]:
     """Those that are switched on."""
-    subproblems = []
+    subproblems, is_picked = [], loader.kind == "loose goods"
     if switches.exchange:
         due, share = params.exchange_from, params.exchange_share
         subproblems.append(Subproblem("exchange", exchange, due, 0.08, share, spacing=params.spacing, exchanges=True))
     if switches.reload and loader.tries:
-        subproblems.append(Subproblem("reload", reload, due=0.75, interval=0.1, share=0.015))
+        due, spacing = (params.repick_from, params.spacing) if is_picked else (0.75, 2.0)
+        subproblems.append(Subproblem("reload", reload, due, interval=0.1, share=0.015, spacing=spacing))
     return subproblems
 
 
 def polishing_subproblems(switches: SearchParams) -> list[Subproblem]:
     """For the short, cold annealing that follows auctions."""
     exchanging = Subproblem("exchange", exchange, due=0.3, interval=0.5, share=0.25, exchanges=True)
-    return [exchanging] * bool(switches.exchange)
+    reloading = Subproblem("reload", reload, due=0.0, interval=0.5, share=0.2)
+    return [exchanging] * bool(switches.exchange) + [reloading] * bool(switches.reload)
