@@ -14,7 +14,6 @@ from stowroute.planning.options import Options
 from tests.builders import DAY, by_weight, fields
 
 TRIALS = 6
-SEEDS = range(3)
 FOREVER = 10**6
 ON_VEHICLES = [
     {"shift": [0, FOREVER]},
@@ -44,6 +43,7 @@ def weights():
 
 # Each with its iterations, a stage that it needs, and how far its mean cost varies with the seeds.
 DAYS = {weights: (20_000, "annealing", 0.02), floors: (20_000, "auctions", 0.025), big_loads: (600, "sketching", 0.06)}
+SEEDS = {weights: range(3), floors: range(3), big_loads: range(8)}  # one run on big loads varies by 4%
 
 
 def with_idle_rules(instance, seed):
@@ -67,14 +67,17 @@ def searched(day, iterations, seed):
 
 @cache
 def as_it_is(build):
-    return [searched(build(), DAYS[build][0], seed) for seed in SEEDS]
+    return [searched(build(), DAYS[build][0], seed) for seed in SEEDS[build]]
 
 
 @pytest.mark.parametrize("build", DAYS)
 @pytest.mark.long(quick=1)
 def test_an_idle_rule_costs_nothing(build, trial):
     iterations, stage, noise = DAYS[build]
-    plain, ruled = as_it_is(build), [searched(with_idle_rules(build(), trial), iterations, seed) for seed in SEEDS]
+    plain, ruled = (
+        as_it_is(build),
+        [searched(with_idle_rules(build(), trial), iterations, seed) for seed in SEEDS[build]],
+    )
     for (_, *stages), (plan, *with_the_rules) in zip(plain, ruled, strict=True):
         assert stage in stages[0]
         assert with_the_rules == stages
