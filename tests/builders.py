@@ -296,6 +296,8 @@ def with_working_day(day, rng, rules, hour=1):
     for vehicle in some(vehicles, "limits", 0.8):
         limits = {"max_duration": hours(8, 24), "max_distance": hours(7, 20), "max_stops": rng.randint(1, 3)}
         vehicle |= rng.sample(list(limits.items()), rng.randint(1, 2))
+        if len(vehicle) % 2:
+            vehicle["max_driving"] = limits["max_distance"] - 2
     for vehicle in some(vehicles, "prices", 0.9):
         vehicle |= {"time_cost": rng.choice([0, 1, 2]), "overtime_after": hours(4, 14), "overtime_cost": hours(0, 2)}
     for vehicle in some(vehicles, "trips", 0.8):

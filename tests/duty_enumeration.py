@@ -73,9 +73,11 @@ def cheapest_timetable(instance, vehicle, trips):
     most_driving, most_work = (rest.after_driving, rest.after_work) if rest else (None, None)
 
     @cache
-    def outcomes(now, task, left, driven, worked, meals):
+    def outcomes(now, task, left, driven, worked, meals, in_all):
         """The ways to end from here, as (time, cost of lateness). `meals` are those still owed."""
         if now > last or driven > (most_driving or 0) or worked > (most_work or 0):
+            return []
+        if in_all > (vehicle.max_driving or 0) + 1e-9:
             return []
         if any(now > vehicle.breaks[meal].window[1] for meal in meals):
             return []
@@ -86,20 +88,22 @@ def cheapest_timetable(instance, vehicle, trips):
             speed = next((b.speed_factor for b in instance.traffic if b.window[0] <= now < b.window[1]), 1)
             spell = min(hour - now, left / speed) if rest or meals or instance.traffic else left
             tired = driven + spell * bool(most_driving), worked + spell * bool(most_work)
-            found += outcomes(now + spell, task, left - spell * speed, *tired, meals)
+            found += outcomes(
+                now + spell, task, left - spell * speed, *tired, meals, in_all + spell * bool(vehicle.max_driving)
+            )
         elif (price := tasks[task][2](now)) is not None:
             work, following = tasks[task][1], tasks[task + 1][0] if task + 1 < len(tasks) else 0
-            after = outcomes(now + work, task + 1, following, driven, worked + work * bool(most_work), meals)
+            after = outcomes(now + work, task + 1, following, driven, worked + work * bool(most_work), meals, in_all)
             found += [(end, late + price) for end, late in after]
         elif now < LAST_CHANGE:
-            found += outcomes(hour, task, left, driven, worked, meals)
+            found += outcomes(hour, task, left, driven, worked, meals, in_all)
         if rest and driven + worked:
-            found += outcomes(now + rest.duration, task, left, 0, 0, meals)
+            found += outcomes(now + rest.duration, task, left, 0, 0, meals, in_all)
         for meal in meals:
             begins, length = max(now, vehicle.breaks[meal].window[0]), vehicle.breaks[meal].duration
-            found += outcomes(begins + length, task, left, driven, worked, meals - {meal})
+            found += outcomes(begins + length, task, left, driven, worked, meals - {meal}, in_all)
             if rest:
-                found += outcomes(begins + max(length, rest.duration), task, left, 0, 0, meals - {meal})
+                found += outcomes(begins + max(length, rest.duration), task, left, 0, 0, meals - {meal}, in_all)
         return _unbeaten(found)
 
     costs = [math.inf]
@@ -107,7 +111,7 @@ def cheapest_timetable(instance, vehicle, trips):
         owed = frozenset(
             meal for meal, pause in enumerate(vehicle.breaks) if departure < pause.window[0] + pause.duration
         )
-        for end, late in outcomes(departure, 1, tasks[1][0], 0, 0, owed):
+        for end, late in outcomes(departure, 1, tasks[1][0], 0, 0, owed, 0):
             if (duration := end - departure) <= (vehicle.max_duration or math.inf):
                 overtime = max(duration - (vehicle.overtime_after or 0), 0)
                 costs.append(late + vehicle.time_cost * duration + vehicle.overtime_cost * overtime)

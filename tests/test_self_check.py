@@ -17,9 +17,10 @@ TRIALS = 32
 SECONDS = 0.6
 LENGTHS = {"length", "width", "height", "bulkhead", "handling_area", "reach", "wheelbase", "front_axle_to_hold"}
 LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"}
-DURATIONS = {"max_duration", "overtime_after", "reload_time", "duration", "after_driving", "after_work"}
+DURATIONS = {"max_duration", "max_driving", "overtime_after", "reload_time", "duration", "after_driving", "after_work"}
 TIME_PRICES = {"time_cost", "overtime_cost"}
 DUTY_LIMITS = ["shift", "max_duration", "max_distance", "max_stops", "reload_time", "breaks", "rest", "max_volume"]
+DUTY_LIMITS += ["max_driving"]
 CLOSE = 1e-3  # what the tolerance on times can be worth, where time has a price
 
 

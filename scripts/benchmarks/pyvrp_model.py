@@ -26,7 +26,7 @@ def beyond_the_peer(instance: stowroute.Instance) -> Iterator[str]:
     for records, names in (
         ([instance], ("traffic", "has_soft_windows")),
         ([instance.costs], ("fewest_vehicles", "weight_gap")),
-        (instance.vehicle_types, ("breaks", "rest", "max_stops", "reload_time", "overtime_cost")),
+        (instance.vehicle_types, ("breaks", "rest", "max_stops", "max_driving", "reload_time", "overtime_cost")),
         (instance.customers, ("windows", "priority", "volume")),
     ):
         yield from (name for name in names if any(getattr(record, name) for record in records))

@@ -24,7 +24,10 @@ from stowroute.instances.records import (
 )
 
 # The fields of a vehicle type that are a time or a price of time, and all that describe its driver's duty.
-TIME_FIELDS = ("shift", "max_duration", "time_cost", "overtime_after", "overtime_cost", "reload_time", "breaks", "rest")
+TIME_FIELDS = (
+    *("shift", "max_duration", "max_driving", "time_cost", "overtime_after", "overtime_cost"),
+    *("reload_time", "breaks", "rest"),
+)
 DUTY_FIELDS = (*TIME_FIELDS, "start", "end", "returns", "max_distance", "max_stops", "max_trips", "speed_factor")
 
 
@@ -107,6 +110,8 @@ class VehicleType(Record):
     """The duty lies within this window. Default: any time."""
     max_duration: Amount | None = None
     """Longest duty, waiting and breaks included. Default: no limit."""
+    max_driving: Amount | None = None
+    """Most driving time in a duty, over all of its trips. Default: no limit."""
     max_distance: Amount | None = None
     """Most distance in a duty, over all of its trips. Default: no limit."""
     max_stops: Annotated[Count, Field(ge=1)] | None = None

@@ -15,6 +15,7 @@ OVER_A_LIMIT = {
     segments.MAX_TRIPS: ("max_trips", "it would make {} trips"),
     segments.MAX_STOPS: ("max_stops", "the route would have {} stops"),
     segments.MAX_DISTANCE: ("max_distance", "it would drive {}"),
+    segments.MAX_DRIVING: ("max_driving", "its driving takes at least {}"),
     segments.MAX_DURATION: ("max_duration", "the duty lasts at least {}"),
 }
 
@@ -83,7 +84,8 @@ def _uneven_rules(problem: Problem, vehicle: int) -> str:
 
     limits = ["the windows"]
     limits += [f"its shift of {hours(kind.shift)}"] if kind.shift else []
-    limits += [f"its max_duration of {figure(kind.max_duration)}"] if kind.max_duration is not None else []
+    on_time = {"max_duration": kind.max_duration, "max_driving": kind.max_driving}
+    limits += [f"its {name} of {figure(most)}" for name, most in on_time.items() if most is not None]
     rules = [f"a break of {figure(meal.duration)} from {hours(meal.window)}" for meal in kind.breaks]
     if rest := kind.rest:
         after = {"driving": rest.after_driving, "work": rest.after_work}

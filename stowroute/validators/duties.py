@@ -15,7 +15,10 @@ from stowroute.validators.violation import Violation
 
 # The rules that do not depend on the load.
 TIMING_RULES = frozenset(
-    ("windows", "timetable", "release", "shift", "max_duration", "max_distance", "breaks", "break_times", "rest")
+    (
+        *("windows", "timetable", "release", "shift", "max_duration", "max_driving", "max_distance"),
+        *("breaks", "break_times", "rest"),
+    )
 )
 MOST_JUMPS = 64  # to a later window, in search of a departure that the plan leaves out
 
@@ -55,7 +58,8 @@ class Duty:
             return None
         times, vehicle = Timetable(self.trips, midway=self.midway), self.vehicle
         priced = vehicle.time_cost or vehicle.overtime_cost
-        if self.trips[0].route.departure is None and (priced or vehicle.breaks or vehicle.max_duration is not None):
+        gains_by_delay = priced or vehicle.breaks or vehicle.max_duration is not None or _excess_driving(times)
+        if self.trips[0].route.departure is None and gains_by_delay:
             return self._best_departure(times)
         return times
 
@@ -68,8 +72,9 @@ class Duty:
     @property
     def used(self) -> dict[str, float]:
         """How much it takes of each of its vehicle type's allowances, by the field's name."""
-        duration = self.timetable.duration if self.timetable else 0.0
-        return {"max_distance": self.distance, "max_duration": duration, "overtime_after": duration}
+        duration, driving = (self.timetable.duration, self.timetable.driving) if self.timetable else (0.0, 0.0)
+        times = {"max_duration": duration, "overtime_after": duration, "max_driving": driving}
+        return {"max_distance": self.distance, **times}
 
     @property
     def time_costs(self) -> float:
@@ -120,6 +125,13 @@ def _total_lateness(times: Timetable) -> float:
     return sum(map(sum, times.lateness.values()))
 
 
+def _excess_driving(times: Timetable) -> float:
+    if (most := times.vehicle.max_driving) is None:
+        return 0.0
+    margin = margin_at(times.end) if times.instance.traffic else TOLERANCE + 8 * math.ulp(most)
+    return times.driving - most if times.driving > most + margin else 0.0
+
+
 def _is_valid(times: Timetable) -> bool:
     return not any(_time_rules(times))
 
@@ -159,5 +171,8 @@ def _time_rules(times: Timetable) -> Iterator[Violation]:
     if vehicle.max_duration is not None and times.duration > vehicle.max_duration + margin:
         message = f"the duty lasts {figure(times.duration)}, over the limit of {figure(vehicle.max_duration)}"
         yield Violation("max_duration", message, routes[-1], amount=times.duration - vehicle.max_duration)
+    if excess := _excess_driving(times):
+        message = f"the duty has {figure(times.driving)} of driving, over the limit of {figure(times.driving - excess)}"
+        yield Violation("max_driving", message, routes[-1], amount=excess)
     yield from breaks.meals(times)
     yield from breaks.rests(times)

@@ -86,6 +86,7 @@ class Timetable:
         self.visits: dict[int, list[tuple[float, float, float]]] = {}  # likewise: arrival, start, departure
         self.departures: list[float] = []
         self.arrivals: list[float] = []
+        self._usual_driving = sum(float(trip.leg_times.sum()) for trip in trips)
         self._speeds = Speeds(self.instance.traffic)
         for trip in trips:
             self._trip, self._served = trip, -1
@@ -107,6 +108,11 @@ class Timetable:
     @property
     def duration(self) -> float:
         return self.end - self.start
+
+    @property
+    def driving(self) -> float:
+        """Without traffic it does not depend on the clock, nor on how that rounds."""
+        return sum(stint.driving for stint in self.stints) if self.instance.traffic else self._usual_driving
 
     @property
     def overtime(self) -> float:

@@ -28,7 +28,7 @@ def with_working_day(instance, seed):
     day["traffic"] = [{"window": window(start, start + 60), "speed_factor": 0.625} for start in (960, 420)]
     for vehicle in day["vehicle_types"]:
         vehicle |= some(start=rng.choice(depots), shift=window(0, 900), max_duration=600, max_distance=400.5)
-        vehicle |= some(max_stops=9, time_cost=0.25, max_trips=3, reload_time=20, speed_factor=1.125)
+        vehicle |= some(max_stops=9, time_cost=0.25, max_trips=3, reload_time=20, speed_factor=1.125, max_driving=540)
         vehicle |= some(features=["tail lift", "a;b"], rest={"duration": 45, "after_driving": 270} | some(after_work=9))
         vehicle |= some(breaks=[{"window": window(start, start + 90), "duration": 30} for start in (300, 690)])
         vehicle |= rng.choice([{}, {"returns": False}, {"end": rng.choice(depots)}])

@@ -18,7 +18,7 @@ FOREVER = 10**6
 ON_VEHICLES = [
     {"shift": [0, FOREVER]},
     {"max_stops": 500},
-    {"max_duration": FOREVER, "max_distance": FOREVER},
+    {"max_duration": FOREVER, "max_distance": FOREVER, "max_driving": FOREVER},
     {"max_trips": 2, "reload_time": 2 * FOREVER, "max_duration": FOREVER},
     {"breaks": [{"window": [FOREVER, FOREVER], "duration": 30}]},
     {"rest": {"duration": 45, "after_driving": FOREVER}},

@@ -127,6 +127,7 @@ ONE = {"count": 1}
             "even alone: the duty ends at 70 at the earliest, after its shift ends at 50",
         ),
         ([(30, 0, 1)], {"max_duration": 59}, "even alone: the duty lasts at least 60, over its max_duration of 59"),
+        ([(30, 0, 1)], {"max_driving": 59}, "even alone: its driving takes at least 60, over its max_driving of 59"),
         ([(30, 0, 1)], {"max_distance": 59}, "even alone: it would drive 60, over its max_distance of 59"),
         ([(3, 0, 1, {"release": 9, "window": [0, 11]})], {}, "as the goods of customer 1 are released at 9"),
         ([(3, 0, 1, {"needs": ["crane"]})], {"max_stops": 1}, "even alone: customer 1 needs crane"),

@@ -26,6 +26,7 @@ def test_a_route_goes_from_the_depot_that_suits_it():
 @pytest.mark.parametrize(
     ("vehicle", "status", "words"),
     [
+        ({"max_driving": 39}, "impossible", "at least 40, over its max_driving of 39"),
         ({"max_distance": 39}, "impossible", "drive 40, over its max_distance of 39"),
         ({"max_duration": 39}, "impossible", "at least 40, over its max_duration of 39"),
         ({"max_stops": 1}, "impossible", "2 stops, over its max_stops of 1"),

@@ -48,7 +48,13 @@ def test_a_later_trip_changes_and_the_vehicle_is_paid_once():
 
 @pytest.mark.parametrize(
     ("limit", "enough", "too_little"),
-    [("max_trips", 3, 2), ("max_distance", 60, 59), ("max_duration", 70, 69), ("shift", [0, 70], [0, 69])],
+    [
+        ("max_trips", 3, 2),
+        ("max_distance", 60, 59),
+        ("max_driving", 60, 59),
+        ("max_duration", 70, 69),
+        ("shift", [0, 70], [0, 69]),
+    ],
 )
 def test_the_loaded_trip_counts_towards_each_limit(limit, enough, too_little):
     assert len(after_the_first_trip({limit: enough}, SECOND, THIRD).unserved) == 0

@@ -74,6 +74,8 @@ TWINS = {
         lambda e: (day({"shift": [0, 71 - e]}, traffic=SLOW), route(0, "1", "2", breaks=[(7, 27)])),
     ),
     "duration": ("max_duration", lambda e: (day(TWICE | {"max_duration": 80 - e}), *two_trips(35))),
+    "driving in all": ("max_driving", lambda e: (day(TWICE | {"max_driving": 60 - e}), *two_trips(35))),
+    "driving in traffic": ("max_driving", lambda e: (day({"max_driving": 47.5 - e}, traffic=SLOW), ROUND)),
     "distance": ("max_distance", lambda e: (day(TWICE | {"max_distance": 60 - e}), *two_trips(35))),
     "only the last trip is open": (
         "max_distance",

@@ -137,8 +137,8 @@ AXLES = (
 _DUTY = {
     **_columns(VehicleType, start="text", end="text", returns="flag", shift="span"),
     **_within("shift", _window(VehicleType, "shift")),
-    **_columns(VehicleType, max_duration="duration", max_distance="number", max_stops="number", time_cost="number"),
-    **_columns(VehicleType, overtime_after="duration", overtime_cost="number"),
+    **_columns(VehicleType, max_duration="duration", max_driving="duration", max_distance="number"),
+    **_columns(VehicleType, max_stops="number", time_cost="number", overtime_after="duration", overtime_cost="number"),
     **_columns(VehicleType, max_trips="number", reload_time="duration"),
     **_within("rest", _columns(Rest, duration="duration", after_driving="duration", after_work="duration")),
     **_columns(VehicleType, speed_factor="number", features="list"),

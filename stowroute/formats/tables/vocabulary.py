@@ -175,6 +175,7 @@ VEHICLES: Words = {
     "shift.from": ("shift (start|begin|from) (time)?|start time|available from",),
     "shift.to": ("shift (end|finish|to|until) (time)?|(end|finish) time|available (to|until)",),
     "max_duration": (f"{_MOST} (duty|shift|working|work|route)? (time|duration)|{_MOST} (duty|shift)",),
+    "max_driving": (f"{_MOST} (drive|driving) (time)?",),
     "max_distance": (f"{_MOST} distance|range",),
     "max_stops": (f"{_MOST} (stops|drops)",),
     "max_trips": (f"{_MOST} (trips|runs)",),

@@ -47,7 +47,7 @@ _UNUSED = {
 _RARE = {
     *("apart_from", "lateness_cost", "latest", "windows", "release", "depots", "needs", "skip_cost", "kit"),
     *("bearing", "bulkhead", "handling_area", *layout.AXLES, "start", "end", "returns", "max_distance"),
-    *("overtime_after", "overtime_cost", "rest.after_work", "speed_factor", "features", "depot.id"),
+    *("overtime_after", "overtime_cost", "rest.after_work", "speed_factor", "features", "depot.id", "max_driving"),
     *("costs.weight_gap", "costs.side_offset", "rules.stability", "rules.reach", "rules.axles", "rules.side_share"),
     *("rules.loading_reach", "rounding", "compartments", "printed_details", *layout.OF_READING),
 }

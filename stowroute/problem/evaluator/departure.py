@@ -10,7 +10,7 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.problem.evaluator.duty import Evaluation, evaluate, release_of
-from stowroute.problem.evaluator.labels import FINISHED, Labels, excused_from, label_duty
+from stowroute.problem.evaluator.labels import FINISHED, Label, Labels, excused_from, label_duty
 from stowroute.problem.evaluator.rules import RouteRules, Shift
 from stowroute.problem.evaluator.segments import time_cost
 from stowroute.problem.evaluator.traffic import departure_for, latest_departure
@@ -22,13 +22,13 @@ HALVINGS = 36  # of the grid's step at most, around the best of them
 MOST_EDGES = 128  # departures that are tried for the sake of a change in the traffic or a window
 FINEST_STEP = 40 * SLACK  # a finer one would only find what the tolerance of a window gives away
 NEGLIGIBLE = 1e-9  # a share of a cost or a duration
-OVERRUN = 1.05 * SLACK  # of `max_duration`: a little more than segments allow, which adds up in another order
+OVERRUN = 1.05 * SLACK  # of a limit on time: a little more than segments allow, which adds up in another order
 
 
 class Timing(NamedTuple):
     """One way of driving the duty. The less it overruns the better, then the cheaper, then the shorter."""
 
-    overrun: float  # of `max_duration`; infinite if it misses a window
+    overrun: float  # of `max_duration` or `max_driving`; infinite if it misses a window
     cost: float  # of time, overtime and lateness
     duration: float
     departure: float
@@ -77,7 +77,7 @@ def has_timetable(rules: RouteRules, labels: Labels, kind: int, stops: np.ndarra
     label_duty(rules, labels, kind, stops, departure)
     for index in range(frontier.first, frontier.end):
         label = labels.pool[index]
-        if label.standing == FINISHED and label.time - departure <= shift.max_duration:
+        if label.standing == FINISHED and not _overrun(rules, shift, label, label.time - departure):
             return True
     may_gain_by_delay = frontier.finished > 0 or shift.end_break > shift.first_break
     return may_gain_by_delay and timing_cost(rules, labels, kind, stops, False) < np.inf
@@ -238,10 +238,10 @@ def _advice(rules: RouteRules, labels: Labels, shift: Shift, departure: float) -
         if label.standing != FINISHED:
             continue
         duration = label.time - departure
-        timing = _timing(rules, shift, label.late, duration, departure, index)
+        timing = _timing(rules, shift, label, duration, departure, index)
         # It is made later still only if the duty would else be too long.
         delay = min(label.waiting, max(label.punctual, min(label.slack, duration - shift.max_duration)))
-        delayed = _timing(rules, shift, label.late, duration - delay, departure + delay, index)
+        delayed = _timing(rules, shift, label, duration - delay, departure + delay, index)
         best = timing if _is_better(timing, best) else best
         promised = delayed if _is_better(delayed, promised) else promised
         slack = max(slack, label.punctual)
@@ -249,11 +249,16 @@ def _advice(rules: RouteRules, labels: Labels, shift: Shift, departure: float) -
 
 
 @inlined
-def _timing(rules: RouteRules, shift: Shift, late: float, duration: float, departure: float, label: int) -> Timing:
-    overrun = duration - shift.max_duration
-    return Timing(
-        overrun if overrun > OVERRUN else 0.0, late + time_cost(rules, shift, duration), duration, departure, label
-    )
+def _timing(rules: RouteRules, shift: Shift, label: Label, duration: float, departure: float, index: int) -> Timing:
+    cost = label.late + time_cost(rules, shift, duration)
+    return Timing(_overrun(rules, shift, label, duration), cost, duration, departure, index)
+
+
+@inlined
+def _overrun(rules: RouteRules, shift: Shift, label: Label, duration: float) -> float:
+    """Without traffic, the segments have already judged the driving."""
+    overrun = max(duration - shift.max_duration, label.driving - shift.max_driving if len(rules.traffic) else 0.0)
+    return overrun if overrun > OVERRUN else 0.0
 
 
 @inlined

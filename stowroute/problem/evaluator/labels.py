@@ -33,6 +33,7 @@ class Label(Row):
     left: float  # the driving that is left of the step, at the usual speed
     driven: float  # since the last rest
     worked: float  # likewise
+    driving: float  # in the whole duty so far
     late: float  # the cost of lateness so far
     waiting: float  # so far; a later departure would save it
     slack: float  # how much later the departure could be, within the hard windows
@@ -109,6 +110,7 @@ def _begin(rules: RouteRules, labels: Labels, shift: Shift, departure: float) ->
     frontier.finished = departure <= shift.depot_closes + SLACK
     root.time = root.began = root.halted = departure
     root.driven, root.worked, root.late, root.waiting = shift.driven, shift.worked, 0.0, 0.0
+    root.driving = 0.0
     root.slack = root.punctual = max(shift.depot_closes - departure, 0.0) if frontier.may_delay else 0.0
     root.event, root.parent, root.meals = ARRIVAL if shift.under_way else DEPARTURE, -1, 0
     root.standing = FINISHED if frontier.finished else BEATEN
@@ -212,6 +214,7 @@ def _child(labels: Labels, index: int, event: int, halted: float, began: float) 
     labels.pool[frontier.end] = labels.pool[index]
     child = labels.pool[frontier.end]
     child.driven, child.worked = child.driven + (halted - child.time), child.worked + (halted - child.time)
+    child.driving += halted - child.time
     child.waiting += (began - halted) * frontier.may_delay
     child.event, child.parent, child.halted, child.began = event, index, halted, began
     return child
@@ -325,6 +328,7 @@ def _beats(shift: Shift, one: Label, other: Label) -> bool:
         and ready - one.waiting <= other.time - other.waiting + HAIR
         and one.slack >= other.slack - HAIR
         and one.punctual >= other.punctual - HAIR
+        and (shift.max_driving == np.inf or one.driving <= other.driving + HAIR)
         and one.late <= other.late
         and not other.meals & ~one.meals
     )

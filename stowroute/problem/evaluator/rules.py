@@ -12,7 +12,8 @@ from stowroute.jit.records import Row, Table, new_table, table_of
 from stowroute.problem.rows import NEVER, Visit, limit
 
 IDLE_ALONE = ("start", "end", "overtime_after", "reload_time")  # each means nothing without another field
-SHIFT_LIMITS = ("depot_closes", "latest", "max_duration", "max_distance", "rest_work")  # that a proof must widen
+# Those that a proof must widen.
+SHIFT_LIMITS = ("depot_closes", "latest", "max_duration", "max_driving", "max_distance", "rest_work")
 
 
 class Shift(Row):
@@ -23,6 +24,7 @@ class Shift(Row):
     end_opens: float  # the duty ends no earlier
     latest: float  # and no later
     max_duration: float  # of the duty
+    max_driving: float  # the time at the wheel in the duty
     max_distance: float  # of the duty
     distance_cost: float  # for each unit
     time_cost: float  # for each unit of the duty's time
@@ -185,6 +187,7 @@ def _shift(instance: Instance, vehicle: VehicleType, places: Places, begun: Unde
         "end_opens": at_end[0],
         "latest": min(at_end[1], shift[1]),
         "max_duration": limit(vehicle.max_duration),
+        "max_driving": limit(vehicle.max_driving),
         "max_distance": limit(vehicle.max_distance),
         "time_cost": vehicle.time_cost,
         "overtime_after": limit(vehicle.overtime_after),

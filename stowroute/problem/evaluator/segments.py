@@ -14,11 +14,13 @@ from stowroute.problem.evaluator.rules import RouteRules, Shift, has_duties
 from stowroute.problem.rows import SLACK
 
 # What a duty can break. Where it breaks several, the first of these is the one to tell.
-MAX_TRIPS, MAX_STOPS, ROAD, MAX_DISTANCE, DEPOT_HOURS, WINDOW, LONG_SERVICE, MAX_DURATION, NOTHING = range(9)
+MAX_TRIPS, MAX_STOPS, ROAD, MAX_DISTANCE, MAX_DRIVING = range(5)
+DEPOT_HOURS, WINDOW, LONG_SERVICE, MAX_DURATION, NOTHING = range(5, 10)
 
 
 class Segment(NamedTuple):
     distance: float
+    driving: float  # the time at the wheel
     busy: float  # the time that is not waiting
     ends: float  # at the earliest; infinite if it misses a window
     begin_by: float  # or it misses one
@@ -28,6 +30,7 @@ class KeptSegment(Row):
     """A `Segment` in a table."""
 
     distance: float  # of its legs
+    driving: float  # the time that they take
     busy: float  # the time that is not waiting
     ends: float  # at the earliest
     begin_by: float  # or it misses a window
@@ -48,12 +51,12 @@ class Breach(NamedTuple):
 
 @inlined
 def keep(row: KeptSegment, segment: Segment) -> None:
-    row.distance, row.busy, row.ends, row.begin_by = segment
+    row.distance, row.driving, row.busy, row.ends, row.begin_by = segment
 
 
 @inlined
 def kept(row: KeptSegment) -> Segment:
-    return Segment(row.distance, row.busy, row.ends, row.begin_by)
+    return Segment(row.distance, row.driving, row.busy, row.ends, row.begin_by)
 
 
 @inlined
@@ -61,6 +64,7 @@ def joined(first: Segment, leg: Leg, second: Segment) -> Segment:
     arrival, busy = first.ends + leg.time, first.busy + leg.time
     return Segment(
         first.distance + leg.distance + second.distance,
+        first.driving + leg.time + second.driving,
         busy + second.busy,
         max(arrival + second.busy, second.ends) if arrival <= second.begin_by + SLACK else np.inf,
         min(first.begin_by, second.begin_by - busy),
@@ -78,6 +82,8 @@ def broken_limit(rules: RouteRules, shift: Shift, duty: Segment) -> Breach:
     if has_duties(rules):
         if duty.distance > shift.max_distance + SLACK:
             return Breach(MAX_DISTANCE, duty.distance, 0)
+        if duty.driving > shift.max_driving + SLACK:
+            return Breach(MAX_DRIVING, duty.driving, 0)
         if duration(duty) > shift.max_duration + SLACK:
             return Breach(MAX_DURATION, duration(duty), 0)
     return Breach(NOTHING, 0.0, 0)
@@ -141,12 +147,12 @@ def opening(rules: RouteRules, customer: int, arrival: float) -> float:
 def at_customer(rules: RouteRules, customer: int, arrival: float) -> Segment:
     """For a vehicle that comes no earlier than `arrival`. The windows from then on count as one."""
     visit = rules.visits[customer]
-    return Segment(0.0, visit.service, opening(rules, customer, arrival) + visit.service, visit.closes)
+    return Segment(0.0, 0.0, visit.service, opening(rules, customer, arrival) + visit.service, visit.closes)
 
 
 @inlined
 def _at_depot(opens: float, closes: float, work: float) -> Segment:
-    return Segment(0.0, work, opens + work, closes if opens <= closes + SLACK else -np.inf)
+    return Segment(0.0, 0.0, work, opens + work, closes if opens <= closes + SLACK else -np.inf)
 
 
 @inlined
@@ -154,7 +160,7 @@ def before_duty(shift: Shift) -> Segment:
     """Up to when the vehicle is ready for its first trip. One that is under way reloads at once."""
     if shift.under_way:
         return _at_depot(shift.earliest, shift.earliest, shift.reload_time)
-    return Segment(0.0, 0.0, shift.earliest, shift.latest)
+    return Segment(0.0, 0.0, 0.0, shift.earliest, shift.latest)
 
 
 @inlined
@@ -176,4 +182,4 @@ def with_goods_of(rules: RouteRules, customer: int, departure: Segment, head: Se
     ends = (
         max(head.ends, rules.terms[customer].release + head.busy - departure.busy) if has_duties(rules) else head.ends
     )
-    return Segment(head.distance, head.busy, ends, head.begin_by)
+    return Segment(head.distance, head.driving, head.busy, ends, head.begin_by)
