@@ -7,6 +7,7 @@ import numpy as np
 from stowroute.exact.ranking import Objective
 from stowroute.loaders.interface import Loader
 from stowroute.problem.leeway import utmost
+from stowroute.problem.neighbours import shortest_into
 from stowroute.problem.problem import MEASURES
 from stowroute.problem.rows import NEVER
 
@@ -24,7 +25,7 @@ def counted(loader: Loader, customers: list[int], objectives: list[Objective]) -
     """For each objective. Each customer is entered by some road, and the goods fill a number of vehicles."""
     problem, owned = loader.problem, loader.problem.vehicles["count"] > 0
     routes = max(math.ceil(_loads(loader, customers) - 1e-9), 1)
-    entering = sum(np.partition(problem.distance[:, customer], 1)[1] for customer in customers)
+    entering = shortest_into(problem.distance)[customers].sum()
     distance = entering + routes * problem.distance[customers, 0].min()
     return [float(routes * o.per_route[owned].min() + distance * o.per_distance[owned].min()) for o in objectives]
 
@@ -42,7 +43,7 @@ def counted_on_a_working_day(
 
     def entering(matrix: np.ndarray) -> np.ndarray:
         """Capped, since a missing road at no price still has a cost."""
-        return np.minimum([np.partition(matrix[:, customer], 1)[1] for customer in customers], NEVER)
+        return np.minimum(shortest_into(matrix)[customers], NEVER)
 
     # A trip that is not its vehicle's last goes back to the start.
     homes = [np.min(problem.distance[:, shifts[end]][customers], initial=NEVER) for end in ("end", "start")]

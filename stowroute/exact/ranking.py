@@ -13,6 +13,8 @@ import numpy as np
 
 from stowroute.heuristics.draft import duties_of
 from stowroute.loaders.interface import Loaded, Loader
+from stowroute.problem.lines import Lines, longest_from
+from stowroute.problem.neighbours import shortest_into
 from stowroute.problem.problem import Problem
 
 SHORTEST_LEG = 1e-9  # a shorter one is the rounding of two equal places, and a plan prints it as 0
@@ -74,7 +76,8 @@ def ranking(loader: Loader) -> list[Objective]:
     legs = _decimals(problem.distance) if problem.size < MOST_PLACES_FOR_GRAIN else math.inf
     decimals = max(_decimals(fixed), _decimals(prices), _decimals(rates) + legs if rates.any() else 0)
     grain = 0.0 if time_rates.any() else 10.0**-decimals
-    shortest = np.min(problem.distance, where=problem.distance >= SHORTEST_LEG, initial=np.inf)
+    distance = shortest_into(problem.distance) if isinstance(problem.distance, Lines) else problem.distance
+    shortest = np.min(distance, where=distance >= SHORTEST_LEG, initial=np.inf)
     terms = np.array([*fixed, *prices, *time_rates.ravel(), *(rates[rates > 0] * shortest)])
     finest = float(np.min(terms, where=terms > 0, initial=np.inf))
     return [*ranks, Objective(skip_costs, fixed, rates, loader.price, 1.0, grain, finest, is_cost=True)]
@@ -102,7 +105,7 @@ def _decimals(values: np.ndarray) -> float:
 def _most_running_cost(loader: Loader, rates: np.ndarray) -> float:
     """No plan's distance and mixed orders cost more."""
     problem = loader.problem
-    longest = np.max(problem.distance, axis=1, where=np.isfinite(problem.distance), initial=0)
+    longest = longest_from(problem.distance)
     lines = sum(len(customer.goods) for customer in problem.instance.customers)
     return float(
         rates.max() * (longest[1:].sum() + problem.size * longest[problem.starts].max()) + loader.price * lines

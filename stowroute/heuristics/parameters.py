@@ -8,20 +8,24 @@ class SearchParams(NamedTuple):
 
     # Annealing. Temperatures are in units of what a customer costs on average, beside the vehicles' fixed cost.
     hot: float = 1.0  # the first temperature of a cooling
-    cold: float = 0.03  # its last
-    cooling_iterations: int = 10_000  # for each customer; with time for more, the search heats up again
+    cold: float = 0.02  # its last
+    usual_stops: int = 15  # where routes have more, larger parts must move, so it starts hotter
+    long_heat: float = 0.6  # by this power of their length
+    cooling_iterations: int = 50_000  # for each customer; with time for more, the search heats up again
     routes_per_worker: int = 7  # with fewer, each worker searches the whole plan on its own
 
     # Ruin. Each operator is chosen in proportion to its weight.
     strings: float = 0.75  # strings of consecutive stops from neighbouring routes
-    related: float = 0.12  # single stops that are near each other; it pays only without cargo
+    related: float = 0.0  # single stops that are near each other; it pays only without cargo
     route: float = 0.025  # one light route
     fleet: float = 0.04  # a few routes, to be made again on one type; only with several vehicle types
     trips: float = 0.06  # whole trips change vehicles; only where a vehicle may make several
-    tails: float = 0.13  # the ends of two routes change places; they seldom load, so this pays only without cargo
+    tails: float = 1.0  # the ends of two routes change places; they seldom load, so this pays only without cargo
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
+    long_string: float = 0.0  # or this share of a usual route, if that is more
     split_chance: float = 0.5  # that a string spares some stops in its middle
+    near_tails: int = 12  # neighbours that `tails` tries to put after its seed
     related_chance: float = 0.4  # that `related` takes each neighbour that it comes to
 
     # Absent customers. Most iterations leave them alone: they seldom load, and would spoil the rest.
@@ -36,7 +40,10 @@ class SearchParams(NamedTuple):
     farthest_first_below: float = 0.8  # by distance from the depot
     nearest_first_below: float = 0.88  # likewise; above it, the narrowest window goes first
     blink: float = 0.02  # the chance that a position is passed over
-    near: int = 40  # only the routes of so many neighbours are tried, so an insertion does not grow with the day
+    short_route: int = 0  # stops, up to which every position on a route is tried
+    near_hard: int = 40  # the same for a customer who has a narrow window, or has had no place so far
+    far: float = 1.0  # TEMP
+    near: int = 12  # only the routes of so many neighbours are tried, so an insertion does not grow with the day
     noise: float = 0.0  # on insertion costs, in mixed orders
     narrowing: float = 0.3  # the most by which insertion aims inside the weight gap, from each side
 
@@ -73,23 +80,16 @@ class SearchParams(NamedTuple):
     reload: int = 1  # the one that loads what the fast loader refused
 
 
+# Whether a place will do is up to the loader, so many more are looked at.
+LOADED = SearchParams(
+    tails=0.0, related=0.0, near=40, short_route=40, cold=0.03, long_heat=0.0, cooling_iterations=10_000
+)
 BY_CARGO = {
     "weight": SearchParams(),
-    "loose goods": SearchParams(tails=0.0, related=0.0, noise=0.1, hot=0.35, cold=0.05, tight_fill=0.99),
-    "ready pallets": SearchParams(
-        tails=0.0, related=0.0, avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35
-    ),
-    "boxes": SearchParams(
-        tails=0.0,
-        related=0.0,
-        avoid_failed=1,
-        removed=5.0,
-        learning=0.003,
-        fill=0.6,
-        hot=0.2,
-        overfill=8.0,
-        early_effort=0.5,
-        spare_effort=0.5,
+    "loose goods": LOADED._replace(noise=0.1, hot=0.35, cold=0.05, tight_fill=0.99),
+    "ready pallets": LOADED._replace(avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35),
+    "boxes": LOADED._replace(
+        avoid_failed=1, removed=5.0, learning=0.003, fill=0.6, hot=0.2, overfill=8.0, early_effort=0.5, spare_effort=0.5
     ),
 }
 # In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.

@@ -14,7 +14,8 @@ from stowroute.problem.budget import Budget
 from stowroute.problem.problem import MEASURES
 
 ROUNDS = 60  # at least, in one cooling
-LONGEST_ROUND = 0.15
+LONGEST_ROUND = 0.15  # seconds
+ROUND_PER_CUSTOMER = 4e-5  # and so much more, since the plan is handed to the kernels and back for each
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
 SCARCE, PLENTY = 30, 3000  # iterations for each customer
 MOST_EFFORT = 3.0  # the factor on the loader's tries and on overfilling, with time to spare
@@ -64,6 +65,7 @@ class Schedule:
     def _measure(self, draft: Draft) -> None:
         problem = self.loader.problem
         self.unit = draft.unit(self.loader)
+        self._stops = sum(len(route.stops) for route in draft.routes) / max(len(draft.routes), 1)
         self.full_bulk = max(map(self._bulk_of, draft.duties), default=1.0)
         fleet = sorted(draft.routes, key=lambda route: problem.vehicles["max_weight"][route.vehicle])
         self._is_tight, self._could_be_tight = self._would_be_tight(fleet), self._would_be_tight(fleet[1:])
@@ -114,7 +116,7 @@ class Schedule:
 
     @property
     def round_seconds(self) -> float:
-        return min(self.seconds / ROUNDS, LONGEST_ROUND)
+        return min(self.seconds / ROUNDS, LONGEST_ROUND + ROUND_PER_CUSTOMER * self.loader.problem.size)
 
     def round_iterations(self, workers: int, sharing: int, unbounded: bool) -> int:
         """For each worker, of which `sharing` work on one plan."""
@@ -140,6 +142,7 @@ class Schedule:
         optional = float(np.isfinite(problem.skip_costs[1:]).mean())
         hot = params.hot * (params.hot_skipping / params.hot) ** optional
         cold = params.cold * (params.cold_skipping / params.cold) ** optional
+        hot *= max(self._stops / params.usual_stops, 1) ** params.long_heat
         heat = params.tight_heat if self._is_tight else 1.0
         settings = self.plain_settings(self.loader, params) | {
             "temperature": self.unit * heat * hot * (cold / hot) ** coolness,

@@ -21,7 +21,7 @@ MOST_COLUMNS = 2_000  # with a header, in a table that is no matrix
 MOST_CELLS = 30_000_000  # of a CSV file
 MOST_SHEET_CELLS = 5_000_000
 
-MOST_CUSTOMERS = 15_000
+MOST_CUSTOMERS = 50_000
 MOST_LINES = 200_000  # of all orders together
 MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_000}
 MOST_DEPOTS = 200

@@ -15,8 +15,12 @@ def straight_lines(points: np.ndarray, origins: np.ndarray, destinations: np.nda
     distance = np.hypot(x[origins] - x[destinations], y[origins] - y[destinations])
     if rounding == "none":
         return distance
-    noise = EPSILON * np.where(points % 1, np.abs(points), 0).sum(axis=1)  # a whole coordinate is stored exactly
-    return rounded(distance, rounding, noise[origins] + noise[destinations])
+    return rounded(distance, rounding, noise_of(points[origins]) + noise_of(points[destinations]))
+
+
+def noise_of(points: np.ndarray) -> np.ndarray:
+    """By how much storing each (x, y) may have moved it. A whole coordinate is stored exactly."""
+    return EPSILON * np.where(points % 1, np.abs(points), 0).sum(axis=-1)  # type: ignore[no-any-return]
 
 
 def rounded(distance: np.ndarray, rounding: str, noise: np.ndarray | float = 0.0) -> np.ndarray:

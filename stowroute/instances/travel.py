@@ -56,12 +56,19 @@ def _close_roads(distance: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np
 def _direct(instance: Day, points: np.ndarray | None, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
     if points is None:  # a day without places, which is only packed: nothing is driven
         return np.zeros(np.broadcast_shapes(origins.shape, destinations.shape))
-    if instance.all_depots[0].lat is None:
+    if not (radius := globe_radius(instance)):
         return straight_lines(points, origins, destinations, instance.rounding)
-    lon, lat = np.radians(points).T
-    haversine = (
-        np.sin((lat[origins] - lat[destinations]) / 2) ** 2
-        + np.cos(lat[origins]) * np.cos(lat[destinations]) * np.sin((lon[origins] - lon[destinations]) / 2) ** 2
-    )
-    radius = EARTH_RADIUS[(instance.units.distance or "km").lower()]
-    return rounded(2 * radius * np.arcsin(np.sqrt(np.minimum(haversine, 1))), instance.rounding)
+    one, other = on_sphere(points[origins]), on_sphere(points[destinations])
+    chord = np.sqrt(sum((one[..., axis] - other[..., axis]) ** 2 for axis in range(3)))
+    return rounded(2 * radius * np.arcsin(np.minimum(chord / 2, 1)), instance.rounding)
+
+
+def globe_radius(instance: Day) -> float:
+    """In the day's unit of distance; 0 where its places lie on a plane."""
+    return 0.0 if instance.all_depots[0].lat is None else EARTH_RADIUS[(instance.units.distance or "km").lower()]
+
+
+def on_sphere(points: np.ndarray) -> np.ndarray:
+    """(x, y, z) for each (lon, lat), on a sphere of radius 1."""
+    lon, lat = np.radians(points[..., 0]), np.radians(points[..., 1])
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)

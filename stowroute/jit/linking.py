@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 from numba import typeof
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, Flags, compile_extra
+from numba.core.compiler import Compiler, Flags
 from numba.core.registry import cpu_target
 from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from stowroute.jit.addressing import for_kernels
 
 
 class Constant(NamedTuple):
@@ -65,7 +67,12 @@ class _Finished(JITCodeLibrary):
         passes.run(self._final_module, builder)
 
 
-class KernelCompiler(Compiler):
+class _InnerCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, *others: Any) -> None:
+        super().__init__(typing, for_kernels(target), *others)
+
+
+class KernelCompiler(_InnerCompiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         self.state.library = _Finished(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
@@ -80,7 +87,8 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], inline: b
     flags.no_rewrites = True  # they serve array expressions, which would allocate
     target = cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__name__)
-    return compile_extra(cpu_target.typing_context, target, function, arguments, None, flags, {}, library=library)
+    compiler = _InnerCompiler(cpu_target.typing_context, target, library, arguments, None, flags, {})
+    return compiler.compile_extra(function)
 
 
 def link(name: Callable[..., Any], choose: Choice, inline: bool) -> None:

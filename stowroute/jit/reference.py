@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 
@@ -97,13 +97,16 @@ class _Members(AttributeTemplate):
 def _read_member(context: Any, builder: Any, reference: ReferenceType, table: Any, wanted: str) -> Any:
     kind, offset = next((kind, offset) for name, kind, offset in reference.members if name == wanted)
 
+    def address(word: int) -> Any:
+        return builder.gep(table, [WORD(8 * (offset + word))], inbounds=True)
+
     def read(word: int, as_type: Any) -> Any:
-        value = builder.load(cgutils.pointer_add(builder, table, 8 * (offset + word), as_type.as_pointer()))
+        value = builder.load(builder.bitcast(address(word), as_type.as_pointer()))
         value.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that loops read it once
         return value
 
     if isinstance(kind, ReferenceType):
-        return cgutils.pointer_add(builder, table, 8 * offset)
+        return address(0)
     if not isinstance(kind, types.Array):
         return read(0, context.get_value_type(kind))
     # Numba's own way to make an array takes three times the instructions, and every use of a field makes one.

@@ -53,7 +53,7 @@ EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 SMALL_DAY_ITERATIONS = 1000  # times the square of the customers: all of the search, where no proof is tried
 BRIDGING_SHARE = 0.75  # of the time, on a sparse road network
 LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
-SECONDS_PER_CUSTOMER = 4e-4  # to assemble, validate and save the plan
+SECONDS_PER_CUSTOMER = 4e-5  # to assemble, validate and save the plan
 
 
 class Engine:

@@ -17,12 +17,14 @@ from stowroute.instances.records import figure
 from stowroute.jit.records import Table, new_table, table_of
 from stowroute.problem.evaluator.evaluator import Evaluator
 from stowroute.problem.evaluator.rules import Places, UnderWay, horizon, is_working_day, new_rules
+from stowroute.problem.lines import Lines, longest_from
 from stowroute.problem.pickups import on_each_leg, pickups_of
 from stowroute.problem.rows import NEVER, SLACK, Vehicle, Visit
 from stowroute.problem.rows import Stops as Stops
 from stowroute.problem.rows import limit as limit
 
 MEASURES = ("weight", "volume")  # that vehicles limit
+MOST_IN_A_MATRIX = 1200  # customers. A larger one is slower to read than its lines are to work out
 HUGE = 1e6  # times the usual way to the nearest place
 
 
@@ -65,7 +67,7 @@ class Problem:
         priorities = [customer.priority for customer in instance.customers]
         ranked = np.unique([p for p, skip in zip(priorities, self.skip_costs[1:], strict=True) if skip == np.inf])
         self.levels = np.searchsorted(ranked, [0, *priorities]) * (self.skip_costs == np.inf)
-        longest_legs = np.max(self.distance, axis=1, where=np.isfinite(self.distance), initial=0)
+        longest_legs = longest_from(self.distance)
         self.vehicles = self._vehicles()
         self.conflicts = self._conflicts()
         self.soft = bool(self.visits["late_cost"].any())
@@ -81,15 +83,19 @@ class Problem:
         self.vehicles["fixed_cost"] += [self.surcharge * (k not in self.under_way) for k in range(len(self.vehicles))]
 
     def _matrices(self) -> tuple[np.ndarray, np.ndarray, float]:
-        distance, time, factor = travel.matrices(self.instance)
-        depots = len(self.instance.all_depots)
-        open_ends = int(not all(vehicle.returns for vehicle in self.instance.vehicle_types))
+        """As `travel.matrices`. On a large day of straight lines, `Lines` stands in for them."""
+        instance, depots = self.instance, len(self.instance.all_depots)
+        open_ends = not all(vehicle.returns for vehicle in instance.vehicle_types)
+        order = np.array([0, *range(depots, depots + self.size), *range(1, depots)])
+        if instance.travel is None and self.size > MOST_IN_A_MATRIX:
+            lines = Lines.of(instance, order, open_ends).as_matrix()
+            return lines, lines, 1 / instance.speed
+        distance, time, factor = travel.matrices(instance)
         if depots == 1 and not open_ends:
             return distance, time, factor
-        order = np.array([0, *range(depots, len(distance)), *range(1, depots)])
 
         def arranged(matrix: np.ndarray) -> np.ndarray:
-            matrix = np.pad(matrix[np.ix_(order, order)], (0, open_ends))
+            matrix = np.pad(matrix[np.ix_(order, order)], (0, int(open_ends)))
             matrix[len(order) :, : len(order)] = np.inf  # no shortcut leads through the open end
             return matrix
 
@@ -134,7 +140,7 @@ class Problem:
             + instance.costs.mixed_order * sum(len(customer.goods) for customer in instance.customers)
             + instance.costs.weight_gap * (self.visits["weight"].sum() + max(self.beside, default=0))
             + instance.costs.side_offset * self.size * max(v.width or 0 for v in instance.vehicle_types)
-            + (per_time * horizon(self.evaluator.rules) if per_time else 0)
+            + (per_time * horizon(self.evaluator.rules, longest_from(self.time)) if per_time else 0)
             + self.skip_costs[np.isfinite(self.skip_costs)].sum()
         )
 

@@ -40,7 +40,7 @@ def bid_round(network: Network, cargo: Cargo, auction: Auction, work: Workspace,
                     _stand_by(auction, bidder, row)
                     survey(network, cargo, auction, work, bidder, slot)
                 elif state.totals[0].touched:
-                    undo(network, state, work.lists)
+                    undo(network, state)
 
 
 @inlined

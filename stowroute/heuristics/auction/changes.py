@@ -5,7 +5,7 @@ import numpy as np
 from stowroute.heuristics.auction.state import Auction, Workspace
 from stowroute.heuristics.search.editing import add_stop, duty_driving, position_for, sum_up
 from stowroute.heuristics.search.fleet import carries
-from stowroute.heuristics.search.links import list_stops, take_out
+from stowroute.heuristics.search.links import list_stops, unlink
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
 from stowroute.jit.compiling import compiled, inlined
@@ -113,7 +113,7 @@ def make_change(network: Network, work: Workspace, dropped: int, added: int, mos
     state, slot = work.state, work.turn[0].slot
     touch(state, slot)
     for index in range(dropped):
-        take_out(state, work.lists, work.dropped[index])
+        unlink(network, state, work.dropped[index])
     sum_up(network, state, slot)
     for index in range(added):
         so_far, customer = duty_driving(network, state, slot), work.added[index]
@@ -121,5 +121,5 @@ def make_change(network: Network, work: Workspace, dropped: int, added: int, mos
         position = position_for(network, state, work.memory.sizing, slot, customer, most - so_far + noise)
         if position.detour == np.inf:
             return np.inf
-        add_stop(network, state, work.lists, slot, position.before, customer)
+        add_stop(network, state, slot, position.before, customer)
     return duty_driving(network, state, slot)

@@ -1,14 +1,15 @@
 """Making an iteration's changes the current plan, and keeping the best plan of the round."""
 
-from stowroute.heuristics.search.links import list_stops
+from stowroute.heuristics.search.links import count_delivered, list_stops
 from stowroute.heuristics.search.memory import Memory, pool_route, set_key
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import cost_change, driving_cost
 from stowroute.heuristics.search.priorities import count_shortfall, shortfall_against_best
 from stowroute.heuristics.search.routes import close_journal
 from stowroute.heuristics.search.skipping import book_skipped
-from stowroute.heuristics.search.state import ABSENT, Best, Lists, State
+from stowroute.heuristics.search.state import ABSENT, EDITED, Best, Lists, State
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
 
 
 @inlined
@@ -18,12 +19,15 @@ def accept(network: Network, state: State, lists: Lists, best: Best, memory: Mem
     count_shortfall(network, state, lists)
     _update_absent(network, state, lists)
     for entry in range(totals.touched):
-        slot = state.journal[entry].slot
+        slot = state.journal.routes[entry].slot
         route = state.routes[slot]
+        if route.changed == EDITED:
+            count_delivered(network, state, slot)
         if not route.unsaved:
             best.unsaved[totals.unsaved], route.unsaved = slot, 1
             totals.unsaved += 1
-        if route.length and not state.settings[0].tries:  # with a loader, a route is pooled when it loads
+        # With a loader, a route is pooled when it loads.
+        if route.changed == EDITED and 0 < route.length <= memory.pool.stops.shape[1] and not state.settings[0].tries:
             stops = lists.sequence[: list_stops(state.nodes, route.first, lists.sequence, 0)]
             cost = driving_cost(network, route)
             pool_route(memory.pool, set_key(route.vehicle, stops), route.vehicle, stops, cost, 0, 0)
@@ -58,7 +62,7 @@ def save_best(state: State, best: Best) -> None:
     for entry in range(totals.unsaved):
         slot = best.unsaved[entry]
         state.routes[slot].unsaved = 0
-        best.routes[slot] = state.routes[slot]
+        copy_row(best.routes[slot], state.routes[slot])
         stop = state.routes[slot].first
         while stop:
             best.next[stop] = state.nodes[stop].next

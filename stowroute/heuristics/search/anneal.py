@@ -16,7 +16,7 @@ from stowroute.heuristics.search.memory import Memory
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import aim_for_narrower, drain_discount, driving_cost, gap_cost
 from stowroute.heuristics.search.priorities import priority_gain
-from stowroute.heuristics.search.routes import refresh_touched, undo
+from stowroute.heuristics.search.routes import mark_changes, refresh_touched, undo
 from stowroute.heuristics.search.ruin import ruin
 from stowroute.heuristics.search.skipping import drop_unprofitable
 from stowroute.heuristics.search.state import Best, Lists, State
@@ -26,7 +26,6 @@ from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import Cargo
 
 BUILDING_OPTIMISM = 0.8
-REJECTED = -1.0  # an allowance
 
 
 @kernel
@@ -54,20 +53,34 @@ def anneal(
             totals.bid, totals.may_open = np.inf, 0
         else:
             totals.iterations += 1
-            penalties = ruin(network, state, lists, memory.sizing)
-            allowance = penalties - settings.temperature * math.log(1 - uniform(state.rng))
+            allowance = -settings.temperature * math.log(1 - uniform(state.rng))
+            allowance += ruin(network, state, lists, memory.sizing, allowance)
+        if not (totals.touched or totals.waiting):
+            continue
         if _refit_ruined(network, state, memory, cargo):
             allowance = _recreate(network, state, lists, memory, cargo, allowance, building)
-            allowance -= drop_unprofitable(network, state, lists)
-            allowance += priority_gain(network, state, lists)
-            _release_pinned(network, state, memory, cargo)
-            allowance = _after_driving(network, state, allowance)
-            if allowance >= 0:
-                allowance -= settle_touched(network, state, allowance)
-            if allowance >= 0 and all_load(network, state, lists.sequence, memory, cargo, allowance):
+            if allowance > -np.inf and _is_acceptable(network, state, lists, memory, cargo, allowance):
                 accept(network, state, lists, best, memory)
                 continue
-        undo(network, state, lists)
+        undo(network, state)
+
+
+@inlined
+def _is_acceptable(
+    network: Network, state: State, lists: Lists, memory: Memory, cargo: Cargo, allowance: float
+) -> bool:
+    """Whether the edits change the plan, within the allowance. The slowest tests come last."""
+    allowance -= drop_unprofitable(network, state, lists)
+    allowance += priority_gain(network, state, lists)
+    _release_pinned(network, state, memory, cargo)
+    if not _are_on_time(state):
+        return False
+    state.totals[0].trial_gap = gap_cost(network, state)
+    allowance += _saving(network, state) + state.totals[0].gap - state.totals[0].trial_gap
+    if not (allowance >= 0 and mark_changes(state)):
+        return False
+    allowance -= settle_touched(network, state, allowance)
+    return allowance >= 0 and all_load(network, state, lists.sequence, memory, cargo, allowance)
 
 
 @inlined
@@ -76,7 +89,7 @@ def _refit_ruined(network: Network, state: State, memory: Memory, cargo: Cargo) 
     feasible = True
     refresh_touched(network, state)
     for entry in range(state.totals[0].touched):
-        slot = state.journal[entry].slot
+        slot = state.journal.routes[entry].slot
         carried = choose_vehicle(network, state, memory.sizing, cargo, slot)
         feasible &= carried and not has_conflict(network, state, slot)
     return feasible
@@ -86,11 +99,21 @@ def _refit_ruined(network: Network, state: State, memory: Memory, cargo: Cargo) 
 def _recreate(
     network: Network, state: State, lists: Lists, memory: Memory, cargo: Cargo, allowance: float, eager: bool
 ) -> float:
-    """Inserts the waiting customers. Returns the allowance, less the penalties of those who found no place."""
-    for position in range(state.totals[0].waiting):
+    """Inserts the waiting customers. Returns the allowance, less the penalties of those who found no place.
+
+    It gives up, with minus infinity, as soon as nothing is left of that.
+    """
+    totals = state.totals[0]
+    totals.affordable = np.inf
+    if network.may_give_up and totals.favourite < 0 and _are_on_time(state):
+        totals.affordable = allowance + _saving(network, state)
+    for position in range(totals.waiting):
         customer = lists.waiting[position]
         if not insert(network, state, lists.sequence, memory, cargo, customer, eager):
             allowance -= state.nodes[customer].penalty
+            totals.affordable -= state.nodes[customer].penalty
+        if totals.affordable < 0:
+            return -np.inf
     return allowance
 
 
@@ -98,20 +121,27 @@ def _recreate(
 def _release_pinned(network: Network, state: State, memory: Memory, cargo: Cargo) -> None:
     """Routes that were pinned to the favourite type while they grew may do with a cheaper one."""
     for entry in range(state.totals[0].touched if state.totals[0].favourite >= 0 else 0):
-        choose_vehicle(network, state, memory.sizing, cargo, state.journal[entry].slot)
+        choose_vehicle(network, state, memory.sizing, cargo, state.journal.routes[entry].slot)
 
 
 @inlined
-def _after_driving(network: Network, state: State, allowance: float) -> float:
-    """What is left of the allowance for the load costs of the touched routes' loads; negative if nothing is."""
-    totals, settings = state.totals[0], state.settings[0]
-    for entry in range(totals.touched):
-        was = state.journal[entry]
+def _are_on_time(state: State) -> bool:
+    """Where roads break the triangle inequality, even removing a stop can make a route late."""
+    on_time = True
+    for entry in range(state.totals[0].touched):
+        on_time &= state.routes[state.journal.routes[entry].slot].on_time > 0
+    return on_time
+
+
+@inlined
+def _saving(network: Network, state: State) -> float:
+    """On the touched routes as they stand, if their loads were to cost nothing."""
+    settings, saving = state.settings[0], 0.0
+    for entry in range(state.totals[0].touched):
+        was = state.journal.routes[entry]
         route = state.routes[was.slot]
-        if not route.on_time:  # where roads break the triangle inequality, removing a stop can make a route late
-            return REJECTED
-        allowance += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.load_cost
-        allowance -= drain_discount(settings, network.vehicles[was.vehicle].fixed_cost, was.duty_bulk)
-        allowance += drain_discount(settings, network.vehicles[route.vehicle].fixed_cost, route.duty_bulk)
-    totals.trial_gap = gap_cost(network, state)
-    return allowance + totals.gap - totals.trial_gap
+        saving += driving_cost(network, was) - driving_cost(network, route) + settings.price * was.load_cost
+        if settings.draining:
+            saving -= drain_discount(settings, network.vehicles[was.vehicle].fixed_cost, was.duty_bulk)
+            saving += drain_discount(settings, network.vehicles[route.vehicle].fixed_cost, route.duty_bulk)
+    return saving

@@ -7,12 +7,14 @@ import numpy as np
 
 from stowroute.heuristics.search.fleet import is_apart, takes
 from stowroute.heuristics.search.legs import Room
-from stowroute.heuristics.search.links import add_up_goods, join_trips, link
+from stowroute.heuristics.search.links import add_up, join_trips, link
 from stowroute.heuristics.search.network import Network
+from stowroute.heuristics.search.positions import EVERYWHERE, Position, best_position, nowhere
 from stowroute.heuristics.search.prices import driving_cost
+from stowroute.heuristics.search.routes import close_journal
 from stowroute.heuristics.search.sizing import Sizing, collecting_leeway
-from stowroute.heuristics.search.state import ABSENT, NO_TRIP, Lists, State
-from stowroute.heuristics.search.timing import Position, best_position, retime
+from stowroute.heuristics.search.state import ABSENT, NO_TRIP, State
+from stowroute.heuristics.search.timing import retime
 from stowroute.jit.compiling import compiled, inlined
 
 OPTIMISM = 0.5  # about the legs that have collected pieces aboard, which no estimate sees
@@ -26,43 +28,47 @@ def lay_out(network: Network, state: State, vehicle: int, stops: np.ndarray) -> 
         route = state.routes[slot]
         while route.first:
             state.nodes[route.first].route, route.first = ABSENT, state.nodes[route.first].next
-        route.last, route.next_trip, route.previous_trip = 0, NO_TRIP, NO_TRIP
+        route.last = 0
     totals.slots, state.routes[0].vehicle = 0, vehicle
     for position in range(len(stops)):
         slot = totals.slots
         if stops[position]:
-            link(state, slot, state.routes[slot].last, stops[position])
+            link(network, state, slot, state.routes[slot].last, stops[position])
         else:
-            add_up_goods(network, state, slot)
+            add_up(network, state, slot)
             join_trips(state, slot - 1 if slot else NO_TRIP, slot)
+            join_trips(state, slot, NO_TRIP)
             totals.slots += 1
-    retime(network, state, 0)
+    retime(network, state, 0, 0)
+    close_journal(state)
 
 
 @compiled
 def sum_up(network: Network, state: State, slot: int) -> None:
     """After an edit. A trip that has lost every stop stays in its duty, since it is to get others."""
-    add_up_goods(network, state, slot)
-    retime(network, state, slot)
+    add_up(network, state, slot)
+    retime(network, state, slot, 0)
 
 
 @compiled
 def position_for(network: Network, state: State, sizing: Sizing, slot: int, customer: int, most: float) -> Position:
     if is_apart(network, state, customer, slot):
-        return Position(np.inf, 0.0, 0)
+        return nowhere(most)
     kind = state.routes[slot].vehicle
     size = collecting_leeway(np.inf, OPTIMISM) * sizing.rooms[kind]
     room = Room(network.vehicles[kind].max_weight, network.vehicles[kind].max_volume, size)
-    return best_position(network, state, slot, customer, room, most)
+    return best_position(network, state, slot, customer, room, most, EVERYWHERE)
 
 
 @inlined
-def add_stop(network: Network, state: State, lists: Lists, slot: int, before: int, customer: int) -> None:
-    """To a trip that has been touched."""
-    totals = state.totals[0]
-    lists.waiting[totals.waiting], totals.waiting = customer, totals.waiting + 1
-    link(state, slot, before, customer)
-    sum_up(network, state, slot)
+def add_stop(network: Network, state: State, slot: int, before: int, customer: int) -> None:
+    """To a trip that has been touched and summed up."""
+    is_sound = state.routes[slot].length and state.routes[0].on_time
+    link(network, state, slot, before, customer)
+    if is_sound:
+        retime(network, state, slot, customer)
+    else:
+        sum_up(network, state, slot)
 
 
 @inlined

@@ -64,7 +64,7 @@ def choose_vehicle(network: Network, state: State, sizing: Sizing, cargo: Cargo,
                     best, chosen = cost, kind
         if chosen != route.vehicle:
             route.vehicle = chosen
-            retime(network, state, slot)
+            retime(network, state, slot, 0)
     return takes(network.vehicles[route.vehicle], route)
 
 

@@ -10,6 +10,7 @@ from stowroute.heuristics.search.places import MOST_REFUSALS, cheapest_place
 from stowroute.heuristics.search.routes import open_route, refresh, touch
 from stowroute.heuristics.search.skipping import unless_skipped
 from stowroute.heuristics.search.state import NOWHERE, Place, State
+from stowroute.heuristics.search.timing import retime
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import NO_LOAD, Cargo
@@ -92,7 +93,12 @@ def _put(network: Network, state: State, customer: int, place: Place) -> None:
         state.routes[slot].pinned = (totals.iterations + 1) * (place.vehicle == totals.favourite)
         join_duty(state, slot, place)
     touch(state, slot)
-    state.routes[slot].vehicle = place.vehicle
-    link(state, slot, place.before if place.slot >= 0 else 0, customer)
-    refresh(network, state, slot)
-    state.routes[slot].estimate = place.estimate
+    route = state.routes[slot]
+    is_sound = place.slot >= 0 and route.vehicle == place.vehicle and route.on_time
+    route.vehicle, route.estimate = place.vehicle, place.estimate
+    link(network, state, slot, place.before if place.slot >= 0 else 0, customer)
+    if is_sound:
+        retime(network, state, slot, customer)
+    else:
+        refresh(network, state, slot)
+    totals.affordable -= place.cost if totals.affordable < np.inf else 0.0

@@ -4,41 +4,79 @@ import numpy as np
 
 from stowroute.heuristics.search.legs import weigh_legs
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import ABSENT, NO_TRIP, NO_VEHICLE, Lists, Node, Route, State
+from stowroute.heuristics.search.state import ABSENT, NO_TRIP, NO_VEHICLE, Lists, Node, State
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
+from stowroute.problem.evaluator.rules import distance_between
 
 
 @inlined
-def join(nodes: Table[Node], route: Route, before: int, after: int) -> None:
-    """Makes `after` follow `before`; 0 stands for the depot."""
+def noted(state: State, stop: int) -> Node:
+    """Its node, which is journalled first, to be changed."""
+    node, totals = state.nodes[stop], state.totals[0]
+    if not node.noted:
+        copy_row(state.journal.nodes[totals.noted], node)
+        state.journal.stops[totals.noted], node.noted = stop, 1
+        totals.noted += 1
+    return node
+
+
+@compiled
+def join(network: Network, state: State, slot: int, before: int, after: int) -> float:
+    """Makes `after` follow `before`, and returns the distance between them. 0 stands for the depot."""
+    route = state.routes[slot]
+    origin = before if before else network.rules.shifts[route.vehicle].start
+    distance = distance_between(network.rules, origin, after if after else state.trips[slot].end)
     if before:
-        nodes[before].next = after
+        node = noted(state, before)
+        node.next, node.onward = after, distance
     else:
         route.first = after
     if after:
-        nodes[after].previous = before
+        node = noted(state, after)
+        node.previous, node.leg = before, distance
     else:
         route.last = before
+    return distance
 
 
 @inlined
-def link(state: State, slot: int, before: int, customer: int) -> None:
+def link(network: Network, state: State, slot: int, before: int, customer: int) -> None:
+    """Puts the customer after a stop, and brings the route's sums up to date."""
     route = state.routes[slot]
     after = state.nodes[before].next if before else route.first
-    join(state.nodes, route, before, customer)
-    join(state.nodes, route, customer, after)
+    saved = state.nodes[before].onward if before else state.nodes[after].leg if after else 0.0
+    route.distance += join(network, state, slot, before, customer) + join(network, state, slot, customer, after) - saved
     state.nodes[customer].route = slot
+    _add_goods(network, state, slot, customer)
 
 
 @inlined
-def take_out(state: State, lists: Lists, customer: int) -> None:
-    """Moves a customer from its route, which has been touched, to the waiting list."""
-    node = state.nodes[customer]
-    join(state.nodes, state.routes[node.route], node.previous, node.next)
-    node.route = ABSENT
+def unlink(network: Network, state: State, customer: int) -> None:
+    """From its route, which has been touched, and is to be added up again."""
+    node = noted(state, customer)
+    join(network, state, node.route, node.previous, node.next)
+    state.routes[node.route].cut, node.route = node.previous, ABSENT
+
+
+@inlined
+def take_out(network: Network, state: State, lists: Lists, customer: int) -> None:
+    """Likewise, and onto the waiting list."""
+    unlink(network, state, customer)
     lists.waiting[state.totals[0].waiting] = customer
     state.totals[0].waiting += 1
+
+
+@compiled
+def turn_round(network: Network, state: State, slot: int, first: int, last: int) -> None:
+    """Reverses the run of a route's stops from one to another."""
+    before, after, stop = state.nodes[first].previous, state.nodes[last].next, last
+    while before != first:
+        earlier = state.nodes[stop].previous
+        join(network, state, slot, before, stop)
+        before, stop = stop, earlier
+    join(network, state, slot, first, after)
 
 
 @inlined
@@ -63,22 +101,53 @@ def list_route_with(state: State, space: np.ndarray, slot: int, before: int, cus
         space[length], length = stop, length + 1
 
 
-@inlined
-def add_up_goods(network: Network, state: State, slot: int) -> None:
+@compiled
+def add_up(network: Network, state: State, slot: int) -> None:
+    """A route's goods and distance, afresh from its stops."""
     route = state.routes[slot]
     for column in range(state.aboard.shape[1]):
         state.aboard[slot, column] = 0.0
     weight = volume = bulk = size = 0.0
     length, banned, stop = 0, 0, route.first
+    distance = state.nodes[stop].leg if stop else 0.0
     while stop:
         node, visit = state.nodes[stop], network.rules.visits[stop]
         weight, volume, banned = weight + visit.weight, volume + visit.volume, banned | visit.banned
-        bulk, size = bulk + network.bulk[stop], size + state.sizes[stop]
+        bulk, size, distance = bulk + network.bulk[stop], size + state.sizes[stop], distance + node.onward
         for column in range(state.aboard.shape[1]):
             state.aboard[slot, column] += network.demand[stop, column]
-        node.route, length, stop = slot, length + 1, node.next
-    route.weight, route.volume, route.bulk, route.size = weight, volume, bulk, size
-    route.length, route.banned, route.peak_weight, route.peak_volume = length, banned, weight, volume
+        if node.route != slot:  # it has come with a tail
+            noted(state, stop).route = slot
+        length, stop = length + 1, node.next
+    route.weight, route.volume, route.bulk, route.size, route.distance = weight, volume, bulk, size, distance
+    route.length, route.banned = length, banned
+    _weigh(network, state, slot)
+
+
+@inlined
+def count_delivered(network: Network, state: State, slot: int) -> None:
+    """Once a route is part of the current plan."""
+    weight, stop = 0.0, state.routes[slot].first
+    while stop:
+        weight += network.rules.visits[stop].weight
+        state.nodes[stop].delivered, stop = weight, state.nodes[stop].next
+
+
+@inlined
+def _add_goods(network: Network, state: State, slot: int, customer: int) -> None:
+    route, visit = state.routes[slot], network.rules.visits[customer]
+    route.weight, route.volume = route.weight + visit.weight, route.volume + visit.volume
+    route.bulk, route.size = route.bulk + network.bulk[customer], route.size + state.sizes[customer]
+    route.length, route.banned = route.length + 1, route.banned | visit.banned
+    for column in range(state.aboard.shape[1]):
+        state.aboard[slot, column] += network.demand[customer, column]
+    _weigh(network, state, slot)
+
+
+@inlined
+def _weigh(network: Network, state: State, slot: int) -> None:
+    route = state.routes[slot]
+    route.peak_weight, route.peak_volume = route.weight, route.volume
     if network.collects:
         weigh_legs(network, state, slot)
 

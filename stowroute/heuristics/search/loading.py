@@ -16,7 +16,7 @@ from stowroute.heuristics.search.memory import (
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import cost_change, driving_cost
 from stowroute.heuristics.search.routes import reverse
-from stowroute.heuristics.search.state import Route, State
+from stowroute.heuristics.search.state import EDITED, Route, State
 from stowroute.jit.compiling import inlined
 from stowroute.loaders.interface import ALONE, NO_LOAD, Cargo
 
@@ -34,7 +34,7 @@ def all_load(
         return True
     pending = 0
     for entry in range(totals.touched):
-        was = state.journal[entry]
+        was = state.journal.routes[entry]
         route = state.routes[was.slot]
         list_stops(state.nodes, route.first, sequence, 0)
         _bound_load_cost(network, state, memory, cargo, was, sequence[: route.length])
@@ -59,7 +59,7 @@ def _bound_load_cost(
     """Sets the route's `load_cost` to the least that it can be, and marks it as pending unless its load is known."""
     route = state.routes[was.slot]
     route.pending = 0
-    if _is_unchanged(state, was, stops):
+    if route.changed != EDITED:
         route.load_cost, route.try_number = was.load_cost, was.try_number
     elif not route.length:
         route.load_cost, route.try_number = 0, was.try_number
@@ -74,19 +74,11 @@ def _bound_load_cost(
 
 
 @inlined
-def _is_unchanged(state: State, was: Route, stops: np.ndarray) -> bool:
-    unchanged = len(stops) == was.length and state.routes[was.slot].vehicle == was.vehicle
-    for position in range(len(stops) if unchanged else 0):
-        unchanged &= stops[position] == state.journal_stops[was.offset + position]
-    return unchanged
-
-
-@inlined
 def _riskiest_pending(state: State) -> int:
     """One that has failed before comes first, and one that has loaded last; among equals, the fullest."""
     riskiest, most = -1, -np.inf
     for entry in range(state.totals[0].touched):
-        slot = state.journal[entry].slot
+        slot = state.journal.routes[entry].slot
         route = state.routes[slot]
         risk = route.size + 10 * route.pending
         if route.pending and risk > most:

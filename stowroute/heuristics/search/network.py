@@ -4,31 +4,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.jit.compiling import Off, On
+from stowroute.jit.compiling import Off, On, inlined
 from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.interface import NO_LOAD, Loader
-from stowroute.problem.evaluator.rules import RouteRules
+from stowroute.problem.evaluator.rules import RouteRules, Shift
+from stowroute.problem.evaluator.segments import Leg, leg_between
+from stowroute.problem.neighbours import nearest_customers
 from stowroute.problem.pickups import Pickup
 from stowroute.problem.problem import Problem, Vehicle
+from stowroute.problem.rows import NEVER
 
 NEIGHBOURS = 100
+NARROW = 0.5  # of the day
 
 
 class Network(NamedTuple):
     rules: RouteRules  # the evaluator's
     duties: On | Off  # as in `rules`; off, skip costs and priorities are compiled out too
-    distance_to: np.ndarray  # [to, from], so that an insertion reads rows only and stays in the processor's cache
-    time_to: np.ndarray  # likewise
+    inwards: RouteRules  # the same with its matrices as [to, from], so that an insertion reads rows only
+    timed: int  # whether any rule or price is about time. If not, no segments are kept
+    turnable: int  # whether a run of stops is as likely to do backwards
+    may_give_up: int  # whether an iteration's cost only rises as its customers are put back
     reversible: int  # whether a route that does not load is worth trying backwards
     vehicles: Table[Vehicle]  # by vehicle type
     neighbours: np.ndarray  # by customer: itself, then the nearest others
+    gaps: np.ndarray  # the distance to each of those, the shorter way
+    is_punctual: np.ndarray  # by place: whether its window is narrow
     demand: np.ndarray  # by place: what the loader's estimate adds up
     bulk: np.ndarray  # by place: roughly the share of the largest vehicle that it takes, by room or by weight
     alone: np.ndarray  # [customer, vehicle type]: the load cost of loading it alone, or NO_LOAD
     conflicts: np.ndarray  # the customers whom each must travel apart from, one list after another
     first_conflict: np.ndarray  # by place: where its list begins
     soft: int  # whether lateness has a price
+    least_rate: float  # the lowest price of distance
     gap_price: float  # of the weight gap
     beside: np.ndarray  # the weights of loads outside the search, which count in the gap
     remoteness: np.ndarray  # by place: the distance from the nearest depot
@@ -49,22 +58,29 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         np.maximum(loader.bulk, loader.collected_bulk),
     )
     duties = On() if problem.working else Off()
-    is_one_way = problem.instance.travel or not all(kind.returns for kind in problem.instance.vehicle_types)
-    distance_to = problem.distance.T.copy() if is_one_way else problem.distance
+    rules, instance = problem.evaluator.rules._replace(duties=duties), problem.instance
+    is_one_way = instance.travel or not all(kind.returns for kind in instance.vehicle_types)
+    has_windows = any(customer.all_windows for customer in instance.customers)
+    neighbours, gaps = nearest_customers(problem.distance, problem.size, min(problem.size, NEIGHBOURS))
     network = Network(
-        rules=problem.evaluator.rules._replace(duties=duties),
+        rules=rules,
         duties=duties,
-        distance_to=distance_to,
-        time_to=distance_to if problem.time is problem.distance else problem.time.T.copy(),
-        reversible=avoid_failed and not (loader.orderless or problem.collects) and _is_reversible(problem),
+        inwards=rules._replace(distance=rules.distance.T.copy(), time=rules.time.T.copy()) if is_one_way else rules,
+        timed=problem.working or problem.soft or bool((visits["closes"] < NEVER / 2).any()),
+        turnable=not (has_windows or problem.collects),
+        may_give_up=not (instance.costs.weight_gap or problem.levels.any() or np.isfinite(problem.skip_costs).any()),
+        reversible=avoid_failed and not (loader.orderless or problem.collects or has_windows) and _is_even(problem),
         vehicles=problem.vehicles,
-        neighbours=_nearest(problem.distance[: problem.size + 1, : problem.size + 1]),
+        neighbours=neighbours,
+        gaps=gaps,
+        is_punctual=(visits["due"] - visits["opens"] < NARROW * min(visits["due"].max(), NEVER / 2)).astype(np.int64),
         demand=loader.demand,
         bulk=np.maximum(bulk, weights / most_weight if most_weight else 0) + 1e-3,
         alone=np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
         conflicts=np.array([other for own in problem.conflicts for other in sorted(own)], np.int64),
         first_conflict=np.cumsum([0, *map(len, problem.conflicts)]),
         soft=problem.soft,
+        least_rate=float(problem.vehicles["distance_cost"].min()),
         gap_price=float(problem.instance.costs.weight_gap),
         beside=np.array(problem.beside, float),
         remoteness=problem.remoteness,
@@ -79,22 +95,17 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
     return by_reference(network)
 
 
-def _is_reversible(problem: Problem) -> bool:
-    """Whether every route costs the same backwards, and keeps the same rules."""
-    shifts, has_windows = problem.evaluator.rules.shifts, any(c.all_windows for c in problem.instance.customers)
-    if has_windows or shifts["labelled"].any() or (shifts["start"] != shifts["end"]).any():
+def _is_even(problem: Problem) -> bool:
+    """Whether every route takes as long backwards, and costs the same."""
+    shifts = problem.evaluator.rules.shifts
+    matrices = (problem.distance, problem.time) if problem.instance.travel else ()
+    if shifts["labelled"].any() or (shifts["start"] != shifts["end"]).any():
         return False
-    return all(np.array_equal(legs, legs.T) for legs in (problem.distance, problem.time))
+    return all(np.array_equal(legs, legs.T) for legs in matrices)
 
 
-def _nearest(distance: np.ndarray) -> np.ndarray:
-    size = len(distance)
-    count = min(size - 1, NEIGHBOURS)
-    nearest = np.zeros((size, count), np.int64)
-    for rows in np.array_split(np.arange(1, size), size // 256 + 1):
-        gaps = np.minimum(distance[rows, 1:], distance[1:, rows].T)
-        gaps[np.arange(len(rows)), rows - 1] = -1
-        chosen = np.argpartition(gaps, count - 1, axis=1)[:, :count]
-        order = np.argsort(np.take_along_axis(gaps, chosen, axis=1), axis=1, kind="stable")
-        nearest[rows] = np.take_along_axis(chosen, order, axis=1) + 1
-    return nearest
+@inlined
+def leg_into(network: Network, shift: Shift, origin: int, customer: int) -> Leg:
+    if len(network.rules.distance):
+        return leg_between(network.inwards, shift, customer, origin)
+    return leg_between(network.rules, shift, origin, customer)

@@ -11,6 +11,7 @@ from stowroute.jit.rng import below
 from stowroute.loaders.interface import NO_LOAD
 from stowroute.problem.evaluator.departure import has_timetable, timing_cost
 from stowroute.problem.evaluator.duty import evaluate
+from stowroute.problem.evaluator.rules import distance_between
 from stowroute.problem.evaluator.segments import (
     NOTHING,
     at_customer,
@@ -111,8 +112,8 @@ def _least_for_a_trip(network: Network, customer: int, kind: int) -> float:
     shift = network.rules.shifts[kind]
     if shift.max_trips < 2 or network.alone[customer, kind] == NO_LOAD:
         return np.inf
-    distance = network.distance_to[customer, shift.start]
-    distance += network.rules.distance[customer, shift.start] if shift.end == shift.start else 0.0
+    distance = distance_between(network.rules, shift.start, customer)
+    distance += distance_between(network.rules, customer, shift.start) if shift.end == shift.start else 0.0
     return shift.distance_cost * distance if distance < np.inf else np.inf
 
 

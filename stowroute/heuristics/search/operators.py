@@ -1,15 +1,11 @@
 """The ways of breaking up part of a plan. Each starts from a seed customer and touches only routes near it."""
 
-import numpy as np
-
-from stowroute.heuristics.search.legs import may_swap_tails
-from stowroute.heuristics.search.links import join, take_out
+from stowroute.heuristics.search.links import take_out
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
 from stowroute.heuristics.search.state import Lists, State
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
-from stowroute.problem.evaluator.segments import joined, kept, leg_between
 
 
 @compiled
@@ -17,7 +13,7 @@ def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> N
     """A string of consecutive stops from each of a few routes (Christiaens and Vanden Berghe, 2020)."""
     totals = state.totals[0]
     mean_length = (totals.members - totals.absent - totals.skipped) / max(len(state.vacant) - totals.vacant, 1)
-    longest = max(min(state.params.longest_string, mean_length), 1.0)
+    longest = max(min(state.params.longest_string, mean_length), state.params.long_string * mean_length, 1.0)
     strings = int(1 + uniform(state.rng) * max(4 * state.params.removed / (1 + longest) - 1, 1.0))
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
@@ -25,14 +21,14 @@ def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> N
         if slot >= 0 and state.routes[slot].ruined != totals.iterations:
             touch(state, slot)
             state.routes[slot].ruined = totals.iterations
-            _remove_string(state, lists, customer, state.routes[slot].length, longest)
+            _remove_string(network, state, lists, customer, state.routes[slot].length, longest)
             strings -= 1
             if not strings:
                 break
 
 
 @inlined
-def _remove_string(state: State, lists: Lists, customer: int, length: int, longest: float) -> None:
+def _remove_string(network: Network, state: State, lists: Lists, customer: int, length: int, longest: float) -> None:
     """One that passes through the customer, on a route of this length. It may spare some stops in its middle."""
     rng = state.rng
     taken = min(int(1 + uniform(rng) * min(length, longest)), length)
@@ -42,7 +38,7 @@ def _remove_string(state: State, lists: Lists, customer: int, length: int, longe
     for step in range(taken + spared):
         following = state.nodes[stop].next
         if not spare_from <= step < spare_from + spared:
-            take_out(state, lists, stop)
+            take_out(network, state, lists, stop)
         stop = following
 
 
@@ -68,7 +64,7 @@ def remove_related(network: Network, state: State, lists: Lists, seed: int) -> N
         slot = state.nodes[customer].route
         if slot >= 0 and (rank == 0 or uniform(state.rng) < state.params.related_chance):
             touch(state, slot)
-            take_out(state, lists, customer)
+            take_out(network, state, lists, customer)
             left -= 1
             if not left:
                 break
@@ -83,7 +79,7 @@ def remove_route(network: Network, state: State, lists: Lists, seed: int) -> Non
         if slot >= 0 and (lightest < 0 or state.routes[slot].bulk < state.routes[lightest].bulk):
             lightest = slot
     if lightest >= 0:
-        _empty(state, lists, lightest)
+        _empty(network, state, lists, lightest)
 
 
 @inlined
@@ -95,46 +91,11 @@ def change_fleet(network: Network, state: State, lists: Lists, seed: int) -> Non
         slot = state.nodes[network.neighbours[seed, rank]].route
         if slot >= 0 and left:
             left -= 1
-            _empty(state, lists, slot)
+            _empty(network, state, lists, slot)
 
 
 @inlined
-def _empty(state: State, lists: Lists, slot: int) -> None:
+def _empty(network: Network, state: State, lists: Lists, slot: int) -> None:
     touch(state, slot)
     while state.routes[slot].first:
-        take_out(state, lists, state.routes[slot].first)
-
-
-@inlined
-def swap_tails(network: Network, state: State, lists: Lists, seed: int) -> None:
-    """2-opt*: joins the seed to a near stop of another route that it can reach in time."""
-    nodes, mine = state.nodes, state.nodes[seed].route
-    for rank in range(1 + below(state.rng, 4), min(network.neighbours.shape[1], 30)):
-        other = network.neighbours[seed, rank]
-        if mine < 0 or nodes[other].route < 0 or nodes[other].route == mine:
-            continue
-        if not may_swap_tails(network, state, seed, other):
-            continue
-        leg = leg_between(network.rules, network.rules.shifts[state.routes[mine].vehicle], seed, other)
-        if joined(kept(nodes[seed].head), leg, kept(nodes[other].tail)).ends < np.inf:
-            _cross(state, lists, seed, other)
-            return
-
-
-@inlined
-def _cross(state: State, lists: Lists, seed: int, other: int) -> None:
-    """Makes `other` follow `seed`, gives the seed's tail to the other route, and frees some stops at the seams."""
-    nodes = state.nodes
-    mine, theirs = nodes[seed].route, nodes[other].route
-    touch(state, mine)
-    touch(state, theirs)
-    my_route, their_route = state.routes[mine], state.routes[theirs]
-    my_tail, my_last = nodes[seed].next, my_route.last
-    their_head, their_last = nodes[other].previous, their_route.last
-    join(nodes, my_route, seed, other)
-    join(nodes, their_route, their_head, my_tail)
-    my_route.last, their_route.last = their_last, my_last if my_tail else their_head
-    for customer, slot in ((their_head, theirs), (my_tail, theirs), (other, mine)):
-        if customer and uniform(state.rng) < 0.5:
-            nodes[customer].route = slot
-            take_out(state, lists, customer)
+        take_out(network, state, lists, state.routes[slot].first)

@@ -6,11 +6,11 @@ from stowroute.heuristics.search.fleet import carries, is_apart, is_pinned
 from stowroute.heuristics.search.legs import Room, may_have_room
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.new_trips import as_further_trip, list_duty_with, on_new_duty
+from stowroute.heuristics.search.positions import EVERYWHERE, best_position, nowhere
 from stowroute.heuristics.search.prices import drain_discount, out_of_band
 from stowroute.heuristics.search.sizing import Sizing, collecting_leeway, leeway
 from stowroute.heuristics.search.skipping import most_to_pay
 from stowroute.heuristics.search.state import NO_TRIP, NOWHERE, Place, Route, State
-from stowroute.heuristics.search.timing import Position, best_position
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.loaders.interface import Cargo, estimate
 from stowroute.problem.evaluator.duty import evaluate
@@ -25,15 +25,20 @@ def cheapest_place(
     network: Network, state: State, sizing: Sizing, cargo: Cargo, customer: int, scan: int, shared: bool
 ) -> Place:
     """`scan` is a new number, which marks the routes that have been looked at. Unless `shared`, a new route."""
-    totals, best = state.totals[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
-    must_serve = most_to_pay(network, state, customer) == np.inf
-    near = state.params.near if must_serve else state.params.near_skipped
-    # The ruined routes come first, then those of the neighbours: of far ones only while nothing has been found.
-    for rank in range(network.neighbours.shape[1] + totals.touched if shared else 0):
-        if rank < totals.touched:
-            slot = state.journal[rank].slot
-        elif rank - totals.touched < near or (must_serve and best.cost == np.inf):
-            slot = state.nodes[network.neighbours[customer, rank - totals.touched]].route
+    totals, best = state.totals[0], Place(state.totals[0].affordable, NOWHERE, 0, 0, 0.0)
+    must_serve, neighbours = most_to_pay(network, state, customer) == np.inf, network.neighbours.shape[1]
+    # With a narrow window, or with no place so far, the nearest stops say little about where it can go.
+    is_hard = network.is_punctual[customer] or state.nodes[customer].listed >= 0
+    near = state.params.near_skipped if not must_serve else state.params.near_hard if is_hard else state.params.near
+    near = min(near, neighbours)
+    worth_far = state.params.far * network.least_rate * network.gaps[customer, neighbours - 1]
+    # The routes of near neighbours come first, then the ruined ones; those of far ones only while nothing is found.
+    for turn in range(1, neighbours + totals.touched if shared else 0):
+        rank = turn if turn < near else turn - totals.touched
+        if near <= turn < near + totals.touched:
+            slot, rank = state.journal.routes[turn - near].slot, neighbours
+        elif turn < near or (must_serve and best.slot == NOWHERE and best.cost > worth_far):
+            slot = state.nodes[network.neighbours[customer, rank]].route
         else:
             break
         if slot < 0 or state.routes[slot].scanned == scan:
@@ -41,49 +46,45 @@ def cheapest_place(
         route = state.routes[slot]
         route.scanned = scan
         if route.length and route.refusals < totals.insertions * MOST_REFUSALS + REFUSALS_PER_ROUTE:
-            best = _on_route(network, state, sizing, cargo, customer, slot, best)
+            best = _on_route(network, state, sizing, cargo, customer, slot, EVERYWHERE if is_hard else rank, best)
     return as_further_trip(network, state, customer, on_new_duty(network, state, customer, best))
 
 
 @inlined
 def _on_route(
-    network: Network, state: State, sizing: Sizing, cargo: Cargo, customer: int, slot: int, best: Place
+    network: Network, state: State, sizing: Sizing, cargo: Cargo, customer: int, slot: int, rank: int, best: Place
 ) -> Place:
     """The cheapest place on this route, on its own vehicle type or on a spare one, if that beats `best`."""
-    totals, settings, route, visit = (
-        state.totals[0],
-        state.settings[0],
-        state.routes[slot],
-        network.rules.visits[customer],
-    )
-    if len(network.conflicts) and is_apart(network, state, customer, slot):
-        return best
+    totals, settings = state.totals[0], state.settings[0]
+    route, visit = state.routes[slot], network.rules.visits[customer]
+    weight, volume, banned = route.weight + visit.weight, route.volume + visit.volume, route.banned | visit.banned
+    position = nowhere(-np.inf)
     if not route.touched:  # the estimate changes with each iteration's optimism
         route.estimate = np.nan
-    stretch = leeway(sizing, totals.optimism, settings, route.length + 1)
-    weight, volume, banned = route.weight + visit.weight, route.volume + visit.volume, route.banned | visit.banned
-    position = Position(np.nan, 0.0, 0)
     for kind in range(len(network.vehicles)):
+        if not carries(network.vehicles[kind], weight, volume, banned):
+            continue
         if kind != route.vehicle and (state.spare[kind] <= 0 or is_pinned(state, route)):
             continue
         if kind != route.vehicle and not _may_change_type(network, route, kind):
             continue
-        if not carries(network.vehicles[kind], weight, volume, banned):
-            continue
+        stretch = leeway(sizing, totals.optimism, settings, route.length + 1)
         if route.size + sizing.sizes[customer] > stretch * sizing.rooms[kind]:
             continue
         vehicle, size = network.vehicles[kind], collecting_leeway(stretch, totals.optimism) * sizing.rooms[kind]
         room = Room(vehicle.max_weight, vehicle.max_volume, size)
         if network.collects and not may_have_room(network, state, slot, customer, room):
             continue
-        # The position is sought only if some type will do. Without collections it is the same on every type.
-        if np.isnan(position.detour) or network.collects:
-            position = best_position(
-                network, state, slot, customer, room, most_to_pay(network, state, customer) + SLACK
-            )
+        if len(network.conflicts) and is_apart(network, state, customer, slot):
+            return best
+        cost = _added_anyway(network, state, slot, customer, kind)
+        # Without collections the position is the same on every type, so it is sought again only for a higher price.
+        most = min(best.cost - cost if kind == route.vehicle else np.inf, most_to_pay(network, state, customer) + SLACK)
+        if network.collects or (position.detour == np.inf and position.cost < most):
+            position = best_position(network, state, slot, customer, room, most, rank)
         if position.detour == np.inf:
             continue
-        cost = _added_driving(network, state, slot, customer, kind, position)
+        cost += vehicle.distance_cost * position.detour + position.timing
         if cost < best.cost or kind != route.vehicle:
             load_cost = estimate(cargo, kind, state.aboard[slot], network.demand[customer], totals.optimism)
             if load_cost < np.inf:
@@ -115,20 +116,20 @@ def _cost_on_other_shift(network: Network, state: State, customer: int, place: P
 
 
 @inlined
-def _added_driving(network: Network, state: State, slot: int, customer: int, kind: int, position: Position) -> float:
-    """What the route costs more with the customer and on this vehicle type, apart from its load."""
-    settings, route = state.settings[0], state.routes[slot]
+def _added_anyway(network: Network, state: State, slot: int, customer: int, kind: int) -> float:
+    """What the route costs more with the customer and on this vehicle type, apart from the detour and the load."""
+    settings, route, cost = state.settings[0], state.routes[slot], 0.0
     current, vehicle = network.vehicles[route.vehicle], network.vehicles[kind]
-    cost = vehicle.fixed_cost - current.fixed_cost + position.timing
-    cost = cost + vehicle.distance_cost * (route.distance + position.detour) - current.distance_cost * route.distance
-    bulk = state.routes[state.trips[slot].first_trip].duty_bulk
-    cost += drain_discount(settings, current.fixed_cost, bulk)
-    cost -= drain_discount(settings, vehicle.fixed_cost, bulk + network.bulk[customer])
+    if kind != route.vehicle:
+        cost = vehicle.fixed_cost - current.fixed_cost
+        cost += (vehicle.distance_cost - current.distance_cost) * route.distance
+    if settings.draining:
+        bulk = state.routes[state.trips[slot].first_trip].duty_bulk
+        cost += drain_discount(settings, current.fixed_cost, bulk)
+        cost -= drain_discount(settings, vehicle.fixed_cost, bulk + network.bulk[customer])
     if network.gap_price:
-        further = out_of_band(state, route.weight + network.rules.visits[customer].weight) - out_of_band(
-            state, route.weight
-        )
-        cost += network.gap_price * further
+        heavier = route.weight + network.rules.visits[customer].weight
+        cost += network.gap_price * (out_of_band(state, heavier) - out_of_band(state, route.weight))
     return cost
 
 

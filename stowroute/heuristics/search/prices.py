@@ -20,7 +20,7 @@ def cost_change(network: Network, state: State) -> float:
     """By how much this iteration has raised the plan's cost."""
     change = state.totals[0].trial_gap - state.totals[0].gap
     for entry in range(state.totals[0].touched):
-        was = state.journal[entry]
+        was = state.journal.routes[entry]
         route = state.routes[was.slot]
         change += driving_cost(network, route) - driving_cost(network, was)
         change += state.settings[0].price * (route.load_cost - was.load_cost)

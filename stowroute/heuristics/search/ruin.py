@@ -1,11 +1,12 @@
 """The first half of an iteration: choosing the customers to insert, and their order."""
 
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.operators import change_fleet, remove_related, remove_route, remove_strings, swap_tails
+from stowroute.heuristics.search.operators import change_fleet, remove_related, remove_route, remove_strings
 from stowroute.heuristics.search.priorities import put_urgent_first
 from stowroute.heuristics.search.sizing import Sizing
 from stowroute.heuristics.search.skipping import call_up_skipped
 from stowroute.heuristics.search.state import Lists, State
+from stowroute.heuristics.search.tails import swap_legs
 from stowroute.heuristics.search.trip_moves import move_trips
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
@@ -15,9 +16,10 @@ STRINGS, RELATED, ROUTE, FLEET, TRIPS, TAILS = range(6)  # in the order of OPERA
 
 
 @compiled
-def ruin(network: Network, state: State, lists: Lists, sizing: Sizing) -> float:
+def ruin(network: Network, state: State, lists: Lists, sizing: Sizing, allowance: float) -> float:
     """Fills the waiting list. Returns the penalties of the absent customers on it, which placing them would save."""
-    seed = lists.members[below(state.rng, state.totals[0].members)]
+    # Seeds are taken along the routes, so what one iteration reads is still in the processor's cache for the next.
+    seed = lists.members[state.totals[0].iterations % state.totals[0].members]
     seed, penalties = _call_up_absent(state, lists, seed)
     operator = _draw_operator(state, lists)
     if operator == STRINGS:
@@ -31,7 +33,7 @@ def ruin(network: Network, state: State, lists: Lists, sizing: Sizing) -> float:
     elif operator == TRIPS:
         move_trips(network, state, sizing, seed)
     else:
-        swap_tails(network, state, lists, seed)
+        swap_legs(network, state, seed, allowance)
     penalties += call_up_skipped(network, state, lists, seed)
     _sort_waiting(network, state, lists)
     put_urgent_first(network, state, lists)

@@ -5,13 +5,14 @@ Their `penalty` is the skip cost, times the round's `skip_factor`.
 
 import numpy as np
 
-from stowroute.heuristics.search.links import join
+from stowroute.heuristics.search.links import unlink
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.new_trips import on_new_duty
 from stowroute.heuristics.search.routes import refresh
 from stowroute.heuristics.search.state import ABSENT, NO_TRIP, NOWHERE, SKIPPED, Lists, Place, State
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.rng import below, uniform
+from stowroute.problem.evaluator.rules import distance_between
 
 
 @only_with("duties", otherwise=np.inf)
@@ -34,7 +35,7 @@ def call_up_skipped(network: Network, state: State, lists: Lists, seed: int) -> 
     left = below(state.rng, int(2 * params.skipped_tried) + 1) if totals.skipped else 0
     totals.may_open = 0
     for entry in range(totals.touched):  # a route that was emptied could else never be made again
-        totals.may_open |= not state.routes[state.journal[entry].slot].first and uniform(state.rng) < 0.5
+        totals.may_open |= not state.routes[state.journal.routes[entry].slot].first and uniform(state.rng) < 0.5
     if totals.skipped and uniform(state.rng) < params.opening_chance:
         totals.may_open, left = 1, network.neighbours.shape[1] // 2
     for rank in range(network.neighbours.shape[1]):
@@ -55,9 +56,9 @@ def _as_it_is(network: Network, state: State, customer: int, place: Place) -> Pl
 def unless_skipped(network: Network, state: State, customer: int, place: Place) -> Place:
     """The place, if serving the customer there is worth this iteration's bid."""
     totals, nowhere = state.totals[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
-    if place.cost <= most_to_pay(network, state, customer):
+    if place.slot != NOWHERE and place.cost <= most_to_pay(network, state, customer):
         return place
-    if not totals.may_open:
+    if not totals.may_open or network.skip_costs[customer] == np.inf:
         return nowhere
     totals.may_open = 0
     return on_new_duty(network, state, customer, nowhere)
@@ -75,8 +76,8 @@ def drop_unprofitable(network: Network, state: State, lists: Lists) -> float:
             and network.skip_costs[customer] < np.inf
             and _saving_without(network, state, customer) > node.penalty
         ):
-            slot, node.route = node.route, ABSENT
-            join(state.nodes, state.routes[slot], node.previous, node.next)
+            slot = node.route
+            unlink(network, state, customer)
             refresh(network, state, slot)
             costs += node.penalty
     return costs
@@ -92,8 +93,7 @@ def _saving_without(network: Network, state: State, customer: int) -> float:
         return vehicle.fixed_cost + vehicle.distance_cost * route.distance + route.timing
     before = node.previous if node.previous else network.rules.shifts[route.vehicle].start
     after = node.next if node.next else state.trips[node.route].end
-    distance = network.rules.distance
-    return vehicle.distance_cost * (node.leg + distance[customer, after] - distance[before, after])
+    return vehicle.distance_cost * (node.leg + node.onward - distance_between(network.rules, before, after))
 
 
 @only_with("duties", otherwise=False)

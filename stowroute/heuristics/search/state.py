@@ -18,28 +18,31 @@ FOREIGN = -2  # that of a customer whom another worker has
 NO_TRIP = NO_VEHICLE = -1
 NEW_ROUTE, NOWHERE, TRIP_AFTER, TRIP_BEFORE = -1, -2, -3, -4  # in place of a slot
 SKIPPED = -2  # the `listed` of a customer who is left out at its skip cost
+UNCHANGED, RELINKED, EDITED = range(3)  # a route: as it was; only its place in a duty; its stops or its type
 OPERATORS = ("strings", "related", "route", "fleet", "trips", "tails")  # fields of `SearchParams`
 
 
 class Node(Row):
     """One customer. A route is a doubly linked list of these."""
 
-    head: KeptSegment  # its duty up to the end of its service
-    tail: KeptSegment  # and from the start of that on
-    leg: float  # the distance from the previous stop
-    penalty: float  # for leaving it out
+    route: int  # its route's slot, ABSENT or FOREIGN
     next: int  # the following stop, or 0
     previous: int  # the stop before, or 0
-    route: int  # its route's slot, ABSENT or FOREIGN
+    leg: float  # the distance from the previous stop
+    onward: float  # and to the next
+    delivered: float  # the weight of its route's goods up to and with its own, in the current plan
+    noted: int  # whether it is in this iteration's journal
     barred: int  # the number of the insertion that the loader refused to put after it
     listed: int  # its position in `Lists.absent`, SKIPPED, or -1 if it is served
+    penalty: float  # for leaving it out
+    head: KeptSegment  # its duty up to the end of its service; only on a day that is `timed`
+    tail: KeptSegment  # and from the start of that on
 
 
 class Route(Row):
     """One vehicle's load and stops. A slot with a `length` of 0 is vacant."""
 
     distance: float  # from depot to depot
-    last_leg: float  # the distance from the last stop to the depot
     weight: float  # of its goods
     volume: float  # of its goods
     bulk: float  # the sum of its customers' `Network.bulk`
@@ -65,7 +68,8 @@ class Route(Row):
     refusals: int  # by the loader in this insertion, counted on from a multiple of the insertion's number
     unsaved: int  # whether it has changed since the best plan was saved
     slot: int  # in the journal: where it came from
-    offset: int  # in the journal: where its stops begin in `State.journal_stops`
+    changed: int  # by this iteration, once it is over: UNCHANGED, RELINKED or EDITED
+    cut: int  # the stop before the last that was taken out, or 0
     banned: int  # the bits of the vehicle types that its customers bar
     pinned: int  # 1 + the iteration in which its vehicle type may not change
     ruined: int  # the last iteration that took a string from it
@@ -122,14 +126,15 @@ class Totals(Row):
     gap: float  # the cost of the weight gap
     trial_gap: float  # the same, after this iteration's changes
     bid: float  # the multiple of its skip cost that this iteration will pay to serve a customer
+    affordable: float  # an insertion that costs more leaves this iteration no hope
     lightest: float  # insertion steers each load to at least this weight
     heaviest: float  # and to at most this
     members: int  # the entries in `Lists.members`
     absent: int  # those in `Lists.absent`
     skipped: int  # the members that are SKIPPED
     vacant: int  # those in `State.vacant`
-    touched: int  # those in `State.journal`
-    journalled: int  # those in `State.journal_stops`
+    touched: int  # the routes in the journal
+    noted: int  # the stops in it
     waiting: int  # those in `Lists.waiting`
     unsaved: int  # those in `Best.unsaved`
     best_absent: int  # the absent customers of the best plan
@@ -155,6 +160,16 @@ class Settings(Row):
     tries: int  # as in `SearchParams`, for this round
 
 
+class Journal(NamedTuple):
+    """Whatever this iteration has changed, as it was."""
+
+    routes: Table[Route]
+    trips: Table[Trip]  # of those routes
+    aboard: np.ndarray  # likewise
+    stops: np.ndarray
+    nodes: Table[Node]  # of those stops
+
+
 class State(NamedTuple):
     """The current plan of one worker's customers."""
 
@@ -167,8 +182,7 @@ class State(NamedTuple):
     params: SearchParams
     rng: np.ndarray
     vacant: np.ndarray  # the unused slots
-    journal: Table[Route]  # the routes that this iteration touched, as they were
-    journal_stops: np.ndarray  # their stops, one route after another
+    journal: Journal
     sizes: np.ndarray  # those of `Memory.sizing`
     collected_sizes: np.ndarray  # by place: in the same measure, what is collected there
     legs: Table[LegLoad]  # by the customer that each leaves, and then each slot's first; empty without collections
@@ -202,7 +216,7 @@ class Best(NamedTuple):
 def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: int) -> tuple[State, Lists, Best]:
     size = len(network.rules.visits)
     slots = 2 * size  # an iteration frees the slots of the routes that it empties only when it ends
-    if_duties = int(isinstance(network.duties, On))
+    if_duties, aboard = int(isinstance(network.duties, On)), np.zeros((slots, network.demand.shape[1]))
 
     def whole(length: int) -> np.ndarray:
         return np.zeros(length, np.int64)
@@ -210,15 +224,16 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
     state = State(
         nodes=new_table(Node, size),
         routes=new_table(Route, slots),
-        aboard=np.zeros((slots, network.demand.shape[1])),
+        aboard=aboard,
         spare=whole(len(network.vehicles)),
         totals=new_table(Totals, 1),
         settings=new_table(Settings, 1),
         params=params,
         rng=new_rng(seed),
         vacant=whole(slots),
-        journal=new_table(Route, slots),
-        journal_stops=whole(size),
+        journal=Journal(
+            new_table(Route, slots), new_table(Trip, slots), aboard.copy(), whole(size), new_table(Node, size)
+        ),
         sizes=sizes,
         collected_sizes=network.collected_bulk / params.fill,
         legs=new_table(LegLoad, network.collects * (size + slots)),

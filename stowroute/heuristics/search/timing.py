@@ -5,21 +5,16 @@ judged in constant time. Time is treated as cargo is: segments know no breaks an
 that would be accepted is `settled` by its true timetable.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from stowroute.heuristics.search.legs import Room, first_position, has_room
-from stowroute.heuristics.search.links import hold_vehicle, list_duty
+from stowroute.heuristics.search.links import hold_vehicle, join, list_duty, noted
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import NO_TRIP, NO_VEHICLE, State
+from stowroute.heuristics.search.state import NO_TRIP, NO_VEHICLE, UNCHANGED, State
 from stowroute.jit.compiling import compiled, inlined, only_with
-from stowroute.jit.rng import uniform
 from stowroute.problem.evaluator.departure import timing_cost
 from stowroute.problem.evaluator.rules import Shift, has_duties
 from stowroute.problem.evaluator.segments import (
     NOTHING,
-    Leg,
     Segment,
     at_customer,
     before_duty,
@@ -31,159 +26,116 @@ from stowroute.problem.evaluator.segments import (
     kept,
     lateness_cost,
     leaving,
-    leg_between,
+    leg_of,
     no_leg,
     returning,
     time_cost,
-    with_goods_of,
 )
-from stowroute.problem.rows import SLACK
 
 HOPE = 4  # the power of its optimism that is the share of the delays' cost which an iteration hopes to save
-TIE = 1e-9  # in place of a distance that costs nothing, so that the shorter way is still taken
-
-
-class Position(NamedTuple):
-    """Where on a route a customer could go."""
-
-    detour: float  # infinite if nowhere
-    timing: float  # what it adds in time and lateness, with the search's noise
-    before: int  # the stop to follow, or 0
 
 
 @compiled
-def retime(network: Network, state: State, slot: int) -> None:
-    """Recomputes the duty that this route is in, all on the vehicle type of its first trip."""
+def retime(network: Network, state: State, slot: int, added: int) -> None:
+    """Recomputes the duty that this route is in, all on the vehicle type of its first trip.
+
+    `added` is 0, or else the one stop that is new in a duty which was on time.
+    """
+    route = state.routes[slot]
+    if network.soft or not route.previous_trip == route.next_trip == NO_TRIP or _delays_trip(network, state, added):
+        added = 0
     while state.routes[slot].previous_trip != NO_TRIP:
         slot = state.routes[slot].previous_trip
     rules, first, kind = network.rules, slot, state.routes[slot].vehicle
     shift, last = rules.shifts[kind], slot
-    duty, late, bulk, trips, longest = before_duty(shift), 0.0, 0.0, 0, 0
+    duty, late, distance, bulk, trips, longest = before_duty(shift), 0.0, 0.0, 0.0, 0, 0
     while slot != NO_TRIP:
         route = state.routes[slot]
-        route.vehicle, state.trips[slot].first_trip = kind, first
+        route.vehicle, route.timing, state.trips[slot].first_trip = kind, 0.0, first
         hold_vehicle(state, slot, kind if slot == first else NO_VEHICLE)
-        duty = _make_heads(network, state, shift, slot, duty)
-        late, bulk, trips, longest = late + route.timing, bulk + route.bulk, trips + 1, max(longest, route.length)
+        if network.timed:
+            duty = _make_heads(network, state, shift, slot, duty, added)
+        late, distance, bulk = late + route.timing, distance + route.distance, bulk + route.bulk
         route.timing, route.duty_bulk, route.on_time = 0.0, 0.0, 1
-        last, slot = slot, route.next_trip
+        trips, longest, last, slot = trips + 1, max(longest, route.length), slot, route.next_trip
     route, whole = state.routes[first], state.trips[first]
-    route.on_time = can_be_driven(rules, shift, duty) and broken_count(rules, shift, trips, longest).rule == NOTHING
-    whole.distance, whole.trips = duty.distance, trips
+    is_counted_out = broken_count(rules, shift, trips, longest).rule != NOTHING
+    route.on_time = distance < np.inf and can_be_driven(rules, shift, duty) and not is_counted_out
+    whole.distance, whole.trips = distance, trips
     whole.time_cost = time_cost(rules, shift, duration(duty)) if route.on_time else 0.0
     route.timing, route.duty_bulk = late + whole.time_cost, bulk
     tail = returning(shift, True)
-    while last != NO_TRIP:
-        tail = joined(returning(shift, False), no_leg(), _make_tails(network, state, shift, last, tail))
+    while network.timed and last != NO_TRIP:
+        tail = joined(returning(shift, False), no_leg(), _make_tails(network, state, shift, last, tail, added))
         last = state.routes[last].previous_trip
 
 
+@only_with("duties", otherwise=False)
+def _delays_trip(network: Network, state: State, added: int) -> bool:
+    return added > 0 and network.rules.terms[added].release > state.trips[state.nodes[added].route].release
+
+
+@only_with("duties")
+def _tie_to_depots(network: Network, state: State, shift: Shift, slot: int) -> None:
+    """Where a trip begins and ends, and when its goods are ready, follow from its vehicle and its place in the duty."""
+    route, trip = state.routes[slot], state.trips[slot]
+    trip.end, trip.release = shift.end if route.next_trip == NO_TRIP else shift.start, 0.0
+    route.distance, stop = join(network, state, slot, 0, route.first), route.first
+    if stop:
+        join(network, state, slot, route.last, 0)
+    while stop:
+        trip.release = max(trip.release, network.rules.terms[stop].release)
+        route.distance, stop = route.distance + state.nodes[stop].onward, state.nodes[stop].next
+
+
 @inlined
-def _make_heads(network: Network, state: State, shift: Shift, slot: int, head: Segment) -> Segment:
+def _make_heads(network: Network, state: State, shift: Shift, slot: int, head: Segment, added: int) -> Segment:
     """Along one trip. Returns the duty up to the end of its reloading, and leaves its own lateness in `timing`."""
     rules, route, trip = network.rules, state.routes[slot], state.trips[slot]
-    trip.release, stop = 0.0, route.first
-    while has_duties(rules) and stop:
-        trip.release, stop = max(trip.release, rules.terms[stop].release), state.nodes[stop].next
+    if not added:
+        _tie_to_depots(network, state, shift, slot)
     head = joined(head, no_leg(), leaving(shift, trip.release))
     keep(trip.departure, head)
-    here, stop, distance, late = shift.start, route.first, 0.0, 0.0
+    here, stop = shift.start, added if added else route.first
+    if added and state.nodes[added].previous:
+        here = state.nodes[added].previous
+        head = kept(state.nodes[here].head)
     while stop:
-        node, leg = state.nodes[stop], leg_between(rules, shift, here, stop)
+        leg = leg_of(rules, shift, here, stop, state.nodes[stop].leg)
         head = joined(head, leg, at_customer(rules, stop, head.ends + leg.time))
-        keep(node.head, head)
+        # Without duties only the times matter, and waiting soon makes up for the new stop.
+        if added and stop != added and not has_duties(rules) and head.ends == state.nodes[stop].head.ends:
+            here, head = route.last, kept(state.nodes[route.last].head)
+            break
+        keep(noted(state, stop).head, head)
         if network.soft:
-            late += lateness_cost(rules, stop, head.ends - rules.visits[stop].service)
-        node.leg, distance, here, stop = leg.distance, distance + leg.distance, stop, node.next
-    trip.end = shift.end if route.next_trip == NO_TRIP else shift.start
-    leg = leg_between(rules, shift, here, trip.end)
-    route.last_leg, route.distance, route.timing = leg.distance, distance + leg.distance, late
+            route.timing += lateness_cost(rules, stop, head.ends - rules.visits[stop].service)
+        here, stop = stop, state.nodes[stop].next
+    leg = leg_of(rules, shift, here, trip.end, state.nodes[here].onward if route.first else route.distance)
     return joined(head, leg, returning(shift, route.next_trip == NO_TRIP))
 
 
 @inlined
-def _make_tails(network: Network, state: State, shift: Shift, slot: int, tail: Segment) -> Segment:
+def _make_tails(network: Network, state: State, shift: Shift, slot: int, tail: Segment, added: int) -> Segment:
     """Back along one trip, given the duty from its arrival on. Returns the duty from its departure on."""
     rules, route, trip = network.rules, state.routes[slot], state.trips[slot]
     keep(trip.arrival, tail)
-    after, stop, distance = trip.end, route.last, route.last_leg
+    after, stop = trip.end, added if added else route.last
+    if added and state.nodes[added].next:
+        after = state.nodes[added].next
+        tail = kept(state.nodes[after].tail)
     while stop:
         node = state.nodes[stop]
-        tail = joined(at_customer(rules, stop, 0.0), Leg(distance, rules.time[stop, after] * shift.quickest), tail)
-        keep(node.tail, tail)
-        after, stop, distance = stop, node.previous, node.leg
+        tail = joined(at_customer(rules, stop, 0.0), leg_of(rules, shift, stop, after, node.onward), tail)
+        if added and stop != added and not has_duties(rules) and tail.begin_by == node.tail.begin_by:
+            break
+        keep(noted(state, stop).tail, tail)
+        after, stop = stop, node.previous
     if has_duties(rules):  # without them no trip comes before, and no goods are waited for
-        tail = joined(leaving(shift, trip.release), leg_between(rules, shift, shift.start, after), tail)
+        leg = leg_of(rules, shift, shift.start, after, state.nodes[after].leg if route.first else route.distance)
+        tail = joined(leaving(shift, trip.release), leg, tail)
         trip.leave_by = tail.begin_by
     return tail
-
-
-@inlined
-def best_position(network: Network, state: State, slot: int, customer: int, room: Room, most: float) -> Position:
-    """The cheapest that keeps the segments' rules and has room on every leg, if it costs less than `most`."""
-    rules, route, trip, nodes = network.rules, state.routes[slot], state.trips[slot], state.nodes
-    shift, visit, best = rules.shifts[route.vehicle], rules.visits[customer], Position(np.inf, 0.0, 0)
-    if has_duties(rules) and not _takes_one_more(network, state, shift, slot, customer):
-        return best
-    rate, insertion = shift.distance_cost if shift.distance_cost else TIE, state.totals[0].insertions
-    before, after, barred, head = first_position(network, route, customer), route.first, route.barred, trip.departure
-    if before:
-        after, barred, head = nodes[before].next, nodes[before].barred, nodes[before].head
-    # Where collections come last, a delivery follows no stop that collects.
-    stops_short = network.collects_last and network.pickups[customer].delivers
-    while head.ends <= visit.closes + SLACK:
-        tail = nodes[after].tail if after else trip.arrival
-        if tail.begin_by + SLACK >= visit.opens + visit.service and barred != insertion:
-            origin, destination = before if before else shift.start, after if after else trip.end
-            there, onwards = network.distance_to[customer, origin], rules.distance[customer, destination]
-            detour = there + onwards - (nodes[after].leg if after else route.last_leg)
-            if rate * detour < most and (
-                not network.collects or has_room(network, state, slot, before, customer, room)
-            ):
-                leg = Leg(there, network.time_to[customer, origin] * shift.quickest)
-                duty = with_goods_of(rules, customer, kept(trip.departure), kept(head))
-                served = joined(duty, leg, at_customer(rules, customer, duty.ends + leg.time))
-                duty = joined(served, Leg(onwards, rules.time[customer, destination] * shift.quickest), kept(tail))
-                if can_be_driven(rules, shift, duty):
-                    luck, timing = uniform(state.rng), _added_time_cost(network, state, shift, slot, duty)
-                    if network.soft:
-                        timing += _added_lateness(network, state, shift, customer, served, after, most - rate * detour)
-                    timing += state.settings[0].noise * luck
-                    if luck > state.params.blink and rate * detour + timing < most:
-                        most, best = rate * detour + timing, Position(detour, timing, before)
-        if not after or (stops_short and network.pickups[after].collects):
-            break
-        before, barred, head, after = after, nodes[after].barred, nodes[after].head, nodes[after].next
-    return best
-
-
-@inlined
-def _takes_one_more(network: Network, state: State, shift: Shift, slot: int, customer: int) -> bool:
-    """By its number of stops, and by whether it can wait for this customer's goods."""
-    is_counted_out = broken_count(network.rules, shift, 1, state.routes[slot].length + 1).rule != NOTHING
-    return not is_counted_out and network.rules.terms[customer].release <= state.trips[slot].leave_by + SLACK
-
-
-@only_with("duties", otherwise=0.0)
-def _added_time_cost(network: Network, state: State, shift: Shift, slot: int, duty: Segment) -> float:
-    return time_cost(network.rules, shift, duration(duty)) - state.trips[state.trips[slot].first_trip].time_cost
-
-
-@compiled
-def _added_lateness(
-    network: Network, state: State, shift: Shift, customer: int, head: Segment, after: int, most: float
-) -> float:
-    """To the customer with whom `head` ends, and to its trip's stops from `after` on. It gives up past `most`."""
-    rules, here = network.rules, customer
-    cost = lateness_cost(rules, customer, head.ends - rules.visits[customer].service)
-    while after and cost < most:
-        leg, service, was = leg_between(rules, shift, here, after), rules.visits[after].service, state.nodes[after].head
-        head = joined(head, leg, at_customer(rules, after, head.ends + leg.time))
-        if head.ends <= was.ends:
-            break
-        cost += lateness_cost(rules, after, head.ends - service) - lateness_cost(rules, after, was.ends - service)
-        here, after = after, state.nodes[after].next
-    return cost
 
 
 @only_with("duties", otherwise=0.0, inline=False)
@@ -207,12 +159,25 @@ def settle_touched(network: Network, state: State, allowance: float) -> float:
     """
     added = expected = 0.0
     for entry in range(state.totals[0].touched):
-        route = state.routes[state.journal[entry].slot]
-        expected += route.delay_cost if route.previous_trip == NO_TRIP else 0.0
-    if expected * (1 - state.totals[0].optimism ** HOPE) > allowance:
+        was = state.journal.routes[entry]
+        route = state.routes[was.slot]
+        if route.length and route.previous_trip == NO_TRIP and _is_as_it_was(state, was.slot):
+            added, route.timing = added + was.timing - route.timing, was.timing
+        elif route.previous_trip == NO_TRIP:
+            expected += route.delay_cost
+    if added + expected * (1 - state.totals[0].optimism ** HOPE) > allowance:
         return np.inf
     for entry in range(state.totals[0].touched):
-        added += settle(network, state, state.journal[entry].slot, False)
+        if not _is_as_it_was(state, state.journal.routes[entry].slot):
+            added += settle(network, state, state.journal.routes[entry].slot, False)
         if added > allowance or added == np.inf:
             return np.inf
     return added
+
+
+@inlined
+def _is_as_it_was(state: State, slot: int) -> bool:
+    """The duty from this trip on."""
+    while slot != NO_TRIP and state.routes[slot].changed == UNCHANGED:
+        slot = state.routes[slot].next_trip
+    return slot == NO_TRIP

@@ -3,10 +3,10 @@
 import numpy as np
 
 from stowroute.heuristics.search.acceptance import save_best
-from stowroute.heuristics.search.links import link
+from stowroute.heuristics.search.links import count_delivered, link
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.prices import driving_cost, gap_cost
-from stowroute.heuristics.search.routes import refresh
+from stowroute.heuristics.search.routes import close_journal, refresh
 from stowroute.heuristics.search.state import Best, State
 from stowroute.heuristics.search.timing import settle
 from stowroute.jit.compiling import kernel
@@ -19,10 +19,11 @@ def install(network: Network, state: State, best: Best, lengths: np.ndarray, sto
     totals.unsaved, totals.slots = len(lengths), len(lengths)
     for slot in range(len(lengths)):
         for _ in range(lengths[slot]):
-            link(state, slot, state.routes[slot].last, stops[position])
+            link(network, state, slot, state.routes[slot].last, stops[position])
             position += 1
     for slot in range(len(lengths)):
         refresh(network, state, slot)
+        count_delivered(network, state, slot)
     for slot in range(len(lengths)):
         settle(network, state, slot, True)
         totals.cost += (
@@ -31,6 +32,7 @@ def install(network: Network, state: State, best: Best, lengths: np.ndarray, sto
         best.unsaved[slot] = slot
     totals.gap = gap_cost(network, state)
     totals.cost += totals.gap
+    close_journal(state)
     save_best(state, best)
 
 

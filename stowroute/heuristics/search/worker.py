@@ -47,6 +47,7 @@ class Worker:
         self.network, self.loader, self.params = network, loader, params
         sizing = new_sizing(loader, params)
         self.state, self.lists, self.best = new_arrays(network, params, sizing.sizes, seed)
+        self._slots = 0  # from this one on they are clean, which spares a large day much clearing
         longest = min(loader.problem.size, LONGEST_POOLED)
         slots = min(POOL_SLOTS, 2 ** min(loader.problem.size + 4, 20))
         self.memory = by_reference(
@@ -69,6 +70,7 @@ class Worker:
         state, iterations = self.state, task.iterations if len(members) else 0
         newcomers = np.array(task.newcomers, np.int64)
         anneal(self.network, state, self.lists, self.best, self.memory, self.loader.cargo, newcomers, iterations, halt)
+        self._slots = int(state.totals["slots"][0])
         task.penalties[members] = state.nodes["penalty"][members]
         return Outcome(
             self._draft(members, state.routes, state.nodes["next"].copy(), state.totals["cost"][0]),
@@ -80,6 +82,7 @@ class Worker:
         vehicles, places = np.zeros(len(self.state.spare), int), np.zeros(len(self.state.nodes))
         self._install(Task(Draft((), (), 0.0), vehicles, places, {"noise": noise}, 0))
         self.state.totals["insertions"] += 1  # which lifts the bars of the last one
+        self._slots = len(self.state.routes)
 
     def learn(self, route: Loaded) -> None:
         stops, cost = np.array(route.stops, np.int64), min(self.loader.cost(route), self.loader.problem.ceiling)
@@ -115,8 +118,8 @@ class Worker:
         return members
 
     def _set_routes(self, routes: Sequence[Loaded]) -> None:
-        table = self.state.routes
-        for cleared in (table, self.best.routes, self.state.trips):
+        table = self.state.routes[: max(self._slots, len(routes))]
+        for cleared in (table, self.best.routes[: len(table)], self.state.trips[: len(table)]):
             cleared.view(np.uint8).fill(0)
         for name in ("vehicle", "load_cost", "try_number"):
             table[name][: len(routes)] = [getattr(route, name) for route in routes]
@@ -129,7 +132,7 @@ class Worker:
                 latest[route.duty] = slot
 
     def _draft(self, members: np.ndarray, table: Table[Route], following: np.ndarray, cost: float) -> Draft:
-        problem, slots = self.loader.problem, np.flatnonzero(table["length"])
+        problem, slots = self.loader.problem, np.flatnonzero(table["length"][: self._slots])
         rows = table[slots]
         stops = np.zeros(rows["length"].sum(), np.int64)
         list_routes(rows["first"].copy(), following, stops)

@@ -23,7 +23,8 @@ AS_REQUESTED = -1  # in place of a try number: the caller has written `Building.
 
 def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
     hold = cargo.holds[vehicle]
-    volume = max(aboard[0] + added[0], aboard[-1] + added[-1])  # delivered, and collected
+    last = len(aboard) - 1
+    volume = max(aboard[0] + added[0], aboard[last] + added[last])  # delivered, and collected
     return 0.0 if volume <= float(hold[0]) * hold[1] * hold[2] * (1 + 1e-9) else np.inf
 
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.problem.evaluator.duty import release_of
-from stowroute.problem.evaluator.rules import MealBreak, RouteRules, Shift
+from stowroute.problem.evaluator.rules import MealBreak, RouteRules, Shift, time_between
 from stowroute.problem.evaluator.segments import lateness_cost
 from stowroute.problem.evaluator.traffic import drive, drive_back
 from stowroute.problem.rows import NEVER, SLACK
@@ -90,15 +91,17 @@ def label_duty(rules: RouteRules, labels: Labels, kind: int, stops: np.ndarray, 
             step = Activity(RELOAD, 0, 0.0, shift.reload_time, 0.0, NEVER)
         elif event == RELOAD:
             step = Activity(DEPARTURE, 0, 0.0, 0.0, release_of(rules, stops, position), shift.depot_closes)
-        elif stop:
-            step = Activity(SERVICE, stop, rules.time[here, stop] * shift.pace, rules.visits[stop].service, 0.0, NEVER)
-            here, position = stop, position + 1
-        elif position < len(stops) - 1:
-            step = Activity(ARRIVAL, 0, rules.time[here, shift.start] * shift.pace, 0.0, 0.0, shift.depot_closes)
-            here, position = shift.start, position + 1
         else:
-            step = Activity(ARRIVAL, 0, rules.time[here, shift.end] * shift.pace, 0.0, shift.end_opens, shift.latest)
-            position += 1
+            is_last = position == len(stops) - 1
+            place = stop if stop else shift.end if is_last else shift.start
+            driving = time_between(rules, here, place) * shift.pace
+            if stop:
+                step = Activity(SERVICE, stop, driving, rules.visits[stop].service, 0.0, NEVER)
+            elif is_last:
+                step = Activity(ARRIVAL, 0, driving, 0.0, shift.end_opens, shift.latest)
+            else:
+                step = Activity(ARRIVAL, 0, driving, 0.0, 0.0, shift.depot_closes)
+            here, position = place, position + 1
         _take_step(rules, labels, shift, step)
         event = step.event
 
@@ -211,8 +214,8 @@ def _next_meal_by(rules: RouteRules, shift: Shift, taken: int) -> float:
 def _child(labels: Labels, index: int, event: int, halted: float, began: float) -> Label:
     """The pool's next label, after driving until `halted` and waiting until `began`. It does not count yet."""
     frontier = labels.frontier[0]
-    labels.pool[frontier.end] = labels.pool[index]
     child = labels.pool[frontier.end]
+    copy_row(child, labels.pool[index])
     child.driven, child.worked = child.driven + (halted - child.time), child.worked + (halted - child.time)
     child.driving += halted - child.time
     child.waiting += (began - halted) * frontier.may_delay

@@ -7,10 +7,12 @@ import numpy as np
 
 from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import Instance, VehicleType
-from stowroute.jit.compiling import Off, On, only_with
+from stowroute.jit.compiling import Off, On, inlined, only_with
 from stowroute.jit.records import Row, Table, new_table, table_of
+from stowroute.problem.lines import NO_GEOMETRY, Geometry, Lines, straight_line
 from stowroute.problem.rows import NEVER, Visit, limit
 
+NO_MATRIX = np.zeros((0, 0))
 IDLE_ALONE = ("start", "end", "overtime_after", "reload_time")  # each means nothing without another field
 # Those that a proof must widen.
 SHIFT_LIMITS = ("depot_closes", "latest", "max_duration", "max_driving", "max_distance", "rest_work")
@@ -77,8 +79,9 @@ class Band(Row):
 
 
 class RouteRules(NamedTuple):
-    distance: np.ndarray  # [from, to]
-    time: np.ndarray  # [from, to], before a shift's `pace`
+    distance: np.ndarray  # [from, to]; empty where `geometry` gives it
+    time: np.ndarray  # [from, to], before a shift's `pace`; empty where that is the distance
+    geometry: Geometry
     visits: Table[Visit]  # by customer
     terms: Table[Terms]  # by customer
     windows: Table[Window]  # each customer's, the earliest first
@@ -94,6 +97,19 @@ class RouteRules(NamedTuple):
 def has_duties(rules: RouteRules) -> bool:
     """A constant to the compiler, which drops the branch that is not taken."""
     return True
+
+
+@inlined
+def distance_between(rules: RouteRules, origin: int, destination: int) -> float:
+    if len(rules.distance):
+        return rules.distance[origin, destination]  # type: ignore[no-any-return]
+    return straight_line(rules.geometry, origin, destination)
+
+
+@inlined
+def time_between(rules: RouteRules, origin: int, destination: int) -> float:
+    """Before a shift's `pace`."""
+    return rules.time[origin, destination] if len(rules.time) else distance_between(rules, origin, destination)
 
 
 class Places(NamedTuple):
@@ -129,7 +145,7 @@ def is_working_day(instance: Instance) -> bool:
 def new_rules(
     instance: Instance, places: Places, visits: Table[Visit], under_way: Mapping[int, UnderWay]
 ) -> RouteRules:
-    clock = places.clock
+    clock, lines = places.clock, places.distance if isinstance(places.distance, Lines) else None
     terms, windows = _windows(instance, visits, clock)
     bands = sorted((band.window[0] - clock, band.window[1] - clock, band.speed_factor) for band in instance.traffic)
     speeds = [1.0, *(speed for *_, speed in bands)]
@@ -150,8 +166,9 @@ def new_rules(
     changes = [windows["opens"].max(), terms["release"].max(), shifts["earliest"].max(), shifts["end_opens"].max()]
     changes += [closes for _, closes, _ in (*breaks, *bands)] + [opens + duration for opens, _, duration in breaks]
     return RouteRules(
-        distance=places.distance,
-        time=places.time,
+        distance=NO_MATRIX if lines else places.distance,
+        time=NO_MATRIX if places.time is places.distance else places.time,
+        geometry=lines.geometry if lines else NO_GEOMETRY,
         visits=visits,
         terms=terms,
         windows=windows,
@@ -205,12 +222,10 @@ def _shift(instance: Instance, vehicle: VehicleType, places: Places, begun: Unde
     }
 
 
-def horizon(rules: RouteRules) -> float:
-    """No duty that drives on as soon as it can ends later."""
+def horizon(rules: RouteRules, longest: np.ndarray) -> float:
+    """No duty that drives on as soon as it can ends later, given the longest time on a road from each place."""
     shifts, size = rules.shifts, len(rules.visits)
-    longest = (
-        np.max(rules.time, axis=1, where=np.isfinite(rules.time), initial=0) * shifts["pace"].max() * rules.speed_ratio
-    )
+    longest = longest * shifts["pace"].max() * rules.speed_ratio
     work = longest[1:size].sum() + size * (longest[shifts["start"]].max() + shifts["reload_time"].max())
     work += rules.visits["service"].sum()
     resting = shifts[shifts["rest_duration"] < np.inf]

@@ -10,7 +10,7 @@ import numpy as np
 
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.records import Row
-from stowroute.problem.evaluator.rules import RouteRules, Shift, has_duties
+from stowroute.problem.evaluator.rules import RouteRules, Shift, distance_between, has_duties
 from stowroute.problem.rows import SLACK
 
 # What a duty can break. Where it breaks several, the first of these is the one to tell.
@@ -122,7 +122,13 @@ def lateness_cost(rules: RouteRules, customer: int, start: float) -> float:
 
 @inlined
 def leg_between(rules: RouteRules, shift: Shift, origin: int, destination: int) -> Leg:
-    return Leg(rules.distance[origin, destination], rules.time[origin, destination] * shift.quickest)
+    return leg_of(rules, shift, origin, destination, distance_between(rules, origin, destination))
+
+
+@inlined
+def leg_of(rules: RouteRules, shift: Shift, origin: int, destination: int, distance: float) -> Leg:
+    """Where its distance is known."""
+    return Leg(distance, (rules.time[origin, destination] if len(rules.time) else distance) * shift.quickest)
 
 
 @inlined

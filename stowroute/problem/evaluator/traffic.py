@@ -3,7 +3,7 @@
 import numpy as np
 
 from stowroute.jit.compiling import compiled
-from stowroute.problem.evaluator.rules import RouteRules
+from stowroute.problem.evaluator.rules import RouteRules, time_between
 
 
 @compiled
@@ -55,10 +55,10 @@ def departure_for(rules: RouteRules, kind: int, stops: np.ndarray, goal: int, ar
     for position in range(goal - 1, -1, -1):
         stop = stops[position]
         place = stop if stop else shift.start
-        now = drive_back(rules, now, rules.time[place, after] * shift.pace)
+        now = drive_back(rules, now, time_between(rules, place, after) * shift.pace)
         if stop:
             now = min(now - rules.visits[stop].service, rules.visits[stop].closes)
         else:
             now = min(now, shift.depot_closes) - shift.reload_time
         after = place
-    return min(drive_back(rules, now, rules.time[shift.start, after] * shift.pace), shift.depot_closes)
+    return min(drive_back(rules, now, time_between(rules, shift.start, after) * shift.pace), shift.depot_closes)

@@ -172,7 +172,7 @@ def _put_back(cargo: BoxCargo, bay: Bay, index: int, highest: int) -> bool:
                 x, y, z = _spot(box, other, spot)
                 if z <= highest:
                     _try_place(cargo, bay, index, x, y, z, at)
-    copy_row(box, bay.before[-1])
+    copy_row(box, bay.before[len(bay.before) - 1])
     box.aside = 0
     return totals.least < np.inf
 
@@ -187,4 +187,4 @@ def _try_place(cargo: BoxCargo, bay: Bay, index: int, x: int, y: int, z: int, be
         found = untidiness(cargo, bay, index, max(cargo.rules.support, LEAST_SUPPORT), beside)
         if found < totals.least:
             totals.least = found
-            copy_row(bay.before[-1], box)
+            copy_row(bay.before[len(bay.before) - 1], box)
