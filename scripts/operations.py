@@ -1,6 +1,7 @@
-"""Measures kills, signals, growth, memory, batches and reports. See docs/benchmarks.md."""
+"""Measures kills, signals, growth, memory, batches, reports and commands. See docs/benchmarks.md."""
 
 import argparse
+import json
 import random
 import shutil
 import signal
@@ -10,6 +11,7 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -148,13 +150,42 @@ def reports(day: Path, scratch: Path, options: argparse.Namespace) -> None:
         print(f"opening the page: {timed(page.goto, (scratch / 'plan.html').as_uri())[1]:.1f} s")
 
 
+def commands(_: Path, scratch: Path, options: argparse.Namespace) -> None:
+    """Each on a small and a large simulated day of every kind, from the start of the process to its end."""
+
+    def run(*words: object, limit: float | None = None) -> None:
+        command = [sys.executable, "-m", "stowroute", *map(str, words), *(["--time-limit", str(limit)] * bool(limit))]
+        done, seconds = timed(subprocess.run, command, cwd=scratch, capture_output=True, text=True)
+        name = words[0] if words[0] != "report" else Path(str(words[-1])).suffix
+        print(f"  {name} {seconds:.1f}{f' of {limit:g}' * bool(limit)}{' FAILED' * (done.returncode > 1)};", end="")
+
+    for kind, size in product(options.kinds, options.customers):
+        print(f"{kind}, {size}:", end="")
+        trips = ["--set", "vehicle_types.*.max_trips=2"] * (kind == "appliances")
+        run("generate", kind, "--customers", size, "--seed", 7, "-o", "day.json")
+        run("solve", "day.json", *trips, "-o", "plan.json", limit=6)
+        run("check", "day.json", "plan.json", *trips)
+        plan = stowroute.read_plan(scratch / "plan.json")
+        (scratch / "routes.json").write_text(json.dumps([[s.customer for s in r.stops] for r in plan.routes]))
+        run("load", "day.json", "routes.json", *trips, "-o", "loaded.json", limit=3)
+        run("replan", "day.json", "plan.json", *trips, "-o", "new.json", limit=1)
+        run("pack", "day.json", "-o", "packed.json", limit=3)
+        run("convert", "day.json", "-o", "day.xlsx")
+        for ending in ("html", "pdf", "xlsx", "csv"):
+            run("report", "day.json", "plan.json", *trips, "-o", f"report.{ending}")
+        print(flush=True)
+
+
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (kills, signals, stops, memory, growth, batches, reports)}
+    known = kills, signals, stops, memory, growth, batches, reports, commands
+    measures = {measure.__name__: measure for measure in known}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=measures)
     parser.add_argument("day", type=Path, nargs="?", default=Path(__file__).parents[1] / "examples/day-100.json")
     parser.add_argument("--seconds", type=float, default=8)
     parser.add_argument("--iterations", type=int, default=100_000, help="of each run of a batch")
+    parser.add_argument("--kinds", nargs="+", default=["food", "working-day", "appliances"], help="for `commands`")
+    parser.add_argument("--customers", nargs="+", type=int, default=[50, 2000], help="likewise")
     parser.add_argument("--flags", nargs=argparse.REMAINDER, default=[], help="for `stowroute solve`")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

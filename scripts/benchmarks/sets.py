@@ -45,7 +45,7 @@ def _gendreau(column: str, **rules: Any) -> BenchmarkSet:
 UNLIMITED = {"vehicle_types.0.count": None}
 MOURA = UNLIMITED | {"costs.fewest_vehicles": True, "vehicle_types.0.max_weight": None}
 MOURA |= {"rules.support": 1, "rules.stacking": "none"}
-DIMACS = {"rounding": "dimacs"}
+DIMACS, NEAREST = {"rounding": "dimacs"}, {"rounding": "nearest"}
 ONE_TRIP = {f"vehicle_types.{number}.max_trips": 1 for number in range(3)}
 
 ROUTING = {
@@ -62,6 +62,8 @@ SETS = {
     "proofs": BenchmarkSet("proofs/*.json"),
     "days": BenchmarkSet("food-service/day-*.json", "food-service.csv", "trial"),
     "floor-2l": BenchmarkSet("floor-2l/*.txt", "floor-2l.csv", "best_known"),
+    "cvrp": BenchmarkSet("routing/CVRP/*.vrp", overrides=NEAREST),
+    "belgium": BenchmarkSet("routing/belgium/*.vrp", "belgium.csv", "best_known", NEAREST),
     "vrptw": BenchmarkSet("vrptw/*.vrp", overrides=DIMACS),
     "gendreau": _gendreau("best_stored"),
     "gendreau-no-fragility": _gendreau("best_no_fragility", stacking="none"),
@@ -82,7 +84,7 @@ SETS = {
     "working-vroom": BenchmarkSet("working-days/working-200-*.json", for_vroom=True),
     "floor": BenchmarkSet("working-days/floor-*.json", "released.csv", "cost", tally="a free run over 10 cm"),
     "parts": BenchmarkSet("parts/*.json", "released.csv", "cost", {"rules.split": "free"}),
-    "vrpb": BenchmarkSet("routing/VRPB/*.vrp", overrides={"rounding": "nearest"}, tally="backhauls alone"),
+    "vrpb": BenchmarkSet("routing/VRPB/*.vrp", overrides=NEAREST, tally="backhauls alone"),
     "collecting": BenchmarkSet("working-days/collecting-*.json"),
     "collecting-without": BenchmarkSet("working-days/collecting-*.json", overrides={"customers.*.collect": None}),
     # These are not solved, but packed or loaded.

@@ -8,7 +8,8 @@ class SearchParams(NamedTuple):
 
     # Annealing. Temperatures are in units of what a customer costs on average, beside the vehicles' fixed cost.
     hot: float = 1.0  # the first temperature of a cooling
-    cold: float = 0.02  # its last
+    cold: float = 0.035  # its last
+    clustering: float = 1.0  # the power by which that is lower where most of the driving is to and from the depot
     usual_stops: int = 15  # where routes have more, larger parts must move, so it starts hotter
     long_heat: float = 0.6  # by this power of their length
     cooling_iterations: int = 50_000  # for each customer; with time for more, the search heats up again
@@ -16,17 +17,15 @@ class SearchParams(NamedTuple):
 
     # Ruin. Each operator is chosen in proportion to its weight.
     strings: float = 0.75  # strings of consecutive stops from neighbouring routes
-    related: float = 0.0  # single stops that are near each other; it pays only without cargo
     route: float = 0.025  # one light route
     fleet: float = 0.04  # a few routes, to be made again on one type; only with several vehicle types
     trips: float = 0.06  # whole trips change vehicles; only where a vehicle may make several
-    tails: float = 1.0  # the ends of two routes change places; they seldom load, so this pays only without cargo
+    tails: float = 0.6  # the ends of two routes change places; they seldom load, so this pays only without cargo
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
     long_string: float = 0.0  # or this share of a usual route, if that is more
     split_chance: float = 0.5  # that a string spares some stops in its middle
     near_tails: int = 12  # neighbours that `tails` tries to put after its seed
-    related_chance: float = 0.4  # that `related` takes each neighbour that it comes to
 
     # Absent customers. Most iterations leave them alone: they seldom load, and would spoil the rest.
     absent_chance: float = 0.4  # that an iteration tries to place some
@@ -42,7 +41,6 @@ class SearchParams(NamedTuple):
     blink: float = 0.02  # the chance that a position is passed over
     short_route: int = 0  # stops, up to which every position on a route is tried
     near_hard: int = 40  # the same for a customer who has a narrow window, or has had no place so far
-    far: float = 1.0  # TEMP
     near: int = 12  # only the routes of so many neighbours are tried, so an insertion does not grow with the day
     noise: float = 0.0  # on insertion costs, in mixed orders
     narrowing: float = 0.3  # the most by which insertion aims inside the weight gap, from each side
@@ -82,7 +80,7 @@ class SearchParams(NamedTuple):
 
 # Whether a place will do is up to the loader, so many more are looked at.
 LOADED = SearchParams(
-    tails=0.0, related=0.0, near=40, short_route=40, cold=0.03, long_heat=0.0, cooling_iterations=10_000
+    tails=0.0, near=40, short_route=40, cold=0.03, clustering=0.0, long_heat=0.0, cooling_iterations=10_000
 )
 BY_CARGO = {
     "weight": SearchParams(),

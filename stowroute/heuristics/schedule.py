@@ -19,6 +19,7 @@ ROUND_PER_CUSTOMER = 4e-5  # and so much more, since the plan is handed to the k
 ITERATIONS_PER_SECOND = 100_000  # what a second of CP-SAT counts for, when the search is measured in iterations
 SCARCE, PLENTY = 30, 3000  # iterations for each customer
 MOST_EFFORT = 3.0  # the factor on the loader's tries and on overfilling, with time to spare
+USUAL_NEIGHBOURS, LEAST_NEARNESS = 20, 0.15
 DEEPEST_TRIES = 200  # below the try numbers that have a meaning of their own
 
 
@@ -34,6 +35,13 @@ class Pace:
         # A run that the time limit is plainly going to end cannot be repeated anyway, and must cool in time.
         self.repeatable &= by_clock < max(0.3, 3 * by_count)
         return by_count if self.repeatable else max(by_clock, by_count)
+
+
+def _nearness(network: Network, stops: float) -> float:
+    """The way to a neighbour over the driving for a customer, on routes of so many stops. Fine moves gain the former."""
+    near, far = np.median(network.gaps[1:, :USUAL_NEIGHBOURS]), np.median(network.remoteness[1:])
+    with np.errstate(all="ignore"):
+        return float(np.clip(np.nan_to_num(near / (near / 2 + 2 * far / max(stops, 1)), nan=1), LEAST_NEARNESS, 1))
 
 
 class Schedule:
@@ -58,6 +66,7 @@ class Schedule:
         self.cycle = params.cooling_iterations * problem.size * min(problem.size / 50, 1)
         self.fleet: int | None = None  # while minimising the fleet, the most vehicles that a plan may use
         self._measure(first)
+        self._nearness = _nearness(network, self._stops)
         round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)[: problem.size + 1]
         rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
         self.penalties = rate * round_trips + fixed + 10 * self.unit
@@ -143,6 +152,7 @@ class Schedule:
         hot = params.hot * (params.hot_skipping / params.hot) ** optional
         cold = params.cold * (params.cold_skipping / params.cold) ** optional
         hot *= max(self._stops / params.usual_stops, 1) ** params.long_heat
+        cold *= self._nearness**params.clustering
         heat = params.tight_heat if self._is_tight else 1.0
         settings = self.plain_settings(self.loader, params) | {
             "temperature": self.unit * heat * hot * (cold / hot) ** coolness,

@@ -16,6 +16,7 @@ from stowroute.exact.scope import beyond_proof
 from stowroute.heuristics.bridging import bridging, needs_bridges
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
+from stowroute.heuristics.settling import settle
 from stowroute.heuristics.splits.parameters import SplitParams
 from stowroute.heuristics.splits.stowing import Stower
 from stowroute.heuristics.splits.trips import SplitPlan
@@ -50,6 +51,8 @@ from stowroute.problem.problem import Problem
 from stowroute.validators.check import validated
 
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
+CHEAP_PROOF_UP_TO = {"weight": 25, "pallets": 25, "boxes": 7}  # likewise, where no limit is given
+CHEAP_PROOF_SECONDS = 2.0
 SMALL_DAY_ITERATIONS = 1000  # times the square of the customers: all of the search, where no proof is tried
 BRIDGING_SHARE = 0.75  # of the time, on a sparse road network
 LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
@@ -119,7 +122,7 @@ class Engine:
         self._bridge(search, routing)
         self._search_or_prove(search, routing)
         if self.proof:
-            return DividedDraft(division, loader, self.proof.best)
+            return DividedDraft(division, loader, self._best(search))
         divided = DividedDraft(division, loader, whole_orders(search, division, self.servable, budget))
         return self._resplit(divided, first, share, budget)
 
@@ -136,9 +139,10 @@ class Engine:
         search.warm_up()
         if self.stower:
             self.stower.warm_up()
-        if options.method == "exact" or self._is_small(size):
+        proves = options.method == "exact" or self._is_small(size) or self._is_worth_a_proof(size)
+        if proves:
             refuting.warm_up(loader)
-        if options.bound or (options.method == "exact" and size > ALWAYS_LISTED):
+        if options.bound or (proves and size > ALWAYS_LISTED):
             warm_up()
         if compilations() > self._compiled:
             self.started += time.monotonic() - began
@@ -199,6 +203,12 @@ class Engine:
             prove(search, self.servable, budget, options.iterations, options.method == "exact", self._begin_proof)
         elif small and options.iterations is None:
             improve(search, budget, SMALL_DAY_ITERATIONS * search.problem.size**2)
+        elif options.is_open_ended:
+            if self.servable and is_provable and self._is_worth_a_proof(search.problem.size):
+                prove(search, self.servable, budget.within(CHEAP_PROOF_SECONDS), None, False, self._begin_proof)
+            if not self._is_proven():
+                self.phase = "searching"
+                settle(search, budget)
         else:
             improve(search, budget, options.iterations)
 
@@ -252,6 +262,11 @@ class Engine:
 
     def _is_small(self, customers: int) -> bool:
         return self.options.method == "auto" and customers <= EXACT_UP_TO[self.instance.cargo]
+
+    def _is_worth_a_proof(self, customers: int) -> bool:
+        """A brief one, before the search."""
+        options, most = self.options, CHEAP_PROOF_UP_TO[self.instance.cargo]
+        return options.method == "auto" and options.is_open_ended and customers <= most
 
     def _ensure_method(self, division: Division) -> None:
         if self.options.method == "exact" and (cause := beyond_proof(self.instance, division.may_split)):

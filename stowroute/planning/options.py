@@ -47,5 +47,9 @@ class Options:
                 raise InputError(f"{name}: should be a whole number from {least} to {most}, not {value!r}")
 
     @property
+    def is_open_ended(self) -> bool:
+        return self.time_limit is None and self.iterations is None
+
+    @property
     def seconds(self) -> float:
         return self.time_limit or (DEFAULT_SECONDS if self.iterations is None else math.inf)

@@ -80,12 +80,12 @@ def _lay_out_standing(network: Network, auction: Auction, work: Workspace, bidde
 def _best_known_bid(network: Network, auction: Auction, work: Workspace, bidder: int) -> int:
     """At the present prices. This costs a small part of one try at loading."""
     best, most = 0, -np.inf
+    for customer in range(1, len(work.worths)):
+        work.worths[customer] = _worth(network, auction, work, customer)
     for row in range(min(auction.bidders[bidder].made, auction.bids.shape[1])):
         profit = -auction.bids[bidder, row].cost
         for position in range(auction.bids[bidder, row].length - 1):
-            stop = auction.stops[bidder, row, position]
-            if stop:
-                profit += _worth(network, auction, work, stop)
+            profit += work.worths[auction.stops[bidder, row, position]]
         if profit > most:
             best, most = row, profit
     return best

@@ -22,7 +22,7 @@ class AuctionParams(NamedTuple):
     probe_work: int = 40  # for an auction that finds out whether a number will do
     probe_overtime: float = 2.0  # the factor on that, after which it is taken that it will not
     probing_share: float = 0.45  # of the auctions' time, after which no probe begins
-    surplus: float = 0.2  # at which one vehicle less no longer pays
+    surplus: float = 0.1  # at which one vehicle less no longer pays
     deficit: float = 0.3  # at which one more does. It is larger, since a tight fleet gains more from the long auction
     stiffness: float = 6.0  # by which the surplus falls, for the share of the routes that is given up
     most_given_up: float = 0.1  # that share, at one time
@@ -33,7 +33,7 @@ class AuctionParams(NamedTuple):
     step: float = 0.07  # by which a price rises in a round without a taker, and falls for each taker too many
     common_step: float = 0.12  # by which the prices of like orders follow
     unsettled: float = 0.09  # the share of the customers that may have no taker or several, when an auction begins
-    closing: float = 0.88  # the share of it after which none may
+    closing: float = 0.93  # the share of it after which none may
     first_fine: float = 0.1  # for each of those
     least_fine: float = 0.02
     most_fine: float = 1.5

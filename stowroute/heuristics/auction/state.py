@@ -89,6 +89,7 @@ class Workspace(NamedTuple):
     dropped: np.ndarray  # by the change in hand
     added: np.ndarray  # likewise
     aboard: np.ndarray  # the sum of the changed trip's `demand`
+    worths: np.ndarray  # by place, to the bidder in hand as its turn begins
 
 
 def new_auction(network: Network, params: AuctionParams, bidders: int, longest: int, trips: int) -> Auction:
@@ -119,5 +120,6 @@ def new_workspace(worker: Worker, noise: float) -> Workspace:
     worker.clear(noise)
     marks, stops, untaken, contested = np.zeros((4, len(worker.network.neighbours)), np.int64)
     dropped, added = np.zeros((2, MOST_CHANGED), np.int64)
+    worths = np.zeros(len(marks))
     arrays = marks, stops, untaken, contested, dropped, added, np.zeros(worker.network.demand.shape[1])
-    return by_reference(Workspace(worker.state, worker.lists, worker.memory, new_table(Turn, 1), *arrays))
+    return by_reference(Workspace(worker.state, worker.lists, worker.memory, new_table(Turn, 1), *arrays, worths))

@@ -56,21 +56,6 @@ def _start_of_string(state: State, customer: int, stops: int) -> int:
 
 
 @inlined
-def remove_related(network: Network, state: State, lists: Lists, seed: int) -> None:
-    """A few single stops near the seed."""
-    left = 1 + below(state.rng, int(state.params.removed))
-    for rank in range(network.neighbours.shape[1]):
-        customer = network.neighbours[seed, rank]
-        slot = state.nodes[customer].route
-        if slot >= 0 and (rank == 0 or uniform(state.rng) < state.params.related_chance):
-            touch(state, slot)
-            take_out(network, state, lists, customer)
-            left -= 1
-            if not left:
-                break
-
-
-@inlined
 def remove_route(network: Network, state: State, lists: Lists, seed: int) -> None:
     """The whole of the lightest route among the seed's nearest."""
     lightest = -1

@@ -31,7 +31,7 @@ def cheapest_place(
     is_hard = network.is_punctual[customer] or state.nodes[customer].listed >= 0
     near = state.params.near_skipped if not must_serve else state.params.near_hard if is_hard else state.params.near
     near = min(near, neighbours)
-    worth_far = state.params.far * network.least_rate * network.gaps[customer, neighbours - 1]
+    worth_far = network.least_rate * network.gaps[customer, neighbours - 1]
     # The routes of near neighbours come first, then the ruined ones; those of far ones only while nothing is found.
     for turn in range(1, neighbours + totals.touched if shared else 0):
         rank = turn if turn < near else turn - totals.touched

@@ -1,7 +1,7 @@
 """The first half of an iteration: choosing the customers to insert, and their order."""
 
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.operators import change_fleet, remove_related, remove_route, remove_strings
+from stowroute.heuristics.search.operators import change_fleet, remove_route, remove_strings
 from stowroute.heuristics.search.priorities import put_urgent_first
 from stowroute.heuristics.search.sizing import Sizing
 from stowroute.heuristics.search.skipping import call_up_skipped
@@ -12,7 +12,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
 from stowroute.problem.problem import SLACK
 
-STRINGS, RELATED, ROUTE, FLEET, TRIPS, TAILS = range(6)  # in the order of OPERATORS
+STRINGS, ROUTE, FLEET, TRIPS, TAILS = range(5)  # in the order of OPERATORS
 
 
 @compiled
@@ -24,8 +24,6 @@ def ruin(network: Network, state: State, lists: Lists, sizing: Sizing, allowance
     operator = _draw_operator(state, lists)
     if operator == STRINGS:
         remove_strings(network, state, lists, seed)
-    elif operator == RELATED:
-        remove_related(network, state, lists, seed)
     elif operator == ROUTE:
         remove_route(network, state, lists, seed)
     elif operator == FLEET:

@@ -19,7 +19,7 @@ NO_TRIP = NO_VEHICLE = -1
 NEW_ROUTE, NOWHERE, TRIP_AFTER, TRIP_BEFORE = -1, -2, -3, -4  # in place of a slot
 SKIPPED = -2  # the `listed` of a customer who is left out at its skip cost
 UNCHANGED, RELINKED, EDITED = range(3)  # a route: as it was; only its place in a duty; its stops or its type
-OPERATORS = ("strings", "related", "route", "fleet", "trips", "tails")  # fields of `SearchParams`
+OPERATORS = ("strings", "route", "fleet", "trips", "tails")  # fields of `SearchParams`
 
 
 class Node(Row):

@@ -184,7 +184,7 @@ class Pallet(Row):
     blocks: int  # the set of stops through which it stays aboard; of a stack, any part of it
     twin: int  # the nearest pallet before it with the same shape and stops, or -1
     placed: int  # whether it stands on the floor
-    gone: int  # whether it has come out, at the stop that is being checked
+    gone: int  # how far it has come out, at the stop that is being checked
     near: int  # the depth of its end towards the door
     far: int  # that of its end towards the cab
     left: int  # where it begins across the floor
