@@ -153,7 +153,7 @@ def reports(day: Path, scratch: Path, options: argparse.Namespace) -> None:
 def commands(_: Path, scratch: Path, options: argparse.Namespace) -> None:
     """Each on a small and a large simulated day of every kind, from the start of the process to its end."""
 
-    def run(*words: object, limit: float | None = None) -> None:
+    def run(*words: object, limit: float = 0) -> None:
         command = [sys.executable, "-m", "stowroute", *map(str, words), *(["--time-limit", str(limit)] * bool(limit))]
         done, seconds = timed(subprocess.run, command, cwd=scratch, capture_output=True, text=True)
         name = words[0] if words[0] != "report" else Path(str(words[-1])).suffix
@@ -166,7 +166,9 @@ def commands(_: Path, scratch: Path, options: argparse.Namespace) -> None:
         run("solve", "day.json", *trips, "-o", "plan.json", limit=6)
         run("check", "day.json", "plan.json", *trips)
         plan = stowroute.read_plan(scratch / "plan.json")
-        (scratch / "routes.json").write_text(json.dumps([[s.customer for s in r.stops] for r in plan.routes]))
+        visits = Counter(stop.customer for route in plan.routes for stop in route.stops)
+        whole = ([stop.customer for stop in route.stops if visits[stop.customer] == 1] for route in plan.routes)
+        (scratch / "routes.json").write_text(json.dumps(list(filter(None, whole))))
         run("load", "day.json", "routes.json", *trips, "-o", "loaded.json", limit=3)
         run("replan", "day.json", "plan.json", *trips, "-o", "new.json", limit=1)
         run("pack", "day.json", "-o", "packed.json", limit=3)

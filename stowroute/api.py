@@ -29,10 +29,10 @@ def solve(
 ) -> Plan:
     """Plans routes and loads. The plan has passed the validator.
 
-    With neither `time_limit` (seconds) nor `iterations`, it stops after 60 s. The same `seed`, `iterations` and
-    `workers` give the same plan. `on_progress` is called in the caller's thread, about ten times a second.
-    `on_plan` is called there with the first plan, and every few seconds with a better one: it can save them.
-    Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    With neither `time_limit` (seconds) nor `iterations`, it stops once the search has settled, or after 60 s. The same
+    `seed`, `iterations` and `workers` give the same plan. `on_progress` is called in the caller's thread, about ten
+    times a second. `on_plan` is called there with the first plan, and every few seconds with a better one: it can
+    save them. Ctrl-C raises `Interrupted`, which holds the best plan so far.
 
     The plan is never worse than a `start` that keeps every rule, and its routes that are marked as loaded stay.
 
@@ -53,11 +53,12 @@ def load(
     instance: Instance, routes: Routes, time_limit: float | None = None, *, workers: int | None = None
 ) -> LoadResult:
     """Loads the routes as they are: a plan, what `read_routes` returns, or lists of customer ids."""
+    started = time.monotonic()
     options = Options(time_limit, workers=workers)
     from stowroute.planning.given.loading import Loading
     from stowroute.planning.supervision import supervise
 
-    loading = Loading(_checked(instance).for_routing(), as_given(routes), options)
+    loading = Loading(_checked(instance).for_routing(), as_given(routes), options, started)
     supervise(loading)
     return loading.result
 

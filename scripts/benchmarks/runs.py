@@ -115,7 +115,7 @@ def _solve(instance: stowroute.Instance, options: Options) -> Result:
             figures.setdefault("first s", progress.seconds)
 
     plan = supervise(engine, watch)
-    figures["seconds"] = time.monotonic() - engine.started
+    figures["seconds"] = engine.clock.elapsed
     figures["it/s"] = engine.progress().iterations / figures["seconds"]
     gains = [f"{s.name} {s.gains}/{s.calls}" for s in (engine.search.subproblems if engine.search else ()) if s.calls]
     return Result(plan, figures, ", ".join(gains))

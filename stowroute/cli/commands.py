@@ -67,7 +67,7 @@ def load(arguments: Namespace) -> int:
     from stowroute.planning.given.loading import Loading
 
     with blaming(arguments.routes):
-        loading = Loading(instance, routes, options)
+        loading = Loading(instance, routes, options, arguments.started)
     with blaming(arguments.instance):
         plan, status = _planned(loading, outputs)
     outputs.deliver(plan, summary.of_loading(instance, plan, loading.result.routes), status == INTERRUPTED)

@@ -1,6 +1,7 @@
 """The entry point: runs a command, and turns what can go wrong into a message and an exit status."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -14,11 +15,13 @@ from stowroute.cli.statuses import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED
 from stowroute.cli.terminal import expendable_streams, plain_warnings, remark
 from stowroute.errors import DivertedWarning, InputError
 
+YOUNG_OBJECTS = 200_000  # between collections. Imports and a large day make millions, and hardly any is garbage
 LAST_WAIT = 0.1  # seconds for a solver's thread that is already ending
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     started = time.monotonic()
+    gc.set_threshold(YOUNG_OBJECTS)
     arguments = parser().parse_args(argv)
     arguments.started, arguments.signals = started, Signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -46,6 +49,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             from stowroute.cli.failure import described
 
             return _abandon(described(error), FAILED)
+
+
+def run() -> int:
+    """As a process of its own, which need not look for garbage as it ends."""
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _without_output(failure: OSError) -> int:

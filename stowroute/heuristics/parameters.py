@@ -23,7 +23,6 @@ class SearchParams(NamedTuple):
     tails: float = 0.6  # the ends of two routes change places; they seldom load, so this pays only without cargo
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
-    long_string: float = 0.0  # or this share of a usual route, if that is more
     split_chance: float = 0.5  # that a string spares some stops in its middle
     near_tails: int = 12  # neighbours that `tails` tries to put after its seed
 

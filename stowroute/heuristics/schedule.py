@@ -38,7 +38,7 @@ class Pace:
 
 
 def _nearness(network: Network, stops: float) -> float:
-    """The way to a neighbour over the driving for a customer, on routes of so many stops. Fine moves gain the former."""
+    """The way to a neighbour, which is what fine moves gain, over all the driving for a customer."""
     near, far = np.median(network.gaps[1:, :USUAL_NEIGHBOURS]), np.median(network.remoteness[1:])
     with np.errstate(all="ignore"):
         return float(np.clip(np.nan_to_num(near / (near / 2 + 2 * far / max(stops, 1)), nan=1), LEAST_NEARNESS, 1))
@@ -93,6 +93,7 @@ class Schedule:
         """The fields of `Settings`, for making a plan without annealing."""
         return {
             "tries": params.tries,
+            "near": params.near,
             "overfill": params.overfill,
             "noise": 0,
             "price": loader.price,
@@ -151,13 +152,14 @@ class Schedule:
         optional = float(np.isfinite(problem.skip_costs[1:]).mean())
         hot = params.hot * (params.hot_skipping / params.hot) ** optional
         cold = params.cold * (params.cold_skipping / params.cold) ** optional
-        hot *= max(self._stops / params.usual_stops, 1) ** params.long_heat
+        hot *= (length := max(self._stops / params.usual_stops, 1) ** params.long_heat)
         cold *= self._nearness**params.clustering
         heat = params.tight_heat if self._is_tight else 1.0
         settings = self.plain_settings(self.loader, params) | {
             "temperature": self.unit * heat * hot * (cold / hot) ** coolness,
             "noise": params.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
+            "near": round(params.near * math.sqrt(length)),  # most neighbours are on a long route's own
             "tries": min(math.ceil((effort + self.reheats / 8) * params.tries), DEEPEST_TRIES),
             "overfill": effort * params.overfill,
             "skip_factor": params.hot_skip_factor ** max(1 - coolness / 0.4, 0),

@@ -13,7 +13,7 @@ from stowroute.problem.evaluator.segments import ROAD, WINDOW
 from stowroute.problem.problem import SLACK, Problem, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
-GRACE = 0.7  # seconds past the deadline that the first plan may take
+GRACE = 0.4  # seconds past the deadline that the first plan may take
 HOSTS = 3  # the nearest vehicles, which are offered a customer who does not load alone
 SLOW_TRIES, LIGHTENING = 3, 0.015  # for a given route of very many boxes
 

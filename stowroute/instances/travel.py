@@ -10,17 +10,19 @@ METRES = {"km": 1000.0, "m": 1.0, "mi": 1609.344, "miles": 1609.344}
 EARTH_RADIUS = {"km": 6371.0088, "m": 6371008.8, "mi": 3958.7613, "miles": 3958.7613}
 
 
-def coordinates(instance: Day) -> np.ndarray | None:
-    """(x, y) or (lon, lat) of each place, or None if some place has neither."""
-    on_globe = instance.all_depots[0].lat is not None
-    points = np.array([(p.lon, p.lat) if on_globe else (p.x, p.y) for p in instance.places], dtype=float)
+def coordinates(instance: Day, rows: np.ndarray | None = None) -> np.ndarray | None:
+    """(x, y) or (lon, lat) of each place, or of those in these rows. None if one of them has neither."""
+    on_globe, places = instance.all_depots[0].lat is not None, instance.places
+    wanted = places if rows is None else map(places.__getitem__, rows.tolist())
+    points = np.array([(p.lon, p.lat) if on_globe else (p.x, p.y) for p in wanted], dtype=float).reshape(-1, 2)
     return None if np.isnan(points).any() else points
 
 
 def legs(instance: Day, origins: np.ndarray, destinations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distance and time of each leg, without building a matrix."""
     if instance.travel is None:
-        distance = _direct(instance, coordinates(instance), origins, destinations)
+        rows, ends = np.unique(np.concatenate([origins, destinations]), return_inverse=True)
+        distance = _direct(instance, coordinates(instance, rows), *np.split(ends, 2))
         return distance, distance / instance.speed
 
     def look_up(matrix: Matrix) -> np.ndarray:

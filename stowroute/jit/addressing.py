@@ -13,6 +13,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.cpu import CPUContext
+from numba.core.types.containers import BaseTuple
 
 BYTE, WORD = ir.IntType(8), ir.IntType(64)
 ELEMENT = "an element"  # of any plain array; no field has such a name
@@ -62,7 +63,7 @@ class _KernelContext(CPUContext):
         kind, index = arguments[0], values[1]
         if not isinstance(index, ir.Value):  # a constant
             indices = [WORD(number) for number in (index if isinstance(index, tuple) else (index,))]
-        elif isinstance(arguments[1], types.BaseTuple):
+        elif isinstance(arguments[1], BaseTuple):
             given = zip(cgutils.unpack_tuple(builder, index), arguments[1], strict=True)
             indices = [self.cast(builder, value, own, types.intp) for value, own in given]
         else:
@@ -93,7 +94,7 @@ def _is_number(kind: Any) -> bool:
 def _is_one_element(array: Any, index: Any) -> bool:
     if not (isinstance(array, types.Array) and array.layout == "C"):
         return False
-    indices = tuple(index) if isinstance(index, types.BaseTuple) else (index,)
+    indices = tuple(index) if isinstance(index, BaseTuple) else (index,)
     is_plain = _is_number(array.dtype) or isinstance(array.dtype, types.Record)
     return is_plain and len(indices) == array.ndim and all(isinstance(own, types.Integer) for own in indices)
 

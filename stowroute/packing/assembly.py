@@ -14,6 +14,7 @@ from stowroute.packing.filling import Filler, Pattern
 from stowroute.packing.reasons import Reasons
 from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.axles import axle_loads, masses_of, side_offset
+from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated
 
 
@@ -25,11 +26,13 @@ class Assembler:
         self._lock = threading.Lock()  # a snapshot may still be under way when the run ends
         self._routes: dict[Pattern, Route] = {}
 
-    def plan(self, draft: Draft, bound: Bound | None) -> Plan:
+    def plan(self, draft: Draft, bound: Bound | None, tidying: Budget) -> Plan:
+        """Once the time for `tidying` is spent, the other loads stay as the loader made them."""
         instance, costs = self.goods.instance, self.goods.instance.costs
         loads = sorted(draft.loads, key=lambda load: (load.shipment.stops[0], -load.share, load.vehicle))
         with self._lock:
-            known = self._routes = {load: self._routes.get(load) or self.route(load) for load in dict.fromkeys(loads)}
+            known = {own: self._routes.get(own) or self.route(own, not tidying.spent) for own in dict.fromkeys(loads)}
+            self._routes = known
         routes, left = [known[load] for load in loads], self._left(draft)
         mixed = sum(route.mixed_orders for route in routes)
         cost = sum(instance.vehicle_types[load.vehicle].fixed_cost for load in loads) + costs.mixed_order * mixed
@@ -50,8 +53,8 @@ class Assembler:
         )
         return validated(instance, proven_for(instance, plan))
 
-    def route(self, pattern: Pattern) -> Route:
-        day, load = self.goods.day_of(pattern.counts), self.filler.tidied(pattern)
+    def route(self, pattern: Pattern, tidy: bool = True) -> Route:
+        day, load = self.goods.day_of(pattern.counts), self.filler.tidied(pattern) if tidy else pattern.load
         vehicle, stops = day.vehicle_types[pattern.vehicle], len(day.customers)
         masses = masses_of(day, day.customers, load.pallets, load.boxes)
         axles = axle_loads(vehicle, masses, stops) if day.rules.axles else [None] * (stops + 1)

@@ -14,13 +14,12 @@ from stowroute.packing.filling import Filler
 from stowroute.packing.improvement import Improvement
 from stowroute.packing.offers import offer_for
 from stowroute.packing.sequence import Sequencer, Style, in_turn
+from stowroute.planning.clock import Clock
 from stowroute.planning.options import Options, available_cores
 from stowroute.planning.progress import Phase, Progress
 from stowroute.problem.budget import Budget, Halt
 
-LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
 BOUND_SECONDS = 1.0
-SECONDS_PER_PIECE = 5e-5  # to validate and save the plan
 
 
 class Packing:
@@ -30,7 +29,7 @@ class Packing:
     _assembler: Assembler  # from the start of `run`
 
     def __init__(self, instance: Instance, options: Options, started: float) -> None:
-        self.goods, self.options, self.started = Consignment(instance), options, started
+        self.goods, self.options, self.clock = Consignment(instance), options, Clock(instance, started, options.seconds)
         self.halt, self.phase, self.iterations = Halt(), "preparing", 0
         self.best: Draft | None = None
         self.bound: Bound | None = None
@@ -46,15 +45,17 @@ class Packing:
         self.bound = least_fleet(goods, budget.within(BOUND_SECONDS))
         waiting = in_turn(goods, goods.loadable, by_priority=self.bound is None)
         style = Style(by_priority=self.bound is None and any(goods.levels))
-        self.best = first = Sequencer(filler, style, self._in_time(budget)).completed((), waiting)
+        self.best = first = Sequencer(filler, style, self.clock.for_looking(budget)).completed((), waiting)
         self.phase = "searching"
 
+        aboard = sum(sum(load.counts.values()) for load in first.loads)  # which may be little of what is offered
+        self.clock.finishing *= aboard / max(sum(goods.loadable.values()), 1)
         if not self._is_settled():
             self._improve(filler, first, budget)
-        return self._assembler.plan(self.best, self.bound)
+        return self._assembler.plan(self.best, self.bound, self.clock.for_tidying(Budget()))
 
     def _improve(self, filler: Filler, first: Draft, budget: Budget) -> None:
-        budget = self._in_time(budget, self._seconds_to_finish(first))
+        budget = self.clock.for_looking(budget)
         if self._is_one_fill():
             self._fill_one(filler, budget)
             return
@@ -63,10 +64,6 @@ class Packing:
             self._offer(draft)
             if self._is_settled():
                 break
-
-    def _in_time(self, budget: Budget, spare: float = 0.0) -> Budget:
-        seconds = self.started + self.options.seconds - time.monotonic() - spare
-        return budget.within(max(seconds, min(self.options.seconds, LEAST_SECONDS)))
 
     def _warm_up(self, filler: Filler, budget: Budget) -> None:
         """Compiling is not on the clock. One item goes all the way to a route, for the kernels that tidy it."""
@@ -78,16 +75,8 @@ class Packing:
                 self._assembler.route(load)
                 break
         if compilations() > self._compiled:
-            self.started += time.monotonic() - began
+            self.clock.started += time.monotonic() - began
         self.phase = "building"
-
-    def _seconds_to_finish(self, draft: Draft) -> float:
-        """Judged by how long the fullest load takes."""
-        if not draft.loads:
-            return 0.0
-        began, route = time.monotonic(), self._assembler.route(max(draft.loads, key=lambda load: load.share))
-        pieces = len(route.boxes or route.pallets or ()) * len(draft.loads)
-        return (time.monotonic() - began) * len(set(draft.loads)) + SECONDS_PER_PIECE * pieces
 
     def _is_settled(self) -> bool:
         best = self.best
@@ -115,15 +104,15 @@ class Packing:
     def snapshot(self) -> Plan | None:
         """The best plan so far, if it has changed since the last call."""
         best = self.best
-        if best is None or best is self._latest:
+        if best is None or best is self._latest or not self.clock.has_time_for_a_snapshot:
             return None
         self._latest = best
-        return self._assembler.plan(best, self.bound)
+        return self._assembler.plan(best, self.bound, self.clock.for_tidying(Budget()))
 
     def progress(self) -> Progress:
         if self.phase == "preparing" and compilations() > self._compiled:
             return Progress("compiling")
-        seconds, best, goods = time.monotonic() - self.started, self.best, self.goods
+        seconds, best, goods = self.clock.elapsed, self.best, self.goods
         fraction = min(seconds / self.options.seconds, 1)
         if best is None:
             return Progress(self.phase, seconds, fraction)

@@ -11,6 +11,7 @@ from stowroute.instances.plan import AxleLoads, Pause, Plan, Route, Stop, Unserv
 from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.placements import Placements
 from stowroute.problem.axles import axle_loads, masses_of
+from stowroute.problem.budget import Budget
 from stowroute.problem.evaluator.evaluator import TripTimes
 from stowroute.problem.problem import Problem
 
@@ -24,11 +25,12 @@ def assemble(
     bound: float | None = None,
     optimal: bool = False,
     placements: Placements | None = None,
+    tidying: Budget | None = None,
 ) -> Plan:
     """`reasons` has every customer who is on no route. Those with a skip cost are listed as skipped instead."""
     problem, instance, duties = loader.problem, loader.problem.instance, duties_of(loaded)
     loaded = [route for duty in duties for route in duty]
-    loads = iter((placements or Placements()).of(loader, [route._replace(duty=0) for route in loaded]))
+    loads = iter((placements or Placements()).of(loader, [route._replace(duty=0) for route in loaded], tidying))
     driven = [list(_duty(loader, duty, number, loads)) for number, duty in enumerate(duties, 1)]
     routes = [route for own in driven for route in own]
     skipped = sorted(customer for customer in reasons if problem.skip_costs[customer] < np.inf)

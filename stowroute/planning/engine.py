@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 from stowroute.errors import InputError
@@ -30,6 +29,7 @@ from stowroute.jit.compiling import compilations
 from stowroute.loaders.interface import Loader
 from stowroute.planning.assembly import assemble
 from stowroute.planning.bounds import DayBound
+from stowroute.planning.clock import Clock
 from stowroute.planning.options import DEFAULT_SECONDS, Options, available_cores
 from stowroute.planning.placements import Placements
 from stowroute.planning.progress import Phase, Progress
@@ -55,8 +55,7 @@ CHEAP_PROOF_UP_TO = {"weight": 25, "pallets": 25, "boxes": 7}  # likewise, where
 CHEAP_PROOF_SECONDS = 2.0
 SMALL_DAY_ITERATIONS = 1000  # times the square of the customers: all of the search, where no proof is tried
 BRIDGING_SHARE = 0.75  # of the time, on a sparse road network
-LEAST_SECONDS = 0.5  # of work, even if starting up has taken the whole time limit
-SECONDS_PER_CUSTOMER = 4e-5  # to assemble, validate and save the plan
+SECONDS_PER_CUSTOMER = 4e-4  # to set up a search
 
 
 class Engine:
@@ -72,14 +71,15 @@ class Engine:
         started: float,
         beside: Sequence[float] = (),
         under_way: Mapping[int, UnderWay] | None = None,
-        begun: Collection[str] = (),
+        begun: Collection[str] | None = None,
     ) -> None:
         """`beside` and `under_way` are as for `Problem`, and `begun` as for `divide`.
 
-        With a duty under way or an order begun, the caller must validate the plans.
+        A caller that gives `begun` has only part of its day planned here, and must validate the plans.
         """
         as_places(instance, start)
-        self.instance, self.options, self.started, self.start, self.beside = instance, options, started, start, beside
+        self.instance, self.options, self.start, self.beside = instance, options, start, beside
+        self.clock = Clock(instance, started, options.seconds)
         self.under_way, self.begun, self.division = under_way, begun, Division(instance, {})
         self._ensure_method(self.division)
         self.halt, self.phase = Halt(), "preparing"
@@ -96,17 +96,18 @@ class Engine:
         self._latest: Draft | SplitPlan | None = None  # the last that `snapshot` gave
 
     def run(self) -> Plan:
+        began = time.monotonic()
         options, problem = self.options, Problem(self.instance, self.beside, self.under_way)
         loader = tuned_loader(problem, options.tuning)
         if not problem.size:
             return self._as_plan(DividedDraft(self.division, loader, Draft((), (), 0.0)), 0.0, True)
-        search, budget = self._warm_up(loader)
+        search, budget = self._warm_up(loader, began)
         if options.bound and options.method != "exact":  # whose proof has a bound anyway
             self.day_bound = DayBound(loader, changed(GenerationParams(), options.tuning.under("generation")))
 
         self._load_alone(loader, budget.share(0.05 if self.stower else 0.5))
         search = self._cut_large_orders(search, budget)
-        first = self._make_first_plan(search, budget)
+        first = self._make_first_plan(search, self.clock.for_tidying(budget))
         finish = partial(self._finish, search, first)
         if self.day_bound:
             divided = self.day_bound.with_search(search, self.division, finish, self._is_proven, budget)
@@ -128,14 +129,13 @@ class Engine:
 
     # The steps of a run, in their order
 
-    def _warm_up(self, loader: Loader) -> tuple[Search, Budget]:
+    def _warm_up(self, loader: Loader, began: float) -> tuple[Search, Budget]:
         """Compiles what the run needs, off the clock."""
         options, size = self.options, loader.problem.size
         budget = Budget(self.halt, math.inf, options.iterations is not None, int(options.workers or available_cores()))
         search = Search(loader, int(options.seed), budget, options.tuning)
         if self.instance.rules.split != "never":
             self.stower = Stower(loader, changed(SplitParams(), options.tuning.under("splits")))
-        began = time.monotonic()
         search.warm_up()
         if self.stower:
             self.stower.warm_up()
@@ -145,9 +145,9 @@ class Engine:
         if options.bound or (proves and size > ALWAYS_LISTED):
             warm_up()
         if compilations() > self._compiled:
-            self.started += time.monotonic() - began
-        self.phase, deadline = "building", self.started + options.seconds - SECONDS_PER_CUSTOMER * size
-        return search, replace(budget, deadline=max(deadline, time.monotonic() + min(options.seconds, LEAST_SECONDS)))
+            self.clock.started += time.monotonic() - began
+        self.phase = "building"
+        return search, self.clock.for_looking(budget)
 
     def _load_alone(self, loader: Loader, budget: Budget) -> None:
         adopt_singles(loader, self.division.routes(self.start), budget)
@@ -157,7 +157,9 @@ class Engine:
         """Where an order is in parts, the search is of a day that has those as its customers."""
         if not (stower := self.stower):
             return search
-        self.division = divide(stower, self.start, self.begun, budget.share(0.1).within(stower.params.cutting_seconds))
+        self.division = divide(
+            stower, self.start, self.begun or (), budget.share(0.1).within(stower.params.cutting_seconds)
+        )
         self._ensure_method(self.division)
         if not self.division.parts:
             return search
@@ -238,6 +240,8 @@ class Engine:
 
     def snapshot(self) -> Plan | None:
         """The best plan so far, if it has changed since the last call."""
+        if not self.clock.has_time_for_a_snapshot:
+            return None
         if self.resplitting:
             if (shared := self.resplitting.resplitter.best) is self._latest:
                 return None
@@ -256,9 +260,9 @@ class Engine:
         # Routes of another division have the same numbers for other goods.
         placements = self._placements if division is self.division else None
         reasons = unserved_reasons(loader, draft, self._unfinished)
-        plan = assemble(loader, draft.routes, reasons, bound, optimal, placements)
+        plan = assemble(loader, draft.routes, reasons, bound, optimal, placements, self.clock.for_tidying(Budget()))
         plan = plan if self.instance.rules.split == "never" else division.merged(plan, bound)
-        return plan if self.under_way or self.begun else validated(self.instance, proven_for(self.instance, plan))
+        return validated(self.instance, proven_for(self.instance, plan)) if self.begun is None else plan
 
     def _is_small(self, customers: int) -> bool:
         return self.options.method == "auto" and customers <= EXACT_UP_TO[self.instance.cargo]
@@ -276,7 +280,7 @@ class Engine:
         options, search, proof = self.options, self.search, self.proof
         if self.phase == "preparing" and compilations() > self._compiled:
             return Progress("compiling")
-        seconds = time.monotonic() - self.started
+        seconds = self.clock.elapsed
         if search is None:
             return Progress(self.phase, seconds, min(seconds / options.seconds, 1))
         best, surcharge = self._best(search), search.problem.surcharge

@@ -15,6 +15,7 @@ from stowroute.reports.tours import Day
 from stowroute.reports.wording import cut, visible, with_unit
 
 MOST_NAMES = 60
+GAP = 3  # points, from a place to its label
 SIDES = ((1, -1), (1, 1), (-1, 1), (-1, -1))
 
 
@@ -67,13 +68,15 @@ def _scale_bar(axes: Axes, chart: Chart) -> Bbox:
 def _place(axes: Axes, labels: Iterable[tuple[str, np.ndarray, dict[str, Any]]], taken: list[Bbox]) -> None:
     """Each goes on the first free side of its point, or is left out."""
     for text, point, style in labels:
-        for across, up in SIDES:
-            sides: Any = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
-            label = axes.annotate(
-                text, tuple(point), (3 * across, 3 * up), textcoords="offset points", **sides, **style
-            )
-            room = label.get_window_extent().padded(2)
+        label = axes.annotate(text, tuple(point), (GAP, GAP), textcoords="offset points", va="bottom", **style)
+        upper_right, (x, y) = label.get_window_extent(), axes.transData.transform(point)
+        for across, up in SIDES:  # the label is measured once, since that is slow, and mirrored about its point
+            room = Bbox.from_extents(*np.sort((upper_right.get_points() - (x, y)) * (across, up), axis=0).flat)
+            room = room.translated(x, y).padded(2)
             if not room.count_overlaps(taken) and axes.bbox.count_contains(room.corners()) == 4:
+                label.set(ha="left" if across > 0 else "right", va="bottom" if up > 0 else "top")
+                label.set_position((GAP * across, GAP * up))
                 taken.append(room)
                 break
+        else:
             label.remove()

@@ -54,10 +54,15 @@ def link(network: Network, state: State, slot: int, before: int, customer: int) 
 
 @inlined
 def unlink(network: Network, state: State, customer: int) -> None:
-    """From its route, which has been touched, and is to be added up again."""
-    node = noted(state, customer)
-    join(network, state, node.route, node.previous, node.next)
-    state.routes[node.route].cut, node.route = node.previous, ABSENT
+    """From its route, which has been touched. Its sums are then right, or else it `is_stale`."""
+    node, visit = noted(state, customer), network.rules.visits[customer]
+    route = state.routes[node.route]
+    route.distance += join(network, state, node.route, node.previous, node.next) - node.leg - node.onward
+    route.weight, route.volume = route.weight - visit.weight, route.volume - visit.volume
+    route.bulk, route.size = route.bulk - network.bulk[customer], route.size - state.sizes[customer]
+    route.length, route.cut, node.route = route.length - 1, node.previous, ABSENT
+    route.peak_weight, route.peak_volume = route.weight, route.volume
+    route.is_stale |= not (network.subtracts and route.length and not visit.banned)
 
 
 @inlined
@@ -77,6 +82,7 @@ def turn_round(network: Network, state: State, slot: int, first: int, last: int)
         join(network, state, slot, before, stop)
         before, stop = stop, earlier
     join(network, state, slot, first, after)
+    state.routes[slot].is_stale = 1
 
 
 @inlined
@@ -120,17 +126,19 @@ def add_up(network: Network, state: State, slot: int) -> None:
             noted(state, stop).route = slot
         length, stop = length + 1, node.next
     route.weight, route.volume, route.bulk, route.size, route.distance = weight, volume, bulk, size, distance
-    route.length, route.banned = length, banned
+    route.length, route.banned, route.is_stale = length, banned, 0
     _weigh(network, state, slot)
 
 
 @inlined
 def count_delivered(network: Network, state: State, slot: int) -> None:
-    """Once a route is part of the current plan."""
-    weight, stop = 0.0, state.routes[slot].first
+    """Once a route is part of the current plan. That also rids its sums of what subtracting has rounded."""
+    route = state.routes[slot]
+    weight, volume, stop = 0.0, 0.0, route.first
     while stop:
-        weight += network.rules.visits[stop].weight
+        weight, volume = weight + network.rules.visits[stop].weight, volume + network.rules.visits[stop].volume
         state.nodes[stop].delivered, stop = weight, state.nodes[stop].next
+    route.weight, route.volume = weight, volume
 
 
 @inlined

@@ -12,8 +12,8 @@ from stowroute.problem.evaluator.rules import RouteRules, Shift
 from stowroute.problem.evaluator.segments import Leg, leg_between
 from stowroute.problem.neighbours import nearest_customers
 from stowroute.problem.pickups import Pickup
-from stowroute.problem.problem import Problem, Vehicle
-from stowroute.problem.rows import NEVER
+from stowroute.problem.problem import MEASURES, Problem, Vehicle
+from stowroute.problem.rows import EPSILON, NEVER, SLACK
 
 NEIGHBOURS = 100
 NARROW = 0.5  # of the day
@@ -25,6 +25,7 @@ class Network(NamedTuple):
     inwards: RouteRules  # the same with its matrices as [to, from], so that an insertion reads rows only
     timed: int  # whether any rule or price is about time. If not, no segments are kept
     turnable: int  # whether a run of stops is as likely to do backwards
+    subtracts: int  # whether a route's sums stay true enough when a stop's share is taken off them
     may_give_up: int  # whether an iteration's cost only rises as its customers are put back
     reversible: int  # whether a route that does not load is worth trying backwards
     vehicles: Table[Vehicle]  # by vehicle type
@@ -68,6 +69,7 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         inwards=rules._replace(distance=rules.distance.T.copy(), time=rules.time.T.copy()) if is_one_way else rules,
         timed=problem.working or problem.soft or bool((visits["closes"] < NEVER / 2).any()),
         turnable=not (has_windows or problem.collects),
+        subtracts=not (loader.demand.size or problem.collects) and _has_small_numbers(problem),
         may_give_up=not (instance.costs.weight_gap or problem.levels.any() or np.isfinite(problem.skip_costs).any()),
         reversible=avoid_failed and not (loader.orderless or problem.collects or has_windows) and _is_even(problem),
         vehicles=problem.vehicles,
@@ -93,6 +95,12 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         collected_bulk=loader.collected_bulk,
     )
     return by_reference(network)
+
+
+def _has_small_numbers(problem: Problem) -> bool:
+    is_road_missing = problem.instance.travel and np.isinf(problem.distance).any()
+    goods = max(problem.visits[measure].sum() for measure in MEASURES)
+    return not (is_road_missing or problem.has_huge_legs) and bool(goods * EPSILON < SLACK / 100)
 
 
 def _is_even(problem: Problem) -> bool:

@@ -90,7 +90,7 @@ def _best_of_all(network: Network, state: State, shift: Shift, request: Request,
 def _best_nearby(network: Network, state: State, shift: Shift, request: Request, best: Position, rank: int) -> Position:
     """A leg is looked at from its nearer end, so its detour is at least twice the way there, less its own length."""
     customer, route = request.customer, state.routes[request.slot]
-    for near in range(rank, min(max(state.params.near, rank + 1), network.neighbours.shape[1])):
+    for near in range(rank, min(max(state.settings[0].near, rank + 1), network.neighbours.shape[1])):
         other = network.neighbours[customer, near]
         node = state.nodes[other]
         if node.route == request.slot:

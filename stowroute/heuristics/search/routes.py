@@ -58,8 +58,10 @@ def refresh(network: Network, state: State, slot: int) -> None:
 def refresh_touched(network: Network, state: State) -> None:
     """Each duty is timed once, however many trips it has."""
     for entry in range(state.totals[0].touched):
-        add_up(network, state, state.journal.routes[entry].slot)
-        drop_if_empty(state, state.journal.routes[entry].slot)
+        slot = state.journal.routes[entry].slot
+        if state.routes[slot].is_stale:
+            add_up(network, state, slot)
+        drop_if_empty(state, slot)
     for entry in range(state.totals[0].touched):
         slot = state.journal.routes[entry].slot
         if state.routes[slot].length and state.routes[slot].previous_trip == NO_TRIP:

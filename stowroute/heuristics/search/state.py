@@ -69,6 +69,7 @@ class Route(Row):
     unsaved: int  # whether it has changed since the best plan was saved
     slot: int  # in the journal: where it came from
     changed: int  # by this iteration, once it is over: UNCHANGED, RELINKED or EDITED
+    is_stale: int  # whether its sums have to be added up afresh
     cut: int  # the stop before the last that was taken out, or 0
     banned: int  # the bits of the vehicle types that its customers bar
     pinned: int  # 1 + the iteration in which its vehicle type may not change
@@ -158,6 +159,7 @@ class Settings(Row):
     most_penalty: float  # for one absent customer
     skip_factor: float  # on skip costs; like the discount, it only guides the search
     tries: int  # as in `SearchParams`, for this round
+    near: int  # likewise
 
 
 class Journal(NamedTuple):

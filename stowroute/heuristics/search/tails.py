@@ -117,4 +117,5 @@ def _cross(network: Network, state: State, seed: int, other: int) -> None:
     their_head, their_last = nodes[other].previous, their_route.last
     join(network, state, mine, seed, other)
     join(network, state, theirs, their_head, my_tail)
+    my_route.is_stale = their_route.is_stale = 1
     my_route.last, their_route.last = their_last, my_last if my_tail else their_head

@@ -70,6 +70,7 @@ def load_of(
 def _box(problem: Problem, loads: BoxLoads, stowed: Stowed) -> Box:
     kind, name = loads.kinds[stowed.kind], problem.name(stowed.customer)
     given = {loads.grid.cargo(side): side for side in (kind.length, kind.width, kind.height)}
-    x, y, z = (float(steps * loads.grid.step) for steps in stowed.corner)
+    numerator, denominator = loads.grid.step.as_integer_ratio()  # as exact as a Fraction, and far quicker
+    x, y, z = (float(steps * numerator / denominator) for steps in stowed.corner)
     length, width, height = (loads.grid.placed(given[side]) for side in stowed.size)
     return Box(customer=name, type=kind.id, x=x, y=y, z=z, length=length, width=width, height=height)

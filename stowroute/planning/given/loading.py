@@ -16,6 +16,7 @@ from stowroute.jit.compiling import compilations
 from stowroute.loaders.choice import loader_for
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loader, Verdict
 from stowroute.planning.assembly import assemble
+from stowroute.planning.clock import Clock
 from stowroute.planning.given.dispatch import Dispatch, Trips, given_duties
 from stowroute.planning.given.load_failures import Doubts, Explainer, Failure, Verdicts
 from stowroute.planning.numbering import with_free_numbers
@@ -39,23 +40,24 @@ class Loading:
     result: LoadResult
     phase: Phase
 
-    def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options) -> None:
+    def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options, started: float) -> None:
         as_places(instance, given)
         self.division, self.stops = _as_divided(instance, given), [route.stops for route in given]
         self.marked = {n: route.planned for n, route in enumerate(given, 1) if route.planned and route.planned.loaded}
         self.instance, self.given, self.options = self.division.instance, self.division.routes(given), options
         self.places = as_places(self.instance, self.given)
-        self.halt, self.phase, self.started, self._compiled = Halt(), "preparing", time.monotonic(), compilations()
+        self.halt, self.phase, self._compiled = Halt(), "preparing", compilations()
+        self.clock = Clock(instance, started, options.seconds)
 
     def run(self) -> Plan:
-        loader = loader_for(problem := Problem(self.instance))
-        loader.warm_up()  # before the clock starts
+        began, loader = time.monotonic(), loader_for(problem := Problem(self.instance))
+        loader.warm_up()
         if problem.size:
-            problem.in_time(0, [(1,)])  # likewise
-        self.phase, self.started = "loading", time.monotonic()
-        budget = Budget(
-            self.halt, self.started + self.options.seconds, workers=self.options.workers or available_cores()
-        )
+            problem.in_time(0, [(1,)])
+        if compilations() > self._compiled:  # which is not on the clock
+            self.clock.started += time.monotonic() - began
+        self.phase = "loading"
+        budget = self.clock.for_looking(Budget(self.halt, workers=self.options.workers or available_cores()))
         routes, verdicts = [stops for _, stops in self.places], self._first_verdicts(loader, budget)
         doubts = _settle(loader, routes, verdicts, budget)
         loads = [{kind: route for kind, (route, _) in own.items() if route} for own in verdicts]
@@ -67,7 +69,7 @@ class Loading:
             reasons |= dict.fromkeys(routes[number], f"given route {number + 1} was not loaded: {reason}")
         duties = sorted(fleet, key=min)
         loaded = [route for trips in duties for route in as_duty([loads[n][fleet[trips]] for n in trips])]
-        plan = self._as_given(assemble(loader, loaded, reasons), duties)
+        plan = self._as_given(assemble(loader, loaded, reasons, tidying=self.clock.for_tidying(Budget())), duties)
         plan = self.division.merged(plan) if self.division.parts else plan
         plan = validated(self.division.original, _with_marks(plan, self.marked))
         results = (RouteVerdict(stops, *failures.get(n, ("loaded", None))) for n, stops in enumerate(self.stops))
@@ -127,7 +129,7 @@ class Loading:
     def progress(self) -> Progress:
         if self.phase == "preparing":
             return Progress("compiling" if compilations() > self._compiled else self.phase)
-        seconds = time.monotonic() - self.started
+        seconds = self.clock.elapsed
         return Progress(self.phase, seconds, min(seconds / self.options.seconds, 1))
 
 

@@ -8,6 +8,7 @@ from itertools import takewhile
 from typing import Any
 
 from fpdf import FPDF
+from fpdf.drawing import convert_to_device_color
 
 from stowroute.errors import warn
 from stowroute.reports.paper import fonts
@@ -21,6 +22,12 @@ TABLE_SIZES = (SIZE, 7.5, 6.5)  # the first in which no word is broken
 TICK_BOX = "\u2610"
 # Latin, Greek and Cyrillic need no shaping, which is slow.
 _NEEDS_SHAPING = re.compile("[^\x20-\u02ff\u0370-\u052f\u1e00-\u1fff\u2010-\u2027\u20a0-\u20bf\u2610]")
+
+
+@cache
+def _colour(shade: str | int) -> Any:
+    """From #rrggbb, or from a grey of 0 to 255. Making one is slow."""
+    return convert_to_device_color(shade)
 
 
 class Pages:
@@ -97,8 +104,8 @@ class Pages:
 
     def paint(self, fill: str, outline: float, grey: int = 0) -> None:
         """For the shapes that follow."""
-        self.pdf.set_fill_color(*bytes.fromhex(fill[1:]))
-        self.pdf.set_draw_color(grey)
+        self.pdf.set_fill_color(_colour(fill))
+        self.pdf.set_draw_color(_colour(grey))
         self.pdf.set_line_width(outline)
 
     def badge(self, box: tuple[float, float, float, float], text: str, colour: str, size: float) -> None:
@@ -107,7 +114,7 @@ class Pages:
         self.label(box, [text], size)
 
     def rule(self, grey: int, thickness: float = 0.15) -> None:
-        self.pdf.set_draw_color(grey)
+        self.pdf.set_draw_color(_colour(grey))
         self.pdf.set_line_width(thickness)
         self.pdf.line(LEFT, self.y, LEFT + WIDTH, self.y)
 
