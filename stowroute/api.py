@@ -75,7 +75,7 @@ def pack(
     """Loads boxes or pallets on the cheapest vehicles, and then the fewest, without routing. Orders may be split.
 
     The customers are dropped in their listed order. What is not loaded is in the plan's `left`. The plan has passed
-    the validator. `time_limit` (60 s), the callbacks and Ctrl-C are as for `solve`.
+    the validator. `time_limit`, the callbacks and Ctrl-C are as for `solve`.
     """
     started = time.monotonic()
     options = Options(time_limit, seed=seed, workers=workers)

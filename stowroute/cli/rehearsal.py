@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import stowroute
 from stowroute.instances.instance import Instance, Travel, VehicleType
+from stowroute.problem.problem import MOST_IN_A_MATRIX, Problem
 
 CUSTOMERS = 4
 ITERATIONS = 50
@@ -20,6 +21,13 @@ def rehearse(cargo: str) -> None:
         stowroute.replan(day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1)
         if cargo != "weight" and not any(customer.collect for customer in day.customers):
             stowroute.pack(day, PACKING_SECONDS, workers=2)
+    Problem(_by_weight(MOST_IN_A_MATRIX + 1)).distance[0, 1]  # which is worked out as it is needed
+
+
+def _by_weight(count: int, **order: object) -> Instance:
+    customers = [{"id": str(number), "x": number, "y": 1, "weight": 1, **order} for number in range(count)]
+    vehicles = [{"id": "van", "max_weight": CUSTOMERS}, {"id": "bicycle", "max_weight": 1}]
+    return Instance.model_validate({"depot": {"x": 0, "y": 0}, "customers": customers, "vehicle_types": vehicles})
 
 
 def _with_trips(vehicle: VehicleType) -> VehicleType:
@@ -29,13 +37,7 @@ def _with_trips(vehicle: VehicleType) -> VehicleType:
 def _days(cargo: str) -> Iterator[Instance]:
     """An ordinary day; as a working day; with a collection; and on a one-way ring road, which serves no one alone."""
     if cargo == "weight":
-        customers = [{"id": str(number), "x": number, "y": 1, "weight": 1} for number in range(CUSTOMERS)]
-        vehicles = [{"id": "van", "max_weight": CUSTOMERS}, {"id": "bicycle", "max_weight": 1}]
-        fields = {"depot": {"x": 0, "y": 0}, "customers": customers, "vehicle_types": vehicles}
-        day = Instance.model_validate(fields)
-        collecting = Instance.model_validate(
-            fields | {"customers": [c | {"collect": {"weight": 1}} for c in customers]}
-        )
+        day, collecting = _by_weight(CUSTOMERS), _by_weight(CUSTOMERS, collect={"weight": 1})
     else:
         kind = {"pallets": "food", "boxes": "appliances"}[cargo]
         day, collecting = stowroute.generate(kind, CUSTOMERS), stowroute.generate(kind, CUSTOMERS, collections=True)

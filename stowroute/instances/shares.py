@@ -10,6 +10,17 @@ from stowroute.instances.instance import Collection as Pickup
 from stowroute.instances.plan import Pallet, Route
 from stowroute.instances.records import TOLERANCE
 
+_weighed: tuple[object, Mapping[str, float]] = None, {}  # the last box types that were asked about
+
+
+def _box_weights(instance: Instance) -> Mapping[str, float]:
+    """By type. A day of parcels has as many types as orders, so this is not made anew for each."""
+    global _weighed
+    kinds, weights = _weighed
+    if kinds is not instance.box_types:
+        _weighed = instance.box_types, (weights := {kind.id: kind.weight for kind in instance.box_types})
+    return weights
+
 
 def counts_of(customer: Customer) -> list[int]:
     return [line.count for line in customer.goods] + [line.count for line in customer.boxes]
@@ -77,7 +88,7 @@ def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -
     boxes = tuple(line.model_copy(update={"count": count}) for line, count in zip(customer.boxes, counts, strict=True))
     weight = customer.weight
     if weight and list(counts) != counts_of(customer):
-        listed = {kind.id: kind.weight for kind in instance.box_types}
+        listed = _box_weights(instance)
         apportionment = apportionment_of(customer, listed)
         each = [apportionment.mass(listed[line.type]) for line in boxes]
         weight = math.fsum(own * count for own, count in zip(each, counts, strict=True))
@@ -123,7 +134,7 @@ def split_in(instance: Instance, routes: Sequence[Route]) -> set[str]:
 def weight_of(instance: Instance, customer: Customer) -> float:
     if customer.weight is not None:
         return customer.weight
-    each = {kind.id: kind.weight for kind in instance.box_types}
+    each = _box_weights(instance)
     return sum(line.weight for line in customer.goods) + sum(each[line.type] * line.count for line in customer.boxes)
 
 

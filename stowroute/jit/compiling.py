@@ -62,6 +62,11 @@ def cache_failure() -> str | None:
     return next(filter(None, (dispatcher._cache.failure for dispatcher in _KERNELS)), None)
 
 
+def ship_kernels(folder: Path) -> None:
+    for dispatcher in _KERNELS:
+        dispatcher._cache.ship(folder)
+
+
 def compiled(function: Function) -> Function:
     """A function that kernels call."""
     link(function, lambda _: function, inline=False)

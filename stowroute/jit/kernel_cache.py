@@ -8,6 +8,8 @@ internals, so `pyproject.toml` pins its version.
 import hashlib
 import inspect
 import pickle
+import platform
+import shutil
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +22,9 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 SEAL_BYTES = hashlib.sha256().digest_size
+SHIPPED = Path(__file__).with_name("shipped")  # in a wheel from scripts/build_wheel.py; by module
+# What its kernels are compiled for. Every processor that runs OR-Tools has these instructions.
+ANY_PROCESSOR = "x86-64-v2" if platform.machine().lower() in ("x86_64", "amd64") else "generic"
 
 
 class _SealedFiles(caching.IndexDataCacheFile):
@@ -63,7 +68,8 @@ class _SealedFiles(caching.IndexDataCacheFile):
 
 
 class KernelCache(caching.NullCache):
-    """Reads Numba's folders in its order, as far as the first that is writable, and writes to that one.
+    """Reads Numba's folders in its order, as far as the first that is writable, and writes to that one. Before
+    those it reads what came with the wheel.
 
     `failure` says why something that was compiled could not be kept.
     """
@@ -77,6 +83,11 @@ class KernelCache(caching.NullCache):
         if function.__closure__:  # its values are compiled in
             name += "." + hashlib.sha256(dumps([cell.cell_contents for cell in function.__closure__])).hexdigest()[:12]
         name = name.replace("<", "").replace(">", "")  # of `<locals>`, which Windows forbids
+        self._name, self._module = name, function.__module__
+        self._shipped: _SealedFiles | None = None
+        if SHIPPED.is_dir():
+            stamp = caching.InTreeCacheLocator(function, source).get_source_stamp()
+            self._shipped = _SealedFiles(str(SHIPPED / self._module), name, stamp)
         kinds = [caching.UserProvidedCacheLocator] if numba.config.CACHE_DIR else []
         for kind in (*kinds, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
             with suppress(OSError):
@@ -92,10 +103,18 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         target_context.refresh()
-        for files in self._readable:
-            if payload := files.load((signature, target_context.codegen().magic_tuple())):
+        triple, *_ = processor = target_context.codegen().magic_tuple()
+        sources = [(self._shipped, (triple, ANY_PROCESSOR, "")), *((files, processor) for files in self._readable)]
+        for files, compiled_for in sources:
+            if payload := files and files.load((signature, compiled_for)):
                 return CompileResult._rebuild(target_context, *payload)
         return None
+
+    def ship(self, folder: Path) -> None:
+        """Copies what has been compiled into a wheel's SHIPPED folder."""
+        for file in Path(self.cache_path).glob(f"{self._name}.*") if self.cache_path else ():
+            (folder / self._module).mkdir(parents=True, exist_ok=True)
+            shutil.copy(file, folder / self._module)
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if self._writable is None:

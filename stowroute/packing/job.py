@@ -1,5 +1,6 @@
 """One run of `pack`: a bound, a first packing, its improvement, and the plan."""
 
+import math
 import time
 
 from stowroute.instances.instance import Instance
@@ -20,6 +21,9 @@ from stowroute.planning.progress import Phase, Progress
 from stowroute.problem.budget import Budget, Halt
 
 BOUND_SECONDS = 1.0
+LEAST_PATIENCE, PATIENCE = 0.15, 0.001  # seconds; the second for each pair of pieces
+SETTLING = 8  # nor does it end before it has gone on for so many times as long as its last gain took
+TINY, PALLETS_IN_A_LOAD = 20, 30  # pieces
 
 
 class Packing:
@@ -56,14 +60,27 @@ class Packing:
 
     def _improve(self, filler: Filler, first: Draft, budget: Budget) -> None:
         budget = self.clock.for_looking(budget)
+        patience = self._patience(first)
         if self._is_one_fill():
-            self._fill_one(filler, budget)
+            self._fill_one(filler, budget.within(patience))
             return
+        began = gained = time.monotonic()
         for draft in Improvement(filler, first, int(self.options.seed)).drafts(budget):
             self.iterations += 1
+            now = time.monotonic()
+            gained = now if self.best and draft.rank < self.best.rank else gained
             self._offer(draft)
-            if self._is_settled():
+            if self._is_settled() or now - gained > max(patience, SETTLING * (gained - began)):
                 break
+
+    def _patience(self, first: Draft) -> float:
+        """The seconds without a gain after which it may end. It uses all of a given limit, unless the day is tiny."""
+        pieces = sum(self.goods.loadable.values())
+        if self.goods.instance.cargo == "pallets":  # whose items may be cartons
+            pieces = min(pieces, PALLETS_IN_A_LOAD * len(first.loads))
+        if pieces > TINY and not self.options.is_open_ended:
+            return math.inf
+        return max(LEAST_PATIENCE, PATIENCE * pieces**2)
 
     def _warm_up(self, filler: Filler, budget: Budget) -> None:
         """Compiling is not on the clock. One item goes all the way to a route, for the kernels that tidy it."""

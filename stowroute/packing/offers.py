@@ -1,5 +1,6 @@
 """What one vehicle is offered, out of all that waits: customers that may travel together, and not too many."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -13,6 +14,7 @@ from stowroute.problem.problem import Stops
 
 CHOICE = 1.6  # vehicles' worth of goods on offer, where there are many customers
 FEW_CUSTOMERS = 8  # so many are offered however much they have ordered
+MOST_LOTS = 500  # but no more lots than this, or each load would take as long as the order is large
 KEPT_WHOLE = 0.6  # of the vehicle: the first orders, up to this much, go aboard before any other
 
 
@@ -28,6 +30,9 @@ def offer_for(goods: Consignment, vehicle: int, waiting: Counts) -> tuple[Counts
             if len(shares) == most_stops or (len(shares) >= FEW_CUSTOMERS and goods.share(vehicle, needs) > CHOICE):
                 break
             barred |= goods.problem.conflicts[place]
+        if len(offer) >= MOST_LOTS and sum(goods.fleet) > 1 and goods.share(vehicle, needs) > CHOICE:
+            shares[place] = math.inf  # so that its order is not taken for whole
+            break
         offer[lot] = count
         needs = needs + count * goods.measures.needs[lot]
         shares[place] = goods.share(vehicle, needs)

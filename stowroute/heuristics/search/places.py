@@ -29,10 +29,8 @@ def cheapest_place(
     must_serve, neighbours = most_to_pay(network, state, customer) == np.inf, network.neighbours.shape[1]
     # With a narrow window, or with no place so far, the nearest stops say little about where it can go.
     is_hard = network.is_punctual[customer] or state.nodes[customer].listed >= 0
-    near = (
-        state.params.near_skipped if not must_serve else state.params.near_hard if is_hard else state.settings[0].near
-    )
-    near = min(near, neighbours)
+    near = state.params.near_hard if is_hard else state.settings[0].near
+    near = min(near if must_serve else state.params.near_skipped, neighbours)
     worth_far = network.least_rate * network.gaps[customer, neighbours - 1]
     # The routes of near neighbours come first, then the ruined ones; those of far ones only while nothing is found.
     for turn in range(1, neighbours + totals.touched if shared else 0):
