@@ -45,7 +45,8 @@ def stage(project: Path) -> None:
 def compile_into(project: Path, cache: Path) -> None:
     from stowroute.jit.kernel_cache import ANY_PROCESSOR
 
-    settings = {"NUMBA_CACHE_DIR": str(cache), "NUMBA_CPU_NAME": ANY_PROCESSOR, "NUMBA_CPU_FEATURES": ""}
+    model, features = ANY_PROCESSOR
+    settings = {"NUMBA_CACHE_DIR": str(cache), "NUMBA_CPU_NAME": model, "NUMBA_CPU_FEATURES": features}
     settings |= {"PYTHONPATH": str(project), "PYTHONDONTWRITEBYTECODE": "1"}
     others = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     subprocess.run([sys.executable, "-c", COMPILING], cwd=project, env=others | settings, check=True)

@@ -11,7 +11,7 @@ class SearchParams(NamedTuple):
     cold: float = 0.035  # its last
     clustering: float = 1.0  # the power by which that is lower where most of the driving is to and from the depot
     usual_stops: int = 15  # where routes have more, larger parts must move, so it starts hotter
-    long_heat: float = 0.6  # by this power of their length
+    long_heat: float = 0.6  # by this power of their length; and it looks further, by half that power
     cooling_iterations: int = 50_000  # for each customer; with time for more, the search heats up again
     routes_per_worker: int = 7  # with fewer, each worker searches the whole plan on its own
 
@@ -20,7 +20,7 @@ class SearchParams(NamedTuple):
     route: float = 0.025  # one light route
     fleet: float = 0.04  # a few routes, to be made again on one type; only with several vehicle types
     trips: float = 0.06  # whole trips change vehicles; only where a vehicle may make several
-    tails: float = 0.6  # the ends of two routes change places; they seldom load, so this pays only without cargo
+    tails: float = 0.6  # two legs make way for two others; the new routes seldom load, so only without cargo
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
     split_chance: float = 0.5  # that a string spares some stops in its middle

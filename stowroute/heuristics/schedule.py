@@ -66,7 +66,7 @@ class Schedule:
         self.cycle = params.cooling_iterations * problem.size * min(problem.size / 50, 1)
         self.fleet: int | None = None  # while minimising the fleet, the most vehicles that a plan may use
         self._measure(first)
-        self._nearness = _nearness(network, self._stops)
+        self._nearness, self._has_windows = _nearness(network, self._stops), network.is_punctual[1:].any()
         round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)[: problem.size + 1]
         rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
         self.penalties = rate * round_trips + fixed + 10 * self.unit
@@ -94,6 +94,7 @@ class Schedule:
         return {
             "tries": params.tries,
             "near": params.near,
+            "strings": 1,
             "overfill": params.overfill,
             "noise": 0,
             "price": loader.price,
@@ -160,6 +161,7 @@ class Schedule:
             "noise": params.noise * problem.instance.costs.mixed_order,
             "full_bulk": self.full_bulk,
             "near": round(params.near * math.sqrt(length)),  # most neighbours are on a long route's own
+            "strings": math.sqrt(length) if self._has_windows else 1,  # and between two windows lies a long run
             "tries": min(math.ceil((effort + self.reheats / 8) * params.tries), DEEPEST_TRIES),
             "overfill": effort * params.overfill,
             "skip_factor": params.hot_skip_factor ** max(1 - coolness / 0.4, 0),

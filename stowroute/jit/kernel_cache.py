@@ -23,8 +23,8 @@ from numba.core.serialize import dumps
 
 SEAL_BYTES = hashlib.sha256().digest_size
 SHIPPED = Path(__file__).with_name("shipped")  # in a wheel from scripts/build_wheel.py; by module
-# What its kernels are compiled for. Every processor that runs OR-Tools has these instructions.
-ANY_PROCESSOR = "x86-64-v2" if platform.machine().lower() in ("x86_64", "amd64") else "generic"
+# The model that its kernels are compiled for, and no further features. x86-64-v2 is all since about 2010.
+ANY_PROCESSOR = "x86-64-v2" if platform.machine().lower() in ("x86_64", "amd64") else "generic", ""
 
 
 class _SealedFiles(caching.IndexDataCacheFile):
@@ -104,7 +104,7 @@ class KernelCache(caching.NullCache):
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         target_context.refresh()
         triple, *_ = processor = target_context.codegen().magic_tuple()
-        sources = [(self._shipped, (triple, ANY_PROCESSOR, "")), *((files, processor) for files in self._readable)]
+        sources = [(self._shipped, (triple, *ANY_PROCESSOR)), *((files, processor) for files in self._readable)]
         for files, compiled_for in sources:
             if payload := files and files.load((signature, compiled_for)):
                 return CompileResult._rebuild(target_context, *payload)

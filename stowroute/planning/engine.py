@@ -53,6 +53,7 @@ from stowroute.validators.check import validated
 EXACT_UP_TO = {"weight": 12, "pallets": 12, "boxes": 5}  # customers, for `auto`
 CHEAP_PROOF_UP_TO = {"weight": 25, "pallets": 25, "boxes": 7}  # likewise, where no limit is given
 CHEAP_PROOF_SECONDS = 2.0
+LEAST_RESPLITTING_SECONDS = 10.0
 SMALL_DAY_ITERATIONS = 1000  # times the square of the customers: all of the search, where no proof is tried
 BRIDGING_SHARE = 0.75  # of the time, on a sparse road network
 SECONDS_PER_CUSTOMER = 4e-4  # to set up a search
@@ -94,6 +95,7 @@ class Engine:
         self._placements = Placements()
         self._unfinished = False  # whether the first plan was interrupted
         self._latest: Draft | SplitPlan | None = None  # the last that `snapshot` gave
+        self._counted: tuple[Draft | None, int, float] = None, 0, 0.0  # the last that `progress` told of
 
     def run(self) -> Plan:
         began = time.monotonic()
@@ -225,6 +227,8 @@ class Engine:
         if self.start:  # the search counts parts, and may have given up a whole order for some of another
             resplitting.offer(without_partial_orders(divided._replace(draft=first)))
         self.resplitting = resplitting
+        if self.options.is_open_ended:  # where the search has settled early, this keeps to its share too
+            budget = budget.within(max(self.clock.elapsed * share / (1 - share), LEAST_RESPLITTING_SECONDS))
         return resplitting.run(budget, share, self._is_small(len(self.instance.customers)))
 
     # What it has so far
@@ -283,7 +287,7 @@ class Engine:
         seconds = self.clock.elapsed
         if search is None:
             return Progress(self.phase, seconds, min(seconds / options.seconds, 1))
-        best, surcharge = self._best(search), search.problem.surcharge
+        best = self._best(search)
         share = max(seconds / options.seconds, search.iterations / options.iterations if options.iterations else 0)
         if self.resplitting:
             resplitter = self.resplitting.resplitter
@@ -292,11 +296,16 @@ class Engine:
             cost = resplitter.cost(shared)
             bound = None if missing else self._bound(len(search.best.duties), cost)
             return Progress(self.phase, seconds, min(share, 1), done, cost, missing, bound)
-        served = {stop for route in best.routes for stop in route.stops}
-        left_out = [customer for customer in range(1, search.problem.size + 1) if customer not in served]
-        unserved = sum(search.problem.shortfall(left_out))
-        fresh = sum(duty[0].vehicle not in search.problem.under_way for duty in best.duties)
-        cost = proof.cost if proof else best.cost - surcharge * fresh
-        cost += self.instance.costs.extra_visit * self.division.extra_visits(served)
+        if self._counted[0] is not best:  # which takes long on a large day
+            self._counted = best, *self._unserved_and_cost(search.problem, best)
+        _, unserved, cost = self._counted
+        cost = proof.cost if proof else cost
         bound = None if unserved else self._bound(len(best.duties), cost)
         return Progress(self.phase, seconds, min(share, 1), search.iterations, cost, unserved, bound)
+
+    def _unserved_and_cost(self, problem: Problem, draft: Draft) -> tuple[int, float]:
+        served = {stop for route in draft.routes for stop in route.stops}
+        left_out = [customer for customer in range(1, problem.size + 1) if customer not in served]
+        fresh = sum(duty[0].vehicle not in problem.under_way for duty in draft.duties)
+        visits = self.instance.costs.extra_visit * self.division.extra_visits(served)
+        return sum(problem.shortfall(left_out)), draft.cost - problem.surcharge * fresh + visits

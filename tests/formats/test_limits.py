@@ -17,7 +17,7 @@ BOXES = ROOT / "examples/template-boxes.json"
     [
         (lambda: "[" * 100_000, "100,000 levels of nesting; the limit is 16"),
         (lambda: '{"customers": [' + "{}," * limits.MOST_RECORDS + "{}]}", "objects and lists; the limit"),
-        (lambda: json.dumps({"customers": [{}] * 15_001}), "customers: has 15,001 customers; the limit is 15,000"),
+        (lambda: json.dumps({"customers": [{}] * 50_001}), "customers: has 50,001 customers; the limit is 50,000"),
         (lambda: json.dumps({"customers": [{"goods": [0] * 200_001}]}), "200,001 order lines"),
         (lambda: json.dumps({"customers": [], "vehicle_types": [0] * 1001}), "1,001 vehicle types"),
         (lambda: "x\n" * 250_001, "250,001 lines"),
@@ -113,8 +113,8 @@ def test_countless_faults_are_cut_short(five, tmp_path):
 def test_too_many_customers_in_a_table(five, tmp_path):
     stowroute.write(five, tmp_path, format="csv")
     with (tmp_path / "customers.csv").open("a") as customers:
-        customers.write("x\n" * 15_100)
-    with pytest.raises(InputError, match=r"customers\.csv: is past the limit of 15,000 customers"):
+        customers.write("x\n" * 50_100)
+    with pytest.raises(InputError, match=r"customers\.csv: is past the limit of 50,000 customers"):
         stowroute.read(tmp_path)
 
 

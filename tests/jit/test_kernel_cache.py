@@ -11,6 +11,7 @@ import pytest
 from numba.core import caching
 
 from stowroute.jit import compiling as jit
+from stowroute.jit import kernel_cache
 
 SOURCE = """
 from stowroute.jit.compiling import kernel
@@ -101,3 +102,15 @@ def test_a_cache_that_is_cleared_during_a_run_is_filled_again(fresh):
     double = fresh().double
     shutil.rmtree(Path(double.stats.cache_path).parent)
     assert (double(21), compilations_to_double(fresh)) == (42, 0)
+
+
+def test_kernels_that_came_with_the_wheel_need_no_compiling_from_any_path(fresh, tmp_path, monkeypatch):
+    _, processor, features = jit.numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    assert compilations_to_double(fresh) == 1
+    jit.ship_kernels(shipped := tmp_path / "shipped")
+    shutil.rmtree(tmp_path / "cache")
+    monkeypatch.setattr(kernel_cache, "SHIPPED", shipped)
+    monkeypatch.setattr(kernel_cache, "ANY_PROCESSOR", (processor, features))
+    assert compilations_to_double(fresh) == 0
+    monkeypatch.setattr(kernel_cache, "ANY_PROCESSOR", ("another", ""))
+    assert compilations_to_double(fresh) == 1

@@ -51,6 +51,8 @@ class Bounding:
 
     def _begin(self, budget: Budget) -> Iterator[float]:
         day, params = self.day, self.day.params
+        if len(day.customers) > params.most_customers:
+            return
         holds = sum(len(day.loader.hold_bounds(vehicle)) for vehicle in np.flatnonzero(day.fleet).tolist())
         if holds * len(day.customers) ** 2 > params.most_arcs:
             if (bound := radial_bound(day, networks(day), budget)) is not None:

@@ -7,6 +7,7 @@ class GenerationParams(NamedTuple):
     units_per_customer: int = 16  # of load, on average: finer units give tighter tables, which take longer to fill
     most_units: int = 400  # in the largest vehicle
     most_table_work: float = 2.5e8  # arcs times units, in filling one table
+    most_customers: int = 15_000  # a larger day gets no bound, since even one network would not fit the memory
     most_arcs: int = 9_000_000  # in all networks together; a larger day gets the radial bound alone
     binding_share: float = 0.7  # a limit is kept in pricing if the day needs this share of what its tightest does
     fuller: float = 1.6  # than the known routes: the most that those of the relaxation are taken to be

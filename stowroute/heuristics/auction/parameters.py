@@ -32,7 +32,7 @@ class AuctionParams(NamedTuple):
     dearest_opening: float = 1.7  # and their mean, at most
     step: float = 0.07  # by which a price rises in a round without a taker, and falls for each taker too many
     common_step: float = 0.12  # by which the prices of like orders follow
-    unsettled: float = 0.09  # the share of the customers that may have no taker or several, when an auction begins
+    unsettled: float = 0.13  # the share of the customers that may have no taker or several, when an auction begins
     closing: float = 0.93  # the share of it after which none may
     first_fine: float = 0.1  # for each of those
     least_fine: float = 0.02

@@ -13,8 +13,9 @@ def remove_strings(network: Network, state: State, lists: Lists, seed: int) -> N
     """A string of consecutive stops from each of a few routes (Christiaens and Vanden Berghe, 2020)."""
     totals = state.totals[0]
     mean_length = (totals.members - totals.absent - totals.skipped) / max(len(state.vacant) - totals.vacant, 1)
-    longest = max(min(state.params.longest_string, mean_length), 1.0)
-    strings = int(1 + uniform(state.rng) * max(4 * state.params.removed / (1 + longest) - 1, 1.0))
+    params, scale = state.params, state.settings[0].strings
+    longest = max(min(scale * params.longest_string, mean_length), 1.0)
+    strings = int(1 + uniform(state.rng) * max(4 * scale * params.removed / (1 + longest) - 1, 1.0))
     for rank in range(network.neighbours.shape[1]):
         customer = network.neighbours[seed, rank]
         slot = state.nodes[customer].route

@@ -160,6 +160,7 @@ class Settings(Row):
     skip_factor: float  # on skip costs; like the discount, it only guides the search
     tries: int  # as in `SearchParams`, for this round
     near: int  # likewise
+    strings: float  # the factor on `removed` and `longest_string`
 
 
 class Journal(NamedTuple):
