@@ -31,6 +31,7 @@ FOCUSED_TESTS = (
     "tests/reports/test_paper.py::test_other_scripts_are_printed_or_else_given_by_their_codes",  # uharfbuzz
     "tests/reports/test_fonts.py",
     "tests/reports/test_details.py::test_no_text_on_paper_leaves_the_page_or_runs_into_another",  # segno, pillow
+    "tests/problem/test_lines.py::test_lines_are_the_matrix",  # scipy
     "tests/roads",  # urllib3, platformdirs
     "tests/batches/test_batch.py::test_scenarios_seeds_a_bad_file_and_a_rerun",  # loky, lazy-loader
     "tests/batches/test_batch.py::test_every_plan_arrives_though_a_worker_is_killed",  # dask

@@ -72,7 +72,9 @@ class _KernelContext(CPUContext):
         for axis, number in enumerate(indices):
             extent = builder.extract_value(values[0], [model.get_field_position("shape"), axis])
             if self.enable_boundscheck:
-                cgutils.do_boundscheck(self, builder, number, extent, axis)
+                with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", number, extent)):
+                    message = f"an index is negative or too large in {self.fndesc.qualname}"
+                    self.call_conv.return_user_exc(builder, IndexError, (message,))
             offset = number if offset is None else builder.add(builder.mul(offset, extent), number)
         return builder.gep(builder.extract_value(values[0], model.get_field_position("data")), [offset], inbounds=True)
 

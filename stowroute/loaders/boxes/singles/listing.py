@@ -53,7 +53,7 @@ def _order_for_loading(cargo: BoxCargo) -> bool:
     for level in range(count):
         chosen = -1
         for slot in range(level, count):
-            box, best = boxes[queue[slot]], boxes[queue[chosen]]
+            box, best = boxes[queue[slot]], boxes[queue[max(chosen, 0)]]
             ready = chosen < 0 or box.stop > best.stop or (box.stop == best.stop and box.far < best.far)
             other = level
             while ready and other < count:
