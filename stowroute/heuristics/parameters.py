@@ -38,9 +38,9 @@ class SearchParams(NamedTuple):
     farthest_first_below: float = 0.8  # by distance from the depot
     nearest_first_below: float = 0.88  # likewise; above it, the narrowest window goes first
     blink: float = 0.02  # the chance that a position is passed over
-    short_route: int = 0  # stops, up to which every position on a route is tried
-    near_hard: int = 40  # the same for a customer who has a narrow window, or has had no place so far
     near: int = 12  # only the routes of so many neighbours are tried, so an insertion does not grow with the day
+    near_hard: int = 40  # the same for a customer who has a narrow window, or has had no place so far
+    short_route: int = 0  # stops, up to which every position on a route is tried, and not only those beside neighbours
     noise: float = 0.0  # on insertion costs, in mixed orders
     narrowing: float = 0.3  # the most by which insertion aims inside the weight gap, from each side
 
@@ -77,7 +77,7 @@ class SearchParams(NamedTuple):
     reload: int = 1  # the one that loads what the fast loader refused
 
 
-# Whether a place will do is up to the loader, so many more are looked at.
+# Whether a place will do is up to the loader, so more of them are looked at.
 LOADED = SearchParams(
     tails=0.0, near=40, short_route=40, cold=0.03, clustering=0.0, long_heat=0.0, cooling_iterations=10_000
 )
@@ -86,7 +86,17 @@ BY_CARGO = {
     "loose goods": LOADED._replace(noise=0.1, hot=0.35, cold=0.05, tight_fill=0.99),
     "ready pallets": LOADED._replace(avoid_failed=1, removed=4.5, learning=0.003, fill=0.85, hot=0.35),
     "boxes": LOADED._replace(
-        avoid_failed=1, removed=5.0, learning=0.003, fill=0.6, hot=0.2, overfill=8.0, early_effort=0.5, spare_effort=0.5
+        near=14,
+        near_hard=18,
+        short_route=8,
+        avoid_failed=1,
+        removed=5.0,
+        learning=0.003,
+        fill=0.6,
+        hot=0.2,
+        overfill=8.0,
+        early_effort=0.5,
+        spare_effort=0.5,
     ),
 }
 # In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.

@@ -4,6 +4,7 @@ import time
 
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.stages import improve
+from stowroute.heuristics.subproblems.selection import new_subproblems
 from stowroute.problem.budget import Budget
 
 FIRST_ITERATIONS = 100  # times the square of the customers
@@ -18,7 +19,7 @@ def settle(search: Search, budget: Budget) -> None:
     seconds = budget.seconds / 2 ** (PATIENCE + 2)
     while search.problem.size <= MOST_CUSTOMERS and not budget.spent:
         before, done, began = search.best, search.iterations, time.monotonic()
-        improve(search, budget.within(seconds), iterations)
+        _afresh(search, budget.within(seconds), iterations)
         in_vain = 0 if search.best.beats(before) or search.best.unserved else in_vain + 1
         if in_vain == PATIENCE:
             return
@@ -26,4 +27,10 @@ def settle(search: Search, budget: Budget) -> None:
         if search.iterations - done < iterations or took * 2 ** (PATIENCE + 1 - in_vain) > budget.seconds:
             break
         iterations, seconds = 2 * iterations, max(seconds, SLACK * took)
-    improve(search, budget, None)
+    _afresh(search, budget, None)
+
+
+def _afresh(search: Search, budget: Budget, iterations: int | None) -> None:
+    """The subproblems of an earlier search have had their last turns."""
+    search.subproblems = new_subproblems(search.loader, search.params, search.tuning.subproblems())
+    improve(search, budget, iterations)

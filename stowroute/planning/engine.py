@@ -159,9 +159,8 @@ class Engine:
         """Where an order is in parts, the search is of a day that has those as its customers."""
         if not (stower := self.stower):
             return search
-        self.division = divide(
-            stower, self.start, self.begun or (), budget.share(0.1).within(stower.params.cutting_seconds)
-        )
+        cutting = budget.share(0.1).within(stower.params.cutting_seconds)
+        self.division = divide(stower, self.start, self.begun or (), cutting)
         self._ensure_method(self.division)
         if not self.division.parts:
             return search

@@ -13,14 +13,8 @@ from stowroute.jit.records import Row, Table, new_table
 from stowroute.jit.reference import by_reference
 
 NO_PLACE = -1
-# By `rounding`: the steps in a unit, what is added before rounding down, and -1 where it is the negative that is.
-ROUNDINGS = {
-    "none": (0.0, 0.0, 1.0),
-    "nearest": (1.0, 0.5, 1.0),
-    "dimacs": (10.0, 0.0, 1.0),
-    "floor": (1.0, 0.0, 1.0),
-    "ceil": (1.0, 0.0, -1.0),
-}
+# By `rounding`: the steps in a unit, and what is added before rounding down.
+ROUNDINGS = {"none": (0.0, 0.0), "nearest": (1.0, 0.5), "dimacs": (10.0, 0.0)}
 
 
 class Point(Row):
@@ -36,8 +30,7 @@ class Geometry(NamedTuple):
     points: Table[Point]  # by place
     radius: float  # of the globe; 0 on the plane
     steps: float  # as in ROUNDINGS
-    offset: float
-    sign: float
+    offset: float  # likewise
     open_end: int  # the place that is no distance from anywhere, or NO_PLACE
 
 
@@ -56,7 +49,7 @@ def straight_line(geometry: Geometry, origin: int, destination: int) -> float:
     if not geometry.steps:
         return distance
     doubt = one.noise + other.noise + LEAST_NOISE + EPSILON * distance
-    steps = geometry.sign * np.floor((geometry.sign * distance + doubt) * geometry.steps + geometry.offset)
+    steps = np.floor((distance + doubt) * geometry.steps + geometry.offset)
     return steps if geometry.steps == 1 else steps / geometry.steps  # type: ignore[no-any-return]
 
 

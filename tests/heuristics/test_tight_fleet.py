@@ -1,12 +1,11 @@
 """The schedule where the goods only just fit the fleet."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.schedule import Schedule
+from stowroute.heuristics.search.network import new_network
 from stowroute.loaders.interface import Loaded
 from stowroute.problem.budget import Budget
 from tests.builders import by_weight, loader_of
@@ -17,7 +16,7 @@ PARAMS = SearchParams(tight_fill=0.99)
 def settings(weight, routes):
     loader = loader_of(by_weight([(9, 0, weight)] * 4, [{"fixed_cost": 5}]))
     draft = Draft.of(loader, [Loaded(0, stops) for stops in routes])
-    return Schedule(SimpleNamespace(bulk=loader.bulk), loader, PARAMS, draft, Budget(), 10, 0).settings()
+    return Schedule(new_network(loader, False), loader, PARAMS, draft, Budget(), 10, 0).settings()
 
 
 @pytest.mark.parametrize(

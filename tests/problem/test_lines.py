@@ -29,7 +29,7 @@ def scattered_day(seed, size=40):
         depots=[{"id": name, **place()} for name in "ab"[: 1 + seed % 2]],
         customers=[{"id": f"c{n}", "weight": 1, **place()} for n in range(size)],
         vehicle_types=[{"id": "van", "max_weight": 9, **({"returns": False} if seed % 4 > 1 else {})}],
-        rounding=["none", "nearest", "dimacs", "floor", "ceil"][seed % 5],
+        rounding=["none", "nearest", "dimacs"][seed // 3 % 3],
     )
 
 
