@@ -72,3 +72,12 @@ def _without_time_to_tidy():
 
     untidy.calls = 0
     return untidy
+
+
+def test_a_replan_with_no_time_to_finish_a_new_plan_keeps_a_valid_old_one():
+    day = stowroute.generate("appliances", 400)
+    old = stowroute.solve(day, iterations=0, workers=1)
+    result = stowroute.replan(day, old, 0.01)
+    assert result.plan.routes == old.routes and not stowroute.check(day, result.plan)
+    more = builders.changed(day, customers=[*day.customers, day.customers[0].model_copy(update={"id": "late"})])
+    assert not stowroute.replan(more, old, 0.01).plan.unserved

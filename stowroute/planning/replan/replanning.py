@@ -78,7 +78,10 @@ class Replanning:
         return replace(rest, cost=None if rest.cost is None else rest.cost + self.loaded_cost, bound=None)
 
     def run(self) -> Plan:
-        self.result = self._best_with(self.engine.run())
+        if self.engine.clock.is_too_short and self.carried and not self.carried.unserved:
+            self.result = self._unchanged(validated(self.instance, self.carried))
+        else:
+            self.result = self._best_with(self.engine.run())
         return self.result.plan
 
     def snapshot(self) -> Plan | None:
