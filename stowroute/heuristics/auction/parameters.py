@@ -10,7 +10,7 @@ class AuctionParams(NamedTuple):
     share: float = 0.93  # of the search after its opening; the rest is for polishing. 0 switches them off
     fewest_routes: float = 4.0  # that the floor needs at the least
     heaviest: float = 1.25  # the most vehicles that weight or volume may need, for each that the floor needs
-    opening_share: float = 0.15  # of the search, for the annealing that makes the first bids
+    opening_share: float = 0.1  # of the search, for the annealing that makes the first bids
     opening_work: int = 200  # and no more than this
     most_unpriced: float = 0.01  # the share of the cost that may lie in the weight gap, which no bid sees
     least_work: int = 40  # with time for less, the search only anneals
@@ -19,12 +19,12 @@ class AuctionParams(NamedTuple):
     cold: float = 0.01  # likewise
 
     # The number of vehicles. A surplus is what the routes cost above their prices, over their cost beside the vehicles.
-    probe_work: int = 40  # for an auction that finds out whether a number will do
+    probe_work: int = 25  # for an auction that finds out whether a number will do
     probe_overtime: float = 2.0  # the factor on that, after which it is taken that it will not
-    probing_share: float = 0.45  # of the auctions' time, after which no probe begins
-    surplus: float = 0.1  # at which one vehicle less no longer pays
+    probing_share: float = 0.6  # of the auctions' time, after which no probe begins
+    surplus: float = 0.05  # at which one vehicle less no longer pays
     deficit: float = 0.3  # at which one more does. It is larger, since a tight fleet gains more from the long auction
-    stiffness: float = 6.0  # by which the surplus falls, for the share of the routes that is given up
+    stiffness: float = 4.0  # by which the surplus falls, for the share of the routes that is given up
     most_given_up: float = 0.1  # that share, at one time
 
     # Prices (`auctioneer.py`).
