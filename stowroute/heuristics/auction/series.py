@@ -1,7 +1,7 @@
 """Which days have auctions, and the series that one has: short ones for the number of vehicles, and then a long one."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
 from stowroute.heuristics.auction.auctioneer import Auctioneer, Duties
@@ -33,6 +33,13 @@ def _stops(duties: Duties) -> int:
     return sum(len(route.stops) for duty in duties.values() for route in duty)
 
 
+def _by_type(duties: Duties) -> dict[int, Duties]:
+    by_type: dict[int, Duties] = {}
+    for bidder, duty in duties.items():
+        by_type.setdefault(duty[0].vehicle, {})[bidder] = duty
+    return by_type
+
+
 class Series:
     """`cores` says how many workers may bid in the next round."""
 
@@ -62,20 +69,24 @@ class Series:
         return self.auctioneer.draft(duties).cost
 
     def _with_ever_fewer_vehicles(self) -> Iterator[Draft]:
-        """A number that proves too few is a bound, and the step is halved."""
-        auctioneer, params, given_up, too_few = self.auctioneer, self.params, 0, 0
+        """Of one type at a time. A number that proves too few is a bound for its type, and the step is halved."""
+        auctioneer, params, given_up = self.auctioneer, self.params, list[int]()
+        most = {vehicle: len(own) for vehicle, own in _by_type(self.kept).items()}  # that may be given up at one time
         while self._progress < params.probing_share:
             prices = auctioneer.auction.prices.copy()
-            if found := self._probe(self._without_dearest(given_up)):
+            if found := self._probe({bidder: duty for bidder, duty in self.kept.items() if bidder not in given_up}):
                 yield self.auctioneer.draft(found)
             # Where more vehicles would be cheaper, the floors are not tight enough; nor can an auction add one.
             self.pays = bool(given_up or (found and self._surplus(found) > 0))
+            vehicle = self.kept[given_up[0]][0].vehicle if given_up else next(iter(most))
             if found and self._surplus(found) > -params.deficit:
-                self.kept, given_up = found, self._too_many(found)
+                self.kept, most[vehicle] = found, most[vehicle] - len(given_up)
             else:
                 auctioneer.auction.prices[:] = prices  # they have risen in vain
-                too_few, given_up = len(self.kept) - given_up, given_up // 2
-            if (given_up := min(given_up, len(self.kept) - too_few - 1)) <= 0:
+                if not given_up:
+                    return
+                most[vehicle] = len(given_up) - 1
+            if not (given_up := self._to_give_up(most, halved=self.kept is not found)):
                 return
 
     def _surplus(self, duties: Duties) -> float:
@@ -83,24 +94,16 @@ class Series:
         auctioneer = self.auctioneer
         return sum(map(auctioneer.reduced_cost, duties.values())) / (auctioneer.unit * max(_stops(duties), 1))
 
-    def _dearest_type(self, duties: Duties) -> Duties:
-        """The duties of the vehicle type with the most surplus. A small one seldom has the highest reduced cost."""
-        by_type: dict[int, Duties] = {}
-        for bidder, duty in duties.items():
-            by_type.setdefault(duty[0].vehicle, {})[bidder] = duty
-        return max(by_type.values(), key=self._surplus)
-
-    def _too_many(self, duties: Duties) -> int:
-        """Vehicles of the dearest type."""
-        params, dearest = self.params, self._dearest_type(duties)
-        share = min((self._surplus(dearest) - params.surplus) / params.stiffness, params.most_given_up)
-        return min(math.ceil(share * len(dearest) * _stops(duties) / _stops(dearest) - ROUNDED_DOWN), len(dearest))
-
-    def _without_dearest(self, count: int) -> Duties:
-        """Of the dearest type, by reduced cost."""
-        dearest = self._dearest_type(self.kept)
-        gone = sorted(dearest, key=lambda bidder: -self.auctioneer.reduced_cost(dearest[bidder]))[:count]
-        return {bidder: duty for bidder, duty in self.kept.items() if bidder not in gone}
+    def _to_give_up(self, most: Mapping[int, int], halved: bool) -> list[int]:
+        """The bidders with the highest reduced costs, of the type with the most surplus that still has any to spare."""
+        params = self.params
+        for vehicle, own in sorted(_by_type(self.kept).items(), key=lambda pair: -self._surplus(pair[1])):
+            share = min((self._surplus(own) - params.surplus) / params.stiffness, params.most_given_up)
+            too_many = math.ceil(share * len(own) * _stops(self.kept) / _stops(own) - ROUNDED_DOWN)
+            count = min(too_many, (most[vehicle] + 1) // 2 if halved else most[vehicle], len(self.kept) - 1)
+            if count > 0:
+                return sorted(own, key=lambda bidder: -self.auctioneer.reduced_cost(own[bidder]))[:count]
+        return []
 
     def _ends_in_a_plan(self, progress: float) -> bool:
         """Holds a round, so far into its auction."""
