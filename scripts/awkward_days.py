@@ -56,8 +56,8 @@ def parcels(seed: int) -> None:
 
 
 def huge(seed: int) -> None:
-    """A food day of 50,000 customers, for 300 s."""
-    show("50,000 customers", stowroute.solve, stowroute.generate("food", 50_000, seed), 300)
+    """A food day of 50,000 customers, for 90 s."""
+    show("50,000 customers", stowroute.solve, stowroute.generate("food", 50_000, seed), 90)
 
 
 def main() -> None:
