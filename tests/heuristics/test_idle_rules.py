@@ -43,7 +43,7 @@ def weights():
 
 # Each with its iterations, a stage that it needs, and how far its mean cost varies with the seeds.
 DAYS = {weights: (20_000, "annealing", 0.02), floors: (20_000, "auctions", 0.025), big_loads: (600, "sketching", 0.06)}
-SEEDS = {weights: range(3), floors: range(3), big_loads: range(8)}  # one run on big loads varies by 4%
+SEEDS = {weights: range(3), floors: range(6), big_loads: range(8)}  # one run on loads varies by up to 4%
 
 
 def with_idle_rules(instance, seed):
