@@ -34,14 +34,14 @@ class Chart:
         elif self.on_globe:
             self.unit = self.unit if self.unit.lower() in travel.EARTH_RADIUS else "km"
             self._origin, self._middle = given[0], (given[:, 1].min() + given[:, 1].max()) / 2
-            self.points = self._flat(given)
+            self.points = self.flat(given)
         else:
             self.points = given
             self.unit = "in x and y" if instance.travel else self.unit  # a matrix need not be in their unit
         self.extent = float(np.ptp(self.points, axis=0).max())
         self.has_roads = self.on_globe and bool(day.shapes)
 
-    def _flat(self, lon_lat: np.ndarray) -> np.ndarray:
+    def flat(self, lon_lat: np.ndarray) -> np.ndarray:
         east, north = (lon_lat - self._origin).T
         east = ((east + 180) % 360 - 180) * max(math.cos(math.radians(self._middle)), 0.1)
         return np.radians(np.column_stack([east, north])) * travel.EARTH_RADIUS[self.unit.lower()]
@@ -49,7 +49,7 @@ class Chart:
     def legs(self, tour: Tour) -> list[np.ndarray]:
         if not self.has_roads:
             return [self.points[list(ends)] for ends in pairwise(tour.path)]
-        return [simplified(self._flat(np.array(leg)), FINEST * self.extent) for leg in lon_lat_legs(tour)]
+        return [simplified(self.flat(np.array(leg)), FINEST * self.extent) for leg in lon_lat_legs(tour)]
 
     @property
     def note(self) -> str:

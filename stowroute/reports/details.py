@@ -46,8 +46,11 @@ def under_headers(instance: Instance, details: Mapping[str, str], but: Collectio
 
 
 def geo_link(place: Place) -> str | None:
-    """RFC 5870. It holds numbers only, so no text of the user's can steer it."""
-    return None if place.lat is None else f"geo:{place.lat:.6f},{place.lon:.6f}"
+    """RFC 5870's point, and again as Android's query: without that, its map is centred there but has no pin.
+
+    It holds numbers only, so no text of the user's can steer it.
+    """
+    return None if place.lat is None else "geo:{0}?q={0}".format(f"{place.lat:.6f},{place.lon:.6f}")
 
 
 def as_columns(

@@ -54,13 +54,16 @@ def loose_aboard(tour: Tour, pickup: Pickup) -> list[str]:
     return [words + ", which takes no floor" * (day.instance.cargo != "weight")] if words else []
 
 
-def _place(day: Day, x: float, y: float) -> str:
+def place_in_words(day: Day, x: float, y: float) -> str:
     along = f"{day.amount(x, 'length')} from the cab" if x > TOLERANCE else "against the cab"
     return f"{along}, {day.amount(y, 'length') + ' from' if y > TOLERANCE else 'at'} the left wall"
 
 
 def pallet_aboard(tour: Tour, pallet: Pallet) -> str:
-    steps = ["side door"] * tour.is_front(pallet) + [_place(tour.day, pallet.x, pallet.y), *stacked(tour, pallet)]
+    steps = ["side door"] * tour.is_front(pallet) + [
+        place_in_words(tour.day, pallet.x, pallet.y),
+        *stacked(tour, pallet),
+    ]
     if pallet.lane is not None and abs(shift := pallet.y - pallet.lane) > TOLERANCE:
         steps.append(
             f"push it in and then slide it {tour.day.amount(abs(shift), 'length')} {'right' if shift > 0 else 'left'}"
@@ -71,7 +74,7 @@ def pallet_aboard(tour: Tour, pallet: Pallet) -> str:
 def block_aboard(tour: Tour, pickup: Pickup, block: Block) -> str:
     day, box = tour.day, block.box
     steps = [
-        _place(day, block.x, block.y),
+        place_in_words(day, block.x, block.y),
         f"{day.amount(block.z, 'length')} up" if block.z > TOLERANCE else "on the floor",
     ]
     steps += [pose for pose in [pose_of(box, day.box_types[box.type])] if pose != UPRIGHT]

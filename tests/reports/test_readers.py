@@ -109,7 +109,7 @@ def test_the_driver_has_all_that_a_stop_needs(tmp_path):
     assert printed.count("Signature") == 2
     page = pypdf.PdfReader(tmp_path / "plan.pdf").pages[-1]
     links = [note.get_object()["/A"]["/URI"] for note in page["/Annots"]]
-    assert links == ["geo:53.810000,-1.500000", "geo:53.820000,-1.500000"]
+    assert links == [f"geo:{lat},-1.500000?q={lat},-1.500000" for lat in ("53.810000", "53.820000")]
     drawn = [(np.array(picture.image.convert("L"))[::4, ::4] == 0).tolist() for picture in page.images]
     assert all(np.array(segno.make_qr(link, error="m", mask=2).matrix, bool).tolist() in drawn for link in links)
 
@@ -119,7 +119,7 @@ def test_the_page_has_addresses_links_and_a_scale(show):  # noqa: F811
     page.click("#stops [data-stop='1']")
     assert all(text in page.inner_text("#stops") for text in ("2 Mill Lane, LS2 4AB", "Ring bell 2", "A100 Flour"))
     links = [link.get_attribute("href") for link in page.locator("#stops a:visible").all()]
-    assert links == ["geo:53.820000,-1.500000", "tel:01134960002"]
+    assert links == ["geo:53.820000,-1.500000?q=53.820000,-1.500000", "tel:01134960002"]
     first, second = (page.locator("#map .stop circle").nth(at).bounding_box()["y"] for at in (0, 1))
     pixels = page.evaluate("document.querySelector('#scale path').getBBox().width")
     assert (first - second) / pixels * float(page.text_content("#scale").removesuffix(" km")) == pytest.approx(
