@@ -1,1 +1,1 @@
-"""Distances and times on real roads, from the user's own OSRM server."""
+"""Distances and times on real roads, from the user's own OSRM server or map file."""

@@ -29,13 +29,16 @@ def key_of(place: Point, snap: Snap) -> int:
     return int.from_bytes(hashlib.sha256(f"{place};{snap.location}".encode()).digest()[:8], "big", signed=True)
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("STOWROUTE_CACHE") or platformdirs.user_cache_dir("stowroute"))
+
+
 class Cache:
     """One that cannot be used costs only time, so it is reported and then passed over."""
 
-    def __init__(self, server: str) -> None:
-        folder = Path(os.environ.get("STOWROUTE_CACHE") or platformdirs.user_cache_dir("stowroute"))
-        self.path = folder / f"roads-{LAYOUT}-{hashlib.sha256(server.encode()).hexdigest()[:16]}.sqlite"
-        self.oldest, self.usable = time.time() - DAYS_KEPT * 86_400, True
+    def __init__(self, server: str, usable: bool = True) -> None:
+        self.path = cache_folder() / f"roads-{LAYOUT}-{hashlib.sha256(server.encode()).hexdigest()[:16]}.sqlite"
+        self.oldest, self.usable = time.time() - DAYS_KEPT * 86_400, usable
         self.recalled: dict[tuple[Point, ...], Visit] = {}  # the visits that it has given
         self._connection: sqlite3.Connection | None = None
         self._new_visits: list[tuple[str, float, str]] = []  # held back, so that no lock is held during a request

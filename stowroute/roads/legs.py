@@ -8,8 +8,6 @@ from stowroute.errors import InputError
 from stowroute.roads.cache import Cache, key_of
 from stowroute.roads.osrm import REFUSES_ALL, NoSegment, Point, Server, Snap, TooBig
 
-BLOCK = 49  # origins, and destinations: with two anchors, the 100 places of OSRM's default --max-table-size
-
 
 class MapChanged(Exception):
     """The server answers otherwise than it did, so what the cache holds is out of date."""
@@ -18,8 +16,8 @@ class MapChanged(Exception):
 class Legs:
     """Within one network: a request that also holds its `anchors` puts each place on its snap."""
 
-    def __init__(self, snaps: dict[Point, Snap], anchors: Sequence[Point]) -> None:
-        self.snaps, self.points, self.anchors, self.block = snaps, list(snaps), anchors, BLOCK
+    def __init__(self, snaps: dict[Point, Snap], anchors: Sequence[Point], block: int) -> None:
+        self.snaps, self.points, self.anchors, self.block = snaps, list(snaps), anchors, block
         self.keys = np.array([key_of(*entry) for entry in self.snaps.items()], np.int64)
         size = len(self.points)
         # The last row and column stand for every place that has no road.

@@ -6,6 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.saving import PathLike
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.fleet import TIME_FIELDS
@@ -18,17 +19,20 @@ from stowroute.roads.freshness import ensure_fresh
 from stowroute.roads.legs import Legs, MapChanged
 from stowroute.roads.osrm import NoAnswer, Point, Server, point
 from stowroute.roads.snapping import KINDS, NO_ROAD, Stand
+from stowroute.roads.source import server_for
 
 
-def with_roads(instance: Instance, url: str) -> Instance:
-    """The instance with distances and driving times from the OSRM server at `url`, in place of any that it had.
+def with_roads(instance: Instance, url: str | None = None, *, map: PathLike | None = None) -> Instance:
+    """The instance with distances and driving times on roads, in place of any that it had.
 
+    They come from the OSRM server at `url`, or from the OpenStreetMap file `map`.
     A place that is far from a road, or cut off from the others, is warned of and listed in its `doubts`.
     """
     units = _units(instance.for_routing())
     places = [point(place.lon or 0, place.lat or 0) for place in instance.places]
     depots = dict(zip(places, _depot_labels(instance), strict=False))
-    with closing(Server(url)) as server, closing(Cache(server.name)) as cache:
+    # A map file's answers are not kept: asking again is as quick as checking that they still hold.
+    with server_for(instance, url, map) as server, closing(Cache(server.name, usable=map is None)) as cache:
         try:
             stands, metres, seconds = _survey(server, cache, depots, places)
         except MapChanged:
@@ -48,7 +52,7 @@ def _survey(
 ) -> tuple[dict[Point, Stand], np.ndarray, np.ndarray]:
     """Where the places stand, and the metres and seconds between them. No road joins two networks."""
     networks, stands = networks_of(server, cache, depots, places)
-    all_legs = [Legs(network.snaps, network.snapping.anchors) for network in networks]
+    all_legs = [Legs(network.snaps, network.snapping.anchors, server.block) for network in networks]
     for legs in all_legs:
         legs.recall(cache)
         legs.fetch(server, cache)

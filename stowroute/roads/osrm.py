@@ -14,6 +14,7 @@ from stowroute.errors import InputError
 Point = str  # "lon,lat", in OSRM's order
 LonLat = tuple[float, float]
 
+BLOCK = 49  # origins, and destinations: with two anchors, the 100 places of OSRM's default --max-table-size
 CONNECT_SECONDS, READ_SECONDS = 5.0, 60.0
 RETRIES, BACKOFF_SECONDS = 3, 0.5
 BUSY = (429, 500, 502, 503, 504)
@@ -68,17 +69,20 @@ def _snaps(waypoints: Any) -> list[Snap]:
 
 
 class Server:
-    """`name` is its URL without any password."""
+    """`name` is for messages: by default its URL without any password. `block` is the most origins, and the most
+    destinations, to ask for at once.
+    """
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, name: str | None = None, block: int | None = None) -> None:
         try:
             parts = urllib3.util.parse_url(url)
         except (ValueError, TypeError):
             parts = urllib3.util.Url()
         if parts.scheme not in ("http", "https") or not parts.host or parts.query:
             raise InputError("osrm: should be the URL of a server, such as http://localhost:5000")
-        self.name = parts._replace(auth=None, fragment=None).url.rstrip("/")
-        self._service = self.name if "/table/v1/" in self.name else f"{self.name}/table/v1/driving"
+        url = parts._replace(auth=None, fragment=None).url.rstrip("/")
+        self.name, self.block = name or url, block or BLOCK
+        self._service = url if "/table/v1/" in url else f"{url}/table/v1/driving"
         # A redirect is not followed, and no proxy is used: places go only to the server that the user named.
         self._pool = urllib3.PoolManager(
             headers=urllib3.make_headers(user_agent="stowroute", basic_auth=parts.auth and unquote(parts.auth)),

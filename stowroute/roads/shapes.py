@@ -1,13 +1,14 @@
 """The shapes of the roads that a plan's routes take, for its maps."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from itertools import pairwise
 
 from stowroute.errors import InputError, warn
+from stowroute.formats.saving import PathLike
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.roads.osrm import LonLat, NoSegment, Server, TooBig, point
+from stowroute.roads.source import server_for
 from stowroute.validators.trip import trips_of
 
 MOST_PLACES = 50  # in one request
@@ -15,22 +16,23 @@ MOST_PLACES = 50  # in one request
 Shapes = dict[tuple[LonLat, LonLat], list[LonLat]]
 
 
-def road_shapes(instance: Instance, plan: Plan, url: str) -> Shapes:
-    """The road of each leg of the plan from the OSRM server at `url`, as `report` takes them.
+def road_shapes(instance: Instance, plan: Plan, url: str | None = None, *, map: PathLike | None = None) -> Shapes:
+    """The road of each leg of the plan, from the OSRM server at `url` or the map file `map`, as `report` takes them.
 
-    Each is a line of (lon, lat), kept under the two places that it joins. A server that fails costs only the shapes,
-    so that is a warning.
+    Each is a line of (lon, lat), kept under the two places that it joins. A server or a map that fails costs only the
+    shapes, so that is a warning.
     """
     shapes: Shapes = {}
-    with closing(Server(url)) as server:
-        try:
+    source = server_for(instance, url, map)
+    try:
+        with source as server:
             for trip in trips_of(instance, plan, ()):
                 places = filter(None, (trip.origin, *trip.customers, trip.destination))
                 path = [(place.lon, place.lat) for place in places if place.lon is not None and place.lat is not None]
                 for first in range(0, len(path) - 1, MOST_PLACES - 1):
                     shapes |= _along(server, path[first : first + MOST_PLACES])
-        except InputError as error:
-            warn(f"maps have straight lines where the roads' shapes are missing: {error.faults[0]}", server.name)
+    except InputError as error:
+        warn(f"maps have straight lines where the roads' shapes are missing: {error.faults[0]}", error.source)
     return shapes
 
 

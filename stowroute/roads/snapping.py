@@ -18,7 +18,7 @@ FAR, TOO_FAR = 500, 5000
 MOVED, MOVED_TOO_FAR = 25, 200
 
 KINDS = FAR_FROM_ROAD, CUT_OFF, NO_ROAD = "far_from_road", "cut_off", "no_road"
-CHECK = "check its lat and lon, and the server's map"
+CHECK = "check its lat and lon, and that the map covers it"
 NO_SEGMENT = f"the server finds no road near it (NoSegment); {CHECK}"
 
 

@@ -7,7 +7,7 @@ import urllib3
 
 import stowroute
 from stowroute import InputError
-from stowroute.roads import legs
+from stowroute.roads import osrm as client
 from tests.builders import changed
 
 pytestmark = pytest.mark.filterwarnings("ignore::stowroute.InputWarning")
@@ -81,7 +81,7 @@ def test_a_day_on_an_island_keeps_to_the_islands_roads(url):
 
 
 def test_a_depot_behind_a_gate_starts_from_the_main_network(url, monkeypatch):
-    monkeypatch.setattr(legs, "BLOCK", 1)  # so that some requests are about the yard alone
+    monkeypatch.setattr(client, "BLOCK", 1)  # so that some requests are about the yard alone
     roads = stowroute.with_roads(day("yard", "shed", "shop"), url)
     assert kinds(roads) == {None: "cut_off", "shed": "cut_off"} and str(roads.doubts[0]).startswith("the depot: ")
     assert None not in roads.travel.distance[0]
@@ -111,7 +111,7 @@ def test_neither_the_cache_nor_the_size_of_requests_changes_a_result(serve, opti
         results = []
         for cache, block in (("shared", rng.choice([1, 2, 49])), (f"fresh-{trial}", 49)):
             monkeypatch.setenv("STOWROUTE_CACHE", str(tmp_path / cache))
-            monkeypatch.setattr(legs, "BLOCK", block)
+            monkeypatch.setattr(client, "BLOCK", block)
             monkeypatch.setattr("stowroute.roads.network.MapChanged", ())  # starting afresh would hide a fault
             results.append(stowroute.with_roads(instance, url))
         assert results[0] == results[1]
