@@ -15,7 +15,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-USERS_EXTRAS = ("batch", "pandas")
+USERS_EXTRAS = ("batch", "map", "pandas")
 TEST_TOOLS = ("jsonschema", "playwright", "psutil", "pypdf", "pytest", "pytest-timeout", "pytest-xdist")
 FOCUSED_TESTS = (
     "tests/formats/test_json.py",  # pydantic
@@ -32,7 +32,7 @@ FOCUSED_TESTS = (
     "tests/reports/test_fonts.py",
     "tests/reports/test_details.py::test_no_text_on_paper_leaves_the_page_or_runs_into_another",  # segno, pillow
     "tests/problem/test_lines.py::test_lines_are_the_matrix",  # scipy
-    "tests/roads",  # urllib3, platformdirs
+    "tests/roads",  # urllib3, platformdirs, filelock, osmium, shapely
     "tests/batches/test_batch.py::test_scenarios_seeds_a_bad_file_and_a_rerun",  # loky, lazy-loader
     "tests/batches/test_batch.py::test_every_plan_arrives_though_a_worker_is_killed",  # dask
 )
@@ -49,6 +49,7 @@ def pins() -> list[str]:
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
     project = settings["project"]
     extras = [requirement for extra in USERS_EXTRAS for requirement in project["optional-dependencies"][extra]]
+    extras = [requirement for requirement in extras if ";" not in requirement]  # those are for a later Python
     return list(map(oldest, [*settings["build-system"]["requires"], *project["dependencies"], *extras]))
 
 

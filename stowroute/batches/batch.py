@@ -37,6 +37,7 @@ def batch(
     rules: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     osrm: str | None = None,
+    map: PathLike | None = None,
     method: Method = "auto",
     iterations: int | None = None,
     workers: int = 1,
@@ -50,7 +51,7 @@ def batch(
     It runs on the Dask `scheduler`, or else on `jobs` local processes; `workers` is the threads of one run. A run that
     an earlier batch did with the same data and options is skipped. A run that fails has the status `error`.
     A name with `*` or `?` stands for the files that match it. With a `setup`, each file may be an export.
-    `bound` is as for `solve`.
+    `bound` is as for `solve`, and `osrm` or `map` gives the roads as in `with_roads`.
     """
     if isinstance(instances, str | os.PathLike):
         instances = [instances]
@@ -65,7 +66,7 @@ def batch(
     work = _Batch(Folder(folder, files), _plan_names(files, list(changes), seeds), on_result)
     options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers, "bound": bound}
     try:
-        runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, osrm))
+        runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, osrm, map))
         if first := next(runs, None):
             runs = chain([first], runs)
             if scheduler is None:
@@ -162,14 +163,20 @@ def _cause(error: Exception) -> str:
 
 
 def _packed_instance(
-    setup: PathLike | None, rules: str | None, osrm: str | None, file: str, overrides: dict[str, Any]
+    setup: PathLike | None,
+    rules: str | None,
+    osrm: str | None,
+    map: PathLike | None,
+    file: str,
+    overrides: dict[str, Any],
 ) -> bytes:
     def add_roads(instance: Instance) -> Instance:
         from stowroute.roads.network import with_roads
 
-        return with_roads(instance, osrm) if osrm else instance
+        return with_roads(instance, osrm or None, map=map)
 
     if is_pattern(file):
         raise InputError("no file matches this pattern", source=file)
+    complete = add_roads if osrm or map is not None else None
     with blaming(file):
-        return packed(read_completed(file, rules, overrides, setup, add_roads if osrm else None).for_routing())
+        return packed(read_completed(file, rules, overrides, setup, complete).for_routing())

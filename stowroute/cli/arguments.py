@@ -1,7 +1,7 @@
 """The commands and their flags. It imports nothing heavy, so that `--help` is quick."""
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 
 from stowroute.version import __version__
 
@@ -143,14 +143,20 @@ def _add_changes(command: ArgumentParser, routes: bool = True) -> None:
     changes.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5")
     changes.add_argument("--fewest-vehicles", action="store_true", help="fewest vehicles first, then lowest cost")
     if not routes:
-        command.set_defaults(rounding=None, osrm=None)
+        command.set_defaults(rounding=None, osrm=None, map=None)
         return
     changes.add_argument(
         "--rounding",
         choices=("none", "nearest", "dimacs"),
         help="of each distance: none (default), to a whole number, or down to one decimal",
     )
-    changes.add_argument("--osrm", metavar="URL", help="take distances and times from this OSRM server")
+    _add_roads(changes)
+
+
+def _add_roads(command: ArgumentParser | _ArgumentGroup) -> None:
+    roads = command.add_mutually_exclusive_group()
+    roads.add_argument("--map", metavar="FILE", help="take distances and times from the roads of this .osm.pbf file")
+    roads.add_argument("--osrm", metavar="URL", help="take distances and times from this OSRM server")
 
 
 def _add_batch(batch: ArgumentParser) -> None:

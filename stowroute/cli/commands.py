@@ -110,7 +110,7 @@ def report(arguments: Namespace) -> int:
     instance = _instance(arguments)
     ensure_reports(arguments.output, instance, *inputs_of(arguments), arguments.plan)
     plan = _plan(arguments, instance)
-    write_reports(arguments.output, instance, plan, arguments.plan, arguments.osrm)
+    write_reports(arguments.output, instance, plan, arguments, arguments.plan)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
     return int(bool(violations or plan.unserved or plan.left))
@@ -173,9 +173,14 @@ def batch(arguments: Namespace) -> int:
         outcome = f"{result.path}: {'unchanged' if result.skipped else result.status}, cost {result.cost or 0:,.2f}"
         remark(result.error or outcome, "stowroute: " if result.error else "")
 
-    flags = ("seeds", "setup", "rules", "osrm", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
+    flags = ("seeds", "setup", "rules", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
     options: dict[str, Any] = {name: getattr(arguments, name) for name in flags}
-    options |= {"bound": arguments.bound, "overrides": _overrides(arguments)}
+    options |= {
+        "osrm": arguments.osrm,
+        "map": arguments.map,
+        "bound": arguments.bound,
+        "overrides": _overrides(arguments),
+    }
     warn_of_locks(Path(arguments.output, "results.csv"))
     results = stowroute.batch(arguments.instances, arguments.output, scenarios=scenarios, on_result=tell, **options)
     say(summary.of_batch(*beside_bounds(COLUMNS, comparison(results), results, arguments.bound)))
@@ -260,11 +265,11 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
 def _instance(arguments: Namespace) -> Instance:
     def with_roads(instance: Instance) -> Instance:
         began = time.monotonic()
-        instance = stowroute.with_roads(instance, arguments.osrm)
-        arguments.started += time.monotonic() - began  # a slow server must not use up the search's time
+        instance = stowroute.with_roads(instance, arguments.osrm, map=arguments.map)
+        arguments.started += time.monotonic() - began  # a slow server, or a map's build, is not the search's time
         return instance
 
-    roads = None if arguments.osrm is None else with_roads
+    roads = None if arguments.osrm is None and arguments.map is None else with_roads
     overrides = _overrides(arguments)
     return read_completed(arguments.instance, arguments.rules, overrides, arguments.setup, roads, arguments.problem)
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from stowroute.cli.arguments import parser
 from stowroute.cli.signals import Signals
 from stowroute.cli.statuses import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED
-from stowroute.cli.terminal import expendable_streams, plain_warnings, remark
+from stowroute.cli.terminal import expendable_streams, plain_notices, plain_warnings, remark
 from stowroute.errors import DivertedWarning, InputError
 
 YOUNG_OBJECTS = 200_000  # between collections. Imports and a large day make millions, and hardly any is garbage
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.started, arguments.signals = started, Signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may hold a letter that the terminal lacks
-    with expendable_streams() as output, arguments.signals.handled(), plain_warnings() as warned:
+    with expendable_streams() as output, arguments.signals.handled(), plain_notices(), plain_warnings() as warned:
         try:
             from stowroute.cli import commands
 

@@ -1,5 +1,6 @@
 """All that a command prints goes through here, so that no name in a file can steer the terminal."""
 
+import logging
 import os
 import sys
 import warnings
@@ -67,6 +68,23 @@ def remark(text: object, prefix: str = "stowroute: ") -> None:
 
 def caution(text: object) -> None:
     remark(text, "stowroute: warning: ")
+
+
+@contextmanager
+def plain_notices() -> Iterator[None]:
+    """What the library logs of a long wait, such as the building of a map's roads."""
+
+    class Remarks(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            remark(record.getMessage())
+
+    log, handler = logging.getLogger("stowroute.roads"), Remarks()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 @contextmanager

@@ -25,6 +25,7 @@ CLASSES = {
     "street": ("unclassified", "residential", "living_street"),
     "service": ("service",),
 }
+CREDIT = "© OpenStreetMap contributors"  # their licence asks for it wherever the roads are shown
 PIXELS = 2000  # across the view; a smaller detail is dropped
 RECIPE = f"merged lines as WKB: {CLASSES}"
 

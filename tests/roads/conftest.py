@@ -1,3 +1,4 @@
+import os
 import shutil
 import socket
 import subprocess
@@ -8,7 +9,10 @@ from pathlib import Path
 import pytest
 import urllib3
 
-ONE_WAY = '<tag k="oneway" v="yes"/>'
+from stowroute import InputError
+from stowroute.roads.maps.extra import installed_router, require
+
+ONE_WAY, RESIDENTIAL = '<tag k="oneway" v="yes"/>', '<tag k="highway" v="residential"/>'
 # A map is streets, each with its tags and its points, in degrees north and east of latitude 1, longitude 2.
 # A square about 1.1 km a side, whose north side is one-way to the east, and an island with its own street.
 SQUARE = [
@@ -53,10 +57,29 @@ def as_osm(streets):
     ways = (
         f'<way id="{id}" version="1">'
         + "".join(f'<nd ref="{ids[point]}"/>' for point in points)
-        + f'<tag k="highway" v="residential"/>{tags}</way>'
+        + f"{tags}{RESIDENTIAL * ('highway' not in tags)}</way>"
         for id, (tags, points) in enumerate(streets, 1)
     )
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes)}{"".join(ways)}</osm>'
+
+
+@pytest.fixture
+def write_map(tmp_path):
+    """Writes streets as an .osm.pbf file. Without the map extra the test is skipped, except in CI."""
+    try:
+        installed_router()
+        require("filelock", "osmium", "shapely")
+    except InputError as error:
+        (pytest.fail if os.environ.get("STOWROUTE_CI") else pytest.skip)(str(error))
+    import osmium
+
+    def write(streets, name="région 1.osm.pbf"):
+        with osmium.SimpleWriter(path := tmp_path / name, overwrite=True) as writer:
+            for part in osmium.FileProcessor(osmium.io.FileBuffer(as_osm(streets).encode(), "osm")):
+                writer.add(part)
+        return path
+
+    return write
 
 
 def prepare(routed, streets, algorithm, folder, speed=None):

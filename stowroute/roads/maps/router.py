@@ -49,7 +49,9 @@ def serving(path: PathLike, profile: Profile) -> Iterator[Server]:
 def _build(router: Router, map_file: MapFile, profile: Profile, folder: Path) -> None:
     log.info("%s: building its roads for a %s; they are kept for later runs", map_file.name, profile.name)
     (folder / "profile.lua").write_text(profile.as_lua(), "utf-8")
-    extract = "osrm-extract", str(map_file.path), "--profile", "profile.lua", "--output", NETWORK
+    link = folder / f"map{map_file.ending}"  # OSRM refuses a path with a space in it
+    link.symlink_to(map_file.path)
+    extract = "osrm-extract", link.name, "--profile", "profile.lua", "--output", NETWORK
     for program, *arguments in (extract, ("osrm-contract", NETWORK)):
         with _started(router, folder, program, *arguments, "--verbosity", "WARNING") as process:
             output = "".join(deque(_output_of(process), maxlen=20))
@@ -58,10 +60,11 @@ def _build(router: Router, map_file: MapFile, profile: Profile, folder: Path) ->
             raise map_file.fault("building its roads was stopped, perhaps for memory; try a map of a smaller region")
         if status and "no edges remaining" in output:
             raise map_file.fault(f"has no roads that a {profile.name} may use")
-        if status and re.search("PBF|XML|bzip2|gzip|end of buffer|varint", output):
+        if status and re.search("osmium::|protozero::", output):  # the errors of its readers
             raise map_file.damaged(_cause(output))
         if status:
             raise map_file.fault(f"its roads cannot be built: {program}: {_cause(output)}")
+    link.unlink()
 
 
 @contextmanager

@@ -32,9 +32,10 @@ class MapFile:
 
     def __init__(self, path: PathLike) -> None:
         self.name, self.path = os.fspath(path), Path(os.path.abspath(path))
+        self.ending = next(filter(self.path.name.endswith, ENDINGS), None)
         try:
             status = self.path.stat()
-            if not (self.path.is_file() and self.path.name.endswith(ENDINGS)):
+            if not (self.path.is_file() and self.ending):
                 raise self.fault("should be an OpenStreetMap file: .osm.pbf, .osm, .osm.bz2 or .osm.gz")
             self.digest = _digest(self.path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
         except OSError as error:
