@@ -53,13 +53,13 @@ def measure(path: Path, places: int, picture: Path | None) -> None:
         backdrop(path, bounds)
     day = day_along([line for kind, line in backdrop(path, bounds, 10**6) if kind == "street"], places)
     with timed("building the network"):
-        stowroute.with_roads(day.model_copy(update={"customers": day.customers[:1]}), map=path)
+        stowroute.with_roads(day.model_copy(update={"customers": day.customers[:1]}), path)
     with timed(f"the matrix of {places:,} places"):
-        day = stowroute.with_roads(day, map=path)
+        day = stowroute.with_roads(day, path)
     print("doubts:", dict(Counter(doubt.kind for doubt in day.doubts)))
     plan = stowroute.solve(day, method="lns", iterations=20_000, workers=1)
     with timed(f"the shapes of {len(plan.routes)} routes"):
-        shapes = stowroute.road_shapes(day, plan, map=path)
+        shapes = stowroute.road_shapes(day, plan, path)
     print(f"{len(shapes)} of {sum(len(route.stops) + 1 for route in plan.routes)} legs follow the roads")
     if picture:
         stowroute.report(day, plan, picture, shapes=shapes)

@@ -62,11 +62,14 @@ def batch(
         Options(time_limit, method, iterations, seed, workers, bound=bound)
     if jobs is not None and (scheduler or not isinstance(jobs, int) or not 1 <= jobs <= MOST_WORKERS):
         raise InputError(f"jobs: should be from 1 to {MOST_WORKERS}, and is only for a batch without a scheduler")
+    if osrm and map is not None:
+        raise InputError("roads come from either osrm or map, and not from both")
+    roads = osrm if map is None else Path(map)
     changes = {name: {**(overrides or {}), **own} for name, own in (scenarios or {"": {}}).items()}
     work = _Batch(Folder(folder, files), _plan_names(files, list(changes), seeds), on_result)
     options = {"time_limit": time_limit, "method": method, "iterations": iterations, "workers": workers, "bound": bound}
     try:
-        runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, osrm, map))
+        runs = work.runs(files, changes, seeds, options, partial(_packed_instance, setup, rules, roads))
         if first := next(runs, None):
             runs = chain([first], runs)
             if scheduler is None:
@@ -163,20 +166,14 @@ def _cause(error: Exception) -> str:
 
 
 def _packed_instance(
-    setup: PathLike | None,
-    rules: str | None,
-    osrm: str | None,
-    map: PathLike | None,
-    file: str,
-    overrides: dict[str, Any],
+    setup: PathLike | None, rules: str | None, roads: PathLike | None, file: str, overrides: dict[str, Any]
 ) -> bytes:
     def add_roads(instance: Instance) -> Instance:
         from stowroute.roads.network import with_roads
 
-        return with_roads(instance, osrm or None, map=map)
+        return with_roads(instance, roads) if roads else instance
 
     if is_pattern(file):
         raise InputError("no file matches this pattern", source=file)
-    complete = add_roads if osrm or map is not None else None
     with blaming(file):
-        return packed(read_completed(file, rules, overrides, setup, complete).for_routing())
+        return packed(read_completed(file, rules, overrides, setup, add_roads if roads else None).for_routing())

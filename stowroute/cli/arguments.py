@@ -2,6 +2,7 @@
 
 import re
 from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
+from pathlib import Path
 
 from stowroute.version import __version__
 
@@ -143,7 +144,7 @@ def _add_changes(command: ArgumentParser, routes: bool = True) -> None:
     changes.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="such as costs.mixed_order=5")
     changes.add_argument("--fewest-vehicles", action="store_true", help="fewest vehicles first, then lowest cost")
     if not routes:
-        command.set_defaults(rounding=None, osrm=None, map=None)
+        command.set_defaults(rounding=None, roads=None)
         return
     changes.add_argument(
         "--rounding",
@@ -154,9 +155,16 @@ def _add_changes(command: ArgumentParser, routes: bool = True) -> None:
 
 
 def _add_roads(command: ArgumentParser | _ArgumentGroup) -> None:
+    """Either gives `roads`, as `with_roads` takes it."""
     roads = command.add_mutually_exclusive_group()
-    roads.add_argument("--map", metavar="FILE", help="take distances and times from the roads of this .osm.pbf file")
-    roads.add_argument("--osrm", metavar="URL", help="take distances and times from this OSRM server")
+    roads.add_argument(
+        "--map",
+        dest="roads",
+        type=Path,
+        metavar="FILE",
+        help="take distances and times from the roads of this .osm.pbf file",
+    )
+    roads.add_argument("--osrm", dest="roads", metavar="URL", help="take distances and times from this OSRM server")
 
 
 def _add_batch(batch: ArgumentParser) -> None:

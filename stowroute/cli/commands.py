@@ -110,7 +110,7 @@ def report(arguments: Namespace) -> int:
     instance = _instance(arguments)
     ensure_reports(arguments.output, instance, *inputs_of(arguments), arguments.plan)
     plan = _plan(arguments, instance)
-    write_reports(arguments.output, instance, plan, arguments, arguments.plan)
+    write_reports(arguments.output, instance, plan, arguments.plan, arguments.roads)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
     return int(bool(violations or plan.unserved or plan.left))
@@ -175,12 +175,8 @@ def batch(arguments: Namespace) -> int:
 
     flags = ("seeds", "setup", "rules", "time_limit", "method", "iterations", "workers", "jobs", "scheduler")
     options: dict[str, Any] = {name: getattr(arguments, name) for name in flags}
-    options |= {
-        "osrm": arguments.osrm,
-        "map": arguments.map,
-        "bound": arguments.bound,
-        "overrides": _overrides(arguments),
-    }
+    options |= {"bound": arguments.bound, "overrides": _overrides(arguments)}
+    options["map" if isinstance(arguments.roads, Path) else "osrm"] = arguments.roads
     warn_of_locks(Path(arguments.output, "results.csv"))
     results = stowroute.batch(arguments.instances, arguments.output, scenarios=scenarios, on_result=tell, **options)
     say(summary.of_batch(*beside_bounds(COLUMNS, comparison(results), results, arguments.bound)))
@@ -265,11 +261,11 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
 def _instance(arguments: Namespace) -> Instance:
     def with_roads(instance: Instance) -> Instance:
         began = time.monotonic()
-        instance = stowroute.with_roads(instance, arguments.osrm, map=arguments.map)
+        instance = stowroute.with_roads(instance, arguments.roads)
         arguments.started += time.monotonic() - began  # a slow server, or a map's build, is not the search's time
         return instance
 
-    roads = None if arguments.osrm is None and arguments.map is None else with_roads
+    roads = None if arguments.roads is None else with_roads
     overrides = _overrides(arguments)
     return read_completed(arguments.instance, arguments.rules, overrides, arguments.setup, roads, arguments.problem)
 

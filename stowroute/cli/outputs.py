@@ -35,15 +35,14 @@ def ensure_reports(paths: list[str], instance: Instance, *inputs: str) -> None:
 
 
 def write_reports(
-    paths: list[str], instance: Instance, plan: Plan, arguments: Namespace, blamed: str | None = None
+    paths: list[str], instance: Instance, plan: Plan, blamed: str | None = None, roads: PathLike | None = None
 ) -> None:
     """One that cannot be written does not cost the others. `blamed` is the plan's file, if it was read from one."""
     faults, shapes = [], None
-    has_maps = any(kind_of(path, instance) not in ("xlsx", "csv") for path in paths)
-    if has_maps and (arguments.osrm or arguments.map):
+    if roads and any(kind_of(path, instance) not in ("xlsx", "csv") for path in paths):  # the others have maps
         from stowroute.roads.shapes import road_shapes
 
-        shapes = road_shapes(instance, plan, arguments.osrm, map=arguments.map)
+        shapes = road_shapes(instance, plan, roads)
     for path in paths:
         try:
             with blaming(blamed or path):
@@ -125,7 +124,7 @@ class Outputs:
             )
         else:
             try:
-                write_reports(self.arguments.report, self.instance, plan, self.arguments)
+                write_reports(self.arguments.report, self.instance, plan, roads=self.arguments.roads)
             except InputError as error:
                 faults.append(error)
         _raise_together(faults)

@@ -19,20 +19,20 @@ from stowroute.roads.freshness import ensure_fresh
 from stowroute.roads.legs import Legs, MapChanged
 from stowroute.roads.osrm import NoAnswer, Point, Server, point
 from stowroute.roads.snapping import KINDS, NO_ROAD, Stand
-from stowroute.roads.source import server_for
+from stowroute.roads.source import is_map, server_for
 
 
-def with_roads(instance: Instance, url: str | None = None, *, map: PathLike | None = None) -> Instance:
+def with_roads(instance: Instance, url: PathLike) -> Instance:
     """The instance with distances and driving times on roads, in place of any that it had.
 
-    They come from the OSRM server at `url`, or from the OpenStreetMap file `map`.
+    `url` is that of an OSRM server, or the path of an OpenStreetMap file.
     A place that is far from a road, or cut off from the others, is warned of and listed in its `doubts`.
     """
     units = _units(instance.for_routing())
     places = [point(place.lon or 0, place.lat or 0) for place in instance.places]
     depots = dict(zip(places, _depot_labels(instance), strict=False))
     # A map file's answers are not kept: asking again is as quick as checking that they still hold.
-    with server_for(instance, url, map) as server, closing(Cache(server.name, usable=map is None)) as cache:
+    with server_for(instance, url) as server, closing(Cache(server.name, usable=not is_map(url))) as cache:
         try:
             stands, metres, seconds = _survey(server, cache, depots, places)
         except MapChanged:

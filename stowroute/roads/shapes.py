@@ -16,14 +16,14 @@ MOST_PLACES = 50  # in one request
 Shapes = dict[tuple[LonLat, LonLat], list[LonLat]]
 
 
-def road_shapes(instance: Instance, plan: Plan, url: str | None = None, *, map: PathLike | None = None) -> Shapes:
-    """The road of each leg of the plan, from the OSRM server at `url` or the map file `map`, as `report` takes them.
+def road_shapes(instance: Instance, plan: Plan, url: PathLike) -> Shapes:
+    """The road of each leg of the plan, from the OSRM server or the map file at `url`, as `report` takes them.
 
     Each is a line of (lon, lat), kept under the two places that it joins. A server or a map that fails costs only the
     shapes, so that is a warning.
     """
     shapes: Shapes = {}
-    source = server_for(instance, url, map)
+    source = server_for(instance, url)
     try:
         with source as server:
             for trip in trips_of(instance, plan, ()):

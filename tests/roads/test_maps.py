@@ -18,7 +18,7 @@ import stowroute
 from stowroute import InputError, InputWarning
 from stowroute.roads.backdrop import backdrop
 from stowroute.roads.maps import extra, router
-from tests.builders import ROOT, changed
+from tests.builders import FIVE, ROOT, changed
 from tests.roads import test_snapping
 from tests.roads.conftest import COAST, MAPS, SQUARE, as_osm
 from tests.roads.test_roads import CORNERS, day
@@ -42,14 +42,14 @@ def test_a_map_gives_the_distances_and_doubts_that_a_server_gives(write_map, ser
     path, url = write_map(COAST), serve("coast")[0]
     places = test_snapping.day("town", "shop", "mill", "pier", "yard", "farm", "abroad")
     with pytest.warns(InputWarning) as warned:
-        from_map = stowroute.with_roads(places, map=path)
+        from_map = stowroute.with_roads(places, str(path))
     assert [str(warning.message) for warning in warned] == [f"{path}: {doubt}" for doubt in from_map.doubts]
     from_server = stowroute.with_roads(places, url)
     assert from_map.doubts == from_server.doubts and len(from_map.doubts) == 4
     ours, theirs = (np.array(roads.travel.distance, float) for roads in (from_map, from_server))
     assert ours == pytest.approx(theirs, abs=0.01, nan_ok=True)
     with pytest.raises(InputError, match=r"depot: the nearest road is 175 km away.*the map covers it"):
-        stowroute.with_roads(test_snapping.day("abroad", "town"), map=path)
+        stowroute.with_roads(test_snapping.day("abroad", "town"), path)
 
 
 def test_the_commands_take_a_map(write_map, command, tmp_path, monkeypatch, builds):
@@ -95,44 +95,44 @@ def test_roads_suit_the_largest_vehicle(write_map, tags, payload, unit, km):
     streets += [("", [(0, 0), (0, -0.0001)]), ("", [(0, 0.01), (0, 0.0101)])]
     fleet = [{"id": "bike", "max_weight": 1}, {"id": "largest", "max_weight": payload}]
     instance = changed(day([(0, 0.01)]), vehicle_types=fleet, units={"weight": unit})
-    assert stowroute.with_roads(instance, map=write_map(streets)).travel.distance[0][1] == pytest.approx(km, abs=0.03)
+    assert stowroute.with_roads(instance, write_map(streets)).travel.distance[0][1] == pytest.approx(km, abs=0.03)
 
 
 def test_a_limit_except_for_access_lets_a_delivery_in_and_no_one_through(write_map):
     limit = tag("maxweight", "3.5") + tag("maxweight:conditional", "none @ destination")
     streets = [(limit, SQUARE[0][1]), *(("", points) for _, points in SQUARE[1:4])]
     streets += [("", [(0, 0), (0, -0.001)]), ("", [(0, 0.01), (0, 0.011)])]
-    roads = stowroute.with_roads(day([(0, -0.0005), (0, 0.005), (0, 0.0105)]), map=write_map(streets))
+    roads = stowroute.with_roads(day([(0, -0.0005), (0, 0.005), (0, 0.0105)]), write_map(streets))
     assert roads.travel.distance[1][2:] == pytest.approx((0.61, ROUND + 0.11), abs=0.03) and not roads.doubts
 
 
 def test_the_network_is_built_again_only_when_it_must_be(write_map, builds, tmp_path, monkeypatch):
     instance, path = day([*CORNERS, (0.2, 0.005)]), write_map(SQUARE)
-    first = stowroute.with_roads(instance, map=path)
+    first = stowroute.with_roads(instance, path)
     path.touch()
-    assert stowroute.with_roads(instance, map=path) == first and first.doubts and builds() == 1
+    assert stowroute.with_roads(instance, path) == first and first.doubts and builds() == 1
     before = path.stat()
     os.utime(write_map(MAPS["bridged"][0]), ns=(before.st_atime_ns, before.st_mtime_ns))
-    bridged = stowroute.with_roads(instance, map=path)
+    bridged = stowroute.with_roads(instance, path)
     assert not bridged.doubts and builds() == 2
     (graph,) = tmp_path.glob("cache/maps/*/*.hsgr")  # the old map's has gone
     graph.write_bytes(graph.read_bytes()[:100])
-    assert stowroute.with_roads(instance, map=path) == bridged and builds() == 3
+    assert stowroute.with_roads(instance, path) == bridged and builds() == 3
     newer = extra.installed_router()._replace(version="99")
     monkeypatch.setattr(router, "installed_router", lambda: newer)
-    assert stowroute.with_roads(instance, map=path) == bridged and builds() == 4
+    assert stowroute.with_roads(instance, path) == bridged and builds() == 4
     graph.write_bytes(bytes(graph.stat().st_size))
     with pytest.raises(InputError, match=r"cannot open its roads .* the next run builds them afresh"):
-        stowroute.with_roads(instance, map=path)
-    assert stowroute.with_roads(instance, map=path) == bridged
+        stowroute.with_roads(instance, path)
+    assert stowroute.with_roads(instance, path) == bridged
 
 
 def test_a_network_that_is_long_unused_is_removed(write_map, tmp_path):
     for name in ("old.osm.pbf", "recent.osm.pbf"):
-        stowroute.with_roads(day(), map=write_map(SQUARE, name))
+        stowroute.with_roads(day(), write_map(SQUARE, name))
     old, recent = sorted((file.parent for file in tmp_path.glob("cache/maps/*/*.hsgr")), key=os.path.getmtime)
     os.utime(old, (0, 0))
-    stowroute.with_roads(day(), map=write_map(SQUARE))
+    stowroute.with_roads(day(), write_map(SQUARE))
     assert recent.exists() and not old.exists()
 
 
@@ -173,7 +173,7 @@ def test_a_build_that_is_cut_short_leaves_nothing_running_and_is_not_used(write_
         getattr(run, end)()
     assert run.returncode == status
     builder.wait(60)
-    assert stowroute.with_roads(day(), map=path).travel.distance[0][1] == pytest.approx(SIDE, abs=0.02)
+    assert stowroute.with_roads(day(), path).travel.distance[0][1] == pytest.approx(SIDE, abs=0.02)
     assert builds() == 1
 
 
@@ -192,12 +192,12 @@ def test_a_file_that_is_no_map_is_refused(write_map, tmp_path, name, contents, c
     path = tmp_path / name
     if contents is not None:
         path.write_bytes(contents)
-    for use in (lambda: stowroute.with_roads(day(), map=path), lambda: backdrop(path, (0, 0, 3, 3))):
+    for use in (lambda: stowroute.with_roads(day(), path), lambda: backdrop(path, (0, 0, 3, 3))):
         with pytest.raises(InputError, match=cause) as refusal:
             use()
         assert refusal.value.source == str(path)
     with pytest.warns(InputWarning, match=f"{name}: maps have straight lines"):
-        assert stowroute.road_shapes(day(), through("1"), map=path) == {}
+        assert stowroute.road_shapes(day(), through("1"), path) == {}
     assert not list(tmp_path.glob("cache/maps/*/*"))
 
 
@@ -209,7 +209,7 @@ def test_a_spoilt_map_is_refused_or_reads_the_same(write_map, seed):
     at = chance.randrange(len(data))
     path.write_bytes(data[:at] if seed % 2 else data[:at] + chance.randbytes(4) + data[at + 4 :])
     try:
-        assert stowroute.with_roads(day(), map=path).travel.distance[2][3] == pytest.approx(ROUND, abs=0.02)
+        assert stowroute.with_roads(day(), path).travel.distance[2][3] == pytest.approx(ROUND, abs=0.02)
     except InputError as error:
         assert error.source == str(path) and ("is damaged" in str(error) or "has no roads" in str(error))
 
@@ -217,11 +217,11 @@ def test_a_spoilt_map_is_refused_or_reads_the_same(write_map, seed):
 def test_a_map_without_roads_and_a_cache_that_cannot_be_written(write_map, tmp_path, monkeypatch):
     (path := tmp_path / "paths.osm").write_text(as_osm([(tag("highway", "footway"), SQUARE[0][1])]))
     with pytest.raises(InputError, match="has no roads that a lorry may use"):
-        stowroute.with_roads(day(), map=path)
+        stowroute.with_roads(day(), path)
     assert backdrop(path, (0, 0, 3, 3)) == []
     monkeypatch.setenv("STOWROUTE_CACHE", str(path))
     with pytest.raises(InputError, match=r"cannot be kept in .* set STOWROUTE_CACHE"):
-        stowroute.with_roads(day(), map=write_map(SQUARE))
+        stowroute.with_roads(day(), write_map(SQUARE))
 
 
 @pytest.mark.parametrize(
@@ -240,10 +240,9 @@ def test_without_the_router_the_error_says_how_to_get_it(platform, version, advi
     monkeypatch.setattr(metadata, "distribution", missing)
     monkeypatch.setattr(extra, "sys", type("System", (), {"platform": platform, "version_info": version}))
     with pytest.raises(InputError, match=advice):
-        stowroute.with_roads(day(), map=path)
+        stowroute.with_roads(day(), path)
 
 
-@pytest.mark.parametrize("sources", [{}, {"url": "http://127.0.0.1", "map": "region.osm.pbf"}])
-def test_roads_come_from_one_source(sources):
-    with pytest.raises(InputError, match=r"either .* not both"):
-        stowroute.with_roads(day(), **sources)
+def test_a_batch_has_one_source_of_roads(tmp_path):
+    with pytest.raises(InputError, match="either osrm or map"):
+        stowroute.batch([FIVE], tmp_path, osrm="http://127.0.0.1", map="region.osm.pbf")
