@@ -10,7 +10,7 @@ import pytest
 import urllib3
 
 from stowroute import InputError
-from stowroute.roads.maps.extra import installed_router, require
+from stowroute.roads.maps.extra import require
 
 ONE_WAY, RESIDENTIAL = '<tag k="oneway" v="yes"/>', '<tag k="highway" v="residential"/>'
 # A map is streets, each with its tags and its points, in degrees north and east of latitude 1, longitude 2.
@@ -63,14 +63,18 @@ def as_osm(streets):
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes)}{"".join(ways)}</osm>'
 
 
-@pytest.fixture
-def write_map(tmp_path):
-    """Writes streets as an .osm.pbf file. Without the map extra the test is skipped, except in CI."""
+def needs(find, *arguments):
+    """Without a part of the map extra the test is skipped, except in CI."""
     try:
-        installed_router()
-        require("filelock", "osmium", "shapely")
+        find(*arguments)
     except InputError as error:
         (pytest.fail if os.environ.get("STOWROUTE_CI") else pytest.skip)(str(error))
+
+
+@pytest.fixture
+def write_map(tmp_path):
+    """Writes streets as an .osm.pbf file."""
+    needs(require, "filelock", "osmium", "shapely")
     import osmium
 
     def write(streets, name="région 1.osm.pbf"):

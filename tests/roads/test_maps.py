@@ -20,7 +20,7 @@ from stowroute.roads.backdrop import backdrop
 from stowroute.roads.maps import extra, router
 from tests.builders import FIVE, ROOT, changed
 from tests.roads import test_snapping
-from tests.roads.conftest import COAST, MAPS, SQUARE, as_osm
+from tests.roads.conftest import COAST, MAPS, SQUARE, as_osm, needs
 from tests.roads.test_roads import CORNERS, day
 from tests.roads.test_shapes import through
 
@@ -29,6 +29,12 @@ SIDE, ROUND = 1.11, 3.33  # km: along one side of the square, and round the othe
 
 def tag(key, value):
     return f'<tag k="{key}" v="{value}"/>'
+
+
+@pytest.fixture
+def write_map(write_map):
+    needs(extra.installed_router)
+    return write_map
 
 
 @pytest.fixture
