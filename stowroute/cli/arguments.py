@@ -13,7 +13,7 @@ INSTANCE = (
     "or a container file"
 )
 SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"
-REPORT = ".html, .pdf, .xlsx, .csv, .geojson, .png or .svg; repeat it for several"
+REPORT = ".html, .pdf, .xlsx, .csv, .geojson, .png, .svg, or .zip for each driver's phone page; repeat it for several"
 
 
 def _prices(text: str) -> list[float]:

@@ -13,7 +13,7 @@ from stowroute.formats.tables.writing import tables_of
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 
-REPORT_SUFFIXES = (".xlsx", ".xls", ".ods", ".csv", ".pdf", ".html", ".htm", ".png", ".svg", ".geojson")
+REPORT_SUFFIXES = (".xlsx", ".xls", ".ods", ".csv", ".pdf", ".html", ".htm", ".png", ".svg", ".geojson", ".zip")
 
 
 def format_for(document_type: type, path: PathLike) -> str:

@@ -1,5 +1,6 @@
 """The texts that travel with customers, order lines, box types and vehicles, as reports show them."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 
 from stowroute.instances.details import KNOWN_DETAILS
@@ -51,6 +52,14 @@ def geo_link(place: Place) -> str | None:
     It holds numbers only, so no text of the user's can steer it.
     """
     return None if place.lat is None else "geo:{0}?q={0}".format(f"{place.lat:.6f},{place.lon:.6f}")
+
+
+def tel_link(phone: str) -> str | None:
+    """Only for what is plainly one number. The (0) of +44 (0)113 is not dialled."""
+    if not re.fullmatch(r"\+?[0-9 ().-]{5,24}", phone):
+        return None
+    digits = re.sub(r"[^+0-9]", "", phone.replace("(0)", "") if phone.startswith("+") else phone)
+    return f"tel:{digits}" if 5 <= len(digits) <= 16 else None
 
 
 def as_columns(

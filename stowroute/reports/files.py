@@ -10,7 +10,7 @@ from stowroute.reports import geojson
 from stowroute.reports.tours import Day, Shapes
 from stowroute.validators.check import check
 
-KINDS = ("html", "pdf", "xlsx", "csv", "geojson", "png", "svg")
+KINDS = ("html", "pdf", "xlsx", "csv", "geojson", "png", "svg", "zip")
 
 
 def kind_of(path: PathLike, instance: Instance) -> str:
@@ -25,7 +25,7 @@ def kind_of(path: PathLike, instance: Instance) -> str:
 def report(instance: Instance, plan: Plan, path: PathLike, *, shapes: Shapes | None = None) -> None:
     """Writes the plan as .html, .pdf, .xlsx, .csv, .geojson, .png or .svg. One that breaks a rule is marked as invalid.
 
-    With `shapes`, from `road_shapes`, its map follows the roads.
+    A .zip holds a phone page for each driver. With `shapes`, from `road_shapes`, its map follows the roads.
     """
     kind = kind_of(path, instance)
     day = Day(instance, plan, check(instance, plan), shapes)
@@ -37,6 +37,8 @@ def _rendered(day: Day, kind: str) -> bytes:
     """Each form's libraries are slow to import, so only the one that is needed is."""
     if kind == "html":
         from stowroute.reports.web.page import render
+    elif kind == "zip":
+        from stowroute.reports.web.driver import render
     elif kind == "pdf":
         from stowroute.reports.paper.document import render
     elif kind == "xlsx":

@@ -14,7 +14,7 @@ from tests.builders import changed, fields
 from tests.reports.days import boxed, caged
 from tests.reports.test_paper import pages, sheets
 from tests.reports.test_readers import rows_of
-from tests.reports.test_web import show  # noqa: F401
+from tests.reports.test_web import browse, show  # noqa: F401
 
 MARKUP = ["=1+1", "@SUM(A1)", "</script><img src=x>", '"><b>$x_{$', "javascript:x", "**a** [b](c) {nb}", "\x1b[31mred"]
 
@@ -53,8 +53,9 @@ def test_markup_stays_text_on_the_page(show):  # noqa: F811
     for pair in (caged(), boxed()):
         page = show(*detailed(pair, text := " ".join(MARKUP[2:6])), width=360)
         page.click("#stops [data-stop='0']")
-        page.click("#back")
-        assert all(text in page.text_content(part) for part in ("#stops", "#facts", "#figures", "#caption"))
+        page.fill("#load input", "0")
+        page.click("#stops [data-stop='0']")
+        assert all(text in page.text_content(part) for part in ("#stops", "#facts", "#figures", ".caption"))
         assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
         assert {link.get_attribute("href")[:4] for link in page.locator("a").all()} == {"geo:"}
         assert page.evaluate("document.documentElement.scrollWidth") <= 360

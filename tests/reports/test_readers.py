@@ -23,7 +23,7 @@ from stowroute.reports.tours import Day
 from tests.builders import changed, fields
 from tests.reports.days import boxed, caged, site
 from tests.reports.test_paper import pages, sheets
-from tests.reports.test_web import show  # noqa: F401
+from tests.reports.test_web import browse, show  # noqa: F401
 from tests.reports.test_working_day import busy_day
 from tests.test_fuzz import mutated_data
 
@@ -120,9 +120,9 @@ def test_the_page_has_addresses_links_and_a_scale(show):  # noqa: F811
     assert all(text in page.inner_text("#stops") for text in ("2 Mill Lane, LS2 4AB", "Ring bell 2", "A100 Flour"))
     links = [link.get_attribute("href") for link in page.locator("#stops a:visible").all()]
     assert links == ["geo:53.820000,-1.500000?q=53.820000,-1.500000", "tel:01134960002"]
-    first, second = (page.locator("#map .stop circle").nth(at).bounding_box()["y"] for at in (0, 1))
-    pixels = page.evaluate("document.querySelector('#scale path').getBBox().width")
-    assert (first - second) / pixels * float(page.text_content("#scale").removesuffix(" km")) == pytest.approx(
+    first, second = (float(page.locator("#map .stop circle").nth(at).get_attribute("cy")) for at in (0, 1))
+    pixels = page.evaluate("document.querySelector('.scale path').getBBox().width")
+    assert (first - second) / pixels * float(page.text_content(".scale").removesuffix(" km")) == pytest.approx(
         1.112, 0.02
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

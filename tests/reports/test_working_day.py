@@ -10,7 +10,7 @@ from stowroute import Instance, Plan
 from stowroute.reports.summary import of_loading, of_plan
 from tests.builders import by_weight
 from tests.reports.test_paper import pages, sheets
-from tests.reports.test_web import show  # noqa: F401
+from tests.reports.test_web import browse, show  # noqa: F401
 from tests.validators.test_working_day import CASES, case
 
 EAST = "<b>east</b>"

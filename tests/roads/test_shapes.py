@@ -9,7 +9,7 @@ import stowroute
 from stowroute import InputWarning, Plan
 from stowroute.roads import osrm as client
 from stowroute.roads.shapes import road_shapes
-from tests.reports.test_web import show  # noqa: F401
+from tests.reports.test_web import browse, show  # noqa: F401
 from tests.roads.test_roads import CORNERS, day
 
 
@@ -27,7 +27,7 @@ def test_a_leg_against_a_one_way_street_goes_round_the_square(serve, show, tmp_p
     assert all(a[0] == b[0] or a[1] == b[1] for a, b in pairwise(line))
     stowroute.report(instance, plan, path := tmp_path / "plan.svg", shapes=shapes)
     assert "Routes follow the roads" in path.read_text()
-    drawn = show(instance, plan, shapes=shapes).get_attribute("#map > polyline", "points").split()
+    drawn = show(instance, plan, shapes=shapes).get_attribute("#map .chosen", "points").split()
     steps = pairwise(point.split(",") for point in drawn)
     assert len(drawn) > 4 and all(a[0] == b[0] or a[1] == b[1] for a, b in steps)
 

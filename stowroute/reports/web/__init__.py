@@ -1,1 +1,1 @@
-"""The report as one HTML file that needs no network."""
+"""The plan in a browser: the views in `views/`, the data that they draw, and the pages that need no network."""

@@ -1,172 +1,141 @@
-"""What the page's script draws for one vehicle: its stops, its load, and each step of the slider."""
+"""What the views draw of one route: its figures, its stops and its load."""
 
-import re
-from typing import Any
+from collections.abc import Sequence
 
-from stowroute.instances.plan import Pallet
-from stowroute.reports import details, unloading
-from stowroute.reports.blocks import Block
-from stowroute.reports.box_steps import Step
+from stowroute.instances.clock import seconds_in
+from stowroute.reports import details, timeline, unloading
 from stowroute.reports.tours import Tour
-from stowroute.reports.wording import counted
+from stowroute.reports.web.overview import Json
+from stowroute.reports.web.steps import load_of
+
+Pair = tuple[str, str]
 
 
-def scene(tour: Tour) -> dict[str, Any]:
-    day, vehicle, route = tour.day, tour.vehicle, tour.route
-    data: dict[str, Any] = {
+def scene(tour: Tour) -> Json:
+    """For the planner, who may know all."""
+    return own_scene(tour, tour.day.tours)
+
+
+def own_scene(tour: Tour, known: Sequence[Tour]) -> Json:
+    """For a driver: it tells of no routes but the `known`, among which it counts, and nothing of money."""
+    day, load = tour.day, load_of(tour)
+    start, end = _ends(tour)
+    shares = {"payload": tour.weight_used, tour.room[0]: tour.room_used}
+    return {
+        "route": known.index(tour),
         "title": tour.title,
-        "facts": tour.facts,
+        "facts": [_facts(tour)],
+        "meters": [(name, round(share, 3)) for name, share in shares.items() if share is not None],
         "span": (tour.leaves, tour.returns),
-        "stops": [_stop(tour, at) for at in range(len(route.stops))],
-        "colours": tour.colours,
-        "path": tour.path,
+        "ticks": timeline.ticks(day, tour.leaves, tour.returns),
+        "start": start,
+        "end": end,
+        "stops": [_stop(tour, at, known) for at in range(len(tour.customers))],
         "halts": [
             {
                 "kind": halt.activity,
                 "before": halt.stop,
-                "times": (halt.start, halt.end),
                 "text": f"{day.clock(halt.start)}\u2013{day.clock(halt.end)}, {unloading.halt_in_words(tour, halt)}",
             }
             for halt in tour.halts
         ],
+        "colours": load and tour.colours,
+        "load": load,
     }
-    data |= {"hold": (vehicle.length, vehicle.width, vehicle.height)}
-    if day.instance.cargo == "pallets":
-        start = tour.front_end
-        data |= {"partition": None if start is None else (start, vehicle.handling_area, vehicle.bulkhead)}
-        return data | _pallets(tour)
-    return data | (_boxes(tour) if day.instance.cargo == "boxes" else {})
 
 
-def _stop(tour: Tour, at: int) -> dict[str, Any]:
-    day, customer, times = tour.day, tour.customers[at], tour.times[at]
+def _facts(tour: Tour) -> list[Pair]:
+    day, distance = tour.day, tour.route.distance
+    facts = [("driver", tour.driver)] if tour.driver else []
+    if day.timed:
+        facts.append(
+            (f"leaves {tour.origin.id}" if len(day.instance.all_depots) > 1 else "leaves", day.clock(tour.leaves))
+        )
+        facts.append(("back" if tour.destination == tour.origin else f"ends at {tour.ending}", day.clock(tour.returns)))
+    facts += [("distance", day.amount(round(distance, 1), "distance"))] if distance and not day.is_packed else []
+    facts.append(("load", day.amount(tour.weight, "weight")))
+    facts += [("volume", day.amount(tour.volume, "volume"))] * day.has_volumes
+    facts += [("collects", day.amount(tour.collected, "weight"))] * bool(tour.pickups)
+    own = details.printed(day.instance, details.details_of(tour.vehicle))
+    return facts + [(header, text) for header, text in own.items() if header != "driver"]
+
+
+def _ends(tour: Tour) -> tuple[str | None, str | None]:
+    day = tour.day
+    if day.is_packed:
+        return None, None
+    leaves, returns = (f" at {day.clock(time)}" * day.timed for time in (tour.leaves, tour.returns))
+    return f"Leaves {tour.origin.id}{leaves}", f"Reaches {tour.ending}{returns}" if tour.destination else None
+
+
+def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
+    day, customer = tour.day, tour.customers[at]
     own, windows = details.details_of(customer), () if day.is_packed else customer.all_windows
-    when = [f"{day.clock(times[1])}\u2013{day.clock(times[2])}"] * day.timed
-    when += [f"window{'s' * (len(windows) > 1)} {day.windows(customer)}"] * bool(windows)
-    when += [late.lower() for late in unloading.lateness(tour, at)]
     orders = ", ".join(filter(None, tour.orders_at(at)))
-    more = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id) + [f"order {orders}"] * bool(orders)
+    numbers = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id)
+    numbers += [f"order {orders}"] * bool(orders)
+    more = ["; ".join(numbers)] * bool(numbers)
     more += details.under_headers(day.instance, own, (*details.OF_A_PLACE, "order"))
     texts = {
         "address": details.address_of(customer),
+        "when": day.timed and _when(tour, at),
+        "window": windows and f"window{'s' * (len(windows) > 1)} {day.windows(customer)}",
         "notes": own.get("notes"),
         "phone": own.get("phone"),
-        "dial": _dialled(own.get("phone", "")),
+        "dial": details.tel_link(own.get("phone", "")),
         "geo": details.geo_link(customer),
-        "more": "; ".join(more),
     }
+    split, parts = _rest_of_the_order(tour, at, known)
+    flags = [("waits", text) for text in _waits(tour, at)] + [("late", text) for text in unloading.lateness(tour, at)]
+    flags += [("split", split)] if split else []
+    # A doubt's own words may name other customers, so they are only at the head of the planner's page.
+    flags += [("doubt", "The planner should check this stop")] * (customer.id in day.doubts_about)
+    goods = [("Comes off", unloading.comes_off(tour, at))] if tour.delivers_at(at) else []
+    goods += [("Comes aboard", unloading.comes_aboard(tour, at))] if at in tour.pickups else []
     return {key: text for key, text in texts.items() if text} | {
+        "id": customer.id,
         "name": details.name_of(customer),
-        "place": day.rows[customer.id],
-        "times": [round(time, 3) for time in times],
+        "amount": _amount(tour, at),
+        "times": [round(time, 3) for time in tour.times[at]],
         "windows": windows,
-        "when": ", ".join(when),
-        "goods": _goods(tour, at),
+        "flags": flags,
+        "parts": parts,
+        "more": more,
+        "goods": goods,
     }
 
 
-def _goods(tour: Tour, at: int) -> list[str]:
-    lines = unloading.comes_off(tour, at) if tour.delivers_at(at) else []
-    return [*lines, "Collect:", *unloading.comes_aboard(tour, at)] if at in tour.pickups else lines
+def _amount(tour: Tour, at: int) -> str:
+    parts = [tour.day.amount(tour.weight_at(at), "weight")] * bool(tour.weight_at(at))
+    return ", ".join(parts + ["collects"] * (at in tour.pickups)) if tour.day.instance.units.weight else ""
 
 
-def _dialled(phone: str) -> str | None:
-    """A link only for what is plainly one number. The (0) of +44 (0)113 is not dialled."""
-    if not re.fullmatch(r"\+?[0-9 ().-]{5,24}", phone):
-        return None
-    digits = re.sub(r"[^+0-9]", "", phone.replace("(0)", "") if phone.startswith("+") else phone)
-    return f"tel:{digits}" if 5 <= len(digits) <= 16 else None
+def _when(tour: Tour, at: int) -> str:
+    arrival, start, departure = map(tour.day.clock, tour.times[at])
+    return ", ".join([f"arrives {arrival}", *[f"starts {start}"] * (start != arrival), f"leaves {departure}"])
 
 
-def _axles(tour: Tour, at: int | None) -> str:
-    loads = (tour.route if at is None else tour.route.stops[at]).axle_loads
-    parts = [f"{axle} {tour.day.amount(load, 'weight')}" for axle, load in loads or () if load is not None]
-    return f" Axles: {', '.join(parts)}." if parts else ""
+def _waits(tour: Tour, at: int) -> list[str]:
+    """Between the times as they are printed, and not counting a break that is taken meanwhile."""
+    day, (arrival, start, _) = tour.day, tour.times[at]
+    if not day.timed or day.clock(arrival) == day.clock(start):
+        return []
+    if seconds := seconds_in(day.instance.units.time):
+        arrival, start = ((time * seconds + 1e-4) // 60 * 60 / seconds for time in (arrival, start))
+    waiting = start - arrival - sum(max(min(halt.end, start) - max(halt.start, arrival), 0) for halt in tour.halts)
+    return [f"Waits {day.duration(waiting)}"] if waiting > 0 and day.duration(waiting) != day.duration(0) else []
 
 
-def _step(text: str, action: str, pieces: list[int], **more: Any) -> dict[str, Any]:
-    """`action` is what happens to the pieces: in, slide (to a `lane`), out, back, or collect (by a `lane`)."""
-    return {"text": text, "action": action, "pieces": pieces, **more}
-
-
-def _pallets(tour: Tour) -> dict[str, Any]:
-    index = {pallet.id: at for at, pallet in enumerate(tour.pallets)}
-    pieces = [_pallet(pallet, tour.stops_of(pallet)) for pallet in tour.pallets]
-    steps = []
-    for at in range(len(tour.customers)):
-        prefix, moves = f"Stop {at + 1}, {details.name_of(tour.customers[at])}:", unloading.moves_at(tour, at)
-        for pallet, move in moves:
-            if way := unloading.slide(tour.day, pallet, move):
-                text = f"{prefix} slide #{pallet.id} {way}."
-                steps.append(_step(text, "slide", [index[pallet.id]], stop=at, lane=move.lane))
-            text = f"{prefix} #{pallet.id} comes out by the {'side' if tour.is_front(pallet) else 'rear'} door."
-            steps.append(_step(text, "out", [index[pallet.id]], stop=at, lane=move.lane, front=tour.is_front(pallet)))
-        if kept := [pallet.id for pallet, _ in moves[::-1] if at < max(tour.stops_of(pallet), default=0)]:
-            text = f"{prefix} put back {', '.join(f'#{number}' for number in kept)}, for later stops."
-            steps.append(_step(text, "back", [index[number] for number in kept], stop=at))
-        if pickup := tour.pickups.get(at):
-            for pallet in pickup.pallets:
-                text, lane = (
-                    f"{prefix} collect {unloading.pallet_aboard(tour, pallet)}.",
-                    pallet.y if pallet.lane is None else pallet.lane,
-                )
-                steps.append(_step(text, "collect", [len(pieces)], stop=at, lane=lane, front=tour.is_front(pallet)))
-                pieces.append(_pallet(pallet, [at]) | {"collected": 1})
-            steps += _loose(tour, at, prefix)
-        if steps and steps[-1]["stop"] == at:
-            steps[-1]["text"] += _axles(tour, at)
-    loading = [_step(_pallet_in(tour, pallet), "in", [at]) for at, pallet in enumerate(tour.pallets)]
-    return {"pieces": pieces, "loading": loading, "unloading": steps, "axles": _axles(tour, None)}
-
-
-def _pallet(pallet: Pallet, stops: list[int]) -> dict[str, Any]:
-    piece = {"at": (pallet.x, pallet.y), "size": (pallet.length, pallet.width), "stops": stops}
-    return piece | {"id": pallet.id, "kind": pallet.product} | ({"level": pallet.level} if pallet.level else {})
-
-
-def _loose(tour: Tour, at: int, prefix: str) -> list[dict[str, Any]]:
-    words = unloading.loose_aboard(tour, tour.pickups[at])
-    return [_step(f"{prefix} collect {text}.", "collect", [], stop=at) for text in words]
-
-
-def _pallet_in(tour: Tour, pallet: Pallet) -> str:
-    stops = ", ".join(str(stop + 1) for stop in tour.stops_of(pallet))
-    text = ", ".join([f"#{pallet.id} {pallet.product}", *unloading.stacked(tour, pallet), f"for stop {stops}."])
-    stack = "; ".join(f"{item.number:,} \u00d7 {item.named}" for item in tour.items_on(pallet) if item.named)
-    return f"{text} From the bottom: {stack}." if stack else text
-
-
-def _boxes_in(tour: Tour, step: Step) -> str:
-    item = step.item
-    fragile = ", fragile" * tour.day.box_types[item.kind].fragile
-    return f"{item.number:,} \u00d7 {item.named}, {step.pose}{fragile}, for stop {item.stop + 1}."
-
-
-def _block(tour: Tour, block: Block, stop: int) -> dict[str, Any]:
-    piece = {"at": block[:3], "size": block[3:6], "stops": [stop], "kind": block.box.type}
-    piece |= {"grid": block.grid} if block.number > 1 else {}
-    return piece | ({"fragile": 1} if tour.day.box_types[block.box.type].fragile else {})
-
-
-def _boxes(tour: Tour) -> dict[str, Any]:
-    pieces, loading, steps = list[dict[str, Any]](), [], []
-    of_stop, counts = [list[int]() for _ in tour.customers], [0] * len(tour.customers)
-    for step in tour.steps:
-        own = list(range(len(pieces), len(pieces) + len(step.blocks)))
-        pieces += [_block(tour, block, step.item.stop) for block in step.blocks]
-        loading.append(_step(_boxes_in(tour, step), "in", own))
-        of_stop[step.item.stop] += own
-        counts[step.item.stop] += step.item.number
-    for at, customer in enumerate(tour.customers):
-        prefix = f"Stop {at + 1}, {details.name_of(customer)}:"
-        if tour.delivers_at(at):
-            steps.append(_step(f"{prefix} {counted(counts[at], 'box')} off.", "out", of_stop[at], stop=at))
-        if pickup := tour.pickups.get(at):
-            for block in pickup.blocks:
-                text = f"{prefix} collect {unloading.block_aboard(tour, pickup, block)}."
-                steps.append(_step(text, "collect", [len(pieces)], stop=at))
-                pieces.append(_block(tour, block, at) | {"collected": 1})
-            steps += _loose(tour, at, prefix)
-        if steps and steps[-1]["stop"] == at:
-            steps[-1]["text"] += _axles(tour, at)
-    return {"pieces": pieces, "loading": loading, "unloading": steps, "axles": _axles(tour, None)}
+def _rest_of_the_order(tour: Tour, at: int, known: Sequence[Tour]) -> tuple[str | None, list[Json]]:
+    """Where it is in words, and the way to each other part."""
+    day, name = tour.day, tour.customers[at].id
+    if name not in day.split:
+        return None, []
+    others = [(other, other.position[name]) for other in day.tours if other is not tour and name in other.position]
+    named = {f"{day.noun} {other.number}, stop {stop + 1}": (other, stop) for other, stop in others if other in known}
+    rest = [f"on {where}" for where in named] + ["on another vehicle"] * (len(named) < len(others))
+    rest += ["left behind"] * any(entry.customer == name for entry in day.left)
+    parts = [
+        {"route": known.index(other), "stop": stop, "text": f"Go to {where}"} for where, (other, stop) in named.items()
+    ]
+    return f"Split order: the rest is {' and '.join(rest)}" if rest else None, parts
