@@ -63,10 +63,13 @@ def test_stops_are_dragged_lassoed_and_chosen_after_a_pan_and_a_zoom(page):
 
 
 def test_a_road_is_drawn_through_the_places_that_it_joins(page):
-    places = [[place.lon, place.lat] for place in rounds(4, 4)[0].places]
+    places = [[place.lat, place.lon] for place in rounds(4, 4)[0].places]
     for drawn, given in zip(page.evaluate("day.map.places"), places, strict=True):
         assert page.evaluate("(point) => view.project(point)", given) == pytest.approx(drawn, abs=1e-5)
-    page.evaluate("(line) => view.showRoads([line])", places)
+    south, west, north, east = page.evaluate("view.bounds")
+    assert all(53.7 < south < lat < north < 53.9 and -1.7 < west < lon < east < -1.4 for lat, lon in places)
+    page.evaluate("(line) => view.showRoads([['primary', line]], 'its makers')", places)
+    assert page.inner_text("#map .credit") == "its makers"
     with urlopen(page.evaluate("view.backdrop.toDataURL()")) as drawn:
         ink, (x, y) = np.array(Image.open(drawn))[..., 3], map(round, marker(page, 2))
     assert ink[y - 1 : y + 2, x - 1 : x + 2].any() and not ink[:9, :9].any()

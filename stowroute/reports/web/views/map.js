@@ -3,6 +3,7 @@ import { ARROWS, INK, add, addButton, boundsOf, clamp, gestures, oncePerFrame, p
 import { MARKER_RADIUS, drawChosenLine, drawDepot, drawScale, drawStops, numberSpots, pointList } from "./markers.js";
 
 const MAP_MARGIN = 42, UNDER_TOOLS = 14, REACH = 9;  // pixels: around what is fitted, how far that is lowered, and from a pointer to what it hits
+const ROAD_WIDTHS = { motorway: 3, primary: 2.2, secondary: 1.7, tertiary: 1.3 };
 const LEAST_SCALE = 40, MOST_SCALE = 2e6;  // pixels for the day's extent
 
 export class MapView {
@@ -17,14 +18,15 @@ export class MapView {
   #redraw = oncePerFrame(() => this.#draw());
 
   // `onLasso(hits)` and `onDrag(hit, event)` switch those gestures on. `onDrag` gives {move(event), end(event, isCancelled)}.
-  // `onPlace(hit)` is told of a click on a customer who is on no route.
-  constructor(element, selection, { onLasso, onDrag, onPlace } = {}) {
-    Object.assign(this, { element, selection, onLasso, onDrag, onPlace });
+  // `onPlace(hit)` is told of a click on a customer who is on no route, and `onView()` of each move or zoom.
+  constructor(element, selection, { onLasso, onDrag, onPlace, onView } = {}) {
+    Object.assign(this, { element, selection, onLasso, onDrag, onPlace, onView });
     element.classList.add("map");
     this.backdrop = add(element, "canvas");
     this.svg = add(element, "svg", { tabindex: 0, role: "img", "aria-label": "Map of the routes. Arrow keys move it; plus and minus zoom." });
     [this.world, this.overlay, this.lasso] = [add(this.svg, "g", { class: "world" }), add(this.svg, "g"), add(this.svg, "polygon", { class: "lasso" })];
     this.tip = add(element, "div", { class: "tip", hidden: "" });
+    this.credit = add(element, "small", { class: "credit" });
     const tools = add(element, "div", { class: "tools" });
     addButton(tools, "All", "Show all routes", () => this.fitDay());
     addButton(tools, "Route", "Zoom to the chosen route", () => this.fitRoute());
@@ -56,16 +58,29 @@ export class MapView {
     this.#draw();
   }
 
-  // A backdrop of roads, each a list of [lon, lat]. It needs a day with coordinates on the globe to be shown first.
-  showRoads(lines) {
-    this.#roads = new Path2D();
-    for (const line of lines) line.forEach((point, at) => this.#roads[at ? "lineTo" : "moveTo"](...this.project(point)));
+  // A backdrop of roads, each [its class, [[lat, lon], ...]], with the credit that their licence asks for.
+  // This, `project` and `bounds` need a day whose map has a `globe`.
+  showRoads(roads, credit) {
+    this.#roads = new Map();
+    for (const [kind, line] of roads) {
+      const width = ROAD_WIDTHS[kind] ?? 0.8, path = this.#roads.get(width) ?? new Path2D();
+      line.forEach((point, at) => path[at ? "lineTo" : "moveTo"](...this.project(point)));
+      this.#roads.set(width, path);
+    }
+    this.credit.textContent = credit;
     this.#draw();
   }
 
-  project([lon, lat]) {
+  project([lat, lon]) {
     const { places, globe: { origin, perDegree } } = this.#day.map;
     return [places[0][0] + ((lon - origin[0] + 540) % 360 - 180) * perDegree[0], places[0][1] + (lat - origin[1]) * perDegree[1]];
+  }
+
+  // What is in view: [south, west, north, east].
+  get bounds() {
+    const { places, globe: { origin, perDegree } } = this.#day.map;
+    const degrees = (axis, side) => origin[axis] + (this.#middle[axis] + side * this.#size[axis] / 2 / this.#scale - places[0][axis]) / perDegree[axis];
+    return [degrees(1, 1), degrees(0, -1), degrees(1, -1), degrees(0, 1)];
   }
 
   // Rings these places, such as those in a lasso.
@@ -216,17 +231,18 @@ export class MapView {
     }
     const matrix = [this.#scale, 0, 0, this.#scale, ...this.#pixel([0, 0])];
     this.svg.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
-    this.world.setAttribute("transform", `matrix(${matrix})`);
+    const transform = `matrix(${matrix})`, hasMoved = transform !== this.world.getAttribute("transform");
+    this.world.setAttribute("transform", transform);
     if (this.#roads) this.#drawRoads(matrix);
     this.#drawOverlay();
+    if (hasMoved) this.onView?.();
   }
 
   #drawRoads(matrix) {
     [this.backdrop.width, this.backdrop.height] = this.#size.map((side) => side * devicePixelRatio);
     const context = this.backdrop.getContext("2d");
     context.setTransform(...matrix.map((part) => part * devicePixelRatio));
-    Object.assign(context, { strokeStyle: "#c3cbd4", lineWidth: 1 / this.#scale });
-    context.stroke(this.#roads);
+    for (const [width, path] of this.#roads) Object.assign(context, { strokeStyle: "#ccd3db", lineJoin: "round", lineWidth: width / this.#scale }).stroke(path);
   }
 
   #drawOverlay() {
