@@ -11,7 +11,7 @@ export class TimelineView {
     element.classList.add("timeline");
     element.addEventListener("click", ({ target }) => {
       const hit = this.hit(target);
-      if (hit) selection.set({ route: hit.route, stop: hit.stop ?? null }, "timeline");
+      if (hit?.route !== undefined) selection.set({ route: hit.route, stop: hit.stop ?? null }, "timeline");
     });
     arrowKeys(element, "button[data-route]", (bar) => selection.set({ route: Number(bar.dataset.route) }, "timeline"));
     selection.watch((changed) => (changed.route || changed.stop) && this.#follow());
@@ -35,7 +35,7 @@ export class TimelineView {
     const row = target?.closest("[data-vehicle]");
     if (!row || !this.element.contains(row)) return null;
     const vehicle = Number(row.dataset.vehicle), { route = this.#day.vehicles[vehicle].routes[0], stop } = target.closest("[data-route]")?.dataset ?? {};
-    return { vehicle, route: Number(route), stop: stop && Number(stop) };
+    return { vehicle, route: route === undefined ? route : Number(route), stop: stop && Number(stop) };
   }
 
   #addVehicle(vehicle, number) {
