@@ -332,7 +332,9 @@ def test_plans_that_collect_stack_or_pack(trial, tmp_path):
     def show(path):
         plan = stowroute.read_plan(path, day)
         stowroute.report(
-            day, plan, tmp_path / f"plan.{rng.choices(['html', 'xlsx', 'csv', 'pdf', 'svg'], [30, 9, 9, 1, 1])[0]}"
+            day,
+            plan,
+            tmp_path / f"plan.{rng.choices(['html', 'xlsx', 'csv', 'pdf', 'svg', 'zip'], [30, 9, 9, 1, 1, 9])[0]}",
         )
         summary.of_plan(day, plan)
         stowroute.to_frames(day, plan)

@@ -87,7 +87,7 @@ def test_no_text_on_paper_leaves_the_page_or_runs_into_another(pair, text, tmp_p
         assert not any(a[0] < b[1] and b[0] < a[1] and a[2] < b[3] and b[2] < a[3] for a, b in combinations(boxes, 2))
 
 
-@pytest.mark.parametrize("kind", ["html", "pdf", "xlsx", "csv", "geojson", "svg"])
+@pytest.mark.parametrize("kind", ["html", "pdf", "xlsx", "csv", "geojson", "svg", "zip"])
 def test_half_a_character_costs_no_report(kind, tmp_path):
     instance, plan = caged()
     odd = changed(instance, name="day \ud800", units=dict(instance.units) | {"weight": "\ud800"})

@@ -195,7 +195,7 @@ def test_a_damaged_plan_is_refused_or_else_reported(pair, tmp_path):
         (path := tmp_path / "plan.json").write_bytes(mutated_data(fields(plan), rng))
         with suppress(stowroute.InputError):
             damaged = stowroute.read_plan(path)
-            for kind in ("html", "pdf", "xlsx", "csv", "geojson"):
+            for kind in ("html", "pdf", "xlsx", "csv", "geojson", "zip"):
                 stowroute.report(instance, damaged, tmp_path / f"report.{kind}")
             reported += 1
             is_marked = "invalid" in (tmp_path / "report.html").read_text("utf-8")

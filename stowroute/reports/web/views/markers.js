@@ -3,6 +3,7 @@ import { INK, add } from "./dom.js";
 
 export const MARKER_RADIUS = 10;
 const MOST_GAP = 64;  // pixels between the numbers of a route that has no room for all. It is less for fewer stops
+const TOOLS_HEIGHT = 56;  // no number moves aside to where the map's buttons would cover it
 const gap = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 export const pointList = (points) => points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
 
@@ -30,7 +31,7 @@ export function numberSpots(points, chosen, taken, [width, height]) {
   const spots = new Map(), others = [...taken], least = Math.min(2 * MARKER_RADIUS + 2 + (isRoomy ? 0 : stops.length / 2), MOST_GAP);
   for (const stop of new Set([...stops.filter((stop) => stop === chosen), ...stops])) {
     const isFree = (spot) => isInside(spot) && others.every((other, at) => gap(other, spot) > (at < taken.length ? 18 : least));
-    const spot = stop === chosen ? points[stop] : (isRoomy ? spiral(points[stop]) : [points[stop]]).find(isFree);
+    const spot = stop === chosen ? points[stop] : (isRoomy ? spiral(points[stop]).filter(([, y], turn) => !turn || y > TOOLS_HEIGHT) : [points[stop]]).find(isFree);
     if (!spot) continue;
     spots.set(stop, spot);
     others.push(spot);
