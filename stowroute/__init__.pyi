@@ -15,6 +15,10 @@ from .formats.files import read as read
 from .formats.files import read_instance as read_instance
 from .formats.files import read_plan as read_plan
 from .formats.files import read_routes as read_routes
+from .instances.differences import Change as Change
+from .instances.differences import Difference as Difference
+from .instances.differences import Retiming as Retiming
+from .instances.differences import compare as compare
 from .instances.doubts import Doubt as Doubt
 from .instances.given import GivenRoute as GivenRoute
 from .instances.instance import BoxLine as BoxLine
@@ -30,6 +34,7 @@ from .instances.instance import Lift as Lift
 from .instances.instance import PalletType as PalletType
 from .instances.instance import Rest as Rest
 from .instances.instance import Rules as Rules
+from .instances.instance import ServiceTime as ServiceTime
 from .instances.instance import Traffic as Traffic
 from .instances.instance import Travel as Travel
 from .instances.instance import Units as Units
@@ -50,7 +55,6 @@ from .instances.prices import Price as Price
 from .planning.options import Method as Method
 from .planning.progress import Phase as Phase
 from .planning.progress import Progress as Progress
-from .planning.results import Change as Change
 from .planning.results import Interrupted as Interrupted
 from .planning.results import LoadResult as LoadResult
 from .planning.results import LoadStatus as LoadStatus

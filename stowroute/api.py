@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Collection, Sequence
 
 from stowroute.errors import InputError
+from stowroute.instances.differences import compare
 from stowroute.instances.given import Routes, as_given
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
@@ -26,6 +27,7 @@ def solve(
     on_plan: Callable[[Plan], object] | None = None,
     start: Routes | None = None,
     bound: bool = False,
+    like: Plan | None = None,
 ) -> Plan:
     """Plans routes and loads. The plan has passed the validator.
 
@@ -35,6 +37,7 @@ def solve(
     save them. Ctrl-C raises `Interrupted`, which holds the best plan so far.
 
     The plan is never worse than a `start` that keeps every rule, and its routes that are marked as loaded stay.
+    With `like`, another day's plan, the customers who were on it keep their vehicles unless moving them pays well.
 
     With `bound`, a share of the run goes to proving a cost that no plan is below. That is the plan's `bound`; it is
     None if a customer is unserved, or if none was proven in time.
@@ -44,9 +47,9 @@ def solve(
     from stowroute.planning.starts.resuming import solving
     from stowroute.planning.supervision import supervise
 
-    return supervise(
-        solving(_checked(instance).for_routing(), options, as_given(start or ()), started), on_progress, on_plan
-    )
+    other = None if like is None else _as_plan(like, "like")
+    job = solving(_checked(instance).for_routing(), options, as_given(start or ()), started, other)
+    return supervise(job, on_progress, on_plan)
 
 
 def load(
@@ -98,22 +101,26 @@ def replan(
     on_progress: Callable[[Progress], object] | None = None,
     on_plan: Callable[[Plan], object] | None = None,
     bound: bool = False,
+    free: bool = False,
+    out: Collection[str | int] = (),
+    now: float | str | None = None,
 ) -> ReplanResult:
-    """Plans the changed `instance`, starting from the old `plan`.
+    """Plans the changed `instance`, and changes the old `plan` as little as pays, unless it is `free` to.
 
-    Its routes that are marked as loaded, or numbered (from 1) in `loaded`, stay exactly as they are. `bound` is as for
-    `solve`, and is refused if any route is loaded.
+    Its routes that are marked as loaded, or numbered (from 1) in `loaded`, stay exactly as they are. So does all that
+    has happened by `now`, a time such as "10:30". The vehicles in `out` are off the road. `bound` is as for `solve`,
+    and is refused beside any of these three.
     """
     started = time.monotonic()
     options = Options(time_limit, method, iterations, seed, workers, bound=bound)
-    if not isinstance(plan, Plan):
-        raise InputError(f"plan: should be a Plan, such as stowroute.read_plan gives, not a {type(plan).__name__}")
-    from stowroute.planning.replan.replanning import Replanning
+    from stowroute.planning.replan.jobs import replanning
+    from stowroute.planning.replan.situation import Situation
     from stowroute.planning.supervision import supervise
 
-    replanning = Replanning(_checked(instance).for_routing(), plan, list(loaded), options, started)
-    supervise(replanning, on_progress, on_plan)
-    return replanning.result
+    situation = Situation(_checked(instance).for_routing(), _as_plan(plan, "plan"), list(loaded), out, now)
+    new = supervise(replanning(situation, free, options, started), on_progress, on_plan)
+    difference = compare(instance, plan, new)
+    return ReplanResult(new, situation.loaded, difference.origins, difference.changes, difference.retimed)
 
 
 def tradeoff(
@@ -157,3 +164,9 @@ def _checked(instance: Instance) -> Instance:
             f"instance: should be an Instance, such as stowroute.read gives, not a {type(instance).__name__}"
         )
     return instance
+
+
+def _as_plan(plan: Plan, label: str) -> Plan:
+    if not isinstance(plan, Plan):
+        raise InputError(f"{label}: should be a Plan, such as stowroute.read_plan gives, not a {type(plan).__name__}")
+    return plan

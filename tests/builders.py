@@ -4,7 +4,7 @@ import json
 import random
 from pathlib import Path
 
-from stowroute import Instance
+from stowroute import InputError, Instance
 from stowroute.loaders.choice import loader_for
 from stowroute.problem.problem import Problem
 
@@ -332,6 +332,50 @@ def with_working_day(day, rng, rules, hour=1):
             customer["volume"] = rng.randint(1, 5)
         for vehicle in some(vehicles, "volume", 0.8):
             vehicle["max_volume"] = rng.randint(5, 9)
+    return day
+
+
+CONTROL_RULES = ("names", "locks", "usual", "positions", "together", "before", "sites", "service_time")
+
+
+def with_control(day, rng, rules, share=0.3):
+    """Adds a planner's rules to a day's fields, leaving out those that would contradict each other."""
+    customers = day["customers"]
+
+    def add(customer, **given):
+        was = dict(customer)
+        customer |= given
+        try:
+            Instance(**day)
+        except InputError:
+            customer.clear()
+            customer |= was
+
+    def some(rule, times=1):
+        return [customer for customer in customers if rule in rules and rng.random() < share * times]
+
+    for kind in day["vehicle_types"] if {"names", "locks", "usual"} & set(rules) else ():
+        if (count := kind.get("count", 1 + len(customers) // 3)) and rng.random() < 0.8:
+            kind["names"] = [f"{kind['id']}-{number}" for number in range(count)]
+            kind.pop("count", None)
+    names = [name for kind in day["vehicle_types"] for name in kind.get("names", ())]
+    for customer in some("locks") if names else ():
+        add(customer, vehicle=rng.choice(names))
+    for customer in some("usual", 2.5) if names else ():
+        customer["usual_vehicle"] = rng.choice(names)
+    for customer in some("positions"):
+        add(customer, position=rng.choice(["first", "last"]))
+    for rule, field in (("together", "together_with"), ("before", "before")):
+        for customer in some(rule):
+            add(customer, **{field: [rng.choice(customers)["id"]]})
+    for customer in some("sites", 2.5):
+        customer["site"] = f"site {rng.randrange(1 + len(customers) // 3)}"
+    day["costs"] |= {"moved_stop": rng.choice([0, 2, 5, 30])} if "usual" in rules else {}
+    day["costs"] |= {"extra_visit": rng.choice([0, 3, 20])} if "sites" in rules else {}
+    if {"sites", "service_time"} & set(rules):
+        day["service_time"] = {"site": rng.randint(0, 3), "stop": rng.randint(0, 2)}
+    for customer in some("service_time", 2):
+        customer.pop("service", None)
     return day
 
 

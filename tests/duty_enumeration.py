@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 
 LAST_CHANGE = 33  # by this hour, every window has opened and the traffic is over
 
@@ -43,9 +43,51 @@ def _tasks(instance, vehicle, trips):
         for a, b in legs:
             driving = times[a][b] / vehicle.speed_factor
             is_depot = b < len(instance.all_depots)
-            yield (
-                (driving, 0, within(places[b].window)) if is_depot else (driving, places[b].service, served(places[b]))
-            )
+            if is_depot:
+                yield driving, 0, within(places[b].window)
+            else:
+                yield driving, _service(instance, places[a], places[b]), served(places[b])
+
+
+def _arrives(previous, customer):
+    return customer.site is None or customer.site != getattr(previous, "site", None)
+
+
+def _service(instance, previous, customer):
+    if not (rates := instance.service_time):
+        return customer.service
+    own = customer.service if "service" in customer.model_fields_set else rates.stop + rates.weight * customer.weight
+    return own + rates.site * _arrives(previous, customer)
+
+
+def _is_in_order(customers, others):
+    """Of one trip, beside the customers of its vehicle's other trips."""
+    ids = [customer.id for customer in customers]
+    return all(
+        at == {"first": 0, "last": len(ids) - 1}.get(customer.position, at)
+        and not set(customer.before or ()) & set(ids[:at])
+        and not set(customer.tied_to) & others
+        for at, customer in enumerate(customers)
+    )
+
+
+def _cost_between(instance, vehicles):
+    """Of the names and of the first arrivals, for vehicles that are each a type and its customers."""
+    on = {customer.id: number for number, (_, own) in enumerate(vehicles) for customer in own}
+    if any(on.get(other, n) != n for n, (_, own) in enumerate(vehicles) for c in own for other in c.tied_to):
+        return math.inf
+
+    def moved(names):
+        visits = [(customer, name) for name, (_, own) in zip(names, vehicles, strict=True) for customer in own]
+        if len(set(filter(None, names))) < len(list(filter(None, names))):
+            return math.inf
+        if any(customer.vehicle not in (None, name) for customer, name in visits):
+            return math.inf
+        return (instance.costs.moved_stop or 0) * sum(c.usual_vehicle not in (None, name) for c, name in visits)
+
+    sites = {customer.site for _, own in vehicles for customer in own if customer.site}
+    least = min(map(moved, product(*(kind.names or [None] for kind, _ in vehicles))))
+    return least - instance.costs.extra_visit * len(sites)
 
 
 def _unbeaten(outcomes):
@@ -147,26 +189,34 @@ def best_working_day(instance, load_cost=lambda vehicle, customers: 0):
     customers, kinds = instance.customers, instance.vehicle_types
 
     @cache
-    def loading(kind, trip):
-        aboard = [customers[member] for member in trip]
-        return load_cost(kinds[kind], aboard) if _may_carry(instance, kinds[kind], aboard) else math.inf
+    def loading(kind, trip, members):
+        aboard, others = [customers[n] for n in trip], {customers[n].id for n in members if n not in trip}
+        if not (_may_carry(instance, kinds[kind], aboard) and _is_in_order(aboard, others)):
+            return math.inf
+        arrivals = sum(bool(c.site) and _arrives(previous, c) for previous, c in pairwise([None, *aboard]))
+        return load_cost(kinds[kind], aboard) + instance.costs.extra_visit * arrivals
 
     @cache
     def duty_cost(kind, members):
-        loads = [(sum(loading(kind, t) for t in trips), trips) for trips in duties(members, kinds[kind].max_trips)]
+        tied = members if any(customers[member].tied_to for member in members) else ()
+        ways = duties(members, kinds[kind].max_trips)
+        loads = [(sum(loading(kind, trip, tied) for trip in trips), trips) for trips in ways]
         costs = [load + cheapest_timetable(instance, kinds[kind], trips) for load, trips in loads if load < math.inf]
         return kinds[kind].fixed_cost + min(costs, default=math.inf)
 
     def plans(left, unserved, used, cost):
         if not left:
-            yield standing(instance, unserved, len(used), cost)
+            vehicles = [(kinds[kind], [customers[member] for member in members]) for kind, members in used]
+            if (cost := cost + _cost_between(instance, vehicles)) < math.inf:
+                yield standing(instance, unserved, len(used), cost)
             return
         first, skip_cost = customers[left[0]], customers[left[0]].skip_cost
         yield from plans(left[1:], [*unserved, first] if skip_cost is None else unserved, used, cost + (skip_cost or 0))
         for kind, vehicle in enumerate(kinds):
-            for size in range(len(left) if used.count(kind) != vehicle.count else 0):
+            for size in range(len(left) if sum(kind == own for own, _ in used) != vehicle.owned else 0):
                 for others in combinations(left[1:], size):
                     if (own := duty_cost(kind, (left[0], *others))) < math.inf:
-                        yield from plans([c for c in left[1:] if c not in others], unserved, [*used, kind], cost + own)
+                        rest = [member for member in left[1:] if member not in others]
+                        yield from plans(rest, unserved, [*used, (kind, (left[0], *others))], cost + own)
 
     return min(plans(range(len(customers)), [], [], 0))

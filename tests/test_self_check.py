@@ -55,6 +55,9 @@ def random_day(seed):
         builders.with_load_rules(day, random.Random(f"loads {seed}"))
     for vehicle in day["vehicle_types"] if day["pallet_types"] and seed % 4 == 1 else ():
         vehicle["compartments"] = random.Random(f"{seed} {vehicle['id']}").choice([["main"], ["front", "main"]])
+    if seed % 7 < 3:
+        control = random.Random(f"control {seed}")
+        builders.with_control(day, control, control.sample(builders.CONTROL_RULES, control.randint(1, 5)))
     if rng.random() < 0.3:  # one-way, with gaps, and against the triangle inequality
         size = range(len(customers) + len(depots(day)))
         day["travel"] = {
@@ -98,8 +101,10 @@ def in_other_units(day, rng):
             record |= {name: record[name] * factor} if factor else {}
     _retime(day, lambda moment: moment * time)
     day["speed"] /= time
-    for customer in day["customers"]:
-        customer["service"] *= time
+    for record in (*day["customers"], day.get("service_time", {})):
+        record |= {name: record[name] * time for name in ("service", "stop") if name in record}
+    if "service_time" in day:
+        day["service_time"]["site"] *= time
     for vehicle in day["vehicle_types"]:
         for record in (vehicle, *vehicle.get("breaks", ()), vehicle.get("rest", {})):
             record |= {name: record[name] * time for name in DURATIONS & set(record)}
@@ -135,6 +140,7 @@ def loosened(day, rng):
             record.pop("latest", None)
     rng.choice(day["vehicle_types"]).pop("count", None)
     for customer in day["customers"]:
+        customer.pop(rng.choice(["vehicle", "usual_vehicle", "position", "together_with", "before"]), None)
         for name in rng.sample(["windows", "release", "depots", "needs", "volume"], 2):
             customer.pop(name, None)
     for vehicle in day["vehicle_types"]:

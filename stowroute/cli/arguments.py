@@ -70,6 +70,7 @@ def parser() -> ArgumentParser:
     _add_plan_output(solve)
     _add_search(solve, "")
     solve.add_argument("--start", metavar="ROUTES", help="routes to start from; what does not fit is repaired")
+    solve.add_argument("--like", metavar="PLAN", help="another day's plan, whose customers should keep their vehicles")
 
     check = command("check", "check a plan against every rule")
     check.add_argument("plan", metavar="PLAN", help="JSON or Krebs et al.")
@@ -91,6 +92,9 @@ def parser() -> ArgumentParser:
 
     replan = command("replan", "plan changed orders, keeping the routes that are loaded")
     replan.add_argument("plan", metavar="PLAN", help="the old plan")
+    replan.add_argument("--now", metavar="TIME", help="such as 10:30; what has happened by then stays")
+    replan.add_argument("--out", action="append", default=[], metavar="NAME", help="a vehicle that is off the road")
+    replan.add_argument("--free", action="store_true", help="change whatever lowers the cost")
     replan.add_argument(
         "--loaded",
         type=_numbers,

@@ -36,27 +36,31 @@ def solve(arguments: Namespace) -> int:
     options, instance = Options(**_search(arguments)), _routable(arguments)
     start = stowroute.read_routes(arguments.start, instance) if arguments.start else []
     resumes = all(route.planned for route in start)  # a plan may be improved in place; a list of stops would be lost
-    outputs = Outputs(arguments, instance, *([] if resumes else [arguments.start]))
+    like = stowroute.read_plan(arguments.like, instance) if arguments.like else None
+    outputs = Outputs(arguments, instance, *([] if resumes else [arguments.start]), *filter(None, [arguments.like]))
     from stowroute.planning.starts.resuming import solving
 
     with blaming(arguments.instance):
-        plan, status = _planned(solving(instance, options, start, arguments.started), outputs)
-    outputs.deliver(plan, summary.of_plan(instance, plan, options.bound), status == INTERRUPTED)
+        plan, status = _planned(solving(instance, options, start, arguments.started, like), outputs)
+    kept = f"\n\n{changes.like(instance, like, plan)}" if like else ""
+    outputs.deliver(plan, summary.of_plan(instance, plan, options.bound) + kept, status == INTERRUPTED)
     return status
 
 
 def replan(arguments: Namespace) -> int:
     options, instance = Options(**_search(arguments)), _routable(arguments)
     old, outputs = stowroute.read_plan(arguments.plan, instance), Outputs(arguments, instance, arguments.plan)
-    from stowroute.planning.replan.replanning import Replanning
+    from stowroute.planning.replan.jobs import replanning
+    from stowroute.planning.replan.situation import Situation
 
     with blaming(arguments.plan):
-        replanning = Replanning(instance, old, arguments.loaded, options, arguments.started)
-    if replanning.loaded and arguments.format == "krebs":
+        situation = Situation(instance, old, arguments.loaded, arguments.out, arguments.now)
+        job = replanning(situation, arguments.free, options, arguments.started)
+    if situation.loaded and arguments.format == "krebs":
         caution("the plan format of Krebs et al. cannot mark a route as loaded; give --loaded to the next replan too")
     with blaming(arguments.instance):
-        plan, status = _planned(replanning, outputs)
-    moved = changes.of_replan(instance, old, replanning.result)
+        plan, status = _planned(job, outputs)
+    moved = changes.since(instance, old, plan)
     outputs.deliver(plan, f"{summary.of_plan(instance, plan, options.bound)}\n\n{moved}", status == INTERRUPTED)
     return status
 

@@ -18,7 +18,9 @@ def rehearse(cargo: str) -> None:
         stowroute.solve(day, SECONDS, method="exact", iterations=ITERATIONS, workers=1, start=plan)
         stowroute.solve(day, SECONDS, method="lns", iterations=ITERATIONS, workers=1, bound=True)
         stowroute.load(day, [[stop.customer for stop in route.stops] for route in plan.routes], SECONDS, workers=1)
-        stowroute.replan(day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1)
+        stowroute.replan(
+            day, plan, SECONDS, loaded=[1] if plan.routes else [], iterations=ITERATIONS, workers=1, free=True
+        )
         if cargo != "weight" and not any(customer.collect for customer in day.customers):
             stowroute.pack(day, PACKING_SECONDS, workers=2)
     Problem(_by_weight(MOST_IN_A_MATRIX + 1)).distance[0, 1]  # which is worked out as it is needed

@@ -100,14 +100,14 @@ class DutyBounds:
         return float(self.day.terms["release"][list(stops)].max())
 
     def _steps(self, trips: Sequence[Stops], legs: list[list[tuple[int, int]]]) -> Iterator[Activity]:
-        shift, services = self.shift, self.problem.visits["service"]
+        shift = self.shift
         for number, (stops, own) in enumerate(zip(trips, legs, strict=True), 1):
             *drives, home = (float(self.problem.time[leg]) * shift["pace"] for leg in own)
             if number > 1:
                 yield Activity(0.0, [(0.0, math.inf)], shift["reload_time"])
                 yield Activity(0.0, [(self._release(stops), self.depot_closes)], 0.0)
-            for stop, driving in zip(stops, drives, strict=True):
-                yield Activity(driving, self.windows[stop], float(services[stop]))
+            for stop, driving, service in zip(stops, drives, self.problem.services(stops).tolist(), strict=True):
+                yield Activity(driving, self.windows[stop], service)
             hours = (shift["end_opens"], self.latest) if number == len(trips) else (0.0, self.depot_closes)
             yield Activity(home, [hours], 0.0)
 

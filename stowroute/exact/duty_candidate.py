@@ -51,6 +51,7 @@ class DutyCandidate:
     """
 
     abandoned = False
+    surcharge = 0.0  # as in `TokenColumns`
     loads: TripLoads  # those of the present call of `refine`
 
     def __init__(self, paths: DutyPaths, customers: Stops, least: float) -> None:
@@ -101,10 +102,15 @@ class DutyCandidate:
 
     def _open_next(self) -> None:
         (bound, trips), paths = self._next, self.paths
-        self._next = next(self._duties, (math.inf, None))
-        if trips and (driving := paths.fixed_cost + paths.bounds.least_cost(trips)) < math.inf:
+        following, its_trips = next(self._duties, (math.inf, None))
+        self._next = following + self.surcharge, its_trips
+        if trips and (driving := self._apart_from_time(trips) + paths.bounds.least_cost(trips)) < math.inf:
             load_cost = sum(self.loads.least_load_cost(paths.vehicle, stops) for stops in trips)
             heapq.heappush(self._open, (max(bound, driving + paths.loader.price * load_cost), 0, driving, trips))
+
+    def _apart_from_time(self, trips: Trips) -> float:
+        """What the duty costs beside its distance, its time and its loads."""
+        return self.paths.fixed_cost + self.surcharge + self.paths.arrival_costs(trips)
 
     def _decide(self, bound: float, retries: int, least_driving: float, trips: Trips) -> None:
         loader, vehicle, verdicts = self.paths.loader, self.paths.vehicle, []
@@ -113,7 +119,7 @@ class DutyCandidate:
             if verdicts[-1].least == NO_LOAD:
                 return
         bound = max(bound, least_driving + loader.price * sum(verdict.least for verdict in verdicts))
-        driving = self.paths.fixed_cost + loader.problem.evaluator.final_cost(vehicle, trips)
+        driving = self._apart_from_time(trips) + loader.problem.evaluator.final_cost(vehicle, trips)
         routes = [verdict.route for verdict in verdicts if verdict.route]
         cost = driving + loader.price * sum(route.load_cost for route in routes)
         if len(routes) == len(trips) and cost < self.cost:

@@ -15,6 +15,7 @@ from stowroute.exact.peaks import Peaks
 from stowroute.exact.segments import Segment, Segments
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.budget import Budget
+from stowroute.problem.evaluator.rules import FIRST, LAST
 from stowroute.problem.problem import Stops
 
 MOST_PATHS, MOST_IN_A_LAYER = 5_000_000, 1_200_000  # fewer than on a plain day, as each has more fields
@@ -32,7 +33,7 @@ class Tail(NamedTuple):
     """The end of a duty, while its beginning is still to be chosen."""
 
     trips: Trips  # the first may still lack its first stops
-    segment: Segment  # from the arrival at `place`
+    segment: Segment  # from leaving `place` if that is a customer, whose service depends on the stop before
     place: int
     unordered: int  # as bits: the customers of the first of `trips` who come before those listed
     earlier: int  # likewise, those of the trips before it
@@ -52,6 +53,10 @@ class DutyPaths:
         self.bounds = bounds = DutyBounds(loader.problem, vehicle)
         self.shift = shift = bounds.shift
         self.start, self.releases = shift["start"], bounds.day.terms["release"]
+        places = np.arange(len(self.problem.distance))
+        self.controls = self.problem.control.rows[places * (places <= self.problem.size)]  # by place, with the depots
+        self.anchors = set(self.problem.control.anchors(self.problem.skip_costs))
+        self.standing = self.problem.visits["service"] + self.problem.control.rows["setup"]  # at the most
         self.reloading = Segment(busy=shift["reload_time"], begin_by=bounds.depot_closes)
         self.ending = Segment(ends=shift["end_opens"], begin_by=bounds.latest)
         self.layers: list[Segments] = []  # by length: paths from the depot, under their set and last customer
@@ -72,7 +77,7 @@ class DutyPaths:
         sets = np.unique(np.concatenate([own.keys for own in duties]))
         if len(sets) > paths.MOST_SETS:
             raise TooManyError
-        costs, service = np.full(len(sets), np.inf), self._sum(self.problem.visits["service"], sets)
+        costs, service = np.full(len(sets), np.inf), self._sum(self.standing, sets)
         for reloads, own in enumerate(duties):
             rows = np.searchsorted(sets, own.keys)
             least = self._least_cost(own.each, service[rows] + reloads * self.shift["reload_time"])
@@ -91,13 +96,27 @@ class DutyPaths:
     def _drive(self, origin: Any, destination: Any) -> Segment:
         distance, time = self.problem.distance[origin, destination], self.problem.time[origin, destination]
         is_road = np.isfinite(distance + time)
+        if self.problem.control.is_on:
+            positions, size = self.controls["position"], self.problem.size
+            is_between_stops = (origin > 0) & (origin <= size) & (destination > 0) & (destination <= size)
+            is_road &= ~(is_between_stops & ((positions[origin] == LAST) | (positions[destination] == FIRST)))
         driving = np.where(is_road, time, 0) * self.shift["quickest"]
         return Segment(np.where(is_road, distance, 0), driving, np.where(is_road, 0, np.inf))
 
-    def _visit(self, place: int) -> Segment:
-        """Its windows count as one."""
-        windows, service = self.bounds.windows[place], self.problem.visits["service"][place]
-        return Segment(0.0, service, windows[0][0] + service, windows[-1][1])
+    def _visit(self, previous: Any, place: int) -> Segment:
+        """Its windows count as one. The arrival at a site is free where it leads to the site's anchor."""
+        windows, service, prices = self.bounds.windows[place], self.problem.visits["service"][place], 0.0
+        if site := self.controls["site"][place]:
+            arrives = self.controls["site"][previous] != site
+            service = service + arrives * self.controls["setup"][place]
+            prices = self.problem.control.arrival_price * (arrives.astype(float) - (place in self.anchors))
+        return Segment(0.0, service, windows[0][0] + service, windows[-1][1], prices=prices)
+
+    def arrival_costs(self, trips: Trips) -> float:
+        """As `_visit` has them."""
+        control = self.problem.control
+        paid = sum(int(control.arrives(stops).sum()) - len(self.anchors.intersection(stops)) for stops in trips)
+        return control.arrival_price * paid
 
     def _may_be_driven(self, part: Segment) -> np.ndarray:
         bounds = self.bounds
@@ -112,7 +131,7 @@ class DutyPaths:
         duty = duty._replace(busy=busy, ends=np.maximum(duty.ends, self.shift["earliest"] + busy))
         possible = self._may_be_driven(duty)
         cost = self.fixed_cost + bounds.cost(duty.distance, np.where(possible, duty.duration, 0))
-        return np.where(possible, cost + self.loader.price * duty.load_cost, np.inf)
+        return np.where(possible, cost + self.loader.price * duty.load_cost + duty.prices, np.inf)
 
     def _list_trips(self, budget: Budget) -> None:
         banned = self.problem.visits["banned"][self.places] & self.problem.vehicles["bit"][self.vehicle]
@@ -140,10 +159,12 @@ class DutyPaths:
     def _extended(self, layer: Segments, member: int) -> Segments:
         """The paths that go on to this customer, less those that another beats in both distance and time."""
         place, sets = self.places[member], layer.keys >> LAST_BITS
-        layer = layer.take((sets >> member & 1 == 0) & self.peaks.may_go_on(sets, place))
+        later = [other for other, comes_later, _ in self.problem.control.ties.get(place, ()) if comes_later]
+        barred = sum(1 << bit for bit in np.flatnonzero(np.isin(self.places, [place, *later])).tolist())
+        layer = layer.take((sets & barred == 0) & self.peaks.may_go_on(sets, place))
         there = layer.each.then(self._drive(self._last(layer.keys), place))
         start = earliest_starts(self.bounds.windows[place], np.maximum(there.ends, self.releases[place] + there.busy))
-        served = there._replace(ends=start).then(self._visit(place))
+        served = there._replace(ends=start).then(self._visit(self._last(layer.keys), place))
         keys = (layer.keys >> LAST_BITS | 1 << member) << LAST_BITS | member
         longer = Segments(keys, served).take(self._may_be_driven(served))
         keys, kept = longer.take(undominated(longer.keys, longer.each.distance, longer.each.ends))
@@ -189,7 +210,7 @@ class DutyPaths:
         The bound holds for all that follow too. It also comes without a duty, so that the caller can stop at any step.
         """
         whole = sum(1 << member for member in np.flatnonzero(np.isin(self.places, customers)).tolist())
-        service, serial = self.problem.visits["service"][list(customers)].sum(), count()
+        service, serial = self.standing[list(customers)].sum(), count()
         queue = [
             (0.0, 0, next(serial), Tail((), self.ending, self.shift["end"], 0, whole, trips))
             for trips in range(1, min(len(self.beginnings), len(customers)) + 1)
@@ -211,7 +232,7 @@ class DutyPaths:
         trips, following, place = self.last_trips, Segment(), tail.place
         arrived = tail.segment
         if tail.trips:
-            trips, following = self.round_trips, self._drive(self.start, tail.place).then(tail.segment)
+            trips, following = self.round_trips, self._onward(self.start, tail)
             following = self._release_of(tail.trips[0]).then(following)
             arrived, place = self.reloading.then(following), self.start
         sets = trips.keys[trips.keys & ~tail.earlier == 0] if tail.earlier_trips > 1 else np.array([tail.earlier])
@@ -223,6 +244,11 @@ class DutyPaths:
 
         return beginnings.then(self._release(sets)).then(trips.find(sets)).then(following), longer
 
+    def _onward(self, origin: Any, tail: Tail) -> Segment:
+        """The tail, from leaving this place for it."""
+        visited = self._visit(origin, tail.place).then(tail.segment) if tail.trips[0] else tail.segment
+        return self._drive(origin, tail.place).then(visited)
+
     def _release_of(self, stops: Stops) -> Segment:
         return Segment(ends=self.releases[list(stops)].max(), begin_by=self.bounds.depot_closes)
 
@@ -231,13 +257,13 @@ class DutyPaths:
     ) -> tuple[Segment, Callable[[int], Tail]]:
         """Likewise for each customer who might be the stop before the tail."""
         members = np.array([member for member in range(len(self.places)) if tail.unordered >> member & 1])
-        stops, segment = self.places[members], tail.segment
+        stops = self.places[members]
+        onward = self._onward(stops, tail)
         if not tail.trips[0]:
             load_cost = least_load_cost(tuple(stops.tolist()))
-            segment = segment.then(Segment(load_cost=load_cost, ends=0.0 if load_cost < NO_LOAD else np.inf))
+            onward = onward.then(Segment(load_cost=load_cost, ends=0.0 if load_cost < NO_LOAD else np.inf))
         elif self.problem.collects and not self.peaks.may_drive_between(self.vehicle, tuple(stops), tail.trips[0]):
-            segment = segment._replace(ends=np.inf)
-        onward = self._drive(stops, tail.place).then(segment)
+            onward = onward._replace(ends=np.inf)
         beginning = self.beginnings[tail.earlier_trips].find(np.array([tail.earlier]))
         beginning = beginning.then(self._release_of((*stops, *tail.trips[0])))
         heads = self.layers[len(members) - 1].find(tail.unordered << LAST_BITS | members)
@@ -245,6 +271,6 @@ class DutyPaths:
         def longer(row: int) -> Tail:
             stop, unordered = int(stops[row]), tail.unordered ^ 1 << int(members[row])
             trips = ((stop, *tail.trips[0]), *tail.trips[1:])
-            return Tail(trips, self._visit(stop).then(onward.take(row)), stop, unordered, *tail[-2:])
+            return Tail(trips, onward.take(row), stop, unordered, *tail[-2:])
 
         return beginning.then(heads).then(onward), longer

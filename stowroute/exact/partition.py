@@ -9,7 +9,9 @@ from stowroute.cpsat_model.route_choice import Columns, Demands, Relaxation, cho
 from stowroute.cpsat_model.set_cuts import SetCut
 from stowroute.exact.contenders import AnyCandidate, Contenders
 from stowroute.exact.cutting import Cutting
+from stowroute.exact.duty_candidate import DutyCandidate
 from stowroute.exact.proof import Goal, Proof
+from stowroute.exact.tokens import TokenColumns
 from stowroute.exact.verdicts import Verdicts
 from stowroute.heuristics.draft import Draft
 from stowroute.problem.budget import Budget
@@ -41,7 +43,11 @@ class Partition:
         verdicts: Verdicts | None = None,
         cuts: tuple[SetCut, ...] = (),
     ) -> None:
-        self.proof, self.listing, self.columns, self.listed_below = proof, listing, columns, listed_below
+        self.proof, self.listing, self.listed_below = proof, listing, listed_below
+        problem = proof.loader.problem
+        is_complete = len(proof.customers) == problem.size and not any(problem.shortfall(proof.best.absent))
+        self.listed = TokenColumns.of(problem, columns, is_complete)
+        self.columns = self.listed.columns
         self.verdicts, self.cuts = verdicts or Verdicts(proof.loader), cuts
         self.candidates: dict[int, AnyCandidate] = {}
         self._stage: _Stage | None = None
@@ -67,8 +73,11 @@ class Partition:
 
     def candidate(self, number: int) -> AnyCandidate:
         if number not in self.candidates:
-            stops, vehicle, cost = (column[number].tolist() for column in self.columns)
-            self.candidates[number] = self.listing.candidate(vehicle, tuple(filter(None, stops)), cost)
+            _, vehicle, cost = (column[number].tolist() for column in self.columns)
+            customers = tuple(filter(None, self.listed.served[number].tolist()))
+            self.candidates[number] = candidate = self.listing.candidate(vehicle, customers, cost)
+            if isinstance(candidate, DutyCandidate):
+                candidate.surcharge = float(self.listed.surcharges[number])
         return self.candidates[number]
 
 
@@ -83,6 +92,8 @@ class _Stage:
         for number, candidate in partition.candidates.items():
             if candidate.least == np.inf or not self.counting:
                 costs[number] = candidate.least
+        is_due = np.isin(np.arange(proof.loader.problem.size + 1), proof.customers) & np.isinf(proof.skip_costs(goal))
+        costs[partition.listed.torn(proof.loader.problem, is_due)] = np.inf
         columns = columns._replace(costs=costs)
         self.left = Contenders(proof, goal, columns, partition.listed_below, partition.candidate, partition.verdicts)
         self.demands = Demands(
@@ -93,6 +104,7 @@ class _Stage:
             proof.limits(goal),
             cuts=partition.cuts,
         )
+        self.demands = partition.listed.with_tokens(self.demands)
         self.cutting = Cutting()
         self.basis = np.zeros(0, int)  # the rows that the last relaxation used
         self.width = FIRST_COLUMNS

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stowroute.heuristics.draft import duties_of
+from stowroute.heuristics.draft import as_trips, duties_of
 from stowroute.loaders.interface import Loaded, Loader
 from stowroute.problem.lines import Lines, longest_from
 from stowroute.problem.neighbours import shortest_into
@@ -44,7 +44,12 @@ class Objective:
         return math.fsum([*self._duty_costs(problem, routes), *self.per_skip[list(skipped)]])
 
     def _duty_costs(self, problem: Problem, routes: Iterable[Loaded]) -> Iterator[float]:
-        for duty in duties_of(routes):
+        duties, control = duties_of(routes), problem.control
+        if control.is_on and control.is_torn(as_trips(duties)):
+            yield math.inf
+        elif control.is_on and self.is_cost:
+            yield control.moved(as_trips(duties)) + control.arrival_price * control.further_arrivals(as_trips(duties))
+        for duty in duties:
             yield self.per_route[duty[0].vehicle] + self.per_load_cost * sum(route.load_cost for route in duty)
             if self.is_cost:
                 yield problem.evaluator.final_cost(duty[0].vehicle, [route.stops for route in duty])
@@ -68,11 +73,13 @@ def ranking(loader: Loader) -> list[Objective]:
         ranks.append(Objective(no_places, np.ones(len(kinds)), no_types, worth=shared))
         fixed = (fixed - shared) * owned
     other_costs = math.inf if time_rates.any() else _most_running_cost(loader, rates) + skip_costs.sum()
+    control = problem.control
+    other_costs += control.dearest if control.is_on else 0
     if unit := _dwarfing_unit(fixed, other_costs):
         ranks.append(Objective(no_places, np.round(fixed / unit), no_types, worth=unit))
         fixed = no_types
 
-    prices = np.array([*skip_costs, loader.price])
+    prices = np.array([*skip_costs, loader.price, *([control.moved_price, control.arrival_price] * control.is_on)])
     legs = _decimals(problem.distance) if problem.size < MOST_PLACES_FOR_GRAIN else math.inf
     decimals = max(_decimals(fixed), _decimals(prices), _decimals(rates) + legs if rates.any() else 0)
     grain = 0.0 if time_rates.any() else 10.0**-decimals

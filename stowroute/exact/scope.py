@@ -1,6 +1,7 @@
 """What the exact method does not take."""
 
 from stowroute.instances.instance import Instance
+from stowroute.instances.promises import promise_of
 from stowroute.instances.shares import may_be_shared
 
 
@@ -9,6 +10,7 @@ def beyond_proof(instance: Instance, split: bool) -> str | None:
     is_free = instance.rules.split == "free" and any(may_be_shared(instance, c) for c in instance.customers)
     features = {
         "soft windows (costs.lateness, lateness_cost)": instance.has_soft_windows,
+        "keeping to an earlier plan": any(map(promise_of, instance.customers)),
         "costs.weight_gap": instance.costs.weight_gap,
         "costs.side_offset": instance.costs.side_offset,
         "rules.pattern 'walls'": instance.rules.pattern == "walls",

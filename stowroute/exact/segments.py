@@ -16,6 +16,7 @@ class Segment(NamedTuple):
     ends: Any = 0.0  # at the earliest; infinite if it cannot be driven
     begin_by: Any = NEVER  # or a window is missed
     load_cost: Any = 0.0  # of its loads
+    prices: Any = 0.0  # of its arrivals at sites
 
     def then(self, following: "Segment") -> "Segment":
         ends = np.maximum(self.ends + following.busy, following.ends)
@@ -25,6 +26,7 @@ class Segment(NamedTuple):
             np.where(self.ends <= following.begin_by, ends, np.inf),
             np.minimum(self.begin_by, following.begin_by - self.busy),
             self.load_cost + following.load_cost,
+            self.prices + following.prices,
         )
 
     @property

@@ -92,7 +92,7 @@ class Annealing:
         current, taken = self.chains[0], set(district.routes)
         rest = Draft.of(self.loader, (route for route in current.routes if route not in taken), current.absent)
         (outcome,) = self._outcomes(side, [rest]) or [Outcome(rest, rest)]
-        self.chains[0], best = (Draft.joined([part, side.result()]) for part in outcome)
+        self.chains[0], best = (Draft.joined(self.loader, [part, side.result()]) for part in outcome)
         self.search.offer(Draft.of(self.loader, best.routes, best.absent))
 
     def _outcomes(self, side: Future[Draft] | None, chains: Sequence[Draft]) -> list[Outcome]:
@@ -110,7 +110,7 @@ class Annealing:
         )
         if len(chains) > 1:
             return outcomes
-        return [Outcome(*(Draft.joined(parts) for parts in zip(*outcomes, strict=True)))]
+        return [Outcome(*(Draft.joined(self.loader, parts) for parts in zip(*outcomes, strict=True)))]
 
     def _tasks(self, chains: Sequence[Draft], count: int, unbounded: bool) -> list[Task]:
         schedule, settings, random = self.schedule, self.schedule.settings(), self.search.random
@@ -126,7 +126,7 @@ class Annealing:
         spare, turns = schedule.spare(self.chains[0]), random.permutation(len(parts))
         iterations = schedule.round_iterations(len(parts), len(parts), unbounded)
         return [
-            Task(part, (spare + turn) // len(parts), self.penalties, settings, iterations)
+            Task(part, (spare + turn) // len(parts), self.penalties, settings, iterations, (), self.chains[0])
             for part, turn in zip(parts, turns, strict=True)
         ]
 

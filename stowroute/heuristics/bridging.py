@@ -43,7 +43,7 @@ def bridging(
 ) -> Iterator[Draft]:
     """Plans for the customers of `start` that use real roads only."""
     gaps, sparse = Gaps(loader.problem), sparseness(loader.problem) > SPARSE
-    customers = [*start.absent, *(stop for route in start.routes for stop in route.stops)]
+    customers = start.customers
     tolls = np.full(gaps.legs.shape, FIRST_TOLL * gaps.usual_leg)
     annealing_only = tuning.but(exchange=0, reload=0, sketch=0)
     current, whole, done = start, start if _is_whole(gaps, start) else None, 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.loaders.interface import Loaded, Loader
-from stowroute.problem.problem import Problem
+from stowroute.problem.problem import Problem, Stops
 
 Duty = tuple[Loaded, ...]  # one vehicle's routes, in turn
 
@@ -20,6 +20,17 @@ def duties_of(routes: Iterable[Loaded]) -> list[Duty]:
     for position, route in enumerate(routes, 1):
         duties[route.duty or -position] = (*duties.get(route.duty or -position, ()), route)
     return list(duties.values())
+
+
+def as_trips(duties: Iterable[Duty]) -> list[tuple[int, tuple[Stops, ...]]]:
+    """Each one's vehicle type and the stops of its trips."""
+    return [(duty[0].vehicle, tuple([route.stops for route in duty])) for duty in duties]
+
+
+def control_cost(loader: Loader, routes: Iterable[Loaded]) -> float:
+    """As `PlannerRules.shared_cost`."""
+    control = loader.problem.control
+    return control.shared_cost(as_trips(duties_of(routes))) if control.is_on else 0.0
 
 
 def as_duty(routes: Sequence[Loaded]) -> Duty:
@@ -63,14 +74,17 @@ class Draft(NamedTuple):
     def of(cls, loader: Loader, routes: Iterable[Loaded], absent: Iterable[int] = ()) -> "Draft":
         problem, routes, absent = loader.problem, tuple(routes), tuple(absent)
         cost = _cost_of(loader, routes) + gap_cost(loader, routes) + problem.skipping_cost(absent)
-        return cls(routes, absent, cost, problem.shortfall(absent))
+        if (shared := control_cost(loader, routes)) == np.inf:  # it is no plan, so it ranks below any that is
+            return cls(routes, absent, np.inf, (problem.size + 1, *problem.shortfall(absent)[1:]))
+        return cls(routes, absent, cost + shared, problem.shortfall(absent))
 
     @classmethod
-    def joined(cls, parts: Sequence["Draft"]) -> "Draft":
+    def joined(cls, loader: Loader, parts: Sequence["Draft"]) -> "Draft":
         routes = tuple(route for part in parts for route in part.routes)
         absent = tuple(customer for part in parts for customer in part.absent)
         shortfall = tuple(map(sum, zip(*(part.shortfall for part in parts), strict=True)))
-        return cls(routes, absent, sum(part.cost for part in parts), shortfall)
+        shared = control_cost(loader, routes) - sum(control_cost(loader, part.routes) for part in parts)
+        return cls(routes, absent, sum(part.cost for part in parts) + shared, shortfall)
 
     @property
     def rank(self) -> tuple[tuple[int, ...], float]:
@@ -81,6 +95,10 @@ class Draft(NamedTuple):
     def unserved(self) -> int:
         """The absent customers that may not be skipped."""
         return sum(self.shortfall)
+
+    @property
+    def customers(self) -> list[int]:
+        return [*self.absent, *(stop for route in self.routes for stop in route.stops)]
 
     @property
     def duties(self) -> list[Duty]:
@@ -104,7 +122,8 @@ class Draft(NamedTuple):
         absent = tuple(customer for customer in (*self.absent, *freed) if customer not in served)
         added = _cost_of(loader, new) + gap_cost(loader, routes) + problem.skipping_cost(absent)
         saved = _cost_of(loader, old) + gap_cost(loader, self.routes) + problem.skipping_cost(self.absent)
-        if not saved < 1e3 * (self.cost - saved + added):  # the difference would have few digits left
+        added, saved = added + control_cost(loader, routes), saved + control_cost(loader, self.routes)
+        if not abs(saved) < 1e3 * (self.cost - saved + added) < np.inf:  # or the difference has few digits left
             return Draft.of(loader, routes, absent)
         return Draft(routes, absent, self.cost - saved + added, problem.shortfall(absent))
 
@@ -124,4 +143,6 @@ class Draft(NamedTuple):
         vehicles = loader.problem.vehicles
         fixed = vehicles["fixed_cost"] @ (vehicles["count"] - self.spare(loader.problem))
         running = self.cost - fixed - gap_cost(loader, self.routes) - self.service_costs(loader).sum()
+        if loader.problem.control.is_on:
+            running -= loader.problem.control.moved(as_trips(self.duties))
         return float(max(running / served, 1e-9 * self.cost, 1e-12))

@@ -80,7 +80,9 @@ class Search:
             self.network.alone[customer, vehicle] = route.load_cost
         self.best = start
         urgency = np.where(self.problem.skip_costs < np.inf, -1, self.problem.levels)
-        newcomers = sorted(start.absent, key=lambda customer: (-urgency[customer], -self.network.remoteness[customer]))
+        groups, remoteness = self.network.groups, self.network.remoteness
+        is_locked = self.problem.control.rows["lock"] > 0  # these and the tied have the fewest places to choose from
+        newcomers = sorted(start.absent, key=lambda c: (-urgency[c], -groups[c], not is_locked[c], -remoteness[c]))
         settings = Schedule.plain_settings(self.loader, self.params)
         if len(newcomers) > MANY_NEWCOMERS and self._has_big_loads():  # a try that fails is slow, so it risks few
             settings |= {"tries": 1, "overfill": 0.0}

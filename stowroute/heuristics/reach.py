@@ -28,16 +28,17 @@ class Reach:
     def obstacle(self, vehicle: int, customer: int) -> str | None:
         """A sentence if no duty of this vehicle type can have the customer in it."""
         problem = self.problem
-        if not (cause := proven_limit(problem, vehicle, [(customer,)])) or self._is_direct_quickest:
+        if not (cause := proven_limit(problem, vehicle, [(customer,)])) or self._is_best_alone(customer):
             return cause
         start, end = int(problem.starts[vehicle]), int(problem.ends[vehicle])
         there, back = self._shortest(start, False)[:, customer], self._shortest(end, True)[:, customer]
         violation = problem.evaluator.lenient.violation_by_way_of(vehicle, customer, there, back)
         return in_words(problem, vehicle, [(customer,)], violation) if violation else None
 
-    @property
-    def _is_direct_quickest(self) -> bool:
-        return self.problem.instance.travel is None and self.problem.instance.rounding == "none"
+    def _is_best_alone(self, customer: int) -> bool:
+        """Whether no other stop can shorten its way, or take the time at its site."""
+        instance, setup = self.problem.instance, self.problem.control.rows["setup"][customer]
+        return instance.travel is None and instance.rounding == "none" and not setup
 
     def _shortest(self, depot: int, inwards: bool) -> np.ndarray:
         """[distance or time, place]: the least from the depot or to it, by any places."""

@@ -70,6 +70,9 @@ class Schedule:
         round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)[: problem.size + 1]
         rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
         self.penalties = rate * round_trips + fixed + 10 * self.unit
+        self.penalties += (
+            2 * problem.control.moved_price + problem.control.arrival_price if problem.control.is_on else 0
+        )
 
     def _measure(self, draft: Draft) -> None:
         problem = self.loader.problem

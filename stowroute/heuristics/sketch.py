@@ -176,7 +176,7 @@ class Sketcher:
         sketch = sketched(self.routers[lane], part, spare, quotas, iterations, self.halt)
         if budget.spent or not Draft.of(self.loader, sketch.routes, sketch.absent).beats(part):
             return part, part
-        customers = [*part.absent, *(stop for route in part.routes for stop in route.stops)]
+        customers = part.customers
         known = list(part.routes)
         duties = self._peeled(lane, sketch, spare - part.spare(problem), quotas, iterations, known, budget)
         duties = [self._reordered(lane, duty, known, budget) for duty in duties]

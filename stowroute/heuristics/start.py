@@ -9,7 +9,7 @@ from stowroute.heuristics.draft import Draft, Duty, as_duty, with_trip
 from stowroute.heuristics.reach import Reach
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
 from stowroute.problem.budget import Budget
-from stowroute.problem.evaluator.segments import ROAD, WINDOW
+from stowroute.problem.evaluator.segments import LOCKS, ORDER, PARTED, POSITION, ROAD, WINDOW
 from stowroute.problem.problem import SLACK, Problem, Stops
 
 SECONDS_ALONE = 2.0  # of CP-SAT, for a customer whom the fast loader cannot load
@@ -69,18 +69,24 @@ def repaired(
     tries: int | None = None,
 ) -> Draft:
     """The given duties, less the stops that keep them from loading or from being on time."""
-    waiting, routes = set(servable), list[Loaded]()
+    due, served, routes = set(servable), set[int](), list[Loaded]()
     spare, loaded = loader.problem.vehicles["count"].copy(), {route[:2]: route._replace(duty=0) for route in known}
     for wanted, listed in given:
-        trips = [stops for trip in listed if (stops := tuple(s for s in dict.fromkeys(trip) if s in waiting))]
-        while trips:  # those that one vehicle cannot drive go to the next
+        trips = [tuple(stop for stop in dict.fromkeys(trip) if stop in due and stop not in served) for trip in listed]
+        while trips := _without_torn(loader.problem, trips, served):  # what one vehicle cannot drive goes to the next
             types = [wanted] if wanted is not None and spare[wanted] else np.flatnonzero(spare).tolist()
             duty, trips = _one_duty(loader, types, trips, loaded, budget, tries)
             if duty:
                 routes += as_duty(duty)
                 spare[duty[0].vehicle] -= 1
-                waiting -= {stop for route in duty for stop in route.stops}
-    return Draft.of(loader, routes, sorted(waiting))
+                served |= {stop for route in duty for stop in route.stops}
+    return Draft.of(loader, routes, sorted(due - served))
+
+
+def _without_torn(problem: Problem, trips: list[Stops], served: set[int]) -> list[Stops]:
+    """Less the stops that must share a vehicle with a customer whom another serves."""
+    kept = (tuple(stop for stop in trip if served.isdisjoint(problem.control.partners(stop))) for trip in trips)
+    return list(filter(None, kept))
 
 
 def _one_duty(
@@ -135,10 +141,12 @@ def _mended(
 
 
 def _first_to_go(problem: Problem, vehicle: int, before: list[Stops], stops: Stops) -> int:
-    """The position of the first stop that makes the route late, or else of the last."""
+    """The position of the first stop that may not be there or makes the route late, or else of the last."""
+    if barred := [at for at, stop in enumerate(stops) if problem.ban(vehicle, (stop,))]:
+        return barred[0]
     lengths = range(1, len(stops))
     missed = problem.evaluator.violation(vehicle, [*before, stops])
-    if missed and missed.rule in (ROAD, WINDOW):
+    if missed and missed.rule in (POSITION, ORDER, PARTED, LOCKS, ROAD, WINDOW):
         return min(max(missed.position - sum(len(trip) + 1 for trip in before), 0), len(stops) - 1)
     return next((n for n in lengths if missed and not problem.in_time(vehicle, [*before, stops[:n]])), len(stops)) - 1
 
@@ -189,7 +197,7 @@ def with_singles(loader: Loader, draft: Draft) -> Draft:
     for customer in sorted(draft.absent, key=lambda customer: -problem.levels[customer]):
         options = [loader.alone[v, customer] for v in np.flatnonzero(spare).tolist() if (v, customer) in loader.alone]
         options = [route for route in options if problem.in_time(route.vehicle, [(customer,)])]
-        if options and problem.skip_costs[customer] == np.inf:
+        if options and problem.skip_costs[customer] == np.inf and not problem.control.partners(customer):
             singles.append(min(options, key=loader.cost))
             spare[singles[-1].vehicle] -= 1
     return draft.replacing(loader, (), singles)

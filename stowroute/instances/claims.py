@@ -27,6 +27,9 @@ def _has_claims(plan: Plan) -> bool:
 
 def _digest(instance: Instance, plan: Plan) -> str:
     """Of all that a proof can depend on, and of the claim itself, so that an edited plan does not inherit it."""
+    if not instance.service_time:  # no `service` then means 0
+        stated = tuple(customer.model_copy(update={"service": customer.service}) for customer in instance.customers)
+        instance = instance.model_copy(update={"customers": stated})
     day = _without_details(instance.model_dump(mode="json", exclude_none=True, exclude={"name", "doubts", "travel"}))
     claim = [plan.status, plan.bound and float(plan.bound), float(plan.cost), plan.vehicles, plan.left is None]
     digest = hashlib.sha256(json.dumps([day, claim]).encode())

@@ -5,6 +5,7 @@ from itertools import islice
 from math import inf
 
 from stowroute.instances import limits
+from stowroute.instances.control import control_faults
 from stowroute.instances.day import Day
 from stowroute.instances.faults import suggestion
 from stowroute.instances.records import figure
@@ -19,7 +20,7 @@ MOST_SLIPS = 3  # unknown products that are each told
 
 def contradictions(instance: Day) -> list[str]:
     goods = (_cargo, unmet_needs, _orders, _pieces, _kits)
-    checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, _places)
+    checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, control_faults, _places)
     return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
 
@@ -137,7 +138,7 @@ def _bans(instance: Day) -> Iterator[str]:
         if customer.vehicle_types == ():
             yield f"customers.{row}.vehicle_types {label}: is empty; leave it out to allow every type"
     if len(instance.vehicle_types) > MOST_TYPES_WITH_BANS:
-        for field in ("vehicle_types", "needs", "depots"):
+        for field in ("vehicle_types", "needs", "depots", "vehicle"):
             if any(getattr(customer, field) for customer in instance.customers):
                 yield f"vehicle_types: where customers list their {field}, the limit is {MOST_TYPES_WITH_BANS} types"
 

@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, field_serializer, model_validator
 
 from stowroute.instances.cargo import BoxType, PalletType
 from stowroute.instances.doubts import Doubts
@@ -12,7 +12,7 @@ from stowroute.instances.fleet import VehicleType
 from stowroute.instances.limits import MOST_TRAFFIC, oversized
 from stowroute.instances.places import Customer, Depot, Place
 from stowroute.instances.records import Document, Ids, Many, Size
-from stowroute.instances.settings import Costs, Rules, Traffic, Travel, Units
+from stowroute.instances.settings import Costs, Rules, ServiceTime, Traffic, Travel, Units
 
 NOWHERE = Depot()
 
@@ -52,6 +52,19 @@ class Day(Document):
     """Input that is planned with, but that may well be wrong. Every summary and report shows these first."""
     printed_details: Ids = ()
     """The names of the details, beside the known ones, that drivers and customers may see. Default: none."""
+    service_time: ServiceTime | None = None
+    """How long stops take. Default: each takes its own `service`."""
+
+    @field_serializer("customers", mode="wrap")
+    def _with_stated_services(self, customers: Any, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        """Beside a `service_time`, a `service` of 0 is not the same as none. A return type would change the schema."""
+        dumped = dump(customers)
+        for customer, fields in zip(customers, dumped, strict=False):
+            if not customer.has_service:
+                fields.pop("service", None)
+            elif self.service_time:
+                fields["service"] = float(customer.service)
+        return dumped
 
     @model_validator(mode="before")
     @classmethod

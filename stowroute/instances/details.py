@@ -42,4 +42,5 @@ _Texts = Annotated[
 ]
 
 Details = Converted[_Texts, Mapping[str, str]]
+Drivers = Converted[Annotated[dict[_Name, _Text], AfterValidator(FrozenTexts)] | None, Mapping[str, str] | None]
 NO_DETAILS = FrozenTexts()

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from stowroute.instances.details import NO_DETAILS, Details
+from stowroute.instances.details import NO_DETAILS, Details, Drivers
 from stowroute.instances.limits import MOST_BREAKS
 from stowroute.instances.records import (
     Amount,
@@ -16,6 +16,7 @@ from stowroute.instances.records import (
     Ids,
     Many,
     Number,
+    OptionalIds,
     OptionalWindow,
     Record,
     Size,
@@ -57,7 +58,7 @@ class VehicleType(Record):
     id: Id
     """The name of this type of vehicle."""
     count: Count | None = None
-    """How many vehicles of this type there are. Default: as many as needed."""
+    """How many vehicles of this type there are. Default: as many as `names` lists, or else as many as needed."""
     length: Size | None = None
     """Inside the hold, from the cab to the door."""
     width: Size | None = None
@@ -136,6 +137,15 @@ class VehicleType(Record):
     """Labels, such as `tail lift`, that a customer's `needs` may ask for."""
     details: Details = NO_DETAILS
     """Texts for the reports, such as `driver`. No solver reads them."""
+    names: OptionalIds = None
+    """Its vehicles, by registration or driver. No two in a day have the same name. Default: they have none."""
+    drivers: Drivers = None
+    """For the reports: the driver of each of its `names` that has one."""
+
+    @property
+    def owned(self) -> int | None:
+        """How many vehicles of this type there are; None if as many as needed."""
+        return self.count if self.names is None else len(self.names)
 
     def sets_any(self, fields: Iterable[str]) -> bool:
         """Whether one of these is not at its default."""

@@ -12,7 +12,7 @@ from stowroute.instances.doubts import MOST_DOUBTS, MOST_LISTED, NO_SPEED, OF_TH
 from stowroute.instances.fleet import Break, Rest, VehicleType
 from stowroute.instances.places import Customer, Depot, Place
 from stowroute.instances.plausibility import implausible
-from stowroute.instances.settings import Costs, Lift, Matrix, Rules, Traffic, Travel, Units
+from stowroute.instances.settings import Costs, Lift, Matrix, Rules, ServiceTime, Traffic, Travel, Units
 
 __all__ = [
     "BoxLine",
@@ -30,6 +30,7 @@ __all__ = [
     "Place",
     "Rest",
     "Rules",
+    "ServiceTime",
     "Traffic",
     "Travel",
     "Units",

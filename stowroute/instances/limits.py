@@ -24,6 +24,8 @@ MOST_SHEET_CELLS = 5_000_000
 MOST_CUSTOMERS = 50_000
 MOST_LINES = 200_000  # of all orders together
 MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_000}
+MOST_NAMES = 50_000  # of vehicles, in a day
+MOST_TIES = 200_000  # entries in all `together_with` and `before` lists
 MOST_DEPOTS = 200
 MOST_TRAFFIC = 100  # bands in a day
 MOST_WINDOWS = 32  # of one customer
@@ -54,6 +56,12 @@ def oversized(fields: dict[str, Any]) -> str | None:
         if (length := len(listed(fields.get(name)))) > most:
             return f"{name}: {past(length, most, name.replace('_', ' '))}"
     customers = records(listed(fields.get("customers")))
+    if (
+        names := sum(len(listed(kind.get("names"))) for kind in records(listed(fields.get("vehicle_types"))))
+    ) > MOST_NAMES:
+        return f"vehicle_types: {past(names, MOST_NAMES, 'names')}"
+    if (ties := sum(len(listed(c.get(name))) for c in customers for name in ("together_with", "before"))) > MOST_TIES:
+        return f"customers: {past(ties, MOST_TIES, 'entries in together_with and before')}"
     orders = customers + records(customer.get("collect") for customer in customers)
     lines = sum(len(listed(order.get(name))) for order in orders for name in ("goods", "boxes"))
     return f"customers: {past(lines, MOST_LINES, 'order lines')}" if lines > MOST_LINES else None

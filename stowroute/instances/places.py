@@ -2,7 +2,7 @@
 # mypy: disable-error-code="assignment"
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -22,6 +22,8 @@ from stowroute.instances.records import (
     Record,
     Span,
 )
+
+TIES = ("together_with", "before")  # the fields that put customers on one route
 
 _Windows = Annotated[tuple[Span, ...], Field(fail_fast=True, min_length=1, max_length=MOST_WINDOWS)]
 
@@ -67,7 +69,7 @@ class Customer(Place):
     id: Id
     """The customer's name or number. Each is listed once."""
     service: Amount = 0
-    """Time spent at the stop."""
+    """Time spent at the stop. Default: by the day's `service_time`, or else 0."""
     goods: Many[Goods] = ()
     """The order, on a day with `pallet_types`."""
     boxes: Many[BoxLine] = ()
@@ -100,6 +102,27 @@ class Customer(Place):
     """Texts for the reports, such as `name`, `address`, `postcode`, `phone` and `notes`. No solver reads them."""
     collect: Collection | None = None
     """What comes aboard here. It may be all that the customer has."""
+    vehicle: Id | None = None
+    """The name of the only vehicle that may serve it. Default: any."""
+    usual_vehicle: Id | None = None
+    """The name of its usual vehicle. A visit by any other costs `costs.moved_stop`."""
+    position: Literal["first", "last"] | None = None
+    """Its place on its route: `first` or `last`. Default: anywhere."""
+    together_with: OptionalIds = None
+    """Customers that are on its route, if it and they are served."""
+    before: OptionalIds = None
+    """Customers that are on its route and come after it, if it and they are served."""
+    site: Id | None = None
+    """A label that the accounts at one address share. Default: it is a site of its own."""
+
+    @property
+    def has_service(self) -> bool:
+        """Whether it states its own `service`, even if that is 0."""
+        return bool(self.service) or "service" in self.model_fields_set
+
+    @property
+    def tied_to(self) -> tuple[str, ...]:
+        return (self.together_with or ()) + (self.before or ())
 
     @property
     def all_windows(self) -> tuple[tuple[float, float], ...]:

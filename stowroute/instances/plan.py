@@ -12,7 +12,7 @@ from stowroute.instances.records import Count, Document, Flag, Id, Number, Recor
 
 # A sum of the instance's numbers may be larger than any one of them.
 Total = Annotated[float, Strict(), Field(allow_inf_nan=False)]
-Status = Literal["optimal", "feasible", "incomplete"]
+Status = Literal["optimal", "feasible", "incomplete", "invalid"]
 
 
 class Move(Record):
@@ -159,6 +159,8 @@ class Route(Record):
     """The id of the vehicle's type."""
     vehicle: Annotated[Count, Field(ge=1)] | None = None
     """The vehicle's number, from 1, where any type has `max_trips` above 1. Its routes are listed in order."""
+    vehicle_name: Id | None = None
+    """The vehicle's name, where its type has `names`."""
     loaded: Flag | None = None
     """True keeps the route as it is in a replan."""
     distance: Total | None = None
@@ -226,7 +228,7 @@ class Plan(Document):
     """Routes, loads and totals for one instance. Immutable."""
 
     status: Status
-    """`optimal` (proven), `feasible` (nobody is unserved) or `incomplete`."""
+    """`optimal` (proven), `feasible` (nobody is unserved), `incomplete`, or `invalid` (an edit broke a rule)."""
     cost: Total
     """The sum of the vehicles' costs, the skip costs and the prices in `costs`."""
     distance: Total
@@ -243,6 +245,10 @@ class Plan(Document):
     """A proven lower bound on the cost, if one was asked for, or the exact method or `pack` gave one."""
     proven_for: str | None = None
     """A digest that ties `optimal` and `bound` to the instance that they were proven for."""
+    now: Total | None = None
+    """The time of day of the last replan that was given one. What had happened by then stays."""
+    out: tuple[Id, ...] | None = None
+    """The vehicles that are off the road: each by its name or, if it has none, by the id of its type."""
     doubts: Doubts | None = None
     """The doubts of its instance."""
     routes: tuple[Route, ...]

@@ -29,7 +29,7 @@ def _named(vehicles: Sequence[VehicleType]) -> str:
 
 
 def _no_weight_limit(day: Day) -> Iterator[Doubt]:
-    unlimited = [vehicle for vehicle in day.vehicle_types if vehicle.max_weight is None and vehicle.count != 0]
+    unlimited = [vehicle for vehicle in day.vehicle_types if vehicle.max_weight is None and vehicle.owned != 0]
     orders = (order for customer in day.customers for order in (customer, customer.collect) if order)
     if unlimited and (
         any(order.weight or any(line.weight for line in order.goods) for order in orders)
@@ -43,7 +43,8 @@ def _rules_off(day: Day) -> Iterator[Doubt]:
     if not day.rules.stacking.startswith("bearing") and any(kind.bearing is not None for kind in day.box_types):
         message = "box types have a bearing, but it is not kept: set rules.stacking to bearing or bearing_simple"
         yield Doubt(kind="rule_off", message=message)
-    if day.costs.extra_visit and day.rules.split == "never":
+    has_sites = day.service_time or any(customer.site for customer in day.customers)  # if not today, then some days
+    if day.costs.extra_visit and day.rules.split == "never" and not has_sites:
         message = "costs.extra_visit is never paid, as no order is split: set rules.split to free or forced"
         yield Doubt(kind="rule_off", message=message)
     limited = [v for v in day.vehicle_types if any(getattr(v, name) is not None for name in _AXLE_LIMITS)]

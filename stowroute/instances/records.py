@@ -19,6 +19,7 @@ from stowroute.instances.faults import faults_of
 from stowroute.instances.limits import FASTEST, LARGEST_NUMBER, SLOWEST
 
 TOLERANCE = 1e-6
+DECIMALS = 9  # of a plan's figures. It drops the noise of floating point, far inside the tolerance
 
 Entry = TypeVar("Entry")
 Kept = TypeVar("Kept")

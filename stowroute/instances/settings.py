@@ -62,7 +62,22 @@ class Costs(Record):
     side_offset: Amount = 0
     """Price of each unit of length that a load's centre lies off the middle."""
     extra_visit: Amount = 0
-    """Price of each visit to a split customer after the first."""
+    """Price of each visit to a split customer, and of each arrival at a `site`, after the first."""
+    moved_stop: Amount | None = None
+    """Price of a visit by another than the customer's `usual_vehicle`. Default: 0, but a replan works one out."""
+
+
+class ServiceTime(Record):
+    """How long a stop takes."""
+
+    site: Amount = 0
+    """Time to park and get in. It is added to every service, unless the stop before is at the same `site`."""
+    stop: Amount = 0
+    """Time at each customer that has no `service` of its own."""
+    item: Amount = 0
+    """Further time there for each item, box or ready pallet that is delivered or collected."""
+    weight: Amount = 0
+    """Further time there for each unit of weight that is delivered or collected."""
 
 
 class Lift(Record):

@@ -138,6 +138,20 @@ def weight_of(instance: Instance, customer: Customer) -> float:
     return sum(line.weight for line in customer.goods) + sum(each[line.type] * line.count for line in customer.boxes)
 
 
+def service_of(instance: Instance, customer: Customer) -> float:
+    """How long a visit takes, apart from the time at its site."""
+    if not (rates := instance.service_time) or customer.has_service:
+        return customer.service
+    items, weight = sum(counts_of(customer)), weight_of(instance, customer)
+    if pickup := customer.collect:
+        collected = customer.model_copy(update={"goods": pickup.goods, "boxes": pickup.boxes, "weight": None})
+        items, weight = (
+            items + sum(counts_of(collected)),
+            weight + (pickup.weight or 0) + weight_of(instance, collected),
+        )
+    return rates.stop + rates.item * items + rates.weight * weight
+
+
 def without(instance: Instance, customer: Customer, shares: Sequence[Customer]) -> Customer | None:
     """What is left of the order; None if the shares are more than it."""
     if any(share.collect for share in shares):
@@ -187,7 +201,10 @@ def is_empty(instance: Instance, customer: Customer) -> bool:
 
 
 def with_customers(instance: Instance, customers: Sequence[tuple[int, Customer]]) -> Instance:
-    """The instance with other customers, each at the place of the customer with the given number, counted from 1."""
+    """The instance with other customers, each at the place of the customer with the given number, counted from 1.
+
+    Their rules may still name customers and vehicles that it lacks, which the solvers pass over.
+    """
     depots, travel = len(instance.all_depots), instance.travel
     places = [*range(depots), *(depots + number - 1 for number, _ in customers)]
     if travel:

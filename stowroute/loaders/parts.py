@@ -133,7 +133,7 @@ class PartLoader(ABC):
     def loader_of(self, parts: Parts) -> Loader:
         """Of a day that has these parts as its customers 1, 2 and so on. It is slow to make."""
         customers = [
-            (stop, self.order(stop).part(amount).model_copy(update={"apart_from": ()}))
+            (stop, self.order(stop).part(amount).model_copy(update={"apart_from": (), "vehicle": None}))
             for stop, amount in parts.items()
         ]
         return type(self.loader)(Problem(with_customers(self.instance, customers)))

@@ -6,13 +6,13 @@ from typing import Any
 from stowroute.instances.claims import proven_for
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import Left, Plan, Route, Stop
+from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import weight_of
 from stowroute.loaders.interface import Load
 from stowroute.packing.bounds import Bound
 from stowroute.packing.draft import Draft
 from stowroute.packing.filling import Filler, Pattern
 from stowroute.packing.reasons import Reasons
-from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.axles import axle_loads, masses_of, side_offset
 from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated

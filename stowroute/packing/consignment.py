@@ -44,7 +44,7 @@ class Consignment:
         measures = Measures(instance)
         self.measures = self._lot_measures(measures)
         vehicles = instance.vehicle_types
-        self.fleet = [limit(vehicle.count) for vehicle in vehicles]
+        self.fleet = [limit(vehicle.owned) for vehicle in vehicles]
         self.prices = _prices(instance)
         # By lot and vehicle type. False is a proof that no item of the lot can go on that type.
         self.fits = self._may_enter(measures) & self._allowed() & (np.array(self.fleet) > 0)

@@ -5,17 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from stowroute.errors import InvalidPlanError
-from stowroute.heuristics.draft import Duty, duties_of
+from stowroute.heuristics.draft import Duty, as_trips, duties_of
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import AxleLoads, Pause, Plan, Route, Stop, Unserved
+from stowroute.instances.records import DECIMALS
 from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.placements import Placements
 from stowroute.problem.axles import axle_loads, masses_of
 from stowroute.problem.budget import Budget
 from stowroute.problem.evaluator.evaluator import TripTimes
 from stowroute.problem.problem import Problem
-
-DECIMALS = 9  # drops the noise of floating point, far inside the rules' tolerance
 
 
 def assemble(
@@ -32,6 +31,9 @@ def assemble(
     loaded = [route for duty in duties for route in duty]
     loads = iter((placements or Placements()).of(loader, [route._replace(duty=0) for route in loaded], tidying))
     driven = [list(_duty(loader, duty, number, loads)) for number, duty in enumerate(duties, 1)]
+    if problem.control.names.by_name:
+        names = zip(driven, problem.control.vehicle_names(as_trips(duties)), strict=True)
+        driven = [[route.model_copy(update={"vehicle_name": name}) for route in own] for own, name in names]
     routes = [route for own in driven for route in own]
     skipped = sorted(customer for customer in reasons if problem.skip_costs[customer] < np.inf)
     reasons = {customer: reason for customer, reason in reasons.items() if problem.skip_costs[customer] == np.inf}
@@ -39,6 +41,7 @@ def assemble(
     goods = [float(problem.visits["weight"][list(route.stops)].sum()) for route in loaded]
     gap = round(max(goods, default=0.0) - min(goods, default=0.0), DECIMALS)
     cost = instance.costs.mixed_order * mixed + instance.costs.weight_gap * gap + problem.skipping_cost(skipped)
+    cost += _planners_prices(problem, duties, routes)
     for duty, own in zip(duties, driven, strict=True):
         cost += _driving_cost(problem, duty, own)
         for (_, stops, *_), route in zip(duty, own, strict=True):
@@ -62,6 +65,17 @@ def assemble(
         skipped=tuple(map(problem.name, skipped)) or None,
         unserved=tuple(Unserved(customer=problem.name(c), reason=reasons[c]) for c in sorted(reasons)),
     )
+
+
+def _planners_prices(problem: Problem, duties: Sequence[Duty], routes: Sequence[Route]) -> float:
+    """Of moved stops, and of further arrivals at sites."""
+    control, customers, cost = problem.control, problem.instance.customers, 0.0
+    if price := problem.instance.costs.moved_stop:
+        visits = zip((loaded.stops for duty in duties for loaded in duty), routes, strict=True)
+        cost = price * sum(
+            customers[s - 1].usual_vehicle not in (None, r.vehicle_name) for own, r in visits for s in own
+        )
+    return cost + (control.arrival_price * control.further_arrivals(as_trips(duties)) if control.is_on else 0.0)
 
 
 def _distances(problem: Problem, duty: Duty) -> list[float]:
@@ -94,7 +108,7 @@ def _route(
 ) -> Route:
     problem, arrivals, starts = loader.problem, times.arrivals, times.starts
 
-    leaves = [starts[position] + problem.visits["service"][stop] for position, stop in enumerate(route.stops)]
+    leaves = (starts + problem.services(route.stops)).tolist()
     if is_last and not problem.time[route.stops[-1], problem.ends[route.vehicle]]:
         leaves[-1] = arrivals[-1]  # with no road to linger on, it waits at the stop until its last depot opens
 

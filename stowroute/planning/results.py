@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from stowroute.instances.differences import Change, Retiming
 from stowroute.instances.plan import Plan
 
 LoadStatus = Literal["loaded", "impossible", "not_found", "no_vehicle"]
@@ -42,29 +43,19 @@ class TradeoffPoint:
 
 
 @dataclass(frozen=True)
-class Change:
-    """A customer who changed vehicles in a replan."""
-
-    customer: str
-    """The customer's id."""
-    before: tuple[int, ...]
-    """The numbers, from 1, of its routes in the old plan. Empty if it had none."""
-    after: tuple[int, ...]
-    """The same in the new plan."""
-
-
-@dataclass(frozen=True)
 class ReplanResult:
     """What `replan` returns."""
 
     plan: Plan
     """The new plan."""
     loaded: tuple[int, ...]
-    """The old numbers, from 1, of the routes that were kept as they were."""
+    """The old numbers, from 1, of the routes that were loaded or had left."""
     origins: tuple[int | None, ...]
     """For each route of `plan`, the number of the old route that it continues, or None."""
     changes: tuple[Change, ...]
-    """The customers who changed vehicles."""
+    """The customers who changed vehicles or trips."""
+    retimed: tuple[Retiming, ...] = ()
+    """Those whose service has moved by over 15 minutes."""
 
 
 class Interrupted(KeyboardInterrupt):

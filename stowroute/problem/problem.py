@@ -14,7 +14,9 @@ from stowroute.instances import travel
 from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.records import figure
+from stowroute.instances.shares import service_of
 from stowroute.jit.records import Table, new_table, table_of
+from stowroute.problem.control import PlannerRules
 from stowroute.problem.evaluator.evaluator import Evaluator
 from stowroute.problem.evaluator.rules import Places, UnderWay, horizon, is_working_day, new_rules
 from stowroute.problem.lines import Lines, longest_from
@@ -32,6 +34,10 @@ def barred(instance: Instance, customer: Customer, vehicle: VehicleType) -> str 
     """A sentence if this vehicle type may not serve the customer."""
     if customer.vehicle_types is not None and vehicle.id not in customer.vehicle_types:
         return f"the vehicle_types of customer {customer.id} do not list this type"
+    if customer.vehicle is not None and customer.vehicle not in (vehicle.names or ()):
+        is_there = any(customer.vehicle in (kind.names or ()) for kind in instance.vehicle_types)
+        which = "which is of another type" if is_there else "which is off the road or takes no more goods"
+        return f"customer {customer.id} is locked to the vehicle {customer.vehicle}, {which}"
     if lacking := [need for need in customer.needs if need not in vehicle.features]:
         return f"customer {customer.id} needs {', '.join(lacking)}, which is not among this type's features"
     depot = instance.all_depots[instance.start_of(vehicle)].id
@@ -50,12 +56,13 @@ class Problem:
         """
         self.instance, self.beside, self.under_way = instance, tuple(beside), dict(under_way or {})
         self.size = len(instance.customers)
-        # Whether it has rules beyond one window for each place. If not, kernels and proofs leave them out for speed.
-        self.working = is_working_day(instance) or bool(under_way)
         self.has_trips = instance.has_trips
         self.distance, self.time, self.time_factor = self._matrices()
         # Times count from the first opening of a depot, so that a far clock costs no precision.
         self.clock = min((depot.window or (0.0,))[0] for depot in instance.all_depots)
+        self.control = PlannerRules(instance, self.clock)
+        # Whether it has rules beyond one window for each place. If not, kernels and proofs leave them out for speed.
+        self.working = is_working_day(instance) or bool(under_way) or self.control.is_on
         self.starts, self.ends = self._depots()
         self.visits = self._visits()
         self.pickups = pickups_of(instance)
@@ -63,14 +70,16 @@ class Problem:
         self.collects_pieces = bool(self.pickups["pieces"].any())  # pallets or boxes, which need a place
         self.collects_last = self.collects and instance.rules.collections == "last"
         self.skip_costs = np.array([np.inf, *(limit(customer.skip_cost) for customer in instance.customers)])
+        is_told = [bool(promise and promise.is_told) for promise in self.control.promises]
+        self.skip_costs[1:] += self.control.moved_price * np.array(is_told)
         # By place: the rank of its priority among those of the customers who must be served, from 0 for the lowest.
-        priorities = [customer.priority for customer in instance.customers]
+        priorities = [2 * customer.priority + told for customer, told in zip(instance.customers, is_told, strict=True)]
         ranked = np.unique([p for p, skip in zip(priorities, self.skip_costs[1:], strict=True) if skip == np.inf])
         self.levels = np.searchsorted(ranked, [0, *priorities]) * (self.skip_costs == np.inf)
         longest_legs = longest_from(self.distance)
         self.vehicles = self._vehicles()
         self.conflicts = self._conflicts()
-        self.soft = bool(self.visits["late_cost"].any())
+        self.soft = bool(self.visits["late_cost"].any()) or self.control.is_timed
         ordinary = self._longest_ordinary_leg()
         self.has_huge_legs = bool(longest_legs.max() > ordinary)
         # The search puts fewest vehicles first by a fixed cost above the cost of any plan that drives no huge leg.
@@ -120,7 +129,7 @@ class Problem:
     @cached_property
     def evaluator(self) -> Evaluator:
         places = Places(self.distance, self.time, self.time_factor, self.clock, self.starts, self.ends)
-        return Evaluator(new_rules(self.instance, places, self.visits, self.under_way))
+        return Evaluator(new_rules(self.instance, places, self.visits, self.control.tables(), self.under_way))
 
     def _longest_ordinary_leg(self) -> float:
         """A longer one is a large number that marks a closed road."""
@@ -133,7 +142,7 @@ class Problem:
         """What no plan costs more than, given the longest leg from each place."""
         instance, from_depots = self.instance, longest_legs[self.starts].max()
         per_time = self.size * max(vehicle.time_cost + vehicle.overtime_cost for vehicle in instance.vehicle_types)
-        per_time += self.visits["late_cost"].sum()
+        per_time += self.visits["late_cost"].sum() + self.control.rows["drift_price"].sum()
         return float(
             self.vehicles["distance_cost"].max() * (longest_legs[1 : self.size + 1].sum() + self.size * from_depots)
             + self.size * self.vehicles["fixed_cost"].max()
@@ -142,6 +151,7 @@ class Problem:
             + instance.costs.side_offset * self.size * max(v.width or 0 for v in instance.vehicle_types)
             + (per_time * horizon(self.evaluator.rules, longest_from(self.time)) if per_time else 0)
             + self.skip_costs[np.isfinite(self.skip_costs)].sum()
+            + (self.control.dearest if self.control.is_on else 0)
         )
 
     def _visits(self) -> Table[Visit]:
@@ -157,7 +167,7 @@ class Problem:
         for visit, customer in zip(visits[1:], self.instance.customers, strict=True):
             boxes = [(line.count, box_types[line.type]) for line in customer.boxes]
             weight = sum(line.weight for line in customer.goods) + sum(count * box.weight for count, box in boxes)
-            visit["service"] = customer.service
+            visit["service"] = service_of(self.instance, customer)
             visit["weight"] = weight if customer.weight is None else customer.weight
             visit["volume"] = (
                 (customer.volume or 0)
@@ -167,17 +177,22 @@ class Problem:
             if (price := self.instance.lateness_cost(customer)) is not None:
                 visit["late_cost"] = price
                 visit["closes"] = NEVER if customer.latest is None else customer.latest - self.clock
-            if customer.vehicle_types is not None or customer.needs or customer.depots is not None:
+            if customer.vehicle_types is not None or customer.needs or customer.depots is not None or customer.vehicle:
                 kinds = enumerate(self.instance.vehicle_types)
                 visit["banned"] = sum(1 << row for row, kind in kinds if barred(self.instance, customer, kind))
+        visits["service"][1:] += self.control.site_time * (self.control.rows["site"][1:] == 0)
         return visits
+
+    def services(self, stops: Sequence[int]) -> np.ndarray:
+        """How long each stop of a trip takes."""
+        return self.visits["service"][list(stops)] + self.control.setups(stops)
 
     def _conflicts(self) -> list[set[int]]:
         """For each place, the customers that it may not share a vehicle with, whichever of the two said so."""
         places = {customer.id: place for place, customer in enumerate(self.instance.customers, 1)}
         conflicts: list[set[int]] = [set() for _ in range(self.size + 1)]
         for place, customer in enumerate(self.instance.customers, 1):
-            for other in map(places.__getitem__, customer.apart_from):
+            for other in filter(None, map(places.get, customer.apart_from)):
                 conflicts[place].add(other)
                 conflicts[other].add(place)
         return conflicts
@@ -186,7 +201,7 @@ class Problem:
         rows = [
             (
                 *(v.fixed_cost, v.distance_cost, limit(v.max_weight), limit(v.max_volume)),
-                *(min(limit(v.count), self.size), 1 << row if row < MOST_TYPES_WITH_BANS else 0),
+                *(min(limit(v.owned), self.size), 1 << row if row < MOST_TYPES_WITH_BANS else 0),
             )
             for row, v in enumerate(self.instance.vehicle_types)
         ]

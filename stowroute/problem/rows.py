@@ -20,7 +20,7 @@ class Visit(Row):
 
     opens: float  # service starts no earlier
     closes: float  # and no later
-    service: float  # how long it takes
+    service: float  # how long it takes, apart from its `Control.setup`
     weight: float  # of its goods
     volume: float  # of its goods
     due: float  # a later start is late

@@ -18,6 +18,12 @@ OVER_A_LIMIT = {
     segments.MAX_DRIVING: ("max_driving", "its driving takes at least {}"),
     segments.MAX_DURATION: ("max_duration", "the duty lasts at least {}"),
 }
+AGAINST_THE_PLANNER = {
+    segments.POSITION: "customer {own.id} must be {own.position} on its route (position), but {other.id} is in the way",
+    segments.ORDER: "customer {own.id} must come before {other.id} (before)",
+    segments.PARTED: "customers {other.id} and {own.id} must be on one trip (together_with or before)",
+    segments.LOCKS: "customer {own.id} is locked to the vehicle {own.vehicle}, and {other.id} to {other.vehicle}",
+}
 
 
 def broken_limit(problem: Problem, vehicle: int, trips: Sequence[Stops]) -> str | None:
@@ -42,6 +48,11 @@ def in_words(problem: Problem, vehicle: int, trips: Sequence[Stops], violation: 
     if rule in OVER_A_LIMIT:
         field, excess = OVER_A_LIMIT[rule]
         return f"{excess.format(figure(amount))}, over its {field} of {figure(getattr(kind, field))}"
+    if rule in AGAINST_THE_PLANNER:
+        customer = [stop for trip in trips for stop in (*trip, 0)][position]
+        own = problem.instance.customers[customer - 1]
+        other = problem.instance.customers[int(amount) - 1]
+        return AGAINST_THE_PLANNER[rule].format(own=own, other=other)
     origin, place = (
         _name(problem, end) for end in [leg for trip in problem.legs(vehicle, trips) for leg in trip][position]
     )

@@ -25,7 +25,7 @@ def instance_html(instance: Instance) -> str:
     sizes += [counted(len(instance.vehicle_types), "vehicle type"), f"loaded by {instance.cargo}"]
     vehicles = [
         [
-            *(kind.id, "any" if kind.count is None else kind.count, details_of(kind).get("driver")),
+            *(kind.id, "any" if kind.owned is None else kind.owned, details_of(kind).get("driver")),
             " \u00d7 ".join(short(side) for side in (kind.length, kind.width, kind.height) if side),
             kind.max_weight,
         ]

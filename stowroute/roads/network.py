@@ -88,7 +88,7 @@ def _doubts(instance: Instance, stands: list[Stand]) -> list[Doubt]:
 def _has_times(instance: Instance) -> bool:
     """Whether any of its figures is a time, or a price of time."""
     return (
-        bool(instance.traffic)
+        bool(instance.traffic or instance.service_time)
         or any(place.window for place in instance.places)
         or any(customer.service or customer.windows or customer.release for customer in instance.customers)
         or any(vehicle.sets_any(TIME_FIELDS) for vehicle in instance.vehicle_types)

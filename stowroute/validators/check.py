@@ -13,6 +13,7 @@ from stowroute.validators import (
     boxes,
     capacity,
     collecting,
+    control,
     duties,
     floor,
     moves,
@@ -34,7 +35,10 @@ def _floor_rules(trip: Trip) -> Iterator[Violation]:
         yield from capped(rule(pallets))
 
 
-ROUTE_RULES = (routing.roads, routing.bans, routing.suitability, routing.stops, collecting.collections_last)
+ROUTE_RULES = (
+    *(routing.roads, routing.bans, routing.suitability, routing.stops),
+    *(control.locks, control.order, collecting.collections_last),
+)
 LOAD_RULES = (capacity.weight, capacity.volume, collecting.contents)
 CARGO_RULES = {
     "weight": (),
@@ -54,12 +58,18 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
             *routing.visits(instance, plan),
             *routing.skips(instance, plan),
             *routing.fleet(instance, plan),
+            *control.names(trips),
+            *control.off_the_road(instance, plan),
+            *control.ties(trips),
             *splits.splits(instance, trips, split),
         ]
         all_duties = duties_of(trips)
         for duty in all_duties:
             found += _on_duty(duty)
-        return [*found, *totals.totals(instance, plan, all_duties)]
+        found += totals.totals(instance, plan, all_duties)
+        if plan.status == "invalid" and not found:
+            return [Violation("totals", "the status is invalid, but no rule is broken")]
+        return found
 
 
 def _packed(instance: Instance, plan: Plan) -> list[Violation]:

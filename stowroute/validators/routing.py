@@ -47,7 +47,7 @@ def skips(instance: Instance, plan: Plan) -> Iterator[Violation]:
 
 
 def fleet(instance: Instance, plan: Plan) -> Iterator[Violation]:
-    counts = {vehicle.id: vehicle.count for vehicle in instance.vehicle_types}
+    counts = {vehicle.id: vehicle.owned for vehicle in instance.vehicle_types}
     types: dict[int, str] = {}
     for number, route in enumerate(plan.routes):
         if route.vehicle_type not in counts:

@@ -87,7 +87,8 @@ def needless(instance: Instance, customer: Customer) -> Iterator[Violation]:
     if instance.rules.split != "forced" or instance.cargo != "weight":
         return
     for vehicle in instance.vehicle_types:
-        allowed = vehicle.count != 0 and vehicle.id in (customer.vehicle_types or [vehicle.id])
+        allowed = vehicle.owned != 0 and vehicle.id in (customer.vehicle_types or [vehicle.id])
+        allowed &= customer.vehicle is None or customer.vehicle in (vehicle.names or ())
         if allowed and (vehicle.max_weight is None or (customer.weight or 0) <= vehicle.max_weight):
             if not _serves_whole(instance, vehicle, customer):
                 continue

@@ -9,6 +9,7 @@ from stowroute.instances.plan import Plan, Stop
 from stowroute.instances.records import TOLERANCE, figure
 from stowroute.validators.balance import side_offset
 from stowroute.validators.capacity import goods_aboard, weight_aboard
+from stowroute.validators.control import arrivals, moved_stops
 from stowroute.validators.duties import Duty, duties_of
 from stowroute.validators.trip import Trip, one_for_each_vehicle
 from stowroute.validators.violation import Violation
@@ -27,7 +28,9 @@ def _totals_of(instance: Instance, duties: list[Duty], skipped: Collection[str] 
     gap, mixed = max(goods, default=0) - min(goods, default=0), sum(trip.route.mixed_orders for trip in trips)
     cost, late = costs.mixed_order * mixed + costs.weight_gap * gap, 0.0
     visits = [name for trip in trips for name in trip.position]
-    cost += costs.extra_visit * (len(visits) - len(set(visits)))
+    sites = [site for trip in trips for site in arrivals(trip)] if costs.extra_visit else []
+    cost += costs.extra_visit * (len(visits) - len(set(visits)) + len(sites) - len(set(sites)))
+    cost += costs.moved_stop * sum(map(moved_stops, trips)) if costs.moved_stop else 0.0
     soft = instance.has_soft_windows
     for duty in duties:
         cost += duty.vehicle.fixed_cost + duty.vehicle.distance_cost * duty.distance + duty.time_costs
@@ -83,7 +86,7 @@ def totals(instance: Instance, plan: Plan, duties: list[Duty]) -> Iterator[Viola
             yield from _compare(name, getattr(plan, name), true, doubt=doubt)
         for duty, trip in trips:
             yield from route_totals(duty, trip)
-    if (plan.status == "incomplete") != bool(plan.unserved):
+    if plan.status != "invalid" and (plan.status == "incomplete") != bool(plan.unserved):
         yield Violation("totals", f"the status is {plan.status}, with {len(plan.unserved)} customers unserved")
     yield from _bound(plan)
 

@@ -1,7 +1,7 @@
 """A plan's route beside the instance's records that it names: what every check starts from."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from stowroute.instances import travel
-from stowroute.instances.instance import BoxType, Customer, Depot, Instance, PalletType, VehicleType
+from stowroute.instances.instance import BoxType, Customer, Depot, Instance, PalletType, ServiceTime, VehicleType
+from stowroute.instances.instance import Collection as Pickup
 from stowroute.instances.plan import Box, Pallet, Plan, Route, Stop
 from stowroute.instances.shares import share_on
 from stowroute.validators.violation import Violation
 
 AT_DEPOT = -1  # in place of a stop's position, for what is loaded before the first
+NOTHING_COLLECTED = Pickup()
 
 
 @dataclass
@@ -22,7 +24,7 @@ class Trip:
     """Stops at unknown customers are left out here; the `visits` rule reports them.
 
     A split customer stands in `customers` with just the part of its order that this route carries, and has its
-    `collect` only on the route that takes it.
+    `collect` only on the route that takes it. Each one's `service` is the whole time that its stop takes.
     `destination` is None for a route that ends at its last stop; its last leg is then of no length.
     """
 
@@ -136,6 +138,9 @@ def trips_of(instance: Instance, plan: Plan, split: Collection[str], going_on: C
             if is_driven and (customer.id not in split or collectors.get(customer.id) == number):
                 collects = customer.collect
             found.append(part if part.collect is collects else part.model_copy(update={"collect": collects}))
+        if rates := instance.service_time:
+            services = _services(rates, whole, box_types)
+            found = [part.model_copy(update={"service": own}) for part, own in zip(found, services, strict=True)]
         return found
 
     return [
@@ -154,6 +159,24 @@ def trips_of(instance: Instance, plan: Plan, split: Collection[str], going_on: C
         )
         for at, (number, route) in enumerate(known.items())
     ]
+
+
+def _services(rates: ServiceTime, customers: Sequence[Customer], box_types: dict[str, BoxType]) -> Iterator[float]:
+    """Along a route. Each visit to a split customer takes as long as one with the whole order would."""
+
+    def weight_of_lines(order: Customer | Pickup) -> float:
+        boxes = sum(line.count * box_types[line.type].weight for line in order.boxes)
+        return boxes + sum(line.weight for line in order.goods)
+
+    for customer, previous in zip(customers, [None, *(customer.site for customer in customers)], strict=False):
+        pickup, service = customer.collect or NOTHING_COLLECTED, customer.service
+        if not customer.has_service:
+            items = sum(line.count for line in customer.goods + pickup.goods)
+            items += sum(line.count for line in customer.boxes + pickup.boxes)
+            weight = weight_of_lines(customer) if customer.weight is None else customer.weight
+            weight += (pickup.weight or 0) + weight_of_lines(pickup)
+            service = rates.stop + rates.item * items + rates.weight * weight
+        yield service if customer.site and customer.site == previous else service + rates.site
 
 
 def _in_parts(plan: Plan) -> set[str]:

@@ -57,7 +57,7 @@ class RelaxedDay:
         self.is_divisible[list(divisible)] = True
         self.is_due[self.customers] = np.isinf(problem.skip_costs[self.customers])
         self.skip_costs = np.where(self.is_due, np.inf, objective.per_skip)
-        self.fleet = np.array([limit(kind.count) for kind in instance.vehicle_types], float)
+        self.fleet = np.array([limit(kind.owned) for kind in instance.vehicle_types], float)
         self.trips = np.array([kind.max_trips for kind in instance.vehicle_types], float)
         # Every visit to a split order pays for being an extra one, and the first is paid back.
         self.per_visit = self.is_divisible * float(instance.costs.extra_visit * objective.is_cost)

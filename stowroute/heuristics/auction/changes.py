@@ -67,7 +67,29 @@ def draw_change(network: Network, auction: Auction, work: Workspace) -> tuple[in
             neighbours = network.neighbours[_any_of(work.stops, length, rng)]
             work.added[index] = _any_of(neighbours, min(params.near, len(neighbours)), rng)
         is_sound &= work.marks[work.added[index]] != turn.mark and not _is_among(work.added, index, work.added[index])
+    if network.has_groups:
+        dropped, added = (
+            _with_groups(network, work, work.dropped, dropped),
+            _with_groups(network, work, work.added, added),
+        )
+        is_sound &= min(dropped, added) >= 0
     return (dropped, added) if is_sound and length - dropped + added > 0 else (0, 0)
+
+
+@compiled
+def _with_groups(network: Network, work: Workspace, customers: np.ndarray, count: int) -> int:
+    """Adds the others of their groups who are, like them, on the trip or off the bid. -1 if those are too many."""
+    nodes, slot, total = work.state.nodes, work.turn[0].slot, count
+    for index in range(count):
+        first, other = customers[index], network.next_in_group[customers[index]]
+        while other != first:
+            is_alike = nodes[other].route == slot if nodes[first].route == slot else nodes[other].route < 0
+            if is_alike and not _is_among(customers, total, other):
+                if total == len(customers):
+                    return -1
+                customers[total], total = other, total + 1
+            other = network.next_in_group[other]
+    return total
 
 
 @inlined

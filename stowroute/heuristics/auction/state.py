@@ -12,7 +12,7 @@ from stowroute.heuristics.search.worker import Worker
 from stowroute.jit.records import Row, Table, Table2D, new_table, new_table_2d
 from stowroute.jit.reference import by_reference
 
-MOST_CHANGED = 2  # stops that one change drops, and that it adds
+MOST_CHANGED = 8  # stops that one change drops, and that it adds: two, with those who must share their vehicle
 LOAD_COST, TRY_NUMBER = range(2)  # of a trip, in `Auction.loads`
 
 

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from stowroute.heuristics.search.acceptance import accept
+from stowroute.heuristics.search.control import is_torn, shares_its_name
 from stowroute.heuristics.search.fleet import choose_vehicle, has_conflict
 from stowroute.heuristics.search.insertion import insert
 from stowroute.heuristics.search.loading import all_load
@@ -20,10 +21,11 @@ from stowroute.heuristics.search.routes import mark_changes, refresh_touched, un
 from stowroute.heuristics.search.ruin import ruin
 from stowroute.heuristics.search.skipping import drop_unprofitable
 from stowroute.heuristics.search.state import Best, Lists, State
-from stowroute.heuristics.search.timing import settle_touched
+from stowroute.heuristics.search.timing import retime, settle_touched
 from stowroute.jit.compiling import inlined, kernel
 from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import Cargo
+from stowroute.problem.evaluator.rules import is_controlled
 
 BUILDING_OPTIMISM = 0.8
 
@@ -73,6 +75,7 @@ def _is_acceptable(
     allowance -= drop_unprofitable(network, state, lists)
     allowance += priority_gain(network, state, lists)
     _release_pinned(network, state, memory, cargo)
+    _yield_locked_names(network, state)
     if not _are_on_time(state):
         return False
     state.totals[0].trial_gap = gap_cost(network, state)
@@ -91,7 +94,7 @@ def _refit_ruined(network: Network, state: State, memory: Memory, cargo: Cargo) 
     for entry in range(state.totals[0].touched):
         slot = state.journal.routes[entry].slot
         carried = choose_vehicle(network, state, memory.sizing, cargo, slot)
-        feasible &= carried and not has_conflict(network, state, slot)
+        feasible &= carried and not (has_conflict(network, state, slot) or is_torn(network, state, slot))
     return feasible
 
 
@@ -122,6 +125,15 @@ def _release_pinned(network: Network, state: State, memory: Memory, cargo: Cargo
     """Routes that were pinned to the favourite type while they grew may do with a cheaper one."""
     for entry in range(state.totals[0].touched if state.totals[0].favourite >= 0 else 0):
         choose_vehicle(network, state, memory.sizing, cargo, state.journal.routes[entry].slot)
+
+
+@inlined
+def _yield_locked_names(network: Network, state: State) -> None:
+    """A duty that had its name before a locked customer joined another now looks for a free one."""
+    for entry in range(state.totals[0].touched if is_controlled(network.rules) else 0):
+        slot = state.journal.routes[entry].slot
+        if shares_its_name(state, slot):
+            retime(network, state, slot, 0)
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 
 from stowroute.heuristics.search.fleet import is_apart, takes
 from stowroute.heuristics.search.legs import Room
-from stowroute.heuristics.search.links import add_up, join_trips, link
+from stowroute.heuristics.search.links import add_up, hold_name, join_trips, link
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.positions import EVERYWHERE, Position, best_position, nowhere
 from stowroute.heuristics.search.prices import driving_cost
@@ -16,6 +16,7 @@ from stowroute.heuristics.search.sizing import Sizing, collecting_leeway
 from stowroute.heuristics.search.state import ABSENT, NO_TRIP, State
 from stowroute.heuristics.search.timing import retime
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.problem.evaluator.rules import NO_NAME
 
 OPTIMISM = 0.5  # about the legs that have collected pieces aboard, which no estimate sees
 
@@ -29,6 +30,7 @@ def lay_out(network: Network, state: State, vehicle: int, stops: np.ndarray) -> 
         while route.first:
             state.nodes[route.first].route, route.first = ABSENT, state.nodes[route.first].next
         route.last = 0
+        hold_name(state, slot, NO_NAME)
     totals.slots, state.routes[0].vehicle = 0, vehicle
     for position in range(len(stops)):
         slot = totals.slots

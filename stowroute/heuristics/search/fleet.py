@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.control import moved_on
 from stowroute.heuristics.search.links import list_duty
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.sizing import Sizing, collecting_leeway, leeway
@@ -58,6 +59,7 @@ def choose_vehicle(network: Network, state: State, sizing: Sizing, cargo: Cargo,
         best, chosen = np.inf, route.vehicle
         for kind in range(len(network.vehicles)):
             cost = _cost_of_loads(network, state, sizing, cargo, slot, kind)
+            cost += moved_on(network, state, slot, kind) if cost < best else 0.0
             if cost < best:
                 cost += _least_driving(network, state, slot, kind, best - cost)
                 if cost < best:

@@ -5,10 +5,10 @@ import numpy as np
 from stowroute.heuristics.search.legs import weigh_legs
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.state import ABSENT, NO_TRIP, NO_VEHICLE, Lists, Node, State
-from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
-from stowroute.problem.evaluator.rules import distance_between
+from stowroute.problem.evaluator.rules import NO_NAME, distance_between
 
 
 @inlined
@@ -177,8 +177,9 @@ def drop_if_empty(state: State, slot: int) -> int:
     before, after = route.previous_trip, route.next_trip
     join_trips(state, before, after)
     hold_vehicle(state, slot, NO_VEHICLE)
+    hold_name(state, slot, NO_NAME)
     route.previous_trip = route.next_trip = NO_TRIP
-    route.distance = route.timing = route.delay_cost = route.duty_bulk = 0.0
+    route.distance = route.timing = route.delay_cost = route.prices = route.moved = route.duty_bulk = 0.0
     route.on_time = 1
     return before if before != NO_TRIP else after
 
@@ -193,6 +194,16 @@ def hold_vehicle(state: State, slot: int, kind: int) -> None:
         if kind != NO_VEHICLE:
             state.spare[kind] -= 1
         trip.holds = kind + 1
+
+
+@only_with("duties")
+def hold_name(state: State, slot: int, name: int) -> None:
+    """Likewise. The claims on NO_NAME mean nothing."""
+    trip = state.trips[slot]
+    if trip.name != name:
+        state.claims[trip.name] -= 1
+        state.claims[name] += 1
+        trip.name, state.holders[name] = name, slot
 
 
 @inlined

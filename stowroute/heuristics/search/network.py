@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.instances.control import linked_groups
 from stowroute.jit.compiling import Off, On, inlined
 from stowroute.jit.records import Table
 from stowroute.jit.reference import by_reference
@@ -37,13 +38,17 @@ class Network(NamedTuple):
     alone: np.ndarray  # [customer, vehicle type]: the load cost of loading it alone, or NO_LOAD
     conflicts: np.ndarray  # the customers whom each must travel apart from, one list after another
     first_conflict: np.ndarray  # by place: where its list begins
+    has_groups: int  # whether any customers must share a vehicle, by ties or by locks
+    groups: np.ndarray  # by place: the number of its group of such customers, from 1; or 0
+    next_in_group: np.ndarray  # by place: these links run round its group
+    next_locked: np.ndarray  # likewise round those who are locked to the same vehicle
     soft: int  # whether lateness has a price
     least_rate: float  # the lowest price of distance
     gap_price: float  # of the weight gap
     beside: np.ndarray  # the weights of loads outside the search, which count in the gap
     remoteness: np.ndarray  # by place: the distance from the nearest depot
     lone_cost: np.ndarray  # [customer, vehicle type]: of distance and time on a duty of its own; NaN until needed
-    skip_costs: np.ndarray  # by place; infinite for one who must be served
+    skip_costs: np.ndarray  # by place; infinite for one who must be served. An anchor's includes its free arrival
     levels: np.ndarray  # by place: the rank of its priority
     collects: int  # whether anything is collected, so that a route's legs have to be weighed one by one
     collects_last: int  # whether no delivery may follow a collection
@@ -63,6 +68,11 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
     is_one_way = instance.travel or not all(kind.returns for kind in instance.vehicle_types)
     has_windows = any(customer.all_windows for customer in instance.customers)
     neighbours, gaps = nearest_customers(problem.distance, problem.size, min(problem.size, NEIGHBOURS))
+    control, skip_costs = problem.control, problem.skip_costs.copy()
+    groups = np.zeros(problem.size + 1, np.int64)
+    for number, members in enumerate(linked_groups(control.links()), 1):
+        groups[members] = number
+    skip_costs[control.anchors(problem.skip_costs)] += control.arrival_price
     network = Network(
         rules=rules,
         duties=duties,
@@ -81,13 +91,17 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         alone=np.full((problem.size + 1, len(problem.vehicles)), NO_LOAD),
         conflicts=np.array([other for own in problem.conflicts for other in sorted(own)], np.int64),
         first_conflict=np.cumsum([0, *map(len, problem.conflicts)]),
+        has_groups=bool(groups.any()),
+        groups=groups,
+        next_in_group=_rings(groups),
+        next_locked=_rings(control.rows["lock"]),
         soft=problem.soft,
         least_rate=float(problem.vehicles["distance_cost"].min()),
         gap_price=float(problem.instance.costs.weight_gap),
         beside=np.array(problem.beside, float),
         remoteness=problem.remoteness,
         lone_cost=np.full((problem.size + 1, len(problem.vehicles)), np.nan),
-        skip_costs=problem.skip_costs,
+        skip_costs=skip_costs,
         levels=problem.levels,
         collects=problem.collects,
         collects_last=problem.collects_last,
@@ -95,6 +109,16 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         collected_bulk=loader.collected_bulk,
     )
     return by_reference(network)
+
+
+def _rings(labels: np.ndarray) -> np.ndarray:
+    """By place: the next with the same label, and after the last the first. A label of 0 is its own."""
+    following, latest = np.arange(len(labels)), dict[int, int]()
+    for place in np.flatnonzero(labels).tolist():
+        before = latest.get(labels[place], place)
+        following[place], following[before] = following[before], place
+        latest[labels[place]] = place
+    return following
 
 
 def _has_small_numbers(problem: Problem) -> bool:
@@ -107,7 +131,7 @@ def _is_even(problem: Problem) -> bool:
     """Whether every route takes as long backwards, and costs the same."""
     shifts = problem.evaluator.rules.shifts
     matrices = (problem.distance, problem.time) if problem.instance.travel else ()
-    if shifts["labelled"].any() or (shifts["start"] != shifts["end"]).any():
+    if problem.control.orders_stops or shifts["labelled"].any() or (shifts["start"] != shifts["end"]).any():
         return False
     return all(np.array_equal(legs, legs.T) for legs in matrices)
 

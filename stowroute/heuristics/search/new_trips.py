@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.control import joining_cost
 from stowroute.heuristics.search.links import join_trips, list_duty
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
@@ -64,7 +65,8 @@ def _cost_alone(network: Network, state: State, customer: int, kind: int) -> flo
         return np.inf
     if np.isnan(network.lone_cost[customer, kind]):
         network.lone_cost[customer, kind] = _driving_alone(network, state, customer, kind)
-    return network.vehicles[kind].fixed_cost + network.lone_cost[customer, kind] + state.settings[0].price * load_cost
+    cost = network.vehicles[kind].fixed_cost + network.lone_cost[customer, kind] + state.settings[0].price * load_cost
+    return cost + joining_cost(network, state, customer, NO_TRIP, NO_TRIP, kind)  # type: ignore[no-any-return]
 
 
 @compiled
@@ -96,10 +98,11 @@ def as_further_trip(network: Network, state: State, customer: int, best: Place) 
         route = state.routes[slot]
         if not route.length or (side == TRIP_BEFORE and route.previous_trip != NO_TRIP):
             continue
-        is_promising = _least_for_a_trip(network, customer, route.vehicle) < best.cost
+        joining = joining_cost(network, state, customer, NO_TRIP, state.trips[slot].first_trip, route.vehicle)
+        is_promising = joining + _least_for_a_trip(network, customer, route.vehicle) < best.cost
         if is_promising and _has_time(network, state, customer, slot, side):
             load_cost = float(network.alone[customer, route.vehicle])
-            best = _priced_trip(network, state, customer, Place(0.0, side, slot, route.vehicle, load_cost), best)
+            best = _priced_trip(network, state, customer, Place(joining, side, slot, route.vehicle, load_cost), best)
             tries -= 1
             if not tries:
                 break
@@ -130,7 +133,7 @@ def _has_time(network: Network, state: State, customer: int, slot: int, side: in
         duty = joined(kept(state.nodes[route.last].head), back, returning(shift, False))
     duty = joined(duty, no_leg(), leaving(shift, rules.terms[customer].release))
     there, is_last = leg_between(rules, shift, shift.start, customer), following == NO_TRIP
-    duty = joined(duty, there, at_customer(rules, customer, duty.ends + there.time))
+    duty = joined(duty, there, at_customer(rules, 0, customer, duty.ends + there.time))
     back = leg_between(rules, shift, customer, shift.end if is_last else shift.start)
     duty = joined(duty, back, returning(shift, is_last))
     return can_be_driven(rules, shift, duty) and (is_last or duty.ends <= state.trips[following].leave_by + SLACK)
@@ -144,7 +147,7 @@ def _priced_trip(network: Network, state: State, customer: int, place: Place, be
         return best
     cost = network.vehicles[place.vehicle].distance_cost * (least.distance - was.distance)
     cost += least.timing - (state.routes[first].timing if network.soft else was.time_cost)
-    cost += state.settings[0].price * place.estimate
+    cost += state.settings[0].price * place.estimate + place.cost
     if cost < best.cost and has_timetable(network.rules, state.labels, place.vehicle, stops):
         return Place(cost, place.slot, place.before, place.vehicle, place.estimate)
     return best

@@ -4,7 +4,7 @@ from stowroute.heuristics.search.links import take_out
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
 from stowroute.heuristics.search.state import Lists, State
-from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import below, uniform
 
 
@@ -78,6 +78,21 @@ def change_fleet(network: Network, state: State, lists: Lists, seed: int) -> Non
         if slot >= 0 and left:
             left -= 1
             _empty(network, state, lists, slot)
+
+
+@only_with("duties")
+def remove_partners(network: Network, state: State, lists: Lists) -> None:
+    """Mostly, those to whom the waiting are tied. They can leave their route only together."""
+    position, rules = 0, network.rules
+    if not len(rules.ties) or uniform(state.rng) > state.params.partners_chance:
+        return
+    while position < state.totals[0].waiting:
+        control, position = rules.controls[lists.waiting[position]], position + 1
+        for index in range(control.first_tie, control.end_tie):
+            other = rules.ties[index].other
+            if state.nodes[other].route >= 0:
+                touch(state, state.nodes[other].route)
+                take_out(network, state, lists, other)
 
 
 @inlined

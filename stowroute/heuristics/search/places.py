@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.control import home_of
 from stowroute.heuristics.search.fleet import carries, is_apart, is_pinned
 from stowroute.heuristics.search.legs import Room, may_have_room
 from stowroute.heuristics.search.network import Network
@@ -32,10 +33,15 @@ def cheapest_place(
     near = state.params.near_hard if is_hard else state.settings[0].near
     near = min(near if must_serve else state.params.near_skipped, neighbours)
     worth_far = network.least_rate * network.gaps[customer, neighbours - 1]
-    # The routes of near neighbours come first, then the ruined ones; those of far ones only while nothing is found.
-    for turn in range(1, neighbours + totals.touched if shared else 0):
+    home = home_of(network, state, customer)
+    at_home = 0 if home == NO_TRIP else state.trips[home].trips
+    # The trips where it belongs come first, then the routes of near neighbours, then the ruined ones; those of far
+    # neighbours only while nothing is found.
+    for turn in range(1 - at_home, neighbours + totals.touched if shared else -at_home):
         rank = turn if turn < near else turn - totals.touched
-        if near <= turn < near + totals.touched:
+        if turn < 1:
+            slot, rank, home = home, EVERYWHERE, state.routes[home].next_trip
+        elif near <= turn < near + totals.touched:
             slot, rank = state.journal.routes[turn - near].slot, neighbours
         elif turn < near or (must_serve and best.slot == NOWHERE and best.cost > worth_far):
             slot = state.nodes[network.neighbours[customer, rank]].route
@@ -122,7 +128,7 @@ def _added_anyway(network: Network, state: State, slot: int, customer: int, kind
     current, vehicle = network.vehicles[route.vehicle], network.vehicles[kind]
     if kind != route.vehicle:
         cost = vehicle.fixed_cost - current.fixed_cost
-        cost += (vehicle.distance_cost - current.distance_cost) * route.distance
+        cost += (vehicle.distance_cost - current.distance_cost) * route.distance + state.trips[slot].kept
     if settings.draining:
         bulk = state.routes[state.trips[slot].first_trip].duty_bulk
         cost += drain_discount(settings, current.fixed_cost, bulk)

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stowroute.heuristics.search.control import joining_cost, position_cost
 from stowroute.heuristics.search.legs import Room, first_position, has_room
 from stowroute.heuristics.search.network import Network, leg_into
 from stowroute.heuristics.search.state import State
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import uniform
-from stowroute.problem.evaluator.rules import Shift, has_duties
+from stowroute.problem.evaluator.rules import Shift, has_duties, is_controlled
 from stowroute.problem.evaluator.segments import (
     NOTHING,
     Leg,
@@ -22,6 +23,7 @@ from stowroute.problem.evaluator.segments import (
     kept,
     lateness_cost,
     leg_between,
+    service_after,
     time_cost,
     with_goods_of,
 )
@@ -35,7 +37,7 @@ class Position(NamedTuple):
     """Where on a route a customer could go."""
 
     detour: float  # infinite if nowhere
-    timing: float  # what it adds in time and lateness, with the search's noise
+    timing: float  # what it adds in time, lateness and a planner's prices, with the search's noise
     before: int  # the stop to follow, or 0
     cost: float  # of the two; if nowhere, what a position had to be below
 
@@ -45,6 +47,7 @@ class Request(NamedTuple):
     customer: int
     room: Room
     rate: float  # the price of distance
+    joining: float  # what the customer costs anywhere on the route
 
 
 @inlined
@@ -65,8 +68,12 @@ def best_position(
     shift = network.rules.shifts[route.vehicle]
     if has_duties(network.rules) and not _takes_one_more(network, state, shift, slot, customer):
         return nowhere(most)
-    request = Request(slot, customer, room, shift.distance_cost if shift.distance_cost else TIE)
-    if rank == EVERYWHERE or route.length <= state.params.short_route:
+    joining = joining_cost(network, state, customer, slot, state.trips[slot].first_trip, route.vehicle)
+    if is_controlled(network.rules) and joining > 0 and joining >= most:
+        return nowhere(most)
+    request = Request(slot, customer, room, shift.distance_cost if shift.distance_cost else TIE, joining)
+    has_its_end = is_controlled(network.rules) and network.rules.controls[customer].position > 0
+    if rank == EVERYWHERE or has_its_end or route.length <= state.params.short_route:
         return _best_of_all(network, state, shift, request, nowhere(most))
     return _best_nearby(network, state, shift, request, nowhere(most), rank)
 
@@ -124,9 +131,12 @@ def _or_after(network: Network, state: State, shift: Shift, request: Request, be
         return best
     if network.collects and not has_room(network, state, request.slot, before, customer, request.room):
         return best
-    timing, left = 0.0, best.cost - request.rate * detour
+    timing = request.joining + position_cost(network, state, customer, before, after)
+    left = best.cost - request.rate * detour
+    if is_controlled(network.rules) and not timing < left:
+        return best
     if network.timed:
-        timing = _added_timing(network, state, shift, request.slot, customer, before, there, onwards, left)
+        timing += _added_timing(network, state, shift, request.slot, customer, before, there, onwards, left)
     luck = uniform(state.rng)
     timing += state.settings[0].noise * luck
     if luck > state.params.blink and timing < left:
@@ -150,12 +160,24 @@ def _added_timing(
     rules, trip, nodes = network.rules, state.trips[slot], state.nodes
     after = nodes[before].next if before else state.routes[slot].first
     head = with_goods_of(rules, customer, kept(trip.departure), kept(nodes[before].head if before else trip.departure))
-    served = joined(head, there, at_customer(rules, customer, head.ends + there.time))
-    duty = joined(served, onwards, kept(nodes[after].tail if after else trip.arrival))
+    served = joined(head, there, at_customer(rules, before, customer, head.ends + there.time))
+    tail = kept(nodes[after].tail if after else trip.arrival)
+    if is_controlled(rules) and rules.controls[after].setup:
+        tail = _tail_after(network, state, shift, slot, customer, after)
+    duty = joined(served, onwards, tail)
     if not can_be_driven(rules, shift, duty):
         return np.inf
-    late = _added_lateness(network, state, shift, customer, served, after, most) if network.soft else 0.0
+    late = _added_lateness(network, state, shift, before, customer, served, after, most) if network.soft else 0.0
     return late + _added_time_cost(network, state, shift, slot, duty)
+
+
+@inlined
+def _tail_after(network: Network, state: State, shift: Shift, slot: int, previous: int, stop: int) -> Segment:
+    """The stop's tail if another came before it, which may change whether the vehicle is at its site already."""
+    node, trip = state.nodes[stop], state.trips[slot]
+    leg = leg_between(network.rules, shift, stop, node.next if node.next else trip.end)
+    rest = kept(state.nodes[node.next].tail if node.next else trip.arrival)
+    return joined(at_customer(network.rules, previous, stop, 0.0), leg, rest)
 
 
 @inlined
@@ -172,16 +194,18 @@ def _added_time_cost(network: Network, state: State, shift: Shift, slot: int, du
 
 @compiled
 def _added_lateness(
-    network: Network, state: State, shift: Shift, customer: int, head: Segment, after: int, most: float
+    network: Network, state: State, shift: Shift, before: int, customer: int, head: Segment, after: int, most: float
 ) -> float:
     """To the customer with whom `head` ends, and to its trip's stops from `after` on. It gives up past `most`."""
     rules, here = network.rules, customer
-    cost = lateness_cost(rules, customer, head.ends - rules.visits[customer].service)
+    cost = lateness_cost(rules, customer, head.ends - service_after(rules, before, customer))
     while after and cost < most:
-        leg, service, was = leg_between(rules, shift, here, after), rules.visits[after].service, state.nodes[after].head
-        head = joined(head, leg, at_customer(rules, after, head.ends + leg.time))
-        if head.ends <= was.ends:
+        leg, node = leg_between(rules, shift, here, after), state.nodes[after]
+        head = joined(head, leg, at_customer(rules, here, after, head.ends + leg.time))
+        start = head.ends - service_after(rules, here, after)
+        was = node.head.ends - service_after(rules, node.previous, after)
+        if head.ends <= node.head.ends and start <= was:
             break
-        cost += lateness_cost(rules, after, head.ends - service) - lateness_cost(rules, after, was.ends - service)
+        cost += lateness_cost(rules, after, start) - lateness_cost(rules, after, was)
         here, after = after, state.nodes[after].next
     return cost

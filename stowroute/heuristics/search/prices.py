@@ -12,7 +12,7 @@ def driving_cost(network: Network, route: Route) -> float:
     """All of a route's cost but its load's."""
     vehicle = network.vehicles[route.vehicle]
     fixed_cost = vehicle.fixed_cost if route.previous_trip == NO_TRIP else 0.0
-    return fixed_cost + vehicle.distance_cost * route.distance + route.timing if route.length else 0.0
+    return fixed_cost + vehicle.distance_cost * route.distance + route.timing + route.prices if route.length else 0.0
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Editing routes. An iteration edits in place, and undoes itself by copying back what its journal has kept."""
 
 from stowroute.heuristics.search.legs import weigh_legs
-from stowroute.heuristics.search.links import add_up, drop_if_empty, hold_vehicle, turn_round
+from stowroute.heuristics.search.links import add_up, drop_if_empty, hold_name, hold_vehicle, turn_round
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.state import EDITED, NO_TRIP, RELINKED, UNCHANGED, State
 from stowroute.heuristics.search.timing import retime
@@ -116,6 +116,7 @@ def undo(network: Network, state: State) -> None:
     for entry in range(totals.touched):
         slot = journal.routes[entry].slot
         hold_vehicle(state, slot, journal.trips[entry].holds - 1)
+        hold_name(state, slot, journal.trips[entry].name)
         copy_row(state.routes[slot], journal.routes[entry])
         copy_row(state.trips[slot], journal.trips[entry])
         for column in range(state.aboard.shape[1]):

@@ -1,7 +1,7 @@
 """The first half of an iteration: choosing the customers to insert, and their order."""
 
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.operators import change_fleet, remove_route, remove_strings
+from stowroute.heuristics.search.operators import change_fleet, remove_partners, remove_route, remove_strings
 from stowroute.heuristics.search.priorities import put_urgent_first
 from stowroute.heuristics.search.sizing import Sizing
 from stowroute.heuristics.search.skipping import call_up_skipped
@@ -10,7 +10,7 @@ from stowroute.heuristics.search.tails import swap_legs
 from stowroute.heuristics.search.trip_moves import move_trips
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
-from stowroute.problem.problem import SLACK
+from stowroute.problem.rows import NEVER, SLACK
 
 STRINGS, ROUTE, FLEET, TRIPS, TAILS = range(5)  # in the order of OPERATORS
 
@@ -32,6 +32,8 @@ def ruin(network: Network, state: State, lists: Lists, sizing: Sizing, allowance
         move_trips(network, state, sizing, seed)
     else:
         swap_legs(network, state, seed, allowance)
+    if operator < TRIPS:
+        remove_partners(network, state, lists)
     penalties += call_up_skipped(network, state, lists, seed)
     _sort_waiting(network, state, lists)
     put_urgent_first(network, state, lists)
@@ -79,6 +81,8 @@ def _sort_waiting(network: Network, state: State, lists: Lists) -> None:
 @inlined
 def _sort_key(network: Network, state: State, customer: int, order: float) -> float:
     params, visit = state.params, network.rules.visits[customer]
+    if network.has_groups and network.groups[customer]:  # the room that the first finds must last for the others
+        return -NEVER / network.groups[customer]
     if order < params.random_order_below:
         return uniform(state.rng)
     if order < params.largest_first_below:

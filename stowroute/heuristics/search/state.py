@@ -54,6 +54,8 @@ class Route(Row):
     estimate: float  # the loader's estimate of `load_cost`; NaN until it is needed
     timing: float  # the cost of lateness, time and overtime; a duty's first trip has that of the whole duty
     delay_cost: float  # the part of that which segments do not see, as of when the duty was last settled
+    prices: float  # on a first trip: those of its duty's arrivals and moved stops
+    moved: float  # the part of that which is for moved stops
     first: int  # its first stop, or 0
     last: int  # its last stop, or 0
     length: int  # the number of stops
@@ -106,6 +108,9 @@ class Trip(Row):
     end: int  # the place where it ends
     first_trip: int  # the slot of that of its duty
     holds: int  # 1 + the type of the vehicle that it has taken from `State.spare`, or 0
+    name: int  # that it has claimed for its duty, or NO_NAME; only a first trip has one
+    lock: int  # on a first trip: the name that its duty must have, or NO_NAME
+    kept: float  # likewise: what its name saves
 
 
 class Place(NamedTuple):
@@ -194,6 +199,8 @@ class State(NamedTuple):
     labels: Labels  # working space for timetables
     duty: np.ndarray  # working space for one duty's stops, with a 0 after each trip
     slots: np.ndarray  # working space for the slots of four duties
+    claims: np.ndarray  # by name: the duties that have it, here or with another worker
+    holders: np.ndarray  # by name: the slot that claimed it last
     shortfall: np.ndarray  # [0 or 1, priority]: how many more are absent than in the best plan; and working space
 
 
@@ -245,6 +252,8 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
         labels=new_labels(if_duties * size),
         duty=whole(2 * size + 2),
         slots=np.zeros((4, if_duties * size), np.int64),
+        claims=whole(len(network.rules.name_types)),
+        holders=whole(len(network.rules.name_types)),
         shortfall=np.zeros((2, network.levels.max() + 1), np.int64),
     )
     lists = Lists(whole(size), whole(size), whole(size), np.zeros(size), whole(size), _chances(network, params))

@@ -7,12 +7,13 @@ that would be accepted is `settled` by its true timetable.
 
 import numpy as np
 
-from stowroute.heuristics.search.links import hold_vehicle, join, list_duty, noted
+from stowroute.heuristics.search.control import name_duty
+from stowroute.heuristics.search.links import hold_name, hold_vehicle, join, list_duty, noted
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.state import NO_TRIP, NO_VEHICLE, UNCHANGED, State
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.problem.evaluator.departure import timing_cost
-from stowroute.problem.evaluator.rules import Shift, has_duties
+from stowroute.problem.evaluator.rules import NO_NAME, Shift, has_duties, is_controlled
 from stowroute.problem.evaluator.segments import (
     NOTHING,
     Segment,
@@ -29,6 +30,7 @@ from stowroute.problem.evaluator.segments import (
     leg_of,
     no_leg,
     returning,
+    service_after,
     time_cost,
 )
 
@@ -44,6 +46,8 @@ def retime(network: Network, state: State, slot: int, added: int) -> None:
     route = state.routes[slot]
     if network.soft or not route.previous_trip == route.next_trip == NO_TRIP or _delays_trip(network, state, added):
         added = 0
+    if is_controlled(network.rules):  # the new stop may change the service of the next
+        added = 0
     while state.routes[slot].previous_trip != NO_TRIP:
         slot = state.routes[slot].previous_trip
     rules, first, kind = network.rules, slot, state.routes[slot].vehicle
@@ -53,6 +57,9 @@ def retime(network: Network, state: State, slot: int, added: int) -> None:
         route = state.routes[slot]
         route.vehicle, route.timing, state.trips[slot].first_trip = kind, 0.0, first
         hold_vehicle(state, slot, kind if slot == first else NO_VEHICLE)
+        if is_controlled(rules):
+            hold_name(state, slot, NO_NAME)
+            route.prices = route.moved = 0.0
         if network.timed:
             duty = _make_heads(network, state, shift, slot, duty, added)
         late, distance, bulk = late + route.timing, distance + route.distance, bulk + route.bulk
@@ -61,6 +68,8 @@ def retime(network: Network, state: State, slot: int, added: int) -> None:
     route, whole = state.routes[first], state.trips[first]
     is_counted_out = broken_count(rules, shift, trips, longest).rule != NOTHING
     route.on_time = distance < np.inf and can_be_driven(rules, shift, duty) and not is_counted_out
+    if is_controlled(rules):
+        route.on_time &= name_duty(network, state, first)
     whole.distance, whole.trips = distance, trips
     whole.time_cost = time_cost(rules, shift, duration(duty)) if route.on_time else 0.0
     route.timing, route.duty_bulk = late + whole.time_cost, bulk
@@ -101,15 +110,15 @@ def _make_heads(network: Network, state: State, shift: Shift, slot: int, head: S
         here = state.nodes[added].previous
         head = kept(state.nodes[here].head)
     while stop:
-        leg = leg_of(rules, shift, here, stop, state.nodes[stop].leg)
-        head = joined(head, leg, at_customer(rules, stop, head.ends + leg.time))
+        leg, previous = leg_of(rules, shift, here, stop, state.nodes[stop].leg), state.nodes[stop].previous
+        head = joined(head, leg, at_customer(rules, previous, stop, head.ends + leg.time))
         # Without duties only the times matter, and waiting soon makes up for the new stop.
         if added and stop != added and not has_duties(rules) and head.ends == state.nodes[stop].head.ends:
             here, head = route.last, kept(state.nodes[route.last].head)
             break
         keep(noted(state, stop).head, head)
         if network.soft:
-            route.timing += lateness_cost(rules, stop, head.ends - rules.visits[stop].service)
+            route.timing += lateness_cost(rules, stop, head.ends - service_after(rules, previous, stop))
         here, stop = stop, state.nodes[stop].next
     leg = leg_of(rules, shift, here, trip.end, state.nodes[here].onward if route.first else route.distance)
     return joined(head, leg, returning(shift, route.next_trip == NO_TRIP))
@@ -126,7 +135,8 @@ def _make_tails(network: Network, state: State, shift: Shift, slot: int, tail: S
         tail = kept(state.nodes[after].tail)
     while stop:
         node = state.nodes[stop]
-        tail = joined(at_customer(rules, stop, 0.0), leg_of(rules, shift, stop, after, node.onward), tail)
+        onward = leg_of(rules, shift, stop, after, node.onward)
+        tail = joined(at_customer(rules, node.previous, stop, 0.0), onward, tail)
         if added and stop != added and not has_duties(rules) and tail.begin_by == node.tail.begin_by:
             break
         keep(noted(state, stop).tail, tail)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stowroute.heuristics.draft import Draft, as_duty
+from stowroute.heuristics.draft import Draft, as_duty, as_trips, duties_of
 from stowroute.heuristics.parameters import SearchParams
 from stowroute.heuristics.search.anneal import anneal
 from stowroute.heuristics.search.memory import Answer, Memory, new_pool, teach
@@ -27,7 +27,10 @@ POLL = 0.02  # seconds between looks at whether a kernel should stop
 
 
 class Task(NamedTuple):
-    """A round's work. `penalties` is what leaving each customer out costs; the round raises them in place."""
+    """A round's work. `penalties` is what leaving each customer out costs; the round raises them in place.
+
+    `whole` is the plan of which the draft is a part, if others work on the rest meanwhile.
+    """
 
     draft: Draft
     spare: np.ndarray
@@ -35,6 +38,7 @@ class Task(NamedTuple):
     settings: dict[str, float]
     iterations: int
     newcomers: Sequence[int] = ()
+    whole: Draft | None = None
 
 
 class Outcome(NamedTuple):
@@ -66,6 +70,10 @@ class Worker:
         return int(self.state.totals["iterations"][0])
 
     def run(self, task: Task, halt: np.ndarray) -> Outcome:
+        held = self._held_back(task)
+        if held:
+            absent = tuple(customer for customer in task.draft.absent if customer not in held)
+            task = task._replace(draft=task.draft._replace(absent=absent))
         members = self._install(task)
         state, iterations = self.state, task.iterations if len(members) else 0
         newcomers = np.array(task.newcomers, np.int64)
@@ -73,9 +81,17 @@ class Worker:
         self._slots = int(state.totals["slots"][0])
         task.penalties[members] = state.nodes["penalty"][members]
         return Outcome(
-            self._draft(members, state.routes, state.nodes["next"].copy(), state.totals["cost"][0]),
-            self._draft(members, self.best.routes, self.best.next, state.totals["best_cost"][0]),
+            self._draft(members, held, state.routes, state.nodes["next"].copy(), state.totals["cost"][0]),
+            self._draft(members, held, self.best.routes, self.best.next, state.totals["best_cost"][0]),
         )
+
+    def _held_back(self, task: Task) -> list[int]:
+        """The absent customers who must share a vehicle with one whom another worker has."""
+        groups = self.network.groups
+        if not (task.whole and task.draft.absent and self.network.has_groups):
+            return []
+        foreign = set(groups[list(set(task.whole.customers).difference(task.draft.customers))].tolist()) - {0}
+        return [customer for customer in task.draft.absent if groups[customer] in foreign]
 
     def clear(self, noise: float) -> None:
         """Empties its state, for `editing`. The noise is on insertion costs."""
@@ -94,17 +110,16 @@ class Worker:
         routes = task.draft.routes
         stops = np.fromiter(chain.from_iterable(route.stops for route in routes), np.int64)
         left_out = np.array(task.draft.absent, np.int64)
-        may_skip = problem.skip_costs < np.inf
+        may_skip, skip_costs = problem.skip_costs < np.inf, self.network.skip_costs
         absent, skipped = left_out[~may_skip[left_out]], left_out[may_skip[left_out]]
         members, vacant = np.concatenate([stops, left_out]), np.arange(len(routes), len(state.routes))[::-1]
         self._set_routes(routes)
+        self._set_names(task)
         state.nodes["route"], state.nodes["listed"] = FOREIGN, -1
-        state.nodes["penalty"] = np.where(
-            may_skip, problem.skip_costs * task.settings.get("skip_factor", 1), task.penalties
-        )
+        state.nodes["penalty"] = np.where(may_skip, skip_costs * task.settings.get("skip_factor", 1), task.penalties)
         state.nodes["route"][left_out] = ABSENT
         state.nodes["listed"][absent], state.nodes["listed"][skipped] = np.arange(len(absent)), SKIPPED
-        state.totals["skipped"], state.totals["cost"] = len(skipped), problem.skip_costs[skipped].sum()
+        state.totals["skipped"], state.totals["cost"] = len(skipped), skip_costs[skipped].sum()
         for column, name, values in (
             (lists.members, "members", members),
             (lists.absent, "absent", absent),
@@ -131,7 +146,20 @@ class Worker:
             if route.duty:
                 latest[route.duty] = slot
 
-    def _draft(self, members: np.ndarray, table: Table[Route], following: np.ndarray, cost: float) -> Draft:
+    def _set_names(self, task: Task) -> None:
+        """The best for the whole plan. A duty that merely took the best that is left might take another's."""
+        control, claims = self.loader.problem.control, self.state.claims
+        claims[:] = 0
+        if control.is_on and len(claims) > 1:
+            slots, duties = {route: n for n, route in enumerate(task.draft.routes)}, (task.whole or task.draft).duties
+            for duty, name in zip(duties, control.naming(as_trips(duties)), strict=True):
+                claims[name] += 1
+                if duty[0] in slots:
+                    self.state.trips["name"][slots[duty[0]]] = name
+
+    def _draft(
+        self, members: np.ndarray, held: list[int], table: Table[Route], following: np.ndarray, cost: float
+    ) -> Draft:
         problem, slots = self.loader.problem, np.flatnonzero(table["length"][: self._slots])
         rows = table[slots]
         stops = np.zeros(rows["length"].sum(), np.int64)
@@ -144,10 +172,20 @@ class Worker:
         )
         if problem.has_trips:
             routes = tuple(_by_duty(dict(zip(slots.tolist(), routes, strict=True)), table))
-        absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else ()
+        absent = np.setdiff1d(members, stops).tolist() if len(stops) < len(members) else []
+        if problem.control.is_on:
+            cost += self._correction(routes, absent, rows["moved"].sum()) + problem.skipping_cost(held)
+            absent += held
         if problem.has_huge_legs:  # adding one and taking it off again costs the running total its digits
             return Draft.of(self.loader, routes, absent)
         return Draft(routes, tuple(absent), float(cost), problem.shortfall(absent))
+
+    def _correction(self, routes: Sequence[Loaded], absent: list[int], moved: float) -> float:
+        """From the kernels' cost to the true one, which has the best names and the free arrivals."""
+        problem, duties = self.loader.problem, as_trips(duties_of(routes))
+        skipped = self.network.skip_costs[absent]
+        true = problem.control.least_moved(duties) + problem.control.shared_cost(duties) + problem.skipping_cost(absent)
+        return float(true - moved - skipped[skipped < np.inf].sum())
 
 
 def run_tasks(

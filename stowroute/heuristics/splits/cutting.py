@@ -33,7 +33,7 @@ def shuttles(problem: Problem, vehicle: int, place: int) -> int:
 def free_vehicles(loader: Loader) -> np.ndarray:
     """Of each type, less the share of them that is needed by customers who load on no other."""
     problem = loader.problem
-    free = np.array([limit(kind.count) for kind in problem.instance.vehicle_types], float)
+    free = np.array([limit(kind.owned) for kind in problem.instance.vehicle_types], float)
     for place in range(1, problem.size + 1):
         if len(able := [vehicle for vehicle in range(len(free)) if (vehicle, place) in loader.alone]) == 1:
             free[able[0]] -= shares_of_vehicles(loader, place)[able[0]] / shuttles(problem, able[0], place)

@@ -96,6 +96,8 @@ class Outline:
         cost += problem.skipping_cost(self.absent) if self.absent else 0.0
         if costs.weight_gap and (weights := [*(self._weight(trip, loader) for trip in trips), *beside]):
             cost += costs.weight_gap * (max(weights) - min(weights))
+        if problem.control.is_on:
+            cost += problem.control.shared_cost([(duty.vehicle, duty.routes) for duty in self.duties])
         fresh = sum(duty.vehicle not in problem.under_way for duty in self.duties) if costs.fewest_vehicles else 0
         return Rank(prices.shortfall(tuple(sorted(self.absent))), fresh, cost)
 

@@ -48,7 +48,7 @@ class Resplitter:
             # Where kits share a box type, a plan from elsewhere may be whole only by another reading of its lines.
             broken = (c for c, amount in trip.parts.items() if self.loader.order(c).whole_sets(amount) != amount)
             self.splittable.difference_update(broken)
-        self.fleet = [limit(kind.count) for kind in self.problem.instance.vehicle_types]
+        self.fleet = [limit(kind.owned) for kind in self.problem.instance.vehicle_types]
         self.prices = Prices(stower.loader)
         self.prices.per_visit += TIE * self._unit(start)
         self.inserter = Inserter(stower, self.prices, self.splittable, self.random)
@@ -80,8 +80,15 @@ class Resplitter:
             absent = tuple(customer for customer in self.best.absent if customer not in district.plan.absent)
             for better in self._anneal(district, int(steps), budget):
                 plan = SplitPlan((*district.others, *better.duties), (*absent, *better.absent))
-                if max(plan.visits.values(), default=0) <= MOST_PARTS:
+                if max(plan.visits.values(), default=0) <= MOST_PARTS and self._suits_the_others(plan):
                     self.best = plan
+
+    def _suits_the_others(self, plan: SplitPlan) -> bool:
+        """A district knows nothing of the names, sites and tied customers that the other vehicles have."""
+        if not self.problem.control.is_on:
+            return True
+        rank = self.rank(plan)
+        return rank.cost < math.inf and rank.beats(self.rank(self.best))
 
     def _seeds(self) -> list[int]:
         """The customers around whom a split could gain. The absent, while there are any, get half of the districts."""

@@ -51,7 +51,7 @@ def _exchanged(context: Context, draft: Draft, penalties: Mapping[int, float], s
 
 
 def _market(context: Context, draft: Draft, penalties: Mapping[int, float]) -> Market:
-    problem, customers = context.loader.problem, [*draft.absent, *(s for route in draft.routes for s in route.stops)]
+    problem, customers = context.loader.problem, draft.customers
     penalties = {**penalties, **{c: cost for c in customers if (cost := problem.skip_costs.item(c)) < np.inf}}
     unit = max(
         draft.unit(context.loader), max(penalties.values(), default=0) / MOST_UNITS

@@ -57,6 +57,18 @@ class Substitutes:
             self._make_room_for(customer)
         self.table, self.stops = variants.table[: variants.filled[0]], variants.stops[: variants.filled[0]]
         self._allow_for_timetables(driving)
+        self._keep_groups()
+
+    def _keep_groups(self) -> None:
+        """Those who must share a vehicle stay where they are, since the master would part them."""
+        network = self.worker.network
+        if network.has_groups:
+            is_bound = network.groups[self.stops] > 0
+            stays = is_bound & (self.owners[self.stops] == self.table["route"][:, None])
+            bound = np.array([np.count_nonzero(network.groups[list(route.stops)]) for route in self.routes])
+            parts = (stays != is_bound).any(axis=1) | (stays.sum(axis=1) != bound[self.table["route"]])
+            self.table["load_cost"][parts] = self.table["least"][parts] = NO_LOAD
+            self.unchecked[parts] = False
 
     def _allow_for_timetables(self, driving: np.ndarray) -> None:
         """Segments know no breaks or traffic. Until a variant is checked, these are taken to cost what they do now."""
@@ -80,6 +92,9 @@ class Substitutes:
             serving = shift["time_cost"] * problem.visits["service"][places[1:-1]]
             reach[places[1:-1]] = np.maximum(legs[:-1] + legs[1:] - shortcuts, 0) + serving
             driven += legs[legs < NEVER * 1e-9].sum()
+        reach[served] += (
+            problem.control.moved_price + problem.control.arrival_price * (problem.control.rows["site"] > 0)[served]
+        )
         reach[served] += self.params.reach * driven / (served.sum() + len(self.routes)) or np.inf
 
     def _add_pooled(self, pool: Pool) -> None:

@@ -154,7 +154,7 @@ def add_pooled(
         )
         if least.timing < np.inf and _has_room(variants, stops):
             variant, vehicle = _next_row(variants, route, entry.vehicle, stops), network.vehicles[entry.vehicle]
-            variant.driving = vehicle.fixed_cost + vehicle.distance_cost * least.distance + least.timing
+            variant.driving = vehicle.fixed_cost + vehicle.distance_cost * least.distance + least.timing + least.prices
             variant.load_cost, variant.least, variant.try_number = entry.load_cost, entry.load_cost, entry.try_number
             variants.filled[0] += 1
 

@@ -7,9 +7,10 @@ import numpy as np
 from stowroute.heuristics.draft import Draft
 from stowroute.loaders.interface import Loader
 from stowroute.problem.rows import Stops
-from stowroute.problem.violations import broken_limit, proven_limit
+from stowroute.problem.violations import AGAINST_THE_PLANNER, broken_limit, proven_limit
 
 POSITIONS = 4  # that are looked at for one customer, since a day may leave thousands out
+MOST_TRIED = 100  # positions, in search of those
 OUTRANKED = (
     "; it gives way to customers of a higher priority. A higher number is more urgent: if 1 is your most urgent, head "
     "the column priority_rank, or call it that in the columns table"
@@ -34,7 +35,8 @@ class NearbyLimits:
 
     def limit(self, customer: int, able: list[int]) -> str:
         """What keeps it from the nearest route of the `able` types, and from a further trip of that vehicle."""
-        legs, distance = self._legs[np.isin(self._legs[:, 0], able)], self.problem.distance
+        distance, (rule, is_allowed) = self.problem.distance, self.rule(customer)
+        legs = self._legs[np.isin(self._legs[:, 0], able) & is_allowed]
         if not len(legs):
             return ""
         origins, destinations = legs[:, 4], legs[:, 5]
@@ -42,20 +44,50 @@ class NearbyLimits:
         legs = legs[np.argsort(detours, kind="stable")]
         vehicle, duty, trip = legs[0, :3].tolist()
         trips, kind = self.duties[duty][1], self.problem.instance.vehicle_types[vehicle]
-        positions = legs[(legs[:, 1] == duty) & (legs[:, 2] == trip), 3][:POSITIONS]
-        longer = [(*trips[trip][:position], customer, *trips[trip][position:]) for position in positions]
+        positions = legs[(legs[:, 1] == duty) & (legs[:, 2] == trip), 3]
+        longer = [(*trips[trip][:position], customer, *trips[trip][position:]) for position in positions[:MOST_TRIED]]
+        if self.problem.control.orders_stops:
+            longer = [stops for stops in longer if self._is_in_order(vehicle, stops)] or longer
+        longer = longer[:POSITIONS]
         cause = self.loader.obstacle(vehicle, longer[0])
         orderly = [stops for stops in longer if not self.problem.misordered(vehicle, stops)]
         cause = cause or (None if orderly else self.problem.misordered(vehicle, longer[0]))
         cause = cause or self._telling_limit(vehicle, [[*trips[:trip], own, *trips[trip + 1 :]] for own in orderly])
         cause = cause or ("no limit binds" if self.loader.kind == "weight" else "no load was found")
-        text = f"; on the nearest route, of a {kind.id}, {cause}"
+        which = "that" if rule and is_allowed.sum() == len(positions) else "the nearest"
+        text = f"; on {which} route, of a {kind.id}, {cause}"
         further = [[*trips[:position], (customer,), *trips[position:]] for position in range(len(trips), -1, -1)]
-        if kind.max_trips > 1 and (cause := self._telling_limit(vehicle, further[:POSITIONS])):
+        if (
+            kind.max_trips > 1
+            and customer not in self.problem.control.ties
+            and (cause := self._telling_limit(vehicle, further[:POSITIONS]))
+        ):
             text += f"; as a further trip, {cause}"
-        levels = self.problem.levels
         stops = legs[:, 4:]  # and depots
-        return text + OUTRANKED * bool(levels[stops[stops <= self.problem.size]].max() > levels[customer])
+        return text + OUTRANKED * bool(
+            self._priorities[stops[stops <= self.problem.size]].max() > self._priorities[customer]
+        )
+
+    @cached_property
+    def _priorities(self) -> np.ndarray:
+        return np.array([0, *(c.priority * (c.skip_cost is None) for c in self.problem.instance.customers)])
+
+    def rule(self, customer: int) -> tuple[str, np.ndarray]:
+        """The planner's rules that narrow its choice, in words; and by leg, whether they leave it that one's trip."""
+        problem, legs, own = self.problem, self._legs, self.problem.instance.customers[customer - 1]
+        rules, is_allowed = [f"it is locked to the vehicle {own.vehicle}"] * bool(own.vehicle), np.ones(len(legs), bool)
+        rules += [f"it must be {own.position} on its route"] * bool(own.position)
+        tied = [other for other, *_ in problem.control.ties.get(customer, ())]
+        if len(met := legs[np.isin(legs[:, 5], problem.control.partners(customer))]):
+            is_allowed = legs[:, 1] == met[0, 1]
+        if len(met := legs[np.isin(legs[:, 5], tied)]):
+            rules.append(f"it must share a route with customer {problem.name(met[0, 5])} (together_with or before)")
+            is_allowed = (legs[:, 1:3] == met[0, 1:3]).all(axis=1)
+        return " and ".join(rules), is_allowed
+
+    def _is_in_order(self, vehicle: int, stops: Stops) -> bool:
+        violation = self.problem.evaluator.violation(vehicle, [stops])
+        return not violation or violation.rule not in AGAINST_THE_PLANNER
 
     def _telling_limit(self, vehicle: int, duties: list[list[Stops]]) -> str | None:
         """That of the duty which comes nearest to being driven: a missed window says less than the vehicle's limits."""

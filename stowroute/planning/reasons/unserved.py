@@ -55,10 +55,12 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
             return f"no load with it was found, though others' goods might carry or balance its own; {alone}"
         unasked = f"; {cause}" if (cause := loader.beyond_the_model((customer,))) else ""
         return f"no load that obeys {rules} was found even alone, though none is ruled out: {goods}{unasked}"
-    fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].count} {kinds[v].id}" for v in able)
+    fleet = ", ".join(f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].owned} {kinds[v].id}" for v in able)
     others = f"; {by_vehicle(problem.instance, dict(list(causes.items())[:3]))}" if causes else ""
     others = f"{nearby.limit(customer, able)}{others}"
     goods = _its_goods(problem, customer)
+    if problem.control.is_on and (rule := nearby.rule(customer)[0]):
+        return f"no room in this plan for {goods}: it can be served alone, but {rule}{nearby.limit(customer, able)}"
     return f"no room in this plan for {goods}: it can be served alone, but in use are {fleet}{others}"
 
 

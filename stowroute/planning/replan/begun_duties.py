@@ -9,7 +9,7 @@ import numpy as np
 from stowroute.instances import travel
 from stowroute.instances.instance import Break, Customer, Depot, Instance, Travel, VehicleType
 from stowroute.instances.plan import Pause, Plan, Route
-from stowroute.planning.assembly import DECIMALS
+from stowroute.instances.records import DECIMALS
 from stowroute.problem.evaluator.evaluator import TripTimes
 from stowroute.problem.evaluator.rules import UnderWay
 from stowroute.problem.problem import Problem
@@ -40,6 +40,10 @@ class BegunDuty:
     @property
     def vehicle(self) -> int | None:
         return self.routes[self.last].vehicle
+
+    @property
+    def name(self) -> str | None:
+        return self.routes[self.last].vehicle_name
 
     @cached_property
     def kind(self) -> VehicleType:
@@ -72,7 +76,7 @@ class BegunDuty:
     def remainder(self, name: str) -> tuple[VehicleType, UnderWay]:
         """A type of one vehicle, for the trips that may follow."""
         times = _times(self.duty)
-        kind = _what_is_left(self.duty).model_copy(update={"id": name})
+        kind = _what_is_left(self.duty).model_copy(update={"id": name, "names": self.name and (self.name,)})
         return kind, UnderWay(times.end, times.stints[-1].driving, times.stints[-1].work)
 
     def as_the_last_trip(self) -> Route | None:
@@ -110,7 +114,8 @@ def _what_is_left(duty: Duty) -> VehicleType:
         name: max(most - used, 0.0) for name, used in duty.used.items() if (most := getattr(kind, name)) is not None
     }
     return kind.model_copy(
-        update=left | {"count": 1, "fixed_cost": 0.0, "max_trips": trips, "breaks": _breaks_to_come(_times(duty))}
+        update=left
+        | {"count": 1, "names": None, "fixed_cost": 0.0, "max_trips": trips, "breaks": _breaks_to_come(_times(duty))}
     )
 
 

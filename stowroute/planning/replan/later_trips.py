@@ -14,7 +14,9 @@ from stowroute.problem.problem import Problem
 
 def most_going_on(instance: Instance, begun: Sequence[BegunDuty]) -> int:
     """Where customers bar vehicle types, the search can tell only so many types apart."""
-    has_bans = any(c.vehicle_types is not None or c.needs or c.depots is not None for c in instance.customers)
+    has_bans = any(
+        c.vehicle_types is not None or c.needs or c.depots is not None or c.vehicle for c in instance.customers
+    )
     if has_bans or any(duty.awaits_a_trip for duty in begun):
         return max(MOST_TYPES_WITH_BANS - len(instance.vehicle_types), 0)
     return len(begun)
@@ -28,7 +30,7 @@ class LaterTrips:
         self.under_way: dict[int, UnderWay] = {}
         fleet = list(rest.vehicle_types)
         for duty in going_on:
-            name = f"{duty.kind.id} (what is left of vehicle {duty.vehicle})"
+            name = f"{duty.kind.id} (what is left of vehicle {duty.name or duty.vehicle})"
             while any(kind.id == name for kind in fleet):
                 name += "'"
             kind, self.under_way[len(fleet)] = duty.remainder(name)
@@ -60,7 +62,7 @@ class LaterTrips:
             self.instance = self.instance.model_copy(update={"customers": tuple(customers)})
 
     def _serves_alone(self, kind: int, row: int) -> bool:
-        alone = self.instance.customers[row].model_copy(update={"apart_from": ()})
+        alone = self.instance.customers[row]
         problem = Problem(with_customers(self.instance, [(row + 1, alone)]), under_way=self.under_way)
         loader = loader_for(problem)
         if loader.obstacle(kind, (1,)) or not problem.in_time(kind, [(1,)]):

@@ -1,16 +1,21 @@
 """What is left to plan once some routes are loaded, and the changes that would contradict those routes."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 
 from stowroute.errors import InputError
+from stowroute.instances.control import ties_of
+from stowroute.instances.differences import routes_by_customer
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Route
-from stowroute.instances.shares import is_empty, share_on, split_in, with_customers, without
-from stowroute.planning.numbering import by_vehicle_number, routes_by_customer, with_free_numbers
+from stowroute.instances.shares import is_empty, service_of, share_on, split_in, with_customers, without
+from stowroute.planning.numbering import by_vehicle_number, with_free_numbers
 from stowroute.planning.replan.begun_duties import BegunDuty
 from stowroute.planning.replan.later_trips import most_going_on
+from stowroute.planning.replan.situation import without_vehicles
+from stowroute.validators import control
 from stowroute.validators.check import check_route
 from stowroute.validators.duties import limits
 from stowroute.validators.splits import broken_kits, needless
@@ -33,16 +38,18 @@ def begun_duties(instance: Instance, old: Plan, loaded: Collection[int]) -> list
     return begun
 
 
-def split_by_future(instance: Instance, begun: Sequence[BegunDuty]) -> tuple[list[BegunDuty], list[BegunDuty]]:
+def split_by_future(
+    instance: Instance, begun: Sequence[BegunDuty], out: Collection[str]
+) -> tuple[list[BegunDuty], list[BegunDuty]]:
     """The vehicles whose later trips are planned anew, and the others. No change may contradict their routes.
 
     One that cannot be planned anew keeps its later trips if they are still valid, and otherwise gives them up.
     """
-    able = [duty for duty in begun if duty.can_go_on]
+    able = [duty for duty in begun if duty.can_go_on and duty.name not in out]
     if len(able) > (most := most_going_on(instance, begun)):
         able = sorted(able, key=lambda duty: (not duty.later, _whole_if_valid(duty) is not duty))[:most]
     chosen = {duty.last for duty in able}
-    return able, [_whole_if_valid(duty) for duty in begun if duty.last not in chosen]
+    return able, [duty if duty.name in out else _whole_if_valid(duty) for duty in begun if duty.last not in chosen]
 
 
 def _whole_if_valid(duty: BegunDuty) -> BegunDuty:
@@ -69,20 +76,41 @@ def rest_of(instance: Instance, old: Plan, begun: Sequence[BegunDuty], loaded: C
         elif isinstance(left := _remainder(instance, customer, [kept[number] for number in numbers]), str):
             faults.append(f"{routes_are(numbers)} loaded, but {left}")
         elif not is_empty(instance, left):
-            rest.append((place, _as_due(instance, left)))
+            rest.append((place, _as_due(instance, left).model_copy(update={"service": service_of(instance, customer)})))
     fleet, used = [], Counter(kept[duty.last].vehicle_type for duty in begun)
     for kind in instance.vehicle_types:
-        if kind.count is not None and used[kind.id] > kind.count:
+        if kind.owned is not None and used[kind.id] > kind.owned:
             numbers = tuple(number for number, route in kept.items() if route.vehicle_type == kind.id)
-            faults.append(f"{routes_are(numbers)} loaded on {kind.id}, but its count is now {kind.count}")
-        fleet.append(kind if kind.count is None else kind.model_copy(update={"count": kind.count - used[kind.id]}))
+            faults.append(f"{routes_are(numbers)} loaded on {kind.id}, but its count is now {kind.owned}")
+        fleet.append(without_vehicles(kind, [duty.name for duty in begun], used[kind.id]))
+    faults += [] if faults else _torn(begun)
     if faults:
         raise InputError(*faults, ADVICE)
-    names = {customer.id for _, customer in rest}
-    rest = [
-        (place, c.model_copy(update={"apart_from": tuple(n for n in c.apart_from if n in names)})) for place, c in rest
-    ]
     return with_customers(instance, rest).model_copy(update={"vehicle_types": tuple(fleet)})
+
+
+def _torn(begun: Sequence[BegunDuty]) -> list[str]:
+    """What these duties break together."""
+    trips = [
+        replace(trip, number=number - 1, route=route)
+        for duty in begun
+        for (number, route), trip in zip(duty.routes.items(), duty.duty.trips, strict=True)
+    ]
+    violations = islice(chain(control.names(trips), control.ties(trips)), 3)
+    return [
+        f"route {(violation.route or 0) + 1} is loaded, but {_no_longer_suits(violation)}" for violation in violations
+    ]
+
+
+def tied_to_the_loaded(instance: Instance, kept: Mapping[int, Route]) -> dict[str, str]:
+    """The customers who could be served only on one of these routes, and are not; each with its reason."""
+    carriers, reasons = routes_by_customer(kept), dict[str, str]()
+    for tie in ties_of(instance):
+        for own, other in (tie, tie[::-1]):
+            if other in carriers and own not in carriers:
+                rule = f"it must share a route with customer {other} (together_with or before)"
+                reasons[own] = f"{rule}, but {routes_are(carriers[other])} loaded"
+    return reasons
 
 
 def routes_are(numbers: Sequence[int]) -> str:

@@ -10,12 +10,14 @@ from stowroute.instances import shares
 from stowroute.instances.given import GivenRoute
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Route, Unserved
+from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import counts_of, has_collection, is_empty, renamed, share_on, without
 from stowroute.loaders.interface import Loader
 from stowroute.loaders.parts import Shipment
-from stowroute.planning.assembly import DECIMALS
 from stowroute.problem.budget import Budget
 from stowroute.validators.splits import broken_kits
+
+TIED = "it fits no vehicle, and together_with or before keeps it on one route"
 
 
 class Division:
@@ -49,7 +51,8 @@ class Division:
 
     def _as_customer(self, customer: Customer, part: Customer) -> Customer:
         skip_cost = customer.skip_cost and customer.skip_cost / len(self.parts.get(customer.id, [customer]))
-        return part.model_copy(update={"apart_from": self._apart_from(customer, part), "skip_cost": skip_cost})
+        own = {"apart_from": self._apart_from(customer, part), "service": shares.service_of(self.original, customer)}
+        return part.model_copy(update=own | {"skip_cost": skip_cost})
 
     def _apart_from(self, customer: Customer, part: Customer) -> tuple[str, ...]:
         names = [[p.id for p in self.parts.get(name, ())] or [name] for name in (customer.id, *customer.apart_from)]
@@ -149,7 +152,10 @@ def divide(stower: Stower, given: Sequence[GivenRoute], begun: Collection[str], 
     at_will = {place for place in everyone if instance.rules.split == "free" or loader.problem.name(place) in begun}
     visits, waiting = Counter(stop for route in given for stop in route.stops), len(oversized)
     parts, witnesses, refusals = dict[str, list[Customer]](), dict[str, Shipment](), dict[str, str]()
-    for place in sorted(oversized | at_will):
+    tied = loader.problem.control.ties.keys()  # who must be on one route with others, and so on only one
+    refusals |= {loader.problem.name(place): TIED for place in oversized & tied}
+    at_will -= tied
+    for place in sorted((oversized - tied) | at_will):
         customer = instance.customers[place - 1]
         own = given_parts(instance, customer, given) if visits[customer.id] > 1 else []
         if place in oversized and not own:

@@ -1,12 +1,12 @@
 """The routes that a run begins from, as a plan of their own. The run never hands out a worse one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from stowroute.instances.claims import proven_for
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route, Unserved
+from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import split_in
-from stowroute.planning.assembly import DECIMALS
 from stowroute.planning.starts.ranking import comes_first, routing_aims
 from stowroute.validators.check import check, validated
 from stowroute.validators.totals import true_totals
@@ -15,9 +15,12 @@ from stowroute.validators.trip import last_routes, trips_of
 NOT_IN_THE_START = "is on none of the routes that the run began from, and no better plan was found"
 
 
-def carried(instance: Instance, routes: Sequence[Route]) -> Plan | None:
-    """These routes at the day's prices, leaving out whoever is on none. None if they break a rule."""
-    plan = unpriced(instance, routes)
+def carried(instance: Instance, routes: Sequence[Route], marks: Mapping[str, object] | None = None) -> Plan | None:
+    """These routes at the day's prices, leaving out whoever is on none. None if they break a rule.
+
+    `marks` are further fields of the plan.
+    """
+    plan = unpriced(instance, routes).model_copy(update=marks)
     if any(violation.rule != "totals" or violation.route is not None for violation in check(instance, plan)):
         return None
     return with_totals(instance, plan)
@@ -51,6 +54,11 @@ def no_worse_than(instance: Instance, start: Plan | None, found: Plan) -> Plan:
     """`found` itself, unless the start is better. A bound that the run has proven holds for the start too."""
     if start is None or not comes_first(routing_aims(instance, start), than=routing_aims(instance, found)):
         return found
-    fields = {name: getattr(start, name) for name in start.model_fields_set}
-    bound = found.bound if found.bound is not None and found.bound <= start.cost else None
-    return validated(instance, proven_for(instance, found.model_copy(update=fields | {"bound": bound})))
+    return with_bound_of(instance, start, found)
+
+
+def with_bound_of(instance: Instance, plan: Plan, found: Plan) -> Plan:
+    """The plan, validated, with any bound that was proven on the way to finding another."""
+    if found.bound is not None and found.bound <= plan.cost and plan.status == "feasible":
+        plan = proven_for(instance, plan.model_copy(update={"bound": found.bound}))
+    return validated(instance, plan)

@@ -23,6 +23,10 @@ def routing_aims(instance: Instance, plan: Plan) -> list[float]:
     return [*_unserved_by_priority(instance, plan), *vehicles_first, plan.cost]
 
 
+def serves_more(instance: Instance, plan: Plan, than: Plan) -> bool:
+    return _unserved_by_priority(instance, plan) < _unserved_by_priority(instance, than)
+
+
 def _unserved_by_priority(instance: Instance, plan: Plan) -> list[int]:
     unserved = {entry.customer for entry in plan.unserved}
     counts = Counter(customer.priority for customer in instance.customers if customer.id in unserved)

@@ -2,26 +2,34 @@
 
 from collections.abc import Sequence
 
+from stowroute.errors import InputError
 from stowroute.instances.given import GivenRoute, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.planning.engine import Engine
 from stowroute.planning.options import Options
 from stowroute.planning.progress import Progress
-from stowroute.planning.replan.replanning import Replanning
+from stowroute.planning.replan.jobs import planning_like, replanning
+from stowroute.planning.replan.situation import Situation
 from stowroute.planning.starts.carrying import carried, no_worse_than, unpriced
 from stowroute.planning.supervision import Job
 
 
-def solving(instance: Instance, options: Options, start: Sequence[GivenRoute], started: float) -> Job:
+def solving(
+    instance: Instance, options: Options, start: Sequence[GivenRoute], started: float, like: Plan | None = None
+) -> Job:
     """A start with loaded routes is replanned: going on with a replan must not rearrange them."""
+    if like and start:
+        raise InputError("like: the other day's routes are the start, so there can be no other")
+    if like:
+        return planning_like(instance, like, options, started)
     as_places(instance, start)
     routes = [given.planned for given in start if given.planned and _is_as_planned(given, given.planned)]
     if not routes or len(routes) < len(start):
         return Engine(instance, options, start, started)
     plan = carried(instance, routes)
     if any(route.loaded for route in routes):
-        return Replanning(instance, plan or unpriced(instance, routes), (), options, started)
+        return replanning(Situation(instance, plan or unpriced(instance, routes)), True, options, started)
     return Resuming(instance, plan, Engine(instance, options, start, started))
 
 

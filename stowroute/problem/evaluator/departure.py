@@ -13,7 +13,7 @@ from stowroute.problem.evaluator.duty import Evaluation, evaluate, release_of
 from stowroute.problem.evaluator.labels import FINISHED, Label, Labels, excused_from, label_duty
 from stowroute.problem.evaluator.rules import RouteRules, Shift
 from stowroute.problem.evaluator.segments import time_cost
-from stowroute.problem.evaluator.traffic import departure_for, latest_departure
+from stowroute.problem.evaluator.traffic import departure_for, latest_departure, service_at
 from stowroute.problem.rows import SLACK
 
 MOST_DELAYS = 4  # that are followed from one departure
@@ -165,7 +165,7 @@ def _edge(rules: RouteRules, shift: Shift, stops: np.ndarray, position: int, num
     """A time of arrival at this position: first four for each band of traffic, and then two for each window."""
     stop, of_window = stops[position], number - 4 * len(rules.traffic)
     if of_window < 0:
-        band, work = rules.traffic[number // 4], rules.visits[stop].service if stop else shift.reload_time
+        band, work = rules.traffic[number // 4], service_at(rules, stops, position) if stop else shift.reload_time
         return (band.closes if number % 2 else band.opens) - (work if number % 4 > 1 else 0.0)
     if stop:
         window = rules.windows[rules.terms[stop].first_window + of_window // 2]

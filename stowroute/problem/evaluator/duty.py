@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
+from stowroute.problem.evaluator.control import judge
 from stowroute.problem.evaluator.rules import RouteRules, has_duties
 from stowroute.problem.evaluator.segments import (
     DEPOT_HOURS,
@@ -25,6 +26,7 @@ from stowroute.problem.evaluator.segments import (
     no_leg,
     opening,
     returning,
+    service_after,
     time_cost,
 )
 from stowroute.problem.rows import SLACK
@@ -33,6 +35,7 @@ from stowroute.problem.rows import SLACK
 class Evaluation(NamedTuple):
     distance: float
     timing: float  # the cost of time, overtime and lateness; infinite if the duty breaks a rule
+    prices: float  # of its arrivals and its moved stops, under the best of all names
     earliest: float  # first departure
     depart_by: float  # no later first departure keeps the windows
     breach: Breach
@@ -55,7 +58,8 @@ def _first(one: Breach, other: Breach) -> Breach:
 
 @compiled
 def evaluate(rules: RouteRules, kind: int, stops: np.ndarray) -> Evaluation:
-    shift, breach = rules.shifts[kind], Breach(NOTHING, 0.0, 0)
+    shift, verdict = rules.shifts[kind], judge(rules, kind, stops, rules.expected[:0])
+    breach = verdict.breach
     duty, here, late = before_duty(shift), shift.start, 0.0
     trips, length, longest, held_at = 0, 0, 0, -1
     for position in range(len(stops)):
@@ -70,10 +74,12 @@ def evaluate(rules: RouteRules, kind: int, stops: np.ndarray) -> Evaluation:
         leg = leg_between(rules, shift, here, place)
         start = duty.ends + leg.time
         if stop:
-            duty, start = joined(duty, leg, at_customer(rules, stop, start)), max(start, opening(rules, stop, start))
+            previous = here if length else 0
+            duty = joined(duty, leg, at_customer(rules, previous, stop, start))
+            start, service = max(start, opening(rules, stop, start)), service_after(rules, previous, stop)
             late, length = late + lateness_cost(rules, stop, start), length + 1
-            if has_duties(rules) and rules.visits[stop].service > shift.rest_work + SLACK:
-                breach = _first(breach, Breach(LONG_SERVICE, rules.visits[stop].service, position))
+            if has_duties(rules) and service > shift.rest_work + SLACK:
+                breach = _first(breach, Breach(LONG_SERVICE, service, position))
         else:
             duty, start = joined(duty, leg, returning(shift, is_last)), max(start, shift.end_opens * is_last)
             length, longest = 0, max(longest, length)
@@ -83,4 +89,4 @@ def evaluate(rules: RouteRules, kind: int, stops: np.ndarray) -> Evaluation:
     breach = _first(_first(breach, broken_count(rules, shift, trips, longest)), broken_limit(rules, shift, duty))
     timing = late + time_cost(rules, shift, duration(duty)) if breach.rule == NOTHING else np.inf
     earliest = shift.earliest if shift.under_way else max(shift.earliest, release_of(rules, stops, 0))
-    return Evaluation(duty.distance, timing, earliest, duty.begin_by, breach, held_at)
+    return Evaluation(duty.distance, timing, verdict.moved + verdict.arrivals, earliest, duty.begin_by, breach, held_at)

@@ -38,11 +38,18 @@ class Violation(NamedTuple):
     held_at: int
 
 
+class Answer(NamedTuple):
+    driving: float  # the cost of distance and time
+    cost: float  # with `Evaluation.prices`
+    events: list[tuple]  # of a timetable
+    violation: tuple
+
+
 @kernel
 def _answer(
     rules: RouteRules, labels: Labels, kind: int, stops: np.ndarray, question: int
-) -> tuple[float, int, tuple[int, float, int, int]]:
-    """The cost of distance and time; for a TIMETABLE its last label, or else -1; and the fields of a `Violation`."""
+) -> tuple[float, float, int, tuple[int, float, int, int]]:
+    """The cost of distance and time; the `prices`; for a TIMETABLE its last label, or else -1; and a `Violation`."""
     least, cost, label = evaluate(rules, kind, stops), np.inf, -1
     if least.timing < np.inf:
         timing = timing_cost(rules, labels, kind, stops, True) if question == COST else least.timing
@@ -50,7 +57,7 @@ def _answer(
             best = final_timing(rules, labels, kind, stops, least)
             timing, label = best.cost, best.label
         cost = rules.shifts[kind].distance_cost * least.distance + timing
-    return cost, label, (least.breach.rule, least.breach.amount, least.breach.position, least.held_at)
+    return cost, least.prices, label, (least.breach.rule, least.breach.amount, least.breach.position, least.held_at)
 
 
 class Evaluator:
@@ -71,37 +78,39 @@ class Evaluator:
 
     def violation(self, vehicle: int, trips: Sequence[Stops]) -> Violation | None:
         """What the duty breaks even with no breaks and in the fastest traffic."""
-        violation = Violation(*self._ask(vehicle, trips, LEAST)[2])
+        violation = Violation(*self._ask(vehicle, trips, LEAST).violation)
         return None if violation.rule == NOTHING else violation
 
     def violation_by_way_of(self, vehicle: int, customer: int, there: np.ndarray, back: np.ndarray) -> Violation | None:
-        """Likewise for a trip to this customer alone, whose two legs each have this distance and time."""
+        """Likewise for a trip to this customer alone, whose two legs each have this distance and time.
+
+        Another stop may have taken the time at its site.
+        """
         rules, legs, shifts = self.rules, np.zeros((2, 2, 2)), self.rules.shifts[[vehicle]]
         legs[:, 0, 1], legs[:, 1, 0], shifts["start"], shifts["end"] = there, back, 0, 0
         visits, terms = rules.visits[[0, customer]], rules.terms[[0, customer]]
         alone = rules._replace(distance=legs[0], time=legs[1], visits=visits, terms=terms, shifts=shifts)
-        return Evaluator(alone).violation(0, [(1,)])
+        return Evaluator(alone._replace(controls=rules.controls[:0].copy())).violation(0, [(1,)])
 
     def least_cost(self, vehicle: int, trips: Sequence[Stops]) -> float:
         """A proven bound. It is the cost itself unless the type's `Shift` is `labelled`."""
-        return self._ask(vehicle, trips, LEAST)[0]
+        return self._ask(vehicle, trips, LEAST).cost
 
     def cost(self, vehicle: int, trips: Sequence[Stops]) -> float:
         """Of a timetable that keeps every rule. It is the least there is, unless there are breaks, rests or traffic,
         or lateness is weighed against time."""
-        return self._ask(vehicle, trips, COST)[0]
+        return self._ask(vehicle, trips, COST).cost
 
     def final_cost(self, vehicle: int, trips: Sequence[Stops]) -> float:
-        """Of the `timetable`, which is what a plan states."""
-        cost = self.cost(vehicle, trips)
-        if cost == np.inf or cost <= self.least_cost(vehicle, trips):
+        """Of distance and time alone, by the `timetable`, which is what a plan states."""
+        cost = self._ask(vehicle, trips, COST).driving
+        if cost == np.inf or cost <= self._ask(vehicle, trips, LEAST).driving:
             return cost
-        return self._ask(vehicle, trips, TIMETABLE)[0]
+        return self._ask(vehicle, trips, TIMETABLE).driving
 
     def timetable(self, vehicle: int, trips: Sequence[Stops]) -> list[TripTimes] | None:
         """For a duty that has a `cost`: one at that cost or, by a longer search, for less."""
-        _, events, _ = self._ask(vehicle, trips, TIMETABLE)
-        if not events:
+        if not (events := self._ask(vehicle, trips, TIMETABLE).events):
             return None
         times, arrival = [TripTimes()], None
         for event, halted, began, ended, left in events:
@@ -123,16 +132,16 @@ class Evaluator:
             arrival = arrival if event == BREAK else None
         return times[:-1]
 
-    def _ask(self, vehicle: int, trips: Sequence[Stops], question: int) -> tuple[float, list[tuple], tuple]:
+    def _ask(self, vehicle: int, trips: Sequence[Stops], question: int) -> Answer:
         stops = np.array([stop for trip in trips for stop in (*trip, 0)], np.int64)
         try:
             labels = self._spaces.pop()
         except IndexError:
             labels = by_reference(new_labels(len(self.rules.visits)))
-        cost, label, violation = _answer(self.rules, labels, int(vehicle), stops, question)
+        cost, prices, label, violation = _answer(self.rules, labels, int(vehicle), stops, question)
         rows, events = labels.pool[["event", "halted", "began", "time", "left", "parent"]] if label >= 0 else None, []
         while rows is not None and label >= 0:
             *event, label = rows.item(label)
             events.append(tuple(event))
         self._spaces.append(labels)
-        return cost, events[::-1], violation
+        return Answer(cost, cost + prices, events[::-1], violation)

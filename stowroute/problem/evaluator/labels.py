@@ -13,9 +13,9 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.problem.evaluator.duty import release_of
-from stowroute.problem.evaluator.rules import MealBreak, RouteRules, Shift, time_between
+from stowroute.problem.evaluator.rules import MealBreak, RouteRules, Shift, is_controlled, time_between
 from stowroute.problem.evaluator.segments import lateness_cost
-from stowroute.problem.evaluator.traffic import drive, drive_back
+from stowroute.problem.evaluator.traffic import drive, drive_back, service_at
 from stowroute.problem.rows import NEVER, SLACK
 
 DEPARTURE, SERVICE, ARRIVAL, RELOAD, BREAK = range(5)  # what a label's last event was
@@ -35,7 +35,7 @@ class Label(Row):
     driven: float  # since the last rest
     worked: float  # likewise
     driving: float  # in the whole duty so far
-    late: float  # the cost of lateness so far
+    late: float  # the cost of lateness so far, and of services outside their promised times
     waiting: float  # so far; a later departure would save it
     slack: float  # how much later the departure could be, within the hard windows
     punctual: float  # the same without more lateness
@@ -96,7 +96,7 @@ def label_duty(rules: RouteRules, labels: Labels, kind: int, stops: np.ndarray, 
             place = stop if stop else shift.end if is_last else shift.start
             driving = time_between(rules, here, place) * shift.pace
             if stop:
-                step = Activity(SERVICE, stop, driving, rules.visits[stop].service, 0.0, NEVER)
+                step = Activity(SERVICE, stop, driving, service_at(rules, stops, position), 0.0, NEVER)
             elif is_last:
                 step = Activity(ARRIVAL, 0, driving, 0.0, shift.end_opens, shift.latest)
             else:
@@ -278,15 +278,23 @@ def _finish(rules: RouteRules, labels: Labels, shift: Shift, step: Activity, ind
         if step.customer:
             opens, closes = rules.windows[number].opens, rules.windows[number].closes
             due = min(closes, rules.visits[step.customer].due)
-        if arrival > closes + SLACK or labels.frontier[0].end >= len(labels.pool):
+        if arrival > closes + SLACK:
             continue
-        start = arrival if step.event == ARRIVAL else max(arrival, opens)
-        child = _child(labels, index, step.event, arrival, start)
-        child.time, child.worked, child.standing = start + step.work, child.worked + step.work, FINISHED
-        child.late += lateness_cost(rules, step.customer, start) if step.customer else 0.0
-        _keep_before(child, start, due, closes)
-        if _can_still_eat(rules, shift, child):
-            _admit(labels, shift, child)
+        start, promised = arrival if step.event == ARRIVAL else max(arrival, opens), -np.inf
+        if is_controlled(rules) and step.customer:
+            control = rules.controls[step.customer]
+            promised, due = control.promised_from, min(due, control.promised_by)
+        for waits in range(1 + (start < min(promised, closes))):  # too early, or else at the promised time
+            if labels.frontier[0].end >= len(labels.pool):
+                return
+            start = min(promised, closes) if waits else start
+            child = _child(labels, index, step.event, arrival, start)
+            child.time, child.worked, child.standing = start + step.work, child.worked + step.work, FINISHED
+            child.late += lateness_cost(rules, step.customer, start) if step.customer else 0.0
+            child.late += rules.controls[step.customer].drift_price * (promised - start) if start < promised else 0.0
+            _keep_before(child, start, due, closes)
+            if _can_still_eat(rules, shift, child):
+                _admit(labels, shift, child)
 
 
 @inlined

@@ -13,6 +13,8 @@ from stowroute.problem.lines import NO_GEOMETRY, Geometry, Lines, straight_line
 from stowroute.problem.rows import NEVER, Visit, limit
 
 NO_MATRIX = np.zeros((0, 0))
+NO_NAME = 0  # of a vehicle; names are numbered from 1
+FIRST, LAST = 1, 2  # a customer's `position`
 IDLE_ALONE = ("start", "end", "overtime_after", "reload_time")  # each means nothing without another field
 # Those that a proof must widen.
 SHIFT_LIMITS = ("depot_closes", "latest", "max_duration", "max_driving", "max_distance", "rest_work")
@@ -59,6 +61,41 @@ class Terms(Row):
     end_window: int  # and where they end
 
 
+class Control(Row):
+    """What a planner has laid down for one customer."""
+
+    site: int  # the number of the site that it shares, or 0
+    setup: float  # is added to its service, unless the stop before is at that site
+    position: int  # FIRST, LAST or 0
+    lock: int  # the name of the only vehicle that may serve it, or NO_NAME
+    first_tie: int  # where its own begin in `RouteRules.ties`
+    end_tie: int  # and where they end
+    first_expected: int  # likewise in `RouteRules.expected`
+    end_expected: int  # likewise
+    promised_from: float  # an earlier plan has led it to expect its service from this time
+    promised_by: float  # to this
+    drift_price: float  # for each unit of time outside those
+
+
+class Tie(Row):
+    """Another customer who is on the same trip, if both are served."""
+
+    other: int  # its place
+    comes_later: int  # whether it must
+    comes_sooner: int  # likewise
+
+
+class ControlTables(NamedTuple):
+    """As in `RouteRules`."""
+
+    controls: Table[Control]
+    ties: Table[Tie]
+    expected: np.ndarray
+    name_types: np.ndarray
+    moved_price: float
+    arrival_price: float
+
+
 class Window(Row):
     opens: float  # service starts no earlier
     closes: float  # and no later
@@ -90,6 +127,12 @@ class RouteRules(NamedTuple):
     traffic: Table[Band]  # the earliest first
     speed_ratio: float  # of the fastest traffic to the slowest
     last_change: float  # after this time nothing opens and no speed changes, so leaving later gains nothing
+    controls: Table[Control]  # by customer; empty if no planner's rule makes a difference
+    ties: Table[Tie]  # each customer's
+    expected: np.ndarray  # likewise: the names of the vehicles that it expects
+    name_types: np.ndarray  # by name: its vehicle type
+    moved_price: float  # of each expectation that is not met
+    arrival_price: float  # at a shared site
     duties: On | Off  # off, every rule but one window for each place is compiled out
 
 
@@ -97,6 +140,11 @@ class RouteRules(NamedTuple):
 def has_duties(rules: RouteRules) -> bool:
     """A constant to the compiler, which drops the branch that is not taken."""
     return True
+
+
+@only_with("duties", otherwise=False)
+def is_controlled(rules: RouteRules) -> bool:
+    return len(rules.controls) > 0
 
 
 @inlined
@@ -143,20 +191,21 @@ def is_working_day(instance: Instance) -> bool:
 
 
 def new_rules(
-    instance: Instance, places: Places, visits: Table[Visit], under_way: Mapping[int, UnderWay]
+    instance: Instance, places: Places, visits: Table[Visit], control: ControlTables, under_way: Mapping[int, UnderWay]
 ) -> RouteRules:
     clock, lines = places.clock, places.distance if isinstance(places.distance, Lines) else None
     terms, windows = _windows(instance, visits, clock)
     bands = sorted((band.window[0] - clock, band.window[1] - clock, band.speed_factor) for band in instance.traffic)
     speeds = [1.0, *(speed for *_, speed in bands)]
     shifts, breaks = new_table(Shift, len(instance.vehicle_types)), list[tuple[float, float, float]]()
+    has_promises = control.controls["drift_price"].any()  # segments cannot wait for a promised time
     twins: dict[tuple[object, ...], int] = {}
     for kind, vehicle in enumerate(instance.vehicle_types):
         fields = _shift(instance, vehicle, places, under_way.get(kind))
         fields |= {"start": places.starts[kind], "end": places.ends[kind], "quickest": fields["pace"] / max(speeds)}
         is_timed = vehicle.time_cost or vehicle.overtime_cost or vehicle.max_duration is not None
         is_uneven = vehicle.breaks or vehicle.rest or bands or len(windows) > len(terms)
-        fields["labelled"] = bool(is_uneven or (is_timed and instance.has_soft_windows))
+        fields["labelled"] = bool(is_uneven or has_promises or (is_timed and instance.has_soft_windows))
         fields["twin"] = twins.setdefault((*fields.values(), vehicle.breaks), kind)
         fields |= {"distance_cost": vehicle.distance_cost, "first_break": len(breaks)}
         meals = sorted(vehicle.breaks, key=lambda meal: meal.window[::-1])
@@ -165,6 +214,7 @@ def new_rules(
             shifts[name][kind] = value
     changes = [windows["opens"].max(), terms["release"].max(), shifts["earliest"].max(), shifts["end_opens"].max()]
     changes += [closes for _, closes, _ in (*breaks, *bands)] + [opens + duration for opens, _, duration in breaks]
+    changes.append(control.controls["promised_from"].max(initial=0))
     return RouteRules(
         distance=NO_MATRIX if lines else places.distance,
         time=NO_MATRIX if places.time is places.distance else places.time,
@@ -178,6 +228,7 @@ def new_rules(
         speed_ratio=float(max(speeds) / min(speeds)),
         last_change=float(max(changes)),
         duties=On(),
+        **control._asdict(),
     )
 
 
@@ -227,7 +278,7 @@ def horizon(rules: RouteRules, longest: np.ndarray) -> float:
     shifts, size = rules.shifts, len(rules.visits)
     longest = longest * shifts["pace"].max() * rules.speed_ratio
     work = longest[1:size].sum() + size * (longest[shifts["start"]].max() + shifts["reload_time"].max())
-    work += rules.visits["service"].sum()
+    work += rules.visits["service"].sum() + rules.controls["setup"].sum()
     resting = shifts[shifts["rest_duration"] < np.inf]
     between = np.minimum(resting["rest_driving"], resting["rest_work"])
     rests = (resting["rest_duration"] * (work / between + 2 * size)).max(initial=0)

@@ -10,12 +10,13 @@ import numpy as np
 
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.records import Row
-from stowroute.problem.evaluator.rules import RouteRules, Shift, distance_between, has_duties
+from stowroute.problem.evaluator.rules import RouteRules, Shift, distance_between, has_duties, is_controlled
 from stowroute.problem.rows import SLACK
 
 # What a duty can break. Where it breaks several, the first of these is the one to tell.
-MAX_TRIPS, MAX_STOPS, ROAD, MAX_DISTANCE, MAX_DRIVING = range(5)
-DEPOT_HOURS, WINDOW, LONG_SERVICE, MAX_DURATION, NOTHING = range(5, 10)
+POSITION, ORDER, PARTED, LOCKS = range(4)
+MAX_TRIPS, MAX_STOPS, ROAD, MAX_DISTANCE, MAX_DRIVING = range(4, 9)
+DEPOT_HOURS, WINDOW, LONG_SERVICE, MAX_DURATION, NOTHING = range(9, 14)
 
 
 class Segment(NamedTuple):
@@ -113,8 +114,12 @@ def time_cost(rules: RouteRules, shift: Shift, length: float) -> float:
 
 @inlined
 def lateness_cost(rules: RouteRules, customer: int, start: float) -> float:
+    """Past its window, and past the time that it was promised."""
     visit = rules.visits[customer]
-    return visit.late_cost * (start - visit.due) if visit.due < start < np.inf else 0.0
+    cost = visit.late_cost * (start - visit.due) if visit.due < start < np.inf else 0.0
+    if is_controlled(rules) and rules.controls[customer].promised_by < start < np.inf:
+        cost += rules.controls[customer].drift_price * (start - rules.controls[customer].promised_by)
+    return cost
 
 
 # The segments of single places, and the legs between them
@@ -150,10 +155,24 @@ def opening(rules: RouteRules, customer: int, arrival: float) -> float:
 
 
 @inlined
-def at_customer(rules: RouteRules, customer: int, arrival: float) -> Segment:
+def is_arrival(rules: RouteRules, previous: int, customer: int) -> bool:
+    """At a shared site, on a day that `is_controlled`. 0 stands for the depot."""
+    site = rules.controls[customer].site
+    return site > 0 and site != rules.controls[previous].site
+
+
+@inlined
+def service_after(rules: RouteRules, previous: int, customer: int) -> float:
+    if is_controlled(rules) and is_arrival(rules, previous, customer):
+        return rules.visits[customer].service + rules.controls[customer].setup
+    return rules.visits[customer].service
+
+
+@inlined
+def at_customer(rules: RouteRules, previous: int, customer: int, arrival: float) -> Segment:
     """For a vehicle that comes no earlier than `arrival`. The windows from then on count as one."""
-    visit = rules.visits[customer]
-    return Segment(0.0, 0.0, visit.service, opening(rules, customer, arrival) + visit.service, visit.closes)
+    service = service_after(rules, previous, customer)
+    return Segment(0.0, 0.0, service, opening(rules, customer, arrival) + service, rules.visits[customer].closes)
 
 
 @inlined

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from stowroute.jit.compiling import compiled
+from stowroute.jit.compiling import compiled, inlined
 from stowroute.problem.evaluator.rules import RouteRules, time_between
+from stowroute.problem.evaluator.segments import service_after
 
 
 @compiled
@@ -41,6 +42,11 @@ def drive_back(rules: RouteRules, now: float, left: float) -> float:
     return now - left
 
 
+@inlined
+def service_at(rules: RouteRules, stops: np.ndarray, position: int) -> float:
+    return service_after(rules, stops[position - 1] if position else 0, stops[position])
+
+
 @compiled
 def latest_departure(rules: RouteRules, kind: int, stops: np.ndarray) -> float:
     """That keeps each last window in the true traffic, if no break is taken."""
@@ -57,7 +63,7 @@ def departure_for(rules: RouteRules, kind: int, stops: np.ndarray, goal: int, ar
         place = stop if stop else shift.start
         now = drive_back(rules, now, time_between(rules, place, after) * shift.pace)
         if stop:
-            now = min(now - rules.visits[stop].service, rules.visits[stop].closes)
+            now = min(now - service_at(rules, stops, position), rules.visits[stop].closes)
         else:
             now = min(now, shift.depot_closes) - shift.reload_time
         after = place
