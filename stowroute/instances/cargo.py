@@ -51,6 +51,23 @@ class BoxLine(Record):
     """Texts for the reports, such as `order`, `sku` and `description`. No solver reads them."""
 
 
+class ListedLine(Record):
+    """A line of an order on a day of weights. The reports list it, and no solver reads it."""
+
+    product: Id | None = None
+    """The kind of goods, such as chilled."""
+    count: Amount | None = None
+    """How many items."""
+    weight: Amount | None = None
+    """The line's part of the customer's weight."""
+    volume: Amount | None = None
+    """The line's part of the customer's volume."""
+    collect: Flag = False
+    """Whether the line is collected, and not delivered."""
+    details: Details = NO_DETAILS
+    """Texts for the reports, such as `order`, `sku` and `description`."""
+
+
 class Collection(Record):
     """What comes aboard at a customer's, after its deliveries are off, and stays until the route ends."""
 

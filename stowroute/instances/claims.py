@@ -39,5 +39,5 @@ def _digest(instance: Instance, plan: Plan) -> str:
 
 def _without_details(value: Any) -> Any:
     if isinstance(value, dict):
-        return {name: _without_details(entry) for name, entry in value.items() if name != "details"}
+        return {name: _without_details(entry) for name, entry in value.items() if name not in ("details", "lines")}
     return list(map(_without_details, value)) if isinstance(value, list) else value

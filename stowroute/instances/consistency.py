@@ -66,6 +66,8 @@ def _orders(instance: Day) -> Iterator[str]:
                 yield f"{place}.boxes.{line}.type {label}: unknown box type {boxes.type!r}{hint}"
         if customer.weight is not None and instance.cargo == "pallets":
             yield f"{place}.weight {label}: with pallet_types, a customer's weight is that of its goods lines"
+        if customer.lines and instance.cargo != "weight":
+            yield f"{place}.lines {label}: is only for a day without pallet_types or box_types"
 
 
 def _unknown_products(instance: Day) -> Iterator[str]:

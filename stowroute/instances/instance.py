@@ -5,7 +5,7 @@ from typing import Self
 
 from stowroute.errors import InputError, warn
 from stowroute.instances import display
-from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, PalletType
+from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, ListedLine, PalletType
 from stowroute.instances.consistency import contradictions, missing_places
 from stowroute.instances.day import Day
 from stowroute.instances.doubts import MOST_DOUBTS, MOST_LISTED, NO_SPEED, OF_THE_DATA, Doubt, listed
@@ -25,6 +25,7 @@ __all__ = [
     "Goods",
     "Instance",
     "Lift",
+    "ListedLine",
     "Matrix",
     "PalletType",
     "Place",

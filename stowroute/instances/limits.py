@@ -63,7 +63,7 @@ def oversized(fields: dict[str, Any]) -> str | None:
     if (ties := sum(len(listed(c.get(name))) for c in customers for name in ("together_with", "before"))) > MOST_TIES:
         return f"customers: {past(ties, MOST_TIES, 'entries in together_with and before')}"
     orders = customers + records(customer.get("collect") for customer in customers)
-    lines = sum(len(listed(order.get(name))) for order in orders for name in ("goods", "boxes"))
+    lines = sum(len(listed(order.get(name))) for order in orders for name in ("goods", "boxes", "lines"))
     return f"customers: {past(lines, MOST_LINES, 'order lines')}" if lines > MOST_LINES else None
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stowroute.instances.cargo import BoxLine, Collection, Goods
+from stowroute.instances.cargo import BoxLine, Collection, Goods, ListedLine
 from stowroute.instances.details import NO_DETAILS, Details
 from stowroute.instances.limits import MOST_WINDOWS
 from stowroute.instances.records import (
@@ -114,6 +114,8 @@ class Customer(Place):
     """Customers that are on its route and come after it, if it and they are served."""
     site: Id | None = None
     """A label that the accounts at one address share. Default: it is a site of its own."""
+    lines: Converted[tuple[ListedLine, ...] | None, Sequence[ListedLine] | None] = None
+    """On a day of weights: what its order is made of, for the reports. Only `weight` and `volume` are planned with."""
 
     @property
     def has_service(self) -> bool:

@@ -17,7 +17,7 @@ from stowroute.instances.doubts import Doubt
 
 _OF_CUSTOMER = ("name", "address", "postcode", "phone", "notes")
 _OF_LINE = ("order", "sku", "description")
-_ORDERED = ("goods", "boxes", "weight", "volume", "collect")
+_ORDERED = ("goods", "boxes", "weight", "volume", "collect", "lines")
 # The export's replace all of such a group in the set-up's.
 _TOGETHER = ({"x", "y", "lat", "lon"}, {"window", "windows"}, {"priority", "priority_rank"})
 
@@ -38,15 +38,17 @@ class ExportedDay:
     def add(self) -> None:
         table = self.table
         amounts = Amounts(table, self.owners)
-        shared = [key for key in table.texts if table.cargo == "weight" or self._is_customers(key)]
+        own = [key for key in table.texts if not self._is_customers(key)]  # the details of a line
+        shared = [key for key in table.texts if table.cargo == "weight" or key not in own]
         customers = [self._customer(name, rows, shared) for name, rows in self.rows.items()]
         for at, rows in enumerate(self.rows.values()):
             self.origins.rows[f"customers.{at}"] = RowSpots(self.columns, table.numbers[rows[0]])
         collected = Collected(amounts, self.rows)
         if table.cargo == "weight":
             self._add_totals(customers, amounts, collected)
+            self._list_lines(customers, amounts, collected, own)
         else:
-            self._add_lines(customers, amounts, collected, [key for key in table.texts if key not in shared])
+            self._add_lines(customers, amounts, collected, own)
         collected.tell()
         self._keep_travel()
         self._warn_of_repeats()
@@ -162,18 +164,36 @@ class ExportedDay:
                 message = "every line of its order has a count of 0, and it is visited all the same"
                 self.book.doubts.append(Doubt(kind="no_amount", customer=name, message=message))
 
+    def _list_lines(
+        self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected, own: Sequence[str]
+    ) -> None:
+        """On a day of weights, for the reports; but not where the rows say no more than the customers do."""
+        table = self.table
+        if not own and len(self.owners) == len(customers) and not table.values.keys() & {"product", "count"}:
+            return
+        columns = {"product": table.column("product"), "count": table.column("count")}
+        columns |= {"weight": amounts.weights, "volume": amounts.volumes}
+        for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
+            if listed := [row for row in rows if collected.whole[row] or collected.delivers(row)]:
+                self._note_rows(f"customers.{at}.lines", listed)
+                customer["lines"] = [
+                    _line(columns, row) | {"collect": bool(collected.whole[row]), "details": self._details(own, row)}
+                    for row in listed
+                ]
+
+    def _details(self, keys: Sequence[str], row: int) -> dict[str, str]:
+        texts = {key: text for key in keys if (text := self.table.texts[key][row])}
+        return self.book.within_limits(self.columns["customer"], texts)
+
     def _add_lines(
         self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected, own: Sequence[str]
     ) -> None:
         table = self.table
         field, lines = ("goods", self._goods(amounts)) if table.cargo == "pallets" else ("boxes", self._boxes(amounts))
-        texts, spot = [(key, table.texts[key]) for key in own], table.spot("customer")
         for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
             read = {row: _line(lines, row) for row in rows}
             for row, line in read.items():
-                line["details"] = self.book.within_limits(
-                    spot, {k: text for k, column in texts if (text := column[row])}
-                )
+                line["details"] = self._details(own, row)
             delivered = list(filter(collected.delivers, rows)) if collected.is_used else rows
             customer[field] = [read[row] for row in delivered]
             self._note_rows(f"customers.{at}.{field}", delivered)

@@ -97,6 +97,8 @@ class ExportTable:
             *(("type", "kit", *BOX_RULES) if self.cargo != "boxes" else ()),
             *(_OF_PALLETS if self.cargo != "pallets" else ()),
         ]
+        if self.cargo == "weight" and "product" in heading.sources and self.is_chosen("product"):
+            unused.remove("product")  # the reports list it
         if self.cargo == "weight" or (self.cargo == "pallets" and heading.has("volume", "unit_volume")):
             unused += [*SIDES, "size"]
         if self.cargo == "boxes":
