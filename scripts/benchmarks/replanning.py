@@ -29,7 +29,7 @@ def compare_replanning(instance: stowroute.Instance, plan: stowroute.Plan, optio
     ]
     changed, search = stowroute.Instance(**dict(instance) | {"customers": customers}), {"workers": options.workers}
     began = time.monotonic()
-    new = stowroute.replan(changed, plan, REPLAN_SECONDS, loaded=loaded, **search).plan
+    new = stowroute.replan(changed, plan, REPLAN_SECONDS, loaded=loaded, free=True, **search).plan
     marked = [route.model_copy(update={"loaded": True}) for route in loaded.values()]
     seconds, kept = time.monotonic() - began, not Counter(marked) - Counter(new.routes)
     kinds = {kind.id: kind for kind in instance.vehicle_types}

@@ -10,7 +10,7 @@ def beyond_proof(instance: Instance, split: bool) -> str | None:
     is_free = instance.rules.split == "free" and any(may_be_shared(instance, c) for c in instance.customers)
     features = {
         "soft windows (costs.lateness, lateness_cost)": instance.has_soft_windows,
-        "keeping to an earlier plan": any(map(promise_of, instance.customers)),
+        "keeping to an earlier plan": any(own and own.price for own in map(promise_of, instance.customers)),
         "costs.weight_gap": instance.costs.weight_gap,
         "costs.side_offset": instance.costs.side_offset,
         "rules.pattern 'walls'": instance.rules.pattern == "walls",

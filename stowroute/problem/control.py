@@ -40,7 +40,7 @@ class PlannerRules:
     def __init__(self, instance: Instance, clock: float) -> None:
         self.instance, self.names, customers = instance, Names(instance), instance.customers
         self.promises = promises = [promise_of(customer) for customer in customers]
-        self.moved_price = next((promise.price for promise in promises if promise), instance.costs.moved_stop or 0.0)
+        self.moved_price = next((own.price for own in promises if own), 0.0) or instance.costs.moved_stop or 0.0
         self.arrival_price = instance.costs.extra_visit
         self.site_time = instance.service_time.site if instance.service_time else 0.0
         self.ties = _ties(customers)  # by place, for those who have any

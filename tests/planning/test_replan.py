@@ -42,7 +42,7 @@ def test_the_mark_in_the_plan_counts_and_the_summary_says_what_moved(old, comman
     stowroute.write(changed(DAY, customers=DAY.customers[2:]), tmp_path / "day.json")
     status, output, _ = command("replan", tmp_path / "day.json", tmp_path / "old.json", "-o", tmp_path / "new.json")
     assert status == 0
-    for line in ("route 3 is now route 2", "loaded, and kept: route 2", "1: old route 1 > cancelled"):
+    for line in ("route 3 is now route 2", "loaded, and kept: route 2", "1: old route 1 (v0) > cancelled"):
         assert line in output
     assert stowroute.read(tmp_path / "new.json").routes[1].loaded
     assert command("replan", tmp_path / "day.json", tmp_path / "old.json", "--loaded", "1-2")[0] == 2

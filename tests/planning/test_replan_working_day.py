@@ -22,8 +22,8 @@ VAN = {"count": 1, "max_trips": 3, "reload_time": 5, "fixed_cost": 100}
 DEPOTS = {"depot": None, "depots": [{"id": "a", "x": 0, "y": 0}, {"id": "b", "x": 10, "y": 40}]}
 
 
-def replan(day, old, *loaded):
-    return stowroute.replan(day, old, loaded=loaded, method="lns", iterations=60, workers=1)
+def replan(day, old, *loaded, free=False):
+    return stowroute.replan(day, old, loaded=loaded, free=free, method="lns", iterations=60, workers=1)
 
 
 def after_the_first_trip(vehicle, *others, **load_cost):
@@ -148,14 +148,14 @@ def test_a_plan_from_before_second_trips_gets_its_vehicle_numbers():
 def test_a_trip_that_goes_to_another_vehicle_is_a_change():
     day = by_weight([FIRST, SECOND], [VAN | {"count": 2}])
     old = stowroute.load(day, [*trips("1", vehicle=3), *trips("2", vehicle=8)]).plan
-    result = replan(day, old, 1)
+    result = replan(day, old, 1, free=True)
     assert (driven(result.plan), result.changes) == ([(3, "1"), (3, "2")], (Change("2", (2,), (2,)),))
 
 
 def test_a_later_trip_is_listed_after_the_loaded_one():
     day = by_weight([FIRST, SECOND], [VAN | {"count": 2}])
     old = stowroute.load(day, [*trips("1", vehicle=1), *trips("2", vehicle=2)]).plan
-    result = replan(day, old, 2)
+    result = replan(day, old, 2, free=True)
     assert (driven(result.plan), result.origins) == ([(2, "2"), (2, "1")], (2, 1))
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from stowroute.heuristics.search.links import hold_name, list_duty
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import NO_TRIP, State
+from stowroute.heuristics.search.state import ABSENT, NO_TRIP, State
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.problem.evaluator.control import expectations, is_free, judge, may_follow, votes_of
 from stowroute.problem.evaluator.rules import NO_NAME, is_controlled
 from stowroute.problem.evaluator.segments import NOTHING, is_arrival
+from stowroute.problem.rows import SLACK
 
 
 @only_with("duties", otherwise=True)
@@ -53,6 +54,33 @@ def _tied_trip(network: Network, state: State, customer: int, beside: int) -> in
     return NO_TRIP
 
 
+@only_with("duties", otherwise=False)
+def reserve_room(network: Network, state: State, customer: int) -> bool:
+    """For the absent who are tied to this customer, or for nobody if that is 0. Returns whether there are any."""
+    totals, other, is_tied = state.totals[0], network.next_in_group[customer], False
+    totals.tied_weight = totals.tied_volume = totals.tied_size = 0.0
+    while other != customer and _has_ties(network, customer):
+        if state.nodes[other].route == ABSENT and _has_ties(network, other):
+            totals.tied_weight += network.rules.visits[other].weight
+            totals.tied_volume += network.rules.visits[other].volume
+            totals.tied_size, is_tied = totals.tied_size + state.sizes[other], True
+        other = network.next_in_group[other]
+    return is_tied
+
+
+@only_with("duties", otherwise=True)
+def has_room_for_the_tied(network: Network, state: State, kind: int, weight: float, volume: float, size: float) -> bool:
+    """On a route of this type that has so much aboard, and so much `size` to spare."""
+    totals, vehicle = state.totals[0], network.vehicles[kind]
+    is_light = weight + totals.tied_weight <= vehicle.max_weight + SLACK
+    return is_light and volume + totals.tied_volume <= vehicle.max_volume + SLACK and not totals.tied_size > size
+
+
+@inlined
+def _has_ties(network: Network, customer: int) -> bool:
+    return network.rules.controls[customer].end_tie > network.rules.controls[customer].first_tie
+
+
 @inlined
 def _holder(state: State, name: int) -> int:
     slot: int = state.holders[name]
@@ -86,7 +114,7 @@ def joining_cost(network: Network, state: State, customer: int, slot: int, first
     if not is_controlled(rules):
         return 0.0
     control = rules.controls[customer]
-    if control.end_tie > control.first_tie and _tied_trip(network, state, customer, slot) != NO_TRIP:
+    if _has_ties(network, customer) and _tied_trip(network, state, customer, slot) != NO_TRIP:
         return np.inf
     cost = rules.arrival_price if slot == NO_TRIP and control.site else 0.0
     name = NO_NAME if first == NO_TRIP else state.trips[first].name

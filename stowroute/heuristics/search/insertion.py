@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.control import reserve_room
 from stowroute.heuristics.search.links import link, list_route_with
 from stowroute.heuristics.search.memory import Memory, backward_key, cache_key, consult, recall
 from stowroute.heuristics.search.network import Network
@@ -24,10 +25,14 @@ def insert(
     """Whether the customer found a place. With `eager`, only a place that the loader confirms will do."""
     totals = state.totals[0]
     totals.insertions += 1
+    is_reserving = network.has_groups > 0 and reserve_room(network, state, customer)
     for refusals in range(MOST_REFUSALS + 1):
         scan = totals.insertions * (MOST_REFUSALS + 1) + refusals
         place = cheapest_place(network, state, memory.sizing, cargo, customer, scan, refusals < MOST_REFUSALS)
         place = unless_skipped(network, state, customer, place)
+        if place.slot == NOWHERE and is_reserving:  # then it may as well be served without the others
+            is_reserving = reserve_room(network, state, 0)
+            continue
         if place.slot == NOWHERE:
             return False
         if place.slot < 0 or not _is_refused(network, state, space, memory, cargo, customer, place, eager):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stowroute.heuristics.search.control import joining_cost
+from stowroute.heuristics.search.control import has_room_for_the_tied, joining_cost
 from stowroute.heuristics.search.links import join_trips, list_duty
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.routes import touch
@@ -61,12 +61,18 @@ def on_new_duty(network: Network, state: State, customer: int, best: Place) -> P
 @inlined
 def _cost_alone(network: Network, state: State, customer: int, kind: int) -> float:
     load_cost = network.alone[customer, kind]
-    if state.spare[kind] <= 0 or load_cost == NO_LOAD:
+    if state.spare[kind] <= 0 or load_cost == NO_LOAD or not _has_room(network, state, customer, kind):
         return np.inf
     if np.isnan(network.lone_cost[customer, kind]):
         network.lone_cost[customer, kind] = _driving_alone(network, state, customer, kind)
     cost = network.vehicles[kind].fixed_cost + network.lone_cost[customer, kind] + state.settings[0].price * load_cost
     return cost + joining_cost(network, state, customer, NO_TRIP, NO_TRIP, kind)  # type: ignore[no-any-return]
+
+
+@inlined
+def _has_room(network: Network, state: State, customer: int, kind: int) -> bool:
+    visit = network.rules.visits[customer]
+    return not network.has_groups or has_room_for_the_tied(network, state, kind, visit.weight, visit.volume, np.inf)
 
 
 @compiled
@@ -100,7 +106,11 @@ def as_further_trip(network: Network, state: State, customer: int, best: Place) 
             continue
         joining = joining_cost(network, state, customer, NO_TRIP, state.trips[slot].first_trip, route.vehicle)
         is_promising = joining + _least_for_a_trip(network, customer, route.vehicle) < best.cost
-        if is_promising and _has_time(network, state, customer, slot, side):
+        if (
+            is_promising
+            and _has_room(network, state, customer, route.vehicle)
+            and _has_time(network, state, customer, slot, side)
+        ):
             load_cost = float(network.alone[customer, route.vehicle])
             best = _priced_trip(network, state, customer, Place(joining, side, slot, route.vehicle, load_cost), best)
             tries -= 1

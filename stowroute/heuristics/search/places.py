@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stowroute.heuristics.search.control import home_of
+from stowroute.heuristics.search.control import has_room_for_the_tied, home_of
 from stowroute.heuristics.search.fleet import carries, is_apart, is_pinned
 from stowroute.heuristics.search.legs import Room, may_have_room
 from stowroute.heuristics.search.network import Network
@@ -76,6 +76,10 @@ def _on_route(
             continue
         stretch = leeway(sizing, totals.optimism, settings, route.length + 1)
         if route.size + sizing.sizes[customer] > stretch * sizing.rooms[kind]:
+            continue
+        if network.has_groups and not has_room_for_the_tied(
+            network, state, kind, weight, volume, stretch * sizing.rooms[kind] - route.size - sizing.sizes[customer]
+        ):
             continue
         vehicle, size = network.vehicles[kind], collecting_leeway(stretch, totals.optimism) * sizing.rooms[kind]
         room = Room(vehicle.max_weight, vehicle.max_volume, size)

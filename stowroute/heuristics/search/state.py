@@ -133,6 +133,9 @@ class Totals(Row):
     trial_gap: float  # the same, after this iteration's changes
     bid: float  # the multiple of its skip cost that this iteration will pay to serve a customer
     affordable: float  # an insertion that costs more leaves this iteration no hope
+    tied_weight: float  # of the waiting who are tied to the customer in hand, for whom a route must have room too
+    tied_volume: float  # likewise
+    tied_size: float  # likewise
     lightest: float  # insertion steers each load to at least this weight
     heaviest: float  # and to at most this
     members: int  # the entries in `Lists.members`

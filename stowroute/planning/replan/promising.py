@@ -1,5 +1,7 @@
 """What a run pays for departing from an earlier plan: its prices, and what each customer expects."""
 
+from typing import Literal
+
 from stowroute.instances.clock import minute_of
 from stowroute.instances.differences import GRACE_MINUTES, first_starts, is_same_vehicle, origins_of
 from stowroute.instances.instance import Instance
@@ -12,20 +14,24 @@ from stowroute.planning.starts.carrying import with_totals
 from stowroute.validators.check import check
 
 WITHIN_GRACE = 0.99  # of it, so that no service is timed at its very edge
-LIKE_SHARE = 0.25  # of the cost of an average stop: the default price from one day to the next
+# How closely a run keeps to the old plan: only in naming its vehicles, in vehicles and times, or in vehicles alone.
+Keeping = Literal["free", "same day", "another day"]
+# The default price of a moved stop, in costs of the old plan's average stop.
+PRICES = {"same day": 1.0, "another day": 0.5}
 
 
 def with_promises(
-    day: Instance, situation: Situation, going_on: dict[int, str], is_same_day: bool, has_bound: bool
+    day: Instance, situation: Situation, going_on: dict[int, str], keeping: Keeping, has_bound: bool
 ) -> Instance:
     """`going_on` has the type that stands for a route's vehicle in `day`, where that is not its own.
 
     On another day nobody has been told a time, or that they will be served at all. A bound is worked out from the skip
     costs, so with one those stay as they are.
     """
-    old, minute, price = situation.old, minute_of(situation.instance), day.costs.moved_stop
+    old, minute, is_same_day = situation.old, minute_of(situation.instance), keeping == "same day"
+    price = 0.0 if keeping == "free" else day.costs.moved_stop
     if price is None:
-        price = old.cost / max(sum(len(route.stops) for route in old.routes), 1) * (1 if is_same_day else LIKE_SHARE)
+        price = PRICES[keeping] * old.cost / max(sum(len(route.stops) for route in old.routes), 1)
     vehicles: dict[str, list[tuple[str, str]]] = {}
     for number, route in situation.routes.items():
         vehicle = going_on.get(number, route.vehicle_type), route.vehicle_name or str(route.vehicle or number)
@@ -34,7 +40,7 @@ def with_promises(
     starts, grace = first_starts(old) if is_same_day and minute else {}, WITHIN_GRACE * GRACE_MINUTES * minute
 
     def promise(name: str) -> Promise:
-        own = Promise(tuple(dict.fromkeys(vehicles[name])), price, is_same_day and not has_bound)
+        own = Promise(tuple(dict.fromkeys(vehicles[name])), price, is_same_day and price > 0 and not has_bound)
         if name not in starts or len(vehicles[name]) > 1:  # the parts of a split order have no one time
             return own
         return own._replace(starts=(starts[name] - grace, starts[name] + grace), time_price=price / (60 * minute))

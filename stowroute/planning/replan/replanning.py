@@ -3,7 +3,6 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 from stowroute.errors import InputError
 from stowroute.instances.claims import proven_for
@@ -25,7 +24,7 @@ from stowroute.planning.replan.loaded_routes import (
     split_by_future,
     tied_to_the_loaded,
 )
-from stowroute.planning.replan.promising import with_old_sheets, with_promises
+from stowroute.planning.replan.promising import Keeping, with_old_sheets, with_promises
 from stowroute.planning.replan.situation import Situation
 from stowroute.planning.starts.carrying import no_worse_than, with_bound_of, with_totals
 from stowroute.planning.starts.ranking import serves_more
@@ -33,9 +32,6 @@ from stowroute.validators.capacity import goods_aboard
 from stowroute.validators.check import validated
 from stowroute.validators.totals import true_totals
 from stowroute.validators.trip import last_routes
-
-# How closely it keeps to the old plan: not at all, in vehicles and times, or in vehicles alone.
-Keeping = Literal["free", "same day", "another day"]
 
 
 class Replanning:
@@ -70,9 +66,7 @@ class Replanning:
         self.later = LaterTrips(self.rest, going_on, self.old.cost)
         started += time.monotonic() - began if compilations() > compiled else 0.0
         self.going_on = {number: name for name, duty in self.later.duties.items() for number in duty.later}
-        day = self.later.instance
-        if keeping != "free":
-            day = with_promises(day, situation, self.going_on, keeping == "same day", options.bound)
+        day = with_promises(self.later.instance, situation, self.going_on, keeping, options.bound)
         beside = [goods_aboard(trip) for duty in self.begun for trip in duty.duty.trips]
         self.loaded_cost = sum(_cost_of(duty) for duty in self.begun)
         begun = {customer.id for customer in self.rest.customers}.intersection(routes_by_customer(self.kept))
