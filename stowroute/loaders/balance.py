@@ -12,7 +12,7 @@ import numpy as np
 
 from stowroute.cpsat_model.weights import ROUNDING
 from stowroute.instances.instance import Instance
-from stowroute.instances.records import figure
+from stowroute.instances.wording import over
 from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Row, Table, Table2D, new_table_2d
 from stowroute.loaders.interface import Load
@@ -137,5 +137,5 @@ def overweight(problem: Problem, vehicle: int, weight: float) -> str | None:
     axles = axles_of(problem.instance.vehicle_types[vehicle]) if problem.instance.rules.axles else ()
     most, rounding = sum(axle.most - axle.empty for axle in axles), ROUNDING * sum(axle.most for axle in axles)
     if axles and weight > most + 4 * SLACK + rounding:
-        return f"the load's weight is {figure(weight)}, over the {figure(most)} that rules.axles leaves on all axles"
+        return f"the load's weight is {over(problem.instance, weight, most, 'weight')} on all axles (rules.axles)"
     return None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
-from stowroute.instances.records import figure
+from stowroute.instances.wording import amount
 from stowroute.loaders.interface import Load, Loaded, Loader, Verdict, register
 from stowroute.problem.budget import Budget
 from stowroute.problem.problem import Problem, Stops
@@ -42,8 +42,9 @@ class WeightLoader(Loader):
         return self.problem.overload(vehicle, stops)
 
     def describe(self, vehicle: int, stops: Stops) -> str:
-        delivered, collected = self.problem.aboard("weight", stops)[[0, -1]].tolist()
-        return f"a weight of {figure(delivered)}" + (f", and {figure(collected)} to collect" if collected else "")
+        weights = self.problem.aboard("weight", stops)[[0, -1]].tolist()
+        delivered, collected = (amount(self.problem.instance, weight, "weight") for weight in weights)
+        return f"a weight of {delivered}" + (f", and {collected} to collect" if weights[1] else "")
 
     def _placement(self, route: Loaded) -> Load:
         return Load()

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from stowroute.instances.records import figure
+from stowroute.instances.wording import over
 from stowroute.loaders.measures import NOISE, share_of_a_pallet
 from stowroute.packing.consignment import Consignment
 from stowroute.packing.draft import Draft
@@ -49,7 +49,7 @@ class Reasons:
         for column, measure in enumerate(MEASURES):
             if (each := goods.measures.needs[lot, column]) > goods.measures.capacities[vehicle, column]:
                 most = getattr(kind, f"max_{measure}")
-                return f"the {measure} of one is {figure(each)}, over the vehicle's limit of {figure(most)}"
+                return f"the {measure} of one is {over(instance, each, most, measure)}"
         if not customer.goods:
             return "one fits the hold in no allowed turn" if len(lines) == 1 else "one set of the kit is too large"
         line = customer.goods[lines[0]]

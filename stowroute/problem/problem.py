@@ -13,8 +13,8 @@ import numpy as np
 from stowroute.instances import travel
 from stowroute.instances.consistency import MOST_TYPES_WITH_BANS
 from stowroute.instances.instance import Customer, Instance, VehicleType
-from stowroute.instances.records import figure
 from stowroute.instances.shares import service_of
+from stowroute.instances.wording import over
 from stowroute.jit.records import Table, new_table, table_of
 from stowroute.problem.control import PlannerRules
 from stowroute.problem.evaluator.evaluator import Evaluator
@@ -268,7 +268,7 @@ class Problem:
             totals += [("collected", measure, self.pickups[measure][list(stops)].sum()) for measure in MEASURES]
         for what, measure, total in totals:
             if total > (most := self.vehicles[f"max_{measure}"][vehicle]) + SLACK:
-                return f"the {what} {measure} is {figure(total)}, over the vehicle's limit of {figure(most)}"
+                return f"the {what} {measure} is {over(self.instance, total, most, measure)}"
         return None
 
     def aboard(self, measure: str, stops: Sequence[int]) -> np.ndarray:
@@ -285,10 +285,8 @@ class Problem:
             most = self.vehicles[f"max_{measure}"][vehicle]
             for stop, total in zip(stops, self.aboard(measure, stops)[1:].tolist(), strict=True):
                 if total > most + SLACK:
-                    return (
-                        f"after customer {self.name(stop)} the load's {measure} is {figure(total)}, "
-                        f"over the vehicle's limit of {figure(most)}"
-                    )
+                    excess = over(self.instance, total, most, measure)
+                    return f"after customer {self.name(stop)} the load's {measure} is {excess}"
         return None
 
     def early_collection(self, stops: Sequence[int]) -> str | None:

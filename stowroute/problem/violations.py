@@ -2,21 +2,20 @@
 
 from collections.abc import Sequence
 
-from stowroute.instances.clock import to_the_second
-from stowroute.instances.records import figure
+from stowroute.instances.wording import amount, moment, off_time, over, too_many
 from stowroute.problem.evaluator import segments
 from stowroute.problem.evaluator.evaluator import Violation
 from stowroute.problem.problem import Problem
 from stowroute.problem.rows import Stops
 
 BARELY = "but by so little that a plan with it might still pass the check"
-# For the limits that are one field of the vehicle type: its name, and what is over it.
+# For the limits that are one field of the vehicle type: its name, what is over it, and what that is counted in.
 OVER_A_LIMIT = {
-    segments.MAX_TRIPS: ("max_trips", "it would make {} trips"),
-    segments.MAX_STOPS: ("max_stops", "the route would have {} stops"),
-    segments.MAX_DISTANCE: ("max_distance", "it would drive {}"),
-    segments.MAX_DRIVING: ("max_driving", "its driving takes at least {}"),
-    segments.MAX_DURATION: ("max_duration", "the duty lasts at least {}"),
+    segments.MAX_TRIPS: ("max_trips", "it would make {}", "trip"),
+    segments.MAX_STOPS: ("max_stops", "the route would have {}", "stop"),
+    segments.MAX_DISTANCE: ("max_distance", "it would drive {}", "distance"),
+    segments.MAX_DRIVING: ("max_driving", "its driving time is at least {}", "time"),
+    segments.MAX_DURATION: ("max_duration", "the duty runs at least {}", "time"),
 }
 AGAINST_THE_PLANNER = {
     segments.POSITION: "customer {own.id} must be {own.position} on its route (position), but {other.id} is in the way",
@@ -44,14 +43,17 @@ def proven_limit(problem: Problem, vehicle: int, trips: Sequence[Stops]) -> str 
 
 
 def in_words(problem: Problem, vehicle: int, trips: Sequence[Stops], violation: Violation) -> str:
-    kind, (rule, amount, position, _) = problem.instance.vehicle_types[vehicle], violation
+    day, (rule, reached, position, _) = problem.instance, violation
+    kind = day.vehicle_types[vehicle]
     if rule in OVER_A_LIMIT:
-        field, excess = OVER_A_LIMIT[rule]
-        return f"{excess.format(figure(amount))}, over its {field} of {figure(getattr(kind, field))}"
+        field, sentence, measure = OVER_A_LIMIT[rule]
+        most, is_count = getattr(kind, field), measure in ("trip", "stop")
+        excess = too_many(reached, most, measure) if is_count else over(day, reached, most, measure)
+        return f"{sentence.format(excess)} ({field})"
     if rule in AGAINST_THE_PLANNER:
         customer = [stop for trip in trips for stop in (*trip, 0)][position]
         own = problem.instance.customers[customer - 1]
-        other = problem.instance.customers[int(amount) - 1]
+        other = problem.instance.customers[int(reached) - 1]
         return AGAINST_THE_PLANNER[rule].format(own=own, other=other)
     origin, place = (
         _name(problem, end) for end in [leg for trip in problem.legs(vehicle, trips) for leg in trip][position]
@@ -59,8 +61,8 @@ def in_words(problem: Problem, vehicle: int, trips: Sequence[Stops], violation: 
     if rule == segments.ROAD:
         return f"there is no road from {origin} to {place}"
     if rule == segments.LONG_SERVICE:
-        most = f"over the {figure((kind.rest and kind.rest.after_work) or 0)} of work that rest allows without a break"
-        return f"the service of {place} takes {figure(amount)}, {most}"
+        excess = over(day, reached, (kind.rest and kind.rest.after_work) or 0, "time")
+        return f"the service of {place} runs {excess} on work without a break (rest)"
     shifts, stops = problem.evaluator.rules.shifts, [stop for trip in trips for stop in (*trip, 0)]
     event, limit, closes = f"the vehicle reaches {place}", "it closes", shifts["depot_closes"][vehicle]
     if rule == segments.DEPOT_HOURS:
@@ -71,8 +73,8 @@ def in_words(problem: Problem, vehicle: int, trips: Sequence[Stops], violation: 
         closes = shifts["latest"][vehicle]
         if kind.shift and kind.shift[1] - problem.clock <= closes:
             event, limit = "the duty ends", "its shift ends"
-    late = f"{event} at {_clock(problem, amount)} at the earliest, after {limit} at {_clock(problem, closes)}"
-    return late + _held_back(problem, vehicle, stops, violation.held_at)
+    earliest = f"{_clock(problem, reached)} at the earliest{_held_back(problem, vehicle, stops, violation.held_at)}"
+    return f"{event} at {earliest}, which is {off_time(day, reached - closes)}: {limit} at {_clock(problem, closes)}"
 
 
 def _held_back(problem: Problem, vehicle: int, stops: list[int], held_at: int) -> str:
@@ -91,23 +93,26 @@ def _uneven_rules(problem: Problem, vehicle: int) -> str:
     instance, kind = problem.instance, problem.instance.vehicle_types[vehicle]
 
     def hours(window: tuple[float, float]) -> str:
-        return " to ".join(to_the_second(instance, time) for time in window)
+        return " to ".join(moment(instance, time) for time in window)
+
+    def lasting(time: float) -> str:
+        return amount(instance, time, "time", exact=True)
 
     limits = ["the windows"]
     limits += [f"its shift of {hours(kind.shift)}"] if kind.shift else []
     on_time = {"max_duration": kind.max_duration, "max_driving": kind.max_driving}
-    limits += [f"its {name} of {figure(most)}" for name, most in on_time.items() if most is not None]
-    rules = [f"a break of {figure(meal.duration)} from {hours(meal.window)}" for meal in kind.breaks]
+    limits += [f"its {name} of {lasting(most)}" for name, most in on_time.items() if most is not None]
+    rules = [f"a break of {lasting(meal.duration)} from {hours(meal.window)}" for meal in kind.breaks]
     if rest := kind.rest:
         after = {"driving": rest.after_driving, "work": rest.after_work}
-        listed = " or ".join(f"{figure(most)} of {what}" for what, most in after.items() if most is not None)
-        rules.append(f"a rest of {figure(rest.duration)} after {listed}")
+        listed = " or ".join(f"{lasting(most)} of {what}" for what, most in after.items() if most is not None)
+        rules.append(f"a rest of {lasting(rest.duration)} after {listed}")
     rules += ["the traffic"] * bool(instance.traffic)
     return " and ".join(limits) + (f", with {' and '.join(rules)}" if rules else "")
 
 
 def _clock(problem: Problem, time: float) -> str:
-    return to_the_second(problem.instance, time + problem.clock)
+    return moment(problem.instance, time + problem.clock)
 
 
 def _name(problem: Problem, place: int) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 
 from stowroute.instances.instance import BoxLine, VehicleType
 from stowroute.instances.plan import Box, Pallet
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import amount, over
 from stowroute.validators.collecting import pallet_weights
 from stowroute.validators.trip import AT_DEPOT, Trip
 from stowroute.validators.violation import Violation
@@ -125,7 +126,8 @@ def _on_the_road(trip: Trip, pieces: np.ndarray) -> Iterator[Violation]:
         event, true = trip.leg_name(leg), loads[leg]
         for axle, load in zip(AXLES, true, strict=False) if printed else ():
             if (stated := getattr(printed, axle)) is not None and not abs(stated - load) <= ROUNDING + 1e-9 * abs(load):
-                message = f"the plan gives the {axle} axle's load {event} as {figure(stated)}, against {figure(load)}"
+                given, found = (amount(trip.instance, round(own, 2), "weight", exact=True) for own in (stated, load))
+                message = f"the plan gives the {axle} axle's load {event} as {given}, against {found}"
                 yield trip.broken("totals", message, abs(stated - load))
 
 
@@ -134,10 +136,11 @@ def _within_limits(trip: Trip, loads: np.ndarray, event: Callable[[int], str]) -
     for axle, own in zip(AXLES, loads.T, strict=False):
         most = getattr(trip.vehicle, f"max_{axle}_axle")
         if (load := own.max(initial=0)) > most + TOLERANCE:
-            message = f"{event(int(own.argmax()))}, the {axle} axle carries {figure(load)}, over its {figure(most)}"
-            yield trip.broken("axles", message, load - most)
+            excess = over(trip.instance, load, most, "weight")
+            yield trip.broken("axles", f"{event(int(own.argmax()))}, the {axle} axle's load is {excess}", load - most)
         if (load := own.min(initial=0)) < -TOLERANCE:
-            yield trip.broken("axles", f"{event(int(own.argmin()))}, the {axle} axle lifts, by {figure(-load)}", -load)
+            lift = amount(trip.instance, -load, "weight")
+            yield trip.broken("axles", f"{event(int(own.argmin()))}, the {axle} axle lifts, by {lift}", -load)
 
 
 def _sides(trip: Trip, pieces: np.ndarray) -> Iterator[Violation]:
@@ -149,5 +152,5 @@ def _sides(trip: Trip, pieces: np.ndarray) -> Iterator[Violation]:
     for half, own in zip(("near", "far"), loads.T, strict=True):
         if (load := own[leg := int(own.argmax())]) > most + TOLERANCE:
             when = f"{trip.leg_name(leg)}, " if leg else ""
-            message = f"{when}the vehicle's {half} half carries {figure(load)}, over the limit of {figure(most)}"
+            message = f"{when}the load on the vehicle's {half} half is {over(trip.instance, load, most, 'weight')}"
             yield trip.broken("side_share", message, load - most)

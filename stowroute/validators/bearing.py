@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import over
 from stowroute.validators.carriers import carried_by
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.violation import Violation
@@ -30,7 +31,7 @@ def top_load(stack: Stack) -> Iterator[Violation]:
     covered = np.bincount(contacts.lower, minlength=len(most)) > 0
     for j in np.flatnonzero((carried > most * (1 + 1e-12) + TOLERANCE) | (covered & (most == 0))).tolist():
         if most[j]:
-            cause = f"carries {figure(carried[j])}, over its max_top_load of {figure(most[j])}"
+            cause = f"carries {over(stack.trip.instance, carried[j], most[j], 'weight')} on its top"
         else:
             cause = f"may have nothing on top, yet carries {stack.name(contacts.one_on(j))}"
         yield stack.broken("max_top_load", j, cause, carried[j] - most[j])
@@ -115,5 +116,7 @@ def _is_over(pressure: np.ndarray | float, most: np.ndarray) -> np.ndarray:
 
 
 def _crushed(stack: Stack, j: int, pressure: float, most: float) -> Violation:
-    cause = f"carries {pressure:.6g} per unit of area, over its bearing of {figure(most)}"
+    units = stack.trip.instance.units
+    area = f"square {units.length}" if units.length else "unit of area"
+    cause = f"carries {over(stack.trip.instance, pressure, most, 'weight')} for each {area} of its top"
     return stack.broken("bearing", j, cause, pressure - most)

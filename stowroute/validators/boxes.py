@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances.instance import BoxType
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import exactly, over, sizes
 from stowroute.validators import bearing, handling, stability
 from stowroute.validators.equilibrium import equilibrium
 from stowroute.validators.pairs import each_match
@@ -54,13 +55,13 @@ def _outside(stack: Stack) -> Iterator[Violation]:
     hold = np.array([vehicle.length, vehicle.width, vehicle.height], dtype=float)
     outside = np.maximum(-stack.low, stack.high - hold).max(axis=1)
     for i in np.flatnonzero(~(outside <= TOLERANCE)).tolist():
-        yield stack.broken("geometry", i, f"sticks out of the hold by {figure(outside[i])}", outside[i])
+        yield stack.broken("geometry", i, f"sticks out of the hold by {stack.said(outside[i])}", outside[i])
 
 
 def _overlaps(stack: Stack) -> Iterator[Violation]:
     for later, i in each_match([*stack.overlap(ALONG, ACROSS, UP), *stack.aboard_on_entry()]):
         depth = min(float(stack.shared(i, later, axis)) for axis in (ALONG, ACROSS, UP))
-        yield stack.broken("geometry", i, f"overlaps {stack.name(later)}", depth)
+        yield stack.broken("geometry", i, f"overlaps {stack.name(later)} by {stack.said(depth)}", depth)
 
 
 def _rotation(stack: Stack) -> Iterator[Violation]:
@@ -70,7 +71,7 @@ def _rotation(stack: Stack) -> Iterator[Violation]:
         if (key := (box.type, *placed)) not in allowed:
             allowed[key] = _may_lie(kind, *placed)
         if not allowed[key]:
-            lies, typed = (" x ".join(map(figure, sides)) for sides in (placed, (kind.length, kind.width, kind.height)))
+            lies, typed = (sizes(stack.trip.instance, *own) for own in (placed, (kind.length, kind.width, kind.height)))
             turns = f"vertical {' or '.join(kind.vertical)}" if kind.vertical else f"rotate {kind.rotate}"
             yield stack.broken("rotation", i, f"lies as {lies}; its type is {typed}, with {turns}")
 
@@ -99,8 +100,9 @@ def _weight_ratio(stack: Stack) -> Iterator[Violation]:
     is_unstated = np.array([kind.max_top_load is None and kind.bearing is None for kind in stack.kinds], bool)
     most = np.where(is_unstated & (weight > 0), ratio * weight, np.inf)
     for i, j in contacts.where(weight[contacts.upper] > most[contacts.lower] + TOLERANCE):
-        cause = f"weighs {figure(weight[i])}, over {figure(ratio)} times the {figure(weight[j])} of {stack.name(j)}"
-        yield stack.broken("weight_ratio", i, f"{cause}, on which it rests", weight[i] - most[j])
+        excess = over(stack.trip.instance, weight[i], most[j], "weight")
+        cause = f"weighs {excess}: {exactly(ratio)} times the weight of {stack.name(j)}, on which it rests"
+        yield stack.broken("weight_ratio", i, cause, weight[i] - most[j])
 
 
 def _stacks_on(stack: Stack) -> Iterator[Violation]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stowroute.instances.instance import Break
-from stowroute.instances.records import figure
+from stowroute.instances.wording import over
 from stowroute.validators.timetable import Timetable, margin_at
 from stowroute.validators.violation import Violation
 
@@ -40,8 +40,10 @@ def meals(times: Timetable) -> Iterator[Violation]:
         meal = due[number]
         longest = max((length for listed, length in timely[number].items() if listed not in counts_as), default=0.0)
         opens, closes = map(times.clock, meal.window)
-        found = f"the one listed lasts {figure(longest)}" if longest else "none is listed for it"
-        message = f"a break of {figure(meal.duration)} is due, to start between {opens} and {closes}, but {found}"
+        found = f"the one listed is {times.lasting(meal.duration - longest)} short" if longest else "none is listed"
+        message = (
+            f"a break of {times.lasting(meal.duration)} is due, to start between {opens} and {closes}, but {found}"
+        )
         route = next(route for route, back in zip(times.routes, times.arrivals, strict=True) if back >= meal.window[0])
         yield Violation("breaks", message, route, amount=meal.duration - longest)
 
@@ -53,7 +55,7 @@ def rests(times: Timetable) -> Iterator[Violation]:
         for what, done, most in (("drives", stint.driving, rest.after_driving), ("works", stint.work, rest.after_work)):
             if most is not None and done > most + margin_at(times.end):
                 message = (
-                    f"from {times.clock(stint.start)} the driver {what} for {figure(done)} "
-                    f"without a break of {figure(rest.duration)}, over the limit of {figure(most)}"
+                    f"from {times.clock(stint.start)} the driver {what} {over(times.instance, done, most, 'time')} "
+                    f"without a break of {times.lasting(rest.duration)}"
                 )
                 yield Violation("rest", message, stint.route, amount=done - most)

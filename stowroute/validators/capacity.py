@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
 from stowroute.instances.instance import Collection, Customer
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import over
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
@@ -65,5 +66,5 @@ def _within(
     # The last digit of a huge sum depends on the order of its terms.
     if (aboard := max(legs)) > most + TOLERANCE + (len(trip.customers) - 1) * math.ulp(most):
         when = f"{trip.leg_name(leg)}, " if (leg := legs.index(aboard)) else ""
-        message = f"{when}the load's {rule} is {figure(aboard)}, over the limit of {figure(most)}"
+        message = f"{when}the load's {rule} is {over(trip.instance, aboard, most, rule)}"
         yield trip.broken(rule, message, aboard - most)

@@ -7,7 +7,8 @@ from functools import cached_property
 
 from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import VehicleType
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import over, too_many
 from stowroute.validators import breaks, windows
 from stowroute.validators.timetable import Timetable, margin_at
 from stowroute.validators.trip import Trip
@@ -147,11 +148,12 @@ def duties_of(trips: Sequence[Trip]) -> list[Duty]:
 def limits(duty: Duty) -> Iterator[Violation]:
     vehicle, last = duty.vehicle, duty.trips[-1]
     if (count := len(duty.trips)) > vehicle.max_trips:
-        message = f"vehicle {last.route.vehicle} drives {count} routes, over the limit of {vehicle.max_trips}"
+        excess = too_many(count, vehicle.max_trips, "trip")
+        message = f"{last.route.vehicle_name or f'vehicle {last.route.vehicle}'} makes {excess}"
         yield last.broken("max_trips", message, count - vehicle.max_trips)
     most = vehicle.max_distance
     if most is not None and most + TOLERANCE + 8 * math.ulp(most) < duty.distance < math.inf:
-        message = f"the duty's distance is {figure(duty.distance)}, over the limit of {figure(most)}"
+        message = f"the duty's distance is {over(last.instance, duty.distance, most, 'distance')}"
         yield last.broken("max_distance", message, duty.distance - most)
     if not duty.is_plain and duty.timetable:
         yield from _time_rules(duty.timetable)
@@ -163,16 +165,16 @@ def _time_rules(times: Timetable) -> Iterator[Violation]:
     if vehicle.shift:
         begins, ends = vehicle.shift
         if times.start < begins - margin:
-            message = f"the duty begins at {times.clock(times.start)}, before the shift does at {times.clock(begins)}"
+            message = f"the duty begins {times.off(times.start - begins)}: the shift begins at {times.clock(begins)}"
             yield Violation("shift", message, routes[0], amount=begins - times.start)
         if times.end > ends + margin:
-            message = f"the duty ends at {times.clock(times.end)}, after the shift does at {times.clock(ends)}"
+            message = f"the duty ends {times.off(times.end - ends)}: the shift ends at {times.clock(ends)}"
             yield Violation("shift", message, routes[-1], amount=times.end - ends)
     if vehicle.max_duration is not None and times.duration > vehicle.max_duration + margin:
-        message = f"the duty lasts {figure(times.duration)}, over the limit of {figure(vehicle.max_duration)}"
+        message = f"the duty runs {over(times.instance, times.duration, vehicle.max_duration, 'time')}"
         yield Violation("max_duration", message, routes[-1], amount=times.duration - vehicle.max_duration)
     if excess := _excess_driving(times):
-        message = f"the duty has {figure(times.driving)} of driving, over the limit of {figure(times.driving - excess)}"
+        message = f"the driving time is {over(times.instance, times.driving, vehicle.max_driving or 0, 'time')}"
         yield Violation("max_driving", message, routes[-1], amount=excess)
     yield from breaks.meals(times)
     yield from breaks.rests(times)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances import wording
+from stowroute.instances.records import TOLERANCE
 from stowroute.validators.trip import AT_DEPOT, Trip
 from stowroute.validators.violation import Violation
 
@@ -54,6 +55,9 @@ class Floor:
         along, across = shared_length(x0, x1, self.x0, self.x1), shared_length(y0, y1, self.y0, self.y1)
         return (along > TOLERANCE) & (across > TOLERANCE)
 
+    def said(self, length: float) -> str:
+        return wording.amount(self.trip.instance, length, "length")
+
     def broken(self, rule: str, i: int, cause: str, amount: float | None = None) -> Violation:
         return self.trip.broken(rule, f"pallet {self.ids[i]} {cause}", amount, pallet=self.ids[i])
 
@@ -67,14 +71,14 @@ def geometry(floor: Floor) -> Iterator[Violation]:
     straight = np.maximum(abs(floor.length - length), abs(floor.width - width)) <= TOLERANCE
     turned = np.maximum(abs(floor.length - width), abs(floor.width - length)) <= TOLERANCE
     for i in np.flatnonzero(~(straight | (turned & (may_turn > 0)))).tolist():
-        stands = f"stands as {figure(floor.length[i])} x {figure(floor.width[i])}"
-        yield floor.broken("geometry", i, f"{stands}; its type is {figure(length[i])} x {figure(width[i])}")
+        stands = f"stands as {wording.sizes(trip.instance, floor.length[i], floor.width[i])}"
+        yield floor.broken("geometry", i, f"{stands}; its type is {wording.sizes(trip.instance, length[i], width[i])}")
     outside = np.max([-floor.x0, -floor.y0, floor.x1 - floor.hold_length, floor.y1 - floor.hold_width], axis=0)
     for i in np.flatnonzero(~(outside <= TOLERANCE)).tolist():
-        yield floor.broken("geometry", i, f"sticks out of the vehicle by {figure(outside[i])}", outside[i])
+        yield floor.broken("geometry", i, f"sticks out of the vehicle by {floor.said(outside[i])}", outside[i])
     depth = np.minimum(*(shared_length(*span, *span) for span in ((floor.x0, floor.x1), (floor.y0, floor.y1))))
     for i, j in np.argwhere((depth > TOLERANCE) & floor.aboard_on_entry().T & ~floor.stacked):
-        message = f"pallets {floor.ids[i]} and {floor.ids[j]} overlap"
+        message = f"pallets {floor.ids[i]} and {floor.ids[j]} overlap by {floor.said(depth[i, j])}"
         yield trip.broken("geometry", message, depth[i, j], pallet=floor.ids[i])
 
 
@@ -83,10 +87,10 @@ def stacks(floor: Floor) -> Iterator[Violation]:
     for i, (pallet, kind) in enumerate(zip(floor.pallets, floor.kinds, strict=True)):
         count = (pallet.level or 0) + 1
         if count > kind.max_stack:
-            cause = f"makes a stack of {count}, over its max_stack of {kind.max_stack}"
+            cause = f"makes a stack that is {wording.too_many(count, kind.max_stack, 'pallet')}"
             yield floor.broken("stack", i, cause, count - kind.max_stack)
         elif headroom and (top := count * (kind.height or 0)) > headroom + TOLERANCE:
-            cause = f"has its top at {figure(top)}, over the vehicle's height of {figure(headroom)}"
+            cause = f"has its top {wording.over(floor.trip.instance, top, headroom, 'length', 'headroom')}"
             yield floor.broken("stack", i, cause, top - headroom)
         if pallet.level:
             yield from _footing(floor, i)
@@ -119,8 +123,8 @@ def compartments(floor: Floor) -> Iterator[Violation]:
         return
     main_from = floor.x1[floor.front].max() + vehicle.handling_area + vehicle.bulkhead
     if main_from > floor.hold_length + TOLERANCE:
-        message = f"the bulkhead ends at {figure(main_from)}, outside the vehicle"
+        message = f"the bulkhead ends {floor.said(main_from - floor.hold_length)} outside the vehicle"
         yield floor.trip.broken("compartments", message, main_from - floor.hold_length)
     for i in np.flatnonzero(~floor.front & (floor.x0 < main_from - TOLERANCE)).tolist():
-        cause = f"stands at {figure(floor.x0[i])}, before the bulkhead ends at {figure(main_from)}"
+        cause = f"stands {floor.said(main_from - floor.x0[i])} too far forward to be behind the bulkhead"
         yield floor.broken("compartments", i, cause, main_from - floor.x0[i])

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import over
 from stowroute.validators.pairs import Less, by_first, each_match
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.trip import AT_DEPOT
@@ -45,7 +46,7 @@ def reach(stack: Stack) -> Iterator[Violation]:
     """The driver stands at the door's end of the boxes in the same lane that stay aboard."""
     if (most := stack.rules.reach) is not None:
         for i, j, behind in _out_of_reach(stack, stack.aboard_on_delivery(), most):
-            cause = f"lies {figure(behind)} behind the end of {stack.name(j)}, past the reach of {figure(most)}"
+            cause = f"lies behind {stack.name(j)}, {over(stack.trip.instance, behind, most, 'length', 'reach')}"
             yield stack.broken("reach", i, cause, behind - most)
 
 
@@ -53,7 +54,7 @@ def loading_reach(stack: Stack) -> Iterator[Violation]:
     """The loader stands at the door's end of the boxes in the same lane that are already aboard."""
     if (most := stack.rules.loading_reach) is not None:
         for i, j, behind in _out_of_reach(stack, stack.aboard_on_entry(), most):
-            cause = f"goes {figure(behind)} behind the end of {stack.name(j)}, past the loading_reach of {figure(most)}"
+            cause = f"goes behind {stack.name(j)}, {over(stack.trip.instance, behind, most, 'length', 'reach')}"
             yield stack.broken("loading_reach", i, cause, behind - most)
 
 
@@ -70,6 +71,6 @@ def lift(stack: Stack) -> Iterator[Violation]:
         return
     weight, base = np.array([kind.weight for kind in stack.kinds], float), stack.low[:, UP]
     for i in np.flatnonzero((weight > limit.weight + TOLERANCE) & (base > limit.height + TOLERANCE)).tolist():
-        rule = f"a box over {figure(limit.weight)} is lifted no higher than {figure(limit.height)}"
-        cause = f"weighs {figure(weight[i])} and has its base at {figure(base[i])}; {rule}"
+        excess = over(stack.trip.instance, base[i], limit.height, "length")
+        cause = f"is lifted {excess} for a box that weighs more than {stack.said(limit.weight, 'weight')}"
         yield stack.broken("lift", i, cause, base[i] - limit.height)

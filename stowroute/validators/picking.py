@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from stowroute.instances.instance import Goods, PalletType
 from stowroute.instances.plan import Pallet
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import over
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
@@ -72,7 +73,8 @@ def _limits(
     trip: Trip, kind: PalletType, lines: dict[Key, Goods], contents: Contents, pallet: Pallet
 ) -> Iterator[Violation]:
     for name, excess in _excesses(kind, lines, contents).items():
-        message = f"pallet {pallet.id} is over its {name} limit by {figure(excess)}"
+        most = getattr(kind, f"max_{name}")
+        message = f"the {name} on pallet {pallet.id} is {over(trip.instance, most + excess, most, name)}"
         yield trip.broken("picking", message, excess, pallet=pallet.id)
     if any(lines[key].ready for key, _ in contents) and sum(count for _, count in contents) > 1:
         yield trip.broken("picking", f"pallet {pallet.id} is ready-built, and must stand alone", pallet=pallet.id)

@@ -8,6 +8,7 @@ import numpy as np
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import Plan
 from stowroute.instances.shares import split_in
+from stowroute.instances.wording import too_many
 from stowroute.validators.trip import Trip, one_for_each_vehicle
 from stowroute.validators.violation import Violation
 
@@ -58,7 +59,8 @@ def fleet(instance: Instance, plan: Plan) -> Iterator[Violation]:
     for name, used in Counter(route.vehicle_type for route in one_for_each_vehicle(plan)).items():
         owned = counts.get(name)
         if owned is not None and used > owned:
-            yield Violation("fleet", f"{used} vehicles of type {name} are used, of {owned}", amount=used - owned)
+            message = f"the plan uses {too_many(used, owned, 'vehicle')} of type {name}"
+            yield Violation("fleet", message, amount=used - owned)
 
 
 def roads(trip: Trip) -> Iterator[Violation]:
@@ -72,7 +74,7 @@ def roads(trip: Trip) -> Iterator[Violation]:
 def stops(trip: Trip) -> Iterator[Violation]:
     count, most = len(trip.route.stops), trip.vehicle.max_stops
     if most is not None and count > most:
-        yield trip.broken("max_stops", f"has {count} stops, over the limit of {most}", count - most)
+        yield trip.broken("max_stops", f"has {too_many(count, most, 'stop')}", count - most)
 
 
 def lacking(vehicle: VehicleType, customer: Customer) -> list[str]:

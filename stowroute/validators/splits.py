@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import Plan, Route, Stop
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import amount, exactly
 from stowroute.validators import capacity, duties, routing
 from stowroute.validators.collecting import is_something
 from stowroute.validators.trip import Trip, trips_of
@@ -17,11 +18,18 @@ def splits(instance: Instance, trips: list[Trip], split: Collection[str]) -> Ite
     for customer in (customer for customer in instance.customers if customer.id in split):
         parts = all_parts[customer.id]
         for delivered, what, wanted in differences(instance, customer, parts):
-            message = f"customer {customer.id} gets {figure(delivered)} {what} in all, of {figure(wanted)}"
+            message = f"customer {customer.id} gets {_in_all(instance, delivered, what, wanted)}"
             yield Violation("split", message, customer=customer.id, amount=abs(delivered - wanted))
         yield from empty_visits(instance, customer, parts)
         yield from broken_kits(customer, parts)
         yield from needless(instance, customer)
+
+
+def _in_all(instance: Instance, delivered: float, what: str, wanted: float) -> str:
+    if instance.cargo != "weight":
+        return f"{exactly(delivered)} {what} in all, of {exactly(wanted)}"
+    gap, order = amount(instance, abs(delivered - wanted), "weight"), amount(instance, wanted, "weight", exact=True)
+    return f"{gap} {'more' if delivered > wanted else 'less'} in all than its order of {order}"
 
 
 def parts_by_customer(trips: list[Trip]) -> defaultdict[str, list[Customer]]:
@@ -44,7 +52,7 @@ def differences(instance: Instance, customer: Customer, parts: list[Customer]) -
 
 def empty_visits(instance: Instance, customer: Customer, parts: list[Customer]) -> Iterator[Violation]:
     """The visit that takes the collection need bring nothing."""
-    bringing = (any(amount > 0 for amount in _contents(instance, part).values()) for part in parts)
+    bringing = (any(held > 0 for held in _contents(instance, part).values()) for part in parts)
     if not all(brings or is_something(part.collect) for brings, part in zip(bringing, parts, strict=True)):
         yield Violation("split", f"one of the vehicles brings customer {customer.id} nothing", customer=customer.id)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
 from stowroute.validators.carriers import carriers_of
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.violation import Violation
@@ -15,9 +15,14 @@ def support(stack: Stack) -> Iterator[Violation]:
         return
     share = stack.contacts.resting / stack.base
     for i in np.flatnonzero((stack.low[:, UP] > TOLERANCE) & (share < wanted - TOLERANCE)).tolist():
-        yield stack.broken(
-            "support", i, f"rests on {share[i]:.1%} of its base, short of {wanted:.1%}", wanted - share[i]
-        )
+        cause = f"rests on {_short_of(share[i], wanted)} of its base, short of {wanted:.1%}"
+        yield stack.broken("support", i, cause, wanted - share[i])
+
+
+def _short_of(share: float, wanted: float) -> str:
+    """With as many decimals as it takes to show a near miss."""
+    decimals = next((count for count in range(1, 6) if f"{share:.{count}%}" != f"{wanted:.{count}%}"), 6)
+    return f"{share:.{decimals}%}"
 
 
 def loading_order(stack: Stack) -> Iterator[Violation]:
@@ -33,7 +38,7 @@ def top_only(stack: Stack) -> Iterator[Violation]:
     share = contacts.resting / stack.base
     overhangs = (stack.low[:, UP] > TOLERANCE) & (share < 1 - TOLERANCE)
     for i in np.flatnonzero(overhangs & np.isin(stack.turn, contacts.lower)).tolist():
-        cause = f"rests on {share[i]:.1%} of its base, yet carries {stack.name(contacts.one_on(i))}"
+        cause = f"rests on {_short_of(share[i], 1)} of its base, yet carries {stack.name(contacts.one_on(i))}"
         yield stack.broken("stability", i, cause, 1 - share[i])
 
 
@@ -55,8 +60,8 @@ def every_level(stack: Stack) -> Iterator[Violation]:
         own = plane_of[carriers.all()]
         carried = share[np.searchsorted(steps, own, "right") - 1]
         if (least := carried.min()) < wanted - TOLERANCE:
-            height = figure(planes[own[carried.argmin()]])
-            cause = f"has {least:.1%} of its base carried at height {height}, short of {wanted:.1%}"
+            height = stack.said(planes[own[carried.argmin()]])
+            cause = f"has {_short_of(least, wanted)} of its base carried at height {height}, short of {wanted:.1%}"
             yield stack.broken("stability", i, cause, wanted - least)
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stowroute.instances import wording
 from stowroute.instances.limits import MOST_CONTACTS, ensure_not_past
 from stowroute.instances.records import TOLERANCE
 from stowroute.validators.pairs import Less, at_least, at_most, matches, more
@@ -82,6 +83,9 @@ class Stack:
         if self.joins[i] == AT_DEPOT:
             return f"box {number} ({box.type} for customer {box.customer})"
         return f"collected box {number} ({box.type} from customer {self.trip.customers[self.joins[i]].id})"
+
+    def said(self, value: float, measure: str = "length") -> str:
+        return wording.amount(self.trip.instance, value, measure)
 
     def broken(self, rule: str, i: int, cause: str, amount: float | None = None) -> Violation:
         number = int(self.numbers[i]) if self.joins[i] == AT_DEPOT else None

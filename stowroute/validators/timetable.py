@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from stowroute.instances.clock import to_the_second
 from stowroute.instances.instance import Customer, Depot
 from stowroute.instances.plan import Pause, Stop
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import amount, moment, off_time
 from stowroute.validators.traffic import Speeds
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
@@ -128,7 +128,13 @@ class Timetable:
         return self.rounding + margin_at(time)
 
     def clock(self, time: float) -> str:
-        return to_the_second(self.instance, time)
+        return moment(self.instance, time)
+
+    def lasting(self, time: float) -> str:
+        return amount(self.instance, time, "time")
+
+    def off(self, by: float) -> str:
+        return off_time(self.instance, by)
 
     # At the depot
 
@@ -139,7 +145,7 @@ class Timetable:
         while self._break_before(self._now):
             pause = self._pauses.popleft()
             if not midway or pause.end > self._now + self.slack(self._now):
-                message = f"{self._named(pause)} begins before the duty does, at {self.clock(self._now)}"
+                message = f"{self._named(pause)} begins {self._ahead(pause.start, 'the duty does')}"
                 self._fault("break_times", message, self._now - pause.start)
         self.stints.append(Stint(self._trip.number, self._now))
 
@@ -179,23 +185,22 @@ class Timetable:
     def _left_too_soon(self, departure: float, back: float, free: float, reloaded: bool) -> None:
         leaves, needed = f"the vehicle leaves at {self.clock(departure)}", self.vehicle.reload_time
         if departure < back - self.slack(back):
-            message = f"{leaves}, before it is back from its previous route at {self.clock(back)}"
+            message = f"{leaves}, {self.lasting(back - departure)} before it is back from its previous route"
             self._fault("reload_time", message, back + needed - departure)
         elif not reloaded and free < needed - self.slack(back):
-            message = f"{leaves} with only {figure(free)} in one piece to reload, of {figure(needed)}"
+            message = f"{leaves}, {self.lasting(needed - free)} short of the {self.lasting(needed)} needed to reload"
             self._fault("reload_time", message, needed - free)
         else:
-            message = f"{leaves}, before its break ends at {self.clock(self._now)}"
+            message = f"{leaves}, {self._ahead(departure, 'its break ends')}"
             self._fault("break_times", message, self._now - departure)
 
     def _within_hours(self, depot: Depot, event: str) -> None:
         opens, closes = depot.window or (0, math.inf)
         now, name = self._now, self._trip.name_of(depot)
         if (off := max(opens - now, now - closes)) > margin_at(now):
-            limit = (
-                f"before it opens at {self.clock(opens)}" if now < opens else f"after it closes at {self.clock(closes)}"
-            )
-            self._fault("windows", f"the vehicle {event} {name} at {self.clock(now)}, {limit}", off)
+            limit = f"opens at {self.clock(opens)}" if now < opens else f"closes at {self.clock(closes)}"
+            when = f"{self.clock(now)}, {self.off(-off if now < opens else off)}"
+            self._fault("windows", f"the vehicle {event} {name} at {when}: it {limit}", off)
 
     # On the route
 
@@ -207,7 +212,9 @@ class Timetable:
         for customer in trip.customers:
             if customer.release is not None and self._now < customer.release - margin_at(self._now):
                 goods = f"the goods of customer {customer.id} are released at {self.clock(customer.release)}"
-                message = f"the vehicle leaves at {self.clock(self._now)}, before {goods}"
+                message = (
+                    f"the vehicle leaves at {self.clock(self._now)}, {self.off(self._now - customer.release)}: {goods}"
+                )
                 self._fault("release", message, customer.release - self._now, customer.id)
         *drives, last_drive = trip.leg_times.tolist()
         for stop, customer, drive in zip(trip.stops, trip.customers, drives, strict=True):
@@ -219,7 +226,7 @@ class Timetable:
         self._check_arrival(trip.route.arrival, None)
         self.arrivals.append(self._now)
         for pause in self._pauses:
-            message = f"{self._named(pause)} is after the route ends at {self.clock(self._now)}"
+            message = f"{self._named(pause)} ends {self.lasting(pause.end - self._now)} after the route does"
             self._fault("break_times", message, pause.end - self._now)
 
     def _drive_to_depot(self, depot: Depot, usual: float) -> None:
@@ -251,9 +258,10 @@ class Timetable:
         if printed is not None and (off := abs(printed - self._now)) > self.slack(printed):
             where = f"at customer {customer}" if customer else "at the route's end"
             true = f"the drive and the listed breaks make it {self.clock(self._now)}"
-            self._fault(
-                "timetable", f"{where}, the printed arrival is {self.clock(printed)}, but {true}", off, customer
+            message = (
+                f"{where}, the printed arrival of {self.clock(printed)} is {self.off(printed - self._now)}: {true}"
             )
+            self._fault("timetable", message, off, customer)
 
     def _serve(self, stop: Stop, customer: Customer) -> None:
         windows, arrival = customer.all_windows, self._now
@@ -265,7 +273,7 @@ class Timetable:
         start = self._as_printed(stop.start, earliest)
         if start < self._now - self.slack(start):
             rule = "break_times" if self.spans and self.spans[-1].activity == "break" else "timetable"
-            cause = f"before the driver is there and free, at {self.clock(self._now)}"
+            cause = self._ahead(start, "the driver is there and free")
             message = f"customer {customer.id} is served at {self.clock(start)}, {cause}"
             self._fault(rule, message, self._now - start, customer.id)
         self._now = start = max(self._now, start)
@@ -278,7 +286,7 @@ class Timetable:
 
     def _leave(self, printed: float, customer: str) -> None:
         if printed < self._now - self.slack(printed):
-            message = f"at customer {customer}, the printed departure is before the service ends"
+            message = f"at customer {customer}, the printed departure is {self._ahead(printed, 'the service ends')}"
             self._fault("timetable", message, self._now - printed, customer)
         while self._break_before(printed):
             self._take_break("the service or break before it is over")
@@ -291,14 +299,15 @@ class Timetable:
         limit = last_close if not soft else math.inf if customer.latest is None else customer.latest
         opens = _earliest_start(windows, now)
         if now > limit + margin_at(now):
-            cause, off = f"after the window closes at {self.clock(limit)}", now - limit
+            cause, off = f"{self.off(now - limit)}: its window closes at {self.clock(limit)}", now - limit
         elif opens <= now + margin_at(now):
             return
         elif closed := [closes for _, closes in windows if closes < now]:
-            cause = f"while it is shut from {self.clock(max(closed))} to {self.clock(opens)}"
-            off = min(now - max(closed), opens - now)
+            by = min(now - max(closed), now - opens, key=abs)
+            cause = f"{self.off(by)}: it is shut from {self.clock(max(closed))} to {self.clock(opens)}"
+            off = abs(by)
         else:
-            cause, off = f"before the window opens at {self.clock(opens)}", opens - now
+            cause, off = f"{self.off(now - opens)}: its window opens at {self.clock(opens)}", opens - now
         self._fault("windows", f"customer {customer.id} is served at {self.clock(now)}, {cause}", off, customer.id)
 
     # Breaks
@@ -318,7 +327,7 @@ class Timetable:
     def _take_break(self, once: str) -> None:
         pause = self._pauses.popleft()
         if pause.start < self._now - self.slack(self._now):
-            message = f"{self._named(pause)} begins before {once}, at {self.clock(self._now)}"
+            message = f"{self._named(pause)} begins {self._ahead(pause.start, once)}"
             self._fault("break_times", message, self._now - pause.start)
             start, end = pause.start, pause.end
         else:
@@ -331,6 +340,10 @@ class Timetable:
 
     def _named(self, pause: Pause) -> str:
         return f"the break from {self.clock(pause.start)} to {self.clock(pause.end)}"
+
+    def _ahead(self, time: float, event: str) -> str:
+        """For a time that is before an event which happens now."""
+        return f"{self.lasting(self._now - time)} before {event}, at {self.clock(self._now)}"
 
     # Bookkeeping
 
@@ -346,8 +359,8 @@ class Timetable:
             self.spans.append(Span(activity, self._now, until, self._trip.number, self._served))
         self._now = until
 
-    def _fault(self, rule: str, message: str, amount: float, customer: str | None = None) -> None:
-        self.faults.append(self._trip.broken(rule, message, amount, customer=customer))
+    def _fault(self, rule: str, message: str, by: float, customer: str | None = None) -> None:
+        self.faults.append(self._trip.broken(rule, message, by, customer=customer))
 
 
 def _earliest_start(windows: Sequence[tuple[float, float]], now: float) -> float:

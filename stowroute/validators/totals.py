@@ -6,7 +6,8 @@ import numpy as np
 
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Stop
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import exactly
 from stowroute.validators.balance import side_offset
 from stowroute.validators.capacity import goods_aboard, weight_aboard
 from stowroute.validators.control import arrivals, moved_stops
@@ -137,5 +138,5 @@ def _compare(
     name: str, stated: float | None, true: float, route: int | None = None, doubt: float = 0.0
 ) -> Iterator[Violation]:
     if stated is not None and not abs(stated - true) <= ROUNDING + doubt + 1e-9 * abs(true):
-        message = f"the plan gives {name} as {figure(stated)}, against {figure(true)}"
+        message = f"the plan gives {name} as {exactly(round(stated, 3))}, against {exactly(round(true, 3))}"
         yield Violation("totals", message, route, amount=abs(stated - true))

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stowroute.instances.clock import to_the_second
 from stowroute.instances.instance import Customer
 from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import amount, moment, off_time
 from stowroute.validators.trip import Trip
 from stowroute.validators.violation import Violation
 
@@ -50,8 +50,9 @@ def windows(trip: Trip) -> Iterator[Violation]:
     for stop in late:
         name = trip.customers[stop].id if stop < len(trip.customers) else None
         event = f"customer {name} is served" if name else "the vehicle is back"
-        start, end = (to_the_second(trip.instance, times[stop] + clock) for times in (starts, closes))
-        message = f"{event} at {start}, after the window closes at {end}"
+        what = "its window" if name else "the depot"
+        start, end = (moment(trip.instance, times[stop] + clock) for times in (starts, closes))
+        message = f"{event} at {start}, {off_time(trip.instance, starts[stop] - closes[stop])}: {what} closes at {end}"
         yield trip.broken("windows", message, starts[stop] - closes[stop], customer=name)
     if not len(late) and len(trip.customers) == len(trip.route.stops):
         yield from _printed_times(trip, clock, opens, closes, service)
@@ -66,16 +67,18 @@ def _printed_times(
     left = np.array([0 if route.departure is None else route.departure - clock, *departure[:-1]])
     margin = 2 * TOLERANCE + 8 * np.spacing(clock + np.nanmax(np.abs([0, *departure])))
     if left[0] < -margin:
-        yield trip.broken("windows", "the vehicle leaves before the depot opens", -left[0])
+        message = f"the vehicle leaves {amount(trip.instance, -left[0], 'time')} before the depot opens"
+        yield trip.broken("windows", message, -left[0])
     shortfalls = {
-        "arrival is sooner than the drive allows": left + trip.leg_times - arrival,
-        "start is before the arrival": arrival - start,
-        "start is before the window opens": opens - start,
-        "start is after the window closes": start - closes,
-        "departure is before the service ends": start + service - departure,
+        "arrival is {} sooner than the drive allows": left + trip.leg_times - arrival,
+        "start is {} before the arrival": arrival - start,
+        "start is {} before the window opens": opens - start,
+        "start is {} after the window closes": start - closes,
+        "departure is {} before the service ends": start + service - departure,
     }
     for cause, shortfall in shortfalls.items():
         for stop in np.flatnonzero(shortfall > margin):
             name = trip.customers[stop].id if stop < len(trip.customers) else None
-            message = f"at {f'customer {name}' if name else 'the depot'}, the printed {cause}"
+            gap = amount(trip.instance, shortfall[stop], "time")
+            message = f"at {f'customer {name}' if name else 'the depot'}, the printed {cause.format(gap)}"
             yield trip.broken("windows", message, shortfall[stop], customer=name)

@@ -178,7 +178,7 @@ def test_the_search_counts_on_stacks_as_high_as_each_vehicle_allows(goods):
 
 
 def test_obstacles_name_their_numbers():
-    assert loader_of(too_tall(1)).obstacle(0, (1,)) == "a cage pallet is 1.1 high, over the vehicle's height of 1"
+    assert loader_of(too_tall(1)).obstacle(0, (1,)) == "the height of a cage pallet is 0.1 over the headroom of 1"
     crowded = loader_of(one_route((2, 1), [stop(ready(4), collect=[ready(5)])], [TWO_HIGH]))
     assert crowded.obstacle(0, (1,)) == "the 5 pallets to collect need 150% of the floor of 2 x 1"
     assert crowded.describe(0, (1,)) == "at least 4 pallets, 100% of the usable floor, and 5 to collect"

@@ -92,7 +92,7 @@ def crates(customer=None, **vehicle):
     ("day", "count", "words"),
     [
         (crates(max_weight=100), 1, "in use (1 van), and one more would be over the weight limit"),
-        (crates(max_weight=30), 3, "the weight of one is 40, over the vehicle's limit of 30"),
+        (crates(max_weight=30), 3, "the weight of one is 10 over the limit of 30"),
         (crates(max_volume=2), 1, "over the volume limit"),
         (crates({"needs": ["tail lift"]}), 3, "needs tail lift"),
         (crates(length=2), 1, "no room was found"),

@@ -128,20 +128,20 @@ def test_collections_are_made_on_sparse_roads():
 def test_an_unserved_collection_has_its_reason():
     day = by_weight([(1, 0, 0, collects(11)), (1, 0, 0, collects(7)), (9, 0, 0, collects(6))], [{"count": 1}])
     too_heavy, no_room = (entry.reason for entry in search(day, 200).unserved)
-    assert too_heavy == "cannot be served even alone: the collected weight is 11, over the vehicle's limit of 10"
+    assert too_heavy == "cannot be served even alone: the collected weight is 1 over the limit of 10"
     assert no_room.startswith("no room in this plan for its collection, which weighs 6: it can be served alone")
 
 
 def test_on_a_working_day_the_reason_names_the_rule_that_keeps_it_off_the_nearest_route():
     day = by_weight([(1, 0, 9, collects(9)), (2, 0, 0, collects(2))], [{"count": 1, "max_stops": 2}])
-    assert "the collected weight is 11" in search(day, 50).unserved[0].reason
+    assert "the collected weight is 1 over" in search(day, 50).unserved[0].reason
 
 
 @pytest.mark.parametrize(
     ("collected", "rules", "status", "reason"),
     [
         (6, {}, "loaded", ""),
-        (7, {}, "impossible", "after customer 1 the load's weight is 11, over the vehicle's limit of 10"),
+        (7, {}, "impossible", "after customer 1 the load's weight is 1 over the limit of 10"),
         (6 + 0.95e-6, {}, "not_found", "by so little"),
         (1, LAST, "impossible", "the delivery to customer 2 follows the collection from customer 1"),
     ],

@@ -26,11 +26,11 @@ def test_a_route_goes_from_the_depot_that_suits_it():
 @pytest.mark.parametrize(
     ("vehicle", "status", "words"),
     [
-        ({"max_driving": 39}, "impossible", "at least 40, over its max_driving of 39"),
-        ({"max_distance": 39}, "impossible", "drive 40, over its max_distance of 39"),
-        ({"max_duration": 39}, "impossible", "at least 40, over its max_duration of 39"),
-        ({"max_stops": 1}, "impossible", "2 stops, over its max_stops of 1"),
-        ({"shift": [5, 44]}, "impossible", "ends at 45 at the earliest, after its shift ends at 44"),
+        ({"max_driving": 39}, "impossible", "at least 1 over the limit of 39 (max_driving)"),
+        ({"max_distance": 39}, "impossible", "drive 1 over the limit of 39 (max_distance)"),
+        ({"max_duration": 39}, "impossible", "at least 1 over the limit of 39 (max_duration)"),
+        ({"max_stops": 1}, "impossible", "1 stop over the limit of 1 (max_stops)"),
+        ({"shift": [5, 44]}, "impossible", "ends at 45 at the earliest, which is late by 1: its shift ends at 44"),
         ({"max_duration": 45, "rest": {"duration": 9, "after_driving": 30}}, "not_found", "rest of 9 after 30"),
     ],
 )
@@ -56,8 +56,8 @@ def test_the_other_trips_stay_when_one_does_not_load():
 @pytest.mark.parametrize(
     ("vehicle", "words"),
     [
-        ({"max_trips": 2}, "as trip 3 of vehicle 1, it would make 3 trips, over its max_trips of 2"),
-        ({"max_distance": 100}, "as trip 3 of vehicle 1, it would drive 120, over its max_distance of 100"),
+        ({"max_trips": 2}, "as trip 3 of vehicle 1, it would make 1 trip over the limit of 2"),
+        ({"max_distance": 100}, "as trip 3 of vehicle 1, it would drive 20 over the limit of 100"),
     ],
 )
 def test_a_duty_that_is_too_long_loses_its_last_trip(vehicle, words):
@@ -74,7 +74,7 @@ def test_a_long_duty_keeps_the_trips_that_fit_in_turn():
 def test_a_second_trip_is_refused_on_a_day_without_trips():
     result = stowroute.load(by_weight(LINE), trips("1", "2"))
     assert driven(result.plan) == [(None, "1")]
-    assert "over its max_trips of 1" in result.routes[1].reason
+    assert "over the limit of 1 (max_trips)" in result.routes[1].reason
 
 
 def test_one_vehicle_has_one_type():

@@ -31,7 +31,7 @@ def test_cases(case, method, command, tmp_path):
         (by_weight([(1, 0, 6), (2, 0, 7)], [{"count": 1}]), ["no room in this plan", "7", "1 of 1"]),
         (by_weight([(1, 0, 6)], [{"count": 0}]), ["count of 0"]),
         (stowroute.read(DATA / "cases/no-road.json"), ["even alone", "no road"]),
-        (stowroute.read(DATA / "cases/item-fits-no-pallet.json"), ["even alone", "volume of", "pallet's limit of"]),
+        (stowroute.read(DATA / "cases/item-fits-no-pallet.json"), ["even alone", "volume of", "for a pallet"]),
         (with_boxes((4, 2, 2), [[(1, 1, 3)]]), ["even alone", "1 x 1 x 3", "4 x 2 x 2"]),
         (with_boxes((3, 3, 3), [[(2, 2, 2)] * 2]), ["even alone", "no arrangement", "2 boxes, 59.3%"]),
     ],

@@ -228,7 +228,7 @@ def test_what_the_rules_allow_is_accepted(case, change):
 
 def test_the_worst_leg_is_named():
     (found,) = rules_broken(BARE, {"instance.customers.2.collect.weight": 7})
-    assert found.message == "after customer C, the load's weight is 11, over the limit of 10"
+    assert found.message == "after customer C, the load's weight is 1 over the limit of 10"
 
 
 def test_each_trip_starts_empty():

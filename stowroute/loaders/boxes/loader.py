@@ -12,8 +12,8 @@ from stowroute.cpsat_model import box_load, doubts
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.collected_boxes import SharedLoads
 from stowroute.cpsat_model.routing import Capacity
+from stowroute.instances import wording
 from stowroute.instances.limits import MOST_BOXES
-from stowroute.instances.records import figure
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.balance import overweight
 from stowroute.loaders.boxes.blocks.filling import Hold, fullest
@@ -151,7 +151,7 @@ class BoxLoader(Loader):
             if not self.loads.may_fit(number, vehicle):
                 kind = self.loads.kinds[number]
                 sizes = (kind.length, kind.width, kind.height), self.loads.hold_sizes[vehicle]
-                box, held = (" x ".join(map(figure, sides)) for sides in sizes)
+                box, held = (wording.sizes(self.problem.instance, *sides) for sides in sizes)
                 return f"box type {kind.id}, {box}, fits the hold of {held} in no allowed turn"
         if max(map(self._volume, both)) > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"

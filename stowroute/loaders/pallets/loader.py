@@ -9,7 +9,8 @@ from stowroute.cpsat_model.floor import Spot
 from stowroute.cpsat_model.pallet_balance import balanced
 from stowroute.cpsat_model.pallet_load import PalletLoads, Standing
 from stowroute.cpsat_model.routing import Capacity
-from stowroute.instances.records import TOLERANCE, figure
+from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import over, sizes
 from stowroute.loaders.balance import overweight, set_back
 from stowroute.loaders.interface import NO_LOAD, HoldBounds, Load, Loaded, Loader, Verdict
 from stowroute.loaders.pallets import kernels  # noqa: F401 (registers them)
@@ -54,7 +55,8 @@ class PalletLoader(Loader):
 
     def floor_obstacle(self, vehicle: int, stops: Stops) -> str | None:
         """The part of `obstacle` that lies in the pallets' sizes and number."""
-        loads, given = self.loads.proofs, self.problem.instance.vehicle_types[vehicle]
+        loads, day = self.loads.proofs, self.problem.instance
+        given = day.vehicle_types[vehicle]
         hold, orders = loads.holds[vehicle], loads.orders_of(stops)
         products = list(dict.fromkeys([*orders, *(collected := loads.collected_counts(stops))]))
         room, length, partition = loads.room(vehicle, products), given.length or 0, ""
@@ -63,7 +65,7 @@ class PalletLoader(Loader):
                 length - given.bulkhead - given.handling_area,
                 " beside the bulkhead and the handling area",
             )
-        floor = f"the floor of {figure(max(length, 0))} x {figure(given.width or 0)}{partition}"
+        floor = f"the floor of {sizes(day, max(length, 0), given.width or 0)}{partition}"
         for product in products:
             kind = loads.kinds[product]
             if kind.compartment not in self.problem.instance.compartments_of(given):
@@ -71,10 +73,10 @@ class PalletLoader(Loader):
             if cause := next(filter(None, map(self._oversized_item, orders.get(product, ()))), None):
                 return cause
             if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
-                return f"a {kind.product} pallet of {figure(kind.length)} x {figure(kind.width)} does not fit {floor}"
+                return f"a {kind.product} pallet of {sizes(day, kind.length, kind.width)} does not fit {floor}"
             if not loads.stack_limits[vehicle][product]:
-                heights = figure(kind.height or 0), figure(given.height or 0)
-                return f"a {kind.product} pallet is {heights[0]} high, over the vehicle's height of {heights[1]}"
+                excess = over(day, kind.height or 0, given.height or 0, "length", "headroom")
+                return f"the height of a {kind.product} pallet is {excess}"
         counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
         if (area := loads.area(vehicle, counts.items())) > room * hold.width:
             return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
@@ -98,8 +100,8 @@ class PalletLoader(Loader):
                 ("volume", line.volume, kind.max_volume) if too_big else ("weight", line.weight, kind.max_weight)
             )
             return (
-                f"an item of {kind.product} for customer {name} (goods line {line.number}) "
-                f"has a {measure} of {figure(each)}, over the pallet's limit of {figure(limit(most))}"
+                f"the {measure} of an item of {kind.product} for customer {name} (goods line {line.number}) "
+                f"is {over(self.problem.instance, each, limit(most), measure)} for a pallet"
             )
         return None
 

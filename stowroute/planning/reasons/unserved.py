@@ -5,7 +5,7 @@ import numpy as np
 from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.reach import Reach
 from stowroute.instances.instance import Instance
-from stowroute.instances.records import figure
+from stowroute.instances.wording import amount
 from stowroute.loaders.interface import Loader
 from stowroute.planning.reasons.blame import Blame
 from stowroute.planning.reasons.nearby_limits import NearbyLimits
@@ -65,10 +65,12 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
 
 
 def _its_goods(problem: Problem, customer: int) -> str:
-    delivered = f"its weight of {figure(problem.visits['weight'][customer])}"
+    delivered = f"its weight of {amount(problem.instance, problem.visits['weight'][customer], 'weight')}"
     if not problem.pickups["collects"][customer]:
         return delivered
-    collected = f"its collection, which weighs {figure(problem.pickups['weight'][customer])}"
+    collected = (
+        f"its collection, which weighs {amount(problem.instance, problem.pickups['weight'][customer], 'weight')}"
+    )
     return f"{delivered} and {collected}" if problem.pickups["delivers"][customer] else collected
 
 
