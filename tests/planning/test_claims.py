@@ -104,7 +104,8 @@ def test_pack_says_why_goods_are_left(day, count, words, tmp_path):
     (left,) = plan.left
     assert left.count == count and words in left.reason
     stowroute.report(day, plan, tmp_path / "orders.csv")
-    for text in (page_of(day, plan, tmp_path), (tmp_path / "orders.csv").read_text("utf-8")):
+    shown = page_of(day, plan, tmp_path).split('id="left"')[1].split("</details>")[0]
+    for text in (shown, (tmp_path / "orders.csv").read_text("utf-8")):
         assert words.split("'")[0] in text and ("no room" in text) == ("no room" in words)
 
 

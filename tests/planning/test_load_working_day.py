@@ -56,8 +56,8 @@ def test_the_other_trips_stay_when_one_does_not_load():
 @pytest.mark.parametrize(
     ("vehicle", "words"),
     [
-        ({"max_trips": 2}, "as trip 3 of vehicle 1, it would make 1 trip over the limit of 2"),
-        ({"max_distance": 100}, "as trip 3 of vehicle 1, it would drive 20 over the limit of 100"),
+        ({"max_trips": 2}, "as trip 3 of vehicle 1, it would make 1 trip over the limit of 2 (max_trips)"),
+        ({"max_distance": 100}, "as trip 3 of vehicle 1, it would drive 20 over the limit of 100 (max_distance)"),
     ],
 )
 def test_a_duty_that_is_too_long_loses_its_last_trip(vehicle, words):
