@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import replace
 from typing import Any
 
 from vrplib.parse import parse_solution
@@ -10,7 +11,7 @@ from stowroute.errors import InputError
 from stowroute.formats import vroom
 from stowroute.formats.duties import trips_in, type_between
 from stowroute.formats.vrplib_fleet import numbered_types
-from stowroute.instances.given import GivenRoute, as_given
+from stowroute.instances.given import GivenRoute, as_given, types_by_name
 from stowroute.instances.instance import Instance
 
 ROUTE_LINE = re.compile(r"(?i)\s*route\s*#?\s*(\d{1,30})\s*:(.*)")
@@ -32,15 +33,21 @@ def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
         stops = _by_position(stops, ids)
     collecting = {customer.id for customer in instance.customers if customer.collect}
     vroom.ensure_collections(data, jobs, stops, collecting)
-    kinds = {vehicle.id for vehicle in instance.vehicle_types}
-    given, cure = [], "give VROOM's vehicle the id of its type as its description"
+    vehicles = _vehicles(instance)
+    given, cure = [], "give VROOM's vehicle its name, or the id of its type, as its description"
     for number, (own, route) in enumerate(zip(stops, data["routes"], strict=True)):
         if own:
-            name = str(route.get("description"))
+            kind, name = vehicles.get(str(route.get("description")), (None, None))
             start, end = vroom.depots_of(route, jobs[number], own, instance)
-            kind = type_between(instance, start, end, name if name in kinds else None, f"routes.{number}", cure)
-            given.append(GivenRoute(vroom.stops_of(own, collecting), kind))
+            kind = type_between(instance, start, end, kind, f"routes.{number}", cure)
+            given.append(GivenRoute(vroom.stops_of(own, collecting), kind, vehicle_name=name))
     return given
+
+
+def _vehicles(instance: Instance) -> dict[str, tuple[str, str | None]]:
+    """The type and the name that a word stands for. A type's id comes before a vehicle of the same name."""
+    named: dict[str, tuple[str, str | None]] = {name: (kind, name) for name, kind in types_by_name(instance).items()}
+    return named | {kind.id: (kind.id, None) for kind in instance.vehicle_types}
 
 
 def _by_position(routes: list[list[str]], ids: list[str], first: int = 1) -> list[list[str]]:
@@ -59,14 +66,15 @@ def from_text(text: str, instance: Instance) -> list[GivenRoute]:
     if any(ROUTE_LINE.match(line) for _, line in lines):
         return _solution(lines, depots, instance)
     places = known | depots.keys()
-    kinds = {vehicle.id for vehicle in instance.vehicle_types} - places
-    routes, names = [], places | kinds
+    vehicles = {word: vehicle for word, vehicle in _vehicles(instance).items() if word not in places}
+    routes, names = [], places | vehicles.keys()
     for vehicle, (number, line) in enumerate(lines, 1):
         visits = _words(line, names)
-        kind = visits.pop(0) if visits and visits[0] in kinds else None
+        kind, name = vehicles[visits.pop(0)] if visits and visits[0] in vehicles else (None, None)
         if unknown := [visit for visit in visits if visit not in places]:
             raise InputError(f"line {number}: the instance has no customer {unknown[0]!r:.60}")
-        routes += trips_in(visits, depots, instance, kind, vehicle, f"line {number}")
+        trips = trips_in(visits, depots, instance, kind, vehicle, f"line {number}")
+        routes += [replace(trip, vehicle_name=name) for trip in trips]
     return routes
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 from stowroute.heuristics.draft import duty_cost
 from stowroute.instances.given import GivenRoute
 from stowroute.loaders.interface import Loaded, Loader
+from stowroute.planning.given.claims import Claims
 
 Trips = tuple[int, ...]  # one vehicle's routes in turn, by their positions among the given routes
 MOST_TO_COMBINE = 8  # trips of one vehicle: up to so many, every choice of which to leave out is tried
@@ -25,8 +26,9 @@ def given_duties(given: Sequence[GivenRoute]) -> list[Trips]:
 class Dispatch:
     """`loads` has each route's load on each type that takes it. `fleet` has the type of each vehicle in use."""
 
-    def __init__(self, loader: Loader, given: Sequence[GivenRoute], loads: Sequence[Mapping[int, Loaded]]) -> None:
-        self.loader, self.problem, self.given, self.loads = loader, loader.problem, given, loads
+    def __init__(self, loader: Loader, claims: Claims, loads: Sequence[Mapping[int, Loaded]]) -> None:
+        self.loader, self.problem, self.given, self.loads = loader, loader.problem, claims.given, loads
+        self.claims, self._counts = claims, list[float]()  # the latter by type, of the vehicles in service
         self.fleet: dict[Trips, int] = {}
         self._costs: dict[tuple[int, Trips], float] = {}
         self._stuck: set[int] = set()  # routes that no other vehicle of the present `fleet` takes
@@ -36,12 +38,26 @@ class Dispatch:
         """A vehicle of its own for each given duty while there are any, and after that a share of one."""
         self.fleet, self._stuck = {}, set()
         duties = [tuple(n for n in trips if self.loads[n] and n not in barred) for trips in given_duties(self.given)]
+        driven = set[int]()
         for duty in sorted(filter(None, duties), key=self._worth, reverse=True):
-            for trips in self._choices(duty):
+            for trips in self._choices(tuple(n for n in duty if driven.isdisjoint(self.claims.ties[n]))):
+                self._counts = self.claims.in_service([*driven, *trips] if self.claims.out else ())
                 if self._place(trips, set()) or (self.problem.has_trips and (self._join(trips) or self._swap(trips))):
                     self._stuck.clear()
+                    driven.update(trips)
                     break
         return self.fleet
+
+    def _is_name_free(self, trips: Trips) -> bool:
+        """Whether no other vehicle in use has the name that these routes need."""
+        names = self.claims.names(trips)
+        others = (other for other in self.fleet if set(other).isdisjoint(trips))
+        return not names or all(names.isdisjoint(self.claims.names(other)) for other in others)
+
+    def _may_share(self, trips: Trips) -> bool:
+        """Whether the planner's rules let one vehicle drive them."""
+        is_parted = any(other in trips for number in trips for other in self.claims.ties[number])
+        return len(self.claims.names(trips)) <= 1 and not (is_parted or self.claims.is_grounded(trips))
 
     def _worth(self, trips: Trips) -> tuple[object, ...]:
         """What is lost without these routes. With no priorities or skip costs, the given order decides."""
@@ -72,19 +88,22 @@ class Dispatch:
             return math.inf
         if (kind, trips) not in self._costs:
             duty = [self.loads[n][kind] for n in trips if kind in self.loads[n]]
-            able = len(duty) == len(trips) and self.problem.in_time(kind, [route.stops for route in duty])
+            able = len(duty) == len(trips) and self._may_share(trips)
+            able = able and self.problem.in_time(kind, [route.stops for route in duty])
             self._costs[kind, trips] = duty_cost(self.loader, duty) if able else math.inf
         return self._costs[kind, trips]
 
     def _place(self, trips: Trips, tried: set[int]) -> bool:
         """On the cheapest type, moving other duties to other types where that makes room."""
+        if not self._is_name_free(trips):
+            return False
         costs = {kind: cost for kind in self.loads[trips[0]] if (cost := self._cost(kind, trips)) < math.inf}
         for may_move in (False, True):
             for kind in (kind for kind in sorted(costs, key=costs.__getitem__) if kind not in tried):
                 users = [other for other, taken in self.fleet.items() if taken == kind]
                 if may_move:
                     tried.add(kind)
-                is_free = len(users) < self.problem.vehicles["count"][kind]
+                is_free = len(users) < self._counts[kind]
                 if is_free or (may_move and any(self._place(other, tried) for other in users)):
                     self.fleet[trips] = kind
                     return True
@@ -124,12 +143,14 @@ class Dispatch:
 
     def _spare_types(self) -> list[int]:
         used = Counter(self.fleet.values())
-        return [kind for kind, count in enumerate(self.problem.vehicles["count"].tolist()) if used[kind] < count]
+        return [kind for kind, count in enumerate(self._counts) if used[kind] < count]
 
     def _offers(self, trips: Trips, host: Trips, kinds: Sequence[int]) -> Iterator[tuple[float, Trips, int]]:
         """The cost, order and type of each way to drive both. A numbered vehicle's trips stay next to each other."""
         numbered = [at for at, n in enumerate(host) if self.given[n].vehicle is not None]
         if numbered and self.given[trips[0]].vehicle is not None:
+            return
+        if not self._is_name_free((*host, *trips)):
             return
         for at in range(len(host) + 1):
             if not (numbered and numbered[0] < at <= numbered[-1]):

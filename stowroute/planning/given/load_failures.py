@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from stowroute.instances.given import GivenRoute
 from stowroute.loaders.interface import NO_LOAD, Loader, Verdict
+from stowroute.planning.given.claims import Claims
 from stowroute.planning.given.dispatch import Trips
 from stowroute.planning.reasons.unserved import by_vehicle
 from stowroute.problem.leeway import utmost
@@ -26,7 +26,7 @@ class Failure(NamedTuple):
 @dataclass
 class Explainer:
     loader: Loader
-    given: Sequence[GivenRoute]
+    claims: Claims
     routes: Sequence[Stops]
     verdicts: Sequence[Verdicts]
     doubts: Doubts
@@ -34,26 +34,33 @@ class Explainer:
 
     def failure(self, number: int, fleet: Mapping[Trips, int]) -> Failure:
         """A trip of a numbered vehicle is judged together with those of its trips that are in the plan."""
-        problem, vehicle = self.loader.problem, self.given[number].vehicle
-        kept = {n: kind for trips, kind in fleet.items() for n in trips if vehicle and self.given[n].vehicle == vehicle}
+        problem, claims, given = self.loader.problem, self.claims, self.claims.given
+        driven, vehicle = {n: kind for trips, kind in fleet.items() for n in trips}, given[number].vehicle
+        kept = {n: kind for n, kind in driven.items() if vehicle and given[n].vehicle == vehicle}
         duty = sorted([*kept, number])
+        if cause := claims.wrong_vehicle(number, duty) or claims.parted(number, driven):
+            return Failure("impossible", cause)
         failures = {kind: self._on_type(kind, number, duty) for kind in self.verdicts[number]}
         causes = {kind: failure.reason for kind, failure in failures.items() if failure}
         if len(causes) == len(failures) > 0:
             proven = all(failure and failure.status == "impossible" for failure in failures.values())
             return Failure("impossible" if proven else "not_found", by_vehicle(problem.instance, causes))
+        if cause := claims.unavailable(number, driven):
+            return Failure("no_vehicle", cause)
         if (kind := next(iter(kept.values()), None)) in causes:
             name = problem.instance.vehicle_types[kind].id
             return Failure("no_vehicle", f"vehicle {vehicle} is of type {name} for its other trips, and {causes[kind]}")
-        return Failure(
-            "no_vehicle", f"the fleet of {problem.vehicles['count'].sum()} has no vehicle left that takes it"
-        )
+        size, out = problem.vehicles["count"].sum(), f", less {len(claims.out)} off the road," * bool(claims.out)
+        return Failure("no_vehicle", f"the fleet of {size}{out} has no vehicle left that takes it")
 
     def _on_type(self, kind: int, number: int, duty: Sequence[int]) -> Failure | None:
         """A proof comes before a doubt. None if the route loads on this type, and the duty can be driven."""
         loader, stops, trips = self.loader, self.routes[number], [self.routes[n] for n in duty]
         limit = broken_limit(loader.problem, kind, trips)
-        context = f"as trip {duty.index(number) + 1} of vehicle {self.given[number].vehicle}, " * (len(duty) > 1)
+        given = self.claims.given[number]
+        context = f"as trip {duty.index(number) + 1} of vehicle {given.vehicle_name or given.vehicle}, " * (
+            len(duty) > 1
+        )
         if obstacle := self._lenient.obstacle(kind, stops):
             return Failure("impossible", loader.obstacle(kind, stops) or obstacle)
         if cause := self._lenient.problem.misordered(kind, stops):

@@ -9,7 +9,7 @@ import numpy as np
 
 from stowroute.errors import InputError, warn
 from stowroute.heuristics.draft import as_duty
-from stowroute.instances.given import GivenRoute, as_places
+from stowroute.instances.given import GivenRoute, as_places, with_vehicles
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.jit.compiling import compilations
@@ -17,11 +17,14 @@ from stowroute.loaders.choice import loader_for
 from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loader, Verdict
 from stowroute.planning.assembly import assemble
 from stowroute.planning.clock import Clock
+from stowroute.planning.given.claims import Claims
 from stowroute.planning.given.dispatch import Dispatch, Trips, given_duties
 from stowroute.planning.given.load_failures import Doubts, Explainer, Failure, Verdicts
+from stowroute.planning.naming import with_names
 from stowroute.planning.numbering import with_free_numbers
 from stowroute.planning.options import Options, available_cores
 from stowroute.planning.progress import Phase, Progress
+from stowroute.planning.replan.promising import with_old_sheets
 from stowroute.planning.results import LoadResult, RouteVerdict
 from stowroute.planning.splits.division import Division, given_parts
 from stowroute.planning.starts.reuse import own_load
@@ -41,10 +44,12 @@ class Loading:
     phase: Phase
 
     def __init__(self, instance: Instance, given: Sequence[GivenRoute], options: Options, started: float) -> None:
-        as_places(instance, given)
+        given = with_vehicles(instance, given)
+        self.claims = Claims(instance, given)
         self.division, self.stops = _as_divided(instance, given), [route.stops for route in given]
         self.marked = {n: route.planned for n, route in enumerate(given, 1) if route.planned and route.planned.loaded}
-        self.instance, self.given, self.options = self.division.instance, self.division.routes(given), options
+        self.given, self.options = self.division.routes(given), options
+        self.instance = self._from_now_on(self.division.instance)
         self.places = as_places(self.instance, self.given)
         self.halt, self.phase, self._compiled = Halt(), "preparing", compilations()
         self.clock = Clock(instance, started, options.seconds)
@@ -61,8 +66,8 @@ class Loading:
         routes, verdicts = [stops for _, stops in self.places], self._first_verdicts(loader, budget)
         doubts = _settle(loader, routes, verdicts, budget)
         loads = [{kind: route for kind, (route, _) in own.items() if route} for own in verdicts]
-        explainer = Explainer(loader, self.given, routes, verdicts, doubts, self._gave_up(budget))
-        fleet, failures = self._whole_orders(Dispatch(loader, self.given, loads), explainer)
+        explainer = Explainer(loader, self.claims, routes, verdicts, doubts, self._gave_up(budget))
+        fleet, failures = self._whole_orders(Dispatch(loader, self.claims, loads), explainer)
 
         reasons = dict.fromkeys(set(range(1, problem.size + 1)).difference(*routes), "is on none of the given routes")
         for number, (_, reason) in failures.items():
@@ -71,10 +76,21 @@ class Loading:
         loaded = [route for trips in duties for route in as_duty([loads[n][fleet[trips]] for n in trips])]
         plan = self._as_given(assemble(loader, loaded, reasons, tidying=self.clock.for_tidying(Budget())), duties)
         plan = self.division.merged(plan) if self.division.parts else plan
+        plan = self._with_past(self._named(plan, duties), failures)
         plan = validated(self.division.original, _with_marks(plan, self.marked))
         results = (RouteVerdict(stops, *failures.get(n, ("loaded", None))) for n, stops in enumerate(self.stops))
         self.result = LoadResult(plan, tuple(results))
         return plan
+
+    def _from_now_on(self, day: Instance) -> Instance:
+        """A route that has not left by the given plan's `now` leaves no sooner."""
+        if not (now := self.claims.now):
+            return day
+        gone = {stop for n, route in enumerate(self.given) if self.claims.has_left(n) for stop in route.stops}
+        customers = (
+            c if c.id in gone else c.model_copy(update={"release": max(c.release or 0, now)}) for c in day.customers
+        )
+        return day.model_copy(update={"customers": tuple(customers)})
 
     def _first_verdicts(self, loader: Loader, budget: Budget) -> list[Verdicts]:
         """The fast loader's, on the type that is given for a route or its vehicle, or else on every type."""
@@ -86,7 +102,8 @@ class Loading:
                 stops = self.places[number][1]
                 # One of several trips cannot be timed by itself: where it ends depends on the others.
                 is_late = len(trips) == 1 and not problem.in_time(kind, [stops])
-                if is_late or loader.obstacle(kind, stops) or problem.misordered(kind, stops):
+                is_barred = is_late or len(self.claims.names([number])) > 1
+                if is_barred or loader.obstacle(kind, stops) or problem.misordered(kind, stops):
                     verdicts[number][kind] = Verdict(None, NO_LOAD)
                 else:
                     verdicts[number][kind] = _quick(loader, kind, stops, self.given[number], budget)
@@ -114,6 +131,29 @@ class Loading:
         for trips, vehicle in zip(duties, with_free_numbers(given), strict=True):
             placed |= {number: next(routes).model_copy(update={"vehicle": vehicle}) for number in sorted(trips)}
         return plan.model_copy(update={"routes": tuple(placed[number] for number in sorted(placed))})
+
+    def _named(self, plan: Plan, duties: Sequence[Trips]) -> Plan:
+        """With the given names, and the best for the other vehicles."""
+        positions = {number: at for at, number in enumerate(sorted(n for trips in duties for n in trips))}
+        fixed = {at: name for number, at in positions.items() if (name := self.given[number].vehicle_name)}
+        plan = plan.model_copy(update={"now": self.claims.now, "out": self.claims.out or None})
+        return with_names(self.division.original, plan, fixed)
+
+    def _with_past(self, plan: Plan, failures: Mapping[int, Failure]) -> Plan:
+        """The routes that had left by the given plan's `now` keep their very times."""
+        given, old = self.claims.given, next((route.plan for route in self.given if route.plan), None)
+        if old is None or old.now is None:
+            return plan
+        plan = with_old_sheets(self.division.original, old, plan)
+        sheets = [route.stops for route in plan.routes]
+        for number in filter(self.claims.has_left, range(len(given))):
+            if (route := given[number].planned) and route.stops not in sheets:
+                cause = failures[number].reason if number in failures else "its vehicle's times would change"
+                raise InputError(
+                    f"given route {number + 1} had left by the plan's now, but cannot stay as it is: {cause}; "
+                    "use replan for a day that has begun"
+                )
+        return plan
 
     def _gave_up(self, budget: Budget) -> str:
         """What to say of an open route for which the loader names no cause."""
@@ -147,8 +187,11 @@ def _as_divided(instance: Instance, given: Sequence[GivenRoute]) -> Division:
 def _with_marks(plan: Plan, marked: Mapping[int, Route]) -> Plan:
     """A route that was given as loaded still is, unless its load had to change. `marked` is by number."""
 
+    has_names = any(route.vehicle_name for route in marked.values())
+
     def cargo(route: Route) -> tuple[object, ...]:
-        return route.vehicle_type, [stop.customer for stop in route.stops], route.pallets, route.boxes
+        vehicle = route.vehicle_type, has_names and route.vehicle_name
+        return vehicle, [stop.customer for stop in route.stops], route.pallets, route.boxes
 
     before, after = [cargo(route) for route in marked.values()], [cargo(route) for route in plan.routes]
     for number in (number for number, own in zip(marked, before, strict=True) if own not in after):
