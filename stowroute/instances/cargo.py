@@ -1,36 +1,66 @@
 """What is carried: the lines of an order, and the types of pallet and box."""
 # mypy: disable-error-code="assignment"
 
+import math
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from stowroute.instances.details import NO_DETAILS, Details
 from stowroute.instances.records import Amount, Converted, Count, Flag, Id, Many, OptionalIds, Record, Size
 
+Compartment = Literal["front", "middle", "main"]
+COMPARTMENTS: tuple[Compartment, ...] = ("front", "middle", "main")  # from the cab to the rear door
 Edge = Literal["length", "width", "height"]
 _Edges = Annotated[tuple[Edge, ...], Field(min_length=1, max_length=3)]
 
 
 class Goods(Record):
-    """A line of an order that travels on pallets: `count` equal items of one product."""
+    """A line of an order that travels on pallets: `count` equal items of one product.
+
+    In an `Instance`, a line of cartons has the `weight` and `volume` that follow from its `type`.
+    """
 
     product: Id
     """The product of one of the `pallet_types`."""
     count: Count
     """How many equal items."""
     volume: Amount | None = None
-    """Volume of all the line's items together. Only a ready line may leave it out."""
-    weight: Amount
+    """Volume of all the line's items together. Only a ready line, or one with a `type`, may leave it out."""
+    weight: Amount = Field(default_factory=lambda: math.nan)
     """Weight of all the line's items together."""
     ready: Flag = False
     """Whether each item is a built pallet that nothing is added to."""
     details: Details = NO_DETAILS
     """Texts for the reports, such as `order`, `sku` and `description`. No solver reads them."""
+    type: Id | None = None
+    """In place of `volume` and `weight`: the items are cartons of this one of the `box_types`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _measured_once(cls, fields: Any) -> Any:
+        if isinstance(fields, dict) and fields.get("type") is not None:
+            for name in (name for name in ("weight", "volume") if fields.get(name) is not None):
+                raise ValueError(f"has both type and {name}; cartons take their {name} from box_types")
+        return fields
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        """Without what follows from `type`. A return type would change the schema."""
+        fields = dump(self)
+        for name in ("weight", "volume") if self.type else ("type",):
+            fields.pop(name, None)
+        return fields
 
     @model_validator(mode="after")
     def _measurable(self) -> Self:
+        if self.type:
+            if self.ready:
+                raise ValueError("has both type and ready; a ready pallet's cartons are not planned")
+            return self
+        if math.isnan(self.weight):
+            raise ValueError("weight is missing; only a line of cartons with a type may leave it out")
         if self.volume is None and not self.ready:
             raise ValueError("volume is missing; only a line of ready pallets may leave it out")
         if self.count == 0 and (self.volume or self.weight):
@@ -98,12 +128,16 @@ class PalletType(Record):
     """Weight of the empty pallet."""
     rotate: Flag = False
     """Whether it may stand turned by a quarter."""
-    compartment: Literal["main", "front"] = "main"
-    """Where it stands: `main`, or `front` for goods such as frozen ones beside the cab."""
+    compartment: Compartment = "main"
+    """Where it stands: `main`, `front` for goods such as frozen ones beside the cab, or `middle` between the two."""
     max_stack: Annotated[Count, Field(ge=1)] = 1
     """How many of these pallets may stand squarely on each other."""
     height: Size | None = None
     """Height of one pallet with its goods. With the vehicle's, it limits a stack. Default: only `max_stack` does."""
+    max_height: Size | None = None
+    """How high cartons may be built above the deck. A product whose lines have a `type` needs it."""
+    overhang: Amount = 0
+    """How far cartons may stand out on each side of the deck. That much floor is kept free around the pallet."""
 
 
 class BoxType(Record):

@@ -31,6 +31,8 @@ def _digest(instance: Instance, plan: Plan) -> str:
         stated = tuple(customer.model_copy(update={"service": customer.service}) for customer in instance.customers)
         instance = instance.model_copy(update={"customers": stated})
     day = _without_details(instance.model_dump(mode="json", exclude_none=True, exclude={"name", "doubts", "travel"}))
+    for kind in (kind for kind in day["pallet_types"] if not kind["overhang"]):
+        del kind["overhang"]  # an unused field leaves the digest of a stored plan as it was
     claim = [plan.status, plan.bound and float(plan.bound), float(plan.cost), plan.vehicles, plan.left is None]
     digest = hashlib.sha256(json.dumps([day, claim]).encode())
     digest.update(instance.travel.model_dump_json().encode() if instance.travel else b"")

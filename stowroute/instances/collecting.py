@@ -28,7 +28,9 @@ def _goods(collection: Collection, products: Names[str]) -> Iterator[Fault]:
         if line.product not in products:
             hint = suggestion(line.product, products) or "; pallet_types does not list it"
             yield f"goods.{number}.product", f"unknown product {line.product!r}{hint}"
-        if not line.ready:
+        if line.type:
+            yield f"goods.{number}.type", "is for deliveries: only built pallets are collected, and they have a weight"
+        elif not line.ready:
             cause = "should be true: only built pallets are collected. For loose goods, give collect.weight and volume"
             yield f"goods.{number}.ready", cause
     if (count := sum(line.count for line in collection.goods)) > limits.MOST_PALLETS:

@@ -5,6 +5,7 @@ from itertools import islice
 from math import inf
 
 from stowroute.instances import limits
+from stowroute.instances.cartons import carton_faults
 from stowroute.instances.control import control_faults
 from stowroute.instances.day import Day
 from stowroute.instances.faults import suggestion
@@ -19,7 +20,7 @@ MOST_SLIPS = 3  # unknown products that are each told
 
 
 def contradictions(instance: Day) -> list[str]:
-    goods = (_cargo, unmet_needs, _orders, _pieces, _kits)
+    goods = (_cargo, _not_planned, unmet_needs, _orders, carton_faults, _pieces, _kits)
     checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, control_faults, _places)
     return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
@@ -44,9 +45,19 @@ def _fleet(instance: Day) -> Iterator[str]:
                 yield f"vehicle_types.{row}.{side} (id {vehicle.id!r}): is missing; loading {instance.cargo} needs it"
 
 
+def _not_planned(instance: Day) -> Iterator[str]:
+    for row, kind in enumerate(instance.pallet_types):
+        if kind.compartment == "middle":
+            yield f"pallet_types.{row}.compartment: a middle compartment cannot be planned yet"
+    for row, vehicle in enumerate(instance.vehicle_types):
+        if vehicle.door_width or vehicle.door_height:
+            yield f"vehicle_types.{row} (id {vehicle.id!r}): door_width and door_height cannot be planned yet"
+    for row, customer in enumerate(instance.customers if instance.pallet_types and instance.box_types else ()):
+        if customer.boxes or (customer.collect and customer.collect.boxes):
+            yield f"customers.{row}.boxes (id {customer.id!r}): boxes beside pallets cannot be planned yet"
+
+
 def _cargo(instance: Day) -> Iterator[str]:
-    if instance.pallet_types and instance.box_types:
-        yield "box_types: an instance has pallet_types or box_types, not both"
     known = {kind.id for kind in instance.box_types}
     for row, kind in enumerate(instance.box_types):
         for at, name in enumerate(kind.stacks_on or ()):
@@ -108,7 +119,7 @@ def _pieces(instance: Day) -> Iterator[str]:
                 yield f"customers.{row}.goods.{number}.count (id {customer.id!r}): {cause}"
             if kind := kinds.get(line.product):
                 filled = max((line.volume or 0) / (kind.max_volume or inf), line.weight / (kind.max_weight or inf))
-                pieces[-1] += line.count if line.ready else min(filled, line.count)
+                pieces[-1] += line.count if line.ready or line.type else min(filled, line.count)
     if sum(pieces) > limits.MOST_PIECES:
         row = pieces.index(max(pieces))
         total = limits.past(sum(pieces), limits.MOST_PIECES, "boxes" if instance.box_types else "pallets")

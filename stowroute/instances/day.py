@@ -2,14 +2,15 @@
 # mypy: disable-error-code="assignment"
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_serializer, model_validator
 
-from stowroute.instances.cargo import BoxType, PalletType
+from stowroute.instances.cargo import COMPARTMENTS, BoxType, Goods, PalletType
 from stowroute.instances.doubts import Doubts
 from stowroute.instances.fleet import VehicleType
 from stowroute.instances.limits import MOST_TRAFFIC, oversized
+from stowroute.instances.measures import volume_of_a_cube
 from stowroute.instances.places import Customer, Depot, Place
 from stowroute.instances.records import Document, Ids, Many, Size
 from stowroute.instances.settings import Costs, Rules, ServiceTime, Traffic, Travel, Units
@@ -35,7 +36,7 @@ class Day(Document):
     pallet_types: Many[PalletType] = ()
     """The pallet of each product, on a day of pallets."""
     box_types: Many[BoxType] = ()
-    """The kinds of box, on a day of boxes. With neither these nor pallets, orders are weights and volumes alone."""
+    """The kinds of box or carton. With neither these nor pallets, orders are weights and volumes alone."""
     travel: Travel | None = None
     """Distances and times by road. Default: straight lines, or great circles, between the places."""
     speed: Size = 1
@@ -73,6 +74,34 @@ class Day(Document):
             raise ValueError(fault)
         return fields
 
+    @model_validator(mode="after")
+    def _with_cartons_measured(self) -> Self:
+        """Gives each line of cartons its weight and volume, so that whatever adds up goods need not know of types."""
+        kinds = {kind.id: kind for kind in self.box_types}
+        cube = volume_of_a_cube(self.units.length, self.units.volume)
+
+        def measured(line: Goods) -> Goods:
+            if line.type is None:
+                return line
+            kind = kinds.get(line.type)  # an unknown one is told of later
+            weight, volume = (kind.weight, kind.length * kind.width * kind.height * cube) if kind else (0.0, 0.0)
+            sums = {"weight": weight * line.count, "volume": volume * line.count}
+            return line if (line.weight, line.volume) == tuple(sums.values()) else line.model_copy(update=sums)
+
+        self.__dict__["customers"] = tuple(
+            customer.model_copy(update={"goods": tuple(map(measured, customer.goods))})
+            if any(line.type for line in customer.goods)
+            else customer
+            for customer in self.customers
+        )
+        return self
+
+    @property
+    def built_products(self) -> set[str]:
+        """The products of which some line has cartons."""
+        lines = (line for customer in self.customers for line in customer.goods) if self.box_types else ()
+        return {line.product for line in lines if line.type}
+
     @property
     def cargo(self) -> Literal["pallets", "boxes", "weight"]:
         return "pallets" if self.pallet_types else "boxes" if self.box_types else "weight"
@@ -80,7 +109,7 @@ class Day(Document):
     @property
     def unloading(self) -> str:
         """The unloading rule in force: the default depends on the cargo."""
-        return self.rules.unloading or ("straight" if self.box_types else "adapted")
+        return self.rules.unloading or ("straight" if self.cargo == "boxes" else "adapted")
 
     @property
     def places(self) -> tuple[Place, ...]:
@@ -117,7 +146,7 @@ class Day(Document):
         if vehicle.compartments is not None:
             return vehicle.compartments
         is_parted = vehicle.bulkhead or not any(other.bulkhead for other in self.vehicle_types)
-        return ("front", "main") if is_parted else ("main",)
+        return COMPARTMENTS if is_parted else ("main",)
 
     def lateness_cost(self, customer: Customer) -> float | None:
         """The price of each unit of time past the customer's window; None if the window is hard, or there is none."""

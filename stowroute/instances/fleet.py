@@ -2,10 +2,11 @@
 # mypy: disable-error-code="assignment"
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
+from stowroute.instances.cargo import Compartment
 from stowroute.instances.details import NO_DETAILS, Details, Drivers
 from stowroute.instances.limits import MOST_BREAKS
 from stowroute.instances.records import (
@@ -73,8 +74,8 @@ class VehicleType(Record):
     """Cost of using one vehicle for the day."""
     distance_cost: Amount = 1
     """Cost of each unit of distance."""
-    compartments: Annotated[Many[Literal["front", "main"]], Field(min_length=1)] | None = None
-    """Which of `front` and `main` it has. Default: both, but only `main` if it lacks a `bulkhead` that others have."""
+    compartments: Annotated[Many[Compartment], Field(min_length=1)] | None = None
+    """Which of `front`, `middle` and `main` it has. Default: all, but only `main` if others have a `bulkhead`."""
     bulkhead: Amount = 0
     """Thickness of the movable wall behind the front compartment."""
     handling_area: Amount = 0
@@ -141,6 +142,10 @@ class VehicleType(Record):
     """Its vehicles, by registration or driver. No two in a day have the same name. Default: they have none."""
     drivers: Drivers = None
     """For the reports: the driver of each of its `names` that has one."""
+    door_width: Size | None = None
+    """It carries only what passes a door of this width, in some turn that the item allows. Default: any width."""
+    door_height: Size | None = None
+    """Likewise the door's height. Default: any height."""
 
     @property
     def owned(self) -> int | None:

@@ -73,3 +73,9 @@ def spelling(text: str) -> str:
 
 def usual_unit(measure: str, text: str | None) -> Unit | None:
     return UNITS[measure].get(spelling(text or ""))
+
+
+def volume_of_a_cube(length: str | None, volume: str | None) -> float:
+    """Of one whose side is one unit of length, in the unit of volume; 1 unless both units are known."""
+    side, unit = usual_unit("length", length), usual_unit("volume", volume)
+    return float(f"{side.size**3 / unit.size:.12g}") if side and unit else 1.0

@@ -46,6 +46,27 @@ class Pick(Record):
     """How many of its items."""
 
 
+class Box(Record):
+    """A box as it stands in the hold, or a carton on its pallet."""
+
+    customer: Id
+    """The id of the customer that it goes to."""
+    type: Id
+    """The id of its box type."""
+    x: Number
+    """From the hold's front wall to its nearest face."""
+    y: Number
+    """Across the hold, from the side where `y` is 0 to its nearest face."""
+    z: Number
+    """From the floor to its base."""
+    length: Number
+    """Along the vehicle, as placed."""
+    width: Number
+    """Across the vehicle, as placed."""
+    height: Number
+    """Upwards, as placed."""
+
+
 class Pallet(Record):
     """A pallet as it stands on the floor."""
 
@@ -67,31 +88,12 @@ class Pallet(Record):
     """How many pallets stand under it. It is left out on the floor, which is level 0."""
     lane: Number | None = None
     """For a collected pallet: the `y` at which it is pushed in, before it slides sideways to its place."""
+    boxes: Annotated[tuple[Box, ...], Field(max_length=MOST_BOXES)] | None = None
+    """Its cartons in building order, placed from the deck's corner along its type's own `length` and `width`."""
 
 
 def mixed_orders(pallets: tuple[Pallet, ...] | None) -> int:
     return sum(max(len({pick.customer for pick in pallet.goods}) - 1, 0) for pallet in pallets or ())
-
-
-class Box(Record):
-    """A box as it stands in the hold."""
-
-    customer: Id
-    """The id of the customer that it goes to."""
-    type: Id
-    """The id of its box type."""
-    x: Number
-    """From the hold's front wall to its nearest face."""
-    y: Number
-    """Across the hold, from the side where `y` is 0 to its nearest face."""
-    z: Number
-    """From the floor to its base."""
-    length: Number
-    """Along the vehicle, as placed."""
-    width: Number
-    """Across the vehicle, as placed."""
-    height: Number
-    """Upwards, as placed."""
 
 
 _Pallets = Annotated[tuple[Pallet, ...], Field(max_length=MOST_PALLETS)]

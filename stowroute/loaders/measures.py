@@ -40,7 +40,7 @@ class Measures:
         self.instance = instance
         self.boxes = {kind.id: kind for kind in instance.box_types}
         self.pallets = {kind.product: kind for kind in instance.pallet_types}
-        axes = 3 if self.boxes else 2
+        axes = 3 if instance.cargo == "boxes" else 2
         self._holds = [(v.length or 0, v.width or 0, v.height or 0)[:axes] for v in instance.vehicle_types]
 
     @cached_property
@@ -62,7 +62,7 @@ class Measures:
     def enters(self, piece: str) -> np.ndarray:
         """By vehicle type: whether an ordered piece may fit its hold, and has its compartment there."""
         fits = (np.array(self._turns[piece])[:, None] - GIVE <= np.array(self._holds) + TOLERANCE).all(axis=2)
-        if self.boxes:
+        if self.instance.cargo == "boxes":
             return fits.any(axis=0)
         compartments = map(self.instance.compartments_of, self.instance.vehicle_types)
         has_its_place = [self.pallets[piece].compartment in own for own in compartments]

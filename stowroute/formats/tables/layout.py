@@ -114,7 +114,9 @@ _COLLECT = Column(
 )
 GOODS = {
     "customer": _OWNER,
-    **_columns(Goods, product="text", count=_COUNT, volume="number", weight="number", ready="flag"),
+    **_columns(Goods, product="text", count=_COUNT, volume="number"),
+    "weight": Column("number", _note(Goods, "weight", "number"), required=True),
+    **_columns(Goods, ready="flag"),
     "collect": _COLLECT,
 }
 BOXES = {"customer": _OWNER, **_columns(BoxLine, type="text box_type", count=_COUNT, kit="text"), "collect": _COLLECT}
