@@ -31,6 +31,7 @@ from .instances.instance import Depot as Depot
 from .instances.instance import Goods as Goods
 from .instances.instance import Instance as Instance
 from .instances.instance import Lift as Lift
+from .instances.instance import ListedLine as ListedLine
 from .instances.instance import PalletType as PalletType
 from .instances.instance import Rest as Rest
 from .instances.instance import Rules as Rules

@@ -15,8 +15,8 @@ import stowroute
 from stowroute import InputError
 from stowroute.formats.starter import Starter
 from stowroute.reports import summary
-from tests.builders import DATA, FIVE, ROOT, featured_day, fields, ruled_box_day
-from tests.formats.exported import SYSTEMS, write_export, write_setup
+from tests.builders import CONTROL_RULES, DATA, FIVE, ROOT, featured_day, fields, ruled_box_day, with_control
+from tests.formats.exported import SETTINGS, SYSTEMS, write_export, write_setup
 from tests.formats.loads import BOX_DAY, PALLET_DAY, WEIGHT_DAY
 from tests.formats.working_days import with_working_day
 from tests.reports import loads
@@ -255,6 +255,41 @@ def test_statuses_ranks_marks_and_loose_goods(trial, tmp_path):
             for _ in range(rng.choice([1, 2, 4])):
                 rng.choice(cells[1:])[rng.randrange(width)] = rng.choice([*WORDS, *NUMBERS, "", "", "Open"])
             survives(export, write_export(export, cells).read_bytes(), use)
+
+
+def test_a_planners_rules(trial, tmp_path):
+    rng = random.Random(trial)
+    day = fields(stowroute.Instance(**WEIGHT_DAY))
+    day = with_control(day | {"costs": day.get("costs", {})}, rng, CONTROL_RULES, share=0.6)
+    day["customers"][0]["lines"] = [{"product": "dry", "count": 2, "weight": 3, "details": {"order": "7"}}]
+    for kind in day["vehicle_types"]:
+        kind |= {"drivers": dict.fromkeys(kind["names"], "A")} if "names" in kind else {}
+    for _ in range(40):
+        survives(tmp_path / "day.json", mutated_data(day, rng), stowroute.read)
+    stowroute.write(stowroute.Instance(**day), folder := tmp_path / "day", format="csv")
+    for file in rng.choices(sorted(folder.glob("*.csv")), k=30):
+        clean = file.read_bytes()
+        survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
+        file.write_bytes(clean)
+
+
+def test_exports_with_a_planners_rules(trial, tmp_path):
+    def use(path):
+        Starter(path, None)
+        stowroute.read(path, setup=setup)
+
+    rng, export = random.Random(trial), tmp_path / "orders.csv"
+    head = "Customer,Lat,Lon,Kg,Locked vehicle,Usual driver,Position,Last stop,Together with,Before,Site group,Needs"
+    rows = ["A,53.8,-1.5,9,V1,,first,,B,C,,lift", "A,53.8,-1.5,1,,,,,,B,,fridge", "B,53.8,-1.5,4,,Ann,,y,,,S,"]
+    for _ in range(20):
+        cells = [row.split(",") for row in (head, *rows)]
+        for _ in range(rng.choice([1, 2, 4])):
+            rng.choice(cells[1:])[rng.randrange(len(cells[0]))] = rng.choice([*WORDS, *NUMBERS, "A", "B", "last"])
+        pace = f"{rng.choice(['2 min', '2 min', *WORDS])} per {rng.choice(['100 kg', 'kg', *WORDS])}"
+        pace = f"service_time.{rng.choice(['item', 'weight'])},{pace}" * (rng.random() < 0.4)
+        named = "name,type,driver\nV1,van,\nV2,van,Ann"
+        setup = write_setup(tmp_path / "setup", "weight", named_vehicles=named, settings=SETTINGS + pace)
+        survives(export, write_export(export, cells).read_bytes(), use)
 
 
 def test_workbooks(trial, tmp_path):

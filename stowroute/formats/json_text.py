@@ -9,7 +9,14 @@ import numpy as np
 
 from stowroute.errors import InputError
 from stowroute.instances.day import Day
-from stowroute.instances.limits import MOST_NESTING, MOST_RECORDS, MOST_VALUES, ensure_not_past, ensure_within
+from stowroute.instances.limits import (
+    MOST_NAMES,
+    MOST_NESTING,
+    MOST_RECORDS,
+    MOST_VALUES,
+    ensure_not_past,
+    ensure_within,
+)
 from stowroute.instances.plan import Plan
 from stowroute.instances.plausibility import stated_speed
 from stowroute.instances.records import Document
@@ -51,7 +58,8 @@ def _ensure_within_limits(text: str) -> None:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    ensure_within(len(pairs), MOST_FIELDS, "fields in one object")
+    may_be_drivers = len(pairs) > MOST_FIELDS and all(isinstance(value, str) for _, value in pairs)
+    ensure_within(len(pairs), MOST_NAMES if may_be_drivers else MOST_FIELDS, "fields in one object")
     record = dict(pairs)
     if len(record) < len(pairs):
         name = Counter(name for name, _ in pairs).most_common(1)[0][0]

@@ -60,12 +60,16 @@ def _beyond_the_format(instance: Instance) -> Iterator[tuple[str, str]]:
     for vehicle in instance.vehicle_types:
         if not vehicle.returns:
             yield "vehicle_types.0.returns", "a route that does not return"
+        if vehicle.names:
+            yield "vehicle_types.0.names", "which vehicle drives a route"
         for name in TIMETABLED:
             if getattr(vehicle, name) != VehicleType.model_fields[name].default:
                 yield f"vehicle_types.0.{name}", timetable
     for row, customer in enumerate(instance.customers):
         if customer.collect is not None:
             yield f"customers.{row}.collect", "what is collected"
+        if customer.site and instance.costs.extra_visit:
+            yield f"customers.{row}.site", "the price of a further arrival at a site"
         if customer.release:
             yield f"customers.{row}.release", timetable
         if customer.skip_cost is not None:

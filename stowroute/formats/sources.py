@@ -141,9 +141,10 @@ def with_setup(day: Stored, source: object, setup: Setup) -> Raw:
         own, given = _checked_orders(day.fields, given, sheets)
     else:
         own = _orders_in(day.sheets, sheets, bool(given.get("pallet_types") or given.get("box_types")), source)
-    dropped = ("orders",) if "export" in own else ("customers", "orders", *layout.MATRICES)
+    dropped = ("orders", "listed_lines", *(() if "export" in own else ("customers", *layout.MATRICES)))
     if any(len(sheets[table].rows) > 1 for table in dropped if table in sheets):
-        warn(f"its own {' and '.join(table for table in dropped if table in sheets)} are not used", setup.path)
+        unused = " and ".join(table for table in layout.TABLES if table in dropped and table in sheets)
+        warn(f"its own {unused} are not used", setup.path)
     sheets = {table: sheet for table, sheet in sheets.items() if table not in dropped}
     if "export" not in own and day.fields is None:
         given = {name: value for name, value in given.items() if name not in ("customers", "travel")}
@@ -212,7 +213,8 @@ def _orders_in(
         kept = {table: sheet for table, sheet in sheets.items() if table in layout.TABLES}
         kept = with_export(kept, has_types or any(_has_rows(setup, table) for table in ("pallet_types", "box_types")))
     else:
-        kept = {table: filled.pop(table) for table in ("columns", "pallet_types", "box_types") if table in filled}
+        beside = ("columns", "pallet_types", "box_types", "named_vehicles")
+        kept = {table: filled.pop(table) for table in beside if table in filled}
         kept["export"] = export_among(filled, {**setup, **kept})
     if ignored := [s.label for s in filled.values() if not any(s is other for other in kept.values())]:
         warn(f"ignored {', '.join(ignored)}", source)
@@ -246,7 +248,9 @@ def with_export(sheets: dict[str, Sheet], has_types: bool = False) -> dict[str, 
         return sheets
     has_types = has_types or _has_rows(sheets, "pallet_types") or _has_rows(sheets, "box_types")
     orders = _surveyed(sheets["orders"], sheets) if not has_types or not _has_rows(sheets, "customers") else None
-    if orders and (orders.has_sizes if _has_rows(sheets, "customers") else orders.heading.has("lat", "x", "position")):
+    if orders and (
+        orders.has_sizes if _has_rows(sheets, "customers") else orders.heading.has("lat", "x", "coordinates")
+    ):
         return {"export" if table == "orders" else table: sheet for table, sheet in sheets.items()}
     return sheets
 

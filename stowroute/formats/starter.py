@@ -63,6 +63,15 @@ class Starter:
         notes = {name: column.note for name, column in layout.CHOICES.items()}
         self.tables["columns"] = Table(list(notes), proposal.rows if proposal else [], notes, list(notes))
         self.steps = ["In settings and vehicles, put your own depot, speed and fleet in place of the examples."]
+        self.steps.append(
+            "In settings, check service_time, which is how long a stop takes, and costs.extra_visit, which is the "
+            "price of coming to one address again. They are guesses, and the plan's times depend on the first."
+        )
+        self.steps.append(
+            "In named_vehicles, give each vehicle that the export names its type and driver, and add the rest."
+            if proposal and proposal.vehicles
+            else "To name your vehicles and their drivers, give each a row in named_vehicles."
+        )
         if self.cargo == "pallets":
             self.steps.append("In pallet_types, give the pallet or cage for each product, such as chilled.")
         self.steps += _questions(proposal) if proposal else []
@@ -100,9 +109,14 @@ def _example(cargo: str, proposal: Proposal | None) -> Instance:
         "speed": 40 / 60,
         "customers": [],
         "vehicle_types": [{k: v for k, v in vehicle.items() if k not in unused} | _DUTY for vehicle in _VEHICLES],
+        # The time to park is added to an export's own unloading times, which mostly include it.
+        "service_time": {"stop": 15} if proposal and "service" in proposal.fields else {"site": 10, "stop": 5},
+        "costs": {"extra_visit": 10} | ({"moved_stop": 5} if proposal and "usual_vehicle" in proposal.fields else {}),
         "rules": {"split": "forced"},
         "doubts": [{"kind": "example", "message": EXAMPLE}],
     }
+    if proposal and proposal.vehicles:
+        fields["vehicle_types"][0] |= {"names": proposal.vehicles, "count": None}
     if cargo == "pallets":
         products = (proposal.products or ["goods"]) if proposal else ["ambient", "chilled", "frozen"]
         carrier = _PALLET if proposal and "pallets" in proposal.fields else _ROLL_CAGE
@@ -112,7 +126,7 @@ def _example(cargo: str, proposal: Proposal | None) -> Instance:
             {"product": name, **carrier, "compartment": "front" if name.casefold() == "frozen" else "main"}
             for name in products
         ]
-        fields["costs"] = {"mixed_order": 2}
+        fields["costs"]["mixed_order"] = 2
     elif cargo == "boxes":
         fields["box_types"] = [{"id": "box", "length": 1, "width": 1, "height": 1, "weight": 1}]
     return Instance(**fields)

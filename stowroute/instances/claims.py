@@ -33,6 +33,9 @@ def _digest(instance: Instance, plan: Plan) -> str:
     day = _without_details(instance.model_dump(mode="json", exclude_none=True, exclude={"name", "doubts", "travel"}))
     for kind in (kind for kind in day["pallet_types"] if not kind["overhang"]):
         del kind["overhang"]  # an unused field leaves the digest of a stored plan as it was
+    if not instance.costs.extra_visit and not instance.service_time:  # sites then make no difference
+        for customer in day["customers"]:
+            customer.pop("site", None)
     claim = [plan.status, plan.bound and float(plan.bound), float(plan.cost), plan.vehicles, plan.left is None]
     digest = hashlib.sha256(json.dumps([day, claim]).encode())
     digest.update(instance.travel.model_dump_json().encode() if instance.travel else b"")

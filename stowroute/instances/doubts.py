@@ -15,7 +15,10 @@ MOST_DOUBTS = 100_000
 MOST_LISTED = 30  # where room is short
 NO_SPEED = "no_speed"
 # These follow from a day's own data. They are found again whenever it is read, so no instance file holds them.
-OF_THE_DATA = ("no_weight_limit", "rule_off", NO_SPEED, "absurd_amount", "far_place", "nothing_ordered")
+OF_THE_DATA = (
+    *("no_weight_limit", "rule_off", NO_SPEED, "no_service_time"),
+    *("absurd_amount", "far_place", "nothing_ordered", "lines_differ"),
+)
 
 
 class Doubt(Record):

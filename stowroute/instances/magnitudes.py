@@ -14,6 +14,8 @@ BOX_SIDE, BOX_WEIGHT = (0.04, 16), (0, 10_000)  # its longest side
 PALLET_HEIGHT, TOP_LOAD = (0.05, 4), (0.05, 50_000)
 LIFT_WEIGHT, LIFT_HEIGHT, REACH = (1, 2_000), (0.05, 5), (0.05, 5)
 SERVICE = (0, 8 * 3600)
+ARRIVAL, STOP = (20, 2 * 3600), (20, 4 * 3600)
+PER_ITEM, PER_KILOGRAM = (0.1, 1800), (0.005, 30)  # up to 50 minutes for 100 kg
 DENSITY = (1, 15_000)  # kg/m³: from air to more than lead
 
 Finding = tuple[str | None, str | None]  # a customer, and what is absurd if anything is
@@ -27,6 +29,7 @@ def absurd_amounts(day: Day) -> Iterator[Doubt]:
         ("figures of pallets", _pallets(day, scale)),
         ("box types", _boxes(day, scale)),
         ("figures of the rules", _rules(day, scale)),
+        ("figures of service_time", _service_time(day, scale)),
         ("orders", _orders(day, scale)),
         ("stops", ((c.id, scale.odd("its service takes", c.service, "time", SERVICE)) for c in day.customers)),
     ):
@@ -93,6 +96,16 @@ def _rules(day: Day, scale: _Scale) -> Iterator[Finding]:
         yield None, scale.odd("rules.lift has a weight of", lift.weight, "weight", LIFT_WEIGHT)
         yield None, scale.odd("rules.lift has a height of", lift.height, "length", LIFT_HEIGHT)
     yield None, scale.odd("rules.loading_reach is", day.rules.loading_reach, "length", REACH)
+
+
+def _service_time(day: Day, scale: _Scale) -> Iterator[Finding]:
+    if not (rates := day.service_time):
+        return
+    for name, believed in (("site", ARRIVAL), ("stop", STOP), ("item", PER_ITEM)):
+        yield None, scale.odd(f"service_time.{name} is", getattr(rates, name), "time", believed)
+    if mass := scale.units["weight"]:
+        least, most = (seconds * mass.size for seconds in PER_KILOGRAM)
+        yield None, scale.odd(f"service_time.weight, for each {mass.name}, is", rates.weight, "time", (least, most))
 
 
 def _orders(day: Day, scale: _Scale) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """Doubts that follow from a day's own data. They are looked for whenever a day is read, and so are never saved."""
 
 from collections.abc import Iterator, Sequence
+from math import isclose
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from stowroute.instances.doubts import NO_SPEED, Doubt
 from stowroute.instances.fleet import VehicleType
 from stowroute.instances.magnitudes import absurd_amounts
 from stowroute.instances.places import Customer
+from stowroute.instances.records import figure
 from stowroute.instances.travel import EARTH_RADIUS, METRES
 
 FAR_KM = 100  # no nearer place is doubted
@@ -19,8 +21,8 @@ _AXLE_LIMITS = ("max_front_axle", "max_rear_axle", "max_trailer_axle")
 
 
 def implausible(day: Day) -> list[Doubt]:
-    checks = (_no_weight_limit, _rules_off, _no_speed, absurd_amounts, _far_places, _nothing_ordered)
-    return [doubt for check in checks for doubt in check(day)]
+    checks = (_no_weight_limit, _rules_off, _no_speed, _no_service_time, absurd_amounts, _far_places)
+    return [doubt for check in (*checks, _nothing_ordered, _lines_differ) for doubt in check(day)]
 
 
 def _named(vehicles: Sequence[VehicleType]) -> str:
@@ -47,6 +49,9 @@ def _rules_off(day: Day) -> Iterator[Doubt]:
     if day.costs.extra_visit and day.rules.split == "never" and not has_sites:
         message = "costs.extra_visit is never paid, as no order is split: set rules.split to free or forced"
         yield Doubt(kind="rule_off", message=message)
+    if day.costs.moved_stop is None and any(customer.usual_vehicle for customer in day.customers):
+        message = "customers have a usual_vehicle, but any other costs no more: give costs.moved_stop a price"
+        yield Doubt(kind="rule_off", message=message)
     limited = [v for v in day.vehicle_types if any(getattr(v, name) is not None for name in _AXLE_LIMITS)]
     measured = limited or [vehicle for vehicle in day.vehicle_types if vehicle.wheelbase is not None]
     if measured and not day.rules.axles:
@@ -65,14 +70,30 @@ def stated_speed(day: Day) -> dict[str, float]:
     return {"speed": day.speed} if "speed" in day.model_fields_set and needs_speed(day) else {}
 
 
+def _has_hours(day: Day) -> bool:
+    return (
+        any(place.window for place in day.places)
+        or any(customer.windows for customer in day.customers)
+        or any(vehicle.shift for vehicle in day.vehicle_types)
+    )
+
+
+def _no_service_time(day: Day) -> Iterator[Doubt]:
+    if day.service_time or not day.customers or any(customer.has_service for customer in day.customers):
+        return
+    is_timed = _has_hours(day) or any(vehicle.max_duration or vehicle.time_cost for vehicle in day.vehicle_types)
+    if is_timed and day.has_places and seconds_in(day.units.time):
+        message = (
+            "there are clock times but no unloading time, so every stop takes no time at all; "
+            "set service_time.stop, such as to 15 min, or give each customer a service"
+        )
+        yield Doubt(kind="no_service_time", message=message)
+
+
 def _no_speed(day: Day) -> Iterator[Doubt]:
     if "speed" in day.model_fields_set or not needs_speed(day):
         return
-    if (
-        any(p.window for p in day.places)
-        or any(c.windows for c in day.customers)
-        or any(v.shift for v in day.vehicle_types)
-    ):
+    if _has_hours(day):
         unit = day.units.distance or "km"
         hourly = METRES.get(unit.lower(), 1000) * 3.6 / (seconds_in(day.units.time) or 1)
         message = (
@@ -129,6 +150,15 @@ def _cure(point: np.ndarray, middle: np.ndarray, far: float) -> str:
     return "; swapping its lat and lon would not mend that" + ", but changing the sign of lon would" * bool(
         mirrored <= far
     )
+
+
+def _lines_differ(day: Day) -> Iterator[Doubt]:
+    """Someone has changed an order's weight or its lines, and not the other."""
+    for customer in (customer for customer in day.customers if customer.lines):
+        weights = [line.weight for line in customer.lines or () if line.weight is not None and not line.collect]
+        if weights and not isclose(sum(weights), planned := customer.weight or 0, rel_tol=1e-6):
+            message = f"is planned with a weight of {figure(planned)}, but its lines add up to {figure(sum(weights))}"
+            yield Doubt(kind="lines_differ", customer=customer.id, message=message)
 
 
 def _nothing_ordered(day: Day) -> Iterator[Doubt]:

@@ -133,7 +133,8 @@ def test_units_may_have_a_row_of_their_own(tmp_path):
     [("Slot", "0800-1230", []), ("Slot", "8-12.5", ["Slot,window,h"]), ("Earliest,Latest", "8:00,12:30", [])],
 )
 def test_a_window_in_other_forms(header, cell, columns, tmp_path):
-    assert read(tmp_path, beside(header, *[cell] * 3), columns=columns).customers[0].window == (480, 750)
+    text = beside(f"{header},Service", *[f"{cell},5"] * 3)
+    assert read(tmp_path, text, columns=columns).customers[0].window == (480, 750)
 
 
 def test_a_weight_for_each_case_beside_a_count_of_items_is_doubted(tmp_path):
@@ -238,7 +239,7 @@ def test_a_day_and_a_plan_show_themselves_in_a_notebook(tmp_path):
 
 @pytest.mark.parametrize("header", ["Closed for lunch", "Lunch from", "Delivery from 2", "To 2"])
 def test_hours_that_the_plan_does_not_keep_are_doubted_and_never_proposed_as_the_window(header, tmp_path):
-    text = beside(f"Delivery from,Delivery to,{header}", *["8:00,17:00,12:00"] * 3)
+    text = beside(f"Delivery from,Delivery to,Service,{header}", *["8:00,17:00,5,12:00"] * 3)
     with pytest.warns(InputWarning, match="is not planned with"):
         assert [doubt.kind for doubt in read(tmp_path, text).doubts] == ["unread_column"]
     (tmp_path / "orders.csv").write_text(beside(header, *["12:00-13:30"] * 3))

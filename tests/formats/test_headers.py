@@ -163,7 +163,9 @@ def test_a_doubt_is_a_warning_and_stays_with_the_day(tables, doubt, tmp_path):
 
 
 def test_a_stated_speed_of_the_default_is_not_doubted_after_saving(tmp_path):
-    day = read(tmp_path / "in", **beside("from", "8:00", "", ""), settings=SETTINGS.replace("40 km/h", "60 km/h"))
+    day = read(
+        tmp_path / "in", **beside("from,service", "8:00,5", ",", ","), settings=SETTINGS.replace("40 km/h", "60 km/h")
+    )
     for name in ("day.json", "tables/"):
         stowroute.write(day, f"{tmp_path}/{name}")
         assert stowroute.read(tmp_path / name).doubts == ()

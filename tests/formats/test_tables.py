@@ -24,7 +24,8 @@ from tests.formats.tidy import DOUBTS_OF_THE_DATA
 
 pytestmark = pytest.mark.filterwarnings("error::stowroute.InputWarning", DOUBTS_OF_THE_DATA)
 PALLETS, BOXES = (stowroute.read(ROOT / f"examples/template-{kind}.json") for kind in ("pallets", "boxes"))
-EXAMPLES = [*(ROOT / "examples").glob("*.json"), *(DATA / "cases").glob("[!n]*.json"), *DATA.glob("tiny*")]
+CASES = [path for path in (DATA / "cases").glob("[!n]*.json") if not path.name.endswith(".plan.json")]
+EXAMPLES = [*(ROOT / "examples").glob("*.json"), *CASES, *DATA.glob("tiny*")]
 
 
 def survives(instance, folder):
@@ -62,19 +63,20 @@ def test_every_field_has_a_column():
     for model, columns in (
         (
             models.Customer,
-            {name.split(".")[0] for name in layout.CUSTOMERS} - {"from", "to"} | {"window", "goods", "boxes"},
+            {name.split(".")[0] for name in layout.CUSTOMERS} - {"from", "to"} | {"window", "goods", "boxes", "lines"},
         ),
         (models.Goods, set(layout.GOODS) - {"customer", "collect"}),
         (models.BoxLine, set(layout.BOXES) - {"customer", "collect"}),
         (models.PalletType, set(layout.PALLET_TYPES)),
         (models.BoxType, set(layout.BOX_TYPES)),
-        (models.VehicleType, {name.split(".")[0] for name in layout.VEHICLES} | {"breaks"}),
+        (models.VehicleType, {name.split(".")[0] for name in layout.VEHICLES} | {"breaks", "names", "drivers"}),
+        (models.ListedLine, set(layout.LISTED_LINES) - {"customer"}),
         (models.Depot, {*layout.DEPOTS, "window"} - {"from", "to"}),
         (models.Break, {*layout.BREAKS, "window"} - {"from", "to", "vehicle_type"}),
         (models.Traffic, {*layout.TRAFFIC, "window"} - {"from", "to"}),
     ):
         assert set(model.model_fields) - {"details"} == columns
-    groups = {"units": models.Units, "costs": models.Costs, "rules": models.Rules}
+    groups = {"units": models.Units, "costs": models.Costs, "rules": models.Rules, "service_time": models.ServiceTime}
     paths = {f"{group}.{name}" for group, model in groups.items() for name in model.model_fields}
     assert paths - {"rules.lift"} | {f"rules.lift.{name}" for name in models.Lift.model_fields} < set(layout.SETTINGS)
 

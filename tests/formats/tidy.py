@@ -2,7 +2,8 @@
 
 # Made-up days have made-up units.
 DOUBTS_OF_THE_DATA = (
-    "ignore:.*(no weight limit|it is not kept|no axle limit|is the unit right|from the rest|no speed|count of 0)"
+    "ignore:.*(no weight limit|it is not kept|no axle limit|is the unit right|from the rest|no speed|count of 0"
+    "|no unloading time)"
 )
 
 

@@ -11,7 +11,7 @@ from stowroute.formats.tables import cells, moments, numbers, questions, units
 from stowroute.formats.tables.choices import IGNORE, Choices, advice, row_to_add
 from stowroute.formats.tables.headers import TITLE_ROWS, squeezed
 from stowroute.formats.tables.heading import Context, Heading, Source
-from stowroute.formats.tables.layout import DUTY_TABLES, Column
+from stowroute.formats.tables.layout import CONTROL, DUTY_TABLES, Column
 from stowroute.formats.tables.names import look
 from stowroute.formats.tables.readings import USUAL, words_of
 from stowroute.formats.tables.sheet import Row, Sheet, Unreadable, cell_at, is_blank
@@ -49,6 +49,7 @@ class Book:
     def __init__(self, sheets: Mapping[str, Sheet]) -> None:
         self.sheets = sheets
         self.statuses = Statuses()
+        self.names_vehicles = "named_vehicles" in sheets and len(sheets["named_vehicles"].rows) > 1
         self._names: dict[str, Any] = dict.fromkeys(("compartment", "compartments"), ("front", "main"))
         self.knows((), "product", "depots")
         self.choices = Choices(sheets)
@@ -101,7 +102,7 @@ class Book:
         """The table's heading, with nothing said of it yet."""
         top = self.sheets["export"].rows[:TITLE_ROWS] if "export" in self.sheets and table != "export" else ()
         of_export = {squeezed(cell) for _, row in top for cell in row[:MOST_COLUMNS]}
-        context = Context(self.choices, self.statuses, self._names, of_export)
+        context = Context(self.choices, self.statuses, self._names, of_export, self.names_vehicles)
         self.headings[table] = Heading(table, self.sheets[table], columns, context)
         return self.headings[table]
 
@@ -137,7 +138,13 @@ class Book:
             cause = f"has no header row, with columns such as {', '.join(list(columns)[:8])}"
             if sheet.rows and table in DUTY_TABLES:
                 self.doubt(Spot(table, 0), f"is not planned with, since it {cause}; if that is right, rename it")
-            elif sheet.rows or table not in ("pallet_types", "box_types", *DUTY_TABLES):
+            elif sheet.rows or table not in (
+                "pallet_types",
+                "box_types",
+                "named_vehicles",
+                "listed_lines",
+                *DUTY_TABLES,
+            ):
                 self.refuse(Spot(table, 0), cause)
             return
         if not heading.body and table in ("customers", "orders") and "export" not in self.sheets:
@@ -196,7 +203,7 @@ class Book:
             and not heading.is_ours(name)
         }
         sample = [end for source in bare.values() for cell in heading.sample(source.at) for end in _ends(cell)]
-        seconds = seconds_in(self.time_unit or ("min" if heading.has("lat", "position") or self.has_clock else None))
+        seconds = seconds_in(self.time_unit or ("min" if heading.has("lat", "coordinates") or self.has_clock else None))
         if moments.show_digits(sample):
             heading.sources |= {name: source._replace(unit=units.HHMM) for name, source in bare.items()}
         elif seconds and moments.are_doubtful(sample, seconds):
@@ -228,7 +235,7 @@ class Book:
                 return moments.parted(cell)[0] or cells.detail(cell)
             if kind in ("span", "spans"):
                 return self._spans(spot, cell, several=kind == "spans")
-            if kind in ("position", "size"):
+            if kind in ("coordinates", "size"):
                 return self._several(spot, cell, kind)
             return self._time(spot, cell, kind) if kind in ("moment", "duration") else self._amount(spot, cell, kind)
         except ValueError as error:
@@ -282,7 +289,7 @@ class Book:
         if len(parts) != (3 if kind == "size" else 2):
             like = "three sides, such as 60 x 40 x 30" if kind == "size" else "lat and lon, such as 51.45, -2.59"
             raise ValueError(f"should be {like}, not {cell!r:.40}")
-        if kind == "position":
+        if kind == "coordinates":
             return [cells.number(part, partial(self._settle, spot)) for part in parts]
         unit = units.split(parts[-1])[1] or ""
         return [self._amount(spot, part if units.split(part)[1] else f"{part} {unit}", "number") for part in parts]
@@ -320,7 +327,7 @@ class Book:
 
     def _settle(self, spot: Spot, text: str) -> float:
         """The decimal mark is that of the column, or else of the settings, the sheet, or the sheets saved like it."""
-        if (spot.name or "").removeprefix("depot.") in ("lat", "lon", "position"):  # no degrees run to thousands
+        if (spot.name or "").removeprefix("depot.") in ("lat", "lon", "coordinates"):  # no degrees run to thousands
             return float(text.replace(",", "."))
         sheet, in_column = self.sheets[spot.table], self._marks(spot.table, spot.column)
         alike = [table for table, other in self.sheets.items() if other.delimiter == sheet.delimiter]
@@ -375,4 +382,4 @@ def _ends(cell: Any) -> list[Any]:
 def _is_wordy(header: Any) -> bool:
     names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
     of_duties = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features")
-    return isinstance(header, str) and cells.choice(header) in (*names, *of_duties)
+    return isinstance(header, str) and cells.choice(header) in (*names, *of_duties, *CONTROL)

@@ -15,6 +15,7 @@ from stowroute.instances.limits import MOST_WINDOWS, past
 # The words that spreadsheets in western Europe save, beside English ones.
 FLAGS = dict.fromkeys("yes y true 1 x ja wahr waar oui vrai si sí verdadero vero sim".split(), True)  # noqa: SIM905
 FLAGS |= dict.fromkeys("no n false 0 nein falsch nee onwaar non faux falso não".split(), False)  # noqa: SIM905
+_POSITIONS = {"first": "first", "1st": "first", "last": "last"} | dict.fromkeys(("any", "anywhere", "auto", "none"))
 LAST_CELL_SECOND = 48 * 3600
 SPEEDS = {"km/h": "km", "km/hr": "km", "kmh": "km", "kph": "km", "mph": "mi"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
@@ -119,8 +120,16 @@ def turn(cell: Any) -> str:
     return word if word not in FLAGS else "upright" if FLAGS[word] else "fixed"
 
 
+def position(cell: Any) -> str | None:
+    """None for a word that leaves it open."""
+    word = re.sub("_(stop|drop|call|delivery)$", "", choice(cell))
+    if word not in _POSITIONS:
+        raise ValueError(f"should be first or last, or empty, not {cell!r:.40}")
+    return _POSITIONS[word]
+
+
 WORDS: dict[str, Callable[[Any], Any]] = {"text": text, "list": names, "choice": choice, "flag": flag}
-WORDS |= {"direction": direction, "edges": edges, "turn": turn}
+WORDS |= {"direction": direction, "edges": edges, "turn": turn, "position": position}
 
 
 def number(cell: Any, settle: Callable[[str], float]) -> float:

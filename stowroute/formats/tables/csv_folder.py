@@ -30,6 +30,7 @@ _LAYOUTS = (
     layout.GOODS,
     layout.BOXES,
     layout.BREAKS,
+    layout.NAMED_VEHICLES,
     layout.SETTINGS_HEADER,
     layout.CHOICES,
     *dict(layout.RECORDS.values()).values(),

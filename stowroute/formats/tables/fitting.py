@@ -12,7 +12,7 @@ from stowroute.formats.tables.sheet import Padded, Unreadable
 _NUMBER = re.compile(r"[+\-\u2212(]?[.,]?\d[\d.,'\u2019\s]*(e[+-]?\d+)?\s*[%)-]?", re.IGNORECASE)
 _TIME = re.compile(r"\d:\d\d|^\d\d?\s*([ap]\.?m|h\s?\d)|^PT\d", re.IGNORECASE)
 _TURNS = ("upright", "fixed", "any")
-_SHAPES = {"position": r"\d.*[,;\s]\s*[+-]?\d", "size": r"\d.*[x\u00d7*]\s*\d"}
+_SHAPES = {"coordinates": r"\d.*[,;\s]\s*[+-]?\d", "size": r"\d.*[x\u00d7*]\s*\d"}
 
 
 def fits(cell: Any, kind: str, names: Collection[str] | None = None) -> bool:
@@ -34,15 +34,15 @@ def fits(cell: Any, kind: str, names: Collection[str] | None = None) -> bool:
         return bool(re.search(_SHAPES[kind], text, re.IGNORECASE))
     if kind in ("span", "spans"):
         return bool(re.search(r"\d", text) and cells.DASH.search(text)) and not moments.is_day(text)
-    if kind in ("moment", "duration") and _is_time(cell, text):
+    if kind in ("moment", "duration") and is_time(cell):
         return True
     return type(cell) in (int, float, Padded) or _is_amount(text, any_unit=kind != "moment")
 
 
-def _is_time(cell: Any, text: str) -> bool:
+def is_time(cell: Any) -> bool:
     if isinstance(cell, datetime):
         return cell.year <= 1904 or cell.time() != time()
-    return isinstance(cell, time | timedelta) or bool(_TIME.search(text))
+    return isinstance(cell, time | timedelta) or (isinstance(cell, str) and bool(_TIME.search(cell.strip()[:200])))
 
 
 def _is_amount(text: str, any_unit: bool) -> bool:

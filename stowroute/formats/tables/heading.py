@@ -6,10 +6,11 @@ Any other is not planned with, and nor is one in which no cell fits its field: `
 
 import re
 from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from stowroute.formats.tables import cells, detail_keys, directions, layout, totals, units
+from stowroute.formats.tables import cells, detail_keys, directions, layout, namesakes, totals, units
 from stowroute.formats.tables.choices import DETAIL, FIELDS, IGNORE, Choices, advice, row_to_add
 from stowroute.formats.tables.fitting import fits
 from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
@@ -23,7 +24,8 @@ from stowroute.instances.limits import MOST_COLUMNS
 from stowroute.instances.measures import UNITS, usual_unit
 
 SAMPLE = 50  # cells that are looked at, to tell what a column holds
-_FIGURES = ("number", "moment", "duration", "span", "spans", "position", "size")
+_FIGURES = ("number", "moment", "duration", "span", "spans", "coordinates", "size")
+_OF_NAMES = ("vehicle", "usual_vehicle")
 
 
 class Source(NamedTuple):
@@ -47,13 +49,14 @@ class Context(NamedTuple):
     """What a table is read with.
 
     `names` has, for each field that refers to something, all that it can name. `of_export` has the squeezed headers of
-    the export that a set-up's table is read beside.
+    the export that a set-up's table is read beside. `names_vehicles` says whether any vehicle has a name.
     """
 
     choices: Choices
     statuses: Statuses
     names: Mapping[str, Collection[str]]
     of_export: Collection[str] = ()
+    names_vehicles: bool = False
 
 
 class Heading:
@@ -62,6 +65,8 @@ class Heading:
     def __init__(self, table: str, sheet: Sheet, columns: Mapping[str, Column], context: Context) -> None:
         self.table, self.sheet, self.columns, self.context = table, sheet, columns, context
         self._spelt = spellings(columns)
+        self._unclear = namesakes.FIELDS if table in namesakes.TABLES else ()
+        self._plainly_spelt = {word: field for word, field in self._spelt.items() if field not in self._unclear}
         self.sources: dict[str, Source] = {}
         self.details: dict[str, int] = {}
         self.printed: list[str] = []  # the keys of the details that the columns table calls so
@@ -105,6 +110,8 @@ class Heading:
         """Whether some cell of the column fits the field."""
         if (kind := self.columns[field].kind) == "status":
             return any(self.context.statuses.is_planned(cell) is not None for cell in self.filled(at))
+        if field in _OF_NAMES:  # so that a mistyped name is an error
+            return self.context.names_vehicles
         return any(fits(cell, kind, self.context.names.get(field)) for cell in self.filled(at))
 
     def has(self, *fields: str) -> bool:
@@ -152,7 +159,9 @@ class Heading:
             key = unquoted(title.removeprefix(layout.DETAIL_PREFIX))
             said = [choice.field for name in (title, key) if (choice := choices.of(name, self.table, kept=False))]
             return self._settle(at, key, printed=DETAIL in said)
-        usual = meanings(title, self.table, self.columns, self._spelt)
+        usual = meanings(title, self.table, self.columns, self._plainly_spelt)
+        if at is not None and self._unclear:
+            usual = self._with_coordinates(self._namesakes.meant(title, at, usual), at)
         if at is not None and self._says_direction(title, at):
             usual = [Meaning("collect", USUAL)]
         choice = choices.of(title, self.table, self._is_kept(title, usual, at)) if self.table != "settings" else None
@@ -162,7 +171,8 @@ class Heading:
             return usual
         if field := self._spelt.get(choice.field):
             stated = unit_in(title, units.measure_of(field, self.columns[field].kind))
-            return [Meaning(field, CHOSEN, choice.unit or next((m.unit for m in usual if m.field == field), stated))]
+            unit = choice.unit or next((m.unit for m in usual if m.field == field), stated)
+            return self._with_coordinates([Meaning(field, CHOSEN, unit)], at)
         if choice.field == IGNORE and at is not None:
             self._dropped.add(at)
         if choice.field in (IGNORE, DETAIL):
@@ -173,15 +183,31 @@ class Heading:
             self.faults.append(Remark(f"{choice.place}: {FIELDS[choice.field]} is not a field of an export", at))
         return [meaning._replace(unit=choice.unit or meaning.unit) for meaning in usual] if not choice.field else usual
 
+    @cached_property
+    def _namesakes(self) -> namesakes.Namesakes:
+        columns: dict[str, list[int]] = {}
+        for at, title in self.titles.items():
+            for meaning in self._meanings(title):
+                columns.setdefault(meaning.field, []).append(at)
+        return namesakes.Namesakes(self.table, columns, self.filled)
+
+    def _with_coordinates(self, meant: list[Meaning], at: int | None) -> list[Meaning]:
+        """A `position` may be one on the map."""
+        if at is not None and [meaning.field for meaning in meant] == ["position"] and self.holds("coordinates", at):
+            return [meant[0]._replace(field="coordinates")]
+        return meant
+
     def _is_kept(self, title: str, usual: list[Meaning], at: int | None) -> bool:
         """Whether a set-up's header keeps its meaning against a row of the columns table that may be for the export."""
         if not self.context.of_export or not usual:
             return False
         if at is not None and self.sample(at) and not any(self._may_hold(meaning, at) for meaning in usual):
             return False
+        if usual[0].field in layout.CONTROL:  # a row that sets a rule aside holds, unless it is plainly the export's
+            return title == usual[0].field and squeezed(title) in self.context.of_export
         choice = self.context.choices.of(title, self.table, kept=False)
         is_dropped = choice is not None and choice.field in (IGNORE, DETAIL)
-        return squeezed(title) in self._spelt or (is_dropped and squeezed(title) in self.context.of_export)
+        return squeezed(title) in self._plainly_spelt or (is_dropped and squeezed(title) in self.context.of_export)
 
     def _naming(self, key: str, usual: list[Meaning]) -> list[Meaning]:
         """A column that is called a known detail still names its records, as a SKU does in an item master."""
@@ -209,6 +235,8 @@ class Heading:
             meant = self._meanings(title, at)
             if not (found := [meaning for meaning in meant if self._may_hold(meaning, at)]) and meant:
                 self.unused[at] = f"none of its cells fits {' or '.join(meaning.field for meaning in meant)}"
+                if meant[0].field in _OF_NAMES:
+                    self.unused[at] = "no vehicle has a name in the sheet named_vehicles"
             if len(found) > 1:
                 found = self._by_cells(found, at)
             if len(found) > 1 and self.sample(at):
@@ -265,7 +293,8 @@ class Heading:
         self.sources[field] = first
         if rivals:
             titles = " and ".join(repr(source.title[:60]) for source in (first, *rivals))
-            rows = advice(*(row_to_add(source.title, field, source.unit) for source in (first, *rivals)))
+            sites = [row_to_add(s.title, "site") for s in (first, *rivals) if squeezed(s.title) == "site"]
+            rows = advice(*(row_to_add(source.title, field, source.unit) for source in (first, *rivals)), *sites)
             if first.rank == CHOSEN or squeezed(first.title) == squeezed(rivals[0].title):
                 rows = "rename or delete one" if first.rank != CHOSEN else "keep one of their rows in the columns table"
             self.faults.append(Remark(f"{titles} could each be {field}; {rows}", rivals[0].at))
@@ -301,6 +330,7 @@ class Heading:
     def _refuse_slips(self) -> None:
         """Ignoring a misspelt limit would lift it."""
         absent = {n: column for n, column in self.columns.items() if n not in self.sources and not column.required}
+        absent = {name: column for name, column in absent.items() if name not in self._unclear}
         for at, title in self.spare().items():
             if at in self.undecided or at in self.unused or not (name := column_meant(title[:60], absent)):
                 continue
@@ -335,7 +365,7 @@ class Heading:
 
     def _skip_totals(self) -> None:
         if self.table in ("orders", "export"):
-            marks = [self.sources[f].at for f in ("lat", "x", "position", "product", "type") if self.has(f)]
+            marks = [self.sources[f].at for f in ("lat", "x", "coordinates", "product", "type") if self.has(f)]
             marks += [self.details["sku"]] if "sku" in self.details else []
             owner = self.sources["customer"].at if "customer" in self.sources else None
             skipped = totals.among_lines(self.body, marks, owner)

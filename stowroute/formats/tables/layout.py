@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, PalletType
+from stowroute.instances.cargo import BoxLine, BoxType, Collection, Goods, ListedLine, PalletType
 from stowroute.instances.day import Day
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.fleet import Break, Rest, VehicleType
 from stowroute.instances.places import Customer, Depot
 from stowroute.instances.records import Record, figure
-from stowroute.instances.settings import Costs, Lift, Rules, Traffic, Travel, Units
+from stowroute.instances.settings import Costs, Lift, Rules, ServiceTime, Traffic, Travel, Units
 
 
 class Column(NamedTuple):
@@ -42,6 +42,7 @@ _HOW_TO_WRITE = {
     "spans": "Write them as 8:00-12:00; 13:30-17:00.",
     "duration": "Write a number, or a time such as 0:15.",
     "limit": f"Write {NO_LIMIT} to lift the rule.",
+    "pace": "It may be written as 20 s per item, or 2 min per 100 kg.",
     "speed": "It may be written as 45 km/h or 30 mph.",
 }
 
@@ -97,6 +98,10 @@ def _if_used(columns: Mapping[str, Column]) -> dict[str, Column]:
 
 
 PLACE = _columns(Customer, x="number", y="number", lat="number latitude", lon="number longitude lng long")
+CONTROL = {
+    **_columns(Customer, vehicle="text", usual_vehicle="text", position="position"),
+    **_columns(Customer, together_with="list", before="list", site="text"),
+}
 CUSTOMERS = {
     **_columns(Customer, id="text customer customer_id"),
     **PLACE,
@@ -106,6 +111,7 @@ CUSTOMERS = {
     **_of_duties(_columns(Customer, windows="spans", release="moment", depots="list depot", needs="list")),
     **_of_duties(_numbers(Customer, "priority", "skip_cost", "volume")),
     **_if_used(_within("collect", _numbers(Collection, "weight", "volume"))),
+    **_if_used(CONTROL),
 }
 _OWNER = Column("text", "An id from the customers sheet. A customer may have many rows.", ("customer_id",), True)
 _COUNT = "number quantity qty"
@@ -120,6 +126,11 @@ GOODS = {
     "collect": _COLLECT,
 }
 BOXES = {"customer": _OWNER, **_columns(BoxLine, type="text box_type", count=_COUNT, kit="text"), "collect": _COLLECT}
+LISTED_LINES = {
+    "customer": _OWNER,
+    **_if_used(_columns(ListedLine, product="text", count=_COUNT, weight="number", volume="number")),
+    "collect": _COLLECT,
+}
 PALLET_TYPES = {
     **_columns(PalletType, product="text"),
     **_numbers(PalletType, "length", "width", "max_volume", "max_weight", "tare"),
@@ -159,6 +170,15 @@ BREAKS = {
     **_window(Break),
     **_columns(Break, duration="duration"),
 }
+NAMED_VEHICLES = {
+    "name": Column(
+        "text", "A row for each vehicle that has a name, such as its registration.", ("vehicle", "id"), True
+    ),
+    "vehicle_type": Column(
+        "text", "An id from the vehicles sheet. Its rows here are its count, which may be left empty.", ("type",), True
+    ),
+    "driver": Column("text", "Who drives it, for the reports. Empty: nobody is named."),
+}
 TRAFFIC = _window(Traffic) | _numbers(Traffic, "speed_factor")
 DOUBTS = _columns(Doubt, kind="text", customer="text", message="text")
 # These say how the tables are read, and are no part of the day.
@@ -170,14 +190,19 @@ OF_READING = {
     "planned_statuses": Column("list", "Your own words for the status of an order that goes out.", if_used=True),
     "left_out_statuses": Column("list", "Your own words for the status of one that does not.", if_used=True),
 }
+SERVICE_TIME = _within(
+    "service_time", _columns(ServiceTime, site="duration", stop="duration", item="pace", weight="pace")
+)
+SERVICE_TIME["service_time.stop"] = SERVICE_TIME["service_time.stop"]._replace(aliases=("service_time",))
 SETTINGS = {
     **_columns(Day, name="text"),
     **_within("depot", DEPOTS),
     **_columns(Day, speed="speed"),
+    **_if_used(SERVICE_TIME),
     **_within("units", _columns(Units, **dict.fromkeys(Units.model_fields, "text"))),
     **_within("costs", _columns(Costs, mixed_order="number", fewest_vehicles="flag")),
     **_within("costs", _numbers(Costs, "lateness", "weight_gap", "side_offset")),
-    **_if_used(_within("costs", _numbers(Costs, "extra_visit"))),
+    **_if_used(_within("costs", _numbers(Costs, "extra_visit", "moved_stop"))),
     **_within("rules", _columns(Rules, unloading="choice", support="number", stability="choice", stacking="choice")),
     **_within("rules", _columns(Rules, reach="number", axles="flag", side_share="number")),
     **_within("rules", _columns(Rules, pattern="choice", split="choice")),
@@ -208,9 +233,9 @@ RECORDS = {
     "traffic": ("traffic", TRAFFIC),
     "doubts": ("doubts", DOUBTS),
 }
-TABLES = ("settings", "customers", "orders", *RECORDS, "breaks", *MATRICES, "columns")
+TABLES = ("settings", "customers", "orders", "listed_lines", *RECORDS, "named_vehicles", "breaks", *MATRICES, "columns")
 DUTY_TABLES = ("depots", "traffic", "breaks")
-WITH_DETAILS = ("customers", "orders", "export", "box_types", "vehicles")
+WITH_DETAILS = ("customers", "orders", "listed_lines", "export", "box_types", "vehicles")
 DETAIL_PREFIX = "details."  # before a header, it makes the column a detail whatever the rest says
 CHOICES = {
     "column": Column("text", "A header, as your export or sheet has it."),
@@ -236,14 +261,19 @@ _PER_ITEM = _only_read(unit_weight="number", unit_volume="number")
 STATUS = _only_read(status="status", cancelled="flag")
 MARKS = _only_read(this_way_up="flag", do_not_turn="flag", stackable="flag", do_not_stack="flag", floor_only="flag")
 OF_CUSTOMER = {
-    name: column for name, column in CUSTOMERS.items() if name not in ("id", "weight", "volume") and not column.if_used
-} | _only_read(window="spans", position="position", priority_rank="number")
+    **{name: c for name, c in CUSTOMERS.items() if name not in ("id", "weight", "volume") and "." not in name},
+    **_only_read(
+        window="spans", coordinates="coordinates", priority_rank="number", first_stop="flag", last_stop="flag"
+    ),
+}
 COLLECTED = ("collect.count", "collect.pallets", "collect.weight", "collect.volume")
 # The columns that are read in each table. An export has a row for each order line, with its customer's fields.
 READ = {
     "customers": CUSTOMERS | OF_CUSTOMER | STATUS,
     "orders": GOODS | _optional(GOODS, "count") | _PER_ITEM | STATUS,
     "breaks": BREAKS,
+    "named_vehicles": NAMED_VEHICLES,
+    "listed_lines": LISTED_LINES,
     **{table: columns for table, (_, columns) in RECORDS.items()},
     "box_types": BOX_TYPES | MARKS,
     "export": {

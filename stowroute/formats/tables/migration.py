@@ -1,7 +1,4 @@
-"""Opens tables that have the settings `working_day` and `load_columns` of version 0.1.
-
-Set to no, each kept some columns from being read, which become details. Any other value is what always holds now.
-"""
+"""Opens the tables of version 0.1: its settings `working_day` and `load_columns`, and its meaning of `site`."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,7 +6,9 @@ from dataclasses import replace
 from stowroute.formats.tables import layout
 from stowroute.formats.tables.book import Book
 from stowroute.formats.tables.cells import FLAGS
-from stowroute.formats.tables.headers import setting_rows
+from stowroute.formats.tables.headers import TITLE_ROWS, setting_rows
+from stowroute.formats.tables.heading import Heading
+from stowroute.formats.tables.readings import OWN
 from stowroute.formats.tables.sheet import Sheet
 
 # The fields that each setting covered. One that names a table was covered only there.
@@ -23,6 +22,25 @@ _FIELDS = {
 
 
 def migrated(sheets: Mapping[str, Sheet]) -> Mapping[str, Sheet]:
+    return _with_site_as_name(_without_switches(sheets))
+
+
+def _with_site_as_name(sheets: Mapping[str, Sheet]) -> Mapping[str, Sheet]:
+    """A customer's `site` was its name, as `Site` still is. It stays that where, as a label, it would say nothing."""
+    sheet, settings = sheets.get("customers"), sheets.get("settings")
+    if not sheet or not settings or not any("site" in row for _, row in sheet.rows[:TITLE_ROWS]):
+        return sheets
+    heading = Book(sheets).survey("customers", layout.READ["customers"])
+    source = heading.sources.get("site")
+    if not source or source.rank != OWN or any(row.name.startswith("servicetime") for row in setting_rows(settings)):
+        return sheets
+    if len(labels := list(heading.filled(source.at))) > len(set(labels)):
+        return sheets
+    return {**sheets, "customers": _headed(heading, {source.at: "Site"})}
+
+
+def _without_switches(sheets: Mapping[str, Sheet]) -> Mapping[str, Sheet]:
+    """Set to no, each kept some columns from being read, which become details. Any other value always holds now."""
     settings = sheets.get("settings")
     if not settings or not (old := [row for row in setting_rows(settings) if row.name in _FIELDS]):
         return sheets
@@ -38,8 +56,10 @@ def migrated(sheets: Mapping[str, Sheet]) -> Mapping[str, Sheet]:
 def _with_details(book: Book, table: str, fields: set[str]) -> Sheet:
     """With `details.` before the header of each of these fields, unless the columns table names it."""
     heading = book.survey(table, layout.READ[table])
-    header = list(heading.header)
-    for at, meant in heading.usual.items():
-        if fields & {*meant, *(f"{table}.{field}" for field in meant)}:
-            header[at] = layout.DETAIL_PREFIX + heading.titles[at]
+    covered = (at for at, meant in heading.usual.items() if fields & {*meant, *(f"{table}.{f}" for f in meant)})
+    return _headed(heading, {at: layout.DETAIL_PREFIX + heading.titles[at] for at in covered})
+
+
+def _headed(heading: Heading, titles: Mapping[int, str]) -> Sheet:
+    header = [titles.get(at, cell) for at, cell in enumerate(heading.header)]
     return replace(heading.sheet, rows=[(n, header if n == heading.number else row) for n, row in heading.sheet.rows])

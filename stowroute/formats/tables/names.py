@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 
@@ -27,6 +27,21 @@ class Names:
         return self._alike.get(look(name)) or self._composed.get(unicodedata.normalize("NFC", name), name)
 
 
+class Fleet(Names):
+    """The vehicles' names. A driver who has just one vehicle stands for it."""
+
+    def __init__(self, vehicle_types: Sequence[dict[str, Any]]) -> None:
+        super().__init__(name for kind in vehicle_types for name in kind.get("names", ()))
+        self._driven: dict[str, list[str]] = {}
+        for name, driver in (pair for kind in vehicle_types for pair in kind.get("drivers", {}).items()):
+            self._driven.setdefault(look(driver), []).append(name)
+
+    def matching(self, name: Any) -> Any:
+        if not isinstance(name := super().matching(name), str) or name in self.known:
+            return name
+        return driven[0] if len(driven := self._driven.get(look(name), [])) == 1 else name
+
+
 def match_references(fields: dict[str, Any]) -> None:
     """Respells each reference among an instance's raw fields as the record that it names is spelt."""
 
@@ -36,10 +51,12 @@ def match_references(fields: dict[str, Any]) -> None:
     customers, vehicles = fields["customers"], fields.get("vehicle_types", ())
     depots = ids("depots") if fields.get("depots") else Names([fields.get("depot", {}).get("id", "depot")])
     listed = [vehicle["features"] for vehicle in vehicles if isinstance(vehicle.get("features"), list)]
+    others, fleet = ids("customers"), Fleet(vehicles)
     boxes, holders = ids("box_types"), [*customers, *(c["collect"] for c in customers if "collect" in c)]
     for records, field, names in (
         (customers, "vehicle_types", ids("vehicle_types")),
-        (customers, "apart_from", ids("customers")),
+        *((customers, field, others) for field in ("apart_from", "together_with", "before")),
+        *((customers, field, fleet) for field in ("vehicle", "usual_vehicle")),
         (customers, "depots", depots),
         (customers, "needs", Names(feature for features in listed for feature in features)),
         (vehicles, "start", depots),

@@ -81,6 +81,8 @@ class Origins:
 def _spot_in(row: Mapping[str, Spot], steps: list[str]) -> Spot:
     """The cell of the field at this path within the row's record; or the row alone, with the field's name."""
     names = [".".join(steps[:2]), *steps[:1]]
+    if not steps and "name" in row:  # a named vehicle's
+        return row["name"]
     if steps[:1] in (["from"], ["to"], ["windows"]) and "window" in row:
         names = ["window"]
     elif steps[:1] == ["shift"]:

@@ -1,11 +1,11 @@
 """From sheets to an instance's fields."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
 from stowroute.errors import warn
-from stowroute.formats.tables import cells, layout, per_item, records, repeats
+from stowroute.formats.tables import cells, layout, per_item, records, references, repeats
 from stowroute.formats.tables.book import UNREAD, Book, Spot
 from stowroute.formats.tables.exports.day import ExportedDay
 from stowroute.formats.tables.exports.table import ExportTable
@@ -19,6 +19,7 @@ from stowroute.formats.tables.sheet import Row, Sheet, cell_at
 from stowroute.instances import limits
 from stowroute.instances.doubts import Doubt
 from stowroute.instances.faults import suggestion
+from stowroute.instances.places import TIES
 
 
 class Reading:
@@ -40,9 +41,10 @@ class Reading:
         self.origins = Origins(book, elsewhere)
         self.explained, self.doubts = self.origins.explained, book.doubts
         self.fields: dict[str, Any] = {"depot": {}, "units": {}} | deepcopy(given or {})
-        self._cancelled: set[str] = set()  # the customers whose orders are left out by their status, as they `look`
+        self._absent: set[str] = set()  # the customers who are known but have no order today, as they `look`
         book.scales.labels, book.time_unit = self.fields["units"], self.fields["units"].get("time")
         book.scales.bare |= {"length", "weight", "volume"} if given else set()
+        book.names_vehicles |= any(kind.get("names") for kind in self.fields.get("vehicle_types", ()))
         book.statuses.learn(self.fields.pop("planned_statuses", ()), planned=True)
         book.statuses.learn(self.fields.pop("left_out_statuses", ()), planned=False)
         try:
@@ -71,9 +73,13 @@ class Reading:
         self._orders()
         if "breaks" in book.sheets:
             self._lines("breaks", layout.BREAKS, "vehicle_types", "breaks")
+        if "listed_lines" in book.sheets:
+            self._lines("listed_lines", layout.LISTED_LINES, "customers", "lines")
+        self._name_vehicles()
         self._matrices()
         if export:
             export.read()
+            self._absent |= {look(str(customer.get("id"))) for customer in fields["customers"]}
             ExportedDay(export, fields, self.origins).add()
         self._finish_customers()
         match_references(fields)
@@ -96,19 +102,37 @@ class Reading:
         for table, (columns, key) in tables.items():
             heading = self.book.survey(table, columns) if table in self.book.sheets else None
             if heading and heading.left_out and (source := heading.sources.get(key)):
-                self._cancelled |= _names_in(heading.left_out, source.at) - _names_in(heading.body, source.at)
+                self._absent |= _names_in(heading.left_out, source.at) - _names_in(heading.body, source.at)
 
-    def _is_cancelled(self, name: Any) -> bool:
-        return bool(self._cancelled) and isinstance(name, str) and look(name) in self._cancelled
+    def _is_absent(self, name: Any) -> bool:
+        return bool(self._absent) and isinstance(name, str) and look(name) in self._absent
 
     def _finish_customers(self) -> None:
         customers = self.fields["customers"]
         records.turn_ranks(self.book, customers, self.origins.rows)
         if (heading := self.book.headings.get("export")) and (source := heading.sources.get("customer")):
-            self._cancelled |= _names_in(heading.left_out, source.at)
-        self._cancelled -= {look(str(customer.get("id"))) for customer in customers}
-        for customer in (customer for customer in customers if isinstance(customer.get("apart_from"), list)):
-            customer["apart_from"] = [name for name in customer["apart_from"] if not self._is_cancelled(name)]
+            self._absent |= _names_in(heading.left_out, source.at)
+        self._absent -= {look(str(customer.get("id"))) for customer in customers}
+        references.drop(customers, self._is_absent, ("apart_from", *TIES))
+        if heading:
+            references.label_shared_sites(customers)
+            self._doubt_ties(references.drop_unknown_ties(customers))
+
+    def _doubt_ties(self, dropped: Sequence[tuple[int, str, Any]]) -> None:
+        """An export does not show whether a customer has no order today, or is mistyped."""
+        if dropped:
+            (at, field, _), names = dropped[0], list(dict.fromkeys(f"{name!r:.40}" for _, _, name in dropped))
+            listed = ", ".join(names[:10]) + f" and {len(names) - 10:,} more" * (len(names) > 10)
+            cause = f"no order today is for {listed}, so nobody is kept together with or before them"
+            self.book.doubt(
+                self.origins.rows[f"customers.{at}"].get(field) or Spot("export", 0), cause, "absent_customer"
+            )
+
+    def _name_vehicles(self) -> None:
+        if "named_vehicles" in self.book.sheets:
+            self._lines("named_vehicles", layout.NAMED_VEHICLES, "vehicle_types", "names")
+            for at, vehicle in enumerate(self.fields["vehicle_types"]):
+                records.shape_names(self.book, vehicle, f"vehicle_types.{at}", self.origins.rows)
 
     def _note_printed(self) -> None:
         printed = [key for heading in self.book.headings.values() for key in heading.printed]
@@ -158,9 +182,7 @@ class Reading:
         """The customers, less the rows that repeat one."""
         kept, merged = dict[Any, Any](), []
         for record, spots, typed in rows:
-            if self._is_cancelled(record.get("id")) and not (
-                record.get("collect.weight") or record.get("collect.volume")
-            ):
+            if self._is_absent(record.get("id")) and not (record.get("collect.weight") or record.get("collect.volume")):
                 continue
             name = record["id"] if isinstance(record.get("id"), str) else len(kept)
             first, first_spots, first_typed = kept.setdefault(name, (record, spots, typed))
@@ -175,7 +197,7 @@ class Reading:
                 )
                 self.book.refuse(spots["id"], cause)
             else:
-                repeats.merge_details(first, record)
+                repeats.merge(first, record)
                 merged.append(spots["id"])
         if merged:
             others = f", as were {len(merged) - 1:,} more" * (len(merged) > 1)
@@ -221,8 +243,8 @@ class Reading:
                     self.book.doubt(spot, per_item.question(source, field, evident=True), "per_item")
 
     def _lines(self, table: str, columns: Mapping[str, layout.Column], owners: str, field: str) -> None:
-        """Adds each row to the `field` of the one of the `owners` that its first column names."""
-        key, listed = next(iter(columns)), self.fields[owners]
+        """Adds each row to the `field` of the one of the `owners` that it names."""
+        key, listed = "customer" if owners == "customers" else "vehicle_type", self.fields[owners]
         rows = {record["id"]: at for at, record in enumerate(listed) if isinstance(record.get("id"), str)}
         names = Names(rows)
         for line, spots, _ in self._read_rows(table, columns):
@@ -230,7 +252,7 @@ class Reading:
             records.join_window(self.book, line, spots.get("to"))
             if name in rows:
                 holder, path = listed[rows[name]], f"{owners}.{rows[name]}"
-                if line.pop("collect", False):
+                if table == "orders" and line.pop("collect", False):
                     holder, path = holder.setdefault("collect", {}), f"{path}.collect"
                 lines = holder.setdefault(field, [])
                 self.origins.rows[f"{path}.{field}.{len(lines)}"] = spots
@@ -239,7 +261,7 @@ class Reading:
                 self.book.refuse(spots[key], "is missing")
             elif (
                 name is not UNREAD
-                and not (owners == "customers" and self._is_cancelled(name))
+                and not (owners == "customers" and self._is_absent(name))
                 and (rows or not self.book.faults)
             ):
                 hint = suggestion(name, rows) if len(self.book.faults) < 200 else ""

@@ -5,6 +5,7 @@ from typing import Any
 
 from stowroute.formats.tables import layout
 from stowroute.formats.tables.book import UNREAD, Book, Spot
+from stowroute.instances.limits import LONGEST_DETAIL, LONGEST_DETAIL_NAME
 
 
 def join_window(book: Book, record: dict[str, Any], end: Spot | None) -> None:
@@ -13,8 +14,11 @@ def join_window(book: Book, record: dict[str, Any], end: Spot | None) -> None:
 
 
 def shape_place(book: Book, record: dict[str, Any], spots: Mapping[str, Spot]) -> None:
-    if (position := record.pop("position", None)) and "lat" not in record and "lon" not in record:
-        record["lat"], record["lon"] = (UNREAD, UNREAD) if position is UNREAD else position
+    if (point := record.pop("coordinates", None)) and "lat" not in record and "lon" not in record:
+        record["lat"], record["lon"] = (UNREAD, UNREAD) if point is UNREAD else point
+    for end in ("first", "last"):
+        if record.pop(f"{end}_stop", None) is True and record.setdefault("position", end) not in (end, UNREAD):
+            book.refuse(spots[f"{end}_stop"], "is both first and last; keep one of the two")
     _gather(record, "collect")
     typed = record.pop("window", None)
     join_window(book, record, spots.get("to"))
@@ -33,6 +37,21 @@ def shape_vehicle(book: Book, vehicle: dict[str, Any], spots: Mapping[str, Spot]
     _gather(vehicle, "rest")
     if isinstance(vehicle.get("compartments"), list):
         vehicle["compartments"] = [layout.plain(name) for name in vehicle["compartments"]]
+
+
+def shape_names(book: Book, vehicle: dict[str, Any], path: str, spots: Mapping[str, Mapping[str, Spot]]) -> None:
+    """Its rows of `named_vehicles`, which stand among its `names`, become names and drivers."""
+    for at, row in enumerate(vehicle.get("names", ())):
+        if not isinstance(row, dict):  # it is from a set-up in JSON
+            continue
+        cells = spots[f"{path}.names.{at}"]
+        vehicle["names"][at] = name = row.get("name") or book.refuse(cells["name"], "is missing")
+        if isinstance(name, str) and isinstance(driver := row.get("driver"), str):
+            if len(name) > LONGEST_DETAIL_NAME or len(driver) > LONGEST_DETAIL:
+                limit = f"{LONGEST_DETAIL_NAME} characters for the name, and {LONGEST_DETAIL:,} for the driver"
+                book.refuse(cells["name"], f"is past the limit of {limit}")
+            else:
+                vehicle.setdefault("drivers", {})[name] = driver
 
 
 def shape_box(box: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """The settings table."""
 
+import re
 from functools import reduce
 from typing import Any
 
@@ -7,6 +8,7 @@ from stowroute.formats.tables import cells, layout
 from stowroute.formats.tables.book import MARKS, UNREAD, Book, Spot
 from stowroute.formats.tables.headers import spellings, squeezed
 from stowroute.formats.tables.records import join_window
+from stowroute.formats.tables.units import without_noun
 from stowroute.instances.clock import seconds_in
 from stowroute.instances.faults import suggestion
 from stowroute.instances.travel import METRES
@@ -46,6 +48,8 @@ class Settings:
         book, spot = self.book, self.spots[name]
         if name == "speed":
             return self._speed(spot, cell)
+        if layout.SETTINGS[name].kind == "pace":
+            return self._pace(spot, cell)
         value = book.value(spot, cell, "text" if name == "decimal_mark" else layout.SETTINGS[name].kind)
         if name == "decimal_mark" and isinstance(value, str):
             book.decimal_mark = value if value in MARKS.values() else MARKS.get(value.lower())
@@ -56,6 +60,20 @@ class Settings:
         if name.endswith("_statuses") and isinstance(value, list):
             book.statuses.learn(value, planned=name == "planned_statuses")
         return None if name in layout.OF_READING or (name == "format" and value is UNREAD) else value
+
+    def _pace(self, spot: Spot, cell: Any) -> Any:
+        """The time for one item or one unit of weight, from such as `20 s per case` or `2 min per 100 kg`."""
+        time, *each = re.split(r"/|\bper\b", cell, maxsplit=1, flags=re.IGNORECASE) if isinstance(cell, str) else [cell]
+        duration = self.book.value(spot, time if not each or time.strip() else cell, "duration")
+        if not each or duration is UNREAD:
+            return duration
+        typed = each[0].strip() if re.match(r"\s*[\d.,]", each[0]) else f"1 {each[0].strip()}"
+        amount = self.book.value(spot, without_noun(typed) if spot.name == "service_time.item" else typed, "number")
+        if amount is UNREAD:
+            return UNREAD
+        if not 1e-9 < amount < 1e15:
+            return self.book.refuse(spot, f"should be the time for an amount above 0, not {cell!r:.40}")
+        return float(f"{duration / amount:.12g}")
 
     def _speed(self, spot: Spot, cell: Any) -> Any:
         typed = cell.strip().lower() if isinstance(cell, str) else ""

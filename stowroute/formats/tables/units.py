@@ -10,12 +10,13 @@ from stowroute.instances.measures import UNITS, Unit, spelling, usual_unit
 HHMM = "hhmm"  # the unit of a time of day that is written as 0730 or 7.30
 _FIELDS = {
     "weight": "weight unit_weight order_weight max_weight tare max_front_axle max_rear_axle max_trailer_axle "
-    "empty_front_axle empty_rear_axle empty_trailer_axle max_top_load collect.weight rules.lift.weight",
+    "empty_front_axle empty_rear_axle empty_trailer_axle max_top_load collect.weight rules.lift.weight "
+    "service_time.weight",
     "length": "length width height depth size bulkhead handling_area wheelbase front_axle_to_hold kingpin_to_rear_axle "
     "kingpin_to_trailer_axle kingpin_to_hold rules.reach rules.loading_reach rules.lift.height",
     "volume": "volume unit_volume order_volume max_volume collect.volume",
     "distance": "max_distance",
-    "cost": "fixed_cost skip_cost costs.mixed_order costs.extra_visit",
+    "cost": "fixed_cost skip_cost costs.mixed_order costs.extra_visit costs.moved_stop",
     "cost/distance": "distance_cost",
     "cost/time": "time_cost overtime_cost lateness_cost costs.lateness",
 }

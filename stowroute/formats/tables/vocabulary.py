@@ -22,6 +22,7 @@ _TIME = "(delivery|deliver|del|window|time|tw|slot|receiving|arrival|arrive|appo
 _INSIDE = "(inside|internal|interior|inner|int|load|loading|cargo|hold|body|bed|deck|load space|box|usable)"
 _MOST = "(max|maximum)"
 _VEHICLE = "(vehicle|truck|van|lorry|fleet)"
+_DRIVEN = f"(vehicle|truck|van|lorry|driver) ({_NO}|name|reg|registration)?"
 
 
 def _each(noun: str) -> str:
@@ -60,7 +61,7 @@ _STOP: Words = {
     **_STATUS,
     **_PLACE,
     **_WINDOW,
-    "position": ("(gps|geo)? (coordinates|coords)|gps|geocode|(lat|latitude) (per)? (lon|lng|long|longitude)",),
+    "coordinates": ("(gps|geo)? (coordinates|coords)|gps|geocode|(lat|latitude) (per)? (lon|lng|long|longitude)",),
     "window": (f"{_TIME}* (window|slot)|(delivery|opening|receiving) (hours|times)",),
     "service": (
         "(service|svc|unload|unloading|offload|dwell|handling|stop|drop|visit|on site) (time|duration)"
@@ -68,6 +69,19 @@ _STOP: Words = {
         "duration",
     ),
     "vehicle_types": (f"(allowed|permitted) {_VEHICLE} (s|types?)?|{_VEHICLE} (s|types?)? allowed",),
+    "vehicle": (
+        f"(locked|lock|fixed|required|forced|dedicated|mandatory|only) (to)? {_DRIVEN}|{_DRIVEN} (lock|locked)"
+        f"|must (go on|use) {_DRIVEN}",
+    ),
+    "usual_vehicle": (f"(usual|preferred|regular|default|normal|standard) {_DRIVEN}",),
+    "position": (
+        "(stop|drop|route) position|position (in|on) route|stop order|first (or|per)? last (stop|drop|delivery)?",
+    ),
+    "first_stop": ("(is|must be)? first (stop|drop|call)|(deliver|must be) first",),
+    "last_stop": ("(is|must be)? last (stop|drop|call)|(deliver|must be) last",),
+    "together_with": (f"(deliver|ship|keep|load)? together with|(deliver|ship) with|same ({_VEHICLE}|route) as",),
+    "before": (f"(deliver|serve|visit)? before ({_CUSTOMER}|{_SITE}) {_NO}?|(comes|goes|serve|visit) before|precedes",),
+    "site": (f"(shared|same|common) (site|address|location) {_NO}?|(site|address|location|stop) (group|label)",),
     "priority": ("(order|delivery|customer) priority",),
     "skip_cost": ("skip cost",),
     "lateness_cost": ("(lateness|late) (cost|penalty) (pertime)?",),
@@ -204,6 +218,14 @@ TABLES: dict[str, Words] = {
     "depots": {"id": (f"(depot|warehouse|site) ({_NO}|name)?", "name"), **_PLACE, **_WINDOW},
     "breaks": {"vehicle_type": (f"{_VEHICLE} (type)?",), **_WINDOW, "duration": ("(break)? (length|duration)",)},
     "traffic": _WINDOW,
+    "named_vehicles": {
+        "name": (
+            f"{_VEHICLE}? (reg|registration|(licence|license|number)? plate) (no|number)?",
+            f"{_VEHICLE} ({_NO}|name)?",
+        ),
+        "vehicle_type": (f"{_VEHICLE} (type|class)",),
+        "driver": ("(usual|regular|default)? driver (name)?",),
+    },
 }
 
 DETAILS: Words = {

@@ -50,6 +50,7 @@ _RARE = {
     *("overtime_after", "overtime_cost", "rest.after_work", "speed_factor", "features", "depot.id", "max_driving"),
     *("costs.weight_gap", "costs.side_offset", "rules.stability", "rules.reach", "rules.axles", "rules.side_share"),
     *("rules.loading_reach", "rounding", "compartments", "printed_details", *layout.OF_READING),
+    *layout.CONTROL,
 }
 _DETAIL = Column("text", "A detail: no plan depends on it.")
 
@@ -57,6 +58,8 @@ _DETAIL = Column("text", "A detail: no plan depends on it.")
 def tables_of(instance: Instance, template: bool = False, encoding: str | None = None) -> dict[str, Table]:
     fields = instance.model_copy(update={"travel": None}).model_dump(exclude_defaults=True)
     fields |= stated_speed(instance)
+    if fields.get("service_time") == {}:  # stops that take no time are not the same as stops that nobody has timed
+        fields["service_time"] = {"stop": 0}
     depot, records = _with_times(fields.get("depot", {})), _rows(instance, fields)
     customers = records["customers"]
     store = _storing(instance, [depot, *(record for rows in records.values() for record in rows)])
@@ -68,6 +71,8 @@ def tables_of(instance: Instance, template: bool = False, encoding: str | None =
         unused.remove("height")  # a vehicle's, which limits a stack
     if not template:
         unused |= {name for name, column in layout.SETTINGS.items() if column.if_used}
+    if any(customer.site for customer in instance.customers):  # it also tells `migration` what `site` means
+        unused.discard("service_time.site")
     if instance.depots:
         unused |= {f"depot.{name}" for name in layout.DEPOTS}
 
@@ -86,9 +91,13 @@ def tables_of(instance: Instance, template: bool = False, encoding: str | None =
     tables["customers"] = table(customers, layout.CUSTOMERS, unused)
     if instance.cargo != "weight":
         tables["orders"] = table(records["orders"], layout.GOODS if instance.cargo == "pallets" else layout.BOXES)
+    if records["listed_lines"]:
+        tables["listed_lines"] = table(records["listed_lines"], layout.LISTED_LINES)
     for name, (_, columns) in layout.RECORDS.items():
         if records[name]:
             tables[name] = table(records[name], columns, unused if name in ("vehicles", "depots") else ())
+        if name == "vehicles" and (records["named_vehicles"] or template):
+            tables["named_vehicles"] = table(records["named_vehicles"], layout.NAMED_VEHICLES)
     if records["breaks"]:
         tables["breaks"] = table(records["breaks"], layout.BREAKS)
     places = [quoted(place.id) for kind in (instance.all_depots, instance.customers) for place in kind]
@@ -114,11 +123,19 @@ def _rows(instance: Instance, fields: dict[str, Any]) -> dict[str, list[dict[str
     """The records of each table, by the names of its columns."""
     rows = {table: fields.get(field, ()) for table, (field, _) in layout.RECORDS.items()}
     rows["customers"] = [c | {f"collect.{k}": v for k, v in c.get("collect", {}).items()} for c in fields["customers"]]
+    for row, customer in zip(rows["customers"], instance.customers, strict=True):
+        row |= {"service": customer.service} if customer.has_service else {}  # 0 is not the same as an empty cell
     rows["orders"] = [
         {"customer": customer["id"], **line, **mark}
         for customer in fields["customers"]
         for holder, mark in ((customer, {}), (customer.get("collect", {}), {"collect": True}))
         for line in (*holder.get("goods", ()), *holder.get("boxes", ()))
+    ]
+    rows["listed_lines"] = [{"customer": c["id"]} | line for c in fields["customers"] for line in c.get("lines", ())]
+    rows["named_vehicles"] = [
+        {"name": name, "vehicle_type": kind["id"], "driver": kind.get("drivers", {}).get(name)}
+        for kind in rows["vehicles"]
+        for name in kind.get("names", ())
     ]
     rows["depots"] = [{"id": depot.id} | row for depot, row in zip(instance.depots, rows["depots"], strict=True)]
     rows["breaks"] = [{"vehicle_type": v["id"]} | pause for v in rows["vehicles"] for pause in v.get("breaks", ())]

@@ -64,7 +64,7 @@ class ExportedDay:
             "weight": "unit_weight",
             "volume": "unit_volume",
             "count": "pallets",
-            "lat": "position",
+            "lat": "coordinates",
         }
         columns = columns | {field: columns[other] for field, other in stand_ins.items() if other in columns} | columns
         return columns | ({"type": table.spot("sku")} if "type" not in columns and "sku" in table.texts else {})
@@ -72,7 +72,7 @@ class ExportedDay:
     def _owners(self) -> list[str]:
         """Each row's customer. Ids that differ only in case are one, if they are at one place."""
         table, names = self.table, Names(self.known)
-        places = zip(*map(table.column, ("lat", "lon", "x", "y")), map(str, table.column("position")), strict=True)
+        places = zip(*map(table.column, ("lat", "lon", "x", "y")), map(str, table.column("coordinates")), strict=True)
         spellings: dict[Any, str] = {}
         owners: dict[str, str] = {}
         for row, (name, place) in enumerate(zip(table.values["customer"], places, strict=True)):
@@ -94,7 +94,9 @@ class ExportedDay:
     def _customer(self, name: str, rows: Sequence[int], shared: Sequence[str]) -> dict[str, Any]:
         table = self.table
         given = {
-            field: self._agreed(name, field, table.values[field], rows)
+            field: repeats.added_up(table.values[field][row] for row in rows)
+            if field in repeats.ADDED_UP
+            else self._agreed(name, field, table.values[field], rows)
             for field in layout.OF_CUSTOMER
             if field in table.values
         }
@@ -110,12 +112,6 @@ class ExportedDay:
         standing = self.known[name][1] if name in self.known else {}
         replaced = {field for group in _TOGETHER if group & customer.keys() for field in group}
         customer = {f: value for f, value in standing.items() if f not in replaced and f not in _ORDERED} | customer
-        if (
-            "apart_from" in standing
-            and "apart_from" not in given
-            and isinstance(others := customer["apart_from"], list)
-        ):
-            customer["apart_from"] = [other for other in others if other in self.rows or other not in self.known]
         details = standing.get("details", {}) | {key: text for key, text in details.items() if text}
         return customer | {"details": self.book.within_limits(table.spot("customer", rows[0]), details)}
 
@@ -172,7 +168,8 @@ class ExportedDay:
         if not own and len(self.owners) == len(customers) and not table.values.keys() & {"product", "count"}:
             return
         columns = {"product": table.column("product"), "count": table.column("count")}
-        columns |= {"weight": amounts.weights, "volume": amounts.volumes}
+        totals = {"weight": amounts.weights, "volume": amounts.volumes}
+        columns |= {name: values for name, values in totals.items() if f"order_{name}" not in table.values}
         for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
             if listed := [row for row in rows if collected.whole[row] or collected.delivers(row)]:
                 self._note_rows(f"customers.{at}.lines", listed)

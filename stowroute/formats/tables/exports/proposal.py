@@ -3,14 +3,15 @@
 import re
 from typing import Any
 
-from stowroute.formats.tables import cells, layout, numbers, per_item, units
+from stowroute.formats.tables import cells, layout, numbers, per_item, repeats, units
 from stowroute.formats.tables.book import Book
 from stowroute.formats.tables.choices import DETAIL, IGNORE, UNDECIDED
 from stowroute.formats.tables.exports import suspects
 from stowroute.formats.tables.exports.amounts import repeats_order_total
 from stowroute.formats.tables.exports.table import SIDES
+from stowroute.formats.tables.headers import squeezed
 from stowroute.formats.tables.readings import USUAL, detail_ranks, unit_in
-from stowroute.formats.tables.sheet import Sheet
+from stowroute.formats.tables.sheet import Sheet, cell_at
 from stowroute.instances.details import KNOWN_DETAILS
 
 MOST_PRODUCTS = 8  # a column with more holds articles
@@ -23,6 +24,7 @@ class Proposal:
 
     def __init__(self, sheet: Sheet) -> None:
         (book := Book({"export": sheet})).knows(_ZONES, "product")
+        book.names_vehicles = True  # the set-up will, with those that the export names
         self.heading = heading = book.survey("export", _COLUMNS)
         self.fields = {
             field: source.at for field, source in heading.sources.items() if source.at not in heading.undecided
@@ -37,6 +39,9 @@ class Proposal:
             self.open[self.fields["priority"]] = (
                 "Write priority if a higher number is more urgent, or priority_rank if 1 is."
             )
+        self._question_site()
+        named = (name for field in ("vehicle", "usual_vehicle") for name in self._texts(field) if name)
+        self.vehicles: list[str] = repeats.added_up([[], [name for name in named if name != "NULL"]]) or []
         words = dict.fromkeys(self._texts("status"))
         self.statuses = [word for word in words if word and book.statuses.is_planned(word) is None]  # unknown ones
         self.products = self._products()
@@ -68,6 +73,17 @@ class Proposal:
             elif is_rule or is_misfit or field in ("from", "to", "window", "service"):
                 why = f"As it is, {self.heading.unused[at]}." if is_misfit else "It may be a rule for the plan."
                 self.open[at] = f"{why} Write its field, or {IGNORE}; or {DETAIL}, to print it for the driver."
+
+    def _question_site(self) -> None:
+        """Beside an account, a `Site` that several accounts share may be their address, or else your own warehouse."""
+        for at, title in self.heading.titles.items():
+            if squeezed(title) == "site" and at in self.open:
+                self.open[at] += " Or write site, if it is an address that accounts share."
+            elif squeezed(title) == "site" and self.fields.get("customer", at) != at:
+                sites = (cells.detail(cell_at(row, at)) for _, row in self.heading.body)
+                pairs = {(site, owner) for site, owner in zip(sites, self._texts("customer"), strict=True) if site}
+                if len(pairs) > len(dict(pairs)):
+                    self.open[at] = f"Write site if accounts that share it are at one address; or name, or {IGNORE}."
 
     def _products(self) -> list[str]:
         names = list(dict.fromkeys(name.lower() for name in self._texts("product") if name))

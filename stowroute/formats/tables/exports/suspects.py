@@ -53,6 +53,10 @@ _RULES = re.compile(
     r"|fork|crane|hazard|adr\b|danger|stack|stapel|fragil|upright|orient|rotat|tilt|turn|floor|bear|crush|strength"
     r"|priori|urgen|status|cancel|hold|uom|temp)"
 )
+_ASSIGNED = re.compile(
+    r"(assigned|allocated|planned) (to|driver)"
+    r"|((assigned|allocated|planned) )?(vehicle|truck|van|lorry)( (id|no|number|name|reg|registration))?"
+)
 _OF_ADDRESS = re.compile(r"((delivery|ship to|shipping) )?((address|addr|street) ?(line ?)?[2-4]|city|town|ort|ville)")
 _FIGURES = ("weight", "volume", "service", "from", "to", "window", "count", "length", "width", "height")
 
@@ -80,6 +84,8 @@ def question(title: str, cells: Sequence[Any]) -> str | None:
         return (
             "It may be about collections. Write collect, collect.count, collect.pallets or collect.weight, or ignore."
         )
+    if cells and _ASSIGNED.fullmatch(words):
+        return "Write vehicle if no other may go, usual_vehicle if another may at a price, or else ignore."
     for measure in ("weight", "volume", "length"):
         if cells and all(usual_unit(measure, str(cell)) for cell in cells):
             return f"Write {measure}_unit if it is the unit of each {measure}, or else ignore."

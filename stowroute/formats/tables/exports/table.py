@@ -135,9 +135,9 @@ class ExportTable:
     def _ensure_needed(self) -> None:
         heading, has = self.heading, self.heading.has
         # With no place anywhere, the goods are only to be packed.
-        is_routed = self.cargo == "weight" or has("lat", "lon", "position", "x", "y") or self._setup_has_places()
+        is_routed = self.cargo == "weight" or has("lat", "lon", "coordinates", "x", "y") or self._setup_has_places()
         needed = ["customer"] if is_routed and not has("customer") else []
-        if is_routed and not has("position", "x", "y") and not (self.fields["customers"] and not has("lat", "lon")):
+        if is_routed and not has("coordinates", "x", "y") and not (self.fields["customers"] and not has("lat", "lon")):
             needed += [field for field in ("lat", "lon") if not has(field)]
         has_weight = has("weight", "unit_weight", "order_weight")
         if self.cargo == "pallets":
