@@ -119,7 +119,7 @@ def test_a_duty_at_the_edge_of_the_tolerance_is_not_proven_away(vehicle):
 
 
 def test_a_timetable_that_was_not_found_is_not_proven_away(monkeypatch):
-    monkeypatch.setattr("stowroute.problem.evaluator.evaluator.Evaluator.cost", lambda *_: math.inf)
+    monkeypatch.setattr("stowroute.problem.evaluator.evaluator.Evaluator.final_cost", lambda *_: math.inf)
     _, plan = proven(by_weight([(2, 0, 1, {"skip_cost": 50})], [{"breaks": [{"window": [1, 2], "duration": 1}]}]))
     assert (plan.status, plan.cost, plan.bound) == ("feasible", 50, pytest.approx(4))
 
