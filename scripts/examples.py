@@ -37,7 +37,7 @@ SETTINGS = {"name": "A simulated food round", "depot.lat": 51.5012, "depot.lon":
 
 # The simulated morning of the planner's tutorial. Its last lorry is a spare, which has no driver.
 LORRIES = {"L1": "Driver A", "L2": "Driver B", "L3": "Driver C", "L4": "Driver D", "L5": None}
-LORRY = {"id": "lorry", "count": None, "length": 520, "width": 220, "max_weight": 2800, "fixed_cost": 140}
+LORRY = {"id": "lorry", "count": None, "length": 520, "width": 220, "max_weight": 3200, "fixed_cost": 140}
 MORNING = SETTINGS | {"name": "A simulated morning", "service_time.item": "15 s per item"}
 HEADER = (
     *("Order No", "Account", "Customer Name", "Address", "Latitude", "Longitude", "Delivery from", "Delivery to"),

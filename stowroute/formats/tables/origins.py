@@ -9,6 +9,13 @@ from stowroute.formats.tables import layout
 from stowroute.formats.tables.book import UNREAD, Book, Spot
 from stowroute.instances.faults import FAULT
 
+# What is a vehicle type's `names` in JSON is a sheet here.
+_IN_TABLES = {
+    "no vehicle type lists it under names": "give it a row in the sheet named_vehicles",
+    "but names lists": "but the sheet named_vehicles lists",
+}
+_OF_NAMES = re.compile("|".join(_IN_TABLES))
+
 
 class RowSpots(Mapping[str, Spot]):
     """The cells of one row, made only if a fault needs them. `columns` has those of any row."""
@@ -54,6 +61,7 @@ class Origins:
             at = steps.index("window")
             steps[at:] = ["from" if steps[at + 1 :] == ["0"] else "to"]
         cause = re.sub(r"(?<=already used by )[\w.]+", self._row_of, match["cause"])
+        cause = _OF_NAMES.sub(lambda said: _IN_TABLES[said[0]], cause)
         if spot := self.spots.get(".".join(steps)):
             return f"{self.book.place(spot)}: {cause}"
         if steps[0] == "vehicle_types" and steps[2:] == ["breaks"] and "breaks" in self.book.sheets:
