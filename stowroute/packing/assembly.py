@@ -13,6 +13,7 @@ from stowroute.packing.bounds import Bound
 from stowroute.packing.draft import Draft
 from stowroute.packing.filling import Filler, Pattern
 from stowroute.packing.reasons import Reasons
+from stowroute.planning.naming import with_names
 from stowroute.problem.axles import axle_loads, masses_of, side_offset
 from stowroute.problem.budget import Budget
 from stowroute.validators.check import validated
@@ -51,7 +52,8 @@ class Assembler:
             routes=tuple(routes),
             left=left,
         )
-        return validated(instance, proven_for(instance, plan))
+        original = self.goods.original
+        return validated(original, proven_for(original, with_names(original, plan)))
 
     def route(self, pattern: Pattern, tidy: bool = True) -> Route:
         day, load = self.goods.day_of(pattern.counts), self.filler.tidied(pattern) if tidy else pattern.load

@@ -5,19 +5,21 @@ a box, one set of the kit, a ready pallet, or one item of loose goods.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from stowroute.errors import InputError
+from stowroute.instances.control import linked_groups, ties_of
 from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import counts_of, has_collection, units_of, with_counts
 from stowroute.loaders.measures import NOISE, Measures, share_of_a_pallet
 from stowroute.loaders.parts import Lot, Parts
+from stowroute.packing.control import as_packed, rivals
 from stowroute.problem.problem import Problem, barred, limit
 
 Counts = Mapping[int, int]  # by lot: so many of its items, and never 0
@@ -33,10 +35,15 @@ class LotMeasures(NamedTuple):
 
 
 class Consignment:
-    def __init__(self, instance: Instance) -> None:
-        _ensure_packable(instance)
+    """Places and vehicle types are numbered as in `instance`, which is the `original` as `as_packed` arranges it."""
+
+    def __init__(self, original: Instance) -> None:
+        _ensure_packable(original)
+        self.original, instance = original, as_packed(original)
         self.instance, self.day = instance, _without_routing(instance)
         self.problem = Problem(self.day)
+        for place, others in rivals(instance):
+            self.problem.conflicts[place] |= others
         customers = instance.customers
         self.lots = [Lot(place, lines) for place, customer in enumerate(customers, 1) for lines in units_of(customer)]
         self.pieces = [_pieces(customers[place - 1], lines) for place, lines in self.lots]  # by lot
@@ -53,6 +60,7 @@ class Consignment:
         self.loadable = {lot: count for lot, count in ordered.items() if has_a_vehicle[lot]}
         self.unloadable = less(ordered, self.loadable)
         self.levels = self._levels()
+        self.groups = self._groups()
 
     def _lot_measures(self, measures: Measures) -> LotMeasures:
         by_line = [np.array(measures.item_sizes(customer)) for customer in self.instance.customers]
@@ -79,7 +87,7 @@ class Consignment:
         instance = self.instance
         allowed = np.ones((len(instance.customers) + 1, len(instance.vehicle_types)), bool)
         for place, customer in enumerate(instance.customers, 1):
-            if customer.vehicle_types is not None or customer.needs or customer.depots is not None:
+            if customer.vehicle_types is not None or customer.needs or customer.depots is not None or customer.vehicle:
                 allowed[place] = [not barred(instance, customer, vehicle) for vehicle in instance.vehicle_types]
         return allowed[[lot.place for lot in self.lots]]
 
@@ -89,6 +97,18 @@ class Consignment:
         claims = [customer.priority if customer.skip_cost is None else -1 for customer in customers]
         ranks = {claim: rank for rank, claim in enumerate(sorted(set(claims), reverse=True))}
         return [ranks[claim] for claim in claims]
+
+    def _groups(self) -> dict[int, int]:
+        """By lot, for the tied customers: a number that those share who must be on one load."""
+        customers = self.instance.customers
+        ordering = {customers[lot.place - 1].id for lot in self.lots}
+        linked = linked_groups(tie for tie in ties_of(self.instance) if ordering.issuperset(tie))
+        groups = {name: number for number, names in enumerate(linked) for name in names}
+        owners = (customers[lot.place - 1].id for lot in self.lots)
+        return {lot: groups[name] for lot, name in enumerate(owners) if name in groups}
+
+    def groups_in(self, lots: Iterable[int]) -> set[int]:
+        return {self.groups[lot] for lot in lots if lot in self.groups} if self.groups else set()
 
     def needs(self, counts: Counts) -> np.ndarray:
         """By measure."""

@@ -31,7 +31,9 @@ GAIN = 1e-6
 
 
 def suits_patterns(goods: Consignment, draft: Draft) -> bool:
-    """With many more lots than loads, no pattern would be used twice."""
+    """With many more lots than loads, no pattern would be used twice. A cover knows nothing of ties."""
+    if goods.groups:
+        return False
     return len(draft.loads) > 1 and len(goods.loadable) <= min(max(FEW_LOTS, 2 * len(draft.loads)), MOST_LOTS)
 
 

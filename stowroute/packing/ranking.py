@@ -22,7 +22,7 @@ def _left_by_priority(instance: Instance, plan: Plan) -> list[float]:
     sizes = [0.0] * (max(goods.levels, default=0) + 1)
     # Kits go first, since a plan does not say to which line of its type a box belongs.
     for number, lot in sorted(enumerate(goods.lots), key=lambda pair: -len(pair[1].lines)):
-        customer = instance.customers[lot.place - 1]
+        customer = goods.instance.customers[lot.place - 1]
         one_item = Counter((customer.id, customer.boxes[line].type if customer.boxes else line) for line in lot.lines)
         items = min(counts_of(customer)[lot.lines[0]], *(left[name] // count for name, count in one_item.items()))
         left.subtract({name: items * count for name, count in one_item.items()})

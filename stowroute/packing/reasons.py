@@ -15,6 +15,7 @@ from stowroute.problem.problem import MEASURES, barred, limit
 class Reasons:
     def __init__(self, goods: Consignment, draft: Draft) -> None:
         self.goods, self.kinds = goods, goods.instance.vehicle_types
+        self.groups = goods.groups_in(lot for load in draft.loads for lot in load.counts)  # that have their load
         self.vehicles = np.array([load.vehicle for load in draft.loads], int)  # by load, as are the next two
         self.spare = goods.measures.capacities[self.vehicles]
         self.has_most_stops = np.zeros(len(draft.loads), bool)
@@ -31,6 +32,11 @@ class Reasons:
         if not able:
             causes = {vehicle: self._obstacle(lot, vehicle) for vehicle in range(len(self.kinds))}
             return f"no vehicle can carry it: {by_vehicle(goods.instance, causes)}"
+        if goods.groups.get(lot) in self.groups:
+            return "together_with or before keeps it to one load, and no place was found for it there"
+        if name := goods.instance.customers[goods.lots[lot].place - 1].vehicle:
+            limits = ", or ".join(self._limits(lot, able)) or "no load with it that obeys the loading rules was found"
+            return f"it is locked to the vehicle {name}, and {limits}"
         used = np.bincount(self.vehicles, minlength=len(self.kinds))
         if free := [self.kinds[vehicle].id for vehicle in able if used[vehicle] < goods.fleet[vehicle]]:
             return f"no load with it that obeys the loading rules was found, though a {free[0]} is free"
@@ -66,11 +72,15 @@ class Reasons:
         goods, place = self.goods, self.goods.lots[lot].place
         is_stranger, is_barred = np.ones(len(self.vehicles), bool), np.zeros(len(self.vehicles), bool)
         is_stranger[self.loads_of[place]] = False
+        customers, has_rival = goods.instance.customers, np.zeros(len(self.vehicles), bool)
+        position = customers[place - 1].position
         for other in goods.problem.conflicts[place]:
-            is_barred[self.loads_of[other]] = True
+            is_rival = position and customers[other - 1].position == position
+            (has_rival if is_rival else is_barred)[self.loads_of[other]] = True
         is_over = goods.measures.needs[lot] > self.spare
         causes = {
             "apart_from keeps it off the load": is_barred,
+            f"the load has another customer whose position is {position}": has_rival,
             "the load has its max_stops": self.has_most_stops & is_stranger,
             "one more would be over the weight limit": is_over[:, 0],
             "one more would be over the volume limit": is_over[:, 1],

@@ -74,10 +74,13 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
 
 def _packed(instance: Instance, plan: Plan) -> list[Violation]:
     trips = trips_of(instance, plan, ())
-    rules = (routing.bans, routing.features, *LOAD_RULES, _foreign_cargo, *CARGO_RULES[instance.cargo])
+    of_stops = (routing.bans, routing.features, control.locks, control.order)
+    rules = (*of_stops, *LOAD_RULES, _foreign_cargo, *CARGO_RULES[instance.cargo])
     return [
         *packing.listing(instance, plan),
         *routing.fleet(instance, plan),
+        *control.names(trips),
+        *control.ties(trips),
         *packing.orders(instance, plan, trips),
         *(violation for trip in trips for rule in rules for violation in rule(trip)),
         *totals.packed_totals(instance, plan, trips),

@@ -13,19 +13,23 @@ from stowroute.validators.violation import Violation
 
 
 def listing(instance: Instance, plan: Plan) -> Iterator[Violation]:
-    """Stops are in the customers' listed order, and the plan says nothing that only a driven one can."""
+    """Stops that no rule places are in the listed order, and the plan says nothing that only a driven one can."""
     if instance.cargo == "weight":
         yield Violation("left", "only a plan of pallets or boxes can list what is left, and the instance has neither")
     if plan.unserved or plan.skipped:
         yield Violation("left", "a plan that lists what is left has no unserved or skipped customers")
     row = {customer.id: row for row, customer in enumerate(instance.customers)}
+    placed = {name for customer in instance.customers for name in customer.before or ()}
+    placed |= {customer.id for customer in instance.customers if customer.position or customer.before}
     for number, route in enumerate(plan.routes):
         names = [stop.customer for stop in route.stops]
         if not names:
             yield Violation("visits", "has no stops", number)
         for name in (name for name in names if name not in row):
             yield Violation("visits", f"customer {name} is not in the instance", number, name)
-        for earlier, name in pairwise(name for name in names if name in row):
+        for name in (name for name, count in Counter(names).items() if count > 1 and name in placed):
+            yield Violation("visits", f"customer {name} is listed twice; a load has each stop once", number, name)
+        for earlier, name in pairwise(name for name in names if name in row and name not in placed):
             if row[name] <= row[earlier]:
                 message = f"customer {name} follows {earlier}; a load has each stop once, in the customers' order"
                 yield Violation("visits", message, number, name)
