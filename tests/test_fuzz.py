@@ -1,6 +1,7 @@
 """Any input gives a result or our own input error. `--trials 0:300` is the long run."""
 
 import copy
+import csv
 import io
 import json
 import random
@@ -360,6 +361,19 @@ def test_plans_and_routes(trial, planned, tmp_path):
         survives(tmp_path / "plan", mutated_text(clean.read_bytes(), rng), show)
         survives(tmp_path / "plan", mutated_data(rng.choice([vroom, [["1", 2], ["3"], ["4"]]]), rng), judge)
         survives(tmp_path / "plan", mutated_text(rng.choice([b"Route #1: 1 2\nCost 5\n", b"1, 2\n3\n"]), rng), judge)
+
+
+def test_edited_reports(trial, planned, tmp_path):
+    rng = random.Random(trial)
+    for day, plan in planned.values():
+        stowroute.report(day, plan, clean := tmp_path / "clean.csv")
+        judge = partial(stowroute.read_routes, instance=day)
+        for _ in range(10):
+            survives(tmp_path / "plan", mutated_text(clean.read_bytes(), rng), judge)
+            rows = list(csv.reader(io.StringIO(clean.read_text("utf-8-sig"))))
+            for row in rng.choices(rows[1:], k=rng.choice([1, 2, 6])):
+                row[rng.randrange(len(row))] = rng.choice([*WORDS, *NUMBERS, *[1, 2, ""] * 15])
+            survives(tmp_path / "plan", write_export(tmp_path / "edited.csv", rows).read_bytes(), judge)
 
 
 @pytest.mark.long(quick=1)

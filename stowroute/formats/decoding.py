@@ -32,7 +32,11 @@ def read_bytes(path: PathLike, most: int = MOST_FILE_BYTES) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    text, guess = decoded(read_bytes(path))
+    return text_of(read_bytes(path), path)
+
+
+def text_of(data: bytes, path: PathLike) -> str:
+    text, guess = decoded(data)
     if guess:
         warn(f"{guess}; if that is wrong, save the file as UTF-8", path)
     return text

@@ -6,12 +6,13 @@ from contextlib import nullcontext
 from typing import Any
 
 from stowroute.errors import InputError, blaming, warn
-from stowroute.formats import frames, json_text, krebs_plan, routes, sources, vroom
-from stowroute.formats.decoding import read_text
+from stowroute.formats import edited_reports, frames, json_text, krebs_plan, routes, sources, vroom
+from stowroute.formats.decoding import read_bytes, read_text, text_of
 from stowroute.formats.overrides import at_fault, override
 from stowroute.formats.presets import preset_rules
 from stowroute.formats.saving import PathLike
 from stowroute.formats.sources import Raw, Setup, Stored, bounded
+from stowroute.formats.tables import spreadsheets
 from stowroute.instances.given import GivenRoute, as_given, as_places
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
@@ -173,21 +174,27 @@ def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
 
 
 def read_routes(path: PathLike, instance: Instance) -> list[GivenRoute]:
-    """Routes for `load` or `start`: from a plan, VROOM's output, a VRPLIB solution or a plain list of stops."""
+    """Routes for `load` or `start`: from a plan, an edited report, VROOM's output, a VRPLIB solution or a list."""
     with blaming(path):
-        text = bounded(read_text(path))
-        if json_text.recognises(text):
-            data = json_text.parse(text)
-            if vroom.recognises(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:
-                given = routes.from_vroom(data, instance)
-            else:
-                given = as_given(Plan(**data)) if _is_plan(data) else routes.from_lists(data)
-        elif krebs_plan.recognises(text):
-            given = as_given(Plan(**krebs_plan.parse(text, instance)))
+        if spreadsheets.recognises(data := read_bytes(path)):
+            given = edited_reports.from_workbook(data, instance, path)
         else:
-            try:
-                given = routes.from_text(text, instance)
-            except csv.Error as error:
-                raise InputError(f"is not a list of stops: {error}") from None
+            given = _routes_in(bounded(text_of(data, path)), instance, path)
         as_places(instance, given)
         return given
+
+
+def _routes_in(text: str, instance: Instance, path: PathLike) -> list[GivenRoute]:
+    if json_text.recognises(text):
+        data = json_text.parse(text)
+        if vroom.recognises(data) and not data.keys() & Plan.model_fields.keys() - {"routes"}:
+            return routes.from_vroom(data, instance)
+        return as_given(Plan(**data)) if _is_plan(data) else routes.from_lists(data)
+    if edited_reports.recognises(text):
+        return edited_reports.from_csv(text, instance, path)
+    if krebs_plan.recognises(text):
+        return as_given(Plan(**krebs_plan.parse(text, instance)))
+    try:
+        return routes.from_text(text, instance)
+    except csv.Error as error:
+        raise InputError(f"is not a list of stops: {error}") from None

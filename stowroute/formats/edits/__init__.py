@@ -1,0 +1,1 @@
+"""What a planner meant by the cells of an edited report."""
