@@ -62,6 +62,9 @@ from .planning.results import LoadStatus as LoadStatus
 from .planning.results import ReplanResult as ReplanResult
 from .planning.results import RouteVerdict as RouteVerdict
 from .planning.results import TradeoffPoint as TradeoffPoint
+from .reports.costs import ExplainedCost as ExplainedCost
+from .reports.costs import RouteCost as RouteCost
+from .reports.costs import explain_cost as explain_cost
 from .reports.files import report as report
 from .reports.frames import to_frames as to_frames
 from .roads.network import with_roads as with_roads

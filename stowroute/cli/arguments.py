@@ -13,6 +13,7 @@ INSTANCE = (
     "or a container file"
 )
 SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"
+CHANGED_ONLY = "a .pdf or .zip report has only the changed routes"
 REPORT = ".html, .pdf, .xlsx, .csv, .geojson, .png, .svg, or .zip for each driver's phone page; repeat it for several"
 
 
@@ -78,6 +79,8 @@ def parser() -> ArgumentParser:
     report = command("report", "write a plan as a web page, on paper, as a workbook or as a picture")
     report.add_argument("plan", metavar="PLAN", help="JSON or Krebs et al.")
     report.add_argument("-o", "--output", required=True, action="append", metavar="FILE", help=REPORT)
+    report.add_argument("--since", metavar="PLAN", help="an earlier plan; what has changed since is marked")
+    report.add_argument("--changed-only", action="store_true", help=f"with --since: {CHANGED_ONLY}")
 
     load = command("load", "load routes that were made elsewhere")
     load.add_argument("routes", metavar="ROUTES", help="a plan, a list of stops, a VRPLIB solution or VROOM's output")
@@ -104,6 +107,7 @@ def parser() -> ArgumentParser:
         help="routes that stay as they are",
     )
     _add_plan_output(replan)
+    replan.add_argument("--changed-only", action="store_true", help=CHANGED_ONLY)
     _add_search(replan, "")
 
     tradeoff = command("tradeoff", "show what fewer mixed orders, less lateness or better balance cost")
@@ -195,7 +199,7 @@ def _add_batch(batch: ArgumentParser) -> None:
 def _add_plan_output(command: ArgumentParser, routes: bool = True) -> None:
     command.add_argument("-o", "--output", metavar="PLAN", help="save the plan here, as it improves")
     command.add_argument("--report", action="append", default=[], metavar="FILE", help=REPORT)
-    command.set_defaults(format="json")
+    command.set_defaults(format="json", changed_only=False)
     if routes:
         command.add_argument("--format", choices=("json", "krebs"), help="of the saved plan (default json)")
 

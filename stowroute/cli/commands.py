@@ -61,7 +61,7 @@ def replan(arguments: Namespace) -> int:
     with blaming(arguments.instance):
         plan, status = _planned(job, outputs)
     moved = changes.since(instance, old, plan)
-    outputs.deliver(plan, f"{summary.of_plan(instance, plan, options.bound)}\n\n{moved}", status == INTERRUPTED)
+    outputs.deliver(plan, f"{summary.of_plan(instance, plan, options.bound)}\n\n{moved}", status == INTERRUPTED, old)
     return status
 
 
@@ -111,10 +111,13 @@ def check(arguments: Namespace) -> int:
 
 
 def report(arguments: Namespace) -> int:
+    if arguments.changed_only and not arguments.since:
+        raise InputError("--changed-only: needs --since, the plan that the routes have changed from")
     instance = _instance(arguments)
-    ensure_reports(arguments.output, instance, *inputs_of(arguments), arguments.plan)
+    ensure_reports(arguments.output, instance, *inputs_of(arguments), *filter(None, [arguments.plan, arguments.since]))
+    since = stowroute.read_plan(arguments.since, instance) if arguments.since else None
     plan = _plan(arguments, instance)
-    write_reports(arguments.output, instance, plan, arguments.plan, arguments.roads)
+    write_reports(arguments.output, instance, plan, arguments.plan, arguments.roads, since, arguments.changed_only)
     if violations := stowroute.check(instance, plan):
         say(summary.of_check(instance, plan, violations))
     return int(bool(violations or plan.unserved or plan.left))

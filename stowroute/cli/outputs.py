@@ -35,7 +35,13 @@ def ensure_reports(paths: list[str], instance: Instance, *inputs: str) -> None:
 
 
 def write_reports(
-    paths: list[str], instance: Instance, plan: Plan, blamed: str | None = None, roads: PathLike | None = None
+    paths: list[str],
+    instance: Instance,
+    plan: Plan,
+    blamed: str | None = None,
+    roads: PathLike | None = None,
+    since: Plan | None = None,
+    changed_only: bool = False,
 ) -> None:
     """One that cannot be written does not cost the others. `blamed` is the plan's file, if it was read from one."""
     faults, shapes = [], None
@@ -43,10 +49,11 @@ def write_reports(
         from stowroute.roads.shapes import road_shapes
 
         shapes = road_shapes(instance, plan, roads)
+    write_report = partial(report, instance, plan, shapes=shapes, since=since, changed_only=changed_only)
     for path in paths:
         try:
             with blaming(blamed or path):
-                say(f"Report written to {save_or_divert(path, partial(report, instance, plan, shapes=shapes))}")
+                say(f"Report written to {save_or_divert(path, write_report)}")
         except InputError as error:
             faults.append(error)
     _raise_together(faults)
@@ -105,8 +112,8 @@ class Outputs:
         except InputError as error:
             self._warn_once(f"{error}; it will be tried again")
 
-    def deliver(self, plan: Plan, text: str, interrupted: bool) -> None:
-        """A plan that cannot be saved does not cost the summary or the reports."""
+    def deliver(self, plan: Plan, text: str, interrupted: bool, since: Plan | None = None) -> None:
+        """A plan that cannot be saved does not cost the summary or the reports, which mark what is new `since`."""
         self.arguments.signals.hold()
         path, faults = None, list[InputError]()
         if self.path or interrupted:  # work must not be lost for want of a name
@@ -124,7 +131,8 @@ class Outputs:
             )
         else:
             try:
-                write_reports(self.arguments.report, self.instance, plan, roads=self.arguments.roads)
+                given = self.arguments
+                write_reports(given.report, self.instance, plan, None, given.roads, since, given.changed_only)
             except InputError as error:
                 faults.append(error)
         _raise_together(faults)

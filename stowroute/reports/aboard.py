@@ -11,7 +11,7 @@ from stowroute.instances.instance import Collection, Instance
 from stowroute.instances.plan import Box, Pallet, Plan
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import share_on, split_in
-from stowroute.reports import colours, goods
+from stowroute.reports import colours, goods, listed_lines
 from stowroute.reports.blocks import Block, blocks_of
 from stowroute.reports.box_steps import Step, grouped, pose_of
 from stowroute.reports.box_views import corners
@@ -32,6 +32,7 @@ class Freight:
         self.split = self._in_parts() if self.is_packed else split_in(instance, plan.routes)
         self.box_types = {kind.id: kind for kind in instance.box_types}
         self.pallet_types = {kind.product: kind for kind in instance.pallet_types}
+        self.has_lines = instance.cargo == "weight" and any(customer.lines for customer in instance.customers)
         self.has_collections = not self.is_packed and any(customer.collect for customer in instance.customers)
 
     def _in_parts(self) -> set[str]:
@@ -44,6 +45,10 @@ class Freight:
         return [
             [customer.collect for customer in trip.customers] for trip in trips_of(self.instance, self.plan, self.split)
         ]
+
+    @cached_property
+    def shares(self) -> dict[tuple[int, str], tuple[float, float]]:
+        return listed_lines.shares_of_visits(self.plan.routes, self.split)
 
     @cached_property
     def box_lines(self) -> list[list[int | None]]:
@@ -205,10 +210,21 @@ class Aboard:
         """The whole load as it is drawn: each block with its stop."""
         return [(block, self.position[block.box.customer]) for block in blocks_of(self.boxes)]
 
+    def lines_at(self, at: int, collected: bool = False) -> list[listed_lines.Line]:
+        """On a day of weights: the order lines that come off at a stop, or else those that come aboard."""
+        customer = self.customers[at]
+        if not (self.day.has_lines and customer.lines) or (collected and at not in self.pickups):
+            return []
+        lines = [line for line in listed_lines.lines_of(customer) if line.is_collected == collected]
+        share = None if collected else self.day.shares.get((self.number, customer.id))
+        return listed_lines.within(lines, *share) if share else lines
+
     def orders_at(self, at: int) -> list[str | None]:
         """The order numbers that come off at a stop."""
         if not self.delivers_at(at):
             return []
+        if lines := self.lines_at(at):
+            return goods.each_order(line.order for line in lines)
         every = goods.orders_of(self.customers[at])
         aboard = goods.each_order(item.order for item in self.items if item.stop == at) if len(every) > 1 else []
         return [order for order in every if order in aboard] or every

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 
+from stowroute.instances.cargo import ListedLine
 from stowroute.instances.details import KNOWN_DETAILS
 from stowroute.instances.instance import BoxLine, BoxType, Customer, Goods, Instance, Place, VehicleType
 
@@ -12,7 +13,7 @@ MOST_COLUMNS = 40
 OVERFLOW = "other details"
 
 
-def details_of(*records: BoxLine | BoxType | Customer | Goods | VehicleType | None) -> dict[str, str]:
+def details_of(*records: BoxLine | BoxType | Customer | Goods | ListedLine | VehicleType | None) -> dict[str, str]:
     """Each on one line, and none empty. A later record's text replaces an earlier one's."""
     texts = (entry for record in records if record and record.details for entry in record.details.items())
     return {one_line(header): line for header, text in texts if (line := one_line(text))}

@@ -7,6 +7,7 @@ from stowroute.formats.saving import PathLike, write_bytes
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.reports import geojson
+from stowroute.reports.revision import Revision
 from stowroute.reports.tours import Day, Shapes
 from stowroute.validators.check import check
 
@@ -22,13 +23,27 @@ def kind_of(path: PathLike, instance: Instance) -> str:
     return kind
 
 
-def report(instance: Instance, plan: Plan, path: PathLike, *, shapes: Shapes | None = None) -> None:
+def report(
+    instance: Instance,
+    plan: Plan,
+    path: PathLike,
+    *,
+    shapes: Shapes | None = None,
+    since: Plan | None = None,
+    changed_only: bool = False,
+) -> None:
     """Writes the plan as .html, .pdf, .xlsx, .csv, .geojson, .png or .svg. One that breaks a rule is marked as invalid.
 
     A .zip holds a phone page for each driver. With `shapes`, from `road_shapes`, its map follows the roads.
+    It marks what has changed `since` an earlier plan; `changed_only` then limits a .pdf or .zip to the changed routes.
     """
     kind = kind_of(path, instance)
-    day = Day(instance, plan, check(instance, plan), shapes)
+    if changed_only and since is None:
+        raise InputError("changed_only: needs since, the plan that the routes have changed from")
+    if not isinstance(since, Plan | None):
+        raise InputError(f"since: should be a Plan, as read_plan gives, not {since!r:.40}")
+    revision = Revision(instance, since, plan, changed_only) if since else None
+    day = Day(instance, plan, check(instance, plan), shapes, revision)
     with blaming(path):
         write_bytes(path, _rendered(day, kind))
 

@@ -1,13 +1,14 @@
 """A plan as pandas tables. Numbers are in the instance's units, and routes, trips, stops and lines count from 1."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.reports.box_steps import pose_of
+from stowroute.reports.costs import PARTS
 from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns, details_of
 from stowroute.reports.tours import Day, Tour
 
@@ -29,6 +30,7 @@ ROUTES = (
     | dict.fromkeys(("stops", "pallets", "boxes"), WHOLE)
     | dict.fromkeys(("departure", "arrival", "break_time", "distance", "weight", "weight_used", "room_used"), REAL)
 )
+COSTS = dict.fromkeys((*(f"{part}_cost" for part in PARTS), "cost"), REAL)
 _LOAD = {"route": WHOLE, "stop": WHOLE, "customer": TEXT}
 _LINE = {"line": WHOLE, "count": WHOLE, "weight": REAL}
 _ON_THE_FLOOR = dict.fromkeys(("x", "y", "length", "width"), REAL)
@@ -68,18 +70,19 @@ def to_frames(instance: Instance, plan: Plan) -> Frames:
 
     day = Day(instance, plan)
     collected = {"collected_weight": REAL} if day.has_collections else {}
+    named = {"vehicle_name": TEXT} if day.has_names else {}
     loads = LOADS[instance.cargo] | ({"level": WHOLE} if day.has_stacks else {})
     loads |= {"collected": "boolean"} if day.has_collections else {}
     return Frames(
-        stops=frame(STOPS | collected, list(_stops(day)), OF_A_PLACE),
-        routes=frame(ROUTES | collected, list(map(_route, day.tours)), ("driver",)),
+        stops=frame(STOPS | collected | named | {"saving": REAL}, list(_stops(day)), OF_A_PLACE),
+        routes=frame(ROUTES | collected | named | COSTS, list(map(_route, day.tours)), ("driver",)),
         loads=frame(loads, [row for tour in day.tours for row in (*_load(tour), *_collected(tour))], OF_A_LINE),
         left=frame(LEFT, _left(day), OF_A_LINE) if day.is_packed else None,
     )
 
 
 def _trip(tour: Tour) -> dict[str, Any]:
-    return {"route": tour.number, "vehicle": tour.vehicle_number, "trip": tour.turn + 1}
+    return {"route": tour.number, "vehicle": tour.vehicle_number, "trip": tour.turn + 1, "vehicle_name": tour.name}
 
 
 def _stops(day: Day) -> Iterator[Row]:
@@ -91,9 +94,10 @@ def _stops(day: Day) -> Iterator[Row]:
     for tour in day.tours:
         for at, stop in enumerate(tour.route.stops):
             times = {} if day.is_packed else dict(zip(("arrival", "start", "departure"), tour.times[at], strict=True))
-            facts = {"stop": at + 1, "lateness": stop.lateness or 0, "weight": tour.weight_at(at)}
+            facts: dict[str, Any] = {"stop": at + 1, "lateness": stop.lateness or 0, "weight": tour.weight_at(at)}
             facts["collected_weight"] = tour.collected_at(at)
-            yield row(stop.customer, status="planned", **_trip(tour), **times, **facts)
+            facts["saving"] = day.ledger.savings[tour.number - 1][at]
+            yield row(stop.customer, status="invalid" if day.faults else "planned", **_trip(tour), **times, **facts)
     for entry in day.plan.unserved:
         if entry.customer in day.rows:
             yield row(entry.customer, status="unserved", reason=entry.reason)
@@ -119,9 +123,11 @@ def _route(tour: Tour) -> Row:
         "room_used": tour.room_used,
         "collected_weight": tour.collected,
     }
+    cost = tour.day.ledger.routes[tour.number - 1]
+    own |= dict(zip(COSTS, (*astuple(cost), cost.total), strict=True))
     if tour.day.is_packed:
         own |= dict.fromkeys(("origin", "destination", "departure", "arrival"))
-    return own, details_of(tour.vehicle)
+    return own, tour.details
 
 
 def _left(day: Day) -> list[Row]:

@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any
 
 from stowroute.errors import InputError
-from stowroute.instances.instance import Customer, Instance, Place, VehicleType
-from stowroute.reports import timeline
+from stowroute.instances.instance import Customer, Instance, Place
+from stowroute.reports import marks, timeline
 from stowroute.reports.chart import lon_lat_legs
 from stowroute.reports.colours import ROUTES
 from stowroute.reports.details import details_of
@@ -24,7 +24,8 @@ def render(day: Day) -> bytes:
     for tour in day.tours:
         facts = {"vehicle_type": tour.vehicle.id, "distance": tour.route.distance, "weight": tour.route.weight}
         facts |= {"leaves": day.clock(tour.leaves), "back": day.clock(tour.returns)} | _working_day(day, tour)
-        facts |= {"weight_used": tour.weight_used, "room_used": tour.room_used} | _details(tour.vehicle)
+        facts |= {"weight_used": tour.weight_used, "room_used": tour.room_used} | _details(tour.details)
+        facts |= _given(vehicle_name=tour.name, change=tour.change)
         stroke = ROUTES[(tour.number - 1) % len(ROUTES)]
         properties = {"kind": "route", "name": tour.title, "route": tour.number, "stroke": stroke} | facts
         properties |= {"collected_weight": tour.collected} if day.has_collections else {}
@@ -35,6 +36,10 @@ def render(day: Day) -> bytes:
             clock = dict(zip(("arrive", "start", "leave"), map(day.clock, times), strict=True))
             own: dict[str, Any] = {} if day.is_packed else clock
             own |= {"collected_weight": tour.collected_at(at - 1)} if day.has_collections else {}
+            changes = marks.changes_at(tour, at - 1, for_planner=True)
+            own |= _given(
+                vehicle_name=tour.name, rules="; ".join(marks.rules_at(tour, at - 1)), change="; ".join(changes)
+            )
             features.append(_point(customer, kind="stop", name=customer.id, route=tour.number, stop=at, **own))
     for name, lefts in groupby((e for e in day.left if e.customer in day.rows), lambda entry: entry.customer):
         features.append(_point(day.customer(name), kind="left", name=name, left="; ".join(e.in_words for e in lefts)))
@@ -47,6 +52,8 @@ def render(day: Day) -> bytes:
     doubts = [doubt.model_dump(exclude_none=True) for doubt in day.doubts]
     head = f'"doubts": {json.dumps(doubts, ensure_ascii=False)}, ' if doubts else ""
     head += f'"broken_rules": {json.dumps(list(day.faults), ensure_ascii=False)}, ' if day.faults else ""
+    for member, value in (("now", day.plan.now), ("out", day.plan.out)):
+        head += "" if value is None else f'"{member}": {json.dumps(value, ensure_ascii=False)}, '
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", {head}"features": [\n{rows}\n]}}\n'.encode(errors="backslashreplace")
 
@@ -67,13 +74,17 @@ def _add_doubts(day: Day, features: list[dict[str, Any]]) -> None:
             properties["doubts"] = "\n".join(own)
 
 
-def _details(record: Customer | VehicleType) -> dict[str, Any]:
+def _given(**texts: str | None) -> dict[str, str]:
+    return {name: text for name, text in texts.items() if text}
+
+
+def _details(details: dict[str, str]) -> dict[str, Any]:
     """Apart from our own properties, whose names they might share."""
-    return {"details": details} if (details := details_of(record)) else {}
+    return {"details": details} if details else {}
 
 
 def _point(place: Place, **properties: Any) -> dict[str, Any]:
-    properties |= _details(place) if isinstance(place, Customer) else {}
+    properties |= _details(details_of(place)) if isinstance(place, Customer) else {}
     geometry = {"type": "Point", "coordinates": [place.lon, place.lat]}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 

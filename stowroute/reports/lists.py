@@ -1,20 +1,24 @@
 """The tables of the workbook, some of which the paper and the page show too. Stops and order lines count from 1."""
 
+from dataclasses import astuple
 from itertools import compress
 from typing import Any, NamedTuple
 
 from stowroute.instances.plan import Box
 from stowroute.instances.records import TOLERANCE
-from stowroute.reports import timeline
+from stowroute.reports import marks, timeline
 from stowroute.reports.box_steps import UPRIGHT, pose_of
-from stowroute.reports.details import details_of, geo_link, name_and_id
+from stowroute.reports.costs import PARTS
+from stowroute.reports.details import geo_link, name_and_id
 from stowroute.reports.goods import Item
+from stowroute.reports.listed_lines import Line, without_lines
 from stowroute.reports.tours import Day, Tour, VehicleDay
 from stowroute.reports.unloading import INDENT, comes_aboard, comes_off, halt_in_words, lateness, stacked
-from stowroute.reports.wording import short, with_unit
+from stowroute.reports.wording import money, short, with_unit
 
 SIDES = "along \u00d7 across \u00d7 up"
-MAP_LINK = "map link"  # stands among the details of a stop
+MAP_LINK, RULES, CHANGE = "map link", "planner's rules", "since the old plan"  # stand among the details of a stop
+VEHICLE_NAME = "vehicle_name"
 DETAILS = "details"  # a column of mappings, which the workbook spreads over columns of their own
 
 
@@ -26,6 +30,10 @@ class Duration(float):
     """A length of time: a number in the workbook, and hours and minutes for people."""
 
 
+class Money(float):
+    """It is shown with two decimals."""
+
+
 class Listing(NamedTuple):
     header: list[str]
     rows: list[list[Any]]
@@ -33,22 +41,31 @@ class Listing(NamedTuple):
 
 def routes(day: Day) -> Listing:
     units, cargo = day.instance.units, day.instance.cargo
-    header = [day.noun, "vehicle", "driver", *whereabouts(day), "leaves", "ends" if day.ends_elsewhere else "back"]
+    header = [
+        day.noun,
+        "vehicle",
+        VEHICLE_NAME,
+        "driver",
+        *whereabouts(day),
+        "leaves",
+        "ends" if day.ends_elsewhere else "back",
+    ]
     header += [with_unit("duty", units.time), "stops", with_unit("distance", units.distance)]
     header += [with_unit("weight", units.weight), *[with_unit("volume", units.volume)] * day.has_volumes]
     header += [with_unit("collects", units.weight)] * day.has_collections
-    header += [*[cargo] * (cargo != "weight"), "payload used %", "room used %"]
+    header += [*[cargo] * (cargo != "weight"), "payload used %", "room used %", "change"]
     rows = []
     for tour in day.tours:
         route = tour.route
-        row: list[Any] = [tour.number, vehicle_of(tour), tour.driver, *whereabouts_of(tour)]
+        row: list[Any] = [tour.number, vehicle_of(tour), tour.name, tour.driver, *whereabouts_of(tour)]
         row += [Time(tour.leaves), Time(tour.returns)]
         row += [Duration(tour.returns - tour.leaves) if day.timed and not day.fleet else None, len(route.stops)]
         distance = None if day.is_packed else route.distance and round(route.distance, 1)
         row += [distance, tour.weight, *[tour.volume] * day.has_volumes, *[tour.collected] * day.has_collections]
         row += [len(route.pallets or route.boxes or ())] * (cargo != "weight")
-        rows.append([*row, _percent(tour.weight_used), _percent(tour.room_used)])
-    return _without_empty(_timed(day, Listing(header, rows)))
+        rows.append([*row, _percent(tour.weight_used), _percent(tour.room_used), tour.change])
+    unused = [VEHICLE_NAME] * (not day.has_names) + ["change"] * (not day.revision)
+    return _without_empty(_timed(day, _columns(Listing(header, rows), [title not in unused for title in header])))
 
 
 def _percent(*shares: float | None) -> int | None:
@@ -73,7 +90,7 @@ def _columns(listing: Listing, kept: list[bool]) -> Listing:
 
 
 def vehicle_of(tour: Tour) -> str:
-    return tour.duty.label if tour.duty and tour.route.vehicle else tour.vehicle.id
+    return tour.duty.numbered if tour.duty and tour.route.vehicle else tour.vehicle.id
 
 
 def whereabouts(day: Day) -> list[str]:
@@ -88,7 +105,7 @@ def whereabouts_of(tour: Tour) -> list[str]:
 def vehicles(day: Day) -> Listing:
     """Weight and room are those of each vehicle's fullest trip."""
     units = day.instance.units
-    header = ["vehicle", "driver", "trips", "routes", "begins", "ends"]
+    header = ["vehicle", VEHICLE_NAME, "driver", "trips", "routes", "begins", "ends"]
     header += [with_unit(name, units.time) for name in ("duty", "driving", "breaks", "overtime")]
     header += [with_unit("distance", units.distance), "payload used %", "room used %"]
 
@@ -96,7 +113,13 @@ def vehicles(day: Day) -> Listing:
         tours = vehicle.tours
         spans = vehicle.duration, vehicle.time_for("drive"), vehicle.time_for("break"), vehicle.overtime
         return [
-            *(vehicle.label, tours[0].driver, len(tours), ", ".join(str(tour.number) for tour in tours)),
+            *(
+                vehicle.numbered,
+                vehicle.name,
+                tours[0].driver,
+                len(tours),
+                ", ".join(str(tour.number) for tour in tours),
+            ),
             *(Time(vehicle.start), Time(vehicle.end), *map(Duration, spans)),
             vehicle.distance and round(vehicle.distance, 1),
             *(_percent(*(tour.weight_used for tour in tours)), _percent(*(tour.room_used for tour in tours))),
@@ -113,6 +136,47 @@ def timelines(day: Day) -> Listing:
         if bar.kind != "service"
     ]
     return Listing(["vehicle", "what", "route", "begins", "ends"], rows)
+
+
+def costs(day: Day) -> Listing:
+    """Its last row is the sum, and is the plan's cost. A part that no route pays is left out."""
+    routes, other = day.ledger.printed
+    rows: list[list[Any]] = [
+        [tour.number, tour.name or vehicle_of(tour), *map(Money, (*astuple(cost), cost.total))]
+        for tour, cost in zip(day.tours, routes, strict=True)
+    ]
+    rows += [["none", off_the_routes(day), *map(Money, (0, 0, 0, 0, other, other))]] if other else []
+    sums = [Money(sum(row[at] for row in rows)) for at in range(2, len(PARTS) + 3)]
+    header = [day.noun, "paid for", *PARTS, with_unit("cost", day.instance.units.cost)]
+    return _columns(Listing(header, [*rows, ["all", None, *sums]]), [True, True, *map(bool, sums[:-1]), True])
+
+
+def off_the_routes(day: Day) -> str:
+    """What is paid that belongs to no route."""
+    return " and ".join(["skips"] * bool(day.ledger.skips) + ["weight gap"] * bool(day.ledger.weight_gap))
+
+
+def savings(day: Day) -> Listing:
+    """The dearest stop first."""
+    rows: list[list[Any]] = [
+        [tour.number, at + 1, name_and_id(tour.customers[at]), Money(saving)]
+        for tour, own in zip(day.tours, day.ledger.savings, strict=True)
+        for at, saving in enumerate(own)
+        if saving is not None
+    ]
+    header = ["route", "stop", "customer", with_unit("dropping it saves", day.instance.units.cost)]
+    return Listing(header, sorted(rows, key=lambda row: -row[-1]))
+
+
+def changes(day: Day) -> Listing:
+    """A row for each customer who has changed vehicles or times."""
+    rows: list[list[Any]] = []
+    if revision := day.revision:
+        for name in revision.moves | revision.retimed:
+            move, times = revision.moves.get(name), revision.retimed.get(name)
+            routes = [", ".join(map(str, own)) or "none" for own in (move.before, move.after)] if move else [None] * 2
+            rows.append([day.named(name), *routes, *((Time(times.before), Time(times.after)) if times else [None] * 2)])
+    return _without_empty(Listing(["customer", "old route", "new route", "old time", "new time"], rows))
 
 
 def skipped(day: Day) -> Listing:
@@ -236,6 +300,23 @@ def collections(tour: Tour) -> Listing:
     return _columns(Listing(header, rows), kept)
 
 
+def order_lines(tour: Tour) -> Listing:
+    """On a day of weights. A line that is cut between two visits has a row at each."""
+    day, units = tour.day, tour.day.instance.units
+
+    def note(line: Line) -> str | None:
+        return "collected" if line.is_collected else "part of the line" if line.is_part else None
+
+    rows = [
+        [at + 1, customer.id, line.number, line.product, line.details, line.items, line.weight, line.volume, note(line)]
+        for at, customer in enumerate(tour.customers)
+        for line in (*tour.lines_at(at), *tour.lines_at(at, collected=True))
+    ]
+    header = ["stop", "customer", "order line", "product", DETAILS, "items", with_unit("weight", units.weight)]
+    header += [with_unit("volume", units.volume), "note"]
+    return _columns(Listing(header, rows), [True] * 7 + [day.has_volumes, True])
+
+
 def manifest(tour: Tour) -> Listing:
     day = tour.day
 
@@ -249,7 +330,8 @@ def manifest(tour: Tour) -> Listing:
     for at, customer in enumerate(tour.customers):
         work = "\n".join([*lateness(tour, at), *comes_off(tour, at)]).replace(INDENT, "")
         own = {"order": ", ".join(filter(None, tour.orders_at(at))), MAP_LINK: geo_link(customer)}
-        details = details_of(customer) | {header: text for header, text in own.items() if text}
+        own |= {RULES: "; ".join(marks.rules_at(tour, at)), CHANGE: "; ".join(marks.changes_at(tour, at))}
+        details = without_lines(customer) | {header: text for header, text in own.items() if text}
         rows += halts(at)
         rows.append([at + 1, customer.id, details, day.windows(customer, "\n"), *map(Time, tour.times[at]), work])
     rows += halts(len(tour.customers))
@@ -268,6 +350,8 @@ def as_text(day: Day, listing: Listing) -> tuple[list[str], list[list[str]], lis
     def shown(value: Any) -> str:
         if isinstance(value, Time):
             return day.clock(value)
+        if isinstance(value, Money):
+            return money(value)
         if isinstance(value, Duration):
             return day.duration(value)
         return short(value) if isinstance(value, float) else "" if value is None else str(value)
@@ -277,10 +361,12 @@ def as_text(day: Day, listing: Listing) -> tuple[list[str], list[list[str]], lis
         title.split()[0] if any(isinstance(row[at], Duration) for row in listing.rows) else title  # cells have the unit
         for at, title in enumerate(listing.header)
     ]
+    header = ["name" if title == VEHICLE_NAME else title for title in header]
     return header, [list(map(shown, row)) for row in listing.rows], figures
 
 
 def listings(tour: Tour) -> dict[str, Listing]:
     placed = tour.day.instance.cargo != "weight"
     sheets = {"pick list": pick_list(tour), "loading sheet": loading_sheet(tour)} if placed else {}
+    sheets |= {"order lines": order_lines(tour)} if tour.day.has_lines else {}
     return sheets | {"manifest": manifest(tour)} | ({"collections": collections(tour)} if tour.pickups else {})

@@ -25,7 +25,8 @@ def instance_html(instance: Instance) -> str:
     sizes += [counted(len(instance.vehicle_types), "vehicle type"), f"loaded by {instance.cargo}"]
     vehicles = [
         [
-            *(kind.id, "any" if kind.owned is None else kind.owned, details_of(kind).get("driver")),
+            *(kind.id, "any" if kind.owned is None else kind.owned, _in_short(kind.names or (), ", ")),
+            _in_short(list((kind.drivers or {}).values()), ", ") or details_of(kind).get("driver"),
             " \u00d7 ".join(short(side) for side in (kind.length, kind.width, kind.height) if side),
             kind.max_weight,
         ]
@@ -39,7 +40,7 @@ def instance_html(instance: Instance) -> str:
         ]
         for customer in instance.customers[:MOST_ROWS]
     ]
-    fleet = ["vehicle", "count", "driver", with_unit("hold", units.length), f"most {weight}"]
+    fleet = ["vehicle", "count", "names", "driver", with_unit("hold", units.length), f"most {weight}"]
     return _whole(
         doubts.doubts_of(instance),
         _line(instance.name or "Instance", ", ".join(sizes)),
@@ -52,10 +53,9 @@ def plan_html(plan: Plan) -> str:
     """A plan does not know its units, so it shows neither them nor clock times."""
     routes = [
         [
-            *(number, route.vehicle_type, route.vehicle, route.distance, route.weight),
+            *(number, route.vehicle_type, route.vehicle_name or route.vehicle, route.distance, route.weight),
             *(len(route.pallets or ()) or None, len(route.boxes or ()) or None),
-            " > ".join(stop.customer for stop in route.stops[:MOST_STOPS])
-            + f" and {len(route.stops) - MOST_STOPS:,} more" * (len(route.stops) > MOST_STOPS),
+            _in_short([stop.customer for stop in route.stops], " > "),
         ]
         for number, route in enumerate(plan.routes[:MOST_ROWS], 1)
     ]
@@ -64,6 +64,8 @@ def plan_html(plan: Plan) -> str:
     distance = f", distance {plan.distance:,.2f}" * (plan.left is None)
     totals = f"cost {plan.cost:,.2f}{distance}, {counted(plan.vehicles, 'vehicle')}"
     totals += f", {counted(len(plan.skipped), 'customer')} skipped" if plan.skipped else ""
+    totals += "" if plan.now is None else f", replanned at {short(plan.now)}"
+    totals += f", off the road: {', '.join(plan.out)}" if plan.out else ""
     header = ["route", "vehicle type", "vehicle", "distance", "weight", "pallets", "boxes", "stops"]
     return _whole(
         list(plan.doubts or ()),
@@ -72,6 +74,10 @@ def plan_html(plan: Plan) -> str:
         _table(["left for", "of", "count"], left, len(plan.left or ())),
         _table(header, routes, len(plan.routes)),
     )
+
+
+def _in_short(names: Sequence[str], between: str) -> str:
+    return between.join(names[:MOST_STOPS]) + f" and {len(names) - MOST_STOPS:,} more" * (len(names) > MOST_STOPS)
 
 
 def _text(value: object) -> str:

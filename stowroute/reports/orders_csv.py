@@ -1,6 +1,9 @@
-"""One flat table for the order system: a row for each order at each stop, and for each order that is left out."""
+"""One flat table for the order system: a row for each order at each stop, and for each order that is left out.
 
-from collections.abc import Iterator
+Where a day of weights has its order lines, each of them has a row.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stowroute.formats.tables import csv_folder
@@ -8,14 +11,17 @@ from stowroute.formats.tables.sheet import Table
 from stowroute.instances.doubts import listed
 from stowroute.instances.instance import Customer
 from stowroute.instances.shares import counts_of
+from stowroute.reports import marks
 from stowroute.reports.details import details_of
 from stowroute.reports.goods import as_giver, orders_of
+from stowroute.reports.listed_lines import Line, lines_of
 from stowroute.reports.tours import Day
 
 HEADER = [
     *("order", "customer", "name", "status", "vehicle", "vehicle_type", "driver", "trip", "route", "stop"),
     *("leaves_depot", "arrive", "start", "leave", "reason", "doubts"),
 ]
+OF_A_LINE = ("line", "product", "sku", "description", "count", "weight", "volume")  # on a day of weights that has lines
 
 
 def render(day: Day) -> bytes:
@@ -26,7 +32,9 @@ def render(day: Day) -> bytes:
     if general := listed([doubt for doubt in day.doubts if doubt.customer is None]):
         rows = rows or [{"doubts": ""}]
         rows[0]["doubts"] = "; ".join(filter(None, [*general, rows[0]["doubts"]]))
-    header = [*HEADER, *["job"] * day.has_collections]
+    header = [*HEADER, *["job"] * day.has_collections, *["vehicle_name"] * day.has_names]
+    header += [column for column in OF_A_LINE if any(row.get(column) is not None for row in rows)]
+    header += ["change"] * bool(day.revision)
     return csv_folder.render(Table(header, [list(map(row.get, header)) for row in rows]))
 
 
@@ -37,19 +45,21 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
     status = {"status": "invalid", "reason": day.faults[0]} if day.faults else {"status": "planned"}
     for tour in day.tours:
         trip = {"vehicle": tour.vehicle_number, "vehicle_type": tour.vehicle.id, "driver": tour.driver}
-        trip |= {"trip": tour.turn + 1, "route": tour.number}
+        trip |= {"trip": tour.turn + 1, "route": tour.number, "vehicle_name": tour.name}
         for at, customer in enumerate(tour.customers):
             clock = map(day.clock, (tour.leaves, *tour.times[at]))
             times = {} if day.is_packed else dict(zip(("leaves_depot", "arrive", "start", "leave"), clock, strict=True))
-            jobs = [("delivery", order) for order in tour.orders_at(at)]
-            jobs += [("collection", order) for order in tour.pickups[at].orders] if at in tour.pickups else []
-            for job, order in jobs:
-                yield {"order": order, "job": job, "stop": at + 1} | whose(customer.id) | status | trip | times
+            stop = {"stop": at + 1, "change": "; ".join(marks.changes_at(tour, at, for_planner=True))}
+            jobs = _by_line("delivery", tour.orders_at(at), tour.lines_at(at))
+            if at in tour.pickups:
+                jobs += _by_line("collection", tour.pickups[at].orders, tour.lines_at(at, collected=True))
+            for job in jobs:
+                yield job | stop | whose(customer.id) | status | trip | times
     left_out = [(entry.customer, "unserved", entry.reason) for entry in day.plan.unserved if entry.customer in day.rows]
     left_out += [(customer.id, "skipped", "left out at its skip cost") for customer in day.skipped]
     for name, word, reason in left_out:
-        for job, order in _jobs(day.customer(name)):
-            yield {"order": order, "job": job, "status": word, "reason": reason} | whose(name)
+        for job in _jobs(day.customer(name)):
+            yield job | {"status": word, "reason": reason} | whose(name)
     left: dict[tuple[str, str | None], list[str]] = {}
     for entry in (entry for entry in day.left if entry.customer in day.rows):
         left.setdefault((entry.customer, entry.item.order), []).append(entry.in_words)
@@ -57,11 +67,22 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
         yield {"order": order, "status": "left", "reason": "; ".join(words)} | whose(name)
 
 
-def _jobs(customer: Customer) -> list[tuple[str, str | None]]:
-    delivers = not customer.collect or customer.weight or customer.volume or any(counts_of(customer))
-    jobs = [("delivery", order) for order in orders_of(customer) if delivers]
-    return (
-        jobs + [("collection", order) for order in orders_of(as_giver(customer, customer.collect))]
-        if customer.collect
-        else jobs
-    )
+def _jobs(customer: Customer) -> list[dict[str, Any]]:
+    lines, jobs = lines_of(customer), []
+    if not customer.collect or customer.weight or customer.volume or any(counts_of(customer)):
+        jobs += _by_line("delivery", orders_of(customer), [line for line in lines if not line.is_collected])
+    if customer.collect:
+        orders = orders_of(as_giver(customer, customer.collect))
+        jobs += _by_line("collection", orders, [line for line in lines if line.is_collected])
+    return jobs
+
+
+def _by_line(job: str, orders: Sequence[str | None], lines: Sequence[Line]) -> list[dict[str, Any]]:
+    """A row for each line or, without lines, for each order."""
+
+    def cells(line: Line) -> dict[str, Any]:
+        texts = {key: line.details.get(key) for key in ("order", "sku", "description")}
+        amounts = {"count": line.items, "weight": line.weight, "volume": line.volume}
+        return {"job": job, "line": line.number, "product": line.product} | texts | amounts
+
+    return list(map(cells, lines)) or [{"job": job, "order": order} for order in orders]

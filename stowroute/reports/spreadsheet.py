@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from stowroute.instances.clock import LAST_SECOND, seconds_in
-from stowroute.reports import lists
+from stowroute.reports import lists, marks
 from stowroute.reports.bounds import rounded_down
 from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, as_columns, printed
 from stowroute.reports.lists import Listing
@@ -42,12 +42,17 @@ def _sheets(day: Day) -> dict[str, Listing]:
     sheets |= {"unserved": lists.unserved(day)} if day.plan.unserved else {}
     sheets |= {"skipped": lists.skipped(day)} if day.skipped else {}
     sheets |= {"left": lists.left(day)} if day.left else {}
+    if notes := [*marks.of_day(day), *(day.revision.in_words if day.revision else ())]:
+        sheets["replan"] = Listing(["about this plan"], [[note] for note in notes])
+    sheets |= {"changes": changes} if (changes := lists.changes(day)).rows else {}
     sheets[f"{day.noun}s"] = lists.routes(day)
     sheets |= {"vehicles": lists.vehicles(day), "timeline": lists.timelines(day)} if day.fleet else {}
     for tour in day.tours:
         for name, listing in lists.listings(tour).items():
             sheet = sheets.setdefault(name, Listing([day.noun, *listing.header], []))
             sheet.rows.extend([tour.number, *row] for row in listing.rows)
+    sheets["costs"] = lists.costs(day)
+    sheets |= {"savings": savings} if (savings := lists.savings(day)).rows else {}
     if day.plan.bound and (excess := excess_of(day.plan)) and not day.faults:
         header = [with_unit(name, day.instance.units.cost) for name in ("cost", "bound")]
         sheets["bound"] = Listing([*header, "the cost is"], [[day.plan.cost, rounded_down(day.plan.bound), excess]])
@@ -60,7 +65,8 @@ def _with_details(day: Day, listing: Listing) -> Listing:
         return listing
     at = listing.header.index(lists.DETAILS)
     given = (row[at] or {} for row in listing.rows)
-    shown = (printed(day.instance, own) | {key: own[key] for key in own.keys() & {lists.MAP_LINK}} for own in given)
+    ours = lists.RULES, lists.CHANGE, lists.MAP_LINK
+    shown = (printed(day.instance, own) | {key: own[key] for key in ours if key in own} for own in given)
     headers, cells = as_columns(shown, (*OF_A_PLACE, *OF_A_LINE), listing.header)
     own = sum(header in (*OF_A_PLACE, *OF_A_LINE) for header in headers)  # these stay here, and the rest go last
     spread: list[list[Any]] = [headers, *cells]
@@ -76,7 +82,7 @@ def _stored(value: Any, scale: int | None) -> Any:
         return timedelta(minutes=int(value * scale + 1e-4) // 60)
     if isinstance(value, str):
         return value.replace("\n", "; ") or None
-    return round(value, 3) if isinstance(value, float) else value
+    return round(value, 2 if isinstance(value, lists.Money) else 3) if isinstance(value, float) else value
 
 
 def _write(sheet: Any, header: list[str], rows: list[list[Any]]) -> None:

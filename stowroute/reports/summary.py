@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
+from stowroute.instances import wording
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
 from stowroute.instances.shares import counts_of, split_in
-from stowroute.reports import bounds, lists, timeline
+from stowroute.reports import bounds, lists, marks, timeline
+from stowroute.reports.costs import PARTS
 from stowroute.reports.doubts import doubts_of, for_summary
 from stowroute.reports.tours import Day, Tour
-from stowroute.reports.wording import counted, meaning, percent, route_numbers, with_unit
+from stowroute.reports.wording import counted, meaning, money, percent, route_numbers, with_unit
 
-MOST_LEFT = 30
+MOST_LEFT, DEAREST = 30, 3
+MOST_FOR_SAVINGS = 500  # stops; for more, a run should not wait
 VERDICTS = {"impossible": "proven not to fit", "not_found": "no load found", "no_vehicle": "no vehicle"}
 
 
@@ -71,13 +74,16 @@ def of_plan(instance: Instance, plan: Plan, bound_asked_for: bool = False) -> st
     day = Day(instance, plan)
     plan, lines = day.plan, for_summary(day.doubts)
     lines += [f"{instance.name or 'Plan'}: {plan.status}, {outcome(instance, plan)}", headline(instance, plan)]
-    if plan.status != "optimal" and (plan.bound or bound_asked_for):
+    if plan.status not in ("optimal", "invalid") and (plan.bound or bound_asked_for):
         lines.append(_bound(instance, plan))
     lines.append(meaning(plan) + " A mixed order tops up another customer's pallet." * bool(plan.mixed_orders))
+    lines += [*(f"  {fault}" for fault in day.faults), *marks.of_day(day)]
     if plan.routes:
         lines += ["", *_routes(day)]
     if day.fleet:
         lines += ["", *_vehicles(day)]
+    if costs := _costs(day):
+        lines += ["", *costs]
     visits = [(number, stop) for number, route in enumerate(plan.routes, 1) for stop in route.stops]
     carriers: dict[str, list[int]] = {customer.id: [] for customer in instance.customers if customer.id in day.split}
     for number, stop in (visit for visit in visits if visit[1].customer in carriers):
@@ -89,7 +95,9 @@ def of_plan(instance: Instance, plan: Plan, bound_asked_for: bool = False) -> st
         lines += [f"  and {len(day.left) - MOST_LEFT:,} more lines, which the plan lists"] * (len(day.left) > MOST_LEFT)
     if late := [(number, stop) for number, stop in visits if round(stop.lateness or 0, 6)]:
         lines += ["", "Late:"]
-        lines += [with_unit(f"  {s.customer} on route {n}: by {s.lateness:,.2f}", instance.units.time) for n, s in late]
+        lines += [
+            f"  {s.customer} on route {n}: by {wording.amount(instance, s.lateness or 0, 'time')}" for n, s in late
+        ]
     if day.skipped:
         lines += ["", "Skipped, at their price:"]
         lines += [with_unit(f"  {day.named(c.id)}: {c.skip_cost or 0:,.2f}", instance.units.cost) for c in day.skipped]
@@ -117,7 +125,7 @@ def of_loading(instance: Instance, plan: Plan, verdicts: Sequence[Any]) -> str:
         if verdict.status == "loaded":
             tour = next(each for each in tours if tuple(stop.customer for stop in each.route.stops) == verdict.stops)
             tours.remove(tour)
-            lines.append(f"route {number}: loaded on {tour.vehicle.id}, {tour.usage}")
+            lines.append(f"route {number}: loaded on {tour.name or tour.vehicle.id}, {tour.usage}")
         else:
             lines.append(f"route {number}: {VERDICTS[verdict.status]}: {verdict.reason}")
     visited = {stop for verdict in verdicts for stop in verdict.stops}
@@ -174,7 +182,8 @@ def _routes(day: Day) -> list[str]:
 
     def cells(tour: Tour) -> list[str]:
         route = tour.route
-        row = [str(tour.number), lists.vehicle_of(tour), *[tour.driver or ""] * drivers, *lists.whereabouts_of(tour)]
+        row = [str(tour.number), lists.vehicle_of(tour), *[tour.name or ""] * day.has_names]
+        row += [*[tour.driver or ""] * drivers, *lists.whereabouts_of(tour)]
         row += [day.clock(tour.leaves), day.clock(tour.returns)] * timed
         row += [*[f"{route.distance or 0:,.1f}"] * driven, f"{tour.weight:,.7g}"]
         row += [f"{tour.volume:,.7g}"] * day.has_volumes + [f"{tour.collected:,.7g}"] * day.has_collections
@@ -189,6 +198,7 @@ def _routes(day: Day) -> list[str]:
     header = [
         day.noun,
         "vehicle",
+        *["name"] * day.has_names,
         *["driver"] * drivers,
         *lists.whereabouts(day),
         *["leaves", "ends" if day.ends_elsewhere else "back"] * timed,
@@ -197,6 +207,18 @@ def _routes(day: Day) -> list[str]:
     header += [units.volume or "volume"] * day.has_volumes + ["collects"] * day.has_collections
     header += [instance.cargo] * (instance.cargo != "weight")
     return _table([*header, *compress(("payload", "room"), limited), "stops"], list(map(cells, day.tours)))
+
+
+def _costs(day: Day) -> list[str]:
+    """Its parts, if it has several, and the stops that would save most. Reports have them all."""
+    routes, other = day.ledger.printed
+    parts = [(part, sum(getattr(route, part) for route in routes)) for part in PARTS]
+    paid = [f"{name} {money(cost)}" for name, cost in (*parts, (lists.off_the_routes(day), other)) if cost]
+    lines = [f"The cost is {' + '.join(paid)}."] * (len(paid) > 1)
+    if DEAREST < sum(len(tour.customers) for tour in day.tours) <= MOST_FOR_SAVINGS:
+        dearest = [f"{money(saving)} for {name}" for *_, name, saving in lists.savings(day).rows[:DEAREST]]
+        lines += [f"Dropping one stop would save most: {', '.join(dearest)}."] * bool(dearest)
+    return lines
 
 
 def _vehicles(day: Day) -> list[str]:

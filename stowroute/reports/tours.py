@@ -12,10 +12,13 @@ from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plan import Plan
 from stowroute.reports.aboard import Aboard, Freight
 from stowroute.reports.blocks import MOST_SINGLE
-from stowroute.reports.details import details_of, name_and_id
+from stowroute.reports.costs import Ledger
+from stowroute.reports.details import details_of, name_and_id, one_line
 from stowroute.reports.doubts import doubts_of
+from stowroute.reports.revision import Revision
 from stowroute.reports.unknown_names import refuse_unknown_names
 from stowroute.reports.wording import percent, short, with_unit
+from stowroute.validators.check import check
 from stowroute.validators.duties import Duty, duties_of
 from stowroute.validators.timetable import Span, Timetable
 from stowroute.validators.trip import Trip, trips_of
@@ -35,15 +38,21 @@ class Day(Freight):
 
     `rows` are the customers' positions in the instance's places. `fleet` has each vehicle's duty on a working day, and
     is empty where every vehicle makes one plain round trip. The routes of a plan from `pack` are loads, which have no
-    times and no map.
+    times and no map. A `revision` says what has changed since an earlier plan.
     """
 
     def __init__(
-        self, instance: Instance, plan: Plan, faults: Sequence[object] = (), shapes: Shapes | None = None
+        self,
+        instance: Instance,
+        plan: Plan,
+        faults: Sequence[object] = (),
+        shapes: Shapes | None = None,
+        revision: Revision | None = None,
     ) -> None:
         refuse_unknown_names(instance, plan)
         super().__init__(instance, as_proven(instance, plan))
-        self.faults = list(map(str, faults))
+        self.faults = list(map(str, faults or (check(instance, plan) if plan.status == "invalid" else ())))
+        self.revision, self.has_names = revision, any(route.vehicle_name for route in plan.routes)
         self.doubts, self.shapes = doubts_of(instance, plan), shapes or {}
         self.noun = "load" if self.is_packed else "route"
         self.places = instance.places
@@ -63,6 +72,11 @@ class Day(Freight):
         self.skipped = [self.customer(name) for name in plan.skipped or () if name in self.rows]
         self.has_stacks = any(p.level for tour in self.tours for p in (*tour.pallets, *tour.collected_pallets))
         self.has_blocks = any(len(tour.boxes) > MOST_SINGLE for tour in self.tours)
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        """For the planner's eyes only."""
+        return Ledger(self.instance, self.plan)
 
     @cached_property
     def doubts_about(self) -> dict[str | None, list[str]]:
@@ -102,7 +116,8 @@ class VehicleDay:
 
     def __init__(self, day: Day, number: int, duty: Duty) -> None:
         self.kind, self.number = duty.vehicle, duty.trips[0].route.vehicle or number
-        self.label = f"#{self.number} {self.kind.id}"
+        self.numbered, self.name = f"#{self.number} {self.kind.id}", duty.trips[0].route.vehicle_name
+        self.label = self.name or self.numbered
         self.timetable = duty.timetable
         self.spans = self.timetable.spans if self.timetable else []
         self.tours = [Tour(day, trip, self, at) for at, trip in enumerate(duty.trips)]
@@ -128,12 +143,20 @@ class Tour(Aboard):
         route = trip.route
         self.duty, self.turn, self.origin, self.destination = duty, turn, trip.origin, trip.destination
         self.vehicle_number = duty.number if duty else route.vehicle or self.number
-        self.driver = details_of(self.vehicle).get("driver")
+        self.name, self.details = route.vehicle_name, details_of(self.vehicle)
+        if driver := one_line((self.vehicle.drivers or {}).get(self.name or "", "")):
+            self.details["driver"] = driver
+        self.driver = self.details.get("driver")
+        self.change = day.revision and day.revision.of_route(self.number)
+        self.is_changed = not day.revision or self.number in day.revision.changed
         depots = day.instance.all_depots
         self.path = [depots.index(trip.origin), *(day.rows[customer.id] for customer in self.customers)]
         self.path += [depots.index(trip.destination)] if trip.destination else []
         self.title = f"{day.noun.capitalize()} {self.number}, {route.vehicle_type}"
-        if duty and route.vehicle:
+        if self.name:
+            trip_number = f", trip {turn + 1}" * bool(duty and route.vehicle)
+            self.title = f"{day.noun.capitalize()} {self.number}, {self.name} ({route.vehicle_type}{trip_number})"
+        elif duty and route.vehicle:
             self.title += f" (vehicle {duty.number}, trip {turn + 1})"
         self.times: list[Times] = []
         self.halts: list[Span] = []

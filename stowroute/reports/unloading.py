@@ -2,9 +2,12 @@
 
 from stowroute.instances.plan import Move, Pallet
 from stowroute.instances.records import TOLERANCE
+from stowroute.instances.wording import amount
 from stowroute.reports.blocks import Block
 from stowroute.reports.box_steps import UPRIGHT, pose_of
+from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, under_headers
 from stowroute.reports.goods import Item
+from stowroute.reports.listed_lines import Line
 from stowroute.reports.pickups import Pickup
 from stowroute.reports.tours import Day, Tour
 from stowroute.reports.wording import counted, short
@@ -20,7 +23,7 @@ def comes_off(tour: Tour, at: int) -> list[str]:
         return ["nothing"]
     if day.instance.cargo == "weight":
         volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
-        return [f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}"]
+        return [f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}", *_listed(day, tour.lines_at(at))]
     several = len(tour.orders_at(at)) > 1
 
     def line(item: Item) -> str:
@@ -44,7 +47,21 @@ def comes_aboard(tour: Tour, at: int) -> list[str]:
         lines += [pallet_aboard(tour, pallet), *[f"{INDENT}{item.named}"] * bool(item.named)]
     if pickup.boxes:
         lines += [counted(len(pickup.boxes), "box"), *(INDENT + block_aboard(tour, pickup, b) for b in pickup.blocks)]
-    return [*lines, *loose_aboard(tour, pickup)] or ["nothing"]
+    return [*lines, *loose_aboard(tour, pickup), *_listed(tour.day, tour.lines_at(at, collected=True))] or ["nothing"]
+
+
+def _listed(day: Day, lines: list[Line]) -> list[str]:
+    """The lines of a day of weights. A lone one that has only its weight would say nothing new."""
+    several = len({line.order for line in lines}) > 1
+
+    def in_words(line: Line) -> str:
+        what = f"{short(line.items)} \u00d7 " if line.items else "part of " * line.is_part
+        parts = [what + (line.named or f"line {line.number}") + f" ({line.order})" * (several and bool(line.order))]
+        parts += [day.amount(line.weight, "weight")] if line.weight else []
+        return INDENT + ", ".join(parts + under_headers(day.instance, line.details, (*OF_A_PLACE, *OF_A_LINE)))
+
+    is_bare = len(lines) == 1 and not (lines[0].named or lines[0].items or lines[0].details.keys() - {"order"})
+    return [] if is_bare else list(map(in_words, lines))
 
 
 def loose_aboard(tour: Tour, pickup: Pickup) -> list[str]:
@@ -91,7 +108,7 @@ def stacked(tour: Tour, pallet: Pallet) -> list[str]:
 
 def lateness(tour: Tour, at: int) -> list[str]:
     late = tour.route.stops[at].lateness or 0
-    return [f"Late by {tour.day.amount(late, 'time')}"] if round(late, 3) else []
+    return [f"Late by {amount(tour.day.instance, late, 'time')}"] if round(late, 3) else []
 
 
 def halt_in_words(tour: Tour, halt: Span) -> str:

@@ -22,6 +22,8 @@ MEANINGS_PACKED = {
 
 
 def meaning(plan: "Plan") -> str:
+    if plan.status == "invalid":
+        return "The plan is invalid: it breaks a rule."
     if excess := excess_of(plan):
         kept = "The plan keeps every rule, and its" if plan.left is None else "The loads keep every rule, and their"
         return f"{kept} cost is {excess}."
@@ -53,6 +55,10 @@ def stops_in_short(stops: Sequence[int]) -> str:
 
 def cut(text: str, letters: int) -> str:
     return text if len(text) <= letters else text[: letters - 1].rstrip() + "\u2026"
+
+
+def money(value: float, unit: str | None = None) -> str:
+    return with_unit(f"{value:z,.2f}", unit)
 
 
 def with_unit(text: str, unit: str | None) -> str:

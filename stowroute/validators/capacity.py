@@ -18,10 +18,10 @@ def weight_aboard(trip: Trip) -> float:
 
 
 def goods_aboard(trip: Trip) -> float:
-    return sum((_delivered_weight(trip, customer) for customer in trip.customers), 0.0)
+    return sum((delivered_weight(trip, customer) for customer in trip.customers), 0.0)
 
 
-def _delivered_weight(trip: Trip, customer: Customer) -> float:
+def delivered_weight(trip: Trip, customer: Customer) -> float:
     return _weight_of_lines(trip, customer) if customer.weight is None else customer.weight
 
 
@@ -42,7 +42,7 @@ def _volume(trip: Trip, order: Customer | Collection) -> float:
 
 
 def weight(trip: Trip) -> Iterator[Violation]:
-    off = [_delivered_weight(trip, customer) for customer in trip.customers]
+    off = [delivered_weight(trip, customer) for customer in trip.customers]
     for pallet in trip.route.pallets or ():
         if off and pallet.product in trip.pallet_types:
             off[trip.last_stop_of(pallet)] += trip.pallet_types[pallet.product].tare

@@ -36,10 +36,8 @@ def _totals_of(instance: Instance, duties: list[Duty], skipped: Collection[str] 
     for duty in duties:
         cost += duty.vehicle.fixed_cost + duty.vehicle.distance_cost * duty.distance + duty.time_costs
         for trip in duty.trips:
-            if costs.side_offset:
-                cost += costs.side_offset * _as_stated(trip.route.side_offset, side_offset(trip))
-            for stop, customer, by in _late_stops(duty, trip) if soft else ():
-                by = _as_stated(stop.lateness, by)
+            cost += offset_price(trip)
+            for customer, by in late_stops(duty, trip) if soft else ():
                 cost, late = cost + (instance.lateness_cost(customer) or 0) * by, late + by
     if left_out := set(skipped or ()):
         cost += sum(customer.skip_cost or 0 for customer in instance.customers if customer.id in left_out)
@@ -55,6 +53,16 @@ def _doubt_in_time_costs(duties: list[Duty]) -> float:
 def _as_stated(stated: float | None, true: float) -> float:
     """A high price must not magnify a difference that the rules allow."""
     return stated if stated is not None and abs(stated - true) <= 2 * TOLERANCE else true
+
+
+def offset_price(trip: Trip) -> float:
+    price = trip.instance.costs.side_offset
+    return price * _as_stated(trip.route.side_offset, side_offset(trip)) if price else 0.0
+
+
+def late_stops(duty: Duty, trip: Trip) -> Iterator[tuple[Customer, float]]:
+    """Each with the lateness that is paid for."""
+    return ((customer, _as_stated(stop.lateness, by)) for stop, customer, by in _late_stops(duty, trip))
 
 
 def _late_stops(duty: Duty, trip: Trip) -> Iterator[tuple[Stop, Customer, float]]:
@@ -98,8 +106,7 @@ def packed_totals(instance: Instance, plan: Plan, trips: list[Trip]) -> Iterator
     if len(trips) == len(plan.routes):
         costs, goods = instance.costs, [goods_aboard(trip) for trip in trips]
         cost = sum(trip.vehicle.fixed_cost + costs.mixed_order * trip.route.mixed_orders for trip in trips)
-        if costs.side_offset:
-            cost += costs.side_offset * sum(_as_stated(trip.route.side_offset, side_offset(trip)) for trip in trips)
+        cost += sum(map(offset_price, trips))
         gap = max(goods, default=0) - min(goods, default=0)
         for name, true in {"distance": 0, "lateness": 0, "weight_gap": gap, "cost": cost}.items():
             yield from _compare(name, getattr(plan, name), true)
@@ -107,7 +114,7 @@ def packed_totals(instance: Instance, plan: Plan, trips: list[Trip]) -> Iterator
         yield from _compare("distance", trip.route.distance, 0, trip.number)
         yield from _load_totals(trip)
     left = sum(entry.count for entry in plan.left or ())
-    if (plan.status == "incomplete") != bool(left):
+    if plan.status == "invalid" or (plan.status == "incomplete") != bool(left):
         yield Violation("totals", f"the status is {plan.status}, with {left} items left")
     yield from _bound(plan)
 

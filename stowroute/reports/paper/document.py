@@ -5,7 +5,7 @@ import io
 from matplotlib.figure import Figure
 
 from stowroute.instances.doubts import listed
-from stowroute.reports import doubts, images, lists
+from stowroute.reports import doubts, images, lists, marks
 from stowroute.reports.details import details_of, printed
 from stowroute.reports.goods import as_giver
 from stowroute.reports.paper import diagrams, loading, manifest, picking, timelines
@@ -15,7 +15,7 @@ from stowroute.reports.summary import headline, in_plain_words
 from stowroute.reports.tours import Day, Tour
 
 MAP_HEIGHT, DIAGRAM_HEIGHT = 125, 105
-MOST_DOUBTS_PRINTED = 200
+MOST_DOUBTS_PRINTED, MOST_SAVINGS = 200, 10
 SIDES = "Left and right are as seen from the rear door."
 
 
@@ -27,13 +27,19 @@ def render(day: Day) -> bytes:
     names += [*map(str, day.doubts), *listed(day.doubts, MOST_DOUBTS_PRINTED)]
     names += [entry.customer + entry.item.kind for entry in day.left]
     holders = [*instance.customers, *(as_giver(each, each.collect) for each in instance.customers if each.collect)]
-    lines = [line for holder in holders for own in (holder.goods, holder.boxes) for line in own]
+    lines = [line for holder in holders for own in (holder.goods, holder.boxes, holder.lines or ()) for line in own]
+    names += [line.product or "" for customer in instance.customers for line in customer.lines or ()]
+    names += [*(f"{tour.name}{tour.driver}" for tour in day.tours), *marks.of_day(day)]
+    names += day.revision.moves if day.revision else ()
     for records in (instance.customers, instance.vehicle_types, instance.box_types, lines):
         names += [header + text for each in records for header, text in printed(instance, details_of(each)).items()]
     pages = Pages(day.title + ": INVALID PLAN" * bool(day.faults), names)
     _overview(pages, day)
+    if not (changed_only := day.revision and day.revision.changed_only):
+        _costs(pages, day)
     for tour in day.tours:
-        _vehicle(pages, tour)
+        if tour.is_changed or not changed_only:
+            _vehicle(pages, tour)
     return bytes(pages.pdf.output())
 
 
@@ -46,6 +52,12 @@ def _overview(pages: Pages, day: Day) -> None:
         _doubts(pages, day)
     pages.paragraph(in_plain_words(day), 9.5, bold=True)
     pages.paragraph(headline(day.instance, day.plan, plain=True), 9)
+    if notes := marks.of_day(day):
+        pages.paragraph(" ".join(notes), 9)
+    if day.revision:
+        pages.paragraph("\n".join(day.revision.in_words), 9.5, bold=True)
+        if (changes := lists.changes(day)).rows:
+            _table(pages, day, changes)
     if day.plan.unserved:
         pages.paragraph("Not served", 11, bold=True)
         _table(pages, day, lists.unserved(day))
@@ -65,6 +77,20 @@ def _overview(pages: Pages, day: Day) -> None:
         pages.paragraph("Vehicles", 11, bold=True)
         timelines.draw(pages, day, day.fleet)
         _table(pages, day, lists.vehicles(day))
+
+
+def _costs(pages: Pages, day: Day) -> None:
+    """Among the day's pages, which stay with the planner."""
+    if not day.tours:
+        return
+    pages.need(35)
+    pages.paragraph("Costs", 11, bold=True)
+    _table(pages, day, lists.costs(day))
+    header, rows = lists.savings(day)
+    if rows:
+        pages.need(35)
+        pages.paragraph("The dearest stops", 11, bold=True)
+        _table(pages, day, lists.Listing(header, rows[:MOST_SAVINGS]))
 
 
 def _map(pages: Pages, day: Day) -> None:
@@ -93,9 +119,10 @@ def _vehicle(pages: Pages, tour: Tour) -> None:
         "pallets": {"pick list": picking.pick_list, "labels": picking.labels, "loading sheet": _floor},
         "boxes": {"pick list": picking.pick_list, "loading sheet": _hold},
     }
+    change = f"{tour.change.upper()}: " if tour.change and tour.is_changed else ""
     own = sheets.get(cargo, {}) if tour.items or not tour.pickups else {}  # it may leave empty, only to collect
     for number, (name, draw) in enumerate((own | {"manifest": _manifest}).items()):
-        pages.start(f"{tour.title}: {name}", tour.facts, None if number else tour.title)
+        pages.start(f"{tour.title}: {name}", change + tour.facts, None if number else tour.title)
         draw(pages, tour)
 
 

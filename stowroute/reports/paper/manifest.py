@@ -5,7 +5,8 @@ from itertools import zip_longest
 import segno
 from PIL import Image
 
-from stowroute.reports import details, unloading
+from stowroute.reports import details, marks, unloading
+from stowroute.reports.listed_lines import without_lines
 from stowroute.reports.paper.pages import LEFT, WIDTH, Pages
 from stowroute.reports.tours import Tour
 
@@ -20,8 +21,10 @@ PIXELS = 4  # of each square of a QR code, so that a viewer which smooths pictur
 
 def draw(pages: Pages, tour: Tour) -> None:
     day = tour.day
-    if others := details.under_headers(day.instance, details.details_of(tour.vehicle), ["driver"]):
+    if others := details.under_headers(day.instance, tour.details, ["driver"]):
         pages.paragraph("; ".join(others))
+    if gone := day.revision and day.revision.taken_off(tour.number):
+        pages.paragraph(f"No longer on this route: {', '.join(map(day.named, gone))}", bold=True)
     _halts(pages, tour, -1)
     if not day.is_packed:
         _event(pages, day.clock(tour.leaves) * day.timed, f"Leave {tour.origin.id}")
@@ -85,10 +88,12 @@ def _wrapped(pages: Pages, texts: Lines, width: float) -> Lines:
 
 def _who(tour: Tour, at: int) -> Lines:
     customer = tour.customers[at]
-    own = details.details_of(customer)
+    own = without_lines(customer)
     lines = [(details.name_of(customer), 10.0, True), (details.address_of(customer, "\n"), 8.5, False)]
     lines += [(f"Phone {own['phone']}", 8.5, False)] if "phone" in own else []
     lines += [(own.get("notes", ""), 8.5, True)]
+    lines += [(mark, 8.5, True) for mark in marks.changes_at(tour, at)]
+    lines += [("; ".join(marks.rules_at(tour, at)), 7.5, True)]
     lines += [(f"Check: {message}", 7.5, True) for message in tour.day.doubts_about.get(customer.id, ())]
     others = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id)
     others += details.under_headers(tour.day.instance, own, (*details.OF_A_PLACE, "order"))

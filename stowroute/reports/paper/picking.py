@@ -73,7 +73,7 @@ def _label(pages: Pages, tour: Tour, pallet: Pallet, order: int, left: float, to
     load += f", level {pallet.level}" if pallet.level else ""
     pages.line(left, top + 14.5, pallet.product, room * 0.45, 11, bold=True)
     pages.line(left + room, top + 14.5, load, room * 0.53, 8.5, align=1)
-    vehicle = [f"leaves {day.clock(tour.leaves)}" * day.timed, tour.vehicle.id, tour.driver]
+    vehicle = [f"leaves {day.clock(tour.leaves)}" * day.timed, tour.name or tour.vehicle.id, tour.driver]
     pages.line(left, top + 19.3, ", ".join(filter(None, vehicle)), room, 8)
     stops, items = tour.stops_of(pallet), tour.items_on(pallet)
     shown = stops if len(stops) <= STOPS_ON_A_LABEL else stops[: STOPS_ON_A_LABEL - 1]

@@ -23,13 +23,21 @@ def driver_page(trips: Sequence[Tour]) -> bytes:
 
 
 def render(day: Day) -> bytes:
-    """All the pages, in a zip file."""
-    vehicles = by_vehicle(day)
+    """The pages, in a zip file. One of the changed vehicles alone says in a note which old pages are void."""
+    vehicles, revision = by_vehicle(day), day.revision if day.revision and day.revision.changed_only else None
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+
+        def add(name: str, content: bytes) -> None:
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+        if revision:
+            add("changes.txt", "".join(f"{line}\n" for line in revision.in_words).encode())
         for number, trips in enumerate(vehicles, 1):
+            if revision and not any(tour.is_changed or revision.has_other_trips(tour.route) for tour in trips):
+                continue
             # Only letters and digits, so that no name leads out of the folder. The number keeps like names apart.
             words = re.findall(r"[^\W_]+", re.sub(r"#\d+ ", "", label_of(trips[0])))
-            entry = zipfile.ZipInfo(f"{number:0{len(str(len(vehicles)))}}-{'-'.join(words)[:50]}.html")
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, driver_page(trips), zipfile.ZIP_DEFLATED)
+            add(f"{number:0{len(str(len(vehicles)))}}-{'-'.join(words)[:50]}.html", driver_page(trips))
     return file.getvalue()

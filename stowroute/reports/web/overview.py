@@ -101,9 +101,9 @@ def _route(tour: Tour, place_of: dict[int, int]) -> Json:
 
 
 def label_of(tour: Tour) -> str:
-    """Of its vehicle: its driver, where that is known, before its number and type."""
-    vehicle = tour.duty.label if tour.duty else tour.vehicle.id
-    return f"{tour.driver}, {vehicle}" if tour.driver else vehicle
+    """Of its vehicle: its driver, where that is known, before its name, or its number and type."""
+    vehicle = tour.duty.label if tour.duty else tour.name or tour.vehicle.id
+    return f"{tour.driver}, {vehicle}" if tour.driver not in (None, vehicle) else vehicle
 
 
 def _vehicle(trips: Sequence[Tour], index: dict[int, int]) -> Json:
@@ -111,6 +111,7 @@ def _vehicle(trips: Sequence[Tour], index: dict[int, int]) -> Json:
     facts = [counted(sum(len(tour.customers) for tour in trips), "stop")]
     facts += [day.duration(trips[-1].returns - trips[0].leaves)] * day.timed
     facts += [f"overtime {day.duration(duty.overtime)}"] if duty and round(duty.overtime, 3) else []
+    facts += ["changed"] * any(tour.change and tour.is_changed for tour in trips)
     halts = [bar for bar in (timeline.bars(duty) if duty else ()) if bar.kind in ("break", "reload")]
     return {
         "label": label_of(trips[0]),

@@ -1,19 +1,28 @@
 """What the views draw of one route: its figures, its stops and its load."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from stowroute.instances.clock import seconds_in
-from stowroute.reports import details, timeline, unloading
+from stowroute.reports import details, marks, timeline, unloading
+from stowroute.reports.listed_lines import without_lines
 from stowroute.reports.tours import Tour
 from stowroute.reports.web.overview import Json
 from stowroute.reports.web.steps import load_of
+from stowroute.reports.wording import money
 
 Pair = tuple[str, str]
 
 
 def scene(tour: Tour) -> Json:
-    """For the planner, who may know all."""
-    return own_scene(tour, tour.day.tours)
+    """For the planner, who may know all. What is `unprinted` is left off a print, which may go to a driver."""
+    day, data = tour.day, own_scene(tour, tour.day.tours)
+    cost, unit = day.ledger.printed[0][tour.number - 1], day.instance.units.cost
+    parts = [(name, money(paid)) for name, paid in asdict(cost).items() if paid]
+    data["unprinted"] = [("cost", money(cost.total, unit)), *(parts if len(parts) > 1 else ())]
+    for stop, saving in zip(data["stops"], day.ledger.savings[tour.number - 1], strict=True):
+        stop["unprinted"] = [] if saving is None else [f"Dropping it would save {money(saving, unit)}"]
+    return data
 
 
 def own_scene(tour: Tour, known: Sequence[Tour]) -> Json:
@@ -56,7 +65,8 @@ def _facts(tour: Tour) -> list[Pair]:
     facts.append(("load", day.amount(tour.weight, "weight")))
     facts += [("volume", day.amount(tour.volume, "volume"))] * day.has_volumes
     facts += [("collects", day.amount(tour.collected, "weight"))] * bool(tour.pickups)
-    own = details.printed(day.instance, details.details_of(tour.vehicle))
+    facts += [("since the old plan", "changed" if tour.is_changed else "as before")] * bool(tour.change)
+    own = details.printed(day.instance, tour.details)
     return facts + [(header, text) for header, text in own.items() if header != "driver"]
 
 
@@ -70,7 +80,7 @@ def _ends(tour: Tour) -> tuple[str | None, str | None]:
 
 def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
     day, customer = tour.day, tour.customers[at]
-    own, windows = details.details_of(customer), () if day.is_packed else customer.all_windows
+    own, windows = without_lines(customer), () if day.is_packed else customer.all_windows
     orders = ", ".join(filter(None, tour.orders_at(at)))
     numbers = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id)
     numbers += [f"order {orders}"] * bool(orders)
@@ -88,6 +98,8 @@ def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
     split, parts = _rest_of_the_order(tour, at, known)
     flags = [("waits", text) for text in _waits(tour, at)] + [("late", text) for text in unloading.lateness(tour, at)]
     flags += [("split", split)] if split else []
+    flags += [("moved", text) for text in marks.changes_at(tour, at, for_planner=known is day.tours)]
+    flags += [("rule", text) for text in marks.rules_at(tour, at)]
     # A doubt's own words may name other customers, so they are only at the head of the planner's page.
     flags += [("doubt", "The planner should check this stop")] * (customer.id in day.doubts_about)
     goods = [("Comes off", unloading.comes_off(tour, at))] if tour.delivers_at(at) else []

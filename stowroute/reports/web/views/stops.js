@@ -9,8 +9,8 @@ export class FactsView {
 
   show(scene) {
     this.element.replaceChildren();
-    for (const group of scene.facts) {
-      const line = add(this.element, "p");
+    for (const group of [...scene.facts, scene.unprinted].filter(Boolean)) {
+      const line = add(this.element, "p", group === scene.unprinted ? { class: "unprinted" } : {});
       for (const [label, value] of group) add(add(line, "span", {}, `${label} `), "bdi", {}, value);
     }
     const meters = add(this.element, "div", { class: "meters" });
@@ -85,6 +85,7 @@ export class StopsView {
     if (stop.phone) add(links, stop.dial ? "a" : "bdi", { href: stop.dial }, stop.phone);
     for (const { route, stop: there, text } of stop.parts) addButton(links, text, null, () => this.selection.set({ route, stop: there }, "link"));
     for (const line of stop.more) add(details, "p", { class: "more" }, line);
+    for (const line of stop.unprinted ?? []) add(details, "p", { class: "more unprinted" }, line);
     for (const [heading, lines] of stop.goods) {
       add(details, "h3", {}, heading);
       add(details, "p", { class: "goods" }, lines.join("\n"));
