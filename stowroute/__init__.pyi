@@ -1,7 +1,9 @@
 # The public API. Type checkers read this file, and so does `__init__.py`.
 
+from .api import edit as edit
 from .api import load as load
 from .api import pack as pack
+from .api import places as places
 from .api import replan as replan
 from .api import solve as solve
 from .api import tradeoff as tradeoff
@@ -53,6 +55,16 @@ from .instances.plan import Status as Status
 from .instances.plan import Stop as Stop
 from .instances.plan import Unserved as Unserved
 from .instances.prices import Price as Price
+from .planning.edits.moves import EditResult as EditResult
+from .planning.edits.moves import GiveRoute as GiveRoute
+from .planning.edits.moves import MarkLoaded as MarkLoaded
+from .planning.edits.moves import Places as Places
+from .planning.edits.moves import Put as Put
+from .planning.edits.moves import Reverse as Reverse
+from .planning.edits.moves import RuledOut as RuledOut
+from .planning.edits.moves import Slot as Slot
+from .planning.edits.moves import StartRoute as StartRoute
+from .planning.edits.moves import TakeOff as TakeOff
 from .planning.options import Method as Method
 from .planning.progress import Phase as Phase
 from .planning.progress import Progress as Progress

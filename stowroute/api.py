@@ -9,6 +9,7 @@ from stowroute.instances.given import Routes, as_given
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import Price
+from stowroute.planning.edits.moves import EditResult, Edits, Places, as_moves
 from stowroute.planning.options import Method, Options
 from stowroute.planning.progress import Progress
 from stowroute.planning.results import LoadResult, ReplanResult, TradeoffPoint
@@ -121,6 +122,27 @@ def replan(
     new = supervise(replanning(situation, free, options, started), on_progress, on_plan)
     difference = compare(instance, plan, new)
     return ReplanResult(new, situation.loaded, difference.origins, difference.changes, difference.retimed)
+
+
+def edit(instance: Instance, plan: Plan, moves: Edits) -> EditResult:
+    """Makes the moves in turn: records such as `Put`, or dicts such as {"move": "put", "customer": "7", "route": 2}.
+
+    A move that breaks a rule is still made, and the result then has the violations. One that cannot be made, such as
+    a change to a loaded route, raises `InputError`. The routes of untouched vehicles stay the very same objects.
+    """
+    from stowroute.planning.edits.editing import edited
+
+    return edited(_checked(instance).for_routing(), _as_plan(plan, "plan"), as_moves(moves))
+
+
+def places(instance: Instance, plan: Plan, customer: str | int, *, source: int | None = None) -> Places:
+    """The five cheapest other places for the customer, where a load is found and the validator passes the move.
+
+    For a split order, `source` is the route whose part would move; by default it is the lightest part.
+    """
+    from stowroute.planning.edits.placing import places_for
+
+    return places_for(_checked(instance).for_routing(), _as_plan(plan, "plan"), customer, source)
 
 
 def tradeoff(

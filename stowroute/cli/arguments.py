@@ -4,6 +4,7 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 from pathlib import Path
 
+from stowroute.cli.moves import add_moves
 from stowroute.version import __version__
 
 MOST_NUMBERS = 100_000
@@ -109,6 +110,16 @@ def parser() -> ArgumentParser:
     _add_plan_output(replan)
     replan.add_argument("--changed-only", action="store_true", help=CHANGED_ONLY)
     _add_search(replan, "")
+
+    edit = command("edit", "move stops and routes by hand; only what is touched is loaded and timed again")
+    edit.add_argument("plan", metavar="PLAN", help="the plan to change")
+    add_moves(edit)
+    _add_plan_output(edit, routes=False)
+
+    places = command("places", "show the five cheapest places for a customer")
+    places.add_argument("plan", metavar="PLAN", help="the plan to look in")
+    places.add_argument("customer", metavar="CUSTOMER", help="its id")
+    places.add_argument("--source", type=int, metavar="ROUTE", help="for a split order: the route whose part moves")
 
     tradeoff = command("tradeoff", "show what fewer mixed orders, less lateness or better balance cost")
     prices = ("mixed_order", "lateness", "weight_gap", "side_offset")

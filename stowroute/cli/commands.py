@@ -25,6 +25,7 @@ from stowroute.plan_file import PlanFile
 from stowroute.planning.options import Options
 from stowroute.planning.results import Interrupted
 from stowroute.reports import changes, summary
+from stowroute.reports.places import of_places
 from stowroute.reports.wording import counted
 
 if TYPE_CHECKING:
@@ -63,6 +64,26 @@ def replan(arguments: Namespace) -> int:
     moved = changes.since(instance, old, plan)
     outputs.deliver(plan, f"{summary.of_plan(instance, plan, options.bound)}\n\n{moved}", status == INTERRUPTED, old)
     return status
+
+
+def edit(arguments: Namespace) -> int:
+    if not arguments.moves:
+        raise InputError("edit: give a move, such as --put CUSTOMER ROUTE; stowroute edit --help lists them")
+    instance = _routable(arguments)
+    old, outputs = stowroute.read_plan(arguments.plan, instance), Outputs(arguments, instance, arguments.plan)
+    with blaming(arguments.plan):
+        plan = stowroute.edit(instance, old, arguments.moves).plan
+    outputs.deliver(plan, f"{summary.of_plan(instance, plan)}\n\n{changes.since(instance, old, plan)}", False)
+    return int(plan.status == "invalid" or bool(plan.unserved))
+
+
+def places(arguments: Namespace) -> int:
+    instance = _routable(arguments)
+    plan = stowroute.read_plan(arguments.plan, instance)
+    with blaming(arguments.plan):
+        found = stowroute.places(instance, plan, arguments.customer, source=arguments.source)
+    say(of_places(instance, plan, arguments.customer, found))
+    return int(not found)
 
 
 def load(arguments: Namespace) -> int:

@@ -1,6 +1,6 @@
 """Turning loaded routes into a `Plan`. It must pass the validator before anyone sees it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from stowroute.instances.plan import AxleLoads, Pause, Plan, Route, Stop, Unserv
 from stowroute.instances.records import DECIMALS
 from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.planning.placements import Placements
-from stowroute.problem.axles import axle_loads, masses_of
+from stowroute.problem.axles import axle_loads, masses_of, side_offset
 from stowroute.problem.budget import Budget
 from stowroute.problem.evaluator.evaluator import TripTimes
-from stowroute.problem.problem import Problem
+from stowroute.problem.problem import Problem, Stops
 
 
 def assemble(
@@ -30,7 +30,10 @@ def assemble(
     problem, instance, duties = loader.problem, loader.problem.instance, duties_of(loaded)
     loaded = [route for duty in duties for route in duty]
     loads = iter((placements or Placements()).of(loader, [route._replace(duty=0) for route in loaded], tidying))
-    driven = [list(_duty(loader, duty, number, loads)) for number, duty in enumerate(duties, 1)]
+    driven = [
+        timed_routes(problem, kind, trips, [next(loads) for _ in trips], number if problem.has_trips else None)
+        for number, (kind, trips) in enumerate(as_trips(duties), 1)
+    ]
     if problem.control.names.by_name:
         names = zip(driven, problem.control.vehicle_names(as_trips(duties)), strict=True)
         driven = [[route.model_copy(update={"vehicle_name": name}) for route in own] for own, name in names]
@@ -78,7 +81,7 @@ def _planners_prices(problem: Problem, duties: Sequence[Duty], routes: Sequence[
     return cost + (control.arrival_price * control.further_arrivals(as_trips(duties)) if control.is_on else 0.0)
 
 
-def _distances(problem: Problem, duty: Duty) -> list[float]:
+def _distances(problem: Problem, duty: Sequence[Loaded]) -> list[float]:
     trips = problem.legs(duty[0].vehicle, [route.stops for route in duty])
     return [float(problem.distance[tuple(np.transpose(legs))].sum()) for legs in trips]
 
@@ -93,20 +96,23 @@ def _driving_cost(problem: Problem, duty: Duty, routes: Sequence[Route]) -> floa
     return cost + vehicle.time_cost * duration + vehicle.overtime_cost * overtime
 
 
-def _duty(loader: Loader, duty: Duty, number: int, loads: Iterator[Load]) -> Iterator[Route]:
-    problem = loader.problem
-    if not (timetable := problem.evaluator.timetable(duty[0].vehicle, [route.stops for route in duty])):
-        raise InvalidPlanError(f"vehicle {number} has no timetable")
-    for route, times, distance in zip(duty, timetable, _distances(problem, duty), strict=True):
-        yield _route(
-            loader, route, next(loads), times, distance, number if problem.has_trips else None, route is duty[-1]
-        )
+def timed_routes(
+    problem: Problem, kind: int, trips: Sequence[Stops], loads: Sequence[Load], number: int | None
+) -> list[Route]:
+    """One vehicle's routes, with these loads. `number` is the vehicle's, where the plan numbers them."""
+    duty = [Loaded(kind, stops) for stops in trips]
+    if not (timetable := problem.evaluator.timetable(kind, trips)):
+        raise InvalidPlanError(f"the vehicle of customer {problem.name(trips[0][0])} has no timetable")
+    return [
+        _route(problem, route, load, times, distance, number, route is duty[-1])
+        for route, load, times, distance in zip(duty, loads, timetable, _distances(problem, duty), strict=True)
+    ]
 
 
 def _route(
-    loader: Loader, route: Loaded, load: Load, times: TripTimes, distance: float, number: int | None, is_last: bool
+    problem: Problem, route: Loaded, load: Load, times: TripTimes, distance: float, number: int | None, is_last: bool
 ) -> Route:
-    problem, arrivals, starts = loader.problem, times.arrivals, times.starts
+    arrivals, starts = times.arrivals, times.starts
 
     leaves = (starts + problem.services(route.stops)).tolist()
     if is_last and not problem.time[route.stops[-1], problem.ends[route.vehicle]]:
@@ -121,8 +127,10 @@ def _route(
         tares[p.product] for p in load.pallets or ()
     )
     axles: Sequence[AxleLoads | None] = [None] * (len(route.stops) + 1)
+    customers, offset = [instance.customers[stop - 1] for stop in route.stops], None
+    if instance.cargo != "weight":
+        offset = round(side_offset(vehicle, masses_of(instance, customers, load.pallets, load.boxes)), DECIMALS)
     if instance.rules.axles:
-        customers = [instance.customers[stop - 1] for stop in route.stops]
         masses = masses_of(instance, customers, load.pallets, load.boxes, load.collected)
         axles = axle_loads(vehicle, masses, len(customers))
     return Route(
@@ -133,7 +141,7 @@ def _route(
         arrival=clock(arrivals[-1]),
         weight=round(weight, DECIMALS),
         fill=round(_fill(vehicle, load, weight), 4),
-        side_offset=None if instance.cargo == "weight" else round(loader.side_offset(*route[:2], load), DECIMALS),
+        side_offset=offset,
         axle_loads=axles[0],
         stops=tuple(
             Stop(

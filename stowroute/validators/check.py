@@ -1,6 +1,6 @@
 """Runs every rule over a plan."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from stowroute.validators import (
     packing,
     picking,
     routing,
+    shortfall,
     splits,
     totals,
     windows,
@@ -49,6 +50,11 @@ CARGO_RULES = {
 
 def check(instance: Instance, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks; empty if it is valid."""
+    return check_by(instance, plan, on_duty)
+
+
+def check_by(instance: Instance, plan: Plan, judge: Callable[[Duty], list[Violation]]) -> list[Violation]:
+    """`judge` answers as `on_duty` does, but may remember its answers."""
     with np.errstate(all="ignore"):  # a malformed plan may hold sizes of zero
         if plan.left is not None:
             return _packed(instance, plan)
@@ -65,11 +71,11 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
         ]
         all_duties = duties_of(trips)
         for duty in all_duties:
-            found += _on_duty(duty)
+            found += judge(duty)
         found += totals.totals(instance, plan, all_duties)
         if plan.status == "invalid" and not found:
             return [Violation("totals", "the status is invalid, but no rule is broken")]
-        return found
+        return shortfall.in_short(found, trips, split) if plan.status == "invalid" else found
 
 
 def _packed(instance: Instance, plan: Plan) -> list[Violation]:
@@ -108,7 +114,7 @@ def check_route(
     excused = ("breaks", "rest") if route.departure is None and not route.breaks else ()
 
     def judged(duty: Duty) -> list[Violation]:
-        found = [violation for violation in _on_duty(duty) if violation.rule not in excused]
+        found = [violation for violation in on_duty(duty) if violation.rule not in excused]
         return [*found, *(totals.route_totals(duty, duty.trips[0]) if figures else ())]
 
     with np.errstate(all="ignore"):
@@ -120,7 +126,7 @@ def check_route(
         return as_last
 
 
-def _on_duty(duty: Duty) -> list[Violation]:
+def on_duty(duty: Duty) -> list[Violation]:
     times = (windows.windows,) if duty.is_plain else ()
     rules = (*ROUTE_RULES, *times, *LOAD_RULES, _foreign_cargo, *CARGO_RULES[duty.trips[0].instance.cargo])
     return [*(violation for trip in duty.trips for rule in rules for violation in rule(trip)), *duties.limits(duty)]

@@ -79,7 +79,7 @@ class Situation:
         as_given = plan if is_untouched or plan.cost == old.cost else carried(self.instance, old.routes)
         if as_given and abs(as_given.cost - old.cost) > ROUNDING:
             return None
-        if is_untouched:
+        if is_untouched and old.status != "invalid":  # an edited plan may have come to suit the day
             return as_proven(self.instance, old.model_copy(update=self.marks | {"doubts": plan.doubts}))
         return plan.model_copy(update={"unserved": old.unserved})
 

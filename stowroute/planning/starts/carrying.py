@@ -10,7 +10,7 @@ from stowroute.instances.shares import split_in
 from stowroute.planning.starts.ranking import comes_first, routing_aims
 from stowroute.validators.check import check, validated
 from stowroute.validators.totals import true_totals
-from stowroute.validators.trip import last_routes, trips_of
+from stowroute.validators.trip import Trip, last_routes, trips_of
 
 NOT_IN_THE_START = "is on none of the routes that the run began from, and no better plan was found"
 
@@ -42,8 +42,9 @@ def unpriced(instance: Instance, routes: Sequence[Route]) -> Plan:
     )
 
 
-def with_totals(instance: Instance, plan: Plan) -> Plan:
-    totals = true_totals(instance, trips_of(instance, plan, split_in(instance, plan.routes)), plan.skipped)
+def with_totals(instance: Instance, plan: Plan, trips: list[Trip] | None = None) -> Plan:
+    """Of its own trips, unless others are given."""
+    totals = true_totals(instance, trips or trips_of(instance, plan, split_in(instance, plan.routes)), plan.skipped)
     figures: dict[str, object] = {name: round(float(total), DECIMALS) for name, total in totals.items()}
     figures |= {} if instance.has_soft_windows else {"lateness": None}
     figures |= {"status": "incomplete" if plan.unserved else "feasible", "bound": None}

@@ -1,0 +1,1 @@
+"""A planner's own changes to a plan: `edit` and `places`."""

@@ -1,0 +1,58 @@
+"""Applying a planner's moves."""
+
+from collections.abc import Sequence
+
+from stowroute.errors import InputError
+from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Plan
+from stowroute.planning.edits.finishing import Made, finished
+from stowroute.planning.edits.insertion import Insertion
+from stowroute.planning.edits.moves import Edit, EditResult, GiveRoute, MarkLoaded, Put, Reverse, StartRoute, TakeOff
+from stowroute.planning.edits.roster import Roster
+
+
+def edited(instance: Instance, plan: Plan, moves: Sequence[Edit], made: Made | None = None) -> EditResult:
+    roster = Roster(instance, plan)
+    for number, move in enumerate(moves, 1):
+        try:
+            _apply(roster, move)
+        except InputError as error:
+            raise InputError(*(f"move {number}: {fault}" for fault in error.faults)) from None
+    return finished(roster, made)
+
+
+def _apply(roster: Roster, move: Edit) -> None:
+    match move:
+        case Put():
+            _put(roster, move)
+        case TakeOff():
+            if not (carriers := roster.carriers(move.customer)):
+                roster.ensure_known(move.customer)
+            roster.remove(move.customer, carriers)
+        case StartRoute():
+            visit = roster.lift(move.customer, roster.source_of(move.customer, move.source), None)
+            roster.new_sheet(roster.vehicle(move.vehicle, [visit]), move.trip).visits.append(visit)
+        case GiveRoute():
+            roster.touch(sheet := roster.sheet(move.route))
+            sheet.vehicle.trips.remove(sheet)  # so that its own vehicle counts as free
+            roster.hand_over(sheet, roster.vehicle(move.vehicle, sheet.visits), move.trip)
+        case Reverse():
+            roster.touch(sheet := roster.sheet(move.route))
+            sheet.visits.reverse()
+        case MarkLoaded():
+            if (sheet := roster.sheet(move.route)).has_left and not move.loaded:
+                raise InputError(f"{roster.why_settled(sheet)}, and so stays loaded")
+            sheet.loaded = move.loaded
+
+
+def _put(roster: Roster, move: Put) -> None:
+    sheet = roster.sheet(move.route)
+    visit = roster.lift(move.customer, roster.source_of(move.customer, move.source, sheet), sheet)
+    roster.touch(sheet)
+    if roster.is_out(sheet.vehicle):
+        raise InputError(f"{sheet.vehicle.name} is off the road")
+    if move.position and move.position > len(sheet.visits) + 1:
+        raise InputError(
+            f"position: should be from 1 to {len(sheet.visits) + 1} on route {move.route}, not {move.position}"
+        )
+    sheet.visits.insert(move.position - 1 if move.position else Insertion(roster, sheet, visit).best(), visit)

@@ -1,0 +1,164 @@
+"""The positions that one route has for one more visit: what each adds to the cost, or what rules it out."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from stowroute.instances import travel
+from stowroute.instances.shares import weight_of
+from stowroute.planning.edits.roster import Roster, Sheet, Visit
+from stowroute.planning.edits.stowing import Stowing
+from stowroute.planning.edits.timing import Timing
+from stowroute.problem.problem import Problem, Stops, barred
+from stowroute.problem.violations import broken_limit
+
+MOST_MISSES = 3  # positions at which a big load of boxes fails, before its route counts as full
+
+
+def detours(roster: Roster, sheets: Sequence[Sheet], visit: Visit) -> list[np.ndarray]:
+    """By route and position: the distance that the visit adds. It is infinite where there is no road."""
+    instance, before = roster.instance, len(roster.instance.all_depots) - 1
+    tours, is_open = [], []
+    for sheet in sheets:
+        kind, trips = sheet.vehicle.kind, sheet.vehicle.trips
+        start, is_last = instance.start_of(kind), not any(later.visits for later in trips[trips.index(sheet) + 1 :])
+        end = instance.end_of(kind) if is_last else start
+        tours.append([start, *(before + place for place, _ in sheet.visits), start if end is None else end])
+        is_open += [False] * len(sheet.visits) + [end is None]
+    origins, ends = np.array([leg for tour in tours for leg in pairwise(tour)], int).reshape(-1, 2).T
+    here = np.full(len(origins), before + visit.place)
+    legs, _ = travel.legs(instance, np.concatenate([origins, here, origins]), np.concatenate([here, ends, ends]))
+    there, onward, direct = legs.reshape(3, -1)
+    added = there + np.where(is_open, 0, onward - np.nan_to_num(direct, posinf=0))
+    return np.split(added, np.cumsum([len(tour) - 1 for tour in tours]))[:-1]
+
+
+class Insertion:
+    """Positions count from 0 here. Costs leave out what is the same on every route, such as a skip cost.
+
+    `cause` is a sentence on the position that came nearest to being possible, once one has been refused.
+    """
+
+    def __init__(self, roster: Roster, sheet: Sheet, visit: Visit) -> None:
+        self.roster, self.instance, self.sheet, self.visit = roster, roster.instance, sheet, visit
+        self.cause: str | None = None
+        self.open: list[int] = []  # the positions that can be driven, and have not been refused
+        self._misses = 0
+
+    def refuse(self, position: int, cause: str | None) -> None:
+        self.cause, self.open = cause, [other for other in self.open if other != position]
+
+    @cached_property
+    def _timing(self) -> Timing:
+        return Timing(self.roster, self.sheet.vehicle, self.visit)
+
+    @cached_property
+    def _stowing(self) -> Stowing:
+        return Stowing(self.instance, self.sheet.vehicle.kind, [*self.sheet.visits, self.visit])
+
+    @cached_property
+    def _nearest(self) -> list[int]:
+        (added,) = detours(self.roster, [self.sheet], self.visit)
+        return np.argsort(added, kind="stable").tolist()  # type: ignore[no-any-return]
+
+    def _trips(self, position: int | None) -> list[Stops]:
+        """The vehicle's open trips, with the visit at this position or without it."""
+        trips = dict(self._timing.trips)
+        if position is not None:
+            own = trips[self.sheet]
+            trips[self.sheet] = (*own[:position], len(self._timing.visits), *own[position:])
+        return list(filter(None, trips.values()))
+
+    def drivable(self) -> list[tuple[float, int]]:
+        """The cost of each position at which the route can be driven, apart from its load; the cheapest first."""
+        if cause := self._ban():
+            self.cause = cause
+            return []
+        problem, trip = self._timing.problem, self._timing.trips[self.sheet]
+        customers = (*trip, len(self._timing.visits))
+        if cause := problem.ban(0, customers) or problem.overload(0, customers):
+            self.cause = cause
+            return []
+        if not (costs := self._driving(problem)):
+            self.cause = broken_limit(problem, 0, self._trips(self._nearest[0]))
+        without = problem.evaluator.final_cost(0, trips) if (trips := self._trips(None)) else 0.0
+        if costs and without == math.inf:  # the visit mends the route
+            without = self._timing.as_driven(trips).evaluator.final_cost(0, trips)
+        costs = sorted((cost - without + self._prices(position), position) for cost, position in costs)
+        self.open = [position for _, position in costs]
+        return costs
+
+    def _driving(self, problem: Problem) -> list[tuple[float, int]]:
+        costs = ((problem.evaluator.final_cost(0, self._trips(at)), at) for at in range(len(self.sheet.visits) + 1))
+        return [(cost, position) for cost, position in costs if cost < math.inf]
+
+    def _ban(self) -> str | None:
+        customer, vehicle = self.visit.order, self.sheet.vehicle
+        if self.roster.is_out(vehicle):
+            return f"{vehicle.name} is off the road"
+        if customer.vehicle not in (None, vehicle.name):
+            return f"customer {customer.id} is locked to {customer.vehicle}"
+        return (
+            self.roster.why_settled(self.sheet)
+            or barred(self.instance, customer, vehicle.kind)
+            or self._timing.why_over
+        )
+
+    def _prices(self, position: int) -> float:
+        """Those that the evaluator leaves to the whole plan."""
+        costs, customer, vehicle = self.instance.costs, self.visit.order, self.sheet.vehicle
+        price = 0.0 if vehicle.driven else vehicle.kind.fixed_cost
+        price += (costs.moved_stop or 0) * (customer.usual_vehicle not in (None, vehicle.name))
+        sites = [None, *(order.site for _, order in self.sheet.visits), None]
+        (before, after), own = sites[position : position + 2], customer.site
+        arrivals = (own not in (None, before)) + (after not in (None, own)) - (after not in (None, before))
+        return price + costs.extra_visit * arrivals + self._gap_price
+
+    @cached_property
+    def _gap_price(self) -> float:
+        if not (price := self.instance.costs.weight_gap):
+            return 0.0
+        loads = ([*sheet.visits, *[self.visit] * (sheet is self.sheet)] for sheet in self.roster.sheets)
+        weights = [sum(weight_of(self.instance, order) for _, order in visits) for visits in loads if visits]
+        return price * (max(weights) - min(weights))
+
+    @cached_property
+    def load_price(self) -> float:
+        """Of the load that the route had."""
+        costs, was = self.instance.costs, self.sheet.was
+        if not (was and self.sheet.visits):
+            return 0.0
+        if self.sheet.is_touched and self.instance.cargo != "weight":
+            route = self._stowing.found(tuple(range(1, len(self.sheet.visits) + 1)))
+            return self._stowing.loader.price * route.load_cost if route else 0.0
+        return costs.mixed_order * was.mixed_orders + costs.side_offset * (was.side_offset or 0)
+
+    def loading(self, position: int) -> float | None:
+        """What the load's price rises by, with the visit at this position. None if no load is found."""
+        count, loader = len(self.sheet.visits), self._stowing.loader
+        stops = (*range(1, position + 1), count + 1, *range(position + 1, count + 1))
+        if self._misses >= MOST_MISSES:
+            return None
+        if cause := loader.obstacle(0, stops) or loader.misordered(0, stops):
+            self.refuse(position, self.cause or cause)
+            return None
+        if route := self._stowing.found(stops):
+            return loader.price * route.load_cost - self.load_price
+        self.refuse(position, f"no load was found ({loader.describe(0, stops)})")
+        self._misses += MOST_MISSES if loader.orderless else loader.is_slow(stops)
+        return None
+
+    def best(self) -> int:
+        """The cheapest position that keeps the rules; or else one that keeps the times, or misses them by least."""
+        best, drivable = (math.inf, -1), self.drivable() or sorted(self._driving(self._timing.problem))
+        for cost, position in drivable if not self.cause else ():
+            if cost - self.instance.costs.side_offset * (self.sheet.vehicle.kind.width or 0) >= best[0]:
+                break
+            if (more := self.loading(position)) is not None:
+                best = min(best, (cost + more, position))
+        if drivable:
+            return drivable[0][1] if best[1] < 0 else best[1]
+        return min(next(filter(None, map(self._driving, self._timing.problems())), [(0.0, self._nearest[0])]))[1]

@@ -1,0 +1,125 @@
+"""The load of one edited route. Its customers are a day of their own, so that the size of the plan does not matter."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from stowroute.instances.instance import Instance, VehicleType
+from stowroute.instances.plan import Route, Stop
+from stowroute.instances.shares import with_customers
+from stowroute.loaders.choice import loader_for, part_loader_for
+from stowroute.loaders.interface import Load, Loaded, Loader
+from stowroute.loaders.parts import FillOptions, Lot
+from stowroute.planning.edits.roster import Visit
+from stowroute.planning.starts.reuse import own_load
+from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Problem, Stops
+
+# Which vehicle may serve a customer is for the validator to say. It changes neither a load nor a time.
+ANY_VEHICLE = {"vehicle_types": None, "needs": (), "depots": None, "vehicle": None, "usual_vehicle": None}
+TRIES = 32  # of the fast loader
+SLOW_TRIES = 4  # the same for a big load of boxes
+
+
+def small_day(instance: Instance, kind: VehicleType, visits: Sequence[Visit], **fields: object) -> Instance:
+    """With these visits as its customers 1, 2 and so on, each given the `fields`, and with this type alone."""
+    kind = kind.model_copy(update={"count": 1, "names": None, "compartments": tuple(instance.compartments_of(kind))})
+    customers = [(place, order.model_copy(update=ANY_VEHICLE | fields)) for place, order in visits]
+    return with_customers(instance, customers).model_copy(update={"vehicle_types": (kind,)})
+
+
+def load_on(route: Route) -> Load:
+    moves = None if route.pallets is None else tuple(stop.unload or () for stop in route.stops)
+    return Load(route.pallets, moves, route.boxes, tuple(stop.collected or () for stop in route.stops))
+
+
+def _find(loader: Loader, stops: Stops) -> Loaded | None:
+    if loader.obstacle(0, stops):
+        return None
+    return loader.find(0, stops, tries=loader.tries and (SLOW_TRIES if loader.is_slow(stops) else TRIES))
+
+
+class Stowing:
+    """`stops` number the `visits` from 1, in any visiting order."""
+
+    def __init__(self, instance: Instance, kind: VehicleType, visits: Sequence[Visit]) -> None:
+        self.instance, self.kind, self.visits = instance, kind, visits
+        self.day = small_day(instance, kind, visits, apart_from=(), together_with=None, before=None)
+        self._found: dict[Stops, Loaded | None] = {}
+
+    @cached_property
+    def loader(self) -> Loader:
+        return loader_for(Problem(self.day))
+
+    @cached_property
+    def _lenient(self) -> Loader:
+        """It lets a load be too heavy, or a collection too early, so that the planner is told just that."""
+        (kind,), rules = self.day.vehicle_types, self.day.rules
+        limits = {"max_volume": None} | ({} if rules.side_share else {"max_weight": None})  # a side's is a share of it
+        fleet, rules = (kind.model_copy(update=limits),), rules.model_copy(update={"collections": "mixed"})
+        return loader_for(Problem(self.day.model_copy(update={"vehicle_types": fleet, "rules": rules})))
+
+    def found(self, stops: Stops) -> Loaded | None:
+        if stops not in self._found:
+            self._found[stops] = _find(self.loader, stops)
+        return self._found[stops]
+
+    def load(self, stops: Stops, was: Route | None = None) -> Load:
+        """The whole load if one is found, and otherwise as much of it as fits. `was` is the route before the edit."""
+        if self.instance.cargo == "weight":
+            return Load()
+        kept = self._kept(stops, was) if was else None
+        is_enough = kept and not (self.instance.cargo == "pallets" and len(stops) < len(was.stops if was else ()))
+        options = filter(None, (None if is_enough else self.found(stops), kept))
+        if best := min(options, key=lambda route: route.load_cost, default=None):
+            load = self.loader.load(best)
+            return load if best is kept and was and len(stops) == len(was.stops) else self.loader.tidied(best, load)
+        if self._is_over_a_limit(stops) and (heavy := _find(self._lenient, stops)):
+            return self._lenient.tidied(heavy, self._lenient.load(heavy))
+        return self._as_much_as_fits(stops, was)
+
+    def _is_over_a_limit(self, stops: Stops) -> bool:
+        """With pallets, their own weight may be what is too much."""
+        problem = self.loader.problem
+        has_tare = any(kind.tare for kind in self.instance.pallet_types)
+        return bool(has_tare or problem.overload(0, stops) or problem.misordered(0, stops))
+
+    def _kept(self, stops: Stops, was: Route) -> Loaded | None:
+        """The old load, less the goods of those who have gone, if that keeps every rule."""
+        names = [self.visits[stop - 1].order.id for stop in stops]
+        old = {stop.customer: stop for stop in was.stops}
+        if not old.keys() >= set(names):
+            return None
+        picked = [(p, tuple(pick for pick in p.goods if pick.customer in names)) for p in was.pallets or ()]
+        route = Route.model_construct(
+            vehicle_type=self.kind.id,
+            stops=tuple(Stop(customer=name, unload=old[name].unload, collected=old[name].collected) for name in names),
+            pallets=was.pallets and tuple(p.model_copy(update={"goods": goods}) for p, goods in picked if goods),
+            boxes=was.boxes and tuple(box for box in was.boxes if box.customer in names),
+        )
+        return own_load(self.loader, 0, stops, route)
+
+    def _as_much_as_fits(self, stops: Stops, was: Route | None) -> Load:
+        """Newcomers are the first to stay behind. Parts of split orders are the last: only the load records them."""
+        parts, old = part_loader_for(self._lenient), {stop.customer for stop in was.stops} if was else set()
+
+        def rank(stop: int) -> tuple[bool, bool]:
+            place, order = self.visits[stop - 1]
+            return order is self.instance.customers[place - 1], order.id not in old
+
+        lots = []
+        for stop in sorted(stops, key=rank):
+            order = parts.order(stop)
+            lots += [Lot(stop, lines) for lines in (*order.units, *[(len(order.whole) - 1,)] * order.has_collection)]
+        first = tuple(stop for stop in stops if rank(stop) < max(map(rank, stops)))
+        shipment = parts.fill(
+            0, {stop: parts.order(stop).whole for stop in stops}, lots, FillOptions(first=first), Budget()
+        )
+        load = shipment.load() if shipment else Load()
+
+        def by_stop(entries: Sequence[tuple] | None) -> tuple[tuple, ...]:
+            own = dict(zip(shipment.stops, entries, strict=True)) if shipment and entries else {}
+            return tuple(own.get(stop, ()) for stop in stops)
+
+        if self.instance.cargo == "boxes":
+            return Load(boxes=load.boxes or (), collected=by_stop(load.collected))
+        return Load(pallets=load.pallets or (), moves=by_stop(load.moves), collected=by_stop(load.collected))
