@@ -379,6 +379,21 @@ def with_control(day, rng, rules, share=0.3):
     return day
 
 
+def with_transfers(day, rng, share=0.4):
+    """Some customers of a day's fields send goods to others, as far as that contradicts no rule."""
+    customers = day["customers"]
+    for sender in (customer for customer in customers if rng.random() < share):
+        was = dict(sender)
+        sender["collect"] = {"weight": rng.randint(1, 7), "to": rng.choice(customers)["id"]}
+        sender |= {"weight": 0} if "weight" in sender and not sender.get("boxes") and rng.random() < 0.6 else {}
+        try:
+            Instance(**day)
+        except InputError:
+            sender.clear()
+            sender |= was
+    return day
+
+
 def whole_number_roads(day, rng):
     """One-way and against the triangle inequality; now and then one is missing."""
     size = range(len(day["customers"]) + len(day.get("depots") or [0]))

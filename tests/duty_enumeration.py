@@ -56,7 +56,8 @@ def _arrives(previous, customer):
 def _service(instance, previous, customer):
     if not (rates := instance.service_time):
         return customer.service
-    own = customer.service if "service" in customer.model_fields_set else rates.stop + rates.weight * customer.weight
+    handled = customer.weight + (customer.collect.weight if customer.collect else 0)
+    own = customer.service if "service" in customer.model_fields_set else rates.stop + rates.weight * handled
     return own + rates.site * _arrives(previous, customer)
 
 
@@ -65,7 +66,7 @@ def _is_in_order(customers, others):
     ids = [customer.id for customer in customers]
     return all(
         at == {"first": 0, "last": len(ids) - 1}.get(customer.position, at)
-        and not set(customer.before or ()) & set(ids[:at])
+        and not set(customer.comes_before) & set(ids[:at])
         and not set(customer.tied_to) & others
         for at, customer in enumerate(customers)
     )
@@ -162,8 +163,17 @@ def cheapest_timetable(instance, vehicle, trips):
 
 def _may_carry(instance, vehicle, customers):
     depot = vehicle.start or instance.all_depots[0].id
+    ids = [customer.id for customer in customers]
+    senders = [c for c in instance.customers if c.receiver]
+    if any((c.id in ids) != (c.receiver in ids) for c in senders):
+        return False
+
+    def aboard(leg):
+        collected = (c.collect.weight for c in customers[:leg] if c.collect and c.receiver not in ids[:leg])
+        return sum(c.weight or 0 for c in customers[leg:]) + sum(collected)
+
     return (
-        sum(c.weight or 0 for c in customers) <= (vehicle.max_weight or math.inf)
+        max(map(aboard, range(len(ids) + 1))) <= (vehicle.max_weight or math.inf)
         and sum(c.volume or 0 for c in customers) <= (vehicle.max_volume or math.inf)
         and all(set(c.needs) <= set(vehicle.features) and depot in (c.depots or [depot]) for c in customers)
     )

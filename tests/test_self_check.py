@@ -55,6 +55,8 @@ def random_day(seed):
         builders.with_load_rules(day, random.Random(f"loads {seed}"))
     for vehicle in day["vehicle_types"] if day["pallet_types"] and seed % 4 == 1 else ():
         vehicle["compartments"] = random.Random(f"{seed} {vehicle['id']}").choice([["main"], ["front", "main"]])
+    if seed % 11 < 4:
+        builders.with_transfers(day, random.Random(f"transfers {seed}"))
     if seed % 7 < 3:
         control = random.Random(f"control {seed}")
         builders.with_control(day, control, control.sample(builders.CONTROL_RULES, control.randint(1, 5)))

@@ -1,7 +1,7 @@
 """Every set of customers that one vehicle could serve on a working day: first in one trip, and then in several."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from stowroute.exact.segments import Segment, Segments
 from stowroute.loaders.interface import NO_LOAD, Loader
 from stowroute.problem.budget import Budget
 from stowroute.problem.evaluator.rules import FIRST, LAST
-from stowroute.problem.problem import Stops
+from stowroute.problem.problem import MEASURES, Stops
 
 MOST_PATHS, MOST_IN_A_LAYER = 5_000_000, 1_200_000  # fewer than on a plain day, as each has more fields
 MOST_PAIRS = 300_000_000  # of a duty so far and a next trip
@@ -90,6 +90,24 @@ class DutyPaths:
     def _members(self, sets: np.ndarray) -> np.ndarray:
         return np.stack([(sets >> member & 1).astype(bool) for member in range(len(self.places))], axis=1)
 
+    def _bits(self, customers: Sequence[int]) -> int:
+        return sum(1 << member for member in np.flatnonzero(np.isin(self.places, customers)).tolist())
+
+    def _under_way(self, sets: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        """Each sender, and for each set of stops so far whether its goods are then aboard."""
+        for sender, receiver in self.problem.transfers.pairs:
+            if bit := self._bits([sender]):
+                yield sender, sets & (bit | self._bits([receiver])) == bit
+
+    def _carries_transfers(self, sets: np.ndarray) -> np.ndarray:
+        """Beside what has been collected by then."""
+        problem = self.problem
+        loads = [self._sum(problem.pickups[measure], sets) for measure in MEASURES]
+        for sender, is_aboard in self._under_way(sets):
+            for load, measure in zip(loads, MEASURES, strict=True):
+                load += is_aboard * problem.transfers.rows[measure][sender]
+        return may_fit(problem, self.vehicle, *loads)
+
     def _sum(self, by_place: np.ndarray, sets: np.ndarray) -> np.ndarray:
         return sum((by_place[place] * (sets >> bit & 1) for bit, place in enumerate(self.places)), np.zeros(len(sets)))
 
@@ -160,8 +178,11 @@ class DutyPaths:
         """The paths that go on to this customer, less those that another beats in both distance and time."""
         place, sets = self.places[member], layer.keys >> LAST_BITS
         later = [other for other, comes_later, _ in self.problem.control.ties.get(place, ()) if comes_later]
-        barred = sum(1 << bit for bit in np.flatnonzero(np.isin(self.places, [place, *later])).tolist())
-        layer = layer.take((sets & barred == 0) & self.peaks.may_go_on(sets, place))
+        barred = self._bits([place, *later])
+        senders = self._bits([sender for sender, receiver in self.problem.transfers.pairs if receiver == place])
+        layer = layer.take((sets & barred == 0) & (sets & senders == senders) & self.peaks.may_go_on(sets, place))
+        if self.problem.transfers:
+            layer = layer.take(self._carries_transfers(layer.keys >> LAST_BITS | 1 << member))
         there = layer.each.then(self._drive(self._last(layer.keys), place))
         start = earliest_starts(self.bounds.windows[place], np.maximum(there.ends, self.releases[place] + there.busy))
         served = there._replace(ends=start).then(self._visit(self._last(layer.keys), place))
@@ -182,7 +203,10 @@ class DutyPaths:
 
     def _closed(self, layer: Segments, depot: int, there: Segment) -> Segments:
         trips = layer.each.then(self._drive(self._last(layer.keys), depot)).then(there)
-        return Segments(layer.keys >> LAST_BITS, trips).take(self._may_be_driven(trips)).merged()
+        sets, can_end = layer.keys >> LAST_BITS, self._may_be_driven(trips)
+        for _, is_aboard in self._under_way(sets):
+            can_end &= ~is_aboard
+        return Segments(sets, trips).take(can_end).merged()
 
     def _release(self, sets: np.ndarray) -> Segment:
         return Segment(ends=(self._members(sets) * self.releases[self.places]).max(axis=1))
@@ -209,7 +233,7 @@ class DutyPaths:
 
         The bound holds for all that follow too. It also comes without a duty, so that the caller can stop at any step.
         """
-        whole = sum(1 << member for member in np.flatnonzero(np.isin(self.places, customers)).tolist())
+        whole = self._bits(customers)
         service, serial = self.standing[list(customers)].sum(), count()
         queue = [
             (0.0, 0, next(serial), Tail((), self.ending, self.shift["end"], 0, whole, trips))

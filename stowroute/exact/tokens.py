@@ -29,7 +29,12 @@ class TokenColumns(NamedTuple):
         """
         changed = cls(columns, columns.stops, np.zeros(len(columns.costs)), np.zeros(0, int))
         if problem.control.is_on:
-            changed = changed._with_names(problem)._with_ties(problem)._with_free_arrivals(problem, is_complete)
+            changed = (
+                changed._with_whole_transfers(problem)
+                ._with_names(problem)
+                ._with_ties(problem)
+                ._with_free_arrivals(problem, is_complete)
+            )
         return changed
 
     def _has(self, customer: int) -> np.ndarray:
@@ -42,6 +47,16 @@ class TokenColumns(NamedTuple):
             np.column_stack([stops, places]).astype(np.int32), vehicles, np.maximum(costs + surcharges, 0)
         )
         return TokenColumns(columns, self.served[rows], self.surcharges[rows] + surcharges, self.tokens)
+
+    def _with_whole_transfers(self, problem: Problem) -> "TokenColumns":
+        is_whole = np.ones(len(self.served), bool)
+        for sender, receiver in problem.transfers.pairs:
+            is_whole &= self._has(sender) == self._has(receiver)
+        return self._replace(
+            columns=self.columns.take(np.flatnonzero(is_whole)),
+            served=self.served[is_whole],
+            surcharges=self.surcharges[is_whole],
+        )
 
     def _with_names(self, problem: Problem) -> "TokenColumns":
         control, locks = problem.control, problem.control.rows["lock"][self.served]
@@ -70,7 +85,8 @@ class TokenColumns(NamedTuple):
     def _with_ties(self, problem: Problem) -> "TokenColumns":
         changed, rows = self, np.arange(len(self.served))
         for one, other in problem.control.tied_pairs():
-            changed = changed._with_token(problem, rows, self._has(one) != self._has(other), np.zeros(len(rows)))
+            if (is_half := self._has(one) != self._has(other)).any():
+                changed = changed._with_token(problem, rows, is_half, np.zeros(len(rows)))
         return changed
 
     def _with_free_arrivals(self, problem: Problem, is_complete: bool) -> "TokenColumns":

@@ -29,7 +29,8 @@ def divide(problem: Problem, draft: Draft, parts: int, random: np.random.Generat
     duties = draft.duties
     sides = _by_duty(side, duties)
     bands = np.array_split(np.argsort(sides, kind="stable"), parts)
-    homes = np.searchsorted([sides[band[-1]] for band in bands[:-1]], side[list(draft.absent)])
+    leaders = [min(problem.transfers.chains.get(customer, (customer,))) for customer in draft.absent]
+    homes = np.searchsorted([sides[band[-1]] for band in bands[:-1]], side[leaders])  # so that chains stay whole
     absent = np.array(draft.absent, int)
     return [
         Draft(tuple(route for row in band for route in duties[row]), tuple(absent[homes == part].tolist()), 0.0)

@@ -81,6 +81,7 @@ class Search:
         self.best = start
         urgency = np.where(self.problem.skip_costs < np.inf, -1, self.problem.levels)
         groups, remoteness = self.network.groups, self.network.remoteness
+        groups = np.where(self.network.next_in_chain == np.arange(len(groups)), groups, 0)
         is_locked = self.problem.control.rows["lock"] > 0  # these and the tied have the fewest places to choose from
         newcomers = sorted(start.absent, key=lambda c: (-urgency[c], -groups[c], not is_locked[c], -remoteness[c]))
         settings = Schedule.plain_settings(self.loader, self.params)

@@ -24,7 +24,7 @@ class SearchParams(NamedTuple):
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
     split_chance: float = 0.5  # that a string spares some stops in its middle
-    partners_chance: float = 0.7  # that those who are tied to a removed customer are removed too
+    partners_chance: float = 0.7  # that those who are tied to a removed customer are removed too; and that they go first
     near_tails: int = 12  # neighbours that `tails` tries to put after its seed
 
     # Absent customers. Most iterations leave them alone: they seldom load, and would spoil the rest.

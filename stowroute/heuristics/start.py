@@ -50,7 +50,7 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
             if least == NO_LOAD:
                 loader.refuted[vehicle, customer] = _others_cannot_help(loader, vehicle, customer, share)
     reach = Reach(loader.problem)
-    return [customer for customer in servable if not reach.excludes(customer)]
+    return loader.problem.transfers.whole([customer for customer in servable if not reach.excludes(customer)])
 
 
 def _others_cannot_help(loader: Loader, vehicle: int, customer: int, budget: Budget) -> bool:
@@ -84,9 +84,9 @@ def repaired(
 
 
 def _without_torn(problem: Problem, trips: list[Stops], served: set[int]) -> list[Stops]:
-    """Less the stops that must share a vehicle with a customer whom another serves."""
+    """Less the stops that must share a vehicle with a customer whom another serves, and the halves of transfers."""
     kept = (tuple(stop for stop in trip if served.isdisjoint(problem.control.partners(stop))) for trip in trips)
-    return list(filter(None, kept))
+    return [tuple(whole) for stops in kept if (whole := problem.transfers.whole(stops))]
 
 
 def _one_duty(
@@ -137,6 +137,7 @@ def _mended(
             stops = lightened(loader, stops, LIGHTENING * failures)
         else:
             stops.pop(_first_to_go(problem, types[0], before, trip))
+            stops = problem.transfers.whole(stops)
     return None
 
 
@@ -156,7 +157,7 @@ def lightened(loader: Loader, stops: list[int], share: float) -> list[int]:
     ranked = sorted(stops, key=loader.bulk.__getitem__)
     gone = np.cumsum(loader.bulk[ranked])
     kept = set(ranked[np.searchsorted(gone, share * gone[-1]) + 1 :])
-    return [stop for stop in stops if stop in kept]
+    return loader.problem.transfers.whole([stop for stop in stops if stop in kept])
 
 
 def detours(loader: Loader, customers: Iterable[int], budget: Budget) -> Iterator[Given]:

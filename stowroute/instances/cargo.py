@@ -99,7 +99,7 @@ class ListedLine(Record):
 
 
 class Collection(Record):
-    """What comes aboard at a customer's, after its deliveries are off, and stays until the route ends."""
+    """What comes aboard at a customer's, after its deliveries are off. With `to`, it is a transfer."""
 
     weight: Amount | None = None
     """Weight of what is collected and takes no floor, such as folded cages. It adds to that of `goods` or `boxes`."""
@@ -109,6 +109,8 @@ class Collection(Record):
     """Ready pallets to collect, on a day with `pallet_types`."""
     boxes: Many[BoxLine] = ()
     """Boxes to collect, on a day with `box_types`."""
+    to: Id | None = None
+    """The id of the customer at whose stop it comes off, later on the same route. Default: it stays to the end."""
 
 
 class PalletType(Record):

@@ -16,6 +16,8 @@ def collection_faults(instance: Day) -> Iterator[str]:
     box_types = dict.fromkeys(kind.id for kind in instance.box_types)
     for row, customer in enumerate(instance.customers):
         if collection := customer.collect:
+            if collection.to and (collection.goods or collection.boxes):
+                yield f"customers.{row}.collect.to (id {customer.id!r}): pallets and boxes cannot be transferred"
             for path, cause in (*_goods(collection, products), *_boxes(collection, box_types)):
                 yield f"customers.{row}.collect.{path} (id {customer.id!r}): {cause}"
 

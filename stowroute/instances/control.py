@@ -34,7 +34,7 @@ def linked_groups(links: Iterable[tuple[Member, Member]]) -> list[list[Member]]:
 
 
 def ties_of(day: Day) -> list[tuple[str, str]]:
-    """Each customer with each that it lists under `together_with` or `before`."""
+    """Each customer with each that it lists under `together_with` or `before`, or sends a transfer to."""
     return [(customer.id, other) for customer in day.customers for other in customer.tied_to]
 
 
@@ -69,27 +69,31 @@ def _vehicles(day: Day) -> Iterator[Fault]:
 def _ties(day: Day) -> Iterator[Fault]:
     known = {customer.id: customer for customer in day.customers}
     for customer in (customer for customer in day.customers if customer.tied_to):
-        for field in TIES:
-            for at, name in enumerate(getattr(customer, field) or ()):
-                path = f"{field}.{at}"
-                if name not in known:
-                    yield customer, path, f"unknown customer {name!r}{suggestion(name, known)}"
-                elif name == customer.id:
-                    yield customer, path, "names the customer itself"
-                elif field == "before" and known[name].position == "first":
-                    yield customer, path, f"nobody can come before {name!r}, whose position is first"
-                elif field == "before" and customer.position == "last":
-                    yield customer, path, f"it cannot come before {name!r}, as its own position is last"
+        listed = [(f"{field}.{at}", name) for field in TIES for at, name in enumerate(getattr(customer, field) or ())]
+        for path, name in listed + [("collect.to", customer.receiver or "")] * bool(customer.receiver):
+            is_ordered = not path.startswith("together_with")
+            if name not in known:
+                yield customer, path, f"unknown customer {name!r}{suggestion(name, known)}"
+            elif name == customer.id:
+                yield customer, path, "names the customer itself"
+            elif is_ordered and known[name].position == "first":
+                yield customer, path, f"nobody can come before {name!r}, whose position is first"
+            elif is_ordered and customer.position == "last":
+                yield customer, path, f"it cannot come before {name!r}, as its own position is last"
 
 
 def _circle(day: Day) -> Iterator[Fault]:
-    earlier = {customer.id: customer for customer in day.customers if customer.before}
+    earlier = {customer.id: customer for customer in day.customers if customer.comes_before}
     try:
-        TopologicalSorter({name: set(c.before or ()) - {name} for name, c in earlier.items()}).prepare()
+        TopologicalSorter({name: set(c.comes_before) - {name} for name, c in earlier.items()}).prepare()
     except CycleError as error:
         circle = error.args[1][::-1]
         listed = " before ".join(map(repr, circle[:MOST_NAMED])) + " before ..." * (len(circle) > MOST_NAMED)
-        yield earlier[circle[0]], "before", f"is part of a circle: {listed}"
+        yield (
+            earlier[circle[0]],
+            "collect.to" if earlier[circle[0]].receiver == circle[1] else "before",
+            f"is part of a circle: {listed}",
+        )
 
 
 def _groups(day: Day) -> Iterator[Fault]:
@@ -109,4 +113,4 @@ def _groups(day: Day) -> Iterator[Fault]:
 
 
 def _sharing(other: str) -> str:
-    return f"together_with or before puts it on one route with {other!r}"
+    return f"together_with, before or a transfer puts it on one route with {other!r}"

@@ -123,8 +123,18 @@ class Customer(Place):
         return bool(self.service) or "service" in self.model_fields_set
 
     @property
+    def receiver(self) -> str | None:
+        """Of its transfer."""
+        return self.collect.to if self.collect else None
+
+    @property
+    def comes_before(self) -> tuple[str, ...]:
+        """By `before`, and by its transfer."""
+        return (self.before or ()) + ((self.receiver,) if self.receiver else ())
+
+    @property
     def tied_to(self) -> tuple[str, ...]:
-        return (self.together_with or ()) + (self.before or ())
+        return (self.together_with or ()) + self.comes_before
 
     @property
     def all_windows(self) -> tuple[tuple[float, float], ...]:

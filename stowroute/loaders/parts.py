@@ -16,7 +16,7 @@ from stowroute.loaders.amounts import Amount, Order
 from stowroute.loaders.interface import Load, Loaded, Loader
 from stowroute.loaders.measures import EMPTY, Measures, Size
 from stowroute.problem.budget import Budget
-from stowroute.problem.problem import SLACK, Problem, Stops
+from stowroute.problem.problem import MEASURES, SLACK, Problem, Stops
 
 MOST_REMEMBERED = 10_000  # answers
 MOST_MISSES = 6  # lots that find no room, before a load counts as full
@@ -149,6 +149,9 @@ class PartLoader(ABC):
             del waiting[stop]
             rest = self.size(waiting)
             legs.append(Size(rest.weight + weight, rest.volume + volume, rest.space))
+        if len(legs) > 1 and (transfers := self.problem.transfers):
+            riding = zip(legs, *(transfers.on_each_leg(measure, list(parts)) for measure in MEASURES), strict=True)
+            return [Size(leg.weight + weight, leg.volume + volume, leg.space) for leg, weight, volume in riding]
         return legs
 
     def _collects_early(self, parts: Parts) -> bool:

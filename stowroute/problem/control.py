@@ -44,6 +44,11 @@ class PlannerRules:
         self.arrival_price = instance.costs.extra_visit
         self.site_time = instance.service_time.site if instance.service_time else 0.0
         self.ties = _ties(customers)  # by place, for those who have any
+        # Likewise: those without whom it cannot be served, since a transfer joins them.
+        self.needed = {
+            place: [other for other, *_ in ties if _is_transfer(customers[place - 1], customers[other - 1])]
+            for place, ties in self.ties.items()
+        }
         self.expected = [[], *map(self._expected, customers)]  # likewise for all: the numbers of names
         self.rows = self._rows(clock)
         self.locked: dict[int, list[int]] = {}  # by name
@@ -139,10 +144,12 @@ class PlannerRules:
         return Summary(lock, votes, len(expected), sites, frozenset(self.ties.keys() & stops))
 
     def is_torn(self, duties: Iterable[Duty]) -> bool:
-        """Whether customers who must share a vehicle are on different ones."""
+        """Whether customers who must share a vehicle are on different ones, or only half of a transfer is served."""
         summaries = list(map(self.summary, duties))
         locks, served = [own.lock for own in summaries if own.lock], set().union(*(own.tied for own in summaries))
-        return len(set(locks)) < len(locks) or any(
+        if len(set(locks)) < len(locks) or not all(served.issuperset(self.needed[customer]) for customer in served):
+            return True
+        return any(
             other in served and other not in own.tied
             for own in summaries
             for customer in own.tied
@@ -206,13 +213,17 @@ def _with_locks(summaries: Sequence[Summary], votes: Sequence[Counter[int]]) -> 
     return [own.lock or name for own, name in zip(summaries, matched(open_votes), strict=True)]
 
 
+def _is_transfer(one: Customer, other: Customer) -> bool:
+    return one.receiver == other.id or other.receiver == one.id
+
+
 def _ties(customers: Sequence[Customer]) -> dict[int, list[tuple[int, bool, bool]]]:
     """The fields of each `Tie`, from both of its ends."""
     tied = [(place, customer) for place, customer in enumerate(customers, 1) if customer.tied_to]
     places = {customer.id: place for place, customer in enumerate(customers, 1)} if tied else {}
     ties: dict[int, list[tuple[int, bool, bool]]] = {}
     for place, customer in tied:
-        for is_ordered, names in ((False, customer.together_with), (True, customer.before)):
+        for is_ordered, names in ((False, customer.together_with), (True, dict.fromkeys(customer.comes_before))):
             for other in filter(None, map(places.get, names or ())):
                 ties.setdefault(place, []).append((other, is_ordered, False))
                 ties.setdefault(other, []).append((place, False, is_ordered))

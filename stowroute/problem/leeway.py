@@ -18,10 +18,13 @@ def surely_late(problem: Problem, vehicle: int, stops: Stops) -> bool:
 
 def barely_overloaded(problem: Problem, vehicle: int, stops: Sequence[int]) -> bool:
     """Whether the solvers refuse this load's weight or volume, although the validator might pass it."""
+
+    def most_aboard(measure: str) -> float:
+        at_an_end = (goods[measure][list(stops)].sum() for goods in (problem.visits, problem.pickups))
+        return float(max(*at_an_end, problem.transfers.rows[measure][list(stops)].max(initial=0)))
+
     return bool(problem.overload(vehicle, stops)) and all(
-        goods[measure][list(stops)].sum() <= utmost(problem, problem.vehicles[f"max_{measure}"][vehicle])
-        for goods in (problem.visits, problem.pickups)
-        for measure in MEASURES
+        most_aboard(measure) <= utmost(problem, problem.vehicles[f"max_{measure}"][vehicle]) for measure in MEASURES
     )
 
 

@@ -24,6 +24,7 @@ from stowroute.problem.pickups import on_each_leg, pickups_of
 from stowroute.problem.rows import NEVER, SLACK, Vehicle, Visit
 from stowroute.problem.rows import Stops as Stops
 from stowroute.problem.rows import limit as limit
+from stowroute.problem.transfers import Transfers
 
 MEASURES = ("weight", "volume")  # that vehicles limit
 MOST_IN_A_MATRIX = 1200  # customers. A larger one is slower to read than its lines are to work out
@@ -66,8 +67,10 @@ class Problem:
         self.starts, self.ends = self._depots()
         self.visits = self._visits()
         self.pickups = pickups_of(instance)
-        self.collects = bool(self.pickups["collects"].any())
-        self.collects_pieces = bool(self.pickups["pieces"].any())  # pallets or boxes, which need a place
+        self.transfers = Transfers(instance, self.pickups)
+        self.collects = bool(self.pickups["collects"].any() or self.transfers)
+        # Pallets or boxes, which need a place.
+        self.collects_pieces = bool(self.pickups["pieces"].any() or self.transfers.rows["pieces"].any())
         self.collects_last = self.collects and instance.rules.collections == "last"
         self.skip_costs = np.array([np.inf, *(limit(customer.skip_cost) for customer in instance.customers)])
         is_told = [bool(promise and promise.is_told) for promise in self.control.promises]
@@ -266,6 +269,8 @@ class Problem:
         totals = [("load's", "weight", visits["weight"].sum() + tare), ("load's", "volume", visits["volume"].sum())]
         if self.collects:
             totals += [("collected", measure, self.pickups[measure][list(stops)].sum()) for measure in MEASURES]
+        if self.transfers:
+            totals += [("transfer's", m, self.transfers.rows[m][list(stops)].max(initial=0)) for m in MEASURES]
         for what, measure, total in totals:
             if total > (most := self.vehicles[f"max_{measure}"][vehicle]) + SLACK:
                 return f"the {what} {measure} is {over(self.instance, total, most, measure)}"
@@ -273,7 +278,8 @@ class Problem:
 
     def aboard(self, measure: str, stops: Sequence[int]) -> np.ndarray:
         """The weight or volume on leaving the depot, and then each stop. It lacks the tare of delivered pallets."""
-        return on_each_leg(self.visits[measure], self.pickups[measure], stops)
+        legs = on_each_leg(self.visits[measure], self.pickups[measure], stops)
+        return legs + self.transfers.on_each_leg(measure, stops) if self.transfers else legs
 
     def misordered(self, vehicle: int, stops: Sequence[int]) -> str | None:
         """A sentence if, in this order, what is collected comes too early or overloads a leg."""

@@ -54,6 +54,8 @@ def in_words(problem: Problem, vehicle: int, trips: Sequence[Stops], violation: 
         customer = [stop for trip in trips for stop in (*trip, 0)][position]
         own = problem.instance.customers[customer - 1]
         other = problem.instance.customers[int(reached) - 1]
+        if rule in (segments.ORDER, segments.PARTED) and own.receiver == other.id:
+            return f"the goods from customer {own.id} are for customer {other.id}, who must come later on the same trip"
         return AGAINST_THE_PLANNER[rule].format(own=own, other=other)
     origin, place = (
         _name(problem, end) for end in [leg for trip in problem.legs(vehicle, trips) for leg in trip][position]

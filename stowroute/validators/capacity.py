@@ -60,9 +60,11 @@ def _within(
     """Names the worst leg. `off` is what leaves at each stop."""
     if most is None:
         return
-    to_deliver = list(accumulate(reversed(off), initial=0.0))[::-1]
-    collected = accumulate((measure(trip, c.collect) if c.collect else 0 for c in trip.customers), initial=0.0)
-    legs = [delivery + collection for delivery, collection in zip(to_deliver, collected, strict=True)]
+    legs = list(accumulate(reversed(off), initial=0.0))[::-1]
+    for at, collection in ((at, customer.collect) for at, customer in enumerate(trip.customers) if customer.collect):
+        aboard = measure(trip, collection)
+        for leg in range(at + 1, trip.leaves_at(at) + 1):
+            legs[leg] += aboard
     # The last digit of a huge sum depends on the order of its terms.
     if (aboard := max(legs)) > most + TOLERANCE + (len(trip.customers) - 1) * math.ulp(most):
         when = f"{trip.leg_name(leg)}, " if (leg := legs.index(aboard)) else ""

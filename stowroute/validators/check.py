@@ -67,6 +67,7 @@ def check_by(instance: Instance, plan: Plan, judge: Callable[[Duty], list[Violat
             *control.names(trips),
             *control.off_the_road(instance, plan),
             *control.ties(trips),
+            *collecting.transfers(trips),
             *splits.splits(instance, trips, split),
         ]
         all_duties = duties_of(trips)

@@ -1,6 +1,6 @@
 """Rules on what is collected at each stop, and when. Where it may stand is in `floor` and `handling`."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from stowroute.instances.instance import Collection, Customer
@@ -25,6 +25,26 @@ def collections_last(trip: Trip) -> Iterator[Violation]:
             message = f"customer {customer.id} gets a delivery after the collection from customer {first.id}"
             yield trip.broken("collections", message, customer=customer.id)
         first = first or (customer if is_something(customer.collect) else None)
+
+
+def transfers(trips: Sequence[Trip]) -> Iterator[Violation]:
+    """Both ends are served, the sender first and on the same route; or neither is."""
+    senders = [customer for trip in trips[:1] for customer in trip.instance.customers if customer.receiver]
+    visits = defaultdict[str | None, list[Trip]](list)
+    for trip in trips if senders else ():
+        for name in trip.position:
+            visits[name].append(trip)
+    for sender in senders:
+        goods, to = f"the goods from customer {sender.id}", sender.receiver or ""
+        for trip in visits[sender.id]:
+            if to not in trip.position:
+                where = f"is on route {visits[to][0].number + 1}" if visits[to] else "is on no route"
+                yield trip.broken("transfer", f"{goods} are for customer {to}, who {where}", customer=sender.id)
+            elif trip.position[to] < trip.position[sender.id]:
+                yield trip.broken("transfer", f"{goods} are for customer {to}, who comes sooner", customer=sender.id)
+        for trip in (trip for trip in visits[to] if sender.id not in trip.position):
+            if not visits[sender.id] or len(visits[to]) > 1:
+                yield trip.broken("transfer", f"customer {to} expects {goods}, which are not collected", customer=to)
 
 
 def contents(trip: Trip) -> Iterator[Violation]:

@@ -70,6 +70,11 @@ class Trip:
         listed = ((at, stop.collected) for at, stop in enumerate(self.stops))
         return {at: list(pieces) for at, pieces in listed if pieces and isinstance(pieces[0], kind)}
 
+    def leaves_at(self, at: int) -> int:
+        """The position of the stop at which what is collected at this one comes off; or else one past the last."""
+        off = self.position.get(self.customers[at].receiver or "", -1)
+        return off if off > at else len(self.customers)
+
     def last_stop_of(self, pallet: Pallet) -> int:
         """A delivered pallet leaves with the last of its goods."""
         return max((self.position.get(pick.customer, 0) for pick in pallet.goods), default=0)

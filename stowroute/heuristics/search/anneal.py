@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from stowroute.heuristics.search.acceptance import accept
+from stowroute.heuristics.search.chains import call_up_chains
 from stowroute.heuristics.search.control import is_torn, shares_its_name
 from stowroute.heuristics.search.fleet import choose_vehicle, has_conflict
 from stowroute.heuristics.search.insertion import insert
@@ -53,6 +54,9 @@ def anneal(
         if building:
             lists.waiting[0], totals.waiting, allowance = newcomers[step], 1, np.inf
             totals.bid, totals.may_open = np.inf, 0
+            if state.nodes[newcomers[step]].route >= 0:  # it came with its chain
+                totals.waiting = 0
+            call_up_chains(network, state, lists)
         else:
             totals.iterations += 1
             allowance = -settings.temperature * math.log(1 - uniform(state.rng))

@@ -56,16 +56,16 @@ def _tied_trip(network: Network, state: State, customer: int, beside: int) -> in
 
 @only_with("duties", otherwise=False)
 def reserve_room(network: Network, state: State, customer: int) -> bool:
-    """For the absent who are tied to this customer, or for nobody if that is 0. Returns whether there are any."""
-    totals, other, is_tied = state.totals[0], network.next_in_group[customer], False
+    """For the absent who are tied to this customer, or for nobody if that is 0. Returns whether they need any."""
+    totals, other = state.totals[0], network.next_in_group[customer]
     totals.tied_weight = totals.tied_volume = totals.tied_size = 0.0
     while other != customer and _has_ties(network, customer):
         if state.nodes[other].route == ABSENT and _has_ties(network, other):
             totals.tied_weight += network.rules.visits[other].weight
             totals.tied_volume += network.rules.visits[other].volume
-            totals.tied_size, is_tied = totals.tied_size + state.sizes[other], True
+            totals.tied_size += state.sizes[other]
         other = network.next_in_group[other]
-    return is_tied
+    return totals.tied_weight + totals.tied_volume + totals.tied_size > 0
 
 
 @only_with("duties", otherwise=True)
@@ -92,6 +92,12 @@ def home_of(network: Network, state: State, customer: int) -> int:
     """The first trip of the duty on which the customer belongs, however far away that is; or NO_TRIP."""
     if not is_controlled(network.rules):
         return NO_TRIP
+    home, receiver = _own_home(network, state, customer), state.totals[0].receiver
+    return _own_home(network, state, receiver) if home == NO_TRIP and receiver else home
+
+
+@compiled
+def _own_home(network: Network, state: State, customer: int) -> int:
     control, tied = network.rules.controls[customer], _tied_trip(network, state, customer, NO_TRIP)
     if tied != NO_TRIP:
         return state.trips[tied].first_trip
@@ -108,12 +114,18 @@ def home_of(network: Network, state: State, customer: int) -> int:
 def joining_cost(network: Network, state: State, customer: int, slot: int, first: int, kind: int) -> float:
     """Of the customer in this trip of the duty that begins with `first`; infinite if it may not go there.
 
-    Either is NO_TRIP for a new one. On a trip that exists, the price of an arrival is left to the position.
+    Either is NO_TRIP for a new one. On a trip that exists, the price of an arrival is left to the position. It
+    includes that of `Totals.receiver`.
     """
-    rules = network.rules
-    if not is_controlled(rules):
+    if not is_controlled(network.rules):
         return 0.0
-    control = rules.controls[customer]
+    cost, receiver = _own_joining_cost(network, state, customer, slot, first, kind), state.totals[0].receiver
+    return cost + _own_joining_cost(network, state, receiver, slot, first, kind) if receiver else cost
+
+
+@compiled
+def _own_joining_cost(network: Network, state: State, customer: int, slot: int, first: int, kind: int) -> float:
+    rules, control = network.rules, network.rules.controls[customer]
     if _has_ties(network, customer) and _tied_trip(network, state, customer, slot) != NO_TRIP:
         return np.inf
     cost = rules.arrival_price if slot == NO_TRIP and control.site else 0.0

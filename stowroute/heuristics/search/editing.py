@@ -6,14 +6,13 @@ The duty's trips have the first slots, in their order. An edit is taken back by 
 import numpy as np
 
 from stowroute.heuristics.search.fleet import is_apart, takes
-from stowroute.heuristics.search.legs import Room
 from stowroute.heuristics.search.links import add_up, hold_name, join_trips, link
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.positions import EVERYWHERE, Position, best_position, nowhere
+from stowroute.heuristics.search.positions import EVERYWHERE, best_position, nowhere
 from stowroute.heuristics.search.prices import driving_cost
 from stowroute.heuristics.search.routes import close_journal
 from stowroute.heuristics.search.sizing import Sizing, collecting_leeway
-from stowroute.heuristics.search.state import ABSENT, NO_TRIP, State
+from stowroute.heuristics.search.state import ABSENT, NO_TRIP, Position, Room, State
 from stowroute.heuristics.search.timing import retime
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.problem.evaluator.rules import NO_NAME

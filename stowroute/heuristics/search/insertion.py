@@ -2,27 +2,58 @@
 
 import numpy as np
 
+from stowroute.heuristics.search.chains import begin_turn, has_turn, is_chained, next_of_chain, withdraw_chain
 from stowroute.heuristics.search.control import reserve_room
-from stowroute.heuristics.search.links import link, list_route_with
+from stowroute.heuristics.search.fleet import takes
+from stowroute.heuristics.search.links import link, list_duty, list_route_with
 from stowroute.heuristics.search.memory import Memory, backward_key, cache_key, consult, recall
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.new_trips import join_duty, list_duty_with
 from stowroute.heuristics.search.places import MOST_REFUSALS, cheapest_place
 from stowroute.heuristics.search.routes import open_route, refresh, touch
 from stowroute.heuristics.search.skipping import unless_skipped
-from stowroute.heuristics.search.state import NOWHERE, Place, State
+from stowroute.heuristics.search.state import NO_TRIP, NOWHERE, Place, State
 from stowroute.heuristics.search.timing import retime
 from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.jit.rng import uniform
 from stowroute.loaders.interface import NO_LOAD, Cargo
 from stowroute.problem.evaluator.departure import has_timetable
+from stowroute.problem.evaluator.rules import has_duties
 
 
-@compiled
+@inlined
 def insert(
     network: Network, state: State, space: np.ndarray, memory: Memory, cargo: Cargo, customer: int, eager: bool
 ) -> bool:
     """Whether the customer found a place. With `eager`, only a place that the loader confirms will do."""
+    if is_chained(network, customer):
+        _insert_chain(network, state, space, memory, cargo, customer, eager)
+        return state.nodes[customer].route >= 0
+    return _insert(network, state, space, memory, cargo, customer, eager)
+
+
+@only_with("duties")
+def _insert_chain(
+    network: Network, state: State, space: np.ndarray, memory: Memory, cargo: Cargo, customer: int, eager: bool
+) -> None:
+    """When the first of it has its turn. One transfer goes in as a pair, and then the others stop by stop."""
+    if not has_turn(state, customer):
+        return
+    totals, sender = state.totals[0], begin_turn(network, state, customer)
+    member, affordable, totals.receiver = sender, totals.affordable, network.transfers[sender].to
+    while member and _insert(network, state, space, memory, cargo, member, eager):
+        member, totals.receiver = next_of_chain(network, state, sender), 0
+    totals.receiver, slot = 0, state.nodes[sender].route
+    # Several transfers to one receiver may each have room, but not all together.
+    if slot >= 0 and (member or not takes(network.vehicles[state.routes[slot].vehicle], state.routes[slot])):
+        withdraw_chain(network, state, sender)
+        totals.affordable = affordable
+
+
+@compiled
+def _insert(
+    network: Network, state: State, space: np.ndarray, memory: Memory, cargo: Cargo, customer: int, eager: bool
+) -> bool:
     totals = state.totals[0]
     totals.insertions += 1
     is_reserving = network.has_groups > 0 and reserve_room(network, state, customer)
@@ -35,10 +66,39 @@ def insert(
             continue
         if place.slot == NOWHERE:
             return False
-        if place.slot < 0 or not _is_refused(network, state, space, memory, cargo, customer, place, eager):
+        is_pair = has_duties(network.rules) and totals.receiver > 0
+        if is_pair or place.slot < 0 or not _is_refused(network, state, space, memory, cargo, customer, place, eager):
             _put(network, state, customer, place)
-            return True
+            if not is_pair or _keeps_pair(network, state, space, memory, cargo, customer, place, eager):
+                return True
+        if place.slot < 0:
+            return False
         _bar(state, place)
+    return False
+
+
+@only_with("duties", otherwise=True, inline=False)
+def _keeps_pair(
+    network: Network,
+    state: State,
+    space: np.ndarray,
+    memory: Memory,
+    cargo: Cargo,
+    sender: int,
+    place: Place,
+    eager: bool,
+) -> bool:
+    """Its two ends were judged apart, so the route is judged with both on it. If it fails, they come off again."""
+    slot, totals = state.nodes[sender].route, state.totals[0]
+    first, is_whole = state.trips[slot].first_trip, not next_of_chain(network, state, sender)
+    if state.routes[first].on_time and takes(network.vehicles[place.vehicle], state.routes[slot]):
+        duty = state.duty[: list_duty(state, first, NO_TRIP, 0) if network.rules.shifts[place.vehicle].labelled else 0]
+        if has_timetable(network.rules, state.labels, place.vehicle, duty):
+            as_it_is = Place(0.0, slot, 0, 0, place.vehicle, 0.0)
+            if not (is_whole and _will_not_load(network, state, space, memory, cargo, 0, as_it_is, eager)):
+                return True
+    withdraw_chain(network, state, sender)
+    totals.affordable += place.cost if totals.affordable < np.inf else 0.0
     return False
 
 
@@ -53,9 +113,23 @@ def _is_refused(
     place: Place,
     eager: bool,
 ) -> bool:
-    """By the timetable; or by the loader itself if `eager`, and else by what it has said before."""
     if not _fits_the_duty(network, state, customer, place):
         return True
+    return _will_not_load(network, state, space, memory, cargo, customer, place, eager)
+
+
+@inlined
+def _will_not_load(
+    network: Network,
+    state: State,
+    space: np.ndarray,
+    memory: Memory,
+    cargo: Cargo,
+    customer: int,
+    place: Place,
+    eager: bool,
+) -> bool:
+    """By the loader itself if `eager`, and else by what it has said before."""
     most_tries = state.settings[0].tries
     if not most_tries or not (eager or state.params.avoid_failed):
         return False
@@ -102,6 +176,8 @@ def _put(network: Network, state: State, customer: int, place: Place) -> None:
     is_sound = place.slot >= 0 and route.vehicle == place.vehicle and route.on_time
     route.vehicle, route.estimate = place.vehicle, place.estimate
     link(network, state, slot, place.before if place.slot >= 0 else 0, customer)
+    if has_duties(network.rules) and totals.receiver:
+        link(network, state, slot, place.then, totals.receiver)
     if is_sound:
         retime(network, state, slot, customer)
     else:

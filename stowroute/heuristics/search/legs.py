@@ -4,20 +4,10 @@ A new stop's delivery rides on every leg before it, and its collection on every 
 peak load up to it and the peak from it on, and an insertion is tested in constant time (as PyVRP's load segments do).
 """
 
-from typing import NamedTuple
-
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.state import LegLoad, Route, State
-from stowroute.jit.compiling import compiled, inlined
+from stowroute.heuristics.search.state import LegLoad, Room, Route, State
+from stowroute.jit.compiling import compiled, inlined, only_with
 from stowroute.problem.rows import SLACK
-
-
-class Room(NamedTuple):
-    """The most that a leg may carry."""
-
-    weight: float
-    volume: float
-    size: float  # in learnt sizes; it binds only the legs that have collected pallets or boxes aboard
 
 
 @inlined
@@ -55,17 +45,79 @@ def _weigh_forwards(network: Network, state: State, slot: int) -> None:
     while True:
         leg = leg_after(state, slot, stop)
         leg.weight_on, leg.volume_on, leg.size_on, leg.has_collected = weight, volume, size, collected
+        leg.weight, leg.volume, leg.size = weight, volume, size
         leg.weight_until, leg.volume_until, leg.size_until = most_weight, most_volume, most_size
         stop = state.nodes[stop].next if stop else route.first
         if not stop:
             break
         visit, pickup = network.rules.visits[stop], network.pickups[stop]
         weight, volume = weight - visit.weight + pickup.weight, volume - visit.volume + pickup.volume
-        size += state.collected_sizes[stop] - state.sizes[stop]
+        size += state.collected_sizes[stop] * (pickup.pieces > 0) - state.sizes[stop]
         pieces, collected = pieces + pickup.pieces, collected | pickup.collects
+        if network.has_transfers:
+            more = _transferred_at(network, state, stop)
+            weight, volume, size = weight + more.weight, volume + more.volume, size + more.size
+            pieces += network.transfers[stop].pieces
         most_weight, most_volume = max(most_weight, weight), max(most_volume, volume)
         most_size = max(most_size, size) if pieces else 0.0
     route.peak_weight, route.peak_volume, route.peak_size = most_weight, most_volume, most_size
+
+
+def _nothing(network: Network, state: State, stop: int) -> Room:
+    return Room(0.0, 0.0, 0.0)
+
+
+@only_with("duties", otherwise=_nothing)
+def _transferred_at(network: Network, state: State, stop: int) -> Room:
+    """What comes aboard less what comes off. A transfer counts once both of its ends are on routes."""
+    control, weight, volume, size = network.rules.controls[stop], 0.0, 0.0, 0.0
+    for index in range(control.first_tie, control.end_tie):
+        sender, sign = _sender_of(network, state, stop, index)
+        transfer = network.transfers[sender]
+        weight, volume = weight + sign * transfer.weight, volume + sign * transfer.volume
+        size += sign * state.collected_sizes[sender]
+    return Room(weight, volume, size)
+
+
+@inlined
+def _sender_of(network: Network, state: State, customer: int, index: int) -> tuple[int, float]:
+    """Of the transfer that one of its ties stands for, or else 0; and 1 if it is the customer, or -1."""
+    tie = network.rules.ties[index]
+    if state.nodes[tie.other].route >= 0:
+        if tie.comes_later and network.transfers[customer].to == tie.other:
+            return customer, 1.0
+        if tie.comes_sooner and network.transfers[tie.other].to == customer:
+            return tie.other, -1.0
+    return 0, 0.0
+
+
+@inlined
+def has_room_for_transfer(
+    network: Network, state: State, slot: int, stop: int, sender: int, receiver: int, room: Room
+) -> bool:
+    """On the leg after this stop, beside the delivery to a receiver who is not yet on the route, or to 0."""
+    leg, transfer, visit = leg_after(state, slot, stop), network.transfers[sender], network.rules.visits[receiver]
+    return (
+        leg.weight + transfer.weight + visit.weight <= room.weight + SLACK
+        and leg.volume + transfer.volume + visit.volume <= room.volume + SLACK
+        and not (transfer.pieces > 0 and leg.size + state.collected_sizes[sender] + state.sizes[receiver] > room.size)
+    )
+
+
+@only_with("duties", otherwise=True, inline=False)
+def has_room_to_complete(network: Network, state: State, slot: int, before: int, customer: int, room: Room) -> bool:
+    """For each transfer whose other end is on the route already, if the customer follows `before`."""
+    control, fits = network.rules.controls[customer], True
+    for index in range(control.first_tie, control.end_tie):
+        sender, sign = _sender_of(network, state, customer, index)
+        stop = before if sign > 0 else sender
+        end = network.transfers[customer].to if sign > 0 else state.nodes[before].next
+        while sender and fits:
+            fits = has_room_for_transfer(network, state, slot, stop, sender, 0, room)
+            stop = state.nodes[stop].next if stop else state.routes[slot].first
+            if stop == end or not stop:
+                break
+    return fits
 
 
 @inlined

@@ -15,6 +15,7 @@ from stowroute.problem.neighbours import nearest_customers
 from stowroute.problem.pickups import Pickup
 from stowroute.problem.problem import MEASURES, Problem, Vehicle
 from stowroute.problem.rows import EPSILON, NEVER, SLACK
+from stowroute.problem.transfers import Transfer
 
 NEIGHBOURS = 100
 NARROW = 0.5  # of the day
@@ -42,6 +43,9 @@ class Network(NamedTuple):
     groups: np.ndarray  # by place: the number of its group of such customers, from 1; or 0
     next_in_group: np.ndarray  # by place: these links run round its group
     next_locked: np.ndarray  # likewise round those who are locked to the same vehicle
+    has_transfers: int  # whether any goods go from one customer to another
+    transfers: Table[Transfer]  # by place
+    next_in_chain: np.ndarray  # by place: round those whom transfers join
     soft: int  # whether lateness has a price
     least_rate: float  # the lowest price of distance
     gap_price: float  # of the weight gap
@@ -69,9 +73,7 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
     has_windows = any(customer.all_windows for customer in instance.customers)
     neighbours, gaps = nearest_customers(problem.distance, problem.size, min(problem.size, NEIGHBOURS))
     control, skip_costs = problem.control, problem.skip_costs.copy()
-    groups = np.zeros(problem.size + 1, np.int64)
-    for number, members in enumerate(linked_groups(control.links()), 1):
-        groups[members] = number
+    groups = _numbered(problem, control.links())
     skip_costs[control.anchors(problem.skip_costs)] += control.arrival_price
     network = Network(
         rules=rules,
@@ -95,6 +97,9 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         groups=groups,
         next_in_group=_rings(groups),
         next_locked=_rings(control.rows["lock"]),
+        has_transfers=bool(problem.transfers),
+        transfers=problem.transfers.rows,
+        next_in_chain=_rings(_numbered(problem, problem.transfers.pairs)),
         soft=problem.soft,
         least_rate=float(problem.vehicles["distance_cost"].min()),
         gap_price=float(problem.instance.costs.weight_gap),
@@ -109,6 +114,14 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         collected_bulk=loader.collected_bulk,
     )
     return by_reference(network)
+
+
+def _numbered(problem: Problem, links: list[tuple[int, int]]) -> np.ndarray:
+    """By place: a number from 1 for each group that these links join, or 0."""
+    numbers = np.zeros(problem.size + 1, np.int64)
+    for number, members in enumerate(linked_groups(links), 1):
+        numbers[members] = number
+    return numbers
 
 
 def _rings(labels: np.ndarray) -> np.ndarray:

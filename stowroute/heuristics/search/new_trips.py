@@ -31,18 +31,29 @@ from stowroute.problem.rows import SLACK
 
 @compiled
 def list_duty_with(state: State, customer: int, place: Place) -> int:
-    """Writes the duty with the customer in its place into `state.duty`, and returns its length."""
+    """Writes the duty with the customer in its place into `state.duty`, and returns its length.
+
+    Only a new trip has the receiver of its transfer too.
+    """
     stops, slot = state.duty, place.slot if place.slot >= 0 else place.before
     later = state.routes[slot].next_trip if place.slot == TRIP_AFTER else slot
     length = list_duty(state, state.trips[slot].first_trip, later, 0)
     if place.slot < 0:
-        stops[length], stops[length + 1] = customer, 0
-        return list_duty(state, later, NO_TRIP, length + 2)
+        return list_duty(state, later, NO_TRIP, _list_alone(state, customer, length))
     end = list_duty(state, later, NO_TRIP, length + 1)
     while place.before and (length == 0 or stops[length - 1] != place.before):  # the gap moves up to its place
         stops[length], length = stops[length + 1], length + 1
     stops[length] = customer
     return end
+
+
+@inlined
+def _list_alone(state: State, customer: int, offset: int) -> int:
+    """Writes a trip to the customer and to `Totals.receiver` into `state.duty`, and returns where it ends."""
+    receiver = state.totals[0].receiver
+    state.duty[offset], state.duty[offset + 1] = customer, receiver
+    state.duty[offset + 1 + (receiver > 0)] = 0
+    return offset + 2 + (receiver > 0)
 
 
 @inlined
@@ -54,7 +65,7 @@ def on_new_duty(network: Network, state: State, customer: int, best: Place) -> P
     for kind in range(first, end):
         cost = _cost_alone(network, state, customer, kind)
         if cost < best.cost:
-            best = Place(cost, NEW_ROUTE, 0, kind, float(network.alone[customer, kind]))
+            best = Place(cost, NEW_ROUTE, 0, customer, kind, float(network.alone[customer, kind]))
     return best
 
 
@@ -71,14 +82,18 @@ def _cost_alone(network: Network, state: State, customer: int, kind: int) -> flo
 
 @inlined
 def _has_room(network: Network, state: State, customer: int, kind: int) -> bool:
-    visit = network.rules.visits[customer]
-    return not network.has_groups or has_room_for_the_tied(network, state, kind, visit.weight, visit.volume, np.inf)
+    """On a trip of its own, for those who come with it."""
+    visit, receiver = network.rules.visits[customer], state.totals[0].receiver
+    if not network.has_groups:
+        return True
+    if receiver and network.alone[receiver, kind] == NO_LOAD:
+        return False
+    return has_room_for_the_tied(network, state, kind, visit.weight, visit.volume, np.inf)
 
 
 @compiled
 def _driving_alone(network: Network, state: State, customer: int, kind: int) -> float:
-    stops = state.duty[:2]
-    stops[0], stops[1] = customer, 0
+    stops = state.duty[: _list_alone(state, customer, 0)]
     timing = timing_cost(network.rules, state.labels, kind, stops, True)
     if timing == np.inf:
         return np.inf
@@ -112,7 +127,9 @@ def as_further_trip(network: Network, state: State, customer: int, best: Place) 
             and _has_time(network, state, customer, slot, side)
         ):
             load_cost = float(network.alone[customer, route.vehicle])
-            best = _priced_trip(network, state, customer, Place(joining, side, slot, route.vehicle, load_cost), best)
+            best = _priced_trip(
+                network, state, customer, Place(joining, side, slot, customer, route.vehicle, load_cost), best
+            )
             tries -= 1
             if not tries:
                 break
@@ -159,7 +176,7 @@ def _priced_trip(network: Network, state: State, customer: int, place: Place, be
     cost += least.timing - (state.routes[first].timing if network.soft else was.time_cost)
     cost += state.settings[0].price * place.estimate + place.cost
     if cost < best.cost and has_timetable(network.rules, state.labels, place.vehicle, stops):
-        return Place(cost, place.slot, place.before, place.vehicle, place.estimate)
+        return Place(cost, place.slot, place.before, place.then, place.vehicle, place.estimate)
     return best
 
 

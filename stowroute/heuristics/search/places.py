@@ -4,17 +4,18 @@ import numpy as np
 
 from stowroute.heuristics.search.control import has_room_for_the_tied, home_of
 from stowroute.heuristics.search.fleet import carries, is_apart, is_pinned
-from stowroute.heuristics.search.legs import Room, may_have_room
+from stowroute.heuristics.search.legs import may_have_room
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.new_trips import as_further_trip, list_duty_with, on_new_duty
 from stowroute.heuristics.search.positions import EVERYWHERE, best_position, nowhere
 from stowroute.heuristics.search.prices import drain_discount, out_of_band
 from stowroute.heuristics.search.sizing import Sizing, collecting_leeway, leeway
 from stowroute.heuristics.search.skipping import most_to_pay
-from stowroute.heuristics.search.state import NO_TRIP, NOWHERE, Place, Route, State
+from stowroute.heuristics.search.state import NO_TRIP, NOWHERE, Place, Room, Route, State
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.loaders.interface import Cargo, estimate
 from stowroute.problem.evaluator.duty import evaluate
+from stowroute.problem.evaluator.rules import has_duties
 from stowroute.problem.problem import SLACK
 
 REFUSALS_PER_ROUTE = 4  # by the loader, after which one insertion gives a route up
@@ -26,7 +27,7 @@ def cheapest_place(
     network: Network, state: State, sizing: Sizing, cargo: Cargo, customer: int, scan: int, shared: bool
 ) -> Place:
     """`scan` is a new number, which marks the routes that have been looked at. Unless `shared`, a new route."""
-    totals, best = state.totals[0], Place(state.totals[0].affordable, NOWHERE, 0, 0, 0.0)
+    totals, best = state.totals[0], Place(state.totals[0].affordable, NOWHERE, 0, 0, 0, 0.0)
     must_serve, neighbours = most_to_pay(network, state, customer) == np.inf, network.neighbours.shape[1]
     # With a narrow window, or with no place so far, the nearest stops say little about where it can go.
     is_hard = network.is_punctual[customer] or state.nodes[customer].listed >= 0
@@ -64,7 +65,8 @@ def _on_route(
     totals, settings = state.totals[0], state.settings[0]
     route, visit = state.routes[slot], network.rules.visits[customer]
     weight, volume, banned = route.weight + visit.weight, route.volume + visit.volume, route.banned | visit.banned
-    position = nowhere(-np.inf)
+    position, receiver = nowhere(-np.inf), totals.receiver if has_duties(network.rules) else 0
+    banned |= network.rules.visits[receiver].banned if receiver else 0
     if not route.touched:  # the estimate changes with each iteration's optimism
         route.estimate = np.nan
     for kind in range(len(network.vehicles)):
@@ -87,6 +89,8 @@ def _on_route(
             continue
         if len(network.conflicts) and is_apart(network, state, customer, slot):
             return best
+        if receiver and is_apart(network, state, receiver, slot):
+            return best
         cost = _added_anyway(network, state, slot, customer, kind)
         # Without collections the position is the same on every type, so it is sought again only for a higher price.
         most = min(best.cost - cost if kind == route.vehicle else np.inf, most_to_pay(network, state, customer) + SLACK)
@@ -100,10 +104,10 @@ def _on_route(
             if load_cost < np.inf:
                 cost += settings.price * _added_load_cost(network, state, cargo, slot, kind, load_cost)
                 if cost < best.cost and kind != route.vehicle:
-                    place = Place(cost, slot, position.before, kind, load_cost)
+                    place = Place(cost, slot, position.before, position.then, kind, load_cost)
                     cost += _cost_on_other_shift(network, state, customer, place)
                 if cost < best.cost:
-                    best = Place(cost, slot, position.before, kind, load_cost)
+                    best = Place(cost, slot, position.before, position.then, kind, load_cost)
     return best
 
 

@@ -1,5 +1,6 @@
 """The first half of an iteration: choosing the customers to insert, and their order."""
 
+from stowroute.heuristics.search.chains import call_up_chains, is_chained
 from stowroute.heuristics.search.network import Network
 from stowroute.heuristics.search.operators import change_fleet, remove_partners, remove_route, remove_strings
 from stowroute.heuristics.search.priorities import put_urgent_first
@@ -35,6 +36,7 @@ def ruin(network: Network, state: State, lists: Lists, sizing: Sizing, allowance
     if operator < TRIPS:
         remove_partners(network, state, lists)
     penalties += call_up_skipped(network, state, lists, seed)
+    penalties += call_up_chains(network, state, lists)
     _sort_waiting(network, state, lists)
     put_urgent_first(network, state, lists)
     return penalties
@@ -81,7 +83,9 @@ def _sort_waiting(network: Network, state: State, lists: Lists) -> None:
 @inlined
 def _sort_key(network: Network, state: State, customer: int, order: float) -> float:
     params, visit = state.params, network.rules.visits[customer]
-    if network.has_groups and network.groups[customer]:  # the room that the first finds must last for the others
+    # The room that the first of a group finds must last for the others.
+    is_tied = network.has_groups > 0 and network.groups[customer] > 0 and not is_chained(network, customer)
+    if is_tied and state.totals[0].optimism < params.partners_chance:
         return -NEVER / network.groups[customer]
     if order < params.random_order_below:
         return uniform(state.rng)

@@ -17,10 +17,14 @@ from stowroute.problem.evaluator.rules import distance_between
 
 @only_with("duties", otherwise=np.inf)
 def most_to_pay(network: Network, state: State, customer: int) -> float:
-    """For serving a customer, in this iteration."""
-    if network.skip_costs[customer] == np.inf:
-        return np.inf
-    return state.totals[0].bid * state.nodes[customer].penalty if network.skip_costs[customer] else 0.0
+    """For serving a customer with its chain, in this iteration."""
+    most, member = 0.0, customer
+    while network.skip_costs[member] < np.inf:
+        most += state.totals[0].bid * state.nodes[member].penalty if network.skip_costs[member] else 0.0
+        member = network.next_in_chain[member]
+        if member == customer:
+            return most
+    return np.inf
 
 
 @only_with("duties", otherwise=0.0)
@@ -55,7 +59,7 @@ def _as_it_is(network: Network, state: State, customer: int, place: Place) -> Pl
 @only_with("duties", otherwise=_as_it_is)
 def unless_skipped(network: Network, state: State, customer: int, place: Place) -> Place:
     """The place, if serving the customer there is worth this iteration's bid."""
-    totals, nowhere = state.totals[0], Place(np.inf, NOWHERE, 0, 0, 0.0)
+    totals, nowhere = state.totals[0], Place(np.inf, NOWHERE, 0, 0, 0, 0.0)
     if place.slot != NOWHERE and place.cost <= most_to_pay(network, state, customer):
         return place
     if not totals.may_open or network.skip_costs[customer] == np.inf:
@@ -73,6 +77,7 @@ def drop_unprofitable(network: Network, state: State, lists: Lists) -> float:
         node = state.nodes[customer]
         if (
             node.route >= 0
+            and network.next_in_chain[customer] == customer
             and network.skip_costs[customer] < np.inf
             and _saving_without(network, state, customer) > node.penalty
         ):

@@ -85,6 +85,9 @@ class Route(Row):
 class LegLoad(Row):
     """With collections, the peak loads of a route up to one of its legs and from that leg on. Both include it."""
 
+    weight: float  # on this leg
+    volume: float  # likewise
+    size: float  # likewise, in learnt sizes
     weight_until: float  # the most weight aboard, up to this leg
     weight_on: float  # and from it on
     volume_until: float  # likewise the volume
@@ -119,8 +122,37 @@ class Place(NamedTuple):
     cost: float  # that it adds to the plan
     slot: int  # of the route, or NEW_ROUTE, NOWHERE, TRIP_AFTER or TRIP_BEFORE
     before: int  # the stop to follow, or 0; for a new trip, the slot of the trip next to it
+    then: int  # the stop that `Totals.receiver` follows, if there is one
     vehicle: int  # the type that the route then has
     estimate: float  # of the route's load cost then
+
+
+class Room(NamedTuple):
+    """The most that a leg may carry."""
+
+    weight: float
+    volume: float
+    size: float  # in learnt sizes; it binds only the legs that have collected pallets or boxes aboard
+
+
+class Position(NamedTuple):
+    """Where on a route a customer could go."""
+
+    detour: float  # infinite if nowhere
+    timing: float  # what it adds in time, lateness and a planner's prices, with the search's noise
+    before: int  # the stop to follow, or 0
+    then: int  # as in `Place`
+    cost: float  # of detour and timing; if nowhere, what a position had to be below
+
+
+class Request(NamedTuple):
+    """For a position."""
+
+    slot: int
+    customer: int
+    room: Room
+    rate: float  # the price of distance
+    joining: float  # what the customer costs anywhere on the route
 
 
 class Totals(Row):
@@ -148,6 +180,8 @@ class Totals(Row):
     unsaved: int  # those in `Best.unsaved`
     best_absent: int  # the absent customers of the best plan
     insertions: int  # so far; it stamps what holds for one insertion only
+    receiver: int  # of the transfer that is being inserted, together with its sender; else 0
+    calls: int  # so far; it stamps the chains that wait
     iterations: int  # so far
     candidates: int  # the iterations that went to the loader
     favourite: int  # the vehicle type on which this iteration opens routes, or -1 for the cheapest
@@ -202,6 +236,7 @@ class State(NamedTuple):
     labels: Labels  # working space for timetables
     duty: np.ndarray  # working space for one duty's stops, with a 0 after each trip
     slots: np.ndarray  # working space for the slots of four duties
+    called: np.ndarray  # by customer: `Totals.calls`, while its chain waits
     claims: np.ndarray  # by name: the duties that have it, here or with another worker
     holders: np.ndarray  # by name: the slot that claimed it last
     shortfall: np.ndarray  # [0 or 1, priority]: how many more are absent than in the best plan; and working space
@@ -255,6 +290,7 @@ def new_arrays(network: Network, params: SearchParams, sizes: np.ndarray, seed: 
         labels=new_labels(if_duties * size),
         duty=whole(2 * size + 2),
         slots=np.zeros((4, if_duties * size), np.int64),
+        called=whole(size),
         claims=whole(len(network.rules.name_types)),
         holders=whole(len(network.rules.name_types)),
         shortfall=np.zeros((2, network.levels.max() + 1), np.int64),

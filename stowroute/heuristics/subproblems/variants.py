@@ -9,10 +9,9 @@ from stowroute.heuristics.search.fleet import carries
 from stowroute.heuristics.search.links import list_route_with, unlink
 from stowroute.heuristics.search.memory import Memory, Pooled, cache_key, consult, recall, set_key
 from stowroute.heuristics.search.network import Network
-from stowroute.heuristics.search.positions import Position
 from stowroute.heuristics.search.routes import touch, undo
 from stowroute.heuristics.search.sizing import leeway
-from stowroute.heuristics.search.state import Lists, State
+from stowroute.heuristics.search.state import Lists, Position, State
 from stowroute.heuristics.search.worker import Worker
 from stowroute.jit.compiling import compiled, inlined, kernel
 from stowroute.jit.records import Row, Table, new_table
@@ -104,7 +103,7 @@ def _with_newcomer(
     """Adds the trip in this slot with the customer, unless that set has been judged. Returns whether it was new."""
     state, sizing, visit = variants.state, variants.memory.sizing, network.rules.visits[customer]
     trip = state.routes[slot]
-    vehicle, position = network.vehicles[trip.vehicle], Position(0.0 if trip.length else np.inf, 0.0, 0, 0.0)
+    vehicle, position = network.vehicles[trip.vehicle], Position(0.0 if trip.length else np.inf, 0.0, 0, 0, 0.0)
     if not carries(vehicle, trip.weight + visit.weight, trip.volume + visit.volume, visit.banned):
         return False
     if customer:

@@ -21,7 +21,9 @@ def unserved_reasons(loader: Loader, draft: Draft, unfinished: bool = False) -> 
     nearby = NearbyLimits(loader, draft)
     left_out = [customer for customer in range(1, loader.problem.size + 1) if customer not in served]
     skipped = {customer: "it is skipped" for customer in left_out if loader.problem.skip_costs[customer] < np.inf}
-    return {c: skipped.get(c) or _reason(loader, nearby, c, spare, blame, reach) for c in left_out}
+    reasons = {c: skipped.get(c) or _reason(loader, nearby, c, spare, blame, reach) for c in left_out}
+    chained = (customer for customer in left_out if customer in loader.problem.transfers.chains)
+    return reasons | {c: _of_its_chain(loader, c, reasons, spare, blame, reach) for c in chained if c not in skipped}
 
 
 def by_vehicle(instance: Instance, causes: dict[int, str]) -> str:
@@ -62,6 +64,34 @@ def _reason(loader: Loader, nearby: NearbyLimits, customer: int, spare: np.ndarr
     if problem.control.is_on and (rule := nearby.rule(customer)[0]):
         return f"no room in this plan for {goods}: it can be served alone, but {rule}{nearby.limit(customer, able)}"
     return f"no room in this plan for {goods}: it can be served alone, but in use are {fleet}{others}"
+
+
+def _of_its_chain(
+    loader: Loader, customer: int, reasons: dict[int, str], spare: np.ndarray, blame: Blame, reach: Reach
+) -> str:
+    """For a customer who sends or receives a transfer. Both of its ends are served, or neither."""
+    problem, kinds = loader.problem, loader.problem.instance.vehicle_types
+    owned = np.flatnonzero(problem.vehicles["count"]).tolist()
+    for member in sorted(problem.transfers.chains[customer], key=lambda member: member != customer):
+        if all(_refusal(loader, v, member, blame) or reach.obstacle(v, member) for v in owned):
+            own = reasons[member] if member == customer or problem.skip_costs[member] == np.inf else "cannot be served"
+            return own if member == customer else f"a transfer joins it to customer {problem.name(member)}, who {own}"
+    pair = next(pair for pair in problem.transfers.pairs if customer in pair)
+    transfer = f"the transfer from customer {problem.name(pair[0])} to {problem.name(pair[1])}"
+    causes = {
+        v: cause
+        for v in owned
+        if (cause := loader.obstacle(v, pair) or problem.misordered(v, pair) or broken_limit(problem, v, [pair]))
+    }
+    if len(causes) == len(owned):
+        return f"no route was found for {transfer}; on one of its own, {by_vehicle(problem.instance, causes)}"
+    able = (vehicle for vehicle in owned if vehicle not in causes)
+    fleet = ", ".join(
+        f"{problem.vehicles['count'][v] - spare[v]} of {kinds[v].owned or 'any number of'} {kinds[v].id}" for v in able
+    )
+    others = len(problem.transfers.chains[customer]) - 2
+    joined = f", with the {others} more customers whom transfers join to it" * bool(others)
+    return f"no room in this plan for {transfer}{joined}: in use are {fleet}"
 
 
 def _its_goods(problem: Problem, customer: int) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from stowroute.errors import InputError
-from stowroute.instances.control import ties_of
+from stowroute.instances.control import linked_groups, ties_of
 from stowroute.instances.differences import routes_by_customer
 from stowroute.instances.instance import Customer, Instance
 from stowroute.instances.plan import Plan, Route
@@ -108,8 +108,11 @@ def tied_to_the_loaded(instance: Instance, kept: Mapping[int, Route]) -> dict[st
     for tie in ties_of(instance):
         for own, other in (tie, tie[::-1]):
             if other in carriers and own not in carriers:
-                rule = f"it must share a route with customer {other} (together_with or before)"
+                rule = f"it must share a route with customer {other} (together_with, before or a transfer)"
                 reasons[own] = f"{rule}, but {routes_are(carriers[other])} loaded"
+    for group in linked_groups((c.id, c.receiver) for c in instance.customers if c.receiver):
+        if barred := next((name for name in group if name in reasons), None):
+            reasons = dict.fromkeys(group, f"a transfer joins it to customer {barred}: {reasons[barred]}") | reasons
     return reasons
 
 

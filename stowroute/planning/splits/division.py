@@ -17,7 +17,7 @@ from stowroute.loaders.parts import Shipment
 from stowroute.problem.budget import Budget
 from stowroute.validators.splits import broken_kits
 
-TIED = "it fits no vehicle, and together_with or before keeps it on one route"
+TIED = "it fits no vehicle, and together_with, before or a transfer keeps it on one route"
 
 
 class Division:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined, only_with
-from stowroute.problem.evaluator.rules import FIRST, LAST, NO_NAME, RouteRules
+from stowroute.problem.evaluator.rules import FIRST, LAST, NO_NAME, RouteRules, Tie
 from stowroute.problem.evaluator.segments import LOCKS, NOTHING, ORDER, PARTED, POSITION, Breach, is_arrival
 
 
@@ -84,12 +84,30 @@ def _broken_at(rules: RouteRules, stops: np.ndarray, position: int, previous: in
     if control.lock and control.lock != rules.controls[locked].lock:
         return Breach(LOCKS, float(locked), position)
     for index in range(control.first_tie, control.end_tie):
-        tie, is_same_trip = rules.ties[index], True
-        for earlier in range(position - 1, -1, -1):
-            is_same_trip &= stops[earlier] > 0
-            if stops[earlier] == tie.other and (tie.comes_later or not is_same_trip):
-                return Breach(ORDER if is_same_trip else PARTED, float(tie.other), position)
+        tie = rules.ties[index]
+        if not tie.comes_sooner and not _is_further_on(stops, position, tie.other):  # each has two ends
+            rule = _broken_tie(stops, position, tie)
+            if rule != NOTHING:
+                return Breach(rule, float(tie.other), position)
     return Breach(NOTHING, 0.0, 0)
+
+
+@inlined
+def _is_further_on(stops: np.ndarray, position: int, customer: int) -> bool:
+    """In the same trip."""
+    while stops[position] and stops[position] != customer:
+        position += 1
+    return stops[position] > 0  # type: ignore[no-any-return]
+
+
+@compiled
+def _broken_tie(stops: np.ndarray, position: int, tie: Tie) -> int:
+    """Where the other customer is not further on in the trip."""
+    for other in range(len(stops)):
+        if stops[other] == tie.other:
+            is_same_trip = other < position and _is_further_on(stops, other, stops[position])
+            return PARTED if not is_same_trip else ORDER if tie.comes_later else NOTHING
+    return NOTHING
 
 
 @compiled
