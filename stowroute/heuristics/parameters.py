@@ -12,6 +12,7 @@ class SearchParams(NamedTuple):
     clustering: float = 1.0  # the power by which that is lower where most of the driving is to and from the depot
     usual_stops: int = 15  # where routes have more, larger parts must move, so it starts hotter
     long_heat: float = 0.6  # by this power of their length; and it looks further, by half that power
+    chain_heat: float = 1.5  # it is hotter throughout by this power of the stops that must move together, on average
     cooling_iterations: int = 50_000  # for each customer; with time for more, the search heats up again
     routes_per_worker: int = 7  # with fewer, each worker searches the whole plan on its own
 
@@ -24,7 +25,7 @@ class SearchParams(NamedTuple):
     removed: float = 10.0  # customers that an average ruin removes
     longest_string: int = 10  # stops
     split_chance: float = 0.5  # that a string spares some stops in its middle
-    partners_chance: float = 0.7  # that those who are tied to a removed customer are removed too; and that they go first
+    partners_chance: float = 0.7  # that a removed customer's ties are removed too; and that those go in first
     near_tails: int = 12  # neighbours that `tails` tries to put after its seed
 
     # Absent customers. Most iterations leave them alone: they seldom load, and would spoil the rest.

@@ -67,6 +67,8 @@ class Schedule:
         self.fleet: int | None = None  # while minimising the fleet, the most vehicles that a plan may use
         self._measure(first)
         self._nearness, self._has_windows = _nearness(network, self._stops), network.is_punctual[1:].any()
+        chains = problem.transfers.chains
+        self._chain_length = problem.size / (problem.size - len(chains) + len(set(chains.values())))
         round_trips = np.nan_to_num(problem.distance[0] + problem.distance[:, 0], posinf=0)[: problem.size + 1]
         rate, fixed = problem.vehicles["distance_cost"].max(), problem.vehicles["fixed_cost"].max()
         self.penalties = rate * round_trips + fixed + 10 * self.unit
@@ -158,7 +160,7 @@ class Schedule:
         cold = params.cold * (params.cold_skipping / params.cold) ** optional
         hot *= (length := max(self._stops / params.usual_stops, 1) ** params.long_heat)
         cold *= self._nearness**params.clustering
-        heat = params.tight_heat if self._is_tight else 1.0
+        heat = (params.tight_heat if self._is_tight else 1.0) * self._chain_length**params.chain_heat
         settings = self.plain_settings(self.loader, params) | {
             "temperature": self.unit * heat * hot * (cold / hot) ** coolness,
             "noise": params.noise * problem.instance.costs.mixed_order,
