@@ -58,12 +58,12 @@ def _customers(instance: Instance, old: Plan, plan: Plan, difference: Difference
     is_out = {customer.id: "unserved" for customer in instance.customers} | dict.fromkeys(plan.skipped or (), "skipped")
     for change in difference.changes:
         name = change.customer
-        before = f"old {_named(old, change.before)}" if change.before else was_out.get(name, "new")
-        after = _named(plan, change.after) if change.after else is_out.get(name, "cancelled")
+        before = f"old {with_vehicles(old, change.before)}" if change.before else was_out.get(name, "new")
+        after = with_vehicles(plan, change.after) if change.after else is_out.get(name, "cancelled")
         yield f"  {name}: {before} > {after}"
 
 
-def _named(plan: Plan, numbers: Sequence[int]) -> str:
+def with_vehicles(plan: Plan, numbers: Sequence[int]) -> str:
     def vehicle(route: Route) -> str:
         return route.vehicle_name or (f"vehicle {route.vehicle}" if route.vehicle else route.vehicle_type)
 

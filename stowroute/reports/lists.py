@@ -174,9 +174,9 @@ def changes(day: Day) -> Listing:
     if revision := day.revision:
         for name in revision.moves | revision.retimed:
             move, times = revision.moves.get(name), revision.retimed.get(name)
-            routes = [", ".join(map(str, own)) or "none" for own in (move.before, move.after)] if move else [None] * 2
+            routes = revision.ends_of(move) if move else (None, None)
             rows.append([day.named(name), *routes, *((Time(times.before), Time(times.after)) if times else [None] * 2)])
-    return _without_empty(Listing(["customer", "old route", "new route", "old time", "new time"], rows))
+    return _without_empty(Listing(["customer", "was on", "is on", "old time", "new time"], rows))
 
 
 def skipped(day: Day) -> Listing:

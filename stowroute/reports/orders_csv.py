@@ -8,11 +8,12 @@ from typing import Any
 
 from stowroute.formats.tables import csv_folder
 from stowroute.formats.tables.sheet import Table
+from stowroute.instances.details import KNOWN_DETAILS
 from stowroute.instances.doubts import listed
 from stowroute.instances.instance import Customer
 from stowroute.instances.shares import counts_of
 from stowroute.reports import marks
-from stowroute.reports.details import details_of
+from stowroute.reports.details import as_columns, details_of, printed
 from stowroute.reports.goods import as_giver, orders_of
 from stowroute.reports.listed_lines import Line, lines_of
 from stowroute.reports.tours import Day
@@ -35,7 +36,10 @@ def render(day: Day) -> bytes:
     header = [*HEADER, *["job"] * day.has_collections, *["vehicle_name"] * day.has_names]
     header += [column for column in OF_A_LINE if any(row.get(column) is not None for row in rows)]
     header += ["change"] * bool(day.revision)
-    return csv_folder.render(Table(header, [list(map(row.get, header)) for row in rows]))
+    shown = (printed(day.instance, row.get("details", {})) for row in rows)
+    others, texts = as_columns(({k: own[k] for k in own if k not in KNOWN_DETAILS} for own in shown), (), header)
+    cells = [[*map(row.get, header), *more] for row, more in zip(rows, texts, strict=True)]
+    return csv_folder.render(Table([*header, *others], cells))
 
 
 def _rows(day: Day) -> Iterator[dict[str, Any]]:
@@ -83,6 +87,6 @@ def _by_line(job: str, orders: Sequence[str | None], lines: Sequence[Line]) -> l
     def cells(line: Line) -> dict[str, Any]:
         texts = {key: line.details.get(key) for key in ("order", "sku", "description")}
         amounts = {"count": line.items, "weight": line.weight, "volume": line.volume}
-        return {"job": job, "line": line.number, "product": line.product} | texts | amounts
+        return {"job": job, "line": line.number, "product": line.product, "details": line.details} | texts | amounts
 
     return list(map(cells, lines)) or [{"job": job, "order": order} for order in orders]

@@ -3,9 +3,10 @@
 from collections import Counter
 
 from stowroute.instances.clock import to_the_minute
-from stowroute.instances.differences import GRACE_MINUTES, compare
+from stowroute.instances.differences import GRACE_MINUTES, Change, compare
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
+from stowroute.reports.changes import with_vehicles
 from stowroute.reports.wording import counted, route_numbers
 
 
@@ -36,11 +37,16 @@ class Revision:
         """A driver is told of no other route."""
         marks = []
         if change := self.moves.get(customer):
-            moved = f"Moved from old {route_numbers(change.before)}" if for_planner else "Moved here"
+            moved = f"Moved from old {self.ends_of(change)[0]}" if for_planner else "Moved here"
             marks.append(moved if change.before else "New stop")
         if retimed := self.retimed.get(customer):
             marks.append(f"Time moved: was {to_the_minute(self.instance, retimed.before)}")
         return marks
+
+    def ends_of(self, move: Change) -> tuple[str, str]:
+        """With their vehicles, since a route may keep its number on another."""
+        before = with_vehicles(self.old, move.before) if move.before else "no route"
+        return before, with_vehicles(self.plan, move.after) if move.after else "no route"
 
     def taken_off(self, number: int) -> list[str]:
         """The customers of the old route that this one continues, whom it no longer has."""
@@ -54,8 +60,9 @@ class Revision:
         moved = sum(bool(change.before and change.after) for change in self.moves.values())
         lines = [f"Changed since the old plan: {route_numbers(sorted(self.changed))}."] * bool(self.changed)
         lines += [f"Destroy the old sheets of {route_numbers(self.void)}."] * bool(self.void)
-        services = f"{counted(len(self.retimed), 'service')} moved by over {GRACE_MINUTES} minutes"
-        return [*lines, f"{counted(moved, 'customer')} changed vehicles or trips, and {services}."]
+        lines += [f"{counted(moved, 'customer')} changed vehicles or trips."] * bool(moved)
+        services = f"{counted(len(self.retimed), 'service')} moved by over {GRACE_MINUTES} minutes."
+        return lines + [services] * bool(self.retimed)
 
 
 def _vehicle_of(route: Route) -> object:

@@ -63,8 +63,8 @@ class Savings:
         return [depots.index(trip.origin), *(self.rows[customer.id] for customer in trip.customers), end]
 
     def _legs(self, trip: Trip, legs: Sequence[tuple[int, int]]) -> tuple[list[float], list[float]]:
-        origins, ends = np.array(legs, int).T
-        distances, times = travel.legs(self.instance, origins, np.where(ends < 0, origins, ends))
+        origins, ends = np.array([(origin, origin if end < 0 else end) for origin, end in legs]).T
+        distances, times = travel.legs(self.instance, origins, ends)
         return distances.tolist(), (times / trip.vehicle.speed_factor).tolist()
 
     def _setup(self, trip: Trip, at: int) -> float:

@@ -147,7 +147,7 @@ class Tour(Aboard):
         if driver := one_line((self.vehicle.drivers or {}).get(self.name or "", "")):
             self.details["driver"] = driver
         self.driver = self.details.get("driver")
-        self.change = day.revision and day.revision.of_route(self.number)
+        self.change = day.revision.of_route(self.number) if day.revision else None
         self.is_changed = not day.revision or self.number in day.revision.changed
         depots = day.instance.all_depots
         self.path = [depots.index(trip.origin), *(day.rows[customer.id] for customer in self.customers)]

@@ -54,14 +54,17 @@ def _listed(day: Day, lines: list[Line]) -> list[str]:
     """The lines of a day of weights. A lone one that has only its weight would say nothing new."""
     several = len({line.order for line in lines}) > 1
 
-    def in_words(line: Line) -> str:
-        what = f"{short(line.items)} \u00d7 " if line.items else "part of " * line.is_part
-        parts = [what + (line.named or f"line {line.number}") + f" ({line.order})" * (several and bool(line.order))]
-        parts += [day.amount(line.weight, "weight")] if line.weight else []
-        return INDENT + ", ".join(parts + under_headers(day.instance, line.details, (*OF_A_PLACE, *OF_A_LINE)))
+    def what(line: Line) -> str:
+        others = under_headers(day.instance, line.details, (*OF_A_PLACE, *OF_A_LINE))
+        return ", ".join(filter(None, (line.named, *others)))
 
-    is_bare = len(lines) == 1 and not (lines[0].named or lines[0].items or lines[0].details.keys() - {"order"})
-    return [] if is_bare else list(map(in_words, lines))
+    def in_words(line: Line) -> str:
+        count = f"{short(line.items)} \u00d7 " if line.items else "part of " * line.is_part
+        order = f" ({line.order})" * (several and bool(line.order))
+        weight = f", {day.amount(line.weight, 'weight')}" if line.weight else ""
+        return f"{INDENT}{count}{what(line) or f'line {line.number}'}{order}{weight}"
+
+    return [] if len(lines) == 1 and not (what(lines[0]) or lines[0].items) else list(map(in_words, lines))
 
 
 def loose_aboard(tour: Tour, pickup: Pickup) -> list[str]:

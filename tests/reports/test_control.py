@@ -86,6 +86,12 @@ def test_the_visits_to_a_split_customer_take_its_lines_in_turn(tmp_path):
     assert found == [["1", "SO-1", "rice", "6", "60"], ["1", "SO-2", "milk", "", "10"], ["2", "SO-2", "milk", "", "30"]]
 
 
+def test_a_line_has_a_column_only_for_a_detail_that_may_be_printed(tmp_path):
+    plan = planned("AB", "CDE")
+    assert b"high" not in written(plan, tmp_path / "a.csv")
+    assert rows_in(written(plan, tmp_path / "a.csv", changed(DAY, printed_details=["margin"])))[0]["margin"] == "high"
+
+
 def test_an_invalid_plan_is_never_said_to_keep_the_rules(tmp_path):
     plan = planned("BA", "CDE", status="invalid")
     texts = [summary.of_plan(DAY, plan), plan._repr_html_(), "".join(pages(DAY, plan, tmp_path))]
@@ -109,7 +115,7 @@ def test_the_paper_of_the_changed_routes_says_which_sheets_to_destroy(tmp_path):
     with zipfile.ZipFile(phones) as archive:
         assert archive.namelist() == ["changes.txt", "2-KX2.html"] and b"old route" not in archive.read("2-KX2.html")
     marks = {row["customer"]: row["change"] for row in rows_in(written(new, tmp_path / "a.csv", since=old))}
-    assert marks == dict.fromkeys("ABCD", "") | {"E": "Moved from old route 3"}
+    assert marks == dict.fromkeys("ABCD", "") | {"E": "Moved from old route 3 (KX3)"}
     with pytest.raises(InputError, match="needs since"):
         stowroute.report(DAY, new, paper, changed_only=True)
 

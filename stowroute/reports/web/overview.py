@@ -111,7 +111,7 @@ def _vehicle(trips: Sequence[Tour], index: dict[int, int]) -> Json:
     facts = [counted(sum(len(tour.customers) for tour in trips), "stop")]
     facts += [day.duration(trips[-1].returns - trips[0].leaves)] * day.timed
     facts += [f"overtime {day.duration(duty.overtime)}"] if duty and round(duty.overtime, 3) else []
-    facts += ["changed"] * any(tour.change and tour.is_changed for tour in trips)
+    facts[:0] = ["changed"] * any(tour.change and tour.is_changed for tour in trips)
     halts = [bar for bar in (timeline.bars(duty) if duty else ()) if bar.kind in ("break", "reload")]
     return {
         "label": label_of(trips[0]),
