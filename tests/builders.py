@@ -266,6 +266,16 @@ def with_load_rules(day, rng):
         rules["split"], day["costs"]["extra_visit"] = "free", rng.choice([0, 2])
 
 
+def with_zones_and_doors(day, rng):
+    """Moves some of a day's pallet types to the middle compartment, and gives some vehicles a door that binds."""
+    for kind in (kind for kind in day["pallet_types"] if rng.random() < 0.35):
+        kind["compartment"] = "middle"
+    for vehicle in (vehicle for vehicle in day["vehicle_types"] if "width" in vehicle and rng.random() < 0.3):
+        vehicle["door_width"] = vehicle["width"] * rng.choice([0.4, 0.5, 0.6])
+        vehicle |= {"door_height": vehicle["height"] * 0.5} if "height" in vehicle and rng.random() < 0.5 else {}
+    return day
+
+
 DUTY_RULES = ("depots", "open", "shift", "limits", "prices", "windows", "release")
 CUSTOMER_RULES = ("features", "priorities", "skips", "volume")
 HARD_RULES = ("trips", "breaks", "rest", "traffic")

@@ -16,7 +16,7 @@ from tests import builders
 TRIALS = 32
 SECONDS = 0.6
 LENGTHS = {"length", "width", "height", "bulkhead", "handling_area", "reach", "wheelbase", "front_axle_to_hold"}
-LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold"}
+LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold", "door_width", "door_height"}
 DURATIONS = {"max_duration", "max_driving", "overtime_after", "reload_time", "duration", "after_driving", "after_work"}
 TIME_PRICES = {"time_cost", "overtime_cost"}
 DUTY_LIMITS = ["shift", "max_duration", "max_distance", "max_stops", "reload_time", "breaks", "rest", "max_volume"]
@@ -57,6 +57,8 @@ def random_day(seed):
         vehicle["compartments"] = random.Random(f"{seed} {vehicle['id']}").choice([["main"], ["front", "main"]])
     if seed % 11 < 4:
         builders.with_transfers(day, random.Random(f"transfers {seed}"))
+    if seed % 13 < 6:
+        builders.with_zones_and_doors(day, random.Random(f"zones {seed}"))
     if seed % 7 < 3:
         control = random.Random(f"control {seed}")
         builders.with_control(day, control, control.sample(builders.CONTROL_RULES, control.randint(1, 5)))
@@ -148,6 +150,7 @@ def loosened(day, rng):
     for vehicle in day["vehicle_types"]:
         for name in rng.sample(DUTY_LIMITS, 3):
             vehicle.pop(name, None)
+        vehicle.pop(rng.choice(["door_width", "door_height"]), None)
         vehicle["max_trips"] += vehicle["max_trips"] > 1
 
 

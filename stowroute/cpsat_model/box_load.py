@@ -18,6 +18,7 @@ from stowroute.cpsat_model.weights import Body, Weighing
 from stowroute.instances.instance import BoxType
 from stowroute.instances.shares import Apportionment, apportionment_of
 from stowroute.problem.budget import Budget
+from stowroute.problem.doors import box_passes
 from stowroute.problem.grid import Grid, OuterGrid, grid_for
 from stowroute.problem.problem import Problem, Stops
 from stowroute.problem.resting import heaviest_on, resting_table
@@ -115,6 +116,10 @@ class BoxLoads:
     def may_fit(self, kind: int, vehicle: int) -> bool:
         """False is a proof."""
         return bool(_within(self.proof_turns[kind], self.proof_holds[vehicle]))
+
+    def barred(self, vehicle: int) -> np.ndarray:
+        """By box type: whether it is too large for this vehicle's door."""
+        return np.array([not box_passes(kind, self.instance.vehicle_types[vehicle]) for kind in self.kinds])
 
     def count(self, stops: Stops) -> int:
         return sum(count for stop in stops for _, count in self.lines[stop])

@@ -12,6 +12,7 @@ from stowroute.cpsat_model.positions import domain, multiples, sums
 from stowroute.cpsat_model.solving import solved
 from stowroute.problem.budget import Budget
 
+FRONT, MIDDLE, MAIN = range(3)  # the compartments, from the cab
 MOST_LANES = 48
 MOST_PALLETS = 120  # the model grows with the square of this
 
@@ -35,6 +36,7 @@ class Piece(NamedTuple):
     collected: bool = False
     most: int = 1  # the most pallets in its stack
     product: int = -1  # if it stacks, which it does only with its own
+    slides: bool = True  # a pile of loose boxes does not
 
     def stays_aboard(self, stop: int) -> bool:
         if self.collected:
@@ -95,7 +97,7 @@ def least_length(shapes: Counter[Shape], width: int, budget: Budget) -> int:
 def lay_out(
     pieces: Sequence[Piece], length: int, width: int, rule: str, budget: Budget, shortest: bool = False
 ) -> Layout:
-    """Any layout within `length`; or the shortest, for the front compartment."""
+    """Any layout within `length`; or the shortest, for a compartment with a bulkhead behind it."""
     if not pieces:
         return Layout([], 0)
     if any(min(piece.shape.turns(width), default=(length + 1, 0))[0] > length for piece in pieces):
@@ -225,7 +227,7 @@ class Floor:
             staying = [q for q, piece in enumerate(self.pieces) if piece.stays_aboard(stop)]
             rank = {p: self.model.new_int_var(0, len(due) - 1, "") for p in due}
             for p in due if staying else ():
-                lane = self._lane(p)
+                lane = self._lane(p) if self.pieces[p].slides else self.y[p]
                 for q in (q for q in staying + due if q != p):
                     passes_left = implies(self.model, lane + self.across[p] <= self.y[q])
                     passes_right = implies(self.model, self.y[q] + self.across[q] <= lane)

@@ -1,10 +1,10 @@
-"""Standing picked pallets again, both compartments at once, so that the axle and side limits hold."""
+"""Standing picked pallets again, all compartments at once, so that the axle and side limits hold."""
 
 from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
-from stowroute.cpsat_model.floor import Floor
+from stowroute.cpsat_model.floor import MAIN, Floor
 from stowroute.cpsat_model.pallet_load import Collected, PalletLoads, Standing
 from stowroute.cpsat_model.solving import solved
 from stowroute.cpsat_model.weights import Body, Weighing
@@ -19,8 +19,8 @@ def balanced(
     """None proves nothing: another picking, or a place between the grid's lines, might do."""
     hold, instance, model = loads.holds[vehicle], loads.problem.instance, cp_model.CpModel()
     start, floors, bodies = model.new_constant(0), [], []
-    for front in (True, False):
-        if not (own := [pallet for pallet in pallets if loads.front[pallet.product] == front]):
+    for zone in loads.zones:
+        if not (own := [pallet for pallet in pallets if loads.zone[pallet.product] == zone]):
             continue
         floor = Floor(
             model, loads.pieces(vehicle, own, stops), hold.length, hold.width, instance.unloading, anywhere=True
@@ -31,10 +31,11 @@ def balanced(
             bodies.append(
                 Body(start + floor.x[p], floor.along[p], floor.y[p], turns, weights_by_stop(loads, own[p], stops))
             )
-        model.add(start + floor.used + hold.partition * front <= hold.length)
-        if front:
+        model.add(start + floor.used + hold.partition * (zone != MAIN) <= hold.length)
+        if zone != MAIN:
+            ends = [start + x + along for x, along in zip(floor.x, floor.along, strict=True)]
             start = model.new_int_var(0, hold.length, "")
-            model.add_max_equality(start - hold.partition, [x + a for x, a in zip(floor.x, floor.along, strict=True)])
+            model.add_max_equality(start - hold.partition, ends)
     step = float(loads.grid.step)
     Weighing(model, hold.length, hold.width, step, 2 * loads.grid.error / step, wary).limit(bodies, instance, vehicle)
     if not (answer := solved(model, budget)).found:

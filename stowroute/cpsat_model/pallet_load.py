@@ -10,16 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from stowroute.cpsat_model import doubts
-from stowroute.cpsat_model.floor import MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
+from stowroute.cpsat_model.floor import MAIN, MOST_PALLETS, Layout, Piece, Shape, Spot, lay_out, least_length
 from stowroute.cpsat_model.picking import PickingModel, Run
 from stowroute.cpsat_model.weights import ROUNDING
+from stowroute.instances.cargo import COMPARTMENTS
 from stowroute.instances.instance import Instance, PalletType, VehicleType
 from stowroute.instances.limits import MOST_PALLETS as MOST_IN_A_VEHICLE
 from stowroute.instances.records import TOLERANCE
 from stowroute.problem.budget import Budget
+from stowroute.problem.doors import pallet_passes
 from stowroute.problem.grid import Grid, OuterGrid, grid_for
 from stowroute.problem.orders import Order, Picked, least_fill, orders_by_customer, pallet_count
 from stowroute.problem.pickups import on_each_leg
+from stowroute.problem.piles import Pile
 from stowroute.problem.problem import SLACK, Problem, Stops
 
 MOST_COUNTS = 4000  # combinations of pallet counts that the bound for a set of customers tries
@@ -66,9 +69,9 @@ class Flooring(NamedTuple):
 def stack_limit(instance: Instance, kind: PalletType, vehicle: VehicleType) -> int:
     """The most pallets of this type that stand on each other in this vehicle.
 
-    It is 0 if even one is too high, or the vehicle lacks their compartment.
+    It is 0 if even one is too high or does not pass the door, or if the vehicle lacks their compartment.
     """
-    if kind.compartment not in instance.compartments_of(vehicle):
+    if kind.compartment not in instance.compartments_of(vehicle) or not pallet_passes(kind, vehicle):
         return 0
     fitting = (vehicle.height + TOLERANCE) / kind.height if vehicle.height and kind.height else math.inf
     return int(min(kind.max_stack, fitting, MOST_IN_A_VEHICLE))
@@ -100,11 +103,14 @@ class PalletLoads:
         sides += [
             side or 0 for v in instance.vehicle_types for side in (v.length, v.width, v.bulkhead + v.handling_area)
         ]
-        rooms = ((v.length or 0) - v.bulkhead - v.handling_area for v in instance.vehicle_types)
+        self.zone = [COMPARTMENTS.index(kind.compartment) for kind in self.kinds]  # by product
+        self.zones = sorted({*self.zone, MAIN})
+        self.is_pile = [isinstance(kind, Pile) for kind in self.kinds]
+        walls = range(1, max(len(self.zones), 2))
+        rooms = ((v.length or 0) - n * (v.bulkhead + v.handling_area) for v in instance.vehicle_types for n in walls)
         self.grid = grid = grid or grid_for(sides, rooms)
         self.shapes = [Shape(grid.cargo(kind.length), grid.cargo(kind.width), kind.rotate) for kind in self.kinds]
         self.sides = [(grid.placed(kind.length), grid.placed(kind.width)) for kind in self.kinds]  # as plans give them
-        self.front = [kind.compartment == "front" for kind in self.kinds]
         self.holds = [
             Hold(grid.room(v.length), grid.room(v.width), grid.partition(v.bulkhead + v.handling_area))
             for v in instance.vehicle_types
@@ -169,9 +175,13 @@ class PalletLoads:
         """The least floor for so many pallets of each product."""
         return sum(self.stacks(vehicle, p, count) * self.shapes[p].length * self.shapes[p].width for p, count in counts)
 
+    def partitions(self, products: Iterable[int]) -> int:
+        """Each compartment in use has one behind it, but the main one."""
+        return len({self.zone[product] for product in products} - {MAIN})
+
     def room(self, vehicle: int, products: Iterable[int]) -> int:
         hold = self.holds[vehicle]
-        return hold.length - (hold.partition if any(self.front[product] for product in products) else 0)
+        return hold.length - hold.partition * self.partitions(products)
 
     def fewest_pallets(self, product: int, orders: Sequence[Order]) -> int:
         """In any visiting order. Topping up saves at most one pallet for each order."""
@@ -197,11 +207,11 @@ class PalletLoads:
             aboard[: stops.index(pallet.customers[-1]) + 1] += self.kinds[pallet.product].tare
         return float(self.problem.vehicles["max_weight"][vehicle] - aboard[1:].max())
 
-    def _by_shape(self, vehicle: int, counts: Iterable[tuple[int, int]], front: bool) -> Counter[Shape]:
+    def _by_shape(self, vehicle: int, counts: Iterable[tuple[int, int]], zone: int) -> Counter[Shape]:
         """The fewest stacks. `counts` has each product once."""
         shapes: Counter[Shape] = Counter()
         for product, count in counts:
-            if self.front[product] == front:
+            if self.zone[product] == zone:
                 shapes[self.shapes[product]] += self.stacks(vehicle, product, count)
         return shapes
 
@@ -228,15 +238,15 @@ class PalletLoads:
             area = self.area(vehicle, counts)
             if area > room * width or sum(count * self.kinds[p].tare for p, count in counts) > spare_weight:
                 continue
-            lengths = (self._least_length(self._by_shape(vehicle, counts, front), width, budget) for front in collected)
+            lengths = (self._least_length(self._by_shape(vehicle, counts, zone), width, budget) for zone in collected)
             if sum(map(max, lengths, collected.values())) <= room:
                 return sum(span[-1] for span in ranges) - sum(numbers)
         return None
 
-    def _collected_lengths(self, vehicle: int, stops: Stops, budget: Budget) -> dict[bool, int]:
-        """What the last leg needs at least, by whether the compartment is the front one."""
+    def _collected_lengths(self, vehicle: int, stops: Stops, budget: Budget) -> dict[int, int]:
+        """What the last leg needs at least, by compartment."""
         counts, width = self.collected_counts(stops).items(), self.holds[vehicle].width
-        return {f: self._least_length(self._by_shape(vehicle, counts, f), width, budget) for f in (True, False)}
+        return {zone: self._least_length(self._by_shape(vehicle, counts, zone), width, budget) for zone in self.zones}
 
     def best_load(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Flooring:
         """Of at most `cap` mixed orders."""
@@ -267,9 +277,9 @@ class PalletLoads:
         picking = PickingModel(
             self.kinds, self.shapes, self.stack_limits[vehicle], orders, (room, width), most_spare, cap
         )
-        for front, length in self._collected_lengths(vehicle, stops, budget).items():
+        for zone, length in self._collected_lengths(vehicle, stops, budget).items():
             if length:
-                picking.runs_need(front, [], length)
+                picking.runs_need(zone, [], length)
         mixed, undecided = 0, cap + 1
         while True:
             runs, proven = picking.solve(budget)
@@ -287,9 +297,9 @@ class PalletLoads:
                 if load is not None:
                     return Flooring(load, min(undecided, mixed))
                 undecided = undecided if decided else min(undecided, mixed)
-                fronts = Counter(self.front[run.product] for run in runs for _ in run.pallets)
-                fronts.update(self.front[pallet.product] for pallet in self.collected(stops))
-                if not decided and (count := max(fronts.values())) > MOST_PALLETS:
+                by_zone = Counter(self.zone[run.product] for run in runs for _ in run.pallets)
+                by_zone.update(self.zone[pallet.product] for pallet in self.collected(stops))
+                if not decided and (count := max(by_zone.values(), default=0)) > MOST_PALLETS:
                     doubt = doubts.too_many(count, "pallets in a compartment", MOST_PALLETS)
 
     def all_stand(self, vehicle: int, products: Collection[int]) -> bool:
@@ -299,11 +309,10 @@ class PalletLoads:
 
     def _counts_fit(self, picking: PickingModel, runs: list[Run], vehicle: int, budget: Budget) -> bool:
         needed, counts = 0, Counter(run.product for run in runs for _ in run.pallets)
-        for front in (True, False):
-            length = self._least_length(
-                self._by_shape(vehicle, counts.items(), front), self.holds[vehicle].width, budget
-            )
-            picking.shapes_need(front, [run for run in runs if self.front[run.product] == front], length)
+        for zone in self.zones:
+            shapes = self._by_shape(vehicle, counts.items(), zone)
+            length = self._least_length(shapes, self.holds[vehicle].width, budget)
+            picking.shapes_need(zone, [run for run in runs if self.zone[run.product] == zone], length)
             needed += length
         return needed <= picking.room
 
@@ -311,42 +320,54 @@ class PalletLoads:
         self, picking: PickingModel, runs: list[Run], vehicle: int, stops: Stops, budget: Budget
     ) -> tuple[list[Standing] | None, bool]:
         """The load, or else a cut; and whether the cut is proven."""
-        load, length, width, decided = [], picking.room, self.holds[vehicle].width, True
-        for front in (True, False):
-            own = [run for run in runs if self.front[run.product] == front]
+        load, length, decided = list[Standing](), picking.room, True
+        for zone in self.zones:
+            own = [run for run in runs if self.zone[run.product] == zone]
             pallets = [pallet for run in own for pallet in run.pallets]
-            pallets += [pallet for pallet in self.collected(stops) if self.front[pallet.product] == front]
-            pieces = self.pieces(vehicle, pallets, stops)
-            order = sorted(range(len(pieces)), key=pieces.__getitem__)
-            layout = self._layout(tuple(pieces[i] for i in order), length, width, front, budget)
+            pallets += [pallet for pallet in self.collected(stops) if self.zone[pallet.product] == zone]
+            layout = self._compartment(zone, pallets, length, vehicle, stops, budget)
             if layout.spots is None:
-                picking.runs_need(front, own, length + 1)
+                picking.runs_need(zone, own, length + 1)
                 return None, decided and layout.least > length
-            load += [Standing(pallets[i], spot) for i, spot in zip(order, layout.spots, strict=True)]
-            if front:
+            load += map(Standing, pallets, layout.spots)
+            if zone != MAIN:
                 used = max((spot.x + spot.length for spot in layout.spots), default=0)
-                picking.runs_need(front, own, used)
-                length, decided = length - used, layout.least >= used
+                picking.runs_need(zone, own, used)
+                length, decided = length - used, decided and layout.least >= used
         return load, True
+
+    def _compartment(
+        self, zone: int, pallets: Sequence[Picked], length: int, vehicle: int, stops: Stops, budget: Budget
+    ) -> Layout:
+        """Sorted, equal sets of pallets share what is remembered."""
+        pieces, width = self.pieces(vehicle, pallets, stops), self.holds[vehicle].width
+        order = sorted(range(len(pieces)), key=pieces.__getitem__)
+        spots, least = self._layout(tuple(pieces[i] for i in order), length, width, zone != MAIN, budget)
+        return Layout(spots and [spot for _, spot in sorted(zip(order, spots, strict=True))], least)
 
     def pieces(self, vehicle: int, pallets: Sequence[Picked], stops: Stops) -> list[Piece]:
         """Of one compartment."""
         position = {stop: at for at, stop in enumerate(stops)}
-        moved = [[(position[stop], isinstance(p, Collected)) for stop in p.customers] for p in pallets]
+        # At one customer's, the pallets come out, then its piles of boxes, and then the collected pallets go in.
+        moved = [
+            [(position[stop], isinstance(p, Collected), self.is_pile[p.product]) for stop in p.customers]
+            for p in pallets
+        ]
         counted = {stop: at for at, stop in enumerate(sorted({stop for own in moved for stop in own}))}
         pieces = []
         for pallet, own in zip(pallets, moved, strict=True):
             most, when = self.stack_limits[vehicle][pallet.product], tuple(counted[stop] for stop in own)
             product = pallet.product if most > 1 else -1  # so that pallets which only differ in name count as equal
-            pieces.append(Piece(self.shapes[pallet.product], when, isinstance(pallet, Collected), most, product))
+            shape, slides = self.shapes[pallet.product], not self.is_pile[pallet.product]
+            pieces.append(Piece(shape, when, isinstance(pallet, Collected), most, product, slides))
         return pieces
 
-    def _layout(self, pieces: tuple[Piece, ...], length: int, width: int, front: bool, budget: Budget) -> Layout:
-        key = pieces, length, width, front
+    def _layout(self, pieces: tuple[Piece, ...], length: int, width: int, shortest: bool, budget: Budget) -> Layout:
+        key = pieces, length, width, shortest
         if (layout := self._layouts.get(key)) is None:
             # One hard floor must not use up the time of the pickings after it.
             share = budget.share(0.6)
-            layout = lay_out(pieces, length, width, self.problem.instance.unloading, share, shortest=front)
+            layout = lay_out(pieces, length, width, self.problem.instance.unloading, share, shortest)
             if not share.spent and len(self._layouts) < MOST_REMEMBERED:
                 self._layouts[key] = layout
         return layout

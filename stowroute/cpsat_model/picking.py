@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from stowroute.cpsat_model.floor import Shape
+from stowroute.cpsat_model.floor import MAIN, Shape
 from stowroute.cpsat_model.solving import solved
+from stowroute.instances.cargo import COMPARTMENTS
 from stowroute.instances.instance import PalletType
 from stowroute.problem.budget import Budget
 from stowroute.problem.orders import Order, Picked, pallet_count, pick
@@ -39,7 +40,7 @@ def runs_of(kind: PalletType, orders: Sequence[Order]) -> Iterator[Run]:
 
 
 class PickingModel:
-    """`bulkhead` is where the front pallets end. `room` is the floor's length less the partition."""
+    """The compartments' `lengths` add up to `room`, which is the floor's length less the partitions."""
 
     def __init__(
         self,
@@ -55,16 +56,15 @@ class PickingModel:
         self.kinds, self.shapes, self.stack_limits = kinds, shapes, stack_limits
         self.room, width = floor
         self.runs = {run: model.new_bool_var("") for p in orders for run in runs_of(kinds[p], orders[p])}
-        self.bulkhead = model.new_int_var(0, self.room, "")
+        self.zone = [COMPARTMENTS.index(kind.compartment) for kind in kinds]
+        self.lengths: dict[int, Any] = {z: model.new_int_var(0, self.room, "") for z in sorted({*self.zone} - {MAIN})}
+        self.lengths[MAIN] = self.room - sum(self.lengths.values())
         self._pick_each_once(orders)
         self._fit_by_area(width)
         self._carry_tare(spare_weight)
         self.mixed = sum((run.orders - 1) * chosen for run, chosen in self.runs.items())
         model.add(self.mixed <= cap)
         model.minimize(self.mixed)
-
-    def is_front(self, run: Run) -> bool:
-        return self.kinds[run.product].compartment == "front"
 
     def _pick_each_once(self, orders: dict[int, list[Order]]) -> None:
         for product, listed in orders.items():
@@ -73,8 +73,8 @@ class PickingModel:
                 self.model.add_exactly_one(self.runs[run] for run in own if 0 <= position - run.start < run.orders)
 
     def _fit_by_area(self, width: int) -> None:
-        for front, length in ((True, self.bulkhead), (False, self.room - self.bulkhead)):
-            shapes = {run: self.shapes[run.product] for run in self.runs if self.is_front(run) == front}
+        for zone, length in self.lengths.items():
+            shapes = {run: self.shapes[run.product] for run in self.runs if self.zone[run.product] == zone}
             # In lengths of floor, rounded down, so that a fine grid cannot overflow.
             areas = [
                 len(run.pallets) * s.length * s.width // (width * self.stack_limits[run.product]) * self.runs[run]
@@ -97,25 +97,25 @@ class PickingModel:
             return None, answer.proven
         return [run for run, chosen in self.runs.items() if answer.solver.value(chosen)], True
 
-    def shapes_need(self, front: bool, chosen: Sequence[Run], length: int) -> None:
+    def shapes_need(self, zone: int, chosen: Sequence[Run], length: int) -> None:
         """A lifted cut: every picking with at least the places on the floor that these runs fill needs this length."""
         enough, counts = [], Counter(self._group(run) for run in chosen for _ in run.pallets)
         for group, count in counts.items():
-            runs = [run for run in self.runs if self.is_front(run) == front and self._group(run) == group]
+            runs = [run for run in self.runs if self.zone[run.product] == zone and self._group(run) == group]
             count -= (count - 1) % self.stack_limits[runs[0].product]  # so many begin as many stacks
             enough.append(self.model.new_bool_var(""))
             self.model.add(sum(len(run.pallets) * self.runs[run] for run in runs) < count).only_enforce_if(~enough[-1])
-        self._need(front, length, enough)
+        self._need(zone, length, enough)
 
     def _group(self, run: Run) -> Shape | int:
         """Pallets of one shape count alike, unless they stack."""
         return self.shapes[run.product] if self.stack_limits[run.product] == 1 else run.product
 
-    def runs_need(self, front: bool, runs: Sequence[Run], length: int) -> None:
-        self._need(front, length, [self.runs[run] for run in runs])
+    def runs_need(self, zone: int, runs: Sequence[Run], length: int) -> None:
+        self._need(zone, length, [self.runs[run] for run in runs])
 
     def forbid(self, runs: Sequence[Run]) -> None:
         self.model.add_bool_or([~self.runs[run] for run in runs])
 
-    def _need(self, front: bool, length: int, condition: list[Any]) -> None:
-        self.model.add((self.bulkhead if front else self.room - self.bulkhead) >= length).only_enforce_if(condition)
+    def _need(self, zone: int, length: int, condition: list[Any]) -> None:
+        self.model.add(self.lengths[zone] >= length).only_enforce_if(condition)

@@ -46,12 +46,6 @@ def _fleet(instance: Day) -> Iterator[str]:
 
 
 def _not_planned(instance: Day) -> Iterator[str]:
-    for row, kind in enumerate(instance.pallet_types):
-        if kind.compartment == "middle":
-            yield f"pallet_types.{row}.compartment: a middle compartment cannot be planned yet"
-    for row, vehicle in enumerate(instance.vehicle_types):
-        if vehicle.door_width or vehicle.door_height:
-            yield f"vehicle_types.{row} (id {vehicle.id!r}): door_width and door_height cannot be planned yet"
     for row, customer in enumerate(instance.customers if instance.pallet_types and instance.box_types else ()):
         if customer.boxes or (customer.collect and customer.collect.boxes):
             yield f"customers.{row}.boxes (id {customer.id!r}): boxes beside pallets cannot be planned yet"

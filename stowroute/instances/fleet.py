@@ -77,9 +77,9 @@ class VehicleType(Record):
     compartments: Annotated[Many[Compartment], Field(min_length=1)] | None = None
     """Which of `front`, `middle` and `main` it has. Default: all, but only `main` if others have a `bulkhead`."""
     bulkhead: Amount = 0
-    """Thickness of the movable wall behind the front compartment."""
+    """Thickness of the movable wall behind the front compartment, and of that behind the middle one."""
     handling_area: Amount = 0
-    """Length of floor kept free at the side door."""
+    """Length of floor kept free at each side door."""
     wheelbase: Size | None = None
     """For `rules.axles`: from the front axle to the rear axle."""
     front_axle_to_hold: Number | None = None

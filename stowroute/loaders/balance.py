@@ -12,6 +12,7 @@ import numpy as np
 
 from stowroute.cpsat_model.weights import ROUNDING
 from stowroute.instances.instance import Instance
+from stowroute.instances.plan import Pallet
 from stowroute.instances.wording import over
 from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Row, Table, Table2D, new_table_2d
@@ -101,13 +102,14 @@ def set_back(problem: Problem, vehicle: int, stops: Stops, load: Load, step: flo
     balance, customers = new_balance(instance, 1.0), [instance.customers[stop - 1] for stop in stops]
     masses = masses_of(instance, customers, load.pallets, load.boxes, load.collected)
     states = aboard_by_stop(masses, len(stops))
-    if load.boxes:
+    if instance.cargo == "boxes":
         first = [mass for mass in masses if not mass.joins]
         states += zip(accumulate(m.weight for m in first), accumulate(m.weight * m.centre for m in first), strict=True)
     pieces: list[Any] = [*(load.boxes or ()), *(load.pallets or ()), *chain.from_iterable(load.collected or ())]
     ends = [piece.x + piece.length for piece in pieces]
-    frozen = {pallet.product for pallet in instance.pallet_types if pallet.compartment == "front"}
-    ends += [p.x + p.length + kind.handling_area + kind.bulkhead for p in pieces if frozen and p.product in frozen]
+    parted = {pallet.product for pallet in instance.pallet_types if pallet.compartment != "main"}
+    walled = (piece for piece in pieces if isinstance(piece, Pallet) and piece.product in parted)
+    ends += [pallet.x + pallet.length + kind.handling_area + kind.bulkhead for pallet in walled]
     least, most = 0.0, max((kind.length or 0) - max(ends, default=0), 0)
     for weight, moment in states:
         least, most = narrowed(balance.axles[vehicle], weight, moment, least, most)

@@ -4,15 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from stowroute.cpsat_model.pallet_load import stack_limit
-from stowroute.instances.instance import BoxType, Customer, Goods, Instance, PalletType
+from stowroute.instances.instance import Customer, Goods, Instance, PalletType
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import apportionment_of
+from stowroute.problem.doors import box_passes, box_turns
 from stowroute.problem.grid import GIVE, Grid, grid_for
 from stowroute.problem.problem import limit
 
@@ -60,20 +60,18 @@ class Measures:
         return [*map(self._on_pallets, customer.goods), *map(Size, weights, volumes, volumes)]
 
     def enters(self, piece: str) -> np.ndarray:
-        """By vehicle type: whether an ordered piece may fit its hold, and has its compartment there."""
+        """By vehicle type: whether an ordered piece may fit its door and its hold, and has its compartment there."""
         fits = (np.array(self._turns[piece])[:, None] - GIVE <= np.array(self._holds) + TOLERANCE).all(axis=2)
         if self.instance.cargo == "boxes":
-            return fits.any(axis=0)
-        compartments = map(self.instance.compartments_of, self.instance.vehicle_types)
-        has_its_place = [self.pallets[piece].compartment in own for own in compartments]
-        return fits.any(axis=0) & (self._stack_limits[piece] > 0) & has_its_place
+            return fits.any(axis=0) & [box_passes(self.boxes[piece], v) for v in self.instance.vehicle_types]
+        return fits.any(axis=0) & (self._stack_limits[piece] > 0)
 
     @cached_property
     def _turns(self) -> dict[str, list[Sides]]:
         """Of each piece that is ordered."""
         boxes = {line.type for customer in self.instance.customers for line in customer.boxes if line.count}
         products = {line.product for customer in self.instance.customers for line in customer.goods if line.count}
-        return {n: _box_turns(self.boxes[n]) for n in boxes} | {n: _pallet_turns(self.pallets[n]) for n in products}
+        return {n: box_turns(self.boxes[n]) for n in boxes} | {n: _pallet_turns(self.pallets[n]) for n in products}
 
     @cached_property
     def _stack_limits(self) -> dict[str, np.ndarray]:
@@ -104,13 +102,6 @@ def share_of_a_pallet(kind: PalletType, line: Goods) -> tuple[float, float]:
         (line.volume or 0) / max(line.count, 1) / (limit(kind.max_volume) + TOLERANCE),
         line.weight / max(line.count, 1) / (limit(kind.max_weight) + TOLERANCE),
     )
-
-
-def _box_turns(kind: BoxType) -> list[Sides]:
-    if kind.rotate == "fixed":
-        return [(kind.length, kind.width, kind.height)]
-    turns = (edges for edges in permutations(("length", "width", "height")) if edges[2] in kind.standing_edges)
-    return [tuple(getattr(kind, edge) for edge in edges) for edges in turns]
 
 
 def _pallet_turns(kind: PalletType) -> list[Sides]:

@@ -9,6 +9,7 @@ from stowroute.loaders.measures import NOISE, share_of_a_pallet
 from stowroute.packing.consignment import Consignment
 from stowroute.packing.draft import Draft
 from stowroute.planning.reasons.unserved import by_vehicle
+from stowroute.problem.doors import too_large_for_the_door
 from stowroute.problem.problem import MEASURES, barred, limit
 
 
@@ -57,11 +58,16 @@ class Reasons:
                 most = getattr(kind, f"max_{measure}")
                 return f"the {measure} of one is {over(instance, each, most, measure)}"
         if not customer.goods:
+            for box in (box for box in instance.box_types if box.id in goods.pieces[lot]):
+                if cause := too_large_for_the_door(instance, box, kind):
+                    return cause
             return "one fits the hold in no allowed turn" if len(lines) == 1 else "one set of the kit is too large"
         line = customer.goods[lines[0]]
         pallet = next(pallet for pallet in instance.pallet_types if pallet.product == line.product)
         if pallet.compartment not in instance.compartments_of(kind):
             return f"{line.product} needs the {pallet.compartment} compartment, which this type lacks"
+        if cause := too_large_for_the_door(instance, pallet, kind):
+            return cause
         by_volume, by_weight = share_of_a_pallet(pallet, line)
         if max(by_volume, by_weight) > NOISE:
             return f"one item is over its pallet's limit on {'volume' if by_volume > NOISE else 'weight'}"

@@ -253,11 +253,13 @@ class Aboard:
         )
         return sorted(listed, key=lambda pallet: (pallet.x, pallet.y, pallet.level or 0)) if blocked else listed
 
-    @property
-    def front_end(self) -> float | None:
-        """Where the front compartment's pallets end, if it has any."""
-        front = filter(self.is_front, (*self.pallets, *self.collected_pallets))
-        return max((pallet.x + pallet.length for pallet in front), default=None)
+    @cached_property
+    def side_doors(self) -> dict[str, float]:
+        """By compartment in use ahead of the main one, from the cab: where its pallets end."""
+        ends: dict[str, float] = {}
+        for pallet in sorted((*self.pallets, *self.collected_pallets), key=lambda p: p.x + p.length):
+            ends[self.day.pallet_types[pallet.product].compartment] = pallet.x + pallet.length
+        return {name: end for name, end in ends.items() if name != "main"}
 
     def under(self, pallet: Pallet) -> Pallet | None:
         """The pallet that it stands on."""
@@ -267,8 +269,13 @@ class Aboard:
         below = (other for other in others if (other.level or 0) == pallet.level - 1)
         return next((other for other in below if abs(other.x - pallet.x) + abs(other.y - pallet.y) <= TOLERANCE), None)
 
-    def is_front(self, pallet: Pallet) -> bool:
-        return self.day.pallet_types[pallet.product].compartment == "front"
+    def compartment_of(self, pallet: Pallet) -> str:
+        return self.day.pallet_types[pallet.product].compartment
+
+    def side_door_of(self, pallet: Pallet) -> list[str]:
+        """The name of the side door that it takes, if any."""
+        names = {"front": ["side door"], "middle": ["middle side door"], "main": []}
+        return names[self.compartment_of(pallet)]
 
     def stops_of(self, pallet: Pallet) -> list[int]:
         return sorted({self.position[pick.customer] for pick in pallet.goods})

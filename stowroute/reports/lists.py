@@ -244,7 +244,8 @@ def loading_sheet(tour: Tour) -> Listing:
     for order, pallet in enumerate(tour.pallets, 1):
         turned = abs(pallet.length - tour.day.pallet_types[pallet.product].length) > TOLERANCE
         stops = ", ".join(str(stop + 1) for stop in tour.stops_of(pallet))
-        notes = ", ".join(["front"] * tour.is_front(pallet) + ["turned"] * turned + stacked(tour, pallet))
+        compartment = tour.compartment_of(pallet)
+        notes = ", ".join([compartment] * (compartment != "main") + ["turned"] * turned + stacked(tour, pallet))
         spot = [pallet.x, pallet.y, *[pallet.level or 0] * tour.day.has_stacks]
         rows.append([order, pallet.id, pallet.product, stops, *spot, tour.weight_of(pallet), notes])
     header = ["load no.", "pallet", "product", "for stops", *place, *["level"] * tour.day.has_stacks]

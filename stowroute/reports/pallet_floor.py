@@ -35,7 +35,7 @@ def draw(axes: Axes, tour: Tour, returning: bool = False) -> None:
     for x, y, along, across in floor_views.stacks(tour, returning):
         shapes.append(Rectangle((x, y), along, across, fill=False, linewidth=1.1))
     axes.add_collection(PatchCollection(shapes, match_original=True))
-    if (start := tour.front_end) is not None:
+    for start in tour.side_doors.values():
         _partition(axes, vehicle, start, width)
     axes.plot([length, length], [0, width], **DOOR)  # type: ignore[arg-type]
     axes.text(length * 1.015, width / 2, "rear door", rotation=90, va="center")

@@ -80,10 +80,7 @@ def place_in_words(day: Day, x: float, y: float) -> str:
 
 
 def pallet_aboard(tour: Tour, pallet: Pallet) -> str:
-    steps = ["side door"] * tour.is_front(pallet) + [
-        place_in_words(tour.day, pallet.x, pallet.y),
-        *stacked(tour, pallet),
-    ]
+    steps = [*tour.side_door_of(pallet), place_in_words(tour.day, pallet.x, pallet.y), *stacked(tour, pallet)]
     if pallet.lane is not None and abs(shift := pallet.y - pallet.lane) > TOLERANCE:
         steps.append(
             f"push it in and then slide it {tour.day.amount(abs(shift), 'length')} {'right' if shift > 0 else 'left'}"
@@ -141,7 +138,7 @@ def slide(day: Day, pallet: Pallet, move: Move) -> str | None:
 
 def _pallet_off(tour: Tour, at: int, pallet: Pallet, move: Move) -> str:
     items = sum(pick.count for pick in pallet.goods if tour.position[pick.customer] == at)
-    steps = ["side door"] * tour.is_front(pallet) + [f"slide {way}" for way in [slide(tour.day, pallet, move)] if way]
+    steps = tour.side_door_of(pallet) + [f"slide {way}" for way in [slide(tour.day, pallet, move)] if way]
     steps += [*stacked(tour, pallet), counted(items, "item")] + ["put it back"] * (
         at < max(tour.stops_of(pallet), default=0)
     )

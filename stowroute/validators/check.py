@@ -14,6 +14,7 @@ from stowroute.validators import (
     capacity,
     collecting,
     control,
+    doors,
     duties,
     floor,
     moves,
@@ -43,8 +44,8 @@ ROUTE_RULES = (
 LOAD_RULES = (capacity.weight, capacity.volume, collecting.contents)
 CARGO_RULES = {
     "weight": (),
-    "pallets": (picking.picking, _floor_rules, balance.of_pallets),
-    "boxes": (boxes.contents, boxes.stacking_rules, balance.of_boxes),
+    "pallets": (picking.picking, _floor_rules, doors.doors, balance.of_pallets),
+    "boxes": (boxes.contents, boxes.stacking_rules, doors.doors, balance.of_boxes),
 }
 
 

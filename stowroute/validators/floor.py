@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances import wording
+from stowroute.instances.cargo import COMPARTMENTS
 from stowroute.instances.records import TOLERANCE
 from stowroute.validators.trip import AT_DEPOT, Trip
 from stowroute.validators.violation import Violation
@@ -35,7 +36,8 @@ class Floor:
         table = np.array([(p.x, p.y, p.length, p.width, p.level or 0) for p in self.pallets], float).reshape(-1, 5)
         self.x0, self.y0, self.length, self.width, self.level = table.T
         self.x1, self.y1 = self.x0 + self.length, self.y0 + self.width
-        self.front = np.array([kind.compartment == "front" for kind in self.kinds], dtype=bool)
+        self.compartment = np.array([COMPARTMENTS.index(kind.compartment) for kind in self.kinds], dtype=int)
+        """Counted from the cab."""
         self.hold_length, self.hold_width = trip.vehicle.length or 0.0, trip.vehicle.width or 0.0
         self.stacked = self._stacked(table[:, :4])
         """[i, j]: whether the two have one footprint, at different levels."""
@@ -112,19 +114,26 @@ def _footing(floor: Floor, i: int) -> Iterator[Violation]:
 
 
 def compartments(floor: Floor) -> Iterator[Violation]:
-    """The bulkhead stays in one place for the whole route."""
+    """Each bulkhead stays in one place for the whole route."""
     vehicle = floor.trip.vehicle
     present = floor.trip.instance.compartments_of(vehicle)
     for i, kind in enumerate(floor.kinds):
         if kind.compartment not in present:
             cause = f"holds {kind.product}, which needs the {kind.compartment} compartment, and {vehicle.id} has none"
             yield floor.broken("compartments", i, cause)
-    if not floor.front.any():
-        return
-    main_from = floor.x1[floor.front].max() + vehicle.handling_area + vehicle.bulkhead
-    if main_from > floor.hold_length + TOLERANCE:
-        message = f"the bulkhead ends {floor.said(main_from - floor.hold_length)} outside the vehicle"
-        yield floor.trip.broken("compartments", message, main_from - floor.hold_length)
-    for i in np.flatnonzero(~floor.front & (floor.x0 < main_from - TOLERANCE)).tolist():
-        cause = f"stands {floor.said(main_from - floor.x0[i])} too far forward to be behind the bulkhead"
-        yield floor.broken("compartments", i, cause, main_from - floor.x0[i])
+    for number, name, end in bulkheads(floor):
+        wall = f"the {name} compartment's bulkhead"
+        if end > floor.hold_length + TOLERANCE:
+            message = f"{wall} ends {floor.said(end - floor.hold_length)} outside the vehicle"
+            yield floor.trip.broken("compartments", message, end - floor.hold_length)
+        for i in np.flatnonzero((floor.compartment > number) & (floor.x0 < end - TOLERANCE)).tolist():
+            cause = f"stands {floor.said(end - floor.x0[i])} too far forward to be behind {wall}"
+            yield floor.broken("compartments", i, cause, end - floor.x0[i])
+
+
+def bulkheads(floor: Floor) -> Iterator[tuple[int, str, float]]:
+    """The number and name of each compartment that is in use ahead of the main one, and where its bulkhead ends."""
+    vehicle = floor.trip.vehicle
+    for number, name in enumerate(COMPARTMENTS[:-1]):
+        if (own := floor.compartment == number).any():
+            yield number, name, floor.x1[own].max() + vehicle.handling_area + vehicle.bulkhead

@@ -67,7 +67,7 @@ def _path_faults(floor: Floor, moved: np.ndarray, lane: np.ndarray, present: np.
             yield move, "slides, which straight unloading forbids", abs(lane - y0)[move]
     slide = floor.touched_by(x0, x1, np.minimum(y0, lane), np.maximum(y0, lane) + width)
     pull = floor.touched_by(x0, np.full(len(moved), np.inf), lane, lane + width)
-    same_compartment = floor.front[moved, None] == floor.front
+    same_compartment = floor.compartment[moved, None] == floor.compartment
     for move, obstacle in np.argwhere((slide | pull) & present & same_compartment & ~floor.stacked[moved]):
         yield move, f"is blocked by pallet {floor.ids[obstacle]}", None
 

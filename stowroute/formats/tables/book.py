@@ -50,7 +50,7 @@ class Book:
         self.sheets = sheets
         self.statuses = Statuses()
         self.names_vehicles = "named_vehicles" in sheets and len(sheets["named_vehicles"].rows) > 1
-        self._names: dict[str, Any] = dict.fromkeys(("compartment", "compartments"), ("front", "main"))
+        self._names: dict[str, Any] = dict.fromkeys(("compartment", "compartments"), ("front", "middle", "main"))
         self.knows((), "product", "depots")
         self.choices = Choices(sheets)
         self.headings: dict[str, Heading] = {}

@@ -162,6 +162,7 @@ VEHICLES = {
     **_columns(VehicleType, max_weight="number payload"),
     **_numbers(VehicleType, "max_volume", "fixed_cost", "distance_cost", "bulkhead", "handling_area", *AXLES),
     **_if_used(_columns(VehicleType, compartments="list")),
+    **_if_used(_numbers(VehicleType, "door_width", "door_height")),
     **_of_duties(_DUTY),
 }
 DEPOTS = {"id": Column("text", _note(Depot, "id", "text"), ("depot", "depot_id"), True), **PLACE, **_window(Depot)}

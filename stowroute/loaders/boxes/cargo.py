@@ -33,6 +33,13 @@ class Sharing(NamedTuple):
     setback: np.ndarray  # one number: how far the axles need the load to stand from where it was built
 
 
+class Doors(NamedTuple):
+    """Whose boxes do not pass which vehicle's door."""
+
+    columns: np.ndarray  # by vehicle type: its column of `demand`; 0 if every box passes
+    demand: np.ndarray  # the loader's. Such a column has a 1 for each customer that the door bars
+
+
 class BoxCargo(NamedTuple):
     """All that the box kernels read and write."""
 
@@ -51,6 +58,7 @@ class BoxCargo(NamedTuple):
     patches: Table[Patch]  # and for `equilibrium.py`
     stowage: Stowage  # the working space for a small load
     building: Building  # and for a big one
+    doors: Doors
 
 
 @inlined

@@ -22,7 +22,9 @@ AS_REQUESTED = -1  # in place of a try number: the caller has written `Building.
 
 
 def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
-    hold = cargo.holds[vehicle]
+    hold, door = cargo.holds[vehicle], cargo.doors.columns[vehicle]
+    if door and aboard[door] + added[door] > 0.5:
+        return np.inf
     last = len(aboard) - 1
     volume = max(aboard[0] + added[0], aboard[last] + added[last])  # delivered, and collected
     return 0.0 if volume <= float(hold[0]) * hold[1] * hold[2] * (1 + 1e-9) else np.inf
@@ -31,6 +33,10 @@ def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarr
 def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, cap: int) -> tuple[int, int]:
     if cap < 0:
         return NO_LOAD, 0
+    door = cargo.doors.columns[vehicle]
+    for position in range(len(stops) if door else 0):
+        if cargo.doors.demand[stops[position], door]:
+            return NO_LOAD, NO_LOAD
     if cargo.sharing.collected and try_number != AS_REQUESTED:
         collected = sibling(cargo, cargo.sharing.collected)
         if _count_boxes(collected, stops):

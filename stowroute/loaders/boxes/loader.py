@@ -20,7 +20,7 @@ from stowroute.loaders.boxes.blocks.filling import Hold, fullest
 from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import block_params
 from stowroute.loaders.boxes.blocks.state import BEST, new_building
-from stowroute.loaders.boxes.cargo import BoxCargo
+from stowroute.loaders.boxes.cargo import BoxCargo, Doors
 from stowroute.loaders.boxes.inspection import tipping_contacts, unsound_contacts
 from stowroute.loaders.boxes.singles.near_miss import near_miss
 from stowroute.loaders.boxes.stowed import last_rows, load_of, mirrored, stowed_in
@@ -29,6 +29,7 @@ from stowroute.loaders.boxes.tidying import rearranging
 from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
 from stowroute.problem.budget import Budget
+from stowroute.problem.doors import too_large_for_the_door
 from stowroute.problem.problem import SLACK, Problem, Stops
 
 
@@ -58,7 +59,12 @@ class BoxLoader(Loader):
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
         self.returns = loads.of_collections()
         delivered, collected = self._volumes_by_place(loads), self._volumes_by_place(self.returns)
-        self.demand = np.column_stack((delivered, collected) if problem.collects_pieces else (delivered,))
+        self._barred = [loads.barred(vehicle) for vehicle in range(len(loads.holds))]
+        doors = {vehicle: self._barred_places(own) for vehicle, own in enumerate(self._barred) if own.any()}
+        has_more = problem.collects_pieces or doors
+        self.demand = np.column_stack((delivered, *doors.values(), collected) if has_more else (delivered,))
+        self._doors = Doors(np.zeros(len(loads.holds), np.int64), self.demand)
+        self._doors.columns[list(doors)] = range(1, len(doors) + 1)
         self.bulk, self.collected_bulk = delivered / self.rooms.max(), collected / self.rooms.max()
         self.fails_unforeseen = problem.collects_pieces
         self.most_volumes = self.rooms * loads.grid.stretch**3  # that the rules could let in
@@ -69,6 +75,10 @@ class BoxLoader(Loader):
 
     def _volumes_by_place(self, loads: BoxLoads) -> np.ndarray:
         return np.array([self._volume(own) for own in loads.lines], float)
+
+    def _barred_places(self, barred: np.ndarray) -> np.ndarray:
+        both = zip(self.loads.lines, self.returns.lines, strict=True)
+        return np.array([any(barred[kind] for kind, _ in (*delivered, *collected)) for delivered, collected in both])
 
     def _volume(self, lines: Iterable[tuple[int, int]]) -> float:
         return sum(self.volumes[kind] * count for kind, count in lines)
@@ -83,7 +93,7 @@ class BoxLoader(Loader):
 
     def new_cargo(self) -> BoxCargo:
         beam = self.params.widest, self.params.most_blocks
-        cargo = self._new_cargo(self.loads, self.most_boxes, self.most_boxes, *beam)
+        cargo = self._new_cargo(self.loads, self.most_boxes, self.most_boxes, *beam)._replace(doors=self._doors)
         if not self.problem.collects_pieces:
             return cargo
         return with_collections(cargo, self._new_cargo(self.returns, self.most_collected, self.most_collected, *beam))
@@ -119,13 +129,15 @@ class BoxLoader(Loader):
         counts = counts or [[line.count for line in customer.boxes] for customer in customers]
         lines = np.concatenate([np.arange(*self.first_line[stop : stop + 2]) for stop in stops] or [np.arange(0)])
         offers = offers_of(self.loads, stops, counts, whole, values)
+        passing = offers.copy()
+        passing["count"][self._barred[vehicle][[kind for stop in stops for kind, _ in self.loads.lines[stop]]]] = 0
         limits = self.problem.vehicles[vehicle : vehicle + 1]
         max_volume = (
             (limits["max_volume"][0] + SLACK / 2) / float(self.loads.grid.step) ** 3 / self.loads.grid.stretch**3
         )
         without_boxes = sum(self.problem.visits["weight"][stop] for stop in stops if not self.loads.lines[stop])
         max_weight = max(limits["max_weight"][0] - without_boxes, 0) + SLACK / 2
-        hold = Hold(int(vehicle), stops, lines, offers, max_weight, max_volume)
+        hold = Hold(int(vehicle), stops, lines, passing, max_weight, max_volume)
         found = fullest(self._filling_cargoes(1 if widest == 0 else budget.workers, len(lines)), hold, budget, widest)
         aboard = iter(found.aboard.tolist())
         return Filled(
@@ -153,6 +165,9 @@ class BoxLoader(Loader):
                 sizes = (kind.length, kind.width, kind.height), self.loads.hold_sizes[vehicle]
                 box, held = (wording.sizes(self.problem.instance, *sides) for sides in sizes)
                 return f"box type {kind.id}, {box}, fits the hold of {held} in no allowed turn"
+            if self._barred[vehicle][number]:
+                instance = self.problem.instance
+                return too_large_for_the_door(instance, self.loads.kinds[number], instance.vehicle_types[vehicle])
         if max(map(self._volume, both)) > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
         weight = max(self.loads.weight(stops), self.returns.weight(stops))
@@ -195,7 +210,9 @@ class BoxLoader(Loader):
         return float(building.job["volume"][0] - building.loads["volume"][BEST]) if is_big else 0.0
 
     def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
-        return np.where(demand.max(axis=1) > self.most_volumes[vehicle] * (1 + 1e-9), NO_LOAD, 0)
+        too_much = np.maximum(demand[:, 0], demand[:, -1]) > self.most_volumes[vehicle] * (1 + 1e-9)
+        door = self._doors.columns[vehicle]
+        return np.where(too_much | (demand[:, door] > 0.5 if door else False), NO_LOAD, 0)
 
     def warm_up(self) -> None:
         super().warm_up()

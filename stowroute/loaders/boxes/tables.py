@@ -14,7 +14,7 @@ from stowroute.jit.sibling import Address
 from stowroute.loaders.balance import new_balance
 from stowroute.loaders.boxes import rules
 from stowroute.loaders.boxes.blocks.state import Building
-from stowroute.loaders.boxes.cargo import BoxCargo, Part, Sharing
+from stowroute.loaders.boxes.cargo import BoxCargo, Doors, Part, Sharing
 from stowroute.loaders.boxes.singles.state import new_stowage
 from stowroute.problem.problem import limit
 
@@ -67,6 +67,7 @@ def new_cargo(
         new_table(rules.Patch, boxes),
         new_stowage(min(boxes, building.params.most_single_boxes), tuned),
         building,
+        Doors(np.zeros(len(loads.holds), np.int64), np.zeros((0, 0))),
     )
 
 

@@ -3,8 +3,8 @@
 Lengths are whole steps of the instance's `Grid`. Depth counts from the door of a compartment towards the cab, and
 `left` and `right` from the wall at y = 0. A set of stops is the bits of one word.
 
-Each compartment counts its own stops, and a collection is a stop of its own, just after that customer's delivery.
-Going in is coming out played backwards, so one test of a way out serves for both.
+Each compartment counts its own stops. A customer's piles of loose boxes are a stop of their own, just after its
+pallets, and so is its collection. Going in is coming out played backwards, so one test of a way out serves for both.
 """
 
 from typing import NamedTuple
@@ -24,7 +24,7 @@ LAST_OF_ALL = 2**24  # later than any stop
 
 # Columns of the demand table. Each loose product follows with two: its pallets unmixed, and its fill.
 # Then comes each loose product's fill by volume alone, and last each stackable product's pallets unmixed.
-FRONT_AREA, MAIN_AREA, LOOSE = 0, 1, 2
+FRONT_AREA, MIDDLE_AREA, MAIN_AREA, LOOSE = range(4)
 
 
 class Product(Row):
@@ -38,7 +38,8 @@ class Product(Row):
     length: int  # along the vehicle, unless it is turned
     width: int  # across it
     rotate: int  # whether it may be turned
-    front: int  # whether it stands in the front compartment
+    compartment: int  # FRONT, MIDDLE or MAIN
+    is_pile: int  # whether it is one of loose boxes
     shape: int  # a number shared by the products with the same `length`, `width` and `rotate`
 
 
@@ -98,17 +99,18 @@ class Request(Row):
     vehicle: int  # its vehicle type
     stops: int  # how many it has
     try_number: int  # which seeds the try, and sets its effort
-    room: int  # the length that the two compartments share
+    room: int  # the length that the compartments share
     front_options: int  # the entries in `PalletCargo.front_options`
 
 
 class Compartment(Row):
-    """The totals of the route's front or main compartment."""
+    """The totals of one of the route's compartments."""
 
     area: float  # the least that its delivered pallets take, with no order mixed
     deliveries: int  # the entries in `Picking.deliveries`
     arrivals: int  # the entries in `Picking.arrivals`
     stops: int  # its deliveries and collections, by customer
+    straight: int  # the set of stops at which piles come out, and so nothing slides
     pallets: int  # in its last layout that succeeded: the delivered ones, and then the collected ones
 
 
@@ -161,11 +163,13 @@ class Picking(NamedTuple):
 
 
 class FrontOption(Row):
-    """One way to pick the front compartment."""
+    """One way to pick the compartments ahead of the main one."""
 
-    tare: float  # of its pallets
-    mixed: int  # its mixed orders
-    length: int  # that it needs with no unloading rule
+    tare: float  # of their pallets
+    mixed: int  # their mixed orders
+    length: int  # that they need with no unloading rule
+    middle_mixed: int  # the middle compartment's part of `mixed`
+    middle_length: int  # and of `length`
 
 
 class Pallet(Row):
@@ -227,6 +231,7 @@ class Layout(NamedTuple):
 
     pallets: Table[Pallet]  # those to be placed, and at least one spare row; in the second half, the collected ones
     parked: np.ndarray  # one number: the collected pallets whose places are fixed before the search begins
+    straight: np.ndarray  # one number: as `Compartment.straight`
     skylines: Table2D[Segment]  # by level of the tree, from left to right
     nodes: Table[Node]  # by level
     moves: Table[Move]  # one node's after another's
@@ -277,13 +282,16 @@ class PalletCargo(NamedTuple):
     orders: Orders  # of all customers
     request: Table[Request]  # one row
     front: Picking  # of the front compartment
+    middle: Picking  # of the middle one
     main: Picking  # of the main one
+    has_middle: int  # whether any product stands in the middle compartment
     front_options: Table[FrontOption]  # each is shorter or lighter than the one before, for more mixed orders
+    own_options: Table2D[FrontOption]  # likewise, for the front compartment alone and for the middle one
     stacking: Stacking  # of one compartment at a time
     layout: Layout  # likewise
     known_lengths: Table[KnownLength]  # a hash table
-    result: Table[Pallet]  # the last load found: the front compartment's pallets, then the main one's
+    result: Table[Pallet]  # the last load found, compartment by compartment from the cab
     balance: Balance  # the axle and side limits
-    drops: Table[Drop]  # by delivery and collected pallet: the front compartment's, then the main one's
+    drops: Table[Drop]  # by delivery and collected pallet, likewise
     weighs_legs: int  # whether a later leg can be too heavy for a reason that routing does not see: the pallets' tare
     bare_aboard: np.ndarray  # by leg of the route: the sum of `Orders.bare` so far

@@ -6,6 +6,7 @@ from stowroute.jit.records import Table
 from stowroute.jit.rng import reseed
 from stowroute.loaders.interface import NO_LOAD
 from stowroute.loaders.pallets.cargo import (
+    ADAPTED,
     FREE,
     IN_ORDER,
     LAST_OF_ALL,
@@ -24,22 +25,34 @@ from stowroute.loaders.pallets.weighing import weigh
 
 
 @inlined
-def lay_out_front(cargo: PalletCargo, front: FrontOption, room: int) -> int:
+def lay_out_front(cargo: PalletCargo, option: FrontOption, room: int) -> int:
+    """The compartments ahead of the main one. Returns the length that they use, or -1."""
+    mixed, least = option.mixed - option.middle_mixed, option.length - option.middle_length
+    front = _place_short(cargo, cargo.front, mixed, least, room - option.middle_length, 0)
+    if front < 0 or not cargo.has_middle:
+        return front
+    first = cargo.front.compartment[0].pallets
+    middle = _place_short(cargo, cargo.middle, option.middle_mixed, option.middle_length, room - front, first)
+    return front + middle if middle >= 0 else -1
+
+
+@compiled
+def _place_short(cargo: PalletCargo, picking: Picking, mixed: int, least: int, room: int, first: int) -> int:
     """Again and again, so that the bulkhead goes as far forward as it can. Returns the length used, or -1."""
     shortest = -1
     while True:
-        used = _place(cargo, cargo.front, front.mixed, room, 0, 0)
+        used = _place(cargo, picking, mixed, room, 0, first)
         if used < 0:
             return shortest
-        if used <= front.length:
+        if used <= least:
             return used
         shortest, room = used, used - 1
 
 
 @inlined
 def lay_out_main(cargo: PalletCargo, mixed: int, room: int) -> int:
-    """Behind the front compartment, within the axle and side limits. Returns the cost of its offset, or NO_LOAD."""
-    first, least, best = cargo.front.compartment[0].pallets, NO_LOAD, 0
+    """Behind the other compartments, within the axle and side limits. Returns the cost of its offset, or NO_LOAD."""
+    first, least, best = cargo.front.compartment[0].pallets + cargo.middle.compartment[0].pallets, NO_LOAD, 0
     for shuffle in range(cargo.params.centring_shuffles if cargo.balance.quantum else cargo.params.shuffles):
         if _place(cargo, cargo.main, mixed, room, shuffle, first) >= 0:
             offset = weigh(cargo)
@@ -99,6 +112,7 @@ def _stand(cargo: PalletCargo, picking: Picking, count: int, stacks: int, room: 
     request, compartment, layout = cargo.request[0], picking.compartment[0], cargo.layout
     rule = IN_ORDER if compartment.stops > MASK_BITS and cargo.rule != FREE else cargo.rule
     width, steps = cargo.holds[request.vehicle].width, cargo.params.steps * (1 + request.try_number)
+    layout.straight[0] = compartment.straight if rule == ADAPTED else 0
     if not compartment.arrivals:
         return lay_out(layout, stacks, room, width, rule, steps * stacks)
     collected = stack_arrivals(cargo, picking, count, rule, variant)

@@ -5,6 +5,8 @@ floor of one size of pallet. Larger pallets save more than that, but only until 
 loose goods gives a bound.
 """
 
+from itertools import combinations
+
 import numpy as np
 
 from stowroute.cpsat_model.routing import Capacity
@@ -14,21 +16,22 @@ from stowroute.loaders.pallets.tables import Tables
 
 
 def hold_bounds(tables: Tables, space: Capacity, per_mixed: int, vehicle: int) -> list[HoldBounds]:
-    """Only a route with goods for the front compartment loses floor to the partition."""
-    hold, has_front = tables.loads.holds[vehicle], tables.demand[:, FRONT_AREA] > 0
-    everyone, crowding = np.ones(len(has_front), bool), _Crowding(tables, vehicle)
+    """Only a route with goods for the front or the middle compartment loses floor to its partition."""
+    hold, needs = tables.loads.holds[vehicle], tables.demand[:, FRONT_AREA:MAIN_AREA] > 0  # [place, compartment]
+    parted = np.flatnonzero(needs.any(axis=0)).tolist() if hold.partition else []
+    crowding = _Crowding(tables, vehicle)
 
-    def case(takes: np.ndarray, length: int, with_front: bool) -> HoldBounds:
+    def case(in_use: tuple[int, ...]) -> HoldBounds:
+        takes = needs[:, [zone for zone in parted if zone not in in_use]].sum(axis=1) == 0
+        length = max(hold.length - hold.partition * len(in_use), 0)
         floor = length * hold.width * tables.loads.grid.stretch**2 * (1 + 1e-9)
         sums, free = crowding.until_full(floor)
-        if with_front:
-            more_sums, more_free = crowding.with_one_front_row(floor)
+        for zone in in_use:
+            more_sums, more_free = crowding.with_one_row(zone, floor)
             sums, free = np.vstack([sums, more_sums]), np.append(free, more_free)
         return HoldBounds(takes, space.limits[vehicle] * length / hold.length, per_mixed * sums, per_mixed * free)
 
-    if not (has_front.any() and hold.partition):
-        return [case(everyone, hold.length, False)]
-    return [case(~has_front, hold.length, False), case(everyone, max(hold.length - hold.partition, 0), True)]
+    return [case(in_use) for count in range(len(parted) + 1) for in_use in combinations(parted, count)]
 
 
 class _Crowding:
@@ -40,7 +43,7 @@ class _Crowding:
         self.shares = areas / np.maximum(tables.stack_limits[vehicle], 1)  # of the floor, for one pallet of a product
         self.sizes = np.unique(self.shares[tables.loose])
         stacked = demand[:, LOOSE + 3 * loose :] @ (areas - self.shares)[tables.stackable]
-        self.unmixed_floor = demand[:, FRONT_AREA] + demand[:, MAIN_AREA] - stacked
+        self.unmixed_floor = demand[:, :LOOSE].sum(axis=1) - stacked
         self.pallets = demand[:, LOOSE : LOOSE + 2 * loose : 2]  # [place, loose product], with no mixing
         self.fills = demand[:, LOOSE + 2 * loose : LOOSE + 3 * loose]  # likewise, the fewest
         self.beyond_the_size = np.maximum(self.shares[self.loose] - self.sizes[:, None], 0)  # [size, loose product]
@@ -49,15 +52,15 @@ class _Crowding:
         saved = self.beyond_the_size @ np.maximum(self.pallets - self.fills, 0).T
         return (self.unmixed_floor - saved) / self.sizes[:, None], floor / self.sizes
 
-    def with_one_front_row(self, floor: float) -> tuple[np.ndarray, np.ndarray]:
-        """For a front compartment of one loose product. However far that is mixed, it takes a whole row."""
-        front = np.flatnonzero(self.loads.front)
-        if len(front) > 1 or front[0] not in self.loose or not self.loads.grid.decisive:
+    def with_one_row(self, zone: int, floor: float) -> tuple[np.ndarray, np.ndarray]:
+        """For a compartment of one loose product. However far that is mixed, it takes a whole row."""
+        products = np.flatnonzero(np.array(self.loads.zone) == zone)
+        if len(products) > 1 or products[0] not in self.loose or not self.loads.grid.decisive:
             return np.zeros((0, len(self.pallets))), np.zeros(0)
-        width, product = self.loads.holds[self.vehicle].width, int(front[0])
+        width, product = self.loads.holds[self.vehicle].width, int(products[0])
         shortest = min((along for along, _ in self.loads.shapes[product].turns(width)), default=0)
         row = width * shortest / self.loads.grid.stretch**2
-        is_front = self.loose == product
-        saved = self.beyond_the_size @ np.maximum(self.pallets - self.fills * ~is_front, 0).T
-        kept = self.beyond_the_size[:, is_front][:, 0] * row / self.shares[product]
+        is_own = self.loose == product
+        saved = self.beyond_the_size @ np.maximum(self.pallets - self.fills * ~is_own, 0).T
+        kept = self.beyond_the_size[:, is_own][:, 0] * row / self.shares[product]
         return (self.unmixed_floor - saved) / self.sizes[:, None], (floor - kept) / self.sizes

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from stowroute.cpsat_model.floor import FRONT, MAIN, MIDDLE
 from stowroute.jit.compiling import inlined
 from stowroute.jit.rng import reseed, uniform
 from stowroute.loaders.interface import NO_LOAD, register
-from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, PalletCargo
+from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, MIDDLE_AREA, PalletCargo
 from stowroute.loaders.pallets.compartments import lay_out_front, lay_out_main
 from stowroute.loaders.pallets.lengths import fewest_mixed, list_front_options, main_length
 from stowroute.loaders.pallets.picking import list_deliveries, list_runs, rank_pickings
@@ -17,12 +18,12 @@ from stowroute.problem.problem import SLACK
 def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
     """Mixes the largest pallets first, until the floor suffices."""
     hold, params = cargo.holds[vehicle], cargo.params
-    front = aboard[FRONT_AREA] + added[FRONT_AREA]
-    floor = float(hold.length - (hold.partition if front > 0 else 0)) * hold.width
+    front, middle = aboard[FRONT_AREA] + added[FRONT_AREA], aboard[MIDDLE_AREA] + added[MIDDLE_AREA]
+    floor = float(hold.length - hold.partition * (int(front > 0) + int(middle > 0))) * hold.width
     # With no picking to choose, the search learns what fits.
     careful = len(cargo.loose) > 0 and optimism < params.whole_floor_from
     share = params.least_floor + (params.most_floor - params.least_floor) * optimism if careful else 1.0
-    excess = front + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * share
+    excess = front + middle + aboard[MAIN_AREA] + added[MAIN_AREA] - floor * share
     stacking, mixed = cargo.stacking, 0.0
     for position in range(len(stacking.products)):
         number, column = stacking.products[position], LOOSE + 3 * len(cargo.loose) + position
@@ -39,7 +40,8 @@ def _estimate(cargo: PalletCargo, vehicle: int, aboard: np.ndarray, added: np.nd
         if len(stacking.products):  # from here on they count stacks
             most = max(stacking.limits[vehicle, cargo.loose[position]], 1)
             fewest, unmixed = math.ceil(fewest / most), math.ceil(unmixed / most)
-        if product.front and hold.width >= 2 * product.width:  # a part row takes as much length as a full one
+        # Ahead of a bulkhead, a part row takes as much length as a full one.
+        if product.compartment != MAIN and hold.width >= 2 * product.width:
             part_row = -fewest % (hold.width // product.width)
             fewest += part_row
             excess += max(fewest - unmixed, 0.0) * product.area
@@ -56,6 +58,7 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, try_number: in
         return NO_LOAD, NO_LOAD
     list_front_options(cargo)
     most = cargo.front.compartment[0].deliveries + cargo.main.compartment[0].deliveries
+    most += cargo.middle.compartment[0].deliveries
     least = fewest_mixed(cargo, most)
     if least > most:
         return NO_LOAD, NO_LOAD
@@ -78,13 +81,18 @@ def _read_route(cargo: PalletCargo, stops: np.ndarray) -> bool:
             request.spare_weight -= orders.orders[number].weight
     if (len(orders.returns) or cargo.weighs_legs) and not _read_collections(cargo, stops):
         return False
-    list_deliveries(orders, cargo.front, stops, 1)
-    list_deliveries(orders, cargo.main, stops, 0)
+    list_deliveries(orders, cargo.front, stops, FRONT)
+    list_deliveries(orders, cargo.main, stops, MAIN)
     request.room = hold.length - (hold.partition if cargo.front.compartment[0].stops else 0)
     list_runs(orders, cargo.front)
     list_runs(orders, cargo.main)
     rank_pickings(orders, cargo.front, cargo.params.front_passing_penalty, 0.0, rng)
     rank_pickings(orders, cargo.main, 0.0, 0.0, rng)
+    if cargo.has_middle:
+        list_deliveries(orders, cargo.middle, stops, MIDDLE)
+        request.room -= hold.partition if cargo.middle.compartment[0].stops else 0
+        list_runs(orders, cargo.middle)
+        rank_pickings(orders, cargo.middle, cargo.params.front_passing_penalty, 0.0, rng)
     return True
 
 

@@ -98,6 +98,8 @@ def _stand_pallet(layout: Layout, count: int, level: int, move: Move, placed: in
     node.pallet = layout.standing[placed - 1] = move.pallet
     in_the_way = _raise_skyline(layout, level, move, pallet.blocks)
     child.sliding |= (in_the_way & pallet.due) | parked_in_line(layout, pallet)
+    if child.sliding & layout.straight[0]:
+        return False
     return _slides_work(layout.pallets, layout.standing[:placed], child.sliding & (pallet.due | pallet.blocks), width)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from stowroute.cpsat_model.floor import FRONT, MIDDLE
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
@@ -16,21 +17,56 @@ from stowroute.loaders.pallets.stacks import HIGHEST, stack_deliveries
 
 @inlined
 def list_front_options(cargo: PalletCargo) -> None:
-    """The pickings of the front compartment that fit, and that are shorter or lighter than one that mixes less."""
-    request, count = cargo.request[0], 0
-    last_length, last_tare = request.room + 1, 0.0
-    for mixed in range(cargo.front.compartment[0].deliveries + 1):
-        length, tare = _measure(cargo, cargo.front, mixed, request.room)
-        if length <= request.room and (length < last_length or tare < last_tare):
-            option = cargo.front_options[count]
+    """The ways to pick the compartments ahead of the main one."""
+    if cargo.middle.compartment[0].stops:
+        fronts = _list_options(cargo, cargo.front, cargo.own_options[FRONT])
+        middles = _list_options(cargo, cargo.middle, cargo.own_options[MIDDLE])
+        cargo.request[0].front_options = _pair_options(cargo, fronts, middles) if fronts and middles else 0
+    else:
+        cargo.request[0].front_options = _list_options(cargo, cargo.front, cargo.front_options)
+
+
+@compiled
+def _list_options(cargo: PalletCargo, picking: Picking, options: Table[FrontOption]) -> int:
+    """The pickings of one compartment that fit, and that are shorter or lighter than one that mixes less."""
+    room, count = cargo.request[0].room, 0
+    last_length, last_tare = room + 1, 0.0
+    for mixed in range(picking.compartment[0].deliveries + 1):
+        length, tare = _measure(cargo, picking, mixed, room)
+        if length <= room and (length < last_length or tare < last_tare):
+            option = options[count]
             option.mixed, option.length, option.tare = mixed, length, tare
+            option.middle_mixed = option.middle_length = 0
             count, last_length, last_tare = count + 1, length, tare
-    request.front_options = count
+    return count
+
+
+@compiled
+def _pair_options(cargo: PalletCargo, fronts: int, middles: int) -> int:
+    """For each number of mixed orders, the shortest pair of a front and a middle option, and the lightest of those."""
+    options, count = cargo.own_options, 0
+    for mixed in range(options[FRONT, fronts - 1].mixed + options[MIDDLE, middles - 1].mixed + 1):
+        pair = cargo.front_options[count]
+        pair.mixed, pair.length, pair.tare = mixed, cargo.request[0].room, np.inf
+        for number in range(fronts * middles):
+            front, middle = options[FRONT, number // middles], options[MIDDLE, number % middles]
+            length, tare = front.length + middle.length, front.tare + middle.tare
+            is_better = length < pair.length or (length == pair.length and tare < pair.tare)
+            if front.mixed + middle.mixed == mixed and is_better:
+                pair.length, pair.tare, pair.middle_mixed, pair.middle_length = (
+                    length,
+                    tare,
+                    middle.mixed,
+                    middle.length,
+                )
+        last = cargo.front_options[max(count - 1, 0)]
+        count += pair.tare < np.inf and (count == 0 or pair.length < last.length or pair.tare < last.tare)
+    return count
 
 
 @inlined
 def fewest_mixed(cargo: PalletCargo, most: int) -> int:
-    """The fewest mixed orders with which both compartments fit; more than `most` if they never do."""
+    """The fewest mixed orders with which all compartments fit; more than `most` if they never do."""
     request, main = cargo.request[0], cargo.main.compartment[0]
     for total in range(most + 1):
         for option in range(request.front_options):

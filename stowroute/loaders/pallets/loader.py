@@ -20,6 +20,7 @@ from stowroute.loaders.pallets.placement import as_load
 from stowroute.loaders.pallets.tables import Tables
 from stowroute.loaders.pallets.tight_floor import tight_load, tightened
 from stowroute.problem.budget import Budget
+from stowroute.problem.doors import too_large_for_the_door
 from stowroute.problem.orders import Order, Picked, items_that_fit, pick
 from stowroute.problem.problem import Problem, Stops, limit
 
@@ -35,7 +36,7 @@ class PalletLoader(Loader):
         self.demand = tables.demand
         floors = np.array([float(hold.length) * hold.width for hold in self.loads.holds])
         self.space = Capacity(tables.least_area / floors.max(), floors * self.loads.grid.stretch**2 / floors.max())
-        self.bulk = (tables.least_area + tables.unmixed_area[:, 0] + tables.unmixed_area[:, 1]) / 2 / floors.max()
+        self.bulk = (tables.least_area + tables.unmixed_area) / 2 / floors.max()
         self.collected_bulk = tables.collected_area / floors.max()
 
     def new_cargo(self) -> PalletCargo:
@@ -61,10 +62,10 @@ class PalletLoader(Loader):
         products = list(dict.fromkeys([*orders, *(collected := loads.collected_counts(stops))]))
         room, length, partition = loads.room(vehicle, products), given.length or 0, ""
         if room < hold.length:
-            length, partition = (
-                length - given.bulkhead - given.handling_area,
-                " beside the bulkhead and the handling area",
-            )
+            length -= (walls := loads.partitions(products)) * (given.bulkhead + given.handling_area)
+            partition = " beside the bulkhead and the handling area"
+            if walls > 1:
+                partition = " beside the bulkheads and handling areas of the front and middle compartments"
         floor = f"the floor of {sizes(day, max(length, 0), given.width or 0)}{partition}"
         for product in products:
             kind = loads.kinds[product]
@@ -74,6 +75,8 @@ class PalletLoader(Loader):
                 return cause
             if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
                 return f"a {kind.product} pallet of {sizes(day, kind.length, kind.width)} does not fit {floor}"
+            if cause := too_large_for_the_door(day, kind, given):
+                return cause
             if not loads.stack_limits[vehicle][product]:
                 excess = over(day, kind.height or 0, given.height or 0, "length", "headroom")
                 return f"the height of a {kind.product} pallet is {excess}"
@@ -119,9 +122,9 @@ class PalletLoader(Loader):
 
     def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         """By area. A mixed order saves at most one pallet, so those that take the most floor go first."""
-        hold, front = self.loads.holds[vehicle], demand[:, FRONT_AREA]
-        floor = (hold.length - hold.partition * (front > 0)) * float(hold.width) * self.loads.grid.stretch**2
-        excess, mixed = front + demand[:, MAIN_AREA] - floor * (1 + 1e-9), np.zeros(len(demand))
+        hold, partitions = self.loads.holds[vehicle], (demand[:, FRONT_AREA:MAIN_AREA] > 0).sum(axis=1)
+        floor = (hold.length - hold.partition * partitions) * float(hold.width) * self.loads.grid.stretch**2
+        excess, mixed = demand[:, :LOOSE].sum(axis=1) - floor * (1 + 1e-9), np.zeros(len(demand))
         tables, areas = self.tables, np.array(self.tables.areas)
         shares = areas / np.maximum(tables.stack_limits[vehicle], 1)
         excess -= demand[:, LOOSE + 3 * len(tables.loose) :] @ (areas - shares)[tables.stackable]
@@ -139,9 +142,9 @@ class PalletLoader(Loader):
 
     def _placement(self, route: Loaded) -> Load:
         loads, orders, standing, first = self.loads, self.loads.orders_of(route.stops), [], 0
-        for is_front, picking in ((True, self.cargo.front), (False, self.cargo.main)):
+        for zone, picking in enumerate((self.cargo.front, self.cargo.middle, self.cargo.main)):
             deliveries = [
-                order for product in sorted(orders) if loads.front[product] == is_front for order in orders[product]
+                order for product in sorted(orders) if loads.zone[product] == zone for order in orders[product]
             ]
             picked: list[Picked] = []
             start = 0
@@ -149,7 +152,7 @@ class PalletLoader(Loader):
                 end = int(picking.chosen[start])
                 picked += pick(loads.kinds[deliveries[start].product], deliveries[start:end])
                 start = end
-            picked += [pallet for pallet in loads.collected(route.stops) if loads.front[pallet.product] == is_front]
+            picked += [pallet for pallet in loads.collected(route.stops) if loads.zone[pallet.product] == zone]
             own = self.cargo.result[first : first + picking.compartment["pallets"][0]]
             first += len(own)
             depth = int(own["far"].max(initial=0))

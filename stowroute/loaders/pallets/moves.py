@@ -97,7 +97,7 @@ def _add_pallet_moves(
                 if left + across > gap.right:
                     continue
             must_slide = _blocked_stops(layout.skylines[level], gap, left, left + across) & pallet.due != 0
-            if must_slide and rule != ADAPTED:
+            if must_slide and (rule != ADAPTED or pallet.due & layout.straight[0]):
                 continue
             beside, opposite = (gap.right_depth, gap.left_depth) if side else (gap.left_depth, gap.right_depth)
             score = base + params.noise * uniform(layout.rng) + params.across * across * per_width

@@ -35,15 +35,18 @@ def add_line(line: Line, topped_up: int, volume: float, weight: float) -> tuple[
 
 
 @compiled
-def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, front: int) -> None:
+def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, zone: int) -> None:
     """Lists a compartment's orders by product, and what it collects, and writes its totals."""
     deliveries, count, stop, area = picking.deliveries, 0, 0, 0.0
-    picking.compartment[0].arrivals = 0
+    picking.compartment[0].arrivals, straight = 0, 0
     for position in range(len(stops)):
-        before = count
+        before, has_piles = count, False
         for number in range(orders.first_order[stops[position]], orders.first_order[stops[position] + 1]):
             order = orders.orders[number]
-            if orders.products[order.product].front == front:
+            if orders.products[order.product].compartment == zone:
+                if orders.products[order.product].is_pile and not has_piles:  # a customer's piles are its last orders
+                    stop, has_piles = stop + (count > before), True
+                    straight |= 1 << stop if stop < MASK_BITS else 0
                 area += order.pallets * orders.products[order.product].share
                 place, count = count, count + 1
                 while place and deliveries[place - 1].product > order.product:
@@ -58,19 +61,19 @@ def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, front: 
                 )
         stop += count > before
         if len(orders.returns):
-            stop += _list_arrivals(orders, picking, stops[position], position, stop, front)
+            stop += _list_arrivals(orders, picking, stops[position], position, stop, zone)
     compartment = picking.compartment[0]
-    compartment.deliveries, compartment.stops, compartment.area = count, stop, area
+    compartment.deliveries, compartment.stops, compartment.area, compartment.straight = count, stop, area, straight
 
 
 @inlined
-def _list_arrivals(orders: Orders, picking: Picking, place: int, position: int, stop: int, front: int) -> bool:
+def _list_arrivals(orders: Orders, picking: Picking, place: int, position: int, stop: int, zone: int) -> bool:
     """Adds the pallets that are collected at this place. Returns whether there are any."""
     compartment = picking.compartment[0]
     before = compartment.arrivals
     for number in range(orders.first_return[place], orders.first_return[place + 1]):
         line = orders.returns[number]
-        for _ in range(line.pallets if orders.products[line.product].front == front else 0):
+        for _ in range(line.pallets if orders.products[line.product].compartment == zone else 0):
             arrival = picking.arrivals[compartment.arrivals]
             arrival.weight, arrival.product, arrival.stop, arrival.position = line.weight, line.product, stop, position
             compartment.arrivals += 1

@@ -15,13 +15,13 @@ Moves = list[tuple[int, int]]  # pallets by index, each with its lane
 def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[Standing]) -> Load:
     """The compartments follow each other from the cab."""
     placed, start = [], 0
-    for front in (True, False):
-        own = sorted((s for s in standing if loads.front[s.pallet.product] == front), key=lambda s: s.spot)
+    for zone in loads.zones:
+        own = sorted((s for s in standing if loads.zone[s.pallet.product] == zone), key=lambda s: s.spot)
         spots = [s.spot for s in own]
         spots = spots if loads.problem.instance.rules.axles else _closed_up(spots)
         placed += [Standing(s.pallet, spot._replace(x=start + spot.x)) for s, spot in zip(own, spots, strict=True)]
         if own:
-            start = max(spot.x + spot.length for spot in spots) + loads.holds[vehicle].partition
+            start += max(spot.x + spot.length for spot in spots) + loads.holds[vehicle].partition
     return written(loads, vehicle, stops, placed)
 
 
@@ -81,8 +81,8 @@ def _moves_by_stop(
     leaving: list[Moves] = [[] for _ in stops]
     coming: list[Moves] = [[] for _ in stops]
     rule = loads.problem.instance.unloading
-    for front in (True, False):
-        own = [i for i, standing in enumerate(placed) if loads.front[standing.pallet.product] == front]
+    for zone in loads.zones:
+        own = [i for i, standing in enumerate(placed) if loads.zone[standing.pallet.product] == zone]
         aboard = {i for i in own if i < delivered}
         for at, stop in enumerate(stops):
             due = [i for i in aboard if stop in customers[i]]

@@ -1,7 +1,7 @@
 """A finished load while it is being tightened: where its stacks stand, and which rules that breaks.
 
-A single pallet counts as a stack. `x` counts from the cab. The delivery at the route's position `p` is stop `2p`, and
-the collection there is stop `2p + 1`.
+A single pallet counts as a stack. `x` counts from the cab. Each customer has a stop for its pallets, then one for its
+piles if the day has any, and last one for its collection.
 """
 
 from typing import NamedTuple
@@ -43,10 +43,12 @@ class Floor(NamedTuple):
     length: int  # of the hold
     width: int  # likewise
     partition: int  # the length of the handling area and the bulkhead
-    fronts: int  # the stacks in the front compartment, which come first in a table of places
+    middle: int  # the row of a table of places at which the middle compartment begins, after the front one
+    main: int  # likewise
     stacks: Table[Stack]  # delivered and collected
     due: np.ndarray  # by word of `MASK_BITS` stops, and by stack: as `Pallet.due`
     blocks: np.ndarray  # likewise
+    straight: np.ndarray  # by word: the stops at which nothing slides
     aboard: np.ndarray  # by leg and stack: its weight
     axles: Table[AxleRow]  # none if the rule is off
     sides: np.ndarray  # the limits on the two measures of `lopsidedness`
@@ -59,10 +61,18 @@ class Floor(NamedTuple):
 
 
 @inlined
-def _wall(floor: Floor, places: Table[Place], index: int) -> int:
-    """Where this stack's compartment begins."""
+def compartment_of(floor: Floor, index: int) -> tuple[int, int]:
+    """The rows, from and up to, of the places in the same compartment as this one."""
+    if index >= floor.main:
+        return floor.main, len(floor.stacks)
+    return (floor.middle, floor.main) if index >= floor.middle else (0, floor.middle)
+
+
+@inlined
+def _wall(floor: Floor, places: Table[Place], first: int) -> int:
+    """Where the compartment with this first row begins."""
     wall = 0
-    for front in range(floor.fronts if index >= floor.fronts else 0):
+    for front in range(first):
         wall = max(wall, places[front].x + places[front].length + floor.partition)
     return wall
 
@@ -71,8 +81,9 @@ def _wall(floor: Floor, places: Table[Place], index: int) -> int:
 def ends_ahead(floor: Floor, places: Table[Place], index: int) -> tuple[int, int]:
     """How far forward this stack has room: at all times, and when it comes aboard. The second gives its free run."""
     place, own = places[index], floor.stacks[places[index].stack]
-    always = at_first = _wall(floor, places, index)
-    for earlier in range(floor.fronts if index >= floor.fronts else 0, index):
+    first = compartment_of(floor, index)[0]
+    always = at_first = _wall(floor, places, first)
+    for earlier in range(first, index):
         other = places[earlier]
         if other.y < place.y + place.width and place.y < other.y + other.width:
             stack = floor.stacks[other.stack]
@@ -91,7 +102,7 @@ def settle(floor: Floor, places: Table[Place]) -> tuple[int, int]:
         always, at_first = ends_ahead(floor, places, index)
         place.x = always + place.gap
         run += place.x - at_first
-        end = max(end, place.x + place.length + (floor.partition if index < floor.fronts else 0))
+        end = max(end, place.x + place.length + (floor.partition if index < floor.main else 0))
     return run, max(end - floor.length, 0)
 
 
@@ -103,8 +114,9 @@ def faults(floor: Floor, places: Table[Place], enough: int) -> int:
         heavier, moment = lopsidedness(floor, places)
         found += (heavier > floor.sides[HEAVIER_HALF]) + (moment > floor.sides[SIDE_MOMENT])
     for word in range(len(floor.due) if floor.rule != FREE else 0):
-        found += _blocked_stops(floor, places, word, floor.fronts, len(places), enough - found)
-        found += _blocked_stops(floor, places, word, 0, floor.fronts, enough - found)
+        found += _blocked_stops(floor, places, word, floor.main, len(places), enough - found)
+        found += _blocked_stops(floor, places, word, floor.middle, floor.main, enough - found)
+        found += _blocked_stops(floor, places, word, 0, floor.middle, enough - found)
     return found
 
 
@@ -123,7 +135,8 @@ def _blocked_stops(floor: Floor, places: Table[Place], word: int, start: int, en
     while stops and found < enough:
         bit = stops & -stops
         stops ^= bit
-        found += floor.rule != ADAPTED or not stop_unloads(pallets, floor.standing[start:end], bit, floor.width)
+        may_slide = floor.rule == ADAPTED and not bit & floor.straight[word]
+        found += not may_slide or not stop_unloads(pallets, floor.standing[start:end], bit, floor.width)
     return found
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from stowroute.cpsat_model.floor import MIDDLE
 from stowroute.cpsat_model.pallet_load import PalletLoads
 from stowroute.instances.limits import MOST_PALLETS
 from stowroute.jit.records import Table, new_table, new_table_2d, table_of
@@ -56,7 +57,7 @@ class Tables:
         self.params = changed(READY if not loose else COLLECTING if any(loads.returns) else LOOSE_GOODS, tuned)
         self.demand = np.zeros((len(loads.orders), cargo.LOOSE + 3 * len(loose) + len(self.stackable)))
         self.least_area = np.zeros(len(loads.orders))
-        self.unmixed_area = np.zeros((len(loads.orders), 2))  # as the first two columns of `demand`, but stacked
+        self.unmixed_area = np.zeros(len(loads.orders))  # as the areas of `demand` together, but stacked
         self.collected_area = np.array([sum(n.pallets * self.shares[n.product] for n in own) for own in loads.returns])
         self.weights = np.zeros(len(loads.orders))
         self.orders = cargo.Orders(self._products(), **order_tables(loads, range(len(loads.orders))))
@@ -81,10 +82,9 @@ class Tables:
             for product, order in own.items():
                 (weight, pallets), fills = next(rows), least_fill(loads.kinds[product], order)
                 self.weights[place] += weight
-                compartment = cargo.FRONT_AREA if loads.front[product] else cargo.MAIN_AREA
-                self.demand[place, compartment] += max(pallets, 0) * self.areas[product]
+                self.demand[place, cargo.FRONT_AREA + loads.zone[product]] += max(pallets, 0) * self.areas[product]
                 self.least_area[place] += max(fills[0], pallets - 1) * self.shares[product]
-                self.unmixed_area[place, compartment] += max(pallets, 0) * self.shares[product]
+                self.unmixed_area[place] += max(pallets, 0) * self.shares[product]
                 if product in counted:
                     self.demand[place, counted[product]] = max(pallets, 0)
                 if product in position:
@@ -95,10 +95,11 @@ class Tables:
     def _products(self) -> Table[cargo.Product]:
         loads = self.loads
         shape_numbers = {shape: number for number, shape in enumerate(loads.shapes)}
+        places = zip(loads.zone, loads.is_pile, strict=True)
         products = [
-            (*areas, limit(kind.max_volume), limit(kind.max_weight), kind.tare, *shape, front, shape_numbers[shape])
-            for *areas, kind, shape, front in zip(
-                self.areas, self.shares, loads.kinds, loads.shapes, loads.front, strict=True
+            (*areas, limit(kind.max_volume), limit(kind.max_weight), kind.tare, *shape, *place, shape_numbers[shape])
+            for *areas, kind, shape, place in zip(
+                self.areas, self.shares, loads.kinds, loads.shapes, places, strict=True
             )
         ]
         return table_of(cargo.Product, products)
@@ -109,7 +110,7 @@ class Tables:
         deliveries = min(len(self.orders.orders), MOST_ORDERS) + 1
         levels = 2 * (pallets + self.most_collected) + 3  # a gap can be given up once for each pallet
 
-        def picking() -> cargo.Picking:
+        def picking(deliveries: int) -> cargo.Picking:
             return cargo.Picking(
                 compartment=new_table(cargo.Compartment, 1),
                 deliveries=new_table(cargo.Delivery, deliveries),
@@ -122,6 +123,7 @@ class Tables:
         layout = cargo.Layout(
             pallets=new_table(cargo.Pallet, 2 * pallets),
             parked=np.zeros(1, np.int64),
+            straight=np.zeros(1, np.int64),
             skylines=new_table_2d(cargo.Segment, levels, 2 * pallets + 1),
             nodes=new_table(cargo.Node, levels),
             moves=new_table(cargo.Move, levels * (params.moves_kept + 1)),
@@ -146,9 +148,12 @@ class Tables:
             loose=self.loose,
             orders=self.orders,
             request=new_table(cargo.Request, 1),
-            front=picking(),
-            main=picking(),
+            front=picking(deliveries),
+            middle=picking(deliveries if MIDDLE in loads.zones else 1),
+            main=picking(deliveries),
+            has_middle=MIDDLE in loads.zones,
             front_options=new_table(cargo.FrontOption, deliveries),
+            own_options=new_table_2d(cargo.FrontOption, 2, deliveries),
             stacking=stacking,
             layout=layout,
             known_lengths=self.known_lengths,

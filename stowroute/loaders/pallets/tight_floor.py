@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stowroute.cpsat_model.floor import Spot
+from stowroute.cpsat_model.floor import MAIN, MIDDLE, Spot
 from stowroute.cpsat_model.pallet_balance import weights_by_stop
 from stowroute.cpsat_model.pallet_load import Collected, PalletLoads, Standing
 from stowroute.instances.plan import Pallet
@@ -66,9 +66,9 @@ def _read(loads: PalletLoads, stops: Stops, load: Load, parts: int) -> list[Stan
 
 def tightened(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Standing]) -> list[Standing] | None:
     """None if they stand as they should already."""
-    stacks: dict[tuple[bool, Spot, bool], list[Picked]] = {}
+    stacks: dict[tuple[int, Spot, bool], list[Picked]] = {}
     for pallet, spot in placed:
-        stacks.setdefault((not loads.front[pallet.product], spot, isinstance(pallet, Collected)), []).append(pallet)
+        stacks.setdefault((loads.zone[pallet.product], spot, isinstance(pallet, Collected)), []).append(pallet)
     keys = sorted(stacks)
     floor = _floor(loads, vehicle, stops, [stacks[key] for key in keys], [spot for _, spot, _ in keys])
     if not tighten(by_reference(floor), int(MOST_MOVES * min(SMALL / max(len(keys), 1), 1) ** 2)):
@@ -80,13 +80,16 @@ def tightened(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[S
 
 def _floor(loads: PalletLoads, vehicle: int, stops: Stops, stacks: list[list[Picked]], spots: list[Spot]) -> Floor:
     instance, hold, parts = loads.problem.instance, loads.holds[vehicle], _parts(loads, vehicle)
-    position, words = {stop: at for at, stop in enumerate(stops)}, -(-2 * len(stops) // cargo.MASK_BITS)
+    each = 2 + any(loads.is_pile)  # stops for a customer
+    position, words = {stop: at for at, stop in enumerate(stops)}, -(-each * len(stops) // cargo.MASK_BITS)
+    straight = sum(1 << each * at + 1 for at in range(len(stops))) if any(loads.is_pile) else 0
     due, blocks = np.zeros((2, words, len(stacks)), np.int64)
     leaving, rows = np.zeros((len(stops) + 1, len(stacks))), []
     for number, pallets in enumerate(stacks):
         collected = isinstance(pallets[0], Collected)
-        moved = [[2 * position[stop] + collected for stop in pallet.customers] for pallet in pallets]
-        since, until = (min(map(min, moved)), 2 * len(stops)) if collected else (-1, max(map(max, moved)))
+        turn = each - 1 if collected else loads.is_pile[pallets[0].product]
+        moved = [[each * position[stop] + turn for stop in pallet.customers] for pallet in pallets]
+        since, until = (min(map(min, moved)), each * len(stops)) if collected else (-1, max(map(max, moved)))
         comes_out = stays = 0
         for pallet, when in zip(pallets, moved, strict=True):
             own = sum(1 << stop for stop in when)
@@ -104,10 +107,12 @@ def _floor(loads: PalletLoads, vehicle: int, stops: Stops, stacks: list[list[Pic
         length=hold.length * parts,
         width=hold.width * parts,
         partition=hold.partition * parts,
-        fronts=sum(loads.front[pallets[0].product] for pallets in stacks),
+        middle=sum(loads.zone[pallets[0].product] < MIDDLE for pallets in stacks),
+        main=sum(loads.zone[pallets[0].product] < MAIN for pallets in stacks),
         stacks=table_of(Stack, rows),
         due=due,
         blocks=blocks,
+        straight=np.array([_word(straight, word) for word in range(words)], np.int64),
         aboard=np.ascontiguousarray(np.cumsum(leaving[::-1], axis=0)[::-1]),
         axles=balance.axles[vehicle],
         sides=np.array([balance.side_limits[vehicle], 0.0 if balance.quantum else np.inf]),

@@ -19,6 +19,7 @@ from stowroute.loaders.pallets.stance import (
     Floor,
     Place,
     axles_hold,
+    compartment_of,
     ends_ahead,
     faults,
     lopsidedness,
@@ -93,7 +94,7 @@ def _swap(places: Table[Place], one: int, two: int) -> None:
 def _sort(floor: Floor, places: Table[Place]) -> None:
     """From the cab to the door. They are nearly in that order already."""
     for index in range(1, len(places)):
-        while index and index != floor.fronts and places[index - 1].x > places[index].x:
+        while index and index != floor.middle and index != floor.main and places[index - 1].x > places[index].x:
             _swap(places, index - 1, index)
             index -= 1
 
@@ -151,7 +152,7 @@ def _foremost_for_axles(floor: Floor, places: Table[Place], index: int, foremost
 def _change(floor: Floor, places: Table[Place]) -> None:
     """A random move, for two stacks of one compartment."""
     rng, one = floor.rng, below(floor.rng, len(places))
-    start, end = (0, floor.fronts) if one < floor.fronts else (floor.fronts, len(places))
+    start, end = compartment_of(floor, one)
     reach = 1 + below(rng, 6)  # stacks that are far apart seldom have stops that let them trade places
     two = min(max(one + (reach if below(rng, 2) else -reach), start), end - 1)
     place, other, choice = places[one], places[two], uniform(rng)

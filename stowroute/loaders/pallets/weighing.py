@@ -16,10 +16,14 @@ def weigh(cargo: PalletCargo) -> int:
     """The load cost for the sideways offset of `cargo.result`, which it may centre; NO_LOAD if a limit is broken."""
     if not (cargo.balance.active or cargo.weighs_legs):
         return 0
-    hold, front = cargo.holds[cargo.request[0].vehicle], cargo.front.compartment[0]
-    bulkhead = _settle(cargo, cargo.front, 0, 0, 0) + (hold.partition if front.pallets else 0)
-    end = _settle(cargo, cargo.main, front.pallets, front.deliveries + front.arrivals, bulkhead)
-    return _check_limits(cargo, float(hold.length - end))
+    hold, front, middle = cargo.holds[cargo.request[0].vehicle], cargo.front.compartment[0], cargo.middle.compartment[0]
+    start = _settle(cargo, cargo.front, 0, 0, 0) + (hold.partition if front.pallets else 0)
+    pallets, drops = front.pallets, front.deliveries + front.arrivals
+    if middle.pallets:
+        start = _settle(cargo, cargo.middle, pallets, drops, start) + hold.partition
+        pallets, drops = pallets + middle.pallets, drops + middle.deliveries + middle.arrivals
+    end, main = _settle(cargo, cargo.main, pallets, drops, start), cargo.main.compartment[0]
+    return _check_limits(cargo, drops + main.deliveries + main.arrivals, float(hold.length - end))
 
 
 @compiled
@@ -37,11 +41,9 @@ def _settle(cargo: PalletCargo, picking: Picking, first_pallet: int, first_drop:
 
 
 @inlined
-def _check_limits(cargo: PalletCargo, spare_length: float) -> int:
+def _check_limits(cargo: PalletCargo, drops: int, spare_length: float) -> int:
     """Adds up the drops from the last stop backwards, which gives what is aboard on each leg. Returns as `weigh`."""
     request, balance = cargo.request[0], cargo.balance
-    front, main = cargo.front.compartment[0], cargo.main.compartment[0]
-    drops = front.deliveries + front.arrivals + main.deliveries + main.arrivals
     weight = moment = near_weight = side_moment = 0.0
     least, most = 0.0, spare_length  # the range in which the load may be set back from the cab
     for index in range(drops):

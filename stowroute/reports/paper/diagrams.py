@@ -36,7 +36,7 @@ def floor(pages: Pages, tour: Tour, returning: bool = False) -> None:
     for footprint in (stacks := floor_views.stacks(tour, returning)):
         pdf.rect(*area(*footprint))
     bottom = top + width * scale
-    if (start := tour.front_end) is not None:
+    for start in tour.side_doors.values():
         pages.paint(DARK, 0.2)
         pdf.rect(*area(start + vehicle.handling_area, 0, vehicle.bulkhead, width), "DF")
         middle = area(start + vehicle.handling_area / 2, 0, 0, 0)[0]
@@ -46,7 +46,11 @@ def floor(pages: Pages, tour: Tour, returning: bool = False) -> None:
     pages.y = bottom + 6
     key = "From above, with the left wall at the bottom. Each pallet shows its number, stops and product."
     key += f" {floor_views.STACKS}" * bool(stacks)
-    pages.paragraph(key + " The dark bar is the bulkhead: set it after the front pallets." * (start is not None), 7.5)
+    if len(parted := list(tour.side_doors)) > 1:
+        key += " The dark bars are the bulkheads: set one after the front pallets, and one after the middle ones."
+    elif parted:
+        key += f" The dark bar is the bulkhead: set it after the {parted[0]} pallets."
+    pages.paragraph(key, 7.5)
 
 
 def hold(pages: Pages, tour: Tour, returning: bool = False) -> None:

@@ -30,11 +30,10 @@ def load_of(tour: Tour) -> Json | None:
         own[-1]["text"] += _axles(tour, at)
         steps += [s | {"stop": at, "text": f"Stop {at + 1}, {details.name_of(customer)}: {s['text']}"} for s in own]
     steps.append(_step(f"After the last stop: {'what was collected' if tour.pickups else 'empty'}.", "in", []))
-    start = tour.front_end if cargo == "pallets" else None
     return {
         "cargo": cargo,
         "hold": (vehicle.length, vehicle.width, vehicle.height),
-        "partition": None if start is None else (start, vehicle.handling_area, vehicle.bulkhead),
+        "partitions": [(start, vehicle.handling_area, vehicle.bulkhead) for start in tour.side_doors.values()],
         "pieces": load.pieces,
         "steps": steps,
         "ready": len(load.loading),
@@ -75,6 +74,12 @@ class _Pallets:
         piece = {"at": (pallet.x, pallet.y), "size": (pallet.length, pallet.width), "stops": stops}
         return piece | {"id": pallet.id, "kind": pallet.product} | ({"level": pallet.level} if pallet.level else {})
 
+    def _way_ends(self, pallet: Pallet) -> float | None:
+        """Beyond its handling area, or at the rear door."""
+        tour = self.tour
+        end = tour.side_doors.get(tour.compartment_of(pallet))
+        return tour.vehicle.length if end is None else end + tour.vehicle.handling_area
+
     def _going_in(self, pallet: Pallet) -> str:
         tour = self.tour
         stops = [str(stop + 1) for stop in tour.stops_of(pallet)]
@@ -85,12 +90,12 @@ class _Pallets:
     def at_stop(self, at: int) -> list[Json]:
         tour, steps, moves = self.tour, [], unloading.moves_at(self.tour, at)
         for pallet, move in moves:
-            own, front = [self.index[pallet.id]], tour.is_front(pallet)
+            own, (door,) = [self.index[pallet.id]], tour.side_door_of(pallet) or ["rear door"]
             if way := unloading.slide(tour.day, pallet, move):
                 steps.append(_step(f"slide #{pallet.id} {way}.", "slide", own, lane=move.lane))
             goods = _listed(", with", [item for item in reversed(tour.items_on(pallet)) if item.stop == at])
-            text = f"#{pallet.id} {pallet.product} comes out by the {'side' if front else 'rear'} door{goods}."
-            steps.append(_step(text, "out", own, lane=move.lane, front=front))
+            text = f"#{pallet.id} {pallet.product} comes out by the {door}{goods}."
+            steps.append(_step(text, "out", own, lane=move.lane, end=self._way_ends(pallet)))
         if kept := [pallet.id for pallet, _ in moves[::-1] if at < max(tour.stops_of(pallet), default=0)]:
             text = f"put back {', '.join(f'#{number}' for number in kept)}, for later stops."
             steps.append(_step(text, "back", [self.index[number] for number in kept]))
@@ -99,7 +104,7 @@ class _Pallets:
                 f"collect {unloading.pallet_aboard(tour, pallet)}.",
                 pallet.y if pallet.lane is None else pallet.lane,
             )
-            steps.append(_step(text, "collect", [len(self.pieces)], lane=lane, front=tour.is_front(pallet)))
+            steps.append(_step(text, "collect", [len(self.pieces)], lane=lane, end=self._way_ends(pallet)))
             self.pieces.append(self._piece(pallet, [at]) | {"collected": 1})
         return steps
 

@@ -49,8 +49,7 @@ export class FloorView {
     add(svg, "rect", { ...area(0, 0, length, width), class: "deck" });
     note(-11 / scale, width / 2, "cab", !isUpright);
     note(length + 12 / scale, width / 2, "rear door", !isUpright);
-    if (load.partition) {
-      const [start, handling, bulkhead] = load.partition;
+    for (const [start, handling, bulkhead] of load.partitions) {
       add(svg, "rect", { ...area(start + handling, 0, bulkhead || 1 / scale, width), fill: "#57606a" });
       note(start + handling / 2, -11 / scale, "side door", isUpright);
     }
@@ -71,8 +70,8 @@ export class FloorView {
   #drawWay(area) {
     const { load } = this.#scene, { step, moving } = this.#state;
     if (!["out", "collect"].includes(step.action) || !moving.size) return;
-    const { at, size } = load.pieces[step.pieces[0]], end = step.front ? load.partition[0] + load.partition[1] : load.hold[0];
-    add(this.svg, "rect", { ...area(at[0], step.lane, Math.max(end - at[0], 0), size[1]), class: "way" });
+    const { at, size } = load.pieces[step.pieces[0]];
+    add(this.svg, "rect", { ...area(at[0], step.lane, Math.max(step.end - at[0], 0), size[1]), class: "way" });
   }
 
   // The pallets of a stack share its footprint, a band each, with the highest at the top.
