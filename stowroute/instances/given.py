@@ -35,9 +35,9 @@ Routes = Plan | Sequence[GivenRoute | Sequence[str | int]]
 def as_given(routes: Routes) -> list[GivenRoute]:
     if isinstance(routes, Plan):
         return [
-            GivenRoute(stops, route.vehicle_type, route, route.vehicle, route.vehicle_name, routes)
+            GivenRoute(names, route.vehicle_type, route, route.vehicle, route.vehicle_name, routes)
             for route in routes.routes
-            if (stops := tuple(stop.customer for stop in route.stops))
+            if (names := tuple(stop.customer for stop in route.stops))
         ]
     given = []
     for number, route in enumerate(routes, 1):
