@@ -22,7 +22,7 @@ def test_given_routes_are_loaded_as_they_are(five):
     [
         (STRAIGHT, [[1, 2, 3]], "impossible", "no arrangement"),
         (STRAIGHT, [[3, 1]], "impossible", "customer 1 at 50"),
-        (by_weight([(1, 0, 6), (2, 0, 6)]), [[1, 2]], "impossible", "weight is 12"),
+        (by_weight([(1, 0, 6), (2, 0, 6)]), [[1, 2]], "impossible", "2 over the limit of 10"),
         (by_weight([(1, 0, 6), (2, 0, 6)], [{"count": 1}]), [[1], [2]], "no_vehicle", "fleet of 1"),
         (with_boxes((4, 1, 2), [[(4, 1, 1)], [(2, 1, 1)]]), [[1, 2]], "impossible", "2 boxes, 75.0%"),
     ],
