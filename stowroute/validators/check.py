@@ -51,11 +51,11 @@ CARGO_RULES = {
 
 def check(instance: Instance, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks; empty if it is valid."""
-    return check_by(instance, plan, on_duty)
+    return check_by(instance, plan, lambda duty: False)
 
 
-def check_by(instance: Instance, plan: Plan, judge: Callable[[Duty], list[Violation]]) -> list[Violation]:
-    """`judge` answers as `on_duty` does, but may remember its answers."""
+def check_by(instance: Instance, plan: Plan, is_sound: Callable[[Duty], bool]) -> list[Violation]:
+    """`is_sound` vouches for the duties that have passed `is_sound_alone`. They are judged only with the others."""
     with np.errstate(all="ignore"):  # a malformed plan may hold sizes of zero
         if plan.left is not None:
             return _packed(instance, plan)
@@ -72,12 +72,18 @@ def check_by(instance: Instance, plan: Plan, judge: Callable[[Duty], list[Violat
             *splits.splits(instance, trips, split),
         ]
         all_duties = duties_of(trips)
-        for duty in all_duties:
-            found += judge(duty)
-        found += totals.totals(instance, plan, all_duties)
+        doubted = [duty for duty in all_duties if not is_sound(duty)]
+        for duty in doubted:
+            found += _on_duty(duty)
+        found += totals.totals(instance, plan, all_duties, doubted)
         if plan.status == "invalid" and not found:
             return [Violation("totals", "the status is invalid, but no rule is broken")]
         return shortfall.in_short(found, trips, split) if plan.status == "invalid" else found
+
+
+def is_sound_alone(duty: Duty) -> bool:
+    """Whether it keeps every rule that lies within a duty, and its routes' figures are true."""
+    return not (_on_duty(duty) or any(any(totals.route_totals(duty, trip)) for trip in duty.trips))
 
 
 def _packed(instance: Instance, plan: Plan) -> list[Violation]:
@@ -116,7 +122,7 @@ def check_route(
     excused = ("breaks", "rest") if route.departure is None and not route.breaks else ()
 
     def judged(duty: Duty) -> list[Violation]:
-        found = [violation for violation in on_duty(duty) if violation.rule not in excused]
+        found = [violation for violation in _on_duty(duty) if violation.rule not in excused]
         return [*found, *(totals.route_totals(duty, duty.trips[0]) if figures else ())]
 
     with np.errstate(all="ignore"):
@@ -128,7 +134,7 @@ def check_route(
         return as_last
 
 
-def on_duty(duty: Duty) -> list[Violation]:
+def _on_duty(duty: Duty) -> list[Violation]:
     times = (windows.windows,) if duty.is_plain else ()
     rules = (*ROUTE_RULES, *times, *LOAD_RULES, _foreign_cargo, *CARGO_RULES[duty.trips[0].instance.cargo])
     return [*(violation for trip in duty.trips for rule in rules for violation in rule(trip)), *duties.limits(duty)]

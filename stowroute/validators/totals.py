@@ -86,10 +86,13 @@ def _load_totals(trip: Trip) -> Iterator[Violation]:
         yield from _compare("side_offset", route.side_offset, side_offset(trip), trip.number)
 
 
-def totals(instance: Instance, plan: Plan, duties: list[Duty]) -> Iterator[Violation]:
-    trips = sorted(((duty, trip) for duty in duties for trip in duty.trips), key=lambda pair: pair[1].number)
+def totals(instance: Instance, plan: Plan, duties: list[Duty], doubted: list[Duty]) -> Iterator[Violation]:
+    """Only the routes of the `doubted` duties have their own figures checked."""
+    trips = sorted(((duty, trip) for duty in doubted for trip in duty.trips), key=lambda pair: pair[1].number)
     yield from _counts(plan)
-    if len(trips) == len(plan.routes) and np.isfinite(sum(duty.distance for duty in duties)):
+    if sum(len(duty.trips) for duty in duties) == len(plan.routes) and np.isfinite(
+        sum(duty.distance for duty in duties)
+    ):
         for name, true in _totals_of(instance, duties, plan.skipped).items():
             doubt = _doubt_in_time_costs(duties) if name == "cost" else 0.0
             yield from _compare(name, getattr(plan, name), true, doubt=doubt)

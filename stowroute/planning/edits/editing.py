@@ -5,26 +5,26 @@ from collections.abc import Sequence
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.planning.edits.finishing import Made, finished
+from stowroute.planning.edits.finishing import Memory, finished
 from stowroute.planning.edits.insertion import Insertion
 from stowroute.planning.edits.moves import Edit, EditResult, GiveRoute, MarkLoaded, Put, Reverse, StartRoute, TakeOff
 from stowroute.planning.edits.roster import Roster
 
 
-def edited(instance: Instance, plan: Plan, moves: Sequence[Edit], made: Made | None = None) -> EditResult:
-    roster = Roster(instance, plan)
+def edited(instance: Instance, plan: Plan, moves: Sequence[Edit], memory: Memory | None = None) -> EditResult:
+    roster, memory = Roster(instance, plan), memory or Memory(instance)
     for number, move in enumerate(moves, 1):
         try:
-            _apply(roster, move)
+            _apply(roster, move, memory)
         except InputError as error:
             raise InputError(*(f"move {number}: {fault}" for fault in error.faults)) from None
-    return finished(roster, made)
+    return finished(roster, memory)
 
 
-def _apply(roster: Roster, move: Edit) -> None:
+def _apply(roster: Roster, move: Edit, memory: Memory) -> None:
     match move:
         case Put():
-            _put(roster, move)
+            _put(roster, move, memory)
         case TakeOff():
             if not (carriers := roster.carriers(move.customer)):
                 roster.ensure_known(move.customer)
@@ -45,7 +45,7 @@ def _apply(roster: Roster, move: Edit) -> None:
             sheet.loaded = move.loaded
 
 
-def _put(roster: Roster, move: Put) -> None:
+def _put(roster: Roster, move: Put, memory: Memory) -> None:
     sheet = roster.sheet(move.route)
     visit = roster.lift(move.customer, roster.source_of(move.customer, move.source, sheet), sheet)
     roster.touch(sheet)
@@ -55,4 +55,5 @@ def _put(roster: Roster, move: Put) -> None:
         raise InputError(
             f"position: should be from 1 to {len(sheet.visits) + 1} on route {move.route}, not {move.position}"
         )
-    sheet.visits.insert(move.position - 1 if move.position else Insertion(roster, sheet, visit).best(), visit)
+    position = move.position - 1 if move.position else Insertion(roster, sheet, visit, memory.stowings).best()
+    sheet.visits.insert(position, visit)

@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from stowroute.instances.claims import as_proven
+from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route, Unserved
 from stowroute.instances.shares import has_collection, split_in, with_marks, with_weights
+from stowroute.loaders.interface import Load
 from stowroute.planning.edits.moves import EditResult
 from stowroute.planning.edits.roster import Roster, Sheet, Vehicle
-from stowroute.planning.edits.stowing import Stowing, load_on
+from stowroute.planning.edits.stowing import Stowings, key_of, load_on
 from stowroute.planning.edits.timing import Timing
 from stowroute.planning.edits.verdicts import violations_of
 from stowroute.planning.starts.carrying import unpriced, with_totals
@@ -19,21 +21,26 @@ from stowroute.validators.trip import trips_of
 
 TAKEN_OFF, NOT_PLANNED = "was taken off its route", "has not been put on a route"
 
-Made = dict[object, dict[int, Route]]  # by what a vehicle is to do: its routes, by their numbers in the roster
+
+class Memory:
+    """The work that has been done on one plan, of which several edits may be tried."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.stowings = Stowings(instance)
+        self.routes: dict[object, dict[int, Route]] = {}  # by what a vehicle is to do, and by their numbers
 
 
-def finished(roster: Roster, made: Made | None = None) -> EditResult:
-    """`made` remembers the work for one plan, where several edits of it are tried."""
+def finished(roster: Roster, memory: Memory) -> EditResult:
     instance, old, routes = roster.instance, roster.plan, dict[int, Route]()
     roster.ensure_none_cancelled(roster.sheets)
     visits = Counter(name for sheet in roster.sheets for name in sheet.names if name in roster.split)
-    split, made = {name for name, count in visits.items() if count > 1}, {} if made is None else made
+    split = {name for name, count in visits.items() if count > 1}
     for vehicle in roster.vehicles:
         own = {sheet.number: sheet.was for sheet in vehicle.driven if sheet.was}
         if vehicle.is_touched:
-            if (work := _work_of(vehicle, split)) not in made:
-                made[work] = _routes_of(roster, vehicle, split)
-            own = made[work]
+            if (work := _work_of(instance, vehicle)) not in memory.routes:
+                memory.routes[work] = _routes_of(roster, vehicle, split, memory.stowings)
+            own = memory.routes[work]
         # A vehicle's routes are listed in the order in which it drives them.
         routes |= zip(sorted(own), (_marked(sheet, own[sheet.number]) for sheet in vehicle.driven), strict=True)
     listed = tuple(routes[number] for number in sorted(routes))
@@ -47,9 +54,9 @@ def finished(roster: Roster, made: Made | None = None) -> EditResult:
     return EditResult(plan, ())
 
 
-def _work_of(vehicle: Vehicle, split: Collection[str]) -> object:
+def _work_of(instance: Instance, vehicle: Vehicle) -> object:
     trips = (
-        (sheet.number, sheet.is_touched, tuple((place, order.id in split and order) for place, order in sheet.visits))
+        (sheet.number, sheet.is_touched, *(key_of(instance, visit) for visit in sheet.visits))
         for sheet in vehicle.driven
     )
     return vehicle.kind.id, vehicle.name, vehicle.number, *trips
@@ -59,19 +66,17 @@ def _marked(sheet: Sheet, route: Route) -> Route:
     return route if bool(route.loaded) == sheet.loaded else route.model_copy(update={"loaded": sheet.loaded or None})
 
 
-def _routes_of(roster: Roster, vehicle: Vehicle, split: Collection[str]) -> dict[int, Route]:
+def _routes_of(roster: Roster, vehicle: Vehicle, split: Collection[str], stowings: Stowings) -> dict[int, Route]:
     timing = Timing(roster, vehicle)
     routes = {sheet.number: sheet.was for sheet in timing.settled if sheet.was}
-    loads = {
-        sheet: load_on(sheet.was)
-        if sheet.was and not sheet.is_touched
-        else Stowing(roster.instance, vehicle.kind, sheet.visits).load(
-            tuple(range(1, len(sheet.visits) + 1)), sheet.was
-        )
-        for sheet in timing.open
-        if sheet.visits
-    }
-    if loads:
+
+    def load(sheet: Sheet) -> Load:
+        if sheet.was and not sheet.is_touched:
+            return load_on(sheet.was)
+        stowing, stops = stowings.of(vehicle.kind, sheet.visits)
+        return stowing.load(stops, sheet.was)
+
+    if loads := {sheet: load(sheet) for sheet in timing.open if sheet.visits}:
         for sheet, route in timing.routes(loads).items():
             route = _marked(sheet, _with_parts_stated(roster, sheet, route, split))
             routes[sheet.number] = sheet.was if sheet.was and route == sheet.was else route

@@ -10,12 +10,13 @@ import numpy as np
 from stowroute.instances import travel
 from stowroute.instances.shares import weight_of
 from stowroute.planning.edits.roster import Roster, Sheet, Visit
-from stowroute.planning.edits.stowing import Stowing
+from stowroute.planning.edits.stowing import Stowing, Stowings
 from stowroute.planning.edits.timing import Timing
 from stowroute.problem.problem import Problem, Stops, barred
 from stowroute.problem.violations import broken_limit
 
-MOST_MISSES = 3  # positions at which a big load of boxes fails, before its route counts as full
+MOST_MISSES = 3  # positions at which a large load fails, before its route counts as full
+MOST_COMPARED = 3  # loads, in looking for the best position on one route
 
 
 def detours(roster: Roster, sheets: Sequence[Sheet], visit: Visit) -> list[np.ndarray]:
@@ -42,7 +43,8 @@ class Insertion:
     `cause` is a sentence on the position that came nearest to being possible, once one has been refused.
     """
 
-    def __init__(self, roster: Roster, sheet: Sheet, visit: Visit) -> None:
+    def __init__(self, roster: Roster, sheet: Sheet, visit: Visit, stowings: Stowings) -> None:
+        self.stowings = stowings
         self.roster, self.instance, self.sheet, self.visit = roster, roster.instance, sheet, visit
         self.cause: str | None = None
         self.open: list[int] = []  # the positions that can be driven, and have not been refused
@@ -55,9 +57,9 @@ class Insertion:
     def _timing(self) -> Timing:
         return Timing(self.roster, self.sheet.vehicle, self.visit)
 
-    @cached_property
-    def _stowing(self) -> Stowing:
-        return Stowing(self.instance, self.sheet.vehicle.kind, [*self.sheet.visits, self.visit])
+    def _stowing(self, position: int) -> tuple[Stowing, Stops]:
+        visits = self.sheet.visits
+        return self.stowings.of(self.sheet.vehicle.kind, [*visits[:position], self.visit, *visits[position:]])
 
     @cached_property
     def _nearest(self) -> list[int]:
@@ -126,39 +128,47 @@ class Insertion:
         return price * (max(weights) - min(weights))
 
     @cached_property
-    def load_price(self) -> float:
-        """Of the load that the route had."""
+    def _load_price(self) -> float:
+        """Of the load without the visit."""
         costs, was = self.instance.costs, self.sheet.was
-        if not (was and self.sheet.visits):
+        if not (was and self.sheet.visits and (costs.mixed_order or costs.side_offset)):
             return 0.0
-        if self.sheet.is_touched and self.instance.cargo != "weight":
-            route = self._stowing.found(tuple(range(1, len(self.sheet.visits) + 1)))
-            return self._stowing.loader.price * route.load_cost if route else 0.0
+        if self.sheet.is_touched:
+            stowing, stops = self.stowings.of(self.sheet.vehicle.kind, self.sheet.visits)
+            load = stowing.load(stops, was)
+            return stowing.loader.price * stowing.loader.extra_of(0, stops, load)
         return costs.mixed_order * was.mixed_orders + costs.side_offset * (was.side_offset or 0)
+
+    def least_loading(self, position: int) -> float:
+        """A quick bound on `loading`."""
+        stowing, stops = self._stowing(position)
+        return stowing.least_price(stops) - self._load_price
 
     def loading(self, position: int) -> float | None:
         """What the load's price rises by, with the visit at this position. None if no load is found."""
-        count, loader = len(self.sheet.visits), self._stowing.loader
-        stops = (*range(1, position + 1), count + 1, *range(position + 1, count + 1))
         if self._misses >= MOST_MISSES:
             return None
-        if cause := loader.obstacle(0, stops) or loader.misordered(0, stops):
+        stowing, stops = self._stowing(position)
+        loader = stowing.loader
+        if cause := loader.obstacle(0, stops):
+            self.cause, self._misses = cause, MOST_MISSES
+        elif cause := loader.misordered(0, stops):
             self.refuse(position, self.cause or cause)
-            return None
-        if route := self._stowing.found(stops):
-            return loader.price * route.load_cost - self.load_price
-        self.refuse(position, f"no load was found ({loader.describe(0, stops)})")
-        self._misses += MOST_MISSES if loader.orderless else loader.is_slow(stops)
+        elif route := stowing.found(stops):
+            return loader.price * route.load_cost - self._load_price
+        else:
+            self.refuse(position, f"no load was found ({loader.describe(0, stops)})")
+            self._misses += MOST_MISSES if loader.orderless else not stowing.is_quick(stops)
         return None
 
     def best(self) -> int:
         """The cheapest position that keeps the rules; or else one that keeps the times, or misses them by least."""
-        best, drivable = (math.inf, -1), self.drivable() or sorted(self._driving(self._timing.problem))
-        for cost, position in drivable if not self.cause else ():
-            if cost - self.instance.costs.side_offset * (self.sheet.vehicle.kind.width or 0) >= best[0]:
+        drivable, best, loaded = self.drivable(), (math.inf, -1), 0
+        for least, cost, position in sorted((cost + self.least_loading(at), cost, at) for cost, at in drivable):
+            if least >= best[0] or loaded >= MOST_COMPARED:
                 break
             if (more := self.loading(position)) is not None:
-                best = min(best, (cost + more, position))
+                best, loaded = min(best, (cost + more, position)), loaded + 1
         if drivable:
             return drivable[0][1] if best[1] < 0 else best[1]
         return min(next(filter(None, map(self._driving, self._timing.problems())), [(0.0, self._nearest[0])]))[1]

@@ -1,7 +1,7 @@
 """The cheapest places for one customer.
 
-Each candidate goes through ever dearer steps: its detour, its times, its load, and the whole edit with the validator.
-Only the one that is cheapest so far takes its next step, so most routes are never loaded.
+Each candidate goes through ever dearer steps: its detour, its times, its picking, its load, and the whole edit with
+the validator. Only the one that is cheapest so far takes its next step, so most routes are never loaded.
 """
 
 import heapq
@@ -17,7 +17,7 @@ from stowroute.instances.plan import Plan
 from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import weight_of
 from stowroute.planning.edits.editing import edited
-from stowroute.planning.edits.finishing import Made, finished
+from stowroute.planning.edits.finishing import Memory, finished
 from stowroute.planning.edits.insertion import Insertion, detours
 from stowroute.planning.edits.moves import EditResult, Places, Put, RuledOut, Slot, StartRoute
 from stowroute.planning.edits.roster import Roster, Sheet, Vehicle
@@ -30,7 +30,7 @@ MOST_REFUSED = 10  # by the validator. Then something is in the way of all, such
 
 class Placing:
     def __init__(self, instance: Instance, plan: Plan, name: str, source: int | None) -> None:
-        self.instance, self.plan, self.name, self.made = instance, plan, name, Made()
+        self.instance, self.plan, self.name, self.memory = instance, plan, name, Memory(instance)
         self.roster = roster = Roster(instance, plan)
         self.source = self._source(source)
         self.own = self.source and (self.source.number, self.source.names.index(name))
@@ -99,26 +99,30 @@ class Placing:
         if cause := self._tie(sheet):
             insertion.cause = cause
             return
-        saving = -self._at_least(sheet, 0.0) + self.instance.costs.extra_visit * (sheet in self.others)
+        visit_saved = self.instance.costs.extra_visit * (sheet in self.others)
         for cost, position in insertion.drivable():
             if not self._is_as_it_is(sheet, position):
-                self._wait(cost - saving, partial(self._load, sheet, position, cost))
+                cost -= visit_saved
+                self._wait(cost + self._at_least(sheet, 0.0), partial(self._pick, sheet, position, cost))
 
     def _insertion(self, sheet: Sheet) -> Insertion:
         """On a route that has another part of the order, the two become one visit."""
         if sheet not in self.others:
-            return Insertion(self.roster, sheet, self.visit)
+            return Insertion(self.roster, sheet, self.visit, self.memory.stowings)
         roster = Roster(self.instance, self.plan)
         source, twin = self.source and roster.sheet(self.source.number), roster.sheet(sheet.number)
-        return Insertion(roster, twin, self.visit if roster.why_settled(twin) else roster.lift(self.name, source, twin))
+        visit = self.visit if roster.why_settled(twin) else roster.lift(self.name, source, twin)
+        return Insertion(roster, twin, visit, self.memory.stowings)
+
+    def _pick(self, sheet: Sheet, position: int, cost: float) -> None:
+        self._wait(cost + self.insertions[sheet].least_loading(position), partial(self._load, sheet, position, cost))
 
     def _load(self, sheet: Sheet, position: int, cost: float) -> None:
         if (more := self.insertions[sheet].loading(position)) is not None:
-            saving = self.instance.costs.extra_visit * (sheet in self.others)
-            self._wait(cost + more - saving, partial(self._judge, sheet, position))
+            self._wait(cost + more, partial(self._judge, sheet, position))
 
     def _judge(self, sheet: Sheet, position: int) -> None:
-        result = edited(self.instance, self.plan, [move := self._move(sheet, position)], self.made)
+        result = edited(self.instance, self.plan, [move := self._move(sheet, position)], self.memory)
         if fault := next(self._new_faults(result), None):
             self.insertions[sheet].refuse(position, fault.message)
             self.refused += 1
@@ -158,7 +162,7 @@ class Placing:
 
     @cached_property
     def _before(self) -> EditResult:
-        return finished(Roster(self.instance, self.plan))
+        return finished(Roster(self.instance, self.plan), self.memory)
 
     def _new_faults(self, result: EditResult) -> Iterator[Violation]:
         """In a plan that breaks rules already: those on the customer's new vehicle, and those that the move adds."""

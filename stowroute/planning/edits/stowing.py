@@ -7,7 +7,7 @@ from stowroute.instances.instance import Instance, VehicleType
 from stowroute.instances.plan import Route, Stop
 from stowroute.instances.shares import with_customers
 from stowroute.loaders.choice import loader_for, part_loader_for
-from stowroute.loaders.interface import Load, Loaded, Loader
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Load, Loaded, Loader
 from stowroute.loaders.parts import FillOptions, Lot
 from stowroute.planning.edits.roster import Visit
 from stowroute.planning.starts.reuse import own_load
@@ -16,8 +16,8 @@ from stowroute.problem.problem import Problem, Stops
 
 # Which vehicle may serve a customer is for the validator to say. It changes neither a load nor a time.
 ANY_VEHICLE = {"vehicle_types": None, "needs": (), "depots": None, "vehicle": None, "usual_vehicle": None}
-TRIES = 32  # of the fast loader
-SLOW_TRIES = 4  # the same for a big load of boxes
+SLOW_TRIES = 3  # at a big load of boxes
+FEW_STOPS = 8  # up to which tries are so quick that many are made, before a load is said not to fit
 
 
 def small_day(instance: Instance, kind: VehicleType, visits: Sequence[Visit], **fields: object) -> Instance:
@@ -32,10 +32,45 @@ def load_on(route: Route) -> Load:
     return Load(route.pallets, moves, route.boxes, tuple(stop.collected or () for stop in route.stops))
 
 
+def key_of(instance: Instance, visit: Visit) -> object:
+    """Equal for visits with the same goods. That of a whole order is quick to compare."""
+    return visit.place if visit.order is instance.customers[visit.place - 1] else visit
+
+
 def _find(loader: Loader, stops: Stops) -> Loaded | None:
     if loader.obstacle(0, stops):
         return None
-    return loader.find(0, stops, tries=loader.tries and (SLOW_TRIES if loader.is_slow(stops) else TRIES))
+    if loader.is_slow(stops):
+        return loader.find(0, stops, tries=SLOW_TRIES)
+    route = loader.find(0, stops)
+    return route or (loader.find(0, stops, tries=MOST_TRIES) if len(stops) <= FEW_STOPS else None)
+
+
+def _with_its_box_types(day: Instance) -> Instance:
+    """A loader takes its time over each type."""
+    orders = [order for customer in day.customers for order in (customer, customer.collect) if order]
+    used = {line.type for order in orders for line in order.boxes}
+    kinds = (
+        kind.model_copy(update={"stacks_on": tuple(used.intersection(kind.stacks_on))}) if kind.stacks_on else kind
+        for kind in day.box_types
+        if kind.id in used
+    )
+    return day.model_copy(update={"box_types": tuple(kinds) or day.box_types})
+
+
+class Stowings:
+    """Remembers the loads that have been tried, for the edits of one plan."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self._known = instance, dict[object, Stowing]()
+
+    def of(self, kind: VehicleType, visits: Sequence[Visit]) -> tuple["Stowing", Stops]:
+        """With the numbers that it has for these visits. They do not depend on the order, nor so does any load."""
+        listed = sorted(visits, key=lambda visit: visit.place)
+        if (key := (kind.id, *(key_of(self.instance, visit) for visit in listed))) not in self._known:
+            self._known[key] = Stowing(self.instance, kind, listed)
+        numbers = {visit.place: number for number, visit in enumerate(listed, 1)}
+        return self._known[key], tuple(numbers[visit.place] for visit in visits)
 
 
 class Stowing:
@@ -43,8 +78,12 @@ class Stowing:
 
     def __init__(self, instance: Instance, kind: VehicleType, visits: Sequence[Visit]) -> None:
         self.instance, self.kind, self.visits = instance, kind, visits
-        self.day = small_day(instance, kind, visits, apart_from=(), together_with=None, before=None)
         self._found: dict[Stops, Loaded | None] = {}
+
+    @cached_property
+    def day(self) -> Instance:
+        untied = {"apart_from": (), "together_with": None, "before": None}
+        return _with_its_box_types(small_day(self.instance, self.kind, self.visits, **untied))
 
     @cached_property
     def loader(self) -> Loader:
@@ -62,6 +101,16 @@ class Stowing:
         if stops not in self._found:
             self._found[stops] = _find(self.loader, stops)
         return self._found[stops]
+
+    def is_quick(self, stops: Stops) -> bool:
+        return len(stops) <= FEW_STOPS and not self.loader.is_slow(stops)
+
+    def least_price(self, stops: Stops) -> float:
+        """Of any load that could be found. Pallets are picked for it, but not laid out, which is what takes time."""
+        if self.instance.cargo != "pallets" or not self.loader.per_mixed or not self.loader.can_attempt(0, stops):
+            return 0.0
+        _, least = self.loader.attempt(0, stops, 0, cap=-1)
+        return 0.0 if least == NO_LOAD else self.loader.price * least
 
     def load(self, stops: Stops, was: Route | None = None) -> Load:
         """The whole load if one is found, and otherwise as much of it as fits. `was` is the route before the edit."""
