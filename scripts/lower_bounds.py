@@ -16,7 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 USERS_EXTRAS = ("batch", "map", "pandas")
-TEST_TOOLS = ("jsonschema", "playwright", "psutil", "pypdf", "pytest", "pytest-timeout", "pytest-xdist")
+TEST_TOOLS = ("httpx", "jsonschema", "playwright", "psutil", "pypdf", "pytest", "pytest-timeout", "pytest-xdist")
 FOCUSED_TESTS = (
     "tests/formats/test_json.py",  # pydantic
     "tests/formats/test_text_formats.py::test_a_lower_row_matrix",  # vrplib
@@ -35,6 +35,7 @@ FOCUSED_TESTS = (
     "tests/roads",  # urllib3, platformdirs, filelock, osmium, shapely
     "tests/batches/test_batch.py::test_scenarios_seeds_a_bad_file_and_a_rerun",  # loky, lazy-loader
     "tests/batches/test_batch.py::test_every_plan_arrives_though_a_worker_is_killed",  # dask
+    "tests/service/test_jobs.py",  # fastapi, uvicorn
 )
 
 

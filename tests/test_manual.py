@@ -13,7 +13,7 @@ from stowroute.cli.arguments import parser
 from tests.builders import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NEED_A_SERVER = ("--map", "--osrm", "--scheduler")
+NEED_A_SERVER = ("--map", "--osrm", "--scheduler", "serve")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

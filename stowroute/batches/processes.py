@@ -31,8 +31,8 @@ def completed(
 
     Without `reuse`, each call has a new process.
     """
-    waiting, workers = iter(arguments), [_Worker[Argument]() for _ in range(processes)]
-    idle, running = list(workers), dict[Future[Any], _Worker[Argument]]()
+    waiting, workers = iter(arguments), [Worker[Argument]() for _ in range(processes)]
+    idle, running = list(workers), dict[Future[Any], Worker[Argument]]()
     try:
         while True:
             for argument in islice(waiting, len(idle)):
@@ -55,7 +55,7 @@ def completed(
             worker.stop()
 
 
-class _Worker(Generic[Argument]):
+class Worker(Generic[Argument]):
     """A pool of one process, since a death fails every call in its pool."""
 
     argument: Argument

@@ -131,6 +131,8 @@ def parser() -> ArgumentParser:
 
     _add_batch(bare("batch", "solve many instances, scenarios and seeds, and compare them"))
 
+    _add_serve(bare("serve", "start the planning board, and the service for programs"))
+
     convert = command("convert", "save an instance as JSON, a workbook or CSV files")
     convert.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
 
@@ -205,6 +207,27 @@ def _add_batch(batch: ArgumentParser) -> None:
         "--jobs", type=int, metavar="N", help="runs at once on this machine (default: to fill its cores)"
     )
     batch.add_argument("--scheduler", metavar="ADDRESS", help="join this Dask cluster, such as tcp://10.0.0.5:8786")
+
+
+def _add_serve(serve: ArgumentParser) -> None:
+    serve.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="keeps the days and plans (default: here)",
+    )
+    serve.add_argument("--example", action="store_true", help="add a simulated day, and plan it")
+    serve.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="default 127.0.0.1: this machine alone")
+    serve.add_argument("--port", type=int, default=8750, metavar="N", help="default 8750; 0 takes any that is free")
+    serve.add_argument(
+        "--allow-host", action="append", default=[], metavar="NAME", help="another name for it, such as a proxy's"
+    )
+    serve.add_argument("--setup", metavar="SETUP", help="the depot, vehicles and rules for exports; see init")
+    _add_roads(serve)
+    serve.add_argument("--jobs", type=int, default=2, metavar="N", help="jobs at once (default 2)")
+    serve.add_argument("--scheduler", metavar="ADDRESS", help="run them on this Dask cluster")
 
 
 def _add_plan_output(command: ArgumentParser, routes: bool = True) -> None:

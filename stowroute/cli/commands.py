@@ -212,6 +212,18 @@ def batch(arguments: Namespace) -> int:
     return BAD_INPUT if any(r.error for r in results) else int(any(r.unserved for r in results))
 
 
+def serve(arguments: Namespace) -> int:
+    from stowroute.service import server
+    from stowroute.service.settings import Settings
+
+    flags = {
+        name: getattr(arguments, name) for name in ("folder", "host", "port", "jobs", "scheduler", "setup", "roads")
+    }
+    settings = Settings(**flags, names=tuple(arguments.allow_host))
+    server.serve(settings, lambda link: say(f"The board is at {link}\nCtrl-C ends it."), arguments.example)
+    return 0
+
+
 def convert(arguments: Namespace) -> int:
     kind = _instance_output(arguments.output, *inputs_of(arguments))
     stowroute.write(_instance(arguments), arguments.output, format=kind)

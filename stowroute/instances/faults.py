@@ -29,7 +29,7 @@ def faults_of(model: Any, fields: dict[str, Any], error: ValidationError) -> lis
     """Those of single fields and then, where the document has the right shape, those between its sound fields."""
     # A list whose only entry was refused is also reported as too short.
     errors = [fault for fault in error.errors(include_url=False) if fault["type"] != "too_short" or not fault["input"]]
-    faults = [_describe(model, fields, fault) for fault in errors[:MOST_DESCRIBED]]
+    faults = [describe(model, fields, fault) for fault in errors[:MOST_DESCRIBED]]
     if len(errors) > MOST_DESCRIBED:
         faults.append(f"and {len(errors) - MOST_DESCRIBED:,} more faults")
     elif all(map(_is_local, errors)):
@@ -100,7 +100,7 @@ _CAUSES = {
 }
 
 
-def _describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str:
+def describe(model: type[BaseModel], fields: dict[str, Any], fault: Any) -> str:
     path, kind, value = fault["loc"], fault["type"], fault["input"]
     if kind == "extra_forbidden":
         cause = "unknown field" + suggestion(str(path[-1]), _fields_at(model, path[:-1]))

@@ -1,0 +1,1 @@
+"""The requests and their answers, as the OpenAPI document has them."""

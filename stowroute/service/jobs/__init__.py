@@ -1,0 +1,1 @@
+"""Work that takes time: its queue, and the workers that do it."""
