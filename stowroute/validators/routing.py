@@ -59,7 +59,7 @@ def fleet(instance: Instance, plan: Plan) -> Iterator[Violation]:
     for name, used in Counter(route.vehicle_type for route in one_for_each_vehicle(plan)).items():
         owned = counts.get(name)
         if owned is not None and used > owned:
-            message = f"the plan uses {too_many(used, owned, 'vehicle')} of type {name}"
+            message = f"{used} vehicles of type {name} are used, {used - owned} over the limit of {owned}"
             yield Violation("fleet", message, amount=used - owned)
 
 

@@ -25,7 +25,7 @@ def test_cases(case, method, command, tmp_path):
 @pytest.mark.parametrize(
     ("instance", "words"),
     [
-        (by_weight([(1, 0, 1), (1, 0, 11)]), ["even alone", "11", "10"]),
+        (by_weight([(1, 0, 1), (1, 0, 11)]), ["even alone", "1 over the limit of 10"]),
         (by_weight([(1, 0, 1), (9, 0, 1, {"window": [0, 4]})]), ["even alone", "at 9", "closes at 4"]),
         (by_weight([(9, 0, 1)], depot={"x": 0, "y": 0, "window": [100, 110]}), ["the depot at 118", "closes at 110"]),
         (by_weight([(1, 0, 6), (2, 0, 7)], [{"count": 1}]), ["no room in this plan", "7", "1 of 1"]),
