@@ -176,7 +176,7 @@ def test_a_cheaper_plan_that_rearranges_a_loaded_route_gives_way(command, solved
     stowroute.write(poor := stowroute.solve(solved[0], method="lns", iterations=0, workers=1), "poor.json")
     end_at_the_first_plan_by(Killed, monkeypatch)
     with pytest.raises(Killed):
-        command("replan", "day.json", "poor.json", "--loaded", "1", "-o", "plan.json", *SEARCH)
+        command("replan", "day.json", "poor.json", "--free", "--loaded", "1", "-o", "plan.json", *SEARCH)
     assert stowroute.read_plan("plan.json").routes[0].stops == poor.routes[0].stops
     assert [stowroute.read_plan(path) for path in beside()] == [solved[1]]
 
