@@ -17,6 +17,7 @@ from tests.builders import (
     whole_number_roads,
     with_control,
     with_load_rules,
+    with_transfers,
     with_working_day,
 )
 
@@ -46,6 +47,7 @@ def any_day(seed, cargo, size=9):
             Instance(**day)
         except InputError:
             continue
+        day = with_transfers(day, rng, 0.2) if rng.random() < 0.15 else day
         return Instance(**with_control(day, rng, [rule for rule in CONTROL_RULES if rng.random() < 0.3], 0.2))
 
 

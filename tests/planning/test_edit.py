@@ -182,9 +182,6 @@ def test_late_and_cancelled_orders(line):
 
 def test_nothing_leaves_before_now(line):
     day, plan = line
-    result = edit(day, plan.model_copy(update={"now": 5.0}), [])
-    with pytest.raises(InputError, match="route 1 left at"):
-        edit(day, result.plan, [Put(customer="1", route=2)])
     plan = edit(day, plan, [TakeOff(customer="6")]).plan.model_copy(update={"now": 5.0})
     assert edit(day, plan, [StartRoute(customer="6", vehicle="v0")]).plan.routes[-1].departure == 5
 
@@ -195,7 +192,7 @@ def test_the_commands(line, command, tmp_path):
     status, said, _ = command("edit", day, plan, "--put", 4, "1:1", "--loaded", 1, "-o", new)
     assert status == 0 and "4: old route 2" in said and stowroute.read_plan(new).routes[0].loaded
     status, said, _ = command("edit", day, plan, "--put", 3, 1, "--report", tmp_path / "plan.html")
-    assert status == 1 and "is invalid" in said and "keeps every rule" not in said
+    assert status == 1 and "32 kg over" in said and "keeps every rule" not in said
     assert command("edit", day, new, "--reverse", 1)[0] == command("edit", day, plan, "--reverse", "x")[0] == 2
     status, said, _ = command("places", day, plan, 3)
     assert status == 0 and "route 2 (" in said and "route 1: " in said

@@ -6,7 +6,7 @@ from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.planning.edits.finishing import Memory, finished
-from stowroute.planning.edits.insertion import Insertion
+from stowroute.planning.edits.insertion import insertion
 from stowroute.planning.edits.moves import Edit, EditResult, GiveRoute, MarkLoaded, Put, Reverse, StartRoute, TakeOff
 from stowroute.planning.edits.roster import Roster
 
@@ -37,8 +37,8 @@ def _apply(roster: Roster, move: Edit, memory: Memory) -> None:
             sheet.vehicle.trips.remove(sheet)  # so that its own vehicle counts as free
             roster.hand_over(sheet, roster.vehicle(move.vehicle, sheet.visits), move.trip)
         case Reverse():
-            roster.touch(sheet := roster.sheet(move.route))
-            sheet.visits.reverse()
+            roster.touch(sheet := roster.sheet(move.route), keeps_its_load=True)
+            sheet.visits[sheet.passed :] = sheet.visits[sheet.passed :][::-1]
         case MarkLoaded():
             if (sheet := roster.sheet(move.route)).has_left and not move.loaded:
                 raise InputError(f"{roster.why_settled(sheet)}, and so stays loaded")
@@ -47,13 +47,13 @@ def _apply(roster: Roster, move: Edit, memory: Memory) -> None:
 
 def _put(roster: Roster, move: Put, memory: Memory) -> None:
     sheet = roster.sheet(move.route)
-    visit = roster.lift(move.customer, roster.source_of(move.customer, move.source, sheet), sheet)
-    roster.touch(sheet)
+    source = roster.source_of(move.customer, move.source, sheet)
+    roster.touch(sheet, keeps_its_load=source is sheet or roster.is_collection(move.customer))
+    visit = roster.lift(move.customer, source, sheet)
     if roster.is_out(sheet.vehicle):
         raise InputError(f"{sheet.vehicle.name} is off the road")
-    if move.position and move.position > len(sheet.visits) + 1:
-        raise InputError(
-            f"position: should be from 1 to {len(sheet.visits) + 1} on route {move.route}, not {move.position}"
-        )
-    position = move.position - 1 if move.position else Insertion(roster, sheet, visit, memory.stowings).best()
+    first, last = sheet.passed + 1, len(sheet.visits) + 1
+    if move.position and not first <= move.position <= last:
+        raise InputError(f"position: should be from {first} to {last} on route {move.route}, not {move.position}")
+    position = move.position - 1 if move.position else insertion(roster, sheet, visit, memory.stowings).best()
     sheet.visits.insert(position, visit)

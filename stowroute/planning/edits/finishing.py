@@ -9,7 +9,8 @@ import numpy as np
 from stowroute.instances.claims import as_proven
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route, Unserved
-from stowroute.instances.shares import has_collection, split_in, with_marks, with_weights
+from stowroute.instances.records import DECIMALS
+from stowroute.instances.shares import has_collection, share_on, split_in, weight_of, with_marks, with_weights
 from stowroute.loaders.interface import Load
 from stowroute.planning.edits.moves import EditResult
 from stowroute.planning.edits.roster import Roster, Sheet, Vehicle
@@ -68,7 +69,7 @@ def _marked(sheet: Sheet, route: Route) -> Route:
 
 def _routes_of(roster: Roster, vehicle: Vehicle, split: Collection[str], stowings: Stowings) -> dict[int, Route]:
     timing = Timing(roster, vehicle)
-    routes = {sheet.number: sheet.was for sheet in timing.settled if sheet.was}
+    routes = dict(timing.begun.routes) if timing.begun else {}
 
     def load(sheet: Sheet) -> Load:
         if sheet.was and not sheet.is_touched:
@@ -86,8 +87,11 @@ def _routes_of(roster: Roster, vehicle: Vehicle, split: Collection[str], stowing
 
 
 def _with_parts_stated(roster: Roster, sheet: Sheet, route: Route, split: Collection[str]) -> Route:
-    parts = [order for _, order in sheet.visits if order.id in split]
-    weights = {part.id: part.weight for part in parts if roster.instance.cargo == "weight"}
+    instance, parts = roster.instance, [order for _, order in sheet.visits if order.id in split]
+    weights = {part.id: part.weight for part in parts if instance.cargo == "weight"}
+    if parts and instance.cargo != "weight":  # a part is what the load has of it, even if that is too little
+        short = sum(weight_of(instance, part) - weight_of(instance, share_on(instance, part, route)) for part in parts)
+        route = route.model_copy(update={"weight": round((route.weight or 0) - short, DECIMALS)})
     return with_marks(with_weights(route, weights), {part.id for part in parts if has_collection(part)})
 
 

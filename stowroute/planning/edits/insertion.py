@@ -1,7 +1,7 @@
 """The positions that one route has for one more visit: what each adds to the cost, or what rules it out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,8 +10,9 @@ import numpy as np
 from stowroute.instances import travel
 from stowroute.instances.shares import weight_of
 from stowroute.planning.edits.roster import Roster, Sheet, Visit
-from stowroute.planning.edits.stowing import Stowing, Stowings
-from stowroute.planning.edits.timing import Timing
+from stowroute.planning.edits.stowing import FEW_STOPS, Stowing, Stowings
+from stowroute.planning.edits.timing import Timing, on_the_road
+from stowroute.planning.replan.on_the_road import OnTheRoad
 from stowroute.problem.problem import Problem, Stops, barred
 from stowroute.problem.violations import broken_limit
 
@@ -89,6 +90,12 @@ class Insertion:
         without = problem.evaluator.final_cost(0, trips) if (trips := self._trips(None)) else 0.0
         if costs and without == math.inf:  # the visit mends the route
             without = self._timing.as_driven(trips).evaluator.final_cost(0, trips)
+        return self._opened(costs, without)
+
+    def _problems(self) -> Iterator[Problem]:
+        return self._timing.problems()
+
+    def _opened(self, costs: list[tuple[float, int]], without: float) -> list[tuple[float, int]]:
         costs = sorted((cost - without + self._prices(position), position) for cost, position in costs)
         self.open = [position for _, position in costs]
         return costs
@@ -103,11 +110,10 @@ class Insertion:
             return f"{vehicle.name} is off the road"
         if customer.vehicle not in (None, vehicle.name):
             return f"customer {customer.id} is locked to {customer.vehicle}"
-        return (
-            self.roster.why_settled(self.sheet)
-            or barred(self.instance, customer, vehicle.kind)
-            or self._timing.why_over
-        )
+        return self._why_settled() or barred(self.instance, customer, vehicle.kind)
+
+    def _why_settled(self) -> str | None:
+        return self.roster.why_settled(self.sheet) or self._timing.why_over
 
     def _prices(self, position: int) -> float:
         """Those that the evaluator leaves to the whole plan."""
@@ -171,4 +177,57 @@ class Insertion:
                 best, loaded = min(best, (cost + more, position)), loaded + 1
         if drivable:
             return drivable[0][1] if best[1] < 0 else best[1]
-        return min(next(filter(None, map(self._driving, self._timing.problems())), [(0.0, self._nearest[0])]))[1]
+        return min(next(filter(None, map(self._driving, self._problems())), [(0.0, len(self.sheet.visits))]))[1]
+
+
+class RoadInsertion(Insertion):
+    """On a route that has left: of a collection, or of a stop whose goods are aboard."""
+
+    @cached_property
+    def _road(self) -> OnTheRoad:
+        return on_the_road(self.roster, self.sheet, [*self.sheet.visits[self.sheet.passed :], self.visit])
+
+    def _order(self, position: int) -> list[int]:
+        *order, own = range(len(self._road.customers))
+        order.insert(position - self.sheet.passed, own)
+        return order
+
+    def _why_settled(self) -> str | None:
+        name, was = self.visit.order.id, self.sheet.was
+        is_own = self.sheet.is_touched and any(stop.customer == name for stop in (was.stops if was else ()))
+        return self.roster.why_settled(self.sheet, is_own or self.roster.is_collection(name))
+
+    def _driving(self, problem: Problem) -> list[tuple[float, int]]:
+        positions = range(self.sheet.passed, len(self.sheet.visits) + 1)
+        return [(cost, at) for at in positions if (cost := self._road.cost(self._order(at), problem)) < math.inf]
+
+    def _problems(self) -> Iterator[Problem]:
+        return self._road.rest.problems()
+
+    def drivable(self) -> list[tuple[float, int]]:
+        if cause := self._ban():
+            self.cause = cause
+            return []
+        road, others = self._road, range(len(self._road.customers) - 1)
+        if not (costs := self._driving(road.rest.problem)):
+            nearest = next(at for at in self._nearest if at >= self.sheet.passed)
+            self.cause = broken_limit(road.rest.problem, 0, [road.trip(self._order(nearest))])
+            return []
+        without = next((cost for own in self._problems() if (cost := road.cost(others, own)) < math.inf), 0.0)
+        return self._opened(costs, without)
+
+    def least_loading(self, position: int) -> float:
+        return 0.0
+
+    def loading(self, position: int) -> float | None:
+        """After its last stop the hold is at its emptiest, so that is tried whatever has failed."""
+        if self._misses >= MOST_MISSES and position < len(self.sheet.visits):
+            return None
+        if cause := self._road.carried_on(self._order(position))[1]:
+            self.refuse(position, cause)
+            self._misses += self.instance.cargo != "weight" and len(self.sheet.visits) > FEW_STOPS
+        return None if cause else 0.0
+
+
+def insertion(roster: Roster, sheet: Sheet, visit: Visit, stowings: Stowings) -> Insertion:
+    return (RoadInsertion if sheet.passed else Insertion)(roster, sheet, visit, stowings)

@@ -18,7 +18,7 @@ from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import weight_of
 from stowroute.planning.edits.editing import edited
 from stowroute.planning.edits.finishing import Memory, finished
-from stowroute.planning.edits.insertion import Insertion, detours
+from stowroute.planning.edits.insertion import Insertion, detours, insertion
 from stowroute.planning.edits.moves import EditResult, Places, Put, RuledOut, Slot, StartRoute
 from stowroute.planning.edits.roster import Roster, Sheet, Vehicle
 from stowroute.validators.violation import Violation
@@ -35,7 +35,8 @@ class Placing:
         self.source = self._source(source)
         self.own = self.source and (self.source.number, self.source.names.index(name))
         self.others = [sheet for sheet in roster.carriers(name) if sheet is not self.source]
-        self.visit = roster.lift(name, self.source, None)
+        self.is_aboard = bool(self.source and self.source.passed and not roster.is_collection(name))
+        self.visit = roster.lift(name, self.source, self.source if self.is_aboard else None)
         roster.ensure_none_cancelled(roster.sheets)
         self.slots, self.refused = list[Slot](), 0
         self.insertions: dict[Sheet, Insertion] = {}
@@ -54,19 +55,29 @@ class Placing:
             return min(carriers, key=rank)
         return roster.source_of(self.name, number)
 
-    def places(self) -> Places:
-        routes = [sheet for sheet in self.roster.sheets if sheet.visits]
-        distances = [float(own.min()) for own in detours(self.roster, routes, self.visit)]
-        for sheet, distance in zip(routes, distances, strict=True):
+    @cached_property
+    def _routes(self) -> list[tuple[float, Sheet]]:
+        """With the least detour of each, the nearest first. Goods on the road stay on their vehicle."""
+        routes = [
+            sheet for sheet in self.roster.sheets if sheet.visits and (sheet is self.source or not self.is_aboard)
+        ]
+        distances = (float(own.min()) for own in detours(self.roster, routes, self.visit))
+        return sorted(zip(distances, routes, strict=True), key=lambda pair: pair[0])
+
+    def cheapest(self, most: int) -> list[Slot]:
+        for distance, sheet in self._routes:
             self._wait(self._at_least(sheet, distance), partial(self._time, sheet))
-        for sheet in self._new_routes():
+        for sheet in () if self.is_aboard else self._new_routes():
             fixed = 0.0 if sheet.vehicle.driven else sheet.vehicle.kind.fixed_cost
             self._wait(fixed + self._at_least(sheet, 0.0), partial(self._time, sheet))
-        while self._queue and len(self.slots) < MOST_PLACES and self.refused < MOST_REFUSED:
+        while self._queue and len(self.slots) < most and self.refused < MOST_REFUSED:
             heapq.heappop(self._queue)[-1]()
-        nearest = (routes[row] for row in np.argsort(distances, kind="stable")[:NEAREST].tolist())
+        return sorted(self.slots, key=lambda slot: slot.cost)
+
+    def places(self) -> Places:
+        slots, nearest = self.cheapest(MOST_PLACES), (sheet for _, sheet in self._routes[:NEAREST])
         ruled_out = (RuledOut(sheet.number, cause) for sheet in nearest if (cause := self._what_rules_out(sheet)))
-        return Places(tuple(sorted(self.slots, key=lambda slot: slot.cost)), tuple(ruled_out))
+        return Places(tuple(slots), tuple(ruled_out))
 
     def _wait(self, cost: float, step: Callable[[], None]) -> None:
         heapq.heappush(self._queue, (cost, next(self._arrivals), step))
@@ -95,24 +106,24 @@ class Placing:
     # The steps
 
     def _time(self, sheet: Sheet) -> None:
-        self.insertions[sheet] = insertion = self._insertion(sheet)
+        self.insertions[sheet] = own = self._insertion(sheet)
         if cause := self._tie(sheet):
-            insertion.cause = cause
+            own.cause = cause
             return
         visit_saved = self.instance.costs.extra_visit * (sheet in self.others)
-        for cost, position in insertion.drivable():
+        for cost, position in own.drivable():
             if not self._is_as_it_is(sheet, position):
                 cost -= visit_saved
                 self._wait(cost + self._at_least(sheet, 0.0), partial(self._pick, sheet, position, cost))
 
     def _insertion(self, sheet: Sheet) -> Insertion:
         """On a route that has another part of the order, the two become one visit."""
-        if sheet not in self.others:
-            return Insertion(self.roster, sheet, self.visit, self.memory.stowings)
+        if sheet not in self.others or sheet.has_left:
+            return insertion(self.roster, sheet, self.visit, self.memory.stowings)
         roster = Roster(self.instance, self.plan)
         source, twin = self.source and roster.sheet(self.source.number), roster.sheet(sheet.number)
         visit = self.visit if roster.why_settled(twin) else roster.lift(self.name, source, twin)
-        return Insertion(roster, twin, visit, self.memory.stowings)
+        return insertion(roster, twin, visit, self.memory.stowings)
 
     def _pick(self, sheet: Sheet, position: int, cost: float) -> None:
         self._wait(cost + self.insertions[sheet].least_loading(position), partial(self._load, sheet, position, cost))
@@ -190,10 +201,8 @@ class Placing:
             return None
         if sheet not in self.insertions:
             self._time(sheet)
-        insertion = self.insertions[sheet]
-        if any(insertion.loading(position) is not None for position in list(insertion.open)):
-            return None
-        return insertion.cause
+        own = self.insertions[sheet]
+        return None if any(own.loading(position) is not None for position in list(own.open)) else own.cause
 
 
 def places_for(instance: Instance, plan: Plan, customer: object, source: object) -> Places:

@@ -11,6 +11,7 @@ from stowroute.instances.faults import suggestion
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import Plan, Route
 from stowroute.planning.numbering import by_vehicle_number, with_free_numbers
+from stowroute.planning.replan.on_the_road import only_collects, stops_passed
 
 
 class Visit(NamedTuple):
@@ -45,6 +46,7 @@ class Sheet:
     was: Route | None = None
     loaded: bool = False
     has_left: bool = False
+    passed: int = 0  # on the road, while a stop can still follow: those that have begun or are being driven to
     is_touched: bool = False
 
     @property
@@ -69,7 +71,8 @@ class Roster:
             for number in numbers:
                 route, visits = plan.routes[number - 1], list(self._visits_on(marked[number - 1]))
                 has_left = plan.now is not None and route.departure is not None and route.departure < plan.now
-                vehicle.trips.append(Sheet(number, vehicle, visits, route, bool(route.loaded), has_left))
+                passed = stops_passed(route, plan.now or 0) or 0
+                vehicle.trips.append(Sheet(number, vehicle, visits, route, bool(route.loaded), has_left, passed))
             vehicle.had, sheets = list(vehicle.trips), sheets + vehicle.trips
         self.sheets = sorted(sheets, key=lambda sheet: sheet.number)
         for vehicle in self.vehicles if instance.has_trips else ():
@@ -134,36 +137,42 @@ class Roster:
 
     # What may not change
 
-    def why_settled(self, sheet: Sheet) -> str | None:
-        """A sentence if no move may change the route's load."""
+    def why_settled(self, sheet: Sheet, keeps_its_load: bool = False) -> str | None:
+        """A sentence if a move may not change the route. On the road, one may that `keeps_its_load`."""
         trips = sheet.vehicle.trips
-        if sheet.has_left:
+        if sheet.has_left and not (keeps_its_load and sheet.passed):
             assert sheet.was and sheet.was.departure is not None
             return f"route {sheet.number} left at {to_the_minute(self.instance, sheet.was.departure)}"
-        if sheet.loaded:
+        if sheet.loaded and not sheet.has_left:
             return f"route {sheet.number} is loaded; take that mark away first"
-        if later := next((other for other in trips[trips.index(sheet) :] if other.loaded), None):
+        if later := next((other for other in trips[trips.index(sheet) + 1 :] if other.loaded), None):
             return f"route {sheet.number} comes before the loaded route {later.number}, whose times depend on it"
         return None
 
     def is_out(self, vehicle: Vehicle) -> bool:
         return vehicle.name in (self.plan.out or ())
 
-    def touch(self, sheet: Sheet) -> None:
+    def is_collection(self, name: str) -> bool:
+        """Whether a vehicle on the road could take the customer on, or leave it out."""
+        return name in self.whole and name not in self.split and only_collects(self.whole[name].order)
+
+    def touch(self, sheet: Sheet, keeps_its_load: bool = False) -> None:
         """What there was no room for, of an order that it has a part of, is offered to it again."""
-        if cause := self.why_settled(sheet):
+        if cause := self.why_settled(sheet, keeps_its_load):
             raise InputError(cause)
         sheet.is_touched = True
-        for at, name in ((at, name) for at, name in enumerate(sheet.names) if name in self.split):
+        for at, name in ((at, name) for at, name in enumerate(sheet.names) if name in self.split and not sheet.passed):
             carriers = self.carriers(name)
             if not shares.is_empty(self.instance, self.visit_beside(name, carriers).order):
                 sheet.visits[at] = self.visit_beside(name, [other for other in carriers if other is not sheet])
 
     # Changes
 
-    def remove(self, name: str, sheets: Sequence[Sheet]) -> None:
+    def remove(self, name: str, sheets: Sequence[Sheet], target: Sheet | None = None) -> None:
         for sheet in sheets:
-            self.touch(sheet)
+            if name in sheet.names[: sheet.passed]:
+                raise InputError(f"route {sheet.number} has reached customer {name}, or is on its way there")
+            self.touch(sheet, [target] == sheets or self.is_collection(name))
         for sheet in sheets:
             sheet.visits = [visit for visit in sheet.visits if visit.order.id != name]
 
@@ -171,7 +180,7 @@ class Roster:
         """Takes the customer off its source. A part of its order that the target has already joins the visit."""
         carriers = self.carriers(name)
         leaving = [own for own in carriers if own in (source, target) or self.instance.rules.split == "never"]
-        self.remove(name, leaving)
+        self.remove(name, leaving, target)
         return self.visit_beside(name, [sheet for sheet in carriers if sheet not in leaving])
 
     def new_sheet(self, vehicle: Vehicle, trip: int | None) -> Sheet:

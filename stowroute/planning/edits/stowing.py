@@ -48,6 +48,8 @@ def _find(loader: Loader, stops: Stops) -> Loaded | None:
 
 def _with_its_box_types(day: Instance) -> Instance:
     """A loader takes its time over each type."""
+    if day.cargo != "boxes":
+        return day
     orders = [order for customer in day.customers for order in (customer, customer.collect) if order]
     used = {line.type for order in orders for line in order.boxes}
     kinds = (

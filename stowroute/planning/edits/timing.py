@@ -4,21 +4,19 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from stowroute.errors import InputError
-from stowroute.instances.instance import Instance, Travel
-from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.plan import Route
 from stowroute.loaders.interface import Load
 from stowroute.planning.assembly import timed_routes
 from stowroute.planning.edits.roster import Roster, Sheet, Vehicle, Visit
 from stowroute.planning.edits.stowing import small_day
+from stowroute.planning.leniency import ever_more_lenient, with_true_lateness
 from stowroute.planning.replan.begun_duties import BegunDuty
+from stowroute.planning.replan.on_the_road import OnTheRoad
 from stowroute.problem.problem import Problem, Stops
-
-LATENESS_OVER_TIME = 1000  # a missed window costs so many times the driver's time, so it is missed by the least
 
 
 class Timing:
-    """`settled` are the vehicle's first trips, which stay as they are. `trips` number the stops of the `open` ones.
+    """`settled` are the vehicle's first trips, whose loads stay. `trips` number the stops of the `open` ones.
 
     A `newcomer` is one more customer of the day, who is on no trip yet.
     """
@@ -36,9 +34,11 @@ class Timing:
     def begun(self) -> BegunDuty | None:
         if not self.settled:
             return None
-        routes = {sheet.number: sheet.was for sheet in self.vehicle.had if sheet.was}
-        kept = {sheet.number: routes.pop(sheet.number) for sheet in self.settled}
-        return BegunDuty(self.instance, self.roster.split, kept, routes)
+        kept = {sheet.number: _carried_on(self.roster, sheet) for sheet in self.settled}
+        later = {sheet.number: sheet.was for sheet in self.vehicle.had if sheet.was and sheet.number not in kept}
+        if self.settled[-1].is_touched and not any(sheet.visits for sheet in self.open):
+            later = {}  # it has just been timed as the last
+        return BegunDuty(self.instance, self.roster.split, kept, later)
 
     @property
     def why_over(self) -> str | None:
@@ -72,79 +72,41 @@ class Timing:
     def problems(self) -> Iterator[Problem]:
         """The true one, and then ever more lenient ones."""
         yield self.problem
-        yield from (Problem(day, under_way=self.problem.under_way) for day in _ever_more_lenient(self.problem.instance))
+        yield from (Problem(day, under_way=self.problem.under_way) for day in ever_more_lenient(self.problem.instance))
 
     def routes(self, loads: dict[Sheet, Load]) -> dict[Sheet, Route]:
         """For the open trips that have these loads."""
         trips = [self.trips[sheet] for sheet in loads]
         routes = timed_routes(self.as_driven(trips), 0, trips, list(loads.values()), self.vehicle.number)
-        return {sheet: self._as_priced(sheet, route) for sheet, route in zip(loads, routes, strict=True)}
+        named = (route.model_copy(update={"vehicle_name": self.vehicle.name}) for route in routes)
+        return {sheet: with_true_lateness(self.problem.instance, own) for sheet, own in zip(loads, named, strict=True)}
 
-    def _as_priced(self, sheet: Sheet, route: Route) -> Route:
-        """A plan states lateness only where windows are soft."""
-        stops = (
-            stop if self.instance.lateness_cost(order) is not None else stop.model_copy(update={"lateness": None})
-            for stop, (_, order) in zip(route.stops, sheet.visits, strict=True)
-        )
-        return route.model_copy(update={"stops": tuple(stops), "vehicle_name": self.vehicle.name})
+
+def on_the_road(roster: Roster, sheet: Sheet, visits: Sequence[Visit]) -> OnTheRoad:
+    """For a route that has left, and these visits after those that it has passed."""
+    trips = sheet.vehicle.trips
+    turn = trips.index(sheet) + 1
+    routes, going_on = [own.was for own in trips[:turn] if own.was], any(own.visits for own in trips[turn:])
+    known = tuple(stop for stop in routes[-1].stops if stop.customer in roster.whole)
+    routes[-1] = routes[-1].model_copy(update={"stops": known})
+    return OnTheRoad(roster.instance, routes, roster.split, sheet.passed, [order for _, order in visits], going_on)
+
+
+def _carried_on(roster: Roster, sheet: Sheet) -> Route:
+    assert sheet.was
+    if not sheet.is_touched:
+        return sheet.was
+    later = sheet.visits[sheet.passed :]
+    if not (route := on_the_road(roster, sheet, later).carried_on(range(len(later)))[0]):
+        raise InputError(f"route {sheet.number} would be too long to be given times")
+    return route
 
 
 def _settled(vehicle: Vehicle) -> list[Sheet]:
     """Up to the last that is loaded or has left, unless a move changed one before it was marked."""
     count = 0
     for at, (sheet, was) in enumerate(zip(vehicle.trips, vehicle.had, strict=False), 1):
-        if sheet is not was or sheet.is_touched:
+        if sheet is not was or (sheet.is_touched and not sheet.has_left):
             break
         count = at if sheet.has_left or (sheet.loaded and sheet.was and sheet.was.loaded) else count
     return vehicle.trips[:count]
-
-
-def _ever_more_lenient(day: Instance) -> Iterator[Instance]:
-    """Breaks go last: a driver who is late still takes them."""
-    day = _with_vehicle(day, max_stops=None, max_distance=None, max_trips=len(day.customers))
-    day = _with_customers(day, position=None, together_with=None, before=None)
-    yield (day := _with_every_road(day))
-    yield (day := _with_vehicle(day, max_duration=None, max_driving=None))
-    yield (day := _never_closing(day))
-    yield (day := _with_soft_windows(day))
-    yield _with_vehicle(day, rest=None)
-    yield _with_vehicle(day, breaks=())
-    yield _with_vehicle(day, breaks=(), rest=None)
-
-
-def _with_vehicle(day: Instance, **fields: object) -> Instance:
-    return day.model_copy(update={"vehicle_types": (day.vehicle_types[0].model_copy(update=fields),)})
-
-
-def _with_customers(day: Instance, **fields: object) -> Instance:
-    return day.model_copy(update={"customers": tuple(c.model_copy(update=fields) for c in day.customers)})
-
-
-def _with_every_road(day: Instance) -> Instance:
-    """A missing one counts for nothing."""
-    if not day.travel:
-        return day
-    distance, time = (
-        matrix and tuple(tuple(cell or 0.0 for cell in row) for row in matrix)
-        for matrix in (day.travel.distance, day.travel.time)
-    )
-    return day.model_copy(update={"travel": Travel.model_construct(distance=distance, time=time)})
-
-
-def _never_closing(day: Instance) -> Instance:
-    def endless(window: tuple[float, float] | None) -> tuple[float, float] | None:
-        return window and (window[0], LARGEST_NUMBER)
-
-    depots = tuple(depot.model_copy(update={"window": endless(depot.window)}) for depot in day.all_depots)
-    day = day.model_copy(update={"depot": None, "depots": depots})
-    return _with_vehicle(day, shift=endless(day.vehicle_types[0].shift))
-
-
-def _with_soft_windows(day: Instance) -> Instance:
-    kind, prices = day.vehicle_types[0], [day.lateness_cost(customer) for customer in day.customers]
-    dear = LATENESS_OVER_TIME * (1 + kind.time_cost + kind.overtime_cost + sum(filter(None, prices)))
-    customers = (
-        customer.model_copy(update={"lateness_cost": dear if price is None else price, "latest": None})
-        for customer, price in zip(day.customers, prices, strict=True)
-    )
-    return day.model_copy(update={"customers": tuple(customers)})

@@ -1,5 +1,6 @@
 """The job that a replan needs. Where nothing has changed that is none, and the solver is not even imported."""
 
+import time
 from typing import TYPE_CHECKING
 
 from stowroute.instances.instance import Instance
@@ -12,6 +13,8 @@ from stowroute.validators.check import validated
 
 if TYPE_CHECKING:
     from stowroute.planning.supervision import Job
+
+REDIRECTING_SHARE = 0.5  # of the time, at most, to find vehicles on the road for new collections
 
 
 class AsItWas:
@@ -34,12 +37,28 @@ def replanning(situation: Situation, free: bool, options: Options, started: floa
     """The exact method looks for the cheapest plan, so it is always `free`."""
     free = free or options.method == "exact"
     carried = situation.carried()
+    if situation.left and (
+        free or not carried or carried.unserved or set(carried.skipped or ()) - set(situation.old.skipped or ())
+    ):
+        started += _redirect(situation, free, options)
+        carried = situation.carried()
     unchanged = None if free or not carried else situation.unchanged(carried)
     if unchanged and not (unchanged.unserved or options.bound):
         return AsItWas(situation.instance, unchanged)
     from stowroute.planning.replan.replanning import Replanning
 
     return Replanning(situation, options, started, "free" if free else "same day", carried, unchanged)
+
+
+def _redirect(situation: Situation, free: bool, options: Options) -> float:
+    """Returns the seconds that are off the clock, as it had to compile."""
+    from stowroute.jit.compiling import compilations
+    from stowroute.planning.replan.redirecting import Redirecting
+
+    began, compiled, redirecting = time.monotonic(), compilations(), Redirecting(situation, free)
+    redirecting.reorder()
+    redirecting.add_collections(REDIRECTING_SHARE * options.seconds)
+    return time.monotonic() - began if compilations() > compiled else 0.0
 
 
 def planning_like(instance: Instance, other: Plan, options: Options, started: float) -> "Job":

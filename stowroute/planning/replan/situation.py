@@ -9,6 +9,7 @@ from stowroute.instances.clock import time_of_day, to_the_minute
 from stowroute.instances.faults import suggestion
 from stowroute.instances.instance import Instance, VehicleType
 from stowroute.instances.plan import Plan, Route
+from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import split_in, with_collections_marked, with_customers
 from stowroute.planning.numbering import by_vehicle_number
 from stowroute.planning.starts.carrying import carried
@@ -171,7 +172,8 @@ def _numbers(old: Plan, loaded: Collection[int]) -> Collection[int]:
 def _time(instance: Instance, old: Plan, now: float | str | None) -> float | None:
     if now is None:
         return old.now
-    if (time := time_of_day(instance, now, "now")) < (old.now or 0):
+    time = round(time_of_day(instance, now, "now"), DECIMALS)  # as departures are, or one at now would have left
+    if time < (old.now or 0):
         made = to_the_minute(instance, old.now or 0)
         raise InputError(f"now: {to_the_minute(instance, time)} is before {made}, when the old plan was made")
     return time
