@@ -11,7 +11,7 @@ from stowroute.instances.shares import apportionment_of
 class Mass(NamedTuple):
     """A box, a pallet's tare, or one customer's goods on a pallet. It leaves the vehicle at `stop`.
 
-    What is collected stays to the end, so its `stop` is one past the last.
+    The `stop` of what stays to the end is one past the last.
     """
 
     weight: float
@@ -71,14 +71,15 @@ def masses_of(
             masses.append(Mass(line.weight * pick.count / line.count, *place, position[pick.customer]))
         masses.append(Mass(weights[pallet.product], *place, max(position[pick.customer] for pick in pallet.goods)))
     for joins, (customer, pieces) in enumerate(zip(customers, collected or (), strict=False), 1):
-        share = apportionment_of(customer.collect, weights)
+        share, off = apportionment_of(customer.collect, weights), position.get(customer.receiver or "", -1)
+        leaves = off if off >= joins else len(customers)
         for piece in pieces:
             if isinstance(piece, Box):
                 weight = share.mass(weights[piece.type])
             else:
                 weight = weights[piece.product] + _on(piece, customer)
             centre = piece.x + piece.length / 2
-            masses.append(Mass(weight, centre, piece.y, piece.y + piece.width, len(customers), joins))
+            masses.append(Mass(weight, centre, piece.y, piece.y + piece.width, leaves, joins))
     return masses
 
 

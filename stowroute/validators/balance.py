@@ -70,9 +70,9 @@ def _collected(trip: Trip) -> Iterator[tuple[float, ...]]:
         due = trip.customers[at].collect
         weights = _box_weights(trip, due.boxes, due.weight, replaces=False) if due else {}
         for box in boxes:
-            yield weights.get(box.type, _listed_weight(trip, box)), *_place(box), at, len(trip.customers)
+            yield weights.get(box.type, _listed_weight(trip, box)), *_place(box), at, trip.leaves_at(at)
     for at in trip.collected_pallets:
-        yield from ((weight, *_place(pallet), at, len(trip.customers)) for pallet, weight in pallet_weights(trip, at))
+        yield from ((weight, *_place(pallet), at, trip.leaves_at(at)) for pallet, weight in pallet_weights(trip, at))
 
 
 def _box_weights(trip: Trip, lines: Sequence[BoxLine], weight: float | None, replaces: bool) -> dict[str, float]:
@@ -99,6 +99,8 @@ def _by_leg(trip: Trip, pieces: np.ndarray, amounts: np.ndarray) -> np.ndarray:
     last_leg, first_leg = np.zeros((2, len(trip.customers) + 1, amounts.shape[1]))
     np.add.at(last_leg, pieces["leaves"][is_delivered], amounts[is_delivered])
     np.add.at(first_leg, pieces["joins"][~is_delivered] + 1, amounts[~is_delivered])
+    is_transferred = ~is_delivered & (pieces["leaves"] < len(trip.customers))
+    np.subtract.at(first_leg, pieces["leaves"][is_transferred] + 1, amounts[is_transferred])
     return last_leg[::-1].cumsum(axis=0)[::-1] + first_leg.cumsum(axis=0)
 
 
