@@ -276,6 +276,25 @@ def with_zones_and_doors(day, rng):
     return day
 
 
+def with_loose_boxes(day, rng, share=0.5):
+    """Gives some customers of a day of pallets a few boxes too, in sizes that suit its first vehicle type."""
+    unit = day["vehicle_types"][0]["width"] / 12
+    for vehicle in day["vehicle_types"]:
+        vehicle.setdefault("height", round(rng.choice([6, 10]) * unit, 9))
+    kinds = [
+        {"id": f"loose {number}", "weight": rng.choice([1, 5, 20]), "fragile": rng.random() < 0.2}
+        | {side: round(rng.randint(1, most) * unit, 9) for side, most in (("length", 9), ("width", 5), ("height", 4))}
+        | {"rotate": rng.choice(["upright", "fixed", "any"])}
+        | ({"max_top_load": rng.choice([0, 20])} if rng.random() < 0.2 else {})
+        for number in range(3)
+    ]
+    day["box_types"] = [*day.get("box_types", ()), *kinds]
+    for customer in (customer for customer in day["customers"] if rng.random() < share):
+        ordered = rng.sample(kinds, rng.choice([1, 1, 2]))
+        customer["boxes"] = [{"type": kind["id"], "count": rng.randint(1, 2)} for kind in ordered]
+    return day
+
+
 DUTY_RULES = ("depots", "open", "shift", "limits", "prices", "windows", "release")
 CUSTOMER_RULES = ("features", "priorities", "skips", "volume")
 HARD_RULES = ("trips", "breaks", "rest", "traffic")

@@ -57,6 +57,8 @@ def random_day(seed):
         vehicle["compartments"] = random.Random(f"{seed} {vehicle['id']}").choice([["main"], ["front", "main"]])
     if seed % 11 < 4:
         builders.with_transfers(day, random.Random(f"transfers {seed}"))
+    if day["pallet_types"] and seed % 17 < 6:
+        builders.with_loose_boxes(day, random.Random(f"loose {seed}"))
     if seed % 13 < 6:
         builders.with_zones_and_doors(day, random.Random(f"zones {seed}"))
     if seed % 7 < 3:

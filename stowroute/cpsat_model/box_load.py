@@ -13,6 +13,7 @@ from stowroute.cpsat_model.handling import keep_handling_rules, minds_handling
 from stowroute.cpsat_model.hold import HoldModel, Piece, Rules, Size
 from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.repair import Misplaced, loosening
+from stowroute.cpsat_model.solving import Answer
 from stowroute.cpsat_model.toppling import Toppling
 from stowroute.cpsat_model.weights import Body, Weighing
 from stowroute.instances.instance import BoxType
@@ -56,12 +57,13 @@ class BoxLoads:
 
     hold_model = HoldModel
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, grid: Grid | None = None) -> None:
         instance = problem.instance
         self.kinds = instance.box_types
         holds = [(v.length or 0, v.width or 0, v.height or 0) for v in instance.vehicle_types]
         sides = [side for kind in self.kinds for side in (kind.length, kind.width, kind.height)]
-        self.grid = grid = grid_for([*(side for hold in holds for side in hold), *sides, instance.rules.reach or 0])
+        sides += [*(side for hold in holds for side in hold), instance.rules.reach or 0]
+        self.grid = grid = grid or grid_for(sides)
         self.proof_grid = grid if grid.decisive else OuterGrid()
         self.hold_sizes = holds
         self.holds: list[Size] = [tuple(map(grid.room, hold)) for hold in holds]
@@ -270,6 +272,9 @@ class BoxLoads:
             stowing = sought(self._full(vehicle, stops), budget)
         return Stowing(doubt=self._at_a_limit or doubts.TOO_CLOSE) if stowing.refuted else stowing
 
+    def _places(self, model: HoldModel, answer: Answer, stops: Stops) -> list[Stowed]:
+        return [Stowed(*box, *place) for box, place in zip(self._boxes(stops), model.places(answer), strict=True)]
+
     def _inspected(self, model: HoldModel, stops: Stops, budget: Budget, inspect: Inspector) -> Stowing:
         """Solves, and cuts off each layout that fails inspection. A cut may take good ones too, so it ends a proof."""
         doubt, given = None, self.instance.rules
@@ -278,7 +283,7 @@ class BoxLoads:
         for _ in range(MOST_CUTS):
             if not (answer := model.solve(budget)).found:
                 return Stowing(refuted=answer.proven and not doubt, doubt=doubt if answer.proven else None)
-            load = [Stowed(*box, *place) for box, place in zip(self._boxes(stops), model.places(answer), strict=True)]
+            load = self._places(model, answer, stops)
             if (resting := inspect(load)) is None:
                 return Stowing(load)
             if resting:

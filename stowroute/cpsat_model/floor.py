@@ -147,6 +147,10 @@ class Floor:
         self.stacked: dict[tuple[int, int], list[cp_model.IntVar]] = {pair: [] for pair in pairs}  # one literal or none
         self._stack()
         self._keep_apart()
+        self.keep_ways_clear(rule)
+
+    def keep_ways_clear(self, rule: str) -> None:
+        """Of the pallets that it was made with. Any pieces that were added since are only obstacles."""
         if rule == "straight":
             self._pull_straight()
         elif rule == "adapted":
@@ -217,13 +221,13 @@ class Floor:
     def _pull_straight(self) -> None:
         """Pallets of one stop never block each other: the one nearer the door goes first."""
         for p, q in self.behind:
-            if any(self.pieces[q].stays_aboard(stop) for stop in self.pieces[p].stops):
+            if p < len(self.turns) and any(self.pieces[q].stays_aboard(stop) for stop in self.pieces[p].stops):
                 self.model.add_bool_or(self.behind[q, p], self.left[p, q], self.left[q, p], *self.stacked[p, q])
 
     def _slide_and_pull(self) -> None:
         """Going in is the same, played backwards."""
         for stop in sorted({stop for piece in self.pieces for stop in piece.stops}):
-            due = [p for p, piece in enumerate(self.pieces) if stop in piece.stops]
+            due = [p for p in range(len(self.turns)) if stop in self.pieces[p].stops]
             staying = [q for q, piece in enumerate(self.pieces) if piece.stays_aboard(stop)]
             rank = {p: self.model.new_int_var(0, len(due) - 1, "") for p in due}
             for p in due if staying else ():

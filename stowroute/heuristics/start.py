@@ -56,7 +56,12 @@ def load_alone(loader: Loader, budget: Budget) -> list[int]:
 def _others_cannot_help(loader: Loader, vehicle: int, customer: int, budget: Budget) -> bool:
     """For goods that do not load alone. Another's boxes might give them support, and any other goods balance."""
     instance = loader.problem.instance
-    may_help = instance.cargo == "boxes" or instance.rules.axles or instance.rules.side_share is not None
+    may_help = (
+        instance.cargo == "boxes"
+        or instance.has_loose_boxes
+        or instance.rules.axles
+        or instance.rules.side_share is not None
+    )
     return not (may_help and loader.problem.size > 1) or loader.least_load_cost(vehicle, (customer,), budget) == NO_LOAD
 
 

@@ -18,6 +18,9 @@ def collection_faults(instance: Day) -> Iterator[str]:
         if collection := customer.collect:
             if collection.to and (collection.goods or collection.boxes):
                 yield f"customers.{row}.collect.to (id {customer.id!r}): pallets and boxes cannot be transferred"
+            if collection.boxes and products and box_types:
+                cause = "a day of pallets collects no loose boxes; give them as a ready pallet, or as collect.weight"
+                yield f"customers.{row}.collect.boxes (id {customer.id!r}): {cause}"
             for path, cause in (*_goods(collection, products), *_boxes(collection, box_types)):
                 yield f"customers.{row}.collect.{path} (id {customer.id!r}): {cause}"
 

@@ -20,7 +20,7 @@ MOST_SLIPS = 3  # unknown products that are each told
 
 
 def contradictions(instance: Day) -> list[str]:
-    goods = (_cargo, _not_planned, unmet_needs, _orders, carton_faults, _pieces, _kits)
+    goods = (_cargo, unmet_needs, _orders, carton_faults, _pieces, _kits)
     checks = (_repeated_ids, _fleet, *goods, _bans, _soft_windows, working_day_faults, control_faults, _places)
     return list(islice((fault for check in checks for fault in check(instance)), MOST_FAULTS))
 
@@ -39,16 +39,11 @@ def _fleet(instance: Day) -> Iterator[str]:
     if not instance.vehicle_types:
         yield "vehicle_types: is empty; give at least one vehicle type"
     sides = {"weight": (), "pallets": ("length", "width"), "boxes": ("length", "width", "height")}[instance.cargo]
+    cargo = "loose boxes" if instance.has_loose_boxes else instance.cargo
     for row, vehicle in enumerate(instance.vehicle_types):
-        for side in sides:
+        for side in sides + ("height",) * instance.has_loose_boxes:
             if getattr(vehicle, side) is None:
-                yield f"vehicle_types.{row}.{side} (id {vehicle.id!r}): is missing; loading {instance.cargo} needs it"
-
-
-def _not_planned(instance: Day) -> Iterator[str]:
-    for row, customer in enumerate(instance.customers if instance.pallet_types and instance.box_types else ()):
-        if customer.boxes or (customer.collect and customer.collect.boxes):
-            yield f"customers.{row}.boxes (id {customer.id!r}): boxes beside pallets cannot be planned yet"
+                yield f"vehicle_types.{row}.{side} (id {vehicle.id!r}): is missing; loading {cargo} needs it"
 
 
 def _cargo(instance: Day) -> Iterator[str]:

@@ -107,6 +107,16 @@ class Day(Document):
         return "pallets" if self.pallet_types else "boxes" if self.box_types else "weight"
 
     @property
+    def has_loose_boxes(self) -> bool:
+        """Whether some customer gets boxes that stand beside pallets."""
+        return bool(self.pallet_types and self.box_types) and any(n.count for c in self.customers for n in c.boxes)
+
+    def volume_of(self, kind: BoxType) -> float:
+        """Of one box, as `max_volume` counts it. Beside pallets, that is in the unit of the goods' volumes."""
+        cube = volume_of_a_cube(self.units.length, self.units.volume) if self.pallet_types else 1.0
+        return kind.length * kind.width * kind.height * cube
+
+    @property
     def unloading(self) -> str:
         """The unloading rule in force: the default depends on the cargo."""
         return self.rules.unloading or ("straight" if self.cargo == "boxes" else "adapted")

@@ -165,7 +165,7 @@ def _nothing_ordered(day: Day) -> Iterator[Doubt]:
     nothing = Collection()
     for customer in day.customers:
         collection = customer.collect or nothing
-        counts = [line.count for order in (customer, collection) for line in order.goods or order.boxes]
+        counts = [n.count for order in (customer, collection) for lines in (order.goods, order.boxes) for n in lines]
         if counts and not (any(counts) or collection.weight or collection.volume):
             message = "every line of its order has a count of 0, and it is visited all the same"
             yield Doubt(kind="nothing_ordered", customer=customer.id, message=message)

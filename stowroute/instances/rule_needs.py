@@ -43,11 +43,14 @@ def _wrong_cargo(instance: Day) -> Iterator[str]:
         "reach": rules.reach is not None,
         "pattern": rules.pattern != "free",
     }
-    for name in (name for name, on in for_boxes.items() if on and cargo != "boxes"):
-        yield f"rules.{name}: {getattr(rules, name)!r} is a rule for boxes, and box_types is missing"
+    # Beside pallets, boxes keep the rules on what rests on what, but none on a hold that is theirs alone.
+    kept = ("stability", "stacking", "lift") if instance.box_types else ()
+    cause = "a day of boxes alone, and this one has pallet_types" if kept else "boxes, and box_types is missing"
+    for name in (name for name, on in for_boxes.items() if on and cargo != "boxes" and name not in kept):
+        yield f"rules.{name}: {getattr(rules, name)!r} is a rule for {cause}"
     for name in ("lift", "loading_reach") if cargo != "boxes" else ():
-        if getattr(rules, name) is not None:
-            yield f"rules.{name}: is a rule for boxes, and box_types is missing"
+        if getattr(rules, name) is not None and name not in kept:
+            yield f"rules.{name}: is a rule for {cause}"
     placed = {"rules.axles": rules.axles, "rules.side_share": rules.side_share}
     for name, on in (placed | {"costs.side_offset": instance.costs.side_offset}).items():
         if on and cargo == "weight":

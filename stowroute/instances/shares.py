@@ -23,15 +23,22 @@ def _box_weights(instance: Instance) -> Mapping[str, float]:
 
 
 def counts_of(customer: Customer) -> list[int]:
+    """By line of an order: its goods, and then its boxes."""
     return [line.count for line in customer.goods] + [line.count for line in customer.boxes]
+
+
+def box_line(customer: Customer, line: int) -> BoxLine | None:
+    """The one with this number in `counts_of`, unless that is of goods."""
+    return customer.boxes[line - len(customer.goods)] if line >= len(customer.goods) else None
 
 
 def units_of(customer: Customer) -> list[tuple[int, ...]]:
     """The numbers of the lines that go together: a kit's, or a single one. Lines without items are left out."""
     units: dict[object, list[int]] = {}
-    for line, count in enumerate(counts_of(customer)):
+    kits = [None] * len(customer.goods) + [line.kit for line in customer.boxes]
+    for line, (count, kit) in enumerate(zip(counts_of(customer), kits, strict=True)):
         if count:
-            units.setdefault((customer.boxes and customer.boxes[line].kit) or line, []).append(line)
+            units.setdefault(kit or line, []).append(line)
     return list(map(tuple, units.values()))
 
 
@@ -78,21 +85,20 @@ def apportionment_of(order: Customer | Pickup | None, weights: Mapping[str, floa
 
 def with_counts(instance: Instance, customer: Customer, counts: Sequence[int]) -> Customer:
     """The customer with so many items of each line. Lines keep their numbers, and weights go in proportion."""
-    if customer.goods:
-        goods = []
-        for line, count in zip(customer.goods, counts, strict=True):
-            share = count / max(line.count, 1)
-            measures = {"weight": line.weight * share, "volume": line.volume and line.volume * share}
-            goods.append(line.model_copy(update=measures | {"count": count}))
-        return customer.model_copy(update={"goods": tuple(goods)})
-    boxes = tuple(line.model_copy(update={"count": count}) for line, count in zip(customer.boxes, counts, strict=True))
+    goods = []
+    for line, count in zip(customer.goods, counts, strict=False):
+        share = count / max(line.count, 1)
+        measures = {"weight": line.weight * share, "volume": line.volume and line.volume * share}
+        goods.append(line.model_copy(update=measures | {"count": count}))
+    of_boxes = zip(customer.boxes, counts[len(goods) :], strict=True)
+    boxes = tuple(line.model_copy(update={"count": count}) for line, count in of_boxes)
     weight = customer.weight
     if weight and list(counts) != counts_of(customer):
         listed = _box_weights(instance)
         apportionment = apportionment_of(customer, listed)
         each = [apportionment.mass(listed[line.type]) for line in boxes]
         weight = math.fsum(own * count for own, count in zip(each, counts, strict=True))
-    return customer.model_copy(update={"boxes": boxes, "weight": weight})
+    return customer.model_copy(update={"goods": tuple(goods), "boxes": boxes, "weight": weight})
 
 
 def with_weight(customer: Customer, weight: float) -> Customer:
@@ -162,13 +168,12 @@ def without(instance: Instance, customer: Customer, shares: Sequence[Customer]) 
         if shares and not customer.weight:  # an order without weight is never split, so a share is all of it
             customer = customer.model_copy(update={"volume": None})
         return None if left < -noise else with_weight(customer, left if left > noise else 0.0)
-    if customer.boxes:
-        counts = counts_of(customer)
-        for share in shares:
-            if not _take_boxes(customer.boxes, counts, share.boxes):
-                return None
-    else:
-        counts = [wanted - sum(taken) for wanted, *taken in zip(*map(counts_of, (customer, *shares)), strict=True)]
+    lines = zip(customer.goods, *(share.goods for share in shares), strict=True)
+    counts = [wanted.count - sum(line.count for line in taken) for wanted, *taken in lines]
+    boxes = [line.count for line in customer.boxes]
+    if not all(_take_boxes(customer.boxes, boxes, share.boxes) for share in shares):
+        return None
+    counts += boxes
     return None if min(counts, default=0) < 0 else with_counts(instance, customer, counts)
 
 

@@ -42,8 +42,8 @@ class Order:
     @cached_property
     def _refused(self) -> list[list[int]]:
         """By vehicle type: the lines that are too large for it, or of a compartment that it lacks."""
-        pieces = [line.product for line in self.customer.goods] + [line.type for line in self.customer.boxes]
-        enters = {line: self.measures.enters(piece) for line, piece in enumerate(pieces) if self.whole[line]}
+        pieces = [(n.product, False) for n in self.customer.goods] + [(n.type, True) for n in self.customer.boxes]
+        enters = {line: self.measures.enters(*piece) for line, piece in enumerate(pieces) if self.whole[line]}
         vehicles = range(len(self.instance.vehicle_types))
         return [[line for line, own in enters.items() if not own[vehicle]] for vehicle in vehicles]
 
@@ -70,7 +70,8 @@ class Order:
     def goods_weight(self, amount: Amount) -> float:
         """As the weight gap counts it, without tare."""
         if goods := self.customer.goods:
-            return sum(line.weight * count / line.count for line, count in zip(goods, amount, strict=False) if count)
+            boxes = self.size((0,) * len(goods) + amount[len(goods) :]).weight
+            return boxes + sum(n.weight * count / n.count for n, count in zip(goods, amount, strict=False) if count)
         return self.size(amount).weight
 
     def collects(self, amount: Amount) -> bool:

@@ -1,10 +1,13 @@
 """The loaders for an instance's cargo."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from stowroute.loaders.box_parts import BoxPartLoader
 from stowroute.loaders.boxes.loader import BoxLoader
 from stowroute.loaders.interface import Loader
+from stowroute.loaders.loose.loader import LooseLoader
+from stowroute.loaders.loose.parts import LoosePartLoader
 from stowroute.loaders.pallets.loader import PalletLoader
 from stowroute.loaders.pallets.parts import PalletPartLoader
 from stowroute.loaders.parts import PartLoader
@@ -16,11 +19,14 @@ from stowroute.problem.problem import Problem
 def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
     """`tuned` changes fields of `PalletParams` by name, or those of the box loaders as `BoxLoader` says."""
     if problem.instance.cargo == "pallets":
-        return PalletLoader(problem, tuned)
+        for_pallets = partial(PalletLoader, tuned=tuned)
+        return LooseLoader(problem, for_pallets) if problem.instance.has_loose_boxes else for_pallets(problem)
     return BoxLoader(problem, tuned) if problem.instance.cargo == "boxes" else WeightLoader(problem)
 
 
 def part_loader_for(loader: Loader) -> PartLoader:
+    if isinstance(loader, LooseLoader):
+        return LoosePartLoader(loader, part_loader_for)
     if isinstance(loader, PalletLoader):
         return PalletPartLoader(loader)
     return BoxPartLoader(loader) if isinstance(loader, BoxLoader) else WeightPartLoader(loader)

@@ -15,6 +15,7 @@ import numpy as np
 from stowroute.cpsat_model.routing import Capacity
 from stowroute.errors import InputError
 from stowroute.instances.plan import Box, Move, Pallet, mixed_orders
+from stowroute.instances.records import TOLERANCE
 from stowroute.jit.compiling import kernel
 from stowroute.jit.linking import link
 from stowroute.jit.reference import by_reference
@@ -79,6 +80,12 @@ class Load(NamedTuple):
     moves: tuple[tuple[Move, ...], ...] | None = None
     boxes: tuple[Box, ...] | None = None
     collected: tuple[tuple[Pallet, ...] | tuple[Box, ...], ...] | None = None
+
+    @property
+    def covered(self) -> float:
+        """The floor under it as it leaves the depot."""
+        boxes = sum(box.length * box.width for box in self.boxes or () if box.z <= TOLERANCE)
+        return boxes + sum(pallet.length * pallet.width for pallet in self.pallets or () if not pallet.level)
 
 
 class Loaded(NamedTuple):

@@ -27,7 +27,7 @@ class Size(NamedTuple):
 
     weight: float
     volume: float
-    space: float  # the volume of boxes, or the floor of pallets
+    space: float  # the volume of boxes; or the floor of pallets, and of any boxes beside them
 
 
 EMPTY = Size(0.0, 0.0, 0.0)
@@ -48,30 +48,36 @@ class Measures:
         """By vehicle type."""
         vehicles = self.instance.vehicle_types
         is_weight = self.instance.cargo == "weight"
-        spaces = [math.inf] * len(vehicles) if is_weight else _spaces(self._holds, self._turns.values())
+        spaces = [math.inf] * len(vehicles) if is_weight else _spaces(self._holds, self._turns)
         return [Size(limit(v.max_weight), limit(v.max_volume), s) for v, s in zip(vehicles, spaces, strict=True)]
 
     def item_sizes(self, customer: Customer) -> list[Size]:
         """By line of an order of pallets or boxes."""
         kinds = [self.boxes[line.type] for line in customer.boxes]
-        volumes = [kind.length * kind.width * kind.height for kind in kinds]
+        volumes = list(map(self.instance.volume_of, kinds))
+        # Beside pallets, a box takes the least floor where boxes reach the highest roof.
+        roof = max(v.height or 0 for v in self.instance.vehicle_types) if kinds and self.pallets else 1
+        spaces = [kind.length * kind.width * kind.height / roof for kind in kinds]
         share = apportionment_of(customer, {kind.id: kind.weight for kind in kinds})
         weights = [share.mass(kind.weight) for kind in kinds]
-        return [*map(self._on_pallets, customer.goods), *map(Size, weights, volumes, volumes)]
+        return [*map(self._on_pallets, customer.goods), *map(Size, weights, volumes, spaces)]
 
-    def enters(self, piece: str) -> np.ndarray:
+    def enters(self, piece: str, is_box: bool) -> np.ndarray:
         """By vehicle type: whether an ordered piece may fit its door and its hold, and has its compartment there."""
-        fits = (np.array(self._turns[piece])[:, None] - GIVE <= np.array(self._holds) + TOLERANCE).all(axis=2)
-        if self.instance.cargo == "boxes":
-            return fits.any(axis=0) & [box_passes(self.boxes[piece], v) for v in self.instance.vehicle_types]
-        return fits.any(axis=0) & (self._stack_limits[piece] > 0)
+        day, turns = self.instance, box_turns(self.boxes[piece]) if is_box else _pallet_turns(self.pallets[piece])
+        holds = np.array([(v.length or 0, v.width or 0, v.height or 0)[: 2 + is_box] for v in day.vehicle_types])
+        fits = (np.array(turns)[:, None] - GIVE <= holds + TOLERANCE).all(axis=2).any(axis=0)
+        if not is_box:
+            return fits & (self._stack_limits[piece] > 0)
+        has_its_place = [not self.pallets or "main" in day.compartments_of(v) for v in day.vehicle_types]
+        return fits & has_its_place & [box_passes(self.boxes[piece], v) for v in day.vehicle_types]
 
     @cached_property
-    def _turns(self) -> dict[str, list[Sides]]:
+    def _turns(self) -> list[list[Sides]]:
         """Of each piece that is ordered."""
         boxes = {line.type for customer in self.instance.customers for line in customer.boxes if line.count}
         products = {line.product for customer in self.instance.customers for line in customer.goods if line.count}
-        return {n: box_turns(self.boxes[n]) for n in boxes} | {n: _pallet_turns(self.pallets[n]) for n in products}
+        return [*(box_turns(self.boxes[n]) for n in boxes), *(_pallet_turns(self.pallets[n]) for n in products)]
 
     @cached_property
     def _stack_limits(self) -> dict[str, np.ndarray]:

@@ -131,12 +131,16 @@ class PartLoader(ABC):
         self._answers[shipment.vehicle, *shipment.parts.items(), True] = (math.inf, shipment)
 
     def loader_of(self, parts: Parts) -> Loader:
-        """Of a day that has these parts as its customers 1, 2 and so on. It is slow to make."""
+        """It is slow to make."""
+        return type(self.loader)(self.problem_of(parts))
+
+    def problem_of(self, parts: Parts) -> Problem:
+        """Of a day that has these parts as its customers 1, 2 and so on."""
         customers = [
             (stop, self.order(stop).part(amount).model_copy(update={"apart_from": (), "vehicle": None}))
             for stop, amount in parts.items()
         ]
-        return type(self.loader)(Problem(with_customers(self.instance, customers)))
+        return Problem(with_customers(self.instance, customers))
 
     def _on_each_leg(self, parts: Parts) -> list[Size]:
         """From the depot on; the first leg alone if nothing is collected. Only deliveries count for space."""

@@ -7,7 +7,7 @@ from stowroute.instances.claims import proven_for
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.plan import Left, Plan, Route, Stop
 from stowroute.instances.records import DECIMALS
-from stowroute.instances.shares import weight_of
+from stowroute.instances.shares import box_line, weight_of
 from stowroute.loaders.interface import Load
 from stowroute.packing.bounds import Bound
 from stowroute.packing.draft import Draft
@@ -86,7 +86,7 @@ class Assembler:
             place, lines = goods.lots[lot]
             customer = goods.day.customers[place - 1]
             for line in lines:
-                what: dict[str, Any] = {"line": line} if customer.goods else {"type": customer.boxes[line].type}
+                what: dict[str, Any] = {"type": boxes.type} if (boxes := box_line(customer, line)) else {"line": line}
                 key = (place, what.get("type", line))
                 entry = left.get(key) or Left(customer=customer.id, count=0, reason=reasons.of(lot), **what)
                 left[key] = entry.model_copy(update={"count": entry.count + count})
@@ -94,6 +94,6 @@ class Assembler:
 
 
 def _fill(vehicle: VehicleType, load: Load) -> float:
-    covered = sum(pallet.length * pallet.width for pallet in load.pallets or () if not pallet.level)
-    covered += sum(box.length * box.width * box.height for box in load.boxes or ()) / (vehicle.height or 1)
+    volume = sum(box.length * box.width * box.height for box in load.boxes or ())
+    covered = volume / (vehicle.height or 1) if load.pallets is None else load.covered
     return covered / (vehicle.length or 1) / (vehicle.width or 1)

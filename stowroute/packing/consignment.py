@@ -16,7 +16,7 @@ from stowroute.instances.control import linked_groups, ties_of
 from stowroute.instances.fleet import DUTY_FIELDS
 from stowroute.instances.instance import Customer, Goods, Instance, PalletType, VehicleType
 from stowroute.instances.records import TOLERANCE
-from stowroute.instances.shares import counts_of, has_collection, units_of, with_counts
+from stowroute.instances.shares import box_line, counts_of, has_collection, units_of, with_counts
 from stowroute.loaders.measures import NOISE, Measures, share_of_a_pallet
 from stowroute.loaders.parts import Lot, Parts
 from stowroute.packing.control import as_packed, rivals
@@ -68,8 +68,10 @@ class Consignment:
         capacities = (np.array(measures.rooms) + np.array([TOLERANCE / 2, TOLERANCE / 2, 0])) * NOISE
         if needs[:, 1].all():
             return LotMeasures(needs, capacities, needs[:, 1])
-        lines = [self.instance.customers[place - 1].goods[line] for place, (line,) in self.lots]
-        floors = [_floor_of(line, measures.pallets[line.product]) for line in lines]
+        floors = needs[:, 2].copy()  # which stays for loose boxes
+        for lot, (place, (number, *_)) in enumerate(self.lots):
+            for line in self.instance.customers[place - 1].goods[number : number + 1]:
+                floors[lot] = _floor_of(line, measures.pallets[line.product])
         return LotMeasures(needs, capacities, np.array(floors))
 
     def _may_enter(self, measures: Measures) -> np.ndarray:
@@ -78,7 +80,7 @@ class Consignment:
         fits = np.column_stack([(needs <= capacity).all(axis=1) for capacity in capacities])
         for lot, (place, lines) in enumerate(self.lots):
             for piece in self.pieces[lot]:
-                fits[lot] &= enters(piece)
+                fits[lot] &= enters(piece, lines[0] >= len(self.instance.customers[place - 1].goods))
             for line in self.instance.customers[place - 1].goods[lines[0] : lines[0] + 1]:
                 fits[lot] &= max(share_of_a_pallet(measures.pallets[line.product], line)) <= NOISE
         return fits
@@ -162,7 +164,7 @@ def _unpackable(instance: Instance) -> Iterator[str]:
 
 def _pieces(customer: Customer, lines: Sequence[int]) -> list[str]:
     """The box types, or the product, of these lines."""
-    return [customer.goods[line].product if customer.goods else customer.boxes[line].type for line in lines]
+    return [own.type if (own := box_line(customer, line)) else customer.goods[line].product for line in lines]
 
 
 def _floor_of(line: Goods, kind: PalletType) -> float:

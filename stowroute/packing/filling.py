@@ -44,7 +44,7 @@ class Filler:
 
         `values` says by lot what an item is worth, in place of its size.
         """
-        if values is not None and self._box_types:
+        if values is not None and self.goods.day.cargo == "boxes":
             options = options._replace(values=self._by_box_type(offer, values))
         lots = [self.goods.lots[lot] for lot in offer]
         shipment = self.part_loader.fill(vehicle, self.goods.parts(offer), lots, options, budget)

@@ -4,7 +4,7 @@ from collections import Counter
 
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
-from stowroute.instances.shares import counts_of
+from stowroute.instances.shares import box_line, counts_of
 from stowroute.packing.consignment import Consignment
 
 
@@ -23,7 +23,7 @@ def _left_by_priority(instance: Instance, plan: Plan) -> list[float]:
     # Kits go first, since a plan does not say to which line of its type a box belongs.
     for number, lot in sorted(enumerate(goods.lots), key=lambda pair: -len(pair[1].lines)):
         customer = goods.instance.customers[lot.place - 1]
-        one_item = Counter((customer.id, customer.boxes[line].type if customer.boxes else line) for line in lot.lines)
+        one_item = Counter((customer.id, own.type if (own := box_line(customer, line)) else line) for line in lot.lines)
         items = min(counts_of(customer)[lot.lines[0]], *(left[name] // count for name, count in one_item.items()))
         left.subtract({name: items * count for name, count in one_item.items()})
         sizes[goods.levels[number]] += goods.size({number: items})

@@ -57,7 +57,9 @@ class Reasons:
             if (each := goods.measures.needs[lot, column]) > goods.measures.capacities[vehicle, column]:
                 most = getattr(kind, f"max_{measure}")
                 return f"the {measure} of one is {over(instance, each, most, measure)}"
-        if not customer.goods:
+        if lines[0] >= len(customer.goods):
+            if instance.pallet_types and "main" not in instance.compartments_of(kind):
+                return "loose boxes need the main compartment, which this type lacks"
             for box in (box for box in instance.box_types if box.id in goods.pieces[lot]):
                 if cause := too_large_for_the_door(instance, box, kind):
                     return cause

@@ -171,7 +171,7 @@ def _lateness(problem: Problem, stop: int, start: float) -> float | None:
 def _fill(vehicle: VehicleType, load: Load, weight: float) -> float:
     floor = (vehicle.length or 1) * (vehicle.width or 1)
     if load.pallets is not None:
-        return sum(pallet.length * pallet.width for pallet in load.pallets if not pallet.level) / floor
+        return load.covered / floor
     if load.boxes is not None:
         return sum(box.length * box.width * box.height for box in load.boxes) / floor / (vehicle.height or 1)
     return weight / vehicle.max_weight if vehicle.max_weight else 0.0

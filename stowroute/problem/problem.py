@@ -175,7 +175,7 @@ class Problem:
             visit["volume"] = (
                 (customer.volume or 0)
                 + sum(line.volume or 0 for line in customer.goods)
-                + sum(count * box.length * box.width * box.height for count, box in boxes)
+                + sum(count * self.instance.volume_of(box) for count, box in boxes)
             )
             if (price := self.instance.lateness_cost(customer)) is not None:
                 visit["late_cost"] = price

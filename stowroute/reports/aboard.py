@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from heapq import merge
 from itertools import accumulate, combinations
 
 import numpy as np
@@ -153,8 +154,10 @@ class Aboard:
         floor, bulk = (vehicle.length or 1) * (vehicle.width or 1), self.volume
         shares = {}
         if cargo == "pallets":
-            shares["floor"] = sum(pallet.length * pallet.width for pallet in self.pallets if not pallet.level) / floor
+            covered = sum(box.length * box.width for box in self.boxes if box.z <= TOLERANCE)
+            shares["floor"] = (covered + sum(p.length * p.width for p in self.pallets if not p.level)) / floor
             bulk = sum(item.volume or 0 for item in self.items)
+            bulk += sum(self.day.instance.volume_of(self.day.box_types[box.type]) for box in self.boxes)
         elif cargo == "boxes":
             bulk = sum(box.length * box.width * box.height for box in self.boxes)
             shares["hold"] = bulk / floor / (vehicle.height or 1)
@@ -183,8 +186,13 @@ class Aboard:
     @cached_property
     def items(self) -> list[Item]:
         """All that is aboard, in the order of loading."""
+        return [*(item for pallet in self.pallets for item in self.items_on(pallet)), *self.boxed_items]
+
+    @cached_property
+    def boxed_items(self) -> list[Item]:
+        """Those that are on no pallet."""
         if not self.boxes:
-            return [item for pallet in self.pallets for item in self.items_on(pallet)]
+            return []
         keys = [(box.customer, box.type, line) for box, line in zip(self.boxes, self._lines, strict=True)]
         sample = dict(zip(keys, self.boxes, strict=True))
         return [self._boxed(sample[key], key[2], number) for key, number in Counter(keys).items()]
@@ -232,13 +240,15 @@ class Aboard:
     @cached_property
     def colours(self) -> list[str]:
         """Of each stop. Those whose goods touch differ."""
-        if blocks := [*self.blocks, *self.collected_blocks]:
+        if not self.day.pallet_types and (blocks := [*self.blocks, *self.collected_blocks]):
             stops, (low, high) = [[stop] for _, stop in blocks], corners([block for block, _ in blocks])
         else:
             pallets, stops = [*self.pallets, *self.collected_pallets], list(map(self.stops_of, self.pallets))
             stops += [[at] for at, pickup in self.pickups.items() for _ in pickup.pallets]
-            low = np.array([(pallet.x, pallet.y) for pallet in pallets])
-            high = np.array([(pallet.x + pallet.length, pallet.y + pallet.width) for pallet in pallets])
+            stops += [[stop] for _, stop in self.blocks]
+            pieces: list[Pallet | Block] = [*pallets, *(block for block, _ in self.blocks)]
+            low = np.array([(piece.x, piece.y) for piece in pieces])
+            high = np.array([(piece.x + piece.length, piece.y + piece.width) for piece in pieces])
         pairs = colours.touching(stops, low, high, NEAR * (self.vehicle.width or 0))
         return colours.stop_colours(len(self.customers), pairs)
 
@@ -252,6 +262,15 @@ class Aboard:
             for first, then in combinations(listed, 2)
         )
         return sorted(listed, key=lambda pallet: (pallet.x, pallet.y, pallet.level or 0)) if blocked else listed
+
+    @cached_property
+    def floor_order(self) -> list[Pallet | Step]:
+        """The pallets and the steps of loose boxes, each in their own order. Whichever is nearer the cab goes first."""
+
+        def from_the_cab(own: Pallet | Step) -> float:
+            return own.blocks[0].x if isinstance(own, Step) else own.x
+
+        return list(merge(self.pallets, self.steps, key=from_the_cab))
 
     @cached_property
     def side_doors(self) -> dict[str, float]:

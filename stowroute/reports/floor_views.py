@@ -4,13 +4,13 @@ from collections import Counter
 from typing import NamedTuple
 
 from stowroute.reports.tours import Tour
-from stowroute.reports.wording import cut, stops_in_short
+from stowroute.reports.wording import counted, cut, stops_in_short
 
 STACKS = "The pallets of a stack share its footprint, each with its level: L0 is on the floor."
 
 
 class Tile(NamedTuple):
-    """Where one pallet is drawn, with the stops that colour it and the lines of its label."""
+    """Where a pallet or a block of boxes is drawn, with the stops that colour it and the lines of its label."""
 
     x: float
     y: float
@@ -33,6 +33,9 @@ def tiles(tour: Tour, returning: bool = False) -> list[Tile]:
         name = f"#{pallet.id} L{level}" if bands > 1 else f"#{pallet.id}"
         width, label = pallet.width / bands, [name, stops_in_short(stops), cut(pallet.product, 12)]
         drawn.append(Tile(pallet.x, pallet.y + level * width, pallet.length, width, stops, label))
+    for block, stop in () if returning else sorted(tour.blocks, key=lambda pair: pair[0].z):  # the highest shows
+        label = [counted(block.number, "box"), stops_in_short([stop]), cut(block.box.type, 12)]
+        drawn.append(Tile(block.x, block.y, block.length, block.width, [stop], label))
     return drawn
 
 

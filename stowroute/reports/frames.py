@@ -72,6 +72,7 @@ def to_frames(instance: Instance, plan: Plan) -> Frames:
     collected = {"collected_weight": REAL} if day.has_collections else {}
     named = {"vehicle_name": TEXT} if day.has_names else {}
     loads = LOADS[instance.cargo] | ({"level": WHOLE} if day.has_stacks else {})
+    loads |= LOADS["boxes"] if instance.has_loose_boxes else {}
     loads |= {"collected": "boolean"} if day.has_collections else {}
     return Frames(
         stops=frame(STOPS | collected | named | {"saving": REAL}, list(_stops(day)), OF_A_PLACE),

@@ -93,7 +93,9 @@ def lines_of_boxes(instance: Instance, routes: Sequence[Route]) -> list[list[int
             if visits[name] > 1 and (rest := without(instance, left[name], [share_on(instance, ordered[name], route)])):
                 counts = [before - after for before, after in zip(counts, counts_of(rest), strict=True)]
                 left[name] = rest
-            for number, (line, count) in enumerate(zip(ordered[name].boxes, counts, strict=False)):
+            for number, (line, count) in enumerate(
+                zip(ordered[name].boxes, counts[len(ordered[name].goods) :], strict=False)
+            ):
                 waiting[name, line.type] += [number] * min(count, len(route.boxes or ()))
         queues = {key: iter(numbers) for key, numbers in waiting.items()}
         lines.append([next(queues.get((box.customer, box.type), iter(())), None) for box in route.boxes or ()])

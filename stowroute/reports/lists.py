@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 from stowroute.instances.plan import Box
 from stowroute.instances.records import TOLERANCE
 from stowroute.reports import marks, timeline
-from stowroute.reports.box_steps import UPRIGHT, pose_of
+from stowroute.reports.blocks import Block
+from stowroute.reports.box_steps import UPRIGHT, Step, pose_of
 from stowroute.reports.costs import PARTS
 from stowroute.reports.details import geo_link, name_and_id
 from stowroute.reports.goods import Item
 from stowroute.reports.listed_lines import Line, without_lines
 from stowroute.reports.tours import Day, Tour, VehicleDay
 from stowroute.reports.unloading import INDENT, comes_aboard, comes_off, halt_in_words, lateness, stacked
-from stowroute.reports.wording import money, short, with_unit
+from stowroute.reports.wording import counted, money, short, with_unit
 
 SIDES = "along \u00d7 across \u00d7 up"
 MAP_LINK, RULES, CHANGE = "map link", "planner's rules", "since the old plan"  # stand among the details of a stop
@@ -62,7 +63,7 @@ def routes(day: Day) -> Listing:
         row += [Duration(tour.returns - tour.leaves) if day.timed and not day.fleet else None, len(route.stops)]
         distance = None if day.is_packed else route.distance and round(route.distance, 1)
         row += [distance, tour.weight, *[tour.volume] * day.has_volumes, *[tour.collected] * day.has_collections]
-        row += [len(route.pallets or route.boxes or ())] * (cargo != "weight")
+        row += [len((route.pallets if cargo == "pallets" else route.boxes) or ())] * (cargo != "weight")
         rows.append([*row, _percent(tour.weight_used), _percent(tour.room_used), tour.change])
     unused = [VEHICLE_NAME] * (not day.has_names) + ["change"] * (not day.revision)
     return _without_empty(_timed(day, _columns(Listing(header, rows), [title not in unused for title in header])))
@@ -222,6 +223,7 @@ def pick_list(tour: Tour) -> Listing:
         for pallet in sorted(tour.pallets, key=lambda pallet: pallet.id)
         for it in tour.items_on(pallet)
     ]
+    rows += [[None, it.kind, *whose(it), None, it.details, it.number, None, it.weight] for it in tour.boxed_items]
     header = ["pallet", "product", "stop", "customer", "order line", DETAILS, "items"]
     return Listing([*header, with_unit("volume", units.volume), weight], rows)
 
@@ -241,7 +243,10 @@ def loading_sheet(tour: Tour) -> Listing:
         header = ["step", "load no.", "box type", DETAILS, "stop", "customer", *place]
         header += [with_unit("from floor", units.length), SIDES, *["boxes", f"boxes {SIDES}"] * in_blocks]
         return Listing([*header, "note"], rows)
-    for order, pallet in enumerate(tour.pallets, 1):
+    for order, pallet in enumerate(tour.floor_order, 1):
+        if isinstance(pallet, Step):
+            rows += [[order, *_loose(tour, pallet, block)] for block in pallet.blocks]
+            continue
         turned = abs(pallet.length - tour.day.pallet_types[pallet.product].length) > TOLERANCE
         stops = ", ".join(str(stop + 1) for stop in tour.stops_of(pallet))
         compartment = tour.compartment_of(pallet)
@@ -250,6 +255,14 @@ def loading_sheet(tour: Tour) -> Listing:
         rows.append([order, pallet.id, pallet.product, stops, *spot, tour.weight_of(pallet), notes])
     header = ["load no.", "pallet", "product", "for stops", *place, *["level"] * tour.day.has_stacks]
     return Listing([*header, with_unit("weight", units.weight), "note"], rows)
+
+
+def _loose(tour: Tour, step: Step, block: Block) -> list[Any]:
+    """In the columns of a pallet."""
+    item, up = step.item, f"{tour.day.amount(block.z, 'length')} up" if block.z > TOLERANCE else "on the floor"
+    notes = f"{counted(block.number, 'box')} of {_sides(block.box)}, {up}"
+    spot = [block.x, block.y, *[None] * tour.day.has_stacks]
+    return [None, item.kind, str(item.stop + 1), *spot, item.weight * block.number / item.number, notes]
 
 
 def _sides(box: Box) -> str:

@@ -188,7 +188,7 @@ def _routes(day: Day) -> list[str]:
         row += [*[f"{route.distance or 0:,.1f}"] * driven, f"{tour.weight:,.7g}"]
         row += [f"{tour.volume:,.7g}"] * day.has_volumes + [f"{tour.collected:,.7g}"] * day.has_collections
         if instance.cargo != "weight":
-            row.append(str(len(route.pallets or route.boxes or ())))
+            row.append(str(len((route.pallets if instance.cargo == "pallets" else route.boxes) or ())))
         return [
             *row,
             *compress((percent(tour.weight_used), percent(tour.room_used, decimals=int(day.is_packed))), limited),

@@ -33,7 +33,7 @@ def comes_off(tour: Tour, at: int) -> list[str]:
     for pallet, move in moves_at(tour, at):
         own = [item for item in reversed(tour.items_on(pallet)) if item.stop == at]
         lines += [_pallet_off(tour, at, pallet, move), *(line(item) for item in own if item.named)]
-    if tour.boxes and (own := [item for item in reversed(tour.items) if item.stop == at]):
+    if own := [item for item in reversed(tour.boxed_items) if item.stop == at]:
         lines += [counted(sum(item.number for item in own), "box"), *map(line, own)]
     return lines or ["nothing"]
 

@@ -38,7 +38,7 @@ def _collected_weight(trip: Trip, collection: Collection) -> float:
 def _volume(trip: Trip, order: Customer | Collection) -> float:
     boxes = ((line.count, trip.box_types[line.type]) for line in order.boxes)
     goods = (order.volume or 0) + sum(line.volume or 0 for line in order.goods)
-    return goods + sum(count * box.length * box.width * box.height for count, box in boxes)
+    return goods + sum(count * trip.instance.volume_of(box) for count, box in boxes)
 
 
 def weight(trip: Trip) -> Iterator[Violation]:

@@ -17,6 +17,7 @@ from stowroute.validators import (
     doors,
     duties,
     floor,
+    loose,
     moves,
     packing,
     picking,
@@ -35,6 +36,10 @@ def _floor_rules(trip: Trip) -> Iterator[Violation]:
     pallets = floor.Floor(trip)
     for rule in (floor.geometry, floor.stacks, floor.compartments, moves.unloading, moves.way_in):
         yield from capped(rule(pallets))
+    if trip.instance.box_types and (trip.route.boxes or any(customer.boxes for customer in trip.customers)):
+        yield from (*boxes.contents(trip), *boxes.stacking_rules(trip))
+        for rule in (loose.compartment, loose.beside_pallets, loose.way_out):
+            yield from capped(rule(pallets))
 
 
 ROUTE_RULES = (
@@ -141,6 +146,7 @@ def _on_duty(duty: Duty) -> list[Violation]:
 
 
 def _foreign_cargo(trip: Trip) -> Iterator[Violation]:
-    for cargo, rule in (("pallets", "picking"), ("boxes", "boxes")):
-        if getattr(trip.route, cargo) and trip.instance.cargo != cargo:
+    day = trip.instance
+    for cargo, types, rule in (("pallets", day.pallet_types, "picking"), ("boxes", day.box_types, "boxes")):
+        if getattr(trip.route, cargo) and not types:
             yield trip.broken(rule, f"carries {cargo}, but the instance has none")

@@ -13,7 +13,12 @@ def is_something(order: Customer | Collection | None) -> bool:
     """Whether a customer has anything delivered, or a collection has anything in it."""
     if order is None:
         return False
-    return bool(order.weight or order.volume or any(line.count for line in order.goods or order.boxes))
+    return bool(
+        order.weight
+        or order.volume
+        or any(line.count for line in order.goods)
+        or any(line.count for line in order.boxes)
+    )
 
 
 def collections_last(trip: Trip) -> Iterator[Violation]:

@@ -2,14 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from stowroute.instances import wording
 from stowroute.instances.cargo import COMPARTMENTS
 from stowroute.instances.records import TOLERANCE
+from stowroute.validators.stack import Stack
 from stowroute.validators.trip import AT_DEPOT, Trip
 from stowroute.validators.violation import Violation
+
+MAIN = COMPARTMENTS.index("main")
 
 
 def shared_length(low: np.ndarray, high: np.ndarray, other_low: np.ndarray, other_high: np.ndarray) -> np.ndarray:
@@ -41,6 +45,11 @@ class Floor:
         self.hold_length, self.hold_width = trip.vehicle.length or 0.0, trip.vehicle.width or 0.0
         self.stacked = self._stacked(table[:, :4])
         """[i, j]: whether the two have one footprint, at different levels."""
+
+    @cached_property
+    def boxes(self) -> Stack:
+        """The loose ones."""
+        return Stack(self.trip, collected=False)
 
     def _stacked(self, footprints: np.ndarray) -> np.ndarray:
         stacked = self.level[:, None] != self.level

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stowroute.instances.records import TOLERANCE
-from stowroute.validators.floor import Floor
+from stowroute.validators.floor import MAIN, Floor, shared_length
+from stowroute.validators.stack import ACROSS, ALONG
 from stowroute.validators.violation import Violation
 
 Fault = tuple[int, str, float | None]  # a move, what is wrong with it, and by how much
@@ -42,7 +43,8 @@ def unloading(floor: Floor) -> Iterator[Violation]:
     on_top = floor.stacked[moved] & (floor.level > floor.level[moved, None])
     buried = np.argwhere(on_top & (still_there | (aboard & (floor.leaves > now))))
     under: list[Fault] = [(move, f"is under pallet {floor.ids[upper]}", None) for move, upper in buried]
-    for move, cause, amount in (*_path_faults(floor, moved, lane, still_there), *under):
+    boxes = _boxes_in_the_way(floor, moved, lane, stop_of)
+    for move, cause, amount in (*_path_faults(floor, moved, lane, still_there), *under, *boxes):
         yield _at_stop(floor, "unloading", stop_of[move], moved[move], cause, amount)
 
 
@@ -52,7 +54,8 @@ def way_in(floor: Floor) -> Iterator[Violation]:
         return
     moved = np.flatnonzero(floor.collected)
     lane = np.array([pallet.y if pallet.lane is None else pallet.lane for pallet in floor.pallets])[moved]
-    for move, cause, amount in _path_faults(floor, moved, lane, floor.aboard_on_entry()[moved]):
+    boxes = _boxes_in_the_way(floor, moved, lane, floor.joins[moved])
+    for move, cause, amount in (*_path_faults(floor, moved, lane, floor.aboard_on_entry()[moved]), *boxes):
         yield _at_stop(floor, "collect", floor.joins[moved[move]], moved[move], f"{cause} on its way in", amount)
 
 
@@ -70,6 +73,24 @@ def _path_faults(floor: Floor, moved: np.ndarray, lane: np.ndarray, present: np.
     same_compartment = floor.compartment[moved, None] == floor.compartment
     for move, obstacle in np.argwhere((slide | pull) & present & same_compartment & ~floor.stacked[moved]):
         yield move, f"is blocked by pallet {floor.ids[obstacle]}", None
+
+
+def _boxes_in_the_way(floor: Floor, moved: np.ndarray, lane: np.ndarray, stops: np.ndarray) -> Iterator[Fault]:
+    """A loose box for a later stop is an obstacle by its footprint."""
+    if not floor.trip.route.boxes:
+        return
+    boxes, (x0, x1, y0, y1) = floor.boxes, (side[moved] for side in (floor.x0, floor.x1, floor.y0, floor.y1))
+    shift = lane - np.array([pallet.y for pallet in floor.pallets])[moved]
+
+    def touched(front: np.ndarray, back: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        along = shared_length(front, back, boxes.low[:, ALONG], boxes.high[:, ALONG])
+        return np.minimum(along, shared_length(left, right, boxes.low[:, ACROSS], boxes.high[:, ACROSS])) > TOLERANCE
+
+    slide = touched(x0, x1, y0 + np.minimum(shift, 0), y1 + np.maximum(shift, 0))
+    pull = touched(x0, np.full(len(moved), np.inf), y0 + shift, y1 + shift)
+    blocked = (slide | pull) & (boxes.stop > stops[:, None]) & (floor.compartment[moved, None] == MAIN)
+    for move in np.flatnonzero(blocked.any(axis=1)).tolist():
+        yield move, f"is blocked by {boxes.name(int(blocked[move].argmax()))}", None
 
 
 def _at_stop(floor: Floor, rule: str, stop: int, pallet: int, cause: str, amount: float | None) -> Violation:

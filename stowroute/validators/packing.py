@@ -62,7 +62,7 @@ def orders(instance: Instance, plan: Plan, trips: list[Trip]) -> Iterator[Violat
 
 def _left_of(customer: Customer, entries: list[Left]) -> tuple[list[int], list[str]]:
     """What is left of each line of the order, and the faults of the entries. A type counts for its first line."""
-    line_of = {line.type: number for number, line in reversed(list(enumerate(customer.boxes)))}
+    line_of = {line.type: number for number, line in reversed(list(enumerate(customer.boxes, len(customer.goods))))}
     counts: Counter[int] = Counter()
     faults = []
     for entry in entries:
@@ -71,6 +71,7 @@ def _left_of(customer: Customer, entries: list[Left]) -> tuple[list[int], list[s
         elif entry.line is not None and entry.type is None and entry.line < len(customer.goods):
             counts[entry.line] += entry.count
         else:
-            what = "the type of one of its box lines" if customer.boxes else "the line of some of its goods"
+            what = "the type of one of its box lines" if not customer.goods else "the line of some of its goods"
+            what += " or the type of some of its boxes" * bool(customer.goods and customer.boxes)
             faults.append(f"has an entry in left that should give {what}, and no more")
     return [counts[number] for number in range(len(counts_of(customer)))], faults

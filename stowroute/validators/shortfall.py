@@ -45,7 +45,7 @@ def _is_of_contents(violation: Violation) -> bool:
 
 
 def _delivered(trip: Trip) -> Sequence[Pallet | Box]:
-    return trip.route.pallets or trip.route.boxes or ()
+    return (*(trip.route.pallets or ()), *(trip.route.boxes or ()))
 
 
 def _lacks_on(trip: Trip, customer: Customer, collected: Sequence[Pallet | Box]) -> Iterator[Lack]:
@@ -79,6 +79,8 @@ def _missing(instance: Instance, name: str, order: Customer, pieces: Sequence[Pa
 def _sentence(instance: Instance, route: int | None, lacks: Sequence[Lack]) -> Violation:
     count, is_boxes = sum(lack.pieces for lack in lacks), instance.cargo == "boxes"
     one, several = ("box does", "boxes do") if is_boxes else ("pallet does", "pallets do")
+    if instance.has_loose_boxes:
+        one, several = "pallet or box does", "pallets or boxes do"
     whose = [f"{lack.pieces:,} {'from' if lack.is_collected else 'for'} {lack.customer}" for lack in lacks[:MOST_NAMED]]
     whose += ["and more"] * (len(lacks) > MOST_NAMED)
     where = " on the routes of a split order" * (route is None)

@@ -136,7 +136,8 @@ def _fill(trip: Trip) -> float:
     vehicle = trip.vehicle
     floor = (vehicle.length or 1) * (vehicle.width or 1)
     if trip.instance.cargo == "pallets":
-        return sum(pallet.length * pallet.width for pallet in trip.route.pallets or () if not pallet.level) / floor
+        boxes = sum(box.length * box.width for box in trip.route.boxes or () if box.z <= TOLERANCE)
+        return (boxes + sum(p.length * p.width for p in trip.route.pallets or () if not p.level)) / floor
     if trip.instance.cargo == "boxes":
         return (
             sum(box.length * box.width * box.height for box in trip.route.boxes or ()) / floor / (vehicle.height or 1)

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from stowroute.cpsat_model.floor import Spot
+from stowroute.cpsat_model.floor import MAIN, Spot
 from stowroute.cpsat_model.pallet_load import Collected, PalletLoads, Standing
 from stowroute.instances.plan import Move, Pallet, Pick
 from stowroute.loaders.interface import Load
 from stowroute.problem.problem import Stops
 
 Moves = list[tuple[int, int]]  # pallets by index, each with its lane
+Footprints = Sequence[tuple[int, Spot]]  # of loose boxes, each with its customer
 
 
 def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[Standing]) -> Load:
@@ -25,7 +26,9 @@ def as_load(loads: PalletLoads, vehicle: int, stops: Stops, standing: Sequence[S
     return written(loads, vehicle, stops, placed)
 
 
-def written(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Standing], parts: int = 1) -> Load:
+def written(
+    loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Standing], parts: int = 1, boxes: Footprints = ()
+) -> Load:
     """Here `x` counts from the cab, and each step of the grid has so many `parts`.
 
     Pallets are numbered in loading order: from the cab to the door, and from the floor up. Collected ones follow.
@@ -39,7 +42,7 @@ def written(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Sta
 
     placed = sorted(placed, key=loading_order)
     delivered = sum(not isinstance(standing.pallet, Collected) for standing in placed)
-    leaving, coming = _moves_by_stop(loads, stops, placed, delivered, loads.holds[vehicle].width * parts)
+    leaving, coming = _moves_by_stop(loads, stops, placed, delivered, loads.holds[vehicle].width * parts, boxes)
     levels, heights = [], Counter[tuple[bool, Spot]]()
     for index, (_, spot) in enumerate(placed):
         levels.append(heights[index < delivered, spot])
@@ -74,10 +77,11 @@ def written(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Sta
 
 
 def _moves_by_stop(
-    loads: PalletLoads, stops: Stops, placed: Sequence[Standing], delivered: int, width: int
+    loads: PalletLoads, stops: Stops, placed: Sequence[Standing], delivered: int, width: int, boxes: Footprints
 ) -> tuple[list[Moves], list[Moves]]:
     """Those that come out, and those that go in. The first so many pallets are the `delivered` ones."""
     spots, customers = [s.spot for s in placed], [s.pallet.customers for s in placed]
+    spots += [spot for _, spot in boxes]
     leaving: list[Moves] = [[] for _ in stops]
     coming: list[Moves] = [[] for _ in stops]
     rule = loads.problem.instance.unloading
@@ -86,11 +90,12 @@ def _moves_by_stop(
         aboard = {i for i in own if i < delivered}
         for at, stop in enumerate(stops):
             due = [i for i in aboard if stop in customers[i]]
-            leaving[at] += _moves(spots, due, aboard, width, rule)
+            later = {i for i, (own, _) in enumerate(boxes, len(placed)) if zone == MAIN and own in stops[at + 1 :]}
+            leaving[at] += _moves(spots, due, aboard | later, width, rule)
             aboard -= {i for i in due if customers[i][-1] == stop}
             if new := [i for i in own if i >= delivered and customers[i][0] == stop]:
                 aboard.update(new)
-                coming[at] += reversed(_moves(spots, new, aboard, width, rule))  # as they would come out, backwards
+                coming[at] += reversed(_moves(spots, new, aboard | later, width, rule))  # coming out, backwards
     return leaving, coming
 
 

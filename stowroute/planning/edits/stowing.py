@@ -51,7 +51,9 @@ def _with_its_box_types(day: Instance) -> Instance:
     if day.cargo != "boxes":
         return day
     orders = [order for customer in day.customers for order in (customer, customer.collect) if order]
-    used = {line.type for order in orders for line in order.boxes}
+    used = {line.type for order in orders for line in order.boxes} | {
+        n.type for own in orders for n in own.goods if n.type
+    }
     kinds = (
         kind.model_copy(update={"stacks_on": tuple(used.intersection(kind.stacks_on))}) if kind.stacks_on else kind
         for kind in day.box_types
@@ -173,4 +175,4 @@ class Stowing:
 
         if self.instance.cargo == "boxes":
             return Load(boxes=load.boxes or (), collected=by_stop(load.collected))
-        return Load(pallets=load.pallets or (), moves=by_stop(load.moves), collected=by_stop(load.collected))
+        return Load(load.pallets or (), by_stop(load.moves), load.boxes, by_stop(load.collected))

@@ -43,7 +43,7 @@ class Blame:
         given = dict(instance.rules) | {"unloading": instance.unloading}
         for name in OF_BOX_TYPES:
             given[name] = any(getattr(kind, name) is not None for kind in instance.box_types) or None
-        return [name for name in (OFF if instance.cargo == "boxes" else FOR_PALLETS) if given[name] != OFF[name]]
+        return [name for name in (OFF if instance.box_types else FOR_PALLETS) if given[name] != OFF[name]]
 
     def rules(self, vehicle: int, stops: Stops) -> str:
         """The rules to name in a sentence about goods that did not load."""

@@ -26,7 +26,9 @@ def own_load(loader: Loader, vehicle: int, stops: Stops, route: Route | None) ->
         return None  # the plan does not say what each collected pallet weighs
     moves = tuple(stop.unload or () for stop in route.stops)
     kind = GivenLoad if route.loaded else Load  # a floor that is still to be loaded may be tightened
-    return loader.keep(vehicle, stops, kind(pallets=route.pallets or (), moves=moves, collected=collected))
+    return loader.keep(
+        vehicle, stops, kind(pallets=route.pallets or (), moves=moves, boxes=route.boxes, collected=collected)
+    )
 
 
 def loads_of(

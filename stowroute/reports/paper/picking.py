@@ -18,6 +18,7 @@ def pick_list(pages: Pages, tour: Tour) -> None:
     if tour.day.instance.cargo == "pallets":
         pages.paragraph("Stack each pallet in the order of its lines, so that its first drop ends on top.", 7.5)
         groups = [(_heading(tour, pallet), tour.items_on(pallet)) for pallet in _by_number(tour)]
+        groups += [("Loose boxes", tour.boxed_items)] * bool(tour.boxes)
     else:
         pages.paragraph("In the order of loading: the last stop comes first.", 7.5)
         groups = [(None, sorted(tour.items, key=lambda item: -item.stop))]
@@ -54,7 +55,7 @@ def _cells(tour: Tour, item: Item) -> list[str]:
 
 def labels(pages: Pages, tour: Tour) -> None:
     """Two across, to be cut along their outlines."""
-    loading = {pallet.id: order for order, pallet in enumerate(tour.pallets, 1)}
+    loading = {own.id: order for order, own in enumerate(tour.floor_order, 1) if isinstance(own, Pallet)}
     for number, pallet in enumerate(_by_number(tour)):
         if not number % 2:
             pages.y += LABEL_HEIGHT * bool(number)
@@ -69,7 +70,7 @@ def _label(pages: Pages, tour: Tour, pallet: Pallet, order: int, left: float, to
     left += MARGIN
     pages.line(left, top + 7, f"{day.noun.capitalize()} {tour.number}", room * 0.62, 20, bold=True)
     pages.line(left + room, top + 7, f"#{pallet.id}", room * 0.36, 20, bold=True, align=1)
-    load = f"load {order} of {len(tour.pallets)}, {day.amount(tour.weight_of(pallet), 'weight')}"
+    load = f"load {order} of {len(tour.floor_order)}, {day.amount(tour.weight_of(pallet), 'weight')}"
     load += f", level {pallet.level}" if pallet.level else ""
     pages.line(left, top + 14.5, pallet.product, room * 0.45, 11, bold=True)
     pages.line(left + room, top + 14.5, load, room * 0.53, 8.5, align=1)

@@ -62,7 +62,13 @@ class _Pallets:
     def __init__(self, tour: Tour) -> None:
         self.tour, self.index = tour, {pallet.id: at for at, pallet in enumerate(tour.pallets)}
         self.pieces = [self._piece(pallet, tour.stops_of(pallet)) for pallet in tour.pallets]
-        self.loading = [_step(self._going_in(pallet), "in", [at]) for at, pallet in enumerate(tour.pallets)]
+        self.loose = loose = _Boxes(tour, first=len(self.pieces))
+        self.pieces += [own | {"at": own["at"][:2], "size": own["size"][:2], "name": "box"} for own in loose.pieces]
+        steps = iter(loose.loading)
+        self.loading = [
+            _step(self._going_in(own), "in", [self.index[own.id]]) if isinstance(own, Pallet) else next(steps)
+            for own in tour.floor_order
+        ]
         self.key = (
             "From above: each pallet has its number and its stops."
             + " What is collected has a dashed outline." * tour.brings_back
@@ -96,6 +102,7 @@ class _Pallets:
             goods = _listed(", with", [item for item in reversed(tour.items_on(pallet)) if item.stop == at])
             text = f"#{pallet.id} {pallet.product} comes out by the {door}{goods}."
             steps.append(_step(text, "out", own, lane=move.lane, end=self._way_ends(pallet)))
+        steps += self.loose.coming_off(at)
         if kept := [pallet.id for pallet, _ in moves[::-1] if at < max(tour.stops_of(pallet), default=0)]:
             text = f"put back {', '.join(f'#{number}' for number in kept)}, for later stops."
             steps.append(_step(text, "back", [self.index[number] for number in kept]))
@@ -110,11 +117,12 @@ class _Pallets:
 
 
 class _Boxes:
-    def __init__(self, tour: Tour) -> None:
+    def __init__(self, tour: Tour, first: int = 0) -> None:
+        """Its pieces are numbered from `first`."""
         self.tour, self.pieces, self.loading = tour, list[Json](), list[Json]()
         self.of_stop = [list[int]() for _ in tour.customers]
         for step in tour.steps:
-            own = list(range(len(self.pieces), len(self.pieces) + len(step.blocks)))
+            own = [first + len(self.pieces) + at for at in range(len(step.blocks))]
             self.pieces += [self._piece(block, step.item.stop) for block in step.blocks]
             self.loading.append(_step(self._going_in(step), "in", own))
             self.of_stop[step.item.stop] += own
@@ -134,11 +142,14 @@ class _Boxes:
         place = f"{'the first ' * (item.number > 1)}{unloading.place_in_words(day, first.x, first.y)}, {height}"
         return f"{what}, for stop {item.stop + 1}: {place}."
 
+    def coming_off(self, at: int) -> list[Json]:
+        if not (items := [item for item in reversed(self.tour.boxed_items) if item.stop == at]):
+            return []
+        text = f"{counted(sum(item.number for item in items), 'box')} off{_listed(':', items)}."
+        return [_step(text, "out", self.of_stop[at])]
+
     def at_stop(self, at: int) -> list[Json]:
-        tour, steps = self.tour, []
-        if items := [item for item in reversed(tour.items) if item.stop == at]:
-            text = f"{counted(sum(item.number for item in items), 'box')} off{_listed(':', items)}."
-            steps.append(_step(text, "out", self.of_stop[at]))
+        tour, steps = self.tour, self.coming_off(at)
         for block in tour.pickups[at].blocks if at in tour.pickups else ():
             text = f"collect {unloading.block_aboard(tour, tour.pickups[at], block)}."
             steps.append(_step(text, "collect", [len(self.pieces)]))

@@ -69,7 +69,7 @@ export class FloorView {
   // The lane by which a pallet leaves or comes aboard.
   #drawWay(area) {
     const { load } = this.#scene, { step, moving } = this.#state;
-    if (!["out", "collect"].includes(step.action) || !moving.size) return;
+    if (!["out", "collect"].includes(step.action) || !moving.size || !step.end) return;
     const { at, size } = load.pieces[step.pieces[0]];
     add(this.svg, "rect", { ...area(at[0], step.lane, Math.max(step.end - at[0], 0), size[1]), class: "way" });
   }
@@ -86,12 +86,13 @@ export class FloorView {
       const stops = piece.stops.filter((stop) => piece.collected || stop >= served);
       const states = [lit.size && (lit.has(index) ? "lit" : "dim"), moving.has(index) && "moving", piece.collected && "collected"];
       const group = add(this.svg, "g", { class: ["piece", ...states].filter(Boolean).join(" ") });
-      add(group, "title", {}, `#${piece.id} ${piece.kind}`);
+      const name = piece.name ?? `#${piece.id}`;
+      add(group, "title", {}, `${name} ${piece.kind}`);
       stops.forEach((stop, at) => add(group, "rect", { ...box, x: x + at * width / stops.length, width: width / stops.length, fill: colours[stop], "data-stop": stop }));
       add(group, "rect", { ...box, class: "outline" });
       if (level && level === bands - 1) add(group, "rect", { ...box, height: band * bands, class: "stack", stroke: INK });
       const listed = stops.length > 3 ? `${stops.length} stops` : `${stops.length > 1 ? "" : "stop "}${stops.map((stop) => stop + 1).join("+")}`;
-      labelPallet(group, box, [`#${piece.id}${bands > 1 ? ` L${level}` : ""}`, listed, piece.kind]);
+      labelPallet(group, box, [`${name}${bands > 1 ? ` L${level}` : ""}`, listed, piece.kind]);
     }
   }
 }
