@@ -57,8 +57,8 @@ def _lacks_on(trip: Trip, customer: Customer, collected: Sequence[Pallet | Box])
 
 def _missing(instance: Instance, name: str, order: Customer, pieces: Sequence[Pallet | Box]) -> int:
     boxes, picked = Counter[str](), Counter[int]()
-    for kind, count in ((line.type, line.count) for line in order.boxes):
-        boxes[kind] += count
+    for ordered in order.boxes:
+        boxes[ordered.type] += ordered.count
     boxes.subtract(piece.type for piece in pieces if isinstance(piece, Box) and piece.customer == name)
     for pick in (pick for piece in pieces if isinstance(piece, Pallet) for pick in piece.goods):
         picked[pick.line] += pick.count * (pick.customer == name)

@@ -8,6 +8,7 @@ import heapq
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -205,7 +206,7 @@ class Placing:
         return None if any(own.loading(position) is not None for position in list(own.open)) else own.cause
 
 
-def places_for(instance: Instance, plan: Plan, customer: object, source: object) -> Places:
+def places_for(instance: Instance, plan: Plan, customer: Any, source: int | None) -> Places:
     """The move checks the arguments."""
     move = Put(customer=customer, route=1, source=source)
     return Placing(instance, plan, move.customer, move.source).places()

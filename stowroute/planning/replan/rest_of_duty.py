@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from stowroute.instances import travel
-from stowroute.instances.instance import Break, Customer, Depot, Instance, Rules, Travel, VehicleType
+from stowroute.instances.instance import Break, Customer, Depot, Instance, Matrix, Rules, Travel, VehicleType
 from stowroute.instances.plan import Pause, Plan, Route
 from stowroute.instances.records import DECIMALS
 from stowroute.instances.shares import service_of
@@ -101,11 +101,13 @@ class RestOfRoute:
         rows = {customer.id: row for row, customer in enumerate(instance.customers, len(instance.all_depots))}
         places = np.array([rows[here.id], self.end or 0, rows[here.id], *(rows[c.id] for c in self.customers)])
         legs = travel.legs(instance, np.repeat(places, len(places)), np.tile(places, len(places)))
-        distance, time = (
-            tuple(map(tuple, np.where(np.isinf(own), None, own).reshape(len(places), -1))) for own in legs
-        )  # type: ignore[call-overload]
+        distance, time = (_as_matrix(own.reshape(len(places), -1)) for own in legs)
         most = self._kind.max_stops
-        ends = {"start": "here", "end": None if self.end is None else "home", "returns": self.end is not None}
+        ends: dict[str, object] = {
+            "start": "here",
+            "end": None if self.end is None else "home",
+            "returns": self.end is not None,
+        }
         ends |= {"reload_time": 0.0, "max_stops": most and max(most - len(self.head.stops) + 1, 1)}
         return Instance.model_construct(
             depots=(Depot(id="here"), Depot(id="home", window=depot.window)),
@@ -149,6 +151,10 @@ class RestOfRoute:
         return self.route.model_copy(
             update=figures | {"stops": (*self.head.stops, *rest.stops[1:]), "breaks": breaks or None}
         )
+
+
+def _as_matrix(legs: np.ndarray) -> Matrix:
+    return tuple(tuple(None if leg == np.inf else leg for leg in row) for row in legs.tolist())
 
 
 def _halts(rest: Route, since: float) -> list[Pause]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
+from typing import Any
 
 from stowroute.cpsat_model.floor import Spot
 from stowroute.instances.instance import Customer
@@ -28,6 +29,7 @@ class StowedLoad:
     def __init__(self, trip: Trip, passed: int) -> None:
         self.trip, self.passed, self.instance, self.vehicle = trip, passed, trip.instance, trip.vehicle
         self.pallets = trip.route.pallets or ()
+        self.delivered: list[Piece] = [*self.pallets, *(trip.route.boxes or ())]
 
     def for_stops(self, later: Sequence[Customer]) -> tuple[list[Stop], str | None]:
         """Stops without times for these customers, and a sentence if the load does not suit them in this order.
@@ -89,7 +91,7 @@ class StowedLoad:
     def _aboard(self, stops: Sequence[Stop], at: int, before: bool) -> list:
         """On arriving at a stop; or else all that is aboard at any time after its delivery."""
         waiting = {stop.customer for stop in stops[at + (not before) :]}
-        delivered = [p for p in (*self.pallets, *(self.trip.route.boxes or ())) if waiting & _customers_on(p)]
+        delivered = [p for p in self.delivered if waiting & _customers_on(p)]
         return [*delivered, *(piece for stop in stops[: at if before else None] for piece in stop.collected or ())]
 
     # Coming aboard
@@ -102,12 +104,16 @@ class StowedLoad:
         for number, line in enumerate(pickup.goods if pickup else ()):
             for _ in range(line.count):
                 goods = (Pick(customer=customer.id, line=number, count=1),)
-                own = {"id": max(taken, default=0) + len(pieces) + 1, "product": line.product, "goods": goods}
+                own: dict[str, Any] = {
+                    "id": max(taken, default=0) + len(pieces) + 1,
+                    "product": line.product,
+                    "goods": goods,
+                }
                 kind = self.trip.pallet_types[line.product]
                 turns = dict.fromkeys([(kind.length, kind.width), *[(kind.width, kind.length)] * kind.rotate])
                 pieces.append([Pallet(**own, x=0, y=0, length=along, width=across) for along, across in turns])
         for boxes in pickup.boxes if pickup else ():
-            sizes = (
+            sizes: Iterator[dict[str, Any]] = (
                 dict(zip(("length", "width", "height"), turn, strict=True))
                 for turn in dict.fromkeys(box_turns(self.trip.box_types[boxes.type]))
             )
@@ -136,7 +142,7 @@ class StowedLoad:
 
     def _spots(self, piece: Piece, aboard: Sequence[Piece]) -> Iterator[Piece]:
         """On the floor against a wall or another piece, or on top of a collected one; and clear of all."""
-        kind, delivered = self.vehicle, {*self.pallets, *(self.trip.route.boxes or ())}
+        kind, delivered = self.vehicle, set(self.delivered)
         length, width = (kind.length or 0) - piece.length, (kind.width or 0) - piece.width
         walls = [p.x + p.length + kind.handling_area + kind.bulkhead for p in (*self.pallets, *aboard)]
         along = {
