@@ -43,9 +43,9 @@ _VEHICLES: list[dict[str, Any]] = [
         "distance_cost": 0.35,
     },
 ]
-_ROLL_CAGE = {"length": 80, "width": 72, "max_volume": 850, "max_weight": 400, "tare": 25}
+_ROLL_CAGE = {"length": 80, "width": 72, "max_volume": 850, "max_weight": 400, "tare": 25, "max_height": 150}
 _PALLET = {"length": 120, "width": 80, "max_volume": 1500, "max_weight": 1000, "tare": 25, "rotate": True}
-_SIDES = {"weight": (), "pallets": ("length", "width"), "boxes": ("length", "width", "height")}
+_PALLET |= {"max_height": 160}
 
 
 class Starter:
@@ -73,7 +73,10 @@ class Starter:
             else "To name your vehicles and their drivers, give each a row in named_vehicles."
         )
         if self.cargo == "pallets":
-            self.steps.append("In pallet_types, give the pallet or cage for each product, such as chilled.")
+            self.steps.append(
+                "In pallet_types, give the pallet or cage for each product, such as chilled. Items with sizes "
+                "are built on it as cartons, up to its max_height."
+            )
         self.steps += _questions(proposal) if proposal else []
         self.steps.append("Delete the row in doubts. Until then, every report says that the set-up is an example.")
 
@@ -101,7 +104,7 @@ def _example(cargo: str, proposal: Proposal | None) -> Instance:
     depot = (
         {name: round(median(place[at] for place in places), 4) for at, name in enumerate(_DEPOT)} if places else _DEPOT
     )
-    unused = set(_SIDES["boxes"]) - set(_SIDES[cargo])
+    unused = ("length", "width", "height") if cargo == "weight" else ()
     fields: dict[str, Any] = {
         "units": {"length": "cm", "weight": "kg", "distance": "km", "time": "min"}
         | ({} if cargo == "boxes" else {"volume": "l"}),
@@ -122,6 +125,8 @@ def _example(cargo: str, proposal: Proposal | None) -> Instance:
         carrier = _PALLET if proposal and "pallets" in proposal.fields else _ROLL_CAGE
         if proposal and not proposal.fields.keys() & {"volume", "unit_volume", "size", "length", "pallets"}:
             carrier = {name: value for name, value in carrier.items() if name != "max_volume"}
+        if proposal and not proposal.has_sizes:
+            carrier = {name: value for name, value in carrier.items() if name != "max_height"}
         fields["pallet_types"] = [
             {"product": name, **carrier, "compartment": "front" if name.casefold() == "frozen" else "main"}
             for name in products

@@ -67,6 +67,8 @@ def _vehicles(day: Day, scale: _Scale) -> Iterator[Finding]:
         name = f"vehicle {vehicle.id!r} has a"
         for side, believed in HOLD.items():
             yield None, scale.odd(f"{name} {side} of", getattr(vehicle, side), "length", believed)
+        for side in ("width", "height"):
+            yield None, scale.odd(f"{name} door_{side} of", getattr(vehicle, f"door_{side}"), "length", HOLD[side])
         yield None, scale.odd(f"{name} max_weight of", vehicle.max_weight, "weight", PAYLOAD)
         yield None, scale.odd(f"{name} max_volume of", vehicle.max_volume, "volume", ROOM)
 
@@ -77,6 +79,7 @@ def _pallets(day: Day, scale: _Scale) -> Iterator[Finding]:
         for side in ("length", "width"):
             yield None, scale.odd(f"{name} {side} of", getattr(kind, side), "length", PALLET_SIDE)
         yield None, scale.odd(f"{name} height of", kind.height, "length", PALLET_HEIGHT)
+        yield None, scale.odd(f"{name} max_height of", kind.max_height, "length", PALLET_HEIGHT)
         yield None, scale.odd(f"{name} max_weight of", kind.max_weight, "weight", PALLET_LOAD)
         yield None, scale.odd(f"{name} max_volume of", kind.max_volume, "volume", PALLET_ROOM)
 

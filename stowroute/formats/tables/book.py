@@ -381,5 +381,5 @@ def _ends(cell: Any) -> list[Any]:
 
 def _is_wordy(header: Any) -> bool:
     names = ("id", "customer", "customer_id", "product", "type", "kit", "vehicle_types", "apart_from", "stacks_on")
-    of_duties = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features")
+    of_duties = ("vehicle_type", "start", "end", "depot", "depots", "needs", "features", "collect_to", "collect.to")
     return isinstance(header, str) and cells.choice(header) in (*names, *of_duties, *CONTROL)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from stowroute.formats.tables import cells, detail_keys, directions, layout, namesakes, totals, units
 from stowroute.formats.tables.choices import DETAIL, FIELDS, IGNORE, Choices, advice, row_to_add
-from stowroute.formats.tables.fitting import fits
+from stowroute.formats.tables.fitting import fits, is_time
 from stowroute.formats.tables.headers import TITLE_ROWS, spellings, squeezed
 from stowroute.formats.tables.layout import Column
 from stowroute.formats.tables.readings import ALIAS, CHOSEN, OWN, USUAL, Meaning, detail_ranks, meanings, unit_in
@@ -26,6 +26,7 @@ from stowroute.instances.measures import UNITS, usual_unit
 SAMPLE = 50  # cells that are looked at, to tell what a column holds
 _FIGURES = ("number", "moment", "duration", "span", "spans", "coordinates", "size")
 _OF_NAMES = ("vehicle", "usual_vehicle")
+_COMMON_WORDS = ("collect.to",)  # `Collection` is no slip for it
 
 
 class Source(NamedTuple):
@@ -112,6 +113,8 @@ class Heading:
             return any(self.context.statuses.is_planned(cell) is not None for cell in self.filled(at))
         if field in _OF_NAMES:  # so that a mistyped name is an error
             return self.context.names_vehicles
+        if field == "collect.to":  # and not the end of a window for collections
+            return not any(map(is_time, self.sample(at)))
         return any(fits(cell, kind, self.context.names.get(field)) for cell in self.filled(at))
 
     def has(self, *fields: str) -> bool:
@@ -282,6 +285,8 @@ class Heading:
         filled = [source for source in sources if self.sample(source.at)] or sources[:1]
         if field == "product" and self.table == "export":  # SKUs are often headed Product
             filled = [s for s in filled if s.rank == CHOSEN or self.holds(field, s.at)] or filled
+        if field == "type" and self.table == "orders" and "product" in self.columns:  # not every SKU is a box type
+            filled = [s for s in sources if s.rank < USUAL] or filled
         first, *others = sorted(filled, key=lambda source: source.rank)
         is_amount = self.columns[field].kind != "text"
         rivals = [
@@ -330,7 +335,7 @@ class Heading:
     def _refuse_slips(self) -> None:
         """Ignoring a misspelt limit would lift it."""
         absent = {n: column for n, column in self.columns.items() if n not in self.sources and not column.required}
-        absent = {name: column for name, column in absent.items() if name not in self._unclear}
+        absent = {name: column for name, column in absent.items() if name not in (*self._unclear, *_COMMON_WORDS)}
         for at, title in self.spare().items():
             if at in self.undecided or at in self.unused or not (name := column_meant(title[:60], absent)):
                 continue

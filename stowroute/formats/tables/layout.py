@@ -110,7 +110,7 @@ CUSTOMERS = {
     **_columns(Customer, lateness_cost="number", latest="moment"),
     **_of_duties(_columns(Customer, windows="spans", release="moment", depots="list depot", needs="list")),
     **_of_duties(_numbers(Customer, "priority", "skip_cost", "volume")),
-    **_if_used(_within("collect", _numbers(Collection, "weight", "volume"))),
+    **_if_used(_within("collect", _columns(Collection, weight="number", volume="number", to="text"))),
     **_if_used(CONTROL),
 }
 _OWNER = Column("text", "An id from the customers sheet. A customer may have many rows.", ("customer_id",), True)
@@ -126,6 +126,15 @@ GOODS = {
     "collect": _COLLECT,
 }
 BOXES = {"customer": _OWNER, **_columns(BoxLine, type="text box_type", count=_COUNT, kit="text"), "collect": _COLLECT}
+# The orders of a day that has both pallet types and box types.
+GOODS_AND_BOXES = {
+    "customer": _OWNER,
+    "product": GOODS["product"]._replace(note=f"{GOODS['product'].note} Empty, beside a type: loose boxes."),
+    "type": Column("text", "In place of volume and weight: the items are this one of the box_types.", ("box_type",)),
+    **{name: GOODS[name]._replace(required=False) for name in ("count", "volume", "weight", "ready")},
+    **_if_used({"kit": BOXES["kit"]}),
+    "collect": _COLLECT,
+}
 LISTED_LINES = {
     "customer": _OWNER,
     **_if_used(_columns(ListedLine, product="text", count=_COUNT, weight="number", volume="number")),
@@ -135,7 +144,7 @@ PALLET_TYPES = {
     **_columns(PalletType, product="text"),
     **_numbers(PalletType, "length", "width", "max_volume", "max_weight", "tare"),
     **_columns(PalletType, rotate="flag", compartment="choice"),
-    **_if_used(_numbers(PalletType, "max_stack", "height")),
+    **_if_used(_numbers(PalletType, "max_stack", "height", "max_height", "overhang")),
 }
 BOX_TYPES = {
     **_columns(BoxType, id="text type box_type"),
@@ -294,6 +303,7 @@ READ = {
     },
 }
 READ_BOXES = BOXES | STATUS  # the orders, on a day of boxes
+READ_GOODS_AND_BOXES = GOODS_AND_BOXES | _PER_ITEM | STATUS
 _OTHER_NAMES = {"vehicle_types": "vehicles", "fleet": "vehicles", "distance_matrix": "distance", "time_matrix": "time"}
 
 

@@ -62,7 +62,8 @@ def match_references(fields: dict[str, Any]) -> None:
         (vehicles, "start", depots),
         (vehicles, "end", depots),
         (fields.get("box_types", ()), "stacks_on", boxes),
-        ((line for c in holders for line in c.get("boxes", ())), "type", boxes),
+        (holders[len(customers) :], "to", others),
+        ((line for c in holders for kind in ("goods", "boxes") for line in c.get(kind, ())), "type", boxes),
         ((line for c in holders for line in c.get("goods", ())), "product", ids("pallet_types", "product")),
     ):
         for record in records:

@@ -21,6 +21,8 @@ from stowroute.instances.doubts import Doubt
 from stowroute.instances.faults import suggestion
 from stowroute.instances.places import TIES
 
+_LINES = ("goods", "boxes")
+
 
 class Reading:
     """`fields` are the instance's. Build the instance inside `explained`, which reports every fault at once.
@@ -93,6 +95,8 @@ class Reading:
             del fields["depot"]
 
     def _order_columns(self) -> Mapping[str, layout.Column]:
+        if self.fields["pallet_types"] and self.fields["box_types"]:
+            return layout.READ_GOODS_AND_BOXES
         boxes = ("box_types" in self.book.sheets or self.fields["box_types"]) and not self.fields["pallet_types"]
         return layout.READ_BOXES if boxes else layout.READ["orders"]
 
@@ -178,12 +182,19 @@ class Reading:
             else:
                 (records.shape_vehicle if table == "vehicles" else records.shape_place)(self.book, record, spots)
 
+    def _visited(self, rows: list[tuple[dict[str, Any], Any, Any]]) -> list[tuple[dict[str, Any], Any, Any]]:
+        """A customer whose order lines are all left out is still visited to collect, or to bring a transfer."""
+
+        def has_business(record: dict[str, Any]) -> bool:
+            return not self._is_absent(record.get("id")) or any(map(record.get, ("collect.weight", "collect.volume")))
+
+        receivers = {look(str(r["collect.to"])) for r, _, _ in rows if "collect.to" in r and has_business(r)}
+        return [row for row in rows if has_business(row[0]) or look(str(row[0].get("id"))) in receivers]
+
     def _merged(self, rows: Iterator[tuple[dict[str, Any], Any, Any]]) -> list[tuple[dict[str, Any], Any]]:
         """The customers, less the rows that repeat one."""
         kept, merged = dict[Any, Any](), []
-        for record, spots, typed in rows:
-            if self._is_absent(record.get("id")) and not (record.get("collect.weight") or record.get("collect.volume")):
-                continue
+        for record, spots, typed in self._visited(list(rows)):
             name = record["id"] if isinstance(record.get("id"), str) else len(kept)
             first, first_spots, first_typed = kept.setdefault(name, (record, spots, typed))
             if first is record:
@@ -208,19 +219,22 @@ class Reading:
         if "orders" not in self.book.sheets:
             return
         columns = self._order_columns()
-        self._lines("orders", columns, "customers", field := "boxes" if columns is layout.READ_BOXES else "goods")
+        self._lines("orders", columns, "customers", "boxes" if columns is layout.READ_BOXES else "goods")
         customers = self.fields["customers"]
         holders = [holder for customer in customers for holder in (customer, customer.get("collect", {}))]
         goods = [line for holder in holders for line in holder.get("goods", ())]
         self._doubt_totals(goods)
-        self._tell_of_collections(sum(len(customer.get("collect", {}).get(field, ())) for customer in customers))
+        self._tell_of_collections(sum(len(c.get("collect", {}).get(field, ())) for c in customers for field in _LINES))
         needs_volume = records.limits_volume(self.fields)
         for line in goods:
             records.shape_goods(self.book, line, needs_volume)
+        receivers = {look(str(holder["to"])) for holder in holders if "to" in holder}
         idle = [
             repr(customer["id"])
             for customer in customers
-            if "id" in customer and not customer.keys() & {field, "collect"}
+            if "id" in customer
+            and not customer.keys() & {*_LINES, "collect"}
+            and look(str(customer["id"])) not in receivers
         ]
         if idle and not self.book.faults:
             listed = ", ".join(idle[:10]) + f" and {len(idle) - 10} more" * (len(idle) > 10)
@@ -254,6 +268,8 @@ class Reading:
                 holder, path = listed[rows[name]], f"{owners}.{rows[name]}"
                 if table == "orders" and line.pop("collect", False):
                     holder, path = holder.setdefault("collect", {}), f"{path}.collect"
+                if columns is layout.READ_GOODS_AND_BOXES:
+                    field = records.kind_of_line(self.book, line, spots)
                 lines = holder.setdefault(field, [])
                 self.origins.rows[f"{path}.{field}.{len(lines)}"] = spots
                 lines.append(line)

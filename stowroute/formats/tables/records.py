@@ -108,8 +108,20 @@ def loose_count(book: Book, weight: Any) -> int | None:
     return book.scales.kilograms_in(weight) if weight else 0
 
 
+def kind_of_line(book: Book, line: dict[str, Any], spots: Mapping[str, Spot]) -> str:
+    """`goods` or `boxes`, on a day that has both: a row with a type and no product is of loose boxes."""
+    is_loose = "type" in line and "product" not in line
+    if is_loose and line.get("ready") is False:
+        del line["ready"]
+    for name in ("weight", "volume", "unit_weight", "unit_volume", "ready") if is_loose else ("kit",):
+        if line.pop(name, None) is not None:
+            cause = "a row with a type and no product is of loose boxes, which box_types describes"
+            book.refuse(spots[name], f"should be empty: {cause if is_loose else 'only loose boxes come in kits'}")
+    return "boxes" if is_loose else "goods"
+
+
 def shape_goods(book: Book, line: dict[str, Any], needs_volume: bool) -> None:
-    if not line.keys() & {"count", "unit_weight", "unit_volume"} and not line.get("ready"):
+    if not line.keys() & {"count", "unit_weight", "unit_volume", "type"} and not line.get("ready"):
         line |= {} if (count := loose_count(book, line.get("weight"))) is None else {"count": count}
         line |= {} if needs_volume or "volume" in line else {"volume": 0}
     for name in ("weight", "volume"):

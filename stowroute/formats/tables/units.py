@@ -13,7 +13,8 @@ _FIELDS = {
     "empty_front_axle empty_rear_axle empty_trailer_axle max_top_load collect.weight rules.lift.weight "
     "service_time.weight",
     "length": "length width height depth size bulkhead handling_area wheelbase front_axle_to_hold kingpin_to_rear_axle "
-    "kingpin_to_trailer_axle kingpin_to_hold door_width door_height rules.reach rules.loading_reach rules.lift.height",
+    "kingpin_to_trailer_axle kingpin_to_hold door_width door_height max_height overhang rules.reach "
+    "rules.loading_reach rules.lift.height",
     "volume": "volume unit_volume order_volume max_volume collect.volume",
     "distance": "max_distance",
     "cost": "fixed_cost skip_cost costs.mixed_order costs.extra_visit costs.moved_stop",

@@ -113,7 +113,11 @@ def _collected(noun: str) -> tuple[str, ...]:
     return (f"{_BACK} {noun}|{noun} (to|for)? {_BACK}",)
 
 
-_COLLECTION: Words = {"collect.weight": _collected(_WEIGHT), "collect.volume": _collected(_VOLUME)}
+_COLLECTION: Words = {
+    "collect.weight": _collected(_WEIGHT),
+    "collect.volume": _collected(_VOLUME),
+    "collect.to": (f"transfer to ({_CUSTOMER}|{_SITE})? {_NO}?",),
+}
 _IS_COLLECTED = (f"is {_BACK}|{_BACK} (line|flag)",)
 _TURN = "(rotate|rotation|turn|turning)"
 _MARKS: Words = {
@@ -190,6 +194,8 @@ VEHICLES: Words = {
     "shift.to": ("shift (end|finish|to|until) (time)?|(end|finish) time|available (to|until)",),
     "max_duration": (f"{_MOST} (duty|shift|working|work|route)? (time|duration)|{_MOST} (duty|shift)",),
     "max_driving": (f"{_MOST} (drive|driving) (time)?",),
+    "door_width": ("(rear)? door (opening|aperture)? width",),
+    "door_height": ("(rear)? door (opening|aperture)? height",),
     "max_distance": (f"{_MOST} distance|range",),
     "max_stops": (f"{_MOST} (stops|drops)",),
     "max_trips": (f"{_MOST} (trips|runs)",),
@@ -200,6 +206,8 @@ PALLET_TYPES: Words = {
     **_sides("(pallet|cage)"),
     "max_weight": (f"{_MOST} (load|{_WEIGHT})|{_WEIGHT} (limit|capacity)|capacity|payload",),
     "max_volume": (f"{_MOST} {_VOLUME}|{_VOLUME} (limit|capacity)|capacity",),
+    "max_height": (f"{_MOST} (load|build|goods)? height|(load|build) height (limit)?|height limit",),
+    "overhang": (f"({_MOST}|allowed)? overhang (allowed)?",),
     "tare": (f"tare {_WEIGHT}?|(empty|own) {_WEIGHT}",),
 }
 BOX_TYPES: Words = {

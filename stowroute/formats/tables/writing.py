@@ -52,6 +52,7 @@ _RARE = {
     *("costs.weight_gap", "costs.side_offset", "rules.stability", "rules.reach", "rules.axles", "rules.side_share"),
     *("rules.loading_reach", "rounding", "compartments", "printed_details", *layout.OF_READING),
     *layout.CONTROL,
+    *("overhang", "door_width", "door_height"),
 }
 _DETAIL = Column("text", "A detail: no plan depends on it.")
 
@@ -70,8 +71,9 @@ def tables_of(instance: Instance, template: bool = False, encoding: str | None =
     unused = _UNUSED[instance.cargo] | {*other_pair, *(f"depot.{name}" for name in other_pair), "shift"}
     if not _has_duties(records):
         unused |= set().union(*_OF_DUTIES.values())
-    if template and instance.cargo == "pallets":
-        unused.remove("height")  # a vehicle's, which limits a stack
+    takes_cartons = instance.cargo == "pallets" and (template or bool(instance.box_types))
+    if takes_cartons:
+        unused -= {"height", *(_BOX_RULES if instance.box_types else ())}
     if not template:
         unused |= {name for name, column in layout.SETTINGS.items() if column.if_used}
     if any(customer.site for customer in instance.customers):  # it also tells `migration` what `site` means
@@ -93,11 +95,12 @@ def tables_of(instance: Instance, template: bool = False, encoding: str | None =
     tables = {"settings": _settings(fields | {"depot": depot, "encoding": encoding}, unused, store)}
     tables["customers"] = table(customers, layout.CUSTOMERS, unused)
     if instance.cargo != "weight":
-        tables["orders"] = table(records["orders"], layout.GOODS if instance.cargo == "pallets" else layout.BOXES)
+        of_pallets = layout.GOODS_AND_BOXES if takes_cartons else layout.GOODS
+        tables["orders"] = table(records["orders"], of_pallets if instance.cargo == "pallets" else layout.BOXES)
     if records["listed_lines"]:
         tables["listed_lines"] = table(records["listed_lines"], layout.LISTED_LINES)
     for name, (_, columns) in layout.RECORDS.items():
-        if records[name]:
+        if records[name] or (name == "box_types" and takes_cartons):
             tables[name] = table(records[name], columns, unused if name in ("vehicles", "depots") else ())
         if name == "vehicles" and (records["named_vehicles"] or template):
             tables["named_vehicles"] = table(records["named_vehicles"], layout.NAMED_VEHICLES)

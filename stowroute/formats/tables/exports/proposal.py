@@ -45,7 +45,7 @@ class Proposal:
         words = dict.fromkeys(self._texts("status"))
         self.statuses = [word for word in words if word and book.statuses.is_planned(word) is None]  # unknown ones
         self.products = self._products()
-        has_sizes = "size" in self.fields or sum(side in self.fields for side in (*SIDES, "depth")) > 2
+        self.has_sizes = has_sizes = "size" in self.fields or sum(side in self.fields for side in (*SIDES, "depth")) > 2
         on_pallets = "pallets" in self.fields or (self.products and {"volume", "unit_volume"} & self.fields.keys())
         self.cargo = "pallets" if on_pallets else "boxes" if has_sizes else "weight"
         for field in ("weight", "volume"):
