@@ -61,7 +61,8 @@ def _salvaged(model: type[BaseModel], fields: Any) -> Any:
             values[name] = _adapter(model, name).validate_python(given)
         except ValidationError:
             if not (inner := _record_in(field.annotation)):
-                values[name] = field.default if not field.is_required() else _STAND_INS.get(field.annotation, ())
+                stand_in = _STAND_INS.get(field.annotation, ())
+                values[name] = stand_in if field.is_required() else field.get_default(call_default_factory=True)
             elif isinstance(given, list | tuple):
                 values[name] = tuple(_salvaged(inner, entry) for entry in given)
             else:

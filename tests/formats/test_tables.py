@@ -65,7 +65,7 @@ def test_every_field_has_a_column():
             models.Customer,
             {name.split(".")[0] for name in layout.CUSTOMERS} - {"from", "to"} | {"window", "goods", "boxes", "lines"},
         ),
-        (models.Goods, set(layout.GOODS) - {"customer", "collect"}),
+        (models.Goods, set(layout.GOODS_AND_BOXES) - {"customer", "collect", "kit"}),
         (models.BoxLine, set(layout.BOXES) - {"customer", "collect"}),
         (models.PalletType, set(layout.PALLET_TYPES)),
         (models.BoxType, set(layout.BOX_TYPES)),
