@@ -1,6 +1,7 @@
 """Measures `edit` and `places` on a day. See docs/benchmarks.md."""
 
 import argparse
+import gc
 import random
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from functools import partial
 import numpy as np
 
 import stowroute
+from stowroute.cli.main import YOUNG_OBJECTS
 
 
 def measure(label: str, calls: list[Callable[[], object]], is_good: Callable[..., object], good: str) -> None:
@@ -48,7 +50,10 @@ def main() -> None:
     parser.add_argument("day")
     parser.add_argument("--plan", help="default: the day is solved for 20 s")
     parser.add_argument("--count", type=int, default=100, help="of moves, and of customers for places")
+    parser.add_argument("--as-a-command", action="store_true", help="collect garbage as seldom as the commands do")
     options, rng = parser.parse_args(), random.Random(0)
+    if options.as_a_command:
+        gc.set_threshold(YOUNG_OBJECTS)
     day = stowroute.read(options.day)
     plan = stowroute.read_plan(options.plan) if options.plan else stowroute.solve(day, 20)
     edits = [partial(stowroute.edit, day, plan, [move]) for move in moves_of(day, plan, rng, options.count + 1)]
