@@ -7,10 +7,10 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks import containers, record_routes
-from benchmarks.comparison import Pair, by_set
+from benchmarks.comparison import Pair, by_set, vehicles_first
 from benchmarks.loader_quality import compare
 from benchmarks.runs import Result, Run, in_order, measure
-from benchmarks.sets import ROUTING, SETS
+from benchmarks.sets import ROUTING, SETS, TRANSFERS
 
 from stowroute.errors import InputError
 from stowroute.formats.overrides import parse_setting
@@ -42,6 +42,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--rules", metavar="NAME", help="a preset of box rules, P1 to P10")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE", help="a tuned constant")
     parser.add_argument("--peer", action="store_true", help="run PyVRP, VROOM, PackingSolver or a quota too")
+    parser.add_argument("--peer-time", type=float, metavar="S", help="seconds a run of the peer (default: --time)")
     parser.add_argument("--peer-python", default=sys.executable, metavar="PATH", help="one that has PackingSolver")
     parser.add_argument("--problems", type=int, nargs="+", metavar="N", help="of each container file")
     parser.add_argument("--replan", action="store_true", help="then change some orders, and replan")
@@ -52,12 +53,14 @@ def parse_arguments() -> argparse.Namespace:
 
 def list_runs(arguments: argparse.Namespace) -> list[Run]:
     chosen, tuning = SETS[arguments.name], Tuning(dict(map(parse_setting, arguments.tune)))
-    seconds = None if arguments.iterations else arguments.time
+    seconds = {False: None if arguments.iterations else arguments.time, True: arguments.peer_time or arguments.time}
     return [
         Run(
             path,
             SETS[name].overrides | dict(map(parse_setting, arguments.set)),
-            Options(seconds, arguments.method, arguments.iterations, seed, arguments.workers, tuning, arguments.bound),
+            Options(
+                seconds[peer], arguments.method, arguments.iterations, seed, arguments.workers, tuning, arguments.bound
+            ),
             arguments.first,
             peer,
             arguments.plans and arguments.plans / f"{path.stem}.{'peer' if peer else 'stowroute'}.{seed}.json",
@@ -164,10 +167,13 @@ def main() -> None:
     else:
         conclude(rows)
         pairs = pair_up(rows, arguments.data)
-        if all(pair.reference for pair in pairs):
+        if (chosen := SETS[arguments.name]).vehicles:
+            fewest = [chosen.listed(arguments.data, run.path, chosen.vehicles) for run, _, _ in rows if not run.peer]
+            print(*vehicles_first(pairs, fewest), sep="\n")
+        elif all(pair.reference for pair in pairs):
             ratio = sum(pair.ours.cost for pair in pairs) / sum(pair.reference for pair in pairs)
             print(f"Stowroute's total cost against the total of the references: {ratio - 1:+.2%}")
-        if arguments.peer and arguments.name in (*ROUTING, "vrpb"):
+        if arguments.peer and arguments.name.startswith((*ROUTING, "vrpb", *TRANSFERS)):
             print(*by_set(pairs), sep="\n")
 
 

@@ -23,6 +23,17 @@ def by_set(pairs: Sequence[Pair]) -> Iterator[str]:
     yield _line("all", pairs)
 
 
+def vehicles_first(pairs: Sequence[Pair], fewest: Sequence[float | None]) -> Iterator[str]:
+    """Distances are compared only where the vehicles are those of the best known plan."""
+    known = [(pair, count) for pair, count in zip(pairs, fewest, strict=True) if count and not pair.ours.unserved]
+    if not known:
+        return
+    ours, best = sum(pair.ours.vehicles for pair, _ in known), sum(count for _, count in known)
+    yield f"{len(known)} complete plans: {ours} vehicles against the best known {best:.0f}, {ours / best - 1:+.2%}"
+    if gaps := [pair.ours.distance / pair.reference - 1 for pair, count in known if pair.ours.vehicles == count]:
+        yield f"  {len(gaps)} with as many: distance {fmean(gaps):+.2%} in the mean, and {max(gaps):+.2%} at worst"
+
+
 def _line(name: str, pairs: Sequence[Pair]) -> str:
     """A plan that leaves customers unserved is cheap for that reason, so its pair is in no mean."""
     whole = [pair for pair in pairs if not pair.ours.unserved and not (pair.peers and pair.peers.unserved)]

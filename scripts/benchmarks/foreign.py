@@ -31,6 +31,19 @@ def weight_of(customer: Customer) -> float:
     return customer.weight or sum(line.weight for line in customer.goods)
 
 
+def shipments_of(instance: stowroute.Instance) -> list[tuple[int, int, float]]:
+    """Each transfer's two rows in the travel matrix, and its weight. To the peers, its ends are nothing else."""
+    rows = {customer.id: row for row, customer in enumerate(instance.customers, len(instance.all_depots))}
+    shipments = [(rows[c.id], rows[c.receiver], c.collect.weight or 0) for c in instance.customers if c.receiver]
+    ends = [row for shipment in shipments for row in shipment[:2]]
+    for row in ends:
+        end = instance.places[row]
+        has_more = weight_of(end) or (end.collect and not end.receiver) or end.release or end.skip_cost is not None
+        if has_more or ends.count(row) > 1:
+            raise SystemExit(f"the peer is not set up for customer {end.id}, which is more than one end of a transfer")
+    return shipments
+
+
 def may_serve(instance: stowroute.Instance, vehicle: VehicleType, customer: Customer) -> bool:
     return (
         (customer.vehicle_types is None or vehicle.id in customer.vehicle_types)

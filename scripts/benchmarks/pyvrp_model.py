@@ -8,7 +8,7 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 import stowroute
-from benchmarks.foreign import Duty, Trip, hours_of, may_serve, weight_of
+from benchmarks.foreign import Duty, Trip, hours_of, may_serve, shipments_of, weight_of
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.travel import matrices
 from stowroute.planning.options import Options
@@ -44,6 +44,9 @@ class Model:
 
     def __init__(self, instance: stowroute.Instance, floor_shares: np.ndarray | None = None, quota: float = 1) -> None:
         self.instance, self.floor_shares, self.quota = instance, floor_shares, quota
+        self.shipments = shipments_of(instance)
+        ends = {row for shipment in self.shipments for row in shipment[:2]}
+        self.clients = [row for row in range(len(instance.all_depots), len(instance.places)) if row not in ends]
         self.scale = 10 if instance.rounding == "dimacs" else SCALE  # whole tenths are exact under DIMACS rounding
         # PyVRP's penalties are bounded, so prices are the smallest whole numbers in the right proportions.
         rates = [rate for vehicle in instance.vehicle_types for rate in (vehicle.distance_cost, vehicle.time_cost)]
@@ -66,11 +69,12 @@ class Model:
             durations.append(_closed(np.ceil(time * factor / speed * self.scale - 1e-6), banned))
         return pyvrp.ProblemData(
             locations=[pyvrp.Location(place.x or 0, place.y or 0) for place in instance.places],
-            clients=[self._client(number) for number in range(len(instance.customers))],
+            clients=[self._client(row - len(instance.all_depots)) for row in self.clients],
             depots=[pyvrp.Depot(row) for row in range(len(instance.all_depots))],
             vehicle_types=[self._vehicle(v, list(profiles).index(self._profile(v))) for v in self._fleet],
             distance_matrices=distances,
             duration_matrices=durations,
+            shipments=[self._shipment(*shipment) for shipment in self.shipments],
         )
 
     def _legs_against_backhauls(self) -> np.ndarray | None:
@@ -109,6 +113,15 @@ class Model:
             required=customer.skip_cost is None,
         )
 
+    def _shipment(self, pickup: int, delivery: int, weight: float) -> pyvrp.Shipment:
+        times = {}
+        for name, row in (("pickup", pickup), ("delivery", delivery)):
+            end = self.instance.places[row]
+            opens, closes = end.window or (0, None)
+            times |= {f"{name}_tw_early": self._up(opens), f"{name}_tw_late": self._down(closes)}
+            times[f"{name}_service_duration"] = self._up(end.service)
+        return pyvrp.Shipment(pickup, delivery, amount=[self._up(weight)], **times)
+
     def _vehicle(self, vehicle: VehicleType, profile: int) -> pyvrp.VehicleType:
         instance, (opens, closes) = self.instance, hours_of(self.instance, vehicle)
         floor = [] if self.floor_shares is None else [math.floor(self.quota * WHOLE_FLOOR)]
@@ -136,7 +149,8 @@ class Model:
             if visit.is_depot():
                 trips.append(Trip(visit.end_time / self.scale))
             else:
-                trips[-1].stops.append(len(self.instance.all_depots) + visit.idx)
+                row = self.clients[visit.idx] if visit.is_client() else self.shipments[visit.idx][visit.is_delivery()]
+                trips[-1].stops.append(row)
                 trips[-1].starts.append(visit.start_time / self.scale)
         return Duty(self._fleet[route.vehicle_type()], [trip for trip in trips if trip.stops])
 

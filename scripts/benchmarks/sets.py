@@ -19,6 +19,7 @@ class BenchmarkSet:
     for_vroom: bool = False  # the days are cut down to what VROOM can express, and it is the peer
     parts: tuple[str, ...] = ()  # the sets that this one gathers
     tally: str | None = None  # one of `TALLIES`: the routes that are counted beside the cost
+    vehicles: str = ""  # the table's column for the fewest vehicles that are known, where those come first
 
     def paths(self, data: Path, only: str) -> list[Path]:
         found = [path for path in data.glob(self.files) if re.search(only, path.stem) and ".plan" not in path.name]
@@ -29,12 +30,15 @@ class BenchmarkSet:
             # The costs that these files state are in several scales.
             instance = stowroute.read(path, overrides=self.overrides)
             return cost_of_solution(instance, stowroute.read_routes(solution, instance))
-        if self.table is None or not (data / "reference" / self.table).exists():
+        return self.listed(data, path, self.column)
+
+    def listed(self, data: Path, path: Path, column: str) -> float | None:
+        if not column or self.table is None or not (data / "reference" / self.table).exists():
             return None
         with (data / "reference" / self.table).open(newline="") as table:
             for row in csv.DictReader(table):
-                if Path(row.get("instance") or row["file"]).stem == path.stem and row[self.column]:
-                    return float(row[self.column])
+                if Path(row.get("instance") or row["file"]).stem == path.stem and row[column]:
+                    return float(row[column])
         return None
 
 
@@ -47,6 +51,9 @@ MOURA = UNLIMITED | {"costs.fewest_vehicles": True, "vehicle_types.0.max_weight"
 MOURA |= {"rules.support": 1, "rules.stacking": "none"}
 DIMACS, NEAREST = {"rounding": "dimacs"}, {"rounding": "nearest"}
 ONE_TRIP = {f"vehicle_types.{number}.max_trips": 1 for number in range(3)}
+
+BY_DISTANCE = UNLIMITED | {"costs.fewest_vehicles": False}
+TRANSFERS = {"li-lim": "transfers/li-lim/l*.txt", "sartori-buriol": "transfers/sartori-buriol/*-n*.txt"}
 
 ROUTING = {
     "mdvrptw": BenchmarkSet("routing/MDVRPTW/*.vrp"),
@@ -87,6 +94,13 @@ SETS = {
     "vrpb": BenchmarkSet("routing/VRPB/*.vrp", overrides=NEAREST, tally="backhauls alone"),
     "collecting": BenchmarkSet("working-days/collecting-*.json"),
     "collecting-without": BenchmarkSet("working-days/collecting-*.json", overrides={"customers.*.collect": None}),
+    **{
+        name: BenchmarkSet(files, "transfers.csv", "distance", vehicles="vehicles") for name, files in TRANSFERS.items()
+    },
+    **{f"{name}-distance": BenchmarkSet(files, overrides=BY_DISTANCE) for name, files in TRANSFERS.items()},
+    **{
+        f"{name}-vroom": BenchmarkSet(files, overrides=BY_DISTANCE, for_vroom=True) for name, files in TRANSFERS.items()
+    },
     # These are not solved, but packed or loaded.
     "containers": BenchmarkSet("containers/BR*.txt"),
     "ivancic": BenchmarkSet("containers/thpack9.txt"),

@@ -15,6 +15,7 @@ def cut_down_for_vroom(day: stowroute.Instance) -> stowroute.Instance:
     """Keeps the depots, shifts, meal breaks, several windows, speeds, features, and which depot holds whose goods.
 
     - An order is its weight alone: VROOM loads no pallets.
+    - A transfer is its weight too, and is a shipment. Other collections go.
     - Second trips, traffic, rests, overtime and the limit on a duty's length go: VROOM has none of them.
     - VROOM cannot price waiting, so `time_cost` is paid on driving alone, as a part of `distance_cost`.
     - VROOM needs a number of vehicles, so an unlimited type gets one for every five customers.
@@ -28,7 +29,7 @@ def cut_down_for_vroom(day: stowroute.Instance) -> stowroute.Instance:
     return stowroute.Instance(
         name=f"{day.name}-for-vroom",
         **{name: getattr(day, name) for name in ("units", "depot", "depots", "travel", "speed", "rounding")},
-        customers=[_kept(customer, KEPT_OF_CUSTOMER) | {"weight": weight_of(customer)} for customer in day.customers],
+        customers=[_kept(customer, KEPT_OF_CUSTOMER) | _order(customer) for customer in day.customers],
         vehicle_types=[
             _kept(vehicle, KEPT_OF_VEHICLE)
             | {
@@ -38,6 +39,11 @@ def cut_down_for_vroom(day: stowroute.Instance) -> stowroute.Instance:
             for vehicle in day.vehicle_types
         ],
     )
+
+
+def _order(customer: stowroute.Customer) -> dict[str, object]:
+    transfer = customer.receiver and {"weight": weight_of(customer.collect), "to": customer.receiver}
+    return {"weight": weight_of(customer), "collect": transfer}
 
 
 def _kept(record: object, names: set[str]) -> dict[str, object]:

@@ -13,7 +13,7 @@ import numpy as np
 import vroom
 
 import stowroute
-from benchmarks.foreign import Duty, Trip, as_plan, hours_of, may_serve
+from benchmarks.foreign import Duty, Trip, as_plan, hours_of, may_serve, shipments_of
 from stowroute.instances.instance import VehicleType
 from stowroute.instances.travel import matrices
 from stowroute.planning.options import Options
@@ -38,19 +38,18 @@ def solve_with_vroom(instance: stowroute.Instance, options: Options) -> tuple[st
 def _problem(instance: stowroute.Instance, fleet: list[VehicleType]) -> dict[str, Any]:
     """Each type is a profile with its own times and costs. A skill stands for a set of types that may serve a job."""
     distance, duration, factor = matrices(instance)
-    skills, jobs = dict[frozenset[str], int](), []
+    skills, jobs = dict[frozenset[str], int](), {}
     for row, customer in enumerate(instance.customers, len(instance.all_depots)):
         kinds = frozenset(vehicle.id for vehicle in instance.vehicle_types if may_serve(instance, vehicle, customer))
-        jobs.append(
-            {
-                "id": row,
-                "location_index": row,
-                "service": _up(customer.service),
-                "delivery": [_up(customer.weight)],
-                "time_windows": [_window(*window) for window in customer.all_windows or [(0, math.inf)]],
-                "skills": [skills.setdefault(kinds, len(skills))],
-            }
-        )
+        jobs[row] = {
+            "id": row,
+            "location_index": row,
+            "service": _up(customer.service),
+            "delivery": [_up(customer.weight or 0)],
+            "time_windows": [_window(*window) for window in customer.all_windows or [(0, math.inf)]],
+            "skills": [skills.setdefault(kinds, len(skills))],
+        }
+    shipments = [_shipment(jobs.pop(one), jobs.pop(other), weight) for one, other, weight in shipments_of(instance)]
     profiles = {
         vehicle.id: {
             "durations": np.ceil(duration * factor / vehicle.speed_factor * SCALE).astype(int).tolist(),
@@ -63,7 +62,14 @@ def _problem(instance: stowroute.Instance, fleet: list[VehicleType]) -> dict[str
         | {"id": number, "skills": [n for kinds, n in skills.items() if vehicle.id in kinds]}
         for number, vehicle in enumerate(fleet)
     ]
-    return {"jobs": jobs, "vehicles": vehicles, "matrices": profiles}
+    return {"jobs": list(jobs.values()), "shipments": shipments, "vehicles": vehicles, "matrices": profiles}
+
+
+def _shipment(pickup: dict[str, Any], delivery: dict[str, Any], weight: float) -> dict[str, Any]:
+    """From its two ends as jobs."""
+    ends, of_a_step = {"pickup": pickup, "delivery": delivery}, ("id", "location_index", "service", "time_windows")
+    steps = {name: {key: job[key] for key in of_a_step} for name, job in ends.items()}
+    return steps | {"amount": [_up(weight)], "skills": sorted({*pickup["skills"], *delivery["skills"]})}
 
 
 def _vehicle(instance: stowroute.Instance, vehicle: VehicleType) -> dict[str, Any]:
@@ -87,7 +93,7 @@ def _trip(steps: list[dict[str, Any]]) -> Trip:
     trip = Trip(steps[0]["arrival"] / SCALE)
     for step in steps:
         start = (step["arrival"] + step["waiting_time"]) / SCALE
-        if step["type"] == "job":
+        if step["type"] in ("job", "pickup", "delivery"):
             trip.stops.append(step["id"])
             trip.starts.append(start)
         elif step["type"] == "break":

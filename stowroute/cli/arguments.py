@@ -10,7 +10,8 @@ from stowroute.version import __version__
 MOST_NUMBERS = 100_000
 CARGOES = ("weight", "pallets", "boxes")
 INSTANCE = (
-    "an export (with --setup), a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, 2L-CVRP, Krebs et al. "
+    "an export (with --setup), a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, Li-Lim, "
+    "Sartori-Buriol, 2L-CVRP, Krebs et al. "
     "or a container file"
 )
 SAVED_INSTANCE = ".json, .xlsx, or a folder for CSV files"

@@ -25,12 +25,11 @@ def from_lists(data: Any) -> list[GivenRoute]:
 
 def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
     """Jobs are matched to customers by description, else by id, else by position from 1: one way for the whole file."""
-    jobs = vroom.calls(data)
-    ids = [customer.id for customer in instance.customers]
-    stops = [[str(job.get("description")) for job in route] for route in jobs]
-    if not {stop for route in stops for stop in route} <= set(ids):
-        stops = [[str(job.get("id", job.get("job"))).removesuffix(".0") for job in route] for route in jobs]
-        stops = _by_position(stops, ids)
+    calls = vroom.calls(data)
+    receivers = {customer.id: customer.receiver for customer in instance.customers if customer.receiver}
+    named = zip(data["routes"], calls, _customers_of(data["routes"], calls, instance), strict=True)
+    visits = [vroom.visits(*route, receivers, f"routes.{number}.") for number, route in enumerate(named)]
+    jobs, stops = [[job for job, _ in own] for own in visits], [[name for _, name in own] for own in visits]
     collecting = {customer.id for customer in instance.customers if customer.collect}
     vroom.ensure_collections(data, jobs, stops, collecting)
     vehicles = _vehicles(instance)
@@ -40,8 +39,25 @@ def from_vroom(data: dict[str, Any], instance: Instance) -> list[GivenRoute]:
             kind, name = vehicles.get(str(route.get("description")), (None, None))
             start, end = vroom.depots_of(route, jobs[number], own, instance)
             kind = type_between(instance, start, end, kind, f"routes.{number}", cure)
-            given.append(GivenRoute(vroom.stops_of(own, collecting), kind, vehicle_name=name))
+            given.append(GivenRoute(vroom.stops_of(own, collecting, receivers), kind, vehicle_name=name))
     return given
+
+
+def _customers_of(routes: list[dict[str, Any]], calls: list[list[vroom.Step]], instance: Instance) -> list[list[str]]:
+    """The name of each step. Those at a depot may have any, so they have no say in how steps are matched."""
+    ids = [customer.id for customer in instance.customers]
+    at_depot = list(map(vroom.depot_steps, routes, calls))
+
+    def away(names: list[list[str]]) -> set[str]:
+        return {
+            name for own, ends in zip(names, at_depot, strict=True) for at, name in enumerate(own) if at not in ends
+        }
+
+    described = [[str(job.get("description")) for job in route] for route in calls]
+    if away(described) <= set(ids):
+        return described
+    numbered = [[str(job.get("id", job.get("job"))).removesuffix(".0") for job in route] for route in calls]
+    return numbered if away(numbered) & set(ids) else _at_positions(numbered, ids)
 
 
 def _vehicles(instance: Instance) -> dict[str, tuple[str, str | None]]:
@@ -50,10 +66,12 @@ def _vehicles(instance: Instance) -> dict[str, tuple[str, str | None]]:
     return named | {kind.id: (kind.id, None) for kind in instance.vehicle_types}
 
 
-def _by_position(routes: list[list[str]], ids: list[str], first: int = 1) -> list[list[str]]:
+def _by_position(routes: list[list[str]], ids: list[str], first: int) -> list[list[str]]:
     """Numbers are positions in the list of customers only where none of them is an id."""
-    if {stop for route in routes for stop in route} & set(ids):
-        return routes
+    return routes if {stop for route in routes for stop in route} & set(ids) else _at_positions(routes, ids, first)
+
+
+def _at_positions(routes: list[list[str]], ids: list[str], first: int = 1) -> list[list[str]]:
     positions = {str(position): name for position, name in enumerate(ids, first)}
     return [[positions.get(stop, stop) for stop in route] for route in routes]
 

@@ -1,5 +1,7 @@
-"""The stops in VROOM's output. What a route picks up must be a customer's collection, and stay aboard."""
+"""The stops in VROOM's output. What a route picks up must be a customer's collection or transfer."""
 
+from collections import Counter
+from collections.abc import Mapping
 from itertools import groupby, takewhile
 from typing import Any
 
@@ -15,7 +17,7 @@ def recognises(data: Any) -> bool:
 
 
 def calls(data: dict[str, Any]) -> list[list[Step]]:
-    """The steps of each route that are at a customer's. Breaks are passed over: Stowroute places its own."""
+    """The jobs, pickups and deliveries of each route. Breaks are passed over: Stowroute places its own."""
     if data.get("code", 0) not in (0, "0"):
         raise InputError(f"code: VROOM reports an error: {data.get('error', data['code'])}")
     return [_calls(route, f"routes.{number}.") for number, route in enumerate(_objects(data, "routes", ""))]
@@ -26,16 +28,55 @@ def _calls(route: dict[str, Any], place: str) -> list[Step]:
     for at, step in enumerate(steps):
         if step.get("type") not in ("start", "job", "pickup", "delivery", "break", "end"):
             raise InputError(f"{place}steps.{at}.type: {step.get('type')!r:.40} is not a delivery or a pickup")
-    # A shipment is a delivery if it is picked up where the route starts, and a collection if it goes to where it ends.
-    jobs = [step for step in steps if step["type"] in ("job", "pickup", "delivery")]
+    return [step for step in steps if step["type"] in ("job", "pickup", "delivery")]
+
+
+def depot_steps(route: dict[str, Any], jobs: list[Step]) -> set[int]:
+    """The positions of the pickups where the route starts, and of the deliveries where it ends."""
+    steps = route["steps"]
     loaded, unloaded = _at_depot(jobs, "pickup", steps[:1]), _at_depot(jobs[::-1], "delivery", steps[-1:])
-    jobs = jobs[loaded : len(jobs) - unloaded]
-    if len(pickups := [step for step in jobs if step["type"] == "pickup"]) > unloaded:
-        raise InputError(
-            f"{place}steps.{steps.index(pickups[0])}: job {_name(pickups[0])} is a pickup, and not every shipment is "
-            "taken to the route's end; Stowroute carries nothing from one customer to another"
+    return {*range(loaded), *range(len(jobs) - unloaded, len(jobs))}
+
+
+def visits(
+    route: dict[str, Any], jobs: list[Step], names: list[str], receivers: Mapping[str, str], place: str
+) -> list[tuple[Step, str]]:
+    """The steps that are at a customer's, each with its id. `receivers` has that of each customer with a transfer.
+
+    A shipment is a delivery if it is picked up where the route starts, a collection if it goes to where the route
+    ends, and otherwise a transfer. VROOM's output does not say which two steps are one shipment, so the instance must.
+    """
+    kinds = [job["type"] for job in jobs]
+    names, at_depot = _with_receivers(kinds, names, receivers), depot_steps(route, jobs)
+    picked, delivered = ({n: at for at, n in enumerate(names) if kinds[at] == kind} for kind in ("pickup", "delivery"))
+    transfers = {
+        at: delivered[to] for name, at in picked.items() if delivered.get(to := receivers.get(name, ""), -1) > at
+    }
+    # A transfer's end may be a customer at the depot's own address, unless another step calls on that customer.
+    elsewhere = {name for at, name in enumerate(names) if at not in at_depot}
+    at_depot -= {at for ends in transfers.items() for at in ends if names[at] not in elsewhere}
+    others = [at for at, kind in enumerate(kinds) if kind == "pickup" and at not in at_depot and at not in transfers]
+    strays = [at for at in others if names[at] in receivers]
+    if strays or len(others) > sum(kinds[at] == "delivery" for at in at_depot):
+        at = (strays or others)[0]
+        cause = (
+            f"its receiver {receivers[names[at]]!r:.60} has no delivery later on the route"
+            if strays
+            else "not every shipment is taken to the route's end; one that goes from one customer to another needs "
+            "collect.to in the instance"
         )
-    return jobs
+        raise InputError(
+            f"{place}steps.{route['steps'].index(jobs[at])}: job {_name(jobs[at])} is a pickup, and {cause}"
+        )
+    return [(job, name) for at, (job, name) in enumerate(zip(jobs, names, strict=True)) if at not in at_depot]
+
+
+def _with_receivers(kinds: list[str], names: list[str], receivers: Mapping[str, str]) -> list[str]:
+    """Both steps of a shipment may have one id. Its delivery is then at the receiver's."""
+    last = {name: at for at, name in enumerate(names) if kinds[at] == "delivery"}
+    picked = {name: at for at, name in enumerate(names) if kinds[at] == "pickup" and name in receivers}
+    renamed = {last[n]: receivers[n] for n, at in picked.items() if last.get(n, -1) > at > last.get(receivers[n], -1)}
+    return [renamed.get(at, name) for at, name in enumerate(names)]
 
 
 def _at_depot(jobs: list[Step], kind: str, ends: list[Step]) -> int:
@@ -48,10 +89,11 @@ def _at_depot(jobs: list[Step], kind: str, ends: list[Step]) -> int:
     return len(list(takewhile(lambda job: job["type"] == kind and is_there(job), jobs)))
 
 
-def stops_of(customers: list[str], collecting: set[str]) -> tuple[str, ...]:
-    """A customer's delivery and its pickup may be two jobs in a row. They are one stop."""
+def stops_of(customers: list[str], collecting: set[str], receivers: Mapping[str, str]) -> tuple[str, ...]:
+    """A customer's delivery, its pickup and each transfer that it receives may be steps in a row. They are one stop."""
+    further = Counter([*collecting, *receivers.values()])
     runs = ((customer, len(list(run))) for customer, run in groupby(customers))
-    return tuple(customer for customer, count in runs for _ in range(count - (count == 2 and customer in collecting)))
+    return tuple(customer for customer, count in runs for _ in range(1 if count <= 1 + further[customer] else count))
 
 
 def ensure_collections(
