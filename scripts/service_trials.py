@@ -138,14 +138,15 @@ def warm(service: LocalService) -> None:
         stowroute.generate("food", 10, seed).model_dump(mode="json", exclude_defaults=True) for seed in range(24)
     ]
     for cargo, own in days.items():
-        seconds = []
+        # A proof for loose goods on pallets can take all the time that it is given.
+        seconds, limit = [], {"time_limit": 0.2} if cargo == "pallets" else {}
         for day in own:
             began = time.monotonic()
-            job = service.ended(service.ask("POST", "jobs", {"task": "solve", "instance": day}))
+            job = service.ended(service.ask("POST", "jobs", {"task": "solve", "instance": day, **limit}))
             plan = service.ask("GET", f"jobs/{job['id']}/plan")
             seconds.append(time.monotonic() - began)
             assert is_valid(day, plan)
-        print(f"10 customers, {cargo}: {_spread(seconds[4:])}; the first job took {seconds[0]:.2f} s")
+        print(f"10 customers, {cargo} {limit or ''}: {_spread(seconds[4:])}; the first job took {seconds[0]:.2f} s")
 
 
 def board(service: LocalService, day: Path) -> None:
@@ -181,7 +182,7 @@ def board(service: LocalService, day: Path) -> None:
         print(f"{when}: an edit with its overview and scene, {_spread(edits)}; places, {_spread(places)}")
 
 
-def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: float = 2.0) -> Counter[str]:
+def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: float = 4.0) -> Counter[str]:
     """Jobs are sent, and one plan is edited, while a worker or the server is killed about every `pause` seconds."""
     path = service.planned("day.json", json.dumps(simulated(20)).encode())
     tally, saved, orphans, is_over = Counter[str](), dict[int, Any](), list[psutil.Process](), threading.Event()
@@ -237,7 +238,7 @@ def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: floa
     return tally + outcomes + Counter({"edits saved": len(saved)})
 
 
-def schemathesis(service: LocalService, examples: int = 50, *flags: str) -> subprocess.CompletedProcess[str]:
+def schemathesis(service: LocalService, examples: int = 50, *flags: str) -> int:
     """Some requests get the ids of a real scenario, and of its day and upload, so that they pass the 404."""
     day = json.dumps(simulated(8)).encode()
     scenario = service.ask("GET", service.planned("day.json", day))["scenario"]
@@ -250,15 +251,15 @@ def schemathesis(service: LocalService, examples: int = 50, *flags: str) -> subp
     command += ["--checks=not_a_server_error", f"--max-examples={examples}", "--suppress-health-check=all"]
     command += [f"--header=Authorization: Bearer {service.token}", "--request-timeout=120", "--no-color"]
     environment = os.environ | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
-    return subprocess.run(command, cwd=service.folder, env=environment, capture_output=True, text=True, check=False)
+    return subprocess.run(command, cwd=service.folder, env=environment, check=False).returncode
 
 
 def refusals(service: LocalService) -> Iterator[tuple[str, int, int, float]]:
     """Each case with the status that it should get, the one that it got, and the seconds."""
-    megabyte, own = b" " * 2**20, service.headers
+    own, parts = service.headers, [b" " * 2**20] * (MOST_BODY_BYTES // 2**20) + [b" "]
     cases: dict[str, tuple[int, dict[str, str], Any]] = {
-        "a body past the limit": (413, own, b" " * (MOST_BODY_BYTES + 1)),
-        "the same in chunks": (413, own, itertools.repeat(megabyte, MOST_BODY_BYTES // len(megabyte) + 1)),
+        "a body past the limit": (413, own | {"Content-Length": str(MOST_BODY_BYTES + 1)}, iter(parts)),
+        "the same in chunks": (413, own, iter(parts)),
         "deep nesting": (422, own, b"[" * 100_000),
         "millions of lists": (422, own, b"[" + b"[]," * 10_000_000),
         "no token": (401, {}, b"{}"),
@@ -283,6 +284,7 @@ def main() -> int:
     parser.add_argument(
         "--count", type=int, help="of jobs for kills, or of examples for each of schemathesis' requests"
     )
+    parser.add_argument("--phases", default="fuzzing", help="of schemathesis; coverage and stateful take far longer")
     arguments = parser.parse_args()
     if arguments.trial == "board" and not arguments.day:
         parser.error("board needs a day")
@@ -295,9 +297,9 @@ def main() -> int:
             case "kills":
                 print(*(f"{n:5} {what}" for what, n in kills(service, arguments.count or 200).items()), sep="\n")
             case "schemathesis":
-                run = schemathesis(service, arguments.count or 50)
-                print(run.stdout, run.stderr, service.log.read_text())
-                return run.returncode
+                status = schemathesis(service, arguments.count or 50, f"--phases={arguments.phases}")
+                print(service.log.read_text())
+                return status
             case "refusals":
                 for case, wanted, status, seconds in refusals(service):
                     print(f"{case}: {status} in {seconds:.3f} s")

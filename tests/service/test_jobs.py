@@ -169,5 +169,4 @@ def test_jobs_run_on_a_cluster(tmp_path):
 def test_made_up_requests_get_no_server_error(tmp_path):
     pytest.importorskip("schemathesis")
     with LocalService(tmp_path, "--jobs", 1) as service:
-        run = schemathesis(service, 2, "--phases=fuzzing")
-    assert run.returncode == 0, run.stdout + run.stderr
+        assert schemathesis(service, 2, "--phases=fuzzing") == 0

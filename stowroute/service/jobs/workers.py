@@ -21,7 +21,7 @@ from stowroute.service.jobs.tasks import SLOTS, Mailbox, perform
 from stowroute.service.store import Store, new_id
 from stowroute.version import __version__
 
-NICENESS = 5  # so that edits are answered before a search goes on
+NICENESS = 5  # so that edits come before a search. More would starve it on a machine that has other work
 SOLVERS = ("planning.starts.resuming", "planning.replan.replanning", "planning.given.loading", "packing.job")
 
 
@@ -89,11 +89,11 @@ class LocalWorker:
 
 def _prepare(_: object = None) -> None:
     """In the worker's process."""
-    if sys.platform != "win32":
-        os.nice(max(NICENESS - os.nice(0), 0))
     warnings.simplefilter("ignore", InputWarning)  # the plan has the doubts
     for solver in SOLVERS:
         import_module(f"stowroute.{solver}")
+    if sys.platform != "win32":
+        os.nice(max(NICENESS - os.nice(0), 0))
 
 
 def _perform_here(task: str, mailbox: _Folder) -> None:
