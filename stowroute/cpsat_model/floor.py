@@ -1,5 +1,6 @@
 """Standing one compartment's pallets on its floor, so that each can come out or go in at its stops."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, permutations
@@ -32,26 +33,34 @@ class Piece(NamedTuple):
     """A pallet. A collection counts as a stop of its own, after that customer's delivery."""
 
     shape: Shape
-    stops: tuple[int, ...]  # the positions in the route at which it comes out; or the one at which it goes in
+    stops: tuple[int, ...]  # the positions in the route at which it moves. A collected one goes in at the first
     collected: bool = False
     most: int = 1  # the most pallets in its stack
     product: int = -1  # if it stacks, which it does only with its own
     slides: bool = True  # a pile of loose boxes does not
 
+    @property
+    def since(self) -> int:
+        return self.stops[0] if self.collected else -1
+
+    @property
+    def until(self) -> float:
+        """A collected one with a second stop is a transfer, and comes off there."""
+        return math.inf if self.collected and len(self.stops) == 1 else self.stops[-1]
+
     def stays_aboard(self, stop: int) -> bool:
-        if self.collected:
-            return stop > self.stops[0]
-        return stop < self.stops[-1] and stop not in self.stops
+        return self.since < stop < self.until and stop not in self.stops
 
     def meets(self, other: "Piece") -> bool:
         """Whether the two are ever aboard together."""
-        delivered, collected = (other, self) if self.collected else (self, other)
-        return self.collected == other.collected or delivered.stops[-1] > collected.stops[0]
+        return self.since < other.until and other.since < self.until
 
-    def stacks_with(self, other: "Piece") -> bool:
-        """Of delivered pallets, the upper one must be gone for good when the lower one first comes out."""
-        alike = self.most > 1 and (self.product, self.collected) == (other.product, other.collected)
-        return alike and (self.stops[-1] <= other.stops[0] or other.stops[-1] <= self.stops[0])
+    def may_stand_on(self, other: "Piece", rule: str) -> bool:
+        """The lower one is aboard for at least as long, and does not have to come out meanwhile."""
+        if self.most == 1 or self.product != other.product or other.since > self.since or other.until < self.until:
+            return False
+        is_free = self.collected and rule == "none"
+        return is_free or not any(self.since < stop < self.until for stop in other.stops)
 
 
 class Spot(NamedTuple):
@@ -145,7 +154,7 @@ class Floor:
         self.behind = {(p, q): implies(self.model, self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
         self.left = {(p, q): implies(self.model, self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
         self.stacked: dict[tuple[int, int], list[cp_model.IntVar]] = {pair: [] for pair in pairs}  # one literal or none
-        self._stack()
+        self._stack(rule)
         self._keep_apart()
         self.keep_ways_clear(rule)
 
@@ -164,17 +173,18 @@ class Floor:
         self.model.add(lane + self.across[p] <= self.width)
         return lane
 
-    def _stack(self) -> None:
+    def _stack(self, rule: str) -> None:
         """Pallets that share a place are a stack. Their stops decide their levels, so the model needs none."""
         for p, q in combinations(range(len(self.pieces)), 2):
-            if self.pieces[p].stacks_with(self.pieces[q]):
+            if self.pieces[p].may_stand_on(self.pieces[q], rule) or self.pieces[q].may_stand_on(self.pieces[p], rule):
                 together = self.model.new_bool_var("")
                 self.stacked[p, q] = self.stacked[q, p] = [together]
                 for values in (self.x, self.y, self.turned):
                     self.model.add(values[p] == values[q]).only_enforce_if(together)
         for p, piece in enumerate(self.pieces):
-            if piece.most > 1:
-                self.model.add(sum(self._stacked_with(p, range(len(self.pieces)))) < piece.most)
+            if piece.most > 1:  # transfers may take turns on top, so those that come later do not count
+                aboard = (q for q, own in enumerate(self.pieces) if own.since <= piece.since or own.until == math.inf)
+                self.model.add(sum(self._stacked_with(p, aboard)) < piece.most)
 
     def _stacked_with(self, p: int, others: Iterable[int]) -> list[cp_model.IntVar]:
         return [together for q in others if q != p for together in self.stacked[p, q]]
@@ -190,9 +200,11 @@ class Floor:
     def _fill_lanes(self, lanes: list[int]) -> None:
         """Redundant, and what makes a tight floor quick to refute: the bound of `least_length`.
 
-        It holds on the first leg and on the last. A stack counts by its first pallet.
+        It holds on the first leg, on the last, and after a transfer's pickup. A stack counts by its first pallet.
         """
-        crossing: dict[tuple[bool, int], list[Any]] = defaultdict(list)
+        crossing: dict[tuple[int, int], list[Any]] = defaultdict(list)
+        last = max(stop for piece in self.pieces for stop in piece.stops)
+        legs = {-1, last, *(piece.since for piece in self.pieces if piece.until < math.inf)}  # by the stop before
         for p, ways in enumerate(self.turns):
             options = {
                 (turn, y): self.model.new_bool_var("")
@@ -209,7 +221,8 @@ class Floor:
                 self.model.add(self.y[p] == y).only_enforce_if(chosen)
                 self.model.add(self.turned[p] == turn).only_enforce_if(chosen)
                 for lane in (lane for lane in lanes if y <= lane < y + ways[turn][1]):
-                    crossing[self.pieces[p].collected, lane].append(ways[turn][0] * chosen)
+                    for leg in (leg for leg in legs if self.pieces[p].since <= leg < self.pieces[p].until):
+                        crossing[leg, lane].append(ways[turn][0] * chosen)
         for _, terms in sorted(crossing.items()):
             self.model.add(sum(terms) <= self.used)
 

@@ -44,10 +44,10 @@ def balanced(
 
 
 def weights_by_stop(loads: PalletLoads, pallet: Picked, stops: Stops) -> dict[int, float]:
-    """What leaves it at each stop. What is collected leaves after the last, and comes aboard as a negative weight."""
+    """What leaves it at each stop. What is collected comes aboard as a negative weight."""
     if isinstance(pallet, Collected):
-        at, weight = stops.index(pallet.customers[0]), loads.weight_of(pallet)
-        return {at: -weight, at + 1: 0.0} | {len(stops): weight}
+        (at, off), weight = loads.stay(pallet, stops), loads.weight_of(pallet)
+        return {at: -weight, at + 1: 0.0} | {off: weight}
     weights = dict.fromkeys(map(stops.index, pallet.customers), 0.0)
     weights[max(weights)] = loads.kinds[pallet.product].tare
     for customer, number, count in pallet.goods:

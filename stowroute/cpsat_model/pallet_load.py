@@ -51,7 +51,7 @@ class Collected(Picked):
 class Standing(NamedTuple):
     """A pallet with its place. `x` counts from the front of its own compartment.
 
-    Delivered pallets with the same spot are a stack, and so are collected ones.
+    Pallets with the same spot are a stack for as long as they are aboard together.
     """
 
     pallet: Picked
@@ -96,6 +96,7 @@ class PalletLoads:
         self.problem, instance = problem, problem.instance
         self.kinds, self.orders = instance.pallet_types, orders_by_customer(instance)
         self.returns = _returns_by_customer(instance)
+        self.receivers: list[int] = problem.transfers.rows["to"].tolist()  # by place; 0 if its collection stays aboard
         self.weights, self.collected_weights = problem.visits["weight"], problem.pickups["weight"]  # by place
         self.bare_weights = np.array([0.0, *((c.collect and c.collect.weight) or 0.0 for c in instance.customers)])
         self.stack_limits = [[stack_limit(instance, kind, v) for kind in self.kinds] for v in instance.vehicle_types]
@@ -154,6 +155,29 @@ class PalletLoads:
             counts[line.product] += line.pallets
         return counts
 
+    def collected_by_receiver(self, stops: Stops) -> dict[int, Counter[int]]:
+        """As `collected_counts`. Those for one receiver are aboard together in any order, as are those for none."""
+        senders: dict[int, Stops] = {}
+        for stop in (stop for stop in stops if self.returns[stop]):
+            senders[self.receivers[stop]] = (*senders.get(self.receivers[stop], ()), stop)
+        return {receiver: self.collected_counts(own) for receiver, own in senders.items()}
+
+    def off_position(self, stops: Stops, at: int) -> int:
+        """Where that comes off which is collected at this position; the number of stops if it stays aboard."""
+        receiver = self.receivers[stops[at]]
+        return stops.index(receiver, at) if receiver and receiver in stops[at:] else len(stops)
+
+    def stay(self, pallet: Picked, stops: Stops) -> tuple[int, int]:
+        """The positions at which it comes aboard, which is -1 for the depot, and at which it leaves for good."""
+        at = stops.index(pallet.customers[-1])
+        return (at, self.off_position(stops, at)) if isinstance(pallet, Collected) else (-1, at)
+
+    def fewest_after(self, stops: Stops, at: int) -> Counter[int]:
+        """The pallets that are aboard on leaving this position, by product."""
+        senders = tuple(stops[sooner] for sooner in range(at + 1) if self.off_position(stops, sooner) > at)
+        to_deliver = {p: self.fewest_pallets(p, own) for p, own in self.orders_of(stops[at + 1 :]).items()}
+        return self.collected_counts(senders) + Counter(to_deliver)
+
     def collected(self, stops: Stops) -> list[Collected]:
         """In visiting order."""
         lines = ((stop, line) for stop in stops for line in self.returns[stop])
@@ -200,9 +224,13 @@ class PalletLoads:
 
     def _spare_by_leg(self, vehicle: int, stops: Stops, runs: Sequence[Run]) -> float:
         """What the heaviest leg after a collection leaves of the weight limit, with the tare of these pallets."""
-        if not self.collected_weights[list(stops)].any():
+        senders = [(at, stop) for at, stop in enumerate(stops) if self.receivers[stop]]
+        if not (senders or self.collected_weights[list(stops)].any()):
             return math.inf
         aboard = on_each_leg(self.weights, self.collected_weights, stops)
+        for at, stop in senders:
+            sent = self.bare_weights[stop] + sum(line.pallets * line.weight for line in self.returns[stop])
+            aboard[at + 1 : self.off_position(stops, at) + 1] += sent
         for pallet in (pallet for run in runs for pallet in run.pallets):
             aboard[: stops.index(pallet.customers[-1]) + 1] += self.kinds[pallet.product].tare
         return float(self.problem.vehicles["max_weight"][vehicle] - aboard[1:].max())
@@ -244,9 +272,12 @@ class PalletLoads:
         return None
 
     def _collected_lengths(self, vehicle: int, stops: Stops, budget: Budget) -> dict[int, int]:
-        """What the last leg needs at least, by compartment."""
-        counts, width = self.collected_counts(stops).items(), self.holds[vehicle].width
-        return {zone: self._least_length(self._by_shape(vehicle, counts, zone), width, budget) for zone in self.zones}
+        """What the last leg, or that to a receiver, needs at least, by compartment."""
+        lengths, width = dict.fromkeys(self.zones, 0), self.holds[vehicle].width
+        for counts, zone in combinations_of(self.collected_by_receiver(stops).values(), self.zones):
+            shapes = self._by_shape(vehicle, counts.items(), zone)
+            lengths[zone] = max(lengths[zone], self._least_length(shapes, width, budget))
+        return lengths
 
     def best_load(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Flooring:
         """Of at most `cap` mixed orders."""
@@ -353,6 +384,9 @@ class PalletLoads:
             [(position[stop], isinstance(p, Collected), self.is_pile[p.product]) for stop in p.customers]
             for p in pallets
         ]
+        for pallet, own in zip(pallets, moved, strict=True):
+            if isinstance(pallet, Collected) and (off := self.stay(pallet, stops)[1]) < len(stops):
+                own.append((off, False, False))
         counted = {stop: at for at, stop in enumerate(sorted({stop for own in moved for stop in own}))}
         pieces = []
         for pallet, own in zip(pallets, moved, strict=True):

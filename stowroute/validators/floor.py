@@ -34,7 +34,8 @@ class Floor:
         self.pallets = [pallet for _, pallet in known]
         self.joins = np.array([at for at, _ in known], dtype=int)
         self.collected = self.joins != AT_DEPOT
-        self.leaves = np.array([trip.last_stop_of(pallet) if at == AT_DEPOT else np.inf for at, pallet in known])
+        self.leaves = np.array([trip.last_stop_of(p) if at == AT_DEPOT else trip.leaves_at(at) for at, p in known], int)
+        self.transferred = self.collected & (self.leaves < len(trip.customers))
         self.kinds = [trip.pallet_types[pallet.product] for pallet in self.pallets]
         self.ids = [pallet.id for pallet in self.pallets]
         table = np.array([(p.x, p.y, p.length, p.width, p.level or 0) for p in self.pallets], float).reshape(-1, 5)
@@ -105,10 +106,13 @@ def stacks(floor: Floor) -> Iterator[Violation]:
             yield floor.broken("stack", i, cause, top - headroom)
         if pallet.level:
             yield from _footing(floor, i)
+    above = floor.stacked & (floor.level > floor.level[:, None]) & floor.aboard_on_entry()
+    for i, j in np.argwhere(above & floor.transferred[:, None]).tolist():
+        yield floor.broken("stack", i, f"is put under pallet {floor.ids[j]}, which is aboard already")
 
 
 def _footing(floor: Floor, i: int) -> Iterator[Violation]:
-    """Delivered pallets stand on each other, and a collected one on one that was collected before it."""
+    """Delivered pallets stand on each other, and a collected one on what is aboard and stays at least as long."""
     pallet, below = floor.pallets[i], np.flatnonzero(floor.stacked[i] & (floor.level == floor.level[i] - 1)).tolist()
     if floor.collected[i]:
         below = [j for j in below if j < i and floor.leaves[j] > floor.joins[i]]
@@ -117,9 +121,12 @@ def _footing(floor: Floor, i: int) -> Iterator[Violation]:
     if not any(floor.pallets[j].product == pallet.product for j in below):
         cause = f"is at level {pallet.level}, but does not stand squarely on a pallet of {pallet.product}"
         yield floor.broken("stack", i, cause)
-    elif floor.collected[i] and not floor.collected[below[0]]:
-        cause = f"is collected, and stands on pallet {floor.ids[below[0]]}, which is still to be delivered"
-        yield floor.broken("collect", i, cause)
+    elif floor.collected[i]:
+        beneath = floor.stacked[i] & (floor.level < floor.level[i]) & (floor.joins <= floor.joins[i])
+        sooner = np.flatnonzero(beneath & (floor.joins[i] < floor.leaves) & (floor.leaves < floor.leaves[i]))
+        for j in sooner[np.argsort(-floor.level[sooner])][:1].tolist():
+            why = "comes off sooner" if floor.transferred[i] else "is still to be delivered"
+            yield floor.broken("collect", i, f"is collected, and stands on pallet {floor.ids[j]}, which {why}")
 
 
 def compartments(floor: Floor) -> Iterator[Violation]:

@@ -20,6 +20,7 @@ def unloading(floor: Floor) -> Iterator[Violation]:
     due = np.zeros((len(trip.stops), len(index)), dtype=bool)
     for i in np.flatnonzero(~floor.collected).tolist():
         due[[trip.position[pick.customer] for pick in floor.pallets[i].goods if pick.customer in trip.position], i] = 1
+    due[floor.leaves[floor.transferred], floor.transferred] = 1
 
     moves = []
     turn = np.full(due.shape, np.inf)

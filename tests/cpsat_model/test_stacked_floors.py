@@ -1,4 +1,4 @@
-"""Stacks and collections against brute force, which plays each route out on a floor of a few cells."""
+"""Stacks, collections and transfers against brute force, which plays each route out on a floor of a few cells."""
 
 import math
 import random
@@ -14,6 +14,16 @@ from tests.loaders.pallet_days import CAGE, everyone, loose, one_route, planned,
 
 def cells(x, y, length, width):
     return set(product(range(x, x + length), range(y, y + width)))
+
+
+def stay(pallet):
+    """A collected pallet with a second stop is a transfer."""
+    _, stops, collected = pallet
+    return stops[0] if collected else -1, math.inf if collected and len(stops) == 1 else stops[-1]
+
+
+def within(upper, lower):
+    return stay(lower)[0] <= stay(upper)[0] and stay(upper)[1] <= stay(lower)[1]
 
 
 def plays_out(pallets, places, floor, rule):
@@ -38,17 +48,18 @@ def plays_out(pallets, places, floor, rule):
         return True
 
     def stand(aboard):
-        """Each on the floor, or on one of its own sort."""
+        """Each on the floor, or on one of its own sort that is aboard for all of its stay."""
         taken = [(cell, places[i][4]) for i in aboard for cell in cells(*places[i][:4])]
-        sorts = {(pallets[i][0].product, pallets[i][2], *places[i]) for i in aboard}
-        return len(set(taken)) == len(taken) and all(not level or (*s, level - 1) in sorts for *s, level in sorts)
+        at = {(pallets[i][0].product, *places[i]): pallets[i] for i in aboard}
+        pairs = [(upper, at.get((*spot, level - 1))) for (*spot, level), upper in at.items() if level]
+        return len(set(taken)) == len(taken) and all(lower and within(upper, lower) for upper, lower in pairs)
 
     aboard = {i for i, (_, _, collected) in enumerate(pallets) if not collected}
     for at in sorted({at for _, stops, _ in pallets for at in stops}):
-        if not (stand(aboard) and all_pass({i for i in aboard if at in pallets[i][1] and not pallets[i][2]}, aboard)):
+        if not (stand(aboard) and all_pass({i for i in aboard if at in pallets[i][1]}, aboard)):
             return False
-        aboard = {i for i in aboard if pallets[i][2] or pallets[i][1][-1] > at}
-        new = {i for i, (_, stops, collected) in enumerate(pallets) if collected and stops == (at,)}
+        aboard = {i for i in aboard if stay(pallets[i])[1] > at}
+        new = {i for i, (_, stops, collected) in enumerate(pallets) if collected and stops[0] == at}
         aboard |= new
         if not (stand(aboard) and all_pass(new, aboard)):
             return False
@@ -59,9 +70,9 @@ def floor_exists(pallets, floor, rule):
     def extend(places):
         if len(places) == len(pallets):
             return plays_out(pallets, places, floor, rule)
-        kind, _, collected = pallets[len(places)]
+        kind, (since, until) = pallets[len(places)][0], stay(pallets[len(places)])
         size = int(kind.length), int(kind.width)
-        alike = [place for place, pallet in zip(places, pallets, strict=False) if pallet[2] == collected]
+        alike = [at for at, p in zip(places, pallets, strict=False) if stay(p)[0] < until and since < stay(p)[1]]
         return any(
             extend([*places, (x, y, length, width, level)])
             for length, width in ({size, size[::-1]} if kind.rotate else {size})
@@ -90,8 +101,9 @@ def pickings(day):
 
 def fewest_mixed(day):
     kinds, van = {kind.product: kind for kind in day.pallet_types}, day.vehicle_types[0]
-    lines = [(at, line) for at, c in enumerate(day.customers) if c.collect for line in c.collect.goods]
-    collected = [(kinds[line.product], (at,), True) for at, line in lines]
+    ends = {None: (), **{customer.id: (at,) for at, customer in enumerate(day.customers)}}
+    lines = [((at, *ends[c.receiver]), n) for at, c in enumerate(day.customers) if c.collect for n in c.collect.goods]
+    collected = [(kinds[line.product], stops, True) for stops, line in lines]
     for mixed, delivered in pickings(day):
         pallets = [(kinds[name], stops, False) for name, stops in delivered] + collected
         front, main = ([p for p in pallets if p[0].compartment == own] for own in ("front", "main"))
@@ -105,30 +117,38 @@ def fewest_mixed(day):
     return math.inf
 
 
-def tiny_day(rng, rule):
+def tiny_day(rng, rule, transfers):
     other = {"product": "other", "width": rng.choice([1, 2]), "rotate": rng.random() < 0.3}
     other |= {"compartment": "front"} if rng.random() < 0.15 else {}
     kinds = [CAGE | {"max_stack": rng.choice([1, 2, 2, 3])}, CAGE | other | {"max_stack": rng.choice([1, 2])}]
     stops, pallets, floor = [], 0, rng.choice([(2, 2), (2, 2), (1, 2), (3, 1)])
+    floor = rng.choice([(1, 1), (2, 1), (1, 2), floor]) if transfers else floor
     kinds[1]["width"] = min(kinds[1]["width"], floor[1])
     while pallets < 4:
-        goods = [loose(rng.choice([4, 6, 10, 14]), rng.choice(["cage", "other"]))] * (rng.random() < 0.85)
-        collect = [ready(1, rng.choice(["cage", "other"]))] * (rng.random() < 0.4)
+        goods = [loose(rng.choice([4, 6, 10, 14]), rng.choice(["cage", "other"]))] * (
+            rng.random() < (0.5 if transfers else 0.85)
+        )
+        collect = [ready(1, rng.choice(["cage", "other"]))] * (rng.random() < (0.7 if transfers else 0.4))
         stops.append(stop(*goods, collect=collect))
         pallets += len(collect) + sum(-(-line["count"] // 10) for line in goods)
+    for at, own in enumerate(stops[:-1] if transfers else (), 1):
+        if "collect" in own and rng.random() < 0.8:
+            own["collect"]["to"] = f"c{rng.randint(at + 1, len(stops))}"
     return one_route(floor, stops, kinds, {"bulkhead": rng.choice([0, 1])}, unloading=rule)
 
 
 @pytest.mark.parametrize("rule", ["adapted", "straight", "none"])
+@pytest.mark.parametrize("transfers", [False, True])
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.long(quick=3)
-def test_the_model_mixes_as_few_as_enumeration(seed, rule):
+def test_the_model_mixes_as_few_as_enumeration(seed, transfers, rule):
     rng, answers = random.Random(seed), set()
     for _ in range(20):
-        loader = loader_of(day := tiny_day(rng, rule))
+        loader = loader_of(day := tiny_day(rng, rule, transfers))
         stops, expected = everyone(loader), fewest_mixed(day)
         route, least = (None, NO_LOAD) if loader.obstacle(0, stops) else loader._decide(0, stops, NO_LOAD - 1, Budget())
         assert (planned(loader, route).mixed_orders if route else math.inf, least) == (expected, min(expected, NO_LOAD))
         assert loader.least_load_cost(0, stops[::-1], Budget()) <= least
+        assert not (route and loader.misordered(0, stops))
         answers.add(expected < math.inf)
     assert answers == {True, False}

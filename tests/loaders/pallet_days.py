@@ -19,8 +19,9 @@ def loose(tenths, product="cage"):
     return {"product": product, "count": tenths, "volume": tenths, "weight": 0}
 
 
-def stop(*goods, collect=(), bare=None):
-    return {"goods": goods} | ({"collect": {"goods": collect, "weight": bare}} if collect or bare else {})
+def stop(*goods, collect=(), bare=None, to=None):
+    collection = {"goods": collect, "weight": bare, "to": to and f"c{to}"}
+    return {"goods": goods} | ({"collect": collection} if collect or bare else {})
 
 
 def one_route(floor, stops, kinds=(CAGE,), vehicle=(), costs=(), **rules):

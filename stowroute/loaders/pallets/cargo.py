@@ -5,6 +5,7 @@ Lengths are whole steps of the instance's `Grid`. Depth counts from the door of 
 
 Each compartment counts its own stops. A customer's piles of loose boxes are a stop of their own, just after its
 pallets, and so is its collection. Going in is coming out played backwards, so one test of a way out serves for both.
+Transferred pallets come out at the same stop as their receiver's own.
 """
 
 from typing import NamedTuple
@@ -90,6 +91,7 @@ class Orders(NamedTuple):
     returns: Table[Return]  # one customer's after another's
     first_return: np.ndarray  # by place: where its returns begin
     bare: np.ndarray  # by place: the weight that is collected and takes no floor
+    receivers: np.ndarray  # by place: that at which its collection comes off, or -1
 
 
 class Request(Row):
@@ -109,6 +111,7 @@ class Compartment(Row):
     area: float  # the least that its delivered pallets take, with no order mixed
     deliveries: int  # the entries in `Picking.deliveries`
     arrivals: int  # the entries in `Picking.arrivals`
+    transfers: int  # those of them that come off again
     stops: int  # its deliveries and collections, by customer
     straight: int  # the set of stops at which piles come out, and so nothing slides
     pallets: int  # in its last layout that succeeded: the delivered ones, and then the collected ones
@@ -132,6 +135,8 @@ class Arrival(Row):
     product: int  # its row of `Orders.products`
     stop: int  # as in `Delivery`
     position: int  # likewise
+    off_stop: int  # the stop at which it comes off; LAST_OF_ALL if it stays
+    off_position: int  # likewise; the route's number of stops if it stays
 
 
 class Run(Row):
@@ -182,6 +187,7 @@ class Pallet(Row):
     length: int  # likewise
     width: int  # likewise
     rotate: int  # likewise
+    since: int  # for fitting: the stop at which it comes aboard, or -1. `first` and `last` are then those of leaving
     first: int  # the first stop that it has goods for, or at which it is collected
     last: int  # the last
     due: int  # the set of stops at which it comes out or goes in; of a stack, any part of it
@@ -236,6 +242,9 @@ class Layout(NamedTuple):
     nodes: Table[Node]  # by level
     moves: Table[Move]  # one node's after another's
     standing: np.ndarray  # those, and then the pallets placed so far, in order
+    keys: np.ndarray  # for fitting: by which `standing` is sorted
+    met: np.ndarray  # the placed stacks that are ever aboard with the one in hand, and then that
+    lanes: np.ndarray  # where that one might begin across the floor
     rng: np.ndarray  # the state of its random numbers
     params: PalletParams  # the same as the cargo's
 
@@ -260,16 +269,14 @@ class KnownLength(Row):
 
 
 class Drop(Row):
-    """What leaves the vehicle with one delivery: its goods, and the pallets that it empties.
-
-    A collected pallet is a drop of negative weight.
-    """
+    """What leaves the vehicle with one delivery: its goods, and the pallets that it empties. Or a collected pallet."""
 
     weight: float  # in all
     moment: float  # about the cab wall
     near_weight: float  # the part in the half of the vehicle that starts at y = 0
     side_moment: float  # about the vehicle's centre line
-    position: int  # of its stop on the route
+    position: int  # of its stop on the route; the number of stops if it stays aboard
+    joins: int  # the position at which it comes aboard, or -1
 
 
 class PalletCargo(NamedTuple):
@@ -294,4 +301,4 @@ class PalletCargo(NamedTuple):
     balance: Balance  # the axle and side limits
     drops: Table[Drop]  # by delivery and collected pallet, likewise
     weighs_legs: int  # whether a later leg can be too heavy for a reason that routing does not see: the pallets' tare
-    bare_aboard: np.ndarray  # by leg of the route: the sum of `Orders.bare` so far
+    bare_aboard: np.ndarray  # by leg of the route: the part of `Orders.bare` that is aboard

@@ -17,10 +17,11 @@ from stowroute.loaders.pallets.cargo import (
     PalletCargo,
     Picking,
 )
+from stowroute.loaders.pallets.fitting import fit, fullest_leg, list_stays
 from stowroute.loaders.pallets.layout import lay_out
 from stowroute.loaders.pallets.parking import park
 from stowroute.loaders.pallets.picking import build_pallets, choose
-from stowroute.loaders.pallets.stacks import HIGHEST, UNSTACKED, stack_arrivals, stack_deliveries
+from stowroute.loaders.pallets.stacks import HIGHEST, UNSTACKED, stack_arrivals, stack_deliveries, stack_transfers
 from stowroute.loaders.pallets.weighing import weigh
 
 
@@ -122,7 +123,16 @@ def _stand(cargo: PalletCargo, picking: Picking, count: int, stacks: int, room: 
         delivered = lay_out(layout, stacks, room, width, rule, steps * stacks) if late >= 0 else -1
         used = max(used, late, delivered) if delivered >= 0 else -1
     layout.parked[0] = 0
-    return used
+    if not compartment.transfers:
+        return used
+    others, transfers = stacks + collected, stack_transfers(cargo, picking, count, collected, rule, variant)
+    list_stays(cargo, picking, count, stacks, collected + transfers)
+    if fullest_leg(layout, others + transfers) > float(room) * width:
+        return -1
+    # Transfers go into the floor that the others leave free. Failing that, all are placed anew, to leave them a lane.
+    if used >= 0 and others:
+        used = fit(layout, others, others + transfers, room, width, rule, variant)
+    return used if used > 0 else fit(layout, 0, others + transfers, room, width, rule, variant)
 
 
 @inlined

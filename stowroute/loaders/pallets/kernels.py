@@ -11,7 +11,7 @@ from stowroute.loaders.interface import NO_LOAD, register
 from stowroute.loaders.pallets.cargo import FRONT_AREA, LOOSE, MAIN_AREA, MIDDLE_AREA, PalletCargo
 from stowroute.loaders.pallets.compartments import lay_out_front, lay_out_main
 from stowroute.loaders.pallets.lengths import fewest_mixed, list_front_options, main_length
-from stowroute.loaders.pallets.picking import list_deliveries, list_runs, rank_pickings
+from stowroute.loaders.pallets.picking import list_deliveries, list_runs, off_position, rank_pickings
 from stowroute.problem.problem import SLACK
 
 
@@ -100,14 +100,19 @@ def _read_route(cargo: PalletCargo, stops: np.ndarray) -> bool:
 def _read_collections(cargo: PalletCargo, stops: np.ndarray) -> bool:
     """Adds up the weight that takes no floor. False if the collected pallets are too high, or more than the floor."""
     orders, vehicle, pallets, area = cargo.orders, cargo.request[0].vehicle, 0, 0.0
+    for leg in range(len(stops) + 1):
+        cargo.bare_aboard[leg] = 0.0
     for position in range(len(stops)):
-        cargo.bare_aboard[position + 1] = cargo.bare_aboard[position] + orders.bare[stops[position]]
+        off = off_position(orders, stops, position)
+        for leg in range(position + 1, off + 1 if orders.bare[stops[position]] else 0):
+            cargo.bare_aboard[leg] += orders.bare[stops[position]]
         for number in range(orders.first_return[stops[position]], orders.first_return[stops[position] + 1]):
             line = orders.returns[number]
             most = cargo.stacking.limits[vehicle, line.product]
             if not most:
                 return False
-            pallets, area = pallets + line.pallets, area + line.pallets * orders.products[line.product].area / most
+            pallets += line.pallets
+            area += line.pallets * orders.products[line.product].area / most if off == len(stops) else 0.0
     floor = float(cargo.holds[vehicle].length) * cargo.holds[vehicle].width
     return pallets <= len(cargo.main.arrivals) and area <= floor * (1 + 1e-9)
 

@@ -59,7 +59,7 @@ class PalletLoader(Loader):
         loads, day = self.loads.proofs, self.problem.instance
         given = day.vehicle_types[vehicle]
         hold, orders = loads.holds[vehicle], loads.orders_of(stops)
-        products = list(dict.fromkeys([*orders, *(collected := loads.collected_counts(stops))]))
+        products = list(dict.fromkeys([*orders, *loads.collected_counts(stops)]))
         room, length, partition = loads.room(vehicle, products), given.length or 0, ""
         if room < hold.length:
             length -= (walls := loads.partitions(products)) * (given.bulkhead + given.handling_area)
@@ -83,8 +83,23 @@ class PalletLoader(Loader):
         counts = {product: loads.fewest_pallets(product, listed) for product, listed in orders.items()}
         if (area := loads.area(vehicle, counts.items())) > room * hold.width:
             return f"the goods need {sum(counts.values())} pallets or more, {area / (room * hold.width):.0%} of {floor}"
-        if (area := loads.area(vehicle, collected.items())) > room * hold.width:
-            return f"the {collected.total()} pallets to collect need {area / (room * hold.width):.0%} of {floor}"
+        for receiver, own in loads.collected_by_receiver(stops).items():
+            if (area := loads.area(vehicle, own.items())) > room * hold.width:
+                which = f"to transfer to customer {self.problem.name(receiver)}" if receiver else "to collect"
+                return f"the {own.total()} pallets {which} need {area / (room * hold.width):.0%} of {floor}"
+        return None
+
+    def misordered(self, vehicle: int, stops: Stops) -> str | None:
+        return super().misordered(vehicle, stops) or self._overfull_leg(vehicle, stops)
+
+    def _overfull_leg(self, vehicle: int, stops: Stops) -> str | None:
+        """By area, on the legs that begin with a transfer's pickup."""
+        loads = self.loads.proofs
+        for at in (at for at, stop in enumerate(stops) if loads.receivers[stop] and loads.returns[stop]):
+            floor = max(loads.room(vehicle, loads.products(stops)), 1) * loads.holds[vehicle].width
+            if (area := loads.area(vehicle, (counts := loads.fewest_after(stops, at)).items())) > floor:
+                aboard = f"{counts.total()} pallets or more are aboard, which need {area / floor:.0%} of the floor"
+                return f"after customer {self.problem.name(stops[at])}, {aboard}"
         return None
 
     def describe(self, vehicle: int, stops: Stops) -> str:

@@ -24,6 +24,7 @@ class PalletParams(NamedTuple):
     # Stacks, and collected pallets.
     unstacked_floor: float = 0.9  # a first try stacks no more than it takes to leave only this share of the floor used
     joining: float = 0.1  # the chance that a collected pallet is parked nearer the door than the one before it
+    fittings: int = 4  # passes over a load with transfers, in a first try; later ones make up to four times as many
 
     # The score of a move in the layout search; the lowest goes first. The weights come from a random search over
     # routes sampled from real runs, for loads found against time taken.

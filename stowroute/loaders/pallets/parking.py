@@ -93,14 +93,14 @@ def _all_go_in(layout: Layout, count: int, width: int, rule: int) -> bool:
     for position in range(count):
         for other in range(count):
             if other != position:
-                stops |= _cut_off(pallets[standing[position]], pallets[standing[other]])
+                stops |= cut_off(pallets[standing[position]], pallets[standing[other]])
     while stops and rule == ADAPTED and stop_unloads(pallets, standing, stops & -stops, width):
         stops &= stops - 1
     return not stops
 
 
 @inlined
-def _cut_off(pallet: Pallet, other: Pallet) -> int:
+def cut_off(pallet: Pallet, other: Pallet) -> int:
     """The set of stops at which the other stands between this pallet and the door."""
     in_line = other.left < pallet.right and pallet.left < other.right and other.near < pallet.far
     return pallet.due & other.blocks if in_line else 0
@@ -112,7 +112,7 @@ def parked_in_line(layout: Layout, pallet: Pallet) -> int:
     stops = 0
     for position in range(layout.parked[0]):
         parked = layout.pallets[layout.standing[position]]
-        stops |= _cut_off(pallet, parked) | (parked.due & pallet.blocks)
+        stops |= cut_off(pallet, parked) | (parked.due & pallet.blocks)
     return stops
 
 

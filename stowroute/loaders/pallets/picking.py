@@ -7,7 +7,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import uniform
-from stowroute.loaders.pallets.cargo import MASK_BITS, Line, Orders, Pallet, Picking, Product
+from stowroute.loaders.pallets.cargo import LAST_OF_ALL, MASK_BITS, Line, Orders, Pallet, Picking, Product
 
 
 @inlined
@@ -38,9 +38,9 @@ def add_line(line: Line, topped_up: int, volume: float, weight: float) -> tuple[
 def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, zone: int) -> None:
     """Lists a compartment's orders by product, and what it collects, and writes its totals."""
     deliveries, count, stop, area = picking.deliveries, 0, 0, 0.0
-    picking.compartment[0].arrivals, straight = 0, 0
+    picking.compartment[0].arrivals = picking.compartment[0].transfers = straight = 0
     for position in range(len(stops)):
-        before, has_piles = count, False
+        before, has_piles = count - _note_drops(picking, position, stop), False  # transfers make a stop, as orders do
         for number in range(orders.first_order[stops[position]], orders.first_order[stops[position] + 1]):
             order = orders.orders[number]
             if orders.products[order.product].compartment == zone:
@@ -61,22 +61,44 @@ def list_deliveries(orders: Orders, picking: Picking, stops: np.ndarray, zone: i
                 )
         stop += count > before
         if len(orders.returns):
-            stop += _list_arrivals(orders, picking, stops[position], position, stop, zone)
+            stop += _list_arrivals(orders, picking, stops, position, stop, zone)
     compartment = picking.compartment[0]
     compartment.deliveries, compartment.stops, compartment.area, compartment.straight = count, stop, area, straight
 
 
 @inlined
-def _list_arrivals(orders: Orders, picking: Picking, place: int, position: int, stop: int, zone: int) -> bool:
-    """Adds the pallets that are collected at this place. Returns whether there are any."""
-    compartment = picking.compartment[0]
+def off_position(orders: Orders, stops: np.ndarray, position: int) -> int:
+    """Where that comes off which is collected at this position; the number of stops if it stays aboard."""
+    receiver = orders.receivers[stops[position]]
+    for later in range(position + 1, len(stops) if receiver >= 0 else 0):
+        if stops[later] == receiver:
+            return later
+    return len(stops)
+
+
+@inlined
+def _note_drops(picking: Picking, position: int, stop: int) -> int:
+    """Gives this stop to the transferred pallets that come off at this position. Returns how many do."""
+    count = 0
+    for number in range(picking.compartment[0].arrivals if picking.compartment[0].transfers else 0):
+        if picking.arrivals[number].off_position == position:
+            picking.arrivals[number].off_stop, count = stop, count + 1
+    return count
+
+
+@inlined
+def _list_arrivals(orders: Orders, picking: Picking, stops: np.ndarray, position: int, stop: int, zone: int) -> bool:
+    """Adds the pallets that are collected at this position. Returns whether there are any."""
+    compartment, place, off = picking.compartment[0], stops[position], off_position(orders, stops, position)
     before = compartment.arrivals
     for number in range(orders.first_return[place], orders.first_return[place + 1]):
         line = orders.returns[number]
         for _ in range(line.pallets if orders.products[line.product].compartment == zone else 0):
             arrival = picking.arrivals[compartment.arrivals]
             arrival.weight, arrival.product, arrival.stop, arrival.position = line.weight, line.product, stop, position
+            arrival.off_stop, arrival.off_position = LAST_OF_ALL, off
             compartment.arrivals += 1
+            compartment.transfers += off < len(stops)
     return compartment.arrivals > before
 
 

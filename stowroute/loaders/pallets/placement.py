@@ -1,6 +1,6 @@
 """From pallets with places to a plan's load: final coordinates, levels, and the moves at each stop."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 
 from stowroute.cpsat_model.floor import MAIN, Spot
@@ -43,10 +43,11 @@ def written(
     placed = sorted(placed, key=loading_order)
     delivered = sum(not isinstance(standing.pallet, Collected) for standing in placed)
     leaving, coming = _moves_by_stop(loads, stops, placed, delivered, loads.holds[vehicle].width * parts, boxes)
-    levels, heights = [], Counter[tuple[bool, Spot]]()
-    for index, (_, spot) in enumerate(placed):
-        levels.append(heights[index < delivered, spot])
-        heights[index < delivered, spot] += 1
+    levels, stacks = [], defaultdict[Spot, list[int]](list)  # when each pallet that has stood there leaves
+    for own, spot in placed:
+        since, until = loads.stay(own, stops)
+        levels.append(sum(leaves > since for leaves in stacks[spot]))
+        stacks[spot].append(until)
 
     def size(units: int) -> float:
         return float(loads.grid.step * units / parts) if units % parts else loads.grid.length(units // parts)
@@ -67,11 +68,12 @@ def written(
             lane=None if lane is None else size(lane),
         )
 
-    numbers = iter(range(delivered + 1, len(placed) + 1))
-    collected = tuple(tuple(pallet(index, next(numbers), lane) for index, lane in own) for own in coming)
+    in_turn = [*range(delivered), *(index for own in coming for index, _ in own)]
+    numbers = {index: number for number, index in enumerate(in_turn, 1)}
+    collected = tuple(tuple(pallet(index, numbers[index], lane) for index, lane in own) for own in coming)
     return Load(
         pallets=tuple(pallet(index, index + 1) for index in range(delivered)),
-        moves=tuple(tuple(Move(pallet=index + 1, lane=size(lane)) for index, lane in own) for own in leaving),
+        moves=tuple(tuple(Move(pallet=numbers[index], lane=size(lane)) for index, lane in own) for own in leaving),
         collected=collected if any(collected) else None,
     )
 
@@ -82,6 +84,7 @@ def _moves_by_stop(
     """Those that come out, and those that go in. The first so many pallets are the `delivered` ones."""
     spots, customers = [s.spot for s in placed], [s.pallet.customers for s in placed]
     spots += [spot for _, spot in boxes]
+    until = [loads.stay(standing.pallet, stops)[1] for standing in placed]
     leaving: list[Moves] = [[] for _ in stops]
     coming: list[Moves] = [[] for _ in stops]
     rule = loads.problem.instance.unloading
@@ -89,10 +92,10 @@ def _moves_by_stop(
         own = [i for i, standing in enumerate(placed) if loads.zone[standing.pallet.product] == zone]
         aboard = {i for i in own if i < delivered}
         for at, stop in enumerate(stops):
-            due = [i for i in aboard if stop in customers[i]]
+            due = [i for i in aboard if stop in customers[i] or until[i] == at]
             later = {i for i, (own, _) in enumerate(boxes, len(placed)) if zone == MAIN and own in stops[at + 1 :]}
             leaving[at] += _moves(spots, due, aboard | later, width, rule)
-            aboard -= {i for i in due if customers[i][-1] == stop}
+            aboard -= {i for i in due if until[i] == at}
             if new := [i for i in own if i >= delivered and customers[i][0] == stop]:
                 aboard.update(new)
                 coming[at] += reversed(_moves(spots, new, aboard | later, width, rule))  # coming out, backwards

@@ -4,7 +4,7 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
-from stowroute.loaders.pallets.cargo import FREE, IN_ORDER, MASK_BITS, Pallet, PalletCargo, Picking
+from stowroute.loaders.pallets.cargo import FREE, IN_ORDER, LAST_OF_ALL, MASK_BITS, Pallet, PalletCargo, Picking
 
 # How readily delivered pallets are stacked. For each urge: what it costs, in places on the floor, that a pallet waits
 # through one stop between the one above it and its own turn.
@@ -65,9 +65,10 @@ def _choose_stacks(cargo: PalletCargo, count: int, urge: int) -> bool:
 
 @compiled
 def stack_arrivals(cargo: PalletCargo, picking: Picking, first: int, rule: int, variant: int) -> int:
-    """Lists the collected pallets in `cargo.stacking` from row `first` on. Returns the number of their stacks.
+    """Lists the collected pallets in `cargo.stacking` from row `first` on. Stacks those that stay aboard.
 
-    Those go into the second half of the layout's pallets, in the order in which they are begun.
+    Returns the number of stacks. They go into the second half of the layout's pallets, in the order in which they are
+    begun.
     """
     stacking, stacks = cargo.stacking, cargo.layout.pallets
     start = end = len(stacks) // 2
@@ -75,6 +76,8 @@ def stack_arrivals(cargo: PalletCargo, picking: Picking, first: int, rule: int, 
     for number in range(picking.compartment[0].arrivals):
         arrival, pallet = picking.arrivals[number], stacking.pallets[first + number]
         _describe(cargo, pallet, arrival.product, arrival.stop, rule)
+        if arrival.off_stop < LAST_OF_ALL:
+            continue
         row, most = end - 1, stacking.limits[cargo.request[0].vehicle, arrival.product]
         while row >= start and (stacks[row].product != pallet.product or stacking.heights[row] == most):
             row -= 1
@@ -82,6 +85,40 @@ def stack_arrivals(cargo: PalletCargo, picking: Picking, first: int, rule: int, 
             joins == ANY or stacks[row].first == pallet.first or (joins == OF_THE_LAST_PALLET and row == end - 1)
         ):
             stacks[row].last, stacks[row].due = pallet.last, stacks[row].due | pallet.due
+            stacking.heights[row] += 1
+        else:
+            row, end = end, end + 1
+            copy_row(stacks[row], pallet)
+            stacking.heights[row] = 1
+        stacking.stack_of[first + number] = row
+    return end - start
+
+
+@inlined
+def stack_transfers(cargo: PalletCargo, picking: Picking, first: int, collected: int, rule: int, variant: int) -> int:
+    """After `stack_arrivals` has made the `collected` stacks, it adds those of transfers. Returns their number.
+
+    A pallet joins a stack whose top stays at least as long. In every third variant, that must be of its own stop.
+    """
+    stacking, stacks = cargo.stacking, cargo.layout.pallets
+    start = end = len(stacks) // 2 + collected
+    for number in range(picking.compartment[0].arrivals):
+        arrival, pallet = picking.arrivals[number], stacking.pallets[first + number]
+        if arrival.off_stop == LAST_OF_ALL:
+            continue
+        pallet.since, pallet.first = arrival.stop, arrival.off_stop
+        if pallet.due:
+            pallet.due, pallet.blocks = pallet.due | 1 << pallet.first, pallet.blocks & (1 << pallet.first) - 1
+        row, most = end - 1, stacking.limits[cargo.request[0].vehicle, arrival.product]
+        while row >= start and not (
+            stacks[row].product == pallet.product
+            and stacking.heights[row] < most
+            and stacks[row].first >= pallet.first
+            and (stacks[row].since == pallet.since or (rule != IN_ORDER and variant % 3 != 2))
+        ):
+            row -= 1
+        if row >= start:
+            stacks[row].first, stacks[row].due = pallet.first, stacks[row].due | pallet.due
             stacking.heights[row] += 1
         else:
             row, end = end, end + 1

@@ -21,7 +21,7 @@ class Stack(Row):
     """What stays the same wherever it stands."""
 
     since: int  # the stop at which it comes aboard; -1 for the depot
-    until: int  # the stop at which the last of it leaves; one past the last stop if it is collected
+    until: int  # the stop at which the last of it leaves; one past the last stop if it stays aboard
     rotate: int  # whether it may be turned
 
 

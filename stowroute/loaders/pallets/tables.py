@@ -19,6 +19,8 @@ from stowroute.problem.parameters import changed
 from stowroute.problem.problem import limit
 
 MOST_ORDERS = 1000  # on one vehicle; the fast loader refuses a longer route
+MOST_TRANSFERRED = 400  # pallets on one route, or as many as a floor holds; likewise
+MOST_LANES = 32  # that fitting tries for one stack
 KNOWN_LENGTHS = 2**14  # a power of two
 
 
@@ -34,6 +36,7 @@ def order_tables(loads: PalletLoads, places: Sequence[int]) -> dict[str, Any]:
             orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
         first_order.append(len(orders))
     returns = [(n.weight, n.product, min(n.pallets, 2**40)) for place in places for n in loads.returns[place]]
+    numbers = {place: number for number, place in enumerate(places) if place}
     return {
         "lines": table_of(cargo.Line, lines),
         "orders": table_of(cargo.Order, orders),
@@ -41,6 +44,7 @@ def order_tables(loads: PalletLoads, places: Sequence[int]) -> dict[str, Any]:
         "returns": table_of(cargo.Return, returns),
         "first_return": np.cumsum([0, *(len(loads.returns[place]) for place in places)]),
         "bare": loads.bare_weights[list(places)],
+        "receivers": np.array([numbers.get(loads.receivers[place], -1) for place in places], np.int64),
     }
 
 
@@ -68,6 +72,8 @@ class Tables:
         delivered = [(p, n if n >= 0 else sum(lines["items"][first:end].tolist())) for p, n, first, end in rows]
         self.most_pallets = self._most_on_a_floor(delivered)
         self.most_collected = self._most_on_a_floor(self.orders.returns[["product", "pallets"]].tolist())
+        sent = sum(line.pallets for own, to in zip(loads.returns, loads.receivers, strict=True) if to for line in own)
+        self.most_collected = min(self.most_collected + min(sent, MOST_TRANSFERRED), MOST_PALLETS)
 
     def _most_on_a_floor(self, counts: list[tuple[int, int]]) -> int:
         floor = max(float(hold.length) * hold.width for hold in self.loads.holds)
@@ -128,6 +134,9 @@ class Tables:
             nodes=new_table(cargo.Node, levels),
             moves=new_table(cargo.Move, levels * (params.moves_kept + 1)),
             standing=np.zeros(2 * pallets, np.int64),
+            keys=np.zeros(2 * pallets),
+            met=np.zeros(2 * pallets, np.int64),
+            lanes=np.zeros(MOST_LANES, np.int64),
             rng=new_rng(),
             params=params,
         )

@@ -66,9 +66,14 @@ def _read(loads: PalletLoads, stops: Stops, load: Load, parts: int) -> list[Stan
 
 def tightened(loads: PalletLoads, vehicle: int, stops: Stops, placed: Sequence[Standing]) -> list[Standing] | None:
     """None if they stand as they should already."""
-    stacks: dict[tuple[int, Spot, bool], list[Picked]] = {}
-    for pallet, spot in placed:
-        stacks.setdefault((loads.zone[pallet.product], spot, isinstance(pallet, Collected)), []).append(pallet)
+    stacks: dict[tuple[int, Spot, int], list[Picked]] = {}
+    taken: dict[Spot, tuple[int, int]] = {}  # from when and until when, by its latest stack
+    for pallet, spot in sorted(placed, key=lambda standing: loads.stay(standing.pallet, stops)[0]):
+        since, until = loads.stay(pallet, stops)
+        if spot in taken and taken[spot][1] > since:
+            since, until = taken[spot][0], max(taken[spot][1], until)
+        taken[spot] = since, until
+        stacks.setdefault((loads.zone[pallet.product], spot, since), []).append(pallet)
     keys = sorted(stacks)
     floor = _floor(loads, vehicle, stops, [stacks[key] for key in keys], [spot for _, spot, _ in keys])
     if not tighten(by_reference(floor), int(MOST_MOVES * min(SMALL / max(len(keys), 1), 1) ** 2)):
@@ -86,15 +91,18 @@ def _floor(loads: PalletLoads, vehicle: int, stops: Stops, stacks: list[list[Pic
     due, blocks = np.zeros((2, words, len(stacks)), np.int64)
     leaving, rows = np.zeros((len(stops) + 1, len(stacks))), []
     for number, pallets in enumerate(stacks):
-        collected = isinstance(pallets[0], Collected)
-        turn = each - 1 if collected else loads.is_pile[pallets[0].product]
-        moved = [[each * position[stop] + turn for stop in pallet.customers] for pallet in pallets]
-        since, until = (min(map(min, moved)), each * len(stops)) if collected else (-1, max(map(max, moved)))
-        comes_out = stays = 0
-        for pallet, when in zip(pallets, moved, strict=True):
+        since, until, comes_out, stays = each * len(stops), 0, 0, 0
+        for pallet in pallets:
+            if isinstance(pallet, Collected):
+                joins, leaves = loads.stay(pallet, stops)
+                joins, leaves = each * joins + each - 1, each * leaves
+                when = [joins, leaves] if leaves < each * len(stops) else [joins]
+            else:
+                when = [each * position[stop] + loads.is_pile[pallet.product] for stop in pallet.customers]
+                joins, leaves = -1, when[-1]
             own = sum(1 << stop for stop in when)
-            comes_out |= own
-            stays |= (1 << until) - 2 * own if collected else ((1 << when[-1]) - 1) & ~own
+            since, until, comes_out = min(since, joins), max(until, leaves), comes_out | own
+            stays |= ((1 << leaves) - (1 << joins + 1)) & ~own
             for at, weight in weights_by_stop(loads, pallet, stops).items():
                 leaving[at, number] += weight
         for word in range(words):

@@ -46,16 +46,14 @@ def _check_limits(cargo: PalletCargo, drops: int, spare_length: float) -> int:
     request, balance = cargo.request[0], cargo.balance
     weight = moment = near_weight = side_moment = 0.0
     least, most = 0.0, spare_length  # the range in which the load may be set back from the cab
-    for index in range(drops):
-        drop = cargo.drops[index]
-        if drop.weight < 0:  # collected, and so aboard on the last leg
-            weight, moment, near_weight = weight - drop.weight, moment - drop.moment, near_weight - drop.near_weight
     for position in range(request.stops, -1, -1):
         for index in range(drops):
             drop = cargo.drops[index]
             if drop.position == position:
                 weight, moment = weight + drop.weight, moment + drop.moment
                 near_weight, side_moment = near_weight + drop.near_weight, side_moment + drop.side_moment
+            elif drop.joins == position:
+                weight, moment, near_weight = weight - drop.weight, moment - drop.moment, near_weight - drop.near_weight
         least, most = narrowed(balance.axles[request.vehicle], weight, moment, least, most)
         if cargo.weighs_legs and weight + cargo.bare_aboard[position] > cargo.holds[request.vehicle].max_weight + SLACK:
             return NO_LOAD
@@ -100,8 +98,8 @@ def _list_gains(cargo: PalletCargo, picking: Picking, pallets: Table[Pallet], fi
         arrival, pallet = picking.arrivals[number], pallets[len(pallets) - compartment.arrivals + number]
         drop = cargo.drops[first_drop + compartment.deliveries + number]
         drop.weight = drop.moment = drop.near_weight = 0.0
-        _add(drop, pallet, -arrival.weight, end, width)
-        drop.position, drop.side_moment = arrival.position, 0.0
+        _add(drop, pallet, arrival.weight, end, width)
+        drop.joins, drop.position, drop.side_moment = arrival.position, arrival.off_position, 0.0
 
 
 @inlined
@@ -113,7 +111,7 @@ def _list_drops(
     for number in range(picking.compartment[0].deliveries):
         delivery, drop, first = picking.deliveries[number], cargo.drops[first_drop + number], max(made - 1, 0)
         order, product = orders.orders[delivery.order], orders.products[delivery.product]
-        drop.position = delivery.position
+        drop.joins, drop.position = -1, delivery.position
         drop.weight = drop.moment = drop.near_weight = drop.side_moment = 0.0
         if number == run_end:
             run_end, volume = picking.chosen[number], -1.0
