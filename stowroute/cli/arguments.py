@@ -151,6 +151,7 @@ def parser() -> ArgumentParser:
     )
     generate.add_argument("--collections", action="store_true", help="some customers hand back cages or an appliance")
     generate.add_argument("--stacked", action="store_true", help="the light cages may stand two high")
+    generate.add_argument("--transfers", action="store_true", help="on a day of food, some send a cage to another")
     generate.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
 
     bare("compile", "compile the solver now, so that no later run has to").add_argument(

@@ -251,7 +251,7 @@ def init(arguments: Namespace) -> int:
 
 def generate(arguments: Namespace) -> int:
     kind = _instance_output(arguments.output)
-    extras = {"collections": arguments.collections, "stacked": arguments.stacked}
+    extras = {name: getattr(arguments, name) for name in ("collections", "stacked", "transfers")}
     day = stowroute.generate(arguments.kind, arguments.customers, arguments.seed, **extras)
     stowroute.write(day, arguments.output, format=kind)
     say(f"A simulated day of {counted(arguments.customers, 'customer')} was written to {arguments.output}")

@@ -62,6 +62,7 @@ class Aboard:
     def __init__(self, day: Freight, trip: Trip) -> None:
         self.day, self.number, self.route, self.vehicle = day, trip.number + 1, trip.route, trip.vehicle
         self.position, self.customers = trip.position, trip.customers
+        self._leaves_at = trip.leaves_at
         self.boxes: Sequence[Box] = trip.route.boxes or ()
 
     def volume_at(self, at: int) -> float | None:
@@ -98,9 +99,29 @@ class Aboard:
         wanted = day.collections[self.number - 1] if day.has_collections else [None] * len(self.customers)
         for at, (customer, stop, collect) in enumerate(zip(self.customers, self.route.stops, wanted, strict=True)):
             if collect or stop.collected:
-                pieces = stop.collected or ()
-                pickups[at] = Pickup(at, customer, collect or Collection(), pieces, day.pallet_types, day.box_types)
+                pieces, due = stop.collected or (), collect or Collection()
+                off = leaves if (leaves := self._leaves_at(at)) < len(self.customers) else None
+                pickups[at] = Pickup(at, off, customer, due, pieces, day.pallet_types, day.box_types)
         return pickups
+
+    def transfers_to(self, at: int) -> list[Pickup]:
+        """Those that come off at this stop."""
+        return [pickup for pickup in self.pickups.values() if pickup.off == at]
+
+    def pallets_on(self, leg: int) -> list[tuple[Pallet, list[int]]]:
+        """After so many stops, each with those that it is for. One that is brought back has the stop it is from."""
+        aboard = [(pallet, [at for at in self.stops_of(pallet) if at >= leg]) for pallet in self.pallets]
+        aboard = [(pallet, stops) for pallet, stops in aboard if stops or not leg]
+        for own in self.pickups.values():
+            if own.stop < leg and (own.off is None or own.off >= leg):
+                aboard += [(pallet, [own.stop if own.off is None else own.off]) for pallet in own.pallets]
+        return aboard
+
+    @cached_property
+    def transfer_legs(self) -> list[int]:
+        """Enough legs to show every transferred pallet: those after the last pickup before a drop."""
+        sent = [(own.stop, own.off) for own in self.pickups.values() if own.pallets and own.off is not None]
+        return sorted({max(at for at, _ in sent if at < off) + 1 for _, off in sent})
 
     @property
     def collected_pallets(self) -> list[Pallet]:
@@ -112,9 +133,14 @@ class Aboard:
         return [(block, at) for at, pickup in self.pickups.items() for block in pickup.blocks]
 
     @property
-    def brings_back(self) -> bool:
+    def collects_pieces(self) -> bool:
         """Whether anything that it collects has a place."""
         return any(pickup.pallets or pickup.boxes for pickup in self.pickups.values())
+
+    @property
+    def brings_back(self) -> bool:
+        """Whether any of that is aboard at the end."""
+        return any(pickup.pallets or pickup.boxes for pickup in self.pickups.values() if pickup.off is None)
 
     def collected_at(self, at: int) -> float:
         return self.pickups[at].weight if at in self.pickups else 0.0
@@ -124,9 +150,9 @@ class Aboard:
         return sum((pickup.weight for pickup in self.pickups.values()), 0.0)
 
     def delivers_at(self, at: int) -> bool:
-        """Otherwise the stop is only for a collection."""
+        """Goods from the depot. Otherwise the stop is only for a collection or a transfer."""
         customer = self.customers[at]
-        if at not in self.pickups:
+        if at not in self.pickups and not self.transfers_to(at):
             return True
         if self.day.instance.cargo == "weight":
             return bool(self.weight_at(at) or self.volume_at(at))
@@ -138,6 +164,9 @@ class Aboard:
         if not self.pickups:
             return self.weight
         changes = [self.collected_at(at) - self.weight_at(at) for at in range(len(self.customers))]
+        for pickup in self.pickups.values():
+            if pickup.off is not None:
+                changes[pickup.off] -= pickup.weight
         for pallet in self.pallets:
             changes[max(self.stops_of(pallet), default=0)] -= self.day.pallet_types[pallet.product].tare
         return max(accumulate(changes, initial=self.weight))
@@ -244,7 +273,7 @@ class Aboard:
             stops, (low, high) = [[stop] for _, stop in blocks], corners([block for block, _ in blocks])
         else:
             pallets, stops = [*self.pallets, *self.collected_pallets], list(map(self.stops_of, self.pallets))
-            stops += [[at] for at, pickup in self.pickups.items() for _ in pickup.pallets]
+            stops += [[own.off or at] for at, own in self.pickups.items() for _ in own.pallets]
             stops += [[stop] for _, stop in self.blocks]
             pieces: list[Pallet | Block] = [*pallets, *(block for block, _ in self.blocks)]
             low = np.array([(piece.x, piece.y) for piece in pieces])
@@ -284,7 +313,8 @@ class Aboard:
         """The pallet that it stands on."""
         if not pallet.level:
             return None
-        others = self.pallets if any(pallet is other for other in self.pallets) else self.collected_pallets
+        leg = next((at + 1 for at, own in self.pickups.items() if any(pallet is p for p in own.pallets)), 0)
+        others = [other for other, _ in self.pallets_on(leg)] if leg else self.pallets
         below = (other for other in others if (other.level or 0) == pallet.level - 1)
         return next((other for other in below if abs(other.x - pallet.x) + abs(other.y - pallet.y) <= TOLERANCE), None)
 

@@ -9,7 +9,7 @@ from stowroute.reports import axle_plot, box_hold, doubts, floor_views, images, 
 from stowroute.reports.details import name_of
 from stowroute.reports.route_map import draw_map
 from stowroute.reports.summary import headline, outcome
-from stowroute.reports.tours import Day
+from stowroute.reports.tours import Day, Tour
 from stowroute.reports.wording import visible
 
 PANEL_WIDTH, MAP_HEIGHT, HEAD, AXLES_HEIGHT = 6.0, 6.5, 0.8, 1.9  # inches
@@ -18,10 +18,16 @@ TIMELINE_ROW, TIMELINE_FOOT, KEY_HEIGHT = 0.26, 0.9, 0.5
 PANEL_HEIGHT = {"pallets": 3.0, "boxes": 4.0, "weight": 0.0}
 
 
+def _legs_to_draw(tour: Tour) -> list[int]:
+    """The first, the fullest with transferred pallets aboard, and the last."""
+    fullest = sorted(tour.transfer_legs, key=lambda leg: -len(tour.pallets_on(leg)))[:1]
+    return [0, *fullest, *[len(tour.customers)] * tour.brings_back]
+
+
 def render(day: Day, kind: str) -> bytes:
     instance, plan = day.instance, day.plan
     tours = day.tours if instance.cargo != "weight" else []
-    loads = [(tour, returning) for tour in tours for returning in (False, True)[: 1 + tour.brings_back]]
+    loads = [(tour, leg) for tour in tours for leg in _legs_to_draw(tour)]
     columns, load_height = max(2, math.ceil(math.sqrt(len(loads) / 4))), PANEL_HEIGHT[instance.cargo]
     panel = load_height + AXLES_HEIGHT * any(tour.route.axle_loads for tour in tours)
     map_height = KEY_HEIGHT if day.is_packed else MAP_HEIGHT * columns / 2
@@ -52,22 +58,23 @@ def render(day: Day, kind: str) -> bytes:
             key = pallet_floor.KEY if instance.cargo == "pallets" else box_hold.KEY
             key += f"\n{floor_views.STACKS}" * day.has_stacks
             figure.text(0.5, 1 - (above_loads - 0.25) / height, key, ha="center", fontsize=9)
-        for number, (tour, returning) in enumerate(loads):
-            route = tour.route
+        for number, (tour, leg) in enumerate(loads):
+            route, returning = tour.route, leg == len(tour.customers)
             left, top = number % columns * PANEL_WIDTH + 0.3, above_loads + number // columns * panel
             stops = "  ".join(f"{at}:\u00a0{name_of(customer)}" for at, customer in enumerate(tour.customers, 1))
             lines = [
-                visible(tour.title[:60]) + ": what it brings back" * returning,
+                visible(tour.title[:60])
+                + (": what it brings back" if returning else f": after stop {leg}" * bool(leg)),
                 visible(f"collects {day.amount(tour.collected, 'weight')}" if returning else tour.usage[:85]),
                 *textwrap.wrap(visible(stops), 85, max_lines=2),
             ]
             figure.text(left / width, 1 - top / height, "\n".join(lines), va="top")
             place = area(left, top + 0.6, PANEL_WIDTH - 0.6, load_height - 0.8)
             if instance.cargo == "pallets":
-                pallet_floor.draw(figure.add_axes(place), tour, returning)
+                pallet_floor.draw(figure.add_axes(place), tour, leg)
             else:
                 box_hold.draw(figure.add_axes(place, projection="3d"), tour, returning)
-            if route.axle_loads and not returning:
+            if route.axle_loads and not leg:
                 place = area(left + 0.6, top + load_height + 0.1, PANEL_WIDTH - 2, AXLES_HEIGHT - 0.7)
                 axle_plot.draw(figure.add_axes(place), instance, tour.vehicle, route)
         return images.rendered(figure, kind)

@@ -20,12 +20,9 @@ class Tile(NamedTuple):
     label: list[str]
 
 
-def tiles(tour: Tour, returning: bool = False) -> list[Tile]:
-    """Of the load that leaves the depot, or of all that has been collected when the route ends."""
-    if returning:
-        pallets = [(pallet, [pickup.stop]) for pickup in tour.pickups.values() for pallet in pickup.pallets]
-    else:
-        pallets = [(pallet, tour.stops_of(pallet)) for pallet in tour.pallets]
+def tiles(tour: Tour, leg: int = 0) -> list[Tile]:
+    """Of the load after so many stops."""
+    pallets = tour.pallets_on(leg)
     heights, drawn = Counter((pallet.x, pallet.y) for pallet, _ in pallets), []
     for pallet, stops in pallets:
         level = pallet.level or 0
@@ -39,7 +36,7 @@ def tiles(tour: Tour, returning: bool = False) -> list[Tile]:
     return drawn
 
 
-def stacks(tour: Tour, returning: bool = False) -> list[tuple[float, float, float, float]]:
+def stacks(tour: Tour, leg: int = 0) -> list[tuple[float, float, float, float]]:
     """Their footprints."""
-    pallets = tour.collected_pallets if returning else tour.pallets
+    pallets = (pallet for pallet, _ in tour.pallets_on(leg))
     return [(pallet.x, pallet.y, pallet.length, pallet.width) for pallet in pallets if pallet.level == 1]

@@ -55,6 +55,8 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
             times = {} if day.is_packed else dict(zip(("leaves_depot", "arrive", "start", "leave"), clock, strict=True))
             stop = {"stop": at + 1, "change": "; ".join(marks.changes_at(tour, at, for_planner=True))}
             jobs = _by_line("delivery", tour.orders_at(at), tour.lines_at(at))
+            for pickup in tour.transfers_to(at):
+                jobs += _by_line("delivery", pickup.orders, tour.lines_at(pickup.stop, collected=True))
             if at in tour.pickups:
                 jobs += _by_line("collection", tour.pickups[at].orders, tour.lines_at(at, collected=True))
             for job in jobs:

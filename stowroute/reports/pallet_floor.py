@@ -18,21 +18,21 @@ LABEL_SIZE = 5.5
 DOOR = {"color": "tab:green", "linewidth": 4, "solid_capstyle": "butt", "clip_on": False}
 
 
-def draw(axes: Axes, tour: Tour, returning: bool = False) -> None:
+def draw(axes: Axes, tour: Tour, leg: int = 0) -> None:
     vehicle = tour.vehicle
     length, width = vehicle.length or 1, vehicle.width or 1
     axes.set(xlim=(-0.04 * length, 1.05 * length), ylim=(-0.1 * width, 1.02 * width), aspect="equal", anchor="NW")
     axes.apply_aspect()
     points = axes.bbox.width / axes.figure.dpi * 72 / (1.09 * length)  # to a unit of length
     shapes = [Rectangle((0, 0), length, width, facecolor="white", edgecolor="black")]
-    for x, y, along, across, stops, label in floor_views.tiles(tour, returning):
+    for x, y, along, across, stops, label in floor_views.tiles(tour, leg):
         for stripe, stop in enumerate(stops):
             corner = x + stripe * along / len(stops), y
             shapes.append(Rectangle(corner, along / len(stops), across, facecolor=tour.colours[stop], linewidth=0))
         shapes.append(Rectangle((x, y), along, across, fill=False, linewidth=1.8 if len(stops) > 1 else 0.4))
         lines = _fitting([visible(line).replace("\n", " ") for line in label], along * points, across * points)
         axes.text(x + along / 2, y + across / 2, "\n".join(lines), ha="center", va="center", fontsize=LABEL_SIZE)
-    for x, y, along, across in floor_views.stacks(tour, returning):
+    for x, y, along, across in floor_views.stacks(tour, leg):
         shapes.append(Rectangle((x, y), along, across, fill=False, linewidth=1.1))
     axes.add_collection(PatchCollection(shapes, match_original=True))
     for start in tour.side_doors.values():

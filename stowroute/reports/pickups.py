@@ -11,18 +11,22 @@ from stowroute.reports.goods import Item
 
 
 class Pickup:
-    """`loose` is the weight of what takes no floor, and `weight` that of everything, with the pallets' tare."""
+    """`loose` is the weight of what takes no floor, and `weight` that of everything, with the pallets' tare.
+
+    A transfer comes `off` at a later stop. For what stays aboard, that is None.
+    """
 
     def __init__(
         self,
         stop: int,
+        off: int | None,
         customer: Customer,
         collect: Collection,
         pieces: Sequence[Pallet | Box],
         pallet_types: Mapping[str, PalletType],
         box_types: Mapping[str, BoxType],
     ) -> None:
-        self.stop, self.loose, self.volume = stop, collect.weight, collect.volume
+        self.stop, self.off, self.loose, self.volume = stop, off, collect.weight, collect.volume
         self.pallets = [piece for piece in pieces if isinstance(piece, Pallet)]
         self.boxes = [piece for piece in pieces if isinstance(piece, Box)]
         self._box_types = box_types

@@ -33,7 +33,7 @@ class _Names:
             ({p.customer for p in picks} | {b.customer for b in boxes}, stops, "it has goods, but no stop, for"),
             (
                 {m.pallet for stop in route.stops for m in stop.unload or ()},
-                {p.id for p in pallets},
+                {p.id for p in (*pallets, *collected) if isinstance(p, Pallet)},
                 "it has no pallet",
             ),
         ):

@@ -5,7 +5,7 @@ from stowroute.instances.records import TOLERANCE
 from stowroute.instances.wording import amount
 from stowroute.reports.blocks import Block
 from stowroute.reports.box_steps import UPRIGHT, pose_of
-from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, under_headers
+from stowroute.reports.details import OF_A_LINE, OF_A_PLACE, name_of, under_headers
 from stowroute.reports.goods import Item
 from stowroute.reports.listed_lines import Line
 from stowroute.reports.pickups import Pickup
@@ -19,11 +19,13 @@ INDENT = "\u00a0" * 3
 def comes_off(tour: Tour, at: int) -> list[str]:
     """In the order of unloading. Under a pallet stand the lines that have an SKU or a description."""
     day = tour.day
-    if not tour.delivers_at(at):
-        return ["nothing"]
+    transfers = [line for pickup in tour.transfers_to(at) for line in unplaced_off(tour, pickup)]
     if day.instance.cargo == "weight":
+        if not tour.delivers_at(at):
+            return transfers or ["nothing"]
         volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
-        return [f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}", *_listed(day, tour.lines_at(at))]
+        own_weight = f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}"
+        return [own_weight, *_listed(day, tour.lines_at(at)), *transfers]
     several = len(tour.orders_at(at)) > 1
 
     def line(item: Item) -> str:
@@ -31,18 +33,38 @@ def comes_off(tour: Tour, at: int) -> list[str]:
 
     lines = []
     for pallet, move in moves_at(tour, at):
-        own = [item for item in reversed(tour.items_on(pallet)) if item.stop == at]
+        own = items_off(tour, at, pallet)
         lines += [_pallet_off(tour, at, pallet, move), *(line(item) for item in own if item.named)]
     if own := [item for item in reversed(tour.boxed_items) if item.stop == at]:
         lines += [counted(sum(item.number for item in own), "box"), *map(line, own)]
-    return lines or ["nothing"]
+    return [*lines, *transfers] or ["nothing"]
+
+
+def unplaced_off(tour: Tour, pickup: Pickup) -> list[str]:
+    """The part of a transfer that is no pallet or box."""
+    return [f"from {stop_in_words(tour, pickup.stop)}: {words}" for words in loose_aboard(tour, pickup)]
+
+
+def stop_in_words(tour: Tour, at: int) -> str:
+    return f"stop {at + 1} ({name_of(tour.customers[at])})"
+
+
+def _sender_of(tour: Tour, at: int, pallet: Pallet) -> Pickup | None:
+    return next((pickup for pickup in tour.transfers_to(at) if pallet in pickup.pallets), None)
+
+
+def items_off(tour: Tour, at: int, pallet: Pallet) -> list[Item]:
+    """What this stop takes of a pallet, from the top down."""
+    if pickup := _sender_of(tour, at, pallet):
+        return [pickup.on_pallets[pickup.pallets.index(pallet)]]
+    return [item for item in reversed(tour.items_on(pallet)) if item.stop == at]
 
 
 def comes_aboard(tour: Tour, at: int) -> list[str]:
     """In the order of loading, each piece with its place."""
     if not (pickup := tour.pickups.get(at)):
         return []
-    lines = []
+    lines = [] if pickup.off is None else [f"for {stop_in_words(tour, pickup.off)}"]
     for pallet, item in zip(pickup.pallets, pickup.on_pallets, strict=True):
         lines += [pallet_aboard(tour, pallet), *[f"{INDENT}{item.named}"] * bool(item.named)]
     if pickup.boxes:
@@ -125,8 +147,10 @@ def halt_in_words(tour: Tour, halt: Span) -> str:
 
 def moves_at(tour: Tour, at: int) -> list[tuple[Pallet, Move]]:
     """A plan without an unloading rule may list no moves; its pallets then come straight out."""
-    pallets, moves = {pallet.id: pallet for pallet in tour.pallets}, tour.route.stops[at].unload
-    own = [Move(pallet=pallet.id, lane=pallet.y) for pallet in tour.pallets[::-1] if at in tour.stops_of(pallet)]
+    due = [pallet for pallet in tour.pallets if at in tour.stops_of(pallet)]
+    due += [pallet for pickup in tour.transfers_to(at) for pallet in pickup.pallets]
+    pallets = {pallet.id: pallet for pallet in (*tour.collected_pallets, *tour.pallets)}
+    moves, own = tour.route.stops[at].unload, [Move(pallet=pallet.id, lane=pallet.y) for pallet in due[::-1]]
     return [(pallets[move.pallet], move) for move in moves or own]
 
 
@@ -137,9 +161,8 @@ def slide(day: Day, pallet: Pallet, move: Move) -> str | None:
 
 
 def _pallet_off(tour: Tour, at: int, pallet: Pallet, move: Move) -> str:
-    items = sum(pick.count for pick in pallet.goods if tour.position[pick.customer] == at)
+    pickup, items = _sender_of(tour, at, pallet), sum(item.number for item in items_off(tour, at, pallet))
+    what = f"from {stop_in_words(tour, pickup.stop)}" if pickup else counted(items, "item")
     steps = tour.side_door_of(pallet) + [f"slide {way}" for way in [slide(tour.day, pallet, move)] if way]
-    steps += [*stacked(tour, pallet), counted(items, "item")] + ["put it back"] * (
-        at < max(tour.stops_of(pallet), default=0)
-    )
+    steps += [*stacked(tour, pallet), what] + ["put it back"] * (at < max(tour.stops_of(pallet), default=0))
     return f"#{pallet.id} {pallet.product}: {', '.join(steps)}"

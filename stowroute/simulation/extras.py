@@ -1,11 +1,14 @@
-"""What a simulated day may have besides: collections, and pallets that stack. Each changes a day's raw fields."""
+"""What a simulated day may have besides: collections, transfers and stacks. Each changes a day's raw fields."""
 
+import math
 from random import Random
 from typing import Any
 
 FOLDED_CAGE, LADEN_CAGE = 22, (40, 160)  # kg
 HANDS_BACK_CAGES, RETURNS_A_CAGE, TRADES_IN = 0.4, 0.08, 0.3  # chances
+SENDS_A_CAGE = 0.3  # likewise
 TRADED_IN = ("fridge", "washer", "cooker")
+NEIGHBOURS = 100  # in the list of customers, among whom a sender looks for its receiver
 STACKED, CAGE_HEIGHT, HOLD_HEIGHT = ("ambient", "chemical"), 105, 220
 
 
@@ -30,6 +33,26 @@ def _old_appliance(customer: dict[str, Any], rng: Random) -> dict[str, Any]:
     """One like a large one that is delivered, so any vehicle that can bring that can take this away."""
     large = [line["type"] for line in customer["boxes"] if line["type"].startswith(TRADED_IN)]
     return {"boxes": [{"type": rng.choice(large), "count": 1}]} if large and rng.random() < TRADES_IN else {}
+
+
+def with_transfers(day: dict[str, Any], rng: Random) -> dict[str, Any]:
+    """Some customers send a laden cage to one nearby who is open later. Nobody is in two transfers."""
+    customers = [dict(customer) for customer in day["customers"]]
+    free = dict(enumerate(customers))
+    for number, sender in enumerate(customers):
+        if number not in free or "collect" in sender or rng.random() >= SENDS_A_CAGE:
+            continue
+        near = (other for other in range(number + 1, number + NEIGHBOURS) if other in free)
+        later = [other for other in near if free[other]["window"][1] > sender["window"][1]]
+        if later:
+            receiver = free.pop(min(later, key=lambda other: _apart(sender, free[other])))
+            cage = {"product": "ambient", "count": 1, "weight": rng.randint(*LADEN_CAGE), "ready": True}
+            sender["collect"] = {"goods": [cage], "to": receiver["id"]}
+    return day | {"customers": customers}
+
+
+def _apart(one: dict[str, Any], other: dict[str, Any]) -> float:
+    return math.hypot(one["x"] - other["x"], one["y"] - other["y"])
 
 
 def with_stacks(day: dict[str, Any]) -> dict[str, Any]:

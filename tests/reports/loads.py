@@ -32,6 +32,23 @@ def stacked():
     return with_totals(Instance(**PALLET_DAY), [{"vehicle_type": "van", "stops": stops, "pallets": pallets}])
 
 
+def transferred():
+    """A's cage rides to C, and one from C, in the same place, to D. D's own stands ahead of it."""
+    line = {"product": "cage", "count": 1, "weight": 30, "ready": True}
+    customers = [
+        {"id": "A", "collect": {"goods": [line | {"details": {"order": "T1"}}], "weight": 5, "to": "C"}},
+        {"id": "C", "collect": {"goods": [line], "to": "D"}},
+        {"id": "D", "goods": [line]},
+    ]
+    stops = [
+        {"customer": "A", "collected": [cage(2, 80, 0)]},
+        {"customer": "C", "unload": [{"pallet": 2, "lane": 0}], "collected": [cage(3, 80, 0)]},
+        {"customer": "D", "unload": [{"pallet": number, "lane": 0} for number in (3, 1)]},
+    ]
+    day = Instance(**PALLET_DAY | {"customers": [own | {"x": 1, "y": 1} for own in customers]})
+    return with_totals(day, [{"vehicle_type": "van", "stops": stops, "pallets": [cage(1, 0, 0, "D")]}])
+
+
 def swapped():
     """Two televisions go out; a washer and a television come back."""
     boxes = [box("A", "tv", 0, y, 0, 90, 20, 60) for y in (0, 20)]

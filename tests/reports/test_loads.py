@@ -16,7 +16,8 @@ from stowroute.reports.blocks import blocks_of
 from stowroute.reports.files import KINDS
 from stowroute.reports.tours import Day
 from stowroute.reports.unloading import INDENT, comes_aboard, comes_off
-from tests.reports.loads import box, packed, shared, stacked, swapped
+from stowroute.reports.web.steps import load_of
+from tests.reports.loads import box, packed, shared, stacked, swapped, transferred
 
 
 def sheets(made, folder):
@@ -63,6 +64,23 @@ def test_the_workbook_and_the_orders_list_collections_and_levels(tmp_path):
     assert book["manifest"][3]["comes aboard, in this order"].startswith("#7 cage")
     jobs = [(row["customer"], row["job"]) for row in orders(stacked(), tmp_path)]
     assert jobs == [("A", "delivery"), ("A", "collection"), ("B", "delivery"), ("C", "collection")]
+
+
+def test_a_transferred_pallet_is_shown_from_its_pickup_to_its_drop(tmp_path):
+    (tour,) = Day(*transferred()).tours
+    assert comes_aboard(tour, 0)[:2] == ["for stop 2 (C)", "#2 cage: 80 from the cab, at the left wall"]
+    assert comes_off(tour, 1) == ["#2 cage: from stop 1 (A)", "from stop 1 (A): weight 5, which takes no floor"]
+    assert comes_off(tour, 2) == ["#3 cage: from stop 2 (C)", "#1 cage: 1 item"]
+    assert (tour.heaviest, tour.brings_back) == (2 * tour.weight + 5, False)
+    moves = [(step["stop"], step["action"], *step["pieces"]) for step in load_of(tour)["steps"][2:-1] if step["pieces"]]
+    assert moves == [(0, "collect", 1), (1, "out", 1), (1, "collect", 2), (2, "out", 2), (2, "out", 0)]
+    jobs = [(row["customer"], row["job"]) for row in orders(transferred(), tmp_path) if row["order"] == "T1"]
+    assert jobs == [("A", "collection"), ("C", "delivery")]
+    for kind in set(KINDS) - {"geojson"}:
+        stowroute.report(*transferred(), tmp_path / f"plan.{kind}")
+    printed = "".join(page.extract_text() for page in PdfReader(tmp_path / "plan.pdf").pages)
+    assert all(f"transfers stand after stop {number}" in printed for number in (1, 2))
+    assert "after stop 1" in (tmp_path / "plan.svg").read_text("utf-8")
 
 
 def test_frames_tell_collections_from_deliveries():

@@ -128,10 +128,11 @@ def _stand_best(
                 score = base + (far - along if by_the_door else length - far)
                 if score < least and along <= far <= length:
                     stack.near, stack.far, stack.left, stack.right = far - along, far, left, left + across
-                    if (stops := _slides_needed(layout, met, sliding, width, rule)) != NOWHERE:
+                    stops = _slides_needed(layout, met, sliding, width, rule)
+                    if stops != NOWHERE:
                         least, best = score, (far - along, far, left, left + across, stops)
-    stack.near, stack.far, stack.left, stack.right, stops = best
-    return stops
+    stack.near, stack.far, stack.left, stack.right = best[:4]
+    return best[4]
 
 
 @inlined

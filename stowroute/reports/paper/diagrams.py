@@ -15,7 +15,7 @@ KEY_ROWS = 12  # of the stops' colours, beside the whole load
 TOO_FINE = 1500  # boxes or blocks, for the picture of a whole load
 
 
-def floor(pages: Pages, tour: Tour, returning: bool = False) -> None:
+def floor(pages: Pages, tour: Tour, leg: int = 0) -> None:
     pdf, vehicle = pages.pdf, tour.vehicle
     length, width = vehicle.length or 1, vehicle.width or 1
     scale, top = min((WIDTH - 20) / length, 80 / width), pages.y
@@ -25,7 +25,7 @@ def floor(pages: Pages, tour: Tour, returning: bool = False) -> None:
 
     pages.paint(WHITE, 0.4)
     pdf.rect(*area(0, 0, length, width))
-    for tile in floor_views.tiles(tour, returning):
+    for tile in floor_views.tiles(tour, leg):
         stops, box = tile.stops, area(tile.x, tile.y, tile.length, tile.width)
         for stripe, stop in enumerate(stops):
             pages.paint(tour.colours[stop], 0.2)
@@ -33,7 +33,7 @@ def floor(pages: Pages, tour: Tour, returning: bool = False) -> None:
         pdf.rect(*box)
         pages.label(box, tile.label)
     pages.paint(WHITE, 0.6)
-    for footprint in (stacks := floor_views.stacks(tour, returning)):
+    for footprint in (stacks := floor_views.stacks(tour, leg)):
         pdf.rect(*area(*footprint))
     bottom = top + width * scale
     for start in tour.side_doors.values():

@@ -153,16 +153,23 @@ def _manifest(pages: Pages, tour: Tour) -> None:
     if tour.duty:
         timelines.draw(pages, tour.day, [tour.duty])
     key = "Goods are listed in the order in which they come off." * bool(tour.items) + f" {SIDES}" * bool(
-        tour.pallets or tour.brings_back
+        tour.pallets or tour.collects_pieces
     )
     key += " A code opens its stop in a phone's map." * (tour.customers[0].lat is not None)
     if key:
         pages.paragraph(key.strip(), 7.5)
     manifest.draw(pages, tour)
+    for leg in tour.transfer_legs:
+        pages.need(DIAGRAM_HEIGHT)
+        pages.paragraph(f"Where the transfers stand after stop {leg}, by the stop that they are for", 11, bold=True)
+        diagrams.floor(pages, tour, leg)
     if tour.brings_back:
         pages.need(DIAGRAM_HEIGHT)
         pages.paragraph("Where the collections stand, by the stop that they come from", 11, bold=True)
-        (diagrams.floor if tour.collected_pallets else diagrams.hold)(pages, tour, returning=True)
+        if tour.collected_pallets:
+            diagrams.floor(pages, tour, len(tour.customers))
+        else:
+            diagrams.hold(pages, tour, returning=True)
 
 
 def _table(pages: Pages, day: Day, listing: lists.Listing) -> None:

@@ -117,7 +117,7 @@ def _what(tour: Tour, at: int) -> Lines:
     part = tour.customers[at].id in tour.day.split
     rest = "the rest is on another load, or left" if tour.day.is_packed else "another route has the rest"
     lines += [(f"Part of the order: {rest}" * part, 7.5, True)]
-    lines += _goods(unloading.comes_off(tour, at)) if tour.delivers_at(at) else []
+    lines += _goods(unloading.comes_off(tour, at)) if tour.delivers_at(at) or tour.transfers_to(at) else []
     if pickup := tour.pickups.get(at):
         heading = " ".join(["Collect", ", ".join(filter(None, pickup.orders))]).strip()
         lines += [(heading, 8.5, True), *_goods(unloading.comes_aboard(tour, at))]

@@ -102,7 +102,7 @@ def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
     flags += [("rule", text) for text in marks.rules_at(tour, at)]
     # A doubt's own words may name other customers, so they are only at the head of the planner's page.
     flags += [("doubt", "The planner should check this stop")] * (customer.id in day.doubts_about)
-    goods = [("Comes off", unloading.comes_off(tour, at))] if tour.delivers_at(at) else []
+    goods = [("Comes off", unloading.comes_off(tour, at))] if tour.delivers_at(at) or tour.transfers_to(at) else []
     goods += [("Comes aboard", unloading.comes_aboard(tour, at))] if at in tour.pickups else []
     return {key: text for key, text in texts.items() if text} | {
         "id": customer.id,

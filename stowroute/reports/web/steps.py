@@ -24,12 +24,15 @@ def load_of(tour: Tour) -> Json | None:
     steps = [*load.loading, _step(f"Loaded, and ready to leave.{_axles(tour, None)}", "in", [])]
     for at, customer in enumerate(tour.customers):
         own = load.at_stop(at)
+        off = [text for pickup in tour.transfers_to(at) for text in unloading.unplaced_off(tour, pickup)]
+        own[:0] = [_step(f"hand over the goods {text}.", "out", []) for text in off]
         loose = unloading.loose_aboard(tour, tour.pickups[at]) if at in tour.pickups else []
         own += [_step(f"collect {text}.", "collect", []) for text in loose]
         own = own or [_step("nothing comes off.", "out", [])]
         own[-1]["text"] += _axles(tour, at)
         steps += [s | {"stop": at, "text": f"Stop {at + 1}, {details.name_of(customer)}: {s['text']}"} for s in own]
-    steps.append(_step(f"After the last stop: {'what was collected' if tour.pickups else 'empty'}.", "in", []))
+    is_empty = all(pickup.off is not None for pickup in tour.pickups.values())
+    steps.append(_step(f"After the last stop: {'empty' if is_empty else 'what was collected'}.", "in", []))
     return {
         "cargo": cargo,
         "hold": (vehicle.length, vehicle.width, vehicle.height),
@@ -71,7 +74,7 @@ class _Pallets:
         ]
         self.key = (
             "From above: each pallet has its number and its stops."
-            + " What is collected has a dashed outline." * tour.brings_back
+            + " What is collected has a dashed outline." * tour.collects_pieces
         )
         self.key += f" {floor_views.STACKS}" * any(p.level for p in (*tour.pallets, *tour.collected_pallets))
 
@@ -99,7 +102,7 @@ class _Pallets:
             own, (door,) = [self.index[pallet.id]], tour.side_door_of(pallet) or ["rear door"]
             if way := unloading.slide(tour.day, pallet, move):
                 steps.append(_step(f"slide #{pallet.id} {way}.", "slide", own, lane=move.lane))
-            goods = _listed(", with", [item for item in reversed(tour.items_on(pallet)) if item.stop == at])
+            goods = _listed(", with", unloading.items_off(tour, at, pallet))
             text = f"#{pallet.id} {pallet.product} comes out by the {door}{goods}."
             steps.append(_step(text, "out", own, lane=move.lane, end=self._way_ends(pallet)))
         steps += self.loose.coming_off(at)
@@ -107,12 +110,11 @@ class _Pallets:
             text = f"put back {', '.join(f'#{number}' for number in kept)}, for later stops."
             steps.append(_step(text, "back", [self.index[number] for number in kept]))
         for pallet in tour.pickups[at].pallets if at in tour.pickups else ():
-            text, lane = (
-                f"collect {unloading.pallet_aboard(tour, pallet)}.",
-                pallet.y if pallet.lane is None else pallet.lane,
-            )
+            off, lane = tour.pickups[at].off, pallet.y if pallet.lane is None else pallet.lane
+            goal = "" if off is None else f", for {unloading.stop_in_words(tour, off)}"
+            text, self.index[pallet.id] = f"collect {unloading.pallet_aboard(tour, pallet)}{goal}.", len(self.pieces)
             steps.append(_step(text, "collect", [len(self.pieces)], lane=lane, end=self._way_ends(pallet)))
-            self.pieces.append(self._piece(pallet, [at]) | {"collected": 1})
+            self.pieces.append(self._piece(pallet, [at if off is None else off]) | {"collected": 1})
         return steps
 
 
@@ -128,7 +130,7 @@ class _Boxes:
             self.of_stop[step.item.stop] += own
         self.key = "Drag to turn it. Numbers are stops, and the heavy frame is the door."
         self.key += " A fragile box has a cross on top." * any("fragile" in piece for piece in self.pieces)
-        self.key += " What is collected is striped." * tour.brings_back
+        self.key += " What is collected is striped." * tour.collects_pieces
 
     def _piece(self, block: Block, stop: int) -> Json:
         piece = {"at": block[:3], "size": block[3:6], "stops": [stop], "kind": block.box.type}
