@@ -415,6 +415,9 @@ def with_transfers(day, rng, share=0.4):
         was = dict(sender)
         sender["collect"] = {"weight": rng.randint(1, 7), "to": rng.choice(customers)["id"]}
         sender |= {"weight": 0} if "weight" in sender and not sender.get("boxes") and rng.random() < 0.6 else {}
+        if day.get("pallet_types") and rng.random() < 0.8:
+            line = {"product": rng.choice(day["pallet_types"])["product"], "count": rng.randint(1, 2), "ready": True}
+            sender["collect"]["goods"] = [line | {"weight": rng.randint(0, 60)}]
         try:
             Instance(**day)
         except InputError:

@@ -55,12 +55,11 @@ class Piece(NamedTuple):
         """Whether the two are ever aboard together."""
         return self.since < other.until and other.since < self.until
 
-    def may_stand_on(self, other: "Piece", rule: str) -> bool:
+    def may_stand_on(self, other: "Piece") -> bool:
         """The lower one is aboard for at least as long, and does not have to come out meanwhile."""
-        if self.most == 1 or self.product != other.product or other.since > self.since or other.until < self.until:
-            return False
-        is_free = self.collected and rule == "none"
-        return is_free or not any(self.since < stop < self.until for stop in other.stops)
+        alike = self.most > 1 and (self.product, self.collected) == (other.product, other.collected)
+        within = other.since <= self.since and self.until <= other.until
+        return alike and within and not any(self.since < stop < self.until for stop in other.stops)
 
 
 class Spot(NamedTuple):
@@ -154,7 +153,7 @@ class Floor:
         self.behind = {(p, q): implies(self.model, self.x[p] + self.along[p] <= self.x[q]) for p, q in pairs}
         self.left = {(p, q): implies(self.model, self.y[p] + self.across[p] <= self.y[q]) for p, q in pairs}
         self.stacked: dict[tuple[int, int], list[cp_model.IntVar]] = {pair: [] for pair in pairs}  # one literal or none
-        self._stack(rule)
+        self._stack()
         self._keep_apart()
         self.keep_ways_clear(rule)
 
@@ -173,10 +172,10 @@ class Floor:
         self.model.add(lane + self.across[p] <= self.width)
         return lane
 
-    def _stack(self, rule: str) -> None:
+    def _stack(self) -> None:
         """Pallets that share a place are a stack. Their stops decide their levels, so the model needs none."""
         for p, q in combinations(range(len(self.pieces)), 2):
-            if self.pieces[p].may_stand_on(self.pieces[q], rule) or self.pieces[q].may_stand_on(self.pieces[p], rule):
+            if self.pieces[p].may_stand_on(self.pieces[q]) or self.pieces[q].may_stand_on(self.pieces[p]):
                 together = self.model.new_bool_var("")
                 self.stacked[p, q] = self.stacked[q, p] = [together]
                 for values in (self.x, self.y, self.turned):

@@ -112,7 +112,7 @@ def stacks(floor: Floor) -> Iterator[Violation]:
 
 
 def _footing(floor: Floor, i: int) -> Iterator[Violation]:
-    """Delivered pallets stand on each other, and a collected one on what is aboard and stays at least as long."""
+    """Delivered pallets stand on each other, and a collected one on an earlier one that stays at least as long."""
     pallet, below = floor.pallets[i], np.flatnonzero(floor.stacked[i] & (floor.level == floor.level[i] - 1)).tolist()
     if floor.collected[i]:
         below = [j for j in below if j < i and floor.leaves[j] > floor.joins[i]]
@@ -121,12 +121,9 @@ def _footing(floor: Floor, i: int) -> Iterator[Violation]:
     if not any(floor.pallets[j].product == pallet.product for j in below):
         cause = f"is at level {pallet.level}, but does not stand squarely on a pallet of {pallet.product}"
         yield floor.broken("stack", i, cause)
-    elif floor.collected[i]:
-        beneath = floor.stacked[i] & (floor.level < floor.level[i]) & (floor.joins <= floor.joins[i])
-        sooner = np.flatnonzero(beneath & (floor.joins[i] < floor.leaves) & (floor.leaves < floor.leaves[i]))
-        for j in sooner[np.argsort(-floor.level[sooner])][:1].tolist():
-            why = "comes off sooner" if floor.transferred[i] else "is still to be delivered"
-            yield floor.broken("collect", i, f"is collected, and stands on pallet {floor.ids[j]}, which {why}")
+    elif floor.collected[i] and (not floor.collected[j := below[0]] or floor.leaves[j] < floor.leaves[i]):
+        why = "comes off sooner" if floor.collected[j] else "is still to be delivered"
+        yield floor.broken("collect", i, f"is collected, and stands on pallet {floor.ids[j]}, which {why}")
 
 
 def compartments(floor: Floor) -> Iterator[Violation]:

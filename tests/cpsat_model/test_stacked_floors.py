@@ -23,7 +23,7 @@ def stay(pallet):
 
 
 def within(upper, lower):
-    return stay(lower)[0] <= stay(upper)[0] and stay(upper)[1] <= stay(lower)[1]
+    return upper[2] == lower[2] and stay(lower)[0] <= stay(upper)[0] and stay(upper)[1] <= stay(lower)[1]
 
 
 def plays_out(pallets, places, floor, rule):

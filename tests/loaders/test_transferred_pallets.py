@@ -65,11 +65,11 @@ def test_the_fast_loader_finds_a_load_and_nothing_loads_its_twin(name):
     assert twin.decide(0, everyone(twin), Budget(), tries=MOST_TRIES).route is None
 
 
-@pytest.mark.parametrize(("to", "loads"), [(2, True), (3, False)])
-def test_it_stands_on_a_delivery_that_stays_at_least_as_long(to, loads):
-    loader = loader_of(one_route((1, 1), [sends(to), stop(ready(1)), stop()], [TWO_HIGH]))
+@pytest.mark.parametrize(("under", "loads"), [(stop(collect=[ready(1)]), True), (stop(), False)])
+def test_it_stands_on_a_collected_pallet_but_on_no_delivery(under, loads):
+    loader = loader_of(one_route((1, 1), [under, sends(3), stop(), stop(ready(int(not loads)))], [TWO_HIGH]))
     route, least = loader.decide(0, everyone(loader), Budget())
-    assert planned(loader, route).stops[0].collected[0].level == 1 if loads else least == NO_LOAD
+    assert planned(loader, route).stops[1].collected[0].level == 1 if loads else least == NO_LOAD
 
 
 def test_a_leg_with_too_many_pallets_is_named():
@@ -117,7 +117,8 @@ def test_every_load_passes_the_validator(seed):
 
 def broken_rules(day, places, unloads):
     """Customers 1 and 2 each hand over a pallet, at these (x, level)."""
-    cages = [Pallet(id=n, product="cage", x=x, y=0, length=1, width=1, level=z) for n, (x, z) in enumerate(places, 1)]
+    cage = {"product": "cage", "y": 0, "length": 1, "width": 1, "goods": []}
+    cages = [Pallet(id=n, x=x, level=z, **cage) for n, (x, z) in enumerate(places, 1)]
     stops = [
         Stop(customer=f"c{at + 1}", collected=cages[at : at + 1], unload=[Move(pallet=n, lane=0) for n in numbers])
         for at, numbers in enumerate([[], [], *unloads])

@@ -62,3 +62,13 @@ def test_stacked_cages_fit_two_high():
     assert [day.vehicle_types[0].height // kind.height for kind in day.pallet_types if kind.max_stack == 2] == [2, 2]
     with pytest.raises(stowroute.InputError, match="is for pallets"):
         stowroute.generate("appliances", 5, stacked=True)
+
+
+@pytest.mark.long
+def test_a_food_day_with_transfers_is_served():
+    day = stowroute.generate("food", 20, 1, transfers=True, stacked=True)
+    plan = stowroute.solve(day, method="lns", iterations=300, workers=1)
+    sent = sum(len(stop.collected or ()) for route in plan.routes for stop in route.stops)
+    assert sent == sum(bool(customer.receiver) for customer in day.customers) > 1
+    with pytest.raises(stowroute.InputError, match="is for a day of food"):
+        stowroute.generate("appliances", 5, transfers=True)

@@ -131,8 +131,8 @@ def _stand_best(
                     stops = _slides_needed(layout, met, sliding, width, rule)
                     if stops != NOWHERE:
                         least, best = score, (far - along, far, left, left + across, stops)
-    stack.near, stack.far, stack.left, stack.right = best[:4]
-    return best[4]
+    stack.near, stack.far, stack.left, stack.right, needed = best
+    return needed
 
 
 @inlined
