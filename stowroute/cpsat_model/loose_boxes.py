@@ -52,7 +52,9 @@ class PalletsBesideBoxes(PalletLoads):
             if not any(along <= length for along, _ in piece.shape.turns(self.holds[vehicle].width)):
                 return Layout(None, length + 1)
             turn = COLLECTION if isinstance(pallet, Collected) else PALLETS
-            pieces.append(piece._replace(stops=tuple(STOPS * stops.index(stop) + turn for stop in pallet.customers)))
+            moves = [STOPS * stops.index(stop) + turn for stop in pallet.customers]
+            moves += [STOPS * self.stay(pallet, stops)[1] + PALLETS] * (len(piece.stops) > len(moves))  # a transfer
+            pieces.append(piece._replace(stops=tuple(moves)))
         boxes = _BoxesBesidePallets(self._boxes, pieces, length)
         stowed, refuted, doubt = boxes.stow(vehicle, stops, budget.share(0.6), self._inspect)
         if stowed is None:
@@ -124,8 +126,7 @@ class _SharedFloor(Floor):
                 self.left[p, q] = implies(model, self.y[p] + self.across[p] <= self.y[q])
                 self.stacked[p, q] = []
             out_of_its_way = [self.behind[pallet, box], self.left[pallet, box], self.left[box, pallet]]
-            stays = piece.stops[0] < stop if piece.collected else piece.stops[-1] > stop + PALLETS
-            if stays and rule != "none":
+            if piece.since < stop and piece.until > stop + PALLETS and rule != "none":
                 model.add_bool_or(out_of_its_way)
-            elif stays or not piece.collected:
+            elif piece.since < stop:
                 model.add_bool_or(*out_of_its_way, self.behind[box, pallet])

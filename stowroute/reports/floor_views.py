@@ -22,7 +22,7 @@ class Tile(NamedTuple):
 
 def tiles(tour: Tour, leg: int = 0) -> list[Tile]:
     """Of the load after so many stops."""
-    pallets = tour.pallets_on(leg)
+    pallets, blocks = tour.pallets_on(leg), [(block, stop) for block, stop in tour.blocks if stop >= leg]
     heights, drawn = Counter((pallet.x, pallet.y) for pallet, _ in pallets), []
     for pallet, stops in pallets:
         level = pallet.level or 0
@@ -30,7 +30,7 @@ def tiles(tour: Tour, leg: int = 0) -> list[Tile]:
         name = f"#{pallet.id} L{level}" if bands > 1 else f"#{pallet.id}"
         width, label = pallet.width / bands, [name, stops_in_short(stops), cut(pallet.product, 12)]
         drawn.append(Tile(pallet.x, pallet.y + level * width, pallet.length, width, stops, label))
-    for block, stop in () if returning else sorted(tour.blocks, key=lambda pair: pair[0].z):  # the highest shows
+    for block, stop in sorted(blocks, key=lambda pair: pair[0].z):  # the highest shows
         label = [counted(block.number, "box"), stops_in_short([stop]), cut(block.box.type, 12)]
         drawn.append(Tile(block.x, block.y, block.length, block.width, [stop], label))
     return drawn

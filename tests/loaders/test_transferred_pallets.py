@@ -72,6 +72,18 @@ def test_it_stands_on_a_collected_pallet_but_on_no_delivery(under, loads):
     assert planned(loader, route).stops[1].collected[0].level == 1 if loads else least == NO_LOAD
 
 
+@pytest.mark.parametrize("rule", ["adapted", "straight", "none"])
+@pytest.mark.parametrize(("length", "boxed", "to"), [(2, 2, 2), (2, 3, 2), (2, 2, 3), (1, 2, 2)])
+def test_it_rides_beside_a_loose_box(length, boxed, to, rule):
+    day = fields(one_route((length, 1), [sends(to), stop(), stop()], unloading=rule))
+    day["vehicle_types"][0]["height"], day["customers"][boxed - 1]["boxes"] = 1, [{"type": "crate", "count": 1}]
+    day["box_types"] = [{"id": "crate", "length": 1, "width": 1, "height": 1, "weight": 1}]
+    loader = loader_of(Instance(**day))
+    found, (_, least, _) = loader.find(0, (1, 2, 3)), loader._exact.best_load(0, (1, 2, 3), 0, Budget())
+    loads = length == 2 and (to <= boxed or rule == "none")
+    assert (bool(found and planned(loader, found)), least == 0) == (loads, loads)
+
+
 def test_a_leg_with_too_many_pallets_is_named():
     loader = loader_of(one_route((2, 1), [sends(3, count=2), stop(loose(4)), stop()]))
     assert (
