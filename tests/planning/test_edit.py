@@ -143,6 +143,22 @@ def test_what_does_not_fit_is_one_sentence(tmp_path):
         stowroute.report(day, result.plan, tmp_path / f"plan.{ending}")
 
 
+def test_a_part_that_does_not_fit_is_not_lost():
+    day = Instance(
+        depot={"x": 0, "y": 0},
+        customers=[{"id": "a", "x": 1, "y": 0, "boxes": [{"type": "crate", "count": 4}]}],
+        box_types=[{"id": "crate", "length": 1, "width": 1, "height": 1, "weight": 5}],
+        vehicle_types=[{"id": name, "length": n, "width": 1, "height": 1} for name, n in (("van", 2), ("bike", 1))],
+        rules={"split": "forced"},
+    )
+    box = {"customer": "a", "type": "crate", "y": 0, "z": 0, "length": 1, "width": 1, "height": 1}
+    route = {"vehicle_type": "van", "stops": [{"customer": "a"}], "boxes": [box | {"x": x} for x in (0, 1)]}
+    plan = stowroute.Plan(status="feasible", cost=4, distance=4, vehicles=2, routes=[route, route])
+    short = edit(day, plan, [GiveRoute(route=1, vehicle="bike")])
+    assert rules_of(short) == ["fit"] and short.violations[0].amount == 1 and short.plan.routes[0].weight == 5
+    assert edit(day, short.plan, [GiveRoute(route=1, vehicle="van")]).valid
+
+
 def test_boxes_that_do_not_fit():
     day = with_boxes((3, 2, 2), [[(2, 2, 2)], [(1, 2, 2), (1, 2, 2)]])
     result = edit(day, planned(day, ["1"], ["2"]), [Put(customer="2", route=1)])
