@@ -182,10 +182,12 @@ def board(service: LocalService, day: Path) -> None:
         print(f"{when}: an edit with its overview and scene, {_spread(edits)}; places, {_spread(places)}")
 
 
-def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: float = 4.0) -> Counter[str]:
+def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: float = 1.5) -> Counter[str]:
     """Jobs are sent, and one plan is edited, while a worker or the server is killed about every `pause` seconds."""
     path = service.planned("day.json", json.dumps(simulated(20)).encode())
     tally, saved, orphans, is_over = Counter[str](), dict[int, Any](), list[psutil.Process](), threading.Event()
+
+    ended = list[str]()
 
     def insisting(method: str, path: str, body: object = None) -> httpx.Response:
         until = time.monotonic() + PATIENCE
@@ -200,6 +202,7 @@ def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: floa
         id = insisting("POST", "jobs", {"task": "solve", "instance": day, "time_limit": 0.5, "workers": 1}).json()["id"]
         while not (job := insisting("GET", f"jobs/{id}").raise_for_status().json())["ended"]:
             time.sleep(0.5)
+        ended.append(id)
         assert job["faults"] if job["status"] == "failed" else is_valid(day, insisting("GET", f"jobs/{id}/plan").json())
         return f"{job['status']} {' '.join(job['faults'])}".strip()
 
@@ -221,10 +224,12 @@ def kills(service: LocalService, jobs: int = 200, clients: int = 20, pause: floa
                 orphans.extend(service.kill())
                 service.start()
                 tally["servers killed"] += 1
-                is_over.wait(2 * pause)  # or no worker might ever get as far as a job
             else:
                 service.kill_a_worker(rng)
                 tally["workers killed"] += 1
+            enough = len(ended) + 3  # or, on a busy machine, no new worker would ever get as far as a job
+            while len(ended) < enough and not is_over.wait(0.1):
+                pass
 
     with ThreadPoolExecutor(2) as beside, ThreadPoolExecutor(clients) as pool:
         others = [beside.submit(planner), beside.submit(killer)]
