@@ -90,7 +90,8 @@ class Board {
     this.#shown = undefined;
     if (old) {
       const { route, stop = null } = customer ? plan.visitOf(customer, plan.scene?.route) : {};
-      selection.set({ route: route ?? plan.scene?.route ?? selection.route, stop }, "start");
+      const step = stop !== null && route === plan.scene?.route ? plan.scene.load?.ready ?? null : null;  // the whole new load, with its goods marked
+      selection.set({ route: route ?? plan.scene?.route ?? selection.route, stop, step }, "start");
     }
     selection.keepWithin(overview);
     this.#shown = null;
@@ -100,7 +101,7 @@ class Board {
 
   // Each free vehicle is an empty row, to drop a stop on.
   #showVehicles({ overview, free_vehicles: free, out }) {
-    const facts = ({ vehicle, vehicle_type: type, count }) => (vehicle !== type ? `free ${type}` : count === null ? "free, as many as needed" : `${count} free`);
+    const facts = ({ vehicle, vehicle_type: type, count }) => (vehicle !== type ? `free ${type}` : count === null ? "any number free" : `${count} free`);
     const rows = free.map((each) => ({ label: each.vehicle, facts: facts(each), words: facts(each), routes: [], halts: [] }));
     this.timeline.show({ ...overview, vehicles: [...overview.vehicles, ...rows], ticks: overview.routes.length ? overview.ticks : [] });
     byId("vehicles").querySelector("small").textContent = counted(overview.routes.length, "route") + (out.length ? `; off the road: ${out.join(", ")}` : "");
