@@ -63,8 +63,12 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
                 yield job | stop | whose(customer.id) | status | trip | times
     left_out = [(entry.customer, "unserved", entry.reason) for entry in day.plan.unserved if entry.customer in day.rows]
     left_out += [(customer.id, "skipped", "left out at its skip cost") for customer in day.skipped]
+    arriving: dict[str | None, list[dict[str, Any]]] = {}
+    for sender in (day.customer(name) for name, _, _ in left_out):
+        arriving.setdefault(sender.receiver, []).extend(_collections(sender))
     for name, word, reason in left_out:
-        for job in _jobs(day.customer(name)):
+        customer = day.customer(name)
+        for job in _with_transfers(customer, _deliveries(customer), arriving.get(name, [])) + _collections(customer):
             yield job | {"status": word, "reason": reason} | whose(name)
     left: dict[tuple[str, str | None], list[str]] = {}
     for entry in (entry for entry in day.left if entry.customer in day.rows):
@@ -73,14 +77,27 @@ def _rows(day: Day) -> Iterator[dict[str, Any]]:
         yield {"order": order, "status": "left", "reason": "; ".join(words)} | whose(name)
 
 
-def _jobs(customer: Customer) -> list[dict[str, Any]]:
-    lines, jobs = lines_of(customer), []
-    if not customer.collect or customer.weight or customer.volume or any(counts_of(customer)):
-        jobs += _by_line("delivery", orders_of(customer), [line for line in lines if not line.is_collected])
-    if customer.collect:
-        orders = orders_of(as_giver(customer, customer.collect))
-        jobs += _by_line("collection", orders, [line for line in lines if line.is_collected])
-    return jobs
+def _has_order(customer: Customer) -> bool:
+    return bool(customer.weight or customer.volume or any(counts_of(customer)))
+
+
+def _deliveries(customer: Customer) -> list[dict[str, Any]]:
+    if customer.collect and not _has_order(customer):
+        return []
+    return _by_line("delivery", orders_of(customer), [line for line in lines_of(customer) if not line.is_collected])
+
+
+def _collections(customer: Customer) -> list[dict[str, Any]]:
+    if not customer.collect:
+        return []
+    orders = orders_of(as_giver(customer, customer.collect))
+    return _by_line("collection", orders, [line for line in lines_of(customer) if line.is_collected])
+
+
+def _with_transfers(customer: Customer, own: list[dict[str, Any]], sent: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A transfer is a collection at its sender's, and a delivery here. It may be all that this customer gets."""
+    own = [job for job in own if not sent or _has_order(customer) or "line" in job]
+    return own + [job | {"job": "delivery"} for job in sent]
 
 
 def _by_line(job: str, orders: Sequence[str | None], lines: Sequence[Line]) -> list[dict[str, Any]]:

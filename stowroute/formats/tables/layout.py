@@ -297,7 +297,7 @@ READ = {
         **_only_read(weight_unit="text", volume_unit="text", length_unit="text", delivery_date="date"),
         "collect": _COLLECT,
         **_optional(BOX_TYPES, "vertical", "max_top_load"),
-        **_only_read(**dict.fromkeys(COLLECTED, "number")),
+        **_only_read(**dict.fromkeys(COLLECTED, "number"), **{"collect.to": "text"}),
         **MARKS,
         **STATUS,
     },

@@ -18,9 +18,12 @@ class Collected:
 
     def __init__(self, amounts: Amounts, rows: Mapping[str, Sequence[int]]) -> None:
         self.amounts, self.table, self.rows = amounts, amounts.table, rows
-        self.whole, self.counts = self.table.column("collect"), self.table.column("collect.count")
+        self.whole, self.counts = list(self.table.column("collect")), self.table.column("collect.count")
         self.weights, self.volumes, self.pallets = (self._once(f"collect.{n}") for n in ("weight", "volume", "pallets"))
         self.is_used = any(field.startswith("collect") for field in self.table.values)
+        for row, receiver in enumerate(self.table.values.get("collect.to", ())):
+            if receiver and self.whole[row] is None and not self.has_quantity(row):
+                self.whole[row] = True
         self._loose: list[int] = []  # on a day of pallets: the rows that collect something other than whole ones
 
     def _once(self, field: str) -> list[Any]:
@@ -29,10 +32,28 @@ class Collected:
         several = [rows for rows in self.rows.values() if len(rows) > 1 and any(values[row] for row in rows)]
         if not several or any(values[row] != values[rows[0]] for rows in several for row in rows):
             return values
+        if self._are_transfers(several):
+            return values
         place = self.table.book.place(self.table.spot(field))
         self.table.book.warn(f"{place}: is the same on all of a customer's rows, and is counted once")
         repeats = {row for rows in several for row in rows[1:]}
         return [None if row in repeats else value for row, value in enumerate(values)]
+
+    def _are_transfers(self, several: Sequence[Sequence[int]]) -> bool:
+        """Whether some customer's rows go to different places, so that each has its own figure."""
+        orders, receivers, owners = (
+            self.table.texts.get("order"),
+            self.table.column("collect.to"),
+            dict[Any, set[str]](),
+        )
+        for name, rows in self.rows.items() if orders else ():
+            for row in rows:
+                owners.setdefault(orders and orders[row], set()).add(name)
+        shared = {order for order, names in owners.items() if order and len(names) > 1}
+        return any(
+            len({(receivers[row], orders and orders[row] in shared and orders[row]) for row in rows}) > 1
+            for rows in several
+        )
 
     def has_quantity(self, row: int) -> bool:
         return bool(self.counts[row] or self.weights[row] or self.volumes[row] or self.pallets[row])
@@ -94,11 +115,12 @@ class Collected:
             back |= {} if each is None else {name: float(f"{each * count:.12g}")}
         return [back]
 
-    def tell(self) -> None:
+    def tell(self, transfers: int) -> None:
         book, sheet = self.table.book, self.table.heading.sheet
-        if (count := sum(map(bool, self.whole))) and not self.table.is_chosen("collect"):
+        if (count := sum(map(bool, self.table.column("collect")))) and not self.table.is_chosen("collect"):
             title = self.table.heading.sources["collect"].title
             rows = "1 row is a collection" if count == 1 else f"{count:,} rows are collections"
+            rows += f"; {transfers:,} of the stops send goods on to another customer" * bool(transfers)
             book.warn(f"{sheet.label}: by column {title!r:.60}, {rows}")
         if self._loose:
             place = book.place(Spot("export", self.table.numbers[self._loose[0]]))

@@ -1,6 +1,7 @@
 """From an export's rows to a day's customers and their orders."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from stowroute.formats.tables import layout, records, repeats
@@ -9,11 +10,14 @@ from stowroute.formats.tables.choices import advice, row_to_add
 from stowroute.formats.tables.exports.amounts import Amounts
 from stowroute.formats.tables.exports.boxes import BoxTypes
 from stowroute.formats.tables.exports.collected import Collected, total
+from stowroute.formats.tables.exports.stops import Stop, join_parts, stops_of
 from stowroute.formats.tables.exports.table import ExportTable
+from stowroute.formats.tables.exports.transfers import Transfers
 from stowroute.formats.tables.names import Names, look
 from stowroute.formats.tables.origins import Origins, RowSpots
 from stowroute.instances import limits
 from stowroute.instances.doubts import Doubt
+from stowroute.instances.places import TIES
 
 _OF_CUSTOMER = ("name", "address", "postcode", "phone", "notes")
 _OF_LINE = ("order", "sku", "description")
@@ -29,31 +33,55 @@ class ExportedDay:
         self.table, self.book, self.fields, self.origins = table, table.book, fields, origins
         self.known = {customer.get("id"): (at, customer) for at, customer in enumerate(fields["customers"])}
         self.owners = self._owners()
-        self.rows: dict[str, list[int]] = {}  # of each customer
+        self.rows: dict[str, list[int]] = {}  # of each account
         for row, owner in enumerate(self.owners):
             self.rows.setdefault(owner, []).append(row)
         limits.ensure_within(len(self.rows), limits.MOST_CUSTOMERS, "customers")
         self.columns = self._columns()
+        self.amounts = Amounts(table, self.owners)
+        self.collected = Collected(self.amounts, self.rows)
+        transfers = Transfers(self.collected, self.owners, self.known).find()
+        self.stops = stops_of(self.rows, transfers, self.collected, self.known)
+        for row in (row for transfer in transfers for row in {*transfer.carried} & {*transfer.arrivals}):
+            self.collected.whole[row] = True  # a delivery row that says what is picked up
+        self._of_account = cache(self._first_of_account)
 
     def add(self) -> None:
         table = self.table
-        amounts = Amounts(table, self.owners)
         own = [key for key in table.texts if not self._is_customers(key)]  # the details of a line
         shared = [key for key in table.texts if table.cargo == "weight" or key not in own]
-        customers = [self._customer(name, rows, shared) for name, rows in self.rows.items()]
-        for at, rows in enumerate(self.rows.values()):
-            self.origins.rows[f"customers.{at}"] = RowSpots(self.columns, table.numbers[rows[0]])
-        collected = Collected(amounts, self.rows)
+        customers = [self._customer(name, stop, shared) for name, stop in self.stops.items()]
+        for at, stop in enumerate(self.stops.values()):
+            self.origins.rows[f"customers.{at}"] = RowSpots(self.columns, table.numbers[self._first_row(stop)])
         if table.cargo == "weight":
-            self._add_totals(customers, amounts, collected)
-            self._list_lines(customers, amounts, collected, own)
+            self._add_totals(customers)
+            self._list_lines(customers, own)
         else:
-            self._add_lines(customers, amounts, collected, own)
-        collected.tell()
+            self._add_lines(customers, own)
+        self._address_transfers(customers)
+        join_parts(customers, self.stops)
+        self.collected.tell(sum(stop.transfer is not None for stop in self.stops.values()))
         self._keep_travel()
         self._warn_of_repeats()
         table.stop_at_faults()
         self.fields["customers"] = customers
+
+    def _first_row(self, stop: Stop) -> int:
+        """A receiver that only the set-up lists has none, and its faults lie there."""
+        return (stop.rows or self.rows.get(stop.account) or [0])[0]
+
+    def _address_transfers(self, customers: list[dict[str, Any]]) -> None:
+        orders = self.table.texts.get("order") or [None] * len(self.owners)
+        for at, (customer, stop) in enumerate(zip(customers, self.stops.values(), strict=True)):
+            if not (transfer := stop.transfer):
+                continue
+            collect = customer["collect"] = customer.get("collect", {}) | {"to": transfer.receiver}
+            self.origins.rows[f"customers.{at}.collect.to"] = RowSpots(
+                self.columns, self.table.numbers[transfer.pickups[0]]
+            )
+            numbers = repeats.joined(order for row in transfer.pickups if (order := orders[row]))
+            if numbers and not collect.keys() & {"goods", "boxes"}:  # whose lines would have them
+                customer["details"].setdefault("order", numbers)
 
     def _columns(self) -> dict[str, Spot]:
         """The column to blame for each field of the instance."""
@@ -72,10 +100,9 @@ class ExportedDay:
     def _owners(self) -> list[str]:
         """Each row's customer. Ids that differ only in case are one, if they are at one place."""
         table, names = self.table, Names(self.known)
-        places = zip(*map(table.column, ("lat", "lon", "x", "y")), map(str, table.column("coordinates")), strict=True)
         spellings: dict[Any, str] = {}
         owners: dict[str, str] = {}
-        for row, (name, place) in enumerate(zip(table.values["customer"], places, strict=True)):
+        for row, (name, place) in enumerate(zip(table.values["customer"], table.points, strict=True)):
             if name is None:
                 self.book.refuse(table.spot("customer", row), "is missing")
             elif name not in owners:
@@ -91,8 +118,8 @@ class ExportedDay:
         texts = self.table.texts[key]
         return all(texts[row] == texts[rows[0]] for rows in self.rows.values() for row in rows)
 
-    def _customer(self, name: str, rows: Sequence[int], shared: Sequence[str]) -> dict[str, Any]:
-        table = self.table
+    def _customer(self, name: str, stop: Stop, shared: Sequence[str]) -> dict[str, Any]:
+        table, rows, first = self.table, stop.rows, self._first_row(stop)
         given = {
             field: repeats.added_up(table.values[field][row] for row in rows)
             if field in repeats.ADDED_UP
@@ -100,20 +127,32 @@ class ExportedDay:
             for field in layout.OF_CUSTOMER
             if field in table.values
         }
+        # Where an account is several stops, each has what only the others' rows say.
+        usual = self._of_account(stop.account) if rows is not self.rows.get(stop.account) else {}
+        given = {field: usual.get(field) if value is None else value for field, value in given.items()}
         customer = {"id": name} | {field: value for field, value in given.items() if value is not None}
-        records.shape_place(self.book, customer, RowSpots(self.columns, table.numbers[rows[0]]))
+        records.shape_place(self.book, customer, RowSpots(self.columns, table.numbers[first]))
         details = {}
         for key in shared:
             texts = table.texts[key]
             if key in repeats.IDENTITY:
-                details[key] = self._agreed(name, key, texts, rows)
+                details[key] = self._agreed(name, key, texts, rows) or usual.get(key)
             else:
-                details[key] = repeats.joined(text for row in rows if (text := texts[row]))
-        standing = self.known[name][1] if name in self.known else {}
+                details[key] = repeats.joined(text for row in rows if (text := texts[row])) or usual.get(key)
+        standing = self.known[stop.account][1] if stop.account in self.known else {}
         replaced = {field for group in _TOGETHER if group & customer.keys() for field in group}
         customer = {f: value for f, value in standing.items() if f not in replaced and f not in _ORDERED} | customer
         details = standing.get("details", {}) | {key: text for key, text in details.items() if text}
-        return customer | {"details": self.book.within_limits(table.spot("customer", rows[0]), details)}
+        return customer | {"details": self.book.within_limits(table.spot("customer", first), details)}
+
+    def _first_of_account(self, account: str) -> dict[str, Any]:
+        """The first value of each field and detail, but for its ties; none if its rows are at several places."""
+        table, rows = self.table, self.rows.get(account, ())
+        if len({table.points[row] for row in rows} - {None}) > 1:
+            return {}
+        columns = {name: table.values[name] for name in layout.OF_CUSTOMER if name in table.values and name not in TIES}
+        columns |= {key: table.texts[key] for key in _OF_CUSTOMER if key in table.texts}
+        return {name: next((own[row] for row in rows if own[row] is not None), None) for name, own in columns.items()}
 
     def _agreed(self, name: str, field: str, values: Sequence[Any], rows: Sequence[int]) -> Any:
         """The one value that a customer's rows give. An empty cell agrees with any."""
@@ -137,44 +176,44 @@ class ExportedDay:
         title = heading.titles[heading.details["order"]]
         return f"; to make each order a stop of its own, {advice(row_to_add(title, 'customer'))}"
 
-    def _add_totals(self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected) -> None:
-        delivered = [list(filter(collected.delivers, rows)) for rows in self.rows.values()]
-        if collected.is_used:
-            columns = {"count": amounts.counts, "weight": amounts.weights, "volume": amounts.volumes}
-            for customer, rows in zip(customers, self.rows.values(), strict=True):
-                if collect := collected.of(rows, {row: _line(columns, row) for row in rows})[0]:
-                    customer["collect"] = collect
+    def _add_totals(self, customers: list[dict[str, Any]]) -> None:
+        amounts, collected, stops = self.amounts, self.collected, self.stops.values()
+        columns = {"count": amounts.counts, "weight": amounts.weights, "volume": amounts.volumes}
+        for customer, stop in zip(customers, stops, strict=True):
+            if collect := collected.of(stop.collecting, {row: _line(columns, row) for row in stop.collecting})[0]:
+                customer["collect"] = collect
+        planned = sorted(row for stop in stops for row in self._lines_of(stop) if not collected.has_quantity(row))
         for field, totals in (("weight", amounts.weights), ("volume", amounts.volumes)):
             if all(amount is None for amount in totals):
                 continue
-            for customer, rows in zip(customers, delivered, strict=True):
-                customer |= {field: total(totals, rows)} if rows else {}
-            if blank := [
-                row for row, amount in enumerate(totals) if amount is None and not collected.has_quantity(row)
-            ]:
+            for customer, stop in zip(customers, stops, strict=True):
+                customer |= {field: total(totals, stop.delivered)} if stop.delivered else {}
+            if blank := [row for row in planned if totals[row] is None]:
                 others = f", as in {len(blank) - 1:,} more rows" * (len(blank) > 1)
                 spot = Spot("export", self.table.numbers[blank[0]])
                 self.book.doubt(spot, f"has no {field}, and is planned as if that were 0{others}", "no_amount")
-        for name, rows in self.rows.items():
-            if all(amounts.counts[row] == 0 and not collected.has_quantity(row) for row in rows):
+        for name, stop in self.stops.items():
+            if stop.rows and all(amounts.counts[row] == 0 and not collected.has_quantity(row) for row in stop.rows):
                 message = "every line of its order has a count of 0, and it is visited all the same"
                 self.book.doubts.append(Doubt(kind="no_amount", customer=name, message=message))
 
-    def _list_lines(
-        self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected, own: Sequence[str]
-    ) -> None:
+    def _lines_of(self, stop: Stop) -> list[int]:
+        """The rows that are delivered there, or collected as a whole."""
+        return sorted([*stop.delivered, *(row for row in stop.collecting if self.collected.whole[row])])
+
+    def _list_lines(self, customers: list[dict[str, Any]], own: Sequence[str]) -> None:
         """On a day of weights, for the reports; but not where the rows say no more than the customers do."""
-        table = self.table
+        table, whole = self.table, self.collected.whole
         if not own and len(self.owners) == len(customers) and not table.values.keys() & {"product", "count"}:
             return
         columns = {"product": table.column("product"), "count": table.column("count")}
-        totals = {"weight": amounts.weights, "volume": amounts.volumes}
+        totals = {"weight": self.amounts.weights, "volume": self.amounts.volumes}
         columns |= {name: values for name, values in totals.items() if f"order_{name}" not in table.values}
-        for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
-            if listed := [row for row in rows if collected.whole[row] or collected.delivers(row)]:
+        for at, (customer, stop) in enumerate(zip(customers, self.stops.values(), strict=True)):
+            if listed := self._lines_of(stop):
                 self._note_rows(f"customers.{at}.lines", listed)
                 customer["lines"] = [
-                    _line(columns, row) | {"collect": bool(collected.whole[row]), "details": self._details(own, row)}
+                    _line(columns, row) | {"collect": bool(whole[row]), "details": self._details(own, row)}
                     for row in listed
                 ]
 
@@ -182,23 +221,21 @@ class ExportedDay:
         texts = {key: text for key in keys if (text := self.table.texts[key][row])}
         return self.book.within_limits(self.columns["customer"], texts)
 
-    def _add_lines(
-        self, customers: list[dict[str, Any]], amounts: Amounts, collected: Collected, own: Sequence[str]
-    ) -> None:
-        table = self.table
+    def _add_lines(self, customers: list[dict[str, Any]], own: Sequence[str]) -> None:
+        table, amounts, collected = self.table, self.amounts, self.collected
         field, lines = ("goods", self._goods(amounts)) if table.cargo == "pallets" else ("boxes", self._boxes(amounts))
-        for at, (customer, rows) in enumerate(zip(customers, self.rows.values(), strict=True)):
-            read = {row: _line(lines, row) for row in rows}
-            for row, line in read.items():
-                line["details"] = self._details(own, row)
-            delivered = list(filter(collected.delivers, rows)) if collected.is_used else rows
-            customer[field] = [read[row] for row in delivered]
-            self._note_rows(f"customers.{at}.{field}", delivered)
-            collect, taken = collected.of(rows, read) if collected.is_used else ({}, [])
+        for at, (customer, stop) in enumerate(zip(customers, self.stops.values(), strict=True)):
+            rows = (*stop.delivered, *stop.collecting)
+            read = {row: _line(lines, row) | {"details": self._details(own, row)} for row in rows}
+            customer[field] = [read[row] for row in stop.delivered]
+            self._note_rows(f"customers.{at}.{field}", stop.delivered)
+            collect, taken = collected.of(stop.collecting, read)
             self._note_rows(f"customers.{at}.collect.{field}", taken)
             if "order_weight" in table.values:
-                customer |= {"weight": sum(amounts.weights[row] or 0 for row in delivered)} if delivered else {}
-                self._add_order_weight(collect, total(amounts.weights, [r for r in rows if collected.whole[r]]))
+                customer |= {"weight": total(amounts.weights, stop.delivered)} if stop.delivered else {}
+                self._add_order_weight(
+                    collect, total(amounts.weights, [r for r in stop.collecting if collected.whole[r]])
+                )
             customer |= {"collect": collect} if collect else {}
 
     def _note_rows(self, path: str, rows: Sequence[int]) -> None:
@@ -247,7 +284,7 @@ class ExportedDay:
         self.table.stop_at_faults()
         depots = len(self.fields["depots"]) or 1
         places, size = (
-            [*range(depots), *(depots + self.known[name][0] for name in self.rows)],
+            [*range(depots), *(depots + self.known[stop.account][0] for stop in self.stops.values())],
             depots + len(self.fields["customers"]),
         )
         for name, matrix in travel.items():

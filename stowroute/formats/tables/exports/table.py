@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 from stowroute.errors import InputError
@@ -53,6 +54,12 @@ class ExportTable:
 
     def column(self, field: str) -> list[Any]:
         return self.values.get(field) or [None] * len(self.numbers)
+
+    @cached_property
+    def points(self) -> list[tuple[Any, ...] | None]:
+        """Each row's coordinates, if it has any."""
+        pairs = zip(*map(self.column, ("lat", "lon", "x", "y", "coordinates")), strict=True)
+        return [tuple(both or (part for part in parts if part is not None)) or None for *parts, both in pairs]
 
     def is_chosen(self, field: str) -> bool:
         return self.heading.sources[field].rank == CHOSEN
