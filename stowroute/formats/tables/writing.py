@@ -9,7 +9,6 @@ from datetime import timedelta
 from functools import reduce
 from typing import Any
 
-from stowroute.errors import InputError
 from stowroute.formats.tables import cells, layout, numbers
 from stowroute.formats.tables.layout import Column
 from stowroute.formats.tables.sheet import Table, quoted
@@ -58,8 +57,6 @@ _DETAIL = Column("text", "A detail: no plan depends on it.")
 
 
 def tables_of(instance: Instance, template: bool = False, encoding: str | None = None) -> dict[str, Table]:
-    if instance.has_loose_boxes:
-        raise InputError("boxes: tables have no columns for loose boxes beside pallets; save this day as JSON")
     fields = instance.model_copy(update={"travel": None}).model_dump(exclude_defaults=True)
     fields |= stated_speed(instance)
     if fields.get("service_time") == {}:  # stops that take no time are not the same as stops that nobody has timed
