@@ -104,7 +104,8 @@ def _measure(cargo: PalletCargo, picking: Picking, mixed: int, room: int) -> tup
         count, area = stack_deliveries(cargo, count, 1, HIGHEST)
     if count < 0 or area > float(room) * width:
         return room + 1, 0.0
-    if not len(cargo.loose):  # no choice of picking to guide, and seldom the same shapes twice
+    # With ready pallets there is no choice of picking to guide. With them or piles, the same shapes seldom come twice.
+    if not len(cargo.loose) or picking.compartment[0].straight:
         return math.ceil(area / width), tare
     return _shortest(cargo, count), tare
 
