@@ -1,8 +1,10 @@
 """The geometry of drawing pallets from above, where those of one stack would hide each other."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from stowroute.reports.blocks import Block
 from stowroute.reports.tours import Tour
 from stowroute.reports.wording import counted, cut, stops_in_short
 
@@ -30,10 +32,24 @@ def tiles(tour: Tour, leg: int = 0) -> list[Tile]:
         name = f"#{pallet.id} L{level}" if bands > 1 else f"#{pallet.id}"
         width, label = pallet.width / bands, [name, stops_in_short(stops), cut(pallet.product, 12)]
         drawn.append(Tile(pallet.x, pallet.y + level * width, pallet.length, width, stops, label))
-    for block, stop in sorted(blocks, key=lambda pair: pair[0].z):  # the highest shows
-        label = [counted(block.number, "box"), stops_in_short([stop]), cut(block.box.type, 12)]
-        drawn.append(Tile(block.x, block.y, block.length, block.width, [stop], label))
-    return drawn
+    return [*drawn, *_loose_boxes(blocks)]
+
+
+def _loose_boxes(blocks: list[tuple[Block, int]]) -> Iterator[Tile]:
+    """From the floor up. Those with one footprint share a tile, and one whose middle is covered has no label."""
+    columns: dict[tuple[float, ...], list[tuple[Block, int]]] = {}
+    for block, stop in sorted(blocks, key=lambda pair: pair[0].z):
+        columns.setdefault((block.x, block.y, block.length, block.width), []).append((block, stop))
+    footprints = list(columns)
+    for at, ((x, y, length, width), own) in enumerate(columns.items(), 1):
+        stops, kinds = sorted({stop for _, stop in own}), dict.fromkeys(block.box.type for block, _ in own)
+        label = [
+            counted(sum(block.number for block, _ in own), "box"),
+            stops_in_short(stops),
+            cut(", ".join(kinds), 12),
+        ]
+        is_covered = any(0 < x + length / 2 - a < c and 0 < y + width / 2 - b < d for a, b, c, d in footprints[at:])
+        yield Tile(x, y, length, width, stops, [] if is_covered else label)
 
 
 def stacks(tour: Tour, leg: int = 0) -> list[tuple[float, float, float, float]]:
