@@ -35,7 +35,8 @@ def day(tmp_path, monkeypatch):
 
 
 def test_solve_replan_and_tradeoff(command, day):
-    for words in (["solve", day, "-o", "p.json"], ["replan", day, "p.json"], ["tradeoff", day, "--vary", "weight_gap"]):
+    replan = ["replan", day, "p.json", "--free"]
+    for words in (["solve", day, "-o", "p.json"], replan, ["tradeoff", day, "--vary", "weight_gap"]):
         assert "best possible" not in command(*words, *QUICKLY)[1]
         status, output, _ = command(*words, *QUICKLY, "--bound")
         assert (status, SAID in output) == (0, True), output

@@ -18,7 +18,7 @@ def test_cases(case, method, command, tmp_path):
     if case["vehicles"]:
         plan = stowroute.read_plan(output)
         assert (plan.vehicles, len(plan.unserved)) == (int(case["vehicles"]), int(case["unserved"]))
-        assert plan.cost == pytest.approx(float(case["cost"] or plan.cost))
+        assert plan.cost == pytest.approx(float(case["cost"] or plan.cost), abs=0.005)  # given to the penny
         assert stowroute.check(stowroute.read(path), plan) == []
 
 
