@@ -44,6 +44,7 @@ from .instances.instance import Units as Units
 from .instances.instance import VehicleType as VehicleType
 from .instances.plan import AxleLoads as AxleLoads
 from .instances.plan import Box as Box
+from .instances.plan import Breakdown as Breakdown
 from .instances.plan import Left as Left
 from .instances.plan import Move as Move
 from .instances.plan import Pallet as Pallet

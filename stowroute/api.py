@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Collection, Sequence
 
 from stowroute.errors import InputError
+from stowroute.instances.breakdowns import as_it_stands
 from stowroute.instances.differences import compare
 from stowroute.instances.given import Routes, as_given
 from stowroute.instances.instance import Instance
@@ -132,7 +133,7 @@ def edit(instance: Instance, plan: Plan, moves: Edits) -> EditResult:
     """
     from stowroute.planning.edits.editing import edited
 
-    return edited(_checked(instance).for_routing(), _as_plan(plan, "plan"), as_moves(moves))
+    return edited(_day_of(instance, plan), plan, as_moves(moves))
 
 
 def places(instance: Instance, plan: Plan, customer: str | int, *, source: int | None = None) -> Places:
@@ -142,7 +143,7 @@ def places(instance: Instance, plan: Plan, customer: str | int, *, source: int |
     """
     from stowroute.planning.edits.placing import places_for
 
-    return places_for(_checked(instance).for_routing(), _as_plan(plan, "plan"), customer, source)
+    return places_for(_day_of(instance, plan), plan, customer, source)
 
 
 def tradeoff(
@@ -178,6 +179,10 @@ def tradeoff(
         )
 
     return explore(_checked(instance).for_routing(), vary, prices, solve_at)
+
+
+def _day_of(instance: Instance, plan: Plan) -> Instance:
+    return as_it_stands(_checked(instance).for_routing(), _as_plan(plan, "plan"))
 
 
 def _checked(instance: Instance) -> Instance:

@@ -19,6 +19,7 @@ from stowroute.formats.export import format_for
 from stowroute.formats.files import read_completed
 from stowroute.formats.overrides import parse_setting
 from stowroute.formats.saving import LOCKED, divert, ensure_writable, is_locked, make_folder, save_or_divert, spare_name
+from stowroute.instances.breakdowns import as_it_stands
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.plan_file import PlanFile
@@ -82,7 +83,7 @@ def places(arguments: Namespace) -> int:
     plan = stowroute.read_plan(arguments.plan, instance)
     with blaming(arguments.plan):
         found = stowroute.places(instance, plan, arguments.customer, source=arguments.source)
-    say(of_places(instance, plan, arguments.customer, found))
+    say(of_places(as_it_stands(instance, plan), plan, arguments.customer, found))
     return int(not found)
 
 
@@ -320,6 +321,8 @@ def _plan(arguments: Namespace, instance: Instance) -> Plan:
     if plan.left is None:
         with blaming(arguments.instance):
             instance.for_routing()
+        with blaming(arguments.plan):
+            as_it_stands(instance, plan)
     return plan
 
 

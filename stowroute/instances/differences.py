@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from stowroute.instances.breakdowns import is_at_the_roadside, stand_in
 from stowroute.instances.clock import minute_of
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.records import TOLERANCE
+from stowroute.instances.shares import renamed
 
 GRACE_MINUTES = 15  # by which a service may shift, and not count as moved
 
@@ -55,11 +57,13 @@ class Difference:
 def compare(instance: Instance, old: Plan, new: Plan) -> Difference:
     """What has changed from the `old` plan to the `new` one, which is for this instance."""
     before, after = (dict(enumerate(plan.routes, 1)) for plan in (old, new))
-    origins = origins_of(before, after)
+    breakdowns = (new.breakdowns or ())[len(old.breakdowns or ()) :]  # such a route continues its old self
+    names = {stand_in(breakdown, name): name for breakdown in breakdowns for name in breakdown.waiting}
+    origins = origins_of(before, {number: renamed(route, names) for number, route in after.items()})
     changed = (n for n, route in after.items() if origins.get(n) != n or not is_same_sheet(before[n], route))
     return Difference(
         origins=tuple(map(origins.get, after)),
-        changes=_changes(before, after, origins),
+        changes=tuple(c for c in _changes(before, after, origins) if not is_at_the_roadside(new, c.customer)),
         retimed=_retimed(old, new, GRACE_MINUTES * minute_of(instance)),
         changed_routes=tuple(changed),
         dropped_routes=tuple(sorted(before.keys() - origins.values())),

@@ -34,6 +34,8 @@ Routes = Plan | Sequence[GivenRoute | Sequence[str | int]]
 
 def as_given(routes: Routes) -> list[GivenRoute]:
     if isinstance(routes, Plan):
+        if routes.breakdowns:
+            raise InputError(f"breakdowns: {routes.breakdowns[0].vehicle} has broken down; use replan or edit")
         return [
             GivenRoute(names, route.vehicle_type, route, route.vehicle, route.vehicle_name, routes)
             for route in routes.routes

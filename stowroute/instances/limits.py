@@ -27,6 +27,7 @@ MOST_TYPES = {"vehicle_types": 1_000, "pallet_types": 10_000, "box_types": 100_0
 MOST_NAMES = 50_000  # of vehicles, in a day
 MOST_TIES = 200_000  # entries in all `together_with` and `before` lists
 MOST_DEPOTS = 200
+MOST_BREAKDOWNS = 200  # on the road, in a plan
 MOST_TRAFFIC = 100  # bands in a day
 MOST_WINDOWS = 32  # of one customer
 MOST_BREAKS = 8  # of one vehicle type

@@ -7,7 +7,7 @@ from pydantic import Field, Strict, TypeAdapter, field_validator, model_validato
 
 from stowroute.instances import display
 from stowroute.instances.doubts import Doubts
-from stowroute.instances.limits import MOST_BOXES, MOST_PALLETS, past
+from stowroute.instances.limits import MOST_BOXES, MOST_BREAKDOWNS, MOST_CUSTOMERS, MOST_PALLETS, past
 from stowroute.instances.records import Count, Document, Flag, Id, Number, Record
 
 # A sum of the instance's numbers may be larger than any one of them.
@@ -211,6 +211,17 @@ class Unserved(Record):
     """Why not, in words."""
 
 
+class Breakdown(Record):
+    """A vehicle that stopped on the road. What was aboard went on as transfers from there."""
+
+    vehicle: Id
+    """Its name, or "vehicle" and its number."""
+    waiting: Annotated[tuple[Id, ...], Field(min_length=1, max_length=MOST_CUSTOMERS)]
+    """The customers that it had yet to serve, in order."""
+    progress: Annotated[Number, Field(ge=0, le=1)]
+    """How much of the leg to the first of them it had driven, from 0 to 1."""
+
+
 class Left(Record):
     """Items of one order that `pack` did not load."""
 
@@ -251,6 +262,8 @@ class Plan(Document):
     """The time of day of the last replan that was given one. What had happened by then stays."""
     out: tuple[Id, ...] | None = None
     """The vehicles that are off the road: each by its name or, if it has none, by the id of its type."""
+    breakdowns: Annotated[tuple[Breakdown, ...], Field(max_length=MOST_BREAKDOWNS)] | None = None
+    """The vehicles that stopped on the road, in turn. Each adds stops at its place to the day."""
     doubts: Doubts | None = None
     """The doubts of its instance."""
     routes: tuple[Route, ...]

@@ -12,7 +12,6 @@ from stowroute.reports.wording import counted, route_numbers
 def since(instance: Instance, old: Plan, plan: Plan) -> str:
     difference = compare(instance, old, plan)
     lines = [f"Against the old plan, which cost {old.cost:,.2f}:", *_routes(old, plan, difference)]
-    lines += [f"  off the road: {', '.join(plan.out)}"] if plan.out else []
     moved = sum(bool(change.before and change.after) for change in difference.changes)
     lines += [
         "",

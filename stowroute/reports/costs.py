@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 
+from stowroute.instances.breakdowns import as_it_stands
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.shares import split_in
@@ -61,7 +62,7 @@ PARTS = tuple(field.name for field in fields(RouteCost))
 
 def explain_cost(instance: Instance, plan: Plan) -> ExplainedCost:
     """Each route's cost as fixed, distance, time, overtime and prices, and what dropping each stop would save."""
-    refuse_unknown_names(instance, plan)
+    refuse_unknown_names(instance := as_it_stands(instance, plan), plan)
     ledger = Ledger(instance, plan)
     return ExplainedCost(ledger.routes, ledger.skips, ledger.weight_gap, ledger.savings)
 

@@ -7,6 +7,10 @@ from stowroute.reports.tours import Day, Tour
 def of_day(day: Day) -> list[str]:
     plan = day.plan
     lines = [] if plan.now is None else [f"Replanned at {to_the_minute(day.instance, plan.now)}."]
+    lines += [
+        f"Broken down: {own.vehicle}, before {day.named(own.waiting[0])}. Its goods go on from there."
+        for own in plan.breakdowns or ()
+    ]
     return lines + [f"Off the road: {', '.join(plan.out or ())}."] * bool(plan.out)
 
 

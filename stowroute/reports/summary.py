@@ -5,6 +5,7 @@ from itertools import compress
 from typing import Any
 
 from stowroute.instances import wording
+from stowroute.instances.breakdowns import is_at_the_roadside
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.prices import PRICES
@@ -60,9 +61,10 @@ def outcome(instance: Instance, plan: Plan) -> str:
         ordered = sum(sum(counts_of(customer)) for customer in instance.customers)
         loaded = ordered - sum(entry.count for entry in plan.left)
         return f"{loaded:,} of {counted(ordered, 'box' if instance.cargo == 'boxes' else 'item')} loaded"
-    served = len(instance.customers) - len(plan.unserved) - len(plan.skipped or ())
-    skipped = f", {len(plan.skipped):,} skipped" if plan.skipped else ""
-    return f"{served:,} of {counted(len(instance.customers), 'customer')} served{skipped}"
+    own = {customer.id for customer in instance.customers if not is_at_the_roadside(plan, customer.id)}
+    skipped = len(own.intersection(plan.skipped or ()))
+    served = len(own) - skipped - sum(entry.customer in own for entry in plan.unserved)
+    return f"{served:,} of {counted(len(own), 'customer')} served" + f", {skipped:,} skipped" * bool(skipped)
 
 
 def in_plain_words(day: Day) -> str:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stowroute.instances.breakdowns import as_it_stands
 from stowroute.instances.claims import as_proven
 from stowroute.instances.clock import LAST_SECOND, seconds_in, to_the_minute
 from stowroute.instances.instance import Customer, Instance
@@ -49,7 +50,7 @@ class Day(Freight):
         shapes: Shapes | None = None,
         revision: Revision | None = None,
     ) -> None:
-        refuse_unknown_names(instance, plan)
+        refuse_unknown_names(instance := as_it_stands(instance, plan), plan)
         super().__init__(instance, as_proven(instance, plan))
         self.faults = list(map(str, faults or (check(instance, plan) if plan.status == "invalid" else ())))
         self.revision, self.has_names = revision, any(route.vehicle_name for route in plan.routes)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 import numpy as np
 
 from stowroute.errors import InvalidPlanError
+from stowroute.instances.breakdowns import as_it_stands
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan, Route
 from stowroute.instances.shares import split_in
@@ -56,7 +57,7 @@ CARGO_RULES = {
 
 def check(instance: Instance, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks; empty if it is valid."""
-    return check_by(instance, plan, lambda duty: False)
+    return check_by(as_it_stands(instance, plan), plan, lambda duty: False)
 
 
 def check_by(instance: Instance, plan: Plan, is_sound: Callable[[Duty], bool]) -> list[Violation]:

@@ -180,4 +180,4 @@ def test_the_summary_of_a_breakdown_counts_who_moved(day, plan, command, tmp_pat
     name, count = plan.routes[0].vehicle_name, len(plan.routes[0].stops)
     _, output, _ = command("replan", tmp_path / "day.json", tmp_path / "old.json", "--out", name)
     assert f"{count} customers changed vehicles" in output
-    assert f"off the road: {name}" in output
+    assert f"Off the road: {name}" in output

@@ -99,7 +99,8 @@ def _with_totals(roster: Roster, routes: tuple[Route, ...]) -> Plan:
     """A leg that has no road counts for nothing."""
     instance, old = roster.instance, roster.plan
     plan = unpriced(instance, routes)
-    plan = plan.model_copy(update={"unserved": tuple(_unserved(old, plan)), "now": old.now, "out": old.out})
+    marks = {"now": old.now, "out": old.out, "breakdowns": old.breakdowns}
+    plan = plan.model_copy(update=marks | {"unserved": tuple(_unserved(old, plan))})
     trips = [
         replace(
             trip,

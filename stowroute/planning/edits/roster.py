@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from stowroute.errors import InputError
 from stowroute.instances import shares
+from stowroute.instances.breakdowns import is_broken_down
 from stowroute.instances.clock import to_the_minute
 from stowroute.instances.faults import suggestion
 from stowroute.instances.instance import Customer, Instance, VehicleType
@@ -140,6 +141,8 @@ class Roster:
     def why_settled(self, sheet: Sheet, keeps_its_load: bool = False) -> str | None:
         """A sentence if a move may not change the route. On the road, one may that `keeps_its_load`."""
         trips = sheet.vehicle.trips
+        if self._is_broken_down(sheet):
+            return f"the vehicle of route {sheet.number} has broken down"
         if sheet.has_left and not (keeps_its_load and sheet.passed):
             assert sheet.was and sheet.was.departure is not None
             return f"route {sheet.number} left at {to_the_minute(self.instance, sheet.was.departure)}"
@@ -150,7 +153,10 @@ class Roster:
         return None
 
     def is_out(self, vehicle: Vehicle) -> bool:
-        return vehicle.name in (self.plan.out or ())
+        return vehicle.name in (self.plan.out or ()) or any(map(self._is_broken_down, vehicle.trips))
+
+    def _is_broken_down(self, sheet: Sheet) -> bool:
+        return bool(sheet.was and is_broken_down(self.plan, sheet.was))
 
     def is_collection(self, name: str) -> bool:
         """Whether a vehicle on the road could take the customer on, or leave it out."""

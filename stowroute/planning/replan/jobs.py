@@ -66,5 +66,7 @@ def planning_like(instance: Instance, other: Plan, options: Options, started: fl
     from stowroute.planning.replan.replanning import Replanning
 
     routes = tuple(route.model_copy(update={"loaded": None}) for route in other.routes)
-    situation = Situation(instance, other.model_copy(update={"routes": routes, "now": None, "out": None}))
+    situation = Situation(
+        instance, other.model_copy(update={"routes": routes, "now": None, "out": None, "breakdowns": None})
+    )
     return Replanning(situation, options, started, "another day")

@@ -1,7 +1,7 @@
 """What is left to plan once some routes are loaded, and the changes that would contradict those routes."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -39,17 +39,18 @@ def begun_duties(instance: Instance, old: Plan, loaded: Collection[int]) -> list
 
 
 def split_by_future(
-    instance: Instance, begun: Sequence[BegunDuty], out: Collection[str]
+    instance: Instance, begun: Sequence[BegunDuty], is_out: Callable[[Route], bool]
 ) -> tuple[list[BegunDuty], list[BegunDuty]]:
     """The vehicles whose later trips are planned anew, and the others. No change may contradict their routes.
 
     One that cannot be planned anew keeps its later trips if they are still valid, and otherwise gives them up.
     """
-    able = [duty for duty in begun if duty.can_go_on and duty.name not in out]
+    out = {duty.last for duty in begun if is_out(duty.routes[duty.last])}
+    able = [duty for duty in begun if duty.can_go_on and duty.last not in out]
     if len(able) > (most := most_going_on(instance, begun)):
         able = sorted(able, key=lambda duty: (not duty.later, _whole_if_valid(duty) is not duty))[:most]
     chosen = {duty.last for duty in able}
-    return able, [duty if duty.name in out else _whole_if_valid(duty) for duty in begun if duty.last not in chosen]
+    return able, [duty if duty.last in out else _whole_if_valid(duty) for duty in begun if duty.last not in chosen]
 
 
 def _whole_if_valid(duty: BegunDuty) -> BegunDuty:

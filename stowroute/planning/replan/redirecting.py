@@ -30,6 +30,7 @@ class Redirecting:
         self.duties = {number: numbers for numbers in by_vehicle_number(self.routes) for number in numbers}
         kinds = {kind.id for kind in self.instance.vehicle_types}
         passed = {n: stops_passed(self.routes[n], situation.now or 0) for n in situation.left}
+        passed = {n: count for n, count in passed.items() if not situation.is_out(self.routes[n])}
         self.passed = {n: count for n, count in passed.items() if count and self.routes[n].vehicle_type in kinds}
 
     def _is_sound(self, number: int, route: Route) -> bool:

@@ -78,7 +78,7 @@ class Replanning:
         instance, situation = self.instance, self.situation
         self.begun = begun_duties(instance, self.old, self.loaded)
         rest = rest_of(instance, self.old, self.begun, self.loaded)
-        going_on, others = split_by_future(instance, self.begun, situation.out)
+        going_on, others = split_by_future(instance, self.begun, situation.is_out)
         if any(duty.last not in self.loaded for duty in others):  # they keep later trips too
             self.begun = [*going_on, *others]
             rest = rest_of(instance, self.old, self.begun, self.loaded)

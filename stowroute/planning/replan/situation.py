@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from numbers import Integral
 
 from stowroute.errors import InputError
+from stowroute.instances.breakdowns import as_it_stands, is_broken_down
 from stowroute.instances.claims import as_proven
 from stowroute.instances.clock import time_of_day, to_the_minute
 from stowroute.instances.faults import suggestion
@@ -29,7 +30,7 @@ class Situation:
         out: Collection[str | int] = (),
         now: float | str | None = None,
     ) -> None:
-        self.instance, self.old, self.now = instance, old, _time(instance, old, now)
+        self.instance, self.old, self.now = as_it_stands(instance, old), old, _time(instance, old, now)
         split = split_in(instance, old.routes)
         marked = with_collections_marked([c for c in instance.customers if c.id in split], old.routes)
         self.routes, self._kinds = dict(enumerate(marked, 1)), {kind.id: kind for kind in instance.vehicle_types}
@@ -47,7 +48,11 @@ class Situation:
     @property
     def marks(self) -> dict[str, object]:
         """The fields in which a plan remembers it, for the next replan."""
-        return {"now": self.now, "out": tuple(self.out) or None}
+        return {"now": self.now, "out": tuple(self.out) or None, "breakdowns": self.old.breakdowns}
+
+    def is_out(self, route: Route) -> bool:
+        """Whether its vehicle does nothing after it."""
+        return route.vehicle_name in self.out or is_broken_down(self.old, route)
 
     def _in_service(self, day: Instance) -> tuple[VehicleType, ...]:
         return tuple(without_vehicles(kind, self.out, self.out.count(kind.id)) for kind in day.vehicle_types)
@@ -98,27 +103,34 @@ class Situation:
             self.out += [str(vehicle)] * (str(vehicle) not in self.out)
         elif numbers := [n for n, route in self.routes.items() if str(route.vehicle or n) == str(vehicle)]:
             route = self.routes[numbers[0]]
-            if not route.vehicle_name and numbers[0] in self.left:
-                raise InputError(f"out: vehicle {vehicle} has already been out today, and has no name to be known by")
             kind = self._kinds.get(route.vehicle_type)
-            if route.vehicle_name or (kind and kind.count is not None):
+            if not route.vehicle_name and numbers[0] in self.left:  # only a breakdown can tell which one it is
+                if not any(self._is_under_way(n) or self.is_out(self.routes[n]) for n in numbers):
+                    raise InputError(f"out: vehicle {vehicle} has done a route, and has no name to be known by")
+            elif route.vehicle_name or (kind and kind.count is not None):
                 self.out.append(route.vehicle_name or route.vehicle_type)
         else:
             hint = suggestion(str(vehicle), names) or "; give a name, or the number of a vehicle that has none"
             raise InputError(f"out: there is no vehicle {vehicle!r:.60}{hint}")
-        for number in set(numbers).intersection(self.left):
-            self._ensure_empty(number, vehicle)
+        for number in filter(self._is_under_way, numbers):
+            self._break_down(number)
         to_come = [number for number in numbers if number not in self.left]
         self._change(to_come, loaded=None)  # its goods have to go on another vehicle
         self.stranded.update(to_come)
 
-    def _ensure_empty(self, number: int, vehicle: str | int) -> None:
-        assert self.now is not None
-        if waiting := [stop.customer for stop in self.routes[number].stops if (stop.start or 0) > self.now]:
-            raise InputError(
-                f"out: vehicle {vehicle} is on route {number}, with goods aboard for {len(waiting)} more customers "
-                f"from {waiting[0]} on; a replan cannot take goods off a vehicle on the road"
-            )
+    def _is_under_way(self, number: int) -> bool:
+        route = self.routes[number]
+        has_stops_to_come = any((stop.start or 0) > (self.now or 0) for stop in route.stops)
+        return number in self.left and has_stops_to_come and not is_broken_down(self.old, route)
+
+    def _break_down(self, number: int) -> None:
+        from stowroute.planning.replan.breaking_down import broken_down  # it needs the solver
+
+        plan = self.old.model_copy(update={"routes": tuple(self.routes.values())})
+        self.instance, plan = broken_down(self.instance, plan, number, self.now or 0)
+        self.routes[number] = plan.routes[number - 1]
+        routes = (*self.old.routes[: number - 1], self.routes[number], *self.old.routes[number:])
+        self.old = plan.model_copy(update={"routes": routes})
 
     def _hand_to_spares(self) -> None:
         """A duty whose vehicle is out, or no longer in the day, goes whole to a like vehicle that has none."""
