@@ -63,8 +63,8 @@ class Explainer:
         )
         if obstacle := self._lenient.obstacle(kind, stops):
             return Failure("impossible", loader.obstacle(kind, stops) or obstacle)
-        if cause := self._lenient.problem.misordered(kind, stops):
-            return Failure("impossible", loader.problem.misordered(kind, stops) or cause)
+        if cause := self._lenient.misordered(kind, stops):
+            return Failure("impossible", loader.misordered(kind, stops) or cause)
         if limit:
             return Failure("impossible" if proven_limit(loader.problem, kind, trips) else "not_found", context + limit)
         if obstacle := loader.obstacle(kind, stops) or loader.problem.misordered(kind, stops):

@@ -81,7 +81,7 @@ def _of_its_chain(
     causes = {
         v: cause
         for v in owned
-        if (cause := loader.obstacle(v, pair) or problem.misordered(v, pair) or broken_limit(problem, v, [pair]))
+        if (cause := loader.obstacle(v, pair) or loader.misordered(v, pair) or broken_limit(problem, v, [pair]))
     }
     if len(causes) == len(owned):
         return f"no route was found for {transfer}; on one of its own, {by_vehicle(problem.instance, causes)}"

@@ -30,6 +30,7 @@ class StowedLoad:
         self.trip, self.passed, self.instance, self.vehicle = trip, passed, trip.instance, trip.vehicle
         self.pallets = trip.route.pallets or ()
         self.delivered: list[Piece] = [*self.pallets, *(trip.route.boxes or ())]
+        self.receivers = {customer.id: customer.receiver for customer in trip.customers}
 
     def for_stops(self, later: Sequence[Customer]) -> tuple[list[Stop], str | None]:
         """Stops without times for these customers, and a sentence if the load does not suit them in this order.
@@ -37,6 +38,7 @@ class StowedLoad:
         One who is new to the route has as much of its collection placed as there is room for.
         """
         customers, old = [*self.trip.customers[: self.passed], *later], {s.customer: s for s in self.trip.route.stops}
+        self.receivers |= {customer.id: customer.receiver for customer in later}
         stops = [Stop(customer=customer.id) for customer in customers]
         for at, was in ((at, old[c.id]) for at, c in enumerate(customers) if c.id in old):
             stops[at] = stops[at].model_copy(
@@ -80,9 +82,13 @@ class StowedLoad:
         done, width = list(stops[: self.passed]), round((self.vehicle.width or 0) * STEPS)
         for at, stop in enumerate(stops[self.passed :], self.passed):
             aboard, moves = sorted(self._aboard(stops, at, before=True), key=_level), list[Move]()
+            off: list[Piece] = [p for p in self.pallets if stop.customer in _customers_on(p)]
+            off += [
+                p for own in stops[:at] if self.receivers[own.customer] == stop.customer for p in own.collected or ()
+            ]
             for compartment in dict.fromkeys(kind.compartment for kind in self.instance.pallet_types):
                 own = [p for p in aboard if self.trip.pallet_types[p.product].compartment == compartment]
-                due = [i for i, p in enumerate(own) if p in self.pallets and stop.customer in _customers_on(p)]
+                due = [i for i, p in enumerate(own) if p in off]
                 lanes = _moves(list(map(_spot, own)), due, set(range(len(own))), width, self.instance.unloading)
                 moves += [Move(pallet=own[i].id, lane=lane / STEPS) for i, lane in lanes]
             done.append(stop.model_copy(update={"unload": tuple(moves)}))
@@ -92,7 +98,9 @@ class StowedLoad:
         """On arriving at a stop; or else all that is aboard at any time after its delivery."""
         waiting = {stop.customer for stop in stops[at + (not before) :]}
         delivered = [p for p in self.delivered if waiting & _customers_on(p)]
-        return [*delivered, *(piece for stop in stops[: at if before else None] for piece in stop.collected or ())]
+        served = {stop.customer for stop in stops} - waiting
+        givers = (stop for stop in stops[: at if before else None] if self.receivers[stop.customer] not in served)
+        return [*delivered, *(piece for stop in givers for piece in stop.collected or ())]
 
     # Coming aboard
 
