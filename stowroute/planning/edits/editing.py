@@ -29,9 +29,12 @@ def _apply(roster: Roster, move: Edit, memory: Memory) -> None:
             if not (carriers := roster.carriers(move.customer)):
                 roster.ensure_known(move.customer)
             roster.remove(move.customer, carriers)
+            roster.lift_its_chain(move.customer, None)
         case StartRoute():
             visit = roster.lift(move.customer, roster.source_of(move.customer, move.source), None)
-            roster.new_sheet(roster.vehicle(move.vehicle, [visit]), move.trip).visits.append(visit)
+            roster.lift_its_chain(move.customer, None)
+            sheet = roster.new_sheet(roster.vehicle(move.vehicle, [visit]), move.trip)
+            insertion(roster, sheet, visit, memory.stowings).make(0)
         case GiveRoute():
             roster.touch(sheet := roster.sheet(move.route))
             sheet.vehicle.trips.remove(sheet)  # so that its own vehicle counts as free
@@ -50,10 +53,11 @@ def _put(roster: Roster, move: Put, memory: Memory) -> None:
     source = roster.source_of(move.customer, move.source, sheet)
     roster.touch(sheet, keeps_its_load=source is sheet or roster.is_collection(move.customer))
     visit = roster.lift(move.customer, source, sheet)
+    roster.lift_its_chain(move.customer, sheet)
     if roster.is_out(sheet.vehicle):
         raise InputError(f"{sheet.vehicle.name} is off the road")
     first, last = sheet.passed + 1, len(sheet.visits) + 1
     if move.position and not first <= move.position <= last:
         raise InputError(f"position: should be from {first} to {last} on route {move.route}, not {move.position}")
-    position = move.position - 1 if move.position else insertion(roster, sheet, visit, memory.stowings).best()
-    sheet.visits.insert(position, visit)
+    own = insertion(roster, sheet, visit, memory.stowings)
+    own.make(move.position - 1 if move.position else own.best())

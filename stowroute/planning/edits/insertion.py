@@ -82,7 +82,7 @@ class Insertion:
             return []
         problem, trip = self._timing.problem, self._timing.trips[self.sheet]
         customers = (*trip, len(self._timing.visits))
-        if cause := problem.ban(0, customers) or problem.overload(0, customers):
+        if cause := problem.ban(0, customers) or self._overload():
             self.cause = cause
             return []
         if not (costs := self._driving(problem)):
@@ -91,6 +91,11 @@ class Insertion:
         if costs and without == math.inf:  # the visit mends the route
             without = self._timing.as_driven(trips).evaluator.final_cost(0, trips)
         return self._opened(costs, without)
+
+    def _overload(self) -> str | None:
+        cause = self._timing.problem.overload(0, (*self._timing.trips[self.sheet], len(self._timing.visits)))
+        lacks_tare = cause and "load's weight" in cause and any(kind.tare for kind in self.instance.pallet_types)
+        return f"{cause}, even without its pallets" if lacks_tare else cause
 
     def _problems(self) -> Iterator[Problem]:
         return self._timing.problems()
@@ -179,6 +184,49 @@ class Insertion:
             return drivable[0][1] if best[1] < 0 else best[1]
         return min(next(filter(None, map(self._driving, self._problems())), [(0.0, len(self.sheet.visits))]))[1]
 
+    def make(self, position: int) -> None:
+        self.sheet.visits.insert(position, self.visit)
+
+
+class ChainInsertion(Insertion):
+    """Of one end of a transfer. The `others` whom transfers join to it follow, each to its best position."""
+
+    def __init__(self, roster: Roster, sheet: Sheet, visit: Visit, stowings: Stowings, others: Sequence[Visit]) -> None:
+        super().__init__(roster, sheet, visit, stowings)
+        self.others = others
+
+    def _overload(self) -> None:
+        """That depends on where the others go."""
+
+    def least_loading(self, position: int) -> float:
+        return 0.0
+
+    def loading(self, position: int) -> float | None:
+        """With what the others add. Only the whole chain has a load that means anything."""
+        visits = list(self.sheet.visits)
+        try:
+            total = 0.0
+            for own in self._following(position):
+                costs = {at: cost for cost, at in own.drivable()}
+                at = own.best()
+                more = own.loading(at) if costs and own.visit is self.others[-1] else 0.0
+                if not costs or more is None:
+                    self.refuse(position, own.cause)
+                    return None
+                total += costs[at] + more
+                own.make(at)
+            return total
+        finally:
+            self.sheet.visits = visits
+
+    def make(self, position: int) -> None:
+        for own in self._following(position):
+            own.make(own.best())
+
+    def _following(self, position: int) -> Iterator[Insertion]:
+        self.sheet.visits.insert(position, self.visit)
+        return (Insertion(self.roster, self.sheet, visit, self.stowings) for visit in self.others)
+
 
 class RoadInsertion(Insertion):
     """On a route that has left: of a collection, or of a stop whose goods are aboard."""
@@ -230,4 +278,8 @@ class RoadInsertion(Insertion):
 
 
 def insertion(roster: Roster, sheet: Sheet, visit: Visit, stowings: Stowings) -> Insertion:
-    return (RoadInsertion if sheet.passed else Insertion)(roster, sheet, visit, stowings)
+    if sheet.passed:
+        return RoadInsertion(roster, sheet, visit, stowings)
+    if others := [roster.whole[name] for name in roster.joined_to(visit.order.id) if name not in sheet.names]:
+        return ChainInsertion(roster, sheet, visit, stowings, others)
+    return Insertion(roster, sheet, visit, stowings)

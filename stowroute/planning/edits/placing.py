@@ -71,9 +71,14 @@ class Placing:
         for sheet in () if self.is_aboard else self._new_routes():
             fixed = 0.0 if sheet.vehicle.driven else sheet.vehicle.kind.fixed_cost
             self._wait(fixed + self._at_least(sheet, 0.0), partial(self._time, sheet))
-        while self._queue and len(self.slots) < most and self.refused < MOST_REFUSED:
+        while self._queue and self._count() < most and self.refused < MOST_REFUSED:
             heapq.heappop(self._queue)[-1]()
-        return sorted(self.slots, key=lambda slot: slot.cost)
+        return sorted(self.slots, key=lambda slot: slot.cost)[:most]
+
+    def _count(self) -> int:
+        """On its own route one end of a transfer moves alone, so those places look cheaper than they are."""
+        is_joined = self.source and self.roster.joined_to(self.name)
+        return sum(not (is_joined and self.source and slot.route == self.source.number) for slot in self.slots)
 
     def places(self) -> Places:
         slots, nearest = self.cheapest(MOST_PLACES), (sheet for _, sheet in self._routes[:NEAREST])
@@ -170,7 +175,9 @@ class Placing:
 
     @cached_property
     def _partners(self) -> list[str]:
-        return [other for tie in ties_of(self.instance) if self.name in tie for other in tie if other != self.name]
+        """Less those who move with it."""
+        moving = {self.name, *self.roster.joined_to(self.name)}
+        return [other for tie in ties_of(self.instance) if moving & {*tie} for other in tie if other not in moving]
 
     @cached_property
     def _before(self) -> EditResult:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from stowroute.errors import InputError
 from stowroute.instances import shares
 from stowroute.instances.breakdowns import is_broken_down
 from stowroute.instances.clock import to_the_minute
+from stowroute.instances.control import linked_groups
 from stowroute.instances.faults import suggestion
 from stowroute.instances.instance import Customer, Instance, VehicleType
 from stowroute.instances.plan import Plan, Route
@@ -107,6 +109,15 @@ class Roster:
     def carriers(self, name: str) -> list[Sheet]:
         return [sheet for sheet in self.sheets if any(visit.order.id == name for visit in sheet.visits)]
 
+    def joined_to(self, name: str) -> list[str]:
+        """The other customers whom transfers join to this one. They move with it."""
+        return [other for other in self._chains.get(name, ()) if other != name]
+
+    @cached_property
+    def _chains(self) -> dict[str, list[str]]:
+        pairs = ((c.id, c.receiver) for c in self.instance.customers if c.receiver in self.whole)
+        return {name: sorted(group) for group in linked_groups(pairs) for name in group}
+
     def ensure_known(self, name: str) -> None:
         if name not in self.whole:
             raise InputError(f"the instance has no customer {name!r:.60}{suggestion(name, self.whole)}")
@@ -188,6 +199,10 @@ class Roster:
         leaving = [own for own in carriers if own in (source, target) or self.instance.rules.split == "never"]
         self.remove(name, leaving, target)
         return self.visit_beside(name, [sheet for sheet in carriers if sheet not in leaving])
+
+    def lift_its_chain(self, name: str, target: Sheet | None) -> None:
+        for other in self.joined_to(name):
+            self.remove(other, [sheet for sheet in self.carriers(other) if sheet is not target])
 
     def new_sheet(self, vehicle: Vehicle, trip: int | None) -> Sheet:
         self.sheets.append(sheet := Sheet(len(self.sheets) + 1, vehicle, [], is_touched=True))

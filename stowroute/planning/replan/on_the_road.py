@@ -25,7 +25,9 @@ def stops_passed(route: Route, now: float) -> int | None:
 
 
 def only_collects(customer: Customer) -> bool:
-    return has_collection(customer) and not (customer.weight or customer.volume or any(counts_of(customer)))
+    """For the depot."""
+    delivers = customer.weight or customer.volume or any(counts_of(customer))
+    return has_collection(customer) and not (delivers or customer.receiver)
 
 
 class OnTheRoad:
