@@ -1,6 +1,6 @@
 """One route's boxes: a load, or a proof that there is none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from copy import copy
 from fractions import Fraction
 from itertools import permutations
@@ -97,10 +97,11 @@ class BoxLoads:
             handled=minds_handling(instance),
         )
 
-    def of_collections(self) -> "BoxLoads":
-        """The collected boxes in place of the deliveries."""
+    def of_collections(self, but: Container[int] = ()) -> "BoxLoads":
+        """The collected boxes in place of the deliveries, but for those of some customers."""
         loads = copy(self)
-        loads.lines, loads.shares = self.collected, self.collected_shares
+        loads.lines = [[] if place in but else lines for place, lines in enumerate(self.collected)]
+        loads.shares = self.collected_shares
         return loads
 
     def _may_rest(self, upper: Piece, lower: Piece) -> bool:

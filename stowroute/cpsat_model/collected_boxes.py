@@ -1,16 +1,16 @@
 """A route's deliveries and the boxes that it collects, in one hold: a load, or a proof that there is none.
 
-The deliveries are listed first. A box that is collected at position `k` has the `stop` -1 - k. So among themselves the
-collected boxes are a load like any other, in which the greater `stop` lies deeper: going in is coming out backwards.
+The deliveries are listed first. Each box is aboard from its `joins` to its `stop`, and `HoldModel` holds its rules
+between the boxes that meet. Here is what only a box that goes in on the way must keep.
 """
 
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations, permutations, product
+from itertools import combinations
 from typing import Any
 
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.cpsat_model.handling import keep_a_loading_order, keep_lift_and_top_loads, longest_reach
-from stowroute.cpsat_model.hold import AXES, HoldModel, Piece, Size, X, Y, Z
+from stowroute.cpsat_model.hold import AT_DEPOT, AXES, HoldModel, Piece, Size, X, Y, Z
 from stowroute.cpsat_model.literals import implies
 from stowroute.cpsat_model.weights import Body
 from stowroute.instances.records import TOLERANCE
@@ -19,7 +19,7 @@ from stowroute.problem.problem import Problem, Stops
 
 
 def _is_collected(piece: Piece) -> bool:
-    return piece.stop < 0
+    return piece.joins != AT_DEPOT
 
 
 class SharedHold(HoldModel):
@@ -27,62 +27,32 @@ class SharedHold(HoldModel):
     def deliveries(self) -> int:
         return sum(not _is_collected(piece) for piece in self.pieces)
 
-    def _of_one_load(self, p: int, q: int) -> bool:
-        return _is_collected(self.pieces[p]) == _is_collected(self.pieces[q])
-
-    def _meetings(self) -> list[tuple[int, int]]:
-        """Each delivery, with each collected box that comes aboard before it is off."""
-        pairs = product(range(self.deliveries), range(self.deliveries, len(self.pieces)))
-        return [(p, q) for p, q in pairs if self.pieces[p].stop + self.pieces[q].stop >= 0]
-
-    def _pairs(self) -> list[tuple[int, int]]:
-        return [pair for pair in super()._pairs() if self._of_one_load(*pair)]
-
-    def _keep_apart(self) -> None:
-        """Where the collected box must pass the delivery, the delivery must later pass it."""
-        super()._keep_apart()
-        for p, q in self._meetings():
-            along, beside, over = ([self.before[p, q, axis], self.before[q, p, axis]] for axis in AXES)
-            if not self.rules.lifo:
-                self.model.add_bool_or(*beside, *along, *over)
-                continue
-            self.model.add_bool_or(*beside, *over)
-            if not self.rules.hanging:
-                self.model.add_bool_or(*beside, *along)
-
     def _may_rest(self, p: int, q: int) -> bool:
-        upper, lower = self.pieces[p], self.pieces[q]
-        is_too_early = _is_collected(upper) and upper.stop > lower.stop and bool(self.rules.support)
-        return self._of_one_load(p, q) and not is_too_early and super()._may_rest(p, q)
+        upper, lower, rules = self.pieces[p], self.pieces[q], self.rules
+        if _is_collected(upper):
+            in_time = upper.stop <= lower.stop and (upper.joins >= lower.joins or not (rules.support or rules.lifo))
+        else:
+            in_time = not _is_collected(lower)
+        return in_time and super()._may_rest(p, q)
 
-    def _keep_off(self) -> None:
-        super()._keep_off()
-        for p, q in self._meetings() if self.rules.may_rest and not self.rules.blur else ():
-            self.model.add_bool_or(self.clear_of(q, p))
-            if self.rules.hanging:
-                self.model.add_bool_or(self.clear_of(p, q))
-
-    def _keep_in_reach(self) -> None:
-        """Nobody has to reach the collected boxes, but they keep the driver off like a later stop's."""
-        if self.rules.reach is not None:
-            later = [(p, q) for p, q in self._pairs() if 0 <= self.pieces[p].stop < self.pieces[q].stop]
-            for p, q in (*later, *self._meetings()):
-                self._within_reach(p, q, self.rules.reach * self.parts + self.slack)
+    def _may_touch(self, p: int, q: int) -> bool:
+        """With no rule on the way in, a box may be pushed in under a delivery. It then carries none of it."""
+        is_pushed_under = _is_collected(self.pieces[q]) and not _is_collected(self.pieces[p]) and not self.rules.lifo
+        return not self.rules.may_rest or is_pushed_under or self._may_rest(p, q)
 
     def keep_a_way_in(self, reach: int | None) -> None:
         """Each collected box goes in past all that is aboard. Those of one stop get ranks, for their order."""
         model, boxes = self.model, range(self.deliveries, len(self.pieces))
         ranks = {p: model.new_int_var(0, len(boxes), "") for p in boxes}
         for pair in combinations(boxes, 2):
-            if self.pieces[pair[0]].stop == self.pieces[pair[1]].stop:
+            if self.pieces[pair[0]].joins == self.pieces[pair[1]].joins:
                 as_listed = model.new_bool_var("")
                 for (first, second), chosen in ((pair, as_listed), (pair[::-1], ~as_listed)):
                     model.add(ranks[first] < ranks[second]).only_enforce_if(chosen)
                     for clause in self._ways_past(first, second, reach):
                         model.add_bool_or(~chosen, *clause)
-        if reach is not None:
-            earlier = [(p, q) for p, q in permutations(boxes, 2) if self.pieces[p].stop > self.pieces[q].stop]
-            for aboard, coming in (*earlier, *self._meetings()):
+        for aboard, coming in self._pairs():
+            if reach is not None and self.pieces[aboard].joins < self.pieces[coming].joins:
                 self._within_reach(coming, aboard, reach)
 
     def _ways_past(self, aboard: int, coming: int, reach: int | None) -> list[list[Any]]:
@@ -108,7 +78,8 @@ class SharedLoads(BoxLoads):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.rules = self.rules._replace(may_rest=self._may_rest)  # nothing collected may rest on a delivery
+        self._transfers = problem.transfers
+        self.rules = self.rules._replace(may_rest=self._may_rest)  # some boxes leave too soon to carry others
 
     def _boxes(self, stops: Stops) -> list[tuple[int, int]]:
         collected = [(stop, kind) for stop in stops for kind, count in self.collected[stop] for _ in range(count)]
@@ -119,16 +90,17 @@ class SharedLoads(BoxLoads):
 
     def _pieces(self, grid: Grid, vehicle: int, stops: Stops) -> tuple[list[Piece], Size]:
         (pieces, hold), deliveries = super()._pieces(grid, vehicle, stops), self.count(stops)
-        return [*pieces[:deliveries], *(piece._replace(stop=-1 - piece.stop) for piece in pieces[deliveries:])], hold
+        leaves = self._transfers.leaves(stops)
+        collected = (piece._replace(joins=piece.stop, stop=leaves[piece.stop]) for piece in pieces[deliveries:])
+        return [*pieces[:deliveries], *collected], hold
 
     def _loose(self, grid: Grid, vehicle: int, stops: Stops) -> HoldModel:
         pieces, hold = self._pieces(grid, vehicle, stops)
-        return SharedHold([Piece(piece.turns, piece.stop) for piece in pieces], hold, self._loose_rules)
+        return SharedHold([Piece(p.turns, p.stop, joins=p.joins) for p in pieces], hold, self._loose_rules)
 
     def _bodies(self, model: HoldModel) -> list[Body]:
-        end = max(abs(piece.stop) for piece in model.pieces)
         return [
-            body._replace(weights={-1 - piece.stop: -piece.mass, end: piece.mass}) if _is_collected(piece) else body
+            body._replace(weights={piece.joins: -piece.mass, piece.stop: piece.mass}) if _is_collected(piece) else body
             for piece, body in zip(model.pieces, super()._bodies(model), strict=True)
         ]
 

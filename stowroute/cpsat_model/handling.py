@@ -91,14 +91,22 @@ def keep_a_loading_order(hold: HoldModel, reach: int, count: int) -> None:
 
 def _limit_top_loads(hold: HoldModel, limits: list[float | None]) -> None:
     """A box that rests on just one other passes all its load to it. How several share a load is left to inspection."""
-    model, boxes = hold.model, range(len(hold.pieces))
     unit = (max(limit or 0 for limit in limits) + 2 * TOLERANCE) / WEIGHT_STEPS
     weights = [math.floor(min(piece.weight / unit, 2 * WEIGHT_STEPS)) for piece in hold.pieces]
     total = sum(weights)
     most = [total if limit is None else min(math.ceil((limit + 2 * TOLERANCE) / unit), total) for limit in limits]
+    legs = hold.legs()
+    for aboard in (leg for leg in dict.fromkeys(legs) if not any(leg < other for other in legs)):
+        _pass_down(hold, aboard, weights, most)
+
+
+def _pass_down(hold: HoldModel, aboard: frozenset[int], weights: list[int], most: list[int]) -> None:
+    model, boxes, total = hold.model, range(len(hold.pieces)), sum(weights)
     carried = [model.new_int_var(0, bound, "") for bound in most]
     passed: list[list[cp_model.IntVar]] = [[] for _ in boxes]
     for (upper, lower), rests in hold.rests.items():
+        if upper not in aboard:
+            continue
         elsewhere = [hold.rests[upper, other] for other in boxes if other != lower and (upper, other) in hold.rests]
         passed[lower].append(load := model.new_int_var(0, total, ""))
         model.add(load >= weights[upper] + carried[upper]).only_enforce_if(rests, *(~other for other in elsewhere))

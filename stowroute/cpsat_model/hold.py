@@ -16,6 +16,7 @@ from stowroute.problem.budget import Budget
 
 Size = tuple[int, ...]  # length, width, height
 X, Y, Z = AXES = range(3)
+AT_DEPOT = -1  # in place of a position on the route
 MOST_SPAN = 2**25  # a longer side counts in larger units within an area, which would otherwise overflow
 
 
@@ -35,10 +36,19 @@ class Rules(NamedTuple):
 
 class Piece(NamedTuple):
     turns: tuple[Size, ...]
-    stop: int
+    stop: int  # the position at which it comes off; one past the last if it stays
     kind: int = 0
     weight: float = 0.0  # of its type
     mass: float = 0.0  # with its share of the weight that its order states
+    joins: int = AT_DEPOT  # the position at which it goes in
+
+    def meets(self, other: "Piece") -> bool:
+        """Whether the two are ever aboard together."""
+        return self.joins < other.stop and other.joins < self.stop
+
+    def passes(self, other: "Piece") -> bool:
+        """Of two that meet: whether this one goes in or comes out at a stop where the other stays aboard."""
+        return self.stop < other.stop or self.joins > other.joins
 
 
 class HoldModel:
@@ -104,15 +114,19 @@ class HoldModel:
 
     def _pairs(self) -> list[tuple[int, int]]:
         """Those between which the rules hold, each in both orders."""
-        return list(permutations(range(len(self.pieces)), 2))
+        return [(p, q) for p, q in permutations(range(len(self.pieces)), 2) if self.pieces[p].meets(self.pieces[q])]
 
     def _keep_apart(self) -> None:
         for pair in (pair for pair in self._pairs() if pair[0] < pair[1]):
-            early, late = sorted(pair, key=lambda p: self.pieces[p].stop)
+            early, late = pair[::-1] if self.pieces[pair[1]].passes(self.pieces[pair[0]]) else pair
             harmless = [*self.beside(early, late), self.before[late, early, X], self.before[late, early, Z]]
             nearer_door, higher = self.before[early, late, X], self.before[early, late, Z]
-            if self.pieces[early].stop == self.pieces[late].stop or not self.rules.lifo:
+            if not (self.rules.lifo and self.pieces[early].passes(self.pieces[late])):
                 self.model.add_bool_or(*harmless, nearer_door, higher)
+            elif self.pieces[late].passes(self.pieces[early]):  # one goes in past the other, which comes out past it
+                self.model.add_bool_or(*self.beside(early, late), self.before[late, early, Z], higher)
+                if not self.rules.hanging:
+                    self.model.add_bool_or(*self.beside(early, late), self.before[late, early, X], nearer_door)
             elif self.rules.hanging:
                 self.model.add_bool_or(*harmless, higher)
             else:  # a later stop's box blocks nothing if it is both
@@ -124,17 +138,30 @@ class HoldModel:
             if self.pieces[p] == self.pieces[q]:
                 self.model.add(self.low[p][X] <= self.low[q][X])
 
+    def legs(self) -> list[frozenset[int]]:
+        """The boxes that are aboard on the way to each stop at which some come or go."""
+        stops = {stop for piece in self.pieces for stop in (piece.joins, piece.stop)} - {AT_DEPOT}
+        return [
+            frozenset(p for p, piece in enumerate(self.pieces) if piece.joins < stop <= piece.stop)
+            for stop in sorted(stops)
+        ]
+
     def clear_of(self, p: int, q: int) -> list[Any]:
         """Literals of which one is true if `p` does not rest on `q`."""
         above = implies(self.model, self.low[p][Z] > self.high(q, Z) + self.rules.touch)
         return [above, self.before[p, q, Z], self.before[p, q, X], self.before[q, p, X], *self.beside(p, q)]
 
     def _may_rest(self, p: int, q: int) -> bool:
-        return p != q and (not self.rules.may_rest or self.rules.may_rest(self.pieces[p], self.pieces[q]))
+        upper, lower, may_rest = self.pieces[p], self.pieces[q], self.rules.may_rest
+        return p != q and upper.meets(lower) and (not may_rest or may_rest(upper, lower))
+
+    def _may_touch(self, p: int, q: int) -> bool:
+        """Whether the base of `p` may lie against the top of `q`."""
+        return self._may_rest(p, q)
 
     def _keep_off(self) -> None:
         for p, q in self._pairs():
-            if not (self._may_rest(p, q) or self.rules.blur):
+            if not (self._may_touch(p, q) or self.rules.blur):
                 self.model.add_bool_or(self.clear_of(p, q))
 
     def _keep_in_reach(self) -> None:

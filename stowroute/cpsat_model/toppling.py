@@ -6,7 +6,7 @@ cuts can still prove that there is none. They miss a set that tips over a slanti
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -33,7 +33,7 @@ class Toppling:
         low = [list(map(value, corner)) for corner in hold.low]
         high = [[value(hold.high(p, axis)) for axis in (X, Y, Z)] for p in range(len(low))]
         contacts = [(p, q) for (p, q), rests in hold.rests.items() if value(rests) or self._touch(low, high, p, q)]
-        for aboard in self._legs():
+        for aboard in hold.legs():
             own = [(p, q) for p, q in contacts if p in aboard and q in aboard]
             for boxes in {_with_riders(p, own) for p in aboard if low[p][Z] > hold.rules.blur}:
                 feet = [(p, q) for p, q in own if p in boxes and q not in boxes]
@@ -47,12 +47,6 @@ class Toppling:
     def _touch(self, low: list[list[int]], high: list[list[int]], p: int, q: int) -> bool:
         overlaps = all(low[p][axis] < high[q][axis] and low[q][axis] < high[p][axis] for axis in (X, Y))
         return overlaps and 0 <= low[p][Z] - high[q][Z] <= self._hold.rules.level
-
-    def _legs(self) -> Iterator[Boxes]:
-        """What is aboard together, of the deliveries or of the collected boxes, whose stops are negative."""
-        stops = [piece.stop for piece in self._hold.pieces]
-        for first in sorted(set(stops)):
-            yield frozenset(p for p, stop in enumerate(stops) if stop >= first and (stop < 0) == (first < 0))
 
     def _weighings(self, boxes: Boxes) -> list[Weights]:
         """The rule goes by the weights of the types. A load that is sought must stand with those of the orders too."""

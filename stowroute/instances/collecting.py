@@ -16,8 +16,6 @@ def collection_faults(instance: Day) -> Iterator[str]:
     box_types = dict.fromkeys(kind.id for kind in instance.box_types)
     for row, customer in enumerate(instance.customers):
         if collection := customer.collect:
-            if collection.to and collection.boxes:
-                yield f"customers.{row}.collect.to (id {customer.id!r}): boxes cannot be transferred"
             if collection.boxes and products and box_types:
                 cause = "a day of pallets collects no loose boxes; give them as a ready pallet, or as collect.weight"
                 yield f"customers.{row}.collect.boxes (id {customer.id!r}): {cause}"

@@ -40,6 +40,12 @@ class Transfers:
     def __bool__(self) -> bool:
         return bool(self.pairs)
 
+    def leaves(self, stops: Sequence[int]) -> list[int]:
+        """For each stop, the position at which what it hands over comes off; one past the last if that stays."""
+        positions = {stop: at for at, stop in enumerate(stops)}
+        found = (positions.get(to, -1) for to in self.rows["to"][list(stops)].tolist())
+        return [off if off > at else len(stops) for at, off in enumerate(found)]
+
     def on_each_leg(self, measure: str, stops: Sequence[int]) -> np.ndarray:
         """On leaving the depot, and then each stop. What finds no receiver further on stays aboard."""
         legs, positions = np.zeros(len(stops) + 1), {stop: at for at, stop in enumerate(stops)}

@@ -18,7 +18,8 @@ def complete(stack: Stack) -> Iterator[Violation]:
     if stack.rules.stacking != "bearing":
         return
     contacts, greatest, most = stack.contacts, np.zeros(len(stack.boxes)), _bearings(stack)
-    np.maximum.at(greatest, contacts.lower, _passed_down(stack)[contacts.upper])
+    for weights in _weights(stack):
+        np.maximum.at(greatest, contacts.lower, _passed_down(stack, weights)[contacts.upper])
     for j in np.flatnonzero(_is_over(greatest, most)).tolist():
         yield _crushed(stack, j, greatest[j], most[j])
 
@@ -27,7 +28,10 @@ def top_load(stack: Stack) -> Iterator[Violation]:
     if all(kind.max_top_load is None for kind in stack.kinds):
         return
     contacts, most = stack.contacts, np.array([kind.max_top_load for kind in stack.kinds], float)  # NaN for no limit
-    carried = np.bincount(contacts.lower, _passed_down(stack)[contacts.upper] * contacts.area, len(most))
+    carried = np.zeros(len(most))
+    for weights in _weights(stack):
+        passed = _passed_down(stack, weights)[contacts.upper] * contacts.area
+        carried = np.maximum(carried, np.bincount(contacts.lower, passed, len(most)))
     covered = np.bincount(contacts.lower, minlength=len(most)) > 0
     for j in np.flatnonzero((carried > most * (1 + 1e-12) + TOLERANCE) | (covered & (most == 0))).tolist():
         if most[j]:
@@ -37,12 +41,12 @@ def top_load(stack: Stack) -> Iterator[Violation]:
         yield stack.broken("max_top_load", j, cause, carried[j] - most[j])
 
 
-def _passed_down(stack: Stack) -> np.ndarray:
+def _passed_down(stack: Stack, weights: np.ndarray) -> np.ndarray:
     """From the top down, each box spreads its own weight and all that it carries evenly over the area it rests on.
 
     The result is the weight per area with which each presses.
     """
-    contacts, load = stack.contacts, _weights(stack)
+    contacts, load = stack.contacts, weights.copy()
     pressure = np.zeros(len(load))
     for i in reversed(contacts.upwards):
         if contacts.resting[i] > 0:
@@ -55,12 +59,14 @@ def simple(stack: Stack) -> Iterator[Violation]:
     """Each box presses straight down, on the parts of its carriers that lie under its footprint."""
     if stack.rules.stacking != "bearing_simple" or not len(stack.contacts.upper):
         return
-    resting, most = stack.contacts.resting, _bearings(stack)
-    pressure = np.where(resting > 0, _weights(stack) / resting, 0)
-    for j, _, pressing in carried_by(stack, _is_over(_most_pressure(stack, pressure), most)):
-        low, high = np.maximum(stack.low[pressing], stack.low[j]), stack.high[pressing]
-        if _is_over(greatest := _greatest_sum(low, high, pressure[pressing]), most[j]):
-            yield _crushed(stack, j, greatest, most[j])
+    resting, most, crushed = stack.contacts.resting, _bearings(stack), set[int]()
+    for weights in _weights(stack):
+        pressure = np.where(resting > 0, weights / resting, 0)
+        for j, _, pressing in carried_by(stack, _is_over(_most_pressure(stack, pressure), most)):
+            low, high = np.maximum(stack.low[pressing], stack.low[j]), stack.high[pressing]
+            if j not in crushed and _is_over(greatest := _greatest_sum(low, high, pressure[pressing]), most[j]):
+                crushed.add(j)
+                yield _crushed(stack, j, greatest, most[j])
 
 
 def _greatest_sum(low: np.ndarray, high: np.ndarray, pressure: np.ndarray) -> float:
@@ -103,8 +109,10 @@ def _cells(low: np.ndarray, high: np.ndarray) -> tuple[list[int], list[int]]:
     return (first // merged).tolist(), (-(-past // merged)).tolist()
 
 
-def _weights(stack: Stack) -> np.ndarray:
-    return np.array([kind.weight for kind in stack.kinds], float)
+def _weights(stack: Stack) -> Iterator[np.ndarray]:
+    """On each leg on which some box may carry its most. A box that is not aboard weighs nothing."""
+    weights = np.array([kind.weight for kind in stack.kinds], float)
+    return (np.where(aboard, weights, 0.0) for aboard in stack.aboard_at_peaks())
 
 
 def _bearings(stack: Stack) -> np.ndarray:

@@ -23,18 +23,15 @@ def stacking_rules(trip: Trip) -> Iterator[Violation]:
     yield from (*capped(_outside(whole)), *overlaps, *capped(_rotation(whole)))
     if len(overlaps) > MOST_LISTED:
         return  # what rests on what has no meaning in such a heap, and could be every pair
-    # Collected boxes rest only on each other, so they are a load of their own.
-    loads = [Stack(trip, collected=False), Stack(trip, delivered=False)] if trip.collected_boxes else [whole]
     standing = (stability.support, stability.loading_order, stability.top_only, stability.every_level)
     carrying = (_fragility, _weight_ratio, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)
-    going_in = (handling.way_in, handling.not_on_deliveries, handling.loading_reach, handling.lift)
-    found = [fault for load in loads for rule in (*standing, *carrying, walls) for fault in capped(rule(load))]
-    found += [fault for rule in (handling.unloading, handling.reach, *going_in) for fault in capped(rule(whole))]
+    going_in = (handling.way_in, handling.on_what_stays, handling.loading_reach, handling.lift)
+    rules = (*standing, *carrying, walls, handling.unloading, handling.reach, *going_in)
+    found = [fault for rule in rules for fault in capped(rule(whole))]
     yield from found
     # A box that lacks support, or whose bearer is taken from under it, would only be named twice.
     if not (overlaps or any(fault.rule in ("support", "unloading", "collect") for fault in found)):
-        for load in loads:
-            yield from capped(equilibrium(load))
+        yield from capped(equilibrium(whole))
 
 
 def contents(trip: Trip) -> Iterator[Violation]:

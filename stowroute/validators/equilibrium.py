@@ -14,7 +14,6 @@ import numpy as np
 from stowroute.instances.records import TOLERANCE
 from stowroute.validators.forces import unbalanced
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
-from stowroute.validators.trip import AT_DEPOT
 from stowroute.validators.violation import Violation
 
 Point = tuple[float, float]
@@ -37,7 +36,7 @@ def tipping(stack: Stack) -> Iterator[tuple[int, int]]:
         return
     last = len(stack.trip.customers)
     first_leg = stack.joins + 1
-    last_leg = np.where(stack.joins == AT_DEPOT, np.minimum(stack.stop, last), last)
+    last_leg = np.minimum(stack.due, last)
     solid, doubtful = _sorted_out(stack, first_leg, last_leg)
     if not doubtful:
         return

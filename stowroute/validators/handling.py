@@ -6,7 +6,7 @@ import numpy as np
 
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.wording import over
-from stowroute.validators.pairs import Less, by_first, each_match
+from stowroute.validators.pairs import Less, by_first, each_match, more
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
 from stowroute.validators.trip import AT_DEPOT
 from stowroute.validators.violation import Violation
@@ -31,11 +31,13 @@ def _in_the_way(stack: Stack, aboard: list[Less]) -> Iterator[tuple[int, int]]:
         yield from each_match([*aboard, *(stack.carries() if rule == "manual" else stack.below())])
 
 
-def not_on_deliveries(stack: Stack) -> Iterator[Violation]:
+def on_what_stays(stack: Stack) -> Iterator[Violation]:
+    """A collected box rests on none that comes off before it."""
     if stack.trip.collected_boxes:
-        on_a_delivery = (np.zeros(len(stack.boxes)), stack.joins == AT_DEPOT)
-        for i, j in each_match([*stack.rests_on(), *stack.aboard_on_entry(), _is_collected(stack), on_a_delivery]):
-            yield stack.broken("collect", i, f"rests on {stack.name(j)}, which is still to be delivered")
+        together = [(stack.joins, stack.leaves), more(stack.leaves, stack.leaves)]
+        for i, j in each_match([*stack.rests_on(), *together, _is_collected(stack)]):
+            when = "is still to be delivered" if np.isinf(stack.leaves[i]) else "comes off sooner"
+            yield stack.broken("collect", i, f"rests on {stack.name(j)}, which {when}")
 
 
 def _is_collected(stack: Stack) -> Less:

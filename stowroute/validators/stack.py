@@ -1,6 +1,6 @@
 """A route's boxes as arrays, and how they lie towards each other."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -16,15 +16,16 @@ ALONG, ACROSS, UP = range(3)
 
 
 class Stack:
-    """A route's boxes of known types, in the order in which they go in: the delivered, the collected, or both.
+    """A route's boxes of known types, in the order in which they go in. Each is aboard from `joins` to `leaves`.
 
     A relation such as `above` is a list of conditions for `pairs`, on how box i lies towards box j.
     """
 
-    def __init__(self, trip: Trip, delivered: bool = True, collected: bool = True) -> None:
+    def __init__(self, trip: Trip, joining: Container[int] | None = None) -> None:
+        """With `joining`, it has only the boxes that go in at those positions."""
         self.trip, self.rules = trip, trip.instance.rules
-        lists = [(AT_DEPOT, list(trip.route.boxes or ()))] if delivered else []
-        lists += trip.collected_boxes.items() if collected else ()
+        lists = [(AT_DEPOT, list(trip.route.boxes or ())), *trip.collected_boxes.items()]
+        lists = [(at, boxes) for at, boxes in lists if joining is None or at in joining]
         self.boxes = [box for _, boxes in lists for box in boxes if box.type in trip.box_types]
         listed = [(at, number) for at, boxes in lists for number, box in enumerate(boxes) if box.type in trip.box_types]
         self.joins, self.numbers = np.array(listed, dtype=int).reshape(-1, 2).T
@@ -38,7 +39,9 @@ class Stack:
         self._inside = np.where((self.size > 2 * TOLERANCE).all(axis=1, keepdims=True), self.low + TOLERANCE, np.inf)
         # Where its customer is on the route. Nothing is asked for a stray box, which the `boxes` rule reports.
         self.stop = np.array([trip.position.get(box.customer, np.inf) for box in self.boxes], dtype=float)
-        self.due = np.where(self.joins == AT_DEPOT, self.stop, np.inf)
+        ends = np.array([trip.leaves_at(at) for at in range(len(trip.customers))] + [0], float)
+        ends[ends == len(trip.customers)] = np.inf
+        self.due = np.where(self.joins == AT_DEPOT, self.stop, ends[self.joins])
         self.leaves = np.where(np.isfinite(self.stop) | (self.joins > AT_DEPOT), self.due, 0)
 
     def overlap(self, *axes: int) -> list[Less]:
@@ -69,6 +72,31 @@ class Stack:
         """Box j is aboard all the while that the boxes of box i's stop come out."""
         return [(self.due, self.leaves), more(self.due, self.joins)]
 
+    def in_one_stack(self) -> list[Less]:
+        """If box i rests on box j, that counts: a delivery stands without what is collected, and that on what stays."""
+        if not (is_collected := self.joins != AT_DEPOT).any():
+            return []
+        leaves = np.minimum(self.leaves, len(self.trip.customers))
+        stays = at_most(np.where(is_collected, leaves, -np.inf), leaves)
+        return [
+            more(np.where(is_collected, self.leaves, np.inf), self.joins),
+            stays,
+            at_least(1.0 * is_collected, 1.0 * is_collected),
+        ]
+
+    def aboard_at_peaks(self) -> Iterator[np.ndarray]:
+        """Which boxes are aboard, on each leg on which a stack may be at its heaviest."""
+        if not np.isfinite(
+            self.leaves[self.joins != AT_DEPOT]
+        ).any():  # without transfers, each stack is whole on one leg
+            yield np.ones(len(self.boxes), bool)
+            return
+        starts = np.unique(self.joins).tolist()
+        for at, following in zip(starts, [*starts[1:], None], strict=False):
+            aboard = (self.joins <= at) & ((at < self.leaves) | (at == AT_DEPOT))
+            if following is None or (self.leaves[aboard] <= following).any():
+                yield aboard
+
     def shared(self, i: np.ndarray | int, j: np.ndarray | int, axis: int) -> np.ndarray:
         """The length that the two share on this axis; negative for a gap."""
         low, high = self.low[:, axis], self.high[:, axis]
@@ -97,7 +125,7 @@ class Contacts:
 
     def __init__(self, stack: Stack) -> None:
         batches, count = [np.zeros((2, 0), np.int32)], 0
-        for batch in matches(stack.rests_on()):
+        for batch in matches([*stack.rests_on(), *stack.in_one_stack()]):
             batches.append(np.array(batch, np.int32))
             count += len(batch[0])
             ensure_not_past(count, MOST_CONTACTS, "places in one hold where a box rests on another")

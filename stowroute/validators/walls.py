@@ -6,13 +6,21 @@ import numpy as np
 
 from stowroute.instances.records import TOLERANCE
 from stowroute.validators.stack import ACROSS, ALONG, UP, Stack
+from stowroute.validators.trip import AT_DEPOT
 from stowroute.validators.violation import Violation
 
 
 def walls(stack: Stack) -> Iterator[Violation]:
-    if stack.rules.pattern == "walls" and stack.boxes:
-        yield from _plain_stacks(stack)
-        yield from _in_walls(stack)
+    """The deliveries have walls of their own. So has each transfer, and so has all that stays to the end."""
+    if stack.rules.pattern != "walls":
+        return
+    trip = stack.trip
+    staying = [at for at in trip.collected_boxes if trip.leaves_at(at) == len(trip.customers)]
+    loads = [[AT_DEPOT], staying, *([at] for at in trip.collected_boxes if at not in staying)]
+    yield from _plain_stacks(stack)
+    for load in (Stack(trip, joining) for joining in loads) if trip.collected_boxes else [stack]:
+        if load.boxes:
+            yield from _in_walls(load)
 
 
 def _plain_stacks(stack: Stack) -> Iterator[Violation]:

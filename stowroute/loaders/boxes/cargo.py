@@ -10,6 +10,7 @@ from stowroute.loaders.balance import Balance
 from stowroute.loaders.boxes.blocks.state import Building
 from stowroute.loaders.boxes.rules import Kind, Patch, Placed, Rules
 from stowroute.loaders.boxes.singles.state import Stowage
+from stowroute.loaders.boxes.transfers.state import Transferring
 
 
 class Part(Row):
@@ -59,6 +60,7 @@ class BoxCargo(NamedTuple):
     stowage: Stowage  # the working space for a small load
     building: Building  # and for a big one
     doors: Doors
+    transferring: Transferring  # the working space for a route with transfers
 
 
 @inlined

@@ -42,21 +42,25 @@ def measure(cargo: BoxCargo, vehicle: int, stops: np.ndarray) -> None:
 
 @inlined
 def choose_lanes(first: BoxCargo, second: BoxCargo, width: int, count: int, try_number: int) -> bool:
-    """For the load that goes in first. False if the two cannot lie side by side.
-
-    The first tries share the width by volume. Later ones lean towards the least that one load or the other needs.
-    """
-    leaning = 2 * ((0.5 + LEANING_STEP * (try_number // 2)) % 1.0) - 1
+    """For the load that goes in first. False if the two cannot lie side by side."""
     for position in range(1, count):
         own, other = first.sharing.parts[position], second.sharing.parts[count - position]
         if own.volume and other.volume:
             least, most = own.least_width, width - other.least_width
             if least > most:
                 return False
-            fair = min(max(width * own.volume / (own.volume + other.volume), float(least)), float(most))
-            lane = int(fair + leaning * (most - fair if leaning > 0 else fair - least) + 0.5)
-            first.lanes[position] = min(max(lane, least), most)
+            by_volume = width * own.volume / (own.volume + other.volume)
+            first.lanes[position] = share_of_width(by_volume, least, most, try_number)
     return True
+
+
+@inlined
+def share_of_width(by_volume: float, least: int, most: int, try_number: int) -> int:
+    """The first tries share the width by volume. Later ones lean towards the least that one load or the other needs."""
+    leaning = 2 * ((0.5 + LEANING_STEP * (try_number // 2)) % 1.0) - 1
+    fair = min(max(by_volume, float(least)), float(most))
+    lane = int(fair + leaning * (most - fair if leaning > 0 else fair - least) + 0.5)
+    return min(max(lane, least), most)
 
 
 @inlined
@@ -120,7 +124,7 @@ def keeps_axles(delivered: BoxCargo, collected: BoxCargo, vehicle: int, count: i
     best = delivered.building.loads[BEST]
     nearest, furthest = (best.least_setback, best.most_setback) if is_big else setbacks(delivered)
     for tried in range(SETBACKS_TRIED):
-        setback = _roundest(nearest + (furthest - nearest) * tried / SETBACKS_TRIED, furthest)
+        setback = roundest(nearest + (furthest - nearest) * tried / SETBACKS_TRIED, furthest)
         least, most = 0.0, float(collected.holds[vehicle, 0] - collected.sharing.parts[0].far)
         for leg in range(1, count + 1):
             own, other = delivered.sharing.parts[leg], collected.sharing.parts[count - leg]
@@ -130,12 +134,12 @@ def keeps_axles(delivered: BoxCargo, collected: BoxCargo, vehicle: int, count: i
                 low, high = narrowed(delivered.balance.axles[vehicle], weight, moment, least * share, most * share)
                 least, most = max(least, low / share), min(most, high / share)
         if least <= most:
-            delivered.sharing.setback[0], collected.sharing.setback[0] = setback, _roundest(least, most)
+            delivered.sharing.setback[0], collected.sharing.setback[0] = setback, roundest(least, most)
             return True
     return False
 
 
 @inlined
-def _roundest(least: float, most: float) -> float:
+def roundest(least: float, most: float) -> float:
     """The first whole step in the range, or else its middle."""
     return np.ceil(least) if np.ceil(least) <= most else (least + most) / 2

@@ -1,7 +1,8 @@
 """Judging a layout from CP-SAT by the stacking rules that its model lacks.
 
 The kernels' own functions do it, run as plain Python on plain objects, because such a layout need not lie on the grid.
-Their test of equilibrium refuses some loads that stand, so for that rule the validator is asked.
+Their test of equilibrium refuses some loads that stand, so for that rule the validator is asked. It also judges
+the stacks of a route with transfers, which differ from leg to leg.
 """
 
 from types import SimpleNamespace
@@ -15,6 +16,7 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.stacking import contact_area, pass_down, stands
 from stowroute.loaders.interface import Load
 from stowroute.problem.problem import Problem, Stops
+from stowroute.validators import bearing, stability
 from stowroute.validators.equilibrium import tipping
 from stowroute.validators.stack import Stack
 from stowroute.validators.trip import Trip
@@ -44,19 +46,30 @@ def unsound_contacts(cargo: BoxCargo, stowed: list[Stowed]) -> list[tuple[int, i
     return None
 
 
+def overloaded_contacts(problem: Problem, vehicle: int, stops: Stops, load: Load) -> list[tuple[int, int]] | None:
+    """As `unsound_contacts`, for a load that changes on the way. It blames every contact."""
+    stack = _stack(problem, vehicle, stops, load)
+    rules = (stability.top_only, stability.every_level, bearing.complete, bearing.simple, bearing.top_load)
+    if not any(any(rule(stack)) for rule in rules):
+        return None
+    return list(stack.contacts.where(stack.contacts.area > 0))
+
+
 def tipping_contacts(problem: Problem, vehicle: int, stops: Stops, load: Load) -> list[tuple[int, int]] | None:
     """None if no box tips. Else the contacts of one that does. Boxes are numbered as listed, the deliveries first."""
-    instance = problem.instance
-    if not instance.rules.needs_equilibrium:
+    if not problem.instance.rules.needs_equilibrium:
         return None
+    stack = _stack(problem, vehicle, stops, load)
+    for box, _ in tipping(stack):
+        return list(stack.contacts.where((stack.contacts.upper == box) | (stack.contacts.lower == box)))
+    return None
+
+
+def _stack(problem: Problem, vehicle: int, stops: Stops, load: Load) -> Stack:
+    instance = problem.instance
     kind, customers = instance.vehicle_types[vehicle], [instance.customers[stop - 1] for stop in stops]
     handed_over = load.collected or [()] * len(stops)
     visits = [Stop(customer=customer.id, collected=own) for customer, own in zip(customers, handed_over, strict=True)]
     route, legs = Route(vehicle_type=kind.id, stops=tuple(visits), boxes=load.boxes), np.zeros(len(stops) + 1)
     box_types = {box.id: box for box in instance.box_types}
-    trip = Trip(instance, 0, route, kind, customers, legs, legs, {}, box_types, instance.all_depots[0], None)
-    for first, stack in ((0, Stack(trip, collected=False)), (len(load.boxes or ()), Stack(trip, delivered=False))):
-        for box, _ in tipping(stack):
-            own = stack.contacts.where((stack.contacts.upper == box) | (stack.contacts.lower == box))
-            return [(first + upper, first + lower) for upper, lower in own]
-    return None
+    return Stack(Trip(instance, 0, route, kind, customers, legs, legs, {}, box_types, instance.all_depots[0], None))

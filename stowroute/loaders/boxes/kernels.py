@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from stowroute.jit.compiling import compiled, inlined
+from stowroute.jit.compiling import inlined
 from stowroute.jit.sibling import sibling
-from stowroute.loaders.boxes.blocks.beam import load_blocks, request_try
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.collecting import (
     choose_lanes,
@@ -15,10 +14,9 @@ from stowroute.loaders.boxes.collecting import (
     open_lanes,
     tally,
 )
-from stowroute.loaders.boxes.singles.search import load_singly
+from stowroute.loaders.boxes.ordinary import AS_REQUESTED, count_boxes, is_big, load_ordinary
+from stowroute.loaders.boxes.transfers.stretches import load_stretches, sends_boxes
 from stowroute.loaders.interface import NO_LOAD, register
-
-AS_REQUESTED = -1  # in place of a try number: the caller has written `Building.request`
 
 
 def _estimate(cargo: BoxCargo, vehicle: int, aboard: np.ndarray, added: np.ndarray, optimism: float) -> float:
@@ -39,7 +37,9 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, 
             return NO_LOAD, NO_LOAD
     if cargo.sharing.collected and try_number != AS_REQUESTED:
         collected = sibling(cargo, cargo.sharing.collected)
-        if _count_boxes(collected, stops):
+        if sends_boxes(cargo, stops):
+            return load_stretches(cargo, collected, vehicle, stops, try_number)
+        if count_boxes(collected, stops):
             load_cost, least = _load_both(cargo, collected, vehicle, stops, try_number)
             open_lanes(cargo, len(stops))
             open_lanes(collected, len(stops))
@@ -47,13 +47,9 @@ def _attempt(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, 
     return _load(cargo, vehicle, stops, try_number)
 
 
-@compiled
+@inlined
 def _load(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int) -> tuple[int, int]:
-    if try_number != AS_REQUESTED:
-        if not _is_big(cargo, stops):
-            return load_singly(cargo, vehicle, stops, try_number)
-        request_try(cargo, try_number)
-    return load_blocks(cargo, vehicle, stops)
+    return load_ordinary(cargo, vehicle, stops, try_number, try_number == AS_REQUESTED or is_big(cargo, stops))
 
 
 @inlined
@@ -75,30 +71,16 @@ def _load_both(
     first_load_cost, least = _load(first, vehicle, first_stops, try_number)
     if first_load_cost == NO_LOAD:
         return NO_LOAD, least
-    tally(first, vehicle, count, _is_big(first, stops))
+    tally(first, vehicle, count, is_big(first, stops))
     leave_lanes(first, second, width, count)
     second_load_cost, least = _load(second, vehicle, second_stops, try_number)
     if second_load_cost == NO_LOAD:
         return NO_LOAD, least
-    tally(second, vehicle, count, _is_big(second, stops))
+    tally(second, vehicle, count, is_big(second, stops))
     is_balanced = keeps_sides(delivered, collected, vehicle, count) and keeps_axles(
-        delivered, collected, vehicle, count, _is_big(delivered, stops)
+        delivered, collected, vehicle, count, is_big(delivered, stops)
     )
     return first_load_cost + second_load_cost if is_balanced else NO_LOAD, 0
-
-
-@inlined
-def _is_big(cargo: BoxCargo, stops: np.ndarray) -> bool:
-    return _count_boxes(cargo, stops) > cargo.building.params.most_single_boxes
-
-
-@compiled
-def _count_boxes(cargo: BoxCargo, stops: np.ndarray) -> int:
-    boxes = 0
-    for position in range(len(stops)):
-        for line in range(cargo.first_line[stops[position]], cargo.first_line[stops[position] + 1]):
-            boxes += cargo.lines[line, 1]
-    return boxes
 
 
 register(BoxCargo, _estimate, _attempt)

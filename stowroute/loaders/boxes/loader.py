@@ -16,15 +16,16 @@ from stowroute.instances import wording
 from stowroute.instances.limits import MOST_BOXES
 from stowroute.jit.reference import by_reference
 from stowroute.loaders.balance import overweight
+from stowroute.loaders.boxes import kernels  # noqa: F401 (it registers them)
 from stowroute.loaders.boxes.blocks.filling import Hold, fullest
 from stowroute.loaders.boxes.blocks.offers import offers_of
 from stowroute.loaders.boxes.blocks.parameters import block_params
 from stowroute.loaders.boxes.blocks.state import BEST, new_building
 from stowroute.loaders.boxes.cargo import BoxCargo, Doors
-from stowroute.loaders.boxes.inspection import tipping_contacts, unsound_contacts
+from stowroute.loaders.boxes.inspection import overloaded_contacts, tipping_contacts, unsound_contacts
 from stowroute.loaders.boxes.singles.near_miss import near_miss
-from stowroute.loaders.boxes.stowed import last_rows, load_of, mirrored, stowed_in
-from stowroute.loaders.boxes.tables import new_cargo, with_collections
+from stowroute.loaders.boxes.stowed import last_rows, load_of, mirrored, stowed_in, transferred
+from stowroute.loaders.boxes.tables import new_cargo, with_collections, with_transfers
 from stowroute.loaders.boxes.tidying import rearranging
 from stowroute.loaders.boxes.tidying.tidier import Tidier
 from stowroute.loaders.interface import NO_LOAD, Load, Loaded, Loader, Verdict, most_pieces
@@ -57,7 +58,10 @@ class BoxLoader(Loader):
         self.orderless = not loads.by_stop
         self.volumes = [float(math.prod(ways[0])) for ways in loads.turns]
         self.rooms = np.array([float(math.prod(hold)) for hold in loads.holds])
-        self.returns = loads.of_collections()
+        # By place: the one to which it sends boxes, or 0.
+        self.receivers = problem.transfers.rows["to"] * np.array([bool(lines) for lines in loads.collected])
+        self.handed_over = loads.of_collections()
+        self.returns = loads.of_collections(but=set(np.flatnonzero(self.receivers).tolist()))  # those that stay aboard
         delivered, collected = self._volumes_by_place(loads), self._volumes_by_place(self.returns)
         self._barred = [loads.barred(vehicle) for vehicle in range(len(loads.holds))]
         doors = {vehicle: self._barred_places(own) for vehicle, own in enumerate(self._barred) if own.any()}
@@ -65,11 +69,12 @@ class BoxLoader(Loader):
         self.demand = np.column_stack((delivered, *doors.values(), collected) if has_more else (delivered,))
         self._doors = Doors(np.zeros(len(loads.holds), np.int64), self.demand)
         self._doors.columns[list(doors)] = range(1, len(doors) + 1)
-        self.bulk, self.collected_bulk = delivered / self.rooms.max(), collected / self.rooms.max()
+        self._handed_volumes = self._volumes_by_place(self.handed_over)
+        self.bulk, self.collected_bulk = delivered / self.rooms.max(), self._handed_volumes / self.rooms.max()
         self.fails_unforeseen = problem.collects_pieces
         self.most_volumes = self.rooms * loads.grid.stretch**3  # that the rules could let in
         self.space = Capacity(self.bulk, self.most_volumes / self.rooms.max())
-        self.most_boxes, self.most_collected = self._most_boxes(loads), self._most_boxes(self.returns)
+        self.most_boxes, self.most_collected = self._most_boxes(loads), self._most_boxes(self.handed_over)
         self.first_line = [0, *accumulate(map(len, loads.lines))]
         self._filling: list[BoxCargo] = []
 
@@ -77,7 +82,7 @@ class BoxLoader(Loader):
         return np.array([self._volume(own) for own in loads.lines], float)
 
     def _barred_places(self, barred: np.ndarray) -> np.ndarray:
-        both = zip(self.loads.lines, self.returns.lines, strict=True)
+        both = zip(self.loads.lines, self.handed_over.lines, strict=True)
         return np.array([any(barred[kind] for kind, _ in (*delivered, *collected)) for delivered, collected in both])
 
     def _volume(self, lines: Iterable[tuple[int, int]]) -> float:
@@ -96,7 +101,14 @@ class BoxLoader(Loader):
         cargo = self._new_cargo(self.loads, self.most_boxes, self.most_boxes, *beam)._replace(doors=self._doors)
         if not self.problem.collects_pieces:
             return cargo
-        return with_collections(cargo, self._new_cargo(self.returns, self.most_collected, self.most_collected, *beam))
+        if self.receivers.any():
+            on_the_way = min(self.handed_over.count(tuple(range(len(self.receivers)))), MOST_BOXES)
+            cargo = with_transfers(cargo, self.receivers, self.most_boxes + on_the_way, self._tuned_singles)
+        most = self.most_collected
+        return with_collections(cargo, self._new_cargo(self.handed_over, most, most, *beam))
+
+    def _senders(self, stops: Stops) -> list[int]:
+        return [stop for stop in stops if self.receivers[stop]]
 
     def _new_cargo(self, loads: BoxLoads, boxes: int, lots: int, width: int, blocks: int) -> BoxCargo:
         lines = sum(map(len, loads.lines))
@@ -157,9 +169,10 @@ class BoxLoader(Loader):
         return self._filling[:threads]
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
-        """The deliveries are all aboard on the first leg, and the collected boxes on the last."""
-        both = [[line for stop in stops for line in loads.lines[stop]] for loads in (self.loads, self.returns)]
-        for number in sorted({kind for lines in both for kind, _ in lines}):
+        """The deliveries are all aboard on the first leg, the collected boxes on the last, and a transfer on some leg."""
+        together = self._together(stops)
+        listed = [[line for stop in own for line in loads.lines[stop]] for loads, own in together]
+        for number in sorted({kind for lines in listed for kind, _ in lines}):
             if not self.loads.may_fit(number, vehicle):
                 kind = self.loads.kinds[number]
                 sizes = (kind.length, kind.width, kind.height), self.loads.hold_sizes[vehicle]
@@ -168,16 +181,43 @@ class BoxLoader(Loader):
             if self._barred[vehicle][number]:
                 instance = self.problem.instance
                 return too_large_for_the_door(instance, self.loads.kinds[number], instance.vehicle_types[vehicle])
-        if max(map(self._volume, both)) > self.most_volumes[vehicle] * (1 + 1e-9):
+        if max(map(self._volume, listed)) > self.most_volumes[vehicle] * (1 + 1e-9):
             return f"there are {self.describe(vehicle, stops)}"
-        weight = max(self.loads.weight(stops), self.returns.weight(stops))
+        weight = max(loads.weight(own) for loads, own in together)
         return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
+
+    def _together(self, stops: Stops) -> list[tuple[BoxLoads, Stops]]:
+        """The sets of boxes that share some leg, in whatever order these stops come, and among whichever others."""
+        sent = [(self.handed_over, (stop,)) for stop in self._senders(stops)]
+        return [(self.loads, stops), (self.returns, stops), *sent]
+
+    def misordered(self, vehicle: int, stops: Stops) -> str | None:
+        if (cause := super().misordered(vehicle, stops)) or not self._senders(stops):
+            return cause
+        volumes = self._on_each_leg(self.demand[:, 0], self._handed_volumes, stops)
+        for stop, volume in zip(stops, volumes[1:].tolist(), strict=True):
+            if volume > self.most_volumes[vehicle] * (1 + 1e-9):
+                share = volume / self.rooms[vehicle]
+                return f"after customer {self.problem.name(stop)} the boxes take {share:.1%} of the hold's volume"
+        return None
+
+    def _on_each_leg(self, delivered: np.ndarray, handed_over: np.ndarray, stops: Stops) -> np.ndarray:
+        """On leaving the depot, and then each stop. The first two arguments are by place."""
+        legs = np.append(np.cumsum(delivered[list(stops)][::-1])[::-1], 0.0)
+        for at, off in enumerate(self.problem.transfers.leaves(stops)):
+            legs[at + 1 : off + 1] += handed_over[stops[at]]
+        return legs
 
     def describe(self, vehicle: int, stops: Stops) -> str:
         shares = self.demand[list(stops)].sum(axis=0) / self.rooms[vehicle]
-        delivered, collected = self.loads.count(stops), self.returns.count(stops)
-        parts = [f"{delivered} boxes, {shares[0]:.1%} of the hold's volume"] if delivered or not collected else []
+        delivered, collected, sent = self.loads.count(stops), self.returns.count(stops), self._senders(stops)
+        parts = (
+            [f"{delivered} boxes, {shares[0]:.1%} of the hold's volume"] if delivered or not (collected or sent) else []
+        )
         parts += [f"{collected} boxes to collect, {shares[-1]:.1%} of the hold's volume"] if collected else []
+        if sent:
+            boxes, largest = self.handed_over.count(tuple(sent)), self._handed_volumes[sent].max() / self.rooms[vehicle]
+            parts.append(f"{boxes} boxes to transfer, {largest:.1%} of the hold's volume in the largest transfer")
         return ", and ".join(parts)
 
     def least_load_cost(self, vehicle: int, customers: Stops, budget: Budget) -> int:
@@ -188,26 +228,39 @@ class BoxLoader(Loader):
         return NO_LOAD if self._never_together(vehicle, customers, budget.within(2)) else 0
 
     def _never_together(self, vehicle: int, stops: Stops, budget: Budget) -> bool:
-        first_share = budget.share(0.5) if self.returns.count(stops) else budget
-        if self.loads.never_together(vehicle, stops, first_share):
-            return True
-        return self.returns.never_together(vehicle, stops, budget)
+        together = [(loads, own) for loads, own in self._together(stops) if loads.count(own)]
+        shares = (budget.share(1 / left) if left > 1 else budget for left in range(len(together), 0, -1))
+        return any(
+            loads.never_together(vehicle, own, share) for (loads, own), share in zip(together, shares, strict=True)
+        )
 
     def beyond_the_model(self, stops: Stops) -> str | None:
-        if (count := self.loads.count(stops) + self.returns.count(stops)) > box_load.MOST_BOXES:
+        if (count := self.loads.count(stops) + self.handed_over.count(stops)) > box_load.MOST_BOXES:
             return doubts.too_many(count, "boxes", box_load.MOST_BOXES)
         return doubts.not_modelled("pattern") if self.problem.instance.rules.pattern == "walls" else None
 
     def can_attempt(self, vehicle: int, stops: Stops) -> bool:
-        kinds = (kind for loads in (self.loads, self.returns) for stop in stops for kind, _ in loads.lines[stop])
+        kinds = (kind for loads in (self.loads, self.handed_over) for stop in stops for kind, _ in loads.lines[stop])
         return self.loads.grid.decisive or all(self.loads.turns_in(kind, vehicle) for kind in kinds)
 
+    @cached_property
+    def _counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """By place: the boxes that it gets, and those that it hands over."""
+        delivered, handed_over = ([sum(n for _, n in own) for own in x.lines] for x in (self.loads, self.handed_over))
+        return np.array(delivered), np.array(handed_over)
+
     def is_slow(self, stops: Stops) -> bool:
+        if self._senders(stops):
+            return bool(self._on_each_leg(*self._counts, stops).max() > self.params.most_single_boxes)
         return max(self.loads.count(stops), self.returns.count(stops)) > self.params.most_single_boxes
 
     def left_out(self, stops: Stops) -> float:
         building, is_big = self.cargo.building, self.loads.count(stops) > self.params.most_single_boxes
-        return float(building.job["volume"][0] - building.loads["volume"][BEST]) if is_big else 0.0
+        return (
+            float(building.job["volume"][0] - building.loads["volume"][BEST])
+            if is_big and not self._senders(stops)
+            else 0.0
+        )
 
     def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         too_much = np.maximum(demand[:, 0], demand[:, -1]) > self.most_volumes[vehicle] * (1 + 1e-9)
@@ -223,6 +276,11 @@ class BoxLoader(Loader):
 
     def _placement(self, route: Loaded) -> Load:
         vehicle, stops, cargo = route.vehicle, route.stops, self.cargo
+        if self._senders(stops):
+            cargo.transferring.progress["needs_rows"] = 1
+            self.attempt(vehicle, stops, route.try_number)
+            cargo.transferring.progress["needs_rows"] = 0
+            return self._load_of(vehicle, stops, *transferred(cargo))
         rows = last_rows(cargo, self.loads.count(stops))
         if not (count := self.returns.count(stops)):
             return self._load_of(vehicle, stops, stowed_in(rows))
@@ -237,13 +295,17 @@ class BoxLoader(Loader):
         return load_of(self.problem, self.loads, vehicle, stops, delivered, collected, reorder)[0]
 
     def _decide(self, vehicle: int, stops: Stops, cap: int, budget: Budget) -> Verdict:
-        deliveries, collects = self.loads.count(stops), self.returns.count(stops) > 0
+        deliveries, collects = self.loads.count(stops), self.handed_over.count(stops) > 0
 
         def inspect(stowed: list[Stowed]) -> list[tuple[int, int]] | None:
-            for first, boxes in ((0, stowed[:deliveries]), (deliveries, stowed[deliveries:])):
-                if (unsound := unsound_contacts(self.cargo, boxes)) is not None:
-                    return [(first + upper, first + lower) for upper, lower in unsound]
             load, _ = load_of(self.problem, self.loads, vehicle, stops, stowed[:deliveries], stowed[deliveries:], False)
+            if self._senders(stops):
+                if (unsound := overloaded_contacts(self.problem, vehicle, stops, load)) is not None:
+                    return unsound
+            else:
+                for first, boxes in ((0, stowed[:deliveries]), (deliveries, stowed[deliveries:])):
+                    if (unsound := unsound_contacts(self.cargo, boxes)) is not None:
+                        return [(first + upper, first + lower) for upper, lower in unsound]
             if (unsound := tipping_contacts(self.problem, vehicle, stops, load)) is not None:
                 return unsound
             return None if self._finished(vehicle, stops, stowed) else []
@@ -263,7 +325,7 @@ class BoxLoader(Loader):
     def _finished(self, vehicle: int, stops: Stops, stowed: list[Stowed]) -> Load | None:
         """A layout from CP-SAT, if it can be put in an order that keeps the rules."""
         deliveries, collected = self.loads.count(stops), []
-        for stop in (stop for stop in stops if self.returns.lines[stop]):
+        for stop in (stop for stop in stops if self.handed_over.lines[stop]):
             if not (own := self._shared_loads.in_turn([box for box in stowed[deliveries:] if box.customer == stop])):
                 return None
             collected += own

@@ -6,6 +6,7 @@ from stowroute.jit.records import Row
 
 BASE, EVERY_LEVEL, TOP_ONLY = range(3)
 UNLIMITED, SIMPLE, COMPLETE = range(3)
+AT_DEPOT = -1  # in place of the position on the route at which a box goes in
 ENDLESS = 2**61  # a length beyond any hold
 WHOLE = 1 - 1e-12  # a share that counts as all, despite rounding
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import groupby, product
 
 from stowroute.cpsat_model.box_load import BoxLoads, Stowed
 from stowroute.instances.loading_order import in_loading_order, longest_reach, with_shortest_reach
@@ -12,7 +12,7 @@ from stowroute.jit.records import Table
 from stowroute.loaders.balance import set_back
 from stowroute.loaders.boxes.blocks.state import BEST
 from stowroute.loaders.boxes.cargo import BoxCargo
-from stowroute.loaders.boxes.rules import Placed
+from stowroute.loaders.boxes.rules import AT_DEPOT, Placed
 from stowroute.loaders.interface import Load
 from stowroute.problem.problem import Problem, Stops
 
@@ -35,6 +35,16 @@ def stowed_in(rows: Table[Placed], setback: float = 0.0) -> list[Stowed]:
         corners = product(xs, range(item["z"], item["top"], size[2]), ys)
         stowed += [Stowed(item["customer"], item["kind"], (x + shift, y, z), size) for x, z, y in corners]
     return stowed
+
+
+def transferred(cargo: BoxCargo) -> tuple[list[Stowed], list[Stowed]]:
+    """What the last attempt made of a route with transfers: its deliveries, and its collected boxes."""
+    work, both = cargo.transferring, (list[Stowed](), list[Stowed]())
+    rows = work.rows[: work.progress["rows"][0]]
+    for number, run in groupby(range(len(rows)), key=rows["stop"].tolist().__getitem__):
+        joins, setback = work.consignments[["joins", "setback"]][number].item()
+        both[joins != AT_DEPOT].extend(stowed_in(rows[list(run)], setback))
+    return both
 
 
 def mirrored(stowed: Iterable[Stowed], width: int) -> list[Stowed]:

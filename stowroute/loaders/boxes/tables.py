@@ -15,7 +15,8 @@ from stowroute.loaders.balance import new_balance
 from stowroute.loaders.boxes import rules
 from stowroute.loaders.boxes.blocks.state import Building
 from stowroute.loaders.boxes.cargo import BoxCargo, Doors, Part, Sharing
-from stowroute.loaders.boxes.singles.state import new_stowage
+from stowroute.loaders.boxes.singles.state import MOST_BOXES, new_stowage
+from stowroute.loaders.boxes.transfers.state import new_transferring
 from stowroute.problem.problem import limit
 
 STABILITY = {"every_level": rules.EVERY_LEVEL, "top_only": rules.TOP_ONLY}
@@ -68,15 +69,32 @@ def new_cargo(
         new_stowage(min(boxes, building.params.most_single_boxes), tuned),
         building,
         Doors(np.zeros(len(loads.holds), np.int64), np.zeros((0, 0))),
+        new_transferring(np.zeros(places, np.int64), 0),
     )
 
 
 def with_collections(delivered: BoxCargo, collected: BoxCargo) -> BoxCargo:
-    """Collected boxes go in as they come, under any unloading rule. They need no reach, and pay for no offset."""
+    """Collected boxes go in as they come, under any unloading rule. They pay for no offset.
+
+    They need a reach only on a day on which some come off again.
+    """
     given = collected.rules
-    in_turn = given._replace(lifo=True, hanging=given.hanging or not given.lifo, reach=-1, bottom_up=True, in_turn=True)
+    hanging, reach = given.hanging or not given.lifo, given.reach if len(delivered.transferring.rows) else -1
+    in_turn = given._replace(lifo=True, hanging=hanging, reach=reach, bottom_up=True, in_turn=True)
     address = Address(collected._replace(rules=in_turn, balance=collected.balance._replace(quantum=0.0)))
     return delivered._replace(sharing=delivered.sharing._replace(collected=address))
+
+
+def with_transfers(cargo: BoxCargo, receivers: np.ndarray, boxes: int, tuned: Mapping[str, float]) -> BoxCargo:
+    """With room for so many boxes along one route. More can pass through a hold than ever fit it at once."""
+    singles = min(boxes, MOST_BOXES)
+    rows = max(singles, len(cargo.passing))
+    return cargo._replace(
+        passing=np.zeros(rows),
+        patches=new_table(rules.Patch, rows),
+        stowage=new_stowage(singles, tuned),
+        transferring=new_transferring(receivers, boxes),
+    )
 
 
 def _steps_within(loads: BoxLoads, length: float) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from stowroute.jit.records import Table
 from stowroute.loaders.boxes.blocks.state import BEST, Offer
 from stowroute.loaders.boxes.cargo import BoxCargo
-from stowroute.loaders.boxes.kernels import AS_REQUESTED
+from stowroute.loaders.boxes.ordinary import AS_REQUESTED
 from stowroute.loaders.boxes.rules import Placed
 from stowroute.loaders.interface import NO_LOAD, run_attempt
 from stowroute.problem.budget import Budget

@@ -1,7 +1,7 @@
 """The faults of a loose layout, and their penalties.
 
 Two boxes *clash* if they overlap, if one is in the way of the other at a stop or puts it out of reach, or if one rests
-on the other and may not. The other fault is a lack of support.
+on the other and may not. The other fault is a lack of support. Boxes that are never aboard together ignore each other.
 """
 
 import numpy as np
@@ -9,13 +9,19 @@ import numpy as np
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.rules import TOP_ONLY, WHOLE
-from stowroute.loaders.boxes.singles.state import Loose
+from stowroute.loaders.boxes.singles.state import IS_PASSED, NEVER_MEETS, PASSES, Loose
 
 
 @inlined
 def shared_floor(box: Loose, other: Loose) -> float:
     along, across = min(box.far, other.far) - max(box.x, other.x), min(box.right, other.right) - max(box.y, other.y)
     return max(along, 0.0) * max(across, 0.0)
+
+
+@inlined
+def meet(box: Loose, other: Loose) -> bool:
+    """Whether the two are ever aboard together."""
+    return (box.joins < other.stop) & (other.joins < box.stop)
 
 
 @inlined
@@ -37,11 +43,16 @@ def clash_range(cargo: BoxCargo, mover: int, fixed: int, z: float, top: float) -
     """
     rules, layout = cargo.rules, cargo.stowage.layout
     other = layout.boxes[fixed]
-    later, gap = (layout.boxes[mover].stop - other.stop) * rules.lifo, max(z - other.top, other.z - top)
-    if gap < 0:  # at the same height, the box for the later stop must be the nearer to the cab
-        return 1.0, -np.inf if later < 0 else other.x, np.inf if later > 0 else other.far
+    timing, gap = layout.timing[mover, fixed], max(z - other.top, other.z - top)
+    if timing == NEVER_MEETS:
+        return 0.0, other.x, other.far
+    timing *= rules.lifo
+    if gap < 0 and timing == PASSES | IS_PASSED:
+        return 1.0, 0.0, float(cargo.stowage.hold[0].length)
+    if gap < 0:  # at the same height, the box that passes the other must be the nearer to the door
+        return 1.0, -np.inf if timing == PASSES else other.x, np.inf if timing == IS_PASSED else other.far
     above = z >= other.top
-    if (later > 0 if above else later < 0) and not rules.hanging:
+    if timing & (IS_PASSED if above else PASSES) and not rules.hanging:
         return 1.0, other.x, other.far
     if gap <= rules.touch and not (layout.rests[mover, fixed] if above else layout.rests[fixed, mover]):
         return cargo.stowage.params.contact, other.x, other.far
@@ -50,7 +61,7 @@ def clash_range(cargo: BoxCargo, mover: int, fixed: int, z: float, top: float) -
 
 @inlined
 def reach_between_stops(cargo: BoxCargo) -> int:
-    """How far a box may end behind one for a later stop, which is loaded before it; -1 for any distance."""
+    """How far a box may end behind one that it passes; -1 for any distance."""
     reach, loading_reach = cargo.rules.reach, cargo.rules.loading_reach
     return min(reach, loading_reach) if min(reach, loading_reach) >= 0 else max(reach, loading_reach)
 
@@ -66,8 +77,8 @@ def clash(cargo: BoxCargo, one: int, another: int) -> float:
     factor, begins, ends = clash_range(cargo, one, another, box.z, box.top)
     along = min(box.far - begins, ends - box.x)
     penalty = factor * (along + margin) if along > 0 else 0.0
-    if reach >= 0 and box.stop != other.stop:
-        beyond = (other.far - box.far if box.stop < other.stop else box.far - other.far) - reach
+    if reach >= 0 and layout.timing[one, another] & (PASSES if box.far < other.far else IS_PASSED):
+        beyond = abs(other.far - box.far) - reach
         penalty += beyond + margin if beyond > 0 else 0.0
     return penalty * (across + margin)
 
@@ -79,7 +90,7 @@ def measure_lack(cargo: BoxCargo, number: int) -> None:
     box = boxes[number]
     box.lack = needed_area(box.share, box.z, box.far - box.x, box.right - box.y)
     for lower in range(cargo.stowage.hold[0].items if box.lack else 0):
-        if boxes[lower].top == box.z and boxes[lower].aboard:
+        if boxes[lower].top == box.z and boxes[lower].aboard and meet(box, boxes[lower]):
             box.lack -= shared_floor(box, boxes[lower])
 
 
@@ -87,7 +98,7 @@ def measure_lack(cargo: BoxCargo, number: int) -> None:
 def _carries(cargo: BoxCargo, number: int) -> bool:
     boxes, carries = cargo.stowage.layout.boxes, False
     for upper in range(cargo.stowage.hold[0].items):
-        if 0 <= boxes[upper].z - boxes[number].top <= cargo.rules.touch:
+        if 0 <= boxes[upper].z - boxes[number].top <= cargo.rules.touch and meet(boxes[upper], boxes[number]):
             carries |= shared_floor(boxes[upper], boxes[number]) > 0
     return carries
 

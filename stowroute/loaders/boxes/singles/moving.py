@@ -12,12 +12,13 @@ from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.singles.faults import (
     clash_range,
     measure_lack,
+    meet,
     needed_area,
     reach_between_stops,
     shared_floor,
     shortfall,
 )
-from stowroute.loaders.boxes.singles.state import Loose, Span, Spot, Zone
+from stowroute.loaders.boxes.singles.state import IS_PASSED, PASSES, Loose, Span, Spot, Zone
 
 ALONG, ACROSS = True, False  # the direction of a line
 GENTLY = 1e-6  # a factor on the pulls, under which they outweigh no fault
@@ -78,7 +79,7 @@ def _change_lacks(cargo: BoxCargo, number: int, sign: float) -> None:
     """For the boxes that rest on this one, as it goes or comes."""
     boxes = cargo.stowage.layout.boxes
     for upper in range(cargo.stowage.hold[0].items):
-        if boxes[upper].z == boxes[number].top:
+        if boxes[upper].z == boxes[number].top and meet(boxes[upper], boxes[number]):
             boxes[upper].lack += sign * shared_floor(boxes[upper], boxes[number])
 
 
@@ -145,7 +146,7 @@ def _enter_plane(cargo: BoxCargo, number: int, z: float, along: float, across: f
             most_support += zone.x_most * zone.y_most
         if other.lack > 0 and other.aboard:
             weight = params.abandoning * params.unsupported * other.weight
-            if other.z == z + up:
+            if other.z == z + up and meet(other, layout.boxes[number]):
                 zone, riders = layout.riders[riders], riders + 1
                 _mark(zone, plane, other)
                 zone.weight, zone.lack = weight, other.lack
@@ -162,7 +163,7 @@ def _enter_plane(cargo: BoxCargo, number: int, z: float, along: float, across: f
 @inlined
 def _mark_clashes(cargo: BoxCargo, number: int) -> None:
     layout, reach, count = cargo.stowage.layout, reach_between_stops(cargo), 0
-    plane, stop = layout.move[0].plane, layout.boxes[number].stop
+    plane = layout.move[0].plane
     for index in range(cargo.stowage.hold[0].items):
         other, zone = layout.boxes[index], layout.clashes[count]
         if not other.aboard:
@@ -176,11 +177,11 @@ def _mark_clashes(cargo: BoxCargo, number: int) -> None:
         )
         zone.weight = factor * layout.weights[number, index]
         count += factor > 0
-        if reach >= 0 and stop != other.stop:
-            zone, count = layout.clashes[count], count + 1
+        for way in range(PASSES, IS_PASSED + 1 if reach >= 0 else 0):
+            zone, count = layout.clashes[count], count + (layout.timing[number, index] & way > 0)
             zone.y_low, zone.y_high, zone.weight = other.y - plane.across, other.right, layout.weights[number, index]
-            zone.x_low = other.far + reach - plane.along if stop > other.stop else -np.inf
-            zone.x_high = other.far - reach - plane.along if stop < other.stop else np.inf
+            zone.x_low = other.far + reach - plane.along if way == IS_PASSED else -np.inf
+            zone.x_high = other.far - reach - plane.along if way == PASSES else np.inf
     layout.move[0].clashes = count
 
 

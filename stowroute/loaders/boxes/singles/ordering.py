@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, mix, uniform
 from stowroute.loaders.boxes.cargo import BoxCargo
@@ -24,33 +22,31 @@ def _new_preference(cargo: BoxCargo, box: Item, spread: float) -> None:
     box.middle = cargo.balance.active and uniform(rng) < spread * params.middle_chance
 
 
-@inlined
-def gather(cargo: BoxCargo, stops: np.ndarray) -> None:
-    """Lists the route's boxes as items: last stop first, then the sturdy and large."""
-    stowage, params, count = cargo.stowage, cargo.stowage.params, 0
+@compiled
+def add_items(cargo: BoxCargo, orders: BoxCargo, customer: int, joins: int, stop: int) -> None:
+    """Lists the customer's boxes in `orders` among the items: the longest aboard first, then the sturdy and large."""
+    stowage, params = cargo.stowage, cargo.stowage.params
     items, hold, seed = stowage.items, stowage.hold[0], stowage.rng[0]
-    hold.narrowest, hold.lowest = hold.width, hold.height
-    for position in range(len(stops) - 1, -1, -1):
-        for line in range(cargo.first_line[stops[position]], cargo.first_line[stops[position] + 1]):
-            box, copies = stowage.trial[0], cargo.lines[line, 1]
-            stowage.rng[0] = mix(seed, line)  # so that, where no rule minds the order of the stops, it changes nothing
-            box.kind, box.line, box.customer = cargo.lines[line, 0], line, stops[position]
-            box.stop, kind = position * cargo.rules.by_stop, cargo.kinds[box.kind]
-            box.priority = STOP_FIRST * box.stop + math.log(kind.volume) - params.fragile_later * kind.fragile
-            box.priority += params.shuffle * uniform(stowage.rng)
-            if cargo.rules.bearing:
-                box.priority += params.strong_first * math.log(kind.bearing + 1e-30)
-            _new_preference(cargo, box, params.first_spread)
-            slot = count
-            while slot and items[slot - 1].priority < box.priority:
-                items[slot - 1 + copies], slot = items[slot - 1], slot - 1
-            for copy in range(copies):
-                items[slot + copy] = box
-            count += copies
-            for turn in range(kind.turns):
-                hold.narrowest = min(hold.narrowest, cargo.sizes[box.kind, turn, 1])
-                hold.lowest = min(hold.lowest, cargo.sizes[box.kind, turn, 2])
-    stowage.rng[0], hold.items = seed, count
+    for line in range(orders.first_line[customer], orders.first_line[customer + 1]):
+        box, copies = stowage.trial[0], orders.lines[line, 1]
+        stowage.rng[0] = mix(seed, line)  # so that, where no rule minds the order of the stops, it changes nothing
+        box.kind, box.line, box.customer, box.joins, box.stop = orders.lines[line, 0], line, customer, joins, stop
+        kind, legs = cargo.kinds[box.kind], stop - joins - 1
+        box.priority = STOP_FIRST * legs + math.log(kind.volume) - params.fragile_later * kind.fragile
+        box.priority += params.shuffle * uniform(stowage.rng)
+        if cargo.rules.bearing:
+            box.priority += params.strong_first * math.log(kind.bearing + 1e-30)
+        _new_preference(cargo, box, params.first_spread)
+        slot = hold.items
+        while slot and items[slot - 1].priority < box.priority:
+            items[slot - 1 + copies], slot = items[slot - 1], slot - 1
+        for copy in range(copies):
+            items[slot + copy] = box
+        hold.items += copies
+        for turn in range(kind.turns):
+            hold.narrowest = min(hold.narrowest, cargo.sizes[box.kind, turn, 1])
+            hold.lowest = min(hold.lowest, cargo.sizes[box.kind, turn, 2])
+    stowage.rng[0] = seed
 
 
 @compiled

@@ -9,10 +9,11 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.rng import below, uniform
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import may_rest
-from stowroute.loaders.boxes.singles.faults import clash, survey
+from stowroute.loaders.boxes.singles.faults import clash, meet, survey
 from stowroute.loaders.boxes.singles.listing import ACCEPTED, REFUSED, list_load, rests_on, tighten
 from stowroute.loaders.boxes.singles.moving import ACROSS, ALONG, push, relocate, take_out
 from stowroute.loaders.boxes.singles.parameters import USUAL_BOXES
+from stowroute.loaders.boxes.singles.state import IS_PASSED, NEVER_MEETS, PASSES, Item
 
 MOST_WEIGHT = 1e12  # so that a fault that never goes cannot overflow
 PARTNER_DRAWS = 5  # to find a box of the same or a neighbouring stop
@@ -51,20 +52,29 @@ def _start(cargo: BoxCargo, built: bool) -> None:
     layout.move[0].margin = params.clash_margin * hold.side
     layout.move[0].support_margin = params.support_margin * hold.side**2
     # Under these rules, no box may rest on one that leaves before it. For axles, see `weighing.setbacks`.
-    by_stop = cargo.rules.equilibrium != 0 or cargo.balance.axles.shape[1] > 0
+    by_stop = cargo.rules.equilibrium != 0 or cargo.balance.axles.shape[1] > 0 or hold.by_legs != 0
     for number in range(hold.items):
         item, box = items[number], layout.boxes[number]
-        box.kind, box.stop, box.customer = item.kind, item.stop, item.customer
+        box.kind, box.stop, box.customer, box.joins = item.kind, item.stop, item.customer, item.joins
         box.x, box.y, box.z, box.far, box.right, box.top = item.x, item.y, item.z, item.far, item.right, item.top
         box.aboard = built and item.boxes > 0 and item.far <= hold.length
         box.share, box.lack, box.weight = cargo.rules.support, 0.0, 1.0
         for lower in range(hold.items):
-            in_order = item.stop <= items[lower].stop or not by_stop
+            layout.timing[number, lower] = timing = _timing(item, items[lower])
+            in_order = not (by_stop and timing & (IS_PASSED | NEVER_MEETS))
             layout.rests[number, lower] = in_order and may_rest(cargo, item, items[lower])
             layout.weights[number, lower] = 1.0
     for number in range(hold.items):
         if not layout.boxes[number].aboard:
             relocate(cargo, number)
+
+
+@inlined
+def _timing(item: Item, other: Item) -> int:
+    if item.joins >= other.stop or other.joins >= item.stop:
+        return NEVER_MEETS
+    passes = item.stop < other.stop or item.joins > other.joins
+    return PASSES * passes + IS_PASSED * (other.stop < item.stop or other.joins > item.joins)
 
 
 @inlined
@@ -123,7 +133,7 @@ def _could_carry(cargo: BoxCargo, number: int) -> bool:
     """Whether a box that lacks support is at the height of this one's top."""
     boxes, could = cargo.stowage.layout.boxes, False
     for upper in range(cargo.stowage.hold[0].items):
-        could |= (boxes[upper].z == boxes[number].top) & (boxes[upper].lack > 0)
+        could |= (boxes[upper].z == boxes[number].top) & (boxes[upper].lack > 0) & meet(boxes[upper], boxes[number])
     return could
 
 

@@ -13,6 +13,10 @@ from stowroute.problem.parameters import changed
 
 MOST_BOXES = 64
 MOST_SPACES = 160
+# How one box stands to another in time. Where each passes the other, both bits are set.
+PASSES = 1  # it goes in or comes out at a stop where the other stays aboard
+IS_PASSED = 2
+NEVER_MEETS = 4
 
 
 class Item(Placed):
@@ -30,6 +34,7 @@ class Item(Placed):
     priority: float  # the highest comes first in the order that a try begins with
     excess: float  # the volume that sticks out of the door or has no place, up to and with this item
     line: int  # its row of `BoxCargo.lines`
+    joins: int  # the position at which it goes in: AT_DEPOT, unless `Hold.by_legs`. It comes off at its `stop`
 
 
 class Space(Row):
@@ -63,6 +68,7 @@ class Hold(Row):
     narrowest: int  # a space that is narrower is dropped
     lowest: int  # and so is one that is lower
     items: int  # in the loading order
+    by_legs: int  # whether some of them go in on the way
     centring: int  # whether a load that fits is now judged by its sideways offset
     nearest: float  # the penalty of `Layout.nearest`; infinite if the last try did not separate
 
@@ -79,6 +85,7 @@ class Loose(Row):
     kind: int  # its box type
     stop: int  # as in `Placed`
     customer: int  # likewise
+    joins: int  # as in `Item`
     aboard: int  # 0 while it is being moved
     share: float  # of its base, that must rest on others
     lack: float  # the area of support that it needs beyond what it has; negative if it has more
@@ -145,6 +152,7 @@ class Layout(NamedTuple):
     boxes: Table[Loose]
     nearest: Table[Loose]  # the boxes as they stood when they were nearest to a load
     rests: np.ndarray  # by upper and lower box: whether one may rest on the other
+    timing: np.ndarray  # by two boxes: how the first stands to the second, as PASSES and the like
     weights: np.ndarray  # by two boxes: the weight on their clash
     penalties: np.ndarray  # by two boxes, the later first: the penalty for their clash; on the diagonal, for support
     move: Table[Move]  # one row
@@ -189,15 +197,16 @@ def new_stowage(boxes: int, tuned: Mapping[str, float] = {}) -> Stowage:
 
 
 def _new_layout(boxes: int) -> Layout:
-    zones = 3 * boxes  # for each other box: a clash, one of reach, and one of support
+    zones = 4 * boxes  # for each other box: a clash, two of reach, and one of support
     return Layout(
         boxes=new_table(Loose, boxes),
         nearest=new_table(Loose, boxes),
         rests=np.zeros((boxes, boxes), np.bool_),
+        timing=np.zeros((boxes, boxes), np.int8),
         weights=np.zeros((boxes, boxes)),
         penalties=np.zeros((boxes, boxes)),
         move=new_table(Move, 1),
-        clashes=new_table(Zone, 2 * boxes),
+        clashes=new_table(Zone, 3 * boxes),
         bearers=new_table(Zone, boxes),
         riders=new_table(Zone, boxes),
         spans=new_table(Span, zones),
