@@ -9,7 +9,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stowroute.errors import InputError, blaming, warn
-from stowroute.formats import containers, floor_2l, json_text, krebs_instance, krebs_plan, pickup_delivery, vrplib_text
+from stowroute.formats import (
+    box_requests,
+    containers,
+    floor_2l,
+    json_text,
+    krebs_instance,
+    krebs_plan,
+    pickup_delivery,
+    vrplib_text,
+)
 from stowroute.formats.decoding import decoded, known_encoding, read_bytes
 from stowroute.formats.saving import PathLike
 from stowroute.formats.tables import csv_folder, layout, spreadsheets
@@ -23,7 +32,7 @@ from stowroute.instances.doubts import Doubt
 from stowroute.instances.limits import MOST_ROWS, MOST_TABLE_BYTES, MOST_TEXT_BYTES, ensure_size, ensure_within
 from stowroute.instances.settings import Rules
 
-TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, pickup_delivery, vrplib_text)
+TEXT_FORMATS: tuple[Any, ...] = (krebs_instance, floor_2l, box_requests, pickup_delivery, vrplib_text)
 NEEDS_SETUP = (
     "If it is an export from an order system, write a set-up for it with `stowroute init {0} -o depot.xlsx`, and then "
     "add `--setup depot.xlsx`"

@@ -78,17 +78,12 @@ class Stack:
             return []
         leaves = np.minimum(self.leaves, len(self.trip.customers))
         stays = at_most(np.where(is_collected, leaves, -np.inf), leaves)
-        return [
-            more(np.where(is_collected, self.leaves, np.inf), self.joins),
-            stays,
-            at_least(1.0 * is_collected, 1.0 * is_collected),
-        ]
+        meet = more(np.where(is_collected, self.leaves, np.inf), self.joins)
+        return [meet, stays, at_least(1.0 * is_collected, 1.0 * is_collected)]
 
     def aboard_at_peaks(self) -> Iterator[np.ndarray]:
         """Which boxes are aboard, on each leg on which a stack may be at its heaviest."""
-        if not np.isfinite(
-            self.leaves[self.joins != AT_DEPOT]
-        ).any():  # without transfers, each stack is whole on one leg
+        if np.isinf(self.leaves[self.joins != AT_DEPOT]).all():  # without transfers, each stack is whole at once
             yield np.ones(len(self.boxes), bool)
             return
         starts = np.unique(self.joins).tolist()

@@ -7,10 +7,11 @@ import pytest
 
 from stowroute import Box, Instance, Route, Stop
 from stowroute.loaders.interface import NO_LOAD
+from stowroute.planning.assembly import assemble
 from stowroute.problem.budget import Budget
 from stowroute.validators.check import check_route
 from tests.builders import fields, loader_of
-from tests.loaders.pallet_days import everyone, planned
+from tests.loaders.pallet_days import everyone
 from tests.loaders.test_collected_boxes import AXLES, CUBE, LONG, TALL, WIDE, collecting_day, cube, one_route
 
 DEPOT, END = 0, None
@@ -26,6 +27,13 @@ def riding(hold, rides, vehicle=(), **rules):
         if joins and leaves:
             day["customers"][joins - 1]["collect"]["to"] = f"c{leaves}"
     return Instance(**day)
+
+
+def planned(loader, loaded):
+    """The route as a plan gives it, once the validator has passed it. It may lack one end of a transfer."""
+    (route,) = assemble(loader, [loaded], dict.fromkeys(set(everyone(loader)) - set(loaded.stops), "left out")).routes
+    assert check_route(loader.problem.instance, route, figures=True) == []
+    return route
 
 
 def crossing(hold, second=CUBE, **rules):

@@ -169,7 +169,6 @@ class BoxLoader(Loader):
         return self._filling[:threads]
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
-        """The deliveries are all aboard on the first leg, the collected boxes on the last, and a transfer on some leg."""
         together = self._together(stops)
         listed = [[line for stop in own for line in loads.lines[stop]] for loads, own in together]
         for number in sorted({kind for lines in listed for kind, _ in lines}):
@@ -187,7 +186,7 @@ class BoxLoader(Loader):
         return self.problem.overload(vehicle, stops) or overweight(self.problem, vehicle, weight)
 
     def _together(self, stops: Stops) -> list[tuple[BoxLoads, Stops]]:
-        """The sets of boxes that share some leg, in whatever order these stops come, and among whichever others."""
+        """The boxes that share a leg in any order, and among any others: deliveries, collections, each transfer."""
         sent = [(self.handed_over, (stop,)) for stop in self._senders(stops)]
         return [(self.loads, stops), (self.returns, stops), *sent]
 
@@ -211,9 +210,8 @@ class BoxLoader(Loader):
     def describe(self, vehicle: int, stops: Stops) -> str:
         shares = self.demand[list(stops)].sum(axis=0) / self.rooms[vehicle]
         delivered, collected, sent = self.loads.count(stops), self.returns.count(stops), self._senders(stops)
-        parts = (
-            [f"{delivered} boxes, {shares[0]:.1%} of the hold's volume"] if delivered or not (collected or sent) else []
-        )
+        names_deliveries = delivered or not (collected or sent)
+        parts = [f"{delivered} boxes, {shares[0]:.1%} of the hold's volume"] if names_deliveries else []
         parts += [f"{collected} boxes to collect, {shares[-1]:.1%} of the hold's volume"] if collected else []
         if sent:
             boxes, largest = self.handed_over.count(tuple(sent)), self._handed_volumes[sent].max() / self.rooms[vehicle]
@@ -229,10 +227,10 @@ class BoxLoader(Loader):
 
     def _never_together(self, vehicle: int, stops: Stops, budget: Budget) -> bool:
         together = [(loads, own) for loads, own in self._together(stops) if loads.count(own)]
-        shares = (budget.share(1 / left) if left > 1 else budget for left in range(len(together), 0, -1))
-        return any(
-            loads.never_together(vehicle, own, share) for (loads, own), share in zip(together, shares, strict=True)
-        )
+        for done, (loads, own) in enumerate(together):
+            if loads.never_together(vehicle, own, budget.share(1 / (len(together) - done))):
+                return True
+        return False
 
     def beyond_the_model(self, stops: Stops) -> str | None:
         if (count := self.loads.count(stops) + self.handed_over.count(stops)) > box_load.MOST_BOXES:
@@ -255,12 +253,9 @@ class BoxLoader(Loader):
         return max(self.loads.count(stops), self.returns.count(stops)) > self.params.most_single_boxes
 
     def left_out(self, stops: Stops) -> float:
-        building, is_big = self.cargo.building, self.loads.count(stops) > self.params.most_single_boxes
-        return (
-            float(building.job["volume"][0] - building.loads["volume"][BEST])
-            if is_big and not self._senders(stops)
-            else 0.0
-        )
+        building = self.cargo.building
+        is_big = self.loads.count(stops) > self.params.most_single_boxes and not self._senders(stops)
+        return float(building.job["volume"][0] - building.loads["volume"][BEST]) if is_big else 0.0
 
     def least_load_costs(self, vehicle: int, demand: np.ndarray) -> np.ndarray:
         too_much = np.maximum(demand[:, 0], demand[:, -1]) > self.most_volumes[vehicle] * (1 + 1e-9)

@@ -1,8 +1,8 @@
 """Loading a stretch of any size as several ordinary loads, as `collecting.py` does with two.
 
-A *nest* is consignments of which each is aboard only while the one before it is. That is an ordinary load. A nest stands
-in front of the consignments that are aboard all its time. Any other consignment that it meets is a *rival*, and the two
-keep to different lanes. Nests with rivals in each other are on different *tracks*, which are placed from the left.
+A *nest* is consignments of which each is aboard only while the one before it is. That is an ordinary load. A nest
+stands in front of the consignments that are aboard all its time. Any other that it meets is a *rival*, and the two keep
+to different lanes. Nests with rivals in each other are on different *tracks*, which are placed from the left.
 """
 
 from stowroute.jit.compiling import compiled, inlined

@@ -1,8 +1,8 @@
 """One try at a route with transfers.
 
 Wherever the hold runs empty, what follows is a load of its own: a *stretch*. The search changes one or two stretches of
-a route at a time, so each outcome is remembered. Try `n` gives a stretch the first load that tries 0 to `n` find, and so
-does not depend on what is remembered.
+a route at a time, so each outcome is remembered. Try `n` gives a stretch the first load that tries 0 to `n` find, and
+so does not depend on what is remembered.
 """
 
 import numpy as np
@@ -127,9 +127,8 @@ def _try(delivered: BoxCargo, collected: BoxCargo, vehicle: int, first: int, end
     stretch, first_row, boxes = work.consignments[first:end], progress.rows, 0
     for index in range(len(stretch)):
         boxes += stretch[index].boxes
-    is_small = (
-        boxes <= len(delivered.stowage.items) and _peak(stretch)[0] <= delivered.building.params.most_single_boxes
-    )
+    most_aboard = delivered.building.params.most_single_boxes
+    is_small = boxes <= len(delivered.stowage.items) and _peak(stretch)[0] <= most_aboard
     together = is_small and not delivered.rules.walls and stretch[len(stretch) - 1].joins != AT_DEPOT
     load_cost = NO_LOAD
     if together and load_together(delivered, collected, vehicle, stretch, try_number):
