@@ -67,6 +67,7 @@ class SearchParams(NamedTuple):
     # Using the loader.
     tries: int = 0  # the most tries at loading one route; 0 if routes always load
     avoid_failed: int = 0  # whether insertion avoids the sequences that have failed to load
+    eager_pairs: float = 0.0  # the chance that the loader is asked at once about a transfer that has been inserted
     learning: float = 0.0  # the rate at which the search learns what fits; 0 leaves that to the loader's estimate
     fill: float = 1.0  # the share of a hold that it expects to fill, before it has learnt anything
     overfill: float = 7.0  # how far past what it has learnt it will go, in log odds of loading
@@ -92,6 +93,7 @@ BY_CARGO = {
         near_hard=18,
         short_route=8,
         avoid_failed=1,
+        eager_pairs=1.0,
         removed=5.0,
         learning=0.003,
         fill=0.6,

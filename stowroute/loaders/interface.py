@@ -129,6 +129,8 @@ class Loader(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.collected_bulk = np.zeros(problem.size + 1)  # as `bulk`, which is of deliveries, for what is collected
+        # By place: the share of the widest hold that a lane needs, for what comes off there and for what goes in.
+        self.lane_shares = np.zeros((problem.size + 1, 2))
         self.price, self.per_mixed, self.quantum = load_costs_of(problem.instance)
         self.kept: dict[tuple[int, Stops, int], Load] = {}
         self.alone: dict[tuple[int, int], Loaded] = {}  # by vehicle type and customer

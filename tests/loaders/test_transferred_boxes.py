@@ -154,7 +154,7 @@ def transferring_day(seed):
 def random_routes(loader, rng, count):
     for _ in range(count):
         first = rng.choice(everyone(loader))
-        stops = tuple(stop for stop in everyone(loader)[first - 1 : first + rng.randint(1, 5)] if rng.random() < 0.9)
+        stops = tuple(stop for stop in everyone(loader)[first - 1 : first + rng.randint(0, 5)] if rng.random() < 0.9)
         vehicle = int(rng.random() < 0.2)
         if loader.receivers[list(stops)].any() and not loader.obstacle(vehicle, stops):
             yield vehicle, stops
@@ -164,7 +164,7 @@ def random_routes(loader, rng, count):
 @pytest.mark.long(quick=12)
 def test_the_fast_loader_keeps_any_combination_of_rules(seed):
     loader = loader_of(transferring_day(seed))
-    routes = [loader.find(*route, tries=4) for route in random_routes(loader, random.Random(seed), 14)]
+    routes = [loader.find(*route, tries=4) for route in random_routes(loader, random.Random(seed), 30)]
     assert any(routes)
     forgetful = loader.fork()
     for route in filter(None, routes):  # each is made again from its try number, after all the others

@@ -95,6 +95,7 @@ def _keeps_pair(
         duty = state.duty[: list_duty(state, first, NO_TRIP, 0) if network.rules.shifts[place.vehicle].labelled else 0]
         if has_timetable(network.rules, state.labels, place.vehicle, duty):
             as_it_is = Place(0.0, slot, 0, 0, place.vehicle, 0.0)
+            eager = eager or (state.params.eager_pairs > 0 and uniform(state.rng) < state.params.eager_pairs)
             if not (is_whole and _will_not_load(network, state, space, memory, cargo, 0, as_it_is, eager)):
                 return True
     withdraw_chain(network, state, sender)

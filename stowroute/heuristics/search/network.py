@@ -58,6 +58,7 @@ class Network(NamedTuple):
     collects_last: int  # whether no delivery may follow a collection
     pickups: Table[Pickup]  # by place
     collected_bulk: np.ndarray  # by place: the share of the largest hold that its collected pieces take
+    lane_shares: np.ndarray  # as `Loader.lane_shares`
 
 
 def new_network(loader: Loader, avoid_failed: bool) -> Network:
@@ -112,6 +113,7 @@ def new_network(loader: Loader, avoid_failed: bool) -> Network:
         collects_last=problem.collects_last,
         pickups=problem.pickups,
         collected_bulk=loader.collected_bulk,
+        lane_shares=loader.lane_shares,
     )
     return by_reference(network)
 

@@ -8,6 +8,7 @@ from stowroute.heuristics.search.added_time import timing_with
 from stowroute.heuristics.search.control import position_cost
 from stowroute.heuristics.search.legs import has_room, has_room_for_transfer
 from stowroute.heuristics.search.network import Network, leg_into
+from stowroute.heuristics.search.sizing import UNLIMITED_FROM
 from stowroute.heuristics.search.state import Position, Request, State
 from stowroute.jit.compiling import inlined, only_with
 from stowroute.jit.rng import uniform
@@ -87,14 +88,18 @@ def _or_onwards(
     rules, receiver, nodes, end = network.rules, state.totals[0].receiver, state.nodes, state.trips[request.slot].end
     here, beside, head, prices = request.customer, sent.before, sent.head, sent.prices
     onward = leg_between(rules, shift, here, after if after else end)
-    while has_room_for_transfer(network, state, request.slot, beside, request.customer, receiver, request.room):
+    # Two loads of which each must pass the other need lanes side by side. `in_front` counts those that are too wide.
+    lane, in_front = network.lane_shares[request.customer, 1] * (state.totals[0].optimism < UNLIMITED_FROM), 0
+    while in_front >= 0 and has_room_for_transfer(
+        network, state, request.slot, beside, request.customer, receiver, request.room
+    ):
         there, onwards = (
             leg_into(network, shift, here, receiver),
             leg_between(rules, shift, receiver, after if after else end),
         )
         detour = sent.detour + there.distance + onwards.distance - onward.distance
         left = best.cost - request.rate * detour
-        if prices < left and has_room(network, state, request.slot, beside, receiver, request.room):
+        if prices < left and not in_front and has_room(network, state, request.slot, beside, receiver, request.room):
             luck = uniform(state.rng)
             timing = prices + position_cost(network, state, receiver, here, after) + state.settings[0].noise * luck
             timing += timing_with(
@@ -110,6 +115,9 @@ def _or_onwards(
         if network.soft:
             was = _lateness(network, nodes[after].previous, after, kept(nodes[after].head))
             prices += _lateness(network, here, after, head) - was
+        if lane:
+            in_front -= lane + network.lane_shares[after, 0] > 1 + SLACK
+            in_front += lane + network.lane_shares[after, 1] > 1 + SLACK and in_front >= 0
         here, beside, after = after, after, nodes[after].next
         onward = leg_of(rules, shift, here, after if after else end, nodes[here].onward)
     return best

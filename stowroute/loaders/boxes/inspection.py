@@ -50,9 +50,9 @@ def overloaded_contacts(problem: Problem, vehicle: int, stops: Stops, load: Load
     """As `unsound_contacts`, for a load that changes on the way. It blames every contact."""
     stack = _stack(problem, vehicle, stops, load)
     rules = (stability.top_only, stability.every_level, bearing.complete, bearing.simple, bearing.top_load)
-    if not any(any(rule(stack)) for rule in rules):
-        return None
-    return list(stack.contacts.where(stack.contacts.area > 0))
+    with np.errstate(all="ignore"):  # a box on the floor rests on no area
+        is_unsound = any(any(rule(stack)) for rule in rules)
+    return list(stack.contacts.where(stack.contacts.area > 0)) if is_unsound else None
 
 
 def tipping_contacts(problem: Problem, vehicle: int, stops: Stops, load: Load) -> list[tuple[int, int]] | None:

@@ -71,6 +71,10 @@ class BoxLoader(Loader):
         self._doors.columns[list(doors)] = range(1, len(doors) + 1)
         self._handed_volumes = self._volumes_by_place(self.handed_over)
         self.bulk, self.collected_bulk = delivered / self.rooms.max(), self._handed_volumes / self.rooms.max()
+        if self.receivers.any() and loads.rules.lifo:
+            self.lane_shares = np.column_stack([self._lanes_by_place(own) for own in (loads, self.handed_over)])
+            senders = np.flatnonzero(self.receivers)
+            np.maximum.at(self.lane_shares[:, 0], self.receivers[senders], self.lane_shares[senders, 1])
         self.fails_unforeseen = problem.collects_pieces
         self.most_volumes = self.rooms * loads.grid.stretch**3  # that the rules could let in
         self.space = Capacity(self.bulk, self.most_volumes / self.rooms.max())
@@ -80,6 +84,13 @@ class BoxLoader(Loader):
 
     def _volumes_by_place(self, loads: BoxLoads) -> np.ndarray:
         return np.array([self._volume(own) for own in loads.lines], float)
+
+    def _lanes_by_place(self, loads: BoxLoads) -> np.ndarray:
+        """The widest of its boxes, each turned its narrowest way, as a share of the widest hold."""
+        vehicles, width = range(len(loads.holds)), max(hold[1] for hold in loads.holds)
+        kinds = range(len(loads.kinds))
+        narrowest = [min((way[1] for v in vehicles for way in loads.turns_in(kind, v)), default=0) for kind in kinds]
+        return np.array([max((narrowest[kind] for kind, _ in own), default=0) / width for own in loads.lines])
 
     def _barred_places(self, barred: np.ndarray) -> np.ndarray:
         both = zip(self.loads.lines, self.handed_over.lines, strict=True)

@@ -5,6 +5,8 @@ stands in front of the consignments that are aboard all its time. Any other that
 to different lanes. Nests with rivals in each other are on different *tracks*, which are placed from the left.
 """
 
+import numpy as np
+
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
 from stowroute.loaders.boxes.blocks.state import BEST
@@ -15,6 +17,7 @@ from stowroute.loaders.boxes.rules import AT_DEPOT, ENDLESS, Placed
 from stowroute.loaders.boxes.transfers.state import Consignment, copy_place
 from stowroute.loaders.interface import NO_LOAD
 
+LENGTHENING, LEAST_STEP = 0.12, 0.02  # of a nest's hold at each failure: as a share of its length, and of the whole
 Stretch = Table[Consignment]
 
 
@@ -101,6 +104,7 @@ def _place(
             left = max(left, _taken_to_the_left(stretch, index))
             is_last &= not _wanted_to_the_right(stretch, index, tracks)[0]
     mirrored, fits, stops = is_last and left > 0, True, work.stops[:count]
+    needed = 0.0
     for position in range(count):
         index = work.members[position]
         own, free = stretch[index], width - (_taken_to_the_left(stretch, index) if mirrored else left)
@@ -110,9 +114,9 @@ def _place(
         if reserved and fits:
             share = own.contested / (own.contested + volume)
             cargo.lanes[position] = share_of_width(free * share, own.least_width, free - reserved, try_number)
-    # Single boxes are content to fit. Blocks keep the front flat, which leaves room for the nests in front.
-    by_blocks = is_big(cargo, stops) or (count < len(stretch) and try_number % 2 == 0)
-    fits = fits and load_ordinary(cargo, vehicle, stops, try_number, by_blocks)[0] != NO_LOAD
+        needed += own.volume / max(cargo.lanes[position], 1) / cargo.holds[vehicle, 2]
+    by_blocks = is_big(cargo, stops)
+    fits = fits and _load_short(cargo, vehicle, stops, try_number, needed if count < len(stretch) else np.inf)
     open_lanes(cargo, count)
     if fits and by_blocks:
         rows = cargo.building.placed[BEST, : cargo.building.loads[BEST].rows]
@@ -121,6 +125,20 @@ def _place(
         items = cargo.stowage.items[: cargo.stowage.hold[0].items]
         _add_rows(delivered, stretch, items, count, width if mirrored else left, mirrored)
     return fits
+
+
+@inlined
+def _load_short(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, needed: float) -> bool:
+    """An ordinary load is content to fit. To leave room for other nests, it gets ever longer holds from `needed` on."""
+    hold = cargo.holds[vehicle]
+    whole, length = hold[0], max(needed * (1 - 1e-9), hold[0] * LEAST_STEP)
+    while True:
+        hold[0] = int(min(np.ceil(length), float(whole)))
+        is_loaded = load_ordinary(cargo, vehicle, stops, try_number, is_big(cargo, stops))[0] != NO_LOAD
+        length, is_last = hold[0] + max(hold[0] * LENGTHENING, whole * LEAST_STEP), hold[0] == whole
+        hold[0] = whole
+        if is_loaded or is_last:
+            return is_loaded
 
 
 @compiled

@@ -8,7 +8,7 @@ from stowroute.jit.compiling import inlined
 from stowroute.jit.records import Row, Table, new_table
 from stowroute.loaders.boxes.rules import Placed
 
-OUTCOME_SLOTS = 2**18
+OUTCOME_SLOTS = 2**20
 
 
 class Consignment(Row):
