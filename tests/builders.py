@@ -418,6 +418,8 @@ def with_transfers(day, rng, share=0.4):
         if day.get("pallet_types") and rng.random() < 0.8:
             line = {"product": rng.choice(day["pallet_types"])["product"], "count": rng.randint(1, 2), "ready": True}
             sender["collect"]["goods"] = [line | {"weight": rng.randint(0, 60)}]
+        elif day.get("box_types") and not day.get("pallet_types") and rng.random() < 0.8:
+            sender["collect"]["boxes"] = [{"type": rng.choice(day["box_types"])["id"], "count": rng.randint(1, 2)}]
         try:
             Instance(**day)
         except InputError:

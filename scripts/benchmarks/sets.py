@@ -101,6 +101,7 @@ SETS = {
     **{
         f"{name}-vroom": BenchmarkSet(files, overrides=BY_DISTANCE, for_vroom=True) for name, files in TRANSFERS.items()
     },
+    "3l-pdp": BenchmarkSet("transfers/3l-pdp/0*.txt", "transfers.csv", "distance"),
     # These are not solved, but packed or loaded.
     "containers": BenchmarkSet("containers/BR*.txt"),
     "ivancic": BenchmarkSet("containers/thpack9.txt"),

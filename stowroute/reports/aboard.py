@@ -117,10 +117,18 @@ class Aboard:
                 aboard += [(pallet, [own.stop if own.off is None else own.off]) for pallet in own.pallets]
         return aboard
 
+    def blocks_on(self, leg: int) -> list[tuple[Block, int]]:
+        """As `pallets_on`, for boxes."""
+        aboard = [(block, stop) for block, stop in self.blocks if stop >= leg]
+        for own in self.pickups.values():
+            if own.stop < leg and (own.off is None or own.off >= leg):
+                aboard += [(block, own.off or own.stop) for block in own.blocks]
+        return aboard
+
     @cached_property
     def transfer_legs(self) -> list[int]:
-        """Enough legs to show every transferred pallet: those after the last pickup before a drop."""
-        sent = [(own.stop, own.off) for own in self.pickups.values() if own.pallets and own.off is not None]
+        """Enough legs to show every transferred pallet or box: those after the last pickup before a drop."""
+        sent = [(own.stop, own.off) for own in self.pickups.values() if own.off and (own.pallets or own.boxes)]
         return sorted({max(at for at, _ in sent if at < off) + 1 for _, off in sent})
 
     @property
@@ -129,8 +137,8 @@ class Aboard:
 
     @property
     def collected_blocks(self) -> list[tuple[Block, int]]:
-        """Each with its stop."""
-        return [(block, at) for at, pickup in self.pickups.items() for block in pickup.blocks]
+        """Each with the stop that it is for or, if it is brought back, the stop that it is from."""
+        return [(block, own.off or at) for at, own in self.pickups.items() for block in own.blocks]
 
     @property
     def collects_pieces(self) -> bool:

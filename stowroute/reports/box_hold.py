@@ -16,13 +16,14 @@ MOST_LAYERS = 1500  # pieces that are painted one by one. More go in one collect
 LETTER = 0.05  # the room that a figure takes, as a share of the hold's longest side
 
 
-def draw(axes: Any, tour: Tour, returning: bool = False) -> None:
+def draw(axes: Any, tour: Tour, leg: int = 0) -> None:
+    """As it is after so many stops."""
     vehicle = tour.vehicle
     hold = np.array([vehicle.length, vehicle.width, vehicle.height], float)
     axes.computed_zorder = False
     axes.set_proj_type("ortho")
     axes.view_init(elev=24, azim=-52)
-    pieces = tour.collected_blocks if returning else tour.blocks
+    pieces = tour.blocks_on(leg)
     pieces = [pieces[at] for at in far_to_near([block for block, _ in pieces])]
     if len(pieces) > MOST_LAYERS:
         sides = [_sides(block, tour.colours[stop]) for block, stop in pieces]

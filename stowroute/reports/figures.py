@@ -19,8 +19,8 @@ PANEL_HEIGHT = {"pallets": 3.0, "boxes": 4.0, "weight": 0.0}
 
 
 def _legs_to_draw(tour: Tour) -> list[int]:
-    """The first, the fullest with transferred pallets aboard, and the last."""
-    fullest = sorted(tour.transfer_legs, key=lambda leg: -len(tour.pallets_on(leg)))[:1]
+    """The first, the fullest with a transfer aboard, and the last."""
+    fullest = sorted(tour.transfer_legs, key=lambda leg: -len(tour.pallets_on(leg) or tour.blocks_on(leg)))[:1]
     return [0, *fullest, *[len(tour.customers)] * tour.brings_back]
 
 
@@ -73,7 +73,7 @@ def render(day: Day, kind: str) -> bytes:
             if instance.cargo == "pallets":
                 pallet_floor.draw(figure.add_axes(place), tour, leg)
             else:
-                box_hold.draw(figure.add_axes(place, projection="3d"), tour, returning)
+                box_hold.draw(figure.add_axes(place, projection="3d"), tour, leg)
             if route.axle_loads and not leg:
                 place = area(left + 0.6, top + load_height + 0.1, PANEL_WIDTH - 2, AXLES_HEIGHT - 0.7)
                 axle_plot.draw(figure.add_axes(place), instance, tour.vehicle, route)

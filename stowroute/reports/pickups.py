@@ -1,5 +1,6 @@
 """What comes aboard at a stop: the customer's collection, joined to the pieces that the plan places."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -54,6 +55,12 @@ class Pickup:
             left[number] -= 1
             items.append(goods.picked(self.stop, self._giver, number, 1))
         return items
+
+    @cached_property
+    def boxed_items(self) -> list[Item]:
+        """Its boxes by type, from the last that went in."""
+        examples, counts = {box.type: box for box in self.boxes[::-1]}, Counter(box.type for box in self.boxes)
+        return [self.item_of(box, counts[kind]) for kind, box in examples.items()]
 
     def item_of(self, box: Box, number: int = 1) -> Item:
         """A plan gives only a box's type, so it has a line only where one line has that type."""

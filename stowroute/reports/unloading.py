@@ -35,6 +35,10 @@ def comes_off(tour: Tour, at: int) -> list[str]:
     for pallet, move in moves_at(tour, at):
         own = items_off(tour, at, pallet)
         lines += [_pallet_off(tour, at, pallet, move), *(line(item) for item in own if item.named)]
+    for pickup in reversed(tour.transfers_to(at)):  # they went in after the deliveries
+        if pickup.boxes:
+            lines += [f"{counted(len(pickup.boxes), 'box')} from {stop_in_words(tour, pickup.stop)}"]
+            lines += map(line, pickup.boxed_items)
     if own := [item for item in reversed(tour.boxed_items) if item.stop == at]:
         lines += [counted(sum(item.number for item in own), "box"), *map(line, own)]
     return [*lines, *transfers] or ["nothing"]

@@ -9,6 +9,7 @@ from stowroute import InputError
 from tests.builders import DATA
 
 LI_LIM, SARTORI = DATA / "tiny-li-lim.txt", DATA / "tiny-sartori-buriol.txt"
+WITH_BOXES = DATA / "tiny-3l-pdp.txt"
 
 
 def transfers(day):
@@ -31,6 +32,17 @@ def test_li_and_lim(tmp_path):
     assert stowroute.read(edited(LI_LIM, tmp_path / "day", "2 10 1", "2 10 0")) == day
 
 
+def test_requests_with_boxes():
+    day = stowroute.read(WITH_BOXES)
+    assert transfers(day) == {"P1": (70, "D1"), "P2": (20, "D2")}
+    assert [(c.id, c.x, c.service) for c in day.customers[:2]] == [("P1", 10, 5), ("D1", 30, 4)]
+    assert [(line.type, line.count) for line in day.customers[2].collect.boxes] == [("36x15x6", 2)]
+    assert [(kind.id, kind.width, kind.fragile) for kind in day.box_types] == [("36x15x6", 15, 0), ("12x7x6f", 7, 1)]
+    (van,) = day.vehicle_types
+    assert (van.count, van.max_weight, van.length, van.width, van.height) == (2, 100, 60, 25, 30)
+    assert day.depot.window == (0, 200) and day == stowroute.read(WITH_BOXES, rules="P1")
+
+
 def test_sartori_and_buriol():
     day = stowroute.read(SARTORI)
     assert transfers(day) == {"1": (7, "3"), "2": (6, "4")}
@@ -49,6 +61,11 @@ def test_sartori_and_buriol():
         (LI_LIM, "5 0 4", "5 0", "line 5: has 8 values"),
         (LI_LIM, "-6", "-5", "line 5: has a demand of 6, which its delivery in line 6 does not undo"),
         (LI_LIM, "2 10 1", "2 10 3", "line 1: speed should be 1"),
+        (WITH_BOXES, "2 2 100", "2 3 100", "line 1: announces 3 requests"),
+        (WITH_BOXES, "0 0 200", "0 1 200", "line 2: routes should end at the depot"),
+        (WITH_BOXES, "70 2", "70 3", "line 3: 3 boxes need 12 values, not 8"),
+        (WITH_BOXES, "7 6 1", "7 6 2", "line 3: fragility should be 0 or 1"),
+        (WITH_BOXES, "2 20 0", "3 20 0", "line 4: node 2 is expected"),
         (SARTORI, "SIZE: 5", "SIZE: 7", "line 5: announces 7 nodes"),
         (SARTORI, "4 6 5 0 2", "4 6 5 0", "line 21: has 4 travel times"),
         (SARTORI, "CAPACITY: 10\n", "", "CAPACITY is missing"),

@@ -53,8 +53,9 @@ def floor(pages: Pages, tour: Tour, leg: int = 0) -> None:
     pages.paragraph(key, 7.5)
 
 
-def hold(pages: Pages, tour: Tour, returning: bool = False) -> None:
-    pieces, vehicle = tour.collected_blocks if returning else tour.blocks, tour.vehicle
+def hold(pages: Pages, tour: Tour, leg: int = 0) -> None:
+    """As it is after so many stops."""
+    pieces, vehicle = tour.blocks_on(leg), tour.vehicle
     size = np.array([vehicle.length, vehicle.width, vehicle.height], float)
     if len(pieces) > TOO_FINE:
         return

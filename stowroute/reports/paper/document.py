@@ -159,17 +159,15 @@ def _manifest(pages: Pages, tour: Tour) -> None:
     if key:
         pages.paragraph(key.strip(), 7.5)
     manifest.draw(pages, tour)
+    diagram = diagrams.floor if tour.collected_pallets else diagrams.hold
     for leg in tour.transfer_legs:
         pages.need(DIAGRAM_HEIGHT)
         pages.paragraph(f"Where the transfers stand after stop {leg}, by the stop that they are for", 11, bold=True)
-        diagrams.floor(pages, tour, leg)
+        diagram(pages, tour, leg)
     if tour.brings_back:
         pages.need(DIAGRAM_HEIGHT)
         pages.paragraph("Where the collections stand, by the stop that they come from", 11, bold=True)
-        if tour.collected_pallets:
-            diagrams.floor(pages, tour, len(tour.customers))
-        else:
-            diagrams.hold(pages, tour, returning=True)
+        diagram(pages, tour, len(tour.customers))
 
 
 def _table(pages: Pages, day: Day, listing: lists.Listing) -> None:

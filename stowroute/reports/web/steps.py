@@ -122,7 +122,7 @@ class _Boxes:
     def __init__(self, tour: Tour, first: int = 0) -> None:
         """Its pieces are numbered from `first`."""
         self.tour, self.pieces, self.loading = tour, list[Json](), list[Json]()
-        self.of_stop = [list[int]() for _ in tour.customers]
+        self.of_stop, self.from_stop = ([list[int]() for _ in tour.customers] for _ in range(2))
         for step in tour.steps:
             own = [first + len(self.pieces) + at for at in range(len(step.blocks))]
             self.pieces += [self._piece(block, step.item.stop) for block in step.blocks]
@@ -151,9 +151,16 @@ class _Boxes:
         return [_step(text, "out", self.of_stop[at])]
 
     def at_stop(self, at: int) -> list[Json]:
-        tour, steps = self.tour, self.coming_off(at)
+        tour, steps = self.tour, []
+        for sent in (sent for sent in reversed(tour.transfers_to(at)) if sent.boxes):
+            lead = f"{counted(len(sent.boxes), 'box')} off, from {unloading.stop_in_words(tour, sent.stop)}"
+            steps.append(_step(f"{lead}{_listed(':', sent.boxed_items)}.", "out", self.from_stop[sent.stop]))
+        steps += self.coming_off(at)
         for block in tour.pickups[at].blocks if at in tour.pickups else ():
-            text = f"collect {unloading.block_aboard(tour, tour.pickups[at], block)}."
+            off = tour.pickups[at].off
+            goal = "" if off is None else f", for {unloading.stop_in_words(tour, off)}"
+            text = f"collect {unloading.block_aboard(tour, tour.pickups[at], block)}{goal}."
             steps.append(_step(text, "collect", [len(self.pieces)]))
-            self.pieces.append(self._piece(block, at) | {"collected": 1})
+            self.from_stop[at].append(len(self.pieces))
+            self.pieces.append(self._piece(block, off or at) | {"collected": 1} | ({"transferred": 1} if off else {}))
         return steps

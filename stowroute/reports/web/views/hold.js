@@ -84,7 +84,7 @@ export class HoldView {
   #described(piece) {
     if (!piece) return "";
     const [stop] = piece.stops;
-    return `${piece.grid ? `${piece.grid.join(" \u00d7 ")} of ` : ""}${piece.kind}, ${piece.collected ? "from" : "for"} stop ${stop + 1}, ${this.#scene.stops[stop].name}`;
+    return `${piece.grid ? `${piece.grid.join(" \u00d7 ")} of ` : ""}${piece.kind}, ${piece.collected && !piece.transferred ? "from" : "for"} stop ${stop + 1}, ${this.#scene.stops[stop].name}`;
   }
 
   // The far walls go behind what is drawn, and so does the door's frame unless it is near.
