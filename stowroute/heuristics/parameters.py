@@ -103,6 +103,9 @@ BY_CARGO = {
         spare_effort=0.5,
     ),
 }
+# In place of those of boxes, where transfers join most customers. A ruin takes both ends of each, and so needs only
+# short strings; but it needs several routes, since a pair seldom fits into one that has lost nothing.
+TRANSFERRING_BOXES = {"removed": 10.0, "longest_string": 6}
 # In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.
 HOT_COLLECTING_LAST = 2.5
 

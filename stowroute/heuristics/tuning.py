@@ -7,7 +7,14 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from stowroute.heuristics.auction.parameters import AuctionParams
-from stowroute.heuristics.parameters import BY_CARGO, HOT_COLLECTING_LAST, SearchParams, SketchParams, SqueezeParams
+from stowroute.heuristics.parameters import (
+    BY_CARGO,
+    HOT_COLLECTING_LAST,
+    TRANSFERRING_BOXES,
+    SearchParams,
+    SketchParams,
+    SqueezeParams,
+)
 from stowroute.heuristics.subproblems.parameters import SubproblemParams
 from stowroute.problem.parameters import changed
 
@@ -33,6 +40,8 @@ class Tuning:
         # No estimate foresees that a collected piece will shut a delivery in.
         if loader.fails_unforeseen or loader.problem.collects_pieces:
             params = params._replace(avoid_failed=1)
+        if loader.kind == "boxes" and 2 * len(loader.problem.transfers.chains) > loader.problem.size:
+            params = changed(params, TRANSFERRING_BOXES)
         if loader.problem.collects_last and loader.kind == "weight":
             params = params._replace(hot=HOT_COLLECTING_LAST)
         return changed(params, self.under(""))

@@ -6,6 +6,7 @@ import pytest
 
 import stowroute
 from stowroute import InputError
+from stowroute.formats.presets import preset_of
 from tests.builders import DATA
 
 LI_LIM, SARTORI = DATA / "tiny-li-lim.txt", DATA / "tiny-sartori-buriol.txt"
@@ -40,7 +41,7 @@ def test_requests_with_boxes():
     assert [(kind.id, kind.width, kind.fragile) for kind in day.box_types] == [("36x15x6", 15, 0), ("12x7x6f", 7, 1)]
     (van,) = day.vehicle_types
     assert (van.count, van.max_weight, van.length, van.width, van.height) == (2, 100, 60, 25, 30)
-    assert day.depot.window == (0, 200) and day == stowroute.read(WITH_BOXES, rules="P1")
+    assert day.depot.window == (0, 200) and preset_of(day) == "P1"
 
 
 def test_sartori_and_buriol():

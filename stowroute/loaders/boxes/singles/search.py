@@ -54,7 +54,7 @@ def separate_by_legs(cargo: BoxCargo, try_number: int) -> bool:
     """The rest of a try at items of which some go in on the way. It leaves out the axles and the sides."""
     hold, items = cargo.stowage.hold[0], cargo.stowage.items
     for slot in range(hold.items):
-        if not _fits_the_hold(cargo, items[slot].kind):
+        if not _fits(cargo, items[slot].kind, hold.width):
             return False
     hold.by_legs, hold.side = 1, _mean_side(cargo)
     is_loaded = separate(cargo, _moves(cargo, _effort(cargo, try_number)), False)
@@ -98,22 +98,22 @@ def _load_cost_for_offset(cargo: BoxCargo) -> int:
 
 @inlined
 def _measure(cargo: BoxCargo, stops: np.ndarray) -> tuple[int, float]:
-    """The number of boxes, and their volume; that is infinite if one of them fits the hold in no turn."""
+    """The number of boxes, and their volume; that is infinite if one of them fits its lane in no turn."""
     boxes, volume = 0, 0.0
     for position in range(len(stops)):
         for line in range(cargo.first_line[stops[position]], cargo.first_line[stops[position] + 1]):
             kind, count = cargo.lines[line, 0], cargo.lines[line, 1]
             boxes += count
-            volume += count * cargo.kinds[kind].volume if _fits_the_hold(cargo, kind) else np.inf
+            volume += count * cargo.kinds[kind].volume if _fits(cargo, kind, cargo.lanes[position]) else np.inf
     return boxes, volume
 
 
 @inlined
-def _fits_the_hold(cargo: BoxCargo, kind: int) -> bool:
+def _fits(cargo: BoxCargo, kind: int, lane: int) -> bool:
     hold, fits = cargo.stowage.hold[0], False
     for turn in range(cargo.kinds[kind].turns):
         size = cargo.sizes[kind, turn]
-        fits |= size[0] <= hold.length and size[1] <= hold.width and size[2] <= hold.height
+        fits |= size[0] <= hold.length and size[1] <= min(hold.width, lane) and size[2] <= hold.height
     return fits
 
 
