@@ -50,7 +50,7 @@ class Floor:
     @cached_property
     def boxes(self) -> Stack:
         """The loose ones."""
-        return Stack(self.trip, collected=False)
+        return Stack(self.trip, [AT_DEPOT])
 
     def _stacked(self, footprints: np.ndarray) -> np.ndarray:
         stacked = self.level[:, None] != self.level
