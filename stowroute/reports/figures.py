@@ -24,6 +24,13 @@ def _legs_to_draw(tour: Tour) -> list[int]:
     return [0, *fullest, *[len(tour.customers)] * tour.brings_back]
 
 
+def _aboard(tour: Tour, leg: int) -> str:
+    if leg == len(tour.customers):
+        kept = sum(pickup.weight for pickup in tour.pickups.values() if pickup.off is None)
+        return f"collects {tour.day.amount(kept, 'weight')}"
+    return "a transfer shows the stops that it is from and for" if leg else tour.usage[:85]
+
+
 def render(day: Day, kind: str) -> bytes:
     instance, plan = day.instance, day.plan
     tours = day.tours if instance.cargo != "weight" else []
@@ -65,7 +72,7 @@ def render(day: Day, kind: str) -> bytes:
             lines = [
                 visible(tour.title[:60])
                 + (": what it brings back" if returning else f": after stop {leg}" * bool(leg)),
-                visible(f"collects {day.amount(tour.collected, 'weight')}" if returning else tour.usage[:85]),
+                visible(_aboard(tour, leg)),
                 *textwrap.wrap(visible(stops), 85, max_lines=2),
             ]
             figure.text(left / width, 1 - top / height, "\n".join(lines), va="top")

@@ -25,12 +25,16 @@ class Tile(NamedTuple):
 def tiles(tour: Tour, leg: int = 0) -> list[Tile]:
     """Of the load after so many stops."""
     pallets, blocks = tour.pallets_on(leg), [(block, stop) for block, stop in tour.blocks if stop >= leg]
+    notes = _on_the_way(tour) if 0 < leg < len(tour.customers) else {}
     heights, drawn = Counter((pallet.x, pallet.y) for pallet, _ in pallets), []
     for pallet, stops in pallets:
         level = pallet.level or 0
         bands = max(heights[pallet.x, pallet.y], level + 1)
         name = f"#{pallet.id} L{level}" if bands > 1 else f"#{pallet.id}"
-        width, label = pallet.width / bands, [name, stops_in_short(stops), cut(pallet.product, 12)]
+        width, label = (
+            pallet.width / bands,
+            [name, notes.get(pallet.id) or stops_in_short(stops), cut(pallet.product, 12)],
+        )
         drawn.append(Tile(pallet.x, pallet.y + level * width, pallet.length, width, stops, label))
     return [*drawn, *_loose_boxes(blocks)]
 
@@ -50,6 +54,15 @@ def _loose_boxes(blocks: list[tuple[Block, int]]) -> Iterator[Tile]:
         ]
         is_covered = any(0 < x + length / 2 - a < c and 0 < y + width / 2 - b < d for a, b, c, d in footprints[at:])
         yield Tile(x, y, length, width, stops, [] if is_covered else label)
+
+
+def _on_the_way(tour: Tour) -> dict[int, str]:
+    """By the id of a collected pallet: what tells it from the deliveries beside it."""
+    return {
+        pallet.id: f"from {at + 1}" if pickup.off is None else f"{at + 1} to {pickup.off + 1}"
+        for at, pickup in tour.pickups.items()
+        for pallet in pickup.pallets
+    }
 
 
 def stacks(tour: Tour, leg: int = 0) -> list[tuple[float, float, float, float]]:

@@ -80,7 +80,7 @@ def test_a_transferred_pallet_is_shown_from_its_pickup_to_its_drop(tmp_path):
         stowroute.report(*transferred(), tmp_path / f"plan.{kind}")
     printed = "".join(page.extract_text() for page in PdfReader(tmp_path / "plan.pdf").pages)
     assert all(f"transfers stand after stop {number}" in printed for number in (1, 2))
-    assert "after stop 1" in (tmp_path / "plan.svg").read_text("utf-8")
+    assert "2 to 3" in printed and "1 to 2" in (tmp_path / "plan.svg").read_text("utf-8")
 
 
 def test_frames_tell_collections_from_deliveries():
