@@ -1,6 +1,6 @@
 // The board's buttons, fields, dialogs and notices.
 import { add, addButton } from "/views.js";
-import { capital, verdict } from "./words.js";
+import { capital, signed, verdict, withUnit } from "./words.js";
 
 const NOTICE_SECONDS = 8;
 let noticeTimer;
@@ -24,6 +24,10 @@ export function button(parent, text, act, attributes = {}) {
 export function addVerdict(parent, figures) {
   const [kind, words] = verdict(figures);
   return add(parent, "span", { class: `pill ${kind}` }, words);
+}
+
+export function addCost(parent, added, units) {
+  return add(parent, "b", { class: `cost ${Math.abs(added) < 0.005 ? "same" : added < 0 ? "saves" : ""}` }, withUnit(signed(added, 2), units.cost));
 }
 
 // `options` are [value, text]. A value may be anything; `chosen(select)` gives it back.

@@ -12,8 +12,6 @@ export function signed(value, digits = 0) {
   return `${size === number(0, digits) ? "\u00b1" : value < 0 ? "\u2212" : "+"}${size}`;
 }
 
-export const addedCost = (value, units) => withUnit(signed(value, 2), units.cost);
-
 // The kind and the words of a plan's label. The service has run the validator on it.
 export function verdict({ routes, violations, unserved }) {
   if (violations) return ["bad", counted(violations, "broken rule")];

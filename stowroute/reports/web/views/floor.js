@@ -57,10 +57,11 @@ export class FloorView {
     this.#drawPallets(area);
   }
 
-  // It takes a part of the window's height, and more where its labels need it.
+  // It takes a part of the window's height, and more where its labels need it. A page with no height to spare styles it `--upright: never`.
   #layout({ hold: [length, width], pieces }) {
     const across = this.element.clientWidth - 2 * FLOOR_MARGIN - 4;
-    const isUpright = across < 460 && length > width, levels = pieces.reduce((most, piece) => Math.max(most, (piece.level ?? 0) + 1), 1);
+    const isUpright = across < 460 && length > width && getComputedStyle(this.element).getPropertyValue("--upright").trim() !== "never";
+    const levels = pieces.reduce((most, piece) => Math.max(most, (piece.level ?? 0) + 1), 1);
     const legible = pieces.reduce((most, { size }) => Math.max(most, (isUpright ? LABEL.width / size[1] : 0), levels * LABEL.height / size[Number(!isUpright)]), 0);
     const scale = isUpright ? Math.min(across / width, Math.max(400 / length, legible)) : Math.min(across / length, Math.max((document.fullscreenElement ? 0.65 : 0.23) * innerHeight / width, legible));
     return { isUpright, scale: Math.max(scale, 1e-9) };

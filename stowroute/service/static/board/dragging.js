@@ -103,7 +103,8 @@ class Drag {
 
   #scroll() {
     if (this.#isOver) return;
-    const { clientX = 0, clientY = 0 } = this.#pointer ?? {}, list = document.elementFromPoint(clientX, clientY)?.closest("#stops, #timeline");
+    const { clientX = 0, clientY = 0 } = this.#pointer ?? {}, under = document.elementsFromPoint(clientX, clientY);
+    const list = under.find((node) => node.matches("#stops, #route, #timeline") && node.scrollHeight > node.clientHeight);
     if (list) {
       const { top, bottom } = list.getBoundingClientRect(), before = list.scrollTop;
       list.scrollTop += clientY < top + EDGE ? -8 : clientY > bottom - EDGE ? 8 : 0;

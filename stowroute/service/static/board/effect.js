@@ -1,6 +1,7 @@
 // What a change does, or would do: its cost, the routes that it touches, and the rules that it breaks.
 import { add } from "/views.js";
-import { addedCost, capital, counted } from "../words.js";
+import { addCost } from "../controls.js";
+import { capital, counted } from "../words.js";
 
 const MOST_ROUTES = 2;
 
@@ -8,8 +9,8 @@ export function showEffect(element, plan, old, title = "") {
   const { cost, difference, before, after } = plan.effect;
   element.replaceChildren();
   element.classList.add("effect");
-  const head = add(element, "p"), isFirst = !before.routes && after.routes > 1;
-  if (!isFirst) add(head, "b", { class: `cost ${cost < -0.005 ? "saves" : ""}` }, addedCost(cost, plan.units));
+  const head = add(element, "p"), isFirst = !before.routes && plan.action === "job";
+  if (!isFirst) addCost(head, cost, plan.units);
   add(head, "bdi", {}, title);
   const said = (violation) => `${violation.customer} ${violation.message}`, known = new Set(old.violations.map(said));
   const broken = plan.violations.filter((violation) => !known.has(said(violation)));
@@ -17,7 +18,7 @@ export function showEffect(element, plan, old, title = "") {
   if (after.unserved > before.unserved) notes.push(`${after.unserved - before.unserved} more unplanned`);
   if (before.violations && !after.violations) notes.push("no rule is broken now");
   if (broken.length) {
-    const words = capital(plan.broken(broken[0])) + (broken.length > 1 ? `, and ${broken.length - 1} more` : "");
+    const words = capital(plan.broken(broken[0])) + (broken.length > 1 ? ` (and ${broken.length - 1} more)` : "");
     add(element, "p", { class: "over", title: words }, words);
   }
   add(element, "p", { class: "notes" }, capital(notes.join(" \u00b7 ")));

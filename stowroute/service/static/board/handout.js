@@ -45,8 +45,10 @@ function addPaper(part, { id, plan }, history, save) {
   const earlier = history.filter(({ step, figures }) => step !== plan.scenario.step && figures.routes).reverse();
   if (!earlier.length) return;
   const words = ({ step, label, created }) => [step, `${step === printed ? "Last printed: " : ""}${label}, ${moment(created)}`];
-  const row = add(part, "div", { class: "since" }), since = choice(row, "Or only the routes that changed since", earlier.map(words), printed);
-  button(row, "Download changed routes", () => print({ since: chosen(since), changed_only: true }));
+  const row = add(part, "div", { class: "since" }), since = choice(row, "Or only the routes that changed since", [[null, "Choose the plan that the drivers hold\u2026"], ...earlier.map(words)], printed);
+  const changed = button(row, "Download changed routes", () => print({ since: chosen(since), changed_only: true }));
+  changed.disabled = !chosen(since);
+  since.addEventListener("change", () => { changed.disabled = !chosen(since); });
 }
 
 function addLinks(part, path) {

@@ -1,8 +1,7 @@
 // Moving stops and routes without a drag: the best places, any other place, another vehicle.
 import { add } from "/views.js";
-import { button, choice, chosen, fill, finish, folded, openDialog } from "../controls.js";
+import { addCost, button, choice, chosen, fill, finish, folded, openDialog } from "../controls.js";
 import { get } from "../service.js";
-import { addedCost } from "../words.js";
 import { previewer } from "./effect.js";
 import { OFF } from "./plan.js";
 
@@ -54,7 +53,7 @@ async function showBestPlaces(parent, scenario, plan, { customer, route: from, s
     const before = othersOn(plan, route - 1, customer)[position - 2], isHere = route - 1 === from && position - 1 === stop;
     add(about, "bdi", {}, route > plan.routes.length ? "A new route" : plan.routeName(route - 1));
     add(about, "small", {}, move.vehicle ? `On ${move.vehicle}` : `Stop ${position}${before ? `, after ${before}` : ""}${isHere ? ", where it is now" : ""}`);
-    add(slot, "b", { class: `cost ${cost < -0.005 ? "saves" : ""}` }, addedCost(cost, plan.units));
+    addCost(slot, cost, plan.units);
   }
   if (ruledOut.length) {
     const reasons = folded(parent, "Why not the other routes nearby?");

@@ -65,8 +65,8 @@ export class Plan {
 
   // A broken rule in words, with the customer's name.
   broken({ message, route, customer }, isOnRoute = false) {
-    const name = customer && this.nameOf(customer);
-    const where = [route !== null && !isOnRoute && `Route ${route + 1}`, name && !message.includes(name) && name].filter(Boolean).join(", ");
-    return where ? `${where}: ${message}` : message;
+    const name = customer && this.nameOf(customer), words = name ? message.replace(`customer ${customer} `, () => `${name} `) : message;
+    const where = [route !== null && !isOnRoute && `Route ${route + 1}`, name && !words.includes(name) && name].filter(Boolean).join(", ");
+    return where ? `${where}: ${words}` : words;
   }
 }

@@ -45,6 +45,7 @@ export class RoutePanel {
     const atFault = new Set(broken.map(({ customer }) => customer));
     byId("stops").querySelectorAll("li.stop").forEach((item, at) => item.classList.toggle("at-fault", atFault.has(scene.stops[at].id)));
     this.board.group.markList();
+    byId("stops").querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest" });
   }
 
   #addStopActions(details, where) {

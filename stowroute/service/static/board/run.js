@@ -7,7 +7,7 @@ import { money, number } from "../words.js";
 const POLL = 300, REDRAW = 1200;  // ms
 const PHASES = {
   preparing: "Getting ready",
-  compiling: "Compiling the solver, which takes a minute the first time",
+  compiling: "Compiling the solver, which takes a minute or two the first time",
   building: "Building a first plan",
   proving: "Looking for a proof",
 };

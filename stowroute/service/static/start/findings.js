@@ -4,6 +4,7 @@ import { get } from "../service.js";
 import { capital } from "../words.js";
 
 const PAGE = 5000;  // the most rows that the service gives at once
+const LEADING = 4;  // columns that are shown to know a row by, besides those that are at fault
 const KINDS = { faults: ["bad", "Fault"], doubts: ["warn", "Doubt"], warnings: ["plain", "Note"] };
 
 export async function showFindings(parent, trial, file, tables) {
@@ -40,12 +41,14 @@ function addSheet(parent, rows, findings) {
   const byRow = Map.groupBy(findings, (finding) => finding.row), first = [...rows].slice(0, 10);
   const width = Math.max(...first.map(([, cells]) => cells.filter(Boolean).length));
   const [header] = first.find(([, cells]) => cells.filter(Boolean).length > width / 2) ?? first[0];  // a title may stand above it
+  const isNamed = (column) => findings.some((finding) => (finding.column ?? column) === column);
+  const columns = [...rows.get(header).keys()].filter((column) => column < LEADING || isNamed(column));
   for (const number of [...new Set([header, ...byRow.keys()])].sort((a, b) => a - b)) {
     const row = add(table, "tr"), own = byRow.get(number) ?? [];
     add(row, "th", {}, number);
-    rows.get(number).forEach((cell, column) => {
-      add(row, number === header ? "th" : "td", { class: own.find((finding) => finding.column === column)?.kind }, cell ?? "");
-    });
+    for (const column of columns) {
+      add(row, number === header ? "th" : "td", { class: own.find((finding) => finding.column === column)?.kind }, rows.get(number)[column] ?? "");
+    }
     for (const finding of own) addMessage(add(add(table, "tr"), "td", { class: "said", colspan: 1000 }), finding);
   }
   const marked = table.querySelector("td.bad, td.warn");

@@ -20,11 +20,12 @@ export async function editSetup(setup, file, onKept) {
   const { dialog, body, footer, close } = openDialog(file ? `Set-up for ${file.name}` : "Set-up", "wide tall");
   const tabs = add(dialog, "nav", { class: "steps", "aria-label": "Steps" }), report = add(body, "div", { class: "report" });
   body.before(tabs);
+  dialog.addEventListener("cancel", (event) => event.preventDefault());  // a stray Escape would lose all that was typed
   const pages = steps.map(([title, names, lead], at) => {
     const page = add(body, "section");
     button(tabs, title, () => turnTo(at));
     add(page, "p", { class: "lead" }, lead);
-    for (const name of names.filter((each) => tables[each])) addTable(page, name, tables[name], setup.fields);
+    for (const name of names.filter((each) => tables[each])) addTable(page, name, tables, setup.fields);
     return page;
   });
   const isExample = (row) => row[tables.doubts.header.indexOf("kind")] === "example";

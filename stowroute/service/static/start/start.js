@@ -21,7 +21,7 @@ async function list() {
     const rows = byId(id).querySelector("ul");
     byId(id).hidden = !entries.length;
     rows.replaceChildren();
-    for (const entry of entries) addEntry(add(rows, "li"), entry);
+    for (const entry of entries) addEntry(add(rows, "li"), entry, setup);
   }
 }
 
@@ -36,9 +36,11 @@ function addDay(row, day) {
   button(row, "Delete", () => askSure("Delete the day?", loss, "Delete", () => ask("DELETE", path).then(list)), { class: "quiet" });
 }
 
-function addFile(row, file) {
+function addFile(row, file, setup) {
+  const taken = () => ask("POST", `files/${file.id}/upload`);
   add(add(row, "span", { class: "about" }), "bdi", {}, file.name);
-  button(row, "Open", async () => takeOrders(await ask("POST", `files/${file.id}/upload`)), { "aria-label": `Open ${file.name}` });
+  if (!setup.source && /\.(xlsx?|ods)$/i.test(file.name)) button(row, "Use as the set-up", async () => keepSetupFile(setup, await taken(), list), { class: "quiet" });
+  button(row, "Open", async () => takeOrders(await taken()), { "aria-label": `Open ${file.name}` });
 }
 
 function addSetup(row, setup) {

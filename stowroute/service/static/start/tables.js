@@ -2,27 +2,21 @@
 import { add } from "/views.js";
 import { button, chosen, fill, folded } from "../controls.js";
 import { capital } from "../words.js";
+import { labelOf, meanings, measured } from "./labels.js";
 
-const LABELS = {
-  id: "Name", "depot.id": "Depot's name", "depot.lat": "Latitude", "depot.lon": "Longitude", "depot.from": "Opens", "depot.to": "Closes",
-  "service_time.site": "Time to park", "service_time.stop": "Time at a stop", "service_time.item": "Time for an item", "service_time.weight": "Time by weight",
-  count: "How many", max_weight: "Most weight", max_volume: "Most volume", max_duration: "Longest duty", max_stops: "Most stops", max_trips: "Most trips",
-  "shift.from": "Shift starts", "shift.to": "Shift ends", named_vehicles: "Named vehicles", vehicles: "Types of vehicle", pallet_types: "Pallets and cages",
-};
 const MAIN_SETTINGS = /^(depot\.|speed|service_time\.)/;
 const MOST_SIDE_BY_SIDE = 8;  // records; more are rows of a grid
 
-const labelOf = (name) => LABELS[name] ?? capital(String(name).replace(/[._]/g, " "));
 const textOf = (cell) => (typeof cell === "boolean" ? (cell ? "yes" : "no") : cell ?? "");
 
-export function addTable(page, name, table, fields) {
-  const part = add(page, "div");
+export function addTable(page, name, tables, fields) {
+  const part = add(page, "div"), table = tables[name];
   const draw = () => {
     part.replaceChildren();
     if (name === "settings" && table.header[1] === "value") return addSettings(part, table);
     if (name === "columns") return addColumns(part, table, fields);
     add(part, "h3", {}, labelOf(name));
-    (table.header.length > 4 && table.rows.length <= MOST_SIDE_BY_SIDE ? addRecords : addGrid)(part, name, table, draw);
+    (table.header.length > 4 && table.rows.length <= MOST_SIDE_BY_SIDE ? addRecords : addGrid)(part, name, table, draw, tables.settings);
     button(part, name === "vehicles" ? "Add a type" : "Add one", () => {
       table.rows.push(table.header.map(() => null));
       draw();
@@ -50,7 +44,7 @@ function addSettings(part, table) {
   const main = addForm(part, "noted"), rest = addForm(folded(part, "Units, prices and rules"), "noted");
   table.rows.forEach(([name, , note], at) => {
     const row = add(MAIN_SETTINGS.test(name) ? main : rest, "tr");
-    add(row, "th", {}, labelOf(name));
+    add(row, "th", {}, measured(name, table));
     addCell(row, "settings", table, at, 1, labelOf(name));
     add(row, "td", { class: "note" }, note ?? "");
   });
@@ -61,21 +55,22 @@ function addColumns(part, table, fields) {
   const [column, meaning, unit, note] = ["column", "field", "unit", "note"].map((title) => table.header.indexOf(title));
   for (const title of ["Your column", "Means", "Unit", ""]) add(head, "th", {}, title);
   table.rows.forEach((cells, at) => {
-    const row = add(form, "tr"), options = [...new Set([cells[meaning], ...fields])].sort().map((own) => [own, !own || own === "?" ? "Choose\u2026" : own]);
+    const row = add(form, "tr"), options = meanings(fields, cells[meaning]);
     add(row, "th", {}, cells[column] ?? "");
     addCell(row, "columns", table, at, meaning, `${cells[column]} means`, options).ariaInvalid = cells[meaning] === "?" ? "true" : null;
-    unit < 0 ? add(row, "td") : addCell(row, "columns", table, at, unit, `Unit of ${cells[column]}`);
+    if (unit < 0) add(row, "td");
+    else addCell(row, "columns", table, at, unit, `Unit of ${cells[column]}`).placeholder = "unit";
     add(row, "td", { class: "note" }, cells[note] ?? "");
   });
 }
 
 // Side by side, with a line for each field. Those that no record fills in are folded away.
-function addRecords(part, name, table, draw) {
+function addRecords(part, name, table, draw, settings) {
   if (!table.rows.length) return;
   const main = addForm(part, "noted records"), more = folded(part, "More fields"), rest = addForm(more, "noted records");
   table.header.forEach((title, column) => {
-    const isUsed = !column || title === "count" || table.rows.some((cells) => cells[column] !== null), row = add(isUsed ? main : rest, "tr");
-    add(row, "th", {}, labelOf(title));
+    const isUsed = !column || ["count", "max_weight"].includes(title) || table.rows.some((cells) => cells[column] !== null), row = add(isUsed ? main : rest, "tr");
+    add(row, "th", {}, measured(title, settings));
     table.rows.forEach((_, at) => addCell(row, name, table, at, column, `${labelOf(title)}, ${labelOf(name)} ${at + 1}`));
     add(row, "td", { class: "note" }, table.notes[title] ?? "");
   });
@@ -85,9 +80,9 @@ function addRecords(part, name, table, draw) {
   table.rows.forEach((_, at) => addRemover(last, table, at, draw));
 }
 
-function addGrid(part, name, table, draw) {
+function addGrid(part, name, table, draw, settings) {
   const form = addForm(part, "grid"), head = add(form, "tr", { class: "head" });
-  for (const title of table.header) add(head, "th", { title: table.notes[title] }, labelOf(title));
+  for (const title of table.header) add(head, "th", { title: table.notes[title] }, measured(title, settings));
   table.rows.forEach((_, at) => {
     const row = add(form, "tr");
     table.header.forEach((title, column) => addCell(row, name, table, at, column, `${labelOf(title)}, ${labelOf(name)} ${at + 1}`));
