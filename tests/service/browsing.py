@@ -39,7 +39,7 @@ class Seat:
             self.button(name).click()
 
     def field(self, label):
-        return self.page.get_by_label(label, exact=True)
+        return self.page.locator("dialog").get_by_label(label, exact=True)
 
     def sees(self, selector, text):
         expect(self.page.locator(selector).first).to_contain_text(text, timeout=PATIENCE)

@@ -194,10 +194,10 @@ def test_rules_are_shown_broken_and_a_replan_mends_them(seat):
     seat.field("Position on its route").select_option("First")
     seat.field("On the same route, and before").fill("d")
     seat.page.keyboard.press("Enter")
-    seat.sees(".preview .over", "Cy")
+    seat.sees(".preview .over", "(and 1 more)")
     with seat.changing():
         seat.press("Keep the rules")
-    seat.sees("#figures", "broken rule")
+    seat.sees("#problems", "a is locked to Cy")
     seat.press("Replan")
     seat.page.locator("dialog").get_by_label("Bo").check()
     seat.press("Replan")

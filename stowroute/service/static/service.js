@@ -15,7 +15,7 @@ addEventListener("hashchange", () => takeToken() && location.reload()); // a new
 // What the service would not do, or could not be asked. It has the answer's `status`, `faults` and other fields.
 export class Refusal extends Error {
   constructor(status, fields) {
-    super(fields.faults.join("\n"));
+    super(fields.faults.map((fault) => fault.replace(/^move \d+: /, "")).join("\n"));  // a planner has numbered no moves
     Object.assign(this, fields, { status });
   }
 }

@@ -22,6 +22,8 @@ export async function openBoard(id) {
   if (addressed("beside")) await compare(scenario, addressed("beside"));
 }
 
+const focusIn = (list) => list?.querySelector("button[tabindex='0']")?.focus({ preventScroll: true });
+
 class Board {
   #shown = null;  // the route whose scene is drawn, or on its way
 
@@ -31,7 +33,7 @@ class Board {
     this.map = new MapView(byId("map"), selection, {
       onPlace,
       onLasso: (hits) => this.group.set(hits.map((hit) => scenario.plan.visitAt(hit))),
-      onDrag: (hit) => this.dragging.start(scenario.plan.visitAt(hit)),
+      onDrag: (hit, event) => this.dragging.fromMap(scenario.plan.visitAt(hit), event),
       onView: roadsFor(this),
     });
     this.timeline = new TimelineView(byId("timeline"), selection);
@@ -45,6 +47,9 @@ class Board {
     openHeader(this);
     listenForKeys(this);
     byId("tabs").addEventListener("click", ({ target }) => target.closest("button") && this.turnTo(target.closest("button").dataset.tab));
+    byId("timeline").addEventListener("click", ({ target }) => this.timeline.hit(target)?.route !== undefined && this.turnTo("route"));
+    // What opened a dialog may have been drawn anew meanwhile, and cannot take the focus back.
+    addEventListener("close", () => document.activeElement.matches("body, dialog:not([open]) *") && focusIn(byId("stops")), true);
     scenario.watch((plan, news) => this.#show(plan, news));
     selection.watch((changed, origin) => this.#follow(changed, origin));
   }
@@ -112,7 +117,7 @@ class Board {
     if (!plan || this.#shown === undefined) return;
     if (origin === "address") this.selection.keepWithin(plan.overview);
     if (this.selection.stop !== null) this.unplanned.choose(null);
-    if (["search", "timeline"].includes(origin)) this.turnTo("route");
+    if (origin === "search") this.turnTo("route");
     this.#showScene(["search", "link"].includes(origin) ? byId("stops") : null);
   }
 
@@ -130,6 +135,6 @@ class Board {
       byId("tabs").querySelector("[data-tab=load]").hidden = !scene?.load;
       if (!scene?.load && byId("board").dataset.tab === "load") this.turnTo("route");
     }
-    focused?.querySelector("button[tabindex='0']")?.focus({ preventScroll: true });
+    focusIn(focused);
   }
 }

@@ -24,7 +24,7 @@ export class Dragging {
       const visit = visitOf(node), listening = new AbortController(), { signal } = listening;
       let drag;
       addEventListener("pointermove", (event) => {
-        if (drag === undefined && Math.hypot(event.clientX - first.clientX, event.clientY - first.clientY) >= SLACK) drag = this.start(visit);
+        if (drag === undefined && Math.hypot(event.clientX - first.clientX, event.clientY - first.clientY) >= SLACK) drag = this.#start(visit);
         drag?.move(event);
       }, { signal });
       for (const type of ["pointerup", "pointercancel"]) {
@@ -37,8 +37,14 @@ export class Dragging {
     });
   }
 
+  // A finger that pans a crowded map would catch some stop, so it drags only one that has been chosen.
+  fromMap(visit, { pointerType }) {
+    const isChosen = visit.customer === this.board.visit?.customer || this.board.group.has(visit);
+    return pointerType !== "touch" || isChosen ? this.#start(visit) : null;
+  }
+
   // Gives {move(event), end(event, isCancelled)}, or null if the plan cannot be changed now.
-  start(visit) {
+  #start(visit) {
     const { scenario, group } = this.board;
     return scenario.mayChange() ? new Drag(this.board, group.has(visit) ? group.visits : [visit]) : null;
   }
@@ -56,7 +62,10 @@ class Drag {
     this.words = add(ghost, "p");
     this.preview = previewer(add(ghost, "div"), board.scenario, plan);
     document.body.classList.add("dragging");
-    addEventListener("keydown", (event) => event.key === "Escape" && this.end(null, true), { signal: this.#listening.signal });
+    addEventListener("keydown", (event) => {
+      event.stopPropagation();  // no command runs in the middle of a drag
+      if (event.key === "Escape") this.end(null, true);
+    }, { signal: this.#listening.signal, capture: true });
     requestAnimationFrame(() => this.#scroll());
   }
 

@@ -18,7 +18,7 @@ export function showEffect(element, plan, old, title = "") {
   if (after.unserved > before.unserved) notes.push(`${after.unserved - before.unserved} more unplanned`);
   if (before.violations && !after.violations) notes.push("no rule is broken now");
   if (broken.length) {
-    const words = capital(plan.broken(broken[0])) + (broken.length > 1 ? ` (and ${broken.length - 1} more)` : "");
+    const words = plan.broken(broken[0]) + (broken.length > 1 ? ` (and ${broken.length - 1} more)` : "");
     add(element, "p", { class: "over", title: words }, words);
   }
   add(element, "p", { class: "notes" }, capital(notes.join(" \u00b7 ")));
@@ -51,7 +51,7 @@ export function previewer(element, scenario, seen) {
       wanted = null;
       if (!(answer instanceof Error)) return showEffect(element, answer, seen);
       element.replaceChildren();
-      add(element, "p", { class: "over" }, capital(answer.message.replace(/^move \d+: /, "")));
+      add(element, "p", { class: "over" }, capital(answer.message));
     }
   };
 }

@@ -1,6 +1,7 @@
 // One state of a scenario, as the service gives it, with the look-ups that the board needs. Routes and stops count from 0.
 // A *visit* is {customer, route, stop}, with no route if the customer is unplanned. A *target* is where visits go:
 // {route, position?}, {vehicle} for a new route, or OFF.
+import { capital } from "../words.js";
 
 export const OFF = { isOff: true };
 
@@ -67,6 +68,6 @@ export class Plan {
   broken({ message, route, customer }, isOnRoute = false) {
     const name = customer && this.nameOf(customer), words = name ? message.replace(`customer ${customer} `, () => `${name} `) : message;
     const where = [route !== null && !isOnRoute && `Route ${route + 1}`, name && !words.includes(name) && name].filter(Boolean).join(", ");
-    return where ? `${where}: ${words}` : words;
+    return where ? `${where}: ${words}` : name ? words : capital(words);
   }
 }

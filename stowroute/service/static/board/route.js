@@ -1,7 +1,6 @@
 // The chosen route: its figures, its broken rules, its stops, and what can be done to it and to them.
 import { FactsView, StopsView, add } from "/views.js";
 import { button, byId } from "../controls.js";
-import { capital } from "../words.js";
 import { askMove, askVehicle, takeOff } from "./moving.js";
 import { askRules } from "./rules.js";
 
@@ -39,7 +38,7 @@ export class RoutePanel {
     this.loaded.textContent = loaded ? "Loaded" : "Mark loaded";
     this.loaded.ariaPressed = loaded;
     byId("route-broken").replaceChildren();
-    for (const violation of broken) add(byId("route-broken"), "li", {}, capital(plan.broken(violation, true)));
+    for (const violation of broken) add(byId("route-broken"), "li", {}, plan.broken(violation, true));
     this.facts.show(hasLeft ? { ...scene, facts: [...scene.facts, [["on the road at", plan.now]]] } : scene);
     this.stops.show(scene);
     const atFault = new Set(broken.map(({ customer }) => customer));

@@ -124,7 +124,7 @@ export class Scenario {
     const { plan } = this, day = await get(`days/${plan.scenario.day}`), own = day.scenarios.find(({ id }) => id === this.id);
     if (this.#changing || this.job || plan !== this.plan) return;
     const outline = ({ name, version, scenarios }) => JSON.stringify([name, version, scenarios.map((each) => [each.id, each.name])]);
-    if (own?.version === plan.version && !own.job && outline(day) === outline(this.day)) return;
+    if (own?.version === plan.version && !own.job && !plan.ofJob && outline(day) === outline(this.day)) return;
     await this.load();
     if (own.version !== plan.version) tell(`Someone else has changed this plan${own.undo && !own.redo ? `: ${own.undo}` : ""}.`);
   }

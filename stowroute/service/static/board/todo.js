@@ -65,14 +65,14 @@ export function showProblems(board, plan) {
   const card = byId("problems"), list = card.querySelector("ul"), { violations, doubts } = plan;
   const problems = [
     ...violations.map((violation) => ({ ...violation, kind: "bad", words: plan.broken(violation) })),
-    ...doubts.map(({ customer, message }) => ({ customer, route: null, kind: "warn", words: customer ? `${plan.nameOf(customer)}: ${message}` : message })),
+    ...doubts.map(({ customer, message }) => ({ customer, route: null, kind: "warn", words: customer ? `${plan.nameOf(customer)}: ${message}` : capital(message) })),
   ];
   card.hidden = !problems.length;
   card.querySelector("h2").textContent = [[violations, "broken rule"], [doubts, "doubt"]].filter(([own]) => own.length).map(([own, noun]) => counted(own.length, noun)).join(", ");
   list.replaceChildren();
   for (const { customer, route, kind, words } of problems.slice(0, MOST_PROBLEMS)) {
     const show = () => (plan.places.has(customer) ? board.reveal(customer, route) : route !== null && board.selection.set({ route }, "search"));
-    addButton(add(list, "li"), capital(words), null, show, { class: kind });
+    addButton(add(list, "li"), words, null, show, { class: kind });
   }
   if (problems.length > MOST_PROBLEMS) add(list, "li", { class: "none" }, `and ${number(problems.length - MOST_PROBLEMS)} more`);
   const left = problems.length + plan.unplanned.length;

@@ -24,7 +24,8 @@ export async function takeOrders(file, later = null) {
   };
   add(body, "p", { class: "lead" }, summaryOf(trial, later?.day));
   button(footer, "Cancel", close);
-  if (file.needs_setup && setup.source !== "command line" && (trial.faults.length || trial.doubts.length)) {
+  const isEditable = !setup.source || (setup.source === "board" && setup.tables);
+  if (file.needs_setup && isEditable && (trial.faults.length || trial.doubts.length)) {
     button(footer, "Change the set-up", instead(() => editSetup(setup, file, again)));
   }
   if (trial.faults.length) button(footer, "Choose the mended file", () => chooseFile(instead((mended) => takeOrders(mended, later))), { class: "primary" });
