@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from heapq import merge
 from itertools import accumulate, combinations
+from typing import Any
 
 import numpy as np
 
 from stowroute.instances.instance import Collection, Instance
-from stowroute.instances.plan import Box, Pallet, Plan
+from stowroute.instances.plan import Box, Pallet, Pick, Plan
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import share_on, split_in
 from stowroute.reports import colours, goods, listed_lines
@@ -17,24 +18,32 @@ from stowroute.reports.blocks import Block, blocks_of
 from stowroute.reports.box_steps import Step, grouped, pose_of
 from stowroute.reports.box_views import corners
 from stowroute.reports.goods import Item
+from stowroute.reports.layers import Layer, layers_of
 from stowroute.reports.leftovers import leftovers
 from stowroute.reports.pickups import Pickup
+from stowroute.reports.roadside import handovers, with_owners_details
 from stowroute.validators.trip import Trip, trips_of
 
 NEAR = 0.1  # of the hold's width: goods so close together seem to touch in a drawing
 
 
 class Freight:
-    """What takes all of the routes to tell, such as who is `split`. A plan from `pack` `is_packed`."""
+    """What takes all of the routes to tell, such as who is `split`. A plan from `pack` `is_packed`.
+
+    `roadside` has the stops that breakdowns have added, and `rescued` the customers whose orders are handed on there.
+    """
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.plan = instance, plan
+        self.roadside = handovers(instance, plan)
+        self.rescued = {own.owner for own in self.roadside.values() if own.is_order and not own.is_left}
+        self.instance, self.plan = (instance := with_owners_details(instance, self.roadside)), plan
         self.is_packed, self.left = plan.left is not None, leftovers(instance, plan)
         self.split = self._in_parts() if self.is_packed else split_in(instance, plan.routes)
         self.box_types = {kind.id: kind for kind in instance.box_types}
         self.pallet_types = {kind.product: kind for kind in instance.pallet_types}
         self.has_lines = instance.cargo == "weight" and any(customer.lines for customer in instance.customers)
         self.has_collections = not self.is_packed and any(customer.collect for customer in instance.customers)
+        self.has_transfers = self.has_collections and any(customer.receiver for customer in instance.customers)
 
     def _in_parts(self) -> set[str]:
         loads = Counter(name for route in self.plan.routes for name in {stop.customer for stop in route.stops})
@@ -62,7 +71,7 @@ class Aboard:
     def __init__(self, day: Freight, trip: Trip) -> None:
         self.day, self.number, self.route, self.vehicle = day, trip.number + 1, trip.route, trip.vehicle
         self.position, self.customers = trip.position, trip.customers
-        self._leaves_at = trip.leaves_at
+        self._leaves_at, self._layers = trip.leaves_at, dict[int, list[Layer]]()
         self.boxes: Sequence[Box] = trip.route.boxes or ()
 
     def volume_at(self, at: int) -> float | None:
@@ -166,18 +175,29 @@ class Aboard:
             return bool(self.weight_at(at) or self.volume_at(at))
         return bool(customer.weight) or any(item.stop == at for item in self.items)
 
+    def transfer_facts(self, at: int) -> dict[str, Any]:
+        """Of a stop, for programs."""
+        return {
+            "transfer_to": self.customers[at].receiver,
+            "received_weight": sum((pickup.weight for pickup in self.transfers_to(at)), 0.0),
+            "weight_aboard": self.weights_aboard[at + 1],
+        }
+
     @cached_property
-    def heaviest(self) -> float:
-        """The weight on the heaviest leg. A pallet's tare leaves with the last of its goods."""
-        if not self.pickups:
-            return self.weight
+    def weights_aboard(self) -> list[float]:
+        """After so many stops. A pallet's tare leaves with the last of its goods."""
         changes = [self.collected_at(at) - self.weight_at(at) for at in range(len(self.customers))]
         for pickup in self.pickups.values():
             if pickup.off is not None:
                 changes[pickup.off] -= pickup.weight
         for pallet in self.pallets:
             changes[max(self.stops_of(pallet), default=0)] -= self.day.pallet_types[pallet.product].tare
-        return max(accumulate(changes, initial=self.weight))
+        return [max(0.0, round(weight, 6)) for weight in accumulate(changes, initial=self.weight)]
+
+    @property
+    def heaviest(self) -> float:
+        """The weight on the heaviest leg."""
+        return max(self.weights_aboard) if self.pickups else self.weight
 
     @property
     def weight_used(self) -> float | None:
@@ -208,10 +228,30 @@ class Aboard:
 
     def items_on(self, pallet: Pallet) -> list[Item]:
         """From the bottom up."""
-        picks = ((self.position[pick.customer], pick) for pick in pallet.goods)
-        return goods.in_stacking_order(
-            goods.picked(at, self.customers[at], pick.line, pick.count) for at, pick in picks
-        )
+        items, ranks = goods.in_stacking_order(map(self._picked, pallet.goods)), self.ranks_on(pallet)
+        return sorted(items, key=lambda item: ranks.get((item.stop, item.line), 0))
+
+    def ranks_on(self, pallet: Pallet) -> dict[tuple[int, int | None], int]:
+        """By stop and order line: its turn among the lines of a pallet of cartons."""
+        return {(p.item.stop, p.item.line): p.rank for layer in self.layers_on(pallet) for p in layer.parts}
+
+    def _picked(self, pick: Pick) -> Item:
+        customer = self.customers[at := self.position[pick.customer]]
+        carton = self.day.box_types.get(customer.goods[pick.line].type or "")
+        return goods.picked(at, customer, pick.line, pick.count, carton)
+
+    def layers_on(self, pallet: Pallet) -> list[Layer]:
+        """Of its cartons. A plan gives only their types, so they are counted towards the lines of that type in turn."""
+        if pallet.boxes and id(pallet) not in self._layers:
+            waiting: dict[tuple[str, str | None], list[Item]] = {}
+            for pick in reversed(pallet.goods):
+                kind = self.customers[self.position[pick.customer]].goods[pick.line].type
+                own = [self._picked(pick)] * min(pick.count, len(pallet.boxes))
+                waiting.setdefault((pick.customer, kind), []).extend(own)
+            cartons, kinds = sorted(pallet.boxes, key=lambda carton: carton.z), self.day.box_types
+            items = [(waiting.get((c.customer, c.type)) or [self._boxed(c, None, 1)]).pop() for c in cartons]
+            self._layers[id(pallet)] = layers_of(cartons, items, lambda carton: pose_of(carton, kinds[carton.type]))
+        return self._layers.get(id(pallet), [])
 
     def weight_of(self, pallet: Pallet) -> float:
         return self.day.pallet_types[pallet.product].tare + sum(item.weight for item in self.items_on(pallet))
@@ -259,6 +299,8 @@ class Aboard:
         """On a day of weights: the order lines that come off at a stop, or else those that come aboard."""
         customer = self.customers[at]
         if not (self.day.has_lines and customer.lines) or (collected and at not in self.pickups):
+            return []
+        if customer.id in self.day.rescued and not collected:  # they come as a transfer
             return []
         lines = [line for line in listed_lines.lines_of(customer) if line.is_collected == collected]
         share = None if collected else self.day.shares.get((self.number, customer.id))

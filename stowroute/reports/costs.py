@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 
-from stowroute.instances.breakdowns import as_it_stands
+from stowroute.instances.breakdowns import as_it_stands, is_broken_down
 from stowroute.instances.instance import Instance
 from stowroute.instances.plan import Plan
 from stowroute.instances.shares import split_in
-from stowroute.reports.savings import Savings
+from stowroute.reports.savings import Savings, tied_stops
 from stowroute.reports.unknown_names import refuse_unknown_names
 from stowroute.validators.capacity import goods_aboard
 from stowroute.validators.control import arrivals, moved_stops
@@ -89,7 +89,13 @@ class Ledger:
             return tuple((None,) * len(trip.customers) for trip in self.trips)
         savings = Savings(self.instance, self.trips)
         by_route = {number: own for duty in self.duties for number, own in savings.on(duty).items()}
-        return tuple(by_route[trip.number] for trip in self.trips)
+        towed = {t.number: (None,) * len(t.customers) for t in self.trips if is_broken_down(self.plan, t.route)}
+        return tuple(towed.get(trip.number, by_route[trip.number]) for trip in self.trips)
+
+    @cached_property
+    def tied(self) -> list[list[tuple[int, ...]]]:
+        """For each stop of each route, the stops whose dropping its saving is for."""
+        return list(map(tied_stops, self.trips))
 
     @cached_property
     def printed(self) -> tuple[list[RouteCost], float]:

@@ -71,12 +71,15 @@ def to_frames(instance: Instance, plan: Plan) -> Frames:
     day = Day(instance, plan)
     collected = {"collected_weight": REAL} if day.has_collections else {}
     named = {"vehicle_name": TEXT} if day.has_names else {}
+    sent = {"transfer_to": TEXT, "received_weight": REAL, "weight_aboard": REAL} if day.has_transfers else {}
+    heaviest = {"most_aboard": REAL} if day.has_transfers else {}
     loads = LOADS[instance.cargo] | ({"level": WHOLE} if day.has_stacks else {})
     loads |= LOADS["boxes"] if instance.has_loose_boxes else {}
     loads |= {"collected": "boolean"} if day.has_collections else {}
+    loads |= {"to_stop": WHOLE} if day.has_transfers else {}
     return Frames(
-        stops=frame(STOPS | collected | named | {"saving": REAL}, list(_stops(day)), OF_A_PLACE),
-        routes=frame(ROUTES | collected | named | COSTS, list(map(_route, day.tours)), ("driver",)),
+        stops=frame(STOPS | collected | sent | named | {"saving": REAL}, list(_stops(day)), OF_A_PLACE),
+        routes=frame(ROUTES | collected | heaviest | named | COSTS, list(map(_route, day.tours)), ("driver",)),
         loads=frame(loads, [row for tour in day.tours for row in (*_load(tour), *_collected(tour))], OF_A_LINE),
         left=frame(LEFT, _left(day), OF_A_LINE) if day.is_packed else None,
     )
@@ -98,7 +101,9 @@ def _stops(day: Day) -> Iterator[Row]:
             facts: dict[str, Any] = {"stop": at + 1, "lateness": stop.lateness or 0, "weight": tour.weight_at(at)}
             facts["collected_weight"] = tour.collected_at(at)
             facts["saving"] = day.ledger.savings[tour.number - 1][at]
-            yield row(stop.customer, status="invalid" if day.faults else "planned", **_trip(tour), **times, **facts)
+            facts |= tour.transfer_facts(at) if day.has_transfers else {}
+            status = "invalid" if day.faults else tour.kind_of_stop(at) or "planned"
+            yield row(stop.customer, status=status, **_trip(tour), **times, **facts)
     for entry in day.plan.unserved:
         if entry.customer in day.rows:
             yield row(entry.customer, status="unserved", reason=entry.reason)
@@ -123,6 +128,7 @@ def _route(tour: Tour) -> Row:
         "weight_used": tour.weight_used,
         "room_used": tour.room_used,
         "collected_weight": tour.collected,
+        "most_aboard": tour.heaviest,
     }
     cost = tour.day.ledger.routes[tour.number - 1]
     own |= dict(zip(COSTS, (*astuple(cost), cost.total), strict=True))
@@ -152,8 +158,8 @@ def _piece(tour: Tour, collected: bool, at: int, line: int | None, /, **own: Any
 
 
 def _collected(tour: Tour) -> Iterator[Row]:
-    row = partial(_piece, tour, True)
     for at, pickup in tour.pickups.items():
+        row = partial(_piece, tour, True, to_stop=_from_one(pickup.off))
         for pallet, item in zip(pickup.pallets, pickup.on_pallets, strict=True):
             measures = {"count": 1, "weight": item.weight, "volume": item.volume}
             yield row(at, item.line, **dict(pallet), pallet=pallet.id, **measures), item.details

@@ -29,6 +29,7 @@ def render(day: Day) -> bytes:
         stroke = ROUTES[(tour.number - 1) % len(ROUTES)]
         properties = {"kind": "route", "name": tour.title, "route": tour.number, "stroke": stroke} | facts
         properties |= {"collected_weight": tour.collected} if day.has_collections else {}
+        properties |= {"most_aboard": tour.heaviest} if day.has_transfers else {}
         properties |= {"invalid": day.faults[0]} if day.faults else {}
         if not day.is_packed:  # a load is not driven
             features.append({"type": "Feature", "geometry": _line(tour), "properties": properties})
@@ -36,11 +37,14 @@ def render(day: Day) -> bytes:
             clock = dict(zip(("arrive", "start", "leave"), map(day.clock, times), strict=True))
             own: dict[str, Any] = {} if day.is_packed else clock
             own |= {"collected_weight": tour.collected_at(at - 1)} if day.has_collections else {}
+            if day.has_transfers:
+                own |= tour.transfer_facts(at - 1) | _given(transfers="; ".join(marks.transfers_at(tour, at - 1)))
+            kind = tour.kind_of_stop(at - 1) or "stop"
             changes = marks.changes_at(tour, at - 1, for_planner=True)
             own |= _given(
                 vehicle_name=tour.name, rules="; ".join(marks.rules_at(tour, at - 1)), change="; ".join(changes)
             )
-            features.append(_point(customer, kind="stop", name=customer.id, route=tour.number, stop=at, **own))
+            features.append(_point(customer, kind=kind, name=customer.id, route=tour.number, stop=at, **own))
     for name, lefts in groupby((e for e in day.left if e.customer in day.rows), lambda entry: entry.customer):
         features.append(_point(day.customer(name), kind="left", name=name, left="; ".join(e.in_words for e in lefts)))
     for entry in (entry for entry in day.plan.unserved if entry.customer in day.rows):

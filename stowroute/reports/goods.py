@@ -60,9 +60,11 @@ def each_order(details: Iterable[str | None]) -> list[str | None]:
     return list(dict.fromkeys(orders))
 
 
-def picked(stop: int, customer: Customer, number: int, count: int) -> Item:
+def picked(stop: int, customer: Customer, number: int, count: int, carton: BoxType | None = None) -> Item:
+    """A carton without an SKU goes by its type."""
     line = customer.goods[number]
-    share, details = count / (line.count or 1), _with_order(customer, details_of(line))
+    details = ({"sku": carton.id} if carton else {}) | details_of(carton, line)
+    share, details = count / (line.count or 1), _with_order(customer, details)
     volume = line.volume and line.volume * share
     return Item(stop, number, line.product, count, line.weight * share, volume, details)
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from stowroute.instances.plan import Box
 from stowroute.instances.records import TOLERANCE
-from stowroute.reports import marks, timeline
-from stowroute.reports.blocks import Block
+from stowroute.reports import layers, marks, timeline
+from stowroute.reports.blocks import Block, blocks_of
 from stowroute.reports.box_steps import UPRIGHT, Step, pose_of
 from stowroute.reports.costs import PARTS
 from stowroute.reports.details import geo_link, name_and_id
@@ -15,11 +15,12 @@ from stowroute.reports.goods import Item
 from stowroute.reports.listed_lines import Line, without_lines
 from stowroute.reports.tours import Day, Tour, VehicleDay
 from stowroute.reports.unloading import INDENT, comes_aboard, comes_off, halt_in_words, lateness, stacked
-from stowroute.reports.wording import counted, money, short, with_unit
+from stowroute.reports.wording import counted, cut, money, short, with_unit
 
 SIDES = "along \u00d7 across \u00d7 up"
 MAP_LINK, RULES, CHANGE = "map link", "planner's rules", "since the old plan"  # stand among the details of a stop
 VEHICLE_NAME = "vehicle_name"
+LONGEST_CELL = 32_000  # letters
 DETAILS = "details"  # a column of mappings, which the workbook spreads over columns of their own
 
 
@@ -54,6 +55,7 @@ def routes(day: Day) -> Listing:
     header += [with_unit("duty", units.time), "stops", with_unit("distance", units.distance)]
     header += [with_unit("weight", units.weight), *[with_unit("volume", units.volume)] * day.has_volumes]
     header += [with_unit("collects", units.weight)] * day.has_collections
+    header += [with_unit("most aboard", units.weight)] * day.has_transfers
     header += [*[cargo] * (cargo != "weight"), "payload used %", "room used %", "change"]
     rows = []
     for tour in day.tours:
@@ -63,6 +65,7 @@ def routes(day: Day) -> Listing:
         row += [Duration(tour.returns - tour.leaves) if day.timed and not day.fleet else None, len(route.stops)]
         distance = None if day.is_packed else route.distance and round(route.distance, 1)
         row += [distance, tour.weight, *[tour.volume] * day.has_volumes, *[tour.collected] * day.has_collections]
+        row += [tour.heaviest] * day.has_transfers
         row += [len((route.pallets if cargo == "pallets" else route.boxes) or ())] * (cargo != "weight")
         rows.append([*row, _percent(tour.weight_used), _percent(tour.room_used), tour.change])
     unused = [VEHICLE_NAME] * (not day.has_names) + ["change"] * (not day.revision)
@@ -158,13 +161,14 @@ def off_the_routes(day: Day) -> str:
 
 
 def savings(day: Day) -> Listing:
-    """The dearest stop first."""
-    rows: list[list[Any]] = [
-        [tour.number, at + 1, name_and_id(tour.customers[at]), Money(saving)]
-        for tour, own in zip(day.tours, day.ledger.savings, strict=True)
-        for at, saving in enumerate(own)
-        if saving is not None
-    ]
+    """The dearest stop first. Those that transfers tie together share the row of their first."""
+    rows: list[list[Any]] = []
+    for tour, own, tied in zip(day.tours, day.ledger.savings, day.ledger.tied, strict=True):
+        for stops in dict.fromkeys(tied):
+            real = [at for at in stops if tour.customers[at].id not in day.roadside]
+            if real and (saving := own[real[0]]) is not None:
+                names = " with ".join(name_and_id(tour.customers[at]) for at in real)
+                rows.append([tour.number, real[0] + 1, names, Money(saving)])
     header = ["route", "stop", "customer", with_unit("dropping it saves", day.instance.units.cost)]
     return Listing(header, sorted(rows, key=lambda row: -row[-1]))
 
@@ -226,6 +230,31 @@ def pick_list(tour: Tour) -> Listing:
     rows += [[None, it.kind, *whose(it), None, it.details, it.number, None, it.weight] for it in tour.boxed_items]
     header = ["pallet", "product", "stop", "customer", "order line", DETAILS, "items"]
     return Listing([*header, with_unit("volume", units.volume), weight], rows)
+
+
+def layer_list(tour: Tour) -> Listing:
+    """A row for each order line in each layer. Equal layers in a row share theirs."""
+    units, rows = tour.day.instance.units, list[list[Any]]()
+    for pallet in sorted(tour.pallets, key=lambda pallet: pallet.id):
+        for run in layers.alike_in_a_row(tour.layers_on(pallet)):
+            layer = run[0]
+            for part in layer.parts:
+                item, count = part.item, len(part.cartons)
+                places = _places(part) if layer.pattern == layer.number else f"as layer {layer.pattern}"
+                row = [pallet.id, layer.number, run[-1].number, part.mark, count, item.details, part.pose]
+                row += [item.stop + 1, tour.customers[item.stop].id, count * len(run)]
+                rows.append([*row, min(carton.z for carton in part.cartons), places])
+    header = ["pallet", "from layer", "to layer", "letter", "cartons in each", DETAILS, "way up", "stop", "customer"]
+    places = with_unit("along / across from the deck's corner (size)", units.length)
+    return Listing([*header, "cartons in all", with_unit("from deck", units.length), places], rows)
+
+
+def _places(part: layers.Part) -> str:
+    def place(block: Block) -> str:
+        size = f"{short(block.box.length)} \u00d7 {short(block.box.width)}"
+        return f"{short(block.x)} / {short(block.y)} ({size})" + f", {block.pattern} of them" * (block.number > 1)
+
+    return cut("\n".join(map(place, blocks_of(part.cartons))), LONGEST_CELL)
 
 
 def loading_sheet(tour: Tour) -> Listing:
@@ -342,7 +371,7 @@ def manifest(tour: Tour) -> Listing:
     if not day.is_packed:
         rows.append([None, tour.origin.id, {}, "", None, None, Time(tour.leaves), ""])
     for at, customer in enumerate(tour.customers):
-        work = "\n".join([*lateness(tour, at), *comes_off(tour, at)]).replace(INDENT, "")
+        work = "\n".join([*marks.breakdown_at(tour, at), *lateness(tour, at), *comes_off(tour, at)]).replace(INDENT, "")
         own = {"order": ", ".join(filter(None, tour.orders_at(at))), MAP_LINK: geo_link(customer)}
         own |= {RULES: "; ".join(marks.rules_at(tour, at)), CHANGE: "; ".join(marks.changes_at(tour, at))}
         details = without_lines(customer) | {header: text for header, text in own.items() if text}
@@ -355,6 +384,12 @@ def manifest(tour: Tour) -> Listing:
     if day.has_collections:
         header.append("comes aboard, in this order")
         rows = [[*row, row[0] and "\n".join(comes_aboard(tour, row[0] - 1)).replace(INDENT, "")] for row in rows]
+    if day.has_transfers:
+        header += ["transfer", with_unit("then aboard", day.instance.units.weight)]
+        for row in rows:
+            row += (
+                ["\n".join(marks.transfers_at(tour, row[0] - 1)), tour.weights_aboard[row[0]]] if row[0] else [None] * 2
+            )
     return _timed(day, Listing(header, rows))
 
 
@@ -382,5 +417,7 @@ def as_text(day: Day, listing: Listing) -> tuple[list[str], list[list[str]], lis
 def listings(tour: Tour) -> dict[str, Listing]:
     placed = tour.day.instance.cargo != "weight"
     sheets = {"pick list": pick_list(tour), "loading sheet": loading_sheet(tour)} if placed else {}
+    if any(pallet.boxes for pallet in tour.pallets):
+        sheets = {"pick list": sheets["pick list"], "layers": layer_list(tour)} | sheets
     sheets |= {"order lines": order_lines(tour)} if tour.day.has_lines else {}
     return sheets | {"manifest": manifest(tour)} | ({"collections": collections(tour)} if tour.pickups else {})

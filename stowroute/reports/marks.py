@@ -1,7 +1,9 @@
 """What the planner has decided, in a few words: about the day, and about a stop. Drivers may read all of it."""
 
 from stowroute.instances.clock import to_the_minute
+from stowroute.reports.pickups import Pickup
 from stowroute.reports.tours import Day, Tour
+from stowroute.reports.unloading import stop_in_words
 
 
 def of_day(day: Day) -> list[str]:
@@ -15,7 +17,7 @@ def of_day(day: Day) -> list[str]:
 
 
 def rules_at(tour: Tour, at: int) -> list[str]:
-    if tour.day.is_packed:
+    if tour.day.is_packed or tour.customers[at].id in tour.day.roadside:
         return []
     customer, name = tour.customers[at], tour.route.vehicle_name
     marks = [f"Must be {customer.position}"] * bool(customer.position)
@@ -26,6 +28,36 @@ def rules_at(tour: Tour, at: int) -> list[str]:
     return marks + ["Same site as the stop before"] * bool(
         at and customer.site and customer.site == tour.customers[at - 1].site
     )
+
+
+def transfers_at(tour: Tour, at: int) -> list[str]:
+    """What is delivered from other stops, and then what is collected for one."""
+    sent = [to_collect(tour, pickup)] if (pickup := tour.pickups.get(at)) and pickup.off is not None else []
+    return [*(to_deliver(tour, own) for own in tour.transfers_to(at)), *sent]
+
+
+def to_deliver(tour: Tour, pickup: Pickup) -> str:
+    verb = "Hand over" if pickup.off and tour.is_left_at(pickup.off) else "Deliver"
+    return f"{verb} {_goods_of(tour, pickup)} from {stop_in_words(tour, pickup.stop)}"
+
+
+def to_collect(tour: Tour, pickup: Pickup) -> str:
+    return f"Collect {_goods_of(tour, pickup)} for {stop_in_words(tour, pickup.off or 0)}"
+
+
+def _goods_of(tour: Tour, pickup: Pickup) -> str:
+    orders = list(filter(None, pickup.orders))
+    if orders:
+        return f"order{'s' * (len(orders) > 1)} {', '.join(orders)}"
+    return tour.day.amount(pickup.weight, "weight") if pickup.weight and tour.day.instance.units.weight else "goods"
+
+
+def breakdown_at(tour: Tour, at: int) -> list[str]:
+    if not (handover := tour.day.roadside.get(tour.customers[at].id)):
+        return []
+    if handover.is_left:
+        return ["No delivery: broken down. Any goods for this stop wait here for another vehicle"]
+    return [f"At the roadside: take these goods over from vehicle {handover.vehicle}, which has broken down"]
 
 
 def changes_at(tour: Tour, at: int, for_planner: bool = False) -> list[str]:

@@ -30,6 +30,15 @@ class Task(NamedTuple):
     is_break: bool = False
 
 
+class Gap(NamedTuple):
+    """Stops in a row that are left out. The one `after` them is reached by a `bypass`, and takes `setup` longer."""
+
+    first: int
+    after: int
+    bypass: float
+    setup: float
+
+
 class Outcome(NamedTuple):
     missed: float  # the time by which hard limits are missed, in all
     cost: float
@@ -55,14 +64,15 @@ class Retimer:
             self.trips = [self._trip(turn, trip.customers, self.legs[turn]) for turn, trip in enumerate(duty.trips)]
             self.as_it_is = self._best(self.trips)
 
-    def without_stop(self, turn: int, at: int, bypass: float, setup: float) -> float | None:
-        """The next stop is reached in the time of the `bypass`, and takes `setup` longer."""
+    def without_stops(self, turn: int, gaps: Sequence[Gap]) -> float | None:
         if not self.times:
             return 0.0
-        legs, customers = self.legs[turn], self.duty.trips[turn].customers
-        *breaks, following = legs[at + 1]
-        joined = _after(bypass, [*legs[at][:-1], *breaks, following._replace(length=following.length + setup)])
-        trip = self._trip(turn, customers[:at] + customers[at + 1 :], [*legs[:at], joined, *legs[at + 2 :]])
+        legs, customers = list(self.legs[turn]), list(self.duty.trips[turn].customers)
+        for first, after, bypass, setup in reversed(gaps):
+            breaks, following = [task for leg in legs[first : after + 1] for task in leg[:-1]], legs[after][-1]
+            legs[first : after + 1] = [_after(bypass, [*breaks, following._replace(length=following.length + setup)])]
+            del customers[first:after]
+        trip = self._trip(turn, customers, legs)
         return self._saved([*self.trips[:turn], trip, *self.trips[turn + 1 :]])
 
     def without_trip(self, turn: int, last_drive: float | None) -> float | None:

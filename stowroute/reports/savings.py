@@ -1,14 +1,15 @@
-"""What a plan would cost less without one of its stops. The other stops and the loads stay as they are."""
+"""What a plan would cost less without one of its stops, and those that transfers tie to it. All else stays as it is."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from stowroute.instances import travel
 from stowroute.instances.instance import Customer, Instance
-from stowroute.reports.retiming import Retimer
+from stowroute.reports.retiming import Gap, Retimer
 from stowroute.validators.capacity import delivered_weight, goods_aboard
 from stowroute.validators.control import arrivals
 from stowroute.validators.duties import Duty
@@ -31,17 +32,23 @@ class Savings:
         retimer = Retimer(duty)
         return {trip.number: tuple(self._on_trip(duty, turn, retimer)) for turn, trip in enumerate(duty.trips)}
 
-    def _on_trip(self, duty: Duty, turn: int, retimer: Retimer) -> Iterator[float | None]:
-        trip, vehicle = duty.trips[turn], duty.vehicle
-        if len(trip.customers) == 1:
-            yield self._without_trip(duty, turn, retimer)
-            return
-        path = self._path(trip)
-        distances, times = self._legs(trip, list(zip(path, path[2:], strict=False)))
-        for at, bypass in enumerate(distances):
-            hours = None if math.isinf(bypass) else retimer.without_stop(turn, at, times[at], self._setup(trip, at))
-            detour = float(trip.leg_distances[at] + trip.leg_distances[at + 1]) - bypass
-            yield None if hours is None else vehicle.distance_cost * detour + hours + self._prices(trip, at)
+    def _on_trip(self, duty: Duty, turn: int, retimer: Retimer) -> list[float | None]:
+        trip = duty.trips[turn]
+        if len((tied := tied_stops(trip))[0]) == len(tied):
+            return [self._without_trip(duty, turn, retimer)] * len(tied)
+        path, runs = self._path(trip), {stops: _runs(stops) for stops in tied}
+        every = [run for own in runs.values() for run in own]
+        distances, times = self._legs(trip, [(path[first], path[after + 1]) for first, after in every])
+        bypasses = dict(zip(every, zip(distances, times, strict=True), strict=True))
+
+        def saving(stops: tuple[int, ...]) -> float | None:
+            detour = sum(float(trip.leg_distances[a : b + 1].sum()) - bypasses[a, b][0] for a, b in runs[stops])
+            gaps = [Gap(*run, bypasses[run][1], self._setup(trip, *run)) for run in runs[stops]]
+            hours = None if math.isinf(detour) else retimer.without_stops(turn, gaps)
+            return None if hours is None else duty.vehicle.distance_cost * detour + hours + self._prices(trip, stops)
+
+        saved = {stops: saving(stops) for stops in runs}
+        return [saved[stops] for stops in tied]
 
     def _without_trip(self, duty: Duty, turn: int, retimer: Retimer) -> float | None:
         """If it was the last, the trip before it ends the duty."""
@@ -54,7 +61,8 @@ class Savings:
         if math.isinf(distance) or (hours := retimer.without_trip(turn, last_drive)) is None:
             return None
         fixed = vehicle.fixed_cost * (len(duty.trips) == 1)
-        return fixed + vehicle.distance_cost * distance + hours + self._prices(trip, 0) + offset_price(trip)
+        prices = self._prices(trip, range(len(trip.customers))) + offset_price(trip)
+        return fixed + vehicle.distance_cost * distance + hours + prices
 
     def _path(self, trip: Trip) -> list[int]:
         """Its rows among the day's places. An open end is -1."""
@@ -67,36 +75,56 @@ class Savings:
         distances, times = travel.legs(self.instance, origins, ends)
         return distances.tolist(), (times / trip.vehicle.speed_factor).tolist()
 
-    def _setup(self, trip: Trip, at: int) -> float:
-        """The time at its site that the next stop would take more."""
-        before, own, after = _around(trip, at)
+    def _setup(self, trip: Trip, first: int, after: int) -> float:
+        """The time at its site that the stop `after` those left out would take more."""
+        before, last, own = (
+            trip.customers[at] if 0 <= at < len(trip.customers) else None for at in (first - 1, after - 1, after)
+        )
         rates = self.instance.service_time
-        return rates.site * (_shares_site(own, after) - _shares_site(before, after)) if rates else 0.0
+        return rates.site * (_shares_site(last, own) - _shares_site(before, own)) if rates else 0.0
 
-    def _prices(self, trip: Trip, at: int) -> float:
+    def _prices(self, trip: Trip, stops: Sequence[int]) -> float:
         """All but lateness, which goes with the times."""
-        costs, customer = self.costs, trip.customers[at]
-        saved = costs.extra_visit * ((self.visits[customer.id] > 1) + self._fewer_arrivals(trip, at))
-        saved += (costs.moved_stop or 0) * (customer.usual_vehicle not in (None, trip.route.vehicle_name))
+        costs, gone = self.costs, [trip.customers[at] for at in stops]
+        names = {customer.id for customer in gone}
+        saved = costs.extra_visit * sum(self.visits[name] > 1 for name in names)
+        if costs.extra_visit and self.arrivals:
+            saved += costs.extra_visit * self._fewer_arrivals(trip, names)
+        saved += (costs.moved_stop or 0) * sum(own.usual_vehicle not in (None, trip.route.vehicle_name) for own in gone)
         if costs.mixed_order:
             owners = ({pick.customer for pick in pallet.goods} for pallet in trip.route.pallets or ())
-            saved += costs.mixed_order * sum(customer.id in own and len(own) > 1 for own in owners)
+            saved += costs.mixed_order * sum(min(len(own & names), len(own) - 1) for own in owners if own)
         if costs.weight_gap:
-            rest = [self.weights[trip.number] - delivered_weight(trip, customer)] * (len(trip.customers) > 1)
+            left = self.weights[trip.number] - sum(delivered_weight(trip, customer) for customer in gone)
+            rest = [left] * (len(trip.customers) > len(gone))
             weights = [*self.weights[: trip.number], *rest, *self.weights[trip.number + 1 :]] or [0.0]
             saved += costs.weight_gap * (max(self.weights) - min(self.weights) - max(weights) + min(weights))
         return saved
 
-    def _fewer_arrivals(self, trip: Trip, at: int) -> int:
+    def _fewer_arrivals(self, trip: Trip, gone: set[str]) -> int:
         """Of those that are paid for, which the first at each site is not."""
-        before, own, after = _around(trip, at)
-        if _shares_site(before, own) or _shares_site(own, after):
-            return 0
-        return bool(own and own.site and self.arrivals[own.site] > 1) + _shares_site(before, after)
+        kept = (customer.site for customer in trip.customers if customer.id not in gone)
+        fewer = Counter(arrivals(trip)) - Counter(site for site, _ in groupby(kept) if site)
+        return sum(min(count, self.arrivals[site] - 1) for site, count in fewer.items())
 
 
-def _around(trip: Trip, at: int) -> list[Customer | None]:
-    return [trip.customers[near] if 0 <= near < len(trip.customers) else None for near in (at - 1, at, at + 1)]
+def tied_stops(trip: Trip) -> list[tuple[int, ...]]:
+    """For each stop, those that would go with it, itself included: a transfer has both its ends or neither."""
+    last = list(range(len(trip.customers)))  # a stop sends one transfer, so those that are tied all lead to one
+    for at in reversed(last.copy()):
+        if (off := trip.leaves_at(at)) < len(last):
+            last[at] = last[off]
+    groups: dict[int, tuple[int, ...]] = {}
+    for at, end in enumerate(last):
+        groups[end] = (*groups.get(end, ()), at)
+    return [groups[end] for end in last]
+
+
+def _runs(stops: Sequence[int]) -> list[tuple[int, int]]:
+    """Of stops in a row: the first, and the one after the last."""
+    return list(
+        zip((at for at in stops if at - 1 not in stops), (at + 1 for at in stops if at + 1 not in stops), strict=True)
+    )
 
 
 def _shares_site(one: Customer | None, other: Customer | None) -> bool:

@@ -14,6 +14,7 @@ from stowroute.reports import bounds, lists, marks, timeline
 from stowroute.reports.costs import PARTS
 from stowroute.reports.doubts import doubts_of, for_summary
 from stowroute.reports.tours import Day, Tour
+from stowroute.reports.unloading import stop_in_words
 from stowroute.reports.wording import counted, meaning, money, percent, route_numbers, with_unit
 
 MOST_LEFT, DEAREST = 30, 3
@@ -84,6 +85,9 @@ def of_plan(instance: Instance, plan: Plan, bound_asked_for: bool = False) -> st
         lines += ["", *_routes(day)]
     if day.fleet:
         lines += ["", *_vehicles(day)]
+    if transfers := _transfers(day):
+        lines += ["", "Transfers:", *transfers[:MOST_LEFT]]
+        lines += [f"  and {len(transfers) - MOST_LEFT:,} more, which the reports list"] * (len(transfers) > MOST_LEFT)
     if costs := _costs(day):
         lines += ["", *costs]
     visits = [(number, stop) for number, route in enumerate(plan.routes, 1) for stop in route.stops]
@@ -189,6 +193,7 @@ def _routes(day: Day) -> list[str]:
         row += [day.clock(tour.leaves), day.clock(tour.returns)] * timed
         row += [*[f"{route.distance or 0:,.1f}"] * driven, f"{tour.weight:,.7g}"]
         row += [f"{tour.volume:,.7g}"] * day.has_volumes + [f"{tour.collected:,.7g}"] * day.has_collections
+        row += [f"{tour.heaviest:,.7g}"] * day.has_transfers
         if instance.cargo != "weight":
             row.append(str(len((route.pallets if instance.cargo == "pallets" else route.boxes) or ())))
         return [
@@ -207,8 +212,19 @@ def _routes(day: Day) -> list[str]:
     ]
     header += [*[units.distance or "distance"] * driven, units.weight or "weight"]
     header += [units.volume or "volume"] * day.has_volumes + ["collects"] * day.has_collections
+    header += ["most aboard"] * day.has_transfers
     header += [instance.cargo] * (instance.cargo != "weight")
     return _table([*header, *compress(("payload", "room"), limited), "stops"], list(map(cells, day.tours)))
+
+
+def _transfers(day: Day) -> list[str]:
+    return [
+        f"  route {tour.number}: {day.amount(own.weight, 'weight')} from {stop_in_words(tour, at)} "
+        f"to {stop_in_words(tour, own.off)}"
+        for tour in day.tours
+        for at, own in tour.pickups.items()
+        if own.off is not None
+    ]
 
 
 def _costs(day: Day) -> list[str]:

@@ -52,6 +52,7 @@ class Day(Freight):
     ) -> None:
         refuse_unknown_names(instance := as_it_stands(instance, plan), plan)
         super().__init__(instance, as_proven(instance, plan))
+        instance = self.instance
         self.faults = list(map(str, faults or (check(instance, plan) if plan.status == "invalid" else ())))
         self.revision, self.has_names = revision, any(route.vehicle_name for route in plan.routes)
         self.doubts, self.shapes = doubts_of(instance, plan), shapes or {}
@@ -184,10 +185,31 @@ class Tour(Aboard):
         return self.destination.id if self.destination else "last stop"
 
     @property
+    def has_transfers(self) -> bool:
+        return any(pickup.off is not None for pickup in self.pickups.values())
+
+    def is_left_at(self, at: int) -> bool:
+        """Whether the stop is no visit, but goods that are left on this vehicle where it broke down."""
+        return bool((handover := self.day.roadside.get(self.customers[at].id)) and handover.is_left)
+
+    def kind_of_stop(self, at: int) -> str | None:
+        """For programs, if it is at the roadside."""
+        return (
+            ("left_aboard" if self.is_left_at(at) else "taken_over")
+            if self.customers[at].id in self.day.roadside
+            else None
+        )
+
+    @property
+    def is_towed(self) -> bool:
+        return self.is_left_at(-1)
+
+    @property
     def usage(self) -> str:
         """Weight and room side by side: either can be what fills a vehicle."""
         weight = f"load {self.day.amount(self.weight, 'weight')}"
         weight += f", collects {self.day.amount(self.collected, 'weight')}" * bool(self.pickups)
+        weight += f", at most {self.day.amount(self.heaviest, 'weight')} aboard" * self.has_transfers
         share = f"{'up to ' * bool(self.pickups)}{percent(self.weight_used)} of payload"
         parts = [weight if self.weight_used is None else f"{weight} ({share})"]
         parts += [f"volume {self.day.amount(self.volume, 'volume')}"] * self.day.has_volumes

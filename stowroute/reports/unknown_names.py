@@ -21,7 +21,8 @@ class _Names:
 
     def unknown_in(self, route: Route) -> str | None:
         stops, pallets = {stop.customer for stop in route.stops}, route.pallets or ()
-        picks, boxes = [pick for pallet in pallets for pick in pallet.goods], route.boxes or ()
+        picks, boxes = [pick for pallet in pallets for pick in pallet.goods], [*(route.boxes or ())]
+        boxes += [carton for pallet in pallets for carton in pallet.boxes or ()]
         collected = [piece for stop in route.stops for piece in stop.collected or ()]
         products = {piece.product for piece in (*pallets, *collected) if isinstance(piece, Pallet)}
         box_types = {piece.type for piece in (*boxes, *collected) if isinstance(piece, Box)}

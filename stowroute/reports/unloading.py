@@ -19,7 +19,9 @@ INDENT = "\u00a0" * 3
 def comes_off(tour: Tour, at: int) -> list[str]:
     """In the order of unloading. Under a pallet stand the lines that have an SKU or a description."""
     day = tour.day
-    transfers = [line for pickup in tour.transfers_to(at) for line in unplaced_off(tour, pickup)]
+    transfers = []
+    for pickup in tour.transfers_to(at):
+        transfers += [*unplaced_off(tour, pickup), *_listed(day, tour.lines_at(pickup.stop, collected=True))]
     if day.instance.cargo == "weight":
         if not tour.delivers_at(at):
             return transfers or ["nothing"]
@@ -65,10 +67,14 @@ def items_off(tour: Tour, at: int, pallet: Pallet) -> list[Item]:
 
 
 def comes_aboard(tour: Tour, at: int) -> list[str]:
-    """In the order of loading, each piece with its place."""
     if not (pickup := tour.pickups.get(at)):
         return []
-    lines = [] if pickup.off is None else [f"for {stop_in_words(tour, pickup.off)}"]
+    return ([] if pickup.off is None else [f"for {stop_in_words(tour, pickup.off)}"]) + pieces_aboard(tour, pickup)
+
+
+def pieces_aboard(tour: Tour, pickup: Pickup) -> list[str]:
+    """In the order of loading, each piece with its place."""
+    lines, at = [], pickup.stop
     for pallet, item in zip(pickup.pallets, pickup.on_pallets, strict=True):
         lines += [pallet_aboard(tour, pallet), *[f"{INDENT}{item.named}"] * bool(item.named)]
     if pickup.boxes:

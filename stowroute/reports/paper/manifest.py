@@ -33,7 +33,9 @@ def draw(pages: Pages, tour: Tour) -> None:
         _card(pages, tour, at)
     _halts(pages, tour, len(tour.customers))
     ending = f"Arrive at {tour.destination.id}" if tour.destination else "The duty ends at the last stop"
-    if not day.is_packed:
+    if tour.is_towed:
+        _event(pages, "", "Broken down" + (f": to be towed to {tour.destination.id}" if tour.destination else ""))
+    elif not day.is_packed:
         _event(pages, day.clock(tour.returns) * day.timed, ending)
     pages.y += 3
 
@@ -69,11 +71,17 @@ def _card(pages: Pages, tour: Tour, at: int) -> None:
     pages.need(SIGNATURE)
     pages.y += SIGNATURE - 2.5
     pages.paint("#ffffff", 0.1, 120)
-    for words, (left, width) in (("Received by", WHO), ("Time", WHEN), ("Signature", WHAT)):
+    for words, (left, width) in ((_signer(tour, at), WHO), ("Time", WHEN), ("Signature", WHAT)):
         pages.text(left, pages.y - 1, words, 6.5)
         pages.pdf.line(left + pages.width(words, 6.5) + 1, pages.y, left + width, pages.y)
     pages.y += 2.5
     pages.rule(0)
+
+
+def _signer(tour: Tour, at: int) -> str:
+    if tour.is_left_at(at):
+        return "Taken over by"
+    return "Received by" if tour.delivers_at(at) or tour.transfers_to(at) else "Handed over by"
 
 
 def _wrapped(pages: Pages, texts: Lines, width: float) -> Lines:
@@ -92,7 +100,7 @@ def _who(tour: Tour, at: int) -> Lines:
     lines = [(details.name_of(customer), 10.0, True), (details.address_of(customer, "\n"), 8.5, False)]
     lines += [(f"Phone {own['phone']}", 8.5, False)] if "phone" in own else []
     lines += [(own.get("notes", ""), 8.5, True)]
-    lines += [(mark, 8.5, True) for mark in marks.changes_at(tour, at)]
+    lines += [(mark, 8.5, True) for mark in (*marks.breakdown_at(tour, at), *marks.changes_at(tour, at))]
     lines += [("; ".join(marks.rules_at(tour, at)), 7.5, True)]
     lines += [(f"Check: {message}", 7.5, True) for message in tour.day.doubts_about.get(customer.id, ())]
     others = [f"customer {customer.id}"] * (details.name_of(customer) != customer.id)
@@ -113,14 +121,19 @@ def _when(tour: Tour, at: int) -> Lines:
 
 def _what(tour: Tour, at: int) -> Lines:
     orders = list(filter(None, tour.orders_at(at)))
-    lines = [(f"Order{'s' * (len(orders) > 1)} {', '.join(orders)}" * bool(orders), 8.5, True)]
+    lines = [("Do not deliver. Hand over:" * tour.is_left_at(at), 8.5, True)]
+    lines += [(f"Order{'s' * (len(orders) > 1)} {', '.join(orders)}" * bool(orders), 8.5, True)]
     part = tour.customers[at].id in tour.day.split
     rest = "the rest is on another load, or left" if tour.day.is_packed else "another route has the rest"
     lines += [(f"Part of the order: {rest}" * part, 7.5, True)]
+    lines += [(marks.to_deliver(tour, sent), 8.5, True) for sent in tour.transfers_to(at)]
     lines += _goods(unloading.comes_off(tour, at)) if tour.delivers_at(at) or tour.transfers_to(at) else []
     if pickup := tour.pickups.get(at):
         heading = " ".join(["Collect", ", ".join(filter(None, pickup.orders))]).strip()
-        lines += [(heading, 8.5, True), *_goods(unloading.comes_aboard(tour, at))]
+        heading = heading if pickup.off is None else marks.to_collect(tour, pickup)
+        lines += [(heading, 8.5, True), *_goods(unloading.pieces_aboard(tour, pickup))]
+    if tour.has_transfers:
+        lines.append((f"Then aboard: {tour.day.amount(tour.weights_aboard[at + 1], 'weight')}", 7.5, False))
     return lines
 
 

@@ -5,33 +5,52 @@ from collections.abc import Sequence
 from stowroute.instances.plan import Pallet
 from stowroute.reports.details import OF_A_LINE, name_of, under_headers
 from stowroute.reports.goods import Item
+from stowroute.reports.layers import mark_of
+from stowroute.reports.paper import building
 from stowroute.reports.paper.pages import LEFT, TICK_BOX, WIDTH, Pages
 from stowroute.reports.tours import Tour
 from stowroute.reports.wording import counted, short, with_unit
 
 LABEL_WIDTH, LABEL_HEIGHT, MARGIN = WIDTH / 2, 48.0, 4.0
 STOPS_ON_A_LABEL = 5
+FIRST_LAYERS = 80  # millimetres: a pallet of cartons is not begun on less
 
 
 def pick_list(pages: Pages, tour: Tour) -> None:
-    groups: list[tuple[str | None, list[Item]]]
+    groups: list[tuple[str | None, Pallet | None, list[Item]]]
     if tour.day.instance.cargo == "pallets":
-        pages.paragraph("Stack each pallet in the order of its lines, so that its first drop ends on top.", 7.5)
-        groups = [(_heading(tour, pallet), tour.items_on(pallet)) for pallet in _by_number(tour)]
-        groups += [("Loose boxes", tour.boxed_items)] * bool(tour.boxes)
+        pages.paragraph(_how_to_stack(tour), 7.5)
+        groups = [(_heading(tour, pallet), pallet, tour.items_on(pallet)) for pallet in _by_number(tour)]
+        groups += [("Loose boxes", None, tour.boxed_items)] * bool(tour.boxes)
     else:
         pages.paragraph("In the order of loading: the last stop comes first.", 7.5)
-        groups = [(None, sorted(tour.items, key=lambda item: -item.stop))]
-    items = [item for _, own in groups for item in own]
-    header = [" ", "count", "SKU", "description", "order", "stop", "customer"]
+        groups = [(None, None, sorted(tour.items, key=lambda item: -item.stop))]
+    header = [" ", "letter", "count", "SKU", "description", "order", "stop", "customer"]
     header.append(with_unit("weight", tour.day.instance.units.weight))
-    cells = [_cells(tour, item) for item in items]
-    kept = [at for at in range(len(header)) if any(row[at] for row in cells) or not cells]
-    rows, lines = list[Sequence[str] | str](), iter(cells)
-    for heading, own in groups:
-        rows += [heading] if heading else []
-        rows += [[row[at] for at in kept] for _, row in zip(own, lines, strict=False)]
-    pages.table([header[at] for at in kept], rows, [at in (1, 5, 7) for at in kept], roomy=True)
+    cells = [_rows(tour, pallet, items) for _, pallet, items in groups]
+    kept = [at for at in range(len(header)) if any(row[at] for own in cells for row in own) or not any(cells)]
+    titles, right, rows = [header[at] for at in kept], [at in (2, 6, 8) for at in kept], list[Sequence[str] | str]()
+    for (heading, pallet, _), own in zip(groups, cells, strict=True):
+        rows += [*filter(None, [heading]), *([row[at] for at in kept] for row in own)]
+        if pallet and pallet.boxes:  # its layers follow its lines
+            pages.need(FIRST_LAYERS)
+            pages.table(titles, rows, right, roomy=True)
+            building.layers(pages, tour, pallet)
+            rows = []
+    if rows or not groups:
+        pages.table(titles, rows, right, roomy=True)
+
+
+def _how_to_stack(tour: Tour) -> str:
+    by_lines = "in the order of its lines, so that its first drop ends on top."
+    if not any(pallet.boxes for pallet in tour.pallets):
+        return f"Stack each pallet {by_lines}"
+    return building.KEY + f" Stack any other pallet {by_lines}" * (not all(pallet.boxes for pallet in tour.pallets))
+
+
+def _rows(tour: Tour, pallet: Pallet | None, items: Sequence[Item]) -> list[list[str]]:
+    marks = {line: mark_of(rank) for line, rank in tour.ranks_on(pallet).items()} if pallet else {}
+    return [[TICK_BOX, marks.get((item.stop, item.line), ""), *_cells(tour, item)] for item in items]
 
 
 def _by_number(tour: Tour) -> list[Pallet]:
@@ -49,7 +68,7 @@ def _cells(tour: Tour, item: Item) -> list[str]:
     fallback = "" if item.named else f"{item.kind}, order line {(item.line or 0) + 1}"
     others = under_headers(tour.day.instance, details, OF_A_LINE)
     words = filter(None, [details.get("description", fallback), "; ".join(others)])
-    what = [TICK_BOX, f"{item.number:,}", details.get("sku", ""), "\n".join(words), item.order or ""]
+    what = [f"{item.number:,}", details.get("sku", ""), "\n".join(words), item.order or ""]
     return [*what, str(item.stop + 1), name_of(tour.customers[item.stop]), short(item.weight)]
 
 

@@ -10,7 +10,20 @@ from typing import Any
 import jinja2
 
 # Each after those that it imports. Joined, they share one scope, so no two may declare the same name.
-VIEWS = ("dom", "selection", "markers", "map", "timeline", "stops", "search", "floor", "raster", "hold", "load")
+VIEWS = (
+    "dom",
+    "selection",
+    "markers",
+    "map",
+    "timeline",
+    "stops",
+    "search",
+    "floor",
+    "raster",
+    "hold",
+    "pallet",
+    "load",
+)
 
 
 def _text(name: str) -> str:

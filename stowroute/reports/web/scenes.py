@@ -20,8 +20,10 @@ def scene(tour: Tour) -> Json:
     cost, unit = day.ledger.printed[0][tour.number - 1], day.instance.units.cost
     parts = [(name, money(paid)) for name, paid in asdict(cost).items() if paid]
     data["unprinted"] = [("cost", money(cost.total, unit)), *(parts if len(parts) > 1 else ())]
-    for stop, saving in zip(data["stops"], day.ledger.savings[tour.number - 1], strict=True):
-        stop["unprinted"] = [] if saving is None else [f"Dropping it would save {money(saving, unit)}"]
+    for at, (stop, saving) in enumerate(zip(data["stops"], day.ledger.savings[tour.number - 1], strict=True)):
+        others = [str(other + 1) for other in day.ledger.tied[tour.number - 1][at] if other != at]
+        tied = f" with stop{'s' * (len(others) > 1)} {', '.join(others)}" * bool(others)
+        stop["unprinted"] = [] if saving is None else [f"Dropping it{tied} would save {money(saving, unit)}"]
     return data
 
 
@@ -65,6 +67,7 @@ def _facts(tour: Tour) -> list[Pair]:
     facts.append(("load", day.amount(tour.weight, "weight")))
     facts += [("volume", day.amount(tour.volume, "volume"))] * day.has_volumes
     facts += [("collects", day.amount(tour.collected, "weight"))] * bool(tour.pickups)
+    facts += [("most aboard", day.amount(tour.heaviest, "weight"))] * tour.has_transfers
     facts += [("since the old plan", "changed" if tour.is_changed else "as before")] * bool(tour.change)
     own = details.printed(day.instance, tour.details)
     return facts + [(header, text) for header, text in own.items() if header != "driver"]
@@ -75,7 +78,8 @@ def _ends(tour: Tour) -> tuple[str | None, str | None]:
     if day.is_packed:
         return None, None
     leaves, returns = (f" at {day.clock(time)}" * day.timed for time in (tour.leaves, tour.returns))
-    return f"Leaves {tour.origin.id}{leaves}", f"Reaches {tour.ending}{returns}" if tour.destination else None
+    end = f"Is towed to {tour.ending}" if tour.is_towed else f"Reaches {tour.ending}{returns}"
+    return f"Leaves {tour.origin.id}{leaves}", end if tour.destination else None
 
 
 def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
@@ -86,6 +90,7 @@ def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
     numbers += [f"order {orders}"] * bool(orders)
     more = ["; ".join(numbers)] * bool(numbers)
     more += details.under_headers(day.instance, own, (*details.OF_A_PLACE, "order"))
+    more += [f"Then aboard: {day.amount(tour.weights_aboard[at + 1], 'weight')}"] if tour.has_transfers else []
     texts = {
         "address": details.address_of(customer),
         "when": day.timed and _when(tour, at),
@@ -97,12 +102,15 @@ def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
     }
     split, parts = _rest_of_the_order(tour, at, known)
     flags = [("waits", text) for text in _waits(tour, at)] + [("late", text) for text in unloading.lateness(tour, at)]
+    flags += [("late", text) for text in marks.breakdown_at(tour, at)]
+    flags += [("transfer", text) for text in marks.transfers_at(tour, at)]
     flags += [("split", split)] if split else []
     flags += [("moved", text) for text in marks.changes_at(tour, at, for_planner=known is day.tours)]
     flags += [("rule", text) for text in marks.rules_at(tour, at)]
     # A doubt's own words may name other customers, so they are only at the head of the planner's page.
     flags += [("doubt", "The planner should check this stop")] * (customer.id in day.doubts_about)
-    goods = [("Comes off", unloading.comes_off(tour, at))] if tour.delivers_at(at) or tour.transfers_to(at) else []
+    off = "To hand over" if tour.is_left_at(at) else "Comes off"
+    goods = [(off, unloading.comes_off(tour, at))] if tour.delivers_at(at) or tour.transfers_to(at) else []
     goods += [("Comes aboard", unloading.comes_aboard(tour, at))] if at in tour.pickups else []
     return {key: text for key, text in texts.items() if text} | {
         "id": customer.id,
@@ -118,7 +126,8 @@ def _stop(tour: Tour, at: int, known: Sequence[Tour]) -> Json:
 
 
 def _amount(tour: Tour, at: int) -> str:
-    parts = [tour.day.amount(tour.weight_at(at), "weight")] * bool(tour.weight_at(at))
+    weight = tour.weight_at(at) + sum(pickup.weight for pickup in tour.transfers_to(at))
+    parts = [tour.day.amount(weight, "weight")] * bool(weight)
     return ", ".join(parts + ["collects"] * (at in tour.pickups)) if tour.day.instance.units.weight else ""
 
 

@@ -9,6 +9,7 @@ from stowroute.reports.blocks import Block
 from stowroute.reports.box_steps import Step
 from stowroute.reports.goods import Item
 from stowroute.reports.tours import Tour
+from stowroute.reports.web import cartons
 from stowroute.reports.web.overview import Json
 from stowroute.reports.wording import counted
 
@@ -30,7 +31,8 @@ def load_of(tour: Tour) -> Json | None:
         own += [_step(f"collect {text}.", "collect", []) for text in loose]
         own = own or [_step("nothing comes off.", "out", [])]
         own[-1]["text"] += _axles(tour, at)
-        steps += [s | {"stop": at, "text": f"Stop {at + 1}, {details.name_of(customer)}: {s['text']}"} for s in own]
+        where = f"Stop {at + 1}, {details.name_of(customer)}" + ", handed over and not delivered" * tour.is_left_at(at)
+        steps += [s | {"stop": at, "text": f"{where}: {s['text']}"} for s in own]
     is_empty = all(pickup.off is not None for pickup in tour.pickups.values())
     steps.append(_step(f"After the last stop: {'empty' if is_empty else 'what was collected'}.", "in", []))
     return {
@@ -65,6 +67,8 @@ class _Pallets:
     def __init__(self, tour: Tour) -> None:
         self.tour, self.index = tour, {pallet.id: at for at, pallet in enumerate(tour.pallets)}
         self.pieces = [self._piece(pallet, tour.stops_of(pallet)) for pallet in tour.pallets]
+        for piece, pallet in zip(self.pieces, tour.pallets, strict=True):
+            piece |= {"built": cartons.built(tour, pallet)} if pallet.boxes else {}
         self.loose = loose = _Boxes(tour, first=len(self.pieces))
         self.pieces += [own | {"at": own["at"][:2], "size": own["size"][:2], "name": "box"} for own in loose.pieces]
         steps = iter(loose.loading)
@@ -76,6 +80,7 @@ class _Pallets:
             "From above: each pallet has its number and its stops."
             + " What is collected has a dashed outline." * tour.collects_pieces
         )
+        self.key += " Click or tap a pallet of cartons to open it." * any(pallet.boxes for pallet in tour.pallets)
         self.key += f" {floor_views.STACKS}" * any(p.level for p in (*tour.pallets, *tour.collected_pallets))
 
     @staticmethod

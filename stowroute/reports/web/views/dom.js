@@ -20,6 +20,15 @@ export function addButton(parent, text, label, act, attributes = {}) {
   return button;
 }
 
+// A slider between steps, with a button for each way. `current()` gives the step, and `goTo(step)` is asked for another.
+export function addSteps(parent, label, current, goTo) {
+  addButton(parent, "\u2039", "One step back", () => goTo(current() - 1), { class: "back" });
+  addButton(parent, "\u203a", "One step on", () => goTo(current() + 1), { class: "forward" });
+  const slider = add(parent, "input", { type: "range", min: 0, "aria-label": label });
+  slider.addEventListener("input", () => goTo(Number(slider.value)));
+  return slider;
+}
+
 export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
 // The CSS that puts a bar from `start` to `end` on a track that covers `span`.

@@ -8,13 +8,15 @@ const ruler = document.createElement("canvas").getContext("2d");
 export class FloorView {
   #scene; #state;
 
-  // `onStop(stop)` is told of a click on a stop's goods.
+  // `onStop(stop, piece)` is told of a click on a stop's goods.
   constructor(element, onStop) {
     this.element = element;
     element.classList.add("floor");
     this.svg = add(element, "svg", { role: "img", "aria-label": "The floor from above" });
     this.sight = add(element, "div", { class: "sight" });  // stands in for a pallet, as SVG has no scroll margins
-    this.svg.addEventListener("click", ({ target }) => target.dataset.stop && onStop(Number(target.dataset.stop)));
+    this.svg.addEventListener("click", ({ target }) => {
+      if (target.dataset.stop) onStop(Number(target.dataset.stop), this.#scene.load.pieces[target.parentNode.dataset.piece]);
+    });
     new ResizeObserver(() => requestAnimationFrame(() => this.#draw())).observe(element);
   }
 
@@ -86,7 +88,7 @@ export class FloorView {
       const box = { x, y: whole.y + 1 + (bands - 1 - level) * band, width, height: band };
       const stops = piece.stops.filter((stop) => piece.collected || stop >= served);
       const states = [lit.size && (lit.has(index) ? "lit" : "dim"), moving.has(index) && "moving", piece.collected && "collected"];
-      const group = add(this.svg, "g", { class: ["piece", ...states].filter(Boolean).join(" ") });
+      const group = add(this.svg, "g", { class: ["piece", ...states].filter(Boolean).join(" "), "data-piece": index });
       const name = piece.name ?? `#${piece.id}`;
       add(group, "title", {}, `${name} ${piece.kind}`);
       stops.forEach((stop, at) => add(group, "rect", { ...box, x: x + at * width / stops.length, width: width / stops.length, fill: colours[stop], "data-stop": stop }));

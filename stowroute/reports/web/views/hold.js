@@ -6,25 +6,24 @@ const AXES = [0, 1, 2], SHADES = [0.2, 0.09, 0];  // how much darker the faces a
 const HOLD_MARGIN = 16;
 const SHARP = 2, SHARP_AFTER = 150;  // while it turns it has one pixel for each of the page's; so many ms later, twice that
 const ANGLES = { Corner: [-1.05, 0.36], Door: [0, 0.1], Side: [-Math.PI / 2, 0.1], Top: [-Math.PI / 2, Math.PI / 2] };
+export const PALLET_ANGLES = { Corner: [-1.05, 0.5], End: ANGLES.Door, Side: ANGLES.Side, Top: ANGLES.Top };
 
 export class HoldView {
-  yaw = ANGLES.Corner[0];
-  pitch = ANGLES.Corner[1];
   #scene; #state; #palette; #image; #timer;
   #ratio = 1;
   #rest = new Raster();
   #front = new Raster();
   #draft = oncePerFrame(() => this.draw(1));
 
-  // `onStop(stop)` is told of a click on a stop's goods.
-  constructor(element, onStop) {
-    this.element = element;
+  // `onStop(stop, piece)` is told of a click on a stop's goods. A piece may bring its own `label` and `title`.
+  constructor(element, onStop, angles = ANGLES) {
+    [this.element, this.yaw, this.pitch] = [element, ...angles.Corner];
     element.classList.add("hold");
     const canvas = this.canvas = add(element, "canvas", { tabindex: 0, role: "img", "aria-label": "The load. Arrow keys turn it." });
     const tools = add(element, "div", { class: "tools" });
-    for (const [name, [yaw, pitch]] of Object.entries(ANGLES)) addButton(tools, name, `View from the ${name.toLowerCase()}`, () => this.turn(yaw - this.yaw, pitch - this.pitch));
+    for (const [name, [yaw, pitch]] of Object.entries(angles)) addButton(tools, name, `View from the ${name.toLowerCase()}`, () => this.turn(yaw - this.yaw, pitch - this.pitch));
     gestures(canvas, {
-      tap: (event) => this.hit(event) && onStop(this.hit(event).stops[0]),
+      tap: (event) => this.hit(event) && onStop(this.hit(event).stops[0], this.hit(event)),
       drag: () => ({ move: (_, across, down) => this.turn(-across / 140, down / 180) }),
     });
     canvas.addEventListener("pointermove", (event) => { canvas.title = (!event.buttons && this.#described(this.hit(event))) || ""; });
@@ -73,7 +72,7 @@ export class HoldView {
     if (lit.size) paintThrough(pixels, this.#front, this.#rest, this.#palette, ratio, packed(INK));
     context.putImageData(this.#image, 0, 0);
     Object.assign(context, { font: `600 ${11 * ratio}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-    this.#drawBody(context, camera);
+    if (!this.#scene.load.hasNoWalls) this.#drawBody(context, camera);
     this.#drawLabels(context, camera);
   }
 
@@ -82,7 +81,7 @@ export class HoldView {
   }
 
   #described(piece) {
-    if (!piece) return "";
+    if (!piece || piece.title) return piece?.title;
     const [stop] = piece.stops;
     return `${piece.grid ? `${piece.grid.join(" \u00d7 ")} of ` : ""}${piece.kind}, ${piece.collected && !piece.transferred ? "from" : "for"} stop ${stop + 1}, ${this.#scene.stops[stop].name}`;
   }
@@ -110,7 +109,7 @@ export class HoldView {
   #drawLabels(context, camera) {
     const { aboard, lit } = this.#state, ratio = this.#ratio, facing = [...AXES].sort((a, b) => Math.abs(camera.axes[b][2]) - Math.abs(camera.axes[a][2]));
     for (const number of aboard.keys()) {
-      const piece = this.#scene.load.pieces[number], label = String(piece.stops[0] + 1), [across, down] = [(3.5 * label.length + 3) * ratio, 7 * ratio];
+      const piece = this.#scene.load.pieces[number], label = piece.label ?? String(piece.stops[0] + 1), [across, down] = [(3.5 * label.length + 3) * ratio, 7 * ratio];
       const middleOf = (axis) => camera.pixel(AXES.map((own) => piece.at[own] + piece.size[own] * (own === axis ? camera.axes[axis][2] > 0 : 0.5)));
       const isClear = (axis, [x, y]) => [-1, 1].every((side) => [-1, 1].every((end) => this.#idAt(x + side * across, y + end * down) >> 2 === 3 * number + axis + 1));
       if (Math.max(...piece.size) * camera.scale < 2 * down) continue;

@@ -1,26 +1,27 @@
 // A route's load, with the controls that step through loading it, and then through each stop.
-import { add, addButton, clamp } from "./dom.js";
+import { add, addButton, addSteps, clamp } from "./dom.js";
 import { FloorView } from "./floor.js";
 import { HoldView } from "./hold.js";
+import { PalletView } from "./pallet.js";
 
 export class LoadView {
   #scene;
+  #pallet;  // its view, once one has been opened
+  #inFocus;  // the pallet of cartons that the button opens
   #isPrinting = false;  // paper shows the whole load, as it leaves
 
   constructor(element, selection) {
     Object.assign(this, { element, selection });
     element.classList.add("load");
     const head = add(element, "div", { class: "stepper" }), controls = add(head, "div", { class: "controls" });
-    addButton(controls, "\u2039", "One step back", () => this.goTo(this.step - 1), { class: "back" });
-    addButton(controls, "\u203a", "One step on", () => this.goTo(this.step + 1), { class: "forward" });
-    this.slider = add(controls, "input", { type: "range", min: 0, "aria-label": "Step of loading and unloading" });
+    this.slider = addSteps(controls, "Step of loading and unloading", () => this.step, (step) => this.goTo(step));
     this.phase = add(controls, "span", { class: "phase" });
     const enlarge = () => (document.fullscreenElement ? document.exitFullscreen() : element.requestFullscreen());
     if (document.fullscreenEnabled) addButton(controls, "Full screen", null, enlarge, { class: "enlarge" });
+    this.opener = addButton(controls, "", null, () => this.#open(this.#inFocus), { class: "opener", hidden: "" });
     this.caption = add(head, "p", { class: "caption", "aria-live": "polite" });
     this.stage = add(element, "div", { class: "stage" });
     this.key = add(element, "p", { class: "key" });
-    this.slider.addEventListener("input", () => this.goTo(Number(this.slider.value)));
     selection.watch(() => this.#draw());
     for (const type of ["beforeprint", "afterprint"]) {
       addEventListener(type, () => {
@@ -32,13 +33,15 @@ export class LoadView {
 
   // A scene without a load, as on a day of weights alone, hides the view.
   show(scene) {
+    if (scene !== this.#scene) this.#pallet?.close();
     this.#scene = scene;
     this.element.hidden = !scene.load;
     if (!scene.load) return;
     const View = scene.load.cargo === "boxes" ? HoldView : FloorView;
     if (!(this.drawing instanceof View)) {
       this.stage.replaceChildren();
-      this.drawing = new View(add(this.stage, "div"), (stop) => this.selection.set({ stop, step: this.step }, "load"));
+      const choose = (stop, piece) => (piece.built ? this.#open(piece) : this.selection.set({ stop, step: this.step }, "load"));
+      this.drawing = new View(add(this.stage, "div"), choose);
     }
     this.slider.max = scene.load.steps.length - 1;
     this.key.textContent = scene.load.key;
@@ -64,6 +67,10 @@ export class LoadView {
     this.drawing.reveal?.();
   }
 
+  #open(piece) {
+    (this.#pallet ??= new PalletView()).open(this.#scene, this.#scene.load.pieces.indexOf(piece));
+  }
+
   #draw() {
     if (!this.#scene?.load || this.#scene.route !== this.selection.route) return;
     const { load, stops } = this.#scene, number = this.#isPrinting ? load.ready : this.step, step = load.steps[number];
@@ -73,6 +80,8 @@ export class LoadView {
     this.phase.textContent = number < load.ready ? `Loading ${number + 1} of ${load.ready}` : step.stop !== undefined ? `Stop ${step.stop + 1} of ${stops.length}` : number === load.ready ? "Loaded" : "Done";
     this.caption.textContent = isAside ? `Marked: the goods of stop ${stop + 1}, ${stops[stop].name}.` : step.text;
     this.slider.setAttribute("aria-valuetext", step.text);
+    this.#inFocus = [...state.lit, ...load.pieces.keys()].map((at) => load.pieces[at]).find((piece) => piece.built);
+    Object.assign(this.opener, { hidden: !this.#inFocus, textContent: `Open #${this.#inFocus?.id}` });
     this.drawing.show(this.#scene, state);
   }
 }
