@@ -21,7 +21,7 @@ from stowroute.reports.goods import Item
 from stowroute.reports.layers import Layer, layers_of
 from stowroute.reports.leftovers import leftovers
 from stowroute.reports.pickups import Pickup
-from stowroute.reports.roadside import handovers, with_owners_details
+from stowroute.reports.roadside import handovers, orders_left, with_owners_details
 from stowroute.validators.trip import Trip, trips_of
 
 NEAR = 0.1  # of the hold's width: goods so close together seem to touch in a drawing
@@ -37,6 +37,7 @@ class Freight:
         self.roadside = handovers(instance, plan)
         self.rescued = {own.owner for own in self.roadside.values() if own.is_order and not own.is_left}
         self.instance, self.plan = (instance := with_owners_details(instance, self.roadside)), plan
+        self.orders_left = orders_left(instance, self.roadside)
         self.is_packed, self.left = plan.left is not None, leftovers(instance, plan)
         self.split = self._in_parts() if self.is_packed else split_in(instance, plan.routes)
         self.box_types = {kind.id: kind for kind in instance.box_types}
@@ -305,6 +306,25 @@ class Aboard:
         lines = [line for line in listed_lines.lines_of(customer) if line.is_collected == collected]
         share = None if collected else self.day.shares.get((self.number, customer.id))
         return listed_lines.within(lines, *share) if share else lines
+
+    def orders_collected(self, pickup: Pickup) -> list[str]:
+        lines = self.lines_at(pickup.stop, collected=True)
+        return list(filter(None, goods.each_order(line.order for line in lines) or pickup.orders))
+
+    def is_an_order(self, pickup: Pickup) -> bool:
+        """Whether it is a delivery that is taken over from a broken vehicle."""
+        return bool((handover := self.day.roadside.get(self.customers[pickup.stop].id)) and handover.is_order)
+
+    def items_taken_over(self, at: int) -> list[Item]:
+        """This stop's order, if it is on pallets from a broken vehicle."""
+        if not (left := self.day.orders_left.get(self.customers[at].id)):
+            return []
+        kinds = self.day.box_types
+        return [
+            goods.picked(at, left, n, line.count, kinds.get(line.type or ""))
+            for n, line in enumerate(left.goods)
+            if line.count
+        ]
 
     def orders_at(self, at: int) -> list[str | None]:
         """The order numbers that come off at a stop."""

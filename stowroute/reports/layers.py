@@ -26,15 +26,12 @@ class Part(NamedTuple):
 
     @property
     def mark(self) -> str:
-        return mark_of(self.rank)
+        """With a star if they are tipped over, which a drawing from above does not show."""
+        return mark_of(self.rank) + "*" * (self.pose != UPRIGHT)
 
     @property
     def colour(self) -> str:
         return COLOURS[self.rank % len(COLOURS)]
-
-    @property
-    def in_words(self) -> str:
-        return f"{len(self.cartons):,} \u00d7 {self.item.named}" + f", {self.pose}" * (self.pose != UPRIGHT)
 
 
 class Layer(NamedTuple):
@@ -68,7 +65,13 @@ def layers_of(cartons: Sequence[Box], items: Sequence[Item], pose_of: Callable[[
             parts.setdefault((rank, pose), Part(rank, item, pose, [])).cartons.append(carton)
         base = cartons[positions[0]].z
         look = frozenset((key, _place(carton, base)) for key, part in parts.items() for carton in part.cartons)
-        layers.append(Layer(number, patterns.setdefault(look, number), [parts[key] for key in sorted(parts)]))
+        layers.append(
+            Layer(
+                number,
+                patterns.setdefault(look, number),
+                [parts[key] for key in sorted(parts, key=lambda key: (key[0], key[1] != UPRIGHT))],
+            )
+        )
     return layers
 
 

@@ -46,7 +46,7 @@ def to_collect(tour: Tour, pickup: Pickup) -> str:
 
 
 def _goods_of(tour: Tour, pickup: Pickup) -> str:
-    orders = list(filter(None, pickup.orders))
+    orders = tour.orders_collected(pickup)
     if orders:
         return f"order{'s' * (len(orders) > 1)} {', '.join(orders)}"
     return tour.day.amount(pickup.weight, "weight") if pickup.weight and tour.day.instance.units.weight else "goods"
@@ -56,7 +56,7 @@ def breakdown_at(tour: Tour, at: int) -> list[str]:
     if not (handover := tour.day.roadside.get(tour.customers[at].id)):
         return []
     if handover.is_left:
-        return ["No delivery: broken down. Any goods for this stop wait here for another vehicle"]
+        return ["No delivery: the vehicle has broken down, and the goods wait on it for another"]
     return [f"At the roadside: take these goods over from vehicle {handover.vehicle}, which has broken down"]
 
 

@@ -36,19 +36,27 @@ def handovers(instance: Instance, plan: Plan) -> dict[str, Handover]:
     return found
 
 
+def orders_left(instance: Instance, stops: dict[str, Handover]) -> dict[str, Customer]:
+    """By owner: the stop that has the goods lines of its order, since the pallets that are handed on have none."""
+    left = (customer for customer in instance.customers if customer.goods and customer.id in stops)
+    return {stops[customer.id].owner: customer for customer in left}
+
+
 def with_owners_details(instance: Instance, stops: dict[str, Handover]) -> Instance:
     """Each of these stops with its owner's name, order numbers and order lines."""
     if not stops:
         return instance
     customers = {customer.id: customer for customer in instance.customers}
-    goods = {own.owner: customers[name].goods for name, own in stops.items() if own.is_left and customers[name].goods}
+    goods = {owner: stop.goods for owner, stop in orders_left(instance, stops).items()}
 
     def described(stop: Customer) -> Customer:
         if not (own := stops.get(stop.id)):
             return stop
         owner = customers[own.owner]
         details = {key: text for key, text in details_of(owner).items() if key in OF_A_LINE}
-        details["name"] = f"{name_of(owner)} ({'left on' if own.is_left else 'from'} {own.vehicle})"
+        details["name"] = (
+            f"Goods {'for' if own.is_order else 'from'} {name_of(owner)}, {'left ' * own.is_left}on {own.vehicle}"
+        )
         lines = owner.lines
         if own.is_order and not own.is_left:  # what was to be delivered is collected here, on pallets without lines
             lines = lines and tuple(line.model_copy(update={"collect": not line.collect}) for line in lines)

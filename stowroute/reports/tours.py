@@ -222,7 +222,10 @@ class Tour(Aboard):
         day, route = self.day, self.route
         leaves = f"leaves {self.origin.id}" if len(day.instance.all_depots) > 1 else "leaves"
         ends = "back" if self.destination == self.origin else f"ends at {self.ending}"
-        parts = [f"{leaves} {day.clock(self.leaves)}", f"{ends} {day.clock(self.returns)}"] * day.timed
+        parts = [
+            f"{leaves} {day.clock(self.leaves)}",
+            "broken down" if self.is_towed else f"{ends} {day.clock(self.returns)}",
+        ] * day.timed
         parts += (
             [day.amount(round(route.distance, 1), "distance")] if route.distance and day.instance.units.distance else []
         )

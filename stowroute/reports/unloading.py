@@ -23,12 +23,8 @@ def comes_off(tour: Tour, at: int) -> list[str]:
     for pickup in tour.transfers_to(at):
         transfers += [*unplaced_off(tour, pickup), *_listed(day, tour.lines_at(pickup.stop, collected=True))]
     if day.instance.cargo == "weight":
-        if not tour.delivers_at(at):
-            return transfers or ["nothing"]
-        volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
-        own_weight = f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}"
-        return [own_weight, *_listed(day, tour.lines_at(at)), *transfers]
-    several = len(tour.orders_at(at)) > 1
+        return [*weight_off(tour, at), *transfers] or ["nothing"]
+    several = len(tour.orders_at(at) or {item.order for item in tour.items_taken_over(at)}) > 1
 
     def line(item: Item) -> str:
         return f"{INDENT}{item.number:,} \u00d7 {item.named}" + f" ({item.order})" * (several and bool(item.order))
@@ -37,6 +33,8 @@ def comes_off(tour: Tour, at: int) -> list[str]:
     for pallet, move in moves_at(tour, at):
         own = items_off(tour, at, pallet)
         lines += [_pallet_off(tour, at, pallet, move), *(line(item) for item in own if item.named)]
+    if own := [item for item in tour.items_taken_over(at) if item.named]:
+        lines += ["its order, on those pallets:", *map(line, own)]
     for pickup in reversed(tour.transfers_to(at)):  # they went in after the deliveries
         if pickup.boxes:
             lines += [f"{counted(len(pickup.boxes), 'box')} from {stop_in_words(tour, pickup.stop)}"]
@@ -46,13 +44,24 @@ def comes_off(tour: Tour, at: int) -> list[str]:
     return [*lines, *transfers] or ["nothing"]
 
 
+def weight_off(tour: Tour, at: int) -> list[str]:
+    """On a day of weights: what comes from the depot."""
+    day = tour.day
+    volume = "" if (bulk := tour.volume_at(at)) is None else f", volume {day.amount(bulk, 'volume')}"
+    weight = f"weight {day.amount(tour.weight_at(at), 'weight')}{volume}"
+    return [weight, *_listed(day, tour.lines_at(at))] if tour.delivers_at(at) else []
+
+
 def unplaced_off(tour: Tour, pickup: Pickup) -> list[str]:
     """The part of a transfer that is no pallet or box."""
     return [f"from {stop_in_words(tour, pickup.stop)}: {words}" for words in loose_aboard(tour, pickup)]
 
 
 def stop_in_words(tour: Tour, at: int) -> str:
-    return f"stop {at + 1} ({name_of(tour.customers[at])})"
+    name = name_of(customer := tour.customers[at])
+    if handover := tour.day.roadside.get(customer.id):
+        name = name_of(tour.day.customer(handover.owner)) if handover.is_left else f"vehicle {handover.vehicle}"
+    return f"stop {at + 1} ({name})"
 
 
 def _sender_of(tour: Tour, at: int, pallet: Pallet) -> Pickup | None:
@@ -62,7 +71,7 @@ def _sender_of(tour: Tour, at: int, pallet: Pallet) -> Pickup | None:
 def items_off(tour: Tour, at: int, pallet: Pallet) -> list[Item]:
     """What this stop takes of a pallet, from the top down."""
     if pickup := _sender_of(tour, at, pallet):
-        return [pickup.on_pallets[pickup.pallets.index(pallet)]]
+        return [] if tour.is_an_order(pickup) else [pickup.on_pallets[pickup.pallets.index(pallet)]]
     return [item for item in reversed(tour.items_on(pallet)) if item.stop == at]
 
 

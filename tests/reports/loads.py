@@ -5,7 +5,7 @@ from itertools import product
 import stowroute
 from stowroute import Instance, Plan
 from tests.formats.loads import BOX_DAY, PALLET_DAY, WEIGHT_DAY
-from tests.reports.days import with_totals
+from tests.reports.days import DEPOT, UNITS, site, with_totals
 
 
 def cage(number, x, y, customer=None, **more):
@@ -86,3 +86,74 @@ def packed(along=10, across=6, up=10):
     route = {"vehicle_type": "crate", "stops": [{"customer": "A"}, {"customer": "B"}], "boxes": boxes}
     left = [{"customer": "B", "type": "book", "count": 7}]
     return instance, Plan(status="incomplete", cost=0, distance=0, vehicles=1, routes=[route], left=left)
+
+
+def cartoned():
+    """One pallet of cartons for two stops, beside a ready one.
+
+    B has four interlocked layers of cases, and two equal ones of trays. A's are mixed, and one is tipped over.
+    """
+
+    def grid(kind, z, length, width, height):
+        spots = product(range(0, 120, length), range(0, 80, width))
+        return [box("B", kind, x, y, z, length, width, height) for x, y in spots]
+
+    def kind(name, sides, weight, sku, description, **more):
+        details = {"sku": sku, "description": description}
+        return dict(
+            zip(("length", "width", "height"), sides, strict=True), id=name, weight=weight, details=details, **more
+        )
+
+    def line(name, count, order):
+        return {"product": "dry", "type": name, "count": count, "details": {"order": order}}
+
+    cartons = [one for at in range(4) for one in grid("case", 20 * at, *((40, 20), (20, 40))[at % 2], 20)]
+    cartons += [*grid("tray", 80, 60, 40, 10), *grid("tray", 90, 60, 40, 10)]
+    cartons += [box("A", "tray", 0, 0, z, 60, 40, 10) for z in (100, 110)]
+    cartons += [box("A", "crisps", 60, 0, 100, 50, 30, 25), box("A", "crisps", 60, 40, 100, 50, 25, 30)]
+    ready = {"product": "dry", "count": 1, "weight": 200, "ready": True}
+    instance = Instance(
+        units=UNITS,
+        speed=0.5,
+        depot=DEPOT,
+        customers=[
+            site(1, id="A", goods=[line("crisps", 2, "SO-1"), line("tray", 1, "SO-1"), line("tray", 1, "SO-4")]),
+            site(2, id="B", goods=[line("tray", 8, "SO-2"), line("case", 48, "SO-3"), ready]),
+        ],
+        pallet_types=[{"product": "dry", "length": 120, "width": 80, "max_height": 160}],
+        box_types=[
+            kind("case", (40, 20, 20), 9, "A214", "Tinned beans"),
+            kind("tray", (60, 40, 10), 4, "B7", "Long-life yoghurt, strawberry and peach, 24 pots"),
+            kind("crisps", (50, 30, 25), 1, "C90", "<b>Crisps</b>", rotate="any", fragile=True),
+        ],
+        vehicle_types=[{"id": "van", "length": 400, "width": 170, "height": 200}],
+    )
+    picks = [("A", 0, 2), ("A", 1, 1), ("A", 2, 1), ("B", 0, 8), ("B", 1, 48), ("B", 2, 1)]
+    *goods, last = ({"customer": name, "line": number, "count": count} for name, number, count in picks)
+    deck = {"product": "dry", "y": 0, "length": 120, "width": 80}
+    pallets = [deck | {"id": 1, "x": 0, "goods": [last]}, deck | {"id": 2, "x": 120, "goods": goods, "boxes": cartons}]
+    moves = [{"pallet": number, "lane": 0} for number in (2, 1)]
+    stops = [{"customer": "A", "unload": moves[:1]}, {"customer": "B", "unload": moves}]
+    return with_totals(instance, [{"vehicle_type": "van", "stops": stops, "pallets": pallets}], mixed_orders=1)
+
+
+def broken_down(unserved=False):
+    """L1 collects T-9 at A for C, and breaks down before B. L2, if it goes, takes over that and B's orders."""
+    lines = [{"weight": weight, "count": 2, "details": {"order": f"SO-{weight}", "sku": "K"}} for weight in (10, 20)]
+    customers = [
+        site(1, id="A", collect={"weight": 5, "to": "C"}),
+        site(2, id="B", weight=30, lines=lines),
+        site(3, id="C"),
+    ]
+    customers[0]["details"]["order"] = "T-9"
+    vans = [{"id": "van", "max_weight": 100, "names": ["L1", "L2"]}]
+    instance = Instance(units=UNITS, speed=0.5, depot=DEPOT, customers=customers, vehicle_types=vans)
+    stops = {"L1": ["A", "B (left on L1)", "C (left on L1)"], "L2": ["A (from L1)", "B (from L1)", "B", "C"]}
+    left_out = [{"customer": name, "reason": "no vehicle"} for name in (stops.pop("L2") if unserved else ())]
+    routes = [
+        {"vehicle_type": "van", "vehicle_name": name, "stops": [{"customer": stop} for stop in own]}
+        for name, own in stops.items()
+    ]
+    breakdown = {"vehicle": "L1", "waiting": ["B", "C"], "progress": 0.5}
+    status = "incomplete" if unserved else "feasible"
+    return with_totals(instance, routes, breakdowns=[breakdown], unserved=left_out, status=status)

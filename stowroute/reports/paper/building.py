@@ -5,6 +5,7 @@ from itertools import groupby
 
 from stowroute.instances.instance import PalletType
 from stowroute.instances.plan import Box, Pallet
+from stowroute.reports.box_steps import UPRIGHT
 from stowroute.reports.layers import Layer, alike_in_a_row, height_in_words, numbers_of
 from stowroute.reports.paper.pages import LEFT, TICK_BOX, WIDTH, Pages
 from stowroute.reports.tours import Tour
@@ -12,8 +13,8 @@ from stowroute.reports.tours import Tour
 Run = Sequence[Layer]  # equal layers, one on the other
 
 KEY = (
-    "Build a pallet of cartons layer by layer, from left to right. Each layer is seen from above, always from the same "
-    "side. A letter is an order line, and grey is what is on the pallet already."
+    "Build a pallet of cartons layer by layer, in the order of the numbers. Each is seen from above, always from the "
+    "same side. A letter is an order line, a star means tipped over, and grey is what is on the pallet already."
 )
 ACROSS = 3
 PITCH, GAP, HEAD, LINE, VIEW_HEIGHT = WIDTH / ACROSS, 4.0, 9.5, 3.9, 34.0  # millimetres
@@ -103,7 +104,10 @@ def _lines(pages: Pages, tour: Tour, pallet: Pallet, layer: Layer) -> list[tuple
     """Each with the mark and the colour that stand before it, if it is the first of its part."""
     lines, is_shared = [], len(tour.stops_of(pallet)) > 1
     for part in layer.parts:
-        first, *rest = pages.wrapped(part.in_words + f", stop {part.item.stop + 1}" * is_shared, PITCH - GAP - 6, 7.5)
+        words = [f"{len(part.cartons):,} \u00d7 {part.item.named}", *[part.pose] * (part.pose != UPRIGHT)]
+        words += ["fragile"] * tour.day.box_types[part.cartons[0].type].fragile
+        words += [f"stop\u00a0{part.item.stop + 1}"] * is_shared
+        first, *rest = pages.wrapped(", ".join(words), PITCH - GAP - 6, 7.5)
         lines += [(first, part.mark, part.colour), *((line, "", "") for line in rest)]
     return lines
 

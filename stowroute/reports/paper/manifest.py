@@ -121,20 +121,32 @@ def _when(tour: Tour, at: int) -> Lines:
 
 def _what(tour: Tour, at: int) -> Lines:
     orders = list(filter(None, tour.orders_at(at)))
-    lines = [("Do not deliver. Hand over:" * tour.is_left_at(at), 8.5, True)]
+    lines = [("Hand over:" * (tour.is_left_at(at) and tour.delivers_at(at)), 8.5, True)]
     lines += [(f"Order{'s' * (len(orders) > 1)} {', '.join(orders)}" * bool(orders), 8.5, True)]
     part = tour.customers[at].id in tour.day.split
     rest = "the rest is on another load, or left" if tour.day.is_packed else "another route has the rest"
     lines += [(f"Part of the order: {rest}" * part, 7.5, True)]
-    lines += [(marks.to_deliver(tour, sent), 8.5, True) for sent in tour.transfers_to(at)]
-    lines += _goods(unloading.comes_off(tour, at)) if tour.delivers_at(at) or tour.transfers_to(at) else []
+    lines += _coming_off(tour, at)
     if pickup := tour.pickups.get(at):
-        heading = " ".join(["Collect", ", ".join(filter(None, pickup.orders))]).strip()
+        heading = " ".join(["Collect", ", ".join(tour.orders_collected(pickup))]).strip()
         heading = heading if pickup.off is None else marks.to_collect(tour, pickup)
         lines += [(heading, 8.5, True), *_goods(unloading.pieces_aboard(tour, pickup))]
     if tour.has_transfers:
         lines.append((f"Then aboard: {tour.day.amount(tour.weights_aboard[at + 1], 'weight')}", 7.5, False))
     return lines
+
+
+def _coming_off(tour: Tour, at: int) -> Lines:
+    """Goods that have a place are in one list, in the order of unloading. Others stand under their own heading."""
+    transfers = tour.transfers_to(at)
+    headings = [(marks.to_deliver(tour, sent), 8.5, True) for sent in transfers]
+    if tour.day.instance.cargo == "weight":
+        lines = _goods(unloading.weight_off(tour, at))
+        for heading, sent in zip(headings, transfers, strict=True):
+            lines += [heading, *_goods(unloading.pieces_aboard(tour, sent))]
+        return lines
+    headings += [("With the goods from the depot:", 8.5, True)] * (bool(transfers) and tour.delivers_at(at))
+    return headings + _goods(unloading.comes_off(tour, at)) if transfers or tour.delivers_at(at) else []
 
 
 def _goods(texts: list[str]) -> Lines:

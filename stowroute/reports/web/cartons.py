@@ -2,7 +2,7 @@
 
 from stowroute.instances.plan import Pallet
 from stowroute.reports.blocks import Block, blocks_of
-from stowroute.reports.layers import Layer, Part, height_in_words
+from stowroute.reports.layers import Layer, Part, height_in_words, mark_of
 from stowroute.reports.tours import Tour
 from stowroute.reports.web.overview import Json
 from stowroute.reports.wording import counted
@@ -26,7 +26,7 @@ def built(tour: Tour, pallet: Pallet) -> Json:
 
 
 def _line(tour: Tour, part: Part) -> Json:
-    line = {"mark": part.mark, "colour": part.colour, "name": part.item.named, "stop": part.item.stop}
+    line = {"mark": mark_of(part.rank), "colour": part.colour, "name": part.item.named, "stop": part.item.stop}
     return line | ({"fragile": 1} if tour.day.box_types[part.cartons[0].type].fragile else {})
 
 

@@ -62,6 +62,7 @@ def _facts(tour: Tour) -> list[Pair]:
         facts.append(
             (f"leaves {tour.origin.id}" if len(day.instance.all_depots) > 1 else "leaves", day.clock(tour.leaves))
         )
+    if day.timed and not tour.is_towed:
         facts.append(("back" if tour.destination == tour.origin else f"ends at {tour.ending}", day.clock(tour.returns)))
     facts += [("distance", day.amount(round(distance, 1), "distance"))] if distance and not day.is_packed else []
     facts.append(("load", day.amount(tour.weight, "weight")))

@@ -16,8 +16,7 @@ export class PalletView {
     const controls = add(dialog, "div", { class: "controls" });
     this.slider = addSteps(controls, "Layer", () => this.#step, (step) => this.goTo(step));
     this.phase = add(controls, "span", { class: "phase" });
-    const onPiece = ({ layer }) => layer !== undefined && this.goTo(layer);
-    this.drawing = new HoldView(add(dialog, "div"), (_, piece) => onPiece(piece), PALLET_ANGLES);
+    this.drawing = new HoldView(add(dialog, "div"), (_, { layer }) => this.goTo(layer ?? 0), PALLET_ANGLES);
     this.words = add(dialog, "div", { class: "words", tabindex: 0, "aria-live": "polite" });
     this.chooser.addEventListener("change", () => this.#choose(Number(this.chooser.value)));
     dialog.addEventListener("keydown", (event) => event.stopPropagation());  // the keys of the page behind it are off
@@ -70,23 +69,25 @@ export class PalletView {
     const list = add(this.words, "ul");
     for (const { mark, colour, name, stop, pose, count, fragile } of counts.values()) {
       const row = add(list, "li");
-      add(row, "b", { style: `background:${colour}` }, mark);
+      add(row, "b", { style: `background:${colour}` }, starred(mark, pose));
       add(row, "bdi", {}, [`${count} \u00d7 ${name}`, pose !== "upright" && pose, fragile && "fragile \u2715"].filter(Boolean).join(", "));
       add(row, "small", {}, `stop ${stop + 1}, ${this.#scene.stops[stop].name}`);
     }
   }
 }
 
+const starred = (mark, pose) => (pose === "upright" ? mark : `${mark}*`);
+
 // The pallet as a scene of the hold's view, in which order lines take the place of stops. Its first piece is the deck.
 function modelOf({ deck, overhang, top, lines, layers }) {
   const thickness = DECK.thickness * Math.min(...deck);
   const pieces = [{ at: [overhang, overhang, 0], size: [...deck, thickness], stops: [lines.length], label: "", title: "The deck" }];
   layers.forEach(({ parts }, layer) => {
-    for (const [line, , cartons] of parts) {
+    for (const [line, pose, cartons] of parts) {
       const { mark, name, fragile } = lines[line];
       for (const [x, y, z, along, across, up, ...grid] of cartons) {
         const place = { at: [x + overhang, y + overhang, z + thickness], size: [along, across, up], grid: grid.length ? grid : undefined };
-        pieces.push({ ...place, stops: [line], label: mark, title: `${name}, layer ${layer + 1}`, fragile, layer });
+        pieces.push({ ...place, stops: [line], label: starred(mark, pose), title: `${name}, layer ${layer + 1}`, fragile, layer });
       }
     }
   });
