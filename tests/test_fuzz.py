@@ -18,7 +18,7 @@ from stowroute.formats.starter import Starter
 from stowroute.reports import summary
 from tests.builders import CONTROL_RULES, DATA, FIVE, ROOT, featured_day, fields, ruled_box_day, with_control
 from tests.formats.exported import SETTINGS, SYSTEMS, write_export, write_setup
-from tests.formats.loads import BOX_DAY, PALLET_DAY, WEIGHT_DAY
+from tests.formats.loads import BOX_DAY, CARTON_DAY, PALLET_DAY, WEIGHT_DAY
 from tests.formats.working_days import with_working_day
 from tests.reports import loads
 
@@ -237,6 +237,41 @@ def test_exports_that_collect(trial, tmp_path):
             survives(export, write_export(export, cells).read_bytes(), partial(stowroute.read, setup=setup))
 
 
+def test_exports_with_transfers_and_cartons(trial, tmp_path):
+    def use(path):
+        Starter(path, None)
+        stowroute.read(path, setup=setup)
+
+    rng, export = random.Random(trial), tmp_path / "orders.csv"
+    head = "Order,Customer,Lat,Lon,Type,Transfer to,Status,Return qty,SKU,Zone,Qty,Unit weight,Upright,Dims"
+    rows = [
+        "1,A,53.8,-1.5,Pickup,,Open,,X,ambient,2,9,y,9x9x9",
+        "1,B,53.7,-1.5,Delivery,,,,X,ambient,2,9,y,9x9x9",
+        "2,A,53.8,-1.5,Pickup,B,,,Y,chilled,1,4,,5x5x5",
+        "3,B,53.7,-1.5,Delivery,,,,Y,chilled,1,4,,5x5x5",
+        "3,C,53.6,-1.5,Delivery,,,,Z,ambient,2,30,n,220x90x20",
+    ]
+    words = [*WORDS, *NUMBERS, *["", "A", "B", "Pickup", "Delivery", "Void", "1", "X", "0x0x0"] * 4]
+    for cargo, width in (("pallets", 14), ("boxes", 14), ("weight", 12)):
+        setup = write_setup(tmp_path / cargo, cargo)
+        for _ in range(15):
+            cells = [row.split(",")[:width] for row in (head, *rows)]
+            for _ in range(rng.choice([1, 2, 4])):
+                rng.choice(cells[1:])[rng.randrange(width)] = rng.choice(words)
+            survives(export, write_export(export, cells).read_bytes(), use)
+
+
+def test_cartons_zones_and_transfers(trial, tmp_path):
+    rng = random.Random(trial)
+    for _ in range(40):
+        survives(tmp_path / "day.json", mutated_data(CARTON_DAY, rng), stowroute.read)
+    stowroute.write(stowroute.Instance(**CARTON_DAY), folder := tmp_path / "day", format="csv")
+    for file in rng.choices(sorted(folder.glob("*.csv")), k=20):
+        clean = file.read_bytes()
+        survives(file, mutated_text(clean, rng), lambda path: stowroute.read(path.parent))
+        file.write_bytes(clean)
+
+
 def test_statuses_ranks_marks_and_loose_goods(trial, tmp_path):
     def use(path):
         Starter(path, None)
@@ -353,6 +388,7 @@ def test_plans_and_routes(trial, planned, tmp_path):
             for use in (judge, show):
                 survives(tmp_path / "plan", mutated_data(fields(plan), rng, rng.choice([VALUES, NUMBERS])), use)
     steps = [{"type": "start", "load": [2]}, {"type": "job", "id": 1, "load": [0]}]
+    steps += [{"type": "pickup", "id": 2}, {"type": "delivery", "id": 3}] * (trial % 2)
     day, vroom = krebs, {"code": 0, "summary": {"pickup": [0]}, "routes": [{"pickup": [0], "steps": steps}]}
     stowroute.write(
         stowroute.solve(day, method="lns", iterations=5), clean := tmp_path / "clean", format="krebs", instance=day

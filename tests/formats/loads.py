@@ -43,3 +43,19 @@ BOX_DAY = day(
     vehicle_types=[VAN],
     rules={"lift": {"weight": 25, "height": 0}, "loading_reach": 60},
 )
+CARTON_DAY = day(
+    [
+        {"goods": [{"product": "cold", "type": "case", "count": 6}], "collect": {"weight": 3, "to": "C"}},
+        {"goods": cages(1), "boxes": [{"type": "table", "count": 1}]},
+        {},
+    ],
+    pallet_types=[
+        {"product": "cage", "length": 80, "width": 70},
+        {"product": "cold", "length": 80, "width": 60, "max_height": 120, "overhang": 2, "compartment": "middle"},
+    ],
+    box_types=[
+        {"id": "case", "length": 40, "width": 30, "height": 25, "weight": 8},
+        {"id": "table", "length": 220, "width": 90, "height": 20, "weight": 30},
+    ],
+    vehicle_types=[VAN | {"length": 520, "door_width": 130, "door_height": 200, "compartments": ["middle", "main"]}],
+)

@@ -38,10 +38,13 @@ class Amounts:
 
     def _sizes(self) -> list[tuple[Any, ...] | None]:
         sides = zip(*map(self.table.column, SIDES), strict=True)
-        return [
+        sizes = [
             tuple(size) if size else own if own != (None, None, None) else None
             for size, own in zip(self.table.column("size"), sides, strict=True)
         ]
+        if self.table.cargo == "pallets" and self.table.values.keys() & {"volume", "unit_volume"}:
+            return [None if size and None in size else size for size in sizes]  # its volume serves
+        return sizes
 
     def _ensure_sound(self) -> None:
         """They are added and multiplied before the instance sees them, which could hide a fault."""

@@ -37,10 +37,17 @@ class BoxTypes:
         return self._seen[key]
 
     def _define(self, row: int, sku: str | None, size: tuple[float, ...] | None, weight: float | None) -> str | None:
-        name = self._names.matching(sku)
+        name, like = self._names.matching(sku), {}
         if size and not (name and self._has_codes):  # a description may be shared by boxes that differ
-            shape = "x".join(f"{side:g}" for side in size) + (f" ({weight:g})" if weight else "")
-            name = name if name and name not in self._positions else f"{name or ''} {shape}".strip()
+            name = name if name and name not in self._positions else _shaped(name, size, weight)
+        elif self.table.cargo == "pallets" and self._positions.get(name) in self.defined:
+            # Food is often weighed by the case, and packed in whatever is at hand.
+            first = self.kinds[self._positions[name]]
+            sides = tuple(first.get(side, 0) for side in SIDES)
+            weighs_the_same = weight is None or isclose(weight, first.get("weight") or weight, rel_tol=ROUNDING)
+            if (size or sides) != sides or not weighs_the_same:
+                size, weight = size or sides, first.get("weight") if weight is None else weight
+                name, like = _shaped(name, size, weight), first
         if not name or (not size and name not in self._positions):
             return name  # a later row may define it
         given: dict[str, Any] = dict(zip(SIDES, size or (), strict=False)) | {"weight": weight}
@@ -52,7 +59,7 @@ class BoxTypes:
         if (at := self._positions.setdefault(name, len(self.kinds))) == len(self.kinds):
             texts = {key: self.table.texts[key][row] for key in ("sku", "description") if key in self.table.texts}
             details = self.table.book.within_limits(self.table.spot("sku", row), {k: t for k, t in texts.items() if t})
-            self.kinds.append({"id": name, "details": details})
+            self.kinds.append(like | {"id": name, "details": details})
             if self._is_by_order or not (self.amounts.counts[row] or self._collected[row]):
                 self.kinds[at]["weight"] = 0
         if given and self.defined.setdefault(at, row) != row:
@@ -75,3 +82,8 @@ class BoxTypes:
                 )
                 self.table.book.refuse(self.table.spot(column, row), f"{cause}; give each kind of box its own SKU")
                 return
+
+
+def _shaped(name: str | None, size: tuple[float, ...], weight: float | None) -> str:
+    shape = "x".join(f"{side:g}" for side in size) + (f" ({weight:g})" if weight else "")
+    return f"{name or ''} {shape}".strip()

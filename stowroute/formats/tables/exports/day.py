@@ -1,6 +1,6 @@
 """From an export's rows to a day's customers and their orders."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -9,6 +9,7 @@ from stowroute.formats.tables.book import Spot
 from stowroute.formats.tables.choices import advice, row_to_add
 from stowroute.formats.tables.exports.amounts import Amounts
 from stowroute.formats.tables.exports.boxes import BoxTypes
+from stowroute.formats.tables.exports.cartons import Cartons
 from stowroute.formats.tables.exports.collected import Collected, total
 from stowroute.formats.tables.exports.stops import Stop, join_parts, stops_of
 from stowroute.formats.tables.exports.table import ExportTable
@@ -224,12 +225,22 @@ class ExportedDay:
     def _add_lines(self, customers: list[dict[str, Any]], own: Sequence[str]) -> None:
         table, amounts, collected = self.table, self.amounts, self.collected
         field, lines = ("goods", self._goods(amounts)) if table.cargo == "pallets" else ("boxes", self._boxes(amounts))
+
+        def read(rows: Iterable[int]) -> dict[int, dict[str, Any]]:
+            return {row: _line(lines, row) | {"details": self._details(own, row)} for row in rows}
+
+        delivered = read(sorted(row for stop in self.stops.values() for row in stop.delivered))
+        if table.has_cartons:
+            self._note_box_types(Cartons(amounts, self.fields, delivered).read())
         for at, (customer, stop) in enumerate(zip(customers, self.stops.values(), strict=True)):
-            rows = (*stop.delivered, *stop.collecting)
-            read = {row: _line(lines, row) | {"details": self._details(own, row)} for row in rows}
-            customer[field] = [read[row] for row in stop.delivered]
-            self._note_rows(f"customers.{at}.{field}", stop.delivered)
-            collect, taken = collected.of(stop.collecting, read)
+            rows: dict[str, list[int]] = {field: []}
+            for row in stop.delivered:
+                is_loose = "type" in delivered[row] and "product" not in delivered[row]
+                rows.setdefault("boxes" if is_loose else field, []).append(row)
+            for name, listed in rows.items():
+                customer[name] = [delivered[row] for row in listed]
+                self._note_rows(f"customers.{at}.{name}", listed)
+            collect, taken = collected.of(stop.collecting, read(stop.collecting))
             self._note_rows(f"customers.{at}.collect.{field}", taken)
             if "order_weight" in table.values:
                 customer |= {"weight": total(amounts.weights, stop.delivered)} if stop.delivered else {}
@@ -270,9 +281,12 @@ class ExportedDay:
     def _boxes(self, amounts: Amounts) -> dict[str, Sequence[Any]]:
         kinds = BoxTypes(amounts, self.fields["box_types"])
         names = list(map(kinds.name_of, range(len(self.owners))))
-        for at, row in kinds.defined.items():
-            self.origins.rows[f"box_types.{at}"] = RowSpots(self.columns, self.table.numbers[row])
+        self._note_box_types(kinds.defined)
         return {"type": names, "count": amounts.counts, "kit": self.table.column("kit")}
+
+    def _note_box_types(self, defined: Mapping[int, int]) -> None:
+        for at, row in defined.items():
+            self.origins.rows[f"box_types.{at}"] = RowSpots(self.columns, self.table.numbers[row])
 
     def _keep_travel(self) -> None:
         """The set-up's matrices are for its own customers. Those of today keep their rows."""

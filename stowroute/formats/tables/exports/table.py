@@ -37,6 +37,8 @@ class ExportTable:
         self.cargo = (
             "pallets" if fields["pallet_types"] else "boxes" if self.has_sizes or fields["box_types"] else "weight"
         )
+        has_all_sides = self.heading.has("size") or all(map(self.heading.has, SIDES))
+        self.has_cartons = self.cargo == "pallets" and bool(has_all_sides or fields["box_types"])
         self._keep_to_cargo()
         self.numbers = [number for number, _ in self.heading.body]
         self.values: dict[str, list[Any]] = {}
@@ -101,12 +103,14 @@ class ExportTable:
         heading = self.heading
         unused = [
             "depth",
-            *(("type", "kit", *BOX_RULES) if self.cargo != "boxes" else ()),
+            *(("kit",) if self.cargo != "boxes" else ()),
+            *(("type", *BOX_RULES) if self.cargo != "boxes" and not self.has_cartons else ()),
             *(_OF_PALLETS if self.cargo != "pallets" else ()),
         ]
         if self.cargo == "weight" and "product" in heading.sources and self.is_chosen("product"):
             unused.remove("product")  # the reports list it
-        if self.cargo == "weight" or (self.cargo == "pallets" and heading.has("volume", "unit_volume")):
+        by_volume = self.cargo == "pallets" and not self.has_cartons and heading.has("volume", "unit_volume")
+        if self.cargo == "weight" or by_volume:
             unused += [*SIDES, "size"]
         if self.cargo == "boxes":
             unused += ["volume", "unit_volume", "order_volume"]
@@ -148,11 +152,12 @@ class ExportTable:
             needed += [field for field in ("lat", "lon") if not has(field)]
         has_weight = has("weight", "unit_weight", "order_weight")
         if self.cargo == "pallets":
-            kinds = self.fields["pallet_types"]
-            needed += ["product"] * (len(kinds) > 1 and not has("product")) + ["weight"] * (not has_weight)
+            kinds, is_described = self.fields["pallet_types"], bool(self.fields["box_types"])
+            needed += ["product"] * (len(kinds) > 1 and not has("product"))
+            needed += ["weight"] * (not has_weight and not is_described)
             is_counted = has("unit_weight", "unit_volume", "collect.count") or (self.has_sizes and not has("volume"))
             needed += ["count"] * (is_counted and not has("count", "pallets"))
-            limited = records.limits_volume(self.fields)
+            limited = records.limits_volume(self.fields) and not is_described
             needed += ["volume"] * (
                 limited and not self.has_sizes and not has("volume", "unit_volume", "pallets", "ready")
             )
