@@ -1,7 +1,7 @@
 """What a day is read from: one file, or a morning's orders together with a set-up."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -37,6 +37,7 @@ NEEDS_SETUP = (
     "If it is an export from an order system, write a set-up for it with `stowroute init {0} -o depot.xlsx`, and then "
     "add `--setup depot.xlsx`"
 )
+_TYPES = ("pallet_types", "box_types")
 ONE_PROBLEM = "has no numbered problems to choose from; only a container file has"
 
 
@@ -149,7 +150,7 @@ def with_setup(day: Stored, source: object, setup: Setup) -> Raw:
     if day.fields is not None:
         own, given = _checked_orders(day.fields, given, sheets)
     else:
-        own = _orders_in(day.sheets, sheets, bool(given.get("pallet_types") or given.get("box_types")), source)
+        own = _orders_in(day.sheets, sheets, {table for table in _TYPES if given.get(table)}, source)
     dropped = ("orders", "listed_lines", *(() if "export" in own else ("customers", *layout.MATRICES)))
     if any(len(sheets[table].rows) > 1 for table in dropped if table in sheets):
         unused = " and ".join(table for table in layout.TABLES if table in dropped and table in sheets)
@@ -214,13 +215,13 @@ def _checked_orders(
 
 
 def _orders_in(
-    sheets: dict[str, Sheet], setup: Mapping[str, Sheet], has_types: bool, source: object
+    sheets: dict[str, Sheet], setup: Mapping[str, Sheet], types: set[str], source: object
 ) -> dict[str, Sheet]:
     """The tables of a file that is read with a set-up: some of a day's, or an export."""
     filled = {table: sheet for table, sheet in sheets.items() if sheet.rows}
     if {"customers", "orders"} <= filled.keys() or filled.keys() & {"settings", "vehicles", "distance"}:
         kept = {table: sheet for table, sheet in sheets.items() if table in layout.TABLES}
-        kept = with_export(kept, has_types or any(_has_rows(setup, table) for table in ("pallet_types", "box_types")))
+        kept = with_export(kept, types | {table for table in _TYPES if _has_rows(setup, table)})
     else:
         beside = ("columns", "pallet_types", "box_types", "named_vehicles")
         kept = {table: filled.pop(table) for table in beside if table in filled}
@@ -251,17 +252,22 @@ def _has_rows(sheets: Mapping[str, Sheet], table: str) -> bool:
     return table in sheets and len(sheets[table].rows) > 1
 
 
-def with_export(sheets: dict[str, Sheet], has_types: bool = False) -> dict[str, Sheet]:
-    """An `orders` table is an export if no customers are listed, or if its sizes are all that define the boxes."""
+def with_export(sheets: dict[str, Sheet], types: Collection[str] = ()) -> dict[str, Sheet]:
+    """An `orders` table is an export if no customers are listed, or if its sizes are all that define the boxes.
+
+    `types` are the tables of pallet types and box types that a set-up has.
+    """
     if not _has_rows(sheets, "orders"):
         return sheets
-    has_types = has_types or _has_rows(sheets, "pallet_types") or _has_rows(sheets, "box_types")
-    orders = _surveyed(sheets["orders"], sheets) if not has_types or not _has_rows(sheets, "customers") else None
-    if orders and (
-        orders.has_sizes if _has_rows(sheets, "customers") else orders.heading.has("lat", "x", "coordinates")
-    ):
-        return {"export" if table == "orders" else table: sheet for table, sheet in sheets.items()}
-    return sheets
+    types = {*types, *(table for table in _TYPES if _has_rows(sheets, table))}
+    if not _has_rows(sheets, "customers"):
+        is_export = _surveyed(sheets["orders"], sheets).heading.has("lat", "x", "coordinates")
+    else:
+        is_export = "box_types" not in types and _surveyed(sheets["orders"], sheets).has_sizes
+        if is_export and types:  # beside an export, what the listed customers hand over would be dropped
+            listed = Book(sheets).survey("customers", layout.READ["customers"])
+            is_export = not listed.has("collect.weight", "collect.volume", "collect.to")
+    return {"export" if table == "orders" else table: sheet for table, sheet in sheets.items()} if is_export else sheets
 
 
 def _ensure_tables(sheets: Mapping[str, Sheet], wanted: Sequence[str], source: object) -> None:

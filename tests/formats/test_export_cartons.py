@@ -107,3 +107,9 @@ def test_init_writes_a_setup_that_builds_cartons(read, tmp_path):
     write_tables(Starter(tmp_path / "orders.csv", "pallets").tables, tmp_path / "depot.xlsx", "xlsx")
     day = stowroute.read(tmp_path / "orders.csv", setup=tmp_path / "depot.xlsx")
     assert order(day) == ([("milk", 6)], [("table", 2)]) and not doubts(day, "no_height")
+
+
+def test_an_orders_sheet_with_sizes_is_read_like_an_export(tmp_path):
+    orders = "customer,product,SKU,count,unit_weight,Dimensions\nA,dry,table,2,30,220x90x20\nA,dry,milk,6,12,40x30x25"
+    folder = write_setup(tmp_path, pallet_types=CAGE, customers="id,lat,lon\nA,53.81,-1.5", orders=orders)
+    assert order(stowroute.read(folder)) == ([("milk", 6)], [("table", 2)])

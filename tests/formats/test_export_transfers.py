@@ -39,7 +39,7 @@ NOTHING = (0, None, None)
     ("rows", "expected"),
     [
         (["1,B,Delivery,40", "1,A,Pickup,40"], {"B": NOTHING, "A": (0, 40, "B")}),
-        (["1,A,Pickup,40", "1,B,Delivery,"], {"A": (0, 40, "B"), "B": NOTHING}),
+        (["t1,A,Pickup,40", "T1,B,Delivery,"], {"A": (0, 40, "B"), "B": NOTHING}),
         (["1,A,Pickup,", "1,B,Delivery,40"], {"A": (0, 40, "B"), "B": NOTHING}),
         (
             ["1,A,Pickup,40", "1,B,Delivery,40", "2,A,Delivery,5", "3,B,Delivery,6", "4,B,Return,7"],

@@ -43,7 +43,7 @@ class Transfers:
             return []
         by_order: dict[str | None, list[int]] = {}
         for row, order in enumerate(self.orders):
-            by_order.setdefault(order, []).append(row)
+            by_order.setdefault(order and look(order), []).append(row)
         found = [transfer for order, rows in by_order.items() for transfer in self._of_order(rows, order is not None)]
         self._refuse_halves(by_order)
         self.table.stop_at_faults()
@@ -172,7 +172,7 @@ class Transfers:
         at = [column for column in columns if column is not None]
         for number, row in self.table.heading.left_out if len(at) == len(columns) else ():
             order, owner, direction = (cells.detail(cell_at(row, column)) for column in at)
-            rows, is_pickup = by_order.get(order, []) if order else [], False
+            rows, is_pickup = by_order.get(look(order), []) if order else [], False
             with suppress(ValueError):
                 is_pickup = bool(direction and cells.WORDS["direction"](direction))
             if rows and all(
