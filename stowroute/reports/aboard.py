@@ -369,7 +369,8 @@ class Aboard:
         def from_the_cab(own: Pallet | Step) -> float:
             return own.blocks[0].x if isinstance(own, Step) else own.x
 
-        return list(merge(self.pallets, self.steps, key=from_the_cab))
+        both: list[Sequence[Pallet | Step]] = [self.pallets, self.steps]
+        return list(merge(*both, key=from_the_cab))
 
     @cached_property
     def side_doors(self) -> dict[str, float]:

@@ -145,7 +145,7 @@ def _coming_off(tour: Tour, at: int) -> Lines:
         for heading, sent in zip(headings, transfers, strict=True):
             lines += [heading, *_goods(unloading.pieces_aboard(tour, sent))]
         return lines
-    headings += [("With the goods from the depot:", 8.5, True)] * (bool(transfers) and tour.delivers_at(at))
+    headings += [("All that comes off, in this order:", 8.5, True)] * (bool(transfers) and tour.delivers_at(at))
     return headings + _goods(unloading.comes_off(tour, at)) if transfers or tour.delivers_at(at) else []
 
 
