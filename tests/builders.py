@@ -295,6 +295,33 @@ def with_loose_boxes(day, rng, share=0.5):
     return day
 
 
+def with_cartons(day, rng):
+    """Turns the loose goods of most of a day's products into cartons, in sizes that suit the first pallet type."""
+    unit = day["pallet_types"][0]["width"] / 20
+    kinds = [
+        {"id": f"carton {number}", "weight": rng.choice([0.5, 3, 8]), "fragile": rng.random() < 0.15}
+        | {side: round(rng.randint(4, most) * unit, 9) for side, most in (("length", 13), ("width", 10), ("height", 8))}
+        | {"rotate": rng.choice(["upright", "upright", "fixed", "any"])}
+        | ({"max_top_load": rng.choice([0, 10, 30])} if rng.random() < 0.3 else {})
+        for number in range(4)
+    ]
+    day["box_types"] = [*day.get("box_types", ()), *kinds]
+    built = [kind for kind in day["pallet_types"] if rng.random() < 0.8]
+    for kind in built:
+        kind |= {
+            "max_height": round(rng.choice([10, 16, 24]) * unit, 9),
+            "overhang": rng.choice([0, 0, round(unit, 9)]),
+        }
+        kind.pop("max_volume", None)
+    for line in (line for customer in day["customers"] for line in customer.get("goods", ())):
+        if not line.get("ready") and any(kind["product"] == line["product"] for kind in built):
+            del line["volume"], line["weight"]
+            line |= {"type": rng.choice(kinds)["id"], "count": line["count"] * rng.randint(1, 2)}
+    for vehicle in (vehicle for vehicle in day["vehicle_types"] if rng.random() < 0.3):
+        vehicle.setdefault("height", round(14 * unit, 9))
+    return day
+
+
 DUTY_RULES = ("depots", "open", "shift", "limits", "prices", "windows", "release")
 CUSTOMER_RULES = ("features", "priorities", "skips", "volume")
 HARD_RULES = ("trips", "breaks", "rest", "traffic")

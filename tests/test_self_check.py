@@ -17,6 +17,7 @@ TRIALS = 32
 SECONDS = 0.6
 LENGTHS = {"length", "width", "height", "bulkhead", "handling_area", "reach", "wheelbase", "front_axle_to_hold"}
 LENGTHS |= {"kingpin_to_rear_axle", "kingpin_to_trailer_axle", "kingpin_to_hold", "door_width", "door_height"}
+LENGTHS |= {"max_height", "overhang"}
 DURATIONS = {"max_duration", "max_driving", "overtime_after", "reload_time", "duration", "after_driving", "after_work"}
 TIME_PRICES = {"time_cost", "overtime_cost"}
 DUTY_LIMITS = ["shift", "max_duration", "max_distance", "max_stops", "reload_time", "breaks", "rest", "max_volume"]
@@ -59,6 +60,8 @@ def random_day(seed):
         builders.with_transfers(day, random.Random(f"transfers {seed}"))
     if day["pallet_types"] and seed % 17 < 6:
         builders.with_loose_boxes(day, random.Random(f"loose {seed}"))
+    if day["pallet_types"] and seed % 19 < 9:
+        builders.with_cartons(day, random.Random(f"cartons {seed}"))
     if seed % 13 < 6:
         builders.with_zones_and_doors(day, random.Random(f"zones {seed}"))
     if seed % 7 < 3:
@@ -87,6 +90,7 @@ def reordered(day, rng):
 def in_other_units(day, rng):
     length, weight, time = rng.choice([100, 10, 0.1]), rng.choice([1000, 0.5]), rng.choice([60, 0.25])
     collected = [customer["collect"] for customer in day["customers"] if "collect" in customer]
+    has_cartons = any(kind.get("max_height") for kind in day["pallet_types"])  # whose volumes follow from their sizes
     lines = [line for order in (*day["customers"], *collected) for line in order.get("goods", ())]
     for record in (
         day["rules"],
@@ -104,6 +108,7 @@ def in_other_units(day, rng):
             )
             factor = length if name in (*LENGTHS, "loading_reach") else weight if heavy else 0
             factor = weight / length**2 if name == "bearing" else factor
+            factor = length**3 if name in ("volume", "max_volume") and has_cartons else factor
             record |= {name: record[name] * factor} if factor else {}
     _retime(day, lambda moment: moment * time)
     day["speed"] /= time

@@ -84,6 +84,7 @@ SETS = {
     "semi-trailer": BenchmarkSet("boxes/semi-trailer/*.txt", overrides={"rules.axles": True}),
     "pollaris": BenchmarkSet("boxes/pollaris/*.txt", overrides={"rules.axles": True}),
     "appliances": BenchmarkSet("appliances/*.json"),
+    "cartons": BenchmarkSet("cartons/cartons-*.json"),
     **ROUTING,
     "routing": BenchmarkSet("routing/*", parts=tuple(ROUTING)),
     "working": BenchmarkSet("working-days/working-*.json"),

@@ -9,6 +9,7 @@ from stowroute.version import __version__
 
 MOST_NUMBERS = 100_000
 CARGOES = ("weight", "pallets", "boxes")
+COMPILED = (*CARGOES, "cartons")  # each has kernels of its own
 INSTANCE = (
     "an export (with --setup), a workbook, a folder of CSV files, JSON, VRPLIB, Solomon, Li-Lim, "
     "Sartori-Buriol, 2L-CVRP, Krebs et al. "
@@ -142,8 +143,8 @@ def parser() -> ArgumentParser:
     generate = bare("generate", "write a simulated day")
     generate.add_argument(
         "kind",
-        choices=("food", "appliances", "working-day"),
-        help="pallets with time windows, boxes, or a day of shifts and trips",
+        choices=("food", "appliances", "working-day", "cartons"),
+        help="pallets with time windows, boxes, a day of shifts and trips, or cartons on pallets",
     )
     generate.add_argument("--customers", type=int, default=100, metavar="N", help="default 100")
     generate.add_argument(
@@ -155,7 +156,7 @@ def parser() -> ArgumentParser:
     generate.add_argument("-o", "--output", required=True, metavar="FILE", help=SAVED_INSTANCE)
 
     bare("compile", "compile the solver now, so that no later run has to").add_argument(
-        "--cargo", choices=CARGOES, action="append", help="only for this kind; repeat it for several (default: all)"
+        "--cargo", choices=COMPILED, action="append", help="only for this kind; repeat it for several (default: all)"
     )
     return top
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import stowroute
-from stowroute.cli.arguments import CARGOES
+from stowroute.cli.arguments import COMPILED
 from stowroute.cli.outputs import Outputs, ensure_reports, inputs_of, save_stopped, warn_of_locks, write_reports
 from stowroute.cli.progress import ProgressDisplay
 from stowroute.cli.statuses import BAD_INPUT, INTERRUPTED
@@ -263,7 +263,7 @@ def compile(arguments: Namespace) -> int:
     from stowroute.cli.rehearsal import rehearse
     from stowroute.jit.compiling import cache_failure, compilations
 
-    for cargo in dict.fromkeys(arguments.cargo or CARGOES):
+    for cargo in dict.fromkeys(arguments.cargo or COMPILED):
         remark(f"preparing the solver for {cargo}", "")
         began, before = time.monotonic(), compilations()
         rehearse(cargo)

@@ -41,7 +41,7 @@ def _days(cargo: str) -> Iterator[Instance]:
     if cargo == "weight":
         day, collecting = _by_weight(CUSTOMERS), _by_weight(CUSTOMERS, collect={"weight": 1})
     else:
-        kind = {"pallets": "food", "boxes": "appliances"}[cargo]
+        kind = {"pallets": "food", "boxes": "appliances", "cartons": "cartons"}[cargo]
         day, collecting = stowroute.generate(kind, CUSTOMERS), stowroute.generate(kind, CUSTOMERS, collections=True)
     yield day
     yield day.model_copy(update={"vehicle_types": tuple(map(_with_trips, day.vehicle_types))})

@@ -5,6 +5,7 @@ OFF_THE_GRID = "the load is too close to a limit of the rules to tell whether it
 NO_WAY_IN = "rules.loading_reach could be kept only at its very limit, or by passing a box through or beneath another"
 LOOSE_AND_NOT_ROUND = "the sizes are not round, and the exact model takes loose boxes only where they are"
 CARTONS_AND_LOOSE_BOXES = "the exact model does not take loose boxes beside pallets of cartons"
+CARTONS = "the exact model counts cartons by their room and weight, and does not build them"
 WEIGHT_TOO_CLOSE = "the weight with the pallets' tare is too close to the vehicle's limit to tell"
 
 

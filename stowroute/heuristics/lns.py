@@ -50,11 +50,12 @@ class Search:
         self.asked: set[tuple[int, tuple[int, ...]]] = set()
         self.best = Draft.of(loader, (), range(1, self.problem.size + 1))
         self.stages: list[str] = []  # those that have run, by name
+        self.iterations_elsewhere = 0  # of searches with other loaders, on this one's behalf
         self.lent = 0  # workers whose cores another thread is using; that thread may set it at any time
 
     @property
     def iterations(self) -> int:
-        return sum(worker.iterations for worker in self.workers)
+        return sum(worker.iterations for worker in self.workers) + self.iterations_elsewhere
 
     @property
     def cores(self) -> int:

@@ -9,6 +9,7 @@ from stowroute.heuristics.auction.series import Series, suits_auctions
 from stowroute.heuristics.draft import gap_cost
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.parameters import SearchParams
+from stowroute.heuristics.presuming import PRESUMING_SHARE, presume, suits_presuming
 from stowroute.heuristics.sketch import Sketcher, is_starved
 from stowroute.heuristics.squeezing import has_few_big_loads, squeezed
 from stowroute.heuristics.subproblems.selection import Subproblem, polishing_subproblems
@@ -35,6 +36,16 @@ def improve(search: Search, budget: Budget, iterations: int | None) -> None:
 
 
 # Each stage returns whether it was worth its time.
+
+
+def presuming(search: Search, course: Course) -> bool:
+    """Searches with loads that are only presumed, where the loader offers that and there is time to make them after."""
+    if not suits_presuming(search, course.budget, course.iterations):
+        return False
+    work = course.iterations and math.ceil(course.iterations * PRESUMING_SHARE)
+    presume(search, improve, course.budget.share(PRESUMING_SHARE), work)
+    course.iterations = course.iterations and course.iterations - (work or 0)
+    return True
 
 
 def squeezing(search: Search, course: Course) -> bool:
@@ -93,4 +104,4 @@ def annealing(search: Search, course: Course) -> bool:
     return True
 
 
-STAGES = (squeezing, sketching, auctions, annealing)
+STAGES = (presuming, squeezing, sketching, auctions, annealing)

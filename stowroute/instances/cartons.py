@@ -9,8 +9,6 @@ from stowroute.instances.records import TOLERANCE, figure
 
 def carton_faults(instance: Day) -> Iterator[str]:
     box_types, built = {kind.id for kind in instance.box_types}, instance.built_products
-    if built:
-        yield "box_types: cartons on pallets cannot be planned yet"
     for row, kind in enumerate(instance.pallet_types):
         place, label = f"pallet_types.{row}", f"(product {kind.product!r})"
         if kind.max_height is None and kind.product in built:
@@ -22,8 +20,6 @@ def carton_faults(instance: Day) -> Iterator[str]:
                 f"is {figure(kind.max_height)}, over the height of {figure(kind.height)} of the pallet with its goods"
             )
             yield f"{place}.max_height {label}: {cause}"
-        if kind.overhang:
-            yield f"{place}.overhang {label}: cannot be planned yet"
         if 2 * kind.overhang >= min(kind.length, kind.width):
             yield f"{place}.overhang {label}: is {figure(kind.overhang)}, half the deck or more; is its unit right?"
     for row, customer in enumerate(instance.customers):

@@ -103,6 +103,11 @@ class Day(Document):
         return {line.product for line in lines if line.type}
 
     @property
+    def has_cartons(self) -> bool:
+        """Whether any are ordered, or room is kept for their overhang."""
+        return bool(self.box_types and (self.built_products or any(kind.overhang for kind in self.pallet_types)))
+
+    @property
     def cargo(self) -> Literal["pallets", "boxes", "weight"]:
         return "pallets" if self.pallet_types else "boxes" if self.box_types else "weight"
 

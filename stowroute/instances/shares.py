@@ -226,7 +226,8 @@ def renamed_pieces(pieces: Any, names: Mapping[str, str]) -> Any:
 
     def one(piece: Any) -> Any:
         if isinstance(piece, Pallet):
-            return piece.model_copy(update={"goods": renamed_pieces(piece.goods, names)})
+            contents = {"goods": piece.goods, "boxes": piece.boxes}
+            return piece.model_copy(update={field: renamed_pieces(own, names) for field, own in contents.items()})
         name = names.get(piece.customer, piece.customer)
         return piece if name == piece.customer else piece.model_copy(update={"customer": name})
 

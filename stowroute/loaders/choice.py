@@ -5,6 +5,8 @@ from functools import partial
 
 from stowroute.loaders.box_parts import BoxPartLoader
 from stowroute.loaders.boxes.loader import BoxLoader
+from stowroute.loaders.cartons.loader import CartonLoader
+from stowroute.loaders.cartons.parts import CartonPartLoader
 from stowroute.loaders.interface import Loader
 from stowroute.loaders.loose.loader import LooseLoader
 from stowroute.loaders.loose.parts import LoosePartLoader
@@ -19,7 +21,7 @@ from stowroute.problem.problem import Problem
 def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
     """`tuned` changes fields of `PalletParams` by name, or those of the box loaders as `BoxLoader` says."""
     if problem.instance.cargo == "pallets":
-        for_pallets = partial(PalletLoader, tuned=tuned)
+        for_pallets = partial(CartonLoader if problem.instance.has_cartons else PalletLoader, tuned=tuned)
         return LooseLoader(problem, for_pallets) if problem.instance.has_loose_boxes else for_pallets(problem)
     return BoxLoader(problem, tuned) if problem.instance.cargo == "boxes" else WeightLoader(problem)
 
@@ -27,6 +29,8 @@ def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
 def part_loader_for(loader: Loader) -> PartLoader:
     if isinstance(loader, LooseLoader):
         return LoosePartLoader(loader, part_loader_for)
+    if isinstance(loader, CartonLoader):
+        return CartonPartLoader(loader)
     if isinstance(loader, PalletLoader):
         return PalletPartLoader(loader)
     return BoxPartLoader(loader) if isinstance(loader, BoxLoader) else WeightPartLoader(loader)

@@ -121,6 +121,7 @@ class Loader(ABC):
     tries = 0  # the most that are worth making at one route in the search; 0 if routes always load
     tries_alone = MOST_TRIES  # the same at one customer, before the search
     fails_unforeseen = False  # whether a rule is on that `estimate` knows nothing of
+    may_presume = False  # whether it has `presuming`
     orderless = False  # whether a load, and the try number that makes it, holds for every visiting order
     demand: np.ndarray  # for each place, what `estimate` adds up
     bulk: np.ndarray  # for each place, roughly the share of the largest hold that it takes
@@ -254,6 +255,14 @@ class Loader(ABC):
         load_cost, _ = self.attempt(route.vehicle, route.stops, route.try_number, route.load_cost)
         assert load_cost == route.load_cost, "a try number must give the same load again"
         return self._placement(route)
+
+    def presuming(self) -> tuple["Loader", "Loader"]:
+        """A far quicker loader, which presumes that a load can be made if it seems so; and one as bold that does it."""
+        raise NotImplementedError
+
+    def made(self, route: Loaded) -> Load | None:
+        """As `load`, but None if the route was only presumed to load, and does not."""
+        return self.load(route)
 
     def tidied(self, route: Loaded, load: Load) -> Load:
         """The load as a plan gives it: rearranged for those who build it, within the rules and at no higher cost."""

@@ -12,6 +12,7 @@ from stowroute.cpsat_model.pallet_load import stack_limit
 from stowroute.instances.instance import Customer, Goods, Instance, PalletType
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.shares import apportionment_of
+from stowroute.loaders.cartons.shares import least_shares, misfit
 from stowroute.problem.doors import box_passes, box_turns
 from stowroute.problem.grid import GIVE, Grid, grid_for
 from stowroute.problem.problem import limit
@@ -94,10 +95,24 @@ class Measures:
             excess[line.product] += (by_weight - by_volume) * line.count
         return {product for product, more in excess.items() if more > 0}
 
+    @cached_property
+    def _carton_shares(self) -> dict[tuple[str, str], float]:
+        return least_shares(self.instance)
+
+    def pallet_share(self, line: Goods) -> float:
+        """What one item takes of a pallet at the least."""
+        if line.type:
+            return self._carton_shares[line.product, line.type]
+        by_volume, by_weight = share_of_a_pallet(self.pallets[line.product], line)
+        return 1.0 if line.ready else by_weight if line.product in self._filled_by_weight else by_volume
+
+    def misfits(self, product: str, carton: str) -> list[str | None]:
+        """By vehicle type: a sentence if the carton is too large for a pallet there."""
+        day = self.instance
+        return [misfit(day, self.pallets[product], self.boxes[carton], vehicle) for vehicle in day.vehicle_types]
+
     def _on_pallets(self, line: Goods) -> Size:
-        kind, count = self.pallets[line.product], max(line.count, 1)
-        by_volume, by_weight = share_of_a_pallet(kind, line)
-        pallets = 1.0 if line.ready else by_weight if line.product in self._filled_by_weight else by_volume
+        kind, count, pallets = self.pallets[line.product], max(line.count, 1), self.pallet_share(line)
         floor = pallets * kind.length * kind.width / max(int(self._stack_limits[line.product].max()), 1)
         return Size(line.weight / count + pallets * kind.tare, (line.volume or 0) / count, floor)
 

@@ -88,6 +88,13 @@ class PartLoader(ABC):
     def warm_up(self) -> None:  # noqa: B027 (most have none)
         """Compiles the kernels that the `Loader` does not."""
 
+    def prepare(self, budget: Budget, is_timed: bool) -> None:  # noqa: B027 (most have nothing to do)
+        """Work on the orders themselves, before any is loaded. Unless `is_timed`, it keeps that short."""
+
+    def polished(self, vehicle: int, load: Load, budget: Budget, is_timed: bool) -> Load:
+        """The same pieces in the same places, each as good as there is time to make it."""
+        return load
+
     def size(self, parts: Parts) -> Size:
         sizes = [self.order(stop).size(amount) for stop, amount in parts.items()]
         return Size(*map(sum, zip(EMPTY, *sizes, strict=True)))

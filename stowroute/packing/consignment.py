@@ -77,12 +77,15 @@ class Consignment:
     def _may_enter(self, measures: Measures) -> np.ndarray:
         """By lot and vehicle type; False if one item is surely too large or too heavy."""
         enters, (needs, capacities, _) = cache(measures.enters), self.measures
+        misfits = cache(measures.misfits)
         fits = np.column_stack([(needs <= capacity).all(axis=1) for capacity in capacities])
         for lot, (place, lines) in enumerate(self.lots):
             for piece in self.pieces[lot]:
                 fits[lot] &= enters(piece, lines[0] >= len(self.instance.customers[place - 1].goods))
             for line in self.instance.customers[place - 1].goods[lines[0] : lines[0] + 1]:
                 fits[lot] &= max(share_of_a_pallet(measures.pallets[line.product], line)) <= NOISE
+                if line.type:
+                    fits[lot] &= [not cause for cause in misfits(line.product, line.type)]
         return fits
 
     def _allowed(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """What `pack` asks of the loaders: a vehicle filled from the lots on offer. It keeps the loads as patterns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -58,6 +58,10 @@ class Filler:
         """The load as a plan gives it. One thread may ask for this while another fills."""
         route = self._tidier.keep(pattern.vehicle, pattern.shipment.stops, pattern.load)
         return self._tidier.tidied(route, pattern.load)
+
+    def polished(self, pattern: Pattern, budget: Budget, is_timed: bool) -> Pattern:
+        load = self.part_loader.polished(pattern.vehicle, pattern.load, budget, is_timed)
+        return replace(pattern, shipment=pattern.shipment._replace(load=lambda: load))
 
     def _as_pattern(self, shipment: Shipment, offer: Counts) -> Pattern:
         goods, parts, vehicle = self.goods, shipment.parts, shipment.vehicle

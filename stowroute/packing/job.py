@@ -23,6 +23,7 @@ from stowroute.problem.budget import Budget, Halt
 BOUND_SECONDS = 1.0
 LEAST_PATIENCE, PATIENCE = 0.15, 0.001  # seconds; the second for each pair of pieces
 SETTLING = 8  # nor does it end before it has gone on for so many times as long as its last gain took
+PREPARING_SHARE, POLISHING_SHARE = 0.7, 0.2  # of the time, at most for fewer pallets and at least for lower ones
 TINY, PALLETS_IN_A_LOAD = 20, 30  # pieces
 
 
@@ -42,10 +43,11 @@ class Packing:
 
     def run(self) -> Plan:
         goods, options = self.goods, self.options
-        filler = Filler(goods)
+        began, filler = time.monotonic(), Filler(goods)
         self._assembler = Assembler(filler)
         budget = Budget(self.halt, workers=int(options.workers or available_cores()))
-        self._warm_up(filler, budget)
+        self._warm_up(filler, budget, began)
+        filler.part_loader.prepare(self.clock.for_looking(budget).share(PREPARING_SHARE), not options.is_open_ended)
         self.bound = least_fleet(goods, budget.within(BOUND_SECONDS))
         waiting = in_turn(goods, goods.loadable, by_priority=self.bound is None)
         style = Style(by_priority=self.bound is None and any(goods.levels))
@@ -54,12 +56,14 @@ class Packing:
 
         aboard = sum(sum(load.counts.values()) for load in first.loads)  # which may be little of what is offered
         self.clock.finishing *= aboard / max(sum(goods.loadable.values()), 1)
+        budget, has_cartons = self.clock.for_looking(budget), goods.instance.has_cartons
         if not self._is_settled():
-            self._improve(filler, first, budget)
+            self._improve(filler, first, budget.share(1 - POLISHING_SHARE) if has_cartons else budget)
+        if has_cartons:
+            self._polish(filler, self.best, budget)
         return self._assembler.plan(self.best, self.bound, self.clock.for_tidying(Budget()))
 
     def _improve(self, filler: Filler, first: Draft, budget: Budget) -> None:
-        budget = self.clock.for_looking(budget)
         patience = self._patience(first)
         if self._is_one_fill():
             self._fill_one(filler, budget.within(patience))
@@ -73,6 +77,13 @@ class Packing:
             if self._is_settled() or now - gained > max(patience, SETTLING * (gained - began)):
                 break
 
+    def _polish(self, filler: Filler, best: Draft, budget: Budget) -> None:
+        """Each load has its share of the time that is left."""
+        loads = {load: load for load in best.loads}
+        for done, load in enumerate(loads):
+            loads[load] = filler.polished(load, budget.share(1 / (len(loads) - done)), not self.options.is_open_ended)
+        self.best = Draft(self.goods, [loads[load] for load in best.loads], best.left)
+
     def _patience(self, first: Draft) -> float:
         """The seconds without a gain after which it may end. It uses all of a given limit, unless the day is tiny."""
         pieces = sum(self.goods.loadable.values())
@@ -82,9 +93,9 @@ class Packing:
             return math.inf
         return max(LEAST_PATIENCE, PATIENCE * pieces**2)
 
-    def _warm_up(self, filler: Filler, budget: Budget) -> None:
+    def _warm_up(self, filler: Filler, budget: Budget, began: float) -> None:
         """Compiling is not on the clock. One item goes all the way to a route, for the kernels that tidy it."""
-        began, goods = time.monotonic(), self.goods
+        goods = self.goods
         if goods.loadable:
             filler.loader.warm_up()
         for lot in goods.loadable:

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from stowroute.instances.wording import over
+from stowroute.loaders.cartons.shares import misfit
 from stowroute.loaders.measures import NOISE, share_of_a_pallet
 from stowroute.packing.consignment import Consignment
 from stowroute.packing.draft import Draft
@@ -70,6 +71,9 @@ class Reasons:
             return f"{line.product} needs the {pallet.compartment} compartment, which this type lacks"
         if cause := too_large_for_the_door(instance, pallet, kind):
             return cause
+        for carton in (box for box in instance.box_types if box.id == line.type):
+            if cause := misfit(instance, pallet, carton, kind):
+                return cause
         by_volume, by_weight = share_of_a_pallet(pallet, line)
         if max(by_volume, by_weight) > NOISE:
             return f"one item is over its pallet's limit on {'volume' if by_volume > NOISE else 'weight'}"

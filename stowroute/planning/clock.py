@@ -7,7 +7,7 @@ from stowroute.instances.instance import Instance
 from stowroute.problem.budget import Budget
 
 # What finishing takes, in seconds.
-PER_CUSTOMER, PER_LINE_OF_GOODS, PER_BOX = 6e-5, 1e-4, 2.5e-4
+PER_CUSTOMER, PER_LINE_OF_GOODS, PER_BOX, PER_CARTON = 6e-5, 1e-4, 2.5e-4, 1e-4
 MOST_SHARE = 0.4  # of the limit, that is kept for it
 TIDYING_SHARE = 0.6  # of it. This part gives way where time is short
 LEAST_SECONDS = 0.4  # for looking, and again for tidying, even if starting up has taken the whole limit
@@ -18,7 +18,9 @@ class Clock:
         self.started, self.seconds, customers = started, seconds, instance.customers
         boxes = sum(line.count for customer in customers for line in customer.boxes)
         lines = sum(len(customer.goods) for customer in customers)
+        cartons = sum(line.count for customer in customers for line in customer.goods if line.type)
         self.finishing = PER_CUSTOMER * len(customers) + PER_LINE_OF_GOODS * lines + PER_BOX * boxes
+        self.finishing += PER_CARTON * cartons
 
     @property
     def elapsed(self) -> float:

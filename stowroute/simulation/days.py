@@ -6,9 +6,9 @@ from numbers import Integral
 from stowroute.errors import InputError
 from stowroute.instances.instance import Instance
 from stowroute.instances.limits import MOST_CUSTOMERS
-from stowroute.simulation import appliances, extras, food, working_day
+from stowroute.simulation import appliances, cartons, extras, food, working_day
 
-KINDS = {"food": food.day, "appliances": appliances.day, "working-day": working_day.day}
+KINDS = {"food": food.day, "appliances": appliances.day, "working-day": working_day.day, "cartons": cartons.day}
 
 
 def generate(
@@ -20,7 +20,7 @@ def generate(
     stacked: bool = False,
     transfers: bool = False,
 ) -> Instance:
-    """A simulated day of `food` on pallets or of `appliances` in boxes, or a wholesaler's `working-day`.
+    """A simulated day of `food` on pallets, of `cartons`, of `appliances` in boxes, or a wholesaler's `working-day`.
 
     With `collections`, some customers hand back cages or an old appliance. With `stacked`, the light cages may stand
     two high. With `transfers`, some send a cage to another. The deliveries are the same with or without any of these,

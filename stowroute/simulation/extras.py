@@ -9,11 +9,11 @@ HANDS_BACK_CAGES, RETURNS_A_CAGE, TRADES_IN = 0.4, 0.08, 0.3  # chances
 SENDS_A_CAGE = 0.3  # likewise
 TRADED_IN = ("fridge", "washer", "cooker")
 NEIGHBOURS = 100  # in the list of customers, among whom a sender looks for its receiver
-STACKED, CAGE_HEIGHT, HOLD_HEIGHT = ("ambient", "chemical"), 105, 220
+STACKED, CAGE_HEIGHT, DECK, HOLD_HEIGHT = ("ambient", "chemical"), 105, 15, 220
 
 
 def with_collections(day: dict[str, Any], rng: Random) -> dict[str, Any]:
-    collection = _old_appliance if "box_types" in day else _cages
+    collection = _cages if "pallet_types" in day else _old_appliance
     collections = [collection(customer, rng) for customer in day["customers"]]
     customers = [c | ({"collect": own} if own else {}) for c, own in zip(day["customers"], collections, strict=True)]
     return day | {"customers": customers}
@@ -57,7 +57,7 @@ def _apart(one: dict[str, Any], other: dict[str, Any]) -> float:
 
 def with_stacks(day: dict[str, Any]) -> dict[str, Any]:
     """The light cages are half as high as the hold."""
-    stack = {"max_stack": 2, "height": CAGE_HEIGHT}
+    stack = {"max_stack": 2, "height": CAGE_HEIGHT} | ({"max_height": CAGE_HEIGHT - DECK} if "box_types" in day else {})
     return day | {
         "pallet_types": [kind | (stack if kind["product"] in STACKED else {}) for kind in day["pallet_types"]],
         "vehicle_types": [vehicle | {"height": HOLD_HEIGHT} for vehicle in day["vehicle_types"]],

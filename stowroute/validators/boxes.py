@@ -19,18 +19,17 @@ from stowroute.validators.walls import walls
 
 def stacking_rules(trip: Trip) -> Iterator[Violation]:
     whole = Stack(trip)
-    overlaps = list(capped(_overlaps(whole)))
-    yield from (*capped(_outside(whole)), *overlaps, *capped(_rotation(whole)))
-    if len(overlaps) > MOST_LISTED:
+    overlapping = list(capped(overlaps(whole)))
+    yield from (*capped(_outside(whole)), *overlapping, *capped(rotation(whole)))
+    if len(overlapping) > MOST_LISTED:
         return  # what rests on what has no meaning in such a heap, and could be every pair
     standing = (stability.support, stability.loading_order, stability.top_only, stability.every_level)
-    carrying = (_fragility, _weight_ratio, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)
     going_in = (handling.way_in, handling.on_what_stays, handling.loading_reach, handling.lift)
-    rules = (*standing, *carrying, walls, handling.unloading, handling.reach, *going_in)
+    rules = (*standing, *CARRYING, walls, handling.unloading, handling.reach, *going_in)
     found = [fault for rule in rules for fault in capped(rule(whole))]
     yield from found
     # A box that lacks support, or whose bearer is taken from under it, would only be named twice.
-    if not (overlaps or any(fault.rule in ("support", "unloading", "collect") for fault in found)):
+    if not (overlapping or any(fault.rule in ("support", "unloading", "collect") for fault in found)):
         yield from capped(equilibrium(whole))
 
 
@@ -55,13 +54,13 @@ def _outside(stack: Stack) -> Iterator[Violation]:
         yield stack.broken("geometry", i, f"sticks out of the hold by {stack.said(outside[i])}", outside[i])
 
 
-def _overlaps(stack: Stack) -> Iterator[Violation]:
+def overlaps(stack: Stack) -> Iterator[Violation]:
     for later, i in each_match([*stack.overlap(ALONG, ACROSS, UP), *stack.aboard_on_entry()]):
         depth = min(float(stack.shared(i, later, axis)) for axis in (ALONG, ACROSS, UP))
         yield stack.broken("geometry", i, f"overlaps {stack.name(later)} by {stack.said(depth)}", depth)
 
 
-def _rotation(stack: Stack) -> Iterator[Violation]:
+def rotation(stack: Stack) -> Iterator[Violation]:
     allowed: dict[tuple[str, float, float, float], bool] = {}
     for i, (box, kind) in enumerate(zip(stack.boxes, stack.kinds, strict=True)):
         placed = (box.length, box.width, box.height)
@@ -110,3 +109,6 @@ def _stacks_on(stack: Stack) -> Iterator[Violation]:
             if stack.kinds[j].id not in kind.stacks_on:
                 cause = f"rests on {stack.name(j)}, a type that its stacks_on does not list"
                 yield stack.broken("stacks_on", i, cause)
+
+
+CARRYING = (_fragility, _weight_ratio, _stacks_on, bearing.complete, bearing.simple, bearing.top_load)

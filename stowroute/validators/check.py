@@ -13,6 +13,7 @@ from stowroute.validators import (
     balance,
     boxes,
     capacity,
+    cartons,
     collecting,
     control,
     doors,
@@ -34,7 +35,7 @@ from stowroute.validators.violation import Violation, capped
 
 
 def _floor_rules(trip: Trip) -> Iterator[Violation]:
-    pallets = floor.Floor(trip)
+    pallets = floor.Floor(cartons.with_overhangs(trip))
     for rule in (floor.geometry, floor.stacks, floor.compartments, moves.unloading, moves.way_in):
         yield from capped(rule(pallets))
     if trip.instance.box_types and (trip.route.boxes or any(customer.boxes for customer in trip.customers)):
@@ -50,7 +51,7 @@ ROUTE_RULES = (
 LOAD_RULES = (capacity.weight, capacity.volume, collecting.contents)
 CARGO_RULES = {
     "weight": (),
-    "pallets": (picking.picking, _floor_rules, doors.doors, balance.of_pallets),
+    "pallets": (picking.picking, cartons.cartons, _floor_rules, doors.doors, balance.of_pallets),
     "boxes": (boxes.contents, boxes.stacking_rules, doors.doors, balance.of_boxes),
 }
 

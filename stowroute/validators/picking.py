@@ -1,4 +1,7 @@
-"""The picking rule: a route's pallets must be what picking its orders in visiting order gives."""
+"""The picking rule: a route's pallets must be what picking its orders in visiting order gives.
+
+Cartons may be shared among their product's pallets in any way, so only the counts and limits here hold for them.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -50,7 +53,8 @@ def picking(trip: Trip) -> Iterator[Violation]:
         kind = trip.pallet_types[product]
         overfull = [fault for contents, pallet in pallets for fault in _limits(trip, kind, lines, contents, pallet)]
         yield from overfull
-        if not faults and not overfull:
+        is_built = any(line.type for line in lines.values() if line.product == product)  # in any way
+        if not (faults or overfull or is_built):
             yield from _sequence(trip, kind, lines, pallets)
 
 

@@ -31,7 +31,7 @@ days += [stowroute.read(builders.DATA / name) for name in ("tiny.vrp", "tiny-kre
 days += [stowroute.read(builders.FIVE)]
 days += [stowroute.read(path) for path in (builders.DATA / "working-day").glob("*.json") if "plan" not in path.name]
 days += [collecting.collecting_day(0, 5), stowroute.generate("food", 6, collections=True, stacked=True)]
-days += [stowroute.generate(kind, 6, collections=True) for kind in ("appliances", "working-day")]
+days += [stowroute.generate(kind, 6, collections=True) for kind in ("appliances", "working-day", "cartons")]
 for day in days:
     plan = stowroute.solve(day, 0.3, iterations=30, workers=2)
     stowroute.solve(day, 0.3, method="lns", iterations=10, workers=1, bound=True)

@@ -64,7 +64,7 @@ def clear_from(cargo: BoxCargo, placed: Table[Placed], level: int) -> int:
                 rules.bearing == SIMPLE and not on_top
             ):
                 return other.far
-        elif box.stop > other.stop and rules.lifo and other.z < box.top and box.z < other.top:
+        elif box.stop > other.stop and rules.lifo and not rules.on_deck and other.z < box.top and box.z < other.top:
             return NOWHERE
         if rules.reach >= 0:
             if box.stop < other.stop and box.x + box.along + rules.reach < other.far:

@@ -19,6 +19,10 @@ def is_balanced(cargo: BoxCargo, row: Placed, others: Table[Placed]) -> bool:
     """Whether each column of the row has its middle in the row's core. Notes the core, which is empty if not."""
     row.core_x, row.core_y, row.core_far, row.core_right = row.x, row.y, row.far, row.right
     if not row.z:
+        if cargo.rules.on_deck:
+            job, edge = cargo.building.job[0], cargo.building.request[0].overhang
+            row.core_x, row.core_far = max(row.x, edge), min(row.far, job.length - edge)
+            row.core_y, row.core_right = max(row.y, edge), min(row.right, job.width - edge)
         return True
     count, area = _list_patches(cargo, row, others)
     if area >= float(row.far - row.x) * (row.right - row.y) * WHOLE:

@@ -88,3 +88,4 @@ class Rules(NamedTuple):
     bottom_up: int  # whether a box must come after all that it lies under
     walls: int  # whether the walls pattern is on
     in_turn: int  # whether each box must get past all that are listed before it, as a collected one must
+    on_deck: int = False  # whether the hold is the room over a pallet: open on all sides, and built up from the deck

@@ -71,6 +71,7 @@ class Order(Row):
     first_line: int  # its first row of `Orders.lines`
     end_line: int  # one past its last
     pallets: int  # that it takes unmixed; -1 if an item fits no pallet
+    barred: int  # a bit for each number of orders that may not follow it in a run; the last is for any more
 
 
 class Return(Row):
@@ -102,6 +103,7 @@ class Request(Row):
     stops: int  # how many it has
     try_number: int  # which seeds the try, and sets its effort
     room: int  # the length that the compartments share
+    least_mixed: int  # the caller's: no picking with fewer mixed orders is tried
     front_options: int  # the entries in `PalletCargo.front_options`
 
 

@@ -64,7 +64,8 @@ def _attempt(cargo: PalletCargo, vehicle: int, stops: np.ndarray, try_number: in
         return NO_LOAD, NO_LOAD
     if per_mixed:
         most = min(most, cap // per_mixed)
-    return _first_load(cargo, least, most) if cap >= 0 and least <= most else NO_LOAD, least * per_mixed
+    first = max(least, request.least_mixed)
+    return _first_load(cargo, first, most) if cap >= 0 and first <= most else NO_LOAD, least * per_mixed
 
 
 @inlined

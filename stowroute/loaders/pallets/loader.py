@@ -44,8 +44,11 @@ class PalletLoader(Loader):
 
     def attempt(self, vehicle: int, stops: Stops, try_number: int, cap: int = NO_LOAD - 1) -> tuple[int, int]:
         if not stops:  # which is how a run compiles its loader, before its clock starts
-            tightened(self.loads, vehicle, (), [])
+            self.compile_tidying()
         return super().attempt(vehicle, stops, try_number, cap)
+
+    def compile_tidying(self) -> None:
+        tightened(self.loads, 0, (), [])
 
     def _obstacle(self, vehicle: int, stops: Stops) -> str | None:
         if cause := self.floor_obstacle(vehicle, stops):
@@ -71,7 +74,7 @@ class PalletLoader(Loader):
             kind = loads.kinds[product]
             if kind.compartment not in self.problem.instance.compartments_of(given):
                 return f"{kind.product} needs the {kind.compartment} compartment, which this type lacks"
-            if cause := next(filter(None, map(self._oversized_item, orders.get(product, ()))), None):
+            if cause := next(filter(None, map(self.oversized_item, orders.get(product, ()))), None):
                 return cause
             if not any(along <= room for along, _ in loads.shapes[product].turns(hold.width)):
                 return f"a {kind.product} pallet of {sizes(day, kind.length, kind.width)} does not fit {floor}"
@@ -110,7 +113,7 @@ class PalletLoader(Loader):
         more = f", and {collected} to collect" if collected else ""
         return f"at least {sum(counts.values())} pallets, {share:.0%} of the usable floor{more}"
 
-    def _oversized_item(self, order: Order) -> str | None:
+    def oversized_item(self, order: Order) -> str | None:
         kind, name = self.loads.kinds[order.product], self.problem.name(order.customer)
         for line in (line for line in order.lines if not items_that_fit(kind, line)):
             too_big = line.volume > limit(kind.max_volume) + TOLERANCE

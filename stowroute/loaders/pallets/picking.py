@@ -123,7 +123,7 @@ def list_runs(orders: Orders, picking: Picking) -> None:
                 line = orders.lines[number]
                 opened, volume, weight = add_line(line, items_topped_up(product, line, volume, weight), volume, weight)
                 saved -= opened
-            if saved > most_saved:
+            if saved > most_saved and not orders.orders[delivery.order].barred >> min(end - start, MASK_BITS) & 1:
                 run, most_saved = picking.runs[runs], saved
                 run.end, run.mixed, run.saved, run.skipped = end + 1, end - start, saved, skipped
                 runs += 1

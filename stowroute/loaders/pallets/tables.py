@@ -33,7 +33,7 @@ def order_tables(loads: PalletLoads, places: Sequence[int]) -> dict[str, Any]:
             lines += [(n.volume, n.weight, n.items, n.ready, items_that_fit(kind, n)) for n in order.lines]
             pallets = pallet_count(kind, [order]) if all(row[-1] for row in lines[first_line:]) else -1
             weight = sum(line.items * line.weight for line in order.lines)
-            orders.append((weight, product, first_line, len(lines), min(pallets, 2**40)))
+            orders.append((weight, product, first_line, len(lines), min(pallets, 2**40), 0))
         first_order.append(len(orders))
     returns = [(n.weight, n.product, min(n.pallets, 2**40)) for place in places for n in loads.returns[place]]
     numbers = {place: number for number, place in enumerate(places) if place}

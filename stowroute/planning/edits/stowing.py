@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from stowroute.instances.instance import Instance, VehicleType
 from stowroute.instances.plan import Route, Stop
@@ -142,12 +143,18 @@ class Stowing:
         old = {stop.customer: stop for stop in was.stops}
         if not old.keys() >= set(names):
             return None
-        picked = [(p, tuple(pick for pick in p.goods if pick.customer in names)) for p in was.pallets or ()]
+
+        def staying(pieces: Any) -> Any:
+            return pieces and tuple(piece for piece in pieces if piece.customer in names)
+
+        picked = (
+            p.model_copy(update={"goods": staying(p.goods), "boxes": staying(p.boxes)}) for p in was.pallets or ()
+        )
         route = Route.model_construct(
             vehicle_type=self.kind.id,
             stops=tuple(Stop(customer=name, unload=old[name].unload, collected=old[name].collected) for name in names),
-            pallets=was.pallets and tuple(p.model_copy(update={"goods": goods}) for p, goods in picked if goods),
-            boxes=was.boxes and tuple(box for box in was.boxes if box.customer in names),
+            pallets=was.pallets and tuple(pallet for pallet in picked if pallet.goods),
+            boxes=staying(was.boxes),
         )
         return own_load(self.loader, 0, stops, route)
 

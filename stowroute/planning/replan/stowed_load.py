@@ -89,10 +89,15 @@ class StowedLoad:
             for compartment in dict.fromkeys(kind.compartment for kind in self.instance.pallet_types):
                 own = [p for p in aboard if self.trip.pallet_types[p.product].compartment == compartment]
                 due = [i for i, p in enumerate(own) if p in off]
-                lanes = _moves(list(map(_spot, own)), due, set(range(len(own))), width, self.instance.unloading)
-                moves += [Move(pallet=own[i].id, lane=lane / STEPS) for i, lane in lanes]
+                edges = [self._overhang(pallet) for pallet in own]
+                lanes = _moves(list(map(_spot, own, edges)), due, set(range(len(own))), width, self.instance.unloading)
+                moves += [Move(pallet=own[i].id, lane=lane / STEPS + edges[i]) for i, lane in lanes]
             done.append(stop.model_copy(update={"unload": tuple(moves)}))
         return done
+
+    def _overhang(self, piece: Piece) -> float:
+        is_kept = isinstance(piece, Pallet) and self.instance.box_types
+        return self.trip.pallet_types[piece.product].overhang if is_kept else 0.0  # type: ignore[union-attr]
 
     def _aboard(self, stops: Sequence[Stop], at: int, before: bool) -> list:
         """On arriving at a stop; or else all that is aboard at any time after its delivery."""
@@ -161,6 +166,9 @@ class StowedLoad:
             *(walls if kind.bulkhead or kind.handling_area else ()),
         }
         across = {0.0, width, *(p.y + p.width for p in aboard), *(p.y - piece.width for p in aboard)}
+        if gaps := {self._overhang(piece) + edge for edge in (0.0, *map(self._overhang, aboard))} - {0.0}:
+            along |= {x + way * gap for x in along for gap in gaps for way in (-1, 1)}
+            across |= {y + way * gap for y in across for gap in gaps for way in (-1, 1)}
         corners = [{"x": round(x, 9), "y": round(y, 9)} for x, y in product(along, across)]
         for below in (p for p in aboard if p not in delivered):
             top = {"z": round(below.z + below.height, 9)} if isinstance(below, Box) else {"level": _level(below) + 1}
@@ -193,8 +201,7 @@ def _overlap(one: Piece, other: Piece) -> bool:
     )
 
 
-def _spot(pallet: Pallet) -> Spot:
-    x, y, far, side = (
-        round(edge * STEPS) for edge in (pallet.x, pallet.y, pallet.x + pallet.length, pallet.y + pallet.width)
-    )
+def _spot(pallet: Pallet, overhang: float) -> Spot:
+    x, y = (round((edge - overhang) * STEPS) for edge in (pallet.x, pallet.y))
+    far, side = (round((edge + overhang) * STEPS) for edge in (pallet.x + pallet.length, pallet.y + pallet.width))
     return Spot(x, y, far - x, side - y)

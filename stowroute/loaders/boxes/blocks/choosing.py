@@ -8,7 +8,7 @@ from stowroute.jit.records import Table
 from stowroute.loaders.boxes.blocks.generation import lot_bits
 from stowroute.loaders.boxes.blocks.lots import cell_of
 from stowroute.loaders.boxes.blocks.placing import ALLOWED, is_carried, refusal
-from stowroute.loaders.boxes.blocks.scoring import coverable_share, covered_share, list_faces
+from stowroute.loaders.boxes.blocks.scoring import bonding, coverable_share, covered_share, list_faces
 from stowroute.loaders.boxes.blocks.spaces import measure
 from stowroute.loaders.boxes.blocks.state import MOST_CORNERS, Corner, Job, Move, Option, Partial, Space
 from stowroute.loaders.boxes.cargo import BoxCargo
@@ -105,6 +105,7 @@ def _list_bearers(cargo: BoxCargo, slot: int, space: Space) -> int:
         if row.top == space.z and row.far > x and row.x < space.far and row.right > space.y and row.y < space.right:
             bearer, count = bearers[count], count + 1
             bearer.kind, bearer.stop = row.kind, row.stop
+            bearer.along = row.along * (row.boxes * row.up > row.top - row.z)
             bearer.x, bearer.far = max(row.x, x), min(row.far, space.far)
             bearer.y, bearer.right = max(row.y, space.y), min(row.right, space.right)
             space.foot_x, space.foot_far = min(space.foot_x, bearer.x), max(space.foot_far, bearer.far)
@@ -171,7 +172,8 @@ def _best_blocks(cargo: BoxCargo, slot: int, space: Space, corner: Corner, moves
             continue
         usable = option.length + fillable[0, int((length - option.length) * per_x)]
         usable *= option.width + job.trust_across * fillable[1, int((width - option.width) * per_y)]
-        usable *= (option.height + option.carries * fillable[2, int((height - option.height) * per_z)]) / room
+        over = min(fillable[2, int((height - option.height) * per_z)], option.bears)
+        usable *= (option.height + option.carries * over) / room
         score = option.rank * usable * (1 - job.usable * (1 - usable))
         if score * _for_cover(job, coverable_share(job.near, space, option)) <= to_beat:
             continue
@@ -185,6 +187,8 @@ def _best_blocks(cargo: BoxCargo, slot: int, space: Space, corner: Corner, moves
         if not job.has_faces:
             list_faces(cargo, slot, space, length, width)
         move.score = score * _for_cover(job, covered_share(cargo, space, option, move))
+        if cargo.rules.on_deck and move.score > to_beat:
+            move.score *= bonding(cargo, slot, option, move)
         if move.score <= to_beat:
             continue
         if _is_allowed(cargo, slot, move):

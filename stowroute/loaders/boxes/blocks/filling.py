@@ -145,6 +145,7 @@ def _search(cargo: BoxCargo, hold: Hold, width: int, variant: Variant, reserve: 
         "max_weight": hold.max_weight,
         "max_volume": hold.max_volume,
         "reserve": reserve,
+        "overhang": 0,
     }
     building.request[0] = tuple(request[name] for name in building.request.dtype.names or ())
     run_attempt(cargo, hold.vehicle, np.array(hold.stops, np.int64), AS_REQUESTED, NO_LOAD - 1)

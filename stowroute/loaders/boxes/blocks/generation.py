@@ -6,7 +6,7 @@ from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.copying import copy_row
 from stowroute.jit.records import Table
 from stowroute.jit.rng import mix
-from stowroute.loaders.boxes.blocks.state import Block, Drop, Option
+from stowroute.loaders.boxes.blocks.state import Block, Drop, Grid, Option
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.clearance import kind_may_rest
 
@@ -217,6 +217,9 @@ def _list_options(cargo: BoxCargo, drop: Drop, first: int) -> None:
         option.length, option.width, option.height, option.block = block.length, block.width, block.height, number
         option.rank = block.ranked_value * block.boxes**-job.few_boxes * (block.length / job.width) ** -job.shallow
         option.carries = building.lots[building.grids[block.end_grid - 1].lot].carries
+        option.bears = np.inf
+        if cargo.rules.on_deck:
+            _rank_for_a_deck(cargo, option, building.grids[block.end_grid - 1])
         option.low_lots = option.high_lots = option.base_lots = 0
         for index in range(block.first_grid, block.end_grid):
             option.base_lots |= 0 if building.grids[index].z else lot_bits(drop, building.grids[index].lot)[0]
@@ -225,6 +228,14 @@ def _list_options(cargo: BoxCargo, drop: Drop, first: int) -> None:
             option.low_lots, option.high_lots = option.low_lots | low, option.high_lots | high
         drop.densest = max(drop.densest, option.rank / block.volume)
     _sort_by_rank(building.options[first : job.blocks + 1])
+
+
+@inlined
+def _rank_for_a_deck(cargo: BoxCargo, option: Option, top: Grid) -> None:
+    """A pallet is high for its cartons' strength, so the room over a weak one is of little use."""
+    bears = cargo.building.lots[top.lot].bears / (float(top.along) * top.across)
+    option.bears = max(bears - (top.height - top.up), 0.0)
+    option.rank *= (top.height / top.up) ** -cargo.building.params.stacked
 
 
 @inlined

@@ -90,7 +90,7 @@ def _choose_manner(cargo: BoxCargo) -> None:
     job.pushed_in |= rules.in_turn or (job.lots > 0 and cargo.lanes[cargo.building.lots[0].stop] < job.width)
     job.in_columns = rules.whole_stack or rules.walls
     job.checked = job.pushed_in or job.in_columns or rules.restricted or cargo.balance.active or int(lifted)
-    job.checked |= rules.equilibrium
+    job.checked |= rules.equilibrium | rules.on_deck
     job.choosy = rules.restricted != 0 or rules.by_stop != rules.in_drops
     job.at_door = cargo.building.request[0].any_corner and not job.pushed_in
     job.at_ceiling = job.at_door and not (rules.support or job.checked)
@@ -164,7 +164,8 @@ def _rank_lots(cargo: BoxCargo) -> None:
         lot.carries = params.bare_top + (1 - params.bare_top) * carries
         lot.carries *= job.trust_up
         lot.rests = rests
-        lot.rank = 1 + params.floor_first * (1 - rests)
+        lot.rank = (1 + params.floor_first * (1 - rests)) * building.offers[lot.line].preference
+        lot.bears = cargo.kinds[lot.kind].top_load * job.volume / weight if weight else np.inf
         if scarcity > 0:
             lot.rank /= 1 + scarcity * (lot.weight / weight) / (cargo.kinds[lot.kind].volume / job.volume)
         if request.seed:

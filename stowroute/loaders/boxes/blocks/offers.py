@@ -27,7 +27,7 @@ def offers_of(
         offered = [min(count, line.count) for line, count in zip(customer.boxes, wanted, strict=True) if line.count]
         for (kind, _), count in zip(lines, offered, strict=True):
             value = 1.0 if values is None else max(values[kind], 0.0) / math.prod(loads.turns[kind][0])
-            offers.append((count, value, loads.mass(stop, kind), stop in whole))
+            offers.append((count, value, loads.mass(stop, kind), stop in whole, 1.0))
     table = table_of(Offer, offers)
     worth = table["value"] / (table["value"].max(initial=0) or 1)
     table["value"] = np.where(table["reserved"], RESERVED_WORTH, np.maximum(worth, LEAST_WORTH))

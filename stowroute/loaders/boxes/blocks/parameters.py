@@ -42,6 +42,11 @@ class BlockParams(NamedTuple):
     noise: float = 0.2  # the spread of the random factor on each lot's rank, after the first try
     variety: float = 1.0  # from 0 to 1: how far the constants of a varied try may lie from these
 
+    # Ranking a block on a pallet.
+    uneven: float = 0.0  # the share of its score that it loses if its top is level with no neighbour's
+    unbonded: float = 0.0  # likewise if it ties no two boxes beneath it together
+    stacked: float = 0.0  # its rank is divided by its layers to this power, as they are free columns
+
     # Choosing a space: the nearest to a corner of the hold, by these weights against 1 for the length.
     across: float = 1.0  # on the distance from the nearer side
     drops_across: float = 0.24

@@ -80,12 +80,27 @@ def _write_rows(cargo: BoxCargo, slot: int, move: Move) -> int:
     return end
 
 
+@inlined
+def _is_on_the_deck(cargo: BoxCargo, row: Placed) -> bool:
+    """Whether each box of a row at the bottom has its middle, and its share of support, on the pallet's deck."""
+    job, edge = cargo.building.job[0], cargo.building.request[0].overhang
+    before, beyond = max(edge - row.x, 0), max(row.far + edge - job.length, 0)
+    left, right = max(edge - row.y, 0), max(row.right + edge - job.width, 0)
+    if 2 * max(before, beyond) >= row.along or 2 * max(left, right) >= row.across:
+        return False
+    along = row.along - (before + beyond if row.far - row.x == row.along else max(before, beyond))
+    across = row.across - (left + right if row.right - row.y == row.across else max(left, right))
+    return float(along) * across >= cargo.rules.support * WHOLE * row.along * row.across
+
+
 @compiled
 def _check_rows(cargo: BoxCargo, slot: int, end: int) -> int:
     """ALLOWED; or how much further from the cab the new rows might be allowed, which may be NOWHERE."""
     rules, placed, first = cargo.rules, cargo.building.placed[slot], cargo.building.loads[slot].rows
     for level in range(first, end):
         row = placed[level]
+        if cargo.building.request[0].overhang and not row.z and not _is_on_the_deck(cargo, row):
+            return cargo.building.request[0].overhang
         clear = clear_from(cargo, placed, level)
         if clear == row.x and rules.walls:
             clear = walled_from(placed, level)

@@ -106,6 +106,25 @@ def _covered(
     return area
 
 
+@inlined
+def bonding(cargo: BoxCargo, slot: int, option: Option, move: Move) -> float:
+    """On a pallet, a factor of at most 1. Level tops make a platform, and a block over two boxes ties them."""
+    building, params = cargo.building, cargo.building.params
+    far, right, top = move.x + option.length, move.y + option.width, move.z + option.height
+    gap, is_level, bearers = min(option.length, option.width) // 4, False, 0
+    for index in range(building.loads[slot].outlines):
+        other = building.outlines[slot, index]
+        if other.top == top:
+            along, across = min(other.far - move.x, far - other.x), min(other.right - move.y, right - other.y)
+            is_level |= min(along, across) >= -gap and max(along, across) > 0
+    own = building.grids[building.blocks[move.block].first_grid].along
+    for index in range(building.job[0].bearers):
+        bearer = building.bearers[index]
+        if bearer.x < far and move.x < bearer.far and bearer.y < right and move.y < bearer.right:
+            bearers += 2 if bearer.along and bearer.along != own else 1
+    return (1.0 if is_level else 1 - params.uneven) * (1.0 if bearers != 1 else 1 - params.unbonded)
+
+
 @compiled
 def useful_room(cargo: BoxCargo, slot: int) -> float:
     """The volume that is left for later drops: all beyond the foremost box, and some of what is beside and above."""

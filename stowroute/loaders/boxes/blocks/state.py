@@ -26,6 +26,7 @@ class Offer(Row):
     value: float  # of one box, against its volume
     weight: float  # of one box, as the vehicle's limit counts it
     reserved: int  # whether room is kept for these boxes while those of later stops go in
+    preference: float  # a factor on their rank, which changes when they are placed and not what they are worth
 
 
 class Request(Row):
@@ -43,6 +44,7 @@ class Request(Row):
     max_weight: float  # of the load
     max_volume: float  # likewise
     reserve: float  # the room that is kept for reserved boxes, against their volume
+    overhang: int  # on a pallet: by how much the hold stands out on each side of the deck
 
 
 class Job(Row):
@@ -98,6 +100,7 @@ class Lot(Row):
     weight: float  # of one, as the vehicle's limit counts it
     rank: float  # the factor on its value when blocks are ranked
     carries: float  # the share of the headroom over it that is likely to be of use
+    bears: float  # the volume of the load, at its average density, that one box can carry
     rests: float  # the share of the load, by volume, that it may rest on
 
 
@@ -182,6 +185,7 @@ class Option(Row):
     base_lots: int  # as `low_lots`, for the boxes at its bottom
     rank: float  # the most that it can score anywhere
     carries: float  # as in `Lot`, for its top
+    bears: float  # on a pallet: the height of an average load that it can carry; else infinite
     block: int  # its row of `Building.blocks`
 
 
@@ -200,6 +204,7 @@ class Bearer(Cuboid):
     """The part of a placed row's top that lies in a space. It has no height."""
 
     kind: int  # the row's box type
+    along: int  # the length of one of the row's boxes; 0 if it is a single column
     stop: int  # as in `Placed`
 
 
@@ -325,7 +330,7 @@ def new_building(params: BlockParams, lines: int, lots: int, boxes: int, width: 
     width = max(min(width, MOST_MEMORY // (2 * slot)), 1)
     slots, blocks = FIRST_IN_BEAM + 2 * width, blocks + 6 * lots  # each box can lie in six ways
     offers = new_table(Offer, lines)
-    offers["value"] = 1.0
+    offers["value"] = offers["preference"] = 1.0
     return Building(
         params=params,
         request=new_table(Request, 1),
