@@ -81,9 +81,14 @@ class _Roadside:
     def _changed(self, customer: Customer) -> Customer:
         waiting = self.breakdown.waiting
         if customer.id in waiting:
-            kept = {"service": service_of(self.instance, customer), "depots": None, "release": None}
-            kept["position"] = None if customer.position == "first" else customer.position
-            return customer.model_copy(update=ORDER | kept | _untied(customer, self.served))
+            position = None if customer.position == "first" else customer.position  # its sender comes before it
+            own = {
+                "service": service_of(self.instance, customer),
+                "depots": None,
+                "release": None,
+                "position": position,
+            }
+            return customer.model_copy(update=ORDER | own | _untied(customer, self.served))
         if customer.id not in self.served:
             return customer
         if customer.collect and (receiver := customer.collect.to) in waiting:

@@ -86,7 +86,7 @@ def test_a_customer_whose_goods_are_aboard_cannot_be_dropped_from_the_day(day, b
         stowroute.replan(fewer, broken.plan)
 
 
-@pytest.mark.parametrize("cargo", ["weight"])
+@pytest.mark.parametrize("cargo", ["weight", *(pytest.param(c, marks=pytest.mark.long) for c in ("pallets", "boxes"))])
 def test_any_vehicle_may_break_down_at_any_time(cargo, trial):
     day, rng, now = any_day(trial, cargo), random.Random(trial), 0.0
     plan = solved(day)
