@@ -103,9 +103,9 @@ BY_CARGO = {
         spare_effort=0.5,
     ),
 }
-# In place of those of boxes, where transfers join most customers. A ruin takes both ends of each, and so needs only
-# short strings; but it needs several routes, since a pair seldom fits into one that has lost nothing.
-TRANSFERRING_BOXES = {"removed": 10.0, "longest_string": 6}
+# In place of those of boxes, where transfers join most customers. A ruin must reach several routes, since a pair
+# seldom fits into one that has lost nothing. What a transfer takes is never learnt, so `fill` must not be a limit.
+TRANSFERRING_BOXES = {"removed": 14.0, "longest_string": 8, "hot": 0.35, "fill": 0.85}
 # In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.
 HOT_COLLECTING_LAST = 2.5
 

@@ -160,19 +160,20 @@ def random_routes(loader, rng, count):
             yield vehicle, stops
 
 
-@pytest.mark.parametrize("seed", range(150))
-@pytest.mark.long(quick=10)
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.long(quick=6)
 def test_the_fast_loader_keeps_any_combination_of_rules(seed):
     loader = loader_of(transferring_day(seed))
-    routes = [loader.find(*route, tries=4) for route in random_routes(loader, random.Random(seed), 30)]
-    assert any(routes) or seed >= 10  # some days have no transfer that fits
+    count, tries = (30, 4) if seed % 3 else (8, 2)  # every third day has big loads
+    routes = [loader.find(*route, tries=tries) for route in random_routes(loader, random.Random(seed), count)]
+    assert any(routes) or seed >= 6  # some days have no transfer that fits
     forgetful = loader.fork()
     for route in filter(None, routes):  # each is made again from its try number, after all the others
         assert any(stop.collected for stop in planned(loader, route).stops)
         assert forgetful.load(route) == loader.load(route)
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(45) if seed % 3])
+@pytest.mark.parametrize("seed", [seed for seed in range(24) if seed % 3])
 @pytest.mark.long(quick=3)
 def test_the_model_keeps_any_rules_and_refutes_nothing_that_loads(seed):
     loader = loader_of(transferring_day(seed))

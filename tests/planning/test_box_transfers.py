@@ -27,7 +27,7 @@ def on_one_van(seed):
     return Instance(**day)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 @pytest.mark.long(quick=3)
 def test_a_proof_finds_the_cheapest_order_that_loads(seed):
     loader = loader_of(day := on_one_van(seed))

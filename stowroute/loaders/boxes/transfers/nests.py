@@ -9,6 +9,7 @@ import numpy as np
 
 from stowroute.jit.compiling import compiled, inlined
 from stowroute.jit.records import Table
+from stowroute.loaders.boxes.blocks.parameters import GREEDY
 from stowroute.loaders.boxes.blocks.state import BEST
 from stowroute.loaders.boxes.cargo import BoxCargo
 from stowroute.loaders.boxes.collecting import open_lanes, share_of_width
@@ -130,12 +131,13 @@ def _place(
 @inlined
 def _load_short(cargo: BoxCargo, vehicle: int, stops: np.ndarray, try_number: int, needed: float) -> bool:
     """An ordinary load is content to fit. To leave room for other nests, it gets ever longer holds from `needed` on."""
-    hold = cargo.holds[vehicle]
+    hold, by_blocks = cargo.holds[vehicle], is_big(cargo, stops)
     whole, length = hold[0], max(needed * (1 - 1e-9), hold[0] * LEAST_STEP)
     while True:
         hold[0] = int(min(np.ceil(length), float(whole)))
-        is_loaded = load_ordinary(cargo, vehicle, stops, try_number, is_big(cargo, stops))[0] != NO_LOAD
         length, is_last = hold[0] + max(hold[0] * LENGTHENING, whole * LEAST_STEP), hold[0] == whole
+        own_try = try_number + GREEDY * (by_blocks and not is_last)  # a beam at each length would take too long
+        is_loaded = load_ordinary(cargo, vehicle, stops, own_try, by_blocks)[0] != NO_LOAD
         hold[0] = whole
         if is_loaded or is_last:
             return is_loaded
