@@ -104,8 +104,10 @@ BY_CARGO = {
     ),
 }
 # In place of those of boxes, where transfers join most customers. A ruin must reach several routes, since a pair
-# seldom fits into one that has lost nothing. What a transfer takes is never learnt, so `fill` must not be a limit.
-TRANSFERRING_BOXES = {"removed": 14.0, "longest_string": 8, "hot": 0.35, "fill": 0.85}
+# seldom fits into one that has lost nothing.
+TRANSFERRING_BOXES = {"removed": 14.0, "longest_string": 8, "hot": 0.35}
+# What a transfer takes of a hold is never learnt, and boxes of so few types fill more of it than `fill` expects.
+FEW_BOX_TYPES, FILL_OF_FEW_TYPES = 5, 0.85
 # In place of `hot`, by weight alone. A route is then two loads, and a cooler search leaves both partly empty.
 HOT_COLLECTING_LAST = 2.5
 

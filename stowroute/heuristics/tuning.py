@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 from stowroute.heuristics.auction.parameters import AuctionParams
 from stowroute.heuristics.parameters import (
     BY_CARGO,
+    FEW_BOX_TYPES,
+    FILL_OF_FEW_TYPES,
     HOT_COLLECTING_LAST,
     TRANSFERRING_BOXES,
     SearchParams,
@@ -42,6 +44,9 @@ class Tuning:
             params = params._replace(avoid_failed=1)
         if loader.kind == "boxes" and 2 * len(loader.problem.transfers.chains) > loader.problem.size:
             params = changed(params, TRANSFERRING_BOXES)
+        sends_boxes = loader.kind == "boxes" and loader.problem.transfers.rows["pieces"].any()
+        if sends_boxes and len(loader.problem.instance.box_types) <= FEW_BOX_TYPES:
+            params = params._replace(fill=FILL_OF_FEW_TYPES)
         if loader.problem.collects_last and loader.kind == "weight":
             params = params._replace(hot=HOT_COLLECTING_LAST)
         return changed(params, self.under(""))
