@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Page, sync_playwright
 from service_trials import PATIENCE, LocalService
 
-DRAGS = 15
+DRAGS = 10
 # Each time is taken in the page, and ends once the frame with the new content has been painted.
 STOPWATCH = """
 const painted = (done) => requestAnimationFrame(() => setTimeout(() => done(performance.now())));
@@ -37,15 +37,18 @@ def opened(browser: Browser, link: str, when: str) -> Page:
     return page
 
 
-def drag(page: Page, rng: random.Random) -> float:
+def drag(page: Page, rng: random.Random, is_read: bool = False) -> float:
     """Seconds from dropping a stop on another vehicle to seeing its new load, times and cost."""
     page.locator("#stops [data-stop] .badge").first.hover()
     page.mouse.down()
     rows = page.locator("#timeline [data-vehicle]:not(.lit):has(button) .who")
     row = rows.nth(rng.randrange(rows.count()))
     row.evaluate("(row) => row.scrollIntoView({ block: 'center' })")
-    row.hover()
-    page.wait_for_selector(".ghost .cost")  # a planner reads it before letting go
+    box = row.bounding_box()
+    assert box
+    page.mouse.move(box["x"] + 20, box["y"] + box["height"] / 2)
+    if is_read:
+        page.wait_for_selector(".ghost .cost")
     page.mouse.up()
     seconds = float(page.evaluate("window.shown")) / 1000
     with page.expect_response("**/undo?*"):
@@ -56,8 +59,9 @@ def drag(page: Page, rng: random.Random) -> float:
 
 def drags(page: Page, when: str) -> None:
     rng = random.Random(0)
-    times = [drag(page, rng) for _ in range(DRAGS)]
-    print(f"a dragged stop, {when}: median {statistics.median(times):.2f} s, at most {max(times):.2f} s")
+    for is_read, how in ((False, "at once"), (True, "once its label has the cost")):
+        times = [drag(page, rng, is_read) for _ in range(DRAGS)]
+        print(f"a stop dropped {how}, {when}: median {statistics.median(times):.2f} s, at most {max(times):.2f} s")
 
 
 def main() -> None:

@@ -125,7 +125,7 @@ def make_moves(service: Service, id: str, request: Moving, route: Shown = None) 
     row, old = _current(service, id, request.version)
     if not request.moves:
         raise InputError("moves: is empty")
-    new = service.scenarios.edited(old, _in_words(old, request.moves), request.moves)
+    new = service.scenarios.moved(old, _in_words(old, request.moves), request.moves)
     return _made(service, row, old, new, route or _route_after(request.moves[-1], old, new), request.preview)
 
 

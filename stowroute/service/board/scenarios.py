@@ -22,7 +22,7 @@ from stowroute.service.refusals import Refusal, ensure_current
 from stowroute.service.store import Store, new_id, timestamp
 from stowroute.validators.violation import Violation
 
-WARM_STEPS = 16
+WARM_STEPS, WARM_TRIES = 16, 4
 NO_ROUTES = Plan(status="incomplete", cost=0.0, distance=0.0, vehicles=0, routes=())
 
 
@@ -54,6 +54,7 @@ def unplanned(instance: Instance) -> Step:
 class Scenarios:
     def __init__(self, store: Store, days: Days) -> None:
         self._store, self._days, self._steps = store, days, Recent[Step](WARM_STEPS)
+        self._tried = Recent[Step](WARM_TRIES)
 
     # Reading
 
@@ -95,6 +96,11 @@ class Scenarios:
         result = api.edit(instance, step.plan, moves)
         vehicles = identities(result.plan, step.plan, step.vehicles, moves)
         return Step(label, orders, rules, instance, result.plan, result.violations, vehicles)
+
+    def moved(self, step: Step, label: str, moves: Sequence[Edit]) -> Step:
+        """A drop on the board follows its own preview, so it gets that step, at once and just as it was shown."""
+        key = (step, *(move.model_dump_json() for move in moves))
+        return self._tried.get(key, lambda: self.edited(step, label, moves))
 
     # Changing
 
