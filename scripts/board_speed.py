@@ -75,9 +75,10 @@ def main() -> None:
         service.http.get("/health")
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         link = f"{service.link}&scenario={path.split('/')[1]}"
-        opened(browser, link, "by a service that has just started").close()
+        page = opened(browser, link, "by a service that has just started")
+        print(f"a stop dropped straight after that, while the solver loads: {drag(page, random.Random(1)):.2f} s")
+        page.close()
         page = opened(browser, link, "again")
-        print(f"the first dragged stop: {drag(page, random.Random(1)):.2f} s")
         drags(page, "alone")
         other = service.ask("POST", f"{path}/copy", {})
         job = service.ask("POST", f"scenarios/{other['id']}/solve", {"version": other["version"], "time_limit": 600})

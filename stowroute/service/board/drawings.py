@@ -25,6 +25,7 @@ from stowroute.service.settings import Settings
 from stowroute.service.store import Store
 
 WARM_DAYS = 8
+OPENING_SECONDS = 0.5  # that a rehearsal waits, since it would slow the requests that open the board
 
 
 class Drawing:
@@ -95,7 +96,9 @@ class Drawings:
                     api.edit(step.instance, step.plan, [{"move": "reverse", "route": number}])
                     api.places(step.instance, step.plan, step.plan.routes[number - 1].stops[0].customer)
 
-        threading.Thread(target=work, name="stowroute", daemon=True).start()
+        timer = threading.Timer(OPENING_SECONDS, work)
+        timer.name, timer.daemon = "stowroute", True
+        timer.start()
 
 
 def _way(duty: Sequence[Route]) -> object:

@@ -9,6 +9,9 @@ export class Plan {
   constructor(state) {
     Object.assign(this, state);
     const { depots, customers } = this.overview;
+    // The drawn load has only what fits, so that rule must not be lost among late stops.
+    const rank = ({ rule, customer }) => (rule === "fit" ? 0 : customer === null ? 1 : 2);
+    this.violations.sort((one, other) => rank(one) - rank(other));
     this.version = this.scenario.version;
     this.places = new Map(customers.map(({ id }, at) => [id, depots.length + at]));
   }

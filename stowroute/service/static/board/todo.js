@@ -27,7 +27,7 @@ export class Unplanned {
       add(entry, "small", {}, plan.routes.length ? capital(reason) : plan.customerAt(plan.places.get(customer))?.address ?? "");
       return [customer, entry];
     }));
-    if (!plan.unplanned.length) add(list, "li", { class: "none" }, "Every order is on a route. Drop a stop here to take it off.");
+    if (!plan.unplanned.length) add(list, "li", { class: "none" }, "None. Drop a stop here to take it off.");
     list.scrollTop = scrollTop;
     byId("unplanned").querySelector("header small").textContent = plan.unplanned.length ? counted(plan.unplanned.length, "order") : "";
     this.#mark();
