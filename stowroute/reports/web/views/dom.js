@@ -29,6 +29,18 @@ export function addSteps(parent, label, current, goTo) {
   return slider;
 }
 
+// Gives `parent` a child for each entry, and keeps those whose data are as before, since an edit changes few.
+// An entry is [data, draw], where `draw()` adds the child to `parent` and returns it.
+export function drawChanged(parent, entries) {
+  entries.forEach(([data, draw], at) => {
+    const old = parent.children[at], drawnFrom = JSON.stringify(data);
+    if (old?.drawnFrom === drawnFrom) return;
+    const node = Object.assign(draw(), { drawnFrom });
+    old?.replaceWith(node);
+  });
+  while (parent.children.length > entries.length) parent.lastChild.remove();
+}
+
 export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
 // The CSS that puts a bar from `start` to `end` on a track that covers `span`.

@@ -1,5 +1,5 @@
 // The map of a day. All routes are drawn once, in the day's own coordinates, and moved by a transform.
-import { ARROWS, INK, add, addButton, boundsOf, clamp, gestures, oncePerFrame, pointIn } from "./dom.js";
+import { ARROWS, INK, add, addButton, boundsOf, clamp, drawChanged, gestures, oncePerFrame, pointIn } from "./dom.js";
 import { MARKER_RADIUS, drawChosenLine, drawDepot, drawScale, drawStops, numberSpots, pointList } from "./markers.js";
 
 const MAP_MARGIN = 42, UNDER_TOOLS = 14, REACH = 9;  // pixels: around what is fitted, how far that is lowered, and from a pointer to what it hits
@@ -40,16 +40,21 @@ export class MapView {
   // The view stays where it is when a changed plan of the same day is shown.
   show(day) {
     const isNew = this.#day?.map.places.length !== day.map.places.length;
-    [this.#day, this.#scene, this.#visits] = [day, null, new Map()];
-    this.world.replaceChildren();
-    day.routes.forEach((route, number) => {
+    [this.#day, this.#scene, this.#visits, this.#spots] = [day, null, new Map(), new Map()];
+    drawChanged(this.world, day.routes.map((route, number) => {
       route.stops.forEach((place, stop) => this.#visits.set(place, [...this.#visits.get(place) ?? [], { place, route: number, stop }]));
-      const group = add(this.world, "g", { "data-route": number, stroke: route.colour });
-      add(group, "polyline", { class: day.routes.length > 12 ? "stem faint" : "stem", points: this.#line(route).join(" ") });
-      add(group, "polyline", { points: this.#line(route, true).join(" ") });
-      add(group, "path", { class: "dots", d: route.stops.map((place) => `M${day.map.places[place]}h0`).join("") });
-    });
-    isNew ? this.fitDay() : this.#draw();
+      const look = { stem: day.routes.length > 12 ? "stem faint" : "stem", colour: route.colour, line: this.#line(route).join(" ") };
+      return [look, () => this.#addRoute(route, number, look)];
+    }));
+    isNew ? this.fitDay() : this.#redraw();
+  }
+
+  #addRoute(route, number, { stem, colour, line }) {
+    const group = add(this.world, "g", { "data-route": number, stroke: colour });
+    add(group, "polyline", { class: stem, points: line });
+    add(group, "polyline", { points: this.#line(route, true).join(" ") });
+    add(group, "path", { class: "dots", d: route.stops.map((place) => `M${this.#day.map.places[place]}h0`).join("") });
+    return group;
   }
 
   // Gives the chosen route's stops the colours of their goods.
@@ -85,8 +90,9 @@ export class MapView {
 
   // Rings these places, such as those in a lasso.
   mark(places) {
+    const hasMarks = places.length || this.#marked.length;
     this.#marked = places;
-    this.#draw();
+    if (hasMarks) this.#draw();
   }
 
   fitDay() {

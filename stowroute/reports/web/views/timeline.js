@@ -1,6 +1,6 @@
 // The vehicles of a day, each on one line with its routes, stops, breaks and reloading.
 // A row has `data-vehicle`, a route's bar `data-route`, and a stop's mark `data-route` and `data-stop`.
-import { add, addAxis, arrowKeys, placed, press, scrollWithin } from "./dom.js";
+import { add, addAxis, arrowKeys, drawChanged, placed, press, scrollWithin } from "./dom.js";
 
 export class TimelineView {
   #day;
@@ -19,15 +19,21 @@ export class TimelineView {
 
   show(day) {
     [this.#day, this.#bars] = [day, []];
-    const { scrollTop } = this.element;
-    this.element.replaceChildren();
+    const rows = day.vehicles.map((vehicle, number) => {
+      const routes = vehicle.routes.map((route) => ({ ...day.routes[route], bends: null }));
+      return [[vehicle, routes, day.span], () => this.#addVehicle(vehicle, number)];
+    });
+    drawChanged(this.element, [[day.ticks, () => this.#addHead()], ...rows]);
+    for (const bar of this.element.querySelectorAll("button[data-route]")) this.#bars[bar.dataset.route] = bar;
+    this.#follow();
+  }
+
+  #addHead() {
     const head = add(this.element, "div", { class: "line axis" });
     add(head, "span");
-    addAxis(add(head, "span", { class: "track" }), day.ticks);
+    addAxis(add(head, "span", { class: "track" }), this.#day.ticks);
     add(head, "small", { title: "The fuller of payload and room, on the fullest trip" }, "full");
-    day.vehicles.forEach((vehicle, number) => this.#addVehicle(vehicle, number));
-    this.element.scrollTop = scrollTop;
-    this.#follow();
+    return head;
   }
 
   // What an element of the timeline stands for: {vehicle, route, stop}, or null. Beside its bars, a row is its first route.
@@ -49,12 +55,12 @@ export class TimelineView {
       const route = routes[index], where = span ? placed(span, ...route.span) : placed([0, 1], 0, route.full ?? 1);
       const bar = add(track, "button", { class: route.isBroken ? "broken" : null, "data-route": index, title: route.title, "aria-label": route.title, style: `${where};--route:${route.colour}` });
       add(bar, "b", {}, route.number);
-      this.#bars[index] = bar;
       if (span) route.services.forEach((times, stop) => add(track, "i", { class: "service", "data-route": index, "data-stop": stop, style: `${placed(span, ...times)};background:${route.colour}` }));
     }
     for (const halt of vehicle.halts) add(track, "i", { "data-kind": halt.kind, "data-route": halt.route, title: halt.text, style: placed(span, ...halt.times) });
     const shares = own.map((route) => route.full).filter((share) => share !== null), full = Math.max(...shares);
     add(row, "small", { class: full > 1.005 ? "over" : null }, shares.length ? `${Math.round(100 * full)}%` : "");
+    return row;
   }
 
   #follow() {

@@ -61,7 +61,6 @@ class Drag {
     add(ghost, "bdi", {}, plan.namesOf(visits));
     this.words = add(ghost, "p");
     this.preview = previewer(add(ghost, "div"), board.scenario, plan);
-    document.body.classList.add("dragging");
     addEventListener("keydown", (event) => {
       event.stopPropagation();  // no command runs in the middle of a drag
       if (event.key === "Escape") this.end(null, true);
@@ -95,7 +94,6 @@ class Drag {
     this.#forget();
     this.#light(null);
     this.ghost.remove();
-    document.body.classList.remove("dragging");
     if (target) this.board.scenario.edit(this.plan, this.plan.moves(this.visits, target));
   }
 

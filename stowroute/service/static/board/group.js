@@ -22,6 +22,7 @@ export class Group {
 
   #lasso(isOn) {
     byId("lasso").ariaPressed = this.board.map.isLassoing = isOn;
+    byId("map").classList.toggle("lassoing", isOn);
   }
 
   has(visit) {

@@ -24,7 +24,7 @@ export class RoutePanel {
 
   // Until the next scene comes, the stops on show are another route's, and must take no drag or drop.
   expect(hasRoute) {
-    this.element.classList.toggle("unplanned", !hasRoute);
+    byId("board").classList.toggle("unplanned", !hasRoute);
     this.element.ariaBusy = hasRoute ? "true" : null;
   }
 
