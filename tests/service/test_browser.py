@@ -220,9 +220,12 @@ def test_stopping_keeps_the_best_plan_and_the_load_has_an_address(sit, service):
     seat.page.click(stop(2))
     seat.press("One step on")
     seat.page.wait_for_url(re.compile(r"route=2&stop=\d+&step=\d+"))
-    shown = [seat.page.text_content(part) for part in ("#load .caption", "#stops [aria-pressed=true]")]
+    parts = ("#route h2", "#stops [aria-pressed=true]", "#load .caption")
+    shown = {part: seat.page.text_content(part) for part in parts}
     seat.page.reload()
-    assert [seat.page.text_content(part) for part in ("#load .caption", "#stops [aria-pressed=true]")] == shown
+    for part, text in shown.items():
+        assert text
+        seat.sees(part, text)
 
 
 def test_a_stale_change_is_told_and_overwrites_nothing(sit, seat):
