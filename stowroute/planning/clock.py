@@ -31,11 +31,6 @@ class Clock:
         """One that is made any later would only hold up the last plan."""
         return self.seconds - self.elapsed > 3 * self.finishing
 
-    @property
-    def is_too_short(self) -> bool:
-        """Whether a large day would overrun it just by finishing a new plan."""
-        return self.finishing > max(self.seconds - self.elapsed, LEAST_SECONDS)
-
     def for_looking(self, budget: Budget) -> Budget:
         return self._until(budget, min(self.finishing, MOST_SHARE * self.seconds))
 

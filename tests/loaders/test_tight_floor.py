@@ -90,7 +90,8 @@ def test_a_route_that_is_loaded_already_stays_as_it_is():
     plan = stowroute.solve(day, iterations=1, workers=1)
     slack = plan.model_copy(update={"routes": (pushed(plan.routes[0], plan.routes[0].pallets, -2),)})
     for loaded, x in (([1], 2), ([], 0)):
-        assert stowroute.replan(day, slack, loaded=loaded, iterations=1, workers=1).plan.routes[0].pallets[0].x == x
+        new = stowroute.replan(day, slack, loaded=loaded, free=True, iterations=1, workers=1).plan
+        assert new.routes[0].pallets[0].x == x
 
 
 @pytest.mark.parametrize("seed", range(80))
