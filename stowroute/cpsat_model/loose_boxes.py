@@ -22,7 +22,7 @@ BOXES, PALLETS, COLLECTION, STOPS = range(4)
 
 def shared_grid(day: Instance) -> Grid:
     sides = [side for kind in day.box_types for side in (kind.length, kind.width, kind.height)]
-    sides += [side for kind in day.pallet_types for side in (kind.length, kind.width, kind.overhang)]
+    sides += [side for kind in day.pallet_types for side in (kind.length, kind.width)]
     sides += [side or 0 for v in day.vehicle_types for side in (v.length, v.width, v.height)]
     walls = [(v.length or 0, v.bulkhead + v.handling_area) for v in day.vehicle_types]
     return grid_for([*sides, *(wall for _, wall in walls)], (room - n * wall for room, wall in walls for n in (1, 2)))

@@ -21,9 +21,18 @@ from stowroute.problem.problem import Problem
 def loader_for(problem: Problem, tuned: Mapping[str, float] = {}) -> Loader:
     """`tuned` changes fields of `PalletParams` by name, or those of the box loaders as `BoxLoader` says."""
     if problem.instance.cargo == "pallets":
-        for_pallets = partial(CartonLoader if problem.instance.has_cartons else PalletLoader, tuned=tuned)
-        return LooseLoader(problem, for_pallets) if problem.instance.has_loose_boxes else for_pallets(problem)
+        first = CartonLoader(problem, tuned) if problem.instance.has_cartons else PalletLoader(problem, tuned)
+        return LooseLoader(first, partial(_like, first, tuned)) if problem.instance.has_loose_boxes else first
     return BoxLoader(problem, tuned) if problem.instance.cargo == "boxes" else WeightLoader(problem)
+
+
+def _like(first: Loader, tuned: Mapping[str, float], problem: Problem) -> Loader:
+    """For a day of the same goods, or some of them. Pallets of cartons are not built again."""
+    return (
+        CartonLoader(problem, tuned, first.palletizers)
+        if isinstance(first, CartonLoader)
+        else PalletLoader(problem, tuned)
+    )
 
 
 def part_loader_for(loader: Loader) -> PartLoader:

@@ -8,7 +8,16 @@ import stowroute
 from stowroute import InputError, Instance, Plan
 from stowroute.loaders.interface import NO_LOAD
 from stowroute.problem.budget import Budget
-from tests.builders import DATA, changed, fields, loader_of, with_loose_boxes, with_zones_and_doors
+from tests.builders import (
+    DATA,
+    changed,
+    fields,
+    loader_of,
+    random_pallet_day,
+    with_cartons,
+    with_loose_boxes,
+    with_zones_and_doors,
+)
 from tests.loaders.pallet_days import CAGE, busy_day, everyone, loose, planned, ready, stop
 
 CUBE = {"id": "cube", "length": 1, "width": 1, "height": 1, "weight": 1}
@@ -173,6 +182,17 @@ def test_loads_with_loose_boxes_are_valid_and_never_refuted(seed):
             if (found := found + 1) < 3 and not loader.quantum:
                 load, least, _ = loader._exact.best_load(0, stops, route.load_cost, Budget().within(0.3))
                 assert least <= route.load_cost and (not load or planned(loader, loader.keep(0, stops, load)))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_loose_boxes_stand_beside_pallets_of_cartons(seed):
+    rng = random.Random(f"cartons and loose {seed}")
+    day = with_loose_boxes(with_cartons(fields(random_pallet_day(seed, "adapted")), rng), rng)
+    day["rules"]["split"] = ("never", "free")[seed % 2]
+    plan = stowroute.solve(Instance(**day), iterations=50, time_limit=2, workers=1)
+    assert any(route.boxes and any(pallet.boxes for pallet in route.pallets) for route in plan.routes)
+    assert any(route.boxes for route in stowroute.pack(Instance(**day), time_limit=0.3, workers=1).routes)
 
 
 def too_much_for_one(**rules):

@@ -148,10 +148,12 @@ class StandIns:
             fills[product].append(palletizer.fill(product, source.cartons))
         self._usual_fills = {product: fmean(own) for product, own in fills.items()}
         kinds = (
-            kind.model_copy(update={"max_volume": 1.0, "height": kind.height or self._stacked_height(kind, height)})
+            kind.model_copy(
+                update={"max_volume": 1.0, "height": kind.height or self._stacked_height(kind, decks.heights[product])}
+            )
             if kind.product in self._built
             else kind
-            for kind, height in zip(day.pallet_types, decks.heights, strict=True)
+            for product, kind in enumerate(day.pallet_types)
         )
         pairs = zip(day.customers, self.sources[1:], strict=True)
         self.problem = _changed(problem, kinds, ([self._as_line(c, source) for source in own] for c, own in pairs))

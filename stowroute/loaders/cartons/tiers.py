@@ -70,7 +70,8 @@ class Tier:
 
     def new_cargo(self, params: CartonParams, column: int, others: int) -> CartonCargo:
         pallets, decks = self.floor.new_cargo(), self.palletizer.decks
-        spans = [decks.of(product) if product in decks.first else range(0) for product in range(len(decks.kinds))]
+        products = range(len(self.floor.loads.kinds))  # with any piles of loose boxes, which `decks` does not know
+        spans = [decks.of(product) if product in decks.first else range(0) for product in products]
         return CartonCargo(
             serves=np.isin(np.arange(len(self.problem.vehicles)), self.vehicles),
             others=others,

@@ -27,7 +27,7 @@ class ExactLoads:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, day = problem, problem.instance
-        self.grid = shared_grid(day)
+        self.grid, self._built = shared_grid(day), {kind.product for kind in day.pallet_types if kind.max_height}
         # The models leave the axles and sides out. A load that they find is weighed afterwards.
         self._unweighed = copy.copy(problem)
         rules = day.rules.model_copy(update={"axles": False, "side_share": None})
@@ -42,7 +42,8 @@ class ExactLoads:
         customers = [self.problem.instance.customers[stop - 1] for stop in stops]
         if (count := sum(line.count for customer in customers for line in customer.boxes)) > MOST_BOXES:
             return doubts.too_many(count, "boxes", MOST_BOXES)
-        if any(line.type and line.count for customer in customers for line in customer.goods):
+        orders = (order for customer in customers for order in (customer, customer.collect) if order)
+        if any(line.count and line.product in self._built for order in orders for line in order.goods):
             return doubts.CARTONS_AND_LOOSE_BOXES
         return None if self.grid.decisive else doubts.LOOSE_AND_NOT_ROUND
 

@@ -12,7 +12,7 @@ from stowroute.cpsat_model.routing import Capacity
 from stowroute.instances.plan import Box, Pallet
 from stowroute.instances.records import TOLERANCE
 from stowroute.instances.wording import sizes
-from stowroute.loaders.interface import NO_LOAD, Cargo, HoldBounds, Load, Loaded, Loader, Verdict
+from stowroute.loaders.interface import ALONE, KEPT, NO_LOAD, Cargo, HoldBounds, Load, Loaded, Loader, Verdict
 from stowroute.loaders.loose.exactly import ExactLoads
 from stowroute.loaders.loose.piling import DIGITS, Piled, Piler
 from stowroute.problem.budget import Budget
@@ -33,9 +33,9 @@ class PiledDay:
         self.kinds = {kind.product: kind for kind in as_pallets.instance.pallet_types if isinstance(kind, Pile)}
         self.loader = make(as_pallets)
 
-    def fork(self) -> "PiledDay":
+    def loaded_by(self, loader: Loader) -> "PiledDay":
         twin = copy.copy(self)
-        twin.loader = self.loader.fork()
+        twin.loader = loader
         return twin
 
     def unpiled(self, route: Loaded, load: Load) -> Load:
@@ -84,15 +84,34 @@ def _within(side: float, room: float) -> float:
 class LooseLoader(Loader):
     """Its loads come from the `piled` day, and its bounds from the `bare` one, on which boxes take no floor."""
 
-    def __init__(self, problem: Problem, make: PalletLoaderFor) -> None:
-        super().__init__(problem)
-        self.make, self.piler, customers = make, Piler(problem), problem.instance.customers
+    def __init__(self, bare: Loader, make: PalletLoaderFor) -> None:
+        super().__init__(problem := bare.problem)
+        self.bare, self.make, self.piler, customers = bare, make, Piler(problem), problem.instance.customers
         self.piles = [self.piler.piles(n, [line.count for line in c.boxes]) for n, c in enumerate(customers, 1)]
-        self.piled, self.bare = PiledDay(problem, self.piler, self.piles, make), make(problem)
-        for name in ("kind", "tries", "tries_alone", "fails_unforeseen", "bulk", "collected_bulk"):
-            setattr(self, name, getattr(self.piled.loader, name))
-        self.demand = np.hstack([self.piled.loader.demand, self.bare.demand])  # for the estimate, and for bounds
-        self.space = Capacity(self.bare.space.taken + self._least_floor(), self.bare.space.limits)
+        self.space = Capacity(bare.space.taken + self._least_floor(), bare.space.limits)
+        self._load_by(PiledDay(problem, self.piler, self.piles, make))
+
+    def _load_by(self, piled: PiledDay) -> None:
+        self.piled = piled
+        for name in ("kind", "tries", "tries_alone", "fails_unforeseen", "may_presume", "bulk", "collected_bulk"):
+            setattr(self, name, getattr(piled.loader, name))
+        self.demand = np.hstack([piled.loader.demand, self.bare.demand])  # for the estimate, and for bounds
+
+    def presuming(self) -> tuple[Loader, Loader]:
+        presuming, making = self.piled.loader.presuming()
+        return self._twin(presuming), self._twin(making)
+
+    def _twin(self, loader: Loader) -> "LooseLoader":
+        twin = copy.copy(self)
+        twin.kept, twin.alone, twin.refuted = {}, {}, {}
+        twin._load_by(self.piled.loaded_by(loader))
+        return twin
+
+    def made(self, route: Loaded) -> Load | None:
+        if route.try_number in (KEPT, ALONE):
+            return self.load(route)
+        load = self.piled.loader.made(route)
+        return load and self.piled.unpiled(route, load)
 
     def _least_floor(self) -> np.ndarray:
         """By place: the share of the largest floor that its boxes take, if they reach the highest roof with no gap."""
@@ -115,7 +134,7 @@ class LooseLoader(Loader):
 
     def fork(self) -> "LooseLoader":
         twin = copy.copy(self)
-        twin.piled, twin.bare = self.piled.fork(), self.bare.fork()
+        twin.piled, twin.bare = self.piled.loaded_by(self.piled.loader.fork()), self.bare.fork()
         return twin
 
     def warm_up(self) -> None:

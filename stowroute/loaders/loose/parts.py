@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 from stowroute.loaders.amounts import Amount
-from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Loaded, Loader
+from stowroute.loaders.interface import MOST_TRIES, NO_LOAD, Load, Loaded, Loader
 from stowroute.loaders.loose.loader import LooseLoader, PiledDay
 from stowroute.loaders.parts import FillOptions, Lot, PartLoader, Parts, Shipment
 from stowroute.problem.budget import Budget
@@ -23,8 +23,14 @@ class LoosePartLoader(PartLoader):
     def warm_up(self) -> None:
         self._piled.warm_up()
 
+    def prepare(self, budget: Budget, is_timed: bool) -> None:
+        self._piled.prepare(budget, is_timed)
+
+    def polished(self, vehicle: int, load: Load, budget: Budget, is_timed: bool) -> Load:
+        return self._piled.polished(vehicle, load, budget, is_timed)
+
     def loader_of(self, parts: Parts) -> Loader:
-        return LooseLoader(self.problem_of(parts), self.loader.make)
+        return LooseLoader(self.loader.make(self.problem_of(parts)), self.loader.make)
 
     def _load(self, vehicle: int, parts: Parts, options: FillOptions, budget: Budget) -> Shipment | None:
         stops, in_piles = tuple(parts), {stop: self._in_piles(stop, amount) for stop, amount in parts.items()}
