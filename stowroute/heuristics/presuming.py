@@ -1,7 +1,7 @@
 """Searching with a loader that only presumes its loads, and then making those of the one plan that comes out.
 
 Where a tight load takes long to make, a search that makes each one is either slow or timid. The few routes that fail
-here are mended by a short search with real loads, and the loader learns from them for the next round.
+here lose a few stops to others, and the loader learns from them for the next round.
 """
 
 import math
@@ -12,16 +12,17 @@ from stowroute.heuristics.draft import Draft
 from stowroute.heuristics.lns import Search
 from stowroute.heuristics.start import duties_to_repair, load_alone, repaired
 from stowroute.heuristics.subproblems.selection import polishing_subproblems
-from stowroute.loaders.interface import ALONE, Loaded, Loader
+from stowroute.loaders.interface import ALONE, Load, Loaded, Loader
 from stowroute.problem.budget import Budget
+from stowroute.problem.problem import Stops
 
 PRESUMING_SHARE = 0.95  # of the time
-# Of what is then left, the share of each round; and of that, the share before its loads are made.
-ROUNDS = ((0.5, 0.65), (0.33, 0.4), (0.5, 0.4), (1.0, 0.3))
+SEARCHING_SHARE, POLISHING_SHARE = 0.4, 0.15  # of what is then left
+MOST_ROUNDS = 16
 SECONDS, ITERATIONS = 0.05, 300  # that it needs, for each customer
-MENDING_ITERATIONS = 0.01  # against those of the search before it
-MENDING_TRIES = 6  # at a route that failed, before it loses a stop
+MENDING_TRIES = 4  # at a route that failed, before it loses a stop
 
+Loads = dict[tuple[int, Stops], Load]  # by vehicle type and stops
 Improve = Callable[[Search, Budget, int | None], None]
 
 
@@ -35,43 +36,54 @@ def suits_presuming(search: Search, budget: Budget, iterations: int | None) -> b
 
 
 def presume(search: Search, improve: Improve, budget: Budget, iterations: int | None) -> None:
-    """The first round is a whole search. The others anneal its plan cold, so that most of its loads stay."""
-    draft = search.best
-    for number, (share, searching) in enumerate(ROUNDS):
+    """A whole search, and then rounds that pick again the routes which failed. Once none does, it anneals cold."""
+    draft, loads, has_failed = search.best, Loads(), False
+    for number in range(MOST_ROUNDS):
         if budget.spent:
             return
-        own, work = budget.share(share), iterations and math.ceil(iterations * share)
-        iterations = iterations and max(iterations - (work or 0), 1)
         presuming, making = search.loader.presuming()
-        quick = _begun(search, presuming, draft, (), budget)
-        (_polish if number else improve)(quick, own.share(searching), work)
+        quick = _begun(search, presuming, draft, _kept(presuming, loads), budget)
+        work = iterations and math.ceil(iterations * (POLISHING_SHARE if number else SEARCHING_SHARE))
+        if not number:
+            improve(quick, budget.share(SEARCHING_SHARE), work)
+        elif not has_failed or len(quick.best.routes) > len(draft.routes) or quick.best.unserved > draft.unserved:
+            _polish(quick, budget.share(POLISHING_SHARE), work)
         draft, search.iterations_elsewhere = quick.best, search.iterations_elsewhere + quick.iterations
-        made = list(_made(presuming, making, draft, budget))
+        loads = dict(_made(presuming, making, draft, loads, budget))
         if budget.spent:
             return
-        mending = _begun(search, making, draft, made, budget)
-        if len(made) < len(draft.routes) and not own.spent:
-            _polish(mending, own.share(0.9), work and math.ceil(work * MENDING_ITERATIONS), with_subproblems=False)
+        has_failed, mending = (
+            len(loads) < len(draft.routes),
+            _begun(search, making, draft, _kept(making, loads), budget),
+        )
         if mending.best.beats(search.best):
             search.offer(_taken_over(search, making, mending.best))
 
 
-def _polish(search: Search, budget: Budget, iterations: int | None, with_subproblems: bool = True) -> None:
+def _polish(search: Search, budget: Budget, iterations: int | None) -> None:
     cold = search.tuning.auction()
     params = search.params._replace(hot=cold.hot, cold=cold.cold)
-    Annealing(search, params, polishing_subproblems(params) if with_subproblems else [], budget, iterations).run()
+    Annealing(search, params, polishing_subproblems(params), budget, iterations).run()
 
 
-def _made(presuming: Loader, making: Loader, draft: Draft, budget: Budget) -> Iterator[Loaded]:
-    """The routes that really load, in the terms of `making`."""
-    for route in draft.routes:
+def _made(
+    presuming: Loader, making: Loader, draft: Draft, known: Loads, budget: Budget
+) -> Iterator[tuple[tuple[int, Stops], Load]]:
+    """The loads of the routes that really have one."""
+    for route in (route._replace(duty=0) for route in draft.routes):
         vehicle, stops, load_cost, try_number, _ = route
         if budget.spent:
             return
-        if try_number < ALONE and making.attempt(vehicle, stops, try_number, load_cost)[0] == load_cost:
-            yield route
-        elif load := presuming.made(route._replace(duty=0)):  # which tries harder
-            yield making.keep(vehicle, stops, load)
+        if (vehicle, stops) in known:
+            yield (vehicle, stops), known[vehicle, stops]
+        elif try_number < ALONE and making.attempt(vehicle, stops, try_number, load_cost)[0] == load_cost:
+            yield (vehicle, stops), making.load(route)
+        elif load := presuming.made(route):  # which tries harder
+            yield (vehicle, stops), load
+
+
+def _kept(loader: Loader, loads: Loads) -> list[Loaded]:
+    return [loader.keep(*route, load) for route, load in loads.items()]
 
 
 def _begun(search: Search, loader: Loader, draft: Draft, known: Iterable[Loaded], budget: Budget) -> Search:

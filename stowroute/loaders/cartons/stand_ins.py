@@ -168,7 +168,8 @@ class StandIns:
             if not (pallets := self._palletizer.pallets(self._products[product], cartons)):
                 sources.append(None)
                 continue
-            first_open = max(len(pallets) - (1 if self._is_weighed else self._params.open_pallets), 0)
+            is_wary = self._is_weighed or self._lessons[customer.id, self._products[product]]
+            first_open = max(len(pallets) - (1 if is_wary else self._params.open_pallets), 0)
             sources += [*pallets[:first_open], Open(pallets[first_open:], together(pallets[first_open:]))]
         return sources
 
@@ -185,7 +186,9 @@ class StandIns:
         if isinstance(source, Built):
             return _line(decks.kinds[decks.product_of(source)].product, 1, None, decks.weight(source.cartons()), True)
         product, pallets = decks.product_of(source.pallets[0]), len(source.pallets)
-        share = self._share(product, source.cartons) * (1 + self._params.lesson * self._lessons[customer.id, product])
+        share = self._share(product, source.cartons) * (
+            1 + self._params.lesson * (3 ** self._lessons[customer.id, product] - 1)
+        )
         share = min(max(share, pallets - 1 + LEAST_SHARE), pallets)
         slices = 1 if self._is_weighed else min(sum(source.cartons.values()) // 2 * 2, self._params.slices) or 1
         return _line(decks.kinds[product].product, slices, share, decks.weight(source.cartons))

@@ -144,9 +144,10 @@ class Tier:
         shared: dict[tuple[int, Stops], list[Built]] = {}
         is_built = True
         for product, run in runs:
-            builds = (self._built_run(cargo, product, run, way) for way in range(WAYS))
+            blamed: set[int] = set()
+            builds = (self._built_run(cargo, product, run, way, blamed) for way in range(WAYS))
             if not (found := next(filter(None, builds), None) if len(run) <= MOST_DROPS else None):
-                self.lessons.update((self.problem.name(stop), product) for stop in run)
+                self.lessons.update((self.problem.name(stop), product) for stop in blamed or run)
                 is_built = False
             for customers, built in found or ():
                 shared.setdefault((product, customers), []).append(built)
@@ -156,8 +157,10 @@ class Tier:
         row = self._rows[stop, product]
         return bool(self._first_carton[row + 1] > self._first_carton[row])
 
-    def _built_run(self, cargo: CartonCargo, product: int, run: Sequence[int], way: int) -> list[tuple[Stops, Built]]:
-        """Each pallet with its customers; none unless all can be built."""
+    def _built_run(
+        self, cargo: CartonCargo, product: int, run: Sequence[int], way: int, blamed: set[int]
+    ) -> list[tuple[Stops, Built]]:
+        """Each pallet with its customers; none unless all can be built. Those on one that cannot are `blamed`."""
         cargo.members["order"][: len(run)] = [self._rows[stop, product] for stop in run]
         drops: dict[int, dict[int, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
         for pallet, member, kind, count in cargo.portions[: share_out(cargo, len(run), way)].tolist():
@@ -165,6 +168,7 @@ class Tier:
         pallets = []
         for own in drops.values():
             if not (built := self.palletizer.shared(product, list(own.values()))):
+                blamed.update(own)
                 return []
             pallets.append((tuple(own), built))
         return pallets
