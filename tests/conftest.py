@@ -1,8 +1,11 @@
+import gc
 import os
 import shutil
 from collections import Counter
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before Numba is imported; commands that the tests start inherit it
+# Or glibc keeps the working arrays of thousands of runs in its heap, and a worker grows by gigabytes.
+os.environ["MALLOC_MMAP_THRESHOLD_"] = str(2**20)
 
 import pytest
 
@@ -51,6 +54,14 @@ def pytest_generate_tests(metafunc):
     if "trial" in metafunc.fixturenames:
         first, end = map(int, (metafunc.config.getoption("trials") or f"0:{metafunc.module.TRIALS}").split(":"))
         metafunc.parametrize("trial", range(first, end))
+
+
+@pytest.fixture(autouse=True)
+def without_its_garbage():
+    """A command tunes the collector for a process that soon ends, but here it runs in a worker that goes on."""
+    yield
+    gc.unfreeze()
+    gc.collect(1)
 
 
 @pytest.fixture

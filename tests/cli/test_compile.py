@@ -55,7 +55,7 @@ def test_compile_leaves_nothing_to_compile():
     assert (
         sorted(line.split(":")[0] for line in run.stdout.splitlines())
         == sorted(CARGOES)
-        == ["boxes", "pallets", "weight"]
+        == ["boxes", "cartons", "pallets", "weight"]
     )
 
 

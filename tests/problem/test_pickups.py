@@ -34,12 +34,12 @@ def test_a_pickup_weighs_its_pallets_with_their_tare():
 def test_each_leg_is_weighed_in_the_order_given():
     problem = collecting((0, 6), (5, 0), (0, 4))
     assert problem.aboard("weight", (1, 2, 3)).tolist() == [5, 11, 6, 10]
-    assert "after customer 1 the load's weight is 11" in problem.misordered(0, (1, 2, 3))
+    assert "after customer 1 the load's weight is 1 over the limit of 10" in problem.misordered(0, (1, 2, 3))
     assert not problem.misordered(0, (3, 2, 1)) and not problem.overload(0, (1, 2, 3))
 
 
 def test_too_much_to_collect_fits_in_no_order():
-    assert "the collected weight is 11" in collecting((1, 6), (1, 5)).overload(0, (1, 2))
+    assert "the collected weight is 1 over the limit of 10" in collecting((1, 6), (1, 5)).overload(0, (1, 2))
 
 
 def test_under_last_only_the_last_delivery_may_also_collect():

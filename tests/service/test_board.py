@@ -258,3 +258,15 @@ def test_the_setup_and_the_map_of_the_command_line(tmp_path, monkeypatch):
         assert (
             service.http.put("/api/setup", json={"version": 0, "upload": service.upload("s", b"{}")}).status_code == 409
         )
+
+
+def test_a_breakdown_on_the_road_is_shown_and_outlasts_a_new_export(service):
+    day = named_day()
+    day["vehicle_types"][0]["names"] += ["Flo", "Gus"]
+    planner = Planner(service, day)
+    route = max(planner.file("plan")["routes"], key=lambda route: len(route["stops"]))
+    state = planner.run("replan", now=route["stops"][0]["start"] + 0.5, out=[route["vehicle_name"]])
+    assert (state["violations"], state["unplanned"], len(planner.file("plan")["breakdowns"])) == ([], [], 1)
+    routes = planner.routes
+    assert all(service.ask("GET", f"{planner.path}/routes/{number}") for number in range(1, len(routes) + 1))
+    assert (planner.do("refresh")["violations"], planner.routes) == ([], routes)

@@ -31,6 +31,7 @@ class Palletizer:
         self._width = next((width for most, width in OWN_WIDTHS if cartons_in_all <= most), 0)
         self._pallets: dict[Key, Pallets | None] = {}
         self._improved: dict[Key, Pallets] = {}
+        self._improving = threading.Lock()
         self._fills: dict[Key, float] = {}
 
     @property
@@ -74,11 +75,15 @@ class Palletizer:
     def _sorted(self, pallets: Sequence[Built]) -> Pallets:
         return tuple(sorted(pallets, key=self._volume, reverse=True) if len(pallets) > 1 else pallets)
 
-    def improve(self, product: int, cartons: Cartons, fewest: int, budget: Budget, widest: int) -> None:
-        """Seeks fewer pallets with ever wider beams: for the whole order, then for its emptiest and a few others."""
+    def improve(self, product: int, cartons: Cartons, fewest: int, budget: Budget, widest: int, seed: int = 0) -> None:
+        """Seeks fewer pallets with ever wider beams: for the whole order, then for its emptiest and a few others.
+
+        Threads with different seeds go on from each other's best.
+        """
         if not (best := self.pallets(product, cartons)):
             return
-        random, sizes = Random(0), self.decks.volumes / self.decks.volumes.max()
+        random, sizes = Random(seed), self.decks.volumes / self.decks.volumes.max()
+        key = product, frozenset(cartons.items())
 
         def rank(pallets: Pallets) -> tuple[int, float]:
             return len(pallets), -sum(self._volume(built) ** 2 for built in pallets)
@@ -86,7 +91,7 @@ class Palletizer:
         with self.builder.within(budget):
             for width in (width for width in WIDENING if width <= widest):
                 for turn in range(1 + REBUILDS * (len(best) - 1)):
-                    if len(best) <= fewest or budget.spent:
+                    if len(best := self._improved.get(key, best)) <= fewest or budget.spent:
                         return
                     others = range(len(best) - 1)
                     chosen = {*(random.sample(others, min(len(others), random.randint(1, 2))) if turn else others)}
@@ -94,8 +99,9 @@ class Palletizer:
                     loose, values = together([best[at] for at in chosen]), sizes ** random.uniform(0, LARGE_FIRST)
                     if rebuilt := self._one_after_another(product, loose, width, random.randrange(2**20), values):
                         kept = [built for at, built in enumerate(best) if at not in chosen]
-                        best = min(best, self._sorted([*kept, *rebuilt]), key=rank)
-                        self._improved[product, frozenset(cartons.items())] = best
+                        found = self._sorted([*kept, *rebuilt])
+                        with self._improving:
+                            self._improved[key] = min(self._improved.get(key, best), found, key=rank)
 
     def fill(self, product: int, cartons: Cartons) -> float:
         """The share of a pallet's room that a trial fills with orders like this one, whatever they weigh."""

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 
 from stowroute.instances.plan import Pallet
 from stowroute.loaders.cartons.finishing import finished, interlocked
@@ -45,9 +46,11 @@ class CartonPartLoader(PartLoader):
                     fewest = math.ceil(sum(self.measures.pallet_share(line) * line.count for line in lines) - 1e-9)
                     if len(palletizer.pallets(products[name], cartons) or ()) > max(fewest, 1):
                         hopeful.append((palletizer, products[name], cartons, fewest))
-        for done, (palletizer, product, own, fewest) in enumerate(hopeful):
-            share, widest = budget.share(1 / (len(hopeful) - done)), WIDENING[-1] if is_timed else WIDEST_UNTIMED
-            palletizer.improve(product, own, fewest, share, widest)
+        widest, workers = (WIDENING[-1], budget.workers) if is_timed else (WIDEST_UNTIMED, 1)
+        with ThreadPoolExecutor(workers) as threads:
+            for done, (palletizer, product, own, fewest) in enumerate(hopeful):
+                share = budget.share(1 / (len(hopeful) - done))
+                list(threads.map(partial(palletizer.improve, product, own, fewest, share, widest), range(workers)))
 
     def polished(self, vehicle: int, load: Load, budget: Budget, is_timed: bool) -> Load:
         """With lower pallets."""

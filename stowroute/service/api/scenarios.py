@@ -9,6 +9,7 @@ from fastapi import Path, Query
 from pydantic import BaseModel, Field
 
 from stowroute.errors import InputError
+from stowroute.instances.breakdowns import is_at_the_roadside
 from stowroute.instances.limits import LARGEST_NUMBER
 from stowroute.instances.records import Amount, Count, Flag, Id, Record
 from stowroute.planning.edits.moves import Edit, GiveRoute, MarkLoaded, Put, Reverse, StartRoute, TakeOff
@@ -149,7 +150,8 @@ def take_new_orders(service: Service, id: str, request: Tried, route: Shown = No
     row, old = _current(service, id, request.version)
     orders = service.days.row(row["day"])["orders"]
     known = {customer.id for customer in service.days.instance(orders, {}).customers}
-    gone = dict.fromkeys(stop.customer for own in old.plan.routes for stop in own.stops if stop.customer not in known)
+    names = (stop.customer for own in old.plan.routes for stop in own.stops if stop.customer not in known)
+    gone = dict.fromkeys(name for name in names if not is_at_the_roadside(old.plan, name))
     try:
         new = service.scenarios.edited(old, "New orders taken up", [TakeOff(customer=name) for name in gone], orders)
         service.drawings.of(new)
