@@ -14,7 +14,7 @@ from typing import TypeVar
 import stowroute
 from stowroute import Instance, Plan
 
-DROP_MINUTES, LATE_ORDERS, NAMES = 25, 3, 30  # and so many named vehicles of each type
+DROP_MINUTES, LATE_ORDERS, NAMES = 25, 3, 200  # and so many named vehicles of a type that has no count
 PARTS = ("unchanged", "late", "breakdown", "like", "named")
 
 Result = TypeVar("Result")

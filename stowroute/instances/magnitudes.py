@@ -89,7 +89,7 @@ def _boxes(day: Day, scale: _Scale) -> Iterator[Finding]:
         name, longest = f"box type {kind.id!r}", max(kind.length, kind.width, kind.height)
         size = scale.odd(f"{name} has a longest side of", longest, "length", BOX_SIDE)
         weight = scale.odd(f"{name} weighs", kind.weight, "weight", BOX_WEIGHT)
-        density = scale.odd_density(f"{name} has", kind.weight, kind.length * kind.width * kind.height)
+        density = scale.odd_density(f"{name} has", kind.weight, day.volume_of(kind)) if scale.units["length"] else None
         top_load = scale.odd(f"{name} has a max_top_load of", kind.max_top_load, "weight", TOP_LOAD)
         yield None, size or weight or density or top_load
 
