@@ -133,7 +133,8 @@ class _Roadside:
             picks = [pick for pick in pallet.goods if pick.customer == name and pick.line < len(lines)]
             if picks:
                 weight = sum(lines[p.line].weight * p.count / max(lines[p.line].count, 1) for p in picks)
-                details = lines[picks[0].line].details if len(picks) == 1 else {}
+                part = "this customer's goods on " * (len(picks) < len(pallet.goods))
+                details = {"description": f"Take {part}the pallet labelled #{pallet.id} on {self.breakdown.vehicle}"}
                 yield Goods(product=pallet.product, count=1, weight=weight, ready=True, details=details)
 
 

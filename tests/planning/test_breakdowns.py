@@ -7,7 +7,7 @@ import pytest
 import stowroute
 from stowroute import InputError, Instance, check
 from stowroute.instances.breakdowns import as_it_stands, is_broken_down
-from tests.builders import by_weight, changed, fields
+from tests.builders import ROOT, by_weight, changed, fields
 from tests.planning.edited_days import any_day, solved, stops_of
 
 TRIALS = 16
@@ -112,3 +112,16 @@ def test_any_vehicle_may_break_down_at_any_time(cargo, trial):
         assert is_broken_down(plan, towed) and towed.weight == route.weight
         is_its = (r.vehicle == towed.vehicle for r in plan.routes if r.vehicle and r.departure > towed.departure)
         assert not any(is_its)
+
+
+@pytest.mark.long
+def test_the_rescuer_is_told_the_labels_of_the_pallets_to_take():
+    folder = ROOT / "examples/morning"
+    day = stowroute.read(folder / "orders.csv", setup=folder / "depot.xlsx")
+    old = stowroute.read_plan(folder / "plan.json")
+    plan = stowroute.replan(day, old, now="09:00", out=["L1"], **QUICKLY).plan
+    (sender,) = (c for c in as_it_stands(day, plan).customers if c.id == "C24 (from L1)")
+    labels = [pallet.id for pallet in old.routes[1].pallets if pallet.goods[0].customer == "C24"]
+    assert labels and [line.details["description"] for line in sender.collect.goods] == [
+        f"Take the pallet labelled #{label} on L1" for label in labels
+    ]

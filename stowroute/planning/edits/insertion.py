@@ -93,9 +93,13 @@ class Insertion:
         return self._opened(costs, without)
 
     def _overload(self) -> str | None:
-        cause = self._timing.problem.overload(0, (*self._timing.trips[self.sheet], len(self._timing.visits)))
-        lacks_tare = cause and "load's weight" in cause and any(kind.tare for kind in self.instance.pallet_types)
-        return f"{cause}, even without its pallets" if lacks_tare else cause
+        customers = (*self._timing.trips[self.sheet], len(self._timing.visits))
+        return self._as_a_bound(self._timing.problem.overload(0, customers))
+
+    def _as_a_bound(self, cause: str | None) -> str | None:
+        """Before a load is made, it is not known how many pallets add their own weight."""
+        has_tare = any(kind.tare for kind in self.instance.pallet_types)
+        return cause.replace("load's weight is ", "load's weight is at least ") if cause and has_tare else cause
 
     def _problems(self) -> Iterator[Problem]:
         return self._timing.problems()
@@ -162,7 +166,7 @@ class Insertion:
         stowing, stops = self._stowing(position)
         loader = stowing.loader
         if cause := loader.obstacle(0, stops):
-            self.cause, self._misses = cause, MOST_MISSES
+            self.cause, self._misses = self._as_a_bound(cause), MOST_MISSES
         elif cause := loader.misordered(0, stops):
             self.refuse(position, self.cause or cause)
         elif route := stowing.found(stops):
