@@ -170,7 +170,7 @@ def commands(_: Path, scratch: Path, options: argparse.Namespace) -> None:
         whole = ([stop.customer for stop in route.stops if visits[stop.customer] == 1] for route in plan.routes)
         (scratch / "routes.json").write_text(json.dumps(list(filter(None, whole))))
         run("load", "day.json", "routes.json", *trips, "-o", "loaded.json", limit=3)
-        run("replan", "day.json", "plan.json", *trips, "-o", "new.json", limit=1)
+        run("replan", "day.json", "plan.json", "--free", *trips, "-o", "new.json", limit=1)
         run("pack", "day.json", "-o", "packed.json", limit=3)
         run("convert", "day.json", "-o", "day.xlsx")
         for ending in ("html", "pdf", "xlsx", "csv"):
