@@ -7,7 +7,7 @@ import tempfile
 import pytest
 
 from stowroute.cli import rehearsal
-from stowroute.cli.arguments import CARGOES
+from stowroute.cli.arguments import COMPILED
 from stowroute.jit import compiling as jit
 from stowroute.planning.engine import Engine
 from tests.builders import DATA, ROOT
@@ -54,7 +54,7 @@ def test_compile_leaves_nothing_to_compile():
     assert run.returncode == 0, run.stderr
     assert (
         sorted(line.split(":")[0] for line in run.stdout.splitlines())
-        == sorted(CARGOES)
+        == sorted(COMPILED)
         == ["boxes", "cartons", "pallets", "weight"]
     )
 
