@@ -193,7 +193,7 @@ def test_plans_along_the_way_are_valid_and_change_nothing(seed, monkeypatch):
 
 def test_a_solve_changes_no_global_state_and_prints_nothing():
     program = f"""
-import logging, os, random, signal, sys, warnings, numpy, stowroute
+import logging, os, random, signal, sys, threading, warnings, numpy, stowroute
 
 def state():
     handlers = [signal.getsignal(number) for number in signal.valid_signals()]
@@ -203,6 +203,7 @@ def state():
     return handlers, caught, dice, numpy.geterr(), *process
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
+threading.Thread().start()  # with its first thread, glibc catches a signal of its own
 day = stowroute.read({str(FIVE)!r})
 before, during = state(), []
 stowroute.solve(day, on_progress=lambda _: during.append(signal.getsignal(signal.SIGINT)))
