@@ -201,6 +201,10 @@ class Route(Record):
     def mixed_orders(self) -> int:
         return mixed_orders(self.pallets)
 
+    def has_left(self, now: float | None) -> bool:
+        """Its depot, by this time. Without a time, or a `departure`, it has not."""
+        return now is not None and self.departure is not None and self.departure < now
+
 
 class Unserved(Record):
     """A customer that the plan should serve and does not."""

@@ -73,7 +73,7 @@ class Roster:
             self.vehicles.append(vehicle := self._vehicle_of(numbers[0], plan.routes[numbers[0] - 1]))
             for number in numbers:
                 route, visits = plan.routes[number - 1], list(self._visits_on(marked[number - 1]))
-                has_left = plan.now is not None and route.departure is not None and route.departure < plan.now
+                has_left = route.has_left(plan.now)
                 passed = stops_passed(route, plan.now or 0) or 0
                 vehicle.trips.append(Sheet(number, vehicle, visits, route, bool(route.loaded), has_left, passed))
             vehicle.had, sheets = list(vehicle.trips), sheets + vehicle.trips

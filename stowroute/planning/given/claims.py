@@ -35,7 +35,7 @@ class Claims:
 
     def has_left(self, number: int) -> bool:
         route = self.given[number].planned
-        return bool(route and self.now is not None and route.departure is not None and route.departure < self.now)
+        return bool(route and route.has_left(self.now))
 
     def is_grounded(self, routes: Collection[int]) -> bool:
         """Whether a vehicle that is off the road would have to set out."""

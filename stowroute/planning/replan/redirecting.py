@@ -102,9 +102,7 @@ class Redirecting:
         self._take_from(plan.routes)
 
     def _take_from(self, routes: Sequence[Route]) -> None:
-        left = (
-            route for route in routes if route.departure is not None and route.departure < (self.situation.now or 0)
-        )
+        left = (route for route in routes if route.has_left(self.situation.now))
         for number, route in zip(self.situation.left, left, strict=True):
             route = route.model_copy(update={"vehicle": self.routes[number].vehicle})
             if len(route.stops) > len(self.routes[number].stops) and self._is_sound(number, route):

@@ -34,7 +34,7 @@ class Situation:
         split = split_in(instance, old.routes)
         marked = with_collections_marked([c for c in instance.customers if c.id in split], old.routes)
         self.routes, self._kinds = dict(enumerate(marked, 1)), {kind.id: kind for kind in instance.vehicle_types}
-        self.left = [number for number, route in self.routes.items() if self._has_left(route)]
+        self.left = [number for number, route in self.routes.items() if route.has_left(self.now)]
         self._change([*_numbers(old, loaded), *self.left], loaded=True)
         self.out, self.stranded = list(old.out or ()), set[int]()  # the routes to come whose vehicle is gone
         for vehicle in dict.fromkeys([out] if isinstance(out, str) else out):
@@ -88,9 +88,6 @@ class Situation:
         if is_untouched and old.status != "invalid":  # an edited plan may have come to suit the day
             return as_proven(self.instance, old.model_copy(update=self.marks | {"doubts": plan.doubts}))
         return plan.model_copy(update={"unserved": old.unserved})
-
-    def _has_left(self, route: Route) -> bool:
-        return self.now is not None and route.departure is not None and route.departure < self.now
 
     def _change(self, numbers: Iterable[int], **fields: object) -> None:
         self.routes |= {number: self.routes[number].model_copy(update=fields) for number in numbers}

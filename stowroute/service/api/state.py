@@ -127,13 +127,12 @@ def state_of(service: Parts, row: sqlite3.Row, step: Step, route: int | None, be
 
 
 def _routes(step: Step) -> Iterator[RouteFacts]:
-    now = step.plan.now
     for route in step.plan.routes:
         yield RouteFacts(
             vehicle_type=route.vehicle_type,
             vehicle=route.vehicle_name or (str(route.vehicle) if route.vehicle else None),
             loaded=bool(route.loaded),
-            has_left=now is not None and route.departure is not None and route.departure < now,
+            has_left=route.has_left(step.plan.now),
         )
 
 
